@@ -1,0 +1,1 @@
+"""Repeat units, their identity and their descriptors. No files, databases or servers."""

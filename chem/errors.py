@@ -1,0 +1,20 @@
+"""The errors that polyseek raises on purpose."""
+
+
+class PolyseekError(Exception):
+    """Bad input or a failed job. The message names the place and the cause."""
+
+
+class StructureError(PolyseekError):
+    """Text or a drawing that is not one linear repeat unit.
+
+    `cause` is a short phrase shared by all faults of one kind, so that summaries can group them.
+    """
+
+    def __init__(self, cause: str, detail: str) -> None:
+        super().__init__(cause, detail)
+        self.cause = cause
+        self.detail = detail
+
+    def __str__(self) -> str:
+        return self.detail

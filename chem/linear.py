@@ -1,0 +1,39 @@
+"""A fitted linear model as a plain value, shared by prediction and design."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from polyseek.chem.descriptors import Counts, DescriptorSet, descriptor_values
+from polyseek.chem.fringe import DEFAULT_RHO
+from polyseek.chem.keys import Descriptor
+
+
+class ConditionTerm(NamedTuple):
+    """The weight of a measurement condition, or of its base-10 logarithm."""
+
+    weight: float
+    log: bool = False
+
+    def scaled(self, value: float) -> float:
+        return math.log10(value) if self.log else value
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    """Weights on unscaled descriptors. A descriptor without a weight contributes nothing."""
+
+    descriptor_set: DescriptorSet
+    weights: Mapping[Descriptor, float]
+    intercept: float
+    rho: int = DEFAULT_RHO
+    conditions: Mapping[str, ConditionTerm] = field(default_factory=dict)
+
+    def contributions(self, counts: Counts) -> dict[Descriptor, float]:
+        values = descriptor_values(counts, self.descriptor_set)
+        return {key: self.weights[key] * value for key, value in values.items() if key in self.weights}
+
+    def predict(self, counts: Counts, conditions: Mapping[str, float]) -> float:
+        terms = [term.weight * term.scaled(conditions[name]) for name, term in self.conditions.items()]
+        return math.fsum([self.intercept, *self.contributions(counts).values(), *terms])

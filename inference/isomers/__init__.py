@@ -1,0 +1,1 @@
+"""Count and list the polymers that share their descriptors and a specification."""

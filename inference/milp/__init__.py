@@ -1,0 +1,1 @@
+"""The integer program whose solutions are the polymers of a specification."""

@@ -1,0 +1,129 @@
+"""Find a solution fast: round the linear relaxation, then let CP-SAT finish inside what it left in use.
+
+A dive can only find solutions. It never decides that there is none.
+"""
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ortools.linear_solver import linear_solver_pb2, pywraplp
+
+from polyseek.inference.milp.program import Program, Terms, Values
+from polyseek.inference.milp.solver import Budget, Run
+
+import os
+ROUNDINGS = int(os.environ.get("ROUND", 40))
+FINISH_EFFORT = float(os.environ.get("EFF", 0.04))
+_WHOLE = 1e-6
+
+
+class Relaxation:
+    """The program without its conditional rows and with real variables, re-solved from the last basis."""
+
+    def __init__(self, program: Program) -> None:
+        model = linear_solver_pb2.MPModelProto()
+        for low, high in program.domains:
+            model.variable.add(lower_bound=low, upper_bound=high)
+        for terms, low, high, when in program.rows:
+            if when is None:
+                unit = max(map(abs, terms.values()), default=1) or 1
+                factors = [factor / unit for factor in terms.values()]
+                model.constraint.add(var_index=terms, coefficient=factors, lower_bound=low / unit, upper_bound=high / unit)
+        self._solver = pywraplp.Solver.CreateSolver("GLOP")
+        self._solver.LoadModelFromProto(model)
+        self._solver.SetSolverSpecificParametersAsString(
+            "use_preprocessing: false  use_dual_simplex: true  use_scaling: false  max_number_of_iterations: 20000"
+        )
+        self._variables = self._solver.variables()
+        self._original = program.domains
+        self.domains = list(program.domains)
+
+    def minimize(self, costs: dict[int, float]) -> None:
+        objective = self._solver.Objective()
+        objective.Clear()
+        for variable, cost in costs.items():
+            objective.SetCoefficient(self._variables[variable], cost)
+
+    def bound(self, variable: int, low: int, high: int) -> None:
+        self.domains[variable] = (low, high)
+        self._variables[variable].SetBounds(low, high)
+
+    def release(self) -> None:
+        for variable, domain in enumerate(self._original):
+            if self.domains[variable] != domain:
+                self.bound(variable, *domain)
+
+    def solve(self) -> list[float] | None:
+        if self._solver.Solve() != pywraplp.Solver.OPTIMAL:
+            return None
+        response = linear_solver_pb2.MPSolutionResponse()
+        self._solver.FillSolutionResponseProto(response)
+        return list(response.variable_value)
+
+
+def dives(program: Program, maximize: Terms | None, budget: Budget, seed: int) -> Iterator[Values | None]:
+    """Yield the result of one random dive after another, until the relaxation itself has no solution."""
+    chance = random.Random(seed)
+    relaxation = Relaxation(program)
+    failures = 0
+    while budget.seconds:
+        relaxation.release()
+        costs = {variable: chance.random() for variable in range(program.structure)}
+        if maximize:
+            unit = max(map(abs, maximize.values())) / 1000
+            costs |= {variable: costs.get(variable, 0) - factor / unit for variable, factor in maximize.items()}
+        relaxation.minimize(costs)
+        point = relaxation.solve()
+        if point is None:
+            return
+        for indicators in program.denominators:
+            point = point and _choose_denominator(relaxation, indicators, point, chance)
+        point = point and _round(relaxation, program, point, budget)
+        if point is None:
+            yield None
+            continue
+        domains = list(program.domains)
+        for variable in (v for indicators in program.denominators for v in indicators.values()):
+            domains[variable] = relaxation.domains[variable]
+        # Each dive that had too little room leaves the next one more.
+        fixed = chance.sample(program.blocks, max(len(program.blocks) - 1 - failures // int(os.environ.get("GROW", 2)), 0))
+        for variable in (v for block in fixed for v in block if point[v] < _WHOLE):
+            domains[variable] = (0, 0)
+        finish = Budget(budget.deadline, FINISH_EFFORT)
+        answer = Run(replace(program, domains=domains), maximize, finish, chance.randrange(2**31), cuts=False).solve()
+        failures = failures + 1 if answer.verdict.name == "INFEASIBLE" else max(failures - 1, 0)
+        yield answer.values or None
+
+
+def _choose_denominator(
+    relaxation: Relaxation, indicators: dict[int, int], point: list[float], chance: random.Random
+) -> list[float] | None:
+    middle = sum(value * point[variable] for value, variable in indicators.items())
+    nearest = sorted(indicators, key=lambda value: abs(value - middle))
+    for value in nearest[chance.randrange(min(3, len(nearest))) :: 3]:
+        relaxation.bound(indicators[value], 1, 1)
+        if found := relaxation.solve():
+            return found
+        relaxation.bound(indicators[value], 0, 1)
+    return None
+
+
+def _round(relaxation: Relaxation, program: Program, point: list[float], budget: Budget) -> list[float]:
+    """Round up the variable nearest its ceiling, or else down, for as long as the relaxation allows."""
+    for _ in range(ROUNDINGS):
+        parts = [(value % 1, variable) for variable, value in enumerate(point[: program.structure])]
+        fractional = [pair for pair in parts if _WHOLE < pair[0] < 1 - _WHOLE]
+        if not fractional or not budget.seconds:
+            break
+        variable = max(fractional)[1]
+        low, high = relaxation.domains[variable]
+        for domain in ((math.ceil(point[variable]), high), (low, math.floor(point[variable]))):
+            relaxation.bound(variable, *domain)
+            if found := relaxation.solve():
+                point = found
+                break
+        else:
+            break
+    return point

@@ -1,0 +1,91 @@
+"""Solve a program exactly with CP-SAT, which works in whole numbers throughout."""
+
+import time
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from enum import Enum, auto
+from typing import NamedTuple
+
+from ortools.sat.python import cp_model_helper as sat
+
+from polyseek.inference.milp.program import Program, Terms, Values
+
+# These programs are small and their relaxation is tight: the full LP pays, probing and cuts do not.
+_SETTINGS = """
+    num_workers: 1  catch_sigint_signal: false  linearization_level: 2  add_lp_constraints_lazily: false
+    cp_model_probing_level: 0  symmetry_level: 0  max_presolve_iterations: 1
+"""
+
+
+class Verdict(Enum):
+    OPTIMAL = auto()
+    FEASIBLE = auto()
+    INFEASIBLE = auto()
+    UNKNOWN = auto()
+
+
+class Answer(NamedTuple):
+    verdict: Verdict
+    values: Values = ()
+
+
+class Budget(NamedTuple):
+    """`deadline` is on `time.monotonic`. `effort` is CP-SAT's count of work, the same on any machine."""
+
+    deadline: float
+    effort: float = float("inf")
+
+    @property
+    def seconds(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+
+class Run:
+    """One CP-SAT search. `solve` blocks and may be called from another thread; `stop` ends it."""
+
+    def __init__(self, program: Program, maximize: Terms | None, budget: Budget, seed: int, cuts: bool) -> None:
+        self._model = model = sat.CpModelProto()
+        for domain in program.domains:
+            model.variables.add().domain.extend(domain)
+        for terms, low, high, when in program.rows:
+            constraint = model.constraints.add()
+            linear = constraint.linear
+            linear.vars.extend(list(terms))
+            linear.coeffs.extend(list(terms.values()))
+            linear.domain.extend((low, high))
+            if when is not None:
+                constraint.enforcement_literal.append(when)
+        if maximize:
+            model.objective.vars.extend(list(maximize))
+            model.objective.coeffs.extend([-factor for factor in maximize.values()])
+        settings = sat.SatParameters()
+        settings.merge_text_format(_SETTINGS)
+        settings.cut_level = int(cuts)
+        settings.random_seed = seed % 2**31
+        settings.max_time_in_seconds = budget.seconds
+        settings.max_deterministic_time = budget.effort
+        self._solver = sat.SolveWrapper()
+        self._solver.set_parameters(settings)
+
+    def solve(self) -> Answer:
+        response = self._solver.solve(self._model)
+        if response.status.name not in Verdict.__members__:
+            raise RuntimeError(f"CP-SAT refused the program: {response.solution_info}")
+        return Answer(Verdict[response.status.name], list(response.solution))
+
+    def stop(self) -> None:
+        self._solver.stop_search()
+
+
+@contextmanager
+def in_background(run: Run) -> Iterator[Future[Answer]]:
+    """Search in another thread, so that this one can do other work and still gets Ctrl-C."""
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(run.solve)
+        try:
+            yield future
+        finally:
+            while not future.done():
+                run.stop()
+                wait([future], timeout=0.01)

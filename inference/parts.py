@@ -1,0 +1,178 @@
+"""The atoms and bonds that a specification lets a polymer be built from."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations_with_replacement, product
+from typing import NamedTuple
+
+from polyseek.chem import keys
+from polyseek.chem.descriptors import mass_of
+from polyseek.chem.environments import AROMATIC, RING, AtomType, Environment, bond_sign
+from polyseek.chem.fringe import FringeTree
+from polyseek.chem.keys import AtomClass, Descriptor, EdgeConfig, Kind
+from polyseek.chem.unit import HYDROGEN, Bond, RepeatUnit
+from polyseek.inference.spec.model import SeedEdge, SeedVertex, Specification
+from polyseek.inference.spec.seed import ring_edges
+
+
+class Port(NamedTuple):
+    """One end of an interior bond. With environments, it also names the bond and the atom at each end."""
+
+    atom: AtomClass
+    order: int
+    sign: str = ""
+    types: tuple[AtomType, ...] = ()
+
+
+class Site(NamedTuple):
+    """A way to fill one interior position: its ports, and the fringe trees that fit around them."""
+
+    ports: tuple[Port, ...]
+    trees: tuple[FringeTree, ...]
+
+    @property
+    def atom(self) -> AtomClass:
+        return self.ports[0].atom
+
+
+class Parts:
+    """The sites and port pairings of one settled specification."""
+
+    def __init__(self, spec: Specification) -> None:
+        self.spec = spec
+        self._rings = ring_edges(spec)
+        self._trees = [tree for tree in spec.trees if self._permits(tree_tally(tree))]
+        self._environments: dict[FringeTree, list[Environment]] = defaultdict(list)
+        for environment in sorted(spec.environments or ()):
+            self._environments[environment.tree].append(environment)
+        self._sites: dict[tuple[tuple[FringeTree, ...], int], list[Site]] = {}
+        self._mates: dict[tuple[Port, bool], list[Port]] = {}
+        self._classes = sorted(
+            {
+                AtomClass(tree.element, len(tree.branches) + bonds)
+                for tree in self._trees
+                for bonds in range(1, tree.free_valence + 1)
+            }
+        )
+
+    def vertex_sites(self, vertex: SeedVertex, bonds: int) -> list[Site]:
+        trees = [tree for tree in self._trees if vertex.trees is None or tree in vertex.trees]
+        return self._sites_of([t for t in trees if vertex.elements is None or t.element in vertex.elements], bonds)
+
+    def path_sites(self, bonds: int) -> list[Site]:
+        """The sites of atoms inside a seed edge or a side chain."""
+        listed = self.spec.path_trees
+        return self._sites_of([tree for tree in self._trees if listed is None or tree in listed], bonds)
+
+    def mates(self, port: Port, link: bool = False) -> list[Port]:
+        """The ports that can take the other end of the bond."""
+        if (port, link) not in self._mates:
+            if port.types:
+                others = [Port(port.types[1].atom_class, port.order, port.sign, port.types[::-1])]
+            else:
+                others = [Port(atom, port.order) for atom in self._classes]
+            self._mates[port, link] = [o for o in others if self._permits(bond_tally(config_of(port, o), link))]
+        return self._mates[port, link]
+
+    def fits(self, port: Port, index: int | None) -> bool:
+        """Whether a port can lie on the seed edge with this index, or on a side chain if it is None."""
+        edge = _SIDE_CHAIN if index is None else self.spec.edges[index]
+        if port.sign and port.sign != bond_sign(port.order, index in self._rings, edge.aromatic):
+            return False
+        forced = sum(edge.bonds_of_order(order).low for order in (2, 3) if order != port.order)
+        return edge.bonds_of_order(port.order).high > 0 and forced < edge.length.high
+
+    def _permits(self, tally: Iterable[Descriptor]) -> bool:
+        return all(self.spec.bounds(descriptor).high > 0 for descriptor in tally)
+
+    def _sites_of(self, trees: list[FringeTree], bonds: int) -> list[Site]:
+        key = (tuple(trees), bonds)
+        if key not in self._sites:
+            fitting: dict[tuple[Port, ...], list[FringeTree]] = defaultdict(list)
+            for tree in trees:
+                # An atom with one interior bond stays interior only if its tree survives every stripping.
+                if bonds > 1 or tree.height == self.spec.rho:
+                    for ports in dict.fromkeys(self._port_sets(tree, bonds)):
+                        fitting[ports].append(tree)
+            self._sites[key] = [
+                Site(ports, tuple(group))
+                for ports, group in fitting.items()
+                if self._permits(atom_tally(ports[0].atom, bonds)) and all(self.mates(port) for port in ports)
+            ]
+        return self._sites[key]
+
+    def _port_sets(self, tree: FringeTree, bonds: int) -> Iterator[tuple[Port, ...]]:
+        atom = AtomClass(tree.element, len(tree.branches) + bonds)
+        if self.spec.environments is None:
+            for orders in combinations_with_replacement((1, 2, 3), bonds):
+                if sum(orders) == tree.free_valence:
+                    yield tuple(Port(atom, order) for order in orders)
+        for environment in self._environments[tree]:
+            if len(environment.neighbours) == bonds:
+                centre = environment.centre
+                choices = [
+                    [Port(atom, order, sign, (centre, other)) for order in _ORDERS[sign.removeprefix(RING)]]
+                    for sign, other in environment.neighbours
+                ]
+                for ports in product(*choices):
+                    if sum(port.order for port in ports) == tree.free_valence:
+                        yield tuple(sorted(ports))
+
+
+_ORDERS = {"-": (1,), "=": (2,), "#": (3,), AROMATIC: (1, 2)}
+_SIDE_CHAIN = SeedEdge("side chain", (0, 0))
+
+
+def assemble(trees: Sequence[FringeTree], bonds: Sequence[Bond], cut: int) -> RepeatUnit:
+    """Put a fringe tree on each interior atom, and make the interior bond `cut` the connecting bond."""
+    atoms, all_bonds = [tree.atom for tree in trees], list(bonds)
+    for root, tree in enumerate(trees):
+        tree.grow(root, atoms, all_bonds)
+    return RepeatUnit(tuple(atoms), tuple(all_bonds)).cut_at(cut)
+
+
+def config_of(port: Port, mate: Port) -> EdgeConfig:
+    return EdgeConfig.of(port.atom, mate.atom, port.order)
+
+
+@lru_cache(maxsize=1 << 14)
+def tree_tally(tree: FringeTree) -> Counter[Descriptor]:
+    """What placing one fringe tree adds to each count."""
+    nodes = list(tree.nodes())
+    hydrogens = sum(node.hydrogens for node in nodes)
+    tally = Counter(
+        {
+            Descriptor(Kind.FRINGE, tree): 1,
+            Descriptor(Kind.INTERIOR_ELEMENT, tree.element): 1,
+            Descriptor(Kind.ELEMENT, HYDROGEN): hydrogens,
+            keys.INTERIOR_ATOMS: 1,
+            keys.HEAVY_ATOMS: len(nodes),
+            keys.HYDROGENS: hydrogens,
+            keys.MASS: sum(mass_of(node.element.symbol) for node in nodes) + hydrogens * mass_of("H"),
+        }
+    )
+    tally.update(Descriptor(Kind.ELEMENT, node.element) for node in nodes)
+    tally.update(Descriptor(Kind.EXTERIOR_ELEMENT, node.element) for node in nodes[1:])
+    tally.update(Descriptor(Kind.LEAF, leaf) for leaf in keys.leaf_edges(tree))
+    return +tally
+
+
+def atom_tally(atom: AtomClass, bonds: int) -> list[Descriptor]:
+    """The counts that an interior atom with this many interior bonds adds one to."""
+    return [
+        Descriptor(Kind.ATOM_CLASS, atom),
+        Descriptor(Kind.DEGREE, atom.degree),
+        Descriptor(Kind.INTERIOR_DEGREE, bonds),
+    ]
+
+
+@lru_cache(maxsize=1 << 14)
+def bond_tally(config: EdgeConfig, link: bool) -> list[Descriptor]:
+    """The counts that an interior bond adds one to."""
+    tally = [Descriptor(Kind.EDGE, config), Descriptor(Kind.BOND, config.bond)]
+    if config.order > 1:
+        tally.append(Descriptor(Kind.BOND_ORDER, config.order))
+    if link:
+        tally += [Descriptor(Kind.LINK_EDGE, config), Descriptor(Kind.LINK_BOND, config.bond), keys.LINK_EDGES]
+    return tally

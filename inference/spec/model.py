@@ -1,0 +1,108 @@
+"""The specification as a plain value."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from polyseek.chem import topology
+from polyseek.chem.environments import Environment
+from polyseek.chem.errors import PolyseekError
+from polyseek.chem.fringe import DEFAULT_RHO, FringeTree
+from polyseek.chem.keys import HEAVY_ATOMS, Descriptor, Kind, Subject
+from polyseek.chem.unit import Element
+
+UNBOUNDED = 10**6
+
+
+class SpecError(PolyseekError):
+    """A specification that is mistyped or contradicts itself."""
+
+
+class Bounds(NamedTuple):
+    low: int = 0
+    high: int = UNBOUNDED
+
+    def holds(self, value: int) -> bool:
+        return self.low <= value <= self.high
+
+    def narrowed(self, other: "Bounds") -> "Bounds":
+        return Bounds(max(self.low, other.low), min(self.high, other.high))
+
+    def __str__(self) -> str:
+        if self.low == self.high:
+            return f"exactly {self.low}"
+        return f"at least {self.low}" if self.high >= UNBOUNDED else f"{self.low} to {self.high}"
+
+
+ANY = Bounds()
+NONE = Bounds(0, 0)
+ONE = Bounds(1, 1)
+
+
+@dataclass(frozen=True)
+class SeedVertex:
+    """An atom that every polymer has. `None` for `elements` or `trees` sets no rule of its own.
+
+    A side chain is a path of interior atoms (the paper's leaf path); bl bounds their number, ch the length.
+    """
+
+    name: str
+    elements: frozenset[Element] | None = None
+    trees: frozenset[FringeTree] | None = None
+    side_chains: Bounds = NONE
+    side_chain_length: Bounds = ANY
+
+
+@dataclass(frozen=True)
+class SeedEdge:
+    """A path of `length` bonds between two seed vertices. Length 0 leaves the edge out.
+
+    `side_chain_length` bounds the longest side chain on the path's inner atoms, which is 0 if it has none.
+    """
+
+    name: str
+    ends: topology.Edge
+    length: Bounds = ONE
+    link: bool = False
+    aromatic: bool = False
+    side_chains: Bounds = NONE
+    side_chain_length: Bounds = ANY
+    double_bonds: Bounds = ANY
+    triple_bonds: Bounds = ANY
+
+    def bonds_of_order(self, order: int) -> Bounds:
+        return {2: self.double_bonds, 3: self.triple_bonds}.get(order, ANY)
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A seed graph and the rules for growing it into a repeat unit.
+
+    `allowed` lists, for some kinds of descriptor, the only subjects that may occur; it always lists the
+    fringe trees. `limits` bounds counts. `path_trees` narrows the trees of atoms that are not seed vertices.
+    """
+
+    vertices: tuple[SeedVertex, ...]
+    edges: tuple[SeedEdge, ...]
+    allowed: Mapping[Kind, frozenset[Subject]]
+    limits: Mapping[Descriptor, Bounds] = field(default_factory=dict)
+    path_trees: frozenset[FringeTree] | None = None
+    environments: frozenset[Environment] | None = None
+    rho: int = DEFAULT_RHO
+    name: str = "specification"
+    drop_unseen_elements: bool = False
+
+    def bounds(self, descriptor: Descriptor) -> Bounds:
+        """What `allowed` and `limits` together say about one count."""
+        limit = self.limits.get(descriptor, ANY)
+        listed = self.allowed.get(descriptor.kind)
+        return limit if listed is None or descriptor.subject in listed else limit.narrowed(NONE)
+
+    @cached_property
+    def trees(self) -> list[FringeTree]:
+        return sorted(tree for tree in self.allowed[Kind.FRINGE] if isinstance(tree, FringeTree))
+
+    @property
+    def max_atoms(self) -> int:
+        return self.bounds(HEAVY_ATOMS).high

@@ -1,0 +1,30 @@
+"""Exact inverse design of polymer repeat units. Start with `polyseek.Workspace`."""
+
+import os
+from typing import TYPE_CHECKING
+
+from polyseek.chem.errors import PolyseekError
+
+if TYPE_CHECKING:
+    from polyseek.workspace import Workspace
+
+__all__ = ["PolyseekError", "Workspace"]
+
+# MLflow and Prefect read these when they are first imported.
+for _name, _value in {
+    "DO_NOT_TRACK": "true",
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+}.items():
+    os.environ.setdefault(_name, _value)
+
+
+def __getattr__(name: str) -> object:
+    """Import `Workspace` on first use, so that `polyseek --help` loads no heavy library."""
+    if name == "Workspace":
+        from polyseek.workspace import Workspace
+
+        return Workspace
+    raise AttributeError(f"module 'polyseek' has no attribute '{name}'")
