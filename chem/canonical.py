@@ -46,6 +46,11 @@ def cycle_code(blocks: Sequence[tuple[str, str]], joints: Sequence[str]) -> list
     )
 
 
+def chain_key(blocks: Sequence[tuple[str, str]]) -> str:
+    """Canonical text of a cycle of blocks, whatever the bonds between them."""
+    return " ".join(cycle_code(blocks, [""] * len(blocks)))
+
+
 def _read_block(
     labels: Sequence[str],
     around: topology.Adjacency,

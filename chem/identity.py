@@ -2,7 +2,7 @@
 
 import hashlib
 
-from polyseek.chem.canonical import block_codes, cycle_code
+from polyseek.chem.canonical import block_codes, chain_key, cycle_code
 from polyseek.chem.unit import BOND_SIGNS, RepeatUnit
 
 
@@ -31,8 +31,7 @@ def identify(unit: RepeatUnit) -> tuple[str, int]:
 
 def isomer_key(unit: RepeatUnit) -> str:
     """Text that is equal for monomer forms that match in all but their bond orders and their cut."""
-    blocks = block_codes(_labels(unit), unit.edges, unit.link_edges)
-    return " ".join(cycle_code(blocks, [""] * len(blocks)))
+    return chain_key(block_codes(_labels(unit), unit.edges, unit.link_edges))
 
 
 def _labels(unit: RepeatUnit) -> list[str]:

@@ -152,6 +152,12 @@ def parse_element(text: str) -> Element:
     return Element(found[1], valence)
 
 
+def _parse_number(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,2}", text):
+        raise PolyseekError(f"'{text}' is not a small whole number")
+    return int(text)
+
+
 def _parse_class(text: str) -> AtomClass:
     found = re.fullmatch(r"(\w+)/([0-9]{1,2})", text.strip())
     if not found:
@@ -181,7 +187,7 @@ def _parse_bond(text: str) -> BondConfig:
 
 
 _PARSERS: dict[Kind, Callable[[str], Subject]] = {
-    **dict.fromkeys((Kind.DEGREE, Kind.INTERIOR_DEGREE, Kind.BOND_ORDER), int),
+    **dict.fromkeys((Kind.DEGREE, Kind.INTERIOR_DEGREE, Kind.BOND_ORDER), _parse_number),
     **dict.fromkeys((Kind.INTERIOR_ELEMENT, Kind.EXTERIOR_ELEMENT, Kind.ELEMENT), parse_element),
     **dict.fromkeys((Kind.CONNECTING, Kind.ATOM_CLASS), _parse_class),
     **dict.fromkeys((Kind.EDGE, Kind.LINK_EDGE), _parse_edge),

@@ -16,9 +16,9 @@ from polyseek.inference.isomers.stock import Stock
 class Dealer:
     """An atom with one interior bond (a tip) takes only trees of full height; any other takes all of its colour."""
 
-    def __init__(self, stock: Stock, rho: int, deadline: float) -> None:
+    def __init__(self, stock: Stock, deadline: float) -> None:
         self._palette = stock.palette
-        self._rho = rho
+        self._rho = rho = stock.rho
         self._deadline = deadline
         self._decks = [tuple(sorted((t.height == rho, n) for t, n in trees.items())) for trees in stock.palette]
 
@@ -39,7 +39,7 @@ class Dealer:
             for deck, lengths in zip(self._decks, cycles, strict=True):
                 ways *= _constant_deals(deck, tuple(sorted(lengths, reverse=True)))
             fixed, symmetries = fixed + ways, symmetries + 1
-            if not symmetries & 63 and time.monotonic() > self._deadline:
+            if time.monotonic() > self._deadline:
                 raise OutOfBudget
         return fixed // symmetries
 

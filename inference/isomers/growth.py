@@ -17,18 +17,28 @@ Ports = tuple[Port, ...]
 
 
 class Step(NamedTuple):
-    """Bond the atom in slot `source` to slot `target`, which first gets a new atom if there is a colour."""
+    """Bond the atom in slot `source` to slot `target`, which first gets a new atom if there is a colour.
+
+    `vertex_cost` is the new atom's share of the cost if it is a seed vertex; `chain` is the length of the
+    side chain that it ends.
+    """
 
     source: int | None
     target: int
     order: int
     link: bool
     colour: int | None
+    vertex_cost: int = 0
+    chain: int = 0
 
 
 class Move(NamedTuple):
+    """A change of state, with the stock, the atoms and the link-edges that it takes."""
+
     cost: int
     following: int
+    atoms: int
+    links: int
     step: Step | None
 
 
@@ -87,8 +97,16 @@ class Growth:
         if moves is None:
             state = self._states[number]
             grow = self._grow_chain if state.chain else self._grow_path if state.path else self._begin
-            moves = self._moves[number] = [Move(cost, self._number(new), step) for cost, new, step in grow(state)]
+            moves = self._moves[number] = [
+                Move(cost, self._number(new), bool(step and step.colour is not None), bool(step and step.link), step)
+                for cost, new, step in grow(state)
+            ]
         return moves
+
+    def starts_link(self, number: int) -> bool:
+        """Whether the next move lays the first bond of a link seed edge."""
+        done, _, path, _ = self._states[number]
+        return path is not None and not path.length and self._spec.edges[self._order[done][0]].link
 
     def _number(self, state: _State) -> int:
         if state not in self._numbers:
@@ -135,10 +153,9 @@ class Growth:
             return
         index, source, _ = self._order[state.done]
         if (ports := state.open_ports[source]) is None:
-            atoms = {(cost, colour, tuple(sorted((port, *rest)))): None
-                     for port, found in self._vertex_atoms[source].items() for cost, colour, rest in found}
-            for cost, colour, ports in atoms:
-                yield cost, _with_ports(state, source, ports), Step(None, source, 0, False, colour)
+            for port, atoms in self._vertex_atoms[source].items():
+                for cost, colour, rest in (atom for atom in atoms if all(port <= other for other in atom.rest)):
+                    yield cost, _with_ports(state, source, (port, *rest)), Step(None, source, 0, False, colour)
             return
         edge = self._spec.edges[index]
         if edge.length.low == 0 and not (edge.double_bonds.low or edge.triple_bonds.low):
@@ -174,7 +191,7 @@ class Growth:
             if _complete(path, edge):
                 if (ports := state.open_ports[target]) is None:
                     for cost, colour, rest in self._vertex_atoms[target][mate]:
-                        step = Step(slot, target, order, edge.link, colour)
+                        step = Step(slot, target, order, edge.link, colour, vertex_cost=cost)
                         yield from self._end_edge(bond + cost, _with_ports(state, target, rest), step)
                 for rest in (rest for port, rest in _picks(ports or ()) if port == mate):
                     step = Step(slot, target, order, edge.link, None)
@@ -192,16 +209,16 @@ class Growth:
         port, slot, length = state.chain.port, state.chain.owner, state.chain.length + 1
         owner = self._spec.edges[self._order[state.done][0]] if state.path else self._spec.vertices[slot]
         long_enough = length >= owner.side_chain_length.low
-        path = state.path and state.path._replace(long_enough=state.path.long_enough or long_enough)
-        if path and not owner.side_chain_length.low:
-            path = state.path
+        path = state.path
+        if path and long_enough and owner.side_chain_length.low:
+            path = path._replace(long_enough=True)
         for bond, mate in self._bonds(port, None):
             for cost, colour, rest in self._tips[mate] + self._straight[mate]:
                 step = Step(CHAIN if length > 1 else slot, CHAIN, port.order, False, colour)
                 if rest and length < _longest_chain(owner):
                     yield bond + cost, state._replace(chain=_Chain(rest[0], slot, length)), step
                 elif not rest and (path or long_enough):
-                    yield bond + cost, state._replace(path=path, chain=None), step
+                    yield bond + cost, state._replace(path=path, chain=None), step._replace(chain=length)
 
     def _room_after(self, place: int) -> tuple[int, int, int, int]:
         edges = [self._spec.edges[index] for index, *_ in self._order[place:]]

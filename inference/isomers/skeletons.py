@@ -1,17 +1,23 @@
 """Enumerate the coloured interiors that use up a stock, remembering every dead end."""
 
+import math
 import random
 import time
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, TypeVar
 
 from polyseek.chem import topology
-from polyseek.chem.canonical import block_codes, cycle_code
-from polyseek.chem.unit import Bond
+from polyseek.chem.canonical import block_codes, chain_key
+from polyseek.chem.fringe import split_layers
+from polyseek.chem.unit import Bond, RepeatUnit
 from polyseek.inference.isomers.growth import Growth, Move, Step
 from polyseek.inference.isomers.stock import Stock
 
-MAX_DEAD_ENDS = 3_000_000  # about 300 MB
+T = TypeVar("T")
+
+# The memory budget: about 150 MB for each.
+MAX_DEAD_ENDS = 1_500_000
+MAX_STATES = 150_000
 _STATE_BITS = 24
 
 
@@ -28,66 +34,99 @@ class Skeleton(NamedTuple):
 
     def key(self) -> str:
         """Equal for skeletons that differ only in numbering and bond orders."""
+        return chain_key(self.blocks())
+
+    def blocks(self) -> list[tuple[str, str]]:
         edges = self.edges
         links = topology.backbone_edges(len(self.colours), edges, self.links[0])
-        blocks = block_codes([str(colour) for colour in self.colours], edges, links)
-        return " ".join(cycle_code(blocks, [""] * len(blocks)))
+        return block_codes([str(colour) for colour in self.colours], edges, links)
+
+
+def skeleton_of(unit: RepeatUnit, stock: Stock) -> Skeleton:
+    trees = split_layers(unit, stock.rho)
+    place = {atom: index for index, atom in enumerate(trees)}
+    inner = [index for index, (a, b, _) in enumerate(unit.bonds) if a in trees and b in trees]
+    bonds = tuple(Bond(place[a], place[b], order) for a, b, order in (unit.bonds[index] for index in inner))
+    colours = tuple(stock.colour_of[tree] for tree in trees.values())
+    return Skeleton(colours, bonds, tuple(inner.index(link) for link in unit.link_edges))
 
 
 class OutOfBudget(Exception):
-    """The search ran out of time or of the steps it was given."""
+    """The search ran out of time, memory or the steps it was given."""
+
+
+class Left(NamedTuple):
+    """A point in the search: the state, and what is left of the stock, its atoms and its link-edges."""
+
+    state: int
+    stock: int
+    atoms: int
+    links: int
 
 
 class SkeletonSearch:
+    """A depth-first search over growth steps. All walks of one search share what they learn of dead ends."""
+
     def __init__(self, growth: Growth, stock: Stock, deadline: float) -> None:
-        self._growth, self._stock, self._deadline = growth, stock, deadline
+        self.growth = growth
+        self._deadline = deadline
+        self._guards = stock.guards
+        self._start = Left(0, stock.full, stock.atoms, stock.links)
         self._dead: set[int] = set()
+        self._taken = 0
+        self._last_step = math.inf
 
-    def walk(self, chance: random.Random | None = None, steps: float = float("inf")) -> Iterator[Skeleton]:
+    def skeletons(self, chance: random.Random | None = None, steps: float = math.inf) -> Iterator[Skeleton]:
         """Yield every skeleton, once for each way the seed graph fits it; in random order, given `chance`."""
-        growth, guards, dead, room = self._growth, self._stock.guards, self._dead, self._growth.room
 
-        def options(state: int) -> Iterator[Move]:
-            moves = growth.moves(state)
-            return iter(chance.sample(moves, len(moves)) if chance else moves)
+        def options(left: Left) -> Iterable[tuple[Left, Step | None]]:
+            moves = self.growth.moves(left.state)
+            return self.possible(left, chance.sample(moves, len(moves)) if chance else moves)
 
-        # A frame: moves to try, stock, atoms and link-edges left, memo key, skeletons found before, last step.
-        stack: list[tuple[Iterator[Move], int, int, int, int, int, Step | None]]
-        stack = [(options(0), self._stock.full, self._stock.atoms, self._stock.links, -1, 0, None)]
-        found = taken = 0
+        return filter(None, map(build, self.walk(options, steps)))
+
+    def walk(self, options: Callable[[Left], Iterable[tuple[Left, T]]], steps: float = math.inf) -> Iterator[list[T]]:
+        """Yield each sequence of options that lays every edge and empties the stock."""
+        self._last_step = self._taken + steps
+        stack = [(iter(options(self._start)), self._start, 0)]
+        chosen: list[T] = []
+        found = 0
         while stack:
-            moves, stock, atoms, links, _, _, _ = stack[-1]
-            for cost, state, step in moves:
-                left = stock - cost
-                if left & guards != guards or (key := left << _STATE_BITS | state) in dead:
-                    continue
-                atoms_left = atoms - (step is not None and step.colour is not None)
-                links_left = links - (step is not None and step.link)
-                fewest, most, fewest_links, most_links = room[state]
-                if not (fewest <= atoms_left <= most and fewest_links <= links_left <= most_links):
-                    continue
-                taken += 1
-                if taken > steps or (not taken & 255 and time.monotonic() > self._deadline):
-                    raise OutOfBudget
-                if state not in growth.finished:
-                    stack.append((options(state), left, atoms_left, links_left, key, found, step))
+            for left, option in stack[-1][0]:
+                if left.state not in self.growth.finished:
+                    stack.append((iter(options(left)), left, found))
+                    chosen.append(option)
                     break
-                if left == guards:
+                if left.stock == self._guards:
                     found += 1
-                    if skeleton := _build([*(frame[-1] for frame in stack), step]):
-                        yield skeleton
+                    yield [*chosen, option]
             else:
-                _, _, _, _, key, found_before, _ = stack.pop()
-                if found == found_before and len(dead) < MAX_DEAD_ENDS:
-                    dead.add(key)
+                _, left, found_before = stack.pop()
+                del chosen[-1:]
+                if found == found_before and len(self._dead) < MAX_DEAD_ENDS:
+                    self._dead.add(left.stock << _STATE_BITS | left.state)
+
+    def possible(self, left: Left, moves: Iterable[Move]) -> Iterator[tuple[Left, Step | None]]:
+        """The moves that the stock can pay for and that leave room for the rest."""
+        self._taken += 1
+        guards, room = self._guards, self.growth.room
+        if self._taken > self._last_step or time.monotonic() > self._deadline or len(room) > MAX_STATES:
+            raise OutOfBudget
+        _, stock, atoms, links = left
+        for cost, state, atoms_used, links_used, step in moves:
+            rest = stock - cost
+            if rest & guards == guards and rest << _STATE_BITS | state not in self._dead:
+                fewest, most, fewest_links, most_links = room[state]
+                if fewest <= atoms - atoms_used <= most and fewest_links <= links - links_used <= most_links:
+                    yield Left(state, rest, atoms - atoms_used, links - links_used), step
 
 
-def _build(steps: Sequence[Step | None]) -> Skeleton | None:
+def build(steps: Iterable[Step | None]) -> Skeleton | None:
     """Carry out the steps. Nothing comes of them if they bond two atoms twice away from the backbone."""
     colours: list[int] = []
     bonds, links, plain = [], [], set()
     slots: dict[int | None, int] = {}
-    for source, target, order, link, colour in filter(None, steps):
+    for source, target, order, link, colour, _, _ in filter(None, steps):
         first = slots.get(source)
         if colour is not None:
             slots[target] = len(colours)

@@ -19,9 +19,12 @@ class Stock:
     Fringe trees that no rule tells apart share a colour; `palette` holds each colour's trees and their numbers.
     """
 
-    def __init__(self, unit: RepeatUnit, spec: Specification) -> None:
-        counts = count_descriptors(unit, spec.rho)
-        lists = [listed for listed in (spec.path_trees, *(v.trees for v in spec.vertices)) if listed is not None]
+    def __init__(self, unit: RepeatUnit, specs: list[Specification]) -> None:
+        self.rho = specs[0].rho
+        counts = count_descriptors(unit, self.rho)
+        own = [listed for spec in specs for listed in (spec.path_trees, *(v.trees for v in spec.vertices))]
+        lists = [listed for listed in own if listed is not None]
+        all_apart = any(spec.environments is not None for spec in specs)
         colours: dict[Hashable, Counter[FringeTree]] = defaultdict(Counter)
         amounts: dict[Hashable, int] = {}
         for descriptor, count in sorted(counts.items(), key=str):
@@ -29,7 +32,7 @@ class Stock:
             if isinstance(subject, FringeTree):
                 group = (subject.element, len(subject.branches), subject.free_valence)
                 rules = tuple(subject in listed for listed in lists)
-                colours[subject if spec.environments is not None else (group, rules)][subject] = count
+                colours[subject if all_apart else (group, rules)][subject] = count
             elif kind is Kind.EDGE:
                 amounts[descriptor] = count - counts.get(Descriptor(Kind.LINK_EDGE, subject), 0)
             elif kind in (Kind.LINK_EDGE, Kind.DEGREE, Kind.INTERIOR_DEGREE):
@@ -37,14 +40,14 @@ class Stock:
         self.palette = list(colours.values())
         self.atoms = sum(trees.total() for trees in self.palette)
         self.links = len(unit.link_edges)
-        self._colour_of = {tree: colour for colour, trees in enumerate(self.palette) for tree in trees}
+        self.colour_of = {tree: colour for colour, trees in enumerate(self.palette) for tree in trees}
         amounts |= {colour: trees.total() for colour, trees in enumerate(self.palette)}
         self._units = {key: 1 << (_FIELD * place) for place, key in enumerate(k for k in amounts if amounts[k])}
         self.guards = sum(self._units.values()) << (_FIELD - 1)
         self.full = self.guards + sum(amounts[key] * one for key, one in self._units.items())
 
     def colours(self, site: Site) -> list[int]:
-        return sorted({self._colour_of[tree] for tree in site.trees if tree in self._colour_of})
+        return sorted({self.colour_of[tree] for tree in site.trees if tree in self.colour_of})
 
     def atom_cost(self, site: Site, colour: int) -> int | None:
         """What an atom takes from the stock, or None if the stock never had it."""

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import permutations
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from polyseek.inference.milp.program import Program, Terms, Values, add_to, combine, total
 from polyseek.inference.parts import Port, Site
@@ -65,6 +65,7 @@ class Chains:
     ends: dict[Port, Terms] = field(default_factory=lambda: defaultdict(dict))
 
 
+Arc = TypeVar("Arc", BondArc, AtomArc)
 Walk = list[BondArc | AtomArc]
 
 
@@ -151,9 +152,9 @@ class Trail(Chains):
         ports = {bond.leave for bonds in alphabet.bonds.values() for bond in bonds}
         self.starts.update({p: {program.variable(1): 1} for p in starts if alphabet.bonds[p]})
         self.ends.update({p: {program.variable(1): 1} for p in ends if p in ports})
-        bonds = dict.fromkeys(BondArc(*sorted(bond)) for arcs in alphabet.bonds.values() for bond in arcs)
+        bonds = dict.fromkeys(_undirected(bond) for arcs in alphabet.bonds.values() for bond in arcs)
         self.bonds = [(bond, program.variable(length.high)) for bond in bonds]
-        atoms = [arc for port in sorted(ports) for arc in alphabet.atoms[port] if arc.enter <= arc.leave]
+        atoms = dict.fromkeys(_undirected(arc) for port in sorted(ports) for arc in alphabet.atoms[port])
         self.atoms = [(atom, program.variable(length.high - 1)) for atom in atoms]
         bonded, held = _by_port(self.bonds), _by_port(self.atoms)
         for port in bonded:
@@ -189,11 +190,19 @@ class Trail(Chains):
             arc = next((a for a in +unused if isinstance(a, kind) and here in (a.enter, a.leave)), None)
             if arc:
                 unused[arc] -= 1
-                open_steps.append(arc if arc.enter == here else arc._replace(enter=arc.leave, leave=arc.enter))
+                open_steps.append(arc if arc.enter == here else _reversed(arc))
             elif open_steps:
                 done.append(open_steps.pop())
             else:
                 return done[::-1]
+
+
+def _reversed(arc: Arc) -> Arc:
+    return arc._replace(enter=arc.leave, leave=arc.enter)
+
+
+def _undirected(arc: Arc) -> Arc:
+    return arc if arc.enter <= arc.leave else _reversed(arc)
 
 
 def _by_port(arcs: Iterable[tuple[BondArc | AtomArc, int]]) -> dict[Port, Terms]:

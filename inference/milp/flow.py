@@ -24,9 +24,8 @@ class PolymerFlow:
         self.one = {self.program.variable(1, 1): 1}
         self.counts: dict[Descriptor, Terms] = defaultdict(dict)
         self._parts = Parts(spec)
-        least = len(spec.vertices) + sum(max(edge.length.low - 1, 0) for edge in spec.edges)
         self._most_atoms = min(spec.max_atoms, spec.bounds(keys.INTERIOR_ATOMS).high)
-        self._spare = max(self._most_atoms - least, 0)
+        self._spare = max(self._most_atoms - spec.least_interior, 0)
         self._sites: dict[Site, Terms] = defaultdict(dict)
         self._bonds: dict[tuple[EdgeConfig, bool], Terms] = defaultdict(dict)
         # Side chains by the range of their length: the ports that need one, and the lengths they get.

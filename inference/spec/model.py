@@ -1,7 +1,7 @@
 """The specification as a plain value."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from polyseek.chem.environments import Environment
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.fringe import DEFAULT_RHO, FringeTree
 from polyseek.chem.keys import HEAVY_ATOMS, Descriptor, Kind, Subject
-from polyseek.chem.unit import Element
+from polyseek.chem.unit import HYDROGEN, Element
 
 UNBOUNDED = 10**6
 
@@ -71,6 +71,10 @@ class SeedEdge:
     double_bonds: Bounds = ANY
     triple_bonds: Bounds = ANY
 
+    def with_order(self, order: int) -> "SeedEdge":
+        """This edge as one bond of a fixed order."""
+        return replace(self, double_bonds=ONE if order == 2 else NONE, triple_bonds=ONE if order == 3 else NONE)
+
     def bonds_of_order(self, order: int) -> Bounds:
         return {2: self.double_bonds, 3: self.triple_bonds}.get(order, ANY)
 
@@ -106,3 +110,25 @@ class Specification:
     @property
     def max_atoms(self) -> int:
         return self.bounds(HEAVY_ATOMS).high
+
+    @property
+    def least_interior(self) -> int:
+        """The atoms that the seed graph needs with every path at its shortest."""
+        return len(self.vertices) + sum(max(edge.length.low - 1, 0) for edge in self.edges)
+
+    def only_elements(self, symbols: Collection[str]) -> "Specification":
+        """The same specification without any element, in any valence, whose symbol is not listed."""
+        return self.without_elements({e for e in self.elements if e.symbol not in symbols and e != HYDROGEN})
+
+    def without_elements(self, dropped: Collection[Element]) -> "Specification":
+        return replace(self, allowed={**self.allowed, Kind.ELEMENT: frozenset(self.elements - set(dropped))})
+
+    @property
+    def elements(self) -> set[Element]:
+        """The elements that are allowed and occur in some fringe tree, and hydrogen."""
+        in_trees = {node.element for tree in self.trees for node in tree.nodes()}
+        listed = self.allowed.get(Kind.ELEMENT)
+        return {element for element in in_trees if listed is None or element in listed} | {HYDROGEN}
+
+    def limited(self, descriptor: Descriptor, bounds: Bounds) -> "Specification":
+        return replace(self, limits={**self.limits, descriptor: self.limits.get(descriptor, ANY).narrowed(bounds)})

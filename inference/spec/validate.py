@@ -30,7 +30,7 @@ def _sizes(spec: Specification) -> Iterator[Fault]:
         yield "rho", f"{spec.rho} is not between 1 and {MAX_RHO}"
     if spec.max_atoms > MAX_ATOMS:
         yield "heavy_atoms", f"the upper bound must be at most {MAX_ATOMS}"
-    least = len(spec.vertices) + sum(max(edge.length.low - 1, 0) for edge in spec.edges)
+    least = spec.least_interior
     for size in (keys.HEAVY_ATOMS, keys.INTERIOR_ATOMS):
         yield from _ordered(str(size), spec.bounds(size))
         if spec.bounds(size).high < least:

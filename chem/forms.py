@@ -1,0 +1,44 @@
+"""Other ways to write one repeat unit: its Kekulé forms, its cuts and its shortest repeat."""
+
+from collections.abc import Iterator
+
+from polyseek.chem import topology
+from polyseek.chem.environments import aromatic_bonds
+from polyseek.chem.identity import identify
+from polyseek.chem.unit import Bond, RepeatUnit
+
+
+def kekule_forms(unit: RepeatUnit) -> Iterator[RepeatUnit]:
+    """Every placing of the double bonds in the aromatic rings, the unit's own first."""
+    aromatic = aromatic_bonds(unit)
+    drawn = {bond for bond in aromatic if unit.bonds[bond].order == 2}
+    stack = [(frozenset(atom for bond in drawn for atom in unit.edges[bond]), frozenset[int]())]
+    while stack:
+        unpaired, doubles = stack.pop()
+        if not unpaired:
+            orders = {bond: 1 + (bond in doubles) for bond in aromatic if unit.bonds[bond].order < 3}
+            yield RepeatUnit(unit.atoms, tuple(b._replace(order=orders.get(i, b.order)) for i, b in enumerate(unit.bonds)))
+            continue
+        atom = min(unpaired)
+        partners = [(other, bond) for other, bond in unit.neighbours[atom] if bond in aromatic and other in unpaired]
+        for other, bond in sorted(partners, key=lambda pair: pair[1] in drawn):
+            stack.append((unpaired - {atom, other}, doubles | {bond}))
+
+
+def single_bond_cuts(unit: RepeatUnit) -> list[RepeatUnit]:
+    """The unit cut at each single link-edge, its own cut first."""
+    return [unit.cut_at(link) for link in unit.link_edges[::-1] if unit.bonds[link].order == 1]
+
+
+def shortest_repeat(unit: RepeatUnit) -> RepeatUnit:
+    """The smallest unit of the same polymer, such as `*C*` for `*CC*`."""
+    times = identify(unit)[1]
+    if times == 1:
+        return unit
+    head, _, order = unit.connecting_bond
+    leaving = unit.link_edges[len(unit.link_edges) // times - 1]
+    kept = topology.reach(unit.neighbours, head, (leaving, len(unit.bonds) - 1))
+    place = {atom: index for index, atom in enumerate(kept)}
+    bonds = [Bond(place[a], place[b], m) for a, b, m in unit.bonds[:-1] if a in place and b in place]
+    tail = next(atom for atom in unit.edges[leaving] if atom in place)
+    return RepeatUnit(tuple(unit.atoms[atom] for atom in kept), (*bonds, Bond(0, place[tail], order)))

@@ -1,0 +1,63 @@
+"""SMARTS matching along the chain, so that a group split by the cut is still found."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from rdkit import Chem, rdBase
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.chem.smiles import to_mol
+from polyseek.chem.unit import RepeatUnit
+
+# Model-compiled: groups that are reactive, tautomerise or fall apart under ordinary handling.
+UNSTABLE_GROUPS = {
+    "a peroxide": "[OX2][OX2]",
+    "an allene or ketene": "[#6,#8]=[CX2]=[#6]",
+    "a triple bond in a small ring": "[#6;r{3-7}]#[#6]",
+    "three carbonyls in a row": "[CX3](=O)[CX3](=O)[CX3]=O",
+    "an enol": "[OX2H][CX3]=[CX3]",
+    "a hemiacetal, hemiaminal or gem-diol": "[OX2H][CX4][OX2,NX3,SX2]",
+    "a halogen beside a hydroxyl or amine": "[F,Cl,Br,I][CX4][OX2H,NX3H2]",
+    "a carbonic or carbamic acid": "[OX2H][CX3](=O)[OX2,NX3]",
+    "a carbonic anhydride": "[OX2,NX3][CX3](=O)[OX2][CX3]=O",
+    "an acyl halide": "[CX3](=O)[F,Cl,Br,I]",
+    "a halogen on N, O or S": "[#7,#8,SX2][F,Cl,Br,I]",
+    "a chain of three nitrogens": "[N;!R]~[N;!R]~[N;!R]",
+    "an isocyanate": "N=C=O",
+    "a hydrogen on hypervalent S or P": "[#16,#15;v4,v5,v6;!H0]",
+    "a radical": "[CX3v3+0,NX2v2+0,OX1v1+0]",
+}
+
+
+@lru_cache(maxsize=256)
+def parse_smarts(smarts: str) -> Chem.Mol:
+    with rdBase.BlockLogs():
+        pattern = Chem.MolFromSmarts(smarts) if smarts.isascii() else None
+    if pattern is None or not pattern.GetNumAtoms():
+        raise PolyseekError(f"'{smarts}' is not valid SMARTS.")
+    return pattern
+
+
+def find_groups(unit: RepeatUnit, patterns: Iterable[str]) -> dict[str, set[int]]:
+    """Map each pattern that occurs in the polymer to the unit's atoms in one occurrence."""
+    queries = {smarts: parse_smarts(smarts) for smarts in patterns}
+    if not queries:
+        return {}
+    # Two atoms more than the longest pattern leave room for what recursive SMARTS look at.
+    span = max(query.GetNumAtoms() for query in queries.values()) + 2
+    flank, size = -(-span // len(unit.link_edges)), len(unit.atoms)
+    chain = to_mol(unit.repeated(2 * flank + 1))
+    stars = size * (2 * flank + 1)
+    found = {}
+    for smarts, query in queries.items():
+        for match in chain.GetSubstructMatches(query, maxMatches=100_000):
+            if max(match) < stars and any(atom // size == flank for atom in match):
+                found[smarts] = {atom % size for atom in match}
+                break
+    return found
+
+
+def unstable_groups(unit: RepeatUnit) -> list[str]:
+    found = find_groups(unit, UNSTABLE_GROUPS.values())
+    names = [name for name, smarts in UNSTABLE_GROUPS.items() if smarts in found]
+    return names + ["a net charge"] * (sum(atom.charge for atom in unit.atoms) != 0)

@@ -1,0 +1,73 @@
+"""Say why nothing fits: what each property can reach, or which bounds conflict."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from polyseek.chem import keys
+from polyseek.chem.keys import Descriptor, Kind
+from polyseek.inference.milp.explorer import Explorer
+from polyseek.inference.milp.solver import Budget, Verdict
+from polyseek.inference.problem import Objective, Problem
+from polyseek.inference.spec.model import Bounds, Specification
+from polyseek.inference.spec.seed import settled
+from polyseek.inference.spec.toml_read import LISTS
+
+
+class Reach(NamedTuple):
+    """The lowest and highest prediction found, and whether both are proved to be the extremes."""
+
+    low: float
+    high: float
+    proved: bool
+
+
+def reach(specs: Sequence[Specification], problem: Problem, name: str, seconds: float) -> Reach | None:
+    """What one model can predict in the specifications, other targets aside. None if no polymer was found."""
+    cases = [case for spec in specs for case in settled(spec)]
+    ends, proved = [], True
+    for sign in (-1, 1):
+        alone = Problem({name: problem.models[name]}, {}, problem.conditions, Objective(name, sign))
+        deadline, best = time.monotonic() + seconds / 2, None
+        for place, case in enumerate(cases):
+            left = deadline - time.monotonic()
+            if left <= 0:
+                proved = False
+                break
+            share = left * min(3 / (len(cases) - place), 1)
+            verdict, solution = Explorer(case, alone, 0).next(Budget(time.monotonic() + share), best)
+            proved &= verdict in (Verdict.OPTIMAL, Verdict.INFEASIBLE)
+            best = solution.score if solution else best
+        if best is None:
+            return None
+        ends.append(sign * best)
+    return Reach(min(ends), max(ends), proved)
+
+
+def conflict(spec: Specification, seconds: float) -> list[str] | None:
+    """Bounds and lists that together admit no polymer on this seed graph, none of them found to be spare.
+
+    The list is empty if the seed graph cannot be built at all, and None if no conflict could be proved.
+    """
+    deadline = time.monotonic() + seconds
+    rules: list[Descriptor | Kind] = [*spec.limits, *(kind for kind in spec.allowed if kind is not Kind.FRINGE)]
+
+    def impossible(kept: list[Descriptor | Kind]) -> bool:
+        limits = {keys.HEAVY_ATOMS: Bounds(0, 2 * spec.max_atoms + spec.least_interior)}
+        limits |= {descriptor: bounds for descriptor, bounds in spec.limits.items() if descriptor in kept}
+        allowed = {kind: listed for kind, listed in spec.allowed.items() if kind in kept or kind is Kind.FRINGE}
+        cases = settled(replace(spec, limits=limits, allowed=allowed))
+        budget = Budget(deadline, effort=0.5)
+        return all(budget.seconds and Explorer(c, Problem(), 0).next(budget)[0] is Verdict.INFEASIBLE for c in cases)
+
+    if not impossible(rules):
+        return None
+    size = len(rules)
+    while size:
+        for chunk in [rules[start : start + size] for start in range(0, len(rules), size)]:
+            if impossible(fewer := [rule for rule in rules if rule not in chunk]):
+                rules = fewer
+        size = 0 if size == 1 else (size + 1) // 2
+    fields = {kind: field for field, kind in LISTS.items()}
+    return [f"the list {fields[r]}" if isinstance(r, Kind) else f"{r} ({spec.limits[r]})" for r in rules]

@@ -1,0 +1,150 @@
+"""Count the isomers of a polymer and list some of them."""
+
+import random
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from hashlib import blake2b
+
+from polyseek.chem.fringe import FringeTree
+from polyseek.chem.identity import isomer_key
+from polyseek.chem.keys import AtomClass, EdgeConfig
+from polyseek.chem.unit import RepeatUnit
+from polyseek.inference.isomers.dealing import Dealer
+from polyseek.inference.isomers.growth import Growth
+from polyseek.inference.isomers.linkers import FamilyCounter, has_linkers
+from polyseek.inference.isomers.skeletons import OutOfBudget, Skeleton, SkeletonSearch, skeleton_of
+from polyseek.inference.isomers.stock import Stock
+from polyseek.inference.parts import assemble
+from polyseek.inference.spec.model import Specification
+from polyseek.inference.spec.seed import settled
+
+MAX_SKELETONS = 2_000_000  # about 160 MB of digests
+_SAMPLING_STEPS = 4000
+
+
+@dataclass(frozen=True)
+class Census:
+    """`count` includes the polymer itself, which is also the first of `isomers`."""
+
+    count: int
+    exact: bool
+    isomers: list[RepeatUnit]
+
+
+def take_census(
+    unit: RepeatUnit,
+    specs: list[Specification],
+    limit: int,
+    deadline: float,
+    seed: int = 0,
+    accept: Callable[[RepeatUnit], bool] | None = None,
+) -> Census:
+    """Count the isomers of a unit that meet any of `specs`, and list up to `limit`. The unit must meet one.
+
+    Only isomers that pass `accept` count. It is for specifications with environments, whose aromatic rings
+    need perceiving; there each skeleton is one polymer. `deadline` is on `time.monotonic`.
+    """
+    return _Census(unit, specs, limit, deadline, seed, accept).take()
+
+
+class _Census:
+    def __init__(
+        self,
+        unit: RepeatUnit,
+        specs: list[Specification],
+        limit: int,
+        deadline: float,
+        seed: int,
+        accept: Callable[[RepeatUnit], bool] | None,
+    ) -> None:
+        self._unit, self._limit, self._deadline, self._accept = unit, limit, deadline, accept
+        self._chance = random.Random(seed)
+        self._cases = [case for spec in specs for case in settled(spec)]
+        self._stock = Stock(unit, specs)
+        self._dealer = Dealer(self._stock, deadline)
+        self._searches = [SkeletonSearch(Growth(case, self._stock), self._stock, deadline) for case in self._cases]
+        self._seen: set[bytes] = set()
+        self._kept: list[tuple[Skeleton, int]] = []
+        self._count = self._family_count = 0
+        head, tail, _ = unit.connecting_bond
+        ends = [AtomClass(unit.elements[end], len(unit.neighbours[end])) for end in (head, tail)]
+        self._cut = EdgeConfig.of(ends[0], ends[1], 1)
+
+    def take(self) -> Census:
+        exact = False
+        with suppress(OutOfBudget):
+            self._add(skeleton_of(self._unit, self._stock))
+            self._sample()
+            self._exhaust()
+            exact = True
+        isomers = self._list()
+        return Census(max(self._count, self._family_count, len(isomers), 1), exact, isomers)
+
+    def _add(self, skeleton: Skeleton) -> None:
+        digest = blake2b(skeleton.key().encode(), digest_size=16).digest()
+        if digest in self._seen or not (count := self._dealer.count(skeleton)):
+            return
+        if self._accept and not self._accept(next(self._units(skeleton, count))):
+            return
+        self._seen.add(digest)
+        self._count += count
+        if len(self._kept) < self._limit:
+            self._kept.append((skeleton, count))
+        if len(self._seen) > MAX_SKELETONS:
+            raise OutOfBudget
+
+    def _sample(self) -> None:
+        """Take one skeleton from each of many random starts, for a list that is spread out."""
+        for search in self._searches:
+            misses = 0
+            while len(self._kept) < self._limit and misses < 5:
+                before = len(self._kept)
+                with suppress(OutOfBudget):
+                    for skeleton in search.skeletons(self._chance, _SAMPLING_STEPS):
+                        self._add(skeleton)
+                        break
+                misses += len(self._kept) == before
+
+    def _exhaust(self) -> None:
+        """Count by families where that is possible, and then only top up the list; else count one by one."""
+        by_family = False
+        if len(self._cases) == 1 and has_linkers(self._cases[0], self._unit):
+            with suppress(OutOfBudget):
+                for count in FamilyCounter(self._searches[0], self._dealer).counts():
+                    self._family_count += count
+                by_family = True
+        for search in self._searches:
+            for skeleton in search.skeletons():
+                if by_family and self._count >= min(self._limit, self._family_count):
+                    return
+                self._add(skeleton)
+
+    def _units(self, skeleton: Skeleton, count: int) -> Iterator[RepeatUnit]:
+        for trees in self._dealer.deals(skeleton, self._chance, random_ones=min(self._limit, count // 2)):
+            yield assemble(trees, skeleton.bonds, self._cut_of(skeleton, trees))
+
+    def _cut_of(self, skeleton: Skeleton, trees: list[FringeTree]) -> int:
+        """A link-edge like the original's connecting bond, so that the descriptors stay the same."""
+        ends = [atom for bond in skeleton.bonds for atom in bond[:2]]
+
+        def config(link: int) -> EdgeConfig:
+            first, second, order = skeleton.bonds[link]
+            a, b = (AtomClass(trees[i].element, len(trees[i].branches) + ends.count(i)) for i in (first, second))
+            return EdgeConfig.of(a, b, order)
+
+        return next(link for link in skeleton.links if config(link) == self._cut)
+
+    def _list(self) -> list[RepeatUnit]:
+        """Take one new isomer from each skeleton in turn."""
+        listed = {isomer_key(self._unit): self._unit}
+        sources = [self._units(*kept) for kept in self._kept[1:] + self._kept[:1]]
+        wanted = min(self._limit, self._count)
+        grace = max(self._deadline, time.monotonic()) + 0.005 * self._limit
+        while sources and len(listed) < wanted and time.monotonic() < grace:
+            source = sources.pop(0)
+            if unit := next(source, None):
+                listed.setdefault(isomer_key(unit), unit)
+                sources.append(source)
+        return list(listed.values())[: self._limit]
