@@ -5,8 +5,8 @@ class PolyseekError(Exception):
     """Bad input or a failed job. The message names the place and the cause."""
 
 
-class StructureError(PolyseekError):
-    """Text or a drawing that is not one linear repeat unit.
+class RowError(PolyseekError):
+    """A structure that is not one linear repeat unit, or a value that is not one number.
 
     `cause` is a short phrase shared by all faults of one kind, so that summaries can group them.
     """

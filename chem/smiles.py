@@ -4,7 +4,7 @@ import re
 
 from rdkit import Chem, rdBase
 
-from polyseek.chem.errors import StructureError
+from polyseek.chem.errors import RowError
 from polyseek.chem.unit import Atom, Bond, RepeatUnit
 
 MAX_ATOMS = 1000
@@ -43,7 +43,7 @@ def to_mol(unit: RepeatUnit) -> Chem.Mol:
 def mol_from_text(text: str) -> Chem.Mol:
     """Parse one of the accepted notations into a Kekulé molecule with two `*`."""
     if len(text) > _MAX_TEXT:
-        raise StructureError("too large", f"the structure has {len(text):,} characters; the limit is {_MAX_TEXT:,}.")
+        raise RowError("too large", f"the structure has {len(text):,} characters; the limit is {_MAX_TEXT:,}.")
     label = quote(text.strip())
     smiles = _plain_smiles(text.strip(), label)
     options = Chem.SmilesParserParams()
@@ -71,15 +71,15 @@ def checked_mol(mol: Chem.Mol, label: str, metal_ends: bool = False) -> Chem.Mol
                 mol.UpdatePropertyCache()
             if mol.GetNumAtoms() - 2 > MAX_ATOMS:
                 size = mol.GetNumAtoms() - 2
-                raise StructureError("too large", f"{label} has {size:,} heavy atoms; the limit is {MAX_ATOMS:,}.")
+                raise RowError("too large", f"{label} has {size:,} heavy atoms; the limit is {MAX_ATOMS:,}.")
             Chem.Kekulize(mol, clearAromaticFlags=True)
             Chem.SanitizeMol(mol, Chem.SANITIZE_PROPERTIES | Chem.SANITIZE_FINDRADICALS | Chem.SANITIZE_ADJUSTHS)
         except Chem.KekulizeException:
             detail = f"{label} has an aromatic ring with no Kekulé form; write a pyrrole-type nitrogen as [nH]."
-            raise StructureError("invalid aromatic ring", detail) from None
+            raise RowError("invalid aromatic ring", detail) from None
         except (ValueError, RuntimeError) as error:
             reason = str(error).strip().splitlines()[0]
-            raise StructureError("impossible valence", f"{label} is not a valid structure: {reason}.") from None
+            raise RowError("impossible valence", f"{label} is not a valid structure: {reason}.") from None
     _check_ends(mol, label)
     return mol
 
@@ -99,7 +99,7 @@ def unit_from_mol(mol: Chem.Mol) -> RepeatUnit:
         a, b, order = bond.GetBeginAtomIdx(), bond.GetEndAtomIdx(), _ORDERS.get(bond.GetBondType())
         if order is None:
             kind = str(bond.GetBondType()).lower()
-            raise StructureError("unsupported bond", f"a bond is of type '{kind}'; draw it single, double or triple.")
+            raise RowError("unsupported bond", f"a bond is of type '{kind}'; draw it single, double or triple.")
         if a in place and b in place:
             bonds.append(Bond(place[a], place[b], order))
         else:
@@ -138,7 +138,7 @@ def _plain_smiles(text: str, label: str) -> str:
         raise _several_units(label)
     found = re.search(r"\{(.*)\}", text)
     if not found:
-        raise StructureError("invalid SMILES", f"{label} has an unclosed BigSMILES brace.")
+        raise RowError("invalid SMILES", f"{label} has an unclosed BigSMILES brace.")
     body = found[1].strip()
     inner = re.fullmatch(r"\[[$<>]?\d*\](.*)\[[$<>]?\d*\]", body)
     if inner and len(_BIGSMILES_END.findall(inner[1])) >= 2:
@@ -149,31 +149,31 @@ def _plain_smiles(text: str, label: str) -> str:
     return _BIGSMILES_END.sub("*", body)
 
 
-def _several_units(label: str) -> StructureError:
+def _several_units(label: str) -> RowError:
     detail = f"{label} holds several units (a copolymer or blend); polyseek models one repeat unit."
-    return StructureError("several units: a copolymer or blend", detail)
+    return RowError("several units: a copolymer or blend", detail)
 
 
-def _syntax_error(smiles: str, label: str) -> StructureError:
+def _syntax_error(smiles: str, label: str) -> RowError:
     bare = re.sub(r"\[[^]]*\]|Cl|Br", "", smiles)
     if not smiles:
-        return StructureError("no structure", "the structure is empty.")
+        return RowError("no structure", "the structure is empty.")
     if _LADDER_ENDS.search(smiles):
-        return StructureError("ladder polymer", f"{label} is a ladder polymer; a linear repeat unit has 2 open ends.")
+        return RowError("ladder polymer", f"{label} is a ladder polymer; a linear repeat unit has 2 open ends.")
     if "*" not in smiles and "[" not in smiles and _NAME.search(bare):
-        return StructureError("a name, not a structure", f"{label} is a name, not a structure; write PSMILES such as *CC(*)C.")
+        return RowError("a name, not a structure", f"{label} is a name, not a structure; write PSMILES such as *CC(*)C.")
     if re.search(r"\*.*[,;].*\*", smiles):
         return _several_units(label)
     if _R_GROUP.search(smiles):
-        return StructureError("unspecified R group", f"{label} has an unspecified R group; write the group out.")
+        return RowError("unspecified R group", f"{label} has an unspecified R group; write the group out.")
     closures = re.findall(r"%\d\d|\d", bare)
     if odd := sorted({mark for mark in closures if closures.count(mark) % 2}):
-        return StructureError("unclosed ring", f"{label} has an unclosed ring (number {odd[0]}).")
+        return RowError("unclosed ring", f"{label} has an unclosed ring (number {odd[0]}).")
     if smiles.count("(") != smiles.count(")"):
-        return StructureError("invalid SMILES", f"{label} has unbalanced parentheses.")
+        return RowError("invalid SMILES", f"{label} has unbalanced parentheses.")
     if stray := re.search(r"[^!-~]", smiles):
-        return StructureError("invalid SMILES", f"{label} has the character {stray.group()!r}, which SMILES does not allow.")
-    return StructureError("invalid SMILES", f"{label} is not valid SMILES.")
+        return RowError("invalid SMILES", f"{label} has the character {stray.group()!r}, which SMILES does not allow.")
+    return RowError("invalid SMILES", f"{label} is not valid SMILES.")
 
 
 def _strip_labels(mol: Chem.Mol, metal_ends: bool) -> tuple[list[int], bool]:
@@ -204,26 +204,26 @@ def _chain_only(mol: Chem.Mol, ends: list[int], label: str) -> Chem.Mol:
         raise _several_units(label)
     if not ends:
         detail = f"{label} has no open ends: it is a monomer, not a repeat unit. Mark the 2 ends with *."
-        raise StructureError("no open ends: a monomer", detail)
+        raise RowError("no open ends: a monomer", detail)
     if len(ends) == 1:
-        raise StructureError("one open end", f"{label} has one open end; a linear repeat unit has 2.")
+        raise RowError("one open end", f"{label} has one open end; a linear repeat unit has 2.")
     if len(ends) > 2:
         detail = f"{label} has {len(ends)} open ends (a network or ladder); a linear repeat unit has 2."
-        raise StructureError("more than two open ends: a network", detail)
+        raise RowError("more than two open ends: a network", detail)
     if len(pieces) == 1:
         return mol
     charged = any(sum(mol.GetAtomWithIdx(index).GetFormalCharge() for index in piece) for piece in pieces)
     if charged or len(chains) > 1:
         kind = "a salt" if charged else "its ends are not joined"
-        raise StructureError(f"disconnected: {kind}", f"{label} is disconnected ({kind}); a repeat unit is one piece.")
+        raise RowError(f"disconnected: {kind}", f"{label} is disconnected ({kind}); a repeat unit is one piece.")
     return Chem.GetMolFrags(mol, asMols=True, sanitizeFrags=False)[pieces.index(chains[0])]
 
 
 def _check_ends(mol: Chem.Mol, label: str) -> None:
     stars = [mol.GetAtomWithIdx(index) for (index,) in mol.GetSubstructMatches(_STAR)]
     if mol.GetNumAtoms() == 2 or any(star.GetDegree() != 1 for star in stars):
-        raise StructureError("misplaced open end", f"in {label} each * must be bonded to exactly one heavy atom.")
+        raise RowError("misplaced open end", f"in {label} each * must be bonded to exactly one heavy atom.")
     first, second = (star.GetBonds()[0].GetBondType() for star in stars)
     if first != second:
         detail = f"the two end bonds of {label} differ in order, so its units cannot join."
-        raise StructureError("end bonds differ in order", detail)
+        raise RowError("end bonds differ in order", detail)

@@ -1,0 +1,1 @@
+"""Reading files, validating their rows, and storing polymers with their descriptors."""

@@ -1,0 +1,1 @@
+"""Records, SQL tables and the DuckDB store of a workspace."""

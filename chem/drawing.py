@@ -1,0 +1,62 @@
+"""Draw a repeat unit as SVG, with brackets across its two end bonds."""
+
+import math
+import re
+
+from rdkit.Chem import rdDepictor
+from rdkit.Chem.Draw import rdMolDraw2D
+
+from polyseek.chem.smiles import parse_psmiles, to_mol
+
+_BOND_PIXELS = 26
+
+
+def draw(psmiles: str) -> str:
+    """An inline SVG element, as large as the structure needs. It holds no text from the user."""
+    unit = parse_psmiles(psmiles)
+    mol = to_mol(unit)
+    rdDepictor.Compute2DCoords(mol, useRingTemplates=True)
+    rdDepictor.StraightenDepiction(mol)
+    drawer = rdMolDraw2D.MolDraw2DSVG(-1, -1)
+    options = drawer.drawOptions()
+    options.clearBackground = False
+    options.scalingFactor = _BOND_PIXELS / 1.5
+    options.bondLineWidth = 1.4
+    options.padding = 0.02
+    stars = [len(unit.atoms), len(unit.atoms) + 1]
+    for star in stars:
+        options.atomLabels[star] = ""
+    options.setAtomPalette({**_COLOURS, -1: (0, 0, 0)})
+    drawer.DrawMolecule(mol)
+    drawer.FinishDrawing()
+    points = {atom: drawer.GetDrawCoords(atom) for atom in (*unit.connecting_bond[:2], *stars)}
+    ends = [(points[atom], points[star]) for atom, star in zip(unit.connecting_bond[:2], stars, strict=True)]
+    ends.sort(key=lambda pair: pair[1].x)
+    brackets = "".join(_bracket(a.x, a.y, b.x, b.y, subscript=bool(place)) for place, (a, b) in enumerate(ends))
+    body = re.sub(r" class='[^']*'", "", drawer.GetDrawingText().split("<!-- END OF HEADER -->")[1])
+    margin = 16
+    width, height = drawer.Width() + 2 * margin, drawer.Height() + 2 * margin
+    return (
+        f"<svg xmlns='http://www.w3.org/2000/svg' class='structure' role='img' aria-label='Repeat unit {unit.formula}' "
+        f"width='{width}' height='{height}' viewBox='{-margin} {-margin} {width} {height}'>"
+        + body.replace("</svg>", f"{brackets}</svg>")
+    )
+
+
+_COLOURS = {7: (0.1, 0.25, 0.8), 8: (0.8, 0.1, 0.1), 9: (0, 0.5, 0.5), 16: (0.65, 0.5, 0), 17: (0, 0.5, 0.1)}
+
+
+def _bracket(x: float, y: float, end_x: float, end_y: float, subscript: bool) -> str:
+    """A square bracket across the bond from an atom to its open end, opening towards the atom."""
+    length = math.hypot(end_x - x, end_y - y)
+    out_x, out_y = (end_x - x) / length, (end_y - y) / length
+    side = 1 if out_x >= 0 else -1  # so that the subscript sits at the lower tip
+
+    def at(outward: float, across: float) -> tuple[float, float]:
+        along = 0.62 * length + outward
+        return x + out_x * along - out_y * across * side, y + out_y * along + out_x * across * side
+
+    corners = " ".join("{:.1f},{:.1f}".format(*at(*corner)) for corner in ((-4, -11), (0, -11), (0, 11), (-4, 11)))
+    text = "<text x='{:.1f}' y='{:.1f}' dy='4' text-anchor='middle' font-size='12' font-style='italic'>n</text>"
+    line = f"<polyline class='bracket' points='{corners}' fill='none' stroke='#333' stroke-width='1.3'/>"
+    return line + text.format(*at(6, 12)) * subscript

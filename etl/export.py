@@ -1,0 +1,87 @@
+"""Write a table of results as CSV, TSV, Parquet or SDF."""
+
+import csv
+import json
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from rdkit import Chem
+from rdkit.Chem import rdDepictor
+
+from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.chem.smiles import parse_psmiles, to_mol
+from polyseek.etl.grids import looks_like_structure
+from polyseek.schema.files import replacing
+from polyseek.schema.store import Row
+
+_FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
+
+
+def check_format(path: Path) -> None:
+    if path.suffix.lower() not in _WRITERS:
+        raise PolyseekError(f"{path}: a table can be written as {', '.join(_WRITERS)}.")
+
+
+def export(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
+    """The path's ending picks the format. A row may lack a column."""
+    check_format(path)
+    with replacing(path) as scratch:
+        _WRITERS[path.suffix.lower()](rows, columns, scratch)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    return "" if value is None else str(value)
+
+
+def _write_delimited(separator: str) -> Callable[[Sequence[Row], Sequence[str], Path], None]:
+    def guarded(value: object) -> str:
+        """A leading quote stops a spreadsheet from running text as a formula."""
+        return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else _text(value)
+
+    def write(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
+        with path.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file, delimiter=separator)
+            writer.writerow(map(guarded, columns))
+            writer.writerows([guarded(row.get(column)) for column in columns] for row in rows)
+
+    return write
+
+
+def _write_parquet(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
+    import pyarrow.parquet  # Slow to import and seldom needed.
+
+    def array(values: list[object]) -> object:
+        try:
+            return pyarrow.array(values)
+        except (OverflowError, pyarrow.ArrowException):  # Parquet has no type for a count past 64 bits.
+            return pyarrow.array([None if value is None else _text(value) for value in values])
+
+    pyarrow.parquet.write_table(pyarrow.table({c: array([row.get(c) for row in rows]) for c in columns}), path)
+
+
+def _write_sdf(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
+    holding = [column for column in columns if any(looks_like_structure(_text(row.get(column))) for row in rows)]
+    if rows and not holding:
+        raise PolyseekError("SDF needs a column of PSMILES, and this result has none.")
+    structure = "psmiles" if "psmiles" in holding else next(iter(holding), "")
+
+    def line(value: object) -> str:
+        return re.sub(r"^(?=\$\$\$\$|>|M  END)", " ", " ".join(_text(value).split()))
+
+    with path.open("w", encoding="utf-8") as file:
+        for row in rows:
+            try:
+                mol = to_mol(parse_psmiles(_text(row.get(structure))))
+            except RowError:
+                mol = Chem.Mol()
+            rdDepictor.Compute2DCoords(mol)
+            mol.SetProp("_Name", line(row.get("name") or row.get("id") or row.get("polymer_id")))
+            file.write(Chem.MolToMolBlock(mol))
+            file.writelines(f">  <{line(column)}>\n{text}\n\n" for column in columns if (text := line(row.get(column))))
+            file.write("$$$$\n")
+
+
+_WRITERS = {".csv": _write_delimited(","), ".tsv": _write_delimited("\t"), ".parquet": _write_parquet, ".sdf": _write_sdf}

@@ -1,0 +1,90 @@
+"""Numbers as people write them. What could mean two things is refused, not guessed."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from polyseek.chem.errors import RowError
+
+Cell = str | float
+
+MISSING = {
+    *("", "-", "--", "---", "?", ".", "/", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "null", "none", "nil"),
+    *("nd", "n.d.", "n.d", "n/d", "missing", "unknown", "not measured", "not available", "not determined", "\\n"),
+}
+_NUMBER = re.compile(r"([-+]?) ?([0-9.,' ]*[0-9][.,]?)(?: ?(?:e|[x×*·] ?10\^?) ?([-+]?[0-9]{1,3}))?", re.IGNORECASE)
+_EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_UNCERTAINTY = re.compile(r" ?(?:±|\+/-|\+-) ?[0-9][0-9.,]*")
+
+
+def tidy(cell: Cell) -> str:
+    """A cell as plain text: one kind of space and dash, no invisible characters, no spreadsheet quoting."""
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if not cell.isascii():
+        cell = re.sub("(?<=10)(?=[⁻⁰¹²³⁴-⁹])", "^", cell)
+        cell = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", cell)).replace("’", "'")
+        cell = re.sub("[\u00ad\u200b-\u200f\u2060]", "", cell)
+    text = " ".join(cell.split())
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
+
+
+def is_missing(cell: Cell) -> bool:
+    return tidy(cell).lower() in MISSING
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or bool(_NUMBER.fullmatch(tidy(cell)))
+
+
+def decimal_mark(cells: Iterable[Cell], fallback: str | None) -> str | None:
+    """The mark that reads `1,234` or `1.234` in a column, or None if the column leaves that open.
+
+    `fallback` is the mark that the file's format suggests.
+    """
+    digits = [found[2] for cell in cells if isinstance(cell, str) and (found := _NUMBER.match(tidy(cell)))]
+    if proved := {_last_mark(text) for text in digits if "." in text and "," in text}:
+        return proved.pop() if len(proved) == 1 else None
+    used = {mark for text in digits for mark in ".," if text.count(mark) == 1}
+    if used != {","}:
+        return None if "," in used else "."
+    return "," if fallback == "," or any("," in t and not _EITHER.fullmatch(t) and t.count(",") == 1 for t in digits) else None
+
+
+def parse_number(cell: Cell, mark: str | None) -> tuple[float, str]:
+    """Return a cell's value and whatever follows it, which may be a unit. An uncertainty (± 2) is dropped."""
+    text = _UNCERTAINTY.sub("", tidy(cell))
+    found = _NUMBER.match(text)
+    if isinstance(cell, float):
+        value, rest = cell, ""
+    elif not found:
+        if re.match(r"[<>≤≥~≈]|ca\.? ?[0-9]", text):
+            raise RowError("a bound or an estimate, not a value", f"'{text}' is a bound or an estimate, not one value")
+        raise RowError("not a number", f"'{text}' is not a number")
+    else:
+        rest = text[found.end() :].strip()
+        if re.match(r"(-|to|\.\.|…|~|/) ?-?[0-9]", rest):
+            raise RowError("a range, not a value", f"'{text}' is a range, not one value")
+        value = float(f"{found[1]}{_plain_digits(found[2], mark, text)}e{found[3] or 0}")
+    if not math.isfinite(value) or abs(value) > 1e100:
+        raise RowError("not a number", f"'{text}' is not a finite number")
+    return value, rest
+
+
+def _last_mark(digits: str) -> str:
+    return "." if digits.rfind(".") > digits.rfind(",") else ","
+
+
+def _plain_digits(digits: str, mark: str | None, text: str) -> str:
+    if _EITHER.fullmatch(digits):
+        if mark is None:
+            detail = f"'{text}' could have a decimal mark or a thousands separator; say which with --decimal"
+            raise RowError("ambiguous decimal mark", detail)
+    else:
+        mark = _last_mark(digits) if digits.count(_last_mark(digits)) == 1 else "none"
+    whole, _, fraction = digits.partition(mark)
+    grouped = re.fullmatch(r"[0-9]*|[1-9][0-9]{0,2}([.,' ])[0-9]{3}(\1[0-9]{3})*", whole)
+    if not grouped or not re.fullmatch("[0-9]*", fraction):
+        raise RowError("not a number", f"'{text}' is not a number")
+    return f"{re.sub('[^0-9]', '', whole)}.{fraction}"

@@ -1,0 +1,119 @@
+"""Turn any supported file into one table of structures and cells."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.etl import molfile
+from polyseek.etl.grids import Grid, read_delimited, read_parquet, read_workbook
+from polyseek.etl.numbers import Cell, tidy
+from polyseek.etl.table import Record, Table, has_structures, table_from_grid
+from polyseek.etl.text import decode, read_bytes
+from polyseek.schema.requests import TableOptions
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".parquet", ".sdf", ".sd")
+MOLFILE_SUFFIX = ".mol"
+
+
+@dataclass(frozen=True)
+class File:
+    """A file's contents, read once, so that the hash is that of the bytes that were parsed."""
+
+    name: str
+    data: bytes
+
+    @classmethod
+    def at(cls, path: Path) -> "File":
+        return cls(path.name, read_bytes(path))
+
+
+def digest(files: Iterable[File]) -> str:
+    total = hashlib.sha256()
+    for file in files:
+        total.update(file.data)
+    return total.hexdigest()
+
+
+def files_in(folder: Path, suffixes: Sequence[str]) -> list[Path]:
+    """The files with these endings, without hidden ones and Office's lock files."""
+    found = (path for path in folder.rglob("*") if path.suffix.lower() in suffixes and path.is_file())
+    return sorted(path for path in found if not any(p.startswith((".", "~$")) for p in path.relative_to(folder).parts))
+
+
+def read_table(file: File, options: TableOptions, wanted: Sequence[str] = (), keyed: bool = False) -> Table:
+    """The format is told from the contents, whatever the file's name."""
+    if file.data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise PolyseekError(f"{file.name} is an old or password-protected Excel file. Save it as plain xlsx or CSV.")
+    place, sheet, notes = file.name, None, []
+    if file.data.startswith(b"PK\x03\x04"):
+        sheet, grid = _choose_sheet(read_workbook(file.data, file.name), file.name, options.sheet)
+        place = f"{file.name}, sheet '{sheet}'"
+    elif options.sheet and not keyed:
+        raise PolyseekError(f"{file.name} is not a workbook, so it has no sheet '{options.sheet}'.")
+    elif file.data.startswith(b"PAR1"):
+        grid = read_parquet(file.data, file.name)
+    else:
+        text, guess = decode(file.data, file.name, options.encoding)
+        if molfile.is_molfile(text):
+            return _molecule_table(file.name, [(Path(file.name).stem, text)])
+        notes = [f"{file.name} is not UTF-8 and was read as {guess}. If names look wrong, give --encoding."] * bool(guess)
+        grid = read_delimited(text)
+    return replace(table_from_grid(grid, place, wanted, options.structure, keyed), sheet=sheet, notes=notes)
+
+
+def read_molfiles(name: str, files: Sequence[File]) -> Table:
+    """Many molfiles as one table, a row each."""
+    return _molecule_table(name, [(Path(file.name).stem, decode(file.data, file.name).text) for file in files])
+
+
+def join_values(table: Table, values: Table) -> Table:
+    """Add the columns of a table keyed by name. A name with conflicting rows spoils only its own record."""
+    rows: dict[str, list[Record]] = {}
+    for record in values.records:
+        rows.setdefault(_key(record.name), []).append(record)
+    joined = []
+    for record in table.records:
+        matches = rows.get(_key(record.name), []) if record.name else []
+        fault = record.fault or next((match.fault for match in matches if match.fault), None)
+        if len({tuple(map(tidy, match.cells[1:])) for match in matches}) > 1:
+            places = " and ".join(str(match.row) for match in matches)
+            fault = RowError("conflicting values", f"{values.place} gives '{record.name}' different values in rows {places}")
+        cells: list[Cell] = matches[0].cells[1:] if matches else [""] * (len(values.headers) - 1)
+        joined.append(replace(record, cells=record.cells + cells, fault=fault))
+    unused = len(rows.keys() - {_key(record.name) for record in table.records})
+    if unused == len(rows):
+        raise PolyseekError(f"{values.place}: no name in its first column is that of a structure in {table.place}.")
+    notes = table.notes + [f"{unused} names in {values.place} have no structure in {table.place}."] * bool(unused)
+    added = values.headers[1:]
+    return Table(table.place, table.headers + added, joined, values.decimal, table.sheet, len(added), notes)
+
+
+def _key(name: str | None) -> str:
+    return tidy(name or "").casefold()
+
+
+def _choose_sheet(sheets: dict[str, Grid], name: str, wanted: str | None) -> tuple[str, Grid]:
+    if wanted:
+        fitting = [title for title in sheets if title.strip().casefold() == wanted.strip().casefold()]
+        fitting = fitting or [title for number, title in enumerate(sheets, 1) if str(number) == wanted]
+    else:
+        fitting = [title for title in sheets if has_structures(sheets[title])] or list(sheets)[:1]
+    if len(fitting) != 1:
+        problem = f"has no sheet '{wanted}'; it has" if wanted else "has structures on the sheets"
+        raise PolyseekError(f"{name} {problem} {', '.join(map(repr, fitting or sheets))}. Choose one with --sheet.")
+    return fitting[0], sheets[fitting[0]]
+
+
+def _molecule_table(place: str, texts: Sequence[tuple[str, str]]) -> Table:
+    records = []
+    for stem, text in texts:
+        found = list(molfile.split_records(text)) or [("", text, {})]
+        records += [(title or (stem if len(found) == 1 else None), block, data) for title, block, data in found]
+    headers = list(dict.fromkeys(header for _, _, data in records for header in data))
+    rows = [
+        Record(number, block, name, [data.get(header, "") for header in headers], "\n".join([block, *data.values()]))
+        for number, (name, block, data) in enumerate(records, 1)
+    ]
+    return Table(place, headers, rows)

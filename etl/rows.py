@@ -1,0 +1,121 @@
+"""Judge each row of a table: accepted, refused with a reason, or empty."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pydantic import BaseModel, FiniteFloat
+
+from polyseek.chem.errors import RowError
+from polyseek.etl.numbers import is_missing
+from polyseek.etl.quantities import Quantity
+from polyseek.etl.structures import Structure
+from polyseek.etl.table import Record, Table
+from polyseek.schema.records import IngestResult, Rejection
+
+DECADES_FOR_LOG = 3
+
+
+class SourceRow(BaseModel):
+    row: int
+    name: str | None
+    as_written: str
+    structure_id: str
+
+
+class ObservedValue(BaseModel):
+    row: int
+    property: str
+    value: FiniteFloat
+    value_as_written: str
+    unit_as_written: str | None
+    conditions: dict[str, FiniteFloat]
+
+
+@dataclass
+class Judged:
+    result: IngestResult
+    rows: list[SourceRow] = field(default_factory=list)
+    values: list[ObservedValue] = field(default_factory=list)
+    structures: dict[str, Structure] = field(default_factory=dict)
+
+
+def judge(
+    table: Table,
+    structures: Mapping[str, Structure | RowError],
+    properties: Sequence[Quantity],
+    conditions: Sequence[Quantity],
+) -> Judged:
+    """With no properties, a valid structure is enough for a row to be accepted."""
+    result = IngestResult(file=table.place, rows=len(table.records), notes=list(table.notes))
+    judged = Judged(result)
+    for index, record in enumerate(table.records):
+        structure = record.fault or structures[record.structure]
+        if is_missing(record.structure):
+            structure = record.fault or RowError("no structure", "the structure is missing")
+        values: list[ObservedValue] = []
+        if isinstance(structure, RowError):
+            faults = [structure]
+        else:
+            values, faults = _read_values(index, record, properties, conditions)
+            judged.structures[structure.structure_id] = structure
+            judged.rows.append(
+                SourceRow(row=record.row, name=record.name, as_written=record.structure, structure_id=structure.structure_id)
+            )
+            judged.values += values
+        if faults:
+            reason = "; ".join(str(fault).removesuffix(".") for fault in faults) + "."
+            rejection = Rejection(row=record.row, reason=reason, cause=faults[0].cause, text=record.text, file=table.place)
+            result.rejected.append(rejection)
+        if values or not (properties or faults):
+            result.accepted += 1
+        elif faults:
+            result.refused += 1
+        else:
+            result.empty += 1
+    counted = Counter(value.property for value in judged.values)
+    result.values = {quantity.name: counted[quantity.name] for quantity in properties}
+    result.notes += _notes(judged, properties)
+    return judged
+
+
+def _read_values(
+    index: int, record: Record, properties: Sequence[Quantity], conditions: Sequence[Quantity]
+) -> tuple[list[ObservedValue], list[RowError]]:
+    readings, faults, settings = {}, [], {}
+    for quantity in properties:
+        try:
+            if reading := quantity.read(index):
+                readings[quantity.name] = reading
+        except RowError as error:
+            faults.append(error)
+    for quantity in conditions if readings else []:
+        try:
+            if not (setting := quantity.read(index)):
+                raise RowError("a missing condition", f"the condition {quantity.name} has no value")
+            settings[quantity.name] = setting.value
+        except RowError as error:
+            return [], [*faults, error]
+    ordered = dict(sorted(settings.items()))
+    values = [
+        ObservedValue(row=record.row, property=name, value=value, value_as_written=text, unit_as_written=unit, conditions=ordered)
+        for name, (value, text, unit) in readings.items()
+    ]
+    return values, faults
+
+
+def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
+    notes = []
+    written = [row for row in judged.rows if "\n" not in row.as_written]
+    if stereo := sum(any(mark in row.as_written for mark in "@/\\") for row in written):
+        notes.append(f"Stereochemistry in {stereo} of the structures is kept in the stored text; descriptors ignore it.")
+    if guests := [str(row.row) for row in written if "." in row.as_written.split(" ")[0]]:
+        notes.append(f"A separate neutral molecule beside the chain was left out in row {', '.join(guests[:10])}.")
+    for quantity in properties:
+        values = [value.value for value in judged.values if value.property == quantity.name]
+        if values and not quantity.log and min(values) > 0 and math.log10(max(values) / min(values)) >= DECADES_FOR_LOG:
+            notes.append(f"{quantity.name} spans several decades. To model its logarithm, give --log {quantity.name}.")
+    if not properties:
+        notes.append("No property was read, so only the structures are stored. Name a column with --property.")
+    return notes

@@ -1,0 +1,162 @@
+"""The stored sources: add one in place of its earlier reading, list them, remove them."""
+
+import json
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.chem.fringe import DEFAULT_RHO
+from polyseek.etl.descriptor_tables import store_counts
+from polyseek.etl.quantities import Quantity
+from polyseek.etl.rows import Judged
+from polyseek.schema.records import IngestResult, Source
+from polyseek.schema.store import Connection, Store, fetch, insert
+
+_PARTS = ("observed_values", "source_rows", "rejected_rows", "sources")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What identifies one reading of a file."""
+
+    file: str
+    sheet: str | None
+    sha256: str
+    options: dict[str, object]
+    note: str | None
+
+
+def location(store: Store, path: Path) -> str:
+    """A path that still names the same file after the workspace has moved."""
+    path = path.expanduser().resolve()
+    return str(path.relative_to(store.root) if path.is_relative_to(store.root) else path)
+
+
+def already_stored(connection: Connection, origin: Origin) -> IngestResult | None:
+    """The result of the same reading of the same contents, under this name or, for a new name, any other."""
+    rows = fetch(
+        connection,
+        """
+        SELECT source_id, options, result FROM sources
+        WHERE sha256 = $1 AND sheet IS NOT DISTINCT FROM $2
+          AND (file = $3 OR NOT EXISTS (SELECT 1 FROM sources WHERE file = $3))
+        """,
+        origin.sha256,
+        origin.sheet,
+        origin.file,
+    )
+    rows = [row for row in rows if json.loads(row["options"]) == origin.options]
+    if not rows:
+        return None
+    result = json.loads(rows[0]["result"])
+    query = 'SELECT "row", reason, cause, text, ? AS file FROM rejected_rows WHERE source_id = ? ORDER BY "row"'
+    rejected = fetch(connection, query, result["file"], rows[0]["source_id"])
+    return IngestResult.model_validate({**result, "rejected": rejected, "unchanged": True})
+
+
+def add_source(
+    connection: Connection,
+    origin: Origin,
+    judged: Judged,
+    properties: Sequence[Quantity],
+    conditions: Sequence[Quantity],
+    run_id: str,
+) -> None:
+    judged.result.notes += _supersede(connection, origin, judged)
+    _forget_unused_names(connection)
+    _declare(connection, "properties", "property", properties, judged.result.file)
+    _declare(connection, "conditions", "condition", conditions, judged.result.file)
+    source = {"source_id": uuid.uuid4().hex[:12]}
+    summary = judged.result.model_dump(exclude={"rejected"})
+    row = {**source, **vars(origin), "result": summary, "run_id": run_id}
+    insert(connection, "sources", [row])
+    insert(connection, "source_rows", (source | vars(row) for row in judged.rows))
+    insert(connection, "observed_values", (source | vars(value) for value in judged.values))
+    insert(connection, "rejected_rows", (source | row.model_dump(exclude={"file"}) for row in judged.result.rejected))
+    have = {structure_id for (structure_id,) in connection.execute("SELECT structure_id FROM structures").fetchall()}
+    new = [structure for structure in judged.structures.values() if structure.structure_id not in have]
+    insert(connection, "structures", ({k: v for k, v in s._asdict().items() if k != "counts"} for s in new))
+    store_counts(connection, new, DEFAULT_RHO)
+    _forget_unused_structures(connection)
+    _forget_unused_names(connection)
+
+
+def list_sources(store: Store) -> list[Source]:
+    rows = store.rows("SELECT source_id, file, sheet, result -> 'values' AS values FROM sources ORDER BY file, sheet")
+    return [Source(**{**row, "values": json.loads(row["values"])}) for row in rows]
+
+
+def remove_source(store: Store, name: str) -> list[Source]:
+    """Remove the sources with this id or path, or with this file name if it is that of one path only."""
+    sources = list_sources(store)
+    found = [source for source in sources if name in (source.source_id, source.file) or source.file == location(store, Path(name))]
+    found = found or [source for source in sources if Path(source.file).name == name]
+    if len({source.file for source in found}) != 1:
+        problem = "names several files" if found else "is not a source"
+        raise PolyseekError(f"'{name}' {problem}. `polyseek sources list` shows their ids.")
+    with store.write() as connection:
+        for source in found:
+            _delete(connection, source.source_id)
+        _forget_unused_structures(connection)
+        _forget_unused_names(connection)
+    return found
+
+
+def _supersede(connection: Connection, origin: Origin, judged: Judged) -> list[str]:
+    """Drop what earlier readings of this file said about the same properties. Other properties stay."""
+    notes = []
+    query = "SELECT source_id, sha256, result FROM sources WHERE file = ? AND sheet IS NOT DISTINCT FROM ?"
+    for earlier in fetch(connection, query, origin.file, origin.sheet):
+        result = json.loads(earlier["result"])
+        kept = {name: count for name, count in result["values"].items() if name not in judged.result.values}
+        replaced = [name for name in result["values"] if name not in kept]
+        if not judged.result.accepted and result["accepted"] and (replaced or not kept):
+            first = judged.result.rejected[0] if judged.result.rejected else None
+            cause = f" (row {first.row}: {first.reason})" if first else ""
+            raise PolyseekError(f"{judged.result.file} has no usable row{cause}, so its earlier rows were kept.")
+        if replaced or not kept:
+            notes.append(f"This replaces the rows read from {judged.result.file} before.")
+        if not kept:
+            _delete(connection, earlier["source_id"])
+        elif replaced:
+            connection.execute("DELETE FROM observed_values WHERE source_id = ? AND property IN ?", [earlier["source_id"], replaced])
+            update = "UPDATE sources SET result = ?, options = '{}' WHERE source_id = ?"
+            connection.execute(update, [json.dumps({**result, "values": kept}), earlier["source_id"]])
+        if kept and earlier["sha256"] != origin.sha256:
+            notes.append(f"{', '.join(kept)} was read from other contents of this file. To update it, name it with --property.")
+    return notes
+
+
+def _declare(connection: Connection, table: str, key: str, quantities: Sequence[Quantity], place: str) -> None:
+    stored = dict(connection.execute(f"SELECT {key}, unit FROM {table}").fetchall())
+    for quantity in quantities:
+        name, unit = quantity.name, quantity.stored_unit
+        if name not in stored:
+            insert(connection, table, [{key: name, "unit": unit} | ({"log_scale": False} if key == "property" else {})])
+        elif stored[name] != unit:
+            remedy = f"Give this file's unit with --unit {name}=UNIT" if stored[name] else "Ingest the earlier file with --unit"
+            raise PolyseekError(
+                f"{place} has {name} in {unit or 'no stated unit'}, but the workspace has it in "
+                f"{stored[name] or 'no stated unit'}; these units cannot be mixed. {remedy}, or use another name."
+            )
+        if quantity.log:
+            connection.execute("UPDATE properties SET log_scale = true WHERE property = ?", [name])
+
+
+def _delete(connection: Connection, source_id: str) -> None:
+    for table in _PARTS:
+        connection.execute(f"DELETE FROM {table} WHERE source_id = ?", [source_id])
+
+
+def _forget_unused_structures(connection: Connection) -> None:
+    for table in ("structures", "descriptor_counts"):
+        connection.execute(f"DELETE FROM {table} WHERE structure_id NOT IN (SELECT structure_id FROM source_rows)")
+
+
+def _forget_unused_names(connection: Connection) -> None:
+    connection.execute("DELETE FROM properties WHERE property NOT IN (SELECT property FROM observed_values)")
+    connection.execute(
+        "DELETE FROM conditions WHERE condition NOT IN (SELECT unnest(json_keys(conditions)) FROM observed_values)"
+    )

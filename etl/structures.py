@@ -1,0 +1,64 @@
+"""Parse structures and count their descriptors, in batches that need no workspace."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from rdkit import Chem
+
+from polyseek.chem.descriptors import count_descriptors
+from polyseek.chem.errors import RowError
+from polyseek.chem.fringe import DEFAULT_RHO
+from polyseek.chem.identity import polymer_id
+from polyseek.chem.smiles import mol_from_text, unit_from_mol
+from polyseek.etl.molfile import mol_from_block
+from polyseek.etl.parallel import Mapper, on_all_cores
+from polyseek.schema import progress
+
+BATCH = 500
+
+
+class Structure(NamedTuple):
+    """A row of the structures table, and its descriptor counts as a JSON object."""
+
+    structure_id: str
+    polymer_id: str
+    psmiles: str
+    formula: str
+    heavy_atoms: int
+    counts: str
+
+
+def read_mol(text: str, monomer_form: bool = False) -> Chem.Mol:
+    """Read the structure of a table's record: a connection table, or one line of PSMILES."""
+    return mol_from_block(text, monomer_form) if "\n" in text else mol_from_text(text)
+
+
+def describe_all(
+    texts: Sequence[str], rho: int = DEFAULT_RHO, monomer_form: bool = False, mapper: Mapper = on_all_cores
+) -> dict[str, Structure | RowError]:
+    batches = [texts[start : start + BATCH] for start in range(0, len(texts), BATCH)]
+    described: dict[str, Structure | RowError] = {}
+    with progress.stage("Counting descriptors", len(texts)) as advance:
+        for index, results in mapper(partial(_describe_batch, rho=rho, monomer_form=monomer_form), batches):
+            described.update(zip(batches[index], results, strict=True))
+            advance(len(results))
+    return described
+
+
+def _describe_batch(texts: Sequence[str], rho: int, monomer_form: bool) -> list[Structure | RowError]:
+    return [_describe(text, rho, monomer_form) for text in texts]
+
+
+def _describe(text: str, rho: int, monomer_form: bool) -> Structure | RowError:
+    try:
+        mol = read_mol(text, monomer_form)
+        unit = unit_from_mol(mol)
+    except RowError as error:
+        return error
+    psmiles = Chem.MolToSmiles(mol)
+    counts = json.dumps({str(key): count for key, count in count_descriptors(unit, rho).items()})
+    structure_id = hashlib.sha256(psmiles.encode()).hexdigest()[:16]
+    return Structure(structure_id, polymer_id(unit), psmiles, unit.formula, len(unit.atoms), counts)

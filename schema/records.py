@@ -1,0 +1,206 @@
+"""What the jobs return. With `--json`, a command prints its record."""
+
+from collections import Counter
+from html import escape
+from typing import Literal
+
+from pydantic import BaseModel
+
+from polyseek.chem.drawing import draw
+
+
+class Rejection(BaseModel):
+    row: int
+    reason: str
+    cause: str
+    text: str
+    file: str
+
+
+class IngestResult(BaseModel):
+    """Rows add up: `rows` is `accepted` + `refused` + `empty`.
+
+    `rejected` has an entry for each refused row, and for each accepted row that also had a bad value.
+    `errors` names the files of a folder that could not be read at all.
+    """
+
+    file: str
+    rows: int = 0
+    accepted: int = 0
+    refused: int = 0
+    empty: int = 0
+    rejected: list[Rejection] = []
+    values: dict[str, int] = {}
+    unchanged: bool = False
+    notes: list[str] = []
+    errors: list[str] = []
+
+    @classmethod
+    def combined(cls, file: str, parts: list["IngestResult"]) -> "IngestResult":
+        sums = {field: sum(getattr(part, field) for part in parts) for field in ("rows", "accepted", "refused", "empty")}
+        lists = {field: [x for part in parts for x in getattr(part, field)] for field in ("rejected", "notes", "errors")}
+        lists["notes"] = list(dict.fromkeys(lists["notes"]))
+        values = sum((Counter(part.values) for part in parts), Counter[str]())
+        unchanged = all(part.unchanged for part in parts)
+        return cls.model_validate({"file": file, "values": values, "unchanged": unchanged, **sums, **lists})
+
+
+class Source(BaseModel):
+    source_id: str
+    file: str
+    sheet: str | None
+    values: dict[str, int]
+
+
+class ModelSummary(BaseModel):
+    """`r2` follows the protocol. `grouped_r2` and `mae` always come from polymers held out whole."""
+
+    property: str
+    version: int
+    champion: bool
+    descriptors: str
+    protocol: str
+    n_polymers: int
+    n_rows: int
+    n_descriptors: int
+    n_weights: int
+    r2: float
+    grouped_r2: float
+    mae: float
+    alpha: float | None
+    unit: str | None
+    log_scale: bool
+    fingerprint: str
+    decision: str
+    warnings: list[str]
+
+
+class Contribution(BaseModel):
+    """One term of a prediction: added in the property's unit, or a factor if the model is on a log scale."""
+
+    name: str
+    descriptor: str | None = None
+    value: float | None = None
+    contribution: float
+
+
+class Estimate(BaseModel):
+    """A prediction with its 90% interval."""
+
+    value: float
+    low: float
+    high: float
+    unit: str | None = None
+    version: int | None = None
+    log_scale: bool = False
+    contributions: list[Contribution] | None = None
+
+    def __str__(self) -> str:
+        return f"{self.value:.4g}{f' {self.unit}' if self.unit else ''} ({self.low:.4g} to {self.high:.4g})"
+
+
+class Prediction(BaseModel):
+    """A row of a file that holds no valid structure has no id, and the reason as its warning."""
+
+    id: str | None
+    psmiles: str
+    name: str | None = None
+    predictions: dict[str, Estimate] = {}
+    warnings: list[str] = []
+
+    def _repr_html_(self) -> str:
+        lines = [f"<code>{escape(self.psmiles)}</code>"]
+        lines += [escape(f"{name}: {estimate}") for name, estimate in self.predictions.items()]
+        lines += [f"<em>{escape(warning)}</em>" for warning in self.warnings]
+        return f"<div>{draw(self.psmiles) if self.id else ''}<p>{'<br>'.join(lines)}</p></div>"
+
+
+class Neighbour(BaseModel):
+    """The most similar polymer on which a model was trained."""
+
+    id: str
+    name: str | None
+    psmiles: str
+    value: float
+    similarity: float
+
+
+class DesignedPolymer(Prediction):
+    id: str
+    rank: int
+    formula: str
+    conditions: dict[str, float]
+    accessibility: float
+    nearest: dict[str, Neighbour]
+    isomer_count: int
+    isomer_count_exact: bool
+    isomers: list[str]
+
+
+class DesignResult(BaseModel):
+    """`optimal` says that the first polymer is proved best. `notes` also explains an empty result."""
+
+    status: Literal["found", "infeasible", "time_limit"]
+    solve_seconds: float
+    polymers: list[DesignedPolymer]
+    space: str
+    optimal: bool | None = None
+    targets: dict[str, tuple[float | None, float | None]] = {}
+    models: dict[str, int] = {}
+    reachable: dict[str, tuple[float, float]] = {}
+    notes: list[str] = []
+    run_id: str = ""
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f"<p>{escape(note)}</p>" for note in [f"{self.status}: {self.space}", *self.notes])
+        return notes + "".join(polymer._repr_html_() for polymer in self.polymers)
+
+
+class IsomerResult(BaseModel):
+    """If `exact` is false, `count` is a proved lower bound. Count and list include the polymer itself."""
+
+    count: int
+    exact: bool
+    isomers: list[str]
+
+    def _repr_html_(self) -> str:
+        return f"<p>{'' if self.exact else 'At least '}{self.count:,} isomers</p>" + "".join(map(draw, self.isomers[:12]))
+
+
+class SpaceSummary(BaseModel):
+    """`buildable` is None if the time ran out before it was known."""
+
+    name: str
+    vertices: int
+    edges: int
+    fringe_trees: int
+    heavy_atoms: tuple[int, int]
+    buildable: bool | None
+    example: str | None
+    notes: list[str]
+
+
+class BatchEntry(BaseModel):
+    """`status` is that of the design, or `failed` with the reason in `error`."""
+
+    name: str
+    status: str
+    polymers: int = 0
+    run_id: str | None = None
+    resumed: bool = False
+    error: str | None = None
+
+
+class RetrainResult(BaseModel):
+    ingested: list[IngestResult] = []
+    models: list[ModelSummary] = []
+    designs: list[BatchEntry] = []
+    errors: list[str] = []
+
+
+class DemoResult(BaseModel):
+    data: str
+    ingest: IngestResult
+    models: list[ModelSummary]
+    design: DesignResult
+    report: str = ""

@@ -1,0 +1,176 @@
+"""The DuckDB file of a workspace.
+
+A write changes a copy and renames it into place. Readers therefore need no lock, a killed writer or a full
+disk leaves the old file whole, and analysts get a second copy that polyseek itself never opens.
+"""
+
+import json
+import shutil
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from importlib import resources
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from filelock import FileLock
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.schema.files import flush
+
+Connection = duckdb.DuckDBPyConnection
+Row = dict[str, Any]
+
+_CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_STORAGE = "v1.4.0"  # the oldest format that holds BIGNUM
+
+
+class StorageError(PolyseekError):
+    """The disk refused a write. Unlike bad input, this may pass on a retry."""
+
+
+def migrations() -> list[str]:
+    """The SQL that takes a workspace from each version to the next, starting from nothing."""
+    folder = resources.files("polyseek.schema") / "migrations"
+    return [file.read_text("utf-8") for file in sorted(folder.iterdir(), key=lambda file: file.name)]
+
+
+class Store:
+    def __init__(self, root: Path) -> None:
+        self.root = root.expanduser().resolve()
+        self.private = self.root / "store"
+        self.snapshot = self.root / "polyseek.duckdb"
+        self._file = self.private / "data.duckdb"
+        self._next_file = self.private / "next.duckdb"
+        self._next_snapshot = self.private / "next-snapshot.duckdb"
+
+    @property
+    def exists(self) -> bool:
+        return self._file.exists()
+
+    def prepare(self) -> None:
+        """Create or migrate the database, and finish a publication that a crash cut short."""
+        if not self.exists and self.snapshot.exists():
+            raise PolyseekError(f"{self._file} is missing. To restore it, copy {self.snapshot} there.")
+        if not self.exists or self._version() < len(migrations()) or not self.snapshot.exists():
+            with self.write():
+                pass
+        elif self._next_snapshot.exists():
+            with self.lock("write"):
+                unfinished = self._next_snapshot.exists()
+            if unfinished:
+                with self.write():
+                    pass
+
+    def lock(self, name: str) -> FileLock:
+        """A lock shared by all processes, which the system releases when its holder dies."""
+        return FileLock(self.private / f"{name}.lock")
+
+    @contextmanager
+    def read(self) -> Iterator[Connection]:
+        """A connection that sees one moment of the data and can touch no file."""
+        with duckdb.connect(config=_CONFIG) as connection:
+            try:
+                connection.execute(f"ATTACH {literal(str(self._file))} AS polyseek (READ_ONLY); USE polyseek")
+            except duckdb.Error as error:
+                raise PolyseekError(f"{self._file} cannot be opened: {first_line(error)}") from None
+            connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+            yield connection
+
+    def rows(self, query: str, *parameters: object) -> list[Row]:
+        with self.read() as connection:
+            return fetch(connection, query, *parameters)
+
+    @contextmanager
+    def write(self) -> Iterator[Connection]:
+        """A connection whose changes all appear, or none do. Writers take turns."""
+        try:
+            self.private.mkdir(parents=True, exist_ok=True)
+            with self.lock("write"):
+                try:
+                    with self._working_copy() as connection:
+                        yield connection
+                    self._publish()
+                finally:
+                    self._discard_working_copy()
+        except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+            cause = getattr(error, "strerror", None) or first_line(error)
+            raise StorageError(f"{self.root} could not be written: {cause}. Its data are unchanged.") from None
+
+    @contextmanager
+    def _working_copy(self) -> Iterator[Connection]:
+        self._discard_working_copy()
+        version = self._version() if self.exists else 0
+        if self.exists:
+            shutil.copyfile(self._file, self._next_file)
+        with duckdb.connect(self._next_file, config={**_CONFIG, "storage_compatibility_version": _STORAGE}) as connection:
+            connection.begin()
+            for number, script in enumerate(migrations()[version:], version + 1):
+                connection.execute(script)
+                connection.execute(f"INSERT INTO schema_version VALUES ({number})")
+            yield connection
+            connection.commit()
+            connection.execute("CHECKPOINT")
+
+    def _publish(self) -> None:
+        """Both copies are complete before either is renamed. A leftover snapshot marks a crash in between."""
+        try:
+            shutil.copyfile(self._next_file, self._next_snapshot)
+            flush(self._next_file)
+            flush(self._next_snapshot)
+        except OSError:
+            self._next_snapshot.unlink(missing_ok=True)
+            raise
+        self._next_file.replace(self._file)
+        # A client that wrote to the old snapshot left a log, which must not be replayed on the new one.
+        self.snapshot.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+        self._next_snapshot.replace(self.snapshot)
+
+    def _discard_working_copy(self) -> None:
+        for path in (self._next_file, self._next_file.with_suffix(".duckdb.wal")):
+            path.unlink(missing_ok=True)
+
+    def _version(self) -> int:
+        try:
+            version: int = self.rows("SELECT max(version) AS version FROM schema_version")[0]["version"]
+        except duckdb.Error as error:
+            raise PolyseekError(f"{self._file} is not a polyseek database: {first_line(error)}") from None
+        if version > len(migrations()):
+            raise PolyseekError(
+                f"{self.root} has schema version {version}, from a newer polyseek; this one reads up to "
+                f"{len(migrations())}. Upgrade polyseek. The workspace was left untouched."
+            )
+        return version
+
+
+def fetch(connection: Connection, query: str, *parameters: object) -> list[Row]:
+    result = connection.execute(query, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def insert(connection: Connection, table: str, rows: Iterable[Mapping[str, object]]) -> None:
+    """Append rows, passed in bulk as JSON. A column that a row lacks is NULL."""
+    columns = connection.execute(f"DESCRIBE {table}").fetchall()
+    shape = json.dumps([{name: "VARCHAR" if kind == "BIGNUM" else kind for name, kind, *_ in columns}])
+    query = f"INSERT INTO {table} BY NAME SELECT unnest(from_json_strict(?, {literal(shape)}), max_depth := 2)"
+    blank, remaining = dict.fromkeys(name for name, *_ in columns), iter(rows)
+    while chunk := [{**blank, **row} for row in islice(remaining, 20_000)]:
+        connection.execute(query, [json.dumps(chunk, default=str)])
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def identifier(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def literals(texts: Sequence[str]) -> str:
+    return ", ".join(map(literal, texts))
+
+
+def first_line(error: Exception) -> str:
+    return next(iter(str(error).strip().splitlines()), type(error).__name__)
