@@ -45,6 +45,17 @@ def reach(specs: Sequence[Specification], problem: Problem, name: str, seconds: 
     return Reach(min(ends), max(ends), proved)
 
 
+def explain_empty(spec: Specification, seconds: float) -> str:
+    """Say why a specification holds no polymer at all."""
+    rules = conflict(spec, seconds)
+    if rules is None:
+        return f"No conflicting bounds were found in {spec.name} within {seconds:g} s."
+    if not rules:
+        lists = "fringe trees" if spec.environments is None else "environments"
+        return f"The seed graph of {spec.name} cannot be built from its {lists} under its vertex and edge rules."
+    return f"On the seed graph of {spec.name}, these cannot hold together: {'; '.join(rules)}."
+
+
 def conflict(spec: Specification, seconds: float) -> list[str] | None:
     """Bounds and lists that together admit no polymer on this seed graph, none of them found to be spare.
 

@@ -1,0 +1,1 @@
+"""Lasso training, its evaluation, and the MLflow registry."""

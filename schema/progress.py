@@ -13,9 +13,23 @@ def _silent(label: str, total: int | None) -> Iterator[Advance]:
     yield lambda steps: None
 
 
-display: ContextVar[Display] = ContextVar("display", default=_silent)
+_display: ContextVar[Display] = ContextVar("display", default=_silent)
 
 
 def stage(label: str, total: int | None = None) -> AbstractContextManager[Advance]:
     """Show `label` while the block runs. Call what it yields with the steps done, out of `total`."""
-    return display.get()(label, total)
+    return _display.get()(label, total)
+
+
+@contextmanager
+def shown_by(chosen: Display) -> Iterator[None]:
+    token = _display.set(chosen)
+    try:
+        yield
+    finally:
+        _display.reset(token)
+
+
+def hidden() -> AbstractContextManager[None]:
+    """Hide the stages of work that is itself one step of a larger stage."""
+    return shown_by(_silent)

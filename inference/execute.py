@@ -1,0 +1,148 @@
+"""Carry out a design plan. Nothing here touches the workspace, so it can run on any worker."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from polyseek.chem.likeness import Neighbours, accessibility
+from polyseek.chem.patterns import unstable_groups
+from polyseek.chem.smiles import parse_psmiles, write_psmiles
+from polyseek.inference.diagnose import explain_empty, reach
+from polyseek.inference.plan import Plan
+from polyseek.inference.search import Candidate, Outcome, Status, census_of, search
+from polyseek.inference.selection import Screen, pick_varied
+from polyseek.inference.spaces import Space, choose_space
+from polyseek.inference.spec.toml_write import write_toml
+from polyseek.inference.verify import check
+from polyseek.registry.predict import predict_unit
+from polyseek.schema import progress
+from polyseek.schema.records import DesignedPolymer, DesignResult, Neighbour
+
+SPARE_CANDIDATES = 8
+ISOMER_SECONDS = 1.0
+ALL_ISOMER_SECONDS = 5.0
+_EXPLAIN_SECONDS = {False: 1.5, True: 10.0}  # for one specification, and for several
+
+
+@dataclass(frozen=True)
+class Executed:
+    result: DesignResult
+    specification: str
+
+
+def execute(plan: Plan) -> Executed:
+    request = plan.request
+    with progress.stage("Choosing the search space"):
+        space = choose_space(request, plan.models, plan.problem, plan.rows)
+    own_groups = {group for text in request.like for group in unstable_groups(parse_psmiles(text))}
+    screen = Screen(request.require, request.exclude, plan.known_ids, own_groups if space.derived else None)
+    choosing = space.derived and not plan.problem.objective
+    wanted = request.count + (max(request.count, SPARE_CANDIDATES) if choosing else 0)
+    with progress.stage("Solving", wanted) as advance:
+        started = time.monotonic()
+        outcome = search(space.specs, plan.problem, wanted, started + request.time_limit, request.seed, screen, lambda: advance(1))
+        seconds = time.monotonic() - started
+    candidates = outcome.candidates if plan.problem.objective else pick_varied(outcome.candidates, request.count)
+    result = DesignResult(
+        status=outcome.status.value,
+        solve_seconds=seconds,
+        polymers=_describe(plan, space, candidates),
+        space=space.description,
+        optimal=outcome.optimal if plan.problem.objective and candidates else None,
+        targets=plan.targets,
+        models={label: model.version for label, model in plan.models.items()},
+        notes=[*plan.notes, *space.notes, *_conclusions(plan, space, outcome)],
+    )
+    if outcome.status is Status.INFEASIBLE and not outcome.rejected:
+        with progress.stage("Finding out why"):
+            _explain(plan, space, result)
+    return Executed(result, write_toml(space.specs))
+
+
+def _conclusions(plan: Plan, space: Space, outcome: Outcome) -> list[str]:
+    request, found = plan.request, len(outcome.candidates)
+    refused = "; ".join(f"{count} × {reason}" for reason, count in outcome.rejected.most_common(3))
+    notes = []
+    if outcome.status is Status.INFEASIBLE:
+        notes.append(f"Proved: no polymer meets the request in {space.description}.")
+    elif outcome.status is Status.TIME_LIMIT:
+        notes.append(f"Nothing was found, and nothing proved, within the time limit of {request.time_limit:g} s.")
+    elif found < request.count:
+        cause = "the space holds no more" if outcome.complete else "no more were found within the time limit"
+        notes.append(f"Only {found} of {request.count} polymers: {cause}.")
+    if refused and found < request.count:
+        notes.append(f"Solutions that met the targets but were set aside: {refused}.")
+    if plan.problem.objective and found:
+        proof = "is proved to be" if outcome.optimal else "is not proved, within the time limit, to be"
+        notes.append(f"The first polymer {proof} the best for {plan.problem.objective.name} in this space.")
+    return notes
+
+
+def _explain(plan: Plan, space: Space, result: DesignResult) -> None:
+    seconds = min(_EXPLAIN_SECONDS[len(space.specs) > 1], plan.request.time_limit)
+    for label, window in plan.problem.windows.items():
+        card = plan.models[label].card
+        if found := reach(space.specs, plan.problem, label, seconds):
+            low, high = result.reachable[label] = (card.from_model_scale(found.low), card.from_model_scale(found.high))
+            extent = f"{low:.5g} to {high:.5g}{f' {card.unit}' if card.unit else ''}"
+            overlaps = window.low <= found.high and found.low <= window.high
+            clash = " Its target lies in that range, but is too narrow or conflicts with another." * overlaps
+            result.notes.append(f"{label} can reach {'' if found.proved else 'at least '}{extent} in this space.{clash}")
+    if not result.reachable:
+        result.notes += [explain_empty(spec, seconds) for spec in space.specs[:2]]
+
+
+def _describe(plan: Plan, space: Space, candidates: Sequence[Candidate]) -> list[DesignedPolymer]:
+    if not candidates:
+        return []
+    polymers = []
+    with progress.stage("Counting isomers", len(candidates)) as advance:
+        nearest = _Nearest(plan)
+        for rank, candidate in enumerate(candidates, 1):
+            unit, limit = candidate.unit, plan.request.isomers
+            seconds = max(min(ISOMER_SECONDS, ALL_ISOMER_SECONDS / len(candidates)), limit / 500)
+            specs = [candidate.spec] if space.derived else space.specs
+            census = census_of(unit, specs, limit, time.monotonic() + seconds, plan.request.seed)
+            isomers = [write_psmiles(isomer) for isomer in census.isomers]
+            for isomer in isomers:
+                if all(check(isomer, spec, plan.problem, candidate.conditions) for spec in specs):
+                    raise RuntimeError(f"the isomer {isomer} failed the independent check")
+            prediction = predict_unit(unit, candidate.psmiles, plan.models, candidate.conditions)
+            prediction.warnings += [f"It has {group}, which is unlikely to be stable." for group in unstable_groups(unit)]
+            prediction.warnings += ["It is already in the database."] * (candidate.id in plan.known_ids)
+            polymers.append(
+                DesignedPolymer(
+                    **dict(prediction),
+                    rank=rank,
+                    formula=unit.formula,
+                    conditions=dict(candidate.conditions),
+                    accessibility=accessibility(unit),
+                    nearest=nearest.to(candidate),
+                    isomer_count=census.count,
+                    isomer_count_exact=census.exact,
+                    isomers=isomers,
+                )
+            )
+            advance(1)
+    return polymers
+
+
+class _Nearest:
+    """The most similar training polymer of each model."""
+
+    def __init__(self, plan: Plan) -> None:
+        texts = sorted({row.psmiles for rows in plan.rows.values() for row in rows if row.psmiles})
+        places = {text: place for place, text in enumerate(texts)}
+        self._rows = {label: {places[r.psmiles]: r for r in rows if r.psmiles} for label, rows in plan.rows.items()}
+        self._neighbours = Neighbours(texts)
+
+    def to(self, candidate: Candidate) -> dict[str, Neighbour]:
+        found = {}
+        for label, rows in self._rows.items():
+            if rows:
+                place, likeness = self._neighbours.nearest(candidate.unit, list(rows))
+                row = rows[place]
+                found[label] = Neighbour(
+                    id=row.polymer_id or "", name=row.name, psmiles=row.psmiles or "", value=row.value, similarity=likeness
+                )
+        return found

@@ -1,0 +1,68 @@
+"""Count and list the isomers of a polymer that the user gives."""
+
+import time
+from itertools import islice
+from pathlib import Path
+
+from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.chem.forms import kekule_forms, single_bond_cuts
+from polyseek.chem.smiles import parse_psmiles, quote, unit_from_mol, write_psmiles
+from polyseek.chem.unit import RepeatUnit
+from polyseek.etl.readers import File, read_table
+from polyseek.etl.structures import read_mol
+from polyseek.inference.search import census_of
+from polyseek.inference.spec.model import Specification
+from polyseek.inference.spec_files import parse_spec
+from polyseek.inference.verify import broken_rules
+from polyseek.schema import progress
+from polyseek.schema.records import IsomerResult
+from polyseek.schema.requests import IsomerRequest, TableOptions
+
+MAX_FORMS = 512
+
+
+def find_isomers(request: IsomerRequest) -> IsomerResult:
+    deadline = time.monotonic() + request.time_limit
+    specs = parse_spec(request.spec)
+    unit = _fitting_form(_read_polymer(request.polymer), specs, request)
+    with progress.stage("Counting isomers"):
+        census = census_of(unit, specs, request.limit, deadline, request.seed)
+    isomers = [write_psmiles(isomer) for isomer in census.isomers]
+    for text in isomers:
+        if all(broken_rules(parse_psmiles(text), spec, explain=False) for spec in specs):
+            raise RuntimeError(f"the isomer {text} failed the independent check")
+    return IsomerResult(count=census.count, exact=census.exact, isomers=isomers)
+
+
+def _read_polymer(text: str) -> RepeatUnit:
+    if any(mark in text for mark in ("*", "{", "[Ce]", "[Th]")) or not (Path(text).suffix or Path(text[:200]).exists()):
+        return parse_psmiles(text)
+    table = read_table(File.at(Path(text).expanduser()), TableOptions())
+    if len(table.records) != 1:
+        raise PolyseekError(f"{table.place} holds {len(table.records)} structures; isomers takes one.")
+    try:
+        return unit_from_mol(read_mol(table.records[0].structure))
+    except RowError as error:
+        raise PolyseekError(f"{table.place}: {error}") from None
+
+
+def _fitting_form(unit: RepeatUnit, specs: list[Specification], request: IsomerRequest) -> RepeatUnit:
+    """The unit as given if that fits, or else another Kekulé form or cut of it that does."""
+    forms = [cut for form in islice(kekule_forms(unit), MAX_FORMS) for cut in _unlike_cuts(form)] or [unit]
+    faults = {}
+    for number, form in enumerate(forms):
+        for place, spec in enumerate(specs):
+            faults[number, place] = broken_rules(form, spec, explain=False)
+            if not faults[number, place]:
+                return form
+    number, place = min(faults, key=lambda pair: (len(faults[pair]), not faults[pair][0].startswith("seed graph")))
+    rules = broken_rules(forms[number], specs[place])
+    raise PolyseekError(f"{quote(request.polymer)} breaks {request.spec.name}:\n  " + "\n  ".join(rules[:8]))
+
+
+def _unlike_cuts(unit: RepeatUnit) -> list[RepeatUnit]:
+    """One cut for each pair of connecting atoms that a specification can tell apart."""
+    cuts: dict[object, RepeatUnit] = {}
+    for cut in single_bond_cuts(unit):
+        cuts.setdefault(frozenset((cut.elements[end], len(cut.neighbours[end])) for end in cut.edges[-1]), cut)
+    return list(cuts.values())

@@ -1,0 +1,75 @@
+"""Gather all that a design needs from the workspace, so that it can then run anywhere."""
+
+import hashlib
+import json
+import math
+from dataclasses import dataclass
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.inference.problem import Objective, Problem, Window
+from polyseek.registry.card import TrainingRow
+from polyseek.registry.catalogue import Model, find_model, labelled, training_rows
+from polyseek.registry.predict import choose_models, condition_name
+from polyseek.schema.requests import DesignRequest
+from polyseek.schema.store import Store
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`targets` are in the properties' units; the problem's windows are on the models' scales."""
+
+    request: DesignRequest
+    models: dict[str, Model]
+    targets: dict[str, tuple[float | None, float | None]]
+    problem: Problem
+    rows: dict[str, list[TrainingRow]]
+    known_ids: frozenset[str]
+    notes: list[str]
+
+    @property
+    def key(self) -> str:
+        """Equal for the same request on the same model versions."""
+        parts = [self.request.model_dump(), sorted(model.model_id for model in self.models.values())]
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def make_plan(store: Store, request: DesignRequest) -> Plan:
+    goal = request.maximize or request.minimize
+    named = {reference: find_model(store, reference) for reference in filter(None, [*request.targets, goal])}
+    models = labelled(list(named.values())) if named or request.spec else choose_models(store, [])
+    labels = {model.model_id: label for label, model in models.items()}
+    targets, windows = {}, {}
+    for reference, (low, high) in request.targets.items():
+        label, card = labels[named[reference].model_id], named[reference].card
+        if label in targets:
+            raise PolyseekError(f"{label} has two targets. Give one range.")
+        if card.log_scale and high is not None and high <= 0:
+            raise PolyseekError(f"The target for {label} must reach above 0, because its model is on a log scale.")
+        targets[label] = (low, high)
+        windows[label] = Window(
+            -math.inf if low is None else card.to_model_scale(low), math.inf if high is None else card.to_model_scale(high)
+        )
+    notes = [doubt for model in models.values() for doubt in model.card.doubts()]
+    objective = Objective(labels[named[goal].model_id], 1 if request.maximize else -1) if goal else None
+    linear = {label: model.card.linear for label, model in models.items()}
+    problem = Problem(linear, windows, _conditions(request, models, notes), objective)
+    rows = {label: training_rows(store, model) for label, model in models.items()}
+    known = {row["polymer_id"] for row in store.rows("SELECT polymer_id FROM structures")}
+    known |= {row.polymer_id for own in rows.values() for row in own if row.polymer_id}
+    return Plan(request, models, targets, problem, rows, frozenset(known), notes)
+
+
+def _conditions(request: DesignRequest, models: dict[str, Model], notes: list[str]) -> dict[str, Window]:
+    ranges = {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()}
+    scales: dict[str, set[bool]] = {}
+    for label, model in models.items():
+        for name, card in model.card.conditions.items():
+            if name not in ranges:
+                ranges[name] = Window(card.typical, card.typical)
+                notes.append(f"The condition {name} is set to {card.typical:g}, the median in training. Change it with --condition.")
+            if card.log and ranges[name].low <= 0:
+                raise PolyseekError(f"The condition {name} must be above 0: the {label} model takes its logarithm.")
+            scales.setdefault(name, set()).add(card.log)
+            if len(scales[name]) > 1 and ranges[name].low < ranges[name].high:
+                raise PolyseekError(f"One model takes the logarithm of {name} and another does not. Give {name} one value.")
+    return ranges

@@ -1,0 +1,145 @@
+"""Decide which specifications a design searches: the user's, or ones derived from known polymers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from statistics import pstdev
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.chem.keys import Descriptor, Kind
+from polyseek.chem.names import element_name
+from polyseek.chem.patterns import find_groups, parse_smarts
+from polyseek.chem.smiles import parse_psmiles, quote
+from polyseek.inference.problem import Problem, Window
+from polyseek.inference.spec.derive import Wishes, common_environments, derive_spaces
+from polyseek.inference.spec.model import ANY, Bounds, Specification
+from polyseek.inference.spec.seed_from_example import Example
+from polyseek.inference.spec_files import parse_spec
+from polyseek.registry.card import TrainingRow
+from polyseek.registry.catalogue import Model
+from polyseek.schema.requests import DesignRequest, SpecText
+
+FEWEST_SPACES = 24
+MOST_SPACES = 200
+_SHORTLIST = 400
+_BACKGROUND = 500
+_ATOMS_PER_SPREAD = 80  # A unit this much larger must be one standard deviation nearer the target to tie.
+
+
+@dataclass(frozen=True)
+class Space:
+    specs: list[Specification]
+    description: str
+    derived: bool
+    notes: list[str] = field(default_factory=list)
+
+
+def choose_space(
+    request: DesignRequest, models: Mapping[str, Model], problem: Problem, rows: Mapping[str, Sequence[TrainingRow]]
+) -> Space:
+    for smarts in [*request.require, *request.exclude]:
+        parse_smarts(smarts)
+    wishes = Wishes(request.elements, Bounds(*request.atoms) if request.atoms else ANY, request.require, request.exclude)
+    rhos = {model.card.rho for model in models.values()}
+    if len(rhos) > 1:
+        raise PolyseekError(f"The models {', '.join(models)} differ in their branch parameter. Train them with one --rho.")
+    if request.spec:
+        return _given(request.spec, models, wishes)
+    return _derived(request, models, problem, rows, wishes, rhos.pop())
+
+
+def _given(text: SpecText, models: Mapping[str, Model], wishes: Wishes) -> Space:
+    specs, notes = [], []
+    for spec in parse_spec(text):
+        for label, model in models.items():
+            if model.card.rho != spec.rho:
+                raise PolyseekError(f"{text.name}, rho: it is {spec.rho}, but the {label} model has {model.card.rho}.")
+            if spec.drop_unseen_elements and (unseen := spec.elements - model.card.elements):
+                names = ", ".join(map(element_name, sorted(unseen)))
+                notes.append(f"The {label} model has never seen {names}: dropped from the specification.")
+                spec = spec.without_elements(unseen)
+        specs.append(wishes.narrow(spec))
+    return Space(specs, f"the specification {text.name}", False, list(dict.fromkeys(notes)))
+
+
+def _derived(
+    request: DesignRequest,
+    models: Mapping[str, Model],
+    problem: Problem,
+    rows: Mapping[str, Sequence[TrainingRow]],
+    wishes: Wishes,
+    rho: int,
+) -> Space:
+    known = {row.psmiles: row.name or row.psmiles for label in rows for row in rows[label] if row.psmiles}
+    if not known and not request.like:
+        raise PolyseekError("The models were imported without structures, so there is nothing to derive a space from. Give --spec or --like.")
+
+    def examples(texts: Sequence[str]) -> dict[str, Example]:
+        made = {text: Example.of(known[text], parse_psmiles(text), rho) for text in texts}
+        return {text: example for text, example in made.items() if example and wishes.tolerates(example)}
+
+    seen = [model.card.seen for model in models.values()]
+    largest: dict[Descriptor, int] = {key: min(counts.get(key, 0) for counts in seen) for key in seen[0]}
+    background = list(examples(sorted(known)[:: len(known) // _BACKGROUND + 1]).values())
+    if request.like:
+        given = [Example.of(quote(text.strip()), parse_psmiles(text), rho) for text in request.like]
+        if None in given:
+            raise PolyseekError(f"--like {quote(request.like[given.index(None)])}: its backbone has no single bond to cut.")
+        specs = derive_spaces(filter(None, given), common_environments(background), largest, wishes)
+        return Space(specs, f"the polymers built on the rings and backbone of {', '.join(e.name for e in given if e)}", True)
+
+    distance = _Distance(models, problem, rows)
+    nearest: list[tuple[float, Example]] = []
+    ordered = sorted(known, key=lambda text: (distance.measured(text), text))
+    for start in range(0, len(ordered), _SHORTLIST):
+        for text, example in examples(ordered[start : start + _SHORTLIST]).items():
+            if len(find_groups(example.unit, wishes.require)) == len(set(wishes.require)):
+                gap = distance.measured(text) + distance.predicted(example)
+                nearest.append((gap + _awkwardness(example, largest, wishes), example))
+        if sum(wishes.atoms.holds(len(example.unit.atoms)) for _, example in nearest) >= _SHORTLIST // 2:
+            break
+    ranked = [example for _, example in sorted(nearest, key=lambda pair: pair[0])]
+    most = min(max(FEWEST_SPACES, 2 * request.count), MOST_SPACES)
+    specs = derive_spaces(ranked, common_environments([*background, *ranked[: _SHORTLIST // 2]]), largest, wishes, most)
+    if not specs:
+        raise PolyseekError(
+            "No training polymer fits the options for elements, atoms and SMARTS, so there is nothing to derive a "
+            "space from. Loosen them, or give a polymer that has what you need with --like."
+        )
+    return Space(specs, f"{len(specs)} seed graphs from the training polymers nearest the targets, of {len(known):,}", True)
+
+
+class _Distance:
+    """How far a polymer lies from the targets, in standard deviations of the training data."""
+
+    def __init__(self, models: Mapping[str, Model], problem: Problem, rows: Mapping[str, Sequence[TrainingRow]]) -> None:
+        self._problem = problem
+        self._aims: dict[str, tuple[Window, float]] = {}
+        self._measured: dict[str, dict[str | None, float]] = {}
+        for label, model in models.items():
+            values = [model.card.to_model_scale(row.value) for row in rows[label]]
+            window = problem.windows.get(label, Window())
+            if problem.objective and problem.objective.name == label:
+                end = min(max(values), window.high) if problem.objective.sign > 0 else max(min(values), window.low)
+                window = Window(end, end)
+            self._aims[label] = (window, pstdev(values))
+            self._measured[label] = dict(zip((row.psmiles for row in rows[label]), values, strict=True))
+
+    def measured(self, psmiles: str) -> float:
+        """A property that was not measured counts as one deviation."""
+        return sum(self._gap(name, known[psmiles]) if psmiles in known else 1 for name, known in self._measured.items())
+
+    def predicted(self, example: Example) -> float:
+        conditions = {name: window.low for name, window in self._problem.conditions.items()}
+        return sum(self._gap(name, model.predict(example.counts, conditions)) for name, model in self._problem.models.items())
+
+    def _gap(self, name: str, value: float) -> float:
+        (low, high), spread = self._aims[name]
+        return max(low - value, value - high, 0) / spread
+
+
+def _awkwardness(example: Example, largest: Mapping[Descriptor, int], wishes: Wishes) -> float:
+    """Prefer small examples of the size wished for, made only of what every model has seen."""
+    size = len(example.unit.atoms)
+    misfit = max(wishes.atoms.low - size, size - wishes.atoms.high, 0)
+    unseen = sum(not largest.get(key) for key in example.counts if key.kind is Kind.FRINGE)
+    return (size + 8 * misfit) / _ATOMS_PER_SPREAD + unseen

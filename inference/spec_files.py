@@ -1,0 +1,53 @@
+"""Read specification files in either format, and check what they allow."""
+
+import re
+import time
+from pathlib import Path
+
+from polyseek.chem import keys
+from polyseek.chem.errors import PolyseekError
+from polyseek.etl.text import read_text
+from polyseek.inference.diagnose import explain_empty
+from polyseek.inference.problem import Problem
+from polyseek.inference.search import Status, search
+from polyseek.inference.spec.model import Specification
+from polyseek.inference.spec.molinfer import parse_instance
+from polyseek.inference.spec.toml_read import parse_toml
+from polyseek.schema.records import SpaceSummary
+from polyseek.schema.requests import SpecText
+
+CHECK_SECONDS = 10
+
+
+def read_spec(path: Path, fringe: Path | None = None) -> SpecText:
+    spec = SpecText(name=path.name, text=read_text(path.expanduser()))
+    if fringe:
+        spec.fringe_name, spec.fringe_text = fringe.name, read_text(fringe.expanduser())
+    return spec
+
+
+def parse_spec(spec: SpecText) -> list[Specification]:
+    """A mol-infer instance starts with a bare number, which TOML cannot."""
+    first = next((line for line in spec.text.splitlines() if line.split("#")[0].strip()), "")
+    if not re.fullmatch(r"\s*\d+\s*(#.*)?", first):
+        if spec.fringe_text is not None:
+            raise PolyseekError(f"{spec.name} is not a mol-infer instance, so it takes no --fringe file.")
+        return parse_toml(spec.text, spec.name)
+    if spec.fringe_text is None:
+        raise PolyseekError(f"{spec.name} is a mol-infer instance. Give its fringe file with --fringe.")
+    return [parse_instance(spec.text, spec.fringe_text, spec.name, spec.fringe_name or "the fringe file")]
+
+
+def summarise(spec: Specification) -> SpaceSummary:
+    """Try to build one polymer, with no targets."""
+    outcome = search([spec], Problem(), 1, time.monotonic() + CHECK_SECONDS)
+    return SpaceSummary(
+        name=spec.name,
+        vertices=len(spec.vertices),
+        edges=len(spec.edges),
+        fringe_trees=len(spec.trees),
+        heavy_atoms=spec.bounds(keys.HEAVY_ATOMS),
+        buildable=None if outcome.status is Status.TIME_LIMIT else outcome.status is Status.FOUND,
+        example=next((candidate.psmiles for candidate in outcome.candidates), None),
+        notes=[explain_empty(spec, CHECK_SECONDS)] if outcome.status is Status.INFEASIBLE else [],
+    )

@@ -1,0 +1,160 @@
+"""A trained model with all that is needed to predict from PSMILES. It is stored as JSON, never pickled."""
+
+import json
+import math
+from collections.abc import Mapping
+from functools import cached_property
+
+from pydantic import BaseModel
+
+from polyseek.chem import keys
+from polyseek.chem.descriptors import Counts, DescriptorSet, descriptor_values, spelling_free
+from polyseek.chem.errors import PolyseekError
+from polyseek.chem.keys import Descriptor, Kind, parse_descriptor
+from polyseek.chem.linear import ConditionTerm, LinearModel
+from polyseek.chem.names import element_name, readable
+from polyseek.chem.unit import HYDROGEN, Element
+from polyseek.schema.records import Contribution, Estimate
+from polyseek.schema.requests import Recipe
+
+FORMAT = 1
+RELIABLE_R2 = 0.5
+_FRAGMENTS = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE, Kind.LEAF, Kind.CONNECTING)
+_NAMED_FRAGMENTS = 4
+
+
+class ConditionCard(BaseModel):
+    """`typical`, the median in training, stands in when no value is given."""
+
+    weight: float
+    log: bool
+    low: float
+    high: float
+    typical: float
+
+
+class TrainingRow(BaseModel):
+    polymer_id: str | None
+    name: str | None
+    psmiles: str | None
+    conditions: dict[str, float]
+    value: float
+    predicted: float
+    fold: int
+
+
+class ModelCard(BaseModel):
+    """Weights, intercept, `half_width` and `mae` are on the fitted scale: log10 of the value if `log_scale`.
+
+    `largest` is the most that training had of each descriptor count, by name.
+    """
+
+    format: int = FORMAT
+    property: str
+    unit: str | None
+    log_scale: bool
+    descriptors: DescriptorSet
+    rho: int
+    weights: dict[str, float]
+    intercept: float
+    conditions: dict[str, ConditionCard]
+    half_width: float
+    largest: dict[str, int]
+    fewest_atoms: int
+    protocol: str
+    recipe: Recipe
+    alpha: float | None
+    r2: float
+    grouped_r2: float
+    mae: float
+    n_polymers: int
+    n_rows: int
+    n_descriptors: int
+    fingerprint: str
+    notes: list[str] = []
+
+    @classmethod
+    def from_json(cls, text: str) -> "ModelCard":
+        fields = json.loads(text)
+        if fields["format"] > FORMAT:
+            raise PolyseekError(f"The {fields['property']} model has format {fields['format']}, from a newer polyseek.")
+        return cls.model_validate(fields)
+
+    @cached_property
+    def linear(self) -> LinearModel:
+        weights = {parse_descriptor(name): weight for name, weight in self.weights.items()}
+        terms = {name: ConditionTerm(card.weight, card.log) for name, card in self.conditions.items()}
+        return LinearModel(self.descriptors, weights, self.intercept, self.rho, terms)
+
+    @cached_property
+    def seen(self) -> dict[Descriptor, int]:
+        return {parse_descriptor(name): count for name, count in self.largest.items()}
+
+    @cached_property
+    def elements(self) -> set[Element]:
+        return {key.subject for key in self.seen if isinstance(key.subject, Element)} | {HYDROGEN}
+
+    def to_model_scale(self, value: float) -> float:
+        if not self.log_scale:
+            return value
+        return math.log10(value) if value > 0 else -math.inf
+
+    def from_model_scale(self, value: float) -> float:
+        return 10 ** min(value, 300) if self.log_scale else value
+
+    def estimate(self, counts: Counts, conditions: Mapping[str, float], explain: bool = False) -> Estimate:
+        settings = {name: conditions.get(name, card.typical) for name, card in self.conditions.items()}
+        for name, card in self.conditions.items():
+            if card.log and settings[name] <= 0:
+                raise PolyseekError(f"The condition {name} must be above 0: the {self.property} model takes its logarithm.")
+        middle = self.linear.predict(counts, settings)
+        low, value, high = (self.from_model_scale(middle + side * self.half_width) for side in (-1, 0, 1))
+        terms = self._contributions(counts, settings) if explain else None
+        return Estimate(value=value, low=low, high=high, unit=self.unit, log_scale=self.log_scale, contributions=terms)
+
+    def doubts(self) -> list[str]:
+        """What holds for every use of this model."""
+        if self.grouped_r2 >= RELIABLE_R2:
+            return []
+        return [f"The {self.property} model is unreliable: its R² on held-out polymers is {self.grouped_r2:.2f}."]
+
+    def warnings(self, counts: Counts, conditions: Mapping[str, float]) -> list[str]:
+        """The doubts, and what this polymer and these conditions have that training did not."""
+        model, found = f"The {self.property} model", self.doubts()
+        if new := sorted({key.subject for key in counts if isinstance(key.subject, Element)} - self.elements):
+            found.append(f"{model} has never seen the element {', '.join(map(element_name, new))}.")
+        fragments = {self._as_modelled(key) for key in counts if key.kind in _FRAGMENTS} - self._seen_as_modelled
+        if names := [readable(key) for key in sorted(filter(None, fragments), key=lambda k: (_FRAGMENTS.index(k.kind), str(k)))]:
+            more = f" and {len(names) - _NAMED_FRAGMENTS} more" if len(names) > _NAMED_FRAGMENTS else ""
+            found.append(f"{model} has never seen these fragments: {'; '.join(names[:_NAMED_FRAGMENTS])}{more}.")
+        size, most = counts[keys.HEAVY_ATOMS], self.seen[keys.HEAVY_ATOMS]
+        # A small unit is in range if some multiple of it is, where multiples make no difference.
+        if size > most or (size < self.fewest_atoms and self.descriptors is not DescriptorSet.PER_ATOM):
+            found.append(f"{model} saw sizes of {self.fewest_atoms} to {most} heavy atoms; this unit has {size}.")
+        for name, card in self.conditions.items():
+            if name not in conditions:
+                found.append(f"{model} needs the condition {name}; it used {card.typical:g}, the median in training.")
+            elif not card.low <= conditions[name] <= card.high:
+                found.append(f"{model} saw the condition {name} from {card.low:g} to {card.high:g}, not {conditions[name]:g}.")
+        return found
+
+    def _as_modelled(self, key: Descriptor) -> Descriptor | None:
+        return key if self.descriptors is DescriptorSet.PAPER else spelling_free(key)
+
+    @cached_property
+    def _seen_as_modelled(self) -> set[Descriptor | None]:
+        return set(map(self._as_modelled, self.seen))
+
+    def _contributions(self, counts: Counts, settings: Mapping[str, float]) -> list[Contribution]:
+        values = descriptor_values(counts, self.descriptors)
+        terms = [
+            Contribution(name=readable(key), descriptor=str(key), value=values[key], contribution=term)
+            for key, term in self.linear.contributions(counts).items()
+        ]
+        terms += [
+            Contribution(name=f"condition {name}", value=settings[name], contribution=term.weight * term.scaled(settings[name]))
+            for name, term in self.linear.conditions.items()
+        ]
+        terms.sort(key=lambda term: (-abs(term.contribution), term.name))
+        terms.insert(0, Contribution(name="baseline", contribution=self.intercept))
+        return [term.model_copy(update={"contribution": self.from_model_scale(term.contribution)}) for term in terms]

@@ -1,0 +1,106 @@
+"""Look up properties and registered models in DuckDB, without loading MLflow."""
+
+import difflib
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.registry.card import ModelCard, TrainingRow
+from polyseek.schema.records import ModelSummary
+from polyseek.schema.store import Row, Store
+
+
+@dataclass(frozen=True)
+class Model:
+    """One registered version."""
+
+    model_id: str
+    version: int
+    champion: bool
+    decision: str
+    card: ModelCard
+
+    def summary(self) -> ModelSummary:
+        card = self.card
+        own = {"version": self.version, "champion": self.champion, "decision": self.decision}
+        fields = card.model_dump(include=set(ModelSummary.model_fields), mode="json")
+        return ModelSummary(**fields, **own, n_weights=len(card.weights), warnings=card.doubts() + card.notes)
+
+
+def properties(store: Store) -> list[str]:
+    return [row["property"] for row in store.rows("SELECT property FROM properties ORDER BY property")]
+
+
+def property_row(store: Store, name: str) -> Row:
+    rows = store.rows("FROM properties WHERE lower(property) = lower(?)", name.strip())
+    if not rows:
+        raise PolyseekError(f"Unknown property '{name}'. {_choices(name, properties(store), 'Ingest a file first.')}")
+    return rows[0]
+
+
+def observations_of(store: Store, name: str) -> list[Row]:
+    columns = 'polymer_id, structure_id, conditions, value, name, psmiles, file, "row"'
+    return store.rows(f"SELECT {columns} FROM observations WHERE property = ? ORDER BY ALL", name)
+
+
+def fingerprint_of(declared: Row, observations: Iterable[Row]) -> str:
+    """A hash of what training reads. Names, files and row order do not count."""
+    rows = sorted((row["structure_id"], str(row["conditions"]), row["value"]) for row in observations)
+    return hashlib.sha256(json.dumps([declared["unit"], declared["log_scale"], rows]).encode()).hexdigest()[:16]
+
+
+def all_models(store: Store) -> list[Model]:
+    return _load(store, "registered")
+
+
+def champions(store: Store) -> list[Model]:
+    return _load(store, "registered AND champion")
+
+
+def versions_of(store: Store, name: str) -> list[Model]:
+    return _load(store, "registered AND lower(property) = lower(?)", name.strip())
+
+
+def model_by_id(store: Store, model_id: str) -> Model:
+    return _load(store, "model_id = ?", model_id)[0]
+
+
+def find_model(store: Store, reference: str) -> Model:
+    """`NAME` is the champion and `NAME@VERSION` one version."""
+    name, _, version = (part.strip() for part in reference.partition("@"))
+    models = versions_of(store, name)
+    if not models:
+        if name.casefold() in map(str.casefold, properties(store)):
+            raise PolyseekError(f"{name} has data but no model yet. Run `polyseek train` first.")
+        known = [model.card.property for model in champions(store)]
+        raise PolyseekError(f"Unknown property '{name}': it has no model. {_choices(name, known, 'Ingest and train first.')}")
+    for model in models:
+        if str(model.version) == version or (model.champion and version in ("", "champion")):
+            return model
+    have = ", ".join(str(model.version) for model in models)
+    raise PolyseekError(f"{name} has no {f'version {version}' if version else 'champion'}; its versions are {have}.")
+
+
+def labelled(models: Sequence[Model]) -> dict[str, Model]:
+    """Key models by property, or by `NAME@VERSION` where one property has several."""
+    distinct = list({model.model_id: model for model in models}.values())
+    names = [model.card.property for model in distinct]
+    return {n if names.count(n) == 1 else f"{n}@{m.version}": m for n, m in zip(names, distinct, strict=True)}
+
+
+def training_rows(store: Store, model: Model) -> list[TrainingRow]:
+    rows = store.rows("SELECT * EXCLUDE (model_id) FROM training_rows WHERE model_id = ?", model.model_id)
+    return [TrainingRow.model_construct(**{**row, "conditions": json.loads(row["conditions"])}) for row in rows]
+
+
+def _load(store: Store, condition: str, *parameters: object) -> list[Model]:
+    rows = store.rows(f"FROM models WHERE {condition} ORDER BY property, version", *parameters)
+    return [Model(r["model_id"], r["version"], r["champion"], r["decision"], ModelCard.from_json(r["card"])) for r in rows]
+
+
+def _choices(name: str, known: Sequence[str], otherwise: str) -> str:
+    if close := difflib.get_close_matches(name, known, n=1):
+        return f"Did you mean {close[0]}?"
+    return f"Choose from {', '.join(known)}." if known else otherwise

@@ -1,0 +1,49 @@
+"""The rule that decides whether a new version becomes the champion."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from polyseek.registry.catalogue import Model, training_rows
+from polyseek.registry.dataset import MIN_POLYMERS, Dataset, with_rho
+from polyseek.registry.fitting import Fitted, evaluate
+from polyseek.registry.lasso import r_squared
+from polyseek.schema.store import Store
+
+# How far R² on the champion's own polymers may fall. Different folds alone move it by less.
+TOLERATED_FALL = 0.1
+
+
+class Decision(NamedTuple):
+    promoted: bool
+    reason: str
+
+
+def decide(store: Store, dataset: Dataset, new: Fitted, champion: Model | None) -> Decision:
+    """The new version must match the champion's recipe on the same folds, and not fail the polymers it knew."""
+    if champion is None:
+        return Decision(True, "Champion: there was none.")
+    card, own = new.card, f"version {champion.version}"
+    rival = champion.card.recipe.model_copy(update={"elements": card.recipe.elements, "protocol": card.recipe.protocol, "log": card.recipe.log})
+    same_rows = dataset if rival.rho == card.rho else with_rho(dataset, rival.rho)
+    theirs = card.grouped_r2 if rival == card.recipe else evaluate(same_rows, rival, dataset.folds).r2
+    scores = f"R² {card.grouped_r2:.3f} against {theirs:.3f} for the recipe of {own} on the same folds"
+    if card.grouped_r2 < theirs - 1e-9:
+        return Decision(False, f"Not champion: {scores}.")
+    before, after = _on_shared_polymers(store, new, champion)
+    if after < before - TOLERATED_FALL:
+        return Decision(False, f"Not champion: on the polymers that {own} also knew, R² fell from {before:.3f} to {after:.3f}.")
+    return Decision(True, f"Champion: {scores}. Version {champion.version} had {champion.card.grouped_r2:.3f} on its own data.")
+
+
+def _on_shared_polymers(store: Store, new: Fitted, champion: Model) -> tuple[float, float]:
+    """Both versions' held-out predictions against today's values, so that a corrected value counts for the new one."""
+    earlier = {(row.polymer_id, str(row.conditions)): row.predicted for row in training_rows(store, champion)}
+    shared = [
+        (row.value, earlier[key], row.predicted) for row in new.rows if (key := (row.polymer_id, str(row.conditions))) in earlier
+    ]
+    if len(shared) < MIN_POLYMERS or new.card.unit != champion.card.unit:
+        return 0.0, 0.0
+    columns = np.array(shared).T
+    truth, before, after = np.log10(np.maximum(columns, columns[0].min() / 10)) if new.card.log_scale else columns
+    return r_squared(truth, before), r_squared(truth, after)

@@ -1,0 +1,181 @@
+"""The rows that a model is trained on, and their descriptor matrices."""
+
+import hashlib
+import json
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from polyseek.chem import keys
+from polyseek.chem.descriptors import Counts, DescriptorSet, count_descriptors, descriptor_values
+from polyseek.chem.errors import PolyseekError
+from polyseek.chem.keys import Descriptor, Kind
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.unit import Element
+from polyseek.etl.descriptor_tables import load_counts
+from polyseek.registry.catalogue import fingerprint_of, observations_of, property_row
+from polyseek.schema.requests import Recipe
+from polyseek.schema.store import Row, Store
+
+Array = NDArray[np.float64]
+Folds = NDArray[np.int_]
+FOLDS = MIN_POLYMERS = 10
+
+# The published tables have these columns even where they are zero throughout, and count them in K.
+_ALWAYS = [Descriptor(kind, degree) for kind in (Kind.DEGREE, Kind.INTERIOR_DEGREE) for degree in (1, 2, 3, 4)]
+_ALWAYS += [Descriptor(Kind.BOND_ORDER, order) for order in (2, 3)]
+
+
+class Sample(NamedTuple):
+    """One training row: a polymer's measurements under one set of conditions.
+
+    `per_unit` has them rescaled to this unit, for a property that grows with the unit as it was written.
+    """
+
+    polymer_id: str | None
+    name: str | None
+    psmiles: str | None
+    counts: Counts
+    conditions: Mapping[str, float]
+    measured: Sequence[float]
+    per_unit: Sequence[float]
+
+    def values(self, descriptor_set: DescriptorSet) -> Sequence[float]:
+        return self.per_unit if descriptor_set is DescriptorSet.PER_UNIT else self.measured
+
+
+class Matrix(NamedTuple):
+    """Columns are `descriptors`, then the conditions; if `logged`, those that span decades are logarithms.
+
+    `y` has each sample's median. `measured` has every measurement, and `owners` the sample of each.
+    """
+
+    descriptor_set: DescriptorSet
+    descriptors: list[Descriptor]
+    conditions: list[str]
+    logged: bool
+    x: sparse.csr_array
+    y: Array
+    measured: Array
+    owners: NDArray[np.int_]
+
+
+@dataclass
+class Dataset:
+    property: str
+    unit: str | None
+    log_scale: bool
+    samples: list[Sample]
+    fingerprint: str
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def _groups(self) -> list[int]:
+        """Number the samples so that those with equal per-atom descriptors agree, whatever the row order."""
+        rows = (descriptor_values(sample.counts, DescriptorSet.PER_ATOM) for sample in self.samples)
+        hashes = [hashlib.sha256(str(sorted((str(k), v) for k, v in row.items())).encode()).digest() for row in rows]
+        places = {digest: place for place, digest in enumerate(sorted(set(hashes)))}
+        return [places[digest] for digest in hashes]
+
+    @cached_property
+    def folds(self) -> Folds:
+        return np.array(self._groups) % FOLDS
+
+    def check(self) -> None:
+        if (different := len(set(self._groups))) < MIN_POLYMERS:
+            raise PolyseekError(
+                f"{self.property} has too few rows to train on: {different} different polymers, "
+                f"and at least {MIN_POLYMERS} are needed."
+            )
+        values = [median(sample.measured) for sample in self.samples]
+        if math.isclose(min(values), max(values)):
+            raise PolyseekError(f"{self.property} is constant: every polymer has {values[0]:g}, so there is nothing to learn.")
+
+    def matrices(self, descriptor_set: DescriptorSet, try_log: bool) -> list[Matrix]:
+        """One matrix, or two if the conditions could also be taken as logarithms."""
+        rows = [descriptor_values(sample.counts, descriptor_set) for sample in self.samples]
+        extra = _ALWAYS if descriptor_set is DescriptorSet.PAPER else []
+        descriptors = sorted({key for row in rows for key in row}.union(extra), key=str)
+        column = {key: place for place, key in enumerate(descriptors)}
+        entries = ([v for row in rows for v in row.values()], [column[k] for row in rows for k in row], np.cumsum([0, *map(len, rows)]))
+        x = sparse.csr_array(entries, shape=(len(rows), len(descriptors)), dtype=float)
+        repeats = [sample.values(descriptor_set) for sample in self.samples]
+        y, measured = np.array([median(values) for values in repeats]), np.concatenate(repeats)
+        if self.log_scale:
+            y, measured = np.log10(y), np.log10(measured)
+        owners = np.repeat(np.arange(len(repeats)), [len(values) for values in repeats])
+        names = sorted(self.samples[0].conditions)
+        settings = np.array([[s.conditions[name] for name in names] for s in self.samples]).reshape(len(rows), len(names))
+        wide = np.array([self.spans_decades(name) for name in names], dtype=bool)
+        choices = {False: settings}
+        if try_log and wide.any():
+            choices[True] = np.where(wide, np.log10(np.where(wide, settings, 1)), settings)
+        return [
+            Matrix(descriptor_set, descriptors, names, logged, sparse.hstack([x, sparse.csr_array(columns)], format="csr"), y, measured, owners)
+            for logged, columns in choices.items()
+        ]
+
+    def spans_decades(self, condition: str) -> bool:
+        values = [sample.conditions[condition] for sample in self.samples]
+        return min(values) > 0 and max(values) >= 10 * min(values)
+
+
+def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
+    """Under the paper's protocol every observation is a row; otherwise repeats become their median."""
+    declared = property_row(store, name)
+    name, rows = declared["property"], observations_of(store, declared["property"])
+    log_scale = declared["log_scale"] if recipe.log is None else recipe.log
+    dataset = Dataset(name, declared["unit"], log_scale, [], fingerprint_of(declared, rows))
+    counts = load_counts(store, {(row["structure_id"], row["psmiles"]) for row in rows}, recipe.rho)
+    for row in rows:
+        row |= {"counts": counts[row["structure_id"]], "conditions": json.loads(row["conditions"])}
+    if recipe.elements is not None:
+        rows = [row for row in rows if _symbols(row["counts"]) <= set(recipe.elements)]
+    rows = _with_common_conditions(rows, dataset.notes)
+    if log_scale and (bad := next((row for row in rows if row["value"] <= 0), None)):
+        raise PolyseekError(f"{bad['file']}, row {bad['row']}: {name} is {bad['value']:g}, which has no logarithm.")
+    repeats: dict[object, list[Row]] = defaultdict(list)
+    for number, row in enumerate(rows):
+        repeats[number if recipe.protocol == "paper" else (row["polymer_id"], str(row["conditions"]))].append(row)
+    dataset.samples = [_sample(group) for group in repeats.values()]
+    dataset.check()
+    return dataset
+
+
+def with_rho(dataset: Dataset, rho: int) -> Dataset:
+    """The same rows, counted with another branch parameter."""
+    samples = [s._replace(counts=count_descriptors(parse_psmiles(s.psmiles or ""), rho)) for s in dataset.samples]
+    return replace(dataset, samples=samples)
+
+
+def _symbols(counts: Counts) -> set[str]:
+    return {key.subject.symbol for key in counts if isinstance(key.subject, Element)}
+
+
+def _with_common_conditions(rows: list[Row], notes: list[str]) -> list[Row]:
+    """Model the conditions that at least half the rows give, and leave out the rows that lack one."""
+    given = Counter(name for row in rows for name in row["conditions"])
+    used = sorted(name for name, count in given.items() if 2 * count >= len(rows))
+    notes += [f"The condition {name} is given for only {given[name]} rows and is ignored." for name in given if name not in used]
+    kept = [{**r, "conditions": {n: r["conditions"][n] for n in used}} for r in rows if r["conditions"].keys() >= set(used)]
+    if len(kept) < len(rows):
+        notes.append(f"{len(rows) - len(kept)} rows without the condition {' or '.join(used)} are left out.")
+    return kept
+
+
+def _sample(rows: Sequence[Row]) -> Sample:
+    sizes = [row["counts"][keys.HEAVY_ATOMS] for row in rows]
+    size = Counter(sorted(sizes)).most_common(1)[0][0]
+    shown = rows[sizes.index(size)]
+    measured = [row["value"] for row in rows]
+    rescaled = [value * (size / own) for value, own in zip(measured, sizes, strict=True)]
+    name = next((row["name"] for row in rows if row["name"]), None)
+    return Sample(shown["polymer_id"], name, shown["psmiles"], shown["counts"], shown["conditions"], measured, rescaled)

@@ -1,0 +1,106 @@
+"""From a data set and a recipe to a scored model."""
+
+import math
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from polyseek.chem import keys
+from polyseek.chem.descriptors import DescriptorSet
+from polyseek.registry.card import ConditionCard, ModelCard, TrainingRow
+from polyseek.registry.dataset import Array, Dataset, Folds, Matrix
+from polyseek.registry.lasso import Evaluation, final_fit, grouped_evaluation, paper_search
+from polyseek.schema.requests import Recipe
+
+COVERAGE = 0.9
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """`search` has a row for each descriptor set and penalty that was tried."""
+
+    card: ModelCard
+    rows: list[TrainingRow]
+    search: list[dict[str, str | float]]
+
+
+def evaluate(dataset: Dataset, recipe: Recipe, folds: Folds) -> Evaluation:
+    """Score a recipe with whole polymers held out, whatever its protocol."""
+    return grouped_evaluation(_matrices(dataset, recipe), folds, recipe.alpha)
+
+
+def fit(dataset: Dataset, recipe: Recipe) -> Fitted:
+    evaluation = evaluate(dataset, recipe, dataset.folds)
+    matrix, penalty, r2, search = evaluation.matrix, evaluation.penalty, evaluation.r2, evaluation.search
+    if recipe.protocol == "paper":
+        search = paper_search(_matrices(dataset, recipe), recipe.alpha)
+        matrix, penalty, r2 = max(search, key=lambda trial: trial[2])
+    weights, intercept = final_fit(matrix, penalty)
+    fitted = describe(dataset, recipe, evaluation, matrix, weights, intercept)
+    trials: list[dict[str, str | float]] = [
+        {"descriptors": f"{m.descriptor_set}{'_log' * m.logged}", "alpha": alpha, "r2": score} for m, alpha, score in search
+    ]
+    return Fitted(fitted.card.model_copy(update={"alpha": penalty, "r2": r2}), fitted.rows, trials)
+
+
+def describe(
+    dataset: Dataset, recipe: Recipe, evaluation: Evaluation, matrix: Matrix, weights: Array, intercept: float
+) -> Fitted:
+    """Write the card of a model with these weights on the columns of `matrix`."""
+    samples, errors = dataset.samples, evaluation.errors
+    largest: dict[keys.Descriptor, int] = {}
+    for sample in samples:
+        largest |= {key: count for key, count in sample.counts.items() if count > largest.get(key, 0)}
+    conditions = {}
+    for name, weight in zip(matrix.conditions, weights[len(matrix.descriptors) :], strict=True):
+        values, log = [sample.conditions[name] for sample in samples], matrix.logged and dataset.spans_decades(name)
+        conditions[name] = ConditionCard(weight=weight, log=log, low=min(values), high=max(values), typical=median(values))
+    card = ModelCard(
+        property=dataset.property,
+        unit=dataset.unit,
+        log_scale=dataset.log_scale,
+        descriptors=matrix.descriptor_set,
+        rho=recipe.rho,
+        weights={str(key): float(weight) for key, weight in zip(matrix.descriptors, weights, strict=False) if weight},
+        intercept=intercept,
+        conditions=conditions,
+        half_width=half_width(errors),
+        largest={str(key): largest[key] for key in sorted(largest, key=str)},
+        fewest_atoms=min(sample.counts[keys.HEAVY_ATOMS] for sample in samples),
+        protocol=recipe.protocol,
+        recipe=recipe,
+        alpha=None,
+        r2=evaluation.r2,
+        grouped_r2=evaluation.r2,
+        mae=float(errors.mean()),
+        n_polymers=len({sample.polymer_id or sample.name for sample in samples}),
+        n_rows=len(samples),
+        n_descriptors=matrix.x.shape[1],
+        fingerprint=dataset.fingerprint,
+        notes=dataset.notes,
+    )
+    rows = [
+        TrainingRow(
+            polymer_id=sample.polymer_id,
+            name=sample.name,
+            psmiles=sample.psmiles,
+            conditions=dict(sample.conditions),
+            value=median(sample.values(matrix.descriptor_set)),
+            predicted=card.from_model_scale(float(predicted)),
+            fold=int(fold),
+        )
+        for sample, predicted, fold in zip(samples, evaluation.predicted, dataset.folds, strict=True)
+    ]
+    return Fitted(card, rows, [])
+
+
+def half_width(errors: Array) -> float:
+    """The conformal quantile: the error that a new polymer stays within nine times out of ten."""
+    return float(np.sort(errors)[min(math.ceil(COVERAGE * (len(errors) + 1)), len(errors)) - 1])
+
+
+def _matrices(dataset: Dataset, recipe: Recipe) -> list[Matrix]:
+    auto = [DescriptorSet.PER_ATOM, DescriptorSet.PER_UNIT]
+    sets = auto if recipe.descriptors == "auto" else [DescriptorSet(recipe.descriptors)]
+    return [matrix for chosen in sets for matrix in dataset.matrices(chosen, try_log=recipe.protocol != "paper")]

@@ -1,0 +1,57 @@
+"""Train, import and promote models."""
+
+from collections.abc import Callable
+
+from polyseek.registry.catalogue import Model, find_model, model_by_id, versions_of
+from polyseek.registry.champion import Decision, decide
+from polyseek.registry.dataset import load_dataset
+from polyseek.registry.fitting import Fitted, fit
+from polyseek.registry.imported import read_published
+from polyseek.registry.mirror import mirror
+from polyseek.registry.tracking import open_registry
+from polyseek.schema import progress
+from polyseek.schema.records import ModelSummary
+from polyseek.schema.requests import ImportRequest, TrainRequest
+from polyseek.schema.runs import Run, recorded
+from polyseek.schema.store import Store
+
+
+def train(store: Store, request: TrainRequest) -> ModelSummary:
+    """Register a new version of one property's model."""
+    with recorded(store, "train", request) as run:
+        with progress.stage(f"Training {request.property}"):
+            dataset = load_dataset(store, request.property, request.recipe)
+            fitted = fit(dataset, request.recipe)
+        return _register(store, run, fitted, lambda champion: decide(store, dataset, fitted, champion))
+
+
+def import_model(store: Store, request: ImportRequest) -> ModelSummary:
+    """Register a mol-infer model. It cannot be compared on the same folds, so it never displaces a champion."""
+
+    def decision(champion: Model | None) -> Decision:
+        if champion:
+            return Decision(False, f"Not champion: an imported model does not displace version {champion.version}.")
+        return Decision(True, "Champion: there was none.")
+
+    with recorded(store, "import", request) as run:
+        with progress.stage(f"Importing {request.property}"):
+            fitted = read_published(store, request)
+        return _register(store, run, fitted, decision)
+
+
+def promote(store: Store, name: str, version: int) -> ModelSummary:
+    model = find_model(store, f"{name}@{version}")
+    with open_registry(store) as registry:
+        registry.promote(model.card.property, model.version)
+        mirror(store, registry)
+    return model_by_id(store, model.model_id).summary()
+
+
+def _register(store: Store, run: Run, fitted: Fitted, judge: Callable[[Model | None], Decision]) -> ModelSummary:
+    with progress.stage(f"Registering {fitted.card.property}"), open_registry(store) as registry:
+        if not registry.location.is_mirrored():
+            mirror(store, registry)
+        champion = next((model for model in versions_of(store, fitted.card.property) if model.champion), None)
+        model_id = registry.register(fitted.card, fitted.rows, fitted.search, judge(champion), run.id)
+        mirror(store, registry, finished=run)
+    return model_by_id(store, model_id).summary()

@@ -1,0 +1,65 @@
+"""Keep DuckDB's copy of the registry up to date, so that SQL can join models and `predict` starts fast."""
+
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING
+
+from polyseek.chem.descriptors import spelling_free
+from polyseek.chem.keys import HYDROGENS, MASS, MEAN_MASS
+from polyseek.registry.card import ModelCard
+from polyseek.schema.runs import Run
+from polyseek.schema.store import Connection, Store, fetch, identifier, insert, literal
+
+if TYPE_CHECKING:
+    from polyseek.registry.tracking import Registry
+
+
+def mirror(store: Store, registry: "Registry", finished: Run | None = None) -> None:
+    """Copy what is new in the registry. `finished` is closed in the same write."""
+    registry.close_abandoned({row["run_id"] for row in store.rows("SELECT run_id FROM runs WHERE status <> 'done'")})
+    versions = registry.versions()
+    champions = {name: registry.champion_of(name) for name in {version.name for version in versions}}
+    states = {str(v.run_id): (int(v.version), int(v.version) == champions[v.name], True) for v in versions}
+    stored = {r["model_id"]: (r["version"], r["champion"], r["registered"]) for r in store.rows("SELECT * EXCLUDE card FROM models")}
+    states |= {model_id: (version, False, False) for model_id, (version, _, _) in stored.items() if model_id not in states}
+    new = [(version, *registry.download(version)) for version in versions if version.run_id not in stored]
+    if states != stored or finished:
+        with store.write() as connection:
+            for version, card, rows in new:
+                created = datetime.fromtimestamp(version.creation_timestamp / 1000, UTC).replace(tzinfo=None)
+                model = {"model_id": version.run_id, "property": card.property, "card": card.model_dump(mode="json")}
+                model |= {"promoted": version.tags["promoted"] == "true", "decision": version.tags["decision"]}
+                insert(connection, "models", [{**model, "version": 0, "champion": False, "registered": True, "created_at": created}])
+                insert(connection, "training_rows", ({"model_id": version.run_id, **vars(row)} for row in rows))
+            for model_id, state in states.items():
+                if state != stored.get(model_id):
+                    update = "UPDATE models SET version = ?, champion = ?, registered = ? WHERE model_id = ?"
+                    connection.execute(update, [*state, model_id])
+            _rebuild_wide_views(connection)
+            if finished:
+                finished.finish(connection)
+    registry.location.mark_mirrored()
+
+
+def _rebuild_wide_views(connection: Connection) -> None:
+    """One view a champion, `wide."NAME"`: its training rows, with a column for each of its descriptors."""
+    connection.execute("DROP SCHEMA wide CASCADE; CREATE SCHEMA wide")
+    for model in fetch(connection, "SELECT model_id, card FROM models WHERE champion"):
+        card = ModelCard.from_json(model["card"])
+        if card.descriptors == "paper":
+            descriptors = {*card.seen, MEAN_MASS} - {MASS, HYDROGENS}
+        else:
+            descriptors = set(filter(None, map(spelling_free, card.seen)))
+        columns = ", ".join(f"coalesce(cells[{literal(n)}], 0) AS {identifier(n)}" for n in sorted(map(str, descriptors)))
+        view = f"wide.{identifier(card.property)}"
+        connection.execute(
+            f"""
+            CREATE OR REPLACE VIEW {view} AS
+            SELECT training_rows.polymer_id, name, psmiles, conditions, value, predicted, fold, {columns}
+            FROM main.training_rows JOIN main.structures USING (psmiles) JOIN (
+                SELECT structure_id, map(list(descriptor), list(value)) AS cells FROM main.descriptors
+                WHERE descriptor_set = {literal(card.descriptors)} AND rho = {card.rho} GROUP BY structure_id
+            ) USING (structure_id)
+            WHERE model_id = {literal(model["model_id"])};
+            COMMENT ON VIEW {view} IS 'The training rows of the champion, with a column for each descriptor'
+            """
+        )

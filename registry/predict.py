@@ -1,0 +1,68 @@
+"""Predict properties of given polymers with the registered models."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from polyseek.chem.descriptors import count_descriptors
+from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.chem.identity import polymer_id
+from polyseek.chem.smiles import parse_psmiles, unit_from_mol, write_psmiles
+from polyseek.chem.unit import RepeatUnit
+from polyseek.etl.readers import File, read_table
+from polyseek.etl.structures import read_mol
+from polyseek.registry.catalogue import Model, champions, find_model, labelled
+from polyseek.schema.records import Prediction
+from polyseek.schema.requests import TableOptions
+from polyseek.schema.store import Store
+
+
+def choose_models(store: Store, references: Sequence[str]) -> dict[str, Model]:
+    """The models named as `NAME` or `NAME@VERSION`, or every champion."""
+    models = [find_model(store, reference) for reference in references] or champions(store)
+    if not models:
+        raise PolyseekError("There is no model yet. Run `polyseek ingest` and `polyseek train`, or try `polyseek demo`.")
+    return labelled(models)
+
+
+def condition_name(given: str, models: Mapping[str, Model]) -> str:
+    names = sorted({name for model in models.values() for name in model.card.conditions})
+    for name in names:
+        if name.casefold() == given.strip().casefold():
+            return name
+    raise PolyseekError(f"No model in use has the condition '{given}'. They have: {', '.join(names) or 'none'}.")
+
+
+def predict_unit(
+    unit: RepeatUnit, psmiles: str, models: Mapping[str, Model], conditions: Mapping[str, float], explain: bool = False
+) -> Prediction:
+    counts = {rho: count_descriptors(unit, rho) for rho in {model.card.rho for model in models.values()}}
+    prediction = Prediction(id=polymer_id(unit), psmiles=psmiles)
+    for label, model in models.items():
+        estimate = model.card.estimate(counts[model.card.rho], conditions, explain)
+        prediction.predictions[label] = estimate.model_copy(update={"version": model.version})
+        prediction.warnings += model.card.warnings(counts[model.card.rho], conditions)
+    return prediction
+
+
+def predict_texts(
+    texts: Sequence[str], models: Mapping[str, Model], conditions: Mapping[str, float], explain: bool
+) -> list[Prediction]:
+    return [predict_unit(parse_psmiles(text), text.strip(), models, conditions, explain) for text in texts]
+
+
+def predict_file(
+    path: Path, options: TableOptions, models: Mapping[str, Model], conditions: Mapping[str, float], explain: bool
+) -> list[Prediction]:
+    """A bad row stays in its place, with the reason as its warning."""
+    table, predictions = read_table(File.at(path), options), []
+    for record in table.records:
+        drawn = "\n" in record.structure
+        try:
+            if record.fault:
+                raise record.fault
+            unit = unit_from_mol(read_mol(record.structure))
+            found = predict_unit(unit, write_psmiles(unit) if drawn else record.structure, models, conditions, explain)
+        except RowError as error:
+            found = Prediction(id=None, psmiles="" if drawn else record.structure, warnings=[f"{table.place}, row {record.row}: {error}"])
+        predictions.append(found.model_copy(update={"name": record.name}))
+    return predictions

@@ -1,0 +1,170 @@
+"""Log and register models in MLflow, which is the authority on versions and champions."""
+
+import json
+import logging
+import os
+import sqlite3
+import tempfile
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import metadata, resources
+from pathlib import Path
+
+import mlflow
+from mlflow import MlflowClient
+from mlflow.entities import Metric, Param
+from mlflow.entities.model_registry import ModelVersion
+from mlflow.exceptions import MlflowException
+from sqlalchemy.exc import SQLAlchemyError
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.registry.card import ModelCard, TrainingRow
+from polyseek.registry.location import Location
+from polyseek.schema.store import StorageError, Store, first_line
+
+CHAMPION = "champion"
+EXPERIMENT = "polyseek"
+RUN_TAG = "polyseek.run_id"
+
+
+@contextmanager
+def open_registry(store: Store) -> Iterator["Registry"]:
+    """Hold the workspace's registry lock, and turn MLflow's failures into our errors."""
+    location = Location(store)
+    # MLflow's default retries keep a command waiting for minutes on a server that is down.
+    os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2")
+    os.environ.setdefault("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false")
+    for name in ("mlflow", "alembic"):
+        logging.getLogger(name).setLevel(logging.ERROR)
+    try:
+        with store.lock("registry"), warnings.catch_warnings(action="ignore"):
+            if location.is_local:
+                location.follow_move()
+                _create_once(location)
+            yield Registry(location)
+    except (MlflowException, SQLAlchemyError, sqlite3.Error, OSError) as error:
+        raise StorageError(f"The MLflow registry at {location.uri} failed: {first_line(error)}") from None
+
+
+def _create_once(location: Location) -> None:
+    """Build the store under another name, so that a crash cannot leave half a schema in its place."""
+    if not location.database.exists():
+        with tempfile.TemporaryDirectory(dir=location.folder) as scratch:
+            uri = location.local_uri.replace("mlflow/mlflow.db", f"mlflow/{Path(scratch).name}/mlflow.db")
+            client = MlflowClient(uri, uri)
+            client.create_experiment(EXPERIMENT, location.artifacts.as_uri())
+            client.search_registered_models()
+            Path(scratch, "mlflow.db").replace(location.database)
+
+
+class Registry:
+    def __init__(self, location: Location) -> None:
+        self.location = location
+        self._client = MlflowClient(location.uri, location.uri)
+
+    def versions(self) -> list[ModelVersion]:
+        """The versions that polyseek registered. One left unsettled by a crash gets its alias now."""
+        found: list[ModelVersion] = []
+        token = None
+        while True:
+            page = self._client.search_model_versions(page_token=token)
+            found += [version for version in page if RUN_TAG in version.tags]
+            if not (token := page.token):
+                break
+        found.sort(key=lambda version: int(version.version))
+        for version in found:
+            if "settled" not in version.tags:
+                self._settle(version)
+        return found
+
+    def champion_of(self, name: str) -> int | None:
+        version = self._client.get_registered_model(name).aliases.get(CHAMPION)
+        return None if version is None else int(version)
+
+    def promote(self, name: str, version: int | str) -> None:
+        self._client.set_registered_model_alias(name, CHAMPION, str(version))
+
+    def download(self, version: ModelVersion) -> tuple[ModelCard, list[TrainingRow]]:
+        with tempfile.TemporaryDirectory() as folder:
+            paths = [self._client.download_artifacts(str(version.run_id), name, folder) for name in ("card.json", "training_rows.json")]
+            card, rows = (Path(path).read_text(encoding="utf-8") for path in paths)
+        return ModelCard.from_json(card), [TrainingRow.model_validate(row) for row in json.loads(rows)]
+
+    def close_abandoned(self, own_runs: set[str]) -> None:
+        """A workspace logs only while it holds the lock, so a run of its own that is still open has died."""
+        for run in self._client.search_runs([self._experiment()], "attributes.status = 'RUNNING'"):
+            if run.data.tags.get(RUN_TAG) in own_runs:
+                self._client.set_terminated(run.info.run_id, "KILLED")
+
+    def register(
+        self,
+        card: ModelCard,
+        rows: list[TrainingRow],
+        search: list[dict[str, str | float]],
+        decision: tuple[bool, str],
+        run_id: str,
+    ) -> str:
+        """Log a run, register its model as the next version, and return the run's id."""
+        client, tags = self._client, {RUN_TAG: run_id, "fingerprint": card.fingerprint}
+        tags |= {"promoted": str(decision[0]).lower(), "decision": decision[1]}
+        run = client.create_run(self._experiment(), tags=tags, run_name=f"{card.property} {card.descriptors}")
+        run_id = str(run.info.run_id)
+        client.log_batch(run_id, _metrics(card, search), _parameters(card))
+        with tempfile.TemporaryDirectory() as folder:
+            _write_artifacts(Path(folder), card, rows, search)
+            client.log_artifacts(run_id, folder)
+        client.set_terminated(run_id)
+        try:
+            client.create_registered_model(card.property, description=f"Predicts {card.property} from PSMILES.")
+        except MlflowException as error:
+            if error.error_code != "RESOURCE_ALREADY_EXISTS":
+                raise
+        version = client.create_model_version(card.property, f"{run.info.artifact_uri}/model", run_id, tags)
+        self._settle(version)
+        client.update_run(run_id, name=f"{card.property}@{version.version} {card.descriptors}")
+        return run_id
+
+    def _settle(self, version: ModelVersion) -> None:
+        if version.tags["promoted"] == "true":
+            self.promote(version.name, version.version)
+        self._client.set_model_version_tag(version.name, version.version, "settled", "true")
+
+    def _experiment(self) -> str:
+        experiment = self._client.get_experiment_by_name(EXPERIMENT)
+        if experiment and experiment.lifecycle_stage != "active":
+            raise PolyseekError(f"The MLflow experiment '{EXPERIMENT}' was deleted. Restore it with `mlflow experiments restore`.")
+        return str(experiment.experiment_id if experiment else self._client.create_experiment(EXPERIMENT))
+
+
+def _metrics(card: ModelCard, search: list[dict[str, str | float]]) -> list[Metric]:
+    scores = {"r2": card.r2, "grouped_r2": card.grouped_r2, "mae": card.mae, "interval_half_width": card.half_width}
+    scores |= {"n_weights": len(card.weights), "n_polymers": card.n_polymers}
+    stamp = int(time.time() * 1000)
+    metrics = [Metric(name, value, stamp, 0) for name, value in scores.items()]
+    steps = {alpha: step for step, alpha in enumerate(dict.fromkeys(float(trial["alpha"]) for trial in search))}
+    metrics += [Metric("search/alpha", alpha, stamp, step) for alpha, step in steps.items()]
+    return metrics + [Metric(f"search/r2_{t['descriptors']}", float(t["r2"]), stamp, steps[float(t["alpha"])]) for t in search]
+
+
+def _parameters(card: ModelCard) -> list[Param]:
+    fields = card.model_dump(include={"property", "unit", "log_scale", "descriptors", "protocol", "alpha", "rho"}, mode="json")
+    fields["elements"] = ",".join(card.recipe.elements or ["all"])
+    return [Param(name, str(value)) for name, value in fields.items()]
+
+
+def _write_artifacts(folder: Path, card: ModelCard, rows: list[TrainingRow], search: list[dict[str, str | float]]) -> None:
+    from polyseek.registry.plots import parity_png  # matplotlib is slow to import, and only training needs it.
+
+    (folder / "card.json").write_text(card.model_dump_json(indent=1), encoding="utf-8")
+    (folder / "training_rows.json").write_text(json.dumps([row.model_dump() for row in rows]), encoding="utf-8")
+    (folder / "penalty_search.json").write_text(json.dumps(search, indent=1), encoding="utf-8")
+    (folder / "parity.png").write_bytes(parity_png(card, rows))
+    with resources.as_file(resources.files("polyseek.registry") / "pyfunc_model.py") as code:
+        mlflow.pyfunc.save_model(
+            folder / "model",
+            python_model=str(code),
+            artifacts={"card": str(folder / "card.json")},
+            pip_requirements=[f"polyseek>={metadata.version('polyseek')}"],
+        )
