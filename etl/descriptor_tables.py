@@ -1,8 +1,9 @@
 """The stored descriptor counts: each structure's once for each branch parameter."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable
 
 from polyseek.chem.keys import Descriptor, parse_descriptor
+from polyseek.etl.parallel import Mapper, on_all_cores
 from polyseek.etl.structures import Structure, describe_all
 from polyseek.schema.store import Connection, Store
 
@@ -25,25 +26,23 @@ def store_counts(connection: Connection, structures: Iterable[Structure], rho: i
         )
 
 
-def load_counts(store: Store, structures: Collection[tuple[str, str]], rho: int) -> dict[str, dict[Descriptor, int]]:
-    """The counts of structures given as (id, PSMILES). Those not stored for this `rho` are counted and stored."""
-    counts = _stored(store, [structure_id for structure_id, _ in structures], rho)
-    if missing := {psmiles: structure_id for structure_id, psmiles in structures if structure_id not in counts}:
-        described = describe_all(list(missing), rho).items()
+def complete_counts(store: Store, rho: int, mapper: Mapper = on_all_cores) -> int:
+    """Count the descriptors of the structures that have none for this `rho`, and return how many those were."""
+    query = "FROM structures ANTI JOIN (FROM descriptor_counts WHERE rho = ?) USING (structure_id)"
+    missing = {row["psmiles"]: row["structure_id"] for row in store.rows(query, rho)}
+    if missing:
+        described = describe_all(list(missing), rho, mapper=mapper).items()
         fresh = [found._replace(structure_id=missing[text]) for text, found in described if isinstance(found, Structure)]
         with store.write() as connection:
             store_counts(connection, fresh, rho)
-        counts |= _stored(store, list(missing.values()), rho)
-    return counts
+    return len(missing)
 
 
-def _stored(store: Store, ids: Sequence[str], rho: int) -> dict[str, dict[Descriptor, int]]:
-    rows = store.rows(
-        """
-        SELECT structure_id, list(descriptor) AS names, list(count) AS counts FROM descriptor_counts
-        WHERE rho = ? AND structure_id IN (SELECT unnest(string_split(?, ' '))) GROUP BY structure_id
-        """,
-        rho,
-        " ".join(ids),
-    )
-    return {row["structure_id"]: dict(zip(map(parse_descriptor, row["names"]), row["counts"], strict=True)) for row in rows}
+def load_counts(connection: Connection, name: str, rho: int) -> dict[str, dict[Descriptor, int]]:
+    """The counts of the structures that have a value of one property, by structure id."""
+    query = """
+        SELECT structure_id, list(descriptor), list(count) FROM descriptor_counts
+        WHERE rho = ? AND structure_id IN (SELECT structure_id FROM observations WHERE property = ?) GROUP BY ALL
+    """
+    rows = connection.execute(query, [rho, name]).fetchall()
+    return {key: dict(zip(map(parse_descriptor, names), counts, strict=True)) for key, names, counts in rows}

@@ -18,14 +18,8 @@ from polyseek.schema.store import Row
 _FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
 
 
-def check_format(path: Path) -> None:
-    if path.suffix.lower() not in _WRITERS:
-        raise PolyseekError(f"{path}: a table can be written as {', '.join(_WRITERS)}.")
-
-
 def export(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
     """The path's ending picks the format. A row may lack a column."""
-    check_format(path)
     with replacing(path) as scratch:
         _WRITERS[path.suffix.lower()](rows, columns, scratch)
 

@@ -69,8 +69,13 @@ def clean_name(text: str, known: Mapping[str, object] = {}) -> str:
 
 
 def read_properties(table: Table, request: IngestRequest, known: Mapping[str, object]) -> list[Quantity]:
-    """The requested properties; if none is, those of the workspace that the table has a column for."""
+    """The requested properties; else the workspace's that have a column here; else the columns with a unit."""
     wanted = request.properties or {name: name for name in known if matching_columns(table.headers, name)}
+    if not wanted:
+        headers = {header: split_header(header) for header in table.headers}
+        taken = [column for name in request.conditions.values() for column in matching_columns(table.headers, name)]
+        with_unit = {name: header for header, (name, unit) in headers.items() if unit and known_unit(unit)}
+        wanted = {name: header for name, header in with_unit.items() if table.headers.index(header) not in taken}
     quantities = []
     for name, column in wanted.items():
         # mol-infer's values files have one column, called "a".
@@ -85,7 +90,8 @@ def read_properties(table: Table, request: IngestRequest, known: Mapping[str, ob
 def read_conditions(table: Table, request: IngestRequest, known: Mapping[str, object]) -> list[Quantity]:
     """Each comes from a column, is one value for the whole file, or ends the names as in `PET_1000`."""
     quantities = []
-    for given, column in request.conditions.items():
+    present = {} if request.properties else {name: name for name in known if matching_columns(table.headers, name)}
+    for given, column in (request.conditions or present).items():
         name = clean_name(given, known)
         suffixes = [(record.name or "").rpartition("_")[2] for record in table.records]
         source: int | list[Cell]

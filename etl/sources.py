@@ -14,6 +14,7 @@ from polyseek.etl.rows import Judged
 from polyseek.schema.records import IngestResult, Source
 from polyseek.schema.store import Connection, Store, fetch, insert
 
+EXAMPLE = "built-in/example.csv"
 _PARTS = ("observed_values", "source_rows", "rejected_rows", "sources")
 
 
@@ -68,6 +69,11 @@ def add_source(
     _forget_unused_names(connection)
     _declare(connection, "properties", "property", properties, judged.result.file)
     _declare(connection, "conditions", "condition", conditions, judged.result.file)
+    query = "SELECT DISTINCT property FROM observations WHERE file = ? AND property IN ?"
+    for (shared,) in connection.execute(query, [EXAMPLE, list(judged.result.values)]).fetchall():
+        judged.result.notes.append(
+            f"{shared} also has the demo's approximate values. Drop them with `polyseek sources remove example.csv`."
+        )
     source = {"source_id": uuid.uuid4().hex[:12]}
     summary = judged.result.model_dump(exclude={"rejected"})
     row = {**source, **vars(origin), "result": summary, "run_id": run_id}

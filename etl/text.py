@@ -2,9 +2,10 @@
 
 import codecs
 import re
+import tomllib
 import zipfile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from polyseek.chem.errors import PolyseekError
 
@@ -40,6 +41,13 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path) -> str:
     return decode(read_bytes(path), str(path)).text
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise PolyseekError(f"{path.name} is not valid TOML: {error}.") from None
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:

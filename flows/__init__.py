@@ -1,0 +1,1 @@
+"""Prefect flows and deployments: thin wrappers over the jobs, and the servers they run on."""

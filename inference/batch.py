@@ -1,29 +1,24 @@
 """Run many design requests in parallel, skipping those that have already been answered."""
 
-import tomllib
-from collections.abc import Mapping
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.parallel import Mapper, on_all_cores
-from polyseek.etl.text import read_text
+from polyseek.etl.text import read_toml
 from polyseek.inference.design import store_design
 from polyseek.inference.execute import Executed, execute
 from polyseek.inference.plan import Plan, make_plan
 from polyseek.inference.spec_files import read_spec
 from polyseek.schema import progress
 from polyseek.schema.records import BatchEntry
-from polyseek.schema.requests import DesignRequest, checked
+from polyseek.schema.requests import BatchRequest, DesignRequest, checked
 from polyseek.schema.runs import recorded
-from polyseek.schema.store import Store
+from polyseek.schema.store import Row, Store
 
 
-def read_batch(path: Path) -> dict[str, DesignRequest]:
+def read_batch(path: Path) -> BatchRequest:
     """Read `[[request]]` tables. Top-level fields are defaults, and paths are relative to the file."""
-    try:
-        defaults = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise PolyseekError(f"{path.name} is not valid TOML: {error}.") from None
+    defaults = read_toml(path)
     entries = defaults.pop("request", None)
     if not (isinstance(entries, list) and entries and all(isinstance(entry, dict) for entry in entries)):
         raise PolyseekError(f"{path.name} needs a [[request]] table for each design.")
@@ -36,14 +31,14 @@ def read_batch(path: Path) -> dict[str, DesignRequest]:
         if spec:
             fields["spec"] = read_spec(path.parent / str(spec), path.parent / str(fringe) if fringe else None)
         requests[name] = checked(DesignRequest, fields, place)
-    return requests
+    return BatchRequest(requests=requests)
 
 
-def run_batch(store: Store, requests: Mapping[str, DesignRequest], mapper: Mapper = on_all_cores) -> list[BatchEntry]:
+def run_batch(store: Store, batch: BatchRequest, mapper: Mapper = on_all_cores) -> list[BatchEntry]:
     """Each result is stored as it arrives. A request that fails does not stop the others."""
     entries: dict[str, BatchEntry] = {}
     pending: dict[str, tuple[Plan, list[str]]] = {}
-    for name, request in requests.items():
+    for name, request in batch.requests.items():
         try:
             plan = make_plan(store, request)
         except PolyseekError as error:
@@ -54,20 +49,27 @@ def run_batch(store: Store, requests: Mapping[str, DesignRequest], mapper: Mappe
         else:
             pending.setdefault(plan.key, (plan, []))[1].append(name)
     work = list(pending.values())
-    with progress.stage("Designing", len(work)) as advance:
-        for index, executed in mapper(_attempt, [plan for plan, _ in work]):
-            plan, names = work[index]
-            with recorded(store, "design", plan.request) as run:
-                if isinstance(executed, str):
-                    with store.write() as connection:
-                        run.finish(connection, "failed", executed)
-                    entry = BatchEntry(name="", status="failed", run_id=run.id, error=executed)
-                else:
-                    result = store_design(store, run, plan, executed)
-                    entry = BatchEntry(name="", status=result.status, polymers=len(result.polymers), run_id=run.id)
-            entries |= {name: entry.model_copy(update={"name": name}) for name in names}
-            advance(1)
-    return [entries[name] for name in requests]
+    if work:
+        with recorded(store, "batch", batch) as run:
+            with progress.stage("Designing", len(work)) as advance:
+                for index, executed in mapper(_attempt, [plan for plan, _ in work]):
+                    plan, names = work[index]
+                    outcome = _store(store, plan, executed)
+                    entries |= {name: BatchEntry(name=name, **outcome) for name in names}
+                    advance(1)
+            with store.write() as connection:
+                run.finish(connection)
+    return [entries[name] for name in batch.requests]
+
+
+def _store(store: Store, plan: Plan, executed: Executed | str) -> Row:
+    with recorded(store, "design", plan.request) as run:
+        if isinstance(executed, Executed):
+            result = store_design(store, run, plan, executed)
+            return {"status": result.status, "polymers": len(result.polymers), "run_id": run.id}
+        with store.write() as connection:
+            run.finish(connection, "failed", executed)
+        return {"status": "failed", "run_id": run.id, "error": executed}
 
 
 def _attempt(plan: Plan) -> Executed | str:
@@ -78,7 +80,7 @@ def _attempt(plan: Plan) -> Executed | str:
         return str(error)
 
 
-def _answered(store: Store, plan: Plan) -> list[dict[str, object]]:
+def _answered(store: Store, plan: Plan) -> list[Row]:
     return store.rows(
         """
         SELECT run_id, status, json_array_length(result, 'polymers') AS polymers

@@ -33,7 +33,7 @@ class Executed:
 def execute(plan: Plan) -> Executed:
     request = plan.request
     with progress.stage("Choosing the search space"):
-        space = choose_space(request, plan.models, plan.problem, plan.rows)
+        space = choose_space(plan)
     own_groups = {group for text in request.like for group in unstable_groups(parse_psmiles(text))}
     screen = Screen(request.require, request.exclude, plan.known_ids, own_groups if space.derived else None)
     choosing = space.derived and not plan.problem.objective

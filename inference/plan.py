@@ -49,7 +49,7 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
         windows[label] = Window(
             -math.inf if low is None else card.to_model_scale(low), math.inf if high is None else card.to_model_scale(high)
         )
-    notes = [doubt for model in models.values() for doubt in model.card.doubts()]
+    notes = list(dict.fromkeys(note for model in models.values() for note in model.card.doubts() + model.card.notes))
     objective = Objective(labels[named[goal].model_id], 1 if request.maximize else -1) if goal else None
     linear = {label: model.card.linear for label, model in models.items()}
     problem = Problem(linear, windows, _conditions(request, models, notes), objective)

@@ -9,14 +9,14 @@ from polyseek.chem.keys import Descriptor, Kind
 from polyseek.chem.names import element_name
 from polyseek.chem.patterns import find_groups, parse_smarts
 from polyseek.chem.smiles import parse_psmiles, quote
-from polyseek.inference.problem import Problem, Window
+from polyseek.inference.plan import Plan
+from polyseek.inference.problem import Window
 from polyseek.inference.spec.derive import Wishes, common_environments, derive_spaces
 from polyseek.inference.spec.model import ANY, Bounds, Specification
 from polyseek.inference.spec.seed_from_example import Example
 from polyseek.inference.spec_files import parse_spec
-from polyseek.registry.card import TrainingRow
 from polyseek.registry.catalogue import Model
-from polyseek.schema.requests import DesignRequest, SpecText
+from polyseek.schema.requests import SpecText
 
 FEWEST_SPACES = 24
 MOST_SPACES = 200
@@ -33,9 +33,8 @@ class Space:
     notes: list[str] = field(default_factory=list)
 
 
-def choose_space(
-    request: DesignRequest, models: Mapping[str, Model], problem: Problem, rows: Mapping[str, Sequence[TrainingRow]]
-) -> Space:
+def choose_space(plan: Plan) -> Space:
+    request, models = plan.request, plan.models
     for smarts in [*request.require, *request.exclude]:
         parse_smarts(smarts)
     wishes = Wishes(request.elements, Bounds(*request.atoms) if request.atoms else ANY, request.require, request.exclude)
@@ -44,7 +43,7 @@ def choose_space(
         raise PolyseekError(f"The models {', '.join(models)} differ in their branch parameter. Train them with one --rho.")
     if request.spec:
         return _given(request.spec, models, wishes)
-    return _derived(request, models, problem, rows, wishes, rhos.pop())
+    return _derived(plan, wishes, rhos.pop())
 
 
 def _given(text: SpecText, models: Mapping[str, Model], wishes: Wishes) -> Space:
@@ -61,14 +60,8 @@ def _given(text: SpecText, models: Mapping[str, Model], wishes: Wishes) -> Space
     return Space(specs, f"the specification {text.name}", False, list(dict.fromkeys(notes)))
 
 
-def _derived(
-    request: DesignRequest,
-    models: Mapping[str, Model],
-    problem: Problem,
-    rows: Mapping[str, Sequence[TrainingRow]],
-    wishes: Wishes,
-    rho: int,
-) -> Space:
+def _derived(plan: Plan, wishes: Wishes, rho: int) -> Space:
+    request, models, rows = plan.request, plan.models, plan.rows
     known = {row.psmiles: row.name or row.psmiles for label in rows for row in rows[label] if row.psmiles}
     if not known and not request.like:
         raise PolyseekError("The models were imported without structures, so there is nothing to derive a space from. Give --spec or --like.")
@@ -87,7 +80,7 @@ def _derived(
         specs = derive_spaces(filter(None, given), common_environments(background), largest, wishes)
         return Space(specs, f"the polymers built on the rings and backbone of {', '.join(e.name for e in given if e)}", True)
 
-    distance = _Distance(models, problem, rows)
+    distance = _Distance(plan)
     nearest: list[tuple[float, Example]] = []
     ordered = sorted(known, key=lambda text: (distance.measured(text), text))
     for start in range(0, len(ordered), _SHORTLIST):
@@ -111,18 +104,18 @@ def _derived(
 class _Distance:
     """How far a polymer lies from the targets, in standard deviations of the training data."""
 
-    def __init__(self, models: Mapping[str, Model], problem: Problem, rows: Mapping[str, Sequence[TrainingRow]]) -> None:
-        self._problem = problem
+    def __init__(self, plan: Plan) -> None:
+        self._problem = problem = plan.problem
         self._aims: dict[str, tuple[Window, float]] = {}
         self._measured: dict[str, dict[str | None, float]] = {}
-        for label, model in models.items():
-            values = [model.card.to_model_scale(row.value) for row in rows[label]]
+        for label, model in plan.models.items():
+            values = [model.card.to_model_scale(row.value) for row in plan.rows[label]]
             window = problem.windows.get(label, Window())
             if problem.objective and problem.objective.name == label:
                 end = min(max(values), window.high) if problem.objective.sign > 0 else max(min(values), window.low)
                 window = Window(end, end)
             self._aims[label] = (window, pstdev(values))
-            self._measured[label] = dict(zip((row.psmiles for row in rows[label]), values, strict=True))
+            self._measured[label] = dict(zip((row.psmiles for row in plan.rows[label]), values, strict=True))
 
     def measured(self, psmiles: str) -> float:
         """A property that was not measured counts as one deviation."""

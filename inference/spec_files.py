@@ -2,6 +2,7 @@
 
 import re
 import time
+from os import PathLike
 from pathlib import Path
 
 from polyseek.chem import keys
@@ -19,10 +20,10 @@ from polyseek.schema.requests import SpecText
 CHECK_SECONDS = 10
 
 
-def read_spec(path: Path, fringe: Path | None = None) -> SpecText:
-    spec = SpecText(name=path.name, text=read_text(path.expanduser()))
+def read_spec(path: str | PathLike[str], fringe: str | PathLike[str] | None = None) -> SpecText:
+    spec = SpecText(name=Path(path).name, text=read_text(Path(path).expanduser()))
     if fringe:
-        spec.fringe_name, spec.fringe_text = fringe.name, read_text(fringe.expanduser())
+        spec.fringe_name, spec.fringe_text = Path(fringe).name, read_text(Path(fringe).expanduser())
     return spec
 
 

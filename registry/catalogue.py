@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from polyseek.chem.errors import PolyseekError
 from polyseek.registry.card import ModelCard, TrainingRow
 from polyseek.schema.records import ModelSummary
+from polyseek.schema.requests import Recipe, TrainRequest
 from polyseek.schema.store import Row, Store
 
 
@@ -26,7 +27,7 @@ class Model:
         card = self.card
         own = {"version": self.version, "champion": self.champion, "decision": self.decision}
         fields = card.model_dump(include=set(ModelSummary.model_fields), mode="json")
-        return ModelSummary(**fields, **own, n_weights=len(card.weights), warnings=card.doubts() + card.notes)
+        return ModelSummary(**fields, **own, n_weights=len(card.weights), warnings=card.doubts())
 
 
 def properties(store: Store) -> list[str]:
@@ -41,7 +42,7 @@ def property_row(store: Store, name: str) -> Row:
 
 
 def observations_of(store: Store, name: str) -> list[Row]:
-    columns = 'polymer_id, structure_id, conditions, value, name, psmiles, file, "row"'
+    columns = 'polymer_id, structure_id, conditions, value, name, psmiles, file, "row", source_id'
     return store.rows(f"SELECT {columns} FROM observations WHERE property = ? ORDER BY ALL", name)
 
 
@@ -49,6 +50,18 @@ def fingerprint_of(declared: Row, observations: Iterable[Row]) -> str:
     """A hash of what training reads. Names, files and row order do not count."""
     rows = sorted((row["structure_id"], str(row["conditions"]), row["value"]) for row in observations)
     return hashlib.sha256(json.dumps([declared["unit"], declared["log_scale"], rows]).encode()).hexdigest()[:16]
+
+
+def outdated(store: Store) -> list[TrainRequest]:
+    """The properties whose data differ from those of their latest trained version, with their champion's recipe."""
+    requests = []
+    for declared in store.rows("FROM properties ORDER BY property"):
+        name = declared["property"]
+        trained = [model for model in versions_of(store, name) if model.card.protocol != "imported"]
+        if not trained or trained[-1].card.fingerprint != fingerprint_of(declared, observations_of(store, name)):
+            recipe = next((model.card.recipe for model in trained if model.champion), Recipe())
+            requests.append(TrainRequest(property=name, recipe=recipe))
+    return requests
 
 
 def all_models(store: Store) -> list[Model]:

@@ -20,7 +20,7 @@ from polyseek.chem.errors import PolyseekError
 from polyseek.chem.keys import Descriptor, Kind
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.chem.unit import Element
-from polyseek.etl.descriptor_tables import load_counts
+from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.registry.catalogue import fingerprint_of, observations_of, property_row
 from polyseek.schema.requests import Recipe
 from polyseek.schema.store import Row, Store
@@ -134,12 +134,18 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
     name, rows = declared["property"], observations_of(store, declared["property"])
     log_scale = declared["log_scale"] if recipe.log is None else recipe.log
     dataset = Dataset(name, declared["unit"], log_scale, [], fingerprint_of(declared, rows))
-    counts = load_counts(store, {(row["structure_id"], row["psmiles"]) for row in rows}, recipe.rho)
+    complete_counts(store, recipe.rho)
+    with store.read() as connection:
+        counts = load_counts(connection, name, recipe.rho)
     for row in rows:
-        row |= {"counts": counts[row["structure_id"]], "conditions": json.loads(row["conditions"])}
+        # Another process may have replaced the structure's source since the rows were read.
+        own = counts.get(row["structure_id"]) or count_descriptors(parse_psmiles(row["psmiles"]), recipe.rho)
+        row |= {"counts": own, "conditions": json.loads(row["conditions"])}
     if recipe.elements is not None:
         rows = [row for row in rows if _symbols(row["counts"]) <= set(recipe.elements)]
     rows = _with_common_conditions(rows, dataset.notes)
+    used, noted = {row["source_id"] for row in rows}, store.rows("FROM sources WHERE note IS NOT NULL")
+    dataset.notes += sorted({source["note"] for source in noted if source["source_id"] in used})
     if log_scale and (bad := next((row for row in rows if row["value"] <= 0), None)):
         raise PolyseekError(f"{bad['file']}, row {bad['row']}: {name} is {bad['value']:g}, which has no logarithm.")
     repeats: dict[object, list[Row]] = defaultdict(list)

@@ -18,9 +18,9 @@ from polyseek.schema.store import Store
 
 def train(store: Store, request: TrainRequest) -> ModelSummary:
     """Register a new version of one property's model."""
+    dataset = load_dataset(store, request.property, request.recipe)
     with recorded(store, "train", request) as run:
-        with progress.stage(f"Training {request.property}"):
-            dataset = load_dataset(store, request.property, request.recipe)
+        with progress.stage(f"Training {dataset.property}"):
             fitted = fit(dataset, request.recipe)
         return _register(store, run, fitted, lambda champion: decide(store, dataset, fitted, champion))
 

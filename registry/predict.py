@@ -1,5 +1,6 @@
 """Predict properties of given polymers with the registered models."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -30,6 +31,13 @@ def condition_name(given: str, models: Mapping[str, Model]) -> str:
         if name.casefold() == given.strip().casefold():
             return name
     raise PolyseekError(f"No model in use has the condition '{given}'. They have: {', '.join(names) or 'none'}.")
+
+
+def checked_conditions(given: Mapping[str, float], models: Mapping[str, Model]) -> dict[str, float]:
+    for name, value in given.items():
+        if not math.isfinite(value):
+            raise PolyseekError(f"The condition {name} must be a finite number, not {value}.")
+    return {condition_name(name, models): value for name, value in given.items()}
 
 
 def predict_unit(

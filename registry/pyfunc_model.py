@@ -5,6 +5,7 @@ from typing import Any
 
 from mlflow.models import set_model
 from mlflow.pyfunc.model import PythonModel
+from mlflow.types.type_hints import TypeFromExample
 
 from polyseek.registry.serving import predict_frame
 
@@ -13,8 +14,7 @@ class PolymerModel(PythonModel):
     def load_context(self, context: Any) -> None:
         self.card = Path(context.artifacts["card"]).read_text(encoding="utf-8")
 
-    def predict(self, context, model_input, params=None):  # type: ignore[no-untyped-def]
-        # MLflow would turn type hints here into a check that refuses data frames.
+    def predict(self, context: Any, model_input: TypeFromExample, params: dict[str, Any] | None = None) -> Any:  # type: ignore[valid-type]
         return predict_frame(self.card, model_input, params)
 
 

@@ -73,6 +73,7 @@ class ModelSummary(BaseModel):
     fingerprint: str
     decision: str
     warnings: list[str]
+    notes: list[str]
 
 
 class Contribution(BaseModel):
@@ -198,9 +199,8 @@ class RetrainResult(BaseModel):
     errors: list[str] = []
 
 
-class DemoResult(BaseModel):
-    data: str
+class PipelineResult(BaseModel):
     ingest: IngestResult
     models: list[ModelSummary]
     design: DesignResult
-    report: str = ""
+    report: str | None = None

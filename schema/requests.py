@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.fringe import DEFAULT_RHO, MAX_RHO
@@ -31,6 +31,8 @@ Symbol = Annotated[str, AfterValidator(_symbol)]
 OpenRange = Annotated[tuple[float | None, float | None], AfterValidator(_ordered)]
 Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
 AtomCount = Annotated[int, Field(ge=1, le=MAX_ATOMS)]
+Setting = Annotated[Range, BeforeValidator(lambda value: (value, value) if isinstance(value, int | float) else value)]
+Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Seconds = Annotated[float, Field(gt=0, le=1e7)]
 
 
@@ -102,13 +104,13 @@ class DesignRequest(Request):
     targets: dict[str, OpenRange] = Field({}, description="Low and high for each property, or NAME@VERSION")
     maximize: str | None = None
     minimize: str | None = None
-    conditions: dict[str, Range] = Field({}, description="Low and high for each measurement condition")
-    like: list[str] = Field([], description="Derive the search space from these PSMILES")
+    conditions: dict[str, Setting] = Field({}, description="Low and high for each measurement condition")
+    like: Texts = Field([], description="Derive the search space from these PSMILES")
     spec: SpecText | None = Field(None, description="An explicit specification")
     elements: list[Symbol] | None = None
     atoms: Annotated[tuple[AtomCount, AtomCount], AfterValidator(_ordered)] | None = Field(None, description="Heavy atoms")
-    require: list[str] = Field([], description="SMARTS that must all occur")
-    exclude: list[str] = Field([], description="SMARTS that must not occur")
+    require: Texts = Field([], description="SMARTS that must all occur")
+    exclude: Texts = Field([], description="SMARTS that must not occur")
     count: int = Field(1, ge=1, le=10_000)
     isomers: int = Field(100, ge=0, le=100_000, description="Isomers to list for each polymer")
     time_limit: Seconds = 60
@@ -121,6 +123,20 @@ class DesignRequest(Request):
         if self.spec and self.like:
             raise ValueError("give spec or like, not both")
         return self
+
+
+class BatchRequest(Request):
+    requests: dict[str, DesignRequest]
+
+
+class UpRequest(Request):
+    host: str = "127.0.0.1"
+    prefect_port: int = Field(4200, ge=0, le=65535)
+    mlflow_port: int = Field(5000, ge=0, le=65535)
+    interval: float = Field(3600, ge=1, le=1e8)
+    cron: str | None = None
+    inbox: str | None = None
+    services: list[Literal["prefect", "mlflow", "flows"]] = ["prefect", "mlflow", "flows"]
 
 
 class IsomerRequest(Request):

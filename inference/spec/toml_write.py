@@ -23,7 +23,7 @@ def write_toml(specs: Sequence[Specification]) -> str:
     if len(spaces) == 1:
         return _table({"format": str(FORMAT), **spaces[0]})
     shared: Fields = {"format": str(FORMAT)}
-    for field, value in spaces[0].items():
+    for field, value in list(spaces[0].items()):
         if all(space.get(field) == value for space in spaces):
             shared[field] = value
         elif field in ("environments", "limits") and all(field in space for space in spaces):

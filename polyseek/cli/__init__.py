@@ -1,0 +1,68 @@
+"""The `polyseek` command. Modules here import heavy libraries only inside the command that needs them."""
+
+import os
+import signal
+import sys
+from types import FrameType
+
+import click
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.cli import data, design, models, platform
+from polyseek.cli.common import FAILED, INTERRUPTED, Session, shared_options
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="polyseek")
+@shared_options
+def polyseek() -> None:
+    """Design polymer repeat units with the properties you want. Start with `polyseek demo`.
+
+    Exit codes: 0 done, 1 bad input or failure, 2 usage, 3 proved infeasible, 4 time limit with nothing found,
+    130 interrupted.
+    """
+
+
+for _module in (data, models, design, platform):
+    for _command in _module.COMMANDS:
+        polyseek.add_command(_command)
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command and return its exit code."""
+    session, signals = Session(), []
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        signals.append(number)
+        raise KeyboardInterrupt
+
+    handlers = {number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        return int(polyseek.main(arguments, "polyseek", obj=session, standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except BaseException as error:
+        # Libraries rewrap an interrupt in errors of their own, so the signal is what counts.
+        if signals or isinstance(error, KeyboardInterrupt | click.Abort):
+            session.fail("Interrupted.", status="interrupted")
+            return INTERRUPTED
+        if not isinstance(error, Exception) or os.environ.get("POLYSEEK_DEBUG"):
+            raise
+        session.fail(f"Error: {_describe(error)}", status="error")
+        return FAILED
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, PolyseekError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}." if error.filename else str(error)
+    return f"{type(error).__name__}: {error}\nThis is a bug in polyseek. Set POLYSEEK_DEBUG=1 to see where."

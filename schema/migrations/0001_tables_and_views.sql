@@ -15,7 +15,7 @@ CREATE TABLE runs (
 );
 COMMENT ON TABLE runs IS 'Every ingest, training and design, with how it ended';
 COMMENT ON COLUMN runs.run_id IS 'Id of the run';
-COMMENT ON COLUMN runs.kind IS 'ingest, train, import or design';
+COMMENT ON COLUMN runs.kind IS 'ingest, train, import, design or batch';
 COMMENT ON COLUMN runs.status IS 'running, done, failed or interrupted; a design ends as found, infeasible or time_limit';
 COMMENT ON COLUMN runs.started_at IS 'Start, in UTC';
 COMMENT ON COLUMN runs.finished_at IS 'End, in UTC';

@@ -1,0 +1,33 @@
+"""The built-in table of well-known polymers."""
+
+from importlib import resources
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.etl.ingest import ingest_files
+from polyseek.etl.readers import File
+from polyseek.etl.sources import EXAMPLE, list_sources
+from polyseek.schema.records import IngestResult
+from polyseek.schema.requests import IngestRequest
+from polyseek.schema.store import Store
+
+LABEL = "The built-in example holds model-compiled approximate values, for trying the tool. They are not measurements."
+PROPERTIES = ["Tg", "density"]
+
+
+def example_file() -> File:
+    return File("example.csv", (resources.files("polyseek.etl") / "example.csv").read_bytes())
+
+
+def refuse_to_mix(store: Store) -> None:
+    """The approximate values must not end up among someone's measurements."""
+    for source in list_sources(store):
+        if source.file != EXAMPLE and {name.casefold() for name in source.values} & set(map(str.casefold, PROPERTIES)):
+            raise PolyseekError(
+                f"{store.root} holds your own data from {source.file}, and the example's approximate values would "
+                "mix with it. Run the demo in another folder with --workspace."
+            )
+
+
+def ingest_example(store: Store) -> IngestResult:
+    request = IngestRequest(file=EXAMPLE, properties={name: name for name in PROPERTIES})
+    return ingest_files(store, [example_file()], EXAMPLE, request, LABEL)

@@ -1,0 +1,82 @@
+"""The inbox folder, from which scheduled retraining takes new and changed files."""
+
+import time
+from pathlib import Path
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.etl.ingest import ingest
+from polyseek.etl.readers import TABLE_SUFFIXES, files_in
+from polyseek.etl.text import read_toml
+from polyseek.schema.records import IngestResult
+from polyseek.schema.requests import IngestRequest, checked
+from polyseek.schema.store import StorageError, Store, insert
+
+QUIET_SECONDS = 2
+# A copy that has stalled in mid-line would store a cut-off number, so such a file gets longer to finish.
+UNFINISHED_LINE_SECONDS = 60
+
+
+def waiting_files(store: Store, inbox: Path) -> list[Path]:
+    """The files that are new or changed and have stopped growing."""
+    inbox.mkdir(parents=True, exist_ok=True)
+    done = {(row["file"], row["stamp"]) for row in store.rows("FROM inbox_files")}
+    files, waiting = files_in(inbox, TABLE_SUFFIXES), []
+    for path in files:
+        is_values_file = path.name.endswith("_values.txt") and path.with_name(f"{path.name[:-11]}.sdf") in files
+        try:
+            name = str(path.relative_to(inbox))
+            if not is_values_file and done.isdisjoint((name, _stamp(store, path, failed)) for failed in (False, True)):
+                waiting += [path] * _settled(path)
+        except OSError:  # It was moved away meanwhile.
+            continue
+    return waiting
+
+
+def ingest_waiting(store: Store, inbox: Path, path: Path) -> IngestResult:
+    """A bad file gives a result with `errors`, and is not read again until it or the known properties change."""
+    name = str(path.relative_to(inbox))
+    try:
+        stamps = {failed: _stamp(store, path, failed) for failed in (False, True)}
+    except OSError:
+        return IngestResult(file=name, errors=[f"{name} was removed before it could be read."])
+    try:
+        result = ingest(store, _request(path))
+        if not any(result.values.values()):
+            result.errors.append(f"{name} gave no value of any property. Name its columns in {path.name}.toml.")
+    except StorageError:
+        raise
+    except PolyseekError as error:
+        result = IngestResult(file=name, errors=[str(error)])
+    with store.write() as connection:
+        connection.execute("DELETE FROM inbox_files WHERE file = ?", [name])
+        row = {"file": name, "stamp": stamps[bool(result.errors)], "error": " ".join(result.errors) or None}
+        insert(connection, "inbox_files", [row])
+    return result
+
+
+def _companions(path: Path) -> tuple[Path, Path]:
+    """A file's options, and its mol-infer values file."""
+    return path.with_name(f"{path.name}.toml"), path.with_name(f"{path.stem}_values.txt")
+
+
+def _request(path: Path) -> IngestRequest:
+    options, values = _companions(path)
+    fields = read_toml(options) if options.exists() else {}
+    if path.suffix == ".sdf" and values.exists():
+        fields = {"properties": {path.stem: path.stem}, **fields, "values": str(values)}
+    return checked(IngestRequest, {**fields, "file": str(path)}, options.name)
+
+
+def _stamp(store: Store, path: Path, failed: bool) -> str:
+    statuses = [file.stat() for file in (path, *(other for other in _companions(path) if other.exists()))]
+    known = store.rows("FROM properties ORDER BY property") if failed else ""
+    return " ".join(f"{status.st_size}@{status.st_mtime_ns}" for status in statuses) + f" {known}"
+
+
+def _settled(path: Path) -> bool:
+    age = time.time() - path.stat().st_ctime
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 2, 0))
+        ends_a_line = file.read().rstrip(b"\0").endswith((b"\n", b"\r"))
+    is_text = path.suffix.lower() not in (".xlsx", ".xlsm", ".parquet")
+    return age >= (UNFINISHED_LINE_SECONDS if is_text and not ends_a_line else QUIET_SECONDS)

@@ -1,0 +1,45 @@
+"""Serve the deployments. `polyseek up` runs this module as a process of its own."""
+
+import hashlib
+import json
+import re
+import sys
+from datetime import timedelta
+from pathlib import Path
+from typing import Any, cast
+
+from prefect import serve
+from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
+from prefect.deployments.runner import RunnerDeployment
+from prefect.types.entrypoint import EntrypointType
+
+from polyseek.flows.retrain import retrain_flow
+from polyseek.flows.steps import design_flow
+
+POLL_SECONDS = 2
+
+
+def main(workspace: str, inbox: str, interval: float | None, cron: str | None, ready: str) -> None:
+    # Each workspace has deployments of its own, so that several can share a server.
+    common: dict[str, Any] = {"name": deployment_name(Path(workspace)), "entrypoint_type": EntrypointType.MODULE_PATH}
+    retrain = retrain_flow.to_deployment(
+        parameters={"workspace": workspace, "inbox": inbox},
+        interval=timedelta(seconds=interval) if interval else None,
+        cron=cron,
+        concurrency_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW),
+        **common,
+    )
+    design = design_flow.to_deployment(parameters={"workspace": workspace}, **common)
+    deployments = [cast(RunnerDeployment, deployment) for deployment in (retrain, design)]
+    for deployment in deployments:
+        deployment.apply()
+    Path(ready).touch()
+    serve(*deployments, limit=2, query_seconds=POLL_SECONDS, print_starting_message=False)
+
+
+def deployment_name(workspace: Path) -> str:
+    return f"{re.sub(r'[^A-Za-z0-9_-]', '-', workspace.name)}-{hashlib.sha256(bytes(workspace)).hexdigest()[:6]}"
+
+
+if __name__ == "__main__":
+    main(**json.loads(sys.argv[1]))

@@ -1,0 +1,124 @@
+"""The servers of a workspace as child processes that cannot outlive the command that started them."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import httpx
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.registry.location import Location
+from polyseek.schema.store import Store
+
+START_SECONDS = 180
+STOP_SECONDS = 15
+LOOPBACK = "127.0.0.1"
+# Standard input is a pipe from the parent. When that closes, even by kill -9, the whole group is told to stop.
+_TIED_TO_PARENT = 'exec 3<&0; (read _ <&3; kill -TERM 0) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
+
+
+@dataclass(frozen=True)
+class Service:
+    """`health` is a URL that answers once the service is ready, or a file that appears then."""
+
+    name: str
+    module: Sequence[str]
+    environment: Mapping[str, str]
+    health: str | Path
+
+
+@dataclass(frozen=True)
+class Running:
+    service: Service
+    process: subprocess.Popen[bytes]
+    log: Path
+
+    def check(self) -> None:
+        if self.process.poll() is not None:
+            last = self.log.read_text(errors="replace").strip().splitlines()[-1:]
+            raise PolyseekError(f"The {self.service.name} service stopped: {''.join(last)} Its log is {self.log}.")
+
+    def wait_until_ready(self) -> None:
+        deadline, health = time.monotonic() + START_SECONDS, self.service.health
+        while not (health.exists() if isinstance(health, Path) else answers(health, own=True)):
+            self.check()
+            if time.monotonic() > deadline:
+                raise PolyseekError(f"The {self.service.name} service did not start in {START_SECONDS} s. See {self.log}.")
+            time.sleep(0.2)
+
+
+@contextmanager
+def started(store: Store, service: Service) -> Iterator[Running]:
+    log = store.root / "logs" / f"{service.name}.log"
+    log.parent.mkdir(exist_ok=True)
+    with log.open("ab") as output:
+        process = subprocess.Popen(
+            ["sh", "-c", _TIED_TO_PARENT, "sh", sys.executable, "-P", "-m", *service.module],
+            env={**os.environ, **service.environment},
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+        )
+    try:
+        yield Running(service, process, log)
+    finally:
+        try:
+            with suppress(subprocess.TimeoutExpired):
+                process.communicate(timeout=STOP_SECONDS)
+        finally:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+
+def answers(url: str, own: bool = False) -> bool:
+    """Whether a server is there. A proxy is never asked about one of our `own`."""
+    try:
+        return httpx.get(url, timeout=5, trust_env=not own).status_code < 500
+    except (httpx.HTTPError, httpx.InvalidURL):
+        return False
+
+
+def free_port(host: str = LOOPBACK, port: int = 0, option: str = "") -> int:
+    """Check that a port can be listened on; port 0 picks one."""
+    try:
+        with socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+            return int(probe.getsockname()[1])
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        raise PolyseekError(f"Port {port} on {host} cannot be used: {cause}. Choose another with {option}.") from None
+
+
+def address(host: str, port: int) -> str:
+    host = LOOPBACK if host in ("0.0.0.0", "::") else host
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+
+
+def prefect_environment(store: Store) -> dict[str, str]:
+    home = os.environ.get("PREFECT_HOME") or str(store.root / "prefect")
+    return {"PREFECT_HOME": home, "PREFECT_UI_STATIC_DIRECTORY": f"{home}/ui"}
+
+
+def prefect_server(store: Store, host: str, port: int, temporary: bool = False) -> Service:
+    """A temporary server records the runs of one command: it has no UI and schedules nothing."""
+    environment = {**prefect_environment(store), "PREFECT_API_URL": f"{address(host, port)}/api"}
+    environment |= {"PREFECT_SERVER_UI_API_URL": "/api", "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false"}
+    flags = ["--no-ui", "--no-scheduler", "--no-late-runs"] if temporary else []
+    module = ["prefect", "--no-prompt", "server", "start", "--host", host, "--port", str(port), "--analytics-off", *flags]
+    return Service("prefect", module, environment, f"{address(host, port)}/api/health")
+
+
+def mlflow_server(store: Store, host: str, port: int) -> Service:
+    """One worker and no job runner: that takes a fifth of the default's start-up time and memory."""
+    location = Location(store)
+    module = ["mlflow", "server", "--backend-store-uri", location.local_uri, "--host", host, "--port", str(port)]
+    module += ["--workers", "1", "--artifacts-destination", str(location.artifacts)]
+    return Service("mlflow", module, {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}, f"{address(host, port)}/health")

@@ -1,0 +1,68 @@
+"""Find the Prefect server that a command's flow should run on, or start one for it."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.schema import progress
+from polyseek.schema.runs import is_held
+from polyseek.schema.store import Store
+
+
+def announcement(store: Store) -> Path:
+    """The file in which `polyseek up` leaves its server's address. It counts only while its lock is held."""
+    return store.private / "prefect-address"
+
+
+def running_server(store: Store) -> str | None:
+    if url := os.environ.get("PREFECT_API_URL"):
+        return url
+    file = announcement(store)
+    return file.read_text(encoding="utf-8") if file.exists() and is_held(f"{file}.lock") else None
+
+
+@contextmanager
+def flow_session(store: Store) -> Iterator[None]:
+    """Flows called in this block run on the workspace's server. Import them inside it: Prefect reads its settings once."""
+    from polyseek.flows import services
+
+    url = running_server(store)
+    with ExitStack() as stack:
+        with progress.stage("Connecting to Prefect" if url else "Starting Prefect"), ExitStack() as starting:
+            server = None
+            if url is None:
+                # Two servers creating one database at once would crash.
+                starting.enter_context(store.lock("prefect"))
+                service = services.prefect_server(store, services.LOOPBACK, services.free_port(), temporary=True)
+                server, url = stack.enter_context(services.started(store, service)), service.environment["PREFECT_API_URL"]
+            elif not services.answers(f"{url.rstrip('/')}/health"):
+                raise PolyseekError(f"The Prefect server at {url} does not answer. Start it, or unset PREFECT_API_URL.")
+            stack.enter_context(_client_settings(url, services.prefect_environment(store)))
+            if server:
+                server.wait_until_ready()
+        yield
+
+
+@contextmanager
+def _client_settings(url: str, environment: dict[str, str]) -> Iterator[None]:
+    # Our own errors reach the user once, without Prefect's traceback; the server still gets the logs.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    added = {name: value for name, value in environment.items() if name not in os.environ}
+    os.environ.update(added)
+    try:
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
+        from prefect.settings import temporary_settings
+
+        import polyseek.flows.steps  # noqa: F401  Loading this now overlaps with the server's start.
+    finally:
+        for name in added:
+            del os.environ[name]
+    with temporary_settings({"PREFECT_API_URL": url}):
+        try:
+            yield
+        finally:
+            APILogWorker.drain_all(timeout=5)
+            EventsWorker.drain_all(timeout=5)

@@ -1,0 +1,83 @@
+"""One flow for each step of the method, and one that chains them."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+from prefect import Task, flow, task
+from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State, TaskRun
+
+from polyseek.etl.descriptor_tables import complete_counts
+from polyseek.etl.example import ingest_example
+from polyseek.etl.fetch import fetch
+from polyseek.etl.ingest import ingest
+from polyseek.flows.cluster import mapper_for
+from polyseek.inference.batch import run_batch
+from polyseek.inference.design import design
+from polyseek.registry.jobs import import_model, train
+from polyseek.registry.opening import open_store
+from polyseek.schema.records import BatchEntry, DesignResult, IngestResult, ModelSummary, PipelineResult
+from polyseek.schema.requests import BatchRequest, DesignRequest, ImportRequest, IngestRequest, Recipe, TrainRequest
+from polyseek.schema.store import StorageError
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def _may_pass(task: Task[..., Any], run: TaskRun, state: State[Any]) -> bool:
+    """Only a failure of the disk or of a server can pass on a retry. Bad input stays bad."""
+    return isinstance(state.result(raise_on_failure=False), StorageError)
+
+
+def as_task(job: Callable[P, T]) -> Task[P, T]:
+    wrap = task(cache_policy=NO_CACHE, persist_result=False, retries=2, retry_delay_seconds=[1, 5], retry_condition_fn=_may_pass)
+    return wrap(job)
+
+
+@flow(name="ingest", persist_result=False)
+def ingest_flow(workspace: Path, request: IngestRequest | None = None, dask: str | None = None) -> IngestResult:
+    """Ingest a file or folder; with no request, the built-in example."""
+    store = open_store(workspace)
+    return as_task(ingest)(store, request, mapper_for(dask)) if request else as_task(ingest_example)(store)
+
+
+@flow(name="fetch", persist_result=False)
+def fetch_flow(workspace: Path, name: str, mirror: str | None = None) -> IngestResult:
+    return as_task(fetch)(open_store(workspace), name, mirror)
+
+
+@flow(name="descriptors", persist_result=False)
+def descriptors_flow(workspace: Path, rho: int, dask: str | None = None) -> int:
+    """Count the descriptors that are not yet stored for a branch parameter."""
+    return as_task(complete_counts)(open_store(workspace), rho, mapper_for(dask))
+
+
+@flow(name="train", persist_result=False)
+def train_flow(workspace: Path, request: TrainRequest) -> ModelSummary:
+    return as_task(train)(open_store(workspace), request)
+
+
+@flow(name="import", persist_result=False)
+def import_flow(workspace: Path, request: ImportRequest) -> ModelSummary:
+    return as_task(import_model)(open_store(workspace), request)
+
+
+@flow(name="design", persist_result=False)
+def design_flow(workspace: Path, request: DesignRequest) -> DesignResult:
+    """Design polymers for the targets in the request."""
+    return as_task(design)(open_store(workspace), request)
+
+
+@flow(name="batch", persist_result=False)
+def batch_flow(workspace: Path, request: BatchRequest, dask: str | None = None) -> list[BatchEntry]:
+    return as_task(run_batch)(open_store(workspace), request, mapper_for(dask))
+
+
+@flow(name="pipeline", persist_result=False)
+def pipeline_flow(workspace: Path, data: IngestRequest | None, recipe: Recipe, request: DesignRequest) -> PipelineResult:
+    """From a table to designed polymers."""
+    ingested = ingest_flow(workspace, data)
+    descriptors_flow(workspace, recipe.rho)
+    models = [train_flow(workspace, TrainRequest(property=name, recipe=recipe)) for name in ingested.values]
+    return PipelineResult(ingest=ingested, models=models, design=design_flow(workspace, request))

@@ -1,0 +1,99 @@
+"""Run the platform: the Prefect server, the served deployments and the MLflow UI."""
+
+import json
+import os
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from datetime import datetime
+from pathlib import Path
+
+from cronsim import CronSim, CronSimError
+from filelock import AcquireReturnProxy, Timeout
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.flows import services
+from polyseek.flows.services import Service
+from polyseek.flows.session import announcement, running_server
+from polyseek.registry.location import Location
+from polyseek.schema import progress
+from polyseek.schema.files import write_text
+from polyseek.schema.requests import UpRequest
+from polyseek.schema.store import Store
+
+
+def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], None]) -> None:
+    """Block until interrupted, then stop everything. A server named in the environment is used, not started."""
+    _check_cron(request.cron)
+    inbox = (Path(request.inbox).expanduser() if request.inbox else store.root / "inbox").resolve()
+    inbox.mkdir(parents=True, exist_ok=True)
+    location, wanted, host = Location(store), request.services, request.host
+    own_prefect = "prefect" in wanted and not os.environ.get("PREFECT_API_URL")
+    servers: list[Service] = []
+    shown = {} if location.is_local else {"mlflow": location.uri}
+    if own_prefect:
+        servers.append(services.prefect_server(store, host, services.free_port(host, request.prefect_port, "--prefect-port")))
+    if "mlflow" in wanted and location.is_local:
+        port = services.free_port(host, request.mlflow_port, "--mlflow-port")
+        servers.append(services.mlflow_server(store, host, port))
+        shown["mlflow"] = services.address(host, port)
+        _create_registry(store)
+    api = servers[0].environment["PREFECT_API_URL"] if own_prefect else running_server(store)
+    if "flows" in wanted and not own_prefect and not (api and services.answers(f"{api.rstrip('/')}/health")):
+        raise PolyseekError(f"The deployments need a Prefect server, and {api or 'PREFECT_API_URL'} gives none.")
+
+    with ExitStack() as stack:
+        if own_prefect:
+            stack.enter_context(_only_one(store, announcement(store).name))
+            announcement(store).unlink(missing_ok=True)
+        with progress.stage("Starting the servers"), store.lock("prefect" if own_prefect else "mlflow"):
+            running = [stack.enter_context(services.started(store, server)) for server in servers]
+            for server in running:
+                server.wait_until_ready()
+        if api:
+            shown["prefect"] = api.rstrip("/").removesuffix("/api")
+        if api and own_prefect:
+            write_text(announcement(store), api)
+        if api and "flows" in wanted:
+            stack.enter_context(_only_one(store, "serving"))
+            with progress.stage("Serving the deployments"):
+                running.append(stack.enter_context(services.started(store, _deployments(store, request, inbox, api))))
+                running[-1].wait_until_ready()
+            shown["inbox"] = str(inbox)
+        on_ready({**shown, "database": str(store.snapshot)})
+        while True:
+            for service in running:
+                service.check()
+            time.sleep(0.5)
+
+
+def _deployments(store: Store, request: UpRequest, inbox: Path, api: str) -> Service:
+    ready = store.private / "serving"
+    ready.unlink(missing_ok=True)
+    schedule = {"interval": None if request.cron else request.interval, "cron": request.cron}
+    arguments = json.dumps({"workspace": str(store.root), "inbox": str(inbox), "ready": str(ready), **schedule})
+    environment = {**services.prefect_environment(store), "PREFECT_API_URL": api}
+    return Service("flows", ["polyseek.flows.serve", arguments], environment, ready)
+
+
+def _only_one(store: Store, name: str) -> AcquireReturnProxy:
+    try:
+        return store.lock(name).acquire(timeout=1)
+    except Timeout:
+        raise PolyseekError(f"`polyseek up` is already running for {store.root}.") from None
+
+
+def _create_registry(store: Store) -> None:
+    """Left to the server, creating the store could collide with a training run that does the same."""
+    from polyseek.registry.tracking import open_registry
+
+    with open_registry(store):
+        pass
+
+
+def _check_cron(cron: str | None) -> None:
+    if cron:
+        try:
+            CronSim(cron, datetime.now())
+        except CronSimError as error:
+            raise PolyseekError(f"--cron '{cron}' is not a cron schedule: {error}. An example is '0 2 * * *'.") from None

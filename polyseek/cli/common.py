@@ -1,0 +1,154 @@
+"""What all commands share: the workspace, `--json`, exit codes and the syntax of options."""
+
+from __future__ import annotations
+
+import functools
+import json
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from polyseek.cli.stages import show_stage
+from polyseek.schema import progress
+
+if TYPE_CHECKING:
+    from polyseek.workspace import Workspace
+
+T = TypeVar("T")
+Command = Callable[..., Any]
+
+FAILED, INFEASIBLE, TIME_LIMIT, INTERRUPTED = 1, 3, 4, 130
+
+
+@dataclass
+class Session:
+    folder: str | None = None
+    as_json: bool = False
+    flow: bool = False
+    printed: bool = False
+
+    @property
+    def workspace(self) -> Workspace:
+        from polyseek.workspace import Workspace
+
+        return Workspace(self.folder, flow=self.flow)
+
+    def show(self, result: T, describe: Callable[[T], Iterable[str]]) -> None:
+        """Print the result as one JSON document, or as the lines that `describe` gives."""
+        self.printed = True
+        click.echo(json.dumps(_jsonable(result), indent=2) if self.as_json else _printable("\n".join(describe(result))))
+
+    def fail(self, message: str, status: str) -> None:
+        click.echo(_printable(message), err=True)
+        if self.as_json and not self.printed:
+            click.echo(json.dumps({"status": status, "error": message.removeprefix("Error: ")}))
+
+
+def _printable(text: str) -> str:
+    """Text from users' files must not steer the terminal."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
+
+
+def _jsonable(value: object) -> object:
+    if hasattr(value, "model_dump"):
+        return _jsonable(value.model_dump())
+    if isinstance(value, dict):
+        return {str(key): _jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_jsonable(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def _session_option(*names: str, field: str, **details: Any) -> Callable[[Command], Command]:
+    def store(context: click.Context, parameter: click.Parameter, value: object) -> None:
+        if value:
+            setattr(context.obj, field, value)
+
+    return click.option(*names, expose_value=False, callback=store, **details)
+
+
+def options(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """Combine option decorators, keeping their order in the help."""
+    return lambda function: functools.reduce(lambda inner, decorator: decorator(inner), decorators[::-1], function)
+
+
+shared_options = options(
+    _session_option("--workspace", "-w", field="folder", metavar="FOLDER", help="Default: $POLYSEEK_WORKSPACE, or ./polyseek-workspace."),
+    _session_option("--json", field="as_json", is_flag=True, help="Print one JSON document."),
+    _session_option("--flow", field="flow", is_flag=True, help="Run as a Prefect flow even if no server is up."),
+)
+table_options = options(
+    click.option("--structure", metavar="COLUMN", help="The column of repeat units, if several could be."),
+    click.option("--sheet", help="The sheet of a workbook, by name or number."),
+    click.option("--encoding", help="The text encoding, such as cp1252."),
+)
+fringe_option = click.option("--fringe", metavar="FILE", help="The fringe file of a mol-infer instance.")
+dask_option = click.option("--dask", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+
+
+def with_session(function: Command) -> Command:
+    """Add the shared options, show progress, and pass the session and the options that were given."""
+
+    @shared_options
+    @click.pass_obj
+    @functools.wraps(function)
+    def command(session: Session, /, **given: Any) -> Any:
+        with progress.shown_by(show_stage):
+            return function(session, **{name: value for name, value in given.items() if value not in (None, (), {})})
+
+    return command
+
+
+class Parsed(click.ParamType[Any]):
+    """An option value read by a function that raises ValueError. `name` shows the form."""
+
+    def __init__(self, name: str, parse: Callable[[str], object]) -> None:
+        self.name, self._parse = name, parse
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return self.name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> object:
+        try:
+            return self._parse(value)
+        except ValueError:
+            self.fail(f"'{value}' is not of the form {self.name}.", param, ctx)
+
+
+def named(flag: str, field: str, form: str, read: Callable[[str], object], help: str) -> Callable[[Command], Command]:
+    """A repeatable NAME=VALUE option, passed on as a dict. If `form` has `[=`, a lone name is its own value."""
+
+    def parse(text: str) -> tuple[str, object]:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not name or not (value or ("[=" in form and not equals)):
+            raise ValueError
+        return name, read(value or name)
+
+    def collect(context: click.Context, parameter: click.Parameter, pairs: list[tuple[str, object]]) -> dict[str, object]:
+        if len(dict(pairs)) < len(pairs):
+            raise click.BadParameter("a name is given twice.")
+        return dict(pairs)
+
+    return click.option(flag, field, type=Parsed(form, parse), multiple=True, callback=collect, help=help)
+
+
+def span(text: str) -> tuple[float | None, float | None]:
+    """`LOW:HIGH`, of which one may be left out."""
+    low, high = (float(end) if end.strip() else None for end in text.split(":"))
+    if low is high is None:
+        raise ValueError
+    return low, high
+
+
+def setting(text: str) -> tuple[float, float]:
+    low, colon, high = text.partition(":")
+    return float(low), float(high if colon else low)
+
+
+ELEMENTS = Parsed("C,N,O", lambda text: [symbol for symbol in re.split(r"[,\s]+", text) if symbol])

@@ -1,0 +1,87 @@
+"""Commands that bring data in and get it out."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from polyseek.cli import text
+from polyseek.cli.common import FAILED, Session, dask_option, named, table_options, with_session
+from polyseek.cli.export import TABLE_ENDINGS, out_option, write_rows
+
+if TYPE_CHECKING:
+    from polyseek.schema.records import IngestResult, Source
+
+
+@click.command()
+@click.argument("file")
+@named("--property", "properties", "NAME[=COLUMN]", str, "A property to read. Repeat it for several.")
+@named("--unit", "units", "NAME=UNIT", str, "The unit that the file uses, if its header does not say.")
+@named("--condition", "conditions", "NAME[=COLUMN]", str, "A measurement condition: its column, or one value.")
+@click.option("--values", metavar="FILE", help="A table of values, joined to the structures by name.")
+@click.option("--log", metavar="NAME", multiple=True, help="Model this property on a log scale.")
+@table_options
+@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if the numbers leave it open.")
+@dask_option
+@with_session
+def ingest(session: Session, file: str, **given: Any) -> int:
+    """Read polymers and their measured properties from a file or folder."""
+    return _show_ingest(session, session.workspace.ingest(file, **given))
+
+
+@click.command()
+@click.argument("name", type=click.Choice(["paper", "simpoly", "radonpy", "polymetrix"]))
+@click.option("--from", "mirror", metavar="BASE", help="A mirror, URL or folder, with the upstream paths.")
+@with_session
+def fetch(session: Session, name: str, mirror: str | None = None) -> int:
+    """Download a public data set, check its hash and ingest it."""
+    return _show_ingest(session, session.workspace.fetch(name, mirror=mirror))
+
+
+def _show_ingest(session: Session, result: IngestResult) -> int:
+    session.show(result, text.ingest)
+    return FAILED if result.errors or (result.refused and not result.accepted) else 0
+
+
+@click.group()
+def sources() -> None:
+    """List or remove the files that were ingested."""
+
+
+@sources.command("list")
+@with_session
+def list_sources(session: Session) -> None:
+    """List the sources and their numbers of values."""
+
+    def describe(found: list[Source]) -> Any:
+        rows = [[s.source_id, s.file, s.sheet, ", ".join(f"{n} {name}" for name, n in s.values.items())] for s in found]
+        return text.table(["id", "file", "sheet", "values"], rows)
+
+    session.show(session.workspace.sources(), describe)
+
+
+@sources.command()
+@click.argument("source")
+@with_session
+def remove(session: Session, source: str) -> None:
+    """Remove a source's rows, by its id, path or file name. Models and designs stay."""
+    session.show(session.workspace.remove_source(source), lambda gone: [f"Removed {s.file}." for s in gone])
+
+
+@click.command()
+@click.argument("query")
+@out_option(*TABLE_ENDINGS)
+@with_session
+def sql(session: Session, query: str, out: Path | None = None) -> None:
+    """Run a read-only SQL query. `polyseek sql "SHOW TABLES"` lists the tables and views."""
+    from polyseek.registry.opening import open_store
+    from polyseek.schema.query import run_query
+
+    columns, rows = run_query(open_store(session.workspace.path), query, parse_json=session.as_json and not out)
+    write_rows(rows, out, columns)
+    session.show(rows, lambda _: [f"{len(rows):,} rows."] if out else text.table(columns, [list(r.values()) for r in rows]))
+
+
+COMMANDS = [ingest, fetch, sources, sql]

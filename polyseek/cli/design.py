@@ -1,0 +1,163 @@
+"""Commands that design polymers, count isomers and handle specifications."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from polyseek.cli import text
+from polyseek.cli.common import (
+    ELEMENTS,
+    FAILED,
+    INFEASIBLE,
+    TIME_LIMIT,
+    Parsed,
+    Session,
+    dask_option,
+    fringe_option,
+    named,
+    options,
+    setting,
+    span,
+    with_session,
+)
+from polyseek.cli.export import TABLE_ENDINGS, out_option, write_predictions, write_rows
+
+
+def _atoms(given: str) -> tuple[float, float]:
+    low, high = span(given if ":" in given else f"{given}:{given}")
+    return 1 if low is None else low, 1000 if high is None else high
+
+
+space_options = options(
+    named("--target", "targets", "NAME=LOW:HIGH", span, "A range for a property; one end may be left out. NAME@VERSION pins a model."),
+    click.option("--maximize", metavar="NAME", help="Find the highest value of this property."),
+    click.option("--minimize", metavar="NAME", help="Find the lowest value of this property."),
+    named("--condition", "conditions", "NAME=LOW[:HIGH]", setting, "A measurement condition, or its range."),
+    click.option("--like", metavar="PSMILES...", multiple=True, help="Keep the rings and backbone of these polymers."),
+    click.argument("examples", nargs=-1, metavar=""),
+    click.option("--elements", type=ELEMENTS, help="Use only these and hydrogen."),
+    click.option("--atoms", type=Parsed("LOW:HIGH", _atoms), help="Heavy atoms in the repeat unit."),
+    click.option("--require", metavar="SMARTS", multiple=True, help="A group that must occur."),
+    click.option("--exclude", metavar="SMARTS", multiple=True, help="A group that must not occur."),
+    click.option("--count", type=int, help="How many different polymers to find. Default: 1."),
+)
+seed_option = click.option("--seed", type=int, help="The same seed gives the same answer. Default: 0.")
+toml_option = click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Default: standard output.")
+
+
+@click.command()
+@space_options
+@click.option("--spec", metavar="FILE", help="A specification, as TOML or a mol-infer instance.")
+@fringe_option
+@click.option("--isomers", type=int, help="Isomers to list for each polymer. Default: 100.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="For solving. Default: 60.")
+@seed_option
+@click.option("--save", metavar="NAME", help="Keep the request, to be rerun when its models change.")
+@out_option(".html", *TABLE_ENDINGS)
+@with_session
+def design(session: Session, out: Path | None = None, **given: Any) -> int:
+    """Find polymers that meet the targets, or prove that the space holds none.
+
+    \b
+    polyseek design --target Tg=420:440 --target density=1.1:1.25 --count 20
+    polyseek design --like '*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1' --maximize Tg
+    """
+    if examples := given.pop("examples", ()):
+        if "like" not in given:
+            raise click.UsageError(f"Unexpected argument '{examples[0]}'. Put --like before example polymers.")
+        given["like"] += examples
+    if not given.keys() & {"targets", "maximize", "minimize", "spec", "like"}:
+        raise click.UsageError("Say what to look for, such as --target Tg=420:440 or --maximize Tg.")
+    for pair in ({"maximize", "minimize"}, {"spec", "like"}):
+        if pair <= given.keys():
+            raise click.UsageError(f"Give {' or '.join(f'--{name}' for name in sorted(pair))}, not both.")
+    result = session.workspace.design(**given)
+    session.show(result, text.design)
+    if out and out.suffix.lower() == ".html":
+        click.echo(f"Wrote {session.workspace.report(out, run=result.run_id)}", err=True)
+    else:
+        write_predictions(result.polymers, out)
+    return {"found": 0, "infeasible": INFEASIBLE, "time_limit": TIME_LIMIT}[result.status]
+
+
+@click.command()
+@click.argument("file")
+@dask_option
+@with_session
+def batch(session: Session, **given: Any) -> int:
+    """Run a TOML file of design requests in parallel, resuming where it stopped."""
+    entries = session.workspace.batch(**given)
+    session.show(entries, text.batch)
+    return FAILED if any(entry.error for entry in entries) else 0
+
+
+@click.command()
+@click.argument("polymer", metavar="PSMILES_OR_FILE")
+@click.option("--spec", metavar="FILE", required=True, help="The specification that the isomers must meet.")
+@fringe_option
+@click.option("--limit", type=int, help="Isomers to list. Default: 100.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="After this the count is a lower bound. Default: 30.")
+@seed_option
+@out_option(*TABLE_ENDINGS)
+@with_session
+def isomers(session: Session, out: Path | None = None, **given: Any) -> None:
+    """Count and list the polymers with the same descriptors and specification."""
+    result = session.workspace.isomers(**given)
+    write_rows([{"psmiles": psmiles} for psmiles in result.isomers], out, ["psmiles"])
+    session.show(result, text.isomers)
+
+
+@click.group()
+def spec() -> None:
+    """Check, convert or derive specifications."""
+
+
+def _spec_file(given: dict[str, Any]) -> str:
+    files = [given.pop(name) for name in ("file", "spec") if name in given]
+    if len(files) != 1:
+        raise click.UsageError("Give one specification file.")
+    return str(files[0])
+
+
+spec_file = options(click.argument("file", required=False), click.option("--spec", metavar="FILE", help="The same as FILE."), fringe_option)
+
+
+@spec.command()
+@spec_file
+@with_session
+def check(session: Session, **given: Any) -> int:
+    """Read a specification and try to build a polymer from it."""
+    summaries = session.workspace.check_spec(_spec_file(given), **given)
+    session.show(summaries, text.spaces)
+    return INFEASIBLE if all(space.buildable is False for space in summaries) else 0
+
+
+@spec.command()
+@spec_file
+@toml_option
+@with_session
+def convert(session: Session, out: Path | None = None, **given: Any) -> None:
+    """Turn a mol-infer instance and its fringe file into TOML."""
+    _show_toml(session, session.workspace.convert_spec(_spec_file(given), **given), out)
+
+
+@spec.command("from-examples")
+@space_options
+@toml_option
+@with_session
+def from_examples(session: Session, out: Path | None = None, **given: Any) -> None:
+    """Write, as TOML to edit, the space that design derives from PSMILES or from the training polymers."""
+    like = given.pop("like", ()) + given.pop("examples", ())
+    _show_toml(session, session.workspace.spec_from_examples(like=like, **given), out)
+
+
+def _show_toml(session: Session, toml: str, out: Path | None) -> None:
+    from polyseek.schema.files import write_text
+
+    if out:
+        write_text(out, toml)
+    session.show({"toml": toml, "file": out}, lambda _: [f"Wrote {out}" if out else toml.rstrip()])
+
+
+COMMANDS = [design, batch, isomers, spec]

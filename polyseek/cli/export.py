@@ -1,0 +1,49 @@
+"""The `--out` option: any result as a table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from polyseek.schema.records import Prediction
+
+TABLE_ENDINGS = (".csv", ".tsv", ".parquet", ".sdf")
+
+
+def out_option(*endings: str) -> Any:
+    """The ending is checked before the work starts."""
+
+    def check(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
+        if path and path.suffix.lower() not in endings:
+            raise click.BadParameter(f"the file must end in {', '.join(endings)}.")
+        return path
+
+    kind = click.Path(dir_okay=False, path_type=Path)
+    return click.option("--out", type=kind, callback=check, help=f"Also write the result as {', '.join(endings)}.")
+
+
+def write_rows(rows: Sequence[dict[str, Any]], out: Path | None, columns: Sequence[str] = ()) -> None:
+    if out:
+        from polyseek.etl.export import export
+
+        export(rows, list(dict.fromkeys([*columns, *(column for row in rows for column in row)])), out)
+        click.echo(f"Wrote {out}", err=True)
+
+
+def write_predictions(predictions: Sequence[Prediction], out: Path | None) -> None:
+    """One row a polymer, with three columns for each prediction."""
+    rows = []
+    for prediction in predictions:
+        row = prediction.model_dump(exclude={"predictions", "warnings", "isomers", "nearest", "conditions"})
+        for name, estimate in prediction.predictions.items():
+            unit = f" ({estimate.unit})" if estimate.unit else ""
+            row |= {f"{name}{unit}": estimate.value, f"{name} low{unit}": estimate.low, f"{name} high{unit}": estimate.high}
+        row |= {f"condition {name}": value for name, value in getattr(prediction, "conditions", {}).items()}
+        for name, near in getattr(prediction, "nearest", {}).items():
+            row |= {f"{name} nearest": near.name or near.id, f"{name} nearest value": near.value}
+        rows.append({**row, "warnings": " ".join(prediction.warnings)})
+    write_rows(rows, out, ["id", "psmiles"])

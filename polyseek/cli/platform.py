@@ -1,0 +1,117 @@
+"""Commands that run the whole platform: the demo, reports, retraining and the servers."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from polyseek.cli import text
+from polyseek.cli.common import FAILED, Parsed, Session, with_session
+
+if TYPE_CHECKING:
+    from polyseek.schema.records import PipelineResult
+
+_NEXT_STEPS = (
+    "design --target Tg=420:440 --target density=1.1:1.25 --count 20",
+    "design --like '*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1' --maximize Tg",
+    "predict '*CC(*)c1ccccc1' --explain",
+    'sql "SELECT psmiles, property, value FROM designs"',
+    "up",
+)
+_SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
+inbox_option = click.option("--inbox", metavar="FOLDER", help="Where new files arrive. Default: inbox in the workspace.")
+
+
+@click.command()
+@with_session
+def demo(session: Session) -> None:
+    """Ingest, train, design and report on the built-in example. Works offline."""
+
+    def describe(result: PipelineResult) -> Iterator[str]:
+        yield from ["", *text.ingest(result.ingest), "", *text.models([m.model_copy(update={"notes": []}) for m in result.models])]
+        targets = " and ".join(f"{name} {low:g} to {high:g}" for name, (low, high) in result.design.targets.items())
+        yield from ["", f"Targets: {targets}.", *text.design(result.design), "", "Try next:"]
+        where = f" -w {shlex.quote(session.folder)}" if session.folder else ""
+        yield from (f"  polyseek{where} {step}" for step in _NEXT_STEPS)
+        yield f"\nReport: {result.report}"
+
+    session.show(session.workspace.demo(), describe)
+
+
+@click.command()
+@click.option("--run", metavar="ID", help="The design run to show. Default: the latest.")
+@click.option("--out", metavar="FILE", help="Default: a file in the workspace's reports folder.")
+@with_session
+def report(session: Session, **given: Any) -> None:
+    """Write a design and its models as one HTML page."""
+    session.show({"path": session.workspace.report(**given)}, lambda written: [str(written["path"])])
+
+
+@click.command()
+@inbox_option
+@with_session
+def retrain(session: Session, **given: Any) -> int:
+    """Run the scheduled flow once: ingest the inbox, retrain what changed, rerun saved designs."""
+    result = session.workspace.retrain(**given)
+    session.show(result, text.retrain)
+    return FAILED if result.errors else 0
+
+
+@click.group()
+def requests() -> None:
+    """List or remove the design requests saved with design --save."""
+
+
+@requests.command("list")
+@with_session
+def list_requests(session: Session) -> None:
+    """List the saved requests."""
+    saved = session.workspace.saved_requests()
+    rows = [[name, r.model_dump_json(exclude_defaults=True, exclude={"spec"}), r.spec and r.spec.name] for name, r in saved.items()]
+    session.show(saved, lambda _: text.table(["name", "request", "specification"], rows))
+
+
+@requests.command()
+@click.argument("name")
+@with_session
+def remove(session: Session, name: str) -> None:
+    """Stop rerunning a request. Its designs stay."""
+    session.workspace.remove_request(name)
+    session.show({"removed": name}, lambda _: [f"Removed {name}."])
+
+
+def _duration(given: str) -> float:
+    if not (found := re.fullmatch(r"([0-9.]+) ?([smhd]?)", given)):
+        raise ValueError
+    return float(found[1]) * _SECONDS[found[2]]
+
+
+@click.command()
+@click.option("--host", help="The address to listen on. Default: 127.0.0.1. The servers have no login.")
+@click.option("--prefect-port", type=int, help="Default: 4200.")
+@click.option("--mlflow-port", type=int, help="Default: 5000.")
+@click.option("--interval", type=Parsed("30s|10m|1h|1d", _duration), help="Time between retraining runs. Default: 1h.")
+@click.option("--cron", metavar="SCHEDULE", help="Retrain on a cron schedule, in UTC, such as '0 2 * * *'.")
+@inbox_option
+@click.option("--service", "services", type=click.Choice(["prefect", "mlflow", "flows"]), multiple=True, help="Default: all.")
+@with_session
+def up(session: Session, **given: Any) -> None:
+    """Start the Prefect server, scheduled retraining and the MLflow UI. Ctrl-C stops them."""
+    if {"interval", "cron"} <= given.keys():
+        raise click.UsageError("Give --interval or --cron, not both.")
+    labels = {"prefect": "Prefect UI", "mlflow": "MLflow UI", "inbox": "Inbox", "database": "DuckDB file"}
+
+    def describe(places: dict[str, str]) -> list[str]:
+        return [*(f"{label:<12} {places[key]}" for key, label in labels.items() if key in places), "Press Ctrl-C to stop."]
+
+    with suppress(KeyboardInterrupt):
+        session.workspace.up(lambda places: session.show(places, describe), **given)
+    click.echo("Stopped.", err=True)
+
+
+COMMANDS = [demo, report, retrain, requests, up]

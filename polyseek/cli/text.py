@@ -1,0 +1,124 @@
+"""Results as lines of text for a person to read."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from math import prod
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from polyseek.schema import records
+
+_SHOWN_TERMS = 12
+
+
+def table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[str]:
+    """Aligned columns. Nothing is wrapped or cut, so PSMILES can be copied."""
+
+    def cell(value: object) -> str:
+        return "" if value is None else f"{value:.6g}" if isinstance(value, float) else " ".join(str(value).split())
+
+    cells = [list(columns), *([cell(value) for value in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in [cells[0], ["-" * width for width in widths], *cells[1:]]:
+        yield "  ".join(text.ljust(width) for text, width in zip(row, widths, strict=True)).rstrip()
+
+
+def ingest(result: records.IngestResult) -> Iterator[str]:
+    state = " It was already stored, so nothing changed." if result.unchanged and result.rows else ""
+    yield f"{result.file}: {result.rows:,} rows, {result.accepted:,} accepted, {result.refused:,} refused, {result.empty:,} empty.{state}"
+    yield from (f"  {name}: {count:,} values" for name, count in result.values.items())
+    causes = defaultdict(list)
+    for rejection in result.rejected:
+        causes[rejection.cause].append(rejection)
+    for cause, rejections in sorted(causes.items(), key=lambda pair: -len(pair[1])):
+        yield f"  {len(rejections):,} × {cause}"
+        yield from (f"    {r.file}, row {r.row}: {r.reason}" for r in rejections[:2])
+    if any(len(rejections) > 2 for rejections in causes.values()):
+        yield '  See them all with: polyseek sql "FROM rejected_rows"'
+    yield from (f"Note: {note}" for note in result.notes)
+    yield from (f"Error: {error}" for error in result.errors)
+
+
+def models(summaries: Sequence[records.ModelSummary], decisions: bool = False) -> Iterator[str]:
+    def error(model: records.ModelSummary) -> str:
+        return f"×{10**model.mae:.3g}" if model.log_scale else f"{model.mae:.3g} {model.unit or ''}"
+
+    rows = [
+        [m.property, m.version, "yes" * m.champion, m.descriptors, m.n_polymers, f"{m.grouped_r2:.3f}", error(m), m.n_weights]
+        for m in summaries
+    ]
+    yield from table(["property", "version", "champion", "descriptors", "polymers", "held-out R²", "mean error", "weights"], rows)
+    for model in summaries:
+        if model.protocol == "paper":
+            yield f"{model.property}@{model.version}: R² {model.r2:.3f} under the paper's protocol, with K = {model.n_descriptors}."
+        if decisions:
+            yield f"{model.property}@{model.version}: {model.decision}"
+    yield from dict.fromkeys(f"Warning: {warning}" for model in summaries for warning in model.warnings)
+    yield from dict.fromkeys(f"Note: {note}" for model in summaries for note in model.notes)
+
+
+def predictions(found: Sequence[records.Prediction]) -> Iterator[str]:
+    for prediction in found:
+        yield f"{prediction.name}  {prediction.psmiles}" if prediction.name else prediction.psmiles
+        for name, estimate in prediction.predictions.items():
+            yield f"    {name} {estimate}"
+            yield from _contributions(estimate)
+        yield from (f"    Warning: {warning}" for warning in prediction.warnings)
+    yield "Ranges in brackets are 90% intervals."
+
+
+def _contributions(estimate: records.Estimate) -> Iterator[str]:
+    terms = [(term.contribution, term.name) for term in estimate.contributions or []]
+    if rest := terms[_SHOWN_TERMS:]:
+        terms[_SHOWN_TERMS:] = [((prod if estimate.log_scale else sum)(t for t, _ in rest), f"{len(rest)} smaller terms")]
+    for amount, name in terms:
+        shown = f"×{amount:.4g}" if estimate.log_scale else f"{amount:+.4g} {estimate.unit or ''}"
+        yield f"      {shown:>18}  {name}"
+
+
+def design(result: records.DesignResult) -> Iterator[str]:
+    count = len(result.polymers)
+    verdicts = {"found": f"Found {count} polymer{'s' * (count != 1)}", "infeasible": "Infeasible", "time_limit": "Time limit"}
+    yield f"{verdicts[result.status]} after {result.solve_seconds:.2f} s. Searched {result.space}."
+    for polymer in result.polymers:
+        yield f"\n{polymer.rank:>2}. {polymer.psmiles}"
+        yield from (f"    {name} {estimate}" for name, estimate in polymer.predictions.items())
+        yield from (f"    at {name} = {value:.6g}" for name, value in polymer.conditions.items())
+        isomers = f"{'' if polymer.isomer_count_exact else 'at least '}{polymer.isomer_count:,}"
+        yield f"    {polymer.formula}, accessibility {polymer.accessibility:.1f}, isomers {isomers}"
+        for name, near in polymer.nearest.items():
+            unit = f" {polymer.predictions[name].unit}" if polymer.predictions[name].unit else ""
+            yield f"    nearest with {name}: {near.name or near.psmiles}, {near.value:.4g}{unit}, similarity {near.similarity:.2f}"
+        yield from (f"    Warning: {warning}" for warning in polymer.warnings if warning not in result.notes)
+    if count:
+        yield "\nRanges in brackets are 90% intervals. Accessibility runs from 1 (easy to make) to 10."
+    yield from result.notes
+
+
+def isomers(result: records.IsomerResult) -> Iterator[str]:
+    count = f"Exactly {result.count:,}" if result.exact else f"At least {result.count:,} (a proved lower bound)"
+    yield f"{count} isomers, the polymer itself included. {len(result.isomers):,} are listed."
+    yield from result.isomers
+
+
+def spaces(summaries: Sequence[records.SpaceSummary]) -> Iterator[str]:
+    for space in summaries:
+        yield f"{space.name}: {space.vertices} vertices, {space.edges} edges, {space.fringe_trees} fringe trees."
+        verdicts = {True: f"It holds polymers, such as {space.example}", False: "It holds no polymer."}
+        yield "  " + ("No polymer was found in the time allowed." if space.buildable is None else verdicts[space.buildable])
+        yield from (f"  {note}" for note in space.notes)
+
+
+def batch(entries: Sequence[records.BatchEntry]) -> Iterator[str]:
+    rows = [[e.name, e.status, e.polymers, e.run_id, e.error or "answered earlier" * e.resumed] for e in entries]
+    return table(["request", "status", "polymers", "run", "note"], rows)
+
+
+def retrain(result: records.RetrainResult) -> Iterator[str]:
+    for ingested in result.ingested:
+        yield from () if ingested.errors else ingest(ingested)
+    yield from models(result.models, decisions=True) if result.models else ["No model needed retraining."]
+    yield from batch(result.designs) if result.designs else ()
+    yield from (f"Error: {error}" for error in result.errors)

@@ -1,0 +1,103 @@
+"""Gather a design run and its models, and render the page."""
+
+import base64
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import pstdev
+
+import jinja2
+from markupsafe import Markup
+
+from polyseek.chem.descriptors import count_descriptors, descriptor_values
+from polyseek.chem.drawing import draw
+from polyseek.chem.errors import PolyseekError
+from polyseek.chem.names import readable
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.registry.card import TrainingRow
+from polyseek.registry.catalogue import Model, champions, labelled, model_by_id, training_rows
+from polyseek.registry.plots import parity_png
+from polyseek.schema.files import write_text
+from polyseek.schema.records import DesignResult, Estimate
+from polyseek.schema.store import Store
+
+SHOWN_WEIGHTS = 10
+_SAMPLED_ROWS = 500
+
+Target = tuple[float | None, float | None]
+
+
+@dataclass(frozen=True)
+class Weight:
+    """`effect` is the weight times the descriptor's standard deviation, and `share` its size beside the largest."""
+
+    name: str
+    weight: float
+    effect: float
+    share: float
+
+
+def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
+    """With no design run yet, the page shows the champions."""
+    runs = store.rows(
+        """
+        SELECT run_id, result, started_at FROM design_runs JOIN runs USING (run_id)
+        WHERE run_id = coalesce(?, run_id) ORDER BY started_at DESC LIMIT 1
+        """,
+        run_id,
+    )
+    if run_id and not runs:
+        raise PolyseekError(f"There is no finished design run '{run_id}'. The table design_runs lists them.")
+    design = DesignResult.model_validate_json(runs[0]["result"]) if runs else None
+    used = store.rows("SELECT model_id FROM design_models WHERE run_id = ?", design and design.run_id)
+    models = [model_by_id(store, row["model_id"]) for row in used] if design else champions(store)
+    if not design and not models:
+        raise PolyseekError("There is nothing to report yet. Run `polyseek train` or `polyseek design` first.")
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("polyseek.report", "."), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"drawn": lambda psmiles: Markup(draw(psmiles)), "figure": "{:.4g}".format, "range": _range}
+    page = environment.get_template("page.html").render(
+        design=design,
+        started=runs[0]["started_at"] if runs else None,
+        models=[_model_view(model, training_rows(store, model)) for model in models],
+        units={label: model.card.unit for label, model in labelled(models).items()},
+        gauge=_gauge,
+    )
+    out = out or store.root / "reports" / (f"design-{design.run_id}.html" if design else "models.html")
+    write_text(out, page)
+    return out.resolve()
+
+
+def _range(target: Target) -> str:
+    low, high = target
+    return f"at most {high:g}" if low is None else f"at least {low:g}" if high is None else f"{low:g} to {high:g}"
+
+
+def _gauge(estimate: Estimate, target: Target) -> dict[str, float]:
+    """Where the interval, the prediction and the target lie along a bar, in per cent."""
+    ends = [estimate.low, estimate.high, *(end for end in target if end is not None)]
+    start, width = min(ends), (max(ends) - min(ends)) or 1.0
+
+    def place(value: float | None, missing: float) -> float:
+        return missing if value is None else round(4 + 92 * (value - start) / width, 1)
+
+    places = {name: place(getattr(estimate, name), 0) for name in ("low", "value", "high")}
+    return {**places, "start": place(target[0], 0), "end": place(target[1], 100)}
+
+
+def _model_view(model: Model, rows: list[TrainingRow]) -> dict[str, object]:
+    parity = base64.b64encode(parity_png(model.card, rows)).decode()
+    return {"card": model.card, "version": model.version, "parity": parity, "weights": _largest_weights(model, rows)}
+
+
+def _largest_weights(model: Model, rows: list[TrainingRow]) -> list[Weight]:
+    """Raw weights are on different scales, so they are ranked by how much they move the training predictions."""
+    card, texts = model.card, [row.psmiles for row in rows[:: len(rows) // _SAMPLED_ROWS + 1] if row.psmiles]
+    values = [descriptor_values(count_descriptors(parse_psmiles(text), card.rho), card.descriptors) for text in texts]
+    effects = {
+        key: weight * (pstdev(row.get(key, 0.0) for row in values) if values else 1.0)
+        for key, weight in card.linear.weights.items()
+    }
+    ranked = sorted(effects, key=lambda key: -abs(effects[key]))[:SHOWN_WEIGHTS]
+    largest = max(map(abs, effects.values()), default=0) or 1.0
+    return [Weight(readable(key), card.linear.weights[key], effects[key], abs(effects[key]) / largest) for key in ranked]

@@ -1,0 +1,307 @@
+"""The Python API: one method for each command.
+
+Each method imports what it uses, because Prefect, MLflow and scikit-learn take seconds to load.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.flows.session import flow_session, running_server
+from polyseek.registry.opening import open_store
+from polyseek.schema.store import Store
+
+if TYPE_CHECKING:
+    import polars
+
+    from polyseek.schema import records
+    from polyseek.schema.requests import DesignRequest
+
+T = TypeVar("T")
+PathLike = str | os.PathLike[str]
+Names = str | Sequence[str]
+# A list of names stands for columns of the same name.
+Columns = Names | Mapping[str, str]
+
+DEFAULT_FOLDER = "polyseek-workspace"
+
+
+class Workspace:
+    """A folder with polymers, models and designs. It is created on first use.
+
+    The folder is `path`, else `POLYSEEK_WORKSPACE`, else `polyseek-workspace`. Jobs run as Prefect flows
+    if a server is up or `flow` is true. Bad input raises `polyseek.PolyseekError`.
+    """
+
+    def __init__(self, path: PathLike | None = None, *, flow: bool = False) -> None:
+        self.path = Path(path or os.environ.get("POLYSEEK_WORKSPACE") or DEFAULT_FOLDER).expanduser().resolve()
+        self._flow = flow
+
+    @property
+    def database(self) -> Path:
+        """The DuckDB file that any client may keep open."""
+        return self._open().snapshot
+
+    @property
+    def tracking_uri(self) -> str:
+        """The address to give `mlflow.set_tracking_uri`."""
+        from polyseek.registry.location import Location
+
+        return Location(self._open()).uri
+
+    def demo(self) -> records.PipelineResult:
+        """Ingest the built-in example, train, design and write a report, as one chained flow."""
+        from polyseek.etl.example import refuse_to_mix
+        from polyseek.schema.requests import DesignRequest, Recipe
+
+        refuse_to_mix(store := self._open())
+        request = DesignRequest(targets={"Tg": (420, 440), "density": (1.1, 1.25)}, count=6, isomers=20)
+        with flow_session(store):
+            from polyseek.flows.steps import pipeline_flow
+
+            result = pipeline_flow(self.path, None, Recipe(), request)
+        return result.model_copy(update={"report": str(self.report(run=result.design.run_id))})
+
+    def fetch(self, name: str, *, mirror: PathLike | None = None) -> records.IngestResult:
+        """Download a public data set, check its hash and ingest it. `mirror` is a URL or a folder."""
+        from polyseek.etl.fetch import fetch
+
+        return self._run(fetch, "fetch_flow", name, str(mirror) if mirror else None)
+
+    def ingest(
+        self,
+        file: PathLike,
+        properties: Columns = (),
+        *,
+        conditions: Columns = (),
+        values: PathLike | None = None,
+        log: Names = (),
+        dask: str | None = None,
+        **options: Any,
+    ) -> records.IngestResult:
+        """Read a file or folder. The other options are `units`, `structure`, `sheet`, `encoding` and `decimal`."""
+        from polyseek.etl.ingest import ingest
+        from polyseek.schema.requests import IngestRequest, checked
+
+        fields = {"file": str(file), "properties": _columns(properties), "conditions": _columns(conditions)}
+        request = checked(IngestRequest, {**fields, "values": values and str(values), "log": _names(log), **options})
+        return self._run(ingest, "ingest_flow", request, dask=dask)
+
+    def sources(self) -> list[records.Source]:
+        from polyseek.etl.sources import list_sources
+
+        return list_sources(self._open())
+
+    def remove_source(self, source: PathLike) -> list[records.Source]:
+        """Remove a file's rows, by its id, path or name. Models and designs stay."""
+        from polyseek.etl.sources import remove_source
+
+        return remove_source(self._open(), str(source))
+
+    def train(self, properties: Names = (), **recipe: Any) -> list[records.ModelSummary]:
+        """Register a new model for each property, or for all. One that fails does not stop the others.
+
+        The recipe is `descriptors`, `protocol`, `elements`, `alpha`, `rho` and `log`.
+        """
+        from polyseek.registry import catalogue
+        from polyseek.schema.requests import Recipe, TrainRequest, checked
+
+        store, chosen = self._open(), checked(Recipe, recipe)
+        names = [catalogue.property_row(store, name)["property"] for name in _names(properties)]
+        if not (names := list(dict.fromkeys(names)) or catalogue.properties(store)):
+            raise PolyseekError("There is nothing to train on. Run `polyseek ingest` first, or try `polyseek demo`.")
+        from polyseek.registry.jobs import train
+
+        trained, faults = [], []
+        with self._runner(train, "train_flow") as run:
+            for name in names:
+                try:
+                    trained.append(run(TrainRequest(property=name, recipe=chosen)))
+                except PolyseekError as error:
+                    faults.append(str(error))
+        if faults:
+            done = [f"{model.property} was trained (version {model.version})." for model in trained]
+            raise PolyseekError("\n".join(faults + done))
+        return trained
+
+    def models(self) -> list[records.ModelSummary]:
+        from polyseek.registry.catalogue import all_models
+
+        return [model.summary() for model in all_models(self._open())]
+
+    def promote(self, name: str, version: int) -> records.ModelSummary:
+        """Make a version the champion."""
+        from polyseek.registry.jobs import promote
+
+        return promote(self._open(), name, version)
+
+    def import_model(self, prefix: PathLike, property: str, *, unit: str | None = None) -> records.ModelSummary:
+        """Register the mol-infer model in PREFIX_desc.csv, PREFIX_linreg.txt and PREFIX_values.txt."""
+        from polyseek.registry.jobs import import_model
+        from polyseek.schema.requests import ImportRequest
+
+        return self._run(import_model, "import_flow", ImportRequest(prefix=str(prefix), property=property, unit=unit))
+
+    def predict(
+        self,
+        psmiles: Names = (),
+        *,
+        file: PathLike | None = None,
+        models: Names = (),
+        conditions: Mapping[str, float] | None = None,
+        explain: bool = False,
+        **options: Any,
+    ) -> list[records.Prediction]:
+        """Predict with every champion, or with `models` given as `NAME` or `NAME@VERSION`.
+
+        The other options say how to read `file`: `structure`, `sheet` and `encoding`.
+        """
+        from polyseek.registry import predict
+        from polyseek.schema.requests import TableOptions, checked
+
+        chosen, reading = predict.choose_models(self._open(), _names(models)), checked(TableOptions, options)
+        settings = predict.checked_conditions(conditions or {}, chosen)
+        found = predict.predict_texts(_names(psmiles), chosen, settings, explain)
+        return found + (predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain) if file else [])
+
+    def design(
+        self,
+        targets: Mapping[str, tuple[float | None, float | None]] | None = None,
+        *,
+        save: str | None = None,
+        **options: Any,
+    ) -> records.DesignResult:
+        """Find polymers whose predictions lie in the target ranges. `save` keeps the request for retraining.
+
+        The options are `maximize`, `minimize`, `conditions`, `spec`, `fringe`, `like`, `elements`, `atoms`,
+        `require`, `exclude`, `count`, `isomers`, `time_limit` and `seed`.
+        """
+        from polyseek.inference.design import design
+        from polyseek.inference.saved import save_request
+
+        request = _design_request(targets, options)
+        result = self._run(design, "design_flow", request)
+        if save:
+            save_request(self._open(), save, request)
+        return result
+
+    def batch(self, file: PathLike, *, dask: str | None = None) -> list[records.BatchEntry]:
+        """Run a TOML file of design requests in parallel, skipping those already answered."""
+        from polyseek.inference.batch import read_batch, run_batch
+
+        return self._run(run_batch, "batch_flow", read_batch(Path(file).expanduser()), dask=dask)
+
+    def saved_requests(self) -> dict[str, DesignRequest]:
+        from polyseek.inference.saved import saved_requests
+
+        return saved_requests(self._open())
+
+    def remove_request(self, name: str) -> None:
+        from polyseek.inference.saved import remove_request
+
+        remove_request(self._open(), name)
+
+    def isomers(
+        self, polymer: PathLike, spec: PathLike, *, fringe: PathLike | None = None, **options: Any
+    ) -> records.IsomerResult:
+        """Count and list the isomers of PSMILES or of a file's polymer. Options: `limit`, `time_limit`, `seed`."""
+        from polyseek.inference.isomer_job import find_isomers
+        from polyseek.inference.spec_files import read_spec
+        from polyseek.schema.requests import IsomerRequest, checked
+
+        return find_isomers(checked(IsomerRequest, {"polymer": str(polymer), "spec": read_spec(spec, fringe), **options}))
+
+    def check_spec(self, spec: PathLike, *, fringe: PathLike | None = None) -> list[records.SpaceSummary]:
+        """Read a specification and try to build a polymer from each of its spaces."""
+        from polyseek.inference.spec_files import parse_spec, read_spec, summarise
+
+        return [summarise(space) for space in parse_spec(read_spec(spec, fringe))]
+
+    def convert_spec(self, spec: PathLike, *, fringe: PathLike | None = None) -> str:
+        """Return a specification, such as a mol-infer instance, as TOML."""
+        from polyseek.inference.spec.toml_write import write_toml
+        from polyseek.inference.spec_files import parse_spec, read_spec
+
+        return write_toml(parse_spec(read_spec(spec, fringe)))
+
+    def spec_from_examples(
+        self, targets: Mapping[str, tuple[float | None, float | None]] | None = None, **options: Any
+    ) -> str:
+        """Return as TOML the space that `design` would derive with the same arguments."""
+        from polyseek.inference.plan import make_plan
+        from polyseek.inference.spaces import choose_space
+        from polyseek.inference.spec.toml_write import write_toml
+
+        return write_toml(choose_space(make_plan(self._open(), _design_request(targets, options))).specs)
+
+    def sql(self, query: str) -> polars.DataFrame:
+        """Run a read-only query."""
+        from polyseek.schema.query import run_query
+
+        return run_query(self._open(), query).frame()
+
+    def report(self, out: PathLike | None = None, *, run: str | None = None) -> Path:
+        """Write a design run, by default the latest, as one HTML page. Return its path."""
+        from polyseek.report.page import write_report
+
+        return write_report(self._open(), Path(out).expanduser() if out else None, run)
+
+    def retrain(self, *, inbox: PathLike | None = None) -> records.RetrainResult:
+        """Run the scheduled retraining flow once."""
+        with flow_session(self._open()):
+            from polyseek.flows.retrain import retrain_flow
+
+            return retrain_flow(self.path, Path(inbox).expanduser().resolve() if inbox else self.path / "inbox")
+
+    def up(self, on_ready: Callable[[dict[str, str]], None] = print, **options: Any) -> None:
+        """Run the servers and the scheduled flow until interrupted. `on_ready` gets their addresses.
+
+        The options are `host`, `prefect_port`, `mlflow_port`, `interval`, `cron`, `inbox` and `services`.
+        """
+        from polyseek.flows.up import up
+        from polyseek.schema.requests import UpRequest, checked
+
+        up(self._open(), checked(UpRequest, options), on_ready)
+
+    def _open(self) -> Store:
+        return open_store(self.path)
+
+    def _run(self, job: Callable[..., T], flow: str, *arguments: object, dask: str | None = None) -> T:
+        with self._runner(job, flow, dask) as run:
+            return run(*arguments)
+
+    @contextmanager
+    def _runner(self, job: Callable[..., T], flow: str, dask: str | None = None) -> Iterator[Callable[..., T]]:
+        """Yield the job bound to this workspace: as the named flow if one is called for, else as it is."""
+        store = self._open()
+        if not (self._flow or dask or running_server(store)):
+            yield partial(job, store)
+            return
+        with flow_session(store):
+            from polyseek.flows import steps
+
+            yield partial(getattr(steps, flow), self.path, **({"dask": dask} if dask else {}))
+
+
+def _names(given: Names) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
+
+
+def _columns(given: Columns) -> dict[str, str]:
+    return dict(given) if isinstance(given, Mapping) else {name: name for name in _names(given)}
+
+
+def _design_request(targets: Mapping[str, object] | None, options: dict[str, Any]) -> DesignRequest:
+    from polyseek.inference.spec_files import read_spec
+    from polyseek.schema.requests import DesignRequest, checked
+
+    spec, fringe = options.pop("spec", None), options.pop("fringe", None)
+    if fringe and not spec:
+        raise PolyseekError("A fringe file needs its instance file. Give that with --spec.")
+    return checked(DesignRequest, {"targets": targets or {}, "spec": read_spec(spec, fringe) if spec else None, **options})

@@ -1,0 +1,21 @@
+"""Open a workspace's store, repairing whatever a crash, a move or a change in MLflow has left behind."""
+
+from pathlib import Path
+
+from polyseek.registry.location import Location
+from polyseek.schema.runs import mark_interrupted
+from polyseek.schema.store import Store
+
+
+def open_store(root: Path) -> Store:
+    store = Store(root)
+    store.prepare()
+    mark_interrupted(store)
+    if not Location(store).is_mirrored():
+        # MLflow takes seconds to import, so it is loaded only when its registry has changed.
+        from polyseek.registry.mirror import mirror
+        from polyseek.registry.tracking import open_registry
+
+        with open_registry(store) as registry:
+            mirror(store, registry)
+    return store
