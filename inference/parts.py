@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
@@ -48,6 +48,7 @@ class Parts:
             self._environments[environment.tree].append(environment)
         self._sites: dict[tuple[tuple[FringeTree, ...], int], list[Site]] = {}
         self._mates: dict[tuple[Port, bool], list[Port]] = {}
+        self._mates_on: dict[tuple[Port, int | None], list[Port]] = {}
         self._classes = sorted(
             {
                 AtomClass(tree.element, len(tree.branches) + bonds)
@@ -56,17 +57,69 @@ class Parts:
             }
         )
 
-    def vertex_sites(self, vertex: SeedVertex, bonds: int) -> list[Site]:
+    def vertex_sites(self, index: int) -> list[Site]:
+        """The sites that a seed vertex can take, given what its neighbours can."""
+        return self._seed[0][index]
+
+    def ports_on(self, edge: int, vertex: int) -> set[Port]:
+        """The ports with which a seed edge can meet one of its ends."""
+        return self._seed[1][edge, vertex]
+
+    @cached_property
+    def branch_ports(self) -> set[Port]:
+        """The ports from which a side chain can start."""
+        return self._facing((port for bonds in (1, 2) for site in self.path_sites(bonds) for port in site.ports), None)
+
+    def _facing(self, ports: Iterable[Port], edge: int | None) -> set[Port]:
+        return {mate for port in set(ports) for mate in self.mates_on(port, edge)}
+
+    @cached_property
+    def _seed(self) -> tuple[list[list[Site]], dict[tuple[int, int], set[Port]]]:
+        """Drop sites whose ports cannot be shared out among the vertex's edges, until nothing changes."""
+        spec = self.spec
+        incident = [[i for i, e in enumerate(spec.edges) if v in e.ends and e.length.high] for v in range(len(spec.vertices))]
+        sites = [self._candidates(vertex, edges) for vertex, edges in zip(spec.vertices, incident, strict=True)]
+        offered = {(e, v): {p for site in sites[v] for p in site.ports} for v, edges in enumerate(incident) for e in edges}
+        inner = {port for bonds in (2, 3) for site in self.path_sites(bonds) for port in site.ports}
+        via_path = {e: self._facing(inner, e) if edge.length.high > 1 else set() for e, edge in enumerate(spec.edges)}
+        pending = set(range(len(sites)))
+        while pending:
+            vertex = pending.pop()
+            others = {edge: sum(spec.edges[edge].ends) - vertex for edge in incident[vertex]}
+            slots = [
+                (via_path[e] | self._facing(offered[e, other] if spec.edges[e].length.low <= 1 else (), e), spec.edges[e].length.low > 0)
+                for e, other in others.items()
+            ]
+            slots.append((self.branch_ports if spec.vertices[vertex].longest_chain else set(), spec.vertices[vertex].needs_chain))
+            sharings = {site: list(_share_out(site.ports, slots)) for site in sites[vertex]}
+            sites[vertex] = [site for site in sites[vertex] if sharings[site]]
+            for place, (edge, other) in enumerate(others.items()):
+                used = {port for ways in sharings.values() for way in ways if (port := way[place])}
+                if used != offered[edge, vertex]:
+                    offered[edge, vertex] = used
+                    pending.add(other)
+        return sites, offered
+
+    def _candidates(self, vertex: SeedVertex, edges: list[int]) -> list[Site]:
         trees = [tree for tree in self._trees if vertex.trees is None or tree in vertex.trees]
-        return self._sites_of([t for t in trees if vertex.elements is None or t.element in vertex.elements], bonds)
+        trees = [tree for tree in trees if vertex.elements is None or tree.element in vertex.elements]
+        fewest = sum(self.spec.edges[edge].length.low > 0 for edge in edges)
+        most = len(edges) + bool(vertex.longest_chain)
+        return [site for bonds in range(max(fewest, 1), most + 1) for site in self._sites_of(trees, bonds)]
 
     def path_sites(self, bonds: int) -> list[Site]:
         """The sites of atoms inside a seed edge or a side chain."""
         listed = self.spec.path_trees
         return self._sites_of([tree for tree in self._trees if listed is None or tree in listed], bonds)
 
-    def mates(self, port: Port, link: bool = False) -> list[Port]:
-        """The ports that can take the other end of the bond."""
+    def mates_on(self, port: Port, edge: int | None) -> list[Port]:
+        """The ports that can take the other end of a bond on a seed edge, or on a side chain if `edge` is None."""
+        if (port, edge) not in self._mates_on:
+            link = edge is not None and self.spec.edges[edge].link
+            self._mates_on[port, edge] = self._mates_of(port, link) if self._fits(port, edge) else []
+        return self._mates_on[port, edge]
+
+    def _mates_of(self, port: Port, link: bool = False) -> list[Port]:
         if (port, link) not in self._mates:
             if port.types:
                 others = [Port(port.types[1].atom_class, port.order, port.sign, port.types[::-1])]
@@ -75,8 +128,7 @@ class Parts:
             self._mates[port, link] = [o for o in others if self._permits(bond_tally(config_of(port, o), link))]
         return self._mates[port, link]
 
-    def fits(self, port: Port, index: int | None) -> bool:
-        """Whether a port can lie on the seed edge with this index, or on a side chain if it is None."""
+    def _fits(self, port: Port, index: int | None) -> bool:
         edge = _SIDE_CHAIN if index is None else self.spec.edges[index]
         if port.sign and port.sign != bond_sign(port.order, index in self._rings, edge.aromatic):
             return False
@@ -98,7 +150,7 @@ class Parts:
             self._sites[key] = [
                 Site(ports, tuple(group))
                 for ports, group in fitting.items()
-                if self._permits(atom_tally(ports[0].atom, bonds)) and all(self.mates(port) for port in ports)
+                if self._permits(atom_tally(ports[0].atom, bonds)) and all(self._mates_of(port) for port in ports)
             ]
         return self._sites[key]
 
@@ -122,6 +174,26 @@ class Parts:
 
 _ORDERS = {"-": (1,), "=": (2,), "#": (3,), AROMATIC: (1, 2)}
 _SIDE_CHAIN = SeedEdge("side chain", (0, 0))
+
+
+def picks(ports: tuple[Port, ...]) -> Iterator[tuple[Port, tuple[Port, ...]]]:
+    """Each distinct port, with the others."""
+    for port in dict.fromkeys(ports):
+        place = ports.index(port)
+        yield port, ports[:place] + ports[place + 1 :]
+
+
+def _share_out(ports: tuple[Port, ...], slots: Sequence[tuple[set[Port], bool]]) -> Iterator[tuple[Port | None, ...]]:
+    """Every way to give each port a slot. A slot is the ports it accepts, and whether it must get one."""
+    if len(ports) > len(slots):
+        return
+    if not slots:
+        yield ()
+        return
+    accepted, required = slots[0]
+    for port, rest in [*picks(ports), *([] if required else [(None, ports)])]:
+        if port is None or port in accepted:
+            yield from ((port, *way) for way in _share_out(rest, slots[1:]))
 
 
 def assemble(trees: Sequence[FringeTree], bonds: Sequence[Bond], cut: int) -> RepeatUnit:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from polyseek.inference.isomers.stock import Stock
-from polyseek.inference.parts import Parts, Port, Site, config_of
+from polyseek.inference.parts import Parts, Port, Site, config_of, picks
 from polyseek.inference.spec.model import SeedEdge, SeedVertex, Specification
 
 PATH, CHAIN = -1, -2  # Slots for the newest atom of a path and of a side chain; seed vertices have their index.
@@ -78,11 +78,11 @@ class Growth:
     """States are numbered as they are met. State 0 is the start, and `finished` ones have laid every edge."""
 
     def __init__(self, spec: Specification, stock: Stock) -> None:
-        self._spec, self._stock, self._parts = spec, stock, Parts(spec)
+        self._spec, self._stock, self._parts = spec, stock, Parts(stock.narrow(spec))
         self._order = _edge_order(spec)
         self._last_edge = {end: place for place, (index, *_) in enumerate(self._order) for end in spec.edges[index].ends}
         self._tips, self._straight, self._forked = (self._by_port(self._parts.path_sites(n)) for n in (1, 2, 3))
-        self._vertex_atoms = [self._by_port(self._vertex_sites(index)) for index in range(len(spec.vertices))]
+        self._vertex_atoms = [self._by_port(self._parts.vertex_sites(index)) for index in range(len(spec.vertices))]
         self._states: list[_State] = []
         self._numbers: dict[_State, int] = {}
         self._moves: list[list[Move] | None] = []
@@ -118,35 +118,27 @@ class Growth:
             self.room.append(self._room(state))
         return self._numbers[state]
 
-    def _vertex_sites(self, index: int) -> list[Site]:
-        vertex, edges = self._spec.vertices[index], [edge for edge in self._spec.edges if index in edge.ends]
-        chain_needed = bool(vertex.side_chains.low or vertex.side_chain_length.low)
-        fewest = sum(edge.length.low > 0 for edge in edges) + chain_needed
-        most = sum(edge.length.high > 0 for edge in edges) + bool(_longest_chain(vertex))
-        return [site for bonds in range(fewest, most + 1) for site in self._parts.vertex_sites(vertex, bonds)]
-
     def _by_port(self, sites: Iterable[Site]) -> dict[Port, list[_Atom]]:
         """The atoms in stock, by the port at which they are entered."""
         atoms: dict[Port, list[_Atom]] = defaultdict(list)
         for site in sites:
             for colour in self._stock.colours(site):
                 if cost := self._stock.atom_cost(site, colour):
-                    for port, rest in _picks(site.ports):
+                    for port, rest in picks(site.ports):
                         atoms[port].append(_Atom(cost, colour, rest))
         return atoms
 
     def _bonds(self, port: Port, index: int | None) -> Iterator[tuple[int, Port]]:
         link = index is not None and self._spec.edges[index].link
-        if self._parts.fits(port, index):
-            for mate in self._parts.mates(port, link):
-                if cost := self._stock.bond_cost(config_of(port, mate), link):
-                    yield cost, mate
+        for mate in self._parts.mates_on(port, index):
+            if cost := self._stock.bond_cost(config_of(port, mate), link):
+                yield cost, mate
 
     def _begin(self, state: _State) -> Iterator[tuple[int, _State, Step | None]]:
         """Between edges: start a side chain on a finished vertex's spare port, or else the next edge."""
         for vertex, ports in enumerate(state.open_ports):
             if ports and self._last_edge[vertex] < state.done:
-                if len(ports) == 1 and _longest_chain(self._spec.vertices[vertex]):
+                if len(ports) == 1 and self._spec.vertices[vertex].longest_chain:
                     yield 0, _with_ports(state, vertex, ())._replace(chain=_Chain(ports[0], vertex)), None
                 return
         if state.done == len(self._order):
@@ -160,18 +152,17 @@ class Growth:
         edge = self._spec.edges[index]
         if edge.length.low == 0 and not (edge.double_bonds.low or edge.triple_bonds.low):
             yield from self._end_edge(0, state, None)
-        for port, rest in _picks(ports):
-            if self._parts.fits(port, index):
+        for port, rest in picks(ports):
+            if port in self._parts.ports_on(index, source):
                 yield 0, _with_ports(state, source, rest)._replace(path=_Path(port)), None
 
     def _end_edge(self, cost: int, state: _State, step: Step | None) -> Iterator[tuple[int, _State, Step | None]]:
         """Move on, unless a vertex that is now finished lacks its side chain or has ports to spare."""
         for end in self._order[state.done][1:]:
             vertex, spare = self._spec.vertices[end], len(state.open_ports[end] or ())
-            needed = bool(vertex.side_chains.low or vertex.side_chain_length.low)
             later = [self._spec.edges[i] for i, *ends in self._order[state.done + 1 :] if end in ends]
-            fewest = needed + sum(edge.length.low > 0 for edge in later)
-            if not fewest <= spare <= len(later) + bool(_longest_chain(vertex)):
+            fewest = vertex.needs_chain + sum(edge.length.low > 0 for edge in later)
+            if not fewest <= spare <= len(later) + bool(vertex.longest_chain):
                 return
         yield cost, _State(state.done + 1, state.open_ports), step
 
@@ -193,13 +184,13 @@ class Growth:
                     for cost, colour, rest in self._vertex_atoms[target][mate]:
                         step = Step(slot, target, order, edge.link, colour, vertex_cost=cost)
                         yield from self._end_edge(bond + cost, _with_ports(state, target, rest), step)
-                for rest in (rest for port, rest in _picks(ports or ()) if port == mate):
+                for rest in (rest for port, rest in picks(ports or ()) if port == mate):
                     step = Step(slot, target, order, edge.link, None)
                     yield from self._end_edge(bond, _with_ports(state, target, rest), step)
             if path.length < edge.length.high:
-                forks = self._forked[mate] if path.chains < edge.side_chains.high and _longest_chain(edge) else []
+                forks = self._forked[mate] if path.chains < edge.side_chains.high and edge.longest_chain else []
                 for cost, colour, rest in self._straight[mate] + forks:
-                    for port, branch in _picks(rest):
+                    for port, branch in picks(rest):
                         onward = _forgetting(path._replace(port=port, chains=path.chains + len(branch)), edge)
                         following = state._replace(path=onward, chain=_Chain(branch[0], PATH) if branch else None)
                         yield bond + cost, following, Step(slot, PATH, order, edge.link, colour)
@@ -215,7 +206,7 @@ class Growth:
         for bond, mate in self._bonds(port, None):
             for cost, colour, rest in self._tips[mate] + self._straight[mate]:
                 step = Step(CHAIN if length > 1 else slot, CHAIN, port.order, False, colour)
-                if rest and length < _longest_chain(owner):
+                if rest and length < owner.longest_chain:
                     yield bond + cost, state._replace(chain=_Chain(rest[0], slot, length)), step
                 elif not rest and (path or long_enough):
                     yield bond + cost, state._replace(path=path, chain=None), step._replace(chain=length)
@@ -225,7 +216,7 @@ class Growth:
         links = [edge.length for edge in edges if edge.link]
         return (
             sum(max(edge.length.low - 1, 0) + _chain_atoms(edge, 0, False) for edge in edges),
-            sum(edge.length.high - 1 + min(edge.side_chains.high, edge.length.high - 1) * _longest_chain(edge) for edge in edges),
+            sum(edge.length.high - 1 + min(edge.side_chains.high, edge.length.high - 1) * edge.longest_chain for edge in edges),
             sum(length.low for length in links),
             sum(length.high for length in links),
         )
@@ -235,15 +226,15 @@ class Growth:
         for index, (vertex, ports) in enumerate(zip(self._spec.vertices, state.open_ports, strict=True)):
             if ports is None or ports:
                 fewest += (ports is None) + _chain_atoms(vertex, 0, False)
-                most += (ports is None) + _longest_chain(vertex)
+                most += (ports is None) + vertex.longest_chain
             if state.chain and state.chain.owner == index:
-                most += _longest_chain(vertex) - state.chain.length
+                most += vertex.longest_chain - state.chain.length
         if state.path:
             edge = self._spec.edges[self._order[state.done][0]]
             short, long = max(edge.length.low - state.path.length, 1), edge.length.high - state.path.length
             fewest += short - 1 + _chain_atoms(edge, state.path.chains, state.path.long_enough or bool(state.chain))
-            most += long - 1 + min(edge.side_chains.high - state.path.chains, long - 1) * _longest_chain(edge)
-            most += _longest_chain(edge) - state.chain.length if state.chain else 0
+            most += long - 1 + min(edge.side_chains.high - state.path.chains, long - 1) * edge.longest_chain
+            most += edge.longest_chain - state.chain.length if state.chain else 0
             fewest_links, most_links = fewest_links + short * edge.link, most_links + long * edge.link
         return fewest + bool(state.chain), most, fewest_links, most_links
 
@@ -256,7 +247,7 @@ def _edge_order(spec: Specification) -> list[tuple[int, int, int]]:
 
     def urgency(index: int) -> tuple[bool, bool, bool, int]:
         edge = spec.edges[index]
-        freedom = edge.length.high - edge.length.low + _longest_chain(edge)
+        freedom = edge.length.high - edge.length.low + edge.longest_chain
         return (edge.length.high > 1, not edge.link, not placed.issuperset(edge.ends), freedom)
 
     while remaining:
@@ -269,19 +260,8 @@ def _edge_order(spec: Specification) -> list[tuple[int, int, int]]:
     return order
 
 
-def _picks(ports: Ports) -> Iterator[tuple[Port, Ports]]:
-    """Each distinct port, with the others."""
-    for port in dict.fromkeys(ports):
-        place = ports.index(port)
-        yield port, ports[:place] + ports[place + 1 :]
-
-
 def _with_ports(state: _State, vertex: int, ports: Ports) -> _State:
     return state._replace(open_ports=(*state.open_ports[:vertex], ports, *state.open_ports[vertex + 1 :]))
-
-
-def _longest_chain(owner: SeedVertex | SeedEdge) -> int:
-    return owner.side_chain_length.high if owner.side_chains.high else 0
 
 
 def _chain_atoms(owner: SeedVertex | SeedEdge, chains: int, long_enough: bool) -> int:

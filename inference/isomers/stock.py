@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 
 from polyseek.chem.descriptors import count_descriptors
 from polyseek.chem.fringe import FringeTree
@@ -21,7 +22,7 @@ class Stock:
 
     def __init__(self, unit: RepeatUnit, specs: list[Specification]) -> None:
         self.rho = specs[0].rho
-        counts = count_descriptors(unit, self.rho)
+        self._counts = counts = count_descriptors(unit, self.rho)
         own = [listed for spec in specs for listed in (spec.path_trees, *(v.trees for v in spec.vertices))]
         lists = [listed for listed in own if listed is not None]
         all_apart = any(spec.environments is not None for spec in specs)
@@ -45,6 +46,13 @@ class Stock:
         self._units = {key: 1 << (_FIELD * place) for place, key in enumerate(k for k in amounts if amounts[k])}
         self.guards = sum(self._units.values()) << (_FIELD - 1)
         self.full = self.guards + sum(amounts[key] * one for key, one in self._units.items())
+
+    def narrow(self, spec: Specification) -> Specification:
+        """The specification with only what is in stock allowed."""
+        allowed = dict(spec.allowed)
+        for kind in (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE):
+            allowed[kind] = frozenset(key.subject for key in self._counts if key.kind is kind and spec.bounds(key).high)
+        return replace(spec, allowed=allowed)
 
     def colours(self, site: Site) -> list[int]:
         return sorted({self.colour_of[tree] for tree in site.trees if tree in self.colour_of})

@@ -34,7 +34,6 @@ class PolymerFlow:
         self.long_branches: dict[int, dict[Port, int]] = {}
         self.tree_choices: dict[tuple[FringeTree, ...], list[Terms]] = {}
 
-        self._branch_ports = self._ports_with_a_side_chain()
         self.vertices = [self._choose_atom(index) for index in range(len(spec.vertices))]
         self.paths = [self._lay_path(index) for index in range(len(spec.edges))]
         self.vertex_branches = [self._join_at_vertex(index) for index in range(len(spec.vertices))]
@@ -55,32 +54,14 @@ class PolymerFlow:
 
     def chain_lengths(self, owner: SeedVertex | SeedEdge, longest: bool = False) -> Bounds:
         """The lengths open to a side chain; the lower bound binds only the longest one on its owner."""
-        low, high = owner.side_chain_length
-        return Bounds(max(low, 1) if longest else 1, min(high, self._spare) if owner.side_chains.high else 0)
-
-    def _mates(self, port: Port, edge: int | None) -> list[Port]:
-        link = edge is not None and self.spec.edges[edge].link
-        return self._parts.mates(port, link) if self._parts.fits(port, edge) else []
-
-    def _ports_with_a_side_chain(self) -> set[Port]:
-        arriving = [port for bonds in (1, 2) for site in self._parts.path_sites(bonds) for port in site.ports]
-        return {mate for port in arriving for mate in self._mates(port, None)}
+        return Bounds(max(owner.side_chain_length.low, 1) if longest else 1, min(owner.longest_chain, self._spare))
 
     def _incident(self, vertex: int) -> list[int]:
         return [i for i, edge in enumerate(self.spec.edges) if vertex in edge.ends and edge.length.high]
 
     def _choose_atom(self, index: int) -> list[tuple[Site, int]]:
         """A seed vertex is exactly one site."""
-        vertex, incident = self.spec.vertices[index], self._incident(index)
-        needed = [edge for edge in incident if self.spec.edges[edge].length.low]
-        most = len(incident) + min(self.chain_lengths(vertex).high, 1)
-        sites = [
-            site
-            for bonds in range(max(len(needed), 1), most + 1)
-            for site in self._parts.vertex_sites(vertex, bonds)
-            if all(any(self._mates(port, edge) for port in site.ports) for edge in needed)
-        ]
-        choices = [(site, self.program.variable(1)) for site in sites]
+        choices = [(site, self.program.variable(1)) for site in self._parts.vertex_sites(index)]
         self.program.within(total(variable for _, variable in choices), ONE)
         self._place(choices)
         return choices
@@ -95,8 +76,8 @@ class PolymerFlow:
         sites = self._parts.path_sites(2) if length.high > 1 else []
         if length.high > 1 and self.chain_lengths(edge).high:
             sites = sites + self._parts.path_sites(3)
-        starts, ends = (self._ports_at(end) for end in edge.ends)
-        alphabet = Alphabet.between(starts, sites, lambda port: self._mates(port, index), self._branch_ports)
+        starts, ends = (sorted(self._parts.ports_on(index, end)) if edge.length.high else [] for end in edge.ends)
+        alphabet = Alphabet.between(starts, sites, lambda port: self._parts.mates_on(port, index), self._parts.branch_ports)
         path: Layers | Trail
         if length.high > LONGEST_LAYERED:
             path = Trail(program, alphabet, starts, ends, length)
@@ -133,10 +114,9 @@ class PolymerFlow:
         """The ports of a vertex's site are those that its edges and its side chain use."""
         vertex, program = self.spec.vertices[index], self.program
         lengths = self.chain_lengths(vertex, longest=True)
-        free = [port for port in self._ports_at(index) if port in self._branch_ports and lengths.high]
+        free = [port for port in self._ports_at(index) if port in self._parts.branch_ports and lengths.high]
         branches = {port: program.variable(1) for port in free}
-        required = max(vertex.side_chains.low, min(vertex.side_chain_length.low, 1))
-        program.within(total(branches.values()), Bounds(required, 1))
+        program.within(total(branches.values()), Bounds(vertex.needs_chain, 1))
         for port in self._ports_at(index):
             used = total([branches[port]] if port in branches else [])
             if used:
@@ -163,7 +143,7 @@ class PolymerFlow:
             for length in range(lengths.low, lengths.high + 1):
                 starts[length] |= dict.fromkeys(ports)
         first_ports = [port for ports in starts.values() for port in ports]
-        alphabet = Alphabet.between(first_ports, self._parts.path_sites(2), lambda port: self._mates(port, None))
+        alphabet = Alphabet.between(first_ports, self._parts.path_sites(2), lambda port: self._parts.mates_on(port, None))
         owners = [min(v.side_chains.high, 1) for v in self.spec.vertices]
         owners += [min(e.side_chains.high, max(e.length.high - 1, 0)) for e in self.spec.edges]
         units = min(sum(owners), self._spare)

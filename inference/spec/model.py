@@ -40,8 +40,21 @@ NONE = Bounds(0, 0)
 ONE = Bounds(1, 1)
 
 
+class _ChainOwner:
+    side_chains: Bounds
+    side_chain_length: Bounds
+
+    @property
+    def longest_chain(self) -> int:
+        return self.side_chain_length.high if self.side_chains.high else 0
+
+    @property
+    def needs_chain(self) -> bool:
+        return bool(self.side_chains.low or self.side_chain_length.low)
+
+
 @dataclass(frozen=True)
-class SeedVertex:
+class SeedVertex(_ChainOwner):
     """An atom that every polymer has. `None` for `elements` or `trees` sets no rule of its own.
 
     A side chain is a path of interior atoms (the paper's leaf path); bl bounds their number, ch the length.
@@ -55,7 +68,7 @@ class SeedVertex:
 
 
 @dataclass(frozen=True)
-class SeedEdge:
+class SeedEdge(_ChainOwner):
     """A path of `length` bonds between two seed vertices. Length 0 leaves the edge out.
 
     `side_chain_length` bounds the longest side chain on the path's inner atoms, which is 0 if it has none.
