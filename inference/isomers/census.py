@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import blake2b
+from itertools import islice
 
 from polyseek.chem.fringe import FringeTree
 from polyseek.chem.identity import isomer_key
@@ -21,7 +22,7 @@ from polyseek.inference.spec.model import Specification
 from polyseek.inference.spec.seed import settled
 
 MAX_SKELETONS = 2_000_000  # about 160 MB of digests
-_SAMPLING_STEPS = 4000
+_SAMPLING_STEPS_EACH = 60
 
 
 @dataclass(frozen=True)
@@ -98,28 +99,26 @@ class _Census:
     def _sample(self) -> None:
         """Take one skeleton from each of many random starts, for a list that is spread out."""
         for search in self._searches:
-            misses = 0
-            while len(self._kept) < self._limit and misses < 5:
+            misses, last_step = 0, search.steps + _SAMPLING_STEPS_EACH * self._limit
+            while len(self._kept) < self._limit and misses < 5 and search.steps < last_step:
                 before = len(self._kept)
                 with suppress(OutOfBudget):
-                    for skeleton in search.skeletons(self._chance, _SAMPLING_STEPS):
+                    for skeleton in islice(search.skeletons(self._chance, last_step - search.steps), 1):
                         self._add(skeleton)
-                        break
                 misses += len(self._kept) == before
 
     def _exhaust(self) -> None:
-        """Count by families where that is possible, and then only top up the list; else count one by one."""
-        by_family = False
-        if len(self._cases) == 1 and has_linkers(self._cases[0], self._unit):
-            with suppress(OutOfBudget):
-                for count in FamilyCounter(self._searches[0], self._dealer).counts():
-                    self._family_count += count
-                by_family = True
+        """Count one by one. Once that has filled the list, count by families instead, where that is possible."""
+        by_family = len(self._cases) == 1 and has_linkers(self._cases[0], self._unit)
         for search in self._searches:
             for skeleton in search.skeletons():
-                if by_family and self._count >= min(self._limit, self._family_count):
-                    return
                 self._add(skeleton)
+                if by_family and len(self._kept) >= self._limit:
+                    by_family = False
+                    with suppress(OutOfBudget):
+                        for count in FamilyCounter(search, self._dealer).counts():
+                            self._family_count += count
+                        return
 
     def _units(self, skeleton: Skeleton, count: int) -> Iterator[RepeatUnit]:
         for trees in self._dealer.deals(skeleton, self._chance, random_ones=min(self._limit, count // 2)):

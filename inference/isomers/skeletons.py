@@ -73,7 +73,7 @@ class SkeletonSearch:
         self._guards = stock.guards
         self._start = Left(0, stock.full, stock.atoms, stock.links)
         self._dead: set[int] = set()
-        self._taken = 0
+        self.steps = 0
         self._last_step = math.inf
 
     def skeletons(self, chance: random.Random | None = None, steps: float = math.inf) -> Iterator[Skeleton]:
@@ -87,7 +87,7 @@ class SkeletonSearch:
 
     def walk(self, options: Callable[[Left], Iterable[tuple[Left, T]]], steps: float = math.inf) -> Iterator[list[T]]:
         """Yield each sequence of options that lays every edge and empties the stock."""
-        self._last_step = self._taken + steps
+        self._last_step = self.steps + steps
         stack = [(iter(options(self._start)), self._start, 0)]
         chosen: list[T] = []
         found = 0
@@ -108,9 +108,9 @@ class SkeletonSearch:
 
     def possible(self, left: Left, moves: Iterable[Move]) -> Iterator[tuple[Left, Step | None]]:
         """The moves that the stock can pay for and that leave room for the rest."""
-        self._taken += 1
+        self.steps += 1
         guards, room = self._guards, self.growth.room
-        if self._taken > self._last_step or time.monotonic() > self._deadline or len(room) > MAX_STATES:
+        if self.steps > self._last_step or time.monotonic() > self._deadline or len(room) > MAX_STATES:
             raise OutOfBudget
         _, stock, atoms, links = left
         for cost, state, atoms_used, links_used, step in moves:

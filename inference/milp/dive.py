@@ -11,11 +11,10 @@ from dataclasses import replace
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from polyseek.inference.milp.program import Program, Terms, Values
-from polyseek.inference.milp.solver import Budget, Run
+from polyseek.inference.milp.solver import Budget, Run, Verdict
 
-import os
-ROUNDINGS = int(os.environ.get("ROUND", 40))
-FINISH_EFFORT = float(os.environ.get("EFF", 0.04))
+ROUNDINGS = 20
+FINISH_EFFORT = 0.1
 _WHOLE = 1e-6
 
 
@@ -88,12 +87,12 @@ def dives(program: Program, maximize: Terms | None, budget: Budget, seed: int) -
         for variable in (v for indicators in program.denominators for v in indicators.values()):
             domains[variable] = relaxation.domains[variable]
         # Each dive that had too little room leaves the next one more.
-        fixed = chance.sample(program.blocks, max(len(program.blocks) - 1 - failures // int(os.environ.get("GROW", 2)), 0))
+        fixed = chance.sample(program.blocks, max(len(program.blocks) - 1 - failures // 2, 0))
         for variable in (v for block in fixed for v in block if point[v] < _WHOLE):
             domains[variable] = (0, 0)
         finish = Budget(budget.deadline, FINISH_EFFORT)
-        answer = Run(replace(program, domains=domains), maximize, finish, chance.randrange(2**31), cuts=False).solve()
-        failures = failures + 1 if answer.verdict.name == "INFEASIBLE" else max(failures - 1, 0)
+        answer = Run(replace(program, domains=domains), maximize, finish, chance.randrange(2**31), prove=False).solve()
+        failures = failures + 1 if answer.verdict is Verdict.INFEASIBLE else max(failures - 1, 0)
         yield answer.values or None
 
 

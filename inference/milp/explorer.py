@@ -1,5 +1,6 @@
 """Draw polymers from one settled specification, one at a time."""
 
+import math
 import random
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,7 +19,8 @@ from polyseek.inference.milp.solver import Answer, Budget, Run, Verdict, in_back
 from polyseek.inference.problem import Problem
 from polyseek.inference.spec.model import Specification
 
-MAX_DIVES = 40
+PREFERRED_DIVES = 20
+BRIEF_DIVES = 3
 _DISTINGUISHING = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE, Kind.DEGREE, Kind.INTERIOR_DEGREE)
 
 
@@ -105,15 +107,15 @@ class Explorer:
     def _solve(self, program: Program, maximize: Terms | None, budget: Budget, improving: bool) -> Answer:
         """Dive on this core while the complete search runs on the other.
 
-        A dive's solution is preferred even when it comes second, so the same seed gives the same polymer.
+        The first dives are preferred even if they finish second, so that a seed gives the same polymer each time.
         """
         seeds = [self._chance.randrange(2**31) for _ in range(2)]
-        attempts = 0 if improving else MAX_DIVES if budget.effort > 10 else 4
-        with in_background(Run(program, maximize, budget, seeds[0], cuts=True)) as complete:
-            for values in islice(dives(program, maximize, budget, seeds[1]), attempts):
+        attempts = 0 if improving else None if math.isinf(budget.effort) else BRIEF_DIVES
+        with in_background(Run(program, maximize, budget, seeds[0], prove=True)) as complete:
+            for number, values in enumerate(islice(dives(program, maximize, budget, seeds[1]), attempts), 1):
                 if values:
                     return Answer(Verdict.FEASIBLE, values)
-                if complete.done() and complete.result().verdict is Verdict.INFEASIBLE:
+                if complete.done() and (number >= PREFERRED_DIVES or complete.result().verdict is Verdict.INFEASIBLE):
                     break
             return complete.result()
 

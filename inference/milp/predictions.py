@@ -6,13 +6,14 @@ program therefore keeps every true solution, and "infeasible" holds for the unro
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from polyseek.chem import keys
 from polyseek.chem.descriptors import DescriptorSet, mass_of, spelling_free
 from polyseek.chem.keys import Descriptor, Kind
 from polyseek.chem.linear import LinearModel
-from polyseek.chem.unit import HYDROGEN
+from polyseek.chem.unit import HYDROGEN, Element
 from polyseek.inference.milp.flow import PolymerFlow
 from polyseek.inference.milp.program import Program, Terms, add_to, combine, summed, total
 from polyseek.inference.problem import Problem, Window
@@ -57,7 +58,7 @@ class Predictions:
         self._atoms = self._bounds(keys.HEAVY_ATOMS).narrowed(Bounds(len(flow.spec.vertices)))
         self._settings: dict[str, Terms] = {}
         self._sized_settings: dict[str, Terms] = {}
-        self._masses: dict[int, Terms] | None = None
+        self._mass_parts: list[tuple[float, Terms]] = []
         self.of = {name: self._predict(model) for name, model in problem.models.items()}
 
     def _bounds(self, descriptor: Descriptor) -> Bounds:
@@ -80,18 +81,16 @@ class Predictions:
                 parts.append(((high - low) / CONDITION_STEPS, self._setting(name, per_atom), most))
                 error += abs(high - low) / CONDITION_STEPS / 2
         parts.append((constant, denominator, self._atoms.high if per_atom else 1))
-        ratio = model.weights.get(keys.MEAN_MASS, 0.0)
-        heaviest = self._heaviest() if ratio else 0
-        size = max([abs(ratio) * heaviest, *(abs(weight) * most for weight, _, most in parts)]) or 1.0
+        if ratio := model.weights.get(keys.MEAN_MASS):
+            # Only one atom count holds at a time, so only its two parts can carry a rounding error.
+            parts += [(ratio * factor, terms, 0) for factor, terms in self._mean_mass()]
+            parts.append((0.0, {}, self._hydrogens().high + max(map(abs, self._excess_mass()[1])) + 1))
+        size = max([abs(ratio or 0) * mass_of("C"), *(abs(weight) * most for weight, _, most in parts)]) or 1.0
         scale = PRECISION / size
         numerator = combine(*((terms, round(weight * scale)) for weight, terms, _ in parts))
         rounding = sum(most for _, _, most in parts)
-        if ratio:
-            for atoms, mass in self._mass_by_atom_count().items():
-                add_to(numerator, mass, round(ratio * scale / atoms))
-            rounding += self._most(keys.MASS, flow.count(keys.MASS))
         least = max(self._atoms.low, 1) if per_atom else 1
-        return Prediction(combine((numerator, 1)), denominator, scale, error + (rounding / 2 / least + 1) / scale)
+        return Prediction(numerator, denominator, scale, error + (rounding / 2 / least + 1) / scale)
 
     def _counts(self, descriptor_set: DescriptorSet) -> dict[Descriptor, Terms]:
         if descriptor_set is DescriptorSet.PAPER:
@@ -103,14 +102,21 @@ class Predictions:
         add_to(merged[keys.RINGS], self._flow.one, -1)
         return merged
 
-    def _heaviest(self) -> int:
-        nodes = [node for tree in self._flow.usable_trees for node in tree.nodes()]
-        return max((mass_of(node.element.symbol) for node in nodes), default=0)
+    def _excess_mass(self) -> tuple[Terms, Bounds]:
+        """The mass of the heavy atoms beyond that of as many carbons, and bounds on it."""
+        parts, low, high = [], 0, 0
+        for key, terms in self._flow.counts.items():
+            if key.kind is Kind.ELEMENT and isinstance(key.subject, Element) and key.subject != HYDROGEN:
+                excess = mass_of(key.subject.symbol) - mass_of("C")
+                ends = [excess * count for count in self._bounds(key).narrowed(Bounds(0, self._atoms.high))]
+                parts.append((terms, excess))
+                low, high = low + min(ends), high + max(ends)
+        return combine(*parts), Bounds(low, high)
 
     def _most(self, descriptor: Descriptor, terms: Terms) -> int:
         """An upper bound on a count. No count but mass and hydrogens exceeds the number of bonds."""
         if descriptor == keys.MASS:
-            return self._atoms.high * self._heaviest() + mass_of("H") * self._hydrogens().high
+            return mass_of("C") * self._atoms.high + mass_of("H") * self._hydrogens().high + self._excess_mass()[1].high
         if descriptor == keys.HYDROGENS:
             return self._hydrogens().high
         return max(min(self._program.span(terms)[1], self._atoms.high + len(self._flow.spec.edges)), 0)
@@ -125,37 +131,42 @@ class Predictions:
         if name not in self._settings:
             self._settings[name] = {self._program.variable(CONDITION_STEPS): 1}
         if times_atoms and name not in self._sized_settings:
-            shares = dict.fromkeys(range(self._atoms.low, self._atoms.high + 1), Bounds(0, CONDITION_STEPS))
-            split = self._split(self._settings[name], self._flow.count(keys.HEAVY_ATOMS), shares)
-            self._sized_settings[name] = combine(*((share, atoms) for atoms, share in split.items()))
+            sizes = self._indicators(self._flow.count(keys.HEAVY_ATOMS), self._atoms)
+            split = self._split(self._settings[name], sizes, lambda _: Bounds(0, CONDITION_STEPS))
+            self._sized_settings[name] = {share: atoms for atoms, share in split.items()}
         return (self._sized_settings if times_atoms else self._settings)[name]
 
-    def _mass_by_atom_count(self) -> dict[int, Terms]:
-        """The total mass under the number of atoms, hydrogen included; every other entry is 0."""
-        if self._masses is None:
-            flow, heavy, hydrogens = self._flow, self._atoms, self._hydrogens()
-            nodes = [node for tree in flow.usable_trees for node in tree.nodes()]
-            lightest = min((mass_of(node.element.symbol) for node in nodes), default=0)
-            heaviest, shares = self._heaviest(), {}
-            for atoms in range(heavy.low + hydrogens.low, heavy.high + hydrogens.high + 1):
-                fewest, most = hydrogens.narrowed(Bounds(atoms - heavy.high, atoms - heavy.low))
-                shares[atoms] = Bounds(
-                    most * mass_of("H") + (atoms - most) * lightest, fewest * mass_of("H") + (atoms - fewest) * heaviest
-                )
-            everything = summed([flow.count(keys.HEAVY_ATOMS), flow.count(keys.HYDROGENS)])
-            self._masses = self._split(flow.count(keys.MASS), everything, shares)
-        return self._masses
+    def _mean_mass(self) -> list[tuple[float, Terms]]:
+        """The mean mass as weighted parts: carbon's mass, less the hydrogens' share, plus the excess's.
 
-    def _split(self, amount: Terms, by: Terms, shares: dict[int, Bounds]) -> dict[int, Terms]:
-        """One variable for each value of `by`. It equals `amount` for the value that holds, else 0."""
-        program = self._program
-        chosen = {value: program.variable(1) for value, (low, high) in shares.items() if low <= high}
-        program.within(total(chosen.values()), ONE)
-        program.equal({variable: value for value, variable in chosen.items()}, by)
-        program.denominators.append(chosen)
-        parts = {value: program.variable(shares[value].high) for value in chosen}
-        for value, part in parts.items():
-            program.between({part: 1, chosen[value]: -shares[value].low}, 0, None)
-            program.between({part: 1, chosen[value]: -shares[value].high}, None, 0)
+        Hydrogens and excess are split over the atom count apart, which is tighter than splitting the mass.
+        """
+        if not self._mass_parts:
+            flow, heavy, light = self._flow, self._atoms, self._hydrogens()
+            everything = summed([flow.count(keys.HEAVY_ATOMS), flow.count(keys.HYDROGENS)])
+            sizes = self._indicators(everything, Bounds(heavy.low + light.low, heavy.high + light.high))
+            excess, limits = self._excess_mass()
+            hydrogens = self._split(flow.count(keys.HYDROGENS), sizes, lambda n: light.narrowed(Bounds(n - heavy.high, n - heavy.low)))
+            self._mass_parts = [(mass_of("C"), flow.one)]
+            self._mass_parts += [((mass_of("H") - mass_of("C")) / n, {part: 1}) for n, part in hydrogens.items()]
+            self._mass_parts += [(1 / n, {part: 1}) for n, part in self._split(excess, sizes, lambda _: limits).items()]
+        return self._mass_parts
+
+    def _indicators(self, count: Terms, bounds: Bounds) -> dict[int, int]:
+        """A 0/1 variable for each value of a count."""
+        chosen = {value: self._program.variable(1) for value in range(bounds.low, bounds.high + 1)}
+        self._program.within(total(chosen.values()), ONE)
+        self._program.equal({variable: value for value, variable in chosen.items()}, count)
+        self._program.denominators.append(chosen)
+        return chosen
+
+    def _split(self, amount: Terms, indicators: dict[int, int], limits: Callable[[int], Bounds]) -> dict[int, int]:
+        """A variable for each indicator, equal to `amount` if that indicator is on and to 0 otherwise."""
+        program, parts = self._program, {}
+        for value, indicator in indicators.items():
+            low, high = limits(value)
+            parts[value] = program.variable(max(high, 0), min(low, 0))
+            program.between({parts[value]: 1, indicator: -low}, 0, None)
+            program.between({parts[value]: 1, indicator: -high}, None, 0)
         program.equal(total(parts.values()), amount)
-        return {value: {part: 1} for value, part in parts.items()}
+        return parts

@@ -11,11 +11,13 @@ from ortools.sat.python import cp_model_helper as sat
 
 from polyseek.inference.milp.program import Program, Terms, Values
 
-# These programs are small and their relaxation is tight: the full LP pays, probing and cuts do not.
+# These programs are small and their relaxation is tight: the full LP pays, probing does not.
 _SETTINGS = """
     num_workers: 1  catch_sigint_signal: false  linearization_level: 2  add_lp_constraints_lazily: false
-    cp_model_probing_level: 0  symmetry_level: 0  max_presolve_iterations: 1
+    cp_model_probing_level: 0  symmetry_level: 0  max_presolve_iterations: 1  inprocessing_dtime_ratio: 0
 """
+# Three times as fast on narrow windows, but experimental in CP-SAT, so no proof may rest on it.
+_ONLY_TO_FIND = "cut_level: 0  use_new_integer_conflict_resolution: true"
 
 
 class Verdict(Enum):
@@ -44,7 +46,7 @@ class Budget(NamedTuple):
 class Run:
     """One CP-SAT search. `solve` blocks and may be called from another thread; `stop` ends it."""
 
-    def __init__(self, program: Program, maximize: Terms | None, budget: Budget, seed: int, cuts: bool) -> None:
+    def __init__(self, program: Program, maximize: Terms | None, budget: Budget, seed: int, prove: bool) -> None:
         self._model = model = sat.CpModelProto()
         for domain in program.domains:
             model.variables.add().domain.extend(domain)
@@ -60,8 +62,7 @@ class Run:
             model.objective.vars.extend(list(maximize))
             model.objective.coeffs.extend([-factor for factor in maximize.values()])
         settings = sat.SatParameters()
-        settings.merge_text_format(_SETTINGS)
-        settings.cut_level = int(cuts)
+        settings.merge_text_format(_SETTINGS + ("" if prove else _ONLY_TO_FIND))
         settings.random_seed = seed % 2**31
         settings.max_time_in_seconds = budget.seconds
         settings.max_deterministic_time = budget.effort
