@@ -28,7 +28,10 @@ def atom_environments(mol: Chem.Mol) -> set[object]:
         return atom.GetSymbol(), atom.GetIsAromatic(), atom.GetTotalNumHs(), atom.GetDegree()
 
     return {
-        (kind(atom), *sorted((str(bond.GetBondType()), kind(bond.GetOtherAtom(atom))) for bond in atom.GetBonds()))
+        (
+            kind(atom),
+            *sorted((str(bond.GetBondType()), kind(bond.GetOtherAtom(atom))) for bond in atom.GetBonds()),
+        )
         for atom in mol.GetAtoms()
         if atom.GetAtomicNum()
     }
@@ -41,7 +44,10 @@ def main() -> None:
     known = [Chem.MolFromSmiles(row["PSMILES"]) for row in rows]
     familiar = set().union(*map(atom_environments, known))
     judge = ExtraTreesRegressor(200, max_features=0.3, n_jobs=-1, random_state=0)
-    judge.fit(np.array([MORGAN.GetCountFingerprintAsNumPy(mol) for mol in known]), [float(r["Exp_Tg(K)"]) for r in rows])
+    judge.fit(
+        np.array([MORGAN.GetCountFingerprintAsNumPy(mol) for mol in known]),
+        [float(r["Exp_Tg(K)"]) for r in rows],
+    )
 
     answers, seconds, likeness = [], [], []
     with scratch_workspace() as workspace:

@@ -30,7 +30,10 @@ def main() -> None:
             for name, difference in shared.iter_rows():
                 agrees[name, own] |= difference <= limit
             differences = shared["difference"]
-            print(f"{measured}: {len(shared)} shared, median difference {differences.median():.3g}, mean {differences.mean():.3g}")
+            print(
+                f"{measured}: {len(shared)} shared, median difference {differences.median():.3g}, "
+                f"mean {differences.mean():.3g}"
+            )
     wrong = [f"{own} of {name}" for (name, own), close in agrees.items() if not close]
     judged("Values far from every measured set that has them", "; ".join(wrong) or "none", not wrong)
 

@@ -31,7 +31,11 @@ def main() -> None:
                 f"{bound.count:>16,}{len(bound.isomers):>8}{quick[-1]:>7.2f}"
             )
     judged("100 isomers, or all, and a bound", f"at most {max(quick):.2f} s", complete and max(quick) < 1)
-    judged("Exact", f"{exact} of {len(AUTHORS)}, in at most {max(full):.2f} s", exact == len(AUTHORS) and max(full) < 3)
+    judged(
+        "Exact",
+        f"{exact} of {len(AUTHORS)}, in at most {max(full):.2f} s",
+        exact == len(AUTHORS) and max(full) < 3,
+    )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,16 @@ from statistics import geometric_mean, median
 
 from ortools.linear_solver.python import model_builder
 
-from benchmarks.reference import PAPER, Case, cases, design_options, import_published, judged, scratch_workspace, spec_files
+from benchmarks.reference import (
+    PAPER,
+    Case,
+    cases,
+    design_options,
+    import_published,
+    judged,
+    scratch_workspace,
+    spec_files,
+)
 from polyseek import Workspace
 from polyseek.chem import keys
 from polyseek.chem.keys import Kind
@@ -58,8 +67,14 @@ def grown(spec: Specification, atoms: int) -> Specification:
             limits[key] = Bounds(0, by_element.get(key.subject.symbol, 2 + extra // 4))
         else:
             limits[key] = Bounds(0, {Kind.FRINGE: by_class.get(bounds.high), Kind.CONNECTING: 2}.get(key.kind, most))
-    limits |= {keys.HEAVY_ATOMS: Bounds(atoms, most), keys.INTERIOR_ATOMS: Bounds(14, most), keys.LINK_EDGES: Bounds(2, 2 + extra)}
-    return replace(spec, limits=limits, edges=tuple(replace(edge, **paths) if edge.link else edge for edge in spec.edges))
+    limits |= {
+        keys.HEAVY_ATOMS: Bounds(atoms, most),
+        keys.INTERIOR_ATOMS: Bounds(14, most),
+        keys.LINK_EDGES: Bounds(2, 2 + extra),
+    }
+    return replace(
+        spec, limits=limits, edges=tuple(replace(edge, **paths) if edge.link else edge for edge in spec.edges)
+    )
 
 
 def published_cases(workspace: Workspace, with_baseline: bool) -> None:
@@ -73,11 +88,18 @@ def published_cases(workspace: Workspace, with_baseline: bool) -> None:
             seconds, capped = baseline(case)
             ratios.append(seconds / own[-1])
             theirs = f"{seconds:.1f}{' (capped)' * capped}"
-        print(f"{case['name']:<10}{verdict:<12}{own[-1]:>10.3f}{theirs:>16}{case['cplex_seconds']:>12.1f}", flush=True)
+        print(
+            f"{case['name']:<10}{verdict:<12}{own[-1]:>10.3f}{theirs:>16}{case['cplex_seconds']:>12.1f}",
+            flush=True,
+        )
     judged("All twelve", f"{sum(own):.2f} s", sum(own) <= 4)
     judged("Slowest", f"{max(own):.2f} s", max(own) <= 1)
     if ratios:
-        judged("Geometric mean speed-up, at least", f"{geometric_mean(ratios):.0f} times", geometric_mean(ratios) >= 300)
+        judged(
+            "Geometric mean speed-up, at least",
+            f"{geometric_mean(ratios):.0f} times",
+            geometric_mean(ratios) >= 300,
+        )
 
 
 def harder_requests(workspace: Workspace) -> None:

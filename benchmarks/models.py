@@ -60,7 +60,8 @@ def table_1(workspace: Workspace) -> None:
         (model,) = workspace.train(name, descriptors="paper", protocol="paper", elements=elements)
         agreeing += model.n_rows == rows and (name == "DeC" or (model.n_descriptors == k and model.r2 >= r2 - 0.03))
         print(
-            f"{name:<9}{','.join(elements or ['all']):<14}{f'{model.n_rows}/{rows}':>10}{f'{model.n_descriptors}/{k}':>10}"
+            f"{name:<9}{','.join(elements or ['all']):<14}{f'{model.n_rows}/{rows}':>10}"
+            f"{f'{model.n_descriptors}/{k}':>10}"
             f"{f'{model.r2:.3f}/{r2:.3f}':>15}{model.grouped_r2:>9.3f}",
             flush=True,
         )
@@ -72,15 +73,22 @@ def default_models(workspace: Workspace) -> None:
         started = time.perf_counter()
         (model,) = workspace.train(name)
         seconds = time.perf_counter() - started
-        rows = workspace.sql(f"FROM training_rows JOIN models USING (model_id) WHERE property = '{name}' AND version = {model.version}")
+        rows = workspace.sql(
+            f"FROM training_rows JOIN models USING (model_id) WHERE property = '{name}' AND version = {model.version}"
+        )
         x = np.array([MORGAN.GetCountFingerprintAsNumPy(Chem.MolFromSmiles(text)) for text in rows["psmiles"]])
         trees = ExtraTreesRegressor(100, max_features=0.3, n_jobs=-1, random_state=0)
         rival = r2_score(rows["value"], cross_val_predict(trees, x, rows["value"], cv=PredefinedSplit(rows["fold"])))
         figure = (
-            f"R² {model.r2:.3f} ({r2_score(rows['value'], rows['predicted']):.3f} against medians), {model.descriptors}, "
+            f"R² {model.r2:.3f} ({r2_score(rows['value'], rows['predicted']):.3f} against medians), "
+            f"{model.descriptors}, "
             f"{model.n_polymers} polymers, extra trees {rival:.3f}, {seconds:.1f} s {' '.join(model.warnings)}"
         )
-        judged(name, figure.strip(), (model.r2 >= goal if goal else bool(model.warnings)) and seconds < SECONDS.get(name, 60))
+        judged(
+            name,
+            figure.strip(),
+            (model.r2 >= goal if goal else bool(model.warnings)) and seconds < SECONDS.get(name, 60),
+        )
 
 
 def coverage(workspace: Workspace) -> None:

@@ -55,7 +55,19 @@ def write_larger(source: Path, target: Path, times: int) -> int:
     """Write `times` as many different polymers: each with a short spacer put into its backbone."""
     with source.open() as file:
         units = [parse_psmiles(row["PSMILES"]) for row in csv.DictReader(file)]
-    spacers = [(Atom(symbol, hydrogens),) for symbol, hydrogens in (("C", 2), ("O", 0), ("S", 0), ("N", 1), ("Si", 2), ("Se", 0), ("P", 1), ("Ge", 2))]
+    spacers = [
+        (Atom(symbol, hydrogens),)
+        for symbol, hydrogens in (
+            ("C", 2),
+            ("O", 0),
+            ("S", 0),
+            ("N", 1),
+            ("Si", 2),
+            ("Se", 0),
+            ("P", 1),
+            ("Ge", 2),
+        )
+    ]
     spacers += [(*spacer, Atom("C", 2)) for spacer in spacers]
     written: dict[str, str] = {}
     for spacer in spacers:
@@ -78,7 +90,14 @@ def main() -> None:
         for case in cases():
             options = [f"--target={name}={low}:{high}" for name, (low, high) in case["targets"].items()]
             options += [f"--condition={name}={low}:{high}" for name, (low, high) in case.get("conditions", {}).items()]
-            report(f"design {case['name']}", 4, "design", *options, *(f"--{k}={v}" for k, v in spec_files(case).items()), *where)
+            report(
+                f"design {case['name']}",
+                4,
+                "design",
+                *options,
+                *(f"--{k}={v}" for k, v in spec_files(case).items()),
+                *where,
+            )
         took = seconds("demo", "-w", folder / "demo")
         judged("demo", f"{took:.0f} s", took < 60)
 

@@ -12,9 +12,7 @@ _Ranks = list[int]
 _Code = tuple[topology.Edge, ...]
 
 
-def block_codes(
-    labels: Sequence[str], edges: Sequence[topology.Edge], links: Sequence[int]
-) -> list[tuple[str, str]]:
+def block_codes(labels: Sequence[str], edges: Sequence[topology.Edge], links: Sequence[int]) -> list[tuple[str, str]]:
     """Describe each block between two link-edges, read forwards and read backwards.
 
     `links` is in the order of `topology.backbone_edges`; block i ends at link i.

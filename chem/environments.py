@@ -78,7 +78,8 @@ def environments(unit: RepeatUnit, trees: dict[int, FringeTree], aromatic: set[i
     signs = [bond_sign(b.order, i in unit.ring_bonds, i in aromatic) for i, b in enumerate(unit.bonds)]
     return {
         atom: Environment(
-            tree, tuple(sorted(Neighbour(signs[bond], types[w]) for w, bond in unit.neighbours[atom] if w in trees))
+            tree,
+            tuple(sorted(Neighbour(signs[bond], types[w]) for w, bond in unit.neighbours[atom] if w in trees)),
         )
         for atom, tree in trees.items()
     }

@@ -17,7 +17,9 @@ def kekule_forms(unit: RepeatUnit) -> Iterator[RepeatUnit]:
         unpaired, doubles = stack.pop()
         if not unpaired:
             orders = {bond: 1 + (bond in doubles) for bond in aromatic if unit.bonds[bond].order < 3}
-            yield RepeatUnit(unit.atoms, tuple(b._replace(order=orders.get(i, b.order)) for i, b in enumerate(unit.bonds)))
+            yield RepeatUnit(
+                unit.atoms, tuple(b._replace(order=orders.get(i, b.order)) for i, b in enumerate(unit.bonds))
+            )
             continue
         atom = min(unpaired)
         partners = [(other, bond) for other, bond in unit.neighbours[atom] if bond in aromatic and other in unpaired]

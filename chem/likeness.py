@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from typing import TypeAlias
 
 from rdkit import Chem, DataStructs, rdBase
 from rdkit.Chem import rdFingerprintGenerator
@@ -9,7 +10,7 @@ from rdkit.Chem import rdFingerprintGenerator
 from polyseek.chem.smiles import parse_psmiles, to_mol
 from polyseek.chem.unit import RepeatUnit
 
-Fingerprint = DataStructs.ULongSparseIntVect
+Fingerprint: TypeAlias = DataStructs.ULongSparseIntVect
 _RADIUS = 2
 _SHORTLIST = 40
 _MORGAN = rdFingerprintGenerator.GetMorganGenerator(radius=_RADIUS)

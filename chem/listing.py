@@ -1,5 +1,6 @@
 """mol-infer's names for fringe trees and descriptor columns."""
 
+import itertools
 import re
 
 from polyseek.chem import keys
@@ -26,7 +27,7 @@ def tree_from_listing(pairs: list[str], orders: list[str], charges: list[str]) -
     depths = [int(word) for word in pairs[1::2]]
     if not len(elements) == len(depths) == len(charges) == len(orders) + 1:
         raise PolyseekError(f"{len(elements)} atoms need as many depths and charges, and one bond order fewer")
-    steps = zip(depths, depths[1:], strict=False)
+    steps = itertools.pairwise(depths)
     if depths[0] or max(depths) > MAX_RHO + 1 or not all(0 < depth <= above + 1 for above, depth in steps):
         raise PolyseekError("the depths are not those of a tree listed from its root")
     if not set(orders) <= {"1", "2", "3"}:

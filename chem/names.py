@@ -39,7 +39,10 @@ def readable(descriptor: Descriptor) -> str:
 
 def element_name(element: Element) -> str:
     """The symbol, with the valence unless it is the usual one."""
-    usual = element.symbol in "H B C N O F Si P S Cl Br I".split() and parse_element(element.symbol) == element
+    usual = (
+        element.symbol in ["H", "B", "C", "N", "O", "F", "Si", "P", "S", "Cl", "Br", "I"]
+        and parse_element(element.symbol) == element
+    )
     return element.symbol if usual else f"{element.symbol}(valence {element.valence})"
 
 
@@ -54,7 +57,9 @@ def _subject(subject: keys.Subject) -> str:
             return BOND_SIGNS.get(subject.order, "~").join(map(_subject, ends))
         case FringeTree():
             opening = {1: "-", 2: ">"}.get(subject.free_valence, "")
-            return opening + _condensed(subject) + ("" if opening else f" with {subject.free_valence} skeleton valences")
+            return (
+                opening + _condensed(subject) + ("" if opening else f" with {subject.free_valence} skeleton valences")
+            )
     return str(subject)
 
 

@@ -161,7 +161,9 @@ def _syntax_error(smiles: str, label: str) -> RowError:
     if _LADDER_ENDS.search(smiles):
         return RowError("ladder polymer", f"{label} is a ladder polymer; a linear repeat unit has 2 open ends.")
     if "*" not in smiles and "[" not in smiles and _NAME.search(bare):
-        return RowError("a name, not a structure", f"{label} is a name, not a structure; write PSMILES such as *CC(*)C.")
+        return RowError(
+            "a name, not a structure", f"{label} is a name, not a structure; write PSMILES such as *CC(*)C."
+        )
     if re.search(r"\*.*[,;].*\*", smiles):
         return _several_units(label)
     if _R_GROUP.search(smiles):

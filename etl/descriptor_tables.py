@@ -14,7 +14,9 @@ def store_counts(connection: Connection, structures: Iterable[Structure], rho: i
     """Add the counts that are not there yet."""
     stored = connection.execute("SELECT DISTINCT structure_id FROM descriptor_counts WHERE rho = ?", [rho]).fetchall()
     have = {structure_id for (structure_id,) in stored}
-    new = list({s.structure_id: f'"{s.structure_id}": {s.counts}' for s in structures if s.structure_id not in have}.values())
+    new = list(
+        {s.structure_id: f'"{s.structure_id}": {s.counts}' for s in structures if s.structure_id not in have}.values()
+    )
     for start in range(0, len(new), _CHUNK):
         connection.execute(
             """
@@ -32,7 +34,9 @@ def complete_counts(store: Store, rho: int, mapper: Mapper = on_all_cores) -> in
     missing = {row["psmiles"]: row["structure_id"] for row in store.rows(query, rho)}
     if missing:
         described = describe_all(list(missing), rho, mapper=mapper).items()
-        fresh = [found._replace(structure_id=missing[text]) for text, found in described if isinstance(found, Structure)]
+        fresh = [
+            found._replace(structure_id=missing[text]) for text, found in described if isinstance(found, Structure)
+        ]
         with store.write() as connection:
             store_counts(connection, fresh, rho)
     return len(missing)

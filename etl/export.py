@@ -78,4 +78,9 @@ def _write_sdf(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
             file.write("$$$$\n")
 
 
-_WRITERS = {".csv": _write_delimited(","), ".tsv": _write_delimited("\t"), ".parquet": _write_parquet, ".sdf": _write_sdf}
+_WRITERS = {
+    ".csv": _write_delimited(","),
+    ".tsv": _write_delimited("\t"),
+    ".parquet": _write_parquet,
+    ".sdf": _write_sdf,
+}

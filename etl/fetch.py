@@ -46,7 +46,11 @@ class DataSet:
 
 def _options(structure: str, **columns: tuple[str, str | None]) -> dict[str, Any]:
     units = {name: unit for name, (_, unit) in columns.items() if unit}
-    return {"structure": structure, "properties": {name: column for name, (column, _) in columns.items()}, "units": units}
+    return {
+        "structure": structure,
+        "properties": {name: column for name, (column, _) in columns.items()},
+        "units": units,
+    }
 
 
 def _paper_part(table: str, name: str, unit: str | None) -> Part:
@@ -144,7 +148,11 @@ def _obtain(cache: Path, data_set: DataSet, path: str, mirror: str | None) -> by
     try:
         with progress.stage(f"Fetching {target.name}"):
             remote = address.startswith(("http://", "https://"))
-            data = b"".join(_download(address)) if remote else read_bytes(Path(address.removeprefix("file://")).expanduser())
+            data = (
+                b"".join(_download(address))
+                if remote
+                else read_bytes(Path(address.removeprefix("file://")).expanduser())
+            )
     except (httpx.HTTPError, httpx.InvalidURL, PolyseekError) as error:
         cause = str(error).splitlines()[0].rstrip(".") if str(error) else type(error).__name__
         raise PolyseekError(
@@ -183,5 +191,7 @@ def _find(downloads: dict[str, bytes], wanted: str) -> File:
 
 def _unscaled(file: File, offset: float, factor: float) -> File:
     header, *lines = file.data.decode().split()
-    rows = [f"{name},{offset + factor * float(value):.6g}" for name, _, value in (line.rpartition(",") for line in lines)]
+    rows = [
+        f"{name},{offset + factor * float(value):.6g}" for name, _, value in (line.rpartition(",") for line in lines)
+    ]
     return File(file.name, "\n".join([header, *rows]).encode())

@@ -39,7 +39,9 @@ class Grid:
 
 
 def looks_like_structure(cell: Cell) -> bool:
-    return isinstance(cell, str) and not {"*", "{", "["}.isdisjoint(cell) and bool(_STRUCTURE.fullmatch(tidy(cell)[:5000]))
+    return (
+        isinstance(cell, str) and not {"*", "{", "["}.isdisjoint(cell) and bool(_STRUCTURE.fullmatch(tidy(cell)[:5000]))
+    )
 
 
 def read_delimited(text: str) -> Grid:
@@ -71,10 +73,18 @@ def _split(lines: list[str], separator: str) -> Iterator[Line]:
         if '"' not in line:
             cells = line.split(None if separator == " " else separator)
         else:
-            reader = csv.reader((f"{text}\n" for text in [line, *lines[start + 1 : start + 20]]), delimiter=separator, strict=True, skipinitialspace=True)
+            reader = csv.reader(
+                (f"{text}\n" for text in [line, *lines[start + 1 : start + 20]]),
+                delimiter=separator,
+                strict=True,
+                skipinitialspace=True,
+            )
             try:
                 cells, used = next(reader), reader.line_num
-                if sum(any(map(looks_like_structure, text.split(separator))) for text in lines[start : start + used]) > 1:
+                if (
+                    sum(any(map(looks_like_structure, text.split(separator))) for text in lines[start : start + used])
+                    > 1
+                ):
                     raise csv.Error
             except csv.Error:
                 cells, used = _loosely(line, separator), 1
@@ -96,24 +106,31 @@ def read_workbook(data: bytes, name: str) -> dict[str, Grid]:
     try:
         check_archive(zipfile.ZipFile(io.BytesIO(data)), name)
         with warnings.catch_warnings(action="ignore"):
-            books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved) for saved in (True, False)]
+            books = [
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved) for saved in (True, False)
+            ]
             for sheet, formulas in zip(books[0].worksheets, books[1].worksheets, strict=True):
                 lines = []
                 for copy in (sheet, formulas):
-                    copy.reset_dimensions()  # type: ignore[attr-defined]
+                    copy.reset_dimensions()
                 for number, (row, typed) in enumerate(zip(sheet.iter_rows(), formulas.values, strict=True), 1):
                     _check_size(cells := cells + len(row), name)
                     # A formula that was never calculated is shown as it is, and so refused, not taken as empty.
                     pairs = zip(row, typed, strict=True)
                     values = [_cell(c.value if c.value is not None or c.data_type != "n" else raw) for c, raw in pairs]
-                    values = [f"{v * 100:.12g}%" if isinstance(v, float) and "%" in (c.number_format or "") else v for v, c in zip(values, row, strict=True)]
+                    values = [
+                        f"{v * 100:.12g}%" if isinstance(v, float) and "%" in (c.number_format or "") else v
+                        for v, c in zip(values, row, strict=True)
+                    ]
                     if any(tidy(value) for value in values):
                         lines.append(Line(number, values))
                 sheets[sheet.title] = Grid(lines)
     except PolyseekError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
-        raise PolyseekError(f"{name} is not a readable xlsx workbook ({error}). It may be damaged or half copied.") from None
+        raise PolyseekError(
+            f"{name} is not a readable xlsx workbook ({error}). It may be damaged or half copied."
+        ) from None
     return sheets
 
 

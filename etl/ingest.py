@@ -96,7 +96,12 @@ def _read(files: Sequence[File], name: str, request: IngestRequest, values: File
 
 
 def _check_names(request: IngestRequest, properties: list[Quantity], conditions: list[Quantity]) -> None:
-    for option, names, among in (("--unit", request.units, properties + conditions), ("--log", request.log, properties)):
+    for option, names, among in (
+        ("--unit", request.units, properties + conditions),
+        ("--log", request.log, properties),
+    ):
         for name in names:
             if clean_name(name).casefold() not in [quantity.name.casefold() for quantity in among]:
-                raise PolyseekError(f"{option} names '{name}', which is not read from this file. Add it with --property.")
+                raise PolyseekError(
+                    f"{option} names '{name}', which is not read from this file. Add it with --property."
+                )

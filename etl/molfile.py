@@ -65,7 +65,10 @@ def mol_from_block(block: str, monomer_form: bool = False) -> Chem.Mol:
         cause = "it has too few lines or fields" if isinstance(error, LookupError) else str(error)
         raise RowError("invalid molfile", f"the connection table cannot be read: {cause}.") from None
     if len(drawing.symbols) > 4 * MAX_ATOMS:
-        raise RowError("too large", f"the drawing has {len(drawing.symbols):,} atoms; the limit is {MAX_ATOMS:,} heavy ones.")
+        raise RowError(
+            "too large",
+            f"the drawing has {len(drawing.symbols):,} atoms; the limit is {MAX_ATOMS:,} heavy ones.",
+        )
     complete = _all_hydrogens_drawn(drawing)
     _mark_ends(drawing, monomer_form or complete)
     with rdBase.BlockLogs():
@@ -146,11 +149,16 @@ def _mark_ends(drawing: _Drawing, monomer_form: bool) -> None:
     bonds = drawing.bonds
     ends = [atom for atom, symbol in enumerate(drawing.symbols) if _END.fullmatch(symbol)]
     if len(drawing.brackets) > 1:
-        raise RowError("several units: a copolymer or blend", "the drawing has several bracketed units (a copolymer or blend).")
+        raise RowError(
+            "several units: a copolymer or blend",
+            "the drawing has several bracketed units (a copolymer or blend).",
+        )
     inside = next(iter(drawing.brackets.values()), set()) - set(ends)
     if inside or (len(ends) == 1 and sum(ends[0] in bond[:2] for bond in bonds) == 2):
         inside = inside or set(range(len(drawing.symbols))) - set(ends)
-        if any(drawing.charges.get(atom) for atom in set(range(len(drawing.symbols))) - {a for b in bonds for a in b[:2]}):
+        if any(
+            drawing.charges.get(atom) for atom in set(range(len(drawing.symbols))) - {a for b in bonds for a in b[:2]}
+        ):
             raise RowError("disconnected: a salt", "the drawing is disconnected (a salt); a repeat unit is one piece.")
         crossing = [(a if a in inside else b, order) for a, b, order in bonds if (a in inside) != (b in inside)]
         drawing.symbols[:] = [symbol if atom in inside else "" for atom, symbol in enumerate(drawing.symbols)]

@@ -10,8 +10,37 @@ from polyseek.chem.errors import RowError
 Cell = str | float
 
 MISSING = {
-    *("", "-", "--", "---", "?", ".", "/", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "null", "none", "nil"),
-    *("nd", "n.d.", "n.d", "n/d", "missing", "unknown", "not measured", "not available", "not determined", "\\n"),
+    *(
+        "",
+        "-",
+        "--",
+        "---",
+        "?",
+        ".",
+        "/",
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "#n/a",
+        "<na>",
+        "nan",
+        "null",
+        "none",
+        "nil",
+    ),
+    *(
+        "nd",
+        "n.d.",
+        "n.d",
+        "n/d",
+        "missing",
+        "unknown",
+        "not measured",
+        "not available",
+        "not determined",
+        "\\n",
+    ),
 }
 _NUMBER = re.compile(r"([-+]?) ?([0-9.,' ]*[0-9][.,]?)(?: ?(?:e|[x×*·] ?10\^?) ?([-+]?[0-9]{1,3}))?", re.IGNORECASE)
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -49,7 +78,11 @@ def decimal_mark(cells: Iterable[Cell], fallback: str | None) -> str | None:
     used = {mark for text in digits for mark in ".," if text.count(mark) == 1}
     if used != {","}:
         return None if "," in used else "."
-    return "," if fallback == "," or any("," in t and not _EITHER.fullmatch(t) and t.count(",") == 1 for t in digits) else None
+    return (
+        ","
+        if fallback == "," or any("," in t and not _EITHER.fullmatch(t) and t.count(",") == 1 for t in digits)
+        else None
+    )
 
 
 def parse_number(cell: Cell, mark: str | None) -> tuple[float, str]:

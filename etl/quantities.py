@@ -47,12 +47,15 @@ class Quantity:
             raise RowError("not a number", f"'{tidy(cell)}' is not a number")
         unit = parse_unit(unit_text := suffix or unit_text)
         if (unit.stored if unit else None) != self.stored_unit:
-            detail = f"'{tidy(cell)}' is in {unit_text or 'no unit'}, but the other values are in {self.stored_unit or 'none'}"
+            own, others = unit_text or "no unit", self.stored_unit or "none"
+            detail = f"'{tidy(cell)}' is in {own}, but the other values are in {others}"
             raise RowError("a different unit", detail)
         value = unit.convert(value) if unit else value
         if value <= 0 and (self.log or self.stored_unit in POSITIVE):
             scale = "on a log scale" if self.log else f"in {self.stored_unit}"
-            raise RowError("an impossible value", f"'{tidy(cell)}' gives {value:g}, but a value {scale} must be above 0")
+            raise RowError(
+                "an impossible value", f"'{tidy(cell)}' gives {value:g}, but a value {scale} must be above 0"
+            )
         return Reading(value, tidy(cell), unit_text)
 
 
@@ -116,7 +119,11 @@ def _quantity(table: Table, request: IngestRequest, name: str, source: int | lis
     unit_column = next((column for label in labels for column in matching_columns(table.headers, label)), None)
 
     def unit_of(record: Record) -> str | None:
-        return column_unit if unit_column is None or is_missing(record.cells[unit_column]) else tidy(record.cells[unit_column])
+        return (
+            column_unit
+            if unit_column is None or is_missing(record.cells[unit_column])
+            else tidy(record.cells[unit_column])
+        )
 
     units = [unit_of(record) for record in table.records]
     mark = request.decimal or decimal_mark(cells, table.decimal)
@@ -136,7 +143,9 @@ def _column_unit(table: Table, request: IngestRequest, name: str, header: str) -
     return given or in_header
 
 
-def _stored_unit(table: Table, name: str, column_unit: str | None, cells: list[Cell], units: list[str | None]) -> str | None:
+def _stored_unit(
+    table: Table, name: str, column_unit: str | None, cells: list[Cell], units: list[str | None]
+) -> str | None:
     """The column's unit; failing that, the one kind of unit that its rows give."""
     if unit := parse_unit(column_unit):
         return unit.stored

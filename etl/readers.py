@@ -58,7 +58,9 @@ def read_table(file: File, options: TableOptions, wanted: Sequence[str] = (), ke
         text, guess = decode(file.data, file.name, options.encoding)
         if molfile.is_molfile(text):
             return _molecule_table(file.name, [(Path(file.name).stem, text)])
-        notes = [f"{file.name} is not UTF-8 and was read as {guess}. If names look wrong, give --encoding."] * bool(guess)
+        notes = [f"{file.name} is not UTF-8 and was read as {guess}. If names look wrong, give --encoding."] * bool(
+            guess
+        )
         grid = read_delimited(text)
     return replace(table_from_grid(grid, place, wanted, options.structure, keyed), sheet=sheet, notes=notes)
 
@@ -79,7 +81,10 @@ def join_values(table: Table, values: Table) -> Table:
         fault = record.fault or next((match.fault for match in matches if match.fault), None)
         if len({tuple(map(tidy, match.cells[1:])) for match in matches}) > 1:
             places = " and ".join(str(match.row) for match in matches)
-            fault = RowError("conflicting values", f"{values.place} gives '{record.name}' different values in rows {places}")
+            fault = RowError(
+                "conflicting values",
+                f"{values.place} gives '{record.name}' different values in rows {places}",
+            )
         cells: list[Cell] = matches[0].cells[1:] if matches else [""] * (len(values.headers) - 1)
         joined.append(replace(record, cells=record.cells + cells, fault=fault))
     unused = len(rows.keys() - {_key(record.name) for record in table.records})
@@ -113,7 +118,13 @@ def _molecule_table(place: str, texts: Sequence[tuple[str, str]]) -> Table:
         records += [(title or (stem if len(found) == 1 else None), block, data) for title, block, data in found]
     headers = list(dict.fromkeys(header for _, _, data in records for header in data))
     rows = [
-        Record(number, block, name, [data.get(header, "") for header in headers], "\n".join([block, *data.values()]))
+        Record(
+            number,
+            block,
+            name,
+            [data.get(header, "") for header in headers],
+            "\n".join([block, *data.values()]),
+        )
         for number, (name, block, data) in enumerate(records, 1)
     ]
     return Table(place, headers, rows)

@@ -61,12 +61,19 @@ def judge(
             values, faults = _read_values(index, record, properties, conditions)
             judged.structures[structure.structure_id] = structure
             judged.rows.append(
-                SourceRow(row=record.row, name=record.name, as_written=record.structure, structure_id=structure.structure_id)
+                SourceRow(
+                    row=record.row,
+                    name=record.name,
+                    as_written=record.structure,
+                    structure_id=structure.structure_id,
+                )
             )
             judged.values += values
         if faults:
             reason = "; ".join(str(fault).removesuffix(".") for fault in faults) + "."
-            rejection = Rejection(row=record.row, reason=reason, cause=faults[0].cause, text=record.text, file=table.place)
+            rejection = Rejection(
+                row=record.row, reason=reason, cause=faults[0].cause, text=record.text, file=table.place
+            )
             result.rejected.append(rejection)
         if values or not (properties or faults):
             result.accepted += 1
@@ -99,7 +106,14 @@ def _read_values(
             return [], [*faults, error]
     ordered = dict(sorted(settings.items()))
     values = [
-        ObservedValue(row=record.row, property=name, value=value, value_as_written=text, unit_as_written=unit, conditions=ordered)
+        ObservedValue(
+            row=record.row,
+            property=name,
+            value=value,
+            value_as_written=text,
+            unit_as_written=unit,
+            conditions=ordered,
+        )
         for name, (value, text, unit) in readings.items()
     ]
     return values, faults
@@ -109,7 +123,9 @@ def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
     notes = []
     written = [row for row in judged.rows if "\n" not in row.as_written]
     if stereo := sum(any(mark in row.as_written for mark in "@/\\") for row in written):
-        notes.append(f"Stereochemistry in {stereo} of the structures is kept in the stored text; descriptors ignore it.")
+        notes.append(
+            f"Stereochemistry in {stereo} of the structures is kept in the stored text; descriptors ignore it."
+        )
     if guests := [str(row.row) for row in written if "." in row.as_written.split(" ")[0]]:
         notes.append(f"A separate neutral molecule beside the chain was left out in row {', '.join(guests[:10])}.")
     for quantity in properties:

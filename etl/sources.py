@@ -80,7 +80,11 @@ def add_source(
     insert(connection, "sources", [row])
     insert(connection, "source_rows", (source | vars(row) for row in judged.rows))
     insert(connection, "observed_values", (source | vars(value) for value in judged.values))
-    insert(connection, "rejected_rows", (source | row.model_dump(exclude={"file"}) for row in judged.result.rejected))
+    insert(
+        connection,
+        "rejected_rows",
+        (source | row.model_dump(exclude={"file"}) for row in judged.result.rejected),
+    )
     have = {structure_id for (structure_id,) in connection.execute("SELECT structure_id FROM structures").fetchall()}
     new = [structure for structure in judged.structures.values() if structure.structure_id not in have]
     insert(connection, "structures", ({k: v for k, v in s._asdict().items() if k != "counts"} for s in new))
@@ -97,7 +101,11 @@ def list_sources(store: Store) -> list[Source]:
 def remove_source(store: Store, name: str) -> list[Source]:
     """Remove the sources with this id or path, or with this file name if it is that of one path only."""
     sources = list_sources(store)
-    found = [source for source in sources if name in (source.source_id, source.file) or source.file == location(store, Path(name))]
+    found = [
+        source
+        for source in sources
+        if name in (source.source_id, source.file) or source.file == location(store, Path(name))
+    ]
     found = found or [source for source in sources if Path(source.file).name == name]
     if len({source.file for source in found}) != 1:
         problem = "names several files" if found else "is not a source"
@@ -127,11 +135,16 @@ def _supersede(connection: Connection, origin: Origin, judged: Judged) -> list[s
         if not kept:
             _delete(connection, earlier["source_id"])
         elif replaced:
-            connection.execute("DELETE FROM observed_values WHERE source_id = ? AND property IN ?", [earlier["source_id"], replaced])
+            connection.execute(
+                "DELETE FROM observed_values WHERE source_id = ? AND property IN ?",
+                [earlier["source_id"], replaced],
+            )
             update = "UPDATE sources SET result = ?, options = '{}' WHERE source_id = ?"
             connection.execute(update, [json.dumps({**result, "values": kept}), earlier["source_id"]])
         if kept and earlier["sha256"] != origin.sha256:
-            notes.append(f"{', '.join(kept)} was read from other contents of this file. To update it, name it with --property.")
+            notes.append(
+                f"{', '.join(kept)} was read from other contents of this file. To update it, name it with --property."
+            )
     return notes
 
 
@@ -140,9 +153,17 @@ def _declare(connection: Connection, table: str, key: str, quantities: Sequence[
     for quantity in quantities:
         name, unit = quantity.name, quantity.stored_unit
         if name not in stored:
-            insert(connection, table, [{key: name, "unit": unit} | ({"log_scale": False} if key == "property" else {})])
+            insert(
+                connection,
+                table,
+                [{key: name, "unit": unit} | ({"log_scale": False} if key == "property" else {})],
+            )
         elif stored[name] != unit:
-            remedy = f"Give this file's unit with --unit {name}=UNIT" if stored[name] else "Ingest the earlier file with --unit"
+            remedy = (
+                f"Give this file's unit with --unit {name}=UNIT"
+                if stored[name]
+                else "Ingest the earlier file with --unit"
+            )
             raise PolyseekError(
                 f"{place} has {name} in {unit or 'no stated unit'}, but the workspace has it in "
                 f"{stored[name] or 'no stated unit'}; these units cannot be mixed. {remedy}, or use another name."

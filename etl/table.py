@@ -76,7 +76,9 @@ def table_from_grid(grid: Grid, place: str, wanted: Sequence[str], structure: st
     body = grid.lines[start:]
     if body and _is_unit_row(body[0]):
         units = [tidy(cell).strip("()[]") for cell in body.pop(0).cells] + [""] * len(headers)
-        headers = [f"{header} [{unit}]" if known_unit(unit) else header for header, unit in zip(headers, units, strict=False)]
+        headers = [
+            f"{header} [{unit}]" if known_unit(unit) else header for header, unit in zip(headers, units, strict=False)
+        ]
     body = [line for line in body if not _is_comment(line) or any(map(_hides_structure, line.cells))]
     table = Table(place, headers, [], grid.decimal)
     column = 0 if keyed else table.column(structure) if structure else _structure_column(table, body)
@@ -104,7 +106,9 @@ def _is_data(line: Line, keyed: bool) -> bool:
 
 def _is_unit_row(line: Line) -> bool:
     filled = [tidy(cell) for cell in line.cells if tidy(cell).strip("()[]-")]
-    return any(map(known_unit, filled)) and all(known_unit(cell) or cell.lower() in ("unit", "units") for cell in filled)
+    return any(map(known_unit, filled)) and all(
+        known_unit(cell) or cell.lower() in ("unit", "units") for cell in filled
+    )
 
 
 def _find_header(lines: list[Line], wanted: Sequence[str], keyed: bool) -> tuple[int, list[str]]:
@@ -113,16 +117,27 @@ def _find_header(lines: list[Line], wanted: Sequence[str], keyed: bool) -> tuple
     width = len(lines[first].cells) if first < len(lines) else 0
 
     def names(line: Line) -> list[str]:
-        cells = [" ".join(cell.split()).removeprefix("'") if isinstance(cell, str) else tidy(cell) for cell in line.cells]
+        cells = [
+            " ".join(cell.split()).removeprefix("'") if isinstance(cell, str) else tidy(cell) for cell in line.cells
+        ]
         return [_COMMENT.sub("", cells[0], count=1) if _is_comment(line) else cells[0], *cells[1:]]
 
     def likeness(place: int) -> tuple[int, bool, int, int]:
         cells = names(lines[place])
         hits = sum(bool(matching_columns(cells, name)) for name in wanted)
-        hits += any(_STRUCTURE_HEADER.search(cell) and len(cell) < 20 for cell in cells) and (len(cells) > 1 or width < 2)
-        return hits, not _is_comment(lines[place]), sum(bool(cell) and not is_number(cell) for cell in cells), -place
+        hits += any(_STRUCTURE_HEADER.search(cell) and len(cell) < 20 for cell in cells) and (
+            len(cells) > 1 or width < 2
+        )
+        return (
+            hits,
+            not _is_comment(lines[place]),
+            sum(bool(cell) and not is_number(cell) for cell in cells),
+            -place,
+        )
 
-    candidates = [place for place in range(min(first, 200)) if likeness(place)[0] or not any(map(is_number, lines[place].cells))]
+    candidates = [
+        place for place in range(min(first, 200)) if likeness(place)[0] or not any(map(is_number, lines[place].cells))
+    ]
     best = max(candidates, key=likeness, default=None)
     if best is None or not any(likeness(best)[:2]):
         return 0, [str(column) for column in range(1, width + 1)]
@@ -138,7 +153,9 @@ def _structure_column(table: Table, body: list[Line]) -> int:
     fitting = fitting or [column for column, header in enumerate(table.headers) if _STRUCTURE_HEADER.search(header)]
     if len(fitting) > 1:
         names = " and ".join(f"'{table.headers[column]}'" for column in fitting)
-        raise PolyseekError(f"{table.place}: the columns {names} all hold structures. Which one? Name it with --structure.")
+        raise PolyseekError(
+            f"{table.place}: the columns {names} all hold structures. Which one? Name it with --structure."
+        )
     if not fitting:
         raise PolyseekError(
             f"{table.place}: no column holds repeat units, such as *CC(*)C. If one should, name it with --structure."

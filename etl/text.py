@@ -32,7 +32,9 @@ class Decoded(NamedTuple):
 def read_bytes(path: Path) -> bytes:
     try:
         if (size := path.stat().st_size) > MAX_FILE_BYTES:
-            raise PolyseekError(f"{path} has {size / 1e6:,.0f} MB; the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB. Split it.")
+            raise PolyseekError(
+                f"{path} has {size / 1e6:,.0f} MB; the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB. Split it."
+            )
         with path.open("rb") as file:
             return file.read(MAX_FILE_BYTES)
     except OSError as error:
@@ -56,8 +58,10 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
     encoding = encoding or next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:2000].count(0) > len(data[:2000]) // 4:
         encoding = "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
-    if encoding is None and not _decodes(data, encoding := "utf-8"):
-        encoding = guess = _guess(data := data.removeprefix(codecs.BOM_UTF8))
+    if encoding is None:
+        data = data.removeprefix(codecs.BOM_UTF8)
+        guess = None if _decodes(data, "utf-8") else _guess(data)
+        encoding = guess or "utf-8"
     try:
         text = data.decode(encoding)
     except LookupError:

@@ -29,7 +29,10 @@ _KNOWN = {
     **_family("g/cm³", {"g/cm3 gcm-3 gcm3 g/cc g/ml gml-1 kg/l kg/dm3": 1, "kg/m3 kgm-3 kgm3 g/l": 1e-3}),
     **_family("MPa", {"pa": 1e-6, "kpa": 1e-3, "mpa n/mm2": 1, "gpa": 1e3, "bar": 0.1, "psi": 0.00689475729}),
     **_family("Hz", {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}),
-    **_family("J/(mol K)", {"j/molk j/mol/k jmol-1k-1 j/kmol": 1, "kj/molk kj/mol/k": 1e3, "cal/molk cal/mol/k": 4.184}),
+    **_family(
+        "J/(mol K)",
+        {"j/molk j/mol/k jmol-1k-1 j/kmol": 1, "kj/molk kj/mol/k": 1e3, "cal/molk cal/mol/k": 4.184},
+    ),
     **_family("J/(g K)", {"j/gk j/g/k jg-1k-1 kj/kgk kj/kg/k": 1, "j/kgk j/kg/k jkg-1k-1": 1e-3}),
     **_family("cm³/mol", {"cm3/mol cm3mol-1 ml/mol cc/mol": 1, "l/mol": 1e3, "m3/mol": 1e6}),
     **_family("W/(m K)", {"w/mk w/m/k wm-1k-1": 1}),

@@ -26,9 +26,11 @@ def _on_dask(scheduler: str, function: Callable[[Any], Any], items: Sequence[Any
     """Dask itself gives the work of a lost worker to another."""
     try:
         import distributed
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
-        raise PolyseekError("Running on Dask needs the dask extra: pip install '.[dask]' in polyseek's checkout.") from None
+        raise PolyseekError(
+            "Running on Dask needs the dask extra: pip install '.[dask]' in polyseek's checkout."
+        ) from None
     try:
         with DaskTaskRunner(address=scheduler, client_kwargs={"timeout": CONNECT_SECONDS}) as runner:
             futures = [runner.submit(_apply, {"work": partial(function, item)}) for item in items]

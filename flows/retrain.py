@@ -36,7 +36,9 @@ def retrain_flow(workspace: Path, inbox: Path) -> RetrainResult:
             except PolyseekError as error:
                 result.errors.append(str(error))
         if requests := saved_requests(store):
-            result.designs = [entry for entry in as_task(run_batch)(store, BatchRequest(requests=requests)) if not entry.resumed]
+            result.designs = [
+                entry for entry in as_task(run_batch)(store, BatchRequest(requests=requests)) if not entry.resumed
+            ]
             result.errors += [f"Saved design {entry.name}: {entry.error}" for entry in result.designs if entry.error]
     for message in result.errors:
         log.warning(message)

@@ -21,7 +21,10 @@ POLL_SECONDS = 2
 
 def main(workspace: str, inbox: str, interval: float | None, cron: str | None, ready: str) -> None:
     # Each workspace has deployments of its own, so that several can share a server.
-    common: dict[str, Any] = {"name": deployment_name(Path(workspace)), "entrypoint_type": EntrypointType.MODULE_PATH}
+    common: dict[str, Any] = {
+        "name": deployment_name(Path(workspace)),
+        "entrypoint_type": EntrypointType.MODULE_PATH,
+    }
     retrain = retrain_flow.to_deployment(
         parameters={"workspace": workspace, "inbox": inbox},
         interval=timedelta(seconds=interval) if interval else None,

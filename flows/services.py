@@ -50,7 +50,9 @@ class Running:
         while not (health.exists() if isinstance(health, Path) else answers(health, own=True)):
             self.check()
             if time.monotonic() > deadline:
-                raise PolyseekError(f"The {self.service.name} service did not start in {START_SECONDS} s. See {self.log}.")
+                raise PolyseekError(
+                    f"The {self.service.name} service did not start in {START_SECONDS} s. See {self.log}."
+                )
             time.sleep(0.2)
 
 
@@ -110,15 +112,38 @@ def prefect_environment(store: Store) -> dict[str, str]:
 def prefect_server(store: Store, host: str, port: int, temporary: bool = False) -> Service:
     """A temporary server records the runs of one command: it has no UI and schedules nothing."""
     environment = {**prefect_environment(store), "PREFECT_API_URL": f"{address(host, port)}/api"}
-    environment |= {"PREFECT_SERVER_UI_API_URL": "/api", "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false"}
+    environment |= {
+        "PREFECT_SERVER_UI_API_URL": "/api",
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+    }
     flags = ["--no-ui", "--no-scheduler", "--no-late-runs"] if temporary else []
-    module = ["prefect", "--no-prompt", "server", "start", "--host", host, "--port", str(port), "--analytics-off", *flags]
+    module = [
+        "prefect",
+        "--no-prompt",
+        "server",
+        "start",
+        "--host",
+        host,
+        "--port",
+        str(port),
+        "--analytics-off",
+        *flags,
+    ]
     return Service("prefect", module, environment, f"{address(host, port)}/api/health")
 
 
 def mlflow_server(store: Store, host: str, port: int) -> Service:
     """One worker and no job runner: that takes a fifth of the default's start-up time and memory."""
     location = Location(store)
-    module = ["mlflow", "server", "--backend-store-uri", location.local_uri, "--host", host, "--port", str(port)]
+    module = [
+        "mlflow",
+        "server",
+        "--backend-store-uri",
+        location.local_uri,
+        "--host",
+        host,
+        "--port",
+        str(port),
+    ]
     module += ["--workers", "1", "--artifacts-destination", str(location.artifacts)]
     return Service("mlflow", module, {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}, f"{address(host, port)}/health")

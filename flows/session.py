@@ -25,7 +25,7 @@ def running_server(store: Store) -> str | None:
 
 @contextmanager
 def flow_session(store: Store) -> Iterator[None]:
-    """Flows called in this block run on the workspace's server. Import them inside it: Prefect reads its settings once."""
+    """Flows in this block run on the workspace's server. Import them inside it: Prefect reads its settings once."""
     from polyseek.flows import services
 
     url = running_server(store)
@@ -36,7 +36,10 @@ def flow_session(store: Store) -> Iterator[None]:
                 # Two servers creating one database at once would crash.
                 starting.enter_context(store.lock("prefect"))
                 service = services.prefect_server(store, services.LOOPBACK, services.free_port(), temporary=True)
-                server, url = stack.enter_context(services.started(store, service)), service.environment["PREFECT_API_URL"]
+                server, url = (
+                    stack.enter_context(services.started(store, service)),
+                    service.environment["PREFECT_API_URL"],
+                )
             elif not services.answers(f"{url.rstrip('/')}/health"):
                 raise PolyseekError(f"The Prefect server at {url} does not answer. Start it, or unset PREFECT_API_URL.")
             stack.enter_context(_client_settings(url, services.prefect_environment(store)))
@@ -60,7 +63,7 @@ def _client_settings(url: str, environment: dict[str, str]) -> Iterator[None]:
     finally:
         for name in added:
             del os.environ[name]
-    with temporary_settings({"PREFECT_API_URL": url}):
+    with temporary_settings({"api.url": url}):
         try:
             yield
         finally:

@@ -18,7 +18,14 @@ from polyseek.inference.design import design
 from polyseek.registry.jobs import import_model, train
 from polyseek.registry.opening import open_store
 from polyseek.schema.records import BatchEntry, DesignResult, IngestResult, ModelSummary, PipelineResult
-from polyseek.schema.requests import BatchRequest, DesignRequest, ImportRequest, IngestRequest, Recipe, TrainRequest
+from polyseek.schema.requests import (
+    BatchRequest,
+    DesignRequest,
+    ImportRequest,
+    IngestRequest,
+    Recipe,
+    TrainRequest,
+)
 from polyseek.schema.store import StorageError
 
 P = ParamSpec("P")
@@ -31,7 +38,13 @@ def _may_pass(task: Task[..., Any], run: TaskRun, state: State[Any]) -> bool:
 
 
 def as_task(job: Callable[P, T]) -> Task[P, T]:
-    wrap = task(cache_policy=NO_CACHE, persist_result=False, retries=2, retry_delay_seconds=[1, 5], retry_condition_fn=_may_pass)
+    wrap = task(
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        retries=2,
+        retry_delay_seconds=[1, 5],
+        retry_condition_fn=_may_pass,
+    )
     return wrap(job)
 
 
@@ -75,7 +88,9 @@ def batch_flow(workspace: Path, request: BatchRequest, dask: str | None = None) 
 
 
 @flow(name="pipeline", persist_result=False)
-def pipeline_flow(workspace: Path, data: IngestRequest | None, recipe: Recipe, request: DesignRequest) -> PipelineResult:
+def pipeline_flow(
+    workspace: Path, data: IngestRequest | None, recipe: Recipe, request: DesignRequest
+) -> PipelineResult:
     """From a table to designed polymers."""
     ingested = ingest_flow(workspace, data)
     descriptors_flow(workspace, recipe.rho)

@@ -4,12 +4,12 @@ import json
 import os
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from datetime import datetime
 from pathlib import Path
 
 from cronsim import CronSim, CronSimError
-from filelock import AcquireReturnProxy, Timeout
+from filelock import Timeout
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.flows import services
@@ -32,7 +32,9 @@ def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], No
     servers: list[Service] = []
     shown = {} if location.is_local else {"mlflow": location.uri}
     if own_prefect:
-        servers.append(services.prefect_server(store, host, services.free_port(host, request.prefect_port, "--prefect-port")))
+        servers.append(
+            services.prefect_server(store, host, services.free_port(host, request.prefect_port, "--prefect-port"))
+        )
     if "mlflow" in wanted and location.is_local:
         port = services.free_port(host, request.mlflow_port, "--mlflow-port")
         servers.append(services.mlflow_server(store, host, port))
@@ -76,7 +78,7 @@ def _deployments(store: Store, request: UpRequest, inbox: Path, api: str) -> Ser
     return Service("flows", ["polyseek.flows.serve", arguments], environment, ready)
 
 
-def _only_one(store: Store, name: str) -> AcquireReturnProxy:
+def _only_one(store: Store, name: str) -> AbstractContextManager[object]:
     try:
         return store.lock(name).acquire(timeout=1)
     except Timeout:
@@ -96,4 +98,6 @@ def _check_cron(cron: str | None) -> None:
         try:
             CronSim(cron, datetime.now())
         except CronSimError as error:
-            raise PolyseekError(f"--cron '{cron}' is not a cron schedule: {error}. An example is '0 2 * * *'.") from None
+            raise PolyseekError(
+                f"--cron '{cron}' is not a cron schedule: {error}. An example is '0 2 * * *'."
+            ) from None

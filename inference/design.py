@@ -1,6 +1,5 @@
 """The design job: plan it from the workspace, execute it, and store what it found."""
 
-
 from polyseek.inference.execute import Executed, execute
 from polyseek.inference.plan import Plan, make_plan
 from polyseek.schema.records import DesignResult
@@ -28,11 +27,17 @@ def store_design(store: Store, run: Run, plan: Plan, executed: Executed) -> Desi
     polymers = []
     for polymer in result.polymers:
         own = {**key, "polymer_id": polymer.id}
-        fields = polymer.model_dump(include={"rank", "psmiles", "conditions", "accessibility", "warnings", "isomer_count_exact"})
+        fields = polymer.model_dump(
+            include={"rank", "psmiles", "conditions", "accessibility", "warnings", "isomer_count_exact"}
+        )
         polymers.append({**own, **fields, "isomer_count": str(polymer.isomer_count)})
         isomers += [{**own, "number": number, "psmiles": text} for number, text in enumerate(polymer.isomers, 1)]
     with store.write() as connection:
-        insert(connection, "design_runs", [{**key, **summary, "solve_seconds": result.solve_seconds, "result": result.model_dump()}])
+        insert(
+            connection,
+            "design_runs",
+            [{**key, **summary, "solve_seconds": result.solve_seconds, "result": result.model_dump()}],
+        )
         insert(connection, "design_models", models)
         insert(connection, "designed_polymers", polymers)
         insert(connection, "designed_predictions", predictions)

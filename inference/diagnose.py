@@ -62,7 +62,10 @@ def conflict(spec: Specification, seconds: float) -> list[str] | None:
     The list is empty if the seed graph cannot be built at all, and None if no conflict could be proved.
     """
     deadline = time.monotonic() + seconds
-    rules: list[Descriptor | Kind] = [*spec.limits, *(kind for kind in spec.allowed if kind is not Kind.FRINGE)]
+    rules: list[Descriptor | Kind] = [
+        *spec.limits,
+        *(kind for kind in spec.allowed if kind is not Kind.FRINGE),
+    ]
 
     def impossible(kept: list[Descriptor | Kind]) -> bool:
         limits = {keys.HEAVY_ATOMS: Bounds(0, 2 * spec.max_atoms + spec.least_interior)}

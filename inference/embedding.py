@@ -12,7 +12,11 @@ _EXPLANATION_STEPS = 100_000
 
 
 def seed_faults(
-    unit: RepeatUnit, trees: dict[int, FringeTree], aromatic: set[int] | None, spec: Specification, explain: bool
+    unit: RepeatUnit,
+    trees: dict[int, FringeTree],
+    aromatic: set[int] | None,
+    spec: Specification,
+    explain: bool,
 ) -> list[str]:
     """Nothing if the seed graph fits; otherwise the rules broken by the fit that breaks fewest."""
     for tolerated in range(MOST_FAULTS_NAMED + 1 if explain else 1):

@@ -40,7 +40,15 @@ def execute(plan: Plan) -> Executed:
     wanted = request.count + (max(request.count, SPARE_CANDIDATES) if choosing else 0)
     with progress.stage("Solving", wanted) as advance:
         started = time.monotonic()
-        outcome = search(space.specs, plan.problem, wanted, started + request.time_limit, request.seed, screen, lambda: advance(1))
+        outcome = search(
+            space.specs,
+            plan.problem,
+            wanted,
+            started + request.time_limit,
+            request.seed,
+            screen,
+            lambda: advance(1),
+        )
         seconds = time.monotonic() - started
     candidates = outcome.candidates if plan.problem.objective else pick_varied(outcome.candidates, request.count)
     result = DesignResult(
@@ -83,11 +91,16 @@ def _explain(plan: Plan, space: Space, result: DesignResult) -> None:
     for label, window in plan.problem.windows.items():
         card = plan.models[label].card
         if found := reach(space.specs, plan.problem, label, seconds):
-            low, high = result.reachable[label] = (card.from_model_scale(found.low), card.from_model_scale(found.high))
+            low, high = result.reachable[label] = (
+                card.from_model_scale(found.low),
+                card.from_model_scale(found.high),
+            )
             extent = f"{low:.5g} to {high:.5g}{f' {card.unit}' if card.unit else ''}"
             overlaps = window.low <= found.high and found.low <= window.high
             clash = " Its target lies in that range, but is too narrow or conflicts with another." * overlaps
-            result.notes.append(f"{label} can reach {'' if found.proved else 'at least '}{extent} in this space.{clash}")
+            result.notes.append(
+                f"{label} can reach {'' if found.proved else 'at least '}{extent} in this space.{clash}"
+            )
     if not result.reachable:
         result.notes += [explain_empty(spec, seconds) for spec in space.specs[:2]]
 
@@ -108,7 +121,9 @@ def _describe(plan: Plan, space: Space, candidates: Sequence[Candidate]) -> list
                 if all(check(isomer, spec, plan.problem, candidate.conditions) for spec in specs):
                     raise RuntimeError(f"the isomer {isomer} failed the independent check")
             prediction = predict_unit(unit, candidate.psmiles, plan.models, candidate.conditions)
-            prediction.warnings += [f"It has {group}, which is unlikely to be stable." for group in unstable_groups(unit)]
+            prediction.warnings += [
+                f"It has {group}, which is unlikely to be stable." for group in unstable_groups(unit)
+            ]
             prediction.warnings += ["It is already in the database."] * (candidate.id in plan.known_ids)
             polymers.append(
                 DesignedPolymer(
@@ -143,6 +158,10 @@ class _Nearest:
                 place, likeness = self._neighbours.nearest(candidate.unit, list(rows))
                 row = rows[place]
                 found[label] = Neighbour(
-                    id=row.polymer_id or "", name=row.name, psmiles=row.psmiles or "", value=row.value, similarity=likeness
+                    id=row.polymer_id or "",
+                    name=row.name,
+                    psmiles=row.psmiles or "",
+                    value=row.value,
+                    similarity=likeness,
                 )
         return found

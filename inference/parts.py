@@ -77,9 +77,13 @@ class Parts:
     def _seed(self) -> tuple[list[list[Site]], dict[tuple[int, int], set[Port]]]:
         """Drop sites whose ports cannot be shared out among the vertex's edges, until nothing changes."""
         spec = self.spec
-        incident = [[i for i, e in enumerate(spec.edges) if v in e.ends and e.length.high] for v in range(len(spec.vertices))]
+        incident = [
+            [i for i, e in enumerate(spec.edges) if v in e.ends and e.length.high] for v in range(len(spec.vertices))
+        ]
         sites = [self._candidates(vertex, edges) for vertex, edges in zip(spec.vertices, incident, strict=True)]
-        offered = {(e, v): {p for site in sites[v] for p in site.ports} for v, edges in enumerate(incident) for e in edges}
+        offered = {
+            (e, v): {p for site in sites[v] for p in site.ports} for v, edges in enumerate(incident) for e in edges
+        }
         inner = {port for bonds in (2, 3) for site in self.path_sites(bonds) for port in site.ports}
         via_path = {e: self._facing(inner, e) if edge.length.high > 1 else set() for e, edge in enumerate(spec.edges)}
         pending = set(range(len(sites)))
@@ -87,10 +91,18 @@ class Parts:
             vertex = pending.pop()
             others = {edge: sum(spec.edges[edge].ends) - vertex for edge in incident[vertex]}
             slots = [
-                (via_path[e] | self._facing(offered[e, other] if spec.edges[e].length.low <= 1 else (), e), spec.edges[e].length.low > 0)
+                (
+                    via_path[e] | self._facing(offered[e, other] if spec.edges[e].length.low <= 1 else (), e),
+                    spec.edges[e].length.low > 0,
+                )
                 for e, other in others.items()
             ]
-            slots.append((self.branch_ports if spec.vertices[vertex].longest_chain else set(), spec.vertices[vertex].needs_chain))
+            slots.append(
+                (
+                    self.branch_ports if spec.vertices[vertex].longest_chain else set(),
+                    spec.vertices[vertex].needs_chain,
+                )
+            )
             sharings = {site: list(_share_out(site.ports, slots)) for site in sites[vertex]}
             sites[vertex] = [site for site in sites[vertex] if sharings[site]]
             for place, (edge, other) in enumerate(others.items()):
@@ -246,5 +258,9 @@ def bond_tally(config: EdgeConfig, link: bool) -> list[Descriptor]:
     if config.order > 1:
         tally.append(Descriptor(Kind.BOND_ORDER, config.order))
     if link:
-        tally += [Descriptor(Kind.LINK_EDGE, config), Descriptor(Kind.LINK_BOND, config.bond), keys.LINK_EDGES]
+        tally += [
+            Descriptor(Kind.LINK_EDGE, config),
+            Descriptor(Kind.LINK_BOND, config.bond),
+            keys.LINK_EDGES,
+        ]
     return tally

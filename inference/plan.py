@@ -47,7 +47,8 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
             raise PolyseekError(f"The target for {label} must reach above 0, because its model is on a log scale.")
         targets[label] = (low, high)
         windows[label] = Window(
-            -math.inf if low is None else card.to_model_scale(low), math.inf if high is None else card.to_model_scale(high)
+            -math.inf if low is None else card.to_model_scale(low),
+            math.inf if high is None else card.to_model_scale(high),
         )
     notes = list(dict.fromkeys(note for model in models.values() for note in model.card.doubts() + model.card.notes))
     objective = Objective(labels[named[goal].model_id], 1 if request.maximize else -1) if goal else None
@@ -66,10 +67,14 @@ def _conditions(request: DesignRequest, models: dict[str, Model], notes: list[st
         for name, card in model.card.conditions.items():
             if name not in ranges:
                 ranges[name] = Window(card.typical, card.typical)
-                notes.append(f"The condition {name} is set to {card.typical:g}, the median in training. Change it with --condition.")
+                notes.append(
+                    f"The condition {name} is set to {card.typical:g}, the median in training. See --condition."
+                )
             if card.log and ranges[name].low <= 0:
                 raise PolyseekError(f"The condition {name} must be above 0: the {label} model takes its logarithm.")
             scales.setdefault(name, set()).add(card.log)
             if len(scales[name]) > 1 and ranges[name].low < ranges[name].high:
-                raise PolyseekError(f"One model takes the logarithm of {name} and another does not. Give {name} one value.")
+                raise PolyseekError(
+                    f"One model takes the logarithm of {name} and another does not. Give {name} one value."
+                )
     return ranges

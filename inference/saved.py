@@ -18,6 +18,8 @@ def saved_requests(store: Store) -> dict[str, DesignRequest]:
 
 def remove_request(store: Store, name: str) -> None:
     if name not in (names := saved_requests(store)):
-        raise PolyseekError(f"No design request is saved as '{name}'. The saved ones are: {', '.join(names) or 'none'}.")
+        raise PolyseekError(
+            f"No design request is saved as '{name}'. The saved ones are: {', '.join(names) or 'none'}."
+        )
     with store.write() as connection:
         connection.execute("DELETE FROM saved_requests WHERE name = ?", [name])

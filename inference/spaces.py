@@ -37,10 +37,14 @@ def choose_space(plan: Plan) -> Space:
     request, models = plan.request, plan.models
     for smarts in [*request.require, *request.exclude]:
         parse_smarts(smarts)
-    wishes = Wishes(request.elements, Bounds(*request.atoms) if request.atoms else ANY, request.require, request.exclude)
+    wishes = Wishes(
+        request.elements, Bounds(*request.atoms) if request.atoms else ANY, request.require, request.exclude
+    )
     rhos = {model.card.rho for model in models.values()}
     if len(rhos) > 1:
-        raise PolyseekError(f"The models {', '.join(models)} differ in their branch parameter. Train them with one --rho.")
+        raise PolyseekError(
+            f"The models {', '.join(models)} differ in their branch parameter. Train them with one --rho."
+        )
     if request.spec:
         return _given(request.spec, models, wishes)
     return _derived(plan, wishes, rhos.pop())
@@ -64,7 +68,9 @@ def _derived(plan: Plan, wishes: Wishes, rho: int) -> Space:
     request, models, rows = plan.request, plan.models, plan.rows
     known = {row.psmiles: row.name or row.psmiles for label in rows for row in rows[label] if row.psmiles}
     if not known and not request.like:
-        raise PolyseekError("The models were imported without structures, so there is nothing to derive a space from. Give --spec or --like.")
+        raise PolyseekError(
+            "The models were imported without structures to derive a space from. Give --spec or --like."
+        )
 
     def examples(texts: Sequence[str]) -> dict[str, Example]:
         made = {text: Example.of(known[text], parse_psmiles(text), rho) for text in texts}
@@ -76,9 +82,15 @@ def _derived(plan: Plan, wishes: Wishes, rho: int) -> Space:
     if request.like:
         given = [Example.of(quote(text.strip()), parse_psmiles(text), rho) for text in request.like]
         if None in given:
-            raise PolyseekError(f"--like {quote(request.like[given.index(None)])}: its backbone has no single bond to cut.")
+            raise PolyseekError(
+                f"--like {quote(request.like[given.index(None)])}: its backbone has no single bond to cut."
+            )
         specs = derive_spaces(filter(None, given), common_environments(background), largest, wishes)
-        return Space(specs, f"the polymers built on the rings and backbone of {', '.join(e.name for e in given if e)}", True)
+        return Space(
+            specs,
+            f"the polymers built on the rings and backbone of {', '.join(e.name for e in given if e)}",
+            True,
+        )
 
     distance = _Distance(plan)
     nearest: list[tuple[float, Example]] = []
@@ -98,7 +110,11 @@ def _derived(plan: Plan, wishes: Wishes, rho: int) -> Space:
             "No training polymer fits the options for elements, atoms and SMARTS, so there is nothing to derive a "
             "space from. Loosen them, or give a polymer that has what you need with --like."
         )
-    return Space(specs, f"{len(specs)} seed graphs from the training polymers nearest the targets, of {len(known):,}", True)
+    return Space(
+        specs,
+        f"the {len(specs)} seed graphs nearest the targets among {len(known):,} training polymers",
+        True,
+    )
 
 
 class _Distance:
@@ -123,7 +139,9 @@ class _Distance:
 
     def predicted(self, example: Example) -> float:
         conditions = {name: window.low for name, window in self._problem.conditions.items()}
-        return sum(self._gap(name, model.predict(example.counts, conditions)) for name, model in self._problem.models.items())
+        return sum(
+            self._gap(name, model.predict(example.counts, conditions)) for name, model in self._problem.models.items()
+        )
 
     def _gap(self, name: str, value: float) -> float:
         (low, high), spread = self._aims[name]

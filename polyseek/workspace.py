@@ -168,7 +168,9 @@ class Workspace:
         chosen, reading = predict.choose_models(self._open(), _names(models)), checked(TableOptions, options)
         settings = predict.checked_conditions(conditions or {}, chosen)
         found = predict.predict_texts(_names(psmiles), chosen, settings, explain)
-        return found + (predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain) if file else [])
+        return found + (
+            predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain) if file else []
+        )
 
     def design(
         self,
@@ -215,7 +217,9 @@ class Workspace:
         from polyseek.inference.spec_files import read_spec
         from polyseek.schema.requests import IsomerRequest, checked
 
-        return find_isomers(checked(IsomerRequest, {"polymer": str(polymer), "spec": read_spec(spec, fringe), **options}))
+        return find_isomers(
+            checked(IsomerRequest, {"polymer": str(polymer), "spec": read_spec(spec, fringe), **options})
+        )
 
     def check_spec(self, spec: PathLike, *, fringe: PathLike | None = None) -> list[records.SpaceSummary]:
         """Read a specification and try to build a polymer from each of its spaces."""
@@ -304,4 +308,7 @@ def _design_request(targets: Mapping[str, object] | None, options: dict[str, Any
     spec, fringe = options.pop("spec", None), options.pop("fringe", None)
     if fringe and not spec:
         raise PolyseekError("A fringe file needs its instance file. Give that with --spec.")
-    return checked(DesignRequest, {"targets": targets or {}, "spec": read_spec(spec, fringe) if spec else None, **options})
+    return checked(
+        DesignRequest,
+        {"targets": targets or {}, "spec": read_spec(spec, fringe) if spec else None, **options},
+    )

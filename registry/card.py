@@ -106,7 +106,9 @@ class ModelCard(BaseModel):
         settings = {name: conditions.get(name, card.typical) for name, card in self.conditions.items()}
         for name, card in self.conditions.items():
             if card.log and settings[name] <= 0:
-                raise PolyseekError(f"The condition {name} must be above 0: the {self.property} model takes its logarithm.")
+                raise PolyseekError(
+                    f"The condition {name} must be above 0: the {self.property} model takes its logarithm."
+                )
         middle = self.linear.predict(counts, settings)
         low, value, high = (self.from_model_scale(middle + side * self.half_width) for side in (-1, 0, 1))
         terms = self._contributions(counts, settings) if explain else None
@@ -124,7 +126,9 @@ class ModelCard(BaseModel):
         if new := sorted({key.subject for key in counts if isinstance(key.subject, Element)} - self.elements):
             found.append(f"{model} has never seen the element {', '.join(map(element_name, new))}.")
         fragments = {self._as_modelled(key) for key in counts if key.kind in _FRAGMENTS} - self._seen_as_modelled
-        if names := [readable(key) for key in sorted(filter(None, fragments), key=lambda k: (_FRAGMENTS.index(k.kind), str(k)))]:
+        if names := [
+            readable(key) for key in sorted(filter(None, fragments), key=lambda k: (_FRAGMENTS.index(k.kind), str(k)))
+        ]:
             more = f" and {len(names) - _NAMED_FRAGMENTS} more" if len(names) > _NAMED_FRAGMENTS else ""
             found.append(f"{model} has never seen these fragments: {'; '.join(names[:_NAMED_FRAGMENTS])}{more}.")
         size, most = counts[keys.HEAVY_ATOMS], self.seen[keys.HEAVY_ATOMS]
@@ -135,7 +139,9 @@ class ModelCard(BaseModel):
             if name not in conditions:
                 found.append(f"{model} needs the condition {name}; it used {card.typical:g}, the median in training.")
             elif not card.low <= conditions[name] <= card.high:
-                found.append(f"{model} saw the condition {name} from {card.low:g} to {card.high:g}, not {conditions[name]:g}.")
+                found.append(
+                    f"{model} saw the condition {name} from {card.low:g} to {card.high:g}, not {conditions[name]:g}."
+                )
         return found
 
     def _as_modelled(self, key: Descriptor) -> Descriptor | None:
@@ -152,7 +158,11 @@ class ModelCard(BaseModel):
             for key, term in self.linear.contributions(counts).items()
         ]
         terms += [
-            Contribution(name=f"condition {name}", value=settings[name], contribution=term.weight * term.scaled(settings[name]))
+            Contribution(
+                name=f"condition {name}",
+                value=settings[name],
+                contribution=term.weight * term.scaled(settings[name]),
+            )
             for name, term in self.linear.conditions.items()
         ]
         terms.sort(key=lambda term: (-abs(term.contribution), term.name))

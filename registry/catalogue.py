@@ -88,7 +88,9 @@ def find_model(store: Store, reference: str) -> Model:
         if name.casefold() in map(str.casefold, properties(store)):
             raise PolyseekError(f"{name} has data but no model yet. Run `polyseek train` first.")
         known = [model.card.property for model in champions(store)]
-        raise PolyseekError(f"Unknown property '{name}': it has no model. {_choices(name, known, 'Ingest and train first.')}")
+        raise PolyseekError(
+            f"Unknown property '{name}': it has no model. {_choices(name, known, 'Ingest and train first.')}"
+        )
     for model in models:
         if str(model.version) == version or (model.champion and version in ("", "champion")):
             return model
@@ -110,7 +112,9 @@ def training_rows(store: Store, model: Model) -> list[TrainingRow]:
 
 def _load(store: Store, condition: str, *parameters: object) -> list[Model]:
     rows = store.rows(f"FROM models WHERE {condition} ORDER BY property, version", *parameters)
-    return [Model(r["model_id"], r["version"], r["champion"], r["decision"], ModelCard.from_json(r["card"])) for r in rows]
+    return [
+        Model(r["model_id"], r["version"], r["champion"], r["decision"], ModelCard.from_json(r["card"])) for r in rows
+    ]
 
 
 def _choices(name: str, known: Sequence[str], otherwise: str) -> str:

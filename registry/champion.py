@@ -24,7 +24,9 @@ def decide(store: Store, dataset: Dataset, new: Fitted, champion: Model | None) 
     if champion is None:
         return Decision(True, "Champion: there was none.")
     card, own = new.card, f"version {champion.version}"
-    rival = champion.card.recipe.model_copy(update={"elements": card.recipe.elements, "protocol": card.recipe.protocol, "log": card.recipe.log})
+    rival = champion.card.recipe.model_copy(
+        update={"elements": card.recipe.elements, "protocol": card.recipe.protocol, "log": card.recipe.log}
+    )
     same_rows = dataset if rival.rho == card.rho else with_rho(dataset, rival.rho)
     theirs = card.grouped_r2 if rival == card.recipe else evaluate(same_rows, rival, dataset.folds).r2
     scores = f"R² {card.grouped_r2:.3f} against {theirs:.3f} for the recipe of {own} on the same folds"
@@ -32,15 +34,23 @@ def decide(store: Store, dataset: Dataset, new: Fitted, champion: Model | None) 
         return Decision(False, f"Not champion: {scores}.")
     before, after = _on_shared_polymers(store, new, champion)
     if after < before - TOLERATED_FALL:
-        return Decision(False, f"Not champion: on the polymers that {own} also knew, R² fell from {before:.3f} to {after:.3f}.")
-    return Decision(True, f"Champion: {scores}. Version {champion.version} had {champion.card.grouped_r2:.3f} on its own data.")
+        return Decision(
+            False,
+            f"Not champion: on the polymers that {own} also knew, R² fell from {before:.3f} to {after:.3f}.",
+        )
+    return Decision(
+        True,
+        f"Champion: {scores}. Version {champion.version} had {champion.card.grouped_r2:.3f} on its own data.",
+    )
 
 
 def _on_shared_polymers(store: Store, new: Fitted, champion: Model) -> tuple[float, float]:
     """Both versions' held-out predictions against today's values, so that a corrected value counts for the new one."""
     earlier = {(row.polymer_id, str(row.conditions)): row.predicted for row in training_rows(store, champion)}
     shared = [
-        (row.value, earlier[key], row.predicted) for row in new.rows if (key := (row.polymer_id, str(row.conditions))) in earlier
+        (row.value, earlier[key], row.predicted)
+        for row in new.rows
+        if (key := (row.polymer_id, str(row.conditions))) in earlier
     ]
     if len(shared) < MIN_POLYMERS or new.card.unit != champion.card.unit:
         return 0.0, 0.0

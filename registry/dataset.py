@@ -87,7 +87,7 @@ class Dataset:
 
     @cached_property
     def folds(self) -> Folds:
-        return np.array(self._groups) % FOLDS
+        return np.array([group % FOLDS for group in self._groups])
 
     def check(self) -> None:
         if (different := len(set(self._groups))) < MIN_POLYMERS:
@@ -97,7 +97,9 @@ class Dataset:
             )
         values = [median(sample.measured) for sample in self.samples]
         if math.isclose(min(values), max(values)):
-            raise PolyseekError(f"{self.property} is constant: every polymer has {values[0]:g}, so there is nothing to learn.")
+            raise PolyseekError(
+                f"{self.property} is constant: every polymer has {values[0]:g}, so there is nothing to learn."
+            )
 
     def matrices(self, descriptor_set: DescriptorSet, try_log: bool) -> list[Matrix]:
         """One matrix, or two if the conditions could also be taken as logarithms."""
@@ -105,7 +107,11 @@ class Dataset:
         extra = _ALWAYS if descriptor_set is DescriptorSet.PAPER else []
         descriptors = sorted({key for row in rows for key in row}.union(extra), key=str)
         column = {key: place for place, key in enumerate(descriptors)}
-        entries = ([v for row in rows for v in row.values()], [column[k] for row in rows for k in row], np.cumsum([0, *map(len, rows)]))
+        entries = (
+            [v for row in rows for v in row.values()],
+            [column[k] for row in rows for k in row],
+            np.cumsum([0, *map(len, rows)]),
+        )
         x = sparse.csr_array(entries, shape=(len(rows), len(descriptors)), dtype=float)
         repeats = [sample.values(descriptor_set) for sample in self.samples]
         y, measured = np.array([median(values) for values in repeats]), np.concatenate(repeats)
@@ -113,13 +119,24 @@ class Dataset:
             y, measured = np.log10(y), np.log10(measured)
         owners = np.repeat(np.arange(len(repeats)), [len(values) for values in repeats])
         names = sorted(self.samples[0].conditions)
-        settings = np.array([[s.conditions[name] for name in names] for s in self.samples]).reshape(len(rows), len(names))
+        settings = np.array([[s.conditions[name] for name in names] for s in self.samples]).reshape(
+            len(rows), len(names)
+        )
         wide = np.array([self.spans_decades(name) for name in names], dtype=bool)
         choices = {False: settings}
         if try_log and wide.any():
             choices[True] = np.where(wide, np.log10(np.where(wide, settings, 1)), settings)
         return [
-            Matrix(descriptor_set, descriptors, names, logged, sparse.hstack([x, sparse.csr_array(columns)], format="csr"), y, measured, owners)
+            Matrix(
+                descriptor_set,
+                descriptors,
+                names,
+                logged,
+                sparse.hstack([x, sparse.csr_array(columns)], format="csr"),
+                y,
+                measured,
+                owners,
+            )
             for logged, columns in choices.items()
         ]
 
@@ -170,8 +187,14 @@ def _with_common_conditions(rows: list[Row], notes: list[str]) -> list[Row]:
     """Model the conditions that at least half the rows give, and leave out the rows that lack one."""
     given = Counter(name for row in rows for name in row["conditions"])
     used = sorted(name for name, count in given.items() if 2 * count >= len(rows))
-    notes += [f"The condition {name} is given for only {given[name]} rows and is ignored." for name in given if name not in used]
-    kept = [{**r, "conditions": {n: r["conditions"][n] for n in used}} for r in rows if r["conditions"].keys() >= set(used)]
+    notes += [
+        f"The condition {name} is given for only {given[name]} rows and is ignored."
+        for name in given
+        if name not in used
+    ]
+    kept = [
+        {**r, "conditions": {n: r["conditions"][n] for n in used}} for r in rows if r["conditions"].keys() >= set(used)
+    ]
     if len(kept) < len(rows):
         notes.append(f"{len(rows) - len(kept)} rows without the condition {' or '.join(used)} are left out.")
     return kept

@@ -39,7 +39,8 @@ def fit(dataset: Dataset, recipe: Recipe) -> Fitted:
     weights, intercept = final_fit(matrix, penalty)
     fitted = describe(dataset, recipe, evaluation, matrix, weights, intercept)
     trials: list[dict[str, str | float]] = [
-        {"descriptors": f"{m.descriptor_set}{'_log' * m.logged}", "alpha": alpha, "r2": score} for m, alpha, score in search
+        {"descriptors": f"{m.descriptor_set}{'_log' * m.logged}", "alpha": alpha, "r2": score}
+        for m, alpha, score in search
     ]
     return Fitted(fitted.card.model_copy(update={"alpha": penalty, "r2": r2}), fitted.rows, trials)
 
@@ -54,8 +55,13 @@ def describe(
         largest |= {key: count for key, count in sample.counts.items() if count > largest.get(key, 0)}
     conditions = {}
     for name, weight in zip(matrix.conditions, weights[len(matrix.descriptors) :], strict=True):
-        values, log = [sample.conditions[name] for sample in samples], matrix.logged and dataset.spans_decades(name)
-        conditions[name] = ConditionCard(weight=weight, log=log, low=min(values), high=max(values), typical=median(values))
+        values, log = (
+            [sample.conditions[name] for sample in samples],
+            matrix.logged and dataset.spans_decades(name),
+        )
+        conditions[name] = ConditionCard(
+            weight=weight, log=log, low=min(values), high=max(values), typical=median(values)
+        )
     card = ModelCard(
         property=dataset.property,
         unit=dataset.unit,

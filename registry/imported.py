@@ -1,5 +1,6 @@
 """Read a model published in mol-infer's files: PREFIX_desc.csv, PREFIX_linreg.txt and PREFIX_values.txt."""
 
+import itertools
 import math
 from pathlib import Path
 
@@ -29,9 +30,14 @@ from polyseek.schema.store import Store
 
 def read_published(store: Store, request: ImportRequest) -> Fitted:
     """The files hold no held-out predictions, so scores come from a refit of their table with polymers held out."""
-    files = [File.at(Path(f"{request.prefix}{end}").expanduser()) for end in ("_desc.csv", "_linreg.txt", "_values.txt")]
+    files = [
+        File.at(Path(f"{request.prefix}{end}").expanduser()) for end in ("_desc.csv", "_linreg.txt", "_values.txt")
+    ]
     table, values = (read_table(file, TableOptions(), keyed=True) for file in (files[0], files[2]))
-    x, measured = _numbers(table), dict(zip((r.name for r in values.records), _numbers(values)[:, -1], strict=True))
+    x, measured = (
+        _numbers(table),
+        dict(zip((r.name for r in values.records), _numbers(values)[:, -1], strict=True)),
+    )
     if unknown := [record for record in table.records if record.name not in measured]:
         raise PolyseekError(f"{table.place}, row {unknown[0].row}: '{unknown[0].name}' has no value in {values.place}.")
     scaled, offset = _weights(files[1], x.shape[1], table.place)
@@ -55,17 +61,47 @@ def read_published(store: Store, request: ImportRequest) -> Fitted:
         found, value = structures.get(record.name), [float(measured[record.name])]
         counts = _counts(dict(zip(descriptors, row[known], strict=True)), f"{table.place}, row {record.row}")
         settings = dict(zip(conditions, row[others].tolist(), strict=True))
-        samples.append(Sample(found and found.polymer_id, record.name, found and found.psmiles, counts, settings, value, value))
+        samples.append(
+            Sample(
+                found and found.polymer_id,
+                record.name,
+                found and found.psmiles,
+                counts,
+                settings,
+                value,
+                value,
+            )
+        )
 
     taken = dict.fromkeys([*properties(store), *(model.card.property for model in all_models(store))])
     dataset = Dataset(clean_name(request.property, taken), unit and unit.stored, False, samples, digest(files)[:16])
     dataset.check()
     y = np.array([sample.measured[0] for sample in samples])
-    matrix = Matrix(DescriptorSet.PAPER, descriptors, conditions, False, sparse.csr_array(x[:, known + others]), y, y, np.arange(len(y)))
-    fitted = describe(dataset, recipe, grouped_evaluation([matrix], dataset.folds, None), matrix, weights[known + others], intercept)
+    matrix = Matrix(
+        DescriptorSet.PAPER,
+        descriptors,
+        conditions,
+        False,
+        sparse.csr_array(x[:, known + others]),
+        y,
+        y,
+        np.arange(len(y)),
+    )
+    fitted = describe(
+        dataset,
+        recipe,
+        grouped_evaluation([matrix], dataset.folds, None),
+        matrix,
+        weights[known + others],
+        intercept,
+    )
     width = max(fitted.card.half_width, half_width(np.abs(x @ weights + intercept - y)))
     notes = ["The weights are the published ones. The scores are those of a refit of their table."]
-    return Fitted(fitted.card.model_copy(update={"protocol": "imported", "half_width": width, "notes": notes}), fitted.rows, [])
+    return Fitted(
+        fitted.card.model_copy(update={"protocol": "imported", "half_width": width, "notes": notes}),
+        fitted.rows,
+        [],
+    )
 
 
 def _numbers(table: Table) -> Array:
@@ -89,7 +125,9 @@ def _weights(file: File, columns: int, table_name: str) -> tuple[Array, float]:
     except ValueError:
         raise PolyseekError(f"{file.name} must hold only numbers: K, then K weights, then the intercept.") from None
     if not count == len(weights) == columns or not all(map(math.isfinite, [*weights, intercept])):
-        raise PolyseekError(f"{file.name} gives K = {count:g} and {len(weights)} weights, but {table_name} has {columns} descriptors.")
+        raise PolyseekError(
+            f"{file.name} gives K = {count:g} and {len(weights)} weights, but {table_name} has {columns} descriptors."
+        )
     return np.array(weights), intercept
 
 
@@ -99,7 +137,7 @@ def _columns(table: Table) -> list[Descriptor | str]:
         columns = [descriptor_from_column(header) or header for header in table.headers[1:]]
     except PolyseekError as error:
         raise PolyseekError(f"{table.place}, header: {error}.") from None
-    for column, following in zip(columns, columns[1:], strict=False):
+    for column, following in itertools.pairwise(columns):
         if isinstance(column, str) and isinstance(following, Descriptor):
             raise PolyseekError(f"{table.place}, header: '{column}' is not one of the paper's descriptors.")
     return columns
@@ -108,7 +146,12 @@ def _columns(table: Table) -> list[Descriptor | str]:
 def _counts(values: dict[Descriptor, float], place: str) -> dict[Descriptor, int]:
     """The counts behind a row. Its fringe trees give the mass and the hydrogens."""
     counts = {key: round(value) for key, value in values.items() if value and key != keys.MEAN_MASS}
-    nodes = [node for key, n in counts.items() if isinstance(key.subject, FringeTree) for node in [*key.subject.nodes()] * min(n, 1000)]
+    nodes = [
+        node
+        for key, n in counts.items()
+        if isinstance(key.subject, FringeTree)
+        for node in [*key.subject.nodes()] * min(n, 1000)
+    ]
     if not nodes or len(nodes) != counts.get(keys.HEAVY_ATOMS) or keys.RANK not in counts:
         raise PolyseekError(f"{place}: its fringe trees (FC_ columns), n and rank do not describe a repeat unit.")
     counts[keys.HYDROGENS] = sum(node.hydrogens for node in nodes)

@@ -78,7 +78,12 @@ def fit_path(matrix: Matrix, train: Mask, penalties: Array, scale_on_all: bool =
     if len(varying) and len(positive):
         # With a Gram matrix the solver reads only the shape of x.
         shape = np.broadcast_to(0.0, x.shape)
-        options = {"precompute": np.ascontiguousarray(gram), "Xy": products, "check_input": False, "copy_X": False}
+        options = {
+            "precompute": np.ascontiguousarray(gram),
+            "Xy": products,
+            "check_input": False,
+            "copy_X": False,
+        }
         scaled[:, : len(positive)] = lasso_path(shape, centred, alphas=positive, tol=1e-4, max_iter=1000, **options)[1]
     if len(varying) and len(positive) < len(penalties):
         scaled[:, -1] = np.linalg.lstsq(gram, products, rcond=1e-10)[0]
@@ -122,7 +127,7 @@ def grouped_evaluation(matrices: Sequence[Matrix], folds: Folds, penalty: float 
     owners = matrices[0].owners
     predicted, measured = np.zeros(len(folds)), np.zeros(len(owners))
     for fold in names:
-        place, step = np.unravel_index(np.argmin(inner_errors[fold]), inner_errors[fold].shape)
+        place, step = divmod(int(np.argmin(inner_errors[fold])), inner_errors.shape[2])
         rows = folds == fold
         predicted[rows] = outer[place, rows, step]
         measured[rows[owners]] = matrices[place].measured[rows[owners]]
@@ -147,7 +152,9 @@ def paper_search(matrices: Sequence[Matrix], penalty: float | None) -> list[tupl
             [r_squared(matrix.y[test], column) for column in path.predict(matrix.x[test]).T]
             for test, path in zip(tests, paths, strict=True)
         ]
-        trials = [(matrix, float(alpha), float(r2)) for alpha, r2 in zip(penalties, np.median(scores, axis=0), strict=True)]
+        trials = [
+            (matrix, float(alpha), float(r2)) for alpha, r2 in zip(penalties, np.median(scores, axis=0), strict=True)
+        ]
         search += trials if penalty is None else trials[-1:]
     return search
 
@@ -156,6 +163,6 @@ def _fit_all(jobs: Sequence[tuple[Matrix, Mask]], penalties: Array, scale_on_all
     pool = ThreadPoolExecutor(cpu_count())
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning), threadpool_limits(1):
         try:
-            return list(pool.map(lambda job: fit_path(*job, penalties, scale_on_all), jobs))
+            return list(pool.map(lambda job: fit_path(job[0], job[1], penalties, scale_on_all), jobs))
         finally:
             pool.shutdown(cancel_futures=True)

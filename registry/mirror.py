@@ -1,34 +1,35 @@
 """Keep DuckDB's copy of the registry up to date, so that SQL can join models and `predict` starts fast."""
 
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING
+
+from mlflow.entities.model_registry import ModelVersion
 
 from polyseek.chem.descriptors import spelling_free
 from polyseek.chem.keys import HYDROGENS, MASS, MEAN_MASS
 from polyseek.registry.card import ModelCard
+from polyseek.registry.tracking import Registry
 from polyseek.schema.runs import Run
-from polyseek.schema.store import Connection, Store, fetch, identifier, insert, literal
-
-if TYPE_CHECKING:
-    from polyseek.registry.tracking import Registry
+from polyseek.schema.store import Connection, Row, Store, fetch, identifier, insert, literal
 
 
-def mirror(store: Store, registry: "Registry", finished: Run | None = None) -> None:
+def mirror(store: Store, registry: Registry, finished: Run | None = None) -> None:
     """Copy what is new in the registry. `finished` is closed in the same write."""
     registry.close_abandoned({row["run_id"] for row in store.rows("SELECT run_id FROM runs WHERE status <> 'done'")})
     versions = registry.versions()
     champions = {name: registry.champion_of(name) for name in {version.name for version in versions}}
     states = {str(v.run_id): (int(v.version), int(v.version) == champions[v.name], True) for v in versions}
-    stored = {r["model_id"]: (r["version"], r["champion"], r["registered"]) for r in store.rows("SELECT * EXCLUDE card FROM models")}
-    states |= {model_id: (version, False, False) for model_id, (version, _, _) in stored.items() if model_id not in states}
+    stored = {
+        r["model_id"]: (r["version"], r["champion"], r["registered"])
+        for r in store.rows("SELECT * EXCLUDE card FROM models")
+    }
+    states |= {
+        model_id: (version, False, False) for model_id, (version, _, _) in stored.items() if model_id not in states
+    }
     new = [(version, *registry.download(version)) for version in versions if version.run_id not in stored]
     if states != stored or finished:
         with store.write() as connection:
             for version, card, rows in new:
-                created = datetime.fromtimestamp(version.creation_timestamp / 1000, UTC).replace(tzinfo=None)
-                model = {"model_id": version.run_id, "property": card.property, "card": card.model_dump(mode="json")}
-                model |= {"promoted": version.tags["promoted"] == "true", "decision": version.tags["decision"]}
-                insert(connection, "models", [{**model, "version": 0, "champion": False, "registered": True, "created_at": created}])
+                insert(connection, "models", [_model_row(version, card)])
                 insert(connection, "training_rows", ({"model_id": version.run_id, **vars(row)} for row in rows))
             for model_id, state in states.items():
                 if state != stored.get(model_id):
@@ -40,6 +41,20 @@ def mirror(store: Store, registry: "Registry", finished: Run | None = None) -> N
     registry.location.mark_mirrored()
 
 
+def _model_row(version: ModelVersion, card: ModelCard) -> Row:
+    return {
+        "model_id": version.run_id,
+        "property": card.property,
+        "version": int(version.version),
+        "champion": False,
+        "registered": True,
+        "promoted": version.tags["promoted"] == "true",
+        "decision": version.tags["decision"],
+        "created_at": datetime.fromtimestamp(version.creation_timestamp / 1000, UTC).replace(tzinfo=None),
+        "card": card.model_dump(mode="json"),
+    }
+
+
 def _rebuild_wide_views(connection: Connection) -> None:
     """One view a champion, `wide."NAME"`: its training rows, with a column for each of its descriptors."""
     connection.execute("DROP SCHEMA wide CASCADE; CREATE SCHEMA wide")
@@ -49,7 +64,9 @@ def _rebuild_wide_views(connection: Connection) -> None:
             descriptors = {*card.seen, MEAN_MASS} - {MASS, HYDROGENS}
         else:
             descriptors = set(filter(None, map(spelling_free, card.seen)))
-        columns = ", ".join(f"coalesce(cells[{literal(n)}], 0) AS {identifier(n)}" for n in sorted(map(str, descriptors)))
+        columns = ", ".join(
+            f"coalesce(cells[{literal(n)}], 0) AS {identifier(n)}" for n in sorted(map(str, descriptors))
+        )
         view = f"wide.{identifier(card.property)}"
         connection.execute(
             f"""

@@ -14,7 +14,14 @@ def parity_png(card: ModelCard, rows: Sequence[TrainingRow]) -> bytes:
     axes = figure.add_subplot()
     ends = [min(measured + predicted), max(measured + predicted)]
     axes.plot(ends, ends, color="#8a94a0", linewidth=0.8)
-    axes.scatter(measured, predicted, s=14 if len(rows) < 500 else 4, alpha=0.6 if len(rows) < 500 else 0.25, color="#1f6f8b", linewidths=0)
+    axes.scatter(
+        measured,
+        predicted,
+        s=14 if len(rows) < 500 else 4,
+        alpha=0.6 if len(rows) < 500 else 0.25,
+        color="#1f6f8b",
+        linewidths=0,
+    )
     if card.log_scale:
         axes.set(xscale="log", yscale="log")
     unit = f" ({card.unit})" if card.unit else ""

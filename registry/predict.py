@@ -21,7 +21,9 @@ def choose_models(store: Store, references: Sequence[str]) -> dict[str, Model]:
     """The models named as `NAME` or `NAME@VERSION`, or every champion."""
     models = [find_model(store, reference) for reference in references] or champions(store)
     if not models:
-        raise PolyseekError("There is no model yet. Run `polyseek ingest` and `polyseek train`, or try `polyseek demo`.")
+        raise PolyseekError(
+            "There is no model yet. Run `polyseek ingest` and `polyseek train`, or try `polyseek demo`."
+        )
     return labelled(models)
 
 
@@ -41,7 +43,11 @@ def checked_conditions(given: Mapping[str, float], models: Mapping[str, Model]) 
 
 
 def predict_unit(
-    unit: RepeatUnit, psmiles: str, models: Mapping[str, Model], conditions: Mapping[str, float], explain: bool = False
+    unit: RepeatUnit,
+    psmiles: str,
+    models: Mapping[str, Model],
+    conditions: Mapping[str, float],
+    explain: bool = False,
 ) -> Prediction:
     counts = {rho: count_descriptors(unit, rho) for rho in {model.card.rho for model in models.values()}}
     prediction = Prediction(id=polymer_id(unit), psmiles=psmiles)
@@ -59,7 +65,11 @@ def predict_texts(
 
 
 def predict_file(
-    path: Path, options: TableOptions, models: Mapping[str, Model], conditions: Mapping[str, float], explain: bool
+    path: Path,
+    options: TableOptions,
+    models: Mapping[str, Model],
+    conditions: Mapping[str, float],
+    explain: bool,
 ) -> list[Prediction]:
     """A bad row stays in its place, with the reason as its warning."""
     table, predictions = read_table(File.at(path), options), []
@@ -71,6 +81,10 @@ def predict_file(
             unit = unit_from_mol(read_mol(record.structure))
             found = predict_unit(unit, write_psmiles(unit) if drawn else record.structure, models, conditions, explain)
         except RowError as error:
-            found = Prediction(id=None, psmiles="" if drawn else record.structure, warnings=[f"{table.place}, row {record.row}: {error}"])
+            found = Prediction(
+                id=None,
+                psmiles="" if drawn else record.structure,
+                warnings=[f"{table.place}, row {record.row}: {error}"],
+            )
         predictions.append(found.model_copy(update={"name": record.name}))
     return predictions

@@ -14,7 +14,7 @@ class PolymerModel(PythonModel):
     def load_context(self, context: Any) -> None:
         self.card = Path(context.artifacts["card"]).read_text(encoding="utf-8")
 
-    def predict(self, context: Any, model_input: TypeFromExample, params: dict[str, Any] | None = None) -> Any:  # type: ignore[valid-type]
+    def predict(self, context: Any, model_input: TypeFromExample, params: dict[str, Any] | None = None) -> Any:
         return predict_frame(self.card, model_input, params)
 
 

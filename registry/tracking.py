@@ -88,7 +88,10 @@ class Registry:
 
     def download(self, version: ModelVersion) -> tuple[ModelCard, list[TrainingRow]]:
         with tempfile.TemporaryDirectory() as folder:
-            paths = [self._client.download_artifacts(str(version.run_id), name, folder) for name in ("card.json", "training_rows.json")]
+            paths = [
+                self._client.download_artifacts(str(version.run_id), name, folder)
+                for name in ("card.json", "training_rows.json")
+            ]
             card, rows = (Path(path).read_text(encoding="utf-8") for path in paths)
         return ModelCard.from_json(card), [TrainingRow.model_validate(row) for row in json.loads(rows)]
 
@@ -134,28 +137,43 @@ class Registry:
     def _experiment(self) -> str:
         experiment = self._client.get_experiment_by_name(EXPERIMENT)
         if experiment and experiment.lifecycle_stage != "active":
-            raise PolyseekError(f"The MLflow experiment '{EXPERIMENT}' was deleted. Restore it with `mlflow experiments restore`.")
+            raise PolyseekError(
+                f"The MLflow experiment '{EXPERIMENT}' was deleted. Restore it with `mlflow experiments restore`."
+            )
         return str(experiment.experiment_id if experiment else self._client.create_experiment(EXPERIMENT))
 
 
 def _metrics(card: ModelCard, search: list[dict[str, str | float]]) -> list[Metric]:
-    scores = {"r2": card.r2, "grouped_r2": card.grouped_r2, "mae": card.mae, "interval_half_width": card.half_width}
+    scores = {
+        "r2": card.r2,
+        "grouped_r2": card.grouped_r2,
+        "mae": card.mae,
+        "interval_half_width": card.half_width,
+    }
     scores |= {"n_weights": len(card.weights), "n_polymers": card.n_polymers}
     stamp = int(time.time() * 1000)
     metrics = [Metric(name, value, stamp, 0) for name, value in scores.items()]
     steps = {alpha: step for step, alpha in enumerate(dict.fromkeys(float(trial["alpha"]) for trial in search))}
     metrics += [Metric("search/alpha", alpha, stamp, step) for alpha, step in steps.items()]
-    return metrics + [Metric(f"search/r2_{t['descriptors']}", float(t["r2"]), stamp, steps[float(t["alpha"])]) for t in search]
+    return metrics + [
+        Metric(f"search/r2_{t['descriptors']}", float(t["r2"]), stamp, steps[float(t["alpha"])]) for t in search
+    ]
 
 
 def _parameters(card: ModelCard) -> list[Param]:
-    fields = card.model_dump(include={"property", "unit", "log_scale", "descriptors", "protocol", "alpha", "rho"}, mode="json")
+    fields = card.model_dump(
+        include={"property", "unit", "log_scale", "descriptors", "protocol", "alpha", "rho"}, mode="json"
+    )
     fields["elements"] = ",".join(card.recipe.elements or ["all"])
     return [Param(name, str(value)) for name, value in fields.items()]
 
 
-def _write_artifacts(folder: Path, card: ModelCard, rows: list[TrainingRow], search: list[dict[str, str | float]]) -> None:
-    from polyseek.registry.plots import parity_png  # matplotlib is slow to import, and only training needs it.
+def _write_artifacts(
+    folder: Path, card: ModelCard, rows: list[TrainingRow], search: list[dict[str, str | float]]
+) -> None:
+    from polyseek.registry.plots import (
+        parity_png,
+    )  # matplotlib is slow to import, and only training needs it.
 
     (folder / "card.json").write_text(card.model_dump_json(indent=1), encoding="utf-8")
     (folder / "training_rows.json").write_text(json.dumps([row.model_dump() for row in rows]), encoding="utf-8")

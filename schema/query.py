@@ -38,17 +38,23 @@ def run_query(store: Store, query: str, parse_json: bool = False) -> Answer:
             if not statements:
                 raise PolyseekError("The query is empty.")
             if statements[-1].type not in (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN):
-                raise PolyseekError("polyseek sql is read-only: it runs queries, and cannot change data or write files.")
+                raise PolyseekError(
+                    "polyseek sql is read-only: it runs queries, and cannot change data or write files."
+                )
             result = connection.execute(query)
             description, rows = result.description, result.fetchall()
     except duckdb.Error as error:
         raise PolyseekError(f"The query failed. {error}") from None
     columns: list[str] = []
     for name, *_ in description:
-        columns.append(next(n for n in (name, *(f"{name}_{i}" for i in range(1, len(description)))) if n not in columns))
+        columns.append(
+            next(n for n in (name, *(f"{name}_{i}" for i in range(1, len(description)))) if n not in columns)
+        )
     readers = {"BIGNUM": int, "JSON": json.loads if parse_json else str}
     converters = [readers.get(str(kind), _plain) for _, kind, *_ in description]
-    converted = ([None if v is None else convert(v) for convert, v in zip(converters, row, strict=True)] for row in rows)
+    converted = (
+        [None if v is None else convert(v) for convert, v in zip(converters, row, strict=True)] for row in rows
+    )
     return Answer(columns, [dict(zip(columns, row, strict=True)) for row in converted])
 
 

@@ -37,8 +37,12 @@ class IngestResult(BaseModel):
 
     @classmethod
     def combined(cls, file: str, parts: list["IngestResult"]) -> "IngestResult":
-        sums = {field: sum(getattr(part, field) for part in parts) for field in ("rows", "accepted", "refused", "empty")}
-        lists = {field: [x for part in parts for x in getattr(part, field)] for field in ("rejected", "notes", "errors")}
+        sums = {
+            field: sum(getattr(part, field) for part in parts) for field in ("rows", "accepted", "refused", "empty")
+        }
+        lists = {
+            field: [x for part in parts for x in getattr(part, field)] for field in ("rejected", "notes", "errors")
+        }
         lists["notes"] = list(dict.fromkeys(lists["notes"]))
         values = sum((Counter(part.values) for part in parts), Counter[str]())
         unchanged = all(part.unchanged for part in parts)
@@ -165,7 +169,9 @@ class IsomerResult(BaseModel):
     isomers: list[str]
 
     def _repr_html_(self) -> str:
-        return f"<p>{'' if self.exact else 'At least '}{self.count:,} isomers</p>" + "".join(map(draw, self.isomers[:12]))
+        return f"<p>{'' if self.exact else 'At least '}{self.count:,} isomers</p>" + "".join(
+            map(draw, self.isomers[:12])
+        )
 
 
 class SpaceSummary(BaseModel):

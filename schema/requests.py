@@ -3,7 +3,15 @@
 import math
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.fringe import DEFAULT_RHO, MAX_RHO
@@ -108,7 +116,9 @@ class DesignRequest(Request):
     like: Texts = Field([], description="Derive the search space from these PSMILES")
     spec: SpecText | None = Field(None, description="An explicit specification")
     elements: list[Symbol] | None = None
-    atoms: Annotated[tuple[AtomCount, AtomCount], AfterValidator(_ordered)] | None = Field(None, description="Heavy atoms")
+    atoms: Annotated[tuple[AtomCount, AtomCount], AfterValidator(_ordered)] | None = Field(
+        None, description="Heavy atoms"
+    )
     require: Texts = Field([], description="SMARTS that must all occur")
     exclude: Texts = Field([], description="SMARTS that must not occur")
     count: int = Field(1, ge=1, le=10_000)

@@ -50,7 +50,9 @@ def recorded(store: Store, kind: str, request: BaseModel) -> Iterator[Run]:
         yield run
         _forget(marker)
     except BaseException as error:
-        ending = ("failed", first_line(error)) if isinstance(error, Exception) else ("interrupted", "Stopped by a signal.")
+        ending = (
+            ("failed", first_line(error)) if isinstance(error, Exception) else ("interrupted", "Stopped by a signal.")
+        )
         with suppress(PolyseekError):
             with store.write() as connection:
                 run.finish(connection, *ending)

@@ -104,7 +104,9 @@ class Store:
         version = self._version() if self.exists else 0
         if self.exists:
             shutil.copyfile(self._file, self._next_file)
-        with duckdb.connect(self._next_file, config={**_CONFIG, "storage_compatibility_version": _STORAGE}) as connection:
+        with duckdb.connect(
+            self._next_file, config={**_CONFIG, "storage_compatibility_version": _STORAGE}
+        ) as connection:
             connection.begin()
             for number, script in enumerate(migrations()[version:], version + 1):
                 connection.execute(script)

@@ -7,7 +7,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 
 from polyseek.chem import keys
 from polyseek.chem.descriptors import count_descriptors
@@ -18,7 +18,17 @@ from polyseek.inference.spec.model import ANY, NONE, Bounds, SeedEdge, SeedVerte
 
 MOST_POLYMERS = 2500
 USUAL = ["*C*", "*C(*)*"]
-OTHERS = ["*C(*)(*)*", "*O*", "*C(*)C", "*C(*)Cl", "*C(*)=O", "*N(*)*", "*S(*)(=O)=O", "*S*", "*[N+](*)(*)[O-]"]
+OTHERS = [
+    "*C(*)(*)*",
+    "*O*",
+    "*C(*)C",
+    "*C(*)Cl",
+    "*C(*)=O",
+    "*N(*)*",
+    "*S(*)(=O)=O",
+    "*S*",
+    "*[N+](*)(*)[O-]",
+]
 TIPS = {1: ["*CC", "*OC", "*C=O", "*C(*)C"], 2: ["*CCC", "*COC", "*OCC", "*C(*)CC"]}
 
 # Each edge is (first, second, shortest, longest, link).
@@ -28,9 +38,23 @@ SEEDS = {
     "fits in many ways": [(0, 1, 1, 2, True), (1, 2, 1, 2, True), (2, 0, 1, 2, True)],
     "ring on the backbone": [(0, 1, 1, 1, False), (0, 1, 1, 3, False), (0, 1, 1, 3, True)],
     "pendant path": [(0, 1, 1, 1, True), (0, 1, 1, 2, True), (1, 2, 1, 3, False)],
-    "optional chord": [(0, 1, 1, 1, False), (1, 2, 1, 1, False), (2, 3, 1, 1, False), (3, 0, 1, 1, False), (1, 3, 0, 1, False), (0, 2, 1, 2, True)],
+    "optional chord": [
+        (0, 1, 1, 1, False),
+        (1, 2, 1, 1, False),
+        (2, 3, 1, 1, False),
+        (3, 0, 1, 1, False),
+        (1, 3, 0, 1, False),
+        (0, 2, 1, 2, True),
+    ],
     "optional ring": [(0, 1, 1, 1, False), (1, 2, 1, 2, False), (0, 2, 0, 1, False), (2, 0, 2, 3, True)],
-    "two rings": [(0, 1, 1, 1, False), (0, 1, 2, 2, False), (2, 3, 1, 1, False), (2, 3, 2, 2, False), (1, 2, 1, 3, True), (3, 0, 1, 3, True)],
+    "two rings": [
+        (0, 1, 1, 1, False),
+        (0, 1, 2, 2, False),
+        (2, 3, 1, 1, False),
+        (2, 3, 2, 2, False),
+        (1, 2, 1, 3, True),
+        (3, 0, 1, 3, True),
+    ],
     "one ring, long linker": [(0, 1, 1, 1, False), (0, 1, 2, 2, False), (0, 1, 3, 5, True)],
 }
 
@@ -86,7 +110,9 @@ def with_random_limits(spec, polymers, chance):
         counts = all_counts(chance.choice(polymers), spec.rho)
         key = chance.choice(sorted(counts.keys() - {keys.MASS, keys.HYDROGENS}, key=str))
         value = counts[key]
-        spec = spec.limited(key, chance.choice([Bounds(0, value - 1), Bounds(value, value), Bounds(value + 1), Bounds(value)]))
+        spec = spec.limited(
+            key, chance.choice([Bounds(0, value - 1), Bounds(value, value), Bounds(value + 1), Bounds(value)])
+        )
     if chance.random() < 0.3:
         kind = chance.choice([Kind.EDGE, Kind.LINK_EDGE, Kind.ATOM_CLASS, Kind.BOND])
         some = chance.sample(polymers, min(3, len(polymers)))
@@ -122,8 +148,11 @@ def enumerate_polymers(spec):
             inner.append(list(range(size, size + max(length - 1, 0))))
             size += len(inner[-1])
             path = [edge.ends[0], *inner[-1], edge.ends[1]] if length else []
-            bonds += [(a, b, index) for a, b in zip(path, path[1:], strict=False)]
-        owners = [*((vertex, [v]) for v, vertex in enumerate(spec.vertices)), *zip(spec.edges, inner, strict=True)]
+            bonds += [(a, b, index) for a, b in pairwise(path)]
+        owners = [
+            *((vertex, [v]) for v, vertex in enumerate(spec.vertices)),
+            *zip(spec.edges, inner, strict=True),
+        ]
         for choice in product(*(chain_choices(owner, atoms) for owner, atoms in owners)):
             total, grown = size, list(bonds)
             for root, length in (pair for pairs in choice for pair in pairs):

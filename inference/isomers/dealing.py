@@ -53,7 +53,11 @@ class Dealer:
             dealt: dict[int, FringeTree] = {}
 
             def fitting(atom: int) -> Iterator[FringeTree]:
-                cards = [t for t in decks[skeleton.colours[atom]].elements() if len(around[atom]) > 1 or t.height == self._rho]
+                cards = [
+                    t
+                    for t in decks[skeleton.colours[atom]].elements()
+                    if len(around[atom]) > 1 or t.height == self._rho
+                ]
                 return iter(dict.fromkeys(chance.sample(cards, len(cards))))
 
             stack = [fitting(tips_first[0])]
@@ -96,7 +100,10 @@ def _automorphisms(skeleton: Skeleton, around: topology.Adjacency) -> Iterator[l
     links = set(skeleton.links)
     neighbours = [{(other, bond in links) for other, bond in pairs} for pairs in around]
     looks = [
-        (colour, sorted((skeleton.colours[other], len(around[other]), bond in links) for other, bond in pairs))
+        (
+            colour,
+            sorted((skeleton.colours[other], len(around[other]), bond in links) for other, bond in pairs),
+        )
         for colour, pairs in zip(skeleton.colours, around, strict=True)
     ]
     rarity = Counter(skeleton.colours)
@@ -109,9 +116,9 @@ def _automorphisms(skeleton: Skeleton, around: topology.Adjacency) -> Iterator[l
         atom = order[len(stack) - 1][0]
         taken.discard(image.pop(atom, -1))
         for target in stack[-1]:
-            if target not in taken and looks[target] == looks[atom]:
-                if all((image[w], link) in neighbours[target] for w, link in neighbours[atom] if w in image):
-                    break
+            alike = target not in taken and looks[target] == looks[atom]
+            if alike and all((image[w], link) in neighbours[target] for w, link in neighbours[atom] if w in image):
+                break
         else:
             stack.pop()
             continue

@@ -11,7 +11,10 @@ from polyseek.inference.isomers.stock import Stock
 from polyseek.inference.parts import Parts, Port, Site, config_of, picks
 from polyseek.inference.spec.model import SeedEdge, SeedVertex, Specification
 
-PATH, CHAIN = -1, -2  # Slots for the newest atom of a path and of a side chain; seed vertices have their index.
+PATH, CHAIN = (
+    -1,
+    -2,
+)  # Slots for the newest atom of a path and of a side chain; seed vertices have their index.
 
 Ports = tuple[Port, ...]
 
@@ -80,7 +83,9 @@ class Growth:
     def __init__(self, spec: Specification, stock: Stock) -> None:
         self._spec, self._stock, self._parts = spec, stock, Parts(stock.narrow(spec))
         self._order = _edge_order(spec)
-        self._last_edge = {end: place for place, (index, *_) in enumerate(self._order) for end in spec.edges[index].ends}
+        self._last_edge = {
+            end: place for place, (index, *_) in enumerate(self._order) for end in spec.edges[index].ends
+        }
         self._tips, self._straight, self._forked = (self._by_port(self._parts.path_sites(n)) for n in (1, 2, 3))
         self._vertex_atoms = [self._by_port(self._parts.vertex_sites(index)) for index in range(len(spec.vertices))]
         self._states: list[_State] = []
@@ -98,7 +103,13 @@ class Growth:
             state = self._states[number]
             grow = self._grow_chain if state.chain else self._grow_path if state.path else self._begin
             moves = self._moves[number] = [
-                Move(cost, self._number(new), bool(step and step.colour is not None), bool(step and step.link), step)
+                Move(
+                    cost,
+                    self._number(new),
+                    bool(step and step.colour is not None),
+                    bool(step and step.link),
+                    step,
+                )
                 for cost, new, step in grow(state)
             ]
         return moves
@@ -147,7 +158,11 @@ class Growth:
         if (ports := state.open_ports[source]) is None:
             for port, atoms in self._vertex_atoms[source].items():
                 for cost, colour, rest in (atom for atom in atoms if all(port <= other for other in atom.rest)):
-                    yield cost, _with_ports(state, source, (port, *rest)), Step(None, source, 0, False, colour)
+                    yield (
+                        cost,
+                        _with_ports(state, source, (port, *rest)),
+                        Step(None, source, 0, False, colour),
+                    )
             return
         edge = self._spec.edges[index]
         if edge.length.low == 0 and not (edge.double_bonds.low or edge.triple_bonds.low):
@@ -216,7 +231,10 @@ class Growth:
         links = [edge.length for edge in edges if edge.link]
         return (
             sum(max(edge.length.low - 1, 0) + _chain_atoms(edge, 0, False) for edge in edges),
-            sum(edge.length.high - 1 + min(edge.side_chains.high, edge.length.high - 1) * edge.longest_chain for edge in edges),
+            sum(
+                edge.length.high - 1 + min(edge.side_chains.high, edge.length.high - 1) * edge.longest_chain
+                for edge in edges
+            ),
             sum(length.low for length in links),
             sum(length.high for length in links),
         )

@@ -7,7 +7,7 @@ symmetry moves a bundle; those few are expanded and counted one by one.
 """
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import NamedTuple
@@ -84,7 +84,10 @@ class FamilyCounter:
         if math.prod(choice.node.ways for choice in choices if isinstance(choice, _Bundle)) > MAX_NODES:
             raise OutOfBudget
         seen: set[str] = set()
-        for parts in product(*(c.node.linkers() if isinstance(c, _Bundle) else [[c]] for c in choices)):
+        ways: list[Iterable[Sequence[Step | None]]] = [
+            c.node.linkers() if isinstance(c, _Bundle) else [[c]] for c in choices
+        ]
+        for parts in product(*ways):
             if (skeleton := _built(parts)) and (key := skeleton.key()) not in seen:
                 seen.add(key)
                 yield self._dealer.count(skeleton)

@@ -124,7 +124,8 @@ class SkeletonSearch:
 def build(steps: Iterable[Step | None]) -> Skeleton | None:
     """Carry out the steps. Nothing comes of them if they bond two atoms twice away from the backbone."""
     colours: list[int] = []
-    bonds, links, plain = [], [], set()
+    bonds: list[Bond] = []
+    links, plain = [], set()
     slots: dict[int | None, int] = {}
     for source, target, order, link, colour, _, _ in filter(None, steps):
         first = slots.get(source)

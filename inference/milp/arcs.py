@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import permutations
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 from polyseek.inference.milp.program import Program, Terms, Values, add_to, combine, total
 from polyseek.inference.parts import Port, Site
@@ -64,8 +64,12 @@ class Chains:
     starts: dict[Port, Terms] = field(default_factory=lambda: defaultdict(dict))
     ends: dict[Port, Terms] = field(default_factory=lambda: defaultdict(dict))
 
+    @property
+    def arcs(self) -> list[tuple[BondArc | AtomArc, int]]:
+        return [*self.bonds, *self.atoms]
 
-Arc = TypeVar("Arc", BondArc, AtomArc)
+
+Arc = TypeVar("Arc", bound=BondArc | AtomArc)
 Walk = list[BondArc | AtomArc]
 
 
@@ -146,7 +150,12 @@ class Trail(Chains):
     """
 
     def __init__(
-        self, program: Program, alphabet: Alphabet, starts: Iterable[Port], ends: Iterable[Port], length: Bounds
+        self,
+        program: Program,
+        alphabet: Alphabet,
+        starts: Iterable[Port],
+        ends: Iterable[Port],
+        length: Bounds,
     ) -> None:
         super().__init__()
         ports = {bond.leave for bonds in alphabet.bonds.values() for bond in bonds}
@@ -166,7 +175,7 @@ class Trail(Chains):
     def _connect(self, program: Program, bonded: dict[Port, Terms], longest: int) -> None:
         """Send a second flow from the start to every bond end in use, so that no cycle floats free."""
         joining: dict[tuple[Port, Port], list[int]] = defaultdict(list)
-        for arc, variable in [*self.bonds, *self.atoms]:
+        for arc, variable in self.arcs:
             if arc.enter != arc.leave:
                 joining[arc.enter, arc.leave].append(variable)
         most = 2 * longest
@@ -181,7 +190,7 @@ class Trail(Chains):
 
     def walk(self, port: Port, values: Values) -> Walk:
         """Order the arcs in use into a trail from `port` (Hierholzer's algorithm, alternating)."""
-        unused = Counter({arc: values[variable] for arc, variable in [*self.bonds, *self.atoms] if values[variable]})
+        unused = Counter({arc: values[variable] for arc, variable in self.arcs if values[variable]})
         open_steps: Walk = []
         done: Walk = []
         while True:
@@ -198,7 +207,7 @@ class Trail(Chains):
 
 
 def _reversed(arc: Arc) -> Arc:
-    return arc._replace(enter=arc.leave, leave=arc.enter)
+    return cast(Arc, arc._replace(enter=arc.leave, leave=arc.enter))
 
 
 def _undirected(arc: Arc) -> Arc:

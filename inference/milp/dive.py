@@ -29,7 +29,9 @@ class Relaxation:
             if when is None:
                 unit = max(map(abs, terms.values()), default=1) or 1
                 factors = [factor / unit for factor in terms.values()]
-                model.constraint.add(var_index=terms, coefficient=factors, lower_bound=low / unit, upper_bound=high / unit)
+                model.constraint.add(
+                    var_index=terms, coefficient=factors, lower_bound=low / unit, upper_bound=high / unit
+                )
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
         self._solver.LoadModelFromProto(model)
         self._solver.SetSolverSpecificParametersAsString(

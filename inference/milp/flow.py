@@ -77,7 +77,9 @@ class PolymerFlow:
         if length.high > 1 and self.chain_lengths(edge).high:
             sites = sites + self._parts.path_sites(3)
         starts, ends = (sorted(self._parts.ports_on(index, end)) if edge.length.high else [] for end in edge.ends)
-        alphabet = Alphabet.between(starts, sites, lambda port: self._parts.mates_on(port, index), self._parts.branch_ports)
+        alphabet = Alphabet.between(
+            starts, sites, lambda port: self._parts.mates_on(port, index), self._parts.branch_ports
+        )
         path: Layers | Trail
         if length.high > LONGEST_LAYERED:
             path = Trail(program, alphabet, starts, ends, length)
@@ -143,7 +145,9 @@ class PolymerFlow:
             for length in range(lengths.low, lengths.high + 1):
                 starts[length] |= dict.fromkeys(ports)
         first_ports = [port for ports in starts.values() for port in ports]
-        alphabet = Alphabet.between(first_ports, self._parts.path_sites(2), lambda port: self._parts.mates_on(port, None))
+        alphabet = Alphabet.between(
+            first_ports, self._parts.path_sites(2), lambda port: self._parts.mates_on(port, None)
+        )
         owners = [min(v.side_chains.high, 1) for v in self.spec.vertices]
         owners += [min(e.side_chains.high, max(e.length.high - 1, 0)) for e in self.spec.edges]
         units = min(sum(owners), self._spare)
@@ -177,7 +181,7 @@ class PolymerFlow:
     def _mark_structure(self) -> None:
         self.program.structure = len(self.program.domains)
         flexible = [chains for chains in [*self.paths, self.side_chains] if chains.atoms]
-        self.program.blocks = [[variable for _, variable in [*c.bonds, *c.atoms]] for c in flexible]
+        self.program.blocks = [[variable for _, variable in c.arcs] for c in flexible]
 
     def _count_atoms(self) -> None:
         """Fringe trees are not placed: each group of interchangeable trees only has to meet its demand."""
@@ -203,8 +207,10 @@ class PolymerFlow:
         for (config, link), terms in self._bonds.items():
             self._tally(bond_tally(config, link), self.program.named(terms, most))
         one = self.one
-        used = [(summed(path.starts.values()), 1) if edge.length.low == 0 else (one, 1)
-                for edge, path in zip(self.spec.edges, self.paths, strict=True)]
+        used = [
+            (summed(path.starts.values()), 1) if edge.length.low == 0 else (one, 1)
+            for edge, path in zip(self.spec.edges, self.paths, strict=True)
+        ]
         self.counts[keys.RANK] = combine(*used, (one, 1 - len(self.spec.vertices)))
 
     def _choose_connecting_bond(self) -> dict[EdgeConfig, int]:
@@ -226,5 +232,3 @@ class PolymerFlow:
     def _tally(self, descriptors: Iterable[Descriptor], number: Terms) -> None:
         for descriptor in descriptors:
             add_to(self.counts[descriptor], number)
-
-

@@ -70,7 +70,9 @@ class Predictions:
         counts = self._counts(model.descriptor_set)
         # Each part is a weight, what it multiplies, and the most that can be.
         parts = [
-            (weight, counts[key], self._most(key, counts[key])) for key, weight in model.weights.items() if key in counts
+            (weight, counts[key], self._most(key, counts[key]))
+            for key, weight in model.weights.items()
+            if key in counts
         ]
         constant, error = model.intercept, 0.0
         for name, term in model.conditions.items():
@@ -146,7 +148,11 @@ class Predictions:
             everything = summed([flow.count(keys.HEAVY_ATOMS), flow.count(keys.HYDROGENS)])
             sizes = self._indicators(everything, Bounds(heavy.low + light.low, heavy.high + light.high))
             excess, limits = self._excess_mass()
-            hydrogens = self._split(flow.count(keys.HYDROGENS), sizes, lambda n: light.narrowed(Bounds(n - heavy.high, n - heavy.low)))
+            hydrogens = self._split(
+                flow.count(keys.HYDROGENS),
+                sizes,
+                lambda n: light.narrowed(Bounds(n - heavy.high, n - heavy.low)),
+            )
             self._mass_parts = [(mass_of("C"), flow.one)]
             self._mass_parts += [((mass_of("H") - mass_of("C")) / n, {part: 1}) for n, part in hydrogens.items()]
             self._mass_parts += [(1 / n, {part: 1}) for n, part in self._split(excess, sizes, lambda _: limits).items()]

@@ -68,7 +68,11 @@ def derive_spaces(
 
 
 def _space(
-    example: Example, seed: SeedGraph, common: set[Environment], largest: Mapping[Descriptor, int], wishes: Wishes
+    example: Example,
+    seed: SeedGraph,
+    common: set[Environment],
+    largest: Mapping[Descriptor, int],
+    wishes: Wishes,
 ) -> Specification:
     def ceiling(descriptor: Descriptor) -> int:
         return max(largest.get(descriptor, 0), example.counts.get(descriptor, 0))
@@ -87,6 +91,13 @@ def _space(
     limits[keys.HEAVY_ATOMS] = near if wishes.atoms == ANY else Bounds(1, min(wishes.atoms.high, 3 * size + 20))
     limits |= {count: Bounds(0, ceiling(count)) for count in (keys.INTERIOR_ATOMS, keys.LINK_EDGES)}
     spec = Specification(
-        seed.vertices, seed.edges, allowed, limits, None, frozenset(vocabulary), example.rho, f"like {example.name}"
+        seed.vertices,
+        seed.edges,
+        allowed,
+        limits,
+        None,
+        frozenset(vocabulary),
+        example.rho,
+        f"like {example.name}",
     )
     return wishes.narrow(spec)

@@ -11,7 +11,7 @@ from polyseek.chem.fringe import FringeTree
 from polyseek.chem.keys import AtomClass, BondConfig, Descriptor, EdgeConfig, Kind, Subject, parse_element
 from polyseek.chem.listing import tree_from_listing
 from polyseek.chem.unit import HYDROGEN, Element
-from polyseek.inference.spec.model import ANY, Bounds, SeedEdge, SeedVertex, Specification, SpecError
+from polyseek.inference.spec.model import ANY, Bounds, SeedEdge, SeedVertex, SpecError, Specification
 from polyseek.inference.spec.validate import validated
 
 T = TypeVar("T")

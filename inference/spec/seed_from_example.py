@@ -63,7 +63,9 @@ class SeedGraph:
         self._ring_atoms = {atom for bond in unit.ring_bonds for atom in unit.edges[bond]}
         self._chains = self._side_chains()
         hanging = {atom for chain in self._chains.values() for atom in chain}
-        self._core = {a: [p for p in pairs if p[0] not in hanging] for a, pairs in self._around.items() if a not in hanging}
+        self._core = {
+            a: [p for p in pairs if p[0] not in hanging] for a, pairs in self._around.items() if a not in hanging
+        }
         self._numbers = {atom: number for number, atom in enumerate(self._choose_vertices())}
         self._paths = self._trace_paths()
         self.vertices = tuple(map(self._vertex, self._numbers))
@@ -123,7 +125,11 @@ class SeedGraph:
         return paths
 
     def _vertex(self, atom: int) -> SeedVertex:
-        tree, chain, name = self._example.trees[atom], self._chains.get(atom, []), str(self._numbers[atom] + 1)
+        tree, chain, name = (
+            self._example.trees[atom],
+            self._chains.get(atom, []),
+            str(self._numbers[atom] + 1),
+        )
         in_ring = atom in self._ring_atoms
         bare = not tree.branches and not chain
         crowded = bare and (len(self._ring_atoms) > FREELY_SUBSTITUTED or not tree.hydrogens)

@@ -23,8 +23,8 @@ from polyseek.inference.spec.model import (
     Bounds,
     SeedEdge,
     SeedVertex,
-    Specification,
     SpecError,
+    Specification,
 )
 from polyseek.inference.spec.validate import validated
 
@@ -148,7 +148,8 @@ def _explain(error: ValidationError) -> str:
     field = ", ".join(f"entry {part + 1}" if isinstance(part, int) else part for part in first["loc"])
     if first["type"] != "extra_forbidden":
         return f"{field}: {first['msg'].removeprefix('Value error, ')}"
-    table = {"edges": _Edges, "vertices": _Vertices}.get(str(first["loc"][0]), _Space)
+    tables: dict[object, type[_Table]] = {"edges": _Edges, "vertices": _Vertices}
+    table = tables.get(first["loc"][0], _Space)
     return f"{field}: {_unknown(str(first['loc'][-1]), table.model_fields)}"
 
 

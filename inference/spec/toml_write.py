@@ -8,7 +8,16 @@ import tomlkit
 from polyseek.chem.fringe import DEFAULT_RHO, FringeTree
 from polyseek.chem.keys import Descriptor, Kind
 from polyseek.chem.unit import BOND_SIGNS
-from polyseek.inference.spec.model import ANY, NONE, ONE, UNBOUNDED, Bounds, SeedEdge, SeedVertex, Specification
+from polyseek.inference.spec.model import (
+    ANY,
+    NONE,
+    ONE,
+    UNBOUNDED,
+    Bounds,
+    SeedEdge,
+    SeedVertex,
+    Specification,
+)
 from polyseek.inference.spec.toml_read import FORMAT, LISTS, SIZES
 
 WIDTH = 110
@@ -80,9 +89,9 @@ def _fields(spec: Specification) -> Fields:
         "vertices": _vertices(spec),
     }
     fields |= {field: items for field, items in arrays.items() if items}
-    implied = None if spec.environments is None else {environment.tree for environment in spec.environments}
+    implied = sorted({environment.tree for environment in spec.environments or ()})
     for field, kind in LISTS.items():
-        if kind in spec.allowed and not (kind is Kind.FRINGE and spec.allowed[kind] == implied):
+        if kind in spec.allowed and not (kind is Kind.FRINGE and spec.trees == implied):
             fields[field] = _texts(spec.allowed[kind])
     for field, listed in (("path_trees", spec.path_trees), ("environments", spec.environments)):
         if listed is not None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from polyseek.chem import keys, topology
 from polyseek.chem.fringe import MAX_RHO
 from polyseek.chem.smiles import MAX_ATOMS
-from polyseek.inference.spec.model import Bounds, SeedEdge, SeedVertex, Specification, SpecError
+from polyseek.inference.spec.model import Bounds, SeedEdge, SeedVertex, SpecError, Specification
 from polyseek.inference.spec.seed import settled
 
 Fault = tuple[str, str]
@@ -88,11 +88,17 @@ def _edges(spec: Specification) -> Iterator[Fault]:
         if edge.ends[0] == edge.ends[1]:
             yield place, "both ends are one vertex; put a second vertex on the loop"
         if edge.length.low == 0 and edge.length.high > 1:
-            yield f"{place}, length", "an optional edge is one bond, [0, 1]; a path has a length of at least 1"
+            yield (
+                f"{place}, length",
+                "an optional edge is one bond, [0, 1]; a path has a length of at least 1",
+            )
         if edge.link and edge.length.low == 0:
             yield f"{place}, length", "a link-edge cannot be optional"
         if edge.double_bonds.low + edge.triple_bonds.low > edge.length.high:
-            yield f"{place}, double_bonds", f"more multiple bonds are required than its {edge.length.high} bonds"
+            yield (
+                f"{place}, double_bonds",
+                f"more multiple bonds are required than its {edge.length.high} bonds",
+            )
 
 
 def _backbone(spec: Specification) -> Iterator[Fault]:
@@ -100,7 +106,10 @@ def _backbone(spec: Specification) -> Iterator[Fault]:
         yield "edges", "no edge has link = true; mark the backbone, which closes into a cycle"
     around = topology.adjacency(len(spec.vertices), [edge.ends for edge in spec.edges if edge.length.high])
     for apart in sorted(set(range(len(spec.vertices))) - set(topology.reach(around, 0))):
-        yield f"vertex {spec.vertices[apart].name}", f"no edges lead to it from vertex {spec.vertices[0].name}"
+        yield (
+            f"vertex {spec.vertices[apart].name}",
+            f"no edges lead to it from vertex {spec.vertices[0].name}",
+        )
     if not settled(spec):
         names = ", ".join(edge.name for edge in spec.edges if edge.link)
         yield f"link edges {names}", "they must lie on one cycle, and none of them in a ring"

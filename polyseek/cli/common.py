@@ -79,7 +79,13 @@ def options(*decorators: Callable[[Command], Command]) -> Callable[[Command], Co
 
 
 shared_options = options(
-    _session_option("--workspace", "-w", field="folder", metavar="FOLDER", help="Default: $POLYSEEK_WORKSPACE, or ./polyseek-workspace."),
+    _session_option(
+        "--workspace",
+        "-w",
+        field="folder",
+        metavar="FOLDER",
+        help="Default: $POLYSEEK_WORKSPACE, or ./polyseek-workspace.",
+    ),
     _session_option("--json", field="as_json", is_flag=True, help="Print one JSON document."),
     _session_option("--flow", field="flow", is_flag=True, help="Run as a Prefect flow even if no server is up."),
 )
@@ -130,7 +136,9 @@ def named(flag: str, field: str, form: str, read: Callable[[str], object], help:
             raise ValueError
         return name, read(value or name)
 
-    def collect(context: click.Context, parameter: click.Parameter, pairs: list[tuple[str, object]]) -> dict[str, object]:
+    def collect(
+        context: click.Context, parameter: click.Parameter, pairs: list[tuple[str, object]]
+    ) -> dict[str, object]:
         if len(dict(pairs)) < len(pairs):
             raise click.BadParameter("a name is given twice.")
         return dict(pairs)

@@ -81,7 +81,10 @@ def sql(session: Session, query: str, out: Path | None = None) -> None:
 
     columns, rows = run_query(open_store(session.workspace.path), query, parse_json=session.as_json and not out)
     write_rows(rows, out, columns)
-    session.show(rows, lambda _: [f"{len(rows):,} rows."] if out else text.table(columns, [list(r.values()) for r in rows]))
+    session.show(
+        rows,
+        lambda _: [f"{len(rows):,} rows."] if out else text.table(columns, [list(r.values()) for r in rows]),
+    )
 
 
 COMMANDS = [ingest, fetch, sources, sql]

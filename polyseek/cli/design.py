@@ -30,7 +30,13 @@ def _atoms(given: str) -> tuple[float, float]:
 
 
 space_options = options(
-    named("--target", "targets", "NAME=LOW:HIGH", span, "A range for a property; one end may be left out. NAME@VERSION pins a model."),
+    named(
+        "--target",
+        "targets",
+        "NAME=LOW:HIGH",
+        span,
+        "A range for a property; one end may be left out. NAME@VERSION pins a model.",
+    ),
     click.option("--maximize", metavar="NAME", help="Find the highest value of this property."),
     click.option("--minimize", metavar="NAME", help="Find the lowest value of this property."),
     named("--condition", "conditions", "NAME=LOW[:HIGH]", setting, "A measurement condition, or its range."),
@@ -120,7 +126,11 @@ def _spec_file(given: dict[str, Any]) -> str:
     return str(files[0])
 
 
-spec_file = options(click.argument("file", required=False), click.option("--spec", metavar="FILE", help="The same as FILE."), fringe_option)
+spec_file = options(
+    click.argument("file", required=False),
+    click.option("--spec", metavar="FILE", help="The same as FILE."),
+    fringe_option,
+)
 
 
 @spec.command()

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from polyseek.cli.common import Command
 
 if TYPE_CHECKING:
     from polyseek.schema.records import Prediction
@@ -14,7 +16,7 @@ if TYPE_CHECKING:
 TABLE_ENDINGS = (".csv", ".tsv", ".parquet", ".sdf")
 
 
-def out_option(*endings: str) -> Any:
+def out_option(*endings: str) -> Callable[[Command], Command]:
     """The ending is checked before the work starts."""
 
     def check(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
@@ -41,7 +43,11 @@ def write_predictions(predictions: Sequence[Prediction], out: Path | None) -> No
         row = prediction.model_dump(exclude={"predictions", "warnings", "isomers", "nearest", "conditions"})
         for name, estimate in prediction.predictions.items():
             unit = f" ({estimate.unit})" if estimate.unit else ""
-            row |= {f"{name}{unit}": estimate.value, f"{name} low{unit}": estimate.low, f"{name} high{unit}": estimate.high}
+            row |= {
+                f"{name}{unit}": estimate.value,
+                f"{name} low{unit}": estimate.low,
+                f"{name} high{unit}": estimate.high,
+            }
         row |= {f"condition {name}": value for name, value in getattr(prediction, "conditions", {}).items()}
         for name, near in getattr(prediction, "nearest", {}).items():
             row |= {f"{name} nearest": near.name or near.id, f"{name} nearest value": near.value}

@@ -24,7 +24,9 @@ _NEXT_STEPS = (
     "up",
 )
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
-inbox_option = click.option("--inbox", metavar="FOLDER", help="Where new files arrive. Default: inbox in the workspace.")
+inbox_option = click.option(
+    "--inbox", metavar="FOLDER", help="Where new files arrive. Default: inbox in the workspace."
+)
 
 
 @click.command()
@@ -33,7 +35,12 @@ def demo(session: Session) -> None:
     """Ingest, train, design and report on the built-in example. Works offline."""
 
     def describe(result: PipelineResult) -> Iterator[str]:
-        yield from ["", *text.ingest(result.ingest), "", *text.models([m.model_copy(update={"notes": []}) for m in result.models])]
+        yield from [
+            "",
+            *text.ingest(result.ingest),
+            "",
+            *text.models([m.model_copy(update={"notes": []}) for m in result.models]),
+        ]
         targets = " and ".join(f"{name} {low:g} to {high:g}" for name, (low, high) in result.design.targets.items())
         yield from ["", f"Targets: {targets}.", *text.design(result.design), "", "Try next:"]
         where = f" -w {shlex.quote(session.folder)}" if session.folder else ""
@@ -72,7 +79,10 @@ def requests() -> None:
 def list_requests(session: Session) -> None:
     """List the saved requests."""
     saved = session.workspace.saved_requests()
-    rows = [[name, r.model_dump_json(exclude_defaults=True, exclude={"spec"}), r.spec and r.spec.name] for name, r in saved.items()]
+    rows = [
+        [name, r.model_dump_json(exclude_defaults=True, exclude={"spec"}), r.spec and r.spec.name]
+        for name, r in saved.items()
+    ]
     session.show(saved, lambda _: text.table(["name", "request", "specification"], rows))
 
 
@@ -98,7 +108,13 @@ def _duration(given: str) -> float:
 @click.option("--interval", type=Parsed("30s|10m|1h|1d", _duration), help="Time between retraining runs. Default: 1h.")
 @click.option("--cron", metavar="SCHEDULE", help="Retrain on a cron schedule, in UTC, such as '0 2 * * *'.")
 @inbox_option
-@click.option("--service", "services", type=click.Choice(["prefect", "mlflow", "flows"]), multiple=True, help="Default: all.")
+@click.option(
+    "--service",
+    "services",
+    type=click.Choice(["prefect", "mlflow", "flows"]),
+    multiple=True,
+    help="Default: all.",
+)
 @with_session
 def up(session: Session, **given: Any) -> None:
     """Start the Prefect server, scheduled retraining and the MLflow UI. Ctrl-C stops them."""
@@ -107,7 +123,10 @@ def up(session: Session, **given: Any) -> None:
     labels = {"prefect": "Prefect UI", "mlflow": "MLflow UI", "inbox": "Inbox", "database": "DuckDB file"}
 
     def describe(places: dict[str, str]) -> list[str]:
-        return [*(f"{label:<12} {places[key]}" for key, label in labels.items() if key in places), "Press Ctrl-C to stop."]
+        return [
+            *(f"{label:<12} {places[key]}" for key, label in labels.items() if key in places),
+            "Press Ctrl-C to stop.",
+        ]
 
     with suppress(KeyboardInterrupt):
         session.workspace.up(lambda places: session.show(places, describe), **given)

@@ -23,9 +23,14 @@ def _bar(label: str, total: int | None) -> Iterator[Advance]:
     from rich import progress
     from rich.console import Console
 
-    columns = [progress.SpinnerColumn(finished_text="✓"), progress.TextColumn("{task.description}", markup=False)]
+    columns = [
+        progress.SpinnerColumn(finished_text="✓"),
+        progress.TextColumn("{task.description}", markup=False),
+    ]
     columns += [progress.BarColumn(), progress.MofNCompleteColumn()] if total else []
-    with progress.Progress(*columns, progress.TimeElapsedColumn(), console=Console(stderr=True), redirect_stdout=False) as bar:
+    with progress.Progress(
+        *columns, progress.TimeElapsedColumn(), console=Console(stderr=True), redirect_stdout=False
+    ) as bar:
         task = bar.add_task(label, total=total)
         yield lambda steps: bar.advance(task, steps)
         done = bar.tasks[0].completed if total else 1

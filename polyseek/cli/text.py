@@ -27,7 +27,8 @@ def table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[
 
 def ingest(result: records.IngestResult) -> Iterator[str]:
     state = " It was already stored, so nothing changed." if result.unchanged and result.rows else ""
-    yield f"{result.file}: {result.rows:,} rows, {result.accepted:,} accepted, {result.refused:,} refused, {result.empty:,} empty.{state}"
+    counts = ", ".join(f"{getattr(result, kind):,} {kind}" for kind in ("rows", "accepted", "refused", "empty"))
+    yield f"{result.file}: {counts}.{state}"
     yield from (f"  {name}: {count:,} values" for name, count in result.values.items())
     causes = defaultdict(list)
     for rejection in result.rejected:
@@ -46,13 +47,34 @@ def models(summaries: Sequence[records.ModelSummary], decisions: bool = False) -
         return f"×{10**model.mae:.3g}" if model.log_scale else f"{model.mae:.3g} {model.unit or ''}"
 
     rows = [
-        [m.property, m.version, "yes" * m.champion, m.descriptors, m.n_polymers, f"{m.grouped_r2:.3f}", error(m), m.n_weights]
+        [
+            m.property,
+            m.version,
+            "yes" * m.champion,
+            m.descriptors,
+            m.n_polymers,
+            f"{m.grouped_r2:.3f}",
+            error(m),
+            m.n_weights,
+        ]
         for m in summaries
     ]
-    yield from table(["property", "version", "champion", "descriptors", "polymers", "held-out R²", "mean error", "weights"], rows)
+    yield from table(
+        [
+            "property",
+            "version",
+            "champion",
+            "descriptors",
+            "polymers",
+            "held-out R²",
+            "mean error",
+            "weights",
+        ],
+        rows,
+    )
     for model in summaries:
         if model.protocol == "paper":
-            yield f"{model.property}@{model.version}: R² {model.r2:.3f} under the paper's protocol, with K = {model.n_descriptors}."
+            yield f"{model.property}@{model.version}: paper's protocol R² {model.r2:.3f}, K = {model.n_descriptors}."
         if decisions:
             yield f"{model.property}@{model.version}: {model.decision}"
     yield from dict.fromkeys(f"Warning: {warning}" for model in summaries for warning in model.warnings)
@@ -72,7 +94,9 @@ def predictions(found: Sequence[records.Prediction]) -> Iterator[str]:
 def _contributions(estimate: records.Estimate) -> Iterator[str]:
     terms = [(term.contribution, term.name) for term in estimate.contributions or []]
     if rest := terms[_SHOWN_TERMS:]:
-        terms[_SHOWN_TERMS:] = [((prod if estimate.log_scale else sum)(t for t, _ in rest), f"{len(rest)} smaller terms")]
+        terms[_SHOWN_TERMS:] = [
+            ((prod if estimate.log_scale else sum)(t for t, _ in rest), f"{len(rest)} smaller terms")
+        ]
     for amount, name in terms:
         shown = f"×{amount:.4g}" if estimate.log_scale else f"{amount:+.4g} {estimate.unit or ''}"
         yield f"      {shown:>18}  {name}"
@@ -80,7 +104,11 @@ def _contributions(estimate: records.Estimate) -> Iterator[str]:
 
 def design(result: records.DesignResult) -> Iterator[str]:
     count = len(result.polymers)
-    verdicts = {"found": f"Found {count} polymer{'s' * (count != 1)}", "infeasible": "Infeasible", "time_limit": "Time limit"}
+    verdicts = {
+        "found": f"Found {count} polymer{'s' * (count != 1)}",
+        "infeasible": "Infeasible",
+        "time_limit": "Time limit",
+    }
     yield f"{verdicts[result.status]} after {result.solve_seconds:.2f} s. Searched {result.space}."
     for polymer in result.polymers:
         yield f"\n{polymer.rank:>2}. {polymer.psmiles}"
@@ -90,7 +118,8 @@ def design(result: records.DesignResult) -> Iterator[str]:
         yield f"    {polymer.formula}, accessibility {polymer.accessibility:.1f}, isomers {isomers}"
         for name, near in polymer.nearest.items():
             unit = f" {polymer.predictions[name].unit}" if polymer.predictions[name].unit else ""
-            yield f"    nearest with {name}: {near.name or near.psmiles}, {near.value:.4g}{unit}, similarity {near.similarity:.2f}"
+            known = near.name or near.psmiles
+            yield f"    nearest with {name}: {known}, {near.value:.4g}{unit}, similarity {near.similarity:.2f}"
         yield from (f"    Warning: {warning}" for warning in polymer.warnings if warning not in result.notes)
     if count:
         yield "\nRanges in brackets are 90% intervals. Accessibility runs from 1 (easy to make) to 10."
@@ -107,7 +136,9 @@ def spaces(summaries: Sequence[records.SpaceSummary]) -> Iterator[str]:
     for space in summaries:
         yield f"{space.name}: {space.vertices} vertices, {space.edges} edges, {space.fringe_trees} fringe trees."
         verdicts = {True: f"It holds polymers, such as {space.example}", False: "It holds no polymer."}
-        yield "  " + ("No polymer was found in the time allowed." if space.buildable is None else verdicts[space.buildable])
+        yield "  " + (
+            "No polymer was found in the time allowed." if space.buildable is None else verdicts[space.buildable]
+        )
         yield from (f"  {note}" for note in space.notes)
 
 

@@ -53,9 +53,17 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
     if not design and not models:
         raise PolyseekError("There is nothing to report yet. Run `polyseek train` or `polyseek design` first.")
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("polyseek.report", "."), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.PackageLoader("polyseek.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.filters |= {"drawn": lambda psmiles: Markup(draw(psmiles)), "figure": "{:.4g}".format, "range": _range}
+    environment.filters |= {
+        "drawn": lambda psmiles: Markup(draw(psmiles)),
+        "figure": "{:.4g}".format,
+        "range": _range,
+    }
     page = environment.get_template("page.html").render(
         design=design,
         started=runs[0]["started_at"] if runs else None,
@@ -87,7 +95,12 @@ def _gauge(estimate: Estimate, target: Target) -> dict[str, float]:
 
 def _model_view(model: Model, rows: list[TrainingRow]) -> dict[str, object]:
     parity = base64.b64encode(parity_png(model.card, rows)).decode()
-    return {"card": model.card, "version": model.version, "parity": parity, "weights": _largest_weights(model, rows)}
+    return {
+        "card": model.card,
+        "version": model.version,
+        "parity": parity,
+        "weights": _largest_weights(model, rows),
+    }
 
 
 def _largest_weights(model: Model, rows: list[TrainingRow]) -> list[Weight]:
@@ -100,4 +113,6 @@ def _largest_weights(model: Model, rows: list[TrainingRow]) -> list[Weight]:
     }
     ranked = sorted(effects, key=lambda key: -abs(effects[key]))[:SHOWN_WEIGHTS]
     largest = max(map(abs, effects.values()), default=0) or 1.0
-    return [Weight(readable(key), card.linear.weights[key], effects[key], abs(effects[key]) / largest) for key in ranked]
+    return [
+        Weight(readable(key), card.linear.weights[key], effects[key], abs(effects[key]) / largest) for key in ranked
+    ]

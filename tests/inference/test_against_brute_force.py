@@ -12,9 +12,9 @@ from polyseek.chem.smiles import write_psmiles
 from polyseek.inference.milp import flow
 from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.inference.search import census_of, search
+from polyseek.inference.spec.model import SpecError
 from polyseek.inference.spec.toml_read import parse_toml
 from polyseek.inference.spec.toml_write import write_toml
-from polyseek.inference.spec.model import SpecError
 from polyseek.inference.verify import broken_rules
 from tests.brute_force import small_case
 
@@ -28,7 +28,11 @@ def later():
 def random_model(chance, spec, polymers, with_condition=False):
     chosen = chance.choice(list(DescriptorSet))
     seen = {key for unit in polymers for key in descriptor_values(count_descriptors(unit, spec.rho), chosen)}
-    weights = {key: chance.gauss(0, 0.02 if "mass" in key.kind else 1) for key in sorted(seen, key=str) if chance.random() < 0.7}
+    weights = {
+        key: chance.gauss(0, 0.02 if "mass" in key.kind else 1)
+        for key in sorted(seen, key=str)
+        if chance.random() < 0.7
+    }
     conditions = {"T": ConditionTerm(chance.gauss(0, 1), log=True)} if with_condition else {}
     return LinearModel(chosen, weights, chance.gauss(0, 5), spec.rho, conditions)
 
@@ -53,7 +57,9 @@ def test_the_milp_agrees_on_feasibility_and_on_the_extreme(number, monkeypatch):
     assert outcome.status == ("found" if polymers else "infeasible")
     if polymers:
         assert outcome.optimal
-        assert outcome.candidates[0].score == pytest.approx(max(sign * y for y in predictions(model, polymers)), abs=1e-4)
+        assert outcome.candidates[0].score == pytest.approx(
+            max(sign * y for y in predictions(model, polymers)), abs=1e-4
+        )
 
 
 @pytest.mark.parametrize("number", CASES)

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
+
+.PHONY: demo install test check lock
+
+demo: install
+	$(BIN)/polyseek demo
+
+install: .venv/installed
+
+test: .venv/installed-dev
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+check: .venv/installed-dev
+	@for folder in chem schema etl registry inference flows; do \
+	    test "$$(readlink polyseek/$$folder)" = "../$$folder" || { echo "polyseek/$$folder must link to ../$$folder"; exit 1; }; \
+	done
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Needs uv. The files hold versions only, with no download addresses.
+lock:
+	$(COMPILE) --extra dask --output-file requirements.txt
+	$(COMPILE) --all-extras --constraint requirements.txt --output-file requirements-dev.txt
+
+.venv/installed: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "polyseek needs Python 3.11 or newer; try make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	@echo "Installing the locked dependencies. This takes a few minutes."
+	$(BIN)/pip install --quiet --no-deps --requirement requirements.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed requirements-dev.txt
+	$(BIN)/pip install --quiet --no-deps --requirement requirements-dev.txt
+	touch $@

@@ -1,0 +1,46 @@
+name: polyseek
+
+x-polyseek: &polyseek
+  image: polyseek:local
+  build: {context: .., dockerfile: docker/Dockerfile}
+  volumes: ["workspace:/workspace"]
+  init: true
+  restart: unless-stopped
+  stop_grace_period: 40s
+
+x-health: &health
+  interval: 10s
+  timeout: 10s
+  start_period: 120s
+
+services:
+  prefect:
+    <<: *polyseek
+    command: [up, --service, prefect, --host, 0.0.0.0, --prefect-port, "4200"]
+    ports: ["127.0.0.1:4200:4200"]
+    healthcheck:
+      <<: *health
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:4200/api/health')"]
+
+  mlflow:
+    <<: *polyseek
+    command: [up, --service, mlflow, --host, 0.0.0.0, --mlflow-port, "5000"]
+    ports: ["127.0.0.1:5000:5000"]
+    healthcheck:
+      <<: *health
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:5000/health')"]
+
+  flows:
+    <<: *polyseek
+    command: [up, --service, flows, --interval, 1h]
+    environment:
+      PREFECT_API_URL: http://prefect:4200/api
+    depends_on:
+      prefect: {condition: service_healthy}
+    healthcheck:
+      <<: *health
+      # The file appears once the deployments are registered. If their process dies, the service exits.
+      test: [CMD, test, -f, /workspace/store/serving]
+
+volumes:
+  workspace:

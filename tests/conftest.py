@@ -1,0 +1,95 @@
+import json
+import os
+import runpy
+import shutil
+from pathlib import Path
+
+import pytest
+
+from benchmarks.reference import DATA, import_published
+from polyseek import Workspace
+from polyseek.cli import run
+from tests.helpers import EXAMPLE, needs
+
+
+@pytest.fixture(scope="session", autouse=True)
+def isolated(tmp_path_factory):
+    """No test uses the developer's servers or workspace, or reaches beyond loopback."""
+    guard, log = Path(__file__).parent / "loopback_only", tmp_path_factory.mktemp("network") / "attempts"
+    log.touch()
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name in ("POLYSEEK_WORKSPACE", "PREFECT_API_URL", "MLFLOW_TRACKING_URI") or name.lower().endswith(
+                "_proxy"
+            ):
+                patch.delenv(name)
+        patch.setenv("PYTHONPATH", str(guard))
+        patch.setenv("POLYSEEK_TEST_NETWORK_LOG", str(log))
+        runpy.run_path(str(guard / "sitecustomize.py"))
+        yield log
+
+
+@pytest.fixture(autouse=True)
+def stays_on_loopback(isolated):
+    yield
+    attempts = isolated.read_text()
+    isolated.write_text("")
+    assert not attempts
+
+
+@pytest.fixture(scope="session")
+def reference():
+    needs(DATA.exists(), f"the reference data are not at {DATA}; see docs/benchmarks.md")
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return Workspace(tmp_path / "workspace")
+
+
+@pytest.fixture(scope="session")
+def trained_template(tmp_path_factory):
+    """Tg and density models of the built-in example. Tests that write use `trained`."""
+    workspace = Workspace(tmp_path_factory.mktemp("trained") / "workspace")
+    workspace.ingest(EXAMPLE, ["Tg", "density"])
+    workspace.train()
+    return workspace
+
+
+@pytest.fixture
+def trained(trained_template, workspace):
+    shutil.copytree(trained_template.path, workspace.path)
+    return workspace
+
+
+@pytest.fixture(scope="session")
+def published(reference, tmp_path_factory):
+    workspace = Workspace(tmp_path_factory.mktemp("published") / "workspace")
+    import_published(workspace)
+    return workspace
+
+
+@pytest.fixture
+def cli(workspace, capfd):
+    """Run a command in this process. Return its exit code, its output (parsed, with --json) and its errors."""
+
+    def call(*arguments):
+        capfd.readouterr()
+        code = run(["--workspace", str(workspace.path), *map(str, arguments)])
+        out, err = capfd.readouterr()
+        assert "Traceback" not in err
+        assert "This is a bug" not in err, err
+        return code, json.loads(out) if "--json" in arguments and out else out, err
+
+    return call
+
+
+@pytest.fixture
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    needs(shutil.which("chromium"), "chromium is not installed")
+    with sync_playwright() as playwright:
+        # No name resolves, so neither the browser nor a page can leave this machine.
+        flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)

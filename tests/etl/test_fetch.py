@@ -1,0 +1,96 @@
+import hashlib
+import shutil
+import threading
+import zipfile
+from dataclasses import replace
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from benchmarks.reference import PAPER, PUBLIC
+from polyseek.etl import fetch
+from polyseek.flows.services import free_port
+from tests.helpers import one
+
+TABLE = b"PSMILES,Exp_Tg(K)\n*CC*,195\n*CCO*,210\n"
+
+
+@pytest.fixture
+def mirror(tmp_path):
+    """A folder, and the address of a loopback server for it."""
+    (folder := tmp_path / "mirror").mkdir()
+    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder))
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    yield folder, f"http://127.0.0.1:{server.server_port}"
+    server.shutdown()
+    server.server_close()
+
+
+@pytest.fixture
+def small_set(mirror, monkeypatch):
+    """polymetrix, pinned to a table of two rows."""
+    path, entry = "data/Polymer_Tg.csv", fetch.CATALOGUE["polymetrix"]
+    monkeypatch.setitem(fetch.CATALOGUE, "polymetrix", replace(entry, hashes={path: hashlib.sha256(TABLE).hexdigest()}))
+    (mirror[0] / "data").mkdir()
+    (mirror[0] / path).write_bytes(TABLE)
+    return mirror[0] / path
+
+
+def test_a_set_is_downloaded_credited_ingested_and_cached(cli, mirror, small_set):
+    code, out, _ = cli("fetch", "polymetrix", "--from", mirror[1])
+    assert (code, "2 accepted" in out, "LamaLab (MIT licence)" in out) == (0, True, True)
+    small_set.unlink()
+    code, again, _ = cli("fetch", "polymetrix", "--from", mirror[1], "--json")
+    assert (code, again["unchanged"]) == (0, True)
+
+
+def test_a_wrong_hash_stores_nothing(cli, workspace, mirror, small_set):
+    small_set.write_bytes(TABLE + b"*CO*,1\n")
+    code, _, error = cli("fetch", "polymetrix", "--from", mirror[1])
+    assert (code, "SHA-256" in error) == (1, True)
+    assert not workspace.sources()
+    assert not (workspace.path / "downloads").exists()
+
+
+def test_with_no_network_it_says_what_to_download_and_where_to_put_it(cli, workspace, small_set):
+    down = f"http://127.0.0.1:{free_port()}"
+    code, _, error = cli("fetch", "polymetrix", "--from", down)
+    target = workspace.path / "downloads/polymetrix/Polymer_Tg.csv"
+    assert code == 1
+    assert "e66133889bf2b0301ba7e159460c3fdd0f140c4b/data/Polymer_Tg.csv" in error
+    assert str(target) in error
+    target.parent.mkdir(parents=True)
+    target.write_bytes(TABLE)
+    assert cli("fetch", "polymetrix", "--from", down)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "rows"),
+    [
+        ("simpoly", "simpoly_experiment.csv", 130),
+        ("radonpy", "PI1070.csv", 1077),
+        ("polymetrix", "polymetrix_Tg.csv", 7252),
+    ],
+)
+def test_the_pinned_hashes_are_those_of_the_real_files(reference, workspace, mirror, name, file, rows):
+    (target := mirror[0] / next(iter(fetch.CATALOGUE[name].hashes))).parent.mkdir(parents=True)
+    shutil.copy(PUBLIC / file, target)
+    assert workspace.fetch(name, mirror=mirror[0]).accepted == rows
+
+
+def test_the_papers_archives_are_unpacked(reference, workspace, mirror, monkeypatch):
+    entry, folder = fetch.CATALOGUE["paper"], mirror[0] / "Polymer/instances_for_paper"
+    shutil.copytree(PAPER / "DeC", folder / "original_dataset", copy_function=shutil.copyfile)
+    (folder / "original_dataset").chmod(0o755)
+    hashes = dict(entry.hashes)
+    for table, names in {"table2": ["AmpD", "HcLiq", "Perm", "RefIdx", "Tg"], "table3": ["HcSol", "MolV"]}.items():
+        with zipfile.ZipFile(folder / f"{table}.zip", "w") as archive:
+            for member in (f"{name}/{name}{end}" for name in names for end in (".sdf", "_values.txt")):
+                archive.write(PAPER / member, f"{table}/MILP_result/{member}")
+        hashes[f"Polymer/instances_for_paper/{table}.zip"] = hashlib.sha256(
+            (folder / f"{table}.zip").read_bytes()
+        ).hexdigest()
+    monkeypatch.setitem(fetch.CATALOGUE, "paper", replace(entry, hashes=hashes))
+    assert workspace.fetch("paper", mirror=mirror[1]).accepted == 833
+    assert one(workspace, "SELECT min(value) FROM observations WHERE property = 'DeC'") == 2.1

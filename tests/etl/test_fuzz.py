@@ -1,0 +1,95 @@
+"""Damaged input must end in a result or in one of our own errors."""
+
+import os
+import random
+from contextlib import suppress
+
+import pytest
+from rdkit import Chem
+
+from polyseek import PolyseekError
+from polyseek.chem.smiles import parse_psmiles, write_psmiles
+from polyseek.etl.quantities import read_properties
+from polyseek.etl.readers import File, read_table
+from polyseek.etl.rows import judge
+from polyseek.etl.structures import describe_all
+from polyseek.inference.spec_files import parse_spec
+from polyseek.schema.requests import IngestRequest, SpecText
+from tests.helpers import ROOT, SPEC
+
+ROUNDS = int(os.environ.get("POLYSEEK_FUZZ_ROUNDS", 1500))
+PIECES = [
+    *"*()[]{}$<>=#.,;:\"'\n\t -+/\\0123456789CcNOH%@|",
+    "\x00",
+    "é",
+    "²",
+    "[Ce]",
+    "e*",
+    "999",
+    "-1",
+    "M  END",
+    "$$$$\n",
+    "1e999",
+    "true",
+]
+MOL = Chem.MolFromSmiles("CC(c1ccc([N+](=O)[O-])cc1)CO |Sg:n:1,2,3,4,5,6,7,8,9,10,11::ht|")
+TABLES = [
+    'Title;;\nname;psmiles;Tg (°C)\n"a;b";*CC(*)c1ccccc1;1.100,5\nc;{[][$]CC[$][]};-67 ± 2\nd;[Ce]CO[Th];n/a\n',
+    f"{Chem.MolToMolBlock(MOL)}> <Tg>\n400\n\n$$$$\n",
+    f"{Chem.MolToV3KMolBlock(MOL)}> <Tg>\n400\n\n$$$$\n",
+]
+
+
+def damaged(text, chance):
+    for _ in range(chance.randint(1, 4)):
+        place, lines = chance.randrange(len(text) + 1), text.split("\n")
+        if chance.random() < 0.15:
+            lines.insert(chance.randrange(len(lines)), lines.pop(chance.randrange(len(lines))) * chance.randint(0, 1))
+            text = "\n".join(lines)
+        else:
+            text = (
+                text[:place]
+                + chance.choice(PIECES) * chance.randint(0, 1)
+                + text[place + chance.choice([0, 1, 1, 5]) :]
+            )
+    return text
+
+
+def survivors(sample, read):
+    chance, count = random.Random(sample), 0
+    for _ in range(ROUNDS):
+        with suppress(PolyseekError):
+            read(damaged(sample, chance))
+            count += 1
+    return count
+
+
+@pytest.mark.parametrize(
+    "sample", ["*CC(*)c1ccc([N+](=O)[O-])cc1", "{[>][<]C[C@H](C)O[>][<]}", "[Ce]C1CC1[Si]([H])(Cl)[Th]"]
+)
+def test_structures(sample):
+    assert 0 < survivors(sample, lambda text: parse_psmiles(write_psmiles(parse_psmiles(text)))) < ROUNDS
+
+
+@pytest.mark.parametrize("sample", TABLES, ids=["csv", "V2000", "V3000"])
+def test_tables(sample):
+    request = IngestRequest(file="f", properties={"Tg": "Tg"})
+
+    def read(text):
+        table = read_table(File("f", text.encode()), request, ["Tg"])
+        result = judge(
+            table, describe_all([r.structure for r in table.records]), read_properties(table, request, {}), []
+        ).result
+        assert result.accepted + result.refused + result.empty == result.rows
+
+    assert 0 < survivors(sample, read) < ROUNDS
+
+
+def test_specifications():
+    instance, fringe = ((ROOT / "tests/fixtures" / name).read_text() for name in ("instance.txt", "fringe.txt"))
+    readers = [
+        (SPEC.read_text(), lambda text: parse_spec(SpecText(name="s", text=text))),
+        (instance, lambda text: parse_spec(SpecText(name="s", text=text, fringe_text=fringe))),
+        (fringe, lambda text: parse_spec(SpecText(name="s", text=instance, fringe_text=text))),
+    ]
+    assert all(0 < survivors(*reader) < ROUNDS for reader in readers)

@@ -1,0 +1,59 @@
+import shutil
+
+import pytest
+
+from polyseek import PolyseekError
+from polyseek.etl.structures import BATCH
+from tests.helpers import EXAMPLE, one, write_table
+
+ROWS = [("PE", "*CC*", 195), ("PS", "*CC(*)c1ccccc1", 37), ("bad", "CC", 1)]
+
+
+def test_ingesting_a_file_twice_or_a_copy_of_it_changes_nothing(workspace, tmp_path):
+    first = workspace.ingest(write_table(tmp_path / "a.csv", ROWS), "Tg")
+    before = workspace.database.read_bytes()
+    for path in (tmp_path / "a.csv", shutil.copy(tmp_path / "a.csv", tmp_path / "b.csv")):
+        assert workspace.ingest(path, "Tg") == first.model_copy(update={"unchanged": True})
+    assert workspace.database.read_bytes() == before
+
+
+def test_a_corrected_file_replaces_its_rows(workspace, tmp_path):
+    workspace.ingest(write_table(tmp_path / "a.csv", ROWS), "Tg")
+    workspace.ingest(write_table(tmp_path / "a.csv", [("PS", "*CC(*)c1ccccc1", 373)]), "Tg")
+    assert workspace.sql("SELECT name, value FROM measurements").rows() == [("PS", 373)]
+    assert one(workspace, "SELECT count(*) FROM rejected_rows") == 0
+    assert one(workspace, "SELECT count(DISTINCT structure_id) FROM descriptor_counts") == 1
+
+
+def test_a_file_with_no_usable_row_does_not_wipe_its_earlier_rows(workspace, tmp_path):
+    workspace.ingest(write_table(tmp_path / "a.csv", ROWS), "Tg")
+    with pytest.raises(PolyseekError, match="earlier rows were kept"):
+        workspace.ingest(write_table(tmp_path / "a.csv", [("PE", "*CC*", "low")]), "Tg")
+    assert one(workspace, "SELECT count(*) FROM observations") == 2
+
+
+def test_properties_of_one_file_can_be_read_in_turn(workspace):
+    counts = [workspace.ingest(EXAMPLE, names).values for names in ("Tg", "density", ["Tg", "density"], "tg")]
+    assert dict(workspace.sql("SELECT property, count(*) FROM observations GROUP BY 1").rows()) == counts[2]
+    assert counts[0] | counts[1] == counts[2]
+    assert min(counts[2].values()) >= 120
+
+
+def test_removing_a_source_keeps_other_sources_and_the_models(trained, tmp_path):
+    trained.ingest(write_table(tmp_path / "a.csv", ROWS), "Tg")
+    trained.remove_source("example.csv")
+    assert sorted(trained.sql("SELECT name FROM polymers")["name"]) == ["PE", "PS"]
+    assert trained.sql("SELECT property FROM properties").rows() == [("Tg",)]
+    assert trained.predict("*CC*")[0].predictions.keys() == {"Tg", "density"}
+    with pytest.raises(PolyseekError, match="is not a source"):
+        trained.remove_source("example.csv")
+
+
+def test_a_file_of_several_batches_keeps_each_row_with_its_structure(workspace, tmp_path):
+    rows = [("", f"*{'C' * a}O{'C' * b}S*", a + b + 2) for a in range(1, 35) for b in range(1, 35)]
+    assert len(rows) > 2 * BATCH
+    workspace.ingest(write_table(tmp_path / "a.csv", rows), "Tg")
+    query = (
+        "SELECT count(*) FROM observations JOIN descriptor_counts USING (structure_id) WHERE descriptor = 'heavy_atoms'"
+    )
+    assert one(workspace, f"{query} AND count = value") == len(rows)

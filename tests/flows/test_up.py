@@ -1,0 +1,131 @@
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+
+import httpx
+import psutil
+import pytest
+import yaml
+
+from polyseek import Workspace
+from polyseek.flows.services import free_port
+from tests.helpers import EXAMPLE, ROOT, SPEC, eventually, one, read_until, start, write_table
+
+
+@contextmanager
+def running(workspace, *arguments, stop=signal.SIGTERM, **options):
+    """Yield the addresses that `up` prints. Afterwards it must stop cleanly and leave no process behind."""
+    process = start(workspace, *arguments, "--json", **options)
+    try:
+        yield json.loads("".join(read_until(process.stdout, "}")))
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(stop)
+        _, errors = process.communicate(timeout=120)
+        assert (process.returncode, "Traceback" in errors) == (0, False)
+        _, alive = psutil.wait_procs(children, timeout=10)
+        assert [child.cmdline() for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
+    finally:
+        process.kill()
+
+
+def completed(api, flow):
+    query = {"flows": {"name": {"any_": [flow]}}, "flow_runs": {"state": {"type": {"any_": ["COMPLETED"]}}}}
+    return httpx.post(f"{api}/flow_runs/count", json=query, timeout=60).json()
+
+
+def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(trained, tmp_path, browser):
+    trained.design({"Tg": (400, 430)}, spec=SPEC, save="standing")
+    arguments = ("up", "--interval", "10s", "--prefect-port", 0, "--mlflow-port", 0)
+    with running(trained, *arguments, stop=signal.SIGINT) as places:
+        api = f"{places['prefect']}/api"
+        (trained.path / "inbox/broken.xlsx").write_bytes(b"PK\x03\x04")
+        write_table(trained.path / "inbox/new.csv", [("octyl acrylate", "*CC(*)C(=O)OCCCCCCCC", 208)])
+        eventually(lambda: one(trained, "SELECT count(*) FROM designs WHERE model_version = 2"))
+        ticks = completed(api, "retrain")
+        eventually(lambda: completed(api, "retrain") >= ticks + 2)
+        assert [(model.property, model.version) for model in trained.models()] == [("Tg", 1), ("Tg", 2), ("density", 1)]
+        assert one(trained, "SELECT count(*) FROM design_runs") == 2
+        assert one(trained, "SELECT file FROM inbox_files WHERE error IS NOT NULL") == "broken.xlsx"
+
+        (deployment,) = httpx.post(
+            f"{api}/deployments/filter", json={"flows": {"name": {"any_": ["design"]}}}, timeout=60
+        ).json()
+        assert "targets" in deployment["parameter_openapi_schema"]["definitions"]["DesignRequest"]["properties"]
+        request = {"parameters": {"request": {"targets": {"density": [1.0, 1.1]}, "like": ["*CC(*)c1ccccc1"]}}}
+        httpx.post(f"{api}/deployments/{deployment['id']}/create_flow_run", json=request, timeout=60).raise_for_status()
+        eventually(lambda: completed(api, "design"))
+        assert one(trained, "SELECT count(*) FROM designs WHERE property = 'density'") == 1
+
+        page = browser.new_page()
+        page.set_default_timeout(120_000)
+        runs = httpx.post(
+            f"{api}/flow_runs/filter", json={"deployments": {"id": {"any_": [deployment["id"]]}}}, timeout=60
+        ).json()
+        page.goto(f"{places['prefect']}/runs/flow-run/{runs[0]['id']}")
+        page.get_by_text(runs[0]["name"]).first.wait_for()
+        ids = trained.sql("SELECT model_id FROM models WHERE property = 'Tg'")["model_id"].to_list()
+        page.goto(f'{places["mlflow"]}/#/compare-runs?runs={json.dumps(ids)}&experiments=["1"]')
+        for text in ("Tg@1 per-atom", "Tg@2 per-atom", "n_weights"):
+            page.get_by_text(text).first.wait_for(state="attached")
+
+
+def test_the_compose_commands_serve_a_second_workspace_through_the_environment(workspace, tmp_path):
+    services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
+    ports = {"4200": str(free_port()), "5000": str(free_port())}
+
+    def local(text):
+        for old, new in {
+            **ports,
+            "0.0.0.0": "127.0.0.1",
+            "//prefect": "//127.0.0.1",
+            "/workspace": str(workspace.path),
+        }.items():
+            text = text.replace(old, new, 1) if text.count(old) and new not in text else text
+        return text
+
+    with ExitStack() as stack:
+        for service in services.values():
+            environment = os.environ | {name: local(value) for name, value in service.get("environment", {}).items()}
+            stack.enter_context(running(workspace, *map(local, service["command"]), env=environment))
+            program, *arguments = service["healthcheck"]["test"][1:]
+            subprocess.run([sys.executable if program == "python" else program, *map(local, arguments)], check=True)
+
+        other, api = Workspace(tmp_path / "other"), f"http://127.0.0.1:{ports['4200']}/api"
+        remote = os.environ | {"PREFECT_API_URL": api, "MLFLOW_TRACKING_URI": f"http://127.0.0.1:{ports['5000']}"}
+        for command, code in (
+            (("ingest", EXAMPLE, "--property", "Tg"), 0),
+            (("train",), 0),
+            (("design", "--maximize", "x"), 1),
+        ):
+            process = start(other, *command, env=remote)
+            _, errors = process.communicate(timeout=300)
+            assert (process.returncode, "Traceback" in errors) == (code, False), errors
+        assert completed(api, "train") == 1
+        assert not (other.path / "mlflow/mlflow.db").exists()
+        assert [model.property for model in workspace.models()] == ["Tg"]
+
+
+def test_a_port_in_use_gets_a_clear_error(cli):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        code, _, error = cli("up", "--prefect-port", 0, "--mlflow-port", port)
+    assert code == 1
+    assert (
+        f"Port {port} on 127.0.0.1 cannot be used: Address already in use. Choose another with --mlflow-port" in error
+    )
+
+
+@pytest.mark.parametrize("variable", ["PREFECT_API_URL", "MLFLOW_TRACKING_URI"])
+def test_a_configured_server_that_is_down_is_named(cli, monkeypatch, variable):
+    monkeypatch.setenv(variable, url := f"http://127.0.0.1:{free_port()}")
+    code, _, error = cli("ingest", EXAMPLE, "--property", "Tg")
+    assert (code, url in error) == (1, True)
+
+
+def test_a_bad_schedule_is_refused_before_anything_starts(cli):
+    code, _, error = cli("up", "--cron", "every night")
+    assert (code, "is not a cron schedule" in error) == (1, True)

@@ -1,0 +1,30 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.helpers import ROOT
+
+
+def test_the_demo_runs_from_an_installed_wheel_outside_the_checkout(tmp_path):
+    left_out = shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info", "polyseek-workspace")
+    source = shutil.copytree(ROOT, tmp_path / "source", symlinks=True, ignore=left_out)
+    offline = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--disable-pip-version-check"]
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", *offline, "--target", tmp_path / "site", source], check=True
+    )
+    shutil.rmtree(source)
+    assert {path.name.split("-")[0] for path in (tmp_path / "site").iterdir()} == {"bin", "polyseek"}
+
+    options = {"cwd": tmp_path, "capture_output": True, "text": True, "check": False}
+    options["env"] = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path / "site"), os.environ["PYTHONPATH"]])}
+    where = subprocess.run([sys.executable, "-c", "import polyseek.etl as etl; print(etl.__file__)"], **options)
+    assert where.stdout.startswith(str(tmp_path / "site"))
+    demo = subprocess.run([sys.executable, "-m", "polyseek", "demo"], **options)
+    assert demo.returncode == 0, demo.stderr
+    assert "Training Tg" in demo.stderr
+    assert "Warning" not in demo.stderr
+    for text in ("model-compiled approximate values", "Found 6 polymers", "Try next"):
+        assert text in demo.stdout
+    assert Path(demo.stdout.splitlines()[-1].removeprefix("Report: ")).is_file()

@@ -1,0 +1,58 @@
+import csv
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+EXAMPLE = ROOT / "etl" / "example.csv"
+SPEC = ROOT / "examples" / "aromatic_backbone.toml"
+POLYCARBONATE = "*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1"
+
+
+def needs(present, reason):
+    if not present:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+def example_rows():
+    """Name, PSMILES and Tg of the example's polymers that have a Tg."""
+    with EXAMPLE.open() as file:
+        rows = csv.DictReader(line for line in file if not line.startswith("#"))
+        return [(row["name"], row["PSMILES"], float(row["Tg (K)"])) for row in rows if row["Tg (K)"]]
+
+
+def write_table(path, rows, header=("name", "psmiles", "Tg (K)")):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([header, *rows])
+    return path
+
+
+def start(workspace, *arguments, **options):
+    """Run polyseek as a real process."""
+    command = [sys.executable, "-m", "polyseek", "--workspace", str(workspace.path), *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def read_until(stream, text):
+    seen = []
+    for line in stream:
+        seen.append(line)
+        if text in line:
+            return seen
+    pytest.fail(f"The process ended before it wrote {text!r}:\n{''.join(seen)}")
+
+
+def eventually(condition, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.3)
+    return result
+
+
+def one(workspace, query):
+    return workspace.sql(query).item()
