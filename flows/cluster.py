@@ -35,7 +35,7 @@ def _on_dask(scheduler: str, function: Callable[[Any], Any], items: Sequence[Any
         with DaskTaskRunner(address=scheduler, client_kwargs={"timeout": CONNECT_SECONDS}) as runner:
             futures = [runner.submit(_apply, {"work": partial(function, item)}) for item in items]
             places = {future.wrapped_future: place for place, future in enumerate(futures)}
-            for finished in distributed.as_completed(places):
+            for finished in distributed.as_completed(places, loop=runner.client.loop):
                 yield places[finished], futures[places[finished]].result()
     except (OSError, ValueError, distributed.KilledWorker) as error:
         raise PolyseekError(f"The Dask cluster at {scheduler} failed: {error}") from None

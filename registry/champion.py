@@ -10,7 +10,7 @@ from polyseek.registry.fitting import Fitted, evaluate
 from polyseek.registry.lasso import r_squared
 from polyseek.schema.store import Store
 
-# How far R² on the champion's own polymers may fall. Different folds alone move it by less.
+# How far R² on the champion's own polymers may fall. On a small set, one new row can move it by half as much.
 TOLERATED_FALL = 0.1
 
 

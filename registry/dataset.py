@@ -79,15 +79,17 @@ class Dataset:
 
     @cached_property
     def _groups(self) -> list[int]:
-        """Number the samples so that those with equal per-atom descriptors agree, whatever the row order."""
+        """A hash of each sample's per-atom descriptors, which are equal for all spellings of a polymer."""
         rows = (descriptor_values(sample.counts, DescriptorSet.PER_ATOM) for sample in self.samples)
-        hashes = [hashlib.sha256(str(sorted((str(k), v) for k, v in row.items())).encode()).digest() for row in rows]
-        places = {digest: place for place, digest in enumerate(sorted(set(hashes)))}
-        return [places[digest] for digest in hashes]
+        texts = (str(sorted((str(key), value) for key, value in row.items())) for row in rows)
+        return [int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]) for text in texts]
 
     @cached_property
     def folds(self) -> Folds:
-        return np.array([group % FOLDS for group in self._groups])
+        """A polymer keeps its fold as data are added. Only a small set is dealt out evenly instead."""
+        distinct = sorted(set(self._groups))
+        numbers = self._groups if len(distinct) >= 5 * FOLDS else map(distinct.index, self._groups)
+        return np.array([number % FOLDS for number in numbers])
 
     def check(self) -> None:
         if (different := len(set(self._groups))) < MIN_POLYMERS:

@@ -19,8 +19,8 @@ from threadpoolctl import threadpool_limits
 from polyseek.registry.dataset import Array, Folds, Matrix
 
 # Penalties apply to values scaled to the range 0 to 1, as in the paper.
-GROUPED_PENALTIES = np.geomspace(3e-2, 3e-6, 21)
-PAPER_PENALTIES = np.array([100, 10, 1, *np.geomspace(1e-1, 1e-6, 32), 0])
+GROUPED_PENALTIES = np.array([float(f"{penalty:.2g}") for penalty in np.geomspace(3e-2, 3e-6, 21)])
+PAPER_PENALTIES = np.array([100, 10, 1, *(float(f"{penalty:.2g}") for penalty in np.geomspace(1e-1, 1e-6, 32)), 0])
 
 Mask = NDArray[np.bool_]
 

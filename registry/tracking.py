@@ -27,6 +27,8 @@ from polyseek.schema.store import StorageError, Store, first_line
 CHAMPION = "champion"
 EXPERIMENT = "polyseek"
 RUN_TAG = "polyseek.run_id"
+# Opens the experiment in the UI's view for trained models.
+_KIND = {"mlflow.experimentKind": "custom_model_development"}
 
 
 @contextmanager
@@ -54,7 +56,7 @@ def _create_once(location: Location) -> None:
         with tempfile.TemporaryDirectory(dir=location.folder) as scratch:
             uri = location.local_uri.replace("mlflow/mlflow.db", f"mlflow/{Path(scratch).name}/mlflow.db")
             client = MlflowClient(uri, uri)
-            client.create_experiment(EXPERIMENT, location.artifacts.as_uri())
+            client.create_experiment(EXPERIMENT, location.artifacts.as_uri(), _KIND)
             client.search_registered_models()
             Path(scratch, "mlflow.db").replace(location.database)
 
@@ -140,7 +142,7 @@ class Registry:
             raise PolyseekError(
                 f"The MLflow experiment '{EXPERIMENT}' was deleted. Restore it with `mlflow experiments restore`."
             )
-        return str(experiment.experiment_id if experiment else self._client.create_experiment(EXPERIMENT))
+        return str(experiment.experiment_id if experiment else self._client.create_experiment(EXPERIMENT, tags=_KIND))
 
 
 def _metrics(card: ModelCard, search: list[dict[str, str | float]]) -> list[Metric]:

@@ -45,8 +45,8 @@ def test_the_papers_sets_ingest_whole(workspace):
     assert one(workspace, "SELECT count(DISTINCT polymer_id) FROM observations WHERE property = 'Perm'") == 33
     known = one(workspace, "SELECT count(*) FROM polymers")
     assert workspace.ingest(PAPER / "uncontracted").accepted == 86
-    assert workspace.ingest(PAPER / "mol").accepted == 5
     assert one(workspace, "SELECT count(*) FROM polymers") == known
+    assert workspace.ingest(PAPER / "mol").accepted == 5
     assert workspace.ingest(PAPER / "DeC/DeC_L4.sdf", "DeC", values=PAPER / "DeC/DeC_L4_norm_values.txt").accepted == 46
     assert workspace.ingest(PAPER / "solutions").accepted == 11
 

@@ -20,7 +20,9 @@ SAVED = {
     "old mac": SEMICOLONS.replace("\n", "\r").encode("mac_roman"),
     "title and comments": f"DSC runs, batch 7;;\n# by A; B\n;;\n{SEMICOLONS}% the end\n".encode(),
     "declared separator": f"sep=|\n{TABS.replace(chr(9), '|')}".encode(),
-    "quotes and spaces": '"NAME", " psmiles ", "tg [degC]"\n"PS, atactic", "*CC(*)c1ccccc1 ", " 100.5"\n\nPÉO , *CCO* , −67\n'.encode(),
+    "quotes and spaces": (
+        '"NAME", " psmiles ", "tg [degC]"\n"PS, atactic", "*CC(*)c1ccccc1 ", " 100.5"\n\nPÉO , *CCO* , −67\n'
+    ).encode(),
     "commented header": f"# {TABS}".encode(),
     "row of units": TABS.replace(" (°C)\n", "\n\t\t°C\n").encode(),
     "units in cells": "name;s;Tg\nPS, atactic;*CC(*)c1ccccc1;373.65 K\nPÉO;*CCO*;-67 ± 2 °C\n".encode(),
@@ -122,7 +124,7 @@ def test_two_structure_columns_are_both_named(workspace):
 
 
 def test_a_missing_column_is_named_with_the_nearest(workspace):
-    with pytest.raises(PolyseekError, match="no column 'densty'. Did you mean 'density'"):
+    with pytest.raises(PolyseekError, match=r"no column 'densty'\. Did you mean 'density'"):
         ingest_text(workspace, "psmiles,density\n*CC*,1\n", "densty")
 
 

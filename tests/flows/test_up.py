@@ -32,9 +32,15 @@ def running(workspace, *arguments, stop=signal.SIGTERM, **options):
         process.kill()
 
 
+def post(url, body):
+    """Prefect answers 503 while its SQLite file is busy, and expects its clients to try again."""
+    response = eventually(lambda: (r := httpx.post(url, json=body, timeout=60)).status_code != 503 and r)
+    return response.raise_for_status().json()
+
+
 def completed(api, flow):
     query = {"flows": {"name": {"any_": [flow]}}, "flow_runs": {"state": {"type": {"any_": ["COMPLETED"]}}}}
-    return httpx.post(f"{api}/flow_runs/count", json=query, timeout=60).json()
+    return post(f"{api}/flow_runs/count", query)
 
 
 def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(trained, tmp_path, browser):
@@ -51,20 +57,16 @@ def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(tra
         assert one(trained, "SELECT count(*) FROM design_runs") == 2
         assert one(trained, "SELECT file FROM inbox_files WHERE error IS NOT NULL") == "broken.xlsx"
 
-        (deployment,) = httpx.post(
-            f"{api}/deployments/filter", json={"flows": {"name": {"any_": ["design"]}}}, timeout=60
-        ).json()
+        (deployment,) = post(f"{api}/deployments/filter", {"flows": {"name": {"any_": ["design"]}}})
         assert "targets" in deployment["parameter_openapi_schema"]["definitions"]["DesignRequest"]["properties"]
         request = {"parameters": {"request": {"targets": {"density": [1.0, 1.1]}, "like": ["*CC(*)c1ccccc1"]}}}
-        httpx.post(f"{api}/deployments/{deployment['id']}/create_flow_run", json=request, timeout=60).raise_for_status()
+        post(f"{api}/deployments/{deployment['id']}/create_flow_run", request)
         eventually(lambda: completed(api, "design"))
         assert one(trained, "SELECT count(*) FROM designs WHERE property = 'density'") == 1
 
         page = browser.new_page()
         page.set_default_timeout(120_000)
-        runs = httpx.post(
-            f"{api}/flow_runs/filter", json={"deployments": {"id": {"any_": [deployment["id"]]}}}, timeout=60
-        ).json()
+        runs = post(f"{api}/flow_runs/filter", {"deployments": {"id": {"any_": [deployment["id"]]}}})
         page.goto(f"{places['prefect']}/runs/flow-run/{runs[0]['id']}")
         page.get_by_text(runs[0]["name"]).first.wait_for()
         ids = trained.sql("SELECT model_id FROM models WHERE property = 'Tg'")["model_id"].to_list()

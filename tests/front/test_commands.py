@@ -93,7 +93,8 @@ def test_the_demo_refuses_to_mix_with_real_data(trained, cli):
 )
 def test_a_command_imports_only_what_it_uses(trained, arguments, unused):
     trained.models()
-    script = f"import sys; from polyseek.cli import run; sys.exit(run(sys.argv[1:]) or any(map(sys.modules.get, {unused.split()})))"
+    script = "import sys; from polyseek.cli import run; "
+    script += f"sys.exit(run(sys.argv[1:]) or any(map(sys.modules.get, {unused.split()})))"
     assert (
         subprocess.run(
             [sys.executable, "-c", script, "-w", trained.path, *arguments], capture_output=True, check=False

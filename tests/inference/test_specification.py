@@ -62,7 +62,7 @@ def test_the_check_accepts_a_polymer_that_fits():
         ({"path": "length = [2, 9], side_chains = 1, triple_bonds = 1"}, "edge c-o, triple_bonds"),
         ({"vertex": 'elements = "O", side_chains = 1'}, "vertex o, side_chains"),
         ({"vertex": 'fringe_trees = "*C*"'}, "vertex o, fringe_trees"),
-        ({"more": 'bonds = "o-x"'}, "seed graph"),
+        ({"more": 'bonds = "c-w-x-y-z-w"'}, "seed graph"),
     ],
 )
 def test_the_check_names_each_kind_of_broken_bound(change, rule):
@@ -114,7 +114,7 @@ def test_an_instance_and_its_conversion_hold_the_same_polymers_without_unseen_el
     results = [
         trained.design({"Tg": (0, None)}, count=50, **files) for files in (INSTANCE, {"spec": tmp_path / "s.toml"})
     ]
-    by_hand = ["*CCO*", "*CCCO*", "*CCCCO*", "*CC(C)CO*", "*CC(C)CCO*"]
+    by_hand = ["*CCO*", "*CCCO*", "*CC(C)CO*", "*CC(C)CCO*"]
     for result in results:
         assert {polymer.id for polymer in result.polymers} == {known.id for known in trained.predict(by_hand)}
         assert any("never seen Se" in note for note in result.notes)

@@ -37,7 +37,8 @@ def test_sql_descriptors_and_weights_give_the_prediction(trained_template):
         """
         SELECT psmiles, intercept + sum(weight * value)
         FROM descriptors JOIN structures USING (structure_id) JOIN model_scores USING (descriptor_set)
-        JOIN model_weights USING (model_id, descriptor) WHERE model_scores.property = 'density' GROUP BY psmiles, intercept
+        JOIN model_weights USING (model_id, descriptor)
+        WHERE model_scores.property = 'density' GROUP BY psmiles, intercept
         """
     ).rows()
     predicted = [p.predictions["density"].value for p in trained_template.predict([text for text, _ in rows])]
@@ -102,7 +103,7 @@ def test_data_that_cannot_train_say_why(workspace, rows, options, message):
 
 
 def test_an_unknown_property_suggests_a_known_one(trained_template):
-    with pytest.raises(PolyseekError, match="Unknown property 'densty'. Did you mean density"):
+    with pytest.raises(PolyseekError, match=r"Unknown property 'densty'\. Did you mean density"):
         trained_template.train("densty")
 
 

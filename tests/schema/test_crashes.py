@@ -13,7 +13,7 @@ from tests.helpers import SPEC, example_rows, one, read_until, start, write_tabl
 # For each job: the stage to wait for, and the longest further wait before the kill.
 MOMENTS = {
     "ingest": [("Reading", 0.3), ("Counting", 0.3), ("Storing", 0.15)],
-    "train": [("Training", 1.0), ("Registering", 0.6), ("Registering", 2.0)],
+    "train": [("Training", 0.2), ("Registering", 0.6), ("Registering", 2.0)],
     "design": [("Solving", 0.3), ("Counting isomers", 0.6)],
 }
 
@@ -39,11 +39,12 @@ def assert_consistent(workspace):
 @pytest.mark.parametrize(("job", "kills"), [("ingest", 7), ("train", 7), ("design", 6)])
 def test_after_kill_9_the_workspace_is_whole_and_the_command_can_be_repeated(trained, cli, tmp_path, job, kills):
     chance, rows = random.Random(job), example_rows()
+    trained.ingest(write_table(tmp_path / "few.csv", rows[::5]), {"few": "Tg"})
     for number in range(kills):
         file = write_table(tmp_path / "new.csv", [(name, text, tg + number) for name, text, tg in rows])
         command = {
             "ingest": ("ingest", file, "--property", "new=Tg"),
-            "train": ("train", "Tg", "--descriptors", "per-atom"),
+            "train": ("train", "few", "--descriptors", "per-atom", "--alpha", 0.001),
             "design": ("design", "--spec", SPEC, "--target", "Tg=380:420", "--count", 2),
         }[job]
         process = start(trained, *command, start_new_session=True)
