@@ -57,6 +57,12 @@ def find_groups(unit: RepeatUnit, patterns: Iterable[str]) -> dict[str, set[int]
     return found
 
 
+def required_symbols(smarts: str) -> set[str]:
+    """The elements that every match must contain."""
+    plain = [atom for atom in parse_smarts(smarts).GetAtoms() if {",", "!", "$"}.isdisjoint(atom.GetSmarts())]
+    return {Chem.GetPeriodicTable().GetElementSymbol(atom.GetAtomicNum()) for atom in plain if atom.GetAtomicNum() > 1}
+
+
 def unstable_groups(unit: RepeatUnit) -> list[str]:
     found = find_groups(unit, UNSTABLE_GROUPS.values())
     names = [name for name, smarts in UNSTABLE_GROUPS.items() if smarts in found]

@@ -67,22 +67,24 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or bool(_NUMBER.fullmatch(tidy(cell)))
 
 
-def decimal_mark(cells: Iterable[Cell], fallback: str | None) -> str | None:
-    """The mark that reads `1,234` or `1.234` in a column, or None if the column leaves that open.
+def is_decimal_comma(cell: Cell) -> bool:
+    """Whether a cell is a number that can only have a decimal comma, such as `0,95`."""
+    return isinstance(cell, str) and bool(re.fullmatch(r"-?[0-9]+,[0-9]+", cell.strip())) and not _EITHER.fullmatch(cell.strip(" -"))
 
-    `fallback` is the mark that the file's format suggests.
+
+def decimal_mark(cells: Iterable[Cell], usual: str | None, commas_elsewhere: bool) -> str | None:
+    """The mark that reads `1,234` or `1.234` in a column, or None if the file leaves that open.
+
+    `usual` is the mark that the file's format suggests.
     """
     digits = [found[2] for cell in cells if isinstance(cell, str) and (found := _NUMBER.match(tidy(cell)))]
     if proved := {_last_mark(text) for text in digits if "." in text and "," in text}:
         return proved.pop() if len(proved) == 1 else None
-    used = {mark for text in digits for mark in ".," if text.count(mark) == 1}
-    if used != {","}:
-        return None if "," in used else "."
-    return (
-        ","
-        if fallback == "," or any("," in t and not _EITHER.fullmatch(t) and t.count(",") == 1 for t in digits)
-        else None
-    )
+    marked = [text for text in digits if text.count(".") + text.count(",") == 1]
+    used, clear = set(map(_last_mark, marked)), not all(map(_EITHER.fullmatch, marked))
+    if used == {","}:
+        return "," if clear or commas_elsewhere or usual == "," else None
+    return "." if "," not in used and (clear or not commas_elsewhere) else None
 
 
 def parse_number(cell: Cell, mark: str | None) -> tuple[float, str]:

@@ -126,7 +126,7 @@ def _quantity(table: Table, request: IngestRequest, name: str, source: int | lis
         )
 
     units = [unit_of(record) for record in table.records]
-    mark = request.decimal or decimal_mark(cells, table.decimal)
+    mark = request.decimal or decimal_mark(cells, table.decimal, table.has_decimal_commas)
     stored = _stored_unit(table, name, column_unit, cells, units)
     log = name.casefold() in map(str.casefold, request.log)
     return Quantity(name, cells, units, mark, stored, log)
@@ -135,7 +135,8 @@ def _quantity(table: Table, request: IngestRequest, name: str, source: int | lis
 def _column_unit(table: Table, request: IngestRequest, name: str, header: str) -> str | None:
     given = next((unit for key, unit in request.units.items() if clean_name(key).casefold() == name.casefold()), None)
     in_header = split_header(header)[1]
-    if given and in_header and known_unit(in_header) and parse_unit(given) != known_unit(in_header):
+    stated = in_header and known_unit(in_header) and header.endswith((")", "]"))
+    if given and in_header and stated and parse_unit(given) != known_unit(in_header):
         raise PolyseekError(
             f"{table.place}: the header '{header}' gives {name} in {in_header}, but --unit says {given}. "
             "--unit names the unit of the file; leave it out, or correct the header."

@@ -12,6 +12,7 @@ from polyseek.etl.numbers import is_missing
 from polyseek.etl.quantities import Quantity
 from polyseek.etl.structures import Structure
 from polyseek.etl.table import Record, Table
+from polyseek.etl.units import Unit, parse_unit
 from polyseek.schema.records import IngestResult, Rejection
 
 DECADES_FOR_LOG = 3
@@ -129,7 +130,10 @@ def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
     if guests := [str(row.row) for row in written if "." in row.as_written.split(" ")[0]]:
         notes.append(f"A separate neutral molecule beside the chain was left out in row {', '.join(guests[:10])}.")
     for quantity in properties:
-        values = [value.value for value in judged.values if value.property == quantity.name]
+        own = [value for value in judged.values if value.property == quantity.name]
+        values, units = [value.value for value in own], {value.unit_as_written or "" for value in own}
+        if converted := sorted(text for text in units if (unit := parse_unit(text)) and unit != Unit(unit.stored)):
+            notes.append(f"{quantity.name} was converted from {' and '.join(converted)} to {quantity.stored_unit}.")
         if values and not quantity.log and min(values) > 0 and math.log10(max(values) / min(values)) >= DECADES_FOR_LOG:
             notes.append(f"{quantity.name} spans several decades. To model its logarithm, give --log {quantity.name}.")
     if not properties:

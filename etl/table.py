@@ -4,10 +4,11 @@ import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.grids import Grid, Line, looks_like_structure
-from polyseek.etl.numbers import Cell, is_missing, is_number, tidy
+from polyseek.etl.numbers import Cell, is_decimal_comma, is_missing, is_number, tidy
 from polyseek.etl.units import known_unit, split_header
 
 _COMMENT = re.compile(r"(#(?!\d|N/A|$)|%|//)\s*")
@@ -38,6 +39,10 @@ class Table:
     sheet: str | None = None
     value_columns: int = 0
     notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def has_decimal_commas(self) -> bool:
+        return any(is_decimal_comma(cell) for record in self.records[:500] for cell in record.cells)
 
     def column(self, wanted: str) -> int:
         """The one column called `wanted`, in any letter case and with or without its unit."""

@@ -21,26 +21,26 @@ from polyseek.inference.spec.model import ONE, Bounds
 
 PRECISION = 2**32
 CONDITION_STEPS = 2**14
+_HEAVIEST = mass_of("Og")
 
 
 @dataclass
 class Prediction:
-    """A prediction lies within `error` of `numerator / (scale * denominator)`."""
+    """A prediction lies within `error` of `numerator / (scale * denominator)`.
+
+    No prediction reaches `ceiling` in size, so larger window ends are cut back to it and cannot overflow.
+    """
 
     numerator: Terms
     denominator: Terms
     scale: float
     error: float
+    ceiling: float
 
     def excess(self, value: float, sign: int) -> Terms:
         """An expression that is at least 0 whenever sign * prediction >= sign * value."""
         level = math.floor(min(max(sign * value - self.error, -self.ceiling), self.ceiling) * self.scale)
         return combine((self.numerator, sign), (self.denominator, -level))
-
-    @property
-    def ceiling(self) -> float:
-        """A magnitude that no prediction reaches; larger window ends are cut back to it."""
-        return 2**46 / self.scale
 
     def confine(self, program: Program, window: Window) -> None:
         for value, sign in ((window.low, 1), (window.high, -1)):
@@ -92,7 +92,8 @@ class Predictions:
         numerator = combine(*((terms, round(weight * scale)) for weight, terms, _ in parts))
         rounding = sum(most for _, _, most in parts)
         least = max(self._atoms.low, 1) if per_atom else 1
-        return Prediction(numerator, denominator, scale, error + (rounding / 2 / least + 1) / scale)
+        ceiling = sum(abs(weight) * most for weight, _, most in parts) + abs(ratio or 0) * _HEAVIEST + size
+        return Prediction(numerator, denominator, scale, error + (rounding / 2 / least + 1) / scale, ceiling)
 
     def _counts(self, descriptor_set: DescriptorSet) -> dict[Descriptor, Terms]:
         if descriptor_set is DescriptorSet.PAPER:

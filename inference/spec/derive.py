@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from polyseek.chem import keys
 from polyseek.chem.environments import Environment
 from polyseek.chem.keys import Descriptor, Kind
-from polyseek.chem.patterns import find_groups
+from polyseek.chem.patterns import find_groups, required_symbols
+from polyseek.chem.unit import Element
 from polyseek.inference.spec.model import ANY, Bounds, Specification
 from polyseek.inference.spec.seed_from_example import Example, SeedGraph
 
@@ -31,7 +32,13 @@ class Wishes:
 
     def narrow(self, spec: Specification) -> Specification:
         spec = spec.limited(keys.HEAVY_ATOMS, self.atoms)
-        return spec if self.elements is None else spec.only_elements(self.elements)
+        spec = spec if self.elements is None else spec.only_elements(self.elements)
+        for symbol in {symbol for smarts in self.require for symbol in required_symbols(smarts)}:
+            # With no valence state in the specification, the limit rightly leaves it empty.
+            states = [element for element in spec.elements if element.symbol == symbol] or [Element(symbol, 0)]
+            if len(states) == 1:
+                spec = spec.limited(Descriptor(Kind.ELEMENT, states[0]), Bounds(1))
+        return spec
 
 
 def common_environments(examples: Iterable[Example]) -> set[Environment]:

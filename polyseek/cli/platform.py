@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import shlex
+import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -44,7 +46,8 @@ def demo(session: Session) -> None:
         targets = " and ".join(f"{name} {low:g} to {high:g}" for name, (low, high) in result.design.targets.items())
         yield from ["", f"Targets: {targets}.", *text.design(result.design), "", "Try next:"]
         where = f" -w {shlex.quote(session.folder)}" if session.folder else ""
-        yield from (f"  polyseek{where} {step}" for step in _NEXT_STEPS)
+        program = "polyseek" if shutil.which("polyseek") else shlex.quote(sys.argv[0])
+        yield from (f"  {program}{where} {step}" for step in _NEXT_STEPS)
         yield f"\nReport: {result.report}"
 
     session.show(session.workspace.demo(), describe)

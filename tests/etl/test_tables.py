@@ -98,6 +98,20 @@ def test_numbers_are_read_or_refused_but_never_guessed(workspace, cells, values)
     assert result.refused == len(cells) - len(values)
 
 
+def test_a_point_that_could_group_thousands_is_refused_beside_decimal_commas(workspace):
+    text = "psmiles;y;x\n*CC*;0,5;1.050\n*CO*;1,5;950\n"
+    assert ingest_text(workspace, text).rejected[0].cause == "ambiguous decimal mark"
+    ingest_text(workspace, text, decimal=",")
+    assert [value for _, value in stored(workspace)] == [1050, 950]
+
+
+def test_a_unit_read_from_a_headers_ending_is_announced_and_can_be_overruled(workspace):
+    text = "psmiles,ratio_F\n*CC*,32\n"
+    assert ingest_text(workspace, text, {"x": "ratio_F"}).notes == ["x was converted from F to K."]
+    ingest_text(workspace, text, {"x": "ratio_F"}, units={"x": "none"})
+    assert stored(workspace) == [(None, 32)]
+
+
 def test_the_usual_spellings_of_a_missing_value_are_empty(workspace):
     blanks = ["", "n/a", "NA", "NaN", "-", "—", "null", "#N/A", "n.d."]
     result = ingest_text(workspace, "psmiles,x\n*CC*,1\n" + "".join(f"*CCO*,{blank}\n" for blank in blanks))

@@ -89,6 +89,12 @@ def test_plain_options_hold_for_every_answer(trained):
         assert find_groups(unit, [ester, ether]).keys() == {ester}
 
 
+def test_a_required_element_that_the_specification_lacks_is_infeasible(trained):
+    assert trained.design({"Tg": (-1e300, 1e300)}, spec=SPEC, require="[N,S]").status == "found"
+    assert trained.design({"Tg": (-1e300, 1e300)}, spec=SPEC, require="CSC").status == "infeasible"
+    assert trained.design({"Tg": (1e300, None)}, spec=SPEC).status == "infeasible"
+
+
 def test_an_explicit_specification_gets_warnings_and_no_screen(trained, tmp_path):
     (tmp_path / "s.toml").write_text(
         'fringe_trees = ["*C*", "*O*"]\nheavy_atoms = 3\n'

@@ -1,0 +1,57 @@
+"""Run what the manual tells its readers to type."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from polyseek.cli import run
+from tests.helpers import ROOT, SPEC
+
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+BLOCK = re.compile(r"^```(sh|sql|toml|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def run_line(line, monkeypatch):
+    """`make`, the benchmarks and the servers have tests of their own."""
+    program, *arguments = shlex.split(line, comments=True)
+    if program == "export":
+        monkeypatch.setenv(*arguments[0].split("="))
+    elif program == "polyseek" and arguments[0] != "up":
+        expected = re.search(r"# exit code (\d)", line)
+        assert run(arguments) == (int(expected[1]) if expected else 0), line
+
+
+@pytest.mark.parametrize("name", [name for name, page in PAGES.items() if re.search("^(polyseek |```python)", page.read_text(), re.M)])
+def test_the_examples_of_a_page_run(name, trained, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("POLYSEEK_WORKSPACE", str(trained.path))
+    trained.design({"Tg": (400, 430)}, spec=SPEC, isomers=2)
+    blocks = BLOCK.findall(PAGES[name].read_text())
+    for language, text in blocks:
+        if language == "sh":
+            for line in text.splitlines():
+                run_line(line, monkeypatch)
+        elif language == "sql":
+            assert len(trained.sql(text)), text
+        elif language == "toml":
+            (tmp_path / "page.toml").write_text(text)
+            assert trained.check_spec(tmp_path / "page.toml")[0].buildable
+    if script := "\n".join(text for language, text in blocks if language == "python"):
+        subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_to_a_file_and_a_heading(name):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", PAGES[name].read_text()):
+        assert (path := PAGES[name].parent / target).exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text().lower()
+
+
+def test_the_sql_page_names_every_table_and_view(trained_template):
+    page = PAGES["sql.md"].read_text()
+    assert [name for name in trained_template.sql("SHOW TABLES")["name"] if f"`{name}`" not in page] == []
