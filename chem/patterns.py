@@ -33,8 +33,12 @@ UNSTABLE_GROUPS = {
 def parse_smarts(smarts: str) -> Chem.Mol:
     with rdBase.BlockLogs():
         pattern = Chem.MolFromSmarts(smarts) if smarts.isascii() else None
-    if pattern is None or not pattern.GetNumAtoms():
-        raise PolyseekError(f"'{smarts}' is not valid SMARTS.")
+        if pattern is None or not pattern.GetNumAtoms():
+            raise PolyseekError(f"'{smarts}' is not valid SMARTS.")
+        drawn = Chem.MolFromSmiles(smarts) if "=" in smarts else None
+    # As SMARTS, a ring in Kekulé form would match nothing.
+    if drawn and len(drawn.GetAromaticAtoms()) > sum(atom.GetIsAromatic() for atom in pattern.GetAtoms()):
+        return Chem.MolFromSmarts(Chem.MolToSmiles(drawn))
     return pattern
 
 

@@ -13,6 +13,7 @@ BOND_TYPES = {1: Chem.BondType.SINGLE, 2: Chem.BondType.DOUBLE, 3: Chem.BondType
 _MAX_TEXT = 20 * MAX_ATOMS
 _ORDERS = {kind: order for order, kind in BOND_TYPES.items()}
 _STAR = Chem.MolFromSmarts("[#0]")
+_SPLIT_OXIDE = Chem.MolFromSmarts("[#15,#16,#34;+,+2]-[#8-;D1]")
 _BIGSMILES_END = re.compile(r"\[[$<>]\d*\]|[$<>]")
 _R_GROUP = re.compile(r"\[(?:R\d*'*|X|Ar\d+)\]|R(?![a-z])")
 _LADDER_ENDS = re.compile(r"\[[detg]\]")
@@ -65,6 +66,7 @@ def checked_mol(mol: Chem.Mol, label: str, metal_ends: bool = False) -> Chem.Mol
     mol = _chain_only(mol, ends, label)
     with rdBase.BlockLogs():
         try:
+            _join_charges(mol)
             Chem.SanitizeMol(mol, Chem.SANITIZE_CLEANUP | Chem.SANITIZE_PROPERTIES)
             if has_hydrogens:
                 mol = Chem.RemoveAllHs(mol, sanitize=False)
@@ -197,6 +199,14 @@ def _strip_labels(mol: Chem.Mol, metal_ends: bool) -> tuple[list[int], bool]:
         end.SetNumExplicitHs(0)
         end.SetNoImplicit(False)
     return ends, has_hydrogens
+
+
+def _join_charges(mol: Chem.Mol) -> None:
+    """Write `[S+][O-]` as `S=O`, and the like for P and Se, so that both spellings are one polymer."""
+    while match := mol.GetSubstructMatch(_SPLIT_OXIDE):
+        mol.GetBondBetweenAtoms(*match).SetBondType(Chem.BondType.DOUBLE)
+        for atom, change in zip(map(mol.GetAtomWithIdx, match), (-1, 1), strict=True):
+            atom.SetFormalCharge(atom.GetFormalCharge() + change)
 
 
 def _chain_only(mol: Chem.Mol, ends: list[int], label: str) -> Chem.Mol:

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.numbers import Cell, is_number, tidy
@@ -115,13 +115,7 @@ def read_workbook(data: bytes, name: str) -> dict[str, Grid]:
                     copy.reset_dimensions()
                 for number, (row, typed) in enumerate(zip(sheet.iter_rows(), formulas.values, strict=True), 1):
                     _check_size(cells := cells + len(row), name)
-                    # A formula that was never calculated is shown as it is, and so refused, not taken as empty.
-                    pairs = zip(row, typed, strict=True)
-                    values = [_cell(c.value if c.value is not None or c.data_type != "n" else raw) for c, raw in pairs]
-                    values = [
-                        f"{v * 100:.12g}%" if isinstance(v, float) and "%" in (c.number_format or "") else v
-                        for v, c in zip(values, row, strict=True)
-                    ]
+                    values = [_workbook_cell(cell, raw) for cell, raw in zip(row, typed, strict=True)]
                     if any(tidy(value) for value in values):
                         lines.append(Line(number, values))
                 sheets[sheet.title] = Grid(lines)
@@ -132,6 +126,14 @@ def read_workbook(data: bytes, name: str) -> dict[str, Grid]:
             f"{name} is not a readable xlsx workbook ({error}). It may be damaged or half copied."
         ) from None
     return sheets
+
+
+def _workbook_cell(cell: Any, typed: object) -> Cell:
+    """A formula that was never calculated is given as typed, and so is refused, not taken as empty."""
+    value = _cell(typed if cell.value is None and cell.data_type == "n" else cell.value)
+    if isinstance(value, float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
+        return f"{value * 100:.12g}%"
+    return value
 
 
 def read_parquet(data: bytes, name: str) -> Grid:

@@ -17,7 +17,7 @@ from polyseek.etl.readers import (
     read_table,
 )
 from polyseek.etl.rows import judge
-from polyseek.etl.sources import Origin, add_source, already_stored, location
+from polyseek.etl.sources import Origin, add_source, already_stored, follow_rename, location
 from polyseek.etl.structures import describe_all
 from polyseek.etl.table import Table
 from polyseek.schema import progress
@@ -69,7 +69,8 @@ def ingest_files(
     options = request.model_dump(exclude={"file", "values", "sheet"}, exclude_defaults=True)
     if not request.properties:
         options["properties"] = {quantity.name: quantity.name for quantity in properties}
-    origin = Origin(place, table.sheet, digest([*files, *filter(None, [values])]), options, note)
+    origin = Origin(place, table.sheet, digest([*files, *filter(None, [values])]), options, note, table.other_sheets)
+    follow_rename(store, origin)
     with store.read() as connection:
         if earlier := already_stored(connection, origin):
             return earlier

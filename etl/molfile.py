@@ -7,6 +7,7 @@ connecting bond may repeat another.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from rdkit import Chem, rdBase
 
@@ -90,6 +91,9 @@ def _read_v2000(lines: list[str]) -> _Drawing:
     for index in range(bonds):
         line = lines[1 + atoms + index]
         drawing.bonds.append((int(line[:3]) - 1, int(line[3:6]) - 1, int(line[6:9])))
+    for line, label in pairwise(lines[1 + atoms + bonds :]):
+        if re.fullmatch(r"A  +\d+ *", line):  # An alias is drawn in place of the atom's own symbol.
+            drawing.symbols[int(line[1:]) - 1] = label.strip() or "?"
     properties = [(line[3:6], line[6:].split()) for line in lines[1 + atoms + bonds :] if line.startswith("M  ")]
     if any(tag == "CHG" for tag, _ in properties):
         drawing.charges.clear()
@@ -184,7 +188,9 @@ def _build(drawing: _Drawing, complete: bool) -> Chem.Mol:
             continue
         symbol = "*" if _END.fullmatch(symbol) else {"D": "H", "T": "H"}.get(symbol, symbol.capitalize())
         if symbol != "*" and symbol not in SYMBOLS:
-            raise RowError("unknown element", f"atom {index + 1} is '{symbol}', which is not an element.")
+            raise RowError(
+                "unknown element", f"atom {index + 1} is '{symbol}', which is not an element; draw the group out."
+            )
         atom = Chem.Atom(symbol)
         atom.SetFormalCharge(drawing.charges.get(index, 0))
         atom.SetNumRadicalElectrons(int(index in drawing.radicals))

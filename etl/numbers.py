@@ -44,7 +44,7 @@ MISSING = {
 }
 _NUMBER = re.compile(r"([-+]?) ?([0-9.,' ]*[0-9][.,]?)(?: ?(?:e|[x×*·] ?10\^?) ?([-+]?[0-9]{1,3}))?", re.IGNORECASE)
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_UNCERTAINTY = re.compile(r" ?(?:±|\+/-|\+-) ?[0-9][0-9.,]*")
+_UNCERTAINTY = re.compile(r" ?(?:±|\+/-|\+-) ?[0-9][0-9.,]*+(?! ?([eE][-+]?[0-9]|[x×*·]))")
 
 
 def tidy(cell: Cell) -> str:
@@ -52,7 +52,7 @@ def tidy(cell: Cell) -> str:
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
     if not cell.isascii():
-        cell = re.sub("(?<=10)(?=[⁻⁰¹²³⁴-⁹])", "^", cell)
+        cell = re.sub("(?<=[0-9])(?=[⁻⁰¹²³⁴-⁹])", "^", cell)  # so that a footnote mark does not become a digit
         cell = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", cell)).replace("’", "'")
         cell = re.sub("[\u00ad\u200b-\u200f\u2060]", "", cell)
     text = " ".join(cell.split())
@@ -69,7 +69,11 @@ def is_number(cell: Cell) -> bool:
 
 def is_decimal_comma(cell: Cell) -> bool:
     """Whether a cell is a number that can only have a decimal comma, such as `0,95`."""
-    return isinstance(cell, str) and bool(re.fullmatch(r"-?[0-9]+,[0-9]+", cell.strip())) and not _EITHER.fullmatch(cell.strip(" -"))
+    return (
+        isinstance(cell, str)
+        and bool(re.fullmatch(r"-?[0-9]+,[0-9]+", cell.strip()))
+        and not _EITHER.fullmatch(cell.strip(" -"))
+    )
 
 
 def decimal_mark(cells: Iterable[Cell], usual: str | None, commas_elsewhere: bool) -> str | None:
@@ -99,6 +103,8 @@ def parse_number(cell: Cell, mark: str | None) -> tuple[float, str]:
         raise RowError("not a number", f"'{text}' is not a number")
     else:
         rest = text[found.end() :].strip()
+        if re.match(r"[0-9]+-[0-9]+-[0-9]", text):
+            raise RowError("a date, not a value", f"'{text}' is a date; a spreadsheet may have converted the number")
         if re.match(r"(-|to|\.\.|…|~|/) ?-?[0-9]", rest):
             raise RowError("a range, not a value", f"'{text}' is a range, not one value")
         value = float(f"{found[1]}{_plain_digits(found[2], mark, text)}e{found[3] or 0}")

@@ -74,11 +74,17 @@ def clean_name(text: str, known: Mapping[str, object] = {}) -> str:
 def read_properties(table: Table, request: IngestRequest, known: Mapping[str, object]) -> list[Quantity]:
     """The requested properties; else the workspace's that have a column here; else the columns with a unit."""
     wanted = request.properties or {name: name for name in known if matching_columns(table.headers, name)}
-    if not wanted:
-        headers = {header: split_header(header) for header in table.headers}
-        taken = [column for name in request.conditions.values() for column in matching_columns(table.headers, name)]
-        with_unit = {name: header for header, (name, unit) in headers.items() if unit and known_unit(unit)}
-        wanted = {name: header for name, header in with_unit.items() if table.headers.index(header) not in taken}
+    if not request.properties:
+        taken = {
+            column
+            for name in [*wanted, *request.conditions.values()]
+            for column in matching_columns(table.headers, name)
+        }
+        unread = {header: split_header(header) for place, header in enumerate(table.headers) if place not in taken}
+        with_unit = {name: header for header, (name, unit) in unread.items() if unit and known_unit(unit)}
+        if wanted and with_unit:
+            table.notes.append(f"Not read as a property, unless named as one: {', '.join(with_unit.values())}.")
+        wanted = wanted or with_unit
     quantities = []
     for name, column in wanted.items():
         # mol-infer's values files have one column, called "a".
@@ -117,6 +123,12 @@ def _quantity(table: Table, request: IngestRequest, name: str, source: int | lis
     bare = split_header(header)[0]
     labels = [f"{bare} unit", f"{bare} units", f"unit {bare}", *(("unit", "units") if sole else ())]
     unit_column = next((column for label in labels for column in matching_columns(table.headers, label)), None)
+    if unit_column is None and not column_unit and isinstance(source, int):
+        shared = [column for label in ("unit", "units") for column in matching_columns(table.headers, label)]
+        if shared and any(known_unit(tidy(record.cells[shared[0]])) for record in table.records):
+            table.notes.append(
+                f"The column '{table.headers[shared[0]]}' was not applied to {name}. If it fits, call it '{bare} unit'."
+            )
 
     def unit_of(record: Record) -> str | None:
         return (
@@ -140,6 +152,11 @@ def _column_unit(table: Table, request: IngestRequest, name: str, header: str) -
         raise PolyseekError(
             f"{table.place}: the header '{header}' gives {name} in {in_header}, but --unit says {given}. "
             "--unit names the unit of the file; leave it out, or correct the header."
+        )
+    if not given and in_header and not known_unit(in_header) and re.fullmatch(r"([^ -~]|\?){1,4}[CF]", in_header):
+        raise PolyseekError(
+            f"{table.place}: the unit in the header '{header}' looks like a garbled degree sign. "
+            f"Give --encoding, or --unit {name}=°{in_header[-1]}."
         )
     return given or in_header
 

@@ -1,6 +1,7 @@
 """Turn any supported file into one table of structures and cells."""
 
 import hashlib
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -30,9 +31,10 @@ class File:
 
 
 def digest(files: Iterable[File]) -> str:
+    """A molfile's name counts as contents, because it names the polymer."""
     total = hashlib.sha256()
     for file in files:
-        total.update(file.data)
+        total.update(file.data + os.fsencode(file.name) * file.name.lower().endswith(MOLFILE_SUFFIX))
     return total.hexdigest()
 
 
@@ -46,9 +48,9 @@ def read_table(file: File, options: TableOptions, wanted: Sequence[str] = (), ke
     """The format is told from the contents, whatever the file's name."""
     if file.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise PolyseekError(f"{file.name} is an old or password-protected Excel file. Save it as plain xlsx or CSV.")
-    place, sheet, notes = file.name, None, []
+    place, sheet, notes, sheets = file.name, None, [], {}
     if file.data.startswith(b"PK\x03\x04"):
-        sheet, grid = _choose_sheet(read_workbook(file.data, file.name), file.name, options.sheet)
+        sheet, grid = _choose_sheet(sheets := read_workbook(file.data, file.name), file.name, options.sheet)
         place = f"{file.name}, sheet '{sheet}'"
     elif options.sheet and not keyed:
         raise PolyseekError(f"{file.name} is not a workbook, so it has no sheet '{options.sheet}'.")
@@ -62,7 +64,10 @@ def read_table(file: File, options: TableOptions, wanted: Sequence[str] = (), ke
             guess
         )
         grid = read_delimited(text)
-    return replace(table_from_grid(grid, place, wanted, options.structure, keyed), sheet=sheet, notes=notes)
+    table = table_from_grid(grid, place, wanted, options.structure, keyed)
+    return replace(
+        table, sheet=sheet, other_sheets=[name for name in sheets if name != sheet], notes=notes + table.notes
+    )
 
 
 def read_molfiles(name: str, files: Sequence[File]) -> Table:
@@ -92,7 +97,14 @@ def join_values(table: Table, values: Table) -> Table:
         raise PolyseekError(f"{values.place}: no name in its first column is that of a structure in {table.place}.")
     notes = table.notes + [f"{unused} names in {values.place} have no structure in {table.place}."] * bool(unused)
     added = values.headers[1:]
-    return Table(table.place, table.headers + added, joined, values.decimal, table.sheet, len(added), notes)
+    return replace(
+        table,
+        headers=table.headers + added,
+        records=joined,
+        decimal=values.decimal,
+        value_columns=len(added),
+        notes=notes,
+    )
 
 
 def _key(name: str | None) -> str:

@@ -12,7 +12,7 @@ from polyseek.etl.numbers import is_missing
 from polyseek.etl.quantities import Quantity
 from polyseek.etl.structures import Structure
 from polyseek.etl.table import Record, Table
-from polyseek.etl.units import Unit, parse_unit
+from polyseek.etl.units import Unit, known_unit, parse_unit
 from polyseek.schema.records import IngestResult, Rejection
 
 DECADES_FOR_LOG = 3
@@ -134,6 +134,10 @@ def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
         values, units = [value.value for value in own], {value.unit_as_written or "" for value in own}
         if converted := sorted(text for text in units if (unit := parse_unit(text)) and unit != Unit(unit.stored)):
             notes.append(f"{quantity.name} was converted from {' and '.join(converted)} to {quantity.stored_unit}.")
+        if values and not quantity.stored_unit:
+            notes.append(f"{quantity.name} is stored as written, with no unit. If it has one, give it with --unit.")
+        if quantity.stored_unit and not known_unit(quantity.stored_unit):
+            notes.append(f"{quantity.name} is stored in '{quantity.stored_unit}', a unit that polyseek cannot convert.")
         if values and not quantity.log and min(values) > 0 and math.log10(max(values) / min(values)) >= DECADES_FOR_LOG:
             notes.append(f"{quantity.name} spans several decades. To model its logarithm, give --log {quantity.name}.")
     if not properties:

@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.fringe import DEFAULT_RHO
@@ -12,7 +13,7 @@ from polyseek.etl.descriptor_tables import store_counts
 from polyseek.etl.quantities import Quantity
 from polyseek.etl.rows import Judged
 from polyseek.schema.records import IngestResult, Source
-from polyseek.schema.store import Connection, Store, fetch, insert
+from polyseek.schema.store import Connection, Row, Store, fetch, insert
 
 EXAMPLE = "built-in/example.csv"
 _PARTS = ("observed_values", "source_rows", "rejected_rows", "sources")
@@ -25,8 +26,9 @@ class Origin:
     file: str
     sheet: str | None
     sha256: str
-    options: dict[str, object]
+    options: dict[str, Any]
     note: str | None
+    other_sheets: Sequence[str]
 
 
 def location(store: Store, path: Path) -> str:
@@ -37,24 +39,33 @@ def location(store: Store, path: Path) -> str:
 
 def already_stored(connection: Connection, origin: Origin) -> IngestResult | None:
     """The result of the same reading of the same contents, under this name or, for a new name, any other."""
-    rows = fetch(
-        connection,
-        """
-        SELECT source_id, options, result FROM sources
-        WHERE sha256 = $1 AND sheet IS NOT DISTINCT FROM $2
-          AND (file = $3 OR NOT EXISTS (SELECT 1 FROM sources WHERE file = $3))
-        """,
-        origin.sha256,
-        origin.sheet,
-        origin.file,
-    )
-    rows = [row for row in rows if json.loads(row["options"]) == origin.options]
-    if not rows:
+    if not (twin := _twin(connection, origin)):
         return None
-    result = json.loads(rows[0]["result"])
+    result = json.loads(twin["result"])
+    if twin["file"] != origin.file:
+        result["notes"].append(f"It has the same contents as {twin['file']}, under which its rows are stored.")
     query = 'SELECT "row", reason, cause, text, ? AS file FROM rejected_rows WHERE source_id = ? ORDER BY "row"'
-    rejected = fetch(connection, query, result["file"], rows[0]["source_id"])
+    rejected = fetch(connection, query, result["file"], twin["source_id"])
     return IngestResult.model_validate({**result, "rejected": rejected, "unchanged": True})
+
+
+def follow_rename(store: Store, origin: Origin) -> None:
+    """If the same contents were read from a path that is gone, they are this file's, and a correction replaces them."""
+    with store.read() as connection:
+        twin = _twin(connection, origin)
+    # Only the built-in and fetched data have a note, and they have no path.
+    if twin and twin["file"] != origin.file and not twin["note"] and not (store.root / twin["file"]).exists():
+        with store.write() as connection:
+            connection.execute("UPDATE sources SET file = ? WHERE file = ?", [origin.file, twin["file"]])
+
+
+def _twin(connection: Connection, origin: Origin) -> Row | None:
+    query = """
+        FROM sources WHERE sha256 = $1 AND sheet IS NOT DISTINCT FROM $2
+        AND (file = $3 OR NOT EXISTS (FROM sources WHERE file = $3))
+    """
+    rows = fetch(connection, query, origin.sha256, origin.sheet, origin.file)
+    return next((row for row in rows if json.loads(row["options"]) == origin.options), None)
 
 
 def add_source(
@@ -77,6 +88,7 @@ def add_source(
     source = {"source_id": uuid.uuid4().hex[:12]}
     summary = judged.result.model_dump(exclude={"rejected"})
     row = {**source, **vars(origin), "result": summary, "run_id": run_id}
+    del row["other_sheets"]
     insert(connection, "sources", [row])
     insert(connection, "source_rows", (source | vars(row) for row in judged.rows))
     insert(connection, "observed_values", (source | vars(value) for value in judged.values))
@@ -121,8 +133,11 @@ def remove_source(store: Store, name: str) -> list[Source]:
 def _supersede(connection: Connection, origin: Origin, judged: Judged) -> list[str]:
     """Drop what earlier readings of this file said about the same properties. Other properties stay."""
     notes = []
-    query = "SELECT source_id, sha256, result FROM sources WHERE file = ? AND sheet IS NOT DISTINCT FROM ?"
-    for earlier in fetch(connection, query, origin.file, origin.sheet):
+    for earlier in fetch(connection, "FROM sources WHERE file = ?", origin.file):
+        if earlier["sheet"] in origin.other_sheets or _is_another_series(
+            json.loads(earlier["options"]), origin.options
+        ):
+            continue
         result = json.loads(earlier["result"])
         kept = {name: count for name, count in result["values"].items() if name not in judged.result.values}
         replaced = [name for name in result["values"] if name not in kept]
@@ -146,6 +161,13 @@ def _supersede(connection: Connection, origin: Origin, judged: Judged) -> list[s
                 f"{', '.join(kept)} was read from other contents of this file. To update it, name it with --property."
             )
     return notes
+
+
+def _is_another_series(earlier: dict[str, Any], now: dict[str, Any]) -> bool:
+    """Other columns under other conditions, such as a permittivity at a second frequency."""
+    columns = [{column.casefold() for column in options.get("properties", {}).values()} for options in (earlier, now)]
+    conditions = [options.get("conditions") for options in (earlier, now)]
+    return all(conditions) and conditions[0] != conditions[1] and columns[0].isdisjoint(columns[1])
 
 
 def _declare(connection: Connection, table: str, key: str, quantities: Sequence[Quantity], place: str) -> None:

@@ -9,7 +9,7 @@ from functools import cached_property
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.grids import Grid, Line, looks_like_structure
 from polyseek.etl.numbers import Cell, is_decimal_comma, is_missing, is_number, tidy
-from polyseek.etl.units import known_unit, split_header
+from polyseek.etl.units import known_unit, parse_unit, split_header
 
 _COMMENT = re.compile(r"(#(?!\d|N/A|$)|%|//)\s*")
 _STRUCTURE_HEADER = re.compile(r"smiles|structure|repeat.?unit", re.IGNORECASE)
@@ -37,6 +37,7 @@ class Table:
     records: list[Record]
     decimal: str | None = None
     sheet: str | None = None
+    other_sheets: list[str] = field(default_factory=list)
     value_columns: int = 0
     notes: list[str] = field(default_factory=list)
 
@@ -82,15 +83,28 @@ def table_from_grid(grid: Grid, place: str, wanted: Sequence[str], structure: st
     if body and _is_unit_row(body[0]):
         units = [tidy(cell).strip("()[]") for cell in body.pop(0).cells] + [""] * len(headers)
         headers = [
-            f"{header} [{unit}]" if known_unit(unit) else header for header, unit in zip(headers, units, strict=False)
+            f"{header} [{unit}]" if parse_unit(unit) else header for header, unit in zip(headers, units, strict=False)
         ]
     body = [line for line in body if not _is_comment(line) or any(map(_hides_structure, line.cells))]
     table = Table(place, headers, [], grid.decimal)
     column = 0 if keyed else table.column(structure) if structure else _structure_column(table, body)
     named = [i for i, header in enumerate(headers) if _NAME_HEADER.fullmatch(header) and i != column]
     name_column = column if keyed else min(named, key=lambda i: "name" not in headers[i].lower(), default=None)
+    if start and not keyed:
+        _check_header(table, grid.lines[start - 1], body, column, wanted)
     table.records = [_record(line, len(headers), column, name_column) for line in body]
     return table
+
+
+def _check_header(table: Table, header: Line, body: list[Line], column: int, wanted: Sequence[str]) -> None:
+    """Refuse a second, different header further down, and say so if the first is only a guess."""
+    written = [tidy(cell) for cell in header.cells]
+    for line in body:
+        repeats = column < len(line.cells) and written[column] and tidy(line.cells[column]) == written[column]
+        if repeats and [*filter(None, map(tidy, line.cells))] != [*filter(None, written)]:
+            raise PolyseekError(f"{table.place}, row {line.number}: a second table starts here. Split the file.")
+    if not (_STRUCTURE_HEADER.search(table.headers[column]) or any(matching_columns(table.headers, n) for n in wanted)):
+        table.notes.append(f"Row {header.number} of {table.place} was taken as the header.")
 
 
 def _is_comment(line: Line) -> bool:
@@ -111,9 +125,7 @@ def _is_data(line: Line, keyed: bool) -> bool:
 
 def _is_unit_row(line: Line) -> bool:
     filled = [tidy(cell) for cell in line.cells if tidy(cell).strip("()[]-")]
-    return any(map(known_unit, filled)) and all(
-        known_unit(cell) or cell.lower() in ("unit", "units") for cell in filled
-    )
+    return any(map(known_unit, filled)) and not any(is_number(cell) or looks_like_structure(cell) for cell in filled)
 
 
 def _find_header(lines: list[Line], wanted: Sequence[str], keyed: bool) -> tuple[int, list[str]]:

@@ -19,7 +19,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LEGACY = ("cp1252", "mac_roman", "cp850", "cp932", "gb18030")
+_WESTERN = ("cp1252", "mac_roman", "cp850")
+_EASTERN = ("cp932", "gb18030", "cp949")
+_DAMAGED_UTF8 = "UTF-8 with a few unreadable bytes"
 
 
 class Decoded(NamedTuple):
@@ -42,7 +44,8 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    return decode(read_bytes(path), str(path)).text
+    """Read a file of settings. Text copied from a web page has no-break spaces, which TOML refuses."""
+    return decode(read_bytes(path), str(path)).text.replace("\u00a0", " ")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -63,7 +66,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
         guess = None if _decodes(data, "utf-8") else _guess(data)
         encoding = guess or "utf-8"
     try:
-        text = data.decode(encoding)
+        text = data.decode("utf-8", "replace") if guess == _DAMAGED_UTF8 else data.decode(encoding)
     except LookupError:
         raise PolyseekError(f"'{encoding}' is not a known text encoding.") from None
     except UnicodeError as error:
@@ -88,11 +91,17 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 
 def _guess(data: bytes) -> str:
-    """Runs of high bytes mean a non-Latin script. Otherwise a degree sign is the best clue to the code page."""
-    if len(re.findall(rb"[\x80-\xff]{4}", data[:200_000])) >= 3:
+    """A degree sign is the best clue to a code page. Runs of high bytes mean a script other than Latin."""
+    lenient = data.decode("utf-8", "replace")
+    if len(re.findall("[^\x00-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+        return _DAMAGED_UTF8
+    readable = [encoding for encoding in _WESTERN + _EASTERN if _decodes(data, encoding)]
+    with_degrees = [encoding for encoding in readable if re.search("° ?[CF]|℃", data.decode(encoding))]
+    if with_degrees and with_degrees[0] in _EASTERN:
+        return with_degrees[0]
+    if len(re.findall(rb"[\x80-\xff]{4}", data[:200_000])) >= 2:
         from charset_normalizer import from_bytes  # Slow to import and seldom needed.
 
         if best := from_bytes(data[:200_000]).best():
             return best.encoding
-    readable = [encoding for encoding in _LEGACY if _decodes(data, encoding)]
-    return next((e for e in readable if re.search("° ?[CF]|℃", data.decode(e))), readable[0])
+    return (with_degrees or readable)[0]

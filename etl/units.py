@@ -43,6 +43,8 @@ _KNOWN = {
 # Case decides between milli and mega.
 _MILLI = {"mPa": Unit("MPa", 1e-9), "mHz": Unit("Hz", 1e-3)}
 _NO_UNIT = ("", "-", "1", "none", "unitless", "dimensionless")
+# The end of "Density (g/cm3) at 25 °C" says how it was measured, and its unit is not the column's.
+_SETTING = re.compile(r"(?<=\S)([ _,]+at[ _]|,? ?@ ?)-?[0-9][^()\[\]]*?(?= ?[(\[]|$)(?![^(\[]*[)\]])")
 POSITIVE = ("K", "g/cm³", "cm³/mol")
 
 
@@ -64,15 +66,18 @@ def split_header(header: str) -> tuple[str, str | None]:
     >>> [split_header(text) for text in ("Tg (°C)", "density_g_cm3", "Tg / K", "Tg (DSC) [K]")]
     [('Tg', '°C'), ('density', 'g_cm3'), ('Tg', 'K'), ('Tg (DSC)', 'K')]
     """
-    header = " ".join(header.split())
+    header = _SETTING.sub("", " ".join(header.split()))
     if found := re.fullmatch(r"(.*?\S)[ _]*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^]]*)\])", header):
         inside = (found[2] if found[2] is not None else found[3]).strip()
         name, unit = split_header(found[1])
         if unit and known_unit(unit) and not known_unit(inside):
             return f"{name} ({inside})", unit
         parts = [part.strip() for part in re.split("[,;]| in |^in ", inside)]
-        return found[1], next((part for part in parts if known_unit(part)), inside)
+        # A unit with a multiplier, such as "MPa, x1000", is not that unit.
+        plain = [] if re.search(r"[x×*/] ?10|\b10(00|\^|[-⁻⁰¹²³⁴-⁹])", inside) else parts
+        return found[1], next((part for part in plain if known_unit(part)), inside)
     for split in re.finditer(r" in |\s*[,/_ ]\s*|(?=°)", header):
-        if split.start() and known_unit(header[split.end() :]):
+        after_number = re.search(r"(^|[ _@=])[0-9.]+$", header[: split.start()])
+        if split.start() and not after_number and known_unit(header[split.end() :]):
             return header[: split.start()], header[split.end() :]
     return header, None

@@ -53,6 +53,8 @@ def explain_empty(spec: Specification, seconds: float) -> str:
     if not rules:
         lists = "fringe trees" if spec.environments is None else "environments"
         return f"The seed graph of {spec.name} cannot be built from its {lists} under its vertex and edge rules."
+    if len(rules) == 1:
+        return f"The seed graph of {spec.name} cannot be built under this rule: {rules[0]}."
     return f"On the seed graph of {spec.name}, these cannot hold together: {'; '.join(rules)}."
 
 

@@ -70,19 +70,20 @@ def execute(plan: Plan) -> Executed:
 def _conclusions(plan: Plan, space: Space, outcome: Outcome) -> list[str]:
     request, found = plan.request, len(outcome.candidates)
     refused = "; ".join(f"{count} × {reason}" for reason, count in outcome.rejected.most_common(3))
+    what = "new polymer that passes the screens" if space.derived else "polymer"
     notes = []
     if outcome.status is Status.INFEASIBLE:
-        notes.append(f"Proved: no polymer meets the request in {space.description}.")
+        notes.append(f"Proved: no {what if refused else 'polymer'} meets the request in {space.description}.")
     elif outcome.status is Status.TIME_LIMIT:
         notes.append(f"Nothing was found, and nothing proved, within the time limit of {request.time_limit:g} s.")
     elif found < request.count:
         cause = "the space holds no more" if outcome.complete else "no more were found within the time limit"
         notes.append(f"Only {found} of {request.count} polymers: {cause}.")
-    if refused and found < request.count:
-        notes.append(f"Solutions that met the targets but were set aside: {refused}.")
     if plan.problem.objective and found:
         proof = "is proved to be" if outcome.optimal else "is not proved, within the time limit, to be"
-        notes.append(f"The first polymer {proof} the best for {plan.problem.objective.name} in this space.")
+        notes.append(f"For {plan.problem.objective.name}, the first {proof} the best {what} in this space.")
+    if refused and (found < request.count or plan.problem.objective):
+        notes.append(f"Solutions that were set aside: {refused}.")
     return notes
 
 
@@ -96,8 +97,9 @@ def _explain(plan: Plan, space: Space, result: DesignResult) -> None:
                 card.from_model_scale(found.high),
             )
             extent = f"{low:.5g} to {high:.5g}{f' {card.unit}' if card.unit else ''}"
+            rivals = " and meets the others too" * (len(plan.problem.windows) > 1)
             overlaps = window.low <= found.high and found.low <= window.high
-            clash = " Its target lies in that range, but is too narrow or conflicts with another." * overlaps
+            clash = f" No polymer of the space falls in its target{rivals}." * overlaps
             result.notes.append(
                 f"{label} can reach {'' if found.proved else 'at least '}{extent} in this space.{clash}"
             )

@@ -1,13 +1,13 @@
 """Decide which specifications a design searches: the user's, or ones derived from known polymers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import pstdev
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.keys import Descriptor, Kind
 from polyseek.chem.names import element_name
-from polyseek.chem.patterns import find_groups, parse_smarts
+from polyseek.chem.patterns import parse_smarts
 from polyseek.chem.smiles import parse_psmiles, quote
 from polyseek.inference.plan import Plan
 from polyseek.inference.problem import Window
@@ -65,8 +65,8 @@ def _given(text: SpecText, models: Mapping[str, Model], wishes: Wishes) -> Space
 
 
 def _derived(plan: Plan, wishes: Wishes, rho: int) -> Space:
-    request, models, rows = plan.request, plan.models, plan.rows
-    known = {row.psmiles: row.name or row.psmiles for label in rows for row in rows[label] if row.psmiles}
+    request = plan.request
+    known = {row.psmiles: row.name or row.psmiles for rows in plan.rows.values() for row in rows if row.psmiles}
     if not known and not request.like:
         raise PolyseekError(
             "The models were imported without structures to derive a space from. Give --spec or --like."
@@ -76,45 +76,54 @@ def _derived(plan: Plan, wishes: Wishes, rho: int) -> Space:
         made = {text: Example.of(known[text], parse_psmiles(text), rho) for text in texts}
         return {text: example for text, example in made.items() if example and wishes.tolerates(example)}
 
-    seen = [model.card.seen for model in models.values()]
-    largest: dict[Descriptor, int] = {key: min(counts.get(key, 0) for counts in seen) for key in seen[0]}
+    seen = [model.card.seen for model in plan.models.values()]
+    largest = {key: min(counts.get(key, 0) for counts in seen) for key in seen[0]}
     background = list(examples(sorted(known)[:: len(known) // _BACKGROUND + 1]).values())
+    having, lacking = (
+        _rank(plan, list(known), examples, largest, wishes) if wishes.require or not request.like else ([], [])
+    )
+    donor = next(iter(having), None)
     if request.like:
-        given = [Example.of(quote(text.strip()), parse_psmiles(text), rho) for text in request.like]
-        if None in given:
-            raise PolyseekError(
-                f"--like {quote(request.like[given.index(None)])}: its backbone has no single bond to cut."
-            )
-        specs = derive_spaces(filter(None, given), common_environments(background), largest, wishes)
-        return Space(
-            specs,
-            f"the polymers built on the rings and backbone of {', '.join(e.name for e in given if e)}",
-            True,
-        )
-
-    distance = _Distance(plan)
-    nearest: list[tuple[float, Example]] = []
-    ordered = sorted(known, key=lambda text: (distance.measured(text), text))
-    for start in range(0, len(ordered), _SHORTLIST):
-        for text, example in examples(ordered[start : start + _SHORTLIST]).items():
-            if len(find_groups(example.unit, wishes.require)) == len(set(wishes.require)):
-                gap = distance.measured(text) + distance.predicted(example)
-                nearest.append((gap + _awkwardness(example, largest, wishes), example))
-        if sum(wishes.atoms.holds(len(example.unit.atoms)) for _, example in nearest) >= _SHORTLIST // 2:
-            break
-    ranked = [example for _, example in sorted(nearest, key=lambda pair: pair[0])]
+        given = [_example(text, rho) for text in request.like]
+        specs = derive_spaces(given, common_environments(background), largest, wishes, donor=donor)
+        return Space(specs, f"the polymers built on the rings and backbone of {', '.join(e.name for e in given)}", True)
     most = min(max(FEWEST_SPACES, 2 * request.count), MOST_SPACES)
-    specs = derive_spaces(ranked, common_environments([*background, *ranked[: _SHORTLIST // 2]]), largest, wishes, most)
-    if not specs:
+    common = common_environments([*background, *having[: _SHORTLIST // 2]])
+    if not donor or not (specs := derive_spaces(having + lacking, common, largest, wishes, most, donor)):
         raise PolyseekError(
             "No training polymer fits the options for elements, atoms and SMARTS, so there is nothing to derive a "
             "space from. Loosen them, or give a polymer that has what you need with --like."
         )
-    return Space(
-        specs,
-        f"the {len(specs)} seed graphs nearest the targets among {len(known):,} training polymers",
-        True,
-    )
+    graphs = f"{len(specs)} seed graphs" if len(specs) > 1 else "seed graph"
+    return Space(specs, f"the {graphs} nearest the targets among {len(known):,} training polymers", True)
+
+
+def _example(text: str, rho: int) -> Example:
+    if not (example := Example.of(quote(text.strip()), parse_psmiles(text), rho)):
+        raise PolyseekError(f"--like {quote(text)}: its backbone has no single bond to cut.")
+    return example
+
+
+def _rank(
+    plan: Plan,
+    texts: list[str],
+    examples: Callable[[Sequence[str]], dict[str, Example]],
+    largest: Mapping[Descriptor, int],
+    wishes: Wishes,
+) -> tuple[list[Example], list[Example]]:
+    """The examples nearest the targets that have the required groups, and those that lack one."""
+    distance = _Distance(plan)
+    found: dict[bool, list[tuple[float, Example]]] = {True: [], False: []}
+    ordered = sorted(texts, key=lambda text: (distance.measured(text), text))
+    for start in range(0, len(ordered), _SHORTLIST):
+        for text, example in examples(ordered[start : start + _SHORTLIST]).items():
+            if (is_met := wishes.is_met_by(example)) or not start:
+                gap = distance.measured(text) + distance.predicted(example) + _awkwardness(example, largest, wishes)
+                found[is_met].append((gap, example))
+        if sum(wishes.atoms.holds(len(example.unit.atoms)) for _, example in found[True]) >= _SHORTLIST // 2:
+            break
+    having, lacking = ([example for _, example in sorted(pairs, key=lambda pair: pair[0])] for pairs in found.values())
+    return having, lacking
 
 
 class _Distance:

@@ -181,7 +181,10 @@ def _write_artifacts(
     (folder / "training_rows.json").write_text(json.dumps([row.model_dump() for row in rows]), encoding="utf-8")
     (folder / "penalty_search.json").write_text(json.dumps(search, indent=1), encoding="utf-8")
     (folder / "parity.png").write_bytes(parity_png(card, rows))
-    with resources.as_file(resources.files("polyseek.registry") / "pyfunc_model.py") as code:
+    # MLflow records the path of the code, so it gets a copy that says nothing of where polyseek is installed.
+    with tempfile.TemporaryDirectory() as scratch:
+        code = Path(scratch, "pyfunc_model.py")
+        code.write_bytes((resources.files("polyseek.registry") / code.name).read_bytes())
         mlflow.pyfunc.save_model(
             folder / "model",
             python_model=str(code),

@@ -13,7 +13,8 @@ from polyseek.inference.spec.model import ANY, Bounds, Specification
 from polyseek.inference.spec.seed_from_example import Example, SeedGraph
 
 COMMON_ENVIRONMENTS = 160
-_RANGED = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE, Kind.LEAF, Kind.INTERIOR_ELEMENT, Kind.EXTERIOR_ELEMENT)
+_LISTED = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE)
+_ONLY_LIMITED = (Kind.LEAF, Kind.INTERIOR_ELEMENT, Kind.EXTERIOR_ELEMENT)
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,13 @@ class Wishes:
         symbols = {atom.symbol for atom in example.unit.atoms}
         listed = self.elements is None or symbols <= set(self.elements)
         return listed and not find_groups(example.unit, self.exclude)
+
+    def is_met_by(self, example: Example) -> bool:
+        return len(find_groups(example.unit, self.require)) == len(set(self.require))
+
+    def required_atoms(self, example: Example) -> set[int]:
+        """The interior atoms that hold the example's required groups."""
+        return {example.root_of(atom) for atoms in find_groups(example.unit, self.require).values() for atom in atoms}
 
     def narrow(self, spec: Specification) -> Specification:
         spec = spec.limited(keys.HEAVY_ATOMS, self.atoms)
@@ -53,21 +61,29 @@ def derive_spaces(
     largest: Mapping[Descriptor, int],
     wishes: Wishes,
     most: int | None = None,
+    donor: Example | None = None,
 ) -> list[Specification]:
     """One specification for each example, which it contains unless `wishes` rules the example out.
 
     `largest` is the most that the models have seen of each count. With `most`, the examples are taken in
     order, skipping those whose seed graph is like an earlier one or leaves no room for `wishes`.
+    An example that lacks a required group must take the fringe trees and environments it has in `donor`.
     """
     spaces: dict[object, Specification] = {}
     for number, example in enumerate(examples):
-        groups = find_groups(example.unit, wishes.require)
-        seed = SeedGraph(example, {atom for atoms in groups.values() for atom in atoms})
+        seed = SeedGraph(example, wishes.required_atoms(example))
         key = number if most is None else seed.key()
         if key not in spaces:
-            spec = _space(example, seed, common, largest, wishes)
-            size = spec.bounds(keys.HEAVY_ATOMS)
-            if most is None or max(size.low, spec.least_interior) <= size.high:
+            if donor and not wishes.is_met_by(example):
+                spec = _space(example, seed, common | donor.environments, largest, wishes)
+                for atom in wishes.required_atoms(donor):
+                    spec = spec.limited(Descriptor(Kind.FRINGE, donor.trees[atom]), Bounds(1))
+            else:
+                spec = _space(example, seed, common, largest, wishes)
+            possible = spec.least_interior <= spec.max_atoms and all(
+                low <= high for low, high in map(spec.bounds, spec.limits)
+            )
+            if most is None or possible:
                 spaces[key] = spec
         if len(spaces) == most:
             break
@@ -90,9 +106,9 @@ def _space(
     configs = [keys.EdgeConfig.of(a, b, order) for a in classes for b in classes for order in (1, 2, 3)]
     counted: list[Descriptor] = [Descriptor(Kind.FRINGE, tree) for tree in trees]
     counted += [Descriptor(kind, config) for kind in (Kind.EDGE, Kind.LINK_EDGE) for config in configs]
-    counted += [descriptor for descriptor in largest if descriptor.kind in _RANGED[3:]]
+    counted += [descriptor for descriptor in largest if descriptor.kind in _ONLY_LIMITED]
     limits = {d: Bounds(0, ceiling(d)) for d in counted if ceiling(d) or d.kind is Kind.FRINGE}
-    allowed = {kind: frozenset(d.subject for d in limits if d.kind is kind) for kind in _RANGED[:3]}
+    allowed = {kind: frozenset(d.subject for d in limits if d.kind is kind) for kind in _LISTED}
     size = len(example.unit.atoms)
     near = Bounds(2 * size // 3, min(3 * size // 2 + 6, ceiling(keys.HEAVY_ATOMS)))
     limits[keys.HEAVY_ATOMS] = near if wishes.atoms == ANY else Bounds(1, min(wishes.atoms.high, 3 * size + 20))

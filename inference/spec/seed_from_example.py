@@ -52,14 +52,18 @@ class Example:
     def counts(self) -> dict[Descriptor, int]:
         return count_descriptors(self.unit, self.rho)
 
+    def root_of(self, atom: int) -> int:
+        """The interior atom whose fringe tree holds this atom."""
+        return next(near for near in topology.reach(self.unit.neighbours, atom) if near in self.trees)
+
 
 class SeedGraph:
-    """The seed graph of an example. The atoms in `pinned`, and the bonds between them, stay as they are."""
+    """The seed graph of an example. The interior atoms in `pinned`, and the bonds between them, stay."""
 
     def __init__(self, example: Example, pinned: Collection[int] = ()) -> None:
         self._example, unit = example, example.unit
         self._around = {atom: [p for p in unit.neighbours[atom] if p[0] in example.trees] for atom in example.trees}
-        self._pinned = {self._root_of(atom) for atom in pinned}
+        self._pinned = set(pinned)
         self._ring_atoms = {atom for bond in unit.ring_bonds for atom in unit.edges[bond]}
         self._chains = self._side_chains()
         hanging = {atom for chain in self._chains.values() for atom in chain}
@@ -85,9 +89,6 @@ class SeedGraph:
             labels.append(f"{sketch(atoms[1:-1])}{edge.aromatic:d}")
         first_link = 2 * next(index for index, edge in enumerate(self.edges) if edge.link)
         return chain_key(block_codes(labels, edges, topology.backbone_edges(len(labels), edges, first_link)))
-
-    def _root_of(self, atom: int) -> int:
-        return next(near for near in topology.reach(self._example.unit.neighbours, atom) if near in self._around)
 
     def _side_chains(self) -> dict[int, list[int]]:
         """Give each atom its longest unbranched dead end as a side chain. Any others become seed edges."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from polyseek.chem import keys, topology
 from polyseek.chem.fringe import MAX_RHO
 from polyseek.chem.smiles import MAX_ATOMS
+from polyseek.chem.unit import Atom
 from polyseek.inference.spec.model import Bounds, SeedEdge, SeedVertex, SpecError, Specification
 from polyseek.inference.spec.seed import settled
 
@@ -51,6 +52,9 @@ def _trees(spec: Specification) -> Iterator[Fault]:
     if not spec.trees:
         yield "fringe_trees", "the list is empty"
     for tree in spec.trees:
+        centres = (node for node in tree.nodes() if node.element.symbol in ("P", "S", "Se") and node.charge > 0)
+        if any(child.atom == Atom("O", 0, -1) for node in centres for _, child in node.branches):
+            yield "fringe_trees", f"write the oxide in {tree} with a double bond, as polymers are read"
         if tree.height > spec.rho:
             yield "fringe_trees", f"{tree} has height {tree.height}, more than rho = {spec.rho}"
     for tree in sorted((spec.path_trees or frozenset()) - set(spec.trees)):
@@ -112,4 +116,6 @@ def _backbone(spec: Specification) -> Iterator[Fault]:
         )
     if not settled(spec):
         names = ", ".join(edge.name for edge in spec.edges if edge.link)
-        yield f"link edges {names}", "they must lie on one cycle, and none of them in a ring"
+        loose = [vertex.name for vertex, pairs in zip(spec.vertices, around, strict=True) if len(pairs) == 1]
+        hint = f" (vertex {loose[0]} is on one edge only)" if loose else ""
+        yield f"link edges {names}", f"they must lie on one cycle, and none of them in a ring{hint}"

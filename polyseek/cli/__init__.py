@@ -1,5 +1,6 @@
 """The `polyseek` command. Modules here import heavy libraries only inside the command that needs them."""
 
+import io
 import os
 import signal
 import sys
@@ -29,6 +30,8 @@ for _module in (data, models, design, platform):
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
     sys.exit(run(sys.argv[1:]))
 
 

@@ -127,8 +127,8 @@ def design(result: records.DesignResult) -> Iterator[str]:
 
 
 def isomers(result: records.IsomerResult) -> Iterator[str]:
-    count = f"Exactly {result.count:,}" if result.exact else f"At least {result.count:,} (a proved lower bound)"
-    yield f"{count} isomers, the polymer itself included. {len(result.isomers):,} are listed."
+    count = f"exactly {result.count:,}" if result.exact else f"at least {result.count:,} (a proved lower bound)"
+    yield f"Isomers, the polymer itself included: {count}. Listed: {len(result.isomers):,}."
     yield from result.isomers
 
 

@@ -63,6 +63,7 @@ def test_descriptor_names_read_back():
 def test_a_group_is_found_across_the_cut():
     assert find_groups(parse_psmiles("*OCCCCCC(*)=O"), ["C(=O)O", "OCO"]).keys() == {"C(=O)O"}
     assert find_groups(parse_psmiles("*C*"), ["CCCCCCCC"])
+    assert find_groups(parse_psmiles("*CC(*)c1ccccc1"), ["CC1=CC=CC=C1", "C=C"]).keys() == {"CC1=CC=CC=C1"}
     assert unstable_groups(parse_psmiles("*OCCO*")) == ["a peroxide"]
 
 

@@ -1,5 +1,6 @@
 import shutil
 
+import openpyxl
 import pytest
 
 from polyseek import PolyseekError
@@ -13,7 +14,8 @@ def test_ingesting_a_file_twice_or_a_copy_of_it_changes_nothing(workspace, tmp_p
     first = workspace.ingest(write_table(tmp_path / "a.csv", ROWS), "Tg")
     before = workspace.database.read_bytes()
     for path in (tmp_path / "a.csv", shutil.copy(tmp_path / "a.csv", tmp_path / "b.csv")):
-        assert workspace.ingest(path, "Tg") == first.model_copy(update={"unchanged": True})
+        again = workspace.ingest(path, "Tg")
+        assert (again.unchanged, again.accepted, again.rejected) == (True, 2, first.rejected)
     assert workspace.database.read_bytes() == before
 
 
@@ -57,3 +59,26 @@ def test_a_file_of_several_batches_keeps_each_row_with_its_structure(workspace, 
         "SELECT count(*) FROM observations JOIN descriptor_counts USING (structure_id) WHERE descriptor = 'heavy_atoms'"
     )
     assert one(workspace, f"{query} AND count = value") == len(rows)
+
+
+def test_a_correction_replaces_the_rows_of_a_renamed_file_or_sheet(workspace, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["psmiles", "Tg (K)"], ["*CC*", 19]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    workspace.ingest(tmp_path / "a.xlsx", "Tg")
+    workspace.ingest((tmp_path / "a.xlsx").rename(tmp_path / "b.xlsx"), "Tg")
+    book.active.title, book.active["B2"] = "checked", 195
+    book.save(tmp_path / "b.xlsx")
+    workspace.ingest(tmp_path / "b.xlsx", "Tg")
+    assert one(workspace, "SELECT value FROM observations") == 195
+
+
+def test_one_property_can_be_read_from_a_column_for_each_condition(workspace, tmp_path):
+    write_table(tmp_path / "a.csv", [("*CO*", 3.7, 3.5)], ("psmiles", "low", "high"))
+    for column, frequency in (("low", "1e3"), ("high", "1e5"), ("high", "1e6")):
+        workspace.ingest(tmp_path / "a.csv", {"eps": column}, conditions={"f": frequency})
+    assert workspace.sql("SELECT (conditions -> 'f')::INT, value FROM observations ORDER BY 1").rows() == [
+        (1000, 3.7),
+        (10**6, 3.5),
+    ]

@@ -120,3 +120,13 @@ def test_a_folder_joins_molfiles_to_values_and_reports_an_unreadable_file(worksp
     result = workspace.ingest(folder, "Tg", values=folder / "values.csv")
     assert workspace.sql("SELECT psmiles, value FROM observations ORDER BY 2").rows() == [("*CC*", 195), ("*CCO*", 210)]
     assert [error.split()[0] for error in result.errors] == ["broken.xlsx"]
+
+
+def test_an_abbreviation_in_a_drawing_is_not_read_as_the_atom_beneath_it():
+    block = v2000(["C", "C", "C", "*", "*"], [(1, 2, 1), (2, 3, 1), (4, 1, 1), (2, 5, 1)], "A    3", "COOMe")
+    with pytest.raises(RowError, match="draw the group out"):
+        block_id(block)
+
+
+def test_a_sulfone_is_one_polymer_in_either_spelling():
+    assert polymer_id(parse_psmiles("*CC[S+2]([O-])([O-])*")) == polymer_id(parse_psmiles("*CCS(=O)(=O)*"))

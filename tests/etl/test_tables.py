@@ -7,6 +7,7 @@ import pytest
 
 from polyseek import PolyseekError
 from polyseek.etl import text as text_limits
+from polyseek.etl.units import split_header
 
 ROWS = [["name", "PSMILES", "Tg (°C)"], ["PS, atactic", "*CC(*)c1ccccc1", "100.5"], ["PÉO", "*CCO*", "-67"]]
 EXPECTED = [("PS, atactic", 373.65), ("PÉO", 206.15)]
@@ -17,6 +18,7 @@ SAVED = {
     "utf-16": TABS.encode("utf-16"),
     "utf-16 without a mark": TABS.encode("utf-16-be"),
     "windows": SEMICOLONS.replace("\n", "\r\n").encode("cp1252"),
+    "a stray byte": SEMICOLONS.replace("name", "# € \x00\nname").encode().replace(b"\x00", b"\xeb"),
     "old mac": SEMICOLONS.replace("\n", "\r").encode("mac_roman"),
     "title and comments": f"DSC runs, batch 7;;\n# by A; B\n;;\n{SEMICOLONS}% the end\n".encode(),
     "declared separator": f"sep=|\n{TABS.replace(chr(9), '|')}".encode(),
@@ -45,6 +47,18 @@ def test_a_table_reads_the_same_however_it_was_saved(workspace, tmp_path, way):
     result = workspace.ingest(tmp_path / "table.csv", "Tg")
     assert (result.rows, result.accepted) == (2, 2)
     assert stored(workspace) == EXPECTED
+
+
+@pytest.mark.parametrize(("encoding", "name"), [("gbk", "聚乙烯"), ("cp949", "폴리에틸렌"), ("cp932", "ポリエチレン")])
+def test_a_degree_sign_settles_an_east_asian_code_page(workspace, tmp_path, encoding, name):
+    (tmp_path / "table.csv").write_bytes(f"name,psmiles,Tg (°C)\n{name},*CC*,-80\n".encode(encoding))
+    workspace.ingest(tmp_path / "table.csv", "Tg")
+    assert stored(workspace) == [(name, 193.15)]
+
+
+def test_a_garbled_degree_sign_is_not_taken_for_a_new_unit(workspace):
+    with pytest.raises(PolyseekError, match="garbled degree sign"):
+        ingest_text(workspace, "psmiles,x (Â°C)\n*CC*,-80\n")
 
 
 def test_a_workbook_is_read_from_its_only_sheet_of_structures(workspace, tmp_path):
@@ -89,7 +103,7 @@ def test_parquet_is_read(workspace, tmp_path):
         (["1.5e-3", "2×10⁻³", ".5", "+4."], [0.0015, 0.002, 0.5, 4]),
         (["1,234", "12"], [12]),
         (["1,234", "1.05"], [1.05]),
-        (["78-85", ">95", "ca. 7", "1.2.3", "inf", "12 apples", "#DIV/0!", "3"], [3]),
+        (["78-85", ">95", "ca. 7", "1.2.3", "inf", "12 apples", "#DIV/0!", "195²", "200 ± 1e-2", "3"], [3]),
     ],
 )
 def test_numbers_are_read_or_refused_but_never_guessed(workspace, cells, values):
@@ -193,3 +207,33 @@ def test_an_export_reads_back_and_formulas_stay_text(workspace, cli, tmp_path, e
     assert twice.to_series().to_list() == [2, 2]
     if ending == ".csv":
         assert ['\'=HYPERLINK("a")', "*CC(*)C1=CC=CC=C1", "-1.5"] in list(csv.reader(out.read_text().splitlines()))
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("Density (g/cm3) at 25 °C", "g/cm3"),
+        ("Density at 25 °C (g/cm3)", "g/cm3"),
+        ("Density (g/cm3, at 25 °C)", "g/cm3"),
+        ("Permittivity at 1 kHz", None),
+        ("eps_1_kHz", None),
+        ("E (MPa, x1000)", "MPa, x1000"),
+    ],
+)
+def test_a_setting_or_a_multiplier_in_a_header_is_not_taken_for_its_unit(header, unit):
+    assert split_header(header)[1] == unit
+
+
+def test_a_second_table_in_the_file_is_refused(workspace):
+    with pytest.raises(PolyseekError, match="row 3: a second table starts here"):
+        ingest_text(workspace, "smiles,x (K)\n*CC*,195\nsmiles,x (°C)\n*CO*,-70\n")
+
+
+def test_only_a_real_percent_format_scales_a_cell(workspace, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["psmiles", "x (%)"], ["*CC*", 0.05], ["*CO*", 5]):
+        book.active.append(row)
+    book.active["B2"].number_format, book.active["B3"].number_format = "0.0%", '0.0"%"'
+    book.save(tmp_path / "book.xlsx")
+    workspace.ingest(tmp_path / "book.xlsx", "x")
+    assert stored(workspace) == [(None, 5), (None, 5)]

@@ -25,7 +25,9 @@ def run_line(line, monkeypatch):
         assert run(arguments) == (int(expected[1]) if expected else 0), line
 
 
-@pytest.mark.parametrize("name", [name for name, page in PAGES.items() if re.search("^(polyseek |```python)", page.read_text(), re.M)])
+@pytest.mark.parametrize(
+    "name", [name for name, page in PAGES.items() if re.search("^(polyseek |```python)", page.read_text(), re.M)]
+)
 def test_the_examples_of_a_page_run(name, trained, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

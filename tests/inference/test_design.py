@@ -89,6 +89,12 @@ def test_plain_options_hold_for_every_answer(trained):
         assert find_groups(unit, [ester, ether]).keys() == {ester}
 
 
+def test_a_rare_required_group_is_put_on_other_seed_graphs(trained):
+    result = trained.design({"Tg": (300, 400)}, require="C#N", exclude="C1=CC=CC=C1", count=3, isomers=0)
+    groups = [find_groups(parse_psmiles(polymer.psmiles), ["C#N", "c1ccccc1"]).keys() for polymer in result.polymers]
+    assert groups == [{"C#N"}] * 3
+
+
 def test_a_required_element_that_the_specification_lacks_is_infeasible(trained):
     assert trained.design({"Tg": (-1e300, 1e300)}, spec=SPEC, require="[N,S]").status == "found"
     assert trained.design({"Tg": (-1e300, 1e300)}, spec=SPEC, require="CSC").status == "infeasible"

@@ -113,7 +113,7 @@ def test_a_workspace_of_the_first_schema_version_opens_whole(tmp_path):
         archive.extractall(tmp_path, filter="data")
     workspace = Workspace(tmp_path / "workspace")
     counts = [one(workspace, f"SELECT count(*) FROM {name}") for name in ("observations", "rejected_rows", "designs")]
-    assert counts == [0, 2, 2]
+    assert counts == [102, 2, 2]
     for text, value in workspace.sql("SELECT psmiles, value FROM designs").rows():
         assert workspace.predict(text)[0].predictions["Tg"].value == pytest.approx(value)
     assert loaded_by_mlflow(workspace) == [workspace.predict("*CC(*)C")[0].predictions["Tg"].value] * 2
