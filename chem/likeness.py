@@ -46,7 +46,6 @@ class Neighbours:
     """Finds the most similar of many polymers: roughly by their open units, then exactly on a shortlist."""
 
     def __init__(self, psmiles: Sequence[str]) -> None:
-        self._psmiles = psmiles
         self._rough = [_MORGAN.GetSparseCountFingerprint(_quick_mol(text)) for text in psmiles]
         self._exact = cache(lambda index: fingerprint(parse_psmiles(psmiles[index])))
 

@@ -75,7 +75,7 @@ def _conclusions(plan: Plan, space: Space, outcome: Outcome) -> list[str]:
     if outcome.status is Status.INFEASIBLE:
         notes.append(f"Proved: no {what if refused else 'polymer'} meets the request in {space.description}.")
     elif outcome.status is Status.TIME_LIMIT:
-        notes.append(f"Nothing was found, and nothing proved, within the time limit of {request.time_limit:g} s.")
+        notes.append("Nothing was found, and nothing proved, in the time allowed. See --time-limit.")
     elif found < request.count:
         cause = "the space holds no more" if outcome.complete else "no more were found within the time limit"
         notes.append(f"Only {found} of {request.count} polymers: {cause}.")

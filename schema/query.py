@@ -12,6 +12,9 @@ from polyseek.schema.store import Row, Store
 if TYPE_CHECKING:
     import polars
 
+# This only words the refusal; the read-only connection enforces it. A PIVOT counts as several statements.
+_QUERIES = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)
+
 
 class Answer(NamedTuple):
     columns: list[str]
@@ -37,7 +40,7 @@ def run_query(store: Store, query: str, parse_json: bool = False) -> Answer:
             statements = connection.extract_statements(query)
             if not statements:
                 raise PolyseekError("The query is empty.")
-            if statements[-1].type not in (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN):
+            if statements[-1].type not in _QUERIES:
                 raise PolyseekError(
                     "polyseek sql is read-only: it runs queries, and cannot change data or write files."
                 )

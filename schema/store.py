@@ -6,7 +6,7 @@ disk leaves the old file whole, and analysts get a second copy that polyseek its
 
 import json
 import shutil
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib import resources
 from itertools import islice
@@ -168,10 +168,6 @@ def literal(text: str) -> str:
 
 def identifier(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
-
-
-def literals(texts: Sequence[str]) -> str:
-    return ", ".join(map(literal, texts))
 
 
 def first_line(error: Exception) -> str:

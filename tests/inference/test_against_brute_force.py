@@ -2,10 +2,13 @@ import os
 import random
 import time
 from collections import defaultdict
+from dataclasses import replace
 
 import pytest
 
 from polyseek.chem.descriptors import DescriptorSet, count_descriptors, descriptor_values
+from polyseek.chem.environments import aromatic_bonds, environments
+from polyseek.chem.fringe import split_layers
 from polyseek.chem.identity import isomer_key, polymer_id
 from polyseek.chem.linear import ConditionTerm, LinearModel
 from polyseek.chem.smiles import write_psmiles
@@ -124,6 +127,28 @@ def test_isomer_count_and_list_are_the_enumerated_ones(number):
         assert (census.count, census.exact) == (len(family), True)
         assert sorted(map(isomer_key, census.isomers)) == sorted(family)
         assert not any(broken_rules(isomer, spec) for isomer in census.isomers)
+        # With the list full at once, linkers are counted by families wherever that applies.
+        assert census_of(census.isomers[0], [spec], 1, later()).count == len(family)
+
+
+@pytest.mark.parametrize("number", CASES[::2])
+def test_with_environments_the_milp_and_the_isomer_count_agree_too(number):
+    spec, polymers, unlimited = small_case(number)
+
+    def around(unit):
+        return set(environments(unit, split_layers(unit, spec.rho), set()).values())
+
+    listed = frozenset().union(*map(around, random.Random(number).choices(unlimited, k=6)))
+    spec = replace(spec, environments=listed)
+    polymers = [unit for unit in polymers if around(unit) <= listed and not aromatic_bonds(unit)]
+    expected = set(map(polymer_id, polymers))
+    outcome = search([spec], Problem(), 15, later(), number)
+    assert {candidate.id for candidate in outcome.candidates} <= expected
+    assert len(outcome.candidates) == min(15, len(expected))
+    for unit in polymers[:: len(polymers) // 3 + 1]:
+        counts = count_descriptors(unit, spec.rho)
+        family = {isomer_key(other) for other in polymers if count_descriptors(other, spec.rho) == counts}
+        assert census_of(unit, [spec], 10, later()).count == len(family)
 
 
 @pytest.mark.parametrize("number", CASES[::2])
