@@ -120,7 +120,7 @@ def _read_v3000(lines: list[str]) -> _Drawing:
             section = words[1] if words[0] == "BEGIN" else ""
         elif section == "ATOM":
             place = places[words[0]] = len(drawing.symbols)
-            drawing.symbols.append(words[1].strip('"'))
+            drawing.symbols.append(words[1].strip('"') or "?")
             options = {key: value for key, _, value in (word.partition("=") for word in words[6:])}
             drawing.charges[place] = int(options.get("CHG", 0))
             drawing.radicals |= {place} if int(options.get("RAD", 0)) else set()

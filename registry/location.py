@@ -2,9 +2,10 @@
 
 import os
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from urllib.parse import quote
 
+from polyseek.chem.errors import PolyseekError
 from polyseek.schema.files import write_text
 from polyseek.schema.store import Store, identifier
 
@@ -32,7 +33,8 @@ class Location:
         return self._mirrored.read_text(encoding="utf-8") == self._stamp()
 
     def mark_mirrored(self) -> None:
-        write_text(self._mirrored, self._stamp())
+        with suppress(PolyseekError):  # Without the mark, the next command only compares again.
+            write_text(self._mirrored, self._stamp())
 
     def follow_move(self) -> None:
         """MLflow stores absolute artifact paths. Point those from an earlier place of the workspace to this one."""

@@ -1,16 +1,18 @@
 """Open a workspace's store, repairing whatever a crash, a move or a change in MLflow has left behind."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from polyseek.registry.location import Location
 from polyseek.schema.runs import mark_interrupted
-from polyseek.schema.store import Store
+from polyseek.schema.store import StorageError, Store
 
 
 def open_store(root: Path) -> Store:
     store = Store(root)
     store.prepare()
-    mark_interrupted(store)
+    with suppress(StorageError):  # On a full disk the data must stay readable. A later command will mark the runs.
+        mark_interrupted(store)
     if not Location(store).is_mirrored():
         # MLflow takes seconds to import, so it is loaded only when its registry has changed.
         from polyseek.registry.mirror import mirror

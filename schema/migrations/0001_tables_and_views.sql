@@ -1,4 +1,5 @@
 -- A released migration never changes. Add the next number instead.
+-- Views use only what DuckDB 1.4 clients can read: CASE, for instance, and not if().
 
 CREATE TABLE schema_version (version INTEGER NOT NULL);
 COMMENT ON TABLE schema_version IS 'The migrations that this workspace has had';
@@ -312,8 +313,8 @@ WITH totals AS (
     FROM descriptor_counts WHERE descriptor NOT LIKE 'connecting:%' GROUP BY ALL
 ), all_sets AS (
     SELECT structure_id, rho, 'paper' AS descriptor_set,
-           if(descriptor = 'mass', 'mean_mass', descriptor) AS descriptor,
-           if(descriptor = 'mass', count / atoms, count)::DOUBLE AS value
+           CASE descriptor WHEN 'mass' THEN 'mean_mass' ELSE descriptor END AS descriptor,
+           (CASE descriptor WHEN 'mass' THEN count / atoms ELSE count END)::DOUBLE AS value
     FROM descriptor_counts JOIN totals USING (structure_id, rho) WHERE descriptor <> 'hydrogens'
     UNION ALL
     SELECT structure_id, rho, 'per-unit', merged, count FROM per_unit

@@ -75,11 +75,13 @@ def test_four_writers_and_a_connected_reader_lose_and_double_nothing(trained, tm
 def test_a_full_disk_gives_an_error_and_leaves_the_data_whole(trained, command):
     before = trained.sql("FROM observations ORDER BY ALL"), trained.models()
     room = trained.database.stat().st_size // 2
-    process = start(trained, *command, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
+    full = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))}
+    process = start(trained, *command, **full)
     _, errors = process.communicate(timeout=300)
     assert process.returncode == 1
     assert "could not be written" in errors
     assert "Traceback" not in errors
+    assert "Tg " in start(trained, "predict", "*CC*", **full).communicate(timeout=300)[0]
     assert trained.sql("FROM observations ORDER BY ALL").equals(before[0])
     assert trained.models() == before[1]
 
