@@ -63,7 +63,7 @@ class RepeatUnit:
 
     @cached_property
     def link_edges(self) -> list[int]:
-        """The bonds on every path between the two ends, in chain order, and last the connecting bond."""
+        """The backbone's bonds outside rings, in chain order, ending with the connecting bond."""
         return topology.backbone_edges(len(self.atoms), self.edges, len(self.bonds) - 1)
 
     @cached_property

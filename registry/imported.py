@@ -43,7 +43,7 @@ def read_published(store: Store, request: ImportRequest) -> Fitted:
     scaled, offset = _weights(files[1], x.shape[1], table.place)
     unit = parse_unit(request.unit)
     measured = {name: unit.convert(value) if unit else value for name, value in measured.items()}
-    # The published model maps min-max scaled columns to values scaled by the range of the whole values file.
+    # Undo both scalings. That of the values spans every row of their file, also rows with no structure.
     lowest, spread, ranges = min(measured.values()), np.ptp(list(measured.values())), np.ptp(x, axis=0)
     weights = np.divide(scaled * spread, ranges, out=np.zeros(len(ranges)), where=ranges > 0)
     intercept = float(lowest + offset * spread - weights @ x.min(axis=0))

@@ -184,7 +184,7 @@ class PolymerFlow:
         self.program.blocks = [[variable for _, variable in c.arcs] for c in flexible]
 
     def _count_atoms(self) -> None:
-        """Fringe trees are not placed: each group of interchangeable trees only has to meet its demand."""
+        """Trees are only counted: each group of interchangeable ones has to meet its demand."""
         program, most = self.program, Bounds(0, self._most_atoms)
         atoms: dict[tuple[AtomClass, int, tuple[FringeTree, ...]], Terms] = defaultdict(dict)
         for site, terms in self._sites.items():

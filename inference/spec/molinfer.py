@@ -194,7 +194,7 @@ def _read_limits(lines: _Lines, listed: dict[Kind, list[Subject]], limits: dict[
 
 
 def _read_trees(lines: _Lines) -> dict[FringeTree, Bounds]:
-    """Each line is: index, (label, depth) pairs, bond orders, charges, lower bound, upper bound."""
+    """A line numbers a tree, lists it in the three fields of `tree_from_listing`, and bounds its count."""
     trees: dict[FringeTree, Bounds] = {}
     while lines:
         with lines.take("fringe tree") as line:

@@ -19,8 +19,8 @@ from polyseek.cli.common import FAILED, INTERRUPTED, Session, shared_options
 def polyseek() -> None:
     """Design polymer repeat units with the properties you want. Start with `polyseek demo`.
 
-    Exit codes: 0 done, 1 bad input or failure, 2 usage, 3 proved infeasible, 4 time limit with nothing found,
-    130 interrupted.
+    A command exits with 0 on success, 1 on an error and 2 on wrong options. A design without a polymer exits
+    with 3 if none can exist and with 4 if time ran out. Ctrl-C gives 130.
     """
 
 

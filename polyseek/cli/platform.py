@@ -34,7 +34,7 @@ inbox_option = click.option(
 @click.command()
 @with_session
 def demo(session: Session) -> None:
-    """Ingest, train, design and report on the built-in example. Works offline."""
+    """Try every step offline, from a built-in table to a report of designed polymers."""
 
     def describe(result: PipelineResult) -> Iterator[str]:
         yield from [
