@@ -60,11 +60,11 @@ def ingest_files(
     """Store one file, or many molfiles, as the source called `place`. `note` is its credit or label."""
     if request.values and not values:
         values = File.at(Path(request.values).expanduser())
-    known = {row["property"]: row for row in store.rows("SELECT property FROM properties")}
+    known = [row["property"] for row in store.rows("SELECT property FROM properties")]
     with progress.stage(f"Reading {Path(place).name}"):
-        table = _read(files, Path(place).name, request, values, list(known))
+        table = _read(files, Path(place).name, request, values, known)
         properties = read_properties(table, request, known)
-        conditions = read_conditions(table, request, {row["condition"]: row for row in store.rows("FROM conditions")})
+        conditions = read_conditions(table, request, [row["condition"] for row in store.rows("FROM conditions")])
     _check_names(request, properties, conditions)
     options = request.model_dump(exclude={"file", "values", "sheet"}, exclude_defaults=True)
     if not request.properties:

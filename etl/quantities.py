@@ -1,7 +1,7 @@
 """Read the properties and conditions of a table as numbers in their stored units."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -59,7 +59,7 @@ class Quantity:
         return Reading(value, tidy(cell), unit_text)
 
 
-def clean_name(text: str, known: Mapping[str, object] = {}) -> str:
+def clean_name(text: str, known: Collection[str] = ()) -> str:
     """A property's or condition's name, in the spelling that the workspace already has for it."""
     name = " ".join(text.split())
     bare, unit = split_header(name)
@@ -71,7 +71,7 @@ def clean_name(text: str, known: Mapping[str, object] = {}) -> str:
     return next((other for other in known if other.casefold() == name.casefold()), name)
 
 
-def read_properties(table: Table, request: IngestRequest, known: Mapping[str, object]) -> list[Quantity]:
+def read_properties(table: Table, request: IngestRequest, known: Collection[str]) -> list[Quantity]:
     """The requested properties; else the workspace's that have a column here; else the columns with a unit."""
     wanted = request.properties or {name: name for name in known if matching_columns(table.headers, name)}
     if not request.properties:
@@ -96,7 +96,7 @@ def read_properties(table: Table, request: IngestRequest, known: Mapping[str, ob
     return quantities
 
 
-def read_conditions(table: Table, request: IngestRequest, known: Mapping[str, object]) -> list[Quantity]:
+def read_conditions(table: Table, request: IngestRequest, known: Collection[str]) -> list[Quantity]:
     """Each comes from a column, is one value for the whole file, or ends the names as in `PET_1000`."""
     quantities = []
     present = {} if request.properties else {name: name for name in known if matching_columns(table.headers, name)}

@@ -10,7 +10,7 @@ from pydantic import BaseModel, FiniteFloat
 from polyseek.chem.errors import RowError
 from polyseek.etl.numbers import is_missing
 from polyseek.etl.quantities import Quantity
-from polyseek.etl.structures import Structure
+from polyseek.etl.structures import Structure, is_drawing
 from polyseek.etl.table import Record, Table
 from polyseek.etl.units import Unit, known_unit, parse_unit
 from polyseek.schema.records import IngestResult, Rejection
@@ -122,7 +122,7 @@ def _read_values(
 
 def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
     notes = []
-    written = [row for row in judged.rows if "\n" not in row.as_written]
+    written = [row for row in judged.rows if not is_drawing(row.as_written)]
     if stereo := sum(any(mark in row.as_written for mark in "@/\\") for row in written):
         notes.append(
             f"Stereochemistry in {stereo} of the structures is kept in the stored text; descriptors ignore it."

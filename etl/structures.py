@@ -31,9 +31,13 @@ class Structure(NamedTuple):
     counts: str
 
 
+def is_drawing(text: str) -> bool:
+    """Whether a record's structure is a connection table, and not one line of PSMILES."""
+    return "\n" in text
+
+
 def read_mol(text: str, monomer_form: bool = False) -> Chem.Mol:
-    """Read the structure of a table's record: a connection table, or one line of PSMILES."""
-    return mol_from_block(text, monomer_form) if "\n" in text else mol_from_text(text)
+    return mol_from_block(text, monomer_form) if is_drawing(text) else mol_from_text(text)
 
 
 def describe_all(

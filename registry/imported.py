@@ -73,7 +73,7 @@ def read_published(store: Store, request: ImportRequest) -> Fitted:
             )
         )
 
-    taken = dict.fromkeys([*properties(store), *(model.card.property for model in all_models(store))])
+    taken = [*properties(store), *(model.card.property for model in all_models(store))]
     dataset = Dataset(clean_name(request.property, taken), unit and unit.stored, False, samples, digest(files)[:16])
     dataset.check()
     y = np.array([sample.measured[0] for sample in samples])

@@ -10,7 +10,7 @@ from polyseek.chem.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles, unit_from_mol, write_psmiles
 from polyseek.chem.unit import RepeatUnit
 from polyseek.etl.readers import File, read_table
-from polyseek.etl.structures import read_mol
+from polyseek.etl.structures import is_drawing, read_mol
 from polyseek.registry.catalogue import Model, champions, find_model, labelled
 from polyseek.schema.records import Prediction
 from polyseek.schema.requests import TableOptions
@@ -74,7 +74,7 @@ def predict_file(
     """A bad row stays in its place, with the reason as its warning."""
     table, predictions = read_table(File.at(path), options), []
     for record in table.records:
-        drawn = "\n" in record.structure
+        drawn = is_drawing(record.structure)
         try:
             if record.fault:
                 raise record.fault
