@@ -21,9 +21,9 @@ from benchmarks.reference import (
 from polyseek import Workspace
 from polyseek.chem import keys
 from polyseek.chem.keys import Kind
+from polyseek.inference.jobs.spec_files import parse_spec, read_spec
 from polyseek.inference.spec.model import Bounds, Specification
 from polyseek.inference.spec.toml_write import write_toml
-from polyseek.inference.spec_files import parse_spec, read_spec
 
 SEEDS = range(5)
 CAP = 90.0

@@ -33,7 +33,7 @@ class AtomType(NamedTuple):
         return f"{label}H{self.hydrogens}/{self.degree}{f'{self.charge:+}' if self.charge else ''}"
 
 
-class Neighbour(NamedTuple):
+class BondedAtom(NamedTuple):
     """`bond` is a sign from `bond_sign`."""
 
     bond: str
@@ -44,7 +44,7 @@ class Environment(NamedTuple):
     """An interior atom: its fringe tree, and its interior neighbours in sorted order."""
 
     tree: FringeTree
-    neighbours: tuple[Neighbour, ...]
+    neighbours: tuple[BondedAtom, ...]
 
     @property
     def centre(self) -> AtomType:
@@ -79,7 +79,7 @@ def environments(unit: RepeatUnit, trees: dict[int, FringeTree], aromatic: set[i
     return {
         atom: Environment(
             tree,
-            tuple(sorted(Neighbour(signs[bond], types[w]) for w, bond in unit.neighbours[atom] if w in trees)),
+            tuple(sorted(BondedAtom(signs[bond], types[w]) for w, bond in unit.neighbours[atom] if w in trees)),
         )
         for atom, tree in trees.items()
     }
@@ -98,7 +98,7 @@ def parse_environment(text: str) -> Environment:
             raise PolyseekError(f"'{word}' is not a bond and a neighbour, such as -CH2/2 or :cH1/2")
         element = parse_element(found[2].capitalize())
         atom = AtomType(element, int(found[3]), int(found[4]), int(found[5] or 0), found[2][0].islower())
-        neighbours.append(Neighbour(found[1], atom))
+        neighbours.append(BondedAtom(found[1], atom))
     if not neighbours:
         raise PolyseekError(f"'{text}' needs a fringe tree and its neighbours, such as '*O* -CH2/2 -CH2/2'")
     return Environment(parse_tree(tree), tuple(sorted(neighbours)))

@@ -7,8 +7,8 @@ from prefect import flow, get_run_logger
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.inbox import ingest_waiting, waiting_files
 from polyseek.flows.steps import as_task
-from polyseek.inference.batch import run_batch
-from polyseek.inference.saved import saved_requests
+from polyseek.inference.jobs.batch import run_batch
+from polyseek.inference.jobs.saved import saved_requests
 from polyseek.registry.catalogue import outdated
 from polyseek.registry.jobs import train
 from polyseek.registry.opening import open_store

@@ -13,8 +13,8 @@ from polyseek.etl.example import ingest_example
 from polyseek.etl.fetch import fetch
 from polyseek.etl.ingest import ingest
 from polyseek.flows.cluster import mapper_for
-from polyseek.inference.batch import run_batch
-from polyseek.inference.design import design
+from polyseek.inference.jobs.batch import run_batch
+from polyseek.inference.jobs.design import design
 from polyseek.registry.jobs import import_model, train
 from polyseek.registry.opening import open_store
 from polyseek.schema.records import BatchEntry, DesignResult, IngestResult, ModelSummary, PipelineResult

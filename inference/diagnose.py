@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from polyseek.chem import keys
 from polyseek.chem.keys import Descriptor, Kind
-from polyseek.inference.milp.explorer import Explorer
+from polyseek.inference.milp.inverse import Explorer
 from polyseek.inference.milp.solver import Budget, Verdict
 from polyseek.inference.problem import Objective, Problem
 from polyseek.inference.spec.model import Bounds, Specification
-from polyseek.inference.spec.seed import settled
+from polyseek.inference.spec.seed import backbone_cases
 from polyseek.inference.spec.toml_read import LISTS
 
 
@@ -25,7 +25,7 @@ class Reach(NamedTuple):
 
 def reach(specs: Sequence[Specification], problem: Problem, name: str, seconds: float) -> Reach | None:
     """What one model can predict in the specifications, other targets aside. None if no polymer was found."""
-    cases = [case for spec in specs for case in settled(spec)]
+    cases = [case for spec in specs for case in backbone_cases(spec)]
     ends, proved = [], True
     for sign in (-1, 1):
         alone = Problem({name: problem.models[name]}, {}, problem.conditions, Objective(name, sign))
@@ -73,7 +73,7 @@ def conflict(spec: Specification, seconds: float) -> list[str] | None:
         limits = {keys.HEAVY_ATOMS: Bounds(0, 2 * spec.max_atoms + spec.least_interior)}
         limits |= {descriptor: bounds for descriptor, bounds in spec.limits.items() if descriptor in kept}
         allowed = {kind: listed for kind, listed in spec.allowed.items() if kind in kept or kind is Kind.FRINGE}
-        cases = settled(replace(spec, limits=limits, allowed=allowed))
+        cases = backbone_cases(replace(spec, limits=limits, allowed=allowed))
         budget = Budget(deadline, effort=0.5)
         return all(budget.seconds and Explorer(c, Problem(), 0).next(budget)[0] is Verdict.INFEASIBLE for c in cases)
 

@@ -10,13 +10,13 @@ from enum import StrEnum
 from polyseek.chem.identity import polymer_id
 from polyseek.chem.smiles import write_psmiles
 from polyseek.chem.unit import RepeatUnit
-from polyseek.inference.isomers.census import Census, take_census
-from polyseek.inference.milp.explorer import Explorer, Solution
+from polyseek.inference.check.rules import broken_rules, check
+from polyseek.inference.isomers.counting import IsomerCount, count_isomers
+from polyseek.inference.milp.inverse import Explorer, Solution
 from polyseek.inference.milp.solver import Budget, Verdict
 from polyseek.inference.problem import Problem
 from polyseek.inference.spec.model import Specification
-from polyseek.inference.spec.seed import settled
-from polyseek.inference.verify import broken_rules, check
+from polyseek.inference.spec.seed import backbone_cases
 
 FIRST_EFFORT = 0.25
 _STAND_INS = 200
@@ -68,14 +68,14 @@ def search(
     return _Search(specs, problem, count, deadline, seed, screen, on_found).run()
 
 
-def census_of(unit: RepeatUnit, specs: list[Specification], limit: int, deadline: float, seed: int = 0) -> Census:
+def census_of(unit: RepeatUnit, specs: list[Specification], limit: int, deadline: float, seed: int = 0) -> IsomerCount:
     """Count and list isomers, leaving aromaticity, which the isomer search cannot perceive, to the check."""
 
     def fits(isomer: RepeatUnit) -> bool:
         return any(not broken_rules(isomer, spec, explain=False) for spec in specs)
 
     perceived = any(spec.environments is not None for spec in specs)
-    return take_census(unit, specs, limit, deadline, seed, fits if perceived else None)
+    return count_isomers(unit, specs, limit, deadline, seed, fits if perceived else None)
 
 
 @dataclass
@@ -99,7 +99,7 @@ class _Search:
     ) -> None:
         self._problem, self._count, self._deadline, self._seed = problem, count, deadline, seed
         self._screen, self._on_found = screen, on_found
-        cases = [(spec, case) for spec in specs for case in settled(spec)]
+        cases = [(spec, case) for spec in specs for case in backbone_cases(spec)]
         effort = math.inf if len(cases) == 1 else FIRST_EFFORT * (4 if problem.objective else 1)
         self._queue = deque(_Source(spec, case, effort) for spec, case in cases)
         self._found: dict[str, Candidate] = {}

@@ -184,8 +184,8 @@ class Workspace:
         The options are `maximize`, `minimize`, `conditions`, `spec`, `fringe`, `like`, `elements`, `atoms`,
         `require`, `exclude`, `count`, `isomers`, `time_limit` and `seed`.
         """
-        from polyseek.inference.design import design
-        from polyseek.inference.saved import save_request
+        from polyseek.inference.jobs.design import design
+        from polyseek.inference.jobs.saved import save_request
 
         request = _design_request(targets, options)
         result = self._run(design, "design_flow", request)
@@ -195,17 +195,17 @@ class Workspace:
 
     def batch(self, file: PathLike, *, dask: str | None = None) -> list[records.BatchEntry]:
         """Run a TOML file of design requests in parallel, skipping those already answered."""
-        from polyseek.inference.batch import read_batch, run_batch
+        from polyseek.inference.jobs.batch import read_batch, run_batch
 
         return self._run(run_batch, "batch_flow", read_batch(Path(file).expanduser()), dask=dask)
 
     def saved_requests(self) -> dict[str, DesignRequest]:
-        from polyseek.inference.saved import saved_requests
+        from polyseek.inference.jobs.saved import saved_requests
 
         return saved_requests(self._open())
 
     def remove_request(self, name: str) -> None:
-        from polyseek.inference.saved import remove_request
+        from polyseek.inference.jobs.saved import remove_request
 
         remove_request(self._open(), name)
 
@@ -213,8 +213,8 @@ class Workspace:
         self, polymer: PathLike, spec: PathLike, *, fringe: PathLike | None = None, **options: Any
     ) -> records.IsomerResult:
         """Count and list the isomers of PSMILES or of a file's polymer. Options: `limit`, `time_limit`, `seed`."""
-        from polyseek.inference.isomer_job import find_isomers
-        from polyseek.inference.spec_files import read_spec
+        from polyseek.inference.jobs.isomers import find_isomers
+        from polyseek.inference.jobs.spec_files import read_spec
         from polyseek.schema.requests import IsomerRequest, checked
 
         return find_isomers(
@@ -223,14 +223,14 @@ class Workspace:
 
     def check_spec(self, spec: PathLike, *, fringe: PathLike | None = None) -> list[records.SpaceSummary]:
         """Read a specification and try to build a polymer from each of its spaces."""
-        from polyseek.inference.spec_files import parse_spec, read_spec, summarise
+        from polyseek.inference.jobs.spec_files import parse_spec, read_spec, summarise
 
         return [summarise(space) for space in parse_spec(read_spec(spec, fringe))]
 
     def convert_spec(self, spec: PathLike, *, fringe: PathLike | None = None) -> str:
         """Return a specification, such as a mol-infer instance, as TOML."""
+        from polyseek.inference.jobs.spec_files import parse_spec, read_spec
         from polyseek.inference.spec.toml_write import write_toml
-        from polyseek.inference.spec_files import parse_spec, read_spec
 
         return write_toml(parse_spec(read_spec(spec, fringe)))
 
@@ -238,8 +238,8 @@ class Workspace:
         self, targets: Mapping[str, tuple[float | None, float | None]] | None = None, **options: Any
     ) -> str:
         """Return as TOML the space that `design` would derive with the same arguments."""
-        from polyseek.inference.plan import make_plan
-        from polyseek.inference.spaces import choose_space
+        from polyseek.inference.jobs.choose_spaces import choose_space
+        from polyseek.inference.jobs.plan import make_plan
         from polyseek.inference.spec.toml_write import write_toml
 
         return write_toml(choose_space(make_plan(self._open(), _design_request(targets, options))).specs)
@@ -302,7 +302,7 @@ def _columns(given: Columns) -> dict[str, str]:
 
 
 def _design_request(targets: Mapping[str, object] | None, options: dict[str, Any]) -> DesignRequest:
-    from polyseek.inference.spec_files import read_spec
+    from polyseek.inference.jobs.spec_files import read_spec
     from polyseek.schema.requests import DesignRequest, checked
 
     spec, fringe = options.pop("spec", None), options.pop("fringe", None)

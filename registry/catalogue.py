@@ -14,7 +14,7 @@ from polyseek.schema.store import Row, Store
 
 
 @dataclass(frozen=True)
-class Model:
+class RegisteredModel:
     """One registered version."""
 
     model_id: str
@@ -64,23 +64,23 @@ def outdated(store: Store) -> list[TrainRequest]:
     return requests
 
 
-def all_models(store: Store) -> list[Model]:
+def all_models(store: Store) -> list[RegisteredModel]:
     return _load(store, "registered")
 
 
-def champions(store: Store) -> list[Model]:
+def champions(store: Store) -> list[RegisteredModel]:
     return _load(store, "registered AND champion")
 
 
-def versions_of(store: Store, name: str) -> list[Model]:
+def versions_of(store: Store, name: str) -> list[RegisteredModel]:
     return _load(store, "registered AND lower(property) = lower(?)", name.strip())
 
 
-def model_by_id(store: Store, model_id: str) -> Model:
+def model_by_id(store: Store, model_id: str) -> RegisteredModel:
     return _load(store, "model_id = ?", model_id)[0]
 
 
-def find_model(store: Store, reference: str) -> Model:
+def find_model(store: Store, reference: str) -> RegisteredModel:
     """`NAME` is the champion and `NAME@VERSION` one version."""
     name, _, version = (part.strip() for part in reference.partition("@"))
     models = versions_of(store, name)
@@ -98,22 +98,23 @@ def find_model(store: Store, reference: str) -> Model:
     raise PolyseekError(f"{name} has no {f'version {version}' if version else 'champion'}; its versions are {have}.")
 
 
-def labelled(models: Sequence[Model]) -> dict[str, Model]:
+def labelled(models: Sequence[RegisteredModel]) -> dict[str, RegisteredModel]:
     """Key models by property, or by `NAME@VERSION` where one property has several."""
     distinct = list({model.model_id: model for model in models}.values())
     names = [model.card.property for model in distinct]
     return {n if names.count(n) == 1 else f"{n}@{m.version}": m for n, m in zip(names, distinct, strict=True)}
 
 
-def training_rows(store: Store, model: Model) -> list[TrainingRow]:
+def training_rows(store: Store, model: RegisteredModel) -> list[TrainingRow]:
     rows = store.rows("SELECT * EXCLUDE (model_id) FROM training_rows WHERE model_id = ?", model.model_id)
     return [TrainingRow.model_construct(**{**row, "conditions": json.loads(row["conditions"])}) for row in rows]
 
 
-def _load(store: Store, condition: str, *parameters: object) -> list[Model]:
+def _load(store: Store, condition: str, *parameters: object) -> list[RegisteredModel]:
     rows = store.rows(f"FROM models WHERE {condition} ORDER BY property, version", *parameters)
     return [
-        Model(r["model_id"], r["version"], r["champion"], r["decision"], ModelCard.from_json(r["card"])) for r in rows
+        RegisteredModel(r["model_id"], r["version"], r["champion"], r["decision"], ModelCard.from_json(r["card"]))
+        for r in rows
     ]
 
 

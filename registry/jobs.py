@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from polyseek.registry.catalogue import Model, find_model, model_by_id, versions_of
-from polyseek.registry.champion import Decision, decide
-from polyseek.registry.dataset import load_dataset
-from polyseek.registry.fitting import Fitted, fit
-from polyseek.registry.imported import read_published
+from polyseek.registry.catalogue import RegisteredModel, find_model, model_by_id, versions_of
 from polyseek.registry.mirror import mirror
 from polyseek.registry.tracking import open_registry
+from polyseek.registry.training.champion import Decision, decide
+from polyseek.registry.training.dataset import load_dataset
+from polyseek.registry.training.fitting import Fitted, fit
+from polyseek.registry.training.imported import read_published
 from polyseek.schema import progress
 from polyseek.schema.records import ModelSummary
 from polyseek.schema.requests import ImportRequest, TrainRequest
@@ -28,7 +28,7 @@ def train(store: Store, request: TrainRequest) -> ModelSummary:
 def import_model(store: Store, request: ImportRequest) -> ModelSummary:
     """Register a mol-infer model. It cannot be compared on the same folds, so it never displaces a champion."""
 
-    def decision(champion: Model | None) -> Decision:
+    def decision(champion: RegisteredModel | None) -> Decision:
         if champion:
             return Decision(False, f"Not champion: an imported model does not displace version {champion.version}.")
         return Decision(True, "Champion: there was none.")
@@ -47,7 +47,9 @@ def promote(store: Store, name: str, version: int) -> ModelSummary:
     return model_by_id(store, model.model_id).summary()
 
 
-def _register(store: Store, run: Run, fitted: Fitted, judge: Callable[[Model | None], Decision]) -> ModelSummary:
+def _register(
+    store: Store, run: Run, fitted: Fitted, judge: Callable[[RegisteredModel | None], Decision]
+) -> ModelSummary:
     with progress.stage(f"Registering {fitted.card.property}"), open_registry(store) as registry:
         if not registry.location.is_mirrored():
             mirror(store, registry)

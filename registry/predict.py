@@ -11,13 +11,13 @@ from polyseek.chem.smiles import parse_psmiles, unit_from_mol, write_psmiles
 from polyseek.chem.unit import RepeatUnit
 from polyseek.etl.readers import File, read_table
 from polyseek.etl.structures import is_drawing, read_mol
-from polyseek.registry.catalogue import Model, champions, find_model, labelled
+from polyseek.registry.catalogue import RegisteredModel, champions, find_model, labelled
 from polyseek.schema.records import Prediction
 from polyseek.schema.requests import TableOptions
 from polyseek.schema.store import Store
 
 
-def choose_models(store: Store, references: Sequence[str]) -> dict[str, Model]:
+def choose_models(store: Store, references: Sequence[str]) -> dict[str, RegisteredModel]:
     """The models named as `NAME` or `NAME@VERSION`, or every champion."""
     models = [find_model(store, reference) for reference in references] or champions(store)
     if not models:
@@ -27,7 +27,7 @@ def choose_models(store: Store, references: Sequence[str]) -> dict[str, Model]:
     return labelled(models)
 
 
-def condition_name(given: str, models: Mapping[str, Model]) -> str:
+def condition_name(given: str, models: Mapping[str, RegisteredModel]) -> str:
     names = sorted({name for model in models.values() for name in model.card.conditions})
     for name in names:
         if name.casefold() == given.strip().casefold():
@@ -35,7 +35,7 @@ def condition_name(given: str, models: Mapping[str, Model]) -> str:
     raise PolyseekError(f"No model in use has the condition '{given}'. They have: {', '.join(names) or 'none'}.")
 
 
-def checked_conditions(given: Mapping[str, float], models: Mapping[str, Model]) -> dict[str, float]:
+def checked_conditions(given: Mapping[str, float], models: Mapping[str, RegisteredModel]) -> dict[str, float]:
     for name, value in given.items():
         if not math.isfinite(value):
             raise PolyseekError(f"The condition {name} must be a finite number, not {value}.")
@@ -45,7 +45,7 @@ def checked_conditions(given: Mapping[str, float], models: Mapping[str, Model]) 
 def predict_unit(
     unit: RepeatUnit,
     psmiles: str,
-    models: Mapping[str, Model],
+    models: Mapping[str, RegisteredModel],
     conditions: Mapping[str, float],
     explain: bool = False,
 ) -> Prediction:
@@ -59,7 +59,7 @@ def predict_unit(
 
 
 def predict_texts(
-    texts: Sequence[str], models: Mapping[str, Model], conditions: Mapping[str, float], explain: bool
+    texts: Sequence[str], models: Mapping[str, RegisteredModel], conditions: Mapping[str, float], explain: bool
 ) -> list[Prediction]:
     return [predict_unit(parse_psmiles(text), text.strip(), models, conditions, explain) for text in texts]
 
@@ -67,7 +67,7 @@ def predict_texts(
 def predict_file(
     path: Path,
     options: TableOptions,
-    models: Mapping[str, Model],
+    models: Mapping[str, RegisteredModel],
     conditions: Mapping[str, float],
     explain: bool,
 ) -> list[Prediction]:

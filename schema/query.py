@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _QUERIES = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)
 
 
-class Answer(NamedTuple):
+class QueryResult(NamedTuple):
     columns: list[str]
     rows: list[Row]
 
@@ -33,7 +33,7 @@ class Answer(NamedTuple):
         return polars.DataFrame([series(name) for name in self.columns])
 
 
-def run_query(store: Store, query: str, parse_json: bool = False) -> Answer:
+def run_query(store: Store, query: str, parse_json: bool = False) -> QueryResult:
     """Counts past 64 bits come back as Python integers. A repeated column name gets a number."""
     try:
         with store.read() as connection:
@@ -58,7 +58,7 @@ def run_query(store: Store, query: str, parse_json: bool = False) -> Answer:
     converted = (
         [None if v is None else convert(v) for convert, v in zip(converters, row, strict=True)] for row in rows
     )
-    return Answer(columns, [dict(zip(columns, row, strict=True)) for row in converted])
+    return QueryResult(columns, [dict(zip(columns, row, strict=True)) for row in converted])
 
 
 def _plain(value: Any) -> Any:

@@ -17,10 +17,10 @@ class Dealer:
     """An atom with one interior bond (a tip) takes only trees of full height; any other takes all of its colour."""
 
     def __init__(self, stock: Stock, deadline: float) -> None:
-        self._palette = stock.palette
+        self._trees_by_colour = stock.trees_by_colour
         self._rho = rho = stock.rho
         self._deadline = deadline
-        self._decks = [tuple(sorted((t.height == rho, n) for t, n in trees.items())) for trees in stock.palette]
+        self._decks = [tuple(sorted((t.height == rho, n) for t, n in trees.items())) for trees in stock.trees_by_colour]
 
     def count(self, skeleton: Skeleton) -> int:
         """Burnside's lemma: the mean, over the skeleton's symmetries, of the deals that each leaves unchanged."""
@@ -49,7 +49,7 @@ class Dealer:
         tips_first = sorted(range(len(around)), key=lambda atom: len(around[atom]) > 1)
 
         def every_deal() -> Iterator[list[FringeTree]]:
-            decks = [Counter(trees) for trees in self._palette]
+            decks = [Counter(trees) for trees in self._trees_by_colour]
             dealt: dict[int, FringeTree] = {}
 
             def fitting(atom: int) -> Iterator[FringeTree]:

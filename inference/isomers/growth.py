@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from polyseek.inference.isomers.stock import Stock
-from polyseek.inference.parts import Parts, Port, Site, config_of, picks
 from polyseek.inference.spec.model import SeedEdge, SeedVertex, Specification
+from polyseek.inference.spec.parts import Parts, Port, Site, config_of, picks
 
 PATH, CHAIN = (
     -1,
@@ -71,7 +71,7 @@ class _State(NamedTuple):
     chain: _Chain | None = None
 
 
-class _Atom(NamedTuple):
+class _AtomChoice(NamedTuple):
     cost: int
     colour: int
     rest: Ports
@@ -129,14 +129,14 @@ class Growth:
             self.room.append(self._room(state))
         return self._numbers[state]
 
-    def _by_port(self, sites: Iterable[Site]) -> dict[Port, list[_Atom]]:
+    def _by_port(self, sites: Iterable[Site]) -> dict[Port, list[_AtomChoice]]:
         """The atoms in stock, by the port at which they are entered."""
-        atoms: dict[Port, list[_Atom]] = defaultdict(list)
+        atoms: dict[Port, list[_AtomChoice]] = defaultdict(list)
         for site in sites:
             for colour in self._stock.colours(site):
                 if cost := self._stock.atom_cost(site, colour):
                     for port, rest in picks(site.ports):
-                        atoms[port].append(_Atom(cost, colour, rest))
+                        atoms[port].append(_AtomChoice(cost, colour, rest))
         return atoms
 
     def _bonds(self, port: Port, index: int | None) -> Iterator[tuple[int, Port]]:

@@ -8,8 +8,8 @@ from polyseek.chem.descriptors import count_descriptors
 from polyseek.chem.fringe import FringeTree
 from polyseek.chem.keys import Descriptor, EdgeConfig, Kind
 from polyseek.chem.unit import RepeatUnit
-from polyseek.inference.parts import Site
 from polyseek.inference.spec.model import Specification
+from polyseek.inference.spec.parts import Site
 
 _FIELD = 12  # Bits for each count. The top one is a guard, which a count that drops below zero clears.
 
@@ -17,7 +17,7 @@ _FIELD = 12  # Bits for each count. The top one is a guard, which a count that d
 class Stock:
     """All counts packed into one integer, so that taking an atom and a bond is a single subtraction.
 
-    Fringe trees that no rule tells apart share a colour; `palette` holds each colour's trees and their numbers.
+    Fringe trees that no rule tells apart share a colour; `trees_by_colour` holds each colour's trees and their numbers.
     """
 
     def __init__(self, unit: RepeatUnit, specs: list[Specification]) -> None:
@@ -38,11 +38,11 @@ class Stock:
                 amounts[descriptor] = count - counts.get(Descriptor(Kind.LINK_EDGE, subject), 0)
             elif kind in (Kind.LINK_EDGE, Kind.DEGREE, Kind.INTERIOR_DEGREE):
                 amounts[descriptor] = count
-        self.palette = list(colours.values())
-        self.atoms = sum(trees.total() for trees in self.palette)
+        self.trees_by_colour = list(colours.values())
+        self.atoms = sum(trees.total() for trees in self.trees_by_colour)
         self.links = len(unit.link_edges)
-        self.colour_of = {tree: colour for colour, trees in enumerate(self.palette) for tree in trees}
-        amounts |= {colour: trees.total() for colour, trees in enumerate(self.palette)}
+        self.colour_of = {tree: colour for colour, trees in enumerate(self.trees_by_colour) for tree in trees}
+        amounts |= {colour: trees.total() for colour, trees in enumerate(self.trees_by_colour)}
         self._units = {key: 1 << (_FIELD * place) for place, key in enumerate(k for k in amounts if amounts[k])}
         self.guards = sum(self._units.values()) << (_FIELD - 1)
         self.full = self.guards + sum(amounts[key] * one for key, one in self._units.items())

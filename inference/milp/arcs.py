@@ -7,8 +7,8 @@ from itertools import permutations
 from typing import NamedTuple, TypeVar, cast
 
 from polyseek.inference.milp.program import Program, Terms, Values, add_to, combine, total
-from polyseek.inference.parts import Port, Site
 from polyseek.inference.spec.model import Bounds
+from polyseek.inference.spec.parts import Port, Site
 
 
 class BondArc(NamedTuple):
@@ -26,7 +26,7 @@ class AtomArc(NamedTuple):
 
 
 @dataclass
-class Alphabet:
+class ArcSet:
     """The arcs that a chain may use, by the port they are entered from. Each is there in both directions."""
 
     bonds: dict[Port, list[BondArc]]
@@ -39,7 +39,7 @@ class Alphabet:
         sites: Iterable[Site],
         mates: Callable[[Port], Iterable[Port]],
         branches: Collection[Port] = (),
-    ) -> "Alphabet":
+    ) -> "ArcSet":
         """Collect the arcs that can be reached from the ports in `starts`."""
         atoms: dict[Port, list[AtomArc]] = defaultdict(list)
         for site in sites:
@@ -79,7 +79,7 @@ class Layers(Chains):
     def __init__(
         self,
         program: Program,
-        alphabet: Alphabet,
+        arc_set: ArcSet,
         starts: Mapping[int, Collection[Port]],
         ends: Collection[Port],
         units: int,
@@ -90,12 +90,12 @@ class Layers(Chains):
         self._bonds: dict[tuple[int, Port], list[tuple[BondArc, int]]] = defaultdict(list)
         self._atoms: dict[tuple[int, Port], list[tuple[AtomArc, int]]] = defaultdict(list)
         top = max(starts, default=0)
-        useful = self._useful(alphabet, ends, top)
+        useful = self._useful(arc_set, ends, top)
         supply: dict[Port, list[int]] = {}
         for left in range(top, 0, -1):
             arriving: dict[Port, list[int]] = defaultdict(list)
             for port in dict.fromkeys([*supply, *starts.get(left, ())]):
-                for bond in alphabet.bonds[port]:
+                for bond in arc_set.bonds[port]:
                     if bond.leave in useful[left]:
                         self._bonds[left, port].append((bond, variable := program.variable(units)))
                         arriving[bond.leave].append(variable)
@@ -105,8 +105,8 @@ class Layers(Chains):
                 if left == 1:
                     self.ends[port] = total(variables)
                     continue
-                for atom in alphabet.atoms[port]:
-                    if any(bond.leave in useful[left - 1] for bond in alphabet.bonds[atom.leave]):
+                for atom in arc_set.atoms[port]:
+                    if any(bond.leave in useful[left - 1] for bond in arc_set.bonds[atom.leave]):
                         self._atoms[left, port].append((atom, variable := program.variable(units)))
                         supply[atom.leave].append(variable)
                 program.equal(total(variables), total(variable for _, variable in self._atoms[left, port]))
@@ -122,12 +122,12 @@ class Layers(Chains):
             add_to(self.starts[port], started)
 
     @staticmethod
-    def _useful(alphabet: Alphabet, ends: Collection[Port], top: int) -> dict[int, set[Port]]:
+    def _useful(arc_set: ArcSet, ends: Collection[Port], top: int) -> dict[int, set[Port]]:
         """For each layer, the ports from which a chain can still reach an end."""
         useful = {1: set(ends)}
         for left in range(2, top + 1):
-            onward = {p for p, arcs in alphabet.bonds.items() if any(a.leave in useful[left - 1] for a in arcs)}
-            useful[left] = {p for p, arcs in alphabet.atoms.items() if any(a.leave in onward for a in arcs)}
+            onward = {p for p, arcs in arc_set.bonds.items() if any(a.leave in useful[left - 1] for a in arcs)}
+            useful[left] = {p for p, arcs in arc_set.atoms.items() if any(a.leave in onward for a in arcs)}
         return useful
 
     def walk(self, port: Port, length: int, unused: list[int]) -> Walk:
@@ -152,18 +152,18 @@ class Trail(Chains):
     def __init__(
         self,
         program: Program,
-        alphabet: Alphabet,
+        arc_set: ArcSet,
         starts: Iterable[Port],
         ends: Iterable[Port],
         length: Bounds,
     ) -> None:
         super().__init__()
-        ports = {bond.leave for bonds in alphabet.bonds.values() for bond in bonds}
-        self.starts.update({p: {program.variable(1): 1} for p in starts if alphabet.bonds[p]})
+        ports = {bond.leave for bonds in arc_set.bonds.values() for bond in bonds}
+        self.starts.update({p: {program.variable(1): 1} for p in starts if arc_set.bonds[p]})
         self.ends.update({p: {program.variable(1): 1} for p in ends if p in ports})
-        bonds = dict.fromkeys(_undirected(bond) for arcs in alphabet.bonds.values() for bond in arcs)
+        bonds = dict.fromkeys(_undirected(bond) for arcs in arc_set.bonds.values() for bond in arcs)
         self.bonds = [(bond, program.variable(length.high)) for bond in bonds]
-        atoms = dict.fromkeys(_undirected(arc) for port in sorted(ports) for arc in alphabet.atoms[port])
+        atoms = dict.fromkeys(_undirected(arc) for port in sorted(ports) for arc in arc_set.atoms[port])
         self.atoms = [(atom, program.variable(length.high - 1)) for atom in atoms]
         bonded, held = _by_port(self.bonds), _by_port(self.atoms)
         for port in bonded:

@@ -8,8 +8,8 @@ from polyseek.chem.unit import Bond, RepeatUnit
 from polyseek.inference.milp.arcs import AtomArc, Trail, Walk
 from polyseek.inference.milp.flow import PolymerFlow
 from polyseek.inference.milp.program import Values, evaluate
-from polyseek.inference.parts import Port, Site, assemble, config_of
 from polyseek.inference.spec.model import Bounds
+from polyseek.inference.spec.parts import Port, Site, assemble, config_of
 
 
 def decode(flow: PolymerFlow, values: Values, chance: random.Random) -> RepeatUnit:

@@ -25,7 +25,7 @@ class Relaxation:
         model = linear_solver_pb2.MPModelProto()
         for low, high in program.domains:
             model.variable.add(lower_bound=low, upper_bound=high)
-        for terms, low, high, when in program.rows:
+        for terms, low, high, when in program.constraints:
             if when is None:
                 unit = max(map(abs, terms.values()), default=1) or 1
                 factors = [factor / unit for factor in terms.values()]

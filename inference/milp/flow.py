@@ -7,16 +7,16 @@ from itertools import combinations
 from polyseek.chem import keys
 from polyseek.chem.fringe import FringeTree
 from polyseek.chem.keys import AtomClass, Descriptor, EdgeConfig, Kind
-from polyseek.inference.milp.arcs import Alphabet, Chains, Layers, Trail
+from polyseek.inference.milp.arcs import ArcSet, Chains, Layers, Trail
 from polyseek.inference.milp.program import Program, Terms, add_to, combine, summed, total
-from polyseek.inference.parts import Parts, Port, Site, atom_tally, bond_tally, config_of, tree_tally
 from polyseek.inference.spec.model import ANY, ONE, Bounds, SeedEdge, SeedVertex, Specification
+from polyseek.inference.spec.parts import Parts, Port, Site, atom_tally, bond_tally, config_of, tree_tally
 
 LONGEST_LAYERED = 2
 
 
 class PolymerFlow:
-    """Variables and constraints for a settled specification, and every descriptor as a sum of variables."""
+    """Variables and constraints for a backbone case, and every descriptor as a sum of variables."""
 
     def __init__(self, spec: Specification) -> None:
         self.spec = spec
@@ -77,14 +77,14 @@ class PolymerFlow:
         if length.high > 1 and self.chain_lengths(edge).high:
             sites = sites + self._parts.path_sites(3)
         starts, ends = (sorted(self._parts.ports_on(index, end)) if edge.length.high else [] for end in edge.ends)
-        alphabet = Alphabet.between(
+        arc_set = ArcSet.between(
             starts, sites, lambda port: self._parts.mates_on(port, index), self._parts.branch_ports
         )
         path: Layers | Trail
         if length.high > LONGEST_LAYERED:
-            path = Trail(program, alphabet, starts, ends, length)
+            path = Trail(program, arc_set, starts, ends, length)
         else:
-            path = Layers(program, alphabet, dict.fromkeys(range(length.low, length.high + 1), starts), ends, 1)
+            path = Layers(program, arc_set, dict.fromkeys(range(length.low, length.high + 1), starts), ends, 1)
         for side in (path.starts, path.ends):
             program.within(summed(side.values()), Bounds(min(edge.length.low, 1), 1))
         for order in (2, 3):
@@ -145,14 +145,12 @@ class PolymerFlow:
             for length in range(lengths.low, lengths.high + 1):
                 starts[length] |= dict.fromkeys(ports)
         first_ports = [port for ports in starts.values() for port in ports]
-        alphabet = Alphabet.between(
-            first_ports, self._parts.path_sites(2), lambda port: self._parts.mates_on(port, None)
-        )
+        arc_set = ArcSet.between(first_ports, self._parts.path_sites(2), lambda port: self._parts.mates_on(port, None))
         owners = [min(v.side_chains.high, 1) for v in self.spec.vertices]
         owners += [min(e.side_chains.high, max(e.length.high - 1, 0)) for e in self.spec.edges]
         units = min(sum(owners), self._spare)
         last = {site.ports[0]: site for site in self._parts.path_sites(1)}
-        chains = Layers(program, alphabet, starts, last, units)
+        chains = Layers(program, arc_set, starts, last, units)
         given: dict[tuple[int, Port], Terms] = {start: {} for start in chains.entering}
         for lengths, ports in self._branches.items():
             for port, needed in ports.items():

@@ -11,7 +11,7 @@ Terms = dict[int, int]
 Values = Sequence[int]
 
 
-class Row(NamedTuple):
+class Constraint(NamedTuple):
     """low <= terms <= high, enforced only if the 0/1 variable `when` is 1 (always, if it is None)."""
 
     terms: Terms
@@ -25,7 +25,7 @@ class Program:
     """The last three fields only guide the search for a first solution; they constrain nothing."""
 
     domains: list[tuple[int, int]] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
+    constraints: list[Constraint] = field(default_factory=list)
     # The variables below this index shape the polymer; the others count it.
     structure: int = 0
     # Groups of arcs, of which a solution uses few.
@@ -47,13 +47,13 @@ class Program:
         return low, high
 
     def between(self, terms: Terms, low: int | None, high: int | None, when: int | None = None) -> None:
-        """Bound an expression; None leaves a side open. A row that always holds is not added."""
+        """Bound an expression; None leaves a side open. A constraint that always holds is not added."""
         least, most = self.span(terms)
         low, high = least if low is None else max(low, least), most if high is None else min(high, most)
         if low > high:
-            self.rows.append(Row({}, 1, 1, when))
+            self.constraints.append(Constraint({}, 1, 1, when))
         elif (low, high) != (least, most):
-            self.rows.append(Row(terms, low, high, when))
+            self.constraints.append(Constraint(terms, low, high, when))
 
     def within(self, terms: Terms, bounds: Bounds) -> None:
         self.between(terms, bounds.low, bounds.high)
@@ -72,7 +72,7 @@ class Program:
         return count
 
     def copy(self) -> "Program":
-        return replace(self, domains=list(self.domains), rows=list(self.rows))
+        return replace(self, domains=list(self.domains), constraints=list(self.constraints))
 
 
 def total(variables: Iterable[int]) -> Terms:

@@ -50,7 +50,7 @@ class Run:
         self._model = model = sat.CpModelProto()
         for domain in program.domains:
             model.variables.add().domain.extend(domain)
-        for terms, low, high, when in program.rows:
+        for terms, low, high, when in program.constraints:
             constraint = model.constraints.add()
             linear = constraint.linear
             linear.vars.extend(list(terms))

@@ -9,7 +9,7 @@ from polyseek.inference.spec.model import NONE, ONE, SpecError, Specification
 MAX_DECISIVE_EDGES = 8
 
 
-def settled(spec: Specification) -> list[Specification]:
+def backbone_cases(spec: Specification) -> list[Specification]:
     """Split a specification into cases whose `link` flags hold whichever optional edges are used.
 
     Every edge on the backbone is a link-edge, marked or not. Usually there is one case. There are more when
@@ -34,7 +34,7 @@ def settled(spec: Specification) -> list[Specification]:
 
 
 def ring_edges(spec: Specification) -> set[int]:
-    """The seed edges of a settled specification that lie in a ring of the polymer."""
+    """The seed edges of a backbone case that lie in a ring of the polymer."""
     absent = {index for index, edge in enumerate(spec.edges) if edge.length.high == 0}
     around = topology.adjacency(len(spec.vertices), [edge.ends for edge in spec.edges], absent)
     return {index for index, edge in enumerate(spec.edges) if not edge.link} - topology.bridges(around) - absent

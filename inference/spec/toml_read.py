@@ -59,54 +59,54 @@ def _range(value: object) -> Bounds:
     return Bounds(*pair)
 
 
-Range = Annotated[Bounds, BeforeValidator(_range)]
-Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+_BoundsField = Annotated[Bounds, BeforeValidator(_range)]
+_ListField = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 
 
-class _Table(BaseModel):
+class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
 
-class _Vertices(_Table):
+class _Vertices(_Section):
     names: str
-    elements: Texts | None = None
-    fringe_trees: Texts | None = None
-    side_chains: Range = NONE
-    side_chain_length: Range = ANY
+    elements: _ListField | None = None
+    fringe_trees: _ListField | None = None
+    side_chains: _BoundsField = NONE
+    side_chain_length: _BoundsField = ANY
 
 
-class _Edges(_Table):
-    between: Texts
-    length: Range = ONE
+class _Edges(_Section):
+    between: _ListField
+    length: _BoundsField = ONE
     link: bool = False
     aromatic: bool = False
-    side_chains: Range = NONE
-    side_chain_length: Range = ANY
-    double_bonds: Range = ANY
-    triple_bonds: Range = ANY
+    side_chains: _BoundsField = NONE
+    side_chain_length: _BoundsField = ANY
+    double_bonds: _BoundsField = ANY
+    triple_bonds: _BoundsField = ANY
 
 
-class _Space(_Table):
+class _SpaceSection(_Section):
     name: str | None = None
     rho: int = DEFAULT_RHO
     drop_unseen_elements: bool = False
-    heavy_atoms: Range = DEFAULT_ATOMS
-    interior_atoms: Range = ANY
-    link_edges: Range = ANY
-    rank: Range = ANY
-    elements: Texts | None = None
-    interior_elements: Texts | None = None
-    atom_classes: Texts | None = None
-    bond_configs: Texts | None = None
-    edge_configs: Texts | None = None
-    link_bond_configs: Texts | None = None
-    link_configs: Texts | None = None
-    fringe_trees: Texts | None = None
-    path_trees: Texts | None = None
-    environments: Texts | None = None
-    extra_environments: Texts = []
-    bonds: Texts = []
-    aromatic_bonds: Texts = []
+    heavy_atoms: _BoundsField = DEFAULT_ATOMS
+    interior_atoms: _BoundsField = ANY
+    link_edges: _BoundsField = ANY
+    rank: _BoundsField = ANY
+    elements: _ListField | None = None
+    interior_elements: _ListField | None = None
+    atom_classes: _ListField | None = None
+    bond_configs: _ListField | None = None
+    edge_configs: _ListField | None = None
+    link_bond_configs: _ListField | None = None
+    link_configs: _ListField | None = None
+    fringe_trees: _ListField | None = None
+    path_trees: _ListField | None = None
+    environments: _ListField | None = None
+    extra_environments: _ListField = []
+    bonds: _ListField = []
+    aromatic_bonds: _ListField = []
     edges: list[_Edges] = []
     vertices: list[_Vertices] = []
     limits: list[dict[str, Any]] = []
@@ -134,7 +134,7 @@ def parse_toml(text: str, name: str) -> list[Specification]:
 
 def _specification(fields: dict[str, Any], place: str, default_name: str) -> Specification:
     try:
-        space = _Space.model_validate(fields)
+        space = _SpaceSection.model_validate(fields)
         spec = _build(space)
     except ValidationError as error:
         raise SpecError(f"{place}, {_explain(error)}.") from None
@@ -148,8 +148,8 @@ def _explain(error: ValidationError) -> str:
     field = ", ".join(f"entry {part + 1}" if isinstance(part, int) else part for part in first["loc"])
     if first["type"] != "extra_forbidden":
         return f"{field}: {first['msg'].removeprefix('Value error, ')}"
-    tables: dict[object, type[_Table]] = {"edges": _Edges, "vertices": _Vertices}
-    table = tables.get(first["loc"][0], _Space)
+    tables: dict[object, type[_Section]] = {"edges": _Edges, "vertices": _Vertices}
+    table = tables.get(first["loc"][0], _SpaceSection)
     return f"{field}: {_unknown(str(first['loc'][-1]), table.model_fields)}"
 
 
@@ -172,7 +172,7 @@ def _subjects(field: str, kind: Kind, texts: Iterable[str]) -> frozenset[Subject
     return subjects
 
 
-def _build(space: _Space) -> Specification:
+def _build(space: _SpaceSection) -> Specification:
     environments = None
     if space.environments is not None or space.extra_environments:
         environments = _each("environments", (space.environments or []) + space.extra_environments, parse_environment)
@@ -215,7 +215,7 @@ def _limits(entry: dict[str, Any], place: str) -> Iterable[tuple[Descriptor, Bou
             yield Descriptor(Kind(field), subject), Bounds(*ends)
 
 
-def _edges(space: _Space, names: dict[str, int]) -> Iterable[SeedEdge]:
+def _edges(space: _SpaceSection, names: dict[str, int]) -> Iterable[SeedEdge]:
     def ends(pair: list[str]) -> tuple[int, int]:
         return names.setdefault(pair[0], len(names)), names.setdefault(pair[1], len(names))
 
@@ -236,7 +236,7 @@ def _edges(space: _Space, names: dict[str, int]) -> Iterable[SeedEdge]:
             yield SeedEdge("-".join(pair), ends(pair), **rules)
 
 
-def _vertices(space: _Space, names: dict[str, int]) -> tuple[SeedVertex, ...]:
+def _vertices(space: _SpaceSection, names: dict[str, int]) -> tuple[SeedVertex, ...]:
     vertices = {name: SeedVertex(name) for name in names}
     described: set[str] = set()
     for number, entry in enumerate(space.vertices, 1):

@@ -7,7 +7,7 @@ from polyseek.chem.fringe import MAX_RHO
 from polyseek.chem.smiles import MAX_ATOMS
 from polyseek.chem.unit import Atom
 from polyseek.inference.spec.model import Bounds, SeedEdge, SeedVertex, SpecError, Specification
-from polyseek.inference.spec.seed import settled
+from polyseek.inference.spec.seed import backbone_cases
 
 Fault = tuple[str, str]
 
@@ -114,7 +114,7 @@ def _backbone(spec: Specification) -> Iterator[Fault]:
             f"vertex {spec.vertices[apart].name}",
             f"no edges lead to it from vertex {spec.vertices[0].name}",
         )
-    if not settled(spec):
+    if not backbone_cases(spec):
         names = ", ".join(edge.name for edge in spec.edges if edge.link)
         loose = [vertex.name for vertex, pairs in zip(spec.vertices, around, strict=True) if len(pairs) == 1]
         hint = f" (vertex {loose[0]} is on one edge only)" if loose else ""

@@ -14,7 +14,7 @@ from polyseek.chem.errors import PolyseekError
 from polyseek.chem.names import readable
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.registry.card import TrainingRow
-from polyseek.registry.catalogue import Model, champions, labelled, model_by_id, training_rows
+from polyseek.registry.catalogue import RegisteredModel, champions, labelled, model_by_id, training_rows
 from polyseek.registry.plots import parity_png
 from polyseek.schema.files import write_text
 from polyseek.schema.records import DesignResult, Estimate
@@ -93,7 +93,7 @@ def _gauge(estimate: Estimate, target: Target) -> dict[str, float]:
     return {**places, "start": place(target[0], 0), "end": place(target[1], 100)}
 
 
-def _model_view(model: Model, rows: list[TrainingRow]) -> dict[str, object]:
+def _model_view(model: RegisteredModel, rows: list[TrainingRow]) -> dict[str, object]:
     parity = base64.b64encode(parity_png(model.card, rows)).decode()
     return {
         "card": model.card,
@@ -103,7 +103,7 @@ def _model_view(model: Model, rows: list[TrainingRow]) -> dict[str, object]:
     }
 
 
-def _largest_weights(model: Model, rows: list[TrainingRow]) -> list[Weight]:
+def _largest_weights(model: RegisteredModel, rows: list[TrainingRow]) -> list[Weight]:
     """Raw weights are on different scales, so they are ranked by how much they move the training predictions."""
     card, texts = model.card, [row.psmiles for row in rows[:: len(rows) // _SAMPLED_ROWS + 1] if row.psmiles]
     values = [descriptor_values(count_descriptors(parse_psmiles(text), card.rho), card.descriptors) for text in texts]

@@ -13,7 +13,7 @@ from polyseek.etl.quantities import read_properties
 from polyseek.etl.readers import File, read_table
 from polyseek.etl.rows import judge
 from polyseek.etl.structures import describe_all
-from polyseek.inference.spec_files import parse_spec
+from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.schema.requests import IngestRequest, SpecText
 from tests.helpers import ROOT, SPEC
 

@@ -12,13 +12,13 @@ from polyseek.chem.fringe import split_layers
 from polyseek.chem.identity import isomer_key, polymer_id
 from polyseek.chem.linear import ConditionTerm, LinearModel
 from polyseek.chem.smiles import write_psmiles
+from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.milp import flow
 from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.inference.search import census_of, search
 from polyseek.inference.spec.model import SpecError
 from polyseek.inference.spec.toml_read import parse_toml
 from polyseek.inference.spec.toml_write import write_toml
-from polyseek.inference.verify import broken_rules
 from tests.brute_force import small_case
 
 CASES = range(int(os.environ.get("POLYSEEK_RANDOM_CASES", 90)))

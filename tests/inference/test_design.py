@@ -9,11 +9,11 @@ from benchmarks.reference import ingest_paper
 from polyseek import PolyseekError
 from polyseek.chem.patterns import find_groups, unstable_groups
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.inference.spec.derive import Wishes, derive_spaces
-from polyseek.inference.spec.seed_from_example import Example
+from polyseek.inference.check.rules import broken_rules
+from polyseek.inference.spaces.derive import StructureOptions, derive_spaces
+from polyseek.inference.spaces.seed_from_example import Example
 from polyseek.inference.spec.toml_read import parse_toml
 from polyseek.inference.spec.toml_write import write_toml
-from polyseek.inference.verify import broken_rules
 from tests.helpers import EXAMPLE, POLYCARBONATE, SPEC, example_rows, one, read_until, start, write_table
 
 TARGETS = {"Tg": (420, 440), "density": (1.1, 1.25)}
@@ -60,7 +60,7 @@ def test_the_same_seed_gives_the_same_polymers(trained):
 def test_each_derived_space_holds_its_example_also_after_a_trip_through_toml():
     texts = [text for _, text, _ in example_rows()] + ["*C(*)C(=O)OC", "*C1(*)CCCC1", "*CC(*)N(CCCC)CCCCC", "*=CCCC=*"]
     examples = [Example.of(text, parse_psmiles(text), 2) for text in texts]
-    specs = parse_toml(write_toml(derive_spaces(examples, set(), {}, Wishes())), "derived.toml")
+    specs = parse_toml(write_toml(derive_spaces(examples, set(), {}, StructureOptions())), "derived.toml")
     assert [e.name for e, spec in zip(examples, specs, strict=True) if broken_rules(e.unit, spec)] == []
 
 

@@ -6,8 +6,8 @@ import pytest
 from polyseek import PolyseekError
 from polyseek.chem.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.inference import execute
-from polyseek.inference.isomers import census, skeletons
+from polyseek.inference.isomers import counting, skeletons
+from polyseek.inference.jobs import execute
 from polyseek.inference.spec.toml_read import parse_toml
 from tests.helpers import SPEC, one
 
@@ -54,10 +54,10 @@ def test_the_list_repeats_with_its_seed(workspace, chain):
 @pytest.mark.parametrize("budget", ["time", "skeletons", "states"])
 def test_a_spent_budget_gives_a_bound_that_says_so(monkeypatch, budget):
     unit, specs = parse_psmiles("*C(F)C(F)OC(Cl)C(C)C(C)OC(Br)C(F)C(F)C(F)O*"), parse_toml(CHAIN, "s")
-    whole = census.take_census(unit, specs, 10, time.monotonic() + 300)
+    whole = counting.count_isomers(unit, specs, 10, time.monotonic() + 300)
     if budget != "time":
-        monkeypatch.setattr(*{"skeletons": (census, "MAX_SKELETONS"), "states": (skeletons, "MAX_STATES")}[budget], 2)
-    bound = census.take_census(unit, specs, 10, time.monotonic() + (0 if budget == "time" else 300))
+        monkeypatch.setattr(*{"skeletons": (counting, "MAX_SKELETONS"), "states": (skeletons, "MAX_STATES")}[budget], 2)
+    bound = counting.count_isomers(unit, specs, 10, time.monotonic() + (0 if budget == "time" else 300))
     assert (whole.exact, bound.exact) == (True, False)
     assert 1 <= len(bound.isomers) <= bound.count < whole.count
 

@@ -6,10 +6,10 @@ from benchmarks.reference import PAPER, cases, design_options, spec_files
 from polyseek.chem.identity import isomer_key
 from polyseek.chem.smiles import parse_psmiles, unit_from_mol
 from polyseek.etl.molfile import mol_from_block
-from polyseek.inference.isomers import census
+from polyseek.inference.check.rules import broken_rules
+from polyseek.inference.isomers import counting
+from polyseek.inference.jobs.spec_files import parse_spec, read_spec
 from polyseek.inference.spec.toml_read import parse_toml
-from polyseek.inference.spec_files import parse_spec, read_spec
-from polyseek.inference.verify import broken_rules
 
 CASES = {case["name"]: case for case in cases()}
 SOLVED = [name for name, case in CASES.items() if case["feasible"]]
@@ -60,7 +60,7 @@ def test_isomer_counts_equal_those_of_an_independent_program(reference, workspac
 @pytest.mark.parametrize("name", [name for name in ("HcLiq_b", "RefIdx_b", "P1", "Tg_a") if name in CASES])
 def test_counting_by_families_equals_counting_one_by_one(name, monkeypatch):
     unit, spec = solution_of(CASES[name]), spec_of(CASES[name])
-    assert census.has_linkers(spec, unit)
-    by_families = census.take_census(unit, [spec], 1, time.monotonic() + 300)
-    monkeypatch.setattr(census, "has_linkers", lambda *_: False)
-    assert census.take_census(unit, [spec], 1, time.monotonic() + 300) == by_families
+    assert counting.has_linkers(spec, unit)
+    by_families = counting.count_isomers(unit, [spec], 1, time.monotonic() + 300)
+    monkeypatch.setattr(counting, "has_linkers", lambda *_: False)
+    assert counting.count_isomers(unit, [spec], 1, time.monotonic() + 300) == by_families

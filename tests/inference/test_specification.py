@@ -3,8 +3,8 @@ import pytest
 from benchmarks.reference import cases, spec_files
 from polyseek import PolyseekError
 from polyseek.chem.smiles import parse_psmiles
+from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.spec.toml_read import parse_toml
-from polyseek.inference.verify import broken_rules
 from tests.helpers import ROOT, SPEC
 
 INSTANCE = {"spec": ROOT / "tests/fixtures/instance.txt", "fringe": ROOT / "tests/fixtures/fringe.txt"}

@@ -9,9 +9,9 @@ from sklearn.preprocessing import MinMaxScaler
 from benchmarks.reference import ingest_paper
 from polyseek import PolyseekError
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
-from polyseek.registry.dataset import load_dataset
-from polyseek.registry.fitting import fit
 from polyseek.registry.opening import open_store
+from polyseek.registry.training.dataset import load_dataset
+from polyseek.registry.training.fitting import fit
 from polyseek.schema.requests import Recipe
 from tests.helpers import example_rows, write_table
 

@@ -10,10 +10,10 @@ from polyseek.chem.smiles import parse_psmiles, quote, unit_from_mol, write_psmi
 from polyseek.chem.unit import RepeatUnit
 from polyseek.etl.readers import File, read_table
 from polyseek.etl.structures import read_mol
+from polyseek.inference.check.rules import broken_rules
+from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.search import census_of
 from polyseek.inference.spec.model import Specification
-from polyseek.inference.spec_files import parse_spec
-from polyseek.inference.verify import broken_rules
 from polyseek.schema import progress
 from polyseek.schema.records import IsomerResult
 from polyseek.schema.requests import IsomerRequest, TableOptions

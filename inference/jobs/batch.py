@@ -5,10 +5,10 @@ from pathlib import Path
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.parallel import Mapper, on_all_cores
 from polyseek.etl.text import read_toml
-from polyseek.inference.design import store_design
-from polyseek.inference.execute import Executed, execute
-from polyseek.inference.plan import Plan, make_plan
-from polyseek.inference.spec_files import read_spec
+from polyseek.inference.jobs.design import store_design
+from polyseek.inference.jobs.execute import Executed, execute
+from polyseek.inference.jobs.plan import Plan, make_plan
+from polyseek.inference.jobs.spec_files import read_spec
 from polyseek.schema import progress
 from polyseek.schema.records import BatchEntry
 from polyseek.schema.requests import BatchRequest, DesignRequest, checked

@@ -1,7 +1,7 @@
 """The design job: plan it from the workspace, execute it, and store what it found."""
 
-from polyseek.inference.execute import Executed, execute
-from polyseek.inference.plan import Plan, make_plan
+from polyseek.inference.jobs.execute import Executed, execute
+from polyseek.inference.jobs.plan import Plan, make_plan
 from polyseek.schema.records import DesignResult
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.runs import Run, recorded

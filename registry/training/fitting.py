@@ -9,8 +9,8 @@ import numpy as np
 from polyseek.chem import keys
 from polyseek.chem.descriptors import DescriptorSet
 from polyseek.registry.card import ConditionCard, ModelCard, TrainingRow
-from polyseek.registry.dataset import Array, Dataset, Folds, Matrix
-from polyseek.registry.lasso import Evaluation, final_fit, grouped_evaluation, paper_search
+from polyseek.registry.training.dataset import Array, Dataset, Folds, Matrix
+from polyseek.registry.training.lasso import Evaluation, final_fit, grouped_evaluation, paper_search
 from polyseek.schema.requests import Recipe
 
 COVERAGE = 0.9

@@ -21,9 +21,9 @@ from polyseek.etl.table import Table
 from polyseek.etl.text import decode
 from polyseek.etl.units import parse_unit
 from polyseek.registry.catalogue import all_models, properties
-from polyseek.registry.dataset import Array, Dataset, Matrix, Sample
-from polyseek.registry.fitting import Fitted, describe, half_width
-from polyseek.registry.lasso import grouped_evaluation
+from polyseek.registry.training.dataset import Array, Dataset, Matrix, Sample
+from polyseek.registry.training.fitting import Fitted, describe, half_width
+from polyseek.registry.training.lasso import grouped_evaluation
 from polyseek.schema.requests import ImportRequest, Recipe, TableOptions
 from polyseek.schema.store import Store
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from polyseek.chem.errors import PolyseekError
 from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.registry.card import TrainingRow
-from polyseek.registry.catalogue import Model, find_model, labelled, training_rows
+from polyseek.registry.catalogue import RegisteredModel, find_model, labelled, training_rows
 from polyseek.registry.predict import choose_models, condition_name
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.store import Store
@@ -19,7 +19,7 @@ class Plan:
     """`targets` are in the properties' units; the problem's windows are on the models' scales."""
 
     request: DesignRequest
-    models: dict[str, Model]
+    models: dict[str, RegisteredModel]
     targets: dict[str, tuple[float | None, float | None]]
     problem: Problem
     rows: dict[str, list[TrainingRow]]
@@ -60,7 +60,7 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
     return Plan(request, models, targets, problem, rows, frozenset(known), notes)
 
 
-def _conditions(request: DesignRequest, models: dict[str, Model], notes: list[str]) -> dict[str, Window]:
+def _conditions(request: DesignRequest, models: dict[str, RegisteredModel], notes: list[str]) -> dict[str, Window]:
     ranges = {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()}
     scales: dict[str, set[bool]] = {}
     for label, model in models.items():

@@ -37,7 +37,7 @@ class Site(NamedTuple):
 
 
 class Parts:
-    """The sites and port pairings of one settled specification."""
+    """The sites and port pairings of one backbone case."""
 
     def __init__(self, spec: Specification) -> None:
         self.spec = spec

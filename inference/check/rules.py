@@ -13,7 +13,7 @@ from polyseek.chem.fringe import FringeTree, split_layers
 from polyseek.chem.keys import AtomClass, Descriptor, EdgeConfig, Kind
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.chem.unit import HYDROGEN, RepeatUnit
-from polyseek.inference.embedding import seed_faults
+from polyseek.inference.check.embedding import seed_faults
 from polyseek.inference.problem import Problem
 from polyseek.inference.spec.model import Specification
 

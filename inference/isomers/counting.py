@@ -17,16 +17,16 @@ from polyseek.inference.isomers.growth import Growth
 from polyseek.inference.isomers.linkers import FamilyCounter, has_linkers
 from polyseek.inference.isomers.skeletons import OutOfBudget, Skeleton, SkeletonSearch, skeleton_of
 from polyseek.inference.isomers.stock import Stock
-from polyseek.inference.parts import assemble
 from polyseek.inference.spec.model import Specification
-from polyseek.inference.spec.seed import settled
+from polyseek.inference.spec.parts import assemble
+from polyseek.inference.spec.seed import backbone_cases
 
 MAX_SKELETONS = 2_000_000  # about 160 MB of digests
 _SAMPLING_STEPS_EACH = 60
 
 
 @dataclass(frozen=True)
-class Census:
+class IsomerCount:
     """`count` includes the polymer itself, which is also the first of `isomers`."""
 
     count: int
@@ -34,23 +34,23 @@ class Census:
     isomers: list[RepeatUnit]
 
 
-def take_census(
+def count_isomers(
     unit: RepeatUnit,
     specs: list[Specification],
     limit: int,
     deadline: float,
     seed: int = 0,
     accept: Callable[[RepeatUnit], bool] | None = None,
-) -> Census:
+) -> IsomerCount:
     """Count the isomers of a unit that meet any of `specs`, and list up to `limit`. The unit must meet one.
 
     Only isomers that pass `accept` count. It is for specifications with environments, whose aromatic rings
     need perceiving; there each skeleton is one polymer. `deadline` is on `time.monotonic`.
     """
-    return _Census(unit, specs, limit, deadline, seed, accept).take()
+    return _IsomerCounter(unit, specs, limit, deadline, seed, accept).take()
 
 
-class _Census:
+class _IsomerCounter:
     def __init__(
         self,
         unit: RepeatUnit,
@@ -62,7 +62,7 @@ class _Census:
     ) -> None:
         self._unit, self._limit, self._deadline, self._accept = unit, limit, deadline, accept
         self._chance = random.Random(seed)
-        self._cases = [case for spec in specs for case in settled(spec)]
+        self._cases = [case for spec in specs for case in backbone_cases(spec)]
         self._stock = Stock(unit, specs)
         self._dealer = Dealer(self._stock, deadline)
         self._searches = [SkeletonSearch(Growth(case, self._stock), self._stock, deadline) for case in self._cases]
@@ -73,7 +73,7 @@ class _Census:
         ends = [AtomClass(unit.elements[end], len(unit.neighbours[end])) for end in (head, tail)]
         self._cut = EdgeConfig.of(ends[0], ends[1], 1)
 
-    def take(self) -> Census:
+    def take(self) -> IsomerCount:
         exact = False
         with suppress(OutOfBudget):
             self._add(skeleton_of(self._unit, self._stock))
@@ -81,7 +81,7 @@ class _Census:
             self._exhaust()
             exact = True
         isomers = self._list()
-        return Census(max(self._count, self._family_count, len(isomers), 1), exact, isomers)
+        return IsomerCount(max(self._count, self._family_count, len(isomers), 1), exact, isomers)
 
     def _add(self, skeleton: Skeleton) -> None:
         digest = blake2b(skeleton.key().encode(), digest_size=16).digest()

@@ -9,8 +9,8 @@ from polyseek.chem.environments import Environment
 from polyseek.chem.keys import Descriptor, Kind
 from polyseek.chem.patterns import find_groups, required_symbols
 from polyseek.chem.unit import Element
+from polyseek.inference.spaces.seed_from_example import Example, SeedGraph
 from polyseek.inference.spec.model import ANY, Bounds, Specification
-from polyseek.inference.spec.seed_from_example import Example, SeedGraph
 
 COMMON_ENVIRONMENTS = 160
 _LISTED = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE)
@@ -18,7 +18,7 @@ _ONLY_LIMITED = (Kind.LEAF, Kind.INTERIOR_ELEMENT, Kind.EXTERIOR_ELEMENT)
 
 
 @dataclass(frozen=True)
-class Wishes:
+class StructureOptions:
     """The plain options: element symbols, a range of heavy atoms, and SMARTS to require or exclude."""
 
     elements: Collection[str] | None = None
@@ -59,27 +59,27 @@ def derive_spaces(
     examples: Iterable[Example],
     common: set[Environment],
     largest: Mapping[Descriptor, int],
-    wishes: Wishes,
+    options: StructureOptions,
     most: int | None = None,
-    donor: Example | None = None,
+    group_source: Example | None = None,
 ) -> list[Specification]:
-    """One specification for each example, which it contains unless `wishes` rules the example out.
+    """One specification for each example, which it contains unless `options` rules the example out.
 
     `largest` is the most that the models have seen of each count. With `most`, the examples are taken in
-    order, skipping those whose seed graph is like an earlier one or leaves no room for `wishes`.
-    An example that lacks a required group must take the fringe trees and environments it has in `donor`.
+    order, skipping those whose seed graph is like an earlier one or leaves no room for `options`.
+    An example that lacks a required group must take the fringe trees and environments it has in `group_source`.
     """
     spaces: dict[object, Specification] = {}
     for number, example in enumerate(examples):
-        seed = SeedGraph(example, wishes.required_atoms(example))
+        seed = SeedGraph(example, options.required_atoms(example))
         key = number if most is None else seed.key()
         if key not in spaces:
-            if donor and not wishes.is_met_by(example):
-                spec = _space(example, seed, common | donor.environments, largest, wishes)
-                for atom in wishes.required_atoms(donor):
-                    spec = spec.limited(Descriptor(Kind.FRINGE, donor.trees[atom]), Bounds(1))
+            if group_source and not options.is_met_by(example):
+                spec = _space(example, seed, common | group_source.environments, largest, options)
+                for atom in options.required_atoms(group_source):
+                    spec = spec.limited(Descriptor(Kind.FRINGE, group_source.trees[atom]), Bounds(1))
             else:
-                spec = _space(example, seed, common, largest, wishes)
+                spec = _space(example, seed, common, largest, options)
             possible = spec.least_interior <= spec.max_atoms and all(
                 low <= high for low, high in map(spec.bounds, spec.limits)
             )
@@ -95,7 +95,7 @@ def _space(
     seed: SeedGraph,
     common: set[Environment],
     largest: Mapping[Descriptor, int],
-    wishes: Wishes,
+    options: StructureOptions,
 ) -> Specification:
     def ceiling(descriptor: Descriptor) -> int:
         return max(largest.get(descriptor, 0), example.counts.get(descriptor, 0))
@@ -111,7 +111,7 @@ def _space(
     allowed = {kind: frozenset(d.subject for d in limits if d.kind is kind) for kind in _LISTED}
     size = len(example.unit.atoms)
     near = Bounds(2 * size // 3, min(3 * size // 2 + 6, ceiling(keys.HEAVY_ATOMS)))
-    limits[keys.HEAVY_ATOMS] = near if wishes.atoms == ANY else Bounds(1, min(wishes.atoms.high, 3 * size + 20))
+    limits[keys.HEAVY_ATOMS] = near if options.atoms == ANY else Bounds(1, min(options.atoms.high, 3 * size + 20))
     limits |= {count: Bounds(0, ceiling(count)) for count in (keys.INTERIOR_ATOMS, keys.LINK_EDGES)}
     spec = Specification(
         seed.vertices,
@@ -123,4 +123,4 @@ def _space(
         example.rho,
         f"like {example.name}",
     )
-    return wishes.narrow(spec)
+    return options.narrow(spec)

@@ -9,13 +9,13 @@ from polyseek.chem.keys import Descriptor, Kind
 from polyseek.chem.names import element_name
 from polyseek.chem.patterns import parse_smarts
 from polyseek.chem.smiles import parse_psmiles, quote
-from polyseek.inference.plan import Plan
+from polyseek.inference.jobs.plan import Plan
+from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.problem import Window
-from polyseek.inference.spec.derive import Wishes, common_environments, derive_spaces
+from polyseek.inference.spaces.derive import StructureOptions, common_environments, derive_spaces
+from polyseek.inference.spaces.seed_from_example import Example
 from polyseek.inference.spec.model import ANY, Bounds, Specification
-from polyseek.inference.spec.seed_from_example import Example
-from polyseek.inference.spec_files import parse_spec
-from polyseek.registry.catalogue import Model
+from polyseek.registry.catalogue import RegisteredModel
 from polyseek.schema.requests import SpecText
 
 FEWEST_SPACES = 24
@@ -37,7 +37,7 @@ def choose_space(plan: Plan) -> Space:
     request, models = plan.request, plan.models
     for smarts in [*request.require, *request.exclude]:
         parse_smarts(smarts)
-    wishes = Wishes(
+    options = StructureOptions(
         request.elements, Bounds(*request.atoms) if request.atoms else ANY, request.require, request.exclude
     )
     rhos = {model.card.rho for model in models.values()}
@@ -46,11 +46,11 @@ def choose_space(plan: Plan) -> Space:
             f"The models {', '.join(models)} differ in their branch parameter. Train them with one --rho."
         )
     if request.spec:
-        return _given(request.spec, models, wishes)
-    return _derived(plan, wishes, rhos.pop())
+        return _given(request.spec, models, options)
+    return _derived(plan, options, rhos.pop())
 
 
-def _given(text: SpecText, models: Mapping[str, Model], wishes: Wishes) -> Space:
+def _given(text: SpecText, models: Mapping[str, RegisteredModel], options: StructureOptions) -> Space:
     specs, notes = [], []
     for spec in parse_spec(text):
         for label, model in models.items():
@@ -60,11 +60,11 @@ def _given(text: SpecText, models: Mapping[str, Model], wishes: Wishes) -> Space
                 names = ", ".join(map(element_name, sorted(unseen)))
                 notes.append(f"The {label} model has never seen {names}: dropped from the specification.")
                 spec = spec.without_elements(unseen)
-        specs.append(wishes.narrow(spec))
+        specs.append(options.narrow(spec))
     return Space(specs, f"the specification {text.name}", False, list(dict.fromkeys(notes)))
 
 
-def _derived(plan: Plan, wishes: Wishes, rho: int) -> Space:
+def _derived(plan: Plan, options: StructureOptions, rho: int) -> Space:
     request = plan.request
     known = {row.psmiles: row.name or row.psmiles for rows in plan.rows.values() for row in rows if row.psmiles}
     if not known and not request.like:
@@ -74,22 +74,22 @@ def _derived(plan: Plan, wishes: Wishes, rho: int) -> Space:
 
     def examples(texts: Sequence[str]) -> dict[str, Example]:
         made = {text: Example.of(known[text], parse_psmiles(text), rho) for text in texts}
-        return {text: example for text, example in made.items() if example and wishes.tolerates(example)}
+        return {text: example for text, example in made.items() if example and options.tolerates(example)}
 
     seen = [model.card.seen for model in plan.models.values()]
     largest = {key: min(counts.get(key, 0) for counts in seen) for key in seen[0]}
     background = list(examples(sorted(known)[:: len(known) // _BACKGROUND + 1]).values())
     having, lacking = (
-        _rank(plan, list(known), examples, largest, wishes) if wishes.require or not request.like else ([], [])
+        _rank(plan, list(known), examples, largest, options) if options.require or not request.like else ([], [])
     )
-    donor = next(iter(having), None)
+    group_source = next(iter(having), None)
     if request.like:
         given = [_example(text, rho) for text in request.like]
-        specs = derive_spaces(given, common_environments(background), largest, wishes, donor=donor)
+        specs = derive_spaces(given, common_environments(background), largest, options, group_source=group_source)
         return Space(specs, f"the polymers built on the rings and backbone of {', '.join(e.name for e in given)}", True)
     most = min(max(FEWEST_SPACES, 2 * request.count), MOST_SPACES)
     common = common_environments([*background, *having[: _SHORTLIST // 2]])
-    if not donor or not (specs := derive_spaces(having + lacking, common, largest, wishes, most, donor)):
+    if not group_source or not (specs := derive_spaces(having + lacking, common, largest, options, most, group_source)):
         raise PolyseekError(
             "No training polymer fits the options for elements, atoms and SMARTS, so there is nothing to derive a "
             "space from. Loosen them, or give a polymer that has what you need with --like."
@@ -109,7 +109,7 @@ def _rank(
     texts: list[str],
     examples: Callable[[Sequence[str]], dict[str, Example]],
     largest: Mapping[Descriptor, int],
-    wishes: Wishes,
+    options: StructureOptions,
 ) -> tuple[list[Example], list[Example]]:
     """The examples nearest the targets that have the required groups, and those that lack one."""
     distance = _Distance(plan)
@@ -117,10 +117,10 @@ def _rank(
     ordered = sorted(texts, key=lambda text: (distance.measured(text), text))
     for start in range(0, len(ordered), _SHORTLIST):
         for text, example in examples(ordered[start : start + _SHORTLIST]).items():
-            if (is_met := wishes.is_met_by(example)) or not start:
-                gap = distance.measured(text) + distance.predicted(example) + _awkwardness(example, largest, wishes)
+            if (is_met := options.is_met_by(example)) or not start:
+                gap = distance.measured(text) + distance.predicted(example) + _awkwardness(example, largest, options)
                 found[is_met].append((gap, example))
-        if sum(wishes.atoms.holds(len(example.unit.atoms)) for _, example in found[True]) >= _SHORTLIST // 2:
+        if sum(options.atoms.holds(len(example.unit.atoms)) for _, example in found[True]) >= _SHORTLIST // 2:
             break
     having, lacking = ([example for _, example in sorted(pairs, key=lambda pair: pair[0])] for pairs in found.values())
     return having, lacking
@@ -157,9 +157,9 @@ class _Distance:
         return max(low - value, value - high, 0) / spread
 
 
-def _awkwardness(example: Example, largest: Mapping[Descriptor, int], wishes: Wishes) -> float:
+def _awkwardness(example: Example, largest: Mapping[Descriptor, int], options: StructureOptions) -> float:
     """Prefer small examples of the size wished for, made only of what every model has seen."""
     size = len(example.unit.atoms)
-    misfit = max(wishes.atoms.low - size, size - wishes.atoms.high, 0)
+    misfit = max(options.atoms.low - size, size - options.atoms.high, 0)
     unseen = sum(not largest.get(key) for key in example.counts if key.kind is Kind.FRINGE)
     return (size + 8 * misfit) / _ATOMS_PER_SPREAD + unseen

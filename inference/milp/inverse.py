@@ -1,4 +1,4 @@
-"""Draw polymers from one settled specification, one at a time."""
+"""Draw polymers from one backbone case, one at a time."""
 
 import math
 import random
@@ -9,7 +9,7 @@ from itertools import islice
 from polyseek.chem.descriptors import DescriptorSet, count_descriptors
 from polyseek.chem.keys import Kind
 from polyseek.chem.unit import RepeatUnit
-from polyseek.inference.milp.conditions import settle_conditions
+from polyseek.inference.conditions import settle_conditions
 from polyseek.inference.milp.decode import decode
 from polyseek.inference.milp.dive import dives
 from polyseek.inference.milp.flow import PolymerFlow

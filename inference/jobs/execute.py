@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from polyseek.chem.likeness import Neighbours, accessibility
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
+from polyseek.inference.check.rules import check
 from polyseek.inference.diagnose import explain_empty, reach
-from polyseek.inference.plan import Plan
+from polyseek.inference.jobs.choose_spaces import Space, choose_space
+from polyseek.inference.jobs.plan import Plan
+from polyseek.inference.jobs.ranking import Screen, pick_varied
 from polyseek.inference.search import Candidate, Outcome, Status, census_of, search
-from polyseek.inference.selection import Screen, pick_varied
-from polyseek.inference.spaces import Space, choose_space
 from polyseek.inference.spec.toml_write import write_toml
-from polyseek.inference.verify import check
 from polyseek.registry.predict import predict_unit
 from polyseek.schema import progress
 from polyseek.schema.records import DesignedPolymer, DesignResult, Neighbour

@@ -20,7 +20,7 @@ def seed_faults(
 ) -> list[str]:
     """Nothing if the seed graph fits; otherwise the rules broken by the fit that breaks fewest."""
     for tolerated in range(MOST_FAULTS_NAMED + 1 if explain else 1):
-        if (faults := _Search(unit, trees, aromatic, spec, tolerated).run()) is not None:
+        if (faults := _Embedder(unit, trees, aromatic, spec, tolerated).run()) is not None:
             return list(faults)
     return ["seed graph: the polymer's interior is not the seed graph with its paths and side chains"]
 
@@ -35,7 +35,7 @@ class _Fit:
     faults: tuple[str, ...] = ()
 
 
-class _Search:
+class _Embedder:
     def __init__(
         self,
         unit: RepeatUnit,

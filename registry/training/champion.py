@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyseek.registry.catalogue import Model, training_rows
-from polyseek.registry.dataset import MIN_POLYMERS, Dataset, with_rho
-from polyseek.registry.fitting import Fitted, evaluate
-from polyseek.registry.lasso import r_squared
+from polyseek.registry.catalogue import RegisteredModel, training_rows
+from polyseek.registry.training.dataset import MIN_POLYMERS, Dataset, with_rho
+from polyseek.registry.training.fitting import Fitted, evaluate
+from polyseek.registry.training.lasso import r_squared
 from polyseek.schema.store import Store
 
 # How far R² on the champion's own polymers may fall. On a small set, one new row can move it by half as much.
@@ -19,7 +19,7 @@ class Decision(NamedTuple):
     reason: str
 
 
-def decide(store: Store, dataset: Dataset, new: Fitted, champion: Model | None) -> Decision:
+def decide(store: Store, dataset: Dataset, new: Fitted, champion: RegisteredModel | None) -> Decision:
     """The new version must match the champion's recipe on the same folds, and not fail the polymers it knew."""
     if champion is None:
         return Decision(True, "Champion: there was none.")
@@ -44,7 +44,7 @@ def decide(store: Store, dataset: Dataset, new: Fitted, champion: Model | None) 
     )
 
 
-def _on_shared_polymers(store: Store, new: Fitted, champion: Model) -> tuple[float, float]:
+def _on_shared_polymers(store: Store, new: Fitted, champion: RegisteredModel) -> tuple[float, float]:
     """Both versions' held-out predictions against today's values, so that a corrected value counts for the new one."""
     earlier = {(row.polymer_id, str(row.conditions)): row.predicted for row in training_rows(store, champion)}
     shared = [

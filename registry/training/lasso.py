@@ -16,7 +16,7 @@ from sklearn.linear_model import lasso_path
 from sklearn.model_selection import RepeatedKFold
 from threadpoolctl import threadpool_limits
 
-from polyseek.registry.dataset import Array, Folds, Matrix
+from polyseek.registry.training.dataset import Array, Folds, Matrix
 
 # Penalties apply to values scaled to the range 0 to 1, as in the paper.
 GROUPED_PENALTIES = np.array([float(f"{penalty:.2g}") for penalty in np.geomspace(3e-2, 3e-6, 21)])

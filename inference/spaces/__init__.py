@@ -1,0 +1,1 @@
+"""What can be searched. `space.py` says what a space must provide."""

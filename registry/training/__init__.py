@@ -1,0 +1,1 @@
+"""From measurements to a scored model: the data set, its folds, the fit, and the champion rule."""
