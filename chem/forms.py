@@ -27,6 +27,42 @@ def kekule_forms(unit: RepeatUnit) -> Iterator[RepeatUnit]:
             stack.append((unpaired - {atom, other}, doubles | {bond}))
 
 
+def bond_shifts(unit: RepeatUnit) -> Iterator[RepeatUnit]:
+    """The same atoms and bonds with the multiple bonds placed so that it may be another polymer.
+
+    These are the placings that move a link-edge's double bond or any triple bond, as from aromatic to quinoid.
+    """
+
+    def telling(form: RepeatUnit) -> list[int]:
+        return [b.order if b.order == 3 or i in unit.link_edges else 0 for i, b in enumerate(form.bonds)]
+
+    if max(own := telling(unit)) > 1:
+        yield from (form for form in _bond_placings(unit) if telling(form) != own)
+
+
+def _bond_placings(unit: RepeatUnit) -> Iterator[RepeatUnit]:
+    """Every choice of bond orders that leaves each atom its valence."""
+    spare = [sum(unit.bonds[bond].order - 1 for _, bond in pairs) for pairs in unit.neighbours]
+    movable = [i for i, (a, b, _) in enumerate(unit.bonds) if a != b and spare[a] and spare[b]]
+    place = {atom: place for place, atom in enumerate(topology.reach(unit.neighbours, 0))}
+    movable.sort(key=lambda bond: sorted(place[atom] for atom in unit.edges[bond]))
+    last_bond = {atom: bond for bond in movable for atom in unit.edges[bond]}
+    stack: list[tuple[list[int], list[int]]] = [([], spare)]
+    while stack:
+        orders, left = stack.pop()
+        if len(orders) == len(movable):
+            chosen = dict(zip(movable, orders, strict=True))
+            bonds = tuple(bond._replace(order=chosen.get(i, bond.order)) for i, bond in enumerate(unit.bonds))
+            yield RepeatUnit(unit.atoms, bonds)
+            continue
+        bond = movable[len(orders)]
+        ends = unit.edges[bond]
+        for extra in range(min(2, *(left[atom] for atom in ends)) + 1):
+            if all(left[atom] == extra for atom in ends if last_bond[atom] == bond):
+                after = [amount - extra if atom in ends else amount for atom, amount in enumerate(left)]
+                stack.append(([*orders, 1 + extra], after))
+
+
 def single_bond_cuts(unit: RepeatUnit) -> list[RepeatUnit]:
     """The unit cut at each single link-edge, its own cut first."""
     return [unit.cut_at(link) for link in unit.link_edges[::-1] if unit.bonds[link].order == 1]

@@ -9,6 +9,9 @@ from polyseek.chem.descriptors import Counts, DescriptorSet, descriptor_values
 from polyseek.chem.fringe import DEFAULT_RHO
 from polyseek.chem.keys import Descriptor
 
+# Floating point is good to 1e-16 of a term. A sum of thousands, and a logarithm taken and undone, stay far inside this.
+RELATIVE_NOISE = 1e-12
+
 
 class ConditionTerm(NamedTuple):
     """The weight of a measurement condition, or of its base-10 logarithm."""
@@ -37,3 +40,11 @@ class LinearModel:
     def predict(self, counts: Counts, conditions: Mapping[str, float]) -> float:
         terms = [term.weight * term.scaled(conditions[name]) for name, term in self.conditions.items()]
         return math.fsum([self.intercept, *self.contributions(counts).values(), *terms])
+
+    def noise(self, counts: Counts, conditions: Mapping[str, float]) -> float:
+        """How far floating point can move a prediction. It scales with the terms, so no unit changes its effect."""
+        sizes = [abs(self.intercept), *map(abs, self.contributions(counts).values())]
+        for name, term in self.conditions.items():
+            setting = abs(term.scaled(conditions[name]))
+            sizes.append(abs(term.weight) * (max(setting, 1) if term.log else setting))
+        return RELATIVE_NOISE * sum(sizes)

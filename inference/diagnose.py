@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 from polyseek.chem import keys
 from polyseek.chem.keys import Descriptor, Kind
-from polyseek.inference.milp.inverse import Explorer
-from polyseek.inference.milp.solver import Budget, Verdict
 from polyseek.inference.problem import Objective, Problem
+from polyseek.inference.proof import Status
+from polyseek.inference.search import search
+from polyseek.inference.spaces.space import Space
+from polyseek.inference.spaces.specification import SpecificationSpace
 from polyseek.inference.spec.model import Bounds, Specification
-from polyseek.inference.spec.seed import backbone_cases
 from polyseek.inference.spec.toml_read import LISTS
+
+_SECONDS_A_TRIAL = 1.5
 
 
 class Reach(NamedTuple):
@@ -23,25 +26,16 @@ class Reach(NamedTuple):
     proved: bool
 
 
-def reach(specs: Sequence[Specification], problem: Problem, name: str, seconds: float) -> Reach | None:
-    """What one model can predict in the specifications, other targets aside. None if no polymer was found."""
-    cases = [case for spec in specs for case in backbone_cases(spec)]
+def reach(spaces: Sequence[Space], problem: Problem, name: str, seconds: float) -> Reach | None:
+    """What one model can predict in the spaces, other targets aside. None if no polymer was found."""
     ends, proved = [], True
     for sign in (-1, 1):
         alone = Problem({name: problem.models[name]}, {}, problem.conditions, Objective(name, sign))
-        deadline, best = time.monotonic() + seconds / 2, None
-        for place, case in enumerate(cases):
-            left = deadline - time.monotonic()
-            if left <= 0:
-                proved = False
-                break
-            share = left * min(3 / (len(cases) - place), 1)
-            verdict, solution = Explorer(case, alone, 0).next(Budget(time.monotonic() + share), best)
-            proved &= verdict in (Verdict.OPTIMAL, Verdict.INFEASIBLE)
-            best = solution.score if solution else best
-        if best is None:
+        outcome = search(spaces, alone, 1, time.monotonic() + seconds / 2)
+        if not outcome.candidates:
             return None
-        ends.append(sign * best)
+        ends.append(sign * outcome.candidates[0].score)
+        proved &= outcome.optimal
     return Reach(min(ends), max(ends), proved)
 
 
@@ -73,9 +67,9 @@ def conflict(spec: Specification, seconds: float) -> list[str] | None:
         limits = {keys.HEAVY_ATOMS: Bounds(0, 2 * spec.max_atoms + spec.least_interior)}
         limits |= {descriptor: bounds for descriptor, bounds in spec.limits.items() if descriptor in kept}
         allowed = {kind: listed for kind, listed in spec.allowed.items() if kind in kept or kind is Kind.FRINGE}
-        cases = backbone_cases(replace(spec, limits=limits, allowed=allowed))
-        budget = Budget(deadline, effort=0.5)
-        return all(budget.seconds and Explorer(c, Problem(), 0).next(budget)[0] is Verdict.INFEASIBLE for c in cases)
+        space = SpecificationSpace(replace(spec, limits=limits, allowed=allowed))
+        outcome = search([space], Problem(), 1, min(deadline, time.monotonic() + _SECONDS_A_TRIAL))
+        return outcome.status is Status.INFEASIBLE
 
     if not impossible(rules):
         return None

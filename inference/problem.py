@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from polyseek.chem.linear import LinearModel
+from polyseek.chem.model import Model, Unrefined
 
 
 class Window(NamedTuple):
     low: float = -math.inf
     high: float = math.inf
 
-    def holds(self, value: float) -> bool:
-        """True within rounding: nine significant digits."""
-        margin = 1e-9 * abs(value)
+    def holds(self, value: float, noise: float = 0.0) -> bool:
+        """True to nine significant digits, or within the floating-point `noise` of the value."""
+        margin = max(1e-9 * abs(value), noise)
         return self.low - margin <= value <= self.high + margin
+
+    def widened(self, margin: float) -> "Window":
+        return Window(self.low - margin, self.high + margin)
 
 
 class Objective(NamedTuple):
@@ -27,9 +30,23 @@ class Objective(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """Windows are on the models' own scale. Each condition that a model uses has a range."""
+    """Windows are on the models' own scale. Each condition that a model uses has a range.
 
-    models: Mapping[str, LinearModel] = field(default_factory=dict)
+    A polymer's *score* is the objective's value times its sign, so that more is better. With no objective it is 0.
+    """
+
+    models: Mapping[str, Model] = field(default_factory=dict)
     windows: Mapping[str, Window] = field(default_factory=dict)
     conditions: Mapping[str, Window] = field(default_factory=dict)
     objective: Objective | None = None
+
+    def linear_part(self) -> "Problem":
+        """The linear models alone, each window widened by its model's bound. It keeps every solution of this one."""
+        models = {name: Unrefined(model.linear) for name, model in self.models.items()}
+        windows = {name: window.widened(self.models[name].bound) for name, window in self.windows.items()}
+        return replace(self, models=models, windows=windows)
+
+    @property
+    def score_bound(self) -> float:
+        """The most by which a polymer's score can exceed its score in `linear_part`."""
+        return self.models[self.objective.name].bound if self.objective else 0.0

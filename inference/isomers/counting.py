@@ -1,5 +1,6 @@
 """Count the isomers of a polymer and list some of them."""
 
+import math
 import random
 import time
 from collections.abc import Callable, Iterator
@@ -41,13 +42,15 @@ def count_isomers(
     deadline: float,
     seed: int = 0,
     accept: Callable[[RepeatUnit], bool] | None = None,
+    enough: float = math.inf,
 ) -> IsomerCount:
-    """Count the isomers of a unit that meet any of `specs`, and list up to `limit`. The unit must meet one.
+    """Count the isomers of a unit that meet any of `specs`, and list up to `limit`.
 
     Only isomers that pass `accept` count. It is for specifications with environments, whose aromatic rings
-    need perceiving; there each skeleton is one polymer. `deadline` is on `time.monotonic`.
+    need perceiving; there each skeleton is one polymer. The unit must meet a specification, though it need not
+    pass `accept`. Counting stops above `enough`, and at `deadline`, which is on `time.monotonic`.
     """
-    return _IsomerCounter(unit, specs, limit, deadline, seed, accept).take()
+    return _IsomerCounter(unit, specs, limit, deadline, seed, accept, enough).take()
 
 
 class _IsomerCounter:
@@ -59,8 +62,11 @@ class _IsomerCounter:
         deadline: float,
         seed: int,
         accept: Callable[[RepeatUnit], bool] | None,
+        enough: float,
     ) -> None:
+        self._enough = enough
         self._unit, self._limit, self._deadline, self._accept = unit, limit, deadline, accept
+        self._counts_itself = accept is None or accept(unit)
         self._chance = random.Random(seed)
         self._cases = [case for spec in specs for case in backbone_cases(spec)]
         self._stock = Stock(unit, specs)
@@ -81,7 +87,7 @@ class _IsomerCounter:
             self._exhaust()
             exact = True
         isomers = self._list()
-        return IsomerCount(max(self._count, self._family_count, len(isomers), 1), exact, isomers)
+        return IsomerCount(max(self._count, self._family_count, len(isomers), int(self._counts_itself)), exact, isomers)
 
     def _add(self, skeleton: Skeleton) -> None:
         digest = blake2b(skeleton.key().encode(), digest_size=16).digest()
@@ -109,10 +115,12 @@ class _IsomerCounter:
 
     def _exhaust(self) -> None:
         """Count one by one. Once that has filled the list, count by families instead, where that is possible."""
-        by_family = len(self._cases) == 1 and has_linkers(self._cases[0], self._unit)
+        by_family = self._enough == math.inf and len(self._cases) == 1 and has_linkers(self._cases[0], self._unit)
         for search in self._searches:
             for skeleton in search.skeletons():
                 self._add(skeleton)
+                if self._count > self._enough:
+                    raise OutOfBudget
                 if by_family and len(self._kept) >= self._limit:
                     by_family = False
                     with suppress(OutOfBudget):
@@ -137,7 +145,7 @@ class _IsomerCounter:
 
     def _list(self) -> list[RepeatUnit]:
         """Take one new isomer from each skeleton in turn."""
-        listed = {isomer_key(self._unit): self._unit}
+        listed = {isomer_key(self._unit): self._unit} if self._counts_itself else {}
         sources = [self._units(*kept) for kept in self._kept[1:] + self._kept[:1]]
         wanted = min(self._limit, self._count)
         grace = max(self._deadline, time.monotonic()) + 0.005 * self._limit

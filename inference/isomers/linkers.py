@@ -7,6 +7,7 @@ symmetry moves a bundle; those few are expanded and counted one by one.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -33,12 +34,31 @@ def has_linkers(spec: Specification, unit: RepeatUnit) -> bool:
     return spec.environments is None and rigid and all(in_rings.issuperset(edge.ends) for edge in links)
 
 
+class _Point(NamedTuple):
+    """How far a linker has come. No rule and no deal of fringe trees tells linkers at one point apart."""
+
+    left: Left
+    longest_side_chain: int = 0
+    tip_colours: tuple[int, ...] = ()
+
+    def after(self, left: Left, step: Step) -> "_Point":
+        if not step.chain:
+            return _Point(left, self.longest_side_chain, self.tip_colours)
+        tips = tuple(sorted((*self.tip_colours, step.colour or 0)))
+        return _Point(left, max(self.longest_side_chain, step.chain), tips)
+
+
 @dataclass
 class _Node:
     """All the partial linkers that have reached one point."""
 
     ways: int = 0
     came_from: list[tuple["_Node", Step]] = field(default_factory=list)
+
+    def extend(self, earlier: "_Node", step: Step) -> None:
+        """Add the linkers of an earlier point, each one step longer."""
+        self.ways += earlier.ways
+        self.came_from.append((earlier, step))
 
     def linkers(self) -> Iterator[list[Step]]:
         stack: list[tuple[_Node, list[Step]]] = [(self, [])]
@@ -96,39 +116,48 @@ class FamilyCounter:
         if not self._search.growth.starts_link(left.state):
             return self._search.possible(left, self._search.growth.moves(left.state))
         if left not in self._bundles:
-            self._bundles[left] = self._gather(left)
+            self._bundles[left] = self._bundles_from(left)
         return self._bundles[left]
 
-    def _gather(self, start: Left) -> list[tuple[Left, _Bundle]]:
-        """Grow all linkers from one point together, merging those that no rule and no deal tells apart."""
-        layer: dict[tuple[Left, int, tuple[int, ...]], _Node] = {(start, 0, ()): _Node(ways=1)}
-        done: dict[tuple[Left, int, tuple[int, ...], Step], _Node] = {}
-        grown = 0
+    def _bundles_from(self, start: Left) -> list[tuple[Left, _Bundle]]:
+        """The bundles of all linkers that can begin at one point, each with the point that it leads to."""
+        finished = self._grow_linkers(start)
+        return [(point.left, self._bundle(start, point, last, node)) for (point, last), node in finished.items()]
+
+    def _grow_linkers(self, start: Left) -> dict[tuple[_Point, Step], _Node]:
+        """Grow all linkers together, a step at a time. Return them by their end point and their last step."""
+        finished: dict[tuple[_Point, Step], _Node] = defaultdict(_Node)
+        layer = {_Point(start): _Node(ways=1)}
+        nodes = self._nodes
         while layer:
-            following: dict[tuple[Left, int, tuple[int, ...]], _Node] = {}
-            for (left, longest, tips), node in layer.items():
-                for after, step in self._search.possible(left, self._search.growth.moves(left.state)):
+            following: dict[_Point, _Node] = defaultdict(_Node)
+            for point, node in layer.items():
+                for left, step in self._search.possible(point.left, self._search.growth.moves(point.left.state)):
                     assert step
-                    if step.target >= 0:
-                        reached = done.setdefault((after, longest, tips, step), _Node())
+                    reaches_seed_vertex = step.target >= 0
+                    if reaches_seed_vertex:
+                        finished[point._replace(left=left), step].extend(node, step)
                     else:
-                        more = tuple(sorted((*tips, step.colour or 0))) if step.chain else tips
-                        reached = following.setdefault((after, max(longest, step.chain), more), _Node())
-                    reached.ways += node.ways
-                    reached.came_from.append((node, step))
-                if self._nodes + grown + len(following) > MAX_NODES:
+                        following[point.after(left, step)].extend(node, step)
+                if nodes + len(following) > MAX_NODES:
                     raise OutOfBudget
-            layer, grown = following, grown + len(following)
-        bundles = []
-        for (after, longest, tips, last), node in done.items():
-            example = next(node.linkers())
-            name = self._name((start.stock - after.stock - last.vertex_cost, longest, tips))
-            stand_ins = [self._name(example[0].order), name, self._name(last.order)]
-            sources = [example[0].source, PATH, PATH]
-            marker = [Step(source, PATH, 1, True, colour) for source, colour in zip(sources, stand_ins, strict=True)]
-            bundles.append((after, _Bundle(node, example, [*marker, last._replace(source=PATH)])))
-        self._nodes += grown if bundles else 0
-        return bundles
+            layer = following
+            nodes += len(following)
+        if finished:  # Otherwise nothing refers to the new nodes, and their memory is free again.
+            self._nodes = nodes
+        return finished
+
+    def _bundle(self, start: Left, end: _Point, last: Step, node: _Node) -> _Bundle:
+        example = next(node.linkers())
+        stock_taken = start.stock - end.left.stock - last.vertex_cost
+        name = self._name((stock_taken, end.longest_side_chain, end.tip_colours))
+        marker = [
+            Step(example[0].source, PATH, 1, True, self._name(example[0].order)),
+            Step(PATH, PATH, 1, True, name),
+            Step(PATH, PATH, 1, True, self._name(last.order)),
+            last._replace(source=PATH),
+        ]
+        return _Bundle(node, example, marker)
 
     def _name(self, thing: Hashable) -> int:
         """A negative number, so that it is no real colour."""

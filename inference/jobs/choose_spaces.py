@@ -14,6 +14,8 @@ from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.problem import Window
 from polyseek.inference.spaces.derive import StructureOptions, common_environments, derive_spaces
 from polyseek.inference.spaces.seed_from_example import Example
+from polyseek.inference.spaces.space import Space
+from polyseek.inference.spaces.specification import SpecificationSpace
 from polyseek.inference.spec.model import ANY, Bounds, Specification
 from polyseek.registry.catalogue import RegisteredModel
 from polyseek.schema.requests import SpecText
@@ -26,14 +28,21 @@ _ATOMS_PER_SPREAD = 80  # A unit this much larger must be one standard deviation
 
 
 @dataclass(frozen=True)
-class Space:
+class Scope:
+    """What a design searches. `derived` says that polyseek chose it, not the user."""
+
     specs: list[Specification]
     description: str
     derived: bool
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def spaces(self) -> list[Space]:
+        """Isomers are counted within one derived specification, but across all those of a user's file."""
+        return [SpecificationSpace(spec) for spec in self.specs] if self.derived else [SpecificationSpace(*self.specs)]
 
-def choose_space(plan: Plan) -> Space:
+
+def choose_space(plan: Plan) -> Scope:
     request, models = plan.request, plan.models
     for smarts in [*request.require, *request.exclude]:
         parse_smarts(smarts)
@@ -50,7 +59,7 @@ def choose_space(plan: Plan) -> Space:
     return _derived(plan, options, rhos.pop())
 
 
-def _given(text: SpecText, models: Mapping[str, RegisteredModel], options: StructureOptions) -> Space:
+def _given(text: SpecText, models: Mapping[str, RegisteredModel], options: StructureOptions) -> Scope:
     specs, notes = [], []
     for spec in parse_spec(text):
         for label, model in models.items():
@@ -61,10 +70,10 @@ def _given(text: SpecText, models: Mapping[str, RegisteredModel], options: Struc
                 notes.append(f"The {label} model has never seen {names}: dropped from the specification.")
                 spec = spec.without_elements(unseen)
         specs.append(options.narrow(spec))
-    return Space(specs, f"the specification {text.name}", False, list(dict.fromkeys(notes)))
+    return Scope(specs, f"the specification {text.name}", False, list(dict.fromkeys(notes)))
 
 
-def _derived(plan: Plan, options: StructureOptions, rho: int) -> Space:
+def _derived(plan: Plan, options: StructureOptions, rho: int) -> Scope:
     request = plan.request
     known = {row.psmiles: row.name or row.psmiles for rows in plan.rows.values() for row in rows if row.psmiles}
     if not known and not request.like:
@@ -86,7 +95,7 @@ def _derived(plan: Plan, options: StructureOptions, rho: int) -> Space:
     if request.like:
         given = [_example(text, rho) for text in request.like]
         specs = derive_spaces(given, common_environments(background), largest, options, group_source=group_source)
-        return Space(specs, f"the polymers built on the rings and backbone of {', '.join(e.name for e in given)}", True)
+        return Scope(specs, f"the polymers built on the rings and backbone of {', '.join(e.name for e in given)}", True)
     most = min(max(FEWEST_SPACES, 2 * request.count), MOST_SPACES)
     common = common_environments([*background, *having[: _SHORTLIST // 2]])
     if not group_source or not (specs := derive_spaces(having + lacking, common, largest, options, most, group_source)):
@@ -95,7 +104,7 @@ def _derived(plan: Plan, options: StructureOptions, rho: int) -> Space:
             "space from. Loosen them, or give a polymer that has what you need with --like."
         )
     graphs = f"{len(specs)} seed graphs" if len(specs) > 1 else "seed graph"
-    return Space(specs, f"the {graphs} nearest the targets among {len(known):,} training polymers", True)
+    return Scope(specs, f"the {graphs} nearest the targets among {len(known):,} training polymers", True)
 
 
 def _example(text: str, rho: int) -> Example:
@@ -149,7 +158,8 @@ class _Distance:
     def predicted(self, example: Example) -> float:
         conditions = {name: window.low for name, window in self._problem.conditions.items()}
         return sum(
-            self._gap(name, model.predict(example.counts, conditions)) for name, model in self._problem.models.items()
+            self._gap(name, model.linear.predict(example.counts, conditions))
+            for name, model in self._problem.models.items()
         )
 
     def _gap(self, name: str, value: float) -> float:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from polyseek.chem.likeness import Neighbours, accessibility
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
-from polyseek.inference.check.rules import check
 from polyseek.inference.diagnose import explain_empty, reach
-from polyseek.inference.jobs.choose_spaces import Space, choose_space
+from polyseek.inference.jobs.choose_spaces import Scope, choose_space
 from polyseek.inference.jobs.plan import Plan
-from polyseek.inference.jobs.ranking import Screen, pick_varied
-from polyseek.inference.search import Candidate, Outcome, Status, census_of, search
+from polyseek.inference.jobs.ranking import ChemistScreen, pick_varied
+from polyseek.inference.proof import Status
+from polyseek.inference.search import Candidate, Outcome, check, search
 from polyseek.inference.spec.toml_write import write_toml
 from polyseek.registry.predict import predict_unit
 from polyseek.schema import progress
@@ -33,15 +33,15 @@ class Executed:
 def execute(plan: Plan) -> Executed:
     request = plan.request
     with progress.stage("Choosing the search space"):
-        space = choose_space(plan)
+        scope = choose_space(plan)
     own_groups = {group for text in request.like for group in unstable_groups(parse_psmiles(text))}
-    screen = Screen(request.require, request.exclude, plan.known_ids, own_groups if space.derived else None)
-    choosing = space.derived and not plan.problem.objective
+    screen = ChemistScreen(request.require, request.exclude, plan.known_ids, own_groups if scope.derived else None)
+    choosing = scope.derived and not plan.problem.objective
     wanted = request.count + (max(request.count, SPARE_CANDIDATES) if choosing else 0)
     with progress.stage("Solving", wanted) as advance:
         started = time.monotonic()
         outcome = search(
-            space.specs,
+            scope.spaces,
             plan.problem,
             wanted,
             started + request.time_limit,
@@ -54,26 +54,26 @@ def execute(plan: Plan) -> Executed:
     result = DesignResult(
         status=outcome.status.value,
         solve_seconds=seconds,
-        polymers=_describe(plan, space, candidates),
-        space=space.description,
+        polymers=_describe(plan, candidates),
+        space=scope.description,
         optimal=outcome.optimal if plan.problem.objective and candidates else None,
         targets=plan.targets,
         models={label: model.version for label, model in plan.models.items()},
-        notes=[*plan.notes, *space.notes, *_conclusions(plan, space, outcome)],
+        notes=[*plan.notes, *scope.notes, *_conclusions(plan, scope, outcome)],
     )
     if outcome.status is Status.INFEASIBLE and not outcome.rejected:
         with progress.stage("Finding out why"):
-            _explain(plan, space, result)
-    return Executed(result, write_toml(space.specs))
+            _explain(plan, scope, result)
+    return Executed(result, write_toml(scope.specs))
 
 
-def _conclusions(plan: Plan, space: Space, outcome: Outcome) -> list[str]:
+def _conclusions(plan: Plan, scope: Scope, outcome: Outcome) -> list[str]:
     request, found = plan.request, len(outcome.candidates)
     refused = "; ".join(f"{count} × {reason}" for reason, count in outcome.rejected.most_common(3))
-    what = "new polymer that passes the screens" if space.derived else "polymer"
+    what = "new polymer that passes the screens" if scope.derived else "polymer"
     notes = []
     if outcome.status is Status.INFEASIBLE:
-        notes.append(f"Proved: no {what if refused else 'polymer'} meets the request in {space.description}.")
+        notes.append(f"Proved: no {what if refused else 'polymer'} meets the request in {scope.description}.")
     elif outcome.status is Status.TIME_LIMIT:
         notes.append("Nothing was found, and nothing proved, in the time allowed. See --time-limit.")
     elif found < request.count:
@@ -87,27 +87,27 @@ def _conclusions(plan: Plan, space: Space, outcome: Outcome) -> list[str]:
     return notes
 
 
-def _explain(plan: Plan, space: Space, result: DesignResult) -> None:
-    seconds = min(_EXPLAIN_SECONDS[len(space.specs) > 1], plan.request.time_limit)
+def _explain(plan: Plan, scope: Scope, result: DesignResult) -> None:
+    seconds = min(_EXPLAIN_SECONDS[len(scope.specs) > 1], plan.request.time_limit)
     for label, window in plan.problem.windows.items():
         card = plan.models[label].card
-        if found := reach(space.specs, plan.problem, label, seconds):
+        if found := reach(scope.spaces, plan.problem, label, seconds):
             low, high = result.reachable[label] = (
                 card.from_model_scale(found.low),
                 card.from_model_scale(found.high),
             )
             extent = f"{low:.5g} to {high:.5g}{f' {card.unit}' if card.unit else ''}"
-            rivals = " and meets the others too" * (len(plan.problem.windows) > 1)
+            rivals = " and meets the others too" if len(plan.problem.windows) > 1 else ""
             overlaps = window.low <= found.high and found.low <= window.high
-            clash = f" No polymer of the space falls in its target{rivals}." * overlaps
+            clash = f" No polymer of the space falls in its target{rivals}." if overlaps else ""
             result.notes.append(
                 f"{label} can reach {'' if found.proved else 'at least '}{extent} in this space.{clash}"
             )
     if not result.reachable:
-        result.notes += [explain_empty(spec, seconds) for spec in space.specs[:2]]
+        result.notes += [explain_empty(spec, seconds) for spec in scope.specs[:2]]
 
 
-def _describe(plan: Plan, space: Space, candidates: Sequence[Candidate]) -> list[DesignedPolymer]:
+def _describe(plan: Plan, candidates: Sequence[Candidate]) -> list[DesignedPolymer]:
     if not candidates:
         return []
     polymers = []
@@ -116,17 +116,16 @@ def _describe(plan: Plan, space: Space, candidates: Sequence[Candidate]) -> list
         for rank, candidate in enumerate(candidates, 1):
             unit, limit = candidate.unit, plan.request.isomers
             seconds = max(min(ISOMER_SECONDS, ALL_ISOMER_SECONDS / len(candidates)), limit / 500)
-            specs = [candidate.spec] if space.derived else space.specs
-            census = census_of(unit, specs, limit, time.monotonic() + seconds, plan.request.seed)
-            isomers = [write_psmiles(isomer) for isomer in census.isomers]
+            counted = candidate.space.isomers(unit, limit, time.monotonic() + seconds, plan.request.seed)
+            isomers = [write_psmiles(isomer) for isomer in counted.isomers]
             for isomer in isomers:
-                if all(check(isomer, spec, plan.problem, candidate.conditions) for spec in specs):
-                    raise RuntimeError(f"the isomer {isomer} failed the independent check")
+                check(isomer, candidate.space, plan.problem, candidate.conditions)
             prediction = predict_unit(unit, candidate.psmiles, plan.models, candidate.conditions)
             prediction.warnings += [
                 f"It has {group}, which is unlikely to be stable." for group in unstable_groups(unit)
             ]
-            prediction.warnings += ["It is already in the database."] * (candidate.id in plan.known_ids)
+            if candidate.id in plan.known_ids:
+                prediction.warnings.append("It is already in the database.")
             polymers.append(
                 DesignedPolymer(
                     **dict(prediction),
@@ -135,8 +134,8 @@ def _describe(plan: Plan, space: Space, candidates: Sequence[Candidate]) -> list
                     conditions=dict(candidate.conditions),
                     accessibility=accessibility(unit),
                     nearest=nearest.to(candidate),
-                    isomer_count=census.count,
-                    isomer_count_exact=census.exact,
+                    isomer_count=counted.count,
+                    isomer_count_exact=counted.exact,
                     isomers=isomers,
                 )
             )

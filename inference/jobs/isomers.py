@@ -12,7 +12,7 @@ from polyseek.etl.readers import File, read_table
 from polyseek.etl.structures import read_mol
 from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.jobs.spec_files import parse_spec
-from polyseek.inference.search import census_of
+from polyseek.inference.spaces.specification import SpecificationSpace
 from polyseek.inference.spec.model import Specification
 from polyseek.schema import progress
 from polyseek.schema.records import IsomerResult
@@ -24,14 +24,15 @@ MAX_FORMS = 512
 def find_isomers(request: IsomerRequest) -> IsomerResult:
     deadline = time.monotonic() + request.time_limit
     specs = parse_spec(request.spec)
+    space = SpecificationSpace(*specs)
     unit = _fitting_form(_read_polymer(request.polymer), specs, request)
     with progress.stage("Counting isomers"):
-        census = census_of(unit, specs, request.limit, deadline, request.seed)
-    isomers = [write_psmiles(isomer) for isomer in census.isomers]
+        found = space.isomers(unit, request.limit, deadline, request.seed)
+    isomers = [write_psmiles(isomer) for isomer in found.isomers]
     for text in isomers:
-        if all(broken_rules(parse_psmiles(text), spec, explain=False) for spec in specs):
+        if not space.holds(parse_psmiles(text)):
             raise RuntimeError(f"the isomer {text} failed the independent check")
-    return IsomerResult(count=census.count, exact=census.exact, isomers=isomers)
+    return IsomerResult(count=found.count, exact=found.exact, isomers=isomers)
 
 
 def _read_polymer(text: str) -> RepeatUnit:

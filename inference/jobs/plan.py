@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.model import Unrefined
 from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.registry.card import TrainingRow
 from polyseek.registry.catalogue import RegisteredModel, find_model, labelled, training_rows
@@ -52,8 +53,8 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
         )
     notes = list(dict.fromkeys(note for model in models.values() for note in model.card.doubts() + model.card.notes))
     objective = Objective(labels[named[goal].model_id], 1 if request.maximize else -1) if goal else None
-    linear = {label: model.card.linear for label, model in models.items()}
-    problem = Problem(linear, windows, _conditions(request, models, notes), objective)
+    predictors = {label: Unrefined(model.card.linear) for label, model in models.items()}
+    problem = Problem(predictors, windows, _conditions(request, models, notes), objective)
     rows = {label: training_rows(store, model) for label, model in models.items()}
     known = {row["polymer_id"] for row in store.rows("SELECT polymer_id FROM structures")}
     known |= {row.polymer_id for own in rows.values() for row in own if row.polymer_id}

@@ -14,7 +14,7 @@ SAMENESS_PENALTY = 3.0
 
 
 @dataclass(frozen=True)
-class Screen:
+class ChemistScreen:
     """Says why a polymer is unwanted. With `tolerated` None, known and unstable polymers pass."""
 
     require: Sequence[str]
@@ -27,7 +27,8 @@ class Screen:
         reasons = [f"lacks {smarts}" for smarts in self.require if smarts not in groups]
         reasons += [f"contains {smarts}" for smarts in self.exclude if smarts in groups]
         if self.tolerated is not None:
-            reasons += ["is already in the database"] * (polymer_id(unit) in self.known_ids)
+            if polymer_id(unit) in self.known_ids:
+                reasons.append("is already in the database")
             reasons += [f"has {group}" for group in unstable_groups(unit) if group not in self.tolerated]
         return reasons[0] if reasons else None
 

@@ -10,7 +10,9 @@ from polyseek.chem.errors import PolyseekError
 from polyseek.etl.text import read_text
 from polyseek.inference.diagnose import explain_empty
 from polyseek.inference.problem import Problem
-from polyseek.inference.search import Status, search
+from polyseek.inference.proof import Status
+from polyseek.inference.search import search
+from polyseek.inference.spaces.specification import SpecificationSpace
 from polyseek.inference.spec.model import Specification
 from polyseek.inference.spec.molinfer import parse_instance
 from polyseek.inference.spec.toml_read import parse_toml
@@ -41,7 +43,7 @@ def parse_spec(spec: SpecText) -> list[Specification]:
 
 def summarise(spec: Specification) -> SpaceSummary:
     """Try to build one polymer, with no targets."""
-    outcome = search([spec], Problem(), 1, time.monotonic() + CHECK_SECONDS)
+    outcome = search([SpecificationSpace(spec)], Problem(), 1, time.monotonic() + CHECK_SECONDS)
     return SpaceSummary(
         name=spec.name,
         vertices=len(spec.vertices),

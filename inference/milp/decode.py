@@ -2,6 +2,7 @@
 
 import random
 
+from polyseek.chem.environments import AROMATIC
 from polyseek.chem.fringe import FringeTree
 from polyseek.chem.keys import EdgeConfig
 from polyseek.chem.unit import Bond, RepeatUnit
@@ -12,8 +13,11 @@ from polyseek.inference.spec.model import Bounds
 from polyseek.inference.spec.parts import Port, Site, assemble, config_of
 
 
-def decode(flow: PolymerFlow, values: Values, chance: random.Random) -> RepeatUnit:
-    return _Decoder(flow, values).unit(chance)
+def decode(flow: PolymerFlow, values: Values, chance: random.Random) -> tuple[RepeatUnit, set[int]]:
+    """A polymer of the solution, and the bonds of it that the solution takes to be aromatic."""
+    decoder = _Decoder(flow, values)
+    unit = decoder.unit(chance)
+    return unit, {index for index, bond in enumerate(unit.bonds) if bond in decoder.aromatic}
 
 
 class _Decoder:
@@ -23,6 +27,7 @@ class _Decoder:
         self._unused = list(values)
         self._sites = [next(site for site, variable in choices if values[variable]) for choices in flow.vertices]
         self._bonds: list[Bond] = []
+        self.aromatic: set[Bond] = set()
         self._links: dict[EdgeConfig, int] = {}
         self._branches: list[tuple[int, Port, Bounds]] = []
 
@@ -70,6 +75,8 @@ class _Decoder:
             if link:
                 self._links[config_of(bond.enter, bond.leave)] = len(self._bonds)
             self._bonds.append(Bond(atoms[place], atoms[place + 1], bond.enter.order))
+            if bond.enter.sign == AROMATIC:
+                self.aromatic.add(self._bonds[-1])
         return [(atom, arc.branch) for atom, arc in zip(atoms[1:-1], inner, strict=True) if arc.branch]
 
     def _add(self, site: Site) -> int:

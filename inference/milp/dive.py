@@ -11,15 +11,16 @@ from dataclasses import replace
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from polyseek.inference.milp.program import Program, Terms, Values
-from polyseek.inference.milp.solver import Budget, Run, Verdict
+from polyseek.inference.milp.solver import Budget, Purpose, SatSearch, Verdict
 
 ROUNDINGS = 20
 FINISH_EFFORT = 0.1
 _WHOLE = 1e-6
+_SETTINGS = "use_preprocessing: false  use_dual_simplex: true  use_scaling: false  max_number_of_iterations: 20000"
 
 
 class Relaxation:
-    """The program without its conditional rows and with real variables, re-solved from the last basis."""
+    """The program without its conditional constraints and with real variables, re-solved from the last basis."""
 
     def __init__(self, program: Program) -> None:
         model = linear_solver_pb2.MPModelProto()
@@ -34,9 +35,8 @@ class Relaxation:
                 )
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
         self._solver.LoadModelFromProto(model)
-        self._solver.SetSolverSpecificParametersAsString(
-            "use_preprocessing: false  use_dual_simplex: true  use_scaling: false  max_number_of_iterations: 20000"
-        )
+        if not self._solver.SetSolverSpecificParametersAsString(_SETTINGS):
+            raise RuntimeError("GLOP did not accept its settings")
         self._variables = self._solver.variables()
         self._original = program.domains
         self.domains = list(program.domains)
@@ -93,9 +93,10 @@ def dives(program: Program, maximize: Terms | None, budget: Budget, seed: int) -
         for variable in (v for block in fixed for v in block if point[v] < _WHOLE):
             domains[variable] = (0, 0)
         finish = Budget(budget.deadline, FINISH_EFFORT)
-        answer = Run(replace(program, domains=domains), maximize, finish, chance.randrange(2**31), prove=False).solve()
-        failures = failures + 1 if answer.verdict is Verdict.INFEASIBLE else max(failures - 1, 0)
-        yield answer.values or None
+        narrowed = replace(program, domains=domains)
+        result = SatSearch(narrowed, maximize, finish, chance.randrange(2**31), Purpose.FIND).solve()
+        failures = failures + 1 if result.verdict is Verdict.INFEASIBLE else max(failures - 1, 0)
+        yield result.values or None
 
 
 def _choose_denominator(

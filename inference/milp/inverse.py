@@ -1,130 +1,129 @@
-"""Draw polymers from one backbone case, one at a time."""
+"""Invert linear models over one backbone case: find the descriptor vectors that meet the windows, best first."""
 
 import math
 import random
-from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import islice
+from typing import NamedTuple
 
-from polyseek.chem.descriptors import DescriptorSet, count_descriptors
+from polyseek.chem.descriptors import count_descriptors
 from polyseek.chem.keys import Kind
+from polyseek.chem.smiles import write_psmiles
 from polyseek.chem.unit import RepeatUnit
-from polyseek.inference.conditions import settle_conditions
+from polyseek.inference.assess import assess
 from polyseek.inference.milp.decode import decode
-from polyseek.inference.milp.dive import dives
 from polyseek.inference.milp.flow import PolymerFlow
-from polyseek.inference.milp.predictions import Predictions
+from polyseek.inference.milp.portfolio import Question, answer
+from polyseek.inference.milp.predictions import RoundedModels
 from polyseek.inference.milp.program import Program, Terms, Values, evaluate, summed, total
-from polyseek.inference.milp.solver import Answer, Budget, Run, Verdict, in_background
+from polyseek.inference.milp.solver import Budget, Verdict
 from polyseek.inference.problem import Problem
 from polyseek.inference.spec.model import Specification
 
-PREFERRED_DIVES = 20
-BRIEF_DIVES = 3
+# These counts fix all the others, but for the two atoms at the cut.
 _DISTINGUISHING = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE, Kind.DEGREE, Kind.INTERIOR_DEGREE)
 
 
 @dataclass(frozen=True)
 class Solution:
-    """A polymer inside every window. `score` is the objective's value, signed so that more is better."""
+    """A descriptor vector inside every window, and one polymer that has it.
+
+    `aromatic_bonds` are those that the program took to be aromatic, which they need not be.
+    """
 
     unit: RepeatUnit
-    conditions: Mapping[str, float]
+    aromatic_bonds: set[int]
     score: float
     values: Values
 
 
-class Explorer:
+class Progress(NamedTuple):
+    """The best solution seen, and whether the question was answered within its budget."""
+
+    solution: Solution | None
+    finished: bool
+
+
+class InverseProgram:
+    """`ceiling` is proved: no vector that meets the windows and has not been excluded scores above it.
+
+    Scores closer than `resolution` are not told apart. Seeking the next score above a known one has to skip the
+    margin that rounding adds, or else every vector that ties with it would come back as an answer.
+    """
+
     def __init__(self, spec: Specification, problem: Problem, seed: int) -> None:
-        self.spec = spec
         self._problem = problem
         self._chance = random.Random(seed)
         self._flow = PolymerFlow(spec)
-        self._predictions = Predictions(self._flow, problem).of
-        for name, window in problem.windows.items():
-            self._predictions[name].confine(self._flow.program, window)
-        cut_matters = any(key.kind is Kind.CONNECTING for m in problem.models.values() for key in m.weights)
-        kinds = _DISTINGUISHING + (Kind.CONNECTING,) * cut_matters
-        self._signature = [terms for key, terms in self._flow.counts.items() if key.kind in kinds]
+        self._models = RoundedModels(self._flow, problem).by_name
+        self._window_ends = [end for name, window in problem.windows.items() for end in self._models[name].ends(window)]
+        for end in self._window_ends:
+            self._flow.program.between(end, 0, None)
+        cut_matters = any(key.kind is Kind.CONNECTING for m in problem.models.values() for key in m.linear.weights)
+        kinds = (*_DISTINGUISHING, Kind.CONNECTING) if cut_matters else _DISTINGUISHING
+        self._vector = {key: terms for key, terms in self._flow.counts.items() if key.kind in kinds}
+        error = self._models[problem.objective.name].error if problem.objective else 0.0
+        self._step = 3 * error
+        self.resolution = 4 * error
+        self.ceiling = math.inf
 
-    def next(self, budget: Budget, above: float | None = None) -> tuple[Verdict, Solution | None]:
-        """Find a polymer that has not been excluded: the best one, if there is an objective.
-
-        `above` asks only for scores higher than this. OPTIMAL and INFEASIBLE are proofs.
-        """
-        best, improving, objective = None, False, self._problem.objective
+    def best(self, budget: Budget, floor: float = -math.inf) -> Progress:
+        """Find a vector that has not been excluded: with an objective, the best one that scores above `floor`."""
+        best: Solution | None = None
         no_better: list[Values] = []
         while True:
-            program, maximize = self._posed(above, no_better)
-            verdict, values = self._solve(program, maximize, budget, improving)
-            if verdict is Verdict.INFEASIBLE:
-                return (Verdict.OPTIMAL if best else Verdict.INFEASIBLE), best
+            question = self._ask(floor, no_better, improving=best is not None)
+            verdict, values = answer(question, budget, self._chance)
             if verdict is Verdict.UNKNOWN:
-                return (Verdict.FEASIBLE if best else Verdict.UNKNOWN), best
+                return Progress(best, finished=False)
+            if verdict is Verdict.INFEASIBLE:
+                self.ceiling = min(self.ceiling, floor + self._step)
+                return Progress(best, finished=True)
             solution = self._read(values)
             if solution is None:
-                self.exclude(values)  # It lies in the margin that rounding added to a window.
-            elif objective is None:
-                return Verdict.OPTIMAL, solution
-            elif above is not None and solution.score <= above:
-                no_better.append(values)
+                self._exclude(self._flow.program, values)  # It lies in the margin that rounding added to a window.
+            elif self._problem.objective is None:
+                return Progress(solution, finished=True)
+            elif solution.score <= floor:
+                no_better.append(values)  # Its lead came from conditions inside such a margin.
             else:
-                best, above, improving = solution, solution.score, True
-                model = self._problem.models[objective.name]
-                linear = model.descriptor_set is not DescriptorSet.PER_ATOM and not model.conditions
-                if verdict is Verdict.OPTIMAL and linear:
-                    return Verdict.OPTIMAL, best
+                best, floor = solution, solution.score
 
-    def exclude(self, values: Values) -> None:
-        """Rule out a solution and its isomers from now on."""
-        self._cut(self._flow.program, values)
+    def exclude(self, solution: Solution) -> None:
+        """Rule out a vector from now on."""
+        self._exclude(self._flow.program, solution.values)
 
-    def _cut(self, program: Program, values: Values) -> None:
+    def _exclude(self, program: Program, values: Values) -> None:
         """For the counts to differ, one of them must fall, or else their sum must rise."""
-        reached = [(terms, evaluate(terms, values)) for terms in self._signature]
+        reached = [(terms, evaluate(terms, values)) for terms in self._vector.values()]
         ways = [program.variable(1)]
-        program.between(summed(self._signature), sum(count for _, count in reached) + 1, None, when=ways[0])
+        program.between(summed(self._vector.values()), sum(count for _, count in reached) + 1, None, when=ways[0])
         for terms, count in reached:
             if count:
                 ways.append(program.variable(1))
                 program.between(terms, None, count - 1, when=ways[-1])
         program.between(total(ways), 1, None)
 
-    def _posed(self, above: float | None, no_better: list[Values]) -> tuple[Program, Terms | None]:
-        """The program, and what to maximise. For a ratio that is its lead over `above` (Dinkelbach's method)."""
+    def _ask(self, floor: float, no_better: list[Values], improving: bool) -> Question:
+        """The objective is the lead over `floor`, which is linear for a ratio too (Dinkelbach's method)."""
         if self._problem.objective is None:
-            return self._flow.program, None
+            return Question(self._flow.program, window_ends=self._window_ends)
         name, sign = self._problem.objective
-        prediction, program = self._predictions[name], self._flow.program.copy()
+        model, program = self._models[name], self._flow.program.copy()
         for values in no_better:
-            self._cut(program, values)
-        if above is None:
-            return program, prediction.excess(0.0, sign)
-        lead = prediction.excess(sign * (above + 3 * prediction.error), sign)
+            self._exclude(program, values)
+        if floor == -math.inf:
+            return Question(program, model.excess(model.constant, sign))
+        lead: Terms = model.excess(sign * (floor + self._step), sign)
         program.between(lead, 0, None)
-        return program, lead
-
-    def _solve(self, program: Program, maximize: Terms | None, budget: Budget, improving: bool) -> Answer:
-        """Dive on this core while the complete search runs on the other.
-
-        The first dives are preferred even if they finish second, so that a seed gives the same polymer each time.
-        """
-        seeds = [self._chance.randrange(2**31) for _ in range(2)]
-        attempts = 0 if improving else None if math.isinf(budget.effort) else BRIEF_DIVES
-        with in_background(Run(program, maximize, budget, seeds[0], prove=True)) as complete:
-            for number, values in enumerate(islice(dives(program, maximize, budget, seeds[1]), attempts), 1):
-                if values:
-                    return Answer(Verdict.FEASIBLE, values)
-                if complete.done() and (number >= PREFERRED_DIVES or complete.result().verdict is Verdict.INFEASIBLE):
-                    break
-            return complete.result()
+        return Question(program, lead, worth_diving=not improving)
 
     def _read(self, values: Values) -> Solution | None:
-        unit = decode(self._flow, values, self._chance)
-        counts = count_descriptors(unit, self.spec.rho)
-        conditions = settle_conditions(self._problem, counts)
-        predicted = {name: m.predict(counts, conditions) for name, m in self._problem.models.items()}
-        if not all(window.holds(predicted[name]) for name, window in self._problem.windows.items()):
-            return None
-        objective = self._problem.objective
-        return Solution(unit, conditions, objective.sign * predicted[objective.name] if objective else 0.0, values)
+        """Decode a solution. None if the unrounded models put it outside a window."""
+        unit, aromatic_bonds = decode(self._flow, values, self._chance)
+        counts = count_descriptors(unit, self._flow.spec.rho)
+        # A verdict on this polymer is taken for the whole vector, so it must really have that vector.
+        for key, terms in self._vector.items():
+            if counts.get(key, 0) != evaluate(terms, values):
+                raise RuntimeError(f"the decoded polymer {write_psmiles(unit)} differs from its solution in {key}")
+        assessment = assess(self._problem, unit)
+        return Solution(unit, aromatic_bonds, assessment.score, values) if assessment.fits else None

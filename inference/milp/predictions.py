@@ -1,55 +1,77 @@
 """The models' predictions as whole-number expressions over the flow.
 
-Weights are rounded, and every window is widened by the most that rounding can move a prediction. The
-program therefore keeps every true solution, and "infeasible" holds for the unrounded models.
+CP-SAT takes whole numbers only, so weights are rounded. Every window is widened by the most that this can move a
+prediction. The program therefore keeps every true solution, and "infeasible" holds for the unrounded models.
+
+The bound. A prediction is c + (w1 t1 + w2 t2 + ...) / d. Each t is a whole-number expression, at most m in size, and
+d is the number of heavy atoms for a per-atom model, or else 1. The program uses round(s w) / s for each w, which is
+off by at most 1 / 2s. So the prediction is off by at most
+
+    (m1 + m2 + ...) / (2 s least_d)
+
+A free condition moves in steps, and the nearest step is at most half a step from any true value. Floating point
+adds less than 1 / s to the sum, and noise in proportion to c. The scale s is PRECISION over the largest w m, so that
+the whole numbers, and the verdicts, are the same in any unit.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from polyseek.chem import keys
 from polyseek.chem.descriptors import DescriptorSet, mass_of, spelling_free
 from polyseek.chem.keys import Descriptor, Kind
-from polyseek.chem.linear import LinearModel
+from polyseek.chem.linear import RELATIVE_NOISE, LinearModel
 from polyseek.chem.unit import HYDROGEN, Element
 from polyseek.inference.milp.flow import PolymerFlow
-from polyseek.inference.milp.program import Program, Terms, add_to, combine, summed, total
+from polyseek.inference.milp.program import Terms, add_to, combine, summed, total
 from polyseek.inference.problem import Problem, Window
 from polyseek.inference.spec.model import ONE, Bounds
 
 PRECISION = 2**32
 CONDITION_STEPS = 2**14
-_HEAVIEST = mass_of("Og")
+_SMALLEST_TERM = 1e-250  # Stands in for the largest term of a model that has none.
 
 
 @dataclass
-class Prediction:
-    """A prediction lies within `error` of `numerator / (scale * denominator)`.
+class RoundedModel:
+    """A prediction lies within `error` of `constant + numerator / (scale * denominator)`.
 
-    No prediction reaches `ceiling` in size, so larger window ends are cut back to it and cannot overflow.
+    The fraction never reaches `reach` in size, so window ends beyond that are cut back and cannot overflow.
     """
 
+    constant: float
     numerator: Terms
     denominator: Terms
     scale: float
     error: float
-    ceiling: float
+    reach: float
 
     def excess(self, value: float, sign: int) -> Terms:
         """An expression that is at least 0 whenever sign * prediction >= sign * value."""
-        level = math.floor(min(max(sign * value - self.error, -self.ceiling), self.ceiling) * self.scale)
-        return combine((self.numerator, sign), (self.denominator, -level))
+        level = min(max(sign * (value - self.constant) - self.error, -self.reach), self.reach)
+        return combine((self.numerator, sign), (self.denominator, -math.floor(level * self.scale)))
 
-    def confine(self, program: Program, window: Window) -> None:
-        for value, sign in ((window.low, 1), (window.high, -1)):
-            if math.isfinite(value):
-                program.between(self.excess(value, sign), 0, None)
+    def ends(self, window: Window) -> list[Terms]:
+        """Expressions that are all at least 0 whenever the prediction lies in the window."""
+        return [self.excess(end, sign) for end, sign in ((window.low, 1), (window.high, -1)) if math.isfinite(end)]
 
 
-class Predictions:
-    """Builds one `Prediction` a model, sharing the variables of ratios and conditions between them."""
+class _Summand(NamedTuple):
+    """Weights on expressions. At most one of the expressions is not 0, and that one is at most `most` in size."""
+
+    choices: list[tuple[float, Terms]]
+    most: int
+
+    @property
+    def largest(self) -> float:
+        return self.most * max((abs(weight) for weight, _ in self.choices), default=0.0)
+
+
+class RoundedModels:
+    """Builds a `RoundedModel` for each model. They share the variables of ratios and conditions."""
 
     def __init__(self, flow: PolymerFlow, problem: Problem) -> None:
         self._flow = flow
@@ -58,42 +80,66 @@ class Predictions:
         self._atoms = self._bounds(keys.HEAVY_ATOMS).narrowed(Bounds(len(flow.spec.vertices)))
         self._settings: dict[str, Terms] = {}
         self._sized_settings: dict[str, Terms] = {}
-        self._mass_parts: list[tuple[float, Terms]] = []
-        self.of = {name: self._predict(model) for name, model in problem.models.items()}
+        self._mass_summands: list[_Summand] = []
+        self.by_name = {name: self._rounded(model.linear) for name, model in problem.models.items()}
 
     def _bounds(self, descriptor: Descriptor) -> Bounds:
         return self._flow.spec.bounds(descriptor).narrowed(Bounds(*self._program.span(self._flow.count(descriptor))))
 
-    def _predict(self, model: LinearModel) -> Prediction:
-        flow, per_atom = self._flow, model.descriptor_set is DescriptorSet.PER_ATOM
-        denominator = flow.count(keys.HEAVY_ATOMS) if per_atom else flow.one
-        counts = self._counts(model.descriptor_set)
-        # Each part is a weight, what it multiplies, and the most that can be.
-        parts = [
-            (weight, counts[key], self._most(key, counts[key]))
-            for key, weight in model.weights.items()
-            if key in counts
+    def _rounded(self, model: LinearModel) -> RoundedModel:
+        per_atom = model.descriptor_set is DescriptorSet.PER_ATOM
+        denominator = self._flow.count(keys.HEAVY_ATOMS) if per_atom else self._flow.one
+        least_denominator = max(self._atoms.low, 1) if per_atom else 1
+        summands = [
+            *self._descriptor_summands(model),
+            *self._condition_summands(model, per_atom),
+            *self._mean_mass_summands(model),
         ]
-        constant, error = model.intercept, 0.0
+        summands = [summand for summand in summands if summand.most > 0]
+
+        largest = max([_SMALLEST_TERM, *(summand.largest for summand in summands)])
+        scale = PRECISION / largest
+        weighted = [choice for summand in summands for choice in summand.choices]
+        numerator = combine(*((terms, round(weight * scale)) for weight, terms in weighted))
+
+        constants = self._constants(model)
+        rounding = sum(summand.most for summand in summands) / (2 * scale * least_denominator)
+        half_steps = sum(abs(step) for step in self._steps(model).values()) / 2
+        floating_point = 1 / scale + RELATIVE_NOISE * sum(map(abs, constants))
+        reach = sum(summand.largest for summand in summands) + largest
+        error = rounding + half_steps + floating_point
+        return RoundedModel(math.fsum(constants), numerator, denominator, scale, error, reach)
+
+    def _constants(self, model: LinearModel) -> list[float]:
+        """The intercept, each condition at the low end of its range, and the mean mass at that of carbon."""
+        conditions = [term.weight * term.scaled(self._ranges[name].low) for name, term in model.conditions.items()]
+        return [model.intercept, *conditions, model.weights.get(keys.MEAN_MASS, 0.0) * mass_of("C")]
+
+    def _steps(self, model: LinearModel) -> dict[str, float]:
+        """What one step of each free condition adds to the prediction."""
+        steps = {}
         for name, term in model.conditions.items():
-            low, high = (term.weight * term.scaled(end) for end in self._ranges[name])
-            constant += low
-            if low != high:
-                most = CONDITION_STEPS * (self._atoms.high if per_atom else 1)
-                parts.append(((high - low) / CONDITION_STEPS, self._setting(name, per_atom), most))
-                error += abs(high - low) / CONDITION_STEPS / 2
-        parts.append((constant, denominator, self._atoms.high if per_atom else 1))
-        if ratio := model.weights.get(keys.MEAN_MASS):
-            # Only one atom count holds at a time, so only its two parts can carry a rounding error.
-            parts += [(ratio * factor, terms, 0) for factor, terms in self._mean_mass()]
-            parts.append((0.0, {}, self._hydrogens().high + max(map(abs, self._excess_mass()[1])) + 1))
-        size = max([abs(ratio or 0) * mass_of("C"), *(abs(weight) * most for weight, _, most in parts)]) or 1.0
-        scale = PRECISION / size
-        numerator = combine(*((terms, round(weight * scale)) for weight, terms, _ in parts))
-        rounding = sum(most for _, _, most in parts)
-        least = max(self._atoms.low, 1) if per_atom else 1
-        ceiling = sum(abs(weight) * most for weight, _, most in parts) + abs(ratio or 0) * _HEAVIEST + size
-        return Prediction(numerator, denominator, scale, error + (rounding / 2 / least + 1) / scale, ceiling)
+            low, high = map(term.scaled, self._ranges[name])
+            if term.weight and low != high:
+                steps[name] = term.weight * (high - low) / CONDITION_STEPS
+        return steps
+
+    def _descriptor_summands(self, model: LinearModel) -> list[_Summand]:
+        counts = self._counts(model.descriptor_set)
+        weights = {key: weight for key, weight in model.weights.items() if key in counts}
+        return [_Summand([(weight, counts[key])], self._most(key, counts[key])) for key, weight in weights.items()]
+
+    def _condition_summands(self, model: LinearModel, per_atom: bool) -> list[_Summand]:
+        most = CONDITION_STEPS * (self._atoms.high if per_atom else 1)
+        return [_Summand([(step, self._setting(name, per_atom))], most) for name, step in self._steps(model).items()]
+
+    def _mean_mass_summands(self, model: LinearModel) -> list[_Summand]:
+        if not (weight := model.weights.get(keys.MEAN_MASS)):
+            return []
+        return [
+            _Summand([(weight * factor, terms) for factor, terms in choices], most)
+            for choices, most in self._mean_mass()
+        ]
 
     def _counts(self, descriptor_set: DescriptorSet) -> dict[Descriptor, Terms]:
         if descriptor_set is DescriptorSet.PAPER:
@@ -139,12 +185,12 @@ class Predictions:
             self._sized_settings[name] = {share: atoms for atoms, share in split.items()}
         return (self._sized_settings if times_atoms else self._settings)[name]
 
-    def _mean_mass(self) -> list[tuple[float, Terms]]:
-        """The mean mass as weighted parts: carbon's mass, less the hydrogens' share, plus the excess's.
+    def _mean_mass(self) -> list[_Summand]:
+        """The mean mass less that of carbon: what the hydrogens take off, and what heavier atoms add.
 
-        Hydrogens and excess are split over the atom count apart, which is tighter than splitting the mass.
+        The two are split over the atom count apart, which is tighter than splitting the mass.
         """
-        if not self._mass_parts:
+        if not self._mass_summands:
             flow, heavy, light = self._flow, self._atoms, self._hydrogens()
             everything = summed([flow.count(keys.HEAVY_ATOMS), flow.count(keys.HYDROGENS)])
             sizes = self._indicators(everything, Bounds(heavy.low + light.low, heavy.high + light.high))
@@ -154,10 +200,13 @@ class Predictions:
                 sizes,
                 lambda n: light.narrowed(Bounds(n - heavy.high, n - heavy.low)),
             )
-            self._mass_parts = [(mass_of("C"), flow.one)]
-            self._mass_parts += [((mass_of("H") - mass_of("C")) / n, {part: 1}) for n, part in hydrogens.items()]
-            self._mass_parts += [(1 / n, {part: 1}) for n, part in self._split(excess, sizes, lambda _: limits).items()]
-        return self._mass_parts
+            excesses = self._split(excess, sizes, lambda _: limits)
+            lighter = mass_of("H") - mass_of("C")
+            self._mass_summands = [
+                _Summand([(lighter / n, {part: 1}) for n, part in hydrogens.items()], light.high),
+                _Summand([(1 / n, {part: 1}) for n, part in excesses.items()], max(map(abs, limits))),
+            ]
+        return self._mass_summands
 
     def _indicators(self, count: Terms, bounds: Bounds) -> dict[int, int]:
         """A 0/1 variable for each value of a count."""

@@ -12,22 +12,32 @@ from ortools.sat.python import cp_model_helper as sat
 from polyseek.inference.milp.program import Program, Terms, Values
 
 # These programs are small and their relaxation is tight: the full LP pays, probing does not.
+# The search for constraints that include each other is off, because in OR-Tools 9.15 it overflows on coefficients
+# near 2^31 and then gives false proofs (google/or-tools issue 5293).
 _SETTINGS = """
     num_workers: 1  catch_sigint_signal: false  linearization_level: 2  add_lp_constraints_lazily: false
     cp_model_probing_level: 0  symmetry_level: 0  max_presolve_iterations: 1  inprocessing_dtime_ratio: 0
+    presolve_inclusion_work_limit: 0
 """
-# Three times as fast on narrow windows, but experimental in CP-SAT, so no proof may rest on it.
-_ONLY_TO_FIND = "cut_level: 0  use_new_integer_conflict_resolution: true"
+
+
+class Purpose(Enum):
+    """What a search is for, and the settings that this adds."""
+
+    # Three times as fast on narrow windows, but experimental in CP-SAT, so no proof may rest on it.
+    FIND = "cut_level: 0  use_new_integer_conflict_resolution: true"
+    PROVE = ""
+    # A second opinion on the program as we wrote it, without any of the solver's rewriting.
+    CONFIRM = "cp_model_presolve: false"
 
 
 class Verdict(Enum):
-    OPTIMAL = auto()
     FEASIBLE = auto()
     INFEASIBLE = auto()
     UNKNOWN = auto()
 
 
-class Answer(NamedTuple):
+class SolverResult(NamedTuple):
     verdict: Verdict
     values: Values = ()
 
@@ -43,10 +53,18 @@ class Budget(NamedTuple):
         return max(self.deadline - time.monotonic(), 0.0)
 
 
-class Run:
+class SatSearch:
     """One CP-SAT search. `solve` blocks and may be called from another thread; `stop` ends it."""
 
-    def __init__(self, program: Program, maximize: Terms | None, budget: Budget, seed: int, prove: bool) -> None:
+    def __init__(
+        self,
+        program: Program,
+        maximize: Terms | None,
+        budget: Budget,
+        seed: int,
+        purpose: Purpose,
+        first_only: bool = False,
+    ) -> None:
         self._model = model = sat.CpModelProto()
         for domain in program.domains:
             model.variables.add().domain.extend(domain)
@@ -62,31 +80,35 @@ class Run:
             model.objective.vars.extend(list(maximize))
             model.objective.coeffs.extend([-factor for factor in maximize.values()])
         settings = sat.SatParameters()
-        settings.merge_text_format(_SETTINGS + ("" if prove else _ONLY_TO_FIND))
+        if not settings.merge_text_format(_SETTINGS + purpose.value):
+            raise RuntimeError("CP-SAT did not accept its settings")
+        settings.stop_after_first_solution = first_only
         settings.random_seed = seed % 2**31
         settings.max_time_in_seconds = budget.seconds
         settings.max_deterministic_time = budget.effort
         self._solver = sat.SolveWrapper()
         self._solver.set_parameters(settings)
 
-    def solve(self) -> Answer:
+    def solve(self) -> SolverResult:
         response = self._solver.solve(self._model)
-        if response.status.name not in Verdict.__members__:
+        # That a solution is the best is not taken on trust. The caller asks for a better one.
+        status = response.status.name.replace("OPTIMAL", "FEASIBLE")
+        if status not in Verdict.__members__:
             raise RuntimeError(f"CP-SAT refused the program: {response.solution_info}")
-        return Answer(Verdict[response.status.name], list(response.solution))
+        return SolverResult(Verdict[status], list(response.solution))
 
     def stop(self) -> None:
         self._solver.stop_search()
 
 
 @contextmanager
-def in_background(run: Run) -> Iterator[Future[Answer]]:
+def in_background(search: SatSearch) -> Iterator[Future[SolverResult]]:
     """Search in another thread, so that this one can do other work and still gets Ctrl-C."""
     with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(run.solve)
+        future = pool.submit(search.solve)
         try:
             yield future
         finally:
             while not future.done():
-                run.stop()
+                search.stop()
                 wait([future], timeout=0.01)

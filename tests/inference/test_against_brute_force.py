@@ -11,11 +11,13 @@ from polyseek.chem.environments import aromatic_bonds, environments
 from polyseek.chem.fringe import split_layers
 from polyseek.chem.identity import isomer_key, polymer_id
 from polyseek.chem.linear import ConditionTerm, LinearModel
+from polyseek.chem.model import Unrefined
 from polyseek.chem.smiles import write_psmiles
 from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.milp import flow
 from polyseek.inference.problem import Objective, Problem, Window
-from polyseek.inference.search import census_of, search
+from polyseek.inference.search import search
+from polyseek.inference.spaces.specification import SpecificationSpace
 from polyseek.inference.spec.model import SpecError
 from polyseek.inference.spec.toml_read import parse_toml
 from polyseek.inference.spec.toml_write import write_toml
@@ -37,11 +39,11 @@ def random_model(chance, spec, polymers, with_condition=False):
         if chance.random() < 0.7
     }
     conditions = {"T": ConditionTerm(chance.gauss(0, 1), log=True)} if with_condition else {}
-    return LinearModel(chosen, weights, chance.gauss(0, 5), spec.rho, conditions)
+    return Unrefined(LinearModel(chosen, weights, chance.gauss(0, 5), spec.rho, conditions))
 
 
 def predictions(model, polymers, **conditions):
-    return [model.predict(count_descriptors(unit, model.rho), conditions) for unit in polymers]
+    return [model.linear.predict(count_descriptors(unit, model.linear.rho), conditions) for unit in polymers]
 
 
 def test_the_random_specifications_include_empty_and_rich_ones():
@@ -56,7 +58,9 @@ def test_the_milp_agrees_on_feasibility_and_on_the_extreme(number, monkeypatch):
     chance = random.Random(number)
     monkeypatch.setattr(flow, "LONGEST_LAYERED", chance.choice([1, 2, 9]))
     model, sign = random_model(chance, spec, unlimited), chance.choice([1, -1])
-    outcome = search([spec], Problem({"y": model}, objective=Objective("y", sign)), 1, later(), number)
+    outcome = search(
+        [SpecificationSpace(spec)], Problem({"y": model}, objective=Objective("y", sign)), 1, later(), number
+    )
     assert outcome.status == ("found" if polymers else "infeasible")
     if polymers:
         assert outcome.optimal
@@ -80,7 +84,7 @@ def test_a_window_is_infeasible_exactly_when_no_polymer_lies_in_it(number):
         for unit in polymers
         if all(windows[name].holds(predictions(model, [unit])[0]) for name, model in models.items())
     }
-    outcome = search([spec], Problem(models, windows), 12, later(), number)
+    outcome = search([SpecificationSpace(spec)], Problem(models, windows), 12, later(), number)
     assert outcome.status == ("found" if fitting else "infeasible")
     assert {candidate.id for candidate in outcome.candidates} <= fitting
     assert len(outcome.candidates) == min(12, len(fitting))
@@ -97,11 +101,14 @@ def test_a_bounded_condition_is_shared_by_the_models(number):
     def some_condition_fits(unit):
         low, high = 1, 2  # log10 of the condition's range
         for name, model in models.items():
-            ends = [(end - predictions(model, [unit], T=1)[0]) / model.conditions["T"].weight for end in windows[name]]
+            ends = [
+                (end - predictions(model, [unit], T=1)[0]) / model.linear.conditions["T"].weight
+                for end in windows[name]
+            ]
             low, high = max(low, min(ends)), min(high, max(ends))
         return low <= high
 
-    outcome = search([spec], Problem(models, windows, {"T": Window(10, 100)}), 1, later())
+    outcome = search([SpecificationSpace(spec)], Problem(models, windows, {"T": Window(10, 100)}), 1, later())
     assert outcome.status == ("found" if any(map(some_condition_fits, polymers)) else "infeasible")
 
 
@@ -123,12 +130,12 @@ def test_isomer_count_and_list_are_the_enumerated_ones(number):
         families[frozenset(count_descriptors(unit, spec.rho).items())][isomer_key(unit)] = unit
     by_size = sorted(families.values(), key=len, reverse=True)
     for family in by_size[:4] + by_size[-2:]:
-        census = census_of(next(iter(family.values())), [spec], 1000, later(), number)
-        assert (census.count, census.exact) == (len(family), True)
-        assert sorted(map(isomer_key, census.isomers)) == sorted(family)
-        assert not any(broken_rules(isomer, spec) for isomer in census.isomers)
+        counted = SpecificationSpace(spec).isomers(next(iter(family.values())), 1000, later(), number)
+        assert (counted.count, counted.exact) == (len(family), True)
+        assert sorted(map(isomer_key, counted.isomers)) == sorted(family)
+        assert not any(broken_rules(isomer, spec) for isomer in counted.isomers)
         # With the list full at once, linkers are counted by families wherever that applies.
-        assert census_of(census.isomers[0], [spec], 1, later()).count == len(family)
+        assert SpecificationSpace(spec).isomers(counted.isomers[0], 1, later()).count == len(family)
 
 
 @pytest.mark.parametrize("number", CASES[::2])
@@ -142,13 +149,13 @@ def test_with_environments_the_milp_and_the_isomer_count_agree_too(number):
     spec = replace(spec, environments=listed)
     polymers = [unit for unit in polymers if around(unit) <= listed and not aromatic_bonds(unit)]
     expected = set(map(polymer_id, polymers))
-    outcome = search([spec], Problem(), 15, later(), number)
+    outcome = search([SpecificationSpace(spec)], Problem(), 15, later(), number)
     assert {candidate.id for candidate in outcome.candidates} <= expected
     assert len(outcome.candidates) == min(15, len(expected))
     for unit in polymers[:: len(polymers) // 3 + 1]:
         counts = count_descriptors(unit, spec.rho)
         family = {isomer_key(other) for other in polymers if count_descriptors(other, spec.rho) == counts}
-        assert census_of(unit, [spec], 10, later()).count == len(family)
+        assert SpecificationSpace(spec).isomers(unit, 10, later()).count == len(family)
 
 
 @pytest.mark.parametrize("number", CASES[::2])

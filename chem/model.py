@@ -1,0 +1,41 @@
+"""What design needs of a model: a linear part that the MILP can invert, and a bound on the rest."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from polyseek.chem.descriptors import count_descriptors
+from polyseek.chem.linear import LinearModel
+from polyseek.chem.unit import RepeatUnit
+
+
+class Model(Protocol):
+    """A prediction is `linear` plus `correction`, on the scale on which the model was fitted.
+
+    Proofs rest on two promises: no correction is larger in size than `bound`, and all ways to write one
+    repeat unit get the same correction.
+    """
+
+    @property
+    def linear(self) -> LinearModel: ...
+
+    @property
+    def bound(self) -> float: ...
+
+    def correction(self, unit: RepeatUnit) -> float: ...
+
+
+@dataclass(frozen=True)
+class Unrefined:
+    """A linear model on its own."""
+
+    linear: LinearModel
+    bound: float = 0.0
+
+    def correction(self, unit: RepeatUnit) -> float:
+        return 0.0
+
+
+def predict(model: Model, unit: RepeatUnit, conditions: Mapping[str, float]) -> float:
+    """The model's value for a unit, on its fitted scale."""
+    return model.linear.predict(count_descriptors(unit, model.linear.rho), conditions) + model.correction(unit)
