@@ -5,7 +5,7 @@ A dive can only find solutions. It never decides that there is none.
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ortools.linear_solver import linear_solver_pb2, pywraplp
@@ -40,6 +40,7 @@ class Relaxation:
         self._variables = self._solver.variables()
         self._original = program.domains
         self.domains = list(program.domains)
+        self.was_infeasible = False
 
     def minimize(self, costs: dict[int, float]) -> None:
         objective = self._solver.Objective()
@@ -57,46 +58,78 @@ class Relaxation:
                 self.bound(variable, *domain)
 
     def solve(self) -> list[float] | None:
-        if self._solver.Solve() != pywraplp.Solver.OPTIMAL:
+        status = self._solver.Solve()
+        self.was_infeasible = status == pywraplp.Solver.INFEASIBLE
+        if status != pywraplp.Solver.OPTIMAL:
             return None
         response = linear_solver_pb2.MPSolutionResponse()
         self._solver.FillSolutionResponseProto(response)
         return list(response.variable_value)
 
 
-def dives(program: Program, maximize: Terms | None, budget: Budget, seed: int) -> Iterator[Values | None]:
-    """Yield the result of one random dive after another, until the relaxation itself has no solution."""
-    chance = random.Random(seed)
-    relaxation = Relaxation(program)
-    failures = 0
-    while budget.seconds:
-        relaxation.release()
-        costs = {variable: chance.random() for variable in range(program.structure)}
-        if maximize:
-            unit = max(map(abs, maximize.values())) / 1000
-            costs |= {variable: costs.get(variable, 0) - factor / unit for variable, factor in maximize.items()}
-        relaxation.minimize(costs)
-        point = relaxation.solve()
-        if point is None:
-            return
-        for indicators in program.denominators:
-            point = point and _choose_denominator(relaxation, indicators, point, chance)
-        point = point and _round(relaxation, program, point, budget)
-        if point is None:
-            yield None
-            continue
+class Diver:
+    """Random dives into one program."""
+
+    def __init__(self, program: Program, maximize: Terms | None, budget: Budget, seed: int) -> None:
+        self._program, self._maximize, self._budget = program, maximize, budget
+        self._chance = random.Random(seed)
+        self._failures = 0
+        self.relaxation_is_infeasible = False
+
+    def dives(self) -> Iterator[Values | None]:
+        """Yield the result of one dive after another, until the relaxation itself has no solution."""
+        relaxation = Relaxation(self._program)
+        while self._budget.seconds:
+            relaxation.release()
+            relaxation.minimize(self._random_costs())
+            point = relaxation.solve()
+            if point is None:
+                self.relaxation_is_infeasible = relaxation.was_infeasible
+                return
+            for indicators in self._program.denominators:
+                point = point and _choose_denominator(relaxation, indicators, point, self._chance)
+            point = point and _round(relaxation, self._program, point, self._budget)
+            yield self._finish(relaxation, point) if point else None
+
+    def _random_costs(self) -> dict[int, float]:
+        costs = {variable: self._chance.random() for variable in range(self._program.structure)}
+        if self._maximize:
+            unit = max(map(abs, self._maximize.values())) / 1000
+            for variable, factor in self._maximize.items():
+                costs[variable] = costs.get(variable, 0) - factor / unit
+        return costs
+
+    def _finish(self, relaxation: Relaxation, point: list[float]) -> Values | None:
+        """Let CP-SAT search what the rounded point uses. Each dive that had too little room leaves the next more."""
+        program = self._program
         domains = list(program.domains)
         for variable in (v for indicators in program.denominators for v in indicators.values()):
             domains[variable] = relaxation.domains[variable]
-        # Each dive that had too little room leaves the next one more.
-        fixed = chance.sample(program.blocks, max(len(program.blocks) - 1 - failures // 2, 0))
+        fixed = self._chance.sample(program.blocks, max(len(program.blocks) - 1 - self._failures // 2, 0))
         for variable in (v for block in fixed for v in block if point[v] < _WHOLE):
             domains[variable] = (0, 0)
-        finish = Budget(budget.deadline, FINISH_EFFORT)
-        narrowed = replace(program, domains=domains)
-        result = SatSearch(narrowed, maximize, finish, chance.randrange(2**31), Purpose.FIND).solve()
-        failures = failures + 1 if result.verdict is Verdict.INFEASIBLE else max(failures - 1, 0)
-        yield result.values or None
+        budget, seed = Budget(self._budget.deadline, FINISH_EFFORT), self._chance.randrange(2**31)
+        result = SatSearch(replace(program, domains=domains), self._maximize, budget, seed, Purpose.FIND).solve()
+        too_narrow = result.verdict is Verdict.INFEASIBLE
+        self._failures = self._failures + 1 if too_narrow else max(self._failures - 1, 0)
+        return result.values or None
+
+
+def hardest_to_reach(program: Program, expressions: Sequence[Terms]) -> Terms | None:
+    """The expression that is at least 0 on the smallest share of the range that the relaxation gives it."""
+    relaxation = Relaxation(program)
+
+    def extreme(terms: Terms, sign: int) -> float:
+        unit = max(map(abs, terms.values()))
+        relaxation.minimize({variable: -sign * factor / unit for variable, factor in terms.items()})
+        point = relaxation.solve()
+        return sum(factor * point[variable] for variable, factor in terms.items()) if point else 0.0
+
+    def share(terms: Terms) -> float:
+        highest, lowest = extreme(terms, 1), extreme(terms, -1)
+        return highest / (highest - lowest) if highest > lowest else math.inf
+
+    return min(filter(None, expressions), key=share, default=None)
 
 
 def _choose_denominator(

@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import NamedTuple
 
 from polyseek.chem.descriptors import count_descriptors
@@ -11,8 +12,9 @@ from polyseek.chem.smiles import write_psmiles
 from polyseek.chem.unit import RepeatUnit
 from polyseek.inference.assess import assess
 from polyseek.inference.milp.decode import decode
+from polyseek.inference.milp.dive import hardest_to_reach
 from polyseek.inference.milp.flow import PolymerFlow
-from polyseek.inference.milp.portfolio import Question, answer
+from polyseek.inference.milp.portfolio import Question, answer, audit
 from polyseek.inference.milp.predictions import RoundedModels
 from polyseek.inference.milp.program import Program, Terms, Values, evaluate, summed, total
 from polyseek.inference.milp.solver import Budget, Verdict
@@ -55,8 +57,9 @@ class InverseProgram:
         self._chance = random.Random(seed)
         self._flow = PolymerFlow(spec)
         self._models = RoundedModels(self._flow, problem).by_name
-        self._window_ends = [end for name, window in problem.windows.items() for end in self._models[name].ends(window)]
-        for end in self._window_ends:
+        ends = [end for name, window in problem.windows.items() for end in self._models[name].ends(window)]
+        self._steer = cache(partial(hardest_to_reach, self._flow.program.copy(), ends)) if ends else None
+        for end in ends:
             self._flow.program.between(end, 0, None)
         cut_matters = any(key.kind is Kind.CONNECTING for m in problem.models.values() for key in m.linear.weights)
         kinds = (*_DISTINGUISHING, Kind.CONNECTING) if cut_matters else _DISTINGUISHING
@@ -70,9 +73,11 @@ class InverseProgram:
         """Find a vector that has not been excluded: with an objective, the best one that scores above `floor`."""
         best: Solution | None = None
         no_better: list[Values] = []
+        refuted = False
         while True:
             question = self._ask(floor, no_better, improving=best is not None)
-            verdict, values = answer(question, budget, self._chance)
+            verdict, values = audit(question, budget, 0) if refuted else answer(question, budget, self._chance)
+            refuted = False
             if verdict is Verdict.UNKNOWN:
                 return Progress(best, finished=False)
             if verdict is Verdict.INFEASIBLE:
@@ -87,6 +92,7 @@ class InverseProgram:
                 no_better.append(values)  # Its lead came from conditions inside such a margin.
             else:
                 best, floor = solution, solution.score
+                refuted = verdict is Verdict.OPTIMAL and self._leaves_no_lead(values, floor)
 
     def exclude(self, solution: Solution) -> None:
         """Rule out a vector from now on."""
@@ -103,17 +109,32 @@ class InverseProgram:
                 program.between(terms, None, count - 1, when=ways[-1])
         program.between(total(ways), 1, None)
 
+    def _leaves_no_lead(self, optimum: Values, floor: float) -> bool:
+        """Whether an optimum of the last question already answers the next, which asks for a score above `floor`.
+
+        Unless the score is a ratio, the two leads differ by a constant. So if the optimum has none, nothing has.
+        """
+        assert self._problem.objective
+        is_ratio = self._models[self._problem.objective.name].denominator != self._flow.one
+        return not is_ratio and evaluate(self._lead(floor), optimum) < 0
+
+    def _lead(self, floor: float) -> Terms:
+        """An expression that is at least 0 for every score a step or more above `floor`."""
+        assert self._problem.objective
+        name, sign = self._problem.objective
+        return self._models[name].excess(sign * (floor + self._step), sign)
+
     def _ask(self, floor: float, no_better: list[Values], improving: bool) -> Question:
         """The objective is the lead over `floor`, which is linear for a ratio too (Dinkelbach's method)."""
         if self._problem.objective is None:
-            return Question(self._flow.program, window_ends=self._window_ends)
+            return Question(self._flow.program, steer=self._steer)
         name, sign = self._problem.objective
         model, program = self._models[name], self._flow.program.copy()
         for values in no_better:
             self._exclude(program, values)
         if floor == -math.inf:
             return Question(program, model.excess(model.constant, sign))
-        lead: Terms = model.excess(sign * (floor + self._step), sign)
+        lead = self._lead(floor)
         program.between(lead, 0, None)
         return Question(program, lead, worth_diving=not improving)
 

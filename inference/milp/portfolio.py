@@ -1,62 +1,75 @@
-"""Answer one question about a program with dives and complete searches, on two cores."""
+"""Answer one question about a program with dives and complete searches, on two cores.
+
+A solution is checked later, by other code. "No solution" cannot be checked that way, so it is audited: a second
+search, without the solver's presolve, tries to find one. That search is complete on small programs. On large ones it
+stops after `AUDIT_EFFORT`, because it would take ten times as long as the proof.
+"""
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from polyseek.inference.milp.dive import dives
-from polyseek.inference.milp.program import Program, Terms
+from polyseek.inference.milp.dive import Diver
+from polyseek.inference.milp.program import Program, Terms, Values
 from polyseek.inference.milp.solver import Budget, Purpose, SatSearch, SolverResult, Verdict, in_background
 
 PREFERRED_DIVES = 20
 BRIEF_DIVES = 3
+UNSTEERED_EFFORT = 0.1
+AUDIT_EFFORT = 0.15
 
 
 @dataclass(frozen=True)
 class Question:
     """Has the program a solution? `maximize` says which is preferred.
 
-    `window_ends` are the expressions that the program keeps at or above 0 to meet the targets.
+    With no preference, `steer` can give an expression to maximise all the same: the end of a window that is hardest
+    to reach. CP-SAT refutes a window just beyond reach in a second that way, and not in minutes.
     """
 
     program: Program
     maximize: Terms | None = None
-    window_ends: Sequence[Terms] = ()
+    steer: Callable[[], Terms | None] | None = None
     worth_diving: bool = True
 
 
 def answer(question: Question, budget: Budget, chance: random.Random) -> SolverResult:
-    """INFEASIBLE is the verdict of two searches, one of them on the program without the solver's presolve."""
-    seeds = [chance.randrange(2**31) for _ in range(2)]
-    result = _first_opinion(question, budget, seeds)
-    if result.verdict is not Verdict.INFEASIBLE:
-        return result
-    import os
-    import time
+    """Find a solution, prove that there is none, or run out of budget."""
+    program, seed = question.program, chance.randrange(2**31)
+    diver = Diver(program, question.maximize, budget, chance.randrange(2**31))
+    dives = diver.dives() if question.worth_diving else iter(())
+    result = SolverResult(Verdict.UNKNOWN)
+    if question.steer:
+        brief = SatSearch(program, None, budget.at_most(UNSTEERED_EFFORT), seed, Purpose.PROVE)
+        result = _race(brief, islice(dives, BRIEF_DIVES))
+    if result.verdict is Verdict.UNKNOWN and budget.seconds:
+        towards = question.steer() if question.steer else question.maximize
+        complete = SatSearch(program, towards, budget, seed, Purpose.PROVE, first_only=not question.maximize)
+        more_dives = None if math.isinf(budget.effort) else 0 if question.steer else BRIEF_DIVES
+        result = _race(complete, islice(dives, more_dives))
+    # If the linear relaxation has no solution either, another solver has already agreed.
+    if result.verdict is Verdict.INFEASIBLE and not diver.relaxation_is_infeasible:
+        return audit(question, budget, seed)
+    return result
 
-    if os.environ.get("NOCONF"):
-        return result
-    t = time.time()
-    with in_background(SatSearch(question.program, question.maximize, budget, seeds[1], Purpose.CONFIRM)) as second:
-        r = second.result()
-    print("   confirm", r.verdict, round(time.time() - t, 3))
-    return r
+
+def audit(question: Question, budget: Budget, seed: int) -> SolverResult:
+    """Try to overturn a proof that the program has no solution."""
+    effort = Budget(budget.deadline, AUDIT_EFFORT)
+    search = SatSearch(question.program, question.maximize, effort, seed, Purpose.AUDIT, first_only=True)
+    result = _race(search, iter(()))
+    return SolverResult(Verdict.FEASIBLE, result.values) if result.values else SolverResult(Verdict.INFEASIBLE)
 
 
-def _first_opinion(question: Question, budget: Budget, seeds: Sequence[int]) -> SolverResult:
+def _race(search: SatSearch, dives: Iterator[Values | None]) -> SolverResult:
     """Dive on this core while the complete search runs on the other.
 
     The first dives are preferred even if they finish second, so that a seed gives the same polymer each time.
     """
-    program, maximize = question.program, question.maximize
-    attempts = 0 if not question.worth_diving else None if math.isinf(budget.effort) else BRIEF_DIVES
-    import os
-
-    aim = question.window_ends[int(os.environ["END"])] if "END" in os.environ else None
-    with in_background(SatSearch(program, maximize or aim, budget, seeds[0], Purpose.PROVE, bool(aim))) as complete:
-        for number, values in enumerate(islice(dives(program, maximize, budget, seeds[1]), attempts), 1):
+    with in_background(search) as complete:
+        for number, values in enumerate(dives, 1):
             if values:
                 return SolverResult(Verdict.FEASIBLE, values)
             if complete.done() and (number >= PREFERRED_DIVES or complete.result().verdict is Verdict.INFEASIBLE):

@@ -28,10 +28,11 @@ class Purpose(Enum):
     FIND = "cut_level: 0  use_new_integer_conflict_resolution: true"
     PROVE = ""
     # A second opinion on the program as we wrote it, without any of the solver's rewriting.
-    CONFIRM = "cp_model_presolve: false"
+    AUDIT = "cp_model_presolve: false"
 
 
 class Verdict(Enum):
+    OPTIMAL = auto()
     FEASIBLE = auto()
     INFEASIBLE = auto()
     UNKNOWN = auto()
@@ -51,6 +52,9 @@ class Budget(NamedTuple):
     @property
     def seconds(self) -> float:
         return max(self.deadline - time.monotonic(), 0.0)
+
+    def at_most(self, effort: float) -> "Budget":
+        return Budget(self.deadline, min(self.effort, effort))
 
 
 class SatSearch:
@@ -91,8 +95,7 @@ class SatSearch:
 
     def solve(self) -> SolverResult:
         response = self._solver.solve(self._model)
-        # That a solution is the best is not taken on trust. The caller asks for a better one.
-        status = response.status.name.replace("OPTIMAL", "FEASIBLE")
+        status = response.status.name
         if status not in Verdict.__members__:
             raise RuntimeError(f"CP-SAT refused the program: {response.solution_info}")
         return SolverResult(Verdict[status], list(response.solution))
