@@ -2,6 +2,7 @@
 
 import argparse
 import gzip
+import json
 import time
 from dataclasses import replace
 from statistics import geometric_mean, median
@@ -18,6 +19,7 @@ from benchmarks.reference import (
     scratch_workspace,
     spec_files,
 )
+from benchmarks.released import CHECKOUT, RELEASE, python_in, released_checkout
 from polyseek import Workspace
 from polyseek.chem import keys
 from polyseek.chem.keys import Kind
@@ -102,6 +104,32 @@ def published_cases(workspace: Workspace, with_baseline: bool) -> None:
         )
 
 
+# Uses only the public API, so that it runs on the release too.
+_TWELVE_CASES = """
+import json, sys
+from benchmarks.reference import cases, design_options, import_published, scratch_workspace
+with scratch_workspace() as workspace:
+    import_published(workspace)
+    seeds = range(int(sys.argv[1]), int(sys.argv[2]))
+    results = [[workspace.design(**design_options(case), isomers=0, seed=seed) for seed in seeds] for case in cases()]
+print(json.dumps([[(result.status, result.solve_seconds) for result in own] for own in results]))
+"""
+
+
+def against_the_release() -> None:
+    """Twenty seeds a case, in alternating halves, because single seeds differ several times over."""
+    with released_checkout() as released:
+        runs: dict[object, list] = {released: [], CHECKOUT: []}
+        for seeds in ((0, 10), (10, 20)):
+            for checkout, halves in runs.items():
+                halves.append(json.loads(python_in(checkout, "-c", _TWELVE_CASES, *seeds)))
+    before, now = ([first + second for first, second in zip(*halves, strict=True)] for halves in runs.values())
+    same = [[status for status, _ in case] for case in before] == [[status for status, _ in case] for case in now]
+    old, new = (sum(median(seconds for _, seconds in case) for case in side) for side in (before, now))
+    judged(f"Verdicts equal those of {RELEASE}", str(same), same)
+    judged(f"All twelve against {RELEASE}", f"{new:.2f} s against {old:.2f} s", new <= old)
+
+
 def harder_requests(workspace: Workspace) -> None:
     by_name = {case["name"]: case for case in cases()}
     (instance_b,) = parse_spec(read_spec(*spec_files(by_name["Tg_b"]).values()))
@@ -114,6 +142,10 @@ def harder_requests(workspace: Workspace) -> None:
     for name in ("Tg_a", "Tg_b"):
         seconds = timed(workspace, "found", maximize="Tg", **spec_files(by_name[name]))
         judged(f"Proved maximum on {name}", f"{seconds:.2f} s", seconds < 3)
+    files = spec_files(by_name["Tg_a"])
+    proving = timed(workspace, "found", maximize="Tg", **files)
+    refuting = timed(workspace, "infeasible", targets={"Tg": (471, 520)}, **files)
+    judged("Tg=471:520 refuted on Tg_a", f"{refuting:.2f} s, the maximum {proving:.2f} s", refuting <= proving)
 
 
 def main() -> None:
@@ -124,6 +156,7 @@ def main() -> None:
         import_published(workspace)
         published_cases(workspace, not arguments.no_baseline)
         harder_requests(workspace)
+    against_the_release()
 
 
 if __name__ == "__main__":

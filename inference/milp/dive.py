@@ -117,19 +117,22 @@ class Diver:
 
 def hardest_to_reach(program: Program, expressions: Sequence[Terms]) -> Terms | None:
     """The expression that is at least 0 on the smallest share of the range that the relaxation gives it."""
-    relaxation = Relaxation(program)
-
-    def extreme(terms: Terms, sign: int) -> float:
+    expressions = [terms for terms in expressions if terms]
+    if len(expressions) < 2:
+        return next(iter(expressions), None)
+    relaxation, extremes = Relaxation(program), []
+    for terms in expressions:
         unit = max(map(abs, terms.values()))
-        relaxation.minimize({variable: -sign * factor / unit for variable, factor in terms.items()})
-        point = relaxation.solve()
-        return sum(factor * point[variable] for variable, factor in terms.items()) if point else 0.0
+        relaxation.minimize({variable: -factor / unit for variable, factor in terms.items()})
+        if point := relaxation.solve():
+            extremes.append(point)
 
     def share(terms: Terms) -> float:
-        highest, lowest = extreme(terms, 1), extreme(terms, -1)
+        reached = [sum(factor * point[variable] for variable, factor in terms.items()) for point in extremes]
+        highest, lowest = max(reached, default=0), min(reached, default=0)
         return highest / (highest - lowest) if highest > lowest else math.inf
 
-    return min(filter(None, expressions), key=share, default=None)
+    return min(expressions, key=share)
 
 
 def _choose_denominator(

@@ -1,0 +1,35 @@
+"""The first release, unpacked from git, so that a benchmark can time it in the same run."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from benchmarks.reference import DATA
+
+RELEASE = "a3ac18e"
+CHECKOUT = Path(__file__).resolve().parents[1]
+
+
+@contextmanager
+def released_checkout() -> Iterator[Path]:
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=CHECKOUT, capture_output=True, check=True).stdout
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+            tar.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def python_in(checkout: Path, *arguments: object) -> str:
+    """Run Python on the code of one checkout, with the installed dependencies. Return what it prints."""
+    environment = {**os.environ, "PYTHONPATH": str(checkout), "POLYSEEK_REFERENCE_DATA": str(DATA)}
+    command = [sys.executable, *map(str, arguments)]
+    done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise SystemExit(f"{' '.join(command)} ended with {done.returncode}:\n{done.stderr}")
+    return done.stdout
