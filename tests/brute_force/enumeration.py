@@ -1,124 +1,31 @@
-"""Small random specifications, and every polymer in them by plain enumeration.
+"""Every polymer of a small specification, by plain enumeration."""
 
-This shares no code with the MILP, the isomer search or the independent check.
-"""
-
-import random
 from collections import Counter
-from dataclasses import replace
-from functools import cache
 from itertools import pairwise, product
+from typing import NamedTuple
 
 from polyseek.chem import keys
 from polyseek.chem.descriptors import count_descriptors
-from polyseek.chem.fringe import parse_tree
 from polyseek.chem.keys import AtomClass, Descriptor, Kind
 from polyseek.chem.unit import HYDROGEN, Bond, RepeatUnit
-from polyseek.inference.spec.model import ANY, NONE, Bounds, SeedEdge, SeedVertex, Specification
+from polyseek.inference.spec.model import SeedVertex
 
 MOST_POLYMERS = 2500
-USUAL = ["*C*", "*C(*)*"]
-OTHERS = [
-    "*C(*)(*)*",
-    "*O*",
-    "*C(*)C",
-    "*C(*)Cl",
-    "*C(*)=O",
-    "*N(*)*",
-    "*S(*)(=O)=O",
-    "*S*",
-    "*[N+](*)(*)[O-]",
-]
-TIPS = {1: ["*CC", "*OC", "*C=O", "*C(*)C"], 2: ["*CCC", "*COC", "*OCC", "*C(*)CC"]}
-
-# Each edge is (first, second, shortest, longest, link).
-SEEDS = {
-    "two-atom backbone": [(0, 1, 1, 2, True), (0, 1, 1, 3, True)],
-    "long path": [(0, 1, 1, 1, True), (0, 1, 3, 5, False)],
-    "fits in many ways": [(0, 1, 1, 2, True), (1, 2, 1, 2, True), (2, 0, 1, 2, True)],
-    "ring on the backbone": [(0, 1, 1, 1, False), (0, 1, 1, 3, False), (0, 1, 1, 3, True)],
-    "pendant path": [(0, 1, 1, 1, True), (0, 1, 1, 2, True), (1, 2, 1, 3, False)],
-    "optional chord": [
-        (0, 1, 1, 1, False),
-        (1, 2, 1, 1, False),
-        (2, 3, 1, 1, False),
-        (3, 0, 1, 1, False),
-        (1, 3, 0, 1, False),
-        (0, 2, 1, 2, True),
-    ],
-    "optional ring": [(0, 1, 1, 1, False), (1, 2, 1, 2, False), (0, 2, 0, 1, False), (2, 0, 2, 3, True)],
-    "two rings": [
-        (0, 1, 1, 1, False),
-        (0, 1, 2, 2, False),
-        (2, 3, 1, 1, False),
-        (2, 3, 2, 2, False),
-        (1, 2, 1, 3, True),
-        (3, 0, 1, 3, True),
-    ],
-    "one ring, long linker": [(0, 1, 1, 1, False), (0, 1, 2, 2, False), (0, 1, 3, 5, True)],
-}
 
 
 class TooMany(Exception):
     pass
 
 
-@cache
-def small_case(number):
-    """A random specification small enough to enumerate, and its polymers in every cut."""
-    chance = random.Random(number)
-    while True:
-        spec = random_specification(chance, list(SEEDS)[number % len(SEEDS)])
-        try:
-            polymers = enumerate_polymers(spec)
-        except TooMany:
-            continue
-        if polymers:
-            spec = with_random_limits(spec, polymers, chance)
-            return spec, [unit for unit in polymers if within_limits(unit, spec)], polymers
+class Drawing(NamedTuple):
+    """A unit grown from a seed graph. `marked_pairs` are the atoms joined by the seed edges that are to be aromatic."""
 
+    unit: RepeatUnit
+    marked_pairs: frozenset[frozenset[int]]
 
-def random_specification(chance, shape):
-    rho = chance.choice([1, 2])
-    texts = USUAL + chance.sample(OTHERS, chance.randint(1, 3)) + chance.sample(TIPS[rho], chance.randint(1, 2))
-    trees = sorted(set(map(parse_tree, texts)))
-
-    def chains(most):
-        if not most or chance.random() < 0.6:
-            return NONE, ANY
-        longest = chance.randint(1, 3)
-        return Bounds(int(chance.random() < 0.2), most), Bounds(chance.choice([0, 0, 0, 1, longest]), longest)
-
-    edges = []
-    for index, (first, second, low, high, link) in enumerate(SEEDS[shape]):
-        doubles = chance.choice([NONE, NONE, Bounds(0, 1), ANY, ANY if chance.random() < 0.7 else Bounds(1, 1)])
-        rules = (*chains(min(high - 1, 2)), doubles, chance.choice([NONE, NONE, ANY]))
-        edges.append(SeedEdge(str(index), (first, second), Bounds(low, high), link, False, *rules))
-    vertices = []
-    for index in range(max(max(edge.ends) for edge in edges) + 1):
-        elements = frozenset([trees[0].element]) if chance.random() < 0.3 else None
-        own = frozenset(chance.sample(trees, len(trees) - 1)) if chance.random() < 0.2 else None
-        vertices.append(SeedVertex(str(index), elements, own, *chains(1)))
-    path_trees = frozenset(chance.sample(trees, len(trees) - 1)) if chance.random() < 0.2 else None
-    limits = {keys.HEAVY_ATOMS: Bounds(0, len(vertices) + chance.randint(3, 8))}
-    return Specification(tuple(vertices), tuple(edges), {Kind.FRINGE: frozenset(trees)}, limits, path_trees, rho=rho)
-
-
-def with_random_limits(spec, polymers, chance):
-    """Bound a few counts near values that occur, which leaves some specifications empty."""
-    for _ in range(chance.randint(0, 3)):
-        counts = all_counts(chance.choice(polymers), spec.rho)
-        key = chance.choice(sorted(counts.keys() - {keys.MASS, keys.HYDROGENS}, key=str))
-        value = counts[key]
-        spec = spec.limited(
-            key, chance.choice([Bounds(0, value - 1), Bounds(value, value), Bounds(value + 1), Bounds(value)])
-        )
-    if chance.random() < 0.3:
-        kind = chance.choice([Kind.EDGE, Kind.LINK_EDGE, Kind.ATOM_CLASS, Kind.BOND])
-        some = chance.sample(polymers, min(3, len(polymers)))
-        listed = frozenset(key.subject for unit in some for key in all_counts(unit, spec.rho) if key.kind is kind)
-        spec = replace(spec, allowed={**spec.allowed, kind: listed})
-    return spec
+    @property
+    def marked_bonds(self):
+        return {bond for bond in self.unit.ring_bonds if frozenset(self.unit.edges[bond]) in self.marked_pairs}
 
 
 def all_counts(unit, rho):
@@ -141,7 +48,12 @@ def within_limits(unit, spec):
 
 
 def enumerate_polymers(spec):
-    polymers, work = [], 0
+    return [drawing.unit for drawing in enumerate_drawings(spec, MOST_POLYMERS)]
+
+
+def enumerate_drawings(spec, most):
+    """Every way to grow the seed graph, heedless of environments and of all limits but the largest size."""
+    drawings, work = [], 0
     for lengths in product(*(range(edge.length.low, edge.length.high + 1) for edge in spec.edges)):
         size, bonds, inner = len(spec.vertices), [], []
         for index, (edge, length) in enumerate(zip(spec.edges, lengths, strict=True)):
@@ -149,6 +61,7 @@ def enumerate_polymers(spec):
             size += len(inner[-1])
             path = [edge.ends[0], *inner[-1], edge.ends[1]] if length else []
             bonds += [(a, b, index) for a, b in pairwise(path)]
+        marked = frozenset(frozenset((a, b)) for a, b, index in bonds if spec.edges[index].aromatic)
         owners = [
             *((vertex, [v]) for v, vertex in enumerate(spec.vertices)),
             *zip(spec.edges, inner, strict=True),
@@ -161,10 +74,10 @@ def enumerate_polymers(spec):
                     root, total = total, total + 1
             if total <= spec.max_atoms:
                 for orders in bond_orders(spec, grown, total):
-                    polymers += finish(spec, grown, orders, total)
-                    if (work := work + 1) > 20_000 or len(polymers) > MOST_POLYMERS:
+                    drawings += [Drawing(unit, marked) for unit in finish(spec, grown, orders, total)]
+                    if (work := work + 1) > 20_000 or len(drawings) > most:
                         raise TooMany
-    return polymers
+    return drawings
 
 
 def chain_choices(owner, atoms):
@@ -177,14 +90,18 @@ def chain_choices(owner, atoms):
 
 def bond_orders(spec, bonds, size):
     most = max(tree.free_valence for tree in spec.trees)
+    fillable = {tree.free_valence for tree in spec.trees}
+    last_bond = {atom: place for place, bond in enumerate(bonds) for atom in bond[:2]}
     partial = [([], [0] * size)]
-    for a, b, index in bonds:
+    for place, (a, b, index) in enumerate(bonds):
+        finished = [atom for atom in (a, b) if last_bond[atom] == place]
         allowed = [m for m in (1, 2, 3) if m == 1 or index is None or spec.edges[index].bonds_of_order(m).high]
         partial = [
             ([*orders, m], [used + m * (atom in (a, b)) for atom, used in enumerate(valences)])
             for orders, valences in partial
             for m in allowed
             if max(valences[a], valences[b]) + m <= most
+            if all(valences[atom] + m in fillable for atom in finished)
         ]
     for orders, _ in partial:
         made = Counter((bond[2], order) for bond, order in zip(bonds, orders, strict=True))
