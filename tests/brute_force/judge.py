@@ -6,6 +6,7 @@ from polyseek.chem.descriptors import count_descriptors
 from polyseek.chem.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.search import search
+from polyseek.inference.spaces.specification import SpecificationSpace
 from tests.brute_force.truth import WINDOW_SLACK, Predictor, score_of, widened_windows
 
 SECONDS = 60
@@ -21,9 +22,9 @@ def run_search(trial):
     def screen(unit):
         return "refused" if polymer_id(unit) in trial.refused else None
 
-    specs = [space.spec for space in trial.spaces]
+    spaces = [SpecificationSpace(space.spec) for space in trial.spaces]
     deadline = time.monotonic() + SECONDS
-    return search(specs, trial.problem, trial.count, deadline, trial.number, screen if trial.refused else None)
+    return search(spaces, trial.problem, trial.count, deadline, trial.number, screen if trial.refused else None)
 
 
 def disagreements(trial):
@@ -96,7 +97,7 @@ def false_proofs(trial, outcome):
     best = max(trial.certain.values())
     if outcome.optimal and outcome.candidates and outcome.candidates[0].score < best - tolerance(trial):
         yield f"false optimal: {outcome.candidates[0].score!r}, but the best is {best!r}"
-    if getattr(outcome, "bound", None) is not None and outcome.bound < best - rounding(trial):
+    if outcome.bound < best - rounding(trial):
         yield f"false bound: {outcome.bound!r}, but the best is {best!r}"
 
 
@@ -121,6 +122,6 @@ def tolerance(trial):
     name, ranges = trial.problem.objective.name, trial.problem.conditions
     movable = sum(
         abs(term.weight * (term.scaled(ranges[condition].high) - term.scaled(ranges[condition].low)))
-        for condition, term in trial.problem.models[name].conditions.items()
+        for condition, term in trial.problem.models[name].linear.conditions.items()
     )
     return TERMS_TOLERANCE * trial.truth.sizes[name] + CONDITIONS_TOLERANCE * movable

@@ -1,6 +1,7 @@
 """What a trial puts to the test, read from the trial itself."""
 
 from polyseek.chem.descriptors import DescriptorSet
+from tests.brute_force.windows import Placing
 
 SMALL, LARGE = 1e-9, 1e9
 
@@ -36,13 +37,15 @@ def space_kinds(trial):
 
 def model_kinds(trial):
     problem = trial.problem
-    models, sizes = problem.models.values(), trial.truth.sizes.values()
+    linear = {name: model.linear for name, model in problem.models.items()}
+    models, sizes = linear.values(), trial.truth.sizes.values()
     free = {name for name, (low, high) in problem.conditions.items() if low < high}
-    optimised = free & problem.models["y"].conditions.keys() if problem.objective else set()
-    windowed = free & problem.models["z"].conditions.keys() if "z" in problem.windows else set()
+    optimised = free & linear["y"].conditions.keys() if problem.objective else set()
+    windowed = free & linear["z"].conditions.keys() if "z" in problem.windows else set()
     terms = [term for model in models for name, term in model.conditions.items() if name in free]
     return {
         **{f"{chosen} descriptors": any(m.descriptor_set is chosen for m in models) for chosen in DescriptorSet},
+        "model with a correction": any(model.bound for model in problem.models.values()),
         "objective": problem.objective is not None,
         "objective shares a free condition with a window": bool(optimised & windowed),
         "linear condition": any(not term.log for term in terms),
@@ -57,12 +60,10 @@ def model_kinds(trial):
 
 def window_kinds(trial):
     windows = trial.problem.windows.values()
-    placed = ["window at a polymer", "window at the extreme", "end exactly at a value"]
-    placed += ["value just inside", "value just outside"]
     return {
-        **{kind: kind in trial.window_kinds for kind in placed},
+        **{str(placing): placing in trial.placings for placing in Placing},
         "two windows at the optimum": (
-            len(windows) == 2 and trial.problem.objective is not None and "window at the extreme" in trial.window_kinds
+            len(windows) == 2 and trial.problem.objective is not None and Placing.EXTREME in trial.placings
         ),
         "window end of 0": any(0 in window for window in windows),
         "window of no width": any(low == high for low, high in windows),

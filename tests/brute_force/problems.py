@@ -1,22 +1,19 @@
 """Numbered random design problems, made to lie where a search is most likely to give a false proof."""
 
-import math
 import random
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from polyseek.chem.descriptors import DescriptorSet
-from polyseek.chem.linear import ConditionTerm, LinearModel
-from polyseek.inference.problem import Objective, Problem, Window
+from polyseek.inference.problem import Problem
+from tests.brute_force.models import random_models
 from tests.brute_force.spaces import RECIPES, Space, narrowed, shared_space
-from tests.brute_force.truth import Predictor, Truth, corners_of, size_of_terms, solve
+from tests.brute_force.truth import Truth, solve
+from tests.brute_force.windows import Placing, with_windows
 
 # Problems whose numbers have the same quotient share their enumerated spaces.
 GROUP_SIZE = 100
 # The search takes a solver run for each fitting vector, so it is asked to exhaust only a few.
 MOST_VECTORS_TO_EXHAUST = 6
-# How far a window's end lies from a polymer's value, relative to the size of the model's terms.
-NEAR = [1e-12, 1e-8, 1e-7, 1e-6, 1e-5, 1e-3]
 
 
 class Goal(NamedTuple):
@@ -47,7 +44,7 @@ class Trial:
     count: int
     refused: frozenset[str]
     truth: Truth
-    window_kinds: frozenset[str]
+    placings: frozenset[Placing]
 
     @property
     def certain(self):
@@ -65,10 +62,10 @@ def random_trial(number):
     (goal,) = chance.choices(list(GOALS), GOALS.values())
     problem = random_models(chance, goal, vectors, spaces[0].spec.rho)
     witness = random_point(chance, problem)
-    problem, window_kinds = with_windows(chance, problem, goal.windowed, vectors, witness)
+    problem, placings = with_windows(chance, problem, goal.windowed, vectors, witness)
     truth = solve(problem, vectors, witness)
     refused = random_refusals(chance, truth)
-    return Trial(number, spaces, problem, random_count(chance, truth, refused), refused, truth, window_kinds)
+    return Trial(number, spaces, problem, random_count(chance, truth, refused), refused, truth, placings)
 
 
 def random_spaces(chance, number):
@@ -80,93 +77,12 @@ def random_spaces(chance, number):
     return [narrowed(chance, shared_space(number // GROUP_SIZE, recipe), most_vectors) for recipe in recipes]
 
 
-def random_magnitude(chance):
-    """A power of two from about 1e-15 to 1e12, which keeps whole-number weights exact."""
-    return chance.choice([1.0, 1.0, 2.0**-50, 2.0**40, 2.0 ** chance.randint(-50, 40), 2.0 ** chance.randint(-50, 40)])
-
-
-def random_models(chance, goal, vectors, rho):
-    """A problem with its models, conditions and objective, but no windows yet."""
-    names = sorted({*goal.windowed, *("y" if goal.optimised else "")})
-    is_log = {name: chance.random() < 0.4 for name in chance.choice(["", "", "T", "T", "TP"]) if names}
-    ranges = {name: random_range(chance, log) for name, log in is_log.items()}
-    models = {}
-    for name in names:
-        magnitude = random_magnitude(chance)
-        used = [condition for condition in ranges if name == names[0] or chance.random() < 0.85]
-        terms = {used_one: random_term(chance, ranges[used_one], is_log[used_one], magnitude) for used_one in used}
-        models[name] = replace(random_model(chance, vectors, rho, magnitude), conditions=terms)
-    objective = Objective("y", chance.choice([1, -1])) if goal.optimised else None
-    return Problem(models, {}, ranges, objective)
-
-
-def random_model(chance, vectors, rho, magnitude):
-    """Dense or sparse weights. Whole-number ones make ties, and predictions of exactly 0."""
-    chosen = chance.choice(list(DescriptorSet))
-    whole, density = chance.random() < 0.25, chance.choice([0.2, 0.7, 0.7])
-    weights = {}
-    for key in sorted(set().union(*(vector.descriptors[chosen] for vector in vectors)), key=str):
-        if chance.random() < density:
-            weight = chance.randint(-2, 2) if whole else chance.gauss(0, chance.choice([1, 1, 1, 1e-3]))
-            weights[key] = magnitude * weight / (64 if "mass" in key.kind else 1)
-    intercept = chance.choice([0, 3, 400]) if whole else chance.gauss(0, chance.choice([5, 300]))
-    return LinearModel(chosen, weights, magnitude * intercept, rho)
-
-
-def random_range(chance, log):
-    ends = [(280, 340), (1, 10), (0.02, 700), (3, 3)]
-    if not log:
-        ends += [(0, 1), (-40, 25)]
-    low, high = chance.choice(ends)
-    magnitude = random_magnitude(chance)
-    return Window(low * magnitude, high * magnitude)
-
-
-def random_term(chance, span, log, magnitude):
-    """A condition that moves the prediction by much less than the structure does, or as much, or more."""
-    plain = ConditionTerm(1.0, log)
-    width = plain.scaled(span.high) - plain.scaled(span.low) or (1.0 if log else span.low)
-    effect = magnitude * chance.choice([0.01, 1, 1, 20]) * chance.uniform(0.5, 2) * chance.choice([1, -1])
-    return ConditionTerm(effect / width, log)
-
-
 def random_point(chance, problem):
     """Conditions at an end of each range or inside it."""
     return {
         name: chance.choice([low, high, min(chance.uniform(low, high), high)])
         for name, (low, high) in problem.conditions.items()
     }
-
-
-def with_windows(chance, problem, names, vectors, witness):
-    """Put each window's end at or near the prediction for one polymer. Also return what kinds of window they are."""
-    if not names:
-        return problem, frozenset()
-    corners = corners_of(problem.conditions)
-    anchor = chance.choice(["a polymer", "the extreme", "the extreme"])
-    sign = problem.objective.sign if problem.objective else chance.choice([1, -1])
-    # A decoy can be the anchor too: nothing may then be found for it.
-    polymers = [(vector, unit) for vector in vectors for unit in vector.units.values()] or [(vectors[0], None)]
-    if anchor == "the extreme":
-        predictor = Predictor(problem.models)
-        points = [(*polymer, corner) for polymer in polymers for corner in corners]
-        point = max(points, key=lambda point: sign * predictor.predict(*point)["y"])
-    else:
-        point = (*chance.choice(polymers), witness)
-    models, windows, kinds = dict(problem.models), {}, {f"window at {anchor}"}
-    for name in names:
-        ends_at_zero = chance.random() < 0.2
-        gap = chance.choice([0, 0, 0, 1, 1, -1, -1]) * chance.choice(NEAR)
-        side = sign if name == "y" and anchor == "the extreme" else chance.choice([1, -1])
-        size = size_of_terms(models[name], vectors, corners)
-        end = Predictor(models).predict(*point)[name] - side * gap * size
-        if ends_at_zero:
-            models[name] = replace(models[name], intercept=models[name].intercept - end)
-            end = 0.0
-        width = chance.choice([0, 1e-6 * size, 0.02 * size, 0.02 * size, math.inf, math.inf]) if size else 0
-        windows[name] = Window(*sorted([end, end + side * width]))
-        kinds.add("end exactly at a value" if gap == 0 else "value just inside" if gap > 0 else "value just outside")
-    return replace(problem, models=models, windows=windows), frozenset(kinds)
 
 
 def random_refusals(chance, truth):

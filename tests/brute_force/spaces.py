@@ -10,12 +10,15 @@ from polyseek.chem.descriptors import DescriptorSet, count_descriptors, descript
 from polyseek.chem.environments import aromatic_bonds, environments
 from polyseek.chem.fringe import split_layers
 from polyseek.chem.identity import isomer_key, polymer_id
+from polyseek.chem.unit import RepeatUnit
 from polyseek.inference.spec.model import Bounds, Specification
 from tests.brute_force import conjugated
 from tests.brute_force.enumeration import TooMany, all_counts, enumerate_drawings, within_limits
 from tests.brute_force.specifications import SEEDS, random_specification, with_random_limits
 
 MOST_DRAWINGS = 700
+# A vector with only decoys costs the search a solver run and a search for isomers.
+MOST_EMPTY_VECTORS = 3
 RING_SEEDS = [conjugated.fixed_ring, conjugated.ring_of_any_size, conjugated.pendant_ring, conjugated.fused_rings]
 
 
@@ -27,6 +30,7 @@ class Vector:
     keeps every rule but aromaticity: a ring marked aromatic is not, or an unmarked one is.
     """
 
+    example: RepeatUnit
     counts: dict
     limited_counts: Counter
     units: dict = field(default_factory=dict)
@@ -131,7 +135,7 @@ def gather(spec, drawings):
     vectors = []
     for members in alike.values():
         first = members[0].unit
-        vector = Vector(count_descriptors(first, spec.rho), all_counts(first, spec.rho))
+        vector = Vector(first, count_descriptors(first, spec.rho), all_counts(first, spec.rho))
         for drawing in members:
             marked = drawing.marked_bonds
             perceived = marked if spec.environments is None else aromatic_bonds(drawing.unit)
@@ -149,7 +153,8 @@ def narrowed(chance, space, most_vectors):
     filled = [vector for vector in space.vectors if vector.units]
     kept = chance.choice(chance.choice([hiding or filled, hiding or filled, filled, space.vectors]))
     for _ in range(30):
-        if len(space.vectors) <= most_vectors:
+        empty = sum(not vector.units for vector in space.vectors)
+        if len(space.vectors) <= most_vectors and empty <= MOST_EMPTY_VECTORS:
             break
         other = chance.choice(space.vectors)
         differences = (kept.limited_counts - other.limited_counts) + (other.limited_counts - kept.limited_counts)

@@ -20,11 +20,13 @@ class Predictor:
         self._linear = {}
 
     def predict(self, vector, unit, conditions):
-        """Each model's prediction. Isomers share the linear part; a term that tells them apart would use `unit`."""
+        """Each model's prediction: the linear part, which all polymers of a vector share, plus the correction."""
         key = (vector, *conditions.items())
         if key not in self._linear:
-            self._linear[key] = {name: model.predict(vector.counts, conditions) for name, model in self._models.items()}
-        return self._linear[key]
+            self._linear[key] = {
+                name: model.linear.predict(vector.counts, conditions) for name, model in self._models.items()
+            }
+        return {name: self._linear[key][name] + model.correction(unit) for name, model in self._models.items()}
 
 
 @dataclass
@@ -71,12 +73,13 @@ def corners_of(ranges):
 
 def size_of_terms(model, vectors, corners):
     """The largest sum of the absolute terms of a prediction."""
-    structure = max(sum(map(abs, model.contributions(vector.counts).values())) for vector in vectors)
+    linear = model.linear
+    structure = max(sum(map(abs, linear.contributions(vector.counts).values())) for vector in vectors)
     conditions = max(
-        sum(abs(term.weight * term.scaled(corner[name])) for name, term in model.conditions.items())
+        sum(abs(term.weight * term.scaled(corner[name])) for name, term in linear.conditions.items())
         for corner in corners
     )
-    return abs(model.intercept) + structure + conditions
+    return abs(linear.intercept) + structure + conditions + model.bound
 
 
 def widened_windows(problem, sizes):
