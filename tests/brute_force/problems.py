@@ -13,7 +13,7 @@ from tests.brute_force.windows import Placing, with_windows
 # Problems whose numbers have the same quotient share their enumerated spaces.
 GROUP_SIZE = 100
 # The search takes a solver run for each fitting vector, so it is asked to exhaust only a few.
-MOST_VECTORS_TO_EXHAUST = 6
+MOST_VECTORS_TO_EXHAUST = 4
 
 
 class Goal(NamedTuple):

@@ -19,7 +19,7 @@ from tests.brute_force.specifications import SEEDS, random_specification, with_r
 MOST_DRAWINGS = 700
 # A vector with only decoys costs the search a solver run and a search for isomers.
 MOST_EMPTY_VECTORS = 3
-RING_SEEDS = [conjugated.fixed_ring, conjugated.ring_of_any_size, conjugated.pendant_ring, conjugated.fused_rings]
+RING_SEEDS = [conjugated.ring_of_any_size, conjugated.pendant_ring, conjugated.fused_rings]
 
 
 @dataclass(eq=False)
@@ -82,6 +82,10 @@ def backbone(chance, rho):
     return gather(spec, enumerate_drawings(spec, MOST_DRAWINGS))
 
 
+def fixed_aromatic_ring(chance, rho):
+    return with_environments(chance, conjugated.fixed_ring(chance, rho, aromatic=True))
+
+
 def aromatic_ring(chance, rho):
     return with_environments(chance, chance.choice(RING_SEEDS)(chance, rho, aromatic=True))
 
@@ -91,11 +95,19 @@ def two_aromatic_rings(chance, rho):
 
 
 def unmarked_ring(chance, rho):
-    seed = chance.choice([*RING_SEEDS, conjugated.two_rings])
+    seed = chance.choice([*RING_SEEDS, conjugated.fixed_ring, conjugated.two_rings])
     return with_environments(chance, seed(chance, rho, aromatic=False))
 
 
-RECIPES = [plain, plain_with_environments, backbone, aromatic_ring, two_aromatic_rings, unmarked_ring]
+RECIPES = [
+    plain,
+    plain_with_environments,
+    backbone,
+    fixed_aromatic_ring,
+    aromatic_ring,
+    two_aromatic_rings,
+    unmarked_ring,
+]
 
 
 @lru_cache(maxsize=2 * len(RECIPES))
@@ -116,9 +128,9 @@ def with_environments(chance, spec):
     drawings = enumerate_drawings(spec, MOST_DRAWINGS)
     shuffled = chance.sample(drawings, len(drawings))
     sound = (drawing for drawing in shuffled if aromatic_bonds(drawing.unit) == drawing.marked_bonds)
-    donors = [drawing for _, drawing in zip(range(chance.randint(2, 12)), sound, strict=False)]
-    donors += shuffled[: chance.choice([0, 5, 40])]
-    listed = frozenset().union(*(environments_as_marked(drawing, spec.rho) for drawing in donors))
+    examples = [drawing for _, drawing in zip(range(chance.randint(2, 12)), sound, strict=False)]
+    examples += shuffled[: chance.choice([0, 5, 40])]
+    listed = frozenset().union(*(environments_as_marked(drawing, spec.rho) for drawing in examples))
     kept = [drawing for drawing in drawings if environments_as_marked(drawing, spec.rho) <= listed]
     return gather(replace(spec, environments=listed), kept)
 
