@@ -17,7 +17,7 @@ def decode(flow: PolymerFlow, values: Values, chance: random.Random) -> tuple[Re
     """A polymer of the solution, and the bonds of it that the solution takes to be aromatic."""
     decoder = _Decoder(flow, values)
     unit = decoder.unit(chance)
-    return unit, {index for index, bond in enumerate(unit.bonds) if bond in decoder.aromatic}
+    return unit, {index for index in unit.ring_bonds if unit.bonds[index] in decoder.aromatic}
 
 
 class _Decoder:

@@ -164,3 +164,14 @@ def test_a_decoded_polymer_outside_the_space_is_not_excused_as_aromaticity(monke
     monkeypatch.setattr(decode, "assemble", lambda *_: parse_psmiles("*CC(Cl)C(F)O*"))
     with pytest.raises(RuntimeError, match="failed the independent check"):
         run(text)
+
+
+def test_a_ring_that_is_not_aromatic_is_excused_when_the_cut_runs_beside_one_of_its_bonds():
+    text = """
+    environments = ["*C(*)* -c4H1/3 :c4H1/3 :c4H1/2", "*C(*)* :c4H1/2 :c4H1/3"]
+    edges = [
+      { between = "a b", aromatic = true }, { between = "a b", length = 3, aromatic = true },
+      { between = "a b", link = true },
+    ]
+    """
+    assert run(text).status == "infeasible"
