@@ -6,16 +6,29 @@ Each method imports what it uses, because Prefect, MLflow and scikit-learn take 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar, Unpack
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.flows.session import flow_session, running_server
 from polyseek.registry.opening import open_store
+from polyseek.schema.options import (
+    Columns,
+    DesignOptions,
+    IngestOptions,
+    IsomerOptions,
+    Names,
+    PathLike,
+    ReadOptions,
+    Targets,
+    TrainOptions,
+    UpOptions,
+)
 from polyseek.schema.store import Store
+from polyseek.signatures import spell_out_options
 
 if TYPE_CHECKING:
     import polars
@@ -24,10 +37,6 @@ if TYPE_CHECKING:
     from polyseek.schema.requests import DesignRequest
 
 T = TypeVar("T")
-PathLike = str | os.PathLike[str]
-Names = str | Sequence[str]
-# A list of names stands for columns of the same name.
-Columns = Names | Mapping[str, str]
 
 DEFAULT_FOLDER = "polyseek-workspace"
 
@@ -72,28 +81,28 @@ class Workspace:
         """Download a public data set, check its hash and ingest it. `mirror` is a URL or a folder."""
         from polyseek.etl.fetch import fetch
 
-        return self._run(fetch, "fetch_flow", name, str(mirror) if mirror else None)
+        return self._run(fetch, "fetch_flow", name, _path_text(mirror))
 
+    @spell_out_options
     def ingest(
-        self,
-        file: PathLike,
-        properties: Columns = (),
-        *,
-        conditions: Columns = (),
-        values: PathLike | None = None,
-        log: Names = (),
-        dask: str | None = None,
-        **options: Any,
+        self, file: PathLike, properties: Columns = (), *, dask: str | None = None, **options: Unpack[IngestOptions]
     ) -> records.IngestResult:
-        """Read a file or folder. The other options are `units`, `structure`, `sheet`, `encoding` and `decimal`."""
+        """Read polymers and their measured properties from a file or folder. `dask` is a scheduler's address."""
         from polyseek.etl.ingest import ingest
         from polyseek.schema.requests import IngestRequest, checked
 
-        fields = {"file": str(file), "properties": _columns(properties), "conditions": _columns(conditions)}
-        request = checked(IngestRequest, {**fields, "values": values and str(values), "log": _names(log), **options})
+        plain = {
+            "file": str(file),
+            "properties": _columns(properties),
+            "conditions": _columns(options.get("conditions", ())),
+            "values": _path_text(options.get("values")),
+            "log": _names(options.get("log", ())),
+        }
+        request = checked(IngestRequest, {**options, **plain})
         return self._run(ingest, "ingest_flow", request, dask=dask)
 
     def sources(self) -> list[records.Source]:
+        """List the files that were ingested."""
         from polyseek.etl.sources import list_sources
 
         return list_sources(self._open())
@@ -104,15 +113,13 @@ class Workspace:
 
         return remove_source(self._open(), str(source))
 
-    def train(self, properties: Names = (), **recipe: Any) -> list[records.ModelSummary]:
-        """Register a new model for each property, or for all. One that fails does not stop the others.
-
-        The recipe is `descriptors`, `protocol`, `elements`, `alpha`, `rho` and `log`.
-        """
+    @spell_out_options
+    def train(self, properties: Names = (), **options: Unpack[TrainOptions]) -> list[records.ModelSummary]:
+        """Register a new model for each property, or for all. One that fails does not stop the others."""
         from polyseek.registry import catalogue
         from polyseek.schema.requests import Recipe, TrainRequest, checked
 
-        store, chosen = self._open(), checked(Recipe, recipe)
+        store, chosen = self._open(), checked(Recipe, options)
         names = [catalogue.property_row(store, name)["property"] for name in _names(properties)]
         if not (names := list(dict.fromkeys(names)) or catalogue.properties(store)):
             raise PolyseekError("There is nothing to train on. Run `polyseek ingest` first, or try `polyseek demo`.")
@@ -131,6 +138,7 @@ class Workspace:
         return trained
 
     def models(self) -> list[records.ModelSummary]:
+        """List every registered version with its scores."""
         from polyseek.registry.catalogue import all_models
 
         return [model.summary() for model in all_models(self._open())]
@@ -148,6 +156,7 @@ class Workspace:
 
         return self._run(import_model, "import_flow", ImportRequest(prefix=str(prefix), property=property, unit=unit))
 
+    @spell_out_options
     def predict(
         self,
         psmiles: Names = (),
@@ -156,11 +165,11 @@ class Workspace:
         models: Names = (),
         conditions: Mapping[str, float] | None = None,
         explain: bool = False,
-        **options: Any,
+        **options: Unpack[ReadOptions],
     ) -> list[records.Prediction]:
         """Predict with every champion, or with `models` given as `NAME` or `NAME@VERSION`.
 
-        The other options say how to read `file`: `structure`, `sheet` and `encoding`.
+        `explain` adds what each fragment contributes. The options say how to read `file`.
         """
         from polyseek.registry import predict
         from polyseek.schema.requests import TableOptions, checked
@@ -172,18 +181,11 @@ class Workspace:
             predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain) if file else []
         )
 
+    @spell_out_options
     def design(
-        self,
-        targets: Mapping[str, tuple[float | None, float | None]] | None = None,
-        *,
-        save: str | None = None,
-        **options: Any,
+        self, targets: Targets | None = None, *, save: str | None = None, **options: Unpack[DesignOptions]
     ) -> records.DesignResult:
-        """Find polymers whose predictions lie in the target ranges. `save` keeps the request for retraining.
-
-        The options are `maximize`, `minimize`, `conditions`, `spec`, `fringe`, `like`, `elements`, `atoms`,
-        `require`, `exclude`, `count`, `isomers`, `time_limit` and `seed`.
-        """
+        """Find polymers whose predictions lie in the target ranges. `save` keeps the request for retraining."""
         from polyseek.inference.jobs.design import design
         from polyseek.inference.jobs.saved import save_request
 
@@ -200,26 +202,26 @@ class Workspace:
         return self._run(run_batch, "batch_flow", read_batch(Path(file).expanduser()), dask=dask)
 
     def saved_requests(self) -> dict[str, DesignRequest]:
+        """The requests that retraining reruns, by name."""
         from polyseek.inference.jobs.saved import saved_requests
 
         return saved_requests(self._open())
 
     def remove_request(self, name: str) -> None:
+        """Stop rerunning a saved request. Its designs stay."""
         from polyseek.inference.jobs.saved import remove_request
 
         remove_request(self._open(), name)
 
-    def isomers(
-        self, polymer: PathLike, spec: PathLike, *, fringe: PathLike | None = None, **options: Any
-    ) -> records.IsomerResult:
-        """Count and list the isomers of PSMILES or of a file's polymer. Options: `limit`, `time_limit`, `seed`."""
+    @spell_out_options
+    def isomers(self, polymer: PathLike, spec: PathLike, **options: Unpack[IsomerOptions]) -> records.IsomerResult:
+        """Count and list the isomers of PSMILES or of a file's polymer."""
         from polyseek.inference.jobs.isomers import find_isomers
         from polyseek.inference.jobs.spec_files import read_spec
         from polyseek.schema.requests import IsomerRequest, checked
 
-        return find_isomers(
-            checked(IsomerRequest, {"polymer": str(polymer), "spec": read_spec(spec, fringe), **options})
-        )
+        spec_text = read_spec(spec, options.pop("fringe", None))
+        return find_isomers(checked(IsomerRequest, {**options, "polymer": str(polymer), "spec": spec_text}))
 
     def check_spec(self, spec: PathLike, *, fringe: PathLike | None = None) -> list[records.SpaceSummary]:
         """Read a specification and try to build a polymer from each of its spaces."""
@@ -234,9 +236,8 @@ class Workspace:
 
         return write_toml(parse_spec(read_spec(spec, fringe)))
 
-    def spec_from_examples(
-        self, targets: Mapping[str, tuple[float | None, float | None]] | None = None, **options: Any
-    ) -> str:
+    @spell_out_options
+    def spec_from_examples(self, targets: Targets | None = None, **options: Unpack[DesignOptions]) -> str:
         """Return as TOML the space that `design` would derive with the same arguments."""
         from polyseek.inference.jobs.choose_spaces import choose_space
         from polyseek.inference.jobs.plan import make_plan
@@ -263,15 +264,14 @@ class Workspace:
 
             return retrain_flow(self.path, Path(inbox).expanduser().resolve() if inbox else self.path / "inbox")
 
-    def up(self, on_ready: Callable[[dict[str, str]], None] = print, **options: Any) -> None:
-        """Run the servers and the scheduled flow until interrupted. `on_ready` gets their addresses.
-
-        The options are `host`, `prefect_port`, `mlflow_port`, `interval`, `cron`, `inbox` and `services`.
-        """
+    @spell_out_options
+    def up(self, on_ready: Callable[[dict[str, str]], None] = print, **options: Unpack[UpOptions]) -> None:
+        """Run the servers and the scheduled flow until interrupted. `on_ready` gets their addresses."""
         from polyseek.flows.up import up
         from polyseek.schema.requests import UpRequest, checked
 
-        up(self._open(), checked(UpRequest, options), on_ready)
+        request = checked(UpRequest, {**options, "inbox": _path_text(options.get("inbox"))})
+        up(self._open(), request, on_ready)
 
     def _open(self) -> Store:
         return open_store(self.path)
@@ -301,7 +301,11 @@ def _columns(given: Columns) -> dict[str, str]:
     return dict(given) if isinstance(given, Mapping) else {name: name for name in _names(given)}
 
 
-def _design_request(targets: Mapping[str, object] | None, options: dict[str, Any]) -> DesignRequest:
+def _path_text(path: PathLike | None) -> str | None:
+    return str(path) if path else None
+
+
+def _design_request(targets: Targets | None, options: DesignOptions) -> DesignRequest:
     from polyseek.inference.jobs.spec_files import read_spec
     from polyseek.schema.requests import DesignRequest, checked
 

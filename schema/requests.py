@@ -1,7 +1,8 @@
 """What each job is asked to do. These are also the typed parameters of the Prefect flows."""
 
 import math
-from typing import Annotated, Any, Literal, Self, TypeVar
+from collections.abc import Mapping
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -14,9 +15,22 @@ from pydantic import (
 )
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.fringe import DEFAULT_RHO, MAX_RHO
+from polyseek.chem.fringe import MAX_RHO
 from polyseek.chem.keys import SYMBOLS
 from polyseek.chem.smiles import MAX_ATOMS
+from polyseek.schema.options import (
+    DecimalMark,
+    DescriptorChoice,
+    DesignOptions,
+    IngestOptions,
+    IsomerOptions,
+    Protocol,
+    ReadOptions,
+    Service,
+    TrainOptions,
+    UpOptions,
+    options_of,
+)
 
 R = TypeVar("R", bound="Request")
 
@@ -39,6 +53,7 @@ Symbol = Annotated[str, AfterValidator(_symbol)]
 OpenRange = Annotated[tuple[float | None, float | None], AfterValidator(_ordered)]
 Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
 AtomCount = Annotated[int, Field(ge=1, le=MAX_ATOMS)]
+AtomRange = Annotated[tuple[AtomCount, AtomCount], AfterValidator(_ordered)]
 Setting = Annotated[Range, BeforeValidator(lambda value: (value, value) if isinstance(value, int | float) else value)]
 Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Seconds = Annotated[float, Field(gt=0, le=1e7)]
@@ -48,7 +63,13 @@ class Request(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-def checked(kind: type[R], fields: dict[str, Any], place: str = "") -> R:
+def _option(group: type, name: str, **limits: Any) -> Any:
+    """A field with the default and the meaning that `options.py` gives it."""
+    option = options_of(group)[name]
+    return Field(option.default, description=option.meaning, **limits)
+
+
+def checked(kind: type[R], fields: Mapping[str, object], place: str = "") -> R:
     """Build a request, turning pydantic's report into one line that names the field."""
     try:
         return kind.model_validate(fields)
@@ -62,30 +83,30 @@ def checked(kind: type[R], fields: dict[str, Any], place: str = "") -> R:
 class TableOptions(Request):
     """How to read a file, where its contents do not settle it."""
 
-    structure: str | None = Field(None, description="The column that holds the repeat units")
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
+    structure: str | None = _option(ReadOptions, "structure")
+    sheet: str | None = _option(ReadOptions, "sheet")
+    encoding: str | None = _option(ReadOptions, "encoding")
+    decimal: DecimalMark | None = _option(ReadOptions, "decimal")
 
 
 class IngestRequest(TableOptions):
     file: str
     properties: dict[str, str] = Field({}, description="The column of each property")
-    units: dict[str, str] = Field({}, description="The unit in which the file gives a property or condition")
-    conditions: dict[str, str] = Field({}, description="The column of each condition, or its one value")
-    values: str | None = Field(None, description="A table of values, joined to the structures by name")
-    log: list[str] = Field([], description="Properties to model on a log scale")
+    units: dict[str, str] = _option(IngestOptions, "units")
+    conditions: dict[str, str] = _option(IngestOptions, "conditions")
+    values: str | None = _option(IngestOptions, "values")
+    log: list[str] = _option(IngestOptions, "log")
 
 
 class Recipe(Request):
     """How a model is trained."""
 
-    descriptors: Literal["auto", "paper", "per-unit", "per-atom"] = "auto"
-    protocol: Literal["grouped", "paper"] = "grouped"
-    elements: list[Symbol] | None = None
-    alpha: float | None = Field(None, ge=0, allow_inf_nan=False)
-    rho: int = Field(DEFAULT_RHO, ge=1, le=MAX_RHO)
-    log: bool | None = None
+    descriptors: DescriptorChoice = _option(TrainOptions, "descriptors")
+    protocol: Protocol = _option(TrainOptions, "protocol")
+    elements: list[Symbol] | None = _option(TrainOptions, "elements")
+    alpha: float | None = _option(TrainOptions, "alpha", ge=0, allow_inf_nan=False)
+    rho: int = _option(TrainOptions, "rho", ge=1, le=MAX_RHO)
+    log: bool | None = _option(TrainOptions, "log")
 
 
 class TrainRequest(Request):
@@ -110,21 +131,19 @@ class SpecText(Request):
 
 class DesignRequest(Request):
     targets: dict[str, OpenRange] = Field({}, description="Low and high for each property, or NAME@VERSION")
-    maximize: str | None = None
-    minimize: str | None = None
-    conditions: dict[str, Setting] = Field({}, description="Low and high for each measurement condition")
-    like: Texts = Field([], description="Derive the search space from these PSMILES")
-    spec: SpecText | None = Field(None, description="An explicit specification")
-    elements: list[Symbol] | None = None
-    atoms: Annotated[tuple[AtomCount, AtomCount], AfterValidator(_ordered)] | None = Field(
-        None, description="Heavy atoms"
-    )
-    require: Texts = Field([], description="SMARTS that must all occur")
-    exclude: Texts = Field([], description="SMARTS that must not occur")
-    count: int = Field(1, ge=1, le=10_000)
-    isomers: int = Field(100, ge=0, le=100_000, description="Isomers to list for each polymer")
-    time_limit: Seconds = 60
-    seed: int = 0
+    maximize: str | None = _option(DesignOptions, "maximize")
+    minimize: str | None = _option(DesignOptions, "minimize")
+    conditions: dict[str, Setting] = _option(DesignOptions, "conditions")
+    like: Texts = _option(DesignOptions, "like")
+    spec: SpecText | None = _option(DesignOptions, "spec")
+    elements: list[Symbol] | None = _option(DesignOptions, "elements")
+    atoms: AtomRange | None = _option(DesignOptions, "atoms")
+    require: Texts = _option(DesignOptions, "require")
+    exclude: Texts = _option(DesignOptions, "exclude")
+    count: int = _option(DesignOptions, "count", ge=1, le=10_000)
+    isomers: int = _option(DesignOptions, "isomers", ge=0, le=100_000)
+    time_limit: Seconds = _option(DesignOptions, "time_limit")
+    seed: int = _option(DesignOptions, "seed")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -140,18 +159,18 @@ class BatchRequest(Request):
 
 
 class UpRequest(Request):
-    host: str = "127.0.0.1"
-    prefect_port: int = Field(4200, ge=0, le=65535)
-    mlflow_port: int = Field(5000, ge=0, le=65535)
-    interval: float = Field(3600, ge=1, le=1e8)
-    cron: str | None = None
-    inbox: str | None = None
-    services: list[Literal["prefect", "mlflow", "flows"]] = ["prefect", "mlflow", "flows"]
+    host: str = _option(UpOptions, "host")
+    prefect_port: int = _option(UpOptions, "prefect_port", ge=0, le=65535)
+    mlflow_port: int = _option(UpOptions, "mlflow_port", ge=0, le=65535)
+    interval: float = _option(UpOptions, "interval", ge=1, le=1e8)
+    cron: str | None = _option(UpOptions, "cron")
+    inbox: str | None = _option(UpOptions, "inbox")
+    services: list[Service] = _option(UpOptions, "services")
 
 
 class IsomerRequest(Request):
     polymer: str
     spec: SpecText
-    limit: int = Field(100, ge=0, le=100_000)
-    time_limit: Seconds = 30
-    seed: int = 0
+    limit: int = _option(IsomerOptions, "limit", ge=0, le=100_000)
+    time_limit: Seconds = _option(IsomerOptions, "time_limit")
+    seed: int = _option(IsomerOptions, "seed")

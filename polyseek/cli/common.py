@@ -8,12 +8,13 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import click
 
 from polyseek.cli.stages import show_stage
 from polyseek.schema import progress
+from polyseek.schema.options import DecimalMark, ReadOptions, SearchOptions, options_of
 
 if TYPE_CHECKING:
     from polyseek.workspace import Workspace
@@ -78,6 +79,17 @@ def options(*decorators: Callable[[Command], Command]) -> Callable[[Command], Co
     return lambda function: functools.reduce(lambda inner, decorator: decorator(inner), decorators[::-1], function)
 
 
+def help_for(group: type, name: str) -> str:
+    """The meaning and default of an option in `schema/options.py`."""
+    return options_of(group)[name].help
+
+
+def flag_for(group: type, name: str, spelling: str | None = None, **details: Any) -> Callable[[Command], Command]:
+    """The flag of an option in `schema/options.py`. If it is left out, the request supplies the default."""
+    spelling = spelling or f"--{name.replace('_', '-')}"
+    return click.option(spelling, name, default=None, help=help_for(group, name), **details)
+
+
 shared_options = options(
     _session_option(
         "--workspace",
@@ -90,11 +102,12 @@ shared_options = options(
     _session_option("--flow", field="flow", is_flag=True, help="Run as a Prefect flow even if no server is up."),
 )
 table_options = options(
-    click.option("--structure", metavar="COLUMN", help="The column of repeat units, if several could be."),
-    click.option("--sheet", help="The sheet of a workbook, by name or number."),
-    click.option("--encoding", help="The text encoding, such as cp1252."),
+    flag_for(ReadOptions, "structure", metavar="COLUMN"),
+    flag_for(ReadOptions, "sheet"),
+    flag_for(ReadOptions, "encoding"),
+    flag_for(ReadOptions, "decimal", type=click.Choice(get_args(DecimalMark))),
 )
-fringe_option = click.option("--fringe", metavar="FILE", help="The fringe file of a mol-infer instance.")
+fringe_option = flag_for(SearchOptions, "fringe", metavar="FILE")
 dask_option = click.option("--dask", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 
 

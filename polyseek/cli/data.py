@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from polyseek.cli import text
-from polyseek.cli.common import FAILED, Session, dask_option, named, table_options, with_session
+from polyseek.cli.common import FAILED, Session, dask_option, flag_for, help_for, named, table_options, with_session
 from polyseek.cli.export import TABLE_ENDINGS, out_option, write_rows
+from polyseek.schema.options import IngestOptions
 
 if TYPE_CHECKING:
     from polyseek.schema.records import IngestResult, Source
@@ -18,12 +19,11 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("file")
 @named("--property", "properties", "NAME[=COLUMN]", str, "A property to read. Repeat it for several.")
-@named("--unit", "units", "NAME=UNIT", str, "The unit that the file uses, if its header does not say.")
-@named("--condition", "conditions", "NAME[=COLUMN]", str, "A measurement condition: its column, or one value.")
-@click.option("--values", metavar="FILE", help="A table of values, joined to the structures by name.")
-@click.option("--log", metavar="NAME", multiple=True, help="Model this property on a log scale.")
+@named("--unit", "units", "NAME=UNIT", str, help_for(IngestOptions, "units"))
+@named("--condition", "conditions", "NAME[=COLUMN]", str, help_for(IngestOptions, "conditions"))
+@flag_for(IngestOptions, "values", metavar="FILE")
+@flag_for(IngestOptions, "log", metavar="NAME", multiple=True)
 @table_options
-@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if the numbers leave it open.")
 @dask_option
 @with_session
 def ingest(session: Session, file: str, **given: Any) -> int:

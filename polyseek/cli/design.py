@@ -14,7 +14,9 @@ from polyseek.cli.common import (
     Parsed,
     Session,
     dask_option,
+    flag_for,
     fringe_option,
+    help_for,
     named,
     options,
     setting,
@@ -22,6 +24,7 @@ from polyseek.cli.common import (
     with_session,
 )
 from polyseek.cli.export import TABLE_ENDINGS, out_option, write_predictions, write_rows
+from polyseek.schema.options import DesignOptions, IsomerOptions, SearchOptions
 
 
 def _atoms(given: str) -> tuple[float, float]:
@@ -37,27 +40,27 @@ space_options = options(
         span,
         "A range for a property; one end may be left out. NAME@VERSION pins a model.",
     ),
-    click.option("--maximize", metavar="NAME", help="Find the highest value of this property."),
-    click.option("--minimize", metavar="NAME", help="Find the lowest value of this property."),
-    named("--condition", "conditions", "NAME=LOW[:HIGH]", setting, "A measurement condition, or its range."),
-    click.option("--like", metavar="PSMILES...", multiple=True, help="Keep the rings and backbone of these polymers."),
+    flag_for(DesignOptions, "maximize", metavar="NAME"),
+    flag_for(DesignOptions, "minimize", metavar="NAME"),
+    named("--condition", "conditions", "NAME=LOW[:HIGH]", setting, help_for(DesignOptions, "conditions")),
+    flag_for(DesignOptions, "like", metavar="PSMILES...", multiple=True),
     click.argument("examples", nargs=-1, metavar=""),
-    click.option("--elements", type=ELEMENTS, help="Use only these and hydrogen."),
-    click.option("--atoms", type=Parsed("LOW:HIGH", _atoms), help="Heavy atoms in the repeat unit."),
-    click.option("--require", metavar="SMARTS", multiple=True, help="A group that must occur."),
-    click.option("--exclude", metavar="SMARTS", multiple=True, help="A group that must not occur."),
-    click.option("--count", type=int, help="How many different polymers to find. Default: 1."),
+    flag_for(DesignOptions, "elements", type=ELEMENTS),
+    flag_for(DesignOptions, "atoms", type=Parsed("LOW:HIGH", _atoms)),
+    flag_for(DesignOptions, "require", metavar="SMARTS", multiple=True),
+    flag_for(DesignOptions, "exclude", metavar="SMARTS", multiple=True),
+    flag_for(DesignOptions, "count", type=int),
 )
-seed_option = click.option("--seed", type=int, help="The same seed gives the same answer. Default: 0.")
+seed_option = flag_for(SearchOptions, "seed", type=int)
 toml_option = click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Default: standard output.")
 
 
 @click.command()
 @space_options
-@click.option("--spec", metavar="FILE", help="A specification, as TOML or a mol-infer instance.")
+@flag_for(DesignOptions, "spec", metavar="FILE")
 @fringe_option
-@click.option("--isomers", type=int, help="Isomers to list for each polymer. Default: 100.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="For solving. Default: 60.")
+@flag_for(DesignOptions, "isomers", type=int)
+@flag_for(DesignOptions, "time_limit", type=float, metavar="SECONDS")
 @seed_option
 @click.option("--save", metavar="NAME", help="Keep the request, to be rerun when its models change.")
 @out_option(".html", *TABLE_ENDINGS)
@@ -102,8 +105,8 @@ def batch(session: Session, **given: Any) -> int:
 @click.argument("polymer", metavar="PSMILES_OR_FILE")
 @click.option("--spec", metavar="FILE", required=True, help="The specification that the isomers must meet.")
 @fringe_option
-@click.option("--limit", type=int, help="Isomers to list. Default: 100.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="After this the count is a lower bound. Default: 30.")
+@flag_for(IsomerOptions, "limit", type=int)
+@flag_for(IsomerOptions, "time_limit", type=float, metavar="SECONDS")
 @seed_option
 @out_option(*TABLE_ENDINGS)
 @with_session

@@ -2,23 +2,24 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from polyseek.cli import text
-from polyseek.cli.common import ELEMENTS, FAILED, Session, named, table_options, with_session
+from polyseek.cli.common import ELEMENTS, FAILED, Session, flag_for, named, table_options, with_session
 from polyseek.cli.export import TABLE_ENDINGS, out_option, write_predictions
+from polyseek.schema.options import DescriptorChoice, Protocol, TrainOptions
 
 
 @click.command()
 @click.argument("properties", nargs=-1, metavar="[PROPERTY]...")
-@click.option("--descriptors", type=click.Choice(["auto", "paper", "per-unit", "per-atom"]), help="Default: auto.")
-@click.option("--elements", type=ELEMENTS, help="Train only on polymers made of these and hydrogen.")
-@click.option("--protocol", type=click.Choice(["grouped", "paper"]), help="How to score. Default: grouped.")
-@click.option("--alpha", type=float, help="The Lasso penalty. Default: chosen by cross-validation.")
-@click.option("--rho", type=int, help="The branch parameter. Default: 2.")
-@click.option("--log/--no-log", default=None, help="Fit the logarithm. Default: as set by ingest --log.")
+@flag_for(TrainOptions, "descriptors", type=click.Choice(get_args(DescriptorChoice)))
+@flag_for(TrainOptions, "elements", type=ELEMENTS)
+@flag_for(TrainOptions, "protocol", type=click.Choice(get_args(Protocol)))
+@flag_for(TrainOptions, "alpha", type=float)
+@flag_for(TrainOptions, "rho", type=int)
+@flag_for(TrainOptions, "log", "--log/--no-log")
 @with_session
 def train(session: Session, **given: Any) -> None:
     """Train and register a model for each property named, or for all."""

@@ -8,12 +8,13 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
 from polyseek.cli import text
-from polyseek.cli.common import FAILED, Parsed, Session, with_session
+from polyseek.cli.common import FAILED, Parsed, Session, flag_for, with_session
+from polyseek.schema.options import Service, UpOptions
 
 if TYPE_CHECKING:
     from polyseek.schema.records import PipelineResult
@@ -26,9 +27,7 @@ _NEXT_STEPS = (
     "up",
 )
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
-inbox_option = click.option(
-    "--inbox", metavar="FOLDER", help="Where new files arrive. Default: inbox in the workspace."
-)
+inbox_option = flag_for(UpOptions, "inbox", metavar="FOLDER")
 
 
 @click.command()
@@ -105,19 +104,13 @@ def _duration(given: str) -> float:
 
 
 @click.command()
-@click.option("--host", help="The address to listen on. Default: 127.0.0.1. The servers have no login.")
-@click.option("--prefect-port", type=int, help="Default: 4200.")
-@click.option("--mlflow-port", type=int, help="Default: 5000.")
-@click.option("--interval", type=Parsed("30s|10m|1h|1d", _duration), help="Time between retraining runs. Default: 1h.")
-@click.option("--cron", metavar="SCHEDULE", help="Retrain on a cron schedule, in UTC, such as '0 2 * * *'.")
+@flag_for(UpOptions, "host")
+@flag_for(UpOptions, "prefect_port", type=int)
+@flag_for(UpOptions, "mlflow_port", type=int)
+@flag_for(UpOptions, "interval", type=Parsed("30s|10m|1h|1d", _duration))
+@flag_for(UpOptions, "cron", metavar="SCHEDULE")
 @inbox_option
-@click.option(
-    "--service",
-    "services",
-    type=click.Choice(["prefect", "mlflow", "flows"]),
-    multiple=True,
-    help="Default: all.",
-)
+@flag_for(UpOptions, "services", "--service", type=click.Choice(get_args(Service)), multiple=True)
 @with_session
 def up(session: Session, **given: Any) -> None:
     """Start the Prefect server, scheduled retraining and the MLflow UI. Ctrl-C stops them."""

@@ -1,0 +1,117 @@
+"""The options of the jobs: the one place that gives each its name, default and meaning.
+
+The `Workspace` methods take them as keywords, the requests validate them, and the commands show them as flags.
+To add one, declare it here, give it a field in `requests.py` and a flag in `polyseek/cli`.
+`polyseek --help` reads this module, so it imports only the standard library.
+"""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Literal, TypedDict, get_args, get_type_hints
+
+PathLike = str | os.PathLike[str]
+Names = str | Sequence[str]
+# A list of names stands for columns of the same name.
+Columns = Names | Mapping[str, str]
+Targets = Mapping[str, tuple[float | None, float | None]]
+
+DecimalMark = Literal[".", ","]
+DescriptorChoice = Literal["auto", "paper", "per-unit", "per-atom"]
+Protocol = Literal["grouped", "paper"]
+Service = Literal["prefect", "mlflow", "flows"]
+
+
+@dataclass(frozen=True)
+class Option:
+    """What an option means, and its value if it is left out."""
+
+    meaning: str
+    default: object = None
+
+    @property
+    def help(self) -> str:
+        """The meaning, followed by the default if that is a number or a word."""
+        is_shown = type(self.default) in (int, float, str)
+        return f"{self.meaning} Default: {self.default}." if is_shown else self.meaning
+
+
+@cache
+def options_of(group: type) -> dict[str, Option]:
+    """The options that one of the classes below declares or inherits, by name."""
+    return {name: get_args(hint)[1] for name, hint in get_type_hints(group, include_extras=True).items()}
+
+
+class ReadOptions(TypedDict, total=False):
+    """How to read a file, where its contents do not settle it."""
+
+    structure: Annotated[str | None, Option("The column of repeat units, if several could be.")]
+    sheet: Annotated[str | None, Option("The sheet of a workbook, by name or number.")]
+    encoding: Annotated[str | None, Option("The text encoding, such as cp1252.")]
+    decimal: Annotated[DecimalMark | None, Option("The decimal mark, if the numbers leave it open.")]
+
+
+class IngestOptions(ReadOptions, total=False):
+    """What to read beside the properties."""
+
+    units: Annotated[Mapping[str, str], Option("The unit that the file uses, if its header does not say.", {})]
+    conditions: Annotated[Columns, Option("A measurement condition: its column, or one value.", {})]
+    values: Annotated[PathLike | None, Option("A table of values, joined to the structures by name.")]
+    log: Annotated[Names, Option("A property to model on a log scale.", [])]
+
+
+class TrainOptions(TypedDict, total=False):
+    """How a model is trained."""
+
+    descriptors: Annotated[DescriptorChoice, Option("The descriptor set.", "auto")]
+    protocol: Annotated[Protocol, Option("How to score.", "grouped")]
+    elements: Annotated[Sequence[str] | None, Option("Train only on polymers made of these and hydrogen.")]
+    alpha: Annotated[float | None, Option("The Lasso penalty. Default: chosen by cross-validation.")]
+    rho: Annotated[int, Option("The branch parameter.", 2)]
+    log: Annotated[bool | None, Option("Fit the logarithm. Default: as set when the property was ingested.")]
+
+
+class SearchOptions(TypedDict, total=False):
+    """What designing and counting isomers share."""
+
+    fringe: Annotated[PathLike | None, Option("The fringe file of a mol-infer instance.")]
+    seed: Annotated[int, Option("The same seed gives the same answer.", 0)]
+
+
+class DesignOptions(SearchOptions, total=False):
+    """What to look for beside the targets, and where."""
+
+    maximize: Annotated[str | None, Option("Find the highest value of this property.")]
+    minimize: Annotated[str | None, Option("Find the lowest value of this property.")]
+    conditions: Annotated[
+        Mapping[str, float | tuple[float, float]], Option("A measurement condition, or its range.", {})
+    ]
+    like: Annotated[Names, Option("Keep the rings and backbone of these polymers.", [])]
+    spec: Annotated[PathLike | None, Option("A specification, as TOML or a mol-infer instance.")]
+    elements: Annotated[Sequence[str] | None, Option("Use only these and hydrogen.")]
+    atoms: Annotated[tuple[int, int] | None, Option("Heavy atoms in the repeat unit.")]
+    require: Annotated[Names, Option("The SMARTS of a group that must occur.", [])]
+    exclude: Annotated[Names, Option("The SMARTS of a group that must not occur.", [])]
+    count: Annotated[int, Option("How many different polymers to find.", 1)]
+    isomers: Annotated[int, Option("Isomers to list for each polymer.", 100)]
+    time_limit: Annotated[float, Option("Seconds for solving.", 60)]
+
+
+class IsomerOptions(SearchOptions, total=False):
+    """How far to count and list isomers."""
+
+    limit: Annotated[int, Option("Isomers to list.", 100)]
+    time_limit: Annotated[float, Option("Seconds after which the count is a lower bound.", 30)]
+
+
+class UpOptions(TypedDict, total=False):
+    """Which servers to run, and when to retrain."""
+
+    host: Annotated[str, Option("The address to listen on. The servers have no login.", "127.0.0.1")]
+    prefect_port: Annotated[int, Option("Prefect's port; 0 picks a free one.", 4200)]
+    mlflow_port: Annotated[int, Option("MLflow's port; 0 picks a free one.", 5000)]
+    interval: Annotated[float, Option("Seconds between retraining runs.", 3600)]
+    cron: Annotated[str | None, Option("Retrain on a cron schedule, in UTC, such as '0 2 * * *'.")]
+    inbox: Annotated[PathLike | None, Option("Where new files arrive. Default: inbox in the workspace.")]
+    services: Annotated[Sequence[Service], Option("What to start. Default: all.", list(get_args(Service)))]
