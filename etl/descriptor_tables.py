@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from polyseek.chem.keys import Descriptor, parse_descriptor
-from polyseek.etl.parallel import Mapper, on_all_cores
+from polyseek.etl.parallel import Mapper
 from polyseek.etl.structures import Structure, describe_all
 from polyseek.schema.store import Connection, Store
 
@@ -28,7 +28,7 @@ def store_counts(connection: Connection, structures: Iterable[Structure], rho: i
         )
 
 
-def complete_counts(store: Store, rho: int, mapper: Mapper = on_all_cores) -> int:
+def complete_counts(store: Store, rho: int, mapper: Mapper | None = None) -> int:
     """Count the descriptors of the structures that have none for this `rho`, and return how many those were."""
     query = "FROM structures ANTI JOIN (FROM descriptor_counts WHERE rho = ?) USING (structure_id)"
     missing = {row["psmiles"]: row["structure_id"] for row in store.rows(query, rho)}

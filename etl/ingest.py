@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.etl.parallel import Mapper, on_all_cores
+from polyseek.etl.parallel import Mapper
 from polyseek.etl.quantities import Quantity, clean_name, read_conditions, read_properties
 from polyseek.etl.readers import (
     MOLFILE_SUFFIX,
@@ -27,7 +27,7 @@ from polyseek.schema.runs import recorded
 from polyseek.schema.store import StorageError, Store
 
 
-def ingest(store: Store, request: IngestRequest, mapper: Mapper = on_all_cores) -> IngestResult:
+def ingest(store: Store, request: IngestRequest, mapper: Mapper | None = None) -> IngestResult:
     path = Path(request.file).expanduser()
     if not path.is_dir():
         return ingest_files(store, [File.at(path)], location(store, path), request, mapper=mapper)
@@ -55,7 +55,7 @@ def ingest_files(
     request: IngestRequest,
     note: str | None = None,
     values: File | None = None,
-    mapper: Mapper = on_all_cores,
+    mapper: Mapper | None = None,
 ) -> IngestResult:
     """Store one file, or many molfiles, as the source called `place`. `note` is its credit or label."""
     if request.values and not values:

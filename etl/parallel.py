@@ -5,27 +5,92 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import as_completed
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from itertools import islice
 from typing import Any
 
+from polyseek.chem.errors import PolyseekError
+
 # Applies a function to each item and yields (index, result) as they finish. A Dask cluster can stand in.
+# If an item's work raises or its worker dies, the exception is its result, and the other items go on.
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[tuple[int, Any]]]
+
+
+class WorkerDied(PolyseekError):
+    """The process that had an item ended without an answer."""
+
+    def __init__(self, message: str = "The worker process died: it crashed, was killed or ran out of memory.") -> None:
+        super().__init__(message)
+
+
+def in_this_process(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+    """A `Mapper` for work that is too small to repay starting a worker."""
+    for index, item in enumerate(items):
+        try:
+            result = function(item)
+        except Exception as error:
+            result = error
+        yield index, result
 
 
 def on_all_cores(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
     """A `Mapper` over worker processes. loky's workers need no `__main__` guard in the caller's script."""
-    if len(items) < 2:
-        yield from enumerate(map(function, items))
-        return
     import loky
 
-    pool = loky.ProcessPoolExecutor(min(loky.cpu_count(), len(items)), initializer=_follow, initargs=(os.getpid(),))
+    waiting = enumerate(items)
+    workers = [_Worker() for _ in range(min(loky.cpu_count(), len(items)))]
+    running: dict[Future[Any], tuple[int, _Worker]] = {}
+
+    def give_next_item(worker: _Worker) -> None:
+        for index, item in islice(waiting, 1):
+            running[worker.submit(function, item)] = index, worker
+
     try:
-        places = {pool.submit(function, item): index for index, item in enumerate(items)}
-        for future in as_completed(places):
-            yield places.pop(future), future.result()
+        for worker in workers:
+            give_next_item(worker)
+        while running:
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                index, worker = running.pop(future)
+                give_next_item(worker)
+                yield index, _outcome(future)
     finally:
-        pool.shutdown(kill_workers=True)
+        for worker in workers:
+            worker.stop()
+
+
+class _Worker:
+    """One process with one item at a time. A death fails all the work in a pool, so each has a pool of its own."""
+
+    def __init__(self) -> None:
+        self._start()
+
+    def submit(self, function: Callable[[Any], Any], item: object) -> Future[Any]:
+        """Start on an item, in a new process if the last one has died."""
+        future: Future[Any]
+        try:
+            future = self._pool.submit(function, item)
+        except BrokenExecutor:
+            self.stop()
+            self._start()
+            future = self._pool.submit(function, item)
+        return future
+
+    def stop(self) -> None:
+        self._pool.shutdown(kill_workers=True)
+
+    def _start(self) -> None:
+        import loky
+
+        # Without the variable, loky has a crashing worker print a traceback.
+        quiet = {"PYTHONFAULTHANDLER": "1" if os.environ.get("POLYSEEK_DEBUG") else ""}
+        self._pool = loky.ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=quiet)
+
+
+def _outcome(future: Future[Any]) -> object:
+    error = future.exception()
+    if error is None:
+        return future.result()
+    return WorkerDied() if isinstance(error, BrokenExecutor) or not isinstance(error, Exception) else error
 
 
 def _follow(parent: int) -> None:

@@ -50,9 +50,8 @@ def recorded(store: Store, kind: str, request: BaseModel) -> Iterator[Run]:
         yield run
         _forget(marker)
     except BaseException as error:
-        ending = (
-            ("failed", first_line(error)) if isinstance(error, Exception) else ("interrupted", "Stopped by a signal.")
-        )
+        failed = isinstance(error, Exception) and not is_interrupt(error)
+        ending = ("failed", first_line(error)) if failed else ("interrupted", "Stopped by a signal.")
         with suppress(PolyseekError):
             with store.write() as connection:
                 run.finish(connection, *ending)
@@ -60,6 +59,13 @@ def recorded(store: Store, kind: str, request: BaseModel) -> Iterator[Run]:
         raise
     finally:
         alive.release()
+
+
+def is_interrupt(error: BaseException) -> bool:
+    """Whether Ctrl-C is behind an error. Some libraries wrap it, and DuckDB leaves only a message in its place."""
+    if isinstance(error, KeyboardInterrupt) or (isinstance(error, RuntimeError) and str(error) == "Query interrupted"):
+        return True
+    return error.__context__ is not None and is_interrupt(error.__context__)
 
 
 def mark_interrupted(store: Store) -> None:

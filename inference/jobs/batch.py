@@ -12,8 +12,8 @@ from polyseek.inference.jobs.spec_files import read_spec
 from polyseek.schema import progress
 from polyseek.schema.records import BatchEntry
 from polyseek.schema.requests import BatchRequest, DesignRequest, checked
-from polyseek.schema.runs import recorded
-from polyseek.schema.store import Row, Store
+from polyseek.schema.runs import Run, is_interrupt, recorded
+from polyseek.schema.store import Row, StorageError, Store, first_line
 
 
 def read_batch(path: Path) -> BatchRequest:
@@ -38,50 +38,86 @@ def read_batch(path: Path) -> BatchRequest:
     return BatchRequest(requests=requests)
 
 
-def run_batch(store: Store, batch: BatchRequest, mapper: Mapper = on_all_cores) -> list[BatchEntry]:
-    """Each result is stored as it arrives. A request that fails does not stop the others."""
-    entries: dict[str, BatchEntry] = {}
-    pending: dict[str, tuple[Plan, list[str]]] = {}
+def run_batch(store: Store, batch: BatchRequest, mapper: Mapper | None = None) -> list[BatchEntry]:
+    """Store each result as it arrives. Without a `mapper`, the requests run on this machine's cores.
+
+    Whatever goes wrong with a request fails that request alone. Only a `StorageError` or Ctrl-C stops the batch.
+    """
+    outcomes: dict[str, Row] = {}
+    pending: dict[str, Plan] = {}
     for name, request in batch.requests.items():
         try:
             plan = make_plan(store, request)
-        except PolyseekError as error:
-            entries[name] = BatchEntry(name=name, status="failed", error=str(error))
-            continue
-        if earlier := _answered(store, plan):
-            entries[name] = BatchEntry(name=name, resumed=True, **earlier[0])
-        else:
-            pending.setdefault(plan.key, (plan, []))[1].append(name)
-    work = list(pending.values())
-    if work:
+            if earlier := _answered(store, plan):
+                outcomes[name] = {**earlier[0], "resumed": True}
+            else:
+                pending[name] = plan
+        except Exception as error:
+            _raise_if_fatal(error)
+            outcomes[name] = _record_failure(store, request, error)
+    if pending:
         with recorded(store, "batch", batch) as run:
-            with progress.stage("Designing", len(work)) as advance:
-                for index, executed in mapper(_attempt, [plan for plan, _ in work]):
-                    plan, names = work[index]
-                    outcome = _store(store, plan, executed)
-                    entries |= {name: BatchEntry(name=name, **outcome) for name in names}
-                    advance(1)
+            outcomes |= _design_all(store, pending, mapper or on_all_cores)
             with store.write() as connection:
                 run.finish(connection)
-    return [entries[name] for name in batch.requests]
+    return [BatchEntry(name=name, **outcomes[name]) for name in batch.requests]
 
 
-def _store(store: Store, plan: Plan, executed: Executed | str) -> Row:
-    with recorded(store, "design", plan.request) as run:
-        if isinstance(executed, Executed):
-            result = store_design(store, run, plan, executed)
-            return {"status": result.status, "polymers": len(result.polymers), "run_id": run.id}
-        with store.write() as connection:
-            run.finish(connection, "failed", executed)
-        return {"status": "failed", "run_id": run.id, "error": executed}
+def _design_all(store: Store, pending: dict[str, Plan], mapper: Mapper) -> dict[str, Row]:
+    """The outcome for each name. Equal requests share one run."""
+    plans = list({plan.key: plan for plan in pending.values()}.values())
+    by_key = {}
+    with progress.stage("Designing", len(plans)) as advance:
+        for index, executed in mapper(_execute_quietly, plans):
+            by_key[plans[index].key] = _record_result(store, plans[index], executed)
+            advance(1)
+    return {name: by_key[plan.key] for name, plan in pending.items()}
 
 
-def _attempt(plan: Plan) -> Executed | str:
+def _execute_quietly(plan: Plan) -> Executed:
     try:
         with progress.hidden():
             return execute(plan)
-    except PolyseekError as error:
+    except Exception as error:
+        # Not every exception survives the way back from a worker, but its text does.
+        raise PolyseekError(_reason(error)) from None
+
+
+def _record_result(store: Store, plan: Plan, executed: Executed | Exception) -> Row:
+    if isinstance(executed, Exception):
+        return _record_failure(store, plan.request, executed)
+    with recorded(store, "design", plan.request) as run:
+        try:
+            result = store_design(store, run, plan, executed)
+        except Exception as error:
+            _raise_if_fatal(error)
+            return _fail(store, run, error)
+        return {"status": result.status, "polymers": len(result.polymers), "run_id": run.id}
+
+
+def _record_failure(store: Store, request: DesignRequest, error: Exception) -> Row:
+    with recorded(store, "design", request) as run:
+        return _fail(store, run, error)
+
+
+def _fail(store: Store, run: Run, error: Exception) -> Row:
+    with store.write() as connection:
+        run.finish(connection, "failed", _reason(error))
+    return {"status": "failed", "run_id": run.id, "error": _reason(error)}
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, PolyseekError):
         return str(error)
+    return f"Unexpected {type(error).__name__}: {first_line(error)}"
+
+
+def _raise_if_fatal(error: Exception) -> None:
+    """Let through a failure of the disk, and Ctrl-C even where a library has turned it into an error."""
+    if isinstance(error, StorageError):
+        raise error
+    if is_interrupt(error):
+        raise KeyboardInterrupt from error
 
 
 def _answered(store: Store, plan: Plan) -> list[Row]:
