@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from polyseek.chem.errors import RowError
 
@@ -111,6 +111,11 @@ def parse_number(cell: Cell, mark: str | None) -> tuple[float, str]:
     if not math.isfinite(value) or abs(value) > 1e100:
         raise RowError("not a number", f"'{text}' is not a finite number")
     return value, rest
+
+
+def spans_decades(values: Sequence[float], decades: int) -> bool:
+    """Whether positive values differ by this many powers of ten. Exactly that many counts, however the unit rounds."""
+    return min(values) > 0 and max(values) / min(values) >= 10.0**decades * (1 - 1e-9)
 
 
 def _last_mark(digits: str) -> str:

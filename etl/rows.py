@@ -1,6 +1,5 @@
 """Judge each row of a table: accepted, refused with a reason, or empty."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +7,7 @@ from dataclasses import dataclass, field
 from pydantic import BaseModel, FiniteFloat
 
 from polyseek.chem.errors import RowError
-from polyseek.etl.numbers import is_missing
+from polyseek.etl.numbers import is_missing, spans_decades
 from polyseek.etl.quantities import Quantity
 from polyseek.etl.structures import Structure, is_drawing
 from polyseek.etl.table import Record, Table
@@ -138,7 +137,7 @@ def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
             notes.append(f"{quantity.name} is stored as written, with no unit. If it has one, give it with --unit.")
         if quantity.stored_unit and not known_unit(quantity.stored_unit):
             notes.append(f"{quantity.name} is stored in '{quantity.stored_unit}', a unit that polyseek cannot convert.")
-        if values and not quantity.log and min(values) > 0 and math.log10(max(values) / min(values)) >= DECADES_FOR_LOG:
+        if values and not quantity.log and spans_decades(values, DECADES_FOR_LOG):
             notes.append(f"{quantity.name} spans several decades. To model its logarithm, give --log {quantity.name}.")
     if not properties:
         notes.append("No property was read, so only the structures are stored. Name a column with --property.")

@@ -14,8 +14,12 @@ class Unit(NamedTuple):
     offset: float = 0.0
 
     def convert(self, value: float) -> float:
-        # Twelve digits hide the binary rounding of sums such as 105.5 + 273.15.
-        return value if self[1:] == (1, 0) else float(f"{value * self.factor + self.offset:.12g}")
+        """Return the value in the stored unit."""
+        if self[1:] == (1, 0):
+            return value
+        # Fewer digits hide binary rounding, which a sum such as -270.1 + 273.15 magnifies and a product does not.
+        digits = 12 if self.offset else 15
+        return float(f"{value * self.factor + self.offset:.{digits}g}")
 
 
 def _family(stored: str, spellings: dict[str, float]) -> dict[str, Unit]:

@@ -21,13 +21,14 @@ from polyseek.chem.keys import Descriptor, Kind
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.chem.unit import Element
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
+from polyseek.etl.numbers import spans_decades
 from polyseek.registry.catalogue import fingerprint_of, observations_of, property_row
+from polyseek.registry.training.folds import MIN_GROUPS, Folds, assign_folds
 from polyseek.schema.requests import Recipe
 from polyseek.schema.store import Row, Store
 
 Array = NDArray[np.float64]
-Folds = NDArray[np.int_]
-FOLDS = MIN_POLYMERS = 10
+MIN_POLYMERS = 10
 
 # The published tables have these columns even where they are zero throughout, and count them in K.
 _ALWAYS = [Descriptor(kind, degree) for kind in (Kind.DEGREE, Kind.INTERIOR_DEGREE) for degree in (1, 2, 3, 4)]
@@ -86,16 +87,21 @@ class Dataset:
 
     @cached_property
     def folds(self) -> Folds:
-        """A polymer keeps its fold as data are added. Only a small set is dealt out evenly instead."""
-        distinct = sorted(set(self._groups))
-        numbers = self._groups if len(distinct) >= 5 * FOLDS else map(distinct.index, self._groups)
-        return np.array([number % FOLDS for number in numbers])
+        """Each sample's fold. Samples that the descriptors cannot tell apart share one."""
+        return assign_folds(self._groups)
 
     def check(self) -> None:
-        if (different := len(set(self._groups))) < MIN_POLYMERS:
+        """Refuse data that no model can be fitted to and scored on."""
+        polymers = {sample.polymer_id or group for sample, group in zip(self.samples, self._groups, strict=True)}
+        if len(polymers) < MIN_POLYMERS:
             raise PolyseekError(
-                f"{self.property} has too few rows to train on: {different} different polymers, "
+                f"{self.property} has too few rows to train on: {len(polymers)} different polymers, "
                 f"and at least {MIN_POLYMERS} are needed."
+            )
+        if (kinds := len(set(self._groups))) < MIN_GROUPS:
+            raise PolyseekError(
+                f"{self.property} has too few rows to train on: its {len(polymers)} polymers have only {kinds} "
+                f"different sets of descriptors, and at least {MIN_GROUPS} are needed. Add some that are not isomers."
             )
         values = [median(sample.measured) for sample in self.samples]
         if math.isclose(min(values), max(values)):
@@ -143,8 +149,8 @@ class Dataset:
         ]
 
     def spans_decades(self, condition: str) -> bool:
-        values = [sample.conditions[condition] for sample in self.samples]
-        return min(values) > 0 and max(values) >= 10 * min(values)
+        """Whether a condition varies enough to try its logarithm."""
+        return spans_decades([sample.conditions[condition] for sample in self.samples], 1)
 
 
 def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:

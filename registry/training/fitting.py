@@ -9,8 +9,9 @@ import numpy as np
 from polyseek.chem import keys
 from polyseek.chem.descriptors import DescriptorSet
 from polyseek.registry.card import ConditionCard, ModelCard, TrainingRow
-from polyseek.registry.training.dataset import Array, Dataset, Folds, Matrix
-from polyseek.registry.training.lasso import Evaluation, final_fit, grouped_evaluation, paper_search
+from polyseek.registry.training.dataset import Array, Dataset, Matrix
+from polyseek.registry.training.folds import Folds
+from polyseek.registry.training.lasso import Evaluation, best_trial, final_fit, grouped_evaluation, paper_search
 from polyseek.schema.requests import Recipe
 
 COVERAGE = 0.9
@@ -35,7 +36,7 @@ def fit(dataset: Dataset, recipe: Recipe) -> Fitted:
     matrix, penalty, r2, search = evaluation.matrix, evaluation.penalty, evaluation.r2, evaluation.search
     if recipe.protocol == "paper":
         search = paper_search(_matrices(dataset, recipe), recipe.alpha)
-        matrix, penalty, r2 = max(search, key=lambda trial: trial[2])
+        matrix, penalty, r2 = best_trial(search)
     weights, intercept = final_fit(matrix, penalty)
     fitted = describe(dataset, recipe, evaluation, matrix, weights, intercept)
     trials: list[dict[str, str | float]] = [

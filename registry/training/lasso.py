@@ -16,13 +16,27 @@ from sklearn.linear_model import lasso_path
 from sklearn.model_selection import RepeatedKFold
 from threadpoolctl import threadpool_limits
 
-from polyseek.registry.training.dataset import Array, Folds, Matrix
+from polyseek.registry.training.dataset import Array, Matrix
+from polyseek.registry.training.folds import Folds
 
 # Penalties apply to values scaled to the range 0 to 1, as in the paper.
 GROUPED_PENALTIES = np.array([float(f"{penalty:.2g}") for penalty in np.geomspace(3e-2, 3e-6, 21)])
 PAPER_PENALTIES = np.array([100, 10, 1, *(float(f"{penalty:.2g}") for penalty in np.geomspace(1e-1, 1e-6, 32)), 0])
 
+# A change of unit changes how numbers round. Nothing may hinge on that, so relative differences below these are none.
+_SAME_VALUE = 1e-14
+_SAME_SCORE = 1e-9
+_NO_WEIGHT = 1e-9
+
 Mask = NDArray[np.bool_]
+
+
+class Trial(NamedTuple):
+    """The cross-validated score of one matrix and penalty."""
+
+    matrix: Matrix
+    penalty: float
+    r2: float
 
 
 class Fits(NamedTuple):
@@ -47,7 +61,7 @@ class Evaluation:
     penalty: float
     predicted: Array
     measured: Array
-    search: list[tuple[Matrix, float, float]]
+    search: list[Trial]
 
     @property
     def r2(self) -> float:
@@ -59,23 +73,59 @@ class Evaluation:
 
 
 def r_squared(truth: Array, predicted: Array) -> float:
-    spread = np.sum((truth - truth.mean()) ** 2)
-    return float(1 - np.sum((truth - predicted) ** 2) / spread) if spread else 0.0
+    """The share of the variance that is explained, or 0 if there is none to explain."""
+    if not _differ(truth.min(), truth.max()):
+        return 0.0
+    return float(1 - np.sum((truth - predicted) ** 2) / np.sum((truth - truth.mean()) ** 2))
+
+
+def best_trial(search: Sequence[Trial]) -> Trial:
+    """The first of the trials that tie for the highest score."""
+    return search[_first_lowest(np.array([1 - trial.r2 for trial in search]))]
+
+
+def _first_lowest(errors: Array) -> int:
+    """The flat index of the first error that ties with the lowest. Errors are shares of the variance."""
+    lowest = errors.min()
+    return int(np.argmax(errors <= lowest + _SAME_SCORE * max(lowest, 1e-6)))
+
+
+def _differ(low: Array, high: Array) -> Mask:
+    return high - low > _SAME_VALUE * np.maximum(np.abs(low), np.abs(high))
 
 
 def fit_path(matrix: Matrix, train: Mask, penalties: Array, scale_on_all: bool = False) -> Fits:
     """Fit falling penalties, each from the last. Scaling is learned from the training rows unless told otherwise."""
     x, y = matrix.x[train], matrix.y[train]
-    ruler, y_range = (matrix.x, np.ptp(matrix.y)) if scale_on_all else (x, np.ptp(y) or 1.0)
-    ranges = (ruler.max(axis=0) - ruler.min(axis=0)).toarray()
-    varying = np.flatnonzero(ranges > 1e-12)
-    x = x[:, varying] @ sparse.diags_array(1 / ranges[varying])
-    means, centred = x.mean(axis=0), (y - y.mean()) / y_range
+    weights = np.zeros((x.shape[1], len(penalties)))
+    ruler, y_range = (matrix.x, np.ptp(matrix.y)) if scale_on_all else (x, np.ptp(y))
+    lows, highs = ruler.min(axis=0).toarray(), ruler.max(axis=0).toarray()
+    varying = np.flatnonzero(_differ(lows, highs))
+    if len(varying) and _differ(y.min(), y.max()):
+        ranges = (highs - lows)[varying]
+        scaled = _scale_columns(x[:, varying], lows[varying], highs[varying])
+        weights[varying] = _lasso_weights(scaled, (y - y.min()) / y_range, penalties) * y_range / ranges[:, None]
+    return Fits(weights, y.mean() - x.mean(axis=0) @ weights)
+
+
+def _scale_columns(x: sparse.csr_array, lows: Array, highs: Array) -> sparse.csr_array:
+    """Give each column a range of 1 that includes 0, since a large offset would drown its variance.
+
+    Only a column without zeros has to move, so the matrix stays as sparse as it was.
+    """
+    offsets = np.clip(0, lows, highs)
+    entries = (x.data - offsets[x.indices]) / (highs - lows)[x.indices]
+    return sparse.csr_array((entries, x.indices, x.indptr), shape=x.shape)
+
+
+def _lasso_weights(x: sparse.csr_array, y: Array, penalties: Array) -> Array:
+    """A column of weights for each penalty. `x` and `y` are scaled, so the tolerances here have no unit."""
+    means, centred = x.mean(axis=0), y - y.mean()
     gram = (x.T @ x).toarray() - len(y) * np.outer(means, means)
     gram[np.abs(gram) < 1e-11] = 0
     products, positive = x.T @ centred, penalties[penalties > 0]
-    scaled = np.zeros((len(varying), len(penalties)))
-    if len(varying) and len(positive):
+    weights = np.zeros((x.shape[1], len(penalties)))
+    if len(positive):
         # With a Gram matrix the solver reads only the shape of x.
         shape = np.broadcast_to(0.0, x.shape)
         options = {
@@ -84,12 +134,11 @@ def fit_path(matrix: Matrix, train: Mask, penalties: Array, scale_on_all: bool =
             "check_input": False,
             "copy_X": False,
         }
-        scaled[:, : len(positive)] = lasso_path(shape, centred, alphas=positive, tol=1e-4, max_iter=1000, **options)[1]
-    if len(varying) and len(positive) < len(penalties):
-        scaled[:, -1] = np.linalg.lstsq(gram, products, rcond=1e-10)[0]
-    weights = np.zeros((matrix.x.shape[1], len(penalties)))
-    weights[varying] = scaled * y_range / ranges[varying, None]
-    return Fits(weights, y.mean() - y_range * (means @ scaled))
+        weights[:, : len(positive)] = lasso_path(shape, centred, alphas=positive, tol=1e-4, max_iter=1000, **options)[1]
+    if len(positive) < len(penalties):
+        weights[:, -1] = np.linalg.lstsq(gram, products, rcond=1e-10)[0]
+    weights[np.abs(weights) < _NO_WEIGHT] = 0
+    return weights
 
 
 def _down_to(grid: Array, penalty: float | None) -> Array:
@@ -110,7 +159,9 @@ def grouped_evaluation(matrices: Sequence[Matrix], folds: Folds, penalty: float 
     """
     penalties = _down_to(GROUPED_PENALTIES, penalty)
     allowed = slice(None) if penalty is None else slice(-1, None)
-    names = sorted(set(folds.tolist()))
+    # Folds index arrays below, so they are numbered from 0 without gaps, whatever their labels.
+    labels, folds = np.unique(folds, return_inverse=True)
+    names = range(len(labels))
     held_out = [(fold,) for fold in names] + list(combinations(names, 2)) * (penalty is None or len(matrices) > 1)
     jobs = [(place, held) for place in range(len(matrices)) for held in held_out]
     paths = _fit_all([(matrices[place], ~np.isin(folds, held)) for place, held in jobs], penalties)
@@ -124,23 +175,24 @@ def grouped_evaluation(matrices: Sequence[Matrix], folds: Folds, penalty: float 
                 outer[place, rows] = predicted
             else:
                 inner_errors[other, place] += np.sum((predicted - matrices[place].y[rows, None]) ** 2, axis=0)
+    inner_errors /= len(folds) * np.var(matrices[0].y) or 1.0
     owners = matrices[0].owners
     predicted, measured = np.zeros(len(folds)), np.zeros(len(owners))
     for fold in names:
-        place, step = divmod(int(np.argmin(inner_errors[fold])), inner_errors.shape[2])
+        place, step = divmod(_first_lowest(inner_errors[fold]), inner_errors.shape[2])
         rows = folds == fold
         predicted[rows] = outer[place, rows, step]
         measured[rows[owners]] = matrices[place].measured[rows[owners]]
     search = [
-        (matrix, float(alpha), r_squared(matrix.y, outer[place, :, step]))
+        Trial(matrix, float(alpha), r_squared(matrix.y, outer[place, :, step]))
         for place, matrix in enumerate(matrices)
         for step, alpha in enumerate(penalties[allowed])
     ]
-    matrix, alpha, _ = max(search, key=lambda trial: trial[2])
+    matrix, alpha, _ = best_trial(search)
     return Evaluation(matrix, alpha, predicted, measured, search)
 
 
-def paper_search(matrices: Sequence[Matrix], penalty: float | None) -> list[tuple[Matrix, float, float]]:
+def paper_search(matrices: Sequence[Matrix], penalty: float | None) -> list[Trial]:
     """The paper's score for each matrix and penalty: the median R² of ten random five-fold splits."""
     penalties = _down_to(PAPER_PENALTIES, penalty)
     rows = np.arange(len(matrices[0].y))
@@ -152,9 +204,8 @@ def paper_search(matrices: Sequence[Matrix], penalty: float | None) -> list[tupl
             [r_squared(matrix.y[test], column) for column in path.predict(matrix.x[test]).T]
             for test, path in zip(tests, paths, strict=True)
         ]
-        trials = [
-            (matrix, float(alpha), float(r2)) for alpha, r2 in zip(penalties, np.median(scores, axis=0), strict=True)
-        ]
+        medians = np.median(scores, axis=0)
+        trials = [Trial(matrix, float(alpha), float(r2)) for alpha, r2 in zip(penalties, medians, strict=True)]
         search += trials if penalty is None else trials[-1:]
     return search
 
