@@ -41,6 +41,13 @@ class LinearModel:
         terms = [term.weight * term.scaled(conditions[name]) for name, term in self.conditions.items()]
         return math.fsum([self.intercept, *self.contributions(counts).values(), *terms])
 
+    def structure_part(self, counts: Counts) -> float:
+        """The prediction without what the conditions add."""
+        return math.fsum([self.intercept, *self.contributions(counts).values()])
+
+    def condition_part(self, conditions: Mapping[str, float]) -> float:
+        return math.fsum(term.weight * term.scaled(conditions[name]) for name, term in self.conditions.items())
+
     def noise(self, counts: Counts, conditions: Mapping[str, float]) -> float:
         """How far floating point can move a prediction. It scales with the terms, so no unit changes its effect."""
         sizes = [abs(self.intercept), *map(abs, self.contributions(counts).values())]

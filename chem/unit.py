@@ -72,6 +72,22 @@ class RepeatUnit:
         return set(range(len(self.bonds))) - topology.bridges(self.neighbours) - set(self.link_edges)
 
     @cached_property
+    def ring_systems(self) -> list[list[int]]:
+        """The atoms of each set of rings that share atoms."""
+        acyclic = set(range(len(self.bonds))) - self.ring_bonds
+        systems: list[list[int]] = []
+        for bond in sorted(self.ring_bonds):
+            if not any(self.bonds[bond].first in system for system in systems):
+                systems.append(list(topology.reach(self.neighbours, self.bonds[bond].first, acyclic)))
+        return systems
+
+    @cached_property
+    def backbone_atoms(self) -> set[int]:
+        """The atoms that touch a link-edge, or lie in a ring system that does."""
+        linked = {atom for link in self.link_edges for atom in self.edges[link]}
+        return linked.union(*(system for system in self.ring_systems if not linked.isdisjoint(system)))
+
+    @cached_property
     def elements(self) -> list[Element]:
         valences = [atom.hydrogens - atom.charge for atom in self.atoms]
         for first, second, order in self.bonds:

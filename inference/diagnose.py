@@ -9,7 +9,7 @@ from polyseek.chem import keys
 from polyseek.chem.keys import Descriptor, Kind
 from polyseek.inference.problem import Objective, Problem
 from polyseek.inference.proof import Status
-from polyseek.inference.search import search
+from polyseek.inference.search import Candidate, search
 from polyseek.inference.spaces.space import Space
 from polyseek.inference.spaces.specification import SpecificationSpace
 from polyseek.inference.spec.model import Bounds, Specification
@@ -19,24 +19,26 @@ _SECONDS_A_TRIAL = 1.5
 
 
 class Reach(NamedTuple):
-    """The lowest and highest prediction found, and whether both are proved to be the extremes."""
+    """The lowest and highest prediction found, and whether both are proved, and the polymers that have them."""
 
     low: float
     high: float
     proved: bool
+    extremes: list[Candidate]
 
 
 def reach(spaces: Sequence[Space], problem: Problem, name: str, seconds: float) -> Reach | None:
     """What one model can predict in the spaces, other targets aside. None if no polymer was found."""
-    ends, proved = [], True
+    ends, proved, extremes = [], True, []
     for sign in (-1, 1):
         alone = Problem({name: problem.models[name]}, {}, problem.conditions, Objective(name, sign))
         outcome = search(spaces, alone, 1, time.monotonic() + seconds / 2)
         if not outcome.candidates:
             return None
         ends.append(sign * outcome.candidates[0].score)
+        extremes += outcome.candidates
         proved &= outcome.optimal
-    return Reach(min(ends), max(ends), proved)
+    return Reach(min(ends), max(ends), proved, extremes)
 
 
 def explain_empty(spec: Specification, seconds: float) -> str:

@@ -20,6 +20,15 @@ class Window(NamedTuple):
     def widened(self, margin: float) -> "Window":
         return Window(self.low - margin, self.high + margin)
 
+    def shifted(self, step: float) -> "Window":
+        return Window(self.low + step, self.high + step)
+
+    def narrowed(self, other: "Window") -> "Window":
+        return Window(max(self.low, other.low), min(self.high, other.high))
+
+    def distance(self, value: float) -> float:
+        return max(self.low - value, value - self.high, 0)
+
 
 class Objective(NamedTuple):
     """`sign` is 1 to maximise the named model and -1 to minimise it."""
@@ -45,6 +54,13 @@ class Problem:
         models = {name: Unrefined(model.linear) for name, model in self.models.items()}
         windows = {name: window.widened(self.models[name].bound) for name, window in self.windows.items()}
         return replace(self, models=models, windows=windows)
+
+    def without_targets(self) -> "Problem":
+        return replace(self, windows={}, objective=None)
+
+    @property
+    def has_free_conditions(self) -> bool:
+        return any(low < high for low, high in self.conditions.values())
 
     @property
     def score_bound(self) -> float:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -14,6 +14,8 @@ from polyseek.inference.check.targets import missed_targets
 from polyseek.inference.problem import Problem
 from polyseek.inference.proof import Status, conclude
 from polyseek.inference.spaces.space import Cursor, Space, Supply, Turn
+
+MISSES_KEPT = 500
 
 # Says why a polymer is unwanted, or returns None. All spellings of a polymer must get the same answer.
 Screen = Callable[[RepeatUnit], str | None]
@@ -33,7 +35,10 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The best candidates, and what `proof.conclude` says of them. `rejected` counts the screen's reasons."""
+    """The best candidates, and what `proof.conclude` says of them. `rejected` counts the screen's reasons.
+
+    `misses` are the latest polymers that were offered and missed a target. They are neither screened nor checked.
+    """
 
     status: Status
     candidates: list[Candidate]
@@ -41,6 +46,7 @@ class Outcome:
     complete: bool
     bound: float
     rejected: Counter[str]
+    misses: list[Candidate]
 
 
 def search(
@@ -51,18 +57,23 @@ def search(
     seed: int = 0,
     screen: Screen | None = None,
     on_found: Callable[[], None] = lambda: None,
+    patience: float = math.inf,
 ) -> Outcome:
     """Find up to `count` polymers, and with an objective go on until the best is proved.
 
-    `deadline` is on `time.monotonic`.
+    `deadline` is on `time.monotonic`. The search also ends when it has made no progress for `patience` seconds.
     """
     shortlist = _Shortlist(problem, count, screen, on_found)
     queue = [(space, cursor) for space in spaces for cursor in space.cursors(problem, count, seed)]
-    while time.monotonic() < deadline and (place := _next_in_line(queue, shortlist)) is not None:
+    while (place := _next_in_line(queue, shortlist)) is not None:
+        until = min(deadline, shortlist.last_progress + patience)
+        if time.monotonic() >= until:
+            break
         queue.append(queue.pop(place))
         space, cursor = queue[-1]
-        for unit in cursor.offers(Turn(deadline, shortlist.floor, alone=len(queue) == 1)):
-            if shortlist.consider(unit, space):
+        for unit in cursor.offers(Turn(until, shortlist.floor, alone=len(queue) == 1)):
+            # Under a refined objective the next isomer may score higher still, and costs next to nothing.
+            if shortlist.consider(unit, space) and not (problem.score_bound and shortlist.is_full):
                 break
     ranked = shortlist.ranked()
     proof = conclude([candidate.score for candidate in ranked], [cursor.remainder for _, cursor in queue])
@@ -73,6 +84,7 @@ def search(
         complete=proof.complete and len(ranked) <= count,
         bound=proof.bound,
         rejected=Counter(shortlist.refused.values()),
+        misses=list(shortlist.misses),
     )
 
 
@@ -90,6 +102,13 @@ class _Shortlist:
         self._problem, self._count, self._screen, self._on_found = problem, count, screen, on_found
         self._accepted: dict[str, Candidate] = {}
         self.refused: dict[str, str] = {}
+        self.misses: deque[Candidate] = deque(maxlen=MISSES_KEPT)
+        self._last_added = time.monotonic()
+
+    @property
+    def last_progress(self) -> float:
+        """When the list last grew towards its count. Proving a linear optimum counts as progress throughout."""
+        return math.inf if self.is_full and not self._problem.score_bound else self._last_added
 
     def ranked(self) -> list[Candidate]:
         return sorted(self._accepted.values(), key=lambda candidate: -candidate.score)
@@ -116,16 +135,20 @@ class _Shortlist:
         if identity in self.refused:
             return False
         assessment, earlier = assess(self._problem, unit), self._accepted.get(identity)
-        if not assessment.fits or (earlier and earlier.score >= assessment.score):
+        if earlier and earlier.score >= assessment.score:
             return False
-        psmiles = write_psmiles(unit)
-        check(psmiles, space, self._problem, assessment.conditions)
+        candidate = Candidate(identity, write_psmiles(unit), unit, space, assessment.conditions, assessment.score)
+        if not assessment.fits:
+            self.misses.append(candidate)
+            return False
+        check(candidate.psmiles, space, self._problem, assessment.conditions)
         if self._screen and (reason := self._screen(unit)):
             self.refused[identity] = reason
             return False
-        self._accepted[identity] = Candidate(identity, psmiles, unit, space, assessment.conditions, assessment.score)
-        if not earlier:
+        if not (earlier or self.is_full):
+            self._last_added = time.monotonic()
             self._on_found()
+        self._accepted[identity] = candidate
         return True
 
 

@@ -165,16 +165,20 @@ class Workspace:
         models: Names = (),
         conditions: Mapping[str, float] | None = None,
         explain: bool = False,
+        linear: bool = False,
         **options: Unpack[ReadOptions],
     ) -> list[records.Prediction]:
         """Predict with every champion, or with `models` given as `NAME` or `NAME@VERSION`.
 
-        `explain` adds what each fragment contributes. The options say how to read `file`.
+        `explain` adds what each fragment contributes, and `linear` leaves out the refinement. The options
+        say how to read `file`.
         """
         from polyseek.registry import predict
         from polyseek.schema.requests import TableOptions, checked
 
         chosen, reading = predict.choose_models(self._open(), _names(models)), checked(TableOptions, options)
+        if linear:
+            chosen = {label: model.lasso_alone() for label, model in chosen.items()}
         settings = predict.checked_conditions(conditions or {}, chosen)
         found = predict.predict_texts(_names(psmiles), chosen, settings, explain)
         return found + (

@@ -1,23 +1,25 @@
 """A trained model with all that is needed to predict from PSMILES. It is stored as JSON, never pickled."""
 
+import builtins
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 from pydantic import BaseModel
 
 from polyseek.chem import keys
-from polyseek.chem.descriptors import Counts, DescriptorSet, descriptor_values, spelling_free
+from polyseek.chem.descriptors import Counts, DescriptorSet, spelling_free
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.keys import Descriptor, Kind, parse_descriptor
 from polyseek.chem.linear import ConditionTerm, LinearModel
 from polyseek.chem.names import element_name, readable
 from polyseek.chem.unit import HYDROGEN, Element
-from polyseek.schema.records import Contribution, Estimate
 from polyseek.schema.requests import Recipe
 
-FORMAT = 1
+FORMAT = 2
 RELIABLE_R2 = 0.5
 _FRAGMENTS = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE, Kind.LEAF, Kind.CONNECTING)
 _NAMED_FRAGMENTS = 4
@@ -33,6 +35,21 @@ class ConditionCard(BaseModel):
     typical: float
 
 
+class RefinementCard(BaseModel):
+    """No correction is larger than `bound`. If that is 0, the refinement did not help and only sets the intervals.
+
+    `interval_factor` times a polymer's deviation is its 90% interval. A polymer whose best similarity is below
+    `unlike_below` gets a warning. `digest` names the file that holds the Gaussian process.
+    """
+
+    bound: float
+    interval_factor: float
+    unlike_below: float
+    linear_r2: float
+    linear_mae: float
+    digest: str
+
+
 class TrainingRow(BaseModel):
     polymer_id: str | None
     name: str | None
@@ -46,7 +63,8 @@ class TrainingRow(BaseModel):
 class ModelCard(BaseModel):
     """Weights, intercept, `half_width` and `mae` are on the fitted scale: log10 of the value if `log_scale`.
 
-    `largest` is the most that training had of each descriptor count, by name.
+    `half_width` is the Lasso's, and the scores are those of the whole model. `largest` is the most that training had
+    of each descriptor count, by name. Format 1 has neither `measured_range` nor `refinement`.
     """
 
     format: int = FORMAT
@@ -72,6 +90,8 @@ class ModelCard(BaseModel):
     n_descriptors: int
     fingerprint: str
     notes: list[str] = []
+    measured_range: tuple[float, float] | None = None
+    refinement: RefinementCard | None = None
 
     @classmethod
     def from_json(cls, text: str) -> "ModelCard":
@@ -79,6 +99,14 @@ class ModelCard(BaseModel):
         if fields["format"] > FORMAT:
             raise PolyseekError(f"The {fields['property']} model has format {fields['format']}, from a newer polyseek.")
         return cls.model_validate(fields)
+
+    @builtins.property
+    def learner(self) -> Literal["lasso", "refined"]:
+        return "refined" if self.refinement and self.refinement.bound else "lasso"
+
+    @builtins.property
+    def linear_r2(self) -> float:
+        return self.refinement.linear_r2 if self.refinement else self.r2
 
     @cached_property
     def linear(self) -> LinearModel:
@@ -102,17 +130,15 @@ class ModelCard(BaseModel):
     def from_model_scale(self, value: float) -> float:
         return 10 ** min(value, 300) if self.log_scale else value
 
-    def estimate(self, counts: Counts, conditions: Mapping[str, float], explain: bool = False) -> Estimate:
-        settings = {name: conditions.get(name, card.typical) for name, card in self.conditions.items()}
-        for name, card in self.conditions.items():
-            if card.log and settings[name] <= 0:
-                raise PolyseekError(
-                    f"The condition {name} must be above 0: the {self.property} model takes its logarithm."
-                )
-        middle = self.linear.predict(counts, settings)
-        low, value, high = (self.from_model_scale(middle + side * self.half_width) for side in (-1, 0, 1))
-        terms = self._contributions(counts, settings) if explain else None
-        return Estimate(value=value, low=low, high=high, unit=self.unit, log_scale=self.log_scale, contributions=terms)
+    def with_unit(self, value: float) -> str:
+        return f"{value:.4g} {self.unit}" if self.unit else f"{value:.4g}"
+
+    def lasso_alone(self) -> "ModelCard":
+        """The card without its refinement, and with the Lasso's own scores."""
+        if not self.refinement:
+            return self
+        scores = {"r2": self.linear_r2, "grouped_r2": self.linear_r2, "mae": self.refinement.linear_mae}
+        return self.model_copy(update={**scores, "refinement": None})
 
     def doubts(self) -> list[str]:
         """What holds for every use of this model."""
@@ -151,20 +177,16 @@ class ModelCard(BaseModel):
     def _seen_as_modelled(self) -> set[Descriptor | None]:
         return set(map(self._as_modelled, self.seen))
 
-    def _contributions(self, counts: Counts, settings: Mapping[str, float]) -> list[Contribution]:
-        values = descriptor_values(counts, self.descriptors)
-        terms = [
-            Contribution(name=readable(key), descriptor=str(key), value=values[key], contribution=term)
-            for key, term in self.linear.contributions(counts).items()
-        ]
-        terms += [
-            Contribution(
-                name=f"condition {name}",
-                value=settings[name],
-                contribution=term.weight * term.scaled(settings[name]),
-            )
-            for name, term in self.linear.conditions.items()
-        ]
-        terms.sort(key=lambda term: (-abs(term.contribution), term.name))
-        terms.insert(0, Contribution(name="baseline", contribution=self.intercept))
-        return [term.model_copy(update={"contribution": self.from_model_scale(term.contribution)}) for term in terms]
+
+@dataclass(frozen=True)
+class Fitted:
+    """A model that is ready to be registered. `search` has a row for each descriptor set and penalty that was tried.
+
+    A refinement comes as its file, with the held-out predictions of the Lasso alone for comparison.
+    """
+
+    card: ModelCard
+    rows: list[TrainingRow]
+    search: list[dict[str, str | float]] = field(default_factory=list)
+    refinement: bytes | None = None
+    lasso_rows: list[TrainingRow] = field(default_factory=list)

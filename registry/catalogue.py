@@ -4,10 +4,13 @@ import difflib
 import hashlib
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.registry.card import ModelCard, TrainingRow
+from polyseek.registry.predictor import Predictor
+from polyseek.registry.refinement_files import is_intact, path_of, read_refinement
 from polyseek.schema.records import ModelSummary
 from polyseek.schema.requests import Recipe, TrainRequest
 from polyseek.schema.store import Row, Store
@@ -22,10 +25,26 @@ class RegisteredModel:
     champion: bool
     decision: str
     card: ModelCard
+    store: Store
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        """Once this has been used, the model can go to a worker that has no access to the workspace."""
+        if not (refinement := self.card.refinement):
+            return Predictor(self.card)
+        if not is_intact(self.store, refinement):
+            from polyseek.registry.mirror import restore_refinement  # This loads MLflow.
+
+            restore_refinement(self.store, self.model_id, self.card)
+        return Predictor(self.card, read_refinement(path_of(self.store, refinement)))
+
+    def lasso_alone(self) -> "RegisteredModel":
+        return replace(self, card=self.card.lasso_alone())
 
     def summary(self) -> ModelSummary:
         card = self.card
         own = {"version": self.version, "champion": self.champion, "decision": self.decision}
+        own |= {"learner": card.learner, "linear_r2": card.linear_r2}
         fields = card.model_dump(include=set(ModelSummary.model_fields), mode="json")
         return ModelSummary(**fields, **own, n_weights=len(card.weights), warnings=card.doubts())
 
@@ -53,13 +72,19 @@ def fingerprint_of(declared: Row, observations: Iterable[Row]) -> str:
 
 
 def outdated(store: Store) -> list[TrainRequest]:
-    """The properties whose data differ from those of their latest trained version, with their champion's recipe."""
+    """The properties to retrain, each with its champion's recipe.
+
+    They are those whose data differ from their latest trained version's, or that have never been tried with a
+    refinement although the recipe would have one.
+    """
     requests = []
     for declared in store.rows("FROM properties ORDER BY property"):
         name = declared["property"]
         trained = [model for model in versions_of(store, name) if model.card.protocol != "imported"]
-        if not trained or trained[-1].card.fingerprint != fingerprint_of(declared, observations_of(store, name)):
-            recipe = next((model.card.recipe for model in trained if model.champion), Recipe())
+        recipe = next((model.card.recipe for model in trained if model.champion), Recipe())
+        is_current = trained and trained[-1].card.fingerprint == fingerprint_of(declared, observations_of(store, name))
+        predates_refinement = recipe.refines and all(model.card.format == 1 for model in trained)
+        if not is_current or predates_refinement:
             requests.append(TrainRequest(property=name, recipe=recipe))
     return requests
 
@@ -113,7 +138,9 @@ def training_rows(store: Store, model: RegisteredModel) -> list[TrainingRow]:
 def _load(store: Store, condition: str, *parameters: object) -> list[RegisteredModel]:
     rows = store.rows(f"FROM models WHERE {condition} ORDER BY property, version", *parameters)
     return [
-        RegisteredModel(r["model_id"], r["version"], r["champion"], r["decision"], ModelCard.from_json(r["card"]))
+        RegisteredModel(
+            r["model_id"], r["version"], r["champion"], r["decision"], ModelCard.from_json(r["card"]), store
+        )
         for r in rows
     ]
 

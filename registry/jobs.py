@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
+from polyseek.registry.card import Fitted
 from polyseek.registry.catalogue import RegisteredModel, find_model, model_by_id, versions_of
 from polyseek.registry.mirror import mirror
 from polyseek.registry.tracking import open_registry
 from polyseek.registry.training.champion import Decision, decide
 from polyseek.registry.training.dataset import load_dataset
-from polyseek.registry.training.fitting import Fitted, fit
+from polyseek.registry.training.fitting import fit
 from polyseek.registry.training.imported import read_published
 from polyseek.schema import progress
 from polyseek.schema.records import ModelSummary
@@ -54,6 +55,6 @@ def _register(
         if not registry.location.is_mirrored():
             mirror(store, registry)
         champion = next((model for model in versions_of(store, fitted.card.property) if model.champion), None)
-        model_id = registry.register(fitted.card, fitted.rows, fitted.search, judge(champion), run.id)
+        model_id = registry.register(fitted, judge(champion), run.id)
         mirror(store, registry, finished=run)
     return model_by_id(store, model_id).summary()

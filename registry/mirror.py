@@ -5,9 +5,12 @@ from datetime import UTC, datetime
 from mlflow.entities.model_registry import ModelVersion
 
 from polyseek.chem.descriptors import spelling_free
+from polyseek.chem.errors import PolyseekError
 from polyseek.chem.keys import HYDROGENS, MASS, MEAN_MASS
 from polyseek.registry.card import ModelCard
-from polyseek.registry.tracking import Registry
+from polyseek.registry.refinement_files import ARTIFACT, digest_of, is_intact, path_of
+from polyseek.registry.tracking import Registry, open_registry
+from polyseek.schema.files import replacing
 from polyseek.schema.runs import Run
 from polyseek.schema.store import Connection, Row, Store, fetch, identifier, insert, literal
 
@@ -26,6 +29,8 @@ def mirror(store: Store, registry: Registry, finished: Run | None = None) -> Non
         model_id: (version, False, False) for model_id, (version, _, _) in stored.items() if model_id not in states
     }
     new = [(version, *registry.download(version)) for version in versions if version.run_id not in stored]
+    for version, card, _ in new:
+        _copy_refinement(store, registry, str(version.run_id), card)
     if states != stored or finished:
         with store.write() as connection:
             for version, card, rows in new:
@@ -39,6 +44,21 @@ def mirror(store: Store, registry: Registry, finished: Run | None = None) -> Non
             if finished:
                 finished.finish(connection)
     registry.location.mark_mirrored()
+
+
+def restore_refinement(store: Store, model_id: str, card: ModelCard) -> None:
+    """Fetch a refinement again whose copy is lost or damaged."""
+    with open_registry(store) as registry:
+        _copy_refinement(store, registry, model_id, card)
+
+
+def _copy_refinement(store: Store, registry: Registry, model_id: str, card: ModelCard) -> None:
+    if card.refinement and not is_intact(store, card.refinement):
+        data = registry.artifact(model_id, f"model/artifacts/{ARTIFACT}")
+        if digest_of(data) != card.refinement.digest:
+            raise PolyseekError(f"The {card.property} model's {ARTIFACT} in MLflow is damaged. Train it again.")
+        with replacing(path_of(store, card.refinement)) as scratch:
+            scratch.write_bytes(data)
 
 
 def _model_row(version: ModelVersion, card: ModelCard) -> Row:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from polyseek.chem.descriptors import count_descriptors
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.chem.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles, unit_from_mol, write_psmiles
@@ -12,7 +11,7 @@ from polyseek.chem.unit import RepeatUnit
 from polyseek.etl.readers import File, read_table
 from polyseek.etl.structures import is_drawing, read_mol
 from polyseek.registry.catalogue import RegisteredModel, champions, find_model, labelled
-from polyseek.schema.records import Prediction
+from polyseek.schema.records import Estimate, Prediction
 from polyseek.schema.requests import TableOptions
 from polyseek.schema.store import Store
 
@@ -49,13 +48,20 @@ def predict_unit(
     conditions: Mapping[str, float],
     explain: bool = False,
 ) -> Prediction:
-    counts = {rho: count_descriptors(unit, rho) for rho in {model.card.rho for model in models.values()}}
     prediction = Prediction(id=polymer_id(unit), psmiles=psmiles)
+    prediction.predictions = estimates_of(unit, models, conditions, explain)
     for label, model in models.items():
-        estimate = model.card.estimate(counts[model.card.rho], conditions, explain)
-        prediction.predictions[label] = estimate.model_copy(update={"version": model.version})
-        prediction.warnings += model.card.warnings(counts[model.card.rho], conditions)
+        prediction.warnings += model.predictor.warnings(unit, conditions, prediction.predictions[label])
     return prediction
+
+
+def estimates_of(
+    unit: RepeatUnit, models: Mapping[str, RegisteredModel], conditions: Mapping[str, float], explain: bool = False
+) -> dict[str, Estimate]:
+    return {
+        label: model.predictor.estimate(unit, conditions, explain).model_copy(update={"version": model.version})
+        for label, model in models.items()
+    }
 
 
 def predict_texts(

@@ -13,9 +13,10 @@ from polyseek.registry.serving import predict_frame
 class PolymerModel(PythonModel):
     def load_context(self, context: Any) -> None:
         self.card = Path(context.artifacts["card"]).read_text(encoding="utf-8")
+        self.refinement_file = context.artifacts.get("refinement")
 
     def predict(self, context: Any, model_input: TypeFromExample, params: dict[str, Any] | None = None) -> Any:
-        return predict_frame(self.card, model_input, params)
+        return predict_frame(self.card, model_input, params, self.refinement_file)
 
 
 set_model(PolymerModel())

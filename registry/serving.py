@@ -1,30 +1,36 @@
 """Predictions for a model loaded with `mlflow.pyfunc.load_model`."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas
 
-from polyseek.chem.descriptors import count_descriptors
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.registry.card import ModelCard
+from polyseek.registry.predictor import Predictor
+from polyseek.registry.refinement_files import read_refinement
 
 
-def predict_frame(card_json: str, model_input: Any, params: Mapping[str, float] | None = None) -> pandas.DataFrame:
+def predict_frame(
+    card_json: str, model_input: Any, params: Mapping[str, float] | None = None, refinement_file: str | None = None
+) -> pandas.DataFrame:
     """Take PSMILES as text, a list, or a frame with a `psmiles` column and a column for each condition.
 
     Return a frame with `value`, `low`, `high` and `warnings`.
     """
     card = ModelCard.from_json(card_json)
+    predictor = Predictor(card, read_refinement(Path(refinement_file)) if refinement_file else None)
     frame = pandas.DataFrame([model_input] if isinstance(model_input, str) else model_input)
     named = [column for column in frame.columns if str(column).lower() in ("psmiles", "smiles")]
     if not named and len(frame.columns) != 1:
         raise PolyseekError("The input needs a column called psmiles.")
     rows = []
     for row in frame.to_dict("records"):
-        counts = count_descriptors(parse_psmiles(str(row[(named or frame.columns)[0]])), card.rho)
+        unit = parse_psmiles(str(row[(named or frame.columns)[0]]))
         conditions = {**(params or {}), **{name: float(row[name]) for name in card.conditions if name in row}}
-        estimate = card.estimate(counts, conditions).model_dump(include={"value", "low", "high"})
-        rows.append({**estimate, "warnings": " ".join(card.warnings(counts, conditions))})
+        estimate = predictor.estimate(unit, conditions)
+        warnings = " ".join(predictor.warnings(unit, conditions, estimate))
+        rows.append({**estimate.model_dump(include={"value", "low", "high"}), "warnings": warnings})
     return pandas.DataFrame(rows, columns=["value", "low", "high", "warnings"])

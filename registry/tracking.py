@@ -20,8 +20,9 @@ from mlflow.exceptions import MlflowException
 from sqlalchemy.exc import SQLAlchemyError
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.registry.card import ModelCard, TrainingRow
+from polyseek.registry.card import Fitted, ModelCard, TrainingRow
 from polyseek.registry.location import Location
+from polyseek.registry.refinement_files import ARTIFACT
 from polyseek.schema.store import StorageError, Store, first_line
 
 CHAMPION = "champion"
@@ -88,14 +89,13 @@ class Registry:
     def promote(self, name: str, version: int | str) -> None:
         self._client.set_registered_model_alias(name, CHAMPION, str(version))
 
-    def download(self, version: ModelVersion) -> tuple[ModelCard, list[TrainingRow]]:
+    def artifact(self, run_id: str, name: str) -> bytes:
         with tempfile.TemporaryDirectory() as folder:
-            paths = [
-                self._client.download_artifacts(str(version.run_id), name, folder)
-                for name in ("card.json", "training_rows.json")
-            ]
-            card, rows = (Path(path).read_text(encoding="utf-8") for path in paths)
-        return ModelCard.from_json(card), [TrainingRow.model_validate(row) for row in json.loads(rows)]
+            return Path(self._client.download_artifacts(run_id, name, folder)).read_bytes()
+
+    def download(self, version: ModelVersion) -> tuple[ModelCard, list[TrainingRow]]:
+        card, rows = (self.artifact(str(version.run_id), name) for name in ("card.json", "training_rows.json"))
+        return ModelCard.from_json(card.decode()), [TrainingRow.model_validate(row) for row in json.loads(rows)]
 
     def close_abandoned(self, own_runs: set[str]) -> None:
         """A workspace logs only while it holds the lock, so a run of its own that is still open has died."""
@@ -103,22 +103,16 @@ class Registry:
             if run.data.tags.get(RUN_TAG) in own_runs:
                 self._client.set_terminated(run.info.run_id, "KILLED")
 
-    def register(
-        self,
-        card: ModelCard,
-        rows: list[TrainingRow],
-        search: list[dict[str, str | float]],
-        decision: tuple[bool, str],
-        run_id: str,
-    ) -> str:
+    def register(self, fitted: Fitted, decision: tuple[bool, str], run_id: str) -> str:
         """Log a run, register its model as the next version, and return the run's id."""
-        client, tags = self._client, {RUN_TAG: run_id, "fingerprint": card.fingerprint}
+        client, card = self._client, fitted.card
+        tags = {RUN_TAG: run_id, "fingerprint": card.fingerprint}
         tags |= {"promoted": str(decision[0]).lower(), "decision": decision[1]}
         run = client.create_run(self._experiment(), tags=tags, run_name=f"{card.property} {card.descriptors}")
         run_id = str(run.info.run_id)
-        client.log_batch(run_id, _metrics(card, search), _parameters(card))
+        client.log_batch(run_id, _metrics(card, fitted.search), _parameters(card))
         with tempfile.TemporaryDirectory() as folder:
-            _write_artifacts(Path(folder), card, rows, search)
+            _write_artifacts(Path(folder), fitted)
             client.log_artifacts(run_id, folder)
         client.set_terminated(run_id)
         try:
@@ -150,6 +144,9 @@ def _metrics(card: ModelCard, search: list[dict[str, str | float]]) -> list[Metr
         "r2": card.r2,
         "grouped_r2": card.grouped_r2,
         "mae": card.mae,
+        "linear_r2": card.linear_r2,
+        "linear_mae": card.lasso_alone().mae,
+        "refinement_bound": card.refinement.bound if card.refinement else 0.0,
         "interval_half_width": card.half_width,
     }
     scores |= {"n_weights": len(card.weights), "n_polymers": card.n_polymers}
@@ -166,28 +163,30 @@ def _parameters(card: ModelCard) -> list[Param]:
     fields = card.model_dump(
         include={"property", "unit", "log_scale", "descriptors", "protocol", "alpha", "rho"}, mode="json"
     )
+    fields["learner"] = card.learner
     fields["elements"] = ",".join(card.recipe.elements or ["all"])
     return [Param(name, str(value)) for name, value in fields.items()]
 
 
-def _write_artifacts(
-    folder: Path, card: ModelCard, rows: list[TrainingRow], search: list[dict[str, str | float]]
-) -> None:
-    from polyseek.registry.plots import (
-        parity_png,
-    )  # matplotlib is slow to import, and only training needs it.
+def _write_artifacts(folder: Path, fitted: Fitted) -> None:
+    from polyseek.registry.plots import parity_png  # matplotlib is slow to import, and only training needs it.
 
+    card, rows = fitted.card, fitted.rows
     (folder / "card.json").write_text(card.model_dump_json(indent=1), encoding="utf-8")
     (folder / "training_rows.json").write_text(json.dumps([row.model_dump() for row in rows]), encoding="utf-8")
-    (folder / "penalty_search.json").write_text(json.dumps(search, indent=1), encoding="utf-8")
+    (folder / "penalty_search.json").write_text(json.dumps(fitted.search, indent=1), encoding="utf-8")
     (folder / "parity.png").write_bytes(parity_png(card, rows))
+    if fitted.lasso_rows:
+        (folder / "parity_lasso.png").write_bytes(parity_png(card.lasso_alone(), fitted.lasso_rows))
     # MLflow records the path of the code, so it gets a copy that says nothing of where polyseek is installed.
     with tempfile.TemporaryDirectory() as scratch:
         code = Path(scratch, "pyfunc_model.py")
         code.write_bytes((resources.files("polyseek.registry") / code.name).read_bytes())
+        artifacts = {"card": str(folder / "card.json")}
+        if fitted.refinement:
+            Path(scratch, ARTIFACT).write_bytes(fitted.refinement)
+            artifacts["refinement"] = str(Path(scratch, ARTIFACT))
+        requirements = [f"polyseek>={metadata.version('polyseek')}"]
         mlflow.pyfunc.save_model(
-            folder / "model",
-            python_model=str(code),
-            artifacts={"card": str(folder / "card.json")},
-            pip_requirements=[f"polyseek>={metadata.version('polyseek')}"],
+            folder / "model", python_model=str(code), artifacts=artifacts, pip_requirements=requirements
         )

@@ -19,8 +19,12 @@ Targets = Mapping[str, tuple[float | None, float | None]]
 
 DecimalMark = Literal[".", ","]
 DescriptorChoice = Literal["auto", "paper", "per-unit", "per-atom"]
+Learner = Literal["auto", "lasso"]
 Protocol = Literal["grouped", "paper"]
 Service = Literal["prefect", "mlflow", "flows"]
+
+SOLVING_SECONDS = 60.0
+PATIENCE_SECONDS = 8.0
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,7 @@ class TrainOptions(TypedDict, total=False):
     """How a model is trained."""
 
     descriptors: Annotated[DescriptorChoice, Option("The descriptor set.", "auto")]
+    learner: Annotated[Learner, Option("auto refines the Lasso where that predicts better.", "auto")]
     protocol: Annotated[Protocol, Option("How to score.", "grouped")]
     elements: Annotated[Sequence[str] | None, Option("Train only on polymers made of these and hydrogen.")]
     alpha: Annotated[float | None, Option("The Lasso penalty. Default: chosen by cross-validation.")]
@@ -95,7 +100,13 @@ class DesignOptions(SearchOptions, total=False):
     exclude: Annotated[Names, Option("The SMARTS of a group that must not occur.", [])]
     count: Annotated[int, Option("How many different polymers to find.", 1)]
     isomers: Annotated[int, Option("Isomers to list for each polymer.", 100)]
-    time_limit: Annotated[float, Option("Seconds for solving.", 60)]
+    time_limit: Annotated[
+        float | None,
+        Option(
+            f"Seconds for solving. Default: {SOLVING_SECONDS:g}, or until {PATIENCE_SECONDS:g} pass without progress."
+        ),
+    ]
+    linear: Annotated[bool, Option("Use the Lasso alone, without its refinement.", False)]
 
 
 class IsomerOptions(SearchOptions, total=False):

@@ -57,7 +57,10 @@ class Source(BaseModel):
 
 
 class ModelSummary(BaseModel):
-    """`r2` follows the protocol. `grouped_r2` and `mae` always come from polymers held out whole."""
+    """`r2` follows the protocol. `grouped_r2` and `mae` always come from polymers held out whole.
+
+    All three are scores of what `predict` returns. `linear_r2` is the `r2` of the Lasso alone.
+    """
 
     property: str
     version: int
@@ -68,7 +71,9 @@ class ModelSummary(BaseModel):
     n_rows: int
     n_descriptors: int
     n_weights: int
+    learner: Literal["lasso", "refined"]
     r2: float
+    linear_r2: float
     grouped_r2: float
     mae: float
     alpha: float | None
@@ -80,13 +85,27 @@ class ModelSummary(BaseModel):
     notes: list[str]
 
 
+class Neighbour(BaseModel):
+    """A similar polymer on which a model was trained, with its measured value."""
+
+    id: str
+    name: str | None
+    psmiles: str
+    value: float
+    similarity: float
+
+
 class Contribution(BaseModel):
-    """One term of a prediction: added in the property's unit, or a factor if the model is on a log scale."""
+    """One term of a prediction: added in the property's unit, or a factor if the model is on a log scale.
+
+    The refinement's term has in `polymers` the measured ones that are most like the polymer.
+    """
 
     name: str
     descriptor: str | None = None
     value: float | None = None
     contribution: float
+    polymers: list[Neighbour] = []
 
 
 class Estimate(BaseModel):
@@ -120,19 +139,35 @@ class Prediction(BaseModel):
         return f"<div>{draw(self.psmiles) if self.id else ''}<p>{'<br>'.join(lines)}</p></div>"
 
 
-class Neighbour(BaseModel):
-    """The most similar polymer on which a model was trained."""
+class MeasuredPolymer(BaseModel):
+    """A known polymer with its measured values."""
 
     id: str
     name: str | None
     psmiles: str
-    value: float
-    similarity: float
+    values: dict[str, float]
+
+
+class IsomerPrediction(BaseModel):
+    psmiles: str
+    predictions: dict[str, Estimate]
+    meets_targets: bool
+
+
+class ClosestPolymer(Prediction):
+    """A polymer of the space that comes near the targets. `chance` is that its true values meet them all the same."""
+
+    id: str
+    chance: float
+    conditions: dict[str, float]
 
 
 class DesignedPolymer(Prediction):
+    """`chance` is the probability that the true values meet all targets. Runs of the first release have none."""
+
     id: str
     rank: int
+    chance: float | None = None
     formula: str
     conditions: dict[str, float]
     accessibility: float
@@ -140,16 +175,25 @@ class DesignedPolymer(Prediction):
     isomer_count: int
     isomer_count_exact: bool
     isomers: list[str]
+    isomer_predictions: list[IsomerPrediction] = []
 
 
 class DesignResult(BaseModel):
-    """`optimal` says that the first polymer is proved best. `notes` also explains an empty result."""
+    """`optimal` says that the first polymer is proved best, and `bound` what none in the space can beat.
+
+    `measured` are known polymers that meet the request. An empty result has `closest`, and `notes` to explain it.
+    """
 
     status: Literal["found", "infeasible", "time_limit"]
     solve_seconds: float
     polymers: list[DesignedPolymer]
     space: str
     optimal: bool | None = None
+    bound: float | None = None
+    measured: list[MeasuredPolymer] = []
+    closest: list[ClosestPolymer] = []
+    linear: bool = False
+    units: dict[str, str | None] = {}
     targets: dict[str, tuple[float | None, float | None]] = {}
     models: dict[str, int] = {}
     reachable: dict[str, tuple[float, float]] = {}

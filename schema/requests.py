@@ -24,6 +24,7 @@ from polyseek.schema.options import (
     DesignOptions,
     IngestOptions,
     IsomerOptions,
+    Learner,
     Protocol,
     ReadOptions,
     Service,
@@ -102,11 +103,17 @@ class Recipe(Request):
     """How a model is trained."""
 
     descriptors: DescriptorChoice = _option(TrainOptions, "descriptors")
+    learner: Learner = _option(TrainOptions, "learner")
     protocol: Protocol = _option(TrainOptions, "protocol")
     elements: list[Symbol] | None = _option(TrainOptions, "elements")
     alpha: float | None = _option(TrainOptions, "alpha", ge=0, allow_inf_nan=False)
     rho: int = _option(TrainOptions, "rho", ge=1, le=MAX_RHO)
     log: bool | None = _option(TrainOptions, "log")
+
+    @property
+    def refines(self) -> bool:
+        """The paper's descriptors and protocol are there to reproduce it, so they give the Lasso alone."""
+        return self.learner == "auto" and "paper" not in (self.descriptors, self.protocol)
 
 
 class TrainRequest(Request):
@@ -142,7 +149,8 @@ class DesignRequest(Request):
     exclude: Texts = _option(DesignOptions, "exclude")
     count: int = _option(DesignOptions, "count", ge=1, le=10_000)
     isomers: int = _option(DesignOptions, "isomers", ge=0, le=100_000)
-    time_limit: Seconds = _option(DesignOptions, "time_limit")
+    time_limit: Seconds | None = _option(DesignOptions, "time_limit")
+    linear: bool = _option(DesignOptions, "linear")
     seed: int = _option(DesignOptions, "seed")
 
     @model_validator(mode="after")

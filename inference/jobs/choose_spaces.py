@@ -7,7 +7,6 @@ from statistics import pstdev
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.keys import Descriptor, Kind
 from polyseek.chem.names import element_name
-from polyseek.chem.patterns import parse_smarts
 from polyseek.chem.smiles import parse_psmiles, quote
 from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.jobs.spec_files import parse_spec
@@ -16,7 +15,7 @@ from polyseek.inference.spaces.derive import StructureOptions, common_environmen
 from polyseek.inference.spaces.seed_from_example import Example
 from polyseek.inference.spaces.space import Space
 from polyseek.inference.spaces.specification import SpecificationSpace
-from polyseek.inference.spec.model import ANY, Bounds, Specification
+from polyseek.inference.spec.model import Specification
 from polyseek.registry.catalogue import RegisteredModel
 from polyseek.schema.requests import SpecText
 
@@ -43,12 +42,7 @@ class Scope:
 
 
 def choose_space(plan: Plan) -> Scope:
-    request, models = plan.request, plan.models
-    for smarts in [*request.require, *request.exclude]:
-        parse_smarts(smarts)
-    options = StructureOptions(
-        request.elements, Bounds(*request.atoms) if request.atoms else ANY, request.require, request.exclude
-    )
+    request, models, options = plan.request, plan.models, plan.options
     rhos = {model.card.rho for model in models.values()}
     if len(rhos) > 1:
         raise PolyseekError(
@@ -163,8 +157,8 @@ class _Distance:
         )
 
     def _gap(self, name: str, value: float) -> float:
-        (low, high), spread = self._aims[name]
-        return max(low - value, value - high, 0) / spread
+        window, spread = self._aims[name]
+        return window.distance(value) / spread
 
 
 def _awkwardness(example: Example, largest: Mapping[Descriptor, int], options: StructureOptions) -> float:

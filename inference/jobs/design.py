@@ -1,11 +1,14 @@
 """The design job: plan it from the workspace, execute it, and store what it found."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
 from polyseek.inference.jobs.execute import Executed, execute
 from polyseek.inference.jobs.plan import Plan, make_plan
-from polyseek.schema.records import DesignResult
+from polyseek.schema.records import DesignedPolymer, DesignResult, Estimate
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.runs import Run, recorded
-from polyseek.schema.store import Store, insert
+from polyseek.schema.store import Row, Store, insert
 
 
 def design(store: Store, request: DesignRequest) -> DesignResult:
@@ -15,32 +18,33 @@ def design(store: Store, request: DesignRequest) -> DesignResult:
 
 
 def store_design(store: Store, run: Run, plan: Plan, executed: Executed) -> DesignResult:
-    result, key = executed.result.model_copy(update={"run_id": run.id}), {"run_id": run.id}
+    result = executed.result.model_copy(update={"run_id": run.id})
+    tables: dict[str, list[Row]] = defaultdict(list)
     summary = {"request_key": plan.key, "space": result.space, "specification": executed.specification}
-    models, predictions, isomers = [], [], []
+    tables["design_runs"].append({**summary, "solve_seconds": result.solve_seconds, "result": result.model_dump()})
     for label, model in plan.models.items():
         low, high = plan.targets.get(label, (None, None))
-        models.append({**key, "model_id": model.model_id, "target_low": low, "target_high": high})
-        for polymer in result.polymers:
-            estimate = polymer.predictions[label].model_dump(include={"value", "low", "high"})
-            predictions.append({**key, "polymer_id": polymer.id, "model_id": model.model_id, **estimate})
-    polymers = []
+        tables["design_models"].append({"model_id": model.model_id, "target_low": low, "target_high": high})
     for polymer in result.polymers:
-        own = {**key, "polymer_id": polymer.id}
-        fields = polymer.model_dump(
-            include={"rank", "psmiles", "conditions", "accessibility", "warnings", "isomer_count_exact"}
-        )
-        polymers.append({**own, **fields, "isomer_count": str(polymer.isomer_count)})
-        isomers += [{**own, "number": number, "psmiles": text} for number, text in enumerate(polymer.isomers, 1)]
+        for table, row in _polymer_rows(plan, polymer):
+            tables[table].append({"polymer_id": polymer.id, **row})
     with store.write() as connection:
-        insert(
-            connection,
-            "design_runs",
-            [{**key, **summary, "solve_seconds": result.solve_seconds, "result": result.model_dump()}],
-        )
-        insert(connection, "design_models", models)
-        insert(connection, "designed_polymers", polymers)
-        insert(connection, "designed_predictions", predictions)
-        insert(connection, "isomers", isomers)
+        for table, rows in tables.items():
+            insert(connection, table, ({"run_id": run.id, **row} for row in rows))
         run.finish(connection, result.status, " ".join(result.notes) or None)
     return result
+
+
+def _polymer_rows(plan: Plan, polymer: DesignedPolymer) -> Iterator[tuple[str, Row]]:
+    """The rows that one polymer adds, each with its table."""
+
+    def estimates(predictions: Mapping[str, Estimate]) -> Iterator[Row]:
+        for label, estimate in predictions.items():
+            yield {"model_id": plan.models[label].model_id, **estimate.model_dump(include={"value", "low", "high"})}
+
+    columns = {"rank", "psmiles", "conditions", "accessibility", "warnings", "isomer_count_exact", "chance"}
+    yield "designed_polymers", {**polymer.model_dump(include=columns), "isomer_count": str(polymer.isomer_count)}
+    yield from (("designed_predictions", row) for row in estimates(polymer.predictions))
+    for number, isomer in enumerate(polymer.isomer_predictions, 1):
+        yield "isomers", {"number": number, "psmiles": isomer.psmiles}
+        yield from (("isomer_predictions", {"number": number, **row}) for row in estimates(isomer.predictions))

@@ -6,13 +6,20 @@ import math
 from dataclasses import dataclass
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.model import Unrefined
+from polyseek.chem.patterns import parse_smarts
+from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.problem import Objective, Problem, Window
+from polyseek.inference.spaces.derive import StructureOptions
+from polyseek.inference.spec.model import ANY, Bounds
 from polyseek.registry.card import TrainingRow
 from polyseek.registry.catalogue import RegisteredModel, find_model, labelled, training_rows
 from polyseek.registry.predict import choose_models, condition_name
+from polyseek.schema.options import SOLVING_SECONDS
+from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.store import Store
+
+_LATER_OPTIONS = ("linear",)
 
 
 @dataclass(frozen=True)
@@ -26,11 +33,16 @@ class Plan:
     rows: dict[str, list[TrainingRow]]
     known_ids: frozenset[str]
     notes: list[str]
+    options: StructureOptions
+    measured: list[MeasuredPolymer]
 
     @property
     def key(self) -> str:
         """Equal for the same request on the same model versions."""
-        parts = [self.request.model_dump(), sorted(model.model_id for model in self.models.values())]
+        fields = self.request.model_dump() | {"time_limit": self.request.time_limit or SOLVING_SECONDS}
+        # An option added since the first release counts only if it is used, so that earlier answers keep their keys.
+        fields = {name: value for name, value in fields.items() if value or name not in _LATER_OPTIONS}
+        parts = [fields, sorted(model.model_id for model in self.models.values())]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
@@ -38,6 +50,8 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
     goal = request.maximize or request.minimize
     named = {reference: find_model(store, reference) for reference in filter(None, [*request.targets, goal])}
     models = labelled(list(named.values())) if named or request.spec else choose_models(store, [])
+    if request.linear:
+        models = {label: model.lasso_alone() for label, model in models.items()}
     labels = {model.model_id: label for label, model in models.items()}
     targets, windows = {}, {}
     for reference, (low, high) in request.targets.items():
@@ -47,18 +61,35 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
         if card.log_scale and high is not None and high <= 0:
             raise PolyseekError(f"The target for {label} must reach above 0, because its model is on a log scale.")
         targets[label] = (low, high)
-        windows[label] = Window(
-            -math.inf if low is None else card.to_model_scale(low),
-            math.inf if high is None else card.to_model_scale(high),
-        )
+        windows[label] = Window(*map(card.to_model_scale, _closed((low, high))))
     notes = list(dict.fromkeys(note for model in models.values() for note in model.card.doubts() + model.card.notes))
     objective = Objective(labels[named[goal].model_id], 1 if request.maximize else -1) if goal else None
-    predictors = {label: Unrefined(model.card.linear) for label, model in models.items()}
+    predictors = {label: model.predictor for label, model in models.items()}
     problem = Problem(predictors, windows, _conditions(request, models, notes), objective)
     rows = {label: training_rows(store, model) for label, model in models.items()}
     known = {row["polymer_id"] for row in store.rows("SELECT polymer_id FROM structures")}
     known |= {row.polymer_id for own in rows.values() for row in own if row.polymer_id}
-    return Plan(request, models, targets, problem, rows, frozenset(known), notes)
+    options = _structure_options(request)
+    measured = already_meeting(
+        {label: measurements_of(store, model, rows[label]) for label, model in models.items()},
+        {label: Window(*_closed(ends)) for label, ends in targets.items()},
+        {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()},
+        objective,
+        options,
+    )
+    return Plan(request, models, targets, problem, rows, frozenset(known), notes, options, measured)
+
+
+def _closed(ends: tuple[float | None, float | None]) -> tuple[float, float]:
+    low, high = ends
+    return -math.inf if low is None else low, math.inf if high is None else high
+
+
+def _structure_options(request: DesignRequest) -> StructureOptions:
+    for smarts in [*request.require, *request.exclude]:
+        parse_smarts(smarts)
+    atoms = Bounds(*request.atoms) if request.atoms else ANY
+    return StructureOptions(request.elements, atoms, tuple(request.require), tuple(request.exclude))
 
 
 def _conditions(request: DesignRequest, models: dict[str, RegisteredModel], notes: list[str]) -> dict[str, Window]:

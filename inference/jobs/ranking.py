@@ -1,5 +1,6 @@
 """Keep the designs that a chemist would look at: new, stable, varied and easy to make."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -7,10 +8,15 @@ from polyseek.chem.identity import polymer_id
 from polyseek.chem.likeness import accessibility, fingerprint, similarity
 from polyseek.chem.patterns import find_groups, unstable_groups
 from polyseek.chem.unit import RepeatUnit
+from polyseek.inference.jobs.describe import chance_of
+from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.search import Candidate
+from polyseek.registry.predict import estimates_of
 
 # A candidate identical to one already chosen counts as this much harder to make.
 SAMENESS_PENALTY = 3.0
+# Half the chance counts as about two points harder to make.
+CHANCE_WEIGHT = 3.0
 
 
 @dataclass(frozen=True)
@@ -33,16 +39,20 @@ class ChemistScreen:
         return reasons[0] if reasons else None
 
 
-def pick_varied(candidates: Sequence[Candidate], count: int) -> list[Candidate]:
-    """Take in turn the candidate that is easiest to make and least like those already taken."""
+def pick_varied(plan: Plan, candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Take in turn the candidate that is likeliest to work, easiest to make and least like those already taken.
+
+    Those taken are returned by their chance, the highest first.
+    """
+    chances = {c.id: chance_of(plan, estimates_of(c.unit, plan.models, c.conditions)) for c in candidates}
+    costs = {c.id: accessibility(c.unit) - CHANCE_WEIGHT * math.log(max(chances[c.id], 1e-300)) for c in candidates}
     prints = {candidate.id: fingerprint(candidate.unit) for candidate in candidates}
-    costs = {candidate.id: accessibility(candidate.unit) for candidate in candidates}
     likeness = dict.fromkeys(costs, 0.0)
     remaining, chosen = list(candidates), list[Candidate]()
-    while remaining and len(chosen) < count:
+    while remaining and len(chosen) < plan.request.count:
         best = min(remaining, key=lambda candidate: costs[candidate.id] + SAMENESS_PENALTY * likeness[candidate.id])
         remaining.remove(best)
         chosen.append(best)
         for other in remaining:
             likeness[other.id] = max(likeness[other.id], similarity(prints[best.id], prints[other.id]))
-    return chosen
+    return sorted(chosen, key=lambda candidate: -chances[candidate.id])

@@ -5,66 +5,16 @@ A dive can only find solutions. It never decides that there is none.
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
-from ortools.linear_solver import linear_solver_pb2, pywraplp
-
 from polyseek.inference.milp.program import Program, Terms, Values
+from polyseek.inference.milp.relaxation import Relaxation
 from polyseek.inference.milp.solver import Budget, Purpose, SatSearch, Verdict
 
 ROUNDINGS = 20
 FINISH_EFFORT = 0.1
 _WHOLE = 1e-6
-_SETTINGS = "use_preprocessing: false  use_dual_simplex: true  use_scaling: false  max_number_of_iterations: 20000"
-
-
-class Relaxation:
-    """The program without its conditional constraints and with real variables, re-solved from the last basis."""
-
-    def __init__(self, program: Program) -> None:
-        model = linear_solver_pb2.MPModelProto()
-        for low, high in program.domains:
-            model.variable.add(lower_bound=low, upper_bound=high)
-        for terms, low, high, when in program.constraints:
-            if when is None:
-                unit = max(map(abs, terms.values()), default=1) or 1
-                factors = [factor / unit for factor in terms.values()]
-                model.constraint.add(
-                    var_index=terms, coefficient=factors, lower_bound=low / unit, upper_bound=high / unit
-                )
-        self._solver = pywraplp.Solver.CreateSolver("GLOP")
-        self._solver.LoadModelFromProto(model)
-        if not self._solver.SetSolverSpecificParametersAsString(_SETTINGS):
-            raise RuntimeError("GLOP did not accept its settings")
-        self._variables = self._solver.variables()
-        self._original = program.domains
-        self.domains = list(program.domains)
-        self.was_infeasible = False
-
-    def minimize(self, costs: dict[int, float]) -> None:
-        objective = self._solver.Objective()
-        objective.Clear()
-        for variable, cost in costs.items():
-            objective.SetCoefficient(self._variables[variable], cost)
-
-    def bound(self, variable: int, low: int, high: int) -> None:
-        self.domains[variable] = (low, high)
-        self._variables[variable].SetBounds(low, high)
-
-    def release(self) -> None:
-        for variable, domain in enumerate(self._original):
-            if self.domains[variable] != domain:
-                self.bound(variable, *domain)
-
-    def solve(self) -> list[float] | None:
-        status = self._solver.Solve()
-        self.was_infeasible = status == pywraplp.Solver.INFEASIBLE
-        if status != pywraplp.Solver.OPTIMAL:
-            return None
-        response = linear_solver_pb2.MPSolutionResponse()
-        self._solver.FillSolutionResponseProto(response)
-        return list(response.variable_value)
 
 
 class Diver:
@@ -113,26 +63,6 @@ class Diver:
         too_narrow = result.verdict is Verdict.INFEASIBLE
         self._failures = self._failures + 1 if too_narrow else max(self._failures - 1, 0)
         return result.values or None
-
-
-def hardest_to_reach(program: Program, expressions: Sequence[Terms]) -> Terms | None:
-    """The expression that is at least 0 on the smallest share of the range that the relaxation gives it."""
-    expressions = [terms for terms in expressions if terms]
-    if len(expressions) < 2:
-        return next(iter(expressions), None)
-    relaxation, extremes = Relaxation(program), []
-    for terms in expressions:
-        unit = max(map(abs, terms.values()))
-        relaxation.minimize({variable: -factor / unit for variable, factor in terms.items()})
-        if point := relaxation.solve():
-            extremes.append(point)
-
-    def share(terms: Terms) -> float:
-        reached = [sum(factor * point[variable] for variable, factor in terms.items()) for point in extremes]
-        highest, lowest = max(reached, default=0), min(reached, default=0)
-        return highest / (highest - lowest) if highest > lowest else math.inf
-
-    return min(expressions, key=share)
 
 
 def _choose_denominator(

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import NamedTuple
@@ -12,13 +13,13 @@ from polyseek.chem.smiles import write_psmiles
 from polyseek.chem.unit import RepeatUnit
 from polyseek.inference.assess import assess
 from polyseek.inference.milp.decode import decode
-from polyseek.inference.milp.dive import hardest_to_reach
 from polyseek.inference.milp.flow import PolymerFlow
-from polyseek.inference.milp.portfolio import Question, answer, audit
+from polyseek.inference.milp.portfolio import Question, answer, attempt, audit
 from polyseek.inference.milp.predictions import RoundedModels
 from polyseek.inference.milp.program import Program, Terms, Values, evaluate, summed, total
+from polyseek.inference.milp.relaxation import Relaxation, hardest_to_reach
 from polyseek.inference.milp.solver import Budget, Verdict
-from polyseek.inference.problem import Problem
+from polyseek.inference.problem import Problem, Window
 from polyseek.inference.spec.model import Specification
 
 # These counts fix all the others, but for the two atoms at the cut.
@@ -93,6 +94,23 @@ class InverseProgram:
             else:
                 best, floor = solution, solution.score
                 refuted = verdict is Verdict.OPTIMAL and self._leaves_no_lead(values, floor)
+
+    def within(self, windows: Mapping[str, Window], deadline: float, greedy: bool = False) -> Solution | None:
+        """Look briefly for a vector that also meets narrower windows; if `greedy`, for one with a high score."""
+        program, maximize = self._flow.program.copy(), None
+        for name, window in windows.items():
+            for end in self._models[name].ends(window):
+                program.between(end, 0, None)
+        if greedy:
+            maximize = self._ask(-math.inf, [], improving=False).maximize
+        values = attempt(program, maximize, deadline, self._chance)
+        return self._read(values) if values else None
+
+    def lower_ceiling(self) -> None:
+        """Bring the ceiling down to what the linear relaxation allows. That is quick, and never infinite."""
+        if objective := self._problem.objective:
+            limit = self._models[objective.name].highest(Relaxation(self._flow.program), objective.sign)
+            self.ceiling = min(self.ceiling, limit)
 
     def exclude(self, solution: Solution) -> None:
         """Rule out a vector from now on."""

@@ -55,6 +55,14 @@ def answer(question: Question, budget: Budget, chance: random.Random) -> SolverR
     return result
 
 
+def attempt(program: Program, maximize: Terms | None, deadline: float, chance: random.Random) -> Values | None:
+    """Look briefly for a solution. Finding none proves nothing."""
+    budget = Budget(deadline, UNSTEERED_EFFORT)
+    search = SatSearch(program, maximize, budget, chance.randrange(2**31), Purpose.FIND, first_only=True)
+    dives = Diver(program, maximize, budget, chance.randrange(2**31)).dives()
+    return _race(search, islice(dives, BRIEF_DIVES)).values or None
+
+
 def audit(question: Question, budget: Budget, seed: int) -> SolverResult:
     """Try to overturn a proof that the program has no solution."""
     effort = Budget(budget.deadline, AUDIT_EFFORT)

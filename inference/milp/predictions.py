@@ -27,11 +27,13 @@ from polyseek.chem.linear import RELATIVE_NOISE, LinearModel
 from polyseek.chem.unit import HYDROGEN, Element
 from polyseek.inference.milp.flow import PolymerFlow
 from polyseek.inference.milp.program import Terms, add_to, combine, summed, total
+from polyseek.inference.milp.relaxation import Relaxation, value_at
 from polyseek.inference.problem import Problem, Window
 from polyseek.inference.spec.model import ONE, Bounds
 
 PRECISION = 2**32
 CONDITION_STEPS = 2**14
+_RATIO_ROUNDS = 5
 _SMALLEST_TERM = 1e-250  # Stands in for the largest term of a model that has none.
 
 
@@ -45,6 +47,7 @@ class RoundedModel:
     constant: float
     numerator: Terms
     denominator: Terms
+    least_denominator: int
     scale: float
     error: float
     reach: float
@@ -53,6 +56,24 @@ class RoundedModel:
         """An expression that is at least 0 whenever sign * prediction >= sign * value."""
         level = min(max(sign * (value - self.constant) - self.error, -self.reach), self.reach)
         return combine((self.numerator, sign), (self.denominator, -math.floor(level * self.scale)))
+
+    def highest(self, relaxation: Relaxation, sign: int) -> float:
+        """A proved limit on sign * prediction, from the linear relaxation.
+
+        For any level, if sign * numerator - level * denominator is at most u, then the fraction is at most the level
+        plus u over the denominator. Each round takes the fraction at the last optimum as its level, so u falls to 0.
+        """
+        level, limit = 0, self.reach * self.scale
+        for _ in range(_RATIO_ROUNDS):
+            lead = combine((self.numerator, sign), (self.denominator, -level))
+            if (point := relaxation.highest(lead)) is None:
+                break
+            limit = min(limit, level + max(relaxation.proved_limit(lead), 0) / self.least_denominator)
+            reached = math.ceil(sign * value_at(self.numerator, point) / max(value_at(self.denominator, point), 1))
+            if abs(reached - level) <= 1:
+                break
+            level = reached
+        return sign * self.constant + limit / self.scale + self.error
 
     def ends(self, window: Window) -> list[Terms]:
         """Expressions that are all at least 0 whenever the prediction lies in the window."""
@@ -108,7 +129,7 @@ class RoundedModels:
         floating_point = 1 / scale + RELATIVE_NOISE * sum(map(abs, constants))
         reach = sum(summand.largest for summand in summands) + largest
         error = rounding + half_steps + floating_point
-        return RoundedModel(math.fsum(constants), numerator, denominator, scale, error, reach)
+        return RoundedModel(math.fsum(constants), numerator, denominator, least_denominator, scale, error, reach)
 
     def _constants(self, model: LinearModel) -> list[float]:
         """The intercept, each condition at the low end of its range, and the mean mass at that of carbon."""

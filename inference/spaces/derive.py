@@ -8,7 +8,7 @@ from polyseek.chem import keys
 from polyseek.chem.environments import Environment
 from polyseek.chem.keys import Descriptor, Kind
 from polyseek.chem.patterns import find_groups, required_symbols
-from polyseek.chem.unit import Element
+from polyseek.chem.unit import Element, RepeatUnit
 from polyseek.inference.spaces.seed_from_example import Example, SeedGraph
 from polyseek.inference.spec.model import ANY, Bounds, Specification
 
@@ -25,6 +25,17 @@ class StructureOptions:
     atoms: Bounds = ANY
     require: Sequence[str] = ()
     exclude: Sequence[str] = ()
+
+    def admits(self, unit: RepeatUnit) -> bool:
+        """Whether a polymer meets all the options."""
+        if self.elements is not None and not {atom.symbol for atom in unit.atoms} <= set(self.elements):
+            return False
+        groups = find_groups(unit, [*self.require, *self.exclude])
+        return (
+            self.atoms.holds(len(unit.atoms))
+            and groups.keys() >= set(self.require)
+            and groups.keys().isdisjoint(self.exclude)
+        )
 
     def tolerates(self, example: Example) -> bool:
         symbols = {atom.symbol for atom in example.unit.atoms}

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
+from statistics import fmean
 
 from polyseek.chem.descriptors import count_descriptors
 from polyseek.chem.forms import bond_shifts, single_bond_cuts
@@ -21,7 +22,7 @@ from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.isomers.counting import IsomerCount, count_isomers
 from polyseek.inference.milp.inverse import InverseProgram, Solution
 from polyseek.inference.milp.solver import Budget
-from polyseek.inference.problem import Problem
+from polyseek.inference.problem import Problem, Window
 from polyseek.inference.proof import Remainder
 from polyseek.inference.spaces.space import Supply, Turn
 from polyseek.inference.spec.model import Specification
@@ -31,6 +32,7 @@ FIRST_EFFORT = 0.25
 FIRST_LISTING_SECONDS = 1.0
 LISTED_ISOMERS = 200
 MOST_BOND_SHIFTS = 512
+RECENT_VECTORS = 3
 
 
 class SpecificationSpace:
@@ -123,19 +125,43 @@ class _CaseCursor:
     def _solve(self, turn: Turn) -> _Vector | None:
         """Take the MILP's next vector, with the polymer that was decoded from it waiting."""
         program, bound = self._program, self._problem.score_bound
-        solution, finished = program.best(
-            Budget(turn.deadline, math.inf if turn.alone else self._effort), turn.floor - bound
-        )
-        if not finished:
-            self._effort *= 3
-        vector = None
-        if solution:
-            program.exclude(solution)
-            vector = _Vector(solution.unit, solution.score + bound)
-            if self._is_aromatic_as_specified(solution):
-                vector.waiting.append(solution.unit)
-            self._vectors.append(vector)
+        solution = None
+        if self._problem.objective and program.ceiling == math.inf:
+            program.lower_ceiling()  # A turn of its own, so that every space has a bound before any takes long.
+        elif not (solution := self._aim(turn)):
+            budget = Budget(turn.deadline, math.inf if turn.alone and not bound else self._effort)
+            solution, finished = program.best(budget, turn.floor - bound)
+            if not finished:
+                self._effort *= 3
+        vector = self._set_aside(solution) if solution else None
         self._unsolved = Remainder(program.ceiling + bound, program.resolution)
+        return vector
+
+    def _aim(self, turn: Turn) -> Solution | None:
+        """Most of a window that is widened by a bound is barren. Try where the corrections seen here point."""
+        problem = self._problem
+        if not any(model.bound for model in problem.models.values()):
+            return None
+        windows, greedy = dict(problem.windows), False
+        if problem.objective and turn.floor == -math.inf:
+            greedy = True
+        elif problem.objective:
+            name, sign = problem.objective
+            better = Window(low=turn.floor) if sign > 0 else Window(high=-turn.floor)
+            windows[name] = windows.get(name, Window()).narrowed(better)
+        aimed = {name: window.shifted(-self._expected_correction(name)) for name, window in windows.items()}
+        return self._program.within(aimed, turn.deadline, greedy)
+
+    def _expected_correction(self, name: str) -> float:
+        recent = [vector.example for vector in self._vectors[-RECENT_VECTORS:]]
+        return fmean(map(self._problem.models[name].correction, recent)) if recent else 0.0
+
+    def _set_aside(self, solution: Solution) -> _Vector:
+        self._program.exclude(solution)
+        vector = _Vector(solution.unit, solution.score + self._problem.score_bound)
+        if self._is_aromatic_as_specified(solution):
+            vector.waiting.append(solution.unit)
+        self._vectors.append(vector)
         return vector
 
     def _is_aromatic_as_specified(self, solution: Solution) -> bool:

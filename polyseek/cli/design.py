@@ -61,6 +61,7 @@ toml_option = click.option("--out", type=click.Path(dir_okay=False, path_type=Pa
 @fringe_option
 @flag_for(DesignOptions, "isomers", type=int)
 @flag_for(DesignOptions, "time_limit", type=float, metavar="SECONDS")
+@flag_for(DesignOptions, "linear", is_flag=True)
 @seed_option
 @click.option("--save", metavar="NAME", help="Keep the request, to be rerun when its models change.")
 @out_option(".html", *TABLE_ENDINGS)

@@ -40,7 +40,9 @@ def write_predictions(predictions: Sequence[Prediction], out: Path | None) -> No
     """One row a polymer, with three columns for each prediction."""
     rows = []
     for prediction in predictions:
-        row = prediction.model_dump(exclude={"predictions", "warnings", "isomers", "nearest", "conditions"})
+        row = prediction.model_dump(
+            exclude={"predictions", "warnings", "isomers", "isomer_predictions", "nearest", "conditions"}
+        )
         for name, estimate in prediction.predictions.items():
             unit = f" ({estimate.unit})" if estimate.unit else ""
             row |= {

@@ -9,12 +9,13 @@ import click
 from polyseek.cli import text
 from polyseek.cli.common import ELEMENTS, FAILED, Session, flag_for, named, table_options, with_session
 from polyseek.cli.export import TABLE_ENDINGS, out_option, write_predictions
-from polyseek.schema.options import DescriptorChoice, Protocol, TrainOptions
+from polyseek.schema.options import DescriptorChoice, DesignOptions, Learner, Protocol, TrainOptions
 
 
 @click.command()
 @click.argument("properties", nargs=-1, metavar="[PROPERTY]...")
 @flag_for(TrainOptions, "descriptors", type=click.Choice(get_args(DescriptorChoice)))
+@flag_for(TrainOptions, "learner", type=click.Choice(get_args(Learner)))
 @flag_for(TrainOptions, "elements", type=ELEMENTS)
 @flag_for(TrainOptions, "protocol", type=click.Choice(get_args(Protocol)))
 @flag_for(TrainOptions, "alpha", type=float)
@@ -63,6 +64,7 @@ def import_model(session: Session, **given: Any) -> None:
 @click.option("--model", "models", metavar="NAME[@VERSION]", multiple=True, help="Default: every champion.")
 @named("--condition", "conditions", "NAME=VALUE", float, "A measurement condition.")
 @click.option("--explain", is_flag=True, help="Show what each fragment contributes.")
+@flag_for(DesignOptions, "linear", is_flag=True)
 @table_options
 @out_option(*TABLE_ENDINGS)
 @with_session

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from math import prod
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from polyseek.schema import records
 
 _SHOWN_TERMS = 12
+_SHOWN_MEASURED = 5
 
 
 def table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[str]:
@@ -46,32 +47,19 @@ def models(summaries: Sequence[records.ModelSummary], decisions: bool = False) -
     def error(model: records.ModelSummary) -> str:
         return f"×{10**model.mae:.3g}" if model.log_scale else f"{model.mae:.3g} {model.unit or ''}"
 
-    rows = [
-        [
-            m.property,
-            m.version,
-            "yes" * m.champion,
-            m.descriptors,
-            m.n_polymers,
-            f"{m.grouped_r2:.3f}",
-            error(m),
-            m.n_weights,
-        ]
-        for m in summaries
-    ]
-    yield from table(
-        [
-            "property",
-            "version",
-            "champion",
-            "descriptors",
-            "polymers",
-            "held-out R²",
-            "mean error",
-            "weights",
-        ],
-        rows,
-    )
+    columns: dict[str, Callable[[records.ModelSummary], object]] = {
+        "property": lambda model: model.property,
+        "version": lambda model: model.version,
+        "champion": lambda model: "yes" if model.champion else "",
+        "learner": lambda model: model.learner,
+        "descriptors": lambda model: model.descriptors,
+        "polymers": lambda model: model.n_polymers,
+        "held-out R²": lambda model: f"{model.grouped_r2:.3f}",
+        "Lasso alone": lambda model: f"{model.linear_r2:.3f}" if model.learner == "refined" else "",
+        "mean error": error,
+        "weights": lambda model: model.n_weights,
+    }
+    yield from table(list(columns), [[cell(model) for cell in columns.values()] for model in summaries])
     for model in summaries:
         if model.protocol == "paper":
             yield f"{model.property}@{model.version}: paper's protocol R² {model.r2:.3f}, K = {model.n_descriptors}."
@@ -112,8 +100,7 @@ def design(result: records.DesignResult) -> Iterator[str]:
     yield f"{verdicts[result.status]} after {result.solve_seconds:.2f} s. Searched {result.space}."
     for polymer in result.polymers:
         yield f"\n{polymer.rank:>2}. {polymer.psmiles}"
-        yield from (f"    {name} {estimate}" for name, estimate in polymer.predictions.items())
-        yield from (f"    at {name} = {value:.6g}" for name, value in polymer.conditions.items())
+        yield from _estimates(polymer, result)
         isomers = f"{'' if polymer.isomer_count_exact else 'at least '}{polymer.isomer_count:,}"
         yield f"    {polymer.formula}, accessibility {polymer.accessibility:.1f}, isomers {isomers}"
         for name, near in polymer.nearest.items():
@@ -121,9 +108,42 @@ def design(result: records.DesignResult) -> Iterator[str]:
             known = near.name or near.psmiles
             yield f"    nearest with {name}: {known}, {near.value:.4g}{unit}, similarity {near.similarity:.2f}"
         yield from (f"    Warning: {warning}" for warning in polymer.warnings if warning not in result.notes)
+    if result.closest:
+        yield "\nThe closest designs:"
+    for closest in result.closest:
+        yield f"  {closest.psmiles}"
+        yield from _estimates(closest, result)
+    yield from _measured(result)
+    yield ""
     if count:
-        yield "\nRanges in brackets are 90% intervals. Accessibility runs from 1 (easy to make) to 10."
+        yield "Ranges in brackets are 90% intervals. Accessibility runs from 1 (easy to make) to 10."
     yield from result.notes
+
+
+def _estimates(
+    polymer: records.DesignedPolymer | records.ClosestPolymer, result: records.DesignResult
+) -> Iterator[str]:
+    yield from (f"    {name} {estimate}" for name, estimate in polymer.predictions.items())
+    yield from (f"    at {name} = {value:.6g}" for name, value in polymer.conditions.items())
+    if result.targets and polymer.chance is not None:
+        yield f"    chance of meeting the targets: {polymer.chance:.0%}"
+
+
+def _measured(result: records.DesignResult) -> Iterator[str]:
+    if result.measured:
+        count = len(result.measured)
+        yield (
+            f"\nMeasured polymers that already meet the request: {count:,}"
+            if result.targets
+            else "\nThe best measured polymers:"
+        )
+    for known in result.measured[:_SHOWN_MEASURED]:
+        values = ", ".join(
+            f"{name} {value:.4g} {result.units[name] or ''}".strip() for name, value in known.values.items()
+        )
+        yield f"  {values}  {known.name or known.psmiles}"
+    if result.targets and len(result.measured) > _SHOWN_MEASURED:
+        yield f"  and {len(result.measured) - _SHOWN_MEASURED:,} more, which --json lists"
 
 
 def isomers(result: records.IsomerResult) -> Iterator[str]:

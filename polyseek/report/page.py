@@ -62,6 +62,7 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
     environment.filters |= {
         "drawn": lambda psmiles: Markup(draw(psmiles)),
         "figure": "{:.4g}".format,
+        "percent": "{:.0%}".format,
         "range": _range,
     }
     page = environment.get_template("page.html").render(

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polyseek.registry.card import Fitted, ModelCard
 from polyseek.registry.catalogue import RegisteredModel, training_rows
 from polyseek.registry.training.dataset import MIN_POLYMERS, Dataset, with_rho
-from polyseek.registry.training.fitting import Fitted, evaluate
+from polyseek.registry.training.fitting import fit
 from polyseek.registry.training.lasso import r_squared
 from polyseek.schema.store import Store
 
@@ -24,11 +25,7 @@ def decide(store: Store, dataset: Dataset, new: Fitted, champion: RegisteredMode
     if champion is None:
         return Decision(True, "Champion: there was none.")
     card, own = new.card, f"version {champion.version}"
-    rival = champion.card.recipe.model_copy(
-        update={"elements": card.recipe.elements, "protocol": card.recipe.protocol, "log": card.recipe.log}
-    )
-    same_rows = dataset if rival.rho == card.rho else with_rho(dataset, rival.rho)
-    theirs = card.grouped_r2 if rival == card.recipe else evaluate(same_rows, rival, dataset.folds).r2
+    theirs = _score_of_recipe(champion.card, dataset, card)
     scores = f"R² {card.grouped_r2:.3f} against {theirs:.3f} for the recipe of {own} on the same folds"
     if card.grouped_r2 < theirs - 1e-9:
         return Decision(False, f"Not champion: {scores}.")
@@ -42,6 +39,19 @@ def decide(store: Store, dataset: Dataset, new: Fitted, champion: RegisteredMode
         True,
         f"Champion: {scores}. Version {champion.version} had {champion.card.grouped_r2:.3f} on its own data.",
     )
+
+
+def _score_of_recipe(champion: ModelCard, dataset: Dataset, new: ModelCard) -> float:
+    """The held-out R² of the champion's recipe on the new version's rows and folds."""
+    learner = "auto" if champion.refinement else "lasso"
+    rival = champion.recipe.model_copy(update={"elements": new.recipe.elements, "log": new.recipe.log})
+    if (rival.descriptors, rival.alpha, rival.rho) == (new.recipe.descriptors, new.recipe.alpha, new.rho):
+        if learner == "lasso":
+            return new.lasso_alone().grouped_r2
+        if new.refinement:
+            return new.grouped_r2
+    same_rows = dataset if rival.rho == new.rho else with_rho(dataset, rival.rho)
+    return fit(same_rows, rival.model_copy(update={"learner": learner, "protocol": "grouped"})).card.grouped_r2
 
 
 def _on_shared_polymers(store: Store, new: Fitted, champion: RegisteredModel) -> tuple[float, float]:

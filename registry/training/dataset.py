@@ -182,9 +182,11 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
 
 
 def with_rho(dataset: Dataset, rho: int) -> Dataset:
-    """The same rows, counted with another branch parameter."""
+    """The same rows in the same folds, counted with another branch parameter."""
     samples = [s._replace(counts=count_descriptors(parse_psmiles(s.psmiles or ""), rho)) for s in dataset.samples]
-    return replace(dataset, samples=samples)
+    recounted = replace(dataset, samples=samples)
+    recounted.folds = dataset.folds
+    return recounted
 
 
 def _symbols(counts: Counts) -> set[str]:

@@ -1,38 +1,26 @@
 """From a data set and a recipe to a scored model."""
 
-import math
-from dataclasses import dataclass
 from statistics import median
-
-import numpy as np
 
 from polyseek.chem import keys
 from polyseek.chem.descriptors import DescriptorSet
-from polyseek.registry.card import ConditionCard, ModelCard, TrainingRow
+from polyseek.registry.card import ConditionCard, Fitted, ModelCard, TrainingRow
 from polyseek.registry.training.dataset import Array, Dataset, Matrix
-from polyseek.registry.training.folds import Folds
-from polyseek.registry.training.lasso import Evaluation, best_trial, final_fit, grouped_evaluation, paper_search
+from polyseek.registry.training.lasso import (
+    Evaluation,
+    best_trial,
+    conformal_quantile,
+    final_fit,
+    grouped_evaluation,
+    paper_search,
+)
+from polyseek.registry.training.refining import refine
 from polyseek.schema.requests import Recipe
-
-COVERAGE = 0.9
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """`search` has a row for each descriptor set and penalty that was tried."""
-
-    card: ModelCard
-    rows: list[TrainingRow]
-    search: list[dict[str, str | float]]
-
-
-def evaluate(dataset: Dataset, recipe: Recipe, folds: Folds) -> Evaluation:
-    """Score a recipe with whole polymers held out, whatever its protocol."""
-    return grouped_evaluation(_matrices(dataset, recipe), folds, recipe.alpha)
 
 
 def fit(dataset: Dataset, recipe: Recipe) -> Fitted:
-    evaluation = evaluate(dataset, recipe, dataset.folds)
+    """Fit the Lasso, and then the refinement if the recipe has one."""
+    evaluation = grouped_evaluation(_matrices(dataset, recipe), dataset.folds, recipe.alpha)
     matrix, penalty, r2, search = evaluation.matrix, evaluation.penalty, evaluation.r2, evaluation.search
     if recipe.protocol == "paper":
         search = paper_search(_matrices(dataset, recipe), recipe.alpha)
@@ -43,7 +31,8 @@ def fit(dataset: Dataset, recipe: Recipe) -> Fitted:
         {"descriptors": f"{m.descriptor_set}{'_log' * m.logged}", "alpha": alpha, "r2": score}
         for m, alpha, score in search
     ]
-    return Fitted(fitted.card.model_copy(update={"alpha": penalty, "r2": r2}), fitted.rows, trials)
+    lasso = Fitted(fitted.card.model_copy(update={"alpha": penalty, "r2": r2}), fitted.rows, trials)
+    return refine(lasso, dataset, evaluation) if recipe.refines else lasso
 
 
 def describe(
@@ -54,6 +43,7 @@ def describe(
     largest: dict[keys.Descriptor, int] = {}
     for sample in samples:
         largest |= {key: count for key, count in sample.counts.items() if count > largest.get(key, 0)}
+    measured = [value for sample in samples for value in sample.values(matrix.descriptor_set)]
     conditions = {}
     for name, weight in zip(matrix.conditions, weights[len(matrix.descriptors) :], strict=True):
         values, log = (
@@ -72,7 +62,7 @@ def describe(
         weights={str(key): float(weight) for key, weight in zip(matrix.descriptors, weights, strict=False) if weight},
         intercept=intercept,
         conditions=conditions,
-        half_width=half_width(errors),
+        half_width=conformal_quantile(errors),
         largest={str(key): largest[key] for key in sorted(largest, key=str)},
         fewest_atoms=min(sample.counts[keys.HEAVY_ATOMS] for sample in samples),
         protocol=recipe.protocol,
@@ -86,6 +76,7 @@ def describe(
         n_descriptors=matrix.x.shape[1],
         fingerprint=dataset.fingerprint,
         notes=dataset.notes,
+        measured_range=(min(measured), max(measured)),
     )
     rows = [
         TrainingRow(
@@ -99,12 +90,7 @@ def describe(
         )
         for sample, predicted, fold in zip(samples, evaluation.predicted, dataset.folds, strict=True)
     ]
-    return Fitted(card, rows, [])
-
-
-def half_width(errors: Array) -> float:
-    """The conformal quantile: the error that a new polymer stays within nine times out of ten."""
-    return float(np.sort(errors)[min(math.ceil(COVERAGE * (len(errors) + 1)), len(errors)) - 1])
+    return Fitted(card, rows)
 
 
 def _matrices(dataset: Dataset, recipe: Recipe) -> list[Matrix]:

@@ -20,10 +20,11 @@ from polyseek.etl.structures import Structure, describe_all
 from polyseek.etl.table import Table
 from polyseek.etl.text import decode
 from polyseek.etl.units import parse_unit
+from polyseek.registry.card import Fitted
 from polyseek.registry.catalogue import all_models, properties
 from polyseek.registry.training.dataset import Array, Dataset, Matrix, Sample
-from polyseek.registry.training.fitting import Fitted, describe, half_width
-from polyseek.registry.training.lasso import grouped_evaluation
+from polyseek.registry.training.fitting import describe
+from polyseek.registry.training.lasso import conformal_quantile, grouped_evaluation
 from polyseek.schema.requests import ImportRequest, Recipe, TableOptions
 from polyseek.schema.store import Store
 
@@ -95,12 +96,11 @@ def read_published(store: Store, request: ImportRequest) -> Fitted:
         weights[known + others],
         intercept,
     )
-    width = max(fitted.card.half_width, half_width(np.abs(x @ weights + intercept - y)))
+    width = max(fitted.card.half_width, conformal_quantile(np.abs(x @ weights + intercept - y)))
     notes = ["The weights are the published ones. The scores are those of a refit of their table."]
     return Fitted(
         fitted.card.model_copy(update={"protocol": "imported", "half_width": width, "notes": notes}),
         fitted.rows,
-        [],
     )
 
 

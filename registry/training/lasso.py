@@ -1,5 +1,6 @@
 """Lasso on min-max scaled descriptors, and the two ways to score it."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -22,6 +23,8 @@ from polyseek.registry.training.folds import Folds
 # Penalties apply to values scaled to the range 0 to 1, as in the paper.
 GROUPED_PENALTIES = np.array([float(f"{penalty:.2g}") for penalty in np.geomspace(3e-2, 3e-6, 21)])
 PAPER_PENALTIES = np.array([100, 10, 1, *(float(f"{penalty:.2g}") for penalty in np.geomspace(1e-1, 1e-6, 32)), 0])
+
+COVERAGE = 0.9
 
 # A change of unit changes how numbers round. Nothing may hinge on that, so relative differences below these are none.
 _SAME_VALUE = 1e-14
@@ -77,6 +80,11 @@ def r_squared(truth: Array, predicted: Array) -> float:
     if not _differ(truth.min(), truth.max()):
         return 0.0
     return float(1 - np.sum((truth - predicted) ** 2) / np.sum((truth - truth.mean()) ** 2))
+
+
+def conformal_quantile(errors: Array) -> float:
+    """The error that a new polymer stays within nine times out of ten."""
+    return float(np.sort(errors)[min(math.ceil(COVERAGE * (len(errors) + 1)), len(errors)) - 1])
 
 
 def best_trial(search: Sequence[Trial]) -> Trial:

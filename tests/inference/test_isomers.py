@@ -7,7 +7,7 @@ from polyseek import PolyseekError
 from polyseek.chem.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.isomers import counting, skeletons
-from polyseek.inference.jobs import execute
+from polyseek.inference.jobs import describe
 from polyseek.inference.spec.toml_read import parse_toml
 from tests.helpers import SPEC, one
 
@@ -32,7 +32,7 @@ def test_a_backbone_of_two_groups_has_as_many_isomers_as_there_are_bracelets(wor
 
 def test_a_count_past_64_bits_is_exact_and_survives_storage(trained, tmp_path, monkeypatch):
     for budget in ("ISOMER_SECONDS", "ALL_ISOMER_SECONDS"):
-        monkeypatch.setattr(execute, budget, 300)
+        monkeypatch.setattr(describe, budget, 300)
     # One oxygen leaves a single mirror, which fixes no arrangement of odd numbers of each group.
     numbers = {"*C(*)C": 15, "*C(*)F": 15, "*C(*)Cl": 15, "*C(*)Br": 15, "*O*": 1}
     limits = ", ".join(f'{{ fringe = "{tree}", min = {n}, max = {n} }}' for tree, n in numbers.items())

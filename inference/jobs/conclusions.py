@@ -1,0 +1,74 @@
+"""Say in plain words what a search found and proved, what that does not mean, and what to try next."""
+
+from polyseek.inference.jobs.choose_spaces import Scope
+from polyseek.inference.jobs.plan import Plan
+from polyseek.inference.proof import Status
+from polyseek.inference.search import Outcome
+
+
+def conclusions(plan: Plan, scope: Scope, outcome: Outcome, bound: float | None) -> list[str]:
+    request, found = plan.request, len(outcome.candidates)
+    refused = "; ".join(f"{count} × {reason}" for reason, count in outcome.rejected.most_common(3))
+    screened = "new polymer that passes the screens" if scope.derived else "polymer that passes the screens"
+    what = screened if refused else "polymer"
+    notes = []
+    if outcome.status is Status.INFEASIBLE:
+        notes += _proof(plan, scope, what)
+    elif outcome.status is Status.TIME_LIMIT:
+        notes.append("Nothing was found, and nothing proved, in the time allowed.")
+    elif found < request.count:
+        cause = "the space holds no more" if outcome.complete else "no more were found in the time allowed"
+        notes.append(f"Only {found} of {request.count} polymers: {cause}.")
+    if plan.problem.objective and found:
+        notes.append(_about_the_best(plan, outcome.optimal, bound, what))
+    if refused and (found < request.count or plan.problem.objective):
+        notes.append(f"Solutions that were set aside: {refused}.")
+    if not found:
+        notes.append(f"Next, you could {'; or '.join(_next_steps(plan, scope, outcome))}.")
+    return notes
+
+
+def _proof(plan: Plan, scope: Scope, what: str) -> list[str]:
+    labels = list(plan.problem.windows)
+    if not labels:
+        return [f"Proved: no {what} meets the request in {scope.description}."]
+    models = " and ".join(
+        f"the {plan.models[label].card.property} model (version {plan.models[label].version})" for label in labels
+    )
+    limits = (
+        "This is a proof about this model and this space only"
+        if len(labels) == 1
+        else "This is a proof about these models and this space only"
+    )
+    rest = "measured polymers do meet the request" if plan.measured else "a real polymer may still meet the request"
+    return [
+        f"Proved: as predicted by {models}, no {what} meets the request in {scope.description}.",
+        f"{limits}: {rest}.",
+    ]
+
+
+def _about_the_best(plan: Plan, optimal: bool, bound: float | None, what: str) -> str:
+    assert plan.problem.objective
+    name, sign = plan.problem.objective
+    if optimal:
+        return f"For {name}, the first is proved to be the best {what} in this space, as the model predicts it."
+    note = f"For {name}, the first is the best found, and not proved to be the best in this space."
+    if bound is not None:
+        note += f" None is predicted {'above' if sign > 0 else 'below'} {plan.models[name].card.with_unit(bound)}."
+    if plan.problem.score_bound:
+        note += " --linear proves the optimum of the Lasso alone."
+    return note
+
+
+def _next_steps(plan: Plan, scope: Scope, outcome: Outcome) -> list[str]:
+    request, steps = plan.request, []
+    if plan.measured and not request.like:
+        steps.append(f"search around a measured polymer with --like '{plan.measured[0].psmiles}'")
+    if outcome.status is Status.TIME_LIMIT:
+        steps.append("allow more time with --time-limit")
+    if request.targets:
+        steps.append("widen the targets")
+    if request.elements or request.atoms or request.require or request.exclude:
+        steps.append("loosen --elements, --atoms, --require or --exclude")
+    steps.append("search other structures with --like or --spec" if scope.derived else "loosen the specification")
+    return steps

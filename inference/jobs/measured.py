@@ -1,0 +1,86 @@
+"""The measured polymers that already meet a request. A proof about a model says nothing about them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from statistics import median
+from typing import NamedTuple
+
+from polyseek.chem.descriptors import DescriptorSet
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.inference.problem import Window
+from polyseek.inference.spaces.derive import StructureOptions
+from polyseek.registry.card import TrainingRow
+from polyseek.registry.catalogue import RegisteredModel
+from polyseek.schema.records import MeasuredPolymer
+from polyseek.schema.store import Store
+
+BEST_LISTED = 10
+
+
+class Measurement(NamedTuple):
+    polymer_id: str
+    name: str | None
+    psmiles: str
+    conditions: dict[str, float]
+    value: float
+
+
+def measurements_of(store: Store, model: RegisteredModel, rows: list[TrainingRow]) -> list[Measurement]:
+    """Today's measurements, and the training rows of polymers that have none.
+
+    A molar value belongs to the unit as written, and only training brings a polymer's values to one unit.
+    """
+    trained = [
+        Measurement(r.polymer_id, r.name, r.psmiles, r.conditions, r.value) for r in rows if r.polymer_id and r.psmiles
+    ]
+    query = """
+        SELECT polymer_id, min(name) AS name, arg_min(psmiles, "row") AS psmiles, conditions, median(value) AS value
+        FROM observations WHERE property = ? AND unit IS NOT DISTINCT FROM ? GROUP BY ALL ORDER BY ALL
+    """
+    stored = store.rows(query, model.card.property, model.card.unit)
+    current = [Measurement(**{**row, "conditions": json.loads(row["conditions"])}) for row in stored]
+    preferred, others = (trained, current) if model.card.descriptors is DescriptorSet.PER_UNIT else (current, trained)
+    have = {measurement.polymer_id for measurement in preferred}
+    return preferred + [measurement for measurement in others if measurement.polymer_id not in have]
+
+
+def already_meeting(
+    measurements: Mapping[str, list[Measurement]],
+    targets: Mapping[str, Window],
+    conditions: Mapping[str, Window],
+    objective: tuple[str, int] | None,
+    options: StructureOptions,
+) -> list[MeasuredPolymer]:
+    """Those with a measurement in every target, under the conditions asked for, and with the structure asked for.
+
+    Under an objective they come best first, and without targets only the best few.
+    """
+    needed = dict(targets) if targets or not objective else {objective[0]: Window()}
+    values: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    shown: dict[str, Measurement] = {}
+    for label, own in measurements.items():
+        for measurement in own:
+            settings = [
+                (conditions[name], value) for name, value in measurement.conditions.items() if name in conditions
+            ]
+            if needed.get(label, Window()).holds(measurement.value) and all(w.holds(value) for w, value in settings):
+                values[measurement.polymer_id][label].append(measurement.value)
+                shown.setdefault(measurement.polymer_id, measurement)
+    meeting = [
+        MeasuredPolymer(
+            id=identity,
+            name=shown[identity].name,
+            psmiles=shown[identity].psmiles,
+            values={label: median(repeats) for label, repeats in own.items()},
+        )
+        for identity, own in values.items()
+        if needed and own.keys() >= needed.keys()
+    ]
+    meeting.sort(key=lambda polymer: (polymer.name is None, len(polymer.psmiles), polymer.id))
+    if objective:
+        label, sign = objective
+        meeting.sort(key=lambda polymer: (label not in polymer.values, -sign * polymer.values.get(label, 0)))
+    if options != StructureOptions():
+        meeting = [polymer for polymer in meeting if options.admits(parse_psmiles(polymer.psmiles))]
+    return meeting if targets else meeting[:BEST_LISTED]

@@ -1,0 +1,105 @@
+"""Fit the refinement on top of a Lasso, bound it, and calibrate its intervals on held-out polymers."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from statistics import median
+
+import numpy as np
+
+from polyseek.chem import keys
+from polyseek.chem.descriptors import DescriptorSet
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.etl.parallel import in_this_process, on_all_cores
+from polyseek.registry.card import Fitted, RefinementCard
+from polyseek.registry.kernel import Polymers, Profile, profile_of
+from polyseek.registry.refinement import Measured, Refinement
+from polyseek.registry.refinement_files import digest_of
+from polyseek.registry.training.dataset import Dataset, Sample
+from polyseek.registry.training.lasso import Evaluation, conformal_quantile, r_squared
+from polyseek.registry.training.process import fit_process
+
+BOUND_QUANTILE = 0.99
+UNLIKE_QUANTILE = 0.02
+UNLIKE_AT_MOST = 0.7
+_BATCH = 1000
+
+
+def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation) -> Fitted:
+    """The process learns what the structure does. The conditions keep the Lasso's weights, and so stay linear.
+
+    If the correction does not raise the held-out score, its bound is 0 and the process only sets the intervals.
+    """
+    linear = fitted.card.linear
+    samples, is_molar = dataset.samples, linear.descriptor_set is DescriptorSet.PER_UNIT
+    of_conditions = np.array([linear.condition_part(sample.conditions) for sample in samples])
+    sizes = np.array([sample.counts[keys.HEAVY_ATOMS] if is_molar else 1 for sample in samples])
+    rows_of = _rows_by_polymer(samples)
+    first_rows = [rows[0] for rows in rows_of]
+    polymer_of = np.zeros(len(samples), dtype=int)
+    for polymer, rows in enumerate(rows_of):
+        polymer_of[rows] = polymer
+    y = np.bincount(polymer_of, (lasso.matrix.y - of_conditions) / sizes) / np.bincount(polymer_of)
+
+    profiles = _profiles([samples[row].psmiles or "" for row in first_rows], linear.rho)
+    vocabulary = np.unique(np.concatenate([profile.keys for profile in profiles]))
+    polymers = Polymers.of(profiles, vocabulary)
+    process = fit_process(polymers, y, dataset.folds[first_rows])
+
+    wanted = process.means[polymer_of] * sizes + of_conditions - lasso.predicted
+    bound = float(np.quantile(np.abs(wanted), BOUND_QUANTILE, method="higher"))
+    owners = lasso.matrix.owners
+    if r_squared(lasso.measured, (lasso.predicted + np.clip(wanted, -bound, bound))[owners]) <= lasso.r2:
+        bound = 0.0
+    correction = np.clip(wanted, -bound, bound)
+    predicted = lasso.predicted + correction
+    spreads = np.hypot(process.deviations[polymer_of] * sizes, wanted - correction)
+    errors = np.abs(lasso.measured - predicted[owners])
+
+    measured = [_measured([samples[row] for row in rows_of[p]], linear.descriptor_set) for p in process.basis]
+    stored = Refinement(
+        vocabulary, polymers[process.basis], measured, process.weights, process.kernel, process.offset, process.signal
+    ).to_bytes()
+    summary = RefinementCard(
+        bound=bound,
+        interval_factor=conformal_quantile(errors / spreads[owners]),
+        unlike_below=min(float(np.quantile(process.best_similarities, UNLIKE_QUANTILE)), UNLIKE_AT_MOST),
+        linear_r2=fitted.card.r2,
+        linear_mae=fitted.card.mae,
+        digest=digest_of(stored),
+    )
+    r2 = r_squared(lasso.measured, predicted[owners])
+    card = fitted.card.model_copy(
+        update={"refinement": summary, "r2": r2, "grouped_r2": r2, "mae": float(errors.mean())}
+    )
+    refined_rows = [
+        row.model_copy(update={"predicted": card.from_model_scale(float(value))})
+        for row, value in zip(fitted.rows, predicted, strict=True)
+    ]
+    return Fitted(card, refined_rows, fitted.search, stored, lasso_rows=fitted.rows)
+
+
+def _rows_by_polymer(samples: Sequence[Sample]) -> list[list[int]]:
+    rows = defaultdict(list)
+    for row, sample in enumerate(samples):
+        rows[sample.polymer_id].append(row)
+    return list(rows.values())
+
+
+def _measured(samples: Sequence[Sample], descriptor_set: DescriptorSet) -> Measured:
+    first = samples[0]
+    value = median(median(sample.values(descriptor_set)) for sample in samples)
+    return Measured(first.polymer_id or "", first.name, first.psmiles or "", value)
+
+
+def _profiles(texts: Sequence[str], rho: int) -> list[Profile]:
+    batches = [texts[start : start + _BATCH] for start in range(0, len(texts), _BATCH)]
+    mapper = on_all_cores if len(batches) > 2 else in_this_process
+    done = dict(mapper(partial(_profile_batch, rho=rho), batches))
+    if failure := next((result for result in done.values() if isinstance(result, Exception)), None):
+        raise failure
+    return [profile for index in range(len(batches)) for profile in done[index]]
+
+
+def _profile_batch(texts: Sequence[str], rho: int) -> list[Profile]:
+    return [profile_of(parse_psmiles(text), rho) for text in texts]
