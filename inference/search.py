@@ -58,10 +58,12 @@ def search(
     screen: Screen | None = None,
     on_found: Callable[[], None] = lambda: None,
     patience: float = math.inf,
+    seconds_to_bound: float = 0.0,
 ) -> Outcome:
     """Find up to `count` polymers, and with an objective go on until the best is proved.
 
     `deadline` is on `time.monotonic`. The search also ends when it has made no progress for `patience` seconds.
+    After that, it takes up to `seconds_to_bound` to bound the objective in spaces that it has not come to.
     """
     shortlist = _Shortlist(problem, count, screen, on_found)
     queue = [(space, cursor) for space in spaces for cursor in space.cursors(problem, count, seed)]
@@ -75,6 +77,11 @@ def search(
             # Under a refined objective the next isomer may score higher still, and costs next to nothing.
             if shortlist.consider(unit, space) and not (problem.score_bound and shortlist.is_full):
                 break
+    tighten_until = time.monotonic() + seconds_to_bound
+    for _, cursor in queue:
+        if time.monotonic() >= tighten_until:
+            break
+        cursor.tighten()
     ranked = shortlist.ranked()
     proof = conclude([candidate.score for candidate in ranked], [cursor.remainder for _, cursor in queue])
     return Outcome(

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from polyseek.registry.refinement import Refinement, Surroundings
 
 NAMED_POLYMERS = 3
+EXTRAPOLATION_DOUBT = 0.5  # No held-out data can calibrate this share of the distance beyond the measured range.
 _T4_AT_90_PERCENT = 2.1318468
 
 
@@ -46,7 +47,7 @@ class Predictor:
         card, settings = self.card, self._settings(conditions)
         counts = count_descriptors(unit, card.rho)
         middle = self.linear.predict(counts, settings) + self.correction(unit)
-        half_width = self._half_width(unit)
+        half_width = self._half_width(unit, middle)
         low, value, high = (card.from_model_scale(middle + side * half_width) for side in (-1, 0, 1))
         terms = self._contributions(unit, counts, settings) if explain else None
         return Estimate(value=value, low=low, high=high, unit=card.unit, log_scale=card.log_scale, contributions=terms)
@@ -108,13 +109,17 @@ class Predictor:
         assert self._refinement
         return self._refinement.surroundings(_profile(unit, self.card.rho))
 
-    def _half_width(self, unit: RepeatUnit) -> float:
-        """What the bound cuts off the correction is doubt too, so it widens the interval."""
+    def _half_width(self, unit: RepeatUnit, value: float) -> float:
+        """What the bound cuts off the correction is doubt too, and so is going beyond all that was measured."""
         if not (self._refinement and self.card.refinement):
             return self.card.half_width
         deviation = self._surroundings(unit).deviation * self._size(unit)
         cut_off = self._disagreement(unit) - self.correction(unit)
-        return self.card.refinement.interval_factor * math.hypot(deviation, cut_off)
+        low, high = map(self.card.to_model_scale, self.card.measured_range or (-math.inf, math.inf))
+        # The sizes of units differ without limit, so a molar value beyond the range says little.
+        beyond = max(low - value, value - high, 0) if self.card.descriptors is DescriptorSet.PER_ATOM else 0
+        calibrated = self.card.refinement.interval_factor * math.hypot(deviation, cut_off)
+        return math.hypot(calibrated, EXTRAPOLATION_DOUBT * beyond)
 
     def _contributions(self, unit: RepeatUnit, counts: Counts, settings: Mapping[str, float]) -> list[Contribution]:
         values = descriptor_values(counts, self.card.descriptors)

@@ -11,9 +11,8 @@ from polyseek.chem.smiles import parse_psmiles, quote
 from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.problem import Window
-from polyseek.inference.spaces.derive import StructureOptions, common_environments, derive_spaces
+from polyseek.inference.spaces.derive import Derived, StructureOptions, common_environments, derive_spaces
 from polyseek.inference.spaces.seed_from_example import Example
-from polyseek.inference.spaces.space import Space
 from polyseek.inference.spaces.specification import SpecificationSpace
 from polyseek.inference.spec.model import Specification
 from polyseek.registry.catalogue import RegisteredModel
@@ -30,15 +29,19 @@ _ATOMS_PER_SPREAD = 80  # A unit this much larger must be one standard deviation
 class Scope:
     """What a design searches. `derived` says that polyseek chose it, not the user."""
 
-    specs: list[Specification]
+    spaces: list[SpecificationSpace]
     description: str
     derived: bool
     notes: list[str] = field(default_factory=list)
 
     @property
-    def spaces(self) -> list[Space]:
-        """Isomers are counted within one derived specification, but across all those of a user's file."""
-        return [SpecificationSpace(spec) for spec in self.specs] if self.derived else [SpecificationSpace(*self.specs)]
+    def specs(self) -> list[Specification]:
+        return [spec for space in self.spaces for spec in space.specs]
+
+    @classmethod
+    def around(cls, derived: Sequence[Derived], description: str) -> "Scope":
+        """Each specification is a space of its own, so that isomers are counted within one."""
+        return cls([SpecificationSpace(spec, example=example) for spec, example in derived], description, True)
 
 
 def choose_space(plan: Plan) -> Scope:
@@ -64,7 +67,7 @@ def _given(text: SpecText, models: Mapping[str, RegisteredModel], options: Struc
                 notes.append(f"The {label} model has never seen {names}: dropped from the specification.")
                 spec = spec.without_elements(unseen)
         specs.append(options.narrow(spec))
-    return Scope(specs, f"the specification {text.name}", False, list(dict.fromkeys(notes)))
+    return Scope([SpecificationSpace(*specs)], f"the specification {text.name}", False, list(dict.fromkeys(notes)))
 
 
 def _derived(plan: Plan, options: StructureOptions, rho: int) -> Scope:
@@ -89,7 +92,9 @@ def _derived(plan: Plan, options: StructureOptions, rho: int) -> Scope:
     if request.like:
         given = [_example(text, rho) for text in request.like]
         specs = derive_spaces(given, common_environments(background), largest, options, group_source=group_source)
-        return Scope(specs, f"the polymers built on the rings and backbone of {', '.join(e.name for e in given)}", True)
+        return Scope.around(
+            specs, f"the polymers built on the rings and backbone of {', '.join(e.name for e in given)}"
+        )
     most = min(max(FEWEST_SPACES, 2 * request.count), MOST_SPACES)
     common = common_environments([*background, *having[: _SHORTLIST // 2]])
     if not group_source or not (specs := derive_spaces(having + lacking, common, largest, options, most, group_source)):
@@ -98,7 +103,7 @@ def _derived(plan: Plan, options: StructureOptions, rho: int) -> Scope:
             "space from. Loosen them, or give a polymer that has what you need with --like."
         )
     graphs = f"{len(specs)} seed graphs" if len(specs) > 1 else "seed graph"
-    return Scope(specs, f"the {graphs} nearest the targets among {len(known):,} training polymers", True)
+    return Scope.around(specs, f"the {graphs} nearest the targets among {len(known):,} training polymers")
 
 
 def _example(text: str, rho: int) -> Example:

@@ -19,6 +19,7 @@ from polyseek.schema.options import PATIENCE_SECONDS, SOLVING_SECONDS
 from polyseek.schema.records import DesignResult
 
 SPARE_CANDIDATES = 8
+SECONDS_TO_BOUND = 2.0
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,17 @@ def _search(plan: Plan, scope: Scope, screen: ChemistScreen) -> Outcome:
     deadline = time.monotonic() + (request.time_limit or SOLVING_SECONDS)
     patience = math.inf if request.time_limit or request.linear else PATIENCE_SECONDS
     with progress.stage("Solving", wanted) as advance:
-        return search(scope.spaces, plan.problem, wanted, deadline, request.seed, screen, lambda: advance(1), patience)
+        return search(
+            scope.spaces,
+            plan.problem,
+            wanted,
+            deadline,
+            request.seed,
+            screen,
+            lambda: advance(1),
+            patience,
+            SECONDS_TO_BOUND,
+        )
 
 
 def _bound(plan: Plan, outcome: Outcome) -> float | None:

@@ -9,6 +9,7 @@ from polyseek.inference.diagnose import Reach, explain_empty, reach
 from polyseek.inference.jobs.choose_spaces import Scope
 from polyseek.inference.jobs.describe import describe_closest
 from polyseek.inference.jobs.plan import Plan
+from polyseek.inference.problem import Problem
 from polyseek.inference.proof import Status
 from polyseek.inference.search import Candidate, Outcome, Screen, search
 from polyseek.schema.records import DesignResult
@@ -32,7 +33,7 @@ def explain_shortfall(plan: Plan, scope: Scope, outcome: Outcome, screen: Screen
                 result.reachable[label] = (card.from_model_scale(found.low), card.from_model_scale(found.high))
                 notes.append(_reach_note(plan, label, found, result.reachable[label]))
                 near += found.extremes
-        if not plan.problem.windows or not near:
+        if not near and search(scope.spaces, Problem(), 1, time.monotonic() + seconds).status is Status.INFEASIBLE:
             notes += [explain_empty(spec, seconds) for spec in scope.specs[:2]]
         result.notes[-1:-1] = notes  # The next steps stay last.
     if plan.problem.windows and not (outcome.misses and _closest(plan, near, screen)):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from polyseek.chem import keys
 from polyseek.chem.environments import Environment
@@ -60,6 +61,13 @@ class StructureOptions:
         return spec
 
 
+class Derived(NamedTuple):
+    """A specification and the polymer that it was derived from."""
+
+    spec: Specification
+    example: RepeatUnit
+
+
 def common_environments(examples: Iterable[Example]) -> set[Environment]:
     """The environments that the most polymers share."""
     shared = Counter(environment for example in examples for environment in example.environments)
@@ -73,14 +81,14 @@ def derive_spaces(
     options: StructureOptions,
     most: int | None = None,
     group_source: Example | None = None,
-) -> list[Specification]:
+) -> list[Derived]:
     """One specification for each example, which it contains unless `options` rules the example out.
 
     `largest` is the most that the models have seen of each count. With `most`, the examples are taken in
     order, skipping those whose seed graph is like an earlier one or leaves no room for `options`.
     An example that lacks a required group must take the fringe trees and environments it has in `group_source`.
     """
-    spaces: dict[object, Specification] = {}
+    spaces: dict[object, Derived] = {}
     for number, example in enumerate(examples):
         seed = SeedGraph(example, options.required_atoms(example))
         key = number if most is None else seed.key()
@@ -95,7 +103,7 @@ def derive_spaces(
                 low <= high for low, high in map(spec.bounds, spec.limits)
             )
             if most is None or possible:
-                spaces[key] = spec
+                spaces[key] = Derived(spec, example.unit)
         if len(spaces) == most:
             break
     return list(spaces.values())

@@ -39,6 +39,9 @@ class Cursor(Protocol):
     def supply(self, floor: float) -> Supply:
         """What is left to offer that may score above `floor`."""
 
+    def tighten(self) -> None:
+        """Under an objective, make the remainder's ceiling finite, if that can be done in a moment."""
+
     def offers(self, turn: Turn) -> Iterator[RepeatUnit]:
         """Polymers of the space that may meet the targets. The search stops reading when it accepts one."""
 

@@ -24,6 +24,7 @@ from polyseek.inference.milp.inverse import InverseProgram, Solution
 from polyseek.inference.milp.solver import Budget
 from polyseek.inference.problem import Problem, Window
 from polyseek.inference.proof import Remainder
+from polyseek.inference.spaces.climbing import Climber
 from polyseek.inference.spaces.space import Supply, Turn
 from polyseek.inference.spec.model import Specification
 from polyseek.inference.spec.seed import backbone_cases
@@ -36,14 +37,16 @@ RECENT_VECTORS = 3
 
 
 class SpecificationSpace:
-    """The polymers that meet any of the specifications."""
+    """The polymers that meet any of the specifications. `example` is a good place to start looking."""
 
-    def __init__(self, *specs: Specification) -> None:
+    def __init__(self, *specs: Specification, example: RepeatUnit | None = None) -> None:
         self.specs = list(specs)
+        self._example = example
 
     def cursors(self, problem: Problem, count: int, seed: int) -> list["_CaseCursor"]:
         limit = max(LISTED_ISOMERS, 2 * count)
-        return [_CaseCursor(spec, case, problem, limit, seed) for spec in self.specs for case in backbone_cases(spec)]
+        cases = [(spec, case) for spec in self.specs for case in backbone_cases(spec)]
+        return [_CaseCursor(spec, case, problem, limit, seed, self._example) for spec, case in cases]
 
     def faults(self, unit: RepeatUnit) -> list[str]:
         return [] if self.holds(unit) else broken_rules(unit, self.specs[0])
@@ -85,12 +88,29 @@ class _Vector:
 class _CaseCursor:
     """A search through one backbone case of a specification."""
 
-    def __init__(self, spec: Specification, case: Specification, problem: Problem, limit: int, seed: int) -> None:
+    def __init__(
+        self,
+        spec: Specification,
+        case: Specification,
+        problem: Problem,
+        limit: int,
+        seed: int,
+        example: RepeatUnit | None,
+    ) -> None:
         self._spec, self._case, self._problem, self._limit, self._seed = spec, case, problem, limit, seed
         self._space = SpecificationSpace(spec)
         self._effort = FIRST_EFFORT * (4 if problem.objective else 1)
         self._unsolved = Remainder()  # The polymers whose vectors the MILP has not given yet.
         self._vectors: list[_Vector] = []
+        self._example = example
+        self._is_refined = any(model.bound for model in problem.models.values())
+
+    @cached_property
+    def _climber(self) -> Climber:
+        climber = Climber(self._spec, self._problem, self._seed)
+        if self._example:
+            climber.start_from(self._example)
+        return climber
 
     @cached_property
     def _program(self) -> InverseProgram:
@@ -107,6 +127,9 @@ class _CaseCursor:
         return Supply.ISOMERS if self._best_vector(floor) else Supply.NOTHING
 
     def offers(self, turn: Turn) -> Iterator[RepeatUnit]:
+        if self._is_refined and self._climber.is_rising:
+            yield from self._climber.climb(turn)
+            return
         vector = self._solve(turn) if self._unsolved.may_beat(turn.floor) else self._best_vector(turn.floor)
         if vector is None:
             return
@@ -117,6 +140,11 @@ class _CaseCursor:
         while vector.waiting:
             yield vector.waiting.popleft()
 
+    def tighten(self) -> None:
+        if self._problem.objective and self._program.ceiling == math.inf:
+            self._program.lower_ceiling()
+            self._unsolved = Remainder(self._program.ceiling + self._problem.score_bound, self._program.resolution)
+
     def _best_vector(self, floor: float) -> _Vector | None:
         level = floor + self._unsolved.resolution
         useful = [vector for vector in self._vectors if vector.can_offer and vector.ceiling > level]
@@ -126,9 +154,8 @@ class _CaseCursor:
         """Take the MILP's next vector, with the polymer that was decoded from it waiting."""
         program, bound = self._program, self._problem.score_bound
         solution = None
-        if self._problem.objective and program.ceiling == math.inf:
-            program.lower_ceiling()  # A turn of its own, so that every space has a bound before any takes long.
-        elif not (solution := self._aim(turn)):
+        self.tighten()
+        if self._unsolved.may_beat(turn.floor) and not (solution := self._aim(turn)):
             budget = Budget(turn.deadline, math.inf if turn.alone and not bound else self._effort)
             solution, finished = program.best(budget, turn.floor - bound)
             if not finished:
@@ -140,7 +167,7 @@ class _CaseCursor:
     def _aim(self, turn: Turn) -> Solution | None:
         """Most of a window that is widened by a bound is barren. Try where the corrections seen here point."""
         problem = self._problem
-        if not any(model.bound for model in problem.models.values()):
+        if not self._is_refined:
             return None
         windows, greedy = dict(problem.windows), False
         if problem.objective and turn.floor == -math.inf:
@@ -161,6 +188,8 @@ class _CaseCursor:
         vector = _Vector(solution.unit, solution.score + self._problem.score_bound)
         if self._is_aromatic_as_specified(solution):
             vector.waiting.append(solution.unit)
+            if self._is_refined:
+                self._climber.start_from(solution.unit)
         self._vectors.append(vector)
         return vector
 

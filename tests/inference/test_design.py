@@ -60,7 +60,9 @@ def test_the_same_seed_gives_the_same_polymers(trained):
 def test_each_derived_space_holds_its_example_also_after_a_trip_through_toml():
     texts = [text for _, text, _ in example_rows()] + ["*C(*)C(=O)OC", "*C1(*)CCCC1", "*CC(*)N(CCCC)CCCCC", "*=CCCC=*"]
     examples = [Example.of(text, parse_psmiles(text), 2) for text in texts]
-    specs = parse_toml(write_toml(derive_spaces(examples, set(), {}, StructureOptions())), "derived.toml")
+    specs = parse_toml(
+        write_toml([spec for spec, _ in derive_spaces(examples, set(), {}, StructureOptions())]), "derived.toml"
+    )
     assert [e.name for e, spec in zip(examples, specs, strict=True) if broken_rules(e.unit, spec)] == []
 
 
