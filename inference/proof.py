@@ -8,7 +8,8 @@ either offered it or not.
 - If it was not, its score is at most the `ceiling` of that space's remainder. That is the one promise that a space
   makes, and it holds whenever and for whatever reason the search stops.
 
-So no such polymer scores above the highest of the scores and the ceilings. If every ceiling is minus infinity, all
+So no such polymer scores above the highest of the scores and the ceilings, to within the resolution.
+If every ceiling is minus infinity, all
 of them were accepted; and if none was, there is none.
 """
 
@@ -57,4 +58,5 @@ def conclude(scores: Collection[float], remainders: Collection[Remainder]) -> Pr
     if not scores:
         return Proof(Status.INFEASIBLE if complete else Status.TIME_LIMIT, complete, False, ceiling)
     optimal = not any(remainder.may_beat(best) for remainder in remainders)
-    return Proof(Status.FOUND, complete, optimal, max(best, ceiling))
+    resolution = max((remainder.resolution for remainder in remainders), default=0.0)
+    return Proof(Status.FOUND, complete, optimal, max(best, ceiling) + resolution)

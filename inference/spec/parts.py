@@ -184,7 +184,7 @@ class Parts:
                         yield tuple(sorted(ports))
 
 
-_ORDERS = {"-": (1,), "=": (2,), "#": (3,), AROMATIC: (1, 2)}
+_ORDERS = {"-": (1,), "=": (2,), "#": (3,), AROMATIC: (1, 2, 3)}  # An aryne is aromatic too.
 _SIDE_CHAIN = SeedEdge("side chain", (0, 0))
 
 

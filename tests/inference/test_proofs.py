@@ -48,13 +48,13 @@ def model_of(weights, intercept=0.0, descriptors="per-unit", rho=2, **conditions
     [
         ([], [-math.inf, -math.inf], ("infeasible", True, False, -math.inf)),
         ([], [-math.inf, 0], ("time_limit", False, False, 0)),
-        ([3, 5], [5.05, -math.inf], ("found", False, True, 5.05)),
-        ([3, 5], [4, 6], ("found", False, False, 6)),
-        ([3], [-math.inf], ("found", True, True, 3)),
+        ([3, 5], [5.25, -math.inf], ("found", False, True, 5.75)),
+        ([3, 5], [4, 6], ("found", False, False, 6.5)),
+        ([3], [-math.inf], ("found", True, True, 3.5)),
     ],
 )
 def test_a_proof_follows_from_the_scores_and_the_ceilings(scores, ceilings, expected):
-    proof = conclude(scores, [Remainder(ceiling, resolution=0.1) for ceiling in ceilings])
+    proof = conclude(scores, [Remainder(ceiling, resolution=0.5) for ceiling in ceilings])
     assert (proof.status, proof.complete, proof.optimal, proof.bound) == expected
 
 
@@ -62,6 +62,17 @@ def test_a_proof_follows_from_the_scores_and_the_ceilings(scores, ceilings, expe
 def test_an_aromatic_isomer_of_a_solution_that_is_not_aromatic_is_found(reference, seed):
     outcome = run((FAULTS / "phenylene.toml").read_text(), seed=seed)
     assert [candidate.id for candidate in outcome.candidates] == [id_of("*c1ccccc1*")]
+
+
+def test_an_aromatic_ring_may_hold_a_triple_bond():
+    text = """
+    environments = [
+      "*C(*)(*)* -c4H0/3 :c4H0/2 :c4H1/2", "*C(*)(*)* -c4H0/3 :c4H1/2 :c4H1/2",
+      "*C(*)(*)* :c4H0/2 :c4H0/3", "*C(*)* :c4H0/3 :c4H1/2",
+    ]
+    edges = [{ between = ["a b", "b a"], length = 3, aromatic = true }, { between = "a b", link = true }]
+    """
+    assert [candidate.id for candidate in run(text).candidates] == [id_of("*C1=CC=C(*)C#C1")]
 
 
 def test_spec_check_finds_the_phenylene(reference, workspace):
