@@ -1,21 +1,24 @@
 """Reproduce the paper's Table 1, then score the default models and their intervals."""
 
-import csv
 import random
-import time
 
 import numpy as np
 from rdkit import Chem
 from rdkit.Chem import rdFingerprintGenerator
+from scipy import stats
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.metrics import r2_score
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
 
 from benchmarks.reference import PAPER, PROPERTIES, PUBLIC, ingest_paper, judged, scratch_workspace
 from polyseek import Workspace
-from polyseek.chem.identity import polymer_id
-from polyseek.chem.smiles import parse_psmiles, unit_from_mol
+from polyseek.chem.descriptors import DescriptorSet
+from polyseek.chem.smiles import unit_from_mol
 from polyseek.etl.molfile import mol_from_block, split_records
+from polyseek.registry.opening import open_store
+from polyseek.registry.training.dataset import load_dataset
+from polyseek.schema.records import Estimate
+from polyseek.schema.requests import Recipe
 
 CHNO = ["C", "N", "O"]
 # Property, elements, and the paper's rows, K and R².
@@ -36,9 +39,14 @@ TABLE_1 = [
     ("Tg", CHNO, 204, 101, 0.902),
     ("Tg", None, 232, 118, 0.894),
 ]
-GOALS = {"AmpD": 0.93, "RefIdx": 0.93, "Tg": 0.90, "HcLiq": 0.98, "HcSol": 0.95, "MolV": 0.99, "Perm": None}
-GOALS |= {"simpoly density": 0.93, "PI1070 density": 0.96, "polymetrix Tg": 0.80}
-SECONDS = {"Tg": 5, "polymetrix Tg": 60}
+# The least grouped R² of each set: its target, or 0.005 below the figure of the first release.
+GOALS = {"AmpD": 0.942, "RefIdx": 0.951, "Tg": 0.908, "HcLiq": 0.988, "HcSol": 0.96, "MolV": 0.99, "Perm": 0.18}
+GOALS |= {"simpoly density": 0.943, "polymetrix Tg": 0.91, "msa CO2": 0.84}
+GOALS |= {"PI1070 density": 0.985, "PI1070 refractive index": 0.96, "PI1070 thermal conductivity": 0.78}
+GOALS |= {"khazana Egb": 0.91, "khazana Nc": 0.83, "khazana Eea": 0.90}
+PI1070 = {
+    f"PI1070 {column.replace('_', ' ')}": column for column in ("density", "refractive_index", "thermal_conductivity")
+}
 MORGAN = rdFingerprintGenerator.GetMorganGenerator(radius=2, fpSize=2048)
 
 
@@ -69,40 +77,49 @@ def table_1(workspace: Workspace) -> None:
 
 
 def default_models(workspace: Workspace) -> None:
+    """The model and extra trees get the same folds, and both are scored against every measurement."""
     for name, goal in GOALS.items():
-        started = time.perf_counter()
         (model,) = workspace.train(name)
-        seconds = time.perf_counter() - started
-        rows = workspace.sql(
-            f"FROM training_rows JOIN models USING (model_id) WHERE property = '{name}' AND version = {model.version}"
-        )
-        x = np.array([MORGAN.GetCountFingerprintAsNumPy(Chem.MolFromSmiles(text)) for text in rows["psmiles"]])
+        dataset = load_dataset(open_store(workspace.path), name, Recipe())
+        (matrix,) = dataset.matrices(DescriptorSet(model.descriptors), try_log=False)
+        counts = [MORGAN.GetCountFingerprintAsNumPy(Chem.MolFromSmiles(sample.psmiles)) for sample in dataset.samples]
+        x = np.hstack([counts, matrix.x[:, len(matrix.descriptors) :].toarray()])
         trees = ExtraTreesRegressor(100, max_features=0.3, n_jobs=-1, random_state=0)
-        rival = r2_score(rows["value"], cross_val_predict(trees, x, rows["value"], cv=PredefinedSplit(rows["fold"])))
-        figure = (
-            f"R² {model.r2:.3f} ({r2_score(rows['value'], rows['predicted']):.3f} against medians), "
-            f"{model.descriptors}, "
-            f"{model.n_polymers} polymers, extra trees {rival:.3f}, {seconds:.1f} s {' '.join(model.warnings)}"
-        )
-        judged(
-            name,
-            figure.strip(),
-            (model.r2 >= goal if goal else bool(model.warnings)) and seconds < SECONDS.get(name, 60),
-        )
+        guesses = cross_val_predict(trees, x, matrix.y, cv=PredefinedSplit(dataset.folds))
+        rival = r2_score(matrix.measured, guesses[matrix.owners])
+        figure = f"R² {model.r2:.3f}, Lasso {model.linear_r2:.3f}, extra trees {rival:.3f}, {model.n_polymers} polymers"
+        judged(name, f"{figure}, {model.learner}, {model.descriptors}", model.r2 >= goal and model.r2 > rival)
 
 
-def coverage(workspace: Workspace) -> None:
-    """Train on four fifths of the polymers, and predict the rest."""
-    with (PUBLIC / "polymetrix_Tg.csv").open() as file:
-        rows = [(row["PSMILES"], float(row["Exp_Tg(K)"])) for row in csv.DictReader(file)]
-    held = [random.Random(polymer_id(parse_psmiles(text))).random() < 0.2 for text, _ in rows]
-    train, test = ([row for row, out in zip(rows, held, strict=True) if out == side] for side in (False, True))
-    (workspace.path / "part.csv").write_text("psmiles,part\n" + "".join(f"{text},{value}\n" for text, value in train))
-    workspace.ingest(workspace.path / "part.csv", "part")
-    workspace.train("part")
-    found = [p.predictions["part"] for p in workspace.predict([text for text, _ in test], models="part")]
-    share = np.mean([e.low <= value <= e.high for e, (_, value) in zip(found, test, strict=True)])
-    judged(f"Coverage of {len(test):,} held-out polymetrix rows", f"{share:.1%}", 0.87 <= share <= 0.93)
+def held_out(workspace: Workspace, name: str, fifths: range) -> list[tuple[float, Estimate]]:
+    """Each measurement with the prediction of a model that was trained and calibrated without its fifth."""
+    rows = workspace.sql(f"SELECT polymer_id, psmiles, value FROM observations WHERE property = '{name}'").rows()
+    pairs = []
+    for fifth in fifths:
+        label = f"{name} without {fifth}"
+        file = workspace.path / f"{label}.csv"
+        is_out = {identity: int(random.Random(identity).random() * 5) == fifth for identity, _, _ in rows}
+        kept = "".join(f"{text},{value}\n" for identity, text, value in rows if not is_out[identity])
+        file.write_text(f"psmiles,value\n{kept}")
+        workspace.ingest(file, {label: "value"})
+        workspace.train(label)
+        texts, values = zip(*((text, value) for identity, text, value in rows if is_out[identity]), strict=True)
+        pairs += zip(values, (p.predictions[label] for p in workspace.predict(texts, models=label)), strict=True)
+    return pairs
+
+
+def coverage(name: str, pairs: list[tuple[float, Estimate]]) -> None:
+    covered = np.array([estimate.low <= value <= estimate.high for value, estimate in pairs])
+    widths, predicted = np.array([[(e.high - e.low) / 2, e.value] for _, e in pairs]).T
+    thirds, fifths = np.array_split(np.argsort(widths), 3), np.array_split(np.argsort(predicted), 5)
+    figure = ", ".join(f"{covered[part].mean():.1%} at ±{np.median(widths[part]):.3g}" for part in thirds)
+    judged(f"{name}, {len(pairs):,} rows, by width", figure, all(0.86 <= covered[p].mean() <= 0.94 for p in thirds))
+    print(f"  by predicted value: {', '.join(f'{covered[part].mean():.1%}' for part in fifths)}")
+    errors = np.abs([value - estimate.value for value, estimate in pairs])
+    inside = [
+        f"{np.mean(errors <= widths * stats.t.ppf(0.5 + p / 2, 4) / stats.t.ppf(0.95, 4)):.0%}" for p in (0.2, 0.5, 0.8)
+    ]
+    print(f"  in central windows with a chance of 20%, 50% and 80%: {', '.join(inside)}", flush=True)
 
 
 def main() -> None:
@@ -111,11 +128,16 @@ def main() -> None:
             ingest_paper(workspace, name)
         ingest_dec(workspace)
         workspace.ingest(PUBLIC / "simpoly_experiment.csv", {"simpoly density": "density"})
-        workspace.ingest(PUBLIC / "PI1070.csv", {"PI1070 density": "density"})
+        workspace.ingest(PUBLIC / "PI1070.csv", PI1070)
         workspace.ingest(PUBLIC / "polymetrix_Tg.csv", {"polymetrix Tg": "Exp_Tg(K)"})
+        workspace.ingest(PUBLIC / "msa_CO2.csv", {"msa CO2": "CO2"}, log="msa CO2")
+        for name in ("Egb", "Nc", "Eea"):
+            workspace.ingest(PUBLIC / f"khazana_{name}.csv", {f"khazana {name}": "value"})
         table_1(workspace)
         default_models(workspace)
-        coverage(workspace)
+        coverage("polymetrix Tg", held_out(workspace, "polymetrix Tg", range(2)))
+        for name in PI1070:
+            coverage(name, held_out(workspace, name, range(5)))
 
 
 if __name__ == "__main__":

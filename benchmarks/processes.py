@@ -22,7 +22,7 @@ COMMAND = str(Path(sys.executable).with_name("polyseek"))
 def run(arguments: Sequence[object], watch: Callable[[psutil.Popen], object]) -> None:
     process = psutil.Popen([COMMAND, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     watch(process)
-    if process.wait() not in (0, 3):
+    if process.wait() not in (0, 3, 4):
         raise SystemExit(f"polyseek {' '.join(map(str, arguments))} ended with {process.returncode}.")
 
 
@@ -33,17 +33,22 @@ def seconds(*arguments: object) -> float:
 
 
 def megabytes(*arguments: object) -> float:
-    """The peak of resident memory, summed over the command and its workers. Watching slows it, so it is not timed."""
-    sizes = [0]
+    """Watching closely slows a command, so this run is not timed."""
+    return measure(*arguments, every=0.02)[1]
+
+
+def measure(*arguments: object, every: float = 0.25) -> tuple[float, float]:
+    """The seconds, and the peak of resident memory in MB, summed over the command and its workers."""
+    sizes, started = [0], time.perf_counter()
 
     def watch(process: psutil.Popen) -> None:
         while process.poll() is None:
             with suppress(psutil.Error):
                 sizes.append(sum(member.memory_info().rss for member in [process, *process.children(recursive=True)]))
-            time.sleep(0.02)
+            time.sleep(every)
 
     run(arguments, watch)
-    return max(sizes) / 1e6
+    return time.perf_counter() - started, max(sizes) / 1e6
 
 
 def report(label: str, limit: float, *arguments: object) -> None:
@@ -52,9 +57,12 @@ def report(label: str, limit: float, *arguments: object) -> None:
 
 
 def write_larger(source: Path, target: Path, times: int) -> int:
-    """Write `times` as many different polymers: each with a short spacer put into its backbone."""
+    """Write `times` as many different polymers: each with a short spacer put into its backbone.
+
+    The values are made up: the parent's, lowered by the spacer's share of the atoms.
+    """
     with source.open() as file:
-        units = [parse_psmiles(row["PSMILES"]) for row in csv.DictReader(file)]
+        rows = [(parse_psmiles(row["PSMILES"]), float(row["Exp_Tg(K)"])) for row in csv.DictReader(file)]
     spacers = [
         (Atom(symbol, hydrogens),)
         for symbol, hydrogens in (
@@ -71,12 +79,14 @@ def write_larger(source: Path, target: Path, times: int) -> int:
     spacers += [(*spacer, Atom("C", 2)) for spacer in spacers]
     written: dict[str, str] = {}
     for spacer in spacers:
-        for unit in (unit for unit in units if unit.connecting_bond.order == 1 and len(written) < times * len(units)):
+        for unit, tg in (row for row in rows if row[0].connecting_bond.order == 1 and len(written) < times * len(rows)):
             head, tail, _ = unit.connecting_bond
             path = [tail, *range(len(unit.atoms), len(unit.atoms) + len(spacer)), head]
             longer = RepeatUnit(unit.atoms + spacer, unit.bonds[:-1] + tuple(map(Bond, path, path[1:])))
-            written.setdefault(polymer_id(longer), write_psmiles(longer))
-    target.write_text("PSMILES,Tg (K)\n" + "".join(f"{text},300\n" for text in written.values()))
+            written.setdefault(
+                polymer_id(longer), f"{write_psmiles(longer)},{tg - 100 * len(spacer) / len(longer.atoms):.1f}"
+            )
+    target.write_text("PSMILES,Tg (K)\n" + "".join(f"{line}\n" for line in written.values()))
     return len(written)
 
 

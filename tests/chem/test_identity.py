@@ -20,6 +20,7 @@ AWKWARD = [
     "*C1(*)CCCC1",
     "*Oc1ccccc1*",
     "*C=C(C)*",
+    "*=C1C=CC(=*)S1",
     "*c1ccc2c(c1)C1(c3ccccc3-c3ccccc31)c1cc(*)ccc12",
     "*CC(*)[N+](=O)[O-]",
 ]
@@ -49,9 +50,9 @@ def test_id_and_per_unit_descriptors_ignore_the_spelling(pair):
 
 @settings(max_examples=120, deadline=None, derandomize=True)
 @given(pair=respelled(st.integers(1, 3)))
-def test_per_atom_predictions_also_ignore_multiples(trained_template, pair):
+def test_refined_predictions_and_intervals_also_ignore_multiples(trained_template, pair):
     first, second = trained_template.predict(pair)
-    assert {model.descriptors for model in trained_template.models()} == {"per-atom"}
+    assert {(model.descriptors, model.learner) for model in trained_template.models()} == {("per-atom", "refined")}
     assert first.id == second.id
     assert first.predictions == second.predictions
 

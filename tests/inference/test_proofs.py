@@ -66,10 +66,7 @@ def test_an_aromatic_isomer_of_a_solution_that_is_not_aromatic_is_found(referenc
 
 def test_an_aromatic_ring_may_hold_a_triple_bond():
     text = """
-    environments = [
-      "*C(*)(*)* -c4H0/3 :c4H0/2 :c4H1/2", "*C(*)(*)* -c4H0/3 :c4H1/2 :c4H1/2",
-      "*C(*)(*)* :c4H0/2 :c4H0/3", "*C(*)* :c4H0/3 :c4H1/2",
-    ]
+    environments = ["*C(*)(*)* -c4H0/3 :c4H0/2 :c4H1/2", "*C(*)(*)* :c4H0/2 :c4H0/3", "*C(*)* :c4H0/3 :c4H1/2"]
     edges = [{ between = ["a b", "b a"], length = 3, aromatic = true }, { between = "a b", link = true }]
     """
     assert [candidate.id for candidate in run(text).candidates] == [id_of("*C1=CC=C(*)C#C1")]
