@@ -62,7 +62,7 @@ def test_no_method_hides_its_options():
 
 def test_help_shows_the_defaults_that_requests_use(cli):
     text = " ".join(cli("design", "--help")[1].split())
-    assert f"Seconds for solving. Default: {requests.DesignRequest().time_limit}." in text
+    assert f"for each polymer. Default: {requests.DesignRequest().isomers}." in text
 
 
 def test_training_defaults_to_the_branch_parameter_that_ingest_counts_with():

@@ -67,15 +67,15 @@ def test_each_derived_space_holds_its_example_also_after_a_trip_through_toml():
 
 
 def test_like_proves_its_maximum_and_the_written_space_gives_the_same(trained, tmp_path):
-    result = trained.design(like=POLYCARBONATE, maximize="Tg", count=3)
+    result = trained.design(like=POLYCARBONATE, maximize="Tg", count=3, linear=True)
     values = [polymer.predictions["Tg"].value for polymer in result.polymers]
     assert result.optimal
     assert values == sorted(values, reverse=True)
-    assert values[-1] > trained.predict(POLYCARBONATE)[0].predictions["Tg"].value
+    assert values[-1] > trained.predict(POLYCARBONATE, linear=True)[0].predictions["Tg"].value
     (tmp_path / "s.toml").write_text(trained.spec_from_examples(like=POLYCARBONATE, maximize="Tg"))
-    assert trained.design(spec=tmp_path / "s.toml", maximize="Tg").polymers[0].predictions["Tg"].value == pytest.approx(
-        values[0]
-    )
+    assert trained.design(spec=tmp_path / "s.toml", maximize="Tg", linear=True).polymers[0].predictions[
+        "Tg"
+    ].value == pytest.approx(values[0])
     assert trained.isomers(POLYCARBONATE, tmp_path / "s.toml").exact
 
 

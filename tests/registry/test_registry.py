@@ -45,7 +45,7 @@ def test_a_run_has_its_parameters_scores_search_and_plot(trained_template):
 def test_a_moved_workspace_and_a_copied_one_each_use_their_own_models(trained, tmp_path):
     first = champion(trained).value
     copy = Workspace(shutil.copytree(trained.path, tmp_path / "a copy, 100% ö"))
-    copy.promote("Tg", copy.train("Tg", alpha=0.02)[0].version)
+    copy.promote("Tg", copy.train("Tg", alpha=0.02, learner="lasso")[0].version)
     moved = Workspace(shutil.move(trained.path, tmp_path / "moved"))
     assert champion(moved).value == first != champion(copy).value
     assert loaded_by_mlflow(moved) == [first] * 2
@@ -55,7 +55,7 @@ def test_a_moved_workspace_and_a_copied_one_each_use_their_own_models(trained, t
 
 
 def test_a_worse_recipe_needs_promoting_by_hand_and_can_be_pinned(trained):
-    (worse,) = trained.train("Tg", alpha=0.02)
+    (worse,) = trained.train("Tg", alpha=0.02, learner="lasso")
     assert (worse.version, worse.champion, champion(trained).version) == (2, False, 1)
     assert "for the recipe of version 1 on the same folds" in worse.decision
     assert trained.predict("*CC*", models="Tg@2")[0].predictions["Tg"].version == 2
@@ -79,7 +79,7 @@ def test_good_new_data_are_promoted_and_harmful_data_leave_a_trace(trained, tmp_
 
 
 def test_changes_made_in_mlflow_reach_predictions_and_sql(trained):
-    trained.train("Tg", alpha=0.02)
+    trained.train("Tg", alpha=0.02, learner="lasso")
     client = MlflowClient(trained.tracking_uri, trained.tracking_uri)
     client.set_registered_model_alias("Tg", "champion", "2")
     client.delete_model_version("Tg", "1")

@@ -32,7 +32,7 @@ def test_the_fit_equals_scikit_learns_lasso_on_the_wide_view(trained):
     assert [p.predictions["Tg"].value for p in trained.predict(wide["psmiles"])] == pytest.approx(expected, abs=1)
 
 
-def test_sql_descriptors_and_weights_give_the_prediction(trained_template):
+def test_sql_descriptors_and_weights_give_the_lassos_prediction(trained_template):
     rows = trained_template.sql(
         """
         SELECT psmiles, intercept + sum(weight * value)
@@ -41,7 +41,9 @@ def test_sql_descriptors_and_weights_give_the_prediction(trained_template):
         WHERE model_scores.property = 'density' GROUP BY psmiles, intercept
         """
     ).rows()
-    predicted = [p.predictions["density"].value for p in trained_template.predict([text for text, _ in rows])]
+    predicted = [
+        p.predictions["density"].value for p in trained_template.predict([text for text, _ in rows], linear=True)
+    ]
     assert len(rows) > 120
     assert predicted == pytest.approx([value for _, value in rows])
 
