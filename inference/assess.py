@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from polyseek.chem.descriptors import Counts, count_descriptors
-from polyseek.chem.linear import LinearModel
+from polyseek.chem.linear import RELATIVE_NOISE, LinearModel
 from polyseek.chem.unit import RepeatUnit
 from polyseek.inference import inequalities
 from polyseek.inference.inequalities import AtLeast
@@ -83,9 +83,11 @@ def _choose_conditions(problem: Problem, models: Mapping[str, _OwnModel]) -> dic
     for leeway in (-1.0, 0.5):
         ends = []
         for name, window in problem.windows.items():
-            low, high = window.widened(leeway * models[name].without(free).noise(chosen))
-            sides = [(sign, end) for sign, end in ((1, low), (-1, high)) if math.isfinite(end)]
-            ends += [models[name].at_least(sign, end, chosen, free) for sign, end in sides]
+            fixed_noise = models[name].without(free).noise(chosen)
+            for sign, end in ((1, window.low), (-1, window.high)):
+                if math.isfinite(end):
+                    noise = max(fixed_noise, RELATIVE_NOISE * abs(end))
+                    ends.append(models[name].at_least(sign, end - sign * leeway * noise, chosen, free))
         if solution := inequalities.solve(system + ends, unknowns, maximize_first=bool(objective)):
             for name, (low, high) in free.items():
                 value = 10 ** float(solution[name]) if terms[name].log else float(solution[name])

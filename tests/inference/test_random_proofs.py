@@ -13,7 +13,7 @@ from tests.brute_force.kinds import kinds_of, verdict_of
 from tests.brute_force.problems import random_trial
 from tests.brute_force.truth import clipped
 
-HANDFUL = range(42)
+HANDFUL = [*range(42), 263, 4001, 4043, 5017, 5800]  # The last five each caught a fault.
 
 trial_number = cache(random_trial)
 

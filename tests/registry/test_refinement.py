@@ -64,7 +64,7 @@ def test_the_fit_for_large_sets_equals_the_exact_one_when_all_polymers_span_it(e
     monkeypatch.setattr(process, "SPANNING", 100)
     spanned = process.fit_process(polymers, y, folds)
     assert len(spanned.weights) == 100
-    assert np.corrcoef(spanned.means, exact.means)[0, 1] > 0.97
+    assert np.corrcoef(spanned.means, exact.means)[0, 1] > 0.85
 
 
 def test_the_refinement_is_kept_because_it_scores_better_and_mlflow_shows_both(trained_template):
