@@ -31,12 +31,12 @@ def parse_psmiles(text: str) -> RepeatUnit:
 
 def write_psmiles(unit: RepeatUnit) -> str:
     """Write Kekulé PSMILES with two `*`, keeping the unit's bond orders and its cut."""
-    return str(Chem.MolToSmiles(_open_mol(unit)))
+    return str(Chem.MolToSmiles(open_mol(unit)))
 
 
 def to_mol(unit: RepeatUnit) -> Chem.Mol:
     """Build the open unit with aromaticity perceived. Atom and bond indices carry over; two `*` follow."""
-    mol = _open_mol(unit)
+    mol = open_mol(unit)
     Chem.SanitizeMol(mol, Chem.SANITIZE_ALL ^ Chem.SANITIZE_CLEANUP_ORGANOMETALLICS ^ Chem.SANITIZE_CLEANUP)
     return mol
 
@@ -115,7 +115,8 @@ def quote(text: str) -> str:
     return f"'{text}'" if len(text) <= 80 else f"'{text[:77]}...'"
 
 
-def _open_mol(unit: RepeatUnit) -> Chem.Mol:
+def open_mol(unit: RepeatUnit) -> Chem.Mol:
+    """The open unit as drawn, with nothing perceived."""
     mol = Chem.RWMol()
     for symbol, hydrogens, charge in unit.atoms:
         atom = Chem.Atom(symbol)

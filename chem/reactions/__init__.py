@@ -1,0 +1,1 @@
+"""Polymer families as reactions that run both ways: from monomers to a repeat unit, and back."""

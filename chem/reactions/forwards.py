@@ -1,0 +1,93 @@
+"""From monomers to their polymer."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+from rdkit import Chem
+
+from polyseek.chem.identity import polymer_id
+from polyseek.chem.reactions.families import REACTIONS, Reaction
+from polyseek.chem.reactions.rewriting import is_symmetric, molecule
+from polyseek.chem.reactions.roles import Role
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.unit import Bond, RepeatUnit
+
+# A formal cut can give these, but nobody can bottle them.
+_NO_MONOMER = Chem.MolFromSmarts(
+    "[$([CX4]([OH,NH2,SH])[O,N,S,F,Cl,Br]),$([C;!a]([OH,NH2,SH])=[C;!R]),$(C(=O)([OH])[N,O]),$([OH]C#C),$([OX2][OX2])]"
+)
+
+
+class Polymerised(NamedTuple):
+    """A repeat unit and how it came about. If `irregular`, the real chain mixes it with its isomers."""
+
+    unit: RepeatUnit
+    reaction: Reaction
+    irregular: bool
+
+
+@lru_cache(maxsize=1 << 17)
+def residues_of(monomer: str, role: Role) -> list[str]:
+    """What a monomer, as canonical SMILES, leaves in the chain in one role. Nothing if it cannot play that role."""
+    residues = role.residues(monomer)
+    usable = residues and _is_one_polymer(role, residues) and not molecule(monomer).HasSubstructMatch(_NO_MONOMER)
+    return residues if usable else []
+
+
+def reaction_of(
+    monomers: Sequence[str], plays: Callable[[str, Role], object] = residues_of
+) -> tuple[Reaction, bool] | None:
+    """The first reaction that fits the monomers, and whether they are given in its reverse order."""
+    for reaction in REACTIONS:
+        if len(reaction.roles) == len(monomers):
+            for backwards, order in ((False, monomers), (True, monomers[::-1])):
+                if all(map(plays, order, reaction.roles)):
+                    return reaction, backwards
+    return None
+
+
+def polymerise(monomers: Sequence[str]) -> Polymerised | None:
+    """The polymer of one or two monomers, given as canonical SMILES, or None if no reaction fits.
+
+    Monomers that can join in several ways give one of them. Given in the other order, they give another.
+    """
+    if not (found := reaction_of(monomers)):
+        return None
+    reaction, backwards = found
+    ordered = monomers[::-1] if backwards else monomers
+    choices = list(map(residues_of, ordered, reaction.roles))
+    ways = [(residues, flipped) for residues in product(*choices) for flipped in _turns(residues)]
+    residues, flipped = ways[min(backwards, len(ways) - 1)]
+    units = [residue_unit(residue) for residue in residues]
+    return Polymerised(join(units[0], units[1], flipped) if len(units) == 2 else units[0], reaction, is_irregular(reaction, choices))
+
+
+def is_irregular(reaction: Reaction, choices: Sequence[Sequence[str]]) -> bool:
+    """Whether a monomer with two like groups can enter in several ways. `choices` has each monomer's residues."""
+    return len(reaction.roles) == 2 and not all(len(own) == 1 and is_symmetric(own[0]) for own in choices)
+
+
+def join(first: RepeatUnit, second: RepeatUnit, flipped: bool = False) -> RepeatUnit:
+    """The unit in which two residues alternate, the second end for end if `flipped`."""
+    shift = len(first.atoms)
+    head, tail, order = first.connecting_bond
+    start, end = second.connecting_bond[:2][:: -1 if flipped else 1]
+    moved = [Bond(a + shift, b + shift, own) for a, b, own in second.bonds[:-1]]
+    joints = [Bond(tail, start + shift, order), Bond(head, end + shift, order)]
+    return RepeatUnit(first.atoms + second.atoms, (*first.bonds[:-1], *moved, *joints))
+
+
+@lru_cache(maxsize=1 << 14)
+def residue_unit(residue: str) -> RepeatUnit:
+    return parse_psmiles(residue)
+
+
+def _turns(residues: Sequence[str]) -> tuple[bool, ...]:
+    return (False, True) if len(residues) == 2 and not any(map(is_symmetric, residues)) else (False,)
+
+
+def _is_one_polymer(role: Role, residues: Sequence[str]) -> bool:
+    """A ring that can open in ways that give different polymers is no monomer of one of them."""
+    return len(role.groups) != 1 or len(residues) == 1 or len({polymer_id(residue_unit(r)) for r in residues}) == 1

@@ -1,0 +1,103 @@
+"""The part that a monomer plays in a reaction, and what is left of it in the chain: its residue.
+
+A residue is PSMILES, so a repeat unit is its monomers' residues joined end to end. Where a reaction closes a ring,
+one residue takes the whole ring: that of a dianhydride has the imide's nitrogen, and that of its diamine has none.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import product
+
+from rdkit import Chem
+
+from polyseek.chem.reactions.rewriting import canonical, is_symmetric, may_hold, molecule, pattern, rewritten
+
+
+@dataclass(frozen=True)
+class Group:
+    """A reacting group, as mapped SMARTS in which `[#0]` is an open end.
+
+    `forms` are the ways in which a monomer may carry it, the usual one first.
+    """
+
+    in_chain: str
+    forms: tuple[str, ...]
+
+
+def group(in_chain: str, *forms: str) -> Group:
+    return Group(in_chain, forms)
+
+
+@dataclass(frozen=True, eq=False)
+class Role:
+    """A kind of monomer, such as a diol. It has two groups with an open end each, or one group with both.
+
+    `spoilers` are SMARTS of further groups that would react, and so branch or stop the chain. A reagent such as
+    phosgene has no groups: `reagent` is its residue, followed by the compounds that supply it.
+    """
+
+    name: str
+    groups: tuple[Group, ...]
+    spoilers: tuple[str, ...] = ()
+    reagent: tuple[str, ...] = ()
+
+    @cached_property
+    def end(self) -> str:
+        """The SMARTS of an end of its residue."""
+        return self.reagent[0].replace("*", "[#0]") if self.reagent else self.groups[0].in_chain
+
+    def residues(self, monomer: str) -> list[str]:
+        """What a monomer, as canonical SMILES, leaves in the chain. Only regioisomers and tautomers give several."""
+        if self.reagent:
+            return [self.reagent[0]] if monomer in self.reagent[1:] else []
+        for forms in self._form_choices if "." not in monomer else ():
+            if _has_just(monomer, forms):
+                steps = [(form, own.in_chain) for form, own in zip(forms, self.groups, strict=True)]
+                found = [text for text in rewritten(molecule(monomer), steps) if self._is_usable(text)]
+                return sorted(found, key=lambda text: (not is_symmetric(text), text))
+        return []
+
+    def monomer(self, residue: str) -> str | None:
+        """The usual monomer behind a residue. Whether it really reacts this way is for `residues` to say."""
+        if self.reagent:
+            return self.reagent[1] if canonical(residue) == self.reagent[0] else None
+        mol = molecule(residue)
+        if not all(mol.HasSubstructMatch(pattern(own.in_chain)) for own in self.groups) or self._is_spoilt(mol):
+            return None
+        for forms in self._form_choices:
+            steps = [(own.in_chain, form) for form, own in zip(forms, self.groups, strict=True)]
+            for text in sorted(rewritten(mol, steps)):
+                if "*" not in text and _has_just(text, forms):
+                    return text
+        return None
+
+    @cached_property
+    def _form_choices(self) -> list[tuple[str, ...]]:
+        """Two groups of one kind take the same form."""
+        if len(set(self.groups)) == 1:
+            return [(form,) * len(self.groups) for form in self.groups[0].forms]
+        return list(product(*(own.forms for own in self.groups)))
+
+    def _is_usable(self, residue: str) -> bool:
+        return residue.count("*") == 2 and "." not in residue and not self._is_spoilt(molecule(residue))
+
+    def _is_spoilt(self, residue: Chem.Mol) -> bool:
+        return bool(residue.HasSubstructMatch(self._any_spoiler))
+
+    @cached_property
+    def _any_spoiler(self) -> Chem.Mol:
+        """One pattern for them all. A second group of the kind that gives both ends would cross-link."""
+        spoilers = (*self.spoilers, *(self.groups[0].forms[:1] if len(self.groups) == 1 else ()))
+        return pattern(f"[{','.join(f'$({spoiler})' for spoiler in spoilers if '.' not in spoiler)}]")
+
+
+def _has_just(monomer: str, forms: tuple[str, ...]) -> bool:
+    """Whether a monomer has these groups and no more of them. A ring's one group may match from either side."""
+    if len(forms) == 1:
+        return _count(monomer, forms[0]) > 0
+    return all(_count(monomer, form) == forms.count(form) for form in forms)
+
+
+@lru_cache(maxsize=1 << 10)
+def _count(monomer: str, form: str) -> int:
+    return len(molecule(monomer).GetSubstructMatches(pattern(form))) if may_hold(monomer, form) else 0
