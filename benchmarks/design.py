@@ -49,7 +49,7 @@ def main() -> None:
         [float(r["Exp_Tg(K)"]) for r in rows],
     )
 
-    answers, seconds, likeness = [], [], []
+    answers, seconds, likeness, routes = [], [], [], []
     with scratch_workspace() as workspace:
         workspace.ingest(PUBLIC / "polymetrix_Tg.csv", {"Tg": "Exp_Tg(K)"})
         workspace.train()
@@ -66,6 +66,7 @@ def main() -> None:
                 valid = low <= polymer.predictions["Tg"].value <= high and polymer.id not in stored
                 distance = max(low - guess, guess - high, 0)
                 answers.append((valid, atom_environments(mol) <= familiar, sascorer.calculateScore(mol), distance))
+            routes += [[m.known for m in polymer.routes[0].monomers] for polymer in result.polymers if polymer.routes]
             exact = sum(polymer.isomer_count_exact for polymer in result.polymers)
             print(
                 f"{low}-{high} K: {len(mols)} polymers in {seconds[-1]:.1f} s (solving {result.solve_seconds:.1f} s), "
@@ -74,6 +75,9 @@ def main() -> None:
     valid, usual, scores, distances = zip(*answers, strict=True)
     judged("Slowest request", f"{max(seconds):.1f} s", max(seconds) < 30)
     judged("In their window and new", f"{sum(valid)} of {len(valid)}", sum(valid) == COUNT * len(WINDOWS))
+    judged("With a route", str(len(routes)), len(routes) == len(valid))
+    judged("Of known monomers only", str(sum(map(all, routes))), sum(map(all, routes)) >= 45)
+    judged("With a known monomer", str(sum(map(any, routes))), sum(map(any, routes)) >= 90)
     judged("Only known atom environments", f"{mean(usual):.0%}", mean(usual) >= 0.9)
     judged("Median accessibility", f"{median(scores):.2f}", median(scores) <= 4)
     judged("Highest mean similarity", f"{max(likeness):.2f}", max(likeness) < 0.5)

@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections.abc import Sequence
 
-from rdkit.Chem import rdDepictor
+from rdkit import Chem
+from rdkit.Chem import rdDepictor, rdMolDescriptors
 from rdkit.Chem.Draw import rdMolDraw2D
 
 from polyseek.chem.smiles import parse_psmiles, to_mol
@@ -15,6 +17,22 @@ def draw(psmiles: str) -> str:
     """An inline SVG element, as large as the structure needs. It holds no text from the user."""
     unit = parse_psmiles(psmiles)
     mol = to_mol(unit)
+    stars = [len(unit.atoms), len(unit.atoms) + 1]
+    drawer = _drawn(mol, unlabelled=stars)
+    points = {atom: drawer.GetDrawCoords(atom) for atom in (*unit.connecting_bond[:2], *stars)}
+    ends = [(points[atom], points[star]) for atom, star in zip(unit.connecting_bond[:2], stars, strict=True)]
+    ends.sort(key=lambda pair: pair[1].x)
+    brackets = "".join(_bracket(a.x, a.y, b.x, b.y, subscript=bool(place)) for place, (a, b) in enumerate(ends))
+    return _svg(drawer, f"Repeat unit {unit.formula}", brackets)
+
+
+def draw_monomer(smiles: str) -> str:
+    """Like `draw`, for a whole molecule."""
+    mol = Chem.MolFromSmiles(smiles)
+    return _svg(_drawn(mol), f"Monomer {rdMolDescriptors.CalcMolFormula(mol)}")
+
+
+def _drawn(mol: Chem.Mol, unlabelled: Sequence[int] = ()) -> rdMolDraw2D.MolDraw2DSVG:
     rdDepictor.Compute2DCoords(mol, useRingTemplates=True)
     rdDepictor.StraightenDepiction(mol)
     drawer = rdMolDraw2D.MolDraw2DSVG(-1, -1)
@@ -23,23 +41,22 @@ def draw(psmiles: str) -> str:
     options.scalingFactor = _BOND_PIXELS / 1.5
     options.bondLineWidth = 1.4
     options.padding = 0.02
-    stars = [len(unit.atoms), len(unit.atoms) + 1]
-    for star in stars:
-        options.atomLabels[star] = ""
+    for atom in unlabelled:
+        options.atomLabels[atom] = ""
     options.setAtomPalette({**_COLOURS, -1: (0, 0, 0)})
     drawer.DrawMolecule(mol)
     drawer.FinishDrawing()
-    points = {atom: drawer.GetDrawCoords(atom) for atom in (*unit.connecting_bond[:2], *stars)}
-    ends = [(points[atom], points[star]) for atom, star in zip(unit.connecting_bond[:2], stars, strict=True)]
-    ends.sort(key=lambda pair: pair[1].x)
-    brackets = "".join(_bracket(a.x, a.y, b.x, b.y, subscript=bool(place)) for place, (a, b) in enumerate(ends))
-    body = re.sub(r" class='[^']*'", "", drawer.GetDrawingText().split("<!-- END OF HEADER -->")[1])
+    return drawer
+
+
+def _svg(drawer: rdMolDraw2D.MolDraw2DSVG, label: str, more: str = "") -> str:
+    body: str = re.sub(r" class='[^']*'", "", drawer.GetDrawingText().split("<!-- END OF HEADER -->")[1])
     margin = 16
     width, height = drawer.Width() + 2 * margin, drawer.Height() + 2 * margin
     return (
-        f"<svg xmlns='http://www.w3.org/2000/svg' class='structure' role='img' aria-label='Repeat unit {unit.formula}' "
+        f"<svg xmlns='http://www.w3.org/2000/svg' class='structure' role='img' aria-label='{label}' "
         f"width='{width}' height='{height}' viewBox='{-margin} {-margin} {width} {height}'>"
-        + body.replace("</svg>", f"{brackets}</svg>")
+        + body.replace("</svg>", f"{more}</svg>")
     )
 
 

@@ -34,6 +34,15 @@ def similarity(first: Fingerprint, second: Fingerprint) -> float:
     return float(DataStructs.TanimotoSimilarity(first, second))
 
 
+def molecule_similarities(molecules: Sequence[str], references: Sequence[str]) -> list[float]:
+    """Each molecule's similarity to the most similar reference, or 0 if there is none. All are SMILES."""
+    if not references:
+        return [0.0] * len(molecules)
+    known = [_MORGAN.GetSparseCountFingerprint(Chem.MolFromSmiles(text)) for text in references]
+    prints = (_MORGAN.GetSparseCountFingerprint(Chem.MolFromSmiles(text)) for text in molecules)
+    return [max(DataStructs.BulkTanimotoSimilarity(own, known)) for own in prints]
+
+
 def accessibility(unit: RepeatUnit) -> float:
     """RDKit's synthetic accessibility score (Ertl and Schuffenhauer) of the open unit: 1 is easy, 10 hard."""
     from rdkit.Contrib.SA_Score import sascorer  # Loads its fragment table, which takes a moment.

@@ -20,6 +20,11 @@ UNSTABLE_GROUPS = {
     "a halogen beside a hydroxyl or amine": "[F,Cl,Br,I][CX4][OX2H,NX3H2]",
     "a carbonic or carbamic acid": "[OX2H][CX3](=O)[OX2,NX3]",
     "a carbonic anhydride": "[OX2,NX3][CX3](=O)[OX2][CX3]=O",
+    "an open-chain anhydride": "[CX3](=O)-!@[OX2]-!@[$([CX3]=O),$([#15,#16]=O)]",
+    "an open-chain imide or acyl urea": "[CX3](=O)-!@[NX3;!R]-!@[CX3]=O",
+    "an acylal or an open-chain aminal": "[$([OX2]C=O),NX3;!R]-[CX4;!R;!$(CF)]-[OX2,NX3;!R]",
+    "an open-chain orthoester": "[OX2]-[CX4;!R](-[OX2])-[OX2]",
+    "an acyl group on silicon, or on its oxygen": "[Si]-[$([OX2]C=O),$([CX3]=O)]",
     "an acyl halide": "[CX3](=O)[F,Cl,Br,I]",
     "a halogen on N, O or S": "[#7,#8,SX2][F,Cl,Br,I]",
     "a chain of three nitrogens": "[N;!R]~[N;!R]~[N;!R]",
@@ -65,6 +70,13 @@ def required_symbols(smarts: str) -> set[str]:
     """The elements that every match must contain."""
     plain = [atom for atom in parse_smarts(smarts).GetAtoms() if {",", "!", "$"}.isdisjoint(atom.GetSmarts())]
     return {Chem.GetPeriodicTable().GetElementSymbol(atom.GetAtomicNum()) for atom in plain if atom.GetAtomicNum() > 1}
+
+
+def unstable_groups_named_by(smarts: str) -> list[str]:
+    """The unstable groups that a pattern spells out, if it can be read as a molecule."""
+    with rdBase.BlockLogs():
+        mol = Chem.MolFromSmiles(smarts)
+    return [name for name, group in UNSTABLE_GROUPS.items() if mol and mol.HasSubstructMatch(parse_smarts(group))]
 
 
 def unstable_groups(unit: RepeatUnit) -> list[str]:

@@ -34,6 +34,11 @@ def write_psmiles(unit: RepeatUnit) -> str:
     return str(Chem.MolToSmiles(open_mol(unit)))
 
 
+def write_aromatic(unit: RepeatUnit) -> str:
+    """Write PSMILES as people read it, with aromatic rings in lower case."""
+    return str(Chem.MolToSmiles(to_mol(unit)))
+
+
 def to_mol(unit: RepeatUnit) -> Chem.Mol:
     """Build the open unit with aromaticity perceived. Atom and bond indices carry over; two `*` follow."""
     mol = open_mol(unit)

@@ -12,12 +12,13 @@ import httpx
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.ingest import ingest_files
+from polyseek.etl.monomers.stocks import store_stock
 from polyseek.etl.readers import File
 from polyseek.etl.text import MAX_FILE_BYTES, check_archive, read_bytes
 from polyseek.schema import progress
 from polyseek.schema.files import replacing
 from polyseek.schema.records import IngestResult
-from polyseek.schema.requests import IngestRequest
+from polyseek.schema.requests import IngestRequest, StockRequest
 from polyseek.schema.store import Store
 
 UPSTREAM = "https://raw.githubusercontent.com"
@@ -42,6 +43,7 @@ class DataSet:
     credit: str
     hashes: dict[str, str]
     parts: list[Part]
+    is_stock: bool = False
 
 
 def _options(structure: str, **columns: tuple[str, str | None]) -> dict[str, Any]:
@@ -61,6 +63,7 @@ def _paper_part(table: str, name: str, unit: str | None) -> Part:
 
 _PAPER = "Polymer/instances_for_paper"
 _SIMPOLY = "src/simpoly/poly_arena/experiment/resources/data.csv"
+_SMIPOLY = "sample_data/202207_smip_monset.csv"
 CATALOGUE = {
     "paper": DataSet(
         "ku-dml/mol-infer",
@@ -118,6 +121,14 @@ CATALOGUE = {
         {"data/Polymer_Tg.csv": "391e97658081fa264f039263203b8711a1608ddcb4fe194cf1efb5d9b7cce28d"},
         [Part("data/Polymer_Tg.csv", _options("PSMILES", Tg=("Exp_Tg(K)", "K")))],
     ),
+    "smipoly": DataSet(
+        "PEJpOhno/SMiPoly",
+        "98dc07569b5882b770af3342cc3b20b5e0b56ac9",
+        "The monomer list of SMiPoly, by its authors (BSD 3-Clause licence).",
+        {_SMIPOLY: "1e70860b89b492eb0e3272615dd7220b35719c6c770e1299269aeb359be59713"},
+        [Part(_SMIPOLY, {})],
+        is_stock=True,
+    ),
 }
 
 
@@ -128,6 +139,9 @@ def fetch(store: Store, name: str, mirror: str | None = None) -> IngestResult:
     data_set = CATALOGUE[name]
     downloads = {path: _obtain(store.root / "downloads" / name, data_set, path, mirror) for path in data_set.hashes}
     credit = f"{data_set.credit} Source: github.com/{data_set.repository}."
+    if data_set.is_stock:
+        file = _find(downloads, data_set.parts[0].file)
+        return store_stock(store, file, f"fetch:{name}/{file.name}", StockRequest(file=file.name, stock=name), credit)
     results = []
     for part in data_set.parts:
         values = _find(downloads, part.values) if part.values else None

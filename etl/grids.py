@@ -51,11 +51,11 @@ def read_delimited(text: str) -> Grid:
         separator, lines[0] = declared[1], ""
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fit(lines, candidate))
-    return Grid(list(_split(lines, separator)), "," if separator == ";" else None)
+    return Grid(list(split_lines(lines, separator)), "," if separator == ";" else None)
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int, int]:
-    rows = [line.cells for line in islice(_split(lines, separator), 300)]
+    rows = [line.cells for line in islice(split_lines(lines, separator), 300)]
     rows = [cells for cells in rows if any(looks_like_structure(cell) or is_number(cell) for cell in cells)]
     width, regular = next(iter(Counter(map(len, rows)).most_common(1)), (0, 0))
     structures = sum(any(map(looks_like_structure, cells)) for cells in rows)
@@ -64,7 +64,7 @@ def _fit(lines: list[str], separator: str) -> tuple[int, int, int]:
     return structures // 2 + (structures > 0), present, regular * (width > 1) - (separator == " ")
 
 
-def _split(lines: list[str], separator: str) -> Iterator[Line]:
+def split_lines(lines: list[str], separator: str) -> Iterator[Line]:
     """A stray quote spoils its own line only; a properly quoted cell may run over several."""
     start = number = 0
     while start < len(lines):

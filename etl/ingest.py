@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.etl.monomers.tables import complete_monomers
 from polyseek.etl.parallel import Mapper
 from polyseek.etl.quantities import Quantity, clean_name, read_conditions, read_properties
 from polyseek.etl.readers import (
@@ -83,6 +84,7 @@ def ingest_files(
             if not (earlier := already_stored(connection, origin)):
                 add_source(connection, origin, judged, properties, conditions, run.id)
             run.finish(connection)
+    complete_monomers(store, mapper)
     return earlier or judged.result
 
 

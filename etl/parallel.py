@@ -7,9 +7,14 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.schema import progress
+
+T = TypeVar("T")
+R = TypeVar("R")
+BATCH = 500
 
 # Applies a function to each item and yields (index, result) as they finish. A Dask cluster can stand in.
 # If an item's work raises or its worker dies, the exception is its result, and the other items go on.
@@ -56,6 +61,27 @@ def on_all_cores(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterat
     finally:
         for worker in workers:
             worker.stop()
+
+
+def map_batches(
+    label: str, function: Callable[[Sequence[T]], list[R]], items: Sequence[T], mapper: Mapper | None = None
+) -> list[R]:
+    """Apply a function to batches of items, as a stage called `label`. Return one result for each item, in order.
+
+    Without a `mapper`, this machine does the work.
+    """
+    if not items:
+        return []
+    batches = [items[start : start + BATCH] for start in range(0, len(items), BATCH)]
+    mapper = mapper or (on_all_cores if len(batches) > 1 else in_this_process)
+    done = {}
+    with progress.stage(label, len(items)) as advance:
+        for index, results in mapper(function, batches):
+            if isinstance(results, Exception):
+                raise results
+            done[index] = results
+            advance(len(results))
+    return [result for index in range(len(batches)) for result in done[index]]
 
 
 class _Worker:

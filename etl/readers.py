@@ -2,14 +2,18 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.chem.smiles import unit_from_mol, write_psmiles
+from polyseek.chem.unit import RepeatUnit
 from polyseek.etl import molfile
 from polyseek.etl.grids import Grid, read_delimited, read_parquet, read_workbook
 from polyseek.etl.numbers import Cell, tidy
+from polyseek.etl.structures import is_drawing, read_mol
 from polyseek.etl.table import Record, Table, has_structures, table_from_grid
 from polyseek.etl.text import decode, read_bytes
 from polyseek.schema.requests import TableOptions
@@ -44,30 +48,68 @@ def files_in(folder: Path, suffixes: Sequence[str]) -> list[Path]:
     return sorted(path for path in found if not any(p.startswith((".", "~$")) for p in path.relative_to(folder).parts))
 
 
-def read_table(file: File, options: TableOptions, wanted: Sequence[str] = (), keyed: bool = False) -> Table:
+class Contents(NamedTuple):
+    """A file's cells, or the text of its connection tables. `place` names it, and its sheet, in messages."""
+
+    body: Grid | str
+    place: str
+    notes: list[str]
+    sheet: str | None = None
+    other_sheets: Sequence[str] = ()
+
+
+class Polymer(NamedTuple):
+    """A row of a file of polymers. A bad row has no `unit`, and the reason in `faults`."""
+
+    psmiles: str
+    name: str | None
+    unit: RepeatUnit | None
+    faults: list[str]
+
+
+def read_contents(file: File, options: TableOptions, split: Callable[[str], Grid] = read_delimited) -> Contents:
     """The format is told from the contents, whatever the file's name."""
     if file.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise PolyseekError(f"{file.name} is an old or password-protected Excel file. Save it as plain xlsx or CSV.")
-    place, sheet, notes, sheets = file.name, None, [], {}
     if file.data.startswith(b"PK\x03\x04"):
         sheet, grid = _choose_sheet(sheets := read_workbook(file.data, file.name), file.name, options.sheet)
-        place = f"{file.name}, sheet '{sheet}'"
-    elif options.sheet and not keyed:
+        return Contents(grid, f"{file.name}, sheet '{sheet}'", [], sheet, [name for name in sheets if name != sheet])
+    if options.sheet:
         raise PolyseekError(f"{file.name} is not a workbook, so it has no sheet '{options.sheet}'.")
-    elif file.data.startswith(b"PAR1"):
-        grid = read_parquet(file.data, file.name)
-    else:
-        text, guess = decode(file.data, file.name, options.encoding)
-        if molfile.is_molfile(text):
-            return _molecule_table(file.name, [(Path(file.name).stem, text)])
-        notes = [f"{file.name} is not UTF-8 and was read as {guess}. If names look wrong, give --encoding."] * bool(
-            guess
-        )
-        grid = read_delimited(text)
-    table = table_from_grid(grid, place, wanted, options.structure, keyed)
-    return replace(
-        table, sheet=sheet, other_sheets=[name for name in sheets if name != sheet], notes=notes + table.notes
+    if file.data.startswith(b"PAR1"):
+        return Contents(read_parquet(file.data, file.name), file.name, [])
+    text, guess = decode(file.data, file.name, options.encoding)
+    notes = (
+        [f"{file.name} is not UTF-8 and was read as {guess}. If names look wrong, give --encoding."] if guess else []
     )
+    return Contents(text if molfile.is_molfile(text) else split(text), file.name, notes)
+
+
+def read_table(file: File, options: TableOptions, wanted: Sequence[str] = (), keyed: bool = False) -> Table:
+    """`wanted` holds column names that help to find the header. A `keyed` table has names in place of structures."""
+    body, place, notes, sheet, other_sheets = read_contents(file, options)
+    if isinstance(body, str):
+        table = _molecule_table(file.name, [(Path(file.name).stem, body)])
+    else:
+        table = table_from_grid(body, place, wanted, options.structure, keyed)
+    return replace(table, sheet=sheet, other_sheets=list(other_sheets), notes=notes + table.notes)
+
+
+def read_polymers(path: Path, options: TableOptions) -> Iterator[Polymer]:
+    """The polymers of a file, without its values."""
+    table = read_table(File.at(path), options)
+    for record in table.records:
+        drawn = is_drawing(record.structure)
+        try:
+            if record.fault:
+                raise record.fault
+            unit = unit_from_mol(read_mol(record.structure))
+        except RowError as error:
+            yield Polymer(
+                "" if drawn else record.structure, record.name, None, [f"{table.place}, row {record.row}: {error}"]
+            )
+        else:
+            yield Polymer(write_psmiles(unit) if drawn else record.structure, record.name, unit, [])
 
 
 def read_molfiles(name: str, files: Sequence[File]) -> Table:

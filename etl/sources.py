@@ -10,6 +10,7 @@ from typing import Any
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.fringe import DEFAULT_RHO
 from polyseek.etl.descriptor_tables import store_counts
+from polyseek.etl.monomers.tables import forget_unused_monomers
 from polyseek.etl.quantities import Quantity
 from polyseek.etl.rows import Judged
 from polyseek.schema.records import IngestResult, Source
@@ -202,6 +203,7 @@ def _delete(connection: Connection, source_id: str) -> None:
 def _forget_unused_structures(connection: Connection) -> None:
     for table in ("structures", "descriptor_counts"):
         connection.execute(f"DELETE FROM {table} WHERE structure_id NOT IN (SELECT structure_id FROM source_rows)")
+    forget_unused_monomers(connection)
 
 
 def _forget_unused_names(connection: Connection) -> None:

@@ -14,10 +14,7 @@ from polyseek.chem.fringe import DEFAULT_RHO
 from polyseek.chem.identity import polymer_id
 from polyseek.chem.smiles import mol_from_text, unit_from_mol
 from polyseek.etl.molfile import mol_from_block
-from polyseek.etl.parallel import Mapper, in_this_process, on_all_cores
-from polyseek.schema import progress
-
-BATCH = 500
+from polyseek.etl.parallel import Mapper, map_batches
 
 
 class Structure(NamedTuple):
@@ -44,16 +41,8 @@ def describe_all(
     texts: Sequence[str], rho: int = DEFAULT_RHO, monomer_form: bool = False, mapper: Mapper | None = None
 ) -> dict[str, Structure | RowError]:
     """Describe each text, or say why it is no repeat unit. Without a `mapper`, this machine does the work."""
-    batches = [texts[start : start + BATCH] for start in range(0, len(texts), BATCH)]
-    mapper = mapper or (on_all_cores if len(batches) > 1 else in_this_process)
-    described: dict[str, Structure | RowError] = {}
-    with progress.stage("Counting descriptors", len(texts)) as advance:
-        for index, results in mapper(partial(_describe_batch, rho=rho, monomer_form=monomer_form), batches):
-            if isinstance(results, Exception):
-                raise results
-            described.update(zip(batches[index], results, strict=True))
-            advance(len(results))
-    return described
+    describe = partial(_describe_batch, rho=rho, monomer_form=monomer_form)
+    return dict(zip(texts, map_batches("Counting descriptors", describe, texts, mapper), strict=True))
 
 
 def _describe_batch(texts: Sequence[str], rho: int, monomer_form: bool) -> list[Structure | RowError]:

@@ -85,7 +85,7 @@ def table_from_grid(grid: Grid, place: str, wanted: Sequence[str], structure: st
         headers = [
             f"{header} [{unit}]" if parse_unit(unit) else header for header, unit in zip(headers, units, strict=False)
         ]
-    body = [line for line in body if not _is_comment(line) or any(map(_hides_structure, line.cells))]
+    body = [line for line in body if not is_comment(line) or any(map(_hides_structure, line.cells))]
     table = Table(place, headers, [], grid.decimal)
     column = 0 if keyed else table.column(structure) if structure else _structure_column(table, body)
     named = [i for i, header in enumerate(headers) if _NAME_HEADER.fullmatch(header) and i != column]
@@ -107,7 +107,7 @@ def _check_header(table: Table, header: Line, body: list[Line], column: int, wan
         table.notes.append(f"Row {header.number} of {table.place} was taken as the header.")
 
 
-def _is_comment(line: Line) -> bool:
+def is_comment(line: Line) -> bool:
     return bool(_COMMENT.match(tidy(line.cells[0])))
 
 
@@ -116,7 +116,7 @@ def _hides_structure(cell: Cell) -> bool:
 
 
 def _is_data(line: Line, keyed: bool) -> bool:
-    if _is_comment(line):
+    if is_comment(line):
         return False
     if keyed:
         return any(map(is_number, line.cells[1:]))
@@ -137,7 +137,7 @@ def _find_header(lines: list[Line], wanted: Sequence[str], keyed: bool) -> tuple
         cells = [
             " ".join(cell.split()).removeprefix("'") if isinstance(cell, str) else tidy(cell) for cell in line.cells
         ]
-        return [_COMMENT.sub("", cells[0], count=1) if _is_comment(line) else cells[0], *cells[1:]]
+        return [_COMMENT.sub("", cells[0], count=1) if is_comment(line) else cells[0], *cells[1:]]
 
     def likeness(place: int) -> tuple[int, bool, int, int]:
         cells = names(lines[place])
@@ -147,7 +147,7 @@ def _find_header(lines: list[Line], wanted: Sequence[str], keyed: bool) -> tuple
         )
         return (
             hits,
-            not _is_comment(lines[place]),
+            not is_comment(lines[place]),
             sum(bool(cell) and not is_number(cell) for cell in cells),
             -place,
         )
@@ -183,7 +183,7 @@ def _structure_column(table: Table, body: list[Line]) -> int:
 def _record(line: Line, width: int, column: int, name_column: int | None) -> Record:
     cells = line.cells[:width] + [""] * (width - len(line.cells))
     fault = None
-    if _is_comment(line):
+    if is_comment(line):
         fault = RowError("commented out", "the row starts with a comment mark; remove the mark to use it")
     elif any(tidy(cell) for cell in line.cells[width:]):
         detail = f"the row has {len(line.cells)} cells and the header {width}; quote any cell that holds the separator"

@@ -12,6 +12,7 @@ from polyseek.etl.descriptor_tables import complete_counts
 from polyseek.etl.example import ingest_example
 from polyseek.etl.fetch import fetch
 from polyseek.etl.ingest import ingest
+from polyseek.etl.monomers.stocks import add_stock
 from polyseek.flows.cluster import mapper_for
 from polyseek.inference.jobs.batch import run_batch
 from polyseek.inference.jobs.design import design
@@ -24,6 +25,7 @@ from polyseek.schema.requests import (
     ImportRequest,
     IngestRequest,
     Recipe,
+    StockRequest,
     TrainRequest,
 )
 from polyseek.schema.store import StorageError
@@ -58,6 +60,11 @@ def ingest_flow(workspace: Path, request: IngestRequest | None = None, dask: str
 @flow(name="fetch", persist_result=False)
 def fetch_flow(workspace: Path, name: str, mirror: str | None = None) -> IngestResult:
     return as_task(fetch)(open_store(workspace), name, mirror)
+
+
+@flow(name="stock", persist_result=False)
+def stock_flow(workspace: Path, request: StockRequest) -> IngestResult:
+    return as_task(add_stock)(open_store(workspace), request)
 
 
 @flow(name="descriptors", persist_result=False)

@@ -55,6 +55,12 @@ class Problem:
         windows = {name: window.widened(self.models[name].bound) for name, window in self.windows.items()}
         return replace(self, models=models, windows=windows)
 
+    def condition_part(self, name: str) -> Window:
+        """The least and the most that the conditions can add to one model's prediction."""
+        terms = self.models[name].linear.conditions
+        ends = [[term.weight * term.scaled(end) for end in self.conditions[own]] for own, term in terms.items()]
+        return Window(sum(map(min, ends)), sum(map(max, ends)))
+
     def without_targets(self) -> "Problem":
         return replace(self, windows={}, objective=None)
 

@@ -12,7 +12,7 @@ from polyseek.chem.unit import RepeatUnit
 from polyseek.inference.assess import assess
 from polyseek.inference.check.targets import missed_targets
 from polyseek.inference.problem import Problem
-from polyseek.inference.proof import Status, conclude
+from polyseek.inference.proof import Remainder, Status, conclude
 from polyseek.inference.spaces.space import Cursor, Space, Supply, Turn
 
 MISSES_KEPT = 500
@@ -47,6 +47,7 @@ class Outcome:
     bound: float
     rejected: Counter[str]
     misses: list[Candidate]
+    remainders: list[Remainder]
 
 
 def search(
@@ -83,16 +84,32 @@ def search(
             break
         cursor.tighten()
     ranked = shortlist.ranked()
-    proof = conclude([candidate.score for candidate in ranked], [cursor.remainder for _, cursor in queue])
-    return Outcome(
-        status=proof.status,
-        candidates=ranked[:count],
-        optimal=proof.optimal and problem.objective is not None,
-        complete=proof.complete and len(ranked) <= count,
-        bound=proof.bound,
-        rejected=Counter(shortlist.refused.values()),
-        misses=list(shortlist.misses),
-    )
+    remainders = [cursor.remainder for _, cursor in queue]
+    # What does not fit on the list counts as left over.
+    remainders += [Remainder(candidate.score) for candidate in ranked[count : count + 1]]
+    return _outcome(problem, ranked[:count], remainders, Counter(shortlist.refused.values()), list(shortlist.misses))
+
+
+def combined(outcomes: Sequence[Outcome], problem: Problem) -> Outcome:
+    """What searches of several spaces for one problem have found and proved together."""
+    ranked = sorted((c for outcome in outcomes for c in outcome.candidates), key=lambda candidate: candidate.score)
+    distinct = list({candidate.id: candidate for candidate in ranked}.values())
+    remainders = [remainder for outcome in outcomes for remainder in outcome.remainders]
+    rejected = sum((outcome.rejected for outcome in outcomes), Counter[str]())
+    misses = [miss for outcome in outcomes for miss in outcome.misses]
+    return _outcome(problem, sorted(distinct, key=lambda candidate: -candidate.score), remainders, rejected, misses)
+
+
+def _outcome(
+    problem: Problem,
+    candidates: list[Candidate],
+    remainders: list[Remainder],
+    rejected: Counter[str],
+    misses: list[Candidate],
+) -> Outcome:
+    proof = conclude([candidate.score for candidate in candidates], remainders)
+    optimal = proof.optimal and problem.objective is not None
+    return Outcome(proof.status, candidates, optimal, proof.complete, proof.bound, rejected, misses, remainders)
 
 
 def check(psmiles: str, space: Space, problem: Problem, conditions: Mapping[str, float]) -> None:

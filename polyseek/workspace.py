@@ -23,6 +23,7 @@ from polyseek.schema.options import (
     Names,
     PathLike,
     ReadOptions,
+    StockOptions,
     Targets,
     TrainOptions,
     UpOptions,
@@ -162,6 +163,7 @@ class Workspace:
         psmiles: Names = (),
         *,
         file: PathLike | None = None,
+        monomers: Names = (),
         models: Names = (),
         conditions: Mapping[str, float] | None = None,
         explain: bool = False,
@@ -170,6 +172,7 @@ class Workspace:
     ) -> list[records.Prediction]:
         """Predict with every champion, or with `models` given as `NAME` or `NAME@VERSION`.
 
+        Each of `monomers` is a text such as "terephthalic acid + OCCO", and stands for its polymer.
         `explain` adds what each fragment contributes, and `linear` leaves out the refinement. The options
         say how to read `file`.
         """
@@ -181,9 +184,49 @@ class Workspace:
             chosen = {label: model.lasso_alone() for label, model in chosen.items()}
         settings = predict.checked_conditions(conditions or {}, chosen)
         found = predict.predict_texts(_names(psmiles), chosen, settings, explain)
+        if monomers:
+            from polyseek.etl.monomers.library import load_library
+            from polyseek.inference.jobs.routes import polymers_of
+
+            for text, route in polymers_of(load_library(self._open()), _names(monomers)):
+                (prediction,) = predict.predict_texts([text], chosen, settings, explain)
+                found.append(prediction.model_copy(update={"routes": [route]}))
         return found + (
             predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain) if file else []
         )
+
+    @spell_out_options
+    def routes(
+        self, psmiles: Names = (), *, file: PathLike | None = None, **options: Unpack[ReadOptions]
+    ) -> list[records.PolymerRoutes]:
+        """Find the monomers of polymers. The options say how to read `file`."""
+        from polyseek.etl.monomers.library import Library, load_library
+        from polyseek.inference.jobs.routes import find_routes
+        from polyseek.schema.requests import TableOptions, checked
+
+        library = load_library(self._open()) if Store(self.path).exists else Library()
+        path = Path(file).expanduser() if file else None
+        return find_routes(library, _names(psmiles), path, checked(TableOptions, options))
+
+    @spell_out_options
+    def add_monomers(self, file: PathLike, **options: Unpack[StockOptions]) -> records.IngestResult:
+        """Read a stock list of monomers, given by SMILES, CAS number or name."""
+        from polyseek.etl.monomers.stocks import add_stock
+        from polyseek.schema.requests import StockRequest, checked
+
+        return self._run(add_stock, "stock_flow", checked(StockRequest, {**options, "file": str(file)}))
+
+    def monomers(self, stock: str | None = None) -> list[records.KnownMonomer]:
+        """List the known monomers, or those of one stock, the most used first."""
+        from polyseek.etl.monomers.stocks import list_monomers
+
+        return list_monomers(self._open(), stock)
+
+    def remove_stock(self, name: str) -> None:
+        """Remove a stock list. Designs stay."""
+        from polyseek.etl.monomers.stocks import remove_stock
+
+        remove_stock(self._open(), name)
 
     @spell_out_options
     def design(
@@ -242,12 +285,13 @@ class Workspace:
 
     @spell_out_options
     def spec_from_examples(self, targets: Targets | None = None, **options: Unpack[DesignOptions]) -> str:
-        """Return as TOML the space that `design` would derive with the same arguments."""
-        from polyseek.inference.jobs.choose_spaces import choose_space
+        """Return as TOML the space of atoms that `design` would derive with the same arguments."""
+        from polyseek.inference.jobs.choose_spaces import atom_scope
         from polyseek.inference.jobs.plan import make_plan
         from polyseek.inference.spec.toml_write import write_toml
 
-        return write_toml(choose_space(make_plan(self._open(), _design_request(targets, options))).specs)
+        request = _design_request(targets, options)
+        return write_toml(atom_scope(make_plan(self._open(), request), request.count).specs)
 
     def sql(self, query: str) -> polars.DataFrame:
         """Run a read-only query."""

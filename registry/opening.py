@@ -10,7 +10,10 @@ from polyseek.schema.store import StorageError, Store
 
 def open_store(root: Path) -> Store:
     store = Store(root)
-    store.prepare()
+    if store.prepare():
+        from polyseek.etl.monomers.tables import complete_monomers  # It loads RDKit, which most commands do without.
+
+        complete_monomers(store)
     with suppress(StorageError):  # On a full disk the data must stay readable. A later command will mark the runs.
         mark_interrupted(store)
     if not Location(store).is_mirrored():

@@ -4,12 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.chem.errors import PolyseekError
 from polyseek.chem.identity import polymer_id
-from polyseek.chem.smiles import parse_psmiles, unit_from_mol, write_psmiles
+from polyseek.chem.smiles import parse_psmiles, write_aromatic
 from polyseek.chem.unit import RepeatUnit
-from polyseek.etl.readers import File, read_table
-from polyseek.etl.structures import is_drawing, read_mol
+from polyseek.etl.readers import read_polymers
 from polyseek.registry.catalogue import RegisteredModel, champions, find_model, labelled
 from polyseek.schema.records import Estimate, Prediction
 from polyseek.schema.requests import TableOptions
@@ -48,7 +47,7 @@ def predict_unit(
     conditions: Mapping[str, float],
     explain: bool = False,
 ) -> Prediction:
-    prediction = Prediction(id=polymer_id(unit), psmiles=psmiles)
+    prediction = Prediction(id=polymer_id(unit), psmiles=psmiles, smiles=write_aromatic(unit))
     prediction.predictions = estimates_of(unit, models, conditions, explain)
     for label, model in models.items():
         prediction.warnings += model.predictor.warnings(unit, conditions, prediction.predictions[label])
@@ -78,19 +77,10 @@ def predict_file(
     explain: bool,
 ) -> list[Prediction]:
     """A bad row stays in its place, with the reason as its warning."""
-    table, predictions = read_table(File.at(path), options), []
-    for record in table.records:
-        drawn = is_drawing(record.structure)
-        try:
-            if record.fault:
-                raise record.fault
-            unit = unit_from_mol(read_mol(record.structure))
-            found = predict_unit(unit, write_psmiles(unit) if drawn else record.structure, models, conditions, explain)
-        except RowError as error:
-            found = Prediction(
-                id=None,
-                psmiles="" if drawn else record.structure,
-                warnings=[f"{table.place}, row {record.row}: {error}"],
-            )
-        predictions.append(found.model_copy(update={"name": record.name}))
+    predictions = []
+    for psmiles, name, unit, faults in read_polymers(path, options):
+        found = (
+            predict_unit(unit, psmiles, models, conditions, explain) if unit else Prediction(id=None, psmiles=psmiles)
+        )
+        predictions.append(found.model_copy(update={"name": name, "warnings": found.warnings + faults}))
     return predictions

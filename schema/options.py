@@ -21,6 +21,7 @@ DecimalMark = Literal[".", ","]
 DescriptorChoice = Literal["auto", "paper", "per-unit", "per-atom"]
 Learner = Literal["auto", "lasso"]
 Protocol = Literal["grouped", "paper"]
+SpaceChoice = Literal["both", "monomers", "atoms"]
 Service = Literal["prefect", "mlflow", "flows"]
 
 SOLVING_SECONDS = 60.0
@@ -65,6 +66,12 @@ class IngestOptions(ReadOptions, total=False):
     log: Annotated[Names, Option("A property to model on a log scale.", [])]
 
 
+class StockOptions(ReadOptions, total=False):
+    """How to read a list of monomers."""
+
+    stock: Annotated[str | None, Option("The name of the list. Default: that of the file.")]
+
+
 class TrainOptions(TypedDict, total=False):
     """How a model is trained."""
 
@@ -92,8 +99,12 @@ class DesignOptions(SearchOptions, total=False):
     conditions: Annotated[
         Mapping[str, float | tuple[float, float]], Option("A measurement condition, or its range.", {})
     ]
-    like: Annotated[Names, Option("Keep the rings and backbone of these polymers.", [])]
+    like: Annotated[Names, Option("Keep the family, rings and backbone of these polymers.", [])]
     spec: Annotated[PathLike | None, Option("A specification, as TOML or a mol-infer instance.")]
+    space: Annotated[SpaceChoice, Option("Pair known monomers, design new ones atom by atom, or both.", "both")]
+    families: Annotated[Names, Option("A polymer family, such as polyester, or any.", [])]
+    monomers: Annotated[Names, Option("A monomer to keep, by SMILES, name or CAS number.", [])]
+    stock: Annotated[str | None, Option("Use only the monomers of this list.")]
     elements: Annotated[Sequence[str] | None, Option("Use only these and hydrogen.")]
     atoms: Annotated[tuple[int, int] | None, Option("Heavy atoms in the repeat unit.")]
     require: Annotated[Names, Option("The SMARTS of a group that must occur.", [])]

@@ -123,18 +123,66 @@ class Estimate(BaseModel):
         return f"{self.value:.4g}{f' {self.unit}' if self.unit else ''} ({self.low:.4g} to {self.high:.4g})"
 
 
+class Monomer(BaseModel):
+    """`known` says that an ingested polymer uses it or a stock list has it."""
+
+    smiles: str
+    name: str | None = None
+    cas: str | None = None
+    known: bool
+
+
+class Route(BaseModel):
+    """If `irregular`, a monomer enters either way round, and the real chain mixes the unit with its isomers."""
+
+    family: str
+    method: str
+    monomers: list[Monomer]
+    irregular: bool = False
+
+    @property
+    def smiles(self) -> list[str]:
+        return [monomer.smiles for monomer in self.monomers]
+
+
+class PolymerRoutes(BaseModel):
+    """The best route comes first. A row of a file that holds no valid structure has the reason as its warning."""
+
+    psmiles: str
+    routes: list[Route]
+    name: str | None = None
+    warnings: list[str] = []
+
+
+class KnownMonomer(BaseModel):
+    """`polymers` is how many ingested polymers use it, and `kinds` are the roles that it can play."""
+
+    smiles: str
+    name: str | None
+    cas: str | None
+    polymers: int
+    stocks: list[str]
+    kinds: list[str]
+
+
 class Prediction(BaseModel):
-    """A row of a file that holds no valid structure has no id, and the reason as its warning."""
+    """A row of a file that holds no valid structure has no id, and the reason as its warning.
+
+    `smiles` is the unit with aromatic rings in lower case. Designs and polymers given as monomers have `routes`.
+    """
 
     id: str | None
     psmiles: str
+    smiles: str | None = None
+    routes: list[Route] = []
     name: str | None = None
     predictions: dict[str, Estimate] = {}
     warnings: list[str] = []
 
     def _repr_html_(self) -> str:
-        lines = [f"<code>{escape(self.psmiles)}</code>"]
+        lines = [f"<code>{escape(self.smiles or self.psmiles)}</code>"]
         lines += [escape(f"{name}: {estimate}") for name, estimate in self.predictions.items()]
+        lines += [escape(" + ".join(m.name or m.smiles for m in route.monomers)) for route in self.routes[:1]]
         lines += [f"<em>{escape(warning)}</em>" for warning in self.warnings]
         return f"<div>{draw(self.psmiles) if self.id else ''}<p>{'<br>'.join(lines)}</p></div>"
 

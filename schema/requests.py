@@ -28,6 +28,8 @@ from polyseek.schema.options import (
     Protocol,
     ReadOptions,
     Service,
+    SpaceChoice,
+    StockOptions,
     TrainOptions,
     UpOptions,
     options_of,
@@ -99,6 +101,11 @@ class IngestRequest(TableOptions):
     log: list[str] = _option(IngestOptions, "log")
 
 
+class StockRequest(TableOptions):
+    file: str
+    stock: str | None = _option(StockOptions, "stock")
+
+
 class Recipe(Request):
     """How a model is trained."""
 
@@ -143,6 +150,10 @@ class DesignRequest(Request):
     conditions: dict[str, Setting] = _option(DesignOptions, "conditions")
     like: Texts = _option(DesignOptions, "like")
     spec: SpecText | None = _option(DesignOptions, "spec")
+    space: SpaceChoice = _option(DesignOptions, "space")
+    families: Texts = _option(DesignOptions, "families")
+    monomers: Texts = _option(DesignOptions, "monomers")
+    stock: str | None = _option(DesignOptions, "stock")
     elements: list[Symbol] | None = _option(DesignOptions, "elements")
     atoms: AtomRange | None = _option(DesignOptions, "atoms")
     require: Texts = _option(DesignOptions, "require")
@@ -159,6 +170,8 @@ class DesignRequest(Request):
             raise ValueError("give maximize or minimize, not both")
         if self.spec and self.like:
             raise ValueError("give spec or like, not both")
+        if self.spec and self.space == "monomers":
+            raise ValueError("a specification is a space of atoms; give spec or space monomers, not both")
         return self
 
 

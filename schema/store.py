@@ -49,11 +49,12 @@ class Store:
     def exists(self) -> bool:
         return self._file.exists()
 
-    def prepare(self) -> None:
-        """Create or migrate the database, and finish a publication that a crash cut short."""
+    def prepare(self) -> bool:
+        """Create or migrate the database, and finish a publication that a crash cut short. True if it was migrated."""
         if not self.exists and self.snapshot.exists():
             raise PolyseekError(f"{self._file} is missing. To restore it, copy {self.snapshot} there.")
-        if not self.exists or self._version() < len(migrations()) or not self.snapshot.exists():
+        is_old = self.exists and self._version() < len(migrations())
+        if not self.exists or is_old or not self.snapshot.exists():
             with self.write():
                 pass
         elif self._next_snapshot.exists():
@@ -62,6 +63,7 @@ class Store:
             if unfinished:
                 with self.write():
                     pass
+        return is_old
 
     def lock(self, name: str) -> FileLock:
         """A lock shared by all processes, which the system releases when its holder dies."""

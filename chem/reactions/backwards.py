@@ -20,7 +20,9 @@ MOST_LINKAGES = 4  # of one kind and direction. More make a sequence that no two
 
 @dataclass(frozen=True)
 class Route:
-    """`polymerise(monomers)` gives the polymer again. `atoms` has each monomer's atoms in `unit`."""
+    """`polymerise(monomers)` gives the polymer again. `atoms` has each monomer's atoms in `unit`, and
+    `cuts` the link-edges that the reaction forms.
+    """
 
     reaction: Reaction
     monomers: tuple[str, ...]
@@ -28,6 +30,7 @@ class Route:
     irregular: bool
     unit: RepeatUnit = field(compare=False)
     atoms: tuple[frozenset[int], ...] = field(compare=False)
+    cuts: tuple[int, ...] = field(compare=False)
 
 
 @lru_cache(maxsize=1 << 10)
@@ -106,15 +109,15 @@ class _Chain:
         choices = list(map(residues_of, monomers, reaction.roles))
         if not all(choices) or reaction_of(monomers) != (reaction, False):
             return None
-        irregular = is_irregular(reaction, choices)
+        irregular, links = is_irregular(reaction, choices), tuple(self._links[place] for place in cuts)
         if choices == [[residue] for residue in residues] and (len(residues) == 1 or any(map(is_symmetric, residues))):
             # The same residues, and only one way to join them.
-            return Route(reaction, tuple(monomers), reaction.roles, irregular, self.unit, tuple(atoms))
+            return Route(reaction, tuple(monomers), reaction.roles, irregular, self.unit, tuple(atoms), links)
         for step in (1, -1)[: len(monomers)]:
             made = polymerise(monomers[::step])
             if made and made.reaction is reaction and polymer_id(made.unit) == self._id:
                 in_order = (tuple(monomers[::step]), reaction.roles[::step])
-                return Route(reaction, *in_order, irregular, self.unit, tuple(atoms[::step]))
+                return Route(reaction, *in_order, irregular, self.unit, tuple(atoms[::step]), links)
         return None
 
     def _piece(self, start: int, stop: int) -> tuple[str, frozenset[int]]:
@@ -124,7 +127,9 @@ class _Chain:
             cut = links[start : start + 1 + ((stop - start) % len(self._links) or len(self._links))]
             # The last link-edge of the second unit is an open end already.
             is_open = stop == start == len(self._links) - 1
-            bonds = [self._dimer.GetBondBetweenAtoms(*ends).GetIdx() for ends in (cut[:1] if is_open else (cut[0], cut[-1]))]
+            bonds = [
+                self._dimer.GetBondBetweenAtoms(*ends).GetIdx() for ends in (cut[:1] if is_open else (cut[0], cut[-1]))
+            ]
             members: list[tuple[int, ...]] = []
             pieces = Chem.GetMolFrags(
                 Chem.FragmentOnBonds(self._dimer, bonds, dummyLabels=[(0, 0)] * len(bonds)),

@@ -4,6 +4,7 @@ The order matters twice. Monomers that could react in several ways take the firs
 routes prefers the first, other things being equal, so linkages that are usually formed last come first.
 """
 
+import hashlib
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -103,6 +104,8 @@ REACTIONS = [
 
 ROLES = {role.name: role for reaction in REACTIONS for role in reaction.roles}
 FAMILIES = sorted({reaction.family for reaction in REACTIONS})
+# What is stored under another hash is worked out again.
+RULES = hashlib.sha256(repr(REACTIONS).encode()).hexdigest()[:12]
 _MEMBERS = {"vinyl": {"acrylate", "methacrylate", "acrylamide", "styrenic"}}
 
 

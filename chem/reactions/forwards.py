@@ -61,7 +61,9 @@ def polymerise(monomers: Sequence[str]) -> Polymerised | None:
     ways = [(residues, flipped) for residues in product(*choices) for flipped in _turns(residues)]
     residues, flipped = ways[min(backwards, len(ways) - 1)]
     units = [residue_unit(residue) for residue in residues]
-    return Polymerised(join(units[0], units[1], flipped) if len(units) == 2 else units[0], reaction, is_irregular(reaction, choices))
+    return Polymerised(
+        join(units[0], units[1], flipped) if len(units) == 2 else units[0], reaction, is_irregular(reaction, choices)
+    )
 
 
 def is_irregular(reaction: Reaction, choices: Sequence[Sequence[str]]) -> bool:

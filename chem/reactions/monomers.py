@@ -67,7 +67,11 @@ ARYL_DIHALIDE = Role("activated aryl dihalide", (_ACTIVATED_HALIDE, _ACTIVATED_H
 DECAFLUOROBIPHENYL = _both("perfluorinated arene", "[c;$(c(cF)cF):1]-[#0]", "[c;$(c1c(F)c(F)c(-[!F])c(F)c1F):1]-F")
 HALOPHENOL = Role("activated halophenol", (_ACTIVATED_HALIDE, _ARYL_HYDROXYL), _ANY_NUCLEOPHILE)
 ALKYL_DIHALIDE = _both(
-    "alkyl dihalide", "[CH2:1]-[#0]", "[CH2;$(C[#6]):1]-Br", "[CH2;$(C[#6]):1]-Cl", spoilers=(*_ANY_NUCLEOPHILE, _ALKYL_HALIDE)
+    "alkyl dihalide",
+    "[CH2:1]-[#0]",
+    "[CH2;$(C[#6]):1]-Br",
+    "[CH2;$(C[#6]):1]-Cl",
+    spoilers=(*_ANY_NUCLEOPHILE, _ALKYL_HALIDE),
 )
 CHLOROARENE = _both("dichloroarene", "[c:1]-[#0]", "[c:1]-Cl")
 DISULFONYL_CHLORIDE = _both("disulfonyl chloride", "[S:1](=[O:2])(=[O:3])-[#0]", "[S:1](=[O:2])(=[O:3])-Cl")
@@ -94,7 +98,9 @@ DIBORONIC_ACID = _both(
     spoilers=("[#6X3][Br,I]", "B"),
 )
 TERMINAL_DIYNE = _both("diyne", "[C:1]#[C;H0:2]-[#0]", "[C:1]#[CH:2]", spoilers=("[#6X3][Br,I]", "[CH]#C"))
-DIVINYLARENE = _both("divinylarene", "[CH;$(C-[R]):1]=[CH:2]-[#0]", f"[CH;$(C-[{_ARYL}]):1]=[CH2:2]", spoilers=("[#6X3][Br,I]",))
+DIVINYLARENE = _both(
+    "divinylarene", "[CH;$(C-[R]):1]=[CH:2]-[#0]", f"[CH;$(C-[{_ARYL}]):1]=[CH2:2]", spoilers=("[#6X3][Br,I]",)
+)
 
 # Phosgene, and what stands in for it: diphenyl, dimethyl and diethyl carbonate, triphosgene and carbon monoxide.
 _CARBONYL_SOURCES = "O=C(Cl)Cl O=C(Oc1ccccc1)Oc1ccccc1 COC(=O)OC CCOC(=O)OCC O=C(OC(Cl)(Cl)Cl)OC(Cl)(Cl)Cl [C-]#[O+]"
@@ -119,10 +125,7 @@ METHACRYLATE = _alkene("methacrylate", "[C;$(C([CH3])C(=O)O):2]")
 ACRYLAMIDE = _alkene("acrylamide", "[C;H1,$(C[CH3]);$(CC(=O)N):2]")
 STYRENE = _alkene("styrene", "[C;H1,$(C[CH3]);$(C-c1ccccc1):2]")
 # Allyl compounds stop their own chains, enols and enamines tautomerise, and two bulky groups prevent growth.
-_VINYL = (
-    "[C;!$(C[CH2][!#6;!#14;!#0]);!$(C[OH,NH2,SH]);"
-    "!H0,$(C[CH3,F,Cl,Br]),$(CC#N),$(C(C=O)[CX4,O]):2]"
-)
+_VINYL = "[C;!$(C[CH2][!#6;!#14;!#0]);!$(C[OH,NH2,SH]);!H0,$(C[CH3,F,Cl,Br]),$(CC#N),$(C(C=O)[CX4,O]):2]"
 VINYL = _alkene("vinyl monomer", _VINYL)
 FLUOROALKENE = _alkene("fluoroalkene", "[C;$(C[F,Cl]):2]", head="[C;$(C(F)F):1]")
 CYCLIC_ALKENE = _whole(
@@ -166,7 +169,9 @@ CYCLIC_ETHER = _whole(
     "[#0]-[O:1].[#0]-[CH2:2]",
     "[O;r4,$(O1[CH2][CH2][CH2][CH2]1),$(O1[CH2][CH2][CH2][CH2][CH2][CH2]1);$(O([CH2])[CH2]):1]-@[CH2:2]",
 )
-CYCLIC_ACETAL = _whole("cyclic formal", "[#0]-[O:1].[#0]-[CH2:2]-[O:3]", "[O;r5,r7,r8;$(O([CH2])[CH2]):1]-@[CH2:2]-@[O;$(O([CH2])[CH2]):3]")
+CYCLIC_ACETAL = _whole(
+    "cyclic formal", "[#0]-[O:1].[#0]-[CH2:2]-[O:3]", "[O;r5,r7,r8;$(O([CH2])[CH2]):1]-@[CH2:2]-@[O;$(O([CH2])[CH2]):3]"
+)
 EPISULFIDE = _whole("episulfide", "[#0]-[S:1]-[C:2]-[C:3]-[#0]", "[SX2:1]1-[C:2]-[CH2:3]-1")
 ALDEHYDE = _whole("formaldehyde or a small aldehyde", "[#0]-[O:1]-[C:2]-[#0]", "[O:1]=[C;H2,$([CH][CH3]):2]")
 OXAZOLINE = _whole(

@@ -1,7 +1,7 @@
 """Say in plain words what a search found and proved, what that does not mean, and what to try next."""
 
-from polyseek.inference.jobs.choose_spaces import Scope
 from polyseek.inference.jobs.plan import Plan
+from polyseek.inference.jobs.scope import Scope
 from polyseek.inference.proof import Status
 from polyseek.inference.search import Outcome
 
@@ -70,5 +70,7 @@ def _next_steps(plan: Plan, scope: Scope, outcome: Outcome) -> list[str]:
         steps.append("widen the targets")
     if request.elements or request.atoms or request.require or request.exclude:
         steps.append("loosen --elements, --atoms, --require or --exclude")
+    if plan.chemistry.restricts:
+        steps.append("loosen --family, --monomer or --stock")
     steps.append("search other structures with --like or --spec" if scope.derived else "loosen the specification")
     return steps

@@ -8,13 +8,24 @@ from polyseek.chem.likeness import Neighbours, accessibility
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.smiles import write_psmiles
 from polyseek.chem.unit import RepeatUnit
+from polyseek.etl.monomers.library import name_new_monomers
 from polyseek.inference.check.targets import missed_targets
 from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.search import Candidate, check
+from polyseek.inference.spaces.monomers import MonomerSpace
 from polyseek.registry.predict import estimates_of, predict_unit
 from polyseek.schema import progress
-from polyseek.schema.records import ClosestPolymer, DesignedPolymer, Estimate, IsomerPrediction, Neighbour, Prediction
+from polyseek.schema.records import (
+    ClosestPolymer,
+    DesignedPolymer,
+    Estimate,
+    IsomerPrediction,
+    Neighbour,
+    Prediction,
+    Route,
+)
 
+MOST_ROUTES = 4
 ISOMER_SECONDS = 1.0
 ALL_ISOMER_SECONDS = 5.0
 
@@ -23,6 +34,22 @@ def chance_of(plan: Plan, estimates: Mapping[str, Estimate]) -> float:
     """The probability that the true values meet all targets, if the models err independently."""
     windows = plan.problem.windows
     return math.prod(plan.models[label].predictor.chance(estimates[label], *windows[label]) for label in windows)
+
+
+def routes_for(plan: Plan, candidate: Candidate, most: int = MOST_ROUTES) -> list[Route]:
+    """The best first: the monomers that a polymer was built from, or else a route of the kind that was asked for."""
+    chemistry, space, routes = plan.chemistry, candidate.space, []
+    if isinstance(space, MonomerSpace) and (monomers := space.monomers_of(candidate.id)):
+        routes.append(chemistry.library.route_from(monomers))
+    if len(routes) < most:
+        others = chemistry.library.routes_for(candidate.unit)
+        others.sort(key=lambda route: bool(chemistry.objection(route.family, route.smiles)))
+        routes += [
+            route
+            for route in others
+            if not routes or route.method != routes[0].method or route.family != routes[0].family
+        ]
+    return routes[:most]
 
 
 def describe_designs(plan: Plan, candidates: Sequence[Candidate]) -> list[DesignedPolymer]:
@@ -52,6 +79,7 @@ def describe_designs(plan: Plan, candidates: Sequence[Candidate]) -> list[Design
                 )
             )
             advance(1)
+    name_new_monomers(route for polymer in polymers for route in polymer.routes)
     return polymers
 
 
@@ -60,6 +88,7 @@ def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
     check(candidate.psmiles, candidate.space, plan.problem.without_targets(), candidate.conditions)
     prediction = _predict(plan, candidate)
     chance = chance_of(plan, prediction.predictions)
+    name_new_monomers(prediction.routes)
     return ClosestPolymer(**dict(prediction), chance=chance, conditions=dict(candidate.conditions))
 
 
@@ -67,15 +96,18 @@ def _predict(plan: Plan, candidate: Candidate) -> Prediction:
     prediction = predict_unit(candidate.unit, candidate.psmiles, plan.models, candidate.conditions)
     groups = unstable_groups(candidate.unit)
     prediction.warnings += [f"It has {group}, which is unlikely to be stable." for group in groups]
+    prediction.routes = routes_for(plan, candidate)
+    if not prediction.routes:
+        prediction.warnings.append("No route is known: no polymer family makes it from one or two monomers.")
     if candidate.id in plan.known_ids:
         prediction.warnings.append("It is already in the database.")
     return prediction
 
 
 def _describe_isomer(plan: Plan, candidate: Candidate, isomer: RepeatUnit) -> IsomerPrediction:
-    """An isomer shares the design's linear prediction, which is checked. Its refined one may miss the targets."""
+    """An isomer is of the design's space, which is checked. Its refined prediction may miss the targets."""
     psmiles, problem = write_psmiles(isomer), plan.problem
-    check(psmiles, candidate.space, problem.linear_part(), candidate.conditions)
+    check(psmiles, candidate.space, problem.without_targets(), candidate.conditions)
     return IsomerPrediction(
         psmiles=psmiles,
         predictions=estimates_of(isomer, plan.models, candidate.conditions),

@@ -45,6 +45,9 @@ def _polymer_rows(plan: Plan, polymer: DesignedPolymer) -> Iterator[tuple[str, R
     columns = {"rank", "psmiles", "conditions", "accessibility", "warnings", "isomer_count_exact", "chance"}
     yield "designed_polymers", {**polymer.model_dump(include=columns), "isomer_count": str(polymer.isomer_count)}
     yield from (("designed_predictions", row) for row in estimates(polymer.predictions))
+    for number, route in enumerate(polymer.routes, 1):
+        own = {"number": number, "family": route.family, "method": route.method}
+        yield from (("designed_routes", own | monomer.model_dump()) for monomer in route.monomers)
     for number, isomer in enumerate(polymer.isomer_predictions, 1):
         yield "isomers", {"number": number, "psmiles": isomer.psmiles}
         yield from (("isomer_predictions", {"number": number, **row}) for row in estimates(isomer.predictions))

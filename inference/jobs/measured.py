@@ -2,14 +2,13 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import islice
 from statistics import median
 from typing import NamedTuple
 
 from polyseek.chem.descriptors import DescriptorSet
-from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.problem import Window
-from polyseek.inference.spaces.derive import StructureOptions
 from polyseek.registry.card import TrainingRow
 from polyseek.registry.catalogue import RegisteredModel
 from polyseek.schema.records import MeasuredPolymer
@@ -50,7 +49,7 @@ def already_meeting(
     targets: Mapping[str, Window],
     conditions: Mapping[str, Window],
     objective: tuple[str, int] | None,
-    options: StructureOptions,
+    has_structure: Callable[[MeasuredPolymer], bool],
 ) -> list[MeasuredPolymer]:
     """Those with a measurement in every target, under the conditions asked for, and with the structure asked for.
 
@@ -81,6 +80,4 @@ def already_meeting(
     if objective:
         label, sign = objective
         meeting.sort(key=lambda polymer: (label not in polymer.values, -sign * polymer.values.get(label, 0)))
-    if options != StructureOptions():
-        meeting = [polymer for polymer in meeting if options.admits(parse_psmiles(polymer.psmiles))]
-    return meeting if targets else meeting[:BEST_LISTED]
+    return list(islice(filter(has_structure, meeting), None if targets else BEST_LISTED))

@@ -6,7 +6,11 @@ import math
 from dataclasses import dataclass
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.fringe import DEFAULT_RHO
 from polyseek.chem.patterns import parse_smarts
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.etl.monomers.library import load_library
+from polyseek.inference.jobs.chemistry import Chemistry, chemistry_of
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.inference.spaces.derive import StructureOptions
@@ -19,7 +23,7 @@ from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.store import Store
 
-_LATER_OPTIONS = ("linear",)
+_LATER_OPTIONS = ("linear", "space", "families", "monomers", "stock")
 
 
 @dataclass(frozen=True)
@@ -35,13 +39,20 @@ class Plan:
     notes: list[str]
     options: StructureOptions
     measured: list[MeasuredPolymer]
+    chemistry: Chemistry
+
+    @property
+    def rho(self) -> int:
+        """The branch parameter, which all models share."""
+        return next((model.card.rho for model in self.models.values()), DEFAULT_RHO)
 
     @property
     def key(self) -> str:
         """Equal for the same request on the same model versions."""
         fields = self.request.model_dump() | {"time_limit": self.request.time_limit or SOLVING_SECONDS}
+        used = self.request.model_dump(exclude_defaults=True)
         # An option added since the first release counts only if it is used, so that earlier answers keep their keys.
-        fields = {name: value for name, value in fields.items() if value or name not in _LATER_OPTIONS}
+        fields = {name: value for name, value in fields.items() if name in used or name not in _LATER_OPTIONS}
         parts = [fields, sorted(model.model_id for model in self.models.values())]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
@@ -52,6 +63,10 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
     models = labelled(list(named.values())) if named or request.spec else choose_models(store, [])
     if request.linear:
         models = {label: model.lasso_alone() for label, model in models.items()}
+    if len({model.card.rho for model in models.values()}) > 1:
+        raise PolyseekError(
+            f"The models {', '.join(models)} differ in their branch parameter. Train them with one --rho."
+        )
     labels = {model.model_id: label for label, model in models.items()}
     targets, windows = {}, {}
     for reference, (low, high) in request.targets.items():
@@ -69,15 +84,23 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
     rows = {label: training_rows(store, model) for label, model in models.items()}
     known = {row["polymer_id"] for row in store.rows("SELECT polymer_id FROM structures")}
     known |= {row.polymer_id for own in rows.values() for row in own if row.polymer_id}
-    options = _structure_options(request)
+    options, chemistry = _structure_options(request), chemistry_of(request, load_library(store))
     measured = already_meeting(
         {label: measurements_of(store, model, rows[label]) for label, model in models.items()},
         {label: Window(*_closed(ends)) for label, ends in targets.items()},
         {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()},
         objective,
-        options,
+        lambda polymer: _has_structure(polymer, options, chemistry),
     )
-    return Plan(request, models, targets, problem, rows, frozenset(known), notes, options, measured)
+    return Plan(request, models, targets, problem, rows, frozenset(known), notes, options, measured, chemistry)
+
+
+def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistry: Chemistry) -> bool:
+    if chemistry.restricts:
+        family, monomers = chemistry.library.routes.get(polymer.id, ("", ()))
+        if not family or chemistry.objection(family, monomers):
+            return False
+    return options == StructureOptions() or options.admits(parse_psmiles(polymer.psmiles))
 
 
 def _closed(ends: tuple[float | None, float | None]) -> tuple[float, float]:

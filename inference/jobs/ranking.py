@@ -1,58 +1,59 @@
-"""Keep the designs that a chemist would look at: new, stable, varied and easy to make."""
+"""Choose the designs to show: likely to work, easy to make, varied, and from each space that was searched."""
 
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from polyseek.chem.identity import polymer_id
 from polyseek.chem.likeness import accessibility, fingerprint, similarity
-from polyseek.chem.patterns import find_groups, unstable_groups
-from polyseek.chem.unit import RepeatUnit
-from polyseek.inference.jobs.describe import chance_of
+from polyseek.inference.jobs.describe import chance_of, routes_for
 from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.search import Candidate
 from polyseek.registry.predict import estimates_of
 
-# A candidate identical to one already chosen counts as this much harder to make.
+# Each counts as so many points harder to make: being identical to a design already chosen, having only new
+# monomers, and a chance that is lower by the factor e.
 SAMENESS_PENALTY = 3.0
-# Half the chance counts as about two points harder to make.
+ALL_NEW_PENALTY = 2.0
 CHANCE_WEIGHT = 3.0
 
 
-@dataclass(frozen=True)
-class ChemistScreen:
-    """Says why a polymer is unwanted. With `tolerated` None, known and unstable polymers pass."""
+def choose_designs(plan: Plan, groups: Sequence[Sequence[Candidate]]) -> list[Candidate]:
+    """Take an equal share from each group of candidates, the first rounding up. One that is short leaves its places.
 
-    require: Sequence[str]
-    exclude: Sequence[str]
-    known_ids: Collection[str]
-    tolerated: Collection[str] | None
-
-    def __call__(self, unit: RepeatUnit) -> str | None:
-        groups = find_groups(unit, [*self.require, *self.exclude])
-        reasons = [f"lacks {smarts}" for smarts in self.require if smarts not in groups]
-        reasons += [f"contains {smarts}" for smarts in self.exclude if smarts in groups]
-        if self.tolerated is not None:
-            if polymer_id(unit) in self.known_ids:
-                reasons.append("is already in the database")
-            reasons += [f"has {group}" for group in unstable_groups(unit) if group not in self.tolerated]
-        return reasons[0] if reasons else None
-
-
-def pick_varied(plan: Plan, candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Take in turn the candidate that is likeliest to work, easiest to make and least like those already taken.
-
-    Those taken are returned by their chance, the highest first.
+    Under an objective the designs come best first. Otherwise they come group by group, each by its chance.
     """
+    count, seen, distinct = plan.request.count, set[str](), []
+    for group in groups:
+        distinct.append([candidate for candidate in group if candidate.id not in seen])
+        seen |= {candidate.id for candidate in group}
+    if plan.problem.objective:
+        distinct.sort(key=lambda group: -group[0].score if group else math.inf)
+    chosen: list[Candidate] = []
+    for place, group in enumerate(distinct):
+        left, later = count - len(chosen), distinct[place + 1 :]
+        share = max(math.ceil(left / (1 + len(later))), left - sum(map(len, later)))
+        chosen += group[:share] if plan.problem.objective else _pick_varied(plan, group, share)
+    return sorted(chosen, key=lambda candidate: -candidate.score)
+
+
+def _pick_varied(plan: Plan, candidates: Sequence[Candidate], count: int) -> list[Candidate]:
+    """Take in turn the candidate with the lowest cost, and return those taken by their chance."""
     chances = {c.id: chance_of(plan, estimates_of(c.unit, plan.models, c.conditions)) for c in candidates}
-    costs = {c.id: accessibility(c.unit) - CHANCE_WEIGHT * math.log(max(chances[c.id], 1e-300)) for c in candidates}
+    remaining, chosen = list(candidates), list[Candidate]()
+    if len(remaining) <= count:
+        return sorted(remaining, key=lambda candidate: -chances[candidate.id])
+    costs = {candidate.id: _cost(plan, candidate, chances[candidate.id]) for candidate in candidates}
     prints = {candidate.id: fingerprint(candidate.unit) for candidate in candidates}
     likeness = dict.fromkeys(costs, 0.0)
-    remaining, chosen = list(candidates), list[Candidate]()
-    while remaining and len(chosen) < plan.request.count:
+    while len(chosen) < count:
         best = min(remaining, key=lambda candidate: costs[candidate.id] + SAMENESS_PENALTY * likeness[candidate.id])
         remaining.remove(best)
         chosen.append(best)
         for other in remaining:
             likeness[other.id] = max(likeness[other.id], similarity(prints[best.id], prints[other.id]))
     return sorted(chosen, key=lambda candidate: -chances[candidate.id])
+
+
+def _cost(plan: Plan, candidate: Candidate, chance: float) -> float:
+    has_known = any(monomer.known for route in routes_for(plan, candidate, most=1) for monomer in route.monomers)
+    novelty = 0 if has_known else ALL_NEW_PENALTY
+    return accessibility(candidate.unit) + novelty - CHANCE_WEIGHT * math.log(max(chance, 1e-300))

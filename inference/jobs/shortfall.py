@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from polyseek.inference.assess import assess
 from polyseek.inference.diagnose import Reach, explain_empty, reach
-from polyseek.inference.jobs.choose_spaces import Scope
 from polyseek.inference.jobs.describe import describe_closest
 from polyseek.inference.jobs.plan import Plan
+from polyseek.inference.jobs.scope import Scope
 from polyseek.inference.problem import Problem
 from polyseek.inference.proof import Status
 from polyseek.inference.search import Candidate, Outcome, Screen, search

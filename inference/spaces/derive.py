@@ -90,7 +90,7 @@ def derive_spaces(
     """
     spaces: dict[object, Derived] = {}
     for number, example in enumerate(examples):
-        seed = SeedGraph(example, options.required_atoms(example))
+        seed = SeedGraph(example, options.required_atoms(example) | example.pinned)
         key = number if most is None else seed.key()
         if key not in spaces:
             if group_source and not options.is_met_by(example):

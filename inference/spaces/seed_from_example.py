@@ -22,11 +22,12 @@ FREELY_SUBSTITUTED = 12
 
 @dataclass(frozen=True)
 class Example:
-    """A polymer to derive a space from."""
+    """A polymer to derive a space from. The interior atoms in `pinned` stay as they are."""
 
     name: str
     unit: RepeatUnit
     rho: int
+    pinned: frozenset[int] = frozenset()
 
     @classmethod
     def of(cls, name: str, unit: RepeatUnit, rho: int) -> "Example | None":

@@ -9,7 +9,7 @@ from types import FrameType
 import click
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.cli import data, design, models, platform
+from polyseek.cli import data, design, models, monomers, platform
 from polyseek.cli.common import FAILED, INTERRUPTED, Session, shared_options
 
 
@@ -24,7 +24,7 @@ def polyseek() -> None:
     """
 
 
-for _module in (data, models, design, platform):
+for _module in (data, monomers, models, design, platform):
     for _command in _module.COMMANDS:
         polyseek.add_command(_command)
 

@@ -32,11 +32,11 @@ def ingest(session: Session, file: str, **given: Any) -> int:
 
 
 @click.command()
-@click.argument("name", type=click.Choice(["paper", "simpoly", "radonpy", "polymetrix"]))
+@click.argument("name", type=click.Choice(["paper", "simpoly", "radonpy", "polymetrix", "smipoly"]))
 @click.option("--from", "mirror", metavar="BASE", help="A mirror, URL or folder, with the upstream paths.")
 @with_session
 def fetch(session: Session, name: str, mirror: str | None = None) -> int:
-    """Download a public data set, check its hash and ingest it."""
+    """Download a public data set, check its hash and ingest it. smipoly is a stock of monomers."""
     return _show_ingest(session, session.workspace.fetch(name, mirror=mirror))
 
 

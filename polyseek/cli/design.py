@@ -1,7 +1,7 @@
 """Commands that design polymers, count isomers and handle specifications."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
@@ -24,7 +24,7 @@ from polyseek.cli.common import (
     with_session,
 )
 from polyseek.cli.export import TABLE_ENDINGS, out_option, write_predictions, write_rows
-from polyseek.schema.options import DesignOptions, IsomerOptions, SearchOptions
+from polyseek.schema.options import DesignOptions, IsomerOptions, SearchOptions, SpaceChoice
 
 
 def _atoms(given: str) -> tuple[float, float]:
@@ -45,6 +45,9 @@ space_options = options(
     named("--condition", "conditions", "NAME=LOW[:HIGH]", setting, help_for(DesignOptions, "conditions")),
     flag_for(DesignOptions, "like", metavar="PSMILES...", multiple=True),
     click.argument("examples", nargs=-1, metavar=""),
+    flag_for(DesignOptions, "families", "--family", metavar="NAME", multiple=True),
+    flag_for(DesignOptions, "monomers", "--monomer", metavar="SMILES|NAME|CAS", multiple=True),
+    flag_for(DesignOptions, "stock", metavar="NAME"),
     flag_for(DesignOptions, "elements", type=ELEMENTS),
     flag_for(DesignOptions, "atoms", type=Parsed("LOW:HIGH", _atoms)),
     flag_for(DesignOptions, "require", metavar="SMARTS", multiple=True),
@@ -57,6 +60,7 @@ toml_option = click.option("--out", type=click.Path(dir_okay=False, path_type=Pa
 
 @click.command()
 @space_options
+@flag_for(DesignOptions, "space", type=click.Choice(get_args(SpaceChoice)))
 @flag_for(DesignOptions, "spec", metavar="FILE")
 @fringe_option
 @flag_for(DesignOptions, "isomers", type=int)
@@ -71,13 +75,14 @@ def design(session: Session, out: Path | None = None, **given: Any) -> int:
 
     \b
     polyseek design --target Tg=420:440 --target density=1.1:1.25 --count 20
+    polyseek design --target Tg=360: --family polyester --monomer FDCA
     polyseek design --like '*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1' --maximize Tg
     """
     if examples := given.pop("examples", ()):
         if "like" not in given:
             raise click.UsageError(f"Unexpected argument '{examples[0]}'. Put --like before example polymers.")
         given["like"] += examples
-    if not given.keys() & {"targets", "maximize", "minimize", "spec", "like"}:
+    if not given.keys() & {"targets", "maximize", "minimize", "spec", "like", "families", "monomers", "stock"}:
         raise click.UsageError("Say what to look for, such as --target Tg=420:440 or --maximize Tg.")
     for pair in ({"maximize", "minimize"}, {"spec", "like"}):
         if pair <= given.keys():

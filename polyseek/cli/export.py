@@ -11,7 +11,7 @@ import click
 from polyseek.cli.common import Command
 
 if TYPE_CHECKING:
-    from polyseek.schema.records import Prediction
+    from polyseek.schema.records import Prediction, Route
 
 TABLE_ENDINGS = (".csv", ".tsv", ".parquet", ".sdf")
 
@@ -36,12 +36,22 @@ def write_rows(rows: Sequence[dict[str, Any]], out: Path | None, columns: Sequen
         click.echo(f"Wrote {out}", err=True)
 
 
+def route_columns(routes: Sequence[Route]) -> dict[str, Any]:
+    """The best route, with four columns for each monomer."""
+    columns: dict[str, Any] = {}
+    for route in routes[:1]:
+        columns |= {"family": route.family, "method": route.method, "irregular": route.irregular}
+        for number, monomer in enumerate(route.monomers, 1):
+            columns |= {f"monomer {number} {field}": value for field, value in monomer.model_dump().items()}
+    return columns
+
+
 def write_predictions(predictions: Sequence[Prediction], out: Path | None) -> None:
     """One row a polymer, with three columns for each prediction."""
     rows = []
     for prediction in predictions:
         row = prediction.model_dump(
-            exclude={"predictions", "warnings", "isomers", "isomer_predictions", "nearest", "conditions"}
+            exclude={"predictions", "warnings", "routes", "isomers", "isomer_predictions", "nearest", "conditions"}
         )
         for name, estimate in prediction.predictions.items():
             unit = f" ({estimate.unit})" if estimate.unit else ""
@@ -53,5 +63,5 @@ def write_predictions(predictions: Sequence[Prediction], out: Path | None) -> No
         row |= {f"condition {name}": value for name, value in getattr(prediction, "conditions", {}).items()}
         for name, near in getattr(prediction, "nearest", {}).items():
             row |= {f"{name} nearest": near.name or near.id, f"{name} nearest value": near.value}
-        rows.append({**row, "warnings": " ".join(prediction.warnings)})
+        rows.append({**row, **route_columns(prediction.routes), "warnings": " ".join(prediction.warnings)})
     write_rows(rows, out, ["id", "psmiles"])

@@ -61,6 +61,9 @@ def import_model(session: Session, **given: Any) -> None:
 @click.command()
 @click.argument("psmiles", nargs=-1)
 @click.option("--file", metavar="FILE", help="A table or SDF file of polymers.")
+@click.option(
+    "--monomers", metavar='"A + B"', multiple=True, help="The polymer of these, by SMILES, name or CAS number."
+)
 @click.option("--model", "models", metavar="NAME[@VERSION]", multiple=True, help="Default: every champion.")
 @named("--condition", "conditions", "NAME=VALUE", float, "A measurement condition.")
 @click.option("--explain", is_flag=True, help="Show what each fragment contributes.")
@@ -70,8 +73,8 @@ def import_model(session: Session, **given: Any) -> None:
 @with_session
 def predict(session: Session, out: Path | None = None, **given: Any) -> int:
     """Predict properties, with 90% intervals."""
-    if not given.keys() & {"psmiles", "file"}:
-        raise click.UsageError("Give PSMILES, such as '*CC(*)c1ccccc1', or --file.")
+    if not given.keys() & {"psmiles", "file", "monomers"}:
+        raise click.UsageError("Give PSMILES, such as '*CC(*)c1ccccc1', or --file or --monomers.")
     found = session.workspace.predict(**given)
     write_predictions(found, out)
     session.show(found, text.predictions)

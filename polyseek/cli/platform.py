@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _NEXT_STEPS = (
     "design --target Tg=420:440 --target density=1.1:1.25 --count 20",
+    "design --target Tg=360: --family polyester --monomer FDCA --count 3",
     "design --like '*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1' --maximize Tg",
     "predict '*CC(*)c1ccccc1' --explain",
     'sql "SELECT psmiles, property, value FROM designs"',

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _SHOWN_TERMS = 12
 _SHOWN_MEASURED = 5
+_SHOWN_REFUSALS = 20
 
 
 def table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[str]:
@@ -75,6 +76,8 @@ def predictions(found: Sequence[records.Prediction]) -> Iterator[str]:
         for name, estimate in prediction.predictions.items():
             yield f"    {name} {estimate}"
             yield from _contributions(estimate)
+        for route in prediction.routes:
+            yield from _route(route)
         yield from (f"    Warning: {warning}" for warning in prediction.warnings)
     yield "Ranges in brackets are 90% intervals."
 
@@ -99,19 +102,19 @@ def design(result: records.DesignResult) -> Iterator[str]:
     }
     yield f"{verdicts[result.status]} after {result.solve_seconds:.2f} s. Searched {result.space}."
     for polymer in result.polymers:
-        yield f"\n{polymer.rank:>2}. {polymer.psmiles}"
+        yield f"\n{polymer.rank:>2}. {polymer.smiles}"
         yield from _estimates(polymer, result)
         isomers = f"{'' if polymer.isomer_count_exact else 'at least '}{polymer.isomer_count:,}"
         yield f"    {polymer.formula}, accessibility {polymer.accessibility:.1f}, isomers {isomers}"
         for name, near in polymer.nearest.items():
             unit = f" {polymer.predictions[name].unit}" if polymer.predictions[name].unit else ""
-            known = near.name or near.psmiles
+            known = near.name or _aromatic(near.psmiles)
             yield f"    nearest with {name}: {known}, {near.value:.4g}{unit}, similarity {near.similarity:.2f}"
         yield from (f"    Warning: {warning}" for warning in polymer.warnings if warning not in result.notes)
     if result.closest:
         yield "\nThe closest designs:"
     for closest in result.closest:
-        yield f"  {closest.psmiles}"
+        yield f"  {closest.smiles}"
         yield from _estimates(closest, result)
     yield from _measured(result)
     yield ""
@@ -127,6 +130,8 @@ def _estimates(
     yield from (f"    at {name} = {value:.6g}" for name, value in polymer.conditions.items())
     if result.targets and polymer.chance is not None:
         yield f"    chance of meeting the targets: {polymer.chance:.0%}"
+    for best in polymer.routes[:1]:
+        yield from _route(best)
 
 
 def _measured(result: records.DesignResult) -> Iterator[str]:
@@ -141,9 +146,47 @@ def _measured(result: records.DesignResult) -> Iterator[str]:
         values = ", ".join(
             f"{name} {value:.4g} {result.units[name] or ''}".strip() for name, value in known.values.items()
         )
-        yield f"  {values}  {known.name or known.psmiles}"
+        yield f"  {values}  {known.name or _aromatic(known.psmiles)}"
     if result.targets and len(result.measured) > _SHOWN_MEASURED:
         yield f"  and {len(result.measured) - _SHOWN_MEASURED:,} more, which --json lists"
+
+
+def _aromatic(psmiles: str) -> str:
+    from polyseek.chem.smiles import parse_psmiles, write_aromatic
+
+    return write_aromatic(parse_psmiles(psmiles))
+
+
+def _route(route: records.Route) -> Iterator[str]:
+    yield f"    {route.family}, by {route.method}, from"
+    for monomer in route.monomers:
+        named = [monomer.name, monomer.cas and f"CAS {monomer.cas}", monomer.smiles]
+        yield f"      {'known' if monomer.known else 'new  '}  {', '.join(filter(None, named))}"
+    if route.irregular:
+        yield "      A monomer can enter in more than one way, so the real chain is irregular."
+
+
+def routes(found: Sequence[records.PolymerRoutes]) -> Iterator[str]:
+    for polymer in found:
+        yield f"{polymer.name}  {polymer.psmiles}" if polymer.name else polymer.psmiles
+        for route in polymer.routes:
+            yield from _route(route)
+        yield from (f"    Warning: {warning}" for warning in polymer.warnings)
+        if not polymer.routes and not polymer.warnings:
+            yield "    No route is known: no polymer family makes it from one or two monomers."
+
+
+def stock(result: records.IngestResult) -> Iterator[str]:
+    yield f"{result.file}: {result.rows:,} rows, {result.accepted:,} accepted, {result.refused:,} refused."
+    yield from (f"  row {rejection.row}: {rejection.reason}" for rejection in result.rejected[:_SHOWN_REFUSALS])
+    if len(result.rejected) > _SHOWN_REFUSALS:
+        yield f"  and {len(result.rejected) - _SHOWN_REFUSALS:,} more, which --json lists"
+    yield from (f"Note: {note}" for note in result.notes)
+
+
+def monomers(found: Sequence[records.KnownMonomer]) -> Iterator[str]:
+    rows = [[m.polymers, ", ".join(m.stocks), next(iter(m.kinds), ""), m.cas, m.smiles, m.name] for m in found]
+    return table(["polymers", "stocks", "kind", "CAS", "SMILES", "name"], rows)
 
 
 def isomers(result: records.IsomerResult) -> Iterator[str]:

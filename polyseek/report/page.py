@@ -9,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 
 from polyseek.chem.descriptors import count_descriptors, descriptor_values
-from polyseek.chem.drawing import draw
+from polyseek.chem.drawing import draw, draw_monomer
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.names import readable
 from polyseek.chem.smiles import parse_psmiles
@@ -61,6 +61,7 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
     )
     environment.filters |= {
         "drawn": lambda psmiles: Markup(draw(psmiles)),
+        "drawn_monomer": lambda smiles: Markup(draw_monomer(smiles)),
         "figure": "{:.4g}".format,
         "percent": "{:.0%}".format,
         "range": _range,

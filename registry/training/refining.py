@@ -10,7 +10,7 @@ import numpy as np
 from polyseek.chem import keys
 from polyseek.chem.descriptors import DescriptorSet
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.etl.parallel import in_this_process, on_all_cores
+from polyseek.etl.parallel import map_batches
 from polyseek.registry.card import Fitted, RefinementCard
 from polyseek.registry.kernel import Polymers, Profile, profile_of
 from polyseek.registry.refinement import Measured, Refinement
@@ -22,7 +22,6 @@ from polyseek.registry.training.process import fit_process
 BOUND_QUANTILE = 0.99
 UNLIKE_QUANTILE = 0.02
 UNLIKE_AT_MOST = 0.7
-_BATCH = 1000
 
 
 def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation) -> Fitted:
@@ -41,7 +40,8 @@ def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation) -> Fitted:
         polymer_of[rows] = polymer
     y = np.bincount(polymer_of, (lasso.matrix.y - of_conditions) / sizes) / np.bincount(polymer_of)
 
-    profiles = _profiles([samples[row].psmiles or "" for row in first_rows], linear.rho)
+    texts = [samples[row].psmiles or "" for row in first_rows]
+    profiles = map_batches("Counting features", partial(_profile_batch, rho=linear.rho), texts)
     vocabulary = np.unique(np.concatenate([profile.keys for profile in profiles]))
     polymers = Polymers.of(profiles, vocabulary)
     process = fit_process(polymers, y, dataset.folds[first_rows])
@@ -90,15 +90,6 @@ def _measured(samples: Sequence[Sample], descriptor_set: DescriptorSet) -> Measu
     first = samples[0]
     value = median(median(sample.values(descriptor_set)) for sample in samples)
     return Measured(first.polymer_id or "", first.name, first.psmiles or "", value)
-
-
-def _profiles(texts: Sequence[str], rho: int) -> list[Profile]:
-    batches = [texts[start : start + _BATCH] for start in range(0, len(texts), _BATCH)]
-    mapper = on_all_cores if len(batches) > 2 else in_this_process
-    done = dict(mapper(partial(_profile_batch, rho=rho), batches))
-    if failure := next((result for result in done.values() if isinstance(result, Exception)), None):
-        raise failure
-    return [profile for index in range(len(batches)) for profile in done[index]]
 
 
 def _profile_batch(texts: Sequence[str], rho: int) -> list[Profile]:
