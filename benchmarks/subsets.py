@@ -1,7 +1,8 @@
 """Train on random subsets of the built-in example, to show that small data sets cannot crash `train`.
 
 Each subset replaces the last in one workspace, and is ingested, loaded, fitted and judged against the champion.
-Registering in MLflow costs more than all of that, so only some subsets go through the whole of `Workspace.train`.
+The subsets take turns between Tg and density.
+To save the time of registering in MLflow, only one subset in 25 goes through the whole of `Workspace.train`.
 """
 
 import argparse
@@ -24,7 +25,7 @@ from polyseek.schema.requests import Recipe
 
 SIZES = range(10, 101)
 PROPERTIES = ["Tg", "density"]
-REGISTER_EVERY = 50
+REGISTER_EVERY = 25
 
 
 def train_without_registering(workspace: Workspace, name: str) -> float:
@@ -69,13 +70,14 @@ def main() -> None:
         ingest(rows)
         workspace.train()  # These are the first champions.
         for number in range(arguments.subsets):
-            size = SIZES[number % len(SIZES)]
+            size, name = SIZES[number % len(SIZES)], PROPERTIES[number % len(PROPERTIES)]
             ingest(chance.sample(rows, size))
-            for name in PROPERTIES:
-                outcome = outcome_of(workspace, name, register=number % REGISTER_EVERY == 0)
-                outcomes[name, outcome] += 1
-                if outcome == "failed":
-                    print(f"{name} failed on subset {number}, of {size} rows.", flush=True)
+            outcome = outcome_of(workspace, name, register=number % REGISTER_EVERY == 0)
+            outcomes[name, outcome] += 1
+            if outcome == "failed":
+                print(f"{name} failed on subset {number}, of {size} rows.", flush=True)
+            if (number + 1) % 100 == 0:
+                print(f"{number + 1} subsets done", flush=True)
     for (name, outcome), count in sorted(outcomes.items()):
         print(f"{name}: {count} {outcome}")
     failures = sum(outcomes[name, "failed"] for name in PROPERTIES)
