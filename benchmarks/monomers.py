@@ -14,6 +14,7 @@ from benchmarks.processes import measure
 from benchmarks.reference import PUBLIC, judged, scratch_workspace
 from polyseek import Workspace
 from polyseek.chem.identity import polymer_id
+from polyseek.chem.model import predict
 from polyseek.chem.patterns import find_groups, unstable_groups
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.families import REACTIONS
@@ -21,13 +22,12 @@ from polyseek.chem.reactions.forwards import polymerise, residues_of
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.chem.unit import RepeatUnit
 from polyseek.etl.monomers.library import Library, load_library
-from polyseek.inference.spaces.monomers import MonomerSpace
-from polyseek.inference.spaces.pairs import Tallies
 from polyseek.etl.monomers.tables import complete_monomers
 from polyseek.etl.parallel import map_batches
+from polyseek.inference.spaces.monomers import MonomerSpace
+from polyseek.inference.spaces.pairs import Tallies
 from polyseek.registry.catalogue import find_model
 from polyseek.registry.opening import open_store
-from polyseek.chem.model import predict
 
 TABLE = PUBLIC / "polymetrix_Tg.csv"
 # The request, and SMARTS that each design must have and must lack.
@@ -37,7 +37,11 @@ REQUESTS = {
         ("O=[#6]@[#7]@[#6]=O", "F"),
     ),
     "a polycarbonate without bisphenol A at 415-435 K": (
-        {"targets": {"Tg": (415, 435)}, "families": "polycarbonate", "exclude": "Oc1ccc(cc1)C([CH3])([CH3])c1ccc(O)cc1"},
+        {
+            "targets": {"Tg": (415, 435)},
+            "families": "polycarbonate",
+            "exclude": "Oc1ccc(cc1)C([CH3])([CH3])c1ccc(O)cc1",
+        },
         ("OC(=O)O", "Oc1ccc(cc1)C([CH3])([CH3])c1ccc(O)cc1"),
     ),
     "a polyester of 2,5-furandicarboxylic acid above 360 K": (
@@ -96,7 +100,9 @@ def against_every_pair(workspace: Workspace) -> None:
     model, stocked = find_model(store, "Tg").predictor, [monomer.smiles for monomer in workspace.monomers("smipoly")]
     known = set(workspace.sql("SELECT polymer_id FROM polymers")["polymer_id"])
     for _, monomers in load_library(store).routes.values():  # The same monomers the other way round are not new either.
-        known |= {polymer_id(polymerise(order).unit) for order in (monomers, monomers[::-1]) if set(order) <= set(stocked)}
+        known |= {
+            polymer_id(polymerise(order).unit) for order in (monomers, monomers[::-1]) if set(order) <= set(stocked)
+        }
     units = {identity: unit for identity, unit in every_polymer(stocked).items() if identity not in known}
     values = {identity: predict(model, unit, {}) for identity, unit in units.items()}
 
@@ -106,7 +112,11 @@ def against_every_pair(workspace: Workspace) -> None:
     options = {"stock": "smipoly", "isomers": 0, "time_limit": 600}
     expected = ranked(lambda value: 500 <= value <= 505)
     found = {polymer.id for polymer in workspace.design({"Tg": (500, 505)}, count=5000, **options).polymers}
-    judged(f"500-505 K among {len(values):,} polymers", f"{len(found)} found, {len(expected)} expected", found == set(expected))
+    judged(
+        f"500-505 K among {len(values):,} polymers",
+        f"{len(found)} found, {len(expected)} expected",
+        found == set(expected),
+    )
     *_, second, best = ranked(lambda value: value > 550)
     result = workspace.design(maximize="Tg", **options)
     figure = f"{values[best]:.1f} K, in {result.solve_seconds:.1f} s"
@@ -154,7 +164,11 @@ def held_out(workspace: Workspace) -> None:
         if known := [route for route in library.routes_for(unit) if all(m.known for m in route.monomers)]:
             inside.append(any(identity in built_from(library, route.smiles) for route in known))
             errors += [abs(predict(model, unit, {}) - tg) for _, tg in measured[identity]]
-    judged(f"Of {len(inside)} held-out polymers with known monomers, in the space", f"{mean(inside):.1%}", mean(inside) >= 0.95)
+    judged(
+        f"Of {len(inside)} held-out polymers with known monomers, in the space",
+        f"{mean(inside):.1%}",
+        mean(inside) >= 0.95,
+    )
     judged("Their mean error", f"{mean(errors):.1f} K", mean(errors) <= 20)
 
 

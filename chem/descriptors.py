@@ -14,6 +14,8 @@ from polyseek.chem.keys import AtomClass, Descriptor, EdgeConfig, Kind
 from polyseek.chem.unit import RepeatUnit
 
 Counts = Mapping[Descriptor, int]
+# A copolymer has the counts of its average unit, which are not whole.
+Amounts = Mapping[Descriptor, float]
 
 
 class DescriptorSet(StrEnum):
@@ -81,7 +83,7 @@ def _tree_counts(tree: FringeTree) -> list[tuple[Descriptor, int]]:
     return list((+counts).items())
 
 
-def descriptor_values(counts: Counts, descriptor_set: DescriptorSet) -> dict[Descriptor, float]:
+def descriptor_values(counts: Amounts, descriptor_set: DescriptorSet) -> dict[Descriptor, float]:
     """Turn the counts of `count_descriptors` into the values of one descriptor set."""
     if descriptor_set is DescriptorSet.PAPER:
         values: dict[Descriptor, float] = dict(counts)
@@ -94,7 +96,7 @@ def descriptor_values(counts: Counts, descriptor_set: DescriptorSet) -> dict[Des
             values[merged] = values.get(merged, 0) + count
     values[keys.RINGS] -= 1
     size = counts[keys.HEAVY_ATOMS] if descriptor_set is DescriptorSet.PER_ATOM else 1
-    return {descriptor: value / size for descriptor, value in values.items() if value}
+    return {descriptor: value / size for descriptor, value in values.items() if abs(value) > 1e-13}
 
 
 @lru_cache(maxsize=1 << 16)

@@ -8,21 +8,30 @@ from rdkit import Chem
 from rdkit.Chem import rdDepictor, rdMolDescriptors
 from rdkit.Chem.Draw import rdMolDraw2D
 
-from polyseek.chem.smiles import parse_psmiles, to_mol
+from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.mols import to_mol
+from polyseek.chem.smiles import parse_polymer
+from polyseek.chem.unit import RepeatUnit
 
 _BOND_PIXELS = 26
 
 
 def draw(psmiles: str) -> str:
-    """An inline SVG element, as large as the structure needs. It holds no text from the user."""
-    unit = parse_psmiles(psmiles)
+    """An inline SVG element for each unit and counter-ion, as large as it needs. They hold no text from the user."""
+    drawings = []
+    for (unit, ions), fraction in as_composition(parse_polymer(psmiles)).shares:
+        drawings += [_draw_unit(unit, "n" if fraction == 1 else f"{fraction:.3g}"), *map(draw_monomer, ions)]
+    return "".join(drawings)
+
+
+def _draw_unit(unit: RepeatUnit, subscript: str) -> str:
     mol = to_mol(unit)
     stars = [len(unit.atoms), len(unit.atoms) + 1]
     drawer = _drawn(mol, unlabelled=stars)
     points = {atom: drawer.GetDrawCoords(atom) for atom in (*unit.connecting_bond[:2], *stars)}
     ends = [(points[atom], points[star]) for atom, star in zip(unit.connecting_bond[:2], stars, strict=True)]
     ends.sort(key=lambda pair: pair[1].x)
-    brackets = "".join(_bracket(a.x, a.y, b.x, b.y, subscript=bool(place)) for place, (a, b) in enumerate(ends))
+    brackets = "".join(_bracket(a.x, a.y, b.x, b.y, subscript * place) for place, (a, b) in enumerate(ends))
     return _svg(drawer, f"Repeat unit {unit.formula}", brackets)
 
 
@@ -63,7 +72,7 @@ def _svg(drawer: rdMolDraw2D.MolDraw2DSVG, label: str, more: str = "") -> str:
 _COLOURS = {7: (0.1, 0.25, 0.8), 8: (0.8, 0.1, 0.1), 9: (0, 0.5, 0.5), 16: (0.65, 0.5, 0), 17: (0, 0.5, 0.1)}
 
 
-def _bracket(x: float, y: float, end_x: float, end_y: float, subscript: bool) -> str:
+def _bracket(x: float, y: float, end_x: float, end_y: float, subscript: str) -> str:
     """A square bracket across the bond from an atom to its open end, opening towards the atom."""
     length = math.hypot(end_x - x, end_y - y)
     out_x, out_y = (end_x - x) / length, (end_y - y) / length
@@ -74,6 +83,6 @@ def _bracket(x: float, y: float, end_x: float, end_y: float, subscript: bool) ->
         return x + out_x * along - out_y * across * side, y + out_y * along + out_x * across * side
 
     corners = " ".join("{:.1f},{:.1f}".format(*at(*corner)) for corner in ((-4, -11), (0, -11), (0, 11), (-4, 11)))
-    text = "<text x='{:.1f}' y='{:.1f}' dy='4' text-anchor='middle' font-size='12' font-style='italic'>n</text>"
+    text = "<text x='{:.1f}' y='{:.1f}' dy='4' text-anchor='middle' font-size='12' font-style='italic'>{}</text>"
     line = f"<polyline class='bracket' points='{corners}' fill='none' stroke='#333' stroke-width='1.3'/>"
-    return line + text.format(*at(6, 12)) * subscript
+    return line + (text.format(*at(3 + 3 * len(subscript), 12), subscript) if subscript else "")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.fringe import FringeTree, parse_tree
 from polyseek.chem.keys import AtomClass, parse_element
-from polyseek.chem.smiles import to_mol
+from polyseek.chem.mols import to_mol
 from polyseek.chem.unit import BOND_SIGNS, Element, RepeatUnit
 
 AROMATIC = ":"

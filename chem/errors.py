@@ -5,6 +5,10 @@ class PolyseekError(Exception):
     """Bad input or a failed job. The message names the place and the cause."""
 
 
+class PolyseekWarning(UserWarning):
+    """A guess that was made about input, where no result has a place to say so."""
+
+
 class RowError(PolyseekError):
     """A structure that is not one linear repeat unit, or a value that is not one number.
 
@@ -18,3 +22,8 @@ class RowError(PolyseekError):
 
     def __str__(self) -> str:
         return self.detail
+
+
+def quote(text: str) -> str:
+    """Quote a user's text for a message, shortened if it is long."""
+    return f"'{text}'" if len(text) <= 80 else f"'{text[:77]}...'"

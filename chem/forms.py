@@ -1,4 +1,4 @@
-"""Other ways to write one repeat unit: its Kekulé forms, its cuts and its shortest repeat."""
+"""Units made from others: their Kekulé forms, cuts and shortest repeat, and two joined into one."""
 
 from collections.abc import Iterator
 
@@ -80,3 +80,13 @@ def shortest_repeat(unit: RepeatUnit) -> RepeatUnit:
     bonds = [Bond(place[a], place[b], m) for a, b, m in unit.bonds[:-1] if a in place and b in place]
     tail = next(atom for atom in unit.edges[leaving] if atom in place)
     return RepeatUnit(tuple(unit.atoms[atom] for atom in kept), (*bonds, Bond(0, place[tail], order)))
+
+
+def join(first: RepeatUnit, second: RepeatUnit, flipped: bool = False) -> RepeatUnit:
+    """The unit in which two others alternate, the second end for end if `flipped`."""
+    shift = len(first.atoms)
+    head, tail, order = first.connecting_bond
+    start, end = second.connecting_bond[:2][:: -1 if flipped else 1]
+    moved = [Bond(a + shift, b + shift, own) for a, b, own in second.bonds[:-1]]
+    joints = [Bond(tail, start + shift, order), Bond(head, end + shift, order)]
+    return RepeatUnit(first.atoms + second.atoms, (*first.bonds[:-1], *moved, *joints))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rdkit import Chem, rdBase
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.smiles import BOND_TYPES
+from polyseek.chem.mols import BOND_TYPES
 from polyseek.chem.unit import Atom, Bond, Element, RepeatUnit
 
 DEFAULT_RHO = 2

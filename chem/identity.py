@@ -18,7 +18,7 @@ def polymer_id(unit: RepeatUnit) -> str:
 
 def identify(unit: RepeatUnit) -> tuple[str, int]:
     """Return the polymer's id and how many times the unit holds its shortest repeat."""
-    labels = _labels(unit)
+    labels = atom_labels(unit)
     for first, second, order in unit.bonds:
         if order == 3:
             labels[first] += "t"
@@ -31,9 +31,10 @@ def identify(unit: RepeatUnit) -> tuple[str, int]:
 
 def isomer_key(unit: RepeatUnit) -> str:
     """Text that is equal for monomer forms that match in all but their bond orders and their cut."""
-    return chain_key(block_codes(_labels(unit), unit.edges, unit.link_edges))
+    return chain_key(block_codes(atom_labels(unit), unit.edges, unit.link_edges))
 
 
-def _labels(unit: RepeatUnit) -> list[str]:
+def atom_labels(unit: RepeatUnit) -> list[str]:
+    """What tells atoms apart, whatever the Kekulé form."""
     pairs = zip(unit.atoms, unit.elements, strict=True)
     return [f"{symbol}{element.valence}H{hydrogens}q{charge}" for (symbol, hydrogens, charge), element in pairs]

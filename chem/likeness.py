@@ -7,7 +7,8 @@ from typing import TypeAlias
 from rdkit import Chem, DataStructs, rdBase
 from rdkit.Chem import rdFingerprintGenerator
 
-from polyseek.chem.smiles import parse_psmiles, to_mol
+from polyseek.chem.mols import to_mol
+from polyseek.chem.smiles import parse_psmiles
 from polyseek.chem.unit import RepeatUnit
 
 Fingerprint: TypeAlias = DataStructs.ULongSparseIntVect

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from polyseek.chem.descriptors import Counts, DescriptorSet, descriptor_values
+from polyseek.chem.descriptors import Amounts, DescriptorSet, descriptor_values
 from polyseek.chem.fringe import DEFAULT_RHO
 from polyseek.chem.keys import Descriptor
 
@@ -33,22 +33,22 @@ class LinearModel:
     rho: int = DEFAULT_RHO
     conditions: Mapping[str, ConditionTerm] = field(default_factory=dict)
 
-    def contributions(self, counts: Counts) -> dict[Descriptor, float]:
+    def contributions(self, counts: Amounts) -> dict[Descriptor, float]:
         values = descriptor_values(counts, self.descriptor_set)
         return {key: self.weights[key] * value for key, value in values.items() if key in self.weights}
 
-    def predict(self, counts: Counts, conditions: Mapping[str, float]) -> float:
+    def predict(self, counts: Amounts, conditions: Mapping[str, float]) -> float:
         terms = [term.weight * term.scaled(conditions[name]) for name, term in self.conditions.items()]
         return math.fsum([self.intercept, *self.contributions(counts).values(), *terms])
 
-    def structure_part(self, counts: Counts) -> float:
+    def structure_part(self, counts: Amounts) -> float:
         """The prediction without what the conditions add."""
         return math.fsum([self.intercept, *self.contributions(counts).values()])
 
     def condition_part(self, conditions: Mapping[str, float]) -> float:
         return math.fsum(term.weight * term.scaled(conditions[name]) for name, term in self.conditions.items())
 
-    def noise(self, counts: Counts, conditions: Mapping[str, float]) -> float:
+    def noise(self, counts: Amounts, conditions: Mapping[str, float]) -> float:
         """How far floating point can move a prediction. It scales with the terms, so no unit changes its effect."""
         sizes = [abs(self.intercept), *map(abs, self.contributions(counts).values())]
         for name, term in self.conditions.items():

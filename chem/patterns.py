@@ -6,7 +6,7 @@ from functools import lru_cache
 from rdkit import Chem, rdBase
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.smiles import to_mol
+from polyseek.chem.mols import to_mol
 from polyseek.chem.unit import RepeatUnit
 
 # Model-compiled: groups that are reactive, tautomerise or fall apart under ordinary handling.

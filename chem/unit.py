@@ -1,12 +1,14 @@
 """The repeat unit in monomer form: a small multigraph of heavy atoms."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from polyseek.chem import topology
 
+MAX_ATOMS = 1000
 BOND_SIGNS = {1: "-", 2: "=", 3: "#"}
 
 
@@ -37,6 +39,14 @@ class Bond(NamedTuple):
     first: int
     second: int
     order: int = 1
+
+
+def hill_formula(atoms: Sequence[Atom]) -> str:
+    counts = Counter(atom.symbol for atom in atoms)
+    counts["H"] = sum(atom.hydrogens for atom in atoms)
+    leading = ["C", "H"] if counts["C"] else []
+    symbols = leading + sorted(set(counts) - set(leading))
+    return "".join(f"{s}{counts[s] if counts[s] > 1 else ''}" for s in symbols if counts[s])
 
 
 @dataclass(frozen=True)
@@ -97,12 +107,7 @@ class RepeatUnit:
 
     @property
     def formula(self) -> str:
-        """The formula in Hill order."""
-        counts = Counter(atom.symbol for atom in self.atoms)
-        counts["H"] = sum(atom.hydrogens for atom in self.atoms)
-        leading = ["C", "H"] if counts["C"] else []
-        symbols = leading + sorted(set(counts) - set(leading))
-        return "".join(f"{s}{counts[s] if counts[s] > 1 else ''}" for s in symbols if counts[s])
+        return hill_formula(self.atoms)
 
     def cut_at(self, link_edge: int) -> "RepeatUnit":
         """The same monomer form with another link-edge as its connecting bond."""

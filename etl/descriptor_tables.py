@@ -31,6 +31,7 @@ def store_counts(connection: Connection, structures: Iterable[Structure], rho: i
 def complete_counts(store: Store, rho: int, mapper: Mapper | None = None) -> int:
     """Count the descriptors of the structures that have none for this `rho`, and return how many those were."""
     query = "FROM structures ANTI JOIN (FROM descriptor_counts WHERE rho = ?) USING (structure_id)"
+    query += " WHERE NOT contains(psmiles, '.')"  # Copolymers and salts have no stored counts.
     missing = {row["psmiles"]: row["structure_id"] for row in store.rows(query, rho)}
     if missing:
         described = describe_all(list(missing), rho, mapper=mapper).items()

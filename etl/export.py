@@ -9,8 +9,11 @@ from pathlib import Path
 from rdkit import Chem
 from rdkit.Chem import rdDepictor
 
+from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.joints import facing_forwards
 from polyseek.chem.errors import PolyseekError, RowError
-from polyseek.chem.smiles import parse_psmiles, to_mol
+from polyseek.chem.mols import to_mol
+from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.grids import looks_like_structure
 from polyseek.schema.files import replacing
 from polyseek.schema.store import Row
@@ -68,7 +71,7 @@ def _write_sdf(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
     with path.open("w", encoding="utf-8") as file:
         for row in rows:
             try:
-                mol = to_mol(parse_psmiles(_text(row.get(structure))))
+                mol = _drawing(parse_polymer(_text(row.get(structure))))
             except RowError:
                 mol = Chem.Mol()
             rdDepictor.Compute2DCoords(mol)
@@ -76,6 +79,34 @@ def _write_sdf(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
             file.write(Chem.MolToMolBlock(mol))
             file.writelines(f">  <{line(column)}>\n{text}\n\n" for column in columns if (text := line(row.get(column))))
             file.write("$$$$\n")
+
+
+def _drawing(polymer: Polymer) -> Chem.Mol:
+    """A copolymer's units are joined in a row, each in brackets with its mole fraction."""
+    composition, mol, tail = as_composition(polymer), Chem.RWMol(), None
+    spans, joints = [], []
+    for component in composition.components:
+        unit, ions = facing_forwards(component.unit), component.ions
+        start = mol.GetNumAtoms()
+        mol.InsertMol(to_mol(unit))
+        if tail is not None:
+            joints.append((tail, (start + unit.connecting_bond.first, start + len(unit.atoms))))
+        tail = start + unit.connecting_bond.second, start + len(unit.atoms) + 1
+        for ion in ions:
+            mol.InsertMol(Chem.MolFromSmiles(ion))
+        spans.append(range(start, mol.GetNumAtoms()))
+    for (first, _), (second, _) in joints:
+        mol.AddBond(first, second, Chem.BondType.SINGLE)
+    stars = {star for joint in joints for _, star in joint}
+    kept = [atom for atom in range(mol.GetNumAtoms()) if atom not in stars]
+    for star in sorted(stars, reverse=True):
+        mol.RemoveAtom(star)
+    for span, fraction in zip(spans, composition.fractions, strict=True) if joints else ():
+        group = Chem.CreateMolSubstanceGroup(mol, "COP")
+        group.SetProp("SUBTYPE", composition.sequence[:3].upper())
+        group.SetProp("LABEL", f"{fraction:.9f}".rstrip("0"))
+        group.SetAtoms([p for p, atom in enumerate(kept) if atom in span and mol.GetAtomWithIdx(p).GetAtomicNum()])
+    return mol
 
 
 _WRITERS = {

@@ -1,22 +1,26 @@
-"""Read CSV, Excel and Parquet files into grids of cells, without yet knowing where the header is."""
+"""Read CSV and Parquet files into grids of cells, without yet knowing where the header is."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.numbers import Cell, is_number, tidy
-from polyseek.etl.text import MAX_CELLS, MAX_UNPACKED_BYTES, check_archive
+from polyseek.etl.text import MAX_CELLS, MAX_UNPACKED_BYTES
 
 _SEPARATORS = ",;\t| "
-_STRUCTURE = re.compile(r"(?=.*[A-Za-z])(?:[^\s,;|]*(?:\*|\[Ce\]|\[Th\])[^\s,;|]*(?: +\|.*\|)?|\S*\{.*[$<>].*\}\S*)")
+_STRUCTURE = re.compile(
+    r"(?=.*[A-Za-z])(?:"
+    r"[^\s,;|]*(?:\*|\[(?:Ce|Th|R\d?)\])[^\s,;|]*(?: *\|.*\|| *\|[0-9.][^\s,;]*)?"  # PSMILES, and what follows bars
+    r"|[^\s,;|]+ *\|.*Sg:.*\|"  # CXSMILES with end groups
+    r"|\S*\{.*[$<>].*\}\S*)"  # BigSMILES
+)
+_COPOLYMER = re.compile(r"\*[^\s,;|]*\.[^\s,;|]*\*[^\s,;|]*\|[0-9.]")
 
 
 class Line(NamedTuple):
@@ -32,15 +36,18 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """`decimal` is the decimal mark that the format suggests."""
+    """`decimal` is the decimal mark that the format suggests. `hidden` are rows that a spreadsheet does not show."""
 
     lines: list[Line]
     decimal: str | None = None
+    hidden: Sequence[int] = ()
 
 
 def looks_like_structure(cell: Cell) -> bool:
     return (
-        isinstance(cell, str) and not {"*", "{", "["}.isdisjoint(cell) and bool(_STRUCTURE.fullmatch(tidy(cell)[:5000]))
+        isinstance(cell, str)
+        and not {"*", "{", "[", "|"}.isdisjoint(cell)
+        and bool(_STRUCTURE.fullmatch(tidy(cell)[:5000]))
     )
 
 
@@ -50,7 +57,8 @@ def read_delimited(text: str) -> Grid:
     if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], ""
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _fit(lines, candidate))
+        candidates = _SEPARATORS.replace("|", "") if _COPOLYMER.search(text[:20_000]) else _SEPARATORS
+        separator = max(candidates, key=lambda candidate: _fit(lines, candidate))
     return Grid(list(split_lines(lines, separator)), "," if separator == ";" else None)
 
 
@@ -99,50 +107,13 @@ def _loosely(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
 
 
-def read_workbook(data: bytes, name: str) -> dict[str, Grid]:
-    import openpyxl  # Slow to import and seldom needed.
-
-    sheets, cells = {}, 0
-    try:
-        check_archive(zipfile.ZipFile(io.BytesIO(data)), name)
-        with warnings.catch_warnings(action="ignore"):
-            books = [
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved) for saved in (True, False)
-            ]
-            for sheet, formulas in zip(books[0].worksheets, books[1].worksheets, strict=True):
-                lines = []
-                for copy in (sheet, formulas):
-                    copy.reset_dimensions()
-                for number, (row, typed) in enumerate(zip(sheet.iter_rows(), formulas.values, strict=True), 1):
-                    _check_size(cells := cells + len(row), name)
-                    values = [_workbook_cell(cell, raw) for cell, raw in zip(row, typed, strict=True)]
-                    if any(tidy(value) for value in values):
-                        lines.append(Line(number, values))
-                sheets[sheet.title] = Grid(lines)
-    except PolyseekError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
-        raise PolyseekError(
-            f"{name} is not a readable xlsx workbook ({error}). It may be damaged or half copied."
-        ) from None
-    return sheets
-
-
-def _workbook_cell(cell: Any, typed: object) -> Cell:
-    """A formula that was never calculated is given as typed, and so is refused, not taken as empty."""
-    value = _cell(typed if cell.value is None and cell.data_type == "n" else cell.value)
-    if isinstance(value, float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
-        return f"{value * 100:.12g}%"
-    return value
-
-
 def read_parquet(data: bytes, name: str) -> Grid:
     import pyarrow.parquet  # Slow to import and seldom needed.
 
     try:
         file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
         meta = file.metadata
-        _check_size(meta.num_rows * meta.num_columns, name)
+        check_size(meta.num_rows * meta.num_columns, name)
         if sum(meta.row_group(group).total_byte_size for group in range(meta.num_row_groups)) > MAX_UNPACKED_BYTES:
             raise PolyseekError(f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB.")
         table = file.read()
@@ -151,15 +122,15 @@ def read_parquet(data: bytes, name: str) -> Grid:
         rows = zip(*(column.to_pylist() for column in columns), strict=True)
     except (pyarrow.ArrowException, OSError, ValueError) as error:
         raise PolyseekError(f"{name} is not a readable Parquet file ({error}).") from None
-    return Grid([Line(0, table.column_names), *(Line(n, list(map(_cell, row))) for n, row in enumerate(rows, 1))])
+    return Grid([Line(0, table.column_names), *(Line(n, list(map(to_cell, row))) for n, row in enumerate(rows, 1))])
 
 
-def _cell(value: object) -> Cell:
+def to_cell(value: object) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return "" if value is None else str(value)
 
 
-def _check_size(cells: int, name: str) -> None:
+def check_size(cells: int, name: str) -> None:
     if cells > MAX_CELLS:
         raise PolyseekError(f"{name} has more than the limit of {MAX_CELLS:,} cells. Split it.")

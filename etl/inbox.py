@@ -40,7 +40,7 @@ def ingest_waiting(store: Store, inbox: Path, path: Path) -> IngestResult:
     except OSError:
         return IngestResult(file=name, errors=[f"{name} was removed before it could be read."])
     try:
-        result = ingest(store, _request(path))
+        result = ingest(store, _request(path), unattended=True)
         if not any(result.values.values()):
             result.errors.append(f"{name} gave no value of any property. Name its columns in {path.name}.toml.")
     except StorageError:

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.etl.columns.commands import Commands
+from polyseek.etl.columns.layout import StructureChoice
+from polyseek.etl.columns.quantities import Quantity, clean_name
+from polyseek.etl.columns.roles import Known, assign_roles
+from polyseek.etl.columns.selection import select_rows, widen
 from polyseek.etl.monomers.tables import complete_monomers
 from polyseek.etl.parallel import Mapper
-from polyseek.etl.quantities import Quantity, clean_name, read_conditions, read_properties
 from polyseek.etl.readers import (
     MOLFILE_SUFFIX,
     TABLE_SUFFIXES,
@@ -17,9 +21,18 @@ from polyseek.etl.readers import (
     read_molfiles,
     read_table,
 )
-from polyseek.etl.rows import judge
-from polyseek.etl.sources import Origin, add_source, already_stored, follow_rename, location
+from polyseek.etl.rows import Judged, judge
+from polyseek.etl.sources import (
+    Origin,
+    add_source,
+    already_stored,
+    check_units,
+    follow_rename,
+    location,
+    values_elsewhere,
+)
 from polyseek.etl.structures import describe_all
+from polyseek.etl.summary import summarise
 from polyseek.etl.table import Table
 from polyseek.schema import progress
 from polyseek.schema.records import IngestResult
@@ -28,10 +41,15 @@ from polyseek.schema.runs import recorded
 from polyseek.schema.store import StorageError, Store
 
 
-def ingest(store: Store, request: IngestRequest, mapper: Mapper | None = None) -> IngestResult:
+def ingest(
+    store: Store, request: IngestRequest, mapper: Mapper | None = None, unattended: bool = False
+) -> IngestResult:
+    """If `unattended`, a file that raises doubts is not stored."""
     path = Path(request.file).expanduser()
     if not path.is_dir():
-        return ingest_files(store, [File.at(path)], location(store, path), request, mapper=mapper)
+        return ingest_files(
+            store, [File.at(path)], location(store, path), request, mapper=mapper, unattended=unattended
+        )
     values = Path(request.values).expanduser().resolve() if request.values else None
     groups = [(table, [table]) for table in files_in(path, TABLE_SUFFIXES) if table.resolve() != values]
     if molfiles := files_in(path, [MOLFILE_SUFFIX]):
@@ -41,7 +59,8 @@ def ingest(store: Store, request: IngestRequest, mapper: Mapper | None = None) -
     parts = []
     for place, paths in groups:
         try:
-            parts.append(ingest_files(store, list(map(File.at, paths)), location(store, place), request, mapper=mapper))
+            own = request.model_copy(update={"file": str(place)})
+            parts.append(ingest_files(store, list(map(File.at, paths)), location(store, place), own, mapper=mapper))
         except StorageError:
             raise
         except PolyseekError as error:
@@ -57,40 +76,74 @@ def ingest_files(
     note: str | None = None,
     values: File | None = None,
     mapper: Mapper | None = None,
+    unattended: bool = False,
 ) -> IngestResult:
     """Store one file, or many molfiles, as the source called `place`. `note` is its credit or label."""
     if request.values and not values:
         values = File.at(Path(request.values).expanduser())
-    known = [row["property"] for row in store.rows("SELECT property FROM properties")]
+        request = request.model_copy(update={"values": str(Path(request.values).expanduser().resolve())})
+    known, commands = _known(store), Commands(store.root, request)
     with progress.stage(f"Reading {Path(place).name}"):
-        table = _read(files, Path(place).name, request, values, known)
-        properties = read_properties(table, request, known)
-        conditions = read_conditions(table, request, [row["condition"] for row in store.rows("FROM conditions")])
-    _check_names(request, properties, conditions)
+        table, wanted = widen(
+            select_rows(_read(files, Path(place).name, values, known, commands), request.where), commands
+        )
+        columns = assign_roles(table, wanted, known, commands)
+    _check_names(request, columns.properties, columns.conditions)
+
+    def judge_rows() -> Judged:
+        texts = list(dict.fromkeys(record.structure for record in table.records if not record.fault))
+        structures = describe_all(texts, monomer_form=bool(values), mapper=mapper)
+        judged = judge(table, structures, columns.properties, columns.conditions)
+        shared = [quantity.name for quantity in columns.properties if quantity.name in known.properties]
+        summarise(judged, table, columns, values_elsewhere(store, place, shared), commands)
+        judged.result.notes += [note] if note else []
+        if unattended and judged.result.doubts:
+            doubts = " ".join(judged.result.doubts)
+            raise PolyseekError(f"{table.place} was held back. {doubts} If it is right, run:{commands.with_more()}")
+        return judged
+
+    if request.dry_run:
+        check_units(_units_beside(store, place), columns.properties, table.place)
+        return judge_rows().result.model_copy(update={"dry_run": True})
     options = request.model_dump(exclude={"file", "values", "sheet"}, exclude_defaults=True)
     if not request.properties:
-        options["properties"] = {quantity.name: quantity.name for quantity in properties}
+        options["properties"] = {quantity.name: quantity.name for quantity in columns.properties}
     origin = Origin(place, table.sheet, digest([*files, *filter(None, [values])]), options, note, table.other_sheets)
     follow_rename(store, origin)
     with store.read() as connection:
         if earlier := already_stored(connection, origin):
             return earlier
     with recorded(store, "ingest", request) as run:
-        texts = list(dict.fromkeys(record.structure for record in table.records))
-        judged = judge(table, describe_all(texts, monomer_form=bool(values), mapper=mapper), properties, conditions)
-        judged.result.notes += [note] if note else []
+        judged = judge_rows()
         with progress.stage("Storing"), store.write() as connection:
             # Another process may have stored the same file in the meantime.
             if not (earlier := already_stored(connection, origin)):
-                add_source(connection, origin, judged, properties, conditions, run.id)
+                add_source(connection, origin, judged, columns.properties, columns.conditions, run.id)
             run.finish(connection)
     complete_monomers(store, mapper)
     return earlier or judged.result
 
 
-def _read(files: Sequence[File], name: str, request: IngestRequest, values: File | None, known: list[str]) -> Table:
-    wanted = [*(request.properties.values() or known), *request.conditions.values()]
-    table = read_table(files[0], request, wanted) if len(files) == 1 else read_molfiles(name, files)
+def _known(store: Store) -> Known:
+    if not store.exists:
+        return Known()
+    properties = {row["property"]: row["unit"] for row in store.rows("FROM properties")}
+    return Known(properties, tuple(row["condition"] for row in store.rows("FROM conditions")))
+
+
+def _units_beside(store: Store, place: str) -> dict[str, str | None]:
+    """The units of the properties that other files give."""
+    query = "SELECT DISTINCT property, unit FROM observations WHERE file <> ?"
+    return {row["property"]: row["unit"] for row in store.rows(query, place)} if store.exists else {}
+
+
+def _read(files: Sequence[File], name: str, values: File | None, known: Known, commands: Commands) -> Table:
+    request = commands.request
+    wanted = [*(request.properties.values() or known.properties), *request.conditions.values()]
+    try:
+        table = read_table(files[0], request, wanted) if len(files) == 1 else read_molfiles(name, files)
+    except StructureChoice as choice:
+        raise PolyseekError(f"{choice}{''.join(map(commands.with_more, choice.headers))}") from None
     if not table.records:
         raise PolyseekError(f"{table.place} has a header but no rows.")
     if values:

@@ -86,6 +86,14 @@ def decimal_mark(cells: Iterable[Cell], usual: str | None, commas_elsewhere: boo
         return proved.pop() if len(proved) == 1 else None
     marked = [text for text in digits if text.count(".") + text.count(",") == 1]
     used, clear = set(map(_last_mark, marked)), not all(map(_EITHER.fullmatch, marked))
+    # Beside 860 and 900, 1,390 is more likely a thousand and more than one and a bit.
+    if (
+        marked
+        and not clear
+        and (usual == "," or used == {","})
+        and any(re.fullmatch("[1-9][0-9]{2}", d) for d in digits)
+    ):
+        return None
     if used == {","}:
         return "," if clear or commas_elsewhere or usual == "," else None
     return "." if "," not in used and (clear or not commas_elsewhere) else None
@@ -98,6 +106,9 @@ def parse_number(cell: Cell, mark: str | None) -> tuple[float, str]:
     if isinstance(cell, float):
         value, rest = cell, ""
     elif not found:
+        if text.startswith("="):
+            detail = f"the formula '{text[:40]}' was never calculated; recalculate the workbook and save it"
+            raise RowError("not a number", detail)
         if re.match(r"[<>≤≥~≈]|ca\.? ?[0-9]", text):
             raise RowError("a bound or an estimate, not a value", f"'{text}' is a bound or an estimate, not one value")
         raise RowError("not a number", f"'{text}' is not a number")

@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from polyseek.chem.copolymers.composition import Polymer, is_copolymer
 from polyseek.chem.errors import PolyseekError, RowError
-from polyseek.chem.smiles import unit_from_mol, write_psmiles
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.smiles import write_psmiles
 from polyseek.etl import molfile
-from polyseek.etl.grids import Grid, read_delimited, read_parquet, read_workbook
+from polyseek.etl.grids import Grid, read_delimited, read_parquet
 from polyseek.etl.numbers import Cell, tidy
-from polyseek.etl.structures import is_drawing, read_mol
+from polyseek.etl.structures import is_drawing, read_structure
 from polyseek.etl.table import Record, Table, has_structures, table_from_grid
-from polyseek.etl.text import decode, read_bytes
-from polyseek.schema.requests import TableOptions
+from polyseek.etl.text import decode, guessed, read_bytes
+from polyseek.etl.workbooks import read_workbook
+from polyseek.schema.requests import FileRequest, TableOptions
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".parquet", ".sdf", ".sd")
 MOLFILE_SUFFIX = ".mol"
@@ -58,16 +59,16 @@ class Contents(NamedTuple):
     other_sheets: Sequence[str] = ()
 
 
-class Polymer(NamedTuple):
-    """A row of a file of polymers. A bad row has no `unit`, and the reason in `faults`."""
+class PolymerRow(NamedTuple):
+    """A row of a file of polymers. A bad row has no `polymer`, and the reason in `warnings`."""
 
     psmiles: str
     name: str | None
-    unit: RepeatUnit | None
-    faults: list[str]
+    polymer: Polymer | None
+    warnings: list[str]
 
 
-def read_contents(file: File, options: TableOptions, split: Callable[[str], Grid] = read_delimited) -> Contents:
+def read_contents(file: File, options: FileRequest, split: Callable[[str], Grid] = read_delimited) -> Contents:
     """The format is told from the contents, whatever the file's name."""
     if file.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise PolyseekError(f"{file.name} is an old or password-protected Excel file. Save it as plain xlsx or CSV.")
@@ -79,9 +80,7 @@ def read_contents(file: File, options: TableOptions, split: Callable[[str], Grid
     if file.data.startswith(b"PAR1"):
         return Contents(read_parquet(file.data, file.name), file.name, [])
     text, guess = decode(file.data, file.name, options.encoding)
-    notes = (
-        [f"{file.name} is not UTF-8 and was read as {guess}. If names look wrong, give --encoding."] if guess else []
-    )
+    notes = [f"{guessed(file.name, guess)} If names look wrong, give --encoding."] if guess else []
     return Contents(text if molfile.is_molfile(text) else split(text), file.name, notes)
 
 
@@ -91,11 +90,11 @@ def read_table(file: File, options: TableOptions, wanted: Sequence[str] = (), ke
     if isinstance(body, str):
         table = _molecule_table(file.name, [(Path(file.name).stem, body)])
     else:
-        table = table_from_grid(body, place, wanted, options.structure, keyed)
+        table = table_from_grid(body, place, wanted, options, keyed)
     return replace(table, sheet=sheet, other_sheets=list(other_sheets), notes=notes + table.notes)
 
 
-def read_polymers(path: Path, options: TableOptions) -> Iterator[Polymer]:
+def read_polymers(path: Path, options: TableOptions) -> Iterator[PolymerRow]:
     """The polymers of a file, without its values."""
     table = read_table(File.at(path), options)
     for record in table.records:
@@ -103,13 +102,14 @@ def read_polymers(path: Path, options: TableOptions) -> Iterator[Polymer]:
         try:
             if record.fault:
                 raise record.fault
-            unit = unit_from_mol(read_mol(record.structure))
+            polymer = read_structure(record.structure).polymer
         except RowError as error:
-            yield Polymer(
+            yield PolymerRow(
                 "" if drawn else record.structure, record.name, None, [f"{table.place}, row {record.row}: {error}"]
             )
         else:
-            yield Polymer(write_psmiles(unit) if drawn else record.structure, record.name, unit, [])
+            notes = table.layout.notes if is_copolymer(polymer) else []
+            yield PolymerRow(write_psmiles(polymer) if drawn else record.structure, record.name, polymer, notes)
 
 
 def read_molfiles(name: str, files: Sequence[File]) -> Table:

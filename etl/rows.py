@@ -1,17 +1,17 @@
 """Judge each row of a table: accepted, refused with a reason, or empty."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pydantic import BaseModel, FiniteFloat
 
 from polyseek.chem.errors import RowError
+from polyseek.etl.columns.quantities import Quantity
+from polyseek.etl.columns.units import Unit, known_unit, parse_unit
 from polyseek.etl.numbers import is_missing, spans_decades
-from polyseek.etl.quantities import Quantity
-from polyseek.etl.structures import Structure, is_drawing
-from polyseek.etl.table import Record, Table
-from polyseek.etl.units import Unit, known_unit, parse_unit
+from polyseek.etl.structures import Remark, Structure, is_drawing
+from polyseek.etl.table import Record, Table, listed_rows
 from polyseek.schema.records import IngestResult, Rejection
 
 DECADES_FOR_LOG = 3
@@ -39,6 +39,7 @@ class Judged:
     rows: list[SourceRow] = field(default_factory=list)
     values: list[ObservedValue] = field(default_factory=list)
     structures: dict[str, Structure] = field(default_factory=dict)
+    remarks: dict[str, tuple[Remark, ...]] = field(default_factory=dict)
 
 
 def judge(
@@ -60,6 +61,7 @@ def judge(
         else:
             values, faults = _read_values(index, record, properties, conditions)
             judged.structures[structure.structure_id] = structure
+            judged.remarks[record.structure] = structure.remarks
             judged.rows.append(
                 SourceRow(
                     row=record.row,
@@ -119,6 +121,18 @@ def _read_values(
     return values, faults
 
 
+def conversion_of(quantity: Quantity, written: Collection[str | None]) -> str | None:
+    """How values in the `written` units became the stored ones, or None if they are stored as written."""
+    units = sorted(filter(None, written))
+    if quantity.log_base:
+        base = "base-10" if quantity.log_base == 10 else "natural"
+        ends = " and ".join(units) or "its value", quantity.stored_unit or "the value"
+        return "from the {} logarithm of {} to {}, on a log scale".format(base, *ends)
+    if converted := [text for text in units if (unit := parse_unit(text)) and unit != Unit(unit.stored)]:
+        return f"from {' and '.join(converted)} to {quantity.stored_unit}{', as a difference' * quantity.is_difference}"
+    return None
+
+
 def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
     notes = []
     written = [row for row in judged.rows if not is_drawing(row.as_written)]
@@ -126,13 +140,14 @@ def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
         notes.append(
             f"Stereochemistry in {stereo} of the structures is kept in the stored text; descriptors ignore it."
         )
-    if guests := [str(row.row) for row in written if "." in row.as_written.split(" ")[0]]:
-        notes.append(f"A separate neutral molecule beside the chain was left out in row {', '.join(guests[:10])}.")
+    for remark in Remark:
+        if rows := [row.row for row in judged.rows if remark in judged.remarks[row.as_written]]:
+            notes.append(remark.format(rows=listed_rows(rows)))
     for quantity in properties:
         own = [value for value in judged.values if value.property == quantity.name]
-        values, units = [value.value for value in own], {value.unit_as_written or "" for value in own}
-        if converted := sorted(text for text in units if (unit := parse_unit(text)) and unit != Unit(unit.stored)):
-            notes.append(f"{quantity.name} was converted from {' and '.join(converted)} to {quantity.stored_unit}.")
+        values = [value.value for value in own]
+        if conversion := conversion_of(quantity, {value.unit_as_written for value in own}):
+            notes.append(f"{quantity.name} was converted {conversion}.")
         if values and not quantity.stored_unit:
             notes.append(f"{quantity.name} is stored as written, with no unit. If it has one, give it with --unit.")
         if quantity.stored_unit and not known_unit(quantity.stored_unit):

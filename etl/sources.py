@@ -2,21 +2,22 @@
 
 import json
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.fringe import DEFAULT_RHO
+from polyseek.etl.columns.quantities import Quantity
 from polyseek.etl.descriptor_tables import store_counts
 from polyseek.etl.monomers.tables import forget_unused_monomers
-from polyseek.etl.quantities import Quantity
 from polyseek.etl.rows import Judged
 from polyseek.schema.records import IngestResult, Source
 from polyseek.schema.store import Connection, Row, Store, fetch, insert
 
 EXAMPLE = "built-in/example.csv"
+_STRUCTURE_COLUMNS = ("structure_id", "polymer_id", "psmiles", "formula", "heavy_atoms")
 _PARTS = ("observed_values", "source_rows", "rejected_rows", "sources")
 
 
@@ -100,7 +101,8 @@ def add_source(
     )
     have = {structure_id for (structure_id,) in connection.execute("SELECT structure_id FROM structures").fetchall()}
     new = [structure for structure in judged.structures.values() if structure.structure_id not in have]
-    insert(connection, "structures", ({k: v for k, v in s._asdict().items() if k != "counts"} for s in new))
+    insert(connection, "structures", (dict(zip(_STRUCTURE_COLUMNS, structure, strict=False)) for structure in new))
+    insert(connection, "structure_components", (row for structure in new for row in structure.components))
     store_counts(connection, new, DEFAULT_RHO)
     _forget_unused_structures(connection)
     _forget_unused_names(connection)
@@ -109,6 +111,28 @@ def add_source(
 def list_sources(store: Store) -> list[Source]:
     rows = store.rows("SELECT source_id, file, sheet, result -> 'values' AS values FROM sources ORDER BY file, sheet")
     return [Source(**{**row, "values": json.loads(row["values"])}) for row in rows]
+
+
+def values_elsewhere(store: Store, file: str, names: Sequence[str]) -> dict[str, dict[str, float]]:
+    """For each of these properties, the median that other files give each polymer."""
+    query = """
+        SELECT property, list(polymer_id) AS polymers, list(value) AS values FROM (
+            SELECT property, polymer_id, median(value) AS value FROM observations
+            WHERE file <> ? AND property = ? GROUP BY ALL
+        ) GROUP BY ALL
+    """
+    rows = [row for name in names for row in store.rows(query, file, name)]
+    return {row["property"]: dict(zip(row["polymers"], row["values"], strict=True)) for row in rows}
+
+
+def is_ingested(store: Store, path: Path) -> bool:
+    """Whether a source, its values file or a stock list was read from this file, under any of its names."""
+    query = """
+        SELECT file FROM sources UNION SELECT file FROM stocks
+        UNION SELECT request ->> 'values' FROM runs SEMI JOIN sources USING (run_id)
+    """
+    places = [store.root / row["file"] for row in store.rows(query) if row["file"]]
+    return any(place.exists() and place.samefile(path) for place in places)
 
 
 def remove_source(store: Store, name: str) -> list[Source]:
@@ -165,23 +189,19 @@ def _supersede(connection: Connection, origin: Origin, judged: Judged) -> list[s
 
 
 def _is_another_series(earlier: dict[str, Any], now: dict[str, Any]) -> bool:
-    """Other columns under other conditions, such as a permittivity at a second frequency."""
+    """Other columns or rows under other conditions, such as a permittivity at a second frequency."""
     columns = [{column.casefold() for column in options.get("properties", {}).values()} for options in (earlier, now)]
     conditions = [options.get("conditions") for options in (earlier, now)]
-    return all(conditions) and conditions[0] != conditions[1] and columns[0].isdisjoint(columns[1])
+    rows = [options.get("where") for options in (earlier, now)]
+    are_other_values = columns[0].isdisjoint(columns[1]) or (all(rows) and rows[0] != rows[1])
+    return all(conditions) and conditions[0] != conditions[1] and are_other_values
 
 
-def _declare(connection: Connection, table: str, key: str, quantities: Sequence[Quantity], place: str) -> None:
-    stored = dict(connection.execute(f"SELECT {key}, unit FROM {table}").fetchall())
+def check_units(stored: Mapping[str, str | None], quantities: Sequence[Quantity], place: str) -> None:
+    """Refuse a property or condition that the workspace has in a unit to which the file's cannot be converted."""
     for quantity in quantities:
         name, unit = quantity.name, quantity.stored_unit
-        if name not in stored:
-            insert(
-                connection,
-                table,
-                [{key: name, "unit": unit} | ({"log_scale": False} if key == "property" else {})],
-            )
-        elif stored[name] != unit:
+        if stored.get(name, unit) != unit:
             remedy = (
                 f"Give this file's unit with --unit {name}=UNIT"
                 if stored[name]
@@ -190,6 +210,19 @@ def _declare(connection: Connection, table: str, key: str, quantities: Sequence[
             raise PolyseekError(
                 f"{place} has {name} in {unit or 'no stated unit'}, but the workspace has it in "
                 f"{stored[name] or 'no stated unit'}; these units cannot be mixed. {remedy}, or use another name."
+            )
+
+
+def _declare(connection: Connection, table: str, key: str, quantities: Sequence[Quantity], place: str) -> None:
+    stored = dict(connection.execute(f"SELECT {key}, unit FROM {table}").fetchall())
+    check_units(stored, quantities, place)
+    for quantity in quantities:
+        name, unit = quantity.name, quantity.stored_unit
+        if name not in stored:
+            insert(
+                connection,
+                table,
+                [{key: name, "unit": unit} | ({"log_scale": False} if key == "property" else {})],
             )
         if quantity.log:
             connection.execute("UPDATE properties SET log_scale = true WHERE property = ?", [name])
@@ -201,7 +234,7 @@ def _delete(connection: Connection, source_id: str) -> None:
 
 
 def _forget_unused_structures(connection: Connection) -> None:
-    for table in ("structures", "descriptor_counts"):
+    for table in ("structures", "structure_components", "descriptor_counts"):
         connection.execute(f"DELETE FROM {table} WHERE structure_id NOT IN (SELECT structure_id FROM source_rows)")
     forget_unused_monomers(connection)
 

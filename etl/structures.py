@@ -3,29 +3,56 @@
 import hashlib
 import json
 from collections.abc import Sequence
+from enum import StrEnum
 from functools import partial
 from typing import NamedTuple
 
 from rdkit import Chem
 
+from polyseek.chem.copolymers.composition import (
+    Composition,
+    as_composition,
+    component_id,
+    heavy_atoms,
+    id_of,
+    is_copolymer,
+)
 from polyseek.chem.descriptors import count_descriptors
 from polyseek.chem.errors import RowError
 from polyseek.chem.fringe import DEFAULT_RHO
-from polyseek.chem.identity import polymer_id
-from polyseek.chem.smiles import mol_from_text, unit_from_mol
-from polyseek.etl.molfile import mol_from_block
+from polyseek.chem.notation.molecule import Reading
+from polyseek.chem.notation.one_line import read_text
+from polyseek.chem.smiles import write_psmiles
+from polyseek.chem.unit import RepeatUnit
+from polyseek.etl.molfile import read_block
 from polyseek.etl.parallel import Mapper, map_batches
+from polyseek.schema.store import Row
+
+_USUAL_VALENCES = {"C": (4,), "N": (3, 5), "O": (2,), "Si": (4,), "S": (2, 4, 6), "P": (3, 5)}
+
+
+class Remark(StrEnum):
+    """What a chemist should know about a structure that was read."""
+
+    GUEST = "A separate neutral molecule beside the chain was left out in {rows}."
+    CHARGE = "The structure has a net charge in {rows}: a counter-ion may be missing."
+    RADICAL = "The structure has a radical in {rows}: a hydrogen may be missing."
 
 
 class Structure(NamedTuple):
-    """A row of the structures table, and its descriptor counts as a JSON object."""
+    """A row of the structures table, and its rows in structure_components.
+
+    `counts` are the descriptors of a plain unit, as a JSON object. Those of others are worked out when needed.
+    """
 
     structure_id: str
     polymer_id: str
     psmiles: str
     formula: str
     heavy_atoms: int
-    counts: str
+    counts: str = "{}"
+    components: tuple[Row, ...] = ()
+    remarks: tuple[Remark, ...] = ()
 
 
 def is_drawing(text: str) -> bool:
@@ -33,8 +60,8 @@ def is_drawing(text: str) -> bool:
     return "\n" in text
 
 
-def read_mol(text: str, monomer_form: bool = False) -> Chem.Mol:
-    return mol_from_block(text, monomer_form) if is_drawing(text) else mol_from_text(text)
+def read_structure(text: str, monomer_form: bool = False) -> Reading:
+    return read_block(text, monomer_form) if is_drawing(text) else read_text(text)
 
 
 def describe_all(
@@ -51,11 +78,42 @@ def _describe_batch(texts: Sequence[str], rho: int, monomer_form: bool) -> list[
 
 def _describe(text: str, rho: int, monomer_form: bool) -> Structure | RowError:
     try:
-        mol = read_mol(text, monomer_form)
-        unit = unit_from_mol(mol)
+        reading = read_structure(text, monomer_form)
     except RowError as error:
         return error
-    psmiles = Chem.MolToSmiles(mol)
-    counts = json.dumps({str(key): count for key, count in count_descriptors(unit, rho).items()})
+    polymer = reading.polymer
+    psmiles = Chem.MolToSmiles(reading.mol) if reading.mol else write_psmiles(polymer)
     structure_id = hashlib.sha256(psmiles.encode()).hexdigest()[:16]
-    return Structure(structure_id, polymer_id(unit), psmiles, unit.formula, len(unit.atoms), counts)
+    structure = Structure(
+        structure_id, id_of(polymer), psmiles, polymer.formula, round(heavy_atoms(polymer)), remarks=_remarks(reading)
+    )
+    if isinstance(polymer, RepeatUnit):
+        return structure._replace(counts=json.dumps({str(k): n for k, n in count_descriptors(polymer, rho).items()}))
+    return structure._replace(components=_components(structure_id, polymer)) if is_copolymer(polymer) else structure
+
+
+def _components(structure_id: str, polymer: Composition) -> tuple[Row, ...]:
+    return tuple(
+        {
+            "structure_id": structure_id,
+            "number": place + 1,
+            "unit_id": component_id(component)[0],
+            "psmiles": write_psmiles(component.homopolymer),
+            "fraction": fraction,
+            "weight_fraction": polymer.weight_fractions[place],
+            "sequence": polymer.sequence,
+        }
+        for place, (component, fraction) in enumerate(polymer.shares)
+    )
+
+
+def _remarks(reading: Reading) -> tuple[Remark, ...]:
+    composition = as_composition(reading.polymer)
+    charge = sum(fraction * sum(atom.charge for atom in own.atoms) for own, fraction in composition.shares)
+    has_radical = any(
+        not atom.charge and element.valence not in _USUAL_VALENCES.get(atom.symbol, (element.valence,))
+        for unit, _ in composition.components
+        for atom, element in zip(unit.atoms, unit.elements, strict=True)
+    )
+    found = {Remark.GUEST: reading.has_guest, Remark.CHARGE: abs(charge) > 1e-6, Remark.RADICAL: has_radical}
+    return tuple(remark for remark, holds in found.items() if holds)

@@ -1,18 +1,23 @@
 """Find the header, the structure column and the named columns of a grid."""
 
-import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 
 from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.etl.columns.layout import STRUCTURE_HEADER, Layout, find_layout
+from polyseek.etl.columns.lookup import matching_columns, one_column
+from polyseek.etl.columns.units import known_unit, parse_unit
 from polyseek.etl.grids import Grid, Line, looks_like_structure
 from polyseek.etl.numbers import Cell, is_decimal_comma, is_missing, is_number, tidy
-from polyseek.etl.units import known_unit, parse_unit, split_header
+from polyseek.schema.requests import TableOptions
 
+_SAMPLED_CELLS = 200
+_STARTS_A_NUMBER = re.compile(r"[<>≤≥~≈=]? ?[-+]? ?[.,]?[0-9]|=")
+_A_VALUE = re.compile(r"[^a-zA-Z]*([eE][-+]?[0-9]+)? ?(?P<rest>.*)")
 _COMMENT = re.compile(r"(#(?!\d|N/A|$)|%|//)\s*")
-_STRUCTURE_HEADER = re.compile(r"smiles|structure|repeat.?unit", re.IGNORECASE)
 _NAME_HEADER = re.compile(r"(\w+[ _])?name|polymer|sample|probe|material|label|c?id", re.IGNORECASE)
 
 
@@ -30,7 +35,10 @@ class Record:
 
 @dataclass
 class Table:
-    """`place` names the file, and its sheet, in messages. The last `value_columns` come from a values file."""
+    """`place` names the file, and its sheet, in messages. The last `value_columns` come from a values file.
+
+    In a long table, the `declared` columns have been made from the `widened` ones, one for each property.
+    """
 
     place: str
     headers: list[str]
@@ -40,60 +48,78 @@ class Table:
     other_sheets: list[str] = field(default_factory=list)
     value_columns: int = 0
     notes: list[str] = field(default_factory=list)
+    layout: Layout = field(default_factory=lambda: Layout([]))
+    name_column: int | None = None
+    widened: Sequence[int] = ()
+    declared: Sequence[int] = ()
+    _samples: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     @cached_property
     def has_decimal_commas(self) -> bool:
         return any(is_decimal_comma(cell) for record in self.records[:500] for cell in record.cells)
 
     def column(self, wanted: str) -> int:
-        """The one column called `wanted`, in any letter case and with or without its unit."""
-        found = matching_columns(self.headers, wanted)
-        if len(found) > 1:
-            names = " and ".join(f"'{self.headers[column]}' (column {column + 1})" for column in found)
-            raise PolyseekError(f"{self.place}: '{wanted}' fits {names}. Name one in full, or rename one.")
-        if not found:
-            close = difflib.get_close_matches(wanted, self.headers, n=1, cutoff=0.5)
-            listed = ", ".join(f"'{header}'" for header in self.headers[:30] if header) or "none"
-            hint = f" Did you mean '{close[0]}'?" if close else ""
-            raise PolyseekError(f"{self.place} has no column '{wanted}'.{hint} Its columns are: {listed}.")
-        return found[0]
+        """The one column that the user means by `wanted`."""
+        return one_column(self.headers, wanted, self.place)
+
+    def sample(self, column: int) -> list[str]:
+        """The first cells of a column that are not empty."""
+        if column not in self._samples:
+            cells = (record.cells[column] for record in self.records if record.cells[column] != "")
+            self._samples[column] = list(islice((tidy(c) for c in cells if not is_missing(c)), _SAMPLED_CELLS))
+        return self._samples[column]
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether at least half of a column's cells are numbers, bounds or ranges, perhaps with a unit."""
+        sample = self.sample(column)
+        return bool(sample) and 2 * sum(map(_is_a_value, sample)) >= len(sample)
+
+    def numbers(self, column: int) -> list[float]:
+        """The plain numbers in the sample of a column, roughly read."""
+        texts = (text.replace(",", ".") for text in self.sample(column))
+        return [float(text) for text in texts if re.fullmatch(r"-?\d*\.?\d+([eE][-+]?\d{1,2})?", text)]
 
 
-def matching_columns(headers: Sequence[str], wanted: str) -> list[int]:
-    def loose(text: str) -> str:
-        return re.sub(r"[\s_]+", "", tidy(text).casefold())
-
-    exact = [column for column, header in enumerate(headers) if header == wanted.strip() and split_header(header)[1]]
-    whole = [column for column, header in enumerate(headers) if loose(header) == loose(wanted)]
-    named = [column for column, header in enumerate(headers) if loose(split_header(header)[0]) == loose(wanted)]
-    same = [column for column in whole if headers[column] == wanted.strip()]
-    return exact or same or whole or named
+def _is_a_value(text: str) -> bool:
+    found = _STARTS_A_NUMBER.match(text) and _A_VALUE.fullmatch(text)
+    return bool(found and (not found["rest"] or text.startswith("=") or known_unit(found["rest"])))
 
 
 def has_structures(grid: Grid) -> bool:
     return any(looks_like_structure(cell) for line in grid.lines for cell in line.cells)
 
 
-def table_from_grid(grid: Grid, place: str, wanted: Sequence[str], structure: str | None, keyed: bool = False) -> Table:
+def table_from_grid(grid: Grid, place: str, wanted: Sequence[str], options: TableOptions, keyed: bool = False) -> Table:
     """`wanted` holds column names that help to tell the header from a title. A `keyed` table has no structures."""
     if not grid.lines:
         raise PolyseekError(f"{place} is empty.")
-    start, headers = _find_header(grid.lines, [*wanted, *([structure] if structure else [])], keyed)
+    start, headers = _find_header(grid.lines, [*wanted, *filter(None, [options.structure])], keyed)
     body = grid.lines[start:]
     if body and _is_unit_row(body[0]):
         units = [tidy(cell).strip("()[]") for cell in body.pop(0).cells] + [""] * len(headers)
         headers = [
-            f"{header} [{unit}]" if parse_unit(unit) else header for header, unit in zip(headers, units, strict=False)
+            f"{header} [{unit}]" if parse_unit(unit) and unit != tidy(header).strip("()[]") else header
+            for header, unit in zip(headers, units, strict=False)
         ]
     body = [line for line in body if not is_comment(line) or any(map(_hides_structure, line.cells))]
-    table = Table(place, headers, [], grid.decimal)
-    column = 0 if keyed else table.column(structure) if structure else _structure_column(table, body)
-    named = [i for i, header in enumerate(headers) if _NAME_HEADER.fullmatch(header) and i != column]
-    name_column = column if keyed else min(named, key=lambda i: "name" not in headers[i].lower(), default=None)
+    rows = [line.cells[: len(headers)] + [""] * (len(headers) - len(line.cells)) for line in body]
+    layout = Layout([0]) if keyed else find_layout(place, headers, rows, options)
+    table = Table(place, headers, [], grid.decimal, notes=list(layout.notes), layout=layout)
+    named = [i for i, header in enumerate(headers) if _NAME_HEADER.fullmatch(header) and i not in layout.structures]
+    named = [i for i in named if not re.match("prop|param|quant|variable|target", headers[i], re.IGNORECASE)]
+    table.name_column = 0 if keyed else min(named, key=lambda i: "name" not in headers[i].lower(), default=None)
     if start and not keyed:
-        _check_header(table, grid.lines[start - 1], body, column, wanted)
-    table.records = [_record(line, len(headers), column, name_column) for line in body]
+        _check_header(table, grid.lines[start - 1], body, layout.structures[0], wanted)
+    table.records = [_record(table, line, cells) for line, cells in zip(body, rows, strict=True)]
+    if grid.hidden:
+        table.notes.append(f"Hidden in the sheet, but read like the others: {listed_rows(grid.hidden)}.")
     return table
+
+
+def listed_rows(rows: Sequence[int], most: int = 8) -> str:
+    """Row numbers for a message. A long list is cut, and says how long it is."""
+    listed = ", ".join(map(str, rows[:most]))
+    return f"{len(rows):,} rows ({listed}, ...)" if len(rows) > most else f"row{'s' * (len(rows) > 1)} {listed}"
 
 
 def _check_header(table: Table, header: Line, body: list[Line], column: int, wanted: Sequence[str]) -> None:
@@ -103,7 +129,7 @@ def _check_header(table: Table, header: Line, body: list[Line], column: int, wan
         repeats = column < len(line.cells) and written[column] and tidy(line.cells[column]) == written[column]
         if repeats and [*filter(None, map(tidy, line.cells))] != [*filter(None, written)]:
             raise PolyseekError(f"{table.place}, row {line.number}: a second table starts here. Split the file.")
-    if not (_STRUCTURE_HEADER.search(table.headers[column]) or any(matching_columns(table.headers, n) for n in wanted)):
+    if not (STRUCTURE_HEADER.search(table.headers[column]) or any(matching_columns(table.headers, n) for n in wanted)):
         table.notes.append(f"Row {header.number} of {table.place} was taken as the header.")
 
 
@@ -142,7 +168,7 @@ def _find_header(lines: list[Line], wanted: Sequence[str], keyed: bool) -> tuple
     def likeness(place: int) -> tuple[int, bool, int, int]:
         cells = names(lines[place])
         hits = sum(bool(matching_columns(cells, name)) for name in wanted)
-        hits += any(_STRUCTURE_HEADER.search(cell) and len(cell) < 20 for cell in cells) and (
+        hits += any(STRUCTURE_HEADER.search(cell) and len(cell) < 20 for cell in cells) and (
             len(cells) > 1 or width < 2
         )
         return (
@@ -161,35 +187,20 @@ def _find_header(lines: list[Line], wanted: Sequence[str], keyed: bool) -> tuple
     return best + 1, names(lines[best])
 
 
-def _structure_column(table: Table, body: list[Line]) -> int:
-    hits = [0] * len(table.headers)
-    for line in body:
-        for column, cell in enumerate(line.cells[: len(hits)]):
-            hits[column] += looks_like_structure(cell) and tidy(cell).count("*") != 1
-    fitting = [column for column, count in enumerate(hits) if count and 2 * count >= max(hits)]
-    fitting = fitting or [column for column, header in enumerate(table.headers) if _STRUCTURE_HEADER.search(header)]
-    if len(fitting) > 1:
-        names = " and ".join(f"'{table.headers[column]}'" for column in fitting)
-        raise PolyseekError(
-            f"{table.place}: the columns {names} all hold structures. Which one? Name it with --structure."
-        )
-    if not fitting:
-        raise PolyseekError(
-            f"{table.place}: no column holds repeat units, such as *CC(*)C. If one should, name it with --structure."
-        )
-    return fitting[0]
-
-
-def _record(line: Line, width: int, column: int, name_column: int | None) -> Record:
-    cells = line.cells[:width] + [""] * (width - len(line.cells))
-    fault = None
+def _record(table: Table, line: Line, cells: list[Cell]) -> Record:
+    width, fault, structure = len(cells), None, tidy(cells[table.layout.structures[0]])
     if is_comment(line):
         fault = RowError("commented out", "the row starts with a comment mark; remove the mark to use it")
     elif any(tidy(cell) for cell in line.cells[width:]):
         detail = f"the row has {len(line.cells)} cells and the header {width}; quote any cell that holds the separator"
         fault = RowError("more cells than the header", detail)
-    name = None if name_column is None or is_missing(cells[name_column]) else _name(cells[name_column])
-    return Record(line.number, tidy(cells[column]), name, cells, line.text, fault)
+    elif table.layout.fractions:
+        try:
+            structure = table.layout.structure_of(cells)
+        except RowError as error:
+            fault = error
+    name = "" if table.name_column is None else cells[table.name_column]
+    return Record(line.number, structure, None if is_missing(name) else _name(name), cells, line.text, fault)
 
 
 def _name(cell: Cell) -> str:

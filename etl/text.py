@@ -3,11 +3,12 @@
 import codecs
 import re
 import tomllib
+import warnings
 import zipfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import PolyseekError, PolyseekWarning
 
 MAX_FILE_BYTES = 500_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
@@ -45,7 +46,14 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path) -> str:
     """Read a file of settings. Text copied from a web page has no-break spaces, which TOML refuses."""
-    return decode(read_bytes(path), str(path)).text.replace("\u00a0", " ")
+    text, guess = decode(read_bytes(path), str(path))
+    if guess:
+        warnings.warn(f"{guessed(path.name, guess)} If names look wrong, save it as UTF-8.", PolyseekWarning, 2)
+    return text.replace("\u00a0", " ")
+
+
+def guessed(name: str, encoding: str) -> str:
+    return f"{name} is not UTF-8 and was read as {encoding}."
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from polyseek.chem.errors import PolyseekError
 from polyseek.flows.session import flow_session, running_server
 from polyseek.registry.opening import open_store
 from polyseek.schema.options import (
+    DEFAULT_FOLDER,
     Columns,
     DesignOptions,
     IngestOptions,
@@ -38,8 +39,6 @@ if TYPE_CHECKING:
     from polyseek.schema.requests import DesignRequest
 
 T = TypeVar("T")
-
-DEFAULT_FOLDER = "polyseek-workspace"
 
 
 class Workspace:
@@ -100,6 +99,9 @@ class Workspace:
             "log": _names(options.get("log", ())),
         }
         request = checked(IngestRequest, {**options, **plain})
+        if request.dry_run:
+            store = Store(self.path)
+            return ingest(self._open() if store.exists else store, request)
         return self._run(ingest, "ingest_flow", request, dask=dask)
 
     def sources(self) -> list[records.Source]:

@@ -11,7 +11,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from polyseek.chem import keys
-from polyseek.chem.descriptors import Counts, DescriptorSet, spelling_free
+from polyseek.chem.descriptors import Amounts, DescriptorSet, spelling_free
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.keys import Descriptor, Kind, parse_descriptor
 from polyseek.chem.linear import ConditionTerm, LinearModel
@@ -65,6 +65,7 @@ class ModelCard(BaseModel):
 
     `half_width` is the Lasso's, and the scores are those of the whole model. `largest` is the most that training had
     of each descriptor count, by name. Format 1 has neither `measured_range` nor `refinement`.
+    Unless it `learns_copolymers`, a model predicts them by a mixing rule.
     """
 
     format: int = FORMAT
@@ -92,6 +93,7 @@ class ModelCard(BaseModel):
     notes: list[str] = []
     measured_range: tuple[float, float] | None = None
     refinement: RefinementCard | None = None
+    learns_copolymers: bool = False
 
     @classmethod
     def from_json(cls, text: str) -> "ModelCard":
@@ -146,7 +148,7 @@ class ModelCard(BaseModel):
             return []
         return [f"The {self.property} model is unreliable: its R² on held-out polymers is {self.grouped_r2:.2f}."]
 
-    def warnings(self, counts: Counts, conditions: Mapping[str, float]) -> list[str]:
+    def warnings(self, counts: Amounts, conditions: Mapping[str, float]) -> list[str]:
         """The doubts, and what this polymer and these conditions have that training did not."""
         model, found = f"The {self.property} model", self.doubts()
         if new := sorted({key.subject for key in counts if isinstance(key.subject, Element)} - self.elements):
@@ -160,7 +162,7 @@ class ModelCard(BaseModel):
         size, most = counts[keys.HEAVY_ATOMS], self.seen[keys.HEAVY_ATOMS]
         # A small unit is in range if some multiple of it is, where multiples make no difference.
         if size > most or (size < self.fewest_atoms and self.descriptors is not DescriptorSet.PER_ATOM):
-            found.append(f"{model} saw sizes of {self.fewest_atoms} to {most} heavy atoms; this unit has {size}.")
+            found.append(f"{model} saw sizes of {self.fewest_atoms} to {most} heavy atoms; this unit has {size:g}.")
         for name, card in self.conditions.items():
             if name not in conditions:
                 found.append(f"{model} needs the condition {name}; it used {card.typical:g}, the median in training.")

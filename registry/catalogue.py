@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.etl.columns.vocabulary import synonym_among
 from polyseek.registry.card import ModelCard, TrainingRow
 from polyseek.registry.predictor import Predictor
 from polyseek.registry.refinement_files import is_intact, path_of, read_refinement
@@ -55,6 +56,7 @@ def properties(store: Store) -> list[str]:
 
 def property_row(store: Store, name: str) -> Row:
     rows = store.rows("FROM properties WHERE lower(property) = lower(?)", name.strip())
+    rows = rows or store.rows("FROM properties WHERE property = ?", synonym_among(name, properties(store)))
     if not rows:
         raise PolyseekError(f"Unknown property '{name}'. {_choices(name, properties(store), 'Ingest a file first.')}")
     return rows[0]
@@ -108,7 +110,7 @@ def model_by_id(store: Store, model_id: str) -> RegisteredModel:
 def find_model(store: Store, reference: str) -> RegisteredModel:
     """`NAME` is the champion and `NAME@VERSION` one version."""
     name, _, version = (part.strip() for part in reference.partition("@"))
-    models = versions_of(store, name)
+    models = versions_of(store, name) or versions_of(store, synonym_among(name, properties(store)) or name)
     if not models:
         if name.casefold() in map(str.casefold, properties(store)):
             raise PolyseekError(f"{name} has data but no model yet. Run `polyseek train` first.")

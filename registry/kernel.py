@@ -5,7 +5,7 @@ roots, plus a linear kernel on the descriptors alone, which carries extrapolatio
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,15 +14,17 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from polyseek.chem import keys
-from polyseek.chem.descriptors import DescriptorSet, count_descriptors, descriptor_values, mass_of
-from polyseek.chem.features import count_features, stable_hash
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.copolymers.composition import Composition, Polymer, heavy_atoms, normalised
+from polyseek.chem.copolymers.counts import descriptors_of, features_of
+from polyseek.chem.descriptors import DescriptorSet, descriptor_values, mass_of
+from polyseek.chem.features import stable_hash
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 _DENSE_SHARE = 0.03  # A feature that this share of polymers has is multiplied as a dense column.
 _MANY_ROWS = 100
+_TRACE = 0.02
 
 
 class Profile(NamedTuple):
@@ -32,16 +34,24 @@ class Profile(NamedTuple):
     amounts: NDArray[np.float32]
 
 
-def profile_of(unit: RepeatUnit, rho: int) -> Profile:
-    """The same for all spellings of a polymer, to the last bit."""
-    size = len(unit.atoms)
-    amounts = {stable_hash(name) & ~1: count / size for name, count in count_features(unit).items()}
-    descriptors = descriptor_values(count_descriptors(unit, rho), DescriptorSet.PER_ATOM)
+def profile_of(polymer: Polymer, rho: int) -> Profile:
+    """The same for all spellings of a homopolymer, to the last bit."""
+    polymer = _softened(polymer) if isinstance(polymer, Composition) else polymer
+    size = heavy_atoms(polymer)
+    amounts = {stable_hash(name) & ~1: count / size for name, count in features_of(polymer).items()}
+    descriptors = descriptor_values(descriptors_of(polymer, rho), DescriptorSet.PER_ATOM)
     descriptors[keys.MASS] /= mass_of("N")  # This brings it near 1, like the others.
     del descriptors[keys.HEAVY_ATOMS]
     amounts |= {stable_hash(str(key)) | 1: value for key, value in descriptors.items()}
     ordered = sorted(amounts)
     return Profile(np.array(ordered, dtype=np.int64), np.array([amounts[key] for key in ordered], dtype=np.float32))
+
+
+def _softened(polymer: Composition) -> Composition:
+    """The square root is steep near 0, so a trace of a comonomer is made smaller still. Then it acts in proportion."""
+    shares = normalised([fraction * len(component.atoms) for component, fraction in polymer.shares])
+    amounts = [own * share / (share + _TRACE) for own, share in zip(polymer.fractions, shares, strict=True)]
+    return replace(polymer, fractions=tuple(normalised(amounts)))
 
 
 @dataclass(frozen=True)

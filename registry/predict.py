@@ -4,13 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from polyseek.chem.copolymers.composition import Polymer, as_composition, id_of, is_copolymer
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.identity import polymer_id
-from polyseek.chem.smiles import parse_psmiles, write_aromatic
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.smiles import parse_polymer, write_aromatic, write_psmiles
 from polyseek.etl.readers import read_polymers
 from polyseek.registry.catalogue import RegisteredModel, champions, find_model, labelled
-from polyseek.schema.records import Estimate, Prediction
+from polyseek.schema.records import Estimate, Prediction, UnitShare
 from polyseek.schema.requests import TableOptions
 from polyseek.schema.store import Store
 
@@ -40,25 +39,41 @@ def checked_conditions(given: Mapping[str, float], models: Mapping[str, Register
     return {condition_name(name, models): value for name, value in given.items()}
 
 
-def predict_unit(
-    unit: RepeatUnit,
+def predict_polymer(
+    polymer: Polymer,
     psmiles: str,
     models: Mapping[str, RegisteredModel],
     conditions: Mapping[str, float],
     explain: bool = False,
 ) -> Prediction:
-    prediction = Prediction(id=polymer_id(unit), psmiles=psmiles, smiles=write_aromatic(unit))
-    prediction.predictions = estimates_of(unit, models, conditions, explain)
+    prediction = Prediction(id=id_of(polymer), psmiles=psmiles, smiles=write_aromatic(polymer))
+    prediction.components = _components(polymer)
+    prediction.predictions = estimates_of(polymer, models, conditions, explain)
     for label, model in models.items():
-        prediction.warnings += model.predictor.warnings(unit, conditions, prediction.predictions[label])
+        prediction.warnings += model.predictor.warnings(polymer, conditions, prediction.predictions[label])
     return prediction
 
 
+def _components(polymer: Polymer) -> list[UnitShare]:
+    if not is_copolymer(polymer):
+        return []
+    composition = as_composition(polymer)
+    return [
+        UnitShare(
+            psmiles=write_psmiles(component.homopolymer),
+            smiles=write_aromatic(component.homopolymer),
+            fraction=fraction,
+            weight_fraction=by_weight,
+        )
+        for (component, fraction), by_weight in zip(composition.shares, composition.weight_fractions, strict=True)
+    ]
+
+
 def estimates_of(
-    unit: RepeatUnit, models: Mapping[str, RegisteredModel], conditions: Mapping[str, float], explain: bool = False
+    polymer: Polymer, models: Mapping[str, RegisteredModel], conditions: Mapping[str, float], explain: bool = False
 ) -> dict[str, Estimate]:
     return {
-        label: model.predictor.estimate(unit, conditions, explain).model_copy(update={"version": model.version})
+        label: model.predictor.estimate(polymer, conditions, explain).model_copy(update={"version": model.version})
         for label, model in models.items()
     }
 
@@ -66,7 +81,7 @@ def estimates_of(
 def predict_texts(
     texts: Sequence[str], models: Mapping[str, RegisteredModel], conditions: Mapping[str, float], explain: bool
 ) -> list[Prediction]:
-    return [predict_unit(parse_psmiles(text), text.strip(), models, conditions, explain) for text in texts]
+    return [predict_polymer(parse_polymer(text), text.strip(), models, conditions, explain) for text in texts]
 
 
 def predict_file(
@@ -78,9 +93,11 @@ def predict_file(
 ) -> list[Prediction]:
     """A bad row stays in its place, with the reason as its warning."""
     predictions = []
-    for psmiles, name, unit, faults in read_polymers(path, options):
+    for psmiles, name, polymer, warnings in read_polymers(path, options):
         found = (
-            predict_unit(unit, psmiles, models, conditions, explain) if unit else Prediction(id=None, psmiles=psmiles)
+            predict_polymer(polymer, psmiles, models, conditions, explain)
+            if polymer
+            else Prediction(id=None, psmiles=psmiles)
         )
-        predictions.append(found.model_copy(update={"name": name, "warnings": found.warnings + faults}))
+        predictions.append(found.model_copy(update={"name": name, "warnings": found.warnings + warnings}))
     return predictions

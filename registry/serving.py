@@ -7,7 +7,7 @@ from typing import Any
 import pandas
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.smiles import parse_polymer
 from polyseek.registry.card import ModelCard
 from polyseek.registry.predictor import Predictor
 from polyseek.registry.refinement_files import read_refinement
@@ -28,9 +28,9 @@ def predict_frame(
         raise PolyseekError("The input needs a column called psmiles.")
     rows = []
     for row in frame.to_dict("records"):
-        unit = parse_psmiles(str(row[(named or frame.columns)[0]]))
+        polymer = parse_polymer(str(row[(named or frame.columns)[0]]))
         conditions = {**(params or {}), **{name: float(row[name]) for name in card.conditions if name in row}}
-        estimate = predictor.estimate(unit, conditions)
-        warnings = " ".join(predictor.warnings(unit, conditions, estimate))
+        estimate = predictor.estimate(polymer, conditions)
+        warnings = " ".join(predictor.warnings(polymer, conditions, estimate))
         rows.append({**estimate.model_dump(include={"value", "low", "high"}), "warnings": warnings})
     return pandas.DataFrame(rows, columns=["value", "low", "high", "warnings"])

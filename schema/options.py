@@ -17,6 +17,7 @@ Names = str | Sequence[str]
 Columns = Names | Mapping[str, str]
 Targets = Mapping[str, tuple[float | None, float | None]]
 
+Basis = Literal["mole", "weight"]
 DecimalMark = Literal[".", ","]
 DescriptorChoice = Literal["auto", "paper", "per-unit", "per-atom"]
 Learner = Literal["auto", "lasso"]
@@ -24,6 +25,7 @@ Protocol = Literal["grouped", "paper"]
 SpaceChoice = Literal["both", "monomers", "atoms"]
 Service = Literal["prefect", "mlflow", "flows"]
 
+DEFAULT_FOLDER = "polyseek-workspace"
 SOLVING_SECONDS = 60.0
 PATIENCE_SECONDS = 8.0
 
@@ -48,13 +50,19 @@ def options_of(group: type) -> dict[str, Option]:
     return {name: get_args(hint)[1] for name, hint in get_type_hints(group, include_extras=True).items()}
 
 
-class ReadOptions(TypedDict, total=False):
+class FileOptions(TypedDict, total=False):
     """How to read a file, where its contents do not settle it."""
 
     structure: Annotated[str | None, Option("The column of repeat units, if several could be.")]
     sheet: Annotated[str | None, Option("The sheet of a workbook, by name or number.")]
     encoding: Annotated[str | None, Option("The text encoding, such as cp1252.")]
     decimal: Annotated[DecimalMark | None, Option("The decimal mark, if the numbers leave it open.")]
+
+
+class ReadOptions(FileOptions, total=False):
+    """How to read a table of polymers."""
+
+    fractions: Annotated[Basis | None, Option("The basis of a copolymer's fractions, if their header does not say.")]
 
 
 class IngestOptions(ReadOptions, total=False):
@@ -64,9 +72,11 @@ class IngestOptions(ReadOptions, total=False):
     conditions: Annotated[Columns, Option("A measurement condition: its column, or one value.", {})]
     values: Annotated[PathLike | None, Option("A table of values, joined to the structures by name.")]
     log: Annotated[Names, Option("A property to model on a log scale.", [])]
+    where: Annotated[Mapping[str, str], Option("Read only the rows with this value.", {})]
+    dry_run: Annotated[bool, Option("Show how the file would be read, and store nothing.", False)]
 
 
-class StockOptions(ReadOptions, total=False):
+class StockOptions(FileOptions, total=False):
     """How to read a list of monomers."""
 
     stock: Annotated[str | None, Option("The name of the list. Default: that of the file.")]
@@ -109,6 +119,7 @@ class DesignOptions(SearchOptions, total=False):
     atoms: Annotated[tuple[int, int] | None, Option("Heavy atoms in the repeat unit.")]
     require: Annotated[Names, Option("The SMARTS of a group that must occur.", [])]
     exclude: Annotated[Names, Option("The SMARTS of a group that must not occur.", [])]
+    copolymer: Annotated[int | None, Option("Design random copolymers of this many units, and their ratio.")]
     count: Annotated[int, Option("How many different polymers to find.", 1)]
     isomers: Annotated[int, Option("Isomers to list for each polymer.", 100)]
     time_limit: Annotated[

@@ -17,11 +17,26 @@ class Rejection(BaseModel):
     file: str
 
 
+class ColumnSummary(BaseModel):
+    """What was made of one column. `unit` is the file's. A column that was read has its range in `stored_unit`."""
+
+    header: str
+    role: str
+    name: str | None = None
+    unit: str | None = None
+    stored_unit: str | None = None
+    conversion: str | None = None
+    values: int = 0
+    low: float | None = None
+    high: float | None = None
+
+
 class IngestResult(BaseModel):
     """Rows add up: `rows` is `accepted` + `refused` + `empty`.
 
     `rejected` has an entry for each refused row, and for each accepted row that also had a bad value.
-    `errors` names the files of a folder that could not be read at all.
+    `errors` names the files of a folder that could not be read at all. `doubts` are the notes about implausible
+    values, and `disagreements` the sets of rows that count as repeats although they differ.
     """
 
     file: str
@@ -34,6 +49,10 @@ class IngestResult(BaseModel):
     unchanged: bool = False
     notes: list[str] = []
     errors: list[str] = []
+    columns: list[ColumnSummary] = []
+    doubts: list[str] = []
+    disagreements: list[str] = []
+    dry_run: bool = False
 
     @classmethod
     def combined(cls, file: str, parts: list["IngestResult"]) -> "IngestResult":
@@ -41,12 +60,13 @@ class IngestResult(BaseModel):
             field: sum(getattr(part, field) for part in parts) for field in ("rows", "accepted", "refused", "empty")
         }
         lists = {
-            field: [x for part in parts for x in getattr(part, field)] for field in ("rejected", "notes", "errors")
+            field: [x for part in parts for x in getattr(part, field)]
+            for field in ("rejected", "notes", "errors", "columns", "doubts", "disagreements")
         }
         lists["notes"] = list(dict.fromkeys(lists["notes"]))
         values = sum((Counter(part.values) for part in parts), Counter[str]())
-        unchanged = all(part.unchanged for part in parts)
-        return cls.model_validate({"file": file, "values": values, "unchanged": unchanged, **sums, **lists})
+        states = {"unchanged": all(part.unchanged for part in parts), "dry_run": any(part.dry_run for part in parts)}
+        return cls.model_validate({"file": file, "values": values, **states, **sums, **lists})
 
 
 class Source(BaseModel):
@@ -165,6 +185,20 @@ class KnownMonomer(BaseModel):
     kinds: list[str]
 
 
+class UnitShare(BaseModel):
+    """One unit of a copolymer, with its mole `fraction`. A design's units have the last two fields.
+
+    Within `fraction_range` the targets are met, if the other units keep their ratio.
+    """
+
+    psmiles: str
+    smiles: str
+    fraction: float
+    weight_fraction: float
+    fraction_range: tuple[float, float] | None = None
+    monomers: list[Monomer] = []
+
+
 class Prediction(BaseModel):
     """A row of a file that holds no valid structure has no id, and the reason as its warning.
 
@@ -175,6 +209,7 @@ class Prediction(BaseModel):
     psmiles: str
     smiles: str | None = None
     routes: list[Route] = []
+    components: list[UnitShare] = []
     name: str | None = None
     predictions: dict[str, Estimate] = {}
     warnings: list[str] = []

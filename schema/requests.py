@@ -14,14 +14,17 @@ from pydantic import (
     model_validator,
 )
 
+from polyseek.chem.copolymers.composition import MAX_UNITS
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.fringe import MAX_RHO
 from polyseek.chem.keys import SYMBOLS
-from polyseek.chem.smiles import MAX_ATOMS
+from polyseek.chem.unit import MAX_ATOMS
 from polyseek.schema.options import (
+    Basis,
     DecimalMark,
     DescriptorChoice,
     DesignOptions,
+    FileOptions,
     IngestOptions,
     IsomerOptions,
     Learner,
@@ -83,13 +86,17 @@ def checked(kind: type[R], fields: Mapping[str, object], place: str = "") -> R:
         raise PolyseekError(f"{where}: {message}." if where else f"{message}.") from None
 
 
-class TableOptions(Request):
+class FileRequest(Request):
     """How to read a file, where its contents do not settle it."""
 
-    structure: str | None = _option(ReadOptions, "structure")
-    sheet: str | None = _option(ReadOptions, "sheet")
-    encoding: str | None = _option(ReadOptions, "encoding")
-    decimal: DecimalMark | None = _option(ReadOptions, "decimal")
+    structure: str | None = _option(FileOptions, "structure")
+    sheet: str | None = _option(FileOptions, "sheet")
+    encoding: str | None = _option(FileOptions, "encoding")
+    decimal: DecimalMark | None = _option(FileOptions, "decimal")
+
+
+class TableOptions(FileRequest):
+    fractions: Basis | None = _option(ReadOptions, "fractions")
 
 
 class IngestRequest(TableOptions):
@@ -99,9 +106,11 @@ class IngestRequest(TableOptions):
     conditions: dict[str, str] = _option(IngestOptions, "conditions")
     values: str | None = _option(IngestOptions, "values")
     log: list[str] = _option(IngestOptions, "log")
+    where: dict[str, str] = _option(IngestOptions, "where")
+    dry_run: bool = _option(IngestOptions, "dry_run")
 
 
-class StockRequest(TableOptions):
+class StockRequest(FileRequest):
     file: str
     stock: str | None = _option(StockOptions, "stock")
 
@@ -158,6 +167,7 @@ class DesignRequest(Request):
     atoms: AtomRange | None = _option(DesignOptions, "atoms")
     require: Texts = _option(DesignOptions, "require")
     exclude: Texts = _option(DesignOptions, "exclude")
+    copolymer: int | None = _option(DesignOptions, "copolymer", ge=2, le=MAX_UNITS)
     count: int = _option(DesignOptions, "count", ge=1, le=10_000)
     isomers: int = _option(DesignOptions, "isomers", ge=0, le=100_000)
     time_limit: Seconds | None = _option(DesignOptions, "time_limit")
@@ -168,6 +178,8 @@ class DesignRequest(Request):
     def _consistent(self) -> Self:
         if self.maximize and self.minimize:
             raise ValueError("give maximize or minimize, not both")
+        if self.copolymer and (self.spec or self.space == "atoms"):
+            raise ValueError("a copolymer is made of known monomers; give it without spec or space atoms")
         if self.spec and self.like:
             raise ValueError("give spec or like, not both")
         if self.spec and self.space == "monomers":

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from rdkit import Chem
 
+from polyseek.chem.forms import join
 from polyseek.chem.identity import polymer_id
 from polyseek.chem.reactions.families import REACTIONS, Reaction
 from polyseek.chem.reactions.rewriting import is_symmetric, molecule
 from polyseek.chem.reactions.roles import Role
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.chem.unit import Bond, RepeatUnit
+from polyseek.chem.unit import RepeatUnit
 
 # A formal cut can give these, but nobody can bottle them.
 _NO_MONOMER = Chem.MolFromSmarts(
@@ -69,16 +70,6 @@ def polymerise(monomers: Sequence[str]) -> Polymerised | None:
 def is_irregular(reaction: Reaction, choices: Sequence[Sequence[str]]) -> bool:
     """Whether a monomer with two like groups can enter in several ways. `choices` has each monomer's residues."""
     return len(reaction.roles) == 2 and not all(len(own) == 1 and is_symmetric(own[0]) for own in choices)
-
-
-def join(first: RepeatUnit, second: RepeatUnit, flipped: bool = False) -> RepeatUnit:
-    """The unit in which two residues alternate, the second end for end if `flipped`."""
-    shift = len(first.atoms)
-    head, tail, order = first.connecting_bond
-    start, end = second.connecting_bond[:2][:: -1 if flipped else 1]
-    moved = [Bond(a + shift, b + shift, own) for a, b, own in second.bonds[:-1]]
-    joints = [Bond(tail, start + shift, order), Bond(head, end + shift, order)]
-    return RepeatUnit(first.atoms + second.atoms, (*first.bonds[:-1], *moved, *joints))
 
 
 @lru_cache(maxsize=1 << 14)

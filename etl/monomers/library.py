@@ -7,6 +7,7 @@ from functools import cached_property
 
 from polyseek.chem.reactions import backwards
 from polyseek.chem.reactions.blocks import Block, Residue
+from polyseek.chem.reactions.families import with_members
 from polyseek.chem.reactions.forwards import polymerise, reaction_of, residues_of
 from polyseek.chem.unit import RepeatUnit
 from polyseek.etl.monomers.names import Naming, find_monomer, look_up, name_key
@@ -67,6 +68,18 @@ class Library:
         return monomers if reaction_of(monomers) == reaction_of(route.monomers) else route.monomers
 
 
+def copolymer_route(routes: Sequence[Route]) -> Route:
+    """One route with the monomers of a copolymer's units."""
+    families = list(dict.fromkeys(route.family for route in routes))
+    is_vinyl = len(families) > 1 and with_members(["vinyl", "diene"]).issuperset(families)
+    return Route(
+        family="vinyl" if is_vinyl else " and ".join(families),
+        method=" and ".join(dict.fromkeys(route.method for route in routes)),
+        monomers=list({monomer.smiles: monomer for route in routes for monomer in route.monomers}.values()),
+        irregular=any(route.irregular for route in routes),
+    )
+
+
 def name_new_monomers(routes: Iterable[Route]) -> None:
     """Fill in names and CAS numbers, all in one look through the tables."""
     new = [monomer for route in routes for monomer in route.monomers if not monomer.known]
@@ -82,7 +95,7 @@ def load_library(store: Store) -> Library:
         namings[row["smiles"]] = Naming(row["name"], row["cas"])
         for role, residue in json.loads(row["roles"]).items():
             blocks.append(Block(row["smiles"], role, Residue(*residue), row["polymers"], tuple(row["stocks"])))
-    routed = store.rows("SELECT polymer_id, family, monomers FROM polymer_routes WHERE family IS NOT NULL")
+    routed = store.rows("FROM polymer_routes SEMI JOIN structures USING (polymer_id) WHERE family IS NOT NULL")
     stocked = store.rows("SELECT smiles, name, cas FROM stock_rows ORDER BY ALL")
     return Library(
         blocks,

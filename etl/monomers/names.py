@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from rdkit import Chem, rdBase
 
-from polyseek.chem.errors import RowError
-from polyseek.chem.smiles import MAX_ATOMS, quote
+from polyseek.chem.errors import RowError, quote
+from polyseek.chem.unit import MAX_ATOMS
 
 CAS_NUMBER = re.compile(r"[1-9][0-9]{1,6}-[0-9]{2}-[0-9]")
 _TABLES = [f"chemical identifiers {part}.tsv" for part in ("pubchem small", "example user db", "pubchem large")]

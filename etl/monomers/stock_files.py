@@ -9,13 +9,14 @@ from rdkit import Chem, rdBase
 
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl import molfile
+from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.grids import Grid, Line, split_lines
 from polyseek.etl.monomers.names import CAS_NUMBER, find_monomer, monomer_smiles, smiles_of
 from polyseek.etl.numbers import is_missing, tidy
 from polyseek.etl.readers import File, read_contents
-from polyseek.etl.table import is_comment, matching_columns
+from polyseek.etl.table import is_comment
 from polyseek.schema.records import Rejection
-from polyseek.schema.requests import TableOptions
+from polyseek.schema.requests import FileRequest
 from polyseek.schema.store import Row
 
 _HEADERS = {
@@ -38,7 +39,7 @@ class StockList:
         self.rejected.append(Rejection(row=row, reason=str(error), cause=error.cause, text=text, file=self.place))
 
 
-def read_stock(file: File, options: TableOptions) -> StockList:
+def read_stock(file: File, options: FileRequest) -> StockList:
     """A row is identified by its SMILES, else by its CAS number, else by its name."""
     contents = read_contents(file, options, split=_split_at_header)
     stock = StockList(contents.place, contents.notes)
@@ -142,7 +143,8 @@ def _add(
 ) -> None:
     cas, name = given.get("cas"), given.get("name")
     if cas and not CAS_NUMBER.fullmatch(cas):  # A spreadsheet may have made a date of it.
-        cas, extra = None, {**extra, "CAS as written": cas}
+        extra = {**extra, "CAS as written": cas}
+        cas = None
     if name == as_written and _is_smiles(as_written):
         name = None
     identity: Row = {"row": row, "smiles": smiles, "as_written": as_written}

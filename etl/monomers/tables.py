@@ -10,9 +10,15 @@ from polyseek.etl.monomers.names import look_up
 from polyseek.etl.parallel import Mapper, map_batches
 from polyseek.schema.store import Connection, Row, Store, insert
 
-_UNROUTED = """
-    SELECT polymer_id, arg_min(psmiles, (heavy_atoms, psmiles)) AS psmiles FROM structures
-    ANTI JOIN (FROM polymer_routes WHERE rules = ?) USING (polymer_id) GROUP BY ALL ORDER BY psmiles
+# A copolymer's monomers are those of its units.
+_UNITS = """
+    SELECT polymer_id, psmiles, heavy_atoms FROM structures
+    UNION ALL SELECT unit_id, psmiles, length(psmiles) FROM structure_components
+"""
+_UNROUTED = f"""
+    SELECT polymer_id, arg_min(psmiles, (heavy_atoms, psmiles)) AS psmiles FROM ({_UNITS})
+    ANTI JOIN (FROM polymer_routes WHERE rules = ?) USING (polymer_id)
+    WHERE NOT contains(psmiles, '.') GROUP BY ALL ORDER BY psmiles
 """
 _IN_USE = "SELECT unnest(monomers) AS smiles FROM polymer_routes UNION SELECT smiles FROM stock_rows"
 _UNDESCRIBED = f"FROM ({_IN_USE}) ANTI JOIN (FROM monomer_facts WHERE rules = ?) USING (smiles)"
@@ -36,7 +42,7 @@ def complete_monomers(store: Store, mapper: Mapper | None = None) -> None:
 
 
 def forget_unused_monomers(connection: Connection) -> None:
-    connection.execute("DELETE FROM polymer_routes WHERE polymer_id NOT IN (SELECT polymer_id FROM structures)")
+    connection.execute(f"DELETE FROM polymer_routes WHERE polymer_id NOT IN (SELECT polymer_id FROM ({_UNITS}))")
     connection.execute(f"DELETE FROM monomer_facts WHERE smiles NOT IN ({_IN_USE})")
 
 

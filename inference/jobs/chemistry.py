@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.errors import PolyseekError, RowError, quote
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.blocks import Block, residues_by_role
 from polyseek.chem.reactions.families import FAMILIES, REACTIONS, Reaction, with_members
 from polyseek.chem.reactions.forwards import reaction_of, residues_of
-from polyseek.chem.smiles import parse_psmiles, quote
+from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.monomers.library import Library
 from polyseek.etl.monomers.stocks import stock_name
 from polyseek.schema.requests import DesignRequest
@@ -127,7 +128,7 @@ def _families(request: DesignRequest) -> frozenset[str] | None:
     names = [_family(text) for text in request.families]
     if names:
         return None if ANY_FAMILY in names else with_members(names)
-    routes = [routes_of(parse_psmiles(text)) for text in request.like]
+    routes = [routes_of(unit) for text in request.like for unit, _ in as_composition(parse_polymer(text)).components]
     return frozenset(own[0].reaction.family for own in routes) if routes and all(routes) else None
 
 

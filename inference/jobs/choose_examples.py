@@ -6,11 +6,11 @@ from functools import cached_property
 from itertools import chain
 from statistics import pstdev
 
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.keys import Kind
 from polyseek.chem.reactions.backwards import Route, routes_of
 from polyseek.chem.reactions.forwards import residues_of
-from polyseek.chem.smiles import parse_psmiles, quote
+from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.jobs.chemistry import ANY_FAMILY
 from polyseek.inference.jobs.choose_monomers import monomer_space
 from polyseek.inference.jobs.plan import Plan

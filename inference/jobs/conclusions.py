@@ -1,30 +1,35 @@
 """Say in plain words what a search found and proved, what that does not mean, and what to try next."""
 
+from collections import Counter
+
+from polyseek.chem.smiles import is_one_unit
 from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.jobs.scope import Scope
-from polyseek.inference.proof import Status
-from polyseek.inference.search import Outcome
+from polyseek.inference.proof import Proof, Status
 
 
-def conclusions(plan: Plan, scope: Scope, outcome: Outcome, bound: float | None) -> list[str]:
-    request, found = plan.request, len(outcome.candidates)
-    refused = "; ".join(f"{count} × {reason}" for reason, count in outcome.rejected.most_common(3))
+def conclusions(
+    plan: Plan, scope: Scope, proof: Proof, found: int, bound: float | None, rejected: Counter[str] | None = None
+) -> list[str]:
+    """`rejected` counts the reasons for which the screen set polymers aside."""
+    request = plan.request
+    refused = "; ".join(f"{count} × {reason}" for reason, count in (rejected or Counter()).most_common(3))
     screened = "new polymer that passes the screens" if scope.derived else "polymer that passes the screens"
     what = screened if refused else "polymer"
     notes = []
-    if outcome.status is Status.INFEASIBLE:
+    if proof.status is Status.INFEASIBLE:
         notes += _proof(plan, scope, what)
-    elif outcome.status is Status.TIME_LIMIT:
+    elif proof.status is Status.TIME_LIMIT:
         notes.append("Nothing was found, and nothing proved, in the time allowed.")
     elif found < request.count:
-        cause = "the space holds no more" if outcome.complete else "no more were found in the time allowed"
+        cause = "the space holds no more" if proof.complete else "no more were found in the time allowed"
         notes.append(f"Only {found} of {request.count} polymers: {cause}.")
     if plan.problem.objective and found:
-        notes.append(_about_the_best(plan, outcome.optimal, bound, what))
+        notes.append(_about_the_best(plan, proof.optimal, bound, what))
     if refused and (found < request.count or plan.problem.objective):
         notes.append(f"Solutions that were set aside: {refused}.")
     if not found:
-        notes.append(f"Next, you could {'; or '.join(_next_steps(plan, scope, outcome))}.")
+        notes.append(f"Next, you could {'; or '.join(_next_steps(plan, scope, proof))}.")
     return notes
 
 
@@ -60,11 +65,11 @@ def _about_the_best(plan: Plan, optimal: bool, bound: float | None, what: str) -
     return note
 
 
-def _next_steps(plan: Plan, scope: Scope, outcome: Outcome) -> list[str]:
+def _next_steps(plan: Plan, scope: Scope, proof: Proof) -> list[str]:
     request, steps = plan.request, []
-    if plan.measured and not request.like:
+    if plan.measured and not request.like and is_one_unit(plan.measured[0].psmiles):
         steps.append(f"search around a measured polymer with --like '{plan.measured[0].psmiles}'")
-    if outcome.status is Status.TIME_LIMIT:
+    if proof.status is Status.TIME_LIMIT:
         steps.append("allow more time with --time-limit")
     if request.targets:
         steps.append("widen the targets")
@@ -72,5 +77,7 @@ def _next_steps(plan: Plan, scope: Scope, outcome: Outcome) -> list[str]:
         steps.append("loosen --elements, --atoms, --require or --exclude")
     if plan.chemistry.restricts:
         steps.append("loosen --family, --monomer or --stock")
+    if request.copolymer:
+        return [*steps, "allow more units with --copolymer, or add monomers"]
     steps.append("search other structures with --like or --spec" if scope.derived else "loosen the specification")
     return steps

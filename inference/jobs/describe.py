@@ -13,7 +13,7 @@ from polyseek.inference.check.targets import missed_targets
 from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.search import Candidate, check
 from polyseek.inference.spaces.monomers import MonomerSpace
-from polyseek.registry.predict import estimates_of, predict_unit
+from polyseek.registry.predict import estimates_of, predict_polymer
 from polyseek.schema import progress
 from polyseek.schema.records import (
     ClosestPolymer,
@@ -93,7 +93,7 @@ def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
 
 
 def _predict(plan: Plan, candidate: Candidate) -> Prediction:
-    prediction = predict_unit(candidate.unit, candidate.psmiles, plan.models, candidate.conditions)
+    prediction = predict_polymer(candidate.unit, candidate.psmiles, plan.models, candidate.conditions)
     groups = unstable_groups(candidate.unit)
     prediction.warnings += [f"It has {group}, which is unlikely to be stable." for group in groups]
     prediction.routes = routes_for(plan, candidate)

@@ -48,6 +48,12 @@ def _polymer_rows(plan: Plan, polymer: DesignedPolymer) -> Iterator[tuple[str, R
     for number, route in enumerate(polymer.routes, 1):
         own = {"number": number, "family": route.family, "method": route.method}
         yield from (("designed_routes", own | monomer.model_dump()) for monomer in route.monomers)
+    for number, unit in enumerate(polymer.components, 1):
+        ends = dict(zip(("lowest_fraction", "highest_fraction"), unit.fraction_range or (), strict=True))
+        yield (
+            "designed_components",
+            {"number": number, **unit.model_dump(include={"psmiles", "fraction", "weight_fraction"}), **ends},
+        )
     for number, isomer in enumerate(polymer.isomer_predictions, 1):
         yield "isomers", {"number": number, "psmiles": isomer.psmiles}
         yield from (("isomer_predictions", {"number": number, **row}) for row in estimates(isomer.predictions))

@@ -15,6 +15,7 @@ from polyseek.inference.jobs.ranking import choose_designs
 from polyseek.inference.jobs.scope import Scope
 from polyseek.inference.jobs.screen import ChemistScreen
 from polyseek.inference.jobs.shortfall import explain_shortfall
+from polyseek.inference.proof import Proof
 from polyseek.inference.search import Outcome, combined, search
 from polyseek.inference.spec.toml_write import write_toml
 from polyseek.schema import progress
@@ -39,26 +40,19 @@ class _Search(NamedTuple):
 
 
 def execute(plan: Plan) -> Executed:
-    request, objective = plan.request, plan.problem.objective
+    if plan.request.copolymer:
+        from polyseek.inference.jobs.copolymers import design_copolymers  # It loads SciPy's optimisers.
+
+        return Executed(design_copolymers(plan), "")
     searches = _search_all(plan)
     scope = Scope.joined([own.scope for own in searches])
     outcome = combined([own.outcome for own in searches], plan.problem)
     candidates = choose_designs(plan, [own.outcome.candidates for own in searches])
-    bound = _bound(plan, outcome)
-    result = DesignResult(
-        status=outcome.status.value,
-        solve_seconds=sum(own.seconds for own in searches),
-        polymers=describe_designs(plan, candidates),
-        space=scope.description,
-        optimal=outcome.optimal if objective and candidates else None,
-        bound=bound,
-        targets=plan.targets,
-        models={label: model.version for label, model in plan.models.items()},
-        units={label: model.card.unit for label, model in plan.models.items()},
-        linear=request.linear,
-        measured=plan.measured,
-        notes=[*plan.notes, *scope.notes, *conclusions(plan, scope, outcome, bound)],
-    )
+    bound = plan.bound_of(outcome.candidates[0].score if outcome.optimal else outcome.bound)
+    proof = Proof(outcome.status, outcome.complete, outcome.optimal, outcome.bound)
+    notes = [*scope.notes, *conclusions(plan, scope, proof, len(outcome.candidates), bound, outcome.rejected)]
+    result = plan.result(proof, scope.description, sum(own.seconds for own in searches), bound, notes)
+    result.polymers = describe_designs(plan, candidates)
     if not candidates:
         with progress.stage("Finding out why"):
             explain_shortfall(plan, scope, outcome, ChemistScreen(plan, scope), result)
@@ -108,13 +102,3 @@ def _search(plan: Plan, scope: Scope, count: int, seconds: float, patience: floa
             seconds_to_bound=SECONDS_TO_BOUND,
         )
     return _Search(scope, outcome, time.monotonic() - started)
-
-
-def _bound(plan: Plan, outcome: Outcome) -> float | None:
-    """What no fitting polymer can beat, in the unit of the objective."""
-    objective = plan.problem.objective
-    if not objective or not math.isfinite(outcome.bound):
-        return None
-    score = outcome.candidates[0].score if outcome.optimal else outcome.bound
-    low, high = plan.problem.windows.get(objective.name, (-math.inf, math.inf))
-    return plan.models[objective.name].card.from_model_scale(min(max(objective.sign * score, low), high))

@@ -4,12 +4,12 @@ import time
 from itertools import islice
 from pathlib import Path
 
-from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.chem.errors import PolyseekError, RowError, quote
 from polyseek.chem.forms import kekule_forms, single_bond_cuts
-from polyseek.chem.smiles import parse_psmiles, quote, unit_from_mol, write_psmiles
+from polyseek.chem.smiles import one_unit, parse_psmiles, write_psmiles
 from polyseek.chem.unit import RepeatUnit
 from polyseek.etl.readers import File, read_table
-from polyseek.etl.structures import read_mol
+from polyseek.etl.structures import read_structure
 from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.spaces.specification import SpecificationSpace
@@ -42,7 +42,7 @@ def _read_polymer(text: str) -> RepeatUnit:
     if len(table.records) != 1:
         raise PolyseekError(f"{table.place} holds {len(table.records)} structures; isomers takes one.")
     try:
-        return unit_from_mol(read_mol(table.records[0].structure))
+        return one_unit(read_structure(table.records[0].structure).polymer, "its polymer")
     except RowError as error:
         raise PolyseekError(f"{table.place}: {error}") from None
 

@@ -5,30 +5,35 @@ import json
 import math
 from dataclasses import dataclass
 
+from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.fringe import DEFAULT_RHO
 from polyseek.chem.patterns import parse_smarts
-from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.smiles import is_one_unit, parse_polymer
 from polyseek.etl.monomers.library import load_library
 from polyseek.inference.jobs.chemistry import Chemistry, chemistry_of
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.problem import Objective, Problem, Window
+from polyseek.inference.proof import Proof, Status
 from polyseek.inference.spaces.derive import StructureOptions
 from polyseek.inference.spec.model import ANY, Bounds
 from polyseek.registry.card import TrainingRow
 from polyseek.registry.catalogue import RegisteredModel, find_model, labelled, training_rows
 from polyseek.registry.predict import choose_models, condition_name
 from polyseek.schema.options import SOLVING_SECONDS
-from polyseek.schema.records import MeasuredPolymer
+from polyseek.schema.records import DesignResult, MeasuredPolymer
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.store import Store
 
-_LATER_OPTIONS = ("linear", "space", "families", "monomers", "stock")
+_LATER_OPTIONS = ("linear", "space", "families", "monomers", "stock", "copolymer")
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`targets` are in the properties' units; the problem's windows are on the models' scales."""
+    """`targets` are in the properties' units; the problem's windows are on the models' scales.
+
+    `rows` are each model's training rows that are one plain unit.
+    """
 
     request: DesignRequest
     models: dict[str, RegisteredModel]
@@ -55,6 +60,31 @@ class Plan:
         fields = {name: value for name, value in fields.items() if name in used or name not in _LATER_OPTIONS}
         parts = [fields, sorted(model.model_id for model in self.models.values())]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+    def bound_of(self, score: float) -> float | None:
+        """A score that no fitting polymer can beat, in the unit of the objective."""
+        objective = self.problem.objective
+        if not objective or not math.isfinite(score):
+            return None
+        low, high = self.problem.windows.get(objective.name, Window())
+        return self.models[objective.name].card.from_model_scale(min(max(objective.sign * score, low), high))
+
+    def result(self, proof: Proof, space: str, seconds: float, bound: float | None, notes: list[str]) -> DesignResult:
+        """The answer, still without its polymers."""
+        return DesignResult(
+            status=proof.status.value,
+            solve_seconds=seconds,
+            polymers=[],
+            space=space,
+            optimal=proof.optimal if self.problem.objective and proof.status is Status.FOUND else None,
+            bound=bound,
+            targets=self.targets,
+            models={label: model.version for label, model in self.models.items()},
+            units={label: model.card.unit for label, model in self.models.items()},
+            linear=self.request.linear,
+            measured=self.measured,
+            notes=[*self.notes, *notes],
+        )
 
 
 def make_plan(store: Store, request: DesignRequest) -> Plan:
@@ -92,7 +122,8 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
         objective,
         lambda polymer: _has_structure(polymer, options, chemistry),
     )
-    return Plan(request, models, targets, problem, rows, frozenset(known), notes, options, measured, chemistry)
+    plain = {label: [row for row in own if is_one_unit(row.psmiles or "")] for label, own in rows.items()}
+    return Plan(request, models, targets, problem, plain, frozenset(known), notes, options, measured, chemistry)
 
 
 def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistry: Chemistry) -> bool:
@@ -100,7 +131,9 @@ def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistr
         family, monomers = chemistry.library.routes.get(polymer.id, ("", ()))
         if not family or chemistry.objection(family, monomers):
             return False
-    return options == StructureOptions() or options.admits(parse_psmiles(polymer.psmiles))
+    return options == StructureOptions() or all(
+        options.admits(unit) for unit, _ in as_composition(parse_polymer(polymer.psmiles)).components
+    )
 
 
 def _closed(ends: tuple[float | None, float | None]) -> tuple[float, float]:

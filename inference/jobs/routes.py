@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.errors import PolyseekError, RowError, quote
 from polyseek.chem.reactions.blocks import residues_by_role
 from polyseek.chem.reactions.forwards import polymerise
-from polyseek.chem.smiles import parse_psmiles, quote, write_aromatic
-from polyseek.etl.monomers.library import Library, name_new_monomers
+from polyseek.chem.smiles import parse_polymer, write_aromatic
+from polyseek.etl.monomers.library import Library, copolymer_route, name_new_monomers
 from polyseek.etl.readers import read_polymers
 from polyseek.schema.records import PolymerRoutes, Route
 from polyseek.schema.requests import TableOptions
@@ -21,12 +22,20 @@ def find_routes(
     library: Library, texts: Sequence[str], file: Path | None, options: TableOptions
 ) -> list[PolymerRoutes]:
     """A bad row of the file stays in its place, with the reason as its warning."""
-    found = [PolymerRoutes(psmiles=text.strip(), routes=library.routes_for(parse_psmiles(text))) for text in texts]
-    for polymer in read_polymers(file, options) if file else ():
-        routes = library.routes_for(polymer.unit) if polymer.unit else []
-        found.append(PolymerRoutes(psmiles=polymer.psmiles, name=polymer.name, routes=routes, warnings=polymer.faults))
+    found = [PolymerRoutes(psmiles=text.strip(), routes=_routes_of(library, parse_polymer(text))) for text in texts]
+    for psmiles, name, polymer, warnings in read_polymers(file, options) if file else ():
+        routes = _routes_of(library, polymer) if polymer else []
+        found.append(PolymerRoutes(psmiles=psmiles, name=name, routes=routes, warnings=[] if polymer else warnings))
     name_new_monomers(route for polymer in found for route in polymer.routes)
     return found
+
+
+def _routes_of(library: Library, polymer: Polymer) -> list[Route]:
+    """A copolymer has a route if each of its units has one."""
+    of_units = [[] if ions else library.routes_for(unit) for unit, ions in as_composition(polymer).components]
+    if len(of_units) == 1:
+        return of_units[0]
+    return [copolymer_route([routes[0] for routes in of_units])] if all(of_units) else []
 
 
 def polymers_of(library: Library, recipes: Sequence[str]) -> list[tuple[str, Route]]:

@@ -9,12 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from polyseek.chem.descriptors import DescriptorSet, count_descriptors, descriptor_values
+from polyseek.chem.forms import join
 from polyseek.chem.fringe import DEFAULT_RHO
 from polyseek.chem.identity import polymer_id
 from polyseek.chem.linear import LinearModel
 from polyseek.chem.reactions.blocks import Block
 from polyseek.chem.reactions.families import Reaction
-from polyseek.chem.reactions.forwards import join, polymerise, reaction_of, residue_unit
+from polyseek.chem.reactions.forwards import polymerise, reaction_of, residue_unit
 from polyseek.chem.reactions.roles import Role
 from polyseek.chem.unit import RepeatUnit
 from polyseek.inference.isomers.counting import IsomerCount

@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 from polyseek.chem import keys
 from polyseek.chem.descriptors import DescriptorSet, count_descriptors, spelling_free
 from polyseek.chem.features import stable_hash
+from polyseek.chem.forms import join
 from polyseek.chem.fringe import DEFAULT_RHO
 from polyseek.chem.keys import parse_descriptor
 from polyseek.chem.linear import LinearModel
 from polyseek.chem.reactions.blocks import Block, describe_residue
 from polyseek.chem.reactions.families import Reaction
-from polyseek.chem.reactions.forwards import join, residue_unit
+from polyseek.chem.reactions.forwards import residue_unit
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int32]

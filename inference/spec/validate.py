@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from polyseek.chem import keys, topology
 from polyseek.chem.fringe import MAX_RHO
-from polyseek.chem.smiles import MAX_ATOMS
-from polyseek.chem.unit import Atom
+from polyseek.chem.unit import MAX_ATOMS, Atom
 from polyseek.inference.spec.model import Bounds, SeedEdge, SeedVertex, SpecError, Specification
 from polyseek.inference.spec.seed import backbone_cases
 

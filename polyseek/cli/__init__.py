@@ -4,11 +4,15 @@ import io
 import os
 import signal
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import FrameType
+from typing import Any
 
 import click
 
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import PolyseekError, PolyseekWarning
 from polyseek.cli import data, design, models, monomers, platform
 from polyseek.cli.common import FAILED, INTERRUPTED, Session, shared_options
 
@@ -45,7 +49,8 @@ def run(arguments: list[str]) -> int:
 
     handlers = {number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        return int(polyseek.main(arguments, "polyseek", obj=session, standalone_mode=False) or 0)
+        with _warnings_as_notes():
+            return int(polyseek.main(arguments, "polyseek", obj=session, standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
         return error.exit_code
@@ -61,6 +66,21 @@ def run(arguments: list[str]) -> int:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def _warnings_as_notes() -> Iterator[None]:
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, *details: Any, **more: Any) -> None:
+        if isinstance(message, PolyseekWarning):
+            click.echo(f"Note: {message}", err=True)
+        else:
+            usual(message, *details, **more)
+
+    with warnings.catch_warnings(action="always", category=PolyseekWarning):
+        warnings.showwarning = show
+        yield
 
 
 def _describe(error: Exception) -> str:

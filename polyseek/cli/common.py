@@ -8,13 +8,15 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import click
 
+from polyseek.chem.errors import PolyseekError
 from polyseek.cli.stages import show_stage
 from polyseek.schema import progress
-from polyseek.schema.options import DecimalMark, ReadOptions, SearchOptions, options_of
+from polyseek.schema.options import Basis, DecimalMark, ReadOptions, SearchOptions, options_of
 
 if TYPE_CHECKING:
     from polyseek.workspace import Workspace
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 Command = Callable[..., Any]
 
+_INPUTS = ("file", "spec", "fringe", "polymer")
 FAILED, INFEASIBLE, TIME_LIMIT, INTERRUPTED = 1, 3, 4, 130
 
 
@@ -37,6 +40,19 @@ class Session:
         from polyseek.workspace import Workspace
 
         return Workspace(self.folder, flow=self.flow)
+
+    @property
+    def existing_workspace(self) -> Workspace:
+        """For a command that has nothing to put in a new workspace, so that a mistyped folder is not made one."""
+        from polyseek.schema.store import Store
+
+        workspace = self.workspace
+        if not (store := Store(workspace.path)).exists and not store.snapshot.exists():
+            raise PolyseekError(
+                f"There is no workspace at {workspace.path}, and so no data and no model yet. Name yours with "
+                "--workspace, start one with `polyseek ingest`, or try `polyseek demo`."
+            )
+        return workspace
 
     def show(self, result: T, describe: Callable[[T], Iterable[str]]) -> None:
         """Print the result as one JSON document, or as the lines that `describe` gives."""
@@ -101,12 +117,13 @@ shared_options = options(
     _session_option("--json", field="as_json", is_flag=True, help="Print one JSON document."),
     _session_option("--flow", field="flow", is_flag=True, help="Run as a Prefect flow even if no server is up."),
 )
-table_options = options(
+file_options = options(
     flag_for(ReadOptions, "structure", metavar="COLUMN"),
     flag_for(ReadOptions, "sheet"),
     flag_for(ReadOptions, "encoding"),
     flag_for(ReadOptions, "decimal", type=click.Choice(get_args(DecimalMark))),
 )
+table_options = options(file_options, flag_for(ReadOptions, "fractions", type=click.Choice(get_args(Basis))))
 fringe_option = flag_for(SearchOptions, "fringe", metavar="FILE")
 dask_option = click.option("--dask", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 
@@ -118,10 +135,28 @@ def with_session(function: Command) -> Command:
     @click.pass_obj
     @functools.wraps(function)
     def command(session: Session, /, **given: Any) -> Any:
+        if given.get("out"):
+            _protect_inputs(session, Path(given["out"]).expanduser(), [given.get(name) for name in _INPUTS])
         with progress.shown_by(show_stage):
             return function(session, **{name: value for name, value in given.items() if value not in (None, (), {})})
 
     return command
+
+
+def _protect_inputs(session: Session, out: Path, inputs: Iterable[str | None]) -> None:
+    """An export must not replace the measurements that it came from."""
+    if not out.exists():
+        return
+    from polyseek.etl.sources import is_ingested
+    from polyseek.registry.opening import open_store
+    from polyseek.schema.store import Store
+
+    paths = [Path(text).expanduser() for text in inputs if text and len(text) < 250]  # A longer one is a polymer.
+    is_read_now = any(path.exists() and path.samefile(out) for path in paths)
+    root = session.workspace.path
+    if is_read_now or (Store(root).exists and is_ingested(open_store(root), out)):
+        what = "is read by this command" if is_read_now else "was ingested into this workspace"
+        raise PolyseekError(f"--out {out} {what}, and would be overwritten. Give another name.")
 
 
 class Parsed(click.ParamType[Any]):

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 @named("--condition", "conditions", "NAME[=COLUMN]", str, help_for(IngestOptions, "conditions"))
 @flag_for(IngestOptions, "values", metavar="FILE")
 @flag_for(IngestOptions, "log", metavar="NAME", multiple=True)
+@named("--where", "where", "COLUMN=VALUE", str, help_for(IngestOptions, "where"))
+@flag_for(IngestOptions, "dry_run", is_flag=True)
 @table_options
 @dask_option
 @with_session
@@ -59,7 +61,7 @@ def list_sources(session: Session) -> None:
         rows = [[s.source_id, s.file, s.sheet, ", ".join(f"{n} {name}" for name, n in s.values.items())] for s in found]
         return text.table(["id", "file", "sheet", "values"], rows)
 
-    session.show(session.workspace.sources(), describe)
+    session.show(session.existing_workspace.sources(), describe)
 
 
 @sources.command()
@@ -67,7 +69,7 @@ def list_sources(session: Session) -> None:
 @with_session
 def remove(session: Session, source: str) -> None:
     """Remove a source's rows, by its id, path or file name. Models and designs stay."""
-    session.show(session.workspace.remove_source(source), lambda gone: [f"Removed {s.file}." for s in gone])
+    session.show(session.existing_workspace.remove_source(source), lambda gone: [f"Removed {s.file}." for s in gone])
 
 
 @click.command()
@@ -79,7 +81,9 @@ def sql(session: Session, query: str, out: Path | None = None) -> None:
     from polyseek.registry.opening import open_store
     from polyseek.schema.query import run_query
 
-    columns, rows = run_query(open_store(session.workspace.path), query, parse_json=session.as_json and not out)
+    columns, rows = run_query(
+        open_store(session.existing_workspace.path), query, parse_json=session.as_json and not out
+    )
     write_rows(rows, out, columns)
     session.show(
         rows,

@@ -61,6 +61,7 @@ toml_option = click.option("--out", type=click.Path(dir_okay=False, path_type=Pa
 @click.command()
 @space_options
 @flag_for(DesignOptions, "space", type=click.Choice(get_args(SpaceChoice)))
+@flag_for(DesignOptions, "copolymer", type=int, metavar="N")
 @flag_for(DesignOptions, "spec", metavar="FILE")
 @fringe_option
 @flag_for(DesignOptions, "isomers", type=int)
@@ -76,6 +77,7 @@ def design(session: Session, out: Path | None = None, **given: Any) -> int:
     \b
     polyseek design --target Tg=420:440 --target density=1.1:1.25 --count 20
     polyseek design --target Tg=360: --family polyester --monomer FDCA
+    polyseek design --target Tg=300:310 --copolymer 2 --monomer styrene
     polyseek design --like '*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1' --maximize Tg
     """
     if examples := given.pop("examples", ()):
@@ -87,7 +89,7 @@ def design(session: Session, out: Path | None = None, **given: Any) -> int:
     for pair in ({"maximize", "minimize"}, {"spec", "like"}):
         if pair <= given.keys():
             raise click.UsageError(f"Give {' or '.join(f'--{name}' for name in sorted(pair))}, not both.")
-    result = session.workspace.design(**given)
+    result = (session.workspace if "spec" in given else session.existing_workspace).design(**given)
     session.show(result, text.design)
     if out and out.suffix.lower() == ".html":
         click.echo(f"Wrote {session.workspace.report(out, run=result.run_id)}", err=True)
@@ -168,7 +170,7 @@ def convert(session: Session, out: Path | None = None, **given: Any) -> None:
 def from_examples(session: Session, out: Path | None = None, **given: Any) -> None:
     """Write, as TOML to edit, the space that design derives from PSMILES or from the training polymers."""
     like = given.pop("like", ()) + given.pop("examples", ())
-    _show_toml(session, session.workspace.spec_from_examples(like=like, **given), out)
+    _show_toml(session, session.existing_workspace.spec_from_examples(like=like, **given), out)
 
 
 def _show_toml(session: Session, toml: str, out: Path | None) -> None:

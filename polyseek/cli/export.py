@@ -51,7 +51,16 @@ def write_predictions(predictions: Sequence[Prediction], out: Path | None) -> No
     rows = []
     for prediction in predictions:
         row = prediction.model_dump(
-            exclude={"predictions", "warnings", "routes", "isomers", "isomer_predictions", "nearest", "conditions"}
+            exclude={
+                "components",
+                "predictions",
+                "warnings",
+                "routes",
+                "isomers",
+                "isomer_predictions",
+                "nearest",
+                "conditions",
+            }
         )
         for name, estimate in prediction.predictions.items():
             unit = f" ({estimate.unit})" if estimate.unit else ""
@@ -60,6 +69,8 @@ def write_predictions(predictions: Sequence[Prediction], out: Path | None) -> No
                 f"{name} low{unit}": estimate.low,
                 f"{name} high{unit}": estimate.high,
             }
+        for number, share in enumerate(prediction.components, 1):
+            row |= {f"unit {number} mol%": 100 * share.fraction, f"unit {number} wt%": 100 * share.weight_fraction}
         row |= {f"condition {name}": value for name, value in getattr(prediction, "conditions", {}).items()}
         for name, near in getattr(prediction, "nearest", {}).items():
             row |= {f"{name} nearest": near.name or near.id, f"{name} nearest value": near.value}

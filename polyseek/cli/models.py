@@ -24,7 +24,7 @@ from polyseek.schema.options import DescriptorChoice, DesignOptions, Learner, Pr
 @with_session
 def train(session: Session, **given: Any) -> None:
     """Train and register a model for each property named, or for all."""
-    session.show(session.workspace.train(**given), partial(text.models, decisions=True))
+    session.show(session.existing_workspace.train(**given), partial(text.models, decisions=True))
 
 
 @click.group()
@@ -36,7 +36,7 @@ def models() -> None:
 @with_session
 def list_models(session: Session) -> None:
     """List every registered version with its scores."""
-    session.show(session.workspace.models(), text.models)
+    session.show(session.existing_workspace.models(), text.models)
 
 
 @models.command()
@@ -45,7 +45,7 @@ def list_models(session: Session) -> None:
 @with_session
 def promote(session: Session, name: str, version: int) -> None:
     """Make a version the champion, which predict and design use by default."""
-    session.show(session.workspace.promote(name, version), lambda model: text.models([model]))
+    session.show(session.existing_workspace.promote(name, version), lambda model: text.models([model]))
 
 
 @models.command("import")
@@ -75,7 +75,7 @@ def predict(session: Session, out: Path | None = None, **given: Any) -> int:
     """Predict properties, with 90% intervals."""
     if not given.keys() & {"psmiles", "file", "monomers"}:
         raise click.UsageError("Give PSMILES, such as '*CC(*)c1ccccc1', or --file or --monomers.")
-    found = session.workspace.predict(**given)
+    found = session.existing_workspace.predict(**given)
     write_predictions(found, out)
     session.show(found, text.predictions)
     return 0 if any(prediction.id for prediction in found) else FAILED

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from polyseek.cli import text
-from polyseek.cli.common import FAILED, Session, flag_for, table_options, with_session
+from polyseek.cli.common import FAILED, Session, file_options, flag_for, table_options, with_session
 from polyseek.cli.export import TABLE_ENDINGS, out_option, route_columns, write_rows
 from polyseek.schema.options import StockOptions
 
@@ -39,7 +39,7 @@ def monomers() -> None:
 @monomers.command()
 @click.argument("file")
 @flag_for(StockOptions, "stock", metavar="NAME")
-@table_options
+@file_options
 @with_session
 def add(session: Session, **given: Any) -> int:
     """Read a stock list with SMILES, CAS numbers or names. It replaces an earlier list of its name."""
@@ -53,7 +53,7 @@ def add(session: Session, **given: Any) -> int:
 @with_session
 def list_monomers(session: Session, **given: Any) -> None:
     """List the monomers of the ingested polymers and of the stock lists."""
-    session.show(session.workspace.monomers(**given), text.monomers)
+    session.show(session.existing_workspace.monomers(**given), text.monomers)
 
 
 @monomers.command()
@@ -61,7 +61,7 @@ def list_monomers(session: Session, **given: Any) -> None:
 @with_session
 def remove(session: Session, name: str) -> None:
     """Remove a stock list. Designs stay."""
-    session.workspace.remove_stock(name)
+    session.existing_workspace.remove_stock(name)
     session.show({"removed": name}, lambda _: [f"Removed {name}."])
 
 

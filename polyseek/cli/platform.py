@@ -59,7 +59,7 @@ def demo(session: Session) -> None:
 @with_session
 def report(session: Session, **given: Any) -> None:
     """Write a design and its models as one HTML page."""
-    session.show({"path": session.workspace.report(**given)}, lambda written: [str(written["path"])])
+    session.show({"path": session.existing_workspace.report(**given)}, lambda written: [str(written["path"])])
 
 
 @click.command()
@@ -81,7 +81,7 @@ def requests() -> None:
 @with_session
 def list_requests(session: Session) -> None:
     """List the saved requests."""
-    saved = session.workspace.saved_requests()
+    saved = session.existing_workspace.saved_requests()
     rows = [
         [name, r.model_dump_json(exclude_defaults=True, exclude={"spec"}), r.spec and r.spec.name]
         for name, r in saved.items()
@@ -94,7 +94,7 @@ def list_requests(session: Session) -> None:
 @with_session
 def remove(session: Session, name: str) -> None:
     """Stop rerunning a request. Its designs stay."""
-    session.workspace.remove_request(name)
+    session.existing_workspace.remove_request(name)
     session.show({"removed": name}, lambda _: [f"Removed {name}."])
 
 

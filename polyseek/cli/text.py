@@ -29,9 +29,11 @@ def table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[
 
 def ingest(result: records.IngestResult) -> Iterator[str]:
     state = " It was already stored, so nothing changed." if result.unchanged and result.rows else ""
+    state += " This was a dry run: nothing was stored." * result.dry_run
     counts = ", ".join(f"{getattr(result, kind):,} {kind}" for kind in ("rows", "accepted", "refused", "empty"))
     yield f"{result.file}: {counts}.{state}"
     yield from (f"  {name}: {count:,} values" for name, count in result.values.items())
+    yield from (f"  {line}" for line in _columns(result.columns))
     causes = defaultdict(list)
     for rejection in result.rejected:
         causes[rejection.cause].append(rejection)
@@ -41,7 +43,25 @@ def ingest(result: records.IngestResult) -> Iterator[str]:
     if any(len(rejections) > 2 for rejections in causes.values()):
         yield '  See them all with: polyseek sql "FROM rejected_rows"'
     yield from (f"Note: {note}" for note in result.notes)
+    if len(result.disagreements) > 1:
+        yield "Repeats that disagree:"
+        yield from (f"  {text}" for text in result.disagreements[:_SHOWN_MEASURED])
+    if len(result.disagreements) > _SHOWN_MEASURED:
+        yield f"  and {len(result.disagreements) - _SHOWN_MEASURED:,} more, which --json lists"
     yield from (f"Error: {error}" for error in result.errors)
+
+
+def _columns(columns: Sequence[records.ColumnSummary]) -> Iterator[str]:
+    """In a wide table, the columns that were not read are listed by their role."""
+    is_wide = len(columns) > _SHOWN_REFUSALS
+    shown = [own for own in columns if not is_wide or own.name or own.role in ("structure", "fraction", "name")]
+    rows = []
+    for own in shown:
+        span = f"{own.low:.4g} to {own.high:.4g} {own.stored_unit or ''}" if own.values else None
+        rows.append([own.header, own.role, own.name, own.unit, own.conversion, span])
+    yield from table(["column", "role", "read as", "unit", "converted", "range"], rows) if rows else ()
+    for role in dict.fromkeys(own.role for own in columns if own not in shown):
+        yield f"{role}: {', '.join(own.header for own in columns if own.role == role and own not in shown)}"
 
 
 def models(summaries: Sequence[records.ModelSummary], decisions: bool = False) -> Iterator[str]:
@@ -76,6 +96,7 @@ def predictions(found: Sequence[records.Prediction]) -> Iterator[str]:
         for name, estimate in prediction.predictions.items():
             yield f"    {name} {estimate}"
             yield from _contributions(estimate)
+        yield from _units(prediction)
         for route in prediction.routes:
             yield from _route(route)
         yield from (f"    Warning: {warning}" for warning in prediction.warnings)
@@ -104,8 +125,8 @@ def design(result: records.DesignResult) -> Iterator[str]:
     for polymer in result.polymers:
         yield f"\n{polymer.rank:>2}. {polymer.smiles}"
         yield from _estimates(polymer, result)
-        isomers = f"{'' if polymer.isomer_count_exact else 'at least '}{polymer.isomer_count:,}"
-        yield f"    {polymer.formula}, accessibility {polymer.accessibility:.1f}, isomers {isomers}"
+        isomers = f", isomers {'' if polymer.isomer_count_exact else 'at least '}{polymer.isomer_count:,}"
+        yield f"    {polymer.formula}, accessibility {polymer.accessibility:.1f}{'' if polymer.components else isomers}"
         for name, near in polymer.nearest.items():
             unit = f" {polymer.predictions[name].unit}" if polymer.predictions[name].unit else ""
             known = near.name or _aromatic(near.psmiles)
@@ -130,8 +151,16 @@ def _estimates(
     yield from (f"    at {name} = {value:.6g}" for name, value in polymer.conditions.items())
     if result.targets and polymer.chance is not None:
         yield f"    chance of meeting the targets: {polymer.chance:.0%}"
+    yield from _units(polymer)
     for best in polymer.routes[:1]:
         yield from _route(best)
+
+
+def _units(polymer: records.Prediction) -> Iterator[str]:
+    for unit in polymer.components:
+        ends = ", in target from {:.1%} to {:.1%}".format(*unit.fraction_range) if unit.fraction_range else ""
+        source = " + ".join(monomer.name or monomer.smiles for monomer in unit.monomers) or unit.smiles
+        yield f"    {100 * unit.fraction:.1f} mol% ({100 * unit.weight_fraction:.1f} wt%) {source}{ends}"
 
 
 def _measured(result: records.DesignResult) -> Iterator[str]:
@@ -152,9 +181,9 @@ def _measured(result: records.DesignResult) -> Iterator[str]:
 
 
 def _aromatic(psmiles: str) -> str:
-    from polyseek.chem.smiles import parse_psmiles, write_aromatic
+    from polyseek.chem.smiles import parse_polymer, write_aromatic
 
-    return write_aromatic(parse_psmiles(psmiles))
+    return write_aromatic(parse_polymer(psmiles))
 
 
 def _route(route: records.Route) -> Iterator[str]:

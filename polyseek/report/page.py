@@ -8,11 +8,12 @@ from statistics import pstdev
 import jinja2
 from markupsafe import Markup
 
-from polyseek.chem.descriptors import count_descriptors, descriptor_values
+from polyseek.chem.copolymers.counts import descriptors_of
+from polyseek.chem.descriptors import descriptor_values
 from polyseek.chem.drawing import draw, draw_monomer
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.names import readable
-from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.smiles import parse_polymer
 from polyseek.registry.card import TrainingRow
 from polyseek.registry.catalogue import RegisteredModel, champions, labelled, model_by_id, training_rows
 from polyseek.registry.plots import parity_png
@@ -72,10 +73,27 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
         models=[_model_view(model, training_rows(store, model)) for model in models],
         units={label: model.card.unit for label, model in labelled(models).items()},
         gauge=_gauge,
+        plots=_composition_plots(store, design, labelled(models)) if design else {},
     )
     out = out or store.root / "reports" / (f"design-{design.run_id}.html" if design else "models.html")
     write_text(out, page)
     return out.resolve()
+
+
+def _composition_plots(store: Store, design: DesignResult, models: dict[str, RegisteredModel]) -> dict[str, object]:
+    """For each designed copolymer, by its id, the plot of each property."""
+    if not (copolymers := [polymer for polymer in design.polymers if polymer.components]):
+        return {}
+    from polyseek.report.composition import composition_plot  # It loads SciPy's optimisers.
+
+    used = {label: model.lasso_alone() if design.linear else model for label, model in models.items()}
+    return {
+        polymer.id: {
+            label: composition_plot(store, model, label, polymer, design.targets.get(label))
+            for label, model in used.items()
+        }
+        for polymer in copolymers
+    }
 
 
 def _range(target: Target) -> str:
@@ -108,7 +126,7 @@ def _model_view(model: RegisteredModel, rows: list[TrainingRow]) -> dict[str, ob
 def _largest_weights(model: RegisteredModel, rows: list[TrainingRow]) -> list[Weight]:
     """Raw weights are on different scales, so they are ranked by how much they move the training predictions."""
     card, texts = model.card, [row.psmiles for row in rows[:: len(rows) // _SAMPLED_ROWS + 1] if row.psmiles]
-    values = [descriptor_values(count_descriptors(parse_psmiles(text), card.rho), card.descriptors) for text in texts]
+    values = [descriptor_values(descriptors_of(parse_polymer(text), card.rho), card.descriptors) for text in texts]
     effects = {
         key: weight * (pstdev(row.get(key, 0.0) for row in values) if values else 1.0)
         for key, weight in card.linear.weights.items()

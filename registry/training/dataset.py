@@ -1,6 +1,5 @@
 """The rows that a model is trained on, and their descriptor matrices."""
 
-import hashlib
 import json
 import math
 from collections import Counter, defaultdict
@@ -15,20 +14,24 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from polyseek.chem import keys
-from polyseek.chem.descriptors import Counts, DescriptorSet, count_descriptors, descriptor_values
+from polyseek.chem.copolymers.counts import descriptors_of
+from polyseek.chem.descriptors import Amounts, DescriptorSet, descriptor_values
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.fringe import DEFAULT_RHO
 from polyseek.chem.keys import Descriptor, Kind
-from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.smiles import parse_polymer
 from polyseek.chem.unit import Element
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.etl.numbers import spans_decades
 from polyseek.registry.catalogue import fingerprint_of, observations_of, property_row
-from polyseek.registry.training.folds import MIN_GROUPS, Folds, assign_folds
+from polyseek.registry.training.folds import MIN_GROUPS, Folds, assign_folds, groups_of
 from polyseek.schema.requests import Recipe
 from polyseek.schema.store import Row, Store
 
 Array = NDArray[np.float64]
 MIN_POLYMERS = 10
+# With fewer systems of copolymers, or a smaller share of the rows, a mixing rule is safer than what can be learnt.
+MIN_SYSTEMS, MIN_COPOLYMER_SHARE = 5, 0.05
 
 # The published tables have these columns even where they are zero throughout, and count them in K.
 _ALWAYS = [Descriptor(kind, degree) for kind in (Kind.DEGREE, Kind.INTERIOR_DEGREE) for degree in (1, 2, 3, 4)]
@@ -44,7 +47,7 @@ class Sample(NamedTuple):
     polymer_id: str | None
     name: str | None
     psmiles: str | None
-    counts: Counts
+    counts: Amounts
     conditions: Mapping[str, float]
     measured: Sequence[float]
     per_unit: Sequence[float]
@@ -77,17 +80,22 @@ class Dataset:
     samples: list[Sample]
     fingerprint: str
     notes: list[str] = field(default_factory=list)
+    rho: int = DEFAULT_RHO
 
     @cached_property
     def _groups(self) -> list[int]:
-        """A hash of each sample's per-atom descriptors, which are equal for all spellings of a polymer."""
-        rows = (descriptor_values(sample.counts, DescriptorSet.PER_ATOM) for sample in self.samples)
-        texts = (str(sorted((str(key), value) for key, value in row.items())) for row in rows)
-        return [int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]) for text in texts]
+        return groups_of([(sample.psmiles, sample.counts) for sample in self.samples], self.rho)
+
+    @cached_property
+    def learns_copolymers(self) -> bool:
+        systems = [
+            group for sample, group in zip(self.samples, self._groups, strict=True) if "|" in (sample.psmiles or "")
+        ]
+        return len(set(systems)) >= MIN_SYSTEMS and len(systems) >= MIN_COPOLYMER_SHARE * len(self.samples)
 
     @cached_property
     def folds(self) -> Folds:
-        """Each sample's fold. Samples that the descriptors cannot tell apart share one."""
+        """Each sample's fold. Samples that the descriptors cannot tell apart share one, as does a copolymer system."""
         return assign_folds(self._groups)
 
     def check(self) -> None:
@@ -101,7 +109,8 @@ class Dataset:
         if (kinds := len(set(self._groups))) < MIN_GROUPS:
             raise PolyseekError(
                 f"{self.property} has too few rows to train on: its {len(polymers)} polymers have only {kinds} "
-                f"different sets of descriptors, and at least {MIN_GROUPS} are needed. Add some that are not isomers."
+                f"different sets of descriptors or copolymer systems, and at least {MIN_GROUPS} are needed. "
+                "Add some that are not isomers."
             )
         values = [median(sample.measured) for sample in self.samples]
         if math.isclose(min(values), max(values)):
@@ -158,13 +167,13 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
     declared = property_row(store, name)
     name, rows = declared["property"], observations_of(store, declared["property"])
     log_scale = declared["log_scale"] if recipe.log is None else recipe.log
-    dataset = Dataset(name, declared["unit"], log_scale, [], fingerprint_of(declared, rows))
+    dataset = Dataset(name, declared["unit"], log_scale, [], fingerprint_of(declared, rows), rho=recipe.rho)
     complete_counts(store, recipe.rho)
     with store.read() as connection:
         counts = load_counts(connection, name, recipe.rho)
     for row in rows:
         # Another process may have replaced the structure's source since the rows were read.
-        own = counts.get(row["structure_id"]) or count_descriptors(parse_psmiles(row["psmiles"]), recipe.rho)
+        own = counts.get(row["structure_id"]) or descriptors_of(parse_polymer(row["psmiles"]), recipe.rho)
         row |= {"counts": own, "conditions": json.loads(row["conditions"])}
     if recipe.elements is not None:
         rows = [row for row in rows if _symbols(row["counts"]) <= set(recipe.elements)]
@@ -183,13 +192,13 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
 
 def with_rho(dataset: Dataset, rho: int) -> Dataset:
     """The same rows in the same folds, counted with another branch parameter."""
-    samples = [s._replace(counts=count_descriptors(parse_psmiles(s.psmiles or ""), rho)) for s in dataset.samples]
-    recounted = replace(dataset, samples=samples)
+    samples = [s._replace(counts=descriptors_of(parse_polymer(s.psmiles or ""), rho)) for s in dataset.samples]
+    recounted = replace(dataset, samples=samples, rho=rho)
     recounted.folds = dataset.folds
     return recounted
 
 
-def _symbols(counts: Counts) -> set[str]:
+def _symbols(counts: Amounts) -> set[str]:
     return {key.subject.symbol for key in counts if isinstance(key.subject, Element)}
 
 

@@ -1,5 +1,6 @@
 """From a data set and a recipe to a scored model."""
 
+import math
 from statistics import median
 
 from polyseek.chem import keys
@@ -42,7 +43,7 @@ def describe(
     samples, errors = dataset.samples, evaluation.errors
     largest: dict[keys.Descriptor, int] = {}
     for sample in samples:
-        largest |= {key: count for key, count in sample.counts.items() if count > largest.get(key, 0)}
+        largest |= {key: math.ceil(count) for key, count in sample.counts.items() if count > largest.get(key, 0)}
     measured = [value for sample in samples for value in sample.values(matrix.descriptor_set)]
     conditions = {}
     for name, weight in zip(matrix.conditions, weights[len(matrix.descriptors) :], strict=True):
@@ -64,7 +65,7 @@ def describe(
         conditions=conditions,
         half_width=conformal_quantile(errors),
         largest={str(key): largest[key] for key in sorted(largest, key=str)},
-        fewest_atoms=min(sample.counts[keys.HEAVY_ATOMS] for sample in samples),
+        fewest_atoms=int(min(sample.counts[keys.HEAVY_ATOMS] for sample in samples)),
         protocol=recipe.protocol,
         recipe=recipe,
         alpha=None,
@@ -77,6 +78,7 @@ def describe(
         fingerprint=dataset.fingerprint,
         notes=dataset.notes,
         measured_range=(min(measured), max(measured)),
+        learns_copolymers=dataset.learns_copolymers,
     )
     rows = [
         TrainingRow(

@@ -13,13 +13,13 @@ from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.chem.fringe import DEFAULT_RHO, FringeTree
 from polyseek.chem.keys import Descriptor
 from polyseek.chem.listing import descriptor_from_column
+from polyseek.etl.columns.quantities import clean_name
+from polyseek.etl.columns.units import parse_unit
 from polyseek.etl.numbers import parse_number, tidy
-from polyseek.etl.quantities import clean_name
 from polyseek.etl.readers import File, digest, read_table
 from polyseek.etl.structures import Structure, describe_all
 from polyseek.etl.table import Table
 from polyseek.etl.text import decode
-from polyseek.etl.units import parse_unit
 from polyseek.registry.card import Fitted
 from polyseek.registry.catalogue import all_models, properties
 from polyseek.registry.training.dataset import Array, Dataset, Matrix, Sample

@@ -9,7 +9,7 @@ import numpy as np
 
 from polyseek.chem import keys
 from polyseek.chem.descriptors import DescriptorSet
-from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.parallel import map_batches
 from polyseek.registry.card import Fitted, RefinementCard
 from polyseek.registry.kernel import Polymers, Profile, profile_of
@@ -93,4 +93,4 @@ def _measured(samples: Sequence[Sample], descriptor_set: DescriptorSet) -> Measu
 
 
 def _profile_batch(texts: Sequence[str], rho: int) -> list[Profile]:
-    return [profile_of(parse_psmiles(text), rho) for text in texts]
+    return [profile_of(parse_polymer(text), rho) for text in texts]

@@ -8,8 +8,9 @@ import pytest
 from rdkit import Chem
 
 from polyseek import PolyseekError
-from polyseek.chem.smiles import parse_psmiles, write_psmiles
-from polyseek.etl.quantities import read_properties
+from polyseek.chem.smiles import parse_polymer, write_psmiles
+from polyseek.etl.columns.commands import Commands
+from polyseek.etl.columns.roles import Known, assign_roles
 from polyseek.etl.readers import File, read_table
 from polyseek.etl.rows import judge
 from polyseek.etl.structures import describe_all
@@ -35,6 +36,7 @@ PIECES = [
 MOL = Chem.MolFromSmiles("CC(c1ccc([N+](=O)[O-])cc1)CO |Sg:n:1,2,3,4,5,6,7,8,9,10,11::ht|")
 TABLES = [
     'Title;;\nname;psmiles;Tg (°C)\n"a;b";*CC(*)c1ccccc1;1.100,5\nc;{[][$]CC[$][]};-67 ± 2\nd;[Ce]CO[Th];n/a\n',
+    "smiles1,smiles2,wt% 1,type,Tg (K)\n*CC*,*CC(*)Cl,20,block,300\n*CC*,~,100,,200\n",
     f"{Chem.MolToMolBlock(MOL)}> <Tg>\n400\n\n$$$$\n",
     f"{Chem.MolToV3KMolBlock(MOL)}> <Tg>\n400\n\n$$$$\n",
 ]
@@ -65,21 +67,29 @@ def survivors(sample, read):
 
 
 @pytest.mark.parametrize(
-    "sample", ["*CC(*)c1ccc([N+](=O)[O-])cc1", "{[>][<]C[C@H](C)O[>][<]}", "[Ce]C1CC1[Si]([H])(Cl)[Th]"]
+    "sample",
+    [
+        "*CC(*)c1ccc([N+](=O)[O-])cc1",
+        "{[>][<]C[C@H](C)O[>][<]}",
+        "[Ce]C1CC1[Si]([H])(Cl)[Th]",
+        "*CC*.*CC(*)C(=O)[O-].[NH4+]|0.8|0.2|block",
+        "*NCC(*)=O.Cl |$;;;;;;Cl$,Sg:n:2:5:ht,Sg:n:1,2,3,5:n:hh|",
+        "{[][<]C(=O)CC(=O)[<],[>]NCCN[>][]}",
+        "[*:1]CC([*:2])F.[*:3]CO[*:4]|0.5|0.5|<1-3:0.5:0.5<2-4:0.5:0.5",
+    ],
 )
 def test_structures(sample):
-    assert 0 < survivors(sample, lambda text: parse_psmiles(write_psmiles(parse_psmiles(text)))) < ROUNDS
+    assert 0 < survivors(sample, lambda text: parse_polymer(write_psmiles(parse_polymer(text)))) < ROUNDS
 
 
-@pytest.mark.parametrize("sample", TABLES, ids=["csv", "V2000", "V3000"])
+@pytest.mark.parametrize("sample", TABLES, ids=["csv", "copolymers", "V2000", "V3000"])
 def test_tables(sample):
     request = IngestRequest(file="f", properties={"Tg": "Tg"})
 
     def read(text):
         table = read_table(File("f", text.encode()), request, ["Tg"])
-        result = judge(
-            table, describe_all([r.structure for r in table.records]), read_properties(table, request, {}), []
-        ).result
+        columns = assign_roles(table, request.properties, Known(), Commands(ROOT, request))
+        result = judge(table, describe_all([r.structure for r in table.records]), columns.properties, []).result
         assert result.accepted + result.refused + result.empty == result.rows
 
     assert 0 < survivors(sample, read) < ROUNDS

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from polyseek import PolyseekError
-from polyseek.etl.structures import BATCH
+from polyseek.etl.parallel import BATCH
 from tests.helpers import EXAMPLE, one, write_table
 
 ROWS = [("PE", "*CC*", 195), ("PS", "*CC(*)c1ccccc1", 37), ("bad", "CC", 1)]

@@ -3,8 +3,8 @@ from rdkit import Chem
 
 from polyseek.chem.errors import RowError
 from polyseek.chem.identity import polymer_id
-from polyseek.chem.smiles import parse_psmiles, unit_from_mol
-from polyseek.etl.molfile import mol_from_block
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.etl.molfile import read_block
 
 NITROSTYRENE = "*CC(*)c1ccc([N+](=O)[O-])cc1"
 
@@ -20,7 +20,7 @@ def bracketed(writer):
 
 
 def block_id(block, **options):
-    return polymer_id(unit_from_mol(mol_from_block(block, **options)))
+    return polymer_id(read_block(block, **options).polymer)
 
 
 @pytest.mark.parametrize(
@@ -124,8 +124,9 @@ def test_a_folder_joins_molfiles_to_values_and_reports_an_unreadable_file(worksp
 
 def test_an_abbreviation_in_a_drawing_is_not_read_as_the_atom_beneath_it():
     block = v2000(["C", "C", "C", "*", "*"], [(1, 2, 1), (2, 3, 1), (4, 1, 1), (2, 5, 1)], "A    3", "COOMe")
+    assert block_id(block) == polymer_id(parse_psmiles("*CC(*)C(=O)OC"))
     with pytest.raises(RowError, match="draw the group out"):
-        block_id(block)
+        block_id(block.replace("COOMe", "COOR"))
 
 
 def test_a_sulfone_is_one_polymer_in_either_spelling():

@@ -7,7 +7,7 @@ import pytest
 
 from polyseek import PolyseekError
 from polyseek.etl import text as text_limits
-from polyseek.etl.units import split_header
+from polyseek.etl.columns.headers import read_header
 
 ROWS = [["name", "PSMILES", "Tg (°C)"], ["PS, atactic", "*CC(*)c1ccccc1", "100.5"], ["PÉO", "*CCO*", "-67"]]
 EXPECTED = [("PS, atactic", 373.65), ("PÉO", 206.15)]
@@ -120,9 +120,9 @@ def test_a_point_that_could_group_thousands_is_refused_beside_decimal_commas(wor
 
 
 def test_a_unit_read_from_a_headers_ending_is_announced_and_can_be_overruled(workspace):
-    text = "psmiles,ratio_F\n*CC*,32\n"
-    assert ingest_text(workspace, text, {"x": "ratio_F"}).notes == ["x was converted from F to K."]
-    ingest_text(workspace, text, {"x": "ratio_F"}, units={"x": "none"})
+    text = "psmiles,onset_F\n*CC*,32\n"
+    assert ingest_text(workspace, text, {"x": "onset_F"}).notes == ["x was converted from F to K."]
+    ingest_text(workspace, text, {"x": "onset_F"}, units={"x": "none"})
     assert stored(workspace) == [(None, 32)]
 
 
@@ -147,8 +147,8 @@ def test_a_bad_row_is_stored_with_its_number_text_and_reason(workspace):
 
 def test_two_structure_columns_are_both_named(workspace):
     with pytest.raises(PolyseekError, match=r"'unit' and 'dimer'.*--structure"):
-        ingest_text(workspace, "unit,dimer,x\n*CO*,*COCO*,1\n")
-    assert ingest_text(workspace, "unit,dimer,x\n*CO*,*COCO*,1\n", structure="Dimer").accepted == 1
+        ingest_text(workspace, "unit,dimer,x\n*CO*,*COCCO*,1\n")
+    assert ingest_text(workspace, "unit,dimer,x\n*CO*,*COCCO*,1\n", structure="Dimer").accepted == 1
 
 
 def test_a_missing_column_is_named_with_the_nearest(workspace):
@@ -221,7 +221,7 @@ def test_an_export_reads_back_and_formulas_stay_text(workspace, cli, tmp_path, e
     ],
 )
 def test_a_setting_or_a_multiplier_in_a_header_is_not_taken_for_its_unit(header, unit):
-    assert split_header(header)[1] == unit
+    assert read_header(header).unit == unit
 
 
 def test_a_second_table_in_the_file_is_refused(workspace):

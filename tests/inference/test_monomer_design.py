@@ -23,7 +23,8 @@ from tests.helpers import POLYCARBONATE, SPEC
 
 SHELF = """
 OCCO OCCCO OCC(C)(C)CO Oc1cccc(O)c1 Oc1ccc(O)cc1 OCC(O)CO OC(=O)c1ccc(o1)C(=O)O ClC(=O)CCCC(Cl)=O NCCCCN Nc1cccc(N)c1
-Nc1ccc(N)cc1 C1CNCCN1 O=C=NCCCCCCN=C=O O=C1OC(=O)c2cc3C(=O)OC(=O)c3cc12 COC(=O)OC C=CC(=O)OCCC(C)C C=Cc1ccc(F)cc1 CCC1CO1
+Nc1ccc(N)cc1 C1CNCCN1 O=C=NCCCCCCN=C=O O=C1OC(=O)c2cc3C(=O)OC(=O)c3cc12 COC(=O)OC C=CC(=O)OCCC(C)C C=Cc1ccc(F)cc1
+CCC1CO1
 """
 FDCA = Chem.CanonSmiles("OC(=O)c1ccc(o1)C(=O)O")
 
@@ -61,7 +62,9 @@ def test_linear_predictions_add_over_the_monomers_in_every_family(descriptors):
     pairs = list(Tallies(blocks, space.pairings, {}).all_pairs())
     units = [[space.build(*pair) for pair in zip(*some, strict=True)] for some in pairs]
     counts = [[unit and count_descriptors(unit) for unit in some] for some in units]
-    keys = sorted({key for some in counts for own in some if own for key in descriptor_values(own, descriptors)}, key=str)
+    keys = sorted(
+        {key for some in counts for own in some if own for key in descriptor_values(own, descriptors)}, key=str
+    )
     model = LinearModel(descriptors, dict(zip(keys, np.random.default_rng(0).normal(size=len(keys)), strict=True)), 3.0)
     tallies, families = Tallies(blocks, space.pairings, {"y": model}), set()
     for some, own_counts in zip(pairs, counts, strict=True):
@@ -115,7 +118,9 @@ def test_the_default_gives_half_from_known_monomers_first_and_half_with_a_new_on
     assert min(known[3:]) < 1
     with (tmp_path / "d.csv").open() as file:
         assert [row["monomer 1 smiles"] for row in csv.DictReader(file)] == [r["monomers"][0]["smiles"] for r in routes]
-    stored = trained.sql("SELECT DISTINCT rank, family FROM designed_routes JOIN designs USING (polymer_id) WHERE number = 1 ORDER BY 1")
+    stored = trained.sql(
+        "SELECT DISTINCT rank, family FROM designed_routes JOIN designs USING (polymer_id) WHERE number = 1 ORDER BY 1"
+    )
     assert stored["family"].to_list() == [route["family"] for route in routes]
 
 

@@ -47,8 +47,12 @@ _KNOWN = {
 # Case decides between milli and mega.
 _MILLI = {"mPa": Unit("MPa", 1e-9), "mHz": Unit("Hz", 1e-3)}
 _NO_UNIT = ("", "-", "1", "none", "unitless", "dimensionless")
-# The end of "Density (g/cm3) at 25 °C" says how it was measured, and its unit is not the column's.
-_SETTING = re.compile(r"(?<=\S)([ _,]+at[ _]|,? ?@ ?)-?[0-9][^()\[\]]*?(?= ?[(\[]|$)(?![^(\[]*[)\]])")
+_SYMBOL = re.compile(
+    r"[pnµμumcdhkMG]?(m|g|s|S|K|J|W|V|A|F|eV|Pa|N|Hz|mol|[Ll]|bar|cal|eq|Ω|P|Da|Gy|rad)"
+    r"|(?i:min|hr?|d|day|atm|[mc]mHg|torr|ohm|Å|deg|degrees?|wt|vol|w|v|%|ppm|phr|cc|mil|STP|Barrer|GPU|Shore|°[CF]?"
+    r"|a|u|debye|hartree|psi|ksi|lb|ft|in|cycles|kcal|kj|mpa|gpa)"
+)
+GARBLED_DEGREES = re.compile(r"([^ -~]|\?){1,4}[CF]")
 POSITIVE = ("K", "g/cm³", "cm³/mol")
 
 
@@ -57,31 +61,16 @@ def known_unit(text: str) -> Unit | None:
     return _MILLI.get(plain) or _KNOWN.get(re.sub("degrees?", "deg", plain.lower()))
 
 
+def looks_like_unit(text: str, strictly: bool = False) -> bool:
+    """Whether text is made of unit symbols, as `kJ/mol` is and `exp` is not. Loosely, a `/`, `%` or `°` will do."""
+    symbols = re.findall(r"°[CF]?|%|[^\W\d_]+", tidy(text))
+    is_made_of_symbols = bool(symbols) and all(map(_SYMBOL.fullmatch, symbols))
+    is_garbled = GARBLED_DEGREES.fullmatch(text)
+    return bool(known_unit(text) or is_made_of_symbols or (not strictly and (re.search("[/%°]", text) or is_garbled)))
+
+
 def parse_unit(text: str | None) -> Unit | None:
     """A unit that is not in the table stands for itself, and mixes only with the same spelling."""
     if text is None or tidy(text).lower() in _NO_UNIT:
         return None
     return known_unit(text) or Unit(tidy(text))
-
-
-def split_header(header: str) -> tuple[str, str | None]:
-    """Split a column header into its name and its unit.
-
-    >>> [split_header(text) for text in ("Tg (°C)", "density_g_cm3", "Tg / K", "Tg (DSC) [K]")]
-    [('Tg', '°C'), ('density', 'g_cm3'), ('Tg', 'K'), ('Tg (DSC)', 'K')]
-    """
-    header = _SETTING.sub("", " ".join(header.split()))
-    if found := re.fullmatch(r"(.*?\S)[ _]*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^]]*)\])", header):
-        inside = (found[2] if found[2] is not None else found[3]).strip()
-        name, unit = split_header(found[1])
-        if unit and known_unit(unit) and not known_unit(inside):
-            return f"{name} ({inside})", unit
-        parts = [part.strip() for part in re.split("[,;]| in |^in ", inside)]
-        # A unit with a multiplier, such as "MPa, x1000", is not that unit.
-        plain = [] if re.search(r"[x×*/] ?10|\b10(00|\^|[-⁻⁰¹²³⁴-⁹])", inside) else parts
-        return found[1], next((part for part in plain if known_unit(part)), inside)
-    for split in re.finditer(r" in |\s*[,/_ ]\s*|(?=°)", header):
-        after_number = re.search(r"(^|[ _@=])[0-9.]+$", header[: split.start()])
-        if split.start() and not after_number and known_unit(header[split.end() :]):
-            return header[: split.start()], header[split.end() :]
-    return header, None

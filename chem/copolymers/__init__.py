@@ -1,0 +1,1 @@
+"""Copolymers and salts: polymers that are more than one connected repeat unit."""

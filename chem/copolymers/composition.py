@@ -1,0 +1,184 @@
+"""A polymer as its units, their counter-ions and their mole fractions."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from rdkit import Chem
+
+from polyseek.chem.copolymers.ions import ion_of, ion_text
+from polyseek.chem.copolymers.joints import facing_forwards
+from polyseek.chem.errors import RowError
+from polyseek.chem.forms import join
+from polyseek.chem.identity import identify
+from polyseek.chem.unit import Atom, RepeatUnit, hill_formula
+
+MAX_UNITS = 6
+# Rounded figures such as 33 + 33 + 33 still add up.
+SUM_TOLERANCE = 0.0151
+
+
+class ChainSequence(StrEnum):
+    RANDOM = "random"
+    BLOCK = "block"
+    ALTERNATING = "alternating"
+
+
+class Component(NamedTuple):
+    """A repeat unit with its counter-ions, as sorted SMILES."""
+
+    unit: RepeatUnit
+    ions: tuple[str, ...] = ()
+
+    @property
+    def atoms(self) -> list[Atom]:
+        return [*self.unit.atoms, *(atom for ion in self.ions for atom in ion_of(ion).atoms)]
+
+    @property
+    def molar_mass(self) -> float:
+        weight = Chem.GetPeriodicTable().GetAtomicWeight
+        return math.fsum(weight(symbol) + hydrogens * weight("H") for symbol, hydrogens, _ in self.atoms)
+
+    @property
+    def homopolymer(self) -> "Polymer":
+        return Composition((self,), (1.0,)) if self.ions else self.unit
+
+
+@dataclass(frozen=True)
+class Composition:
+    """A random or block copolymer, or a salt of one unit. Make one with `compose`. The fractions are by mole."""
+
+    components: tuple[Component, ...]
+    fractions: tuple[float, ...]
+    sequence: ChainSequence = ChainSequence.RANDOM
+
+    @property
+    def shares(self) -> list[tuple[Component, float]]:
+        return list(zip(self.components, self.fractions, strict=True))
+
+    @cached_property
+    def weight_fractions(self) -> list[float]:
+        return normalised([fraction * component.molar_mass for component, fraction in self.shares])
+
+    @property
+    def formula(self) -> str:
+        if len(self.components) == 1:
+            return hill_formula(self.components[0].atoms)
+        return "".join(f"({hill_formula(component.atoms)}){fraction:.4g}" for component, fraction in self.shares)
+
+
+Polymer = RepeatUnit | Composition
+
+
+def as_composition(polymer: Polymer) -> Composition:
+    return polymer if isinstance(polymer, Composition) else Composition((Component(polymer),), (1.0,))
+
+
+def is_copolymer(polymer: Polymer) -> bool:
+    return isinstance(polymer, Composition) and len(polymer.components) > 1
+
+
+def heavy_atoms(polymer: Polymer) -> float:
+    """Those of the average unit, with its counter-ions."""
+    if isinstance(polymer, RepeatUnit):
+        return len(polymer.atoms)
+    return math.fsum(fraction * len(component.atoms) for component, fraction in polymer.shares)
+
+
+def normalised(amounts: Sequence[float]) -> list[float]:
+    total = math.fsum(amounts)
+    return [amount / total for amount in amounts]
+
+
+def compose(
+    components: Sequence[Component],
+    amounts: Sequence[float],
+    sequence: ChainSequence = ChainSequence.RANDOM,
+    by_weight: bool = False,
+) -> Polymer:
+    """The polymer of these units, in fractions or percentages that add up.
+
+    Units at 0 drop out, and those of one polymer merge. A single unit gives its homopolymer, and an alternating
+    pair gives the homopolymer AB.
+    """
+    _check_amounts(amounts, len(components))
+    present: dict[str, tuple[Component, float]] = {}
+    for component, amount in zip(components, amounts, strict=True):
+        if amount:
+            key = component_id(component)[0]
+            kept, so_far = present.get(key, (component, 0.0))
+            moles = amount / component.molar_mass if by_weight else amount
+            present[key] = kept, so_far + moles * len(component.unit.atoms) / len(kept.unit.atoms)
+    units = tuple(component for component, _ in present.values())
+    fractions = tuple(normalised([moles for _, moles in present.values()]))
+    if len(units) == 1:
+        return units[0].homopolymer
+    if len(units) > MAX_UNITS:
+        raise RowError("too many units", f"the copolymer has {len(units)} units; the limit is {MAX_UNITS}.")
+    if sequence is ChainSequence.ALTERNATING:
+        return _alternating(units, fractions).homopolymer
+    _check_joints(units)
+    return Composition(units, fractions, sequence)
+
+
+@lru_cache(maxsize=1 << 12)
+def component_id(component: Component) -> tuple[str, int]:
+    """The id of a component's homopolymer, and how many shortest repeats its unit holds."""
+    identity, repeats = identify(component.unit)
+    return _hashed(f"{identity} {ion_text(component.ions, repeats)}") if component.ions else identity, repeats
+
+
+def id_of(polymer: Polymer) -> str:
+    """The id of any polymer. A copolymer's ignores the order and spelling of its units, and counts six decimals."""
+    if isinstance(polymer, RepeatUnit):
+        return identify(polymer)[0]
+    identities, repeats = zip(*map(component_id, polymer.components), strict=True)
+    if len(identities) == 1:
+        return str(identities[0])
+    fractions = normalised([fraction * times for fraction, times in zip(polymer.fractions, repeats, strict=True)])
+    # The small step keeps a fraction that ends in 5 from rounding either way with the order of the sum.
+    parts = sorted(
+        f"{identity}:{fraction + 1e-11:.6f}" for identity, fraction in zip(identities, fractions, strict=True)
+    )
+    return _hashed(" ".join([*parts, polymer.sequence]))
+
+
+def _hashed(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _check_amounts(amounts: Sequence[float], units: int) -> None:
+    cause = "fractions that do not add up"
+    if len(amounts) != units:
+        raise RowError(cause, f"the copolymer has {units} units but {len(amounts)} fractions.")
+    listed, total = " + ".join(f"{amount:g}" for amount in amounts), math.fsum(amounts)
+    if min(amounts) < 0:
+        raise RowError(cause, f"the fractions {listed} include a negative one.")
+    if not any(abs(total / whole - 1) <= SUM_TOLERANCE for whole in (1, 100)):
+        raise RowError(cause, f"the fractions {listed} add up to {total:g}, not to 1 or 100.")
+
+
+def _alternating(units: Sequence[Component], fractions: Sequence[float]) -> Component:
+    """The units keep the cut that they were given, because they may be the residues of two monomers."""
+    if len(units) != 2 or abs(fractions[0] - 0.5) > SUM_TOLERANCE:
+        detail = "an alternating copolymer is two units at 50 mol% each. Write a longer pattern as one repeat unit."
+        raise RowError("an alternating copolymer that is not 50:50", detail)
+    first, second = (facing_forwards(component.unit) for component in units)
+    if first.connecting_bond.order != second.connecting_bond.order:
+        raise RowError(
+            "end bonds differ in order", "the end bonds of the two units differ in order, so they cannot join."
+        )
+    return Component(join(first, second), tuple(sorted(units[0].ions + units[1].ions)))
+
+
+def _check_joints(units: Sequence[Component]) -> None:
+    for unit, _ in units:
+        if all(unit.bonds[link].order > 1 for link in unit.link_edges):
+            raise RowError("end bonds differ in order", "a unit has no single bond at which it could join the others.")
+        if len(unit.atoms) > 1 and all(unit.atoms[end].symbol == "O" for end in unit.edges[-1]):
+            detail = "a unit has oxygen at both ends. Give whole repeat units, such as a diol's with its diacid's."
+            raise RowError("a residue, not a repeat unit", detail)

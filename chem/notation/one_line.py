@@ -1,0 +1,100 @@
+"""A polymer written on one line: PSMILES, CXSMILES, BigSMILES, or units followed by their fractions."""
+
+import re
+from collections.abc import Sequence
+from statistics import mean
+
+from polyseek.chem.copolymers.composition import ChainSequence, compose
+from polyseek.chem.errors import RowError, quote
+from polyseek.chem.notation.bigsmiles import read_bigsmiles
+from polyseek.chem.notation.brackets import read_drawing
+from polyseek.chem.notation.molecule import Reading, a_blend, parse_smiles, read_smiles
+from polyseek.chem.unit import MAX_ATOMS
+
+_MAX_TEXT = 20 * MAX_ATOMS
+_COMPOSITION = re.compile(r"([^|]*?|.*\}[^|]*?) *\|( *[-+]?\.?\d[\d.eE+-]* *%? *(?:\|[^{}]*)?)")
+_EXTENSION = re.compile(r"([^|\s]+)\s*(\|.*\|)")
+_R_END = re.compile(r"\[R\d?\]")
+_CHEMPROP_BOND = re.compile(r"<(\d+)-(\d+):(\d*\.?\d+):(\d*\.?\d+)")
+_BASES = ("mole", "weight")
+
+
+def read_text(text: str) -> Reading:
+    """Read any of the notations, or say why the text is not a linear polymer."""
+    if len(text) > _MAX_TEXT:
+        raise RowError("too large", f"the structure has {len(text):,} characters; the limit is {_MAX_TEXT:,}.")
+    label = quote(text := text.strip())
+    if "|" in text and (found := _COMPOSITION.fullmatch(text)):
+        return _read_composition(found[1], found[2].split("|"), label)
+    if "|" in text and "{" not in text and (found := _EXTENSION.fullmatch(text)):
+        return read_drawing(parse_smiles(_with_stars(found[1]), label, extension=found[2]), label)
+    if "{" in text:
+        return read_bigsmiles(text, label, (), None, by_weight=False)
+    return read_smiles(_with_stars(text), label)
+
+
+def _with_stars(smiles: str) -> str:
+    """Two R groups and no star are the ends."""
+    return _R_END.sub("*", smiles) if "*" not in smiles and len(_R_END.findall(smiles)) == 2 else smiles
+
+
+def _read_composition(units_text: str, fields: Sequence[str], label: str) -> Reading:
+    """The fields are the fractions, then any of: a sequence, `mole` or `weight`, and chemprop's bonds."""
+    amounts, words, bonds = [], [], ""
+    for field in filter(None, (field.strip().lower() for field in fields)):
+        if field.startswith(("<", "~")):
+            bonds = field
+        elif re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e-\d{1,3}|e\+?0?\d)? *%?", field):
+            amounts.append(float(field.rstrip("% ")))
+        elif field == "blend":
+            raise a_blend(label)
+        elif field in (*ChainSequence, *_BASES):
+            words.append(field)
+        else:
+            detail = f"{label} has '{field}' where a fraction or random, block or alternating should be."
+            raise RowError("an unknown sequence", detail)
+    sequence = next((ChainSequence(word) for word in words if word not in _BASES), None)
+    if not amounts:
+        raise RowError("fractions that do not add up", f"{label} has no fractions between its bars.")
+    if "{" in units_text:
+        return read_bigsmiles(units_text, label, amounts, sequence, "weight" in words)
+    texts = _unit_texts(units_text)
+    readings = [read_smiles(_with_stars(text), label) for text in texts]
+    if len(amounts) == len(texts) - 1 and sum(amounts) <= 100:  # The last one is implied.
+        amounts.append((1 if sum(amounts) <= 1 and "%" not in "".join(fields) else 100) - sum(amounts))
+    sequence = sequence or _sequence_of_bonds(texts, bonds, label)
+    polymer = compose([reading.component for reading in readings], amounts, sequence, "weight" in words)
+    return Reading(polymer, has_guest=any(reading.has_guest for reading in readings))
+
+
+def _unit_texts(text: str) -> list[str]:
+    """Split at the dots. A molecule without open ends goes with the charged unit before it, or else the first such."""
+    pieces = text.split(".")
+    units = {place: [piece] for place, piece in enumerate(pieces) if re.search(r"\*|\[(Ce|Th|R\d?)\]", piece)}
+    charged = [place for place in units if re.search(r"[-+]\d?\]", pieces[place])]
+    for place, piece in enumerate(pieces):
+        if units and place not in units:
+            owners = charged if charged and re.search(r"[-+]\d?\]", piece) else list(units)
+            units[max((owner for owner in owners if owner < place), default=owners[0])].append(piece)
+    return [".".join(parts) for parts in units.values()] or [text]
+
+
+def _sequence_of_bonds(units: Sequence[str], bonds: str, label: str) -> ChainSequence:
+    """chemprop lists how likely each pair of ends is to be joined. Blocks favour the ends of one unit."""
+    owner = {number: place for place, text in enumerate(units) for number in re.findall(r"\*:(\d+)\]", text)}
+    weights: dict[bool, list[float]] = {True: [], False: []}
+    for first, second, *likelihoods in _CHEMPROP_BOND.findall(bonds):
+        if first not in owner or second not in owner:
+            raise RowError(
+                "invalid SMILES", f"{label} lists a bond {first}-{second} between ends that it does not have."
+            )
+        if weight := mean(map(float, likelihoods)):
+            weights[owner[first] == owner[second]].append(weight)
+    within, between = weights[True], weights[False]
+    if len(units) == 1 or not (within or between):
+        return ChainSequence.RANDOM
+    if not between:
+        raise a_blend(label)
+    if not within:
+        return ChainSequence.ALTERNATING
+    return ChainSequence.BLOCK if mean(within) > 1.5 * mean(between) else ChainSequence.RANDOM

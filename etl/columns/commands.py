@@ -1,0 +1,35 @@
+"""The command line of an ingest, for messages that say what to run next."""
+
+import os
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from polyseek.schema.options import DEFAULT_FOLDER
+from polyseek.schema.requests import IngestRequest
+
+_PLAIN = ("structure", "sheet", "encoding", "decimal", "fractions", "values")
+_PAIRS = {"properties": "--property", "units": "--unit", "conditions": "--condition", "where": "--where"}
+
+
+@dataclass(frozen=True)
+class Commands:
+    """Writes variations of one request to the workspace at `root`."""
+
+    root: Path
+    request: IngestRequest
+
+    def with_more(self, structure: str | None = None, /, **pairs: Mapping[str, str]) -> str:
+        """The command with more `properties`, `units`, `conditions` or `where`, on a line of its own."""
+        request = self.request.model_copy(update={"structure": structure or self.request.structure})
+        usual = Path(os.environ.get("POLYSEEK_WORKSPACE") or DEFAULT_FOLDER).expanduser().resolve()
+        words = ["polyseek", *(() if self.root == usual else ("-w", str(self.root))), "ingest", request.file]
+        for field in _PLAIN:
+            words += [f"--{field}", value] if (value := getattr(request, field)) else []
+        for field, flag in _PAIRS.items():
+            for name, value in {**getattr(request, field), **pairs.get(field, {})}.items():
+                words += [flag, name if name == value and field in ("properties", "conditions") else f"{name}={value}"]
+        for name in request.log:
+            words += ["--log", name]
+        return f"\n    {shlex.join(words)}"

@@ -1,0 +1,255 @@
+"""The one place that decides what each column of a table is.
+
+A column is read as a property if the user names it. With none named, it is read if it is a property of the
+workspace, a common property, or has a unit. Whatever is numeric and left unread is named, with the command to read it.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.etl.columns.commands import Commands
+from polyseek.etl.columns.headers import Header, read_header
+from polyseek.etl.columns.lookup import matching_columns
+from polyseek.etl.columns.quantities import Quantity, clean_name, read_conditions, read_quantity, stated_unit
+from polyseek.etl.columns.units import parse_unit
+from polyseek.etl.columns.vocabulary import Common, common_condition, common_property
+from polyseek.etl.table import Table
+
+_STATISTIC = re.compile(r"\b(min|max|low|high|lower|upper|range|count|n|var|sigma)\b")
+_COUNTER = re.compile(r"((s|sl|row|entry|sample|monomer|polymer)?(no|nr|id|index|number)|unnamed\d*|year|date|)")
+_MOST_CATEGORIES = 12
+_MOST_COMMANDS = 3
+
+
+class Role(StrEnum):
+    STRUCTURE = "structure"
+    FRACTION = "fraction"
+    NAME = "name"
+    PROPERTY = "property"
+    UNCERTAINTY = "uncertainty"
+    CONDITION = "condition"
+    UNIT = "unit"
+    CATEGORY = "category"
+    UNREAD = "unread"
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the workspace has: each property with its unit, and the names of the conditions."""
+
+    properties: Mapping[str, str | None] = field(default_factory=dict)
+    conditions: tuple[str, ...] = ()
+
+
+@dataclass
+class Columns:
+    """`roles` has one for each column of the table."""
+
+    roles: list[Role]
+    properties: list[Quantity]
+    conditions: list[Quantity]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class _Offer:
+    """A column that could be a property. `units` are those that it could be in, where the file does not say."""
+
+    column: int
+    name: str
+    units: tuple[str, ...] = ()
+    is_sure: bool = True
+
+
+def assign_roles(table: Table, wanted: Mapping[str, str], known: Known, commands: Commands) -> Columns:
+    """`wanted` has the column of each property that the user named."""
+    request, roles = commands.request, _evident_roles(table)
+    conditions = read_conditions(table, request, known.conditions)
+    for condition in conditions:
+        if condition.column is not None:
+            roles[condition.column] = Role.CONDITION
+    numeric = [
+        c for c, role in enumerate(roles) if role is Role.UNREAD and (table.is_numeric(c) or c in table.declared)
+    ]
+    offers = [offer for column in numeric if (offer := _offer(table, column, known, commands))]
+    chosen = _named(table, wanted, known, commands) if wanted else _chosen(table, offers, known, commands)
+    properties = [
+        read_quantity(table, request, offer.name, offer.column, len(chosen) == 1, *offer.units[:1]) for offer in chosen
+    ]
+    if len({quantity.name.casefold() for quantity in properties}) < len(properties):
+        raise PolyseekError("A property is named twice. Give each one column.")
+    for quantity in properties + conditions:
+        if quantity.column is not None and quantity in properties:
+            roles[quantity.column] = Role.PROPERTY
+        if quantity.unit_column is not None:
+            roles[quantity.unit_column] = Role.UNIT
+    notes = [
+        f"{o.name} has no unit in the file. Its values fit only {o.units[0]}, so that was taken."
+        for o in chosen
+        if o.units
+    ]
+    if known.properties and not wanted:
+        notes += [f"{o.name} is a new property in this workspace." for o in chosen if o.name not in known.properties]
+    unread = [column for column in numeric if roles[column] is Role.UNREAD]
+    notes += _about_unread(table, unread, offers, {} if wanted else _flags(table, chosen), bool(chosen), commands)
+    return Columns(roles, properties, conditions, notes)
+
+
+def _evident_roles(table: Table) -> list[Role]:
+    """The roles that do not depend on what is asked for."""
+    headers = [read_header(header) for header in table.headers]
+    keys = {header.key for header in headers}
+    layout, roles = table.layout, []
+    for column, header in enumerate(headers):
+        is_a_statistic = _STATISTIC.search(header.words) and Header(_STATISTIC.sub("", header.words)).key in keys - {""}
+        if column in (*layout.structures, *layout.copies, layout.sequence):
+            roles.append(Role.STRUCTURE)
+        elif column in layout.fractions.values():
+            roles.append(Role.FRACTION)
+        elif column == table.name_column:
+            roles.append(Role.NAME)
+        elif re.search(r"(^| )units?$|^unit ", header.words) and not table.is_numeric(column):
+            roles.append(Role.UNIT)
+        elif column in table.widened:
+            roles.append(Role.PROPERTY if table.is_numeric(column) else Role.CATEGORY)
+        elif header.is_uncertainty or is_a_statistic:
+            roles.append(Role.UNCERTAINTY)
+        else:
+            is_text = not table.is_numeric(column) and column not in table.declared
+            roles.append(
+                Role.CATEGORY if is_text and 0 < len(set(table.sample(column))) <= _MOST_CATEGORIES else Role.UNREAD
+            )
+    return roles
+
+
+def _named(table: Table, wanted: Mapping[str, str], known: Known, commands: Commands) -> list[_Offer]:
+    offers = []
+    for name, column in wanted.items():
+        # mol-infer's values files have one column, called "a".
+        lone = commands.request.values and name == column and not matching_columns(table.headers, name)
+        place = (
+            len(table.headers) - 1 if lone and len(wanted) == 1 and table.value_columns == 1 else table.column(column)
+        )
+        offers.append(_Offer(place, clean_name(name, known.properties)))
+    return offers
+
+
+def _offer(table: Table, column: int, known: Known, commands: Commands) -> _Offer | None:
+    """The property that a numeric column would be, under the workspace's name for it if there is one."""
+    header, unit = read_header(table.headers[column]), stated_unit(table, column)
+    common = common_property(header, unit)
+    same_name = [name for name in known.properties if matching_columns([table.headers[column]], name)]
+    if common and not unit and common.is_a_ratio and not _possible_units(table, column, common):
+        common = None
+    if not same_name and column not in table.declared and (common_condition(header) or _COUNTER.fullmatch(header.key)):
+        return None
+    synonyms = [n for n, own in known.properties.items() if common and common_property(read_header(n), own) is common]
+    own_name = re.sub(r"[@=/:%\\\s]+", " ", header.name).strip(" .")[:100] or f"column {column + 1}"
+    usual_name = common.name if common and common.name.casefold() != own_name.casefold() else own_name
+    name = next(iter(same_name + synonyms), usual_name)
+    is_given = any(given.casefold() == name.casefold() for given in commands.request.units)
+    if unit or is_given or (name in known.properties and not known.properties[name]) or (common and common.is_a_ratio):
+        return _Offer(column, name)
+    units = _possible_units(table, column, common) if common else ()
+    if common and common.scale_tells and len(units) == 1:
+        return _Offer(column, name, units)
+    if column in table.declared or (same_name and not common):
+        return _Offer(column, name)
+    return _Offer(column, name, units, is_sure=False)
+
+
+def _possible_units(table: Table, column: int, common: Common) -> tuple[str, ...]:
+    """The property's usual units in which nearly all of the column's values are possible."""
+    numbers, (low, high) = table.numbers(column), common.possible
+    if read_header(table.headers[column]).log_base or (common.is_a_ratio and all(n.is_integer() for n in numbers)):
+        return () if common.is_a_ratio or common.scale_tells else tuple(common.units)
+
+    def fits(text: str) -> bool:
+        unit = parse_unit(text)
+        return sum(low <= (unit.convert(n) if unit else n) <= high for n in numbers) >= 0.9 * len(numbers)
+
+    return tuple(filter(fits, common.units))
+
+
+def _chosen(table: Table, offers: list[_Offer], known: Known, commands: Commands) -> list[_Offer]:
+    """The sure columns. Refuse if two are one property, or if all rests on guessing kelvin or Celsius."""
+    sure = [offer for offer in offers if offer.is_sure]
+    if any(offer.name in known.properties for offer in sure):  # A stray column starts no property beside known ones.
+        sure = [o for o in sure if o.name in known.properties or o.column in table.declared or _is_common(table, o)]
+    rivals = defaultdict(list)
+    for offer in sure:
+        rivals[offer.name.casefold()].append(offer)
+    chosen = [min(own, key=lambda offer: _wordiness(table, offer)) for own in rivals.values()]
+    for offer in chosen:
+        equals = [o for o in rivals[offer.name.casefold()] if _wordiness(table, o) == _wordiness(table, offer)]
+        if len(equals) > 1:
+            others = [other for other in chosen if other is not offer]
+            names = " and ".join(f"'{table.headers[o.column]}' (column {o.column + 1})" for o in equals)
+            choices = dict.fromkeys(commands.with_more(**_flags(table, [*others, o])) for o in equals)
+            remedy = f"Choose one:{''.join(choices)}" if len(choices) > 1 else "Rename one."
+            raise PolyseekError(f"{table.place}: {names} could each be {offer.name}. {remedy}")
+    degrees = [o for o in offers if not o.is_sure and {"K", "°C"} & set(o.units) and o.name.casefold() not in rivals]
+    if degrees and not any(stated_unit(table, offer.column) for offer in chosen):
+        degrees = list({offer.name: offer for offer in degrees[::-1]}.values())[::-1]
+        units = [unit for unit in ("K", "°C") if all(unit in offer.units for offer in degrees)] or ["°C"]
+        readings = ([_Offer(o.column, o.name, (unit,)) for o in degrees] for unit in units)
+        choices = dict.fromkeys(commands.with_more(**_flags(table, [*own, *chosen])) for own in readings)
+        names = " and ".join(f"'{table.headers[offer.column]}'" for offer in degrees)
+        raise PolyseekError(f"{table.place} gives no unit for {names}. Say which it is:{''.join(choices)}")
+    return chosen
+
+
+def _is_common(table: Table, offer: _Offer) -> bool:
+    return bool(common_property(read_header(table.headers[offer.column]), stated_unit(table, offer.column)))
+
+
+def _wordiness(table: Table, offer: _Offer) -> tuple[bool, bool]:
+    """A column with a unit beats one without, and one called just `Tg` beats `Tg (DSC)`."""
+    return bool(offer.units), read_header(table.headers[offer.column]).name.casefold() != offer.name.casefold()
+
+
+def _flags(table: Table, offers: list[_Offer]) -> dict[str, dict[str, str]]:
+    return {
+        "properties": {offer.name: table.headers[offer.column] for offer in offers},
+        "units": {offer.name: offer.units[0] for offer in offers if offer.units},
+    }
+
+
+def _about_unread(
+    table: Table,
+    unread: list[int],
+    offers: list[_Offer],
+    flags: Mapping[str, Mapping[str, str]],
+    has_properties: bool,
+    commands: Commands,
+) -> list[str]:
+    """Name every numeric column that was left unread. `flags` would read again what was read."""
+    notes, names = [], {**flags.get("properties", {}), **commands.request.properties}
+    settings = {name: table.headers[c] for c in unread if (name := common_condition(read_header(table.headers[c])))}
+    others = [c for c in unread if table.headers[c] not in settings.values()]
+    if settings:
+        command = commands.with_more(**flags, conditions=settings) if has_properties else ""
+        notes.append(
+            f"Not read, but like conditions: {', '.join(map(repr, settings.values()))}. "
+            f"If the values depend on them, give --condition{':' if command else '.'}{command}"
+        )
+    fresh = [
+        o
+        for o in offers
+        if o.column in others and o.name not in names and table.headers.count(table.headers[o.column]) == 1
+    ]
+    lines = []
+    for offer in sorted(fresh, key=lambda offer: not offer.units)[: 1 if has_properties else _MOST_COMMANDS]:
+        for place in range(len(offer.units) or 1):
+            more = _flags(table, [_Offer(offer.column, offer.name, offer.units[place:])])
+            lines.append(commands.with_more(**{key: {**flags.get(key, {}), **more[key]} for key in more}))
+    if others:
+        listed = ", ".join(repr(table.headers[column]) for column in others)
+        notes.append(
+            f"Numeric but not read: {listed}. Name one with --property{', as in:' if lines else '.'}{''.join(lines)}"
+        )
+    return notes

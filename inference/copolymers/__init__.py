@@ -1,0 +1,1 @@
+"""Design random copolymers: which units, and in what ratio."""
