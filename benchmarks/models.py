@@ -13,8 +13,7 @@ from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from benchmarks.reference import PAPER, PROPERTIES, PUBLIC, ingest_paper, judged, scratch_workspace
 from polyseek import Workspace
 from polyseek.chem.descriptors import DescriptorSet
-from polyseek.chem.smiles import unit_from_mol
-from polyseek.etl.molfile import mol_from_block, split_records
+from polyseek.etl.molfile import read_block, split_records
 from polyseek.registry.opening import open_store
 from polyseek.registry.training.dataset import load_dataset
 from polyseek.schema.records import Estimate
@@ -55,7 +54,7 @@ def ingest_dec(workspace: Workspace) -> None:
     kept = [
         f"{block}\n$$$$\n"
         for _, block, _ in split_records((PAPER / "DeC/DeC_L4.sdf").read_text())
-        if sum(atom.symbol == "C" for atom in unit_from_mol(mol_from_block(block)).atoms) >= 4
+        if sum(atom.symbol == "C" for atom in read_block(block).polymer.atoms) >= 4
     ]
     (workspace.path / "DeC.sdf").write_text("".join(kept))
     workspace.ingest(workspace.path / "DeC.sdf", "DeC", values=PAPER / "DeC/DeC_L4_norm_values.txt")
