@@ -112,7 +112,9 @@ def _link_node(mol: Chem.Mol, centre: int, outside: set[int]) -> set[int]:
 
 
 def _check_nothing_varies(mol: Chem.Mol, label: str) -> None:
-    is_generic = any(atom.HasQuery() and (atom.GetAtomicNum() or "AtomOr" in atom.DescribeQuery()) for atom in mol.GetAtoms())
+    is_generic = any(
+        atom.HasQuery() and (atom.GetAtomicNum() or "AtomOr" in atom.DescribeQuery()) for atom in mol.GetAtoms()
+    )
     if is_generic or any(bond.HasQuery() or bond.HasProp("_MolFileBondEndPts") for bond in mol.GetBonds()):
         detail = f"{label} leaves an atom, a bond or the place of a group open. Draw the one that was measured."
         raise RowError("a generic structure", detail)

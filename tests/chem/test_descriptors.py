@@ -8,8 +8,8 @@ from polyseek.chem.keys import parse_descriptor
 from polyseek.chem.likeness import fingerprint, similarity
 from polyseek.chem.listing import descriptor_from_column
 from polyseek.chem.patterns import find_groups, unstable_groups
-from polyseek.chem.smiles import parse_psmiles, unit_from_mol
-from polyseek.etl.molfile import mol_from_block, split_records
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.etl.molfile import read_block, split_records
 from tests.helpers import example_rows
 
 
@@ -24,7 +24,7 @@ def test_paper_descriptors_equal_every_published_cell(reference, name):
         rows = list(csv.DictReader(file))
     assert len(rows) >= 55
     for row in rows:
-        unit = unit_from_mol(mol_from_block(blocks[row.pop("CID")]))
+        unit = read_block(blocks[row.pop("CID")]).polymer
         expected = {
             descriptor_from_column(column): float(cell) for column, cell in row.items() if column != "V" and float(cell)
         }

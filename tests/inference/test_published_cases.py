@@ -4,8 +4,8 @@ import pytest
 
 from benchmarks.reference import PAPER, cases, design_options, spec_files
 from polyseek.chem.identity import isomer_key
-from polyseek.chem.smiles import parse_psmiles, unit_from_mol
-from polyseek.etl.molfile import mol_from_block
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.etl.molfile import read_block
 from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.isomers import counting
 from polyseek.inference.jobs.spec_files import parse_spec, read_spec
@@ -20,7 +20,7 @@ def spec_of(case):
 
 
 def solution_of(case):
-    return unit_from_mol(mol_from_block((PAPER / case["solution"]).read_text()))
+    return read_block((PAPER / case["solution"]).read_text()).polymer
 
 
 def test_there_are_twelve_cases(reference):
