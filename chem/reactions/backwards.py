@@ -75,7 +75,7 @@ class _Chain:
             if reaction.family == "conjugated" and (explained or not self._is_conjugated):
                 continue
             found += filter(None, (self._route(reaction, cuts) for cuts in self._cuts(reaction, is_doubled)))
-            if found and first_only and len(reaction.roles) == 2:
+            if found and first_only and (len(reaction.roles) == 2 or reaction.cut):
                 break
         return found
 
@@ -123,22 +123,22 @@ class _Chain:
     def _piece(self, start: int, stop: int) -> tuple[str, frozenset[int]]:
         """The PSMILES and the atoms of the run from one place to another, or of the whole unit if they are one."""
         if (start, stop) not in self._pieces:
-            links, size = list(self._dimer_links), len(self.unit.atoms)
-            cut = links[start : start + 1 + ((stop - start) % len(self._links) or len(self._links))]
-            # The last link-edge of the second unit is an open end already.
-            is_open = stop == start == len(self._links) - 1
-            bonds = [
-                self._dimer.GetBondBetweenAtoms(*ends).GetIdx() for ends in (cut[:1] if is_open else (cut[0], cut[-1]))
-            ]
-            members: list[tuple[int, ...]] = []
-            pieces = Chem.GetMolFrags(
-                Chem.FragmentOnBonds(self._dimer, bonds, dummyLabels=[(0, 0)] * len(bonds)),
-                asMols=True,
-                sanitizeFrags=False,
-                fragsMolAtomMapping=members,
+            double, size, places = self._double, len(self.unit.atoms), len(self._links)
+            sides = [*self._dimer_links, double.edges[-1][::-1]]
+            (before, first), (last, after) = sides[start], sides[start + ((stop - start) % places or places)]
+            entering = next(
+                bond for other, bond in double.neighbours[first] if other == before and bond != len(double.bonds) - 1
             )
-            piece, atoms = next(pair for pair in zip(pieces, members, strict=True) if cut[0][1] in pair[1])
-            self._pieces[start, stop] = Chem.MolToSmiles(piece), frozenset(a % size for a in atoms if a < 2 * size)
+            leaving = max(bond for other, bond in double.neighbours[last] if other == after and bond != entering)
+            atoms = topology.reach(double.neighbours, first, (entering, leaving))
+            bonds = {bond for atom in atoms for _, bond in double.neighbours[atom]}
+            if leaving == len(double.bonds) - 1:  # The dimer's last link-edge is an open end, and its bond comes last.
+                bonds = bonds - {leaving} | {leaving + 1}
+            new_places: dict[int, int] = {}
+            piece = Chem.RWMol(Chem.PathToSubmol(self._dimer, list(bonds), atomMap=new_places))
+            for outside in new_places.keys() - atoms:
+                piece.ReplaceAtom(new_places[outside], Chem.Atom(0))
+            self._pieces[start, stop] = Chem.MolToSmiles(piece), frozenset(atom % size for atom in atoms)
         return self._pieces[start, stop]
 
     def _joints(self, before: Role, after: Role) -> set[int]:
@@ -174,9 +174,13 @@ class _Chain:
         return [*sides, (unit.connecting_bond.second, unit.connecting_bond.first)]
 
     @cached_property
+    def _double(self) -> RepeatUnit:
+        return self.unit.repeated(2)
+
+    @cached_property
     def _dimer(self) -> Chem.Mol:
         """Two units in a row, so that a group is whole in one of them wherever the unit is cut."""
-        return with_plain_aromaticity(open_mol(self.unit.repeated(2)))
+        return with_plain_aromaticity(open_mol(self._double))
 
     @cached_property
     def _dimer_links(self) -> dict[topology.Edge, int]:

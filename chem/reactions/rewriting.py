@@ -33,7 +33,7 @@ def with_plain_aromaticity(mol: Chem.Mol) -> Chem.Mol:
 
 def may_hold(smiles: str, smarts: str) -> bool:
     """A test on the text alone, which spares most patterns a search: are the pattern's elements there?"""
-    return all(symbol in smiles or symbol.lower() in smiles for symbol in _symbols(smarts))
+    return _symbols(smarts) <= _symbols_in(smiles)
 
 
 def canonical(residue: str) -> str:
@@ -58,6 +58,12 @@ def rewritten(mol: Chem.Mol, steps: Sequence[tuple[str, str]]) -> set[str]:
 @cache
 def _symbols(smarts: str) -> set[str]:
     return required_symbols(smarts) - {"C"}
+
+
+@lru_cache(maxsize=1 << 8)
+def _symbols_in(smiles: str) -> set[str]:
+    """Each letter and pair of letters that could be an element's symbol."""
+    return {text.capitalize() for text in re.findall("[A-Za-z]", smiles) + re.findall("(?=([A-Za-z][a-z]))", smiles)}
 
 
 @lru_cache(maxsize=1 << 15)
