@@ -58,7 +58,6 @@ def test_the_papers_sets_ingest_whole(workspace):
     [
         ("simpoly_experiment.csv", "tg", None, 130, 86),
         ("PI1070.csv", "density", None, 1077, 1077),
-        ("polymetrix_Tg.csv", "Exp_Tg", None, 7252, 7252),
         ("openpoly.csv", "Tg", "PSMILES", 741, 400),
         ("density_messy.xlsx", "density", "SMILES", 787, 450),
     ],

@@ -34,7 +34,7 @@ def test_bad_and_half_copied_files_do_not_hold_up_the_others(tick, tmp_path):
 
 def test_a_companion_file_gives_the_options(tick, tmp_path):
     tick()
-    write_table(tmp_path / "in/n.csv", [("PE", "*CC*", 1.5)], ("name", "psmiles", "nD"))
+    write_table(tmp_path / "in/n.csv", [("PE", "*CC*", 1.5)], ("name", "psmiles", "n589"))
     assert "n.csv.toml" in tick()["n.csv"].errors[0]
-    (tmp_path / "in/n.csv.toml").write_text('properties = { index = "nD" }')
+    (tmp_path / "in/n.csv.toml").write_text('properties = { index = "n589" }')
     assert tick()["n.csv"].values == {"index": 1}
