@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from statistics import pstdev
@@ -37,7 +38,7 @@ class NoExample(PolyseekError):
 def derived_scope(plan: Plan, count: int) -> Scope:
     """The seed graphs in which to look for `count` polymers."""
     deriver = _Deriver(plan)
-    return deriver.around_given() if plan.request.like else deriver.around_nearest(count)
+    return deriver.around_given(count) if plan.request.like else deriver.around_nearest(count)
 
 
 class _Deriver:
@@ -47,7 +48,7 @@ class _Deriver:
         seen = [model.card.seen for model in plan.models.values()]
         self._largest = {key: min(counts.get(key, 0) for counts in seen) for key in seen[0]}
 
-    def around_given(self) -> Scope:
+    def around_given(self, count: int) -> Scope:
         request = self._plan.request
         given = [self._given_example(text) for text in request.like]
         names = ", ".join(example.name for example in given)
@@ -58,9 +59,12 @@ class _Deriver:
                 self._derive(given, (), None, source), f"the polymers built on the rings and backbone of {names}", False
             )
         pinned = [own for example in given for own in self._pinned(example, every_way=True)]
-        specs = self._derive(pinned or self._built_examples(), (), None, source)
-        if not specs:
-            raise NoExample(f"--like {names} leaves no monomer to design under these options. See --family any.")
+        if not pinned:
+            # It is all linkage, as methyl acrylate is, or not of the kind asked for. Its relatives show what may vary.
+            relatives = self.around_nearest(count)
+            whole = self._derive([replace(own, pinned=frozenset(own.trees)) for own in given], (), None, None)
+            return replace(relatives, spaces=[*Scope.around(whole, "", True).spaces, *relatives.spaces])
+        specs = self._derive(pinned, (), None, source)
         return Scope.around(
             specs, f"the polymers built on the rings and backbone of {names}", self._chemistry.restricts
         )

@@ -92,7 +92,15 @@ def test_graph_codes_are_equal_exactly_for_isomorphic_graphs():
 
 @pytest.mark.parametrize(
     "name",
-    ["chem.smiles", "chem.identity", "chem.fringe", "chem.descriptors", "chem.environments", "chem.names", "etl.columns.headers"],
+    [
+        "chem.smiles",
+        "chem.identity",
+        "chem.fringe",
+        "chem.descriptors",
+        "chem.environments",
+        "chem.names",
+        "etl.columns.headers",
+    ],
 )
 def test_docstring_examples_run(name):
     result = doctest.testmod(import_module(f"polyseek.{name}"))

@@ -59,7 +59,8 @@ def test_each_command_prints_one_json_document_with_the_promised_fields(cli):
         (["report"], 1, "nothing to report"),
     ],
 )
-def test_bad_use_gets_its_exit_code_and_a_message(cli, arguments, code, message):
+def test_bad_use_gets_its_exit_code_and_a_message(workspace, cli, arguments, code, message):
+    assert workspace.models() == []
     found, _, error = cli(*arguments)
     assert (found, message in error) == (code, True)
 

@@ -21,7 +21,7 @@ def test_the_page_is_self_contained_fits_any_width_and_keeps_names_as_text(train
     assert page.title() == "polyseek report"
     for polymer, card in zip(designed.polymers, page.locator(".polymer").all(), strict=True):
         assert card.locator("> .drawing .bracket").count() == 2
-        assert card.locator("> code").inner_text() == polymer.psmiles
+        assert card.locator("> code").inner_text() == polymer.smiles
         assert f"{polymer.predictions['Tg'].value:.4g}" in card.inner_text()
         assert HOSTILE in card.inner_text()
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 300)") == [True, True]

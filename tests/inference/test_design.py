@@ -26,7 +26,7 @@ def assert_on_target(result, targets, count):
 
 
 def test_one_line_gives_new_varied_polymers_of_known_chemistry(trained):
-    result = trained.design(TARGETS, count=8, isomers=3)
+    result = trained.design(TARGETS, count=8, isomers=3, space="atoms")
     assert_on_target(result, TARGETS, 8)
     known = trained.sql("FROM polymers")
     familiar = set().union(*(atom_environments(Chem.MolFromSmiles(text)) for text in known["psmiles"]))
@@ -67,12 +67,12 @@ def test_each_derived_space_holds_its_example_also_after_a_trip_through_toml():
 
 
 def test_like_proves_its_maximum_and_the_written_space_gives_the_same(trained, tmp_path):
-    result = trained.design(like=POLYCARBONATE, maximize="Tg", count=3, linear=True)
+    result = trained.design(like=POLYCARBONATE, maximize="Tg", count=3, linear=True, families="any", space="atoms")
     values = [polymer.predictions["Tg"].value for polymer in result.polymers]
     assert result.optimal
     assert values == sorted(values, reverse=True)
     assert values[-1] > trained.predict(POLYCARBONATE, linear=True)[0].predictions["Tg"].value
-    (tmp_path / "s.toml").write_text(trained.spec_from_examples(like=POLYCARBONATE, maximize="Tg"))
+    (tmp_path / "s.toml").write_text(trained.spec_from_examples(like=POLYCARBONATE, maximize="Tg", families="any"))
     assert trained.design(spec=tmp_path / "s.toml", maximize="Tg", linear=True).polymers[0].predictions[
         "Tg"
     ].value == pytest.approx(values[0])
@@ -174,7 +174,7 @@ def test_infeasible_time_limit_and_ctrl_c_are_three_recorded_outcomes(trained, c
         ({"targets": {"Tg@7": (1, 2)}}, "no version 7"),
         ({"maximize": "Tg", "conditions": {"f": 1}}, "No model in use has the condition 'f'"),
         ({"maximize": "Tg", "require": "C(("}, "not valid SMARTS"),
-        ({"maximize": "Tg", "require": "[Pt]"}, "No training polymer fits"),
+        ({"maximize": "Tg", "require": "[Pt]", "space": "atoms"}, "No training polymer fits"),
         ({"maximize": "Tg", "elements": ["Xx"]}, "'Xx' is not an element"),
         ({"like": "CCO"}, "no open ends"),
         ({"spec": EXAMPLE}, "is not valid TOML"),
