@@ -97,6 +97,8 @@ def ingest_files(
         shared = [quantity.name for quantity in columns.properties if quantity.name in known.properties]
         summarise(judged, table, columns, values_elsewhere(store, place, shared), commands)
         judged.result.notes += [note] if note else []
+        if not judged.rows and any(row.cause.startswith("no open ends") for row in judged.result.rejected):
+            judged.result.notes.append(f"If it is a list of monomers, run:{commands.for_a_stock()}")
         if unattended and judged.result.doubts:
             doubts = " ".join(judged.result.doubts)
             raise PolyseekError(f"{table.place} was held back. {doubts} If it is right, run:{commands.with_more()}")

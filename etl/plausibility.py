@@ -10,12 +10,14 @@ from statistics import median, pstdev
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.quantities import Quantity
 from polyseek.etl.columns.roles import Columns, Role
-from polyseek.etl.columns.vocabulary import common_property
+from polyseek.etl.columns.vocabulary import common_condition, common_property
 from polyseek.etl.numbers import tidy
 from polyseek.etl.rows import Judged, ObservedValue
 from polyseek.etl.table import Record, Table, listed_rows
 
-_PROVENANCE = re.compile(r"\b(source|ref|reference|doi|url|id|no|nr|index|date|year|author|notes?|comments?|unnamed)\b")
+_PROVENANCE = re.compile(
+    r"\b(source|ref|reference|doi|url|id|no|nr|index|date|year|author|notes?|comments?|unnamed|reliability|monomer)\b"
+)
 _STEREO_WORD = re.compile(r"cis|trans|iso(?=tactic|-)|syndio|atactic|^[ias](?=-?P[A-Z])")
 
 
@@ -72,7 +74,7 @@ def disagreements(judged: Judged, table: Table, columns: Columns) -> tuple[list[
         for column, role in enumerate(columns.roles)
         if role in (Role.CATEGORY, Role.UNREAD)
         and column not in table.widened
-        and (role is Role.CATEGORY or table.is_numeric(column))
+        and (role is Role.CATEGORY or _is_a_setting(table, column))
         and not _PROVENANCE.search(read_header(table.headers[column]).words or "id")
     ]
     found, telling = [], dict[str, str]()
@@ -99,6 +101,13 @@ def disagreements(judged: Judged, table: Table, columns: Columns) -> tuple[list[
                     + (f"; they differ in {', '.join(causes)}" if causes else "")
                 )
     return found, telling
+
+
+def _is_a_setting(table: Table, column: int) -> bool:
+    """A number that names a condition or takes few values, unlike another measurement."""
+    sample = table.sample(column)
+    is_named = common_condition(read_header(table.headers[column]))
+    return table.is_numeric(column) and bool(is_named or len(set(sample)) <= max(len(sample) // 10, 3))
 
 
 def _differences(rows: Sequence[Record]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Judge each row of a table: accepted, refused with a reason, or empty."""
 
+import shlex
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,8 +8,10 @@ from dataclasses import dataclass, field
 from pydantic import BaseModel, FiniteFloat
 
 from polyseek.chem.errors import RowError
+from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.quantities import Quantity
 from polyseek.etl.columns.units import Unit, known_unit, parse_unit
+from polyseek.etl.columns.vocabulary import common_property
 from polyseek.etl.numbers import is_missing, spans_decades
 from polyseek.etl.structures import Remark, Structure, is_drawing
 from polyseek.etl.table import Record, Table, listed_rows
@@ -148,12 +151,14 @@ def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
         values = [value.value for value in own]
         if conversion := conversion_of(quantity, {value.unit_as_written for value in own}):
             notes.append(f"{quantity.name} was converted {conversion}.")
-        if values and not quantity.stored_unit:
+        common = common_property(read_header(quantity.name))
+        if values and not quantity.stored_unit and not (common and common.is_a_ratio):
             notes.append(f"{quantity.name} is stored as written, with no unit. If it has one, give it with --unit.")
         if quantity.stored_unit and not known_unit(quantity.stored_unit):
             notes.append(f"{quantity.name} is stored in '{quantity.stored_unit}', a unit that polyseek cannot convert.")
         if values and not quantity.log and spans_decades(values, DECADES_FOR_LOG):
-            notes.append(f"{quantity.name} spans several decades. To model its logarithm, give --log {quantity.name}.")
+            flag = f"--log {shlex.quote(quantity.name)}"
+            notes.append(f"{quantity.name} spans several decades. To model its logarithm, give {flag}.")
     if not properties:
         notes.append("No property was read, so only the structures are stored. Name a column with --property.")
     return notes

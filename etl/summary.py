@@ -28,11 +28,11 @@ def summarise(
     result.columns = [summary for column, summary in enumerate(result.columns) if column not in made_for_units]
     result.doubts = doubts_about(judged, columns, stored)
     result.disagreements, telling = disagreements(judged, table, columns)
-    result.notes += columns.notes + result.doubts
+    result.notes += (columns.notes if judged.rows else []) + result.doubts
     if result.disagreements:
         result.notes.append(
-            f"Rows of one polymer count as repeats, and their median is used. {len(result.disagreements):,} such "
-            f"set{'s' * (len(result.disagreements) > 1)} disagree, first {result.disagreements[0]}."
+            f"Rows of one polymer count as repeats, and their median is used. Sets of them that disagree: "
+            f"{len(result.disagreements):,}, such as {result.disagreements[0]}."
         )
     for header, value in list(telling.items())[:2]:
         result.notes.append(

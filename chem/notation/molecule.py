@@ -14,6 +14,7 @@ from polyseek.chem.unit import MAX_ATOMS, Atom, Bond, RepeatUnit
 _ORDERS = {kind: order for order, kind in BOND_TYPES.items()}
 _STAR = Chem.MolFromSmarts("[#0]")
 _SPLIT_OXIDE = Chem.MolFromSmarts("[#15,#16,#34;+,+2]-[#8-;D1]")
+_BONDED_IONS = Chem.MolFromSmarts("[#3,#11,#19,#37,#55;+;D1]-[#7,#8,#16;-]")
 # Argon, actinium, tennessine and the like, bonded where an abbreviation would be.
 _ABBREVIATION = Chem.MolFromSmarts("[$([#18;!D0]),$([#59,#89,#102,#112,#117;D1])]")
 _R_GROUP = re.compile(r"\[(?:R\d*'*|X|Ar\d+)\]|R(?![a-z])")
@@ -178,7 +179,10 @@ def _strip_labels(mol: Chem.Mol, metal_ends: bool) -> tuple[list[int], bool]:
 
 
 def _join_charges(mol: Chem.Mol) -> None:
-    """Write `[S+][O-]` as `S=O`, and the like for P and Se, so that both spellings are one polymer."""
+    """Write `[S+][O-]` as `S=O`, and the like for P and Se, and `[O-][Na+]` as `O[Na]`."""
+    for pair in mol.GetSubstructMatches(_BONDED_IONS):
+        for index in pair:
+            mol.GetAtomWithIdx(index).SetFormalCharge(0)
     while match := mol.GetSubstructMatch(_SPLIT_OXIDE):
         mol.GetBondBetweenAtoms(*match).SetBondType(Chem.BondType.DOUBLE)
         for atom, change in zip(map(mol.GetAtomWithIdx, match), (-1, 1), strict=True):

@@ -23,8 +23,7 @@ class Commands:
     def with_more(self, structure: str | None = None, /, **pairs: Mapping[str, str]) -> str:
         """The command with more `properties`, `units`, `conditions` or `where`, on a line of its own."""
         request = self.request.model_copy(update={"structure": structure or self.request.structure})
-        usual = Path(os.environ.get("POLYSEEK_WORKSPACE") or DEFAULT_FOLDER).expanduser().resolve()
-        words = ["polyseek", *(() if self.root == usual else ("-w", str(self.root))), "ingest", request.file]
+        words = ["ingest", request.file]
         for field in _PLAIN:
             words += [f"--{field}", value] if (value := getattr(request, field)) else []
         for field, flag in _PAIRS.items():
@@ -32,4 +31,12 @@ class Commands:
                 words += [flag, name if name == value and field in ("properties", "conditions") else f"{name}={value}"]
         for name in request.log:
             words += ["--log", name]
-        return f"\n    {shlex.join(words)}"
+        return self._line(words)
+
+    def for_a_stock(self) -> str:
+        """The command that reads the same file as a list of monomers."""
+        return self._line(["monomers", "add", self.request.file])
+
+    def _line(self, words: list[str]) -> str:
+        usual = Path(os.environ.get("POLYSEEK_WORKSPACE") or DEFAULT_FOLDER).expanduser().resolve()
+        return "\n    " + shlex.join(["polyseek", *(() if self.root == usual else ("-w", str(self.root))), *words])

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.commands import Commands
@@ -145,10 +146,15 @@ def _offer(table: Table, column: int, known: Known, commands: Commands) -> _Offe
     same_name = [name for name in known.properties if matching_columns([table.headers[column]], name)]
     if common and not unit and common.is_a_ratio and not _possible_units(table, column, common):
         common = None
-    if not same_name and column not in table.declared and (common_condition(header) or _COUNTER.fullmatch(header.key)):
+    if (
+        not same_name
+        and column not in table.declared
+        and (common_condition(header) or _COUNTER.fullmatch(header.words.replace(" ", "")))
+    ):
         return None
     synonyms = [n for n, own in known.properties.items() if common and common_property(read_header(n), own) is common]
-    own_name = re.sub(r"[@=/:%\\\s]+", " ", header.name).strip(" .")[:100] or f"column {column + 1}"
+    written = header.name if header.key or unit else Path(commands.request.file).stem  # "value" says nothing.
+    own_name = re.sub(r"[@=/:%\\\s]+", " ", written).strip(" .")[:100] or f"column {column + 1}"
     usual_name = common.name if common and common.name.casefold() != own_name.casefold() else own_name
     name = next(iter(same_name + synonyms), usual_name)
     is_given = any(given.casefold() == name.casefold() for given in commands.request.units)

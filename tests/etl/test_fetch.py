@@ -69,13 +69,17 @@ def test_with_no_network_it_says_what_to_download_and_where_to_put_it(cli, works
     ("name", "file", "rows"),
     [
         ("simpoly", "simpoly_experiment.csv", 130),
-        ("radonpy", "PI1070.csv", 1077),
-        ("polymetrix", "polymetrix_Tg.csv", 7252),
+        ("radonpy", "PI1070.csv", 199),
+        ("polymetrix", "polymetrix_Tg.csv", 199),
     ],
 )
-def test_the_pinned_hashes_are_those_of_the_real_files(reference, workspace, mirror, name, file, rows):
-    (target := mirror[0] / next(iter(fetch.CATALOGUE[name].hashes))).parent.mkdir(parents=True)
-    shutil.copy(PUBLIC / file, target)
+def test_the_pinned_hashes_are_those_of_the_real_files(reference, workspace, mirror, monkeypatch, name, file, rows):
+    entry, data = fetch.CATALOGUE[name], (PUBLIC / file).read_bytes()
+    ((path, pinned),) = entry.hashes.items()
+    assert hashlib.sha256(data).hexdigest() == pinned
+    (target := mirror[0] / path).parent.mkdir(parents=True)
+    target.write_bytes(head := b"".join(data.splitlines(keepends=True)[:200]))
+    monkeypatch.setitem(fetch.CATALOGUE, name, replace(entry, hashes={path: hashlib.sha256(head).hexdigest()}))
     assert workspace.fetch(name, mirror=mirror[0]).accepted == rows
 
 

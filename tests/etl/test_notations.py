@@ -48,6 +48,7 @@ TEXTS = [
     ("{[][$]CC[$][]}.{[][<]CO[>][]}", "a blend"),
     ("*CC(*)O{[>][<]CCO[>][<]}C", "a bracket of unspecified length"),
     ("*CC(*)S(=O)(=O)[O-].[K+]", "*CC(*)S(=O)(=O)O[K]"),
+    ("*CC(*)C(=O)[O-][Na+]", "*CC(*)C(=O)O.[Na]"),
     ("Br.*CC(*)c1ccncc1", "*CC(*)c1cc[nH+]cc1.[Br-]"),
     ("*CC(C[NH3+])CC(*)C[NH3+].[Cl-].[Cl-]", "*CC(*)CN.Cl"),
     ("*CC(*)OC(C)=O.*C*|20|80", "*CC*.*CC(*)OC(C)=O|0.666666667|0.333333333"),

@@ -69,7 +69,7 @@ def test_every_row_of_a_public_set_is_accounted_for(workspace, file, column, str
     assert one(workspace, "SELECT count(*) FROM rejected_rows") == result.refused
 
 
-@pytest.mark.parametrize("file", ["pha_Tg.csv", "simpoly_experiment.csv", "msa_CO2.csv", "density_messy.xlsx"])
+@pytest.mark.parametrize("file", ["pha_Tg.csv", "simpoly_experiment.csv", "khazana_Nc.csv", "density_messy.xlsx"])
 def test_a_public_file_is_read_without_flags_or_with_the_command_that_is_printed(workspace, cli, file):
     _, out, err = cli("ingest", PUBLIC / file)
     if not one(workspace, "SELECT count(*) FROM observations"):
