@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import islice
 
 from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.layout import STRUCTURE_HEADER, Layout, find_layout
 from polyseek.etl.columns.lookup import matching_columns, one_column
 from polyseek.etl.columns.units import known_unit, parse_unit
@@ -15,7 +16,7 @@ from polyseek.etl.numbers import Cell, is_decimal_comma, is_missing, is_number, 
 from polyseek.schema.requests import TableOptions
 
 _SAMPLED_CELLS = 200
-_STARTS_A_NUMBER = re.compile(r"[<>≤≥~≈=]? ?[-+]? ?[.,]?[0-9]|=")
+_STARTS_A_NUMBER = re.compile(r"[<>≤≥~≈(]? ?[-+]? ?[.,]?[0-9]|=")
 _A_VALUE = re.compile(r"[^a-zA-Z]*([eE][-+]?[0-9]+)? ?(?P<rest>.*)")
 _COMMENT = re.compile(r"(#(?!\d|N/A|$)|%|//)\s*")
 _NAME_HEADER = re.compile(r"(\w+[ _])?name|polymer|sample|probe|material|label|c?id", re.IGNORECASE)
@@ -70,9 +71,10 @@ class Table:
         return self._samples[column]
 
     def is_numeric(self, column: int) -> bool:
-        """Whether at least half of a column's cells are numbers, bounds or ranges, perhaps with a unit."""
+        """Whether half of a column's cells are numbers, bounds or ranges. Under a unit, one is enough."""
         sample = self.sample(column)
-        return bool(sample) and 2 * sum(map(_is_a_value, sample)) >= len(sample)
+        values, unit = sum(map(_is_a_value, sample)), read_header(self.headers[column]).unit
+        return bool(values) and (2 * values >= len(sample) or bool(unit and known_unit(unit)))
 
     def numbers(self, column: int) -> list[float]:
         """The plain numbers in the sample of a column, roughly read."""

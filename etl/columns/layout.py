@@ -178,7 +178,7 @@ def _fraction_columns(
         stem, index = _stem(header), _index(header)
         is_named = _AMOUNT.search(stem) or (index and stem and _SYMBOL.fullmatch(stem))
         filled = [row[column] for row in rows[:200] if not _is_blank(row[column])] if is_named else []
-        is_numeric = 2 * sum(bool(re.fullmatch(r"[0-9.][-0-9.,:/ %eE]*", tidy(cell))) for cell in filled) > len(filled)
+        is_numeric = 2 * sum(bool(re.fullmatch(r"[0-9.][-+0-9.,:/ %eE]*", tidy(cell))) for cell in filled) > len(filled)
         if is_numeric and column not in units and not re.search("poisson|aspect|swell|draw|water|reactivity", stem):
             unit = units[1] if index == "co" else unit_of.get(index) if index else units[0]
             if unit is not None:
