@@ -17,7 +17,8 @@ from polyseek.chem.unit import RepeatUnit
 
 # A formal cut can give these, but nobody can bottle them.
 _NO_MONOMER = Chem.MolFromSmarts(
-    "[$([CX4]([OH,NH2,SH])[O,N,S,F,Cl,Br]),$([C;!a]([OH,NH2,SH])=[C;!R]),$(C(=O)([OH])[N,O]),$([OH]C#C),$([OX2][OX2])]"
+    "[$([CX4]([OH,NH2,SH])[O,N,S,F,Cl,Br]),$([C;!a]([OH,NH2,SH])=[C;!R]),$(C(=O)([OH])[N,O]),$([OH]C#C),$([OX2][OX2]),"
+    "$([Si]([OH])O[#6])]"
 )
 
 

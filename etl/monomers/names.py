@@ -75,9 +75,9 @@ def look_up(monomers: Iterable[str]) -> dict[str, Naming]:
     found: dict[bytes, Naming] = {}
     for fields in _rows() if wanted else ():
         if (key := fields[_INCHI_KEY])[:_SKELETON] in wanted:
-            naming = Naming(
-                (fields[_COMMON_NAME] or fields[_IUPAC_NAME]).decode().strip() or None, fields[_CAS].decode()
-            )
+            names = (fields[column].decode().strip() for column in (_COMMON_NAME, _IUPAC_NAME))
+            name = next((name for name in names if name and not CAS_NUMBER.fullmatch(name)), None)
+            naming = Naming(name, fields[_CAS].decode())
             found.setdefault(key, naming)
             if key.endswith(b"N") and not re.search(rb"\[[0-9]", fields[_SMILES]):
                 found.setdefault(key[:_SKELETON], naming)  # A stereoisomer stands in, but no ion or labelled compound.
