@@ -102,10 +102,15 @@ REACTIONS = [
     _steps("conjugated", "Suzuki coupling", kinds.DIBROMOARENE, kinds.DIBORONIC_ACID),
 ]
 
+# A formal cut can give these, but nobody can bottle them.
+NO_MONOMER = (
+    "[$([CX4]([OH,NH2,SH])[O,N,S,F,Cl,Br]),$([C;!a]([OH,NH2,SH])=[C;!R]),$(C(=O)([OH])[N,O]),$([OH]C#C),$([OX2][OX2]),"
+    "$([Si]([OH])O[#6])]"
+)
 ROLES = {role.name: role for reaction in REACTIONS for role in reaction.roles}
 FAMILIES = sorted({reaction.family for reaction in REACTIONS})
 # What is stored under another hash is worked out again.
-RULES = hashlib.sha256(repr(REACTIONS).encode()).hexdigest()[:12]
+RULES = hashlib.sha256(repr([REACTIONS, NO_MONOMER]).encode()).hexdigest()[:12]
 _MEMBERS = {"vinyl": {"acrylate", "methacrylate", "acrylamide", "styrenic"}}
 
 

@@ -9,17 +9,13 @@ from rdkit import Chem
 
 from polyseek.chem.forms import join
 from polyseek.chem.identity import polymer_id
-from polyseek.chem.reactions.families import REACTIONS, Reaction
+from polyseek.chem.reactions.families import NO_MONOMER, REACTIONS, Reaction
 from polyseek.chem.reactions.rewriting import is_symmetric, molecule
 from polyseek.chem.reactions.roles import Role
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.chem.unit import RepeatUnit
 
-# A formal cut can give these, but nobody can bottle them.
-_NO_MONOMER = Chem.MolFromSmarts(
-    "[$([CX4]([OH,NH2,SH])[O,N,S,F,Cl,Br]),$([C;!a]([OH,NH2,SH])=[C;!R]),$(C(=O)([OH])[N,O]),$([OH]C#C),$([OX2][OX2]),"
-    "$([Si]([OH])O[#6])]"
-)
+_NO_MONOMER = Chem.MolFromSmarts(NO_MONOMER)
 
 
 class Polymerised(NamedTuple):
