@@ -2,7 +2,7 @@ name: polyseek
 
 x-polyseek: &polyseek
   image: polyseek:local
-  build: {context: .., dockerfile: docker/Dockerfile}
+  pull_policy: never
   volumes: ["workspace:/workspace"]
   init: true
   restart: unless-stopped
@@ -16,6 +16,8 @@ x-health: &health
 services:
   prefect:
     <<: *polyseek
+    # Only one service may build the image that they share.
+    build: {context: .., dockerfile: docker/Dockerfile}
     command: [up, --service, prefect, --host, 0.0.0.0, --prefect-port, "4200"]
     ports: ["127.0.0.1:4200:4200"]
     healthcheck:
@@ -26,6 +28,7 @@ services:
     <<: *polyseek
     command: [up, --service, mlflow, --host, 0.0.0.0, --mlflow-port, "5000"]
     ports: ["127.0.0.1:5000:5000"]
+    depends_on: [prefect]
     healthcheck:
       <<: *health
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:5000/health')"]
@@ -39,8 +42,7 @@ services:
       prefect: {condition: service_healthy}
     healthcheck:
       <<: *health
-      # The file appears once the deployments are registered. If their process dies, the service exits.
-      test: [CMD, test, -f, /workspace/store/serving]
+      test: [CMD, python, -m, polyseek, status, --workspace, /workspace]
 
 volumes:
   workspace:

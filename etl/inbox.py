@@ -11,6 +11,8 @@ from polyseek.schema.records import IngestResult
 from polyseek.schema.requests import IngestRequest, checked
 from polyseek.schema.store import StorageError, Store, insert
 
+# These are tried too, so that they get an error and are not passed over in silence.
+_OTHER_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".zip", ".gz", ".mol", ".smi", ".dat")
 QUIET_SECONDS = 2
 # A copy that has stalled in mid-line would store a cut-off number, so such a file gets longer to finish.
 UNFINISHED_LINE_SECONDS = 60
@@ -20,15 +22,17 @@ def waiting_files(store: Store, inbox: Path) -> list[Path]:
     """The files that are new or changed and have stopped growing."""
     inbox.mkdir(parents=True, exist_ok=True)
     done = {(row["file"], row["stamp"]) for row in store.rows("FROM inbox_files")}
-    files, waiting = files_in(inbox, TABLE_SUFFIXES), []
+    files, waiting = files_in(inbox, TABLE_SUFFIXES + _OTHER_SUFFIXES), []
     for path in files:
         is_values_file = path.name.endswith("_values.txt") and path.with_name(f"{path.name[:-11]}.sdf") in files
         try:
             name = str(path.relative_to(inbox))
             if not is_values_file and done.isdisjoint((name, _stamp(store, path, failed)) for failed in (False, True)):
                 waiting += [path] * _settled(path)
-        except OSError:  # It was moved away meanwhile.
+        except FileNotFoundError:  # It was moved away meanwhile.
             continue
+        except OSError:  # Reading it will say what is wrong.
+            waiting.append(path)
     return waiting
 
 
@@ -70,7 +74,10 @@ def _request(path: Path) -> IngestRequest:
 def _stamp(store: Store, path: Path, failed: bool) -> str:
     statuses = [file.stat() for file in (path, *(other for other in _companions(path) if other.exists()))]
     known = store.rows("FROM properties ORDER BY property") if failed else ""
-    return " ".join(f"{status.st_size}@{status.st_mtime_ns}" for status in statuses) + f" {known}"
+    return (
+        " ".join(f"{status.st_size}@{status.st_mtime_ns}" + f"@{status.st_ctime_ns}" * failed for status in statuses)
+        + f" {known}"
+    )
 
 
 def _settled(path: Path) -> bool:

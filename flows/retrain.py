@@ -1,45 +1,81 @@
 """The scheduled flow: ingest the inbox, retrain what changed, and rerun the saved designs."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from prefect import flow, get_run_logger
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.inbox import ingest_waiting, waiting_files
+from polyseek.flows.heartbeat import update_retraining
+from polyseek.flows.orphans import close_orphans, flow_store
 from polyseek.flows.steps import as_task
 from polyseek.inference.jobs.batch import run_batch
 from polyseek.inference.jobs.saved import saved_requests
 from polyseek.registry.catalogue import outdated
 from polyseek.registry.jobs import train
-from polyseek.registry.opening import open_store
 from polyseek.schema.records import RetrainResult
 from polyseek.schema.requests import BatchRequest
-from polyseek.schema.store import StorageError
+from polyseek.schema.runs import is_held, now
+from polyseek.schema.store import StorageError, Store, first_line
+
+
+class RetrainingFailed(PolyseekError):
+    """Makes the flow run fail, after all that could be done has been."""
+
+    def __init__(self, result: RetrainResult) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return " ".join(self.result.errors)
 
 
 @flow(name="retrain", persist_result=False)
-def retrain_flow(workspace: Path, inbox: Path) -> RetrainResult:
+def retrain_flow(workspace: Path, inbox: Path, scheduled: bool = False) -> RetrainResult:
     """Ingest new files from the inbox, retrain the properties whose data changed, and rerun saved designs."""
-    store, result, log = open_store(workspace), RetrainResult(), get_run_logger()
-    # Every step asks the workspace what is still to do, so the next run picks up after a crash.
-    with store.lock("retrain"):
-        for path in waiting_files(store, inbox):
-            result.ingested.append(ingested := as_task(ingest_waiting)(store, inbox, path))
-            result.errors += ingested.errors
-            log.info("%s: %d rows accepted, %d refused", path.name, ingested.accepted, ingested.refused)
-        for request in outdated(store):
+    with flow_store(workspace) as store:
+        close_orphans(store)
+        # A lock of our own keeps runs apart. Prefect's concurrency slot would stay with a run that was killed.
+        if scheduled and is_held(store.private / "retrain.lock"):
+            get_run_logger().info("Skipped: another retraining is under way.")
+            return RetrainResult()
+        with store.lock("retrain"):
+            update_retraining(store, last_started=now(), inbox=str(inbox))
             try:
-                result.models.append(model := as_task(train)(store, request))
-                log.info("%s version %d. %s", model.property, model.version, model.decision)
-            except StorageError:
+                result = _retrain(store, inbox)
+            except Exception as error:
+                with suppress(PolyseekError):
+                    update_retraining(store, errors=[first_line(error)])
                 raise
-            except PolyseekError as error:
-                result.errors.append(str(error))
-        if requests := saved_requests(store):
-            result.designs = [
-                entry for entry in as_task(run_batch)(store, BatchRequest(requests=requests)) if not entry.resumed
-            ]
-            result.errors += [f"Saved design {entry.name}: {entry.error}" for entry in result.designs if entry.error]
+            of_files = [error for ingested in result.ingested for error in ingested.errors]
+            failures = [error for error in result.errors if error not in of_files]
+            update_retraining(store, errors=failures, **({} if failures else {"last_good": now()}))
+    if failures:
+        raise RetrainingFailed(result)
+    return result
+
+
+def _retrain(store: Store, inbox: Path) -> RetrainResult:
+    result, log = RetrainResult(), get_run_logger()
+    # Every step asks the workspace what is still to do, so the next run picks up after a crash.
+    for path in waiting_files(store, inbox):
+        result.ingested.append(ingested := as_task(ingest_waiting)(store, inbox, path))
+        result.errors += ingested.errors
+        log.info("%s: %d rows accepted, %d refused", path.name, ingested.accepted, ingested.refused)
+    for request in outdated(store):
+        try:
+            result.models.append(model := as_task(train)(store, request))
+            log.info("%s version %d. %s", model.property, model.version, model.decision)
+        except StorageError:
+            raise
+        except PolyseekError as error:
+            result.errors.append(str(error))
+    if requests := saved_requests(store):
+        result.designs = [
+            entry for entry in as_task(run_batch)(store, BatchRequest(requests=requests)) if not entry.resumed
+        ]
+        result.errors += [f"Saved design {entry.name}: {entry.error}" for entry in result.designs if entry.error]
     for message in result.errors:
         log.warning(message)
     return result

@@ -7,14 +7,16 @@ import sys
 from datetime import timedelta
 from pathlib import Path
 from typing import Any, cast
+from uuid import UUID
 
-from prefect import serve
-from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
+from prefect import get_client, serve
 from prefect.deployments.runner import RunnerDeployment
 from prefect.types.entrypoint import EntrypointType
 
+from polyseek.flows.orphans import close_orphans
 from polyseek.flows.retrain import retrain_flow
 from polyseek.flows.steps import design_flow
+from polyseek.schema.store import Store
 
 POLL_SECONDS = 2
 
@@ -26,16 +28,20 @@ def main(workspace: str, inbox: str, interval: float | None, cron: str | None, r
         "entrypoint_type": EntrypointType.MODULE_PATH,
     }
     retrain = retrain_flow.to_deployment(
-        parameters={"workspace": workspace, "inbox": inbox},
+        parameters={"workspace": workspace, "inbox": inbox, "scheduled": True},
         interval=timedelta(seconds=interval) if interval else None,
         cron=cron,
-        concurrency_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW),
         **common,
     )
     design = design_flow.to_deployment(parameters={"workspace": workspace}, **common)
     deployments = [cast(RunnerDeployment, deployment) for deployment in (retrain, design)]
-    for deployment in deployments:
-        deployment.apply()
+    with get_client(sync_client=True) as client:
+        for deployment in deployments:
+            # The first release set a limit, whose slot a killed run may still hold.
+            stored = client.read_deployment(cast(UUID, deployment.apply()))
+            if stored.global_concurrency_limit:
+                client.delete_global_concurrency_limit_by_name(stored.global_concurrency_limit.name)
+    close_orphans(Store(Path(workspace)))
     Path(ready).touch()
     serve(*deployments, limit=2, query_seconds=POLL_SECONDS, print_starting_message=False)
 

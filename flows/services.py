@@ -20,8 +20,12 @@ from polyseek.schema.store import Store
 START_SECONDS = 180
 STOP_SECONDS = 15
 LOOPBACK = "127.0.0.1"
-# Standard input is a pipe from the parent. When that closes, even by kill -9, the whole group is told to stop.
-_TIED_TO_PARENT = 'exec 3<&0; (read _ <&3; kill -TERM 0) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
+# Standard input is a pipe from the parent. When that closes, even by kill -9, the whole group is told to stop,
+# and what has not done so in time is killed.
+_TIED_TO_PARENT = (
+    f"exec 3<&0; (read _ <&3; trap '' TERM; kill -TERM 0; sleep {STOP_SECONDS}; kill -KILL 0) >/dev/null 2>&1 & "
+    'exec "$@" </dev/null 3<&-'
+)
 
 
 @dataclass(frozen=True)
@@ -146,4 +150,23 @@ def mlflow_server(store: Store, host: str, port: int) -> Service:
         str(port),
     ]
     module += ["--workers", "1", "--artifacts-destination", str(location.artifacts)]
-    return Service("mlflow", module, {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}, f"{address(host, port)}/health")
+    environment = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    if host not in (LOOPBACK, "localhost", "::1"):
+        # MLflow refuses a browser that calls it by a name which it was not told.
+        names = [f"[{name}]" if ":" in name else name for name in _own_names(host)]
+        allowed = {
+            "MLFLOW_SERVER_ALLOWED_HOSTS": [f"{name}:*".replace("[", "[[]") for name in names],
+            "MLFLOW_SERVER_CORS_ALLOWED_ORIGINS": [f"http://{name}:{port}" for name in names],
+        }
+        environment |= {variable: os.environ.get(variable) or ",".join(own) for variable, own in allowed.items()}
+    return Service("mlflow", module, environment, f"{address(host, port)}/health")
+
+
+def _own_names(host: str) -> list[str]:
+    """The names and addresses by which others may know this machine."""
+    import psutil
+
+    addresses = (own for interface in psutil.net_if_addrs().values() for own in interface)
+    numeric = [own.address for own in addresses if own.family in (socket.AF_INET, socket.AF_INET6)]
+    name = socket.gethostname().lower()
+    return list(dict.fromkeys([host, "localhost", LOOPBACK, name, f"{name}.*", *numeric]))

@@ -45,7 +45,26 @@ def flow_session(store: Store) -> Iterator[None]:
             stack.enter_context(_client_settings(url, services.prefect_environment(store)))
             if server:
                 server.wait_until_ready()
+            _greet(store, url)
         yield
+
+
+def _greet(store: Store, url: str) -> None:
+    """A server's health check needs no password, so ask it something that does."""
+    from prefect import get_client
+    from prefect.exceptions import PrefectHTTPStatusError
+
+    from polyseek.flows.orphans import close_orphans
+
+    try:
+        with get_client(sync_client=True) as client:
+            client.read_flows(limit=1)
+        close_orphans(store)
+    except PrefectHTTPStatusError as error:
+        remedy = " Set PREFECT_API_AUTH_STRING to user:password." if error.response.status_code in (401, 403) else ""
+        raise PolyseekError(
+            f"The Prefect server at {url} refused us: {error.response.reason_phrase}.{remedy}"
+        ) from None
 
 
 @contextmanager

@@ -14,10 +14,10 @@ from polyseek.etl.fetch import fetch
 from polyseek.etl.ingest import ingest
 from polyseek.etl.monomers.stocks import add_stock
 from polyseek.flows.cluster import mapper_for
+from polyseek.flows.orphans import flow_store
 from polyseek.inference.jobs.batch import run_batch
 from polyseek.inference.jobs.design import design
 from polyseek.registry.jobs import import_model, train
-from polyseek.registry.opening import open_store
 from polyseek.schema.records import BatchEntry, DesignResult, IngestResult, ModelSummary, PipelineResult
 from polyseek.schema.requests import (
     BatchRequest,
@@ -53,45 +53,54 @@ def as_task(job: Callable[P, T]) -> Task[P, T]:
 @flow(name="ingest", persist_result=False)
 def ingest_flow(workspace: Path, request: IngestRequest | None = None, dask: str | None = None) -> IngestResult:
     """Ingest a file or folder; with no request, the built-in example."""
-    store = open_store(workspace)
-    return as_task(ingest)(store, request, mapper_for(dask)) if request else as_task(ingest_example)(store)
+    with flow_store(workspace) as store:
+        return as_task(ingest)(store, request, mapper_for(dask)) if request else as_task(ingest_example)(store)
 
 
 @flow(name="fetch", persist_result=False)
 def fetch_flow(workspace: Path, name: str, mirror: str | None = None) -> IngestResult:
-    return as_task(fetch)(open_store(workspace), name, mirror)
+    with flow_store(workspace) as store:
+        return as_task(fetch)(store, name, mirror)
 
 
 @flow(name="stock", persist_result=False)
 def stock_flow(workspace: Path, request: StockRequest) -> IngestResult:
-    return as_task(add_stock)(open_store(workspace), request)
+    with flow_store(workspace) as store:
+        return as_task(add_stock)(store, request)
 
 
 @flow(name="descriptors", persist_result=False)
 def descriptors_flow(workspace: Path, rho: int, dask: str | None = None) -> int:
     """Count the descriptors that are not yet stored for a branch parameter."""
-    return as_task(complete_counts)(open_store(workspace), rho, mapper_for(dask))
+    with flow_store(workspace) as store:
+        return as_task(complete_counts)(store, rho, mapper_for(dask))
 
 
 @flow(name="train", persist_result=False)
 def train_flow(workspace: Path, request: TrainRequest) -> ModelSummary:
-    return as_task(train)(open_store(workspace), request)
+    with flow_store(workspace) as store:
+        return as_task(train)(store, request)
 
 
 @flow(name="import", persist_result=False)
 def import_flow(workspace: Path, request: ImportRequest) -> ModelSummary:
-    return as_task(import_model)(open_store(workspace), request)
+    with flow_store(workspace) as store:
+        return as_task(import_model)(store, request)
 
 
 @flow(name="design", persist_result=False)
 def design_flow(workspace: Path, request: DesignRequest) -> DesignResult:
     """Design polymers for the targets in the request."""
-    return as_task(design)(open_store(workspace), request)
+    with flow_store(workspace) as store:
+        return as_task(design)(store, request)
 
 
 @flow(name="batch", persist_result=False)
-def batch_flow(workspace: Path, request: BatchRequest, dask: str | None = None) -> list[BatchEntry]:
-    return as_task(run_batch)(open_store(workspace), request, mapper_for(dask))
+def batch_flow(workspace: Path, request: BatchRequest | Path, dask: str | None = None) -> list[BatchEntry]:
+    """A batch may come as a file of JSON, because Prefect limits the size of a flow's parameters."""
+    batch = request if isinstance(request, BatchRequest) else BatchRequest.model_validate_json(request.read_bytes())
+    with flow_store(workspace) as store:
+        return as_task(run_batch)(store, batch, mapper_for(dask))
 
 
 @flow(name="pipeline", persist_result=False)
@@ -99,7 +108,8 @@ def pipeline_flow(
     workspace: Path, data: IngestRequest | None, recipe: Recipe, request: DesignRequest
 ) -> PipelineResult:
     """From a table to designed polymers."""
-    ingested = ingest_flow(workspace, data)
-    descriptors_flow(workspace, recipe.rho)
-    models = [train_flow(workspace, TrainRequest(property=name, recipe=recipe)) for name in ingested.values]
-    return PipelineResult(ingest=ingested, models=models, design=design_flow(workspace, request))
+    with flow_store(workspace):
+        ingested = ingest_flow(workspace, data)
+        descriptors_flow(workspace, recipe.rho)
+        models = [train_flow(workspace, TrainRequest(property=name, recipe=recipe)) for name in ingested.values]
+        return PipelineResult(ingest=ingested, models=models, design=design_flow(workspace, request))

@@ -3,28 +3,43 @@
 import json
 import os
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from datetime import datetime
 from pathlib import Path
 
 from cronsim import CronSim, CronSimError
 from filelock import Timeout
+from pydantic import ValidationError
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.flows import services
+from polyseek.flows.heartbeat import Schedule, schedule_file
 from polyseek.flows.services import Service
 from polyseek.flows.session import announcement, running_server
 from polyseek.registry.location import Location
 from polyseek.schema import progress
 from polyseek.schema.files import write_text
 from polyseek.schema.requests import UpRequest
+from polyseek.schema.runs import now
 from polyseek.schema.store import Store
+
+# The UI opens in its GenAI view, which has no runs, unless the address says otherwise.
+_RUNS_PAGE = "/#/experiments/1/runs?workflowType=machine_learning"
+_CRON_WORDS = {
+    "@hourly": "0 * * * *",
+    "@daily": "0 0 * * *",
+    "@midnight": "0 0 * * *",
+    "@weekly": "0 0 * * 0",
+    "@monthly": "0 0 1 * *",
+    "@yearly": "0 0 1 1 *",
+    "@annually": "0 0 1 1 *",
+}
 
 
 def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], None]) -> None:
     """Block until interrupted, then stop everything. A server named in the environment is used, not started."""
-    _check_cron(request.cron)
+    request = request.model_copy(update={"cron": request.cron and _five_fields(request.cron)})
     inbox = (Path(request.inbox).expanduser() if request.inbox else store.root / "inbox").resolve()
     inbox.mkdir(parents=True, exist_ok=True)
     location, wanted, host = Location(store), request.services, request.host
@@ -62,6 +77,11 @@ def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], No
                 running.append(stack.enter_context(services.started(store, _deployments(store, request, inbox, api))))
                 running[-1].wait_until_ready()
             shown["inbox"] = str(inbox)
+            own = {"Prefect": api} | ({"MLflow": shown["mlflow"]} if "mlflow" in wanted and location.is_local else {})
+            plan = Schedule(since=now(), interval=request.interval, cron=request.cron, inbox=str(inbox), servers=own)
+            stack.enter_context(_announced(store, plan))
+        if "mlflow" in shown and location.is_local:
+            shown["experiment"] = shown["mlflow"] + _RUNS_PAGE
         on_ready({**shown, "database": str(store.snapshot)})
         while True:
             for service in running:
@@ -76,6 +96,17 @@ def _deployments(store: Store, request: UpRequest, inbox: Path, api: str) -> Ser
     arguments = json.dumps({"workspace": str(store.root), "inbox": str(inbox), "ready": str(ready), **schedule})
     environment = {**services.prefect_environment(store), "PREFECT_API_URL": api}
     return Service("flows", ["polyseek.flows.serve", arguments], environment, ready)
+
+
+@contextmanager
+def _announced(store: Store, schedule: Schedule) -> Iterator[None]:
+    """Only a stop on purpose takes the schedule back, so that `status` can tell it from a death."""
+    write_text(schedule_file(store), schedule.model_dump_json())
+    try:
+        yield
+    except KeyboardInterrupt:
+        schedule_file(store).unlink(missing_ok=True)
+        raise
 
 
 def _only_one(store: Store, name: str) -> AbstractContextManager[object]:
@@ -93,11 +124,17 @@ def _create_registry(store: Store) -> None:
         pass
 
 
-def _check_cron(cron: str | None) -> None:
-    if cron:
-        try:
-            CronSim(cron, datetime.now())
-        except CronSimError as error:
-            raise PolyseekError(
-                f"--cron '{cron}' is not a cron schedule: {error}. An example is '0 2 * * *'."
-            ) from None
+def _five_fields(given: str) -> str:
+    """Libraries disagree on which of six fields is the seconds, so only five are taken."""
+    from prefect.client.schemas.schedules import CronSchedule
+
+    cron = _CRON_WORDS.get(given.strip().lower(), " ".join(given.split()))
+    try:
+        if len(cron.split()) != 5:
+            raise ValueError("it needs five fields: minute, hour, day, month and weekday")
+        CronSim(cron, datetime.now())
+        CronSchedule(cron=cron)
+    except (CronSimError, ValueError) as error:
+        cause = "Prefect does not accept it" if isinstance(error, ValidationError) else error
+        raise PolyseekError(f"--cron '{given}' is not a cron schedule: {cause}. An example is '0 2 * * *'.") from None
+    return cron

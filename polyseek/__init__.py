@@ -20,6 +20,13 @@ for _name, _value in {
 }.items():
     os.environ.setdefault(_name, _value)
 
+# A proxy cannot reach the servers on this machine.
+if any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ):
+    _direct = (os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or "").split(",")
+    if _direct != ["*"]:
+        _direct = list(dict.fromkeys(filter(None, [*_direct, "127.0.0.1", "localhost", "::1"])))
+        os.environ.update(dict.fromkeys(("no_proxy", "NO_PROXY"), ",".join(_direct)))
+
 
 def __getattr__(name: str) -> object:
     """Import `Workspace` on first use, so that `polyseek --help` loads no heavy library."""

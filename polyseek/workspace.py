@@ -6,6 +6,7 @@ Each method imports what it uses, because Prefect, MLflow and scikit-learn take 
 from __future__ import annotations
 
 import os
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -248,7 +249,12 @@ class Workspace:
         """Run a TOML file of design requests in parallel, skipping those already answered."""
         from polyseek.inference.jobs.batch import read_batch, run_batch
 
-        return self._run(run_batch, "batch_flow", read_batch(Path(file).expanduser()), dask=dask)
+        requests, store = read_batch(Path(file).expanduser()), self._open()
+        if not self._uses_flows(store, dask):
+            return run_batch(store, requests)
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "batch.json").write_text(requests.model_dump_json(), encoding="utf-8")
+            return self._run(run_batch, "batch_flow", Path(folder, "batch.json"), dask=dask)
 
     def saved_requests(self) -> dict[str, DesignRequest]:
         """The requests that retraining reruns, by name."""
@@ -310,9 +316,18 @@ class Workspace:
     def retrain(self, *, inbox: PathLike | None = None) -> records.RetrainResult:
         """Run the scheduled retraining flow once."""
         with flow_session(self._open()):
-            from polyseek.flows.retrain import retrain_flow
+            from polyseek.flows.retrain import RetrainingFailed, retrain_flow
 
-            return retrain_flow(self.path, Path(inbox).expanduser().resolve() if inbox else self.path / "inbox")
+            try:
+                return retrain_flow(self.path, Path(inbox).expanduser().resolve() if inbox else self.path / "inbox")
+            except RetrainingFailed as failure:
+                return failure.result
+
+    def status(self) -> records.Status:
+        """The data, champions, servers and retraining, and whatever needs a person."""
+        from polyseek.flows.status import status_of
+
+        return status_of(self._open())
 
     @spell_out_options
     def up(self, on_ready: Callable[[dict[str, str]], None] = print, **options: Unpack[UpOptions]) -> None:
@@ -326,6 +341,9 @@ class Workspace:
     def _open(self) -> Store:
         return open_store(self.path)
 
+    def _uses_flows(self, store: Store, dask: str | None) -> bool:
+        return bool(self._flow or dask or running_server(store))
+
     def _run(self, job: Callable[..., T], flow: str, *arguments: object, dask: str | None = None) -> T:
         with self._runner(job, flow, dask) as run:
             return run(*arguments)
@@ -334,7 +352,7 @@ class Workspace:
     def _runner(self, job: Callable[..., T], flow: str, dask: str | None = None) -> Iterator[Callable[..., T]]:
         """Yield the job bound to this workspace: as the named flow if one is called for, else as it is."""
         store = self._open()
-        if not (self._flow or dask or running_server(store)):
+        if not self._uses_flows(store, dask):
             yield partial(job, store)
             return
         with flow_session(store):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from polyseek.registry.card import Fitted
 from polyseek.registry.catalogue import RegisteredModel, find_model, model_by_id, versions_of
-from polyseek.registry.mirror import mirror
+from polyseek.registry.mirror import mirror, registered_name
 from polyseek.registry.tracking import open_registry
 from polyseek.registry.training.champion import Decision, decide
 from polyseek.registry.training.dataset import load_dataset
@@ -43,7 +43,7 @@ def import_model(store: Store, request: ImportRequest) -> ModelSummary:
 def promote(store: Store, name: str, version: int) -> ModelSummary:
     model = find_model(store, f"{name}@{version}")
     with open_registry(store) as registry:
-        registry.promote(model.card.property, model.version)
+        registry.promote(registered_name(store, registry, model.card.property), model.version)
         mirror(store, registry)
     return model_by_id(store, model.model_id).summary()
 
@@ -55,6 +55,8 @@ def _register(
         if not registry.location.is_mirrored():
             mirror(store, registry)
         champion = next((model for model in versions_of(store, fitted.card.property) if model.champion), None)
-        model_id = registry.register(fitted, judge(champion), run.id)
+        model_id = registry.register(
+            registered_name(store, registry, fitted.card.property), fitted, judge(champion), run.id
+        )
         mirror(store, registry, finished=run)
     return model_by_id(store, model_id).summary()

@@ -1,13 +1,16 @@
 """Keep DuckDB's copy of the registry up to date, so that SQL can join models and `predict` starts fast."""
 
+import re
 from datetime import UTC, datetime
+from functools import cache
 
 from mlflow.entities.model_registry import ModelVersion
 
 from polyseek.chem.descriptors import spelling_free
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.keys import HYDROGENS, MASS, MEAN_MASS
-from polyseek.registry.card import ModelCard
+from polyseek.registry.card import ModelCard, TrainingRow
+from polyseek.registry.holdings import holdings_of, run_of, successor
 from polyseek.registry.refinement_files import ARTIFACT, digest_of, is_intact, path_of
 from polyseek.registry.tracking import Registry, open_registry
 from polyseek.schema.files import replacing
@@ -18,32 +21,47 @@ from polyseek.schema.store import Connection, Row, Store, fetch, identifier, ins
 def mirror(store: Store, registry: Registry, finished: Run | None = None) -> None:
     """Copy what is new in the registry. `finished` is closed in the same write."""
     registry.close_abandoned({row["run_id"] for row in store.rows("SELECT run_id FROM runs WHERE status <> 'done'")})
-    versions = registry.versions()
-    champions = {name: registry.champion_of(name) for name in {version.name for version in versions}}
-    states = {str(v.run_id): (int(v.version), int(v.version) == champions[v.name], True) for v in versions}
-    stored = {
-        r["model_id"]: (r["version"], r["champion"], r["registered"])
-        for r in store.rows("SELECT * EXCLUDE card FROM models")
-    }
-    states |= {
-        model_id: (version, False, False) for model_id, (version, _, _) in stored.items() if model_id not in states
-    }
-    new = [(version, *registry.download(version)) for version in versions if version.run_id not in stored]
-    for version, card, _ in new:
-        _copy_refinement(store, registry, str(version.run_id), card)
-    if states != stored or finished:
+    stored = {row["model_id"]: row for row in store.rows("SELECT * EXCLUDE card FROM models")}
+    versions, download = registry.versions(), cache(registry.download)
+    property_of = {run_of(model_id): row["property"] for model_id, row in stored.items()}
+    property_of |= {str(v.run_id): download(v.run_id)[0].property for v in versions if v.run_id not in property_of}
+    before = {model_id: (row["version"], row["champion"], row["registered"]) for model_id, row in stored.items()}
+    states = {model_id: (version, False, False) for model_id, (version, _, _) in before.items()}
+    new: dict[str, tuple[ModelVersion, ModelCard, list[TrainingRow]]] = {}
+    for holding in holdings_of(versions, property_of).values():
+        champion = registry.champion_of(holding.name)
+        if champion not in [int(version.version) for version in holding.versions.values()]:
+            registry.promote(holding.name, champion := int(successor(holding).version))
+        states |= {key: (int(v.version), int(v.version) == champion, True) for key, v in holding.versions.items()}
+        new |= {key: (v, *download(v.run_id)) for key, v in holding.versions.items() if key not in stored}
+    for model_id, (_, card, _) in new.items():
+        _copy_refinement(store, registry, model_id, card)
+    if states != before or finished:
         with store.write() as connection:
-            for version, card, rows in new:
-                insert(connection, "models", [_model_row(version, card)])
-                insert(connection, "training_rows", ({"model_id": version.run_id, **vars(row)} for row in rows))
+            for model_id, (version, card, rows) in new.items():
+                insert(connection, "models", [_model_row(model_id, version, card)])
+                insert(connection, "training_rows", ({"model_id": model_id, **vars(row)} for row in rows))
             for model_id, state in states.items():
-                if state != stored.get(model_id):
+                if state != before.get(model_id):
                     update = "UPDATE models SET version = ?, champion = ?, registered = ? WHERE model_id = ?"
                     connection.execute(update, [*state, model_id])
             _rebuild_wide_views(connection)
             if finished:
                 finished.finish(connection)
     registry.location.mark_mirrored()
+
+
+def registered_name(store: Store, registry: Registry, name: str) -> str:
+    """The name in MLflow of a property's model: the one that it has been given, or else one that fits in a URI."""
+    property_of = {
+        run_of(row["model_id"]): row["property"] for row in store.rows("SELECT model_id, property FROM models")
+    }
+    versions = [version for version in registry.versions() if version.run_id in property_of]
+    if holding := holdings_of(versions, property_of).get(name):
+        return holding.name
+    plain = re.sub("[?#]", "_", name)
+    is_free = plain == name or plain not in [*property_of.values(), *(version.name for version in versions)]
+    return plain if is_free else f"{plain}{digest_of(name.encode())[:4]}"
 
 
 def restore_refinement(store: Store, model_id: str, card: ModelCard) -> None:
@@ -54,16 +72,16 @@ def restore_refinement(store: Store, model_id: str, card: ModelCard) -> None:
 
 def _copy_refinement(store: Store, registry: Registry, model_id: str, card: ModelCard) -> None:
     if card.refinement and not is_intact(store, card.refinement):
-        data = registry.artifact(model_id, f"model/artifacts/{ARTIFACT}")
+        data = registry.artifact(run_of(model_id), f"model/artifacts/{ARTIFACT}")
         if digest_of(data) != card.refinement.digest:
             raise PolyseekError(f"The {card.property} model's {ARTIFACT} in MLflow is damaged. Train it again.")
         with replacing(path_of(store, card.refinement)) as scratch:
             scratch.write_bytes(data)
 
 
-def _model_row(version: ModelVersion, card: ModelCard) -> Row:
+def _model_row(model_id: str, version: ModelVersion, card: ModelCard) -> Row:
     return {
-        "model_id": version.run_id,
+        "model_id": model_id,
         "property": card.property,
         "version": int(version.version),
         "champion": False,

@@ -1,8 +1,10 @@
 """Open a workspace's store, repairing whatever a crash, a move or a change in MLflow has left behind."""
 
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
+from polyseek.chem.errors import PolyseekError, PolyseekWarning
 from polyseek.registry.location import Location
 from polyseek.schema.runs import mark_interrupted
 from polyseek.schema.store import StorageError, Store
@@ -21,6 +23,9 @@ def open_store(root: Path) -> Store:
         from polyseek.registry.mirror import mirror
         from polyseek.registry.tracking import open_registry
 
-        with open_registry(store) as registry:
-            mirror(store, registry)
+        try:
+            with open_registry(store) as registry:
+                mirror(store, registry)
+        except PolyseekError as error:
+            warnings.warn(f"{error} The models are those that were last seen there.", PolyseekWarning, 2)
     return store

@@ -19,7 +19,6 @@ from mlflow.entities.model_registry import ModelVersion
 from mlflow.exceptions import MlflowException
 from sqlalchemy.exc import SQLAlchemyError
 
-from polyseek.chem.errors import PolyseekError
 from polyseek.registry.card import Fitted, ModelCard, TrainingRow
 from polyseek.registry.location import Location
 from polyseek.registry.refinement_files import ARTIFACT
@@ -93,17 +92,19 @@ class Registry:
         with tempfile.TemporaryDirectory() as folder:
             return Path(self._client.download_artifacts(run_id, name, folder)).read_bytes()
 
-    def download(self, version: ModelVersion) -> tuple[ModelCard, list[TrainingRow]]:
-        card, rows = (self.artifact(str(version.run_id), name) for name in ("card.json", "training_rows.json"))
+    def download(self, run_id: str) -> tuple[ModelCard, list[TrainingRow]]:
+        card, rows = (self.artifact(run_id, name) for name in ("card.json", "training_rows.json"))
         return ModelCard.from_json(card.decode()), [TrainingRow.model_validate(row) for row in json.loads(rows)]
 
     def close_abandoned(self, own_runs: set[str]) -> None:
         """A workspace logs only while it holds the lock, so a run of its own that is still open has died."""
-        for run in self._client.search_runs([self._experiment()], "attributes.status = 'RUNNING'"):
+        experiment = self._client.get_experiment_by_name(EXPERIMENT)
+        is_there = experiment and experiment.lifecycle_stage == "active"
+        for run in self._client.search_runs([self._experiment()], "attributes.status = 'RUNNING'") if is_there else ():
             if run.data.tags.get(RUN_TAG) in own_runs:
                 self._client.set_terminated(run.info.run_id, "KILLED")
 
-    def register(self, fitted: Fitted, decision: tuple[bool, str], run_id: str) -> str:
+    def register(self, name: str, fitted: Fitted, decision: tuple[bool, str], run_id: str) -> str:
         """Log a run, register its model as the next version, and return the run's id."""
         client, card = self._client, fitted.card
         tags = {RUN_TAG: run_id, "fingerprint": card.fingerprint}
@@ -116,11 +117,11 @@ class Registry:
             client.log_artifacts(run_id, folder)
         client.set_terminated(run_id)
         try:
-            client.create_registered_model(card.property, description=f"Predicts {card.property} from PSMILES.")
+            client.create_registered_model(name, description=f"Predicts {card.property} from PSMILES.")
         except MlflowException as error:
             if error.error_code != "RESOURCE_ALREADY_EXISTS":
                 raise
-        version = client.create_model_version(card.property, f"{run.info.artifact_uri}/model", run_id, tags)
+        version = client.create_model_version(name, f"{run.info.artifact_uri}/model", run_id, tags)
         self._settle(version)
         client.update_run(run_id, name=f"{card.property}@{version.version} {card.descriptors}")
         return run_id
@@ -133,9 +134,7 @@ class Registry:
     def _experiment(self) -> str:
         experiment = self._client.get_experiment_by_name(EXPERIMENT)
         if experiment and experiment.lifecycle_stage != "active":
-            raise PolyseekError(
-                f"The MLflow experiment '{EXPERIMENT}' was deleted. Restore it with `mlflow experiments restore`."
-            )
+            self._client.restore_experiment(experiment.experiment_id)  # A deleted one keeps its name for itself.
         return str(experiment.experiment_id if experiment else self._client.create_experiment(EXPERIMENT, tags=_KIND))
 
 

@@ -1,6 +1,7 @@
 """What the jobs return. With `--json`, a command prints its record."""
 
 from collections import Counter
+from datetime import datetime
 from html import escape
 from typing import Literal
 
@@ -330,6 +331,25 @@ class RetrainResult(BaseModel):
     models: list[ModelSummary] = []
     designs: list[BatchEntry] = []
     errors: list[str] = []
+
+
+class PropertyStatus(BaseModel):
+    property: str
+    polymers: int
+    champion: int | None
+    r2: float | None
+
+
+class Status(BaseModel):
+    """Each of the `problems` needs a person, and says what to do. `failed_runs` are those of the last day."""
+
+    healthy: bool
+    problems: list[str]
+    properties: list[PropertyStatus]
+    servers: dict[str, str]
+    last_retraining: datetime | None
+    failed_runs: int
+    free_bytes: int
 
 
 class PipelineResult(BaseModel):

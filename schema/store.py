@@ -77,7 +77,9 @@ class Store:
                 connection.execute(f"ATTACH {literal(str(self._file))} AS polyseek (READ_ONLY); USE polyseek")
             except duckdb.Error as error:
                 raise PolyseekError(f"{self._file} cannot be opened: {first_line(error)}") from None
-            connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+            # Without the second setting, a query could detach the file and attach it again for writing.
+            connection.execute("SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem'")
+            connection.execute("SET lock_configuration = true")
             yield connection
 
     def rows(self, query: str, *parameters: object) -> list[Row]:

@@ -5,6 +5,7 @@ import sys
 import time
 from pathlib import Path
 
+import httpx
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -56,3 +57,9 @@ def eventually(condition, seconds=240):
 
 def one(workspace, query):
     return workspace.sql(query).item()
+
+
+def post(url, body):
+    """Prefect answers 503 while its SQLite file is busy, and expects its clients to try again."""
+    response = eventually(lambda: (r := httpx.post(url, json=body, timeout=60)).status_code != 503 and r)
+    return response.raise_for_status().json()

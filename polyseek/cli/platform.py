@@ -72,6 +72,15 @@ def retrain(session: Session, **given: Any) -> int:
     return FAILED if result.errors else 0
 
 
+@click.command()
+@with_session
+def status(session: Session) -> int:
+    """Show the data, champions, servers and retraining. Exit with 1 if something needs a person."""
+    state = session.existing_workspace.status()
+    session.show(state, text.status)
+    return 0 if state.healthy else FAILED
+
+
 @click.group()
 def requests() -> None:
     """List or remove the design requests saved with design --save."""
@@ -117,7 +126,13 @@ def up(session: Session, **given: Any) -> None:
     """Start the Prefect server, scheduled retraining and the MLflow UI. Ctrl-C stops them."""
     if {"interval", "cron"} <= given.keys():
         raise click.UsageError("Give --interval or --cron, not both.")
-    labels = {"prefect": "Prefect UI", "mlflow": "MLflow UI", "inbox": "Inbox", "database": "DuckDB file"}
+    labels = {
+        "prefect": "Prefect UI",
+        "mlflow": "MLflow UI",
+        "experiment": "Model runs",
+        "inbox": "Inbox",
+        "database": "DuckDB file",
+    }
 
     def describe(places: dict[str, str]) -> list[str]:
         return [
@@ -130,4 +145,4 @@ def up(session: Session, **given: Any) -> None:
     click.echo("Stopped.", err=True)
 
 
-COMMANDS = [demo, report, retrain, requests, up]
+COMMANDS = [demo, report, retrain, status, requests, up]

@@ -239,6 +239,16 @@ def batch(entries: Sequence[records.BatchEntry]) -> Iterator[str]:
     return table(["request", "status", "polymers", "run", "note"], rows)
 
 
+def status(state: records.Status) -> Iterator[str]:
+    rows = [[own.property, own.polymers, own.champion, own.r2 and f"{own.r2:.3f}"] for own in state.properties]
+    yield from table(["property", "polymers", "champion", "held-out R²"], rows)
+    yield f"Servers: {', '.join(f'{name} at {url}' for name, url in state.servers.items()) or 'none running'}"
+    yield f"Last good retraining: {f'{state.last_retraining:%Y-%m-%d %H:%M} UTC' if state.last_retraining else 'none'}"
+    yield f"Runs that failed or were interrupted in the last day: {state.failed_runs}"
+    yield f"Free disk: {state.free_bytes / 1e9:,.1f} GB"
+    yield from [f"Problem: {problem}" for problem in state.problems] or ["Nothing needs attention."]
+
+
 def retrain(result: records.RetrainResult) -> Iterator[str]:
     for ingested in result.ingested:
         yield from () if ingested.errors else ingest(ingested)

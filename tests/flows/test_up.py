@@ -6,14 +6,13 @@ import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
 
-import httpx
 import psutil
 import pytest
 import yaml
 
 from polyseek import Workspace
 from polyseek.flows.services import free_port
-from tests.helpers import EXAMPLE, ROOT, SPEC, eventually, one, read_until, start, write_table
+from tests.helpers import EXAMPLE, ROOT, SPEC, eventually, one, post, read_until, start, write_table
 
 
 @contextmanager
@@ -30,12 +29,6 @@ def running(workspace, *arguments, stop=signal.SIGTERM, **options):
         assert [child.cmdline() for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
     finally:
         process.kill()
-
-
-def post(url, body):
-    """Prefect answers 503 while its SQLite file is busy, and expects its clients to try again."""
-    response = eventually(lambda: (r := httpx.post(url, json=body, timeout=60)).status_code != 503 and r)
-    return response.raise_for_status().json()
 
 
 def completed(api, flow):
@@ -69,6 +62,8 @@ def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(tra
         runs = post(f"{api}/flow_runs/filter", {"deployments": {"id": {"any_": [deployment["id"]]}}})
         page.goto(f"{places['prefect']}/runs/flow-run/{runs[0]['id']}")
         page.get_by_text(runs[0]["name"]).first.wait_for()
+        page.goto(places["experiment"])
+        page.get_by_text("Tg@2 per-atom").first.wait_for()
         ids = trained.sql("SELECT model_id FROM models WHERE property = 'Tg'")["model_id"].to_list()
         page.goto(f'{places["mlflow"]}/#/compare-runs?runs={json.dumps(ids)}&experiments=["1"]')
         for text in ("Tg@1 per-atom", "Tg@2 per-atom", "n_weights"):
@@ -125,9 +120,11 @@ def test_a_port_in_use_gets_a_clear_error(cli):
 def test_a_configured_server_that_is_down_is_named(cli, monkeypatch, variable):
     monkeypatch.setenv(variable, url := f"http://127.0.0.1:{free_port()}")
     code, _, error = cli("ingest", EXAMPLE, "--property", "Tg")
-    assert (code, url in error) == (1, True)
+    assert (code, url in error) == (int(variable == "PREFECT_API_URL"), True)
 
 
-def test_a_bad_schedule_is_refused_before_anything_starts(cli):
-    code, _, error = cli("up", "--cron", "every night")
-    assert (code, "is not a cron schedule" in error) == (1, True)
+@pytest.mark.parametrize(("cron", "is_refused"), [("every night", True), ("0 0 2 * * *", True), ("@daily", False)])
+def test_a_bad_schedule_is_refused_before_anything_starts(cli, cron, is_refused):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        code, _, error = cli("up", "--cron", cron, "--prefect-port", taken.getsockname()[1])
+    assert (code, "is not a cron schedule" in error, "cannot be used" in error) == (1, is_refused, not is_refused)

@@ -40,11 +40,12 @@ def test_every_table_view_and_column_has_a_comment(trained_template):
         "COPY polymers TO '{out}'; SELECT 1",
         "EXPLAIN ANALYZE DELETE FROM observed_values",
         "ATTACH '{out}' AS other; SELECT 1",
+        "USE memory; DETACH polyseek; ATTACH '{root}/store/data.duckdb' AS p; DELETE FROM p.source_rows; SELECT 1",
     ],
 )
 def test_sql_changes_nothing(trained_template, tmp_path, query):
     with pytest.raises(PolyseekError):
-        trained_template.sql(query.format(out=tmp_path / "out"))
+        trained_template.sql(query.format(out=tmp_path / "out", root=trained_template.path))
     assert one(trained_template, "SELECT count(*) FROM polymers") > 120
     assert not (tmp_path / "out").exists()
 

@@ -1,0 +1,46 @@
+"""Close the flow runs whose process was killed. Prefect would show them as running for ever."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from uuid import UUID
+
+from filelock import FileLock
+from prefect import get_client, runtime
+from prefect.exceptions import ObjectNotFound
+from prefect.states import Crashed
+
+from polyseek.registry.opening import open_store
+from polyseek.schema.runs import is_held
+from polyseek.schema.store import Store
+
+
+@contextmanager
+def flow_store(workspace: Path) -> Iterator[Store]:
+    """Open a workspace in a flow. A lock, which the system frees if the process dies, shows that the run lives."""
+    store = open_store(workspace)
+    marker = _folder(store) / f"{runtime.flow_run.id}.alive"
+    marker.parent.mkdir(exist_ok=True)
+    with FileLock(marker.with_suffix(".lock")):
+        marker.touch()
+        try:
+            yield store
+        finally:
+            marker.unlink(missing_ok=True)
+    marker.with_suffix(".lock").unlink(missing_ok=True)
+
+
+def close_orphans(store: Store) -> None:
+    """Mark as crashed each run that left its marker behind."""
+    for marker in _folder(store).glob("*.alive"):
+        if not is_held(marker.with_suffix(".lock")):
+            with get_client(sync_client=True) as client, suppress(ObjectNotFound, ValueError):
+                run = client.read_flow_run(UUID(marker.stem))
+                if run.state and not run.state.is_final():
+                    client.set_flow_run_state(run.id, Crashed(message="Its process was killed."), force=True)
+            for path in (marker, marker.with_suffix(".lock")):
+                path.unlink(missing_ok=True)
+
+
+def _folder(store: Store) -> Path:
+    return store.private / "flow-runs"
