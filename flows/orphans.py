@@ -7,12 +7,15 @@ from uuid import UUID
 
 from filelock import FileLock
 from prefect import get_client, runtime
+from prefect.client.schemas.filters import FlowRunFilter
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
 
 from polyseek.registry.opening import open_store
 from polyseek.schema.runs import is_held
 from polyseek.schema.store import Store
+
+_KILLED = "Its process was killed."
 
 
 @contextmanager
@@ -25,9 +28,11 @@ def flow_store(workspace: Path) -> Iterator[Store]:
         marker.touch()
         try:
             yield store
-        finally:
-            marker.unlink(missing_ok=True)
-    marker.with_suffix(".lock").unlink(missing_ok=True)
+        except Exception:
+            _forget(marker)
+            raise
+        # A signal leaves the marker, because the server may be stopping too and never hear how the run ended.
+        _forget(marker)
 
 
 def close_orphans(store: Store) -> None:
@@ -36,10 +41,23 @@ def close_orphans(store: Store) -> None:
         if not is_held(marker.with_suffix(".lock")):
             with get_client(sync_client=True) as client, suppress(ObjectNotFound, ValueError):
                 run = client.read_flow_run(UUID(marker.stem))
-                if run.state and not run.state.is_final():
-                    client.set_flow_run_state(run.id, Crashed(message="Its process was killed."), force=True)
-            for path in (marker, marker.with_suffix(".lock")):
-                path.unlink(missing_ok=True)
+                if run.state and not run.state.is_final() and marker.exists():
+                    client.set_flow_run_state(run.id, Crashed(message=_KILLED), force=True)
+            _forget(marker)
+
+
+def close_runs_of(deployment: UUID) -> None:
+    """Call this before serving a deployment. Its runs that seem under way died with the process that served it last."""
+    under_way = {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}
+    wanted = FlowRunFilter.model_validate({"state": under_way, "deployment_id": {"any_": [deployment]}})
+    with get_client(sync_client=True) as client:
+        for run in client.read_flow_runs(flow_run_filter=wanted):
+            client.set_flow_run_state(run.id, Crashed(message=_KILLED), force=True)
+
+
+def _forget(marker: Path) -> None:
+    for path in (marker, marker.with_suffix(".lock")):
+        path.unlink(missing_ok=True)
 
 
 def _folder(store: Store) -> Path:

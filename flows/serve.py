@@ -13,7 +13,7 @@ from prefect import get_client, serve
 from prefect.deployments.runner import RunnerDeployment
 from prefect.types.entrypoint import EntrypointType
 
-from polyseek.flows.orphans import close_orphans
+from polyseek.flows.orphans import close_orphans, close_runs_of
 from polyseek.flows.retrain import retrain_flow
 from polyseek.flows.steps import design_flow
 from polyseek.schema.store import Store
@@ -39,6 +39,7 @@ def main(workspace: str, inbox: str, interval: float | None, cron: str | None, r
         for deployment in deployments:
             # The first release set a limit, whose slot a killed run may still hold.
             stored = client.read_deployment(cast(UUID, deployment.apply()))
+            close_runs_of(stored.id)
             if stored.global_concurrency_limit:
                 client.delete_global_concurrency_limit_by_name(stored.global_concurrency_limit.name)
     close_orphans(Store(Path(workspace)))
