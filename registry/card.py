@@ -38,8 +38,8 @@ class ConditionCard(BaseModel):
 class RefinementCard(BaseModel):
     """No correction is larger than `bound`. If that is 0, the refinement did not help and only sets the intervals.
 
-    `interval_factor` times a polymer's deviation is its 90% interval. A polymer whose best similarity is below
-    `unlike_below` gets a warning. `digest` names the file that holds the Gaussian process.
+    `interval_factor` times a polymer's deviation, with `least_spread` added in quadrature, is its 90% interval. A
+    best similarity below `unlike_below` gets a warning. `digest` names the file that holds the Gaussian process.
     """
 
     bound: float
@@ -48,6 +48,7 @@ class RefinementCard(BaseModel):
     linear_r2: float
     linear_mae: float
     digest: str
+    least_spread: float = 0.0
 
 
 class TrainingRow(BaseModel):

@@ -179,7 +179,9 @@ class Predictor:
         low, high = map(self.card.to_model_scale, self.card.measured_range or (-math.inf, math.inf))
         # The sizes of units differ without limit, so a molar value beyond the range says little.
         beyond = max(low - value, value - high, 0) if self.card.descriptors is DescriptorSet.PER_ATOM else 0
-        calibrated = self.card.refinement.interval_factor * math.hypot(deviation, cut_off)
+        calibrated = self.card.refinement.interval_factor * math.hypot(
+            deviation, cut_off, self.card.refinement.least_spread
+        )
         return math.hypot(calibrated, EXTRAPOLATION_DOUBT * beyond)
 
     def _contributions(self, polymer: Polymer, counts: Amounts, settings: Mapping[str, float]) -> list[Contribution]:

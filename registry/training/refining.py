@@ -15,11 +15,13 @@ from polyseek.registry.card import Fitted, RefinementCard
 from polyseek.registry.kernel import Polymers, Profile, profile_of
 from polyseek.registry.refinement import Measured, Refinement
 from polyseek.registry.refinement_files import digest_of
-from polyseek.registry.training.dataset import Dataset, Sample
+from polyseek.registry.training.dataset import Array, Dataset, Sample
 from polyseek.registry.training.lasso import Evaluation, conformal_quantile, r_squared
 from polyseek.registry.training.process import fit_process
 
 BOUND_QUANTILE = 0.99
+LEAST_SPREADS = (0, 0.3, 0.5, 0.7, 1, 1.4, 2)  # as shares of the median
+FEWEST_TO_EVEN_OUT = 300
 UNLIKE_QUANTILE = 0.02
 UNLIKE_AT_MOST = 0.7
 
@@ -56,13 +58,15 @@ def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation) -> Fitted:
     spreads = np.hypot(process.deviations[polymer_of] * sizes, wanted - correction)
     errors = np.abs(lasso.measured - predicted[owners])
 
+    least_spread = _least_spread(errors, spreads[owners])
     measured = [_measured([samples[row] for row in rows_of[p]], linear.descriptor_set) for p in process.basis]
     stored = Refinement(
         vocabulary, polymers[process.basis], measured, process.weights, process.kernel, process.offset, process.signal
     ).to_bytes()
     summary = RefinementCard(
         bound=bound,
-        interval_factor=conformal_quantile(errors / spreads[owners]),
+        interval_factor=conformal_quantile(errors / np.hypot(spreads[owners], least_spread)),
+        least_spread=least_spread,
         unlike_below=min(float(np.quantile(process.best_similarities, UNLIKE_QUANTILE)), UNLIKE_AT_MOST),
         linear_r2=fitted.card.r2,
         linear_mae=fitted.card.mae,
@@ -77,6 +81,20 @@ def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation) -> Fitted:
         for row, value in zip(fitted.rows, predicted, strict=True)
     ]
     return Fitted(card, refined_rows, fitted.search, stored, lasso_rows=fitted.rows)
+
+
+def _least_spread(errors: Array, spreads: Array) -> float:
+    """The process is often too sure of polymers that have near neighbours. Find the doubt to add to every polymer
+    that makes narrow and wide intervals hold most equally often.
+    """
+    thirds = np.array_split(np.argsort(spreads), 3)
+
+    def unevenness(least: float) -> float:
+        ratios = errors / np.hypot(spreads, least)
+        return float(np.ptp([np.mean(ratios[third] <= conformal_quantile(ratios)) for third in thirds]))
+
+    choices = [share * float(np.median(spreads)) for share in LEAST_SPREADS]
+    return min(choices, key=unevenness) if len(errors) >= FEWEST_TO_EVEN_OUT else 0.0
 
 
 def _rows_by_polymer(samples: Sequence[Sample]) -> list[list[int]]:
