@@ -16,7 +16,8 @@ _STAR = Chem.MolFromSmarts("[#0]")
 _SPLIT_OXIDE = Chem.MolFromSmarts("[#15,#16,#34;+,+2]-[#8-;D1]")
 _BONDED_IONS = Chem.MolFromSmarts("[#3,#11,#19,#37,#55;+;D1]-[#7,#8,#16;-]")
 # Argon, actinium, tennessine and the like, bonded where an abbreviation would be.
-_ABBREVIATION = Chem.MolFromSmarts("[$([#18;!D0]),$([#59,#89,#102,#112,#117;D1])]")
+_ABBREVIATION = Chem.MolFromSmarts("[#18&!D0,#59&D1,#89&D1,#102&D1,#112&D1,#117&D1]")
+_LABELLED = re.compile(r"\[\d|:\d|\[H(?![a-z])|\[#")  # Isotopes, atom maps, and hydrogens as atoms
 _R_GROUP = re.compile(r"\[(?:R\d*'*|X|Ar\d+)\]|R(?![a-z])")
 _LADDER_ENDS = re.compile(r"\[[detg]\]")
 _NAME = re.compile(r"[adeghj-mqrt-z]", re.IGNORECASE)
@@ -38,7 +39,7 @@ class Reading(NamedTuple):
 
 def read_smiles(smiles: str, label: str) -> Reading:
     """`label` names the text in messages."""
-    return read_molecule(parse_smiles(smiles, label), label, metal_ends="*" not in smiles)
+    return read_molecule(parse_smiles(smiles, label), label, "*" not in smiles, bool(_LABELLED.search(smiles)))
 
 
 def parse_smiles(smiles: str, label: str, extension: str = "") -> Chem.Mol:
@@ -56,13 +57,13 @@ def parse_smiles(smiles: str, label: str, extension: str = "") -> Chem.Mol:
     return mol
 
 
-def read_molecule(mol: Chem.Mol, label: str, metal_ends: bool = False) -> Reading:
+def read_molecule(mol: Chem.Mol, label: str, metal_ends: bool = False, may_have_labels: bool = True) -> Reading:
     """Read an unsanitised molecule with two `*`.
 
     Bonds keep their drawn orders and aromatic rings get RDKit's canonical Kekulé form. Stereochemistry,
     isotopes and neutral molecules beside the chain (a solvent, a guest) are dropped.
     """
-    ends, has_hydrogens = _strip_labels(mol, metal_ends)
+    ends, has_hydrogens = _strip_labels(mol, metal_ends, may_have_labels)
     chain, others = _split_off_chain(mol, ends, label)
     ions, has_guest = tuple[str, ...](), False
     with rdBase.BlockLogs():
@@ -157,11 +158,12 @@ def _syntax_error(smiles: str, label: str) -> RowError:
     return RowError("invalid SMILES", f"{label} is not valid SMILES.")
 
 
-def _strip_labels(mol: Chem.Mol, metal_ends: bool) -> tuple[list[int], bool]:
+def _strip_labels(mol: Chem.Mol, metal_ends: bool, may_have_labels: bool) -> tuple[list[int], bool]:
     """Clear what descriptors ignore. Return the open ends and whether hydrogens are drawn as atoms."""
     Chem.RemoveStereochemistry(mol)
     ends, has_hydrogens = [], False
-    for index in range(mol.GetNumAtoms()):
+    stars = sorted(index for (index,) in mol.GetSubstructMatches(_STAR))
+    for index in range(mol.GetNumAtoms()) if metal_ends or may_have_labels else stars:
         atom = mol.GetAtomWithIdx(index)
         number = atom.GetAtomicNum()
         has_hydrogens |= number == 1
