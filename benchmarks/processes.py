@@ -113,7 +113,7 @@ def main() -> None:
 
         table = PUBLIC / "polymetrix_Tg.csv"
         small = seconds("ingest", table, "--property", "Tg=Exp_Tg(K)", "-w", folder / "small")
-        judged("ingest of 7,252 rows", f"{small:.1f} s", small < 10)
+        judged("ingest of 7,252 rows, with their routes", f"{small:.1f} s", small < 10 + 15)
         size = write_larger(table, folder / "large.csv", 10)
         command = ("ingest", folder / "large.csv", "--property", "Tg", "-w")
         large, peak = seconds(*command, folder / "timed"), megabytes(*command, folder / "watched")
