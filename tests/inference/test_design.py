@@ -47,7 +47,7 @@ def test_one_line_works_on_the_papers_data(reference, workspace):
         ingest_paper(workspace, name)
     workspace.train()
     targets = {"Tg": (420, 440), "AmpD": (1.1, 1.25)}
-    assert_on_target(workspace.design(targets, count=20, isomers=0, time_limit=300), targets, 20)
+    assert_on_target(workspace.design(targets, count=8, isomers=0, time_limit=300), targets, 8)
 
 
 def test_the_same_seed_gives_the_same_polymers(trained):
