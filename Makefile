@@ -9,8 +9,9 @@ demo: install
 
 install: .venv/installed
 
+# Each of the two workers has one core, so more threads would only wait for each other.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 check: .venv/installed-dev
 	@for folder in chem schema etl registry inference flows; do \

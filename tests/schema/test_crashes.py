@@ -36,7 +36,7 @@ def assert_consistent(workspace):
         )
 
 
-@pytest.mark.parametrize(("job", "kills"), [("ingest", 4), ("train", 4), ("design", 3)])
+@pytest.mark.parametrize(("job", "kills"), [("ingest", 7), ("train", 7), ("design", 6)])
 def test_after_kill_9_the_workspace_is_whole_and_the_command_can_be_repeated(trained, cli, tmp_path, job, kills):
     chance, rows = random.Random(job), example_rows()
     trained.ingest(write_table(tmp_path / "few.csv", rows[::5]), {"few": "Tg"})
