@@ -42,6 +42,11 @@ def is_one_unit(stored: str) -> bool:
     return "." not in stored
 
 
+def has_fractions(stored: str) -> bool:
+    """Whether text from `write_psmiles` is a copolymer."""
+    return "|" in stored
+
+
 def write_psmiles(polymer: Polymer) -> str:
     """Write Kekulé PSMILES with two `*` to a unit, keeping its bond orders and its cut."""
     return _write(polymer, open_mol)

@@ -118,10 +118,10 @@ def values_elsewhere(store: Store, file: str, names: Sequence[str]) -> dict[str,
     query = """
         SELECT property, list(polymer_id) AS polymers, list(value) AS values FROM (
             SELECT property, polymer_id, median(value) AS value FROM observations
-            WHERE file <> ? AND property = ? GROUP BY ALL
+            WHERE file <> ? AND property IN ? GROUP BY ALL
         ) GROUP BY ALL
     """
-    rows = [row for name in names for row in store.rows(query, file, name)]
+    rows = store.rows(query, file, list(names)) if names else []
     return {row["property"]: dict(zip(row["polymers"], row["values"], strict=True)) for row in rows}
 
 

@@ -12,7 +12,7 @@ from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
 
 from polyseek.registry.opening import open_store
-from polyseek.schema.runs import is_held
+from polyseek.schema.runs import forget_marker, is_held
 from polyseek.schema.store import Store
 
 _KILLED = "Its process was killed."
@@ -29,10 +29,10 @@ def flow_store(workspace: Path) -> Iterator[Store]:
         try:
             yield store
         except Exception:
-            _forget(marker)
+            forget_marker(marker)
             raise
         # A signal leaves the marker, because the server may be stopping too and never hear how the run ended.
-        _forget(marker)
+        forget_marker(marker)
 
 
 def close_orphans(store: Store) -> None:
@@ -43,7 +43,7 @@ def close_orphans(store: Store) -> None:
                 run = client.read_flow_run(UUID(marker.stem))
                 if run.state and not run.state.is_final() and marker.exists():
                     client.set_flow_run_state(run.id, Crashed(message=_KILLED), force=True)
-            _forget(marker)
+            forget_marker(marker)
 
 
 def close_runs_of(deployment: UUID) -> None:
@@ -53,11 +53,6 @@ def close_runs_of(deployment: UUID) -> None:
     with get_client(sync_client=True) as client:
         for run in client.read_flow_runs(flow_run_filter=wanted):
             client.set_flow_run_state(run.id, Crashed(message=_KILLED), force=True)
-
-
-def _forget(marker: Path) -> None:
-    for path in (marker, marker.with_suffix(".lock")):
-        path.unlink(missing_ok=True)
 
 
 def _folder(store: Store) -> Path:

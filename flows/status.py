@@ -6,7 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from polyseek.flows import services
-from polyseek.flows.heartbeat import Schedule, read_retraining, read_schedule
+from polyseek.flows.heartbeat import Retraining, Schedule, read_retraining, read_schedule
 from polyseek.flows.session import running_server
 from polyseek.registry.location import Location
 from polyseek.schema.records import PropertyStatus, Status
@@ -34,7 +34,9 @@ def status_of(store: Store) -> Status:
         for name, answers in servers.items()
         if not answers
     ]
-    problems += [*_about_the_schedule(store, schedule), *_about_runs(store), *_about_the_inbox(store, schedule)]
+    problems += _about_the_schedule(store, schedule, retraining)
+    problems += _about_runs(store)
+    problems += _about_the_inbox(store, schedule, retraining)
     problems += [
         f"The last retraining failed: {error} Mend the data, or remove its source." for error in retraining.errors
     ]
@@ -58,14 +60,14 @@ def _named_servers(store: Store) -> dict[str, str]:
     return ({"Prefect": api} if api else {}) | ({"MLflow": location.uri} if location.uri.startswith("http") else {})
 
 
-def _about_the_schedule(store: Store, schedule: Schedule | None) -> Iterator[str]:
+def _about_the_schedule(store: Store, schedule: Schedule | None, retraining: Retraining) -> Iterator[str]:
     """`up` removes its schedule when it is stopped on purpose."""
     if not schedule:
         return
     if not is_held(store.private / "serving.lock"):
         yield "Scheduled retraining has stopped: `polyseek up` was killed or failed. Run it again."
         return
-    last = max(filter(None, [schedule.since, read_retraining(store).last_started]))
+    last = max(filter(None, [schedule.since, retraining.last_started]))
     if now() > schedule.second_tick_after(last) + _GRACE and not is_held(store.private / "retrain.lock"):
         yield f"No retraining has started since {last:%Y-%m-%d %H:%M} UTC. See logs/flows.log, and restart."
 
@@ -81,8 +83,8 @@ def _about_runs(store: Store) -> Iterator[str]:
         yield f"{row['property']} has lost all its versions in MLflow. Run `polyseek train`."
 
 
-def _about_the_inbox(store: Store, schedule: Schedule | None) -> Iterator[str]:
-    inbox = Path(read_retraining(store).inbox or (schedule.inbox if schedule else store.root / "inbox"))
+def _about_the_inbox(store: Store, schedule: Schedule | None, retraining: Retraining) -> Iterator[str]:
+    inbox = Path(retraining.inbox or (schedule.inbox if schedule else store.root / "inbox"))
     for row in store.rows("FROM inbox_files WHERE error IS NOT NULL ORDER BY file"):
         if (inbox / row["file"]).exists() or (inbox / row["file"]).is_symlink():
             yield f"The inbox file {row['file']} was not ingested; correct or remove it. {row['error']}"

@@ -48,14 +48,14 @@ def recorded(store: Store, kind: str, request: BaseModel) -> Iterator[Run]:
             row = {"run_id": run.id, "kind": kind, "status": "running", "started_at": now()}
             insert(connection, "runs", [{**row, "request": request.model_dump(mode="json")}])
         yield run
-        _forget(marker)
+        forget_marker(marker)
     except BaseException as error:
         failed = isinstance(error, Exception) and not is_interrupt(error)
         ending = ("failed", first_line(error)) if failed else ("interrupted", "Stopped by a signal.")
         with suppress(PolyseekError):
             with store.write() as connection:
                 run.finish(connection, *ending)
-            _forget(marker)
+            forget_marker(marker)
         raise
     finally:
         alive.release()
@@ -79,7 +79,7 @@ def mark_interrupted(store: Store) -> None:
                 for marker in dead:
                     Run(marker.name).finish(connection, "interrupted", "Its process ended without a result.")
         for marker in dead:
-            _forget(marker)
+            forget_marker(marker)
 
 
 def is_held(lock_file: str | Path) -> bool:
@@ -94,6 +94,7 @@ def _folder(store: Store) -> Path:
     return store.private / "running"
 
 
-def _forget(marker: Path) -> None:
+def forget_marker(marker: Path) -> None:
+    """Remove the file that shows a run to be open, and its lock file."""
     for path in (marker, marker.with_suffix(".lock")):
         path.unlink(missing_ok=True)

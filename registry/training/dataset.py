@@ -19,7 +19,7 @@ from polyseek.chem.descriptors import Amounts, DescriptorSet, descriptor_values
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.fringe import DEFAULT_RHO
 from polyseek.chem.keys import Descriptor, Kind
-from polyseek.chem.smiles import parse_polymer
+from polyseek.chem.smiles import has_fractions, parse_polymer
 from polyseek.chem.unit import Element
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.etl.numbers import spans_decades
@@ -89,7 +89,9 @@ class Dataset:
     @cached_property
     def learns_copolymers(self) -> bool:
         systems = [
-            group for sample, group in zip(self.samples, self._groups, strict=True) if "|" in (sample.psmiles or "")
+            group
+            for sample, group in zip(self.samples, self._groups, strict=True)
+            if has_fractions(sample.psmiles or "")
         ]
         return len(set(systems)) >= MIN_SYSTEMS and len(systems) >= MIN_COPOLYMER_SHARE * len(self.samples)
 

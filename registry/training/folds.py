@@ -12,7 +12,7 @@ from polyseek.chem.copolymers.composition import as_composition, component_id
 from polyseek.chem.copolymers.joints import facing_forwards
 from polyseek.chem.descriptors import Amounts, DescriptorSet, count_descriptors, descriptor_values
 from polyseek.chem.forms import join
-from polyseek.chem.smiles import parse_polymer
+from polyseek.chem.smiles import has_fractions, parse_polymer
 
 Folds = NDArray[np.int_]
 
@@ -32,7 +32,7 @@ def groups_of(samples: Sequence[tuple[str | None, Amounts]], rho: int) -> list[i
     systems: dict[frozenset[str], int] = {}
     groups = []
     for psmiles, counts in samples:
-        if not psmiles or "|" not in psmiles:
+        if not psmiles or not has_fractions(psmiles):
             groups.append(_hash_of(counts))
             continue
         components = sorted(as_composition(parse_polymer(psmiles)).components, key=component_id)
