@@ -1,18 +1,20 @@
 """The inbox folder, from which scheduled retraining takes new and changed files."""
 
+import os
+import re
 import time
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.ingest import ingest
-from polyseek.etl.readers import TABLE_SUFFIXES, files_in
+from polyseek.etl.readers import is_hidden
 from polyseek.etl.text import read_toml
 from polyseek.schema.records import IngestResult
 from polyseek.schema.requests import IngestRequest, checked
 from polyseek.schema.store import StorageError, Store, insert
 
-# These are tried too, so that they get an error and are not passed over in silence.
-_OTHER_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".zip", ".gz", ".mol", ".smi", ".dat")
+# Options, notes, and copies that are under way. Any other file is read, so that none is passed over in silence.
+_NO_DATA = re.compile(r"readme(\..*)?|thumbs\.db|desktop\.ini|.*\.(toml|md|part|partial|tmp|crdownload|filepart)", re.I)
 QUIET_SECONDS = 2
 # A copy that has stalled in mid-line would store a cut-off number, so such a file gets longer to finish.
 UNFINISHED_LINE_SECONDS = 60
@@ -22,17 +24,15 @@ def waiting_files(store: Store, inbox: Path) -> list[Path]:
     """The files that are new or changed and have stopped growing."""
     inbox.mkdir(parents=True, exist_ok=True)
     done = {(row["file"], row["stamp"]) for row in store.rows("FROM inbox_files")}
-    files, waiting = files_in(inbox, TABLE_SUFFIXES + _OTHER_SUFFIXES), []
+    files, waiting = _arrivals(inbox), []
     for path in files:
         is_values_file = path.name.endswith("_values.txt") and path.with_name(f"{path.name[:-11]}.sdf") in files
         try:
             name = str(path.relative_to(inbox))
             if not is_values_file and done.isdisjoint((name, _stamp(store, path, failed)) for failed in (False, True)):
                 waiting += [path] * _settled(path)
-        except FileNotFoundError:  # It was moved away meanwhile.
-            continue
-        except OSError:  # Reading it will say what is wrong.
-            waiting.append(path)
+        except OSError:  # Unless it was moved away meanwhile, reading it will say what is wrong.
+            waiting += [path] if os.path.lexists(path) else []
     return waiting
 
 
@@ -41,8 +41,8 @@ def ingest_waiting(store: Store, inbox: Path, path: Path) -> IngestResult:
     name = str(path.relative_to(inbox))
     try:
         stamps = {failed: _stamp(store, path, failed) for failed in (False, True)}
-    except OSError:
-        return IngestResult(file=name, errors=[f"{name} was removed before it could be read."])
+    except OSError as error:
+        return IngestResult(file=name, errors=[f"{name} could not be read: {error.strerror}."])
     try:
         result = ingest(store, _request(path), unattended=True)
         if not any(result.values.values()):
@@ -56,6 +56,14 @@ def ingest_waiting(store: Store, inbox: Path, path: Path) -> IngestResult:
         row = {"file": name, "stamp": stamps[bool(result.errors)], "error": " ".join(result.errors) or None}
         insert(connection, "inbox_files", [row])
     return result
+
+
+def _arrivals(inbox: Path) -> list[Path]:
+    """Links to nothing count, and so does a folder that cannot be listed."""
+    found: list[Path] = []
+    for folder, _, names in os.walk(inbox, onerror=lambda error: found.append(Path(error.filename))):
+        found.extend(Path(folder, name) for name in names if not _NO_DATA.fullmatch(name))
+    return sorted(path for path in found if not is_hidden(path.relative_to(inbox)))
 
 
 def _companions(path: Path) -> tuple[Path, Path]:
@@ -72,7 +80,8 @@ def _request(path: Path) -> IngestRequest:
 
 
 def _stamp(store: Store, path: Path, failed: bool) -> str:
-    statuses = [file.stat() for file in (path, *(other for other in _companions(path) if other.exists()))]
+    files = [path, *filter(os.path.exists, _companions(path))]
+    statuses = [file.stat(follow_symlinks=file.exists()) for file in files]
     known = store.rows("FROM properties ORDER BY property") if failed else ""
     return (
         " ".join(f"{status.st_size}@{status.st_mtime_ns}" + f"@{status.st_ctime_ns}" * failed for status in statuses)

@@ -46,7 +46,11 @@ def digest(files: Iterable[File]) -> str:
 def files_in(folder: Path, suffixes: Sequence[str]) -> list[Path]:
     """The files with these endings, without hidden ones and Office's lock files."""
     found = (path for path in folder.rglob("*") if path.suffix.lower() in suffixes and path.is_file())
-    return sorted(path for path in found if not any(p.startswith((".", "~$")) for p in path.relative_to(folder).parts))
+    return sorted(path for path in found if not is_hidden(path.relative_to(folder)))
+
+
+def is_hidden(relative: Path) -> bool:
+    return any(part.startswith((".", "~$")) for part in relative.parts)
 
 
 class Contents(NamedTuple):

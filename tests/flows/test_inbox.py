@@ -38,3 +38,17 @@ def test_a_companion_file_gives_the_options(tick, tmp_path):
     assert "n.csv.toml" in tick()["n.csv"].errors[0]
     (tmp_path / "in/n.csv.toml").write_text('properties = { index = "n589" }')
     assert tick()["n.csv"].values == {"index": 1}
+
+
+def test_no_file_is_passed_over_in_silence(tick, tmp_path, workspace):
+    tick()
+    write_table(tmp_path / "in/export", [("PE", "*CC*", 195)])
+    (tmp_path / "in/scan.pdf").write_bytes(b"%PDF-1.7\n\x00\xff\n")
+    (tmp_path / "in/gone.csv").symlink_to(tmp_path / "nowhere.csv")
+    for name in ("README.txt", "big.csv.part"):
+        (tmp_path / "in" / name).write_text("not for polyseek\n")
+    assert {name: result.accepted for name, result in tick().items()} == {"export": 1, "scan.pdf": 0, "gone.csv": 0}
+    assert workspace.sql("SELECT file FROM inbox_files WHERE error IS NOT NULL ORDER BY 1").rows() == [
+        ("gone.csv",),
+        ("scan.pdf",),
+    ]
