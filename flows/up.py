@@ -25,7 +25,7 @@ from polyseek.schema.runs import now
 from polyseek.schema.store import Store
 
 # The UI opens in its GenAI view, which has no runs, unless the address says otherwise.
-_RUNS_PAGE = "/#/experiments/1/runs?workflowType=machine_learning"
+_RUNS_PAGE = "/#/experiments/{}/runs?workflowType=machine_learning"
 _CRON_WORDS = {
     "@hourly": "0 * * * *",
     "@daily": "0 0 * * *",
@@ -54,7 +54,7 @@ def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], No
         port = services.free_port(host, request.mlflow_port, "--mlflow-port")
         servers.append(services.mlflow_server(store, host, port))
         shown["mlflow"] = services.address(host, port)
-        _create_registry(store)
+        shown["experiment"] = shown["mlflow"] + _RUNS_PAGE.format(_experiment_id(store))
     api = servers[0].environment["PREFECT_API_URL"] if own_prefect else running_server(store)
     if "flows" in wanted and not own_prefect and not (api and services.answers(f"{api.rstrip('/')}/health")):
         raise PolyseekError(f"The deployments need a Prefect server, and {api or 'PREFECT_API_URL'} gives none.")
@@ -80,8 +80,6 @@ def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], No
             own = {"Prefect": api} | ({"MLflow": shown["mlflow"]} if "mlflow" in wanted and location.is_local else {})
             plan = Schedule(since=now(), interval=request.interval, cron=request.cron, inbox=str(inbox), servers=own)
             stack.enter_context(_announced(store, plan))
-        if "mlflow" in shown and location.is_local:
-            shown["experiment"] = shown["mlflow"] + _RUNS_PAGE
         on_ready({**shown, "database": str(store.snapshot)})
         while True:
             for service in running:
@@ -116,12 +114,12 @@ def _only_one(store: Store, name: str) -> AbstractContextManager[object]:
         raise PolyseekError(f"`polyseek up` is already running for {store.root}.") from None
 
 
-def _create_registry(store: Store) -> None:
-    """Left to the server, creating the store could collide with a training run that does the same."""
+def _experiment_id(store: Store) -> str:
+    """This also creates the registry. Left to the server, that could collide with a training that does the same."""
     from polyseek.registry.tracking import open_registry
 
-    with open_registry(store):
-        pass
+    with open_registry(store) as registry:
+        return registry.experiment_id()
 
 
 def _five_fields(given: str) -> str:

@@ -99,8 +99,9 @@ class Registry:
     def close_abandoned(self, own_runs: set[str]) -> None:
         """A workspace logs only while it holds the lock, so a run of its own that is still open has died."""
         experiment = self._client.get_experiment_by_name(EXPERIMENT)
-        is_there = experiment and experiment.lifecycle_stage == "active"
-        for run in self._client.search_runs([self._experiment()], "attributes.status = 'RUNNING'") if is_there else ():
+        if not experiment or experiment.lifecycle_stage != "active":
+            return
+        for run in self._client.search_runs([experiment.experiment_id], "attributes.status = 'RUNNING'"):
             if run.data.tags.get(RUN_TAG) in own_runs:
                 self._client.set_terminated(run.info.run_id, "KILLED")
 
@@ -109,7 +110,7 @@ class Registry:
         client, card = self._client, fitted.card
         tags = {RUN_TAG: run_id, "fingerprint": card.fingerprint}
         tags |= {"promoted": str(decision[0]).lower(), "decision": decision[1]}
-        run = client.create_run(self._experiment(), tags=tags, run_name=f"{card.property} {card.descriptors}")
+        run = client.create_run(self.experiment_id(), tags=tags, run_name=f"{card.property} {card.descriptors}")
         run_id = str(run.info.run_id)
         client.log_batch(run_id, _metrics(card, fitted.search), _parameters(card))
         with tempfile.TemporaryDirectory() as folder:
@@ -131,7 +132,7 @@ class Registry:
             self.promote(version.name, version.version)
         self._client.set_model_version_tag(version.name, version.version, "settled", "true")
 
-    def _experiment(self) -> str:
+    def experiment_id(self) -> str:
         experiment = self._client.get_experiment_by_name(EXPERIMENT)
         if experiment and experiment.lifecycle_stage != "active":
             self._client.restore_experiment(experiment.experiment_id)  # A deleted one keeps its name for itself.

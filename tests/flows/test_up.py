@@ -128,3 +128,9 @@ def test_a_bad_schedule_is_refused_before_anything_starts(cli, cron, is_refused)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         code, _, error = cli("up", "--cron", cron, "--prefect-port", taken.getsockname()[1])
     assert (code, "is not a cron schedule" in error, "cannot be used" in error) == (1, is_refused, not is_refused)
+
+
+def test_only_one_service_of_the_compose_file_builds_their_image():
+    services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
+    (builder,) = [name for name, service in services.items() if "build" in service]
+    assert all(name == builder or builder in service["depends_on"] for name, service in services.items())
