@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
+COMPILE := uv pip compile pyproject.toml --python-version 3.11 --no-header --no-annotate --quiet
 
-.PHONY: demo install test check lock
+.PHONY: demo install test check lowest lock
 
 demo: install
 	$(BIN)/polyseek demo
@@ -22,10 +22,19 @@ check: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The demo with each direct dependency at its lower bound. What differs from the locked versions goes in front of them.
+lowest: .venv/installed
+	rm -rf build/lowest && mkdir -p build/lowest
+	sed 's/ ;.*//' requirements.txt | grep -vxFf - requirements-lowest.txt > build/lowest/differing.txt
+	$(BIN)/pip install --quiet --no-deps --no-compile --target build/lowest/site --requirement build/lowest/differing.txt
+	PYTHONPATH=$(CURDIR)/build/lowest/site $(BIN)/polyseek demo --workspace "build/lowest/with space"
+
 # Needs uv. The files hold versions only, with no download addresses.
 lock:
-	$(COMPILE) --extra dask --output-file requirements.txt
-	$(COMPILE) --all-extras --constraint requirements.txt --output-file requirements-dev.txt
+	$(COMPILE) --universal --extra dask --output-file requirements.txt
+	$(COMPILE) --universal --all-extras --constraint requirements.txt --output-file requirements-dev.txt
+	rm -f requirements-lowest.txt
+	$(COMPILE) --resolution lowest-direct --output-file requirements-lowest.txt
 
 .venv/installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "polyseek needs Python 3.11 or newer; try make PYTHON=python3.12")'

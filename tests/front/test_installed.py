@@ -2,7 +2,11 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
+
+from packaging.requirements import Requirement
+from packaging.version import Version
 
 from tests.helpers import ROOT
 
@@ -28,3 +32,12 @@ def test_the_demo_runs_from_an_installed_wheel_outside_the_checkout(tmp_path):
     for text in ("model-compiled approximate values", "Found 6 polymers", "Try next"):
         assert text in demo.stdout
     assert Path(demo.stdout.splitlines()[-1].removeprefix("Report: ")).is_file()
+
+
+def test_the_lowest_lock_has_each_dependency_at_its_declared_bound():
+    """`make lowest` runs the demo with that lock. A bound such as 9.15 stands for its first release, 9.15.6755."""
+    locked = dict(line.split("==") for line in (ROOT / "requirements-lowest.txt").read_text().split())
+    for text in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]:
+        requirement = Requirement(text)
+        (bound,) = [Version(own.version).release for own in requirement.specifier if own.operator == ">="]
+        assert Version(locked[requirement.name]).release[: len(bound)] == bound, text
