@@ -29,7 +29,7 @@ def fit(dataset: Dataset, recipe: Recipe) -> Fitted:
     weights, intercept = final_fit(matrix, penalty)
     fitted = describe(dataset, recipe, evaluation, matrix, weights, intercept)
     trials: list[dict[str, str | float]] = [
-        {"descriptors": f"{m.descriptor_set}{'_log' * m.logged}", "alpha": alpha, "r2": score}
+        {"descriptors": f"{m.descriptor_set}{'_log' if m.logged else ''}", "alpha": alpha, "r2": score}
         for m, alpha, score in search
     ]
     lasso = Fitted(fitted.card.model_copy(update={"alpha": penalty, "r2": r2}), fitted.rows, trials)
@@ -96,6 +96,7 @@ def describe(
 
 
 def _matrices(dataset: Dataset, recipe: Recipe) -> list[Matrix]:
-    auto = [DescriptorSet.PER_ATOM, DescriptorSet.PER_UNIT]
+    """No logarithm adds up over a unit: per-unit descriptors would square a permeability when the unit is doubled."""
+    auto = [DescriptorSet.PER_ATOM] if dataset.log_scale else [DescriptorSet.PER_ATOM, DescriptorSet.PER_UNIT]
     sets = auto if recipe.descriptors == "auto" else [DescriptorSet(recipe.descriptors)]
     return [matrix for chosen in sets for matrix in dataset.matrices(chosen, try_log=recipe.protocol != "paper")]
