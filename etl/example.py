@@ -10,7 +10,10 @@ from polyseek.schema.records import IngestResult
 from polyseek.schema.requests import IngestRequest
 from polyseek.schema.store import Store
 
-LABEL = "The built-in example holds model-compiled approximate values, for trying the tool. They are not measurements."
+LABEL = (
+    "The built-in example holds model-compiled approximate values, for trying the tool: a language model wrote them "
+    "down from memory. They are not measurements."
+)
 PROPERTIES = ["Tg", "density"]
 
 

@@ -26,13 +26,20 @@ def waiting_files(store: Store, inbox: Path) -> list[Path]:
     done = {(row["file"], row["stamp"]) for row in store.rows("FROM inbox_files")}
     files, waiting = _arrivals(inbox), []
     for path in files:
-        is_values_file = path.name.endswith("_values.txt") and path.with_name(f"{path.name[:-11]}.sdf") in files
+        if (
+            path.name.endswith("_values.txt")
+            and path.with_name(path.name.removesuffix("_values.txt") + ".sdf") in files
+        ):
+            continue
         try:
             name = str(path.relative_to(inbox))
-            if not is_values_file and done.isdisjoint((name, _stamp(store, path, failed)) for failed in (False, True)):
-                waiting += [path] * _settled(path)
+            is_waiting = done.isdisjoint((name, _stamp(store, path, failed)) for failed in (False, True)) and _settled(
+                path
+            )
         except OSError:  # Unless it was moved away meanwhile, reading it will say what is wrong.
-            waiting += [path] if os.path.lexists(path) else []
+            is_waiting = os.path.lexists(path)
+        if is_waiting:
+            waiting.append(path)
     return waiting
 
 
@@ -80,13 +87,13 @@ def _request(path: Path) -> IngestRequest:
 
 
 def _stamp(store: Store, path: Path, failed: bool) -> str:
+    """What must change for a file to be read again. For one that failed, its permissions or the properties will do."""
     files = [path, *filter(os.path.exists, _companions(path))]
     statuses = [file.stat(follow_symlinks=file.exists()) for file in files]
-    known = store.rows("FROM properties ORDER BY property") if failed else ""
-    return (
-        " ".join(f"{status.st_size}@{status.st_mtime_ns}" + f"@{status.st_ctime_ns}" * failed for status in statuses)
-        + f" {known}"
-    )
+    if not failed:
+        return "".join(f"{status.st_size}@{status.st_mtime_ns} " for status in statuses)
+    known = store.rows("FROM properties ORDER BY property")
+    return "".join(f"{status.st_size}@{status.st_mtime_ns}@{status.st_ctime_ns} " for status in statuses) + str(known)
 
 
 def _settled(path: Path) -> bool:

@@ -84,9 +84,8 @@ def ingest_files(
         request = request.model_copy(update={"values": str(Path(request.values).expanduser().resolve())})
     known, commands = _known(store), Commands(store.root, request)
     with progress.stage(f"Reading {Path(place).name}"):
-        table, wanted = widen(
-            select_rows(_read(files, Path(place).name, values, known, commands), request.where), commands
-        )
+        whole = _read(files, Path(place).name, values, known, commands)
+        table, wanted = widen(select_rows(whole, request.where), commands)
         columns = assign_roles(table, wanted, known, commands)
     _check_names(request, columns.properties, columns.conditions)
 

@@ -49,9 +49,8 @@ def _shifted(quantity: Quantity, pairs: Sequence[tuple[float, float]]) -> Iterat
     """Each pair is a polymer's new value and its stored one."""
     if not pairs:
         return
-    lead = (
-        f"For the {len(pairs):,} value{'s' * (len(pairs) > 1)} of polymers that the workspace has, {quantity.name} is"
-    )
+    values = "values" if len(pairs) > 1 else "value"
+    lead = f"For the {len(pairs):,} {values} of polymers that the workspace has, {quantity.name} is"
     offset = median(new - old for new, old in pairs)
     ratios = [math.log10(new / old) for new, old in pairs if new * old > 0]
     decades = median(ratios) if ratios else 0

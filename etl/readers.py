@@ -141,7 +141,9 @@ def join_values(table: Table, values: Table) -> Table:
     unused = len(rows.keys() - {_key(record.name) for record in table.records})
     if unused == len(rows):
         raise PolyseekError(f"{values.place}: no name in its first column is that of a structure in {table.place}.")
-    notes = table.notes + [f"{unused} names in {values.place} have no structure in {table.place}."] * bool(unused)
+    notes = list(table.notes)
+    if unused:
+        notes.append(f"{unused} names in {values.place} have no structure in {table.place}.")
     added = values.headers[1:]
     return replace(
         table,

@@ -132,7 +132,8 @@ def conversion_of(quantity: Quantity, written: Collection[str | None]) -> str | 
         ends = " and ".join(units) or "its value", quantity.stored_unit or "the value"
         return "from the {} logarithm of {} to {}, on a log scale".format(base, *ends)
     if converted := [text for text in units if (unit := parse_unit(text)) and unit != Unit(unit.stored)]:
-        return f"from {' and '.join(converted)} to {quantity.stored_unit}{', as a difference' * quantity.is_difference}"
+        conversion = f"from {' and '.join(converted)} to {quantity.stored_unit}"
+        return f"{conversion}, as a difference" if quantity.is_difference else conversion
     return None
 
 

@@ -121,7 +121,9 @@ def table_from_grid(grid: Grid, place: str, wanted: Sequence[str], options: Tabl
 def listed_rows(rows: Sequence[int], most: int = 8) -> str:
     """Row numbers for a message. A long list is cut, and says how long it is."""
     listed = ", ".join(map(str, rows[:most]))
-    return f"{len(rows):,} rows ({listed}, ...)" if len(rows) > most else f"row{'s' * (len(rows) > 1)} {listed}"
+    if len(rows) > most:
+        return f"{len(rows):,} rows ({listed}, ...)"
+    return f"rows {listed}" if len(rows) > 1 else f"row {listed}"
 
 
 def _check_header(table: Table, header: Line, body: list[Line], column: int, wanted: Sequence[str]) -> None:

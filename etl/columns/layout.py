@@ -14,6 +14,7 @@ from polyseek.schema.requests import TableOptions
 
 STRUCTURE_HEADER = re.compile(r"smiles|structure|repeat.?unit", re.IGNORECASE)
 _AMOUNT = re.compile(r"frac|ratio|comp(?!ound|ress)|content|percent|mol ?%|wt ?%|vol ?%|anteil")
+_OTHER_RATIO = re.compile("poisson|aspect|swell|draw|water|reactivity")
 _SYMBOL = re.compile(r"(c|f|x|w|n|phi|mol|mole|wt|weight|mass|amount|monomer|unit|comonomer)? ?%?")
 _SEQUENCE = re.compile(r"sequence|architecture|arrangement|topology|(co)?(polymer)? ?type|random.*block|block.*random")
 _SEQUENCES = {
@@ -111,10 +112,9 @@ def find_layout(place: str, headers: Sequence[str], rows: Rows, options: TableOp
         )
     if len(fitting) > 1 and not _hold_the_same(fitting, rows):
         raise StructureChoice(place, [headers[column] for column in fitting])
-    first, *copies = (
-        sorted(fitting, key=lambda column: (-hits[column], _size(column, rows))) if fitting[1:] else fitting
-    )
-    return Layout([first], copies=copies)
+    if len(fitting) > 1:
+        fitting.sort(key=lambda column: (-hits[column], _size(column, rows)))
+    return Layout(fitting[:1], copies=fitting[1:])
 
 
 class StructureChoice(PolyseekError):
@@ -172,17 +172,16 @@ def _fraction_columns(
     place: str, headers: Sequence[str], rows: Rows, units: Sequence[int], basis: str | None
 ) -> dict[int, int]:
     """The column of each unit's fraction. The polymer's own composition beats the feed's, and moles beat weights."""
-    unit_of = {_index(headers[unit]): unit for unit in units}
+    # A fraction without a mark is the first unit's, and one of a comonomer the second's.
+    unit_of = {_index(headers[unit]): unit for unit in units} | {"": units[0], "co": units[1]}
     series: dict[str, dict[int, int]] = {}
     for column, header in enumerate(headers):
         stem, index = _stem(header), _index(header)
         is_named = _AMOUNT.search(stem) or (index and stem and _SYMBOL.fullmatch(stem))
         filled = [row[column] for row in rows[:200] if not _is_blank(row[column])] if is_named else []
         is_numeric = 2 * sum(bool(re.fullmatch(r"[0-9.][-+0-9.,:/ %eE]*", tidy(cell))) for cell in filled) > len(filled)
-        if is_numeric and column not in units and not re.search("poisson|aspect|swell|draw|water|reactivity", stem):
-            unit = units[1] if index == "co" else unit_of.get(index) if index else units[0]
-            if unit is not None:
-                series.setdefault(stem, {})[unit] = column
+        if is_numeric and column not in units and index in unit_of and not _OTHER_RATIO.search(stem):
+            series.setdefault(stem, {})[unit_of[index]] = column
     ranks = {stem: ("feed" in stem, _basis(stem) != (basis or "mole"), -len(own)) for stem, own in series.items()}
     best = [stem for stem in series if ranks[stem] == min(ranks.values())]
     if len(best) > 1:

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
+from typing import NoReturn
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.commands import Commands
@@ -83,9 +84,9 @@ def assign_roles(table: Table, wanted: Mapping[str, str], known: Known, commands
     ]
     if len({quantity.name.casefold() for quantity in properties}) < len(properties):
         raise PolyseekError("A property is named twice. Give each one column.")
+    for offer in chosen:
+        roles[offer.column] = Role.PROPERTY
     for quantity in properties + conditions:
-        if quantity.column is not None and quantity in properties:
-            roles[quantity.column] = Role.PROPERTY
         if quantity.unit_column is not None:
             roles[quantity.unit_column] = Role.UNIT
     notes = [
@@ -121,9 +122,8 @@ def _evident_roles(table: Table) -> list[Role]:
             roles.append(Role.UNCERTAINTY)
         else:
             is_text = not table.is_numeric(column) and column not in table.declared
-            roles.append(
-                Role.CATEGORY if is_text and 0 < len(set(table.sample(column))) <= _MOST_CATEGORIES else Role.UNREAD
-            )
+            has_few_values = 0 < len(set(table.sample(column))) <= _MOST_CATEGORIES
+            roles.append(Role.CATEGORY if is_text and has_few_values else Role.UNREAD)
     return roles
 
 
@@ -146,11 +146,8 @@ def _offer(table: Table, column: int, known: Known, commands: Commands) -> _Offe
     same_name = [name for name in known.properties if matching_columns([table.headers[column]], name)]
     if common and not unit and common.is_a_ratio and not _possible_units(table, column, common):
         common = None
-    if (
-        not same_name
-        and column not in table.declared
-        and (common_condition(header) or _COUNTER.fullmatch(header.words.replace(" ", "")))
-    ):
+    is_no_measurement = common_condition(header) or _COUNTER.fullmatch(header.words.replace(" ", ""))
+    if is_no_measurement and not same_name and column not in table.declared:
         return None
     synonyms = [n for n, own in known.properties.items() if common and common_property(read_header(n), own) is common]
     written = header.name if header.key or unit else Path(commands.request.file).stem  # "value" says nothing.
@@ -190,6 +187,14 @@ def _chosen(table: Table, offers: list[_Offer], known: Known, commands: Commands
     for offer in sure:
         rivals[offer.name.casefold()].append(offer)
     chosen = [min(own, key=lambda offer: _wordiness(table, offer)) for own in rivals.values()]
+    _refuse_ties(table, chosen, rivals, commands)
+    degrees = [o for o in offers if not o.is_sure and {"K", "°C"} & set(o.units) and o.name.casefold() not in rivals]
+    if degrees and not any(stated_unit(table, offer.column) for offer in chosen):
+        _refuse_to_guess_degrees(table, degrees, chosen, commands)
+    return chosen
+
+
+def _refuse_ties(table: Table, chosen: list[_Offer], rivals: Mapping[str, list[_Offer]], commands: Commands) -> None:
     for offer in chosen:
         equals = [o for o in rivals[offer.name.casefold()] if _wordiness(table, o) == _wordiness(table, offer)]
         if len(equals) > 1:
@@ -198,15 +203,19 @@ def _chosen(table: Table, offers: list[_Offer], known: Known, commands: Commands
             choices = dict.fromkeys(commands.with_more(**_flags(table, [*others, o])) for o in equals)
             remedy = f"Choose one:{''.join(choices)}" if len(choices) > 1 else "Rename one."
             raise PolyseekError(f"{table.place}: {names} could each be {offer.name}. {remedy}")
-    degrees = [o for o in offers if not o.is_sure and {"K", "°C"} & set(o.units) and o.name.casefold() not in rivals]
-    if degrees and not any(stated_unit(table, offer.column) for offer in chosen):
-        degrees = list({offer.name: offer for offer in degrees[::-1]}.values())[::-1]
-        units = [unit for unit in ("K", "°C") if all(unit in offer.units for offer in degrees)] or ["°C"]
-        readings = ([_Offer(o.column, o.name, (unit,)) for o in degrees] for unit in units)
-        choices = dict.fromkeys(commands.with_more(**_flags(table, [*own, *chosen])) for own in readings)
-        names = " and ".join(f"'{table.headers[offer.column]}'" for offer in degrees)
-        raise PolyseekError(f"{table.place} gives no unit for {names}. Say which it is:{''.join(choices)}")
-    return chosen
+
+
+def _refuse_to_guess_degrees(table: Table, degrees: list[_Offer], chosen: list[_Offer], commands: Commands) -> NoReturn:
+    """Give a command for each scale that fits all the temperatures."""
+    first_of_each: dict[str, _Offer] = {}
+    for offer in degrees:
+        first_of_each.setdefault(offer.name, offer)
+    degrees = list(first_of_each.values())
+    units = [unit for unit in ("K", "°C") if all(unit in offer.units for offer in degrees)] or ["°C"]
+    readings = ([_Offer(offer.column, offer.name, (unit,)) for offer in degrees] for unit in units)
+    choices = dict.fromkeys(commands.with_more(**_flags(table, [*own, *chosen])) for own in readings)
+    names = " and ".join(f"'{table.headers[offer.column]}'" for offer in degrees)
+    raise PolyseekError(f"{table.place} gives no unit for {names}. Say which it is:{''.join(choices)}")
 
 
 def _is_common(table: Table, offer: _Offer) -> bool:

@@ -11,10 +11,8 @@ from polyseek.inference.isomers.stock import Stock
 from polyseek.inference.spec.model import SeedEdge, SeedVertex, Specification
 from polyseek.inference.spec.parts import Parts, Port, Site, config_of, picks
 
-PATH, CHAIN = (
-    -1,
-    -2,
-)  # Slots for the newest atom of a path and of a side chain; seed vertices have their index.
+# Slots for the newest atom of a path and of a side chain. Seed vertices have their index.
+PATH, CHAIN = -1, -2
 
 Ports = tuple[Port, ...]
 
@@ -71,6 +69,15 @@ class _State(NamedTuple):
     chain: _Chain | None = None
 
 
+class Room(NamedTuple):
+    """The fewest and the most interior atoms and link-edges that can still follow a state."""
+
+    fewest: int
+    most: int
+    fewest_links: int
+    most_links: int
+
+
 class _AtomChoice(NamedTuple):
     cost: int
     colour: int
@@ -92,8 +99,7 @@ class Growth:
         self._numbers: dict[_State, int] = {}
         self._moves: list[list[Move] | None] = []
         self.finished: set[int] = set()
-        # For each state, the fewest and the most interior atoms and link-edges that can still follow.
-        self.room: list[tuple[int, int, int, int]] = []
+        self.room: list[Room] = []
         self._ahead = [self._room_after(place) for place in range(len(self._order) + 1)]
         self._number(_State(0, (None,) * len(spec.vertices)))
 
@@ -226,10 +232,10 @@ class Growth:
                 elif not rest and (path or long_enough):
                     yield bond + cost, state._replace(path=path, chain=None), step._replace(chain=length)
 
-    def _room_after(self, place: int) -> tuple[int, int, int, int]:
+    def _room_after(self, place: int) -> Room:
         edges = [self._spec.edges[index] for index, *_ in self._order[place:]]
         links = [edge.length for edge in edges if edge.link]
-        return (
+        return Room(
             sum(max(edge.length.low - 1, 0) + _chain_atoms(edge, 0, False) for edge in edges),
             sum(
                 edge.length.high - 1 + min(edge.side_chains.high, edge.length.high - 1) * edge.longest_chain
@@ -239,7 +245,7 @@ class Growth:
             sum(length.high for length in links),
         )
 
-    def _room(self, state: _State) -> tuple[int, int, int, int]:
+    def _room(self, state: _State) -> Room:
         fewest, most, fewest_links, most_links = self._ahead[state.done + bool(state.path)]
         for index, (vertex, ports) in enumerate(zip(self._spec.vertices, state.open_ports, strict=True)):
             if ports is None or ports:
@@ -254,7 +260,7 @@ class Growth:
             most += long - 1 + min(edge.side_chains.high - state.path.chains, long - 1) * edge.longest_chain
             most += edge.longest_chain - state.chain.length if state.chain else 0
             fewest_links, most_links = fewest_links + short * edge.link, most_links + long * edge.link
-        return fewest + bool(state.chain), most, fewest_links, most_links
+        return Room(fewest + bool(state.chain), most, fewest_links, most_links)
 
 
 def _edge_order(spec: Specification) -> list[tuple[int, int, int]]:
