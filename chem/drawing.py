@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import combinations
 
 from rdkit import Chem
-from rdkit.Chem import rdDepictor, rdMolDescriptors
+from rdkit.Chem import rdCoordGen, rdDepictor, rdMolDescriptors
 from rdkit.Chem.Draw import rdMolDraw2D
 
 from polyseek.chem.copolymers.composition import as_composition
@@ -14,6 +15,9 @@ from polyseek.chem.smiles import parse_polymer
 from polyseek.chem.unit import RepeatUnit
 
 _BOND_PIXELS = 26
+_TOO_CLOSE = 0.4  # A bond is 1.5 long.
+_IN_RDKIT_UNITS = rdCoordGen.CoordGenParams()
+_IN_RDKIT_UNITS.coordgenScaling = 50 / 1.5
 
 
 def draw(psmiles: str) -> str:
@@ -43,6 +47,8 @@ def draw_monomer(smiles: str) -> str:
 
 def _drawn(mol: Chem.Mol, unlabelled: Sequence[int] = ()) -> rdMolDraw2D.MolDraw2DSVG:
     rdDepictor.Compute2DCoords(mol, useRingTemplates=True)
+    if _has_overlap(mol):
+        rdCoordGen.AddCoords(mol, _IN_RDKIT_UNITS)
     rdDepictor.StraightenDepiction(mol)
     drawer = rdMolDraw2D.MolDraw2DSVG(-1, -1)
     options = drawer.drawOptions()
@@ -56,6 +62,12 @@ def _drawn(mol: Chem.Mol, unlabelled: Sequence[int] = ()) -> rdMolDraw2D.MolDraw
     drawer.DrawMolecule(mol)
     drawer.FinishDrawing()
     return drawer
+
+
+def _has_overlap(mol: Chem.Mol) -> bool:
+    """RDKit's own layout can lay one ring on another, as in a triptycene. CoordGen is slower and does not."""
+    points = mol.GetConformer().GetPositions().tolist()
+    return any(math.dist(first, second) < _TOO_CLOSE for first, second in combinations(points, 2))
 
 
 def _svg(drawer: rdMolDraw2D.MolDraw2DSVG, label: str, more: str = "") -> str:
