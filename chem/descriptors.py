@@ -30,7 +30,8 @@ def mass_of(symbol: str) -> int:
     return {"O": 160, "F": 190}.get(symbol) or math.floor(10 * Chem.GetPeriodicTable().GetAtomicWeight(symbol))
 
 
-def count_descriptors(unit: RepeatUnit, rho: int = DEFAULT_RHO) -> dict[Descriptor, int]:
+@lru_cache(maxsize=1 << 9)
+def count_descriptors(unit: RepeatUnit, rho: int = DEFAULT_RHO) -> Counts:
     """The whole-number counts that every descriptor set is made from. Zeros are left out.
 
     >>> from polyseek.chem.smiles import parse_psmiles

@@ -1,6 +1,7 @@
 """When two repeat units are the same polymer."""
 
 import hashlib
+from functools import lru_cache
 
 from polyseek.chem.canonical import block_codes, chain_key, cycle_code
 from polyseek.chem.unit import BOND_SIGNS, RepeatUnit
@@ -16,6 +17,7 @@ def polymer_id(unit: RepeatUnit) -> str:
     return identify(unit)[0]
 
 
+@lru_cache(maxsize=1 << 9)
 def identify(unit: RepeatUnit) -> tuple[str, int]:
     """Return the polymer's id and how many times the unit holds its shortest repeat."""
     labels = atom_labels(unit)

@@ -1,14 +1,14 @@
 """How alike two polymers are, and how hard one looks to make."""
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+from heapq import nlargest
 from typing import TypeAlias
 
 from rdkit import Chem, DataStructs, rdBase
 from rdkit.Chem import rdFingerprintGenerator
 
 from polyseek.chem.mols import to_mol
-from polyseek.chem.smiles import parse_psmiles
 from polyseek.chem.unit import RepeatUnit
 
 Fingerprint: TypeAlias = DataStructs.ULongSparseIntVect
@@ -17,6 +17,7 @@ _SHORTLIST = 40
 _MORGAN = rdFingerprintGenerator.GetMorganGenerator(radius=_RADIUS)
 
 
+@lru_cache(maxsize=1 << 12)
 def fingerprint(unit: RepeatUnit) -> Fingerprint:
     """Morgan counts of one unit in the middle of a chain, which do not depend on the cut."""
     flank, size = -(-(_RADIUS + 1) // len(unit.link_edges)), len(unit.atoms)
@@ -35,37 +36,47 @@ def similarity(first: Fingerprint, second: Fingerprint) -> float:
     return float(DataStructs.TanimotoSimilarity(first, second))
 
 
+def similarities(own: Fingerprint, others: Sequence[Fingerprint]) -> list[float]:
+    return list(DataStructs.BulkTanimotoSimilarity(own, others))
+
+
 def molecule_similarities(molecules: Sequence[str], references: Sequence[str]) -> list[float]:
     """Each molecule's similarity to the most similar reference, or 0 if there is none. All are SMILES."""
     if not references:
         return [0.0] * len(molecules)
     known = [_MORGAN.GetSparseCountFingerprint(Chem.MolFromSmiles(text)) for text in references]
     prints = (_MORGAN.GetSparseCountFingerprint(Chem.MolFromSmiles(text)) for text in molecules)
-    return [max(DataStructs.BulkTanimotoSimilarity(own, known)) for own in prints]
+    return [max(similarities(own, known)) for own in prints]
 
 
+@lru_cache(maxsize=1 << 12)
 def accessibility(unit: RepeatUnit) -> float:
     """RDKit's synthetic accessibility score (Ertl and Schuffenhauer) of the open unit: 1 is easy, 10 hard."""
-    from rdkit.Contrib.SA_Score import sascorer  # Loads its fragment table, which takes a moment.
-
     with rdBase.BlockLogs():
-        return float(sascorer.calculateScore(to_mol(unit)))
+        return float(accessibility_scorer()(to_mol(unit)))
 
 
-class Neighbours:
-    """Finds the most similar of many polymers: roughly by their open units, then exactly on a shortlist."""
+@cache
+def accessibility_scorer() -> Callable[[Chem.Mol], float]:
+    """The first call loads a table of fragments, which takes a moment."""
+    from rdkit.Contrib.SA_Score import sascorer
+
+    sascorer.readFragmentScores()
+    scorer: Callable[[Chem.Mol], float] = sascorer.calculateScore
+    return scorer
+
+
+class RoughIndex:
+    """Compares open units, which is quick but depends a little on their cuts."""
 
     def __init__(self, psmiles: Sequence[str]) -> None:
-        self._rough = [_MORGAN.GetSparseCountFingerprint(_quick_mol(text)) for text in psmiles]
-        self._exact = cache(lambda index: fingerprint(parse_psmiles(psmiles[index])))
+        self._psmiles = psmiles
+        self._prints = [_MORGAN.GetSparseCountFingerprint(_quick_mol(text)) for text in psmiles]
 
-    def nearest(self, unit: RepeatUnit, among: Sequence[int]) -> tuple[int, float]:
-        """The index and the similarity of the nearest polymer with an index in `among`."""
-        query = _MORGAN.GetSparseCountFingerprint(to_mol(unit))
-        rough = DataStructs.BulkTanimotoSimilarity(query, self._rough)
-        exact = fingerprint(unit)
-        shortlist = sorted(among, key=lambda index: -rough[index])[:_SHORTLIST]
-        return max(((index, similarity(exact, self._exact(index))) for index in shortlist), key=lambda pair: pair[1])
+    def nearest(self, unit: RepeatUnit) -> list[str]:
+        """The few polymers among which the most similar is likely to be."""
+        alike = similarities(_MORGAN.GetSparseCountFingerprint(to_mol(unit)), self._prints)
+        return [self._psmiles[place] for place in nlargest(_SHORTLIST, range(len(alike)), key=alike.__getitem__)]
 
 
 def _quick_mol(psmiles: str) -> Chem.Mol:

@@ -79,7 +79,8 @@ def unstable_groups_named_by(smarts: str) -> list[str]:
     return [name for name, group in UNSTABLE_GROUPS.items() if mol and mol.HasSubstructMatch(parse_smarts(group))]
 
 
+@lru_cache(maxsize=1 << 12)
 def unstable_groups(unit: RepeatUnit) -> list[str]:
     found = find_groups(unit, UNSTABLE_GROUPS.values())
     names = [name for name, smarts in UNSTABLE_GROUPS.items() if smarts in found]
-    return names + ["a net charge"] * (sum(atom.charge for atom in unit.atoms) != 0)
+    return [*names, "a net charge"] if sum(atom.charge for atom in unit.atoms) else names

@@ -109,7 +109,7 @@ class _Worker:
 
         # Without the variable, loky has a crashing worker print a traceback.
         quiet = {"PYTHONFAULTHANDLER": "1" if os.environ.get("POLYSEEK_DEBUG") else ""}
-        self._pool = loky.ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=quiet)
+        self._pool = loky.ProcessPoolExecutor(1, initializer=follow_parent, initargs=(os.getpid(),), env=quiet)
 
 
 def _outcome(future: Future[Any]) -> object:
@@ -119,7 +119,7 @@ def _outcome(future: Future[Any]) -> object:
     return WorkerDied() if isinstance(error, BrokenExecutor) or not isinstance(error, Exception) else error
 
 
-def _follow(parent: int) -> None:
+def follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
 
     def watch() -> None:

@@ -72,3 +72,8 @@ class Problem:
     def score_bound(self) -> float:
         """The most by which a polymer's score can exceed its score in `linear_part`."""
         return self.models[self.objective.name].bound if self.objective else 0.0
+
+
+def narrowed_windows(windows: Mapping[str, Window], further: Mapping[str, Window]) -> dict[str, Window]:
+    """The windows that hold where both sets do."""
+    return {name: windows.get(name, Window()).narrowed(further.get(name, Window())) for name in {**windows, **further}}

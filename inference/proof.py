@@ -3,14 +3,14 @@
 The argument. Take any polymer of the searched spaces that meets the targets and passes the screen. Its space has
 either offered it or not.
 
-- If it was offered, it was accepted: the search turns a polymer away only for missing a target or failing the
-  screen. It raises an error for any other fault. So its score is among `scores`.
+- If it was offered, it was accepted, or its score was too low for a full list and is within a remainder's `ceiling`.
+  The search turns a polymer away for nothing else but missing a target or failing the screen. It raises an error for
+  any other fault.
 - If it was not, its score is at most the `ceiling` of that space's remainder. That is the one promise that a space
   makes, and it holds whenever and for whatever reason the search stops.
 
-So no such polymer scores above the highest of the scores and the ceilings, to within the resolution.
-If every ceiling is minus infinity, all
-of them were accepted; and if none was, there is none.
+So no such polymer scores above the highest of the scores and the ceilings, to within the resolution. If every ceiling
+is minus infinity, all of them were accepted; and if none was, there is none.
 """
 
 import math

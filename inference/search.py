@@ -5,6 +5,8 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 from polyseek.chem.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
@@ -25,12 +27,18 @@ Screen = Callable[[RepeatUnit], str | None]
 class Candidate:
     """An accepted polymer, with the space that it came from and the conditions at which it meets the targets."""
 
-    id: str
-    psmiles: str
     unit: RepeatUnit
     space: Space
     conditions: Mapping[str, float]
     score: float
+
+    @cached_property
+    def id(self) -> str:
+        return polymer_id(self.unit)
+
+    @cached_property
+    def psmiles(self) -> str:
+        return write_psmiles(self.unit)
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,25 @@ class Outcome:
     misses: list[Candidate]
     remainders: list[Remainder]
 
+    @property
+    def best_possible(self) -> float:
+        """The proved optimum, or else the bound."""
+        return self.candidates[0].score if self.optimal else self.bound
+
+
+class Limits(NamedTuple):
+    """A search also ends after `patience` seconds without progress, and `seconds_each` earlier for each polymer found.
+
+    After that, it takes up to `seconds_to_bound` to bound the objective in spaces that it has not come to.
+    """
+
+    patience: float = math.inf
+    seconds_to_bound: float = 0.0
+    seconds_each: float = 0.0
+
+
+DEADLINE_ALONE = Limits()
+
 
 def search(
     spaces: Sequence[Space],
@@ -58,18 +85,16 @@ def search(
     seed: int = 0,
     screen: Screen | None = None,
     on_found: Callable[[], None] = lambda: None,
-    patience: float = math.inf,
-    seconds_to_bound: float = 0.0,
+    limits: Limits = DEADLINE_ALONE,
 ) -> Outcome:
     """Find up to `count` polymers, and with an objective go on until the best is proved.
 
-    `deadline` is on `time.monotonic`. The search also ends when it has made no progress for `patience` seconds.
-    After that, it takes up to `seconds_to_bound` to bound the objective in spaces that it has not come to.
+    `deadline` is on `time.monotonic`.
     """
     shortlist = _Shortlist(problem, count, screen, on_found)
     queue = [(space, cursor) for space in spaces for cursor in space.cursors(problem, count, seed)]
     while (place := _next_in_line(queue, shortlist)) is not None:
-        until = min(deadline, shortlist.last_progress + patience)
+        until = min(deadline - limits.seconds_each * shortlist.size, shortlist.last_progress + limits.patience)
         if time.monotonic() >= until:
             break
         queue.append(queue.pop(place))
@@ -78,7 +103,7 @@ def search(
             # Under a refined objective the next isomer may score higher still, and costs next to nothing.
             if shortlist.consider(unit, space) and not (problem.score_bound and shortlist.is_full):
                 break
-    tighten_until = time.monotonic() + seconds_to_bound
+    tighten_until = time.monotonic() + limits.seconds_to_bound
     for _, cursor in queue:
         if time.monotonic() >= tighten_until:
             break
@@ -87,6 +112,7 @@ def search(
     remainders = [cursor.remainder for _, cursor in queue]
     # What does not fit on the list counts as left over.
     remainders += [Remainder(candidate.score) for candidate in ranked[count : count + 1]]
+    remainders.append(Remainder(shortlist.best_left_off))
     return _outcome(problem, ranked[:count], remainders, Counter(shortlist.refused.values()), list(shortlist.misses))
 
 
@@ -127,6 +153,8 @@ class _Shortlist:
         self._accepted: dict[str, Candidate] = {}
         self.refused: dict[str, str] = {}
         self.misses: deque[Candidate] = deque(maxlen=MISSES_KEPT)
+        self.best_left_off = -math.inf
+        self.sources: set[int] = set()  # the `id` of each space that has given a polymer
         self._last_added = time.monotonic()
 
     @property
@@ -138,8 +166,12 @@ class _Shortlist:
         return sorted(self._accepted.values(), key=lambda candidate: -candidate.score)
 
     @property
+    def size(self) -> int:
+        return min(len(self._accepted), self._count)
+
+    @property
     def is_full(self) -> bool:
-        return len(self._accepted) >= self._count
+        return self.size == self._count
 
     @property
     def floor(self) -> float:
@@ -154,16 +186,17 @@ class _Shortlist:
         return self.ranked()[0].score if self._problem.objective else math.inf
 
     def consider(self, unit: RepeatUnit, space: Space) -> bool:
-        """Accept a polymer, unless it misses a target, fails the screen, or is here already with as good a score."""
-        identity = polymer_id(unit)
-        if identity in self.refused:
-            return False
-        assessment, earlier = assess(self._problem, unit), self._accepted.get(identity)
-        if earlier and earlier.score >= assessment.score:
-            return False
-        candidate = Candidate(identity, write_psmiles(unit), unit, space, assessment.conditions, assessment.score)
+        """Accept a polymer, unless it misses a target, scores too low for the list, fails the screen or is on it."""
+        assessment = assess(self._problem, unit)
+        candidate = Candidate(unit, space, assessment.conditions, assessment.score)
         if not assessment.fits:
             self.misses.append(candidate)
+            return False
+        if self._problem.objective and candidate.score <= self.floor:
+            self.best_left_off = max(self.best_left_off, candidate.score)
+            return False
+        identity, earlier = candidate.id, self._accepted.get(candidate.id)
+        if identity in self.refused or (earlier and earlier.score >= candidate.score):
             return False
         check(candidate.psmiles, space, self._problem, assessment.conditions)
         if self._screen and (reason := self._screen(unit)):
@@ -173,12 +206,19 @@ class _Shortlist:
             self._last_added = time.monotonic()
             self._on_found()
         self._accepted[identity] = candidate
+        self.sources.add(id(space))
         return True
 
 
 def _next_in_line(queue: Sequence[tuple[Space, Cursor]], shortlist: _Shortlist) -> int | None:
-    """The first cursor with the best supply, or None if no cursor has anything of use."""
+    """The first cursor with the best supply, or None if no cursor has anything of use.
+
+    More edits in a space that has given a polymer would be much like it, so they wait their turn.
+    """
     level = shortlist.worth_seeking
-    supplies = [cursor.supply(level) for _, cursor in queue]
+    supplies = [
+        min(cursor.supply(level), Supply.NEW if id(space) in shortlist.sources else Supply.EDITS)
+        for space, cursor in queue
+    ]
     best = max(supplies, default=Supply.NOTHING)
     return None if best is Supply.NOTHING else supplies.index(best)

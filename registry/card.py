@@ -125,6 +125,12 @@ class ModelCard(BaseModel):
     def elements(self) -> set[Element]:
         return {key.subject for key in self.seen if isinstance(key.subject, Element)} | {HYDROGEN}
 
+    @builtins.property
+    def scale(self) -> float:
+        """The size of a large difference, on the fitted scale."""
+        low, high = map(self.to_model_scale, self.measured_range or (1.0, 1.0))
+        return (high - low) or self.half_width or abs(self.intercept) or 1.0
+
     def to_model_scale(self, value: float) -> float:
         if not self.log_scale:
             return value

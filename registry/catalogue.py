@@ -5,7 +5,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.vocabulary import synonym_among
@@ -38,6 +38,11 @@ class RegisteredModel:
 
             restore_refinement(self.store, self.model_id, self.card)
         return Predictor(self.card, read_refinement(path_of(self.store, refinement)))
+
+    @property
+    def parts(self) -> list["RegisteredModel"]:
+        """The registered versions that its predictions come from. A ratio has two."""
+        return [self]
 
     def lasso_alone(self) -> "RegisteredModel":
         return replace(self, card=self.card.lasso_alone())
@@ -126,15 +131,21 @@ def find_model(store: Store, reference: str) -> RegisteredModel:
 
 
 def labelled(models: Sequence[RegisteredModel]) -> dict[str, RegisteredModel]:
-    """Key models by property, or by `NAME@VERSION` where one property has several."""
-    distinct = list({model.model_id: model for model in models}.values())
-    names = [model.card.property for model in distinct]
-    return {n if names.count(n) == 1 else f"{n}@{m.version}": m for n, m in zip(names, distinct, strict=True)}
+    """Key models by property, or by `NAME@VERSION` where one property has several. A ratio joins two such keys."""
+    versions = {part.model_id: part.card.property for model in models for part in model.parts}
+    names = list(versions.values())
+
+    def label(part: RegisteredModel) -> str:
+        name = part.card.property
+        return name if names.count(name) == 1 else f"{name}@{part.version}"
+
+    return {"/".join(map(label, model.parts)): model for model in models}
 
 
 def training_rows(store: Store, model: RegisteredModel) -> list[TrainingRow]:
     rows = store.rows("SELECT * EXCLUDE (model_id) FROM training_rows WHERE model_id = ?", model.model_id)
-    return [TrainingRow.model_construct(**{**row, "conditions": json.loads(row["conditions"])}) for row in rows]
+    read_conditions = cache(json.loads)
+    return [TrainingRow(**{**row, "conditions": read_conditions(row["conditions"])}) for row in rows]
 
 
 def _load(store: Store, condition: str, *parameters: object) -> list[RegisteredModel]:

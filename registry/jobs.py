@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from polyseek.registry.card import Fitted
 from polyseek.registry.catalogue import RegisteredModel, find_model, model_by_id, versions_of
+from polyseek.registry.environment_sample import environment_sample
 from polyseek.registry.mirror import mirror, registered_name
 from polyseek.registry.tracking import open_registry
 from polyseek.registry.training.champion import Decision, decide
@@ -59,4 +60,5 @@ def _register(
             registered_name(store, registry, fitted.card.property), fitted, judge(champion), run.id
         )
         mirror(store, registry, finished=run)
+    environment_sample(store, fitted.rows, fitted.card.rho)  # The first design then finds it ready.
     return model_by_id(store, model_id).summary()

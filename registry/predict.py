@@ -8,15 +8,17 @@ from polyseek.chem.copolymers.composition import Polymer, as_composition, id_of,
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.smiles import parse_polymer, write_aromatic, write_psmiles
 from polyseek.etl.readers import read_polymers
-from polyseek.registry.catalogue import RegisteredModel, champions, find_model, labelled
+from polyseek.registry.catalogue import RegisteredModel, champions, labelled
+from polyseek.registry.ratio import find_quantity
 from polyseek.schema.records import Estimate, Prediction, UnitShare
 from polyseek.schema.requests import TableOptions
 from polyseek.schema.store import Store
 
 
 def choose_models(store: Store, references: Sequence[str]) -> dict[str, RegisteredModel]:
-    """The models named as `NAME` or `NAME@VERSION`, or every champion."""
-    models = [find_model(store, reference) for reference in references] or champions(store)
+    """The models named as `NAME` or `NAME@VERSION`, or every champion. A ratio brings its two models along."""
+    named = [find_quantity(store, reference) for reference in references]
+    models = [own for model in named for own in [*model.parts, model]] or champions(store)
     if not models:
         raise PolyseekError(
             "There is no model yet. Run `polyseek ingest` and `polyseek train`, or try `polyseek demo`."
@@ -73,7 +75,9 @@ def estimates_of(
     polymer: Polymer, models: Mapping[str, RegisteredModel], conditions: Mapping[str, float], explain: bool = False
 ) -> dict[str, Estimate]:
     return {
-        label: model.predictor.estimate(polymer, conditions, explain).model_copy(update={"version": model.version})
+        label: model.predictor.estimate(polymer, conditions, explain).model_copy(
+            update={"version": model.version or None}
+        )
         for label, model in models.items()
     }
 

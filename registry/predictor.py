@@ -121,6 +121,10 @@ class Predictor:
                 )
         return list(dict.fromkeys(found))
 
+    def nearest_ids(self, polymer: Polymer) -> list[str]:
+        """The training polymers that the refinement finds most alike, or none if there is no refinement."""
+        return [known.id for known, _ in self._surroundings(polymer).nearest] if self._refinement else []
+
     def chance(self, estimate: Estimate, low: float, high: float) -> float:
         """The probability that the true value lies in a window on the fitted scale.
 

@@ -15,7 +15,8 @@ PathLike = str | os.PathLike[str]
 Names = str | Sequence[str]
 # A list of names stands for columns of the same name.
 Columns = Names | Mapping[str, str]
-Targets = Mapping[str, tuple[float | None, float | None]]
+# An end may be text with a unit, such as "150C".
+Targets = Mapping[str, tuple[float | str | None, float | str | None]]
 
 Basis = Literal["mole", "weight"]
 DecimalMark = Literal[".", ","]
@@ -28,6 +29,8 @@ Service = Literal["prefect", "mlflow", "flows"]
 DEFAULT_FOLDER = "polyseek-workspace"
 SOLVING_SECONDS = 60.0
 PATIENCE_SECONDS = 8.0
+FRONT_SECONDS = 10.0
+FRONT_DESIGNS = 10
 
 
 @dataclass(frozen=True)
@@ -104,8 +107,8 @@ class SearchOptions(TypedDict, total=False):
 class DesignOptions(SearchOptions, total=False):
     """What to look for beside the targets, and where."""
 
-    maximize: Annotated[str | None, Option("Find the highest value of this property.")]
-    minimize: Annotated[str | None, Option("Find the lowest value of this property.")]
+    maximize: Annotated[Names | None, Option("Find the highest value of a property, or of a ratio A/B.")]
+    minimize: Annotated[Names | None, Option("Find the lowest. Several objectives give a front of trade-offs.")]
     conditions: Annotated[
         Mapping[str, float | tuple[float, float]], Option("A measurement condition, or its range.", {})
     ]
@@ -120,12 +123,13 @@ class DesignOptions(SearchOptions, total=False):
     require: Annotated[Names, Option("The SMARTS of a group that must occur.", [])]
     exclude: Annotated[Names, Option("The SMARTS of a group that must not occur.", [])]
     copolymer: Annotated[int | None, Option("Design random copolymers of this many units, and their ratio.")]
-    count: Annotated[int, Option("How many different polymers to find.", 1)]
+    count: Annotated[int, Option(f"How many different polymers to find ({FRONT_DESIGNS} for a front).", 1)]
     isomers: Annotated[int, Option("Isomers to list for each polymer.", 100)]
     time_limit: Annotated[
         float | None,
         Option(
-            f"Seconds for solving. Default: {SOLVING_SECONDS:g}, or until {PATIENCE_SECONDS:g} pass without progress."
+            f"Seconds to search; the answer follows within 3 more. Default: {SOLVING_SECONDS:g}, or until "
+            f"{PATIENCE_SECONDS:g} pass without progress; {FRONT_SECONDS:g} for a front."
         ),
     ]
     linear: Annotated[bool, Option("Use the Lasso alone, without its refinement.", False)]

@@ -10,6 +10,11 @@ from pydantic import BaseModel
 from polyseek.chem.drawing import draw
 
 
+def figure(value: float) -> str:
+    """Four significant digits, without an exponent below a million."""
+    return f"{float(f'{value:.4g}'):g}"
+
+
 class Rejection(BaseModel):
     row: int
     reason: str
@@ -141,7 +146,7 @@ class Estimate(BaseModel):
     contributions: list[Contribution] | None = None
 
     def __str__(self) -> str:
-        return f"{self.value:.4g}{f' {self.unit}' if self.unit else ''} ({self.low:.4g} to {self.high:.4g})"
+        return f"{figure(self.value)}{f' {self.unit}' if self.unit else ''} ({figure(self.low)} to {figure(self.high)})"
 
 
 class Monomer(BaseModel):
@@ -265,6 +270,8 @@ class DesignedPolymer(Prediction):
 class DesignResult(BaseModel):
     """`optimal` says that the first polymer is proved best, and `bound` what none in the space can beat.
 
+    Under several `objectives`, none of the polymers beats another, and `optimal` says that none in the space beats
+    any of them. `seconds` is the whole wait, and `solve_seconds` the part of it spent searching.
     `measured` are known polymers that meet the request. An empty result has `closest`, and `notes` to explain it.
     """
 
@@ -272,6 +279,8 @@ class DesignResult(BaseModel):
     solve_seconds: float
     polymers: list[DesignedPolymer]
     space: str
+    seconds: float | None = None
+    objectives: dict[str, Literal["maximize", "minimize"]] = {}
     optimal: bool | None = None
     bound: float | None = None
     measured: list[MeasuredPolymer] = []

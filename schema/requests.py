@@ -1,6 +1,7 @@
 """What each job is asked to do. These are also the typed parameters of the Prefect flows."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Self, TypeVar
 
@@ -20,6 +21,7 @@ from polyseek.chem.fringe import MAX_RHO
 from polyseek.chem.keys import SYMBOLS
 from polyseek.chem.unit import MAX_ATOMS
 from polyseek.schema.options import (
+    FRONT_DESIGNS,
     Basis,
     DecimalMark,
     DescriptorChoice,
@@ -40,6 +42,8 @@ from polyseek.schema.options import (
 
 R = TypeVar("R", bound="Request")
 
+_AMOUNT = re.compile(r"(?P<amount>[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)\s*(?P<unit>([^\W\d_]|[°%˚]).*)?")
+
 
 def _symbol(text: str) -> str:
     if text.strip().capitalize() not in SYMBOLS:
@@ -47,16 +51,45 @@ def _symbol(text: str) -> str:
     return text.strip().capitalize()
 
 
-def _ordered(ends: tuple[Any, Any]) -> tuple[Any, Any]:
+def _finite(ends: tuple[float | None, float | None]) -> None:
     if any(end is not None and not math.isfinite(end) for end in ends):
         raise ValueError("the ends must be finite numbers")
+
+
+def _ordered(ends: tuple[Any, Any]) -> tuple[Any, Any]:
+    _finite(ends)
     if None not in ends and ends[0] > ends[1]:
         raise ValueError(f"the lower end {ends[0]:g} is above the upper end {ends[1]:g}")
     return ends
 
 
+def amount_and_unit(text: str) -> tuple[float, str | None]:
+    """Split a target's end, such as `150C` or `1.2 g/cm3`."""
+    if not (found := _AMOUNT.fullmatch(text.strip().replace("−", "-"))):
+        raise ValueError(f"'{text}' is not a number, or a number with a unit such as 150C")
+    return float(found["amount"]), found["unit"]
+
+
+def _ordered_target(ends: tuple[float | str | None, float | str | None]) -> tuple[Any, Any]:
+    """An end stays text only if it has a unit. Such ends are compared once they have been converted."""
+    split = [amount_and_unit(end) if isinstance(end, str) else (end, None) for end in ends]
+    (low, low_unit), (high, high_unit) = split
+    if not (low_unit or high_unit):
+        return _ordered((low, high))
+    _finite((low, high))
+    return ends[0] if low_unit else low, ends[1] if high_unit else high
+
+
+def _one_or_several(names: object) -> object:
+    """A lone objective is kept as text, as the first release stored it."""
+    if isinstance(names, list | tuple) and len(names) < 2:
+        return next(iter(names), None)
+    return names
+
+
 Symbol = Annotated[str, AfterValidator(_symbol)]
-OpenRange = Annotated[tuple[float | None, float | None], AfterValidator(_ordered)]
+Target = Annotated[tuple[float | str | None, float | str | None], AfterValidator(_ordered_target)]
+Objectives = Annotated[str | list[str] | None, BeforeValidator(_one_or_several)]
 Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
 AtomCount = Annotated[int, Field(ge=1, le=MAX_ATOMS)]
 AtomRange = Annotated[tuple[AtomCount, AtomCount], AfterValidator(_ordered)]
@@ -81,7 +114,8 @@ def checked(kind: type[R], fields: Mapping[str, object], place: str = "") -> R:
         return kind.model_validate(fields)
     except ValidationError as error:
         first = error.errors()[0]
-        where = ", ".join(filter(None, [place, *(part for part in first["loc"] if isinstance(part, str))]))
+        fields_at_fault = [part for part in first["loc"] if isinstance(part, str) and part not in ("float", "str")]
+        where = ", ".join(filter(None, [place, *fields_at_fault]))  # Those two name a member of a union, not a field.
         message = "unknown field" if first["type"] == "extra_forbidden" else first["msg"].removeprefix("Value error, ")
         raise PolyseekError(f"{where}: {message}." if where else f"{message}.") from None
 
@@ -153,9 +187,9 @@ class SpecText(Request):
 
 
 class DesignRequest(Request):
-    targets: dict[str, OpenRange] = Field({}, description="Low and high for each property, or NAME@VERSION")
-    maximize: str | None = _option(DesignOptions, "maximize")
-    minimize: str | None = _option(DesignOptions, "minimize")
+    targets: dict[str, Target] = Field({}, description="Low and high for each property, or NAME@VERSION")
+    maximize: Objectives = _option(DesignOptions, "maximize")
+    minimize: Objectives = _option(DesignOptions, "minimize")
     conditions: dict[str, Setting] = _option(DesignOptions, "conditions")
     like: Texts = _option(DesignOptions, "like")
     spec: SpecText | None = _option(DesignOptions, "spec")
@@ -174,10 +208,21 @@ class DesignRequest(Request):
     linear: bool = _option(DesignOptions, "linear")
     seed: int = _option(DesignOptions, "seed")
 
+    @property
+    def objectives(self) -> list[tuple[str, int]]:
+        """Each property with its sign: 1 to maximise it and -1 to minimise it."""
+        sides = ((self.maximize, 1), (self.minimize, -1))
+        listed = [([names] if isinstance(names, str) else names or [], sign) for names, sign in sides]
+        return [(name, sign) for names, sign in listed for name in names if name]
+
+    @property
+    def is_front(self) -> bool:
+        return len(self.objectives) > 1
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.maximize and self.minimize:
-            raise ValueError("give maximize or minimize, not both")
+        if self.is_front and "count" not in self.model_fields_set:
+            self.count = FRONT_DESIGNS
         if self.copolymer and (self.spec or self.space == "atoms"):
             raise ValueError("a copolymer is made of known monomers; give it without spec or space atoms")
         if self.spec and self.like:

@@ -7,7 +7,7 @@ disk leaves the old file whole, and analysts get a second copy that polyseek its
 import json
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import resources
 from itertools import islice
 from pathlib import Path
@@ -44,6 +44,7 @@ class Store:
         self._file = self.private / "data.duckdb"
         self._next_file = self.private / "next.duckdb"
         self._next_snapshot = self.private / "next-snapshot.duckdb"
+        self._kept_open: Connection | None = None
 
     @property
     def exists(self) -> bool:
@@ -83,12 +84,22 @@ class Store:
             yield connection
 
     def rows(self, query: str, *parameters: object) -> list[Row]:
-        with self.read() as connection:
+        with nullcontext(self._kept_open) if self._kept_open else self.read() as connection:
             return fetch(connection, query, *parameters)
+
+    @contextmanager
+    def kept_open(self) -> Iterator[None]:
+        """Let `rows` share one connection, until the block ends or writes. Opening costs more than most queries."""
+        with self.read() as self._kept_open:
+            try:
+                yield
+            finally:
+                self._kept_open = None
 
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """A connection whose changes all appear, or none do. Writers take turns."""
+        self._kept_open = None
         try:
             self.private.mkdir(parents=True, exist_ok=True)
             with self.lock("write"):

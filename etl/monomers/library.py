@@ -81,7 +81,7 @@ def copolymer_route(routes: Sequence[Route]) -> Route:
 
 
 def name_new_monomers(routes: Iterable[Route]) -> None:
-    """Fill in names and CAS numbers, all in one look through the tables."""
+    """Fill in names and CAS numbers."""
     new = [monomer for route in routes for monomer in route.monomers if not monomer.known]
     namings = look_up(monomer.smiles for monomer in new)
     for monomer in new:

@@ -5,6 +5,7 @@ That package's own index takes seconds to build, so its tables are searched as t
 
 import csv
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from importlib import resources, util
@@ -68,22 +69,36 @@ def name_key(text: str) -> str:
 
 
 def look_up(monomers: Iterable[str]) -> dict[str, Naming]:
-    """The name and CAS number of each monomer, as far as they are known. One call for many is much faster."""
+    """The name and CAS number of each monomer, as far as they are known."""
     with rdBase.BlockLogs():
         keys = {smiles: Chem.MolToInchiKey(Chem.MolFromSmiles(smiles)).encode() for smiles in set(monomers)}
-    wanted = {key[:_SKELETON] for key in keys.values() if key}
-    found: dict[bytes, Naming] = {}
-    for fields in _rows() if wanted else ():
-        if (key := fields[_INCHI_KEY])[:_SKELETON] in wanted:
-            names = (fields[column].decode().strip() for column in (_COMMON_NAME, _IUPAC_NAME))
-            name = next((name for name in names if name and not CAS_NUMBER.fullmatch(name)), None)
-            naming = Naming(name, fields[_CAS].decode())
-            found.setdefault(key, naming)
-            if key.endswith(b"N") and not re.search(rb"\[[0-9]", fields[_SMILES]):
-                found.setdefault(key[:_SKELETON], naming)  # A stereoisomer stands in, but no ion or labelled compound.
-    namings = {smiles: found.get(key) or found.get(key[:_SKELETON]) or Naming() for smiles, key in keys.items()}
+    namings = {smiles: _naming_of(key) for smiles, key in keys.items()}
     common = {row["smiles"]: row["name"] for row in _common()}
     return {smiles: naming._replace(name=common.get(smiles, naming.name)) for smiles, naming in namings.items()}
+
+
+def _naming_of(key: bytes) -> Naming:
+    """By the whole InChIKey. Failing that a stereoisomer stands in, but no ion or labelled compound."""
+    rows = [line.split(b"\t", _COMMON_NAME + 1) for line in rows_by_skeleton().get(key[:_SKELETON], ())] if key else []
+    exact = [fields for fields in rows if fields[_INCHI_KEY] == key]
+    plain = [
+        fields for fields in rows if fields[_INCHI_KEY].endswith(b"N") and not re.search(rb"\[[0-9]", fields[_SMILES])
+    ]
+    if not (fields := next(iter(exact + plain), None)):
+        return Naming()
+    names = (fields[column].decode().strip() for column in (_COMMON_NAME, _IUPAC_NAME))
+    return Naming(
+        next((name for name in names if name and not CAS_NUMBER.fullmatch(name)), None), fields[_CAS].decode()
+    )
+
+
+@cache
+def rows_by_skeleton() -> dict[bytes, list[bytes]]:
+    """The tables' lines without their synonyms, by the first block of their InChIKey."""
+    lines = defaultdict(list)
+    for fields in _rows():
+        lines[fields[_INCHI_KEY][:_SKELETON]].append(b"\t".join(fields[: _COMMON_NAME + 1]))
+    return dict(lines)
 
 
 @cache

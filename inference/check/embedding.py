@@ -1,7 +1,8 @@
 """The structural half of the independent check: find the seed graph in a polymer's interior."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from polyseek.chem.fringe import FringeTree
 from polyseek.chem.unit import RepeatUnit
@@ -25,14 +26,24 @@ def seed_faults(
     return ["seed graph: the polymer's interior is not the seed graph with its paths and side chains"]
 
 
-@dataclass(frozen=True)
-class _Fit:
+class _Fit(NamedTuple):
     """A partial fit: the atom of each placed seed vertex, and everything used so far."""
 
     places: dict[int, int]
     atoms: frozenset[int]
     bonds: frozenset[int] = frozenset()
     faults: tuple[str, ...] = ()
+
+    def with_atoms(self, atoms: list[int]) -> "_Fit":
+        return self._replace(atoms=self.atoms.union(atoms)) if atoms else self
+
+
+class _Step(NamedTuple):
+    """The seed edge to lay next, those that then remain, and the vertices whose last edge it is."""
+
+    edge: SeedEdge
+    remaining: tuple[int, ...]
+    finished: list[int]
 
 
 class _Embedder:
@@ -49,30 +60,41 @@ class _Embedder:
         self._steps = 0
         self._around = {atom: [pair for pair in unit.neighbours[atom] if pair[0] in trees] for atom in trees}
         self._links = set(unit.link_edges)
-        self._degrees = [sum(vertex in edge.ends for edge in spec.edges) for vertex in range(len(spec.vertices))]
+        ends = Counter(end for edge in spec.edges for end in set(edge.ends))
+        self._degrees = [ends[vertex] for vertex in range(len(spec.vertices))]
+        self._next_steps: dict[tuple[tuple[int, ...], frozenset[int]], _Step | None] = {}
 
     def run(self) -> tuple[str, ...] | None:
         root = max(range(len(self._degrees)), key=self._degrees.__getitem__)
         starts = (self._place(_Fit({}, frozenset()), root, atom) for atom in self._trees)
-        stack = [(iter([fit for fit in starts if fit]), self._spec.edges)]
+        stack = [(iter([fit for fit in starts if fit]), tuple(range(len(self._spec.edges))))]
         while stack and not (self._tolerated and self._steps > _EXPLANATION_STEPS):
             fits, remaining = stack[-1]
             if (fit := next(fits, None)) is None:
                 stack.pop()
             elif remaining:
-                ready = [edge for edge in remaining if not fit.places.keys().isdisjoint(edge.ends)]
-                if ready:
-                    edge = min(ready, key=lambda e: (-sum(end in fit.places for end in e.ends), e.length.high))
-                    rest = tuple(other for other in remaining if other is not edge)
-                    stack.append((self._close(self._lay(fit, edge), edge, rest), rest))
+                if step := self._next_step(fit, remaining):
+                    stack.append((self._close(self._lay(fit, step.edge), step.finished), step.remaining))
             elif len(fit.places) == len(self._degrees) and len(fit.atoms) == len(self._trees):
                 return fit.faults
         return None
 
+    def _next_step(self, fit: _Fit, remaining: tuple[int, ...]) -> _Step | None:
+        """An edge that closes a ring goes first, and then a short one. The choice does not depend on the atoms."""
+        key, edges = (remaining, frozenset(fit.places)), self._spec.edges
+        if key not in self._next_steps:
+            placed = {index: sum(end in fit.places for end in edges[index].ends) for index in remaining}
+            chosen = min(remaining, key=lambda index: (-placed[index], edges[index].length.high))
+            rest = tuple(index for index in remaining if index != chosen)
+            unfinished = {end for index in rest for end in edges[index].ends}
+            finished = [end for end in edges[chosen].ends if end not in unfinished]
+            self._next_steps[key] = _Step(edges[chosen], rest, finished) if placed[chosen] else None
+        return self._next_steps[key]
+
     def _with(self, fit: _Fit, faults: list[str]) -> _Fit | None:
         if len(fit.faults) + len(faults) > self._tolerated:
             return None
-        return replace(fit, faults=(*fit.faults, *faults)) if faults else fit
+        return fit._replace(faults=(*fit.faults, *faults)) if faults else fit
 
     def _place(self, fit: _Fit, index: int, atom: int) -> _Fit | None:
         vertex, tree = self._spec.vertices[index], self._trees[atom]
@@ -83,7 +105,9 @@ class _Embedder:
             faults.append(f"vertex {vertex.name}, elements: {tree.element} is not listed")
         if vertex.trees is not None and tree not in vertex.trees:
             faults.append(f"vertex {vertex.name}, fringe_trees: {tree} is not listed")
-        return self._with(replace(fit, places={**fit.places, index: atom}, atoms=fit.atoms | {atom}), faults)
+        if len(fit.faults) + len(faults) > self._tolerated:
+            return None
+        return _Fit({**fit.places, index: atom}, fit.atoms | {atom}, fit.bonds, (*fit.faults, *faults))
 
     def _lay(self, fit: _Fit, edge: SeedEdge) -> Iterator[_Fit]:
         """Every way to run a seed edge from its placed end."""
@@ -108,18 +132,17 @@ class _Embedder:
                     yield laid
 
     def _accept(self, fit: _Fit, edge: SeedEdge, inner: list[int], bonds: list[int]) -> _Fit | None:
-        fit = replace(fit, atoms=fit.atoms.union(inner), bonds=fit.bonds.union(bonds))
+        fit = _Fit(fit.places, fit.atoms.union(inner), fit.bonds.union(bonds), fit.faults)
         chains = [self._side_chain(fit, atom) for atom in inner]
         if None in chains:
             return None
         hanging = [chain for chain in chains if chain]
         added = [atom for chain in hanging for atom in chain]
         faults = self._edge_faults(edge, bonds, hanging) + self._tree_faults([*inner, *added])
-        return self._with(replace(fit, atoms=fit.atoms.union(added)), faults)
+        return self._with(fit.with_atoms(added), faults)
 
-    def _close(self, fits: Iterator[_Fit], edge: SeedEdge, rest: tuple[SeedEdge, ...]) -> Iterator[_Fit]:
+    def _close(self, fits: Iterator[_Fit], finished: list[int]) -> Iterator[_Fit]:
         """What is left at a vertex after its last edge must be its side chain."""
-        finished = [end for end in edge.ends if not any(end in other.ends for other in rest)]
         for fit in fits:
             closed: _Fit | None = fit
             for index in finished:
@@ -132,7 +155,7 @@ class _Embedder:
             return None
         vertex = self._spec.vertices[index]
         faults = _chain_faults(f"vertex {vertex.name}", vertex, [chain] if chain else []) + self._tree_faults(chain)
-        return self._with(replace(fit, atoms=fit.atoms.union(chain)), faults)
+        return self._with(fit.with_atoms(chain), faults)
 
     def _side_chain(self, fit: _Fit, root: int) -> list[int] | None:
         """The unbranched dead-end path on an atom's unused bond, or None if something else is there."""

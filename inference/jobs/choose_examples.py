@@ -4,19 +4,18 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
-from statistics import pstdev
+from itertools import chain, islice
 
+from polyseek.chem.environments import Environment
 from polyseek.chem.errors import PolyseekError, quote
-from polyseek.chem.keys import Kind
 from polyseek.chem.reactions.backwards import Route, routes_of
 from polyseek.chem.reactions.forwards import residues_of
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.jobs.chemistry import ANY_FAMILY
 from polyseek.inference.jobs.choose_monomers import monomer_space
+from polyseek.inference.jobs.example_order import ExampleOrder
 from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.jobs.scope import Scope
-from polyseek.inference.problem import Window
 from polyseek.inference.search import search
 from polyseek.inference.spaces.derive import Derived, common_environments, derive_spaces
 from polyseek.inference.spaces.linkages import keeping
@@ -25,9 +24,7 @@ from polyseek.inference.spaces.seed_from_example import Example
 FEWEST_SPACES = 24
 MOST_SPACES = 200
 _SHORTLIST = 400
-_BACKGROUND = 500
-_ATOMS_PER_SPREAD = 80  # A unit this much larger must be one standard deviation nearer the target to tie.
-_ONE_MONOMER_EVERY = 8  # Such an example keeps no known monomer, so it gets only every eighth place.
+_NEAR = 60  # So many of the nearest examples add their environments to those of the training sample.
 _BUILT_EXAMPLES, _BUILDING_SECONDS = 8, 1.5
 
 
@@ -44,16 +41,14 @@ def derived_scope(plan: Plan, count: int) -> Scope:
 class _Deriver:
     def __init__(self, plan: Plan) -> None:
         self._plan, self._options, self._chemistry = plan, plan.options, plan.chemistry
-        self._rows = {row.psmiles: row for rows in plan.rows.values() for row in rows if row.psmiles}
-        seen = [model.card.seen for model in plan.models.values()]
-        self._largest = {key: min(counts.get(key, 0) for counts in seen) for key in seen[0]}
+        self._order = ExampleOrder(plan)
+        self._rows, self._largest = self._order.rows, self._order.largest
 
     def around_given(self, count: int) -> Scope:
         request = self._plan.request
         given = [self._given_example(text) for text in request.like]
         names = ", ".join(example.name for example in given)
-        having, _ = self._rank(list(self._rows)) if self._options.require else ([], [])
-        source = next(iter(having), None)
+        source = next(self._ranked(list(self._rows), []), None) if self._options.require else None
         if ANY_FAMILY in map(str.lower, request.families):
             return Scope.around(
                 self._derive(given, (), None, source), f"the polymers built on the rings and backbone of {names}", False
@@ -91,30 +86,40 @@ class _Deriver:
         )
 
     def _nearest(self, texts: list[str], most: int) -> list[Derived]:
-        having, lacking = self._rank(texts)
-        if not having and self._chemistry.restricts:
-            having = [example for example in self._built_examples() if self._options.is_met_by(example)]
-            return self._derive(having, having, most, next(iter(having), None))
-        if not having:
+        lacking: list[Example] = []
+        having = self._ranked(texts, lacking)
+        near = list(islice(having, _NEAR))
+        if not near and self._chemistry.restricts:
+            near = [example for example in self._built_examples() if self._options.is_met_by(example)]
+            return self._derive(near, near, most, next(iter(near), None))
+        if not near:
             return []
-        ranked = chain(self._mostly_two_monomers(having), lacking)
-        pinned = chain.from_iterable(map(self._pinned, ranked))
+        pinned = chain.from_iterable(map(self._pinned, chain(near, islice(having, _SHORTLIST), lacking)))
         more = self._built_examples() if self._chemistry.restricts else ()
-        return self._derive(chain(pinned, more), having[: _SHORTLIST // 2], most, having[0])
+        return self._derive(chain(pinned, more), near, most, near[0])
 
     def _derive(
         self, examples: Iterable[Example], near: Sequence[Example], most: int | None, source: Example | None
     ) -> list[Derived]:
-        common = common_environments([*self._background, *near])
+        common = common_environments([*self._background, *(example.environments for example in near)])
         return derive_spaces(examples, common, self._largest, self._options, most, source)
 
     @cached_property
-    def _background(self) -> list[Example]:
-        return list(self._examples(sorted(self._rows)[:: len(self._rows) // _BACKGROUND + 1]).values())
+    def _background(self) -> list[list[Environment]]:
+        """The environments of each sampled training polymer that the options tolerate."""
+        sampled = {text: own for sample in self._plan.samples for text, own in sample.parsed().items()}
+        if self._options.elements is None and not self._options.exclude:
+            return list(sampled.values())
+        return [own for text, own in sampled.items() if self._options.tolerates(parse_psmiles(text))]
 
-    def _examples(self, texts: Sequence[str]) -> dict[str, Example]:
-        made = {text: Example.of(self._rows[text].name or text, parse_psmiles(text), self._plan.rho) for text in texts}
-        return {text: example for text, example in made.items() if example and self._options.tolerates(example)}
+    def _ranked(self, texts: list[str], lacking: list[Example]) -> Iterator[Example]:
+        """The examples that have the required groups, nearest first. Those passed over join `lacking`."""
+        for text in self._order.nearest_first(texts):
+            if (example := self._order.example(text)) and self._options.tolerates(example.unit):
+                if self._options.is_met_by(example):
+                    yield example
+                elif len(lacking) < _SHORTLIST:
+                    lacking.append(example)
 
     def _given_example(self, text: str) -> Example:
         if not (example := Example.of(quote(text.strip()), parse_psmiles(text), self._plan.rho)):
@@ -144,19 +149,6 @@ class _Deriver:
     def _at_hand(self) -> set[str]:
         return {block.smiles for block in self._chemistry.library.blocks if self._chemistry.is_at_hand(block.key)}
 
-    def _mostly_two_monomers(self, examples: list[Example]) -> Iterator[Example]:
-        routes = self._chemistry.library.routes
-        identities = {row.name or text: row.polymer_id for text, row in self._rows.items()}
-        has_two = [len(routes.get(identities[example.name] or "", ("", ()))[1]) == 2 for example in examples]
-        two, one = (
-            [example for example, own in zip(examples, has_two, strict=True) if own == kind] for kind in (True, False)
-        )
-        for start in range(0, len(two), _ONE_MONOMER_EVERY - 1):
-            yield from two[start : start + _ONE_MONOMER_EVERY - 1]
-            yield from one[:1]
-            del one[:1]
-        yield from one
-
     def _pinned(self, example: Example, every_way: bool = False) -> list[Example]:
         """The example with its linkages and its best-known monomer pinned. One without a route stays as it is."""
         chemistry, routes = self._chemistry, routes_of(example.unit, first_only=not self._chemistry.restricts)
@@ -177,59 +169,3 @@ class _Deriver:
         ]
         uses = [sum(block.polymers for block in chemistry.library.by_key.get(key, ())) for key in keys]
         return [place for place in sorted((0, 1), key=lambda place: -uses[place]) if chemistry.is_at_hand(keys[place])]
-
-    def _rank(self, texts: list[str]) -> tuple[list[Example], list[Example]]:
-        """The examples nearest the targets that have the required groups, and those that lack one."""
-        distance, options = _Distance(self._plan), self._options
-        found: dict[bool, list[tuple[float, Example]]] = {True: [], False: []}
-        ordered = sorted(texts, key=lambda text: (distance.measured(text), text))
-        for start in range(0, len(ordered), _SHORTLIST):
-            for text, example in self._examples(ordered[start : start + _SHORTLIST]).items():
-                if (is_met := options.is_met_by(example)) or not start:
-                    gap = distance.measured(text) + distance.predicted(example) + self._awkwardness(example)
-                    found[is_met].append((gap, example))
-            if sum(options.atoms.holds(len(example.unit.atoms)) for _, example in found[True]) >= _SHORTLIST // 2:
-                break
-        having, lacking = (
-            [example for _, example in sorted(pairs, key=lambda pair: pair[0])] for pairs in found.values()
-        )
-        return having, lacking
-
-    def _awkwardness(self, example: Example) -> float:
-        """Prefer small examples of the size asked for, made only of what every model has seen."""
-        size, atoms = len(example.unit.atoms), self._options.atoms
-        misfit = max(atoms.low - size, size - atoms.high, 0)
-        unseen = sum(not self._largest.get(key) for key in example.counts if key.kind is Kind.FRINGE)
-        return (size + 8 * misfit) / _ATOMS_PER_SPREAD + unseen
-
-
-class _Distance:
-    """How far a polymer lies from the targets, in standard deviations of the training data."""
-
-    def __init__(self, plan: Plan) -> None:
-        self._problem = problem = plan.problem
-        self._aims: dict[str, tuple[Window, float]] = {}
-        self._measured: dict[str, dict[str | None, float]] = {}
-        for label, model in plan.models.items():
-            values = [model.card.to_model_scale(row.value) for row in plan.rows[label]]
-            window = problem.windows.get(label, Window())
-            if problem.objective and problem.objective.name == label:
-                end = min(max(values), window.high) if problem.objective.sign > 0 else max(min(values), window.low)
-                window = Window(end, end)
-            self._aims[label] = (window, pstdev(values))
-            self._measured[label] = dict(zip((row.psmiles for row in plan.rows[label]), values, strict=True))
-
-    def measured(self, psmiles: str) -> float:
-        """A property that was not measured counts as one deviation."""
-        return sum(self._gap(name, known[psmiles]) if psmiles in known else 1 for name, known in self._measured.items())
-
-    def predicted(self, example: Example) -> float:
-        conditions = {name: window.low for name, window in self._problem.conditions.items()}
-        return sum(
-            self._gap(name, model.linear.predict(example.counts, conditions))
-            for name, model in self._problem.models.items()
-        )
-
-    def _gap(self, name: str, value: float) -> float:
-        window, spread = self._aims[name]
-        return window.distance(value) / spread

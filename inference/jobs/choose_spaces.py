@@ -8,6 +8,7 @@ from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.jobs.scope import Scope
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.spaces.specification import SpecificationSpace
+from polyseek.schema import progress
 from polyseek.schema.requests import SpecText
 
 
@@ -18,7 +19,8 @@ def monomer_scope(plan: Plan) -> Scope | None:
         return None
     if request.space == "both" and request.like and not (chemistry.restricts or request.families):
         return None  # A polymer without a route says nothing about monomers.
-    space = monomer_space(plan)
+    with progress.stage("Pairing known monomers"):
+        space = monomer_space(plan)
     if space.size:
         return Scope.of_monomers(space, chemistry.stock)
     if searches_atoms(plan):
@@ -38,7 +40,8 @@ def searches_atoms(plan: Plan) -> bool:
 
 def atom_scope(plan: Plan, count: int) -> Scope:
     """The specifications that the flow MILP searches for `count` polymers."""
-    return _given(plan, plan.request.spec) if plan.request.spec else derived_scope(plan, count)
+    with progress.stage("Choosing the search space"):
+        return _given(plan, plan.request.spec) if plan.request.spec else derived_scope(plan, count)
 
 
 def _given(plan: Plan, text: SpecText) -> Scope:

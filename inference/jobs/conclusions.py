@@ -22,8 +22,14 @@ def conclusions(
     elif proof.status is Status.TIME_LIMIT:
         notes.append("Nothing was found, and nothing proved, in the time allowed.")
     elif found < request.count:
-        cause = "the space holds no more" if proof.complete else "no more were found in the time allowed"
+        cause = (
+            f"the {'front' if request.is_front else 'space'} holds no more"
+            if proof.complete
+            else "no more were found in the time allowed"
+        )
         notes.append(f"Only {found} of {request.count} polymers: {cause}.")
+    if request.is_front and found:
+        notes.append(_about_the_front(plan, proof.optimal, screened))
     if plan.problem.objective and found:
         notes.append(_about_the_best(plan, proof.optimal, bound, what))
     if refused and (found < request.count or plan.problem.objective):
@@ -37,12 +43,12 @@ def _proof(plan: Plan, scope: Scope, what: str) -> list[str]:
     labels = list(plan.problem.windows)
     if not labels:
         return [f"Proved: no {what} meets the request in {scope.description}."]
-    models = " and ".join(
-        f"the {plan.models[label].card.property} model (version {plan.models[label].version})" for label in labels
-    )
+    parts = [part for label in labels for part in plan.models[label].parts]
+    names = dict.fromkeys(f"the {part.card.property} model (version {part.version})" for part in parts)
+    models = " and ".join(names)
     limits = (
         "This is a proof about this model and this space only"
-        if len(labels) == 1
+        if len(names) == 1
         else "This is a proof about these models and this space only"
     )
     rest = "measured polymers do meet the request" if plan.measured else "a real polymer may still meet the request"
@@ -63,6 +69,16 @@ def _about_the_best(plan: Plan, optimal: bool, bound: float | None, what: str) -
     if plan.problem.score_bound:
         note += " --linear proves the optimum of the Lasso alone."
     return note
+
+
+def _about_the_front(plan: Plan, optimal: bool, what: str) -> str:
+    *others, last = (name for name, _ in plan.objectives)
+    note = f"These are trade-offs between {', '.join(others)} and {last}: none beats another in every one."
+    if optimal:
+        return f"{note} It is proved that no {what} in this space beats any of them, as the models predict it."
+    return (
+        f"{note} They are the best found, and not proved to be the best in this space. --time-limit allows more time."
+    )
 
 
 def _next_steps(plan: Plan, scope: Scope, proof: Proof) -> list[str]:

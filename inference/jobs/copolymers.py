@@ -21,16 +21,20 @@ from polyseek.etl.monomers.library import copolymer_route, name_new_monomers
 from polyseek.inference.copolymers.problem import LEAST_FRACTION, Choice, CopolymerProblem, Mixing, Unit
 from polyseek.inference.copolymers.ratios import fraction_range
 from polyseek.inference.copolymers.search import Found, search_copolymers
+from polyseek.inference.front import Point, Query, Reply, spread_out
 from polyseek.inference.jobs.choose_units import unit_pool
 from polyseek.inference.jobs.conclusions import conclusions
 from polyseek.inference.jobs.describe import chance_of
+from polyseek.inference.jobs.fronts import front_by
 from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.jobs.scope import Scope
+from polyseek.inference.jobs.timetable import Timetable
+from polyseek.inference.problem import narrowed_windows
+from polyseek.inference.proof import Proof
 from polyseek.registry.mixing import mixing_basis, mixing_weight
 from polyseek.registry.predict import predict_polymer
 from polyseek.registry.predictor import Predictor
 from polyseek.schema import progress
-from polyseek.schema.options import PATIENCE_SECONDS, SOLVING_SECONDS
 from polyseek.schema.records import ClosestPolymer, DesignedPolymer, DesignResult, Prediction
 
 _CAVEAT = (
@@ -40,7 +44,7 @@ _WIDENINGS = (0.25, 1, 4, 16)
 _SECONDS_TO_WIDEN = 0.7
 
 
-def design_copolymers(plan: Plan) -> DesignResult:
+def design_copolymers(plan: Plan, timetable: Timetable) -> DesignResult:
     request, started = plan.request, time.monotonic()
     if plan.problem.has_free_conditions:
         raise PolyseekError("--copolymer needs one value for each condition, not a range.")
@@ -51,11 +55,7 @@ def design_copolymers(plan: Plan) -> DesignResult:
     problem = CopolymerProblem(
         pool.units, request.copolymer or 0, pool.needed, models, plan.problem.windows, plan.problem.objective
     )
-    deadline = started + (request.time_limit or SOLVING_SECONDS)
-    patience = math.inf if request.time_limit else PATIENCE_SECONDS
-    is_wanted = partial(_has_no_excluded_joint, pool.units, request.exclude)
-    with progress.stage("Solving"):
-        found, proof = search_copolymers(problem, request.count, deadline, patience, request.seed, is_wanted)
+    found, proof = (_search_front if request.is_front else _search)(plan, problem, timetable)
     seconds = time.monotonic() - started
     source = f"the stock {plan.chemistry.stock}" if plan.chemistry.stock else "known monomers"
     description = (
@@ -64,14 +64,42 @@ def design_copolymers(plan: Plan) -> DesignResult:
     )
     bound = plan.bound_of(found[0].score if proof.optimal and found else proof.bound)
     polymers = [_describe(plan, problem, own, conditions) for own in found]
-    polymers.sort(key=lambda polymer: 0 if problem.objective else -(polymer.chance or 0))
-    bases = [mixing_basis(model.card) for model in plan.models.values() if not model.card.learns_copolymers]
+    if not plan.objectives:
+        polymers.sort(key=lambda polymer: -(polymer.chance or 0))
+    cards = [model.card for model in plan.registered_models.values()]
+    bases = [mixing_basis(card) for card in cards if not card.learns_copolymers]
     notes = conclusions(plan, Scope([], description), proof, len(found), bound)
     result = plan.result(proof, description, seconds, bound, [*bases, _CAVEAT, *notes])
     result.polymers = [polymer.model_copy(update={"rank": rank}) for rank, polymer in enumerate(polymers, 1)]
-    result.closest = [] if found else _closest(plan, problem, conditions)
+    result.closest = [] if found else _closest(plan, problem, conditions, timetable)
     name_new_monomers(route for polymer in [*result.polymers, *result.closest] for route in polymer.routes)
     return result
+
+
+def _search(plan: Plan, problem: CopolymerProblem, timetable: Timetable) -> tuple[list[Found], Proof]:
+    request = plan.request
+    is_wanted = partial(_has_no_excluded_joint, problem.units, request.exclude)
+    with progress.stage("Solving"):
+        return search_copolymers(
+            problem, request.count, timetable.search_until, timetable.patience, request.seed, is_wanted
+        )
+
+
+def _search_front(plan: Plan, problem: CopolymerProblem, timetable: Timetable) -> tuple[list[Found], Proof]:
+    """A ratio can move smoothly along a front, so the same units may appear on it more than once."""
+    is_wanted = partial(_has_no_excluded_joint, problem.units, plan.request.exclude)
+
+    def point_of(found: Found) -> Point[Found]:
+        scores = tuple(sign * problem.models[name].predict(found.copolymer) for name, sign in plan.objectives)
+        return Point(id_of(found.copolymer), scores, found)
+
+    def ask(query: Query) -> Reply[Found]:
+        narrower = replace(problem, windows=narrowed_windows(problem.windows, query.windows), objective=query.objective)
+        found, proof = search_copolymers(narrower, query.most, query.deadline, math.inf, plan.request.seed, is_wanted)
+        return Reply([point_of(own) for own in found], proof.bound)
+
+    front = front_by(plan, ask, timetable)
+    return [point.design for point in spread_out(front.points, plan.request.count)], front.proof
 
 
 def _mixing(predictor: Predictor, units: Sequence[Unit], conditions: Mapping[str, float]) -> Mixing:
@@ -135,13 +163,15 @@ def _describe(plan: Plan, problem: CopolymerProblem, found: Found, conditions: d
     )
 
 
-def _closest(plan: Plan, problem: CopolymerProblem, conditions: dict[str, float]) -> list[ClosestPolymer]:
+def _closest(
+    plan: Plan, problem: CopolymerProblem, conditions: dict[str, float], timetable: Timetable
+) -> list[ClosestPolymer]:
     """Widen the windows until something fits."""
     is_wanted = partial(_has_no_excluded_joint, problem.units, plan.request.exclude)
     for widening in _WIDENINGS if problem.windows else ():
         windows = {label: own.widened(widening * problem.models[label].scale) for label, own in problem.windows.items()}
         wider = replace(problem, windows=windows, objective=None)
-        deadline = time.monotonic() + _SECONDS_TO_WIDEN
+        deadline = time.monotonic() + timetable.spare(2 * _SECONDS_TO_WIDEN) / 2
         if found := search_copolymers(wider, 2, deadline, math.inf, plan.request.seed, is_wanted)[0]:
             predictions = [_checked(plan, wider, own, conditions) for own in found]
             return [

@@ -3,14 +3,20 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from functools import partial
 
-from polyseek.chem.likeness import Neighbours, accessibility
+from polyseek.chem.likeness import accessibility, accessibility_scorer
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.smiles import write_psmiles
 from polyseek.chem.unit import RepeatUnit
+from polyseek.etl.forking import on_second_core
 from polyseek.etl.monomers.library import name_new_monomers
+from polyseek.etl.monomers.names import rows_by_skeleton
 from polyseek.inference.check.targets import missed_targets
+from polyseek.inference.jobs.nearest import Nearest
 from polyseek.inference.jobs.plan import Plan
+from polyseek.inference.jobs.timetable import Timetable
 from polyseek.inference.search import Candidate, check
 from polyseek.inference.spaces.monomers import MonomerSpace
 from polyseek.registry.predict import estimates_of, predict_polymer
@@ -20,12 +26,12 @@ from polyseek.schema.records import (
     DesignedPolymer,
     Estimate,
     IsomerPrediction,
-    Neighbour,
     Prediction,
     Route,
 )
 
 MOST_ROUTES = 4
+ALWAYS_DESCRIBED = 20
 ISOMER_SECONDS = 1.0
 ALL_ISOMER_SECONDS = 5.0
 
@@ -52,35 +58,65 @@ def routes_for(plan: Plan, candidate: Candidate, most: int = MOST_ROUTES) -> lis
     return routes[:most]
 
 
-def describe_designs(plan: Plan, candidates: Sequence[Candidate]) -> list[DesignedPolymer]:
+def load_tables() -> None:
+    """Read what describing needs from disk, for a caller that would otherwise only wait."""
+    accessibility_scorer()
+    rows_by_skeleton()
+
+
+def describe_designs(plan: Plan, candidates: Sequence[Candidate], timetable: Timetable) -> list[DesignedPolymer]:
+    """Each core takes every other one. When time runs out isomers are cut short, and then the last of a long list."""
     if not candidates:
         return []
-    polymers, limit = [], plan.request.isomers
-    seconds = max(min(ISOMER_SECONDS, ALL_ISOMER_SECONDS / len(candidates)), limit / 500)
-    with progress.stage("Counting isomers", len(candidates)) as advance:
-        nearest = _Nearest(plan)
-        for rank, candidate in enumerate(candidates, 1):
-            counted = candidate.space.isomers(candidate.unit, limit, time.monotonic() + seconds, plan.request.seed)
-            isomers = [_describe_isomer(plan, candidate, isomer) for isomer in counted.isomers]
-            prediction = _predict(plan, candidate)
-            polymers.append(
-                DesignedPolymer(
-                    **dict(prediction),
-                    rank=rank,
-                    chance=chance_of(plan, prediction.predictions),
-                    formula=candidate.unit.formula,
-                    conditions=dict(candidate.conditions),
-                    accessibility=accessibility(candidate.unit),
-                    nearest=nearest.to(candidate),
-                    isomer_count=counted.count,
-                    isomer_count_exact=counted.exact,
-                    isomers=[isomer.psmiles for isomer in isomers],
-                    isomer_predictions=isomers,
-                )
-            )
-            advance(1)
+    nearest = Nearest(plan)
+    seconds = max(min(ISOMER_SECONDS, ALL_ISOMER_SECONDS / len(candidates)), plan.request.isomers / 500)
+
+    def describe_some(ranks: range) -> list[DesignedPolymer]:
+        described = []
+        with progress.stage("Counting isomers", len(ranks)) as advance:
+            for done, rank in enumerate(ranks):
+                if rank > ALWAYS_DESCRIBED and time.monotonic() > timetable.describe_until:
+                    break
+                share = (timetable.describe_until - time.monotonic()) / (len(ranks) - done)
+                described.append(_describe(plan, candidates[rank - 1], rank, nearest, min(seconds, share / 2), share))
+                advance(1)
+        return described
+
+    ranks = range(1, len(candidates) + 1)
+    polymers = describe_some(ranks[:1])  # This loads what both cores need.
+    with on_second_core(partial(describe_some, ranks[1::2])) if ranks[1:] else nullcontext(list) as others:
+        polymers += describe_some(ranks[2::2]) if ranks[2:] else []
+        polymers += others()
+    polymers.sort(key=lambda polymer: polymer.rank)
+    polymers = [polymer for rank, polymer in enumerate(polymers, 1) if polymer.rank == rank]
     name_new_monomers(route for polymer in polymers for route in polymer.routes)
     return polymers
+
+
+def _describe(
+    plan: Plan, candidate: Candidate, rank: int, nearest: Nearest, to_count: float, to_list: float
+) -> DesignedPolymer:
+    """The isomers have so many seconds to be counted, and so many to be listed with their predictions."""
+    started, isomers = time.monotonic(), []
+    counted = candidate.space.isomers(candidate.unit, plan.request.isomers, started + to_count, plan.request.seed)
+    for isomer in counted.isomers:
+        isomers.append(_describe_isomer(plan, candidate, isomer))
+        if time.monotonic() > started + to_list:
+            break
+    prediction = _predict(plan, candidate)
+    return DesignedPolymer(
+        **dict(prediction),
+        rank=rank,
+        chance=chance_of(plan, prediction.predictions),
+        formula=candidate.unit.formula,
+        conditions=dict(candidate.conditions),
+        accessibility=accessibility(candidate.unit),
+        nearest=nearest.to(candidate.unit),
+        isomer_count=counted.count,
+        isomer_count_exact=counted.exact,
+        isomers=[isomer.psmiles for isomer in isomers],
+        isomer_predictions=isomers,
+    )
 
 
 def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
@@ -107,34 +143,10 @@ def _predict(plan: Plan, candidate: Candidate) -> Prediction:
 def _describe_isomer(plan: Plan, candidate: Candidate, isomer: RepeatUnit) -> IsomerPrediction:
     """An isomer is of the design's space, which is checked. Its refined prediction may miss the targets."""
     psmiles, problem = write_psmiles(isomer), plan.problem
-    check(psmiles, candidate.space, problem.without_targets(), candidate.conditions)
+    if isomer != candidate.unit:  # The search has checked that one.
+        check(psmiles, candidate.space, problem.without_targets(), candidate.conditions)
     return IsomerPrediction(
         psmiles=psmiles,
         predictions=estimates_of(isomer, plan.models, candidate.conditions),
         meets_targets=not any(missed_targets(isomer, problem, candidate.conditions)),
     )
-
-
-class _Nearest:
-    """The most similar training polymer of each model."""
-
-    def __init__(self, plan: Plan) -> None:
-        texts = sorted({row.psmiles for rows in plan.rows.values() for row in rows if row.psmiles})
-        places = {text: place for place, text in enumerate(texts)}
-        self._rows = {label: {places[r.psmiles]: r for r in rows if r.psmiles} for label, rows in plan.rows.items()}
-        self._neighbours = Neighbours(texts)
-
-    def to(self, candidate: Candidate) -> dict[str, Neighbour]:
-        found = {}
-        for label, rows in self._rows.items():
-            if rows:
-                place, likeness = self._neighbours.nearest(candidate.unit, list(rows))
-                row = rows[place]
-                found[label] = Neighbour(
-                    id=row.polymer_id or "",
-                    name=row.name,
-                    psmiles=row.psmiles or "",
-                    value=row.value,
-                    similarity=likeness,
-                )
-        return found

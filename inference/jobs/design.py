@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from polyseek.inference.jobs.execute import Executed, execute
 from polyseek.inference.jobs.plan import Plan, make_plan
+from polyseek.schema import clock
 from polyseek.schema.records import DesignedPolymer, DesignResult, Estimate
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.runs import Run, recorded
@@ -12,9 +13,11 @@ from polyseek.schema.store import Row, Store, insert
 
 
 def design(store: Store, request: DesignRequest) -> DesignResult:
-    plan = make_plan(store, request)
-    with recorded(store, "design", request) as run:
-        return store_design(store, run, plan, execute(plan))
+    with clock.waiting():
+        plan = make_plan(store, request)
+        with recorded(store, "design", request) as run:
+            result = store_design(store, run, plan, execute(plan))
+        return result.model_copy(update={"seconds": clock.waited()})
 
 
 def store_design(store: Store, run: Run, plan: Plan, executed: Executed) -> DesignResult:
@@ -22,7 +25,7 @@ def store_design(store: Store, run: Run, plan: Plan, executed: Executed) -> Desi
     tables: dict[str, list[Row]] = defaultdict(list)
     summary = {"request_key": plan.key, "space": result.space, "specification": executed.specification}
     tables["design_runs"].append({**summary, "solve_seconds": result.solve_seconds, "result": result.model_dump()})
-    for label, model in plan.models.items():
+    for label, model in plan.registered_models.items():
         low, high = plan.targets.get(label, (None, None))
         tables["design_models"].append({"model_id": model.model_id, "target_low": low, "target_high": high})
     for polymer in result.polymers:
@@ -39,8 +42,8 @@ def _polymer_rows(plan: Plan, polymer: DesignedPolymer) -> Iterator[tuple[str, R
     """The rows that one polymer adds, each with its table."""
 
     def estimates(predictions: Mapping[str, Estimate]) -> Iterator[Row]:
-        for label, estimate in predictions.items():
-            yield {"model_id": plan.models[label].model_id, **estimate.model_dump(include={"value", "low", "high"})}
+        for label, model in plan.registered_models.items():
+            yield {"model_id": model.model_id, **predictions[label].model_dump(include={"value", "low", "high"})}
 
     columns = {"rank", "psmiles", "conditions", "accessibility", "warnings", "isomer_count_exact", "chance"}
     yield "designed_polymers", {**polymer.model_dump(include=columns), "isomer_count": str(polymer.isomer_count)}

@@ -2,15 +2,18 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from itertools import islice
 from statistics import median
 from typing import NamedTuple
 
 from polyseek.chem.descriptors import DescriptorSet
-from polyseek.inference.problem import Window
+from polyseek.inference.front import Point, unbeaten
+from polyseek.inference.problem import Objective, Window
 from polyseek.registry.card import TrainingRow
-from polyseek.registry.catalogue import RegisteredModel
+from polyseek.registry.catalogue import RegisteredModel, training_rows
+from polyseek.registry.ratio import Ratio, measured_together
 from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.store import Store
 
@@ -30,6 +33,10 @@ def measurements_of(store: Store, model: RegisteredModel, rows: list[TrainingRow
 
     A molar value belongs to the unit as written, and only training brings a polymer's values to one unit.
     """
+    if isinstance(model, Ratio):
+        tops, bottoms = (measurements_of(store, part, training_rows(store, part)) for part in model.parts)
+        pairs = measured_together(tops, bottoms)
+        return [top._replace(value=top.value / bottom.value) for top, bottom in pairs if bottom.value > 0]
     trained = [
         Measurement(r.polymer_id, r.name, r.psmiles, r.conditions, r.value) for r in rows if r.polymer_id and r.psmiles
     ]
@@ -38,7 +45,8 @@ def measurements_of(store: Store, model: RegisteredModel, rows: list[TrainingRow
         FROM observations WHERE property = ? AND unit IS NOT DISTINCT FROM ? GROUP BY ALL ORDER BY ALL
     """
     stored = store.rows(query, model.card.property, model.card.unit)
-    current = [Measurement(**{**row, "conditions": json.loads(row["conditions"])}) for row in stored]
+    read_conditions = cache(json.loads)
+    current = [Measurement(**{**row, "conditions": read_conditions(row["conditions"])}) for row in stored]
     preferred, others = (trained, current) if model.card.descriptors is DescriptorSet.PER_UNIT else (current, trained)
     have = {measurement.polymer_id for measurement in preferred}
     return preferred + [measurement for measurement in others if measurement.polymer_id not in have]
@@ -48,14 +56,14 @@ def already_meeting(
     measurements: Mapping[str, list[Measurement]],
     targets: Mapping[str, Window],
     conditions: Mapping[str, Window],
-    objective: tuple[str, int] | None,
+    objectives: Sequence[Objective],
     has_structure: Callable[[MeasuredPolymer], bool],
 ) -> list[MeasuredPolymer]:
     """Those with a measurement in every target, under the conditions asked for, and with the structure asked for.
 
-    Under an objective they come best first, and without targets only the best few.
+    Under an objective they come best first. Without targets they are only the best few, or the measured front.
     """
-    needed = dict(targets) if targets or not objective else {objective[0]: Window()}
+    needed = dict(targets) or {name: Window() for name, _ in objectives}
     values: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     shown: dict[str, Measurement] = {}
     for label, own in measurements.items():
@@ -77,7 +85,11 @@ def already_meeting(
         if needed and own.keys() >= needed.keys()
     ]
     meeting.sort(key=lambda polymer: (polymer.name is None, len(polymer.psmiles), polymer.id))
-    if objective:
-        label, sign = objective
+    if len(objectives) > 1 and not targets:
+        fitting = filter(has_structure, meeting)
+        points = [Point(own.id, tuple(sign * own.values[name] for name, sign in objectives), own) for own in fitting]
+        return [point.design for point in unbeaten(points)]
+    if objectives:
+        label, sign = objectives[0]
         meeting.sort(key=lambda polymer: (label not in polymer.values, -sign * polymer.values.get(label, 0)))
     return list(islice(filter(has_structure, meeting), None if targets else BEST_LISTED))

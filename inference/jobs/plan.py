@@ -13,13 +13,16 @@ from polyseek.chem.smiles import is_one_unit, parse_polymer
 from polyseek.etl.monomers.library import load_library
 from polyseek.inference.jobs.chemistry import Chemistry, chemistry_of
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
+from polyseek.inference.jobs.targets import Ends, closed, in_unit_of, on_scale_of
 from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.inference.proof import Proof, Status
 from polyseek.inference.spaces.derive import StructureOptions
 from polyseek.inference.spec.model import ANY, Bounds
 from polyseek.registry.card import TrainingRow
-from polyseek.registry.catalogue import RegisteredModel, find_model, labelled, training_rows
+from polyseek.registry.catalogue import RegisteredModel, labelled, training_rows
+from polyseek.registry.environment_sample import EnvironmentSample, environment_sample
 from polyseek.registry.predict import choose_models, condition_name
+from polyseek.registry.ratio import Ratio, find_quantity
 from polyseek.schema.options import SOLVING_SECONDS
 from polyseek.schema.records import DesignResult, MeasuredPolymer
 from polyseek.schema.requests import DesignRequest
@@ -32,14 +35,16 @@ _LATER_OPTIONS = ("linear", "space", "families", "monomers", "stock", "copolymer
 class Plan:
     """`targets` are in the properties' units; the problem's windows are on the models' scales.
 
-    `rows` are each model's training rows that are one plain unit.
+    `rows` are each model's training rows that are one plain unit. A lone objective is the problem's too.
     """
 
     request: DesignRequest
     models: dict[str, RegisteredModel]
-    targets: dict[str, tuple[float | None, float | None]]
+    targets: dict[str, Ends]
+    objectives: list[Objective]
     problem: Problem
     rows: dict[str, list[TrainingRow]]
+    samples: list[EnvironmentSample]
     known_ids: frozenset[str]
     notes: list[str]
     options: StructureOptions
@@ -50,6 +55,11 @@ class Plan:
     def rho(self) -> int:
         """The branch parameter, which all models share."""
         return next((model.card.rho for model in self.models.values()), DEFAULT_RHO)
+
+    @property
+    def registered_models(self) -> dict[str, RegisteredModel]:
+        """The models without the ratios."""
+        return {label: model for label, model in self.models.items() if not isinstance(model, Ratio)}
 
     @property
     def key(self) -> str:
@@ -76,10 +86,11 @@ class Plan:
             solve_seconds=seconds,
             polymers=[],
             space=space,
-            optimal=proof.optimal if self.problem.objective and proof.status is Status.FOUND else None,
+            optimal=proof.optimal if self.objectives and proof.status is Status.FOUND else None,
             bound=bound,
+            objectives={name: "maximize" if sign > 0 else "minimize" for name, sign in self.objectives},
             targets=self.targets,
-            models={label: model.version for label, model in self.models.items()},
+            models={label: model.version for label, model in self.registered_models.items()},
             units={label: model.card.unit for label, model in self.models.items()},
             linear=self.request.linear,
             measured=self.measured,
@@ -88,42 +99,82 @@ class Plan:
 
 
 def make_plan(store: Store, request: DesignRequest) -> Plan:
-    goal = request.maximize or request.minimize
-    named = {reference: find_model(store, reference) for reference in filter(None, [*request.targets, goal])}
-    models = labelled(list(named.values())) if named or request.spec else choose_models(store, [])
-    if request.linear:
-        models = {label: model.lasso_alone() for label, model in models.items()}
+    with store.kept_open():
+        named = _named_models(store, request)
+        models = _all_models(store, request, named)
+        labels = {model.model_id: label for label, model in models.items()}
+        label_of = {reference: labels[model.model_id] for reference, model in named.items()}
+        targets, objectives = _targets(request, models, label_of), _objectives(request, label_of)
+        cards = [part.card for model in models.values() for part in model.parts]
+        notes = list(dict.fromkeys(note for card in cards for note in card.doubts() + card.notes))
+        problem = Problem(
+            {label: model.predictor for label, model in models.items()},
+            {label: on_scale_of(models[label].card, ends) for label, ends in targets.items()},
+            _conditions(request, models, notes),
+            objectives[0] if len(objectives) == 1 else None,
+        )
+        if request.is_front and problem.has_free_conditions:
+            raise PolyseekError("A front of several objectives needs one value for each condition, not a range.")
+        rows = {label: m.rows if isinstance(m, Ratio) else training_rows(store, m) for label, m in models.items()}
+        known = {row["polymer_id"] for row in store.rows("SELECT polymer_id FROM structures")}
+        known |= {row.polymer_id for own in rows.values() for row in own if row.polymer_id}
+        options, chemistry = _structure_options(request), chemistry_of(request, load_library(store))
+        measured = already_meeting(
+            {label: measurements_of(store, model, rows[label]) for label, model in models.items()},
+            {label: closed(ends) for label, ends in targets.items()},
+            {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()},
+            objectives,
+            lambda polymer: _has_structure(polymer, options, chemistry),
+        )
+    registered = [label for label, model in models.items() if not isinstance(model, Ratio)]
+    return Plan(
+        request=request,
+        models=models,
+        targets=targets,
+        objectives=objectives,
+        problem=problem,
+        rows={label: [row for row in own if is_one_unit(row.psmiles or "")] for label, own in rows.items()},
+        samples=[environment_sample(store, rows[label], models[label].card.rho) for label in registered],
+        known_ids=frozenset(known),
+        notes=notes,
+        options=options,
+        measured=measured,
+        chemistry=chemistry,
+    )
+
+
+def _named_models(store: Store, request: DesignRequest) -> dict[str, RegisteredModel]:
+    references = dict.fromkeys([*request.targets, *(name for name, _ in request.objectives)])
+    return {reference: find_quantity(store, reference) for reference in references}
+
+
+def _all_models(store: Store, request: DesignRequest, named: dict[str, RegisteredModel]) -> dict[str, RegisteredModel]:
+    """Those named, with the two models of each ratio. A request that names none is described by every champion."""
+    chosen = [own for model in named.values() for own in [*model.parts, model]]
+    models = labelled(chosen) if named or request.spec else choose_models(store, [])
     if len({model.card.rho for model in models.values()}) > 1:
         raise PolyseekError(
             f"The models {', '.join(models)} differ in their branch parameter. Train them with one --rho."
         )
-    labels = {model.model_id: label for label, model in models.items()}
-    targets, windows = {}, {}
-    for reference, (low, high) in request.targets.items():
-        label, card = labels[named[reference].model_id], named[reference].card
-        if label in targets:
+    return {label: model.lasso_alone() if request.linear else model for label, model in models.items()}
+
+
+def _targets(request: DesignRequest, models: dict[str, RegisteredModel], label_of: dict[str, str]) -> dict[str, Ends]:
+    targets = {}
+    for reference, ends in request.targets.items():
+        if (label := label_of[reference]) in targets:
             raise PolyseekError(f"{label} has two targets. Give one range.")
-        if card.log_scale and high is not None and high <= 0:
-            raise PolyseekError(f"The target for {label} must reach above 0, because its model is on a log scale.")
-        targets[label] = (low, high)
-        windows[label] = Window(*map(card.to_model_scale, _closed((low, high))))
-    notes = list(dict.fromkeys(note for model in models.values() for note in model.card.doubts() + model.card.notes))
-    objective = Objective(labels[named[goal].model_id], 1 if request.maximize else -1) if goal else None
-    predictors = {label: model.predictor for label, model in models.items()}
-    problem = Problem(predictors, windows, _conditions(request, models, notes), objective)
-    rows = {label: training_rows(store, model) for label, model in models.items()}
-    known = {row["polymer_id"] for row in store.rows("SELECT polymer_id FROM structures")}
-    known |= {row.polymer_id for own in rows.values() for row in own if row.polymer_id}
-    options, chemistry = _structure_options(request), chemistry_of(request, load_library(store))
-    measured = already_meeting(
-        {label: measurements_of(store, model, rows[label]) for label, model in models.items()},
-        {label: Window(*_closed(ends)) for label, ends in targets.items()},
-        {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()},
-        objective,
-        lambda polymer: _has_structure(polymer, options, chemistry),
-    )
-    plain = {label: [row for row in own if is_one_unit(row.psmiles or "")] for label, own in rows.items()}
-    return Plan(request, models, targets, problem, plain, frozenset(known), notes, options, measured, chemistry)
+        targets[label] = in_unit_of(models[label].card, ends)
+    return targets
+
+
+def _objectives(request: DesignRequest, label_of: dict[str, str]) -> list[Objective]:
+    objectives: dict[str, Objective] = {}
+    for reference, sign in request.objectives:
+        if (label := label_of[reference]) in objectives:
+            raise PolyseekError(f"{label} is an objective twice. Give it once, to --maximize or to --minimize.")
+        objectives[label] = Objective(label, sign)
+    return list(objectives.values())
 
 
 def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistry: Chemistry) -> bool:
@@ -134,11 +185,6 @@ def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistr
     return options == StructureOptions() or all(
         options.admits(unit) for unit, _ in as_composition(parse_polymer(polymer.psmiles)).components
     )
-
-
-def _closed(ends: tuple[float | None, float | None]) -> tuple[float, float]:
-    low, high = ends
-    return -math.inf if low is None else low, math.inf if high is None else high
 
 
 def _structure_options(request: DesignRequest) -> StructureOptions:

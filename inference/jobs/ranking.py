@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from polyseek.chem.likeness import accessibility, fingerprint, similarity
+import numpy as np
+
+from polyseek.chem.likeness import accessibility, fingerprint, similarities
 from polyseek.inference.jobs.describe import chance_of, routes_for
 from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.search import Candidate
@@ -14,6 +16,8 @@ from polyseek.registry.predict import estimates_of
 SAMENESS_PENALTY = 3.0
 ALL_NEW_PENALTY = 2.0
 CHANCE_WEIGHT = 3.0
+# A design as similar as this to one already chosen is its homologue or isomer, and is taken last.
+TWIN_SIMILARITY, TWIN_PENALTY = 0.8, 100.0
 
 
 def choose_designs(plan: Plan, groups: Sequence[Sequence[Candidate]]) -> list[Candidate]:
@@ -38,19 +42,17 @@ def choose_designs(plan: Plan, groups: Sequence[Sequence[Candidate]]) -> list[Ca
 def _pick_varied(plan: Plan, candidates: Sequence[Candidate], count: int) -> list[Candidate]:
     """Take in turn the candidate with the lowest cost, and return those taken by their chance."""
     chances = {c.id: chance_of(plan, estimates_of(c.unit, plan.models, c.conditions)) for c in candidates}
-    remaining, chosen = list(candidates), list[Candidate]()
-    if len(remaining) <= count:
-        return sorted(remaining, key=lambda candidate: -chances[candidate.id])
-    costs = {candidate.id: _cost(plan, candidate, chances[candidate.id]) for candidate in candidates}
-    prints = {candidate.id: fingerprint(candidate.unit) for candidate in candidates}
-    likeness = dict.fromkeys(costs, 0.0)
-    while len(chosen) < count:
-        best = min(remaining, key=lambda candidate: costs[candidate.id] + SAMENESS_PENALTY * likeness[candidate.id])
-        remaining.remove(best)
-        chosen.append(best)
-        for other in remaining:
-            likeness[other.id] = max(likeness[other.id], similarity(prints[best.id], prints[other.id]))
-    return sorted(chosen, key=lambda candidate: -chances[candidate.id])
+    if len(candidates) > count:
+        costs = np.array([_cost(plan, candidate, chances[candidate.id]) for candidate in candidates])
+        prints, likeness = [fingerprint(candidate.unit) for candidate in candidates], np.zeros(len(candidates))
+        taken: list[int] = []
+        while len(taken) < count:
+            sameness = SAMENESS_PENALTY * likeness + np.where(likeness > TWIN_SIMILARITY, TWIN_PENALTY * likeness, 0)
+            taken.append(int(np.argmin(costs + sameness)))
+            costs[taken[-1]] = math.inf
+            likeness = np.maximum(likeness, similarities(prints[taken[-1]], prints))
+        candidates = [candidates[place] for place in taken]
+    return sorted(candidates, key=lambda candidate: -chances[candidate.id])
 
 
 def _cost(plan: Plan, candidate: Candidate, chance: float) -> float:

@@ -10,6 +10,7 @@ from polyseek.chem.environments import Environment
 from polyseek.chem.keys import Descriptor, Kind
 from polyseek.chem.patterns import find_groups, required_symbols
 from polyseek.chem.unit import Element, RepeatUnit
+from polyseek.inference.spaces.edits import Interior
 from polyseek.inference.spaces.seed_from_example import Example, SeedGraph
 from polyseek.inference.spec.model import ANY, Bounds, Specification
 
@@ -38,10 +39,11 @@ class StructureOptions:
             and groups.keys().isdisjoint(self.exclude)
         )
 
-    def tolerates(self, example: Example) -> bool:
-        symbols = {atom.symbol for atom in example.unit.atoms}
+    def tolerates(self, unit: RepeatUnit) -> bool:
+        """Whether it has no element or group that is ruled out."""
+        symbols = {atom.symbol for atom in unit.atoms}
         listed = self.elements is None or symbols <= set(self.elements)
-        return listed and not find_groups(example.unit, self.exclude)
+        return listed and not find_groups(unit, self.exclude)
 
     def is_met_by(self, example: Example) -> bool:
         return len(find_groups(example.unit, self.require)) == len(set(self.require))
@@ -65,12 +67,12 @@ class Derived(NamedTuple):
     """A specification and the polymer that it was derived from."""
 
     spec: Specification
-    example: RepeatUnit
+    example: Interior
 
 
-def common_environments(examples: Iterable[Example]) -> set[Environment]:
+def common_environments(polymers: Iterable[Collection[Environment]]) -> set[Environment]:
     """The environments that the most polymers share."""
-    shared = Counter(environment for example in examples for environment in example.environments)
+    shared = Counter(environment for own in polymers for environment in own)
     return set(sorted(shared, key=lambda environment: (-shared[environment], environment))[:COMMON_ENVIRONMENTS])
 
 
@@ -103,7 +105,7 @@ def derive_spaces(
                 low <= high for low, high in map(spec.bounds, spec.limits)
             )
             if most is None or possible:
-                spaces[key] = Derived(spec, example.unit)
+                spaces[key] = Derived(spec, Interior.of(example.unit, example.rho, seed.fixed_atoms))
         if len(spaces) == most:
             break
     return list(spaces.values())

@@ -17,20 +17,22 @@ from polyseek.inference.spec.parts import assemble
 class Interior:
     """A polymer as its interior: a fringe tree for each atom, and the bonds. The last bond is the cut.
 
-    Edits leave ring bonds alone, so `rings` and `aromatic` name them by their two atoms.
+    Edits leave ring bonds alone, so `rings` and `aromatic` name them by their two atoms. They leave the atoms
+    alone too that are known to be `fixed`.
     """
 
     trees: dict[int, FringeTree]
     bonds: tuple[Bond, ...]
     rings: frozenset[Bond]
     aromatic: frozenset[Bond]
+    fixed: frozenset[int]
 
     @classmethod
-    def of(cls, unit: RepeatUnit, rho: int) -> "Interior":
+    def of(cls, unit: RepeatUnit, rho: int, fixed: frozenset[int] = frozenset()) -> "Interior":
         trees = split_layers(unit, rho)
         bonds = tuple(bond for bond in unit.bonds if bond.first in trees and bond.second in trees)
         rings, aromatic = (frozenset(unit.bonds[i] for i in own) for own in (unit.ring_bonds, aromatic_bonds(unit)))
-        return cls(trees, bonds, rings, aromatic)
+        return cls(trees, bonds, rings, aromatic, fixed)
 
     @cached_property
     def unit(self) -> RepeatUnit:
@@ -46,7 +48,7 @@ class Interior:
         return dict(zip(self.trees, found.values(), strict=True))
 
     def with_parts(self, trees: dict[int, FringeTree], bonds: Sequence[Bond]) -> "Interior":
-        return Interior(trees, tuple(bonds), self.rings, self.aromatic)
+        return Interior(trees, tuple(bonds), self.rings, self.aromatic, self.fixed)
 
 
 class Editor:
@@ -73,7 +75,9 @@ class Editor:
         return edited
 
     def _replace_group(self, interior: Interior) -> Interior | None:
-        atom = self._chance.choice(list(interior.trees))
+        if not (free := [atom for atom in interior.trees if atom not in interior.fixed]):
+            return None
+        atom = self._chance.choice(free)
         own, neighbours = interior.trees[atom], interior.environments[atom].neighbours
         others = [tree for tree in self._trees_for(own.free_valence, neighbours) if tree != own]
         if not others:
@@ -81,7 +85,9 @@ class Editor:
         return interior.with_parts({**interior.trees, atom: self._chance.choice(others)}, interior.bonds)
 
     def _insert(self, interior: Interior) -> Interior | None:
-        place = self._chance.choice(_open_single_bonds(interior))
+        if not (open_bonds := _open_single_bonds(interior)):
+            return None
+        place = self._chance.choice(open_bonds)
         first, second, _ = interior.bonds[place]
         ends: list[AtomType] = [interior.environments[atom].centre for atom in (first, second)]
         if not (trees := self._trees_for(2, tuple(sorted(BondedAtom("-", end) for end in ends)))):
@@ -91,10 +97,11 @@ class Editor:
         return interior.with_parts({**interior.trees, new: self._chance.choice(trees)}, bonds)
 
     def _remove(self, interior: Interior) -> Interior | None:
-        open_bonds = _open_single_bonds(interior)
+        if not (open_bonds := _open_single_bonds(interior)):
+            return None
         atom = self._chance.choice(interior.bonds[self._chance.choice(open_bonds)][:2])
         places = [place for place, bond in enumerate(interior.bonds) if atom in bond[:2]]
-        if len(places) != 2 or not set(places) <= set(open_bonds):
+        if atom in interior.fixed or len(places) != 2 or not set(places) <= set(open_bonds):
             return None
         first, second = (sum(interior.bonds[place][:2]) - atom for place in places)
         bonds = list(interior.bonds)
@@ -111,8 +118,7 @@ class Editor:
 
 
 def _open_single_bonds(interior: Interior) -> list[int]:
-    """The places of the single bonds outside rings. The cut is always one."""
+    """The places of the single bonds outside rings, the cut among them, that have an end which may change."""
     *others, _ = interior.bonds
-    return [place for place, bond in enumerate(others) if bond.order == 1 and bond not in interior.rings] + [
-        len(others)
-    ]
+    places = [place for place, bond in enumerate(others) if bond.order == 1 and bond not in interior.rings]
+    return [place for place in [*places, len(others)] if not interior.fixed.issuperset(interior.bonds[place][:2])]

@@ -21,7 +21,7 @@ from polyseek.chem.unit import RepeatUnit
 from polyseek.inference.isomers.counting import IsomerCount
 from polyseek.inference.problem import Problem, Window
 from polyseek.inference.proof import Remainder
-from polyseek.inference.spaces.pair_order import PairOrder
+from polyseek.inference.spaces.pair_order import PairOrder, Shares
 from polyseek.inference.spaces.pairs import ATOMS, Pairing, Pairs, Tallies, pairings_of
 from polyseek.inference.spaces.space import Supply, Turn
 from polyseek.inference.spec.model import ANY, Bounds
@@ -49,6 +49,7 @@ class MonomerSpace:
     _built: dict[str, tuple[str, ...]] = field(default_factory=dict)
     _rho: int = DEFAULT_RHO
     _tallies: Tallies | None = None
+    _shares: Shares | None = None
 
     @cached_property
     def pairings(self) -> list[Pairing]:
@@ -62,8 +63,12 @@ class MonomerSpace:
     def cursors(self, problem: Problem, count: int, seed: int) -> list["_PairCursor"]:
         linear: dict[str, LinearModel] = {name: model.linear for name, model in problem.models.items()}
         self._rho = next((model.rho for model in linear.values()), DEFAULT_RHO)
-        self._tallies = Tallies(self.blocks, self.pairings, linear)
-        return [_PairCursor(self, self._tallies, problem, count, seed)] if self.pairings else []
+        if not self._tallies or self._tallies.models != linear:
+            self._tallies = Tallies(self.blocks, self.pairings, linear)
+            self._shares = Shares.untried(problem, len(self.blocks))
+        assert self._shares
+        order = PairOrder(self._tallies, self.pairings, self.appeal, self._shares, problem, count, seed)
+        return [_PairCursor(self, self._tallies, order, problem)] if self.pairings else []
 
     def monomers_of(self, identity: str) -> tuple[str, ...] | None:
         """The monomers from which this space built a polymer, if it did."""
@@ -119,9 +124,8 @@ class MonomerSpace:
 class _PairCursor:
     """Keeps every pair whose linear predictions leave it a chance, and offers each once."""
 
-    def __init__(self, space: MonomerSpace, tallies: Tallies, problem: Problem, count: int, seed: int) -> None:
-        self._space, self._tallies, self._problem = space, tallies, problem
-        self._order = PairOrder(tallies, space.pairings, space.appeal, problem, count, seed)
+    def __init__(self, space: MonomerSpace, tallies: Tallies, order: PairOrder, problem: Problem) -> None:
+        self._space, self._tallies, self._order, self._problem = space, tallies, order, problem
         kept = [pairs.take(self._may_fit(pairs)) for pairs in tallies.all_pairs()]
         self._ceilings = np.concatenate([self._highest_scores(pairs).astype(np.float32) for pairs in kept])
         self._pairs = Pairs(*map(np.concatenate, zip(*kept, strict=True)))

@@ -5,6 +5,7 @@ pairs that have been tried, so that later guesses at the refined prediction are 
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,20 @@ _UNTRIED, _UNEXPLAINED = 0.25, 0.08
 # What it costs a pair, as a logarithm of odds, that an earlier hit had one of its monomers, or its family.
 _SAME_MONOMER, _SAME_FAMILY = 1.5, 0.4
 _VARIED_UP_TO = 40
+_FEW_PAIRS = 200_000
+
+
+class Shares(NamedTuple):
+    """What has been learnt of each block: its share of each model's correction, and the variance of that share."""
+
+    of_models: dict[str, Array]
+    doubts: Array
+
+    @classmethod
+    def untried(cls, problem: Problem, blocks: int) -> "Shares":
+        """The empty block, which comes last, has no share."""
+        doubts = np.append(np.full(blocks, _UNTRIED**2), 0.0)
+        return cls({name: np.zeros(blocks + 1) for name in problem.models}, doubts)
 
 
 class PairOrder:
@@ -29,6 +44,7 @@ class PairOrder:
         tallies: Tallies,
         pairings: Sequence[Pairing],
         appeal: Sequence[float],
+        shares: Shares,
         problem: Problem,
         count: int,
         seed: int,
@@ -39,8 +55,7 @@ class PairOrder:
         self._family_of = np.array([FAMILIES.index(pairing.reaction.family) for pairing in pairings])
         self._family_appeal = np.zeros(len(FAMILIES))
         self._variety = min(_VARIED_UP_TO / count, 1)
-        self._shares = {name: np.zeros(len(self._appeal)) for name in problem.models}
-        self._doubts = np.array([*np.full(len(appeal), _UNTRIED**2), 0.0])
+        self._shares, self._doubts = shares
 
     def next_places(self, pairs: Pairs, offered: NDArray[np.bool_], start: int, end: int) -> list[int]:
         """The most promising of a sample of the pairs from `start` to `end` that have not been offered."""
@@ -53,11 +68,8 @@ class PairOrder:
         places = places[~offered[places]]
         merits = self._merits(pairs.take(places)) + self._chance.gumbel(0, 0.3, len(places))
         # With few pairs left, the order no longer saves the work that it takes.
-        return list(
-            places[
-                np.argsort(-merits)[: A_TURN + int(offered[start:end].sum()) // 50 if end - start < 200_000 else A_TURN]
-            ]
-        )
+        at_once = A_TURN + (int(offered[start:end].sum()) // 50 if end - start < _FEW_PAIRS else 0)
+        return list(places[np.argsort(-merits)[:at_once]])
 
     def learn(self, pair: Pairs, unit: RepeatUnit) -> None:
         """One step of a Kalman filter on the two shares."""

@@ -72,7 +72,7 @@ class Tallies:
     """The sums that models need, for each block and for each pairing's joints."""
 
     def __init__(self, blocks: Sequence[Block], pairings: Sequence[Pairing], models: Mapping[str, LinearModel]) -> None:
-        self._blocks, self._pairings, self._models = blocks, pairings, models
+        self._blocks, self._pairings, self.models = blocks, pairings, models
         self._rho = next((model.rho for model in models.values()), DEFAULT_RHO)
         self._row_of = cache(self._row)
         self._joint_tallies: dict[tuple[str, str], Array] = {}
@@ -97,8 +97,8 @@ class Tallies:
 
     def predictions(self, pairs: Pairs, name: str) -> Array:
         """A model's linear predictions, without what the conditions add."""
-        model = self._models[name]
-        total = self.column(pairs, 4 + list(self._models).index(name))
+        model = self.models[name]
+        total = self.column(pairs, 4 + list(self.models).index(name))
         if model.descriptor_set is DescriptorSet.PAPER:
             all_atoms = self.column(pairs, ATOMS) + self.column(pairs, HYDROGENS)
             total += model.weights.get(keys.MEAN_MASS, 0) * self.column(pairs, MASS) / all_atoms
@@ -130,7 +130,7 @@ class Tallies:
         signature = stable_hash(str(merged)) % 2**30 if merged else 0
         weights = [
             model.weights.get(key if model.descriptor_set is DescriptorSet.PAPER else merged or key, 0.0)
-            for model in self._models.values()
+            for model in self.models.values()
         ]
         return np.array([key == keys.HEAVY_ATOMS, key == keys.HYDROGENS, key == keys.MASS, signature, *weights], float)
 

@@ -6,11 +6,10 @@ from functools import cached_property
 
 from polyseek.chem import topology
 from polyseek.chem.canonical import block_codes, chain_key
-from polyseek.chem.descriptors import count_descriptors
+from polyseek.chem.descriptors import Counts, count_descriptors
 from polyseek.chem.environments import Environment, aromatic_bonds, environments
 from polyseek.chem.forms import shortest_repeat, single_bond_cuts
 from polyseek.chem.fringe import FringeTree, split_layers
-from polyseek.chem.keys import Descriptor
 from polyseek.chem.unit import RepeatUnit
 from polyseek.inference.spec.model import NONE, Bounds, SeedEdge, SeedVertex
 
@@ -50,7 +49,7 @@ class Example:
         return set(environments(self.unit, self.trees, self.aromatic).values())
 
     @cached_property
-    def counts(self) -> dict[Descriptor, int]:
+    def counts(self) -> Counts:
         return count_descriptors(self.unit, self.rho)
 
     def root_of(self, atom: int) -> int:
@@ -75,6 +74,11 @@ class SeedGraph:
         self._paths = self._trace_paths()
         self.vertices = tuple(map(self._vertex, self._numbers))
         self.edges = tuple(self._edge(atoms, bonds) for atoms, bonds in self._paths)
+
+    @property
+    def fixed_atoms(self) -> frozenset[int]:
+        """The example's atoms that no polymer of the seed graph changes."""
+        return frozenset(atom for atom, vertex in zip(self._numbers, self.vertices, strict=True) if vertex.trees)
 
     def key(self) -> str:
         """Equal for examples with the same rings, joined by paths of like length and make-up."""

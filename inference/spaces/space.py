@@ -11,11 +11,12 @@ from polyseek.inference.proof import Remainder
 
 
 class Supply(IntEnum):
-    """What a space can still offer. The search takes new polymers from all spaces before isomers from any."""
+    """What a space can still offer. The search takes edits, which are cheap, before solutions, and isomers last."""
 
     NOTHING = 0
     ISOMERS = 1
     NEW = 2
+    EDITS = 3
 
 
 class Turn(NamedTuple):

@@ -25,6 +25,7 @@ from polyseek.inference.milp.solver import Budget
 from polyseek.inference.problem import Problem, Window
 from polyseek.inference.proof import Remainder
 from polyseek.inference.spaces.climbing import Climber
+from polyseek.inference.spaces.edits import Interior
 from polyseek.inference.spaces.space import Supply, Turn
 from polyseek.inference.spec.model import Specification
 from polyseek.inference.spec.seed import backbone_cases
@@ -39,7 +40,7 @@ RECENT_VECTORS = 3
 class SpecificationSpace:
     """The polymers that meet any of the specifications. `example` is a good place to start looking."""
 
-    def __init__(self, *specs: Specification, example: RepeatUnit | None = None) -> None:
+    def __init__(self, *specs: Specification, example: Interior | None = None) -> None:
         self.specs = list(specs)
         self._example = example
 
@@ -95,7 +96,7 @@ class _CaseCursor:
         problem: Problem,
         limit: int,
         seed: int,
-        example: RepeatUnit | None,
+        example: Interior | None,
     ) -> None:
         self._spec, self._case, self._problem, self._limit, self._seed = spec, case, problem, limit, seed
         self._space = SpecificationSpace(spec)
@@ -117,24 +118,32 @@ class _CaseCursor:
         return InverseProgram(self._case, self._problem.linear_part(), self._seed)
 
     @property
+    def _has_edits(self) -> bool:
+        """Only solving can bound or refute a space, so edits go first just where they are likely to find a polymer."""
+        return self._is_refined and not self._problem.objective and self._climber.is_rising and self._climber.is_near
+
+    @property
     def remainder(self) -> Remainder:
         ceilings = [vector.ceiling for vector in self._vectors if not vector.all_offered]
         return self._unsolved._replace(ceiling=max([self._unsolved.ceiling, *ceilings]))
 
     def supply(self, floor: float) -> Supply:
         if self._unsolved.may_beat(floor):
-            return Supply.NEW
+            return Supply.EDITS if self._has_edits else Supply.NEW
         return Supply.ISOMERS if self._best_vector(floor) else Supply.NOTHING
 
     def offers(self, turn: Turn) -> Iterator[RepeatUnit]:
         if self._is_refined and self._climber.is_rising:
             yield from self._climber.climb(turn)
             return
-        vector = self._solve(turn) if self._unsolved.may_beat(turn.floor) else self._best_vector(turn.floor)
+        is_new = self._unsolved.may_beat(turn.floor)
+        vector = self._solve(turn) if is_new else self._best_vector(turn.floor)
         if vector is None:
             return
         while vector.waiting:
             yield vector.waiting.popleft()
+        if is_new and self._is_refined and not self._problem.objective and self._unsolved.may_beat(turn.floor):
+            return  # Climbing from it finds a polymer sooner than listing its isomers does.
         if vector.seconds:
             self._list_polymers(vector, min(turn.deadline, time.monotonic() + vector.seconds))
         while vector.waiting:
@@ -189,7 +198,7 @@ class _CaseCursor:
         if self._is_aromatic_as_specified(solution):
             vector.waiting.append(solution.unit)
             if self._is_refined:
-                self._climber.start_from(solution.unit)
+                self._climber.start_from(Interior.of(solution.unit, self._spec.rho))
         self._vectors.append(vector)
         return vector
 

@@ -43,10 +43,12 @@ class Parts:
         self.spec = spec
         self._rings = ring_edges(spec)
         self._trees = [tree for tree in spec.trees if self._permits(tree_tally(tree))]
+        self._permitted = frozenset(self._trees)
         self._environments: dict[FringeTree, list[Environment]] = defaultdict(list)
         for environment in sorted(spec.environments or ()):
             self._environments[environment.tree].append(environment)
         self._sites: dict[tuple[tuple[FringeTree, ...], int], list[Site]] = {}
+        self._path_sites: dict[int, list[Site]] = {}
         self._mates: dict[tuple[Port, bool], list[Port]] = {}
         self._mates_on: dict[tuple[Port, int | None], list[Port]] = {}
         self._classes = sorted(
@@ -113,7 +115,7 @@ class Parts:
         return sites, offered
 
     def _candidates(self, vertex: SeedVertex, edges: list[int]) -> list[Site]:
-        trees = [tree for tree in self._trees if vertex.trees is None or tree in vertex.trees]
+        trees = self._trees if vertex.trees is None else sorted(vertex.trees.intersection(self._permitted))
         trees = [tree for tree in trees if vertex.elements is None or tree.element in vertex.elements]
         fewest = sum(self.spec.edges[edge].length.low > 0 for edge in edges)
         most = len(edges) + bool(vertex.longest_chain)
@@ -121,8 +123,10 @@ class Parts:
 
     def path_sites(self, bonds: int) -> list[Site]:
         """The sites of atoms inside a seed edge or a side chain."""
-        listed = self.spec.path_trees
-        return self._sites_of([tree for tree in self._trees if listed is None or tree in listed], bonds)
+        if bonds not in self._path_sites:
+            listed = self.spec.path_trees
+            self._path_sites[bonds] = self._sites_of([t for t in self._trees if listed is None or t in listed], bonds)
+        return self._path_sites[bonds]
 
     def mates_on(self, port: Port, edge: int | None) -> list[Port]:
         """The ports that can take the other end of a bond on a seed edge, or on a side chain if `edge` is None."""
@@ -167,25 +171,29 @@ class Parts:
         return self._sites[key]
 
     def _port_sets(self, tree: FringeTree, bonds: int) -> Iterator[tuple[Port, ...]]:
-        atom = AtomClass(tree.element, len(tree.branches) + bonds)
         if self.spec.environments is None:
+            atom = AtomClass(tree.element, len(tree.branches) + bonds)
             for orders in combinations_with_replacement((1, 2, 3), bonds):
                 if sum(orders) == tree.free_valence:
                     yield tuple(Port(atom, order) for order in orders)
         for environment in self._environments[tree]:
             if len(environment.neighbours) == bonds:
-                centre = environment.centre
-                choices = [
-                    [Port(atom, order, sign, (centre, other)) for order in _ORDERS[sign.removeprefix(RING)]]
-                    for sign, other in environment.neighbours
-                ]
-                for ports in product(*choices):
-                    if sum(port.order for port in ports) == tree.free_valence:
-                        yield tuple(sorted(ports))
+                yield from _port_sets_of(environment)
 
 
 _ORDERS = {"-": (1,), "=": (2,), "#": (3,), AROMATIC: (1, 2, 3)}  # An aryne is aromatic too.
 _SIDE_CHAIN = SeedEdge("side chain", (0, 0))
+
+
+@lru_cache(maxsize=1 << 12)
+def _port_sets_of(environment: Environment) -> list[tuple[Port, ...]]:
+    """Each way to give the environment's bonds orders that use up its atom's valence."""
+    centre, valence = environment.centre, environment.tree.free_valence
+    choices = [
+        [Port(centre.atom_class, order, sign, (centre, other)) for order in _ORDERS[sign.removeprefix(RING)]]
+        for sign, other in environment.neighbours
+    ]
+    return [tuple(sorted(ports)) for ports in product(*choices) if sum(port.order for port in ports) == valence]
 
 
 def picks(ports: tuple[Port, ...]) -> Iterator[tuple[Port, tuple[Port, ...]]]:

@@ -1,13 +1,14 @@
 """Write specifications in polyseek's own format, as briefly as their meaning allows."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from functools import lru_cache
 
 import tomlkit
 
 from polyseek.chem.fringe import DEFAULT_RHO, FringeTree
 from polyseek.chem.keys import Descriptor, Kind
-from polyseek.chem.unit import BOND_SIGNS
+from polyseek.chem.unit import BOND_SIGNS, HYDROGEN
 from polyseek.inference.spec.model import (
     ANY,
     NONE,
@@ -59,12 +60,17 @@ def _table(fields: Fields) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _text(value: object) -> str:
-    return tomlkit.string(str(value)).as_string()
+# Derived specifications share most of their fringe trees and environments.
+_name = lru_cache(maxsize=1 << 12, typed=True)(str)
 
 
-def _texts(values: Iterable[object]) -> list[str]:
-    return [_text(text) for text in sorted(map(str, values))]
+@lru_cache(maxsize=1 << 12)
+def _text(text: str) -> str:
+    return tomlkit.string(text).as_string()
+
+
+def _texts(values: Iterable[Hashable]) -> list[str]:
+    return [_text(text) for text in sorted(map(_name, values))]
 
 
 def _array(items: Iterable[str]) -> str:
@@ -125,17 +131,22 @@ def _bonds(spec: Specification, aromatic: bool) -> list[str]:
 def _side_chain_rules(owner: SeedVertex | SeedEdge) -> list[str]:
     if owner.side_chains == NONE:
         return []
-    length = [f"side_chain_length = {_range(owner.side_chain_length)}"] * (owner.side_chain_length != ANY)
-    return [f"side_chains = {_range(owner.side_chains)}", *length]
+    rules = [f"side_chains = {_range(owner.side_chains)}"]
+    if owner.side_chain_length != ANY:
+        rules.append(f"side_chain_length = {_range(owner.side_chain_length)}")
+    return rules
 
 
 def _edges(spec: Specification) -> list[str]:
     groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for edge in (edge for edge in spec.edges if not _fixed_order(edge)):
         rules = [f"{flag} = true" for flag in ("link", "aromatic") if getattr(edge, flag)]
-        rules += [f"length = {_range(edge.length)}"] * (edge.length != ONE) + _side_chain_rules(edge)
+        if edge.length != ONE:
+            rules.append(f"length = {_range(edge.length)}")
+        rules += _side_chain_rules(edge)
         for field, bounds in (("double_bonds", edge.double_bonds), ("triple_bonds", edge.triple_bonds)):
-            rules += [f"{field} = {_range(bounds)}"] * (bounds.low > 0 or bounds.high < edge.length.high)
+            if bounds.low > 0 or bounds.high < edge.length.high:
+                rules.append(f"{field} = {_range(bounds)}")
         groups[tuple(rules)].append(_text(" ".join(spec.vertices[end].name for end in edge.ends)))
     return [_inline([f"between = {_array(pairs)}", *rules]) for rules, pairs in groups.items()]
 
@@ -156,7 +167,9 @@ def _limits(spec: Specification) -> list[str]:
             groups[descriptor.kind, bounds].append(descriptor.subject)
     entries = []
     for (kind, (low, high)), subjects in sorted(groups.items()):
-        ends = [f"min = {low}"] * (low > 0) + [f"max = {high}"] * (high < UNBOUNDED)
+        ends = [f"min = {low}"] if low > 0 else []
+        if high < UNBOUNDED:
+            ends.append(f"max = {high}")
         entries.append(_inline([f"{kind} = {_array(_texts(subjects))}", *ends]))
     return entries
 
@@ -170,7 +183,7 @@ def _ceiling(spec: Specification, descriptor: Descriptor) -> int:
         return 2
     if kind in (Kind.EDGE, Kind.BOND, Kind.BOND_ORDER):
         return spec.max_atoms + len(spec.edges) - len(spec.vertices)
-    return UNBOUNDED if str(subject) == "H1" else spec.max_atoms
+    return UNBOUNDED if subject == HYDROGEN else spec.max_atoms
 
 
 def _inline(parts: list[str]) -> str:

@@ -1,5 +1,6 @@
 """The `polyseek` command. Modules here import heavy libraries only inside the command that needs them."""
 
+import gc
 import io
 import os
 import signal
@@ -36,7 +37,9 @@ for _module in (data, monomers, models, design, platform):
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    code = run(sys.argv[1:])
+    gc.freeze()  # Python would otherwise look through every object once more before it ends.
+    sys.exit(code)
 
 
 def run(arguments: list[str]) -> int:

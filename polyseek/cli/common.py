@@ -202,6 +202,16 @@ def span(text: str) -> tuple[float | None, float | None]:
     return low, high
 
 
+def target(text: str) -> tuple[str | None, str | None]:
+    """`LOW:HIGH`, of which one may be left out. Each is a number, which a unit may follow."""
+    from polyseek.schema.requests import amount_and_unit
+
+    low, high = (end.strip() or None for end in text.split(":"))
+    if not [amount_and_unit(end) for end in (low, high) if end]:
+        raise ValueError
+    return low, high
+
+
 def setting(text: str) -> tuple[float, float]:
     low, colon, high = text.partition(":")
     return float(low), float(high if colon else low)

@@ -21,9 +21,11 @@ from polyseek.cli.common import (
     options,
     setting,
     span,
+    target,
     with_session,
 )
 from polyseek.cli.export import TABLE_ENDINGS, out_option, write_predictions, write_rows
+from polyseek.schema import clock
 from polyseek.schema.options import DesignOptions, IsomerOptions, SearchOptions, SpaceChoice
 
 
@@ -37,11 +39,12 @@ space_options = options(
         "--target",
         "targets",
         "NAME=LOW:HIGH",
-        span,
-        "A range for a property; one end may be left out. NAME@VERSION pins a model.",
+        target,
+        "A range for a property or a ratio A/B, such as Tg=150C:170C; one end may be left out. "
+        "NAME@VERSION pins a model.",
     ),
-    flag_for(DesignOptions, "maximize", metavar="NAME"),
-    flag_for(DesignOptions, "minimize", metavar="NAME"),
+    flag_for(DesignOptions, "maximize", metavar="NAME", multiple=True),
+    flag_for(DesignOptions, "minimize", metavar="NAME", multiple=True),
     named("--condition", "conditions", "NAME=LOW[:HIGH]", setting, help_for(DesignOptions, "conditions")),
     flag_for(DesignOptions, "like", metavar="PSMILES...", multiple=True),
     click.argument("examples", nargs=-1, metavar=""),
@@ -76,9 +79,10 @@ def design(session: Session, out: Path | None = None, **given: Any) -> int:
 
     \b
     polyseek design --target Tg=420:440 --target density=1.1:1.25 --count 20
-    polyseek design --target Tg=360: --family polyester --monomer FDCA
+    polyseek design --target Tg=90C: --family polyester --monomer FDCA
     polyseek design --target Tg=300:310 --copolymer 2 --monomer styrene
     polyseek design --like '*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1' --maximize Tg
+    polyseek design --maximize CO2 --maximize CO2/CH4
     """
     if examples := given.pop("examples", ()):
         if "like" not in given:
@@ -86,15 +90,17 @@ def design(session: Session, out: Path | None = None, **given: Any) -> int:
         given["like"] += examples
     if not given.keys() & {"targets", "maximize", "minimize", "spec", "like", "families", "monomers", "stock"}:
         raise click.UsageError("Say what to look for, such as --target Tg=420:440 or --maximize Tg.")
-    for pair in ({"maximize", "minimize"}, {"spec", "like"}):
-        if pair <= given.keys():
-            raise click.UsageError(f"Give {' or '.join(f'--{name}' for name in sorted(pair))}, not both.")
-    result = (session.workspace if "spec" in given else session.existing_workspace).design(**given)
-    session.show(result, text.design)
-    if out and out.suffix.lower() == ".html":
-        click.echo(f"Wrote {session.workspace.report(out, run=result.run_id)}", err=True)
-    else:
-        write_predictions(result.polymers, out)
+    if given.keys() >= {"spec", "like"}:
+        raise click.UsageError("Give --like or --spec, not both.")
+    with clock.waiting():
+        result = (session.workspace if "spec" in given else session.existing_workspace).design(**given)
+        try:
+            if out and out.suffix.lower() == ".html":
+                click.echo(f"Wrote {session.workspace.report(out, run=result.run_id)}", err=True)
+            else:
+                write_predictions(result.polymers, out)
+        finally:
+            session.show(result.model_copy(update={"seconds": clock.waited()}), text.design)
     return {"found": 0, "infeasible": INFEASIBLE, "time_limit": TIME_LIMIT}[result.status]
 
 

@@ -29,7 +29,8 @@ def table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[
 
 def ingest(result: records.IngestResult) -> Iterator[str]:
     state = " It was already stored, so nothing changed." if result.unchanged and result.rows else ""
-    state += " This was a dry run: nothing was stored." * result.dry_run
+    if result.dry_run:
+        state += " This was a dry run: nothing was stored."
     counts = ", ".join(f"{getattr(result, kind):,} {kind}" for kind in ("rows", "accepted", "refused", "empty"))
     yield f"{result.file}: {counts}.{state}"
     yield from (f"  {name}: {count:,} values" for name, count in result.values.items())
@@ -117,11 +118,11 @@ def _contributions(estimate: records.Estimate) -> Iterator[str]:
 def design(result: records.DesignResult) -> Iterator[str]:
     count = len(result.polymers)
     verdicts = {
-        "found": f"Found {count} polymer{'s' * (count != 1)}",
+        "found": f"Found {count} polymer{'' if count == 1 else 's'}",
         "infeasible": "Infeasible",
         "time_limit": "Time limit",
     }
-    yield f"{verdicts[result.status]} after {result.solve_seconds:.2f} s. Searched {result.space}."
+    yield f"{verdicts[result.status]} after {result.seconds or result.solve_seconds:.1f} s. Searched {result.space}."
     for polymer in result.polymers:
         yield f"\n{polymer.rank:>2}. {polymer.smiles}"
         yield from _estimates(polymer, result)
@@ -235,7 +236,7 @@ def spaces(summaries: Sequence[records.SpaceSummary]) -> Iterator[str]:
 
 
 def batch(entries: Sequence[records.BatchEntry]) -> Iterator[str]:
-    rows = [[e.name, e.status, e.polymers, e.run_id, e.error or "answered earlier" * e.resumed] for e in entries]
+    rows = [[e.name, e.status, e.polymers, e.run_id, "answered earlier" if e.resumed else e.error] for e in entries]
     return table(["request", "status", "polymers", "run", "note"], rows)
 
 

@@ -17,8 +17,9 @@ from polyseek.chem.smiles import parse_polymer
 from polyseek.registry.card import TrainingRow
 from polyseek.registry.catalogue import RegisteredModel, champions, labelled, model_by_id, training_rows
 from polyseek.registry.plots import parity_png
+from polyseek.report.front import front_plots
 from polyseek.schema.files import write_text
-from polyseek.schema.records import DesignResult, Estimate
+from polyseek.schema.records import DesignResult, Estimate, figure
 from polyseek.schema.store import Store
 
 SHOWN_WEIGHTS = 10
@@ -63,7 +64,7 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
     environment.filters |= {
         "drawn": lambda psmiles: Markup(draw(psmiles)),
         "drawn_monomer": lambda smiles: Markup(draw_monomer(smiles)),
-        "figure": "{:.4g}".format,
+        "figure": figure,
         "percent": "{:.0%}".format,
         "range": _range,
     }
@@ -71,7 +72,8 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
         design=design,
         started=runs[0]["started_at"] if runs else None,
         models=[_model_view(model, training_rows(store, model)) for model in models],
-        units={label: model.card.unit for label, model in labelled(models).items()},
+        units={label: model.card.unit for label, model in labelled(models).items()} | (design.units if design else {}),
+        fronts=front_plots(store, design, labelled(models)) if design else [],
         gauge=_gauge,
         plots=_composition_plots(store, design, labelled(models)) if design else {},
     )

@@ -49,7 +49,8 @@ def test_each_command_prints_one_json_document_with_the_promised_fields(cli):
     [
         (["design"], 2, "Say what to look for"),
         (["design", "--target", "Tg=400"], 2, "not of the form NAME=LOW:HIGH"),
-        (["design", "--maximize", "Tg", "--minimize", "Tg"], 2, "not both"),
+        (["design", "--like", "*CC*", "--spec", "x.toml"], 2, "not both"),
+        (["design", "--target", "Tg=hot:"], 2, "not of the form NAME=LOW:HIGH"),
         (["design", "--maximize", "Tg", "--out", "x.pdf"], 2, "must end in"),
         (["design", "--maximize", "Tg"], 1, "it has no model"),
         (["predict", "*CC*"], 1, "no model yet"),

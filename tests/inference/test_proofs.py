@@ -159,7 +159,7 @@ def test_a_fault_in_the_decoder_is_an_error_and_no_proof(trained, monkeypatch, f
 
     monkeypatch.setattr(decode, "assemble", faulty)
     with pytest.raises(RuntimeError, match="differs from its solution"):
-        trained.design({"Tg": (350, 400)}, like="*CC(*)c1ccccc1")
+        trained.design({"Tg": (350, 400)}, like="*CC(*)c1ccccc1", space="atoms", linear=True)
 
 
 def test_a_decoded_polymer_outside_the_space_is_not_excused_as_aromaticity(monkeypatch):

@@ -5,7 +5,6 @@ from functools import cache
 
 import pytest
 
-from polyseek.chem.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.proof import Status
 from tests.brute_force.judge import disagreements, judge, run_search, tolerance
@@ -59,7 +58,7 @@ def with_first(outcome, **changes):
 
 def with_stranger(outcome):
     unit = parse_psmiles("*CC(*)Br")
-    return with_first(outcome, psmiles="*CC(*)Br", unit=unit, id=polymer_id(unit))
+    return with_first(outcome, unit=unit)
 
 
 FALSIFICATIONS = {

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 from polyseek.chem.smiles import write_psmiles
-from polyseek.inference.jobs import execute
+from polyseek.inference.jobs import timetable
 from polyseek.inference.spec.toml_read import parse_toml
 from tests.brute_force.enumeration import enumerate_polymers
 from tests.helpers import SPEC, example_rows, one, write_table
@@ -100,8 +100,8 @@ def test_measured_polymers_that_meet_the_request_are_listed_even_beside_a_proof(
 
 
 def test_a_request_that_is_neither_met_nor_refuted_gives_up_with_the_closest_designs(trained, monkeypatch):
-    monkeypatch.setattr(execute, "PATIENCE_SECONDS", 3)
-    monkeypatch.setattr(execute, "SOLVING_SECONDS", 1e6)
+    monkeypatch.setattr(timetable, "PATIENCE_SECONDS", 3)
+    monkeypatch.setattr(timetable, "SOLVING_SECONDS", 1e6)
     result = trained.design({"Tg": (400, 400)}, spec=SPEC)
     assert (result.status, len(result.closest)) == ("time_limit", 3)
     misses = [abs(polymer.predictions["Tg"].value - 400) for polymer in result.closest]
