@@ -42,6 +42,8 @@ def main(workspace: str, inbox: str, interval: float | None, cron: str | None, r
             close_runs_of(stored.id)
             if stored.global_concurrency_limit:
                 client.delete_global_concurrency_limit_by_name(stored.global_concurrency_limit.name)
+            if deployment is retrain and interval:  # Files that came meanwhile need not wait a whole interval more.
+                client.create_flow_run_from_deployment(stored.id)
     close_orphans(Store(Path(workspace)))
     Path(ready).touch()
     serve(*deployments, limit=2, query_seconds=POLL_SECONDS, print_starting_message=False)

@@ -1,6 +1,7 @@
 """The servers of a workspace as child processes that cannot outlive the command that started them."""
 
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -48,6 +49,16 @@ class Running:
         if self.process.poll() is not None:
             last = self.log.read_text(errors="replace").strip().splitlines()[-1:]
             raise PolyseekError(f"The {self.service.name} service stopped: {''.join(last)} Its log is {self.log}.")
+        if not self.is_tied:
+            raise PolyseekError(f"The process that watches over the {self.service.name} service was killed.")
+
+    @property
+    def is_tied(self) -> bool:
+        """Only the watching shell reads the pipe, so the pipe reports an error once that has died."""
+        assert self.process.stdin
+        poll = select.poll()
+        poll.register(self.process.stdin, select.POLLERR)
+        return not poll.poll(0)
 
     def wait_until_ready(self) -> None:
         deadline, health = time.monotonic() + START_SECONDS, self.service.health
@@ -73,10 +84,14 @@ def started(store: Store, service: Service) -> Iterator[Running]:
             stderr=output,
             start_new_session=True,
         )
+    running = Running(service, process, log)
     try:
-        yield Running(service, process, log)
+        yield running
     finally:
         try:
+            if not running.is_tied:
+                with suppress(ProcessLookupError, PermissionError):
+                    os.killpg(process.pid, signal.SIGTERM)
             with suppress(subprocess.TimeoutExpired):
                 process.communicate(timeout=STOP_SECONDS)
         finally:

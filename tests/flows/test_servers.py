@@ -1,15 +1,18 @@
 """Servers as a team sets them up: with a password, and reached by another name."""
 
 import json
+import signal
 import socket
 from dataclasses import replace
 
 import httpx
+import psutil
 import pytest
 
+from polyseek import PolyseekError
 from polyseek.flows import services
 from polyseek.registry.opening import open_store
-from tests.helpers import EXAMPLE, SPEC, start
+from tests.helpers import EXAMPLE, SPEC, eventually, start
 
 
 @pytest.fixture(scope="module")
@@ -52,3 +55,15 @@ def test_mlflow_answers_colleagues_who_call_it_by_this_machines_name(trained):
     with services.started(store, services.mlflow_server(store, host, port)) as running:
         running.wait_until_ready()
         assert [status_for(name) for name in (socket.gethostname().lower(), host, "other.example")] == [200, 200, 403]
+
+
+def test_a_service_that_could_outlive_its_parent_is_stopped(tmp_path):
+    service = services.Service("idle", ["timeit", "-n", "1", "import time; time.sleep(600)"], {}, tmp_path)
+    with services.started(open_store(tmp_path), service) as running:
+        (watcher,) = eventually(psutil.Process(running.process.pid).children)
+        running.check()
+        watcher.kill()
+        eventually(lambda: not running.is_tied)
+        with pytest.raises(PolyseekError, match="watches over the idle service was killed"):
+            running.check()
+    assert running.process.returncode == -signal.SIGTERM
