@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FOLDERS := chem schema etl registry inference flows
 COMPILE := uv pip compile pyproject.toml --python-version 3.11 --no-header --no-annotate --quiet
 
 .PHONY: demo install test check lowest lock
@@ -14,7 +15,7 @@ test: .venv/installed-dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 check: .venv/installed-dev
-	@for folder in chem schema etl registry inference flows; do \
+	@for folder in $(FOLDERS); do \
 	    test "$$(readlink polyseek/$$folder)" = "../$$folder" || { echo "polyseek/$$folder must link to ../$$folder"; exit 1; }; \
 	done
 	$(BIN)/ruff check .
@@ -42,6 +43,7 @@ lock:
 	@echo "Installing the locked dependencies. This takes a few minutes."
 	$(BIN)/pip install --quiet --no-deps --requirement requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q polyseek $(FOLDERS)
 	touch $@
 
 .venv/installed-dev: .venv/installed requirements-dev.txt

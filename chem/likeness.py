@@ -1,10 +1,15 @@
 """How alike two polymers are, and how hard one looks to make."""
 
+import gzip
+import pickle
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from heapq import nlargest
+from itertools import chain
+from pathlib import Path
 from typing import TypeAlias
 
+import numpy as np
 from rdkit import Chem, DataStructs, rdBase
 from rdkit.Chem import rdFingerprintGenerator
 
@@ -21,10 +26,10 @@ _MORGAN = rdFingerprintGenerator.GetMorganGenerator(radius=_RADIUS)
 def fingerprint(unit: RepeatUnit) -> Fingerprint:
     """Morgan counts of one unit in the middle of a chain, which do not depend on the cut."""
     flank, size = -(-(_RADIUS + 1) // len(unit.link_edges)), len(unit.atoms)
-    chain = to_mol(unit.repeated(2 * flank + 1))
+    stretch = to_mol(unit.repeated(2 * flank + 1))
     details = rdFingerprintGenerator.AdditionalOutput()
     details.AllocateAtomToBits()
-    _MORGAN.GetSparseCountFingerprint(chain, additionalOutput=details)
+    _MORGAN.GetSparseCountFingerprint(stretch, additionalOutput=details)
     counts = Fingerprint(2**64 - 1)
     for features in details.GetAtomToBits()[flank * size : (flank + 1) * size]:
         for feature in features:
@@ -56,12 +61,28 @@ def accessibility(unit: RepeatUnit) -> float:
         return float(accessibility_scorer()(to_mol(unit)))
 
 
+class _FragmentScores:
+    """RDKit's table of 700,000 fragments as arrays. The dict that its scorer would build takes twice as long."""
+
+    def __init__(self, rows: Sequence[Sequence[float]]) -> None:
+        """Each row is a score, followed by the fragments that have it."""
+        fragments = np.fromiter(chain.from_iterable(row[1:] for row in rows), np.int64)
+        order = fragments.argsort()
+        self._fragments = fragments[order]
+        self._scores = np.repeat([row[0] for row in rows], [len(row) - 1 for row in rows])[order]
+
+    def get(self, fragment: int, default: float) -> float:
+        place = min(int(self._fragments.searchsorted(fragment)), len(self._fragments) - 1)
+        return float(self._scores[place]) if self._fragments[place] == fragment else default
+
+
 @cache
 def accessibility_scorer() -> Callable[[Chem.Mol], float]:
     """The first call loads a table of fragments, which takes a moment."""
     from rdkit.Contrib.SA_Score import sascorer
 
-    sascorer.readFragmentScores()
+    rows = pickle.loads(gzip.decompress(Path(sascorer.__file__).with_name("fpscores.pkl.gz").read_bytes()))
+    sascorer._fscores = _FragmentScores(rows)
     scorer: Callable[[Chem.Mol], float] = sascorer.calculateScore
     return scorer
 

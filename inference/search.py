@@ -67,11 +67,13 @@ class Limits(NamedTuple):
     """A search also ends after `patience` seconds without progress, and `seconds_each` earlier for each polymer found.
 
     After that, it takes up to `seconds_to_bound` to bound the objective in spaces that it has not come to.
+    Once it has `enough` polymers, it takes only edits, and ends when those run out.
     """
 
     patience: float = math.inf
     seconds_to_bound: float = 0.0
     seconds_each: float = 0.0
+    enough: float = math.inf
 
 
 DEADLINE_ALONE = Limits()
@@ -93,7 +95,7 @@ def search(
     """
     shortlist = _Shortlist(problem, count, screen, on_found)
     queue = [(space, cursor) for space in spaces for cursor in space.cursors(problem, count, seed)]
-    while (place := _next_in_line(queue, shortlist)) is not None:
+    while (place := _next_in_line(queue, shortlist, limits.enough)) is not None:
         until = min(deadline - limits.seconds_each * shortlist.size, shortlist.last_progress + limits.patience)
         if time.monotonic() >= until:
             break
@@ -210,7 +212,7 @@ class _Shortlist:
         return True
 
 
-def _next_in_line(queue: Sequence[tuple[Space, Cursor]], shortlist: _Shortlist) -> int | None:
+def _next_in_line(queue: Sequence[tuple[Space, Cursor]], shortlist: _Shortlist, enough: float) -> int | None:
     """The first cursor with the best supply, or None if no cursor has anything of use.
 
     More edits in a space that has given a polymer would be much like it, so they wait their turn.
@@ -221,4 +223,5 @@ def _next_in_line(queue: Sequence[tuple[Space, Cursor]], shortlist: _Shortlist) 
         for space, cursor in queue
     ]
     best = max(supplies, default=Supply.NOTHING)
-    return None if best is Supply.NOTHING else supplies.index(best)
+    least = Supply.EDITS if shortlist.size >= enough else Supply.ISOMERS
+    return None if best < least else supplies.index(best)

@@ -23,8 +23,9 @@ from polyseek.inference.spaces.seed_from_example import Example
 
 FEWEST_SPACES = 24
 MOST_SPACES = 200
+_SPACES_IN_A_HURRY = 12
 _SHORTLIST = 400
-_NEAR = 60  # So many of the nearest examples add their environments to those of the training sample.
+_NEAR = 40  # So many of the nearest examples add their environments to those of the training sample.
 _BUILT_EXAMPLES, _BUILDING_SECONDS = 8, 1.5
 
 
@@ -32,14 +33,15 @@ class NoExample(PolyseekError):
     """Nothing to derive a space from."""
 
 
-def derived_scope(plan: Plan, count: int) -> Scope:
-    """The seed graphs in which to look for `count` polymers."""
-    deriver = _Deriver(plan)
+def derived_scope(plan: Plan, count: int, deadline: float) -> Scope:
+    """The seed graphs in which to look for `count` polymers. Past the deadline, a few must do."""
+    deriver = _Deriver(plan, deadline)
     return deriver.around_given(count) if plan.request.like else deriver.around_nearest(count)
 
 
 class _Deriver:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, deadline: float) -> None:
+        self._deadline = deadline
         self._plan, self._options, self._chemistry = plan, plan.options, plan.chemistry
         self._order = ExampleOrder(plan)
         self._rows, self._largest = self._order.rows, self._order.largest
@@ -102,7 +104,12 @@ class _Deriver:
         self, examples: Iterable[Example], near: Sequence[Example], most: int | None, source: Example | None
     ) -> list[Derived]:
         common = common_environments([*self._background, *(example.environments for example in near)])
-        return derive_spaces(examples, common, self._largest, self._options, most, source)
+        derived = []
+        for own in islice(derive_spaces(examples, common, self._largest, self._options, bool(most), source), most):
+            derived.append(own)
+            if most and len(derived) >= _SPACES_IN_A_HURRY and time.monotonic() > self._deadline:
+                break
+        return derived
 
     @cached_property
     def _background(self) -> list[list[Environment]]:

@@ -1,5 +1,7 @@
 """Decide what a design searches: the user's specification, or known monomers and seed graphs from examples."""
 
+import math
+
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.names import element_name
 from polyseek.inference.jobs.choose_examples import derived_scope
@@ -7,9 +9,12 @@ from polyseek.inference.jobs.choose_monomers import monomer_space
 from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.jobs.scope import Scope
 from polyseek.inference.jobs.spec_files import parse_spec
+from polyseek.inference.jobs.timetable import Timetable
 from polyseek.inference.spaces.specification import SpecificationSpace
 from polyseek.schema import progress
 from polyseek.schema.requests import SpecText
+
+_CHOOSING_SHARE = 0.25  # of the search's time
 
 
 def monomer_scope(plan: Plan) -> Scope | None:
@@ -38,10 +43,12 @@ def searches_atoms(plan: Plan) -> bool:
     return bool(request.spec) or request.space == "atoms" or (request.space == "both" and not request.stock)
 
 
-def atom_scope(plan: Plan, count: int) -> Scope:
+def atom_scope(plan: Plan, count: int, timetable: Timetable | None = None) -> Scope:
     """The specifications that the flow MILP searches for `count` polymers."""
     with progress.stage("Choosing the search space"):
-        return _given(plan, plan.request.spec) if plan.request.spec else derived_scope(plan, count)
+        if plan.request.spec:
+            return _given(plan, plan.request.spec)
+        return derived_scope(plan, count, timetable.share(_CHOOSING_SHARE).search_until if timetable else math.inf)
 
 
 def _given(plan: Plan, text: SpecText) -> Scope:

@@ -1,5 +1,6 @@
 """Decide which repeat units a designed copolymer may have, and which go together."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
@@ -19,6 +20,7 @@ from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.spaces.monomers import MonomerSpace
 
 MOST_UNITS = 1200
+_UNITS_IN_A_HURRY = 100
 _KEPT_APPEAL = 20.0
 
 
@@ -30,15 +32,19 @@ class Pool(NamedTuple):
     is_whole: bool
 
 
-def unit_pool(plan: Plan) -> Pool:
-    """The `--like` units, then those of known monomers."""
+def unit_pool(plan: Plan, deadline: float) -> Pool:
+    """The `--like` units, then those of known monomers. Past the deadline, the commonest must do."""
     request, chemistry = plan.request, plan.chemistry
     free = replace(plan, request=request.model_copy(update={"like": []}), chemistry=replace(chemistry, needs_kept=0))
     space = monomer_space(free)
     fixed = list({polymer_id(unit.unit): unit for text in request.like for unit in _units_like(plan, text)}.values())
     pairs, units = _pairs(space), {polymer_id(unit.unit): unit for unit in fixed}
     space.made = ()  # A known homopolymer is a good unit.
+    is_whole = space.size <= MOST_UNITS
     for appeal, first, second, pairing in pairs[:MOST_UNITS]:
+        if len(units) >= _UNITS_IN_A_HURRY and time.monotonic() > deadline:
+            is_whole = False
+            break
         if (unit := space.build(first, second, pairing)) and not unstable_groups(unit):
             monomers = tuple(space.blocks[index].smiles for index in (first, second) if index < len(space.blocks))
             if plan.options.atoms.holds(len(unit.atoms)) and not find_groups(unit, request.exclude):
@@ -60,7 +66,7 @@ def unit_pool(plan: Plan) -> Pool:
             f"The known monomers make {len(pool)} units under these options, too few for --copolymer "
             f"{request.copolymer}. Loosen the options, or add monomers with `polyseek monomers add`."
         )
-    return Pool(pool, needed, is_whole=space.size <= MOST_UNITS)
+    return Pool(pool, needed, is_whole)
 
 
 def _pairs(space: MonomerSpace) -> list[tuple[float, int, int, int]]:

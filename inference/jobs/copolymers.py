@@ -40,6 +40,7 @@ from polyseek.schema.records import ClosestPolymer, DesignedPolymer, DesignResul
 _CAVEAT = (
     "The fractions are those of the chain, not of the feed. Reactivity ratios and phase separation are not modelled."
 )
+_POOL_SHARE = 0.3  # of the search's time
 _WIDENINGS = (0.25, 1, 4, 16)
 _SECONDS_TO_WIDEN = 0.7
 
@@ -50,7 +51,7 @@ def design_copolymers(plan: Plan, timetable: Timetable) -> DesignResult:
         raise PolyseekError("--copolymer needs one value for each condition, not a range.")
     conditions = {name: window.low for name, window in plan.problem.conditions.items()}
     with progress.stage("Predicting the units"):
-        pool = unit_pool(plan)
+        pool = unit_pool(plan, timetable.share(_POOL_SHARE).search_until)
         models = {label: _mixing(model.predictor, pool.units, conditions) for label, model in plan.models.items()}
     problem = CopolymerProblem(
         pool.units, request.copolymer or 0, pool.needed, models, plan.problem.windows, plan.problem.objective

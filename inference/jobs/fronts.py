@@ -30,7 +30,7 @@ def search_fronts(plan: Plan, timetable: Timetable) -> list[SearchedFront]:
     """One front for known monomers and one for atoms, as far as the request has both."""
 
     def of_atoms(own: Timetable) -> SearchedFront:
-        return _search(plan, atom_scope(plan, plan.request.count), own)
+        return _search(plan, atom_scope(plan, plan.request.count, own), own)
 
     if not (monomers := monomer_scope(plan)):
         return [of_atoms(timetable)]

@@ -9,7 +9,7 @@ from polyseek.inference.jobs.plan import Plan
 from polyseek.registry.card import TrainingRow
 from polyseek.schema.records import Neighbour
 
-SHORTLIST = 12
+SHORTLIST = 8
 
 
 class Nearest:

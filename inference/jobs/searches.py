@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeVar
 
@@ -13,7 +14,7 @@ from polyseek.inference.jobs.describe import load_tables
 from polyseek.inference.jobs.plan import Plan
 from polyseek.inference.jobs.scope import Scope
 from polyseek.inference.jobs.screen import ChemistScreen
-from polyseek.inference.jobs.timetable import SECONDS_A_POLYMER, Timetable
+from polyseek.inference.jobs.timetable import Timetable
 from polyseek.inference.search import Limits, Outcome, search
 from polyseek.schema import progress
 
@@ -36,7 +37,7 @@ def search_spaces(plan: Plan, timetable: Timetable) -> list[Searched]:
     """Each space is asked for half the designs. If one falls short, the other is asked again for the rest."""
     count, monomers = plan.request.count, monomer_scope(plan)
     if not monomers:
-        return [_search(plan, atom_scope(plan, count), count, timetable)]
+        return [_search(plan, atom_scope(plan, count, timetable), count, timetable)]
     if not searches_atoms(plan):
         return [_search(plan, monomers, count, timetable)]
     if plan.problem.objective:
@@ -50,7 +51,7 @@ def search_spaces(plan: Plan, timetable: Timetable) -> list[Searched]:
         shares = [math.ceil(count / 2), count // 2]
     searches = side_by_side(
         partial(_search, plan, monomers, shares[0]),
-        lambda own: _search(plan, atom_scope(plan, count), shares[1], own),
+        lambda own: _search(plan, atom_scope(plan, count, own), shares[1], own),
         timetable,
     )
     for place, (searched, share) in enumerate(zip(searches, shares, strict=False)):
@@ -65,6 +66,7 @@ def search_spaces(plan: Plan, timetable: Timetable) -> list[Searched]:
 
 def side_by_side(monomers: Callable[[Timetable], T], atoms: Callable[[Timetable], T], timetable: Timetable) -> list[T]:
     """The results of both searches, or of the first alone if there is no example to design atoms around."""
+    timetable = replace(timetable, seconds_each=2 * timetable.seconds_each)  # The other finds about as many.
     own = timetable if can_fork() else timetable.share(_MONOMERS_SHARE)
     with on_second_core(partial(atoms, timetable)) as designed:
         known = monomers(own)
@@ -81,8 +83,10 @@ def _search(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> Searc
     started, spare = time.monotonic(), 0
     if scope.derived and not plan.problem.objective:
         spare = min(max(count // 3, FEWEST_SPARE), MOST_SPARE)
+    is_refined = any(model.bound for model in plan.problem.models.values())
     to_bound = min(SECONDS_TO_BOUND, (timetable.describe_until - timetable.search_until) / 3)
-    limits = Limits(timetable.patience, to_bound, SECONDS_A_POLYMER)
+    enough = count if spare and scope.specs and is_refined else math.inf  # A spare is not worth a solve there.
+    limits = Limits(timetable.patience, to_bound, timetable.seconds_each, enough)
     with progress.stage("Solving", count + spare) as advance:
         outcome = search(
             scope.spaces,

@@ -2,25 +2,28 @@
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from polyseek.schema import clock
 from polyseek.schema.options import FRONT_SECONDS, PATIENCE_SECONDS, SOLVING_SECONDS
 from polyseek.schema.requests import DesignRequest
 
 # The three seconds: starting up, describing the answer, and the rest for storing it.
-_TO_START, _TO_DESCRIBE = 1.2, 0.9
-# A search ends this much earlier for each polymer that it has to describe.
-SECONDS_A_POLYMER = 0.008
+_TO_START, _TO_DESCRIBE = 1.3, 0.8
+_TO_DESCRIBE_ONE = 0.018
 
 
 @dataclass(frozen=True)
 class Timetable:
-    """The deadlines are on `time.monotonic`. A search also gives up after `patience` seconds without progress."""
+    """The deadlines are on `time.monotonic`. A search also gives up after `patience` seconds without progress.
+
+    It ends `seconds_each` earlier for each polymer that it has found, which leaves the time to describe them.
+    """
 
     search_until: float
     describe_until: float
     patience: float
+    seconds_each: float = _TO_DESCRIBE_ONE
 
     @classmethod
     def starting_now(cls, request: DesignRequest) -> "Timetable":
@@ -34,9 +37,9 @@ class Timetable:
         return cls(search_until, search_until + _TO_DESCRIBE, math.inf)
 
     def share(self, fraction: float) -> "Timetable":
-        """For the first of two searches that must take turns."""
+        """For a step that must leave the rest of the time to others."""
         now = time.monotonic()
-        return Timetable(now + fraction * (self.search_until - now), self.describe_until, fraction * self.patience)
+        return replace(self, search_until=now + fraction * (self.search_until - now), patience=fraction * self.patience)
 
     def spare(self, seconds: float) -> float:
         """As many of these seconds as are left for describing."""

@@ -12,7 +12,7 @@ from polyseek.inference.milp.program import Program, Terms, Values
 from polyseek.inference.milp.relaxation import Relaxation
 from polyseek.inference.milp.solver import Budget, Purpose, SatSearch, Verdict
 
-ROUNDINGS = 20
+ROUNDINGS = 12
 FINISH_EFFORT = 0.1
 _WHOLE = 1e-6
 
@@ -56,13 +56,16 @@ class Diver:
         for variable in (v for indicators in program.denominators for v in indicators.values()):
             domains[variable] = relaxation.domains[variable]
         fixed = self._chance.sample(program.blocks, max(len(program.blocks) - 1 - self._failures // 2, 0))
-        for variable in (v for block in fixed for v in block if point[v] < _WHOLE):
-            domains[variable] = (0, 0)
+        unused = {variable for block in fixed for variable in block if point[variable] < _WHOLE}
+        unused |= {variable for variable, domain in enumerate(domains) if domain == (0, 0)}
+        smaller, kept = replace(program, domains=domains).without(unused)
+        preferred = self._maximize and {place: self._maximize[v] for place, v in enumerate(kept) if v in self._maximize}
         budget, seed = Budget(self._budget.deadline, FINISH_EFFORT), self._chance.randrange(2**31)
-        result = SatSearch(replace(program, domains=domains), self._maximize, budget, seed, Purpose.FIND).solve()
+        result = SatSearch(smaller, preferred, budget, seed, Purpose.FIND).solve()
         too_narrow = result.verdict is Verdict.INFEASIBLE
         self._failures = self._failures + 1 if too_narrow else max(self._failures - 1, 0)
-        return result.values or None
+        found = dict(zip(kept, result.values, strict=False))
+        return [found.get(variable, 0) for variable in range(len(domains))] if found else None
 
 
 def _choose_denominator(
@@ -81,7 +84,7 @@ def _choose_denominator(
 def _round(relaxation: Relaxation, program: Program, point: list[float], budget: Budget) -> list[float]:
     """Round up the variable nearest its ceiling, or else down, for as long as the relaxation allows."""
     for _ in range(ROUNDINGS):
-        parts = [(value % 1, variable) for variable, value in enumerate(point[: program.structure])]
+        parts = [(value % 1, variable) for variable, value in enumerate(point[: program.structure]) if value]
         fractional = [pair for pair in parts if _WHOLE < pair[0] < 1 - _WHOLE]
         if not fractional or not budget.seconds:
             break

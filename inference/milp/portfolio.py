@@ -40,10 +40,13 @@ def answer(question: Question, budget: Budget, chance: random.Random) -> SolverR
     program, seed = question.program, chance.randrange(2**31)
     diver = Diver(program, question.maximize, budget, chance.randrange(2**31))
     dives = diver.dives() if question.worth_diving else iter(())
+    # Half of all questions are answered by the first dive, in less time than it takes to start and stop a search.
+    if values := next(dives, None):
+        return SolverResult(Verdict.FEASIBLE, values)
     result = SolverResult(Verdict.UNKNOWN)
     if question.steer:
         brief = SatSearch(program, None, budget.at_most(UNSTEERED_EFFORT), seed, Purpose.PROVE)
-        result = _race(brief, islice(dives, BRIEF_DIVES))
+        result = _race(brief, islice(dives, BRIEF_DIVES - 1))
     if result.verdict is Verdict.UNKNOWN and budget.seconds:
         towards = question.steer() if question.steer else question.maximize
         complete = SatSearch(program, towards, budget, seed, Purpose.PROVE, first_only=not question.maximize)
@@ -58,9 +61,11 @@ def answer(question: Question, budget: Budget, chance: random.Random) -> SolverR
 def attempt(program: Program, maximize: Terms | None, deadline: float, chance: random.Random) -> Values | None:
     """Look briefly for a solution. Finding none proves nothing."""
     budget = Budget(deadline, UNSTEERED_EFFORT)
-    search = SatSearch(program, maximize, budget, chance.randrange(2**31), Purpose.FIND, first_only=True)
     dives = Diver(program, maximize, budget, chance.randrange(2**31)).dives()
-    return _race(search, islice(dives, BRIEF_DIVES)).values or None
+    if values := next(dives, None):
+        return values
+    search = SatSearch(program, maximize, budget, chance.randrange(2**31), Purpose.FIND, first_only=True)
+    return _race(search, islice(dives, BRIEF_DIVES - 1)).values or None
 
 
 def audit(question: Question, budget: Budget, seed: int) -> SolverResult:

@@ -1,6 +1,6 @@
 """A linear program over whole numbers, independent of any solver."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -70,6 +70,17 @@ class Program:
         count = {self.variable(high, bounds.low): 1}
         self.equal(count, terms)
         return count
+
+    def without(self, unused: Collection[int]) -> tuple["Program", list[int]]:
+        """The program in which these variables are 0 and left out, and the variables that it keeps, in their order."""
+        kept = [variable for variable in range(len(self.domains)) if variable not in unused]
+        places = {variable: place for place, variable in enumerate(kept)}
+        smaller = Program([self.domains[variable] for variable in kept])
+        for terms, low, high, when in self.constraints:
+            own = {places[variable]: factor for variable, factor in terms.items() if variable in places}
+            if (own or not low <= 0 <= high) and (when is None or when in places):
+                smaller.constraints.append(Constraint(own, low, high, None if when is None else places[when]))
+        return smaller, kept
 
     def copy(self) -> "Program":
         return replace(self, domains=list(self.domains), constraints=list(self.constraints))

@@ -1,7 +1,7 @@
 """Derive specifications from known polymers, so that designs stay inside known chemistry."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -81,34 +81,35 @@ def derive_spaces(
     common: set[Environment],
     largest: Mapping[Descriptor, int],
     options: StructureOptions,
-    most: int | None = None,
-    group_source: Example | None = None,
-) -> list[Derived]:
+    selective: bool,
+    group_source: Example | None,
+) -> Iterator[Derived]:
     """One specification for each example, which it contains unless `options` rules the example out.
 
-    `largest` is the most that the models have seen of each count. With `most`, the examples are taken in
-    order, skipping those whose seed graph is like an earlier one or leaves no room for `options`.
+    `largest` is the most that the models have seen of each count. If `selective`, it skips the
+    examples whose seed graph is like an earlier one or leaves no room for `options`.
     An example that lacks a required group must take the fringe trees and environments it has in `group_source`.
     """
-    spaces: dict[object, Derived] = {}
-    for number, example in enumerate(examples):
+    taken: set[str] = set()
+    for example in examples:
         seed = SeedGraph(example, options.required_atoms(example) | example.pinned)
-        key = number if most is None else seed.key()
-        if key not in spaces:
-            if group_source and not options.is_met_by(example):
-                spec = _space(example, seed, common | group_source.environments, largest, options)
-                for atom in options.required_atoms(group_source):
-                    spec = spec.limited(Descriptor(Kind.FRINGE, group_source.trees[atom]), Bounds(1))
-            else:
-                spec = _space(example, seed, common, largest, options)
-            possible = spec.least_interior <= spec.max_atoms and all(
-                low <= high for low, high in map(spec.bounds, spec.limits)
-            )
-            if most is None or possible:
-                spaces[key] = Derived(spec, Interior.of(example.unit, example.rho, seed.fixed_atoms))
-        if len(spaces) == most:
-            break
-    return list(spaces.values())
+        if selective and (key := seed.key()) in taken:
+            continue
+        if group_source and not options.is_met_by(example):
+            spec = _space(example, seed, common | group_source.environments, largest, options)
+            for atom in options.required_atoms(group_source):
+                spec = spec.limited(Descriptor(Kind.FRINGE, group_source.trees[atom]), Bounds(1))
+        else:
+            spec = _space(example, seed, common, largest, options)
+        if selective:
+            if not _leaves_room(spec):
+                continue
+            taken.add(key)
+        yield Derived(spec, Interior.of(example.unit, example.rho, seed.fixed_atoms))
+
+
+def _leaves_room(spec: Specification) -> bool:
+    return spec.least_interior <= spec.max_atoms and all(low <= high for low, high in map(spec.bounds, spec.limits))
 
 
 def _space(

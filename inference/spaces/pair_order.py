@@ -64,7 +64,8 @@ class PairOrder:
             return [start]
         places = np.arange(start, min(start + SAMPLE // 4, end))
         if end - start > len(places):
-            places = np.union1d(places, self._chance.integers(start, end, SAMPLE))
+            others = end - start - len(places)
+            places = np.append(places, places[-1] + 1 + self._chance.choice(others, min(SAMPLE, others), replace=False))
         places = places[~offered[places]]
         merits = self._merits(pairs.take(places)) + self._chance.gumbel(0, 0.3, len(places))
         # With few pairs left, the order no longer saves the work that it takes.

@@ -7,7 +7,7 @@ kind of ends, on one real polymer, and the linear prediction of any pair is a su
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -113,9 +113,15 @@ class Tallies:
         own = self._of_blocks[:, SIGNATURE]
         for number, (_, firsts, seconds) in enumerate(self._pairings):
             needed = signature - self._of_joints[number, SIGNATURE] - own[firsts]
-            for place in np.flatnonzero(np.isin(needed, own[seconds])):
+            offered = self._sorted_signatures[number]
+            nearest = offered[np.minimum(offered.searchsorted(needed), len(offered) - 1)]
+            for place in (nearest == needed).nonzero()[0]:
                 partners = seconds[own[seconds] == needed[place]]
                 yield Pairs(np.full_like(partners, firsts[place]), partners, np.full(len(partners), number, np.int16))
+
+    @cached_property
+    def _sorted_signatures(self) -> list[Array]:
+        return [np.sort(self._of_blocks[pairing.seconds, SIGNATURE]) for pairing in self._pairings]
 
     def signature_of(self, counts: Mapping[keys.Descriptor, int]) -> float:
         return float(self._tally({str(key): count for key, count in counts.items()})[SIGNATURE])

@@ -17,6 +17,9 @@ from polyseek.chem.errors import PolyseekError, PolyseekWarning
 from polyseek.cli import data, design, models, monomers, platform
 from polyseek.cli.common import FAILED, INTERRUPTED, Session, shared_options
 
+# At Python's usual 700, looking for garbage takes a fifth of the time of loading the large libraries.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="polyseek")
@@ -37,6 +40,7 @@ for _module in (data, monomers, models, design, platform):
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     code = run(sys.argv[1:])
     gc.freeze()  # Python would otherwise look through every object once more before it ends.
     sys.exit(code)

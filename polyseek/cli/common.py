@@ -6,8 +6,9 @@ import functools
 import json
 import math
 import re
+import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
@@ -34,6 +35,7 @@ class Session:
     as_json: bool = False
     flow: bool = False
     printed: bool = False
+    started: float = field(default_factory=time.monotonic)
 
     @property
     def workspace(self) -> Workspace:
@@ -82,10 +84,10 @@ def _jsonable(value: object) -> object:
     return value if value is None or isinstance(value, int | str) else str(value)
 
 
-def _session_option(*names: str, field: str, **details: Any) -> Callable[[Command], Command]:
+def _session_option(*names: str, attribute: str, **details: Any) -> Callable[[Command], Command]:
     def store(context: click.Context, parameter: click.Parameter, value: object) -> None:
         if value:
-            setattr(context.obj, field, value)
+            setattr(context.obj, attribute, value)
 
     return click.option(*names, expose_value=False, callback=store, **details)
 
@@ -110,12 +112,12 @@ shared_options = options(
     _session_option(
         "--workspace",
         "-w",
-        field="folder",
+        attribute="folder",
         metavar="FOLDER",
         help="Default: $POLYSEEK_WORKSPACE, or ./polyseek-workspace.",
     ),
-    _session_option("--json", field="as_json", is_flag=True, help="Print one JSON document."),
-    _session_option("--flow", field="flow", is_flag=True, help="Run as a Prefect flow even if no server is up."),
+    _session_option("--json", attribute="as_json", is_flag=True, help="Print one JSON document."),
+    _session_option("--flow", attribute="flow", is_flag=True, help="Run as a Prefect flow even if no server is up."),
 )
 file_options = options(
     flag_for(ReadOptions, "structure", metavar="COLUMN"),
@@ -175,7 +177,7 @@ class Parsed(click.ParamType[Any]):
             self.fail(f"'{value}' is not of the form {self.name}.", param, ctx)
 
 
-def named(flag: str, field: str, form: str, read: Callable[[str], object], help: str) -> Callable[[Command], Command]:
+def named(flag: str, option: str, form: str, read: Callable[[str], object], help: str) -> Callable[[Command], Command]:
     """A repeatable NAME=VALUE option, passed on as a dict. If `form` has `[=`, a lone name is its own value."""
 
     def parse(text: str) -> tuple[str, object]:
@@ -191,7 +193,7 @@ def named(flag: str, field: str, form: str, read: Callable[[str], object], help:
             raise click.BadParameter("a name is given twice.")
         return dict(pairs)
 
-    return click.option(flag, field, type=Parsed(form, parse), multiple=True, callback=collect, help=help)
+    return click.option(flag, option, type=Parsed(form, parse), multiple=True, callback=collect, help=help)
 
 
 def span(text: str) -> tuple[float | None, float | None]:

@@ -92,7 +92,7 @@ def design(session: Session, out: Path | None = None, **given: Any) -> int:
         raise click.UsageError("Say what to look for, such as --target Tg=420:440 or --maximize Tg.")
     if given.keys() >= {"spec", "like"}:
         raise click.UsageError("Give --like or --spec, not both.")
-    with clock.waiting():
+    with clock.waiting(session.started):
         result = (session.workspace if "spec" in given else session.existing_workspace).design(**given)
         try:
             if out and out.suffix.lower() == ".html":

@@ -20,9 +20,10 @@ if TYPE_CHECKING:
     from polyseek.schema.records import PipelineResult
 
 _NEXT_STEPS = (
-    "design --target Tg=420:440 --target density=1.1:1.25 --count 20",
+    "design --target Tg=150C:170C --target density=1.1:1.25 --count 20",
     "design --target Tg=360: --family polyester --monomer FDCA --count 3",
     "design --like '*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1' --maximize Tg",
+    "design --maximize Tg --minimize density --out front.html",
     "predict '*CC(*)c1ccccc1' --explain",
     'sql "SELECT psmiles, property, value FROM designs"',
     "up",

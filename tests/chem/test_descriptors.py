@@ -1,11 +1,13 @@
 import csv
+import subprocess
+import sys
 
 import pytest
 
 from benchmarks.reference import PAPER, PROPERTIES
 from polyseek.chem.descriptors import DescriptorSet, count_descriptors, descriptor_values
 from polyseek.chem.keys import parse_descriptor
-from polyseek.chem.likeness import fingerprint, similarity
+from polyseek.chem.likeness import accessibility, fingerprint, similarity
 from polyseek.chem.listing import descriptor_from_column
 from polyseek.chem.patterns import find_groups, unstable_groups
 from polyseek.chem.smiles import parse_psmiles
@@ -77,3 +79,11 @@ def test_similarity_ignores_the_cut():
     )
     assert similarity(first, second) == 1
     assert similarity(first, fingerprint(parse_psmiles("*CC(*)Cl"))) < 0.2
+
+
+def test_accessibility_is_rdkits_own_score():
+    script = "from rdkit import Chem; from rdkit.Contrib.SA_Score import sascorer; import sys; "
+    script += "print(*(sascorer.calculateScore(Chem.MolFromSmiles(text)) for text in sys.argv[1:]))"
+    texts = ["*CC(*)Cl", "*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1", "*[Ge](F)([SeH])C1(*)CC12CC2"]
+    scores = subprocess.run([sys.executable, "-c", script, *texts], capture_output=True, check=True).stdout.split()
+    assert [accessibility(parse_psmiles(text)) for text in texts] == pytest.approx(list(map(float, scores)))

@@ -1,5 +1,6 @@
 """Loaded by every Python process that a test starts: note and refuse any connection beyond loopback."""
 
+import gc
 import ipaddress
 import os
 import sys
@@ -27,3 +28,4 @@ def watch(event, arguments):
 
 
 sys.addaudithook(watch)
+gc.set_threshold(50_000)  # As the command does. The servers then start sooner too.
