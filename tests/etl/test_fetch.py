@@ -70,7 +70,7 @@ def test_with_no_network_it_says_what_to_download_and_where_to_put_it(cli, works
     [
         ("simpoly", "simpoly_experiment.csv", 130),
         ("radonpy", "PI1070.csv", 199),
-        ("polymetrix", "polymetrix_Tg.csv", 199),
+        ("polymetrix", "polymetrix_Tg.csv", 197),  # Two names hold a line break.
     ],
 )
 def test_the_pinned_hashes_are_those_of_the_real_files(reference, workspace, mirror, monkeypatch, name, file, rows):

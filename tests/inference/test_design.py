@@ -61,7 +61,7 @@ def test_each_derived_space_holds_its_example_also_after_a_trip_through_toml():
     texts = [text for _, text, _ in example_rows()] + ["*C(*)C(=O)OC", "*C1(*)CCCC1", "*CC(*)N(CCCC)CCCCC", "*=CCCC=*"]
     examples = [Example.of(text, parse_psmiles(text), 2) for text in texts]
     specs = parse_toml(
-        write_toml([spec for spec, _ in derive_spaces(examples, set(), {}, StructureOptions())]), "derived.toml"
+        write_toml([spec for spec, _ in derive_spaces(examples, set(), {}, StructureOptions(), False, None)]), "derived.toml"
     )
     assert [e.name for e, spec in zip(examples, specs, strict=True) if broken_rules(e.unit, spec)] == []
 
