@@ -100,7 +100,7 @@ def published_cases(workspace: Workspace, with_baseline: bool) -> None:
         judged(
             "Geometric mean speed-up, at least",
             f"{geometric_mean(ratios):.0f} times",
-            geometric_mean(ratios) >= 300,
+            geometric_mean(ratios) >= 1000,
         )
 
 

@@ -25,11 +25,11 @@ def released_checkout() -> Iterator[Path]:
         yield Path(folder)
 
 
-def python_in(checkout: Path, *arguments: object) -> str:
+def python_in(checkout: Path, *arguments: object, good_codes: tuple[int, ...] = (0,)) -> str:
     """Run Python on the code of one checkout, with the installed dependencies. Return what it prints."""
     environment = {**os.environ, "PYTHONPATH": str(checkout), "POLYSEEK_REFERENCE_DATA": str(DATA)}
     command = [sys.executable, *map(str, arguments)]
     done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True, check=False)
-    if done.returncode:
+    if done.returncode not in good_codes:
         raise SystemExit(f"{' '.join(command)} ended with {done.returncode}:\n{done.stderr}")
     return done.stdout

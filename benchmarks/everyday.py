@@ -1,0 +1,92 @@
+"""Time what people type, as whole commands, against the first release in the same run."""
+
+import json
+import time
+from pathlib import Path
+from statistics import median
+
+from benchmarks.reference import PUBLIC, judged, scratch_workspace
+from benchmarks.released import CHECKOUT, RELEASE, python_in, released_checkout
+
+WINDOWS = ["250:260", "320:330", "380:390", "450:460", "520:530"]
+SPEED_UPS = {1: 2.5, 20: 3}
+TIME_LIMIT = 3
+HARD_REQUESTS = {
+    "a maximum": "--maximize Tg",
+    "an empty window": "--target Tg=800:810",
+    "a thousand designs": "--target Tg=380:390 --count 1000",
+    "many isomers": "--target Tg=300:310 --count 20 --isomers 5000 --space atoms",
+    "copolymers": "--maximize Tg --copolymer 2",
+}
+
+
+class Installation:
+    """The code of one checkout, with a workspace of its own."""
+
+    def __init__(self, checkout: Path, workspace: Path) -> None:
+        self.checkout, self.workspace = checkout, workspace
+
+    def run(self, *arguments: object) -> tuple[float, dict]:
+        """The seconds that a command takes, and the JSON that it prints."""
+        started = time.perf_counter()
+        command = ("-m", "polyseek", "--workspace", self.workspace, *arguments, "--json")
+        output = python_in(self.checkout, *command, good_codes=(0, 3, 4))
+        return time.perf_counter() - started, json.loads(output)
+
+
+def designs(before: Installation, now: Installation) -> None:
+    for own in (before, now):
+        own.run("ingest", PUBLIC / "polymetrix_Tg.csv", "--property", "Tg=Exp_Tg(K)")
+        print(f"train: {own.run('train')[0]:.1f} s", flush=True)
+    for count, wanted in SPEED_UPS.items():
+        times: dict[Installation, list[float]] = {before: [], now: []}
+        for window in WINDOWS:
+            for own, seconds in times.items():
+                took, result = own.run("design", f"--target=Tg={window}", "--count", count)
+                if len(result["polymers"]) != count:
+                    raise SystemExit(f"Tg={window} gave {len(result['polymers'])} of {count} polymers.")
+                seconds.append(took)
+            print(f"  {count} for Tg={window}: {times[now][-1]:.1f} s, {RELEASE} {times[before][-1]:.1f} s", flush=True)
+        old, new = map(median, times.values())
+        judged(
+            f"{count} designed, median", f"{new:.1f} s against {old:.1f} s, {old / new:.1f} times", old >= wanted * new
+        )
+
+
+def time_limits(now: Installation) -> None:
+    for label, options in HARD_REQUESTS.items():
+        took, result = now.run("design", *options.split(), "--time-limit", TIME_LIMIT)
+        figure = f"{took:.1f} s, printed as {result['seconds']:.1f} s, {len(result['polymers'])} polymers"
+        judged(f"--time-limit {TIME_LIMIT} with {label}", figure, took <= TIME_LIMIT + 3)
+
+
+def membranes(now: Installation) -> None:
+    for gas in ("CO2", "CH4"):
+        now.run("ingest", PUBLIC / f"msa_{gas}.csv", "--property", gas, "--unit", f"{gas}=Barrer", "--log", gas)
+    now.run("train")
+    took, result = now.run("design", "--maximize", "CO2", "--maximize", "CO2/CH4", "--count", 10)
+    count = len(result["polymers"])
+    judged("The front of CO2 against CO2/CH4", f"{count} designs in {took:.1f} s", count == 10 and took < 20)
+
+
+def demos(released: Path, folder: Path) -> None:
+    times: dict[Path, list[float]] = {released: [], CHECKOUT: []}
+    for number in range(3):
+        for checkout, seconds in times.items():
+            seconds.append(Installation(checkout, folder / f"demo {checkout.name} {number}").run("demo")[0])
+    old, new = map(median, times.values())
+    judged("demo, median of three", f"{new:.1f} s against {old:.1f} s", new <= old)
+
+
+def main() -> None:
+    with scratch_workspace() as workspace, released_checkout() as released:
+        folder = workspace.path.parent
+        now = Installation(CHECKOUT, folder / "now")
+        designs(Installation(released, folder / "before"), now)
+        time_limits(now)
+        membranes(Installation(CHECKOUT, folder / "gases"))
+        demos(released, folder)
+
+
+if __name__ == "__main__":
+    main()
