@@ -6,8 +6,9 @@ disk leaves the old file whole, and analysts get a second copy that polyseek its
 
 import json
 import shutil
+import threading
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from importlib import resources
 from itertools import islice
 from pathlib import Path
@@ -30,6 +31,16 @@ class StorageError(PolyseekError):
     """The disk refused a write. Unlike bad input, this may pass on a retry."""
 
 
+class _Reader(threading.local):
+    """The connection that a thread last read with, and which state of which file it shows."""
+
+    connection: Connection | None = None
+    file_state: tuple[object, ...] = ()
+
+
+_reader = _Reader()
+
+
 def migrations() -> list[str]:
     """The SQL that takes a workspace from each version to the next, starting from nothing."""
     folder = resources.files("polyseek.schema") / "migrations"
@@ -44,7 +55,6 @@ class Store:
         self._file = self.private / "data.duckdb"
         self._next_file = self.private / "next.duckdb"
         self._next_snapshot = self.private / "next-snapshot.duckdb"
-        self._kept_open: Connection | None = None
 
     @property
     def exists(self) -> bool:
@@ -73,33 +83,41 @@ class Store:
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """A connection that sees one moment of the data and can touch no file."""
-        with duckdb.connect(config=_CONFIG) as connection:
-            try:
-                connection.execute(f"ATTACH {literal(str(self._file))} AS polyseek (READ_ONLY); USE polyseek")
-            except duckdb.Error as error:
-                raise PolyseekError(f"{self._file} cannot be opened: {first_line(error)}") from None
-            # Without the second setting, a query could detach the file and attach it again for writing.
-            connection.execute("SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem'")
-            connection.execute("SET lock_configuration = true")
+        with self._connect() as connection:
             yield connection
 
     def rows(self, query: str, *parameters: object) -> list[Row]:
-        with nullcontext(self._kept_open) if self._kept_open else self.read() as connection:
-            return fetch(connection, query, *parameters)
+        """Opening costs more than most queries, so the connection is kept until the file changes."""
+        state = self._file_state()
+        if not (_reader.connection and state and state == _reader.file_state):
+            _reader.connection = None
+            # Without threads of its own, it is also safe in a forked process.
+            _reader.connection, _reader.file_state = self._connect(threads=1), state
+        return fetch(_reader.connection, query, *parameters)
 
-    @contextmanager
-    def kept_open(self) -> Iterator[None]:
-        """Let `rows` share one connection, until the block ends or writes. Opening costs more than most queries."""
-        with self.read() as self._kept_open:
-            try:
-                yield
-            finally:
-                self._kept_open = None
+    def _file_state(self) -> tuple[object, ...]:
+        """Each write gives a new inode, and the kept connection holds the old one, so that it cannot come back."""
+        try:
+            facts = self._file.stat()
+        except OSError:
+            return ()
+        return self._file, facts.st_ino, facts.st_ctime_ns, facts.st_size
+
+    def _connect(self, **settings: int) -> Connection:
+        connection = duckdb.connect(config=_CONFIG | settings)
+        try:
+            connection.execute(f"ATTACH {literal(str(self._file))} AS polyseek (READ_ONLY); USE polyseek")
+        except duckdb.Error as error:
+            connection.close()
+            raise PolyseekError(f"{self._file} cannot be opened: {first_line(error)}") from None
+        # Without the second setting, a query could detach the file and attach it again for writing.
+        connection.execute("SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem'")
+        connection.execute("SET lock_configuration = true")
+        return connection
 
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """A connection whose changes all appear, or none do. Writers take turns."""
-        self._kept_open = None
         try:
             self.private.mkdir(parents=True, exist_ok=True)
             with self.lock("write"):

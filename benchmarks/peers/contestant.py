@@ -21,7 +21,8 @@ from smipoly.smip import monc, polg
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.smiles import parse_psmiles
 
-MONOMERS_A_BATCH = 120
+# Pairs of olefins would take all of SMiPoly's time in a large batch, so it is also tried without them.
+SMIPOLY_SETUPS = {"smipoly": ("all", 20), "smipoly without olefins": ("exc_ole", 80)}
 OFFSPRING = 100
 
 
@@ -45,13 +46,14 @@ class Screen:
         return self.values.get(psmiles)
 
 
-def enumerate_and_screen(classified: pd.DataFrame, screen: Screen, chance: random.Random) -> None:
+def enumerate_and_screen(classified: pd.DataFrame, setup: str, screen: Screen, chance: random.Random) -> None:
     """All its polymers take minutes to list, so it pairs random batches of monomers and screens each batch at once."""
+    classes, monomers_a_batch = SMIPOLY_SETUPS[setup]
     while True:
-        batch = classified.sample(MONOMERS_A_BATCH, random_state=chance.randrange(2**31))
-        polymers = list(polg.biplym(batch, targ=["all"])["polym"])
+        batch = classified.sample(monomers_a_batch, random_state=chance.randrange(2**31))
+        polymers = list(polg.biplym(batch, targ=[classes])["polym"])
         for psmiles in chance.sample(polymers, len(polymers)):
-            if psmiles.count("*") == 2:  # Its copolymers of two olefins come without a composition.
+            if psmiles.count("*") == 2:  # Others are networks.
                 screen(psmiles)
 
 
@@ -72,12 +74,12 @@ def main() -> None:
     warnings.simplefilter("ignore")
     task, chance = pickle.loads(Path(sys.argv[1]).read_bytes()), random.Random(sys.argv[2])
     task["predictor"].value(parse_psmiles("*CC*"), {})
-    if task["peer"] == "smipoly":
+    if task["peer"] in SMIPOLY_SETUPS:
         classified = monc.moncls(pd.read_csv(task["monomers"]), "SMILES")
     screen = Screen(task["predictor"], task["seconds"])
     with suppress(TimeIsUp):
-        if task["peer"] == "smipoly":
-            enumerate_and_screen(classified, screen, chance)
+        if task["peer"] in SMIPOLY_SETUPS:
+            enumerate_and_screen(classified, task["peer"], screen, chance)
         else:
             evolve(task, screen, chance)
     print(json.dumps(screen.values))

@@ -99,33 +99,32 @@ class Plan:
 
 
 def make_plan(store: Store, request: DesignRequest) -> Plan:
-    with store.kept_open():
-        named = _named_models(store, request)
-        models = _all_models(store, request, named)
-        labels = {model.model_id: label for label, model in models.items()}
-        label_of = {reference: labels[model.model_id] for reference, model in named.items()}
-        targets, objectives = _targets(request, models, label_of), _objectives(request, label_of)
-        cards = [part.card for model in models.values() for part in model.parts]
-        notes = list(dict.fromkeys(note for card in cards for note in card.doubts() + card.notes))
-        problem = Problem(
-            {label: model.predictor for label, model in models.items()},
-            {label: on_scale_of(models[label].card, ends) for label, ends in targets.items()},
-            _conditions(request, models, notes),
-            objectives[0] if len(objectives) == 1 else None,
-        )
-        if request.is_front and problem.has_free_conditions:
-            raise PolyseekError("A front of several objectives needs one value for each condition, not a range.")
-        rows = {label: m.rows if isinstance(m, Ratio) else training_rows(store, m) for label, m in models.items()}
-        known = {row["polymer_id"] for row in store.rows("SELECT polymer_id FROM structures")}
-        known |= {row.polymer_id for own in rows.values() for row in own if row.polymer_id}
-        options, chemistry = _structure_options(request), chemistry_of(request, load_library(store))
-        measured = already_meeting(
-            {label: measurements_of(store, model, rows[label]) for label, model in models.items()},
-            {label: closed(ends) for label, ends in targets.items()},
-            {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()},
-            objectives,
-            lambda polymer: _has_structure(polymer, options, chemistry),
-        )
+    named = _named_models(store, request)
+    models = _all_models(store, request, named)
+    labels = {model.model_id: label for label, model in models.items()}
+    label_of = {reference: labels[model.model_id] for reference, model in named.items()}
+    targets, objectives = _targets(request, models, label_of), _objectives(request, label_of)
+    cards = [part.card for model in models.values() for part in model.parts]
+    notes = list(dict.fromkeys(note for card in cards for note in card.doubts() + card.notes))
+    problem = Problem(
+        {label: model.predictor for label, model in models.items()},
+        {label: on_scale_of(models[label].card, ends) for label, ends in targets.items()},
+        _conditions(request, models, notes),
+        objectives[0] if len(objectives) == 1 else None,
+    )
+    if request.is_front and problem.has_free_conditions:
+        raise PolyseekError("A front of several objectives needs one value for each condition, not a range.")
+    rows = {label: m.rows if isinstance(m, Ratio) else training_rows(store, m) for label, m in models.items()}
+    known = {row["polymer_id"] for row in store.rows("SELECT polymer_id FROM structures")}
+    known |= {row.polymer_id for own in rows.values() for row in own if row.polymer_id}
+    options, chemistry = _structure_options(request), chemistry_of(request, load_library(store))
+    measured = already_meeting(
+        {label: measurements_of(store, model, rows[label]) for label, model in models.items()},
+        {label: closed(ends) for label, ends in targets.items()},
+        {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()},
+        objectives,
+        lambda polymer: _has_structure(polymer, options, chemistry),
+    )
     registered = [label for label, model in models.items() if not isinstance(model, Ratio)]
     return Plan(
         request=request,

@@ -1,3 +1,4 @@
+import itertools
 import shutil
 
 import openpyxl
@@ -52,7 +53,10 @@ def test_removing_a_source_keeps_other_sources_and_the_models(trained, tmp_path)
 
 
 def test_a_file_of_several_batches_keeps_each_row_with_its_structure(workspace, tmp_path):
-    rows = [("", f"*{'C' * a}O{'C' * b}S*", a + b + 2) for a in range(1, 35) for b in range(1, 35)]
+    rows = [
+        ("", f"*{'C' * a}O{'C' * b}S{'C' * c}[Si](C)(C)*", a + b + c + 5)
+        for a, b, c in itertools.product(range(1, 12), range(1, 11), range(1, 11))
+    ]
     assert len(rows) > 2 * BATCH
     workspace.ingest(write_table(tmp_path / "a.csv", rows), "Tg")
     query = (

@@ -18,7 +18,7 @@ WINDOWS = [(low, low + 20) for low in (100, 340, 360, 380, 400, 420, 440, 900)]
 def requests(tmp_path):
     shutil.copy(SPEC, tmp_path / "spec.toml")
     entries = "".join(f"[[request]]\ntargets = {{ Tg = [{low}, {high}] }}\n" for low, high in WINDOWS)
-    (tmp_path / "requests.toml").write_text(f'spec = "spec.toml"\ncount = 4\n{entries}')
+    (tmp_path / "requests.toml").write_text(f'spec = "spec.toml"\ncount = 2\nisomers = 2\n{entries}')
     return tmp_path / "requests.toml"
 
 

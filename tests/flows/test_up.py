@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
 
+import httpx
 import psutil
 import pytest
 import yaml
@@ -46,6 +47,8 @@ def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(tra
         eventually(lambda: one(trained, "SELECT count(*) FROM designs WHERE model_version = 2"))
         ticks = completed(api, "retrain")
         eventually(lambda: completed(api, "retrain") >= ticks + 2)
+        (retraining,) = post(f"{api}/deployments/filter", {"flows": {"name": {"any_": ["retrain"]}}})
+        httpx.post(f"{api}/deployments/{retraining['id']}/pause_deployment")  # More ticks would only take a core.
         assert [(model.property, model.version) for model in trained.models()] == [("Tg", 1), ("Tg", 2), ("density", 1)]
         assert one(trained, "SELECT count(*) FROM design_runs") == 2
         assert one(trained, "SELECT file FROM inbox_files WHERE error IS NOT NULL") == "broken.xlsx"
@@ -95,7 +98,7 @@ def test_the_compose_commands_serve_a_second_workspace_through_the_environment(w
         remote = os.environ | {"PREFECT_API_URL": api, "MLFLOW_TRACKING_URI": f"http://127.0.0.1:{ports['5000']}"}
         for command, code in (
             (("ingest", EXAMPLE, "--property", "Tg"), 0),
-            (("train",), 0),
+            (("train", "--alpha", 0.001), 0),
             (("design", "--maximize", "x"), 1),
         ):
             process = start(other, *command, env=remote)

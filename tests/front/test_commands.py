@@ -14,7 +14,7 @@ def test_each_command_prints_one_json_document_with_the_promised_fields(cli):
         return document[0] if isinstance(document, list) else document
 
     assert fields("ingest", EXAMPLE, "--property", "Tg").keys() >= {"accepted", "rejected"}
-    assert fields("train", "Tg").keys() >= {"property", "version", "descriptors", "n_polymers", "r2"}
+    assert fields("train", "Tg", "--alpha", 0.001).keys() >= {"property", "version", "descriptors", "n_polymers", "r2"}
     prediction = fields("predict", POLYCARBONATE)
     assert prediction.keys() >= {"id", "psmiles", "predictions", "warnings"}
     assert prediction["predictions"]["Tg"].keys() >= {"value", "low", "high"}
@@ -90,7 +90,7 @@ def test_the_demo_refuses_to_mix_with_real_data(trained, cli):
         (["--help"], "duckdb rdkit pydantic"),
         (["sql", "SELECT 1"], "rdkit polars mlflow prefect"),
         (["predict", "*CC*"], "mlflow prefect sklearn ortools"),
-        (["design", "--spec", str(SPEC), "--maximize", "Tg"], "mlflow prefect sklearn"),
+        (["design", "--spec", str(SPEC), "--target", "Tg=380:420"], "mlflow prefect sklearn"),
     ],
 )
 def test_a_command_imports_only_what_it_uses(trained, arguments, unused):

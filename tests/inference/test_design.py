@@ -61,7 +61,8 @@ def test_each_derived_space_holds_its_example_also_after_a_trip_through_toml():
     texts = [text for _, text, _ in example_rows()] + ["*C(*)C(=O)OC", "*C1(*)CCCC1", "*CC(*)N(CCCC)CCCCC", "*=CCCC=*"]
     examples = [Example.of(text, parse_psmiles(text), 2) for text in texts]
     specs = parse_toml(
-        write_toml([spec for spec, _ in derive_spaces(examples, set(), {}, StructureOptions(), False, None)]), "derived.toml"
+        write_toml([spec for spec, _ in derive_spaces(examples, set(), {}, StructureOptions(), False, None)]),
+        "derived.toml",
     )
     assert [e.name for e, spec in zip(examples, specs, strict=True) if broken_rules(e.unit, spec)] == []
 
@@ -116,7 +117,7 @@ def test_an_explicit_specification_gets_warnings_and_no_screen(trained, tmp_path
 
 def test_all_three_descriptor_sets_are_inverted_in_one_run(trained):
     for descriptors in ("paper", "per-unit"):
-        trained.train("Tg", descriptors=descriptors)
+        trained.train("Tg", descriptors=descriptors, alpha=0.001)
     targets = {"Tg@1": (400, 430), "Tg@2": (380, 450), "Tg@3": (380, 450)}
     assert_on_target(trained.design(targets, spec=SPEC, count=2), targets, 2)
 

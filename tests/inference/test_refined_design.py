@@ -4,9 +4,13 @@ from functools import cache
 
 import pytest
 
-from polyseek.chem.smiles import write_psmiles
+from polyseek.chem.identity import polymer_id
+from polyseek.chem.smiles import parse_psmiles, write_psmiles
 from polyseek.inference.jobs import timetable
 from polyseek.inference.spec.toml_read import parse_toml
+from polyseek.registry.catalogue import find_model
+from polyseek.registry.predictor import Predictor
+from polyseek.schema.store import Store
 from tests.brute_force.enumeration import enumerate_polymers
 from tests.helpers import SPEC, example_rows, one, write_table
 
@@ -29,7 +33,9 @@ def small(tmp_path):
 @cache
 def every_tg(workspace, linear=False):
     texts = sorted(set(map(write_psmiles, enumerate_polymers(parse_toml(SMALL, "small")[0]))))
-    return {p.id: p.predictions["Tg"].value for p in workspace.predict(texts, models="Tg", linear=linear)}
+    model = find_model(Store(workspace.path), "Tg").predictor
+    model = Predictor(model.card) if linear else model
+    return {polymer_id(unit): model.value(unit, {}) for unit in map(parse_psmiles, texts)}
 
 
 def test_a_window_holds_just_the_polymers_that_are_predicted_in_it(trained_template, trained, small):

@@ -80,7 +80,11 @@ def test_the_refinement_is_kept_because_it_scores_better_and_mlflow_shows_both(t
 
 def test_the_lasso_learner_and_the_papers_options_give_the_lasso_alone(trained):
     refined, linear = trained.models()[0], tg(trained, "*CC(*)C", linear=True)
-    for options in ({"learner": "lasso"}, {"descriptors": "paper"}, {"protocol": "paper"}):
+    for options in (
+        {"learner": "lasso"},
+        {"descriptors": "paper", "alpha": 0.003},
+        {"protocol": "paper", "alpha": 0.003},
+    ):
         (model,) = trained.train("Tg", **options)
         assert (model.learner, model.linear_r2, model.champion) == ("lasso", model.r2, False)
     alone = trained.predict("*CC(*)C", models="Tg@2")[0].predictions["Tg"]

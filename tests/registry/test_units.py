@@ -68,7 +68,7 @@ def test_a_large_offset_in_a_condition_changes_nothing(tmp_path, offset, header,
 def test_the_database_and_the_registry_keep_very_small_and_very_large_numbers(tmp_path):
     def stored(factor, scale):
         workspace = ingested(tmp_path / str(factor), (1, 2, 3), factor, scale.__mul__)
-        (model,) = workspace.train(descriptors="per-atom")
+        (model,) = workspace.train(descriptors="per-atom", alpha=0.001)
         (prediction,) = workspace.predict(POLYCARBONATE, conditions={"c": 2.5 * scale})
         estimate = prediction.predictions["y"]
         values = [model.mae, estimate.value, estimate.low, estimate.high]

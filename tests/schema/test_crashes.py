@@ -36,11 +36,12 @@ def assert_consistent(workspace):
         )
 
 
-@pytest.mark.parametrize(("job", "kills"), [("ingest", 7), ("train", 7), ("design", 6)])
-def test_after_kill_9_the_workspace_is_whole_and_the_command_can_be_repeated(trained, cli, tmp_path, job, kills):
+@pytest.mark.parametrize("job", MOMENTS)
+def test_after_kill_9_the_workspace_is_whole_and_the_command_can_be_repeated(trained, cli, tmp_path, job):
+    """One kill at each stage. `benchmarks.kills` tries a hundred random moments."""
     chance, rows = random.Random(job), example_rows()
     trained.ingest(write_table(tmp_path / "few.csv", rows[::5]), {"few": "Tg"})
-    for number in range(kills):
+    for number, (stage, longest) in enumerate(MOMENTS[job]):
         file = write_table(tmp_path / "new.csv", [(name, text, tg + number) for name, text, tg in rows])
         command = {
             "ingest": ("ingest", file, "--property", "new=Tg"),
@@ -48,7 +49,6 @@ def test_after_kill_9_the_workspace_is_whole_and_the_command_can_be_repeated(tra
             "design": ("design", "--spec", SPEC, "--target", "Tg=380:420", "--count", 2),
         }[job]
         process = start(trained, *command, start_new_session=True)
-        stage, longest = MOMENTS[job][number % len(MOMENTS[job])]
         read_until(process.stderr, stage)
         time.sleep(chance.uniform(0, longest))
         with suppress(ProcessLookupError):

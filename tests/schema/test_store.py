@@ -59,7 +59,7 @@ def test_four_writers_and_a_connected_reader_lose_and_double_nothing(trained, tm
     assert int(reader.stdout.readline()) == before
     files = [write_table(tmp_path / f"{part}.csv", example_rows()[part::2][:30]) for part in (0, 1)]
     commands = [("ingest", file, "--property", "Tg") for file in (*files, files[0])]
-    commands += [("train", "density"), ("train", "density"), ("design", "--spec", SPEC, "--maximize", "Tg")]
+    commands += [("train", "density", "--alpha", 0.001)] * 2 + [("design", "--spec", SPEC, "--target", "Tg=380:420")]
     for process in [start(trained, *command) for command in commands]:
         _, errors = process.communicate(timeout=300)
         assert process.returncode == 0, errors
