@@ -1,6 +1,7 @@
 """How alike two polymers are, and how hard one looks to make."""
 
 import gzip
+import math
 import pickle
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
@@ -25,7 +26,7 @@ _MORGAN = rdFingerprintGenerator.GetMorganGenerator(radius=_RADIUS)
 @lru_cache(maxsize=1 << 12)
 def fingerprint(unit: RepeatUnit) -> Fingerprint:
     """Morgan counts of one unit in the middle of a chain, which do not depend on the cut."""
-    flank, size = -(-(_RADIUS + 1) // len(unit.link_edges)), len(unit.atoms)
+    flank, size = math.ceil((_RADIUS + 1) / len(unit.link_edges)), len(unit.atoms)
     stretch = to_mol(unit.repeated(2 * flank + 1))
     details = rdFingerprintGenerator.AdditionalOutput()
     details.AllocateAtomToBits()

@@ -5,6 +5,7 @@ from polyseek.chem.fringe import FringeTree
 from polyseek.chem.keys import AtomClass, BondConfig, Descriptor, EdgeConfig, Kind, parse_element
 from polyseek.chem.unit import BOND_SIGNS, Element
 
+_COMMON_ELEMENTS = ("H", "B", "C", "N", "O", "F", "Si", "P", "S", "Cl", "Br", "I")
 _PHRASES = {
     Kind.HEAVY_ATOMS: "heavy atoms",
     Kind.RANK: "rings, counting the chain as one",
@@ -28,7 +29,8 @@ _PHRASES = {
 
 
 def readable(descriptor: Descriptor) -> str:
-    """
+    """A descriptor as the report and `--explain` show it.
+
     >>> readable(keys.parse_descriptor("fringe:*C(*)C"))
     'group >CH(CH3)'
     >>> readable(keys.parse_descriptor("link_edge:C4/3-O2/2"))
@@ -39,10 +41,7 @@ def readable(descriptor: Descriptor) -> str:
 
 def element_name(element: Element) -> str:
     """The symbol, with the valence unless it is the usual one."""
-    usual = (
-        element.symbol in ["H", "B", "C", "N", "O", "F", "Si", "P", "S", "Cl", "Br", "I"]
-        and parse_element(element.symbol) == element
-    )
+    usual = element.symbol in _COMMON_ELEMENTS and parse_element(element.symbol) == element
     return element.symbol if usual else f"{element.symbol}(valence {element.valence})"
 
 

@@ -1,5 +1,6 @@
 """SMARTS matching along the chain, so that a group split by the cut is still found."""
 
+import math
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -54,7 +55,7 @@ def find_groups(unit: RepeatUnit, patterns: Iterable[str]) -> dict[str, set[int]
         return {}
     # Two atoms more than the longest pattern leave room for what recursive SMARTS look at.
     span = max(query.GetNumAtoms() for query in queries.values()) + 2
-    flank, size = -(-span // len(unit.link_edges)), len(unit.atoms)
+    flank, size = math.ceil(span / len(unit.link_edges)), len(unit.atoms)
     chain = to_mol(unit.repeated(2 * flank + 1))
     stars = size * (2 * flank + 1)
     found = {}

@@ -89,11 +89,9 @@ def split_lines(lines: list[str], separator: str) -> Iterator[Line]:
             )
             try:
                 cells, used = next(reader), reader.line_num
-                if (
-                    sum(any(map(looks_like_structure, text.split(separator))) for text in lines[start : start + used])
-                    > 1
-                ):
-                    raise csv.Error
+                spanned = (text.split(separator) for text in lines[start : start + used])
+                if sum(any(map(looks_like_structure, pieces)) for pieces in spanned) > 1:
+                    raise csv.Error("two stray quotes would swallow the rows between them")
             except csv.Error:
                 cells, used = _loosely(line, separator), 1
         start += used

@@ -26,16 +26,13 @@ def waiting_files(store: Store, inbox: Path) -> list[Path]:
     done = {(row["file"], row["stamp"]) for row in store.rows("FROM inbox_files")}
     files, waiting = _arrivals(inbox), []
     for path in files:
-        if (
-            path.name.endswith("_values.txt")
-            and path.with_name(path.name.removesuffix("_values.txt") + ".sdf") in files
-        ):
-            continue
+        is_values_file = path.name.endswith("_values.txt")
+        if is_values_file and path.with_name(path.name.removesuffix("_values.txt") + ".sdf") in files:
+            continue  # It is read with its structures.
         try:
             name = str(path.relative_to(inbox))
-            is_waiting = done.isdisjoint((name, _stamp(store, path, failed)) for failed in (False, True)) and _settled(
-                path
-            )
+            is_new = done.isdisjoint((name, _stamp(store, path, failed)) for failed in (False, True))
+            is_waiting = is_new and _has_stopped_growing(path)
         except OSError:  # Unless it was moved away meanwhile, reading it will say what is wrong.
             is_waiting = os.path.lexists(path)
         if is_waiting:
@@ -96,7 +93,7 @@ def _stamp(store: Store, path: Path, failed: bool) -> str:
     return "".join(f"{status.st_size}@{status.st_mtime_ns}@{status.st_ctime_ns} " for status in statuses) + str(known)
 
 
-def _settled(path: Path) -> bool:
+def _has_stopped_growing(path: Path) -> bool:
     age = time.time() - path.stat().st_ctime
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - 2, 0))

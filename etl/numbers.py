@@ -9,39 +9,11 @@ from polyseek.chem.errors import RowError
 
 Cell = str | float
 
-MISSING = {
-    *(
-        "",
-        "-",
-        "--",
-        "---",
-        "?",
-        ".",
-        "/",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "#n/a",
-        "<na>",
-        "nan",
-        "null",
-        "none",
-        "nil",
-    ),
-    *(
-        "nd",
-        "n.d.",
-        "n.d",
-        "n/d",
-        "missing",
-        "unknown",
-        "not measured",
-        "not available",
-        "not determined",
-        "\\n",
-    ),
-}
+_BLANKS = {"", "-", "--", "---", "?", ".", "/", "\\n", "null", "none", "nil", "nan"}
+_NOT_AVAILABLE = {"na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "not available", "missing", "unknown"}
+_NOT_MEASURED = {"nd", "n.d.", "n.d", "n/d", "not measured", "not determined"}
+MISSING = _BLANKS | _NOT_AVAILABLE | _NOT_MEASURED
+
 _NUMBER = re.compile(r"([-+]?) ?([0-9.,' ]*[0-9][.,]?)(?: ?(?:e|[x×*·] ?10\^?) ?([-+]?[0-9]{1,3}))?", re.IGNORECASE)
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _UNCERTAINTY = re.compile(r" ?(?:±|\+/-|\+-) ?[0-9][0-9.,]*+(?! ?([eE][-+]?[0-9]|[x×*·]))")

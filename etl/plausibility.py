@@ -9,7 +9,7 @@ from statistics import median, pstdev
 
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.quantities import Quantity
-from polyseek.etl.columns.roles import Columns, Role
+from polyseek.etl.columns.roles import AssignedColumns, ColumnRole
 from polyseek.etl.columns.vocabulary import common_condition, common_property
 from polyseek.etl.numbers import tidy
 from polyseek.etl.rows import Judged, ObservedValue
@@ -21,7 +21,7 @@ _PROVENANCE = re.compile(
 _STEREO_WORD = re.compile(r"cis|trans|iso(?=tactic|-)|syndio|atactic|^[ias](?=-?P[A-Z])")
 
 
-def doubts_about(judged: Judged, columns: Columns, stored: Mapping[str, Mapping[str, float]]) -> list[str]:
+def doubts_about(judged: Judged, columns: AssignedColumns, stored: Mapping[str, Mapping[str, float]]) -> list[str]:
     """`stored` has, for each property, the workspace's value for each polymer from other files."""
     polymer_of = {row.row: judged.structures[row.structure_id].polymer_id for row in judged.rows}
     doubts = []
@@ -61,7 +61,7 @@ def _shifted(quantity: Quantity, pairs: Sequence[tuple[float, float]]) -> Iterat
         yield f"{lead} about {factor} times {'higher' if decades > 0 else 'lower'} here. One unit may be wrong."
 
 
-def disagreements(judged: Judged, table: Table, columns: Columns) -> tuple[list[str], dict[str, str]]:
+def disagreements(judged: Judged, table: Table, columns: AssignedColumns) -> tuple[list[str], dict[str, str]]:
     """Describe the rows that count as repeats of one measurement but differ.
 
     Also return each unread column in which such rows differ, with one of its values.
@@ -71,9 +71,9 @@ def disagreements(judged: Judged, table: Table, columns: Columns) -> tuple[list[
     unread = [
         column
         for column, role in enumerate(columns.roles)
-        if role in (Role.CATEGORY, Role.UNREAD)
+        if role in (ColumnRole.CATEGORY, ColumnRole.UNREAD)
         and column not in table.widened
-        and (role is Role.CATEGORY or _is_a_setting(table, column))
+        and (role is ColumnRole.CATEGORY or _is_a_setting(table, column))
         and not _PROVENANCE.search(read_header(table.headers[column]).words or "id")
     ]
     found, telling = [], dict[str, str]()
@@ -89,7 +89,7 @@ def disagreements(judged: Judged, table: Table, columns: Columns) -> tuple[list[
             low, high = min(value.value for value in group), max(value.value for value in group)
             is_far = high > 3 * low if quantity.log else high - low > max(0.1 * max(abs(low), abs(high)), spread / 4)
             differing = [c for c in unread if len({tidy(row.cells[c]).casefold() for row in rows}) > 1]
-            differing = [c for c in differing if is_far or columns.roles[c] is Role.CATEGORY][:3]
+            differing = [c for c in differing if is_far or columns.roles[c] is ColumnRole.CATEGORY][:3]
             telling |= {table.headers[c]: tidy(rows[0].cells[c]) for c in differing if table.headers[c] not in telling}
             causes = [*_differences(rows), *(f"'{table.headers[column]}'" for column in differing)]
             if causes or is_far:

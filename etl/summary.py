@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.quantities import Quantity
-from polyseek.etl.columns.roles import Columns
+from polyseek.etl.columns.roles import AssignedColumns
 from polyseek.etl.plausibility import disagreements, doubts_about
 from polyseek.etl.rows import Judged, conversion_of
 from polyseek.etl.table import Table
@@ -13,7 +13,11 @@ from polyseek.schema.records import ColumnSummary
 
 
 def summarise(
-    judged: Judged, table: Table, columns: Columns, stored: Mapping[str, Mapping[str, float]], commands: Commands
+    judged: Judged,
+    table: Table,
+    columns: AssignedColumns,
+    stored: Mapping[str, Mapping[str, float]],
+    commands: Commands,
 ) -> None:
     """Complete the result. `stored` has each property's values in the workspace, by polymer."""
     result = judged.result

@@ -170,11 +170,12 @@ def _find_header(lines: list[Line], wanted: Sequence[str], keyed: bool) -> tuple
         return [_COMMENT.sub("", cells[0], count=1) if is_comment(line) else cells[0], *cells[1:]]
 
     def likeness(place: int) -> tuple[int, bool, int, int]:
+        """A header has expected names, is no comment, has many words, and comes early: in that order."""
         cells = names(lines[place])
         hits = sum(bool(matching_columns(cells, name)) for name in wanted)
-        hits += any(STRUCTURE_HEADER.search(cell) and len(cell) < 20 for cell in cells) and (
-            len(cells) > 1 or width < 2
-        )
+        may_be_a_title = len(cells) == 1 and width > 1
+        if not may_be_a_title and any(STRUCTURE_HEADER.search(cell) and len(cell) < 20 for cell in cells):
+            hits += 1
         return (
             hits,
             not is_comment(lines[place]),

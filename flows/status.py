@@ -9,7 +9,7 @@ from polyseek.flows import services
 from polyseek.flows.heartbeat import Retraining, Schedule, read_retraining, read_schedule
 from polyseek.flows.session import running_server
 from polyseek.registry.location import Location
-from polyseek.schema.records import PropertyStatus, Status
+from polyseek.schema.records import PropertyStatus, WorkspaceStatus
 from polyseek.schema.runs import is_held, now
 from polyseek.schema.store import Store
 
@@ -19,7 +19,7 @@ _GRACE = timedelta(minutes=5)
 _LEAST_FREE_BYTES = 200_000_000
 
 
-def status_of(store: Store) -> Status:
+def status_of(store: Store) -> WorkspaceStatus:
     schedule, retraining = read_schedule(store), read_retraining(store)
     addresses = {**(schedule.servers if schedule else {}), **_named_servers(store)}
     servers = {name: services.answers(f"{url.rstrip('/')}/health") for name, url in addresses.items()}
@@ -42,7 +42,7 @@ def status_of(store: Store) -> Status:
     ]
     if free < max(_LEAST_FREE_BYTES, 3 * store.snapshot.stat().st_size):
         problems.append(f"Only {free / 1e6:,.0f} MB of disk are free, and each write copies the database. Free some.")
-    return Status(
+    return WorkspaceStatus(
         healthy=not problems,
         problems=problems,
         properties=[PropertyStatus(**row) for row in store.rows(query)],

@@ -194,9 +194,9 @@ class Workspace:
             for text, route in polymers_of(load_library(self._open()), _names(monomers)):
                 (prediction,) = predict.predict_texts([text], chosen, settings, explain)
                 found.append(prediction.model_copy(update={"routes": [route]}))
-        return found + (
-            predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain) if file else []
-        )
+        if file:
+            found += predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain)
+        return found
 
     @spell_out_options
     def routes(
@@ -323,7 +323,7 @@ class Workspace:
             except RetrainingFailed as failure:
                 return failure.result
 
-    def status(self) -> records.Status:
+    def status(self) -> records.WorkspaceStatus:
         """The data, champions, servers and retraining, and whatever needs a person."""
         from polyseek.flows.status import status_of
 

@@ -161,9 +161,8 @@ class ModelCard(BaseModel):
         if new := sorted({key.subject for key in counts if isinstance(key.subject, Element)} - self.elements):
             found.append(f"{model} has never seen the element {', '.join(map(element_name, new))}.")
         fragments = {self._as_modelled(key) for key in counts if key.kind in _FRAGMENTS} - self._seen_as_modelled
-        if names := [
-            readable(key) for key in sorted(filter(None, fragments), key=lambda k: (_FRAGMENTS.index(k.kind), str(k)))
-        ]:
+        unseen = sorted(filter(None, fragments), key=lambda key: (_FRAGMENTS.index(key.kind), str(key)))
+        if names := [readable(key) for key in unseen]:
             more = f" and {len(names) - _NAMED_FRAGMENTS} more" if len(names) > _NAMED_FRAGMENTS else ""
             found.append(f"{model} has never seen these fragments: {'; '.join(names[:_NAMED_FRAGMENTS])}{more}.")
         size, most = counts[keys.HEAVY_ATOMS], self.seen[keys.HEAVY_ATOMS]

@@ -173,10 +173,8 @@ class _RatioPredictor(Predictor):
         """The two models explain their own predictions."""
         top, bottom = self._top.estimate(polymer, conditions), self._bottom.estimate(polymer, conditions)
         top_width, bottom_width = (math.log10(own.high / own.value) for own in (top, bottom))
-        middle, half_width = (
-            self.value(polymer, conditions),
-            _half_width(top_width, bottom_width, self._error_correlation),
-        )
+        middle = self.value(polymer, conditions)
+        half_width = _half_width(top_width, bottom_width, self._error_correlation)
         low, value, high = (self.card.from_model_scale(middle + side * half_width) for side in (-1, 0, 1))
         return Estimate(value=value, low=low, high=high, unit=self.card.unit, log_scale=True)
 

@@ -106,26 +106,26 @@ class Registry:
                 self._client.set_terminated(run.info.run_id, "KILLED")
 
     def register(self, name: str, fitted: Fitted, decision: tuple[bool, str], run_id: str) -> str:
-        """Log a run, register its model as the next version, and return the run's id."""
+        """Register the model of our run `run_id` as the next version. Return its MLflow run's id, the model id."""
         client, card = self._client, fitted.card
         tags = {RUN_TAG: run_id, "fingerprint": card.fingerprint}
         tags |= {"promoted": str(decision[0]).lower(), "decision": decision[1]}
         run = client.create_run(self.experiment_id(), tags=tags, run_name=f"{card.property} {card.descriptors}")
-        run_id = str(run.info.run_id)
-        client.log_batch(run_id, _metrics(card, fitted.search), _parameters(card))
+        model_id = str(run.info.run_id)
+        client.log_batch(model_id, _metrics(card, fitted.search), _parameters(card))
         with tempfile.TemporaryDirectory() as folder:
             _write_artifacts(Path(folder), fitted)
-            client.log_artifacts(run_id, folder)
-        client.set_terminated(run_id)
+            client.log_artifacts(model_id, folder)
+        client.set_terminated(model_id)
         try:
             client.create_registered_model(name, description=f"Predicts {card.property} from PSMILES.")
         except MlflowException as error:
             if error.error_code != "RESOURCE_ALREADY_EXISTS":
                 raise
-        version = client.create_model_version(name, f"{run.info.artifact_uri}/model", run_id, tags)
+        version = client.create_model_version(name, f"{run.info.artifact_uri}/model", model_id, tags)
         self._settle(version)
-        client.update_run(run_id, name=f"{card.property}@{version.version} {card.descriptors}")
-        return run_id
+        client.update_run(model_id, name=f"{card.property}@{version.version} {card.descriptors}")
+        return model_id
 
     def _settle(self, version: ModelVersion) -> None:
         if version.tags["promoted"] == "true":

@@ -24,7 +24,7 @@ DescriptorChoice = Literal["auto", "paper", "per-unit", "per-atom"]
 Learner = Literal["auto", "lasso"]
 Protocol = Literal["grouped", "paper"]
 SpaceChoice = Literal["both", "monomers", "atoms"]
-Service = Literal["prefect", "mlflow", "flows"]
+ServiceName = Literal["prefect", "mlflow", "flows"]
 
 DEFAULT_FOLDER = "polyseek-workspace"
 SOLVING_SECONDS = 60.0
@@ -151,4 +151,4 @@ class UpOptions(TypedDict, total=False):
     interval: Annotated[float, Option("Seconds between retraining runs.", 3600)]
     cron: Annotated[str | None, Option("Retrain on a cron schedule, in UTC, such as '0 2 * * *'.")]
     inbox: Annotated[PathLike | None, Option("Where new files arrive. Default: inbox in the workspace.")]
-    services: Annotated[Sequence[Service], Option("What to start. Default: all.", list(get_args(Service)))]
+    services: Annotated[Sequence[ServiceName], Option("What to start. Default: all.", list(get_args(ServiceName)))]

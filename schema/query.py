@@ -50,9 +50,8 @@ def run_query(store: Store, query: str, parse_json: bool = False) -> QueryResult
         raise PolyseekError(f"The query failed. {error}") from None
     columns: list[str] = []
     for name, *_ in description:
-        columns.append(
-            next(n for n in (name, *(f"{name}_{i}" for i in range(1, len(description)))) if n not in columns)
-        )
+        spellings = [name, *(f"{name}_{number}" for number in range(1, len(description)))]
+        columns.append(next(spelling for spelling in spellings if spelling not in columns))
     readers = {"BIGNUM": int, "JSON": json.loads if parse_json else str}
     converters = [readers.get(str(kind), _plain) for _, kind, *_ in description]
     converted = (

@@ -349,7 +349,7 @@ class PropertyStatus(BaseModel):
     r2: float | None
 
 
-class Status(BaseModel):
+class WorkspaceStatus(BaseModel):
     """Each of the `problems` needs a person, and says what to do. `failed_runs` are those of the last day."""
 
     healthy: bool

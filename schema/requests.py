@@ -32,7 +32,7 @@ from polyseek.schema.options import (
     Learner,
     Protocol,
     ReadOptions,
-    Service,
+    ServiceName,
     SpaceChoice,
     StockOptions,
     TrainOptions,
@@ -243,7 +243,7 @@ class UpRequest(Request):
     interval: float = _option(UpOptions, "interval", ge=1, le=1e8)
     cron: str | None = _option(UpOptions, "cron")
     inbox: str | None = _option(UpOptions, "inbox")
-    services: list[Service] = _option(UpOptions, "services")
+    services: list[ServiceName] = _option(UpOptions, "services")
 
 
 class IsomerRequest(Request):

@@ -19,9 +19,10 @@ MOST_LINKAGES = 4  # of one kind and direction. More make a sequence that no two
 
 
 @dataclass(frozen=True)
-class Route:
-    """`polymerise(monomers)` gives the polymer again. `atoms` has each monomer's atoms in `unit`, and
-    `cuts` the link-edges that the reaction forms.
+class Disconnection:
+    """A route, with the place of its monomers in the chain. `polymerise(monomers)` gives the polymer again.
+
+    `atoms` has each monomer's atoms in `unit`, and `cuts` the link-edges that the reaction forms.
     """
 
     reaction: Reaction
@@ -34,7 +35,7 @@ class Route:
 
 
 @lru_cache(maxsize=1 << 10)
-def routes_of(unit: RepeatUnit, first_only: bool = False) -> list[Route]:
+def routes_of(unit: RepeatUnit, first_only: bool = False) -> list[Disconnection]:
     """Every route of a polymer, the likeliest first, as far as chemistry alone can say.
 
     With `first_only`, the search stops as soon as the first is certain.
@@ -48,7 +49,7 @@ def routes_of(unit: RepeatUnit, first_only: bool = False) -> list[Route]:
     return sorted(distinct.values(), key=_preference)
 
 
-def _preference(route: Route) -> tuple[int, bool, int, tuple[str, ...]]:
+def _preference(route: Disconnection) -> tuple[int, bool, int, tuple[str, ...]]:
     return REACTIONS.index(route.reaction), route.irregular, min(map(len, route.atoms)), route.monomers
 
 
@@ -67,9 +68,9 @@ class _Chain:
             len(self._joints(*reaction.roles)) == 1 for reaction in REACTIONS if len(reaction.roles) == 2
         )
 
-    def routes(self, first_only: bool, is_doubled: bool = False) -> list[Route]:
+    def routes(self, first_only: bool, is_doubled: bool = False) -> list[Disconnection]:
         """Almost any two rings can be coupled on paper, so that counts only where no linkage explains the chain."""
-        found: list[Route] = []
+        found: list[Disconnection] = []
         for reaction in REACTIONS:
             explained = bool(found) and found[0].reaction.family != "conjugated"
             if reaction.family == "conjugated" and (explained or not self._is_conjugated):
@@ -96,7 +97,7 @@ class _Chain:
             return []
         return [(start, other) for start in sorted(into_first) for other in sorted(into_second) if start != other]
 
-    def _route(self, reaction: Reaction, cuts: tuple[int, ...]) -> Route | None:
+    def _route(self, reaction: Reaction, cuts: tuple[int, ...]) -> Disconnection | None:
         """Cap the pieces, and keep the route only if its monomers give this polymer again."""
         monomers, residues, atoms = [], [], []
         for role, start, stop in zip(reaction.roles, cuts, cuts[::-1], strict=True):
@@ -112,12 +113,12 @@ class _Chain:
         irregular, links = is_irregular(reaction, choices), tuple(self._links[place] for place in cuts)
         if choices == [[residue] for residue in residues] and (len(residues) == 1 or any(map(is_symmetric, residues))):
             # The same residues, and only one way to join them.
-            return Route(reaction, tuple(monomers), reaction.roles, irregular, self.unit, tuple(atoms), links)
+            return Disconnection(reaction, tuple(monomers), reaction.roles, irregular, self.unit, tuple(atoms), links)
         for step in (1, -1)[: len(monomers)]:
             made = polymerise(monomers[::step])
             if made and made.reaction is reaction and polymer_id(made.unit) == self._id:
                 in_order = (tuple(monomers[::step]), reaction.roles[::step])
-                return Route(reaction, *in_order, irregular, self.unit, tuple(atoms[::step]), links)
+                return Disconnection(reaction, *in_order, irregular, self.unit, tuple(atoms[::step]), links)
         return None
 
     def _piece(self, start: int, stop: int) -> tuple[str, frozenset[int]]:

@@ -19,7 +19,7 @@ _WITH_SUFFIX = re.compile(r"[-+0-9.,eE ±]*[0-9] ?(\D.*)")
 _LOGARITHMS = {10.0: "log10", math.e: "ln"}
 
 
-class Reading(NamedTuple):
+class CellValue(NamedTuple):
     value: float
     text: str
     unit: str | None
@@ -43,7 +43,7 @@ class Quantity:
     column: int | None = None
     unit_column: int | None = None
 
-    def read(self, index: int) -> Reading | None:
+    def read(self, index: int) -> CellValue | None:
         """The value of one record, or None if it has none."""
         cell = self.cells[index]
         if is_missing(cell):
@@ -53,7 +53,7 @@ class Quantity:
         except RowError as error:
             raise RowError(error.cause, f"{self.name}: {error}") from None
 
-    def _convert(self, cell: Cell, unit_text: str | None) -> Reading:
+    def _convert(self, cell: Cell, unit_text: str | None) -> CellValue:
         value, suffix = parse_number(cell, self.mark)
         if suffix and not known_unit(suffix) and suffix != tidy(unit_text or ""):
             raise RowError("not a number", f"'{tidy(cell)}' is not a number")
@@ -71,7 +71,7 @@ class Quantity:
             raise RowError(
                 "an impossible value", f"'{tidy(cell)}' gives {value:g}, but a value {scale} must be above 0"
             )
-        return Reading(value, tidy(cell), unit_text)
+        return CellValue(value, tidy(cell), unit_text)
 
 
 def clean_name(text: str, known: Collection[str] = ()) -> str:

@@ -27,7 +27,7 @@ _MOST_CATEGORIES = 12
 _MOST_COMMANDS = 3
 
 
-class Role(StrEnum):
+class ColumnRole(StrEnum):
     STRUCTURE = "structure"
     FRACTION = "fraction"
     NAME = "name"
@@ -48,10 +48,10 @@ class Known:
 
 
 @dataclass
-class Columns:
+class AssignedColumns:
     """`roles` has one for each column of the table."""
 
-    roles: list[Role]
+    roles: list[ColumnRole]
     properties: list[Quantity]
     conditions: list[Quantity]
     notes: list[str]
@@ -67,15 +67,15 @@ class _Offer:
     is_sure: bool = True
 
 
-def assign_roles(table: Table, wanted: Mapping[str, str], known: Known, commands: Commands) -> Columns:
+def assign_roles(table: Table, wanted: Mapping[str, str], known: Known, commands: Commands) -> AssignedColumns:
     """`wanted` has the column of each property that the user named."""
     request, roles = commands.request, _evident_roles(table)
     conditions = read_conditions(table, request, known.conditions)
     for condition in conditions:
         if condition.column is not None:
-            roles[condition.column] = Role.CONDITION
+            roles[condition.column] = ColumnRole.CONDITION
     numeric = [
-        c for c, role in enumerate(roles) if role is Role.UNREAD and (table.is_numeric(c) or c in table.declared)
+        c for c, role in enumerate(roles) if role is ColumnRole.UNREAD and (table.is_numeric(c) or c in table.declared)
     ]
     offers = [offer for column in numeric if (offer := _offer(table, column, known, commands))]
     chosen = _named(table, wanted, known, commands) if wanted else _chosen(table, offers, known, commands)
@@ -85,10 +85,10 @@ def assign_roles(table: Table, wanted: Mapping[str, str], known: Known, commands
     if len({quantity.name.casefold() for quantity in properties}) < len(properties):
         raise PolyseekError("A property is named twice. Give each one column.")
     for offer in chosen:
-        roles[offer.column] = Role.PROPERTY
+        roles[offer.column] = ColumnRole.PROPERTY
     for quantity in properties + conditions:
         if quantity.unit_column is not None:
-            roles[quantity.unit_column] = Role.UNIT
+            roles[quantity.unit_column] = ColumnRole.UNIT
     notes = [
         f"{o.name} has no unit in the file. Its values fit only {o.units[0]}, so that was taken."
         for o in chosen
@@ -96,12 +96,12 @@ def assign_roles(table: Table, wanted: Mapping[str, str], known: Known, commands
     ]
     if known.properties and not wanted:
         notes += [f"{o.name} is a new property in this workspace." for o in chosen if o.name not in known.properties]
-    unread = [column for column in numeric if roles[column] is Role.UNREAD]
+    unread = [column for column in numeric if roles[column] is ColumnRole.UNREAD]
     notes += _about_unread(table, unread, offers, {} if wanted else _flags(table, chosen), bool(chosen), commands)
-    return Columns(roles, properties, conditions, notes)
+    return AssignedColumns(roles, properties, conditions, notes)
 
 
-def _evident_roles(table: Table) -> list[Role]:
+def _evident_roles(table: Table) -> list[ColumnRole]:
     """The roles that do not depend on what is asked for."""
     headers = [read_header(header) for header in table.headers]
     keys = {header.key for header in headers}
@@ -109,21 +109,21 @@ def _evident_roles(table: Table) -> list[Role]:
     for column, header in enumerate(headers):
         is_a_statistic = _STATISTIC.search(header.words) and Header(_STATISTIC.sub("", header.words)).key in keys - {""}
         if column in (*layout.structures, *layout.copies, layout.sequence):
-            roles.append(Role.STRUCTURE)
+            roles.append(ColumnRole.STRUCTURE)
         elif column in layout.fractions.values():
-            roles.append(Role.FRACTION)
+            roles.append(ColumnRole.FRACTION)
         elif column == table.name_column:
-            roles.append(Role.NAME)
+            roles.append(ColumnRole.NAME)
         elif re.search(r"(^| )units?$|^unit ", header.words) and not table.is_numeric(column):
-            roles.append(Role.UNIT)
+            roles.append(ColumnRole.UNIT)
         elif column in table.widened:
-            roles.append(Role.PROPERTY if table.is_numeric(column) else Role.CATEGORY)
+            roles.append(ColumnRole.PROPERTY if table.is_numeric(column) else ColumnRole.CATEGORY)
         elif header.is_uncertainty or is_a_statistic:
-            roles.append(Role.UNCERTAINTY)
+            roles.append(ColumnRole.UNCERTAINTY)
         else:
             is_text = not table.is_numeric(column) and column not in table.declared
             has_few_values = 0 < len(set(table.sample(column))) <= _MOST_CATEGORIES
-            roles.append(Role.CATEGORY if is_text and has_few_values else Role.UNREAD)
+            roles.append(ColumnRole.CATEGORY if is_text and has_few_values else ColumnRole.UNREAD)
     return roles
 
 

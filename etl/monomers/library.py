@@ -59,7 +59,7 @@ class Library:
         reaction = made.reaction
         return Route(family=reaction.family, method=reaction.method, monomers=described, irregular=made.irregular)
 
-    def _in_known_forms(self, route: backwards.Route) -> Sequence[str]:
+    def _in_known_forms(self, route: backwards.Disconnection) -> Sequence[str]:
         """The monomers, with an acid's chloride or ester in its place if only that is known."""
         monomers = []
         for smiles, role in zip(route.monomers, route.roles, strict=True):

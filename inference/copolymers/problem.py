@@ -23,7 +23,7 @@ Choice = tuple[int, ...]
 LEAST_FRACTION = 0.01
 
 
-class Unit(NamedTuple):
+class PoolUnit(NamedTuple):
     """Units can be combined if they have a group in common. `appeal` says which to try first."""
 
     unit: RepeatUnit
@@ -46,7 +46,7 @@ class Mixing(NamedTuple):
 class CopolymerProblem:
     """Choose `size` of the `units`, with at least one from each set that is `needed`."""
 
-    units: Sequence[Unit]
+    units: Sequence[PoolUnit]
     size: int
     needed: Sequence[Sequence[int]]
     models: Mapping[str, Mixing]

@@ -12,27 +12,27 @@ _LP_TOLERANCE = 1e-6
 _COARSE, _FINE = 0.05, 0.01
 
 
-class Ratio(NamedTuple):
+class BestFractions(NamedTuple):
     """`fractions` is None if none was found. `is_settled` says that there is none, or none with a higher score."""
 
     fractions: Array | None
     is_settled: bool
 
 
-def best_ratio(problem: CopolymerProblem, choice: Choice) -> Ratio:
+def best_ratio(problem: CopolymerProblem, choice: Choice) -> BestFractions:
     """The ratio that lies deepest inside the windows or, under an objective, scores highest."""
     rows = np.array([row[list(choice)] for row in problem.rows(with_margins=False)]).reshape(-1, len(choice))
     centre, depth = _centre(rows)
     if not problem.is_exact:
-        return Ratio(_searched(problem, choice, centre), is_settled=False)
+        return BestFractions(_searched(problem, choice, centre), is_settled=False)
     if depth < -_LP_TOLERANCE:
-        return Ratio(None, is_settled=True)
+        return BestFractions(None, is_settled=True)
     best = _highest(problem, choice, rows, centre) if problem.objective else centre
     # An objective's best lies on an edge, which the last digit may cross.
     for fractions in [*_roundings(best, problem.objective is None), best + 1e-6 * (centre - best)]:
         if fractions.min() >= LEAST_FRACTION - 1e-12 and problem.room(problem.copolymer(choice, list(fractions))) >= 0:
-            return Ratio(fractions, is_settled=True)
-    return Ratio(None, is_settled=False)
+            return BestFractions(fractions, is_settled=True)
+    return BestFractions(None, is_settled=False)
 
 
 def with_fraction(fractions: Sequence[float], place: int, fraction: float) -> list[float]:

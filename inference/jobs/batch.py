@@ -25,11 +25,8 @@ def read_batch(path: Path) -> BatchRequest:
     requests = {}
     for number, entry in enumerate(entries, 1):
         fields, place = defaults | entry, f"{path.name}, request {number}"
-        name, spec, fringe = (
-            str(fields.pop("name", number)),
-            fields.pop("spec", None),
-            fields.pop("fringe", None),
-        )
+        name = str(fields.pop("name", number))
+        spec, fringe = fields.pop("spec", None), fields.pop("fringe", None)
         if name in requests:
             raise PolyseekError(f"{place}, name: '{name}' is used twice.")
         if spec:

@@ -8,7 +8,7 @@ from itertools import chain, islice
 
 from polyseek.chem.environments import Environment
 from polyseek.chem.errors import PolyseekError, quote
-from polyseek.chem.reactions.backwards import Route, routes_of
+from polyseek.chem.reactions.backwards import Disconnection, routes_of
 from polyseek.chem.reactions.forwards import residues_of
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.jobs.chemistry import ANY_FAMILY
@@ -167,7 +167,7 @@ class _Deriver:
         ways = (keeping(example.name, route, place, example.rho) for place in self._places_to_keep(route))
         return [way for way in ways if way][: None if every_way else 1]
 
-    def _places_to_keep(self, route: Route) -> list[int | None]:
+    def _places_to_keep(self, route: Disconnection) -> list[int | None]:
         chemistry = self._chemistry
         if len(route.monomers) == 1:
             return [] if chemistry.kept or chemistry.stock else [None]

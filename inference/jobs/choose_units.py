@@ -13,7 +13,7 @@ from polyseek.chem.patterns import find_groups, unstable_groups
 from polyseek.chem.reactions.families import Reaction, with_members
 from polyseek.chem.reactions.forwards import polymerise, reaction_of
 from polyseek.chem.smiles import parse_polymer
-from polyseek.inference.copolymers.problem import Unit
+from polyseek.inference.copolymers.problem import PoolUnit
 from polyseek.inference.jobs.chemistry import blocks_of
 from polyseek.inference.jobs.choose_monomers import monomer_space
 from polyseek.inference.jobs.plan import Plan
@@ -27,7 +27,7 @@ _KEPT_APPEAL = 20.0
 class Pool(NamedTuple):
     """A design has a unit from each set that is `needed`. `is_whole` is false if only the commonest units are here."""
 
-    units: list[Unit]
+    units: list[PoolUnit]
     needed: list[list[int]]
     is_whole: bool
 
@@ -49,7 +49,7 @@ def unit_pool(plan: Plan, deadline: float) -> Pool:
             monomers = tuple(space.blocks[index].smiles for index in (first, second) if index < len(space.blocks))
             if plan.options.atoms.holds(len(unit.atoms)) and not find_groups(unit, request.exclude):
                 groups = _groups(plan, space.pairings[pairing].reaction, monomers)
-                units.setdefault(polymer_id(unit), Unit(unit, monomers, groups, appeal))
+                units.setdefault(polymer_id(unit), PoolUnit(unit, monomers, groups, appeal))
     pool = list(units.values())
     needed = [[place] for place in range(len(fixed))]
     for monomer in chemistry.kept:
@@ -95,13 +95,13 @@ def _pairs(space: MonomerSpace) -> list[tuple[float, int, int, int]]:
     return sorted(pairs, reverse=True)
 
 
-def _units_like(plan: Plan, text: str) -> Iterator[Unit]:
+def _units_like(plan: Plan, text: str) -> Iterator[PoolUnit]:
     for unit, ions in as_composition(parse_polymer(text)).components:
         routes = [] if ions else plan.chemistry.library.routes_for(unit)
         if not routes or not (made := polymerise(routes[0].smiles)):
             raise PolyseekError(f"--like {quote(text)}: a unit of it has no known route, so it has no comonomers.")
         monomers = tuple(routes[0].smiles)
-        yield Unit(made.unit, monomers, _groups(plan, made.reaction, monomers), _KEPT_APPEAL)
+        yield PoolUnit(made.unit, monomers, _groups(plan, made.reaction, monomers), _KEPT_APPEAL)
 
 
 def _groups(plan: Plan, reaction: Reaction, monomers: Sequence[str]) -> frozenset[str]:

@@ -18,7 +18,7 @@ from polyseek.chem.patterns import find_groups
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_polymer, write_psmiles
 from polyseek.etl.monomers.library import copolymer_route, name_new_monomers
-from polyseek.inference.copolymers.problem import LEAST_FRACTION, Choice, CopolymerProblem, Mixing, Unit
+from polyseek.inference.copolymers.problem import LEAST_FRACTION, Choice, CopolymerProblem, Mixing, PoolUnit
 from polyseek.inference.copolymers.ratios import fraction_range
 from polyseek.inference.copolymers.search import Found, search_copolymers
 from polyseek.inference.front import Point, Query, Reply, spread_out
@@ -103,7 +103,7 @@ def _search_front(plan: Plan, problem: CopolymerProblem, timetable: Timetable) -
     return [point.design for point in spread_out(front.points, plan.request.count)], front.proof
 
 
-def _mixing(predictor: Predictor, units: Sequence[Unit], conditions: Mapping[str, float]) -> Mixing:
+def _mixing(predictor: Predictor, units: Sequence[PoolUnit], conditions: Mapping[str, float]) -> Mixing:
     predictor.prepare([unit.unit for unit in units])
     values = [predictor.value(unit.unit, conditions) for unit in units]
     card = predictor.card
@@ -116,7 +116,7 @@ def _mixing(predictor: Predictor, units: Sequence[Unit], conditions: Mapping[str
     return Mixing(np.array(weights), np.array(values), predictor.mixing_margin, scale, predict)
 
 
-def _has_no_excluded_joint(units: Sequence[Unit], exclude: Sequence[str], choice: Choice) -> bool:
+def _has_no_excluded_joint(units: Sequence[PoolUnit], exclude: Sequence[str], choice: Choice) -> bool:
     pairs = combinations([units[index].unit for index in choice], 2) if exclude else ()
     return not any(find_groups(join(first, second), exclude) for first, second in pairs)
 

@@ -115,7 +115,9 @@ class Layers(Chains):
 
     def _depart(self, program: Program, left: int, port: Port, supply: list[int], opens: bool, units: int) -> None:
         leaving = total(variable for _, variable in self._bonds[left, port])
-        started = {} if not opens else {program.variable(units): 1} if supply else leaving
+        started: Terms = {}
+        if opens:  # Where no chain passes through, all that leaves has started here.
+            started = {program.variable(units): 1} if supply else leaving
         program.equal(leaving, combine((started, 1), (total(supply), 1)))
         if started:
             self.entering[left, port] = started
@@ -134,7 +136,7 @@ class Layers(Chains):
         """Follow one chain, taking its arcs out of `unused`, a working copy of the solution."""
         steps: Walk = []
         for left in range(length, 0, -1):
-            for arcs in (self._bonds, self._atoms)[: 1 + (left > 1)]:
+            for arcs in (self._bonds, self._atoms) if left > 1 else (self._bonds,):
                 arc, variable = next(pair for pair in arcs[left, port] if unused[pair[1]])
                 unused[variable] -= 1
                 steps.append(arc)

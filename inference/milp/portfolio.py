@@ -50,8 +50,9 @@ def answer(question: Question, budget: Budget, chance: random.Random) -> SolverR
     if result.verdict is Verdict.UNKNOWN and budget.seconds:
         towards = question.steer() if question.steer else question.maximize
         complete = SatSearch(program, towards, budget, seed, Purpose.PROVE, first_only=not question.maximize)
-        more_dives = None if math.isinf(budget.effort) else 0 if question.steer else BRIEF_DIVES
-        result = _race(complete, islice(dives, more_dives))
+        if math.isfinite(budget.effort):  # A steered question has had its brief dives above.
+            dives = islice(dives, 0 if question.steer else BRIEF_DIVES)
+        result = _race(complete, dives)
     # If the linear relaxation has no solution either, another solver has already agreed.
     if result.verdict is Verdict.INFEASIBLE and not diver.relaxation_is_infeasible:
         return audit(question, budget, seed)

@@ -4,14 +4,14 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from polyseek.chem.forms import single_bond_cuts
-from polyseek.chem.reactions.backwards import Route
+from polyseek.chem.reactions.backwards import Disconnection
 from polyseek.chem.unit import RepeatUnit
 from polyseek.inference.spaces.seed_from_example import Example
 
 _REACH = 2  # Bonds from a residue's end that a linkage can span, as in a urethane or an acrylate's ester.
 
 
-def keeping(name: str, route: Route, kept: int | None, rho: int) -> Example | None:
+def keeping(name: str, route: Disconnection, kept: int | None, rho: int) -> Example | None:
     """The route's polymer with its linkages pinned, and also the monomer at place `kept`.
 
     None if that leaves nothing to design.
@@ -26,7 +26,7 @@ def keeping(name: str, route: Route, kept: int | None, rho: int) -> Example | No
     return replace(example, pinned=frozenset(pinned)) if example.trees.keys() - pinned else None
 
 
-def _linkage_atoms(route: Route, designed: Collection[int]) -> set[int]:
+def _linkage_atoms(route: Disconnection, designed: Collection[int]) -> set[int]:
     """The designed residue's ends, and the heteroatoms and carbonyls next to them.
 
     In chain growth the ends carry the side groups, so they stay free unless a carbonyl makes them an acrylic's.

@@ -28,7 +28,7 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.int32]
 
 # The columns of a tally. One more follows for each model: its weights times the counts.
-ATOMS, HYDROGENS, MASS, SIGNATURE = range(4)
+ATOMS, HYDROGENS, MASS, SIGNATURE, _FIRST_MODEL = range(5)
 _PAIRS_AT_ONCE = 1_000_000
 
 
@@ -76,7 +76,7 @@ class Tallies:
         self._rho = next((model.rho for model in models.values()), DEFAULT_RHO)
         self._row_of = cache(self._row)
         self._joint_tallies: dict[tuple[str, str], Array] = {}
-        self._of_blocks = np.zeros((len(blocks) + 1, 4 + len(models)))
+        self._of_blocks = np.zeros((len(blocks) + 1, _FIRST_MODEL + len(models)))
         used = {index for pairing in pairings for side in pairing[1:] for index in side.tolist()} - {len(blocks)}
         for index in used:
             residue = blocks[index].residue
@@ -98,7 +98,7 @@ class Tallies:
     def predictions(self, pairs: Pairs, name: str) -> Array:
         """A model's linear predictions, without what the conditions add."""
         model = self.models[name]
-        total = self.column(pairs, 4 + list(self.models).index(name))
+        total = self.column(pairs, _FIRST_MODEL + list(self.models).index(name))
         if model.descriptor_set is DescriptorSet.PAPER:
             all_atoms = self.column(pairs, ATOMS) + self.column(pairs, HYDROGENS)
             total += model.weights.get(keys.MEAN_MASS, 0) * self.column(pairs, MASS) / all_atoms

@@ -131,11 +131,8 @@ class SeedGraph:
         return paths
 
     def _vertex(self, atom: int) -> SeedVertex:
-        tree, chain, name = (
-            self._example.trees[atom],
-            self._chains.get(atom, []),
-            str(self._numbers[atom] + 1),
-        )
+        tree, chain = self._example.trees[atom], self._chains.get(atom, [])
+        name = str(self._numbers[atom] + 1)
         in_ring = atom in self._ring_atoms
         bare = not tree.branches and not chain
         crowded = bare and (len(self._ring_atoms) > FREELY_SUBSTITUTED or not tree.hydrogens)

@@ -14,7 +14,7 @@ import click
 
 from polyseek.cli import text
 from polyseek.cli.common import FAILED, Parsed, Session, flag_for, with_session
-from polyseek.schema.options import Service, UpOptions
+from polyseek.schema.options import ServiceName, UpOptions
 
 if TYPE_CHECKING:
     from polyseek.schema.records import PipelineResult
@@ -121,7 +121,7 @@ def _duration(given: str) -> float:
 @flag_for(UpOptions, "interval", type=Parsed("30s|10m|1h|1d", _duration))
 @flag_for(UpOptions, "cron", metavar="SCHEDULE")
 @inbox_option
-@flag_for(UpOptions, "services", "--service", type=click.Choice(get_args(Service)), multiple=True)
+@flag_for(UpOptions, "services", "--service", type=click.Choice(get_args(ServiceName)), multiple=True)
 @with_session
 def up(session: Session, **given: Any) -> None:
     """Start the Prefect server, scheduled retraining and the MLflow UI. Ctrl-C stops them."""

@@ -107,9 +107,9 @@ def predictions(found: Sequence[records.Prediction]) -> Iterator[str]:
 def _contributions(estimate: records.Estimate) -> Iterator[str]:
     terms = [(term.contribution, term.name) for term in estimate.contributions or []]
     if rest := terms[_SHOWN_TERMS:]:
-        terms[_SHOWN_TERMS:] = [
-            ((prod if estimate.log_scale else sum)(t for t, _ in rest), f"{len(rest)} smaller terms")
-        ]
+        amounts = [amount for amount, _ in rest]
+        together = prod(amounts) if estimate.log_scale else sum(amounts)
+        terms[_SHOWN_TERMS:] = [(together, f"{len(rest)} smaller terms")]
     for amount, name in terms:
         shown = f"×{amount:.4g}" if estimate.log_scale else f"{amount:+.4g} {estimate.unit or ''}"
         yield f"      {shown:>18}  {name}"
@@ -240,7 +240,7 @@ def batch(entries: Sequence[records.BatchEntry]) -> Iterator[str]:
     return table(["request", "status", "polymers", "run", "note"], rows)
 
 
-def status(state: records.Status) -> Iterator[str]:
+def status(state: records.WorkspaceStatus) -> Iterator[str]:
     rows = [[own.property, own.polymers, own.champion, own.r2 and f"{own.r2:.3f}"] for own in state.properties]
     yield from table(["property", "polymers", "champion", "held-out R²"], rows)
     yield f"Servers: {', '.join(f'{name} at {url}' for name, url in state.servers.items()) or 'none running'}"

@@ -14,6 +14,7 @@ from polyseek.chem.drawing import draw, draw_monomer
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.names import readable
 from polyseek.chem.smiles import parse_polymer
+from polyseek.inference.jobs.targets import Ends
 from polyseek.registry.card import TrainingRow
 from polyseek.registry.catalogue import RegisteredModel, champions, labelled, model_by_id, training_rows
 from polyseek.registry.plots import parity_png
@@ -24,8 +25,6 @@ from polyseek.schema.store import Store
 
 SHOWN_WEIGHTS = 10
 _SAMPLED_ROWS = 500
-
-Target = tuple[float | None, float | None]
 
 
 @dataclass(frozen=True)
@@ -98,12 +97,12 @@ def _composition_plots(store: Store, design: DesignResult, models: dict[str, Reg
     }
 
 
-def _range(target: Target) -> str:
+def _range(target: Ends) -> str:
     low, high = target
     return f"at most {high:g}" if low is None else f"at least {low:g}" if high is None else f"{low:g} to {high:g}"
 
 
-def _gauge(estimate: Estimate, target: Target) -> dict[str, float]:
+def _gauge(estimate: Estimate, target: Ends) -> dict[str, float]:
     """Where the interval, the prediction and the target lie along a bar, in per cent."""
     ends = [estimate.low, estimate.high, *(end for end in target if end is not None)]
     start, width = min(ends), (max(ends) - min(ends)) or 1.0

@@ -47,10 +47,8 @@ def describe(
     measured = [value for sample in samples for value in sample.values(matrix.descriptor_set)]
     conditions = {}
     for name, weight in zip(matrix.conditions, weights[len(matrix.descriptors) :], strict=True):
-        values, log = (
-            [sample.conditions[name] for sample in samples],
-            matrix.logged and dataset.spans_decades(name),
-        )
+        values = [sample.conditions[name] for sample in samples]
+        log = matrix.logged and dataset.spans_decades(name)
         conditions[name] = ConditionCard(
             weight=weight, log=log, low=min(values), high=max(values), typical=median(values)
         )

@@ -35,10 +35,8 @@ def read_published(store: Store, request: ImportRequest) -> Fitted:
         File.at(Path(f"{request.prefix}{end}").expanduser()) for end in ("_desc.csv", "_linreg.txt", "_values.txt")
     ]
     table, values = (read_table(file, TableOptions(), keyed=True) for file in (files[0], files[2]))
-    x, measured = (
-        _numbers(table),
-        dict(zip((r.name for r in values.records), _numbers(values)[:, -1], strict=True)),
-    )
+    x = _numbers(table)
+    measured = dict(zip((record.name for record in values.records), _numbers(values)[:, -1], strict=True))
     if unknown := [record for record in table.records if record.name not in measured]:
         raise PolyseekError(f"{table.place}, row {unknown[0].row}: '{unknown[0].name}' has no value in {values.place}.")
     scaled, offset = _weights(files[1], x.shape[1], table.place)
