@@ -1,4 +1,4 @@
-"""Kill `up`, its children and running commands at random moments while files keep arriving. It takes an hour.
+"""Kill `up`, its children and running commands at random moments while files keep arriving. It takes 40 minutes.
 
 Every process that a launch starts inherits a mark in its environment, so one that outlives it can be found.
 """

@@ -21,12 +21,10 @@ from polyseek.schema.store import Store
 START_SECONDS = 180
 STOP_SECONDS = 15
 LOOPBACK = "127.0.0.1"
-# Standard input is a pipe from the parent. When that closes, even by kill -9, the whole group is told to stop,
-# and what has not done so in time is killed.
-_TIED_TO_PARENT = (
-    f"exec 3<&0; (read _ <&3; trap '' TERM; kill -TERM 0; sleep {STOP_SECONDS}; kill -KILL 0) >/dev/null 2>&1 & "
-    'exec "$@" </dev/null 3<&-'
-)
+# Standard input is a pipe from the parent. When that closes, even by kill -9, a watcher tells the whole group to stop,
+# and kills what has not done so in time. There are two, so that one may be killed together with the parent.
+_WATCHER = f"(trap '' TERM; read _ <&3; kill -TERM 0; sleep {STOP_SECONDS}; kill -KILL 0) >/dev/null 2>&1 &"
+_TIED_TO_PARENT = f'exec 3<&0; {_WATCHER} {_WATCHER} exec "$@" </dev/null 3<&-'
 
 
 @dataclass(frozen=True)
@@ -50,11 +48,17 @@ class Running:
             last = self.log.read_text(errors="replace").strip().splitlines()[-1:]
             raise PolyseekError(f"The {self.service.name} service stopped: {''.join(last)} Its log is {self.log}.")
         if not self.is_tied:
-            raise PolyseekError(f"The process that watches over the {self.service.name} service was killed.")
+            self.send(signal.SIGTERM)  # At once: the parent might be killed before this service's turn comes.
+            raise PolyseekError(f"The processes that watch over the {self.service.name} service were killed.")
+
+    def send(self, number: int) -> None:
+        """Signal all its processes that are left."""
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.process.pid, number)
 
     @property
     def is_tied(self) -> bool:
-        """Only the watching shell reads the pipe, so the pipe reports an error once that has died."""
+        """Only the watchers read the pipe, so the pipe reports an error once both have died."""
         assert self.process.stdin
         poll = select.poll()
         poll.register(self.process.stdin, select.POLLERR)
@@ -90,13 +94,11 @@ def started(store: Store, service: Service) -> Iterator[Running]:
     finally:
         try:
             if not running.is_tied:
-                with suppress(ProcessLookupError, PermissionError):
-                    os.killpg(process.pid, signal.SIGTERM)
+                running.send(signal.SIGTERM)
             with suppress(subprocess.TimeoutExpired):
                 process.communicate(timeout=STOP_SECONDS)
         finally:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
+            running.send(signal.SIGKILL)
             process.wait()
 
 
