@@ -99,10 +99,8 @@ class Polymers:
 
 def similarities(first: Polymers, second: Polymers) -> Array:
     """The Tanimoto similarity of each pair, from 0 to 1."""
-    if len(first) == 1:  # This is a search's case. It reads only the features that the polymer has.
-        shared: Array = (first.roots.data @ second.roots_by_feature[first.roots.indices])[None]
-    elif len(first) < _MANY_ROWS:
-        shared = (first.roots @ second.roots_by_feature).toarray()
+    if len(first) < _MANY_ROWS:
+        shared: Array = (first.roots @ second.roots_by_feature).toarray()
     else:
         shared = _products(first.roots, second.roots)
     either = first.totals[:, None] + second.totals
