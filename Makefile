@@ -41,9 +41,10 @@ lock:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "polyseek needs Python 3.11 or newer; try make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 	@echo "Installing the locked dependencies. This takes a few minutes."
-	$(BIN)/pip install --quiet --no-deps --requirement requirements.txt
+	$(BIN)/pip install --quiet --no-deps --no-compile --requirement requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
-	$(BIN)/python -m compileall -q polyseek $(FOLDERS)
+	@# pip would compile on one core, and the libraries' tests too. A file for another Python may fail, harmlessly.
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib polyseek $(FOLDERS) || true
 	touch $@
 
 .venv/installed-dev: .venv/installed requirements-dev.txt

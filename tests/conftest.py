@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 from benchmarks.reference import DATA, import_published
 from polyseek import Workspace
@@ -47,13 +48,29 @@ def workspace(tmp_path):
     return Workspace(tmp_path / "workspace")
 
 
+def built_once(tmp_path_factory, name, build):
+    """A workspace of this worker's own. Only the first worker builds it; the others copy that."""
+    own, base = tmp_path_factory.mktemp(name) / "workspace", tmp_path_factory.getbasetemp()
+    shared = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"shared {name}"
+    with FileLock(f"{shared}.lock"):
+        if shared.exists():
+            shutil.copytree(shared, own)
+        else:
+            build(Workspace(own))
+            shutil.copytree(own, shared)
+    Workspace(own).models()  # This points MLflow at the copy.
+    return Workspace(own)
+
+
 @pytest.fixture(scope="session")
 def trained_template(tmp_path_factory):
     """Tg and density models of the built-in example. Tests that write use `trained`."""
-    workspace = Workspace(tmp_path_factory.mktemp("trained") / "workspace")
-    workspace.ingest(EXAMPLE, ["Tg", "density"])
-    workspace.train()
-    return workspace
+
+    def build(workspace):
+        workspace.ingest(EXAMPLE, ["Tg", "density"])
+        workspace.train()
+
+    return built_once(tmp_path_factory, "trained", build)
 
 
 @pytest.fixture
@@ -64,9 +81,7 @@ def trained(trained_template, workspace):
 
 @pytest.fixture(scope="session")
 def published(reference, tmp_path_factory):
-    workspace = Workspace(tmp_path_factory.mktemp("published") / "workspace")
-    import_published(workspace)
-    return workspace
+    return built_once(tmp_path_factory, "published", import_published)
 
 
 @pytest.fixture

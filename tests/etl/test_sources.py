@@ -1,11 +1,10 @@
-import itertools
 import shutil
 
 import openpyxl
 import pytest
 
 from polyseek import PolyseekError
-from polyseek.etl.parallel import BATCH
+from polyseek.etl import parallel
 from tests.helpers import EXAMPLE, one, write_table
 
 ROWS = [("PE", "*CC*", 195), ("PS", "*CC(*)c1ccccc1", 37), ("bad", "CC", 1)]
@@ -52,12 +51,9 @@ def test_removing_a_source_keeps_other_sources_and_the_models(trained, tmp_path)
         trained.remove_source("example.csv")
 
 
-def test_a_file_of_several_batches_keeps_each_row_with_its_structure(workspace, tmp_path):
-    rows = [
-        ("", f"*{'C' * a}O{'C' * b}S{'C' * c}[Si](C)(C)*", a + b + c + 5)
-        for a, b, c in itertools.product(range(1, 12), range(1, 11), range(1, 11))
-    ]
-    assert len(rows) > 2 * BATCH
+def test_a_file_of_several_batches_keeps_each_row_with_its_structure(workspace, tmp_path, monkeypatch):
+    monkeypatch.setattr(parallel, "BATCH", 20)
+    rows = [("", f"*{'C' * a}O{'C' * b}S*", a + b + 2) for a in range(1, 9) for b in range(1, 9)]
     workspace.ingest(write_table(tmp_path / "a.csv", rows), "Tg")
     query = (
         "SELECT count(*) FROM observations JOIN descriptor_counts USING (structure_id) WHERE descriptor = 'heavy_atoms'"

@@ -16,14 +16,14 @@ def test_a_sound_workspace_is_healthy(trained, cli):
 
 
 def test_retraining_resumes_after_kill_9_and_its_failures_are_reported(trained, cli):
-    """The proxy is a closed port of this machine, so anything that asks it fails."""
+    """The proxy is a closed port of this machine, so anything that asks it fails. Each `up` retrains at its start."""
     environment = os.environ | {"HTTP_PROXY": f"http://127.0.0.1:{free_port()}"}
     (trained.path / "inbox").mkdir()
     write_table(trained.path / "inbox/new.csv", [("octyl acrylate", "*CC(*)C(=O)OCCCCCCCC", 208)])
 
     def up():
         services = ("--service", "prefect", "--service", "flows")
-        process = start(trained, "up", "--interval", "10s", "--prefect-port", 0, *services, "--json", env=environment)
+        process = start(trained, "up", "--interval", "1h", "--prefect-port", 0, *services, "--json", env=environment)
         return process, json.loads("".join(read_until(process.stdout, "}")))["prefect"] + "/api"
 
     process, _ = up()

@@ -13,6 +13,7 @@ import yaml
 
 from polyseek import Workspace
 from polyseek.flows.services import free_port
+from polyseek.schema.runs import is_held
 from tests.helpers import EXAMPLE, ROOT, SPEC, eventually, one, post, read_until, start, write_table
 
 
@@ -39,14 +40,16 @@ def completed(api, flow):
 
 def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(trained, tmp_path, browser):
     trained.design({"Tg": (400, 430)}, spec=SPEC, save="standing")
-    arguments = ("up", "--interval", "10s", "--prefect-port", 0, "--mlflow-port", 0)
+    arguments = ("up", "--interval", "20s", "--prefect-port", 0, "--mlflow-port", 0)
+    (trained.path / "inbox").mkdir()
+    write_table(trained.path / "inbox/new.csv", [("octyl acrylate", "*CC(*)C(=O)OCCCCCCCC", 208)])
     with running(trained, *arguments, stop=signal.SIGINT) as places:
         api = f"{places['prefect']}/api"
-        (trained.path / "inbox/broken.xlsx").write_bytes(b"PK\x03\x04")
-        write_table(trained.path / "inbox/new.csv", [("octyl acrylate", "*CC(*)C(=O)OCCCCCCCC", 208)])
-        eventually(lambda: one(trained, "SELECT count(*) FROM designs WHERE model_version = 2"))
-        ticks = completed(api, "retrain")
-        eventually(lambda: completed(api, "retrain") >= ticks + 2)
+        eventually(lambda: one(trained, "SELECT count(*) FROM models WHERE version = 2"))
+        (trained.path / "inbox/broken.xlsx").write_bytes(b"PK\x03\x04")  # Only a later tick can find this one.
+        eventually(lambda: "broken.xlsx" in " ".join(trained.status().problems))
+        eventually(lambda: completed(api, "retrain") and not is_held(trained.path / "store/retrain.lock"))
+        assert one(trained, "SELECT count(*) FROM designs WHERE model_version = 2") == 1
         (retraining,) = post(f"{api}/deployments/filter", {"flows": {"name": {"any_": ["retrain"]}}})
         httpx.post(f"{api}/deployments/{retraining['id']}/pause_deployment")  # More ticks would only take a core.
         assert [(model.property, model.version) for model in trained.models()] == [("Tg", 1), ("Tg", 2), ("density", 1)]

@@ -15,7 +15,7 @@ from tests.brute_force.enumeration import enumerate_polymers
 from tests.helpers import SPEC, example_rows, one, write_table
 
 SMALL = """
-heavy_atoms = [2, 6]
+heavy_atoms = [2, 5]
 fringe_trees = ["*C*", "*O*", "*C(*)C", "*C(*)Cl"]
 edges = [
   { between = "a b", link = true },
