@@ -41,12 +41,6 @@ def test_the_lab_export_reads(workspace):
     assert sorted(workspace.sql("SELECT value FROM observations")["value"]) == [206.15, 373.15, 378.65]
 
 
-@pytest.fixture(autouse=True)
-def without_routes(monkeypatch):
-    """These tests are about reading. Finding the routes would take most of their time, and has tests of its own."""
-    monkeypatch.setattr("polyseek.etl.ingest.complete_monomers", lambda store, mapper: None)
-
-
 def test_the_papers_sets_ingest_whole(workspace):
     sizes = {"AmpD": 93, "HcLiq": 55, "HcSol": 59, "MolV": 93, "Perm": 131, "RefIdx": 124, "Tg": 232}
     assert {name: ingest_paper(workspace, name).accepted for name in sizes} == sizes

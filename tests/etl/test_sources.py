@@ -54,6 +54,7 @@ def test_removing_a_source_keeps_other_sources_and_the_models(trained, tmp_path)
 def test_a_file_of_several_batches_keeps_each_row_with_its_structure(workspace, tmp_path, monkeypatch):
     monkeypatch.setattr(parallel, "BATCH", 20)
     rows = [("", f"*{'C' * a}O{'C' * b}S*", a + b + 2) for a in range(1, 9) for b in range(1, 9)]
+    assert len(rows) > 2 * parallel.BATCH
     workspace.ingest(write_table(tmp_path / "a.csv", rows), "Tg")
     query = (
         "SELECT count(*) FROM observations JOIN descriptor_counts USING (structure_id) WHERE descriptor = 'heavy_atoms'"
