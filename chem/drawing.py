@@ -10,9 +10,9 @@ from rdkit.Chem import rdCoordGen, rdDepictor, rdMolDescriptors
 from rdkit.Chem.Draw import rdMolDraw2D
 
 from polyseek.chem.copolymers.composition import as_composition
-from polyseek.chem.mols import to_mol
+from polyseek.chem.graph.mols import to_mol
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.smiles import parse_polymer
-from polyseek.chem.unit import RepeatUnit
 
 _BOND_PIXELS = 26
 _TOO_CLOSE = 0.4  # A bond is 1.5 long.

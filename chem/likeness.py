@@ -14,8 +14,8 @@ import numpy as np
 from rdkit import Chem, DataStructs, rdBase
 from rdkit.Chem import rdFingerprintGenerator
 
-from polyseek.chem.mols import to_mol
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.graph.mols import to_mol
+from polyseek.chem.graph.unit import RepeatUnit
 
 Fingerprint: TypeAlias = DataStructs.ULongSparseIntVect
 _RADIUS = 2

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from polyseek.chem.descriptors import Amounts, DescriptorSet, descriptor_values
-from polyseek.chem.fringe import DEFAULT_RHO
-from polyseek.chem.keys import Descriptor
+from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, descriptor_values
+from polyseek.chem.descriptors.fringe import DEFAULT_RHO
+from polyseek.chem.descriptors.keys import Descriptor
 
 # Floating point is good to 1e-16 of a term. A sum of thousands, and a logarithm taken and undone, stay far inside this.
 RELATIVE_NOISE = 1e-12

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from polyseek.chem.descriptors import count_descriptors
+from polyseek.chem.descriptors.counting import count_descriptors
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.linear import LinearModel
-from polyseek.chem.unit import RepeatUnit
 
 
 class Model(Protocol):

@@ -7,8 +7,8 @@ from functools import lru_cache
 from rdkit import Chem, rdBase
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.mols import to_mol
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.graph.mols import to_mol
+from polyseek.chem.graph.unit import RepeatUnit
 
 # Model-compiled: groups that are reactive, tautomerise or fall apart under ordinary handling.
 UNSTABLE_GROUPS = {

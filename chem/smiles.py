@@ -6,9 +6,9 @@ from rdkit import Chem
 
 from polyseek.chem.copolymers.composition import Component, Polymer, is_copolymer
 from polyseek.chem.errors import RowError, quote
-from polyseek.chem.mols import open_mol, to_mol
+from polyseek.chem.graph.mols import open_mol, to_mol
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.notation.one_line import read_text
-from polyseek.chem.unit import RepeatUnit
 
 
 def parse_polymer(text: str) -> Polymer:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from polyseek.chem.keys import Descriptor, parse_descriptor
-from polyseek.etl.parallel import Mapper
+from polyseek.chem.descriptors.keys import Descriptor, parse_descriptor
 from polyseek.etl.structures import Structure, describe_all
+from polyseek.etl.workers.parallel import Mapper
 from polyseek.schema.store import Connection, Store
 
 _CHUNK = 5000

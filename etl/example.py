@@ -3,9 +3,9 @@
 from importlib import resources
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.etl.ingest import ingest_files
-from polyseek.etl.readers import File
-from polyseek.etl.sources import EXAMPLE, list_sources
+from polyseek.etl.files.readers import File
+from polyseek.etl.ingestion.ingest import ingest_files
+from polyseek.etl.ingestion.sources import EXAMPLE, list_sources
 from polyseek.schema.records import IngestResult
 from polyseek.schema.requests import IngestRequest
 from polyseek.schema.store import Store
@@ -27,7 +27,7 @@ def refuse_to_mix(store: Store) -> None:
         if source.file != EXAMPLE and {name.casefold() for name in source.values} & set(map(str.casefold, PROPERTIES)):
             raise PolyseekError(
                 f"{store.root} holds your own data from {source.file}, and the example's approximate values would "
-                "mix with it. Run the demo in another folder with --workspace."
+                "mix with it. Run the demo in another folder."
             )
 
 

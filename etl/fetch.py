@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import httpx
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.etl.ingest import ingest_files
+from polyseek.etl.files.readers import File
+from polyseek.etl.files.text import MAX_FILE_BYTES, check_archive, read_bytes
+from polyseek.etl.ingestion.ingest import ingest_files
 from polyseek.etl.monomers.stocks import store_stock
-from polyseek.etl.readers import File
-from polyseek.etl.text import MAX_FILE_BYTES, check_archive, read_bytes
 from polyseek.schema import progress
 from polyseek.schema.files import replacing
 from polyseek.schema.records import IngestResult

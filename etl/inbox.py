@@ -6,9 +6,9 @@ import time
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.etl.ingest import ingest
-from polyseek.etl.readers import is_hidden
-from polyseek.etl.text import read_toml
+from polyseek.etl.files.readers import is_hidden
+from polyseek.etl.files.text import read_toml
+from polyseek.etl.ingestion.ingest import ingest
 from polyseek.schema.records import IngestResult
 from polyseek.schema.requests import IngestRequest, checked
 from polyseek.schema.store import StorageError, Store, insert

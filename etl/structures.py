@@ -17,15 +17,15 @@ from polyseek.chem.copolymers.composition import (
     id_of,
     is_copolymer,
 )
-from polyseek.chem.descriptors import count_descriptors
+from polyseek.chem.descriptors.counting import count_descriptors
+from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.errors import RowError
-from polyseek.chem.fringe import DEFAULT_RHO
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.notation.molecule import Reading
 from polyseek.chem.notation.one_line import read_text
 from polyseek.chem.smiles import write_psmiles
-from polyseek.chem.unit import RepeatUnit
-from polyseek.etl.molfile import read_block
-from polyseek.etl.parallel import Mapper, map_batches
+from polyseek.etl.files.molfile import read_block
+from polyseek.etl.workers.parallel import Mapper, map_batches
 from polyseek.schema.store import Row
 
 _USUAL_VALENCES = {"C": (4,), "N": (3, 5), "O": (2,), "Si": (4,), "S": (2, 4, 6), "P": (3, 5)}

@@ -9,7 +9,7 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.etl.parallel import Mapper, WorkerDied
+from polyseek.etl.workers.parallel import Mapper, WorkerDied
 
 if TYPE_CHECKING:
     from prefect_dask.task_runners import DaskTaskRunner

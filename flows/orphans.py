@@ -1,21 +1,30 @@
 """Close the flow runs whose process was killed. Prefect would show them as running for ever."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from uuid import UUID
 
 from filelock import FileLock
-from prefect import get_client, runtime
+from prefect import get_client, get_run_logger, runtime
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
 
 from polyseek.registry.opening import open_store
+from polyseek.schema import progress
 from polyseek.schema.runs import forget_marker, is_held
 from polyseek.schema.store import Store
 
 _KILLED = "Its process was killed."
+
+
+class _FlowMonitor(progress.Monitor):
+    """Puts a job's stages in the flow run's log. Prefect cancels a run with a signal."""
+
+    def show(self, label: str, total: int | None) -> AbstractContextManager[progress.Advance]:
+        get_run_logger().info("%s...", label)
+        return super().show(label, total)
 
 
 @contextmanager
@@ -24,7 +33,8 @@ def flow_store(workspace: Path) -> Iterator[Store]:
     store = open_store(workspace)
     marker = _folder(store) / f"{runtime.flow_run.id}.alive"
     marker.parent.mkdir(exist_ok=True)
-    with FileLock(marker.with_suffix(".lock")):
+    watching = nullcontext() if progress.is_watched() else progress.watched_by(_FlowMonitor())
+    with FileLock(marker.with_suffix(".lock")), watching:
         marker.touch()
         try:
             yield store

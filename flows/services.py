@@ -15,7 +15,7 @@ from pathlib import Path
 import httpx
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.registry.location import Location
+from polyseek.registry.tracking.location import Location
 from polyseek.schema.store import Store
 
 START_SECONDS = 180

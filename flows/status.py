@@ -8,7 +8,7 @@ from pathlib import Path
 from polyseek.flows import services
 from polyseek.flows.heartbeat import Retraining, Schedule, read_retraining, read_schedule
 from polyseek.flows.session import running_server
-from polyseek.registry.location import Location
+from polyseek.registry.tracking.location import Location
 from polyseek.schema.records import PropertyStatus, WorkspaceStatus
 from polyseek.schema.runs import is_held, now
 from polyseek.schema.store import Store

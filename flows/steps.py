@@ -11,7 +11,7 @@ from prefect.client.schemas.objects import State, TaskRun
 from polyseek.etl.descriptor_tables import complete_counts
 from polyseek.etl.example import ingest_example
 from polyseek.etl.fetch import fetch
-from polyseek.etl.ingest import ingest
+from polyseek.etl.ingestion.ingest import ingest
 from polyseek.etl.monomers.stocks import add_stock
 from polyseek.flows.cluster import mapper_for
 from polyseek.flows.orphans import flow_store

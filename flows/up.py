@@ -17,7 +17,7 @@ from polyseek.flows import services
 from polyseek.flows.heartbeat import Schedule, schedule_file
 from polyseek.flows.services import Service
 from polyseek.flows.session import announcement, running_server
-from polyseek.registry.location import Location
+from polyseek.registry.tracking.location import Location
 from polyseek.schema import progress
 from polyseek.schema.files import write_text
 from polyseek.schema.requests import UpRequest
@@ -48,10 +48,10 @@ def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], No
     shown = {} if location.is_local else {"mlflow": location.uri}
     if own_prefect:
         servers.append(
-            services.prefect_server(store, host, services.free_port(host, request.prefect_port, "--prefect-port"))
+            services.prefect_server(store, host, services.free_port(host, request.prefect_port, "`prefect_port=`"))
         )
     if "mlflow" in wanted and location.is_local:
-        port = services.free_port(host, request.mlflow_port, "--mlflow-port")
+        port = services.free_port(host, request.mlflow_port, "`mlflow_port=`")
         servers.append(services.mlflow_server(store, host, port))
         shown["mlflow"] = services.address(host, port)
         shown["experiment"] = shown["mlflow"] + _RUNS_PAGE.format(_experiment_id(store))
@@ -116,7 +116,7 @@ def _only_one(store: Store, name: str) -> AbstractContextManager[object]:
 
 def _experiment_id(store: Store) -> str:
     """This also creates the registry. Left to the server, that could collide with a training that does the same."""
-    from polyseek.registry.tracking import open_registry
+    from polyseek.registry.tracking.client import open_registry
 
     with open_registry(store) as registry:
         return registry.experiment_id()
@@ -134,5 +134,5 @@ def _five_fields(given: str) -> str:
         CronSchedule(cron=cron)
     except (CronSimError, ValueError) as error:
         cause = "Prefect does not accept it" if isinstance(error, ValidationError) else error
-        raise PolyseekError(f"--cron '{given}' is not a cron schedule: {cause}. An example is '0 2 * * *'.") from None
+        raise PolyseekError(f"`cron='{given}'` is not a cron schedule: {cause}. An example is '0 2 * * *'.") from None
     return cron

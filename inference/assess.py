@@ -5,9 +5,9 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from polyseek.chem.descriptors import Counts, count_descriptors
+from polyseek.chem.descriptors.counting import Counts, count_descriptors
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.linear import RELATIVE_NOISE, LinearModel
-from polyseek.chem.unit import RepeatUnit
 from polyseek.inference import inequalities
 from polyseek.inference.inequalities import AtLeast
 from polyseek.inference.problem import Problem

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, TypeVar, Unpack
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.flows.session import flow_session, running_server
-from polyseek.registry.opening import open_store
+from polyseek.registry.opening import open_for_reading, open_store
 from polyseek.schema.options import (
     DEFAULT_FOLDER,
     Columns,
@@ -43,7 +43,7 @@ T = TypeVar("T")
 
 
 class Workspace:
-    """A folder with polymers, models and designs. It is created on first use.
+    """A folder with polymers, models and designs. It is created when something is first stored.
 
     The folder is `path`, else `POLYSEEK_WORKSPACE`, else `polyseek-workspace`. Jobs run as Prefect flows
     if a server is up or `flow` is true. Bad input raises `polyseek.PolyseekError`.
@@ -56,14 +56,14 @@ class Workspace:
     @property
     def database(self) -> Path:
         """The DuckDB file that any client may keep open."""
-        return self._open().snapshot
+        return self._addresses().snapshot
 
     @property
     def tracking_uri(self) -> str:
         """The address to give `mlflow.set_tracking_uri`."""
-        from polyseek.registry.location import Location
+        from polyseek.registry.tracking.location import Location
 
-        return Location(self._open()).uri
+        return Location(self._addresses()).uri
 
     def demo(self) -> records.PipelineResult:
         """Ingest the built-in example, train, design and write a report, as one chained flow."""
@@ -89,7 +89,7 @@ class Workspace:
         self, file: PathLike, properties: Columns = (), *, dask: str | None = None, **options: Unpack[IngestOptions]
     ) -> records.IngestResult:
         """Read polymers and their measured properties from a file or folder. `dask` is a scheduler's address."""
-        from polyseek.etl.ingest import ingest
+        from polyseek.etl.ingestion.ingest import ingest
         from polyseek.schema.requests import IngestRequest, checked
 
         plain = {
@@ -107,15 +107,15 @@ class Workspace:
 
     def sources(self) -> list[records.Source]:
         """List the files that were ingested."""
-        from polyseek.etl.sources import list_sources
+        from polyseek.etl.ingestion.sources import list_sources
 
-        return list_sources(self._open())
+        return list_sources(self._read())
 
     def remove_source(self, source: PathLike) -> list[records.Source]:
         """Remove a file's rows, by its id, path or name. Models and designs stay."""
-        from polyseek.etl.sources import remove_source
+        from polyseek.etl.ingestion.sources import remove_source
 
-        return remove_source(self._open(), str(source))
+        return remove_source(self._read(), str(source))
 
     @spell_out_options
     def train(self, properties: Names = (), **options: Unpack[TrainOptions]) -> list[records.ModelSummary]:
@@ -123,7 +123,7 @@ class Workspace:
         from polyseek.registry import catalogue
         from polyseek.schema.requests import Recipe, TrainRequest, checked
 
-        store, chosen = self._open(), checked(Recipe, options)
+        store, chosen = self._read(), checked(Recipe, options)
         names = [catalogue.property_row(store, name)["property"] for name in _names(properties)]
         if not (names := list(dict.fromkeys(names)) or catalogue.properties(store)):
             raise PolyseekError("There is nothing to train on. Run `polyseek ingest` first, or try `polyseek demo`.")
@@ -145,13 +145,13 @@ class Workspace:
         """List every registered version with its scores."""
         from polyseek.registry.catalogue import all_models
 
-        return [model.summary() for model in all_models(self._open())]
+        return [model.summary() for model in all_models(self._read())]
 
     def promote(self, name: str, version: int) -> records.ModelSummary:
         """Make a version the champion."""
         from polyseek.registry.jobs import promote
 
-        return promote(self._open(), name, version)
+        return promote(self._read(), name, version)
 
     def import_model(self, prefix: PathLike, property: str, *, unit: str | None = None) -> records.ModelSummary:
         """Register the mol-infer model in PREFIX_desc.csv, PREFIX_linreg.txt and PREFIX_values.txt."""
@@ -179,21 +179,20 @@ class Workspace:
         `explain` adds what each fragment contributes, and `linear` leaves out the refinement. The options
         say how to read `file`.
         """
+        from polyseek.etl.monomers.stock_names import stock_names
+        from polyseek.etl.polymers import polymer_of_monomers, read_polymer
         from polyseek.registry import predict
         from polyseek.schema.requests import TableOptions, checked
 
-        chosen, reading = predict.choose_models(self._open(), _names(models)), checked(TableOptions, options)
+        store = self._read()
+        chosen, reading = predict.choose_models(store, _names(models)), checked(TableOptions, options)
         if linear:
             chosen = {label: model.lasso_alone() for label, model in chosen.items()}
         settings = predict.checked_conditions(conditions or {}, chosen)
-        found = predict.predict_texts(_names(psmiles), chosen, settings, explain)
-        if monomers:
-            from polyseek.etl.monomers.library import load_library
-            from polyseek.inference.jobs.routes import polymers_of
-
-            for text, route in polymers_of(load_library(self._open()), _names(monomers)):
-                (prediction,) = predict.predict_texts([text], chosen, settings, explain)
-                found.append(prediction.model_copy(update={"routes": [route]}))
+        names = stock_names(store)
+        given = [read_polymer(text, names) for text in _names(psmiles)]
+        given += [polymer_of_monomers(text, names) for text in _names(monomers)]
+        found = [predict.predict_given(store, polymer, chosen, settings, explain) for polymer in given]
         if file:
             found += predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain)
         return found
@@ -223,13 +222,13 @@ class Workspace:
         """List the known monomers, or those of one stock, the most used first."""
         from polyseek.etl.monomers.stocks import list_monomers
 
-        return list_monomers(self._open(), stock)
+        return list_monomers(self._read(), stock)
 
     def remove_stock(self, name: str) -> None:
         """Remove a stock list. Designs stay."""
         from polyseek.etl.monomers.stocks import remove_stock
 
-        remove_stock(self._open(), name)
+        remove_stock(self._read(), name)
 
     @spell_out_options
     def design(
@@ -238,8 +237,11 @@ class Workspace:
         """Find polymers whose predictions lie in the target ranges. `save` keeps the request for retraining."""
         from polyseek.inference.jobs.design import design
         from polyseek.inference.jobs.saved import save_request
+        from polyseek.inference.plan.plan import make_plan
 
         request = _design_request(targets, options)
+        if Store(self.path).is_absent:
+            make_plan(self._read(), request)  # A request that needs a model fails here, and leaves no folder.
         result = self._run(design, "design_flow", request)
         if save:
             save_request(self._open(), save, request)
@@ -260,13 +262,13 @@ class Workspace:
         """The requests that retraining reruns, by name."""
         from polyseek.inference.jobs.saved import saved_requests
 
-        return saved_requests(self._open())
+        return saved_requests(self._read())
 
     def remove_request(self, name: str) -> None:
         """Stop rerunning a saved request. Its designs stay."""
         from polyseek.inference.jobs.saved import remove_request
 
-        remove_request(self._open(), name)
+        remove_request(self._read(), name)
 
     @spell_out_options
     def isomers(self, polymer: PathLike, spec: PathLike, **options: Unpack[IsomerOptions]) -> records.IsomerResult:
@@ -294,24 +296,24 @@ class Workspace:
     @spell_out_options
     def spec_from_examples(self, targets: Targets | None = None, **options: Unpack[DesignOptions]) -> str:
         """Return as TOML the space of atoms that `design` would derive with the same arguments."""
-        from polyseek.inference.jobs.choose_spaces import atom_scope
-        from polyseek.inference.jobs.plan import make_plan
+        from polyseek.inference.design.choose import atom_scope
+        from polyseek.inference.plan.plan import make_plan
         from polyseek.inference.spec.toml_write import write_toml
 
         request = _design_request(targets, options)
-        return write_toml(atom_scope(make_plan(self._open(), request), request.count).specs)
+        return write_toml(atom_scope(make_plan(self._read(), request), request.count).specs)
 
     def sql(self, query: str) -> polars.DataFrame:
         """Run a read-only query."""
         from polyseek.schema.query import run_query
 
-        return run_query(self._open(), query).frame()
+        return run_query(self._read(), query).frame()
 
     def report(self, out: PathLike | None = None, *, run: str | None = None) -> Path:
         """Write a design run, by default the latest, as one HTML page. Return its path."""
         from polyseek.report.page import write_report
 
-        return write_report(self._open(), Path(out).expanduser() if out else None, run)
+        return write_report(self._read(), Path(out).expanduser() if out else None, run)
 
     def retrain(self, *, inbox: PathLike | None = None) -> records.RetrainResult:
         """Run the scheduled retraining flow once."""
@@ -327,7 +329,7 @@ class Workspace:
         """The data, champions, servers and retraining, and whatever needs a person."""
         from polyseek.flows.status import status_of
 
-        return status_of(self._open())
+        return status_of(self._read())
 
     @spell_out_options
     def up(self, on_ready: Callable[[dict[str, str]], None] = print, **options: Unpack[UpOptions]) -> None:
@@ -340,6 +342,14 @@ class Workspace:
 
     def _open(self) -> Store:
         return open_store(self.path)
+
+    def _read(self) -> Store:
+        return open_for_reading(self.path)
+
+    def _addresses(self) -> Store:
+        """The store whose files another program is to open, brought up to date if they exist yet."""
+        store = Store(self.path)
+        return store if store.is_absent else self._open()
 
     def _uses_flows(self, store: Store, dask: str | None) -> bool:
         return bool(self._flow or dask or running_server(store))
@@ -379,7 +389,7 @@ def _design_request(targets: Targets | None, options: DesignOptions) -> DesignRe
 
     spec, fringe = options.pop("spec", None), options.pop("fringe", None)
     if fringe and not spec:
-        raise PolyseekError("A fringe file needs its instance file. Give that with --spec.")
+        raise PolyseekError("A fringe file needs its instance file. Give that with `spec=`.")
     return checked(
         DesignRequest,
         {"targets": targets or {}, "spec": read_spec(spec, fringe) if spec else None, **options},

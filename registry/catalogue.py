@@ -6,20 +6,24 @@ import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import TypeVar
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.vocabulary import synonym_among
-from polyseek.registry.card import ModelCard, TrainingRow
-from polyseek.registry.predictor import Predictor
-from polyseek.registry.refinement_files import is_intact, path_of, read_refinement
+from polyseek.registry.models.card import ModelCard, TrainingRow
+from polyseek.registry.models.interface import Quantity
+from polyseek.registry.models.predictor import Predictor
+from polyseek.registry.tracking.refinement_files import is_intact, path_of, read_refinement
 from polyseek.schema.records import ModelSummary
 from polyseek.schema.requests import Recipe, TrainRequest
 from polyseek.schema.store import Row, Store
 
+Q = TypeVar("Q", bound=Quantity)
+
 
 @dataclass(frozen=True)
 class RegisteredModel:
-    """One registered version."""
+    """One registered version, which is a `Quantity`."""
 
     model_id: str
     version: int
@@ -34,7 +38,7 @@ class RegisteredModel:
         if not (refinement := self.card.refinement):
             return Predictor(self.card)
         if not is_intact(self.store, refinement):
-            from polyseek.registry.mirror import restore_refinement  # This loads MLflow.
+            from polyseek.registry.tracking.mirror import restore_refinement  # This loads MLflow.
 
             restore_refinement(self.store, self.model_id, self.card)
         return Predictor(self.card, read_refinement(path_of(self.store, refinement)))
@@ -130,7 +134,7 @@ def find_model(store: Store, reference: str) -> RegisteredModel:
     raise PolyseekError(f"{name} has no {f'version {version}' if version else 'champion'}; its versions are {have}.")
 
 
-def labelled(models: Sequence[RegisteredModel]) -> dict[str, RegisteredModel]:
+def labelled(models: Sequence[Q]) -> dict[str, Q]:
     """Key models by property, or by `NAME@VERSION` where one property has several. A ratio joins two such keys."""
     versions = {part.model_id: part.card.property for model in models for part in model.parts}
     names = list(versions.values())

@@ -9,11 +9,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
-from polyseek.chem.environments import Environment, aromatic_bonds, environments, parse_environment
+from polyseek.chem.descriptors.environments import Environment, aromatic_bonds, environments, parse_environment
+from polyseek.chem.descriptors.fringe import split_layers
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.fringe import split_layers
 from polyseek.chem.smiles import is_one_unit, parse_psmiles
-from polyseek.registry.card import TrainingRow
+from polyseek.registry.models.card import TrainingRow
 from polyseek.schema.files import write_text
 from polyseek.schema.store import Store
 

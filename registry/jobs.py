@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from polyseek.registry.card import Fitted
 from polyseek.registry.catalogue import RegisteredModel, find_model, model_by_id, versions_of
 from polyseek.registry.environment_sample import environment_sample
-from polyseek.registry.mirror import mirror, registered_name
-from polyseek.registry.tracking import open_registry
+from polyseek.registry.models.card import Fitted
+from polyseek.registry.tracking.client import open_registry
+from polyseek.registry.tracking.mirror import mirror, registered_name
 from polyseek.registry.training.champion import Decision, decide
 from polyseek.registry.training.dataset import load_dataset
 from polyseek.registry.training.fitting import fit

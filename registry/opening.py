@@ -2,15 +2,29 @@
 
 import warnings
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from polyseek.chem.errors import PolyseekError, PolyseekWarning
-from polyseek.registry.location import Location
+from polyseek.registry.tracking.location import Location
 from polyseek.schema.runs import mark_interrupted
 from polyseek.schema.store import StorageError, Store
 
 
+def open_for_reading(root: Path) -> Store:
+    """A workspace that does not exist reads as an empty one, and is not created."""
+    return open_store(Path(_empty_folder().name) if Store(root).is_absent else root)
+
+
+@cache
+def _empty_folder() -> TemporaryDirectory[str]:
+    """It lasts as long as the process."""
+    return TemporaryDirectory(prefix="polyseek-empty-")
+
+
 def open_store(root: Path) -> Store:
+    """Create the workspace if there is none."""
     store = Store(root)
     if store.prepare():
         from polyseek.etl.monomers.tables import complete_monomers  # It loads RDKit, which most commands do without.
@@ -20,8 +34,8 @@ def open_store(root: Path) -> Store:
         mark_interrupted(store)
     if not Location(store).is_mirrored():
         # MLflow takes seconds to import, so it is loaded only when its registry has changed.
-        from polyseek.registry.mirror import mirror
-        from polyseek.registry.tracking import open_registry
+        from polyseek.registry.tracking.client import open_registry
+        from polyseek.registry.tracking.mirror import mirror
 
         try:
             with open_registry(store) as registry:

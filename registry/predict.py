@@ -6,19 +6,21 @@ from pathlib import Path
 
 from polyseek.chem.copolymers.composition import Polymer, as_composition, id_of, is_copolymer
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.smiles import parse_polymer, write_aromatic, write_psmiles
-from polyseek.etl.readers import read_polymers
-from polyseek.registry.catalogue import RegisteredModel, champions, labelled
-from polyseek.registry.ratio import find_quantity
+from polyseek.chem.smiles import write_aromatic, write_psmiles
+from polyseek.etl.files.readers import read_polymers
+from polyseek.etl.polymers import GivenPolymer
+from polyseek.registry.catalogue import champions, labelled
+from polyseek.registry.models.interface import Quantity
+from polyseek.registry.models.ratio import find_quantity
 from polyseek.schema.records import Estimate, Prediction, UnitShare
 from polyseek.schema.requests import TableOptions
 from polyseek.schema.store import Store
 
 
-def choose_models(store: Store, references: Sequence[str]) -> dict[str, RegisteredModel]:
+def choose_models(store: Store, references: Sequence[str]) -> dict[str, Quantity]:
     """The models named as `NAME` or `NAME@VERSION`, or every champion. A ratio brings its two models along."""
     named = [find_quantity(store, reference) for reference in references]
-    models = [own for model in named for own in [*model.parts, model]] or champions(store)
+    models: Sequence[Quantity] = [part for model in named for part in (*model.parts, model)] or champions(store)
     if not models:
         raise PolyseekError(
             "There is no model yet. Run `polyseek ingest` and `polyseek train`, or try `polyseek demo`."
@@ -26,7 +28,7 @@ def choose_models(store: Store, references: Sequence[str]) -> dict[str, Register
     return labelled(models)
 
 
-def condition_name(given: str, models: Mapping[str, RegisteredModel]) -> str:
+def condition_name(given: str, models: Mapping[str, Quantity]) -> str:
     names = sorted({name for model in models.values() for name in model.card.conditions})
     for name in names:
         if name.casefold() == given.strip().casefold():
@@ -34,7 +36,7 @@ def condition_name(given: str, models: Mapping[str, RegisteredModel]) -> str:
     raise PolyseekError(f"No model in use has the condition '{given}'. They have: {', '.join(names) or 'none'}.")
 
 
-def checked_conditions(given: Mapping[str, float], models: Mapping[str, RegisteredModel]) -> dict[str, float]:
+def checked_conditions(given: Mapping[str, float], models: Mapping[str, Quantity]) -> dict[str, float]:
     for name, value in given.items():
         if not math.isfinite(value):
             raise PolyseekError(f"The condition {name} must be a finite number, not {value}.")
@@ -44,7 +46,7 @@ def checked_conditions(given: Mapping[str, float], models: Mapping[str, Register
 def predict_polymer(
     polymer: Polymer,
     psmiles: str,
-    models: Mapping[str, RegisteredModel],
+    models: Mapping[str, Quantity],
     conditions: Mapping[str, float],
     explain: bool = False,
 ) -> Prediction:
@@ -72,26 +74,32 @@ def _components(polymer: Polymer) -> list[UnitShare]:
 
 
 def estimates_of(
-    polymer: Polymer, models: Mapping[str, RegisteredModel], conditions: Mapping[str, float], explain: bool = False
+    polymer: Polymer, models: Mapping[str, Quantity], conditions: Mapping[str, float], explain: bool = False
 ) -> dict[str, Estimate]:
+    """Each quantity's estimate, with the version that made it."""
     return {
-        label: model.predictor.estimate(polymer, conditions, explain).model_copy(
-            update={"version": model.version or None}
-        )
+        label: model.predictor.estimate(polymer, conditions, explain).model_copy(update={"version": model.version})
         for label, model in models.items()
     }
 
 
-def predict_texts(
-    texts: Sequence[str], models: Mapping[str, RegisteredModel], conditions: Mapping[str, float], explain: bool
-) -> list[Prediction]:
-    return [predict_polymer(parse_polymer(text), text.strip(), models, conditions, explain) for text in texts]
+def predict_given(
+    store: Store, given: GivenPolymer, models: Mapping[str, Quantity], conditions: Mapping[str, float], explain: bool
+) -> Prediction:
+    """A polymer that was given by its monomers comes with their route."""
+    prediction = predict_polymer(given.polymer, given.psmiles, models, conditions, explain)
+    if given.monomers:
+        from polyseek.etl.monomers.library import load_library, name_new_monomers  # It loads the reactions.
+
+        prediction.routes = [load_library(store).route_from(given.monomers)]
+        name_new_monomers(prediction.routes)
+    return prediction
 
 
 def predict_file(
     path: Path,
     options: TableOptions,
-    models: Mapping[str, RegisteredModel],
+    models: Mapping[str, Quantity],
     conditions: Mapping[str, float],
     explain: bool,
 ) -> list[Prediction]:

@@ -8,9 +8,9 @@ import pandas
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.smiles import parse_polymer
-from polyseek.registry.card import ModelCard
-from polyseek.registry.predictor import Predictor
-from polyseek.registry.refinement_files import read_refinement
+from polyseek.registry.models.card import ModelCard
+from polyseek.registry.models.predictor import Predictor
+from polyseek.registry.tracking.refinement_files import read_refinement
 
 
 def predict_frame(

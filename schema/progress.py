@@ -1,35 +1,86 @@
-"""Jobs report their stages here; the command line decides how to show them."""
+"""How a job reports its progress, and learns that it has been cancelled.
 
+Whoever starts a job supplies one `Monitor` with `watched_by`. The job finds it through the functions below, so that no
+step has to pass it on. This module imports only the standard library, and any layer may use it.
+"""
+
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 
+# Takes the number of steps that have just been done.
 Advance = Callable[[int], None]
-Display = Callable[[str, int | None], AbstractContextManager[Advance]]
+
+
+class Cancelled(KeyboardInterrupt):
+    """The job's monitor was cancelled. Like Ctrl-C, this passes every handler of errors and ends the run."""
+
+
+class Monitor:
+    """Watches one job, and shows nothing. A front end overrides `show`."""
+
+    def __init__(self) -> None:
+        self._cancelled = threading.Event()
+
+    def show(self, label: str, total: int | None) -> AbstractContextManager[Advance]:
+        """Show a stage for as long as the block runs."""
+        return nullcontext(lambda steps: None)
+
+    def cancel(self) -> None:
+        """Make the job stop at its next checkpoint. Any thread may call this."""
+        self._cancelled.set()
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self._cancelled.is_set()
+
+
+_NOBODY = Monitor()
+_monitor: ContextVar[Monitor] = ContextVar("monitor", default=_NOBODY)
+_is_hidden: ContextVar[bool] = ContextVar("is_hidden", default=False)
 
 
 @contextmanager
-def _silent(label: str, total: int | None) -> Iterator[Advance]:
-    yield lambda steps: None
-
-
-_display: ContextVar[Display] = ContextVar("display", default=_silent)
-
-
-def stage(label: str, total: int | None = None) -> AbstractContextManager[Advance]:
-    """Show `label` while the block runs. Call what it yields with the steps done, out of `total`."""
-    return _display.get()(label, total)
-
-
-@contextmanager
-def shown_by(chosen: Display) -> Iterator[None]:
-    token = _display.set(chosen)
+def watched_by(monitor: Monitor) -> Iterator[None]:
+    """Give the jobs that run in this block their monitor."""
+    token = _monitor.set(monitor)
     try:
         yield
     finally:
-        _display.reset(token)
+        _monitor.reset(token)
 
 
-def hidden() -> AbstractContextManager[None]:
-    """Hide the stages of work that is itself one step of a larger stage."""
-    return shown_by(_silent)
+def is_watched() -> bool:
+    """Whether anyone has supplied a monitor."""
+    return _monitor.get() is not _NOBODY
+
+
+@contextmanager
+def hidden() -> Iterator[None]:
+    """Hide the stages of work that is itself one step of a larger stage. It can still be cancelled."""
+    token = _is_hidden.set(True)
+    try:
+        yield
+    finally:
+        _is_hidden.reset(token)
+
+
+def checkpoint() -> None:
+    """Stop here if the job has been cancelled. Each stage and step does this, and so must any long loop."""
+    if _monitor.get().is_cancelled:
+        raise Cancelled
+
+
+@contextmanager
+def stage(label: str, total: int | None = None) -> Iterator[Advance]:
+    """Show `label` while the block runs. Call what it yields with the steps done, out of `total`."""
+    checkpoint()
+    monitor = _NOBODY if _is_hidden.get() else _monitor.get()
+    with monitor.show(label, total) as show_steps:
+
+        def advance(steps: int) -> None:
+            show_steps(steps)
+            checkpoint()
+
+        yield advance

@@ -16,10 +16,10 @@ from pydantic import (
 )
 
 from polyseek.chem.copolymers.composition import MAX_UNITS
+from polyseek.chem.descriptors.fringe import MAX_RHO
+from polyseek.chem.descriptors.keys import SYMBOLS
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.fringe import MAX_RHO
-from polyseek.chem.keys import SYMBOLS
-from polyseek.chem.unit import MAX_ATOMS
+from polyseek.chem.graph.unit import MAX_ATOMS
 from polyseek.schema.options import (
     FRONT_DESIGNS,
     Basis,

@@ -60,6 +60,11 @@ class Store:
     def exists(self) -> bool:
         return self._file.exists()
 
+    @property
+    def is_absent(self) -> bool:
+        """True where there is no workspace, and not even a damaged one."""
+        return not self.exists and not self.snapshot.exists()
+
     def prepare(self) -> bool:
         """Create or migrate the database, and finish a publication that a crash cut short. True if it was migrated."""
         if not self.exists and self.snapshot.exists():

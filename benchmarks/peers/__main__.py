@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.reference import PUBLIC, judged, scratch_workspace
 from benchmarks.released import CHECKOUT
 from polyseek import Workspace
-from polyseek.chem.identity import polymer_id
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles, write_aromatic
 from polyseek.etl.monomers.library import load_library
 from polyseek.registry.catalogue import find_model, training_rows

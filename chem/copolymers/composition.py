@@ -13,9 +13,9 @@ from rdkit import Chem
 from polyseek.chem.copolymers.ions import ion_of, ion_text
 from polyseek.chem.copolymers.joints import facing_forwards
 from polyseek.chem.errors import RowError
-from polyseek.chem.forms import join
-from polyseek.chem.identity import identify
-from polyseek.chem.unit import Atom, RepeatUnit, hill_formula
+from polyseek.chem.graph.forms import join
+from polyseek.chem.graph.identity import identify
+from polyseek.chem.graph.unit import Atom, RepeatUnit, hill_formula
 
 MAX_UNITS = 6
 # Rounded figures such as 33 + 33 + 33 still add up.

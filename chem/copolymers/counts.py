@@ -5,15 +5,15 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import combinations
 
-from polyseek.chem import keys
 from polyseek.chem.copolymers.composition import ChainSequence, Composition, Polymer, normalised
 from polyseek.chem.copolymers.ions import ion_of
 from polyseek.chem.copolymers.joints import standard_unit
-from polyseek.chem.descriptors import Amounts, count_descriptors, mass_of
-from polyseek.chem.features import count_features
-from polyseek.chem.forms import join
-from polyseek.chem.keys import Descriptor, Kind
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.counting import Amounts, count_descriptors, mass_of
+from polyseek.chem.descriptors.features import count_features
+from polyseek.chem.descriptors.keys import Descriptor, Kind
+from polyseek.chem.graph.forms import join
+from polyseek.chem.graph.unit import RepeatUnit
 
 _JOINT_KINDS = (Kind.EDGE, Kind.LINK_EDGE)
 _NEGLIGIBLE = 1e-13

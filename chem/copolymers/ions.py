@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rdkit import Chem
 
-from polyseek.chem.unit import Atom, Element
+from polyseek.chem.graph.unit import Atom, Element
 
 
 class Ion(NamedTuple):

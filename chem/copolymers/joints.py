@@ -5,10 +5,10 @@ A homopolymer is the same however it is cut. A copolymer is not, so its units ar
 
 from functools import lru_cache
 
-from polyseek.chem.canonical import block_codes
-from polyseek.chem.forms import shortest_repeat
-from polyseek.chem.identity import atom_labels
-from polyseek.chem.unit import Bond, RepeatUnit
+from polyseek.chem.graph.canonical import block_codes
+from polyseek.chem.graph.forms import shortest_repeat
+from polyseek.chem.graph.identity import atom_labels
+from polyseek.chem.graph.unit import Bond, RepeatUnit
 
 _HETEROATOMS = ("N", "O", "S")
 

@@ -4,8 +4,8 @@ import re
 
 from rdkit import Chem
 
+from polyseek.chem.descriptors.keys import SYMBOLS
 from polyseek.chem.errors import RowError
-from polyseek.chem.keys import SYMBOLS
 
 END_LABEL = re.compile(r"\*|e\*|_?R#?\d*|A|Zz|Pol|star_e|_AP\d")
 ALIAS = "molFileAlias"

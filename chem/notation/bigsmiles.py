@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import ChainSequence, Component, component_id, compose, normalised
 from polyseek.chem.errors import RowError
-from polyseek.chem.forms import join
+from polyseek.chem.graph.forms import join
 from polyseek.chem.notation.molecule import Reading, a_blend, no_composition, read_smiles
 
 _DESCRIPTOR = re.compile(r"\[([$<>]\d*)(?:\|([\d. ]+)\|)?\]|([$<>])")

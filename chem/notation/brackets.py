@@ -8,10 +8,10 @@ from rdkit import Chem
 
 from polyseek.chem.copolymers.composition import ChainSequence, Component, compose, normalised
 from polyseek.chem.errors import RowError
-from polyseek.chem.forms import join
+from polyseek.chem.graph.forms import join
+from polyseek.chem.graph.unit import MAX_ATOMS
 from polyseek.chem.notation.aliases import ALIAS, expand_aliases
 from polyseek.chem.notation.molecule import Reading, a_blend, no_composition, read_molecule
-from polyseek.chem.unit import MAX_ATOMS
 
 _UNMODELLED = {
     "CRO": "a cross-linked polymer",

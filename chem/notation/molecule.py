@@ -7,9 +7,9 @@ from rdkit import Chem, rdBase
 
 from polyseek.chem.copolymers.composition import Component, Polymer, as_composition
 from polyseek.chem.errors import RowError
-from polyseek.chem.mols import BOND_TYPES
+from polyseek.chem.graph.mols import BOND_TYPES
+from polyseek.chem.graph.unit import MAX_ATOMS, Atom, Bond, RepeatUnit
 from polyseek.chem.notation.salts import with_counter_ions
-from polyseek.chem.unit import MAX_ATOMS, Atom, Bond, RepeatUnit
 
 _ORDERS = {kind: order for order, kind in BOND_TYPES.items()}
 _STAR = Chem.MolFromSmarts("[#0]")

@@ -6,10 +6,10 @@ from statistics import mean
 
 from polyseek.chem.copolymers.composition import ChainSequence, compose
 from polyseek.chem.errors import RowError, quote
+from polyseek.chem.graph.unit import MAX_ATOMS
 from polyseek.chem.notation.bigsmiles import read_bigsmiles
 from polyseek.chem.notation.brackets import read_drawing
 from polyseek.chem.notation.molecule import Reading, a_blend, parse_smiles, read_smiles
-from polyseek.chem.unit import MAX_ATOMS
 
 _MAX_TEXT = 20 * MAX_ATOMS
 _COMPOSITION = re.compile(r"([^|]*?|.*\}[^|]*?) *\|( *[-+]?\.?\d[\d.eE+-]* *%? *(?:\|[^{}]*)?)")

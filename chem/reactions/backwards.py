@@ -5,15 +5,15 @@ from functools import cache, cached_property, lru_cache
 
 from rdkit import Chem
 
-from polyseek.chem import topology
-from polyseek.chem.forms import shortest_repeat
-from polyseek.chem.identity import polymer_id
-from polyseek.chem.mols import open_mol
+from polyseek.chem.graph import topology
+from polyseek.chem.graph.forms import shortest_repeat
+from polyseek.chem.graph.identity import polymer_id
+from polyseek.chem.graph.mols import open_mol
+from polyseek.chem.graph.unit import BOND_SIGNS, RepeatUnit
 from polyseek.chem.reactions.families import REACTIONS, Reaction
 from polyseek.chem.reactions.forwards import is_irregular, polymerise, reaction_of, residues_of
 from polyseek.chem.reactions.rewriting import canonical, is_symmetric, may_hold, with_plain_aromaticity
 from polyseek.chem.reactions.roles import Role
-from polyseek.chem.unit import BOND_SIGNS, RepeatUnit
 
 MOST_LINKAGES = 4  # of one kind and direction. More make a sequence that no two monomers would give.
 

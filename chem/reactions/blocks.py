@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from polyseek.chem.descriptors import count_descriptors
-from polyseek.chem.fringe import DEFAULT_RHO
+from polyseek.chem.descriptors.counting import count_descriptors
+from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.reactions.families import ROLES
 from polyseek.chem.reactions.forwards import residue_unit, residues_of
 

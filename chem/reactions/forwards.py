@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from rdkit import Chem
 
-from polyseek.chem.forms import join
-from polyseek.chem.identity import polymer_id
+from polyseek.chem.graph.forms import join
+from polyseek.chem.graph.identity import polymer_id
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.reactions.families import NO_MONOMER, REACTIONS, Reaction
 from polyseek.chem.reactions.rewriting import is_symmetric, molecule
 from polyseek.chem.reactions.roles import Role
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.chem.unit import RepeatUnit
 
 _NO_MONOMER = Chem.MolFromSmarts(NO_MONOMER)
 

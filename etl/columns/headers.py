@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from polyseek.etl.columns.units import known_unit, looks_like_unit
-from polyseek.etl.numbers import tidy
+from polyseek.etl.files.numbers import tidy
 
 # Words that say where a value came from, and not what it is.
 _QUALIFIERS = "exp|expt|exptl|experimental|experiment|measured|meas|observed|obs|lit|literature|reported|dsc|dma|tga"

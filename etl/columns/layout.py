@@ -8,8 +8,8 @@ from polyseek.chem.copolymers.composition import heavy_atoms, id_of
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.columns.lookup import one_column
-from polyseek.etl.grids import looks_like_structure
-from polyseek.etl.numbers import Cell, decimal_mark, is_missing, parse_number, tidy
+from polyseek.etl.files.grids import looks_like_structure
+from polyseek.etl.files.numbers import Cell, decimal_mark, is_missing, parse_number, tidy
 from polyseek.schema.requests import TableOptions
 
 STRUCTURE_HEADER = re.compile(r"smiles|structure|repeat.?unit", re.IGNORECASE)
@@ -108,7 +108,7 @@ def find_layout(place: str, headers: Sequence[str], rows: Rows, options: TableOp
     fitting = fitting or [column for column, header in enumerate(headers) if STRUCTURE_HEADER.search(header)]
     if not fitting:
         raise PolyseekError(
-            f"{place}: no column holds repeat units, such as *CC(*)C. If one should, name it with --structure."
+            f"{place}: no column holds repeat units, such as *CC(*)C. If one should, name it with `structure=`."
         )
     if len(fitting) > 1 and not _hold_the_same(fitting, rows):
         raise StructureChoice(place, [headers[column] for column in fitting])
@@ -127,7 +127,7 @@ class StructureChoice(PolyseekError):
     def __str__(self) -> str:
         return (
             f"{self.place}: the columns {' and '.join(map(repr, self.headers))} all hold structures. Units of a "
-            "copolymer need a column of fractions. Otherwise name one with --structure."
+            "copolymer need a column of fractions. Otherwise name one with `structure=`."
         )
 
 
@@ -150,7 +150,7 @@ def _copolymer_layout(
     if re.search(r"(?<!co)polymer", text) and not re.search("blend|monomer|unit", text) and not options.fractions:
         raise PolyseekError(
             f"{place}: '{headers[units[0]]}' and '{headers[units[1]]}' may be the polymers of a blend, which polyseek "
-            f"does not model. If they are the units of a copolymer, give --fractions {stated or 'mole'}."
+            f"does not model. If they are the units of a copolymer, give `fractions={stated or 'mole'}`."
         )
     cells = [row[column] for row in rows for column in fractions.values() if not _is_blank(row[column])]
     sequence = next((c for c, header in enumerate(headers) if _SEQUENCE.fullmatch(_words(header))), None)
@@ -161,7 +161,7 @@ def _copolymer_layout(
     )
     layout.whole = 100 if is_percent else 1
     shown = " and ".join(f"'{headers[column]}' as that of '{headers[unit]}'" for unit, column in fractions.items())
-    assumed = "" if stated or options.fractions else " That basis is assumed; if it is wrong, give --fractions weight."
+    assumed = "" if stated or options.fractions else " That basis is assumed; if it is wrong, give `fractions=weight`."
     layout.notes.append(
         f"Copolymers were read by {layout.basis} {'percentage' if is_percent else 'fraction'}, with {shown}.{assumed}"
     )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.vocabulary import common_property
-from polyseek.etl.numbers import tidy
+from polyseek.etl.files.numbers import tidy
 
 
 def matching_columns(headers: Sequence[str], wanted: str) -> list[int]:

@@ -10,8 +10,8 @@ from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.columns.headers import Header, read_header
 from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.units import GARBLED_DEGREES, POSITIVE, Unit, known_unit, parse_unit
-from polyseek.etl.numbers import Cell, decimal_mark, is_missing, is_number, parse_number, tidy
-from polyseek.etl.table import Record, Table
+from polyseek.etl.files.numbers import Cell, decimal_mark, is_missing, is_number, parse_number, tidy
+from polyseek.etl.files.table import Record, Table
 from polyseek.schema.requests import IngestRequest
 
 MAX_NAME = 100
@@ -178,13 +178,13 @@ def _column_unit(table: Table, request: IngestRequest, name: str, header: str) -
     stated = in_header and known_unit(in_header) and re.search(rf"[(\[][^)\]]*{re.escape(in_header)}", header)
     if given and in_header and stated and parse_unit(given) != known_unit(in_header):
         raise PolyseekError(
-            f"{table.place}: the header '{header}' gives {name} in {in_header}, but --unit says {given}. "
-            "--unit names the unit of the file; leave it out, or correct the header."
+            f"{table.place}: the header '{header}' gives {name} in {in_header}, but `units=` says {given}. "
+            "`units=` names the unit of the file; leave it out, or correct the header."
         )
     if not given and in_header and not known_unit(in_header) and GARBLED_DEGREES.fullmatch(in_header):
         raise PolyseekError(
             f"{table.place}: the unit in the header '{header}' looks like a garbled degree sign. "
-            f"Give --encoding, or --unit {name}=°{in_header[-1]}."
+            f"Give `encoding=`, or `units={name}=°{in_header[-1]}`."
         )
     return given or in_header
 

@@ -19,7 +19,7 @@ from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.quantities import Quantity, clean_name, read_conditions, read_quantity, stated_unit
 from polyseek.etl.columns.units import parse_unit
 from polyseek.etl.columns.vocabulary import Common, common_condition, common_property
-from polyseek.etl.table import Table
+from polyseek.etl.files.table import Table
 
 _STATISTIC = re.compile(r"\b(min|max|low|high|lower|upper|range|count|n|var|sigma)\b")
 _COUNTER = re.compile(r"((s|sl|row|entry|sample|monomer|polymer)?(no|nr|id|index|number)|unnamed\d*|year|date|)")
@@ -250,7 +250,7 @@ def _about_unread(
         command = commands.with_more(**flags, conditions=settings) if has_properties else ""
         notes.append(
             f"Not read, but like conditions: {', '.join(map(repr, settings.values()))}. "
-            f"If the values depend on them, give --condition{':' if command else '.'}{command}"
+            f"If the values depend on them, give `conditions=`{':' if command else '.'}{command}"
         )
     fresh = [
         o
@@ -265,6 +265,6 @@ def _about_unread(
     if others:
         listed = ", ".join(repr(table.headers[column]) for column in others)
         notes.append(
-            f"Numeric but not read: {listed}. Name one with --property{', as in:' if lines else '.'}{''.join(lines)}"
+            f"Numeric but not read: {listed}. Name one with `properties=`{', as in:' if lines else '.'}{''.join(lines)}"
         )
     return notes

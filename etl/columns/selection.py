@@ -1,4 +1,4 @@
-"""Choose rows with `--where`, and turn a long table into one with a column for each property."""
+"""Choose rows with `where`, and turn a long table into one with a column for each property."""
 
 import re
 from collections.abc import Mapping
@@ -9,8 +9,8 @@ from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.vocabulary import common_property, synonym_among
-from polyseek.etl.numbers import Cell, is_missing, is_number, tidy
-from polyseek.etl.table import Table
+from polyseek.etl.files.numbers import Cell, is_missing, is_number, tidy
+from polyseek.etl.files.table import Table
 
 _LABELS = re.compile("(prop|property|quantity|parameter|measurement|measure|variable|target|task)(name|type)?")
 _VALUES = re.compile("(prop|property|measured|measurement|target|exp|mean)?(value|val|result|y|wert)")
@@ -28,7 +28,7 @@ def select_rows(table: Table, where: Mapping[str, str]) -> Table:
             raise PolyseekError(f"{table.place}: no row has '{wanted}' in '{table.headers[column]}'. It has {have}.")
         records = kept
     if left_out := len(table.records) - len(records):
-        return replace(table, records=records, notes=[*table.notes, f"--where left out {left_out:,} of the rows."])
+        return replace(table, records=records, notes=[*table.notes, f"`where=` left out {left_out:,} of the rows."])
     return table
 
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from polyseek.etl.numbers import tidy
+from polyseek.etl.files.numbers import tidy
 
 
 class Unit(NamedTuple):

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.reactions import backwards
 from polyseek.chem.reactions.blocks import Block, Residue
 from polyseek.chem.reactions.families import with_members
 from polyseek.chem.reactions.forwards import polymerise, reaction_of, residues_of
-from polyseek.chem.unit import RepeatUnit
-from polyseek.etl.monomers.names import Naming, find_monomer, look_up, name_key
+from polyseek.etl.monomers.names import Naming, find_monomer, look_up
+from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.monomers.tables import complete_monomers
 from polyseek.schema.records import Monomer, Route
 from polyseek.schema.store import Store
@@ -27,11 +28,11 @@ class Library:
     namings: dict[str, Naming] = field(default_factory=dict)
     routes: dict[str, tuple[str, tuple[str, ...]]] = field(default_factory=dict)
     stocks: list[str] = field(default_factory=list)
-    own_names: dict[str, str] = field(default_factory=dict)
+    stock_names: dict[str, str] = field(default_factory=dict)
 
     def find(self, text: str) -> str:
         """The SMILES of a monomer given by SMILES, name, abbreviation or CAS number."""
-        return find_monomer(text, self.own_names)
+        return find_monomer(text, self.stock_names)
 
     @cached_property
     def by_key(self) -> dict[tuple[str, str], list[Block]]:
@@ -96,11 +97,10 @@ def load_library(store: Store) -> Library:
         for role, residue in json.loads(row["roles"]).items():
             blocks.append(Block(row["smiles"], role, Residue(*residue), row["polymers"], tuple(row["stocks"])))
     routed = store.rows("FROM polymer_routes SEMI JOIN structures USING (polymer_id) WHERE family IS NOT NULL")
-    stocked = store.rows("SELECT smiles, name, cas FROM stock_rows ORDER BY ALL")
     return Library(
         blocks,
         namings,
         routes={row["polymer_id"]: (row["family"], tuple(row["monomers"])) for row in routed},
         stocks=[row["stock"] for row in store.rows("SELECT stock FROM stocks ORDER BY stock")],
-        own_names={name_key(text): row["smiles"] for row in stocked for text in (row["name"], row["cas"]) if text},
+        stock_names=stock_names(store),
     )

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from rdkit import Chem, rdBase
 
 from polyseek.chem.errors import RowError, quote
-from polyseek.chem.unit import MAX_ATOMS
+from polyseek.chem.graph.unit import MAX_ATOMS
 
 CAS_NUMBER = re.compile(r"[1-9][0-9]{1,6}-[0-9]{2}-[0-9]")
 _TABLES = [f"chemical identifiers {part}.tsv" for part in ("pubchem small", "example user db", "pubchem large")]
@@ -45,15 +45,15 @@ def smiles_of(mol: Chem.Mol) -> str:
     return str(Chem.CanonSmiles(Chem.MolToSmiles(Chem.RemoveAllHs(mol), isomericSmiles=False)))
 
 
-def find_monomer(text: str, own_names: Mapping[str, str] | None = None) -> str:
+def find_monomer(text: str, stock_names: Mapping[str, str] | None = None) -> str:
     """The canonical SMILES of a monomer given by SMILES, name, abbreviation or CAS number.
 
-    `own_names` maps the user's names and CAS numbers, as `name_key` writes them, to SMILES.
+    `stock_names` maps the user's names and CAS numbers, as `name_key` writes them, to SMILES.
     """
     text, key = text.strip(), name_key(text)
     # BPS and BPF are SMILES too, but nobody means that. Yet `CCl` is no abbreviation in other letters.
     found = _abbreviations().get(text) or monomer_smiles(text)
-    found = found or (own_names or {}).get(key) or _common_by_name().get(key) or _in_tables(key)
+    found = found or (stock_names or {}).get(key) or _common_by_name().get(key) or _in_tables(key)
     if not found:
         kind = (
             "a CAS number that polyseek knows"

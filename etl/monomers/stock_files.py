@@ -8,13 +8,13 @@ from itertools import islice
 from rdkit import Chem, rdBase
 
 from polyseek.chem.errors import PolyseekError, RowError
-from polyseek.etl import molfile
 from polyseek.etl.columns.lookup import matching_columns
-from polyseek.etl.grids import Grid, Line, split_lines
+from polyseek.etl.files import molfile
+from polyseek.etl.files.grids import Grid, Line, split_lines
+from polyseek.etl.files.numbers import is_missing, tidy
+from polyseek.etl.files.readers import File, read_contents
+from polyseek.etl.files.table import is_comment
 from polyseek.etl.monomers.names import CAS_NUMBER, find_monomer, monomer_smiles, smiles_of
-from polyseek.etl.numbers import is_missing, tidy
-from polyseek.etl.readers import File, read_contents
-from polyseek.etl.table import is_comment
 from polyseek.schema.records import Rejection
 from polyseek.schema.requests import FileRequest
 from polyseek.schema.store import Row

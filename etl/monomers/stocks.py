@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.etl.files.readers import File
+from polyseek.etl.ingestion.sources import location
 from polyseek.etl.monomers.stock_files import read_stock
 from polyseek.etl.monomers.tables import complete_monomers, forget_unused_monomers
-from polyseek.etl.readers import File
-from polyseek.etl.sources import location
 from polyseek.schema import progress
 from polyseek.schema.records import IngestResult, KnownMonomer
 from polyseek.schema.requests import StockRequest

@@ -7,7 +7,7 @@ from polyseek.chem.reactions.blocks import residues_by_role
 from polyseek.chem.reactions.families import RULES
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.etl.monomers.names import look_up
-from polyseek.etl.parallel import Mapper, map_batches
+from polyseek.etl.workers.parallel import Mapper, map_batches
 from polyseek.schema.store import Connection, Row, Store, insert
 
 # A copolymer's monomers are those of its units.

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from polyseek.chem.fringe import FringeTree
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.descriptors.fringe import FringeTree
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.inference.spec.model import SeedEdge, SeedVertex, Specification
 
 MOST_FAULTS_NAMED = 3

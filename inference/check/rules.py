@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from polyseek.chem import keys
-from polyseek.chem.descriptors import count_descriptors
-from polyseek.chem.environments import aromatic_bonds, environments
-from polyseek.chem.fringe import FringeTree, split_layers
-from polyseek.chem.keys import AtomClass, Descriptor, EdgeConfig, Kind
-from polyseek.chem.unit import HYDROGEN, RepeatUnit
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.counting import count_descriptors
+from polyseek.chem.descriptors.environments import aromatic_bonds, environments
+from polyseek.chem.descriptors.fringe import FringeTree, split_layers
+from polyseek.chem.descriptors.keys import AtomClass, Descriptor, EdgeConfig, Kind
+from polyseek.chem.graph.unit import HYDROGEN, RepeatUnit
 from polyseek.inference.check.embedding import seed_faults
 from polyseek.inference.spec.model import Specification
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from polyseek.chem.descriptors import count_descriptors
+from polyseek.chem.descriptors.counting import count_descriptors
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.model import predict
-from polyseek.chem.unit import RepeatUnit
 from polyseek.inference.problem import Problem
 
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from hashlib import blake2b
 from itertools import islice
 
-from polyseek.chem.fringe import FringeTree
-from polyseek.chem.identity import isomer_key
-from polyseek.chem.keys import AtomClass, EdgeConfig
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.descriptors.fringe import FringeTree
+from polyseek.chem.descriptors.keys import AtomClass, EdgeConfig
+from polyseek.chem.graph.identity import isomer_key
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.inference.isomers.dealing import Dealer
 from polyseek.inference.isomers.growth import Growth
 from polyseek.inference.isomers.linkers import FamilyCounter, has_linkers

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
-from polyseek.chem import topology
-from polyseek.chem.fringe import FringeTree
+from polyseek.chem.descriptors.fringe import FringeTree
+from polyseek.chem.graph import topology
 from polyseek.inference.isomers.skeletons import OutOfBudget, Skeleton
 from polyseek.inference.isomers.stock import Stock
 

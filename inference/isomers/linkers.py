@@ -13,8 +13,8 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import NamedTuple
 
-from polyseek.chem.canonical import chain_key
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.graph.canonical import chain_key
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.inference.isomers.dealing import Dealer
 from polyseek.inference.isomers.growth import PATH, Step
 from polyseek.inference.isomers.skeletons import Left, OutOfBudget, Skeleton, SkeletonSearch, build

@@ -6,10 +6,10 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
-from polyseek.chem import topology
-from polyseek.chem.canonical import block_codes, chain_key
-from polyseek.chem.fringe import split_layers
-from polyseek.chem.unit import Bond, RepeatUnit
+from polyseek.chem.descriptors.fringe import split_layers
+from polyseek.chem.graph import topology
+from polyseek.chem.graph.canonical import block_codes, chain_key
+from polyseek.chem.graph.unit import Bond, RepeatUnit
 from polyseek.inference.isomers.growth import Growth, Move, Step
 from polyseek.inference.isomers.stock import Stock
 

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
-from polyseek.chem.descriptors import count_descriptors
-from polyseek.chem.fringe import FringeTree
-from polyseek.chem.keys import Descriptor, EdgeConfig, Kind
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.descriptors.counting import count_descriptors
+from polyseek.chem.descriptors.fringe import FringeTree
+from polyseek.chem.descriptors.keys import Descriptor, EdgeConfig, Kind
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.inference.spec.model import Specification
 from polyseek.inference.spec.parts import Site
 

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.etl.parallel import Mapper, on_all_cores
-from polyseek.etl.text import read_toml
+from polyseek.etl.files.text import read_toml
+from polyseek.etl.workers.parallel import Mapper, on_all_cores
+from polyseek.inference.design.execute import Executed, execute
 from polyseek.inference.jobs.design import store_design
-from polyseek.inference.jobs.execute import Executed, execute
-from polyseek.inference.jobs.plan import Plan, make_plan
 from polyseek.inference.jobs.spec_files import read_spec
+from polyseek.inference.plan.plan import Plan, make_plan
 from polyseek.schema import progress
 from polyseek.schema.records import BatchEntry
 from polyseek.schema.requests import BatchRequest, DesignRequest, checked

@@ -11,29 +11,29 @@ import numpy as np
 
 from polyseek.chem.copolymers.composition import Component, as_composition, id_of
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.forms import join
-from polyseek.chem.identity import polymer_id
+from polyseek.chem.graph.forms import join
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.likeness import accessibility
 from polyseek.chem.patterns import find_groups
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_polymer, write_psmiles
 from polyseek.etl.monomers.library import copolymer_route, name_new_monomers
-from polyseek.inference.copolymers.problem import LEAST_FRACTION, Choice, CopolymerProblem, Mixing, PoolUnit
-from polyseek.inference.copolymers.ratios import fraction_range
-from polyseek.inference.copolymers.search import Found, search_copolymers
-from polyseek.inference.front import Point, Query, Reply, spread_out
-from polyseek.inference.jobs.choose_units import unit_pool
-from polyseek.inference.jobs.conclusions import conclusions
-from polyseek.inference.jobs.describe import chance_of
+from polyseek.inference.design.conclude import conclusions
+from polyseek.inference.design.describe import chance_of
 from polyseek.inference.jobs.fronts import front_by
-from polyseek.inference.jobs.plan import Plan
-from polyseek.inference.jobs.scope import Scope
-from polyseek.inference.jobs.timetable import Timetable
+from polyseek.inference.plan.plan import Plan
+from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.problem import narrowed_windows
-from polyseek.inference.proof import Proof
-from polyseek.registry.mixing import mixing_basis, mixing_weight
+from polyseek.inference.search.front import Point, Query, Reply, spread_out
+from polyseek.inference.search.proof import Proof
+from polyseek.inference.spaces.copolymers.choose import unit_pool
+from polyseek.inference.spaces.copolymers.problem import LEAST_FRACTION, Choice, CopolymerProblem, Mixing, PoolUnit
+from polyseek.inference.spaces.copolymers.ratios import fraction_range
+from polyseek.inference.spaces.copolymers.search import Found, search_copolymers
+from polyseek.inference.spaces.scope import Scope
+from polyseek.registry.models.interface import Estimator
+from polyseek.registry.models.mixing import mixing_basis, mixing_weight
 from polyseek.registry.predict import predict_polymer
-from polyseek.registry.predictor import Predictor
 from polyseek.schema import progress
 from polyseek.schema.records import ClosestPolymer, DesignedPolymer, DesignResult, Prediction
 
@@ -48,7 +48,7 @@ _SECONDS_TO_WIDEN = 0.7
 def design_copolymers(plan: Plan, timetable: Timetable) -> DesignResult:
     request, started = plan.request, time.monotonic()
     if plan.problem.has_free_conditions:
-        raise PolyseekError("--copolymer needs one value for each condition, not a range.")
+        raise PolyseekError("`copolymer=` needs one value for each condition, not a range.")
     conditions = {name: window.low for name, window in plan.problem.conditions.items()}
     with progress.stage("Predicting the units"):
         pool = unit_pool(plan, timetable.share(_POOL_SHARE).search_until)
@@ -103,7 +103,7 @@ def _search_front(plan: Plan, problem: CopolymerProblem, timetable: Timetable) -
     return [point.design for point in spread_out(front.points, plan.request.count)], front.proof
 
 
-def _mixing(predictor: Predictor, units: Sequence[PoolUnit], conditions: Mapping[str, float]) -> Mixing:
+def _mixing(predictor: Estimator, units: Sequence[PoolUnit], conditions: Mapping[str, float]) -> Mixing:
     predictor.prepare([unit.unit for unit in units])
     values = [predictor.value(unit.unit, conditions) for unit in units]
     card = predictor.card

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from polyseek.inference.jobs.execute import Executed, execute
-from polyseek.inference.jobs.plan import Plan, make_plan
+from polyseek.inference.design.execute import Executed, execute
+from polyseek.inference.plan.plan import Plan, make_plan
 from polyseek.schema import clock
 from polyseek.schema.records import DesignedPolymer, DesignResult, Estimate
 from polyseek.schema.requests import DesignRequest

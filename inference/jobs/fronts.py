@@ -7,15 +7,15 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from polyseek.inference.assess import assess
-from polyseek.inference.front import Front, Point, Query, Reply, search_front
-from polyseek.inference.jobs.choose_spaces import atom_scope, monomer_scope, searches_atoms
-from polyseek.inference.jobs.plan import Plan
-from polyseek.inference.jobs.scope import Scope
-from polyseek.inference.jobs.screen import ChemistScreen
-from polyseek.inference.jobs.searches import side_by_side
-from polyseek.inference.jobs.timetable import Timetable
+from polyseek.inference.design.choose import atom_scope, monomer_scope, searches_atoms
+from polyseek.inference.design.screen import ChemistScreen
+from polyseek.inference.design.search import side_by_side
+from polyseek.inference.plan.plan import Plan
+from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.problem import narrowed_windows
-from polyseek.inference.search import Candidate, search
+from polyseek.inference.search.drawing import Candidate, search
+from polyseek.inference.search.front import Front, Point, Query, Reply, search_front
+from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
 
 T = TypeVar("T")

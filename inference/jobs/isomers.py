@@ -5,14 +5,15 @@ from itertools import islice
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError, RowError, quote
-from polyseek.chem.forms import kekule_forms, single_bond_cuts
+from polyseek.chem.graph.forms import kekule_forms, single_bond_cuts
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.smiles import one_unit, parse_psmiles, write_psmiles
-from polyseek.chem.unit import RepeatUnit
-from polyseek.etl.readers import File, read_table
+from polyseek.etl.files.readers import File, read_table
+from polyseek.etl.polymers import read_polymer
 from polyseek.etl.structures import read_structure
 from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.jobs.spec_files import parse_spec
-from polyseek.inference.spaces.specification import SpecificationSpace
+from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from polyseek.inference.spec.model import Specification
 from polyseek.schema import progress
 from polyseek.schema.records import IsomerResult
@@ -37,7 +38,7 @@ def find_isomers(request: IsomerRequest) -> IsomerResult:
 
 def _read_polymer(text: str) -> RepeatUnit:
     if any(mark in text for mark in ("*", "{", "[Ce]", "[Th]")) or not (Path(text).suffix or Path(text[:200]).exists()):
-        return parse_psmiles(text)
+        return one_unit(read_polymer(text, {}).polymer, quote(text.strip()))
     table = read_table(File.at(Path(text).expanduser()), TableOptions())
     if len(table.records) != 1:
         raise PolyseekError(f"{table.place} holds {len(table.records)} structures; isomers takes one.")

@@ -8,12 +8,13 @@ from itertools import islice
 from statistics import median
 from typing import NamedTuple
 
-from polyseek.chem.descriptors import DescriptorSet
-from polyseek.inference.front import Point, unbeaten
+from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.inference.problem import Objective, Window
-from polyseek.registry.card import TrainingRow
-from polyseek.registry.catalogue import RegisteredModel, training_rows
-from polyseek.registry.ratio import Ratio, measured_together
+from polyseek.inference.search.front import Point, unbeaten
+from polyseek.registry.catalogue import training_rows
+from polyseek.registry.models.card import TrainingRow
+from polyseek.registry.models.interface import Quantity
+from polyseek.registry.models.ratio import Ratio, measured_together
 from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.store import Store
 
@@ -28,15 +29,16 @@ class Measurement(NamedTuple):
     value: float
 
 
-def measurements_of(store: Store, model: RegisteredModel, rows: list[TrainingRow]) -> list[Measurement]:
+def measurements_of(store: Store, model: Quantity, rows: list[TrainingRow] | None = None) -> list[Measurement]:
     """Today's measurements, and the training rows of polymers that have none.
 
     A molar value belongs to the unit as written, and only training brings a polymer's values to one unit.
     """
     if isinstance(model, Ratio):
-        tops, bottoms = (measurements_of(store, part, training_rows(store, part)) for part in model.parts)
+        tops, bottoms = (measurements_of(store, part) for part in model.parts)
         pairs = measured_together(tops, bottoms)
         return [top._replace(value=top.value / bottom.value) for top, bottom in pairs if bottom.value > 0]
+    rows = training_rows(store, model.parts[0]) if rows is None else rows
     trained = [
         Measurement(r.polymer_id, r.name, r.psmiles, r.conditions, r.value) for r in rows if r.polymer_id and r.psmiles
     ]

@@ -5,14 +5,14 @@ import time
 from os import PathLike
 from pathlib import Path
 
-from polyseek.chem import keys
+from polyseek.chem.descriptors import keys
 from polyseek.chem.errors import PolyseekError
-from polyseek.etl.text import read_text
-from polyseek.inference.diagnose import explain_empty
+from polyseek.etl.files.text import read_text
 from polyseek.inference.problem import Problem
-from polyseek.inference.proof import Status
-from polyseek.inference.search import search
-from polyseek.inference.spaces.specification import SpecificationSpace
+from polyseek.inference.search.drawing import search
+from polyseek.inference.search.proof import Status
+from polyseek.inference.spaces.atoms.conflicts import explain_empty
+from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from polyseek.inference.spec.model import Specification
 from polyseek.inference.spec.molinfer import parse_instance
 from polyseek.inference.spec.toml_read import parse_toml
@@ -34,10 +34,10 @@ def parse_spec(spec: SpecText) -> list[Specification]:
     first = next((line for line in spec.text.splitlines() if line.split("#")[0].strip()), "")
     if not re.fullmatch(r"\s*\d+\s*(#.*)?", first):
         if spec.fringe_text is not None:
-            raise PolyseekError(f"{spec.name} is not a mol-infer instance, so it takes no --fringe file.")
+            raise PolyseekError(f"{spec.name} is not a mol-infer instance, so it takes no `fringe=` file.")
         return parse_toml(spec.text, spec.name)
     if spec.fringe_text is None:
-        raise PolyseekError(f"{spec.name} is a mol-infer instance. Give its fringe file with --fringe.")
+        raise PolyseekError(f"{spec.name} is a mol-infer instance. Give its fringe file with `fringe=`.")
     return [parse_instance(spec.text, spec.fringe_text, spec.name, spec.fringe_name or "the fringe file")]
 
 

@@ -2,10 +2,10 @@
 
 import random
 
-from polyseek.chem.environments import AROMATIC
-from polyseek.chem.fringe import FringeTree
-from polyseek.chem.keys import EdgeConfig
-from polyseek.chem.unit import Bond, RepeatUnit
+from polyseek.chem.descriptors.environments import AROMATIC
+from polyseek.chem.descriptors.fringe import FringeTree
+from polyseek.chem.descriptors.keys import EdgeConfig
+from polyseek.chem.graph.unit import Bond, RepeatUnit
 from polyseek.inference.milp.arcs import AtomArc, Trail, Walk
 from polyseek.inference.milp.flow import PolymerFlow
 from polyseek.inference.milp.program import Values, evaluate

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import combinations
 
-from polyseek.chem import keys
-from polyseek.chem.fringe import FringeTree
-from polyseek.chem.keys import AtomClass, Descriptor, EdgeConfig, Kind
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.fringe import FringeTree
+from polyseek.chem.descriptors.keys import AtomClass, Descriptor, EdgeConfig, Kind
 from polyseek.inference.milp.arcs import ArcSet, Chains, Layers, Trail
 from polyseek.inference.milp.program import Program, Terms, add_to, combine, summed, total
 from polyseek.inference.spec.model import ANY, ONE, Bounds, SeedEdge, SeedVertex, Specification

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import NamedTuple
 
-from polyseek.chem.descriptors import count_descriptors
-from polyseek.chem.keys import Kind
+from polyseek.chem.descriptors.counting import count_descriptors
+from polyseek.chem.descriptors.keys import Kind
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.smiles import write_psmiles
-from polyseek.chem.unit import RepeatUnit
 from polyseek.inference.assess import assess
 from polyseek.inference.milp.decode import decode
 from polyseek.inference.milp.flow import PolymerFlow

@@ -13,7 +13,8 @@ from itertools import islice
 
 from polyseek.inference.milp.dive import Diver
 from polyseek.inference.milp.program import Program, Terms, Values
-from polyseek.inference.milp.solver import Budget, Purpose, SatSearch, SolverResult, Verdict, in_background
+from polyseek.inference.milp.solver import Budget, Purpose, SatSearch, SolverResult, Verdict, in_background, result_of
+from polyseek.schema import progress
 
 PREFERRED_DIVES = 20
 BRIEF_DIVES = 3
@@ -86,6 +87,7 @@ def _race(search: SatSearch, dives: Iterator[Values | None]) -> SolverResult:
         for number, values in enumerate(dives, 1):
             if values:
                 return SolverResult(Verdict.FEASIBLE, values)
+            progress.checkpoint()
             if complete.done() and (number >= PREFERRED_DIVES or complete.result().verdict is Verdict.INFEASIBLE):
                 break
-        return complete.result()
+        return result_of(complete)

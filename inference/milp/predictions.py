@@ -20,11 +20,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from polyseek.chem import keys
-from polyseek.chem.descriptors import DescriptorSet, mass_of, spelling_free
-from polyseek.chem.keys import Descriptor, Kind
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.counting import DescriptorSet, mass_of, spelling_free
+from polyseek.chem.descriptors.keys import Descriptor, Kind
+from polyseek.chem.graph.unit import HYDROGEN, Element
 from polyseek.chem.linear import RELATIVE_NOISE, LinearModel
-from polyseek.chem.unit import HYDROGEN, Element
 from polyseek.inference.milp.flow import PolymerFlow
 from polyseek.inference.milp.program import Terms, add_to, combine, summed, total
 from polyseek.inference.milp.relaxation import Relaxation, value_at

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model_helper as sat
 
 from polyseek.inference.milp.program import Program, Terms, Values
+from polyseek.schema import progress
 
 # These programs are small and their relaxation is tight: the full LP pays, probing does not.
 # The search for constraints that include each other is off, because in OR-Tools 9.15 it overflows on coefficients
@@ -19,6 +20,8 @@ _SETTINGS = """
     cp_model_probing_level: 0  symmetry_level: 0  max_presolve_iterations: 1  inprocessing_dtime_ratio: 0
     presolve_inclusion_work_limit: 0
 """
+
+_SECONDS_BETWEEN_CHECKPOINTS = 0.1
 
 
 class Purpose(Enum):
@@ -102,6 +105,13 @@ class SatSearch:
 
     def stop(self) -> None:
         self._solver.stop_search()
+
+
+def result_of(running: Future[SolverResult]) -> SolverResult:
+    """Wait for a search in the background, unless the job is cancelled first."""
+    while not wait([running], timeout=_SECONDS_BETWEEN_CHECKPOINTS).done:
+        progress.checkpoint()
+    return running.result()
 
 
 @contextmanager

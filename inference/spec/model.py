@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from polyseek.chem import topology
-from polyseek.chem.environments import Environment
+from polyseek.chem.descriptors.environments import Environment
+from polyseek.chem.descriptors.fringe import DEFAULT_RHO, FringeTree
+from polyseek.chem.descriptors.keys import HEAVY_ATOMS, Descriptor, Kind, Subject
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.fringe import DEFAULT_RHO, FringeTree
-from polyseek.chem.keys import HEAVY_ATOMS, Descriptor, Kind, Subject
-from polyseek.chem.unit import HYDROGEN, Element
+from polyseek.chem.graph import topology
+from polyseek.chem.graph.unit import HYDROGEN, Element
 
 UNBOUNDED = 10**6
 

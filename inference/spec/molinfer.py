@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
-from polyseek.chem import keys
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.fringe import FringeTree
+from polyseek.chem.descriptors.keys import AtomClass, BondConfig, Descriptor, EdgeConfig, Kind, Subject, parse_element
+from polyseek.chem.descriptors.listing import tree_from_listing
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.fringe import FringeTree
-from polyseek.chem.keys import AtomClass, BondConfig, Descriptor, EdgeConfig, Kind, Subject, parse_element
-from polyseek.chem.listing import tree_from_listing
-from polyseek.chem.unit import HYDROGEN, Element
+from polyseek.chem.graph.unit import HYDROGEN, Element
 from polyseek.inference.spec.model import ANY, Bounds, SeedEdge, SeedVertex, SpecError, Specification
 from polyseek.inference.spec.validate import validated
 

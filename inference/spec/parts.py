@@ -6,12 +6,12 @@ from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
-from polyseek.chem import keys
-from polyseek.chem.descriptors import mass_of
-from polyseek.chem.environments import AROMATIC, RING, AtomType, Environment, bond_sign
-from polyseek.chem.fringe import FringeTree
-from polyseek.chem.keys import AtomClass, Descriptor, EdgeConfig, Kind
-from polyseek.chem.unit import HYDROGEN, Bond, RepeatUnit
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.counting import mass_of
+from polyseek.chem.descriptors.environments import AROMATIC, RING, AtomType, Environment, bond_sign
+from polyseek.chem.descriptors.fringe import FringeTree
+from polyseek.chem.descriptors.keys import AtomClass, Descriptor, EdgeConfig, Kind
+from polyseek.chem.graph.unit import HYDROGEN, Bond, RepeatUnit
 from polyseek.inference.spec.model import SeedEdge, SeedVertex, Specification
 from polyseek.inference.spec.seed import ring_edges
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import product
 
-from polyseek.chem import topology
+from polyseek.chem.graph import topology
 from polyseek.inference.spec.model import NONE, ONE, SpecError, Specification
 
 MAX_DECISIVE_EDGES = 8

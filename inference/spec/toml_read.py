@@ -9,12 +9,12 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
-from polyseek.chem import keys
-from polyseek.chem.environments import parse_environment
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.environments import parse_environment
+from polyseek.chem.descriptors.fringe import DEFAULT_RHO, parse_tree
+from polyseek.chem.descriptors.keys import Descriptor, EdgeConfig, Kind, Subject, parse_element, parse_subject
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.fringe import DEFAULT_RHO, parse_tree
-from polyseek.chem.keys import Descriptor, EdgeConfig, Kind, Subject, parse_element, parse_subject
-from polyseek.chem.unit import BOND_SIGNS, HYDROGEN
+from polyseek.chem.graph.unit import BOND_SIGNS, HYDROGEN
 from polyseek.inference.spec.model import (
     ANY,
     NONE,

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import tomlkit
 
-from polyseek.chem.fringe import DEFAULT_RHO, FringeTree
-from polyseek.chem.keys import Descriptor, Kind
-from polyseek.chem.unit import BOND_SIGNS, HYDROGEN
+from polyseek.chem.descriptors.fringe import DEFAULT_RHO, FringeTree
+from polyseek.chem.descriptors.keys import Descriptor, Kind
+from polyseek.chem.graph.unit import BOND_SIGNS, HYDROGEN
 from polyseek.inference.spec.model import (
     ANY,
     NONE,

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from polyseek.chem import keys, topology
-from polyseek.chem.fringe import MAX_RHO
-from polyseek.chem.unit import MAX_ATOMS, Atom
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.fringe import MAX_RHO
+from polyseek.chem.graph import topology
+from polyseek.chem.graph.unit import MAX_ATOMS, Atom
 from polyseek.inference.spec.model import Bounds, SeedEdge, SeedVertex, SpecError, Specification
 from polyseek.inference.spec.seed import backbone_cases
 

@@ -16,6 +16,7 @@ import click
 from polyseek.chem.errors import PolyseekError, PolyseekWarning
 from polyseek.cli import data, design, models, monomers, platform
 from polyseek.cli.common import FAILED, INTERRUPTED, Session, shared_options
+from polyseek.cli.wording import with_flags
 
 # At Python's usual 700, looking for garbage takes a fifth of the time of loading the large libraries.
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
@@ -81,7 +82,7 @@ def _warnings_as_notes() -> Iterator[None]:
 
     def show(message: Warning | str, *details: Any, **more: Any) -> None:
         if isinstance(message, PolyseekWarning):
-            click.echo(f"Note: {message}", err=True)
+            click.echo(f"Note: {with_flags(str(message), None)}", err=True)
         else:
             usual(message, *details, **more)
 

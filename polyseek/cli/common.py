@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 import click
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.cli.stages import show_stage
+from polyseek.cli.stages import TerminalMonitor
+from polyseek.cli.wording import document_with_flags, with_flags
 from polyseek.schema import progress
 from polyseek.schema.options import Basis, DecimalMark, ReadOptions, SearchOptions, options_of
 
@@ -35,6 +36,7 @@ class Session:
     as_json: bool = False
     flow: bool = False
     printed: bool = False
+    command: click.Command | None = None
     started: float = field(default_factory=time.monotonic)
 
     @property
@@ -45,11 +47,11 @@ class Session:
 
     @property
     def existing_workspace(self) -> Workspace:
-        """For a command that has nothing to put in a new workspace, so that a mistyped folder is not made one."""
+        """For a command that has nothing to put in a new workspace, so that a mistyped folder is noticed."""
         from polyseek.schema.store import Store
 
         workspace = self.workspace
-        if not (store := Store(workspace.path)).exists and not store.snapshot.exists():
+        if Store(workspace.path).is_absent:
             raise PolyseekError(
                 f"There is no workspace at {workspace.path}, and so no data and no model yet. Name yours with "
                 "--workspace, start one with `polyseek ingest`, or try `polyseek demo`."
@@ -59,9 +61,13 @@ class Session:
     def show(self, result: T, describe: Callable[[T], Iterable[str]]) -> None:
         """Print the result as one JSON document, or as the lines that `describe` gives."""
         self.printed = True
-        click.echo(json.dumps(_jsonable(result), indent=2) if self.as_json else _printable("\n".join(describe(result))))
+        if self.as_json:
+            click.echo(json.dumps(document_with_flags(_jsonable(result), self.command), indent=2))
+        else:
+            click.echo(_printable(with_flags("\n".join(describe(result)), self.command)))
 
     def fail(self, message: str, status: str) -> None:
+        message = with_flags(message, self.command)
         click.echo(_printable(message), err=True)
         if self.as_json and not self.printed:
             click.echo(json.dumps({"status": status, "error": message.removeprefix("Error: ")}))
@@ -137,9 +143,10 @@ def with_session(function: Command) -> Command:
     @click.pass_obj
     @functools.wraps(function)
     def command(session: Session, /, **given: Any) -> Any:
+        session.command = click.get_current_context().command
         if given.get("out"):
             _protect_inputs(session, Path(given["out"]).expanduser(), [given.get(name) for name in _INPUTS])
-        with progress.shown_by(show_stage):
+        with progress.watched_by(TerminalMonitor()):
             return function(session, **{name: value for name, value in given.items() if value not in (None, (), {})})
 
     return command
@@ -149,7 +156,7 @@ def _protect_inputs(session: Session, out: Path, inputs: Iterable[str | None]) -
     """An export must not replace the measurements that it came from."""
     if not out.exists():
         return
-    from polyseek.etl.sources import is_ingested
+    from polyseek.etl.ingestion.sources import is_ingested
     from polyseek.registry.opening import open_store
     from polyseek.schema.store import Store
 

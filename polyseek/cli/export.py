@@ -30,7 +30,7 @@ def out_option(*endings: str) -> Callable[[Command], Command]:
 
 def write_rows(rows: Sequence[dict[str, Any]], out: Path | None, columns: Sequence[str] = ()) -> None:
     if out:
-        from polyseek.etl.export import export
+        from polyseek.etl.files.export import export
 
         export(rows, list(dict.fromkeys([*columns, *(column for row in rows for column in row)])), out)
         click.echo(f"Wrote {out}", err=True)

@@ -3,19 +3,20 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import click
 
-from polyseek.schema.progress import Advance
+from polyseek.schema.progress import Advance, Monitor
 
 _QUIET_SECONDS = 2
 
 
-@contextmanager
-def show_stage(label: str, total: int | None) -> Iterator[Advance]:
-    with (_bar if sys.stderr.isatty() else _lines)(label, total) as advance:
-        yield advance
+class TerminalMonitor(Monitor):
+    """Nothing calls its `cancel`, because Ctrl-C interrupts the job itself."""
+
+    def show(self, label: str, total: int | None) -> AbstractContextManager[Advance]:
+        return _bar(label, total) if sys.stderr.isatty() else _lines(label, total)
 
 
 @contextmanager

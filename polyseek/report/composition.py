@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from polyseek.chem.copolymers.composition import Composition, as_composition, component_id, compose, normalised
 from polyseek.chem.smiles import parse_polymer
-from polyseek.inference.copolymers.ratios import with_fraction
+from polyseek.inference.spaces.copolymers.ratios import with_fraction
 from polyseek.registry.catalogue import RegisteredModel
 from polyseek.schema.records import DesignedPolymer
 from polyseek.schema.store import Store

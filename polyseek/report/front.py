@@ -11,8 +11,9 @@ from typing import NamedTuple
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from polyseek.inference.jobs.measured import measurements_of
-from polyseek.registry.catalogue import RegisteredModel, training_rows
-from polyseek.registry.ratio import ratio_of
+from polyseek.registry.catalogue import RegisteredModel
+from polyseek.registry.models.interface import Quantity
+from polyseek.registry.models.ratio import ratio_of
 from polyseek.schema.records import DesignResult, Estimate
 from polyseek.schema.store import Store
 
@@ -102,14 +103,14 @@ def _axis(label: str, estimates: Sequence[Estimate], measured: Sequence[float], 
     return Axis(f"{label} ({unit})" if unit else label, is_log, min(values) - margin, max(values) + margin, start, end)
 
 
-def _model_for(store: Store, label: str, models: Mapping[str, RegisteredModel]) -> RegisteredModel:
+def _model_for(store: Store, label: str, models: Mapping[str, RegisteredModel]) -> Quantity:
     return models[label] if label in models else ratio_of(store, *(models[part] for part in label.split("/")))
 
 
-def _measured(store: Store, model: RegisteredModel) -> dict[str, float]:
+def _measured(store: Store, model: Quantity) -> dict[str, float]:
     """The median of each polymer's measurements."""
     values = defaultdict(list)
-    for measurement in measurements_of(store, model, training_rows(store, model)):
+    for measurement in measurements_of(store, model):
         if measurement.value > 0 or not model.card.log_scale:
             values[measurement.polymer_id].append(measurement.value)
     return {identity: median(own) for identity, own in values.items()}

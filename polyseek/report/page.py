@@ -9,15 +9,15 @@ import jinja2
 from markupsafe import Markup
 
 from polyseek.chem.copolymers.counts import descriptors_of
-from polyseek.chem.descriptors import descriptor_values
+from polyseek.chem.descriptors.counting import descriptor_values
+from polyseek.chem.descriptors.names import readable
 from polyseek.chem.drawing import draw, draw_monomer
-from polyseek.chem.errors import PolyseekError
-from polyseek.chem.names import readable
+from polyseek.chem.errors import PolyseekError, reworded
 from polyseek.chem.smiles import parse_polymer
-from polyseek.inference.jobs.targets import Ends
-from polyseek.registry.card import TrainingRow
+from polyseek.inference.plan.targets import Ends
 from polyseek.registry.catalogue import RegisteredModel, champions, labelled, model_by_id, training_rows
-from polyseek.registry.plots import parity_png
+from polyseek.registry.models.card import TrainingRow
+from polyseek.registry.tracking.plots import parity_png
 from polyseek.report.front import front_plots
 from polyseek.schema.files import write_text
 from polyseek.schema.records import DesignResult, Estimate, figure
@@ -64,6 +64,7 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
         "drawn": lambda psmiles: Markup(draw(psmiles)),
         "drawn_monomer": lambda smiles: Markup(draw_monomer(smiles)),
         "figure": figure,
+        "worded": _in_words,
         "percent": "{:.0%}".format,
         "range": _range,
     }
@@ -95,6 +96,11 @@ def _composition_plots(store: Store, design: DesignResult, models: dict[str, Reg
         }
         for polymer in copolymers
     }
+
+
+def _in_words(message: str) -> str:
+    """The page is read by users of the terminal and of Python alike, so it names options in neither's spelling."""
+    return reworded(message, lambda name, value: f"“{name.replace('_', ' ')}” {value}".strip())
 
 
 def _range(target: Ends) -> str:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyseek.registry.card import Fitted, ModelCard
 from polyseek.registry.catalogue import RegisteredModel, training_rows
+from polyseek.registry.models.card import Fitted, ModelCard
 from polyseek.registry.training.dataset import MIN_POLYMERS, Dataset, with_rho
 from polyseek.registry.training.fitting import fit
 from polyseek.registry.training.lasso import r_squared

@@ -13,16 +13,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from polyseek.chem import keys
 from polyseek.chem.copolymers.counts import descriptors_of
-from polyseek.chem.descriptors import Amounts, DescriptorSet, descriptor_values
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, descriptor_values
+from polyseek.chem.descriptors.fringe import DEFAULT_RHO
+from polyseek.chem.descriptors.keys import Descriptor, Kind
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.fringe import DEFAULT_RHO
-from polyseek.chem.keys import Descriptor, Kind
+from polyseek.chem.graph.unit import Element
 from polyseek.chem.smiles import has_fractions, parse_polymer
-from polyseek.chem.unit import Element
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
-from polyseek.etl.numbers import spans_decades
+from polyseek.etl.files.numbers import spans_decades
 from polyseek.registry.catalogue import fingerprint_of, observations_of, property_row
 from polyseek.registry.training.folds import MIN_GROUPS, Folds, assign_folds, groups_of
 from polyseek.schema.requests import Recipe

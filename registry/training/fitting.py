@@ -3,9 +3,9 @@
 import math
 from statistics import median
 
-from polyseek.chem import keys
-from polyseek.chem.descriptors import DescriptorSet
-from polyseek.registry.card import ConditionCard, Fitted, ModelCard, TrainingRow
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.registry.models.card import ConditionCard, Fitted, ModelCard, TrainingRow
 from polyseek.registry.training.dataset import Array, Dataset, Matrix
 from polyseek.registry.training.lasso import (
     Evaluation,

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from polyseek.chem.copolymers.composition import as_composition, component_id
 from polyseek.chem.copolymers.joints import facing_forwards
-from polyseek.chem.descriptors import Amounts, DescriptorSet, count_descriptors, descriptor_values
-from polyseek.chem.forms import join
+from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, count_descriptors, descriptor_values
+from polyseek.chem.graph.forms import join
 from polyseek.chem.smiles import has_fractions, parse_polymer
 
 Folds = NDArray[np.int_]

@@ -7,21 +7,21 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from polyseek.chem import keys
-from polyseek.chem.descriptors import DescriptorSet, mass_of
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.counting import DescriptorSet, mass_of
+from polyseek.chem.descriptors.fringe import DEFAULT_RHO, FringeTree
+from polyseek.chem.descriptors.keys import Descriptor
+from polyseek.chem.descriptors.listing import descriptor_from_column
 from polyseek.chem.errors import PolyseekError, RowError
-from polyseek.chem.fringe import DEFAULT_RHO, FringeTree
-from polyseek.chem.keys import Descriptor
-from polyseek.chem.listing import descriptor_from_column
 from polyseek.etl.columns.quantities import clean_name
 from polyseek.etl.columns.units import parse_unit
-from polyseek.etl.numbers import parse_number, tidy
-from polyseek.etl.readers import File, digest, read_table
+from polyseek.etl.files.numbers import parse_number, tidy
+from polyseek.etl.files.readers import File, digest, read_table
+from polyseek.etl.files.table import Table
+from polyseek.etl.files.text import decode
 from polyseek.etl.structures import Structure, describe_all
-from polyseek.etl.table import Table
-from polyseek.etl.text import decode
-from polyseek.registry.card import Fitted
 from polyseek.registry.catalogue import all_models, properties
+from polyseek.registry.models.card import Fitted
 from polyseek.registry.training.dataset import Array, Dataset, Matrix, Sample
 from polyseek.registry.training.fitting import describe
 from polyseek.registry.training.lasso import conformal_quantile, grouped_evaluation

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg
 
-from polyseek.registry.kernel import Array, Indices, Kernel, Polymers, similarities
-from polyseek.registry.refinement import nearest_first
+from polyseek.registry.models.kernel import Array, Indices, Kernel, Polymers, similarities
+from polyseek.registry.models.refinement import nearest_first
 from polyseek.registry.training.folds import Folds
 
 MOST_EXACT = 8000

@@ -7,14 +7,14 @@ from statistics import median
 
 import numpy as np
 
-from polyseek.chem import keys
-from polyseek.chem.descriptors import DescriptorSet
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.chem.smiles import parse_polymer
-from polyseek.etl.parallel import map_batches
-from polyseek.registry.card import Fitted, RefinementCard
-from polyseek.registry.kernel import Polymers, Profile, profile_of
-from polyseek.registry.refinement import Measured, Refinement
-from polyseek.registry.refinement_files import digest_of
+from polyseek.etl.workers.parallel import map_batches
+from polyseek.registry.models.card import Fitted, RefinementCard
+from polyseek.registry.models.kernel import Polymers, Profile, profile_of
+from polyseek.registry.models.refinement import Measured, Refinement
+from polyseek.registry.tracking.refinement_files import digest_of
 from polyseek.registry.training.dataset import Array, Dataset, Sample
 from polyseek.registry.training.lasso import Evaluation, conformal_quantile, r_squared
 from polyseek.registry.training.process import fit_process

@@ -1,8 +1,8 @@
 """Small random specifications with aromatic rings or a conjugated backbone."""
 
-from polyseek.chem import keys
-from polyseek.chem.fringe import parse_tree
-from polyseek.chem.keys import Kind
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.fringe import parse_tree
+from polyseek.chem.descriptors.keys import Kind
 from polyseek.inference.spec.model import ANY, NONE, Bounds, SeedEdge, SeedVertex, Specification
 
 RING_CARBONS = ["*C(*)*", "*C(*)(*)*"]

@@ -4,10 +4,10 @@ from collections import Counter
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from polyseek.chem import keys
-from polyseek.chem.descriptors import count_descriptors
-from polyseek.chem.keys import AtomClass, Descriptor, Kind
-from polyseek.chem.unit import HYDROGEN, Bond, RepeatUnit
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.counting import count_descriptors
+from polyseek.chem.descriptors.keys import AtomClass, Descriptor, Kind
+from polyseek.chem.graph.unit import HYDROGEN, Bond, RepeatUnit
 from polyseek.inference.spec.model import SeedVertex
 
 MOST_POLYMERS = 2500

@@ -2,11 +2,11 @@
 
 import time
 
-from polyseek.chem.descriptors import count_descriptors
-from polyseek.chem.identity import polymer_id
+from polyseek.chem.descriptors.counting import count_descriptors
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.inference.search import search
-from polyseek.inference.spaces.specification import SpecificationSpace
+from polyseek.inference.search.drawing import search
+from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from tests.brute_force.truth import WINDOW_SLACK, Predictor, score_of, widened_windows
 
 SECONDS = 60

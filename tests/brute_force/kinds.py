@@ -1,6 +1,6 @@
 """What a trial puts to the test, read from the trial itself."""
 
-from polyseek.chem.descriptors import DescriptorSet
+from polyseek.chem.descriptors.counting import DescriptorSet
 from tests.brute_force.windows import Placing
 
 SMALL, LARGE = 1e-9, 1e9

@@ -4,8 +4,8 @@ import random
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from polyseek.chem.descriptors import DescriptorSet
-from polyseek.chem.identity import polymer_id
+from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.linear import ConditionTerm, LinearModel
 from polyseek.chem.model import Unrefined
 from polyseek.inference.problem import Objective, Problem, Window

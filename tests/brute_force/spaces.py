@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
-from polyseek.chem import keys
-from polyseek.chem.descriptors import DescriptorSet, count_descriptors, descriptor_values
-from polyseek.chem.environments import aromatic_bonds, environments
-from polyseek.chem.fringe import split_layers
-from polyseek.chem.identity import isomer_key, polymer_id
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.counting import DescriptorSet, count_descriptors, descriptor_values
+from polyseek.chem.descriptors.environments import aromatic_bonds, environments
+from polyseek.chem.descriptors.fringe import split_layers
+from polyseek.chem.graph.identity import isomer_key, polymer_id
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.inference.spec.model import Bounds, Specification
 from tests.brute_force import conjugated
 from tests.brute_force.enumeration import TooMany, all_counts, enumerate_drawings, within_limits

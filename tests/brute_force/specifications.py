@@ -4,9 +4,9 @@ import random
 from dataclasses import replace
 from functools import cache
 
-from polyseek.chem import keys
-from polyseek.chem.fringe import parse_tree
-from polyseek.chem.keys import Kind
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.fringe import parse_tree
+from polyseek.chem.descriptors.keys import Kind
 from polyseek.inference.spec.model import ANY, NONE, Bounds, SeedEdge, SeedVertex, Specification
 from tests.brute_force.enumeration import TooMany, all_counts, enumerate_polymers, within_limits
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from polyseek.chem.unit import RepeatUnit
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.inference.problem import Window
 from tests.brute_force.spaces import Vector
 from tests.brute_force.truth import Predictor, corners_of, size_of_terms

@@ -5,13 +5,13 @@ import sys
 import pytest
 
 from benchmarks.reference import PAPER, PROPERTIES
-from polyseek.chem.descriptors import DescriptorSet, count_descriptors, descriptor_values
-from polyseek.chem.keys import parse_descriptor
+from polyseek.chem.descriptors.counting import DescriptorSet, count_descriptors, descriptor_values
+from polyseek.chem.descriptors.keys import parse_descriptor
+from polyseek.chem.descriptors.listing import descriptor_from_column
 from polyseek.chem.likeness import accessibility, fingerprint, similarity
-from polyseek.chem.listing import descriptor_from_column
 from polyseek.chem.patterns import find_groups, unstable_groups
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.etl.molfile import read_block, split_records
+from polyseek.etl.files.molfile import read_block, split_records
 from tests.helpers import example_rows
 
 

@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rdkit import Chem
 
-from polyseek.chem.canonical import graph_code
-from polyseek.chem.descriptors import DescriptorSet, count_descriptors, descriptor_values
-from polyseek.chem.forms import kekule_forms, shortest_repeat
-from polyseek.chem.identity import identify, polymer_id
+from polyseek.chem.descriptors.counting import DescriptorSet, count_descriptors, descriptor_values
+from polyseek.chem.graph.canonical import graph_code
+from polyseek.chem.graph.forms import kekule_forms, shortest_repeat
+from polyseek.chem.graph.identity import identify, polymer_id
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
-from tests.helpers import example_rows
+from tests.helpers import ROOT, example_rows
 
 AWKWARD = [
     "*C*",
@@ -90,17 +90,15 @@ def test_graph_codes_are_equal_exactly_for_isomorphic_graphs():
     assert len(set(codes)) == len(set(map(str, least))) == len(set(zip(codes, map(str, least), strict=True)))
 
 
+def with_examples(folder):
+    """The modules whose docstrings show a call."""
+    for path in (ROOT / folder).rglob("*.py"):
+        if ">>> " in path.read_text("utf-8"):
+            yield ".".join(path.relative_to(ROOT).with_suffix("").parts)
+
+
 @pytest.mark.parametrize(
-    "name",
-    [
-        "chem.smiles",
-        "chem.identity",
-        "chem.fringe",
-        "chem.descriptors",
-        "chem.environments",
-        "chem.names",
-        "etl.columns.headers",
-    ],
+    "name", sorted(path for folder in ("chem", "etl", "registry", "inference") for path in with_examples(folder))
 )
 def test_docstring_examples_run(name):
     result = doctest.testmod(import_module(f"polyseek.{name}"))

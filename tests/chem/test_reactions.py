@@ -1,7 +1,7 @@
 import pytest
 from rdkit import Chem
 
-from polyseek.chem.identity import polymer_id
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.families import FAMILIES
 from polyseek.chem.reactions.forwards import polymerise

@@ -10,7 +10,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux" or os.cpu_count() < 2, r
 
 WORK = """
 import os
-from polyseek.etl.forking import on_second_core
+from polyseek.etl.workers.forking import on_second_core
 for work in (os.getpid, lambda: 1 / 0, lambda: os._exit(1)):
     with on_second_core(work) as result:
         try:

@@ -11,8 +11,8 @@ from polyseek import PolyseekError
 from polyseek.chem.smiles import parse_polymer, write_psmiles
 from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.roles import Known, assign_roles
-from polyseek.etl.readers import File, read_table
-from polyseek.etl.rows import judge
+from polyseek.etl.files.readers import File, read_table
+from polyseek.etl.ingestion.rows import judge
 from polyseek.etl.structures import describe_all
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.schema.requests import IngestRequest, SpecText

@@ -7,7 +7,7 @@ from polyseek import PolyseekError
 from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError
 from polyseek.chem.smiles import parse_polymer
-from polyseek.etl.molfile import read_block
+from polyseek.etl.files.molfile import read_block
 from tests.helpers import one
 
 EVA = "*CC*.*CC(*)OC(C)=O"

@@ -6,7 +6,7 @@ import pytest
 from benchmarks.reference import DATA, PAPER, PUBLIC, ingest_paper
 from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError
-from polyseek.chem.identity import polymer_id
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.smiles import parse_polymer, parse_psmiles
 from polyseek.cli import run
 from tests.helpers import one

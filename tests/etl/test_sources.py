@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from polyseek import PolyseekError
-from polyseek.etl import parallel
+from polyseek.etl.workers import parallel
 from tests.helpers import EXAMPLE, one, write_table
 
 ROWS = [("PE", "*CC*", 195), ("PS", "*CC(*)c1ccccc1", 37), ("bad", "CC", 1)]

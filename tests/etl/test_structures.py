@@ -2,9 +2,9 @@ import pytest
 from rdkit import Chem
 
 from polyseek.chem.errors import RowError
-from polyseek.chem.identity import polymer_id
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.etl.molfile import read_block
+from polyseek.etl.files.molfile import read_block
 
 NITROSTYRENE = "*CC(*)c1ccc([N+](=O)[O-])cc1"
 

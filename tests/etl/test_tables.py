@@ -6,8 +6,8 @@ import polars
 import pytest
 
 from polyseek import PolyseekError
-from polyseek.etl import text as text_limits
 from polyseek.etl.columns.headers import read_header
+from polyseek.etl.files import text as text_limits
 
 ROWS = [["name", "PSMILES", "Tg (°C)"], ["PS, atactic", "*CC(*)c1ccccc1", "100.5"], ["PÉO", "*CCO*", "-67"]]
 EXPECTED = [("PS, atactic", 373.65), ("PÉO", 206.15)]
@@ -80,7 +80,7 @@ def test_a_workbook_is_read_from_its_only_sheet_of_structures(workspace, tmp_pat
 
     book.copy_worksheet(sheet).title = "More"
     book.save(tmp_path / "book.xlsx")
-    with pytest.raises(PolyseekError, match=r"'Data', 'More'.*--sheet"):
+    with pytest.raises(PolyseekError, match=r"'Data', 'More'.*`sheet=`"):
         workspace.ingest(tmp_path / "book.xlsx", "Tg")
     assert workspace.ingest(tmp_path / "book.xlsx", "Tg", sheet="more").accepted == 2
 
@@ -146,7 +146,7 @@ def test_a_bad_row_is_stored_with_its_number_text_and_reason(workspace):
 
 
 def test_two_structure_columns_are_both_named(workspace):
-    with pytest.raises(PolyseekError, match=r"'unit' and 'dimer'.*--structure"):
+    with pytest.raises(PolyseekError, match=r"'unit' and 'dimer'.*`structure=`"):
         ingest_text(workspace, "unit,dimer,x\n*CO*,*COCCO*,1\n")
     assert ingest_text(workspace, "unit,dimer,x\n*CO*,*COCCO*,1\n", structure="Dimer").accepted == 1
 
@@ -180,7 +180,7 @@ def test_units_that_cannot_be_mixed_refuse_the_whole_file(workspace, tmp_path, h
 
 
 def test_a_unit_option_may_not_contradict_the_header(workspace):
-    with pytest.raises(PolyseekError, match="gives Tg in °C, but --unit says K"):
+    with pytest.raises(PolyseekError, match="gives Tg in °C, but `units=` says K"):
         ingest_text(workspace, TABS, "Tg", units={"Tg": "K"})
 
 

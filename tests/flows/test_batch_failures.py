@@ -8,7 +8,7 @@ from functools import partial
 import duckdb
 import pytest
 
-from polyseek.etl.parallel import on_all_cores
+from polyseek.etl.workers.parallel import on_all_cores
 from polyseek.flows.cluster import mapper_for
 from polyseek.flows.session import flow_session
 from polyseek.inference.jobs import batch

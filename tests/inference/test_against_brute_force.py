@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import pytest
 
-from polyseek.chem.descriptors import DescriptorSet, count_descriptors, descriptor_values
-from polyseek.chem.environments import aromatic_bonds, environments
-from polyseek.chem.fringe import split_layers
-from polyseek.chem.identity import isomer_key, polymer_id
+from polyseek.chem.descriptors.counting import DescriptorSet, count_descriptors, descriptor_values
+from polyseek.chem.descriptors.environments import aromatic_bonds, environments
+from polyseek.chem.descriptors.fringe import split_layers
+from polyseek.chem.graph.identity import isomer_key, polymer_id
 from polyseek.chem.linear import ConditionTerm, LinearModel
 from polyseek.chem.model import Unrefined
 from polyseek.chem.smiles import write_psmiles
 from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.milp import flow
 from polyseek.inference.problem import Objective, Problem, Window
-from polyseek.inference.search import search
-from polyseek.inference.spaces.specification import SpecificationSpace
+from polyseek.inference.search.drawing import search
+from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from polyseek.inference.spec.model import SpecError
 from polyseek.inference.spec.toml_read import parse_toml
 from polyseek.inference.spec.toml_write import write_toml

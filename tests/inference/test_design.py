@@ -4,14 +4,14 @@ from itertools import combinations
 import pytest
 from rdkit import Chem, DataStructs
 
-from benchmarks.design import MORGAN, atom_environments
 from benchmarks.reference import ingest_paper
+from benchmarks.search.design import MORGAN, atom_environments
 from polyseek import PolyseekError
 from polyseek.chem.patterns import find_groups, unstable_groups
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.check.rules import broken_rules
-from polyseek.inference.spaces.derive import StructureOptions, derive_spaces
-from polyseek.inference.spaces.seed_from_example import Example
+from polyseek.inference.spaces.atoms.derive import StructureOptions, derive_spaces
+from polyseek.inference.spaces.atoms.seed_from_example import Example
 from polyseek.inference.spec.toml_read import parse_toml
 from polyseek.inference.spec.toml_write import write_toml
 from tests.helpers import EXAMPLE, POLYCARBONATE, SPEC, example_rows, one, read_until, start, write_table

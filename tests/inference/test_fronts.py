@@ -11,10 +11,10 @@ from polyseek import PolyseekError, Workspace
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import write_psmiles
 from polyseek.inference.assess import assess
-from polyseek.inference.front import Point, Reply, search_front, spread_out
 from polyseek.inference.problem import Objective, Problem
-from polyseek.inference.search import search
-from polyseek.inference.spaces.specification import SpecificationSpace
+from polyseek.inference.search.drawing import search
+from polyseek.inference.search.front import Point, Reply, search_front, spread_out
+from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from tests.brute_force.models import random_models
 from tests.brute_force.problems import Goal, random_spaces
 from tests.brute_force.truth import Predictor

@@ -4,10 +4,10 @@ import time
 import pytest
 
 from polyseek import PolyseekError
-from polyseek.chem.identity import polymer_id
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles
+from polyseek.inference.design import describe
 from polyseek.inference.isomers import counting, skeletons
-from polyseek.inference.jobs import describe
 from polyseek.inference.spec.toml_read import parse_toml
 from tests.helpers import SPEC, one
 

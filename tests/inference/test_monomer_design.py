@@ -7,17 +7,17 @@ import pytest
 from rdkit import Chem
 
 from polyseek import PolyseekError, Workspace
-from polyseek.chem.descriptors import DescriptorSet, count_descriptors, descriptor_values
-from polyseek.chem.identity import polymer_id
+from polyseek.chem.descriptors.counting import DescriptorSet, count_descriptors, descriptor_values
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.linear import LinearModel
 from polyseek.chem.patterns import find_groups
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.families import REACTIONS
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
-from polyseek.inference.jobs.chemistry import blocks_of
-from polyseek.inference.spaces.monomers import MonomerSpace
-from polyseek.inference.spaces.pairs import Tallies
+from polyseek.inference.plan.chemistry import blocks_of
+from polyseek.inference.spaces.monomers.pairs import Tallies
+from polyseek.inference.spaces.monomers.space import MonomerSpace
 from tests.chem.test_reactions import TEXTBOOK
 from tests.helpers import POLYCARBONATE, SPEC
 

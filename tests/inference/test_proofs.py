@@ -8,17 +8,17 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.reference import DATA, cases, spec_files
-from polyseek.chem.descriptors import DescriptorSet
-from polyseek.chem.identity import polymer_id
-from polyseek.chem.keys import parse_descriptor
+from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.descriptors.keys import parse_descriptor
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.linear import ConditionTerm, LinearModel
 from polyseek.chem.model import Unrefined, predict
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.milp import decode, solver
 from polyseek.inference.problem import Objective, Problem, Window
-from polyseek.inference.proof import Remainder, conclude
-from polyseek.inference.search import search
-from polyseek.inference.spaces.specification import SpecificationSpace
+from polyseek.inference.search.drawing import search
+from polyseek.inference.search.proof import Remainder, conclude
+from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from polyseek.inference.spec.toml_read import parse_toml
 
 FAULTS = DATA / "faults" / "proofs"

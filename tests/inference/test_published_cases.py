@@ -3,9 +3,9 @@ import time
 import pytest
 
 from benchmarks.reference import PAPER, cases, design_options, spec_files
-from polyseek.chem.identity import isomer_key
+from polyseek.chem.graph.identity import isomer_key
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.etl.molfile import read_block
+from polyseek.etl.files.molfile import read_block
 from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.isomers import counting
 from polyseek.inference.jobs.spec_files import parse_spec, read_spec

@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.inference.proof import Status
+from polyseek.inference.search.proof import Status
 from tests.brute_force.judge import disagreements, judge, run_search, tolerance
 from tests.brute_force.kinds import kinds_of, verdict_of
 from tests.brute_force.problems import random_trial

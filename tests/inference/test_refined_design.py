@@ -4,12 +4,12 @@ from functools import cache
 
 import pytest
 
-from polyseek.chem.identity import polymer_id
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
-from polyseek.inference.jobs import timetable
+from polyseek.inference.plan import timetable
 from polyseek.inference.spec.toml_read import parse_toml
 from polyseek.registry.catalogue import find_model
-from polyseek.registry.predictor import Predictor
+from polyseek.registry.models.predictor import Predictor
 from polyseek.schema.store import Store
 from tests.brute_force.enumeration import enumerate_polymers
 from tests.helpers import SPEC, example_rows, one, write_table

@@ -105,7 +105,7 @@ def test_a_broken_instance_file_names_its_line(workspace, tmp_path):
     (tmp_path / "i.txt").write_text(INSTANCE["spec"].read_text().replace("\n1 2 4\n", "\n1 4 2\n"))
     with pytest.raises(PolyseekError, match=r"i.txt, line 7 \(path length\): the lower bound 4 is above"):
         workspace.check_spec(tmp_path / "i.txt", fringe=INSTANCE["fringe"])
-    with pytest.raises(PolyseekError, match="--fringe"):
+    with pytest.raises(PolyseekError, match="`fringe=`"):
         workspace.check_spec(INSTANCE["spec"])
 
 

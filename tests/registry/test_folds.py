@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polyseek import PolyseekError
-from polyseek.chem.descriptors import DescriptorSet
+from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.registry.opening import open_store
 from polyseek.registry.training.dataset import load_dataset
 from polyseek.registry.training.folds import assign_folds

@@ -12,9 +12,9 @@ from polyseek import Workspace
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
 from polyseek.registry.catalogue import find_model, outdated
 from polyseek.registry.jobs import train
-from polyseek.registry.kernel import Polymers, profile_of
+from polyseek.registry.models.kernel import Polymers, profile_of
+from polyseek.registry.models.refinement import Refinement
 from polyseek.registry.opening import open_store
-from polyseek.registry.refinement import Refinement
 from polyseek.registry.training import process
 from tests.helpers import ROOT, example_rows, one, write_table
 

@@ -38,7 +38,7 @@ def assert_consistent(workspace):
 
 @pytest.mark.parametrize("job", MOMENTS)
 def test_after_kill_9_the_workspace_is_whole_and_the_command_can_be_repeated(trained, cli, tmp_path, job):
-    """One kill at each stage. `benchmarks.kills` tries a hundred random moments."""
+    """One kill at each stage. `benchmarks.commands.kills` tries a hundred random moments."""
     chance, rows = random.Random(job), example_rows()
     trained.ingest(write_table(tmp_path / "few.csv", rows[::5]), {"few": "Tg"})
     for number, (stage, longest) in enumerate(MOMENTS[job]):

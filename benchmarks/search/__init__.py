@@ -1,0 +1,1 @@
+"""Benchmarks of the search: the MILP, isomers, and the spaces of a design."""

@@ -1,0 +1,1 @@
+"""What is counted in a repeat unit: the paper's descriptors, and the refinement's features."""

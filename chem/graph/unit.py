@@ -1,0 +1,124 @@
+"""The repeat unit in monomer form: a small multigraph of heavy atoms."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from polyseek.chem.graph import topology
+
+MAX_ATOMS = 1000
+BOND_SIGNS = {1: "-", 2: "=", 3: "#"}
+
+
+class Element(NamedTuple):
+    """An element in one valence state, such as S2 or S6. Valence is the bond-order sum minus the charge."""
+
+    symbol: str
+    valence: int
+
+    def __str__(self) -> str:
+        return f"{self.symbol}{self.valence}"
+
+
+HYDROGEN = Element("H", 1)
+
+
+class Atom(NamedTuple):
+    """A heavy atom with its hydrogens."""
+
+    symbol: str
+    hydrogens: int = 0
+    charge: int = 0
+
+
+class Bond(NamedTuple):
+    """A bond between two atom indices, with its order in one Kekulé form."""
+
+    first: int
+    second: int
+    order: int = 1
+
+
+def hill_formula(atoms: Sequence[Atom]) -> str:
+    counts = Counter(atom.symbol for atom in atoms)
+    counts["H"] = sum(atom.hydrogens for atom in atoms)
+    leading = ["C", "H"] if counts["C"] else []
+    symbols = leading + sorted(set(counts) - set(leading))
+    return "".join(f"{s}{counts[s] if counts[s] > 1 else ''}" for s in symbols if counts[s])
+
+
+@dataclass(frozen=True)
+class RepeatUnit:
+    """A repeat unit whose two open ends are joined into the connecting bond, the last of `bonds`.
+
+    The connecting bond may repeat another bond (vinyl polymers) or be a loop (`*C*`).
+    """
+
+    atoms: tuple[Atom, ...]
+    bonds: tuple[Bond, ...]
+
+    @property
+    def connecting_bond(self) -> Bond:
+        return self.bonds[-1]
+
+    @cached_property
+    def edges(self) -> list[topology.Edge]:
+        return [(first, second) for first, second, _ in self.bonds]
+
+    @cached_property
+    def neighbours(self) -> topology.Adjacency:
+        return topology.adjacency(len(self.atoms), self.edges)
+
+    @cached_property
+    def link_edges(self) -> list[int]:
+        """The backbone's bonds outside rings, in chain order, ending with the connecting bond."""
+        return topology.backbone_edges(len(self.atoms), self.edges, len(self.bonds) - 1)
+
+    @cached_property
+    def ring_bonds(self) -> set[int]:
+        """The bonds that lie in a ring of the polymer itself."""
+        return set(range(len(self.bonds))) - topology.bridges(self.neighbours) - set(self.link_edges)
+
+    @cached_property
+    def ring_systems(self) -> list[list[int]]:
+        """The atoms of each set of rings that share atoms."""
+        acyclic = set(range(len(self.bonds))) - self.ring_bonds
+        systems: list[list[int]] = []
+        for bond in sorted(self.ring_bonds):
+            if not any(self.bonds[bond].first in system for system in systems):
+                systems.append(list(topology.reach(self.neighbours, self.bonds[bond].first, acyclic)))
+        return systems
+
+    @cached_property
+    def backbone_atoms(self) -> set[int]:
+        """The atoms that touch a link-edge, or lie in a ring system that does."""
+        linked = {atom for link in self.link_edges for atom in self.edges[link]}
+        return linked.union(*(system for system in self.ring_systems if not linked.isdisjoint(system)))
+
+    @cached_property
+    def elements(self) -> list[Element]:
+        valences = [atom.hydrogens - atom.charge for atom in self.atoms]
+        for first, second, order in self.bonds:
+            valences[first] += order
+            valences[second] += order
+        return [Element(atom.symbol, valence) for atom, valence in zip(self.atoms, valences, strict=True)]
+
+    @property
+    def formula(self) -> str:
+        return hill_formula(self.atoms)
+
+    def cut_at(self, link_edge: int) -> "RepeatUnit":
+        """The same monomer form with another link-edge as its connecting bond."""
+        rest = self.bonds[:link_edge] + self.bonds[link_edge + 1 :]
+        return RepeatUnit(self.atoms, (*rest, self.bonds[link_edge]))
+
+    def repeated(self, times: int) -> "RepeatUnit":
+        """The unit written `times` times in a row. Copy k holds atoms k*n to (k+1)*n - 1."""
+        size = len(self.atoms)
+        head, tail, order = self.connecting_bond
+        shifts = [copy * size for copy in range(times)]
+        inner = [Bond(a + shift, b + shift, m) for shift in shifts for a, b, m in self.bonds[:-1]]
+        joints = [Bond(head + (shift + size) % (size * times), tail + shift, order) for shift in shifts]
+        return RepeatUnit(self.atoms * times, (*inner, *joints))

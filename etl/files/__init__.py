@@ -1,0 +1,1 @@
+"""File formats: from bytes to a table of structures and cells, and back."""

@@ -1,0 +1,1 @@
+"""From a table to stored measurements: checks, the summary, and the record of sources."""

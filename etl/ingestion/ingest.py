@@ -1,0 +1,164 @@
+"""Ingest a file or a folder: each file wholly or not at all."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.etl.columns.commands import Commands
+from polyseek.etl.columns.layout import StructureChoice
+from polyseek.etl.columns.quantities import Quantity, clean_name
+from polyseek.etl.columns.roles import Known, assign_roles
+from polyseek.etl.columns.selection import select_rows, widen
+from polyseek.etl.files.readers import (
+    MOLFILE_SUFFIX,
+    TABLE_SUFFIXES,
+    File,
+    digest,
+    files_in,
+    join_values,
+    read_molfiles,
+    read_table,
+)
+from polyseek.etl.files.table import Table
+from polyseek.etl.ingestion.rows import Judged, judge
+from polyseek.etl.ingestion.sources import (
+    Origin,
+    add_source,
+    already_stored,
+    check_units,
+    follow_rename,
+    location,
+    values_elsewhere,
+)
+from polyseek.etl.ingestion.summary import summarise
+from polyseek.etl.monomers.tables import complete_monomers
+from polyseek.etl.structures import describe_all
+from polyseek.etl.workers.parallel import Mapper
+from polyseek.schema import progress
+from polyseek.schema.records import IngestResult
+from polyseek.schema.requests import IngestRequest, TableOptions
+from polyseek.schema.runs import recorded
+from polyseek.schema.store import StorageError, Store
+
+
+def ingest(
+    store: Store, request: IngestRequest, mapper: Mapper | None = None, unattended: bool = False
+) -> IngestResult:
+    """If `unattended`, a file that raises doubts is not stored."""
+    path = Path(request.file).expanduser()
+    if not path.is_dir():
+        return ingest_files(
+            store, [File.at(path)], location(store, path), request, mapper=mapper, unattended=unattended
+        )
+    values = Path(request.values).expanduser().resolve() if request.values else None
+    groups = [(table, [table]) for table in files_in(path, TABLE_SUFFIXES) if table.resolve() != values]
+    if molfiles := files_in(path, [MOLFILE_SUFFIX]):
+        groups.append((path, molfiles))
+    if not groups:
+        raise PolyseekError(f"{path} holds no file ending in {', '.join([*TABLE_SUFFIXES, MOLFILE_SUFFIX])}.")
+    parts = []
+    for place, paths in groups:
+        try:
+            own = request.model_copy(update={"file": str(place)})
+            parts.append(ingest_files(store, list(map(File.at, paths)), location(store, place), own, mapper=mapper))
+        except StorageError:
+            raise
+        except PolyseekError as error:
+            parts.append(IngestResult(file=place.name, errors=[str(error)]))
+    return IngestResult.combined(path.name, parts)
+
+
+def ingest_files(
+    store: Store,
+    files: Sequence[File],
+    place: str,
+    request: IngestRequest,
+    note: str | None = None,
+    values: File | None = None,
+    mapper: Mapper | None = None,
+    unattended: bool = False,
+) -> IngestResult:
+    """Store one file, or many molfiles, as the source called `place`. `note` is its credit or label."""
+    if request.values and not values:
+        values = File.at(Path(request.values).expanduser())
+        request = request.model_copy(update={"values": str(Path(request.values).expanduser().resolve())})
+    known, commands = _known(store), Commands(store.root, request)
+    with progress.stage(f"Reading {Path(place).name}"):
+        whole = _read(files, Path(place).name, values, known, commands)
+        table, wanted = widen(select_rows(whole, request.where), commands)
+        columns = assign_roles(table, wanted, known, commands)
+    _check_names(request, columns.properties, columns.conditions)
+
+    def judge_rows() -> Judged:
+        texts = list(dict.fromkeys(record.structure for record in table.records if not record.fault))
+        structures = describe_all(texts, monomer_form=bool(values), mapper=mapper)
+        judged = judge(table, structures, columns.properties, columns.conditions)
+        shared = [quantity.name for quantity in columns.properties if quantity.name in known.properties]
+        summarise(judged, table, columns, values_elsewhere(store, place, shared), commands)
+        judged.result.notes += [note] if note else []
+        if not judged.rows and any(row.cause.startswith("no open ends") for row in judged.result.rejected):
+            judged.result.notes.append(f"If it is a list of monomers, run:{commands.for_a_stock()}")
+        if unattended and judged.result.doubts:
+            doubts = " ".join(judged.result.doubts)
+            raise PolyseekError(f"{table.place} was held back. {doubts} If it is right, run:{commands.with_more()}")
+        return judged
+
+    if request.dry_run:
+        check_units(_units_beside(store, place), columns.properties, table.place)
+        return judge_rows().result.model_copy(update={"dry_run": True})
+    options = request.model_dump(exclude={"file", "values", "sheet"}, exclude_defaults=True)
+    if not request.properties:
+        options["properties"] = {quantity.name: quantity.name for quantity in columns.properties}
+    origin = Origin(place, table.sheet, digest([*files, *filter(None, [values])]), options, note, table.other_sheets)
+    follow_rename(store, origin)
+    with store.read() as connection:
+        if earlier := already_stored(connection, origin):
+            return earlier
+    with recorded(store, "ingest", request) as run:
+        judged = judge_rows()
+        with progress.stage("Storing"), store.write() as connection:
+            # Another process may have stored the same file in the meantime.
+            if not (earlier := already_stored(connection, origin)):
+                add_source(connection, origin, judged, columns.properties, columns.conditions, run.id)
+            run.finish(connection)
+    complete_monomers(store, mapper)
+    return earlier or judged.result
+
+
+def _known(store: Store) -> Known:
+    if not store.exists:
+        return Known()
+    properties = {row["property"]: row["unit"] for row in store.rows("FROM properties")}
+    return Known(properties, tuple(row["condition"] for row in store.rows("FROM conditions")))
+
+
+def _units_beside(store: Store, place: str) -> dict[str, str | None]:
+    """The units of the properties that other files give."""
+    query = "SELECT DISTINCT property, unit FROM observations WHERE file <> ?"
+    return {row["property"]: row["unit"] for row in store.rows(query, place)} if store.exists else {}
+
+
+def _read(files: Sequence[File], name: str, values: File | None, known: Known, commands: Commands) -> Table:
+    request = commands.request
+    wanted = [*(request.properties.values() or known.properties), *request.conditions.values()]
+    try:
+        table = read_table(files[0], request, wanted) if len(files) == 1 else read_molfiles(name, files)
+    except StructureChoice as choice:
+        raise PolyseekError(f"{choice}{''.join(map(commands.with_more, choice.headers))}") from None
+    if not table.records:
+        raise PolyseekError(f"{table.place} has a header but no rows.")
+    if values:
+        table = join_values(table, read_table(values, TableOptions(encoding=request.encoding), wanted, keyed=True))
+    return table
+
+
+def _check_names(request: IngestRequest, properties: list[Quantity], conditions: list[Quantity]) -> None:
+    for option, names, among in (
+        ("`units=`", request.units, properties + conditions),
+        ("`log=`", request.log, properties),
+    ):
+        for name in names:
+            if clean_name(name).casefold() not in [quantity.name.casefold() for quantity in among]:
+                raise PolyseekError(
+                    f"{option} names '{name}', which is not read from this file. Add it with `properties=`."
+                )

@@ -1,0 +1,55 @@
+"""Tell the user what was made of each column, and what looks wrong."""
+
+from collections.abc import Mapping
+
+from polyseek.etl.columns.commands import Commands
+from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.quantities import Quantity
+from polyseek.etl.columns.roles import AssignedColumns
+from polyseek.etl.files.table import Table
+from polyseek.etl.ingestion.plausibility import disagreements, doubts_about
+from polyseek.etl.ingestion.rows import Judged, conversion_of
+from polyseek.schema.records import ColumnSummary
+
+
+def summarise(
+    judged: Judged,
+    table: Table,
+    columns: AssignedColumns,
+    stored: Mapping[str, Mapping[str, float]],
+    commands: Commands,
+) -> None:
+    """Complete the result. `stored` has each property's values in the workspace, by polymer."""
+    result = judged.result
+    result.columns = [
+        ColumnSummary(header=header, role=role, unit=read_header(header).unit)
+        for header, role in zip(table.headers, columns.roles, strict=True)
+    ]
+    for quantity in columns.properties + columns.conditions:
+        if quantity.column is not None:
+            _describe(result.columns[quantity.column], quantity, judged)
+    made_for_units = {column + 1 for column in table.declared}
+    result.columns = [summary for column, summary in enumerate(result.columns) if column not in made_for_units]
+    result.doubts = doubts_about(judged, columns, stored)
+    result.disagreements, telling = disagreements(judged, table, columns)
+    result.notes += (columns.notes if judged.rows else []) + result.doubts
+    if result.disagreements:
+        result.notes.append(
+            f"Rows of one polymer count as repeats, and their median is used. Sets of them that disagree: "
+            f"{len(result.disagreements):,}, such as {result.disagreements[0]}."
+        )
+    for header, value in list(telling.items())[:2]:
+        result.notes.append(
+            f"Repeats differ in the unread column '{header}'. To keep them apart, choose rows with `where=`, or read "
+            f"numbers with `conditions=`:{commands.with_more(where={header: value}) if value else ''}"
+        )
+
+
+def _describe(summary: ColumnSummary, quantity: Quantity, judged: Judged) -> None:
+    own = [value for value in judged.values if value.property == quantity.name]
+    settings = [value.conditions[quantity.name] for value in judged.values if quantity.name in value.conditions]
+    numbers = [value.value for value in own] or settings
+    summary.name, summary.stored_unit, summary.values = quantity.name, quantity.stored_unit, len(numbers)
+    summary.unit = " and ".join(sorted({value.unit_as_written or "" for value in own} - {""})) or summary.unit
+    summary.conversion = conversion_of(quantity, {value.unit_as_written for value in own} or {summary.unit})
+    summary.low, summary.high = min(numbers, default=None), max(numbers, default=None)

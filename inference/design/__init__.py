@@ -1,0 +1,1 @@
+"""The steps of a design: choose, search, rank, describe, conclude. None touches the workspace."""

@@ -1,0 +1,43 @@
+"""The training polymer of each model that is most like a design."""
+
+from functools import cache
+
+from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.likeness import Fingerprint, RoughIndex, fingerprint, similarity
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.inference.plan.plan import Plan
+from polyseek.registry.models.card import TrainingRow
+from polyseek.schema.records import Neighbour
+
+SHORTLIST = 8
+
+
+class Nearest:
+    """Ranks a shortlist by Morgan counts. A refinement, which stores its polymers' features, gives that at once."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._models = plan.registered_models
+        self._rows = {label: {row.psmiles: row for row in plan.rows[label] if row.psmiles} for label in self._models}
+        self._by_id = {label: {row.polymer_id: row for row in own.values()} for label, own in self._rows.items()}
+        self._rough_index = cache(lambda label: RoughIndex(sorted(self._rows[label])))
+        self._fingerprint = cache(lambda psmiles: fingerprint(parse_psmiles(psmiles)))
+
+    def to(self, unit: RepeatUnit) -> dict[str, Neighbour]:
+        own = fingerprint(unit)
+        return {label: self._best(own, self._shortlist(label, unit)) for label, rows in self._rows.items() if rows}
+
+    def _shortlist(self, label: str, unit: RepeatUnit) -> list[TrainingRow]:
+        by_id = self._by_id[label]
+        rows = [by_id[own] for own in self._models[label].predictor.nearest_ids(unit) if own in by_id]
+        return rows[:SHORTLIST] or [self._rows[label][text] for text in self._rough_index(label).nearest(unit)]
+
+    def _best(self, own: Fingerprint, rows: list[TrainingRow]) -> Neighbour:
+        similarities = [similarity(own, self._fingerprint(row.psmiles)) for row in rows]
+        row = rows[similarities.index(max(similarities))]
+        return Neighbour(
+            id=row.polymer_id or "",
+            name=row.name,
+            psmiles=row.psmiles or "",
+            value=row.value,
+            similarity=max(similarities),
+        )

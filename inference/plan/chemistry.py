@@ -1,0 +1,142 @@
+"""What a request asks of a design's route: its family, the monomers to keep, and the stock to draw on."""
+
+import difflib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.errors import PolyseekError, RowError, quote
+from polyseek.chem.reactions.backwards import routes_of
+from polyseek.chem.reactions.blocks import Block, residues_by_role
+from polyseek.chem.reactions.families import FAMILIES, REACTIONS, Reaction, with_members
+from polyseek.chem.reactions.forwards import reaction_of, residues_of
+from polyseek.chem.smiles import parse_polymer
+from polyseek.etl.monomers.library import Library
+from polyseek.etl.monomers.stocks import stock_name
+from polyseek.schema.requests import DesignRequest
+
+ANY_FAMILY = "any"
+
+
+@dataclass(frozen=True)
+class Chemistry:
+    """A design has `needs_kept` of the `kept` monomers. With `stock`, the others are from that list.
+
+    `families` is None for any. `only_stock` is false where the other monomer is to be designed.
+    """
+
+    library: Library
+    families: frozenset[str] | None = None
+    kept: tuple[str, ...] = ()
+    needs_kept: int = 0
+    stock: str | None = None
+    only_stock: bool = True
+
+    @property
+    def restricts(self) -> bool:
+        return bool(self.families or self.kept or self.stock)
+
+    @property
+    def reactions(self) -> list[Reaction]:
+        return [reaction for reaction in REACTIONS if self.allows(reaction.family)]
+
+    def allows(self, family: str) -> bool:
+        return self.families is None or family in self.families
+
+    @cached_property
+    def kept_blocks(self) -> list[Block]:
+        return blocks_of(self.kept)
+
+    @cached_property
+    def stock_blocks(self) -> list[Block]:
+        return [block for block in self.library.blocks if self.stock in block.stocks]
+
+    def objection(self, family: str, monomers: Sequence[str]) -> str | None:
+        """Why a route is not one that was asked for, or None if it is."""
+        if not self.allows(family):
+            return f"is not in the family {' or '.join(sorted(self.families or ()))}"
+        keys = _keys_of(monomers) if self.kept or self.stock else []
+        if sum(key in self._kept_keys for key in keys) < self.needs_kept:
+            return "lacks a monomer to keep"
+        if self.stock:
+            at_hand = [key in self._kept_keys or key in self._stock_keys for key in keys]
+            if not (all(at_hand) if self.only_stock else any(at_hand)):
+                return f"needs a monomer that is not in the stock {self.stock}"
+        return None
+
+    def is_at_hand(self, key: tuple[str, str]) -> bool:
+        """Whether a building block is one that a design may keep."""
+        if self.kept:
+            return key in self._kept_keys
+        return key in self._stock_keys if self.stock else True
+
+    @cached_property
+    def _kept_keys(self) -> set[tuple[str, str]]:
+        return {block.key for block in self.kept_blocks}
+
+    @cached_property
+    def _stock_keys(self) -> set[tuple[str, str]]:
+        return {block.key for block in self.stock_blocks}
+
+
+def chemistry_of(request: DesignRequest, library: Library) -> Chemistry:
+    """Two monomers that react with each other are both kept. Otherwise each design keeps one of those named."""
+    kept = tuple(dict.fromkeys(_monomer(text, library) for text in request.monomers))
+    chemistry = Chemistry(
+        library,
+        _families(request),
+        kept,
+        needs_kept=2 if len(kept) == 2 and reaction_of(kept) else min(len(kept), 1),
+        stock=request.stock and stock_name(request.stock, library.stocks),
+        only_stock=request.space != "atoms",
+    )
+    for text, smiles in zip(request.monomers, map(library.find, request.monomers), strict=True):
+        own = {r.family for r in REACTIONS if any(residues_of(smiles, role) for role in r.roles)}
+        if not any(map(chemistry.allows, own)):
+            remedy = (
+                f"It can make: {', '.join(sorted(own))}."
+                if own
+                else "It needs two reacting groups and no third, or a double bond or ring that polymerises."
+            )
+            asked = "the family asked for" if own else "any polymer family"
+            raise PolyseekError(f"`monomers={quote(text)}` ({smiles}) does not fit {asked}. {remedy}")
+    return chemistry
+
+
+def blocks_of(monomers: Sequence[str]) -> list[Block]:
+    return [Block(smiles, role, residue) for smiles in monomers for role, residue in residues_by_role(smiles).items()]
+
+
+def _keys_of(monomers: Sequence[str]) -> list[tuple[str, str]]:
+    found = reaction_of(monomers)
+    assert found
+    reaction, backwards = found
+    roles = reaction.roles[::-1] if backwards else reaction.roles
+    return [(role.name, residues_of(smiles, role)[0]) for smiles, role in zip(monomers, roles, strict=True)]
+
+
+def _monomer(text: str, library: Library) -> str:
+    try:
+        return library.find(text)
+    except RowError as error:
+        raise PolyseekError(f"`monomers=`: {error}") from None
+
+
+def _families(request: DesignRequest) -> frozenset[str] | None:
+    """Those named, or else those of the `like` polymers, provided that each has one."""
+    names = [_family(text) for text in request.families]
+    if names:
+        return None if ANY_FAMILY in names else with_members(names)
+    routes = [routes_of(unit) for text in request.like for unit, _ in as_composition(parse_polymer(text)).components]
+    return frozenset(own[0].reaction.family for own in routes) if routes and all(routes) else None
+
+
+def _family(text: str) -> str:
+    name, choices = text.strip().lower(), [*FAMILIES, ANY_FAMILY]
+    for spelling in (name, name.removesuffix("s"), f"poly{name}", name.removeprefix("poly")):
+        if spelling in choices:
+            return spelling
+    close = difflib.get_close_matches(name, choices, n=1)
+    hint = f" Did you mean {close[0]}?" if close else ""
+    raise PolyseekError(f"`families='{text}'` is not a polymer family.{hint} The families are: {', '.join(choices)}.")

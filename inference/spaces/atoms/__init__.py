@@ -1,0 +1,1 @@
+"""Polymers designed atom by atom: specifications, and how they are derived from examples."""

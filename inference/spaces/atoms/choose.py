@@ -1,0 +1,178 @@
+"""Derive specifications from known polymers: those given with `like`, or else the nearest to the targets."""
+
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import chain, islice
+
+from polyseek.chem.descriptors.environments import Environment
+from polyseek.chem.errors import PolyseekError, quote
+from polyseek.chem.reactions.backwards import Disconnection, routes_of
+from polyseek.chem.reactions.forwards import residues_of
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.inference.plan.chemistry import ANY_FAMILY
+from polyseek.inference.plan.plan import Plan
+from polyseek.inference.search.drawing import search
+from polyseek.inference.spaces.atoms.derive import Derived, common_environments, derive_spaces
+from polyseek.inference.spaces.atoms.example_order import ExampleOrder
+from polyseek.inference.spaces.atoms.linkages import keeping
+from polyseek.inference.spaces.atoms.seed_from_example import Example
+from polyseek.inference.spaces.monomers.choose import monomer_space
+from polyseek.inference.spaces.scope import Scope
+
+FEWEST_SPACES = 24
+MOST_SPACES = 200
+_SPACES_IN_A_HURRY = 12
+_SHORTLIST = 400
+_NEAR = 40  # So many of the nearest examples add their environments to those of the training sample.
+_BUILT_EXAMPLES, _BUILDING_SECONDS = 8, 1.5
+
+
+class NoExample(PolyseekError):
+    """Nothing to derive a space from."""
+
+
+def derived_scope(plan: Plan, count: int, deadline: float) -> Scope:
+    """The seed graphs in which to look for `count` polymers. Past the deadline, a few must do."""
+    deriver = _Deriver(plan, deadline)
+    return deriver.around_given(count) if plan.request.like else deriver.around_nearest(count)
+
+
+class _Deriver:
+    def __init__(self, plan: Plan, deadline: float) -> None:
+        self._deadline = deadline
+        self._plan, self._options, self._chemistry = plan, plan.options, plan.chemistry
+        self._order = ExampleOrder(plan)
+        self._rows, self._largest = self._order.rows, self._order.largest
+
+    def around_given(self, count: int) -> Scope:
+        request = self._plan.request
+        given = [self._given_example(text) for text in request.like]
+        names = ", ".join(example.name for example in given)
+        source = next(self._ranked(list(self._rows), []), None) if self._options.require else None
+        if ANY_FAMILY in map(str.lower, request.families):
+            return Scope.around(
+                self._derive(given, (), None, source), f"the polymers built on the rings and backbone of {names}", False
+            )
+        pinned = [own for example in given for own in self._pinned(example, every_way=True)]
+        if not pinned:
+            # It is all linkage, as methyl acrylate is, or not of the kind asked for. Its relatives show what may vary.
+            relatives = self.around_nearest(count)
+            whole = self._derive([replace(own, pinned=frozenset(own.trees)) for own in given], (), None, None)
+            return replace(relatives, spaces=[*Scope.around(whole, "", True).spaces, *relatives.spaces])
+        specs = self._derive(pinned, (), None, source)
+        return Scope.around(
+            specs, f"the polymers built on the rings and backbone of {names}", self._chemistry.restricts
+        )
+
+    def around_nearest(self, count: int) -> Scope:
+        """Examples with a route come first. The others are used only if those give nothing."""
+        if not self._rows and not self._chemistry.restricts:
+            raise NoExample(
+                "The models were imported without structures to derive a space from. Give `spec=` or `like=`."
+            )
+        most = min(max(FEWEST_SPACES, 2 * count), MOST_SPACES)
+        routed = [text for text, row in self._rows.items() if self._has_fitting_route(row.polymer_id)]
+        specs, needs_route = self._nearest(routed, most), True
+        if not specs and not self._chemistry.restricts:
+            specs, needs_route = self._nearest(list(self._rows), most), False
+        if not specs:
+            raise NoExample(
+                "No training polymer fits the options for elements, atoms, SMARTS and monomers, so there is nothing "
+                "to derive a space from. Loosen them, or give a polymer that has what you need with `like=`."
+            )
+        graphs = f"{len(specs)} seed graphs" if len(specs) > 1 else "seed graph"
+        return Scope.around(
+            specs, f"the {graphs} nearest the targets among {len(self._rows):,} training polymers", needs_route
+        )
+
+    def _nearest(self, texts: list[str], most: int) -> list[Derived]:
+        lacking: list[Example] = []
+        having = self._ranked(texts, lacking)
+        near = list(islice(having, _NEAR))
+        if not near and self._chemistry.restricts:
+            near = [example for example in self._built_examples() if self._options.is_met_by(example)]
+            return self._derive(near, near, most, next(iter(near), None))
+        if not near:
+            return []
+        pinned = chain.from_iterable(map(self._pinned, chain(near, islice(having, _SHORTLIST), lacking)))
+        more = self._built_examples() if self._chemistry.restricts else ()
+        return self._derive(chain(pinned, more), near, most, near[0])
+
+    def _derive(
+        self, examples: Iterable[Example], near: Sequence[Example], most: int | None, source: Example | None
+    ) -> list[Derived]:
+        common = common_environments([*self._background, *(example.environments for example in near)])
+        derived = []
+        for own in islice(derive_spaces(examples, common, self._largest, self._options, bool(most), source), most):
+            derived.append(own)
+            if most and len(derived) >= _SPACES_IN_A_HURRY and time.monotonic() > self._deadline:
+                break
+        return derived
+
+    @cached_property
+    def _background(self) -> list[list[Environment]]:
+        """The environments of each sampled training polymer that the options tolerate."""
+        sampled = {text: own for sample in self._plan.samples for text, own in sample.parsed().items()}
+        if self._options.elements is None and not self._options.exclude:
+            return list(sampled.values())
+        return [own for text, own in sampled.items() if self._options.tolerates(parse_psmiles(text))]
+
+    def _ranked(self, texts: list[str], lacking: list[Example]) -> Iterator[Example]:
+        """The examples that have the required groups, nearest first. Those passed over join `lacking`."""
+        for text in self._order.nearest_first(texts):
+            if (example := self._order.example(text)) and self._options.tolerates(example.unit):
+                if self._options.is_met_by(example):
+                    yield example
+                elif len(lacking) < _SHORTLIST:
+                    lacking.append(example)
+
+    def _given_example(self, text: str) -> Example:
+        if not (example := Example.of(quote(text.strip()), parse_psmiles(text), self._plan.rho)):
+            raise PolyseekError(f"`like={quote(text)}`: its backbone has no single bond to cut.")
+        return example
+
+    def _built_examples(self) -> Iterator[Example]:
+        """Polymers of known monomers near the targets, for when too few training polymers have what is asked."""
+        deadline = time.monotonic() + _BUILDING_SECONDS
+        outcome = search([monomer_space(self._plan)], self._plan.problem, _BUILT_EXAMPLES, deadline)
+        if not outcome.candidates:
+            outcome = search(
+                [monomer_space(self._plan)], self._plan.problem.without_targets(), _BUILT_EXAMPLES, deadline + 1
+            )
+        for candidate in outcome.candidates:
+            if example := Example.of(candidate.psmiles, candidate.unit, self._plan.rho):
+                yield from self._pinned(example)
+
+    def _has_fitting_route(self, identity: str | None) -> bool:
+        chemistry = self._chemistry
+        family, monomers = chemistry.library.routes.get(identity or "", (None, ()))
+        if not family or not chemistry.allows(family):
+            return False
+        return not (chemistry.kept or chemistry.stock) or not self._at_hand.isdisjoint(monomers)
+
+    @cached_property
+    def _at_hand(self) -> set[str]:
+        return {block.smiles for block in self._chemistry.library.blocks if self._chemistry.is_at_hand(block.key)}
+
+    def _pinned(self, example: Example, every_way: bool = False) -> list[Example]:
+        """The example with its linkages and its best-known monomer pinned. One without a route stays as it is."""
+        chemistry, routes = self._chemistry, routes_of(example.unit, first_only=not self._chemistry.restricts)
+        if not routes:
+            return [] if chemistry.restricts else [example]
+        route = next((route for route in routes if chemistry.allows(route.reaction.family)), None)
+        if not route or chemistry.needs_kept > 1:
+            return []
+        ways = (keeping(example.name, route, place, example.rho) for place in self._places_to_keep(route))
+        return [way for way in ways if way][: None if every_way else 1]
+
+    def _places_to_keep(self, route: Disconnection) -> list[int | None]:
+        chemistry = self._chemistry
+        if len(route.monomers) == 1:
+            return [] if chemistry.kept or chemistry.stock else [None]
+        keys = [
+            (role.name, residues_of(smiles, role)[0]) for smiles, role in zip(route.monomers, route.roles, strict=True)
+        ]
+        uses = [sum(block.polymers for block in chemistry.library.by_key.get(key, ())) for key in keys]
+        return [place for place in sorted((0, 1), key=lambda place: -uses[place]) if chemistry.is_at_hand(keys[place])]

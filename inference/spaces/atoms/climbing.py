@@ -1,0 +1,130 @@
+"""Edit polymers towards the targets of a refined model.
+
+The MILP sees only the linear part, so most of its answers miss a narrow window. An edit takes a hundredth of the time
+of a solve and is judged by the whole model. Climbing can only find polymers; it proves nothing.
+"""
+
+import random
+import time
+from bisect import insort
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import NamedTuple
+
+from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.linear import LinearModel
+from polyseek.inference.assess import assess
+from polyseek.inference.check.rules import broken_rules
+from polyseek.inference.problem import Problem
+from polyseek.inference.search.space import Turn
+from polyseek.inference.spaces.atoms.edits import Editor, Interior
+from polyseek.inference.spec.model import Specification
+
+ROUNDS_A_TURN = 4
+EDITS_A_ROUND = 12
+JUDGED_A_ROUND = 3
+IDLE_TURNS = 3
+KEPT = 8
+
+
+class _Shortfall(NamedTuple):
+    """How far a polymer is from the targets, and then minus its score. Less is better."""
+
+    distance: float
+    loss: float
+
+
+class _Foothold(NamedTuple):
+    """`guess` is the problem with each model's correction held at this polymer's, which its edits will be near."""
+
+    shortfall: _Shortfall
+    interior: Interior
+    guess: Problem
+
+
+@dataclass(frozen=True)
+class _FixedCorrection:
+    linear: LinearModel
+    bound: float
+    amount: float
+
+    def correction(self, unit: RepeatUnit) -> float:
+        return self.amount
+
+
+class Climber:
+    """Keeps the few polymers of one specification that come nearest the targets, and edits those."""
+
+    def __init__(self, spec: Specification, problem: Problem, seed: int) -> None:
+        self._spec, self._problem = spec, problem
+        self._chance = random.Random(seed)
+        self._editor = Editor(spec, self._chance)
+        self._footholds: list[_Foothold] = []
+        self._seen: set[RepeatUnit] = set()
+        self._turns_left = 0
+
+    @property
+    def is_rising(self) -> bool:
+        """Whether it has come nearer the targets lately, or is still finding many polymers to try."""
+        return self._turns_left > 0
+
+    @property
+    def is_near(self) -> bool:
+        """Whether a correction alone could bring its best polymer into the targets."""
+        return bool(self._footholds) and self._footholds[0].shortfall.distance < 1
+
+    def start_from(self, interior: Interior) -> None:
+        """Add a starting point. It need not be in the specification."""
+        self._seen.add(interior.unit)
+        self._keep(interior)
+        self._turns_left = IDLE_TURNS
+
+    def climb(self, turn: Turn) -> Iterator[RepeatUnit]:
+        """Yield polymers of the specification that meet the targets, or come nearer them than any before."""
+        gained, judged = False, 0
+        for _ in range(ROUNDS_A_TURN):
+            if time.monotonic() > turn.deadline:
+                return
+            for edited in islice(self._likeliest_edits(), JUDGED_A_ROUND):
+                judged += 1
+                best, shortfall = self._footholds[0].shortfall, self._keep(edited)
+                if shortfall < best or (shortfall.distance == 0 and -shortfall.loss > turn.floor):
+                    gained |= shortfall < best
+                    yield edited.unit
+        # A turn that the search cut short, by accepting a polymer, does not get here and leaves it rising.
+        if not gained:
+            self._turns_left = self._turns_left - 1 if judged >= ROUNDS_A_TURN else 0
+
+    def _likeliest_edits(self) -> Iterator[Interior]:
+        """New polymers of the specification. A guess costs far less than the check, so it goes first."""
+        guessed = []
+        for _ in range(EDITS_A_ROUND):
+            better_half = min(self._chance.randrange(len(self._footholds)) for _ in range(2))
+            foothold = self._footholds[better_half]
+            if (edited := self._editor.edit(foothold.interior)) and edited.unit not in self._seen:
+                guessed.append((self._shortfall(foothold.guess, edited.unit), edited))
+        for _, edited in sorted(guessed, key=lambda pair: pair[0])[: 2 * JUDGED_A_ROUND]:
+            if edited.unit not in self._seen:
+                self._seen.add(edited.unit)
+                if not broken_rules(edited.unit, self._spec, explain=False):
+                    yield edited
+
+    def _keep(self, interior: Interior) -> _Shortfall:
+        problem, unit = self._problem, interior.unit
+        held = {name: _FixedCorrection(m.linear, m.bound, m.correction(unit)) for name, m in problem.models.items()}
+        guess = replace(problem, models=held)
+        foothold = _Foothold(self._shortfall(guess, unit), interior, guess)
+        insort(self._footholds, foothold, key=lambda own: own.shortfall)
+        del self._footholds[KEPT:]
+        return foothold.shortfall
+
+    def _shortfall(self, problem: Problem, unit: RepeatUnit) -> _Shortfall:
+        found = assess(problem, unit)
+        misses = (w.distance(found.values[name]) / self._scale(name) for name, w in problem.windows.items())
+        return _Shortfall(0.0 if found.fits else sum(misses), -found.score)
+
+    def _scale(self, name: str) -> float:
+        """A size in the model's own unit, so that misses of several targets can be added."""
+        model = self._problem.models[name]
+        return model.bound or max(map(abs, [model.linear.intercept, *model.linear.weights.values()])) or 1.0

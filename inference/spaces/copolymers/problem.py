@@ -1,0 +1,92 @@
+"""The units that a copolymer may have, and the targets as conditions that are linear in their fractions.
+
+A mixing rule predicts sum(f a v) / sum(f a), with a weight a and a value v for each unit. So that prediction is at
+least `low` exactly when sum(f a (v - low)) >= 0. A model that has learnt from copolymers stays within a `margin`
+of its mixing rule.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyseek.chem.copolymers.composition import Component, Composition
+from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.inference.problem import Objective, Window
+
+Array = NDArray[np.float64]
+Choice = tuple[int, ...]
+
+LEAST_FRACTION = 0.01
+
+
+class PoolUnit(NamedTuple):
+    """Units can be combined if they have a group in common. `appeal` says which to try first."""
+
+    unit: RepeatUnit
+    monomers: tuple[str, ...]
+    groups: frozenset[str]
+    appeal: float
+
+
+class Mixing(NamedTuple):
+    """One model, on its fitted scale. `scale` is a difference that matters, such as its usual error."""
+
+    weights: Array
+    values: Array
+    margin: float
+    scale: float
+    predict: Callable[[Composition], float]
+
+
+@dataclass(frozen=True)
+class CopolymerProblem:
+    """Choose `size` of the `units`, with at least one from each set that is `needed`."""
+
+    units: Sequence[PoolUnit]
+    size: int
+    needed: Sequence[Sequence[int]]
+    models: Mapping[str, Mixing]
+    windows: Mapping[str, Window]
+    objective: Objective | None = None
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the mixing rules are the predictions."""
+        return not any(model.margin for model in self.models.values())
+
+    def copolymer(self, choice: Choice, fractions: Sequence[float]) -> Composition:
+        return Composition(tuple(Component(self.units[index].unit) for index in choice), tuple(map(float, fractions)))
+
+    def rows(self, with_margins: bool) -> list[Array]:
+        """A row for each end of each window. Its product with the fractions must not be negative."""
+        rows = []
+        for name, window in self.windows.items():
+            model = self.models[name]
+            low, high = window.widened(model.margin if with_margins else 0)
+            rows += [self._row(name, sign, sign * end) for sign, end in ((1, low), (-1, high)) if math.isfinite(end)]
+        return rows
+
+    def row_to_beat(self, score: float) -> Array:
+        """The row that says that the objective's mixing rule reaches a score."""
+        assert self.objective
+        return self._row(*self.objective, score)
+
+    def room(self, copolymer: Composition) -> float:
+        """How far the predictions lie inside the windows, at the tightest end. It is negative outside."""
+        rooms = []
+        for name, window in self.windows.items():
+            value, scale = self.models[name].predict(copolymer), self.models[name].scale
+            inside = min(value - window.low, window.high - value) / scale
+            rooms.append(max(inside, 0) if window.holds(value) else inside)
+        return min(rooms, default=0.0)
+
+    def score(self, copolymer: Composition) -> float:
+        return self.objective.sign * self.models[self.objective.name].predict(copolymer) if self.objective else 0.0
+
+    def _row(self, name: str, sign: int, level: float) -> Array:
+        model = self.models[name]
+        return np.asarray(model.weights / model.weights.mean() * (sign * model.values - level) / model.scale)

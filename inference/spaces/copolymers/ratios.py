@@ -1,0 +1,109 @@
+"""The best ratio of given units, and the range of composition that meets the targets."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linprog
+
+from polyseek.inference.spaces.copolymers.problem import LEAST_FRACTION, Array, Choice, CopolymerProblem
+
+_LP_TOLERANCE = 1e-6
+_COARSE, _FINE = 0.05, 0.01
+
+
+class BestFractions(NamedTuple):
+    """`fractions` is None if none was found. `is_settled` says that there is none, or none with a higher score."""
+
+    fractions: Array | None
+    is_settled: bool
+
+
+def best_ratio(problem: CopolymerProblem, choice: Choice) -> BestFractions:
+    """The ratio that lies deepest inside the windows or, under an objective, scores highest."""
+    rows = np.array([row[list(choice)] for row in problem.rows(with_margins=False)]).reshape(-1, len(choice))
+    centre, depth = _centre(rows)
+    if not problem.is_exact:
+        return BestFractions(_searched(problem, choice, centre), is_settled=False)
+    if depth < -_LP_TOLERANCE:
+        return BestFractions(None, is_settled=True)
+    best = _highest(problem, choice, rows, centre) if problem.objective else centre
+    # An objective's best lies on an edge, which the last digit may cross.
+    for fractions in [*_roundings(best, problem.objective is None), best + 1e-6 * (centre - best)]:
+        if fractions.min() >= LEAST_FRACTION - 1e-12 and problem.room(problem.copolymer(choice, list(fractions))) >= 0:
+            return BestFractions(fractions, is_settled=True)
+    return BestFractions(None, is_settled=False)
+
+
+def with_fraction(fractions: Sequence[float], place: int, fraction: float) -> list[float]:
+    """Give one unit another fraction. The others keep their ratio."""
+    others = (1 - fraction) / (1 - fractions[place])
+    return [fraction if index == place else own * others for index, own in enumerate(fractions)]
+
+
+def fraction_range(
+    problem: CopolymerProblem, choice: Choice, fractions: Sequence[float], place: int
+) -> tuple[float, float]:
+    """How far one unit's fraction can move either way before a target is missed."""
+
+    def fits(fraction: float) -> bool:
+        return problem.room(problem.copolymer(choice, with_fraction(fractions, place, fraction))) >= 0
+
+    def last_fitting(end: float) -> float:
+        inside = fractions[place]
+        while fits(outside := inside + max(-_COARSE, min(end - inside, _COARSE))):
+            if abs((inside := outside) - end) < 1e-9:
+                return end
+        for _ in range(8):
+            middle = (inside + outside) / 2
+            inside, outside = (middle, outside) if fits(middle) else (inside, middle)
+        return inside
+
+    return last_fitting(0.0), last_fitting(1.0)
+
+
+def _centre(rows: Array) -> tuple[Array, float]:
+    """The fractions that leave most room in all rows and keep every unit well present, and that room."""
+    count, size = rows.shape
+    limits = np.block([[-rows, np.ones((count, 1))], [-np.eye(size), np.full((size, 1), 1 / size)]])
+    levels = [0.0] * count + [-LEAST_FRACTION] * size
+    bounds = [(LEAST_FRACTION, 1)] * size + [(None, None)]
+    result = linprog([0] * size + [-1], limits, levels, [[1] * size + [0]], [1], bounds)
+    return result.x[:-1], float(result.x[-1])
+
+
+def _highest(problem: CopolymerProblem, choice: Choice, rows: Array, start: Array) -> Array:
+    """Dinkelbach's method: a score is a ratio of linear terms, so ask again and again for the most above the last."""
+    best, size = start, len(choice)
+    for _ in range(30):
+        gain = problem.row_to_beat(problem.score(problem.copolymer(choice, list(best))))[list(choice)]
+        result = linprog(-gain, -rows, np.zeros(len(rows)), [[1] * size], [1], [(LEAST_FRACTION, 1)] * size)
+        if not result.success or -result.fun < 1e-10:
+            break
+        best = result.x
+    return best
+
+
+def _roundings(fractions: Array, may_move: bool) -> Iterator[Array]:
+    """Whole percentages first, because that is what gets weighed out."""
+    for decimals in (2, 3, 4, 6, 11) if may_move else (11,):
+        rounded = fractions.round(decimals)
+        rounded[rounded.argmax()] += 1 - rounded.sum()
+        yield rounded.round(decimals)
+
+
+def _searched(problem: CopolymerProblem, choice: Choice, start: Array) -> Array | None:
+    """Move one unit's fraction at a time, in whole percentages, on the predictions themselves."""
+
+    def merit(fractions: Array) -> tuple[float, float, float]:
+        copolymer = problem.copolymer(choice, list(fractions))
+        room = problem.room(copolymer)
+        return min(room, 0), problem.score(copolymer), min(room, len(choice) * fractions.min())
+
+    best = next(_roundings(start, may_move=True))
+    for step, reach in ((2 * _COARSE, 1.0), (_FINE, _COARSE)):
+        for place in range(len(choice) if len(choice) > 2 else 1):
+            moves = [own for own in best[place] + np.arange(-reach, reach + step / 2, step) if 0 < own < 1]
+            trials = [next(_roundings(np.array(with_fraction(list(best), place, own)), True)) for own in moves]
+            best = max([best, *(trial for trial in trials if trial.min() >= LEAST_FRACTION)], key=merit)
+    return best if merit(best)[0] >= 0 and best.min() >= LEAST_FRACTION else None

@@ -1,0 +1,1 @@
+"""The polymers of one or two known monomers."""

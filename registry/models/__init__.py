@@ -1,0 +1,1 @@
+"""What predicts: stored cards, their refinement, mixing rules and ratios, behind one interface."""

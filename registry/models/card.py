@@ -1,0 +1,209 @@
+"""A trained model with all that is needed to predict from PSMILES. It is stored as JSON, never pickled."""
+
+import builtins
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from pydantic import BaseModel
+
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, spelling_free
+from polyseek.chem.descriptors.keys import Descriptor, Kind, parse_descriptor
+from polyseek.chem.descriptors.names import element_name, readable
+from polyseek.chem.errors import PolyseekError
+from polyseek.chem.graph.unit import HYDROGEN, Element
+from polyseek.chem.linear import ConditionTerm, LinearModel
+from polyseek.schema.requests import Recipe
+
+FORMAT = 2
+RELIABLE_R2 = 0.5
+_FRAGMENTS = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE, Kind.LEAF, Kind.CONNECTING)
+_NAMED_FRAGMENTS = 4
+
+
+class ConditionCard(BaseModel):
+    """`typical`, the median in training, stands in when no value is given."""
+
+    weight: float
+    log: bool
+    low: float
+    high: float
+    typical: float
+
+
+class RefinementCard(BaseModel):
+    """No correction is larger than `bound`. If that is 0, the refinement did not help and only sets the intervals.
+
+    `interval_factor` times a polymer's deviation, with `least_spread` added in quadrature, is its 90% interval. A
+    best similarity below `unlike_below` gets a warning. `digest` names the file that holds the Gaussian process.
+    """
+
+    bound: float
+    interval_factor: float
+    unlike_below: float
+    linear_r2: float
+    linear_mae: float
+    digest: str
+    least_spread: float = 0.0
+
+
+class TrainingRow(BaseModel):
+    polymer_id: str | None
+    name: str | None
+    psmiles: str | None
+    conditions: dict[str, float]
+    value: float
+    predicted: float
+    fold: int
+
+
+class QuantityCard(BaseModel):
+    """What design and prediction know of a quantity, be it one property or the ratio of two.
+
+    Weights, intercept and `half_width` are on the fitted scale: log10 of the value if `log_scale`. `half_width` is
+    that of the linear part's interval. `largest` is the most that training had of each descriptor count, by name.
+    Unless it `learns_copolymers`, a model predicts them by a mixing rule.
+    """
+
+    property: str
+    unit: str | None
+    log_scale: bool
+    descriptors: DescriptorSet
+    rho: int
+    weights: dict[str, float]
+    intercept: float
+    conditions: dict[str, ConditionCard]
+    half_width: float
+    largest: dict[str, int]
+    measured_range: tuple[float, float] | None = None
+    learns_copolymers: bool = False
+
+    @cached_property
+    def linear(self) -> LinearModel:
+        weights = {parse_descriptor(name): weight for name, weight in self.weights.items()}
+        terms = {name: ConditionTerm(card.weight, card.log) for name, card in self.conditions.items()}
+        return LinearModel(self.descriptors, weights, self.intercept, self.rho, terms)
+
+    @cached_property
+    def seen(self) -> dict[Descriptor, int]:
+        return {parse_descriptor(name): count for name, count in self.largest.items()}
+
+    @cached_property
+    def elements(self) -> set[Element]:
+        return {key.subject for key in self.seen if isinstance(key.subject, Element)} | {HYDROGEN}
+
+    @builtins.property
+    def scale(self) -> float:
+        """The size of a large difference, on the fitted scale."""
+        low, high = map(self.to_model_scale, self.measured_range or (1.0, 1.0))
+        return (high - low) or self.half_width or abs(self.intercept) or 1.0
+
+    def to_model_scale(self, value: float) -> float:
+        if not self.log_scale:
+            return value
+        return math.log10(value) if value > 0 else -math.inf
+
+    def from_model_scale(self, value: float) -> float:
+        return 10 ** min(value, 300) if self.log_scale else value
+
+    def with_unit(self, value: float) -> str:
+        return f"{value:.4g} {self.unit}" if self.unit else f"{value:.4g}"
+
+
+class ModelCard(QuantityCard):
+    """A trained model, with how it was trained and how it scored.
+
+    The scores are those of the whole model, and `mae` is on the fitted scale. Format 1 has neither `measured_range`
+    nor `refinement`.
+    """
+
+    format: int = FORMAT
+    fewest_atoms: int
+    protocol: str
+    recipe: Recipe
+    alpha: float | None
+    r2: float
+    grouped_r2: float
+    mae: float
+    n_polymers: int
+    n_rows: int
+    n_descriptors: int
+    fingerprint: str
+    notes: list[str] = []
+    refinement: RefinementCard | None = None
+
+    @classmethod
+    def from_json(cls, text: str) -> "ModelCard":
+        fields = json.loads(text)
+        if fields["format"] > FORMAT:
+            raise PolyseekError(f"The {fields['property']} model has format {fields['format']}, from a newer polyseek.")
+        return cls.model_validate(fields)
+
+    @builtins.property
+    def learner(self) -> Literal["lasso", "refined"]:
+        return "refined" if self.refinement and self.refinement.bound else "lasso"
+
+    @builtins.property
+    def linear_r2(self) -> float:
+        return self.refinement.linear_r2 if self.refinement else self.r2
+
+    def lasso_alone(self) -> "ModelCard":
+        """The card without its refinement, and with the Lasso's own scores."""
+        if not self.refinement:
+            return self
+        scores = {"r2": self.linear_r2, "grouped_r2": self.linear_r2, "mae": self.refinement.linear_mae}
+        return self.model_copy(update={**scores, "refinement": None})
+
+    def doubts(self) -> list[str]:
+        """What holds for every use of this model."""
+        if self.grouped_r2 >= RELIABLE_R2:
+            return []
+        return [f"The {self.property} model is unreliable: its R² on held-out polymers is {self.grouped_r2:.2f}."]
+
+    def warnings(self, counts: Amounts, conditions: Mapping[str, float]) -> list[str]:
+        """The doubts, and what this polymer and these conditions have that training did not."""
+        model, found = f"The {self.property} model", self.doubts()
+        if new := sorted({key.subject for key in counts if isinstance(key.subject, Element)} - self.elements):
+            found.append(f"{model} has never seen the element {', '.join(map(element_name, new))}.")
+        fragments = {self._as_modelled(key) for key in counts if key.kind in _FRAGMENTS} - self._seen_as_modelled
+        unseen = sorted(filter(None, fragments), key=lambda key: (_FRAGMENTS.index(key.kind), str(key)))
+        if names := [readable(key) for key in unseen]:
+            more = f" and {len(names) - _NAMED_FRAGMENTS} more" if len(names) > _NAMED_FRAGMENTS else ""
+            found.append(f"{model} has never seen these fragments: {'; '.join(names[:_NAMED_FRAGMENTS])}{more}.")
+        size, most = counts[keys.HEAVY_ATOMS], self.seen[keys.HEAVY_ATOMS]
+        # A small unit is in range if some multiple of it is, where multiples make no difference.
+        if size > most or (size < self.fewest_atoms and self.descriptors is not DescriptorSet.PER_ATOM):
+            found.append(f"{model} saw sizes of {self.fewest_atoms} to {most} heavy atoms; this unit has {size:g}.")
+        for name, card in self.conditions.items():
+            if name not in conditions:
+                found.append(f"{model} needs the condition {name}; it used {card.typical:g}, the median in training.")
+            elif not card.low <= conditions[name] <= card.high:
+                found.append(
+                    f"{model} saw the condition {name} from {card.low:g} to {card.high:g}, not {conditions[name]:g}."
+                )
+        return found
+
+    def _as_modelled(self, key: Descriptor) -> Descriptor | None:
+        return key if self.descriptors is DescriptorSet.PAPER else spelling_free(key)
+
+    @cached_property
+    def _seen_as_modelled(self) -> set[Descriptor | None]:
+        return set(map(self._as_modelled, self.seen))
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A model that is ready to be registered. `search` has a row for each descriptor set and penalty that was tried.
+
+    A refinement comes as its file, with the held-out predictions of the Lasso alone for comparison.
+    """
+
+    card: ModelCard
+    rows: list[TrainingRow]
+    search: list[dict[str, str | float]] = field(default_factory=list)
+    refinement: bytes | None = None
+    lasso_rows: list[TrainingRow] = field(default_factory=list)

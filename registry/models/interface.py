@@ -1,0 +1,99 @@
+"""What prediction and design need of a quantity. A registered model provides it, and so does the ratio of two."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Protocol
+
+from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.linear import LinearModel
+from polyseek.registry.models.card import QuantityCard
+from polyseek.schema.records import Estimate
+
+if TYPE_CHECKING:
+    from polyseek.registry.catalogue import RegisteredModel
+
+_T4_AT_90_PERCENT = 2.1318468
+
+
+class Estimator(ABC):
+    """Predicts one quantity. Its `linear`, `bound` and `correction` are the `chem.model.Model` that design inverts."""
+
+    card: QuantityCard
+
+    @property
+    def linear(self) -> LinearModel:
+        return self.card.linear
+
+    @property
+    @abstractmethod
+    def bound(self) -> float:
+        """No correction is larger in size."""
+
+    @abstractmethod
+    def correction(self, polymer: Polymer) -> float:
+        """What is added to the linear part. It is the same for every spelling of a polymer."""
+
+    @property
+    @abstractmethod
+    def mixing_margin(self) -> float:
+        """How far a copolymer's prediction can lie from the mixing rule's."""
+
+    @abstractmethod
+    def prepare(self, polymers: Sequence[Polymer]) -> None:
+        """Get ready for many polymers at once. This only saves time."""
+
+    @abstractmethod
+    def value(self, polymer: Polymer, conditions: Mapping[str, float]) -> float:
+        """The prediction on the fitted scale."""
+
+    @abstractmethod
+    def estimate(self, polymer: Polymer, conditions: Mapping[str, float], explain: bool = False) -> Estimate:
+        """The prediction with its interval, in the quantity's unit."""
+
+    @abstractmethod
+    def warnings(self, polymer: Polymer, conditions: Mapping[str, float], estimate: Estimate) -> list[str]:
+        """The reasons to doubt an estimate."""
+
+    def chance(self, estimate: Estimate, low: float, high: float) -> float:
+        """The probability that the true value lies in a window on the fitted scale.
+
+        Errors are taken to follow Student's t with four degrees of freedom, scaled to the 90% interval.
+        """
+        middle = self.card.to_model_scale(estimate.value)
+        scale = (self.card.to_model_scale(estimate.high) - middle) / _T4_AT_90_PERCENT
+        if not scale > 0:
+            return float(low <= middle <= high)
+        return max(_t4_cdf((high - middle) / scale) - _t4_cdf((low - middle) / scale), 0.0)
+
+
+class Quantity(Protocol):
+    """Something that can be predicted and designed for."""
+
+    @property
+    def model_id(self) -> str:
+        """Equal for quantities that predict alike."""
+
+    @property
+    def version(self) -> int | None:
+        """Its version in the registry, if it is there itself."""
+
+    @property
+    def card(self) -> QuantityCard: ...
+
+    @property
+    def predictor(self) -> Estimator:
+        """Once this has been used, the quantity can go to a worker that has no access to the workspace."""
+
+    @property
+    def parts(self) -> list["RegisteredModel"]:
+        """The registered versions that its predictions come from."""
+
+    def lasso_alone(self) -> "Quantity":
+        """The same quantity without any refinement."""
+
+
+def _t4_cdf(t: float) -> float:
+    """The distribution function of Student's t with four degrees of freedom, in closed form."""
+    sine = math.sin(math.atan(t / 2))
+    return 0.5 + sine * (3 - sine**2) / 4

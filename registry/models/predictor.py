@@ -1,0 +1,209 @@
+"""A stored model at work: its predictions with their intervals, their explanation, and the reasons to doubt them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from polyseek.chem.copolymers.composition import Composition, Polymer, heavy_atoms, is_copolymer, normalised
+from polyseek.chem.copolymers.counts import descriptors_of
+from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, descriptor_values
+from polyseek.chem.descriptors.keys import Kind
+from polyseek.chem.descriptors.names import readable
+from polyseek.chem.errors import PolyseekError
+from polyseek.chem.smiles import write_aromatic
+from polyseek.registry.models.card import ModelCard
+from polyseek.registry.models.interface import Estimator
+from polyseek.registry.models.mixing import mixing_basis, mixing_weight
+from polyseek.schema.records import Contribution, Estimate, Neighbour
+
+if TYPE_CHECKING:
+    from polyseek.registry.models.kernel import Profile
+    from polyseek.registry.models.refinement import Refinement, Surroundings
+
+NAMED_POLYMERS = 3
+_REMEMBERED = 10_000
+EXTRAPOLATION_DOUBT = 0.5  # No held-out data can calibrate this share of the distance beyond the measured range.
+
+
+class Predictor(Estimator):
+    """A trained model. Without a refinement it is the Lasso alone, with one interval for all."""
+
+    card: ModelCard
+
+    def __init__(self, card: ModelCard, refinement: "Refinement | None" = None) -> None:
+        self.card = card
+        self._refinement = refinement
+        self._means: dict[Polymer, float] = {}
+        self._around: dict[Polymer, Surroundings] = {}
+
+    @property
+    def bound(self) -> float:
+        return self.card.refinement.bound if self._refinement and self.card.refinement else 0.0
+
+    def correction(self, polymer: Polymer) -> float:
+        """The step from the Lasso to the process's mean, as far as the bound allows."""
+        return min(max(self._disagreement(polymer), -self.bound), self.bound) if self.bound else 0.0
+
+    @property
+    def mixing_margin(self) -> float:
+        """How far a copolymer's prediction can lie from the mean of its homopolymers' predictions.
+
+        A model that has learnt from copolymers differs from the mean by heavy atoms in the corrections, and in the
+        joints. A unit has at most half a pair of unlike neighbours, and such a pair changes eight counts of bonds.
+        """
+        if not self.card.learns_copolymers:
+            return 0.0
+        if self.card.descriptors is not DescriptorSet.PER_ATOM:
+            return math.inf
+        of_joints = [abs(w) for key, w in self.linear.weights.items() if key.kind in (Kind.EDGE, Kind.LINK_EDGE)]
+        return max(2 * self.bound + 4 * max(of_joints, default=0), math.ulp(0))
+
+    def prepare(self, polymers: Sequence[Polymer]) -> None:
+        """Work out the corrections of many polymers at once, which is faster than one by one."""
+        if self._refinement and (missing := [polymer for polymer in polymers if polymer not in self._means]):
+            if len(self._means) > _REMEMBERED:
+                self._means.clear()
+                missing = list(polymers)
+            means = self._refinement.means([_profile(polymer, self.card.rho) for polymer in missing])
+            for polymer, mean in zip(missing, means, strict=True):
+                lasso = self.linear.structure_part(_descriptors(polymer, self.card.rho))
+                self._means[polymer] = float(mean) * self._size(polymer) - lasso
+
+    def value(self, polymer: Polymer, conditions: Mapping[str, float]) -> float:
+        """The prediction on the fitted scale. A condition that is not given takes its median in training."""
+        if parts := self._mixed_from(polymer, conditions):
+            return math.fsum(share * value for _, share, value in parts)
+        counts = _descriptors(polymer, self.card.rho)
+        return self.linear.predict(counts, self._settings(conditions)) + self.correction(polymer)
+
+    def estimate(self, polymer: Polymer, conditions: Mapping[str, float], explain: bool = False) -> Estimate:
+        """The prediction with its interval, in the property's unit."""
+        card, middle = self.card, self.value(polymer, conditions)
+        parts = self._mixed_from(polymer, conditions)
+        half_width = sum(share * self._half_width(own, value) for own, share, value in parts or [(polymer, 1, middle)])
+        low, value, high = (card.from_model_scale(middle + side * half_width) for side in (-1, 0, 1))
+        estimate = Estimate(value=value, low=low, high=high, unit=card.unit, log_scale=card.log_scale)
+        if explain and parts:
+            estimate.contributions = [
+                Contribution(
+                    name=f"{share:.1%} of the homopolymer {write_aromatic(own)}",
+                    value=card.from_model_scale(value),
+                    contribution=card.from_model_scale(share * value),
+                )
+                for own, share, value in parts
+            ]
+        elif explain:
+            counts = _descriptors(polymer, card.rho)
+            estimate.contributions = self._contributions(polymer, counts, self._settings(conditions))
+        return estimate
+
+    def warnings(self, polymer: Polymer, conditions: Mapping[str, float], estimate: Estimate) -> list[str]:
+        card, parts = self.card, self._mixed_from(polymer, conditions)
+        polymers = [own for own, _, _ in parts] or [polymer]
+        found = [mixing_basis(card)] if parts else []
+        found += [text for own in polymers for text in card.warnings(_descriptors(own, card.rho), conditions)]
+        if card.measured_range and not card.measured_range[0] <= estimate.value <= card.measured_range[1]:
+            low, high = card.measured_range
+            found.append(
+                f"The predicted {card.property} lies outside the measured range, {low:.4g} to "
+                f"{card.with_unit(high)}: it is an extrapolation."
+            )
+        if self._refinement and card.refinement:
+            similarity = min(self._surroundings(own).nearest[0][1] for own in polymers)
+            if similarity < card.refinement.unlike_below:
+                found.append(
+                    f"{'A unit' if parts else 'It'} is unlike all training polymers of the {card.property} model: "
+                    f"the nearest has a similarity of {similarity:.2f}."
+                )
+        return list(dict.fromkeys(found))
+
+    def nearest_ids(self, polymer: Polymer) -> list[str]:
+        """The training polymers that the refinement finds most alike, or none if there is no refinement."""
+        return [known.id for known, _ in self._surroundings(polymer).nearest] if self._refinement else []
+
+    def _settings(self, conditions: Mapping[str, float]) -> dict[str, float]:
+        settings = {name: conditions.get(name, term.typical) for name, term in self.card.conditions.items()}
+        for name, term in self.card.conditions.items():
+            if term.log and settings[name] <= 0:
+                raise PolyseekError(
+                    f"The condition {name} must be above 0: the {self.card.property} model takes its logarithm."
+                )
+        return settings
+
+    def _mixed_from(self, polymer: Polymer, conditions: Mapping[str, float]) -> list[tuple[Polymer, float, float]]:
+        """Each homopolymer with its share and its value, if the polymer is predicted by a mixing rule."""
+        if not (isinstance(polymer, Composition) and is_copolymer(polymer)) or self.card.learns_copolymers:
+            return []
+        homopolymers = [component.homopolymer for component in polymer.components]
+        values = [self.value(own, conditions) for own in homopolymers]
+        weights = [
+            fraction * mixing_weight(self.card, component, value)
+            for (component, fraction), value in zip(polymer.shares, values, strict=True)
+        ]
+        return list(zip(homopolymers, normalised(weights), values, strict=True))
+
+    def _size(self, polymer: Polymer) -> float:
+        """The process models a molar property per heavy atom."""
+        return heavy_atoms(polymer) if self.card.descriptors is DescriptorSet.PER_UNIT else 1
+
+    def _disagreement(self, polymer: Polymer) -> float:
+        """The process's mean less the Lasso's value, both without the conditions."""
+        self.prepare([polymer])
+        return self._means[polymer]
+
+    def _surroundings(self, polymer: Polymer) -> "Surroundings":
+        assert self._refinement
+        if polymer not in self._around:
+            if len(self._around) > _REMEMBERED // 10:
+                self._around.clear()
+            self._around[polymer] = self._refinement.surroundings(_profile(polymer, self.card.rho))
+        return self._around[polymer]
+
+    def _half_width(self, polymer: Polymer, value: float) -> float:
+        """What the bound cuts off the correction is doubt too, and so is going beyond all that was measured."""
+        if not (self._refinement and self.card.refinement):
+            return self.card.half_width
+        deviation = self._surroundings(polymer).deviation * self._size(polymer)
+        cut_off = self._disagreement(polymer) - self.correction(polymer)
+        low, high = map(self.card.to_model_scale, self.card.measured_range or (-math.inf, math.inf))
+        # The sizes of units differ without limit, so a molar value beyond the range says little.
+        beyond = max(low - value, value - high, 0) if self.card.descriptors is DescriptorSet.PER_ATOM else 0
+        calibrated = self.card.refinement.interval_factor * math.hypot(
+            deviation, cut_off, self.card.refinement.least_spread
+        )
+        return math.hypot(calibrated, EXTRAPOLATION_DOUBT * beyond)
+
+    def _contributions(self, polymer: Polymer, counts: Amounts, settings: Mapping[str, float]) -> list[Contribution]:
+        values = descriptor_values(counts, self.card.descriptors)
+        terms = [
+            Contribution(name=readable(key), descriptor=str(key), value=values[key], contribution=term)
+            for key, term in self.linear.contributions(counts).items()
+        ]
+        for name, term in self.linear.conditions.items():
+            amount = term.weight * term.scaled(settings[name])
+            terms.append(Contribution(name=f"condition {name}", value=settings[name], contribution=amount))
+        terms.sort(key=lambda term: (-abs(term.contribution), term.name))
+        leading = [Contribution(name="baseline", contribution=self.card.intercept)]
+        if self.bound:
+            leading.append(self._refinement_term(polymer))
+        return [
+            term.model_copy(update={"contribution": self.card.from_model_scale(term.contribution)})
+            for term in leading + terms
+        ]
+
+    def _refinement_term(self, polymer: Polymer) -> Contribution:
+        nearest = self._surroundings(polymer).nearest[:NAMED_POLYMERS]
+        polymers = [Neighbour(**known._asdict(), similarity=similarity) for known, similarity in nearest]
+        names = "; ".join(f"{known.name or known.psmiles} ({self.card.with_unit(known.value)})" for known in polymers)
+        return Contribution(name=f"refinement, from {names}", contribution=self.correction(polymer), polymers=polymers)
+
+
+_descriptors = lru_cache(maxsize=1 << 11)(descriptors_of)
+
+
+@lru_cache(maxsize=1 << 11)
+def _profile(polymer: Polymer, rho: int) -> "Profile":
+    from polyseek.registry.models.kernel import profile_of  # SciPy is loaded only for a model with a refinement.
+
+    return profile_of(polymer, rho)

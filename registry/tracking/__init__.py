@@ -1,0 +1,1 @@
+"""MLflow's registry, and its copy in DuckDB."""

@@ -1,0 +1,37 @@
+"""The parity plot of a model, for MLflow and the report."""
+
+import io
+from collections.abc import Sequence
+
+from matplotlib.figure import Figure
+
+from polyseek.registry.models.card import ModelCard, TrainingRow
+
+
+def parity_png(card: ModelCard, rows: Sequence[TrainingRow]) -> bytes:
+    measured, predicted = [row.value for row in rows], [row.predicted for row in rows]
+    figure = Figure(figsize=(3.8, 3.8), dpi=160, layout="constrained")
+    axes = figure.add_subplot()
+    ends = [min(measured + predicted), max(measured + predicted)]
+    axes.plot(ends, ends, color="#8a94a0", linewidth=0.8)
+    axes.scatter(
+        measured,
+        predicted,
+        s=14 if len(rows) < 500 else 4,
+        alpha=0.6 if len(rows) < 500 else 0.25,
+        color="#1f6f8b",
+        linewidths=0,
+    )
+    if card.log_scale:
+        axes.set(xscale="log", yscale="log")
+    unit = f" ({card.unit})" if card.unit else ""
+    axes.set_xlabel(f"Measured{unit}", parse_math=False)
+    axes.set_ylabel(f"Predicted when held out{unit}", parse_math=False)
+    axes.set_title(
+        f"{card.learner.capitalize()}: R² {card.grouped_r2:.3f} on {card.n_polymers:,} polymers",
+        fontsize=10,
+    )
+    axes.spines[["top", "right"]].set_visible(False)
+    image = io.BytesIO()
+    figure.savefig(image, format="png", metadata={"Software": None})
+    return image.getvalue()

@@ -1,0 +1,161 @@
+"""A program written against release 0.1.0 runs on a workspace that the release wrote, and sees what it saw then.
+
+Later versions may add to all of it. The archive and the program must not be changed to make these tests pass.
+`POLYSEEK_TEST_PYTHON` runs the program with another installation, such as the release itself.
+"""
+
+import html
+import inspect
+import json
+import os
+import subprocess
+import sys
+import tarfile
+from collections import Counter
+
+import pytest
+
+from polyseek import Workspace
+from tests.helpers import ROOT
+
+# Lists of remarks, which may be reworded, added or dropped.
+REMARKS = {"warnings", "notes"}
+# The release, too, could leave these null.
+NULLABLE = {"alpha"}
+# What the release took as `**options`, so that its signatures do not show them.
+DESIGN = "maximize minimize conditions spec fringe like elements atoms require exclude count isomers time_limit seed"
+OPTIONS = {
+    "ingest": "units structure sheet encoding decimal",
+    "train": "descriptors protocol elements alpha rho log",
+    "predict": "structure sheet encoding decimal",
+    "design": DESIGN,
+    "spec_from_examples": DESIGN,
+    "isomers": "limit time_limit seed",
+    "up": "host prefect_port mlflow_port interval cron inbox services",
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release")
+    with tarfile.open(ROOT / "tests/fixtures/release-0.1.0.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def then(folder):
+    return json.loads((folder / "recorded.json").read_text("utf-8"))
+
+
+@pytest.fixture(scope="module")
+def now(folder):
+    program = [os.environ.get("POLYSEEK_TEST_PYTHON", sys.executable), ROOT / "tests/interface/released_program.py"]
+    done = subprocess.run(program, cwd=folder, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def leaves(value, path=()):
+    """Each value that holds no other, by the keys and list indices that lead to it."""
+    if isinstance(value, dict | list):
+        yield path, type(value)
+        if not REMARKS.intersection(path[-1:]):
+            for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+                yield from leaves(item, (*path, key))
+    else:
+        yield path, type(value) if REMARKS.intersection(path[-1:]) else value
+
+
+def field_types(document):
+    """The JSON types found under each field, taking the items of a list together."""
+    types = {}
+    for path, value in leaves(document):
+        field = tuple("[]" if isinstance(key, int) else key for key in path)
+        types.setdefault(field, set()).add(value if isinstance(value, type) else type(value))
+    return types
+
+
+@pytest.mark.parametrize("method", OPTIONS)
+def test_a_method_takes_the_options_that_it_took_in_the_release(method):
+    assert set(OPTIONS[method].split()) - inspect.signature(getattr(Workspace, method)).parameters.keys() == set()
+
+
+def test_a_program_written_against_the_release_still_works(then, now):
+    """This is one test so that the program runs once, however the tests are shared among processes."""
+    check_flags(then["interface"], now["interface"])
+    check_methods(then["interface"]["methods"], now["interface"]["methods"])
+    assert set(then["columns"]) - set(now["columns"]) == set()
+    check_view_rows(then["views"], now["views"])
+    check_stored_values(then["stored"], now["stored"])
+    check_old_reports(then, now["reports"])
+    check_fields(then["new"], now["new"])
+    check_new_work(then["new"], now["new"])
+    assert [300 <= value <= 340 for _, value in now["default design"]] == [True]
+
+
+def check_flags(then, now):
+    assert set(then["accepted"]) - set(now["accepted"]) == set()
+    assert set(then["fields"]) - set(now["fields"]) == set()
+    newly_required = Counter(now["required"]) - Counter(then["required"])
+    assert [line for line in newly_required if line.rpartition(" ")[0] in then["accepted"]] == []
+
+
+def check_methods(then, now):
+    for method, parameters in then.items():
+        positional = [each["name"] for each in parameters if each["kind"] == "POSITIONAL_OR_KEYWORD"]
+        still = [each["name"] for each in now[method] if each["kind"] == "POSITIONAL_OR_KEYWORD"]
+        assert still[: len(positional)] == positional, method
+        assert {each["name"] for each in parameters} <= {each["name"] for each in now[method]}, method
+        required = {each["name"] for each in parameters if each["required"]}
+        assert {each["name"] for each in now[method] if each["required"]} <= required, method
+
+
+def check_view_rows(then, now):
+    for view, rows in then.items():
+        columns = list(rows[0])
+        old, new = ({json.dumps([row[name] for name in columns]) for row in each} for each in (rows, now[view]))
+        assert old - new == set(), view
+
+
+def check_stored_values(then, now):
+    found = dict(leaves(now))
+    for path, value in leaves(then):
+        # The last bits of a power or a logarithm depend on the platform.
+        expected = pytest.approx(value, rel=1e-13, abs=0) if isinstance(value, float) else value
+        assert found.get(path, "missing") == expected, path
+
+
+def check_old_reports(then, reports):
+    assert reports.keys() == then["reports"].keys()
+    for row in then["views"]["main.designs"]:
+        assert row["psmiles"] in html.unescape(reports[row["run_id"]])
+
+
+def check_fields(then, now):
+    found = field_types(now)
+    for field, types in field_types(then).items():
+        assert field in found, field
+        if types != {type(None)}:
+            allowed = types | {int} if float in types else types
+            assert found[field] <= (allowed | {type(None)} if NULLABLE.intersection(field[-1:]) else allowed), field
+
+
+def check_new_work(then, now):
+    """The fields still mean what they meant."""
+    commands = [name for name, result in then.items() if isinstance(result, dict) and "exit" in result]
+    assert {name: now[name]["exit"] for name in commands} == {name: then[name]["exit"] for name in commands}
+    for name in ("design", "infeasible", "error"):
+        assert now[name]["json"]["status"] == then[name]["json"]["status"]
+    for count in ("rows", "accepted", "refused", "values"):
+        assert now["ingest"]["json"][count] == now["python ingest"][count] == then["ingest"]["json"][count]
+    for key in ("property", "version", "n_polymers"):
+        assert now["train"]["json"][0][key] == then["train"]["json"][0][key]
+    designed = [polymer["predictions"]["Tg"]["value"] for polymer in now["design"]["json"]["polymers"]]
+    assert [380 <= value <= 440 for value in designed] == [True, True]
+    assert now["isomers"]["json"]["count"] == then["isomers"]["json"]["count"]
+    assert [(entry["name"], entry["status"]) for entry in now["batch"]["json"]] == [("stiff", "found")]
+    assert now["python check_spec"][0]["buildable"]
+    # A stored model has the same maximum in the same specification, whichever polymer reaches it.
+    old, new = (each["python maximize"]["polymers"][0]["predictions"]["expanded"]["value"] for each in (then, now))
+    assert new == pytest.approx(old, rel=1e-4)
