@@ -1,7 +1,7 @@
 """The errors that polyseek raises on purpose, and how a message names an option.
 
 Below the command line, an error or a note names an option as Python does, in backticks: `sheet=`, or with a value,
-`space=atoms`. Each front end then puts that in its own terms with `reworded`: the terminal says `space=atoms`.
+`space=atoms`. Each front end then puts that in its own terms with `reworded`: the terminal says `--space atoms`.
 """
 
 import re
@@ -37,7 +37,7 @@ def reworded(message: str, wording: Callable[[str, str], str]) -> str:
     """Replace each option in a message by what `wording` makes of its name and its value, which may be empty.
 
     >>> reworded("Give `space=atoms` or `like=`.", lambda name, value: f"--{name} {value}".strip())
-    'Give `space=` atoms or `like=`.'
+    'Give --space atoms or --like.'
     """
     return _OPTION.sub(lambda found: wording(found["name"], found["value"]), message)
 

@@ -109,8 +109,9 @@ NO_MONOMER = (
 )
 ROLES = {role.name: role for reaction in REACTIONS for role in reaction.roles}
 FAMILIES = sorted({reaction.family for reaction in REACTIONS})
-# What is stored under another hash is worked out again.
-RULES = hashlib.sha256(repr([REACTIONS, NO_MONOMER]).encode()).hexdigest()[:12]
+# What is stored under another hash is worked out again. Raise the revision when code changes a route or a residue.
+_REVISION = 2
+RULES = hashlib.sha256(repr([REACTIONS, NO_MONOMER, _REVISION]).encode()).hexdigest()[:12]
 _MEMBERS = {"vinyl": {"acrylate", "methacrylate", "acrylamide", "styrenic"}}
 
 

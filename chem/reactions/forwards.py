@@ -49,7 +49,8 @@ def reaction_of(
 def polymerise(monomers: Sequence[str]) -> Polymerised | None:
     """The polymer of one or two monomers, given as canonical SMILES, or None if no reaction fits.
 
-    Monomers that can join in several ways give one of them. Given in the other order, they give another.
+    Monomers that can join in several ways give one of them. Given in the other order, they give another: the second
+    residue turned round if neither is symmetric, or else a regioisomer of the second, or of the first.
     """
     if not (found := reaction_of(monomers)):
         return None

@@ -12,6 +12,10 @@ _FREE_ACID = "[OH][C,S,P]=O"
 _ELECTROPHILE = "[$(N=C=O),$(C(=O)OC=O),$([C,S](=O)[Cl,Br]),$(C1OC1),$([Si][Cl,Br])]"
 _ALKYL_HALIDE = "[CH2][Cl,Br,I]"
 _TERMINAL_ALKENE = "[$([CH2]=C),$(C(F)(F)=C),$([CH]#C)]"
+# Patterns see thiophene, furan, pyrrole and the azoles as dienes, but their double bonds take no part in an addition.
+_RING_HETEROATOM = "[O,SX2,Se,NX3]"
+_IN_HETEROARENE = f"$(C1=*-*=,:*-{_RING_HETEROATOM}1),$(C1=*-{_RING_HETEROATOM}-*=,:*1)"
+_CONJUGATED_ALKENE = f"C=[C;!$([{_IN_HETEROARENE}])]C[#0]"
 _ANY_NUCLEOPHILE = (_ALCOHOL, _PHENOL, _THIOL, _FREE_AMINE, _FREE_ACID, _ELECTROPHILE)
 _AMINE_OR_WORSE = (_FREE_AMINE, _THIOL, _ELECTROPHILE)
 
@@ -117,7 +121,7 @@ def _whole(name: str, in_chain: str, *forms: str, spoilers: tuple[str, ...] = _A
 def _alkene(name: str, tail: str, head: str = "[CH2:1]") -> Role:
     """Radicals leave alcohols, acids and epoxides alone. A second alkene or a thiol would cross-link."""
     saturated = f"[#0]-[C:1]-{tail.replace('X3;', '')}-[#0]"
-    return _whole(name, saturated, f"{head}={tail}", spoilers=(_TERMINAL_ALKENE, _THIOL, "C=CC[#0]"))
+    return _whole(name, saturated, f"{head}={tail}", spoilers=(_TERMINAL_ALKENE, _THIOL, _CONJUGATED_ALKENE))
 
 
 ACRYLATE = _alkene("acrylate", "[CH;$(CC(=O)O):2]")

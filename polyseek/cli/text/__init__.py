@@ -1,0 +1,27 @@
+"""Results as lines of text for a person to read."""
+
+from polyseek.cli.text.designs import batch, design, isomers, spaces
+from polyseek.cli.text.ingesting import ingest, stock
+from polyseek.cli.text.platform import retrain, status
+from polyseek.cli.text.predicting import predictions
+from polyseek.cli.text.recipes import monomers, route_lines, routes, unit_lines
+from polyseek.cli.text.tables import table
+from polyseek.cli.text.training import models
+
+__all__ = [
+    "batch",
+    "design",
+    "ingest",
+    "isomers",
+    "models",
+    "monomers",
+    "predictions",
+    "retrain",
+    "route_lines",
+    "routes",
+    "spaces",
+    "status",
+    "stock",
+    "table",
+    "unit_lines",
+]

@@ -1,0 +1,100 @@
+"""Designs, isomers and specifications."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from polyseek.cli.text.recipes import route_lines, unit_lines
+from polyseek.cli.text.tables import table
+
+if TYPE_CHECKING:
+    from polyseek.schema import records
+
+_SHOWN_MEASURED = 5
+
+
+def design(result: records.DesignResult) -> Iterator[str]:
+    count = len(result.polymers)
+    verdicts = {
+        "found": f"Found {count} polymer{'' if count == 1 else 's'}",
+        "infeasible": "Infeasible",
+        "time_limit": "Time limit",
+    }
+    yield f"{verdicts[result.status]} after {result.seconds or result.solve_seconds:.1f} s. Searched {result.space}."
+    for polymer in result.polymers:
+        yield f"\n{polymer.rank:>2}. {polymer.smiles}"
+        yield from _estimates(polymer, result)
+        isomers = f", isomers {'' if polymer.isomer_count_exact else 'at least '}{polymer.isomer_count:,}"
+        yield f"    {polymer.formula}, accessibility {polymer.accessibility:.1f}{'' if polymer.components else isomers}"
+        for name, near in polymer.nearest.items():
+            unit = f" {polymer.predictions[name].unit}" if polymer.predictions[name].unit else ""
+            known = near.name or _aromatic(near.psmiles)
+            yield f"    nearest with {name}: {known}, {near.value:.4g}{unit}, similarity {near.similarity:.2f}"
+        yield from (f"    Warning: {warning}" for warning in polymer.warnings if warning not in result.notes)
+    if result.closest:
+        yield "\nThe closest designs:"
+    for closest in result.closest:
+        yield f"  {closest.smiles}"
+        yield from _estimates(closest, result)
+    yield from _measured(result)
+    yield ""
+    if count:
+        yield "Ranges in brackets are 90% intervals. Accessibility runs from 1 (easy to make) to 10."
+    yield from result.notes
+
+
+def _estimates(
+    polymer: records.DesignedPolymer | records.ClosestPolymer, result: records.DesignResult
+) -> Iterator[str]:
+    yield from (f"    {name} {estimate}" for name, estimate in polymer.predictions.items())
+    yield from (f"    at {name} = {value:.6g}" for name, value in polymer.conditions.items())
+    if result.targets and polymer.chance is not None:
+        yield f"    chance of meeting the targets: {polymer.chance:.0%}"
+    yield from unit_lines(polymer)
+    for best in polymer.routes[:1]:
+        yield from route_lines(best)
+
+
+def _measured(result: records.DesignResult) -> Iterator[str]:
+    if result.measured:
+        count = len(result.measured)
+        yield (
+            f"\nMeasured polymers that already meet the request: {count:,}"
+            if result.targets
+            else "\nThe best measured polymers:"
+        )
+    for known in result.measured[:_SHOWN_MEASURED]:
+        values = ", ".join(
+            f"{name} {value:.4g} {result.units[name] or ''}".strip() for name, value in known.values.items()
+        )
+        yield f"  {values}  {known.name or _aromatic(known.psmiles)}"
+    if result.targets and len(result.measured) > _SHOWN_MEASURED:
+        yield f"  and {len(result.measured) - _SHOWN_MEASURED:,} more, which --json lists"
+
+
+def _aromatic(psmiles: str) -> str:
+    from polyseek.chem.smiles import parse_polymer, write_aromatic
+
+    return write_aromatic(parse_polymer(psmiles))
+
+
+def isomers(result: records.IsomerResult) -> Iterator[str]:
+    count = f"exactly {result.count:,}" if result.exact else f"at least {result.count:,} (a proved lower bound)"
+    yield f"Isomers, the polymer itself included: {count}. Listed: {len(result.isomers):,}."
+    yield from result.isomers
+
+
+def spaces(summaries: Sequence[records.SpaceSummary]) -> Iterator[str]:
+    for space in summaries:
+        yield f"{space.name}: {space.vertices} vertices, {space.edges} edges, {space.fringe_trees} fringe trees."
+        verdicts = {True: f"It holds polymers, such as {space.example}", False: "It holds no polymer."}
+        yield "  " + (
+            "No polymer was found in the time allowed." if space.buildable is None else verdicts[space.buildable]
+        )
+        yield from (f"  {note}" for note in space.notes)
+
+
+def batch(entries: Sequence[records.BatchEntry]) -> Iterator[str]:
+    rows = [[e.name, e.status, e.polymers, e.run_id, "answered earlier" if e.resumed else e.error] for e in entries]
+    return table(["request", "status", "polymers", "run", "note"], rows)

@@ -1,0 +1,32 @@
+"""The state of a workspace, and its retraining."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from polyseek.cli.text.designs import batch
+from polyseek.cli.text.ingesting import ingest
+from polyseek.cli.text.tables import table
+from polyseek.cli.text.training import models
+
+if TYPE_CHECKING:
+    from polyseek.schema import records
+
+
+def status(state: records.WorkspaceStatus) -> Iterator[str]:
+    rows = [[own.property, own.polymers, own.champion, own.r2 and f"{own.r2:.3f}"] for own in state.properties]
+    yield from table(["property", "polymers", "champion", "held-out R²"], rows)
+    yield f"Servers: {', '.join(f'{name} at {url}' for name, url in state.servers.items()) or 'none running'}"
+    yield f"Last good retraining: {f'{state.last_retraining:%Y-%m-%d %H:%M} UTC' if state.last_retraining else 'none'}"
+    yield f"Runs that failed or were interrupted in the last day: {state.failed_runs}"
+    yield f"Free disk: {state.free_bytes / 1e9:,.1f} GB"
+    yield from [f"Problem: {problem}" for problem in state.problems] or ["Nothing needs attention."]
+
+
+def retrain(result: records.RetrainResult) -> Iterator[str]:
+    for ingested in result.ingested:
+        yield from () if ingested.errors else ingest(ingested)
+    yield from models(result.models, decisions=True) if result.models else ["No model needed retraining."]
+    yield from batch(result.designs) if result.designs else ()
+    yield from (f"Error: {error}" for error in result.errors)

@@ -1,0 +1,38 @@
+"""Predictions and what contributes to them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import prod
+from typing import TYPE_CHECKING
+
+from polyseek.cli.text.recipes import route_lines, unit_lines
+
+if TYPE_CHECKING:
+    from polyseek.schema import records
+
+_SHOWN_TERMS = 12
+
+
+def predictions(found: Sequence[records.Prediction]) -> Iterator[str]:
+    for prediction in found:
+        yield f"{prediction.name}  {prediction.psmiles}" if prediction.name else prediction.psmiles
+        for name, estimate in prediction.predictions.items():
+            yield f"    {name} {estimate}"
+            yield from _contributions(estimate)
+        yield from unit_lines(prediction)
+        for route in prediction.routes:
+            yield from route_lines(route)
+        yield from (f"    Warning: {warning}" for warning in prediction.warnings)
+    yield "Ranges in brackets are 90% intervals."
+
+
+def _contributions(estimate: records.Estimate) -> Iterator[str]:
+    terms = [(term.contribution, term.name) for term in estimate.contributions or []]
+    if rest := terms[_SHOWN_TERMS:]:
+        amounts = [amount for amount, _ in rest]
+        together = prod(amounts) if estimate.log_scale else sum(amounts)
+        terms[_SHOWN_TERMS:] = [(together, f"{len(rest)} smaller terms")]
+    for amount, name in terms:
+        shown = f"×{amount:.4g}" if estimate.log_scale else f"{amount:+.4g} {estimate.unit or ''}"
+        yield f"      {shown:>18}  {name}"

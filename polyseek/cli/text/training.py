@@ -1,0 +1,37 @@
+"""Models and their scores."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from polyseek.cli.text.tables import table
+
+if TYPE_CHECKING:
+    from polyseek.schema import records
+
+
+def models(summaries: Sequence[records.ModelSummary], decisions: bool = False) -> Iterator[str]:
+    def error(model: records.ModelSummary) -> str:
+        return f"×{10**model.mae:.3g}" if model.log_scale else f"{model.mae:.3g} {model.unit or ''}"
+
+    columns: dict[str, Callable[[records.ModelSummary], object]] = {
+        "property": lambda model: model.property,
+        "version": lambda model: model.version,
+        "champion": lambda model: "yes" if model.champion else "",
+        "learner": lambda model: model.learner,
+        "descriptors": lambda model: model.descriptors,
+        "polymers": lambda model: model.n_polymers,
+        "held-out R²": lambda model: f"{model.grouped_r2:.3f}",
+        "Lasso alone": lambda model: f"{model.linear_r2:.3f}" if model.learner == "refined" else "",
+        "mean error": error,
+        "weights": lambda model: model.n_weights,
+    }
+    yield from table(list(columns), [[cell(model) for cell in columns.values()] for model in summaries])
+    for model in summaries:
+        if model.protocol == "paper":
+            yield f"{model.property}@{model.version}: paper's protocol R² {model.r2:.3f}, K = {model.n_descriptors}."
+        if decisions:
+            yield f"{model.property}@{model.version}: {model.decision}"
+    yield from dict.fromkeys(f"Warning: {warning}" for model in summaries for warning in model.warnings)
+    yield from dict.fromkeys(f"Note: {note}" for model in summaries for note in model.notes)

@@ -1,0 +1,47 @@
+"""What the jobs return. With `--json`, a command prints its record."""
+
+from polyseek.schema.records.designs import (
+    BatchEntry,
+    ClosestPolymer,
+    DesignedPolymer,
+    DesignResult,
+    IsomerPrediction,
+    IsomerResult,
+    MeasuredPolymer,
+    SpaceSummary,
+)
+from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Rejection, Source
+from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoutes, Route
+from polyseek.schema.records.platform import PipelineResult, PropertyStatus, RetrainResult, WorkspaceStatus
+from polyseek.schema.records.predictions import Contribution, Estimate, Neighbour, Prediction, UnitShare, figure
+from polyseek.schema.records.training import ModelSummary
+
+__all__ = [
+    "BatchEntry",
+    "ClosestPolymer",
+    "ColumnSummary",
+    "Contribution",
+    "DesignResult",
+    "DesignedPolymer",
+    "Estimate",
+    "IngestResult",
+    "IsomerPrediction",
+    "IsomerResult",
+    "KnownMonomer",
+    "MeasuredPolymer",
+    "ModelSummary",
+    "Monomer",
+    "Neighbour",
+    "PipelineResult",
+    "PolymerRoutes",
+    "Prediction",
+    "PropertyStatus",
+    "Rejection",
+    "RetrainResult",
+    "Route",
+    "Source",
+    "SpaceSummary",
+    "UnitShare",
+    "WorkspaceStatus",
+    "figure",
+]

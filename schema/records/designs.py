@@ -1,0 +1,116 @@
+"""What designing and counting isomers return."""
+
+from html import escape
+from typing import Literal
+
+from pydantic import BaseModel
+
+from polyseek.chem.drawing import draw
+from polyseek.schema.records.predictions import Estimate, Neighbour, Prediction
+
+
+class MeasuredPolymer(BaseModel):
+    """A known polymer with its measured values."""
+
+    id: str
+    name: str | None
+    psmiles: str
+    values: dict[str, float]
+
+
+class IsomerPrediction(BaseModel):
+    psmiles: str
+    predictions: dict[str, Estimate]
+    meets_targets: bool
+
+
+class ClosestPolymer(Prediction):
+    """A polymer of the space that comes near the targets. `chance` is that its true values meet them all the same."""
+
+    id: str
+    chance: float
+    conditions: dict[str, float]
+
+
+class DesignedPolymer(Prediction):
+    """`chance` is the probability that the true values meet all targets. Runs of the first release have none."""
+
+    id: str
+    rank: int
+    chance: float | None = None
+    formula: str
+    conditions: dict[str, float]
+    accessibility: float
+    nearest: dict[str, Neighbour]
+    isomer_count: int
+    isomer_count_exact: bool
+    isomers: list[str]
+    isomer_predictions: list[IsomerPrediction] = []
+
+
+class DesignResult(BaseModel):
+    """`optimal` says that the first polymer is proved best, and `bound` what none in the space can beat.
+
+    Under several `objectives`, none of the polymers beats another, and `optimal` says that none in the space beats
+    any of them. `seconds` is the whole wait, and `solve_seconds` the part of it spent searching.
+    `measured` are known polymers that meet the request. An empty result has `closest`, and `notes` to explain it.
+    """
+
+    status: Literal["found", "infeasible", "time_limit"]
+    solve_seconds: float
+    polymers: list[DesignedPolymer]
+    space: str
+    seconds: float | None = None
+    objectives: dict[str, Literal["maximize", "minimize"]] = {}
+    optimal: bool | None = None
+    bound: float | None = None
+    measured: list[MeasuredPolymer] = []
+    closest: list[ClosestPolymer] = []
+    linear: bool = False
+    units: dict[str, str | None] = {}
+    targets: dict[str, tuple[float | None, float | None]] = {}
+    models: dict[str, int] = {}
+    reachable: dict[str, tuple[float, float]] = {}
+    notes: list[str] = []
+    run_id: str = ""
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f"<p>{escape(note)}</p>" for note in [f"{self.status}: {self.space}", *self.notes])
+        return notes + "".join(polymer._repr_html_() for polymer in self.polymers)
+
+
+class IsomerResult(BaseModel):
+    """If `exact` is false, `count` is a proved lower bound. Count and list include the polymer itself."""
+
+    count: int
+    exact: bool
+    isomers: list[str]
+
+    def _repr_html_(self) -> str:
+        return f"<p>{'' if self.exact else 'At least '}{self.count:,} isomers</p>" + "".join(
+            map(draw, self.isomers[:12])
+        )
+
+
+class SpaceSummary(BaseModel):
+    """`buildable` is None if the time ran out before it was known."""
+
+    name: str
+    vertices: int
+    edges: int
+    fringe_trees: int
+    heavy_atoms: tuple[int, int]
+    buildable: bool | None
+    example: str | None
+    notes: list[str]
+
+
+class BatchEntry(BaseModel):
+    """`status` is that of the design, or `failed` with the reason in `error`."""
+
+    name: str
+    status: str
+    polymers: int = 0
+    run_id: str | None = None
+    resumed: bool = False
+    error: str | None = None

@@ -1,0 +1,72 @@
+"""What reading a file returns."""
+
+from collections import Counter
+
+from pydantic import BaseModel
+
+
+class Rejection(BaseModel):
+    row: int
+    reason: str
+    cause: str
+    text: str
+    file: str
+
+
+class ColumnSummary(BaseModel):
+    """What was made of one column. `unit` is the file's. A column that was read has its range in `stored_unit`."""
+
+    header: str
+    role: str
+    name: str | None = None
+    unit: str | None = None
+    stored_unit: str | None = None
+    conversion: str | None = None
+    values: int = 0
+    low: float | None = None
+    high: float | None = None
+
+
+class IngestResult(BaseModel):
+    """Rows add up: `rows` is `accepted` + `refused` + `empty`.
+
+    `rejected` has an entry for each refused row, and for each accepted row that also had a bad value.
+    `errors` names the files of a folder that could not be read at all. `doubts` are the notes about implausible
+    values, and `disagreements` the sets of rows that count as repeats although they differ.
+    """
+
+    file: str
+    rows: int = 0
+    accepted: int = 0
+    refused: int = 0
+    empty: int = 0
+    rejected: list[Rejection] = []
+    values: dict[str, int] = {}
+    unchanged: bool = False
+    notes: list[str] = []
+    errors: list[str] = []
+    columns: list[ColumnSummary] = []
+    doubts: list[str] = []
+    disagreements: list[str] = []
+    dry_run: bool = False
+
+    @classmethod
+    def combined(cls, file: str, parts: list["IngestResult"]) -> "IngestResult":
+        sums = {
+            field: sum(getattr(part, field) for part in parts) for field in ("rows", "accepted", "refused", "empty")
+        }
+        lists = {
+            field: [x for part in parts for x in getattr(part, field)]
+            for field in ("rejected", "notes", "errors", "columns", "doubts", "disagreements")
+        }
+        lists["notes"] = list(dict.fromkeys(lists["notes"]))
+        values = sum((Counter(part.values) for part in parts), Counter[str]())
+        states = {"unchanged": all(part.unchanged for part in parts), "dry_run": any(part.dry_run for part in parts)}
+        return cls.model_validate({"file": file, "values": values, **states, **sums, **lists})
+
+
+class Source(BaseModel):
+    source_id: str
+    file: str
+    sheet: str | None
+    values: dict[str, int]

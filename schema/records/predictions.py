@@ -1,0 +1,88 @@
+"""A polymer with its predictions."""
+
+from html import escape
+
+from pydantic import BaseModel
+
+from polyseek.chem.drawing import draw
+from polyseek.schema.records.monomers import Monomer, Route
+
+
+def figure(value: float) -> str:
+    """Four significant digits, without an exponent below a million."""
+    return f"{float(f'{value:.4g}'):g}"
+
+
+class Neighbour(BaseModel):
+    """A similar polymer on which a model was trained, with its measured value."""
+
+    id: str
+    name: str | None
+    psmiles: str
+    value: float
+    similarity: float
+
+
+class Contribution(BaseModel):
+    """One term of a prediction: added in the property's unit, or a factor if the model is on a log scale.
+
+    The refinement's term has in `polymers` the measured ones that are most like the polymer.
+    """
+
+    name: str
+    descriptor: str | None = None
+    value: float | None = None
+    contribution: float
+    polymers: list[Neighbour] = []
+
+
+class Estimate(BaseModel):
+    """A prediction with its 90% interval."""
+
+    value: float
+    low: float
+    high: float
+    unit: str | None = None
+    version: int | None = None
+    log_scale: bool = False
+    contributions: list[Contribution] | None = None
+
+    def __str__(self) -> str:
+        return f"{figure(self.value)}{f' {self.unit}' if self.unit else ''} ({figure(self.low)} to {figure(self.high)})"
+
+
+class UnitShare(BaseModel):
+    """One unit of a copolymer, with its mole `fraction`. A design's units have the last two fields.
+
+    Within `fraction_range` the targets are met, if the other units keep their ratio.
+    """
+
+    psmiles: str
+    smiles: str
+    fraction: float
+    weight_fraction: float
+    fraction_range: tuple[float, float] | None = None
+    monomers: list[Monomer] = []
+
+
+class Prediction(BaseModel):
+    """A row of a file that holds no valid structure has no id, and the reason as its warning.
+
+    `smiles` is the unit with aromatic rings in lower case. Designs and polymers given as monomers have `routes`.
+    """
+
+    id: str | None
+    psmiles: str
+    smiles: str | None = None
+    routes: list[Route] = []
+    components: list[UnitShare] = []
+    name: str | None = None
+    predictions: dict[str, Estimate] = {}
+    warnings: list[str] = []
+
+    def _repr_html_(self) -> str:
+        lines = [f"<code>{escape(self.smiles or self.psmiles)}</code>"]
+        lines += [escape(f"{name}: {estimate}") for name, estimate in self.predictions.items()]
+        lines += [escape(" + ".join(m.name or m.smiles for m in route.monomers)) for route in self.routes[:1]]
+        lines += [f"<em>{escape(warning)}</em>" for warning in self.warnings]
+        return f"<div>{draw(self.psmiles) if self.id else ''}<p>{'<br>'.join(lines)}</p></div>"

@@ -1,0 +1,34 @@
+"""What training returns."""
+
+from typing import Literal
+
+from pydantic import BaseModel
+
+
+class ModelSummary(BaseModel):
+    """`r2` follows the protocol. `grouped_r2` and `mae` always come from polymers held out whole.
+
+    All three are scores of what `predict` returns. `linear_r2` is the `r2` of the Lasso alone.
+    """
+
+    property: str
+    version: int
+    champion: bool
+    descriptors: str
+    protocol: str
+    n_polymers: int
+    n_rows: int
+    n_descriptors: int
+    n_weights: int
+    learner: Literal["lasso", "refined"]
+    r2: float
+    linear_r2: float
+    grouped_r2: float
+    mae: float
+    alpha: float | None
+    unit: str | None
+    log_scale: bool
+    fingerprint: str
+    decision: str
+    warnings: list[str]
+    notes: list[str]
