@@ -8,7 +8,7 @@ from polyseek.registry.catalogue import RegisteredModel, training_rows
 from polyseek.registry.models.card import Fitted, ModelCard
 from polyseek.registry.training.dataset import MIN_POLYMERS, Dataset, with_rho
 from polyseek.registry.training.fitting import fit
-from polyseek.registry.training.lasso import r_squared
+from polyseek.registry.training.scores import r_squared, weights_of
 from polyseek.schema.store import Store
 
 # How far R² on the champion's own polymers may fall. On a small set, one new row can move it by half as much.
@@ -57,13 +57,11 @@ def _score_of_recipe(champion: ModelCard, dataset: Dataset, new: ModelCard) -> f
 def _on_shared_polymers(store: Store, new: Fitted, champion: RegisteredModel) -> tuple[float, float]:
     """Both versions' held-out predictions against today's values, so that a corrected value counts for the new one."""
     earlier = {(row.polymer_id, str(row.conditions)): row.predicted for row in training_rows(store, champion)}
-    shared = [
-        (row.value, earlier[key], row.predicted)
-        for row in new.rows
-        if (key := (row.polymer_id, str(row.conditions))) in earlier
-    ]
+    rows = [row for row in new.rows if (row.polymer_id, str(row.conditions)) in earlier]
+    shared = [(row.value, earlier[row.polymer_id, str(row.conditions)], row.predicted) for row in rows]
     if len(shared) < MIN_POLYMERS or new.card.unit != champion.card.unit:
         return 0.0, 0.0
     columns = np.array(shared).T
     truth, before, after = np.log10(np.maximum(columns, columns[0].min() / 10)) if new.card.log_scale else columns
-    return r_squared(truth, before), r_squared(truth, after)
+    weights = weights_of([row.polymer_id for row in rows])
+    return r_squared(truth, before, weights), r_squared(truth, after, weights)

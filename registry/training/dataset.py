@@ -25,6 +25,7 @@ from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.etl.files.numbers import spans_decades
 from polyseek.registry.catalogue import fingerprint_of, observations_of, property_row
 from polyseek.registry.training.folds import MIN_GROUPS, Folds, assign_folds, groups_of
+from polyseek.registry.training.scores import weights_of
 from polyseek.schema.requests import Recipe
 from polyseek.schema.store import Row, Store
 
@@ -59,7 +60,8 @@ class Sample(NamedTuple):
 class Matrix(NamedTuple):
     """Columns are `descriptors`, then the conditions; if `logged`, those that span decades are logarithms.
 
-    `y` has each sample's median. `measured` has every measurement, and `owners` the sample of each.
+    `y` has each sample's median. `measured` has every measurement, `owners` the sample of each, and
+    `weights` its share of its polymer.
     """
 
     descriptor_set: DescriptorSet
@@ -70,6 +72,7 @@ class Matrix(NamedTuple):
     y: Array
     measured: Array
     owners: NDArray[np.int_]
+    weights: Array
 
 
 @dataclass
@@ -137,6 +140,7 @@ class Dataset:
         if self.log_scale:
             y, measured = np.log10(y), np.log10(measured)
         owners = np.repeat(np.arange(len(repeats)), [len(values) for values in repeats])
+        weights = weights_of([self.samples[owner].polymer_id for owner in owners])
         names = sorted(self.samples[0].conditions)
         settings = np.array([[s.conditions[name] for name in names] for s in self.samples]).reshape(
             len(rows), len(names)
@@ -155,6 +159,7 @@ class Dataset:
                 y,
                 measured,
                 owners,
+                weights,
             )
             for logged, columns in choices.items()
         ]

@@ -3,6 +3,8 @@
 import math
 from statistics import median
 
+import numpy as np
+
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.registry.models.card import ConditionCard, Fitted, ModelCard, TrainingRow
@@ -10,12 +12,12 @@ from polyseek.registry.training.dataset import Array, Dataset, Matrix
 from polyseek.registry.training.lasso import (
     Evaluation,
     best_trial,
-    conformal_quantile,
     final_fit,
     grouped_evaluation,
     paper_search,
 )
 from polyseek.registry.training.refining import refine
+from polyseek.registry.training.scores import conformal_quantile
 from polyseek.schema.requests import Recipe
 
 
@@ -61,7 +63,7 @@ def describe(
         weights={str(key): float(weight) for key, weight in zip(matrix.descriptors, weights, strict=False) if weight},
         intercept=intercept,
         conditions=conditions,
-        half_width=conformal_quantile(errors),
+        half_width=conformal_quantile(errors, matrix.weights),
         largest={str(key): largest[key] for key in sorted(largest, key=str)},
         fewest_atoms=int(min(sample.counts[keys.HEAVY_ATOMS] for sample in samples)),
         protocol=recipe.protocol,
@@ -69,7 +71,7 @@ def describe(
         alpha=None,
         r2=evaluation.r2,
         grouped_r2=evaluation.r2,
-        mae=float(errors.mean()),
+        mae=float(np.average(errors, weights=matrix.weights)),
         n_polymers=len({sample.polymer_id or sample.name for sample in samples}),
         n_rows=len(samples),
         n_descriptors=matrix.x.shape[1],

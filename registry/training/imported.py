@@ -24,7 +24,8 @@ from polyseek.registry.catalogue import all_models, properties
 from polyseek.registry.models.card import Fitted
 from polyseek.registry.training.dataset import Array, Dataset, Matrix, Sample
 from polyseek.registry.training.fitting import describe
-from polyseek.registry.training.lasso import conformal_quantile, grouped_evaluation
+from polyseek.registry.training.lasso import grouped_evaluation
+from polyseek.registry.training.scores import conformal_quantile, weights_of
 from polyseek.schema.requests import ImportRequest, Recipe, TableOptions
 from polyseek.schema.store import Store
 
@@ -85,6 +86,7 @@ def read_published(store: Store, request: ImportRequest) -> Fitted:
         y,
         y,
         np.arange(len(y)),
+        weights_of([sample.polymer_id or sample.name for sample in samples]),
     )
     fitted = describe(
         dataset,
@@ -94,7 +96,7 @@ def read_published(store: Store, request: ImportRequest) -> Fitted:
         weights[known + others],
         intercept,
     )
-    width = max(fitted.card.half_width, conformal_quantile(np.abs(x @ weights + intercept - y)))
+    width = max(fitted.card.half_width, conformal_quantile(np.abs(x @ weights + intercept - y), matrix.weights))
     notes = ["The weights are the published ones. The scores are those of a refit of their table."]
     return Fitted(
         fitted.card.model_copy(update={"protocol": "imported", "half_width": width, "notes": notes}),

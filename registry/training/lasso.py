@@ -1,6 +1,5 @@
 """Lasso on min-max scaled descriptors, and the two ways to score it."""
 
-import math
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -19,15 +18,13 @@ from threadpoolctl import threadpool_limits
 
 from polyseek.registry.training.dataset import Array, Matrix
 from polyseek.registry.training.folds import Folds
+from polyseek.registry.training.scores import differ, r_squared
 
 # Penalties apply to values scaled to the range 0 to 1, as in the paper.
 GROUPED_PENALTIES = np.array([float(f"{penalty:.2g}") for penalty in np.geomspace(3e-2, 3e-6, 21)])
 PAPER_PENALTIES = np.array([100, 10, 1, *(float(f"{penalty:.2g}") for penalty in np.geomspace(1e-1, 1e-6, 32)), 0])
 
-COVERAGE = 0.9
-
 # A change of unit changes how numbers round. Nothing may hinge on that, so relative differences below these are none.
-_SAME_VALUE = 1e-14
 _SAME_SCORE = 1e-9
 _NO_WEIGHT = 1e-9
 
@@ -68,23 +65,11 @@ class Evaluation:
 
     @property
     def r2(self) -> float:
-        return r_squared(self.measured, self.predicted[self.matrix.owners])
+        return r_squared(self.measured, self.predicted[self.matrix.owners], self.matrix.weights)
 
     @property
     def errors(self) -> Array:
         return np.abs(self.measured - self.predicted[self.matrix.owners])
-
-
-def r_squared(truth: Array, predicted: Array) -> float:
-    """The share of the variance that is explained, or 0 if there is none to explain."""
-    if not _differ(truth.min(), truth.max()):
-        return 0.0
-    return float(1 - np.sum((truth - predicted) ** 2) / np.sum((truth - truth.mean()) ** 2))
-
-
-def conformal_quantile(errors: Array) -> float:
-    """The error that a new polymer stays within nine times out of ten."""
-    return float(np.sort(errors)[min(math.ceil(COVERAGE * (len(errors) + 1)), len(errors)) - 1])
 
 
 def best_trial(search: Sequence[Trial]) -> Trial:
@@ -98,18 +83,14 @@ def _first_lowest(errors: Array) -> int:
     return int(np.argmax(errors <= lowest + _SAME_SCORE * max(lowest, 1e-6)))
 
 
-def _differ(low: Array, high: Array) -> Mask:
-    return high - low > _SAME_VALUE * np.maximum(np.abs(low), np.abs(high))
-
-
 def fit_path(matrix: Matrix, train: Mask, penalties: Array, scale_on_all: bool = False) -> Fits:
     """Fit falling penalties, each from the last. Scaling is learned from the training rows unless told otherwise."""
     x, y = matrix.x[train], matrix.y[train]
     weights = np.zeros((x.shape[1], len(penalties)))
     ruler, y_range = (matrix.x, np.ptp(matrix.y)) if scale_on_all else (x, np.ptp(y))
     lows, highs = ruler.min(axis=0).toarray(), ruler.max(axis=0).toarray()
-    varying = np.flatnonzero(_differ(lows, highs))
-    if len(varying) and _differ(y.min(), y.max()):
+    varying = np.flatnonzero(differ(lows, highs))
+    if len(varying) and differ(y.min(), y.max()):
         ranges = (highs - lows)[varying]
         scaled = _scale_columns(x[:, varying], lows[varying], highs[varying])
         weights[varying] = _lasso_weights(scaled, (y - y.min()) / y_range, penalties) * y_range / ranges[:, None]

@@ -16,8 +16,9 @@ from polyseek.registry.models.kernel import Polymers, Profile, profile_of
 from polyseek.registry.models.refinement import Measured, Refinement
 from polyseek.registry.tracking.refinement_files import digest_of
 from polyseek.registry.training.dataset import Array, Dataset, Sample
-from polyseek.registry.training.lasso import Evaluation, conformal_quantile, r_squared
+from polyseek.registry.training.lasso import Evaluation
 from polyseek.registry.training.process import fit_process
+from polyseek.registry.training.scores import conformal_quantile, r_squared
 
 BOUND_QUANTILE = 0.99
 LEAST_SPREADS = (0, 0.3, 0.5, 0.7, 1, 1.4, 2)  # as shares of the median
@@ -50,31 +51,31 @@ def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation) -> Fitted:
 
     wanted = process.means[polymer_of] * sizes + of_conditions - lasso.predicted
     bound = float(np.quantile(np.abs(wanted), BOUND_QUANTILE, method="higher"))
-    owners = lasso.matrix.owners
-    if r_squared(lasso.measured, (lasso.predicted + np.clip(wanted, -bound, bound))[owners]) <= lasso.r2:
+    owners, weights = lasso.matrix.owners, lasso.matrix.weights
+    if r_squared(lasso.measured, (lasso.predicted + np.clip(wanted, -bound, bound))[owners], weights) <= lasso.r2:
         bound = 0.0
     correction = np.clip(wanted, -bound, bound)
     predicted = lasso.predicted + correction
     spreads = np.hypot(process.deviations[polymer_of] * sizes, wanted - correction)
     errors = np.abs(lasso.measured - predicted[owners])
 
-    least_spread = _least_spread(errors, spreads[owners])
+    least_spread = _least_spread(errors, spreads[owners]) if weights.sum() >= FEWEST_TO_EVEN_OUT else 0.0
     measured = [_measured([samples[row] for row in rows_of[p]], linear.descriptor_set) for p in process.basis]
     stored = Refinement(
         vocabulary, polymers[process.basis], measured, process.weights, process.kernel, process.offset, process.signal
     ).to_bytes()
     summary = RefinementCard(
         bound=bound,
-        interval_factor=conformal_quantile(errors / np.hypot(spreads[owners], least_spread)),
+        interval_factor=conformal_quantile(errors / np.hypot(spreads[owners], least_spread), weights),
         least_spread=least_spread,
         unlike_below=min(float(np.quantile(process.best_similarities, UNLIKE_QUANTILE)), UNLIKE_AT_MOST),
         linear_r2=fitted.card.r2,
         linear_mae=fitted.card.mae,
         digest=digest_of(stored),
     )
-    r2 = r_squared(lasso.measured, predicted[owners])
+    r2 = r_squared(lasso.measured, predicted[owners], weights)
     card = fitted.card.model_copy(
-        update={"refinement": summary, "r2": r2, "grouped_r2": r2, "mae": float(errors.mean())}
+        update={"refinement": summary, "r2": r2, "grouped_r2": r2, "mae": float(np.average(errors, weights=weights))}
     )
     refined_rows = [
         row.model_copy(update={"predicted": card.from_model_scale(float(value))})
@@ -94,7 +95,7 @@ def _least_spread(errors: Array, spreads: Array) -> float:
         return float(np.ptp([np.mean(ratios[third] <= conformal_quantile(ratios)) for third in thirds]))
 
     choices = [share * float(np.median(spreads)) for share in LEAST_SPREADS]
-    return min(choices, key=unevenness) if len(errors) >= FEWEST_TO_EVEN_OUT else 0.0
+    return min(choices, key=unevenness)
 
 
 def _rows_by_polymer(samples: Sequence[Sample]) -> list[list[int]]:
