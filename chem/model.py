@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
+from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.linear import LinearModel
@@ -25,6 +26,13 @@ class Model(Protocol):
     def correction(self, unit: RepeatUnit) -> float: ...
 
 
+@runtime_checkable
+class CopolymerModel(Protocol):
+    """A model that also predicts copolymers. It may mix its homopolymers' values, and then has no linear part."""
+
+    def value(self, polymer: Polymer, conditions: Mapping[str, float]) -> float: ...
+
+
 @dataclass(frozen=True)
 class Unrefined:
     """A linear model on its own."""
@@ -36,6 +44,10 @@ class Unrefined:
         return 0.0
 
 
-def predict(model: Model, unit: RepeatUnit, conditions: Mapping[str, float]) -> float:
-    """The model's value for a unit, on its fitted scale."""
-    return model.linear.predict(count_descriptors(unit, model.linear.rho), conditions) + model.correction(unit)
+def predict(model: Model, polymer: Polymer, conditions: Mapping[str, float]) -> float:
+    """The model's value for a polymer, on its fitted scale."""
+    if not isinstance(polymer, RepeatUnit):
+        assert isinstance(model, CopolymerModel)
+        return model.value(polymer, conditions)
+    counts = count_descriptors(polymer, model.linear.rho)
+    return model.linear.predict(counts, conditions) + model.correction(polymer)

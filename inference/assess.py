@@ -5,9 +5,11 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.descriptors.counting import Counts, count_descriptors
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.linear import RELATIVE_NOISE, LinearModel
+from polyseek.chem.model import predict
 from polyseek.inference import inequalities
 from polyseek.inference.inequalities import AtLeast
 from polyseek.inference.problem import Problem
@@ -25,22 +27,36 @@ class Assessment:
     score: float
 
 
-def assess(problem: Problem, unit: RepeatUnit) -> Assessment:
-    """Free conditions are set for the best objective, or else in the middle of what the windows leave them."""
-    counts = {rho: count_descriptors(unit, rho) for rho in {model.linear.rho for model in problem.models.values()}}
-    own = {
-        name: _OwnModel(model.linear, counts[model.linear.rho], model.correction(unit))
-        for name, model in problem.models.items()
-    }
-    conditions = _choose_conditions(problem, own)
-    values = {name: model.predict(conditions) for name, model in own.items()}
-    fits = all(window.holds(values[name], own[name].noise(conditions)) for name, window in problem.windows.items())
+def assess(problem: Problem, polymer: Polymer) -> Assessment:
+    """Free conditions are set for the best objective, or else in the middle of what the windows leave them.
+
+    A copolymer is assessed at fixed conditions only.
+    """
+    if isinstance(polymer, RepeatUnit):
+        models = _applied_to(polymer, problem)
+        conditions = _choose_conditions(problem, models)
+        values = {name: model.predict(conditions) for name, model in models.items()}
+        noises = {name: models[name].noise(conditions) for name in problem.windows}
+    else:
+        conditions = problem.lowest_conditions
+        values = {name: predict(model, polymer, conditions) for name, model in problem.models.items()}
+        noises = dict.fromkeys(problem.windows, 0.0)
+    fits = all(window.holds(values[name], noises[name]) for name, window in problem.windows.items())
     score = problem.objective.sign * values[problem.objective.name] if problem.objective else 0.0
     return Assessment(fits, conditions, values, score)
 
 
+def _applied_to(unit: RepeatUnit, problem: Problem) -> dict[str, "_AppliedModel"]:
+    branch_parameters = {model.linear.rho for model in problem.models.values()}
+    counts = {rho: count_descriptors(unit, rho) for rho in branch_parameters}
+    return {
+        name: _AppliedModel(model.linear, counts[model.linear.rho], model.correction(unit))
+        for name, model in problem.models.items()
+    }
+
+
 @dataclass(frozen=True)
-class _OwnModel:
+class _AppliedModel:
     """A model applied to one polymer, which leaves a function of the conditions."""
 
     linear: LinearModel
@@ -53,7 +69,7 @@ class _OwnModel:
     def noise(self, conditions: Mapping[str, float]) -> float:
         return self.linear.noise(self.counts, conditions)
 
-    def without(self, names: Mapping[str, object]) -> "_OwnModel":
+    def without(self, names: Mapping[str, object]) -> "_AppliedModel":
         kept = {name: term for name, term in self.linear.conditions.items() if name not in names}
         return replace(self, linear=replace(self.linear, conditions=kept))
 
@@ -64,8 +80,8 @@ class _OwnModel:
         return AtLeast(factors, sign * (Fraction(end) - Fraction(self.without(free).predict(fixed))))
 
 
-def _choose_conditions(problem: Problem, models: Mapping[str, _OwnModel]) -> dict[str, float]:
-    chosen = {name: window.low for name, window in problem.conditions.items()}
+def _choose_conditions(problem: Problem, models: Mapping[str, _AppliedModel]) -> dict[str, float]:
+    chosen = problem.lowest_conditions
     terms = {name: term for model in models.values() for name, term in model.linear.conditions.items()}
     free = {name: window for name, window in problem.conditions.items() if name in terms and window.low < window.high}
     if not free:

@@ -58,11 +58,18 @@ class Problem:
     def condition_part(self, name: str) -> Window:
         """The least and the most that the conditions can add to one model's prediction."""
         terms = self.models[name].linear.conditions
-        ends = [[term.weight * term.scaled(end) for end in self.conditions[own]] for own, term in terms.items()]
+        ends = [
+            [term.weight * term.scaled(end) for end in self.conditions[condition]] for condition, term in terms.items()
+        ]
         return Window(sum(map(min, ends)), sum(map(max, ends)))
 
     def without_targets(self) -> "Problem":
         return replace(self, windows={}, objective=None)
+
+    @property
+    def lowest_conditions(self) -> dict[str, float]:
+        """Each condition at the lower end of its range, which is its value if it is not free."""
+        return {name: window.low for name, window in self.conditions.items()}
 
     @property
     def has_free_conditions(self) -> bool:

@@ -236,8 +236,8 @@ class Workspace:
     ) -> records.DesignResult:
         """Find polymers whose predictions lie in the target ranges. `save` keeps the request for retraining."""
         from polyseek.inference.jobs.design import design
+        from polyseek.inference.jobs.planning import make_plan
         from polyseek.inference.jobs.saved import save_request
-        from polyseek.inference.plan.plan import make_plan
 
         request = _design_request(targets, options)
         if Store(self.path).is_absent:
@@ -297,7 +297,7 @@ class Workspace:
     def spec_from_examples(self, targets: Targets | None = None, **options: Unpack[DesignOptions]) -> str:
         """Return as TOML the space of atoms that `design` would derive with the same arguments."""
         from polyseek.inference.design.choose import atom_scope
-        from polyseek.inference.plan.plan import make_plan
+        from polyseek.inference.jobs.planning import make_plan
         from polyseek.inference.spec.toml_write import write_toml
 
         request = _design_request(targets, options)

@@ -24,7 +24,7 @@ from polyseek.chem.smiles import parse_psmiles
 from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.monomers.tables import complete_monomers
 from polyseek.etl.workers.parallel import map_batches
-from polyseek.inference.spaces.monomers.pairs import Tallies
+from polyseek.inference.spaces.monomers.pairings import building_blocks
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.registry.catalogue import find_model
 from polyseek.registry.opening import open_store
@@ -176,9 +176,8 @@ def built_from(library: Library, monomers: list[str]) -> set[str]:
     """The polymers that the monomer space holds of just these monomers."""
     blocks = [block for block in library.blocks if block.smiles in monomers]
     roles = {smiles: {block.role for block in blocks if block.smiles == smiles} for smiles in monomers}
-    space = MonomerSpace(blocks, REACTIONS, roles, [0] * len(blocks))
-    pairs = Tallies(blocks, space.pairings, {}).all_pairs()
-    return {polymer_id(unit) for some in pairs for unit in map(space.build, *some) if unit}
+    space = MonomerSpace(building_blocks(blocks), REACTIONS, roles, appeal=[])
+    return {polymer_id(built.unit) for pair in space.every_pair() if (built := space.build(*pair))}
 
 
 def main() -> None:

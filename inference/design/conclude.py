@@ -1,99 +1,205 @@
-"""Say in plain words what a search found and proved, what that does not mean, and what to try next."""
+"""Turn the findings of a design into its status, its bound and its notes. No other code words a verdict."""
 
-from collections import Counter
+from collections.abc import Sequence
 
-from polyseek.chem.smiles import is_one_unit
+from polyseek.chem.smiles import is_one_unit, write_aromatic
+from polyseek.inference.design.shortfall import Shortfall
 from polyseek.inference.plan.plan import Plan
-from polyseek.inference.search.proof import Proof, Status
+from polyseek.inference.search.findings import Candidate, Findings, Ground, SetAside
+from polyseek.inference.search.proof import Status
+from polyseek.inference.search.reach import Reach
+from polyseek.inference.search.verdict import Verdict, verdict_on
 from polyseek.inference.spaces.scope import Scope
+from polyseek.schema.records import DesignResult, SetAsidePolymer
+
+# Of the polymers set aside on each ground, so many are in the result, and so many of those in its notes.
+SET_ASIDE_LISTED, SET_ASIDE_NAMED = 20, 3
 
 
-def conclusions(
-    plan: Plan, scope: Scope, proof: Proof, found: int, bound: float | None, rejected: Counter[str] | None = None
-) -> list[str]:
-    """`rejected` counts the reasons for which the screen set polymers aside."""
-    request = plan.request
-    refused = "; ".join(f"{count} × {reason}" for reason, count in (rejected or Counter()).most_common(3))
-    screened = "new polymer that passes the screens" if scope.derived else "polymer that passes the screens"
-    what = screened if refused else "polymer"
-    notes = []
-    if proof.status is Status.INFEASIBLE:
-        notes += _proof(plan, scope, what)
-    elif proof.status is Status.TIME_LIMIT:
-        notes.append("Nothing was found, and nothing proved, in the time allowed.")
-    elif found < request.count:
-        cause = (
-            f"the {'front' if request.is_front else 'space'} holds no more"
-            if proof.complete
-            else "no more were found in the time allowed"
-        )
-        notes.append(f"Only {found} of {request.count} polymers: {cause}.")
-    if request.is_front and found:
-        notes.append(_about_the_front(plan, proof.optimal, screened))
-    if plan.problem.objective and found:
-        notes.append(_about_the_best(plan, proof.optimal, bound, what))
-    if refused and (found < request.count or plan.problem.objective):
-        notes.append(f"Solutions that were set aside: {refused}.")
-    if not found:
-        notes.append(f"Next, you could {'; or '.join(_next_steps(plan, scope, proof))}.")
-    return notes
-
-
-def _proof(plan: Plan, scope: Scope, what: str) -> list[str]:
-    labels = list(plan.problem.windows)
-    if not labels:
-        return [f"Proved: no {what} meets the request in {scope.description}."]
-    parts = [part for label in labels for part in plan.models[label].parts]
-    names = dict.fromkeys(f"the {part.card.property} model (version {part.version})" for part in parts)
-    models = " and ".join(names)
-    limits = (
-        "This is a proof about this model and this space only"
-        if len(names) == 1
-        else "This is a proof about these models and this space only"
-    )
-    rest = "measured polymers do meet the request" if plan.measured else "a real polymer may still meet the request"
-    return [
-        f"Proved: as predicted by {models}, no {what} meets the request in {scope.description}.",
-        f"{limits}: {rest}.",
-    ]
-
-
-def _about_the_best(plan: Plan, optimal: bool, bound: float | None, what: str) -> str:
-    assert plan.problem.objective
-    name, sign = plan.problem.objective
-    if optimal:
-        return f"For {name}, the first is proved to be the best {what} in this space, as the model predicts it."
-    note = f"For {name}, the first is the best found, and not proved to be the best in this space."
-    if bound is not None:
-        note += f" None is predicted {'above' if sign > 0 else 'below'} {plan.models[name].card.with_unit(bound)}."
-    if plan.problem.score_bound:
-        note += " `linear=` proves the optimum of the Lasso alone."
-    return note
-
-
-def _about_the_front(plan: Plan, optimal: bool, what: str) -> str:
-    *others, last = (name for name, _ in plan.objectives)
-    note = f"These are trade-offs between {', '.join(others)} and {last}: none beats another in every one."
-    if optimal:
-        return f"{note} It is proved that no {what} in this space beats any of them, as the models predict it."
-    return (
-        f"{note} They are the best found, and not proved to be the best in this space. `time_limit=` allows more time."
+def conclude(
+    plan: Plan, scope: Scope, findings: Findings, shown: Sequence[Candidate], shortfall: Shortfall
+) -> DesignResult:
+    """The answer that shows these candidates, still without their descriptions and its times."""
+    verdict = verdict_on(findings, shown, plan.objectives, plan.request.count)
+    space = _space_of(scope, verdict)
+    wording = _Wording(plan, scope, space, verdict)
+    is_found = verdict.status is Status.FOUND
+    listed = [*verdict.known[:SET_ASIDE_LISTED], *verdict.impractical[:SET_ASIDE_LISTED]]
+    return DesignResult(
+        status=verdict.status.value,
+        solve_seconds=0.0,
+        polymers=[],
+        space=space,
+        optimal=verdict.optimal if plan.objectives and is_found else None,
+        bound=plan.bound_of(verdict.bound),
+        objectives={name: "maximize" if sign > 0 else "minimize" for name, sign in plan.objectives},
+        targets=plan.targets,
+        models={label: model.version for label, model in plan.registered_models.items()},
+        units={label: model.card.unit for label, model in plan.models.items()},
+        linear=plan.request.linear,
+        measured=plan.measured,
+        set_aside=[_set_aside_polymer(plan, entry) for entry in listed],
+        closest=shortfall.closest,
+        reachable={label: _ends(plan, label, found) for label, found in shortfall.reaches.items()},
+        notes=[*plan.notes, *scope.notes, *(wording.of_list(shown) if is_found else wording.of_nothing(shortfall))],
     )
 
 
-def _next_steps(plan: Plan, scope: Scope, proof: Proof) -> list[str]:
-    request, steps = plan.request, []
-    if plan.measured and not request.like and is_one_unit(plan.measured[0].psmiles):
-        steps.append(f"search around a measured polymer with `like='{plan.measured[0].psmiles}'`")
-    if proof.status is Status.TIME_LIMIT:
-        steps.append("allow more time with `time_limit=`")
-    if request.targets:
-        steps.append("widen the targets")
-    if request.elements or request.atoms or request.require or request.exclude:
-        steps.append("loosen `elements=`, `atoms=`, `require=` or `exclude=`")
-    if plan.chemistry.restricts:
-        steps.append("loosen `families=`, `monomers=` or `stock=`")
-    if request.copolymer:
-        return [*steps, "allow more units with `copolymer=`, or add monomers"]
-    steps.append("search other structures with `like=` or `spec=`" if scope.derived else "loosen the specification")
-    return steps
+def _space_of(scope: Scope, verdict: Verdict) -> str:
+    """The space of which the verdict is true."""
+    grounds = [ground for ground, entries in _by_ground(verdict).items() if entries]
+    return f"{scope.description}, less those set aside as {' or '.join(grounds)}" if grounds else scope.description
+
+
+def _by_ground(verdict: Verdict) -> dict[str, list[SetAside]]:
+    return {"already known": verdict.known, "impractical": verdict.impractical}
+
+
+def _set_aside_polymer(plan: Plan, entry: SetAside) -> SetAsidePolymer:
+    candidate, objection = entry
+    names = (row.name for rows in plan.rows.values() for row in rows if row.polymer_id == candidate.id and row.name)
+    return SetAsidePolymer(
+        id=candidate.id,
+        name=next(names, None),
+        psmiles=candidate.psmiles,
+        values={label: plan.models[label].card.from_model_scale(value) for label, value in candidate.values.items()},
+        known=objection.ground is Ground.KNOWN,
+        reason=f"It {objection.reason}.",
+    )
+
+
+def _ends(plan: Plan, label: str, found: Reach) -> tuple[float, float]:
+    card = plan.models[label].card
+    return card.from_model_scale(found.low), card.from_model_scale(found.high)
+
+
+class _Wording:
+    """Says in plain words what was found and proved, what that does not mean, and what to try next."""
+
+    def __init__(self, plan: Plan, scope: Scope, space: str, verdict: Verdict) -> None:
+        self._plan = plan
+        self._scope = scope
+        self._space = space
+        self._verdict = verdict
+
+    def of_list(self, shown: Sequence[Candidate]) -> list[str]:
+        """The notes of an answer with polymers."""
+        plan, notes = self._plan, []
+        if self._verdict.has_nothing_new:
+            notes.append("No new polymer of this space meets the request, so the answer shows the known ones that do.")
+        if len(shown) < plan.request.count:
+            notes.append(f"Only {len(shown)} of {plan.request.count} polymers: {self._why_so_few()}.")
+        if plan.request.is_front:
+            notes.append(self._about_the_front())
+        elif plan.objectives:
+            notes.append(self._about_the_best())
+        return [*notes, *self._about_those_set_aside()]
+
+    def of_nothing(self, shortfall: Shortfall) -> list[str]:
+        """The notes of an answer without a polymer."""
+        if self._verdict.status is Status.INFEASIBLE:
+            outcome = self._about_the_proof()
+        else:
+            outcome = ["Nothing new was found, and nothing proved, in the time allowed."]
+        return [
+            *outcome,
+            *self._about_those_set_aside(),
+            *(self._about_reach(label, found) for label, found in shortfall.reaches.items()),
+            *shortfall.conflicts,
+            f"Next, you could {'; or '.join(self._next_steps())}.",
+        ]
+
+    def _why_so_few(self) -> str:
+        if not self._verdict.holds_no_more:
+            return "no more were found in the time allowed"
+        holder = "front" if self._plan.request.is_front else "space"
+        return f"the {holder} holds no more{' that are new' if self._verdict.known else ''}"
+
+    def _about_the_proof(self) -> list[str]:
+        plan = self._plan
+        if not plan.problem.windows:
+            return [f"Proved: no polymer meets the request in {self._space}."]
+        parts = [part for label in plan.problem.windows for part in plan.models[label].parts]
+        models = list(dict.fromkeys(f"the {part.card.property} model (version {part.version})" for part in parts))
+        these = "this model" if len(models) == 1 else "these models"
+        rest = "measured polymers do" if plan.measured else "a real polymer may still"
+        return [
+            f"Proved: as predicted by {' and '.join(models)}, no polymer meets the request in {self._space}.",
+            f"This is a proof about {these} and this space only: {rest} meet the request.",
+        ]
+
+    def _about_the_best(self) -> str:
+        plan, verdict = self._plan, self._verdict
+        ((name, sign),) = plan.objectives
+        if verdict.optimal:
+            best = f"best {'new ' if verdict.is_beaten_by_known else ''}polymer"
+            note = f"For {name}, the first is proved to be the {best} in this space, as the model predicts it."
+            return f"{note} A known polymer is better." if verdict.is_beaten_by_known else note
+        note = f"For {name}, the first is the best found, and not proved to be the best in this space."
+        if (bound := plan.bound_of(verdict.bound)) is not None:
+            note += f" None is predicted {'above' if sign > 0 else 'below'} {plan.models[name].card.with_unit(bound)}."
+        if plan.problem.score_bound and not plan.request.copolymer:
+            note += " `linear=` proves the optimum of the Lasso alone."
+        return note
+
+    def _about_the_front(self) -> str:
+        *others, last = (name for name, _ in self._plan.objectives)
+        note = f"These are trade-offs between {', '.join(others)} and {last}: none beats another in every one."
+        if not self._verdict.optimal:
+            unproved = "They are the best found, and not proved to be the best in this space."
+            return f"{note} {unproved} `time_limit=` allows more time."
+        rival = "new polymer" if self._verdict.is_beaten_by_known else "polymer"
+        note += f" It is proved that no {rival} in this space beats any of them, as the models predict it."
+        return f"{note} A known polymer does." if self._verdict.is_beaten_by_known else note
+
+    def _about_those_set_aside(self) -> list[str]:
+        notes = []
+        for ground, entries in _by_ground(self._verdict).items():
+            named = [self._named(entry) for entry in entries[:SET_ASIDE_NAMED]]
+            if len(entries) > SET_ASIDE_NAMED:
+                named.append(f"and {len(entries) - SET_ASIDE_NAMED:,} more")
+            if named:
+                notes.append(f"Set aside as {ground}: {'; '.join(named)}.")
+        return notes
+
+    def _named(self, entry: SetAside) -> str:
+        """A polymer with its predictions, and the reason if that is more than being known."""
+        plan = self._plan
+        polymer = _set_aside_polymer(plan, entry)
+        parts = [polymer.name or write_aromatic(entry.candidate.polymer)]
+        labels = dict.fromkeys([*plan.problem.windows, *(name for name, _ in plan.objectives)])
+        if values := [f"{label} {plan.models[label].card.with_unit(polymer.values[label])}" for label in labels]:
+            parts.append(f"predicted at {' and '.join(values)}")
+        if polymer.id not in plan.known_ids:
+            parts.append(f"which {entry.objection.reason}")
+        return ", ".join(parts)
+
+    def _about_reach(self, label: str, found: Reach) -> str:
+        windows, unit = self._plan.problem.windows, self._plan.models[label].card.unit
+        low, high = _ends(self._plan, label, found)
+        extent = f"{low:.5g} to {high:.5g} {unit or ''}".strip()
+        note = f"{label} can reach {'' if found.is_proved else 'at least '}{extent} in this space."
+        if windows[label].low <= found.high and found.low <= windows[label].high:
+            rivals = " and meets the others too" if len(windows) > 1 else ""
+            note += f" No polymer of the space falls in its target{rivals}."
+        return note
+
+    def _next_steps(self) -> list[str]:
+        plan, request, steps = self._plan, self._plan.request, []
+        if plan.measured and not plan.like and is_one_unit(plan.measured[0].psmiles):
+            steps.append(f"search around a measured polymer with `like='{plan.measured[0].psmiles}'`")
+        if self._verdict.status is Status.TIME_LIMIT:
+            steps.append("allow more time with `time_limit=`")
+        if request.targets:
+            steps.append("widen the targets")
+        if request.elements or request.atoms or request.require or request.exclude:
+            steps.append("loosen `elements=`, `atoms=`, `require=` or `exclude=`")
+        if plan.chemistry.restricts:
+            steps.append("loosen `families=`, `monomers=` or `stock=`")
+        if request.copolymer:
+            steps.append("allow more units with `copolymer=`, or add monomers")
+        elif self._scope.derived:
+            steps.append("search other structures with `like=` or `spec=`")
+        else:
+            steps.append("loosen the specification")
+        return steps

@@ -1,61 +1,40 @@
-"""Turn candidates into the records that people read: predictions, doubts, neighbours and isomers."""
+"""Turn candidates into the records that people read, with their neighbours and isomers."""
 
-import math
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
+from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.likeness import accessibility, accessibility_scorer
-from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.monomers.library import name_new_monomers
 from polyseek.etl.monomers.names import rows_by_skeleton
 from polyseek.etl.workers.forking import on_second_core
 from polyseek.inference.check.targets import missed_targets
 from polyseek.inference.design.nearest import Nearest
+from polyseek.inference.design.predictions import add_fraction_ranges, chance_of, predict_candidate
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
-from polyseek.inference.search.drawing import Candidate, check
-from polyseek.inference.spaces.monomers.space import MonomerSpace
-from polyseek.registry.predict import estimates_of, predict_polymer
+from polyseek.inference.search.drawing import check
+from polyseek.inference.search.findings import Candidate
+from polyseek.inference.spaces.copolymers.space import CopolymerSpace
+from polyseek.registry.predict import estimates_of
 from polyseek.schema import progress
-from polyseek.schema.records import (
-    ClosestPolymer,
-    DesignedPolymer,
-    Estimate,
-    IsomerPrediction,
-    Prediction,
-    Route,
-)
+from polyseek.schema.records import ClosestPolymer, DesignedPolymer, IsomerPrediction
 
-MOST_ROUTES = 4
 ALWAYS_DESCRIBED = 20
 ISOMER_SECONDS = 1.0
 ALL_ISOMER_SECONDS = 5.0
+_ISOMERS_A_SECOND = 500  # A request for many isomers gets the time to count that many.
 
 
-def chance_of(plan: Plan, estimates: Mapping[str, Estimate]) -> float:
-    """The probability that the true values meet all targets, if the models err independently."""
-    windows = plan.problem.windows
-    return math.prod(plan.models[label].predictor.chance(estimates[label], *windows[label]) for label in windows)
+class _IsomerTime(NamedTuple):
+    """The seconds in which a design's isomers are counted, and those in which they are listed with predictions."""
 
-
-def routes_for(plan: Plan, candidate: Candidate, most: int = MOST_ROUTES) -> list[Route]:
-    """The best first: the monomers that a polymer was built from, or else a route of the kind that was asked for."""
-    chemistry, space, routes = plan.chemistry, candidate.space, []
-    if isinstance(space, MonomerSpace) and (monomers := space.monomers_of(candidate.id)):
-        routes.append(chemistry.library.route_from(monomers))
-    if len(routes) < most:
-        others = chemistry.library.routes_for(candidate.unit)
-        others.sort(key=lambda route: bool(chemistry.objection(route.family, route.smiles)))
-        routes += [
-            route
-            for route in others
-            if not routes or route.method != routes[0].method or route.family != routes[0].family
-        ]
-    return routes[:most]
+    to_count: float
+    to_list: float
 
 
 def load_tables() -> None:
@@ -68,76 +47,77 @@ def describe_designs(plan: Plan, candidates: Sequence[Candidate], timetable: Tim
     """Each core takes every other one. When time runs out isomers are cut short, and then the last of a long list."""
     if not candidates:
         return []
-    nearest = Nearest(plan)
-    seconds = max(min(ISOMER_SECONDS, ALL_ISOMER_SECONDS / len(candidates)), plan.request.isomers / 500)
-
-    def describe_some(ranks: range) -> list[DesignedPolymer]:
-        described = []
-        with progress.stage("Counting isomers", len(ranks)) as advance:
-            for done, rank in enumerate(ranks):
-                if rank > ALWAYS_DESCRIBED and time.monotonic() > timetable.describe_until:
-                    break
-                share = (timetable.describe_until - time.monotonic()) / (len(ranks) - done)
-                described.append(_describe(plan, candidates[rank - 1], rank, nearest, min(seconds, share / 2), share))
-                advance(1)
-        return described
-
+    describe = partial(_describe_ranks, plan, candidates, Nearest(plan), timetable)
     ranks = range(1, len(candidates) + 1)
-    polymers = describe_some(ranks[:1])  # This loads what both cores need.
-    with on_second_core(partial(describe_some, ranks[1::2])) if ranks[1:] else nullcontext(list) as others:
-        polymers += describe_some(ranks[2::2]) if ranks[2:] else []
-        polymers += others()
+    polymers = describe(ranks[:1])  # This loads what both cores need.
+    if len(candidates) > 1:
+        with on_second_core(partial(describe, ranks[1::2])) as wait_for_others:
+            polymers += describe(ranks[2::2])
+            polymers += wait_for_others()
     polymers.sort(key=lambda polymer: polymer.rank)
-    polymers = [polymer for rank, polymer in enumerate(polymers, 1) if polymer.rank == rank]
-    name_new_monomers(route for polymer in polymers for route in polymer.routes)
-    return polymers
-
-
-def _describe(
-    plan: Plan, candidate: Candidate, rank: int, nearest: Nearest, to_count: float, to_list: float
-) -> DesignedPolymer:
-    """The isomers have so many seconds to be counted, and so many to be listed with their predictions."""
-    started, isomers = time.monotonic(), []
-    counted = candidate.space.isomers(candidate.unit, plan.request.isomers, started + to_count, plan.request.seed)
-    for isomer in counted.isomers:
-        isomers.append(_describe_isomer(plan, candidate, isomer))
-        if time.monotonic() > started + to_list:
-            break
-    prediction = _predict(plan, candidate)
-    return DesignedPolymer(
-        **dict(prediction),
-        rank=rank,
-        chance=chance_of(plan, prediction.predictions),
-        formula=candidate.unit.formula,
-        conditions=dict(candidate.conditions),
-        accessibility=accessibility(candidate.unit),
-        nearest=nearest.to(candidate.unit),
-        isomer_count=counted.count,
-        isomer_count_exact=counted.exact,
-        isomers=[isomer.psmiles for isomer in isomers],
-        isomer_predictions=isomers,
-    )
+    without_gaps = [polymer for rank, polymer in enumerate(polymers, 1) if polymer.rank == rank]
+    name_new_monomers(route for polymer in without_gaps for route in polymer.routes)
+    return without_gaps
 
 
 def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
     """A polymer that misses the targets must still pass the check of its structure."""
     check(candidate.psmiles, candidate.space, plan.problem.without_targets(), candidate.conditions)
-    prediction = _predict(plan, candidate)
+    prediction = predict_candidate(plan, candidate)
     chance = chance_of(plan, prediction.predictions)
     name_new_monomers(prediction.routes)
     return ClosestPolymer(**dict(prediction), chance=chance, conditions=dict(candidate.conditions))
 
 
-def _predict(plan: Plan, candidate: Candidate) -> Prediction:
-    prediction = predict_polymer(candidate.unit, candidate.psmiles, plan.models, candidate.conditions)
-    groups = unstable_groups(candidate.unit)
-    prediction.warnings += [f"It has {group}, which is unlikely to be stable." for group in groups]
-    prediction.routes = routes_for(plan, candidate)
-    if not prediction.routes:
-        prediction.warnings.append("No route is known: no polymer family makes it from one or two monomers.")
-    if candidate.id in plan.known_ids:
-        prediction.warnings.append("It is already in the database.")
-    return prediction
+def _describe_ranks(
+    plan: Plan, candidates: Sequence[Candidate], nearest: Nearest, timetable: Timetable, ranks: range
+) -> list[DesignedPolymer]:
+    """Describe the candidates of some ranks, sharing out the time that is left."""
+    if not ranks:
+        return []
+    usual_seconds = min(ISOMER_SECONDS, ALL_ISOMER_SECONDS / len(candidates))
+    to_count = max(usual_seconds, plan.request.isomers / _ISOMERS_A_SECOND)
+    described = []
+    with progress.stage("Counting isomers", len(ranks)) as advance:
+        for done, rank in enumerate(ranks):
+            seconds_left = timetable.describe_until - time.monotonic()
+            if rank > ALWAYS_DESCRIBED and seconds_left < 0:
+                break
+            share = seconds_left / (len(ranks) - done)
+            seconds = _IsomerTime(min(to_count, share / 2), share)
+            described.append(_describe(plan, candidates[rank - 1], rank, nearest, seconds))
+            advance(1)
+    return described
+
+
+def _describe(plan: Plan, candidate: Candidate, rank: int, nearest: Nearest, seconds: _IsomerTime) -> DesignedPolymer:
+    started = time.monotonic()
+    request, space = plan.request, candidate.space
+    counted = space.isomers(candidate.polymer, request.isomers, started + seconds.to_count, request.seed)
+    isomers = []
+    for isomer in counted.isomers:
+        isomers.append(_describe_isomer(plan, candidate, isomer))
+        if time.monotonic() > started + seconds.to_list:
+            break
+    prediction = predict_candidate(plan, candidate)
+    if isinstance(space, CopolymerSpace):
+        add_fraction_ranges(plan, candidate, space, prediction)
+        neighbours, listed = {}, [candidate.psmiles]
+    else:
+        neighbours, listed = nearest.to(candidate.unit), [isomer.psmiles for isomer in isomers]
+    return DesignedPolymer(
+        **dict(prediction),
+        rank=rank,
+        chance=chance_of(plan, prediction.predictions),
+        formula=candidate.polymer.formula,
+        conditions=dict(candidate.conditions),
+        accessibility=max(accessibility(unit) for unit, _ in as_composition(candidate.polymer).components),
+        nearest=neighbours,
+        isomer_count=counted.count,
+        isomer_count_exact=counted.exact,
+        isomers=listed,
+        isomer_predictions=isomers,
+    )
 
 
 def _describe_isomer(plan: Plan, candidate: Candidate, isomer: RepeatUnit) -> IsomerPrediction:

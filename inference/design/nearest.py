@@ -17,22 +17,30 @@ class Nearest:
 
     def __init__(self, plan: Plan) -> None:
         self._models = plan.registered_models
-        self._rows = {label: {row.psmiles: row for row in plan.rows[label] if row.psmiles} for label in self._models}
-        self._by_id = {label: {row.polymer_id: row for row in own.values()} for label, own in self._rows.items()}
-        self._rough_index = cache(lambda label: RoughIndex(sorted(self._rows[label])))
+        self._by_psmiles = {
+            label: {row.psmiles: row for row in plan.rows[label] if row.psmiles} for label in self._models
+        }
+        self._by_id = {
+            label: {row.polymer_id: row for row in rows.values()} for label, rows in self._by_psmiles.items()
+        }
+        self._rough_index = cache(lambda label: RoughIndex(sorted(self._by_psmiles[label])))
         self._fingerprint = cache(lambda psmiles: fingerprint(parse_psmiles(psmiles)))
 
     def to(self, unit: RepeatUnit) -> dict[str, Neighbour]:
-        own = fingerprint(unit)
-        return {label: self._best(own, self._shortlist(label, unit)) for label, rows in self._rows.items() if rows}
+        """A neighbour for each model that has training polymers."""
+        design = fingerprint(unit)
+        labels = [label for label, rows in self._by_psmiles.items() if rows]
+        return {label: self._best(design, self._shortlist(label, unit)) for label in labels}
 
     def _shortlist(self, label: str, unit: RepeatUnit) -> list[TrainingRow]:
         by_id = self._by_id[label]
-        rows = [by_id[own] for own in self._models[label].predictor.nearest_ids(unit) if own in by_id]
-        return rows[:SHORTLIST] or [self._rows[label][text] for text in self._rough_index(label).nearest(unit)]
+        nearest_ids = self._models[label].predictor.nearest_ids(unit)
+        if rows := [by_id[identity] for identity in nearest_ids if identity in by_id]:
+            return rows[:SHORTLIST]
+        return [self._by_psmiles[label][psmiles] for psmiles in self._rough_index(label).nearest(unit)]
 
-    def _best(self, own: Fingerprint, rows: list[TrainingRow]) -> Neighbour:
-        similarities = [similarity(own, self._fingerprint(row.psmiles)) for row in rows]
+    def _best(self, design: Fingerprint, rows: list[TrainingRow]) -> Neighbour:
+        similarities = [similarity(design, self._fingerprint(row.psmiles)) for row in rows]
         row = rows[similarities.index(max(similarities))]
         return Neighbour(
             id=row.polymer_id or "",

@@ -1,39 +1,91 @@
-"""Set aside the designs that a chemist would not look at, or did not ask for."""
+"""Set aside the designs that a chemist did not ask for, already has, or would not attempt."""
 
+from collections.abc import Sequence
+
+from polyseek.chem.copolymers.composition import is_copolymer
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.chem.patterns import find_groups, unstable_groups, unstable_groups_named_by
-from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.patterns import find_groups
+from polyseek.chem.reactions.forwards import polymerise
 from polyseek.inference.plan.plan import Plan
+from polyseek.inference.search.findings import Candidate, Ground, Objection
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spaces.scope import Scope
 
+_NO_ROUTE = "has no route from monomers"
+
 
 class ChemistScreen:
-    """Says why a polymer is unwanted. In the user's own specification, known and unstable polymers pass."""
+    """Says why a polymer is unwanted. In the user's own specification, known and impractical polymers pass.
+
+    The grounds are tried in order, so one that is called known or impractical is one that was asked for.
+    A copolymer passes, because its units were screened as they entered the pool.
+    """
 
     def __init__(self, plan: Plan, scope: Scope) -> None:
-        self._plan, self._scope = plan, scope
-        request = plan.request
-        self._tolerated = {group for text in request.like for group in unstable_groups(parse_psmiles(text))}
-        self._tolerated |= {group for smarts in request.require for group in unstable_groups_named_by(smarts)}
+        self._plan = plan
+        self._scope = scope
 
-    def __call__(self, unit: RepeatUnit) -> str | None:
-        request, identity = self._plan.request, polymer_id(unit)
-        groups = find_groups(unit, [*request.require, *request.exclude])
-        reasons = [f"lacks {smarts}" for smarts in request.require if smarts not in groups]
-        reasons += [f"contains {smarts}" for smarts in request.exclude if smarts in groups]
-        if self._scope.derived and not reasons:
-            if identity in self._plan.known_ids:
-                return "is already in the database"
-            reasons += [f"has {group}" for group in unstable_groups(unit) if group not in self._tolerated]
-        return reasons[0] if reasons else self._objection_to_route(unit, identity)
-
-    def _objection_to_route(self, unit: RepeatUnit, identity: str) -> str | None:
-        """A monomer with a third reacting group has no route, so this also keeps out chains that would branch."""
-        is_a_pair = any(isinstance(s, MonomerSpace) and s.monomers_of(identity) for s in self._scope.spaces)
-        if is_a_pair or not self._scope.needs_route:
+    def __call__(self, candidate: Candidate) -> Objection | None:
+        if objection := self.not_asked_for(candidate):
+            return objection
+        if not self._scope.derived or is_copolymer(candidate.polymer):
             return None
+        if reason := self._why_known(candidate):
+            return Objection(Ground.KNOWN, reason)
+        if reason := self._why_impractical(candidate):
+            return Objection(Ground.IMPRACTICAL, reason)
+        return None
+
+    def not_asked_for(self, candidate: Candidate) -> Objection | None:
+        """The screen of the request's own options, which lets known and impractical polymers pass."""
+        if is_copolymer(candidate.polymer):
+            return None
+        reason = self._wrong_groups(candidate.unit)
+        if not reason and self._plan.chemistry.restricts and self._lacks_route_so_far(candidate):
+            reason = self._wrong_route(candidate.unit)
+        return Objection(Ground.NOT_ASKED_FOR, reason) if reason else None
+
+    def _wrong_groups(self, unit: RepeatUnit) -> str | None:
+        options = self._plan.options
+        present = find_groups(unit, [*options.require, *options.exclude])
+        reasons = [f"lacks {smarts}" for smarts in options.require if smarts not in present]
+        reasons += [f"contains {smarts}" for smarts in options.exclude if smarts in present]
+        return reasons[0] if reasons else None
+
+    def _wrong_route(self, unit: RepeatUnit) -> str | None:
+        """None if any of its routes is of the family, the monomers and the stock that were asked for."""
         chemistry = self._plan.chemistry
         objections = [chemistry.objection(route.family, route.smiles) for route in chemistry.library.routes_for(unit)]
-        return None if None in objections else next(iter(objections), "has no route from monomers")
+        return None if None in objections else next(iter(objections), _NO_ROUTE)
+
+    def _why_known(self, candidate: Candidate) -> str | None:
+        if candidate.id in self._plan.known_ids:
+            return "is already in the database"
+        if self._is_known_the_other_way_round(_monomers_of(candidate)):
+            return "is in the database with a monomer the other way round"
+        return None
+
+    def _is_known_the_other_way_round(self, monomers: Sequence[str]) -> bool:
+        """Unsymmetrical monomers enter a chain either way, so their two units stand for one material."""
+        if len(monomers) != 2:
+            return False
+        other = polymerise(monomers[::-1])
+        return other is not None and polymer_id(other.unit) in self._plan.known_ids
+
+    def _why_impractical(self, candidate: Candidate) -> str | None:
+        """A monomer with a third reacting group has no route, so this also keeps out chains that would branch."""
+        if reason := self._plan.instability(candidate.unit):
+            return reason
+        if not self._plan.chemistry.restricts and self._lacks_route_so_far(candidate):
+            return self._wrong_route(candidate.unit)
+        return None
+
+    def _lacks_route_so_far(self, candidate: Candidate) -> bool:
+        """A polymer that was built from monomers has its route. That of a designed one must be found."""
+        return self._scope.needs_route and not _monomers_of(candidate)
+
+
+def _monomers_of(candidate: Candidate) -> tuple[str, ...]:
+    space = candidate.space
+    return (isinstance(space, MonomerSpace) and space.monomers_of(candidate.id)) or ()

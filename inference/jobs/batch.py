@@ -7,8 +7,9 @@ from polyseek.etl.files.text import read_toml
 from polyseek.etl.workers.parallel import Mapper, on_all_cores
 from polyseek.inference.design.execute import Executed, execute
 from polyseek.inference.jobs.design import store_design
+from polyseek.inference.jobs.planning import make_plan
 from polyseek.inference.jobs.spec_files import read_spec
-from polyseek.inference.plan.plan import Plan, make_plan
+from polyseek.inference.plan.plan import Plan
 from polyseek.schema import progress
 from polyseek.schema.records import BatchEntry
 from polyseek.schema.requests import BatchRequest, DesignRequest, checked

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from polyseek.inference.design.execute import Executed, execute
-from polyseek.inference.plan.plan import Plan, make_plan
+from polyseek.inference.jobs.planning import make_plan
+from polyseek.inference.plan.plan import Plan
 from polyseek.schema import clock
 from polyseek.schema.records import DesignedPolymer, DesignResult, Estimate
 from polyseek.schema.requests import DesignRequest
@@ -13,6 +14,7 @@ from polyseek.schema.store import Row, Store, insert
 
 
 def design(store: Store, request: DesignRequest) -> DesignResult:
+    """Answer one request, and record the run."""
     with clock.waiting():
         plan = make_plan(store, request)
         with recorded(store, "design", request) as run:
@@ -21,6 +23,7 @@ def design(store: Store, request: DesignRequest) -> DesignResult:
 
 
 def store_design(store: Store, run: Run, plan: Plan, executed: Executed) -> DesignResult:
+    """Write a result to its tables and finish its run, in one transaction."""
     result = executed.result.model_copy(update={"run_id": run.id})
     tables: dict[str, list[Row]] = defaultdict(list)
     summary = {"request_key": plan.key, "space": result.space, "specification": executed.specification}
@@ -49,8 +52,8 @@ def _polymer_rows(plan: Plan, polymer: DesignedPolymer) -> Iterator[tuple[str, R
     yield "designed_polymers", {**polymer.model_dump(include=columns), "isomer_count": str(polymer.isomer_count)}
     yield from (("designed_predictions", row) for row in estimates(polymer.predictions))
     for number, route in enumerate(polymer.routes, 1):
-        own = {"number": number, "family": route.family, "method": route.method}
-        yield from (("designed_routes", own | monomer.model_dump()) for monomer in route.monomers)
+        recipe = {"number": number, "family": route.family, "method": route.method}
+        yield from (("designed_routes", recipe | monomer.model_dump()) for monomer in route.monomers)
     for number, unit in enumerate(polymer.components, 1):
         ends = dict(zip(("lowest_fraction", "highest_fraction"), unit.fraction_range or (), strict=True))
         yield (

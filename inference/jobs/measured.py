@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import islice
 from statistics import median
@@ -40,7 +40,9 @@ def measurements_of(store: Store, model: Quantity, rows: list[TrainingRow] | Non
         return [top._replace(value=top.value / bottom.value) for top, bottom in pairs if bottom.value > 0]
     rows = training_rows(store, model.parts[0]) if rows is None else rows
     trained = [
-        Measurement(r.polymer_id, r.name, r.psmiles, r.conditions, r.value) for r in rows if r.polymer_id and r.psmiles
+        Measurement(row.polymer_id, row.name, row.psmiles, row.conditions, row.value)
+        for row in rows
+        if row.polymer_id and row.psmiles
     ]
     query = """
         SELECT polymer_id, min(name) AS name, arg_min(psmiles, "row") AS psmiles, conditions, median(value) AS value
@@ -66,32 +68,47 @@ def already_meeting(
     Under an objective they come best first. Without targets they are only the best few, or the measured front.
     """
     needed = dict(targets) or {name: Window() for name, _ in objectives}
-    values: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    shown: dict[str, Measurement] = {}
-    for label, own in measurements.items():
-        for measurement in own:
-            settings = [
-                (conditions[name], value) for name, value in measurement.conditions.items() if name in conditions
-            ]
-            if needed.get(label, Window()).holds(measurement.value) and all(w.holds(value) for w, value in settings):
-                values[measurement.polymer_id][label].append(measurement.value)
-                shown.setdefault(measurement.polymer_id, measurement)
-    meeting = [
-        MeasuredPolymer(
-            id=identity,
-            name=shown[identity].name,
-            psmiles=shown[identity].psmiles,
-            values={label: median(repeats) for label, repeats in own.items()},
-        )
-        for identity, own in values.items()
-        if needed and own.keys() >= needed.keys()
-    ]
+    meeting = _meeting(measurements, needed, conditions) if needed else []
     meeting.sort(key=lambda polymer: (polymer.name is None, len(polymer.psmiles), polymer.id))
     if len(objectives) > 1 and not targets:
-        fitting = filter(has_structure, meeting)
-        points = [Point(own.id, tuple(sign * own.values[name] for name, sign in objectives), own) for own in fitting]
-        return [point.design for point in unbeaten(points)]
+        return _measured_front(filter(has_structure, meeting), objectives)
     if objectives:
         label, sign = objectives[0]
         meeting.sort(key=lambda polymer: (label not in polymer.values, -sign * polymer.values.get(label, 0)))
     return list(islice(filter(has_structure, meeting), None if targets else BEST_LISTED))
+
+
+def _meeting(
+    measurements: Mapping[str, list[Measurement]], needed: Mapping[str, Window], conditions: Mapping[str, Window]
+) -> list[MeasuredPolymer]:
+    """The polymers with a measurement in each window that is `needed`, each with its median values."""
+    values: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    first_measurement: dict[str, Measurement] = {}
+    for label, of_property in measurements.items():
+        window = needed.get(label, Window())
+        for measurement in of_property:
+            if window.holds(measurement.value) and _is_under(measurement, conditions):
+                values[measurement.polymer_id][label].append(measurement.value)
+                first_measurement.setdefault(measurement.polymer_id, measurement)
+    return [
+        MeasuredPolymer(
+            id=identity,
+            name=first_measurement[identity].name,
+            psmiles=first_measurement[identity].psmiles,
+            values={label: median(repeats) for label, repeats in by_property.items()},
+        )
+        for identity, by_property in values.items()
+        if by_property.keys() >= needed.keys()
+    ]
+
+
+def _is_under(measurement: Measurement, conditions: Mapping[str, Window]) -> bool:
+    return all(conditions[name].holds(value) for name, value in measurement.conditions.items() if name in conditions)
+
+
+def _measured_front(polymers: Iterable[MeasuredPolymer], objectives: Sequence[Objective]) -> list[MeasuredPolymer]:
+    points = [
+        Point(polymer.id, tuple(sign * polymer.values[name] for name, sign in objectives), polymer)
+        for polymer in polymers
+    ]
+    return [point.design for point in unbeaten(points)]

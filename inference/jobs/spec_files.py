@@ -23,6 +23,7 @@ CHECK_SECONDS = 10
 
 
 def read_spec(path: str | PathLike[str], fringe: str | PathLike[str] | None = None) -> SpecText:
+    """The text of a specification's files."""
     spec = SpecText(name=Path(path).name, text=read_text(Path(path).expanduser()))
     if fringe:
         spec.fringe_name, spec.fringe_text = Path(fringe).name, read_text(Path(fringe).expanduser())
@@ -43,14 +44,15 @@ def parse_spec(spec: SpecText) -> list[Specification]:
 
 def summarise(spec: Specification) -> SpaceSummary:
     """Try to build one polymer, with no targets."""
-    outcome = search([SpecificationSpace(spec)], Problem(), 1, time.monotonic() + CHECK_SECONDS)
+    findings = search([SpecificationSpace(spec)], Problem(), 1, time.monotonic() + CHECK_SECONDS)
+    status = findings.proof.status
     return SpaceSummary(
         name=spec.name,
         vertices=len(spec.vertices),
         edges=len(spec.edges),
         fringe_trees=len(spec.trees),
         heavy_atoms=spec.bounds(keys.HEAVY_ATOMS),
-        buildable=None if outcome.status is Status.TIME_LIMIT else outcome.status is Status.FOUND,
-        example=next((candidate.psmiles for candidate in outcome.candidates), None),
-        notes=[explain_empty(spec, CHECK_SECONDS)] if outcome.status is Status.INFEASIBLE else [],
+        buildable=None if status is Status.TIME_LIMIT else status is Status.FOUND,
+        example=next((candidate.psmiles for candidate in findings.candidates), None),
+        notes=[explain_empty(spec, CHECK_SECONDS)] if status is Status.INFEASIBLE else [],
     )

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.copolymers.composition import Polymer, as_composition
 from polyseek.chem.errors import PolyseekError, RowError, quote
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.blocks import Block, residues_by_role
 from polyseek.chem.reactions.families import FAMILIES, REACTIONS, Reaction, with_members
 from polyseek.chem.reactions.forwards import reaction_of, residues_of
-from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.monomers.library import Library
 from polyseek.etl.monomers.stocks import stock_name
 from polyseek.schema.requests import DesignRequest
@@ -35,13 +34,16 @@ class Chemistry:
 
     @property
     def restricts(self) -> bool:
+        """Whether the request says anything about routes."""
         return bool(self.families or self.kept or self.stock)
 
     @property
     def reactions(self) -> list[Reaction]:
+        """The reactions of the families asked for."""
         return [reaction for reaction in REACTIONS if self.allows(reaction.family)]
 
     def allows(self, family: str) -> bool:
+        """Whether a family is among those asked for."""
         return self.families is None or family in self.families
 
     @cached_property
@@ -56,7 +58,7 @@ class Chemistry:
         """Why a route is not one that was asked for, or None if it is."""
         if not self.allows(family):
             return f"is not in the family {' or '.join(sorted(self.families or ()))}"
-        keys = _keys_of(monomers) if self.kept or self.stock else []
+        keys = block_keys(monomers) if self.kept or self.stock else []
         if sum(key in self._kept_keys for key in keys) < self.needs_kept:
             return "lacks a monomer to keep"
         if self.stock:
@@ -64,6 +66,11 @@ class Chemistry:
             if not (all(at_hand) if self.only_stock else any(at_hand)):
                 return f"needs a monomer that is not in the stock {self.stock}"
         return None
+
+    def name_of(self, monomer: str) -> str:
+        """A monomer's name if it is known by one, or else its SMILES."""
+        naming = self.library.namings.get(monomer)
+        return (naming and naming.name) or monomer
 
     def is_at_hand(self, key: tuple[str, str]) -> bool:
         """Whether a building block is one that a design may keep."""
@@ -80,40 +87,49 @@ class Chemistry:
         return {block.key for block in self.stock_blocks}
 
 
-def chemistry_of(request: DesignRequest, library: Library) -> Chemistry:
+def chemistry_of(request: DesignRequest, library: Library, like: Sequence[Polymer]) -> Chemistry:
     """Two monomers that react with each other are both kept. Otherwise each design keeps one of those named."""
-    kept = tuple(dict.fromkeys(_monomer(text, library) for text in request.monomers))
+    named = {text: _monomer(text, library) for text in request.monomers}
+    kept = tuple(dict.fromkeys(named.values()))
+    react_together = len(kept) == 2 and reaction_of(kept) is not None
     chemistry = Chemistry(
         library,
-        _families(request),
+        _families(request, like),
         kept,
-        needs_kept=2 if len(kept) == 2 and reaction_of(kept) else min(len(kept), 1),
+        needs_kept=2 if react_together else min(len(kept), 1),
         stock=request.stock and stock_name(request.stock, library.stocks),
         only_stock=request.space != "atoms",
     )
-    for text, smiles in zip(request.monomers, map(library.find, request.monomers), strict=True):
-        own = {r.family for r in REACTIONS if any(residues_of(smiles, role) for role in r.roles)}
-        if not any(map(chemistry.allows, own)):
-            remedy = (
-                f"It can make: {', '.join(sorted(own))}."
-                if own
-                else "It needs two reacting groups and no third, or a double bond or ring that polymerises."
-            )
-            asked = "the family asked for" if own else "any polymer family"
-            raise PolyseekError(f"`monomers={quote(text)}` ({smiles}) does not fit {asked}. {remedy}")
+    for text, smiles in named.items():
+        _check_fits_a_family(text, smiles, chemistry)
     return chemistry
 
 
 def blocks_of(monomers: Sequence[str]) -> list[Block]:
+    """Each monomer in each role that it can play."""
     return [Block(smiles, role, residue) for smiles in monomers for role, residue in residues_by_role(smiles).items()]
 
 
-def _keys_of(monomers: Sequence[str]) -> list[tuple[str, str]]:
+def block_keys(monomers: Sequence[str]) -> list[tuple[str, str]]:
+    """The building block that each monomer is, in the reaction that they have with each other."""
     found = reaction_of(monomers)
     assert found
     reaction, backwards = found
     roles = reaction.roles[::-1] if backwards else reaction.roles
     return [(role.name, residues_of(smiles, role)[0]) for smiles, role in zip(monomers, roles, strict=True)]
+
+
+def _check_fits_a_family(text: str, smiles: str, chemistry: Chemistry) -> None:
+    possible = {reaction.family for reaction in REACTIONS if any(residues_of(smiles, role) for role in reaction.roles)}
+    if any(map(chemistry.allows, possible)):
+        return
+    monomer = f"`monomers={quote(text)}` ({smiles})"
+    if possible:
+        raise PolyseekError(f"{monomer} does not fit the family asked for. It can make: {', '.join(sorted(possible))}.")
+    raise PolyseekError(
+        f"{monomer} does not fit any polymer family. "
+        "It needs two reacting groups and no third, or a double bond or ring that polymerises."
+    )
 
 
 def _monomer(text: str, library: Library) -> str:
@@ -123,13 +139,15 @@ def _monomer(text: str, library: Library) -> str:
         raise PolyseekError(f"`monomers=`: {error}") from None
 
 
-def _families(request: DesignRequest) -> frozenset[str] | None:
+def _families(request: DesignRequest, like: Sequence[Polymer]) -> frozenset[str] | None:
     """Those named, or else those of the `like` polymers, provided that each has one."""
     names = [_family(text) for text in request.families]
     if names:
         return None if ANY_FAMILY in names else with_members(names)
-    routes = [routes_of(unit) for text in request.like for unit, _ in as_composition(parse_polymer(text)).components]
-    return frozenset(own[0].reaction.family for own in routes) if routes and all(routes) else None
+    routes_by_unit = [routes_of(unit) for polymer in like for unit, _ in as_composition(polymer).components]
+    if not routes_by_unit or not all(routes_by_unit):
+        return None
+    return frozenset(routes[0].reaction.family for routes in routes_by_unit)
 
 
 def _family(text: str) -> str:

@@ -27,11 +27,13 @@ def in_unit_of(card: QuantityCard, given: tuple[float | str | None, float | str 
 
 
 def closed(ends: Ends) -> Window:
+    """A target as a window, in which an end that was left out is infinite."""
     low, high = ends
     return Window(-math.inf if low is None else low, math.inf if high is None else high)
 
 
 def on_scale_of(card: QuantityCard, ends: Ends) -> Window:
+    """A target on the scale on which its model was fitted."""
     low, high = closed(ends)
     return Window(card.to_model_scale(low), card.to_model_scale(high))
 
@@ -39,13 +41,13 @@ def on_scale_of(card: QuantityCard, ends: Ends) -> Window:
 def _converted(card: QuantityCard, amount: float, written: str | None) -> float:
     if not (given := parse_unit(written)):
         return amount
-    if not (own := parse_unit(card.unit)):
+    if not (unit := parse_unit(card.unit)):
         raise PolyseekError(
             f"The target for {card.property} is in {written}, but that property has no unit. Leave it out."
         )
-    if given.stored != own.stored:
+    if given.stored != unit.stored:
         raise PolyseekError(
             f"The target for {card.property} is in {written}, which cannot be converted to its unit, {card.unit}."
         )
-    from_stored = Unit(card.unit or "", 1 / own.factor, -own.offset / own.factor)
+    from_stored = Unit(card.unit or "", 1 / unit.factor, -unit.offset / unit.factor)
     return from_stored.convert(given.convert(amount))

@@ -2,65 +2,21 @@
 
 import math
 import time
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
-from polyseek.chem.graph.identity import polymer_id
-from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.chem.smiles import parse_psmiles, write_psmiles
+from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.smiles import parse_polymer
 from polyseek.inference.assess import assess
 from polyseek.inference.check.targets import missed_targets
 from polyseek.inference.problem import Problem
-from polyseek.inference.search.proof import Remainder, Status, conclude
+from polyseek.inference.search.findings import Candidate, Findings, Screen, SetAside
+from polyseek.inference.search.proof import Remainder
 from polyseek.inference.search.space import Cursor, Space, Supply, Turn
+from polyseek.schema import progress
 
-MISSES_KEPT = 500
-
-# Says why a polymer is unwanted, or returns None. All spellings of a polymer must get the same answer.
-Screen = Callable[[RepeatUnit], str | None]
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """An accepted polymer, with the space that it came from and the conditions at which it meets the targets."""
-
-    unit: RepeatUnit
-    space: Space
-    conditions: Mapping[str, float]
-    score: float
-
-    @cached_property
-    def id(self) -> str:
-        return polymer_id(self.unit)
-
-    @cached_property
-    def psmiles(self) -> str:
-        return write_psmiles(self.unit)
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The best candidates, and what `proof.conclude` says of them. `rejected` counts the screen's reasons.
-
-    `misses` are the latest polymers that were offered and missed a target. They are neither screened nor checked.
-    """
-
-    status: Status
-    candidates: list[Candidate]
-    optimal: bool
-    complete: bool
-    bound: float
-    rejected: Counter[str]
-    misses: list[Candidate]
-    remainders: list[Remainder]
-
-    @property
-    def best_possible(self) -> float:
-        """The proved optimum, or else the bound."""
-        return self.candidates[0].score if self.optimal else self.bound
+MISSES_KEPT = 500  # Enough to pick the closest designs from, and quick to send between processes.
 
 
 class Limits(NamedTuple):
@@ -88,7 +44,7 @@ def search(
     screen: Screen | None = None,
     on_found: Callable[[], None] = lambda: None,
     limits: Limits = DEADLINE_ALONE,
-) -> Outcome:
+) -> Findings:
     """Find up to `count` polymers, and with an objective go on until the best is proved.
 
     `deadline` is on `time.monotonic`.
@@ -96,76 +52,45 @@ def search(
     shortlist = _Shortlist(problem, count, screen, on_found)
     queue = [(space, cursor) for space in spaces for cursor in space.cursors(problem, count, seed)]
     while (place := _next_in_line(queue, shortlist, limits.enough)) is not None:
-        until = min(deadline - limits.seconds_each * shortlist.size, shortlist.last_progress + limits.patience)
+        progress.checkpoint()
+        time_to_describe = limits.seconds_each * shortlist.size
+        until = min(deadline - time_to_describe, shortlist.last_progress + limits.patience)
         if time.monotonic() >= until:
             break
-        queue.append(queue.pop(place))
-        space, cursor = queue[-1]
-        for unit in cursor.offers(Turn(until, shortlist.floor, alone=len(queue) == 1)):
-            # Under a refined objective the next isomer may score higher still, and costs next to nothing.
-            if shortlist.consider(unit, space) and not (problem.score_bound and shortlist.is_full):
-                break
-    tighten_until = time.monotonic() + limits.seconds_to_bound
-    for _, cursor in queue:
-        if time.monotonic() >= tighten_until:
-            break
-        cursor.tighten()
-    ranked = shortlist.ranked()
-    remainders = [cursor.remainder for _, cursor in queue]
-    # What does not fit on the list counts as left over.
-    remainders += [Remainder(candidate.score) for candidate in ranked[count : count + 1]]
-    remainders.append(Remainder(shortlist.best_left_off))
-    return _outcome(problem, ranked[:count], remainders, Counter(shortlist.refused.values()), list(shortlist.misses))
-
-
-def combined(outcomes: Sequence[Outcome], problem: Problem) -> Outcome:
-    """What searches of several spaces for one problem have found and proved together."""
-    ranked = sorted((c for outcome in outcomes for c in outcome.candidates), key=lambda candidate: candidate.score)
-    distinct = list({candidate.id: candidate for candidate in ranked}.values())
-    remainders = [remainder for outcome in outcomes for remainder in outcome.remainders]
-    rejected = sum((outcome.rejected for outcome in outcomes), Counter[str]())
-    misses = [miss for outcome in outcomes for miss in outcome.misses]
-    return _outcome(problem, sorted(distinct, key=lambda candidate: -candidate.score), remainders, rejected, misses)
-
-
-def _outcome(
-    problem: Problem,
-    candidates: list[Candidate],
-    remainders: list[Remainder],
-    rejected: Counter[str],
-    misses: list[Candidate],
-) -> Outcome:
-    proof = conclude([candidate.score for candidate in candidates], remainders)
-    optimal = proof.optimal and problem.objective is not None
-    return Outcome(proof.status, candidates, optimal, proof.complete, proof.bound, rejected, misses, remainders)
+        space, cursor = queue.pop(place)
+        queue.append((space, cursor))
+        _take_turn(space, cursor, Turn(until, shortlist.floor, alone=len(queue) == 1), shortlist)
+    cursors = [cursor for _, cursor in queue]
+    _tighten(cursors, limits.seconds_to_bound)
+    return shortlist.findings([cursor.remainder for cursor in cursors])
 
 
 def check(psmiles: str, space: Space, problem: Problem, conditions: Mapping[str, float]) -> None:
     """Read a polymer again from its text, and test it against its space and the targets. A failure is our bug."""
-    unit = parse_psmiles(psmiles)
-    if faults := [*space.faults(unit), *missed_targets(unit, problem, conditions)]:
+    polymer = parse_polymer(psmiles)
+    if faults := [*space.faults(polymer), *missed_targets(polymer, problem, conditions)]:
         raise RuntimeError(f"the answer {psmiles} failed the independent check: {faults[0]}")
 
 
 class _Shortlist:
-    """The polymers accepted so far, and the screen's reason for each that it refused."""
+    """The polymers accepted so far, and those that the screen has set aside."""
 
     def __init__(self, problem: Problem, count: int, screen: Screen | None, on_found: Callable[[], None]) -> None:
-        self._problem, self._count, self._screen, self._on_found = problem, count, screen, on_found
+        self.problem = problem
+        self._count = count
+        self._screen = screen
+        self._on_found = on_found
         self._accepted: dict[str, Candidate] = {}
-        self.refused: dict[str, str] = {}
-        self.misses: deque[Candidate] = deque(maxlen=MISSES_KEPT)
-        self.best_left_off = -math.inf
-        self.sources: set[int] = set()  # the `id` of each space that has given a polymer
+        self._set_aside: dict[str, SetAside] = {}
+        self._misses: deque[Candidate] = deque(maxlen=MISSES_KEPT)
+        self._best_left_off = -math.inf
         self._last_added = time.monotonic()
+        self.sources: set[int] = set()  # the `id` of each space that has given a polymer
 
     @property
     def last_progress(self) -> float:
         """When the list last grew towards its count. Proving a linear optimum counts as progress throughout."""
-        return math.inf if self.is_full and not self._problem.score_bound else self._last_added
-
-    def ranked(self) -> list[Candidate]:
-        return sorted(self._accepted.values(), key=lambda candidate: -candidate.score)
+        return math.inf if self.is_full and not self.problem.score_bound else self._last_added
 
     @property
     def size(self) -> int:
@@ -178,38 +103,75 @@ class _Shortlist:
     @property
     def floor(self) -> float:
         """The score that a polymer must beat to enter the list."""
-        return self.ranked()[self._count - 1].score if self.is_full else -math.inf
+        return self._ranked()[self._count - 1].score if self.is_full else -math.inf
 
     @property
     def worth_seeking(self) -> float:
         """The score that a space must be able to beat to get another turn."""
         if not self.is_full:
             return -math.inf
-        return self.ranked()[0].score if self._problem.objective else math.inf
+        return self._ranked()[0].score if self.problem.objective else math.inf
 
-    def consider(self, unit: RepeatUnit, space: Space) -> bool:
+    def consider(self, polymer: Polymer, space: Space) -> bool:
         """Accept a polymer, unless it misses a target, scores too low for the list, fails the screen or is on it."""
-        assessment = assess(self._problem, unit)
-        candidate = Candidate(unit, space, assessment.conditions, assessment.score)
+        assessment = assess(self.problem, polymer)
+        candidate = Candidate(polymer, space, assessment.conditions, assessment.values, assessment.score)
         if not assessment.fits:
-            self.misses.append(candidate)
+            self._misses.append(candidate)
             return False
-        if self._problem.objective and candidate.score <= self.floor:
-            self.best_left_off = max(self.best_left_off, candidate.score)
+        if self.problem.objective and candidate.score <= self.floor:
+            self._best_left_off = max(self._best_left_off, candidate.score)
             return False
-        identity, earlier = candidate.id, self._accepted.get(candidate.id)
-        if identity in self.refused or (earlier and earlier.score >= candidate.score):
+        if not self._is_news(candidate):
             return False
-        check(candidate.psmiles, space, self._problem, assessment.conditions)
-        if self._screen and (reason := self._screen(unit)):
-            self.refused[identity] = reason
+        check(candidate.psmiles, space, self.problem, assessment.conditions)
+        if self._screen and (objection := self._screen(candidate)):
+            self._set_aside[candidate.id] = SetAside(candidate, objection)
             return False
-        if not (earlier or self.is_full):
+        self._accept(candidate)
+        return True
+
+    def findings(self, remainders: list[Remainder]) -> Findings:
+        """What does not fit on the list counts as left over, beside the spaces' own remainders."""
+        ranked = self._ranked()
+        left_off = [candidate.score for candidate in ranked[self._count :]]
+        left_over = Remainder(max([self._best_left_off, *left_off]))
+        set_aside = list(self._set_aside.values())
+        return Findings(ranked[: self._count], [*remainders, left_over], set_aside, list(self._misses))
+
+    def _is_news(self, candidate: Candidate) -> bool:
+        """A polymer that comes again counts only if it scores higher, as another cut or ratio of it can."""
+        earlier = self._accepted.get(candidate.system)
+        if entry := self._set_aside.get(candidate.id):
+            earlier = entry.candidate
+        return earlier is None or candidate.score > earlier.score
+
+    def _accept(self, candidate: Candidate) -> None:
+        if candidate.system not in self._accepted and not self.is_full:
             self._last_added = time.monotonic()
             self._on_found()
-        self._accepted[identity] = candidate
-        self.sources.add(id(space))
-        return True
+        self._accepted[candidate.system] = candidate
+        self.sources.add(id(candidate.space))
+
+    def _ranked(self) -> list[Candidate]:
+        return sorted(self._accepted.values(), key=lambda candidate: -candidate.score)
+
+
+def _take_turn(space: Space, cursor: Cursor, turn: Turn, shortlist: _Shortlist) -> None:
+    """Read a cursor's offers until one is accepted."""
+    for polymer in cursor.offers(turn):
+        is_accepted = shortlist.consider(polymer, space)
+        # Under a refined objective the next isomer may score higher still, and costs next to nothing.
+        if is_accepted and not (shortlist.problem.score_bound and shortlist.is_full):
+            return
+
+
+def _tighten(cursors: Sequence[Cursor], seconds: float) -> None:
+    until = time.monotonic() + seconds
+    for cursor in cursors:
+        if time.monotonic() >= until:
+            return
+        cursor.tighten()
 
 
 def _next_in_line(queue: Sequence[tuple[Space, Cursor]], shortlist: _Shortlist, enough: float) -> int | None:

@@ -1,4 +1,4 @@
-"""What a search has proved. No other code decides that a design is infeasible, optimal or complete.
+"""What a search has proved of the polymers that pass its screen. `verdict.py` adds those that do not.
 
 The argument. Take any polymer of the searched spaces that meets the targets and passes the screen. Its space has
 either offered it or not.
@@ -42,12 +42,21 @@ class Remainder(NamedTuple):
 
 @dataclass(frozen=True)
 class Proof:
-    """`complete`: every fitting polymer was accepted. `optimal`: none beats the best. `bound`: none scores above."""
+    """`complete`: every fitting polymer was accepted. `optimal`: none beats the best.
+
+    None scores above `highest`, to within the `resolution`.
+    """
 
     status: Status
     complete: bool
     optimal: bool
-    bound: float
+    highest: float
+    resolution: float = 0.0
+
+    @property
+    def bound(self) -> float:
+        """A score that no fitting polymer exceeds."""
+        return self.highest + self.resolution
 
 
 def conclude(scores: Collection[float], remainders: Collection[Remainder]) -> Proof:
@@ -59,4 +68,4 @@ def conclude(scores: Collection[float], remainders: Collection[Remainder]) -> Pr
         return Proof(Status.INFEASIBLE if complete else Status.TIME_LIMIT, complete, False, ceiling)
     optimal = not any(remainder.may_beat(best) for remainder in remainders)
     resolution = max((remainder.resolution for remainder in remainders), default=0.0)
-    return Proof(Status.FOUND, complete, optimal, max(best, ceiling) + resolution)
+    return Proof(Status.FOUND, complete, optimal, max(best, ceiling), resolution)

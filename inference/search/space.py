@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
-from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.copolymers.composition import Polymer
 from polyseek.inference.isomers.counting import IsomerCount
 from polyseek.inference.problem import Problem
 from polyseek.inference.search.proof import Remainder
@@ -43,7 +43,7 @@ class Cursor(Protocol):
     def tighten(self) -> None:
         """Under an objective, make the remainder's ceiling finite, if that can be done in a moment."""
 
-    def offers(self, turn: Turn) -> Iterator[RepeatUnit]:
+    def offers(self, turn: Turn) -> Iterator[Polymer]:
         """Polymers of the space that may meet the targets. The search stops reading when it accepts one."""
 
 
@@ -53,8 +53,8 @@ class Space(Protocol):
     def cursors(self, problem: Problem, count: int, seed: int) -> Sequence[Cursor]:
         """Start a search for `count` polymers. Between them, the cursors cover the space."""
 
-    def faults(self, unit: RepeatUnit) -> list[str]:
+    def faults(self, polymer: Polymer) -> list[str]:
         """Why a polymer is not in the space, by code that shares nothing with the cursors. Empty if it is."""
 
-    def isomers(self, unit: RepeatUnit, limit: int, deadline: float, seed: int) -> IsomerCount:
+    def isomers(self, polymer: Polymer, limit: int, deadline: float, seed: int) -> IsomerCount:
         """Count the polymers of the space with the descriptors of this one, and list up to `limit`."""

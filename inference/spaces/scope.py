@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from polyseek.inference.search.space import Space
 from polyseek.inference.spaces.atoms.derive import Derived
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
-from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spec.model import Specification
 
 
 @dataclass(frozen=True)
 class Scope:
-    """`derived` says that polyseek chose it, not the user. With `needs_route`, a polymer without one is set aside."""
+    """Spaces with a `description` that is true of them, and `notes` on what was left out in choosing them.
+
+    `derived` says that polyseek chose them, not the user. With `needs_route`, a polymer without one is set aside.
+    """
 
     spaces: Sequence[Space]
     description: str
@@ -22,6 +24,7 @@ class Scope:
 
     @property
     def specs(self) -> list[Specification]:
+        """The specifications of its spaces of atoms."""
         return [spec for space in self.spaces if isinstance(space, SpecificationSpace) for spec in space.specs]
 
     @classmethod
@@ -31,16 +34,12 @@ class Scope:
         return cls(spaces, description, needs_route=needs_route)
 
     @classmethod
-    def of_monomers(cls, space: MonomerSpace, stock: str | None) -> "Scope":
-        source = f"the monomers of the stock {stock}" if stock else "known monomers"
-        return cls([space], f"the {space.size:,} polymer{'' if space.size == 1 else 's'} of {source}")
-
-    @classmethod
     def joined(cls, scopes: Sequence["Scope"]) -> "Scope":
+        """What several searches cover together."""
         return cls(
-            [space for scope in scopes for space in scope.spaces],
-            " and ".join(scope.description for scope in scopes),
-            all(scope.derived for scope in scopes),
-            any(scope.needs_route for scope in scopes),
-            [note for scope in scopes for note in scope.notes],
+            spaces=[space for scope in scopes for space in scope.spaces],
+            description=" and ".join(scope.description for scope in scopes),
+            derived=all(scope.derived for scope in scopes),
+            needs_route=any(scope.needs_route for scope in scopes),
+            notes=[note for scope in scopes for note in scope.notes],
         )

@@ -8,6 +8,7 @@ from polyseek.schema.records.designs import (
     IsomerPrediction,
     IsomerResult,
     MeasuredPolymer,
+    SetAsidePolymer,
     SpaceSummary,
 )
 from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Rejection, Source
@@ -39,6 +40,7 @@ __all__ = [
     "Rejection",
     "RetrainResult",
     "Route",
+    "SetAsidePolymer",
     "Source",
     "SpaceSummary",
     "UnitShare",

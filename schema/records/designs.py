@@ -18,6 +18,17 @@ class MeasuredPolymer(BaseModel):
     values: dict[str, float]
 
 
+class SetAsidePolymer(BaseModel):
+    """A polymer that meets the request by its predicted `values`, but is `known` or else impractical."""
+
+    id: str
+    name: str | None
+    psmiles: str
+    values: dict[str, float]
+    known: bool
+    reason: str
+
+
 class IsomerPrediction(BaseModel):
     psmiles: str
     predictions: dict[str, Estimate]
@@ -54,6 +65,7 @@ class DesignResult(BaseModel):
     Under several `objectives`, none of the polymers beats another, and `optimal` says that none in the space beats
     any of them. `seconds` is the whole wait, and `solve_seconds` the part of it spent searching.
     `measured` are known polymers that meet the request. An empty result has `closest`, and `notes` to explain it.
+    `set_aside` are the polymers that would have been shown, were they new and practical.
     """
 
     status: Literal["found", "infeasible", "time_limit"]
@@ -65,6 +77,7 @@ class DesignResult(BaseModel):
     optimal: bool | None = None
     bound: float | None = None
     measured: list[MeasuredPolymer] = []
+    set_aside: list[SetAsidePolymer] = []
     closest: list[ClosestPolymer] = []
     linear: bool = False
     units: dict[str, str | None] = {}

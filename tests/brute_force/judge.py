@@ -1,11 +1,13 @@
 """Run the real search on a trial, and list where its outcome departs from the truth."""
 
 import time
+from dataclasses import dataclass
 
 from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.search.drawing import search
+from polyseek.inference.search.findings import Ground, Objection
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from tests.brute_force.truth import WINDOW_SLACK, Predictor, score_of, widened_windows
 
@@ -16,15 +18,29 @@ TERMS_TOLERANCE, CONDITIONS_TOLERANCE = 1e-6, 2e-4
 MOST_ISOMERS = 200
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """What a search claims."""
+
+    status: str
+    candidates: list
+    complete: bool
+    optimal: bool
+    bound: float
+
+
 def run_search(trial):
     """The one place that knows how the search is called."""
 
-    def screen(unit):
-        return "refused" if polymer_id(unit) in trial.refused else None
+    def screen(candidate):
+        return Objection(Ground.NOT_ASKED_FOR, "is refused") if polymer_id(candidate.unit) in trial.refused else None
 
     spaces = [SpecificationSpace(space.spec) for space in trial.spaces]
     deadline = time.monotonic() + SECONDS
-    return search(spaces, trial.problem, trial.count, deadline, trial.number, screen if trial.refused else None)
+    findings = search(spaces, trial.problem, trial.count, deadline, trial.number, screen if trial.refused else None)
+    proof = findings.proof
+    optimal = proof.optimal and trial.problem.objective is not None
+    return Outcome(proof.status, findings.candidates, proof.complete, optimal, proof.bound)
 
 
 def disagreements(trial):

@@ -10,7 +10,8 @@ from polyseek import PolyseekError
 from polyseek.chem.patterns import find_groups, unstable_groups
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.check.rules import broken_rules
-from polyseek.inference.spaces.atoms.derive import StructureOptions, derive_spaces
+from polyseek.inference.plan.structure import StructureOptions
+from polyseek.inference.spaces.atoms.derive import derive_spaces
 from polyseek.inference.spaces.atoms.seed_from_example import Example
 from polyseek.inference.spec.toml_read import parse_toml
 from polyseek.inference.spec.toml_write import write_toml

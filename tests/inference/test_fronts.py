@@ -13,7 +13,7 @@ from polyseek.chem.smiles import write_psmiles
 from polyseek.inference.assess import assess
 from polyseek.inference.problem import Objective, Problem
 from polyseek.inference.search.drawing import search
-from polyseek.inference.search.front import Point, Reply, search_front, spread_out
+from polyseek.inference.search.front import Point, Reply, spread_out, trace_front
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from tests.brute_force.models import random_models
 from tests.brute_force.problems import Goal, random_spaces
@@ -96,13 +96,13 @@ def test_a_front_of_specifications_equals_brute_force(number):
 
     def ask(query):
         problem = Problem(drawn.models, query.windows, conditions, query.objective)
-        outcome = search([SpecificationSpace(space.spec) for space in spaces], problem, query.most, query.deadline)
-        points = [Point(c.id, scores_of(assess(problem, c.unit).values), c) for c in outcome.candidates]
-        return Reply(points, outcome.best_possible)
+        findings = search([SpecificationSpace(space.spec) for space in spaces], problem, query.most, query.deadline)
+        points = [Point(c.id, scores_of(assess(problem, c.unit).values), c) for c in findings.candidates]
+        return Reply(points, findings.best_possible)
 
     every = [scores_of(predictor.predict(v, unit, settings)) for v in vectors for unit in v.units.values()]
     scales = tuple((max(own) - min(own)) or abs(own[0]) or 1.0 for own in zip(*every, strict=True))
-    front = search_front(ask, objectives, scales, 1, time.monotonic() + 200)
+    front = trace_front(ask, objectives, scales, 1, time.monotonic() + 200)
     assert front.is_complete
     found = [point.scores for point in front.points]
     for best in pareto({own: own for own in every}):
@@ -119,7 +119,7 @@ def test_the_boxes_miss_no_design_however_little_each_search_finds(size):
         found = chance.sample(fitting, min(1 if query.objective else query.most, len(fitting)))
         return Reply([Point(key, designs[key], key) for key in found], math.inf if fitting else -math.inf)
 
-    front = search_front(ask, objectives, (1.0,) * size, 100, time.monotonic() + 200)
+    front = trace_front(ask, objectives, (1.0,) * size, 100, time.monotonic() + 200)
     assert front.is_complete
     assert {point.id for point in front.points} == pareto(designs)
 
@@ -128,8 +128,8 @@ def test_a_front_that_is_cut_short_claims_no_proof():
     def ask(query):
         return Reply([Point("a", (1.0, 1.0), "a")] if not query.windows else [], math.inf)
 
-    front = search_front(ask, [Objective("y", 1), Objective("z", 1)], (1.0, 1.0), 5, time.monotonic() + 0.05)
-    assert (front.proof.status, front.proof.optimal) == ("found", False)
+    front = trace_front(ask, [Objective("y", 1), Objective("z", 1)], (1.0, 1.0), 5, time.monotonic() + 0.05)
+    assert ([point.id for point in front.points], front.is_complete) == (["a"], False)
 
 
 def test_a_long_front_is_thinned_to_its_ends_and_middle():

@@ -16,6 +16,7 @@ from polyseek.chem.reactions.families import REACTIONS
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
 from polyseek.inference.plan.chemistry import blocks_of
+from polyseek.inference.spaces.monomers.pairings import Way, building_blocks
 from polyseek.inference.spaces.monomers.pairs import Tallies
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from tests.chem.test_reactions import TEXTBOOK
@@ -55,23 +56,26 @@ def first_routes(result):
 @pytest.mark.parametrize("descriptors", list(DescriptorSet))
 def test_linear_predictions_add_over_the_monomers_in_every_family(descriptors):
     more = "Brc1ccc(Br)cc1 OB(O)c1ccc(cc1)B(O)O C#Cc1cccc(C#C)c1 SCCS BrCCCBr C1CNCCN1 [N-]=[N+]=NCCN=[N+]=[N-]"
+    more += " OCCc1ccc(O)cc1 OC(=O)Cc1ccc(cc1)C(=O)O CNCCN Nc1ccc(cc1N)Oc1ccc(N)c(N)c1"  # These join in two ways.
     monomers = sorted({Chem.CanonSmiles(text) for row in [*TEXTBOOK, [more]] for text in row[-1].split()})
     blocks = blocks_of(monomers)
     roles = {smiles: {block.role for block in blocks if block.smiles == smiles} for smiles in monomers}
-    space = MonomerSpace(blocks, REACTIONS, roles, [0] * len(blocks))
-    pairs = list(Tallies(blocks, space.pairings, {}).all_pairs())
-    units = [[space.build(*pair) for pair in zip(*some, strict=True)] for some in pairs]
+    space = MonomerSpace(building_blocks(blocks), REACTIONS, roles, appeal=[])
+    residues = [each.block.residue for each in space.blocks]
+    pairs = list(Tallies(residues, space.pairings, {}).all_pairs())
+    units = [[space.offer(*pair) for pair in zip(*some, strict=True)] for some in pairs]
     counts = [[unit and count_descriptors(unit) for unit in some] for some in units]
     keys = sorted(
         {key for some in counts for own in some if own for key in descriptor_values(own, descriptors)}, key=str
     )
     model = LinearModel(descriptors, dict(zip(keys, np.random.default_rng(0).normal(size=len(keys)), strict=True)), 3.0)
-    tallies, families = Tallies(blocks, space.pairings, {"y": model}), set()
+    tallies, families = Tallies(residues, space.pairings, {"y": model}), set()
     for some, own_counts in zip(pairs, counts, strict=True):
         for added, own in zip(tallies.predictions(some, "y"), own_counts, strict=True):
             if own:
                 assert added == pytest.approx(model.predict(own, {}))
                 families.add(space.pairings[some.pairing[0]].reaction.family)
+    assert {pairing.way for pairing in space.pairings} == set(Way)
     assert families == {reaction.family for reaction in REACTIONS}
 
 
@@ -167,7 +171,7 @@ def test_the_measured_polymers_are_of_the_family_too(trained):
         ({"families": "polyestre"}, "not a polymer family. Did you mean polyester"),
         ({"monomers": "glycerol"}, "does not fit any polymer family"),
         ({"monomers": "MMA", "families": "polyimide"}, "does not fit the family asked for. It can make: methacrylate"),
-        ({"monomers": "unobtainium"}, "--monomer: 'unobtainium' is not valid SMILES or a name"),
+        ({"monomers": "unobtainium"}, "`monomers=`: 'unobtainium' is not valid SMILES or a name"),
         ({"stock": "cellar"}, "There is no stock 'cellar'. The stocks are: shelf"),
         ({"stock": "shelf", "families": "polysiloxane"}, "No monomers of the stock shelf make a polymer"),
         ({"spec": SPEC, "space": "monomers"}, "a specification is a space of atoms"),

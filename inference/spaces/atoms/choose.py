@@ -10,7 +10,8 @@ from polyseek.chem.descriptors.environments import Environment
 from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.reactions.backwards import Disconnection, routes_of
 from polyseek.chem.reactions.forwards import residues_of
-from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.smiles import one_unit, parse_psmiles
+from polyseek.etl.polymers import GivenPolymer
 from polyseek.inference.plan.chemistry import ANY_FAMILY
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.drawing import search
@@ -21,6 +22,7 @@ from polyseek.inference.spaces.atoms.seed_from_example import Example
 from polyseek.inference.spaces.monomers.choose import monomer_space
 from polyseek.inference.spaces.scope import Scope
 
+# Each seed graph gives about one good design, but costs time to derive and to refute.
 FEWEST_SPACES = 24
 MOST_SPACES = 200
 _SPACES_IN_A_HURRY = 12
@@ -36,7 +38,7 @@ class NoExample(PolyseekError):
 def derived_scope(plan: Plan, count: int, deadline: float) -> Scope:
     """The seed graphs in which to look for `count` polymers. Past the deadline, a few must do."""
     deriver = _Deriver(plan, deadline)
-    return deriver.around_given(count) if plan.request.like else deriver.around_nearest(count)
+    return deriver.around_given(count) if plan.like else deriver.around_nearest(count)
 
 
 class _Deriver:
@@ -47,24 +49,20 @@ class _Deriver:
         self._rows, self._largest = self._order.rows, self._order.largest
 
     def around_given(self, count: int) -> Scope:
-        request = self._plan.request
-        given = [self._given_example(text) for text in request.like]
-        names = ", ".join(example.name for example in given)
-        source = next(self._ranked(list(self._rows), []), None) if self._options.require else None
-        if ANY_FAMILY in map(str.lower, request.families):
-            return Scope.around(
-                self._derive(given, (), None, source), f"the polymers built on the rings and backbone of {names}", False
-            )
-        pinned = [own for example in given for own in self._pinned(example, every_way=True)]
-        if not pinned:
-            # It is all linkage, as methyl acrylate is, or not of the kind asked for. Its relatives show what may vary.
-            relatives = self.around_nearest(count)
-            whole = self._derive([replace(own, pinned=frozenset(own.trees)) for own in given], (), None, None)
-            return replace(relatives, spaces=[*Scope.around(whole, "", True).spaces, *relatives.spaces])
-        specs = self._derive(pinned, (), None, source)
-        return Scope.around(
-            specs, f"the polymers built on the rings and backbone of {names}", self._chemistry.restricts
-        )
+        """The spaces of the `like` polymers, with their linkages kept unless any family will do."""
+        given = [self._given_example(polymer) for polymer in self._plan.like]
+        description = f"the polymers built on the rings and backbone of {', '.join(example.name for example in given)}"
+        group_source = next(self._ranked(list(self._rows), []), None) if self._options.require else None
+        if ANY_FAMILY in map(str.lower, self._plan.request.families):
+            return Scope.around(self._derive(given, (), None, group_source), description, needs_route=False)
+        if pinned := [way for example in given for way in self._pinned(example, every_way=True)]:
+            derived = self._derive(pinned, (), None, group_source)
+            return Scope.around(derived, description, needs_route=self._chemistry.restricts)
+        # It is all linkage, as methyl acrylate is, or not of the kind asked for. Its relatives show what may vary.
+        relatives = self.around_nearest(count)
+        unchanged = [replace(example, pinned=frozenset(example.trees)) for example in given]
+        themselves = Scope.around(self._derive(unchanged, (), None, None), description, needs_route=True)
+        return replace(relatives, spaces=[*themselves.spaces, *relatives.spaces])
 
     def around_nearest(self, count: int) -> Scope:
         """Examples with a route come first. The others are used only if those give nothing."""
@@ -92,7 +90,7 @@ class _Deriver:
         having = self._ranked(texts, lacking)
         near = list(islice(having, _NEAR))
         if not near and self._chemistry.restricts:
-            near = [example for example in self._built_examples() if self._options.is_met_by(example)]
+            near = [example for example in self._built_examples() if self._options.has_required_groups(example.unit)]
             return self._derive(near, near, most, next(iter(near), None))
         if not near:
             return []
@@ -105,8 +103,9 @@ class _Deriver:
     ) -> list[Derived]:
         common = common_environments([*self._background, *(example.environments for example in near)])
         derived = []
-        for own in islice(derive_spaces(examples, common, self._largest, self._options, bool(most), source), most):
-            derived.append(own)
+        spaces = derive_spaces(examples, common, self._largest, self._options, bool(most), source)
+        for space in islice(spaces, most):
+            derived.append(space)
             if most and len(derived) >= _SPACES_IN_A_HURRY and time.monotonic() > self._deadline:
                 break
         return derived
@@ -114,34 +113,34 @@ class _Deriver:
     @cached_property
     def _background(self) -> list[list[Environment]]:
         """The environments of each sampled training polymer that the options tolerate."""
-        sampled = {text: own for sample in self._plan.samples for text, own in sample.parsed().items()}
+        sampled = dict(entry for sample in self._plan.samples for entry in sample.parsed().items())
         if self._options.elements is None and not self._options.exclude:
             return list(sampled.values())
-        return [own for text, own in sampled.items() if self._options.tolerates(parse_psmiles(text))]
+        return [sampled[text] for text in sampled if self._options.tolerates(parse_psmiles(text))]
 
     def _ranked(self, texts: list[str], lacking: list[Example]) -> Iterator[Example]:
         """The examples that have the required groups, nearest first. Those passed over join `lacking`."""
         for text in self._order.nearest_first(texts):
             if (example := self._order.example(text)) and self._options.tolerates(example.unit):
-                if self._options.is_met_by(example):
+                if self._options.has_required_groups(example.unit):
                     yield example
                 elif len(lacking) < _SHORTLIST:
                     lacking.append(example)
 
-    def _given_example(self, text: str) -> Example:
-        if not (example := Example.of(quote(text.strip()), parse_psmiles(text), self._plan.rho)):
-            raise PolyseekError(f"`like={quote(text)}`: its backbone has no single bond to cut.")
+    def _given_example(self, given: GivenPolymer) -> Example:
+        name = quote(given.text)
+        if not (example := Example.of(name, one_unit(given.polymer, name), self._plan.rho)):
+            raise PolyseekError(f"`like={name}`: its backbone has no single bond to cut.")
         return example
 
     def _built_examples(self) -> Iterator[Example]:
         """Polymers of known monomers near the targets, for when too few training polymers have what is asked."""
+        space, problem = monomer_space(self._plan), self._plan.problem
         deadline = time.monotonic() + _BUILDING_SECONDS
-        outcome = search([monomer_space(self._plan)], self._plan.problem, _BUILT_EXAMPLES, deadline)
-        if not outcome.candidates:
-            outcome = search(
-                [monomer_space(self._plan)], self._plan.problem.without_targets(), _BUILT_EXAMPLES, deadline + 1
-            )
-        for candidate in outcome.candidates:
+        candidates = search([space], problem, _BUILT_EXAMPLES, deadline).candidates
+        if not candidates:
+            candidates = search([space], problem.without_targets(), _BUILT_EXAMPLES, deadline + 1).candidates
+        for candidate in candidates:
             if example := Example.of(candidate.psmiles, candidate.unit, self._plan.rho):
                 yield from self._pinned(example)
 
@@ -171,8 +170,7 @@ class _Deriver:
         chemistry = self._chemistry
         if len(route.monomers) == 1:
             return [] if chemistry.kept or chemistry.stock else [None]
-        keys = [
-            (role.name, residues_of(smiles, role)[0]) for smiles, role in zip(route.monomers, route.roles, strict=True)
-        ]
+        monomers = zip(route.monomers, route.roles, strict=True)
+        keys = [(role.name, residues_of(smiles, role)[0]) for smiles, role in monomers]
         uses = [sum(block.polymers for block in chemistry.library.by_key.get(key, ())) for key in keys]
         return [place for place in sorted((0, 1), key=lambda place: -uses[place]) if chemistry.is_at_hand(keys[place])]

@@ -21,6 +21,8 @@ from polyseek.inference.search.space import Turn
 from polyseek.inference.spaces.atoms.edits import Editor, Interior
 from polyseek.inference.spec.model import Specification
 
+# An edit is guessed far more cheaply than it is judged, so a round guesses many and judges the best few. A turn is
+# about as long as a quick solve, and after some turns without gain the solver takes over.
 ROUNDS_A_TURN = 4
 EDITS_A_ROUND = 12
 JUDGED_A_ROUND = 3
@@ -58,8 +60,8 @@ class Climber:
 
     def __init__(self, spec: Specification, problem: Problem, seed: int) -> None:
         self._spec, self._problem = spec, problem
-        self._chance = random.Random(seed)
-        self._editor = Editor(spec, self._chance)
+        self._rng = random.Random(seed)
+        self._editor = Editor(spec, self._rng)
         self._footholds: list[_Foothold] = []
         self._seen: set[RepeatUnit] = set()
         self._turns_left = 0
@@ -100,7 +102,7 @@ class Climber:
         """New polymers of the specification. A guess costs far less than the check, so it goes first."""
         guessed = []
         for _ in range(EDITS_A_ROUND):
-            better_half = min(self._chance.randrange(len(self._footholds)) for _ in range(2))
+            better_half = min(self._rng.randrange(len(self._footholds)) for _ in range(2))
             foothold = self._footholds[better_half]
             if (edited := self._editor.edit(foothold.interior)) and edited.unit not in self._seen:
                 guessed.append((self._shortfall(foothold.guess, edited.unit), edited))
@@ -112,16 +114,19 @@ class Climber:
 
     def _keep(self, interior: Interior) -> _Shortfall:
         problem, unit = self._problem, interior.unit
-        held = {name: _FixedCorrection(m.linear, m.bound, m.correction(unit)) for name, m in problem.models.items()}
+        held = {
+            name: _FixedCorrection(model.linear, model.bound, model.correction(unit))
+            for name, model in problem.models.items()
+        }
         guess = replace(problem, models=held)
         foothold = _Foothold(self._shortfall(guess, unit), interior, guess)
-        insort(self._footholds, foothold, key=lambda own: own.shortfall)
+        insort(self._footholds, foothold, key=lambda kept: kept.shortfall)
         del self._footholds[KEPT:]
         return foothold.shortfall
 
     def _shortfall(self, problem: Problem, unit: RepeatUnit) -> _Shortfall:
         found = assess(problem, unit)
-        misses = (w.distance(found.values[name]) / self._scale(name) for name, w in problem.windows.items())
+        misses = (window.distance(found.values[name]) / self._scale(name) for name, window in problem.windows.items())
         return _Shortfall(0.0 if found.fits else sum(misses), -found.score)
 
     def _scale(self, name: str) -> float:

@@ -1,44 +1,18 @@
-"""Say why nothing fits: what each property can reach, or which bounds conflict."""
+"""Say why a specification holds no polymer: which of its bounds conflict."""
 
 import time
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.keys import Descriptor, Kind
-from polyseek.inference.problem import Objective, Problem
-from polyseek.inference.search.drawing import Candidate, search
+from polyseek.inference.problem import Problem
+from polyseek.inference.search.drawing import search
 from polyseek.inference.search.proof import Status
-from polyseek.inference.search.space import Space
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from polyseek.inference.spec.model import Bounds, Specification
 from polyseek.inference.spec.toml_read import LISTS
 
 _SECONDS_A_TRIAL = 1.5
-
-
-class Reach(NamedTuple):
-    """The lowest and highest prediction found, and whether both are proved, and the polymers that have them."""
-
-    low: float
-    high: float
-    proved: bool
-    extremes: list[Candidate]
-
-
-def reach(spaces: Sequence[Space], problem: Problem, name: str, seconds: float) -> Reach | None:
-    """What one model can predict in the spaces, other targets aside. None if no polymer was found."""
-    ends, proved, extremes = [], True, []
-    for sign in (-1, 1):
-        alone = Problem({name: problem.models[name]}, {}, problem.conditions, Objective(name, sign))
-        outcome = search(spaces, alone, 1, time.monotonic() + seconds / 2)
-        if not outcome.candidates:
-            return None
-        ends.append(sign * outcome.candidates[0].score)
-        extremes += outcome.candidates
-        proved &= outcome.optimal
-    return Reach(min(ends), max(ends), proved, extremes)
 
 
 def explain_empty(spec: Specification, seconds: float) -> str:
@@ -70,8 +44,8 @@ def conflict(spec: Specification, seconds: float) -> list[str] | None:
         limits |= {descriptor: bounds for descriptor, bounds in spec.limits.items() if descriptor in kept}
         allowed = {kind: listed for kind, listed in spec.allowed.items() if kind in kept or kind is Kind.FRINGE}
         space = SpecificationSpace(replace(spec, limits=limits, allowed=allowed))
-        outcome = search([space], Problem(), 1, min(deadline, time.monotonic() + _SECONDS_A_TRIAL))
-        return outcome.status is Status.INFEASIBLE
+        findings = search([space], Problem(), 1, min(deadline, time.monotonic() + _SECONDS_A_TRIAL))
+        return findings.proof.status is Status.INFEASIBLE
 
     if not impossible(rules):
         return None
@@ -82,4 +56,4 @@ def conflict(spec: Specification, seconds: float) -> list[str] | None:
                 rules = fewer
         size = 0 if size == 1 else (size + 1) // 2
     fields = {kind: field for field, kind in LISTS.items()}
-    return [f"the list {fields[r]}" if isinstance(r, Kind) else f"{r} ({spec.limits[r]})" for r in rules]
+    return [f"the list {fields[rule]}" if isinstance(rule, Kind) else f"{rule} ({spec.limits[rule]})" for rule in rules]

@@ -1,15 +1,14 @@
 """Derive specifications from known polymers, so that designs stay inside known chemistry."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.environments import Environment
 from polyseek.chem.descriptors.keys import Descriptor, Kind
-from polyseek.chem.graph.unit import Element, RepeatUnit
-from polyseek.chem.patterns import find_groups, required_symbols
+from polyseek.chem.patterns import find_groups
+from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.spaces.atoms.edits import Interior
 from polyseek.inference.spaces.atoms.seed_from_example import Example, SeedGraph
 from polyseek.inference.spec.model import ANY, Bounds, Specification
@@ -17,50 +16,6 @@ from polyseek.inference.spec.model import ANY, Bounds, Specification
 COMMON_ENVIRONMENTS = 160
 _LISTED = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE)
 _ONLY_LIMITED = (Kind.LEAF, Kind.INTERIOR_ELEMENT, Kind.EXTERIOR_ELEMENT)
-
-
-@dataclass(frozen=True)
-class StructureOptions:
-    """The plain options: element symbols, a range of heavy atoms, and SMARTS to require or exclude."""
-
-    elements: Collection[str] | None = None
-    atoms: Bounds = ANY
-    require: Sequence[str] = ()
-    exclude: Sequence[str] = ()
-
-    def admits(self, unit: RepeatUnit) -> bool:
-        """Whether a polymer meets all the options."""
-        if self.elements is not None and not {atom.symbol for atom in unit.atoms} <= set(self.elements):
-            return False
-        groups = find_groups(unit, [*self.require, *self.exclude])
-        return (
-            self.atoms.holds(len(unit.atoms))
-            and groups.keys() >= set(self.require)
-            and groups.keys().isdisjoint(self.exclude)
-        )
-
-    def tolerates(self, unit: RepeatUnit) -> bool:
-        """Whether it has no element or group that is ruled out."""
-        symbols = {atom.symbol for atom in unit.atoms}
-        listed = self.elements is None or symbols <= set(self.elements)
-        return listed and not find_groups(unit, self.exclude)
-
-    def is_met_by(self, example: Example) -> bool:
-        return len(find_groups(example.unit, self.require)) == len(set(self.require))
-
-    def required_atoms(self, example: Example) -> set[int]:
-        """The interior atoms that hold the example's required groups."""
-        return {example.root_of(atom) for atoms in find_groups(example.unit, self.require).values() for atom in atoms}
-
-    def narrow(self, spec: Specification) -> Specification:
-        spec = spec.limited(keys.HEAVY_ATOMS, self.atoms)
-        spec = spec if self.elements is None else spec.only_elements(self.elements)
-        for symbol in {symbol for smarts in self.require for symbol in required_symbols(smarts)}:
-            # With no valence state in the specification, the limit rightly leaves it empty.
-            states = [element for element in spec.elements if element.symbol == symbol] or [Element(symbol, 0)]
-            if len(states) == 1:
-                spec = spec.limited(Descriptor(Kind.ELEMENT, states[0]), Bounds(1))
-        return spec
 
 
 class Derived(NamedTuple):
@@ -72,7 +27,7 @@ class Derived(NamedTuple):
 
 def common_environments(polymers: Iterable[Collection[Environment]]) -> set[Environment]:
     """The environments that the most polymers share."""
-    shared = Counter(environment for own in polymers for environment in own)
+    shared = Counter(environment for polymer in polymers for environment in polymer)
     return set(sorted(shared, key=lambda environment: (-shared[environment], environment))[:COMMON_ENVIRONMENTS])
 
 
@@ -92,12 +47,12 @@ def derive_spaces(
     """
     taken: set[str] = set()
     for example in examples:
-        seed = SeedGraph(example, options.required_atoms(example) | example.pinned)
+        seed = SeedGraph(example, _required_atoms(example, options) | example.pinned)
         if selective and (key := seed.key()) in taken:
             continue
-        if group_source and not options.is_met_by(example):
+        if group_source and not options.has_required_groups(example.unit):
             spec = _space(example, seed, common | group_source.environments, largest, options)
-            for atom in options.required_atoms(group_source):
+            for atom in _required_atoms(group_source, options):
                 spec = spec.limited(Descriptor(Kind.FRINGE, group_source.trees[atom]), Bounds(1))
         else:
             spec = _space(example, seed, common, largest, options)
@@ -106,6 +61,12 @@ def derive_spaces(
                 continue
             taken.add(key)
         yield Derived(spec, Interior.of(example.unit, example.rho, seed.fixed_atoms))
+
+
+def _required_atoms(example: Example, options: StructureOptions) -> set[int]:
+    """The interior atoms that hold the example's required groups."""
+    groups = find_groups(example.unit, options.require)
+    return {example.root_of(atom) for atoms in groups.values() for atom in atoms}
 
 
 def _leaves_room(spec: Specification) -> bool:

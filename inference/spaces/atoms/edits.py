@@ -31,7 +31,8 @@ class Interior:
     def of(cls, unit: RepeatUnit, rho: int, fixed: frozenset[int] = frozenset()) -> "Interior":
         trees = split_layers(unit, rho)
         bonds = tuple(bond for bond in unit.bonds if bond.first in trees and bond.second in trees)
-        rings, aromatic = (frozenset(unit.bonds[i] for i in own) for own in (unit.ring_bonds, aromatic_bonds(unit)))
+        rings = frozenset(unit.bonds[index] for index in unit.ring_bonds)
+        aromatic = frozenset(unit.bonds[index] for index in aromatic_bonds(unit))
         return cls(trees, bonds, rings, aromatic, fixed)
 
     @cached_property
@@ -54,8 +55,8 @@ class Interior:
 class Editor:
     """Proposes edits that are likely to stay in the specification. Only the check can say that they do."""
 
-    def __init__(self, spec: Specification, chance: random.Random) -> None:
-        self._spec, self._chance = spec, chance
+    def __init__(self, spec: Specification, rng: random.Random) -> None:
+        self._spec, self._rng = spec, rng
         self._by_valence: dict[int, list[FringeTree]] = defaultdict(list)
         self._by_neighbours: dict[tuple[BondedAtom, ...], list[FringeTree]] = defaultdict(list)
         for tree in spec.trees:
@@ -66,8 +67,8 @@ class Editor:
     def edit(self, interior: Interior) -> Interior | None:
         """One or two random edits. None if they lead to an environment that is not listed."""
         edited: Interior | None = interior
-        for _ in range(self._chance.choice((1, 1, 2))):
-            change = self._chance.choice((self._replace_group, self._replace_group, self._insert, self._remove))
+        for _ in range(self._rng.choice((1, 1, 2))):
+            change = self._rng.choice((self._replace_group, self._replace_group, self._insert, self._remove))
             edited = edited and change(edited)
         listed = self._spec.environments
         if edited is None or not (listed is None or listed.issuperset(edited.environments.values())):
@@ -77,29 +78,29 @@ class Editor:
     def _replace_group(self, interior: Interior) -> Interior | None:
         if not (free := [atom for atom in interior.trees if atom not in interior.fixed]):
             return None
-        atom = self._chance.choice(free)
-        own, neighbours = interior.trees[atom], interior.environments[atom].neighbours
-        others = [tree for tree in self._trees_for(own.free_valence, neighbours) if tree != own]
+        atom = self._rng.choice(free)
+        present, neighbours = interior.trees[atom], interior.environments[atom].neighbours
+        others = [tree for tree in self._trees_for(present.free_valence, neighbours) if tree != present]
         if not others:
             return None
-        return interior.with_parts({**interior.trees, atom: self._chance.choice(others)}, interior.bonds)
+        return interior.with_parts({**interior.trees, atom: self._rng.choice(others)}, interior.bonds)
 
     def _insert(self, interior: Interior) -> Interior | None:
         if not (open_bonds := _open_single_bonds(interior)):
             return None
-        place = self._chance.choice(open_bonds)
+        place = self._rng.choice(open_bonds)
         first, second, _ = interior.bonds[place]
         ends: list[AtomType] = [interior.environments[atom].centre for atom in (first, second)]
         if not (trees := self._trees_for(2, tuple(sorted(BondedAtom("-", end) for end in ends)))):
             return None
         new, bonds = max(interior.trees) + 1, list(interior.bonds)
         bonds[place : place + 1] = [Bond(first, new), Bond(new, second)]
-        return interior.with_parts({**interior.trees, new: self._chance.choice(trees)}, bonds)
+        return interior.with_parts({**interior.trees, new: self._rng.choice(trees)}, bonds)
 
     def _remove(self, interior: Interior) -> Interior | None:
         if not (open_bonds := _open_single_bonds(interior)):
             return None
-        atom = self._chance.choice(interior.bonds[self._chance.choice(open_bonds)][:2])
+        atom = self._rng.choice(interior.bonds[self._rng.choice(open_bonds)][:2])
         places = [place for place, bond in enumerate(interior.bonds) if atom in bond[:2]]
         if atom in interior.fixed or len(places) != 2 or not set(places) <= set(open_bonds):
             return None

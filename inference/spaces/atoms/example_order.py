@@ -71,7 +71,7 @@ class ExampleOrder:
     def _predicted_distance(self, text: str) -> float:
         """By held-out predictions where there are any. A fringe tree that a model has not seen adds one deviation."""
         distance, problem = 0.0, self._plan.problem
-        conditions = {name: window.low for name, window in problem.conditions.items()}
+        conditions = problem.lowest_conditions
         for label, rows in self._rows_of.items():
             card = self._plan.models[label].card
             if text in rows:

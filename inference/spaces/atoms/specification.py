@@ -14,6 +14,7 @@ from functools import cached_property
 from itertools import islice
 from statistics import fmean
 
+from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.graph.forms import bond_shifts, single_bond_cuts
 from polyseek.chem.graph.unit import RepeatUnit
@@ -30,6 +31,7 @@ from polyseek.inference.spaces.atoms.edits import Interior
 from polyseek.inference.spec.model import Specification
 from polyseek.inference.spec.seed import backbone_cases
 
+# In the solver's deterministic seconds. Most spaces answer within it, and one that does not gets three times as much.
 FIRST_EFFORT = 0.25
 FIRST_LISTING_SECONDS = 1.0
 LISTED_ISOMERS = 200
@@ -45,22 +47,27 @@ class SpecificationSpace:
         self._example = example
 
     def cursors(self, problem: Problem, count: int, seed: int) -> list["_CaseCursor"]:
+        """One for each way in which a specification's backbone can run."""
         limit = max(LISTED_ISOMERS, 2 * count)
         cases = [(spec, case) for spec in self.specs for case in backbone_cases(spec)]
         return [_CaseCursor(spec, case, problem, limit, seed, self._example) for spec, case in cases]
 
-    def faults(self, unit: RepeatUnit) -> list[str]:
-        return [] if self.holds(unit) else broken_rules(unit, self.specs[0])
+    def faults(self, polymer: Polymer) -> list[str]:
+        """The rules of the first specification that a polymer breaks, unless it meets any of them."""
+        assert isinstance(polymer, RepeatUnit)
+        return [] if self.holds(polymer) else broken_rules(polymer, self.specs[0])
 
     def holds(self, unit: RepeatUnit) -> bool:
+        """Whether a unit, as it is cut, meets one of the specifications."""
         return any(not broken_rules(unit, spec, explain=False) for spec in self.specs)
 
     def isomers(
-        self, unit: RepeatUnit, limit: int, deadline: float, seed: int = 0, enough: float = math.inf
+        self, polymer: Polymer, limit: int, deadline: float, seed: int = 0, enough: float = math.inf
     ) -> IsomerCount:
         """Counting stops above `enough`. Aromaticity, which the isomer search cannot perceive, is left to the check."""
+        assert isinstance(polymer, RepeatUnit)
         perceived = any(spec.environments is not None for spec in self.specs)
-        return count_isomers(unit, self.specs, limit, deadline, seed, self.holds if perceived else None, enough)
+        return count_isomers(polymer, self.specs, limit, deadline, seed, self.holds if perceived else None, enough)
 
 
 @dataclass

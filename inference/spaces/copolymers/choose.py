@@ -1,118 +1,81 @@
-"""Decide which repeat units a designed copolymer may have, and which go together."""
+"""Make the space of a copolymer design, and say what it covers."""
 
-import time
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from functools import partial
 
-from polyseek.chem.copolymers.composition import as_composition
-from polyseek.chem.errors import PolyseekError, quote
-from polyseek.chem.graph.identity import polymer_id
-from polyseek.chem.patterns import find_groups, unstable_groups
-from polyseek.chem.reactions.families import Reaction, with_members
-from polyseek.chem.reactions.forwards import polymerise, reaction_of
-from polyseek.chem.smiles import parse_polymer
-from polyseek.inference.plan.chemistry import blocks_of
+import numpy as np
+
+from polyseek.chem.copolymers.composition import Component
+from polyseek.chem.smiles import write_aromatic
 from polyseek.inference.plan.plan import Plan
-from polyseek.inference.spaces.copolymers.problem import PoolUnit
-from polyseek.inference.spaces.monomers.choose import monomer_space
-from polyseek.inference.spaces.monomers.space import MonomerSpace
+from polyseek.inference.spaces.copolymers.pool import Pool, unit_pool
+from polyseek.inference.spaces.copolymers.problem import LEAST_FRACTION, Mixing, PoolUnit
+from polyseek.inference.spaces.copolymers.space import CopolymerSpace
+from polyseek.inference.spaces.monomers.choose import describe_monomers, unit_space
+from polyseek.inference.spaces.scope import Scope
+from polyseek.registry.models.interface import Estimator
+from polyseek.registry.models.mixing import mixing_basis, mixing_weight
 
-MOST_UNITS = 1200
-_UNITS_IN_A_HURRY = 100
-_KEPT_APPEAL = 20.0
-
-
-class Pool(NamedTuple):
-    """A design has a unit from each set that is `needed`. `is_whole` is false if only the commonest units are here."""
-
-    units: list[PoolUnit]
-    needed: list[list[int]]
-    is_whole: bool
+_CAVEAT = (
+    "The fractions are those of the chain, not of the feed. Reactivity ratios and phase separation are not modelled."
+)
+_UNITS_NAMED = 3
 
 
-def unit_pool(plan: Plan, deadline: float) -> Pool:
-    """The `like` units, then those of known monomers. Past the deadline, the commonest must do."""
-    request, chemistry = plan.request, plan.chemistry
-    free = replace(plan, request=request.model_copy(update={"like": []}), chemistry=replace(chemistry, needs_kept=0))
-    space = monomer_space(free)
-    fixed = list({polymer_id(unit.unit): unit for text in request.like for unit in _units_like(plan, text)}.values())
-    pairs, units = _pairs(space), {polymer_id(unit.unit): unit for unit in fixed}
-    space.made = ()  # A known homopolymer is a good unit.
-    is_whole = space.size <= MOST_UNITS
-    for appeal, first, second, pairing in pairs[:MOST_UNITS]:
-        if len(units) >= _UNITS_IN_A_HURRY and time.monotonic() > deadline:
-            is_whole = False
-            break
-        if (unit := space.build(first, second, pairing)) and not unstable_groups(unit):
-            monomers = tuple(space.blocks[index].smiles for index in (first, second) if index < len(space.blocks))
-            if plan.options.atoms.holds(len(unit.atoms)) and not find_groups(unit, request.exclude):
-                groups = _groups(plan, space.pairings[pairing].reaction, monomers)
-                units.setdefault(polymer_id(unit), PoolUnit(unit, monomers, groups, appeal))
-    pool = list(units.values())
-    needed = [[place] for place in range(len(fixed))]
-    for monomer in chemistry.kept:
-        forms = {monomer} | {
-            b.smiles for own in blocks_of([monomer]) for b in chemistry.library.by_key.get(own.key, ())
-        }
-        needed.append([place for place, unit in enumerate(pool) if forms.intersection(unit.monomers)])
-    for smarts in request.require:
-        needed.append([place for place, unit in enumerate(pool) if find_groups(unit.unit, [smarts])])
-    if len(fixed) > (request.copolymer or 0):
-        raise PolyseekError(f"`like=` fixes {len(fixed)} units, but `copolymer=` asks for {request.copolymer}.")
-    if len(pool) < (request.copolymer or 0):
-        raise PolyseekError(
-            f"The known monomers make {len(pool)} units under these options, too few for `copolymer=` "
-            f"{request.copolymer}. Loosen the options, or add monomers with `polyseek monomers add`."
+def copolymer_scope(plan: Plan, deadline: float) -> Scope:
+    """The copolymers that a request asks for. Past the deadline, a smaller pool of units must do."""
+    all_units = unit_space(plan)
+    pool = unit_pool(plan, all_units, deadline)
+    conditions = plan.problem.lowest_conditions
+    space = CopolymerSpace(
+        pool.units,
+        size=plan.request.copolymer or 0,
+        needed=pool.needed,
+        mixings={label: _mixing(model.predictor, pool.units, conditions) for label, model in plan.models.items()},
+        exclude=plan.options.exclude,
+        all_units=None if pool.is_whole else all_units,
+    )
+    cards = [model.card for model in plan.registered_models.values()]
+    bases = [mixing_basis(card) for card in cards if not card.learns_copolymers]
+    return Scope([space], _description(plan, pool), notes=[*bases, _CAVEAT, *_left_out(pool)])
+
+
+def _mixing(predictor: Estimator, units: Sequence[PoolUnit], conditions: Mapping[str, float]) -> Mixing:
+    """A model's value and weight for each unit."""
+    card = predictor.card
+    predictor.prepare([unit.unit for unit in units])
+    values = [predictor.value(unit.unit, conditions) for unit in units]
+    if card.learns_copolymers:
+        weights = [float(len(unit.unit.atoms)) for unit in units]
+    else:
+        weights = [mixing_weight(card, Component(unit.unit), value) for unit, value in zip(units, values, strict=True)]
+    scale = card.half_width or float(np.ptp(values)) or 1.0
+    predict = partial(predictor.value, conditions=conditions)
+    return Mixing(np.array(weights), np.array(values), predictor.mixing_margin, scale, predict)
+
+
+def _description(plan: Plan, pool: Pool) -> str:
+    units = f"the {_different(pool):,} units" if pool.is_whole else "the units"
+    description = (
+        f"the random copolymers of {plan.request.copolymer} of {units} from {describe_monomers(plan.chemistry)}, "
+        f"made in one reaction and each at {LEAST_FRACTION:.0%} or more"
+    )
+    return f"{description}, without the units set aside as impractical" if pool.impractical else description
+
+
+def _left_out(pool: Pool) -> list[str]:
+    notes = []
+    if not pool.is_whole:
+        notes.append(
+            f"Only the commonest {_different(pool):,} units were searched, so little can be proved. "
+            "`families=`, `monomers=` or `stock=` narrows the units to fewer."
         )
-    return Pool(pool, needed, is_whole)
+    if pool.impractical:
+        named = [f"{write_aromatic(unit)}, which {reason}" for unit, reason in pool.impractical.items()]
+        more = f"; and {len(named) - _UNITS_NAMED:,} more" if len(named) > _UNITS_NAMED else ""
+        notes.append(f"Units set aside as impractical: {'; '.join(named[:_UNITS_NAMED])}{more}.")
+    return notes
 
 
-def _pairs(space: MonomerSpace) -> list[tuple[float, int, int, int]]:
-    """Each unit as its appeal, its two blocks and its pairing, the most appealing first.
-
-    Where there are too many, two monomers are paired only if their polymer is known or one of them is to be kept.
-    """
-    blocks, none = space.blocks, len(space.blocks)
-    place_of = {(block.smiles, block.role): place for place, block in enumerate(blocks)}
-    kept = {place for place, block in enumerate(blocks) if block.smiles in space.kept}
-    appeal = [own + _KEPT_APPEAL * (place in kept) for place, own in enumerate(space.appeal)]
-    partners: dict[str, set[str]] = {}
-    for monomers in space.made:
-        for monomer in monomers:
-            partners.setdefault(monomer, set()).update(monomers)
-    pairs = []
-    for number, (reaction, firsts, seconds) in enumerate(space.pairings):
-        others = set(seconds.tolist())
-        if space.size <= MOST_UNITS or none in others or not kept.isdisjoint([*firsts.tolist(), *others]):
-            own = list(product(firsts.tolist(), others))
-        else:
-            role = reaction.roles[1].name
-            known = ((a, place_of.get((b, role))) for a in firsts.tolist() for b in partners.get(blocks[a].smiles, ()))
-            own = [(first, second) for first, second in known if second is not None and second in others]
-        pairs += [((appeal[a] + appeal[a if b == none else b]) / 2, a, b, number) for a, b in own]
-    return sorted(pairs, reverse=True)
-
-
-def _units_like(plan: Plan, text: str) -> Iterator[PoolUnit]:
-    for unit, ions in as_composition(parse_polymer(text)).components:
-        routes = [] if ions else plan.chemistry.library.routes_for(unit)
-        if not routes or not (made := polymerise(routes[0].smiles)):
-            raise PolyseekError(f"`like={quote(text)}`: a unit of it has no known route, so it has no comonomers.")
-        monomers = tuple(routes[0].smiles)
-        yield PoolUnit(made.unit, monomers, _groups(plan, made.reaction, monomers), _KEPT_APPEAL)
-
-
-def _groups(plan: Plan, reaction: Reaction, monomers: Sequence[str]) -> frozenset[str]:
-    """Vinyl monomers go together, and dienes with them if asked for. Other units must be made the same way.
-
-    Units of two monomers must share one, or else all four would pair up in the flask.
-    """
-    chemistry = plan.chemistry
-    kept_families = {found[0].family for monomer in chemistry.kept if (found := reaction_of([monomer]))}
-    takes_dienes = "diene" in kept_families.union(chemistry.families or ())
-    if reaction.family in with_members(["vinyl"]) or (reaction.family == "diene" and takes_dienes):
-        return frozenset(["vinyl"])
-    shared = monomers if len(monomers) == 2 else [""]
-    return frozenset(f"{reaction.family} {reaction.method} {monomer}" for monomer in shared)
+def _different(pool: Pool) -> int:
+    return len({unit.id for unit in pool.units})

@@ -24,9 +24,14 @@ LEAST_FRACTION = 0.01
 
 
 class PoolUnit(NamedTuple):
-    """Units can be combined if they have a group in common. `appeal` says which to try first."""
+    """A repeat unit by one recipe: a polymer that can be made in two ways is in the pool twice.
+
+    `id` is that of its homopolymer. Units can be combined if they have a group in common. `appeal` says which to try
+    first.
+    """
 
     unit: RepeatUnit
+    id: str
     monomers: tuple[str, ...]
     groups: frozenset[str]
     appeal: float
@@ -44,11 +49,12 @@ class Mixing(NamedTuple):
 
 @dataclass(frozen=True)
 class CopolymerProblem:
-    """Choose `size` of the `units`, with at least one from each set that is `needed`."""
+    """Choose `size` of the `units`: at least one from each set that is `needed`, and at most one of any `rivals`."""
 
     units: Sequence[PoolUnit]
     size: int
     needed: Sequence[Sequence[int]]
+    rivals: Sequence[Sequence[int]]
     models: Mapping[str, Mixing]
     windows: Mapping[str, Window]
     objective: Objective | None = None
@@ -59,6 +65,7 @@ class CopolymerProblem:
         return not any(model.margin for model in self.models.values())
 
     def copolymer(self, choice: Choice, fractions: Sequence[float]) -> Composition:
+        """The random copolymer of some units, in these mole fractions."""
         return Composition(tuple(Component(self.units[index].unit) for index in choice), tuple(map(float, fractions)))
 
     def rows(self, with_margins: bool) -> list[Array]:
@@ -85,7 +92,10 @@ class CopolymerProblem:
         return min(rooms, default=0.0)
 
     def score(self, copolymer: Composition) -> float:
-        return self.objective.sign * self.models[self.objective.name].predict(copolymer) if self.objective else 0.0
+        """The objective's value times its sign, or 0 if there is none."""
+        if not self.objective:
+            return 0.0
+        return self.objective.sign * self.models[self.objective.name].predict(copolymer)
 
     def _row(self, name: str, sign: int, level: float) -> Array:
         model = self.models[name]

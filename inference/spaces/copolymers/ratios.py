@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
 
 from polyseek.inference.spaces.copolymers.problem import LEAST_FRACTION, Array, Choice, CopolymerProblem
 
@@ -38,7 +37,7 @@ def best_ratio(problem: CopolymerProblem, choice: Choice) -> BestFractions:
 def with_fraction(fractions: Sequence[float], place: int, fraction: float) -> list[float]:
     """Give one unit another fraction. The others keep their ratio."""
     others = (1 - fraction) / (1 - fractions[place])
-    return [fraction if index == place else own * others for index, own in enumerate(fractions)]
+    return [fraction if index == place else earlier * others for index, earlier in enumerate(fractions)]
 
 
 def fraction_range(
@@ -64,6 +63,8 @@ def fraction_range(
 
 def _centre(rows: Array) -> tuple[Array, float]:
     """The fractions that leave most room in all rows and keep every unit well present, and that room."""
+    from scipy.optimize import linprog  # It is slow to import, and only copolymers need it.
+
     count, size = rows.shape
     limits = np.block([[-rows, np.ones((count, 1))], [-np.eye(size), np.full((size, 1), 1 / size)]])
     levels = [0.0] * count + [-LEAST_FRACTION] * size
@@ -74,6 +75,8 @@ def _centre(rows: Array) -> tuple[Array, float]:
 
 def _highest(problem: CopolymerProblem, choice: Choice, rows: Array, start: Array) -> Array:
     """Dinkelbach's method: a score is a ratio of linear terms, so ask again and again for the most above the last."""
+    from scipy.optimize import linprog
+
     best, size = start, len(choice)
     for _ in range(30):
         gain = problem.row_to_beat(problem.score(problem.copolymer(choice, list(best))))[list(choice)]
@@ -103,7 +106,8 @@ def _searched(problem: CopolymerProblem, choice: Choice, start: Array) -> Array 
     best = next(_roundings(start, may_move=True))
     for step, reach in ((2 * _COARSE, 1.0), (_FINE, _COARSE)):
         for place in range(len(choice) if len(choice) > 2 else 1):
-            moves = [own for own in best[place] + np.arange(-reach, reach + step / 2, step) if 0 < own < 1]
-            trials = [next(_roundings(np.array(with_fraction(list(best), place, own)), True)) for own in moves]
+            nearby = best[place] + np.arange(-reach, reach + step / 2, step)
+            moved = [with_fraction(list(best), place, fraction) for fraction in nearby if 0 < fraction < 1]
+            trials = [next(_roundings(np.array(fractions), may_move=True)) for fractions in moved]
             best = max([best, *(trial for trial in trials if trial.min() >= LEAST_FRACTION)], key=merit)
     return best if merit(best)[0] >= 0 and best.min() >= LEAST_FRACTION else None

@@ -2,68 +2,146 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from rdkit import Chem
 
 from polyseek.chem.descriptors import keys
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.likeness import molecule_similarities
 from polyseek.chem.patterns import parse_smarts
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.blocks import Block
-from polyseek.chem.smiles import parse_psmiles
-from polyseek.inference.plan.chemistry import blocks_of
+from polyseek.inference.plan.chemistry import Chemistry, blocks_of
 from polyseek.inference.plan.plan import Plan
-from polyseek.inference.spaces.atoms.derive import StructureOptions
+from polyseek.inference.plan.structure import StructureOptions
+from polyseek.inference.spaces.monomers.pairings import building_blocks
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 
 # Appeal is a logarithm of odds: a monomer that ten polymers use is worth five times as many tries as one used once.
-_PER_USE, _IN_STOCK, _PER_ATOM, _REQUIRED_GROUP, _LIKENESS = 0.9, 1.0, -0.04, 8.0, 8.0
+_PER_USE = 0.9
+_IN_STOCK = 1.0
+_PER_ATOM = -0.04
+# These two outweigh all the rest, because a pair without them is of little use to the request.
+_REQUIRED_GROUP = 8.0
+_LIKENESS = 8.0
+# So many pairs are built in a tenth of a second, which an exact count of the polymers is worth.
+_COUNTED_UP_TO = 150
+
+
+class _Kept(NamedTuple):
+    """Each pair has `needed` of these `monomers`."""
+
+    monomers: Sequence[str]
+    needed: int
 
 
 def monomer_space(plan: Plan) -> MonomerSpace:
-    """With `like` a polymer of two monomers, each pair shares one with it."""
+    """The pairs that the request allows. With `like` a polymer of two monomers, each pair shares one with it."""
+    like = _like_monomers(plan)
+    kept = _kept(plan.chemistry, like)
+    return _space(plan, kept, [monomer for monomers in like for monomer in monomers])
+
+
+def unit_space(plan: Plan) -> MonomerSpace:
+    """The units that a copolymer may have. The monomers to keep are there, but a single unit need not have one."""
+    return _space(plan, _Kept(plan.chemistry.kept, needed=0), like=[])
+
+
+def describe_pairs(plan: Plan, space: MonomerSpace) -> str:
+    """Name a space, with all that narrows it beyond the options for structure."""
+    kept = _kept(plan.chemistry, _like_monomers(plan))
+    source = describe_monomers(plan.chemistry)
+    if kept.needed:
+        names = [plan.chemistry.name_of(monomer) for monomer in dict.fromkeys(kept.monomers)]
+        source += f", made with {(' and ' if kept.needed > 1 else ' or ').join(names)}"
+    if space.size > _COUNTED_UP_TO:
+        return f"the up to {space.size:,} polymers of {source}"
+    built = filter(None, (space.build(*pair) for pair in space.every_pair()))
+    count = len({polymer_id(each.unit) for each in built if plan.options.admits(each.unit)})
+    if plan.options != StructureOptions():
+        source += ", with the structure asked for"
+    return f"the {count} polymer{'' if count == 1 else 's'} of {source}"
+
+
+def describe_monomers(chemistry: Chemistry) -> str:
+    """Say where the monomers are from, and in which families they react."""
+    source = f"the monomers of the stock {chemistry.stock}" if chemistry.stock else "known monomers"
+    if not chemistry.families:
+        return source
+    return f"{source} in the family {' or '.join(sorted(chemistry.families))}"
+
+
+def forms_of(monomer: str, blocks: Sequence[Block]) -> set[str]:
+    """A monomer, and those of the blocks that are the same building block as it in some role."""
+    block_keys = {block.key for block in blocks_of([monomer])}
+    return {monomer} | {block.smiles for block in blocks if block.key in block_keys}
+
+
+def blocks_at_hand(chemistry: Chemistry) -> list[Block]:
+    """Those of the stock, or else all that are known. Of several forms of one, the most used comes first."""
+    known = [block for forms in chemistry.library.by_key.values() for block in forms]
+    return [block for block in known if chemistry.stock in block.stocks] if chemistry.stock else known
+
+
+def _like_monomers(plan: Plan) -> list[tuple[str, ...]]:
+    return [tuple(route.monomers) for unit in plan.like_units for route in routes_of(unit)[:1]]
+
+
+def _kept(chemistry: Chemistry, like: Sequence[Sequence[str]]) -> _Kept:
+    is_free = not chemistry.kept and not chemistry.stock
+    if like and is_free and all(len(monomers) == 2 for monomers in like):
+        return _Kept([monomer for monomers in like for monomer in monomers], needed=1)
+    return _Kept(chemistry.kept, chemistry.needs_kept)
+
+
+def _space(plan: Plan, kept: _Kept, like: Sequence[str]) -> MonomerSpace:
     chemistry, options = plan.chemistry, plan.options
-    like = [route.monomers for text in plan.request.like for route in routes_of(parse_psmiles(text))[:1]]
-    kept, needs_kept = chemistry.kept_blocks, chemistry.needs_kept
-    own = blocks_of([monomer for monomers in like for monomer in monomers])
-    if like and not kept and not chemistry.stock and all(len(monomers) == 2 for monomers in like):
-        kept, needs_kept = own, 1
-    known = chemistry.stock_blocks if chemistry.stock else [forms[0] for forms in chemistry.library.by_key.values()]
-    roles = defaultdict(set)
-    for block in [*chemistry.library.blocks, *kept]:
-        roles[block.smiles].add(block.role)
-    in_use = {role.name for reaction in chemistry.reactions for role in reaction.roles}
-    one_form_each = {block.key: block for block in [*known[::-1], *kept] if block.role in in_use}
-    blocks = [one_form_each[key] for key in sorted(one_form_each) if _is_allowed(one_form_each[key], options)]
+    at_hand = [*blocks_of(kept.monomers), *blocks_at_hand(chemistry)]
+    roles_in_use = {role.name for reaction in chemistry.reactions for role in reaction.roles}
+    usable = [block for block in at_hand if block.role in roles_in_use and _is_allowed(block, options)]
+    blocks = building_blocks(usable)
     return MonomerSpace(
         blocks,
         chemistry.reactions,
-        roles,
-        _appeal(blocks, options, [block.smiles for block in own]),
-        kept={block.smiles for block in kept},
-        needs_kept=needs_kept,
+        _roles_of(at_hand),
+        _appeal([each.block for each in blocks], options, like),
+        kept={form for monomer in kept.monomers for form in forms_of(monomer, at_hand)},
+        needs_kept=kept.needed,
         atoms=options.atoms,
         made={frozenset(monomers) for _, monomers in chemistry.library.routes.values()},
     )
 
 
+def _roles_of(blocks: Sequence[Block]) -> dict[str, Collection[str]]:
+    roles = defaultdict(set)
+    for block in blocks:
+        roles[block.smiles].add(block.role)
+    return dict(roles)
+
+
 def _is_allowed(block: Block, options: StructureOptions) -> bool:
-    """False only if every polymer with this residue breaks an option."""
-    if options.elements is not None:
-        names = (
-            name.partition(":")[2]
-            for name in block.residue.counts
-            if name.startswith(("interior_element", "exterior_element"))
-        )
-        if not {name.rstrip("0123456789") for name in names} <= set(options.elements):
+    """False only if every polymer with this block breaks an option."""
+    if options.elements is not None and not _symbols_of(block) <= set(options.elements):
+        return False
+    residues = list(filter(None, [block.residue.psmiles, block.residue.regioisomer]))
+    for smarts in options.exclude:
+        # A recursive pattern may look beyond the residue's ends, so only the whole polymer can tell.
+        if "$" not in smarts and all(_holds(residue, smarts) for residue in residues):
             return False
-    # A recursive pattern may look beyond the residue's ends, so only the whole polymer can tell.
-    return not any(_holds(block, smarts) for smarts in options.exclude if "$" not in smarts)
+    return True
 
 
-def _holds(block: Block, smarts: str) -> bool:
-    mol = Chem.MolFromSmiles(block.residue.psmiles)
+def _symbols_of(block: Block) -> set[str]:
+    """The elements of a residue, read off the names of its counts, such as `interior_element:S6`."""
+    counted = [name for name in block.residue.counts if name.startswith(("interior_element", "exterior_element"))]
+    return {name.partition(":")[2].rstrip("0123456789") for name in counted}
+
+
+def _holds(residue: str, smarts: str) -> bool:
+    """Whether a pattern matches inside a residue, without its open ends."""
+    mol = Chem.MolFromSmiles(residue)
     matches = mol.GetSubstructMatches(parse_smarts(smarts))
     return any(all(mol.GetAtomWithIdx(index).GetAtomicNum() for index in match) for match in matches)
 
@@ -74,7 +152,7 @@ def _appeal(blocks: Sequence[Block], options: StructureOptions, like: Sequence[s
         _PER_USE * math.log1p(block.polymers)
         + _IN_STOCK * bool(block.stocks)
         + _PER_ATOM * block.residue.counts[str(keys.HEAVY_ATOMS)]
-        + _REQUIRED_GROUP * sum(_holds(block, smarts) for smarts in options.require)
+        + _REQUIRED_GROUP * sum(_holds(block.residue.psmiles, smarts) for smarts in options.require)
         + _LIKENESS * likeness
         for block, likeness in zip(blocks, likenesses, strict=True)
     ]

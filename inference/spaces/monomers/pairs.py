@@ -5,7 +5,6 @@ join them. What those bonds change depends only on the atoms at the residues' en
 kind of ends, on one real polymer, and the linear prediction of any pair is a sum of three numbers.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -20,16 +19,15 @@ from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.descriptors.keys import parse_descriptor
 from polyseek.chem.graph.forms import join
 from polyseek.chem.linear import LinearModel
-from polyseek.chem.reactions.blocks import Block, describe_residue
-from polyseek.chem.reactions.families import Reaction
+from polyseek.chem.reactions.blocks import Residue, describe_residue
 from polyseek.chem.reactions.forwards import residue_unit
+from polyseek.inference.spaces.monomers.pairings import Indices, Pairing, Way
 
 Array = NDArray[np.float64]
-Indices = NDArray[np.int32]
 
 # The columns of a tally. One more follows for each model: its weights times the counts.
 ATOMS, HYDROGENS, MASS, SIGNATURE, _FIRST_MODEL = range(5)
-_PAIRS_AT_ONCE = 1_000_000
+_PAIRS_AT_ONCE = 1_000_000  # This keeps the arrays of a scan to some tens of megabytes.
 
 
 class Pairs(NamedTuple):
@@ -40,60 +38,44 @@ class Pairs(NamedTuple):
     pairing: NDArray[np.int16]
 
     def take(self, places: NDArray[np.intp] | NDArray[np.bool_]) -> "Pairs":
+        """The pairs at some places."""
         return Pairs(self.first[places], self.second[places], self.pairing[places])
 
 
-class Pairing(NamedTuple):
-    """All pairs of two sets of blocks, each with one kind of ends. A lone monomer is paired with the empty block."""
-
-    reaction: Reaction
-    firsts: Indices
-    seconds: Indices
-
-
-def pairings_of(
-    blocks: Sequence[Block], reactions: Sequence[Reaction], kept: Sequence[bool], needs_kept: int
-) -> list[Pairing]:
-    """Each pair has at least `needs_kept` blocks that are `kept`. The empty block comes after the others."""
-    groups: dict[str, dict[tuple[str, bool], list[int]]] = defaultdict(lambda: defaultdict(list))
-    for index, block in enumerate(blocks):
-        groups[block.role][block.residue.ends, kept[index]].append(index)
-    pairings = []
-    for reaction in reactions:
-        first, *second = (groups[role.name] for role in reaction.roles)
-        for (_, first_kept), firsts in first.items():
-            for (_, second_kept), seconds in (second[0] if second else {("", False): [len(blocks)]}).items():
-                if first_kept + second_kept >= needs_kept:
-                    pairings.append(Pairing(reaction, np.array(firsts, np.int32), np.array(seconds, np.int32)))
-    return pairings
-
-
 class Tallies:
-    """The sums that models need, for each block and for each pairing's joints."""
+    """The sums that models need, for each block's residue and for each pairing's joints."""
 
-    def __init__(self, blocks: Sequence[Block], pairings: Sequence[Pairing], models: Mapping[str, LinearModel]) -> None:
-        self._blocks, self._pairings, self.models = blocks, pairings, models
-        self._rho = next((model.rho for model in models.values()), DEFAULT_RHO)
+    def __init__(
+        self, residues: Sequence[Residue], pairings: Sequence[Pairing], models: Mapping[str, LinearModel]
+    ) -> None:
+        self._residues = residues
+        self._pairings = pairings
+        self.models = models
+        self.rho = next((model.rho for model in models.values()), DEFAULT_RHO)
         self._row_of = cache(self._row)
-        self._joint_tallies: dict[tuple[str, str], Array] = {}
-        self._of_blocks = np.zeros((len(blocks) + 1, _FIRST_MODEL + len(models)))
-        used = {index for pairing in pairings for side in pairing[1:] for index in side.tolist()} - {len(blocks)}
-        for index in used:
-            residue = blocks[index].residue
-            counts = residue.counts if self._rho == DEFAULT_RHO else describe_residue(residue.psmiles, self._rho).counts
-            self._of_blocks[index] = self._tally(counts)
+        self._joint_tallies: dict[tuple[str, str, bool], Array] = {}
+        self._empty_block = len(residues)
+        self._of_blocks = np.zeros((len(residues) + 1, _FIRST_MODEL + len(models)))
+        for index in self._blocks_in_use():
+            residue = residues[index]
+            if self.rho != DEFAULT_RHO:
+                residue = describe_residue(residue.psmiles, self.rho)
+            self._of_blocks[index] = self._tally(residue.counts)
         self._of_joints = np.array([self._joints(pairing) for pairing in pairings])
 
     def all_pairs(self) -> Iterator[Pairs]:
-        for number, (_, firsts, seconds) in enumerate(self._pairings):
+        """Every pair of every pairing, in batches."""
+        for number, (_, firsts, seconds, _) in enumerate(self._pairings):
             rows = max(_PAIRS_AT_ONCE // len(seconds), 1)
-            for some in (firsts[start : start + rows] for start in range(0, len(firsts), rows)):
-                size = len(some) * len(seconds)
-                yield Pairs(np.repeat(some, len(seconds)), np.tile(seconds, len(some)), np.full(size, number, np.int16))
+            for start in range(0, len(firsts), rows):
+                some = firsts[start : start + rows]
+                numbers = np.full(len(some) * len(seconds), number, np.int16)
+                yield Pairs(np.repeat(some, len(seconds)), np.tile(seconds, len(some)), numbers)
 
     def column(self, pairs: Pairs, column: int) -> Array:
-        own = self._of_blocks[:, column]
-        return np.asarray(own[pairs.first] + own[pairs.second] + self._of_joints[:, column][pairs.pairing])
+        """One sum for each pair: that of its two blocks and its joints."""
+        of_blocks, of_joints = self._of_blocks[:, column], self._of_joints[:, column]
+        return np.asarray(of_blocks[pairs.first] + of_blocks[pairs.second] + of_joints[pairs.pairing])
 
     def predictions(self, pairs: Pairs, name: str) -> Array:
         """A model's linear predictions, without what the conditions add."""
@@ -110,13 +92,13 @@ class Tallies:
 
     def with_signature(self, signature: float) -> Iterator[Pairs]:
         """The pairs that may have the per-unit descriptors behind a signature."""
-        own = self._of_blocks[:, SIGNATURE]
-        for number, (_, firsts, seconds) in enumerate(self._pairings):
-            needed = signature - self._of_joints[number, SIGNATURE] - own[firsts]
+        signatures = self._of_blocks[:, SIGNATURE]
+        for number, (_, firsts, seconds, _) in enumerate(self._pairings):
+            needed = signature - self._of_joints[number, SIGNATURE] - signatures[firsts]
             offered = self._sorted_signatures[number]
             nearest = offered[np.minimum(offered.searchsorted(needed), len(offered) - 1)]
             for place in (nearest == needed).nonzero()[0]:
-                partners = seconds[own[seconds] == needed[place]]
+                partners = seconds[signatures[seconds] == needed[place]]
                 yield Pairs(np.full_like(partners, firsts[place]), partners, np.full(len(partners), number, np.int16))
 
     @cached_property
@@ -124,7 +106,12 @@ class Tallies:
         return [np.sort(self._of_blocks[pairing.seconds, SIGNATURE]) for pairing in self._pairings]
 
     def signature_of(self, counts: Mapping[keys.Descriptor, int]) -> float:
+        """A number that is equal for polymers with the same per-unit descriptors, and seldom for others."""
         return float(self._tally({str(key): count for key, count in counts.items()})[SIGNATURE])
+
+    def _blocks_in_use(self) -> set[int]:
+        sides = [side for pairing in self._pairings for side in (pairing.firsts, pairing.seconds)]
+        return {index for side in sides for index in side.tolist()} - {self._empty_block}
 
     def _tally(self, counts: Mapping[str, int]) -> Array:
         return np.asarray(np.dot(list(counts.values()), list(map(self._row_of, counts))))
@@ -141,15 +128,15 @@ class Tallies:
         return np.array([key == keys.HEAVY_ATOMS, key == keys.HYDROGENS, key == keys.MASS, signature, *weights], float)
 
     def _joints(self, pairing: Pairing) -> Array:
+        """What joining two residues adds to their sums, measured on the first pair with their kinds of ends."""
         first, second = int(pairing.firsts[0]), int(pairing.seconds[0])
-        if second == len(self._blocks):
+        if second == self._empty_block:
             return np.asarray(self._of_blocks[second])
-        residues = self._blocks[first].residue, self._blocks[second].residue
-        ends = residues[0].ends, residues[1].ends
-        if ends not in self._joint_tallies:
-            counts = count_descriptors(
-                join(residue_unit(residues[0].psmiles), residue_unit(residues[1].psmiles)), self._rho
-            )
-            whole = self._tally({str(key): count for key, count in counts.items()})
-            self._joint_tallies[ends] = whole - self._of_blocks[first] - self._of_blocks[second]
-        return self._joint_tallies[ends]
+        residues = self._residues[first], self._residues[second]
+        is_turned = pairing.way is Way.TURNED
+        kind = residues[0].ends, residues[1].ends, is_turned
+        if kind not in self._joint_tallies:
+            unit = join(residue_unit(residues[0].psmiles), residue_unit(residues[1].psmiles), is_turned)
+            whole = self._tally({str(key): count for key, count in count_descriptors(unit, self.rho).items()})
+            self._joint_tallies[kind] = whole - self._of_blocks[first] - self._of_blocks[second]
+        return self._joint_tallies[kind]

@@ -17,6 +17,7 @@ from polyseek.chem.smiles import parse_psmiles
 from polyseek.inference.milp import decode, solver
 from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.inference.search.drawing import search
+from polyseek.inference.search.findings import Ground, Objection
 from polyseek.inference.search.proof import Remainder, conclude
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from polyseek.inference.spec.toml_read import parse_toml
@@ -27,6 +28,8 @@ heavy_atoms = [2, 4]
 fringe_trees = ["*C*", "*O*"]
 edges = [{ between = "a b", link = true }, { between = "b a", link = true, length = [1, 3] }]
 """
+
+REFUSED = Objection(Ground.NOT_ASKED_FOR, "is refused")
 
 
 def run(text, problem=None, count=1, **options):
@@ -60,8 +63,8 @@ def test_a_proof_follows_from_the_scores_and_the_ceilings(scores, ceilings, expe
 
 @pytest.mark.parametrize("seed", range(6))
 def test_an_aromatic_isomer_of_a_solution_that_is_not_aromatic_is_found(reference, seed):
-    outcome = run((FAULTS / "phenylene.toml").read_text(), seed=seed)
-    assert [candidate.id for candidate in outcome.candidates] == [id_of("*c1ccccc1*")]
+    findings = run((FAULTS / "phenylene.toml").read_text(), seed=seed)
+    assert [candidate.id for candidate in findings.candidates] == [id_of("*c1ccccc1*")]
 
 
 def test_an_aromatic_ring_may_hold_a_triple_bond():
@@ -86,10 +89,10 @@ def test_a_polymer_that_differs_only_in_its_backbone_double_bonds_stands_in_for_
     """
     expected = set(map(id_of, ["*C(F)=C(F)C(Cl)=C(Cl)*", "*C(F)=C(Cl)C(Cl)=C(F)*", "*C(F)=C(Cl)*"]))
     for wanted in expected:
-        outcome = run(text, screen=lambda unit, wanted=wanted: None if polymer_id(unit) == wanted else "refused")
-        assert [candidate.id for candidate in outcome.candidates] == [wanted]
-    outcome = run(text, count=9)
-    assert ({candidate.id for candidate in outcome.candidates}, outcome.complete) == (expected, True)
+        findings = run(text, screen=lambda candidate, wanted=wanted: None if candidate.id == wanted else REFUSED)
+        assert [candidate.id for candidate in findings.candidates] == [wanted]
+    findings = run(text, count=9)
+    assert ({candidate.id for candidate in findings.candidates}, findings.proof.complete) == (expected, True)
 
 
 def test_tiny_values_with_a_free_condition_are_found(reference, workspace):
@@ -116,10 +119,10 @@ def test_large_coefficients_do_not_mislead_the_presolve(reference, seed):
     models = {name: model_of(**fields) for name, fields in case["models"].items()}
     best, windows = case["true_maximum"], {"b": Window(high=case["window_b"][1])}
     assert predict(models["a"], parse_psmiles(case["witness"]), {}) == pytest.approx(best)
-    outcome = run(case["specification"], Problem(models, windows, objective=Objective("a", 1)), seed=seed)
-    assert (outcome.candidates[0].score, outcome.optimal) == (pytest.approx(best), True)
-    outcome = run(case["specification"], Problem(models, windows | {"a": Window(best - 0.001)}), seed=seed)
-    assert outcome.status == "found"
+    findings = run(case["specification"], Problem(models, windows, objective=Objective("a", 1)), seed=seed)
+    assert (findings.candidates[0].score, findings.proof.optimal) == (pytest.approx(best), True)
+    findings = run(case["specification"], Problem(models, windows | {"a": Window(best - 0.001)}), seed=seed)
+    assert findings.proof.status == "found"
 
 
 def test_the_audit_overturns_a_solver_that_wrongly_finds_nothing(monkeypatch):
@@ -132,8 +135,8 @@ def test_the_audit_overturns_a_solver_that_wrongly_finds_nothing(monkeypatch):
         honest(self, program, maximize, budget, seed, purpose, **options)
 
     monkeypatch.setattr(solver.SatSearch, "__init__", faulty)
-    outcome = run(SHORT_CHAINS, Problem({"y": model_of({"heavy_atoms": 1})}, objective=Objective("y", 1)))
-    assert (outcome.candidates[0].score, outcome.optimal) == (4, True)
+    findings = run(SHORT_CHAINS, Problem({"y": model_of({"heavy_atoms": 1})}, objective=Objective("y", 1)))
+    assert (findings.candidates[0].score, findings.proof.optimal) == (4, True)
 
 
 def test_a_setting_that_the_solver_does_not_know_is_an_error(monkeypatch):

@@ -58,7 +58,7 @@ def with_first(outcome, **changes):
 
 def with_stranger(outcome):
     unit = parse_psmiles("*CC(*)Br")
-    return with_first(outcome, unit=unit)
+    return with_first(outcome, polymer=unit)
 
 
 FALSIFICATIONS = {

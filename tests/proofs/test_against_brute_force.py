@@ -58,13 +58,13 @@ def test_the_milp_agrees_on_feasibility_and_on_the_extreme(number, monkeypatch):
     chance = random.Random(number)
     monkeypatch.setattr(flow, "LONGEST_LAYERED", chance.choice([1, 2, 9]))
     model, sign = random_model(chance, spec, unlimited), chance.choice([1, -1])
-    outcome = search(
+    findings = search(
         [SpecificationSpace(spec)], Problem({"y": model}, objective=Objective("y", sign)), 1, later(), number
     )
-    assert outcome.status == ("found" if polymers else "infeasible")
+    assert findings.proof.status == ("found" if polymers else "infeasible")
     if polymers:
-        assert outcome.optimal
-        assert outcome.candidates[0].score == pytest.approx(
+        assert findings.proof.optimal
+        assert findings.candidates[0].score == pytest.approx(
             max(sign * y for y in predictions(model, polymers)), abs=1e-4
         )
 
@@ -84,10 +84,10 @@ def test_a_window_is_infeasible_exactly_when_no_polymer_lies_in_it(number):
         for unit in polymers
         if all(windows[name].holds(predictions(model, [unit])[0]) for name, model in models.items())
     }
-    outcome = search([SpecificationSpace(spec)], Problem(models, windows), 12, later(), number)
-    assert outcome.status == ("found" if fitting else "infeasible")
-    assert {candidate.id for candidate in outcome.candidates} <= fitting
-    assert len(outcome.candidates) == min(12, len(fitting))
+    findings = search([SpecificationSpace(spec)], Problem(models, windows), 12, later(), number)
+    assert findings.proof.status == ("found" if fitting else "infeasible")
+    assert {candidate.id for candidate in findings.candidates} <= fitting
+    assert len(findings.candidates) == min(12, len(fitting))
 
 
 @pytest.mark.parametrize("number", CASES[::3])
@@ -108,8 +108,8 @@ def test_a_bounded_condition_is_shared_by_the_models(number):
             low, high = max(low, min(ends)), min(high, max(ends))
         return low <= high
 
-    outcome = search([SpecificationSpace(spec)], Problem(models, windows, {"T": Window(10, 100)}), 1, later())
-    assert outcome.status == ("found" if any(map(some_condition_fits, polymers)) else "infeasible")
+    findings = search([SpecificationSpace(spec)], Problem(models, windows, {"T": Window(10, 100)}), 1, later())
+    assert findings.proof.status == ("found" if any(map(some_condition_fits, polymers)) else "infeasible")
 
 
 @pytest.mark.parametrize("number", CASES)
@@ -149,9 +149,9 @@ def test_with_environments_the_milp_and_the_isomer_count_agree_too(number):
     spec = replace(spec, environments=listed)
     polymers = [unit for unit in polymers if around(unit) <= listed and not aromatic_bonds(unit)]
     expected = set(map(polymer_id, polymers))
-    outcome = search([SpecificationSpace(spec)], Problem(), 15, later(), number)
-    assert {candidate.id for candidate in outcome.candidates} <= expected
-    assert len(outcome.candidates) == min(15, len(expected))
+    findings = search([SpecificationSpace(spec)], Problem(), 15, later(), number)
+    assert {candidate.id for candidate in findings.candidates} <= expected
+    assert len(findings.candidates) == min(15, len(expected))
     for unit in polymers[:: len(polymers) // 3 + 1]:
         counts = count_descriptors(unit, spec.rho)
         family = {isomer_key(other) for other in polymers if count_descriptors(other, spec.rho) == counts}

@@ -1,0 +1,170 @@
+"""Read from the workspace all that a design needs, and refuse a request that makes no sense."""
+
+from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.errors import PolyseekError, quote
+from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
+from polyseek.etl.monomers.library import Library, load_library
+from polyseek.etl.polymers import GivenPolymer, read_polymer
+from polyseek.inference.jobs.measured import already_meeting, measurements_of
+from polyseek.inference.jobs.spec_files import parse_spec
+from polyseek.inference.plan.chemistry import Chemistry, chemistry_of
+from polyseek.inference.plan.plan import Plan
+from polyseek.inference.plan.structure import StructureOptions
+from polyseek.inference.plan.targets import Ends, closed, in_unit_of, on_scale_of
+from polyseek.inference.problem import Objective, Problem, Window
+from polyseek.registry.catalogue import labelled, training_rows
+from polyseek.registry.environment_sample import environment_sample
+from polyseek.registry.models.card import TrainingRow
+from polyseek.registry.models.interface import Quantity
+from polyseek.registry.models.ratio import Ratio, find_quantity
+from polyseek.registry.predict import choose_models, condition_name
+from polyseek.schema.records import MeasuredPolymer
+from polyseek.schema.requests import DesignRequest
+from polyseek.schema.store import Store
+
+
+def make_plan(store: Store, request: DesignRequest) -> Plan:
+    """The plan of a request, on the workspace as it is now."""
+    named = _named_models(store, request)
+    models = _all_models(store, request, named)
+    labels = {model.model_id: label for label, model in models.items()}
+    label_of = {reference: labels[model.model_id] for reference, model in named.items()}
+    targets = _targets(request, models, label_of)
+    objectives = _objectives(request, label_of)
+
+    cards = [part.card for model in models.values() for part in model.parts]
+    notes = list(dict.fromkeys(note for card in cards for note in card.doubts() + card.notes))
+    problem = Problem(
+        models={label: model.predictor for label, model in models.items()},
+        windows={label: on_scale_of(models[label].card, ends) for label, ends in targets.items()},
+        conditions=_conditions(request, models, notes),
+        objective=objectives[0] if len(objectives) == 1 else None,
+    )
+    _check_free_conditions(request, problem)
+
+    library = load_library(store)
+    like = _like(request, library)
+    options = StructureOptions.of(request)
+    chemistry = chemistry_of(request, library, [given.polymer for given in like])
+
+    rows = {label: _training_rows(store, model) for label, model in models.items()}
+    measured = already_meeting(
+        {label: measurements_of(store, model, rows[label]) for label, model in models.items()},
+        {label: closed(ends) for label, ends in targets.items()},
+        {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()},
+        objectives,
+        lambda polymer: _has_structure(polymer, options, chemistry),
+    )
+    registered = [label for label, model in models.items() if not isinstance(model, Ratio)]
+    return Plan(
+        request=request,
+        models=models,
+        targets=targets,
+        objectives=objectives,
+        problem=problem,
+        rows={label: [row for row in rows[label] if is_one_unit(row.psmiles or "")] for label in rows},
+        samples=[environment_sample(store, rows[label], models[label].card.rho) for label in registered],
+        known_ids=_known_ids(store, rows),
+        notes=notes,
+        options=options,
+        measured=measured,
+        chemistry=chemistry,
+        like=like,
+        specs=parse_spec(request.spec) if request.spec else [],
+    )
+
+
+def _named_models(store: Store, request: DesignRequest) -> dict[str, Quantity]:
+    references = dict.fromkeys([*request.targets, *(name for name, _ in request.objectives)])
+    return {reference: find_quantity(store, reference) for reference in references}
+
+
+def _all_models(store: Store, request: DesignRequest, named: dict[str, Quantity]) -> dict[str, Quantity]:
+    """Those named, with the two models of each ratio. A request that names none is described by every champion."""
+    chosen = [quantity for model in named.values() for quantity in [*model.parts, model]]
+    models = labelled(chosen) if named or request.spec else choose_models(store, [])
+    if len({model.card.rho for model in models.values()}) > 1:
+        raise PolyseekError(
+            f"The models {', '.join(models)} differ in their branch parameter. Train them with one `rho=`."
+        )
+    return {label: model.lasso_alone() if request.linear else model for label, model in models.items()}
+
+
+def _targets(request: DesignRequest, models: dict[str, Quantity], label_of: dict[str, str]) -> dict[str, Ends]:
+    targets = {}
+    for reference, ends in request.targets.items():
+        if (label := label_of[reference]) in targets:
+            raise PolyseekError(f"{label} has two targets. Give one range.")
+        targets[label] = in_unit_of(models[label].card, ends)
+    return targets
+
+
+def _objectives(request: DesignRequest, label_of: dict[str, str]) -> list[Objective]:
+    objectives: dict[str, Objective] = {}
+    for reference, sign in request.objectives:
+        if (label := label_of[reference]) in objectives:
+            raise PolyseekError(f"{label} is an objective twice. Give it once, to `maximize=` or to `minimize=`.")
+        objectives[label] = Objective(label, sign)
+    return list(objectives.values())
+
+
+def _conditions(request: DesignRequest, models: dict[str, Quantity], notes: list[str]) -> dict[str, Window]:
+    """The range of each condition that a model uses. One that is not given takes its median, with a note."""
+    ranges = {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()}
+    scales: dict[str, set[bool]] = {}
+    for label, model in models.items():
+        for name, card in model.card.conditions.items():
+            if name not in ranges:
+                ranges[name] = Window(card.typical, card.typical)
+                notes.append(
+                    f"The condition {name} is set to {card.typical:g}, the median in training. See `conditions=`."
+                )
+            if card.log and ranges[name].low <= 0:
+                raise PolyseekError(f"The condition {name} must be above 0: the {label} model takes its logarithm.")
+            scales.setdefault(name, set()).add(card.log)
+            if len(scales[name]) > 1 and ranges[name].low < ranges[name].high:
+                raise PolyseekError(
+                    f"One model takes the logarithm of {name} and another does not. Give {name} one value."
+                )
+    return ranges
+
+
+def _check_free_conditions(request: DesignRequest, problem: Problem) -> None:
+    if not problem.has_free_conditions:
+        return
+    if request.is_front:
+        raise PolyseekError("A front of several objectives needs one value for each condition, not a range.")
+    if request.copolymer:
+        raise PolyseekError("`copolymer=` needs one value for each condition, not a range.")
+
+
+def _like(request: DesignRequest, library: Library) -> list[GivenPolymer]:
+    """The polymers to stay near. Only a design of copolymers can start from one."""
+    polymers = [read_polymer(text, library.stock_names) for text in request.like]
+    if not request.copolymer:
+        for given in polymers:
+            one_unit(given.polymer, quote(given.text))
+    return polymers
+
+
+def _training_rows(store: Store, model: Quantity) -> list[TrainingRow]:
+    return model.rows if isinstance(model, Ratio) else training_rows(store, model.parts[0])
+
+
+def _known_ids(store: Store, rows: dict[str, list[TrainingRow]]) -> frozenset[str]:
+    """The ingested polymers, and those that an imported model was trained on."""
+    ingested = {row["polymer_id"] for row in store.rows("SELECT polymer_id FROM structures")}
+    trained_on = {row.polymer_id for model_rows in rows.values() for row in model_rows if row.polymer_id}
+    return frozenset(ingested | trained_on)
+
+
+def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistry: Chemistry) -> bool:
+    """Whether a measured polymer has the route and the structure that were asked for."""
+    if chemistry.restricts:
+        family, monomers = chemistry.library.routes.get(polymer.id, ("", ()))
+        if not family or chemistry.objection(family, monomers):
+            return False
+    if options == StructureOptions():
+        return True
+    components = as_composition(parse_polymer(polymer.psmiles)).components
+    return all(options.admits(unit) for unit, _ in components)

@@ -1,0 +1,55 @@
+"""What a request asks of a design's structure: its elements, its size, and groups to require or exclude."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from polyseek.chem.descriptors import keys
+from polyseek.chem.descriptors.keys import Descriptor, Kind
+from polyseek.chem.graph.unit import Element, RepeatUnit
+from polyseek.chem.patterns import find_groups, parse_smarts, required_symbols
+from polyseek.inference.spec.model import ANY, Bounds, Specification
+from polyseek.schema.requests import DesignRequest
+
+
+@dataclass(frozen=True)
+class StructureOptions:
+    """The plain options: element symbols, a range of heavy atoms, and SMARTS to require or exclude."""
+
+    elements: Collection[str] | None = None
+    atoms: Bounds = ANY
+    require: Sequence[str] = ()
+    exclude: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, request: DesignRequest) -> "StructureOptions":
+        """A request's options. Bad SMARTS are refused here, before any search."""
+        for smarts in [*request.require, *request.exclude]:
+            parse_smarts(smarts)
+        atoms = Bounds(*request.atoms) if request.atoms else ANY
+        return cls(request.elements, atoms, tuple(request.require), tuple(request.exclude))
+
+    def admits(self, unit: RepeatUnit) -> bool:
+        """Whether a polymer meets all the options."""
+        return self.atoms.holds(len(unit.atoms)) and self.tolerates(unit) and self.has_required_groups(unit)
+
+    def tolerates(self, unit: RepeatUnit) -> bool:
+        """Whether a polymer has no element or group that is ruled out."""
+        if self.elements is not None and any(atom.symbol not in self.elements for atom in unit.atoms):
+            return False
+        return not find_groups(unit, self.exclude)
+
+    def has_required_groups(self, unit: RepeatUnit) -> bool:
+        """Whether a polymer has every group that is required."""
+        return find_groups(unit, self.require).keys() == set(self.require)
+
+    def narrow(self, spec: Specification) -> Specification:
+        """A specification with the limits that follow from the options. The screen does the rest."""
+        spec = spec.limited(keys.HEAVY_ATOMS, self.atoms)
+        if self.elements is not None:
+            spec = spec.only_elements(self.elements)
+        for symbol in {symbol for smarts in self.require for symbol in required_symbols(smarts)}:
+            # With no valence state in the specification, the limit rightly leaves it empty.
+            states = [element for element in spec.elements if element.symbol == symbol] or [Element(symbol, 0)]
+            if len(states) == 1:
+                spec = spec.limited(Descriptor(Kind.ELEMENT, states[0]), Bounds(1))
+        return spec

@@ -1,0 +1,182 @@
+"""Decide which repeat units a designed copolymer may have, and which go together."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.errors import PolyseekError, quote
+from polyseek.chem.graph.identity import polymer_id
+from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.patterns import find_groups
+from polyseek.chem.reactions.families import Reaction, with_members
+from polyseek.chem.reactions.forwards import polymerise, reaction_of
+from polyseek.inference.plan.chemistry import block_keys, blocks_of
+from polyseek.inference.plan.plan import Plan
+from polyseek.inference.spaces.copolymers.problem import PoolUnit
+from polyseek.inference.spaces.monomers.choose import blocks_at_hand, forms_of
+from polyseek.inference.spaces.monomers.pairings import Pairing
+from polyseek.inference.spaces.monomers.space import Built, MonomerSpace
+
+MOST_UNITS = 1200  # Building and predicting so many takes a few seconds, and the MILP still answers in under one.
+_UNITS_IN_A_HURRY = 100
+_KEPT_APPEAL = 20.0  # More than any number of uses gives.
+
+
+class Pool(NamedTuple):
+    """A design has a unit from each set that is `needed`. `is_whole` is false if only the commonest units are here.
+
+    `impractical` are the units that were left out, each with the reason.
+    """
+
+    units: list[PoolUnit]
+    needed: list[list[int]]
+    is_whole: bool
+    impractical: dict[RepeatUnit, str]
+
+
+class _Pair(NamedTuple):
+    appeal: float
+    first: int
+    second: int
+    pairing: int
+
+
+def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
+    """The `like` units by each of their routes, then those of the space. Past the deadline, the commonest must do."""
+    like = list(_like_units(plan))
+    like_ids = list(dict.fromkeys(unit.id for unit in like))
+    size = plan.request.copolymer or 0
+    if len(like_ids) > size:
+        raise PolyseekError(f"`like=` fixes {len(like_ids)} units, but `copolymer=` asks for {size}.")
+    units = {(unit.id, unit.groups, len(unit.unit.atoms)): unit for unit in like}
+    impractical = {}
+    is_whole = space.size <= MOST_UNITS
+    for pair in _pairs(space)[:MOST_UNITS]:
+        if len(units) >= _UNITS_IN_A_HURRY and time.monotonic() > deadline:
+            is_whole = False
+            break
+        built = space.build(pair.first, pair.second, pair.pairing)
+        if not built or not _is_asked_for(plan, built.unit):
+            continue
+        if reason := plan.instability(built.unit):
+            impractical[built.unit] = reason
+        else:
+            unit = _pool_unit(plan, built, pair.appeal)
+            units.setdefault((unit.id, unit.groups, len(unit.unit.atoms)), unit)
+    pool = [unit for unit in units.values() if _is_asked_for(plan, unit.unit)]
+    if (different := len({unit.id for unit in pool})) < size:
+        raise PolyseekError(
+            f"The known monomers make {different} units under these options, too few for `copolymer=` "
+            f"{size}. Loosen the options, or add monomers with `polyseek monomers add`."
+        )
+    return Pool(pool, list(_needed(plan, pool, like_ids)), is_whole, impractical)
+
+
+def _is_asked_for(plan: Plan, unit: RepeatUnit) -> bool:
+    """A required group need be in only one unit of a copolymer, but the other options hold for each."""
+    return plan.options.atoms.holds(len(unit.atoms)) and plan.options.tolerates(unit)
+
+
+def _needed(plan: Plan, pool: Sequence[PoolUnit], like_ids: Sequence[str]) -> Iterator[list[int]]:
+    """The places of the units that have each `like` unit, each monomer to keep and each required group."""
+    like_blocks = blocks_of([monomer for unit in pool if unit.id in like_ids for monomer in unit.monomers])
+    for identity in like_ids:
+        yield [place for place, unit in enumerate(pool) if unit.id == identity]
+    for monomer in plan.chemistry.kept:
+        forms = forms_of(monomer, [*plan.chemistry.library.blocks, *like_blocks])
+        yield [place for place, unit in enumerate(pool) if not forms.isdisjoint(unit.monomers)]
+    for smarts in plan.options.require:
+        yield [place for place, unit in enumerate(pool) if find_groups(unit.unit, [smarts])]
+
+
+def _pairs(space: MonomerSpace) -> list[_Pair]:
+    """The pairs to make units of, the most appealing first.
+
+    Where there are too many, two monomers are paired only if their polymer is known or one of them is to be kept.
+    """
+    kept = {place for place, block in enumerate(space.blocks) if any(form in space.kept for form in block.forms)}
+    appeal = [appeal + _KEPT_APPEAL * (place in kept) for place, appeal in enumerate(space.appeal)]
+    empty_block = len(space.blocks)
+    takes_all = space.size <= MOST_UNITS
+    known_partners = _known_partners(space)
+    pairs = []
+    for number, pairing in enumerate(space.pairings):
+        firsts, seconds = pairing.firsts.tolist(), pairing.seconds.tolist()
+        if takes_all or seconds == [empty_block] or not kept.isdisjoint([*firsts, *seconds]):
+            places = list(product(firsts, seconds))
+        else:
+            places = _known_pairs(pairing, known_partners)
+        for first, second in places:
+            mean_appeal = appeal[first] if second == empty_block else (appeal[first] + appeal[second]) / 2
+            pairs.append(_Pair(mean_appeal, first, second, number))
+    return sorted(pairs, reverse=True)
+
+
+def _known_partners(space: MonomerSpace) -> dict[int, set[int]]:
+    """For each block, those with which a known polymer has it."""
+    places = defaultdict(list)
+    for place, block in enumerate(space.blocks):
+        for form in block.forms:
+            places[form].append(place)
+    partners = defaultdict(set)
+    for monomers in space.made:
+        blocks = [place for monomer in monomers for place in places[monomer]]
+        for place in blocks:
+            partners[place].update(blocks)
+    return partners
+
+
+def _known_pairs(pairing: Pairing, partners: dict[int, set[int]]) -> list[tuple[int, int]]:
+    seconds = set(pairing.seconds.tolist())
+    return [(first, second) for first in pairing.firsts.tolist() for second in partners.get(first, set()) & seconds]
+
+
+def _like_units(plan: Plan) -> Iterator[PoolUnit]:
+    """Each unit of the `like` polymers, once for each route, since a comonomer may go with only one of them."""
+    for given in plan.like:
+        for unit, ions in as_composition(given.polymer).components:
+            routes = [] if ions else plan.chemistry.library.routes_for(unit)
+            if not routes:
+                raise PolyseekError(
+                    f"`like={quote(given.text)}`: a unit of it has no known route, so it has no comonomers."
+                )
+            for route in routes:
+                monomers = _in_forms_at_hand(plan, route.smiles)
+                made = polymerise(monomers)
+                assert made
+                yield _pool_unit(plan, Built(made.unit, monomers, made.reaction), _KEPT_APPEAL)
+
+
+def _in_forms_at_hand(plan: Plan, monomers: Sequence[str]) -> tuple[str, ...]:
+    """The monomers, each replaced by the user's own form of its building block if that reacts in the same way."""
+    chemistry = plan.chemistry
+    blocks = [*chemistry.kept_blocks, *blocks_at_hand(chemistry)]
+    at_hand = {block.key: block.smiles for block in reversed(blocks)}
+    replaced = tuple(at_hand.get(key, monomer) for key, monomer in zip(block_keys(monomers), monomers, strict=True))
+    return replaced if reaction_of(replaced) == reaction_of(monomers) else tuple(monomers)
+
+
+def _pool_unit(plan: Plan, built: Built, appeal: float) -> PoolUnit:
+    groups = _groups(plan, built.reaction, built.monomers)
+    return PoolUnit(built.unit, polymer_id(built.unit), built.monomers, groups, appeal)
+
+
+def _groups(plan: Plan, reaction: Reaction, monomers: Sequence[str]) -> frozenset[str]:
+    """Vinyl monomers go together, and dienes with them if asked for. Other units must be made the same way.
+
+    Units of two monomers must share one, or else all four would pair up in the flask. They share it if they share
+    its residue: terephthalic acid and its dimethyl ester are one building block.
+    """
+    if reaction.family in with_members(["vinyl"]) or (reaction.family == "diene" and _takes_dienes(plan)):
+        return frozenset(["vinyl"])
+    shared = [residue for _, residue in block_keys(monomers)] if len(monomers) == 2 else [""]
+    return frozenset(f"{reaction.family} {reaction.method} {residue}" for residue in shared)
+
+
+def _takes_dienes(plan: Plan) -> bool:
+    chemistry = plan.chemistry
+    kept_families = {found[0].family for monomer in chemistry.kept if (found := reaction_of([monomer]))}
+    return "diene" in kept_families.union(chemistry.families or ())

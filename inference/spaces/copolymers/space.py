@@ -1,0 +1,147 @@
+"""The random copolymers of some units from a pool, in any ratio."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from itertools import permutations, product
+
+from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.joints import facing_forwards
+from polyseek.chem.graph.forms import join
+from polyseek.chem.graph.identity import polymer_id
+from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.patterns import find_groups
+from polyseek.chem.reactions.forwards import polymerise
+from polyseek.inference.isomers.counting import IsomerCount
+from polyseek.inference.problem import Objective, Problem
+from polyseek.inference.search.proof import Remainder
+from polyseek.inference.search.space import Cursor
+from polyseek.inference.spaces.copolymers.cursor import CopolymerCursor, Unsearched
+from polyseek.inference.spaces.copolymers.problem import LEAST_FRACTION, Choice, CopolymerProblem, Mixing, PoolUnit
+from polyseek.inference.spaces.monomers.space import MonomerSpace
+
+
+@dataclass
+class CopolymerSpace:
+    """Copolymers of `size` units, with one from each set that is `needed`, and none of the groups to `exclude`.
+
+    If the pool holds only some of the units asked for, `all_units` is the space of all of them.
+    """
+
+    units: Sequence[PoolUnit]
+    size: int
+    needed: Sequence[Sequence[int]]
+    mixings: Mapping[str, Mixing]
+    exclude: Sequence[str] = ()
+    all_units: MonomerSpace | None = None
+
+    def problem_for(self, problem: Problem) -> CopolymerProblem:
+        """A problem in terms of the units' fractions."""
+        in_use = [*problem.windows, *([problem.objective.name] if problem.objective else [])]
+        mixings = {name: self.mixings[name] for name in in_use}
+        return CopolymerProblem(
+            self.units, self.size, self.needed, self._rivals, mixings, problem.windows, problem.objective
+        )
+
+    def cursors(self, problem: Problem, count: int, seed: int) -> list[Cursor]:
+        """One for the pool, and one that stands for the copolymers beyond it."""
+        cursors: list[Cursor] = [CopolymerCursor(self.problem_for(problem), count, seed, self._has_allowed_joints)]
+        if self.all_units:
+            cursors.append(Unsearched(self._beyond_the_pool(problem)))
+        return cursors
+
+    def choice_of(self, polymer: Polymer) -> Choice | None:
+        """The recipes by which a copolymer is in this space, one for each of its units. The most appealing win."""
+        recipes = [self._places.get(_key(unit), []) for unit, _ in as_composition(polymer).components]
+        return next(filter(self._is_allowed, product(*recipes)), None)
+
+    def faults(self, polymer: Polymer) -> list[str]:
+        """Find each unit's recipe from its structure, and run that reaction from the monomers' SMILES."""
+        if not (choice := self.choice_of(polymer)):
+            return ["units: no recipes of the pool make them together as asked for"]
+        faults = []
+        for unit in (self.units[place] for place in choice):
+            made = polymerise(unit.monomers)
+            if not made or polymer_id(made.unit) != unit.id:
+                faults.append(f"route: a unit is not the polymer of {' and '.join(unit.monomers)}")
+        if min(as_composition(polymer).fractions) < LEAST_FRACTION - 1e-9:
+            faults.append("fractions: a unit has less than the least")
+        return faults
+
+    def isomers(self, polymer: Polymer, limit: int, deadline: float, seed: int) -> IsomerCount:
+        """A copolymer's isomers are not counted, so it is a lower bound of one."""
+        return IsomerCount(1, exact=False, isomers=[])
+
+    def _is_allowed(self, choice: Choice) -> bool:
+        units = [self.units[place] for place in choice]
+        return (
+            len({unit.id for unit in units}) == len({frozenset(unit.monomers) for unit in units}) == self.size
+            and bool(frozenset.intersection(*(unit.groups for unit in units)))
+            and all(not set(needed).isdisjoint(choice) for needed in self.needed)
+            and self._has_allowed_joints(choice)
+        )
+
+    def _has_allowed_joints(self, choice: Choice) -> bool:
+        """A random chain has every sequence of its units, so an excluded group may span two or three of them."""
+        if not self.exclude:
+            return True
+        units = [_head_to_tail(self.units[place]) for place in choice]
+        return not any(find_groups(reduce(join, sequence), self.exclude) for sequence in _sequences(units))
+
+    def _beyond_the_pool(self, problem: Problem) -> Remainder:
+        """A copolymer's prediction is within a margin of a mean of its units', and a scan bounds every one of those."""
+        for name, window in problem.windows.items():
+            highest = self._ceiling(problem, Objective(name, 1))
+            lowest = -self._ceiling(problem, Objective(name, -1))
+            if highest < window.low or lowest > window.high:
+                return Remainder(-math.inf)
+        return Remainder(self._ceiling(problem, problem.objective)) if problem.objective else Remainder()
+
+    def _ceiling(self, problem: Problem, objective: Objective) -> float:
+        if objective not in self._ceilings:
+            assert self.all_units
+            mixing = self.mixings[objective.name]
+            of_units = replace(problem, windows={}, objective=objective)
+            scanned = [cursor.remainder.ceiling for cursor in self.all_units.cursors(of_units, 1, 0)]
+            pooled = float((objective.sign * mixing.values).max())
+            self._ceilings[objective] = max([pooled, *scanned]) + mixing.margin
+        return self._ceilings[objective]
+
+    @cached_property
+    def _ceilings(self) -> dict[Objective, float]:
+        return {}
+
+    @cached_property
+    def _places(self) -> dict[tuple[str, int], list[int]]:
+        places = defaultdict(list)
+        for place in sorted(range(len(self.units)), key=lambda place: -self.units[place].appeal):
+            unit = self.units[place]
+            places[unit.id, len(unit.unit.atoms)].append(place)
+        return places
+
+    @cached_property
+    def _rivals(self) -> list[list[int]]:
+        """Two recipes of one polymer make no copolymer, and nor do two ways of joining the same monomers."""
+        alike: dict[Hashable, list[int]] = defaultdict(list)
+        for place, unit in enumerate(self.units):
+            alike[unit.id].append(place)
+            alike[frozenset(unit.monomers)].append(place)
+        return [places for places in alike.values() if len(places) > 1]
+
+
+def _key(unit: RepeatUnit) -> tuple[str, int]:
+    return polymer_id(unit), len(unit.atoms)
+
+
+def _head_to_tail(unit: PoolUnit) -> RepeatUnit:
+    """Units of two monomers already run the same way, from the first role to the second. A lone residue may not."""
+    return unit.unit if len(unit.monomers) == 2 else facing_forwards(unit.unit)
+
+
+def _sequences(units: Sequence[RepeatUnit]) -> Iterator[tuple[RepeatUnit, ...]]:
+    """Repeating patterns that between them hold every run of up to three units that are not all alike."""
+    for first, second in permutations(units, 2):
+        yield first, first, second
+    yield from permutations(units, 3)
