@@ -105,7 +105,7 @@ def compose(
     Units at 0 drop out, and those of one polymer merge. A single unit gives its homopolymer, and an alternating
     pair gives the homopolymer AB.
     """
-    _check_amounts(amounts, len(components))
+    check_amounts(amounts, len(components))
     present: dict[str, tuple[Component, float]] = {}
     for component, amount in zip(components, amounts, strict=True):
         if amount:
@@ -151,7 +151,8 @@ def _hashed(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
-def _check_amounts(amounts: Sequence[float], units: int) -> None:
+def check_amounts(amounts: Sequence[float], units: int) -> None:
+    """Refuse amounts that are not one fraction or percentage for each of so many units."""
     cause = "fractions that do not add up"
     if len(amounts) != units:
         raise RowError(cause, f"the copolymer has {units} units but {len(amounts)} fractions.")
@@ -167,12 +168,17 @@ def _alternating(units: Sequence[Component], fractions: Sequence[float]) -> Comp
     if len(units) != 2 or abs(fractions[0] - 0.5) > SUM_TOLERANCE:
         detail = "an alternating copolymer is two units at 50 mol% each. Write a longer pattern as one repeat unit."
         raise RowError("an alternating copolymer that is not 50:50", detail)
-    first, second = (facing_forwards(component.unit) for component in units)
-    if first.connecting_bond.order != second.connecting_bond.order:
+    first, second = (Component(facing_forwards(unit), ions) for unit, ions in units)
+    return joined(first, second)
+
+
+def joined(first: Component, second: Component, flipped: bool = False) -> Component:
+    """The component in which two alternate, the second end for end if `flipped`."""
+    if first.unit.connecting_bond.order != second.unit.connecting_bond.order:
         raise RowError(
             "end bonds differ in order", "the end bonds of the two units differ in order, so they cannot join."
         )
-    return Component(join(first, second), tuple(sorted(units[0].ions + units[1].ions)))
+    return Component(join(first.unit, second.unit, flipped), tuple(sorted(first.ions + second.ions)))
 
 
 def _check_joints(units: Sequence[Component]) -> None:

@@ -3,7 +3,9 @@
 A homopolymer is the same however it is cut. A copolymer is not, so its units are brought to one cut and direction.
 """
 
+from collections.abc import Callable, Sequence
 from functools import lru_cache
+from typing import TypeVar
 
 from polyseek.chem.graph.canonical import block_codes
 from polyseek.chem.graph.forms import shortest_repeat
@@ -11,6 +13,8 @@ from polyseek.chem.graph.identity import atom_labels
 from polyseek.chem.graph.unit import Bond, RepeatUnit
 
 _HETEROATOMS = ("N", "O", "S")
+
+T = TypeVar("T")
 
 
 @lru_cache(maxsize=1 << 12)
@@ -27,6 +31,16 @@ def facing_forwards(unit: RepeatUnit) -> RepeatUnit:
     """The same cut, with the heteroatom or the less substituted end as its head. Such units join head to tail."""
     head, tail, order = unit.connecting_bond
     return min(unit, RepeatUnit(unit.atoms, (*unit.bonds[:-1], Bond(tail, head, order))), key=_reading)
+
+
+def is_one_chain(units: Sequence[T], may_join: Callable[[T, T], bool]) -> bool:
+    """Whether the joints that a notation allows connect all its units. If not, it describes a blend."""
+    reached = [0]
+    for place in reached:
+        for other, unit in enumerate(units):
+            if other not in reached and (may_join(units[place], unit) or may_join(unit, units[place])):
+                reached.append(other)
+    return len(reached) == len(units)
 
 
 def _reading(unit: RepeatUnit) -> tuple[bool, int, list[str]]:

@@ -9,6 +9,7 @@ from polyseek.chem.copolymers.composition import Component, Polymer, as_composit
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.mols import BOND_TYPES
 from polyseek.chem.graph.unit import MAX_ATOMS, Atom, Bond, RepeatUnit
+from polyseek.chem.notation import metals
 from polyseek.chem.notation.salts import with_counter_ions
 
 _ORDERS = {kind: order for order, kind in BOND_TYPES.items()}
@@ -161,14 +162,13 @@ def _syntax_error(smiles: str, label: str) -> RowError:
 def _strip_labels(mol: Chem.Mol, metal_ends: bool, may_have_labels: bool) -> tuple[list[int], bool]:
     """Clear what descriptors ignore. Return the open ends and whether hydrogens are drawn as atoms."""
     Chem.RemoveStereochemistry(mol)
-    ends, has_hydrogens = [], False
-    stars = sorted(index for (index,) in mol.GetSubstructMatches(_STAR))
-    for index in range(mol.GetNumAtoms()) if metal_ends or may_have_labels else stars:
+    has_hydrogens = False
+    ends = sorted(index for (index,) in mol.GetSubstructMatches(_STAR))
+    if metal_ends:
+        ends += metals.metal_ends(mol)
+    for index in range(mol.GetNumAtoms()) if metal_ends or may_have_labels else ends:
         atom = mol.GetAtomWithIdx(index)
-        number = atom.GetAtomicNum()
-        has_hydrogens |= number == 1
-        if number == 0 or (metal_ends and number in (58, 90) and atom.GetDegree() == 1):
-            ends.append(index)
+        has_hydrogens |= atom.GetAtomicNum() == 1
         atom.SetIsotope(0)
         atom.SetAtomMapNum(0)
     for index in ends:

@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from statistics import mean
 
-from polyseek.chem.copolymers.composition import ChainSequence, compose
+from polyseek.chem.copolymers.composition import ChainSequence, check_amounts, compose
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.graph.unit import MAX_ATOMS
 from polyseek.chem.notation.bigsmiles import read_bigsmiles
 from polyseek.chem.notation.brackets import read_drawing
+from polyseek.chem.notation.chemprop import NumberedUnit, end_numbers, read_bonded
+from polyseek.chem.notation.metals import METAL_ATOM
 from polyseek.chem.notation.molecule import Reading, a_blend, parse_smiles, read_smiles
 
 _MAX_TEXT = 20 * MAX_ATOMS
 _COMPOSITION = re.compile(r"([^|]*?|.*\}[^|]*?) *\|( *[-+]?\.?\d[\d.eE+-]* *%? *(?:\|[^{}]*)?)")
 _EXTENSION = re.compile(r"([^|\s]+)\s*(\|.*\|)")
 _R_END = re.compile(r"\[R\d?\]")
-_CHEMPROP_BOND = re.compile(r"<(\d+)-(\d+):(\d*\.?\d+):(\d*\.?\d+)")
+_NAMED_FRAGMENT = re.compile(r"\{\s*#\w+\s*=|\{[^{}]*\[#[A-Za-z]")
 _BASES = ("mole", "weight")
 
 
@@ -24,6 +25,12 @@ def read_text(text: str) -> Reading:
     if len(text) > _MAX_TEXT:
         raise RowError("too large", f"the structure has {len(text):,} characters; the limit is {_MAX_TEXT:,}.")
     label = quote(text := text.strip())
+    if _NAMED_FRAGMENT.search(text):
+        detail = (
+            f"{label} names its fragments, as CGsmiles does, and polyseek does not read those. "
+            "Write the repeat unit as PSMILES, such as *CC(*)C."
+        )
+        raise RowError("CGsmiles or named fragments", detail)
     if "|" in text and (found := _COMPOSITION.fullmatch(text)):
         return _read_composition(found[1], found[2].split("|"), label)
     if "|" in text and "{" not in text and (found := _EXTENSION.fullmatch(text)):
@@ -43,7 +50,7 @@ def _read_composition(units_text: str, fields: Sequence[str], label: str) -> Rea
     amounts, words, bonds = [], [], ""
     for field in filter(None, (field.strip().lower() for field in fields)):
         if field.startswith(("<", "~")):
-            bonds = field
+            bonds += field
         elif re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e-\d{1,3}|e\+?0?\d)? *%?", field):
             amounts.append(float(field.rstrip("% ")))
         elif field == "blend":
@@ -62,15 +69,20 @@ def _read_composition(units_text: str, fields: Sequence[str], label: str) -> Rea
     readings = [read_smiles(_with_stars(text), label) for text in texts]
     if len(amounts) == len(texts) - 1 and sum(amounts) <= 100:  # The last one is implied.
         amounts.append((1 if sum(amounts) <= 1 and "%" not in "".join(fields) else 100) - sum(amounts))
-    sequence = sequence or _sequence_of_bonds(texts, bonds, label)
-    polymer = compose([reading.component for reading in readings], amounts, sequence, "weight" in words)
+    components = [reading.component for reading in readings]
+    if bonds:
+        check_amounts(amounts, len(texts))
+        units = list(map(NumberedUnit, components, map(end_numbers, texts), amounts))
+        polymer = read_bonded(units, bonds, sequence, "weight" in words, label)
+    else:
+        polymer = compose(components, amounts, sequence or ChainSequence.RANDOM, "weight" in words)
     return Reading(polymer, has_guest=any(reading.has_guest for reading in readings))
 
 
 def _unit_texts(text: str) -> list[str]:
     """Split at the dots. A molecule without open ends goes with the charged unit before it, or else the first such."""
     pieces = text.split(".")
-    units = {place: [piece] for place, piece in enumerate(pieces) if re.search(r"\*|\[(Ce|Th|R\d?)\]", piece)}
+    units = {place: [piece] for place, piece in enumerate(pieces) if _has_ends(piece)}
     charged = [place for place in units if re.search(r"[-+]\d?\]", pieces[place])]
     for place, piece in enumerate(pieces):
         if units and place not in units:
@@ -79,22 +91,5 @@ def _unit_texts(text: str) -> list[str]:
     return [".".join(parts) for parts in units.values()] or [text]
 
 
-def _sequence_of_bonds(units: Sequence[str], bonds: str, label: str) -> ChainSequence:
-    """chemprop lists how likely each pair of ends is to be joined. Blocks favour the ends of one unit."""
-    owner = {number: place for place, text in enumerate(units) for number in re.findall(r"\*:(\d+)\]", text)}
-    weights: dict[bool, list[float]] = {True: [], False: []}
-    for first, second, *likelihoods in _CHEMPROP_BOND.findall(bonds):
-        if first not in owner or second not in owner:
-            raise RowError(
-                "invalid SMILES", f"{label} lists a bond {first}-{second} between ends that it does not have."
-            )
-        if weight := mean(map(float, likelihoods)):
-            weights[owner[first] == owner[second]].append(weight)
-    within, between = weights[True], weights[False]
-    if len(units) == 1 or not (within or between):
-        return ChainSequence.RANDOM
-    if not between:
-        raise a_blend(label)
-    if not within:
-        return ChainSequence.ALTERNATING
-    return ChainSequence.BLOCK if mean(within) > 1.5 * mean(between) else ChainSequence.RANDOM
+def _has_ends(smiles: str) -> bool:
+    return bool(re.search(r"\*|\[(Ce|Th|R\d?)\]", smiles)) or len(METAL_ATOM.findall(smiles)) >= 2

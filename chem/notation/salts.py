@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from rdkit import Chem
 
+from polyseek.chem.notation.metals import ALKALI_METALS
+
 _ACID = Chem.MolFromSmarts("[$([F,Cl,Br,I;H1;D0]),$([OH][C,S,P,Cl]=O),$([OH][N+,Cl+3]),$([NH](S(=O)=O)S(=O)=O)]")
 _BASES = [
     Chem.MolFromSmarts("[NX3+0;!$(N[C,S,P]=[O,S,N]);!$(Na);!$(N[N,O])]"),
     Chem.MolFromSmarts("[$([nX2+0]),$([NX2+0]=C),$([NX3+0;!$(N[C,S,P]=[O,S])]a)]"),
 ]
 _ANION = Chem.MolFromSmarts("[#7,#8,#16;-1;!$(*~[+])]")
-_ALKALI_METALS = ("Li", "Na", "K", "Rb", "Cs")
 
 
 def with_counter_ions(chain: Chem.Mol, others: Sequence[Chem.Mol]) -> tuple[Chem.Mol, tuple[str, ...], bool]:
@@ -28,7 +29,7 @@ def with_counter_ions(chain: Chem.Mol, others: Sequence[Chem.Mol]) -> tuple[Chem
             ions.append(str(Chem.CanonSmiles(Chem.MolToSmiles(other))))
     anions = _sites(chain, _ANION)
     metal = ions[0].strip("[+]") if len(set(ions)) == 1 else None
-    if metal in _ALKALI_METALS and len(anions) == len(ions):
+    if metal in ALKALI_METALS and len(anions) == len(ions):
         for anion in anions:
             chain.GetAtomWithIdx(anion).SetFormalCharge(0)
             chain.AddBond(anion, chain.AddAtom(Chem.Atom(metal)), Chem.BondType.SINGLE)
@@ -40,7 +41,7 @@ def with_counter_ions(chain: Chem.Mol, others: Sequence[Chem.Mol]) -> tuple[Chem
 def _forms_salt(chain: Chem.RWMol, other: Chem.RWMol) -> bool:
     """Turn a neutral acid, base or alkali metal into an ion, if the chain has the opposite group."""
     first = other.GetAtomWithIdx(0)
-    if other.GetNumAtoms() == 1 and first.GetSymbol() in _ALKALI_METALS and (acids := _sites(chain, _ACID)):
+    if other.GetNumAtoms() == 1 and first.GetSymbol() in ALKALI_METALS and (acids := _sites(chain, _ACID)):
         _change(chain, acids[0], protons=-1)
         first.SetFormalCharge(1)
         first.SetNumRadicalElectrons(0)
