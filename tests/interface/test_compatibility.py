@@ -1,7 +1,8 @@
-"""A program written against release 0.1.0 runs on a workspace that the release wrote, and sees what it saw then.
+"""A program written against each release runs on a workspace that the release wrote, and sees what it saw then.
 
-Later versions may add to all of it. The archive and the program must not be changed to make these tests pass.
-`POLYSEEK_TEST_PYTHON` runs the program with another installation, such as the release itself.
+The releases are 0.1.0 (schema 1, model format 1) and that at commit 2d1b7c3 (schema 4, model format 2). Later versions
+may add to all of it. The archives and the programs must not be changed to make these tests pass.
+`POLYSEEK_TEST_PYTHON` runs the programs with another installation, such as the release itself.
 """
 
 import html
@@ -16,6 +17,7 @@ from collections import Counter
 import pytest
 
 from polyseek import Workspace
+from polyseek.chem.smiles import parse_polymer, write_aromatic
 from tests.helpers import ROOT
 
 # Lists of remarks, which may be reworded, added or dropped.
@@ -33,27 +35,18 @@ OPTIONS = {
     "isomers": "limit time_limit seed",
     "up": "host prefect_port mlflow_port interval cron inbox services",
 }
+# Worked out from the stored polymers and the table of reactions, and anew when that table changes.
+DERIVED = {"main.monomers", "main.routes", "monomer_facts", "polymer_routes"}
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("release")
-    with tarfile.open(ROOT / "tests/fixtures/release-0.1.0.tar.xz") as archive:
+def then_and_now(release, script, folder):
+    """What a program printed with its release, and what it prints today."""
+    with tarfile.open(ROOT / f"tests/fixtures/release-{release}.tar.xz") as archive:
         archive.extractall(folder, filter="data")
-    return folder
-
-
-@pytest.fixture(scope="module")
-def then(folder):
-    return json.loads((folder / "recorded.json").read_text("utf-8"))
-
-
-@pytest.fixture(scope="module")
-def now(folder):
-    program = [os.environ.get("POLYSEEK_TEST_PYTHON", sys.executable), ROOT / "tests/interface/released_program.py"]
+    program = [os.environ.get("POLYSEEK_TEST_PYTHON", sys.executable), ROOT / "tests/interface" / script]
     done = subprocess.run(program, cwd=folder, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout)
+    return json.loads((folder / "recorded.json").read_text("utf-8")), json.loads(done.stdout)
 
 
 def leaves(value, path=()):
@@ -81,8 +74,25 @@ def test_a_method_takes_the_options_that_it_took_in_the_release(method):
     assert set(OPTIONS[method].split()) - inspect.signature(getattr(Workspace, method)).parameters.keys() == set()
 
 
-def test_a_program_written_against_the_release_still_works(then, now):
+def test_a_program_written_against_the_first_release_still_works(tmp_path):
     """This is one test so that the program runs once, however the tests are shared among processes."""
+    then, now = then_and_now("0.1.0", "released_program.py", tmp_path)
+    check_release(then, now)
+    check_new_work(then["new"], now["new"])
+    assert [300 <= value <= 340 for _, value in now["default design"]] == [True]
+
+
+def test_a_program_written_against_the_second_release_still_works(tmp_path):
+    then, now = then_and_now("2d1b7c3", "released_program_2d1b7c3.py", tmp_path)
+    check_release(then, now)
+    assert set(then["names"]) - set(now["names"]) == set()
+    check_records(then["records"], now["records"])
+    check_row_counts(then["row counts"], now["row counts"])
+    check_work_with_a_stock(then["new"], now["new"])
+    assert now["views"]["main.routes"]
+
+
+def check_release(then, now):
     check_flags(then["interface"], now["interface"])
     check_methods(then["interface"]["methods"], now["interface"]["methods"])
     assert set(then["columns"]) - set(now["columns"]) == set()
@@ -90,8 +100,9 @@ def test_a_program_written_against_the_release_still_works(then, now):
     check_stored_values(then["stored"], now["stored"])
     check_old_reports(then, now["reports"])
     check_fields(then["new"], now["new"])
-    check_new_work(then["new"], now["new"])
-    assert [300 <= value <= 340 for _, value in now["default design"]] == [True]
+    commands = [name for name, result in then["new"].items() if isinstance(result, dict) and "exit" in result]
+    for name in commands:
+        assert now["new"][name]["exit"] == then["new"][name]["exit"], name
 
 
 def check_flags(then, now):
@@ -113,9 +124,39 @@ def check_methods(then, now):
 
 def check_view_rows(then, now):
     for view, rows in then.items():
+        if view in DERIVED:
+            continue
         columns = list(rows[0])
         old, new = ({json.dumps([row[name] for name in columns]) for row in each} for each in (rows, now[view]))
         assert old - new == set(), view
+
+
+def check_row_counts(then, now):
+    for table in then.keys() - DERIVED:
+        assert now[table] >= then[table], table
+
+
+def declared_types(schema, definitions, path=()):
+    """Each field of a JSON Schema, by its path, with each type that it may have."""
+    if reference := schema.get("$ref"):
+        schema = definitions[reference.rpartition("/")[2]]
+    if "type" in schema:
+        yield path, schema["type"]
+    for choice in schema.get("anyOf", []):
+        yield from declared_types(choice, definitions, path)
+    items = [schema.get("items"), schema.get("additionalProperties"), *schema.get("prefixItems", [])]
+    for name, inner in [*schema.get("properties", {}).items(), *(("[]", item) for item in items)]:
+        if isinstance(inner, dict):
+            yield from declared_types(inner, definitions, (*path, name))
+
+
+def check_records(then, now):
+    """No field is gone, and none may hold a type that a program did not have to expect."""
+    for record in then:
+        old, new = (set(declared_types(each[record], each[record].get("$defs", {}))) for each in (then, now))
+        old_fields = {path for path, _ in old}
+        assert old_fields - {path for path, _ in new} == set(), record
+        assert {(path, kind) for path, kind in new - old if path in old_fields} == set(), record
 
 
 def check_stored_values(then, now):
@@ -129,7 +170,8 @@ def check_stored_values(then, now):
 def check_old_reports(then, reports):
     assert reports.keys() == then["reports"].keys()
     for row in then["views"]["main.designs"]:
-        assert row["psmiles"] in html.unescape(reports[row["run_id"]])
+        page = html.unescape(reports[row["run_id"]])
+        assert row["psmiles"] in page or write_aromatic(parse_polymer(row["psmiles"])) in page
 
 
 def check_fields(then, now):
@@ -143,8 +185,6 @@ def check_fields(then, now):
 
 def check_new_work(then, now):
     """The fields still mean what they meant."""
-    commands = [name for name, result in then.items() if isinstance(result, dict) and "exit" in result]
-    assert {name: now[name]["exit"] for name in commands} == {name: then[name]["exit"] for name in commands}
     for name in ("design", "infeasible", "error"):
         assert now[name]["json"]["status"] == then[name]["json"]["status"]
     for count in ("rows", "accepted", "refused", "values"):
@@ -159,3 +199,20 @@ def check_new_work(then, now):
     # A stored model has the same maximum in the same specification, whichever polymer reaches it.
     old, new = (each["python maximize"]["polymers"][0]["predictions"]["expanded"]["value"] for each in (then, now))
     assert new == pytest.approx(old, rel=1e-4)
+
+
+def check_work_with_a_stock(then, now):
+    then, now = ({name: result.get("json") for name, result in each.items()} for each in (then, now))
+    for name in ("copolymer", "front", "infeasible"):
+        assert now[name]["status"] == then[name]["status"], name
+    for name in ("ingest", "monomers add"):
+        assert (now[name]["accepted"], now[name]["refused"]) == (then[name]["accepted"], 0), name
+    assert {row["smiles"] for row in now["monomers list"]} == {row["smiles"] for row in then["monomers list"]}
+    assert now["routes"][0]["routes"][0]["family"] == then["routes"][0]["routes"][0]["family"]
+    old, new = (each["predict monomers"][0] for each in (then, now))
+    assert new["id"] == old["id"]
+    assert new["predictions"]["Tg"]["value"] == pytest.approx(old["predictions"]["Tg"]["value"])
+    for copolymer in now["copolymer"]["polymers"]:
+        assert len(copolymer["components"]) == 2
+        assert 280 <= copolymer["predictions"]["Tg"]["value"] <= 320
+    assert [(entry["name"], entry["status"]) for entry in now["batch"]] == [("glassy", "found")]
