@@ -10,6 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.notation.metals import METAL_ATOM
 from polyseek.etl.files.numbers import Cell, is_number, tidy
 from polyseek.etl.files.text import MAX_CELLS, MAX_UNPACKED_BYTES
 
@@ -17,6 +18,7 @@ _SEPARATORS = ",;\t| "
 _STRUCTURE = re.compile(
     r"(?=.*[A-Za-z])(?:"
     r"[^\s,;|]*(?:\*|\[(?:Ce|Th|R\d?)\])[^\s,;|]*(?: *\|.*\|| *\|[0-9.][^\s,;]*)?"  # PSMILES, and what follows bars
+    rf"|(?>[^\s,;|]*?{METAL_ATOM.pattern}){{2}}[^\s,;]*"  # Lone metal atoms as the ends
     r"|[^\s,;|]+ *\|.*Sg:.*\|"  # CXSMILES with end groups
     r"|\S*\{.*[$<>].*\}\S*)"  # BigSMILES
 )

@@ -15,6 +15,7 @@ from polyseek.chem.graph.mols import BOND_TYPES
 from polyseek.chem.graph.unit import MAX_ATOMS
 from polyseek.chem.notation.aliases import ALIAS, END_LABEL, is_label
 from polyseek.chem.notation.brackets import read_drawing
+from polyseek.chem.notation.metals import metal_ends
 from polyseek.chem.notation.molecule import Reading
 
 _COUNTS = re.compile(r"[ \d]{6}.*V[23]000", re.IGNORECASE)
@@ -157,7 +158,7 @@ def _open_ring(mol: Chem.RWMol, ends: list[int], monomer_form: bool) -> None:
     elif monomer_form and mol.GetNumBonds() and not ends and not Chem.GetMolSubstanceGroups(mol):
         bond = mol.GetBondWithIdx(mol.GetNumBonds() - 1)
         Chem.FastFindRings(mol)
-        has_metal_ends = any(atom.GetSymbol() in ("Ce", "Th") for atom in mol.GetAtoms())
+        has_metal_ends = bool(metal_ends(mol))
         if has_metal_ends or not bond.IsInRing() or bond.GetBondType() not in BOND_TYPES.values():
             return
     else:

@@ -182,3 +182,13 @@ def test_lone_metal_atoms_are_real_beside_stars_and_ends_in_a_drawing():
     assert parse_polymer("*C(S[Au])C(*)S[Cu]").formula == "C2H2AuCuS2"
     drawing = Chem.MolToMolBlock(Chem.MolFromSmiles("[Cu]CC(Cl)[Au]"))
     assert read_block(drawing).polymer.formula == "C2H3Cl"
+
+
+def test_a_column_of_units_with_metal_ends_is_found_under_any_header(workspace, tmp_path):
+    (file := tmp_path / "table.csv").write_text("sample,drawn as,Tg (K)\na,[Mg]CC(Cl)[Mg],354\nb,[Cu]CO[Au],200\n")
+    assert workspace.ingest(file, dry_run=True).accepted == 2
+
+
+def test_a_ring_between_metal_ends_is_not_opened_as_monomer_form():
+    drawing = Chem.MolToMolBlock(Chem.MolFromSmiles("[Cu]CC([Au])C1CCCC1"))
+    assert id_of(read_block(drawing, monomer_form=True).polymer) == id_of(parse_polymer("*CC(*)C1CCCC1"))
