@@ -77,14 +77,15 @@ def test_a_method_takes_the_options_that_it_took_in_the_release(method):
 def test_a_program_written_against_the_first_release_still_works(tmp_path):
     """This is one test so that the program runs once, however the tests are shared among processes."""
     then, now = then_and_now("0.1.0", "released_program.py", tmp_path)
-    check_release(then, now)
+    check_release(then, now, tolerance=1e-13)
     check_new_work(then["new"], now["new"])
     assert [300 <= value <= 340 for _, value in now["default design"]] == [True]
 
 
 def test_a_program_written_against_the_second_release_still_works(tmp_path):
     then, now = then_and_now("2d1b7c3", "released_program_2d1b7c3.py", tmp_path)
-    check_release(then, now)
+    # A refinement is a long sum with both signs, whose order depends on the processor's linear algebra.
+    check_release(then, now, tolerance=1e-9)
     assert set(then["names"]) - set(now["names"]) == set()
     check_records(then["records"], now["records"])
     check_row_counts(then["row counts"], now["row counts"])
@@ -92,12 +93,12 @@ def test_a_program_written_against_the_second_release_still_works(tmp_path):
     assert now["views"]["main.routes"]
 
 
-def check_release(then, now):
+def check_release(then, now, tolerance):
     check_flags(then["interface"], now["interface"])
     check_methods(then["interface"]["methods"], now["interface"]["methods"])
     assert set(then["columns"]) - set(now["columns"]) == set()
     check_view_rows(then["views"], now["views"])
-    check_stored_values(then["stored"], now["stored"])
+    check_stored_values(then["stored"], now["stored"], tolerance)
     check_old_reports(then, now["reports"])
     check_fields(then["new"], now["new"])
     commands = [name for name, result in then["new"].items() if isinstance(result, dict) and "exit" in result]
@@ -159,11 +160,11 @@ def check_records(then, now):
         assert {(path, kind) for path, kind in new - old if path in old_fields} == set(), record
 
 
-def check_stored_values(then, now):
+def check_stored_values(then, now, tolerance):
     found = dict(leaves(now))
     for path, value in leaves(then):
         # The last bits of a power or a logarithm depend on the platform.
-        expected = pytest.approx(value, rel=1e-13, abs=0) if isinstance(value, float) else value
+        expected = pytest.approx(value, rel=tolerance, abs=0) if isinstance(value, float) else value
         assert found.get(path, "missing") == expected, path
 
 
