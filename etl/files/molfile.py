@@ -13,7 +13,7 @@ from rdkit import Chem, rdBase
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.mols import BOND_TYPES
 from polyseek.chem.graph.unit import MAX_ATOMS
-from polyseek.chem.notation.aliases import ALIAS, END_LABEL, is_label
+from polyseek.chem.notation.aliases import ALIAS, END_LABEL, expand_aliases, is_label
 from polyseek.chem.notation.brackets import read_drawing
 from polyseek.chem.notation.molecule import Reading
 
@@ -21,6 +21,7 @@ _COUNTS = re.compile(r"[ \d]{6}.*V[23]000", re.IGNORECASE)
 _V3000_ATOM = re.compile(r"(M  V30 +\d+ +)([^\s\[]+)( +[-\d].*)")
 # RDKit saves the star of a CXSMILES as the list "anything but hydrogen".
 _ANY_ATOM_V2000, _ANY_ATOM_V3000 = re.compile(r"M  ALS +\d+ +1 +T H *\n"), re.compile(r'"?NOT ?\[H\]"?')
+_POLYMER_BRACKETS = ("SRU", "COP", "MER", "CRO", "GRA", "MOD", "ANY")
 _ISOTOPES = ("D", "T")
 _CARBON_WITH_HYDROGEN = Chem.MolFromSmarts("[#6]~[#1]")
 
@@ -64,16 +65,8 @@ def read_block(block: str, monomer_form: bool = False) -> Reading:
     doubled, or all its hydrogens are drawn. Otherwise any ring compound would pass for a polymer.
     """
     repaired = _repair(block)
-    with rdBase.BlockLogs():
-        parsed = Chem.MolFromMolBlock("\n".join(["", "", "", *repaired.lines, ""]), sanitize=False, removeHs=False)
-    if parsed is None:
-        raise _unreadable("an atom, bond or property line is malformed")
-    if (size := parsed.GetNumAtoms()) > 4 * MAX_ATOMS:
-        raise RowError("too large", f"the drawing has {size:,} atoms; the limit is {MAX_ATOMS:,} heavy ones.")
-    mol = Chem.RWMol(parsed)
-    for index, label in repaired.labels.items():
-        if index < size and not mol.GetAtomWithIdx(index).HasProp(ALIAS):
-            mol.GetAtomWithIdx(index).SetProp(ALIAS, label)
+    mol = _parse(repaired)
+    size = mol.GetNumAtoms()
     atoms = list(mol.GetAtoms())
     ends = [atom.GetIdx() for atom in atoms if atom.HasProp(ALIAS) and END_LABEL.fullmatch(atom.GetProp(ALIAS).strip())]
     if len(ends) > 2 and sum(repaired.labels.get(end, "").endswith("*") for end in ends) == 2:
@@ -86,6 +79,44 @@ def read_block(block: str, monomer_form: bool = False) -> Reading:
     if not repaired.doubled:
         _open_ring(mol, ends, monomer_form or complete)
     return read_drawing(mol, "the drawing")
+
+
+def read_compound(block: str) -> Chem.Mol:
+    """Read the connection table of a small molecule, with its abbreviations drawn out."""
+    repaired = _repair(block)
+    mol = _parse(repaired)
+    if not mol.GetNumAtoms() or repaired.doubled:
+        raise _unreadable("it has no atoms, or draws a bond twice")
+    for group in Chem.GetMolSubstanceGroups(mol):
+        kind, atoms = group.GetProp("TYPE"), list(group.GetAtoms())
+        if kind in _POLYMER_BRACKETS:
+            raise RowError("a polymer, not a monomer", "the drawing has a polymer's brackets. Draw the monomer.")
+        if kind == "SUP" and len(atoms) == 1 and group.HasProp("LABEL"):  # Its atoms were not saved.
+            mol.GetAtomWithIdx(atoms[0]).SetProp(ALIAS, group.GetProp("LABEL"))
+    Chem.ClearMolSubstanceGroups(mol)
+    expand_aliases(mol)
+    if any(atom.HasQuery() and atom.GetAtomicNum() for atom in mol.GetAtoms()) or mol.HasProp("_molLinkNodes"):
+        raise RowError("unspecified R group", "the drawing stands for several compounds; draw one of them.")
+    with rdBase.BlockLogs():
+        try:
+            return Chem.RemoveHs(mol)
+        except (ValueError, RuntimeError) as error:
+            raise _unreadable(str(error).strip().splitlines()[0]) from None
+
+
+def _parse(repaired: _Repaired) -> Chem.RWMol:
+    """The unsanitised molecule, with each label as its atom's alias."""
+    with rdBase.BlockLogs():
+        parsed = Chem.MolFromMolBlock("\n".join(["", "", "", *repaired.lines, ""]), sanitize=False, removeHs=False)
+    if parsed is None:
+        raise _unreadable("an atom, bond or property line is malformed")
+    if (size := parsed.GetNumAtoms()) > 4 * MAX_ATOMS:
+        raise RowError("too large", f"the drawing has {size:,} atoms; the limit is {MAX_ATOMS:,} heavy ones.")
+    mol = Chem.RWMol(parsed)
+    for index, label in repaired.labels.items():
+        if index < size and not mol.GetAtomWithIdx(index).HasProp(ALIAS):
+            mol.GetAtomWithIdx(index).SetProp(ALIAS, label)
+    return mol
 
 
 def _unreadable(cause: str) -> RowError:

@@ -1,26 +1,27 @@
-"""Names and CAS numbers of monomers, offline: from our table of common ones, and from the `chemicals` package.
-
-That package's own index takes seconds to build, so its tables are searched as they are.
-"""
+"""Names and CAS numbers of monomers, offline: the user's own, our common ones, and those of the `chemicals` package."""
 
 import csv
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from importlib import resources, util
-from pathlib import Path
+from importlib import resources
 from typing import NamedTuple
 
 from rdkit import Chem, rdBase
 
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.graph.unit import MAX_ATOMS
+from polyseek.etl.monomers.compounds import CAS_NUMBER, compounds_called, names_a_polymer, table_paths
 
-CAS_NUMBER = re.compile(r"[1-9][0-9]{1,6}-[0-9]{2}-[0-9]")
-_TABLES = [f"chemical identifiers {part}.tsv" for part in ("pubchem small", "example user db", "pubchem large")]
 _CAS, _SMILES, _INCHI_KEY, _IUPAC_NAME, _COMMON_NAME = 1, 4, 6, 7, 8
 _SKELETON = 14  # An InChIKey's first block ignores stereochemistry.
+
+_SMILES_SYNTAX = re.compile(r"[=#(\[0-9]")
+
+
+class NameClash(str):
+    """Stands among stock names in place of a SMILES, and lists the different monomers that have the name."""
 
 
 class Naming(NamedTuple):
@@ -48,12 +49,21 @@ def smiles_of(mol: Chem.Mol) -> str:
 def find_monomer(text: str, stock_names: Mapping[str, str] | None = None) -> str:
     """The canonical SMILES of a monomer given by SMILES, name, abbreviation or CAS number.
 
-    `stock_names` maps the user's names and CAS numbers, as `name_key` writes them, to SMILES.
+    `stock_names` maps the user's names and CAS numbers, as `name_key` writes them, to SMILES. They come first.
     """
     text, key = text.strip(), name_key(text)
-    # BPS and BPF are SMILES too, but nobody means that. Yet `CCl` is no abbreviation in other letters.
-    found = _abbreviations().get(text) or monomer_smiles(text)
-    found = found or (stock_names or {}).get(key) or _common_by_name().get(key) or _in_tables(key)
+    # Letters alone, such as BP or BPS, may be SMILES by accident.
+    if _SMILES_SYNTAX.search(text) and (smiles := monomer_smiles(text)):
+        return smiles
+    if stock_names and (in_stock := stock_names.get(key)):
+        if isinstance(in_stock, NameClash):
+            detail = f"{quote(text)} names different monomers in your stock lists: {in_stock}. Give its SMILES."
+            raise RowError("a name of several monomers", detail)
+        return in_stock
+    if names_a_polymer(key):
+        raise a_polymer(text)
+    # `CCl` is SMILES, and no abbreviation in other letters.
+    found = _abbreviations().get(text) or monomer_smiles(text) or _common_by_name().get(key) or _in_tables(key)
     if not found:
         kind = (
             "a CAS number that polyseek knows"
@@ -62,6 +72,22 @@ def find_monomer(text: str, stock_names: Mapping[str, str] | None = None) -> str
         )
         raise RowError("an unknown monomer", f"{quote(text)} is not {kind}. Give its SMILES.")
     return found
+
+
+def a_polymer(text: str) -> RowError:
+    """The refusal of a polymer's name or CAS number where a monomer is wanted."""
+    kind = "CAS number" if CAS_NUMBER.fullmatch(text) else "name"
+    detail = f"{quote(text)} is the {kind} of a polymer, not of a monomer. Give the monomer's name or SMILES."
+    return RowError("a polymer, not a monomer", detail)
+
+
+def is_polymer_label(text: str, smiles: str) -> bool:
+    """Whether a name or CAS number is a polymer's, though the structure beside it is that of a monomer.
+
+    Catalogues draw a polymer so. An oligomer that is drawn out, such as a PEG diol, has a right to its name.
+    """
+    is_oligomer = re.search(r"(?=.{0,20}O)(.{3,20}?)(?<!CCC)\1\1", smiles)
+    return names_a_polymer(text) and not is_oligomer
 
 
 def name_key(text: str) -> str:
@@ -118,46 +144,18 @@ def _common_by_name() -> dict[str, str]:
     return {name_key(name): smiles for name, smiles in names.items()}
 
 
-def _table_paths() -> list[Path]:
-    package = util.find_spec("chemicals")
-    assert package and package.origin
-    return [Path(package.origin).parent / "Identifiers" / name for name in _TABLES]
-
-
 def _rows() -> Iterator[list[bytes]]:
-    for path in _table_paths():
+    for path in table_paths():
         with path.open("rb") as file:
             yield from (line.split(b"\t", _COMMON_NAME + 1) for line in file)
 
 
-@cache
-def _structures_by_name() -> dict[bytes, bytes]:
-    """CAS numbers and main names. Synonyms are far more, and are searched only when these fail."""
-    rows = list(_rows())[::-1]
-    return {
-        fields[column].strip().lower(): fields[_SMILES]
-        for column in (_IUPAC_NAME, _COMMON_NAME, _CAS)
-        for fields in rows
-    }
-
-
-@cache
-def _whole_tables() -> bytes:
-    return b"\n".join(path.read_bytes() for path in _table_paths())
-
-
 def _in_tables(key: str) -> str | None:
-    wanted = key.encode(errors="replace")
-    if len(wanted) < 5:  # Short synonyms are trade names and codes, which often mean something else.
+    if not (compounds := compounds_called(key)):
         return None
-    if not (smiles := _structures_by_name().get(wanted)):
-        tables = _whole_tables()
-        places = [place for end in b"\t\n" if (place := tables.find(b"\t%s%c" % (wanted, end))) >= 0]
-        if not places:
-            return None
-        place = min(places)
-        fields = tables[tables.rfind(b"\n", 0, place) + 1 : place].split(b"\t")
-        if len(fields) <= _INCHI_KEY:  # A formula or the like, and no name.
-            return None
-        smiles = fields[_SMILES]
-    return monomer_smiles(smiles.decode())
+    compound = compounds[0]
+    smiles = monomer_smiles(compound.smiles)
+    if compound.may_mean_its_polymer(key):
+        detail = f"{quote(key)} may stand for a polymer of {smiles}. If you mean that monomer, give its SMILES."
+        raise RowError("a polymer, not a monomer", detail)
+    return smiles

@@ -1,11 +1,11 @@
 """Read a list of monomers: a table with SMILES, CAS numbers or names, a bare list, or an SDF file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from rdkit import Chem, rdBase
+from rdkit import Chem
 
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.columns.lookup import matching_columns
@@ -14,7 +14,8 @@ from polyseek.etl.files.grids import Grid, Line, split_lines
 from polyseek.etl.files.numbers import is_missing, tidy
 from polyseek.etl.files.readers import File, read_contents
 from polyseek.etl.files.table import is_comment
-from polyseek.etl.monomers.names import CAS_NUMBER, find_monomer, monomer_smiles, smiles_of
+from polyseek.etl.monomers.compounds import CAS_NUMBER
+from polyseek.etl.monomers.names import a_polymer, find_monomer, is_polymer_label, monomer_smiles, smiles_of
 from polyseek.schema.records import Rejection
 from polyseek.schema.requests import FileRequest
 from polyseek.schema.store import Row
@@ -39,14 +40,14 @@ class StockList:
         self.rejected.append(Rejection(row=row, reason=str(error), cause=error.cause, text=text, file=self.place))
 
 
-def read_stock(file: File, options: FileRequest) -> StockList:
+def read_stock(file: File, options: FileRequest, stock_names: Mapping[str, str]) -> StockList:
     """A row is identified by its SMILES, else by its CAS number, else by its name."""
     contents = read_contents(file, options, split=_split_at_header)
     stock = StockList(contents.place, contents.notes)
     if isinstance(contents.body, str):
         _read_drawings(stock, contents.body)
     else:
-        _read_grid(stock, contents.body, options.structure)
+        _read_grid(stock, contents.body, options.structure, stock_names)
     if not stock.rows and not stock.rejected:
         raise PolyseekError(f"{stock.place} holds no monomers.")
     return stock
@@ -89,7 +90,7 @@ def _header_place(lines: Sequence[Line]) -> int | None:
     return best if best is not None and kinds(lines[best]) else None
 
 
-def _read_grid(stock: StockList, grid: Grid, structure: str | None) -> None:
+def _read_grid(stock: StockList, grid: Grid, structure: str | None, stock_names: Mapping[str, str]) -> None:
     place = _header_place(grid.lines)
     body = [line for line in grid.lines[0 if place is None else place + 1 :] if not is_comment(line)]
     width = max((len(line.cells) for line in body), default=0)
@@ -108,7 +109,7 @@ def _read_grid(stock: StockList, grid: Grid, structure: str | None) -> None:
             if place is not None and max(cells, default=0) >= len(grid.lines[place].cells):
                 detail = "the row has more cells than the header; quote any cell that holds the separator."
                 raise RowError("more cells than the header", detail)
-            _add(stock, line.number, *_identify(given), given, extra)
+            _add(stock, line.number, *_identify(given, stock_names), given, extra)
         except RowError as error:
             stock.refuse(line.number, line.text, error)
 
@@ -123,7 +124,7 @@ def _identifying_columns(headers: Sequence[str]) -> dict[str, int]:
     return columns
 
 
-def _identify(given: dict[str, str]) -> tuple[str, str]:
+def _identify(given: dict[str, str], stock_names: Mapping[str, str]) -> tuple[str, str]:
     """A row's canonical SMILES, and the text that gave it."""
     if text := given.get("smiles"):
         if not (smiles := monomer_smiles(text)):
@@ -132,7 +133,7 @@ def _identify(given: dict[str, str]) -> tuple[str, str]:
     failure = RowError("no structure", "the row has no SMILES, CAS number or name.")
     for text in filter(None, map(given.get, ("any", "cas", "name"))):
         try:
-            return find_monomer(text), text
+            return find_monomer(text, stock_names), text
         except RowError as error:
             failure = error
     raise failure
@@ -142,6 +143,9 @@ def _add(
     stock: StockList, row: int, smiles: str, as_written: str, given: dict[str, str], extra: dict[str, str]
 ) -> None:
     cas, name = given.get("cas"), given.get("name")
+    for label in filter(None, (name, cas)):
+        if is_polymer_label(label, smiles):
+            raise a_polymer(label)
     if cas and not CAS_NUMBER.fullmatch(cas):  # A spreadsheet may have made a date of it.
         extra = {**extra, "CAS as written": cas}
         cas = None
@@ -156,10 +160,7 @@ def _read_drawings(stock: StockList, text: str) -> None:
         headers = list(data)
         given = {kind: data[headers[column]] for kind, column in _identifying_columns(headers).items()}
         try:
-            with rdBase.BlockLogs():
-                mol = Chem.MolFromMolBlock(block)
-            if mol is None or not mol.GetNumAtoms():
-                raise RowError("invalid molfile", "the connection table cannot be read.")
+            mol = molfile.read_compound(block)
             _add(stock, number, smiles_of(mol), Chem.MolToSmiles(mol), ({"name": title} if title else {}) | given, data)
         except RowError as error:
             stock.refuse(number, block, error)

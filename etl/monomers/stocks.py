@@ -2,16 +2,20 @@
 
 from pathlib import Path
 
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import PolyseekError, quote
 from polyseek.etl.files.readers import File
 from polyseek.etl.ingestion.sources import location
+from polyseek.etl.monomers.names import NameClash, name_key
 from polyseek.etl.monomers.stock_files import read_stock
+from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.monomers.tables import complete_monomers, forget_unused_monomers
 from polyseek.schema import progress
 from polyseek.schema.records import IngestResult, KnownMonomer
 from polyseek.schema.requests import StockRequest
 from polyseek.schema.runs import recorded
-from polyseek.schema.store import Connection, Store, insert
+from polyseek.schema.store import Connection, Row, Store, insert
+
+_CLASHES_SHOWN = 5
 
 
 def add_stock(store: Store, request: StockRequest) -> IngestResult:
@@ -23,7 +27,7 @@ def store_stock(store: Store, file: File, place: str, request: StockRequest, not
     """A list takes the place of any earlier one of its name. `note` is its credit."""
     name = (request.stock or Path(file.name).stem).strip()
     with progress.stage(f"Reading {file.name}"):
-        stock = read_stock(file, request)
+        stock = read_stock(file, request, stock_names(store, without=name))
     result = IngestResult(
         file=stock.place,
         rows=len(stock.rows) + len(stock.rejected),
@@ -41,12 +45,27 @@ def store_stock(store: Store, file: File, place: str, request: StockRequest, not
         insert(connection, "stock_rows", ({"stock": name, **row} for row in stock.rows))
         forget_unused_monomers(connection)
         run.finish(connection)
+    result.notes += _clashes(store, stock.rows)
     monomers = list_monomers(store, name)
     usable = sum(bool(monomer.kinds) for monomer in monomers)
     result.notes.append(
         f"The stock '{name}' has {len(monomers):,} compounds, of which {usable:,} fit a polymer family."
     )
     return result
+
+
+def _clashes(store: Store, rows: list[Row]) -> list[str]:
+    """A note for each name or CAS number in these rows that now stands for several monomers."""
+    names = stock_names(store)
+    texts = {name_key(text): text for row in rows for text in (row["name"], row["cas"]) if text}
+    clashing = [key for key in texts if isinstance(names.get(key), NameClash)]
+    notes = [
+        f"{quote(texts[key])} names different monomers, so it cannot be used for either: {names[key]}."
+        for key in clashing[:_CLASHES_SHOWN]
+    ]
+    if len(clashing) > _CLASHES_SHOWN:
+        notes.append(f"The same goes for {len(clashing) - _CLASHES_SHOWN:,} more.")
+    return notes
 
 
 def list_monomers(store: Store, stock: str | None = None) -> list[KnownMonomer]:

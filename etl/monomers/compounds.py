@@ -1,0 +1,116 @@
+"""Find a compound by name or CAS number in the tables of the `chemicals` package.
+
+That package's own index takes seconds to build, so its tables are searched as they are. They come from PubChem, which
+files a polymer's names and numbers under its monomer: 'polystyrene', 'styropor' and 9003-53-6 all lead to styrene.
+"""
+
+import re
+from array import array
+from functools import cache
+from importlib import util
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+CAS_NUMBER = re.compile(r"[1-9][0-9]{1,6}-[0-9]{2}-[0-9]")
+
+_TABLES = [f"chemical identifiers {part}.tsv" for part in ("pubchem small", "example user db", "pubchem large")]
+_CAS, _SMILES, _FIRST_NAME = 1, 4, 7
+_MAIN_NAMES = 2  # The IUPAC name and the common name come before the synonyms.
+_SHORTEST_NAME = 5  # Shorter synonyms are trade names and codes, which often mean something else.
+
+_POLYMER_NAME = re.compile(r"\bpoly|polymer|oligomer|\b(nylon|resin|rubber|latex|elastomer)s?(?![a-z])")
+# The registry keeps its numbers from 9000-00-0 to 9099-99-9 for macromolecules.
+_POLYMER_NUMBER = re.compile(r"90[0-9]{2}-[0-9]{2}-[0-9]")
+# Some part of nearly every chemical name, and of few trade names.
+_CHEMICAL_STEM = re.compile(
+    r"acid|meth[ay]|eth[aeoy]|prop[aeiy]|but[aeiy]|pent[aey]|hex[aey]|hept|oct[aey]|dec[aey]|vinyl|allyl|benz|phen|"
+    r"acryl(ate|amide|o)|glycol|lact[aio]|fluor[io]|chlor[io]|brom[io]|amin[eo]|oxy|oxi[dr]|hydr[iox]|aldehyde|"
+    r"furan|sil[ao]|[ae]ne\b|diol|[ai]te\b|ide\b"
+)
+
+
+class Compound(NamedTuple):
+    """An entry of the tables. Its `names`, in lower case, include further CAS numbers."""
+
+    cas: str
+    smiles: str
+    names: list[str]
+
+    @property
+    def main_names(self) -> list[str]:
+        """Its IUPAC name and its common name."""
+        return self.names[:_MAIN_NAMES]
+
+    def may_mean_its_polymer(self, key: str) -> bool:
+        """Whether a name or number that led here may be that of a polymer of this compound."""
+        if any(map(names_a_polymer, self.main_names)):
+            return key == self.cas or not _CHEMICAL_STEM.search(key)
+        if key == self.cas or key in self.main_names or _CHEMICAL_STEM.search(key):
+            return False
+        return any(map(names_a_polymer, self.names))
+
+
+class _Index(NamedTuple):
+    """The sorted hashes of all names and numbers, and where in `text` the line of each starts.
+
+    A dictionary of the million names would take several times the time and the memory.
+    """
+
+    text: bytes
+    hashes: NDArray[np.int64]
+    line_starts: NDArray[np.int64]
+
+
+def names_a_polymer(text: str) -> bool:
+    """Whether a name or CAS number shows by its form that it is a polymer's.
+
+    >>> [names_a_polymer(text) for text in ("Poly(vinyl chloride)", "9002-86-2", "vinyl chloride")]
+    [True, True, False]
+    """
+    # "Stabilised against polymerisation" and "polymer grade" are said of monomers.
+    text = re.sub(r"polymeri[sz]ation|polymer[ -]grade|for polymers?", "", text.lower())
+    return bool(_POLYMER_NAME.search(text) or _POLYMER_NUMBER.fullmatch(text))
+
+
+def compounds_called(key: str) -> list[Compound]:
+    """The entries that have a lower-case name or a CAS number, those whose main one it is first."""
+    if len(key) < _SHORTEST_NAME:
+        return []
+    index = _index()
+    wanted = hash(key.encode(errors="replace"))
+    first, last = (index.hashes.searchsorted(wanted, side) for side in ("left", "right"))
+    entries = [_entry_at(index.text, start) for start in sorted(set(index.line_starts[first:last].tolist()))]
+    found = [entry for entry in entries if key == entry.cas or key in entry.names]
+    return sorted(found, key=lambda entry: (key != entry.cas, key not in entry.main_names))
+
+
+def table_paths() -> list[Path]:
+    """The tables' files. The package is not imported, which would be slow."""
+    package = util.find_spec("chemicals")
+    assert package and package.origin
+    return [Path(package.origin).parent / "Identifiers" / name for name in _TABLES]
+
+
+def _entry_at(text: bytes, start: int) -> Compound:
+    fields = text[start : text.index(b"\n", start)].decode(errors="replace").split("\t")
+    return Compound(fields[_CAS], fields[_SMILES], [name.strip().lower() for name in fields[_FIRST_NAME:]])
+
+
+@cache
+def _index() -> _Index:
+    text = b"".join(path.read_bytes().rstrip() + b"\n" for path in table_paths())
+    hashes, starts, counts = array("q"), array("q"), array("q")
+    start = 0
+    while start < len(text):
+        end = text.index(b"\n", start)
+        fields = text[start:end].lower().split(b"\t")
+        keys = [fields[_CAS], *fields[_FIRST_NAME:]]
+        hashes.extend(map(hash, map(bytes.strip, keys)))
+        starts.append(start)
+        counts.append(len(keys))
+        start = end + 1
+    order = np.argsort(hashes)
+    return _Index(text, np.asarray(hashes)[order], np.repeat(starts, counts)[order])
