@@ -1,19 +1,27 @@
-"""Compare the search with plain enumeration on many random problems. Any disagreement ends with exit code 1."""
+"""Compare designs with plain enumeration, on many random requests. Any disagreement ends with exit code 1.
+
+`specifications` runs the search on small spaces of atoms. `shelves` asks `design` about small random stock lists, and
+builds their polymers through `predict`.
+"""
 
 import argparse
 import multiprocessing
+import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from itertools import groupby
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
+from polyseek import Workspace
 from tests.brute_force.judge import disagreements
 from tests.brute_force.kinds import kinds_of, verdict_of
 from tests.brute_force.problems import GROUP_SIZE, random_trial
-
-COLUMNS = ["found", "infeasible", "either", "disagree"]
+from tests.helpers import EXAMPLE
+from tests.shelves.judge import REQUESTS_A_SHELF, run_shelf
+from tests.shelves.truth import Truth
 
 
 class Result(NamedTuple):
@@ -21,41 +29,79 @@ class Result(NamedTuple):
     kinds: dict[str, bool]
     verdict: str
     faults: list[str]
-    cpu_seconds: float
 
 
-def run_problem(number: int) -> Result:
-    started = time.process_time()
-    trial = random_trial(number)
-    faults = disagreements(trial)
-    return Result(number, kinds_of(trial), verdict_of(trial), faults, time.process_time() - started)
+class Suite(NamedTuple):
+    """Requests are numbered. A group of them shares its spaces, and `run` takes a group's number."""
+
+    run: Callable[[int], list[Result]]
+    group_size: int
+    requests: int
 
 
-def run_group(numbers: list[int]) -> list[Result]:
-    return [run_problem(number) for number in numbers]
+def run_specifications(group: int) -> list[Result]:
+    results = []
+    for number in range(group * GROUP_SIZE, (group + 1) * GROUP_SIZE):
+        trial = random_trial(number)
+        results.append(Result(number, kinds_of(trial), verdict_of(trial), disagreements(trial)))
+    return results
 
 
-def run_all(numbers: range, workers: int) -> Iterator[Result]:
-    """Problems that share their spaces go to the same worker."""
-    if workers == 1:
-        yield from map(run_problem, numbers)
-        return
-    groups = [list(group) for _, group in groupby(numbers, key=lambda number: number // GROUP_SIZE)]
+def run_shelves(group: int) -> list[Result]:
+    folder, template, truth = _trained_example()
+    trials = run_shelf(group, template, truth, Path(folder.name))
+    return [Result(trial.number, trial.request.kinds, trial.verdict, trial.faults) for trial in trials]
+
+
+@cache
+def _trained_example() -> tuple[tempfile.TemporaryDirectory[str], Workspace, Truth]:
+    """This process's own workspace. The folder goes when the process ends."""
+    folder = tempfile.TemporaryDirectory()
+    workspace = Workspace(Path(folder.name) / "example")
+    workspace.ingest(EXAMPLE, ["Tg", "density"])
+    workspace.train()
+    return folder, workspace, Truth(workspace)
+
+
+SUITES = {
+    "specifications": Suite(run_specifications, GROUP_SIZE, 10_000),
+    "shelves": Suite(run_shelves, REQUESTS_A_SHELF, 3_000),
+}
+
+
+def run_all(suite: Suite, numbers: range, workers: int) -> Iterator[Result]:
+    """Run the groups that hold these requests."""
+    groups = range(numbers[0] // suite.group_size, numbers[-1] // suite.group_size + 1)
     with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-        for results in pool.map(run_group, groups):
-            yield from results
+        for results in (pool.map if workers > 1 else map)(suite.run, groups):
+            yield from (result for result in results if result.number in numbers)
 
 
 def print_tally(results: list[Result]) -> None:
-    """Count the problems of each kind by their true verdict, and those with a disagreement."""
+    """Count the requests of each kind by their verdict, and those with a disagreement."""
     rows = {kind: [result for result in results if result.kinds[kind]] for kind in results[0].kinds}
     rows["all"] = results
+    columns = [*sorted({result.verdict for result in results}), "disagree"]
     width = max(map(len, rows))
-    print(" " * width, *(f"{column:>10}" for column in COLUMNS))
+    print(" " * width, *(f"{column:>10}" for column in columns))
     for kind, members in rows.items():
         tally = Counter(result.verdict for result in members)
         tally["disagree"] = sum(bool(result.faults) for result in members)
-        print(kind.ljust(width), *(f"{tally[column]:>10,}" for column in COLUMNS))
+        print(kind.ljust(width), *(f"{tally[column]:>10,}" for column in columns))
+
+
+def count_disagreements(name: str, options: argparse.Namespace) -> int:
+    suite, started = SUITES[name], time.monotonic()
+    numbers = range(options.first, options.first + (options.problems or suite.requests))
+    results = []
+    for result in run_all(suite, numbers, options.workers):
+        results.append(result)
+        for fault in result.faults:
+            print(f"{name} {result.number}: {fault}", flush=True)
+    print_tally(results)
+    wrong = sum(bool(result.faults) for result in results)
+    print(f"{name}: {wrong:,} of {len(results):,} requests disagree, in {time.monotonic() - started:.0f} s.")
+    return wrong
 
 
 def positive(text: str) -> int:
@@ -66,19 +112,12 @@ def positive(text: str) -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.proofs", description=__doc__)
-    parser.add_argument("--problems", type=positive, default=10_000, help="how many to run (default: %(default)s)")
+    parser.add_argument("--only", choices=SUITES, help="run one kind of request (default: both)")
+    parser.add_argument("--problems", type=positive, help="how many of each kind (default: 10,000 and 3,000)")
     parser.add_argument("--first", type=int, default=0, help="the number of the first (default: %(default)s)")
     parser.add_argument("--workers", type=positive, default=1, help="processes to use (default: %(default)s)")
     options = parser.parse_args()
-    results = []
-    for result in run_all(range(options.first, options.first + options.problems), options.workers):
-        results.append(result)
-        for fault in result.faults:
-            print(f"problem {result.number}: {fault}", flush=True)
-    print_tally(results)
-    wrong = sum(bool(result.faults) for result in results)
-    milliseconds = 1000 * sum(result.cpu_seconds for result in results) / len(results)
-    print(f"{wrong:,} of {len(results):,} problems disagree; {milliseconds:.0f} ms of CPU a problem.")
+    wrong = sum(count_disagreements(name, options) for name in ([options.only] if options.only else SUITES))
     raise SystemExit(1 if wrong else 0)
 
 

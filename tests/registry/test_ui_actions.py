@@ -28,6 +28,18 @@ def test_a_copy_of_a_version_leaves_the_champion_and_can_become_it(trained, clie
     assert values[0] == values[1]
 
 
+def test_a_copy_in_another_model_is_ignored_even_once_its_original_is_deleted(trained, client):
+    before = trained.predict("*CC*", models="Tg")[0].predictions
+    trained.train("Tg", **QUICK)
+    client.copy_model_version("models:/Tg/2", "attic")
+    client.delete_model_version("Tg", "2")
+    assert versions(trained) == [(1, True)]
+    assert trained.predict("*CC*", models="Tg@1")[0].predictions == before
+    client.copy_model_version("models:/Tg/1", "Tg")
+    client.delete_model_version("Tg", "1")
+    assert versions(trained) == [(3, True)]
+
+
 def test_training_follows_a_renamed_model_and_a_deleted_champion_has_a_successor(trained, client):
     client.rename_registered_model("Tg", "glass transition")
     trained.train("Tg", **QUICK)

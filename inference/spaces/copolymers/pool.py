@@ -53,9 +53,11 @@ def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
         raise PolyseekError(f"`like=` fixes {len(like_ids)} units, but `copolymer=` asks for {size}.")
     units = {(unit.id, unit.groups, len(unit.unit.atoms)): unit for unit in like}
     impractical = {}
-    is_whole = space.size <= MOST_UNITS
-    for pair in _pairs(space)[:MOST_UNITS]:
-        if len(units) >= _UNITS_IN_A_HURRY and time.monotonic() > deadline:
+    pairs = _pairs(space)
+    is_whole = len(pairs) == space.size
+    for pair in pairs:
+        is_late = len(units) >= _UNITS_IN_A_HURRY and time.monotonic() > deadline
+        if is_late or len(units) >= MOST_UNITS:
             is_whole = False
             break
         built = space.build(pair.first, pair.second, pair.pairing)

@@ -1,0 +1,239 @@
+"""Ask `design` about a shelf, and list where its answer departs from building every polymer."""
+
+import random
+import shutil
+from typing import NamedTuple
+
+from polyseek import PolyseekError, Workspace
+from polyseek.chem.copolymers.composition import id_of
+from polyseek.chem.smiles import parse_polymer
+from polyseek.inference.design.execute import execute
+from polyseek.inference.jobs.planning import make_plan
+from polyseek.schema.requests import DesignRequest
+from polyseek.schema.store import Store
+from tests.shelves.catalogue import BLOCK_OF, random_shelf
+from tests.shelves.requests import Request, random_request
+from tests.shelves.truth import blocks_of, copolymer_pairs, has_group, values_of
+
+REQUESTS_A_SHELF = 20
+# Shares of a value: the noise of a prediction, and how far below the best an optimum may lie.
+NOISE, POLYMER_TOLERANCE, COPOLYMER_TOLERANCE = 1e-7, 1e-5, 1e-3
+MOST_SET_ASIDE = 20  # The answer lists no more than this on one ground.
+
+
+class Trial(NamedTuple):
+    """`verdict` is the answer's status, or `refused`."""
+
+    number: int
+    request: Request
+    verdict: str
+    faults: list
+
+
+class Member(NamedTuple):
+    """A polymer of the space, or a copolymer at one point of its grid. `key` is the set of its units' ids."""
+
+    key: frozenset
+    values: dict
+    is_known: bool = False
+
+
+def run_shelf(group, template, truth, folder):
+    """The trials of one random shelf. Every other request repeats the last, on the shelf with one more monomer."""
+    rng = random.Random(group)
+    shelf, addition = random_shelf(rng)
+    while not truth.polymers_of(shelf):
+        shelf, addition = random_shelf(rng)
+    stocks = {"shelf": shelf, "larger": [*shelf, addition]}
+    workspace = Workspace(shutil.copytree(template.path, folder / f"shelf {group}"))
+    for name, monomers in stocks.items():
+        (file := workspace.path / f"{name}.smi").write_text("\n".join(monomers))
+        workspace.add_monomers(file)
+    trials = []
+    for number in range(group * REQUESTS_A_SHELF, (group + 1) * REQUESTS_A_SHELF, 2):
+        request, answers = random_request(rng, truth, shelf), []
+        for name, monomers in stocks.items():
+            answers.append(answer := ask(workspace, name, request))
+            faults = judge(truth, monomers, request, answer)
+            if len(answers) == 2:
+                faults += worsenings(request, *answers)
+            faults = [f"{fault}, for {request} on {' '.join(monomers)}" for fault in faults]
+            trials.append(Trial(number + len(answers) - 1, request, getattr(answer, "status", "refused"), faults))
+    shutil.rmtree(workspace.path)
+    return trials
+
+
+def ask(workspace, stock, request):
+    """The answer of `design`, which is not stored since that takes longer than finding it. Or else the error.
+
+    Any error but a refusal is a disagreement, so that a long run goes on.
+    """
+    try:
+        asked = DesignRequest(stock=stock, space="monomers", **request.options())
+        return execute(make_plan(Store(workspace.path), asked)).result
+    except Exception as error:
+        return error
+
+
+def judge(truth, shelf, request, answer):
+    if isinstance(answer, Exception) and not isinstance(answer, PolyseekError):
+        return [f"crash: {type(answer).__name__}: {answer}"]
+    members = list(members_of(truth, shelf, request, answer))
+    if isinstance(answer, PolyseekError):
+        return [f"false refusal: {answer}"] if members else []
+    fitting = [member for member in members if request.is_met_by(member.values, -NOISE)]
+    return [
+        *_wrong_designs(truth, members, request, answer),
+        *_false_claims(fitting, request, answer),
+        *_false_reach(members, request, answer),
+        *_missing_proofs(request, answer),
+    ]
+
+
+def members_of(truth, shelf, request, answer):
+    """The space that the user asked for. A unit that the answer names as impractical is in no copolymer."""
+    units = truth.polymers_of([*shelf, *filter(None, [request.monomer])])
+    if request.like:
+        units = [made for made in units if made.family == request.like.family]
+    if request.copolymer:
+        yield from _copolymers(truth, [made for made in units if not _is_named_impractical(made, answer)], request)
+        return
+    for made in units:
+        if _has_kept_monomer([made], request) and not _is_excluded([made], request):
+            yield Member(frozenset([made.id]), made.values, truth.is_known(made))
+
+
+def worsenings(request, before, after):
+    """How the answer for a shelf with one more monomer is worse. A known polymer counts, shown or set aside."""
+    if getattr(before, "status", None) != "found" or request.is_endless:
+        return []
+    if getattr(after, "status", None) != "found":
+        return ["worse with one more monomer: nothing is found"]
+    if not request.objectives:
+        lost = _keys_of(before.polymers) - _keys_of(after.polymers) - _keys_set_aside(after)
+        is_whole = len(after.polymers) < request.count
+        return [f"worse with one more monomer: {len(lost)} designs are lost"] if lost and is_whole else []
+    offered = [values_of(polymer) for polymer in after.polymers] + [entry.values for entry in after.set_aside]
+    best = before.polymers if len(request.objectives) > 1 else before.polymers[:1]
+    if all(any(_matches(values, values_of(polymer), request) for values in offered) for polymer in best):
+        return []
+    return ["worse with one more monomer: a best design is not matched"]
+
+
+def _copolymers(truth, units, request):
+    alone = truth.polymers_of([request.monomer]) if request.monomer else []
+    asked_families = {made.family for made in [*alone, *filter(None, [request.like])]}
+    if request.like:
+        units = [request.like, *units]
+    pairs = [
+        pair
+        for pair in copolymer_pairs(units, with_dienes="diene" in asked_families)
+        if not request.like or request.like.id in {made.id for made in pair}
+        if _has_kept_monomer(pair, request) and not _is_excluded(pair, request)
+    ]
+    for pair, grid in zip(pairs, truth.grids(pairs), strict=True):
+        yield from (Member(frozenset(made.id for made in pair), values) for values in grid)
+
+
+def _has_kept_monomer(units, request):
+    return not request.monomer or any(BLOCK_OF[request.monomer] in blocks_of(made) for made in units)
+
+
+def _is_excluded(units, request):
+    return bool(request.exclude) and has_group(tuple(made.psmiles for made in units), request.exclude)
+
+
+def _is_named_impractical(made, answer):
+    """A refusal for too few units counts only those that are practical, and the catalogue has one that is not."""
+    if isinstance(answer, PolyseekError):
+        return made.monomers == ("C=CC(=O)NC(C)=O",)
+    return any(note.startswith("Units set aside") and made.psmiles in note for note in answer.notes)
+
+
+def _wrong_designs(truth, members, request, answer):
+    """Each design is predicted again from its text."""
+    keys = {member.key for member in members}
+    known = {member.key for member in members if member.is_known}
+    if (answer.status == "found") != bool(answer.polymers) or len(answer.polymers) > request.count:
+        yield f"wrong list: {len(answer.polymers)} designs with the status {answer.status}"
+    if len(_keys_of(answer.polymers)) < len(answer.polymers) and not request.is_endless:
+        yield "wrong list: a design is listed twice"
+    for polymer, again in zip(answer.polymers, truth.values_of([p.psmiles for p in answer.polymers]), strict=True):
+        if _key_of(polymer) not in keys:
+            yield f"wrong design: {polymer.smiles} is not in the space"
+        if not request.is_met_by(again, NOISE):
+            yield f"wrong design: {polymer.smiles} misses a target"
+        if _key_of(polymer) in known and "No new polymer" not in " ".join(answer.notes):
+            yield f"wrong design: {polymer.smiles} is known, and the answer does not say so"
+    for entry in answer.set_aside:
+        if frozenset([entry.id]) not in (known if entry.known else keys):
+            yield f"wrongly set aside: {entry.psmiles}"
+        if "set aside" not in answer.space:
+            yield "false space: it does not say that polymers were set aside"
+
+
+def _false_claims(fitting, request, answer):
+    shown = [values_of(polymer) for polymer in answer.polymers]
+    accounted = _keys_of(answer.polymers) | _keys_set_aside(answer)
+    if len(answer.set_aside) >= MOST_SET_ASIDE:
+        accounted |= {member.key for member in fitting if member.is_known}
+    left_out = [member for member in fitting if member.key not in accounted]
+    if answer.status == "infeasible" and (left_out or any(member.is_known for member in fitting)):
+        yield f"false infeasible: {len(fitting)} fit"
+    is_front = len(request.objectives) > 1
+    if not is_front and shown and len(shown) < request.count and left_out:
+        yield f"false complete: {len(left_out)} of {len(fitting)} are left out"
+    rivals = [member.values for member in fitting if member.key not in _keys_set_aside(answer)]
+    leaders = shown if is_front else shown[:1]
+    if answer.optimal and not all(any(_matches(leader, rival, request) for leader in leaders) for rival in rivals):
+        yield "false optimal: a polymer of the space is better"
+    if answer.bound is not None:
+        impractical = {frozenset([entry.id]) for entry in answer.set_aside if not entry.known}
+        ((name, sign),) = request.objectives.items()
+        scores = [sign * member.values[name] for member in fitting if member.key not in impractical]
+        if max(scores, default=-1e300) > sign * answer.bound + NOISE * abs(answer.bound):
+            yield f"false bound: {answer.bound}, but {sign * max(scores)} is reached"
+
+
+def _false_reach(members, request, answer):
+    """A range that is not said to be "at least" is exact."""
+    if any(not entry.known for entry in answer.set_aside):
+        return
+    for name, (low, high) in answer.reachable.items():
+        values = [member.values[name] for member in members]
+        slack = _tolerance(request) * high
+        is_inside = min(values, default=high + 1) - slack <= low and high <= max(values, default=low - 1) + slack
+        is_exact = f"{name} can reach at least" not in " ".join(answer.notes)
+        if not is_inside or (is_exact and (low > min(values) + slack or high < max(values) - slack)):
+            yield f"false reach: {name} {low} to {high}"
+
+
+def _missing_proofs(request, answer):
+    if request.is_endless:
+        return
+    if answer.status == "time_limit":
+        yield "missing proof: time limit"
+    if request.objectives and answer.polymers and not answer.optimal:
+        yield "missing proof: not optimal"
+
+
+def _matches(values, rival, request):
+    """Whether some values are as good as a rival's in every objective."""
+    pairs = zip(request.scores(values), request.scores(rival), strict=True)
+    return all(score >= other - _tolerance(request) * abs(other) for score, other in pairs)
+
+
+def _tolerance(request):
+    return COPOLYMER_TOLERANCE if request.copolymer else POLYMER_TOLERANCE
+
+
+def _key_of(polymer):
+    return frozenset(id_of(parse_polymer(unit.psmiles)) for unit in polymer.components) or frozenset([polymer.id])
+
+
+def _keys_of(polymers):
+    return set(map(_key_of, polymers))
+
+
+def _keys_set_aside(answer):
+    return {frozenset([entry.id]) for entry in answer.set_aside}
