@@ -1,4 +1,4 @@
-"""The first release, unpacked from git, so that a benchmark can time it in the same run."""
+"""A release, unpacked from git, so that a benchmark can time it in the same run."""
 
 import io
 import os
@@ -13,12 +13,13 @@ from pathlib import Path
 from benchmarks.reference import DATA
 
 RELEASE = "a3ac18e"
+LAST_RELEASE = "2d1b7c3"
 CHECKOUT = Path(__file__).resolve().parents[1]
 
 
 @contextmanager
-def released_checkout() -> Iterator[Path]:
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=CHECKOUT, capture_output=True, check=True).stdout
+def released_checkout(commit: str = RELEASE) -> Iterator[Path]:
+    archive = subprocess.run(["git", "archive", commit], cwd=CHECKOUT, capture_output=True, check=True).stdout
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
             tar.extractall(folder, filter="data")

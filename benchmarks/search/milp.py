@@ -19,7 +19,7 @@ from benchmarks.reference import (
     scratch_workspace,
     spec_files,
 )
-from benchmarks.released import CHECKOUT, RELEASE, python_in, released_checkout
+from benchmarks.released import CHECKOUT, LAST_RELEASE, python_in, released_checkout
 from polyseek import Workspace
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.keys import Kind
@@ -118,7 +118,7 @@ print(json.dumps([[(result.status, result.solve_seconds) for result in own] for 
 
 def against_the_release() -> None:
     """Twenty seeds a case, in alternating halves, because single seeds differ several times over."""
-    with released_checkout() as released:
+    with released_checkout(LAST_RELEASE) as released:
         runs: dict[object, list] = {released: [], CHECKOUT: []}
         for seeds in ((0, 10), (10, 20)):
             for checkout, halves in runs.items():
@@ -126,8 +126,8 @@ def against_the_release() -> None:
     before, now = ([first + second for first, second in zip(*halves, strict=True)] for halves in runs.values())
     same = [[status for status, _ in case] for case in before] == [[status for status, _ in case] for case in now]
     old, new = (sum(median(seconds for _, seconds in case) for case in side) for side in (before, now))
-    judged(f"Verdicts equal those of {RELEASE}", str(same), same)
-    judged(f"All twelve against {RELEASE}", f"{new:.2f} s against {old:.2f} s", new <= old)
+    judged(f"Verdicts equal those of {LAST_RELEASE}", str(same), same)
+    judged(f"All twelve against {LAST_RELEASE}", f"{new:.2f} s against {old:.2f} s", new <= old)
 
 
 def harder_requests(workspace: Workspace) -> None:
