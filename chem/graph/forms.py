@@ -36,8 +36,8 @@ def bond_shifts(unit: RepeatUnit) -> Iterator[RepeatUnit]:
     def telling(form: RepeatUnit) -> list[int]:
         return [b.order if b.order == 3 or i in unit.link_edges else 0 for i, b in enumerate(form.bonds)]
 
-    if max(own := telling(unit)) > 1:
-        yield from (form for form in _bond_placings(unit) if telling(form) != own)
+    if max(as_drawn := telling(unit)) > 1:
+        yield from (form for form in _bond_placings(unit) if telling(form) != as_drawn)
 
 
 def _bond_placings(unit: RepeatUnit) -> Iterator[RepeatUnit]:
@@ -87,6 +87,6 @@ def join(first: RepeatUnit, second: RepeatUnit, flipped: bool = False) -> Repeat
     shift = len(first.atoms)
     head, tail, order = first.connecting_bond
     start, end = second.connecting_bond[:2][:: -1 if flipped else 1]
-    moved = [Bond(a + shift, b + shift, own) for a, b, own in second.bonds[:-1]]
+    moved = [Bond(a + shift, b + shift, bond_order) for a, b, bond_order in second.bonds[:-1]]
     joints = [Bond(tail, start + shift, order), Bond(head, end + shift, order)]
     return RepeatUnit(first.atoms + second.atoms, (*first.bonds[:-1], *moved, *joints))

@@ -15,9 +15,9 @@ from polyseek.chem.graph.identity import isomer_key
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.inference.isomers.dealing import Dealer
 from polyseek.inference.isomers.growth import Growth
+from polyseek.inference.isomers.inventory import Inventory
 from polyseek.inference.isomers.linkers import FamilyCounter, has_linkers
 from polyseek.inference.isomers.skeletons import OutOfBudget, Skeleton, SkeletonSearch, skeleton_of
-from polyseek.inference.isomers.stock import Stock
 from polyseek.inference.spec.model import Specification
 from polyseek.inference.spec.parts import assemble
 from polyseek.inference.spec.seed import backbone_cases
@@ -67,11 +67,13 @@ class _IsomerCounter:
         self._enough = enough
         self._unit, self._limit, self._deadline, self._accept = unit, limit, deadline, accept
         self._counts_itself = accept is None or accept(unit)
-        self._chance = random.Random(seed)
+        self._rng = random.Random(seed)
         self._cases = [case for spec in specs for case in backbone_cases(spec)]
-        self._stock = Stock(unit, specs)
-        self._dealer = Dealer(self._stock, deadline)
-        self._searches = [SkeletonSearch(Growth(case, self._stock), self._stock, deadline) for case in self._cases]
+        self._inventory = Inventory(unit, specs)
+        self._dealer = Dealer(self._inventory, deadline)
+        self._searches = [
+            SkeletonSearch(Growth(case, self._inventory), self._inventory, deadline) for case in self._cases
+        ]
         self._seen: set[bytes] = set()
         self._kept: list[tuple[Skeleton, int]] = []
         self._count = self._family_count = 0
@@ -82,7 +84,7 @@ class _IsomerCounter:
     def take(self) -> IsomerCount:
         exact = False
         with suppress(OutOfBudget):
-            self._add(skeleton_of(self._unit, self._stock))
+            self._add(skeleton_of(self._unit, self._inventory))
             self._sample()
             self._exhaust()
             exact = True
@@ -109,7 +111,7 @@ class _IsomerCounter:
             while len(self._kept) < self._limit and misses < 5 and search.steps < last_step:
                 before = len(self._kept)
                 with suppress(OutOfBudget):
-                    for skeleton in islice(search.skeletons(self._chance, last_step - search.steps), 1):
+                    for skeleton in islice(search.skeletons(self._rng, last_step - search.steps), 1):
                         self._add(skeleton)
                 misses += len(self._kept) == before
 
@@ -129,7 +131,7 @@ class _IsomerCounter:
                         return
 
     def _units(self, skeleton: Skeleton, count: int) -> Iterator[RepeatUnit]:
-        for trees in self._dealer.deals(skeleton, self._chance, random_ones=min(self._limit, count // 2)):
+        for trees in self._dealer.deals(skeleton, self._rng, random_ones=min(self._limit, count // 2)):
             yield assemble(trees, skeleton.bonds, self._cut_of(skeleton, trees))
 
     def _cut_of(self, skeleton: Skeleton, trees: list[FringeTree]) -> int:

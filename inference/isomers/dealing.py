@@ -1,4 +1,4 @@
-"""Count and produce the ways to deal a stock's fringe trees onto one skeleton."""
+"""Count and produce the ways to deal an inventory's fringe trees onto one skeleton."""
 
 import random
 import time
@@ -9,18 +9,20 @@ from itertools import islice
 
 from polyseek.chem.descriptors.fringe import FringeTree
 from polyseek.chem.graph import topology
+from polyseek.inference.isomers.inventory import Inventory
 from polyseek.inference.isomers.skeletons import OutOfBudget, Skeleton
-from polyseek.inference.isomers.stock import Stock
 
 
 class Dealer:
     """An atom with one interior bond (a tip) takes only trees of full height; any other takes all of its colour."""
 
-    def __init__(self, stock: Stock, deadline: float) -> None:
-        self._trees_by_colour = stock.trees_by_colour
-        self._rho = rho = stock.rho
+    def __init__(self, inventory: Inventory, deadline: float) -> None:
+        self._trees_by_colour = inventory.trees_by_colour
+        self._rho = rho = inventory.rho
         self._deadline = deadline
-        self._decks = [tuple(sorted((t.height == rho, n) for t, n in trees.items())) for trees in stock.trees_by_colour]
+        self._decks = [
+            tuple(sorted((t.height == rho, n) for t, n in trees.items())) for trees in inventory.trees_by_colour
+        ]
 
     def count(self, skeleton: Skeleton) -> int:
         """Burnside's lemma: the mean, over the skeleton's symmetries, of the deals that each leaves unchanged."""
@@ -43,7 +45,7 @@ class Dealer:
                 raise OutOfBudget
         return fixed // symmetries
 
-    def deals(self, skeleton: Skeleton, chance: random.Random, random_ones: int) -> Iterator[list[FringeTree]]:
+    def deals(self, skeleton: Skeleton, rng: random.Random, random_ones: int) -> Iterator[list[FringeTree]]:
         """Some deals at random, and then every deal. The skeleton must have at least one."""
         around = topology.adjacency(len(skeleton.colours), skeleton.edges)
         tips_first = sorted(range(len(around)), key=lambda atom: len(around[atom]) > 1)
@@ -58,7 +60,7 @@ class Dealer:
                     for t in decks[skeleton.colours[atom]].elements()
                     if len(around[atom]) > 1 or t.height == self._rho
                 ]
-                return iter(dict.fromkeys(chance.sample(cards, len(cards))))
+                return iter(dict.fromkeys(rng.sample(cards, len(cards))))
 
             stack = [fitting(tips_first[0])]
             while stack:

@@ -1,13 +1,13 @@
 """The steps by which a specification's interior is grown, one bond at a time, as a state machine.
 
-A state does not depend on the stock, so its moves are worked out once and reused throughout a search.
+A state does not depend on the inventory, so its moves are worked out once and reused throughout a search.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from polyseek.inference.isomers.stock import Stock
+from polyseek.inference.isomers.inventory import Inventory
 from polyseek.inference.spec.model import SeedEdge, SeedVertex, Specification
 from polyseek.inference.spec.parts import Parts, Port, Site, config_of, picks
 
@@ -34,7 +34,7 @@ class Step(NamedTuple):
 
 
 class Move(NamedTuple):
-    """A change of state, with the stock, the atoms and the link-edges that it takes."""
+    """A change of state, with the inventory, the atoms and the link-edges that it takes."""
 
     cost: int
     following: int
@@ -87,8 +87,8 @@ class _AtomChoice(NamedTuple):
 class Growth:
     """States are numbered as they are met. State 0 is the start, and `finished` ones have laid every edge."""
 
-    def __init__(self, spec: Specification, stock: Stock) -> None:
-        self._spec, self._stock, self._parts = spec, stock, Parts(stock.narrow(spec))
+    def __init__(self, spec: Specification, inventory: Inventory) -> None:
+        self._spec, self._inventory, self._parts = spec, inventory, Parts(inventory.narrow(spec))
         self._order = _edge_order(spec)
         self._last_edge = {
             end: place for place, (index, *_) in enumerate(self._order) for end in spec.edges[index].ends
@@ -136,11 +136,11 @@ class Growth:
         return self._numbers[state]
 
     def _by_port(self, sites: Iterable[Site]) -> dict[Port, list[_AtomChoice]]:
-        """The atoms in stock, by the port at which they are entered."""
+        """The atoms in the inventory, by the port at which they are entered."""
         atoms: dict[Port, list[_AtomChoice]] = defaultdict(list)
         for site in sites:
-            for colour in self._stock.colours(site):
-                if cost := self._stock.atom_cost(site, colour):
+            for colour in self._inventory.colours(site):
+                if cost := self._inventory.atom_cost(site, colour):
                     for port, rest in picks(site.ports):
                         atoms[port].append(_AtomChoice(cost, colour, rest))
         return atoms
@@ -148,7 +148,7 @@ class Growth:
     def _bonds(self, port: Port, index: int | None) -> Iterator[tuple[int, Port]]:
         link = index is not None and self._spec.edges[index].link
         for mate in self._parts.mates_on(port, index):
-            if cost := self._stock.bond_cost(config_of(port, mate), link):
+            if cost := self._inventory.bond_cost(config_of(port, mate), link):
                 yield cost, mate
 
     def _begin(self, state: _State) -> Iterator[tuple[int, _State, Step | None]]:

@@ -1,7 +1,7 @@
 """Count whole families of skeletons at once, where the backbone is rings joined by flexible linkers.
 
 A linker is then a run of the backbone between two rings in every way that the seed graph fits, so every
-isomorphism maps linkers to linkers. Linkers that take the same stock and meet the same bounds form a bundle,
+isomorphism maps linkers to linkers. Linkers that take the same inventory and meet the same bounds form a bundle,
 and can be swapped for each other. A skeleton of bundles stands for the product of their sizes, unless a
 symmetry moves a bundle; those few are expanded and counted one by one.
 """
@@ -149,8 +149,8 @@ class FamilyCounter:
 
     def _bundle(self, start: Left, end: _Point, last: Step, node: _Node) -> _Bundle:
         example = next(node.linkers())
-        stock_taken = start.stock - end.left.stock - last.vertex_cost
-        name = self._name((stock_taken, end.longest_side_chain, end.tip_colours))
+        inventory_taken = start.inventory - end.left.inventory - last.vertex_cost
+        name = self._name((inventory_taken, end.longest_side_chain, end.tip_colours))
         marker = [
             Step(example[0].source, PATH, 1, True, self._name(example[0].order)),
             Step(PATH, PATH, 1, True, name),

@@ -1,4 +1,4 @@
-"""Enumerate the coloured interiors that use up a stock, remembering every dead end."""
+"""Enumerate the coloured interiors that use up an inventory, remembering every dead end."""
 
 import math
 import random
@@ -11,7 +11,7 @@ from polyseek.chem.graph import topology
 from polyseek.chem.graph.canonical import block_codes, chain_key
 from polyseek.chem.graph.unit import Bond, RepeatUnit
 from polyseek.inference.isomers.growth import Growth, Move, Step
-from polyseek.inference.isomers.stock import Stock
+from polyseek.inference.isomers.inventory import Inventory
 
 T = TypeVar("T")
 
@@ -42,12 +42,12 @@ class Skeleton(NamedTuple):
         return block_codes([str(colour) for colour in self.colours], edges, links)
 
 
-def skeleton_of(unit: RepeatUnit, stock: Stock) -> Skeleton:
-    trees = split_layers(unit, stock.rho)
+def skeleton_of(unit: RepeatUnit, inventory: Inventory) -> Skeleton:
+    trees = split_layers(unit, inventory.rho)
     place = {atom: index for index, atom in enumerate(trees)}
     inner = [index for index, (a, b, _) in enumerate(unit.bonds) if a in trees and b in trees]
     bonds = tuple(Bond(place[a], place[b], order) for a, b, order in (unit.bonds[index] for index in inner))
-    colours = tuple(stock.colour_of[tree] for tree in trees.values())
+    colours = tuple(inventory.colour_of[tree] for tree in trees.values())
     return Skeleton(colours, bonds, tuple(inner.index(link) for link in unit.link_edges))
 
 
@@ -56,10 +56,10 @@ class OutOfBudget(Exception):
 
 
 class Left(NamedTuple):
-    """A point in the search: the state, and what is left of the stock, its atoms and its link-edges."""
+    """A point in the search: the state, and what is left of the inventory, its atoms and its link-edges."""
 
     state: int
-    stock: int
+    inventory: int
     atoms: int
     links: int
 
@@ -67,26 +67,26 @@ class Left(NamedTuple):
 class SkeletonSearch:
     """A depth-first search over growth steps. All walks of one search share what they learn of dead ends."""
 
-    def __init__(self, growth: Growth, stock: Stock, deadline: float) -> None:
+    def __init__(self, growth: Growth, inventory: Inventory, deadline: float) -> None:
         self.growth = growth
         self._deadline = deadline
-        self._guards = stock.guards
-        self._start = Left(0, stock.full, stock.atoms, stock.links)
+        self._guards = inventory.guards
+        self._start = Left(0, inventory.full, inventory.atoms, inventory.links)
         self._dead: set[int] = set()
         self.steps = 0
         self._last_step = math.inf
 
-    def skeletons(self, chance: random.Random | None = None, steps: float = math.inf) -> Iterator[Skeleton]:
-        """Yield every skeleton, once for each way the seed graph fits it; in random order, given `chance`."""
+    def skeletons(self, rng: random.Random | None = None, steps: float = math.inf) -> Iterator[Skeleton]:
+        """Yield every skeleton, once for each way the seed graph fits it; in random order, given `rng`."""
 
         def options(left: Left) -> Iterable[tuple[Left, Step | None]]:
             moves = self.growth.moves(left.state)
-            return self.possible(left, chance.sample(moves, len(moves)) if chance else moves)
+            return self.possible(left, rng.sample(moves, len(moves)) if rng else moves)
 
         return filter(None, map(build, self.walk(options, steps)))
 
     def walk(self, options: Callable[[Left], Iterable[tuple[Left, T]]], steps: float = math.inf) -> Iterator[list[T]]:
-        """Yield each sequence of options that lays every edge and empties the stock."""
+        """Yield each sequence of options that lays every edge and empties the inventory."""
         self._last_step = self.steps + steps
         stack = [(iter(options(self._start)), self._start, 0)]
         chosen: list[T] = []
@@ -97,24 +97,24 @@ class SkeletonSearch:
                     stack.append((iter(options(left)), left, found))
                     chosen.append(option)
                     break
-                if left.stock == self._guards:
+                if left.inventory == self._guards:
                     found += 1
                     yield [*chosen, option]
             else:
                 _, left, found_before = stack.pop()
                 del chosen[-1:]
                 if found == found_before and len(self._dead) < MAX_DEAD_ENDS:
-                    self._dead.add(left.stock << _STATE_BITS | left.state)
+                    self._dead.add(left.inventory << _STATE_BITS | left.state)
 
     def possible(self, left: Left, moves: Iterable[Move]) -> Iterator[tuple[Left, Step | None]]:
-        """The moves that the stock can pay for and that leave room for the rest."""
+        """The moves that the inventory can pay for and that leave room for the rest."""
         self.steps += 1
         guards, room = self._guards, self.growth.room
         if self.steps > self._last_step or time.monotonic() > self._deadline or len(room) > MAX_STATES:
             raise OutOfBudget
-        _, stock, atoms, links = left
+        _, inventory, atoms, links = left
         for cost, state, atoms_used, links_used, step in moves:
-            rest = stock - cost
+            rest = inventory - cost
             if rest & guards == guards and rest << _STATE_BITS | state not in self._dead:
                 fewest, most, fewest_links, most_links = room[state]
                 if fewest <= atoms - atoms_used <= most and fewest_links <= links - links_used <= most_links:

@@ -13,10 +13,10 @@ from polyseek.inference.spec.model import Bounds
 from polyseek.inference.spec.parts import Port, Site, assemble, config_of
 
 
-def decode(flow: PolymerFlow, values: Values, chance: random.Random) -> tuple[RepeatUnit, set[int]]:
+def decode(flow: PolymerFlow, values: Values, rng: random.Random) -> tuple[RepeatUnit, set[int]]:
     """A polymer of the solution, and the bonds of it that the solution takes to be aromatic."""
     decoder = _Decoder(flow, values)
-    unit = decoder.unit(chance)
+    unit = decoder.unit(rng)
     return unit, {index for index in unit.ring_bonds if unit.bonds[index] in decoder.aromatic}
 
 
@@ -31,7 +31,7 @@ class _Decoder:
         self._links: dict[EdgeConfig, int] = {}
         self._branches: list[tuple[int, Port, Bounds]] = []
 
-    def unit(self, chance: random.Random) -> RepeatUnit:
+    def unit(self, rng: random.Random) -> RepeatUnit:
         flow, values = self._flow, self._values
         for index, vertex in enumerate(flow.spec.vertices):
             ports = [port for port, variable in flow.vertex_branches[index].items() if values[variable]]
@@ -40,7 +40,7 @@ class _Decoder:
             self._lay_path(index)
         self._lay_side_chains()
         cut = next(config for config, variable in flow.connecting.items() if values[variable])
-        return assemble(self._deal_trees(chance), self._bonds, self._links[cut])
+        return assemble(self._deal_trees(rng), self._bonds, self._links[cut])
 
     def _lay_path(self, index: int) -> None:
         flow, values = self._flow, self._values
@@ -83,9 +83,9 @@ class _Decoder:
         self._sites.append(site)
         return len(self._sites) - 1
 
-    def _deal_trees(self, chance: random.Random) -> list[FringeTree]:
+    def _deal_trees(self, rng: random.Random) -> list[FringeTree]:
         decks = {}
         for trees, numbers in self._flow.tree_choices.items():
             deck = [t for t, number in zip(trees, numbers, strict=True) for _ in range(evaluate(number, self._values))]
-            decks[trees] = chance.sample(deck, len(deck))
+            decks[trees] = rng.sample(deck, len(deck))
         return [decks[site.trees].pop() for site in self._sites]

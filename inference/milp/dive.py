@@ -22,7 +22,7 @@ class Diver:
 
     def __init__(self, program: Program, maximize: Terms | None, budget: Budget, seed: int) -> None:
         self._program, self._maximize, self._budget = program, maximize, budget
-        self._chance = random.Random(seed)
+        self._rng = random.Random(seed)
         self._failures = 0
         self.relaxation_is_infeasible = False
 
@@ -37,12 +37,12 @@ class Diver:
                 self.relaxation_is_infeasible = relaxation.was_infeasible
                 return
             for indicators in self._program.denominators:
-                point = point and _choose_denominator(relaxation, indicators, point, self._chance)
+                point = point and _choose_denominator(relaxation, indicators, point, self._rng)
             point = point and _round(relaxation, self._program, point, self._budget)
             yield self._finish(relaxation, point) if point else None
 
     def _random_costs(self) -> dict[int, float]:
-        costs = {variable: self._chance.random() for variable in range(self._program.structure)}
+        costs = {variable: self._rng.random() for variable in range(self._program.structure)}
         if self._maximize:
             unit = max(map(abs, self._maximize.values())) / 1000
             for variable, factor in self._maximize.items():
@@ -55,12 +55,12 @@ class Diver:
         domains = list(program.domains)
         for variable in (v for indicators in program.denominators for v in indicators.values()):
             domains[variable] = relaxation.domains[variable]
-        fixed = self._chance.sample(program.blocks, max(len(program.blocks) - 1 - self._failures // 2, 0))
+        fixed = self._rng.sample(program.blocks, max(len(program.blocks) - 1 - self._failures // 2, 0))
         unused = {variable for block in fixed for variable in block if point[variable] < _WHOLE}
         unused |= {variable for variable, domain in enumerate(domains) if domain == (0, 0)}
         smaller, kept = replace(program, domains=domains).without(unused)
         preferred = self._maximize and {place: self._maximize[v] for place, v in enumerate(kept) if v in self._maximize}
-        budget, seed = Budget(self._budget.deadline, FINISH_EFFORT), self._chance.randrange(2**31)
+        budget, seed = Budget(self._budget.deadline, FINISH_EFFORT), self._rng.randrange(2**31)
         result = SatSearch(smaller, preferred, budget, seed, Purpose.FIND).solve()
         too_narrow = result.verdict is Verdict.INFEASIBLE
         self._failures = self._failures + 1 if too_narrow else max(self._failures - 1, 0)
@@ -69,11 +69,11 @@ class Diver:
 
 
 def _choose_denominator(
-    relaxation: Relaxation, indicators: dict[int, int], point: list[float], chance: random.Random
+    relaxation: Relaxation, indicators: dict[int, int], point: list[float], rng: random.Random
 ) -> list[float] | None:
     middle = sum(value * point[variable] for value, variable in indicators.items())
     nearest = sorted(indicators, key=lambda value: abs(value - middle))
-    for value in nearest[chance.randrange(min(3, len(nearest))) :: 3]:
+    for value in nearest[rng.randrange(min(3, len(nearest))) :: 3]:
         relaxation.bound(indicators[value], 1, 1)
         if found := relaxation.solve():
             return found

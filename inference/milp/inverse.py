@@ -55,7 +55,7 @@ class InverseProgram:
 
     def __init__(self, spec: Specification, problem: Problem, seed: int) -> None:
         self._problem = problem
-        self._chance = random.Random(seed)
+        self._rng = random.Random(seed)
         self._flow = PolymerFlow(spec)
         self._models = RoundedModels(self._flow, problem).by_name
         ends = [end for name, window in problem.windows.items() for end in self._models[name].ends(window)]
@@ -77,7 +77,7 @@ class InverseProgram:
         refuted = False
         while True:
             question = self._ask(floor, no_better, improving=best is not None)
-            verdict, values = audit(question, budget, 0) if refuted else answer(question, budget, self._chance)
+            verdict, values = audit(question, budget, 0) if refuted else answer(question, budget, self._rng)
             refuted = False
             if verdict is Verdict.UNKNOWN:
                 return Progress(best, finished=False)
@@ -103,7 +103,7 @@ class InverseProgram:
                 program.between(end, 0, None)
         if greedy:
             maximize = self._ask(-math.inf, [], improving=False).maximize
-        values = attempt(program, maximize, deadline, self._chance)
+        values = attempt(program, maximize, deadline, self._rng)
         return self._read(values) if values else None
 
     def lower_ceiling(self) -> None:
@@ -158,7 +158,7 @@ class InverseProgram:
 
     def _read(self, values: Values) -> Solution | None:
         """Decode a solution. None if the unrounded models put it outside a window."""
-        unit, aromatic_bonds = decode(self._flow, values, self._chance)
+        unit, aromatic_bonds = decode(self._flow, values, self._rng)
         counts = count_descriptors(unit, self._flow.spec.rho)
         # A verdict on this polymer is taken for the whole vector, so it must really have that vector.
         for key, terms in self._vector.items():

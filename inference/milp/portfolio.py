@@ -36,10 +36,10 @@ class Question:
     worth_diving: bool = True
 
 
-def answer(question: Question, budget: Budget, chance: random.Random) -> SolverResult:
+def answer(question: Question, budget: Budget, rng: random.Random) -> SolverResult:
     """Find a solution, prove that there is none, or run out of budget."""
-    program, seed = question.program, chance.randrange(2**31)
-    diver = Diver(program, question.maximize, budget, chance.randrange(2**31))
+    program, seed = question.program, rng.randrange(2**31)
+    diver = Diver(program, question.maximize, budget, rng.randrange(2**31))
     dives = diver.dives() if question.worth_diving else iter(())
     # Half of all questions are answered by the first dive, in less time than it takes to start and stop a search.
     if values := next(dives, None):
@@ -60,13 +60,13 @@ def answer(question: Question, budget: Budget, chance: random.Random) -> SolverR
     return result
 
 
-def attempt(program: Program, maximize: Terms | None, deadline: float, chance: random.Random) -> Values | None:
+def attempt(program: Program, maximize: Terms | None, deadline: float, rng: random.Random) -> Values | None:
     """Look briefly for a solution. Finding none proves nothing."""
     budget = Budget(deadline, UNSTEERED_EFFORT)
-    dives = Diver(program, maximize, budget, chance.randrange(2**31)).dives()
+    dives = Diver(program, maximize, budget, rng.randrange(2**31)).dives()
     if values := next(dives, None):
         return values
-    search = SatSearch(program, maximize, budget, chance.randrange(2**31), Purpose.FIND, first_only=True)
+    search = SatSearch(program, maximize, budget, rng.randrange(2**31), Purpose.FIND, first_only=True)
     return _race(search, islice(dives, BRIEF_DIVES - 1)).values or None
 
 

@@ -77,9 +77,9 @@ class Program:
         places = {variable: place for place, variable in enumerate(kept)}
         smaller = Program([self.domains[variable] for variable in kept])
         for terms, low, high, when in self.constraints:
-            own = {places[variable]: factor for variable, factor in terms.items() if variable in places}
-            if (own or not low <= 0 <= high) and (when is None or when in places):
-                smaller.constraints.append(Constraint(own, low, high, None if when is None else places[when]))
+            kept_terms = {places[variable]: factor for variable, factor in terms.items() if variable in places}
+            if (kept_terms or not low <= 0 <= high) and (when is None or when in places):
+                smaller.constraints.append(Constraint(kept_terms, low, high, None if when is None else places[when]))
         return smaller, kept
 
     def copy(self) -> "Program":

@@ -72,10 +72,10 @@ class Relaxation:
         allow, and the rest at most what the variables' own bounds allow. GLOP only suggests the multiples.
         """
         rest, parts, scale = {variable: float(factor) for variable, factor in terms.items()}, [], _unit(terms)
-        for (own, low, high, _), unit, dual in zip(self._constraints, self._units, self._duals, strict=True):
+        for (row, low, high, _), unit, dual in zip(self._constraints, self._units, self._duals, strict=True):
             if multiple := -dual * scale / unit:
                 parts.append(max(multiple * low, multiple * high))
-                for variable, factor in own.items():
+                for variable, factor in row.items():
                     rest[variable] = rest.get(variable, 0.0) - multiple * factor
         parts += [max(factor * end for end in self.domains[variable]) for variable, factor in rest.items()]
         return math.fsum(parts) + _ROUNDING * (scale + sum(map(abs, parts)))

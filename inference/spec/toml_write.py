@@ -41,8 +41,8 @@ def write_toml(specs: Sequence[Specification]) -> str:
             shared[field] = [item for item in value if item in common]
             for space in spaces:
                 space[f"extra_{field}"] = [item for item in space[field] if item not in common]
-    own = [{field: value for field, value in space.items() if field not in shared} for space in spaces]
-    return "\n[[space]]\n".join(map(_table, [shared, *own]))
+    particular = [{field: value for field, value in space.items() if field not in shared} for space in spaces]
+    return "\n[[space]]\n".join(map(_table, [shared, *particular]))
 
 
 def _table(fields: Fields) -> str:

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 
 def status(state: records.WorkspaceStatus) -> Iterator[str]:
-    rows = [[own.property, own.polymers, own.champion, own.r2 and f"{own.r2:.3f}"] for own in state.properties]
+    rows = [
+        [entry.property, entry.polymers, entry.champion, entry.r2 and f"{entry.r2:.3f}"] for entry in state.properties
+    ]
     yield from table(["property", "polymers", "champion", "held-out R²"], rows)
     yield f"Servers: {', '.join(f'{name} at {url}' for name, url in state.servers.items()) or 'none running'}"
     yield f"Last good retraining: {f'{state.last_retraining:%Y-%m-%d %H:%M} UTC' if state.last_retraining else 'none'}"

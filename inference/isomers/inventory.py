@@ -1,4 +1,4 @@
-"""The atoms and bonds of one polymer, as a stock that each of its isomers must use up exactly."""
+"""The atoms and bonds of one polymer, as an inventory that each of its isomers must use up exactly."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
@@ -14,7 +14,7 @@ from polyseek.inference.spec.parts import Site
 _FIELD = 12  # Bits for each count. The top one is a guard, which a count that drops below zero clears.
 
 
-class Stock:
+class Inventory:
     """All counts packed into one integer, so that taking an atom and a bond is a single subtraction.
 
     Fringe trees that no rule tells apart share a colour; `trees_by_colour` holds each colour's trees and their numbers.
@@ -23,8 +23,8 @@ class Stock:
     def __init__(self, unit: RepeatUnit, specs: list[Specification]) -> None:
         self.rho = specs[0].rho
         self._counts = counts = count_descriptors(unit, self.rho)
-        own = [listed for spec in specs for listed in (spec.path_trees, *(v.trees for v in spec.vertices))]
-        lists = [listed for listed in own if listed is not None]
+        tree_lists = [listed for spec in specs for listed in (spec.path_trees, *(v.trees for v in spec.vertices))]
+        lists = [listed for listed in tree_lists if listed is not None]
         all_apart = any(spec.environments is not None for spec in specs)
         colours: dict[Hashable, Counter[FringeTree]] = defaultdict(Counter)
         amounts: dict[Hashable, int] = {}
@@ -48,7 +48,7 @@ class Stock:
         self.full = self.guards + sum(amounts[key] * one for key, one in self._units.items())
 
     def narrow(self, spec: Specification) -> Specification:
-        """The specification with only what is in stock allowed."""
+        """The specification with only what is in the inventory allowed."""
         allowed = dict(spec.allowed)
         for kind in (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE):
             allowed[kind] = frozenset(key.subject for key in self._counts if key.kind is kind and spec.bounds(key).high)
@@ -58,7 +58,7 @@ class Stock:
         return sorted({self.colour_of[tree] for tree in site.trees if tree in self.colour_of})
 
     def atom_cost(self, site: Site, colour: int) -> int | None:
-        """What an atom takes from the stock, or None if the stock never had it."""
+        """What an atom takes from the inventory, or None if the inventory never had it."""
         degrees = Descriptor(Kind.DEGREE, site.atom.degree), Descriptor(Kind.INTERIOR_DEGREE, len(site.ports))
         return self._cost([colour, *degrees])
 
