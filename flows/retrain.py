@@ -12,8 +12,8 @@ from polyseek.flows.orphans import close_orphans, flow_store
 from polyseek.flows.steps import as_task
 from polyseek.inference.jobs.batch import run_batch
 from polyseek.inference.jobs.saved import saved_requests
-from polyseek.registry.catalogue import outdated
 from polyseek.registry.jobs import train
+from polyseek.registry.schedule import due_in_turn
 from polyseek.schema.records import RetrainResult
 from polyseek.schema.requests import BatchRequest
 from polyseek.schema.runs import is_held, now
@@ -33,7 +33,7 @@ class RetrainingFailed(PolyseekError):
 
 @flow(name="retrain", persist_result=False)
 def retrain_flow(workspace: Path, inbox: Path, scheduled: bool = False) -> RetrainResult:
-    """Ingest new files from the inbox, retrain the properties whose data changed, and rerun saved designs."""
+    """Ingest new files from the inbox, retrain the properties whose data or lenders changed, and rerun saved designs."""
     with flow_store(workspace) as store:
         close_orphans(store)
         # A lock of our own keeps runs apart. Prefect's concurrency slot would stay with a run that was killed.
@@ -63,7 +63,7 @@ def _retrain(store: Store, inbox: Path) -> RetrainResult:
         result.ingested.append(ingested := as_task(ingest_waiting)(store, inbox, path))
         result.errors += ingested.errors
         log.info("%s: %d rows accepted, %d refused", path.name, ingested.accepted, ingested.refused)
-    for request in outdated(store):
+    for request in due_in_turn(store):
         try:
             result.models.append(model := as_task(train)(store, request))
             log.info("%s version %d. %s", model.property, model.version, model.decision)

@@ -10,13 +10,13 @@ from prefect.client.schemas.objects import State, TaskRun
 
 from polyseek.etl.descriptor_tables import complete_counts
 from polyseek.etl.example import ingest_example
-from polyseek.etl.fetch import fetch
 from polyseek.etl.ingestion.ingest import ingest
 from polyseek.etl.monomers.stocks import add_stock
 from polyseek.flows.cluster import mapper_for
 from polyseek.flows.orphans import flow_store
 from polyseek.inference.jobs.batch import run_batch
 from polyseek.inference.jobs.design import design
+from polyseek.registry.fetching import fetch
 from polyseek.registry.jobs import import_model, train
 from polyseek.schema.records import BatchEntry, DesignResult, IngestResult, ModelSummary, PipelineResult
 from polyseek.schema.requests import (

@@ -11,11 +11,11 @@ from typing import TypeVar
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.vocabulary import synonym_among
 from polyseek.registry.models.card import ModelCard, TrainingRow
-from polyseek.registry.models.interface import Quantity
+from polyseek.registry.models.interface import Quantity, Ranges
 from polyseek.registry.models.predictor import Predictor
 from polyseek.registry.tracking.refinement_files import is_intact, path_of, read_refinement
+from polyseek.schema.library import PREFIX, is_in_library
 from polyseek.schema.records import ModelSummary
-from polyseek.schema.requests import Recipe, TrainRequest
 from polyseek.schema.store import Row, Store
 
 Q = TypeVar("Q", bound=Quantity)
@@ -31,6 +31,7 @@ class RegisteredModel:
     decision: str
     card: ModelCard
     store: Store
+    ranges: Ranges | None = None
 
     @cached_property
     def predictor(self) -> Predictor:
@@ -41,7 +42,7 @@ class RegisteredModel:
             from polyseek.registry.tracking.mirror import restore_refinement  # This loads MLflow.
 
             restore_refinement(self.store, self.model_id, self.card)
-        return Predictor(self.card, read_refinement(path_of(self.store, refinement)))
+        return Predictor(self.card, read_refinement(path_of(self.store, refinement)), self.ranges)
 
     @property
     def parts(self) -> list["RegisteredModel"]:
@@ -51,12 +52,15 @@ class RegisteredModel:
     def lasso_alone(self) -> "RegisteredModel":
         return replace(self, card=self.card.lasso_alone())
 
+    def under(self, ranges: Ranges) -> "RegisteredModel":
+        return replace(self, ranges=ranges) if self.card.refinement and self.card.refinement.slope_bounds else self
+
     def summary(self) -> ModelSummary:
         card = self.card
-        own = {"version": self.version, "champion": self.champion, "decision": self.decision}
-        own |= {"learner": card.learner, "linear_r2": card.linear_r2}
+        standing = {"version": self.version, "champion": self.champion, "decision": self.decision}
+        derived = {"learner": card.learner, "linear_r2": card.linear_r2, "n_weights": len(card.weights)}
         fields = card.model_dump(include=set(ModelSummary.model_fields), mode="json")
-        return ModelSummary(**fields, **own, n_weights=len(card.weights), warnings=card.doubts())
+        return ModelSummary(**fields, **standing, **derived, warnings=card.doubts())
 
 
 def properties(store: Store) -> list[str]:
@@ -82,30 +86,18 @@ def fingerprint_of(declared: Row, observations: Iterable[Row]) -> str:
     return hashlib.sha256(json.dumps([declared["unit"], declared["log_scale"], rows]).encode()).hexdigest()[:16]
 
 
-def outdated(store: Store) -> list[TrainRequest]:
-    """The properties to retrain, each with its champion's recipe.
-
-    They are those whose data differ from their latest trained version's, or that have never been tried with a
-    refinement although the recipe would have one.
-    """
-    requests = []
-    for declared in store.rows("FROM properties ORDER BY property"):
-        name = declared["property"]
-        trained = [model for model in versions_of(store, name) if model.card.protocol != "imported"]
-        recipe = next((model.card.recipe for model in trained if model.champion), Recipe())
-        is_current = trained and trained[-1].card.fingerprint == fingerprint_of(declared, observations_of(store, name))
-        predates_refinement = recipe.refines and all(model.card.format == 1 for model in trained)
-        if not is_current or predates_refinement:
-            requests.append(TrainRequest(property=name, recipe=recipe))
-    return requests
-
-
 def all_models(store: Store) -> list[RegisteredModel]:
     return _load(store, "registered")
 
 
 def champions(store: Store) -> list[RegisteredModel]:
     return _load(store, "registered AND champion")
+
+
+def default_models(store: Store) -> list[RegisteredModel]:
+    """The champions that are used when none is named: the user's, or the library's while there are no others."""
+    models = champions(store)
+    return [model for model in models if not is_in_library(model.card.property)] or models
 
 
 def versions_of(store: Store, name: str) -> list[RegisteredModel]:
@@ -163,6 +155,7 @@ def _load(store: Store, condition: str, *parameters: object) -> list[RegisteredM
 
 
 def _choices(name: str, known: Sequence[str], otherwise: str) -> str:
-    if close := difflib.get_close_matches(name, known, n=1):
+    in_library = [other for other in known if other.casefold() == (PREFIX + name).casefold()]
+    if close := in_library or difflib.get_close_matches(name, known, n=1):
         return f"Did you mean {close[0]}?"
     return f"Choose from {', '.join(known)}." if known else otherwise

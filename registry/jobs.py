@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from polyseek.registry.catalogue import RegisteredModel, find_model, model_by_id, versions_of
+from polyseek.registry.catalogue import RegisteredModel, champions, find_model, model_by_id, versions_of
 from polyseek.registry.environment_sample import environment_sample
+from polyseek.registry.lending import hint
 from polyseek.registry.models.card import Fitted
 from polyseek.registry.tracking.client import open_registry
 from polyseek.registry.tracking.mirror import mirror, registered_name
@@ -11,6 +12,7 @@ from polyseek.registry.training.champion import Decision, decide
 from polyseek.registry.training.dataset import load_dataset
 from polyseek.registry.training.fitting import fit
 from polyseek.registry.training.imported import read_published
+from polyseek.registry.training.offers import offer_for
 from polyseek.schema import progress
 from polyseek.schema.records import ModelSummary
 from polyseek.schema.requests import ImportRequest, TrainRequest
@@ -23,8 +25,10 @@ def train(store: Store, request: TrainRequest) -> ModelSummary:
     dataset = load_dataset(store, request.property, request.recipe)
     with recorded(store, "train", request) as run:
         with progress.stage(f"Training {dataset.property}"):
-            fitted = fit(dataset, request.recipe)
-        return _register(store, run, fitted, lambda champion: decide(store, dataset, fitted, champion))
+            fitted = fit(dataset, request.recipe, offer_for(store, dataset, request.recipe))
+        summary = _register(store, run, fitted, lambda champion: decide(store, dataset, fitted, champion))
+    advice = hint(fitted.card, champions(store))
+    return summary.model_copy(update={"notes": [*summary.notes, advice]}) if advice else summary
 
 
 def import_model(store: Store, request: ImportRequest) -> ModelSummary:

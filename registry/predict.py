@@ -9,7 +9,7 @@ from polyseek.chem.errors import PolyseekError
 from polyseek.chem.smiles import write_aromatic, write_psmiles
 from polyseek.etl.files.readers import read_polymers
 from polyseek.etl.polymers import GivenPolymer
-from polyseek.registry.catalogue import champions, labelled
+from polyseek.registry.catalogue import default_models, labelled
 from polyseek.registry.models.interface import Quantity
 from polyseek.registry.models.ratio import find_quantity
 from polyseek.schema.records import Estimate, Prediction, UnitShare
@@ -20,7 +20,7 @@ from polyseek.schema.store import Store
 def choose_models(store: Store, references: Sequence[str]) -> dict[str, Quantity]:
     """The models named as `NAME` or `NAME@VERSION`, or every champion. A ratio brings its two models along."""
     named = [find_quantity(store, reference) for reference in references]
-    models: Sequence[Quantity] = [part for model in named for part in (*model.parts, model)] or champions(store)
+    models: Sequence[Quantity] = [part for model in named for part in (*model.parts, model)] or default_models(store)
     if not models:
         raise PolyseekError(
             "There is no model yet. Run `polyseek ingest` and `polyseek train`, or try `polyseek demo`."

@@ -95,6 +95,7 @@ class TrainOptions(TypedDict, total=False):
     alpha: Annotated[float | None, Option("The Lasso penalty. Default: chosen by cross-validation.")]
     rho: Annotated[int, Option("The branch parameter.", 2)]
     log: Annotated[bool | None, Option("Fit the logarithm. Default: as set when the property was ingested.")]
+    borrow: Annotated[Names, Option("Models to learn from: auto (the default), none, or NAME[@VERSION].", ["auto"])]
 
 
 class SearchOptions(TypedDict, total=False):

@@ -159,6 +159,20 @@ class Recipe(Request):
     alpha: float | None = _option(TrainOptions, "alpha", ge=0, allow_inf_nan=False)
     rho: int = _option(TrainOptions, "rho", ge=1, le=MAX_RHO)
     log: bool | None = _option(TrainOptions, "log")
+    borrow: Texts = _option(TrainOptions, "borrow")
+
+    @model_validator(mode="after")
+    def _can_borrow(self) -> Self:
+        if (self.named_lenders and len(self.named_lenders) < len(self.borrow)) or {"auto", "none"} <= set(self.borrow):
+            raise ValueError("`borrow=` takes auto, or none, or names, but not two of these")
+        if self.named_lenders and not self.refines:
+            raise ValueError("`borrow=` needs the refinement, which `learner=lasso` and the paper's options leave out")
+        return self
+
+    @property
+    def named_lenders(self) -> list[str]:
+        """The models that must lend."""
+        return [name for name in self.borrow if name not in ("auto", "none")]
 
     @property
     def refines(self) -> bool:

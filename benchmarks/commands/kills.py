@@ -23,7 +23,7 @@ import psutil
 from benchmarks.reference import judged, scratch_workspace
 from polyseek import Workspace
 from polyseek.flows.heartbeat import read_retraining
-from polyseek.registry.catalogue import outdated
+from polyseek.registry.schedule import outdated
 from polyseek.schema.runs import now
 from polyseek.schema.store import Store
 

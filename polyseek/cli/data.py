@@ -34,11 +34,14 @@ def ingest(session: Session, file: str, **given: Any) -> int:
 
 
 @click.command()
-@click.argument("name", type=click.Choice(["paper", "simpoly", "radonpy", "polymetrix", "smipoly"]))
+@click.argument("name", type=click.Choice(["library", "paper", "simpoly", "radonpy", "polymetrix", "smipoly"]))
 @click.option("--from", "mirror", metavar="BASE", help="A mirror, URL or folder, with the upstream paths.")
 @with_session
 def fetch(session: Session, name: str, mirror: str | None = None) -> int:
-    """Download a public data set, check its hash and ingest it. smipoly is a stock of monomers."""
+    """Download a public data set, check its hash and ingest it. smipoly is a stock of monomers.
+
+    library brings several sets, apart from your own data, and trains the models that yours can borrow from.
+    """
     return _show_ingest(session, session.workspace.fetch(name, mirror=mirror))
 
 

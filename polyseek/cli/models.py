@@ -21,9 +21,10 @@ from polyseek.schema.options import DescriptorChoice, DesignOptions, Learner, Pr
 @flag_for(TrainOptions, "alpha", type=float)
 @flag_for(TrainOptions, "rho", type=int)
 @flag_for(TrainOptions, "log", "--log/--no-log")
+@flag_for(TrainOptions, "borrow", metavar="auto|none|NAME", multiple=True)
 @with_session
 def train(session: Session, **given: Any) -> None:
-    """Train and register a model for each property named, or for all."""
+    """Train and register a model for each property named, or for all of your own."""
     session.show(session.existing_workspace.train(**given), partial(text.models, decisions=True))
 
 

@@ -19,7 +19,7 @@ from polyseek.chem.graph.unit import HYDROGEN, Element
 from polyseek.chem.linear import ConditionTerm, LinearModel
 from polyseek.schema.requests import Recipe
 
-FORMAT = 2
+FORMAT = 3
 RELIABLE_R2 = 0.5
 _FRAGMENTS = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE, Kind.LEAF, Kind.CONNECTING)
 _NAMED_FRAGMENTS = 4
@@ -40,6 +40,10 @@ class RefinementCard(BaseModel):
 
     `interval_factor` times a polymer's deviation, with `least_spread` added in quadrature, is its 90% interval. A
     best similarity below `unlike_below` gets a warning. `digest` names the file that holds the Gaussian process.
+
+    The interval is then multiplied by a factor that depends on the predicted value: `widening` has pairs of the two,
+    to interpolate between. `slope_bounds` has, for each condition whose effect depends on the polymer, how far a
+    polymer's slope can lie from the Lasso's.
     """
 
     bound: float
@@ -49,9 +53,23 @@ class RefinementCard(BaseModel):
     linear_mae: float
     digest: str
     least_spread: float = 0.0
+    widening: list[tuple[float, float]] = []
+    slope_bounds: dict[str, float] = {}
+    linear_new_chemistry_r2: float | None = None
+    linear_new_chemistry_mae: float | None = None
+
+
+class LenderCard(BaseModel):
+    """A version that lent to a model."""
+
+    property: str
+    version: int
+    model_id: str
 
 
 class TrainingRow(BaseModel):
+    """`predicted` comes from the other folds, and so does `linear_predicted`, the value of the Lasso alone."""
+
     polymer_id: str | None
     name: str | None
     psmiles: str | None
@@ -59,6 +77,7 @@ class TrainingRow(BaseModel):
     value: float
     predicted: float
     fold: int
+    linear_predicted: float | None = None
 
 
 class QuantityCard(BaseModel):
@@ -102,6 +121,14 @@ class QuantityCard(BaseModel):
         low, high = map(self.to_model_scale, self.measured_range or (1.0, 1.0))
         return (high - low) or self.half_width or abs(self.intercept) or 1.0
 
+    def steps(self, conditions: Mapping[str, float]) -> dict[str, float]:
+        """How far each condition lies from its typical value, on the scale on which it was fitted."""
+        terms = self.linear.conditions
+        return {
+            name: terms[name].scaled(conditions[name]) - terms[name].scaled(card.typical)
+            for name, card in self.conditions.items()
+        }
+
     def to_model_scale(self, value: float) -> float:
         if not self.log_scale:
             return value
@@ -118,7 +145,10 @@ class ModelCard(QuantityCard):
     """A trained model, with how it was trained and how it scored.
 
     The scores are those of the whole model, and `mae` is on the fitted scale. Format 1 has neither `measured_range`
-    nor `refinement`.
+    nor `refinement`, and format 2 nothing that follows them here.
+
+    `borrowed` are the lenders, the weightiest first, and `lent_largest` is the `largest` of them all. `offered` are
+    the ids of all models that it could have borrowed from.
     """
 
     format: int = FORMAT
@@ -135,6 +165,11 @@ class ModelCard(QuantityCard):
     fingerprint: str
     notes: list[str] = []
     refinement: RefinementCard | None = None
+    new_chemistry_r2: float | None = None
+    new_chemistry_mae: float | None = None
+    borrowed: list[LenderCard] = []
+    lent_largest: dict[str, int] = {}
+    offered: list[str] = []
 
     @classmethod
     def from_json(cls, text: str) -> "ModelCard":
@@ -142,6 +177,18 @@ class ModelCard(QuantityCard):
         if fields["format"] > FORMAT:
             raise PolyseekError(f"The {fields['property']} model has format {fields['format']}, from a newer polyseek.")
         return cls.model_validate(fields)
+
+    @cached_property
+    def seen(self) -> dict[Descriptor, int]:
+        """The most of each count that training or a lender had."""
+        counts = {name: max(count, self.largest.get(name, 0)) for name, count in self.lent_largest.items()}
+        return {parse_descriptor(name): count for name, count in (self.largest | counts).items()}
+
+    @cached_property
+    def elements(self) -> set[Element]:
+        """Those of its own training polymers. No lender can show what an element does to this property."""
+        subjects = (parse_descriptor(name).subject for name in self.largest)
+        return {subject for subject in subjects if isinstance(subject, Element)} | {HYDROGEN}
 
     @builtins.property
     def learner(self) -> Literal["lasso", "refined"]:
@@ -155,7 +202,12 @@ class ModelCard(QuantityCard):
         """The card without its refinement, and with the Lasso's own scores."""
         if not self.refinement:
             return self
-        scores = {"r2": self.linear_r2, "grouped_r2": self.linear_r2, "mae": self.refinement.linear_mae}
+        scores: dict[str, float | None] = {"r2": self.linear_r2, "grouped_r2": self.linear_r2}
+        scores["mae"] = self.refinement.linear_mae
+        scores |= {
+            "new_chemistry_r2": self.refinement.linear_new_chemistry_r2,
+            "new_chemistry_mae": self.refinement.linear_new_chemistry_mae,
+        }
         return self.model_copy(update={**scores, "refinement": None})
 
     def doubts(self) -> list[str]:

@@ -15,9 +15,16 @@ if TYPE_CHECKING:
 
 _T4_AT_90_PERCENT = 2.1318468
 
+# The lowest and the highest value of each condition.
+Ranges = Mapping[str, tuple[float, float]]
+
 
 class Estimator(ABC):
-    """Predicts one quantity. Its `linear`, `bound` and `correction` are the `chem.model.Model` that design inverts."""
+    """Predicts one quantity. Its `linear`, `bound` and `correction` are the `chem.model.Model` that design inverts.
+
+    Where a condition's effect depends on the polymer, `bound` holds throughout the ranges that the quantity is
+    `under`, and `correction` is that at their lower ends. A condition without a range is at its median in training.
+    """
 
     card: QuantityCard
 
@@ -33,6 +40,10 @@ class Estimator(ABC):
     @abstractmethod
     def correction(self, polymer: Polymer) -> float:
         """What is added to the linear part. It is the same for every spelling of a polymer."""
+
+    @abstractmethod
+    def slopes(self, polymer: Polymer) -> Mapping[str, float]:
+        """What this polymer adds to the weights of the conditions in the linear part. Most models give nothing."""
 
     @property
     @abstractmethod
@@ -91,6 +102,9 @@ class Quantity(Protocol):
 
     def lasso_alone(self) -> "Quantity":
         """The same quantity without any refinement."""
+
+    def under(self, ranges: Ranges) -> "Quantity":
+        """The same quantity, with a predictor whose `bound` and `correction` are for these conditions."""
 
 
 def _t4_cdf(t: float) -> float:

@@ -1,8 +1,9 @@
 """A stored model at work: its predictions with their intervals, their explanation, and the reasons to doubt them."""
 
 import math
+from bisect import bisect
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from polyseek.chem.copolymers.composition import Composition, Polymer, heavy_atoms, is_copolymer, normalised
@@ -13,8 +14,9 @@ from polyseek.chem.descriptors.names import readable
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.smiles import write_aromatic
 from polyseek.registry.models.card import ModelCard
-from polyseek.registry.models.interface import Estimator
+from polyseek.registry.models.interface import Estimator, Ranges
 from polyseek.registry.models.mixing import mixing_basis, mixing_weight
+from polyseek.schema.library import lenders_in_words
 from polyseek.schema.records import Contribution, Estimate, Neighbour
 
 if TYPE_CHECKING:
@@ -31,19 +33,42 @@ class Predictor(Estimator):
 
     card: ModelCard
 
-    def __init__(self, card: ModelCard, refinement: "Refinement | None" = None) -> None:
+    def __init__(self, card: ModelCard, refinement: "Refinement | None" = None, ranges: Ranges | None = None) -> None:
         self.card = card
         self._refinement = refinement
+        self._ranges = ranges or {}
+        self._slopes: dict[Polymer, dict[str, float]] = {}
         self._means: dict[Polymer, float] = {}
         self._around: dict[Polymer, Surroundings] = {}
 
     @property
+    def refinement(self) -> "Refinement | None":
+        return self._refinement
+
+    @cached_property
     def bound(self) -> float:
-        return self.card.refinement.bound if self._refinement and self.card.refinement else 0.0
+        """A polymer's own slopes add most at an end of the conditions' ranges."""
+        if not self._slope_bounds:
+            return self._level_bound
+        low, high = (self.card.steps(self._at_end(end)) for end in (0, 1))
+        of_slopes = [limit * max(abs(low[name]), abs(high[name])) for name, limit in self._slope_bounds.items()]
+        return self._level_bound + sum(of_slopes)
 
     def correction(self, polymer: Polymer) -> float:
-        """The step from the Lasso to the process's mean, as far as the bound allows."""
-        return min(max(self._disagreement(polymer), -self.bound), self.bound) if self.bound else 0.0
+        return self._correction_at(polymer, self._at_end(0) if self._slope_bounds else {})
+
+    def slopes(self, polymer: Polymer) -> Mapping[str, float]:
+        if not (self._refinement and self._slope_bounds):
+            return {}
+        if polymer not in self._slopes:
+            if len(self._slopes) > _REMEMBERED:
+                self._slopes.clear()
+            (found,) = self._refinement.condition_slopes([self._profile(polymer)]) * self._size(polymer)
+            self._slopes[polymer] = {
+                name: min(max(float(slope), -self._slope_bounds[name]), self._slope_bounds[name])
+                for name, slope in zip(sorted(self._slope_bounds), found, strict=True)
+            }
+        return self._slopes[polymer]
 
     @property
     def mixing_margin(self) -> float:
@@ -65,7 +90,7 @@ class Predictor(Estimator):
             if len(self._means) > _REMEMBERED:
                 self._means.clear()
                 missing = list(polymers)
-            means = self._refinement.means([_profile(polymer, self.card.rho) for polymer in missing])
+            means = self._refinement.means([self._profile(polymer) for polymer in missing])
             for polymer, mean in zip(missing, means, strict=True):
                 lasso = self.linear.structure_part(_descriptors(polymer, self.card.rho))
                 self._means[polymer] = float(mean) * self._size(polymer) - lasso
@@ -74,8 +99,8 @@ class Predictor(Estimator):
         """The prediction on the fitted scale. A condition that is not given takes its median in training."""
         if parts := self._mixed_from(polymer, conditions):
             return math.fsum(share * value for _, share, value in parts)
-        counts = _descriptors(polymer, self.card.rho)
-        return self.linear.predict(counts, self._settings(conditions)) + self.correction(polymer)
+        counts, settings = _descriptors(polymer, self.card.rho), self._settings(conditions)
+        return self.linear.predict(counts, settings) + self._correction_at(polymer, settings)
 
     def estimate(self, polymer: Polymer, conditions: Mapping[str, float], explain: bool = False) -> Estimate:
         """The prediction with its interval, in the property's unit."""
@@ -122,6 +147,32 @@ class Predictor(Estimator):
         """The training polymers that the refinement finds most alike, or none if there is no refinement."""
         return [known.id for known, _ in self._surroundings(polymer).nearest] if self._refinement else []
 
+    @property
+    def _level_bound(self) -> float:
+        return self.card.refinement.bound if self._refinement and self.card.refinement else 0.0
+
+    @property
+    def _slope_bounds(self) -> Mapping[str, float]:
+        return self.card.refinement.slope_bounds if self._refinement and self.card.refinement else {}
+
+    def _level_correction(self, polymer: Polymer) -> float:
+        """The step from the Lasso to the process's mean, as far as the bound allows."""
+        bound = self._level_bound
+        return min(max(self._disagreement(polymer), -bound), bound) if bound else 0.0
+
+    def _correction_at(self, polymer: Polymer, settings: Mapping[str, float]) -> float:
+        if not (slopes := self.slopes(polymer)):
+            return self._level_correction(polymer)
+        steps = self.card.steps(settings)
+        return self._level_correction(polymer) + math.fsum(slope * steps[name] for name, slope in slopes.items())
+
+    def _at_end(self, end: int) -> dict[str, float]:
+        """The conditions at the lower ends of their ranges, or at the upper."""
+        return self._settings({name: ends[end] for name, ends in self._ranges.items()})
+
+    def _profile(self, polymer: Polymer) -> "Profile":
+        return _profile(polymer, self.card.rho, bool(self._refinement and self._refinement.traits))
+
     def _settings(self, conditions: Mapping[str, float]) -> dict[str, float]:
         settings = {name: conditions.get(name, term.typical) for name, term in self.card.conditions.items()}
         for name, term in self.card.conditions.items():
@@ -157,7 +208,7 @@ class Predictor(Estimator):
         if polymer not in self._around:
             if len(self._around) > _REMEMBERED // 10:
                 self._around.clear()
-            self._around[polymer] = self._refinement.surroundings(_profile(polymer, self.card.rho))
+            self._around[polymer] = self._refinement.surroundings(self._profile(polymer))
         return self._around[polymer]
 
     def _half_width(self, polymer: Polymer, value: float) -> float:
@@ -165,13 +216,14 @@ class Predictor(Estimator):
         if not (self._refinement and self.card.refinement):
             return self.card.half_width
         deviation = self._surroundings(polymer).deviation * self._size(polymer)
-        cut_off = self._disagreement(polymer) - self.correction(polymer)
+        cut_off = self._disagreement(polymer) - self._level_correction(polymer)
         low, high = map(self.card.to_model_scale, self.card.measured_range or (-math.inf, math.inf))
         # The sizes of units differ without limit, so a molar value beyond the range says little.
         beyond = max(low - value, value - high, 0) if self.card.descriptors is DescriptorSet.PER_ATOM else 0
         calibrated = self.card.refinement.interval_factor * math.hypot(
             deviation, cut_off, self.card.refinement.least_spread
         )
+        calibrated *= _interpolated(self.card.refinement.widening, value)
         return math.hypot(calibrated, EXTRAPOLATION_DOUBT * beyond)
 
     def _contributions(self, polymer: Polymer, counts: Amounts, settings: Mapping[str, float]) -> list[Contribution]:
@@ -182,10 +234,11 @@ class Predictor(Estimator):
         ]
         for name, term in self.linear.conditions.items():
             amount = term.weight * term.scaled(settings[name])
+            amount += self.slopes(polymer).get(name, 0.0) * self.card.steps(settings)[name]
             terms.append(Contribution(name=f"condition {name}", value=settings[name], contribution=amount))
         terms.sort(key=lambda term: (-abs(term.contribution), term.name))
         leading = [Contribution(name="baseline", contribution=self.card.intercept)]
-        if self.bound:
+        if self._level_bound:
             leading.append(self._refinement_term(polymer))
         return [
             term.model_copy(update={"contribution": self.card.from_model_scale(term.contribution)})
@@ -196,14 +249,26 @@ class Predictor(Estimator):
         nearest = self._surroundings(polymer).nearest[:NAMED_POLYMERS]
         polymers = [Neighbour(**known._asdict(), similarity=similarity) for known, similarity in nearest]
         names = "; ".join(f"{known.name or known.psmiles} ({self.card.with_unit(known.value)})" for known in polymers)
-        return Contribution(name=f"refinement, from {names}", contribution=self.correction(polymer), polymers=polymers)
+        if self.card.borrowed:
+            names += f"; and from {lenders_in_words([lender.property for lender in self.card.borrowed])}"
+        correction = self._level_correction(polymer)
+        return Contribution(name=f"refinement, from {names}", contribution=correction, polymers=polymers)
+
+
+def _interpolated(points: Sequence[tuple[float, float]], value: float) -> float:
+    """The factor at a value, between the pairs of values and factors, and level beyond them. With no pairs it is 1."""
+    place = bisect(points, (value, math.inf))
+    if place in (0, len(points)):
+        return points[max(place - 1, 0)][1] if points else 1.0
+    (low, below), (high, above) = points[place - 1 : place + 1]
+    return below + (above - below) * (value - low) / (high - low)
 
 
 _descriptors = lru_cache(maxsize=1 << 11)(descriptors_of)
 
 
 @lru_cache(maxsize=1 << 11)
-def _profile(polymer: Polymer, rho: int) -> "Profile":
+def _profile(polymer: Polymer, rho: int, with_physics: bool) -> "Profile":
     from polyseek.registry.models.kernel import profile_of  # SciPy is loaded only for a model with a refinement.
 
-    return profile_of(polymer, rho)
+    return profile_of(polymer, rho, with_physics)

@@ -15,7 +15,7 @@ from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.errors import PolyseekError
 from polyseek.registry.catalogue import RegisteredModel, find_model, training_rows
 from polyseek.registry.models.card import ConditionCard, ModelCard, QuantityCard, TrainingRow
-from polyseek.registry.models.interface import Estimator, Quantity
+from polyseek.registry.models.interface import Estimator, Quantity, Ranges
 from polyseek.schema.records import Estimate
 from polyseek.schema.store import Store
 
@@ -64,6 +64,9 @@ class Ratio:
 
     def lasso_alone(self) -> "Ratio":
         return replace(self, top=self.top.lasso_alone(), bottom=self.bottom.lasso_alone())
+
+    def under(self, ranges: Ranges) -> "Ratio":
+        return replace(self, top=self.top.under(ranges), bottom=self.bottom.under(ranges))
 
 
 def find_quantity(store: Store, reference: str) -> Quantity:
@@ -172,6 +175,10 @@ class _RatioPredictor(Estimator):
 
     def correction(self, polymer: Polymer) -> float:
         return self._top.correction(polymer) - self._bottom.correction(polymer)
+
+    def slopes(self, polymer: Polymer) -> Mapping[str, float]:
+        top, bottom = self._top.slopes(polymer), self._bottom.slopes(polymer)
+        return {name: top.get(name, 0.0) - bottom.get(name, 0.0) for name in {**top, **bottom}}
 
     def prepare(self, polymers: Sequence[Polymer]) -> None:
         self._top.prepare(polymers)

@@ -110,6 +110,7 @@ class Registry:
         client, card = self._client, fitted.card
         tags = {RUN_TAG: run_id, "fingerprint": card.fingerprint}
         tags |= {"promoted": str(decision[0]).lower(), "decision": decision[1]}
+        tags |= {"borrowed": _lenders(card)} if card.borrowed else {}
         run = client.create_run(self.experiment_id(), tags=tags, run_name=f"{card.property} {card.descriptors}")
         model_id = str(run.info.run_id)
         client.log_batch(model_id, _metrics(card, fitted.search), _parameters(card))
@@ -149,6 +150,7 @@ def _metrics(card: ModelCard, search: list[dict[str, str | float]]) -> list[Metr
         "refinement_bound": card.refinement.bound if card.refinement else 0.0,
         "interval_half_width": card.half_width,
     }
+    scores |= card.model_dump(include={"new_chemistry_r2", "new_chemistry_mae"}, exclude_none=True)
     scores |= {"n_weights": len(card.weights), "n_polymers": card.n_polymers}
     stamp = int(time.time() * 1000)
     metrics = [Metric(name, value, stamp, 0) for name, value in scores.items()]
@@ -164,8 +166,14 @@ def _parameters(card: ModelCard) -> list[Param]:
         include={"property", "unit", "log_scale", "descriptors", "protocol", "alpha", "rho"}, mode="json"
     )
     fields["learner"] = card.learner
+    fields["borrow"] = ",".join(card.recipe.borrow)
+    fields["borrowed"] = _lenders(card) or "none"
     fields["elements"] = ",".join(card.recipe.elements or ["all"])
     return [Param(name, str(value)) for name, value in fields.items()]
+
+
+def _lenders(card: ModelCard) -> str:
+    return ", ".join(f"{lender.property}@{lender.version}" for lender in card.borrowed)
 
 
 def _write_artifacts(folder: Path, fitted: Fitted) -> None:

@@ -7,7 +7,7 @@ from functools import cache
 from mlflow.entities.model_registry import ModelVersion
 
 from polyseek.chem.descriptors.counting import spelling_free
-from polyseek.chem.descriptors.keys import HYDROGENS, MASS, MEAN_MASS
+from polyseek.chem.descriptors.keys import HYDROGENS, MASS, MEAN_MASS, parse_descriptor
 from polyseek.chem.errors import PolyseekError
 from polyseek.registry.models.card import ModelCard, TrainingRow
 from polyseek.registry.tracking.client import Registry, open_registry
@@ -98,10 +98,11 @@ def _rebuild_wide_views(connection: Connection) -> None:
     connection.execute("DROP SCHEMA wide CASCADE; CREATE SCHEMA wide")
     for model in fetch(connection, "SELECT model_id, card FROM models WHERE champion"):
         card = ModelCard.from_json(model["card"])
+        counted = list(map(parse_descriptor, card.largest))
         if card.descriptors == "paper":
-            descriptors = {*card.seen, MEAN_MASS} - {MASS, HYDROGENS}
+            descriptors = {*counted, MEAN_MASS} - {MASS, HYDROGENS}
         else:
-            descriptors = set(filter(None, map(spelling_free, card.seen)))
+            descriptors = set(filter(None, map(spelling_free, counted)))
         columns = ", ".join(
             f"coalesce(cells[{literal(n)}], 0) AS {identifier(n)}" for n in sorted(map(str, descriptors))
         )

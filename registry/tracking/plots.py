@@ -27,10 +27,10 @@ def parity_png(card: ModelCard, rows: Sequence[TrainingRow]) -> bytes:
     unit = f" ({card.unit})" if card.unit else ""
     axes.set_xlabel(f"Measured{unit}", parse_math=False)
     axes.set_ylabel(f"Predicted when held out{unit}", parse_math=False)
-    axes.set_title(
-        f"{card.learner.capitalize()}: R² {card.grouped_r2:.3f} on {card.n_polymers:,} polymers",
-        fontsize=10,
-    )
+    title = f"{card.learner.capitalize()}: R² {card.grouped_r2:.3f} on {card.n_polymers:,} polymers"
+    if card.new_chemistry_r2 is not None:
+        title += f"\nand {card.new_chemistry_r2:.3f} on new chemistry"
+    axes.set_title(title, fontsize=10)
     axes.spines[["top", "right"]].set_visible(False)
     image = io.BytesIO()
     figure.savefig(image, format="png", metadata={"Software": None})

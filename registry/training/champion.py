@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polyseek.chem.errors import PolyseekError
 from polyseek.registry.catalogue import RegisteredModel, training_rows
 from polyseek.registry.models.card import Fitted, ModelCard
+from polyseek.registry.training.borrowing import NO_OFFER
 from polyseek.registry.training.dataset import MIN_POLYMERS, Dataset, with_rho
 from polyseek.registry.training.fitting import fit
+from polyseek.registry.training.offers import offer_for
 from polyseek.registry.training.scores import r_squared, weights_of
 from polyseek.schema.store import Store
 
@@ -24,16 +27,16 @@ def decide(store: Store, dataset: Dataset, new: Fitted, champion: RegisteredMode
     """The new version must match the champion's recipe on the same folds, and not fail the polymers it knew."""
     if champion is None:
         return Decision(True, "Champion: there was none.")
-    card, own = new.card, f"version {champion.version}"
-    theirs = _score_of_recipe(champion.card, dataset, card)
-    scores = f"R² {card.grouped_r2:.3f} against {theirs:.3f} for the recipe of {own} on the same folds"
+    card, rival = new.card, f"version {champion.version}"
+    theirs = _score_of_recipe(store, champion.card, dataset, card)
+    scores = f"R² {card.grouped_r2:.3f} against {theirs:.3f} for the recipe of {rival} on the same folds"
     if card.grouped_r2 < theirs - 1e-9:
         return Decision(False, f"Not champion: {scores}.")
     before, after = _on_shared_polymers(store, new, champion)
     if after < before - TOLERATED_FALL:
         return Decision(
             False,
-            f"Not champion: on the polymers that {own} also knew, R² fell from {before:.3f} to {after:.3f}.",
+            f"Not champion: on the polymers that {rival} also knew, R² fell from {before:.3f} to {after:.3f}.",
         )
     return Decision(
         True,
@@ -41,17 +44,22 @@ def decide(store: Store, dataset: Dataset, new: Fitted, champion: RegisteredMode
     )
 
 
-def _score_of_recipe(champion: ModelCard, dataset: Dataset, new: ModelCard) -> float:
+def _score_of_recipe(store: Store, champion: ModelCard, dataset: Dataset, new: ModelCard) -> float:
     """The held-out R² of the champion's recipe on the new version's rows and folds."""
     learner = "auto" if champion.refinement else "lasso"
-    rival = champion.recipe.model_copy(update={"elements": new.recipe.elements, "log": new.recipe.log})
+    changes = {"elements": new.recipe.elements, "log": new.recipe.log, "learner": learner, "protocol": "grouped"}
+    rival = champion.recipe.model_copy(update=changes)
     if (rival.descriptors, rival.alpha, rival.rho) == (new.recipe.descriptors, new.recipe.alpha, new.rho):
-        if learner == "lasso":
+        if learner == "lasso" and not new.borrowed:
             return new.lasso_alone().grouped_r2
-        if new.refinement:
+        if learner == "auto" and new.refinement and rival.borrow == new.recipe.borrow:
             return new.grouped_r2
     same_rows = dataset if rival.rho == new.rho else with_rho(dataset, rival.rho)
-    return fit(same_rows, rival.model_copy(update={"learner": learner, "protocol": "grouped"})).card.grouped_r2
+    try:
+        offer = offer_for(store, same_rows, rival)
+    except PolyseekError:  # A lender that it names is gone, or could no longer lend.
+        offer = NO_OFFER
+    return fit(same_rows, rival, offer).card.grouped_r2
 
 
 def _on_shared_polymers(store: Store, new: Fitted, champion: RegisteredModel) -> tuple[float, float]:

@@ -24,6 +24,7 @@ from polyseek.chem.smiles import has_fractions, parse_polymer
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.etl.files.numbers import spans_decades
 from polyseek.registry.catalogue import fingerprint_of, observations_of, property_row
+from polyseek.registry.training.clusters import cluster_folds
 from polyseek.registry.training.folds import MIN_GROUPS, Folds, assign_folds, groups_of
 from polyseek.registry.training.scores import weights_of
 from polyseek.schema.requests import Recipe
@@ -58,10 +59,10 @@ class Sample(NamedTuple):
 
 
 class Matrix(NamedTuple):
-    """Columns are `descriptors`, then the conditions; if `logged`, those that span decades are logarithms.
+    """Columns are `descriptors`, then the conditions, then any lenders.
 
-    `y` has each sample's median. `measured` has every measurement, `owners` the sample of each, and
-    `weights` its share of its polymer.
+    If `logged`, the conditions that span decades are logarithms. `y` has each sample's median. `measured` has every
+    measurement, `owners` the sample of each, and `weights` its share of its polymer.
     """
 
     descriptor_set: DescriptorSet
@@ -102,6 +103,15 @@ class Dataset:
     def folds(self) -> Folds:
         """Each sample's fold. Samples that the descriptors cannot tell apart share one, as does a copolymer system."""
         return assign_folds(self._groups)
+
+    @cached_property
+    def splits(self) -> list[Folds]:
+        """The `folds`, and then folds that each hold whole clusters of similar polymers."""
+        return [self.folds, cluster_folds([sample.counts for sample in self.samples], self._groups)]
+
+    @cached_property
+    def n_polymers(self) -> int:
+        return len({sample.polymer_id or sample.name for sample in self.samples})
 
     def check(self) -> None:
         """Refuse data that no model can be fitted to and scored on."""
@@ -201,7 +211,7 @@ def with_rho(dataset: Dataset, rho: int) -> Dataset:
     """The same rows in the same folds, counted with another branch parameter."""
     samples = [s._replace(counts=descriptors_of(parse_polymer(s.psmiles or ""), rho)) for s in dataset.samples]
     recounted = replace(dataset, samples=samples, rho=rho)
-    recounted.folds = dataset.folds
+    recounted.folds, recounted.splits = dataset.folds, dataset.splits
     return recounted
 
 

@@ -1,13 +1,14 @@
 """From a data set and a recipe to a scored model."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from statistics import median
-
-import numpy as np
 
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.registry.models.card import ConditionCard, Fitted, ModelCard, TrainingRow
+from polyseek.registry.training.borrowing import NO_OFFER, Offer
 from polyseek.registry.training.dataset import Array, Dataset, Matrix
 from polyseek.registry.training.lasso import (
     Evaluation,
@@ -15,40 +16,68 @@ from polyseek.registry.training.lasso import (
     final_fit,
     grouped_evaluation,
     paper_search,
+    with_clusters,
 )
 from polyseek.registry.training.refining import refine
 from polyseek.registry.training.scores import conformal_quantile
 from polyseek.schema.requests import Recipe
 
 
-def fit(dataset: Dataset, recipe: Recipe) -> Fitted:
-    """Fit the Lasso, and then the refinement if the recipe has one."""
-    evaluation = grouped_evaluation(_matrices(dataset, recipe), dataset.folds, recipe.alpha)
+def fit(dataset: Dataset, recipe: Recipe, offer: Offer = NO_OFFER) -> Fitted:
+    """Fit the Lasso, and then the refinement if the recipe has one. Lenders that do not help are left out."""
+    fitted = _fit(dataset, recipe, offer)
+    if offer.lenders and not fitted.card.borrowed:
+        fitted = _fit(dataset, recipe, NO_OFFER)
+    offered = sorted(lender.model_id for lender in offer.lenders)
+    return replace(fitted, card=fitted.card.model_copy(update={"offered": offered}))
+
+
+def _fit(dataset: Dataset, recipe: Recipe, offer: Offer) -> Fitted:
+    matrices = [offer.with_columns(matrix, dataset.samples) for matrix in _matrices(dataset, recipe)]
+    evaluation = evaluate(matrices, dataset, recipe.alpha)
     matrix, penalty, r2, search = evaluation.matrix, evaluation.penalty, evaluation.r2, evaluation.search
     if recipe.protocol == "paper":
-        search = paper_search(_matrices(dataset, recipe), recipe.alpha)
+        search = paper_search(matrices, recipe.alpha)
         matrix, penalty, r2 = best_trial(search)
     weights, intercept = final_fit(matrix, penalty)
-    fitted = describe(dataset, recipe, evaluation, matrix, weights, intercept)
+    fitted = describe(dataset, recipe, evaluation, matrix, weights, intercept, offer)
     trials: list[dict[str, str | float]] = [
         {"descriptors": f"{m.descriptor_set}{'_log' if m.logged else ''}", "alpha": alpha, "r2": score}
         for m, alpha, score in search
     ]
     lasso = Fitted(fitted.card.model_copy(update={"alpha": penalty, "r2": r2}), fitted.rows, trials)
-    return refine(lasso, dataset, evaluation) if recipe.refines else lasso
+    return refine(lasso, dataset, evaluation, offer) if recipe.refines else lasso
+
+
+def evaluate(matrices: Sequence[Matrix], dataset: Dataset, penalty: float | None) -> Evaluation:
+    """Choose a matrix and a penalty, and predict every sample under both of the data set's splits."""
+    folds, clusters = dataset.splits
+    return with_clusters(grouped_evaluation(matrices, folds, penalty), clusters)
 
 
 def describe(
-    dataset: Dataset, recipe: Recipe, evaluation: Evaluation, matrix: Matrix, weights: Array, intercept: float
+    dataset: Dataset,
+    recipe: Recipe,
+    evaluation: Evaluation,
+    matrix: Matrix,
+    weights: Array,
+    intercept: float,
+    offer: Offer = NO_OFFER,
 ) -> Fitted:
     """Write the card of a model with these weights on the columns of `matrix`."""
-    samples, errors = dataset.samples, evaluation.errors
+    columns = len(matrix.descriptors) + len(matrix.conditions)
+    of_descriptors = offer.spread_out(weights[columns:])
+    if matrix.descriptor_set is DescriptorSet.PER_ATOM:
+        intercept += of_descriptors.pop(keys.HEAVY_ATOMS, 0.0)
+    for key, weight in zip(matrix.descriptors, weights, strict=False):
+        of_descriptors[key] = of_descriptors.get(key, 0.0) + float(weight)
+    samples = dataset.samples
     largest: dict[keys.Descriptor, int] = {}
     for sample in samples:
         largest |= {key: math.ceil(count) for key, count in sample.counts.items() if count > largest.get(key, 0)}
     measured = [value for sample in samples for value in sample.values(matrix.descriptor_set)]
     conditions = {}
-    for name, weight in zip(matrix.conditions, weights[len(matrix.descriptors) :], strict=True):
+    for name, weight in zip(matrix.conditions, weights[len(matrix.descriptors) : columns], strict=True):
         values = [sample.conditions[name] for sample in samples]
         log = matrix.logged and dataset.spans_decades(name)
         conditions[name] = ConditionCard(
@@ -60,21 +89,19 @@ def describe(
         log_scale=dataset.log_scale,
         descriptors=matrix.descriptor_set,
         rho=recipe.rho,
-        weights={str(key): float(weight) for key, weight in zip(matrix.descriptors, weights, strict=False) if weight},
+        weights={str(key): of_descriptors[key] for key in sorted(of_descriptors, key=str) if of_descriptors[key]},
         intercept=intercept,
         conditions=conditions,
-        half_width=conformal_quantile(errors, matrix.weights),
+        half_width=conformal_quantile(evaluation.errors.ravel(), evaluation.shares),
         largest={str(key): largest[key] for key in sorted(largest, key=str)},
         fewest_atoms=int(min(sample.counts[keys.HEAVY_ATOMS] for sample in samples)),
         protocol=recipe.protocol,
         recipe=recipe,
         alpha=None,
-        r2=evaluation.r2,
-        grouped_r2=evaluation.r2,
-        mae=float(np.average(errors, weights=matrix.weights)),
-        n_polymers=len({sample.polymer_id or sample.name for sample in samples}),
+        **evaluation.scores,
+        n_polymers=dataset.n_polymers,
         n_rows=len(samples),
-        n_descriptors=matrix.x.shape[1],
+        n_descriptors=columns,
         fingerprint=dataset.fingerprint,
         notes=dataset.notes,
         measured_range=(min(measured), max(measured)),
@@ -89,8 +116,9 @@ def describe(
             value=median(sample.values(matrix.descriptor_set)),
             predicted=card.from_model_scale(float(predicted)),
             fold=int(fold),
+            linear_predicted=card.from_model_scale(float(predicted)),
         )
-        for sample, predicted, fold in zip(samples, evaluation.predicted, dataset.folds, strict=True)
+        for sample, predicted, fold in zip(samples, evaluation.predicted[0], dataset.folds, strict=True)
     ]
     return Fitted(card, rows)
 

@@ -23,8 +23,7 @@ from polyseek.etl.structures import Structure, describe_all
 from polyseek.registry.catalogue import all_models, properties
 from polyseek.registry.models.card import Fitted
 from polyseek.registry.training.dataset import Array, Dataset, Matrix, Sample
-from polyseek.registry.training.fitting import describe
-from polyseek.registry.training.lasso import grouped_evaluation
+from polyseek.registry.training.fitting import describe, evaluate
 from polyseek.registry.training.scores import conformal_quantile, weights_of
 from polyseek.schema.requests import ImportRequest, Recipe, TableOptions
 from polyseek.schema.store import Store
@@ -91,7 +90,7 @@ def read_published(store: Store, request: ImportRequest) -> Fitted:
     fitted = describe(
         dataset,
         recipe,
-        grouped_evaluation([matrix], dataset.folds, None),
+        evaluate([matrix], dataset, None),
         matrix,
         weights[known + others],
         intercept,

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from os import cpu_count
 from typing import NamedTuple
@@ -16,9 +16,10 @@ from sklearn.linear_model import lasso_path
 from sklearn.model_selection import RepeatedKFold
 from threadpoolctl import threadpool_limits
 
+from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.registry.training.dataset import Array, Matrix
 from polyseek.registry.training.folds import Folds
-from polyseek.registry.training.scores import differ, r_squared
+from polyseek.registry.training.scores import differ, handicap, r_squared
 
 # Penalties apply to values scaled to the range 0 to 1, as in the paper.
 GROUPED_PENALTIES = np.array([float(f"{penalty:.2g}") for penalty in np.geomspace(3e-2, 3e-6, 21)])
@@ -27,6 +28,11 @@ PAPER_PENALTIES = np.array([100, 10, 1, *(float(f"{penalty:.2g}") for penalty in
 # A change of unit changes how numbers round. Nothing may hinge on that, so relative differences below these are none.
 _SAME_SCORE = 1e-9
 _NO_WEIGHT = 1e-9
+# No fold would choose a matrix with this many times the best one's squared error, so it is spared the inner fits.
+_HOPELESS = 1.5
+# With thirty polymers of the library's tables, a least range of 0.15 still gave absurd predictions and 0.4 gave none.
+# More polymers show the true ranges, so it falls with their number.
+_USUAL_RANGE, _POLYMERS_FOR_RANGE, _SMALL_SET = 0.4, 30, 300
 
 Mask = NDArray[np.bool_]
 
@@ -53,8 +59,8 @@ class Fits(NamedTuple):
 class Evaluation:
     """The choice that cross-validation made, and the predictions of models that never saw the row.
 
-    `predicted` has an entry for each sample. Scores compare it with every measurement, not with their median.
-    `search` holds R² for each matrix and penalty.
+    `predicted` has a row for each split, the ordinary folds and then any of clusters, and a column for each sample.
+    Scores compare it with every measurement, not with their median. `search` holds R² for each matrix and penalty.
     """
 
     matrix: Matrix
@@ -65,11 +71,27 @@ class Evaluation:
 
     @property
     def r2(self) -> float:
-        return r_squared(self.measured, self.predicted[self.matrix.owners], self.matrix.weights)
+        return self._r2_of(0)
 
     @property
     def errors(self) -> Array:
-        return np.abs(self.measured - self.predicted[self.matrix.owners])
+        """A row for each split, and a column for each measurement."""
+        return np.abs(self.measured - self.predicted[:, self.matrix.owners])
+
+    @property
+    def shares(self) -> Array:
+        """A weight for each of the `errors`, row after row. Those of a polymer add up to 1."""
+        return np.tile(self.matrix.weights, len(self.predicted)) / len(self.predicted)
+
+    @property
+    def scores(self) -> dict[str, float]:
+        """The fields of a card that hold scores."""
+        mae, new_chemistry_mae = np.average(self.errors, axis=1, weights=self.matrix.weights).tolist()
+        ordinary = {"r2": self.r2, "grouped_r2": self.r2, "mae": mae}
+        return ordinary | {"new_chemistry_r2": self._r2_of(1), "new_chemistry_mae": new_chemistry_mae}
+
+    def _r2_of(self, split: int) -> float:
+        return r_squared(self.measured, self.predicted[split, self.matrix.owners], self.matrix.weights)
 
 
 def best_trial(search: Sequence[Trial]) -> Trial:
@@ -91,19 +113,30 @@ def fit_path(matrix: Matrix, train: Mask, penalties: Array, scale_on_all: bool =
     lows, highs = ruler.min(axis=0).toarray(), ruler.max(axis=0).toarray()
     varying = np.flatnonzero(differ(lows, highs))
     if len(varying) and differ(y.min(), y.max()):
-        ranges = (highs - lows)[varying]
-        scaled = _scale_columns(x[:, varying], lows[varying], highs[varying])
+        ranges = np.maximum(highs - lows, _least_ranges(matrix))[varying]
+        scaled = _scale_columns(x[:, varying], lows[varying], highs[varying], ranges)
         weights[varying] = _lasso_weights(scaled, (y - y.min()) / y_range, penalties) * y_range / ranges[:, None]
     return Fits(weights, y.mean() - x.mean(axis=0) @ weights)
 
 
-def _scale_columns(x: sparse.csr_array, lows: Array, highs: Array) -> sparse.csr_array:
-    """Give each column a range of 1 that includes 0, since a large offset would drown its variance.
+def _least_ranges(matrix: Matrix) -> Array:
+    """In a small set, a per-atom descriptor is scaled as if it had at least a usual range.
+
+    A group that only one large unit has would otherwise get a weight that is absurd for a small unit.
+    """
+    least, polymers = np.zeros(matrix.x.shape[1]), round(matrix.weights.sum())
+    if matrix.descriptor_set is DescriptorSet.PER_ATOM and polymers <= _SMALL_SET:
+        least[: len(matrix.descriptors)] = _USUAL_RANGE * min(_POLYMERS_FOR_RANGE / polymers, 1)
+    return least
+
+
+def _scale_columns(x: sparse.csr_array, lows: Array, highs: Array, ranges: Array) -> sparse.csr_array:
+    """Divide each column by its range, and make it include 0, since a large offset would drown its variance.
 
     Only a column without zeros has to move, so the matrix stays as sparse as it was.
     """
     offsets = np.clip(0, lows, highs)
-    entries = (x.data - offsets[x.indices]) / (highs - lows)[x.indices]
+    entries = (x.data - offsets[x.indices]) / ranges[x.indices]
     return sparse.csr_array((entries, x.indices, x.indptr), shape=x.shape)
 
 
@@ -142,43 +175,73 @@ def final_fit(matrix: Matrix, penalty: float) -> tuple[Array, float]:
 
 
 def grouped_evaluation(matrices: Sequence[Matrix], folds: Folds, penalty: float | None) -> Evaluation:
-    """Nested cross-validation: each fold's matrix and penalty are chosen on the other folds alone.
-
-    The fit that leaves out folds i and j serves as an inner fit for both, which halves the work.
-    """
+    """Nested cross-validation: each fold's matrix and penalty are chosen on the other folds alone."""
     penalties = _down_to(GROUPED_PENALTIES, penalty)
     allowed = slice(None) if penalty is None else slice(-1, None)
     # Folds index arrays below, so they are numbered from 0 without gaps, whatever their labels.
-    labels, folds = np.unique(folds, return_inverse=True)
-    names = range(len(labels))
-    held_out = [(fold,) for fold in names] + list(combinations(names, 2)) * (penalty is None or len(matrices) > 1)
-    jobs = [(place, held) for place in range(len(matrices)) for held in held_out]
-    paths = _fit_all([(matrices[place], ~np.isin(folds, held)) for place, held in jobs], penalties)
-    outer = np.zeros((len(matrices), len(folds), len(penalties[allowed])))
-    inner_errors = np.zeros((len(names), len(matrices), len(penalties[allowed])))
-    for (place, held), path in zip(jobs, paths, strict=True):
-        for fold, other in zip(held, held[::-1], strict=True):
-            rows = folds == fold
-            predicted = path.predict(matrices[place].x[rows])[:, allowed]
-            if fold == other:
-                outer[place, rows] = predicted
-            else:
-                inner_errors[other, place] += np.sum((predicted - matrices[place].y[rows, None]) ** 2, axis=0)
-    inner_errors /= len(folds) * np.var(matrices[0].y) or 1.0
-    owners = matrices[0].owners
-    predicted, measured = np.zeros(len(folds)), np.zeros(len(owners))
-    for fold in names:
-        place, step = divmod(_first_lowest(inner_errors[fold]), inner_errors.shape[2])
-        rows = folds == fold
-        predicted[rows] = outer[place, rows, step]
-        measured[rows[owners]] = matrices[place].measured[rows[owners]]
+    folds = np.unique(folds, return_inverse=True)[1]
+    outer = np.array([_held_out(matrix, folds, penalties)[:, allowed] for matrix in matrices])
     search = [
         Trial(matrix, float(alpha), r_squared(matrix.y, outer[place, :, step]))
         for place, matrix in enumerate(matrices)
         for step, alpha in enumerate(penalties[allowed])
     ]
-    matrix, alpha, _ = best_trial(search)
-    return Evaluation(matrix, alpha, predicted, measured, search)
+    handicaps = _handicaps(matrices)
+    errors = np.array([1 - trial.r2 for trial in search]).reshape(len(matrices), -1) * handicaps[:, None]
+    rivals = np.flatnonzero(errors.min(axis=1) <= _HOPELESS * max(errors.min(), _SAME_SCORE))
+    inner_errors = np.full((folds.max() + 1, *errors.shape), np.inf)
+    for place in rivals:
+        has_choice = penalty is None or len(rivals) > 1
+        found = _inner_errors(matrices[place], folds, penalties)[:, allowed] if has_choice else 0.0
+        inner_errors[:, place] = found * handicaps[place]
+
+    owners = matrices[0].owners
+    predicted, measured = np.zeros(len(folds)), np.zeros(len(owners))
+    for fold, of_fold in enumerate(inner_errors):
+        place, step = divmod(_first_lowest(of_fold), errors.shape[1])
+        rows = folds == fold
+        predicted[rows] = outer[place, rows, step]
+        measured[rows[owners]] = matrices[place].measured[rows[owners]]
+    matrix, alpha, _ = search[_first_lowest(errors)]
+    return Evaluation(matrix, alpha, predicted[None], measured, search)
+
+
+def with_clusters(evaluation: Evaluation, clusters: Folds) -> Evaluation:
+    """Add the predictions of the chosen matrix and penalty for clusters that were held out whole."""
+    predicted = _held_out(evaluation.matrix, clusters, _down_to(GROUPED_PENALTIES, evaluation.penalty))[:, -1]
+    return replace(evaluation, predicted=np.vstack([evaluation.predicted, predicted]))
+
+
+def _handicaps(matrices: Sequence[Matrix]) -> Array:
+    """Where there is a choice, a property is taken to be molar only on clear evidence.
+
+    If it is not, the refinement would make every prediction grow with the size of the unit.
+    """
+    is_molar = np.array([matrix.descriptor_set is DescriptorSet.PER_UNIT for matrix in matrices])
+    return np.where(is_molar & ~is_molar.all(), handicap(round(matrices[0].weights.sum())), 1.0)
+
+
+def _held_out(matrix: Matrix, folds: Folds, penalties: Array) -> Array:
+    """For each sample and penalty, the prediction of a fit to the other folds."""
+    members = [folds == fold for fold in np.unique(folds)]
+    predicted = np.zeros((len(folds), len(penalties)))
+    for rows, path in zip(members, _fit_all([(matrix, ~rows) for rows in members], penalties), strict=True):
+        predicted[rows] = path.predict(matrix.x[rows])
+    return predicted
+
+
+def _inner_errors(matrix: Matrix, folds: Folds, penalties: Array) -> Array:
+    """For each fold and penalty, the error of a cross-validation among the other folds, as a share of the variance.
+
+    The fit that leaves out folds i and j serves as an inner fit for both, which halves the work.
+    """
+    pairs = list(combinations(range(folds.max() + 1), 2))
+    errors = np.zeros((folds.max() + 1, len(penalties)))
+    for pair, path in zip(pairs, _fit_all([(matrix, ~np.isin(folds, pair)) for pair in pairs], penalties), strict=True):
+        for fold, other in (pair, pair[::-1]):
+            rows = folds == fold
+            errors[other] += np.sum((path.predict(matrix.x[rows]) - matrix.y[rows, None]) ** 2, axis=0)
+    return errors / (len(folds) * float(np.var(matrix.y)) or 1.0)
 
 
 def paper_search(matrices: Sequence[Matrix], penalty: float | None) -> list[Trial]:

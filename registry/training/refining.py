@@ -1,7 +1,9 @@
 """Fit the refinement on top of a Lasso, bound it, and calibrate its intervals on held-out polymers."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from statistics import median
 
@@ -11,98 +13,179 @@ from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.workers.parallel import map_batches
-from polyseek.registry.models.card import Fitted, RefinementCard
-from polyseek.registry.models.kernel import Polymers, Profile, profile_of
+from polyseek.registry.lending import MOST_TO_BORROW
+from polyseek.registry.models.card import Fitted, ModelCard, RefinementCard
+from polyseek.registry.models.kernel import Indices, Polymers, Profile, physics_of, profile_of
 from polyseek.registry.models.refinement import Measured, Refinement
+from polyseek.registry.models.traits import GROUPS, LENT, TraitKernel, TraitTerm, traits_of
 from polyseek.registry.tracking.refinement_files import digest_of
+from polyseek.registry.training.averaging import average_processes
+from polyseek.registry.training.borrowing import Offer
+from polyseek.registry.training.calibration import HeldOut, calibrate
+from polyseek.registry.training.condition_effects import fit_condition_effects
 from polyseek.registry.training.dataset import Array, Dataset, Sample
+from polyseek.registry.training.folds import Folds
 from polyseek.registry.training.lasso import Evaluation
-from polyseek.registry.training.process import fit_process
-from polyseek.registry.training.scores import conformal_quantile, r_squared
+from polyseek.registry.training.process import Process, fit_process
+from polyseek.registry.training.scores import clearly_better, handicap
 
 BOUND_QUANTILE = 0.99
-LEAST_SPREADS = (0, 0.3, 0.5, 0.7, 1, 1.4, 2)  # as shares of the median
-FEWEST_TO_EVEN_OUT = 300
 UNLIKE_QUANTILE = 0.02
 UNLIKE_AT_MOST = 0.7
+# With more polymers than this, the fragments say all that the physical descriptors could.
+MOST_FOR_PHYSICS = 300
 
 
-def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation) -> Fitted:
-    """The process learns what the structure does. The conditions keep the Lasso's weights, and so stay linear.
+@dataclass(frozen=True)
+class _Learnt:
+    """A refinement with its held-out results, which have a row for each split and a column for each sample.
 
-    If the correction does not raise the held-out score, its bound is 0 and the process only sets the intervals.
+    `levels` are the process's means at the typical conditions, and `slope_parts` what a polymer's own slopes add.
     """
-    linear = fitted.card.linear
-    samples, is_molar = dataset.samples, linear.descriptor_set is DescriptorSet.PER_UNIT
-    of_conditions = np.array([linear.condition_part(sample.conditions) for sample in samples])
-    sizes = np.array([sample.counts[keys.HEAVY_ATOMS] if is_molar else 1 for sample in samples])
-    rows_of = _rows_by_polymer(samples)
-    first_rows = [rows[0] for rows in rows_of]
-    polymer_of = np.zeros(len(samples), dtype=int)
-    for polymer, rows in enumerate(rows_of):
-        polymer_of[rows] = polymer
-    y = np.bincount(polymer_of, (lasso.matrix.y - of_conditions) / sizes) / np.bincount(polymer_of)
 
-    texts = [samples[row].psmiles or "" for row in first_rows]
-    profiles = map_batches("Counting features", partial(_profile_batch, rho=linear.rho), texts)
-    vocabulary = np.unique(np.concatenate([profile.keys for profile in profiles]))
-    polymers = Polymers.of(profiles, vocabulary)
-    process = fit_process(polymers, y, dataset.folds[first_rows])
+    refinement: Refinement
+    levels: Array
+    slope_parts: Array
+    deviations: Array
+    slope_bounds: dict[str, float]
+    unlike_below: float
 
-    wanted = process.means[polymer_of] * sizes + of_conditions - lasso.predicted
+
+def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation, offer: Offer) -> Fitted:
+    """The process learns what the structure does, and which of the offered lenders help.
+
+    If the Lasso alone clearly predicts better, the bound is 0 and the process only sets the intervals.
+    """
+    card = fitted.card
+    learnt = _learn(card, dataset, lasso.matrix.y, offer)
+    of_conditions = np.array([card.linear.condition_part(sample.conditions) for sample in dataset.samples])
+    wanted = learnt.levels + of_conditions - lasso.predicted
     bound = float(np.quantile(np.abs(wanted), BOUND_QUANTILE, method="higher"))
-    owners, weights = lasso.matrix.owners, lasso.matrix.weights
-    if r_squared(lasso.measured, (lasso.predicted + np.clip(wanted, -bound, bound))[owners], weights) <= lasso.r2:
-        bound = 0.0
-    correction = np.clip(wanted, -bound, bound)
-    predicted = lasso.predicted + correction
-    spreads = np.hypot(process.deviations[polymer_of] * sizes, wanted - correction)
-    errors = np.abs(lasso.measured - predicted[owners])
+    bound *= math.sqrt(handicap(card.n_polymers))  # A few polymers do not show how far the two can differ.
+    predicted = lasso.predicted + np.clip(wanted, -bound, bound) + learnt.slope_parts
+    refinement, slope_bounds = learnt.refinement, learnt.slope_bounds
+    if clearly_better(1 - lasso.r2, 1 - replace(lasso, predicted=predicted).r2, card.n_polymers):
+        bound, predicted, slope_bounds = 0.0, lasso.predicted, {}
+        refinement = replace(refinement, condition_weights=None)
+    whole = replace(lasso, predicted=predicted)
+    spreads = np.hypot(learnt.deviations, wanted - np.clip(wanted, -bound, bound))
 
-    least_spread = _least_spread(errors, spreads[owners]) if weights.sum() >= FEWEST_TO_EVEN_OUT else 0.0
-    measured = [_measured([samples[row] for row in rows_of[p]], linear.descriptor_set) for p in process.basis]
-    stored = Refinement(
-        vocabulary, polymers[process.basis], measured, process.weights, process.kernel, process.offset, process.signal
-    ).to_bytes()
+    stored, owners = refinement.to_bytes(), lasso.matrix.owners
+    held_out = HeldOut(predicted[:, owners].ravel(), whole.errors.ravel(), spreads[:, owners].ravel(), whole.shares)
     summary = RefinementCard(
         bound=bound,
-        interval_factor=conformal_quantile(errors / np.hypot(spreads[owners], least_spread), weights),
-        least_spread=least_spread,
-        unlike_below=min(float(np.quantile(process.best_similarities, UNLIKE_QUANTILE)), UNLIKE_AT_MOST),
-        linear_r2=fitted.card.r2,
-        linear_mae=fitted.card.mae,
+        **calibrate(held_out)._asdict(),
+        slope_bounds=slope_bounds,
+        unlike_below=learnt.unlike_below,
+        linear_r2=card.r2,
+        linear_mae=card.mae,
+        linear_new_chemistry_r2=card.new_chemistry_r2,
+        linear_new_chemistry_mae=card.new_chemistry_mae,
         digest=digest_of(stored),
     )
-    r2 = r_squared(lasso.measured, predicted[owners], weights)
-    card = fitted.card.model_copy(
-        update={"refinement": summary, "r2": r2, "grouped_r2": r2, "mae": float(np.average(errors, weights=weights))}
-    )
-    refined_rows = [
+    card = card.model_copy(update={"refinement": summary, **whole.scores, **_credits(refinement, offer)})
+    rows = [
         row.model_copy(update={"predicted": card.from_model_scale(float(value))})
-        for row, value in zip(fitted.rows, predicted, strict=True)
+        for row, value in zip(fitted.rows, predicted[0], strict=True)
     ]
-    return Fitted(card, refined_rows, fitted.search, stored, lasso_rows=fitted.rows)
+    return Fitted(card, rows, fitted.search, stored, lasso_rows=fitted.rows)
 
 
-def _least_spread(errors: Array, spreads: Array) -> float:
-    """The process is often too sure of polymers that have near neighbours. Find the doubt to add to every polymer
-    that makes narrow and wide intervals hold most equally often.
+def _learn(card: ModelCard, dataset: Dataset, y: Array, offer: Offer) -> _Learnt:
+    """The process has one value for each polymer: without the conditions, and per heavy atom if it is molar."""
+    samples, is_molar = dataset.samples, card.descriptors is DescriptorSet.PER_UNIT
+    sizes = np.array([sample.counts[keys.HEAVY_ATOMS] if is_molar else 1 for sample in samples])
+    rows_of, polymer_of = _rows_by_polymer(samples)
+    first_rows = [rows[0] for rows in rows_of]
+    splits = [folds[first_rows] for folds in dataset.splits]
+    has_traits = bool(offer.lenders) or len(rows_of) <= MOST_FOR_PHYSICS
+    count = partial(_profile_batch, rho=card.rho, with_physics=has_traits)
+    profiles = map_batches("Counting features", count, [samples[row].psmiles or "" for row in first_rows])
+    vocabulary = np.unique(np.concatenate([profile.keys for profile in profiles]))
+    polymers = Polymers.of(profiles, vocabulary)
+
+    residuals = (y - [card.linear.condition_part(sample.conditions) for sample in samples]) / sizes
+    steps = np.array([list(card.steps(sample.conditions).values()) for sample in samples])
+    effects = fit_condition_effects(polymers, rows_of, steps, residuals, splits) if card.conditions else None
+    slope_parts, slope_bounds = np.zeros((len(splits), len(samples))), {}
+    if effects:
+        limits = np.abs(effects.slopes[polymer_of] * sizes[:, None]).max(axis=0)
+        slope_parts = np.sum(np.clip(effects.held_out[:, polymer_of] * sizes[:, None], -limits, limits) * steps, axis=2)
+        slope_bounds = dict(zip(card.conditions, limits.tolist(), strict=True))
+        residuals -= np.sum(effects.slopes[polymer_of] * steps, axis=1)
+    levels = np.bincount(polymer_of, residuals) / np.bincount(polymer_of)
+
+    lent, term = offer.lend([samples[row].polymer_id for row in first_rows], profiles), None
+    if has_traits:
+        centres, spreads = offer.centres_and_spreads
+        traits = traits_of(physics_of(profiles), lent.values, centres, spreads)
+        same = {LENT.start + place: float(spreads[place]) for place in offer.alike_in_unit(dataset, is_molar)}
+        if len(polymers) <= MOST_TO_BORROW:
+            process = average_processes(polymers, traits, levels, splits, same, offer.named)
+        else:
+            process = _fit_beside_lenders(polymers, traits, levels, splits)
+        assert process.trait_slopes is not None and process.trait_weights is not None
+        term = TraitTerm(centres, spreads, traits[process.basis], process.trait_slopes, process.trait_weights)
+    else:
+        process = fit_process(polymers, levels, *splits)
+
+    refinement = Refinement(
+        vocabulary=vocabulary,
+        basis=polymers[process.basis],
+        measured=[_measured([samples[row] for row in rows_of[p]], card.descriptors) for p in process.basis],
+        weights=process.weights,
+        kernel=process.kernel,
+        offset=process.offset,
+        signal=process.signal,
+        slopes=process.slopes,
+        traits=term,
+        trait_kernel=process.trait_kernel,
+        lenders=offer.copies,
+        condition_weights=effects.weights if effects else None,
+    )
+    return _Learnt(
+        refinement=refinement,
+        levels=process.means[:, polymer_of] * sizes,
+        slope_parts=slope_parts,
+        deviations=(process.deviations * lent.doubt)[:, polymer_of] * sizes,
+        slope_bounds=slope_bounds,
+        unlike_below=min(float(np.quantile(process.best_similarities[0], UNLIKE_QUANTILE)), UNLIKE_AT_MOST),
+    )
+
+
+def _fit_beside_lenders(polymers: Polymers, traits: Array, y: Array, splits: Sequence[Folds]) -> Process:
+    """For a set too large to average over: least squares on the lenders' values, and one process for the rest.
+
+    The folds share these few slopes, as they share the kernel's settings.
     """
-    thirds = np.array_split(np.argsort(spreads), 3)
+    slopes, centre = np.zeros(traits.shape[1]), traits.mean(axis=0)
+    slopes[LENT] = np.linalg.lstsq((traits - centre)[:, LENT], y - y.mean(), rcond=1e-3)[0]
+    process = fit_process(polymers, y - traits @ slopes, *splits)
+    return replace(
+        process,
+        means=process.means + traits @ slopes,
+        trait_slopes=slopes,
+        trait_weights=np.zeros((len(GROUPS), len(process.basis))),
+        trait_kernel=TraitKernel(centre, np.zeros(len(slopes)), np.zeros(len(GROUPS))),
+    )
 
-    def unevenness(least: float) -> float:
-        ratios = errors / np.hypot(spreads, least)
-        return float(np.ptp([np.mean(ratios[third] <= conformal_quantile(ratios)) for third in thirds]))
 
-    choices = [share * float(np.median(spreads)) for share in LEAST_SPREADS]
-    return min(choices, key=unevenness)
+def _credits(refinement: Refinement, offer: Offer) -> dict[str, object]:
+    """The card's fields that name the lenders, if any had an effect."""
+    if not refinement.traits or not (offer.named or refinement.traits.slopes[LENT].any()):
+        return {}
+    effects = np.abs(refinement.traits.slopes[LENT]) * refinement.traits.points[:, LENT].std(axis=0)
+    borrowed = [offer.lenders[place].named for place in np.argsort(-effects, kind="stable")]
+    return {"borrowed": borrowed, "lent_largest": offer.largest()}
 
 
-def _rows_by_polymer(samples: Sequence[Sample]) -> list[list[int]]:
+def _rows_by_polymer(samples: Sequence[Sample]) -> tuple[list[list[int]], Indices]:
+    """The rows of each polymer, and the polymer of each row."""
     rows = defaultdict(list)
     for row, sample in enumerate(samples):
         rows[sample.polymer_id].append(row)
-    return list(rows.values())
+    places = {polymer_id: place for place, polymer_id in enumerate(rows)}
+    return list(rows.values()), np.array([places[sample.polymer_id] for sample in samples])
 
 
 def _measured(samples: Sequence[Sample], descriptor_set: DescriptorSet) -> Measured:
@@ -111,5 +194,5 @@ def _measured(samples: Sequence[Sample], descriptor_set: DescriptorSet) -> Measu
     return Measured(first.polymer_id or "", first.name, first.psmiles or "", value)
 
 
-def _profile_batch(texts: Sequence[str], rho: int) -> list[Profile]:
-    return [profile_of(parse_polymer(text), rho) for text in texts]
+def _profile_batch(texts: Sequence[str], rho: int, with_physics: bool) -> list[Profile]:
+    return [profile_of(parse_polymer(text), rho, with_physics) for text in texts]

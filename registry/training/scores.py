@@ -11,6 +11,7 @@ Array = NDArray[np.float64]
 COVERAGE = 0.9
 # A change of unit changes how numbers round. Nothing may hinge on that, so relative differences below this are none.
 _SAME_VALUE = 1e-14
+_LUCK = 30  # With this many polymers, one model's squared error can be half another's by chance.
 
 
 def weights_of(polymers: Sequence[Hashable]) -> Array:
@@ -30,6 +31,19 @@ def r_squared(truth: Array, predicted: Array, weights: Array | None = None) -> f
         return 0.0
     variance = np.average((truth - np.average(truth, weights=weights)) ** 2, weights=weights)
     return float(1 - np.average((truth - predicted) ** 2, weights=weights) / variance)
+
+
+def handicap(polymers: int) -> float:
+    """How many times smaller a rival's squared error must be, before it is preferred to the safer choice.
+
+    With few polymers, cross-validation often favours the worse of two models by luck.
+    """
+    return 1 + _LUCK / polymers
+
+
+def clearly_better(error: float, safer_error: float, polymers: int) -> bool:
+    """Whether a squared error beats that of the safer choice by more than luck."""
+    return error * handicap(polymers) <= safer_error
 
 
 def conformal_quantile(errors: Array, weights: Array | None = None) -> float:

@@ -15,10 +15,11 @@ from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Rejec
 from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoutes, Route
 from polyseek.schema.records.platform import PipelineResult, PropertyStatus, RetrainResult, WorkspaceStatus
 from polyseek.schema.records.predictions import Contribution, Estimate, Neighbour, Prediction, UnitShare, figure
-from polyseek.schema.records.training import ModelSummary
+from polyseek.schema.records.training import Borrowed, ModelSummary
 
 __all__ = [
     "BatchEntry",
+    "Borrowed",
     "ClosestPolymer",
     "ColumnSummary",
     "Contribution",

@@ -21,6 +21,8 @@ class PropertyStatus(BaseModel):
     polymers: int
     champion: int | None
     r2: float | None
+    new_chemistry_r2: float | None = None
+    new_chemistry_mae: float | None = None
 
 
 class WorkspaceStatus(BaseModel):

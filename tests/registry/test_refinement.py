@@ -10,11 +10,12 @@ from scipy import stats
 
 from polyseek import Workspace
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
-from polyseek.registry.catalogue import find_model, outdated
+from polyseek.registry.catalogue import find_model
 from polyseek.registry.jobs import train
 from polyseek.registry.models.kernel import Polymers, profile_of
 from polyseek.registry.models.refinement import Refinement
 from polyseek.registry.opening import open_store
+from polyseek.registry.schedule import outdated
 from polyseek.registry.training import process
 from tests.helpers import ROOT, example_rows, one, write_table
 
@@ -51,7 +52,7 @@ def test_held_out_means_are_those_of_refitting_without_the_fold(example):
         out, kept = folds == fold, folds != fold
         noisy = matrix[np.ix_(kept, kept)] + fitted.kernel.noise * np.eye(kept.sum())
         expected = matrix[np.ix_(out, kept)] @ np.linalg.solve(noisy, y[kept] - y.mean()) + y.mean()
-        assert fitted.means[out] == pytest.approx(expected)
+        assert fitted.means[0, out] == pytest.approx(expected)
     stored = Refinement(vocabulary, polymers, [], fitted.weights, fitted.kernel, fitted.offset, fitted.signal)
     assert Refinement.from_bytes(stored.to_bytes()).means(profiles) == pytest.approx(matrix @ fitted.weights + y.mean())
 
@@ -64,7 +65,7 @@ def test_the_fit_for_large_sets_equals_the_exact_one_when_all_polymers_span_it(e
     monkeypatch.setattr(process, "SPANNING", 100)
     spanned = process.fit_process(polymers, y, folds)
     assert len(spanned.weights) == 100
-    assert np.corrcoef(spanned.means, exact.means)[0, 1] > 0.85
+    assert np.corrcoef(spanned.means[0], exact.means[0])[0, 1] > 0.85
 
 
 def test_the_refinement_is_kept_because_it_scores_better_and_mlflow_shows_both(trained_template):

@@ -15,10 +15,11 @@ if TYPE_CHECKING:
 
 
 def status(state: records.WorkspaceStatus) -> Iterator[str]:
-    rows = [
-        [entry.property, entry.polymers, entry.champion, entry.r2 and f"{entry.r2:.3f}"] for entry in state.properties
-    ]
-    yield from table(["property", "polymers", "champion", "held-out R²"], rows)
+    rows = []
+    for entry in state.properties:
+        scores = ["" if r2 is None else f"{r2:.3f}" for r2 in (entry.r2, entry.new_chemistry_r2)]
+        rows.append([entry.property, entry.polymers, entry.champion, *scores])
+    yield from table(["property", "polymers", "champion", "held-out R²", "new chemistry R²"], rows)
     yield f"Servers: {', '.join(f'{name} at {url}' for name, url in state.servers.items()) or 'none running'}"
     yield f"Last good retraining: {f'{state.last_retraining:%Y-%m-%d %H:%M} UTC' if state.last_retraining else 'none'}"
     yield f"Runs that failed or were interrupted in the last day: {state.failed_runs}"

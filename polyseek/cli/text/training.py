@@ -6,14 +6,17 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from polyseek.cli.text.tables import table
+from polyseek.schema.library import lenders_in_words
 
 if TYPE_CHECKING:
     from polyseek.schema import records
 
 
 def models(summaries: Sequence[records.ModelSummary], decisions: bool = False) -> Iterator[str]:
-    def error(model: records.ModelSummary) -> str:
-        return f"×{10**model.mae:.3g}" if model.log_scale else f"{model.mae:.3g} {model.unit or ''}"
+    def error(model: records.ModelSummary, mae: float | None) -> str:
+        if mae is None:
+            return ""
+        return f"×{10**mae:.3g}" if model.log_scale else f"{mae:.3g} {model.unit or ''}"
 
     columns: dict[str, Callable[[records.ModelSummary], object]] = {
         "property": lambda model: model.property,
@@ -24,13 +27,17 @@ def models(summaries: Sequence[records.ModelSummary], decisions: bool = False) -
         "polymers": lambda model: model.n_polymers,
         "held-out R²": lambda model: f"{model.grouped_r2:.3f}",
         "Lasso alone": lambda model: f"{model.linear_r2:.3f}" if model.learner == "refined" else "",
-        "mean error": error,
+        "mean error": lambda model: error(model, model.mae),
+        "new chemistry R²": lambda model: "" if model.new_chemistry_r2 is None else f"{model.new_chemistry_r2:.3f}",
+        "its error": lambda model: error(model, model.new_chemistry_mae),
         "weights": lambda model: model.n_weights,
     }
     yield from table(list(columns), [[cell(model) for cell in columns.values()] for model in summaries])
     for model in summaries:
         if model.protocol == "paper":
             yield f"{model.property}@{model.version}: paper's protocol R² {model.r2:.3f}, K = {model.n_descriptors}."
+        if lenders := [f"{lender.property}@{lender.version}" for lender in model.borrowed]:
+            yield f"{model.property}@{model.version} borrows from {lenders_in_words(lenders)}."
         if decisions:
             yield f"{model.property}@{model.version}: {model.decision}"
     yield from dict.fromkeys(f"Warning: {warning}" for model in summaries for warning in model.warnings)

@@ -1,0 +1,179 @@
+"""The openly licensed data sets that `fetch` knows: their pinned commits, hashes, credits and columns."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from polyseek.schema.library import PREFIX
+
+
+class Part(NamedTuple):
+    """One table of a data set: its file, any values file, and the options that read it."""
+
+    file: str
+    options: dict[str, Any]
+    values: str | None = None
+    # Values published between 0 and 1 are put back on their scale: offset + factor * value.
+    unscale: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class DataSet:
+    """`hashes` maps each upstream path to its SHA-256. A part may name a file inside one of the archives."""
+
+    repository: str
+    commit: str
+    credit: str
+    hashes: dict[str, str]
+    parts: list[Part]
+    is_stock: bool = False
+
+
+def _options(structure: str, **columns: tuple[str, str | None]) -> dict[str, Any]:
+    units = {name: unit for name, (_, unit) in columns.items() if unit}
+    return {
+        "structure": structure,
+        "properties": {name: column for name, (column, _) in columns.items()},
+        "units": units,
+    }
+
+
+def _paper_part(table: str, name: str, unit: str | None) -> Part:
+    stem = f"{table}/MILP_result/{name}/{name}"
+    options = {"properties": {name: name}, "units": {name: unit} if unit else {}}
+    return Part(f"{stem}.sdf", options | ({"conditions": {"V": "V"}} if name == "Perm" else {}), f"{stem}_values.txt")
+
+
+_PAPER = "Polymer/instances_for_paper"
+_SIMPOLY = "src/simpoly/poly_arena/experiment/resources/data.csv"
+_SMIPOLY = "sample_data/202207_smip_monset.csv"
+CATALOGUE = {
+    "paper": DataSet(
+        "ku-dml/mol-infer",
+        "df19a73032770589ba3929b9fc57c5faf7f1b00a",
+        "Data of arXiv 2109.02628, from mol-infer by the Discrete Mathematics Lab, Kyoto University (MIT licence). "
+        "The measurements are from Bicerano, Prediction of Polymer Properties.",
+        {
+            f"{_PAPER}/table2.zip": "6aa353d35b66e8cceda3401ccbd745791d0167c97568921ec6ca591001cd6443",
+            f"{_PAPER}/table3.zip": "8e81df47656c08936db2fa488ba963e5b4f6736e97900f6b5f2ef1dc5351b735",
+            f"{_PAPER}/original_dataset/DeC_L4.sdf": "3c280546ef09b6ea14dd773574f0db75869d08f5d95bc4045dc5f8b42dbdc718",
+            f"{_PAPER}/original_dataset/DeC_L4_norm_values.txt": (
+                "d66f6f07335aae9049f00e61f80b7dec988270bc24354efa0d3b35e921959b6c"
+            ),
+        },
+        [
+            _paper_part("table2", "AmpD", "g/cm3"),
+            _paper_part("table2", "HcLiq", "J/(mol K)"),
+            _paper_part("table2", "Perm", None),
+            _paper_part("table2", "RefIdx", None),
+            _paper_part("table2", "Tg", "K"),
+            _paper_part("table3", "HcSol", "J/(mol K)"),
+            _paper_part("table3", "MolV", "cm3/mol"),
+            Part("DeC_L4.sdf", {"properties": {"DeC": "DeC"}}, "DeC_L4_norm_values.txt", unscale=(2.1, 1.9)),
+        ],
+    ),
+    "simpoly": DataSet(
+        "microsoft/simpoly",
+        "da100ad32d971214cf9343d9d853e8ce61604dc0",
+        "Measured data from SimPoly (arXiv 2510.13696), by Microsoft Corporation (MIT licence).",
+        {_SIMPOLY: "a6ac40dbf07213227cea242d112b56dfa0f4158f0b9ebbf667baa446fdfbf621"},
+        [Part(_SIMPOLY, _options("smiles", density=("density", "g/cm3"), Tg=("tg", "K")))],
+    ),
+    "radonpy": DataSet(
+        "RadonPy/RadonPy",
+        "648c9a492808339c9bb7ad2c1137e5a7b07614ca",
+        "PI1070 by the RadonPy developers (BSD 3-Clause licence). The values are simulated, not measured, "
+        "so their properties end in _md.",
+        {"data/PI1070.csv": "4ee41d526db3d03eb5b83010672b4e63a4d51a114871a2187ca7fd57d30556a4"},
+        [
+            Part(
+                "data/PI1070.csv",
+                _options(
+                    "smiles",
+                    density_md=("density", "g/cm3"),
+                    refractive_index_md=("refractive_index", None),
+                    thermal_conductivity_md=("thermal_conductivity", "W/(m K)"),
+                ),
+            )
+        ],
+    ),
+    "polymetrix": DataSet(
+        "lamalab-org/PolyMetriX",
+        "e66133889bf2b0301ba7e159460c3fdd0f140c4b",
+        "Measured glass transitions curated for PolyMetriX by LamaLab (MIT licence).",
+        {"data/Polymer_Tg.csv": "391e97658081fa264f039263203b8711a1608ddcb4fe194cf1efb5d9b7cce28d"},
+        [Part("data/Polymer_Tg.csv", _options("PSMILES", Tg=("Exp_Tg(K)", "K")))],
+    ),
+    "smipoly": DataSet(
+        "PEJpOhno/SMiPoly",
+        "98dc07569b5882b770af3342cc3b20b5e0b56ac9",
+        "The monomer list of SMiPoly, by its authors (BSD 3-Clause licence).",
+        {_SMIPOLY: "1e70860b89b492eb0e3272615dd7220b35719c6c770e1299269aeb359be59713"},
+        [Part(_SMIPOLY, {})],
+        is_stock=True,
+    ),
+}
+
+
+def _lent(file: str, structure: str, log: tuple[str, ...] = (), **columns: tuple[str, str | None]) -> Part:
+    """A table of the library. The properties in `log` span decades."""
+    options = _options(structure, **{PREFIX + name: column for name, column in columns.items()})
+    return Part(file, options | {"log": [PREFIX + name for name in log]})
+
+
+_MSA = "data/labeled/msa"
+# The keys name the folders of the downloads, so a file that `fetch` has already is not downloaded again.
+LIBRARY = {
+    "polymetrix": replace(
+        CATALOGUE["polymetrix"], parts=[_lent("data/Polymer_Tg.csv", "PSMILES", Tg=("Exp_Tg(K)", "K"))]
+    ),
+    "simpoly": replace(CATALOGUE["simpoly"], parts=[_lent(_SIMPOLY, "smiles", density=("density", "g/cm3"))]),
+    "radonpy": replace(
+        CATALOGUE["radonpy"],
+        parts=[
+            _lent(
+                "data/PI1070.csv",
+                "smiles",
+                log=("dielectric_constant_md",),
+                density_md=("density", "g/cm3"),
+                refractive_index_md=("refractive_index", None),
+                thermal_conductivity_md=("thermal_conductivity", "W/(m K)"),
+                heat_capacity_md=("Cp", "J/(kg K)"),
+                bulk_modulus_md=("bulk_modulus", "Pa"),
+                dielectric_constant_md=("dielectric_const_dc", None),
+                volume_expansion_md=("volume_expansion", "1/K"),
+                monomer_HOMO_md=("qm_homo_monomer", "eV"),
+                monomer_LUMO_md=("qm_lumo_monomer", "eV"),
+            )
+        ],
+    ),
+    "khazana": DataSet(
+        "JiajunZhou96/PolyCL",
+        "a5b82caa483bb05a669dc31ee984aedd6a3259e1",
+        "Values computed by the Ramprasad group for Khazana, as published with PolyCL by Jiajun Zhou (MIT licence). "
+        "They are not measured, so their properties end in _dft.",
+        {
+            "datasets/Eea.csv": "3686258d43bed2aae744ccfaf9c7f8cc43867e2ae4d3816f3dacd43bc55c06b2",
+            "datasets/Egb.csv": "14667622e0b600f434dcf65e39004bc0bd7b932e7340b8800f451644016e801e",
+            "datasets/Nc.csv": "c21ee8b492ca14510ac6b52e556745e8cc033749f2d34c6b737fc71001f540f0",
+        },
+        [
+            _lent("datasets/Eea.csv", "smiles", electron_affinity_dft=("value", "eV")),
+            _lent("datasets/Egb.csv", "smiles", bandgap_dft=("value", "eV")),
+            _lent("datasets/Nc.csv", "smiles", refractive_index_dft=("value", None)),
+        ],
+    ),
+    "msa": DataSet(
+        "Jiaxin-Xu/POINT2",
+        "314f6fd86a126d4c8a9c25ce4d4bcc4d3fac9a9d",
+        "Measured gas permeabilities from the database of the Membrane Society of Australasia, as published with "
+        "POINT2 by Jiaxin Xu (MIT licence).",
+        {
+            f"{_MSA}/CO2_raw.csv": "6bcc86dd726e03d462d906f99a22926006cb631674e0652f76dcc3d1cc4d35cb",
+            f"{_MSA}/CH4_raw.csv": "d99380b2a752266be387be047c8d223c9814c0789ddc140a94d67b664e4c65db",
+        },
+        [
+            _lent(f"{_MSA}/CO2_raw.csv", "SMILES", log=("CO2",), CO2=("CO2", "Barrer")),
+            _lent(f"{_MSA}/CH4_raw.csv", "SMILES", log=("CH4",), CH4=("CH4", "Barrer")),
+        ],
+    ),
+}

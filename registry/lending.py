@@ -1,0 +1,69 @@
+"""Which models may lend to which. These rules need only the models' cards."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.registry.models.card import ModelCard
+from polyseek.schema.library import is_in_library
+from polyseek.schema.requests import Recipe
+
+if TYPE_CHECKING:
+    from polyseek.registry.catalogue import RegisteredModel
+
+# With more polymers than this a model gains next to nothing, and to weigh its lenders takes long.
+MOST_TO_BORROW = 1000
+# A model of about the same polymers has nothing to tell. This also makes lending go one way, from large to small.
+LEAST_SIZE_RATIO = 1.5
+LEAST_R2 = 0.3
+SMALL_DATA = 100  # Below this many polymers, the library is worth the minutes that it takes to fetch.
+LIBRARY_RECIPE = Recipe(descriptors="per-atom", borrow=["none"])
+
+
+def objection(lender: ModelCard, name: str, recipe: Recipe, champions: Sequence["RegisteredModel"]) -> str | None:
+    """Why a model cannot lend to a new model of the property `name`, if it cannot."""
+    if lender.property == name:
+        return "a property cannot borrow from itself"
+    if lender.descriptors is DescriptorSet.PAPER:
+        return "it has the paper's descriptors, which depend on how a unit is written"
+    if lender.rho != recipe.rho:
+        return f"it has the branch parameter {lender.rho}. Train both with one `rho=`"
+    if name in _sources_of(lender, champions):
+        return f"it borrows from {name}, and that would be a circle. Train it with `borrow=none` first"
+    return None
+
+
+def chosen_unasked(
+    name: str, polymers: int, recipe: Recipe, champions: Sequence["RegisteredModel"]
+) -> list["RegisteredModel"]:
+    """The champions that `borrow=auto` offers to a property with so many polymers. The library borrows nothing."""
+    if "auto" not in recipe.borrow or not recipe.refines or polymers > MOST_TO_BORROW or is_in_library(name):
+        return []
+    return [
+        model
+        for model in champions
+        if (is_in_library(model.card.property) or model.card.n_polymers >= LEAST_SIZE_RATIO * polymers)
+        and model.card.grouped_r2 >= LEAST_R2
+        and not objection(model.card, name, recipe, champions)
+    ]
+
+
+def hint(card: ModelCard, champions: Sequence["RegisteredModel"]) -> str | None:
+    """For a small model that borrows nothing, how to get lenders."""
+    has_library = any(is_in_library(model.card.property) for model in champions)
+    wanted_lenders = card.refinement and "auto" in card.recipe.borrow and not is_in_library(card.property)
+    if has_library or not wanted_lenders or card.borrowed or card.n_polymers >= SMALL_DATA:
+        return None
+    return "With so few polymers, it helps to borrow from public data. Run `polyseek fetch library`, and train again."
+
+
+def _sources_of(card: ModelCard, champions: Sequence["RegisteredModel"]) -> set[str]:
+    """The properties that a model borrows from, those that their champions borrow from, and so on."""
+    cards = {model.card.property: model.card for model in champions}
+    found: set[str] = set()
+    waiting = [lender.property for lender in card.borrowed]
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += [lender.property for lender in cards[name].borrowed] if name in cards else []
+    return found

@@ -1,0 +1,35 @@
+"""Gather from the workspace the models that may lend to a new one."""
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.registry.catalogue import RegisteredModel, champions, find_model, training_rows
+from polyseek.registry.lending import chosen_unasked, objection
+from polyseek.registry.training.borrowing import Lender, Offer
+from polyseek.registry.training.dataset import Dataset
+from polyseek.schema.requests import Recipe
+from polyseek.schema.store import Store
+
+
+def offer_for(store: Store, dataset: Dataset, recipe: Recipe) -> Offer:
+    """The lenders that the recipe names, or else those that it allows."""
+    if recipe.named_lenders:
+        models = _named(store, dataset.property, recipe)
+    else:
+        models = chosen_unasked(dataset.property, dataset.n_polymers, recipe, champions(store))
+    lenders = [
+        Lender(model.model_id, model.version, model.card, model.predictor.refinement, training_rows(store, model))
+        for model in models
+    ]
+    return Offer(lenders, named=bool(recipe.named_lenders))
+
+
+def _named(store: Store, name: str, recipe: Recipe) -> list[RegisteredModel]:
+    models = {}
+    for reference in recipe.named_lenders:
+        try:
+            model = find_model(store, reference)
+        except PolyseekError as error:
+            raise PolyseekError(f"{name} cannot borrow with `borrow={reference}`. {error}") from None
+        if reason := objection(model.card, name, recipe, champions(store)):
+            raise PolyseekError(f"{name} cannot borrow from {model.card.property}: {reason}.")
+        models[model.model_id] = model
+    return list(models.values())
