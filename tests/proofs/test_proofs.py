@@ -110,7 +110,10 @@ def test_a_verdict_does_not_depend_on_units(unit, condition_unit, low, high, sta
     # 0.7 for each of 2 to 4 atoms, less 2.8, plus 3 T for T from 0.1 to 2: from -1.1 to 6.
     model = model_of({"heavy_atoms": 0.7 * unit}, -2.8 * unit, T=ConditionTerm(3 * unit / condition_unit))
     conditions = {"T": Window(0.1 * condition_unit, 2 * condition_unit)}
-    assert run(SHORT_CHAINS, Problem({"y": model}, {"y": Window(low * unit, high * unit)}, conditions)).status == status
+    assert (
+        run(SHORT_CHAINS, Problem({"y": model}, {"y": Window(low * unit, high * unit)}, conditions)).proof.status
+        == status
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
