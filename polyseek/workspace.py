@@ -79,8 +79,11 @@ class Workspace:
         return result.model_copy(update={"report": str(self.report(run=result.design.run_id))})
 
     def fetch(self, name: str, *, mirror: PathLike | None = None) -> records.IngestResult:
-        """Download a public data set, check its hash and ingest it. `mirror` is a URL or a folder."""
-        from polyseek.etl.fetch import fetch
+        """Download a public data set, check its hash and ingest it. `mirror` is a URL or a folder.
+
+        `library` brings several sets, and trains the models that yours can borrow from.
+        """
+        from polyseek.registry.fetching import fetch
 
         return self._run(fetch, "fetch_flow", name, _path_text(mirror))
 
@@ -119,23 +122,26 @@ class Workspace:
 
     @spell_out_options
     def train(self, properties: Names = (), **options: Unpack[TrainOptions]) -> list[records.ModelSummary]:
-        """Register a new model for each property, or for all. One that fails does not stop the others."""
+        """Register a new model for each property, or for all your own. One that fails does not stop the others."""
         from polyseek.registry import catalogue
-        from polyseek.schema.requests import Recipe, TrainRequest, checked
+        from polyseek.registry.schedule import requests_to_train
+        from polyseek.schema.requests import Recipe, checked
 
         store, chosen = self._read(), checked(Recipe, options)
         names = [catalogue.property_row(store, name)["property"] for name in _names(properties)]
-        if not (names := list(dict.fromkeys(names)) or catalogue.properties(store)):
+        if not (requests := requests_to_train(store, names, chosen)):
             raise PolyseekError("There is nothing to train on. Run `polyseek ingest` first, or try `polyseek demo`.")
         from polyseek.registry.jobs import train
 
         trained, faults = [], []
         with self._runner(train, "train_flow") as run:
-            for name in names:
+            for request in requests:
                 try:
-                    trained.append(run(TrainRequest(property=name, recipe=chosen)))
+                    trained.append(run(request))
                 except PolyseekError as error:
                     faults.append(str(error))
+        order = names or catalogue.properties(store)
+        trained.sort(key=lambda model: order.index(model.property))
         if faults:
             done = [f"{model.property} was trained (version {model.version})." for model in trained]
             raise PolyseekError("\n".join(faults + done))

@@ -15,7 +15,7 @@ from polyseek.chem.drawing import draw, draw_monomer
 from polyseek.chem.errors import PolyseekError, reworded
 from polyseek.chem.smiles import parse_polymer
 from polyseek.inference.plan.targets import Ends
-from polyseek.registry.catalogue import RegisteredModel, champions, labelled, model_by_id, training_rows
+from polyseek.registry.catalogue import RegisteredModel, default_models, labelled, model_by_id, training_rows
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.tracking.plots import parity_png
 from polyseek.report.front import front_plots
@@ -50,7 +50,7 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
         raise PolyseekError(f"There is no finished design run '{run_id}'. The table design_runs lists them.")
     design = DesignResult.model_validate_json(runs[0]["result"]) if runs else None
     used = store.rows("SELECT model_id FROM design_models WHERE run_id = ?", design and design.run_id)
-    models = [model_by_id(store, row["model_id"]) for row in used] if design else champions(store)
+    models = [model_by_id(store, row["model_id"]) for row in used] if design else default_models(store)
     if not design and not models:
         raise PolyseekError("There is nothing to report yet. Run `polyseek train` or `polyseek design` first.")
     environment = jinja2.Environment(
