@@ -1,7 +1,7 @@
 """What design needs of a model: a linear part that the MILP can invert, and a bound on the rest."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
 from polyseek.chem.copolymers.composition import Polymer
@@ -33,6 +33,19 @@ class CopolymerModel(Protocol):
     def value(self, polymer: Polymer, conditions: Mapping[str, float]) -> float: ...
 
 
+@runtime_checkable
+class SlopedModel(Protocol):
+    """A model in which the effect of a condition can depend on the polymer.
+
+    Its `correction` is that at the `lowest_conditions`, and its `bound` holds throughout the problem's ranges.
+    """
+
+    @property
+    def lowest_conditions(self) -> Mapping[str, float]: ...
+
+    def slopes(self, polymer: Polymer) -> Mapping[str, float]: ...
+
+
 @dataclass(frozen=True)
 class Unrefined:
     """A linear model on its own."""
@@ -50,4 +63,16 @@ def predict(model: Model, polymer: Polymer, conditions: Mapping[str, float]) -> 
         assert isinstance(model, CopolymerModel)
         return model.value(polymer, conditions)
     counts = count_descriptors(polymer, model.linear.rho)
-    return model.linear.predict(counts, conditions) + model.correction(polymer)
+    return linear_for(model, polymer).predict(counts, conditions) + model.correction(polymer)
+
+
+def linear_for(model: Model, unit: RepeatUnit) -> LinearModel:
+    """The linear part with this polymer's own slopes. With the correction, it is the prediction at any conditions."""
+    linear = model.linear
+    if not (linear.conditions and isinstance(model, SlopedModel) and (slopes := model.slopes(unit))):
+        return linear
+    terms, intercept = dict(linear.conditions), linear.intercept
+    for name, slope in slopes.items():
+        terms[name] = terms[name]._replace(weight=terms[name].weight + slope)
+        intercept -= slope * terms[name].scaled(model.lowest_conditions[name])
+    return replace(linear, conditions=terms, intercept=intercept)

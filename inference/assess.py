@@ -9,7 +9,7 @@ from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.descriptors.counting import Counts, count_descriptors
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.linear import RELATIVE_NOISE, LinearModel
-from polyseek.chem.model import predict
+from polyseek.chem.model import linear_for, predict
 from polyseek.inference import inequalities
 from polyseek.inference.inequalities import AtLeast
 from polyseek.inference.problem import Problem
@@ -50,7 +50,7 @@ def _applied_to(unit: RepeatUnit, problem: Problem) -> dict[str, "_AppliedModel"
     branch_parameters = {model.linear.rho for model in problem.models.values()}
     counts = {rho: count_descriptors(unit, rho) for rho in branch_parameters}
     return {
-        name: _AppliedModel(model.linear, counts[model.linear.rho], model.correction(unit))
+        name: _AppliedModel(linear_for(model, unit), counts[model.linear.rho], model.correction(unit))
         for name, model in problem.models.items()
     }
 

@@ -53,7 +53,7 @@ class RegisteredModel:
         return replace(self, card=self.card.lasso_alone())
 
     def under(self, ranges: Ranges) -> "RegisteredModel":
-        return replace(self, ranges=ranges) if self.card.refinement and self.card.refinement.slope_bounds else self
+        return replace(self, ranges=ranges) if self.card.conditions else self
 
     def summary(self) -> ModelSummary:
         card = self.card

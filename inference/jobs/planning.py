@@ -34,10 +34,12 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
 
     cards = [part.card for model in models.values() for part in model.parts]
     notes = list(dict.fromkeys(note for card in cards for note in card.doubts() + card.notes))
+    conditions = _conditions(request, models, notes)
+    models = {label: model.under(conditions) for label, model in models.items()}
     problem = Problem(
         models={label: model.predictor for label, model in models.items()},
         windows={label: on_scale_of(models[label].card, ends) for label, ends in targets.items()},
-        conditions=_conditions(request, models, notes),
+        conditions=conditions,
         objective=objectives[0] if len(objectives) == 1 else None,
     )
     _check_free_conditions(request, problem)

@@ -41,6 +41,11 @@ class Estimator(ABC):
     def correction(self, polymer: Polymer) -> float:
         """What is added to the linear part. It is the same for every spelling of a polymer."""
 
+    @property
+    @abstractmethod
+    def lowest_conditions(self) -> Mapping[str, float]:
+        """The conditions that `correction` is for."""
+
     @abstractmethod
     def slopes(self, polymer: Polymer) -> Mapping[str, float]:
         """What this polymer adds to the weights of the conditions in the linear part. Most models give nothing."""

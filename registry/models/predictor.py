@@ -55,7 +55,11 @@ class Predictor(Estimator):
         return self._level_bound + sum(of_slopes)
 
     def correction(self, polymer: Polymer) -> float:
-        return self._correction_at(polymer, self._at_end(0) if self._slope_bounds else {})
+        return self._correction_at(polymer, self.lowest_conditions)
+
+    @cached_property
+    def lowest_conditions(self) -> Mapping[str, float]:
+        return self._at_end(0)
 
     def slopes(self, polymer: Polymer) -> Mapping[str, float]:
         if not (self._refinement and self._slope_bounds):

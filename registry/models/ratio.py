@@ -176,6 +176,10 @@ class _RatioPredictor(Estimator):
     def correction(self, polymer: Polymer) -> float:
         return self._top.correction(polymer) - self._bottom.correction(polymer)
 
+    @property
+    def lowest_conditions(self) -> Mapping[str, float]:
+        return {**self._bottom.lowest_conditions, **self._top.lowest_conditions}
+
     def slopes(self, polymer: Polymer) -> Mapping[str, float]:
         top, bottom = self._top.slopes(polymer), self._bottom.slopes(polymer)
         return {name: top.get(name, 0.0) - bottom.get(name, 0.0) for name in {**top, **bottom}}
