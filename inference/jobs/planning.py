@@ -12,12 +12,14 @@ from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends, closed, in_unit_of, on_scale_of
 from polyseek.inference.problem import Objective, Problem, Window
-from polyseek.registry.catalogue import labelled, training_rows
+from polyseek.registry.catalogue import RegisteredModel, labelled, training_rows
 from polyseek.registry.environment_sample import environment_sample
+from polyseek.registry.lent_examples import lent_examples, lent_samples
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.models.interface import Quantity
 from polyseek.registry.models.ratio import Ratio, find_quantity
 from polyseek.registry.predict import choose_models, condition_name
+from polyseek.schema.library import PREFIX
 from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.store import Store
@@ -57,7 +59,9 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
         objectives,
         lambda polymer: _has_structure(polymer, options, chemistry),
     )
-    registered = [label for label, model in models.items() if not isinstance(model, Ratio)]
+    registered = {label: model for label, model in models.items() if isinstance(model, RegisteredModel)}
+    samples = [environment_sample(store, rows[label], model.card.rho) for label, model in registered.items()]
+    samples += [sample for model in registered.values() for sample in lent_samples(store, model)]
     return Plan(
         request=request,
         models=models,
@@ -65,7 +69,8 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
         objectives=objectives,
         problem=problem,
         rows={label: [row for row in rows[label] if is_one_unit(row.psmiles or "")] for label in rows},
-        samples=[environment_sample(store, rows[label], models[label].card.rho) for label in registered],
+        lent={label: lent_examples(store, model, problem.lowest_conditions) for label, model in registered.items()},
+        samples=samples,
         known_ids=_known_ids(store, rows),
         notes=notes,
         options=options,
@@ -154,8 +159,15 @@ def _training_rows(store: Store, model: Quantity) -> list[TrainingRow]:
 
 
 def _known_ids(store: Store, rows: dict[str, list[TrainingRow]]) -> frozenset[str]:
-    """The ingested polymers, and those that an imported model was trained on."""
-    ingested = {row["polymer_id"] for row in store.rows("SELECT polymer_id FROM structures")}
+    """The user's ingested polymers, and those that the models were trained on.
+
+    A polymer that only the library has may be designed: nobody has measured the user's property of it.
+    """
+    query = """
+        SELECT polymer_id FROM structures JOIN source_rows USING (structure_id)
+        WHERE source_id NOT IN (SELECT source_id FROM observed_values WHERE starts_with(property, ?))
+    """
+    ingested = {row["polymer_id"] for row in store.rows(query, PREFIX)}
     trained_on = {row.polymer_id for model_rows in rows.values() for row in model_rows if row.polymer_id}
     return frozenset(ingested | trained_on)
 

@@ -19,6 +19,7 @@ from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.inference.spec.model import Specification
 from polyseek.registry.catalogue import RegisteredModel
 from polyseek.registry.environment_sample import EnvironmentSample
+from polyseek.registry.lent_examples import LentExample
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.models.interface import Quantity
 from polyseek.schema.options import SOLVING_SECONDS
@@ -33,8 +34,8 @@ _SEARCH_REVISION = 2
 class Plan:
     """`targets` are in the properties' units; the problem's windows are on the models' scales.
 
-    `rows` are each model's training rows that are one plain unit. A lone objective is the problem's too.
-    `like` and `specs` are the request's polymers and specification, read.
+    `rows` are each model's training rows that are one plain unit, and `lent` its lenders' polymers. A lone objective
+    is the problem's too. `like` and `specs` are the request's polymers and specification, read.
     """
 
     request: DesignRequest
@@ -43,6 +44,7 @@ class Plan:
     objectives: list[Objective]
     problem: Problem
     rows: dict[str, list[TrainingRow]]
+    lent: dict[str, list[LentExample]]
     samples: list[EnvironmentSample]
     known_ids: frozenset[str]
     notes: list[str]

@@ -46,13 +46,13 @@ class _Deriver:
         self._deadline = deadline
         self._plan, self._options, self._chemistry = plan, plan.options, plan.chemistry
         self._order = ExampleOrder(plan)
-        self._rows, self._largest = self._order.rows, self._order.largest
+        self._ids, self._largest = self._order.ids, self._order.largest
 
     def around_given(self, count: int) -> Scope:
         """The spaces of the `like` polymers, with their linkages kept unless any family will do."""
         given = [self._given_example(polymer) for polymer in self._plan.like]
         description = f"the polymers built on the rings and backbone of {', '.join(example.name for example in given)}"
-        group_source = next(self._ranked(list(self._rows), []), None) if self._options.require else None
+        group_source = next(self._ranked(list(self._ids), []), None) if self._options.require else None
         if ANY_FAMILY in map(str.lower, self._plan.request.families):
             return Scope.around(self._derive(given, (), None, group_source), description, needs_route=False)
         if pinned := [way for example in given for way in self._pinned(example, every_way=True)]:
@@ -66,23 +66,24 @@ class _Deriver:
 
     def around_nearest(self, count: int) -> Scope:
         """Examples with a route come first. The others are used only if those give nothing."""
-        if not self._rows and not self._chemistry.restricts:
+        if not self._ids and not self._chemistry.restricts:
             raise NoExample(
                 "The models were imported without structures to derive a space from. Give `spec=` or `like=`."
             )
         most = min(max(FEWEST_SPACES, 2 * count), MOST_SPACES)
-        routed = [text for text, row in self._rows.items() if self._has_fitting_route(row.polymer_id)]
+        routed = [text for text, identity in self._ids.items() if self._has_fitting_route(identity)]
         specs, needs_route = self._nearest(routed, most), True
         if not specs and not self._chemistry.restricts:
-            specs, needs_route = self._nearest(list(self._rows), most), False
+            specs, needs_route = self._nearest(list(self._ids), most), False
         if not specs:
             raise NoExample(
                 "No training polymer fits the options for elements, atoms, SMARTS and monomers, so there is nothing "
                 "to derive a space from. Loosen them, or give a polymer that has what you need with `like=`."
             )
+        kind = "training and lenders'" if any(self._plan.lent.values()) else "training"
         graphs = f"{len(specs)} seed graphs" if len(specs) > 1 else "seed graph"
         return Scope.around(
-            specs, f"the {graphs} nearest the targets among {len(self._rows):,} training polymers", needs_route
+            specs, f"the {graphs} nearest the targets among {len(self._ids):,} {kind} polymers", needs_route
         )
 
     def _nearest(self, texts: list[str], most: int) -> list[Derived]:
