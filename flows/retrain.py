@@ -33,7 +33,7 @@ class RetrainingFailed(PolyseekError):
 
 @flow(name="retrain", persist_result=False)
 def retrain_flow(workspace: Path, inbox: Path, scheduled: bool = False) -> RetrainResult:
-    """Ingest new files from the inbox, retrain the properties whose data or lenders changed, and rerun saved designs."""
+    """Ingest new files from the inbox, retrain the models whose data or lenders changed, and rerun saved designs."""
     with flow_store(workspace) as store:
         close_orphans(store)
         # A lock of our own keeps runs apart. Prefect's concurrency slot would stay with a run that was killed.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from polyseek.registry.catalogue import RegisteredModel, champions, find_model, model_by_id, versions_of
 from polyseek.registry.environment_sample import environment_sample
 from polyseek.registry.lending import hint
-from polyseek.registry.models.card import Fitted
+from polyseek.registry.models.card import Fitted, ModelCard
 from polyseek.registry.tracking.client import open_registry
 from polyseek.registry.tracking.mirror import mirror, registered_name
 from polyseek.registry.training.champion import Decision, decide
@@ -14,6 +14,7 @@ from polyseek.registry.training.fitting import fit
 from polyseek.registry.training.imported import read_published
 from polyseek.registry.training.offers import offer_for
 from polyseek.schema import progress
+from polyseek.schema.library import is_in_library
 from polyseek.schema.records import ModelSummary
 from polyseek.schema.requests import ImportRequest, TrainRequest
 from polyseek.schema.runs import Run, recorded
@@ -64,5 +65,11 @@ def _register(
             registered_name(store, registry, fitted.card.property), fitted, judge(champion), run.id
         )
         mirror(store, registry, finished=run)
-    environment_sample(store, fitted.rows, fitted.card.rho)  # The first design then finds it ready.
+    # The first design then finds it ready. Of the library's many models, design mostly needs only the largest.
+    if not is_in_library(fitted.card.property) or _is_largest(store, fitted.card):
+        environment_sample(store, fitted.rows, fitted.card.rho)
     return model_by_id(store, model_id).summary()
+
+
+def _is_largest(store: Store, card: ModelCard) -> bool:
+    return all(model.card.n_polymers <= card.n_polymers for model in champions(store))

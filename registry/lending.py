@@ -17,7 +17,13 @@ MOST_TO_BORROW = 1000
 LEAST_SIZE_RATIO = 1.5
 LEAST_R2 = 0.3
 SMALL_DATA = 100  # Below this many polymers, the library is worth the minutes that it takes to fetch.
-LIBRARY_RECIPE = Recipe(descriptors="per-atom", borrow=["none"])
+# This over the number of polymers is near the best penalty for the library's tables.
+_LIBRARY_PENALTY = 0.3
+
+
+def library_recipe(polymers: int) -> Recipe:
+    """How a table of the library is trained. To search the penalty would double the time of fetching it."""
+    return Recipe(descriptors="per-atom", alpha=float(f"{_LIBRARY_PENALTY / polymers:.2g}"), borrow=["none"])
 
 
 def objection(lender: ModelCard, name: str, recipe: Recipe, champions: Sequence["RegisteredModel"]) -> str | None:

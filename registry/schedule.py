@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from polyseek.chem.errors import PolyseekError
 from polyseek.registry import catalogue
 from polyseek.registry.catalogue import RegisteredModel
-from polyseek.registry.lending import LIBRARY_RECIPE, chosen_unasked
+from polyseek.registry.lending import chosen_unasked, library_recipe
 from polyseek.schema.library import is_in_library
 from polyseek.schema.requests import Recipe, TrainRequest
 from polyseek.schema.store import Store
@@ -54,8 +54,8 @@ def _as_last_trained(store: Store) -> list[TrainRequest]:
     trained = [model.card for model in catalogue.champions(store) if model.card.protocol != "imported"]
     recipes = {card.property.casefold(): card.recipe for card in trained}
     requests = []
-    for name in catalogue.properties(store):
-        default = LIBRARY_RECIPE if is_in_library(name) else Recipe()
+    for name, polymers in _polymers_of_each(store).items():
+        default = library_recipe(polymers) if is_in_library(name) else Recipe()
         requests.append(TrainRequest(property=name, recipe=recipes.get(name.casefold(), default)))
     return requests
 
@@ -98,10 +98,14 @@ def _lending_properties(store: Store, recipe: Recipe) -> set[str]:
     return names
 
 
+def _polymers_of_each(store: Store) -> dict[str, int]:
+    query = "SELECT property, count(DISTINCT polymer_id) AS polymers FROM observations GROUP BY ALL ORDER BY ALL"
+    return {row["property"]: row["polymers"] for row in store.rows(query)}
+
+
 def _in_lending_order(store: Store, requests: Sequence[TrainRequest]) -> list[TrainRequest]:
     """The library first, then from many polymers to few, as `borrow=auto` lends. A named lender moves forward."""
-    query = "SELECT property, count(DISTINCT polymer_id) AS polymers FROM observations GROUP BY ALL"
-    sizes = {row["property"]: row["polymers"] for row in store.rows(query)}
+    sizes = _polymers_of_each(store)
     by_size = sorted(requests, key=lambda request: (not is_in_library(request.property), -sizes[request.property]))
     waiting = {request.property: request for request in by_size}
     ordered: list[TrainRequest] = []

@@ -18,7 +18,7 @@ from benchmarks.reference import PUBLIC
 from polyseek import PolyseekError
 from polyseek.chem.copolymers.composition import id_of
 from polyseek.etl.public_data import LIBRARY
-from polyseek.registry.lending import LIBRARY_RECIPE
+from polyseek.registry.lending import library_recipe
 from polyseek.registry.models.card import Fitted
 from polyseek.registry.training.borrowing import Lender, Offer
 from polyseek.registry.training.fitting import fit
@@ -106,7 +106,7 @@ def lenders_of(tables: Sequence[Table], cache: Path) -> dict[str, Lender]:
     """The library's models, trained without the hidden polymers."""
 
     def train(table: Table) -> Fitted:
-        return fit(dataset_of(table.shown, table.name, table.unit, table.log), LIBRARY_RECIPE)
+        return fit(dataset_of(table.shown, table.name, table.unit, table.log), library_recipe(len(table.shown)))
 
     return {table.name: lender_of(cached(cache, f"lender {table.name}", partial(train, table))) for table in tables}
 

@@ -1,11 +1,8 @@
-"""Reproduce the paper's Table 1, then score the default models and their intervals."""
-
-import random
+"""Reproduce the paper's Table 1, then score the default models."""
 
 import numpy as np
 from rdkit import Chem
 from rdkit.Chem import rdFingerprintGenerator
-from scipy import stats
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.metrics import r2_score
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
@@ -14,9 +11,9 @@ from benchmarks.reference import PAPER, PROPERTIES, PUBLIC, ingest_paper, judged
 from polyseek import Workspace
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.etl.files.molfile import read_block, split_records
+from polyseek.registry.catalogue import find_model, training_rows
 from polyseek.registry.opening import open_store
 from polyseek.registry.training.dataset import load_dataset
-from polyseek.schema.records import Estimate
 from polyseek.schema.requests import Recipe
 
 CHNO = ["C", "N", "O"]
@@ -38,11 +35,12 @@ TABLE_1 = [
     ("Tg", CHNO, 204, 101, 0.902),
     ("Tg", None, 232, 118, 0.894),
 ]
-# The least grouped R² of each set: its target, or 0.005 below the figure of the first release.
-GOALS = {"AmpD": 0.942, "RefIdx": 0.951, "Tg": 0.908, "HcLiq": 0.988, "HcSol": 0.96, "MolV": 0.99, "Perm": 0.18}
-GOALS |= {"simpoly density": 0.943, "polymetrix Tg": 0.91, "msa CO2": 0.84}
-GOALS |= {"PI1070 density": 0.985, "PI1070 refractive index": 0.96, "PI1070 thermal conductivity": 0.78}
-GOALS |= {"khazana Egb": 0.91, "khazana Nc": 0.83, "khazana Eea": 0.90}
+# The R² of release 2d1b7c3, which weighed every measurement alike.
+RELEASED = {"AmpD": 0.947, "RefIdx": 0.958, "Tg": 0.948, "HcLiq": 0.994, "HcSol": 0.985, "MolV": 0.997, "Perm": 0.204}
+RELEASED |= {"simpoly density": 0.954, "polymetrix Tg": 0.916, "msa CO2": 0.854}
+RELEASED |= {"PI1070 density": 0.991, "PI1070 refractive index": 0.970, "PI1070 thermal conductivity": 0.806}
+RELEASED |= {"khazana Egb": 0.919, "khazana Nc": 0.836, "khazana Eea": 0.920}
+TOLERATED_LOSS = 0.005
 PI1070 = {
     f"PI1070 {column.replace('_', ' ')}": column for column in ("density", "refractive_index", "thermal_conductivity")
 }
@@ -76,49 +74,25 @@ def table_1(workspace: Workspace) -> None:
 
 
 def default_models(workspace: Workspace) -> None:
-    """The model and extra trees get the same folds, and both are scored against every measurement."""
-    for name, goal in GOALS.items():
-        (model,) = workspace.train(name)
-        dataset = load_dataset(open_store(workspace.path), name, Recipe())
+    """The model and extra trees get the same folds. As in the release, every measurement weighs alike."""
+    for name, released in RELEASED.items():
+        (model,) = workspace.train(name, borrow="none")
+        store = open_store(workspace.path)
+        dataset, registered = load_dataset(store, name, Recipe()), find_model(store, f"{name}@{model.version}")
         (matrix,) = dataset.matrices(DescriptorSet(model.descriptors), try_log=False)
         counts = [MORGAN.GetCountFingerprintAsNumPy(Chem.MolFromSmiles(sample.psmiles)) for sample in dataset.samples]
         x = np.hstack([counts, matrix.x[:, len(matrix.descriptors) :].toarray()])
         trees = ExtraTreesRegressor(100, max_features=0.3, n_jobs=-1, random_state=0)
         guesses = cross_val_predict(trees, x, matrix.y, cv=PredefinedSplit(dataset.folds))
         rival = r2_score(matrix.measured, guesses[matrix.owners])
-        figure = f"R² {model.r2:.3f}, Lasso {model.linear_r2:.3f}, extra trees {rival:.3f}, {model.n_polymers} polymers"
-        judged(name, f"{figure}, {model.learner}, {model.descriptors}", model.r2 >= goal and model.r2 > rival)
-
-
-def held_out(workspace: Workspace, name: str, fifths: range) -> list[tuple[float, Estimate]]:
-    """Each measurement with the prediction of a model that was trained and calibrated without its fifth."""
-    rows = workspace.sql(f"SELECT polymer_id, psmiles, value FROM observations WHERE property = '{name}'").rows()
-    pairs = []
-    for fifth in fifths:
-        label = f"{name} without {fifth}"
-        file = workspace.path / f"{label}.csv"
-        is_out = {identity: int(random.Random(identity).random() * 5) == fifth for identity, _, _ in rows}
-        kept = "".join(f"{text},{value}\n" for identity, text, value in rows if not is_out[identity])
-        file.write_text(f"psmiles,value\n{kept}")
-        workspace.ingest(file, {label: "value"})
-        workspace.train(label)
-        texts, values = zip(*((text, value) for identity, text, value in rows if is_out[identity]), strict=True)
-        pairs += zip(values, (p.predictions[label] for p in workspace.predict(texts, models=label)), strict=True)
-    return pairs
-
-
-def coverage(name: str, pairs: list[tuple[float, Estimate]]) -> None:
-    covered = np.array([estimate.low <= value <= estimate.high for value, estimate in pairs])
-    widths, predicted = np.array([[(e.high - e.low) / 2, e.value] for _, e in pairs]).T
-    thirds, fifths = np.array_split(np.argsort(widths), 3), np.array_split(np.argsort(predicted), 5)
-    figure = ", ".join(f"{covered[part].mean():.1%} at ±{np.median(widths[part]):.3g}" for part in thirds)
-    judged(f"{name}, {len(pairs):,} rows, by width", figure, all(0.86 <= covered[p].mean() <= 0.94 for p in thirds))
-    print(f"  by predicted value: {', '.join(f'{covered[part].mean():.1%}' for part in fifths)}")
-    errors = np.abs([value - estimate.value for value, estimate in pairs])
-    inside = [
-        f"{np.mean(errors <= widths * stats.t.ppf(0.5 + p / 2, 4) / stats.t.ppf(0.95, 4)):.0%}" for p in (0.2, 0.5, 0.8)
-    ]
-    print(f"  in central windows with a chance of 20%, 50% and 80%: {', '.join(inside)}", flush=True)
+        held_out = {(row.polymer_id, str(row.conditions)): row.predicted for row in training_rows(store, registered)}
+        predicted = [held_out[sample.polymer_id, str(sample.conditions)] for sample in dataset.samples]
+        scaled = np.array([registered.card.to_model_scale(value) for value in predicted])
+        alike = r2_score(matrix.measured, scaled[matrix.owners])
+        figure = f"R² {model.r2:.3f}, Lasso {model.linear_r2:.3f}, new chemistry {model.new_chemistry_r2:.3f}; "
+        figure += f"by measurement {alike:.3f}, released {released:.3f}, extra trees {rival:.3f}; "
+        figure += f"{model.n_polymers} polymers, {model.learner}, {model.descriptors}"
+        judged(name, figure, alike >= released - TOLERATED_LOSS and alike > rival)
 
 
 def main() -> None:
@@ -134,9 +108,6 @@ def main() -> None:
             workspace.ingest(PUBLIC / f"khazana_{name}.csv", {f"khazana {name}": "value"})
         table_1(workspace)
         default_models(workspace)
-        coverage("polymetrix Tg", held_out(workspace, "polymetrix Tg", range(2)))
-        for name in PI1070:
-            coverage(name, held_out(workspace, name, range(5)))
 
 
 if __name__ == "__main__":

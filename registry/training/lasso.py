@@ -30,9 +30,9 @@ _SAME_SCORE = 1e-9
 _NO_WEIGHT = 1e-9
 # No fold would choose a matrix with this many times the best one's squared error, so it is spared the inner fits.
 _HOPELESS = 1.5
-# With thirty polymers of the library's tables, a least range of 0.15 still gave absurd predictions and 0.4 gave none.
-# More polymers show the true ranges, so it falls with their number.
-_USUAL_RANGE, _POLYMERS_FOR_RANGE, _SMALL_SET = 0.4, 30, 300
+# The least range of a per-atom descriptor. On the library's tables these ended the absurd predictions, at no cost in
+# R². Thirty polymers show less of the true ranges than a thousand, and need the larger.
+_LEAST_RANGE, _LEAST_RANGE_OF_FEW, _FEW = 0.2, 0.4, 30
 
 Mask = NDArray[np.bool_]
 
@@ -120,13 +120,13 @@ def fit_path(matrix: Matrix, train: Mask, penalties: Array, scale_on_all: bool =
 
 
 def _least_ranges(matrix: Matrix) -> Array:
-    """In a small set, a per-atom descriptor is scaled as if it had at least a usual range.
+    """A per-atom descriptor is scaled as if it had at least a usual range.
 
     A group that only one large unit has would otherwise get a weight that is absurd for a small unit.
     """
     least, polymers = np.zeros(matrix.x.shape[1]), round(matrix.weights.sum())
-    if matrix.descriptor_set is DescriptorSet.PER_ATOM and polymers <= _SMALL_SET:
-        least[: len(matrix.descriptors)] = _USUAL_RANGE * min(_POLYMERS_FOR_RANGE / polymers, 1)
+    if matrix.descriptor_set is DescriptorSet.PER_ATOM:
+        least[: len(matrix.descriptors)] = max(_LEAST_RANGE, _LEAST_RANGE_OF_FEW * min(_FEW / polymers, 1))
     return least
 
 

@@ -4,18 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from statistics import median
 
 import numpy as np
 
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
-from polyseek.chem.smiles import parse_polymer
-from polyseek.etl.workers.parallel import map_batches
 from polyseek.registry.lending import MOST_TO_BORROW
 from polyseek.registry.models.card import Fitted, ModelCard, RefinementCard
-from polyseek.registry.models.kernel import Indices, Polymers, Profile, physics_of, profile_of
+from polyseek.registry.models.kernel import Indices, Polymers, physics_of
 from polyseek.registry.models.refinement import Measured, Refinement
 from polyseek.registry.models.traits import GROUPS, LENT, TraitKernel, TraitTerm, traits_of
 from polyseek.registry.tracking.refinement_files import digest_of
@@ -27,6 +24,7 @@ from polyseek.registry.training.dataset import Array, Dataset, Sample
 from polyseek.registry.training.folds import Folds
 from polyseek.registry.training.lasso import Evaluation
 from polyseek.registry.training.process import Process, fit_process
+from polyseek.registry.training.profiles import profiles_of
 from polyseek.registry.training.scores import clearly_better, handicap
 
 BOUND_QUANTILE = 0.99
@@ -99,8 +97,7 @@ def _learn(card: ModelCard, dataset: Dataset, y: Array, offer: Offer) -> _Learnt
     first_rows = [rows[0] for rows in rows_of]
     splits = [folds[first_rows] for folds in dataset.splits]
     has_traits = bool(offer.lenders) or len(rows_of) <= MOST_FOR_PHYSICS
-    count = partial(_profile_batch, rho=card.rho, with_physics=has_traits)
-    profiles = map_batches("Counting features", count, [samples[row].psmiles or "" for row in first_rows])
+    profiles = profiles_of([samples[row].psmiles or "" for row in first_rows], card.rho, has_traits)
     vocabulary = np.unique(np.concatenate([profile.keys for profile in profiles]))
     polymers = Polymers.of(profiles, vocabulary)
 
@@ -192,7 +189,3 @@ def _measured(samples: Sequence[Sample], descriptor_set: DescriptorSet) -> Measu
     first = samples[0]
     value = median(median(sample.values(descriptor_set)) for sample in samples)
     return Measured(first.polymer_id or "", first.name, first.psmiles or "", value)
-
-
-def _profile_batch(texts: Sequence[str], rho: int, with_physics: bool) -> list[Profile]:
-    return [profile_of(parse_polymer(text), rho, with_physics) for text in texts]

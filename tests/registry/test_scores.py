@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks.learning.in_memory import dataset_of, predictor_of
 from polyseek.chem.smiles import parse_psmiles
+from polyseek.registry.training.calibration import HeldOut, calibrate
 from polyseek.registry.training.fitting import fit
 from polyseek.schema.requests import Recipe
 from tests.helpers import example_rows
@@ -21,7 +22,7 @@ def widths(fitted, texts):
 
 @pytest.mark.parametrize("learner", ["auto", "lasso"])
 def test_300_repeats_of_one_polymer_change_neither_the_scores_nor_the_intervals(learner):
-    recipe, noise, texts = Recipe(learner=learner, descriptors="per-atom"), random.Random(0), list(TG)
+    recipe, noise, texts = Recipe(learner=learner, descriptors="per-atom", alpha=0.003), random.Random(0), list(TG)
     once = {text: TG[text] for text in texts[::2]}
     plain = fit(dataset_of(once), recipe)
     errors = {row.psmiles: abs(row.value - row.predicted) for row in plain.rows}
@@ -31,3 +32,24 @@ def test_300_repeats_of_one_polymer_change_neither_the_scores_nor_the_intervals(
         assert repeated.card.r2 == pytest.approx(plain.card.r2, abs=0.01)
         assert repeated.card.mae == pytest.approx(plain.card.mae, rel=0.03)
         assert widths(repeated, texts[1::8]) == pytest.approx(widths(plain, texts[1::8]), rel=0.1)
+
+
+def test_families_that_share_nothing_score_well_in_ordinary_folds_and_badly_as_new_chemistry():
+    levels = {"F": 0, "Cl": 90, "C#N": 20, "[Si](C)(C)C": 70, "c1ccccc1": 100, "S": 10}
+    values = {
+        f"*C({group})({group}){'C' * length}C({group})(*){group}": [level + length / 10]
+        for group, level in levels.items()
+        for length in range(3, 9)
+    }
+    for learner in ("auto", "lasso"):
+        card = fit(dataset_of(values), Recipe(learner=learner, descriptors="per-atom", alpha=0.001)).card
+        assert (card.r2 > 0.9, card.new_chemistry_r2 < 0.5) == (True, True)
+        assert card.new_chemistry_mae > 3 * card.mae
+
+
+def test_intervals_widen_where_the_errors_are_larger():
+    predicted = np.linspace(0, 1, 2000)
+    errors = np.abs(np.random.default_rng(0).normal(0, 1 + 4 * predicted**2))
+    factor, least_spread, widening = calibrate(HeldOut(predicted, errors, np.ones(2000), np.ones(2000)))
+    is_inside = errors <= factor * np.hypot(1, least_spread) * np.interp(predicted, *np.array(widening).T)
+    assert [fifth.mean() for fifth in np.split(is_inside, 5)] == pytest.approx([0.9] * 5, abs=0.06)
