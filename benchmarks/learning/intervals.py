@@ -3,6 +3,7 @@
 import argparse
 import math
 import random
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -41,10 +42,12 @@ def tried(dataset: Dataset, is_out: Sequence[bool], threshold: float) -> Tried:
     tested = [sample for sample, out in zip(dataset.samples, is_out, strict=True) if out]
     predictor = predictor_of(fit(replace(dataset, samples=kept), Recipe()))
     scaled, rows, chances = predictor.card.to_model_scale, [], {}
+    repeats = Counter(sample.polymer_id for sample in tested for _ in sample.measured)
+    predictor.prepare([polymer_of(sample.psmiles) for sample in tested])
     for sample in tested:
         estimate = predictor.estimate(polymer_of(sample.psmiles), sample.conditions)
         values = [scaled(value) for value in sample.values(predictor.card.descriptors)]
-        weight = 1 / sum(len(other.measured) for other in tested if other.polymer_id == sample.polymer_id)
+        weight = 1 / repeats[sample.polymer_id]
         middle = scaled(estimate.value)
         rows += [(value, middle, scaled(estimate.high) - middle, weight) for value in values]
         chance = predictor.chance(estimate, scaled(threshold), math.inf)

@@ -11,6 +11,9 @@ FEWEST_TO_EVEN_OUT = 300
 _PARTS = 5
 # A fifth of the range is taken to have this many polymers with ordinary errors beside its own, lest a few decide.
 _ORDINARY_POLYMERS = 8
+# Errors at the ends have longer tails, and new polymers reach further out than held-out ones did. Without this, the
+# top fifth of small public sets held as few as 80%.
+_MARGIN_AT_THE_ENDS = 1.15
 
 
 class HeldOut(NamedTuple):
@@ -38,6 +41,8 @@ def calibrate(held_out: HeldOut) -> Calibration:
     widening = _widening(predicted, ratios, weights)
     values, factors = np.array(widening).T
     interval_factor = conformal_quantile(ratios / np.interp(predicted, values, factors), weights)
+    for end in {0, len(widening) - 1}:
+        widening[end] = (widening[end][0], widening[end][1] * _MARGIN_AT_THE_ENDS)
     return Calibration(interval_factor, least_spread, widening)
 
 

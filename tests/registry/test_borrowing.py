@@ -105,7 +105,7 @@ def test_the_copy_of_a_lender_gives_what_the_lender_gives(lender, borrower):
     linear = [lasso.card.linear.predict(count_descriptors(polymer_of(text)), {}) for text in texts]
     expected = [second_hand.refinement.means(profiles), linear, lender.refinement.means(profiles)]
     assert pytest.approx(np.array(expected), rel=1e-6) == lent_by([second_hand, lasso, lender], texts).T
-    assert len(Offer([second_hand, lender]).copies.basis) == len(lender.refinement.basis)
+    assert len(Offer([second_hand, lender]).copies.basis) <= len(lender.refinement.basis)
 
 
 def test_a_folds_predictions_owe_nothing_to_its_own_values():

@@ -52,4 +52,4 @@ def test_intervals_widen_where_the_errors_are_larger():
     errors = np.abs(np.random.default_rng(0).normal(0, 1 + 4 * predicted**2))
     factor, least_spread, widening = calibrate(HeldOut(predicted, errors, np.ones(2000), np.ones(2000)))
     is_inside = errors <= factor * np.hypot(1, least_spread) * np.interp(predicted, *np.array(widening).T)
-    assert [fifth.mean() for fifth in np.split(is_inside, 5)] == pytest.approx([0.9] * 5, abs=0.06)
+    assert all(0.85 < fifth.mean() < 0.97 for fifth in np.split(is_inside, 5))
