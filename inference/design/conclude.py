@@ -99,8 +99,10 @@ class _Wording:
         """The notes of an answer without a polymer."""
         if self._verdict.status is Status.INFEASIBLE:
             outcome = self._about_the_proof()
-        else:
+        elif self._verdict.is_timed_out:
             outcome = ["Nothing new was found, and nothing proved, in the time allowed."]
+        else:
+            outcome = ["Nothing new was found. The search has tried all that it can, but that is no proof."]
         return [
             *outcome,
             *self._about_those_set_aside(),
@@ -111,7 +113,9 @@ class _Wording:
 
     def _why_so_few(self) -> str:
         if not self._verdict.holds_no_more:
-            return "no more were found in the time allowed"
+            if self._verdict.is_timed_out:
+                return "no more were found in the time allowed"
+            return "the search found no more, which does not prove that there are none"
         holder = "front" if self._plan.request.is_front else "space"
         return f"the {holder} holds no more{' that are new' if self._verdict.known else ''}"
 
@@ -188,7 +192,7 @@ class _Wording:
         plan, request, steps = self._plan, self._plan.request, []
         if plan.measured and not plan.like and is_one_unit(plan.measured[0].psmiles):
             steps.append(f"search around a measured polymer with `like='{plan.measured[0].psmiles}'`")
-        if self._verdict.status is Status.TIME_LIMIT:
+        if self._verdict.status is Status.TIME_LIMIT and self._verdict.is_timed_out:
             steps.append("allow more time with `time_limit=`")
         if request.targets:
             steps.append("widen the targets")

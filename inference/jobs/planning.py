@@ -1,5 +1,7 @@
 """Read from the workspace all that a design needs, and refuse a request that makes no sense."""
 
+from dataclasses import replace
+
 from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
@@ -53,7 +55,7 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
         {label: closed(ends) for label, ends in targets.items()},
         {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()},
         objectives,
-        lambda polymer: _has_structure(polymer, options, chemistry),
+        lambda polymer: _has_structure(polymer, options, chemistry) and _has_every_kept(polymer, request, chemistry),
     )
     registered = [label for label, model in models.items() if not isinstance(model, Ratio)]
     return Plan(
@@ -168,3 +170,11 @@ def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistr
         return True
     components = as_composition(parse_polymer(polymer.psmiles)).components
     return all(options.admits(unit) for unit, _ in components)
+
+
+def _has_every_kept(polymer: MeasuredPolymer, request: DesignRequest, chemistry: Chemistry) -> bool:
+    """A copolymer keeps all the monomers named, where a homopolymer may keep one of them."""
+    if not request.copolymer or len(chemistry.kept) < 2:
+        return True
+    family, monomers = chemistry.library.routes[polymer.id]
+    return not replace(chemistry, needs_kept=len(chemistry.kept)).objection(family, monomers)

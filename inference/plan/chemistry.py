@@ -147,7 +147,11 @@ def _families(request: DesignRequest, like: Sequence[Polymer]) -> frozenset[str]
     routes_by_unit = [routes_of(unit) for polymer in like for unit, _ in as_composition(polymer).components]
     if not routes_by_unit or not all(routes_by_unit):
         return None
-    return frozenset(routes[0].reaction.family for routes in routes_by_unit)
+    families = frozenset(routes[0].reaction.family for routes in routes_by_unit)
+    vinyls = with_members(["vinyl"])
+    if request.copolymer and not families.isdisjoint(vinyls | {"diene"}):
+        return families | vinyls  # A comonomer may be any kind of vinyl monomer.
+    return families
 
 
 def _family(text: str) -> str:

@@ -51,6 +51,7 @@ def search(
     """
     shortlist = _Shortlist(problem, count, screen, on_found)
     queue = [(space, cursor) for space in spaces for cursor in space.cursors(problem, count, seed)]
+    until = deadline
     while (place := _next_in_line(queue, shortlist, limits.enough)) is not None:
         progress.checkpoint()
         time_to_describe = limits.seconds_each * shortlist.size
@@ -60,9 +61,10 @@ def search(
         space, cursor = queue.pop(place)
         queue.append((space, cursor))
         _take_turn(space, cursor, Turn(until, shortlist.floor, alone=len(queue) == 1), shortlist)
+    is_timed_out = time.monotonic() >= until
     cursors = [cursor for _, cursor in queue]
     _tighten(cursors, limits.seconds_to_bound)
-    return shortlist.findings([cursor.remainder for cursor in cursors])
+    return shortlist.findings([cursor.remainder for cursor in cursors], is_timed_out)
 
 
 def check(psmiles: str, space: Space, problem: Problem, conditions: Mapping[str, float]) -> None:
@@ -131,13 +133,15 @@ class _Shortlist:
         self._accept(candidate)
         return True
 
-    def findings(self, remainders: list[Remainder]) -> Findings:
+    def findings(self, remainders: list[Remainder], is_timed_out: bool) -> Findings:
         """What does not fit on the list counts as left over, beside the spaces' own remainders."""
         ranked = self._ranked()
         left_off = [candidate.score for candidate in ranked[self._count :]]
         left_over = Remainder(max([self._best_left_off, *left_off]))
         set_aside = list(self._set_aside.values())
-        return Findings(ranked[: self._count], [*remainders, left_over], set_aside, list(self._misses))
+        return Findings(
+            ranked[: self._count], [*remainders, left_over], set_aside, list(self._misses), is_timed_out=is_timed_out
+        )
 
     def _is_news(self, candidate: Candidate) -> bool:
         """A polymer that comes again counts only if it scores higher, as another cut or ratio of it can."""

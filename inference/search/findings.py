@@ -84,6 +84,7 @@ class Findings:
 
     `misses` are the latest polymers that were offered and missed a target. They are neither screened nor checked.
     `has_nothing_new` says that the candidates are known polymers, because no other meets the request.
+    `is_timed_out` says that more time might have given more.
     """
 
     candidates: list[Candidate]
@@ -91,6 +92,7 @@ class Findings:
     set_aside: list[SetAside] = field(default_factory=list)
     misses: list[Candidate] = field(default_factory=list)
     has_nothing_new: bool = False
+    is_timed_out: bool = False
 
     @cached_property
     def proof(self) -> Proof:
@@ -118,6 +120,7 @@ class Findings:
             [remainder for part in parts for remainder in part.remainders],
             [entry for identity, entry in set_aside.items() if identity not in accepted],
             [miss for part in parts for miss in part.misses],
+            is_timed_out=any(part.is_timed_out for part in parts),
         )
 
 

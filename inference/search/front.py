@@ -84,7 +84,8 @@ def search_front(
 
     front = trace_front(ask, objectives, tuple(scales.values()), count, deadline)
     candidates = [replace(point.design, score=0.0) for point in front.points]
-    return Findings(candidates, [] if front.is_complete else [Remainder()], list(set_aside.values()))
+    remainders = [] if front.is_complete else [Remainder()]
+    return Findings(candidates, remainders, list(set_aside.values()), is_timed_out=not front.is_complete)
 
 
 def trace_front(

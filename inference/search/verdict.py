@@ -32,11 +32,13 @@ class Verdict:
     `has_nothing_new`: it shows known polymers, for want of others. `holds_no_more`: it shows every polymer that
     meets the request. `optimal`: none beats the first, or any design of a front. `is_beaten_by_known`: one that
     was set aside as known does. No polymer, known or new, scores above `bound`.
+    `is_timed_out`: more time might give more.
     `known` and `impractical` are the polymers set aside that might have been shown, the best first.
     """
 
     status: Status
     has_nothing_new: bool
+    is_timed_out: bool
     holds_no_more: bool
     optimal: bool
     is_beaten_by_known: bool
@@ -62,6 +64,7 @@ def verdict_on(findings: Findings, shown: Sequence[Candidate], objectives: Seque
         entries = findings.set_aside_as(ground)
         return [entry for entry in entries if _might_be_shown(entry.candidate, shown, objectives, count)]
 
+    shows_all = _shows_all(findings, shown, objectives)
     known = rivals(Ground.KNOWN)
     leaders = shown if len(objectives) > 1 else shown[:1]
     is_beaten = any(
@@ -71,7 +74,8 @@ def verdict_on(findings: Findings, shown: Sequence[Candidate], objectives: Seque
     return Verdict(
         status=proof.status,
         has_nothing_new=findings.has_nothing_new,
-        holds_no_more=proof.complete and _shows_all(findings, shown, objectives),
+        is_timed_out=findings.is_timed_out or (len(shown) < count and not shows_all),
+        holds_no_more=proof.complete and shows_all,
         optimal=proof.optimal,
         is_beaten_by_known=is_beaten,
         bound=max(proof.highest if proof.optimal else proof.bound, best_known),

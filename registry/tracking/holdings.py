@@ -2,10 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from mlflow.entities.model_registry import ModelVersion
+
+# Training gives a version its run's files as its source.
+_SOURCE_OF_A_COPY = re.compile(r"models:/(?P<name>.+)/(?P<version>\d+)")
 
 
 class Holding(NamedTuple):
@@ -22,10 +25,12 @@ def holdings_of(versions: Sequence[ModelVersion], property_of: Mapping[str, str]
     training made is. Copies in other registered models are the user's own, even if their originals are deleted.
     """
     by_age = sorted(versions, key=lambda version: (version.creation_timestamp, int(version.version)))
-    copied_in_place = [version for version in by_age if _copied_from(version) == version.name]
-    trained = [version for version in by_age if _copied_from(version) is None]
+    trained = [version for version in by_age if not _SOURCE_OF_A_COPY.fullmatch(version.source or "")]
+    copies = [version for version in by_age if version not in trained]
+    names_in_use = {version.name for version in versions}
+    at_home = [copy for copy in copies if _is_at_home(copy, property_of[str(copy.run_id)], names_in_use)]
     # The last one counts, so a copy gives the home only if no version that training made is left.
-    homes = {property_of[str(version.run_id)]: version.name for version in [*copied_in_place, *trained]}
+    homes = {property_of[str(version.run_id)]: version.name for version in [*at_home, *trained]}
     held: dict[str, dict[str, ModelVersion]] = defaultdict(dict)
     for version in by_age:
         run_id = str(version.run_id)
@@ -36,10 +41,16 @@ def holdings_of(versions: Sequence[ModelVersion], property_of: Mapping[str, str]
     return {name: Holding(homes[name], versions_held) for name, versions_held in held.items()}
 
 
-def _copied_from(version: ModelVersion) -> str | None:
-    """The registered model that a version was copied from. Training gives a version its run's files as its source."""
-    found = re.fullmatch(r"models:/(.+)/\d+", version.source or "")
-    return found[1] if found else None
+def _is_at_home(copy: ModelVersion, property_name: str, names_in_use: Collection[str]) -> bool:
+    """Whether a copy is in its property's own registered model.
+
+    A copy keeps the name that its source had. So one that was made within a model, which was then renamed, is known
+    by that name being gone, and by its number coming after its source's.
+    """
+    source = _SOURCE_OF_A_COPY.fullmatch(copy.source or "")
+    assert source
+    was_renamed = source["name"] not in names_in_use and int(copy.version) > int(source["version"])
+    return copy.name in (property_name, source["name"]) or was_renamed
 
 
 def run_of(model_id: str) -> str:

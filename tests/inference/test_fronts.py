@@ -195,7 +195,7 @@ def test_targets_take_units(gases, ends, expected):
         ({"targets": {"Tg": ("200C", "400K")}}, "lower end, 473.1 K, above its upper end"),
         ({"targets": {"Tg": ("hot", None)}}, "'hot' is not a number"),
         ({"targets": {"A/B": ("20 Barrer", None)}}, "has no unit"),
-        ({"maximize": "A/Tg"}, "polyseek train 'Tg' --log"),
+        ({"maximize": "A/Tg"}, "that of Tg is not. Train it with `log=`"),
         ({"maximize": "A/A"}, "always 1"),
         ({"maximize": "A/B/A"}, "not a ratio of two"),
         ({"maximize": "Tg", "minimize": "tg"}, "an objective twice"),

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from polyseek.registry.opening import open_store
 from tests.helpers import EXAMPLE, POLYCARBONATE, SPEC
 
 
@@ -61,7 +62,7 @@ def test_each_command_prints_one_json_document_with_the_promised_fields(cli):
     ],
 )
 def test_bad_use_gets_its_exit_code_and_a_message(workspace, cli, arguments, code, message):
-    assert workspace.models() == []
+    open_store(workspace.path)
     found, _, error = cli(*arguments)
     assert (found, message in error) == (code, True)
 

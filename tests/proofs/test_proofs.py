@@ -174,7 +174,7 @@ def test_a_decoded_polymer_outside_the_space_is_not_excused_as_aromaticity(monke
     environments = ["*C(*)F -CH1/3 -CH2/2", "*C(*)Cl -CH1/3 -OH0/2", "*C* -CH1/3 -OH0/2", "*O* -CH1/3 -CH2/2"]
     edges = [{ between = ["a b", "b c", "c d", "d a"], link = true }]
     """
-    assert run(text).status == "found"
+    assert run(text).proof.status == "found"
     monkeypatch.setattr(decode, "assemble", lambda *_: parse_psmiles("*CC(Cl)C(F)O*"))
     with pytest.raises(RuntimeError, match="failed the independent check"):
         run(text)
@@ -188,4 +188,4 @@ def test_a_ring_that_is_not_aromatic_is_excused_when_the_cut_runs_beside_one_of_
       { between = "a b", link = true },
     ]
     """
-    assert run(text).status == "infeasible"
+    assert run(text).proof.status == "infeasible"

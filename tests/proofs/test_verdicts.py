@@ -123,7 +123,8 @@ def test_a_pool_that_is_cut_short_proves_only_what_holds_for_all_units(lab, monk
     assert tg(short.polymers[0]) < tg(best.polymers[0]) <= short.bound
     assert "Only the commonest 3 units were searched" in " ".join(short.notes)
     beyond_the_pool = {"Tg": (tg(best.polymers[0]) - 1, None)}
-    assert lab.design(beyond_the_pool, copolymer=2, families="vinyl").status == "time_limit"
+    unproved = lab.design(beyond_the_pool, copolymer=2, families="vinyl")
+    assert (unproved.status, "more time" in " ".join(unproved.notes)) == ("time_limit", False)
     assert lab.design({"Tg": (5000, None)}, copolymer=2, families="vinyl").status == "infeasible"
 
 

@@ -38,6 +38,12 @@ def test_a_copy_in_another_model_is_ignored_even_once_its_original_is_deleted(tr
     client.copy_model_version("models:/Tg/1", "Tg")
     client.delete_model_version("Tg", "1")
     assert versions(trained) == [(3, True)]
+    client.rename_registered_model("Tg", "glass")
+    assert versions(trained) == [(3, True)]
+    client.delete_model_version("glass", "3")
+    assert versions(trained) == []
+    client.copy_model_version("models:/attic/1", "Tg")
+    assert versions(trained) == [(1, True)]
 
 
 def test_training_follows_a_renamed_model_and_a_deleted_champion_has_a_successor(trained, client):

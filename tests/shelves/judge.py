@@ -13,7 +13,7 @@ from polyseek.schema.requests import DesignRequest
 from polyseek.schema.store import Store
 from tests.shelves.catalogue import BLOCK_OF, random_shelf
 from tests.shelves.requests import Request, random_request
-from tests.shelves.truth import blocks_of, copolymer_pairs, has_group, values_of
+from tests.shelves.truth import VINYL_FAMILIES, blocks_of, copolymer_pairs, has_group, values_of
 
 REQUESTS_A_SHELF = 20
 # Shares of a value: the noise of a prediction, and how far below the best an optimum may lie.
@@ -94,7 +94,9 @@ def members_of(truth, shelf, request, answer):
     """The space that the user asked for. A unit that the answer names as impractical is in no copolymer."""
     units = truth.polymers_of([*shelf, *filter(None, [request.monomer])])
     if request.like:
-        units = [made for made in units if made.family == request.like.family]
+        takes_any_vinyl = request.copolymer and request.like.family in {*VINYL_FAMILIES, "diene"}
+        families = {request.like.family, *(VINYL_FAMILIES if takes_any_vinyl else ())}
+        units = [made for made in units if made.family in families]
     if request.copolymer:
         yield from _copolymers(truth, [made for made in units if not _is_named_impractical(made, answer)], request)
         return

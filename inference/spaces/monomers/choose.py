@@ -50,18 +50,18 @@ def unit_space(plan: Plan) -> MonomerSpace:
 
 
 def describe_pairs(plan: Plan, space: MonomerSpace) -> str:
-    """Name a space, with all that narrows it beyond the options for structure."""
+    """Name a space, with all that narrows it."""
     kept = _kept(plan.chemistry, _like_monomers(plan))
     source = describe_monomers(plan.chemistry)
     if kept.needed:
         names = [plan.chemistry.name_of(monomer) for monomer in dict.fromkeys(kept.monomers)]
         source += f", made with {(' and ' if kept.needed > 1 else ' or ').join(names)}"
+    if plan.options != StructureOptions():
+        source += ", with the structure asked for"
     if space.size > _COUNTED_UP_TO:
         return f"the up to {space.size:,} polymers of {source}"
     built = filter(None, (space.build(*pair) for pair in space.every_pair()))
     count = len({polymer_id(each.unit) for each in built if plan.options.admits(each.unit)})
-    if plan.options != StructureOptions():
-        source += ", with the structure asked for"
     return f"the {count} polymer{'' if count == 1 else 's'} of {source}"
 
 
