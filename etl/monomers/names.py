@@ -94,6 +94,11 @@ def name_key(text: str) -> str:
     return re.sub("[\u2010-\u2015\u2212]", "-", re.sub("[’′`]", "'", " ".join(text.split()))).casefold()
 
 
+def common_monomer(text: str) -> str | None:
+    """The canonical SMILES of a common monomer, by its name or abbreviation. The large tables are not opened."""
+    return _abbreviations().get(text) or _common_by_name().get(name_key(text))
+
+
 def look_up(monomers: Iterable[str]) -> dict[str, Naming]:
     """The name and CAS number of each monomer, as far as they are known."""
     with rdBase.BlockLogs():
