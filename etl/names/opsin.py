@@ -15,6 +15,7 @@ from contextlib import suppress
 from functools import lru_cache
 from importlib import util
 from pathlib import Path
+from typing import NamedTuple
 
 from polyseek.chem.errors import RowError
 
@@ -26,9 +27,12 @@ _JAVA_OPTIONS = (
     "-XX:+UseSerialGC",  # No threads of its own beside the work.
     "-XX:TieredStopAtLevel=1",  # The optimising compiler costs more than it saves, even on 10,000 names.
     "-XX:-UsePerfData",  # Leave no file in the temporary folder.
-    "-Xlog:disable",  # Java's warnings go to standard output, where they would be taken for answers.
+    "-XX:+SuppressFatalErrorMessage",  # Nor a crash log in the user's.
     "-Dfile.encoding=UTF-8",
 )
+# With the name after it, an answer has a tab, which tells it from the warnings before it.
+_OPSIN_OPTIONS = ("--output", "smi", "--name", "--allowUninterpretableStereo")
+_GUESS_WARNING = b"APPEARS_AMBIGUOUS"
 _JAVA_VARIABLES = ("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "CLASSPATH")
 _PROBE, _PROBE_ANSWER = "ethane", "CC"
 _HAS_A_WORD = re.compile(r"[A-Za-z]{4}")
@@ -44,8 +48,15 @@ class OpsinUnavailable(RowError):
         )
 
 
+class Answer(NamedTuple):
+    """OPSIN gives a structure even for 'methylstyrene', but then says that it `is_a_guess`."""
+
+    smiles: str | None = None
+    is_a_guess: bool = False
+
+
 def structures_of(names: Sequence[str]) -> dict[str, str | None]:
-    """The SMILES of each systematic name, or None where OPSIN reads none.
+    """The SMILES of each systematic name, or None where OPSIN reads none or has to guess at locants.
 
     The SMILES is OPSIN's, not canonical. A structure-based polymer name gives a unit with the ends `[*:1]` and
     `[*:2]`. Raises `OpsinUnavailable` if a name needs OPSIN and it cannot be started.
@@ -53,13 +64,19 @@ def structures_of(names: Sequence[str]) -> dict[str, str | None]:
     return {name: structure_of(name) for name in names}
 
 
-@lru_cache(maxsize=1 << 16)
 def structure_of(name: str) -> str | None:
     """The SMILES of one systematic name, as `structures_of` gives it."""
+    answer = answer_for(name)
+    return None if answer.is_a_guess else answer.smiles
+
+
+@lru_cache(maxsize=1 << 16)
+def answer_for(name: str) -> Answer:
+    """All that OPSIN says of a name. Text that is too long, or is not one line of words, never reaches it."""
     line = " ".join(name.split())
     if len(line) > MAX_LENGTH or not line.isprintable() or not _HAS_A_WORD.search(line):
-        return None
-    return _opsin.ask(line) or None
+        return Answer()
+    return _opsin.ask(line)
 
 
 def java_command() -> list[str]:
@@ -68,7 +85,8 @@ def java_command() -> list[str]:
     jars = sorted(wrapper.glob("opsin*.jar")) if wrapper else []
     if not runtime or not jars:
         raise OpsinUnavailable("which is not installed")
-    return [str(runtime / "java-runtime" / "bin" / "java"), *_JAVA_OPTIONS, "-jar", str(jars[-1]), "-osmi"]
+    java = runtime / "java-runtime" / "bin" / "java"
+    return [str(java), *_JAVA_OPTIONS, "-jar", str(jars[-1]), *_OPSIN_OPTIONS]
 
 
 def _package_folder(package: str) -> Path | None:
@@ -89,8 +107,8 @@ class _Opsin:
         self._process: subprocess.Popen[bytes] | None = None
         self._failure: str | None = None
 
-    def ask(self, line: str) -> str:
-        """OPSIN's answer, which is empty if it has none. A name that crashes or hangs it costs only that name."""
+    def ask(self, line: str) -> Answer:
+        """A name that crashes or hangs it costs only that name."""
         with self._lock:
             if self._process is None or self._process.poll() is not None:
                 self._start()
@@ -114,35 +132,45 @@ class _Opsin:
                 java_command(),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
+                stderr=subprocess.STDOUT,
                 env=environment,
             )
         except OSError as error:
             self._failure = f"whose Java runtime does not start ({error.strerror})"
             raise OpsinUnavailable(self._failure) from None
-        if self._exchange(_PROBE, _START_SECONDS) != _PROBE_ANSWER:
+        if self._exchange(_PROBE, _START_SECONDS).smiles != _PROBE_ANSWER:
             self.stop()
             self._failure = "which started but did not answer"
             raise OpsinUnavailable(self._failure)
 
-    def _exchange(self, line: str, seconds: float) -> str:
-        process = self._process
-        assert process and process.stdin and process.stdout
-        watchdog = threading.Timer(seconds, process.kill)
+    def _exchange(self, line: str, seconds: float) -> Answer:
+        assert self._process
+        watchdog = threading.Timer(seconds, self._process.kill)
         watchdog.start()
-        answer = b""
+        answer = None
         try:
             with suppress(OSError):
-                process.stdin.write(line.encode() + b"\n")
-                process.stdin.flush()
-                answer = process.stdout.readline()
+                answer = _converse(self._process, line)
         finally:
             watchdog.cancel()
             watchdog.join()
-            # After a crash or Ctrl-C, a late answer would be taken for that of the next name.
-            if not answer.endswith(b"\n"):
+            if answer is None:  # After Ctrl-C, a late answer would be taken for that of the next name.
                 self.stop()
-        return answer.decode(errors="replace").strip() if answer.endswith(b"\n") else ""
+        return answer or Answer()
+
+
+def _converse(process: subprocess.Popen[bytes], line: str) -> Answer | None:
+    """Write one name, and read up to its answer. None if the process ended first."""
+    assert process.stdin and process.stdout
+    process.stdin.write(line.encode() + b"\n")
+    process.stdin.flush()
+    is_a_guess = False
+    for said in process.stdout:
+        smiles, tab, echo = said.partition(b"\t")
+        if tab and echo.rstrip(b"\r\n") == line.encode():
+            return Answer(smiles.decode() or None, is_a_guess)
+        is_a_guess = is_a_guess or _GUESS_WARNING in said
+    return None
 
 
 _opsin = _Opsin()

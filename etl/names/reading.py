@@ -1,55 +1,78 @@
-"""Read polymers by name."""
+"""Read polymers by name. Importing this is cheap: the rules, RDKit and OPSIN are loaded when a name needs them."""
 
 import re
 from collections.abc import Mapping, Sequence
 
 from polyseek.chem.errors import RowError, quote
+from polyseek.etl.names import table
 from polyseek.etl.names.results import AmbiguousName, NameKind, NameReading, NoComposition
+from polyseek.etl.names.text import is_balanced, tidy
 
 __all__ = ["AmbiguousName", "NameKind", "NameReading", "NoComposition", "looks_like_name", "read_names"]
 
-_SHORT = {"PS": "*CC(*)c1ccccc1", "PVC": "*CC(*)Cl", "PMMA": "*CC(*)(C)C(=O)OC", "PET": "*OCCOC(=O)c1ccc(C(*)=O)cc1"}
+# Open ends in any notation, the bars of a composition or of CXSMILES, and the last line of a molfile.
+_STRUCTURE_SIGN = re.compile(r"[*|]|\[(?:Ce|Th|R\d?)\]|\{\[[<>$\]]|\{[<>$]|M  END")
+# An atom in brackets, a halogen, or an R group, as a faulty SMILES may have.
+_ATOM = re.compile(r"\[\d*[A-Za-z][a-z]?[@H\d:+-]*\]|Cl|Br|R(?![A-Za-z]{2})")
+_NO_SMILES_LETTER = re.compile(r"[^\W\dBCNOPSFIHXbcnops_]")
 
 
 def looks_like_name(text: str) -> bool:
-    """Whether text is meant as a name rather than as a structure. It need not be a name that can be read."""
-    if re.search(r"[*|\n]|\[(Ce|Th|R\d?)\]|\[[<>$]", text.strip()):
+    """Whether text is meant as a name rather than as a structure. It need not be a name that can be read.
+
+    >>> [looks_like_name(text) for text in ("PS", "nylon 6", "*CC*", "C=Cc1ccccc1")]
+    [True, True, False, False]
+    """
+    text = text.strip()
+    if _STRUCTURE_SIGN.search(text):
         return False
-    return bool(
-        re.match(r"\s*P[A-Z]", text)
-        or re.search(r"[adeghj-mqrt-z]", re.sub(r"Cl|Br|\[\w{1,2}[^a-z]*?\]", "", text), re.I)
-    )
+    if table.is_abbreviation(text) or re.match(r"[Pp][A-Za-z]{1,7}(?:$|[- /]|\d\d)|P\([\w-]+-", text):
+        return True
+    return bool(_NO_SMILES_LETTER.search(_ATOM.sub("", text)) or table.is_abbreviation(text.partition(" ")[0]))
 
 
-def read_names(texts: Sequence[str], stock_names: Mapping[str, str] | None = None) -> dict[str, NameReading | RowError]:
-    """The reading of each name, or the reason why it has none."""
-    found: dict[str, NameReading | RowError] = {}
+def read_names(
+    texts: Sequence[str], stock_names: Mapping[str, str] | None = None
+) -> dict[str, NameReading | RowError]:
+    """The reading of each name, or the reason why it has none.
+
+    `stock_names` has the SMILES of the monomers in the user's stock lists, which outrank the built-in names. Among the
+    reasons, `AmbiguousName` carries its readings, and `NoComposition` the units of a copolymer.
+
+    >>> read_names(["nylon 6"])["nylon 6"].psmiles
+    '*NCCCCCC(*)=O'
+    """
+    readings: dict[str, NameReading | RowError] = {}
     for text in dict.fromkeys(texts):
         try:
-            found[text] = _read(text.strip(), stock_names)
+            readings[text] = _read_name(text, stock_names or {})
+        except NoComposition as error:
+            readings[text] = NoComposition(text.strip(), error.units, error.sequence)
         except RowError as error:
-            found[text] = error
-    return found
+            readings[text] = error.with_traceback(None)
+    return readings
 
 
-def _read(text: str, stock_names: Mapping[str, str] | None) -> NameReading:
-    from polyseek.chem.reactions.forwards import polymerise
-    from polyseek.chem.smiles import write_aromatic
-    from polyseek.etl.monomers.names import find_monomer
-    from polyseek.etl.names.opsin import structure_of
+def _read_name(text: str, stock_names: Mapping[str, str]) -> NameReading:
+    name = tidy(text)
 
-    if text in _SHORT:
-        return NameReading(_SHORT[text], "abbreviation", NameKind.ABBREVIATION)
-    if found := re.fullmatch(r"poly ?(?:\((.+)\)|(.+))", text, re.I):
-        inner = found[1] or found[2]
-        if "-co-" in inner:
-            units = [_read(f"poly({part})", stock_names).psmiles for part in inner.split("-co-")]
-            raise NoComposition(text, units, "random")
-        try:
-            if made := polymerise([find_monomer(inner, stock_names)]):
-                return NameReading(write_aromatic(made.unit), f"polymer of {inner}", NameKind.SOURCE)
-        except RowError:
-            pass
-        if smiles := structure_of(text):
-            return NameReading(re.sub(r"\[\*:\d\]", "*", smiles), "structure-based name", NameKind.STRUCTURE)
-    raise RowError("an unknown name", f"{quote(text)} is not a name that polyseek can read. Give its structure.")
+    from polyseek.chem.smiles import parse_polymer
+    from polyseek.etl.names.reader import NameReader
+
+    if not (reading := NameReader(stock_names).read(name)):
+        raise _unknown(text.strip(), name)
+    try:
+        parse_polymer(reading.psmiles)
+    except RowError as error:
+        raise RowError(error.cause, f"{quote(text.strip())} was read as {reading.psmiles}, but {error}") from None
+    return reading
+
+
+def _unknown(text: str, name: str) -> RowError:
+    if not is_balanced(name):
+        advice = "Its brackets do not pair up."
+    elif nearest := table.nearest_name(name):
+        advice = f"If you mean {nearest}, write that. Otherwise give its structure."
+    else:
+        advice = "Give its structure, its monomers as 'A + B', or a name such as 'poly(butyl acrylate)'."
+    return RowError("an unknown name", f"{quote(text)} is not a name that polyseek can read. {advice}")

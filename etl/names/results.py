@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from polyseek.chem.errors import RowError, quote
 
+AMBIGUOUS = "an ambiguous name"
+
 
 class NameKind(StrEnum):
     """The ways in which a name is read, for grouping in a summary."""
@@ -16,6 +18,7 @@ class NameKind(StrEnum):
     SOURCE = "source-based name"
     STRUCTURE = "structure-based name"
     COPOLYMER = "copolymer name"
+    MONOMERS = "pair of monomers"
 
 
 class NameReading(NamedTuple):
@@ -25,19 +28,31 @@ class NameReading(NamedTuple):
     how: str
     kind: NameKind
 
+    def noting(self, remark: str) -> "NameReading":
+        """The same reading, with a remark after its `how`."""
+        return self._replace(how=f"{self.how}; {remark}")
+
 
 class AmbiguousName(RowError):
-    """A name with several `readings`. The `how` of each is a name that has only that reading, where there is one."""
+    """A name with several `readings`. The `how` of each is a name that has only that reading, where there is one.
 
-    def __init__(self, text: str, readings: Sequence[NameReading]) -> None:
-        choices = " or ".join(f"{reading.how} ({reading.psmiles})" for reading in readings)
-        detail = f"{quote(text)} can mean {choices}. Write the full name or the structure of the one that you mean."
-        super().__init__("an ambiguous name", detail)
+    `classes` are further meanings that have no one repeat unit, as 'polyimide' is of 'PI'.
+    """
+
+    def __init__(self, text: str, readings: Sequence[NameReading], classes: Sequence[str] = ()) -> None:
+        meanings = [f"{reading.how} ({reading.psmiles})" for reading in readings]
+        meanings += [f"any {name}" for name in classes]
+        detail = (
+            f"{quote(text)} can mean {' or '.join(meanings)}. "
+            "Write the full name or the structure of the one that you mean."
+        )
+        super().__init__(AMBIGUOUS, detail)
         self.text = text
         self.readings = tuple(readings)
+        self.classes = tuple(classes)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self.text, self.readings)
+        return type(self), (self.text, self.readings, self.classes)
 
 
 class NoComposition(RowError):
@@ -47,7 +62,7 @@ class NoComposition(RowError):
     """
 
     def __init__(self, text: str, units: Sequence[str], sequence: str) -> None:
-        example = ":".join(["70", "30"] if len(units) == 2 else [f"{100 / len(units):.3g}"] * len(units))
+        example = ":".join([str(110 - 10 * len(units)), *["10"] * (len(units) - 1)])
         detail = (
             f"{quote(text)} is a copolymer of {' and '.join(units)}, but has no composition. "
             f"Add one after the name, in the order of its units, as in '{example} mol%' or '{example} wt%'."

@@ -1,0 +1,1 @@
+"""How many names are read, and how fast."""
