@@ -1,12 +1,14 @@
 """Read a polymer as a user gives it. Every command that takes one comes through `read_polymer`."""
 
 import re
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import Polymer
-from polyseek.chem.errors import RowError, quote
+from polyseek.chem.errors import PolyseekWarning, RowError, quote
 from polyseek.chem.smiles import parse_polymer, write_aromatic
+from polyseek.etl.names.reading import NameReading, looks_like_name, read_names
 
 # A plus between two monomers, and not one inside the brackets of a charge or of a name.
 _PLUS = re.compile(r"\s\+\s|\+(?![^\[\]]*\]|[^()]*\))")
@@ -15,24 +17,67 @@ _PLUS = re.compile(r"\s\+\s|\+(?![^\[\]]*\]|[^()]*\))")
 class GivenPolymer(NamedTuple):
     """`text` is what the user wrote, and `psmiles` the same if that was a structure.
 
-    `monomers` are the SMILES of those that it was given by, if it was.
+    `monomers` are the SMILES of those that it was given by, if it was. `how` says how a name was read.
     """
 
     text: str
     psmiles: str
     polymer: Polymer
     monomers: tuple[str, ...] = ()
+    how: str | None = None
+
+    @property
+    def name(self) -> str | None:
+        """The name that it was given by, if it was."""
+        return self.text if self.how else None
 
 
 def read_polymer(text: str, stock_names: Mapping[str, str]) -> GivenPolymer:
-    """Read a structure in any notation, or two monomers as `A + B`.
+    """Read a structure in any notation, a name, or two monomers as `A + B`. A note says how a name was read.
 
     `stock_names` has the SMILES for each name and CAS number in the user's stock lists.
     """
-    text = text.strip()
-    if "*" not in text and " + " in text:
+    (given,) = read_each([text], stock_names)
+    if given.how:
+        warnings.warn(f"{quote(given.text)} was read as {given.psmiles}: {given.how}.", PolyseekWarning, 2)
+    return given
+
+
+def read_each(texts: Sequence[str], stock_names: Mapping[str, str]) -> list[GivenPolymer]:
+    """As `read_polymer`, for a list. There is no note, so the caller's result should show each `how`."""
+    polymers = []
+    for outcome in try_each(texts, stock_names):
+        if isinstance(outcome, RowError):
+            raise outcome
+        polymers.append(outcome)
+    return polymers
+
+
+def try_each(texts: Sequence[str], stock_names: Mapping[str, str]) -> list[GivenPolymer | RowError]:
+    """As `read_each`, but a text that cannot be read gives its error in its place."""
+    texts = [text.strip() for text in texts]
+    readings = read_names([text for text in texts if looks_like_name(text) and not _is_sum(text)], stock_names)
+    outcomes: list[GivenPolymer | RowError] = []
+    for text in texts:
+        try:
+            outcomes.append(_read(text, readings.get(text), stock_names))
+        except RowError as error:
+            outcomes.append(error)
+    return outcomes
+
+
+def _read(text: str, as_name: NameReading | RowError | None, stock_names: Mapping[str, str]) -> GivenPolymer:
+    if isinstance(as_name, RowError):
+        raise as_name
+    if as_name:
+        return GivenPolymer(text, as_name.psmiles, parse_polymer(as_name.psmiles), how=as_name.how)
+    if _is_sum(text):
         return polymer_of_monomers(text, stock_names)
     return GivenPolymer(text, text, parse_polymer(text))
+
+
+def _is_sum(text: str) -> bool:
+    return "*" not in text and " + " in text
 
 
 def polymer_of_monomers(text: str, stock_names: Mapping[str, str]) -> GivenPolymer:

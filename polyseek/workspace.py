@@ -175,12 +175,12 @@ class Workspace:
     ) -> list[records.Prediction]:
         """Predict with every champion, or with `models` given as `NAME` or `NAME@VERSION`.
 
-        Each of `monomers` is a text such as "terephthalic acid + OCCO", and stands for its polymer.
-        `explain` adds what each fragment contributes, and `linear` leaves out the refinement. The options
-        say how to read `file`.
+        Each of `psmiles` is a structure or a name. Each of `monomers` is a text such as "terephthalic acid + OCCO",
+        and stands for its polymer. `explain` adds what each fragment contributes, and `linear` leaves out the
+        refinement. The options say how to read `file`.
         """
         from polyseek.etl.monomers.stock_names import stock_names
-        from polyseek.etl.polymers import polymer_of_monomers, read_polymer
+        from polyseek.etl.polymers import polymer_of_monomers, read_each
         from polyseek.registry import predict
         from polyseek.schema.requests import TableOptions, checked
 
@@ -190,7 +190,7 @@ class Workspace:
             chosen = {label: model.lasso_alone() for label, model in chosen.items()}
         settings = predict.checked_conditions(conditions or {}, chosen)
         names = stock_names(store)
-        given = [read_polymer(text, names) for text in _names(psmiles)]
+        given = read_each(_names(psmiles), names)
         given += [polymer_of_monomers(text, names) for text in _names(monomers)]
         found = [predict.predict_given(store, polymer, chosen, settings, explain) for polymer in given]
         if file:
@@ -201,7 +201,7 @@ class Workspace:
     def routes(
         self, psmiles: Names = (), *, file: PathLike | None = None, **options: Unpack[ReadOptions]
     ) -> list[records.PolymerRoutes]:
-        """Find the monomers of polymers. The options say how to read `file`."""
+        """Find the monomers of polymers, given by structure or name. The options say how to read `file`."""
         from polyseek.etl.monomers.library import Library, load_library
         from polyseek.inference.jobs.routes import find_routes
         from polyseek.schema.requests import TableOptions, checked

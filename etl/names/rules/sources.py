@@ -65,12 +65,14 @@ def read_catalogued(body: str) -> NameReading | None:
     """
     if (body.isalnum() and len(body) < _SHORTEST_NAME) or _END_GROUP.search(body):
         return None
+    if re.fullmatch(r"[A-Za-z]+ \d+[A-Z]?", body):  # 'Polyimide 7' is a paper's own label.
+        return None
     for name in dict.fromkeys([body, modernised(body)]):
         try:
             monomer = find_monomer(name)
         except RowError:
             continue
-        return polymer_of(monomer, name)
+        return polymer_of(monomer, name).noting(f"the catalogue gives the monomer as {monomer}")
     return None
 
 

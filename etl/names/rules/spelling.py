@@ -25,6 +25,7 @@ _RINGS = {
     "anthrylene": "anthracene",
     "fluorenylene": "fluorene",
 }
+_RING_CLOSED_AT = {"beta": 3, "gamma": 4, "delta": 5, "epsilon": 6}
 _LOCANTS = r"\d+'*,\d+'*"
 
 
@@ -47,6 +48,11 @@ def _multiplier(count: int) -> str:
     units = ["", "hen", "do", "tri", "tetra", "penta", "hexa", "hepta", "octa", "nona"]
     irregular = {1: "", 2: "di", 11: "undeca", 20: "icosa", 21: "henicosa"}
     return irregular.get(count, units[count % 10] + ["", "deca", "cosa", "triaconta"][count // 10])
+
+
+def _lactone(found: re.Match[str]) -> str:
+    letter, stem, ring = found.groups()
+    return f"{stem}ano-{_RING_CLOSED_AT.get(letter, STEMS.index(stem) + 1)}-{ring}"
 
 
 def _styrene_locants(found: re.Match[str]) -> str:
@@ -91,6 +97,7 @@ _MENDS: list[tuple[str, _Replacement]] = [
     (r"(?<![-a-z])hexafluoroisopropyl", "1,1,1,3,3,3-hexafluoropropan-2-yl"),
     (r"(?<![\d,'])([234])-biphenyl(?:yl)?(?= )", r"biphenyl-\1-yl"),
     (r"(?<![-a-z])styrene ?(?=sulfon)", "4-styrene"),
+    (rf"^({'|'.join(_RING_CLOSED_AT)}|omega)-({_STEM})a(?:no)?(lactone|lactam)$", _lactone),
     (r"gamma-trifluoropropyl", "3,3,3-trifluoropropyl"),
     (r"^((?:meth|eth)yl|chloro|bromo|fluoro|cyano)-p-xylylene$", r"2-\1-p-xylylene"),
     (
