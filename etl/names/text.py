@@ -57,7 +57,7 @@ def closing(name: str, start: int = 0) -> int:
 def unwrapped(name: str) -> str:
     """The name without any brackets that enclose all of it."""
     name = name.strip()
-    while name and closing(name) == len(name) - 1:
+    while name.endswith(")") and closing(name) == len(name) - 1:
         name = name[1:-1].strip()
     return name
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 # The stems of chains, by their number of carbons, and the multiplying prefixes from four on.
 STEMS = [
@@ -115,6 +116,7 @@ _MENDS: list[tuple[str, _Replacement]] = [
 _COMPILED = [(re.compile(pattern), replacement) for pattern, replacement in _MENDS]
 
 
+@lru_cache(maxsize=1 << 10)
 def modernised(name: str) -> str:
     """A monomer's or a group's name in lower case, but for its locants, and in today's spelling.
 
