@@ -41,7 +41,7 @@ def waiting_files(store: Store, inbox: Path) -> list[Path]:
 
 
 def ingest_waiting(store: Store, inbox: Path, path: Path) -> IngestResult:
-    """A bad file gives a result with `errors`, and is not read again until it or the known properties change."""
+    """A bad file gives a result with `errors`, and is not read again until it or what the workspace knows changes."""
     name = str(path.relative_to(inbox))
     try:
         stamps = {failed: _stamp(store, path, failed) for failed in (False, True)}
@@ -84,12 +84,12 @@ def _request(path: Path) -> IngestRequest:
 
 
 def _stamp(store: Store, path: Path, failed: bool) -> str:
-    """What must change for a file to be read again. For one that failed, its permissions or the properties will do."""
+    """What must change for a file to be read again. If it failed, its permissions, a property or a stock will do."""
     files = [path, *filter(os.path.exists, _companions(path))]
     statuses = [file.stat(follow_symlinks=file.exists()) for file in files]
     if not failed:
         return "".join(f"{status.st_size}@{status.st_mtime_ns} " for status in statuses)
-    known = store.rows("FROM properties ORDER BY property")
+    known = store.rows("FROM properties ORDER BY property") + store.rows("SELECT run_id FROM stocks ORDER BY stock")
     return "".join(f"{status.st_size}@{status.st_mtime_ns}@{status.st_ctime_ns} " for status in statuses) + str(known)
 
 

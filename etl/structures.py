@@ -85,7 +85,7 @@ def _describe(text: str, rho: int, monomer_form: bool) -> Structure | RowError:
     psmiles = Chem.MolToSmiles(reading.mol) if reading.mol else write_psmiles(polymer)
     structure_id = hashlib.sha256(psmiles.encode()).hexdigest()[:16]
     structure = Structure(
-        structure_id, id_of(polymer), psmiles, polymer.formula, round(heavy_atoms(polymer)), remarks=_remarks(reading)
+        structure_id, id_of(polymer), psmiles, polymer.formula, round(heavy_atoms(polymer)), remarks=remarks_on(reading)
     )
     if isinstance(polymer, RepeatUnit):
         return structure._replace(counts=json.dumps({str(k): n for k, n in count_descriptors(polymer, rho).items()}))
@@ -107,9 +107,10 @@ def _components(structure_id: str, polymer: Composition) -> tuple[Row, ...]:
     )
 
 
-def _remarks(reading: Reading) -> tuple[Remark, ...]:
+def remarks_on(reading: Reading) -> tuple[Remark, ...]:
+    """What a chemist should know about a structure that was read."""
     composition = as_composition(reading.polymer)
-    charge = sum(fraction * sum(atom.charge for atom in own.atoms) for own, fraction in composition.shares)
+    charge = sum(fraction * sum(atom.charge for atom in part.atoms) for part, fraction in composition.shares)
     has_radical = any(
         not atom.charge and element.valence not in _USUAL_VALENCES.get(atom.symbol, (element.valence,))
         for unit, _ in composition.components

@@ -66,11 +66,13 @@ class ReadOptions(FileOptions, total=False):
     """How to read a table of polymers."""
 
     fractions: Annotated[Basis | None, Option("The basis of a copolymer's fractions, if their header does not say.")]
+    names: Annotated[str | None, Option("The column of polymers' names, if it is not found by itself.")]
 
 
 class IngestOptions(ReadOptions, total=False):
     """What to read beside the properties."""
 
+    monomers: Annotated[Names, Option("A column of monomers, or of one monomer's amounts. Repeat it for several.", [])]
     units: Annotated[Mapping[str, str], Option("The unit that the file uses, if its header does not say.", {})]
     conditions: Annotated[Columns, Option("A measurement condition: its column, or one value.", {})]
     values: Annotated[PathLike | None, Option("A table of values, joined to the structures by name.")]

@@ -131,11 +131,13 @@ class FileRequest(Request):
 
 class TableOptions(FileRequest):
     fractions: Basis | None = _option(ReadOptions, "fractions")
+    names: str | None = _option(ReadOptions, "names")
 
 
 class IngestRequest(TableOptions):
     file: str
     properties: dict[str, str] = Field({}, description="The column of each property")
+    monomers: Texts = _option(IngestOptions, "monomers")
     units: dict[str, str] = _option(IngestOptions, "units")
     conditions: dict[str, str] = _option(IngestOptions, "conditions")
     values: str | None = _option(IngestOptions, "values")

@@ -9,7 +9,7 @@ from pathlib import Path
 from polyseek.schema.options import DEFAULT_FOLDER
 from polyseek.schema.requests import IngestRequest
 
-_PLAIN = ("structure", "sheet", "encoding", "decimal", "fractions", "values")
+_PLAIN = ("structure", "names", "sheet", "encoding", "decimal", "fractions", "values")
 _PAIRS = {"properties": "--property", "units": "--unit", "conditions": "--condition", "where": "--where"}
 
 
@@ -29,9 +29,17 @@ class Commands:
         for field, flag in _PAIRS.items():
             for name, value in {**getattr(request, field), **pairs.get(field, {})}.items():
                 words += [flag, name if name == value and field in ("properties", "conditions") else f"{name}={value}"]
+        for column in request.monomers:
+            words += ["--monomers", column]
         for name in request.log:
             words += ["--log", name]
         return self._line(words)
+
+    def with_monomers(self, column: str) -> str:
+        """The command that reads a column as monomers, and not as repeat units."""
+        return Commands(
+            self.root, self.request.model_copy(update={"structure": None, "monomers": [column]})
+        ).with_more()
 
     def for_a_stock(self) -> str:
         """The command that reads the same file as a list of monomers."""

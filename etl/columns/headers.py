@@ -30,7 +30,8 @@ _LOG_FORMS = [
 _TEMPERATURE = re.compile(r"\b(d|delta)?t ?[a-z]{0,2} ?\d*\b|temp|point|transition|melt|onset|[lu]cst|hdt|vicat|\bmp\b")
 _AN_AMOUNT = re.compile(r"\b(wt|weight|mass|mol|n|num|number|count|frac|fraction|ratio|content|percent|pct|atoms)\b")
 _UNCERTAINTY = re.compile(
-    r"\b(err|error|errors|std|stdev|stddev|sd|dev|deviation|se|sem|unc|uncertainty|ci|variance)\b"
+    r"\b(err|error|errors|std|stdv|stdev|stddev|stderr|[re]?sd|s d|dev|deviation|"
+    r"se|s e|sem|unc|uncertainty|ci|c i|variance)\b"
 )
 _DIFFERENCE = re.compile(
     r"[δ∆]|^d ?t ?[a-z]?\b|\b(delta\w*|diff|difference|range|width|shift|change|increase|depression)\b"

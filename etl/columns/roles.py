@@ -31,6 +31,7 @@ class ColumnRole(StrEnum):
     STRUCTURE = "structure"
     FRACTION = "fraction"
     NAME = "name"
+    MONOMER = "monomer"
     PROPERTY = "property"
     UNCERTAINTY = "uncertainty"
     CONDITION = "condition"
@@ -108,11 +109,13 @@ def _evident_roles(table: Table) -> list[ColumnRole]:
     layout, roles = table.layout, []
     for column, header in enumerate(headers):
         is_a_statistic = _STATISTIC.search(header.words) and Header(_STATISTIC.sub("", header.words)).key in keys - {""}
-        if column in (*layout.structures, *layout.copies, layout.sequence):
+        if column in (*layout.structure_columns, layout.sequence):
             roles.append(ColumnRole.STRUCTURE)
-        elif column in layout.fractions.values():
+        elif column in layout.monomer_columns:
+            roles.append(ColumnRole.MONOMER)
+        elif column in layout.amount_columns:
             roles.append(ColumnRole.FRACTION)
-        elif column == table.name_column:
+        elif column == table.name_column or (column in layout.names and not layout.structures):
             roles.append(ColumnRole.NAME)
         elif re.search(r"(^| )units?$|^unit ", header.words) and not table.is_numeric(column):
             roles.append(ColumnRole.UNIT)

@@ -10,10 +10,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.notation.metals import METAL_ATOM
+from polyseek.chem.notation.metals import ALKALI_METALS, METAL_ATOM
 from polyseek.etl.files.numbers import Cell, is_number, tidy
 from polyseek.etl.files.text import MAX_CELLS, MAX_UNPACKED_BYTES
+from polyseek.etl.layouts.marks import STRUCTURE_HEADER, identifies_polymers
 
+ONE_COLUMN = "\x00"  # As a separator: decoded text never holds it.
 _SEPARATORS = ",;\t| "
 _STRUCTURE = re.compile(
     r"(?=.*[A-Za-z])(?:"
@@ -23,6 +25,9 @@ _STRUCTURE = re.compile(
     r"|\S*\{.*[$<>].*\}\S*)"  # BigSMILES
 )
 _COPOLYMER = re.compile(r"\*[^\s,;|]*\.[^\s,;|]*\*[^\s,;|]*\|[0-9.]")
+_METAL_END = re.compile(rf"^{METAL_ATOM.pattern}|{METAL_ATOM.pattern}(?=[.)]|$)")
+# A comma between locants or within brackets is part of a name.
+_WITHIN_A_NAME = re.compile(r"(?<=[0-9N'′]),(?=[0-9N])|\([^()]*\)")
 
 
 class Line(NamedTuple):
@@ -49,19 +54,68 @@ def looks_like_structure(cell: Cell) -> bool:
     return (
         isinstance(cell, str)
         and not {"*", "{", "[", "|"}.isdisjoint(cell)
-        and bool(_STRUCTURE.fullmatch(tidy(cell)[:5000]))
+        and bool(_STRUCTURE.fullmatch(tidy(cell)[:5000]) or _has_metal_ends(tidy(cell)[:5000]))
     )
 
 
-def read_delimited(text: str) -> Grid:
-    """Choose the separator under which structures and numbers stand in cells of their own."""
+def holds_a_unit(cell: Cell) -> bool:
+    """Whether a cell looks like a structure, and not like a name with a star for a footnote."""
+    return looks_like_structure(cell) and tidy(cell).count("*") != 1
+
+
+def _has_metal_ends(text: str) -> bool:
+    metals = [metal for metal in _METAL_END.findall(text) if metal[1:-1] not in ALKALI_METALS]
+    return len(metals) >= 2 and not re.search(r"[\s,;|]", text)
+
+
+def read_delimited(text: str, keyed: bool = False) -> Grid:
+    """Choose the separator under which structures and numbers stand in cells of their own.
+
+    A `keyed` table has labels and numbers. Any other without structures has names, which hold commas and spaces.
+    """
     lines = text.split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], ""
     else:
         candidates = _SEPARATORS.replace("|", "") if _COPOLYMER.search(text[:20_000]) else _SEPARATORS
         separator = max(candidates, key=lambda candidate: _fit(lines, candidate))
+        if not keyed and not any(map(holds_a_unit, _first_cells(lines, separator))):
+            separator = _separator_of_names(lines)
     return Grid(list(split_lines(lines, separator)), "," if separator == ";" else None)
+
+
+def _first_cells(lines: list[str], separator: str) -> Iterator[Cell]:
+    return (cell for line in islice(split_lines(lines, separator), 300) for cell in line.cells)
+
+
+def _separator_of_names(lines: list[str]) -> str:
+    """The separator that sets a header's cells apart, or else one that most lines have. A bare list has none."""
+
+    def fit(separator: str) -> tuple[bool, int]:
+        start = list(islice(split_lines(lines, separator), 300))
+        split = [line for line in start if len(line.cells) > 1]
+        if not split:
+            return False, 0
+        width, regular = Counter(len(line.cells) for line in split).most_common(1)[0]
+        headers = [line.cells for line in split[:50] if len(line.cells) >= width and _is_a_header(line.cells)]
+        if separator == " ":  # Only a header such as 'polymer Tg' above numbers shows that spaces separate.
+            is_table = headers and all(len(line.cells) == width and is_number(line.cells[-1]) for line in split[1:])
+            return (True, 0) if is_table and not identifies_polymers(" ".join(map(tidy, headers[0]))) else (False, 0)
+        body = [line for line in start if line.number >= split[0].number]
+        outside = sum(separator in _WITHIN_A_NAME.sub("", separator.join(map(str, line.cells))) for line in split)
+        is_regular = outside > 1 and 2 * outside >= len(body) and 2 * len(split) > len(start)
+        return bool(headers), regular if headers or is_regular else 0
+
+    # Of two that fit equally, the rarer one separates, and the comma is a decimal mark or part of a name.
+    fits = {separator: fit(separator) for separator in "\t;|, "}
+    best = max(fits, key=fits.__getitem__)
+    return best if any(fits[best]) else ONE_COLUMN
+
+
+def _is_a_header(cells: Sequence[Cell]) -> bool:
+    texts = [tidy(cell).lstrip("# ") for cell in cells]
+    is_known = any(identifies_polymers(text) or (len(text) < 20 and STRUCTURE_HEADER.search(text)) for text in texts)
+    return is_known and not any(map(is_number, texts))
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int, int]:

@@ -2,25 +2,31 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import Polymer, is_copolymer
-from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.chem.errors import PolyseekError, PolyseekWarning, RowError
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.files import molfile
 from polyseek.etl.files.grids import Grid, read_delimited, read_parquet
-from polyseek.etl.files.numbers import Cell, tidy
-from polyseek.etl.files.table import Record, Table, has_structures, table_from_grid
+from polyseek.etl.files.header_rows import has_header_of_names
+from polyseek.etl.files.numbers import Cell, is_missing, tidy
+from polyseek.etl.files.table import Record, Table, has_structures, listed_rows, table_from_grid
 from polyseek.etl.files.text import decode, guessed, read_bytes
 from polyseek.etl.files.workbooks import read_workbook
-from polyseek.etl.structures import is_drawing, read_structure
+from polyseek.etl.layouts.resolving import resolve
+from polyseek.etl.names.reading import NameKind
+from polyseek.etl.structures import Remark, is_drawing, read_structure, remarks_on
 from polyseek.schema.requests import FileRequest, TableOptions
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".parquet", ".sdf", ".sd")
 MOLFILE_SUFFIX = ".mol"
+_ABBREVIATIONS_SHOWN = 30
 
 
 @dataclass(frozen=True)
@@ -88,32 +94,57 @@ def read_contents(file: File, options: FileRequest, split: Callable[[str], Grid]
     return Contents(text if molfile.is_molfile(text) else split(text), file.name, notes)
 
 
-def read_table(file: File, options: TableOptions, wanted: Sequence[str] = (), keyed: bool = False) -> Table:
+def read_table(
+    file: File,
+    options: TableOptions,
+    wanted: Sequence[str] = (),
+    keyed: bool = False,
+    stock_names: Mapping[str, str] | None = None,
+) -> Table:
     """`wanted` holds column names that help to find the header. A `keyed` table has names in place of structures."""
-    body, place, notes, sheet, other_sheets = read_contents(file, options)
+    body, place, notes, sheet, other_sheets = read_contents(file, options, partial(read_delimited, keyed=keyed))
     if isinstance(body, str):
         table = _molecule_table(file.name, [(Path(file.name).stem, body)])
     else:
-        table = table_from_grid(body, place, wanted, options, keyed)
+        table = table_from_grid(body, place, wanted, options, keyed, stock_names or {})
     return replace(table, sheet=sheet, other_sheets=list(other_sheets), notes=notes + table.notes)
 
 
-def read_polymers(path: Path, options: TableOptions) -> Iterator[PolymerRow]:
-    """The polymers of a file, without its values."""
-    table = read_table(File.at(path), options)
+def read_polymers(
+    path: Path, options: TableOptions, stock_names: Mapping[str, str] | None = None
+) -> Iterator[PolymerRow]:
+    """The polymers of a file, without its values. What `ingest` would note about the file is a `PolyseekWarning`."""
+    table = resolve(read_table(File.at(path), options, stock_names=stock_names), stock_names or {})
+    of_copolymers = table.layout.structures.notes if table.layout.structures and table.layout.structures.shares else []
+    notes = [note for note in table.notes if note not in of_copolymers]
+    remarked: dict[Remark, list[int]] = {}
     for record in table.records:
         drawn = is_drawing(record.structure)
         try:
-            if record.fault:
-                raise record.fault
-            polymer = read_structure(record.structure).polymer
+            if record.fault or is_missing(record.structure):
+                raise record.fault or RowError("no structure", "the structure is missing.")
+            reading = read_structure(record.structure)
         except RowError as error:
-            yield PolymerRow(
-                "" if drawn else record.structure, record.name, None, [f"{table.place}, row {record.row}: {error}"]
-            )
-        else:
-            notes = table.layout.notes if is_copolymer(polymer) else []
-            yield PolymerRow(write_psmiles(polymer) if drawn else record.structure, record.name, polymer, notes)
+            reason = f"{table.place}, row {record.row}: {error}"
+            yield PolymerRow("" if drawn else record.structure, record.name, None, [reason])
+            continue
+        for remark in remarks_on(reading):
+            remarked.setdefault(remark, []).append(record.row)
+        psmiles = write_psmiles(reading.polymer) if drawn else record.structure
+        name = record.name or (record.derivation.text if record.derivation else None)
+        yield PolymerRow(psmiles, name, reading.polymer, of_copolymers if is_copolymer(reading.polymer) else [])
+    notes += _about_abbreviations(table) + [remark.format(rows=listed_rows(rows)) for remark, rows in remarked.items()]
+    for note in notes:
+        warnings.warn(note, PolyseekWarning, stacklevel=2)
+
+
+def _about_abbreviations(table: Table) -> list[str]:
+    """A full name says what it is, but an abbreviation may have been meant otherwise."""
+    derivations = dict.fromkeys(record.derivation for record in table.records if record.derivation)
+    short = [found for found in derivations if found.kind == NameKind.ABBREVIATION]
+    listed = "; ".join(f"{found.text} as {found.how}" for found in short[:_ABBREVIATIONS_SHOWN])
+    more = f", and {len(short) - _ABBREVIATIONS_SHOWN:,} more" if len(short) > _ABBREVIATIONS_SHOWN else ""
+    return [f"Abbreviations in {table.place} were read so: {listed}{more}."] if short else []
 
 
 def read_molfiles(name: str, files: Sequence[File]) -> Table:
@@ -141,7 +172,7 @@ def join_values(table: Table, values: Table) -> Table:
     unused = len(rows.keys() - {_key(record.name) for record in table.records})
     if unused == len(rows):
         raise PolyseekError(f"{values.place}: no name in its first column is that of a structure in {table.place}.")
-    notes = list(table.notes)
+    notes = [*table.notes, *values.notes]
     if unused:
         notes.append(f"{unused} names in {values.place} have no structure in {table.place}.")
     added = values.headers[1:]
@@ -164,9 +195,10 @@ def _choose_sheet(sheets: dict[str, Grid], name: str, wanted: str | None) -> tup
         fitting = [title for title in sheets if title.strip().casefold() == wanted.strip().casefold()]
         fitting = fitting or [title for number, title in enumerate(sheets, 1) if str(number) == wanted]
     else:
-        fitting = [title for title in sheets if has_structures(sheets[title])] or list(sheets)[:1]
+        fitting = [title for title in sheets if has_structures(sheets[title])]
+        fitting = fitting or [title for title in sheets if has_header_of_names(sheets[title].lines)] or list(sheets)[:1]
     if len(fitting) != 1:
-        problem = f"has no sheet '{wanted}'; it has" if wanted else "has structures on the sheets"
+        problem = f"has no sheet '{wanted}'; it has" if wanted else "has polymers on the sheets"
         raise PolyseekError(f"{name} {problem} {', '.join(map(repr, fitting or sheets))}. Choose one with `sheet=`.")
     return fitting[0], sheets[fitting[0]]
 

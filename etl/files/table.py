@@ -1,30 +1,42 @@
-"""Find the header, the structure column and the named columns of a grid."""
+"""A grid as a table: its headers, and a record for each row."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.columns.headers import read_header
-from polyseek.etl.columns.layout import STRUCTURE_HEADER, Layout, find_layout
 from polyseek.etl.columns.lookup import matching_columns, one_column
-from polyseek.etl.columns.units import known_unit, parse_unit
+from polyseek.etl.columns.units import known_unit
 from polyseek.etl.files.grids import Grid, Line, looks_like_structure
-from polyseek.etl.files.numbers import Cell, is_decimal_comma, is_missing, is_number, tidy
-from polyseek.schema.requests import TableOptions
+from polyseek.etl.files.header_rows import is_comment, split_at_header
+from polyseek.etl.files.numbers import Cell, is_decimal_comma, is_missing, tidy
+from polyseek.etl.layouts.layout import Layout, find_layout
+from polyseek.etl.layouts.marks import STRUCTURE_HEADER, identifies_polymers
+from polyseek.etl.layouts.sequences import with_sequence
+from polyseek.etl.layouts.structure_columns import StructureColumns
+from polyseek.schema.requests import IngestRequest, TableOptions
 
 _SAMPLED_CELLS = 200
 _STARTS_A_NUMBER = re.compile(r"[<>≤≥~≈(]? ?[-+]? ?[.,]?[0-9]|=")
 _A_VALUE = re.compile(r"[^a-zA-Z]*([eE][-+]?[0-9]+)? ?(?P<rest>.*)")
-_COMMENT = re.compile(r"(#(?!\d|N/A|$)|%|//)\s*")
 _NAME_HEADER = re.compile(r"(\w+[ _])?name|polymer|sample|probe|material|label|c?id", re.IGNORECASE)
+
+
+class Derivation(NamedTuple):
+    """How a structure came from the `text` of a name or of monomers."""
+
+    text: str
+    how: str
+    kind: str
 
 
 @dataclass(frozen=True)
 class Record:
-    """One row. `structure` is PSMILES, or a whole connection table."""
+    """One row. `structure` is PSMILES, or a whole connection table. It is empty until names have been resolved."""
 
     row: int
     structure: str
@@ -32,6 +44,7 @@ class Record:
     cells: list[Cell]
     text: str
     fault: RowError | None = None
+    derivation: Derivation | None = None
 
 
 @dataclass
@@ -49,7 +62,7 @@ class Table:
     other_sheets: list[str] = field(default_factory=list)
     value_columns: int = 0
     notes: list[str] = field(default_factory=list)
-    layout: Layout = field(default_factory=lambda: Layout([]))
+    layout: Layout = field(default_factory=Layout)
     name_column: int | None = None
     widened: Sequence[int] = ()
     declared: Sequence[int] = ()
@@ -91,31 +104,45 @@ def has_structures(grid: Grid) -> bool:
     return any(looks_like_structure(cell) for line in grid.lines for cell in line.cells)
 
 
-def table_from_grid(grid: Grid, place: str, wanted: Sequence[str], options: TableOptions, keyed: bool = False) -> Table:
+def table_from_grid(
+    grid: Grid,
+    place: str,
+    wanted: Sequence[str],
+    options: TableOptions,
+    keyed: bool,
+    stock_names: Mapping[str, str],
+) -> Table:
     """`wanted` holds column names that help to tell the header from a title. A `keyed` table has no structures."""
     if not grid.lines:
         raise PolyseekError(f"{place} is empty.")
-    start, headers = _find_header(grid.lines, [*wanted, *filter(None, [options.structure])], keyed)
-    body = grid.lines[start:]
-    if body and _is_unit_row(body[0]):
-        units = [tidy(cell).strip("()[]") for cell in body.pop(0).cells] + [""] * len(headers)
-        headers = [
-            f"{header} [{unit}]" if parse_unit(unit) and unit != tidy(header).strip("()[]") else header
-            for header, unit in zip(headers, units, strict=False)
-        ]
-    body = [line for line in body if not is_comment(line) or any(map(_hides_structure, line.cells))]
+    given = [options.structure, options.names, *(options.monomers if isinstance(options, IngestRequest) else ())]
+    header, headers, body = split_at_header(grid.lines, [*wanted, *filter(None, given)], keyed)
+    if not body and not keyed:
+        raise PolyseekError(f"{place} has a header but no rows.")
     rows = [line.cells[: len(headers)] + [""] * (len(headers) - len(line.cells)) for line in body]
-    layout = Layout([0]) if keyed else find_layout(place, headers, rows, options)
+    layout = Layout(StructureColumns([0])) if keyed else find_layout(place, headers, rows, options, stock_names)
     table = Table(place, headers, [], grid.decimal, notes=list(layout.notes), layout=layout)
-    named = [i for i, header in enumerate(headers) if _NAME_HEADER.fullmatch(header) and i not in layout.structures]
-    named = [i for i in named if not re.match("prop|param|quant|variable|target", headers[i], re.IGNORECASE)]
-    table.name_column = 0 if keyed else min(named, key=lambda i: "name" not in headers[i].lower(), default=None)
-    if start and not keyed:
-        _check_header(table, grid.lines[start - 1], body, layout.structures[0], wanted)
+    table.name_column = 0 if keyed else _name_column(headers, layout, is_given=bool(options.names))
+    if header and not keyed:
+        _check_header(table, header, body, layout.main_column, wanted)
     table.records = [_record(table, line, cells) for line, cells in zip(body, rows, strict=True)]
-    if grid.hidden:
-        table.notes.append(f"Hidden in the sheet, but read like the others: {listed_rows(grid.hidden)}.")
+    table.notes += hidden_rows_note(grid)
     return table
+
+
+def hidden_rows_note(grid: Grid) -> list[str]:
+    """What to say if a spreadsheet hides some of the rows."""
+    return [f"Hidden in the sheet, but read like the others: {listed_rows(grid.hidden)}."] if grid.hidden else []
+
+
+def _name_column(headers: Sequence[str], layout: Layout, is_given: bool) -> int | None:
+    """The column that labels the rows. If polymers are read by name, it is the one with those names."""
+    if is_given or not (layout.structures or layout.monomers):
+        return layout.names[0]
+    taken = [*layout.structure_columns, *layout.monomer_columns]
+    named = [i for i, header in enumerate(headers) if _NAME_HEADER.fullmatch(header) and i not in taken]
+    named = [i for i in named if not re.match("prop|param|quant|variable|target", headers[i], re.IGNORECASE)]
+    return min(named, key=lambda i: "name" not in headers[i].lower(), default=next(iter(layout.names), None))
 
 
 def listed_rows(rows: Sequence[int], most: int = 8) -> str:
@@ -133,75 +160,26 @@ def _check_header(table: Table, header: Line, body: list[Line], column: int, wan
         repeats = column < len(line.cells) and written[column] and tidy(line.cells[column]) == written[column]
         if repeats and [*filter(None, map(tidy, line.cells))] != [*filter(None, written)]:
             raise PolyseekError(f"{table.place}, row {line.number}: a second table starts here. Split the file.")
-    if not (STRUCTURE_HEADER.search(table.headers[column]) or any(matching_columns(table.headers, n) for n in wanted)):
+    is_known = STRUCTURE_HEADER.search(table.headers[column]) or (
+        not table.layout.structures and (table.layout.monomers or identifies_polymers(table.headers[column]))
+    )
+    if not (is_known or any(matching_columns(table.headers, n) for n in wanted)):
         table.notes.append(f"Row {header.number} of {table.place} was taken as the header.")
 
 
-def is_comment(line: Line) -> bool:
-    return bool(_COMMENT.match(tidy(line.cells[0])))
-
-
-def _hides_structure(cell: Cell) -> bool:
-    return looks_like_structure(_COMMENT.sub("", tidy(cell), count=1))
-
-
-def _is_data(line: Line, keyed: bool) -> bool:
-    if is_comment(line):
-        return False
-    if keyed:
-        return any(map(is_number, line.cells[1:]))
-    return any(looks_like_structure(cell) and tidy(cell).count("*") != 1 for cell in line.cells)
-
-
-def _is_unit_row(line: Line) -> bool:
-    filled = [tidy(cell) for cell in line.cells if tidy(cell).strip("()[]-")]
-    return any(map(known_unit, filled)) and not any(is_number(cell) or looks_like_structure(cell) for cell in filled)
-
-
-def _find_header(lines: list[Line], wanted: Sequence[str], keyed: bool) -> tuple[int, list[str]]:
-    """Return where the data begin, and the headers. Without a header row, columns are numbered from 1."""
-    first = next((place for place, line in enumerate(lines) if _is_data(line, keyed)), min(len(lines), 50))
-    width = len(lines[first].cells) if first < len(lines) else 0
-
-    def names(line: Line) -> list[str]:
-        cells = [
-            " ".join(cell.split()).removeprefix("'") if isinstance(cell, str) else tidy(cell) for cell in line.cells
-        ]
-        return [_COMMENT.sub("", cells[0], count=1) if is_comment(line) else cells[0], *cells[1:]]
-
-    def likeness(place: int) -> tuple[int, bool, int, int]:
-        """A header has expected names, is no comment, has many words, and comes early: in that order."""
-        cells = names(lines[place])
-        hits = sum(bool(matching_columns(cells, name)) for name in wanted)
-        may_be_a_title = len(cells) == 1 and width > 1
-        if not may_be_a_title and any(STRUCTURE_HEADER.search(cell) and len(cell) < 20 for cell in cells):
-            hits += 1
-        return (
-            hits,
-            not is_comment(lines[place]),
-            sum(bool(cell) and not is_number(cell) for cell in cells),
-            -place,
-        )
-
-    candidates = [
-        place for place in range(min(first, 200)) if likeness(place)[0] or not any(map(is_number, lines[place].cells))
-    ]
-    best = max(candidates, key=likeness, default=None)
-    if best is None or not any(likeness(best)[:2]):
-        return 0, [str(column) for column in range(1, width + 1)]
-    return best + 1, names(lines[best])
-
-
 def _record(table: Table, line: Line, cells: list[Cell]) -> Record:
-    width, fault, structure = len(cells), None, tidy(cells[table.layout.structures[0]])
+    layout, width, fault = table.layout, len(cells), None
+    structure = tidy(cells[layout.structures.columns[0]]) if layout.structures else ""
     if is_comment(line):
         fault = RowError("commented out", "the row starts with a comment mark; remove the mark to use it")
     elif any(tidy(cell) for cell in line.cells[width:]):
         detail = f"the row has {len(line.cells)} cells and the header {width}; quote any cell that holds the separator"
         fault = RowError("more cells than the header", detail)
-    elif table.layout.fractions:
+    else:
         try:
-            structure = table.layout.structure_of(cells)
+            structure = layout.structure_of(cells)
+            if layout.sequence is not None and structure:
+                structure = with_sequence(structure, cells[layout.sequence])
         except RowError as error:
             fault = error
     name = "" if table.name_column is None else cells[table.name_column]

@@ -1,11 +1,11 @@
 """Ingest a file or a folder: each file wholly or not at all."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.commands import Commands
-from polyseek.etl.columns.layout import StructureChoice
 from polyseek.etl.columns.quantities import Quantity, clean_name
 from polyseek.etl.columns.roles import Known, assign_roles
 from polyseek.etl.columns.selection import select_rows, widen
@@ -20,17 +20,23 @@ from polyseek.etl.files.readers import (
     read_table,
 )
 from polyseek.etl.files.table import Table
+from polyseek.etl.ingestion.mismatches import find_mismatches
 from polyseek.etl.ingestion.rows import Judged, judge
 from polyseek.etl.ingestion.sources import (
     Origin,
     add_source,
     already_stored,
     check_units,
+    confirm_source,
     follow_rename,
+    is_unchecked,
     location,
     values_elsewhere,
 )
 from polyseek.etl.ingestion.summary import summarise
+from polyseek.etl.layouts.resolving import resolve
+from polyseek.etl.layouts.structure_columns import StructureChoice
+from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.monomers.tables import complete_monomers
 from polyseek.etl.structures import describe_all
 from polyseek.etl.workers.parallel import Mapper
@@ -82,12 +88,13 @@ def ingest_files(
     if request.values and not values:
         values = File.at(Path(request.values).expanduser())
         request = request.model_copy(update={"values": str(Path(request.values).expanduser().resolve())})
-    known, commands = _known(store), Commands(store.root, request)
+    known, commands, names = _known(store), Commands(store.root, request), stock_names(store)
     with progress.stage(f"Reading {Path(place).name}"):
-        whole = _read(files, Path(place).name, values, known, commands)
+        whole = _read(files, Path(place).name, values, known, commands, names)
         table, wanted = widen(select_rows(whole, request.where), commands)
         columns = assign_roles(table, wanted, known, commands)
     _check_names(request, columns.properties, columns.conditions)
+    table = resolve(table, names)
 
     def judge_rows() -> Judged:
         texts = list(dict.fromkeys(record.structure for record in table.records if not record.fault))
@@ -96,8 +103,9 @@ def ingest_files(
         shared = [quantity.name for quantity in columns.properties if quantity.name in known.properties]
         summarise(judged, table, columns, values_elsewhere(store, place, shared), commands)
         judged.result.notes += [note] if note else []
-        if not judged.rows and any(row.cause.startswith("no open ends") for row in judged.result.rejected):
-            judged.result.notes.append(f"If it is a list of monomers, run:{commands.for_a_stock()}")
+        judged.result.notes += _other_ways(judged, table, commands)
+        judged.result.mismatched = find_mismatches(judged, table, names)
+        judged.result.mismatches = len(judged.result.mismatched)
         if unattended and judged.result.doubts:
             doubts = " ".join(judged.result.doubts)
             raise PolyseekError(f"{table.place} was held back. {doubts} If it is right, run:{commands.with_more()}")
@@ -109,20 +117,37 @@ def ingest_files(
     options = request.model_dump(exclude={"file", "values", "sheet"}, exclude_defaults=True)
     if not request.properties:
         options["properties"] = {quantity.name: quantity.name for quantity in columns.properties}
+    if derived := [f"{record.row} {record.structure}" for record in table.records if record.derivation]:
+        # The same names mean more, or something else, once a stock list has defined them.
+        options["structures"] = hashlib.sha256("\n".join(derived).encode()).hexdigest()[:16]
     origin = Origin(place, table.sheet, digest([*files, *filter(None, [values])]), options, note, table.other_sheets)
     follow_rename(store, origin)
     with store.read() as connection:
-        if earlier := already_stored(connection, origin):
+        if (earlier := already_stored(connection, origin)) and not is_unchecked(connection, origin):
             return earlier
     with recorded(store, "ingest", request) as run:
         judged = judge_rows()
         with progress.stage("Storing"), store.write() as connection:
             # Another process may have stored the same file in the meantime.
-            if not (earlier := already_stored(connection, origin)):
+            is_outdated = is_unchecked(connection, origin) and not confirm_source(connection, origin, judged)
+            if not (earlier := None if is_outdated else already_stored(connection, origin)):
                 add_source(connection, origin, judged, columns.properties, columns.conditions, run.id)
             run.finish(connection)
     complete_monomers(store, mapper)
     return earlier or judged.result
+
+
+def _other_ways(judged: Judged, table: Table, commands: Commands) -> list[str]:
+    """Monomers in a table may be a stock list, or stand for their polymers."""
+    as_a_stock = f"If it is a list of monomers, run:{commands.for_a_stock()}"
+    if table.layout.monomers and not table.layout.structures and not judged.values:
+        return [as_a_stock]
+    if judged.rows or not any(row.cause.startswith("no open ends") for row in judged.result.rejected):
+        return []
+    if not table.layout.structures:
+        return [as_a_stock]
+    as_polymers = commands.with_monomers(table.headers[table.layout.main_column])
+    return [as_a_stock, f"If each row stands for the polymer of its monomers, run:{as_polymers}"]
 
 
 def _known(store: Store) -> Known:
@@ -138,15 +163,17 @@ def _units_beside(store: Store, place: str) -> dict[str, str | None]:
     return {row["property"]: row["unit"] for row in store.rows(query, place)} if store.exists else {}
 
 
-def _read(files: Sequence[File], name: str, values: File | None, known: Known, commands: Commands) -> Table:
+def _read(
+    files: Sequence[File], name: str, values: File | None, known: Known, commands: Commands, names: Mapping[str, str]
+) -> Table:
     request = commands.request
     wanted = [*(request.properties.values() or known.properties), *request.conditions.values()]
     try:
-        table = read_table(files[0], request, wanted) if len(files) == 1 else read_molfiles(name, files)
+        table = (
+            read_table(files[0], request, wanted, stock_names=names) if len(files) == 1 else read_molfiles(name, files)
+        )
     except StructureChoice as choice:
         raise PolyseekError(f"{choice}{''.join(map(commands.with_more, choice.headers))}") from None
-    if not table.records:
-        raise PolyseekError(f"{table.place} has a header but no rows.")
     if values:
         table = join_values(table, read_table(values, TableOptions(encoding=request.encoding), wanted, keyed=True))
     return table

@@ -13,7 +13,7 @@ from polyseek.etl.columns.quantities import Quantity
 from polyseek.etl.columns.units import Unit, known_unit, parse_unit
 from polyseek.etl.columns.vocabulary import common_property
 from polyseek.etl.files.numbers import is_missing, spans_decades
-from polyseek.etl.files.table import Record, Table, listed_rows
+from polyseek.etl.files.table import Derivation, Record, Table, listed_rows
 from polyseek.etl.structures import Remark, Structure, is_drawing
 from polyseek.schema.records import IngestResult, Rejection
 
@@ -43,6 +43,7 @@ class Judged:
     values: list[ObservedValue] = field(default_factory=list)
     structures: dict[str, Structure] = field(default_factory=dict)
     remarks: dict[str, tuple[Remark, ...]] = field(default_factory=dict)
+    derivations: dict[int, Derivation] = field(default_factory=dict)
 
 
 def judge(
@@ -57,7 +58,7 @@ def judge(
     for index, record in enumerate(table.records):
         structure = record.fault or structures[record.structure]
         if is_missing(record.structure):
-            structure = record.fault or RowError("no structure", "the structure is missing")
+            structure = record.fault or RowError("no structure", f"the {_what_is_missing(table)} missing")
         values: list[ObservedValue] = []
         if isinstance(structure, RowError):
             faults = [structure]
@@ -74,6 +75,8 @@ def judge(
                 )
             )
             judged.values += values
+            if record.derivation:
+                judged.derivations[record.row] = record.derivation
         if faults:
             reason = "; ".join(str(fault).removesuffix(".") for fault in faults) + "."
             rejection = Rejection(
@@ -90,6 +93,12 @@ def judge(
     result.values = {quantity.name: counted[quantity.name] for quantity in properties}
     result.notes += _notes(judged, properties)
     return judged
+
+
+def _what_is_missing(table: Table) -> str:
+    if table.layout.structures:
+        return "structure is"
+    return "monomers are" if table.layout.monomers else "name is"
 
 
 def _read_values(

@@ -18,7 +18,7 @@ from polyseek.schema.store import Connection, Row, Store, fetch, insert
 
 EXAMPLE = "built-in/example.csv"
 _STRUCTURE_COLUMNS = ("structure_id", "polymer_id", "psmiles", "formula", "heavy_atoms")
-_PARTS = ("observed_values", "source_rows", "rejected_rows", "sources")
+_PARTS = ("observed_values", "source_rows", "rejected_rows", "row_readings", "row_mismatches", "sources")
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,31 @@ def already_stored(connection: Connection, origin: Origin) -> IngestResult | Non
     query = 'SELECT "row", reason, cause, text, ? AS file FROM rejected_rows WHERE source_id = ? ORDER BY "row"'
     rejected = fetch(connection, query, result["file"], twin["source_id"])
     return IngestResult.model_validate({**result, "rejected": rejected, "unchanged": True})
+
+
+def is_unchecked(connection: Connection, origin: Origin) -> bool:
+    """Whether the same reading was stored by a release that checked no names, and read some tables otherwise."""
+    twin = _twin(connection, origin)
+    return bool(twin and twin["file"] == origin.file and "mismatches" not in json.loads(twin["result"]))
+
+
+def confirm_source(connection: Connection, origin: Origin, judged: Judged) -> bool:
+    """Add the check of names to an unchecked source. False if its rows are now read as other structures."""
+    twin = _twin(connection, origin)
+    assert twin
+    query = 'SELECT "row", structure_id FROM source_rows WHERE source_id = ?'
+    stored = connection.execute(query, [twin["source_id"]]).fetchall()
+    if set(stored) != {(row.row, row.structure_id) for row in judged.rows}:
+        return False
+    result = json.loads(twin["result"]) | judged.result.model_dump(include={"mismatches", "mismatched"})
+    connection.execute("UPDATE sources SET result = ? WHERE source_id = ?", [json.dumps(result), twin["source_id"]])
+    _insert_mismatches(connection, twin["source_id"], judged.result)
+    return True
+
+
+def _insert_mismatches(connection: Connection, source_id: str, result: IngestResult) -> None:
+    rows = ({"source_id": source_id} | found.model_dump(exclude={"file"}) for found in result.mismatched)
+    insert(connection, "row_mismatches", rows)
 
 
 def follow_rename(store: Store, origin: Origin) -> None:
@@ -93,6 +118,10 @@ def add_source(
     del row["other_sheets"]
     insert(connection, "sources", [row])
     insert(connection, "source_rows", (source | vars(row) for row in judged.rows))
+    insert(
+        connection, "row_readings", (source | {"row": row} | how._asdict() for row, how in judged.derivations.items())
+    )
+    _insert_mismatches(connection, source["source_id"], judged.result)
     insert(connection, "observed_values", (source | vars(value) for value in judged.values))
     insert(
         connection,

@@ -9,7 +9,7 @@ from polyseek.etl.columns.roles import AssignedColumns
 from polyseek.etl.files.table import Table
 from polyseek.etl.ingestion.plausibility import disagreements, doubts_about
 from polyseek.etl.ingestion.rows import Judged, conversion_of
-from polyseek.schema.records import ColumnSummary
+from polyseek.schema.records import ColumnSummary, Reading
 
 
 def summarise(
@@ -30,6 +30,7 @@ def summarise(
             _describe(result.columns[quantity.column], quantity, judged)
     made_for_units = {column + 1 for column in table.declared}
     result.columns = [summary for column, summary in enumerate(result.columns) if column not in made_for_units]
+    result.readings = _readings(judged)
     result.doubts = doubts_about(judged, columns, stored)
     result.disagreements, telling = disagreements(judged, table, columns)
     result.notes += (columns.notes if judged.rows else []) + result.doubts
@@ -43,6 +44,16 @@ def summarise(
             f"Repeats differ in the unread column '{header}'. To keep them apart, choose rows with `where=`, or read "
             f"numbers with `conditions=`:{commands.with_more(where={header: value}) if value else ''}"
         )
+
+
+def _readings(judged: Judged) -> list[Reading]:
+    """Each different name or set of monomers, with the first row that has it."""
+    found: dict[tuple[str, str], Reading] = {}
+    for row in judged.rows:
+        if (derivation := judged.derivations.get(row.row)) and (derivation.text, row.as_written) not in found:
+            reading = Reading(structure=row.as_written, row=row.row, **derivation._asdict())
+            found[derivation.text, row.as_written] = reading
+    return list(found.values())
 
 
 def _describe(summary: ColumnSummary, quantity: Quantity, judged: Judged) -> None:

@@ -5,7 +5,6 @@ files a polymer's names and numbers under its monomer: 'polystyrene', 'styropor'
 """
 
 import re
-from array import array
 from functools import cache
 from importlib import util
 from pathlib import Path
@@ -20,6 +19,7 @@ _TABLES = [f"chemical identifiers {part}.tsv" for part in ("pubchem small", "exa
 _CAS, _SMILES, _FIRST_NAME = 1, 4, 7
 _MAIN_NAMES = 2  # The IUPAC name and the common name come before the synonyms.
 _SHORTEST_NAME = 5  # Shorter synonyms are trade names and codes, which often mean something else.
+_ODD_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # Any large odd number spreads the bytes over 64 bits.
 
 _POLYMER_NAME = re.compile(r"\bpoly|polymer|oligomer|\b(nylon|resin|rubber|latex|elastomer)s?(?![a-z])")
 # The registry keeps its numbers from 9000-00-0 to 9099-99-9 for macromolecules.
@@ -54,14 +54,15 @@ class Compound(NamedTuple):
 
 
 class _Index(NamedTuple):
-    """The sorted hashes of all names and numbers, and where in `text` the line of each starts.
+    """The sorted fingerprints of all fields of the tables, and where in `lowered` each field starts.
 
-    A dictionary of the million names would take several times the time and the memory.
+    A dictionary of the million names would take a second to build, and several times the memory.
     """
 
     text: bytes
-    hashes: NDArray[np.int64]
-    line_starts: NDArray[np.int64]
+    lowered: bytes
+    fingerprints: NDArray[np.uint64]
+    starts: NDArray[np.int64]
 
 
 def names_a_polymer(text: str) -> bool:
@@ -79,10 +80,12 @@ def compounds_called(key: str) -> list[Compound]:
     """The entries that have a lower-case name or a CAS number, those whose main one it is first."""
     if len(key) < _SHORTEST_NAME:
         return []
-    index = _index()
-    wanted = hash(key.encode(errors="replace"))
-    first, last = (index.hashes.searchsorted(wanted, side) for side in ("left", "right"))
-    entries = [_entry_at(index.text, start) for start in sorted(set(index.line_starts[first:last].tolist()))]
+    index, wanted = _index(), key.encode(errors="replace")
+    (fingerprint,) = _fingerprints(wanted, np.array([0]), np.array([len(wanted)]))
+    first, last = index.fingerprints.searchsorted(fingerprint), index.fingerprints.searchsorted(fingerprint, "right")
+    fields = [start for start in index.starts[first:last].tolist() if index.lowered.startswith(wanted, start)]
+    lines = sorted({index.text.rfind(b"\n", 0, start) + 1 for start in fields})
+    entries = [_entry_at(index.text, start) for start in lines]
     found = [entry for entry in entries if key == entry.cas or key in entry.names]
     return sorted(found, key=lambda entry: (key != entry.cas, key not in entry.main_names))
 
@@ -102,15 +105,18 @@ def _entry_at(text: bytes, start: int) -> Compound:
 @cache
 def _index() -> _Index:
     text = b"".join(path.read_bytes().rstrip() + b"\n" for path in table_paths())
-    hashes, starts, counts = array("q"), array("q"), array("q")
-    start = 0
-    while start < len(text):
-        end = text.index(b"\n", start)
-        fields = text[start:end].lower().split(b"\t")
-        keys = [fields[_CAS], *fields[_FIRST_NAME:]]
-        hashes.extend(map(hash, map(bytes.strip, keys)))
-        starts.append(start)
-        counts.append(len(keys))
-        start = end + 1
-    order = np.argsort(hashes)
-    return _Index(text, np.asarray(hashes)[order], np.repeat(starts, counts)[order])
+    lowered = text.lower()
+    ends = np.flatnonzero(np.frombuffer(lowered, np.uint8) <= ord("\n"))  # Tabs and line ends
+    starts = np.concatenate([[0], ends[:-1] + 1])
+    fingerprints = _fingerprints(lowered, starts, ends)
+    order = np.argsort(fingerprints)
+    return _Index(text, lowered, fingerprints[order], starts[order])
+
+
+def _fingerprints(text: bytes, starts: NDArray[np.int64], ends: NDArray[np.int64]) -> NDArray[np.uint64]:
+    """A number for each span of the text, from its length and its first, middle and last four bytes."""
+    words = np.ndarray((len(text) - 3,), np.uint32, text, strides=(1,))
+    fingerprints = (ends - starts).astype(np.uint64)
+    for places in (starts, (starts + ends) // 2 - 2, ends - 4):
+        fingerprints = fingerprints * _ODD_FACTOR + words[places.clip(0, len(words) - 1)]
+    return fingerprints

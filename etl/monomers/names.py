@@ -13,15 +13,32 @@ from rdkit import Chem, rdBase
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.graph.unit import MAX_ATOMS
 from polyseek.etl.monomers.compounds import CAS_NUMBER, compounds_called, names_a_polymer, table_paths
+from polyseek.etl.names.opsin import structure_of
 
 _CAS, _SMILES, _INCHI_KEY, _IUPAC_NAME, _COMMON_NAME = 1, 4, 6, 7, 8
 _SKELETON = 14  # An InChIKey's first block ignores stereochemistry.
 
 _SMILES_SYNTAX = re.compile(r"[=#(\[0-9]")
+_STEREO_PREFIX = re.compile(r"^(?:(?:d|l|d,? ?l|rac|meso|cis|trans|\((?:[0-9]?[rsez],?)+\)|\([-+±/]+\))-)+")
+_LOCANT = re.compile(r"[0-9α-ω]|\b(?:[omp]|ortho|meta|para|alpha|beta|sec|tert|n)-")
+# Without locants these have isomers, of which OPSIN would pick one without a word.
+_NEEDS_LOCANTS = re.compile(
+    r"(?<!meth)(?<!\beth)[ae]ne?[ -]?(?:di|tri)(?:ol|amine|thiol|isocyanate|carb|methanol|sulf)|"
+    r"phenylene|pyridine|naphth|"
+    r"tolu|xyl[ey]|cres|(?:yl|oxy|oro|omo|odo|tro|ino|ano)(?:styren|phen|benz|cyclo|aniline|(?:iso|tere)?phthal)"
+)
+_NEEDS_NONE = re.compile(r"methylene ?di|(?:penta|per)(?:fluoro|chloro|bromo)")
 
 
 class NameClash(str):
     """Stands among stock names in place of a SMILES, and lists the different monomers that have the name."""
+
+
+class Meaning(NamedTuple):
+    """A monomer that a label can stand for."""
+
+    name: str
+    smiles: str
 
 
 class Naming(NamedTuple):
@@ -63,7 +80,8 @@ def find_monomer(text: str, stock_names: Mapping[str, str] | None = None) -> str
     if names_a_polymer(key):
         raise a_polymer(text)
     # `CCl` is SMILES, and no abbreviation in other letters.
-    found = _abbreviations().get(text) or monomer_smiles(text) or _common_by_name().get(key) or _in_tables(key)
+    found = _abbreviations().get(text) or _by_further_abbreviation(text) or monomer_smiles(text)
+    found = found or _by_name(key) or _by_name(_STEREO_PREFIX.sub("", key)) or systematic_monomer(text)
     if not found:
         kind = (
             "a CAS number that polyseek knows"
@@ -74,11 +92,38 @@ def find_monomer(text: str, stock_names: Mapping[str, str] | None = None) -> str
     return found
 
 
+def meanings_of_abbreviation(text: str) -> tuple[Meaning, ...]:
+    """All that a built-in abbreviation or short name can stand for. The first is the commonest."""
+    exact = _meanings().get(text)
+    return exact or (() if monomer_smiles(text) else _meanings_by_key().get(name_key(text), ()))
+
+
+def systematic_monomer(name: str) -> str | None:
+    """The canonical SMILES of a systematic name that leaves no position open."""
+    key = name_key(name)
+    if _NEEDS_LOCANTS.search(key) and not has_locants(key) and not _NEEDS_NONE.search(key):
+        return None
+    smiles = structure_of(name)
+    return monomer_smiles(smiles) if smiles and "*" not in smiles else None
+
+
+def has_locants(name: str) -> bool:
+    """Whether a name says where any of its groups sits."""
+    return bool(_LOCANT.search(name.lower()))
+
+
 def a_polymer(text: str) -> RowError:
     """The refusal of a polymer's name or CAS number where a monomer is wanted."""
     kind = "CAS number" if CAS_NUMBER.fullmatch(text) else "name"
     detail = f"{quote(text)} is the {kind} of a polymer, not of a monomer. Give the monomer's name or SMILES."
     return RowError("a polymer, not a monomer", detail)
+
+
+def ambiguous(text: str, meanings: Iterable[Meaning]) -> RowError:
+    """The refusal of an abbreviation that nothing narrows down to one of its meanings."""
+    names = " or ".join(meaning.name for meaning in meanings)
+    detail = f"{quote(text)} can mean {names}. Give its full name, CAS number or SMILES."
+    return RowError("an ambiguous abbreviation", detail)
 
 
 def is_polymer_label(text: str, smiles: str) -> bool:
@@ -147,6 +192,34 @@ def _abbreviations() -> dict[str, str]:
 def _common_by_name() -> dict[str, str]:
     names = {row["name"]: row["smiles"] for row in _common()} | _abbreviations()
     return {name_key(name): smiles for name, smiles in names.items()}
+
+
+@cache
+def _meanings() -> dict[str, tuple[Meaning, ...]]:
+    lines = (resources.files("polyseek.etl.monomers") / "abbreviations.csv").read_text("utf-8").splitlines()[1:]
+    found: dict[str, dict[str, Meaning]] = defaultdict(dict)
+    for row in [*_common(), *csv.DictReader(lines, delimiter=";")]:
+        meaning = Meaning(row["name"], Chem.CanonSmiles(row["smiles"]))
+        for short in filter(None, row["abbreviations"].split("|")):
+            found[short].setdefault(meaning.smiles, meaning)
+    return {short: tuple(meanings.values()) for short, meanings in found.items()}
+
+
+@cache
+def _meanings_by_key() -> dict[str, tuple[Meaning, ...]]:
+    return {name_key(short): meanings for short, meanings in _meanings().items()}
+
+
+def _by_further_abbreviation(text: str) -> str | None:
+    if name_key(text) in _common_by_name() or not (meanings := meanings_of_abbreviation(text)):
+        return None
+    if len(meanings) > 1:
+        raise ambiguous(text, meanings)
+    return meanings[0].smiles
+
+
+def _by_name(key: str) -> str | None:
+    return _common_by_name().get(key) or _in_tables(key)
 
 
 def _rows() -> Iterator[list[bytes]]:

@@ -1,8 +1,7 @@
 """Read a list of monomers: a table with SMILES, CAS numbers or names, a bare list, or an SDF file."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
 from rdkit import Chem
@@ -10,44 +9,39 @@ from rdkit import Chem
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.files import molfile
-from polyseek.etl.files.grids import Grid, Line, split_lines
+from polyseek.etl.files.grids import ONE_COLUMN, Grid, Line, split_lines
+from polyseek.etl.files.header_rows import is_comment
 from polyseek.etl.files.numbers import is_missing, tidy
 from polyseek.etl.files.readers import File, read_contents
-from polyseek.etl.files.table import is_comment
-from polyseek.etl.monomers.compounds import CAS_NUMBER
-from polyseek.etl.monomers.names import a_polymer, find_monomer, is_polymer_label, monomer_smiles, smiles_of
-from polyseek.schema.records import Rejection
+from polyseek.etl.files.table import hidden_rows_note
+from polyseek.etl.layouts.marks import mark_of, slot_of, words
+from polyseek.etl.monomers.names import monomer_smiles
+from polyseek.etl.monomers.stock_rows import Entry, StockList
 from polyseek.schema.requests import FileRequest
-from polyseek.schema.store import Row
 
 _HEADERS = {
     "smiles": re.compile(r".{0,12}smiles.{0,12}|structure|struktur", re.IGNORECASE),
-    "cas": re.compile(r"cas[ ._-]*(rn|no|nr|num|number|nummer|registry number|#)?\.?", re.IGNORECASE),
-    "name": re.compile(r"(\w+[ _]?)?name|monomer|compound|chemical|substance|product|reagent", re.IGNORECASE),
+    "cas": re.compile(
+        r"(\w+[ _])?cas[ ._-]*(rn|no|nr|num|number|nummer|registry number|#)?\.?[ _]?[1-6]?", re.IGNORECASE
+    ),
+    "name": re.compile(
+        r"((\w+[ _]?)?name|monomer|compound|chemical|substance|product|reagent)[ _]?[1-6]?", re.IGNORECASE
+    ),
 }
+_KIND_HEADER = re.compile(r"(monomer )?(kind|type|role|class|category|function|group)")
 _LINES_TO_HEADER = 50
-_ONE_COLUMN = "\x00"  # Decoded text never holds it.
+
+Columns = dict[str, int]
 
 
-@dataclass
-class StockList:
-    place: str
-    notes: list[str]
-    rows: list[Row] = field(default_factory=list)
-    rejected: list[Rejection] = field(default_factory=list)
-
-    def refuse(self, row: int, text: str, error: RowError) -> None:
-        self.rejected.append(Rejection(row=row, reason=str(error), cause=error.cause, text=text, file=self.place))
-
-
-def read_stock(file: File, options: FileRequest, stock_names: Mapping[str, str]) -> StockList:
-    """A row is identified by its SMILES, else by its CAS number, else by its name."""
+def read_stock(file: File, options: FileRequest, stock_names: Mapping[str, str], is_checked: bool = True) -> StockList:
+    """`stock_names` are those of the other lists. If `is_checked`, each row's labels are compared."""
     contents = read_contents(file, options, split=_split_at_header)
-    stock = StockList(contents.place, contents.notes)
+    stock = StockList(contents.place, contents.notes, stock_names, is_checked)
     if isinstance(contents.body, str):
         _read_drawings(stock, contents.body)
     else:
-        _read_grid(stock, contents.body, options.structure, stock_names)
+        _read_grid(stock, contents.body, options.structure)
     if not stock.rows and not stock.rejected:
         raise PolyseekError(f"{stock.place} holds no monomers.")
     return stock
@@ -64,11 +58,11 @@ def _split_at_header(text: str) -> Grid:
         place = _header_place(start)
         return 0 if place is None else len(start[place].cells)
 
-    separator = max((_ONE_COLUMN, ",", ";", "\t", "|"), key=header_width)
+    separator = max((ONE_COLUMN, ",", ";", "\t", "|"), key=header_width)
     if not header_width(separator):  # A bare list, perhaps with something after each SMILES.
         first = next((line for line in lines if line.strip() and not line.startswith("#")), "")
         after_smiles = re.match(r"([^\s,;]+)([\t,; ])", first)
-        separator = after_smiles[2] if after_smiles and _is_smiles(after_smiles[1]) else _ONE_COLUMN
+        separator = after_smiles[2] if after_smiles and _is_smiles(after_smiles[1]) else ONE_COLUMN
         if separator == " ":
             lines, separator = [re.sub(" +", "\t", line.strip(), count=1) for line in lines], "\t"
     return Grid(list(split_lines(lines, separator)))
@@ -81,86 +75,102 @@ def _is_smiles(text: str) -> bool:
 def _header_place(lines: Sequence[Line]) -> int | None:
     def kinds(line: Line) -> int:
         cells = [tidy(cell).lstrip("#% ") for cell in line.cells]
-        return sum(
-            any(len(cell) < 30 and not re.search("[,;\t|]", cell) and header.fullmatch(cell) for cell in cells)
-            for header in _HEADERS.values()
-        )
+        plain = [cell for cell in cells if len(cell) < 30 and not re.search("[,;\t|]", cell)]
+        return len(set(map(_kind_of, plain)) - {None})
 
     best = max(range(min(len(lines), _LINES_TO_HEADER)), key=lambda place: kinds(lines[place]), default=None)
     return best if best is not None and kinds(lines[best]) else None
 
 
-def _read_grid(stock: StockList, grid: Grid, structure: str | None, stock_names: Mapping[str, str]) -> None:
+def _kind_of(header: str) -> str | None:
+    """Whether a column holds SMILES, CAS numbers or names. 'Diol' heads names, but 'glycol' and 'M1' may be one."""
+    if kind := next((kind for kind, spelled in _HEADERS.items() if spelled.fullmatch(header)), None):
+        return kind
+    return "name" if re.match("di|monomer", header, re.IGNORECASE) and slot_of(header) else None
+
+
+def _read_grid(stock: StockList, grid: Grid, structure: str | None) -> None:
     place = _header_place(grid.lines)
     body = [line for line in grid.lines[0 if place is None else place + 1 :] if not is_comment(line)]
+    if place is not None and not body:
+        raise PolyseekError(f"{stock.place} has a header but no rows.")
+    stock.notes += hidden_rows_note(grid)
     width = max((len(line.cells) for line in body), default=0)
     headers = [] if place is None else [tidy(cell).lstrip("#% ") for cell in grid.lines[place].cells]
     headers = [header or str(column) for column, header in enumerate(headers + [""] * (width - len(headers)), 1)]
-    columns = _identifying_columns(headers) if place is not None else {"any": 0, "name": 1}
+    groups = [{"any": 0, "name": 1}] if place is None else _monomers_of_a_row(headers, body)
     if structure:
         if not (named := matching_columns(headers, structure)):
             raise PolyseekError(f"{stock.place} has no column '{structure}'. Its columns are: {', '.join(headers)}.")
-        columns = {kind: column for kind, column in columns.items() if kind != "any"} | {"smiles": named[0]}
+        columns = next((group for group in groups if named[0] in group.values()), groups[0])
+        groups = [{kind: column for kind, column in columns.items() if kind != "any"} | {"smiles": named[0]}]
+    kind_column = next((c for c, header in enumerate(headers) if _KIND_HEADER.fullmatch(words(header))), -1)
+    used = {column for group in groups for column in group.values()}
     for line in body:
         cells = {column: tidy(cell) for column, cell in enumerate(line.cells) if not is_missing(cell)}
-        given = {kind: cells[column] for kind, column in columns.items() if column in cells}
-        extra = {headers[column]: text for column, text in cells.items() if column not in columns.values()}
-        try:
-            if place is not None and max(cells, default=0) >= len(grid.lines[place].cells):
-                detail = "the row has more cells than the header; quote any cell that holds the separator."
-                raise RowError("more cells than the header", detail)
-            _add(stock, line.number, *_identify(given, stock_names), given, extra)
-        except RowError as error:
-            stock.refuse(line.number, line.text, error)
+        if place is not None and max(cells, default=0) >= len(grid.lines[place].cells):
+            detail = "the row has more cells than the header; quote any cell that holds the separator."
+            stock.refuse(line.number, line.text, RowError("more cells than the header", detail))
+            continue
+        extra = {headers[column]: text for column, text in cells.items() if column not in used}
+        entries = [_entry(group, cells, headers, cells.get(kind_column, "")) for group in groups]
+        stock.add_row(line.number, line.text, [entry for entry in entries if any(entry[:4])] or entries[:1], extra)
 
 
-def _identifying_columns(headers: Sequence[str]) -> dict[str, int]:
-    columns = {}
-    for kind, header in _HEADERS.items():
-        if fitting := [column for column, text in enumerate(headers) if header.fullmatch(text)]:
-            columns[kind] = min(
-                fitting, key=lambda column: len(headers[column]) if kind in headers[column].lower() else 99
-            )
-    return columns
+def _entry(columns: Columns, cells: Mapping[int, str], headers: Sequence[str], kind: str) -> Entry:
+    given = {name: cells.get(column) for name, column in columns.items()}
+    slot = slot_of(kind) or (slot_of(headers[columns["name"]]) if columns.get("name") in cells else None)
+    return Entry(given.get("smiles"), given.get("any"), given.get("cas"), given.get("name"), slot.role if slot else "")
 
 
-def _identify(given: dict[str, str], stock_names: Mapping[str, str]) -> tuple[str, str]:
-    """A row's canonical SMILES, and the text that gave it."""
-    if text := given.get("smiles"):
-        if not (smiles := monomer_smiles(text)):
-            raise RowError("invalid SMILES", f"'{text[:80]}' is not valid SMILES.")
-        return smiles, text
-    failure = RowError("no structure", "the row has no SMILES, CAS number or name.")
-    for text in filter(None, map(given.get, ("any", "cas", "name"))):
-        try:
-            return find_monomer(text, stock_names), text
-        except RowError as error:
-            failure = error
-    raise failure
+def _monomers_of_a_row(headers: Sequence[str], body: Sequence[Line]) -> list[Columns]:
+    """The columns of each monomer that a row names. Most lists have one; a list of pairs has two."""
+
+    def holds_units(column: int) -> bool:
+        cells = [tidy(line.cells[column]) for line in body[:200] if column < len(line.cells)]
+        return 2 * sum("*" in cell for cell in cells) > len(cells)
+
+    kinds = {column: kind for column, header in enumerate(headers) if (kind := _kind_of(header))}
+    structures = [column for column, kind in kinds.items() if kind == "smiles"]
+    # A column of the monomers' polymers is no second monomer.
+    structures = [column for column in structures if not holds_units(column)] or structures[:1]
+    by_owner: dict[tuple[str, str], list[int]] = {}
+    for column in (column for column, kind in kinds.items() if kind != "smiles" or column in structures):
+        slot = slot_of(headers[column])
+        owner = slot if slot and slot.role != "monomer" else ("", mark_of(headers[column]))
+        by_owner.setdefault(owner, []).append(column)
+    if len(by_owner) > 2 or len(structures) > 1:  # A name without a mark is then that of the pair.
+        unmarked = by_owner.get(("", ""), [])
+        if len(by_owner) > 1 and not any(kinds[column] == "smiles" or slot_of(headers[column]) for column in unmarked):
+            by_owner.pop(("", ""), None)
+    elif len(by_owner) == 2 and len(set(kinds.values())) == len(kinds):  # As in 'name' and 'smiles_1'
+        by_owner = {("", ""): [column for columns in by_owner.values() for column in columns]}
+    groups = []
+    for columns in by_owner.values():
+        groups.append(group := _best_of_each_kind(headers, columns))
+        groups += [{"smiles": column} for column in structures if column in columns and column != group["smiles"]]
+    return groups
 
 
-def _add(
-    stock: StockList, row: int, smiles: str, as_written: str, given: dict[str, str], extra: dict[str, str]
-) -> None:
-    cas, name = given.get("cas"), given.get("name")
-    for label in filter(None, (name, cas)):
-        if is_polymer_label(label, smiles):
-            raise a_polymer(label)
-    if cas and not CAS_NUMBER.fullmatch(cas):  # A spreadsheet may have made a date of it.
-        extra = {**extra, "CAS as written": cas}
-        cas = None
-    if name == as_written and _is_smiles(as_written):
-        name = None
-    identity: Row = {"row": row, "smiles": smiles, "as_written": as_written}
-    stock.rows.append(identity | {"name": name, "cas": cas, "extra": extra})
+def _best_of_each_kind(headers: Sequence[str], columns: Iterable[int]) -> Columns:
+    """The shortest header that has the kind's own word."""
+    by_kind: dict[str, list[int]] = {}
+    for column in columns:
+        if kind := _kind_of(headers[column]):
+            by_kind.setdefault(kind, []).append(column)
+    return {
+        kind: min(fitting, key=lambda column: len(headers[column]) if kind in headers[column].lower() else 99)
+        for kind, fitting in by_kind.items()
+    }
 
 
 def _read_drawings(stock: StockList, text: str) -> None:
     for number, (title, block, data) in enumerate(molfile.split_records(text), 1):
         headers = list(data)
-        given = {kind: data[headers[column]] for kind, column in _identifying_columns(headers).items()}
+        given = {kind: data[headers[column]] for kind, column in _best_of_each_kind(headers, range(len(data))).items()}
         try:
-            mol = molfile.read_compound(block)
-            _add(stock, number, smiles_of(mol), Chem.MolToSmiles(mol), ({"name": title} if title else {}) | given, data)
+            drawn = Chem.MolToSmiles(molfile.read_compound(block))
         except RowError as error:
             stock.refuse(number, block, error)
+        else:
+            stock.add_row(number, block, [Entry(drawn, None, given.get("cas"), given.get("name", title) or None)], data)

@@ -4,10 +4,12 @@ from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError, quote
 from polyseek.etl.files.readers import File
+from polyseek.etl.files.table import listed_rows
 from polyseek.etl.ingestion.sources import location
 from polyseek.etl.monomers.names import NameClash, name_key
 from polyseek.etl.monomers.stock_files import read_stock
 from polyseek.etl.monomers.stock_names import stock_names
+from polyseek.etl.monomers.stock_rows import StockList
 from polyseek.etl.monomers.tables import complete_monomers, forget_unused_monomers
 from polyseek.schema import progress
 from polyseek.schema.records import IngestResult, KnownMonomer
@@ -16,6 +18,7 @@ from polyseek.schema.runs import recorded
 from polyseek.schema.store import Connection, Row, Store, insert
 
 _CLASHES_SHOWN = 5
+_ROWS_SHOWN = 20
 
 
 def add_stock(store: Store, request: StockRequest) -> IngestResult:
@@ -27,14 +30,18 @@ def store_stock(store: Store, file: File, place: str, request: StockRequest, not
     """A list takes the place of any earlier one of its name. `note` is its credit."""
     name = (request.stock or Path(file.name).stem).strip()
     with progress.stage(f"Reading {file.name}"):
-        stock = read_stock(file, request, stock_names(store, without=name))
+        # A fetched list is not the user's to correct.
+        stock = read_stock(file, request, stock_names(store, without=name), is_checked=not note)
     result = IngestResult(
         file=stock.place,
         rows=len(stock.rows) + len(stock.rejected),
         accepted=len(stock.rows),
         refused=len(stock.rejected),
         rejected=stock.rejected,
-        notes=stock.notes + ([note] if note else []),
+        notes=stock.notes + _about_rows(stock) + ([note] if note else []),
+        readings=stock.readings,
+        mismatches=len({found.row for found in stock.mismatched}),
+        mismatched=stock.mismatched,
     )
     if not stock.rows:
         return result
@@ -43,6 +50,8 @@ def store_stock(store: Store, file: File, place: str, request: StockRequest, not
             result.notes.append(f"This replaces the earlier stock '{name}'.")
         insert(connection, "stocks", [{"stock": name, "file": place, "note": note, "run_id": run.id}])
         insert(connection, "stock_rows", ({"stock": name, **row} for row in stock.rows))
+        mismatched = ({"stock": name, **found.model_dump(exclude={"file"})} for found in stock.mismatched)
+        insert(connection, "stock_mismatches", mismatched)
         forget_unused_monomers(connection)
         run.finish(connection)
     result.notes += _clashes(store, stock.rows)
@@ -51,7 +60,30 @@ def store_stock(store: Store, file: File, place: str, request: StockRequest, not
     result.notes.append(
         f"The stock '{name}' has {len(monomers):,} compounds, of which {usable:,} fit a polymer family."
     )
+    result.notes += _without_a_family(stock.rows, monomers)
     return result
+
+
+def _about_rows(stock: StockList) -> list[str]:
+    notes = []
+    if stock.mixtures:
+        rows = listed_rows(stock.mixtures)
+        notes.append(f"A racemate, a hydrate or an inhibited monomer was read as the monomer itself in {rows}.")
+    if stock.shadowing:
+        meanings = "; ".join(dict.fromkeys(stock.shadowing))
+        notes.append(f"Your names come before polyseek's, so in this workspace {meanings}.")
+    if stock.mismatched:
+        notes.append("A name or CAS number that disagrees with its row is not used. Correct the list and add it again.")
+    return notes
+
+
+def _without_a_family(rows: list[Row], monomers: list[KnownMonomer]) -> list[str]:
+    unusable = {monomer.smiles for monomer in monomers if not monomer.kinds}
+    named = [f"row {row['row']} ({row['name'] or row['as_written']})" for row in rows if row["smiles"] in unusable]
+    if not named:
+        return []
+    more = f", and {len(named) - _ROWS_SHOWN:,} more, which `polyseek monomers list` shows" * (len(named) > _ROWS_SHOWN)
+    return [f"These fit no family, so no design will use them: {', '.join(named[:_ROWS_SHOWN])}{more}."]
 
 
 def _clashes(store: Store, rows: list[Row]) -> list[str]:
@@ -93,7 +125,8 @@ def stock_name(given: str, names: list[str]) -> str:
 
 
 def _delete(connection: Connection, name: str) -> bool:
-    connection.execute("DELETE FROM stock_rows WHERE lower(stock) = lower(?)", [name])
+    for table in ("stock_rows", "stock_mismatches"):
+        connection.execute(f"DELETE FROM {table} WHERE lower(stock) = lower(?)", [name])
     return bool(
         connection.execute("DELETE FROM stocks WHERE lower(stock) = lower(?) RETURNING stock", [name]).fetchall()
     )

@@ -31,9 +31,7 @@ def looks_like_name(text: str) -> bool:
     return bool(_NO_SMILES_LETTER.search(_ATOM.sub("", text)) or table.is_abbreviation(text.partition(" ")[0]))
 
 
-def read_names(
-    texts: Sequence[str], stock_names: Mapping[str, str] | None = None
-) -> dict[str, NameReading | RowError]:
+def read_names(texts: Sequence[str], stock_names: Mapping[str, str] | None = None) -> dict[str, NameReading | RowError]:
     """The reading of each name, or the reason why it has none.
 
     `stock_names` has the SMILES of the monomers in the user's stock lists, which outrank the built-in names. Among the

@@ -14,7 +14,7 @@ _SIGNS = str.maketrans(
     _GREEK
     | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", "-")
     | dict.fromkeys("’‘′`´ʹ", "'")
-    | dict.fromkeys("″”“\"", "''")
+    | dict.fromkeys('″”“"', "''")
     | dict.fromkeys("®™©\u00ad\u200b\u200c\u200d\u2060\ufeff", "")
     | dict.fromkeys("[{", "(")
     | dict.fromkeys("]}", ")")

@@ -114,6 +114,16 @@ def flag_for(group: type, name: str, spelling: str | None = None, **details: Any
     return click.option(spelling, name, default=None, help=help_for(group, name), **details)
 
 
+def _one_column(context: click.Context, parameter: click.Parameter, columns: tuple[str, ...]) -> str | None:
+    """click would keep the last of several without a word."""
+    if len(set(columns)) > 1:
+        raise click.UsageError(
+            f"{parameter.opts[0]} takes one column. For polymers of several monomers, give `polyseek ingest` each "
+            "column with --monomers. A copolymer's units are found by their headers, such as smiles1 and smiles2."
+        )
+    return columns[0] if columns else None
+
+
 shared_options = options(
     _session_option(
         "--workspace",
@@ -126,12 +136,16 @@ shared_options = options(
     _session_option("--flow", attribute="flow", is_flag=True, help="Run as a Prefect flow even if no server is up."),
 )
 file_options = options(
-    flag_for(ReadOptions, "structure", metavar="COLUMN"),
+    flag_for(ReadOptions, "structure", metavar="COLUMN", multiple=True, callback=_one_column),
     flag_for(ReadOptions, "sheet"),
     flag_for(ReadOptions, "encoding"),
     flag_for(ReadOptions, "decimal", type=click.Choice(get_args(DecimalMark))),
 )
-table_options = options(file_options, flag_for(ReadOptions, "fractions", type=click.Choice(get_args(Basis))))
+table_options = options(
+    file_options,
+    flag_for(ReadOptions, "names", metavar="COLUMN", multiple=True, callback=_one_column),
+    flag_for(ReadOptions, "fractions", type=click.Choice(get_args(Basis))),
+)
 fringe_option = flag_for(SearchOptions, "fringe", metavar="FILE")
 dask_option = click.option("--dask", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 

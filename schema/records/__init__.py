@@ -11,7 +11,7 @@ from polyseek.schema.records.designs import (
     SetAsidePolymer,
     SpaceSummary,
 )
-from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Rejection, Source
+from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Mismatch, Reading, Rejection, Source
 from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoutes, Route
 from polyseek.schema.records.platform import PipelineResult, PropertyStatus, RetrainResult, WorkspaceStatus
 from polyseek.schema.records.predictions import Contribution, Estimate, Neighbour, Prediction, UnitShare, figure
@@ -30,6 +30,7 @@ __all__ = [
     "IsomerResult",
     "KnownMonomer",
     "MeasuredPolymer",
+    "Mismatch",
     "ModelSummary",
     "Monomer",
     "Neighbour",
@@ -37,6 +38,7 @@ __all__ = [
     "PolymerRoutes",
     "Prediction",
     "PropertyStatus",
+    "Reading",
     "Rejection",
     "RetrainResult",
     "Route",

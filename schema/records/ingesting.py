@@ -27,12 +27,35 @@ class ColumnSummary(BaseModel):
     high: float | None = None
 
 
+class Reading(BaseModel):
+    """What a name, an abbreviation or a set of monomers was taken to mean. `row` is the first that has it."""
+
+    text: str
+    structure: str
+    how: str
+    kind: str
+    row: int
+
+
+class Mismatch(BaseModel):
+    """A name or CAS number that stands for `named_structure`, in a row that was stored as `structure`."""
+
+    file: str
+    row: int
+    name: str
+    structure: str
+    named_structure: str | None
+    how: str
+
+
 class IngestResult(BaseModel):
     """Rows add up: `rows` is `accepted` + `refused` + `empty`.
 
     `rejected` has an entry for each refused row, and for each accepted row that also had a bad value.
     `errors` names the files of a folder that could not be read at all. `doubts` are the notes about implausible
-    values, and `disagreements` the sets of rows that count as repeats although they differ.
+    values, and `disagreements` the sets of rows that count as repeats although they differ. `readings` says how
+    names and monomers were read. `mismatches` counts the rows whose name and structure disagree, and `mismatched`
+    lists them.
     """
 
     file: str
@@ -49,15 +72,19 @@ class IngestResult(BaseModel):
     doubts: list[str] = []
     disagreements: list[str] = []
     dry_run: bool = False
+    readings: list[Reading] = []
+    mismatches: int = 0
+    mismatched: list[Mismatch] = []
 
     @classmethod
     def combined(cls, file: str, parts: list["IngestResult"]) -> "IngestResult":
         sums = {
-            field: sum(getattr(part, field) for part in parts) for field in ("rows", "accepted", "refused", "empty")
+            field: sum(getattr(part, field) for part in parts)
+            for field in ("rows", "accepted", "refused", "empty", "mismatches")
         }
         lists = {
             field: [x for part in parts for x in getattr(part, field)]
-            for field in ("rejected", "notes", "errors", "columns", "doubts", "disagreements")
+            for field in ("rejected", "notes", "errors", "columns", "doubts", "disagreements", "readings", "mismatched")
         }
         lists["notes"] = list(dict.fromkeys(lists["notes"]))
         values = sum((Counter(part.values) for part in parts), Counter[str]())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _SHOWN_MEASURED = 5
 _SHOWN_REFUSALS = 20
+_SHOWN_READINGS = 40  # A lab's whole sheet, but not a public table.
 
 
 def ingest(result: records.IngestResult) -> Iterator[str]:
@@ -23,6 +24,7 @@ def ingest(result: records.IngestResult) -> Iterator[str]:
     yield f"{result.file}: {counts}.{state}"
     yield from (f"  {name}: {count:,} values" for name, count in result.values.items())
     yield from (f"  {line}" for line in _columns(result.columns))
+    yield from _readings(result.readings)
     causes = defaultdict(list)
     for rejection in result.rejected:
         causes[rejection.cause].append(rejection)
@@ -31,6 +33,7 @@ def ingest(result: records.IngestResult) -> Iterator[str]:
         yield from (f"    {r.file}, row {r.row}: {r.reason}" for r in rejections[:2])
     if any(len(rejections) > 2 for rejections in causes.values()):
         yield '  See them all with: polyseek sql "FROM rejected_rows"'
+    yield from _mismatches(result)
     yield from (f"Note: {note}" for note in result.notes)
     if len(result.disagreements) > 1:
         yield "Repeats that disagree:"
@@ -40,10 +43,34 @@ def ingest(result: records.IngestResult) -> Iterator[str]:
     yield from (f"Error: {error}" for error in result.errors)
 
 
+def _readings(readings: Sequence[records.Reading]) -> Iterator[str]:
+    if len(readings) > _SHOWN_READINGS:
+        kinds = Counter(reading.kind for reading in readings)
+        counted = ", ".join(f"{kind} ({count:,})" for kind, count in kinds.most_common())
+        yield f"  Read by {counted}. --json lists each reading."
+    elif readings:
+        rows = [[reading.row, reading.text, reading.how, reading.structure] for reading in readings]
+        yield from (f"  {line}" for line in ["", *table(["row", "text", "read as", "structure"], rows)])
+
+
+def _mismatches(result: records.IngestResult) -> Iterator[str]:
+    if not result.mismatches:
+        return
+    rows = "1 row" if result.mismatches == 1 else f"{result.mismatches:,} rows"
+    yield f"Name and structure disagree in {rows}. The structure was kept."
+    for found in result.mismatched[:_SHOWN_REFUSALS]:
+        meaning = f"is {found.named_structure} ({found.how})" if found.named_structure else "has a wrong check digit"
+        yield f"  {found.file}, row {found.row}: '{found.name}' {meaning}, but the row has {found.structure}."
+    if not result.dry_run:
+        yield '  See them all with: polyseek sql "FROM name_mismatches"'
+
+
 def _columns(columns: Sequence[records.ColumnSummary]) -> Iterator[str]:
     """In a wide table, the columns that were not read are listed by their role."""
     is_wide = len(columns) > _SHOWN_REFUSALS
-    shown = [own for own in columns if not is_wide or own.name or own.role in ("structure", "fraction", "name")]
+    shown = [
+        own for own in columns if not is_wide or own.name or own.role in ("structure", "fraction", "name", "monomer")
+    ]
     rows = []
     for own in shown:
         span = f"{own.low:.4g} to {own.high:.4g} {own.stored_unit or ''}" if own.values else None
@@ -58,4 +85,6 @@ def stock(result: records.IngestResult) -> Iterator[str]:
     yield from (f"  row {rejection.row}: {rejection.reason}" for rejection in result.rejected[:_SHOWN_REFUSALS])
     if len(result.rejected) > _SHOWN_REFUSALS:
         yield f"  and {len(result.rejected) - _SHOWN_REFUSALS:,} more, which --json lists"
+    yield from _readings(result.readings)
+    yield from _mismatches(result)
     yield from (f"Note: {note}" for note in result.notes)

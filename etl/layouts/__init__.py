@@ -1,0 +1,1 @@
+"""Which columns of a table say what its polymers are, and the polymer of each row."""

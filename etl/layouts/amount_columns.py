@@ -1,0 +1,163 @@
+"""Tables with a column of amounts for each monomer, such as `%TPA` and `EG (mol%)`."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from polyseek.chem.copolymers.composition import SUM_TOLERANCE
+from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.vocabulary import common_condition, common_property
+from polyseek.etl.files.numbers import Cell, tidy
+from polyseek.etl.layouts.marks import Rows, basis_of, is_blank, is_feed, words
+from polyseek.etl.layouts.portions import Charge, Portion
+from polyseek.etl.layouts.shares import amount_in, chosen_basis, holds_amounts, rough_number, scale_of
+from polyseek.etl.monomers.labels import read_label
+from polyseek.etl.monomers.names import name_key
+from polyseek.schema.requests import TableOptions
+
+_SHARE_WORDS = r"(?:mol|wt)[-.]?%|%|frac|fraction|percent|percentage|pct|content|share|anteil"
+_OTHER_WORDS = (
+    r"mol|moles?|molar|mmol|wt|weight|mass|g|mg|kg|amount|ratio|parts|phr|eq|equiv|vol|ml|x|w|f|"
+    r"in|of|by|the|(?:co)?polymer|feed|charged|nmr|composition"
+)
+_WORD = rf"(?:{_SHARE_WORDS}|(?<![^\W_])(?:{_OTHER_WORDS})(?![^\W_]|-))"
+_BEFORE = re.compile(rf"(?:[ _(\[]*{_WORD}[ _)\]:]*)+|(?-i:[xw](?=[A-Z]))", re.IGNORECASE)
+_AFTER = re.compile(rf"(?:[ _(\[,/]*{_WORD}[ _)\].]*)+$", re.IGNORECASE)
+_ANY_SCALE = re.compile(r"\b(mol|moles?|mmol|g|mg|kg|parts|phr|eq|equiv|amount|ratio|mass|weight)\b")
+_A_SHARE = re.compile(r"%|\b(frac|fraction|percent|percentage|pct|content|share|anteil|x|w|f)\b")
+_NO_MONOMER = re.compile(
+    r"yield|conv|crystal|elong|strain|loss|residue|char|uptake|absor|moisture|water|solid|purity|total|sum|sample|gel|"
+    r"catalyst|initiator|solvent|swell|ash|haze|transm|humid|error",
+    re.IGNORECASE,
+)
+
+
+class AmountHeader(NamedTuple):
+    """`marker` has the words around the `subject`, such as `mol %`."""
+
+    subject: str
+    marker: str
+
+    @property
+    def is_share(self) -> bool:
+        """Whether amounts add up to 1 or 100, as grams and equivalents need not."""
+        return bool(_A_SHARE.search(self.marker) or not _ANY_SCALE.search(self.marker))
+
+
+def split_amount_header(header: str) -> AmountHeader:
+    """Take a header apart into what it gives the amount of, and how.
+
+    >>> split_amount_header("1,4-BDO (mol%)"), split_amount_header("x_styrene")
+    (AmountHeader(subject='1,4-BDO', marker='mol %'), AmountHeader(subject='styrene', marker='x'))
+    """
+    text = tidy(header)[:200]
+    before = found[0] if (found := _BEFORE.match(text)) else ""
+    after = found[0] if (found := _AFTER.search(text[len(before) :])) else ""
+    subject = text[len(before) : len(text) - len(after)]
+    if "(" in before and subject.endswith(")") and "(" not in subject:
+        subject = subject[:-1]
+    return AmountHeader(
+        subject.strip("()" if re.fullmatch(r"\([^()]*\)", subject) else " "), words(f"{before} {after}")
+    )
+
+
+@dataclass(frozen=True)
+class AmountColumns:
+    """`monomers` has each column's monomer as its header writes it. `unknown` columns look alike, but name none."""
+
+    monomers: Mapping[int, str]
+    unknown: Mapping[int, str]
+    are_shares: bool
+    whole: float
+    mark: str | None
+    by_weight: bool
+    note: str
+
+    @property
+    def monomer_columns(self) -> list[int]:
+        """None: the headers name the monomers."""
+        return []
+
+    @property
+    def amount_columns(self) -> list[int]:
+        """The columns that were read."""
+        return list(self.monomers)
+
+    def charge_of(self, cells: Sequence[Cell], stock_names: Mapping[str, str]) -> Charge:
+        """The monomers of which a row has some."""
+        amounts = {c: amount_in(cells[c], self.mark) for c in self.monomers if not is_blank(cells[c])}
+        if any(amount < 0 for amount in amounts.values()):
+            raise RowError("fractions that do not add up", "the amount of a monomer is below 0.")
+        portions = [
+            Portion(self.monomers[column], amount=amount / self.whole, is_share=self.are_shares)
+            for column, amount in amounts.items()
+            if amount
+        ]
+        unread = tuple(name for column, name in self.unknown.items() if rough_number(cells[column]))
+        if unread and not self.are_shares:  # No sum would show that it is missing.
+            portions += map(Portion, unread)
+        return Charge(tuple(portions), self.by_weight, unread=unread)
+
+    def add_up(self, rows: Rows) -> bool:
+        """Whether some row's shares make a whole, or one for each of two sides, as those of a recipe do."""
+        totals = (sum(rough_number(row[column]) for column in self.monomers) / self.whole for row in rows)
+        return not self.are_shares or any(abs(t - 1) <= SUM_TOLERANCE or 1.9 <= t <= 3.5 for t in totals)
+
+
+def find_amount_columns(
+    place: str,
+    headers: Sequence[str],
+    rows: Rows,
+    options: TableOptions,
+    stock_names: Mapping[str, str],
+    named: Collection[int] = (),
+) -> AmountColumns | None:
+    """The numeric columns whose headers name monomers. Those that the user has `named` are taken on trust."""
+    candidates = named or [column for column, header in enumerate(headers) if _may_name_a_monomer(header)]
+    split = {c: split_amount_header(headers[c]) for c in candidates if named or holds_amounts(rows, c)}
+    known = [c for c, header in split.items() if named or _is_a_monomer(header.subject, stock_names)]
+    if not known:
+        return None
+
+    def rank(column: int) -> tuple[bool, bool, bool]:
+        """The polymer's own composition beats the feed's, shares beat grams, and moles beat weights."""
+        marker = split[column].marker
+        return is_feed(marker), not split[column].is_share, basis_of(marker) not in (None, options.fractions or "mole")
+
+    chosen = [column for column in known if rank(column) == min(map(rank, known))]
+    rivals = {name_key(split[column].subject) for column in chosen}
+    if left_out := [column for column in known if name_key(split[column].subject) not in rivals]:
+        raise PolyseekError(
+            f"{place}: '{headers[chosen[0]]}' and '{headers[left_out[0]]}' give amounts of monomers in different "
+            "terms. Give all in the same, or choose the columns with `monomers=`."
+        )
+    markers = {split[column].marker for column in chosen}
+    unknown = {c: header.subject for c, header in split.items() if c not in known and header.marker in markers}
+    basis, assumed = chosen_basis(place, max(sorted(markers), key=lambda marker: bool(basis_of(marker))), options)
+    whole, mark = scale_of(headers, rows, chosen, options)
+    listed = ", ".join(f"'{headers[column]}'" for column in chosen)
+    return AmountColumns(
+        monomers={column: split[column].subject for column in chosen},
+        unknown=unknown,
+        are_shares=split[chosen[0]].is_share,
+        whole=whole,
+        mark=mark,
+        by_weight=basis == "weight",
+        note=f"The amounts of monomers in {listed} were read by {basis}.{assumed}",
+    )
+
+
+def _may_name_a_monomer(text: str) -> bool:
+    header, subject = read_header(text), split_amount_header(text).subject
+    is_a_measurement = common_property(header, header.unit) or common_condition(header) or header.is_uncertainty
+    return bool(subject) and not is_a_measurement and not _NO_MONOMER.match(subject)
+
+
+def _is_a_monomer(text: str, stock_names: Mapping[str, str]) -> bool:
+    try:
+        read_label(text, stock_names)
+    except RowError as error:
+        return error.cause == "a name of several monomers"
+    return True

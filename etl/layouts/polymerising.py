@@ -1,0 +1,222 @@
+"""The polymer of a row's monomers: a homopolymer, or a copolymer of the units that they make."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import combinations, product
+from typing import NamedTuple
+
+from rdkit import Chem
+
+from polyseek.chem.copolymers.composition import MAX_UNITS, SUM_TOLERANCE, normalised
+from polyseek.chem.errors import RowError, quote
+from polyseek.chem.reactions.blocks import residues_by_role
+from polyseek.chem.reactions.families import with_members
+from polyseek.chem.reactions.forwards import Polymerised, polymerise, reaction_of
+from polyseek.chem.smiles import write_aromatic
+from polyseek.etl.layouts.portions import Charge, Portion
+from polyseek.etl.monomers.labels import Label, parent_compound, read_label
+from polyseek.etl.monomers.names import Meaning, find_monomer
+
+_ALKENE = Chem.MolFromSmarts("C=C")
+
+
+class MadePolymer(NamedTuple):
+    """`psmiles` is one line of text, and `how` names the monomers as they were read."""
+
+    psmiles: str
+    how: str
+
+
+class _Monomer(NamedTuple):
+    name: str
+    smiles: str
+    amount: float | None
+    is_share: bool
+
+
+class _Sides(NamedTuple):
+    """Each of `first` reacts with each of `second`, as diacids do with diols. Those `alone` need no partner."""
+
+    first: list[_Monomer]
+    second: list[_Monomer]
+    alone: list[_Monomer]
+
+
+def polymer_of(charge: Charge, stock_names: Mapping[str, str]) -> MadePolymer:
+    """Units form at random, so that of a diacid and a diol has the product of their shares."""
+    if len(charge.portions) > 2 * MAX_UNITS:
+        raise RowError("too many units", f"the row has {len(charge.portions)} monomers; the limit is {2 * MAX_UNITS}.")
+    monomers = _monomers(charge.portions, stock_names)
+    sides = _with_ratio(_sides(monomers), monomers, charge)
+    first, second, alone = _mole_fractions(sides, charge)
+    paired = 1 - sum(alone)
+    pairs = product(zip(sides.first, first, strict=True), zip(sides.second, second, strict=True))
+    units = [(_made([a, b]), paired * share_of_a * share_of_b) for (a, share_of_a), (b, share_of_b) in pairs]
+    units += [(_made([monomer]), share) for monomer, share in zip(sides.alone, alone, strict=True)]
+    families = " and ".join(dict.fromkeys(made.reaction.family for made, _ in units))
+    listed = [
+        f"{monomer.name} ({100 * share:.3g} mol%)" if share < 1 else monomer.name
+        for monomer, share in zip([*sides.first, *sides.second, *sides.alone], [*first, *second, *alone], strict=True)
+    ]
+    how = f"{families} from {' + '.join(listed)}"
+    if len(units) == 1:
+        return MadePolymer(write_aromatic(units[0][0].unit), how)
+    text = ".".join(write_aromatic(made.unit) for made, _ in units)
+    return MadePolymer("|".join([text, *(f"{share:.12g}" for _, share in units)]), how)
+
+
+def _made(monomers: Sequence[_Monomer]) -> Polymerised:
+    made = polymerise([monomer.smiles for monomer in monomers])
+    assert made
+    return made
+
+
+def _monomers(portions: Sequence[Portion], stock_names: Mapping[str, str]) -> list[_Monomer]:
+    """Each monomer once, with the sum of its amounts."""
+    labels = [_label(portion, stock_names) for portion in portions]
+    certain = [label.meanings[0].smiles for label in labels if len(label.meanings) == 1]
+    found: dict[str, _Monomer] = {}
+    for portion, label in zip(portions, labels, strict=True):
+        name, smiles = _meaning(label, portion.role, certain, is_alone=len(portions) == 1)
+        amount = portion.amount
+        if earlier := found.get(smiles):
+            amount = None if amount is None or earlier.amount is None else amount + earlier.amount
+        found[smiles] = _Monomer(name, smiles, amount, portion.is_share)
+    return list(found.values())
+
+
+def _label(portion: Portion, stock_names: Mapping[str, str]) -> Label:
+    if portion.is_smiles:
+        return Label(portion.text, (Meaning(portion.text, parent_compound(find_monomer(portion.text, stock_names))),))
+    return read_label(portion.text, stock_names)
+
+
+def _meaning(label: Label, role: str, partners: Sequence[str], is_alone: bool) -> Meaning:
+    """An abbreviation has the meaning that fits its column, or else the row's other monomers."""
+    label = label.in_role(role)
+    if len(label.meanings) > 1:
+        fitting = tuple(meaning for meaning in label.meanings if _can_join(meaning.smiles, partners, is_alone))
+        label = label._replace(meanings=fitting or label.meanings)
+    return label.only_meaning()
+
+
+def _can_join(smiles: str, partners: Sequence[str], is_alone: bool) -> bool:
+    if is_alone or not partners:
+        return not is_alone or bool(reaction_of([smiles]))
+    if any(reaction_of([smiles, partner]) for partner in partners):
+        return True
+    if all(map(_is_chain_monomer, partners)):
+        # Maleic anhydride has no homopolymer, but it is what MA may mean beside styrene.
+        return bool(Chem.MolFromSmiles(smiles).HasSubstructMatch(_ALKENE))
+    return bool(reaction_of([smiles])) and not _is_chain_monomer(smiles) and any(reaction_of([p]) for p in partners)
+
+
+def _is_chain_monomer(smiles: str) -> bool:
+    found = reaction_of([smiles])
+    return bool(found and found[0].family in with_members(["vinyl", "diene"]))
+
+
+def _sides(monomers: list[_Monomer]) -> _Sides:
+    def react(a: _Monomer, b: _Monomer) -> bool:
+        return a is not b and bool(reaction_of([a.smiles, b.smiles]))
+
+    pair = next(((a, b) for a, b in combinations(monomers, 2) if react(a, b)), None)
+    first = [monomer for monomer in monomers if pair and react(monomer, pair[1])]
+    second = [monomer for monomer in monomers if monomer not in first and first and react(first[0], monomer)]
+    alone = [monomer for monomer in monomers if monomer not in first + second]
+    # An alkene beside a diacid and a diol is a cross-linker or a blend, and no unit of their chain.
+    misfits = [m for m in alone if not reaction_of([m.smiles]) or (pair and _is_chain_monomer(m.smiles))]
+    if misfits or not all(react(a, b) for a, b in product(first, second)):
+        roles = [f"{m.name} can act as: {', '.join(residues_by_role(m.smiles)) or 'nothing'}." for m in monomers]
+        raise RowError(
+            "monomers that make no polymer",
+            f"no family makes a linear polymer of {quote(' + '.join(m.name for m in monomers))}. {' '.join(roles)}",
+        )
+    return _Sides(first, second, alone)
+
+
+def _with_ratio(sides: _Sides, monomers: list[_Monomer], charge: Charge) -> _Sides:
+    """Share out a ratio that does not say whose it is: that of all the monomers, or of the one side with several."""
+    mixed = [side for side in sides if len(side) > 1 or (side is sides.alone and side and sides.first)]
+    if not charge.ratio or not mixed or any(monomer.amount is not None for monomer in monomers):
+        return sides
+    owners = monomers if len(charge.ratio) == len(monomers) else mixed[0]
+    if len(charge.ratio) != len(owners) or (owners is not monomers and len(mixed) > 1):
+        ratio = ":".join(f"{part:g}" for part in charge.ratio)
+        raise RowError("fractions that do not add up", f"the ratio {ratio} is not one of {len(monomers)} monomers.")
+    parts = {monomer.smiles: part for monomer, part in zip(owners, charge.ratio, strict=True)}
+    return _Sides(*([m._replace(amount=parts.get(m.smiles), is_share=False) for m in side] for side in sides))
+
+
+def _mole_fractions(sides: _Sides, charge: Charge) -> tuple[list[float], list[float], list[float]]:
+    """The share of each monomer within its side. One that is alone has its share of all the units."""
+    if sides.first and sides.alone:
+        _check_mixed(sides, charge)
+    else:
+        total = math.fsum(monomer.amount or 0 for side in sides for monomer in side)
+        # Shares may also be those of all monomers together, unless a column that was not read may hold the rest.
+        is_one_whole = not charge.unread and _is_whole(total) and _have_amounts([*sides.first, *sides.second])
+        sides = _Sides(*(_completed(side, charge, is_one_whole) for side in sides))
+    first, second, alone = ([_moles(monomer, charge.by_weight) for monomer in side] for side in sides)
+    if not all(math.fsum(side) > 0 for side in (first, second, alone) if side):
+        raise RowError("fractions that do not add up", "the amounts of the monomers add up to 0.")
+    units = min(math.fsum(first), math.fsum(second)) + math.fsum(alone)
+    return normalised(first), normalised(second), [moles / units for moles in alone]
+
+
+def _completed(side: list[_Monomer], charge: Charge, is_one_whole: bool) -> list[_Monomer]:
+    """Fill in the one share that may be implied, and check that the shares add up."""
+    missing = [monomer for monomer in side if monomer.amount is None]
+    given = [monomer for monomer in side if monomer.amount is not None]
+    are_shares = all(monomer.is_share for monomer in given)
+    total = math.fsum(monomer.amount or 0 for monomer in given)
+    if len(missing) > 1 or (missing and not are_shares):
+        raise _no_composition(side)
+    if missing and total <= 1 + SUM_TOLERANCE:
+        return [monomer if monomer in given else monomer._replace(amount=max(1 - total, 0)) for monomer in side]
+    is_excess = len(side) == 1 and total > 1  # More diol than diacid goes into the flask, but not into the chain.
+    if side and are_shares and not (_is_whole(total) or is_one_whole or is_excess):
+        raise _wrong_sum(side, total, charge)
+    return side
+
+
+def _check_mixed(sides: _Sides, charge: Charge) -> None:
+    """A lactone or hydroxy acid beside a diacid and a diol counts with both sides, or with one."""
+    monomers = [monomer for side in sides for monomer in side]
+    if not _have_amounts(monomers) or len({monomer.is_share for monomer in monomers}) > 1:
+        raise _no_composition(monomers)
+    first, second, alone = (math.fsum(monomer.amount or 0 for monomer in side) for side in sides)
+    wholes = (first + second + alone, first + alone, second + alone, min(first, second))
+    if monomers[0].is_share and not any(map(_is_whole, wholes)):
+        raise _wrong_sum(monomers, wholes[0], charge)
+
+
+def _no_composition(monomers: Sequence[_Monomer]) -> RowError:
+    detail = (
+        f"{' and '.join(monomer.name for monomer in monomers)} make a copolymer, but the row has no composition. "
+        "Add a column such as 'Molar ratio', with cells such as 70:30."
+    )
+    return RowError("several monomers without a composition", detail)
+
+
+def _wrong_sum(monomers: Sequence[_Monomer], total: float, charge: Charge) -> RowError:
+    detail = f"the shares of {' and '.join(monomer.name for monomer in monomers)} come to {100 * total:.4g}%, not 100%."
+    if charge.unread:
+        detail += f" No known monomer is named by {' or '.join(map(quote, charge.unread))}; add it to a stock list."
+    return RowError("fractions that do not add up", detail)
+
+
+def _have_amounts(monomers: Sequence[_Monomer]) -> bool:
+    return all(monomer.amount is not None for monomer in monomers)
+
+
+def _is_whole(total: float) -> bool:
+    return abs(total - 1) <= SUM_TOLERANCE
+
+
+def _moles(monomer: _Monomer, by_weight: bool) -> float:
+    amount = monomer.amount or 0
+    if not by_weight:
+        return amount
+    atoms = Chem.AddHs(Chem.MolFromSmiles(monomer.smiles)).GetAtoms()
+    return amount / math.fsum(atom.GetMass() for atom in atoms)

@@ -1,0 +1,123 @@
+"""A row's monomers as they are written, and how one cell lists several."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from polyseek.chem.errors import RowError
+from polyseek.etl.layouts.marks import basis_of
+from polyseek.etl.monomers.labels import is_meant_as_smiles, parent_compound, read_label, without_grade
+from polyseek.etl.monomers.names import monomer_smiles, name_key
+
+_NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
+_BASIS = r"(?:mol|wt|w)\.?[- ]?%|%|mol/mol|w/w|wt/wt|mol|wt"
+_RATIO_AFTER = re.compile(rf"[ ,=]+\(?(?P<ratio>{_NUMBER}(?: ?[:/] ?{_NUMBER})+),? ?(?P<basis>{_BASIS})?\)?$", re.I)
+_SHARE_AFTER = re.compile(rf"(?P<name>.+?) \(?(?P<share>{_NUMBER}) ?(?P<basis>{_BASIS})\)?", re.I)
+_SHARE_BEFORE = re.compile(rf"(?P<share>{_NUMBER}) ?(?P<basis>{_BASIS}) (?P<name>.+)", re.I)
+_PARTS_AFTER = re.compile(rf"(?P<name>.+?) \((?P<share>{_NUMBER})\)(?P<basis>)")
+# Not within the brackets of a charge or of a name.
+_SEPARATOR = re.compile(r" (?:\+|and|&) |[+/;:](?![^\[\]]*\]|[^()]*\))")
+_LOWEST_PURITY = 90  # A plain percentage from here on, after a lone name, is its purity.
+
+
+class Portion(NamedTuple):
+    """One monomer as written, with the role of its column.
+
+    If `is_share`, the amount is a fraction of 1. Otherwise it is on any scale, as grams and the parts of a ratio are.
+    """
+
+    text: str
+    role: str = "monomer"
+    amount: float | None = None
+    is_share: bool = False
+    is_smiles: bool = False
+
+
+class Charge(NamedTuple):
+    """A row's monomers. `ratio` does not say which it is of. `unread` columns have an amount of an unknown monomer."""
+
+    portions: tuple[Portion, ...]
+    by_weight: bool = False
+    ratio: tuple[float, ...] = ()
+    unread: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        """The monomers as the row has them."""
+        return " + ".join(portion.text for portion in self.portions)
+
+
+def read_cell(text: str, stock_names: Mapping[str, str]) -> Charge:
+    """The monomers in one cell, with any amounts that it gives.
+
+    >>> [(p.text, p.amount) for p in read_cell("TPA/IPA (60:40)", {}).portions]
+    [('TPA', 60.0), ('IPA', 40.0)]
+    """
+    if name_key(text) in stock_names:
+        return Charge((Portion(text),))
+    if found := _RATIO_AFTER.search(text[-200:]):
+        text = text.removesuffix(found[0])
+    ratio = tuple(map(_number, re.split("[:/]", found["ratio"]))) if found else ()
+    parts = _split(text, stock_names)
+    portions, bases = zip(*(_with_share(part, is_alone=len(parts) == 1) for part in parts), strict=True)
+    by_weight = "weight" in map(basis_of, [*bases, (found and found["basis"]) or ""])
+    if len(ratio) == len(portions):
+        return Charge(with_parts(portions, ratio), by_weight)
+    return Charge(portions, by_weight, ratio)
+
+
+def with_parts(portions: Sequence[Portion], ratio: Sequence[float]) -> tuple[Portion, ...]:
+    """The portions with the parts of a ratio as their amounts."""
+    return tuple(portion._replace(amount=part, is_share=False) for portion, part in zip(portions, ratio, strict=True))
+
+
+def _split(text: str, stock_names: Mapping[str, str]) -> list[str]:
+    if is_meant_as_smiles(text):
+        return _molecules(text)
+    parts = [part.strip() for part in _SEPARATOR.split(text) if part.strip()]
+    # A grade may hold any of the separators, and a comma is also part of many names.
+    if len(parts) > 1 and without_grade(text) == without_grade(parts[0]) != parts[0] and not _has_share(parts[1]):
+        return [text]
+    if len(parts) == 1 and ", " in text and not _is_one_monomer(text, stock_names):
+        return text.split(", ")
+    return parts or [text]
+
+
+def _molecules(smiles: str) -> list[str]:
+    """The monomers between the dots, in their order. A salt is one, and so is a racemate or a hydrate."""
+    if "." not in smiles or "*" in smiles or re.search(r"[-+][0-9]?\]", smiles):
+        return [smiles]
+    kept = parent_compound(monomer_smiles(smiles) or smiles).split(".")
+    molecules = [piece for piece in dict.fromkeys(map(monomer_smiles, smiles.split("."))) if piece and piece in kept]
+    return molecules or [smiles]
+
+
+def _is_one_monomer(text: str, stock_names: Mapping[str, str]) -> bool:
+    if _has_share(text.rpartition(", ")[2]):
+        return False
+    try:
+        return "." not in read_label(text, stock_names).meanings[0].smiles
+    except RowError as error:
+        return error.cause != "an unknown monomer"
+
+
+def _has_share(text: str) -> bool:
+    """Whether text is a name and a percentage, and not a remark such as `min. 99%`."""
+    found = _SHARE_AFTER.fullmatch(text) or _SHARE_BEFORE.fullmatch(text)
+    return bool(found and without_grade(f"name, {found['name']}") != "name" and found["name"][-1] not in ".>≥")
+
+
+def _with_share(text: str, is_alone: bool) -> tuple[Portion, str]:
+    """One monomer, and what its cell says of the basis."""
+    found = _SHARE_AFTER.fullmatch(text) or _SHARE_BEFORE.fullmatch(text) or _PARTS_AFTER.fullmatch(text)
+    if not found or without_grade(found["name"]) != found["name"]:
+        return Portion(text), ""
+    amount = _number(found["share"])
+    if found["basis"] == "%" and (found["name"].endswith(",") or (is_alone and amount >= _LOWEST_PURITY)):
+        return Portion(text), ""
+    is_share = "%" in found["basis"]
+    return Portion(found["name"], amount=amount / 100 if is_share else amount, is_share=is_share), found["basis"]
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))

@@ -1,0 +1,152 @@
+"""Work out the structure of each row that gives its polymer by monomers or by name."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+
+from polyseek.chem.copolymers.composition import id_of
+from polyseek.chem.errors import RowError, quote
+from polyseek.chem.smiles import parse_polymer
+from polyseek.etl.files.grids import looks_like_structure
+from polyseek.etl.files.numbers import Cell, is_missing, tidy
+from polyseek.etl.files.table import Derivation, Record, Table
+from polyseek.etl.layouts.layout import Layout
+from polyseek.etl.layouts.marks import is_blank
+from polyseek.etl.layouts.sequences import with_sequence
+from polyseek.etl.names.reading import AmbiguousName, NameKind, NameReading, NoComposition, looks_like_name, read_names
+from polyseek.schema import progress
+
+FROM_MONOMERS = "monomers"
+
+Readings = Mapping[str, NameReading | RowError]
+
+
+def resolve(table: Table, stock_names: Mapping[str, str]) -> Table:
+    """The table with a structure, or a fault, in each record that has monomers or a name in place of one."""
+    waiting = {record.row: record for record in table.records if _lacks_structure(record)}
+    if not waiting:
+        return table
+    if table.layout.monomers:
+        waiting = _by_monomers(waiting, table.layout, stock_names)
+    unresolved = [record for record in waiting.values() if not record.derivation and not record.fault]
+    if unresolved:
+        waiting |= _by_names(unresolved, table.layout, stock_names)
+    notes = list(table.notes)
+    if any(record.derivation and record.derivation.kind == NameKind.COPOLYMER for record in waiting.values()):
+        notes += [found.note for found in (table.layout.name_shares, table.layout.comonomers) if found]
+    return replace(table, records=[waiting.get(record.row, record) for record in table.records], notes=notes)
+
+
+def _lacks_structure(record: Record) -> bool:
+    if record.fault or "*" in record.structure or "\n" in record.structure or looks_like_structure(record.structure):
+        return False
+    return is_missing(record.structure) or looks_like_name(record.structure)
+
+
+def _with_structure(record: Record, layout: Layout, psmiles: str, derivation: Derivation) -> Record:
+    if layout.sequence is not None:
+        psmiles = with_sequence(psmiles, record.cells[layout.sequence])
+    name = record.name or (None if derivation.kind == FROM_MONOMERS else derivation.text)
+    return replace(record, structure=psmiles, name=name, derivation=derivation)
+
+
+def _by_monomers(records: Mapping[int, Record], layout: Layout, stock_names: Mapping[str, str]) -> dict[int, Record]:
+    from polyseek.etl.layouts.polymerising import polymer_of  # It loads the reactions.
+
+    assert layout.monomers
+    make, found = cache(lambda charge: polymer_of(charge, stock_names)), dict(records)
+    with progress.stage("Reading monomers", len(records)) as advance:
+        for record in records.values():
+            try:
+                charge = layout.monomers.charge_of(record.cells, stock_names)
+                if charge.portions:
+                    psmiles, how = make(charge)
+                    derivation = Derivation(charge.text, how, FROM_MONOMERS)
+                    found[record.row] = _with_structure(record, layout, psmiles, derivation)
+            except RowError as error:
+                found[record.row] = replace(record, fault=error)
+            advance(1)
+    return found
+
+
+def _names_in(record: Record, layout: Layout) -> list[str]:
+    """A name in the structure column comes first."""
+    cells = [record.structure, *(record.cells[column] for column in layout.names)]
+    return [tidy(cell) for cell in cells if not is_missing(cell)]
+
+
+def _by_names(records: Sequence[Record], layout: Layout, stock_names: Mapping[str, str]) -> dict[int, Record]:
+    names = {record.row: texts for record in records if (texts := _names_in(record, layout))}
+    with progress.stage("Reading names"):
+        readings = read_names(list(dict.fromkeys(texts[0] for texts in names.values())), stock_names)
+        unsettled = [texts for texts in names.values() if isinstance(readings[texts[0]], AmbiguousName)]
+        readings |= read_names([text for texts in unsettled for text in texts[1:]], stock_names)
+    found = {}
+    for record in (record for record in records if record.row in names):
+        text = names[record.row][0]
+        try:
+            psmiles, how, kind = _reading(names[record.row], readings, record.cells, layout, stock_names)
+            found[record.row] = _with_structure(record, layout, psmiles, Derivation(text, how, kind))
+        except RowError as error:
+            # Where the structure or the monomers are left out, the name may be no more than a label.
+            is_a_label = is_missing(record.structure) and (layout.structures or layout.monomers)
+            if not is_a_label or error.cause != "an unknown name":
+                found[record.row] = replace(record, structure=text, fault=error)
+    return found
+
+
+def _reading(
+    names: Sequence[str], readings: Readings, cells: Sequence[Cell], layout: Layout, stock_names: Mapping[str, str]
+) -> tuple[str, str, str]:
+    """The structure of a row's first name, how it came about, and the kind of that way."""
+    reading = readings[names[0]]
+    if isinstance(reading, AmbiguousName):
+        reading = _settled(reading, [readings[name] for name in names[1:]])
+    if isinstance(reading, NoComposition):
+        reading = _with_composition(reading, cells, layout, stock_names)
+    if isinstance(reading, NameReading):
+        return reading.psmiles, reading.how, str(reading.kind)
+    if " + " in names[0]:
+        from polyseek.etl.layouts.polymerising import polymer_of
+        from polyseek.etl.layouts.portions import read_cell
+
+        if not any(isinstance(part, NameReading) for part in read_names(names[0].split(" + "), stock_names).values()):
+            return *polymer_of(read_cell(names[0], stock_names), stock_names), FROM_MONOMERS
+    raise reading
+
+
+def _settled(name: AmbiguousName, others: Sequence[NameReading | RowError]) -> NameReading | RowError:
+    """The one reading of an ambiguous name that another name in its row has too."""
+    meant = {_identity(other.psmiles) for other in others if isinstance(other, NameReading)}
+    fitting = [reading for reading in name.readings if _identity(reading.psmiles) in meant]
+    return fitting[0] if len(fitting) == 1 else name
+
+
+def _with_composition(
+    name: NoComposition, cells: Sequence[Cell], layout: Layout, stock_names: Mapping[str, str]
+) -> NameReading | RowError:
+    """A copolymer's name with the amounts in its row, if there are any."""
+    places = range(len(name.units))
+    shares = layout.name_shares
+    if shares and not all(is_blank(cells[column]) for column in shares.columns.values()):
+        amounts = shares.amounts(cells, places)
+        return name.with_amounts([amounts.get(place, 0) for place in places], shares.basis == "weight")
+    if not layout.comonomers or not (charge := layout.comonomers.charge_of(cells, stock_names)).portions:
+        return name
+    from polyseek.etl.layouts.polymerising import polymer_of
+
+    units, amounts = list(map(_identity, name.units)), {}
+    for portion in charge.portions:
+        alone = charge._replace(portions=(portion._replace(amount=None),), unread=())
+        if (unit := _identity(polymer_of(alone, stock_names).psmiles)) not in units:
+            detail = f"the row has an amount of {portion.text}, but {quote(name.text)} has no unit of it."
+            raise RowError("a fraction without its unit", detail)
+        amounts[units.index(unit)] = portion.amount or 0
+    if len(amounts) < len(units) - 1:
+        return name
+    rest = round(1 - sum(amounts.values()), 9)
+    return name.with_amounts([amounts.get(place, rest) for place in places], charge.by_weight)
+
+
+def _identity(psmiles: str) -> str:
+    return id_of(parse_polymer(psmiles))

@@ -1,0 +1,121 @@
+"""What a monomer's label in a file can mean, and the monomer in a mixture that is sold as it."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from rdkit import Chem
+
+from polyseek.chem.errors import RowError, quote
+from polyseek.chem.reactions.families import ROLES
+from polyseek.chem.reactions.forwards import residues_of
+from polyseek.etl.monomers.names import (
+    Meaning,
+    ambiguous,
+    find_monomer,
+    meanings_of_abbreviation,
+    monomer_smiles,
+    name_key,
+)
+
+_PURITY = r"(?:purity |min\.? ?|ca\.? ?)?[<>≥≤~=+ ]*[0-9]{2,3}(?:[.,][0-9]+)? ?\+? ?%"
+_GRADE_WORDS = (
+    r"anhydrous|dry|dried|extra (?:dry|pure)|(?:ultra)?pure|purified|purum|puriss\.?|(?:re|freshly )?distilled|"
+    r"sublimed|"
+    r"recrystalli[sz]ed|(?:un)?stabili[sz]ed|stab\.|(?:un)?inhibited|contains|with|inhibitor[ -]free|technical|tech\.?|"
+    r"reagent\w*|acs|p\.a\.|for (?:synthesis|analysis)|\w+[ -]grade|flakes?|powder|pellets|crystals|crystalline|liquid|"
+    r"solid|monomer|(?:mixture|mix) of (?:cis|endo)|cis ?[/+] ?trans|racemic"
+)
+# Everything from the first remark on is dropped: catalogues go on with "contains 10-60 ppm MEHQ as inhibitor".
+_GRADE = re.compile(
+    rf"(?:[,;] ?| ?[(\[] ?| - | )(?:{_PURITY}|(?:{_GRADE_WORDS})(?![a-z])).*| (?:mono|di|hemi)?hydrate\b.*",
+    re.IGNORECASE,
+)
+_ABBREVIATION_AFTER_NAME = re.compile(r"(?P<name>.{5,}) \((?P<abbreviation>[^ ()]*[A-Z][^ ()]*)\)")
+_ABBREVIATION = re.compile(r"(?!.*[a-z]{4})(?=.*[A-Z]).{1,10}")
+_SMILES_SYNTAX = re.compile(r"[=#(\[0-9*]")
+# Water, and the inhibitors MEHQ, BHT, 4-tert-butylcatechol and phenothiazine.
+_ADDITIVES = (
+    "O",
+    "COc1ccc(O)cc1",
+    "Cc1cc(C(C)(C)C)c(O)c(C(C)(C)C)c1",
+    "CC(C)(C)c1ccc(O)c(O)c1",
+    "c1ccc2c(c1)Nc1ccccc1S2",
+)
+_HYDROQUINONE = "Oc1ccc(O)cc1"
+
+
+class Label(NamedTuple):
+    """`text` is without its grade. There are several `meanings` only for an abbreviation."""
+
+    text: str
+    meanings: tuple[Meaning, ...]
+    is_abbreviation: bool = False
+
+    def in_role(self, role: str) -> "Label":
+        """The label with only the meanings that can play a role such as `diol`, if any can."""
+        if len(self.meanings) == 1 or role not in ROLES:
+            return self
+        fitting = tuple(meaning for meaning in self.meanings if residues_of(meaning.smiles, ROLES[role]))
+        return self._replace(meanings=fitting or self.meanings)
+
+    def only_meaning(self) -> Meaning:
+        """The one meaning, or the refusal that lists them."""
+        if len(self.meanings) > 1:
+            raise ambiguous(self.text, self.meanings)
+        return self.meanings[0]
+
+
+def read_label(text: str, stock_names: Mapping[str, str]) -> Label:
+    """Read a cell that holds a name, an abbreviation or a CAS number, or else what can only be SMILES.
+
+    Unlike `find_monomer`, this takes no letters for SMILES by accident, and gives all meanings of an abbreviation.
+    """
+    if name_key(text) not in stock_names:
+        text = without_grade(text)
+    if name_key(text) not in stock_names:
+        if meanings := meanings_of_abbreviation(text):
+            return Label(text, meanings, is_abbreviation=bool(_ABBREVIATION.fullmatch(text)))
+        if not is_meant_as_smiles(text) and monomer_smiles(text):
+            detail = f"{quote(text)} is not an abbreviation that polyseek knows. Give the full name or the SMILES."
+            raise RowError("an unknown monomer", detail)
+        if both := _ABBREVIATION_AFTER_NAME.fullmatch(text):
+            text = both["name"]
+    return Label(text, (Meaning(text, parent_compound(find_monomer(text, stock_names))),))
+
+
+def is_meant_as_smiles(text: str) -> bool:
+    """Whether text is valid SMILES that is no accident, as BO, PC and S are."""
+    if "*" in text:
+        return True
+    return bool(_SMILES_SYNTAX.search(text) or "CC" in text) and monomer_smiles(text) is not None
+
+
+def without_grade(name: str) -> str:
+    """A catalogue's name without what it says of purity, inhibitor, form and water.
+
+    >>> without_grade("1,4-Butanediol, ReagentPlus, 99%"), without_grade("Styrene (stabilized with TBC)")
+    ('1,4-Butanediol', 'Styrene')
+    """
+    # "Hexanedioic acid, polymer with 1,4-butanediol" must stay what it is.
+    return (
+        name if re.search(r"polymers? with", name, re.IGNORECASE) else _GRADE.sub("", name[:1000]).strip(" ,") or name
+    )
+
+
+def parent_compound(smiles: str) -> str:
+    """The monomer itself, from the canonical SMILES of its racemate or hydrate, or of it with an inhibitor.
+
+    >>> parent_compound("CC(O)C(=O)O.CC(O)C(=O)O.O")
+    'CC(O)C(=O)O'
+    """
+    if "." not in smiles:
+        return smiles
+    pieces = smiles.split(".")
+    ions = [piece for piece in pieces if Chem.GetFormalCharge(Chem.MolFromSmiles(piece))]
+    neutral = [piece for piece in dict.fromkeys(pieces) if piece not in ions]
+    # Hydroquinone is a monomer too, and an inhibitor only beside an alkene.
+    additives = (*_ADDITIVES, _HYDROQUINONE) if "C=C" in smiles else _ADDITIVES
+    kept = ions + [piece for piece in neutral if piece not in additives]
+    kept = kept or [piece for piece in neutral if piece != "O"] or neutral
+    return str(Chem.CanonSmiles(".".join(kept)))
