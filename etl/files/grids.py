@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.notation.metals import ALKALI_METALS, METAL_ATOM
+from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.vocabulary import common_property
 from polyseek.etl.files.numbers import Cell, is_number, tidy
 from polyseek.etl.files.text import MAX_CELLS, MAX_UNPACKED_BYTES
 from polyseek.etl.layouts.marks import STRUCTURE_HEADER, identifies_polymers
@@ -90,32 +92,37 @@ def _first_cells(lines: list[str], separator: str) -> Iterator[Cell]:
 
 def _separator_of_names(lines: list[str]) -> str:
     """The separator that sets a header's cells apart, or else one that most lines have. A bare list has none."""
-
-    def fit(separator: str) -> tuple[bool, int]:
-        start = list(islice(split_lines(lines, separator), 300))
-        split = [line for line in start if len(line.cells) > 1]
-        if not split:
-            return False, 0
-        width, regular = Counter(len(line.cells) for line in split).most_common(1)[0]
-        headers = [line.cells for line in split[:50] if len(line.cells) >= width and _is_a_header(line.cells)]
-        if separator == " ":  # Only a header such as 'polymer Tg' above numbers shows that spaces separate.
-            is_table = headers and all(len(line.cells) == width and is_number(line.cells[-1]) for line in split[1:])
-            return (True, 0) if is_table and not identifies_polymers(" ".join(map(tidy, headers[0]))) else (False, 0)
-        body = [line for line in start if line.number >= split[0].number]
-        outside = sum(separator in _WITHIN_A_NAME.sub("", separator.join(map(str, line.cells))) for line in split)
-        is_regular = outside > 1 and 2 * outside >= len(body) and 2 * len(split) > len(start)
-        return bool(headers), regular if headers or is_regular else 0
-
     # Of two that fit equally, the rarer one separates, and the comma is a decimal mark or part of a name.
-    fits = {separator: fit(separator) for separator in "\t;|, "}
+    fits = {separator: _fit_to_names(lines, separator) for separator in "\t;|, "}
     best = max(fits, key=fits.__getitem__)
     return best if any(fits[best]) else ONE_COLUMN
 
 
+def _fit_to_names(lines: list[str], separator: str) -> tuple[bool, int]:
+    """Whether a separator gives a header, and how many lines of one width it gives."""
+    start = list(islice(split_lines(lines, separator), 300))
+    split = [line.cells for line in start if len(line.cells) > 1]
+    if not split:
+        return False, 0
+    width, regular = Counter(map(len, split)).most_common(1)[0]
+    has_header = any(len(cells) >= width and _is_a_header(cells) for cells in split[:50])
+    if separator == " ":  # Only a header such as 'polymer Tg', above nothing but names and numbers, shows this one.
+        are_rows = len(split) == len(start) > 1 and all(len(row) == width and is_number(row[-1]) for row in split[1:])
+        return has_header and are_rows and not identifies_polymers(" ".join(map(tidy, split[0]))), 0
+    outside = sum(separator in _WITHIN_A_NAME.sub("", separator.join(map(str, cells))) for cells in split)
+    return has_header, regular if has_header or (outside > 1 and 2 * outside > len(start)) else 0
+
+
 def _is_a_header(cells: Sequence[Cell]) -> bool:
+    """Words alone, of which one heads polymers or a measurement."""
+
+    def is_known(text: str) -> bool:
+        header = read_header(text)
+        is_a_measurement = common_property(header) or header.unit not in (None, "%")
+        return bool(identifies_polymers(text) or (len(text) < 20 and STRUCTURE_HEADER.search(text)) or is_a_measurement)
+
     texts = [tidy(cell).lstrip("# ") for cell in cells]
-    is_known = any(identifies_polymers(text) or (len(text) < 20 and STRUCTURE_HEADER.search(text)) for text in texts)
-    return is_known and not any(map(is_number, texts))
+    return not any(map(is_number, texts)) and any(map(is_known, texts))
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int, int]:

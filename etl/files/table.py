@@ -23,7 +23,7 @@ from polyseek.schema.requests import IngestRequest, TableOptions
 _SAMPLED_CELLS = 200
 _STARTS_A_NUMBER = re.compile(r"[<>≤≥~≈(]? ?[-+]? ?[.,]?[0-9]|=")
 _A_VALUE = re.compile(r"[^a-zA-Z]*([eE][-+]?[0-9]+)? ?(?P<rest>.*)")
-_NAME_HEADER = re.compile(r"(\w+[ _])?name|polymer|sample|probe|material|label|c?id", re.IGNORECASE)
+_NAME_HEADER = re.compile(r"(\w+[ _])?name|polymer|sample|probe|material|resin|label|c?id", re.IGNORECASE)
 
 
 class Derivation(NamedTuple):

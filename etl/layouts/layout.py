@@ -17,8 +17,8 @@ from polyseek.etl.layouts.structure_columns import StructureColumns, find_struct
 from polyseek.schema.requests import IngestRequest, TableOptions
 
 if TYPE_CHECKING:  # A table of structures need not wait for the tables of monomers.
-    from polyseek.etl.layouts.amount_columns import AmountColumns
-    from polyseek.etl.layouts.monomer_columns import MonomerColumns
+    from polyseek.etl.layouts.monomers.amounts import AmountColumns
+    from polyseek.etl.layouts.monomers.columns import MonomerColumns
 
 # Beside a lone column of monomers, names say more if nearly all can be read: poly(vinyl alcohol) is not its monomer's.
 _NEARLY_ALL = 0.8
@@ -28,7 +28,8 @@ _NEARLY_ALL = 0.8
 class Layout:
     """A row's structure comes first, then its monomers, then the first of its `names`.
 
-    A copolymer's name gets its composition from `name_shares`, or from `comonomers`, whose headers name monomers.
+    A copolymer's name gets its composition from `name_shares`. The headers of `comonomers` name monomers, whose
+    amounts complete a name or the other monomers.
     """
 
     structures: StructureColumns | None = None
@@ -89,8 +90,8 @@ def find_layout(
     layout.names = names or headed_as_names(headers, rows, taken)
     layout.notes += layout.structures.notes if layout.structures else []
     layout.notes += [layout.monomers.note] if layout.monomers else []
-    if not layout.structures and not layout.monomers:
-        _add_composition_of_names(layout, place, headers, rows, options, stock_names)
+    if not layout.structures and not layout.amount_columns:
+        _add_composition(layout, place, headers, rows, options, stock_names)
     layout.sequence = find_sequence_column(headers, rows, [*taken, *layout.names, *layout.amount_columns])
     return layout
 
@@ -103,8 +104,8 @@ def _named_monomers(
     options: TableOptions,
     stock_names: Mapping[str, str],
 ) -> MonomerColumns | AmountColumns | None:
-    from polyseek.etl.layouts.amount_columns import find_amount_columns
-    from polyseek.etl.layouts.monomer_columns import names_monomers, read_monomer_columns
+    from polyseek.etl.layouts.monomers.amounts import find_amount_columns
+    from polyseek.etl.layouts.monomers.columns import names_monomers, read_monomer_columns
 
     naming = [column for column in columns if names_monomers(rows, column)]
     if not naming:
@@ -123,7 +124,7 @@ def _headed_monomers(
 ) -> MonomerColumns | None:
     if not any(slot_of(header) for column, header in enumerate(headers) if column not in taken):
         return None
-    from polyseek.etl.layouts.monomer_columns import read_monomer_columns, slots_among
+    from polyseek.etl.layouts.monomers.columns import read_monomer_columns, slots_among
 
     slots = {column: slot for column, slot in slots_among(headers, rows).items() if column not in taken}
     return read_monomer_columns(place, headers, rows, slots, options) if slots else None
@@ -133,7 +134,7 @@ def _monomers_and_names(
     place: str, headers: Sequence[str], rows: Rows, options: TableOptions, stock_names: Mapping[str, str]
 ) -> tuple[MonomerColumns | AmountColumns | None, list[int]]:
     """What a table without structures has. It may have both, and then its names are checked."""
-    from polyseek.etl.layouts.amount_columns import find_amount_columns
+    from polyseek.etl.layouts.monomers.amounts import find_amount_columns
 
     monomers = _headed_monomers(place, headers, rows, options)
     names = readable_names(headers, rows, monomers.monomer_columns if monomers else [], stock_names)
@@ -142,7 +143,7 @@ def _monomers_and_names(
         says_less = are_all_named and len(monomers.slots) == 1 and not monomers.amounts
         return None if says_less else monomers, list(names)
     amounts = find_amount_columns(place, headers, rows, options, stock_names)
-    is_a_recipe = amounts and len(amounts.monomers) > 1 and amounts.add_up(rows)
+    is_a_recipe = amounts and len(amounts.monomers) > 1 and amounts.is_a_recipe(rows)
     return amounts if is_a_recipe else None, list(names)
 
 
@@ -157,7 +158,7 @@ def _headed_structures(place: str, headers: Sequence[str], rows: Rows) -> Struct
     )
 
 
-def _add_composition_of_names(
+def _add_composition(
     layout: Layout,
     place: str,
     headers: Sequence[str],
@@ -165,9 +166,10 @@ def _add_composition_of_names(
     options: TableOptions,
     stock_names: Mapping[str, str],
 ) -> None:
-    from polyseek.etl.layouts.amount_columns import find_amount_columns
+    from polyseek.etl.layouts.monomers.amounts import find_comonomer_columns
 
-    layout.name_shares = shares_within_a_cell(place, headers, rows, options)
+    if not layout.monomers:
+        layout.name_shares = shares_within_a_cell(place, headers, rows, options)
     if not layout.name_shares:
-        amounts = find_amount_columns(place, headers, rows, options, stock_names)
-        layout.comonomers = amounts if amounts and amounts.are_shares else None
+        layout.comonomers = find_comonomer_columns(place, headers, rows, options, stock_names)
+    layout.notes += [found.note for found in (layout.name_shares, layout.comonomers) if found]

@@ -12,8 +12,9 @@ from polyseek.etl.files.numbers import Cell, is_missing, tidy
 from polyseek.etl.files.table import Derivation, Record, Table
 from polyseek.etl.layouts.layout import Layout
 from polyseek.etl.layouts.marks import is_blank
+from polyseek.etl.layouts.monomers.charges import NAMED_BY_HEADER, Charge
 from polyseek.etl.layouts.sequences import with_sequence
-from polyseek.etl.names.reading import AmbiguousName, NameKind, NameReading, NoComposition, looks_like_name, read_names
+from polyseek.etl.names.reading import AmbiguousName, NameReading, NoComposition, looks_like_name, read_names
 from polyseek.schema import progress
 
 FROM_MONOMERS = "monomers"
@@ -31,10 +32,7 @@ def resolve(table: Table, stock_names: Mapping[str, str]) -> Table:
     unresolved = [record for record in waiting.values() if not record.derivation and not record.fault]
     if unresolved:
         waiting |= _by_names(unresolved, table.layout, stock_names)
-    notes = list(table.notes)
-    if any(record.derivation and record.derivation.kind == NameKind.COPOLYMER for record in waiting.values()):
-        notes += [found.note for found in (table.layout.name_shares, table.layout.comonomers) if found]
-    return replace(table, records=[waiting.get(record.row, record) for record in table.records], notes=notes)
+    return replace(table, records=[waiting.get(record.row, record) for record in table.records])
 
 
 def _lacks_structure(record: Record) -> bool:
@@ -44,14 +42,15 @@ def _lacks_structure(record: Record) -> bool:
 
 
 def _with_structure(record: Record, layout: Layout, psmiles: str, derivation: Derivation) -> Record:
-    if layout.sequence is not None:
-        psmiles = with_sequence(psmiles, record.cells[layout.sequence])
+    if layout.sequence is not None and (arranged := with_sequence(psmiles, record.cells[layout.sequence])) != psmiles:
+        how = f"{arranged.rpartition('|')[2]} {derivation.how.removeprefix('random ')}"
+        psmiles, derivation = arranged, derivation._replace(how=how)
     name = record.name or (None if derivation.kind == FROM_MONOMERS else derivation.text)
     return replace(record, structure=psmiles, name=name, derivation=derivation)
 
 
 def _by_monomers(records: Mapping[int, Record], layout: Layout, stock_names: Mapping[str, str]) -> dict[int, Record]:
-    from polyseek.etl.layouts.polymerising import polymer_of  # It loads the reactions.
+    from polyseek.etl.layouts.monomers.polymerising import polymer_of  # It loads the reactions.
 
     assert layout.monomers
     make, found = cache(lambda charge: polymer_of(charge, stock_names)), dict(records)
@@ -60,6 +59,7 @@ def _by_monomers(records: Mapping[int, Record], layout: Layout, stock_names: Map
             try:
                 charge = layout.monomers.charge_of(record.cells, stock_names)
                 if charge.portions:
+                    charge = _with_comonomers(charge, record.cells, layout, stock_names)
                     psmiles, how = make(charge)
                     derivation = Derivation(charge.text, how, FROM_MONOMERS)
                     found[record.row] = _with_structure(record, layout, psmiles, derivation)
@@ -67,6 +67,14 @@ def _by_monomers(records: Mapping[int, Record], layout: Layout, stock_names: Map
                 found[record.row] = replace(record, fault=error)
             advance(1)
     return found
+
+
+def _with_comonomers(charge: Charge, cells: Sequence[Cell], layout: Layout, stock_names: Mapping[str, str]) -> Charge:
+    if not layout.comonomers:
+        return charge
+    further = layout.comonomers.charge_of(cells, stock_names)
+    portions = [portion._replace(role=NAMED_BY_HEADER) for portion in further.portions]
+    return charge._replace(portions=(*charge.portions, *portions), by_weight=charge.by_weight or further.by_weight)
 
 
 def _names_in(record: Record, layout: Layout) -> list[str]:
@@ -104,15 +112,27 @@ def _reading(
         reading = _settled(reading, [readings[name] for name in names[1:]])
     if isinstance(reading, NoComposition):
         reading = _with_composition(reading, cells, layout, stock_names)
+    elif isinstance(reading, NameReading) and "|" not in reading.psmiles:
+        _check_no_comonomer(names[0], cells, layout, stock_names)
     if isinstance(reading, NameReading):
         return reading.psmiles, reading.how, str(reading.kind)
     if " + " in names[0]:
-        from polyseek.etl.layouts.polymerising import polymer_of
-        from polyseek.etl.layouts.portions import read_cell
+        from polyseek.etl.layouts.monomers.cells import read_cell
+        from polyseek.etl.layouts.monomers.polymerising import polymer_of
 
         if not any(isinstance(part, NameReading) for part in read_names(names[0].split(" + "), stock_names).values()):
             return *polymer_of(read_cell(names[0], stock_names), stock_names), FROM_MONOMERS
     raise reading
+
+
+def _check_no_comonomer(name: str, cells: Sequence[Cell], layout: Layout, stock_names: Mapping[str, str]) -> None:
+    for portion in layout.comonomers.charge_of(cells, stock_names).portions if layout.comonomers else ():
+        if (portion.amount or 0) < 1:
+            detail = (
+                f"{quote(name)} is a homopolymer, but the row has a share of {portion.text}. "
+                "Give the copolymer's name, or all its monomers."
+            )
+            raise RowError("a fraction without its unit", detail)
 
 
 def _settled(name: AmbiguousName, others: Sequence[NameReading | RowError]) -> NameReading | RowError:
@@ -133,7 +153,7 @@ def _with_composition(
         return name.with_amounts([amounts.get(place, 0) for place in places], shares.basis == "weight")
     if not layout.comonomers or not (charge := layout.comonomers.charge_of(cells, stock_names)).portions:
         return name
-    from polyseek.etl.layouts.polymerising import polymer_of
+    from polyseek.etl.layouts.monomers.polymerising import polymer_of
 
     units, amounts = list(map(_identity, name.units)), {}
     for portion in charge.portions:

@@ -42,6 +42,7 @@ _ADDITIVES = (
     "CC(C)(C)c1ccc(O)c(O)c1",
     "c1ccc2c(c1)Nc1ccccc1S2",
 )
+_MAIN_ROLES = ("diacid", "diol", "diamine")
 _HYDROQUINONE = "Oc1ccc(O)cc1"
 
 
@@ -53,10 +54,17 @@ class Label(NamedTuple):
     is_abbreviation: bool = False
 
     def in_role(self, role: str) -> "Label":
-        """The label with only the meanings that can play a role such as `diol`, if any can."""
-        if len(self.meanings) == 1 or role not in ROLES:
+        """The label with only the meanings that can play a role such as `diol`, if any can.
+
+        An abbreviation that is known only as a diamine's means something else among diols, and is refused.
+        """
+        if role not in ROLES or not (self.is_abbreviation or len(self.meanings) > 1):
             return self
         fitting = tuple(meaning for meaning in self.meanings if residues_of(meaning.smiles, ROLES[role]))
+        name, smiles = self.meanings[0]
+        if not fitting and role in _MAIN_ROLES and any(residues_of(smiles, ROLES[other]) for other in _MAIN_ROLES):
+            detail = f"{quote(self.text)} is known as {name}, which is no {role}. Give its full name or SMILES."
+            raise RowError("an ambiguous abbreviation", detail)
         return self._replace(meanings=fitting or self.meanings)
 
     def only_meaning(self) -> Meaning:

@@ -122,7 +122,7 @@ class StockList:
         return bool(other)
 
     def _record(self, row: int, label: str, identity: _Identity, other: str | None) -> None:
-        how = f"the row's {identity.source} names another compound" if other else "a wrong check digit"
+        how = f"by its {identity.source}" if other else "a wrong check digit"
         found = Mismatch(
             file=self.place, row=row, name=label, structure=identity.smiles, named_structure=other, how=how
         )

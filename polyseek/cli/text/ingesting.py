@@ -49,8 +49,8 @@ def _readings(readings: Sequence[records.Reading]) -> Iterator[str]:
         counted = ", ".join(f"{kind} ({count:,})" for kind, count in kinds.most_common())
         yield f"  Read by {counted}. --json lists each reading."
     elif readings:
-        rows = [[reading.row, reading.text, reading.how, reading.structure] for reading in readings]
-        yield from (f"  {line}" for line in ["", *table(["row", "text", "read as", "structure"], rows)])
+        yield "  How they were read:"
+        yield from (f"    row {each.row}: {each.text} = {each.structure} ({each.how})" for each in readings)
 
 
 def _mismatches(result: records.IngestResult) -> Iterator[str]:
@@ -59,8 +59,8 @@ def _mismatches(result: records.IngestResult) -> Iterator[str]:
     rows = "1 row" if result.mismatches == 1 else f"{result.mismatches:,} rows"
     yield f"Name and structure disagree in {rows}. The structure was kept."
     for found in result.mismatched[:_SHOWN_REFUSALS]:
-        meaning = f"is {found.named_structure} ({found.how})" if found.named_structure else "has a wrong check digit"
-        yield f"  {found.file}, row {found.row}: '{found.name}' {meaning}, but the row has {found.structure}."
+        meaning = f" is {found.named_structure}, but the row has {found.structure}" if found.named_structure else ""
+        yield f"  {found.file}, row {found.row}: '{found.name}'{meaning} ({found.how})"
     if not result.dry_run:
         yield '  See them all with: polyseek sql "FROM name_mismatches"'
 

@@ -13,7 +13,7 @@ from polyseek.chem.reactions.blocks import residues_by_role
 from polyseek.chem.reactions.families import with_members
 from polyseek.chem.reactions.forwards import Polymerised, polymerise, reaction_of
 from polyseek.chem.smiles import write_aromatic
-from polyseek.etl.layouts.portions import Charge, Portion
+from polyseek.etl.layouts.monomers.charges import NAMED_BY_HEADER, Charge, Portion
 from polyseek.etl.monomers.labels import Label, parent_compound, read_label
 from polyseek.etl.monomers.names import Meaning, find_monomer
 
@@ -53,12 +53,11 @@ def polymer_of(charge: Charge, stock_names: Mapping[str, str]) -> MadePolymer:
     pairs = product(zip(sides.first, first, strict=True), zip(sides.second, second, strict=True))
     units = [(_made([a, b]), paired * share_of_a * share_of_b) for (a, share_of_a), (b, share_of_b) in pairs]
     units += [(_made([monomer]), share) for monomer, share in zip(sides.alone, alone, strict=True)]
-    families = " and ".join(dict.fromkeys(made.reaction.family for made, _ in units))
     listed = [
         f"{monomer.name} ({100 * share:.3g} mol%)" if share < 1 else monomer.name
         for monomer, share in zip([*sides.first, *sides.second, *sides.alone], [*first, *second, *alone], strict=True)
     ]
-    how = f"{families} from {' + '.join(listed)}"
+    how = f"{'copolymer' if len(units) > 1 else 'polymer'} of {' + '.join(listed)}"
     if len(units) == 1:
         return MadePolymer(write_aromatic(units[0][0].unit), how)
     text = ".".join(write_aromatic(made.unit) for made, _ in units)
@@ -79,7 +78,7 @@ def _monomers(portions: Sequence[Portion], stock_names: Mapping[str, str]) -> li
     for portion, label in zip(portions, labels, strict=True):
         name, smiles = _meaning(label, portion.role, certain, is_alone=len(portions) == 1)
         amount = portion.amount
-        if earlier := found.get(smiles):
+        if (earlier := found.get(smiles)) and portion.role != NAMED_BY_HEADER:
             amount = None if amount is None or earlier.amount is None else amount + earlier.amount
         found[smiles] = _Monomer(name, smiles, amount, portion.is_share)
     return list(found.values())

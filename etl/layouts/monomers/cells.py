@@ -1,13 +1,13 @@
-"""A row's monomers as they are written, and how one cell lists several."""
+"""How one cell lists several monomers, and their amounts."""
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from polyseek.chem.errors import RowError
 from polyseek.etl.layouts.marks import basis_of
+from polyseek.etl.layouts.monomers.charges import Charge, Portion
 from polyseek.etl.monomers.labels import is_meant_as_smiles, parent_compound, read_label, without_grade
-from polyseek.etl.monomers.names import monomer_smiles, name_key
+from polyseek.etl.monomers.names import meanings_of_abbreviation, monomer_smiles, name_key
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
 _BASIS = r"(?:mol|wt|w)\.?[- ]?%|%|mol/mol|w/w|wt/wt|mol|wt"
@@ -18,33 +18,6 @@ _PARTS_AFTER = re.compile(rf"(?P<name>.+?) \((?P<share>{_NUMBER})\)(?P<basis>)")
 # Not within the brackets of a charge or of a name.
 _SEPARATOR = re.compile(r" (?:\+|and|&) |[+/;:](?![^\[\]]*\]|[^()]*\))")
 _LOWEST_PURITY = 90  # A plain percentage from here on, after a lone name, is its purity.
-
-
-class Portion(NamedTuple):
-    """One monomer as written, with the role of its column.
-
-    If `is_share`, the amount is a fraction of 1. Otherwise it is on any scale, as grams and the parts of a ratio are.
-    """
-
-    text: str
-    role: str = "monomer"
-    amount: float | None = None
-    is_share: bool = False
-    is_smiles: bool = False
-
-
-class Charge(NamedTuple):
-    """A row's monomers. `ratio` does not say which it is of. `unread` columns have an amount of an unknown monomer."""
-
-    portions: tuple[Portion, ...]
-    by_weight: bool = False
-    ratio: tuple[float, ...] = ()
-    unread: tuple[str, ...] = ()
-
-    @property
-    def text(self) -> str:
-        """The monomers as the row has them."""
-        return " + ".join(portion.text for portion in self.portions)
 
 
 def read_cell(text: str, stock_names: Mapping[str, str]) -> Charge:
@@ -80,7 +53,17 @@ def _split(text: str, stock_names: Mapping[str, str]) -> list[str]:
         return [text]
     if len(parts) == 1 and ", " in text and not _is_one_monomer(text, stock_names):
         return text.split(", ")
-    return parts or [text]
+    return parts if len(parts) > 1 else _hyphenated(text)
+
+
+def _hyphenated(text: str) -> list[str]:
+    """Two abbreviations, as in 6FDA-ODA, or else the text whole."""
+    if len(text) < 30 and not meanings_of_abbreviation(text):
+        for hyphen in re.finditer("-", text):
+            halves = [text[: hyphen.start()], text[hyphen.end() :]]
+            if all(map(meanings_of_abbreviation, halves)):
+                return halves
+    return [text]
 
 
 def _molecules(smiles: str) -> list[str]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 from polyseek.chem.errors import RowError, quote
 from polyseek.etl.files.numbers import Cell, tidy
-from polyseek.etl.layouts.amount_columns import split_amount_header
 from polyseek.etl.layouts.marks import (
     Rows,
     Slot,
@@ -20,7 +19,9 @@ from polyseek.etl.layouts.marks import (
     slot_of,
     words,
 )
-from polyseek.etl.layouts.portions import Charge, Portion, read_cell, with_parts
+from polyseek.etl.layouts.monomers.amounts import split_amount_header
+from polyseek.etl.layouts.monomers.cells import read_cell, with_parts
+from polyseek.etl.layouts.monomers.charges import Charge, Portion
 from polyseek.etl.layouts.shares import amount_in, chosen_basis, holds_amounts, holds_ratios, ratio_in, scale_of
 from polyseek.etl.monomers.compounds import CAS_NUMBER
 from polyseek.schema.requests import TableOptions
@@ -116,14 +117,14 @@ def read_monomer_columns(
             slot = slot._replace(mark=f"{slot.mark}'")
         slots[slot] = sorted([*slots[slot], column], key=exactness)
     amounts = _amounts(headers, rows, list(slots), columns, options)
-    listed = " and ".join(f"'{headers[column]}'" for column in columns)
+    listed = ", ".join(f"'{headers[column]}'" for column in columns)
     note = f"Rows were read as the polymers of the monomers in {listed}."
     basis = options.fractions
     if amounts:
         stating = max((headers[found.column] for found in amounts), key=lambda header: bool(basis_of(header)))
         chosen, assumed = chosen_basis(place, stating, options)
         basis = "weight" if chosen == "weight" else "mole"
-        listed = " and ".join(f"'{headers[found.column]}'" for found in amounts)
+        listed = ", ".join(f"'{headers[found.column]}'" for found in amounts)
         note += f" Their amounts in {listed} were read by {basis}.{assumed}"
     smiles_columns = [column for column in columns if not exactness(column)]
     return MonomerColumns(dict(slots), smiles_columns, amounts, basis == "weight", note)

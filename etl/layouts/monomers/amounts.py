@@ -10,23 +10,24 @@ from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.vocabulary import common_condition, common_property
 from polyseek.etl.files.numbers import Cell, tidy
-from polyseek.etl.layouts.marks import Rows, basis_of, is_blank, is_feed, words
-from polyseek.etl.layouts.portions import Charge, Portion
+from polyseek.etl.layouts.marks import Rows, basis_of, is_blank, is_feed, slot_of, words
+from polyseek.etl.layouts.monomers.charges import Charge, Portion
 from polyseek.etl.layouts.shares import amount_in, chosen_basis, holds_amounts, rough_number, scale_of
 from polyseek.etl.monomers.labels import read_label
 from polyseek.etl.monomers.names import name_key
 from polyseek.schema.requests import TableOptions
 
-_SHARE_WORDS = r"(?:mol|wt)[-.]?%|%|frac|fraction|percent|percentage|pct|content|share|anteil"
-_OTHER_WORDS = (
-    r"mol|moles?|molar|mmol|wt|weight|mass|g|mg|kg|amount|ratio|parts|phr|eq|equiv|vol|ml|x|w|f|"
-    r"in|of|by|the|(?:co)?polymer|feed|charged|nmr|composition"
+_WORDS = (
+    r"fractions?|frac|percent|percentage|pct|content|share|anteil|mol|moles?|molar|mmol|wt|weight|mass|g|mg|kg|amount|"
+    r"ratio|parts|phr|eq|equiv|vol|ml|x|w|f|in|of|by|the|(?:co)?polymer|feed|charged|nmr|composition"
 )
-_WORD = rf"(?:{_SHARE_WORDS}|(?<![^\W_])(?:{_OTHER_WORDS})(?![^\W_]|-))"
-_BEFORE = re.compile(rf"(?:[ _(\[]*{_WORD}[ _)\]:]*)+|(?-i:[xw](?=[A-Z]))", re.IGNORECASE)
+# A word may run into a mark, as in x1, but not into a name, as in F6FDA.
+_WORD = rf"(?:(?:mol|wt)[-.]?%|%|(?<![^\W_])(?:{_WORDS})(?![^\W\d_]|-|[0-9][^\W_]))"
+_BEFORE = re.compile(rf"(?:[ _(\[]*{_WORD}[ _)\]:]*)+|(?-i:[xwf](?=[A-Z]))", re.IGNORECASE)
 _AFTER = re.compile(rf"(?:[ _(\[,/]*{_WORD}[ _)\].]*)+$", re.IGNORECASE)
 _ANY_SCALE = re.compile(r"\b(mol|moles?|mmol|g|mg|kg|parts|phr|eq|equiv|amount|ratio|mass|weight)\b")
 _A_SHARE = re.compile(r"%|\b(frac|fraction|percent|percentage|pct|content|share|anteil|x|w|f)\b")
+_A_COMPOSITION = re.compile(r"(mol|mole|molar|wt|weight|mass) %|% (mol|wt|by)|\b(frac|fraction|content|x|w)\b")
 _NO_MONOMER = re.compile(
     r"yield|conv|crystal|elong|strain|loss|residue|char|uptake|absor|moisture|water|solid|purity|total|sum|sample|gel|"
     r"catalyst|initiator|solvent|swell|ash|haze|transm|humid|error",
@@ -70,6 +71,7 @@ class AmountColumns:
     monomers: Mapping[int, str]
     unknown: Mapping[int, str]
     are_shares: bool
+    is_explicit: bool
     whole: float
     mark: str | None
     by_weight: bool
@@ -100,10 +102,10 @@ class AmountColumns:
             portions += map(Portion, unread)
         return Charge(tuple(portions), self.by_weight, unread=unread)
 
-    def add_up(self, rows: Rows) -> bool:
-        """Whether some row's shares make a whole, or one for each of two sides, as those of a recipe do."""
+    def is_a_recipe(self, rows: Rows) -> bool:
+        """Whether they are a recipe: the headers say so, or some row makes a whole, or one for each of two sides."""
         totals = (sum(rough_number(row[column]) for column in self.monomers) / self.whole for row in rows)
-        return not self.are_shares or any(abs(t - 1) <= SUM_TOLERANCE or 1.9 <= t <= 3.5 for t in totals)
+        return self.is_explicit or any(abs(total / whole - 1) <= SUM_TOLERANCE for total in totals for whole in (1, 2))
 
 
 def find_amount_columns(
@@ -142,6 +144,7 @@ def find_amount_columns(
         monomers={column: split[column].subject for column in chosen},
         unknown=unknown,
         are_shares=split[chosen[0]].is_share,
+        is_explicit=not split[chosen[0]].is_share or any(map(_A_COMPOSITION.search, markers)),
         whole=whole,
         mark=mark,
         by_weight=basis == "weight",
@@ -149,10 +152,19 @@ def find_amount_columns(
     )
 
 
+def find_comonomer_columns(
+    place: str, headers: Sequence[str], rows: Rows, options: TableOptions, stock_names: Mapping[str, str]
+) -> AmountColumns | None:
+    """Columns such as `IPA (mol%)` beside others that name the polymer. A bare `THF (%)` may be a measurement."""
+    explicit = [header if _A_COMPOSITION.search(split_amount_header(header).marker) else "" for header in headers]
+    return find_amount_columns(place, explicit, rows, options, stock_names) if any(explicit) else None
+
+
 def _may_name_a_monomer(text: str) -> bool:
     header, subject = read_header(text), split_amount_header(text).subject
     is_a_measurement = common_property(header, header.unit) or common_condition(header) or header.is_uncertainty
-    return bool(subject) and not is_a_measurement and not _NO_MONOMER.match(subject)
+    is_named = re.search("[A-Za-z]{2}", subject) and not slot_of(subject)
+    return bool(is_named) and not is_a_measurement and not _NO_MONOMER.match(subject)
 
 
 def _is_a_monomer(text: str, stock_names: Mapping[str, str]) -> bool:

@@ -1,0 +1,1 @@
+"""Tables that give each polymer by its monomers."""
