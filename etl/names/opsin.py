@@ -8,8 +8,10 @@ one line for each line of its standard input until Python exits. A name reaches 
 import atexit
 import os
 import re
+import select
 import subprocess
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -134,6 +136,7 @@ class _Opsin:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 env=environment,
+                start_new_session=True,  # Ctrl-C is for Python. OPSIN ends when its input closes.
             )
         except OSError as error:
             self._failure = f"whose Java runtime does not start ({error.strerror})"
@@ -145,35 +148,32 @@ class _Opsin:
 
     def _exchange(self, line: str, seconds: float) -> Answer:
         assert self._process
-        watchdog = threading.Timer(seconds, self._process.kill)
-        watchdog.start()
         answer = None
         try:
             with suppress(OSError):
-                answer = _converse(self._process, line)
+                answer = _converse(self._process, line.encode(), time.monotonic() + seconds)
         finally:
-            watchdog.cancel()
-            watchdog.join()
-            if answer is None:  # After Ctrl-C, a late answer would be taken for that of the next name.
+            if answer is None:  # After a hang or Ctrl-C, a late answer would be taken for that of the next name.
                 self.stop()
         return answer or Answer()
 
 
-def _converse(process: subprocess.Popen[bytes], line: str) -> Answer | None:
-    """Write one name, and read up to its answer. None if the process ended first."""
+def _converse(process: subprocess.Popen[bytes], name: bytes, deadline: float) -> Answer | None:
+    """Write one name, and read up to its answer. None if the process ends or the deadline passes first."""
     assert process.stdin and process.stdout
-    process.stdin.write(line.encode() + b"\n")
-    process.stdin.flush()
-    is_a_guess = False
-    for said in process.stdout:
-        smiles, tab, echo = said.partition(b"\t")
-        if tab and echo.rstrip(b"\r\n") == line.encode():
-            return Answer(smiles.decode() or None, is_a_guess)
-        is_a_guess = is_a_guess or _GUESS_WARNING in said
-    return None
+    os.write(process.stdin.fileno(), name + b"\n")
+    output = select.poll()
+    output.register(process.stdout, select.POLLIN)
+    said, ending = b"", b"\t" + name + b"\n"
+    while not said.endswith(ending):
+        milliseconds = max(0.0, 1000 * (deadline - time.monotonic()))
+        if not output.poll(milliseconds) or not (more := os.read(process.stdout.fileno(), 1 << 16)):
+            return None
+        said += more
+    warnings, _, smiles = said.removesuffix(ending).rpartition(b"\n")
+    return Answer(smiles.decode(errors="replace") or None, _GUESS_WARNING in warnings)
 
 
 _opsin = _Opsin()
 atexit.register(_opsin.stop)
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_opsin.forget)
+os.register_at_fork(after_in_child=_opsin.forget)
