@@ -272,13 +272,14 @@ class Workspace:
 
     @spell_out_options
     def isomers(self, polymer: PathLike, spec: PathLike, **options: Unpack[IsomerOptions]) -> records.IsomerResult:
-        """Count and list the isomers of PSMILES or of a file's polymer."""
+        """Count and list the isomers of a polymer, given by structure, name or file."""
         from polyseek.inference.jobs.isomers import find_isomers
         from polyseek.inference.jobs.spec_files import read_spec
         from polyseek.schema.requests import IsomerRequest, checked
 
         spec_text = read_spec(spec, options.pop("fringe", None))
-        return find_isomers(checked(IsomerRequest, {**options, "polymer": str(polymer), "spec": spec_text}))
+        request = checked(IsomerRequest, {**options, "polymer": str(polymer), "spec": spec_text})
+        return find_isomers(request, self._stock_names())
 
     def check_spec(self, spec: PathLike, *, fringe: PathLike | None = None) -> list[records.SpaceSummary]:
         """Read a specification and try to build a polymer from each of its spaces."""
@@ -345,6 +346,12 @@ class Workspace:
 
     def _read(self) -> Store:
         return open_for_reading(self.path)
+
+    def _stock_names(self) -> dict[str, str]:
+        """The names in the user's stock lists, for work that needs nothing else of a workspace."""
+        from polyseek.etl.monomers.stock_names import stock_names
+
+        return stock_names(self._open()) if Store(self.path).exists else {}
 
     def _addresses(self) -> Store:
         """The store whose files another program is to open, brought up to date if they exist yet."""

@@ -88,6 +88,7 @@ def predict_given(
 ) -> Prediction:
     """A polymer that was given by its monomers comes with their route."""
     prediction = predict_polymer(given.polymer, given.psmiles, models, conditions, explain)
+    prediction.name, prediction.how = given.name, given.how
     if given.monomers:
         from polyseek.etl.monomers.library import load_library, name_new_monomers  # It loads the reactions.
 

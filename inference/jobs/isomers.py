@@ -1,6 +1,9 @@
 """Count and list the isomers of a polymer that the user gives."""
 
+import os
+import re
 import time
+from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
 
@@ -22,11 +25,11 @@ from polyseek.schema.requests import IsomerRequest, TableOptions
 MAX_FORMS = 512
 
 
-def find_isomers(request: IsomerRequest) -> IsomerResult:
+def find_isomers(request: IsomerRequest, stock_names: Mapping[str, str]) -> IsomerResult:
     deadline = time.monotonic() + request.time_limit
     specs = parse_spec(request.spec)
     space = SpecificationSpace(*specs)
-    unit = _fitting_form(_read_polymer(request.polymer), specs, request)
+    unit = _fitting_form(_read_polymer(request.polymer, stock_names), specs, request)
     with progress.stage("Counting isomers"):
         found = space.isomers(unit, request.limit, deadline, request.seed)
     isomers = [write_psmiles(isomer) for isomer in found.isomers]
@@ -36,9 +39,11 @@ def find_isomers(request: IsomerRequest) -> IsomerResult:
     return IsomerResult(count=found.count, exact=found.exact, isomers=isomers)
 
 
-def _read_polymer(text: str) -> RepeatUnit:
-    if any(mark in text for mark in ("*", "{", "[Ce]", "[Th]")) or not (Path(text).suffix or Path(text[:200]).exists()):
-        return one_unit(read_polymer(text, {}).polymer, quote(text.strip()))
+def _read_polymer(text: str, stock_names: Mapping[str, str]) -> RepeatUnit:
+    is_structure = any(mark in text for mark in ("*", "{", "[Ce]", "[Th]"))
+    has_file_ending = re.search(r"\.[A-Za-z]+$", text)  # Not so the name PA 6.6.
+    if is_structure or not (has_file_ending or os.path.lexists(text)):
+        return one_unit(read_polymer(text, stock_names).polymer, quote(text.strip()))
     table = read_table(File.at(Path(text).expanduser()), TableOptions())
     if len(table.records) != 1:
         raise PolyseekError(f"{table.place} holds {len(table.records)} structures; isomers takes one.")

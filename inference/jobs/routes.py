@@ -6,7 +6,7 @@ from pathlib import Path
 from polyseek.chem.copolymers.composition import Polymer, as_composition
 from polyseek.etl.files.readers import read_polymers
 from polyseek.etl.monomers.library import Library, copolymer_route, name_new_monomers
-from polyseek.etl.polymers import read_polymer
+from polyseek.etl.polymers import read_each
 from polyseek.schema.records import PolymerRoutes, Route
 from polyseek.schema.requests import TableOptions
 
@@ -15,8 +15,10 @@ def find_routes(
     library: Library, texts: Sequence[str], file: Path | None, options: TableOptions
 ) -> list[PolymerRoutes]:
     """A bad row of the file stays in its place, with the reason as its warning."""
-    given = [read_polymer(text, library.stock_names) for text in texts]
-    found = [PolymerRoutes(psmiles=each.psmiles, routes=_routes_of(library, each.polymer)) for each in given]
+    found = [
+        PolymerRoutes(psmiles=given.psmiles, name=given.name, how=given.how, routes=_routes_of(library, given.polymer))
+        for given in read_each(texts, library.stock_names)
+    ]
     for psmiles, name, polymer, warnings in read_polymers(file, options) if file else ():
         routes = _routes_of(library, polymer) if polymer else []
         found.append(PolymerRoutes(psmiles=psmiles, name=name, routes=routes, warnings=[] if polymer else warnings))

@@ -53,6 +53,7 @@ def write_predictions(predictions: Sequence[Prediction], out: Path | None) -> No
         row = prediction.model_dump(
             exclude={
                 "components",
+                "how",
                 "predictions",
                 "warnings",
                 "routes",

@@ -59,7 +59,7 @@ def import_model(session: Session, **given: Any) -> None:
 
 
 @click.command()
-@click.argument("psmiles", nargs=-1)
+@click.argument("psmiles", nargs=-1, metavar="[POLYMER]...")
 @click.option("--file", metavar="FILE", help="A table or SDF file of polymers.")
 @click.option(
     "--monomers", metavar='"A + B"', multiple=True, help="The polymer of these, by SMILES, name or CAS number."
@@ -72,9 +72,9 @@ def import_model(session: Session, **given: Any) -> None:
 @out_option(*TABLE_ENDINGS)
 @with_session
 def predict(session: Session, out: Path | None = None, **given: Any) -> int:
-    """Predict properties, with 90% intervals."""
+    """Predict properties of polymers, given by name or structure, with 90% intervals."""
     if not given.keys() & {"psmiles", "file", "monomers"}:
-        raise click.UsageError("Give PSMILES, such as '*CC(*)c1ccccc1', or --file or --monomers.")
+        raise click.UsageError("Give a name or PSMILES, such as PMMA or '*CC(*)c1ccccc1', or --file or --monomers.")
     found = session.existing_workspace.predict(**given)
     write_predictions(found, out)
     session.show(found, text.predictions)

@@ -12,7 +12,7 @@ from polyseek.schema.options import StockOptions
 
 
 @click.command()
-@click.argument("psmiles", nargs=-1)
+@click.argument("psmiles", nargs=-1, metavar="[POLYMER]...")
 @click.option("--file", metavar="FILE", help="A table or SDF file of polymers.")
 @table_options
 @out_option(*TABLE_ENDINGS)
@@ -20,7 +20,7 @@ from polyseek.schema.options import StockOptions
 def routes(session: Session, out: Path | None = None, **given: Any) -> int:
     """Find the monomers and the reaction that make a polymer."""
     if not given.keys() & {"psmiles", "file"}:
-        raise click.UsageError("Give PSMILES, such as '*OCCOC(=O)c1ccc(C(*)=O)cc1', or --file.")
+        raise click.UsageError("Give a name or PSMILES, such as PET or '*OCCOC(=O)c1ccc(C(*)=O)cc1', or --file.")
     found = session.workspace.routes(**given)
     rows = [
         {"psmiles": p.psmiles, "name": p.name, **route_columns(p.routes), "warnings": " ".join(p.warnings)}

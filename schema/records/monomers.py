@@ -26,11 +26,15 @@ class Route(BaseModel):
 
 
 class PolymerRoutes(BaseModel):
-    """The best route comes first. A row of a file that holds no valid structure has the reason as its warning."""
+    """The best route comes first. A row of a file that holds no valid structure has the reason as its warning.
+
+    For a polymer given by its `name`, `how` says how that was read.
+    """
 
     psmiles: str
     routes: list[Route]
     name: str | None = None
+    how: str | None = None
     warnings: list[str] = []
 
 

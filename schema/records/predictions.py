@@ -69,6 +69,7 @@ class Prediction(BaseModel):
     """A row of a file that holds no valid structure has no id, and the reason as its warning.
 
     `smiles` is the unit with aromatic rings in lower case. Designs and polymers given as monomers have `routes`.
+    For a polymer given by its `name`, `how` says how that was read.
     """
 
     id: str | None
@@ -77,6 +78,7 @@ class Prediction(BaseModel):
     routes: list[Route] = []
     components: list[UnitShare] = []
     name: str | None = None
+    how: str | None = None
     predictions: dict[str, Estimate] = {}
     warnings: list[str] = []
 

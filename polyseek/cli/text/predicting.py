@@ -17,6 +17,8 @@ _SHOWN_TERMS = 12
 def predictions(found: Sequence[records.Prediction]) -> Iterator[str]:
     for prediction in found:
         yield f"{prediction.name}  {prediction.psmiles}" if prediction.name else prediction.psmiles
+        if prediction.how:
+            yield f"    Read as: {prediction.how}"
         for name, estimate in prediction.predictions.items():
             yield f"    {name} {estimate}"
             yield from _contributions(estimate)

@@ -30,6 +30,8 @@ def route_lines(route: records.Route) -> Iterator[str]:
 def routes(found: Sequence[records.PolymerRoutes]) -> Iterator[str]:
     for polymer in found:
         yield f"{polymer.name}  {polymer.psmiles}" if polymer.name else polymer.psmiles
+        if polymer.how:
+            yield f"    Read as: {polymer.how}"
         for route in polymer.routes:
             yield from route_lines(route)
         yield from (f"    Warning: {warning}" for warning in polymer.warnings)
