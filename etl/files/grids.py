@@ -10,7 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.notation.metals import ALKALI_METALS, METAL_ATOM
+from polyseek.chem.notation.metals import METAL_ATOM
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.vocabulary import common_property
 from polyseek.etl.files.numbers import Cell, is_number, tidy
@@ -27,7 +27,6 @@ _STRUCTURE = re.compile(
     r"|\S*\{.*[$<>].*\}\S*)"  # BigSMILES
 )
 _COPOLYMER = re.compile(r"\*[^\s,;|]*\.[^\s,;|]*\*[^\s,;|]*\|[0-9.]")
-_METAL_END = re.compile(rf"^{METAL_ATOM.pattern}|{METAL_ATOM.pattern}(?=[.)]|$)")
 # A comma between locants or within brackets is part of a name.
 _WITHIN_A_NAME = re.compile(r"(?<=[0-9N'′]),(?=[0-9N])|\([^()]*\)")
 
@@ -56,18 +55,13 @@ def looks_like_structure(cell: Cell) -> bool:
     return (
         isinstance(cell, str)
         and not {"*", "{", "[", "|"}.isdisjoint(cell)
-        and bool(_STRUCTURE.fullmatch(tidy(cell)[:5000]) or _has_metal_ends(tidy(cell)[:5000]))
+        and bool(_STRUCTURE.fullmatch(tidy(cell)[:5000]))
     )
 
 
 def holds_a_unit(cell: Cell) -> bool:
     """Whether a cell looks like a structure, and not like a name with a star for a footnote."""
     return looks_like_structure(cell) and tidy(cell).count("*") != 1
-
-
-def _has_metal_ends(text: str) -> bool:
-    metals = [metal for metal in _METAL_END.findall(text) if metal[1:-1] not in ALKALI_METALS]
-    return len(metals) >= 2 and not re.search(r"[\s,;|]", text)
 
 
 def read_delimited(text: str, keyed: bool = False) -> Grid:

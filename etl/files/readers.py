@@ -20,13 +20,11 @@ from polyseek.etl.files.table import Record, Table, has_structures, listed_rows,
 from polyseek.etl.files.text import decode, guessed, read_bytes
 from polyseek.etl.files.workbooks import read_workbook
 from polyseek.etl.layouts.resolving import resolve
-from polyseek.etl.names.reading import NameKind
 from polyseek.etl.structures import Remark, is_drawing, read_structure, remarks_on
 from polyseek.schema.requests import FileRequest, TableOptions
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".parquet", ".sdf", ".sd")
 MOLFILE_SUFFIX = ".mol"
-_ABBREVIATIONS_SHOWN = 30
 
 
 @dataclass(frozen=True)
@@ -70,12 +68,16 @@ class Contents(NamedTuple):
 
 
 class PolymerRow(NamedTuple):
-    """A row of a file of polymers. A bad row has no `polymer`, and the reason in `warnings`."""
+    """A row of a file of polymers. A bad row has no `polymer`, and the reason in `warnings`.
+
+    `how` says how a name or monomers were read.
+    """
 
     psmiles: str
     name: str | None
     polymer: Polymer | None
     warnings: list[str]
+    how: str | None = None
 
 
 def read_contents(file: File, options: FileRequest, split: Callable[[str], Grid] = read_delimited) -> Contents:
@@ -131,20 +133,12 @@ def read_polymers(
         for remark in remarks_on(reading):
             remarked.setdefault(remark, []).append(record.row)
         psmiles = write_psmiles(reading.polymer) if drawn else record.structure
-        name = record.name or (record.derivation.text if record.derivation else None)
-        yield PolymerRow(psmiles, name, reading.polymer, of_copolymers if is_copolymer(reading.polymer) else [])
-    notes += _about_abbreviations(table) + [remark.format(rows=listed_rows(rows)) for remark, rows in remarked.items()]
+        text, how, _ = record.derivation or (None, None, None)
+        of_row = of_copolymers if is_copolymer(reading.polymer) else []
+        yield PolymerRow(psmiles, record.name or text, reading.polymer, of_row, how)
+    notes += [remark.format(rows=listed_rows(rows)) for remark, rows in remarked.items()]
     for note in notes:
         warnings.warn(note, PolyseekWarning, stacklevel=2)
-
-
-def _about_abbreviations(table: Table) -> list[str]:
-    """A full name says what it is, but an abbreviation may have been meant otherwise."""
-    derivations = dict.fromkeys(record.derivation for record in table.records if record.derivation)
-    short = [found for found in derivations if found.kind == NameKind.ABBREVIATION]
-    listed = "; ".join(f"{found.text} as {found.how}" for found in short[:_ABBREVIATIONS_SHOWN])
-    more = f", and {len(short) - _ABBREVIATIONS_SHOWN:,} more" if len(short) > _ABBREVIATIONS_SHOWN else ""
-    return [f"Abbreviations in {table.place} were read so: {listed}{more}."] if short else []
 
 
 def read_molfiles(name: str, files: Sequence[File]) -> Table:

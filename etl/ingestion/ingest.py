@@ -20,7 +20,7 @@ from polyseek.etl.files.readers import (
     read_table,
 )
 from polyseek.etl.files.table import Table
-from polyseek.etl.ingestion.mismatches import find_mismatches
+from polyseek.etl.ingestion.mismatches import find_mismatches, reading_meanwhile
 from polyseek.etl.ingestion.rows import Judged, judge
 from polyseek.etl.ingestion.sources import (
     Origin,
@@ -39,7 +39,7 @@ from polyseek.etl.layouts.structure_columns import StructureChoice
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.monomers.tables import complete_monomers
 from polyseek.etl.structures import describe_all
-from polyseek.etl.workers.parallel import Mapper
+from polyseek.etl.workers.parallel import BATCH, Mapper
 from polyseek.schema import progress
 from polyseek.schema.records import IngestResult
 from polyseek.schema.requests import IngestRequest, TableOptions
@@ -98,13 +98,14 @@ def ingest_files(
 
     def judge_rows() -> Judged:
         texts = list(dict.fromkeys(record.structure for record in table.records if not record.fault))
-        structures = describe_all(texts, monomer_form=bool(values), mapper=mapper)
+        with reading_meanwhile(table, names, is_idle=len(texts) > BATCH) as readings:
+            structures = describe_all(texts, monomer_form=bool(values), mapper=mapper)
         judged = judge(table, structures, columns.properties, columns.conditions)
         shared = [quantity.name for quantity in columns.properties if quantity.name in known.properties]
         summarise(judged, table, columns, values_elsewhere(store, place, shared), commands)
         judged.result.notes += [note] if note else []
         judged.result.notes += _other_ways(judged, table, commands)
-        judged.result.mismatched = find_mismatches(judged, table, names)
+        judged.result.mismatched = find_mismatches(judged, table, names, readings)
         judged.result.mismatches = len(judged.result.mismatched)
         if unattended and judged.result.doubts:
             doubts = " ".join(judged.result.doubts)

@@ -2,8 +2,10 @@
 
 import math
 import re
+import threading
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,7 +16,7 @@ from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.files.numbers import is_missing, tidy
 from polyseek.etl.files.table import Record, Table
 from polyseek.etl.ingestion.rows import Judged
-from polyseek.etl.layouts.resolving import FROM_MONOMERS
+from polyseek.etl.layouts.resolving import FROM_MONOMERS, Readings
 from polyseek.etl.names.reading import AmbiguousName, NameReading, NoComposition, looks_like_name, read_names
 from polyseek.etl.structures import Structure
 from polyseek.schema import progress
@@ -34,8 +36,30 @@ class _Verdict(NamedTuple):
     reading: NameReading | None = None
 
 
-def find_mismatches(judged: Judged, table: Table, stock_names: Mapping[str, str]) -> list[Mismatch]:
-    """The rows whose name is that of another polymer. A label, or a name that cannot be read, says nothing."""
+@contextmanager
+def reading_meanwhile(table: Table, stock_names: Mapping[str, str], is_idle: bool) -> Iterator[Readings]:
+    """Read each row's first name during the block, if this process `is_idle` in it while workers do the chemistry.
+
+    The readings are there once the block has ended. Two threads must not both use RDKit, whose logs are global.
+    """
+    readings: dict[str, NameReading | RowError] = {}
+    names = [texts[0] for record in table.records if is_idle and (texts := _names_in(record, table))]
+
+    def read() -> None:
+        with suppress(Exception):  # `find_mismatches` then reads them itself, and meets the error again.
+            readings.update(read_names(names, stock_names))
+
+    thread = threading.Thread(target=read, daemon=True)  # Ctrl-C does not wait for it.
+    thread.start()
+    yield readings
+    thread.join()
+
+
+def find_mismatches(judged: Judged, table: Table, stock_names: Mapping[str, str], known: Readings) -> list[Mismatch]:
+    """The rows whose name is that of another polymer. A label, or a name that cannot be read, says nothing.
+
+    `known` has the names that were read already.
+    """
     structures = {row.row: judged.structures[row.structure_id] for row in judged.rows}
     names = {record.row: _names_in(record, table) for record in table.records if record.row in structures}
     if not any(names.values()):
@@ -45,7 +69,7 @@ def find_mismatches(judged: Judged, table: Table, stock_names: Mapping[str, str]
         # A row's second name, such as an abbreviation, is read only if its first says nothing.
         for turn in range(max(map(len, names.values()))):
             asked = {row: texts[turn] for row, texts in names.items() if turn < len(texts) and row not in verdicts}
-            readings = read_names(list(dict.fromkeys(asked.values())), stock_names)
+            readings = {**known, **read_names([name for name in asked.values() if name not in known], stock_names)}
             found = {row: _verdict(readings[name], structures[row]) for row, name in asked.items()}
             verdicts |= {row: (asked[row], verdict) for row, verdict in found.items() if verdict}
     labels = _labels_in_series({name for texts in names.values() for name in texts}, list(verdicts.values()))

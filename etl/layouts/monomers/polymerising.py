@@ -107,7 +107,11 @@ def _can_join(smiles: str, partners: Sequence[str], is_alone: bool) -> bool:
     if all(map(_is_chain_monomer, partners)):
         # Maleic anhydride has no homopolymer, but it is what MA may mean beside styrene.
         return bool(Chem.MolFromSmiles(smiles).HasSubstructMatch(_ALKENE))
-    return bool(reaction_of([smiles])) and not _is_chain_monomer(smiles) and any(reaction_of([p]) for p in partners)
+    return bool(reaction_of([smiles])) and not _is_chain_monomer(smiles) and _make_a_chain(partners)
+
+
+def _make_a_chain(monomers: Sequence[str]) -> bool:
+    return any(reaction_of(group) for size in (1, 2) for group in combinations(monomers, size))
 
 
 def _is_chain_monomer(smiles: str) -> bool:
