@@ -194,7 +194,7 @@ class Workspace:
         given += [polymer_of_monomers(text, names) for text in _names(monomers)]
         found = [predict.predict_given(store, polymer, chosen, settings, explain) for polymer in given]
         if file:
-            found += predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain)
+            found += predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain, names)
         return found
 
     @spell_out_options

@@ -103,14 +103,15 @@ def predict_file(
     models: Mapping[str, Quantity],
     conditions: Mapping[str, float],
     explain: bool,
+    stock_names: Mapping[str, str],
 ) -> list[Prediction]:
     """A bad row stays in its place, with the reason as its warning."""
     predictions = []
-    for psmiles, name, polymer, warnings in read_polymers(path, options):
+    for psmiles, name, polymer, warnings, how in read_polymers(path, options, stock_names):
         found = (
             predict_polymer(polymer, psmiles, models, conditions, explain)
             if polymer
             else Prediction(id=None, psmiles=psmiles)
         )
-        predictions.append(found.model_copy(update={"name": name, "warnings": found.warnings + warnings}))
+        predictions.append(found.model_copy(update={"name": name, "how": how, "warnings": found.warnings + warnings}))
     return predictions

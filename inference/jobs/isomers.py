@@ -7,13 +7,12 @@ from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
 
-from polyseek.chem.errors import PolyseekError, RowError, quote
+from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.graph.forms import kekule_forms, single_bond_cuts
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.smiles import one_unit, parse_psmiles, write_psmiles
-from polyseek.etl.files.readers import File, read_table
+from polyseek.etl.files.readers import read_polymers
 from polyseek.etl.polymers import read_polymer
-from polyseek.etl.structures import read_structure
 from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
@@ -44,13 +43,13 @@ def _read_polymer(text: str, stock_names: Mapping[str, str]) -> RepeatUnit:
     has_file_ending = re.search(r"\.[A-Za-z]+$", text)  # Not so the name PA 6.6.
     if is_structure or not (has_file_ending or os.path.lexists(text)):
         return one_unit(read_polymer(text, stock_names).polymer, quote(text.strip()))
-    table = read_table(File.at(Path(text).expanduser()), TableOptions())
-    if len(table.records) != 1:
-        raise PolyseekError(f"{table.place} holds {len(table.records)} structures; isomers takes one.")
-    try:
-        return one_unit(read_structure(table.records[0].structure).polymer, "its polymer")
-    except RowError as error:
-        raise PolyseekError(f"{table.place}: {error}") from None
+    path = Path(text).expanduser()
+    rows = list(read_polymers(path, TableOptions(), stock_names))
+    if len(rows) != 1:
+        raise PolyseekError(f"{path.name} holds {len(rows)} structures; isomers takes one.")
+    if not rows[0].polymer:
+        raise PolyseekError(rows[0].warnings[0])
+    return one_unit(rows[0].polymer, f"the polymer of {path.name}")
 
 
 def _fitting_form(unit: RepeatUnit, specs: list[Specification], request: IsomerRequest) -> RepeatUnit:

@@ -19,9 +19,10 @@ def find_routes(
         PolymerRoutes(psmiles=given.psmiles, name=given.name, how=given.how, routes=_routes_of(library, given.polymer))
         for given in read_each(texts, library.stock_names)
     ]
-    for psmiles, name, polymer, warnings in read_polymers(file, options) if file else ():
+    for psmiles, name, polymer, warnings, how in read_polymers(file, options, library.stock_names) if file else ():
         routes = _routes_of(library, polymer) if polymer else []
-        found.append(PolymerRoutes(psmiles=psmiles, name=name, routes=routes, warnings=[] if polymer else warnings))
+        reasons = [] if polymer else warnings
+        found.append(PolymerRoutes(psmiles=psmiles, name=name, how=how, routes=routes, warnings=reasons))
     name_new_monomers(route for polymer in found for route in polymer.routes)
     return found
 
