@@ -28,7 +28,7 @@ _STRUCTURE = re.compile(
 )
 _COPOLYMER = re.compile(r"\*[^\s,;|]*\.[^\s,;|]*\*[^\s,;|]*\|[0-9.]")
 # A comma between locants or within brackets is part of a name.
-_WITHIN_A_NAME = re.compile(r"(?<=[0-9N'′]),(?=[0-9N])|\([^()]*\)")
+_WITHIN_A_NAME = re.compile(r"(?<=[0-9N'′]),(?=(?:[0-9]{1,2}|N)(?![0-9.]))|\([^()]*\)")
 
 
 class Line(NamedTuple):
@@ -103,7 +103,8 @@ def _fit_to_names(lines: list[str], separator: str) -> tuple[bool, int]:
     if separator == " ":  # Only a header such as 'polymer Tg', above nothing but names and numbers, shows this one.
         are_rows = len(split) == len(start) > 1 and all(len(row) == width and is_number(row[-1]) for row in split[1:])
         return has_header and are_rows and not identifies_polymers(" ".join(map(tidy, split[0]))), 0
-    outside = sum(separator in _WITHIN_A_NAME.sub("", separator.join(map(str, cells))) for cells in split)
+    texts = [separator.join(map(str, cells)) for cells in split]
+    outside = sum(separator in _WITHIN_A_NAME.sub("", text) or not re.search("[A-Za-z]", text) for text in texts)
     return has_header, regular if has_header or (outside > 1 and 2 * outside > len(start)) else 0
 
 

@@ -90,6 +90,11 @@ def find_layout(
     layout.names = names or headed_as_names(headers, rows, taken)
     layout.notes += layout.structures.notes if layout.structures else []
     layout.notes += [layout.monomers.note] if layout.monomers else []
+    if not layout.structures:
+        unread = [c for c, header in enumerate(headers) if c not in taken and "smiles" in header.lower()]
+        layout.notes += [
+            f"'{headers[c]}' holds no repeat units, and was not read." for c in unread if sample_of(rows, c)
+        ]
     if not layout.structures and not layout.amount_columns:
         _add_composition(layout, place, headers, rows, options, stock_names)
     layout.sequence = find_sequence_column(headers, rows, [*taken, *layout.names, *layout.amount_columns])

@@ -28,7 +28,7 @@ _POLYMER_NUMBER = re.compile(r"90[0-9]{2}-[0-9]{2}-[0-9]")
 _CHEMICAL_STEM = re.compile(
     r"acid|meth[ay]|eth[aeoy]|prop[aeiy]|but[aeiy]|pent[aey]|hex[aey]|hept|oct[aey]|dec[aey]|vinyl|allyl|benz|phen|"
     r"acryl(ate|amide|o)|glycol|lact[aio]|fluor[io]|chlor[io]|brom[io]|amin[eo]|oxy|oxi[dr]|hydr[iox]|aldehyde|"
-    r"furan|sil[ao]|[ae]ne\b|diol|[ai]te\b|ide\b"
+    r"furan|oxan|sil[ao]|[ae]ne\b|diol|[ai]te\b|ide\b"
 )
 
 

@@ -233,7 +233,8 @@ def _in_tables(key: str) -> str | None:
         return None
     compound = compounds[0]
     smiles = monomer_smiles(compound.smiles)
-    if compound.may_mean_its_polymer(key):
+    # No trade name is systematic.
+    if compound.may_mean_its_polymer(key) and systematic_monomer(key) != smiles:
         detail = f"{quote(key)} may stand for a polymer of {smiles}. If you mean that monomer, give its SMILES."
         raise RowError("a polymer, not a monomer", detail)
     return smiles
