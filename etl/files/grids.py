@@ -27,6 +27,7 @@ _STRUCTURE = re.compile(
     r"|\S*\{.*[$<>].*\}\S*)"  # BigSMILES
 )
 _COPOLYMER = re.compile(r"\*[^\s,;|]*\.[^\s,;|]*\*[^\s,;|]*\|[0-9.]")
+_CODE_FENCE = re.compile(r"```\w*\s*")  # Around a table that was copied from Markdown
 # A comma between locants or within brackets is part of a name.
 _WITHIN_A_NAME = re.compile(r"(?<=[0-9N'′]),(?=(?:[0-9]{1,2}|N)(?![0-9.]))|\([^()]*\)")
 
@@ -153,7 +154,7 @@ def split_lines(lines: list[str], separator: str) -> Iterator[Line]:
             except csv.Error:
                 cells, used = _loosely(line, separator), 1
         start += used
-        if any(cell.strip() for cell in cells):
+        if any(cell.strip() for cell in cells) and not _CODE_FENCE.fullmatch(line):
             yield Line(number, list(cells))
 
 

@@ -14,6 +14,7 @@ from polyseek.etl.layouts.marks import STRUCTURE_HEADER, identifies_polymers
 
 _COMMENT = re.compile(r"(#(?!\d|N/A|$)|%|//)\s*")
 _A_POLYMER = re.compile(r"poly ?[^m]|polymeth|nylon|(?-i:[A-Z]{0,3}P[A-Z]{1,5}[a-z]?[0-9]*$)", re.IGNORECASE)
+_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|mean|average|mittelwert):?", re.IGNORECASE)
 _LINES_TO_HEADER = 50
 
 
@@ -59,10 +60,15 @@ def _is_data(line: Line, keyed: bool) -> bool:
     return any(map(is_number, line.cells[1:])) if keyed else any(map(holds_a_unit, line.cells))
 
 
+def is_summary_row(line: Line) -> bool:
+    """Whether a line is the total or the mean of those above it."""
+    return bool(_SUMMARY.fullmatch(next(filter(None, map(tidy, line.cells)), "")))
+
+
 def _is_unit_row(line: Line) -> bool:
-    """PA is a polymer, and Pa a unit."""
+    """Whether a line under the header gives units, or dashes for none. PA is a polymer, and Pa a unit."""
     filled = [tidy(cell) for cell in line.cells if tidy(cell).strip("()[]-")]
-    has_unit = any(known_unit(cell) and cell != "PA" for cell in filled)
+    has_unit = not filled or any(known_unit(cell) and cell != "PA" for cell in filled)
     return has_unit and not any(is_number(cell) or looks_like_structure(cell) for cell in filled)
 
 

@@ -12,7 +12,7 @@ from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.lookup import matching_columns, one_column
 from polyseek.etl.columns.units import known_unit
 from polyseek.etl.files.grids import Grid, Line, looks_like_structure
-from polyseek.etl.files.header_rows import is_comment, split_at_header
+from polyseek.etl.files.header_rows import is_comment, is_summary_row, split_at_header
 from polyseek.etl.files.numbers import Cell, is_decimal_comma, is_missing, tidy
 from polyseek.etl.layouts.layout import Layout, find_layout
 from polyseek.etl.layouts.marks import STRUCTURE_HEADER, identifies_polymers
@@ -126,6 +126,10 @@ def table_from_grid(
     if header and not keyed:
         _check_header(table, header, body, layout.main_column, wanted)
     table.records = [_record(table, line, cells) for line, cells in zip(body, rows, strict=True)]
+    # Beside structures such a row is refused for having none, but a mean of amounts would pass for a recipe.
+    if not layout.structures and (summaries := [line.number for line in body if is_summary_row(line)]):
+        table.records = [record for record in table.records if record.row not in summaries]
+        table.notes.append(f"Left out as a total or mean: {listed_rows(summaries)}.")
     table.notes += hidden_rows_note(grid)
     return table
 

@@ -22,6 +22,7 @@ _MARKS = (
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850")
 _EASTERN = ("cp932", "gb18030", "cp949")
+_GREEK_LOCANT = re.compile(r"(?<![^\W\d])[α-εω]-[A-Za-z]{3}")
 _DAMAGED_UTF8 = "UTF-8 with a few unreadable bytes"
 
 
@@ -99,7 +100,10 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 
 def _guess(data: bytes) -> str:
-    """A degree sign is the best clue to a code page. Runs of high bytes mean a script other than Latin."""
+    """A degree sign is the best clue to a code page, and so is the Greek letter of a name such as ε-caprolactone.
+
+    Runs of high bytes mean a script other than Latin.
+    """
     lenient = data.decode("utf-8", "replace")
     if len(re.findall("[^\x00-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
         return _DAMAGED_UTF8
@@ -107,6 +111,9 @@ def _guess(data: bytes) -> str:
     with_degrees = [encoding for encoding in readable if re.search("° ?[CF]|℃", data.decode(encoding))]
     if with_degrees and with_degrees[0] in _EASTERN:
         return with_degrees[0]
+    for encoding in (*_EASTERN, "cp1253"):
+        if _decodes(data, encoding) and _GREEK_LOCANT.search(data.decode(encoding)):
+            return encoding
     if len(re.findall(rb"[\x80-\xff]{4}", data[:200_000])) >= 2:
         from charset_normalizer import from_bytes  # Slow to import and seldom needed.
 

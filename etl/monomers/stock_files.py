@@ -1,16 +1,17 @@
 """Read a list of monomers: a table with SMILES, CAS numbers or names, a bare list, or an SDF file."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import islice
 
 from rdkit import Chem
 
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.columns.lookup import matching_columns
+from polyseek.etl.columns.units import looks_like_unit
 from polyseek.etl.files import molfile
 from polyseek.etl.files.grids import ONE_COLUMN, Grid, Line, split_lines
-from polyseek.etl.files.header_rows import is_comment
+from polyseek.etl.files.header_rows import is_comment, is_summary_row
 from polyseek.etl.files.numbers import is_missing, tidy
 from polyseek.etl.files.readers import File, read_contents
 from polyseek.etl.files.table import hidden_rows_note
@@ -92,6 +93,7 @@ def _kind_of(header: str) -> str | None:
 def _read_grid(stock: StockList, grid: Grid, structure: str | None) -> None:
     place = _header_place(grid.lines)
     body = [line for line in grid.lines[0 if place is None else place + 1 :] if not is_comment(line)]
+    body = [line for line in body if not is_summary_row(line)]
     if place is not None and not body:
         raise PolyseekError(f"{stock.place} has a header but no rows.")
     stock.notes += hidden_rows_note(grid)
@@ -106,6 +108,8 @@ def _read_grid(stock: StockList, grid: Grid, structure: str | None) -> None:
         groups = [{kind: column for kind, column in columns.items() if kind != "any"} | {"smiles": named[0]}]
     kind_column = next((c for c, header in enumerate(headers) if _KIND_HEADER.fullmatch(words(header))), -1)
     used = {column for group in groups for column in group.values()}
+    if body and _has_only_units(body[0], used):
+        body.pop(0)
     for line in body:
         cells = {column: tidy(cell) for column, cell in enumerate(line.cells) if not is_missing(cell)}
         if place is not None and max(cells, default=0) >= len(grid.lines[place].cells):
@@ -115,6 +119,11 @@ def _read_grid(stock: StockList, grid: Grid, structure: str | None) -> None:
         extra = {headers[column]: text for column, text in cells.items() if column not in used}
         entries = [_entry(group, cells, headers, cells.get(kind_column, "")) for group in groups]
         stock.add_row(line.number, line.text, [entry for entry in entries if any(entry[:4])] or entries[:1], extra)
+
+
+def _has_only_units(line: Line, identifying: Collection[int]) -> bool:
+    filled = {column: tidy(cell).strip("()[]") for column, cell in enumerate(line.cells) if not is_missing(cell)}
+    return filled.keys().isdisjoint(identifying) and all(map(looks_like_unit, filled.values()))
 
 
 def _entry(columns: Columns, cells: Mapping[int, str], headers: Sequence[str], kind: str) -> Entry:

@@ -13,12 +13,15 @@ from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.roles import Known, assign_roles
 from polyseek.etl.files.readers import File, read_table
 from polyseek.etl.ingestion.rows import judge
+from polyseek.etl.layouts.resolving import resolve
+from polyseek.etl.monomers.stock_files import read_stock
 from polyseek.etl.structures import describe_all
 from polyseek.inference.jobs.spec_files import parse_spec
-from polyseek.schema.requests import IngestRequest, SpecText
+from polyseek.schema.requests import FileRequest, IngestRequest, SpecText
 from tests.helpers import ROOT, SPEC
 
 ROUNDS = int(os.environ.get("POLYSEEK_FUZZ_ROUNDS", 1500))
+SLOW_ROUNDS = ROUNDS // 20  # For readers that look up names and run reactions
 PIECES = [
     *"*()[]{}$<>=#.,;:\"'\n\t -+/\\0123456789CcNOH%@|",
     "\x00",
@@ -57,9 +60,9 @@ def damaged(text, chance):
     return text
 
 
-def survivors(sample, read):
+def survivors(sample, read, rounds=ROUNDS):
     chance, count = random.Random(sample), 0
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         with suppress(PolyseekError):
             read(damaged(sample, chance))
             count += 1
@@ -93,6 +96,30 @@ def test_tables(sample):
         assert result.accepted + result.refused + result.empty == result.rows
 
     assert 0 < survivors(sample, read) < ROUNDS
+
+
+SHEETS = [
+    "Sample,Diacid,Diol 1,Diol 2,Diol 2 (mol%),Tg (K)\na,TPA/IPA (60:40),EG,BDO,30,340\nb,AA,OCCO.O,,0,220\n",
+    "Run;%TPA;%IPA;EG (mol%);%CL;Tg (K)\n1;100;;100;;350\n2;40,5;39,5;80;20;320\n",
+    'Monomers,Molar ratio,Type,Tg (K)\nSt + MMA,"[3, 1]",block,380\nMMA (60 wt%) + BA (40 wt%),,random,310\n',
+    "Polymer,AN (wt%),Tg (K)\nSAN,24,380\nPS,0,373\nTPA + EG,,350\n",
+]
+
+
+@pytest.mark.parametrize("sample", SHEETS, ids=["roles", "amounts", "cells", "names"])
+def test_sheets(sample):
+    def read(text):
+        table = resolve(read_table(File("f", text.encode()), IngestRequest(file="f")), {})
+        for record in table.records:
+            if record.derivation:
+                parse_polymer(record.structure)
+
+    assert 0 < survivors(sample, read, SLOW_ROUNDS)
+
+
+def test_stock_lists():
+    sample = 'name,CAS,smiles_1,smiles_2\n"styrene, 99%",100-42-5,C=Cc1ccccc1.O,\nMMA,,,OCCO\n'
+    assert 0 < survivors(sample, lambda text: read_stock(File("f", text.encode()), FileRequest(), {}), SLOW_ROUNDS)
 
 
 def test_specifications():

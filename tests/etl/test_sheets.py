@@ -50,6 +50,7 @@ def table(tmp_path):
         "Abbr.,Full name,Tg (K)\nXY,polystyrene,373\nPA66,,330\n",
         "polymer Tg\nPS 373\nPA66 330\n",
         "PS,373\nPA66,330\n",
+        "```csv\nPolymer,Tg (K)\n,-\nPS,373\nPA66,330\nMean,351.5\n```\n",
         "name\npolystyrene\nnylon 6,6\n",
         "# to try\npolystyrene, atactic\nnylon 6,6\n",
         f"name,smiles,Tg (K)\nPS,,373\nA2,{PA66},330\n",
@@ -58,6 +59,13 @@ def table(tmp_path):
 )
 def test_a_column_of_names_is_found_however_the_table_is_laid_out(text):
     assert_read_as(text, [PS, PA66])
+
+
+@pytest.mark.parametrize("encoding", ["cp1253", "gbk", "cp932", "cp949"])
+def test_a_greek_letter_in_a_name_settles_the_code_page(table, encoding):
+    with pytest.warns(PolyseekWarning, match="is not UTF-8"):
+        (row,) = read_polymers(table("name\npoly(α-methylstyrene)\n", encoding=encoding), TableOptions())
+    assert id_of(row.polymer) == identity("*CC(*)(C)c1ccccc1")
 
 
 def test_a_structure_wins_over_monomers_and_those_over_a_name():

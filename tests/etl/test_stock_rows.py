@@ -59,6 +59,7 @@ def test_a_racemate_a_hydrate_or_an_inhibited_monomer_is_the_monomer(mixture, mo
         f"pair,smiles_1,smiles_2\nA,{ADIPIC_ACID},{GLYCOL}\n",
         f"Name 1,SMILES 1,Name 2,SMILES 2\nadipic acid,{ADIPIC_ACID},glycol,{GLYCOL}\n",
         "Diacid,Diol\nAA,EG\n",
+        "name,amount\n,g\nadipic acid,50\nglycol,20\nTotal,70\n",
         "Monomer 1;Monomer 2\nadipic acid;ethylene glycol\n",
         f"Canonical SMILES,Isomeric SMILES\n{ADIPIC_ACID},OC(=O)CCCCC(O)=O\n{GLYCOL},C(O)CO\n",
         f"monomer_smiles,polymer_smiles\n{ADIPIC_ACID},*CC*\n{GLYCOL},*CCO*\n",

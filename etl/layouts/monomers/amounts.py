@@ -163,7 +163,7 @@ def find_comonomer_columns(
 def _may_name_a_monomer(text: str) -> bool:
     header, subject = read_header(text), split_amount_header(text).subject
     is_a_measurement = common_property(header, header.unit) or common_condition(header) or header.is_uncertainty
-    is_named = re.search("[A-Za-z]{2}", subject) and not slot_of(subject)
+    is_named = re.search("[A-Za-z][A-Za-z0-9]", subject) and not slot_of(subject)
     return bool(is_named) and not is_a_measurement and not _NO_MONOMER.match(subject)
 
 
