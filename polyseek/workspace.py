@@ -105,6 +105,23 @@ class Workspace:
             return ingest(self._open() if store.exists else store, request)
         return self._run(ingest, "ingest_flow", request, dask=dask)
 
+    @spell_out_options
+    def lookup(
+        self, texts: Names = (), *, file: PathLike | None = None, **options: Unpack[ReadOptions]
+    ) -> list[records.Lookup]:
+        """Say which polymer each name, abbreviation or "A + B" stands for. The options say how to read `file`.
+
+        It needs no model, and creates no workspace. A text that cannot be read has the reason in its entry.
+        """
+        from polyseek.etl.lookup import look_up_file, look_up_texts
+        from polyseek.schema.requests import TableOptions, checked
+
+        names, reading = self._stock_names(), checked(TableOptions, options)
+        found = look_up_texts(_names(texts), names)
+        if file:
+            found += look_up_file(Path(file).expanduser(), reading, names)
+        return found
+
     def sources(self) -> list[records.Source]:
         """List the files that were ingested."""
         from polyseek.etl.ingestion.sources import list_sources

@@ -37,7 +37,7 @@ _OPSIN_OPTIONS = ("--output", "smi", "--name", "--allowUninterpretableStereo")
 _GUESS_WARNING = b"APPEARS_AMBIGUOUS"
 _JAVA_VARIABLES = ("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "CLASSPATH")
 _PROBE, _PROBE_ANSWER = "ethane", "CC"
-_HAS_A_WORD = re.compile(r"[A-Za-z]{4}")
+_HAS_A_WORD = re.compile(r"[A-Za-z]{3}")
 
 
 class OpsinUnavailable(RowError):

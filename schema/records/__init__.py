@@ -12,6 +12,7 @@ from polyseek.schema.records.designs import (
     SpaceSummary,
 )
 from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Rejection, Source
+from polyseek.schema.records.lookups import Lookup
 from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoutes, Route
 from polyseek.schema.records.platform import PipelineResult, PropertyStatus, RetrainResult, WorkspaceStatus
 from polyseek.schema.records.predictions import Contribution, Estimate, Neighbour, Prediction, UnitShare, figure
@@ -29,6 +30,7 @@ __all__ = [
     "IsomerPrediction",
     "IsomerResult",
     "KnownMonomer",
+    "Lookup",
     "MeasuredPolymer",
     "ModelSummary",
     "Monomer",

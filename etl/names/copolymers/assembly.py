@@ -18,7 +18,7 @@ from polyseek.etl.names.text import after_poly
 
 _ONE_UNIT = "its parts are one unit, without stereochemistry"
 # One of two monomers that condense has such a word in its name. Other pairs need not be looked up.
-_STEP_GROWTH = re.compile(r"acid|amine|aniline|anhydride|isocyanate|chloride|diol|phenol|phthalate|[A-Z]{3}")
+_STEP_GROWTH = re.compile(r"acid|amine|aniline|anhydride|isocyanate|chloride|diol|phenol|phthalate|[A-Z]{2}")
 _ADDS = re.compile(r"vinyl|acryl|styren", re.IGNORECASE)
 _OPENS_ANHYDRIDES = re.compile(r"oxide|oxirane|glyc[io]|epichlorohydrin", re.IGNORECASE)
 _UNCLEAR_AS_A_PART = {
@@ -115,7 +115,8 @@ class Copolymers:
         words = " ".join(parts.names)
         if not parts.monomers or parts.sequence is ChainSequence.BLOCK or _ADDS.search(words):
             return None
-        if len(parts.names) == 2 and _STEP_GROWTH.search(words):
+        are_acids = all(part.lower().endswith(" acid") for part in parts.names)
+        if len(parts.names) == 2 and _STEP_GROWTH.search(words) and not are_acids:
             monomers = [sources.monomer_named(part, self.stock_names) for part in parts.names]
             if condensate := polymer_of_pair(parts.names, monomers):
                 return condensate

@@ -84,7 +84,7 @@ _MENDS: list[tuple[str, _Replacement]] = [
     (r"(?<![a-z])(iso|neo|cyclo)[- ](?=[a-z])", r"\1"),
     (r"(?<![a-z])(?:t|tert\.?|tertiary)[- ]?(?=but[yo]|amyl|pentyl)", "tert-"),
     (r"(?<![a-z])(?:s|sec\.?|secondary)[- ]?(?=but[yo])", "sec-"),
-    (rf"(?<![a-z])n(?=,|'|-(?!{_STRAIGHT})|-{_STRAIGHT}{_ACRYLAMIDE})", "N"),
+    (rf"(?<![a-z])(?<![Nn]-)n(?=,|'|-(?!{_STRAIGHT})|-{_STRAIGHT}{_ACRYLAMIDE})", "N"),
     (r"(?<![a-z])n-", ""),
     # Locants that custom leaves out, or puts last.
     (rf"^(.*?)-? ?({_STEM})ene-(\d)$", r"\1\2-\3-ene"),
