@@ -11,7 +11,7 @@ from polyseek.schema.records.designs import (
     SetAsidePolymer,
     SpaceSummary,
 )
-from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Rejection, Source
+from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Mismatch, Reading, Rejection, Source
 from polyseek.schema.records.lookups import Lookup
 from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoutes, Route
 from polyseek.schema.records.platform import PipelineResult, PropertyStatus, RetrainResult, WorkspaceStatus
@@ -32,6 +32,7 @@ __all__ = [
     "KnownMonomer",
     "Lookup",
     "MeasuredPolymer",
+    "Mismatch",
     "ModelSummary",
     "Monomer",
     "Neighbour",
@@ -39,6 +40,7 @@ __all__ = [
     "PolymerRoutes",
     "Prediction",
     "PropertyStatus",
+    "Reading",
     "Rejection",
     "RetrainResult",
     "Route",
