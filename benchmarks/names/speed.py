@@ -28,7 +28,10 @@ def different_names() -> list[str]:
         (f"poly({pair}{stem}yl {vinyl})" for stem, pair, vinyl in product(_STEMS, pairs, _VINYLS)),
         (f"poly({pair}-5-{stem}ylstyrene)" for stem, pair in product(_STEMS, pairs)),
         (f"poly({side}-1,4-{stem}ylene {acid})" for stem, side, acid in product(_STEMS, sides, _ACIDS)),
-        (f"poly({link}-{side}naphthalene-1,5-diyl{stem}ane-1,4-diyl)" for stem, side, link in product(_STEMS, sides, _LINKS)),
+        (
+            f"poly({link}-{side}naphthalene-1,5-diyl{stem}ane-1,4-diyl)"
+            for stem, side, link in product(_STEMS, sides, _LINKS)
+        ),
     ]
     mixed = (name for names in zip_longest(*kinds) for name in names if name and not table.listed(name))
     return list(islice(mixed, COUNT))

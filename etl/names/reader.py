@@ -16,7 +16,7 @@ from polyseek.etl.names.rules.spelling import modernised
 from polyseek.etl.names.text import after_poly, is_balanced, outside_brackets, unwrapped
 
 # A name is tried in parts, and those in parts. Real ones take under twenty tries.
-_MAX_TRIES = 100
+_MAX_TRIES = 50
 _DIENE_PREFIX = re.compile(r"(1,4|1,2|3,4)-(?:(?:cis|trans)-)?poly-?\(?([a-z]+(?:diene|prene))\)?", re.IGNORECASE)
 _SECOND_NAME = re.compile(r" \(|, |; ")
 _AUTHORS_ABBREVIATION = re.compile(r"P(?=.*[A-Z])[A-Za-z\d]{1,7}")

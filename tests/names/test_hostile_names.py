@@ -15,7 +15,27 @@ from polyseek.etl.names.reading import NameReading, looks_like_name, read_names
 from tests.names.test_reading import NAMES, REFUSALS
 
 PIECES = [
-    *("poly", "(", ")", "[", "]", "-co-", "-alt-", "-b-", " ", ",", "-", "/", ":", "%", "'", "0", "1,4-", "99H,", "0:0"),
+    *(
+        "poly",
+        "(",
+        ")",
+        "[",
+        "]",
+        "-co-",
+        "-alt-",
+        "-b-",
+        " ",
+        ",",
+        "-",
+        "/",
+        ":",
+        "%",
+        "'",
+        "0",
+        "1,4-",
+        "99H,",
+        "0:0",
+    ),
     *("oxy", "ylene", "ylidene", "silylene", "di", "bis", "ate", "amide", " copolymer", "wt%", "nylon ", "P", "N-"),
     *("\n", "\x00", "\ud800", "é", "²", "İ", "*", "\\", "{0}", "$(x)", "../"),
 ]
@@ -61,6 +81,13 @@ def test_an_oversized_name_is_refused_before_any_rule_sees_it(name, cause, monke
     assert len(str(error)) < 200
 
 
+def test_a_long_run_of_one_piece_is_answered():
+    """A pattern that backtracks would not come to an end."""
+    runs = [piece * (500 // len(piece)) for piece in ("ethylene", "1,", "1H,", "(a)", "PS, ", "1k ", "a b:", "1%")]
+    names = [form.format(run) for run in runs for form in ("poly({}ylene)", "poly({} adipate)", "SAN {} wt% x")]
+    assert all(isinstance(outcome, RowError) for outcome in read_names(names).values())
+
+
 def java_process():
     assert opsin.answer_for.__wrapped__("propane").smiles == "CCC"
     return psutil.Process(opsin._opsin._process.pid)
@@ -85,14 +112,18 @@ def test_a_structure_for_which_opsin_guesses_the_locants_is_withheld():
 
 
 def test_a_hang_costs_one_name_and_a_crash_none(monkeypatch):
-    java_process().send_signal(signal.SIGSTOP)
+    hanging = java_process()
+    hanging.send_signal(signal.SIGSTOP)
+    os.waitid(os.P_PID, hanging.pid, os.WSTOPPED | os.WNOWAIT)
     with monkeypatch.context() as patch:
         patch.setattr(opsin, "_NAME_SECONDS", 0.2)
-        assert opsin.structure_of("nonadecane") is None
+        (error,) = read_names(["poly(nonadecyl acrylate)"]).values()
+    assert error.cause == "a name at which OPSIN stopped"
     crashing = java_process()
     crashing.kill()
     os.waitid(os.P_PID, crashing.pid, os.WEXITED | os.WNOWAIT)
-    assert opsin.structure_of("heptadecane") == "C" * 17
+    (reading,) = read_names(["poly(nonadecyl acrylate)"]).values()
+    assert reading.psmiles.count("C") == 22
 
 
 def test_without_opsin_only_systematic_names_are_refused_and_the_message_says_what_to_install(monkeypatch):

@@ -37,7 +37,8 @@ NAMES = {
     "*NCCCCCCCCCCNC(=O)CCCCC(*)=O": ["nylon 106"],
     "*NCCCCCCCCCNC(=O)c1ccc(cc1)C(*)=O": ["PA 9T", "poly(nonamethylene terephthalamide)"],
     "*CCO*": ["PEG 4000", "PEG400", "poly(ethylene glycol) methyl ether", "Poly [oxy- ethylene]"],
-    "*CC(C)O*": ["Polypropylene glycol"],
+    "*CC(C)O*": ["Polypropylene glycol", "poly(oxypropylene glycol)"],
+    "*N=P(*)(Oc1ccccc1)Oc1ccccc1": ["poly(diphenoxyphosphazene)"],
     "*CC(*)O": ["Poly(vinyl alcohol) (PVA)"],
     "*OC(C)C(*)=O": ["PLLA", "poly(D,L-lactide)", "poly(L-lactide-co-D-lactide) 70:30"],
     "*OC(CCCC)CCCCC(*)=O": ["poly(ε-decalactone)"],
@@ -100,9 +101,9 @@ REFUSALS = {
     "fractions that do not add up": ["SAN 70:20", "SAN 50:30:20"],
     "a monomer that makes no one polymer": ["poly(1,4-divinylbenzene)", "poly(β-pinene)", "poly(glycerol)"],
     "an unknown name": [
-        *("Ultem 2300", "Polyetherimide 8", "PS-1", "PS 50:50", "styrene", "poly(ethylene-butylene)"),
+        *("Ultem 2300", "Polyetherimide 8", "PS-1", "PS 50:50", "styrene", "poly(ethylene-butylene)", "poly(styrene-isoprene)"),
         *("poly(ethylene glycol) diacrylate", "polyethylene glycol methacrylate", "poly(methyl methacrylate"),
-        *("poly(p-terphenyl-4,4'-diyl)", "poly(propylene oxide-alt-maleic anhydride)"),
+        *("poly(oxyethylene adipate)", "poly(p-terphenyl-4,4'-diyl)", "poly(propylene oxide-alt-maleic anhydride)"),
     ],
 }
 

@@ -21,13 +21,6 @@ _ONE_UNIT = "its parts are one unit, without stereochemistry"
 _STEP_GROWTH = re.compile(r"acid|amine|aniline|anhydride|isocyanate|chloride|diol|phenol|phthalate|[A-Z]{2}")
 _ADDS = re.compile(r"vinyl|acryl|styren", re.IGNORECASE)
 _OPENS_ANHYDRIDES = re.compile(r"oxide|oxirane|glyc[io]|epichlorohydrin", re.IGNORECASE)
-_UNCLEAR_AS_A_PART = {
-    "MA": "methyl acrylate or maleic anhydride",
-    **dict.fromkeys(
-        ("norbornene", "Norbornene", "2-norbornene", "NB", "NBE"),
-        "norbornane-2,3-diyl, by addition, or polynorbornene, by ring opening",
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -142,8 +135,8 @@ class Copolymers:
     def _part(self, part: str, monomer_first: bool) -> NameReading | None:
         """The homopolymer of a part, which may name a monomer (styrene, MMA, S) or a polymer (PS)."""
         is_stocked = sources.stocked_monomer(part, self.stock_names)
-        if (meanings := _UNCLEAR_AS_A_PART.get(part)) and not is_stocked:
-            raise RowError(AMBIGUOUS, f"'{part}' can mean {meanings}. Write the one that you mean.")
+        if part == "MA" and not is_stocked:
+            raise RowError(AMBIGUOUS, "'MA' can mean methyl acrylate or maleic anhydride. Write the full name.")
         is_polymer = part.lower().startswith(("poly", "nylon")) or (not monomer_first and table.is_abbreviation(part))
         monomer = modernised(after_poly(part) or part)
         if monomer in ("lactide", "glycolide"):  # A mole of these is two of the table's units.

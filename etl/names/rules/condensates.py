@@ -35,6 +35,7 @@ _SINGLE_LINKS = {
 }
 _SINGLY_LINKED = re.compile(rf"(?P<group>.*(?:ylene|diyl)\)*)[- ]?(?P<link>{'|'.join(_SINGLE_LINKS)})")
 _SILICON = re.compile(r"(?P<groups>(?!.*(?:vinyl|allyl).*silane).+(?:yl|oxy)\)?) ?sil(?P<kind>oxane|azane|ane)")
+_PHOSPHAZENE = re.compile(r"(?P<groups>(?:di|bis).+?) ?phosphazene")
 # The handbooks' 'poly[2,2-propane bis(4-phenyl)carbonate]', whose rings are numbered from the oxygen.
 _BISPHENOL = re.compile(r"(?P<bridge>.+?) ?bis ?\(4-(?P<ring>.*phenyl\)?)\) ?(?P<acid>[a-z]+ate)")
 _PYROMELLITIMIDE = re.compile(r"(?:N,N'-)?(?P<group>.+?)[- ]?pyromellitimide", re.IGNORECASE)
@@ -81,7 +82,7 @@ def read_condensate(body: str, stock_names: Mapping[str, str]) -> NameReading | 
         return NameReading(joined([_DIIMIDE, *subunits]), how, NameKind.SOURCE) if subunits else None
     if found := _ESTER_OR_AMIDE.fullmatch(body):
         return _ester_or_amide(unwrapped(found["group"]), modernised(unwrapped(found["acid"])), stock_names)
-    if not re.search(r"(?:ate|ide|ether|glycol|one|ine|ane)$", body, re.IGNORECASE):
+    if not re.search(r"(?:ate|ide|ether|glycol|one|ine|ane|zene)$", body, re.IGNORECASE):
         return None
     body = modernised(body)
     if found := _SINGLY_LINKED.fullmatch(body):
@@ -89,6 +90,9 @@ def read_condensate(body: str, stock_names: Mapping[str, str]) -> NameReading | 
     if (found := _SILICON.fullmatch(body)) and (silicon := _silicon(found["groups"])):
         links = {"oxane": [link("O")], "azane": [link("N")], "ane": []}[found["kind"]]
         return NameReading(joined([*links, silicon]), f"polysil{found['kind']}", NameKind.SOURCE)
+    # Phosphorus has its two substituents as silicon does, for which OPSIN has a name.
+    if (found := _PHOSPHAZENE.fullmatch(body)) and (silicon := _silicon(found["groups"])):
+        return NameReading(joined([silicon.replace("[Si]", "N=P", 1)]), "polyphosphazene", NameKind.SOURCE)
     if found := _BISPHENOL.fullmatch(body):
         return _bisphenol_ester(found["bridge"], unwrapped(found["ring"]), found["acid"])
     return None
@@ -120,12 +124,14 @@ def _ester_or_amide(group: str, acid: str, stock_names: Mapping[str, str]) -> Na
     units = {
         name: joined([atom, *subunits, atom, diacyl])
         for name in names
-        if (subunits := _group(name) or (_of_diol(name, stock_names) if is_ester else None))
+        if (subunits := _carbon_ended(name) or (_of_diol(name, stock_names) if is_ester else None))
     }
     return _only(units, group, acid, f"{family} of {group} and {acid} groups")
 
 
 def _singly_linked(group: str, word: str) -> NameReading | None:
+    if word == "glycol" and not group.startswith("oxydi"):  # poly(oxyethylene glycol) names its oxygen twice.
+        group = group.removeprefix("oxy")
     # Butylene oxide is the epoxide to some and tetrahydrofuran to others. Propylene oxide is always the epoxide.
     alkylene = _ALKYLENE.fullmatch(group)
     if alkylene and group != "propylene":
@@ -133,7 +139,7 @@ def _singly_linked(group: str, word: str) -> NameReading | None:
     else:
         names = _located(group)
     atoms = link(_SINGLE_LINKS[word])
-    units = {name: joined([atoms, *subunits]) for name in names if (subunits := _group(name))}
+    units = {name: joined([atoms, *subunits]) for name in names if (subunits := _carbon_ended(name))}
     return _only(units, group, word, f"{group} groups linked as {word}")
 
 
@@ -157,6 +163,14 @@ def _group(name: str) -> Sequence[str] | None:
         return None
     name = re.sub(r"^(.+(?:diyl|phenylene)) ?dimethylene$", r"methylene(\1)methylene", name)
     return subunits_of(_CUSTOMARY_GROUPS.get(name.replace(" ", ""), name))
+
+
+def _carbon_ended(name: str) -> Sequence[str] | None:
+    """A group that can take a link at each end. 'Oxyethylene adipate' would be read as a peroxide."""
+    subunits = _group(name)
+    if not subunits or any(re.match(r"\[\*:1\][NOS]", end) for end in (subunits[0], subunits[-1])):
+        return None
+    return subunits
 
 
 def _of_diol(name: str, stock_names: Mapping[str, str]) -> Sequence[str] | None:

@@ -34,7 +34,8 @@ _ALKENE = Chem.MolFromSmarts("C=C")
 _DIENE = Chem.MolFromSmarts("[C;!R]=[C;!R]-[C;!R]=[C;!R]")
 _ACRYLIC = Chem.MolFromSmarts("[CH2]=[C;$(CC(=O)[O,N]),$(Cc)]")
 # Ketene acetals, pinenes and vinylcyclopropanes open a ring as they add, and large rings open by metathesis.
-_REARRANGES = Chem.MolFromSmarts("[$(C=C(O)O),$(C=C[r3,r4]),$([C;R;!r5;!r6]=@C)]")
+# 'Polybenzoxazine' and the like name a class, and not the addition polymer of that ring.
+_REARRANGES = Chem.MolFromSmarts("[$(C=C(O)O),$(C=C[r3,r4]),$([C;R;!r5;!r6]=@C),$(C(=@C)-@[!#6])]")
 _CYCLIC_ACYL = Chem.MolFromSmarts("[C;$(C=O)]-@[O,N]")
 
 
@@ -129,13 +130,15 @@ def _systematic(name: str) -> str | None:
 def _formal_polymer(monomer: str, name: str) -> NameReading:
     """The reactions leave out what is hard to make, such as poly(allyl alcohol). A name says that it was made."""
     mol = Chem.MolFromSmiles(monomer)
+    is_salt = all(map(Chem.GetFormalCharge, Chem.GetMolFrags(mol, asMols=True)))
+    if "." in monomer and not is_salt:  # OPSIN reads any two names in a row as a mixture.
+        detail = f"{quote(name)} names several compounds. For a copolymer, join them with -co-, -alt- or -b-."
+        raise RowError("an unknown name", detail)
     alkenes = mol.GetSubstructMatches(_ALKENE)
     acrylic = mol.GetSubstructMatches(_ACRYLIC)
     adding = acrylic if len(acrylic) == 1 and not mol.HasSubstructMatch(_DIENE) else alkenes
     acyls = mol.GetSubstructMatches(_CYCLIC_ACYL)
-    # OPSIN reads any two words as a mixture or a salt.
-    is_mixture = "." in monomer and not all(map(Chem.GetFormalCharge, Chem.GetMolFrags(mol, asMols=True)))
-    if len(adding) == 1 and not is_mixture and not mol.HasSubstructMatch(_REARRANGES):
+    if len(adding) == 1 and not mol.HasSubstructMatch(_REARRANGES):
         unit = _opened(mol, adding[0], Chem.BondType.SINGLE)
         return NameReading(unit, f"polymer of {name}, by addition across its double bond", NameKind.SOURCE)
     if not alkenes and len(acyls) == 1 and name.endswith(("lactone", "lactam", "olide")):

@@ -56,7 +56,7 @@ _MULTIPLIED = re.compile(
 _SILICON = re.compile(r"(?P<groups>.+?) ?(?:silylene|silanediyl)")
 _END_OF_GROUP = re.compile(r"(?:yl|oxy)\)?(?=.)")
 _BARE_PHENYLENE = re.compile(r"(?<![-\d]-)(?<![omp]-)(?<!bi)(?<!di)(?<!bis)phenylene")
-_OLEFINS = re.compile(r"(?:[a-z]*(?:(?<!m)ethylene|propylene|butylene)[- ]?){2,}")
+_OLEFINS = re.compile(r"(?>(?:(?!oxy|thio|imino|yl)[a-z])*?(?:(?<!m)ethylene|propylene|butylene)[- ]?){2,}")
 _CYCLOHEXADIENE = Chem.MolFromSmarts("[$([CX4]1C=CCC=C1),$([CX4]1CC=CC=C1)]")
 _YLIDENE_PROBE = Chem.MolFromSmarts("[Sn]=*")
 
