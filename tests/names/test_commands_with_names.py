@@ -2,6 +2,7 @@ import pytest
 
 from polyseek import PolyseekError
 from polyseek.chem.copolymers.composition import id_of
+from polyseek.chem.errors import PolyseekWarning
 from polyseek.chem.smiles import parse_polymer
 from tests.helpers import POLYCARBONATE, SPEC
 
@@ -52,6 +53,14 @@ def test_a_name_is_predicted_as_its_structure_is(trained_template):
     assert "bisphenol A polycarbonate" in by_name.how
     with pytest.raises(PolyseekError, match="butylene succinate"):
         trained_template.predict("PBS")
+
+
+def test_like_takes_a_name(trained_template):
+    with pytest.warns(PolyseekWarning, match="'Lexan' was read as"):
+        space = trained_template.spec_from_examples(like="Lexan", maximize="Tg")
+    (entry,) = trained_template.lookup("Lexan")
+    by_structure = trained_template.spec_from_examples(like=entry.psmiles, maximize="Tg")
+    assert space.replace("Lexan", entry.psmiles) == by_structure
 
 
 def test_routes_and_isomers_take_a_name_and_say_how_it_was_read(cli):
