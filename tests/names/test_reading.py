@@ -99,11 +99,24 @@ REFUSALS = {
     "a copolymer's name without a composition": ["SAN", "PS-b-PMMA", "PEG2000-b-PCL5000", "PA6-b-PA12"],
     "a copolymer within a copolymer": ["PS-b-P(S-co-MMA) 50:50"],
     "fractions that do not add up": ["SAN 70:20", "SAN 50:30:20"],
-    "a monomer that makes no one polymer": ["poly(1,4-divinylbenzene)", "poly(β-pinene)", "poly(glycerol)"],
+    "a monomer that makes no one polymer": [
+        "poly(1,4-divinylbenzene)",
+        "poly(β-pinene)",
+        "poly(glycerol)",
+        "poly(oxyethylene adipate)",
+    ],
     "an unknown name": [
-        *("Ultem 2300", "Polyetherimide 8", "PS-1", "PS 50:50", "styrene", "poly(ethylene-butylene)", "poly(styrene-isoprene)"),
+        *(
+            "Ultem 2300",
+            "Polyetherimide 8",
+            "PS-1",
+            "PS 50:50",
+            "styrene",
+            "poly(ethylene-butylene)",
+            "poly(styrene-isoprene)",
+        ),
         *("poly(ethylene glycol) diacrylate", "polyethylene glycol methacrylate", "poly(methyl methacrylate"),
-        *("poly(oxyethylene adipate)", "poly(p-terphenyl-4,4'-diyl)", "poly(propylene oxide-alt-maleic anhydride)"),
+        *("poly(p-terphenyl-4,4'-diyl)", "poly(propylene oxide-alt-maleic anhydride)"),
     ],
 }
 
