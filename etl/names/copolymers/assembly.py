@@ -18,16 +18,9 @@ from polyseek.etl.names.text import after_poly
 
 _ONE_UNIT = "its parts are one unit, without stereochemistry"
 # One of two monomers that condense has such a word in its name. Other pairs need not be looked up.
-_STEP_GROWTH = re.compile(r"acid|amine|aniline|anhydride|isocyanate|chloride|diol|phenol|phthalate|[A-Z]{3}")
+_STEP_GROWTH = re.compile(r"acid|amine|aniline|anhydride|isocyanate|chloride|diol|phenol|phthalate|[A-Z]{2}")
 _ADDS = re.compile(r"vinyl|acryl|styren", re.IGNORECASE)
 _OPENS_ANHYDRIDES = re.compile(r"oxide|oxirane|glyc[io]|epichlorohydrin", re.IGNORECASE)
-_UNCLEAR_AS_A_PART = {
-    "MA": "methyl acrylate or maleic anhydride",
-    **dict.fromkeys(
-        ("norbornene", "Norbornene", "2-norbornene", "NB", "NBE"),
-        "norbornane-2,3-diyl, by addition, or polynorbornene, by ring opening",
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -115,7 +108,8 @@ class Copolymers:
         words = " ".join(parts.names)
         if not parts.monomers or parts.sequence is ChainSequence.BLOCK or _ADDS.search(words):
             return None
-        if len(parts.names) == 2 and _STEP_GROWTH.search(words):
+        are_acids = all(part.lower().endswith(" acid") for part in parts.names)
+        if len(parts.names) == 2 and _STEP_GROWTH.search(words) and not are_acids:
             monomers = [sources.monomer_named(part, self.stock_names) for part in parts.names]
             if condensate := polymer_of_pair(parts.names, monomers):
                 return condensate
@@ -141,8 +135,8 @@ class Copolymers:
     def _part(self, part: str, monomer_first: bool) -> NameReading | None:
         """The homopolymer of a part, which may name a monomer (styrene, MMA, S) or a polymer (PS)."""
         is_stocked = sources.stocked_monomer(part, self.stock_names)
-        if (meanings := _UNCLEAR_AS_A_PART.get(part)) and not is_stocked:
-            raise RowError(AMBIGUOUS, f"'{part}' can mean {meanings}. Write the one that you mean.")
+        if part == "MA" and not is_stocked:
+            raise RowError(AMBIGUOUS, "'MA' can mean methyl acrylate or maleic anhydride. Write the full name.")
         is_polymer = part.lower().startswith(("poly", "nylon")) or (not monomer_first and table.is_abbreviation(part))
         monomer = modernised(after_poly(part) or part)
         if monomer in ("lactide", "glycolide"):  # A mole of these is two of the table's units.
