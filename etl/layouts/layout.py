@@ -149,7 +149,9 @@ def _monomers_and_names(
         return None if says_less else monomers, list(names)
     amounts = find_amount_columns(place, headers, rows, options, stock_names)
     is_a_recipe = amounts and len(amounts.monomers) > 1 and amounts.is_a_recipe(rows)
-    return amounts if is_a_recipe else None, list(names)
+    # In a list of monomers with their SMILES, one name such as PDO may happen to be a polymer's too.
+    has_smiles = any("smiles" in header.lower() and holds_text(rows, c) for c, header in enumerate(headers))
+    return amounts if is_a_recipe else None, list(names) if are_all_named or not has_smiles else []
 
 
 def _headed_structures(place: str, headers: Sequence[str], rows: Rows) -> StructureColumns:

@@ -82,6 +82,11 @@ def test_an_ambiguous_name_is_refused_unless_its_row_settles_it():
     assert_read_as("Polymer,Abbreviation\nPVA,PVAc\nPVA,\nPS,\n", ["*CC(*)OC(C)=O", "an ambiguous name", PS])
 
 
+def test_a_stock_list_is_not_read_by_a_name_that_is_a_polymers_too(workspace, table):
+    result = workspace.ingest(table("name,smiles\nPDO,OCCCO\nglycol,OCCO\n"), dry_run=True)
+    assert (result.accepted, "monomers add" in "".join(result.notes)) == (0, True)
+
+
 def test_a_polymer_that_was_not_measured_is_no_name_of_the_row():
     with pytest.raises(PolyseekError, match="`structure=`, `names=` or `monomers=`"):
         assert_read_as("Sample,Substrate,Tg (K)\nA1,PET,300\nA2,PS,310\n", [])
