@@ -114,12 +114,12 @@ def test_sheets(sample):
             if record.derivation:
                 parse_polymer(record.structure)
 
-    assert 0 < survivors(sample, read, SLOW_ROUNDS)
+    assert survivors(sample, read, SLOW_ROUNDS) > 0
 
 
 def test_stock_lists():
     sample = 'name,CAS,smiles_1,smiles_2\n"styrene, 99%",100-42-5,C=Cc1ccccc1.O,\nMMA,,,OCCO\n'
-    assert 0 < survivors(sample, lambda text: read_stock(File("f", text.encode()), FileRequest(), {}), SLOW_ROUNDS)
+    assert survivors(sample, lambda text: read_stock(File("f", text.encode()), FileRequest(), {}), SLOW_ROUNDS) > 0
 
 
 def test_specifications():
