@@ -1,16 +1,18 @@
 """Count and list the isomers of a polymer that the user gives."""
 
+import os
+import re
 import time
+from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
 
-from polyseek.chem.errors import PolyseekError, RowError, quote
+from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.graph.forms import kekule_forms, single_bond_cuts
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.smiles import one_unit, parse_psmiles, write_psmiles
-from polyseek.etl.files.readers import File, read_table
+from polyseek.etl.files.readers import read_polymers
 from polyseek.etl.polymers import read_polymer
-from polyseek.etl.structures import read_structure
 from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
@@ -22,11 +24,11 @@ from polyseek.schema.requests import IsomerRequest, TableOptions
 MAX_FORMS = 512
 
 
-def find_isomers(request: IsomerRequest) -> IsomerResult:
+def find_isomers(request: IsomerRequest, stock_names: Mapping[str, str]) -> IsomerResult:
     deadline = time.monotonic() + request.time_limit
     specs = parse_spec(request.spec)
     space = SpecificationSpace(*specs)
-    unit = _fitting_form(_read_polymer(request.polymer), specs, request)
+    unit = _fitting_form(_read_polymer(request.polymer, stock_names), specs, request)
     with progress.stage("Counting isomers"):
         found = space.isomers(unit, request.limit, deadline, request.seed)
     isomers = [write_psmiles(isomer) for isomer in found.isomers]
@@ -36,16 +38,18 @@ def find_isomers(request: IsomerRequest) -> IsomerResult:
     return IsomerResult(count=found.count, exact=found.exact, isomers=isomers)
 
 
-def _read_polymer(text: str) -> RepeatUnit:
-    if any(mark in text for mark in ("*", "{", "[Ce]", "[Th]")) or not (Path(text).suffix or Path(text[:200]).exists()):
-        return one_unit(read_polymer(text, {}).polymer, quote(text.strip()))
-    table = read_table(File.at(Path(text).expanduser()), TableOptions())
-    if len(table.records) != 1:
-        raise PolyseekError(f"{table.place} holds {len(table.records)} structures; isomers takes one.")
-    try:
-        return one_unit(read_structure(table.records[0].structure).polymer, "its polymer")
-    except RowError as error:
-        raise PolyseekError(f"{table.place}: {error}") from None
+def _read_polymer(text: str, stock_names: Mapping[str, str]) -> RepeatUnit:
+    is_structure = any(mark in text for mark in ("*", "{", "[Ce]", "[Th]"))
+    has_file_ending = re.search(r"\.[A-Za-z]+$", text)  # Not so the name PA 6.6.
+    if is_structure or not (has_file_ending or os.path.lexists(text)):
+        return one_unit(read_polymer(text, stock_names).polymer, quote(text.strip()))
+    path = Path(text).expanduser()
+    rows = list(read_polymers(path, TableOptions(), stock_names))
+    if len(rows) != 1:
+        raise PolyseekError(f"{path.name} holds {len(rows)} structures; isomers takes one.")
+    if not rows[0].polymer:
+        raise PolyseekError(rows[0].warnings[0])
+    return one_unit(rows[0].polymer, f"the polymer of {path.name}")
 
 
 def _fitting_form(unit: RepeatUnit, specs: list[Specification], request: IsomerRequest) -> RepeatUnit:
