@@ -16,10 +16,11 @@ from polyseek.schema.records.lookups import Lookup
 from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoutes, Route
 from polyseek.schema.records.platform import PipelineResult, PropertyStatus, RetrainResult, WorkspaceStatus
 from polyseek.schema.records.predictions import Contribution, Estimate, Neighbour, Prediction, UnitShare, figure
-from polyseek.schema.records.training import ModelSummary
+from polyseek.schema.records.training import Borrowed, ModelSummary
 
 __all__ = [
     "BatchEntry",
+    "Borrowed",
     "ClosestPolymer",
     "ColumnSummary",
     "Contribution",
