@@ -1,6 +1,5 @@
 """A monomer in one role, as a building block with the counts that it brings to a repeat unit."""
 
-from polyseek.chem.reactions.rewriting import is_symmetric
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,6 +9,7 @@ from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.reactions.families import ROLES
 from polyseek.chem.reactions.forwards import residue_unit, residues_of
+from polyseek.chem.reactions.rewriting import is_symmetric
 
 
 class Residue(NamedTuple):

@@ -51,7 +51,10 @@ def _azole(name: str, atom: str, in_monomer: str) -> Role:
     return _both(name, ring, f"[NH2:1]-[c:2]:[c:3]-[{in_monomer}:4]")
 
 
-DIACID = Role("diacid", (_ACID, _ACID), _ANY_NUCLEOPHILE)
+_CYCLIC_ANHYDRIDE = group(
+    "[#0]-[C:1]=[O:2].[#0]-[C:3]=[O:4]", "[C;$(C-[#6]):1](=[O:2])-@[O;r5,r6,r7]-@[C;$(C-[#6]):3]=[O:4]"
+)
+DIACID = Role("diacid", (_ACID, _ACID), _ANY_NUCLEOPHILE, ring_form=_CYCLIC_ANHYDRIDE)
 DIACID_CHLORIDE = Role("diacid chloride", (_CHLORIDE, _CHLORIDE), _ANY_NUCLEOPHILE)
 RING_CLOSING_DIACID = _both("diacid for ring closure", _CARBON_END, "[#6:1]-C(=O)[OH]", "[#6:1]-C(=O)O[CH3]")
 DIOL = Role("diol", (_HYDROXYL, _HYDROXYL), _ANY_NUCLEOPHILE)

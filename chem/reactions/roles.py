@@ -34,12 +34,14 @@ class Role:
 
     `spoilers` are SMARTS of further groups that would react, and so branch or stop the chain. A reagent such as
     phosgene has no groups: `reagent` is its residue, followed by the compounds that supply it.
+    `ring_form` is a ring that opens to give both groups, as a cyclic anhydride gives a diacid's.
     """
 
     name: str
     groups: tuple[Group, ...]
     spoilers: tuple[str, ...] = ()
     reagent: tuple[str, ...] = ()
+    ring_form: Group | None = None
 
     @cached_property
     def end(self) -> str:
@@ -50,12 +52,10 @@ class Role:
         """What a monomer, as canonical SMILES, leaves in the chain. Only regioisomers and tautomers give several."""
         if self.reagent:
             return [self.reagent[0]] if monomer in self.reagent[1:] else []
-        for forms in self._form_choices if "." not in monomer else ():
-            if _has_just(monomer, forms):
-                steps = [(form, own.in_chain) for form, own in zip(forms, self.groups, strict=True)]
-                found = [text for text in rewritten(molecule(monomer), steps) if self._is_usable(text)]
-                return sorted(found, key=lambda text: (not is_symmetric(text), text))
-        return []
+        if "." in monomer or not (steps := self._steps_into_chain(monomer)):
+            return []
+        found = [text for text in rewritten(molecule(monomer), steps) if self._is_usable(text)]
+        return sorted(found, key=lambda text: (not is_symmetric(text), text))
 
     def monomer(self, residue: str) -> str | None:
         """The usual monomer behind a residue. Whether it really reacts this way is for `residues` to say."""
@@ -70,6 +70,15 @@ class Role:
                 if "*" not in text and _has_just(text, forms):
                     return text
         return None
+
+    def _steps_into_chain(self, monomer: str) -> list[tuple[str, str]]:
+        """Each reacting group as the monomer carries it, and as the chain does. Nothing if the monomer lacks one."""
+        for forms in self._form_choices:
+            if _has_just(monomer, forms):
+                return [(form, group.in_chain) for form, group in zip(forms, self.groups, strict=True)]
+        if self.ring_form and _count(monomer, self.ring_form.forms[0]) == 1:
+            return [(self.ring_form.forms[0], self.ring_form.in_chain)]
+        return []
 
     @cached_property
     def _form_choices(self) -> list[tuple[str, ...]]:

@@ -50,6 +50,19 @@ def test_an_acid_its_chloride_and_its_ester_give_one_polymer_in_either_order(aci
 
 
 @pytest.mark.parametrize(
+    ("anhydride", "polyester"),
+    [
+        ("O=C1OC(=O)c2ccccc12", "*OCCOC(=O)c1ccccc1C(*)=O"),
+        ("O=C1CCC(=O)O1", "*OCCOC(=O)CCC(*)=O"),
+        ("O=C1CCCC(=O)O1", "*OCCOC(=O)CCCC(*)=O"),
+        ("O=C1C=CC(=O)O1", "*OCCOC(=O)C=CC(*)=O"),
+    ],
+)
+def test_a_cyclic_anhydride_is_a_form_of_its_diacid(anhydride, polyester):
+    assert polymer_id(made_of(f"{anhydride} OCCO").unit) == id_of(polyester)
+
+
+@pytest.mark.parametrize(
     "monomers",
     [
         "OCC(O)CO OC(=O)CCC(=O)O",
@@ -57,6 +70,8 @@ def test_an_acid_its_chloride_and_its_ester_give_one_polymer_in_either_order(aci
         "OCC(C)(CO)C(=O)O ClC(Cl)=O",
         "NCCNCCN OC(=O)CCCCC(=O)O",
         "OCCO OC(=O)c1cc(cc(c1)C(=O)O)C(=O)O",
+        "OCCO O=C1OC(=O)c2cc(ccc12)C(=O)O",
+        "OCCO O=C1OC(=O)c2cc3C(=O)OC(=O)c3cc12",
         "C=Cc1ccc(C=C)cc1",
         "C=C(C)C(=O)OCCOC(=O)C(C)=C",
         "C1OC1COCC1CO1",
