@@ -1,7 +1,9 @@
 """From a polymer to its monomers: cut the backbone where a reaction would have joined it, and cap the pieces."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
+from itertools import product
 
 from rdkit import Chem
 
@@ -10,10 +12,11 @@ from polyseek.chem.graph.forms import shortest_repeat
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.mols import open_mol
 from polyseek.chem.graph.unit import BOND_SIGNS, RepeatUnit
-from polyseek.chem.reactions.families import REACTIONS, Reaction
+from polyseek.chem.reactions.families import ALL_REACTIONS, Reaction
 from polyseek.chem.reactions.forwards import is_irregular, polymerise, reaction_of, residues_of
-from polyseek.chem.reactions.rewriting import canonical, is_symmetric, may_hold, with_plain_aromaticity
+from polyseek.chem.reactions.rewriting import canonical, is_symmetric, may_hold, pattern, with_plain_aromaticity
 from polyseek.chem.reactions.roles import Role
+from polyseek.chem.recipes.obstacles import obstacle_to
 
 MOST_LINKAGES = 4  # of one kind and direction. More make a sequence that no two monomers would give.
 
@@ -38,19 +41,28 @@ class Disconnection:
 def routes_of(unit: RepeatUnit, first_only: bool = False) -> list[Disconnection]:
     """Every route of a polymer, the likeliest first, as far as chemistry alone can say.
 
-    With `first_only`, the search stops as soon as the first is certain.
+    Those that are ruled out are left out. With `first_only`, the search stops as soon as the first is certain.
     """
+    return _search(unit, first_only, lambda route: not obstacle_to((route.monomers,)))
+
+
+def formal_routes_of(unit: RepeatUnit) -> list[Disconnection]:
+    """Every way to cut a polymer into monomers that denote it, whether or not it can be made from them."""
+    return _search(unit, False, lambda route: True)
+
+
+def _search(unit: RepeatUnit, first_only: bool, counts: Callable[[Disconnection], bool]) -> list[Disconnection]:
     shortest = _Chain(shortest_repeat(unit))
-    routes = shortest.routes(first_only)
-    if not any(len(route.monomers) == 2 or route.reaction.cut for route in routes) and shortest.may_be_half():
+    routes = shortest.routes(first_only, counts)
+    if not shortest.is_explained and shortest.may_be_half():
         # Two monomers can leave the same residue, and a dimer such as lactide leaves two units.
-        routes += _Chain(shortest.unit.repeated(2)).routes(first_only, is_doubled=True)
+        routes += _Chain(shortest.unit.repeated(2)).routes(first_only, counts, is_doubled=True)
     distinct = {frozenset(route.monomers): route for route in reversed(routes)}
     return sorted(distinct.values(), key=_preference)
 
 
 def _preference(route: Disconnection) -> tuple[int, bool, int, tuple[str, ...]]:
-    return REACTIONS.index(route.reaction), route.irregular, min(map(len, route.atoms)), route.monomers
+    return ALL_REACTIONS.index(route.reaction), route.irregular, min(map(len, route.atoms)), route.monomers
 
 
 class _Chain:
@@ -58,35 +70,44 @@ class _Chain:
 
     def __init__(self, unit: RepeatUnit) -> None:
         self.unit = unit
+        self.is_explained = False  # Whether a reaction gives this very unit on paper, other than by self-condensation.
         self._links = unit.link_edges
         self._symbols = " ".join({atom.symbol for atom in unit.atoms})
         self._ends: dict[str, tuple[set[int], set[int]]] = {}
         self._pieces: dict[tuple[int, int], tuple[str, frozenset[int]]] = {}
 
     def may_be_half(self) -> bool:
-        return len(self._links) <= 3 or any(
-            len(self._joints(*reaction.roles)) == 1 for reaction in REACTIONS if len(reaction.roles) == 2
-        )
+        in_steps = (reaction for reaction in ALL_REACTIONS if len(reaction.roles) == 2 and not reaction.links)
+        return len(self._links) <= 3 or any(len(self._joints(*reaction.roles)) == 1 for reaction in in_steps)
 
-    def routes(self, first_only: bool, is_doubled: bool = False) -> list[Disconnection]:
+    def routes(
+        self, first_only: bool, counts: Callable[[Disconnection], bool], is_doubled: bool = False
+    ) -> list[Disconnection]:
         """Almost any two rings can be coupled on paper, so that counts only where no linkage explains the chain."""
         found: list[Disconnection] = []
-        for reaction in REACTIONS:
+        for reaction in ALL_REACTIONS:
             explained = bool(found) and found[0].reaction.family != "conjugated"
             if reaction.family == "conjugated" and (explained or not self._is_conjugated):
                 continue
-            found += filter(None, (self._route(reaction, cuts) for cuts in self._cuts(reaction, is_doubled)))
-            if found and first_only and (len(reaction.roles) == 2 or reaction.cut):
+            routes = list(filter(None, (self._route(reaction, cuts) for cuts in self._cuts(reaction, is_doubled))))
+            found += filter(counts, routes)
+            is_whole = len(reaction.roles) == 2 or bool(reaction.cut)
+            self.is_explained |= is_whole and bool(routes)
+            if found and first_only and is_whole:
                 break
         return found
 
     def _cuts(self, reaction: Reaction, is_doubled: bool) -> list[tuple[int, ...]]:
         """The places at which each monomer's residue may begin."""
+        if reaction.links and len(self._links) not in reaction.links:
+            return []
         if reaction.cut:
-            fits = len(self._links) in reaction.links and not (is_doubled and len(self._links) not in (2, 6))
-            return [(place,) for place, bond in enumerate(self._bond_names) if bond == reaction.cut] if fits else []
+            if (is_doubled and len(self._links) not in (2, 6)) or reaction.cut not in self._bond_names:
+                return []
+            places = self._joints(reaction.roles[0], reaction.roles[0])
+            return [(place,) for place in sorted(places) if self._bond_names[place] == reaction.cut]
         if len(reaction.roles) == 1:
-            head, tail = (own.in_chain for own in reaction.roles[0].groups)
+            head, tail = (group.in_chain for group in reaction.roles[0].groups)
             places = self._between(head, tail) | self._between(tail, head)
             return [tuple(places)] if len(places) == 1 else []
         first, second = reaction.roles
@@ -100,14 +121,17 @@ class _Chain:
     def _route(self, reaction: Reaction, cuts: tuple[int, ...]) -> Disconnection | None:
         """Cap the pieces, and keep the route only if its monomers give this polymer again."""
         monomers, residues, atoms = [], [], []
-        for role, start, stop in zip(reaction.roles, cuts, cuts[::-1], strict=True):
-            residue, own = self._piece(start, stop)
+        for role, start, stop in zip(reaction.chain_roles, cuts, cuts[::-1], strict=True):
+            residue, held = self._piece(start, stop)
             if not (monomer := _monomer_of(role, residue)):
                 return None
             monomers.append(monomer)
             residues.append(canonical(residue))
-            atoms.append(own)
-        choices = list(map(residues_of, monomers, reaction.roles))
+            atoms.append(held)
+        if reaction.has_agent:
+            monomers.append(reaction.roles[1].reagent[1])
+            atoms.append(frozenset())
+        choices = list(map(residues_of, monomers, reaction.chain_roles))
         if not all(choices) or reaction_of(monomers) != (reaction, False):
             return None
         irregular, links = is_irregular(reaction, choices), tuple(self._links[place] for place in cuts)
@@ -143,7 +167,7 @@ class _Chain:
         return self._pieces[start, stop]
 
     def _joints(self, before: Role, after: Role) -> set[int]:
-        return self._between(before.end, after.end)
+        return {place for ending in before.ends for start in after.ends for place in self._between(ending, start)}
 
     def _between(self, before: str, after: str) -> set[int]:
         """The places where one group ends a residue and the other begins the next."""
@@ -153,10 +177,11 @@ class _Chain:
     def _places_of(self, end: str) -> tuple[set[int], set[int]]:
         """The places that a group's open end faces forwards along the chain, and those that it faces backwards."""
         if end not in self._ends:
-            query, inner, outer = _end_query(end)
+            query, open_ends = _end_query(end)
             forwards, backwards = self._ends[end] = set[int](), set[int]()
             possible = may_hold(self._symbols, end)
-            for match in self._dimer.GetSubstructMatches(query, uniquify=False, maxMatches=10_000) if possible else ():
+            matches = self._dimer.GetSubstructMatches(query, uniquify=False, maxMatches=10_000) if possible else ()
+            for match, (inner, outer) in product(matches, open_ends):
                 if (place := self._dimer_links.get((match[inner], match[outer]))) is not None:
                     forwards.add(place)
                 if (place := self._dimer_links.get((match[outer], match[inner]))) is not None:
@@ -208,10 +233,11 @@ class _Chain:
 
 
 @cache
-def _end_query(in_chain: str) -> tuple[Chem.Mol, int, int]:
-    """A group's pattern with any atom at its open end, the place of the atom before that end, and of the end."""
-    end = next(atom for atom in Chem.MolFromSmarts(in_chain).GetAtoms() if atom.GetSmarts() == "[#0]")
-    return Chem.MolFromSmarts(in_chain.replace("[#0]", "*")), end.GetNeighbors()[0].GetIdx(), end.GetIdx()
+def _end_query(in_chain: str) -> tuple[Chem.Mol, list[tuple[int, int]]]:
+    """A group's pattern with any atom at its open ends, and for each end the place of the atom before it and its own."""
+    ends = [atom for atom in pattern(in_chain).GetAtoms() if atom.GetSmarts() == "[#0]"]
+    places = [(end.GetNeighbors()[0].GetIdx(), end.GetIdx()) for end in ends]
+    return Chem.MolFromSmarts(in_chain.replace("[#0]", "*")), places
 
 
 @lru_cache(maxsize=1 << 16)

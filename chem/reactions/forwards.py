@@ -10,7 +10,7 @@ from rdkit import Chem
 from polyseek.chem.graph.forms import join
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.chem.reactions.families import NO_MONOMER, REACTIONS, Reaction
+from polyseek.chem.reactions.families import ALL_REACTIONS, NO_MONOMER, Reaction
 from polyseek.chem.reactions.rewriting import is_symmetric, molecule
 from polyseek.chem.reactions.roles import Role
 from polyseek.chem.smiles import parse_psmiles
@@ -38,8 +38,10 @@ def reaction_of(
     monomers: Sequence[str], plays: Callable[[str, Role], object] = residues_of
 ) -> tuple[Reaction, bool] | None:
     """The first reaction that fits the monomers, and whether they are given in its reverse order."""
-    for reaction in REACTIONS:
-        if len(reaction.roles) == len(monomers):
+    for reaction in ALL_REACTIONS:
+        reagents = reaction.roles[-1].reagent[1:]
+        # Most reactions with a fixed reagent are passed over without a look at any structure.
+        if len(reaction.roles) == len(monomers) and (not reagents or any(m in reagents for m in monomers)):
             for backwards, order in ((False, monomers), (True, monomers[::-1])):
                 if all(map(plays, order, reaction.roles)):
                     return reaction, backwards
@@ -49,6 +51,8 @@ def reaction_of(
 def polymerise(monomers: Sequence[str]) -> Polymerised | None:
     """The polymer of one or two monomers, given as canonical SMILES, or None if no reaction fits.
 
+    This says which polymer they denote. Whether it can be made that way is for `chem.recipes` to judge.
+
     Monomers that can join in several ways give one of them. Given in the other order, they give another: the second
     residue turned round if neither is symmetric, or else a regioisomer of the second, or of the first.
     """
@@ -56,7 +60,7 @@ def polymerise(monomers: Sequence[str]) -> Polymerised | None:
         return None
     reaction, backwards = found
     ordered = monomers[::-1] if backwards else monomers
-    choices = list(map(residues_of, ordered, reaction.roles))
+    choices = list(map(residues_of, ordered, reaction.chain_roles))
     ways = [(residues, flipped) for residues in product(*choices) for flipped in _turns(residues)]
     residues, flipped = ways[min(backwards, len(ways) - 1)]
     units = [residue_unit(residue) for residue in residues]
@@ -67,7 +71,8 @@ def polymerise(monomers: Sequence[str]) -> Polymerised | None:
 
 def is_irregular(reaction: Reaction, choices: Sequence[Sequence[str]]) -> bool:
     """Whether a monomer with two like groups can enter in several ways. `choices` has each monomer's residues."""
-    return len(reaction.roles) == 2 and not all(len(own) == 1 and is_symmetric(own[0]) for own in choices)
+    is_step_growth = len(reaction.roles) == 2 and not reaction.links
+    return is_step_growth and not all(len(residues) == 1 and is_symmetric(residues[0]) for residues in choices)
 
 
 @lru_cache(maxsize=1 << 14)

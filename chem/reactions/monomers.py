@@ -67,6 +67,14 @@ DIANHYDRIDE = Role("dianhydride", (_ANHYDRIDE, _ANHYDRIDE), _ANY_NUCLEOPHILE)
 HYDROXY_ACID = Role("hydroxy acid", (_ACID, _HYDROXYL), _ANY_NUCLEOPHILE)
 AMINO_ACID = Role("amino acid", (_ACID, _AMINO), _ANY_NUCLEOPHILE)
 AMINO_ANHYDRIDE = Role("amino anhydride", (_ANHYDRIDE, _LOST_AMINO), _ANY_NUCLEOPHILE)
+_AROYL = "[C;$(C-c):1](=[O:2])"
+ANHYDRIDE_CHLORIDE = Role(
+    "anhydride with an acid chloride",
+    (_ANHYDRIDE, group(f"{_AROYL}-[NH]-[#0]", f"{_AROYL}-Cl", f"{_AROYL}-[OH]")),
+    _ANY_NUCLEOPHILE,
+)
+_PHENOXY = "$(c1[cH][cH]c(-[O,SX2]-c)[cH][cH]1)"
+DIPHENOXYARENE = _both("arene with two free phenoxy ends", f"[c;{_PHENOXY}:1]-[#0]", f"[c;H1;{_PHENOXY}:1]")
 DIISOCYANATE = _both("diisocyanate", "[NH:1]-[C:2](=[O:3])-[#0]", f"[NX2;H0;{_ON_CARBON}:1]=[C:2]=[O:3]")
 DIALDEHYDE = _both("dialdehyde", "[CH:1]=N-[#0]", "[CH;$(C-[#6]):1]=O")
 DIEPOXIDE = _both("diepoxide", "[OH:1]-[CH:2]-[CH2:3]-[#0]", "[O;H0:1]1-[CH:2]-[CH2:3]-1", spoilers=_AMINE_OR_WORSE)
@@ -114,6 +122,9 @@ _CARBONYL_SOURCES = "O=C(Cl)Cl O=C(Oc1ccccc1)Oc1ccccc1 COC(=O)OC CCOC(=O)OCC O=C
 PHOSGENE = Role("carbonyl source", (), reagent=("*C(*)=O", *_CARBONYL_SOURCES.split()))
 THIOPHOSGENE = Role("thiocarbonyl source", (), reagent=("*C(*)=S", "S=C(Cl)Cl"))
 SODIUM_SULFIDE = Role("sulfide source", (), reagent=("*S*", "[Na+].[Na+].[S-2]"))
+CARBON_DIOXIDE = Role("carbon dioxide", (), reagent=("*C(*)=O", "O=C=O"))
+CARBON_MONOXIDE = Role("carbon monoxide", (), reagent=("*C(*)=O", "[C-]#[O+]"))
+DIHALOMETHANE = Role("methylene source", (), reagent=("*C*", "ClCCl", "BrCBr", "ClCBr"))
 
 
 # Chain growth, ring opening and self-condensation: one group gives both ends.
@@ -207,3 +218,123 @@ XYLYLENE_DICHLORIDE = _whole(
     "[#0]-[CH:1]=[CH:2]-[c:3]1:[c:4]:[c:5]:[c:6](-[#0]):[c:7]:[c:8]:1",
     "Cl-[CH2:2]-[c:3]1:[c:4]:[c:5]:[c:6](-[CH2:1]-Cl):[c:7]:[c:8]:1",
 )
+CARBOXYANHYDRIDE = _whole(
+    "N-carboxyanhydride", "[#0]-[N:1]-[C:2]-[C:3](=[O:4])-[#0]", "[N:1]1-[CX4:2]-[C:3](=[O:4])-O-C(=O)-1"
+)
+OXAZINE = _whole(
+    "2-oxazine",
+    "[#0]-[CH2:1]-[CH2:6]-[CH2:2]-[N:3](-[#0])-[C:4]=[O:5]",
+    "[CH2:1]1-[CH2:6]-[CH2:2]-[N:3]=[C;$(C[#6]):4]-[O:5]-1",
+)
+SILACYCLOBUTANE = _whole(
+    "silacyclobutane", "[#0]-[CH2:1]-[C:2]-[CH2:3]-[Si:4]-[#0]", "[CH2:1]1-[CX4:2]-[CH2:3]-[Si;!$([Si][!#6]):4]-1"
+)
+PARACYCLOPHANE = _whole(
+    "[2.2]paracyclophane",
+    "[#0]-[C;X4;$(C-c):1].[#0]-[C;X4;$(C-c):2]",
+    "[C;$(C1c2ccc(cc2)CCc2ccc(cc2)C1):1]-@[C;X4:2]",
+)
+
+
+def _heterocycle(name: str, heteroatom: str, flank: str) -> Role:
+    """A five-membered ring that an oxidant couples at its free 2- and 5-positions."""
+    inner = f"[C;{flank}:2]-[C;{flank}:3]"
+    in_chain = f"[#0]-[C:1]1={inner}=[C:4](-[#0])-[{heteroatom}:5]-1"
+    return _whole(name, in_chain, f"[CH:1]1={inner}=[CH:4]-[{heteroatom}:5]-1")
+
+
+_H_OR_DONOR = "H1,$(C-[CX4,OX2])"
+PYRROLE = _heterocycle("pyrrole", "N;H1,$(N-[CX4])", _H_OR_DONOR)
+DIALKOXYTHIOPHENE = _heterocycle("3,4-dialkoxythiophene", "S;X2", "$(C-O-[CX4])")
+THIOPHENE = _heterocycle("thiophene", "S;X2", _H_OR_DONOR)
+_SMALL_ORTHO = "c;H1,$(c-[CH3]),$(c-[CH2][CH3]),$(c-O[CH3])"
+ANILINE = _whole(
+    "aniline",
+    f"[#0]-[NH:1]-[c:2]1:[{_SMALL_ORTHO}:3]:[cH:4]:[c;H0:5](-[#0]):[cH:6]:[cH:7]:1",
+    f"[NH2:1]-[c:2]1:[{_SMALL_ORTHO}:3]:[cH:4]:[cH:5]:[cH:6]:[cH:7]:1",
+)
+
+# Chain growth in which two monomers alternate.
+# The epoxide's residue takes one oxygen of the carbon dioxide, so that it cannot join the wrong way round.
+EPOXIDE_FOR_CARBONATES = _whole(
+    "epoxide for carbonates", "[#0]-[O:1]-[C:2]-[C;!H0:3]-O-[#0]", "[O:1]1-[CX4;!H0:2]-[CX4;!H0:3]-1"
+)
+_ALKYL_OR_PHENYL = "$([CH]-[CX4;!$(C-[!#6])]),$([CH]-c1ccccc1)"
+OLEFIN = _whole(
+    "olefin for polyketones",
+    "[#0]-[CH2:1]-[C:2]-[#0]",
+    f"[CH2:1]=[C;H2,{_ALKYL_OR_PHENYL}:2]",
+    spoilers=(*_ANY_NUCLEOPHILE, "C=C"),
+)
+DONOR_ALKENE = _whole(
+    "electron-rich alkene",
+    "[#0]-[CH2:1]-[C:2]-[#0]",
+    f"[CH2:1]=[C;H2,{_ALKYL_OR_PHENYL},$([CH]-O-[#6]),$(C([CH3])([CH3])),$(C([CH3])c):2]",
+    spoilers=(*_ANY_NUCLEOPHILE, _TERMINAL_ALKENE),
+)
+MALEIC_RING = _whole(
+    "maleic anhydride or a maleimide",
+    "[#0]-[CH;$(C1CC(=O)[O,N]C1=O):1]-[CH;r5:2]-[#0]",
+    "[CH;$(C1=CC(=O)[O,N]C1=O):1]=[CH:2]",
+    spoilers=(_TERMINAL_ALKENE, _THIOL, _FREE_AMINE),
+)
+
+
+# Polymers that are made from another polymer, or that need a reagent to say which way their monomer goes.
+def _agent(name: str, *compounds: str) -> Role:
+    """A reagent that has no residue of its own: whatever it leaves is written into its partner's."""
+    return Role(name, (), reagent=("", *compounds))
+
+
+METHANOL = _agent("agent of solvolysis", "CO", "O")
+WATER = _agent("water", "O")
+VINYL_ACETATE = _agent("vinyl acetate for acetals", "C=COC(C)=O")
+DIIMIDE_SOURCE = _agent("agent of hydrogenation", "Cc1ccc(S(=O)(=O)NN)cc1")
+PHOSPHAZENE_TRIMER = _agent("phosphazene trimer", "ClP1(Cl)=NP(Cl)(Cl)=NP(Cl)(Cl)=N1")
+PALLADIUM = _agent("addition catalyst", "CC(=O)[O-].CC(=O)[O-].[Pd+2]")
+SODIUM = _agent("sodium", "[Na]")
+IODINE = _agent("oxidant", "II")
+
+MASKED_VINYL_ALCOHOL = _whole(
+    "masked vinyl alcohol",
+    "[#0]-[CH2:1]-[C:2](-[#0])-[OH:3]",
+    "[CH2:1]=[C;H1,$(C[CH3]):2]-[O;H0:3]-C(=O)-[CH3]",
+    spoilers=_AMINE_OR_WORSE,
+)
+MASKED_VINYLPHENOL = _whole(
+    "masked vinylphenol",
+    "[#0]-[CH2:1]-[CH;$(C-c):2]-[#0].[OH:3]-[c:4]",
+    "[CH2:1]=[CH;$(C-c):2].[CH3]-C(=O)-[O;H0:3]-[c:4]",
+    spoilers=(*_AMINE_OR_WORSE, _TERMINAL_ALKENE),
+)
+MASKED_VINYLAMINE = _whole(
+    "masked vinylamine", "[#0]-[CH2:1]-[CH:2](-[#0])-[NH2:3]", "[CH2:1]=[CH:2]-[NH:3]-[CH]=O", spoilers=(_THIOL,)
+)
+MASKED_ETHYLENIMINE = _whole(
+    "masked ethylenimine",
+    "[#0]-[CH2:1]-[CH2:2]-[NH:3]-[#0]",
+    "[CH2:1]1-[CH2:2]-[N;H0:3]=C(-[CH2]-[CH3])-O-1",
+    "[CH2:1]1-[CH2:2]-[N;H0:3]=C(-[CH3])-O-1",
+)
+ACETAL_ALDEHYDE = _whole(
+    "aldehyde for acetals", "[#0]-[CH2]-[CH]1-[CH2]-[CH](-[#0])-O-[C;!H0:1]-O-1", "[C;H2,$([CH]-[#6]):1]=O"
+)
+_NORBORNENE = "[CH;$(C1=CC2CCC1C2):1]=[CH:2]"
+_NORBORNENE_SPOILERS = (_TERMINAL_ALKENE, _THIOL, _FREE_AMINE)
+HYDROGENATED_NORBORNENE = _whole(
+    "norbornene for hydrogenation",
+    "[#0]-[CH2;$(C-[C;r5]):1].[#0]-[CH2;$(C-[C;r5]):2]",
+    _NORBORNENE,
+    spoilers=(*_NORBORNENE_SPOILERS, "C=C"),
+)
+ADDED_NORBORNENE = _whole(
+    "norbornene for addition", "[#0]-[CH;r5:1]-[CH;r5:2]-[#0]", _NORBORNENE, spoilers=_NORBORNENE_SPOILERS
+)
+_SIDE_GROUP = "$([OH]-[c,CX4]),$([NH2]-[c,CX4])"
+PHOSPHAZENE_SIDE_GROUP = Role(
+    "alcohol, phenol or amine for phosphazenes",
+    (group("[#0]-P(-[#7,#8:1])(-[#7,#8:2])=N-[#0]", f"[{_SIDE_GROUP}:1].[{_SIDE_GROUP}:2]"),),
+    _ANY_NUCLEOPHILE,
+    copies=2,
+)
+WURTZ_SILANE = _whole("dichlorosilane for polysilanes", "[#0]-[Si:1]-[#0]", f"Cl-{_SILICON}-Cl")

@@ -34,7 +34,8 @@ class Role:
 
     `spoilers` are SMARTS of further groups that would react, and so branch or stop the chain. A reagent such as
     phosgene has no groups: `reagent` is its residue, followed by the compounds that supply it.
-    `ring_form` is a ring that opens to give both groups, as a cyclic anhydride gives a diacid's.
+    `ring_form` is a ring that opens to give both groups, as a cyclic anhydride gives a diacid's. One residue holds
+    `copies` molecules of the monomer.
     """
 
     name: str
@@ -42,19 +43,23 @@ class Role:
     spoilers: tuple[str, ...] = ()
     reagent: tuple[str, ...] = ()
     ring_form: Group | None = None
+    copies: int = 1
 
     @cached_property
-    def end(self) -> str:
-        """The SMARTS of an end of its residue."""
-        return self.reagent[0].replace("*", "[#0]") if self.reagent else self.groups[0].in_chain
+    def ends(self) -> list[str]:
+        """The SMARTS of each kind of end of its residue."""
+        if self.reagent:
+            return [self.reagent[0].replace("*", "[#0]")]
+        return list(dict.fromkeys(group.in_chain for group in self.groups))
 
     def residues(self, monomer: str) -> list[str]:
         """What a monomer, as canonical SMILES, leaves in the chain. Only regioisomers and tautomers give several."""
         if self.reagent:
             return [self.reagent[0]] if monomer in self.reagent[1:] else []
-        if "." in monomer or not (steps := self._steps_into_chain(monomer)):
+        molecules = ".".join([monomer] * self.copies)
+        if "." in monomer or not (steps := self._steps_into_chain(molecules)):
             return []
-        found = [text for text in rewritten(molecule(monomer), steps) if self._is_usable(text)]
+        found = [text for text in rewritten(molecule(molecules), steps) if self._is_usable(text)]
         return sorted(found, key=lambda text: (not is_symmetric(text), text))
 
     def monomer(self, residue: str) -> str | None:
@@ -62,13 +67,13 @@ class Role:
         if self.reagent:
             return self.reagent[1] if canonical(residue) == self.reagent[0] else None
         mol = molecule(residue)
-        if not all(mol.HasSubstructMatch(pattern(own.in_chain)) for own in self.groups) or self._is_spoilt(mol):
+        if not all(mol.HasSubstructMatch(pattern(end)) for end in self.ends) or self._is_spoilt(mol):
             return None
         for forms in self._form_choices:
-            steps = [(own.in_chain, form) for form, own in zip(forms, self.groups, strict=True)]
+            steps = [(group.in_chain, form) for form, group in zip(forms, self.groups, strict=True)]
             for text in sorted(rewritten(mol, steps)):
-                if "*" not in text and _has_just(text, forms):
-                    return text
+                if "*" not in text and _has_just(text, forms) and len(molecules := set(text.split("."))) == 1:
+                    return molecules.pop()
         return None
 
     def _steps_into_chain(self, monomer: str) -> list[tuple[str, str]]:
@@ -85,7 +90,7 @@ class Role:
         """Two groups of one kind take the same form."""
         if len(set(self.groups)) == 1:
             return [(form,) * len(self.groups) for form in self.groups[0].forms]
-        return list(product(*(own.forms for own in self.groups)))
+        return list(product(*(group.forms for group in self.groups)))
 
     def _is_usable(self, residue: str) -> bool:
         return residue.count("*") == 2 and "." not in residue and not self._is_spoilt(molecule(residue))

@@ -1,27 +1,49 @@
 """The known monomers of a workspace as a plain value, and routes told in their terms."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.reactions import backwards
 from polyseek.chem.reactions.blocks import Block, Residue
-from polyseek.chem.reactions.families import with_members
-from polyseek.chem.reactions.forwards import polymerise, reaction_of, residues_of
-from polyseek.etl.monomers.names import Naming, find_monomer, look_up
+from polyseek.chem.reactions.families import ROLES, with_members
+from polyseek.chem.reactions.forwards import is_irregular, residues_of
+from polyseek.chem.recipes.obstacles import Step, Units, step_of
+from polyseek.chem.recipes.recipe import recipe_of
+from polyseek.etl.monomers.names import find_monomer
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.monomers.tables import complete_monomers
+from polyseek.etl.recipes.difficulty import difficulty_of, nearest_relative, synthesis_caution
+from polyseek.etl.recipes.forms import best_forms
+from polyseek.etl.recipes.namings import Naming, common_namings, naming_of
 from polyseek.schema.records import Monomer, Route
+from polyseek.schema.records.monomers import Availability, Precedent
 from polyseek.schema.store import Store
+
+RULED_OUT = "It cannot be made this way."
+Key = tuple[str, str]
+
+# A monomer's precedent is the smallest polymer that uses it, and one with a name if there is any.
+_ROUTED = """
+    WITH users AS (
+        SELECT polymer_id AS unit_id, polymer_id FROM structures
+        UNION SELECT unit_id, polymer_id FROM structure_components JOIN structures USING (structure_id)
+    )
+    SELECT polymers.polymer_id, unit_id, family, monomers, name, psmiles
+    FROM polymer_routes JOIN users ON unit_id = polymer_routes.polymer_id
+    JOIN polymers ON polymers.polymer_id = users.polymer_id
+    WHERE family IS NOT NULL ORDER BY name IS NULL, unit_id <> polymers.polymer_id, heavy_atoms, polymers.polymer_id
+"""
 
 
 @dataclass(frozen=True)
 class Library:
     """A monomer is *known* if an ingested polymer's route or a stock list has it, in any form of its building block.
 
-    `routes` has the family and the monomers of each ingested polymer that has a route.
+    `routes` has the family and the monomers of each ingested polymer that has a route, and `precedents` the id, the
+    name and the PSMILES of a polymer for each of those monomers.
     """
 
     blocks: list[Block] = field(default_factory=list)
@@ -29,78 +51,138 @@ class Library:
     routes: dict[str, tuple[str, tuple[str, ...]]] = field(default_factory=dict)
     stocks: list[str] = field(default_factory=list)
     stock_names: dict[str, str] = field(default_factory=dict)
+    stocked: frozenset[str] = frozenset()
+    precedents: dict[str, tuple[str, str | None, str]] = field(default_factory=dict)
 
     def find(self, text: str) -> str:
         """The SMILES of a monomer given by SMILES, name, abbreviation or CAS number."""
         return find_monomer(text, self.stock_names)
 
     @cached_property
-    def by_key(self) -> dict[tuple[str, str], list[Block]]:
+    def by_key(self) -> dict[Key, list[Block]]:
         """The forms of each building block, the most used first."""
-        forms: dict[tuple[str, str], list[Block]] = {}
+        forms: dict[Key, list[Block]] = {}
         for block in sorted(self.blocks, key=lambda block: (-block.polymers, len(block.smiles), block.smiles)):
             forms.setdefault(block.key, []).append(block)
         return forms
 
-    def routes_for(self, unit: RepeatUnit) -> list[Route]:
-        """A polymer's routes, those with the fewest new monomers first. New monomers have no names yet."""
-        routes = [self.route_from(self._in_known_forms(route)) for route in backwards.routes_of(unit)]
-        return sorted(
-            routes, key=lambda route: sum(not monomer.known for monomer in route.monomers) / len(route.monomers)
-        )
+    def routes_for(self, unit: RepeatUnit, wanted: Collection[Block] = ()) -> list[Route]:
+        """A polymer's routes: those from stock first, then those that can be had without a synthesis."""
+        routes = [self.best_route((route.monomers,), wanted=wanted) for route in backwards.routes_of(unit)]
+        return sorted(routes, key=_effort)
+
+    def best_route(self, units: Units, fractions: Sequence[float] = (), wanted: Collection[Block] = ()) -> Route:
+        """The route of these building blocks in their best forms. The `wanted` forms come before all others."""
+        return self.route_of(self.in_best_forms(units, wanted), fractions)
+
+    def in_best_forms(self, units: Units, wanted: Collection[Block] = ()) -> Units:
+        """The monomers of each unit, as `best_route` shows them."""
+        return best_forms(units, partial(self._forms_at_hand, wanted))
 
     def route_from(self, monomers: Sequence[str]) -> Route:
-        """The route of monomers that polymerise."""
-        made = polymerise(monomers)
-        assert made
-        described = [
-            Monomer(smiles=smiles, known=smiles in self.namings, **self.namings.get(smiles, Naming())._asdict())
-            for smiles in monomers
+        """The route of monomers that polymerise, in just the forms given."""
+        return self.route_of((tuple(monomers),))
+
+    def route_of(self, units: Units, fractions: Sequence[float] = ()) -> Route:
+        """The route of each unit's monomers, in one flask. If it is ruled out, its one caution says why."""
+        steps, recipe = [step_of(monomers) for monomers in units], recipe_of(units, tuple(fractions))
+        families = list(dict.fromkeys(step.reaction.family for step in steps))
+        is_vinyl = len(families) > 1 and with_members(["vinyl", "diene"]).issuperset(families)
+        monomers = {monomer.smiles: monomer for unit in units for monomer in self.describe(unit)}
+        return Route(
+            family="vinyl" if is_vinyl else " and ".join(families),
+            method=" and ".join(dict.fromkeys(step.reaction.method for step in steps)),
+            monomers=list(monomers.values()),
+            irregular=any(map(_is_irregular, steps)),
+            mechanism=recipe.mechanism,
+            conditions=recipe.conditions,
+            cautions=[f"{RULED_OUT} {recipe.obstacle.reason}"]
+            if recipe.obstacle
+            else [*recipe.cautions, *recipe.hazards],
+        )
+
+    def describe(self, monomers: tuple[str, ...]) -> list[Monomer]:
+        """The monomers of one unit, with their names and where they come from."""
+        described = []
+        for smiles, key in zip(monomers, _keys(monomers), strict=True):
+            forms = [smiles, *(block.smiles for block in self.by_key.get(key, ()))]
+            known = any(form in self.namings for form in forms)
+            name, cas = self.namings.get(smiles) or naming_of(smiles)
+            monomer = Monomer(smiles=smiles, name=name, cas=cas, known=known)
+            monomer.availability = self.availability(smiles, is_registered=bool(cas), is_known=known)
+            if used := next((self.precedents[form] for form in forms if form in self.precedents), None):
+                monomer.precedent = Precedent(id=used[0], name=used[1], psmiles=used[2])
+            described.append(monomer)
+        return described
+
+    def availability(self, smiles: str, is_registered: bool, is_known: bool = True) -> Availability:
+        """The easiest way to get a monomer."""
+        if smiles in self.stocked:
+            return "stock"
+        return "registered" if is_registered else "inferred" if is_known else "new"
+
+    def add_difficulties(self, routes: Iterable[Route]) -> None:
+        """Judge the monomers of routes that are to be shown. This takes too long to do for every candidate."""
+        for route in routes:
+            for monomer in route.monomers:
+                monomer.difficulty = difficulty_of(monomer)
+                if monomer.availability in ("inferred", "new"):
+                    monomer.relative = nearest_relative(monomer.smiles, self._registered_like(monomer.smiles))
+            route.cautions = list(
+                dict.fromkeys([*filter(None, map(synthesis_caution, route.monomers)), *route.cautions])
+            )
+
+    def _registered_like(self, smiles: str) -> dict[str, Naming]:
+        """The registered monomers that can play the first of a monomer's roles."""
+        role = next((role for role in ROLES.values() if residues_of(smiles, role)), None)
+        if role is None:
+            return {}
+        alike = {other: naming_of(other) for other in common_namings() if residues_of(other, role)}
+        alike |= {block.smiles: self.namings[block.smiles] for block in self.blocks if block.role == role.name}
+        return {other: naming for other, naming in alike.items() if other != smiles}
+
+    def _forms_at_hand(self, wanted: Collection[Block], monomers: tuple[str, ...]) -> list[set[str]]:
+        return [
+            {block.smiles for block in wanted if block.key == key}
+            or {block.smiles for block in self.by_key.get(key, ()) if block.stocks}
+            for key in _keys(monomers)
         ]
-        reaction = made.reaction
-        return Route(family=reaction.family, method=reaction.method, monomers=described, irregular=made.irregular)
-
-    def _in_known_forms(self, route: backwards.Disconnection) -> Sequence[str]:
-        """The monomers, with an acid's chloride or ester in its place if only that is known."""
-        monomers = []
-        for smiles, role in zip(route.monomers, route.roles, strict=True):
-            forms = self.by_key.get((role.name, residues_of(smiles, role)[0]))
-            monomers.append(forms[0].smiles if forms and smiles not in self.namings else smiles)
-        return monomers if reaction_of(monomers) == reaction_of(route.monomers) else route.monomers
 
 
-def copolymer_route(routes: Sequence[Route]) -> Route:
-    """One route with the monomers of a copolymer's units."""
-    families = list(dict.fromkeys(route.family for route in routes))
-    is_vinyl = len(families) > 1 and with_members(["vinyl", "diene"]).issuperset(families)
-    return Route(
-        family="vinyl" if is_vinyl else " and ".join(families),
-        method=" and ".join(dict.fromkeys(route.method for route in routes)),
-        monomers=list({monomer.smiles: monomer for route in routes for monomer in route.monomers}.values()),
-        irregular=any(route.irregular for route in routes),
-    )
+def _keys(monomers: tuple[str, ...]) -> list[Key]:
+    """The building block of each monomer."""
+    step = step_of(monomers)
+    roles = dict(zip(step.monomers, step.reaction.roles, strict=True))
+    return [(roles[smiles].name, residues_of(smiles, roles[smiles])[0]) for smiles in monomers]
 
 
-def name_new_monomers(routes: Iterable[Route]) -> None:
-    """Fill in names and CAS numbers."""
-    new = [monomer for route in routes for monomer in route.monomers if not monomer.known]
-    namings = look_up(monomer.smiles for monomer in new)
-    for monomer in new:
-        monomer.name, monomer.cas = namings[monomer.smiles]
+def _is_irregular(step: Step) -> bool:
+    return is_irregular(step.reaction, list(map(residues_of, step.monomers, step.reaction.chain_roles)))
+
+
+def _effort(route: Route) -> tuple[bool, float]:
+    """Among routes that take equal effort, the order of the table of reactions holds."""
+    availabilities = [monomer.availability for monomer in route.monomers]
+    to_make = availabilities.count("new") + availabilities.count("inferred") / 2
+    return set(availabilities) != {"stock"}, to_make / len(availabilities)
 
 
 def load_library(store: Store) -> Library:
+    """Routes that other rules gave are worked out again first."""
     complete_monomers(store)
-    blocks, namings = [], {}
+    blocks, namings, stocked = [], {}, set()
     for row in store.rows("SELECT monomers.*, roles FROM monomers JOIN monomer_facts USING (smiles) ORDER BY smiles"):
         namings[row["smiles"]] = Naming(row["name"], row["cas"])
+        if row["stocks"]:
+            stocked.add(row["smiles"])
         for role, residue in json.loads(row["roles"]).items():
             blocks.append(Block(row["smiles"], role, Residue(*residue), row["polymers"], tuple(row["stocks"])))
-    routed = store.rows("FROM polymer_routes SEMI JOIN structures USING (polymer_id) WHERE family IS NOT NULL")
-    return Library(
-        blocks,
-        namings,
-        routes={row["polymer_id"]: (row["family"], tuple(row["monomers"])) for row in routed},
-        stocks=[row["stock"] for row in store.rows("SELECT stock FROM stocks ORDER BY stock")],
-        stock_names=stock_names(store),
-    )
+    routes, precedents = {}, {}
+    for row in store.rows(_ROUTED):
+        if row["unit_id"] == row["polymer_id"]:
+            routes[row["polymer_id"]] = (row["family"], tuple(row["monomers"]))
+        for smiles in row["monomers"]:
+            if smiles not in precedents:
+                precedents[smiles] = (row["polymer_id"], row["name"], row["psmiles"])
+    stocks = [row["stock"] for row in store.rows("SELECT stock FROM stocks ORDER BY stock")]
+    return Library(blocks, namings, routes, stocks, stock_names(store), frozenset(stocked), precedents)

@@ -1,15 +1,19 @@
 """Keep the routes of the ingested polymers, and the facts about each monomer, up to date."""
 
+import hashlib
 from collections.abc import Sequence
 
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.blocks import residues_by_role
-from polyseek.chem.reactions.families import RULES
+from polyseek.chem.recipes.rules import ROUTE_RULES
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.etl.monomers.names import look_up
+from polyseek.etl.recipes.forms import best_forms
+from polyseek.etl.recipes.namings import common_table, look_up
 from polyseek.etl.workers.parallel import Mapper, map_batches
 from polyseek.schema.store import Connection, Row, Store, insert
 
+# What is stored under another hash is worked out again.
+RULES = hashlib.sha256(f"{ROUTE_RULES} {common_table()}".encode()).hexdigest()[:12]
 # A copolymer's monomers are those of its units.
 _UNITS = """
     SELECT polymer_id, psmiles, heavy_atoms FROM structures
@@ -57,8 +61,8 @@ def _first_routes(texts: Sequence[str]) -> list[Row]:
     rows: list[Row] = []
     for text in texts:
         if routes := routes_of(parse_psmiles(text), first_only=True):
-            reaction, monomers = routes[0].reaction, list(routes[0].monomers)
-            rows.append({"family": reaction.family, "method": reaction.method, "monomers": monomers})
+            reaction, (monomers,) = routes[0].reaction, best_forms((routes[0].monomers,))
+            rows.append({"family": reaction.family, "method": reaction.method, "monomers": list(monomers)})
         else:
             rows.append({"monomers": []})
     return rows

@@ -1,24 +1,67 @@
 """Monomers, and the routes that join them."""
 
-from pydantic import BaseModel
+from typing import Literal, get_args
+
+from pydantic import BaseModel, computed_field
+
+Availability = Literal["stock", "registered", "inferred", "new"]
+# The easiest to get comes first.
+AVAILABILITIES: tuple[Availability, ...] = get_args(Availability)
+MEANINGS: dict[Availability, str] = {
+    "stock": "in one of your stock lists",
+    "registered": "a compound with a name and a CAS number, which need not be for sale",
+    "inferred": "only inferred from a polymer in your data",
+    "new": "none of these, so it has to be made",
+}
+
+
+class Precedent(BaseModel):
+    """An ingested polymer whose route uses a monomer."""
+
+    id: str
+    name: str | None
+    psmiles: str
+
+
+class Relative(BaseModel):
+    """The registered monomer of the same kind that is most like one that is not registered."""
+
+    smiles: str
+    name: str | None
+    cas: str
+    similarity: float
 
 
 class Monomer(BaseModel):
-    """`known` says that an ingested polymer uses it or a stock list has it."""
+    """`known` says that an ingested polymer uses it or a stock list has it, in any form of its building block.
+
+    `availability` has one of the `MEANINGS`, and `difficulty` runs from 1 (at hand) to 10. Runs stored by earlier
+    releases have neither.
+    """
 
     smiles: str
     name: str | None = None
     cas: str | None = None
     known: bool
+    availability: Availability | None = None
+    difficulty: float | None = None
+    precedent: Precedent | None = None
+    relative: Relative | None = None
 
 
 class Route(BaseModel):
-    """If `irregular`, a monomer enters either way round, and the real chain mixes the unit with its isomers."""
+    """If `irregular`, a monomer enters either way round, and the real chain mixes the unit with its isomers.
+
+    `cautions` say what makes the route difficult, and end with the hazards of its reagents.
+    """
 
     family: str
     method: str
     monomers: list[Monomer]
     irregular: bool = False
+    mechanism: str | None = None
+    conditions: str | None = None
+    cautions: list[str] = []
 
     @property
     def smiles(self) -> list[str]:
@@ -43,3 +86,9 @@ class KnownMonomer(BaseModel):
     polymers: int
     stocks: list[str]
     kinds: list[str]
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def availability(self) -> Availability:
+        """One of the `MEANINGS`."""
+        return "stock" if self.stocks else "registered" if self.cas else "inferred"

@@ -1,0 +1,43 @@
+"""Which form of each building block a route shows: the acid, its chloride, or whatever is on the shelf."""
+
+from collections.abc import Callable, Collection, Sequence
+from itertools import islice, product
+
+from polyseek.chem.reactions.forwards import reaction_of
+from polyseek.chem.recipes.obstacles import Units, obstacle_to
+from polyseek.chem.recipes.recipe import ACID_CHLORIDE, FREE_ACID, detour_of, with_diacids_as
+from polyseek.etl.recipes.namings import is_registered
+
+_MOST_CHOICES = 32  # Only a copolymer of many monomers, each stocked in several forms, has more.
+
+
+def best_forms(units: Units, at_hand: Callable[[tuple[str, ...]], Sequence[Collection[str]]] | None = None) -> Units:
+    """The same polymer from the forms that are easiest to get, and then from those that react in the most usual way.
+
+    `at_hand` gives, for each monomer of a unit, the forms that the user has. One of those is taken if there is any.
+    """
+    stocked = {monomers: at_hand(monomers) if at_hand else [()] * len(monomers) for monomers in units}
+    choices: list[Units] = []
+    for form in (FREE_ACID, ACID_CHLORIDE):
+        options: dict[str, Sequence[str]] = {}
+        for monomers in units:
+            for monomer, usual, forms in zip(monomers, with_diacids_as(form, monomers), stocked[monomers], strict=True):
+                options[monomer] = sorted(forms) or [usual]
+        for picked in islice(product(*options.values()), _MOST_CHOICES):
+            form_of = dict(zip(options, picked, strict=True))
+            choices.append(tuple(tuple(form_of[monomer] for monomer in monomers) for monomers in units))
+    choices = [choice for choice in dict.fromkeys(choices) if choice == units or _stands_in_for(choice, units)]
+    if len(choices) < 2:
+        return next(iter(choices), units)
+    return min(choices, key=lambda choice: (_unregistered(choice, choices), detour_of(choice)))
+
+
+def _stands_in_for(choice: Units, units: Units) -> bool:
+    """Another form may react another way: an o-aminophenol closes its ring with an acid, but not with its chloride."""
+    return list(map(reaction_of, choice)) == list(map(reaction_of, units)) and not obstacle_to(choice)
+
+
+def _unregistered(choice: Units, choices: Sequence[Units]) -> int:
+    """Only the monomers in which the choices differ are looked up."""
+    in_all = set.intersection(*({monomer for monomers in other for monomer in monomers} for other in choices))
+    return sum(not is_registered(monomer) for monomers in choice for monomer in monomers if monomer not in in_all)

@@ -1,0 +1,148 @@
+"""The name and CAS number of a structure. People order by them, so each is that of the right isomer, or absent."""
+
+import csv
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from importlib import resources
+from typing import NamedTuple
+
+from rdkit import Chem, rdBase
+
+from polyseek.etl.monomers.names import _table_paths as table_paths
+
+_CAS, _SMILES, _INCHI_KEY, _IUPAC_NAME, _COMMON_NAME = 1, 4, 6, 7, 8
+_SKELETON = 14  # An InChIKey's first block ignores stereochemistry, isotopes and charge.
+
+_STEREO_PREFIX = re.compile(r"\((?:\d*[a-z]?[ezrs],?)+\)-|\b(?:cis|trans|endo|exo|meso|[dl])-", re.IGNORECASE)
+# The package's common names include catalogue codes, trade names, inverted index names and names of polymers.
+_CHEMICAL_ENDING = re.compile(
+    r"(acid|ol|ole|[aeiy]ne|one|[ai]te|ide|yde|ile|il|ether|ester|[aei]in|rin|furan|urea|am)$"
+)
+_PREFIXES = {
+    "oxidanylidene": "oxo",
+    "oxidanyl": "hydroxy",
+    "azanyl": "amino",
+    "fluoranyl": "fluoro",
+    "chloranyl": "chloro",
+    "bromanyl": "bromo",
+    "iodanyl": "iodo",
+}
+_NO_NAME = re.compile(r"\d{3}|, |poly|[_:;~]|c\.i\.")
+
+
+class Naming(NamedTuple):
+    """A compound with a CAS number is *registered*."""
+
+    name: str | None = None
+    cas: str | None = None
+
+
+class Entry(NamedTuple):
+    """A row of the `chemicals` package. Its `smiles` has the stereochemistry, if the compound has any."""
+
+    smiles: str
+    key: str
+    cas: str
+    common_name: str
+    systematic_name: str
+
+    @property
+    def name(self) -> str | None:
+        """The common name if it reads as a chemical's, or else the systematic one."""
+        common = self.common_name.lower()
+        is_chemical = _CHEMICAL_ENDING.search(common) and not _NO_NAME.search(common)
+        return _tidied(common if is_chemical else self.systematic_name) or None
+
+
+def look_up(monomers: Iterable[str]) -> dict[str, Naming]:
+    """The name and CAS number of each monomer, as far as they are known."""
+    return {smiles: naming_of(smiles) for smiles in monomers}
+
+
+@lru_cache(maxsize=1 << 14)
+def naming_of(smiles: str) -> Naming:
+    """For a canonical SMILES without stereochemistry.
+
+    If only single stereoisomers are registered, as fumaric and maleic acid are, the name is one that covers them all,
+    and there is no CAS number.
+    """
+    common = common_namings().get(smiles, Naming())
+    if common.cas:
+        return common
+    key = _inchi_key(smiles)
+    entries = _entries(key)
+    for entry in entries:
+        if entry.key == key:
+            return Naming(common.name or _name_of_all_isomers(entry), entry.cas)
+    isomers = (_STEREO_PREFIX.sub("", entry.systematic_name) for entry in entries)
+    return Naming(common.name or _tidied(next(isomers, "")) or None)
+
+
+def is_registered(smiles: str) -> bool:
+    """Whether a structure has a CAS number, or one of its stereoisomers has."""
+    return bool(naming_of(smiles).cas or registered_stereoisomers(smiles))
+
+
+def registered_stereoisomers(smiles: str) -> list[Entry]:
+    """The compounds that differ from a structure without stereochemistry only in having some."""
+    key = _inchi_key(smiles)
+    return [entry for entry in _entries(key) if entry.key != key]
+
+
+def _name_of_all_isomers(entry: Entry) -> str | None:
+    """The package sometimes calls the mixture by the name of one isomer."""
+    name = entry.name
+    if name and _STEREO_PREFIX.search(name):
+        return _tidied(entry.systematic_name) or None
+    return name
+
+
+def _tidied(name: str) -> str:
+    """With the usual prefixes, and with capitals for stereodescriptors and locants such as N."""
+    for rare, usual in _PREFIXES.items():
+        name = re.sub(f"{rare}(?!idene)", usual, name)
+    name = re.sub(r"(?<![a-z])n(?='*[,-])|(?<=\d)h(?=-)", lambda found: found[0].upper(), name)
+    return re.sub(r"\((?:\d*[ezrs],?)+\)|^(?:dl|[dl])(?=-)", lambda found: found[0].upper(), name)
+
+
+def _inchi_key(smiles: str) -> str:
+    with rdBase.BlockLogs():
+        return str(Chem.MolToInchiKey(Chem.MolFromSmiles(smiles)))
+
+
+def _entries(key: str) -> list[Entry]:
+    """The compounds with a key's skeleton and charge. Labelled ones are left out."""
+    entries = []
+    for line in rows_by_skeleton().get(key[:_SKELETON].encode(), ()) if key else ():
+        fields = [field.strip() for field in line.decode().split("\t")]
+        entry = Entry(*(fields[column] for column in (_SMILES, _INCHI_KEY, _CAS, _COMMON_NAME, _IUPAC_NAME)))
+        is_labelled = re.search(r"\[[0-9]", entry.smiles)
+        if entry.key[-1] == key[-1] and not is_labelled and not re.search("poly|homopol", entry.common_name):
+            entries.append(entry)
+    return entries
+
+
+@cache
+def rows_by_skeleton() -> dict[bytes, list[bytes]]:
+    """The package's lines without their synonyms, by the first block of their InChIKey."""
+    lines = defaultdict(list)
+    for path in table_paths():
+        with path.open("rb") as file:
+            for line in file:
+                fields = line.split(b"\t", _COMMON_NAME + 1)
+                lines[fields[_INCHI_KEY][:_SKELETON]].append(b"\t".join(fields[: _COMMON_NAME + 1]))
+    return dict(lines)
+
+
+def common_table() -> str:
+    """The text of our table of common monomers."""
+    return (resources.files("polyseek.etl.monomers") / "common.csv").read_text("utf-8")
+
+
+@cache
+def common_namings() -> dict[str, Naming]:
+    """By canonical SMILES."""
+    rows = csv.DictReader(common_table().splitlines()[1:], delimiter=";")
+    return {Chem.CanonSmiles(row["smiles"]): Naming(row["name"], row["cas"] or None) for row in rows}
