@@ -89,10 +89,9 @@ def predict_given(
     """A polymer that was given by its monomers comes with their route."""
     prediction = predict_polymer(given.polymer, given.psmiles, models, conditions, explain)
     if given.monomers:
-        from polyseek.etl.monomers.library import load_library, name_new_monomers  # It loads the reactions.
+        from polyseek.etl.monomers.library import load_library  # It loads the reactions.
 
         prediction.routes = [load_library(store).route_from(given.monomers)]
-        name_new_monomers(prediction.routes)
     return prediction
 
 

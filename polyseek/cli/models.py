@@ -75,9 +75,12 @@ def predict(session: Session, out: Path | None = None, **given: Any) -> int:
     """Predict properties, with 90% intervals."""
     if not given.keys() & {"psmiles", "file", "monomers"}:
         raise click.UsageError("Give PSMILES, such as '*CC(*)c1ccccc1', or --file or --monomers.")
+    from polyseek.etl.shown_units import written_units
+    from polyseek.schema.store import Store
+
     found = session.existing_workspace.predict(**given)
     write_predictions(found, out)
-    session.show(found, text.predictions)
+    session.show(found, partial(text.predictions, written_units=written_units(Store(session.workspace.path))))
     return 0 if any(prediction.id for prediction in found) else FAILED
 
 
