@@ -234,7 +234,7 @@ class _Chain:
 
 @cache
 def _end_query(in_chain: str) -> tuple[Chem.Mol, list[tuple[int, int]]]:
-    """A group's pattern with any atom at its open ends, and for each end the place of the atom before it and its own."""
+    """A group's pattern with any atom at its open ends, and the places of each end's neighbour and of the end."""
     ends = [atom for atom in pattern(in_chain).GetAtoms() if atom.GetSmarts() == "[#0]"]
     places = [(end.GetNeighbors()[0].GetIdx(), end.GetIdx()) for end in ends]
     return Chem.MolFromSmarts(in_chain.replace("[#0]", "*")), places

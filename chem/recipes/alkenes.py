@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from polyseek.chem.recipes.groups import FunctionalGroup
-from polyseek.chem.recipes.mechanisms import ANIONIC, CATIONIC, COORDINATION, RADICAL, Mechanism
+from polyseek.chem.recipes.mechanisms import ANIONIC, CATIONIC, COORDINATION, ENOLATE, RADICAL, Mechanism
 
 
 class AlkeneClass(NamedTuple):
@@ -30,7 +30,7 @@ _A = AlkeneClass
 ALKENE_CLASSES = [
     _A("chloroprene", "[CH2]=C([F,Cl,Br])C=C", 7.3, 0.0, (RADICAL,)),
     _A("1,3-diene", "[CH2]=[C;!R][C;!R]=[C;!R]", 2.4, -1.05, (ANIONIC, RADICAL, COORDINATION)),
-    _A("maleimide", "C1=CC(=O)NC1=O", 0.9, 1.5, (RADICAL, ANIONIC)),
+    _A("maleimide", "C1=CC(=O)NC1=O", 0.9, 1.5, (RADICAL, ENOLATE)),
     _A("fumarate", "O=C(O)[CH]=[CH]C(=O)O", 0.6, 1.25, (RADICAL,)),
     _A("vinylene carbonate", "C1=COC(=O)O1", 0.007, -0.65, (RADICAL,)),
     _A("acenaphthylene", "C1=Cc2cccc3cccc1c23", 0.7, -1.9, (RADICAL, CATIONIC)),
@@ -38,21 +38,21 @@ ALKENE_CLASSES = [
     _A("trifluorostyrene", "FC(F)=C(F)c", 0.7, 0.2, (RADICAL,)),
     _A("perfluoropropene or perfluorovinyl ether", "FC(F)=C(F)[C,O]", 0.005, 1.5, (), (RADICAL,)),
     _A("fluoroethylene", "FC(F)=C[F,Cl]", 0.04, 1.4, (RADICAL,)),
-    _A("cyanoacrylate or methylene malonate", "[CH2]=C([$(C#N),$(C=O)])[$(C#N),$(C=O)]", 12.0, 2.1, (ANIONIC, RADICAL)),
-    _A("α-trifluoromethyl alkene", "[CH2]=C(C(F)(F)F)C=O", 0.8, 2.9, (ANIONIC,), (RADICAL,)),
+    _A("cyanoacrylate or methylene malonate", "[CH2]=C([$(C#N),$(C=O)])[$(C#N),$(C=O)]", 12.0, 2.1, (ENOLATE, RADICAL)),
+    _A("α-trifluoromethyl alkene", "[CH2]=C(C(F)(F)F)C=O", 0.8, 2.9, (ENOLATE,), (RADICAL,)),
     _A("itaconate", "[CH2]=C(C=O)[CH2]C=O", 0.8, 0.6, (RADICAL,)),
     _A("methacrylic acid", "[CH2]=C([CH3])C(=O)[OH]", 1.0, 0.6, (RADICAL,)),
-    _A("methacrylate", "[CH2]=[CH0]C(=O)[O,S]", 0.78, 0.4, (RADICAL, ANIONIC)),
+    _A("methacrylate", "[CH2]=[CH0]C(=O)[O,S]", 0.78, 0.4, (RADICAL, ENOLATE)),
     _A("acrylic acid", "[CH2]=[CH]C(=O)[OH]", 0.8, 0.85, (RADICAL,)),
-    _A("acrylate", "[CH2]=[CH]C(=O)[O,S]", 0.42, 0.65, (RADICAL, ANIONIC)),
+    _A("acrylate", "[CH2]=[CH]C(=O)[O,S]", 0.42, 0.65, (RADICAL, ENOLATE)),
     _A("N,N-disubstituted methacrylamide", "[CH2]=C([CH3])C(=O)[NX3;H0;!r3;!$(N(C=O)C=O)]", 0.05, 0.0, (), (RADICAL,)),
     _A("methacrylamide", "[CH2]=[CH0]C(=O)N", 0.4, 0.0, (RADICAL,)),
-    _A("acrylamide", "[CH2]=[CH]C(=O)N", 0.4, 0.5, (RADICAL, ANIONIC)),
-    _A("methacrylonitrile", "[CH2]=[CH0]C#N", 0.86, 0.7, (RADICAL, ANIONIC)),
-    _A("acrylonitrile", "[CH2]=[CH]C#N", 0.5, 1.2, (RADICAL, ANIONIC)),
-    _A("vinyl ketone", "[CH2]=CC=O", 0.7, 0.7, (RADICAL, ANIONIC)),
+    _A("acrylamide", "[CH2]=[CH]C(=O)N", 0.4, 0.5, (RADICAL, ENOLATE)),
+    _A("methacrylonitrile", "[CH2]=[CH0]C#N", 0.86, 0.7, (RADICAL, ENOLATE)),
+    _A("acrylonitrile", "[CH2]=[CH]C#N", 0.5, 1.2, (RADICAL, ENOLATE)),
+    _A("vinyl ketone", "[CH2]=CC=O", 0.7, 0.7, (RADICAL, ENOLATE)),
     _A("α-methylstyrene", "[CH2]=C([CX4])c", 0.97, -0.8, (ANIONIC, CATIONIC), (RADICAL,)),
-    _A("vinylpyridine", "[CH2]=C[$(c:[nX2;r6]),$(c:c:[nX2;r6]),$(c:c:c:[nX2;r6])]", 1.3, -0.4, (RADICAL, ANIONIC)),
+    _A("vinylpyridine", "[CH2]=C[$(c:[nX2;r6]),$(c:c:[nX2;r6]),$(c:c:c:[nX2;r6])]", 1.3, -0.4, (RADICAL, ENOLATE)),
     _A("styrene", "[CH2]=Cc", 1.0, -0.8, (RADICAL, ANIONIC, CATIONIC)),
     _A("N-vinylcarbazole", "[CH2]=Cn(c:c)c:c", 0.3, -1.3, (RADICAL, CATIONIC)),
     _A("N-vinyl amide or azole", "[CH2]=C[n,$(N[C,S]=O)]", 0.14, -1.1, (RADICAL,)),

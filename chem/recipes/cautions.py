@@ -136,7 +136,7 @@ CAUTIONS = [
     _C(
         [kinds.LACTONE, kinds.CYCLIC_CARBONATE],
         "O=C1O[CX4][#6,#8][#6,#8][#6,#8]1.[C;R;D3,D4;X4]",
-        "A substituted six-membered ring has little strain, so much monomer stays at equilibrium: run it cool and in bulk.",
+        "A substituted six-membered ring has little strain, so much monomer is left: run it cool and in bulk.",
     ),
     _C(
         [kinds.LACTAM],

@@ -14,7 +14,7 @@ from polyseek.chem.recipes.procedures import ALKENE_ROLES
 _NOTICEABLE = 2.0
 # With ratios this far apart, as styrene's and vinyl acetate's are, the eager monomer all but stops the other.
 _INHIBITING = 200.0
-_ALTERNATING_SHARE = 0.5
+_ALTERNATING_SHARE = 0.5 + 1e-6
 _REMEDY = "Feed the faster one gradually, or stop at low conversion."
 # Rings of one kind that still open at very different rates.
 _UNSUBSTITUTED_RINGS = FunctionalGroup("glycolide or ethylene oxide", "[$(O=C1[CH2]OC(=O)[CH2]O1),$([CH2]1O[CH2]1)]")

@@ -2,9 +2,6 @@
 
 from polyseek.chem.recipes.groups import FunctionalGroup
 
-HAZARD = "Hazard:"
-NOT_COMPLETE = "The list of hazards is not complete: read each reagent's safety data sheet."
-
 # The reagent, its SMARTS, and the danger. A monomer takes the first row that fits.
 HAZARDS = [
     ("phosgene", "ClC(=O)Cl", "is a gas that is fatal if inhaled"),
@@ -55,8 +52,8 @@ HAZARDS = [
 
 
 def hazard_of(monomer: str) -> str | None:
-    """A caution if the monomer is on the list. That it is not says nothing of its safety."""
+    """The danger, if the monomer is on the list. That it is not says nothing of its safety."""
     for reagent, smarts, danger in HAZARDS:
         if FunctionalGroup(reagent, smarts).is_in(monomer):
-            return f"{HAZARD} {reagent} {danger}."
+            return f"{reagent} {danger}."
     return None

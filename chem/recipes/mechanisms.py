@@ -44,6 +44,8 @@ ANIONIC = Mechanism(
     fatal=_all("quenches a carbanion", g.ACIDIC_HYDROGEN, g.NITROARENE, g.ALDEHYDE, g.KETONE, g.ACYLATING, g.IONIC)
     | _all("quenches a carbanion", g.ALKYL_HALIDE, g.HEAVY_HALIDE, g.EPOXIDE, g.AZO),
 )
+# A stabilised anion cannot add a styrene or a diene, so the two kinds give blocks and no random copolymer.
+ENOLATE = Mechanism("anionic, by a stabilised anion", ANIONIC.fatal)
 CATIONIC = Mechanism(
     "cationic",
     fatal=_all("stops a cationic chain", g.BASE, g.ALCOHOL, g.PHENOL, g.ACID, g.IONIC, g.PHOSPHINE),

@@ -15,7 +15,7 @@ from polyseek.chem.reactions.rewriting import pattern
 from polyseek.chem.recipes import groups
 from polyseek.chem.recipes.alkenes import alkene_class
 from polyseek.chem.recipes.groups import FunctionalGroup, structure
-from polyseek.chem.recipes.mechanisms import Mechanism
+from polyseek.chem.recipes.mechanisms import RADICAL, Mechanism
 from polyseek.chem.recipes.procedures import Procedure, procedures_for
 
 # The monomers of each unit of a polymer. A homopolymer has one unit.
@@ -109,7 +109,7 @@ def obstacle_to(units: Units) -> Obstacle | None:
 
 
 def procedures_of(steps: Sequence[Step]) -> list[Procedure]:
-    """A procedure for each step, all by the most usual mechanism that every group survives. Nothing if there is none."""
+    """A procedure for each step, all by the most usual mechanism that every group survives, if there is one."""
     residues = _residues(steps)
     return next((ways for ways in _shared_ways(steps) if not any(_fatal_groups(ways, residues))), [])
 
@@ -118,8 +118,11 @@ def _residues(steps: Sequence[Step]) -> list[str]:
     return [residue for step in steps for residue in step.residues]
 
 
-def _shared_ways(steps: Sequence[Step]) -> Iterator[list[Procedure]]:
-    """For each mechanism that all steps share, the first procedure of each that suits the reagents."""
+def _shared_ways(steps: Sequence[Step]) -> list[list[Procedure]]:
+    """For each mechanism that all steps share, the first procedure of each that suits the reagents.
+
+    The mechanisms by which every monomer polymerises alone come first, and then the more usual.
+    """
     structures = [*(monomer for step in steps for monomer in step.monomers), *_residues(steps)]
     by_mechanism: list[dict[str, Procedure]] = []
     for step in steps:
@@ -127,13 +130,14 @@ def _shared_ways(steps: Sequence[Step]) -> Iterator[list[Procedure]]:
         for procedure in procedures_for(step.reaction, step.monomers, as_comonomer=len(steps) > 1):
             if procedure.suits(structures):
                 by_mechanism[-1].setdefault(procedure.mechanism.name, procedure)
-    shared = [name for name in by_mechanism[0] if all(name in ways for ways in by_mechanism)]
-    for name in sorted(
-        shared, key=lambda name: (sum(list(ways).index(name) for ways in by_mechanism), name != "radical", name)
-    ):
+    ranked = []
+    for name in (name for name in by_mechanism[0] if all(name in ways for ways in by_mechanism)):
         procedures = [ways[name] for ways in by_mechanism]
-        if not all(only_as_comonomer(step, procedures[0].mechanism) for step in steps):
-            yield procedures
+        reluctant = sum(only_as_comonomer(step, procedures[0].mechanism) for step in steps)
+        places = sum(list(ways).index(name) for ways in by_mechanism)
+        if reluctant < len(steps):
+            ranked.append(((reluctant, places, name != RADICAL.name, name), procedures))
+    return [procedures for _, procedures in sorted(ranked, key=lambda entry: entry[0])]
 
 
 def only_as_comonomer(step: Step, mechanism: Mechanism) -> bool:
@@ -147,7 +151,7 @@ def _fatal_groups(procedures: Sequence[Procedure], residues: Sequence[str]) -> I
 
 
 def _why_no_procedure(steps: Sequence[Step]) -> Obstacle:
-    if ways := list(_shared_ways(steps)):
+    if ways := _shared_ways(steps):
         # The last way of a step growth is its mildest. Chain growth has no such order.
         telling = ways[-1] if ways[0][0].mechanism.is_step_growth else ways[0]
         group, effect = next(_fatal_groups(telling, _residues(steps)))

@@ -44,20 +44,30 @@ _GAS = FunctionalGroup(
 _WATER_SOLUBLE = FunctionalGroup("an acrylic acid or amide", "[CH2]=CC(=O)[OH,NH2]")
 
 ALKENE_ROLES = frozenset(
-    [kinds.ACRYLATE, kinds.METHACRYLATE, kinds.ACRYLAMIDE, kinds.STYRENE, kinds.VINYL, kinds.DIENE]
-    + [kinds.FLUOROALKENE, kinds.CYCLIC_ALKENE, kinds.FUMARATE]
+    [
+        kinds.ACRYLATE,
+        kinds.METHACRYLATE,
+        kinds.ACRYLAMIDE,
+        kinds.STYRENE,
+        kinds.VINYL,
+        kinds.DIENE,
+        kinds.FLUOROALKENE,
+        kinds.CYCLIC_ALKENE,
+        kinds.FUMARATE,
+    ]
 )
 ALKENE_PROCEDURES = [
     _P(by.RADICAL, "a peroxide or persulfate, under pressure in an autoclave, 40–90 °C", needs=_GAS),
     _P(by.RADICAL, "AIBN in DMF or dioxane, or persulfate in water, 60–70 °C, without air", needs=_WATER_SOLUBLE),
     _P(by.RADICAL, "AIBN, in bulk or in solution, 60–70 °C, without air"),
-    _P(by.ANIONIC, "a weak base, in THF, room temperature", needs=FunctionalGroup("two acceptors", "[CH2]=C(C#N)C=O")),
+    _P(by.ENOLATE, "a weak base, in THF, room temperature", needs=FunctionalGroup("two acceptors", "[CH2]=C(C#N)C=O")),
     _P(
         by.ANIONIC,
         "butyllithium in cyclohexane, 40 °C, dry and without air",
         needs=FunctionalGroup("a diene or silane", "C=C[Si,$(C=C)]"),
     ),
     _P(by.ANIONIC, "butyllithium in THF, −78 °C, dry and without air"),
+    _P(by.ENOLATE, "diphenylhexyllithium with LiCl in THF, −78 °C, dry and without air"),
     _P(by.CATIONIC, "a Lewis acid (BF₃·OEt₂ or AlCl₃) in dichloromethane, −78 °C, dry"),
     _P(by.COORDINATION, "a Ziegler-Natta or metallocene catalyst in toluene, 25–70 °C, dry and without air"),
 ]
@@ -108,7 +118,8 @@ _TOSYLATE = "methyl tosylate in acetonitrile, 80–140 °C, dry"
 _CARBONATE_BASE = [
     _P(
         by.AROMATIC_SUBSTITUTION,
-        "K₂CO₃ in NMP or sulfolane, 160–220 °C, with toluene to remove water; diphenyl sulfone at 300 °C if the polymer crystallises",
+        "K₂CO₃ in NMP or sulfolane, 160–220 °C, with toluene to remove water; "
+        "diphenyl sulfone at 300 °C if the polymer crystallises",
     )
 ]
 _IRON = [_P(by.OXIDATION, "iron(III) chloride or tosylate, 0–25 °C")]
@@ -130,7 +141,8 @@ PROCEDURES: list[tuple[set[Role], list[Procedure]]] = [
         [
             _P(
                 by.RADICAL,
-                "poly(vinyl acetate) with NaOH in methanol; then the poly(vinyl alcohol) with the aldehyde and aqueous acid",
+                "poly(vinyl acetate) with NaOH in methanol; "
+                "then the poly(vinyl alcohol) with the aldehyde and aqueous acid",
                 caution="About a fifth of the alcohol groups stay free.",
             )
         ],
@@ -148,7 +160,8 @@ PROCEDURES: list[tuple[set[Role], list[Procedure]]] = [
         [
             _P(
                 by.ALKYLATION,
-                "the trimer at 250 °C in a sealed tube; then the poly(dichlorophosphazene) with the alkoxide or amine in THF",
+                "the trimer at 250 °C in a sealed tube; "
+                "then the poly(dichlorophosphazene) with the alkoxide or amine in THF",
             )
         ],
     ),
@@ -194,7 +207,8 @@ PROCEDURES: list[tuple[set[Role], list[Procedure]]] = [
         [
             _P(
                 by.ANIONIC_OPENING,
-                "the lactam's sodium salt and an N-acyl lactam, dry; 25 °C for small rings, 150 °C or more for large ones",
+                "the lactam's sodium salt and an N-acyl lactam, dry; "
+                "25 °C for small rings, 150 °C or more for large ones",
             )
         ],
     ),

@@ -9,7 +9,16 @@ from polyseek.chem.reactions.rewriting import molecule, rewritten
 from polyseek.chem.recipes.cautions import cautions_for
 from polyseek.chem.recipes.drift import drift_cautions, exceeds_alternation
 from polyseek.chem.recipes.hazards import hazard_of
-from polyseek.chem.recipes.obstacles import Failure, Obstacle, Step, Units, obstacle_to, procedures_of, step_of
+from polyseek.chem.recipes.obstacles import (
+    Failure,
+    Obstacle,
+    Step,
+    Units,
+    obstacle_to,
+    only_as_comonomer,
+    procedures_of,
+    step_of,
+)
 from polyseek.chem.recipes.procedures import Procedure, procedures_for
 
 FREE_ACID, ACID_CHLORIDE = "[OH]", "Cl"
@@ -61,6 +70,14 @@ def detour_of(units: Units) -> int:
     steps = [step_of(monomers) for monomers in units]
     first, taken = steps[0], procedures_of(steps)[0]
     return procedures_for(first.reaction, first.monomers, len(steps) > 1).index(taken)
+
+
+@lru_cache(maxsize=1 << 10)
+def reluctant_units(units: Units) -> list[bool]:
+    """For each unit, whether its monomer only enters another's chain. The route must not be ruled out."""
+    steps = [step_of(monomers) for monomers in units]
+    mechanism = procedures_of(steps)[0].mechanism
+    return [only_as_comonomer(step, mechanism) for step in steps]
 
 
 def with_diacids_as(form: str, monomers: tuple[str, ...]) -> tuple[str, ...]:

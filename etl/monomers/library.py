@@ -11,7 +11,7 @@ from polyseek.chem.reactions.blocks import Block, Residue
 from polyseek.chem.reactions.families import ROLES, with_members
 from polyseek.chem.reactions.forwards import is_irregular, residues_of
 from polyseek.chem.recipes.obstacles import Step, Units, step_of
-from polyseek.chem.recipes.recipe import recipe_of
+from polyseek.chem.recipes.recipe import Recipe, recipe_of
 from polyseek.etl.monomers.names import find_monomer
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.monomers.tables import complete_monomers
@@ -19,7 +19,7 @@ from polyseek.etl.recipes.difficulty import difficulty_of, nearest_relative, syn
 from polyseek.etl.recipes.forms import best_forms
 from polyseek.etl.recipes.namings import Naming, common_namings, naming_of
 from polyseek.schema.records import Monomer, Route
-from polyseek.schema.records.monomers import Availability, Precedent
+from polyseek.schema.records.monomers import HAZARD, Availability, Precedent
 from polyseek.schema.store import Store
 
 RULED_OUT = "It cannot be made this way."
@@ -96,15 +96,13 @@ class Library:
             irregular=any(map(_is_irregular, steps)),
             mechanism=recipe.mechanism,
             conditions=recipe.conditions,
-            cautions=[f"{RULED_OUT} {recipe.obstacle.reason}"]
-            if recipe.obstacle
-            else [*recipe.cautions, *recipe.hazards],
+            cautions=_cautions(recipe),
         )
 
     def describe(self, monomers: tuple[str, ...]) -> list[Monomer]:
         """The monomers of one unit, with their names and where they come from."""
         described = []
-        for smiles, key in zip(monomers, _keys(monomers), strict=True):
+        for smiles, key in zip(monomers, block_keys(monomers), strict=True):
             forms = [smiles, *(block.smiles for block in self.by_key.get(key, ()))]
             known = any(form in self.namings for form in forms)
             name, cas = self.namings.get(smiles) or naming_of(smiles)
@@ -145,15 +143,21 @@ class Library:
         return [
             {block.smiles for block in wanted if block.key == key}
             or {block.smiles for block in self.by_key.get(key, ()) if block.stocks}
-            for key in _keys(monomers)
+            for key in block_keys(monomers)
         ]
 
 
-def _keys(monomers: tuple[str, ...]) -> list[Key]:
-    """The building block of each monomer."""
-    step = step_of(monomers)
+def block_keys(monomers: Sequence[str]) -> list[Key]:
+    """The building block that each monomer is, in the reaction that they have with each other."""
+    step = step_of(tuple(monomers))
     roles = dict(zip(step.monomers, step.reaction.roles, strict=True))
     return [(roles[smiles].name, residues_of(smiles, roles[smiles])[0]) for smiles in monomers]
+
+
+def _cautions(recipe: Recipe) -> list[str]:
+    if recipe.obstacle:
+        return [f"{RULED_OUT} {recipe.obstacle.reason}"]
+    return [*recipe.cautions, *(f"{HAZARD} {hazard}" for hazard in recipe.hazards)]
 
 
 def _is_irregular(step: Step) -> bool:

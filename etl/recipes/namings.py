@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from rdkit import Chem, rdBase
 
-from polyseek.etl.monomers.names import _table_paths as table_paths
+from polyseek.etl.monomers.compounds import table_paths
 
 _CAS, _SMILES, _INCHI_KEY, _IUPAC_NAME, _COMMON_NAME = 1, 4, 6, 7, 8
 _SKELETON = 14  # An InChIKey's first block ignores stereochemistry, isotopes and charge.

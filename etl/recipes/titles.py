@@ -41,8 +41,10 @@ def polymer_name(units: Sequence[Sequence[Monomer]]) -> str:
         return f"poly({joint.join(labels.values())})"
     family = reaction.family
     noun = "polymer" if family in _ADDITION_FAMILIES else _NOUNS.get(family, family)
+    if len(steps) > 1 and noun.startswith("poly"):
+        noun = f"co{noun}"
     *others, last = labels.values()
-    return f"{'co' * (len(steps) > 1 and noun.startswith('poly'))}{noun} of {', '.join(others)}{' and ' * bool(others)}{last}"
+    return f"{noun} of {', '.join(others)} and {last}" if others else f"{noun} of {last}"
 
 
 def _only_adds(step: Step) -> bool:

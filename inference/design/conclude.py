@@ -24,7 +24,7 @@ def conclude(
     space = _space_of(scope, verdict)
     wording = _Wording(plan, scope, space, verdict)
     is_found = verdict.status is Status.FOUND
-    listed = [*verdict.known[:SET_ASIDE_LISTED], *verdict.impractical[:SET_ASIDE_LISTED]]
+    listed = [entry for entries in _by_ground(verdict).values() for entry in entries[:SET_ASIDE_LISTED]]
     return DesignResult(
         status=verdict.status.value,
         solve_seconds=0.0,
@@ -36,6 +36,7 @@ def conclude(
         targets=plan.targets,
         models={label: model.version for label, model in plan.registered_models.items()},
         units={label: model.card.unit for label, model in plan.models.items()},
+        shown_units=plan.shown_units,
         linear=plan.request.linear,
         measured=plan.measured,
         set_aside=[_set_aside_polymer(plan, entry) for entry in listed],
@@ -52,7 +53,11 @@ def _space_of(scope: Scope, verdict: Verdict) -> str:
 
 
 def _by_ground(verdict: Verdict) -> dict[str, list[SetAside]]:
-    return {"already known": verdict.known, "impractical": verdict.impractical}
+    return {
+        "already known": verdict.known,
+        "impractical": verdict.impractical,
+        "having a needless unit": verdict.needless,
+    }
 
 
 def _set_aside_polymer(plan: Plan, entry: SetAside) -> SetAsidePolymer:
@@ -110,6 +115,8 @@ class _Wording:
         ]
 
     def _why_so_few(self) -> str:
+        if self._verdict.needless:
+            return "the others that were found have a unit that they do not need"
         if not self._verdict.holds_no_more:
             return "no more were found in the time allowed"
         holder = "front" if self._plan.request.is_front else "space"

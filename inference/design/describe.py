@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.likeness import accessibility, accessibility_scorer
 from polyseek.chem.smiles import write_psmiles
-from polyseek.etl.monomers.library import name_new_monomers
-from polyseek.etl.monomers.names import rows_by_skeleton
+from polyseek.etl.recipes.difficulty import hardest
+from polyseek.etl.recipes.namings import rows_by_skeleton
 from polyseek.etl.workers.forking import on_second_core
 from polyseek.inference.check.targets import missed_targets
 from polyseek.inference.design.nearest import Nearest
@@ -55,9 +54,7 @@ def describe_designs(plan: Plan, candidates: Sequence[Candidate], timetable: Tim
             polymers += describe(ranks[2::2])
             polymers += wait_for_others()
     polymers.sort(key=lambda polymer: polymer.rank)
-    without_gaps = [polymer for rank, polymer in enumerate(polymers, 1) if polymer.rank == rank]
-    name_new_monomers(route for polymer in without_gaps for route in polymer.routes)
-    return without_gaps
+    return [polymer for rank, polymer in enumerate(polymers, 1) if polymer.rank == rank]
 
 
 def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
@@ -65,7 +62,6 @@ def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
     check(candidate.psmiles, candidate.space, plan.problem.without_targets(), candidate.conditions)
     prediction = predict_candidate(plan, candidate)
     chance = chance_of(plan, prediction.predictions)
-    name_new_monomers(prediction.routes)
     return ClosestPolymer(**dict(prediction), chance=chance, conditions=dict(candidate.conditions))
 
 
@@ -111,7 +107,7 @@ def _describe(plan: Plan, candidate: Candidate, rank: int, nearest: Nearest, sec
         chance=chance_of(plan, prediction.predictions),
         formula=candidate.polymer.formula,
         conditions=dict(candidate.conditions),
-        accessibility=max(accessibility(unit) for unit, _ in as_composition(candidate.polymer).components),
+        accessibility=hardest(prediction.routes[0]) if prediction.routes else accessibility(candidate.unit),
         nearest=neighbours,
         isomer_count=counted.count,
         isomer_count_exact=counted.exact,

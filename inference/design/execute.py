@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 from polyseek.inference.design.conclude import conclude
 from polyseek.inference.design.describe import describe_designs
+from polyseek.inference.design.predictions import needless_units
 from polyseek.inference.design.rank import choose_designs
 from polyseek.inference.design.search import search_spaces
 from polyseek.inference.design.shortfall import Shortfall, find_shortfall
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
-from polyseek.inference.search.verdict import known_if_nothing_new
+from polyseek.inference.search.verdict import known_if_nothing_new, without_needless
 from polyseek.inference.spec.toml_write import write_toml
 from polyseek.schema import clock
 from polyseek.schema.records import DesignResult
@@ -29,6 +30,8 @@ def execute(plan: Plan) -> Executed:
         timetable = Timetable.starting_now(plan.request)
         scope, findings, solve_seconds = search_spaces(plan, timetable)
         findings = known_if_nothing_new(findings)
+        if not plan.objectives:
+            findings = without_needless(findings, lambda candidate: bool(needless_units(plan, candidate)))
         chosen = choose_designs(plan, findings.candidates)
         polymers = describe_designs(plan, chosen, timetable)
         shortfall = Shortfall() if polymers else find_shortfall(plan, scope, findings, timetable)

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.patterns import unstable_groups
-from polyseek.etl.monomers.library import copolymer_route
+from polyseek.chem.recipes.obstacles import Units
+from polyseek.etl.recipes.titles import polymer_name
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate
 from polyseek.inference.spaces.copolymers.ratios import fraction_range
@@ -24,7 +25,7 @@ def chance_of(plan: Plan, estimates: Mapping[str, Estimate]) -> float:
 
 
 def predict_candidate(plan: Plan, candidate: Candidate) -> Prediction:
-    """A candidate's predictions, with its routes and the reasons to doubt it. New monomers have no names yet."""
+    """A candidate's predictions, with its routes and the reasons to doubt it."""
     prediction = predict_polymer(candidate.polymer, candidate.psmiles, plan.models, candidate.conditions)
     if isinstance(candidate.space, CopolymerSpace):
         _add_recipes(plan, candidate, candidate.space, prediction)
@@ -32,8 +33,10 @@ def predict_candidate(plan: Plan, candidate: Candidate) -> Prediction:
         groups = unstable_groups(candidate.unit)
         prediction.warnings += [f"It has {group}, which is unlikely to be stable." for group in groups]
         prediction.routes = routes_for(plan, candidate)
+        prediction.name = polymer_name([prediction.routes[0].monomers]) if prediction.routes else None
+    plan.chemistry.library.add_difficulties(prediction.routes)
     if not prediction.routes:
-        prediction.warnings.append("No route is known: no polymer family makes it from one or two monomers.")
+        prediction.warnings.append("No route is known: no reaction that can work makes it from one or two monomers.")
     if candidate.id in plan.known_ids:
         prediction.warnings.append("It is already in the database.")
     return prediction
@@ -42,33 +45,61 @@ def predict_candidate(plan: Plan, candidate: Candidate) -> Prediction:
 def routes_for(plan: Plan, candidate: Candidate, most: int = MOST_ROUTES) -> list[Route]:
     """The best first: the monomers that a polymer was built from, or else a route of the kind that was asked for."""
     chemistry, space = plan.chemistry, candidate.space
-    built = []
+    built: list[Route] = []
     if isinstance(space, MonomerSpace) and (monomers := space.monomers_of(candidate.id)):
-        built.append(chemistry.library.route_from(monomers))
+        built += filter(None, [chemistry.route_of_pair(candidate.unit, monomers)])
     if len(built) >= most:
         return built
     kinds_built = [(route.family, route.method) for route in built]
-    found = chemistry.library.routes_for(candidate.unit)
+    found = chemistry.routes_for(candidate.unit)
     others = [route for route in found if (route.family, route.method) not in kinds_built]
-    others.sort(key=lambda route: bool(chemistry.objection(route.family, route.smiles)))
     return [*built, *others][:most]
 
 
 def add_fraction_ranges(plan: Plan, candidate: Candidate, space: CopolymerSpace, prediction: Prediction) -> None:
-    """Say for each unit of a copolymer that meets the targets how far its fraction may move."""
+    """Say for each unit of a copolymer that meets the targets how far its fraction may move, and if it is needless."""
     choice = space.choice_of(candidate.polymer)
     assert choice
     problem = space.problem_for(plan.problem)
     fractions = as_composition(candidate.polymer).fractions
     for place, component in enumerate(prediction.components):
         component.fraction_range = fraction_range(problem, choice, fractions, place)
+    for place in needless_units(plan, candidate):
+        source = " + ".join(monomer.name or monomer.smiles for monomer in prediction.components[place].monomers)
+        prediction.warnings.append(f"The unit from {source} is not needed: the request is met as well without it.")
+
+
+def needless_units(plan: Plan, candidate: Candidate) -> list[int]:
+    """The places of a copolymer's units that the user did not ask for, and that do nothing for the request."""
+    space = candidate.space
+    if not isinstance(space, CopolymerSpace) or plan.request.is_front:
+        return []
+    choice = space.choice_of(candidate.polymer)
+    assert choice
+    return space.problem_for(plan.problem).needless(choice, as_composition(candidate.polymer).fractions)
+
+
+def best_route(plan: Plan, candidate: Candidate) -> Route | None:
+    """The route that a design is shown with."""
+    if isinstance(candidate.space, CopolymerSpace):
+        fractions = as_composition(candidate.polymer).fractions
+        return plan.chemistry.library.route_of(_units_of(plan, candidate, candidate.space), fractions)
+    return next(iter(routes_for(plan, candidate, most=1)), None)
+
+
+def _units_of(plan: Plan, candidate: Candidate, space: CopolymerSpace) -> Units:
+    """The monomers of each unit of a copolymer, in the forms that suit one another."""
+    choice = space.choice_of(candidate.polymer)
+    assert choice
+    return plan.chemistry.library.in_best_forms(space.monomers_of(choice), plan.chemistry.wanted_forms)
 
 
 def _add_recipes(plan: Plan, candidate: Candidate, space: CopolymerSpace, prediction: Prediction) -> None:
     """Give each unit of a copolymer its monomers, and the whole one route."""
-    choice = space.choice_of(candidate.polymer)
-    assert choice
-    routes = [plan.chemistry.library.route_from(space.units[place].monomers) for place in choice]
-    for component, route in zip(prediction.components, routes, strict=True):
-        component.monomers = route.monomers
-    prediction.routes = [copolymer_route(routes)]
+    units = _units_of(plan, candidate, space)
+    route = plan.chemistry.library.route_of(units, as_composition(candidate.polymer).fractions)
+    described = {monomer.smiles: monomer for monomer in route.monomers}
+    for component, monomers in zip(prediction.components, units, strict=True):
+        component.monomers = [described[smiles] for smiles in monomers]
+    prediction.routes = [route]
+    prediction.name = polymer_name([component.monomers for component in prediction.components])

@@ -2,44 +2,96 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from polyseek.chem.likeness import accessibility, fingerprint, similarities
-from polyseek.inference.design.predictions import chance_of, routes_for
+from polyseek.etl.recipes.difficulty import hardest
+from polyseek.inference.design.predictions import best_route, chance_of
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate
 from polyseek.inference.search.front import points_of, spread_out, unbeaten
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from polyseek.registry.predict import estimates_of
+from polyseek.schema.records.monomers import HAZARD, Availability
 
-# Each counts as so many points harder to make: being identical to a design already chosen, having only new
-# monomers, and a chance that is lower by the factor e.
+# Each counts as so many points harder to make: being identical to a design already chosen, a caution, a hazard, and a
+# chance that is lower by the factor e.
 SAMENESS_PENALTY = 3.0
-ALL_NEW_PENALTY = 2.0
+CAUTION_PENALTY, HAZARD_PENALTY = 2.5, 0.3
 CHANCE_WEIGHT = 3.0
+# Likewise for the monomer that is hardest to get. A step outweighs a caution, or a chance that is lower by half.
+AVAILABILITY_PENALTIES: dict[Availability | None, float] = {
+    "stock": 0,
+    "registered": 3,
+    "inferred": 7,
+    "new": 9,
+    None: 12,
+}
 # A design as similar as this to one already chosen is its homologue or isomer, and is taken last.
 TWIN_SIMILARITY, TWIN_PENALTY = 0.8, 100.0
+# A new monomer has to be made before its polymer can be, so one design in so many has one.
+DESIGNS_TO_A_NEW_MONOMER = 4
+
+
+class _Merits(NamedTuple):
+    """`availability` is that of the monomer that is hardest to get, and None if there is no route."""
+
+    availability: Availability | None
+    cautions: int
+    hazards: int
+    difficulty: float
+    chance: float
+
+    @property
+    def cost(self) -> float:
+        penalties = CAUTION_PENALTY * self.cautions + HAZARD_PENALTY * self.hazards
+        unlikeliness = -CHANCE_WEIGHT * math.log(max(self.chance, 1e-300))
+        return self.difficulty + AVAILABILITY_PENALTIES[self.availability] + penalties + unlikeliness
+
+    @property
+    def place(self) -> tuple[float, bool, float]:
+        return AVAILABILITY_PENALTIES[self.availability], bool(self.cautions), -self.chance
 
 
 def choose_designs(plan: Plan, candidates: Sequence[Candidate]) -> list[Candidate]:
     """The designs to show, in their order. The candidates come best first.
 
-    A front is thinned to an even spread. Otherwise known monomers and atoms get an equal share, the first rounding
-    up, and one that is short leaves its places. The designs then come best first under an objective, or else space
-    by space, each by its chance.
+    A front is thinned to an even spread. Otherwise known monomers and atoms each get their share, and one that is
+    short leaves its places. Under an objective the designs then come best first. Without one they come by where their
+    monomers are from, then those without a caution, and then by their chance.
     """
     count = plan.request.count
     if plan.request.is_front:
         front = unbeaten(points_of(candidates, plan.objectives))
         return [point.design for point in spread_out(front, count)]
     groups = _by_kind_of_space(candidates)
-    chosen: list[Candidate] = []
-    for place, group in enumerate(groups):
-        places_left, later = count - len(chosen), groups[place + 1 :]
-        share = max(math.ceil(places_left / (1 + len(later))), places_left - sum(map(len, later)))
-        chosen += group[:share] if plan.objectives else _pick_varied(plan, group, share)
-    return sorted(chosen, key=lambda candidate: -candidate.score)
+    shares = zip(groups, _shares(plan, groups), strict=True)
+    if plan.objectives:
+        chosen = [candidate for group, share in shares for candidate in group[:share]]
+        return sorted(chosen, key=lambda candidate: -candidate.score)
+    merits = {candidate.id: _merits(plan, candidate) for candidate in candidates}
+    chosen = []
+    for group, share in shares:
+        costs = [merits[candidate.id].cost for candidate in group]
+        chosen += _cheapest_unlike(group, costs, share) if len(group) > share else group
+    return sorted(chosen, key=lambda candidate: merits[candidate.id].place)
+
+
+def places_for_new_monomers(plan: Plan) -> int:
+    """How many designs come from the space of atoms, if known monomers can fill the rest."""
+    count = plan.request.count
+    return count // 2 if plan.objectives else min(max(count // DESIGNS_TO_A_NEW_MONOMER, 1), count // 2)
+
+
+def _shares(plan: Plan, groups: Sequence[Sequence[Candidate]]) -> list[int]:
+    count = plan.request.count
+    if len(groups) < 2:
+        return [count] * len(groups)
+    first, second = map(len, groups)
+    for_second = min(max(places_for_new_monomers(plan), count - first), second)
+    return [count - for_second, for_second]
 
 
 def _by_kind_of_space(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
@@ -48,18 +100,6 @@ def _by_kind_of_space(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
     for candidate in candidates:
         groups.setdefault(isinstance(candidate.space, SpecificationSpace), []).append(candidate)
     return list(groups.values())
-
-
-def _pick_varied(plan: Plan, candidates: Sequence[Candidate], count: int) -> list[Candidate]:
-    """So many of the candidates, by their chance."""
-    chances = {
-        candidate.id: chance_of(plan, estimates_of(candidate.polymer, plan.models, candidate.conditions))
-        for candidate in candidates
-    }
-    if len(candidates) > count:
-        costs = [_cost(plan, candidate, chances[candidate.id]) for candidate in candidates]
-        candidates = _cheapest_unlike(candidates, costs, count)
-    return sorted(candidates, key=lambda candidate: -chances[candidate.id])
 
 
 def _cheapest_unlike(candidates: Sequence[Candidate], costs: Sequence[float], count: int) -> list[Candidate]:
@@ -77,7 +117,11 @@ def _cheapest_unlike(candidates: Sequence[Candidate], costs: Sequence[float], co
     return taken
 
 
-def _cost(plan: Plan, candidate: Candidate, chance: float) -> float:
-    has_known = any(monomer.known for route in routes_for(plan, candidate, most=1) for monomer in route.monomers)
-    novelty = 0 if has_known else ALL_NEW_PENALTY
-    return accessibility(candidate.unit) + novelty - CHANCE_WEIGHT * math.log(max(chance, 1e-300))
+def _merits(plan: Plan, candidate: Candidate) -> _Merits:
+    chance = chance_of(plan, estimates_of(candidate.polymer, plan.models, candidate.conditions))
+    if not (route := best_route(plan, candidate)):
+        return _Merits(None, 0, 0, accessibility(candidate.unit), chance)
+    plan.chemistry.library.add_difficulties([route])
+    availability = max((monomer.availability for monomer in route.monomers), key=AVAILABILITY_PENALTIES.__getitem__)
+    hazards = sum(caution.startswith(HAZARD) for caution in route.cautions)
+    return _Merits(availability, len(route.cautions) - hazards, hazards, hardest(route), chance)

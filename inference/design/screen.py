@@ -6,17 +6,19 @@ from polyseek.chem.copolymers.composition import is_copolymer
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
+from polyseek.chem.reactions.backwards import Disconnection, formal_routes_of, routes_of
 from polyseek.chem.reactions.forwards import polymerise
+from polyseek.chem.recipes.obstacles import obstacle_to
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate, Ground, Objection
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spaces.scope import Scope
 
-_NO_ROUTE = "has no route from monomers"
+_NO_ROUTE = "has no workable route from monomers"
 
 
 class ChemistScreen:
-    """Says why a polymer is unwanted. In the user's own specification, known and impractical polymers pass.
+    """Says why a polymer is unwanted. In the user's own specification, known and unstable polymers pass.
 
     The grounds are tried in order, so one that is called known or impractical is one that was asked for.
     A copolymer passes, because its units were screened as they entered the pool.
@@ -29,8 +31,11 @@ class ChemistScreen:
     def __call__(self, candidate: Candidate) -> Objection | None:
         if objection := self.not_asked_for(candidate):
             return objection
-        if not self._scope.derived or is_copolymer(candidate.polymer):
+        if is_copolymer(candidate.polymer):
             return None
+        if not self._scope.derived:
+            reason = self._why_ruled_out(candidate)
+            return Objection(Ground.IMPRACTICAL, reason) if reason else None
         if reason := self._why_known(candidate):
             return Objection(Ground.KNOWN, reason)
         if reason := self._why_impractical(candidate):
@@ -54,10 +59,15 @@ class ChemistScreen:
         return reasons[0] if reasons else None
 
     def _wrong_route(self, unit: RepeatUnit) -> str | None:
-        """None if any of its routes is of the family, the monomers and the stock that were asked for."""
+        """None if a route is of the family, the monomers and the stock that were asked for, even one ruled out."""
+        if self._asked_for(routes_of(unit)) or self._asked_for(on_paper := formal_routes_of(unit)):
+            return None
+        objections = (self._plan.chemistry.objection(route.reaction.family, route.monomers) for route in on_paper)
+        return next(objections, _NO_ROUTE)
+
+    def _asked_for(self, routes: Sequence[Disconnection]) -> list[Disconnection]:
         chemistry = self._plan.chemistry
-        objections = [chemistry.objection(route.family, route.smiles) for route in chemistry.library.routes_for(unit)]
-        return None if None in objections else next(iter(objections), _NO_ROUTE)
+        return [route for route in routes if not chemistry.objection(route.reaction.family, route.monomers)]
 
     def _why_known(self, candidate: Candidate) -> str | None:
         if candidate.id in self._plan.known_ids:
@@ -75,11 +85,19 @@ class ChemistScreen:
 
     def _why_impractical(self, candidate: Candidate) -> str | None:
         """A monomer with a third reacting group has no route, so this also keeps out chains that would branch."""
-        if reason := self._plan.instability(candidate.unit):
-            return reason
-        if not self._plan.chemistry.restricts and self._lacks_route_so_far(candidate):
-            return self._wrong_route(candidate.unit)
-        return None
+        return self._plan.instability(candidate.unit) or self._why_ruled_out(candidate)
+
+    def _why_ruled_out(self, candidate: Candidate) -> str | None:
+        """None if it has a route that was asked for and can work, or if it needs none."""
+        chemistry, unit = self._plan.chemistry, candidate.unit
+        if monomers := _monomers_of(candidate):
+            obstacle = obstacle_to((monomers,))
+            return obstacle.failure.value if obstacle and not chemistry.route_of_pair(unit, monomers) else None
+        if not self._scope.needs_route or self._asked_for(routes_of(unit, first_only=not chemistry.restricts)):
+            return None
+        on_paper = self._asked_for(formal_routes_of(unit)) if chemistry.restricts else []
+        obstacles = filter(None, (obstacle_to((route.monomers,)) for route in on_paper))
+        return next((obstacle.failure.value for obstacle in obstacles), _NO_ROUTE)
 
     def _lacks_route_so_far(self, candidate: Candidate) -> bool:
         """A polymer that was built from monomers has its route. That of a designed one must be found."""

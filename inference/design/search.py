@@ -8,6 +8,7 @@ from typing import NamedTuple
 from polyseek.etl.workers.forking import can_fork, on_second_core
 from polyseek.inference.design.choose import atom_scope, monomer_scope, searches_atoms
 from polyseek.inference.design.describe import load_tables
+from polyseek.inference.design.rank import places_for_new_monomers
 from polyseek.inference.design.screen import ChemistScreen
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
@@ -63,9 +64,8 @@ def _shares(plan: Plan) -> tuple[int, int]:
     count = plan.request.count
     if plan.request.is_front or count == 1:
         return count, count
-    if plan.objectives:
-        return count, count // 2
-    return math.ceil(count / 2), count // 2
+    for_atoms = places_for_new_monomers(plan)
+    return count if plan.objectives else count - for_atoms, for_atoms
 
 
 def _side_by_side(plan: Plan, monomers: Scope, shares: tuple[int, int], timetable: Timetable) -> list[Searched]:

@@ -5,12 +5,14 @@ from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
 from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.polymers import GivenPolymer, read_polymer
+from polyseek.etl.shown_units import written_units
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.plan.chemistry import Chemistry, chemistry_of
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends, closed, in_unit_of, on_scale_of
+from polyseek.inference.plan.units import bare_target_notes, unit_to_show
 from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.registry.catalogue import labelled, training_rows
 from polyseek.registry.environment_sample import environment_sample
@@ -34,6 +36,15 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
 
     cards = [part.card for model in models.values() for part in model.parts]
     notes = list(dict.fromkeys(note for card in cards for note in card.doubts() + card.notes))
+    of_data = written_units(store)
+    given = {label_of[reference]: target for reference, target in request.targets.items()}
+    shown_units = {}
+    for label, model in models.items():
+        card, data_unit = model.card, of_data.get(model.card.property)
+        if unit := unit_to_show(card, given.get(label), data_unit):
+            shown_units[label] = unit
+        if label in given:
+            notes += bare_target_notes(label, card, given[label], targets[label], data_unit)
     problem = Problem(
         models={label: model.predictor for label, model in models.items()},
         windows={label: on_scale_of(models[label].card, ends) for label, ends in targets.items()},
@@ -71,6 +82,7 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
         chemistry=chemistry,
         like=like,
         specs=parse_spec(request.spec) if request.spec else [],
+        shown_units=shown_units,
     )
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition
 from polyseek.etl.files.readers import read_polymers
-from polyseek.etl.monomers.library import Library, copolymer_route, name_new_monomers
+from polyseek.etl.monomers.library import Library
 from polyseek.etl.polymers import read_polymer
-from polyseek.schema.records import PolymerRoutes, Route
+from polyseek.etl.recipes.given import routes_of_given
+from polyseek.schema.records import PolymerRoutes
 from polyseek.schema.requests import TableOptions
 
 
@@ -16,17 +16,9 @@ def find_routes(
 ) -> list[PolymerRoutes]:
     """A bad row of the file stays in its place, with the reason as its warning."""
     given = [read_polymer(text, library.stock_names) for text in texts]
-    found = [PolymerRoutes(psmiles=each.psmiles, routes=_routes_of(library, each.polymer)) for each in given]
+    found = [routes_of_given(library, each.polymer, each.psmiles) for each in given]
     for psmiles, name, polymer, warnings in read_polymers(file, options) if file else ():
-        routes = _routes_of(library, polymer) if polymer else []
-        found.append(PolymerRoutes(psmiles=psmiles, name=name, routes=routes, warnings=[] if polymer else warnings))
-    name_new_monomers(route for polymer in found for route in polymer.routes)
+        refused = PolymerRoutes(psmiles=psmiles, routes=[], warnings=warnings)
+        routes = routes_of_given(library, polymer, psmiles) if polymer else refused
+        found.append(routes.model_copy(update={"name": name}))
     return found
-
-
-def _routes_of(library: Library, polymer: Polymer) -> list[Route]:
-    """A copolymer has a route if each of its units has one."""
-    of_units = [[] if ions else library.routes_for(unit) for unit, ions in as_composition(polymer).components]
-    if len(of_units) == 1:
-        return of_units[0]
-    return [copolymer_route([routes[0] for routes in of_units])] if all(of_units) else []

@@ -7,12 +7,15 @@ from functools import cached_property
 
 from polyseek.chem.copolymers.composition import Polymer, as_composition
 from polyseek.chem.errors import PolyseekError, RowError, quote
+from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.blocks import Block, residues_by_role
 from polyseek.chem.reactions.families import FAMILIES, REACTIONS, Reaction, with_members
 from polyseek.chem.reactions.forwards import reaction_of, residues_of
-from polyseek.etl.monomers.library import Library
+from polyseek.chem.recipes.obstacles import obstacle_to
+from polyseek.etl.monomers.library import Library, block_keys
 from polyseek.etl.monomers.stocks import stock_name
+from polyseek.schema.records import Route
 from polyseek.schema.requests import DesignRequest
 
 ANY_FAMILY = "any"
@@ -67,6 +70,30 @@ class Chemistry:
                 return f"needs a monomer that is not in the stock {self.stock}"
         return None
 
+    @cached_property
+    def wanted_forms(self) -> list[Block]:
+        """The forms that a route must show, if it has their building block: those to keep, or else the stock's."""
+        return [*self.kept_blocks, *(block for block in self.stock_blocks if block.key not in self._kept_keys)]
+
+    def routes_for(self, unit: RepeatUnit) -> list[Route]:
+        """A polymer's routes, those of the kind that was asked for first."""
+        routes = self.library.routes_for(unit, self.wanted_forms)
+        return sorted(routes, key=lambda route: bool(self.objection(route.family, route.smiles)))
+
+    def route_of_pair(self, unit: RepeatUnit, monomers: tuple[str, ...]) -> Route | None:
+        """The route of a polymer that was built from known monomers.
+
+        If theirs is ruled out, other known monomers may still make it as asked: a cyclic carbonate for its diol.
+        """
+        if not obstacle_to((monomers,)):
+            return self.library.best_route((monomers,), wanted=self.wanted_forms)
+        at_hand = {block.smiles for block in self.wanted_forms}
+        for route in self.routes_for(unit):
+            are_known = (m.smiles in at_hand or (m.known and not self.stock) for m in route.monomers)
+            if all(are_known) and not self.objection(route.family, route.smiles):
+                return route
+        return None
+
     def name_of(self, monomer: str) -> str:
         """A monomer's name if it is known by one, or else its SMILES."""
         naming = self.library.namings.get(monomer)
@@ -108,15 +135,6 @@ def chemistry_of(request: DesignRequest, library: Library, like: Sequence[Polyme
 def blocks_of(monomers: Sequence[str]) -> list[Block]:
     """Each monomer in each role that it can play."""
     return [Block(smiles, role, residue) for smiles in monomers for role, residue in residues_by_role(smiles).items()]
-
-
-def block_keys(monomers: Sequence[str]) -> list[tuple[str, str]]:
-    """The building block that each monomer is, in the reaction that they have with each other."""
-    found = reaction_of(monomers)
-    assert found
-    reaction, backwards = found
-    roles = reaction.roles[::-1] if backwards else reaction.roles
-    return [(role.name, residues_of(smiles, role)[0]) for smiles, role in zip(monomers, roles, strict=True)]
 
 
 def _check_fits_a_family(text: str, smiles: str, chemistry: Chemistry) -> None:

@@ -3,14 +3,14 @@
 import hashlib
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import unstable_groups, unstable_groups_named_by
-from polyseek.chem.reactions.families import RULES
+from polyseek.etl.monomers.tables import RULES
 from polyseek.etl.polymers import GivenPolymer
 from polyseek.inference.plan.chemistry import Chemistry
 from polyseek.inference.plan.structure import StructureOptions
@@ -34,7 +34,8 @@ class Plan:
     """`targets` are in the properties' units; the problem's windows are on the models' scales.
 
     `rows` are each model's training rows that are one plain unit. A lone objective is the problem's too.
-    `like` and `specs` are the request's polymers and specification, read.
+    `like` and `specs` are the request's polymers and specification, read. `shown_units` are the user's units,
+    where they differ from the stored ones.
     """
 
     request: DesignRequest
@@ -51,6 +52,7 @@ class Plan:
     chemistry: Chemistry
     like: list[GivenPolymer]
     specs: list[Specification]
+    shown_units: dict[str, str] = field(default_factory=dict)
 
     @property
     def rho(self) -> int:
@@ -89,6 +91,7 @@ class Plan:
             self.chemistry.kept,
             [(block.smiles, block.role, block.polymers, sorted(block.stocks)) for block in library.blocks],
             library.namings,
+            self.shown_units,
             sorted(self.known_ids),
             [(polymer.id, polymer.name, polymer.values) for polymer in self.measured],
             [RULES, _SEARCH_REVISION],

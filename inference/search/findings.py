@@ -58,6 +58,7 @@ class Ground(Enum):
     NOT_ASKED_FOR = auto()
     KNOWN = auto()
     IMPRACTICAL = auto()
+    NEEDLESS = auto()
 
 
 class Objection(NamedTuple):

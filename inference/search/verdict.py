@@ -1,13 +1,15 @@
 """What an answer may claim of the space that the user asked for, given what the search proved and set aside.
 
-`proof.py` speaks of the polymers that pass the screen. Those that do not pass are of three kinds:
+`proof.py` speaks of the polymers that pass the screen. Those that do not pass are of four kinds:
 
 - One that is *not asked for* breaks an option of the request. It is no part of the space, and needs no mention.
 - A *known* one is no design, unless the space holds nothing else that meets the request. It always counts against
   "infeasible" and towards the bound.
 - An *impractical* one is taken out by polyseek's own rules.
+- A copolymer with a *needless* unit gives way to those that need all of theirs, if there are any and there is no
+  objective. So it never bears on "infeasible" or "optimal".
 
-If one of the last two kinds might have been shown, the answer names it, and says that its space is without such
+If one of the last three kinds might have been shown, the answer names it, and says that its space is without such
 polymers. "Optimal" and "holds no more" are then true of the space so named.
 
 A polymer is screened before the search passes it over, unless its score is within a remainder's ceiling. So every
@@ -15,12 +17,12 @@ polymer that could change a claim is either set aside by name or covered by the 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from polyseek.inference.problem import Objective
 from polyseek.inference.search.boxes import beats
-from polyseek.inference.search.findings import Candidate, Findings, Ground, SetAside
+from polyseek.inference.search.findings import Candidate, Findings, Ground, Objection, SetAside
 from polyseek.inference.search.front import points_of, unbeaten
 from polyseek.inference.search.proof import Status
 
@@ -32,7 +34,7 @@ class Verdict:
     `has_nothing_new`: it shows known polymers, for want of others. `holds_no_more`: it shows every polymer that
     meets the request. `optimal`: none beats the first, or any design of a front. `is_beaten_by_known`: one that
     was set aside as known does. No polymer, known or new, scores above `bound`.
-    `known` and `impractical` are the polymers set aside that might have been shown, the best first.
+    `known`, `impractical` and `needless` are the polymers set aside that might have been shown, the best first.
     """
 
     status: Status
@@ -43,6 +45,7 @@ class Verdict:
     bound: float
     known: list[SetAside]
     impractical: list[SetAside]
+    needless: list[SetAside]
 
 
 def known_if_nothing_new(findings: Findings) -> Findings:
@@ -52,6 +55,19 @@ def known_if_nothing_new(findings: Findings) -> Findings:
         return findings
     others = [entry for entry in findings.set_aside if entry.objection.ground is not Ground.KNOWN]
     return replace(findings, candidates=[entry.candidate for entry in known], set_aside=others, has_nothing_new=True)
+
+
+def without_needless(findings: Findings, has_needless_unit: Callable[[Candidate], bool]) -> Findings:
+    """Set aside the copolymers with a needless unit, unless there are no others."""
+    needless = list(filter(has_needless_unit, findings.candidates))
+    if len(needless) in (0, len(findings.candidates)):
+        return findings
+    objection = Objection(Ground.NEEDLESS, "meets the request without one of its units")
+    return replace(
+        findings,
+        candidates=[candidate for candidate in findings.candidates if candidate not in needless],
+        set_aside=[*findings.set_aside, *(SetAside(candidate, objection) for candidate in needless)],
+    )
 
 
 def verdict_on(findings: Findings, shown: Sequence[Candidate], objectives: Sequence[Objective], count: int) -> Verdict:
@@ -77,6 +93,7 @@ def verdict_on(findings: Findings, shown: Sequence[Candidate], objectives: Seque
         bound=max(proof.highest if proof.optimal else proof.bound, best_known),
         known=known,
         impractical=rivals(Ground.IMPRACTICAL),
+        needless=rivals(Ground.NEEDLESS),
     )
 
 

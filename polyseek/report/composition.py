@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from polyseek.chem.copolymers.composition import Composition, as_composition, component_id, compose, normalised
 from polyseek.chem.smiles import parse_polymer
-from polyseek.inference.spaces.copolymers.ratios import with_fraction
+from polyseek.inference.spaces.copolymers.problem import with_fraction
 from polyseek.registry.catalogue import RegisteredModel
+from polyseek.report.units import Converter
 from polyseek.schema.records import DesignedPolymer
 from polyseek.schema.store import Store
 
@@ -28,7 +29,12 @@ class CompositionPlot:
 
 
 def composition_plot(
-    store: Store, model: RegisteredModel, label: str, polymer: DesignedPolymer, target: Sequence[float | None] | None
+    store: Store,
+    model: RegisteredModel,
+    label: str,
+    polymer: DesignedPolymer,
+    target: Sequence[float | None] | None,
+    converter: Converter,
 ) -> CompositionPlot:
     """The other units keep their ratio."""
     card, designed = model.card, as_composition(parse_polymer(polymer.psmiles))
@@ -59,7 +65,7 @@ def composition_plot(
         target=ends,
         design=point(designed.fractions[0], polymer.predictions[label].value),
         measured=[point(*own) for own in measured],
-        ticks=[(height(value), value) for value in marks],
+        ticks=[(height(value), converter.value(label, value)) for value in marks],
     )
 
 

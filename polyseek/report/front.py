@@ -14,6 +14,7 @@ from polyseek.inference.jobs.measured import measurements_of
 from polyseek.registry.catalogue import RegisteredModel
 from polyseek.registry.models.interface import Quantity
 from polyseek.registry.models.ratio import ratio_of
+from polyseek.report.units import Converter
 from polyseek.schema.records import DesignResult, Estimate
 from polyseek.schema.store import Store
 
@@ -72,10 +73,16 @@ class FrontPlot:
     measured: list[tuple[float, float]]
 
 
-def front_plots(store: Store, design: DesignResult, models: Mapping[str, RegisteredModel]) -> list[FrontPlot]:
+def front_plots(
+    store: Store, design: DesignResult, models: Mapping[str, RegisteredModel], converter: Converter
+) -> list[FrontPlot]:
+    """`design` is in the units that are shown, to which the measurements are converted."""
     if len(design.objectives) < 2 or not design.polymers:
         return []
-    measured = {label: _measured(store, _model_for(store, label, models)) for label in design.objectives}
+    measured = {}
+    for label in design.objectives:
+        stored = _measured(store, _model_for(store, label, models))
+        measured[label] = {identity: converter.value(label, value) for identity, value in stored.items()}
     return [_plot(design, across, up, measured) for across, up in combinations(design.objectives, 2)]
 
 

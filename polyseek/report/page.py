@@ -1,6 +1,7 @@
 """Gather a design run and its models, and render the page."""
 
 import base64
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import pstdev
@@ -14,13 +15,17 @@ from polyseek.chem.descriptors.names import readable
 from polyseek.chem.drawing import draw, draw_monomer
 from polyseek.chem.errors import PolyseekError, reworded
 from polyseek.chem.smiles import parse_polymer
+from polyseek.etl.shown_units import written_units
 from polyseek.inference.plan.targets import Ends
 from polyseek.registry.catalogue import RegisteredModel, champions, labelled, model_by_id, training_rows
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.tracking.plots import parity_png
 from polyseek.report.front import front_plots
+from polyseek.report.units import Converter
 from polyseek.schema.files import write_text
 from polyseek.schema.records import DesignResult, Estimate, figure
+from polyseek.schema.records.designs import in_words
+from polyseek.schema.records.monomers import HAZARD, MEANINGS, NOT_COMPLETE
 from polyseek.schema.store import Store
 
 SHOWN_WEIGHTS = 10
@@ -66,23 +71,31 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
         "figure": figure,
         "worded": _in_words,
         "percent": "{:.0%}".format,
-        "range": _range,
+        "range": in_words,
+        "breakable": _breakable,
     }
+    environment.globals |= {"meanings": MEANINGS, "hazard": HAZARD, "not_complete": NOT_COMPLETE}
+    by_label = labelled(models)
+    stored_units = {label: model.card.unit for label, model in by_label.items()} | (design.units if design else {})
+    converter = Converter(stored_units, design.shown_units if design else written_units(store))
+    shown = converter.design(design) if design else None
     page = environment.get_template("page.html").render(
-        design=design,
+        design=shown,
         started=runs[0]["started_at"] if runs else None,
         models=[_model_view(model, training_rows(store, model)) for model in models],
-        units={label: model.card.unit for label, model in labelled(models).items()} | (design.units if design else {}),
-        fronts=front_plots(store, design, labelled(models)) if design else [],
+        units={label: converter.symbol(label) for label in stored_units},
+        fronts=front_plots(store, shown, by_label, converter) if shown else [],
         gauge=_gauge,
-        plots=_composition_plots(store, design, labelled(models)) if design else {},
+        plots=_composition_plots(store, design, by_label, converter) if design else {},
     )
     out = out or store.root / "reports" / (f"design-{design.run_id}.html" if design else "models.html")
     write_text(out, page)
     return out.resolve()
 
 
-def _composition_plots(store: Store, design: DesignResult, models: dict[str, RegisteredModel]) -> dict[str, object]:
+def _composition_plots(
+    store: Store, design: DesignResult, models: dict[str, RegisteredModel], converter: Converter
+) -> dict[str, object]:
     """For each designed copolymer, by its id, the plot of each property."""
     if not (copolymers := [polymer for polymer in design.polymers if polymer.components]):
         return {}
@@ -91,7 +104,7 @@ def _composition_plots(store: Store, design: DesignResult, models: dict[str, Reg
     used = {label: model.lasso_alone() if design.linear else model for label, model in models.items()}
     return {
         polymer.id: {
-            label: composition_plot(store, model, label, polymer, design.targets.get(label))
+            label: composition_plot(store, model, label, polymer, design.targets.get(label), converter)
             for label, model in used.items()
         }
         for polymer in copolymers
@@ -103,9 +116,9 @@ def _in_words(message: str) -> str:
     return reworded(message, lambda name, value: f"“{name.replace('_', ' ')}” {value}".strip())
 
 
-def _range(target: Ends) -> str:
-    low, high = target
-    return f"at most {high:g}" if low is None else f"at least {low:g}" if high is None else f"{low:g} to {high:g}"
+def _breakable(name: str) -> Markup:
+    """Let a long chemical name break between its parts, and not within one."""
+    return Markup("<wbr>").join(re.split(r"(?<=[)\]])(?=\w)|(?<=\w)(?=[(\[])|(?<=[a-z]{2}yl)(?=[a-z]{5})", name))
 
 
 def _gauge(estimate: Estimate, target: Ends) -> dict[str, float]:

@@ -9,6 +9,14 @@ from polyseek.chem.drawing import draw
 from polyseek.schema.records.predictions import Estimate, Neighbour, Prediction
 
 
+def in_words(ends: tuple[float | None, float | None]) -> str:
+    """A range, either end of which may be open."""
+    low, high = ends
+    if low is None or high is None:
+        return f"at most {high:g}" if low is None else f"at least {low:g}"
+    return f"{low:g} to {high:g}"
+
+
 class MeasuredPolymer(BaseModel):
     """A known polymer with its measured values."""
 
@@ -44,7 +52,10 @@ class ClosestPolymer(Prediction):
 
 
 class DesignedPolymer(Prediction):
-    """`chance` is the probability that the true values meet all targets. Runs of the first release have none."""
+    """`chance` is the probability that the true values meet all targets. Runs of the first release have none.
+
+    `name` is made from its monomers, and `accessibility` is the difficulty of the one that is hardest to get.
+    """
 
     id: str
     rank: int
@@ -66,6 +77,7 @@ class DesignResult(BaseModel):
     any of them. `seconds` is the whole wait, and `solve_seconds` the part of it spent searching.
     `measured` are known polymers that meet the request. An empty result has `closest`, and `notes` to explain it.
     `set_aside` are the polymers that would have been shown, were they new and practical.
+    All values are in the stored `units`. `shown_units` are those that the user wrote, where they differ.
     """
 
     status: Literal["found", "infeasible", "time_limit"]
@@ -81,6 +93,7 @@ class DesignResult(BaseModel):
     closest: list[ClosestPolymer] = []
     linear: bool = False
     units: dict[str, str | None] = {}
+    shown_units: dict[str, str] = {}
     targets: dict[str, tuple[float | None, float | None]] = {}
     models: dict[str, int] = {}
     reachable: dict[str, tuple[float, float]] = {}

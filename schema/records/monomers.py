@@ -13,6 +13,11 @@ MEANINGS: dict[Availability, str] = {
     "inferred": "only inferred from a polymer in your data",
     "new": "none of these, so it has to be made",
 }
+HAZARD = "Hazard:"  # A caution that starts so is about safety, and not about difficulty.
+NOT_COMPLETE = (
+    "Conditions and cautions come from model-compiled rules. The list of hazards is not complete: read the safety data "
+    "sheet of every reagent."
+)
 
 
 class Precedent(BaseModel):
@@ -47,6 +52,11 @@ class Monomer(BaseModel):
     difficulty: float | None = None
     precedent: Precedent | None = None
     relative: Relative | None = None
+
+    @property
+    def standing(self) -> str:
+        """The word that is shown beside it."""
+        return self.availability or ("known" if self.known else "new")
 
 
 class Route(BaseModel):

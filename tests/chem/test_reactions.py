@@ -87,9 +87,7 @@ def test_what_would_branch_or_does_not_polymerise_gives_no_polymer(monomers):
     assert made_of(monomers) is None
 
 
-@pytest.mark.parametrize(
-    "psmiles", ["*C(C)C(*)C", "*OC(=O)CCCCC(*)=O", "*OCC(O)COC(*)=O", "*CC(*)c1ccc(C=C)cc1"]
-)
+@pytest.mark.parametrize("psmiles", ["*C(C)C(*)C", "*OC(=O)CCCCC(*)=O", "*OCC(O)COC(*)=O", "*CC(*)c1ccc(C=C)cc1"])
 def test_a_formal_cut_that_is_no_chemistry_is_no_route(psmiles):
     assert routes_of(parse_psmiles(psmiles)) == []
 

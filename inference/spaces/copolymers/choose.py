@@ -17,7 +17,8 @@ from polyseek.registry.models.interface import Estimator
 from polyseek.registry.models.mixing import mixing_basis, mixing_weight
 
 _CAVEAT = (
-    "The fractions are those of the chain, not of the feed. Reactivity ratios and phase separation are not modelled."
+    "The fractions are those of the chain, not of the feed. Reactivity ratios are only estimated by class, and phase "
+    "separation is not modelled."
 )
 _UNITS_NAMED = 3
 
@@ -58,7 +59,7 @@ def _description(plan: Plan, pool: Pool) -> str:
     units = f"the {_different(pool):,} units" if pool.is_whole else "the units"
     description = (
         f"the random copolymers of {plan.request.copolymer} of {units} from {describe_monomers(plan.chemistry)}, "
-        f"made in one reaction and each at {LEAST_FRACTION:.0%} or more"
+        f"made in one reaction by a mechanism that suits them all, and each at {LEAST_FRACTION:.0%} or more"
     )
     return f"{description}, without the units set aside as impractical" if pool.impractical else description
 

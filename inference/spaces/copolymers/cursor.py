@@ -1,6 +1,7 @@
 """One search's way through the copolymers: draw sets of units from the MILP, and offer each at its best ratio.
 
-The first programs look only at common units in sizeable fractions, and prove nothing. The last has every unit and
+The first programs look only at common units in sizeable fractions, and prove nothing. The very first also pass
+over the units that meet the request alone, since their comonomer would be needless. The last has every unit and
 fraction. When it is infeasible, and every set that was drawn is settled, nothing above the search's floor is left.
 """
 
@@ -26,11 +27,15 @@ RESOLUTION = 1e-3  # of a model's scale
 
 
 class _Stage(NamedTuple):
-    """The number of `units` to choose among. `varied` leaves out those of earlier designs."""
+    """The number of `units` to choose among. `varied` leaves out those of earlier designs.
+
+    A stage that is `choosy` keeps back the copolymers with a needless unit until all such stages are over.
+    """
 
     units: int
     varied: bool = False
     is_last: bool = False
+    choosy: bool = False
 
 
 class CopolymerCursor:
@@ -46,6 +51,7 @@ class CopolymerCursor:
         self._misses = 0
         self._tried: list[Choice] = []
         self._used: set[int] = set()
+        self._kept_back: deque[Composition] = deque()
         self._best_score = -math.inf
         self._all_settled = True
         self._ceiling = math.inf
@@ -70,8 +76,14 @@ class CopolymerCursor:
     def offers(self, turn: Turn) -> Iterator[Composition]:
         """The next set of units at its best ratio, if that meets the targets."""
         stage = self._stages[0]
+        if self._kept_back and not stage.choosy:  # The last stage is still to come, so the ceiling covers these.
+            yield self._kept_back.popleft()
+            return
         choice = self._draw(stage, turn)
         copolymer = self._settle(choice) if choice else None
+        if copolymer and stage.choosy and self._problem.needless(choice, copolymer.fractions):
+            self._kept_back.append(copolymer)
+            copolymer = None
         is_useful = copolymer is not None and self._problem.score(copolymer) > turn.floor
         self._misses = 0 if is_useful else self._misses + 1
         if not choice or (self._misses >= _MISSES_A_STAGE and not stage.is_last):
@@ -85,7 +97,9 @@ class CopolymerCursor:
         problem = self._problem
         floor = turn.floor if problem.objective else -math.inf
         least = LEAST_FRACTION if stage.is_last or problem.objective else _SIZEABLE_FRACTION
-        program = CopolymerProgram(problem, self._among(stage), least, self._rows(stage, floor), self._tried)
+        if len(among := self._among(stage)) < problem.size and stage.choosy:
+            return ()
+        program = CopolymerProgram(problem, among, least, self._rows(stage, floor), self._tried)
         if not stage.is_last:
             return program.solve(Budget(turn.deadline, _QUICK_EFFORT), self._seed, maximize=self._gain())[1]
         verdict, choice = program.solve(Budget(turn.deadline), self._seed)
@@ -134,11 +148,18 @@ class CopolymerCursor:
         needed_sets = [set(needed) for needed in self._problem.needed]
         fixed = {unit for needed in needed_sets if len(needed) <= self._count for unit in needed}
         left_out = self._used - fixed if stage.varied else set()
+        if stage.choosy:
+            left_out |= self._need_no_comonomer(needed_sets)
         free = [unit for unit in self._by_appeal if unit not in left_out]
         among = free[: stage.units]
         for needed in needed_sets:
             among += [unit for unit in free if unit in needed][: stage.units]
         return list(dict.fromkeys(among))
+
+    def _need_no_comonomer(self, needed_sets: list[set[int]]) -> set[int]:
+        """The units that meet the request alone. Where some units are asked for, the others are free to."""
+        suspects = set().union(*needed_sets) if needed_sets else range(len(self._problem.units))
+        return set(filter(self._problem.fits_alone, suspects))
 
 
 class Unsearched(NamedTuple):
@@ -158,8 +179,10 @@ class Unsearched(NamedTuple):
 
 def _stages(problem: CopolymerProblem) -> Iterator[_Stage]:
     everything = len(problem.units)
-    if not problem.objective:
-        for size in sorted({min(size, everything) for size in _SHORTLISTS}):
-            yield _Stage(size, varied=True)
+    shortlists = [] if problem.objective else sorted({min(size, everything) for size in _SHORTLISTS})
+    if shortlists and problem.windows and len(problem.needed) < problem.size:
+        yield from (_Stage(size, varied=True, choosy=True) for size in shortlists)
+        yield _Stage(everything, choosy=True)
+    yield from (_Stage(size, varied=True) for size in shortlists)
     yield _Stage(everything)
     yield _Stage(everything, is_last=True)

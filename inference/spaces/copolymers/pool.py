@@ -11,9 +11,13 @@ from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
-from polyseek.chem.reactions.families import Reaction, with_members
+from polyseek.chem.reactions.families import Reaction
 from polyseek.chem.reactions.forwards import polymerise, reaction_of
-from polyseek.inference.plan.chemistry import block_keys, blocks_of
+from polyseek.chem.recipes.obstacles import Failure, obstacle_to
+from polyseek.chem.recipes.procedures import ALKENE_ROLES, procedures_for
+from polyseek.chem.smiles import write_aromatic
+from polyseek.etl.monomers.library import block_keys
+from polyseek.inference.plan.chemistry import blocks_of
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.spaces.copolymers.problem import PoolUnit
 from polyseek.inference.spaces.monomers.choose import blocks_at_hand, forms_of
@@ -61,7 +65,8 @@ def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
         built = space.build(pair.first, pair.second, pair.pairing)
         if not built or not _is_asked_for(plan, built.unit):
             continue
-        if reason := plan.instability(built.unit):
+        is_made = space.is_made(pair.first, pair.second)  # Its stored route has been judged already.
+        if reason := plan.instability(built.unit) or (None if is_made else _why_ruled_out(built.monomers)):
             impractical[built.unit] = reason
         else:
             unit = _pool_unit(plan, built, pair.appeal)
@@ -70,9 +75,21 @@ def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
     if (different := len({unit.id for unit in pool})) < size:
         raise PolyseekError(
             f"The known monomers make {different} units under these options, too few for `copolymer=` "
-            f"{size}. Loosen the options, or add monomers with `polyseek monomers add`."
+            f"{size}.{_one_of(impractical)} Loosen the options, or add monomers with `polyseek monomers add`."
         )
-    return Pool(pool, list(_needed(plan, pool, like_ids)), is_whole, impractical)
+    in_pool = {unit.id for unit in pool}
+    left_out = {unit: reason for unit, reason in impractical.items() if polymer_id(unit) not in in_pool}
+    return Pool(pool, list(_needed(plan, pool, like_ids)), is_whole, left_out)
+
+
+def _why_ruled_out(monomers: tuple[str, ...]) -> str | None:
+    """A monomer that gives no homopolymer may still be a comonomer."""
+    obstacle = obstacle_to((monomers,))
+    return obstacle.failure.value if obstacle and obstacle.failure is not Failure.INERT else None
+
+
+def _one_of(impractical: dict[RepeatUnit, str]) -> str:
+    return next((f" {write_aromatic(unit)} is set aside, since it {why}." for unit, why in impractical.items()), "")
 
 
 def _is_asked_for(plan: Plan, unit: RepeatUnit) -> bool:
@@ -165,13 +182,15 @@ def _pool_unit(plan: Plan, built: Built, appeal: float) -> PoolUnit:
 
 
 def _groups(plan: Plan, reaction: Reaction, monomers: Sequence[str]) -> frozenset[str]:
-    """Vinyl monomers go together, and dienes with them if asked for. Other units must be made the same way.
+    """Alkenes go together if they share a mechanism, and dienes with them if asked for.
 
-    Units of two monomers must share one, or else all four would pair up in the flask. They share it if they share
-    its residue: terephthalic acid and its dimethyl ester are one building block.
+    Other units must be made the same way. Units of two monomers must share one, or else all four would pair up in
+    the flask. They share it if they share its residue: terephthalic acid and its dimethyl ester are one building block.
     """
-    if reaction.family in with_members(["vinyl"]) or (reaction.family == "diene" and _takes_dienes(plan)):
-        return frozenset(["vinyl"])
+    if reaction.roles[0] in ALKENE_ROLES:
+        kind = "diene" if reaction.family == "diene" and not _takes_dienes(plan) else "vinyl"
+        ways = procedures_for(reaction, monomers, as_comonomer=True)
+        return frozenset(f"{kind} {way.mechanism.name}" for way in ways)
     shared = [residue for _, residue in block_keys(monomers)] if len(monomers) == 2 else [""]
     return frozenset(f"{reaction.family} {reaction.method} {residue}" for residue in shared)
 

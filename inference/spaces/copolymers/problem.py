@@ -49,7 +49,10 @@ class Mixing(NamedTuple):
 
 @dataclass(frozen=True)
 class CopolymerProblem:
-    """Choose `size` of the `units`: at least one from each set that is `needed`, and at most one of any `rivals`."""
+    """Choose `size` of the `units`: at least one from each set that is `needed`, and at most one of any `rivals`.
+
+    `reluctant` says which units of a choice do not add to themselves, and so cannot make up more than half of it.
+    """
 
     units: Sequence[PoolUnit]
     size: int
@@ -58,6 +61,7 @@ class CopolymerProblem:
     models: Mapping[str, Mixing]
     windows: Mapping[str, Window]
     objective: Objective | None = None
+    reluctant: Callable[[Choice], Sequence[bool]] = lambda choice: [False] * len(choice)
 
     @property
     def is_exact(self) -> bool:
@@ -97,6 +101,37 @@ class CopolymerProblem:
             return 0.0
         return self.objective.sign * self.models[self.objective.name].predict(copolymer)
 
+    def alternation_rows(self, choice: Choice) -> list[Array]:
+        """A row over the chosen units, if some of them must be outnumbered by the others."""
+        reluctant = self.reluctant(choice)
+        return [np.where(reluctant, -1.0, 1.0)] if any(reluctant) else []
+
+    def needless(self, choice: Choice, fractions: Sequence[float]) -> list[int]:
+        """The places of the units without which the others, in their ratio, meet the request at least as well.
+
+        A unit that alone brings a monomer or a group that the user asked for is never needless.
+        """
+        if not self.windows and not self.objective:
+            return []
+        score, places = self.score(self.copolymer(choice, fractions)), []
+        for place, unit in enumerate(choice):
+            if any(set(choice).intersection(needed) == {unit} for needed in self.needed):
+                continue
+            without = self.copolymer(choice, with_fraction(fractions, place, 0.0))
+            if self.room(without) >= 0 and self.score(without) >= score:
+                places.append(place)
+        return places
+
+    def fits_alone(self, unit: int) -> bool:
+        """Whether a unit's own value lies in every window."""
+        return all(window.holds(self.models[name].values[unit]) for name, window in self.windows.items())
+
     def _row(self, name: str, sign: int, level: float) -> Array:
         model = self.models[name]
         return np.asarray(model.weights / model.weights.mean() * (sign * model.values - level) / model.scale)
+
+
+def with_fraction(fractions: Sequence[float], place: int, fraction: float) -> list[float]:
+    """Give one unit another fraction. The others keep their ratio."""
+    others = (1 - fraction) / (1 - fractions[place])
+    return [fraction if index == place else earlier * others for index, earlier in enumerate(fractions)]

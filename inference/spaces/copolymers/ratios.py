@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyseek.inference.spaces.copolymers.problem import LEAST_FRACTION, Array, Choice, CopolymerProblem
+from polyseek.inference.spaces.copolymers.problem import LEAST_FRACTION, Array, Choice, CopolymerProblem, with_fraction
 
 _LP_TOLERANCE = 1e-6
 _COARSE, _FINE = 0.05, 0.01
@@ -20,7 +20,8 @@ class BestFractions(NamedTuple):
 
 def best_ratio(problem: CopolymerProblem, choice: Choice) -> BestFractions:
     """The ratio that lies deepest inside the windows or, under an objective, scores highest."""
-    rows = np.array([row[list(choice)] for row in problem.rows(with_margins=False)]).reshape(-1, len(choice))
+    of_windows = [row[list(choice)] for row in problem.rows(with_margins=False)]
+    rows = np.array([*of_windows, *problem.alternation_rows(choice)]).reshape(-1, len(choice))
     centre, depth = _centre(rows)
     if not problem.is_exact:
         return BestFractions(_searched(problem, choice, centre), is_settled=False)
@@ -29,15 +30,9 @@ def best_ratio(problem: CopolymerProblem, choice: Choice) -> BestFractions:
     best = _highest(problem, choice, rows, centre) if problem.objective else centre
     # An objective's best lies on an edge, which the last digit may cross.
     for fractions in [*_roundings(best, problem.objective is None), best + 1e-6 * (centre - best)]:
-        if fractions.min() >= LEAST_FRACTION - 1e-12 and problem.room(problem.copolymer(choice, list(fractions))) >= 0:
+        if _is_possible(problem, choice, fractions) and problem.room(problem.copolymer(choice, list(fractions))) >= 0:
             return BestFractions(fractions, is_settled=True)
     return BestFractions(None, is_settled=False)
-
-
-def with_fraction(fractions: Sequence[float], place: int, fraction: float) -> list[float]:
-    """Give one unit another fraction. The others keep their ratio."""
-    others = (1 - fraction) / (1 - fractions[place])
-    return [fraction if index == place else earlier * others for index, earlier in enumerate(fractions)]
 
 
 def fraction_range(
@@ -59,6 +54,11 @@ def fraction_range(
         return inside
 
     return last_fitting(0.0), last_fitting(1.0)
+
+
+def _is_possible(problem: CopolymerProblem, choice: Choice, fractions: Array) -> bool:
+    can_alternate = all(row @ fractions >= -1e-9 for row in problem.alternation_rows(choice))
+    return can_alternate and bool(fractions.min() >= LEAST_FRACTION - 1e-12)
 
 
 def _centre(rows: Array) -> tuple[Array, float]:
@@ -109,5 +109,5 @@ def _searched(problem: CopolymerProblem, choice: Choice, start: Array) -> Array 
             nearby = best[place] + np.arange(-reach, reach + step / 2, step)
             moved = [with_fraction(list(best), place, fraction) for fraction in nearby if 0 < fraction < 1]
             trials = [next(_roundings(np.array(fractions), may_move=True)) for fractions in moved]
-            best = max([best, *(trial for trial in trials if trial.min() >= LEAST_FRACTION)], key=merit)
-    return best if merit(best)[0] >= 0 and best.min() >= LEAST_FRACTION else None
+            best = max([best, *(trial for trial in trials if _is_possible(problem, choice, trial))], key=merit)
+    return best if merit(best)[0] >= 0 and _is_possible(problem, choice, best) else None

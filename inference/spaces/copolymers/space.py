@@ -14,6 +14,8 @@ from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
 from polyseek.chem.reactions.forwards import polymerise
+from polyseek.chem.recipes.obstacles import Units, obstacle_to
+from polyseek.chem.recipes.recipe import recipe_of, reluctant_units
 from polyseek.inference.isomers.counting import IsomerCount
 from polyseek.inference.problem import Objective, Problem
 from polyseek.inference.search.proof import Remainder
@@ -42,12 +44,19 @@ class CopolymerSpace:
         in_use = [*problem.windows, *([problem.objective.name] if problem.objective else [])]
         mixings = {name: self.mixings[name] for name in in_use}
         return CopolymerProblem(
-            self.units, self.size, self.needed, self._rivals, mixings, problem.windows, problem.objective
+            self.units,
+            self.size,
+            self.needed,
+            self._rivals,
+            mixings,
+            problem.windows,
+            problem.objective,
+            self._reluctant,
         )
 
     def cursors(self, problem: Problem, count: int, seed: int) -> list[Cursor]:
         """One for the pool, and one that stands for the copolymers beyond it."""
-        cursors: list[Cursor] = [CopolymerCursor(self.problem_for(problem), count, seed, self._has_allowed_joints)]
+        cursors: list[Cursor] = [CopolymerCursor(self.problem_for(problem), count, seed, self._go_together)]
         if self.all_units:
             cursors.append(Unsearched(self._beyond_the_pool(problem)))
         return cursors
@@ -56,6 +65,10 @@ class CopolymerSpace:
         """The recipes by which a copolymer is in this space, one for each of its units. The most appealing win."""
         recipes = [self._places.get(_key(unit), []) for unit, _ in as_composition(polymer).components]
         return next(filter(self._is_allowed, product(*recipes)), None)
+
+    def monomers_of(self, choice: Choice) -> Units:
+        """The monomers of each chosen unit."""
+        return tuple(self.units[place].monomers for place in choice)
 
     def faults(self, polymer: Polymer) -> list[str]:
         """Find each unit's recipe from its structure, and run that reaction from the monomers' SMILES."""
@@ -68,6 +81,8 @@ class CopolymerSpace:
                 faults.append(f"route: a unit is not the polymer of {' and '.join(unit.monomers)}")
         if min(as_composition(polymer).fractions) < LEAST_FRACTION - 1e-9:
             faults.append("fractions: a unit has less than the least")
+        if obstacle := recipe_of(self.monomers_of(choice), as_composition(polymer).fractions).obstacle:
+            faults.append(f"route: {obstacle.reason}")
         return faults
 
     def isomers(self, polymer: Polymer, limit: int, deadline: float, seed: int) -> IsomerCount:
@@ -80,8 +95,15 @@ class CopolymerSpace:
             len({unit.id for unit in units}) == len({frozenset(unit.monomers) for unit in units}) == self.size
             and bool(frozenset.intersection(*(unit.groups for unit in units)))
             and all(not set(needed).isdisjoint(choice) for needed in self.needed)
-            and self._has_allowed_joints(choice)
+            and self._go_together(choice)
         )
+
+    def _go_together(self, choice: Choice) -> bool:
+        """The groups of the pool leave it open whether one unit's side groups survive beside another's."""
+        return not obstacle_to(self.monomers_of(choice)) and self._has_allowed_joints(choice)
+
+    def _reluctant(self, choice: Choice) -> list[bool]:
+        return reluctant_units(self.monomers_of(choice))
 
     def _has_allowed_joints(self, choice: Choice) -> bool:
         """A random chain has every sequence of its units, so an excluded group may span two or three of them."""

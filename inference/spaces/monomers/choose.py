@@ -1,6 +1,7 @@
 """Decide which known monomers a design pairs, and which it tries first."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -13,6 +14,8 @@ from polyseek.chem.likeness import molecule_similarities
 from polyseek.chem.patterns import parse_smarts
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.blocks import Block
+from polyseek.etl.monomers.library import Library
+from polyseek.etl.recipes.namings import Naming
 from polyseek.inference.plan.chemistry import Chemistry, blocks_of
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.structure import StructureOptions
@@ -21,7 +24,10 @@ from polyseek.inference.spaces.monomers.space import MonomerSpace
 
 # Appeal is a logarithm of odds: a monomer that ten polymers use is worth five times as many tries as one used once.
 _PER_USE = 0.9
-_IN_STOCK = 1.0
+# A monomer that can be ordered is worth as many tries as one that fifty polymers use, and one on the shelf more.
+_REGISTERED, _IN_STOCK = 3.5, 2.0
+# Dyes, nitro compounds and salts are in the data for their optics or their charge, and make a synthesis harder.
+_SPECIAL_PURPOSE, _SPECIAL_GROUP = -3.0, re.compile(r"N=N|\+\]")
 _PER_ATOM = -0.04
 # These two outweigh all the rest, because a pair without them is of little use to the request.
 _REQUIRED_GROUP = 8.0
@@ -106,7 +112,7 @@ def _space(plan: Plan, kept: _Kept, like: Sequence[str]) -> MonomerSpace:
         blocks,
         chemistry.reactions,
         _roles_of(at_hand),
-        _appeal([each.block for each in blocks], options, like),
+        _appeal([each.block for each in blocks], chemistry.library, options, like),
         kept={form for monomer in kept.monomers for form in forms_of(monomer, at_hand)},
         needs_kept=kept.needed,
         atoms=options.atoms,
@@ -146,11 +152,13 @@ def _holds(residue: str, smarts: str) -> bool:
     return any(all(mol.GetAtomWithIdx(index).GetAtomicNum() for index in match) for match in matches)
 
 
-def _appeal(blocks: Sequence[Block], options: StructureOptions, like: Sequence[str]) -> list[float]:
+def _appeal(blocks: Sequence[Block], library: Library, options: StructureOptions, like: Sequence[str]) -> list[float]:
     likenesses = molecule_similarities([block.smiles for block in blocks], like)
     return [
         _PER_USE * math.log1p(block.polymers)
         + _IN_STOCK * bool(block.stocks)
+        + _REGISTERED * bool(block.stocks or library.namings.get(block.smiles, Naming()).cas)
+        + _SPECIAL_PURPOSE * bool(_SPECIAL_GROUP.search(block.residue.psmiles))
         + _PER_ATOM * block.residue.counts[str(keys.HEAVY_ATOMS)]
         + _REQUIRED_GROUP * sum(_holds(block.residue.psmiles, smarts) for smarts in options.require)
         + _LIKENESS * likeness

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from polyseek.cli.text.recipes import route_lines, unit_lines
+from polyseek.cli.text.recipes import route_legend, route_lines, unit_lines
 from polyseek.cli.text.tables import table
 
 if TYPE_CHECKING:
@@ -15,6 +15,11 @@ _SHOWN_MEASURED = 5
 
 
 def design(result: records.DesignResult) -> Iterator[str]:
+    """The answer to a design, in the units that the user wrote."""
+    from polyseek.report.units import design_as_written
+    from polyseek.schema.records.designs import in_words
+
+    result = design_as_written(result)
     count = len(result.polymers)
     verdicts = {
         "found": f"Found {count} polymer{'' if count == 1 else 's'}",
@@ -22,11 +27,15 @@ def design(result: records.DesignResult) -> Iterator[str]:
         "time_limit": "Time limit",
     }
     yield f"{verdicts[result.status]} after {result.seconds or result.solve_seconds:.1f} s. Searched {result.space}."
+    for label, ends in result.targets.items():
+        yield f"Target: {label} {in_words(ends)} {result.units.get(label) or ''}".strip()
     for polymer in result.polymers:
-        yield f"\n{polymer.rank:>2}. {polymer.smiles}"
+        yield f"\n{polymer.rank:>2}. {polymer.name or polymer.formula}"
+        yield f"    {polymer.smiles}"
         yield from _estimates(polymer, result)
         isomers = f", isomers {'' if polymer.isomer_count_exact else 'at least '}{polymer.isomer_count:,}"
-        yield f"    {polymer.formula}, accessibility {polymer.accessibility:.1f}{'' if polymer.components else isomers}"
+        difficulty = f"difficulty of getting the monomers {polymer.accessibility:.1f}"
+        yield f"    {polymer.formula}, {difficulty}{'' if polymer.components else isomers}"
         for name, near in polymer.nearest.items():
             unit = f" {polymer.predictions[name].unit}" if polymer.predictions[name].unit else ""
             known = near.name or _aromatic(near.psmiles)
@@ -35,12 +44,13 @@ def design(result: records.DesignResult) -> Iterator[str]:
     if result.closest:
         yield "\nThe closest designs:"
     for closest in result.closest:
-        yield f"  {closest.smiles}"
+        yield f"  {closest.name}\n    {closest.smiles}" if closest.name else f"  {closest.smiles}"
         yield from _estimates(closest, result)
     yield from _measured(result)
     yield ""
     if count:
-        yield "Ranges in brackets are 90% intervals. Accessibility runs from 1 (easy to make) to 10."
+        yield "Ranges in brackets are 90% intervals. Difficulty runs from 1 (at hand) to 10."
+    yield from route_legend(route for polymer in [*result.polymers, *result.closest] for route in polymer.routes[:1])
     yield from result.notes
 
 
@@ -50,7 +60,7 @@ def _estimates(
     yield from (f"    {name} {estimate}" for name, estimate in polymer.predictions.items())
     yield from (f"    at {name} = {value:.6g}" for name, value in polymer.conditions.items())
     if result.targets and polymer.chance is not None:
-        yield f"    chance of meeting the targets: {polymer.chance:.0%}"
+        yield f"    if made, {polymer.chance:.0%} likely to measure within the targets"
     yield from unit_lines(polymer)
     for best in polymer.routes[:1]:
         yield from route_lines(best)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import prod
 from typing import TYPE_CHECKING
 
-from polyseek.cli.text.recipes import route_lines, unit_lines
+from polyseek.cli.text.recipes import route_legend, route_lines, unit_lines
 
 if TYPE_CHECKING:
     from polyseek.schema import records
@@ -14,8 +14,11 @@ if TYPE_CHECKING:
 _SHOWN_TERMS = 12
 
 
-def predictions(found: Sequence[records.Prediction]) -> Iterator[str]:
-    for prediction in found:
+def predictions(found: Sequence[records.Prediction], written_units: Mapping[str, str] | None = None) -> Iterator[str]:
+    """`written_units` has for each property the unit to answer in, if that is not the stored one."""
+    from polyseek.report.units import predictions_as_written
+
+    for prediction in predictions_as_written(found, written_units or {}):
         yield f"{prediction.name}  {prediction.psmiles}" if prediction.name else prediction.psmiles
         for name, estimate in prediction.predictions.items():
             yield f"    {name} {estimate}"
@@ -25,6 +28,7 @@ def predictions(found: Sequence[records.Prediction]) -> Iterator[str]:
             yield from route_lines(route)
         yield from (f"    Warning: {warning}" for warning in prediction.warnings)
     yield "Ranges in brackets are 90% intervals."
+    yield from route_legend(route for prediction in found for route in prediction.routes)
 
 
 def _contributions(estimate: records.Estimate) -> Iterator[str]:

@@ -1,0 +1,43 @@
+"""The units in which the user writes, and so wants to be answered. What is stored stays in the stored unit."""
+
+from typing import NamedTuple
+
+from polyseek.etl.columns.units import parse_unit
+from polyseek.schema.store import Store
+
+_USUAL_SPELLINGS = {parse_unit(symbol): symbol for symbol in ("°C", "°F", "kg/m³", "GPa", "kPa", "Pa")}
+_WRITTEN = "SELECT property, mode(unit_as_written ORDER BY unit_as_written) AS unit FROM observed_values GROUP BY ALL"
+
+
+class ShownUnit(NamedTuple):
+    """A value in this unit is `value * factor + offset` in the stored unit."""
+
+    symbol: str
+    factor: float
+    offset: float
+
+    @classmethod
+    def instead_of(cls, stored: str | None, written: str | None) -> "ShownUnit | None":
+        """None if the written unit is the stored one, or one of another kind."""
+        given, kept = parse_unit(written), parse_unit(stored)
+        if not (written and given and kept) or given.stored != kept.stored or given == kept:
+            return None
+        symbol = _USUAL_SPELLINGS.get(given, written.strip())
+        return cls(symbol, given.factor / kept.factor, (given.offset - kept.offset) / kept.factor)
+
+    def value(self, stored: float) -> float:
+        """Rounding to ten digits hides the binary noise of the subtraction, as in 273.15 K to °C."""
+        return float(f"{round(stored - self.offset, 10 if self.offset else 300) / self.factor:.12g}")
+
+    def difference(self, stored: float) -> float:
+        """An error or a contribution, which has no offset."""
+        return stored / self.factor
+
+    def to_stored(self, shown: float) -> float:
+        """The value in the stored unit."""
+        return shown * self.factor + self.offset
+
+
+def written_units(store: Store) -> dict[str, str]:
+    """For each property, the unit that most of its ingested values were written in."""
+    return {row["property"]: row["unit"] for row in store.rows(_WRITTEN) if row["unit"]} if store.exists else {}
