@@ -197,6 +197,7 @@ PROCEDURES: list[tuple[set[Role], list[Procedure]]] = [
         [
             _P(by.ANIONIC_OPENING, "a potassium alkoxide, in bulk or in THF, 40–110 °C, dry"),
             _P(by.COORDINATION_OPENING, "triisobutylaluminium with an onium salt, in toluene, 0–25 °C, dry"),
+            *_TRIFLATE,
         ],
     ),
     ({kinds.LACTIDE}, _TIN),
