@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from polyseek.chem.smiles import is_one_unit, write_aromatic
 from polyseek.inference.design.shortfall import Shortfall
 from polyseek.inference.plan.plan import Plan
+from polyseek.inference.plan.units import OUTSIDE_THE_DATA
 from polyseek.inference.search.findings import Candidate, Findings, Ground, SetAside
 from polyseek.inference.search.proof import Status
 from polyseek.inference.search.reach import Reach
@@ -195,6 +196,8 @@ class _Wording:
         plan, request, steps = self._plan, self._plan.request, []
         if plan.measured and not plan.like and is_one_unit(plan.measured[0].psmiles):
             steps.append(f"search around a measured polymer with `like='{plan.measured[0].psmiles}'`")
+        if any(OUTSIDE_THE_DATA in note for note in plan.notes):
+            return ["give the target its unit"]
         if self._verdict.status is Status.TIME_LIMIT:
             steps.append("allow more time with `time_limit=`")
         if request.targets:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from polyseek.etl.shown_units import ShownUnit
-from polyseek.inference.plan.targets import Ends, closed
+from polyseek.inference.plan.targets import Ends, closed, in_unit_of
 from polyseek.registry.models.card import QuantityCard
 from polyseek.schema.records.designs import in_words
 from polyseek.schema.requests import amount_and_unit
 
 Given = tuple[float | str | None, float | str | None]
 
+OUTSIDE_THE_DATA = "That is outside all that was measured"
 # What a bare number may have meant, besides the unit of the data.
 _OFTEN_MEANT = ("°C", "°F", "GPa", "kg/m³")
 
@@ -20,10 +21,11 @@ def unit_to_show(card: QuantityCard, target: Given | None, of_data: str | None) 
     return shown.symbol if shown and not (card.log_scale and shown.offset) else None
 
 
-def bare_target_notes(label: str, card: QuantityCard, target: Given, ends: Ends, of_data: str | None) -> Iterator[str]:
+def bare_target_notes(label: str, card: QuantityCard, target: Given, of_data: str | None) -> Iterator[str]:
     """Echo a bare number if the user's data are in another unit, or if nothing measured comes near it."""
     if _unit_of(target) or not card.unit:
         return
+    ends = in_unit_of(card, target)
     data_unit, is_outside = ShownUnit.instead_of(card.unit, of_data), not _meets_the_data(card, ends)
     likely = _likely_unit(card, ends, of_data) if is_outside else None
     if not (meant := likely or data_unit):
@@ -31,7 +33,7 @@ def bare_target_notes(label: str, card: QuantityCard, target: Given, ends: Ends,
     note = f"The target for {label} has no unit, so it is read as {in_words(ends)} {card.unit}"
     note += f", which is {in_words(_converted(ends, meant))} {meant.symbol}."
     if is_outside and card.measured_range:
-        note += f" That is outside all that was measured, {in_words(card.measured_range)} {card.unit}."
+        note += f" {OUTSIDE_THE_DATA}, {in_words(card.measured_range)} {card.unit}."
     example = ":".join("" if end is None else f"{end:g}{meant.symbol.lstrip('°')}" for end in ends)
     yield f"{note} If you meant {meant.symbol}, write {label}={example}."
 

@@ -23,8 +23,8 @@ from polyseek.etl.structures import Structure, describe_all
 from polyseek.registry.catalogue import all_models, properties
 from polyseek.registry.models.card import Fitted
 from polyseek.registry.training.dataset import Array, Dataset, Matrix, Sample
-from polyseek.registry.training.fitting import describe
-from polyseek.registry.training.lasso import conformal_quantile, grouped_evaluation
+from polyseek.registry.training.fitting import describe, evaluate
+from polyseek.registry.training.scores import conformal_quantile, weights_of
 from polyseek.schema.requests import ImportRequest, Recipe, TableOptions
 from polyseek.schema.store import Store
 
@@ -85,16 +85,17 @@ def read_published(store: Store, request: ImportRequest) -> Fitted:
         y,
         y,
         np.arange(len(y)),
+        weights_of([sample.polymer_id or sample.name for sample in samples]),
     )
     fitted = describe(
         dataset,
         recipe,
-        grouped_evaluation([matrix], dataset.folds, None),
+        evaluate([matrix], dataset, None),
         matrix,
         weights[known + others],
         intercept,
     )
-    width = max(fitted.card.half_width, conformal_quantile(np.abs(x @ weights + intercept - y)))
+    width = max(fitted.card.half_width, conformal_quantile(np.abs(x @ weights + intercept - y), matrix.weights))
     notes = ["The weights are the published ones. The scores are those of a refit of their table."]
     return Fitted(
         fitted.card.model_copy(update={"protocol": "imported", "half_width": width, "notes": notes}),
