@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.vocabulary import synonym_among
+from polyseek.registry.models.anchors import Measured
 from polyseek.registry.models.card import ModelCard, TrainingRow
 from polyseek.registry.models.interface import Quantity, Ranges
 from polyseek.registry.models.predictor import Predictor
@@ -37,12 +38,20 @@ class RegisteredModel:
     def predictor(self) -> Predictor:
         """Once this has been used, the model can go to a worker that has no access to the workspace."""
         if not (refinement := self.card.refinement):
-            return Predictor(self.card)
+            return Predictor(self.card, measured=self._measured())
         if not is_intact(self.store, refinement):
             from polyseek.registry.tracking.mirror import restore_refinement  # This loads MLflow.
 
             restore_refinement(self.store, self.model_id, self.card)
-        return Predictor(self.card, read_refinement(path_of(self.store, refinement)), self.ranges)
+        return Predictor(self.card, read_refinement(path_of(self.store, refinement)), self.ranges, self._measured())
+
+    def _measured(self) -> list[Measured]:
+        query = (
+            "SELECT polymer_id, psmiles, conditions, value FROM training_rows WHERE model_id = ? AND psmiles NOT NULL"
+        )
+        read_conditions = cache(json.loads)
+        rows = self.store.rows(query, self.model_id)
+        return [Measured(**{**row, "conditions": read_conditions(row["conditions"])}) for row in rows]
 
     @property
     def parts(self) -> list["RegisteredModel"]:

@@ -14,9 +14,10 @@ class PolymerModel(PythonModel):
     def load_context(self, context: Any) -> None:
         self.card = Path(context.artifacts["card"]).read_text(encoding="utf-8")
         self.refinement_file = context.artifacts.get("refinement")
+        self.rows_file = context.artifacts.get("rows")
 
     def predict(self, context: Any, model_input: TypeFromExample, params: dict[str, Any] | None = None) -> Any:
-        return predict_frame(self.card, model_input, params, self.refinement_file)
+        return predict_frame(self.card, model_input, params, self.refinement_file, self.rows_file)
 
 
 set_model(PolymerModel())

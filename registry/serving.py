@@ -1,5 +1,6 @@
 """Predictions for a model loaded with `mlflow.pyfunc.load_model`."""
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,20 +9,28 @@ import pandas
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.smiles import parse_polymer
+from polyseek.registry.models.anchors import Measured
 from polyseek.registry.models.card import ModelCard
 from polyseek.registry.models.predictor import Predictor
 from polyseek.registry.tracking.refinement_files import read_refinement
 
 
 def predict_frame(
-    card_json: str, model_input: Any, params: Mapping[str, float] | None = None, refinement_file: str | None = None
+    card_json: str,
+    model_input: Any,
+    params: Mapping[str, float] | None = None,
+    refinement_file: str | None = None,
+    rows_file: str | None = None,
 ) -> pandas.DataFrame:
     """Take PSMILES as text, a list, or a frame with a `psmiles` column and a column for each condition.
 
     Return a frame with `value`, `low`, `high` and `warnings`.
     """
     card = ModelCard.from_json(card_json)
-    predictor = Predictor(card, read_refinement(Path(refinement_file)) if refinement_file else None)
+    refinement = read_refinement(Path(refinement_file)) if refinement_file else None
+    training = json.loads(Path(rows_file).read_text(encoding="utf-8")) if rows_file else []
+    measured = [Measured(*(row[field] for field in Measured._fields)) for row in training if row["psmiles"]]
+    predictor = Predictor(card, refinement, measured=measured)
     frame = pandas.DataFrame([model_input] if isinstance(model_input, str) else model_input)
     named = [column for column in frame.columns if str(column).lower() in ("psmiles", "smiles")]
     if not named and len(frame.columns) != 1:

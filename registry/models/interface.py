@@ -53,7 +53,16 @@ class Estimator(ABC):
     @property
     @abstractmethod
     def mixing_margin(self) -> float:
-        """How far a copolymer's prediction can lie from the mixing rule's."""
+        """How far a copolymer's prediction can lie from the mixing rule's mean of each `unit_value`."""
+
+    @abstractmethod
+    def unit_value(self, homopolymer: Polymer, conditions: Mapping[str, float]) -> float:
+        """What a unit brings to a copolymer: its homopolymer's measured value, or else the prediction."""
+
+    @property
+    @abstractmethod
+    def anchored_range(self) -> tuple[float, float]:
+        """The least and the most that a `unit_value` can be where it is not the prediction."""
 
     @abstractmethod
     def prepare(self, polymers: Sequence[Polymer]) -> None:

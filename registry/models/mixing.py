@@ -26,6 +26,7 @@ def mixing_basis(card: QuantityCard) -> str:
     else:
         rule = "mole fraction" if card.descriptors is DescriptorSet.PER_UNIT else "their share of the heavy atoms"
     return (
-        f"The {card.property} model has seen too few copolymers, so it mixes the homopolymers' predictions by {rule}. "
+        f"The {card.property} model has seen too few copolymers, so it mixes the homopolymers' values by {rule}: "
+        "their measurements where there are any, or else their predictions. "
         "The sequence is ignored, and the interval leaves out the rule's own error."
     )

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ from polyseek.chem.descriptors.keys import Kind
 from polyseek.chem.descriptors.names import readable
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.smiles import write_aromatic
+from polyseek.registry.models.anchors import Anchors, Measured
 from polyseek.registry.models.card import ModelCard
 from polyseek.registry.models.interface import Estimator, Ranges
 from polyseek.registry.models.mixing import mixing_basis, mixing_weight
@@ -33,8 +34,15 @@ class Predictor(Estimator):
 
     card: ModelCard
 
-    def __init__(self, card: ModelCard, refinement: "Refinement | None" = None, ranges: Ranges | None = None) -> None:
+    def __init__(
+        self,
+        card: ModelCard,
+        refinement: "Refinement | None" = None,
+        ranges: Ranges | None = None,
+        measured: Iterable[Measured] = (),
+    ) -> None:
         self.card = card
+        self._anchors = Anchors(card, measured)
         self._refinement = refinement
         self._ranges = ranges or {}
         self._slopes: dict[Polymer, dict[str, float]] = {}
@@ -76,10 +84,11 @@ class Predictor(Estimator):
 
     @property
     def mixing_margin(self) -> float:
-        """How far a copolymer's prediction can lie from the mean of its homopolymers' predictions.
+        """How far a copolymer's prediction can lie from the mean of its units' values.
 
         A model that has learnt from copolymers differs from the mean by heavy atoms in the corrections, and in the
         joints. A unit has at most half a pair of unlike neighbours, and such a pair changes eight counts of bonds.
+        Measured homopolymers move the prediction and that mean by the same amount.
         """
         if not self.card.learns_copolymers:
             return 0.0
@@ -87,6 +96,15 @@ class Predictor(Estimator):
             return math.inf
         of_joints = [abs(w) for key, w in self.linear.weights.items() if key.kind in (Kind.EDGE, Kind.LINK_EDGE)]
         return max(2 * self.bound + 4 * max(of_joints, default=0), math.ulp(0))
+
+    def unit_value(self, homopolymer: Polymer, conditions: Mapping[str, float]) -> float:
+        measured = self._anchors.of(homopolymer, self._settings(conditions))
+        return self.value(homopolymer, conditions) if measured is None else measured
+
+    @cached_property
+    def anchored_range(self) -> tuple[float, float]:
+        values = self._anchors.values
+        return min(values, default=math.inf), max(values, default=-math.inf)
 
     def prepare(self, polymers: Sequence[Polymer]) -> None:
         """Work out the corrections of many polymers at once, which is faster than one by one."""
@@ -104,7 +122,8 @@ class Predictor(Estimator):
         if parts := self._mixed_from(polymer, conditions):
             return math.fsum(share * value for _, share, value in parts)
         counts, settings = _descriptors(polymer, self.card.rho), self._settings(conditions)
-        return self.linear.predict(counts, settings) + self._correction_at(polymer, settings)
+        learnt = self.linear.predict(counts, settings) + self._correction_at(polymer, settings)
+        return learnt + self._pull_of_measurements(polymer, settings)
 
     def estimate(self, polymer: Polymer, conditions: Mapping[str, float], explain: bool = False) -> Estimate:
         """The prediction with its interval, in the property's unit."""
@@ -191,12 +210,24 @@ class Predictor(Estimator):
         if not (isinstance(polymer, Composition) and is_copolymer(polymer)) or self.card.learns_copolymers:
             return []
         homopolymers = [component.homopolymer for component in polymer.components]
-        values = [self.value(own, conditions) for own in homopolymers]
+        values = [self.unit_value(homopolymer, conditions) for homopolymer in homopolymers]
         weights = [
             fraction * mixing_weight(self.card, component, value)
             for (component, fraction), value in zip(polymer.shares, values, strict=True)
         ]
         return list(zip(homopolymers, normalised(weights), values, strict=True))
+
+    def _pull_of_measurements(self, polymer: Polymer, settings: Mapping[str, float]) -> float:
+        """What the model misses of a copolymer's measured homopolymers, each by its share of the chain."""
+        if not (isinstance(polymer, Composition) and is_copolymer(polymer)):
+            return 0.0
+        is_molar = self.card.descriptors is DescriptorSet.PER_UNIT
+        shares = normalised([fraction * (1 if is_molar else len(unit.atoms)) for unit, fraction in polymer.shares])
+        pull = 0.0
+        for component, share in zip(polymer.components, shares, strict=True):
+            if (measured := self._anchors.of(component.homopolymer, settings)) is not None:
+                pull += share * (measured - self.value(component.homopolymer, settings))
+        return pull
 
     def _size(self, polymer: Polymer) -> float:
         """The process models a molar property per heavy atom."""
@@ -244,6 +275,8 @@ class Predictor(Estimator):
         leading = [Contribution(name="baseline", contribution=self.card.intercept)]
         if self._level_bound:
             leading.append(self._refinement_term(polymer))
+        if pull := self._pull_of_measurements(polymer, settings):
+            leading.append(Contribution(name="measured homopolymers of its units", contribution=pull))
         return [
             term.model_copy(update={"contribution": self.card.from_model_scale(term.contribution)})
             for term in leading + terms

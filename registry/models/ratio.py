@@ -173,6 +173,14 @@ class _RatioPredictor(Estimator):
         """On a log scale both models mix their units with the same weights, so the margins add."""
         return self._top.mixing_margin + self._bottom.mixing_margin
 
+    def unit_value(self, homopolymer: Polymer, conditions: Mapping[str, float]) -> float:
+        return self._top.unit_value(homopolymer, conditions) - self._bottom.unit_value(homopolymer, conditions)
+
+    @property
+    def anchored_range(self) -> tuple[float, float]:
+        """One side may be measured and the other predicted, so the measurements alone set no limit."""
+        return -math.inf, math.inf
+
     def correction(self, polymer: Polymer) -> float:
         return self._top.correction(polymer) - self._bottom.correction(polymer)
 

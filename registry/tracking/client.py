@@ -190,7 +190,7 @@ def _write_artifacts(folder: Path, fitted: Fitted) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         code = Path(scratch, "pyfunc_model.py")
         code.write_bytes((resources.files("polyseek.registry") / code.name).read_bytes())
-        artifacts = {"card": str(folder / "card.json")}
+        artifacts = {"card": str(folder / "card.json"), "rows": str(folder / "training_rows.json")}
         if fitted.refinement:
             Path(scratch, ARTIFACT).write_bytes(fitted.refinement)
             artifacts["refinement"] = str(Path(scratch, ARTIFACT))
