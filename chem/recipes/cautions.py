@@ -115,6 +115,21 @@ CAUTIONS = [
         f"The boronic acid loses its boron in base, {_SLOW} The stannane does better.",
     ),
     _C([kinds.PHOSPHONIC_DICHLORIDE], "ClPCl", f"A phosphorus dichloride is very sensitive to water, {_SLOW}"),
+    _C(
+        [kinds.TERMINAL_DIYNE, kinds.DIYNE],
+        "[CH]#CC#[CH]",
+        "Butadiyne cannot be weighed out: free it in the flask from its bis(trimethylsilyl) form.",
+    ),
+    _C(
+        [kinds.DIOL],
+        "[OH][CX4].[CX3](=O)-!@O[CX4]",
+        "The diol's own ester exchanges with its alcohols, so it is hard to keep pure.",
+    ),
+    _C(
+        [kinds.DIACID],
+        "O=C([O,Cl])C(=O)[O,Cl]",
+        "Oxalic acid's derivatives are very sensitive to water, and its polyesters hydrolyse readily.",
+    ),
     # Monomers near their ceiling temperature, or too crowded to add
     _C(_ALKENES, "[CH2]=C([CH3])c", "α-Methylstyrenes unzip above about 60 °C, so the chain must grow in the cold."),
     _C(_ALKENES, "[CH2]=Cc(:c-[#6,Br,I]):c-[#6,Br,I]", f"Both neighbours of the vinyl group are taken, {_SLOW}"),
@@ -174,6 +189,9 @@ CAUTIONS = [
 ]
 _COUPLINGS = (kinds.DIBROMOARENE, kinds.XYLYLENE_DICHLORIDE, kinds.PYRROLE, kinds.DIALKOXYTHIOPHENE, kinds.THIOPHENE)
 _SOLUBILISING = FunctionalGroup("a flexible chain", "[CX4;!R][CX4;!R][CX4,O;!R][CX4;!R]")
+# A tetrahedral carbon, a one-atom hinge between rings, or two ends that are not opposite each other.
+_BEND = FunctionalGroup("a bend", "[CX4,Si,$([O,S,P,$(C=O)](-!@c)-!@c),$(c(-*[#0]):c-*[#0]),$(c(-*[#0]):a:c-*[#0])]")
+_STIFF_LINKAGES = (kinds.DIOL, kinds.DIALDEHYDE)
 _EASY_RING = 7  # Smaller rings rule the route out.
 
 
@@ -190,5 +208,7 @@ def cautions_for(step: Step) -> Iterator[str]:
         yield "The monomers can close a ring of seven atoms: keep the mixture concentrated."
     if roles[0] in _COUPLINGS and not any(map(_SOLUBILISING.is_in, step.monomers)):
         yield "A conjugated chain without side chains precipitates early, and cannot be dissolved or melted."
+    if any(role in _STIFF_LINKAGES for role in roles) and not any(map(_BEND.is_in, step.residues)):
+        yield f"The chain is stiff and has no side groups, and precipitates early, {_SLOW}"
     if roles == (kinds.BISPHENOL, kinds.DICHLOROSILANE):
         yield "The Si–O–C bonds of the chain hydrolyse."

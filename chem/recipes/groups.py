@@ -100,6 +100,7 @@ ACID_LABILE = _G(
     "[$([CX4;!$(CF)]([OX2][#6])[OX2][#6]),$([CX4;!R]([CX4;!$(CF)])([CX4])([CX4])[OX2][#6])]",
 )
 ALKYL_ARYL_ETHER = _G("an alkyl aryl ether", "c[OX2][CX4;!H0]")
+DIALKYL_ETHER = _G("a dialkyl ether", "[CX4;!H0][OX2][CX4;!H0]")
 SILOXANE = _G("an Si–O bond", "[Si][OX2]")
 ALKOXYSILANE = _G("an alkoxysilane", "[Si;$([Si]([OX2][#6])[OX2][#6])]")
 HYDROSILANE = _G("an Si–H bond", "[Si;!H0]")
@@ -111,6 +112,7 @@ ELECTRON_RICH_RING = _G("a further electron-rich ring", "[$([cH]:[o,s,nX3]),$([c
 PHENOL_END = _G("a phenol or a fluorinated alcohol", "[#0][OX2][c,$([CH2]C(F)F)]")
 ARYL_AMINE_END = _G("an aromatic amine", "[#0][NX3]c")
 ALKYL_AMINE_END = _G("an aliphatic amine", "[#0][CX4]")
+VICINAL_AMINE_END = _G("a 1,2-diamine", "[#0][NH][CX4][CX4][NH][#0]")
 SECONDARY_ALCOHOL_END = _G("two secondary alcohols", "[#0][OX2][CH]([#6])[#6]", times=2)
 BENZYLIC_ALCOHOL_END = _G("a secondary benzylic alcohol", "[#0][OX2][CH]([CX4;!H0])c")
 HINDERED_PHENOL_END = _G("a phenol between two bulky groups", "[#0]Oc(c[CX4;H0]([#6])([#6])[#6])c[CX4;H0]")

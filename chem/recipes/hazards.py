@@ -35,6 +35,7 @@ HAZARDS = [
     ("tetrafluoroethylene or its like", "FC(F)=C(F)[F,Cl]", "is a gas that can explode under pressure"),
     ("perfluoroisobutene", "FC(F)=C(C(F)(F)F)C(F)(F)F", "is fatal if inhaled"),
     ("acetylene", "[CH]#[CH]", "can explode under pressure"),
+    ("butadiyne", "[CH]#CC#[CH]", "is a gas that explodes when it is condensed"),
     ("a vinyl sulfone", "[CH2]=[CH]S(=O)(=O)C", "is fatal through the skin"),
     ("benzidine or a close relative", "[NH2]c1c[cH]c([cH]c1)-c1[cH]cc([NH2])c[cH]1", "causes bladder cancer"),
     (

@@ -103,7 +103,7 @@ WURTZ = Mechanism(
     ),
 )
 SILOXANE_EQUILIBRATION = Mechanism(
-    "siloxane condensation", troubling=_all("acid and base attack", g.ARYL_ESTER, g.HYDROSILANE, g.ACID_LABILE, g.IMINE)
+    "siloxane condensation", troubling=_all("acid and base attack", g.ESTER, g.HYDROSILANE, g.ACID_LABILE, g.IMINE)
 )
 ELIMINATION = Mechanism(
     "elimination to a quinodimethane",
@@ -134,7 +134,11 @@ MELT_ESTERIFICATION = _steps(
 )
 MELT_AMIDATION = _steps(
     "melt amidation",
-    _ATTACKED_BY_AMINES | _UNFIT_FOR_THE_MELT | _TOO_WEAK | _all("exchanges", g.IMIDE),
+    _ATTACKED_BY_AMINES
+    | _UNFIT_FOR_THE_MELT
+    | _TOO_WEAK
+    | _all("exchanges", g.IMIDE)
+    | _all("closes to an imidazoline in the melt", g.VICINAL_AMINE_END),
     _SLOW_WITH_AMINES,
 )
 MELT_EXCHANGE = _steps("melt transesterification", _UNFIT_FOR_THE_MELT | _HINDERED, _SLOW_ALCOHOLS)
@@ -179,7 +183,7 @@ ACID_CYCLISATION = _steps(
     _all("hot polyphosphoric acid destroys", g.ESTER, g.URETHANE, g.ACID_LABILE, g.VINYL, g.ALKYL_HALIDE, g.AZIDE)
     | _all("hot polyphosphoric acid destroys", g.SILOXANE, g.ALDEHYDE, g.MICHAEL_ACCEPTOR, g.IMINE, g.DISULFIDE),
     _all("hot polyphosphoric acid can attack", g.ALKYL_ARYL_ETHER, g.NITRILE, g.AMIDE, g.ARYLSILANE, g.AZO, g.ALKYNE)
-    | _all("hot polyphosphoric acid can attack", g.NITROARENE, g.LACTONE, g.ALKYL_KETONE, g.ALLYL),
+    | _all("hot polyphosphoric acid can attack", g.NITROARENE, g.LACTONE, g.ALKYL_KETONE, g.ALLYL, g.DIALKYL_ETHER),
 )
 _CLEAVED_BY_PHENOXIDE = (g.ARYL_ESTER, g.URETHANE, g.THIOESTER, g.PHOSPHORUS_ESTER, g.SILOXANE, g.DISULFIDE)
 AROMATIC_SUBSTITUTION = _steps(

@@ -77,7 +77,7 @@ CLASHES = [
 ]
 _SMALL_RINGS = {5: "five", 6: "six"}
 _AMIC_ACID_END = _G("an acid beside an amide", "[#0]C(=O)[#6]~[#6]C(=O)[NH;!R][#6]")
-_ORTHO_DIAMINE = _G("an o-diamine", "[NH2]c:c[NH2]")
+_ORTHO_DIAMINE = _G("an o-diamine or its amide", "[NH2]c:c[NH2,$([NH]C=O)]")
 _NH_END = _G("an amine with two hydrogens", "[#0][NH]")
 
 
@@ -205,6 +205,8 @@ def _rings(step: Step) -> Iterator[tuple[int, str]]:
     if roles[0] in (kinds.DIACID, kinds.DIACID_CHLORIDE) and _NH_END.is_in(step.residues[-1]):
         # One nitrogen can take both carbonyls.
         yield spans[0] and spans[0] + 1, "an imide"
+    if roles[-1] is kinds.RING_CLOSING_DIACID:  # Its residue lacks the two carbonyls.
+        yield spans[-1] and spans[-1] + 3, "an imide"
     if any(map(_AMIC_ACID_END.is_in, step.residues)):
         yield 5, "an imide"
     if roles[0] is kinds.DIISOCYANATE:

@@ -34,6 +34,9 @@ class Procedure(NamedTuple):
 _P = Procedure
 _CHLORIDE = FunctionalGroup("an acid chloride", "[CX3](=O)Cl")
 _FREE_ACID = FunctionalGroup("a carboxylic acid", "[CX3](=O)[OH]")
+_NOT_FOR_WATER = FunctionalGroup(
+    "an acid, an aryl amine or oxalyl chloride", "[$(C(=O)[OH]),$(N([#0])c),$(C(=O)(Cl)C=O)]"
+)
 _PHOSGENE = FunctionalGroup("phosgene or triphosgene", "[$(C(=O)(Cl)Cl),$(OC(Cl)(Cl)Cl)]")
 _CARBON_MONOXIDE = FunctionalGroup("carbon monoxide", "[C-]#[O+]")
 _CYCLIC_SILOXANE = FunctionalGroup("a cyclic siloxane", "[Si;R][O;R]")
@@ -73,12 +76,16 @@ ALKENE_PROCEDURES = [
 ]
 
 _VIA_CHLORIDE = "first make the acid chloride (hydrolyse if need be, then SOCl₂); then "
-_ESTER_IN_SOLUTION = "pyridine or triethylamine in dichloromethane, 0–25 °C, dry"
+_ESTER_IN_SOLUTION = "pyridine in dichloromethane or THF, 0–25 °C, dry"
 _AMIDE_IN_SOLUTION = "NMP or DMAc with LiCl and a base, 0–25 °C, dry"
 _MELT_ESTER = _P(
     by.MELT_ESTERIFICATION, "Ti(OBu)₄ in the melt, 180 °C rising to 230–280 °C under vacuum", refuses=_CHLORIDE
 )
-_MELT_AMIDE = _P(by.MELT_AMIDATION, "in the melt under nitrogen, 200 °C rising to 250–280 °C", refuses=_CHLORIDE)
+_MELT_AMIDE = _P(
+    by.MELT_AMIDATION,
+    "in the melt under nitrogen, 200 °C rising to 250–280 °C; finish in the solid state if the polymer does not melt",
+    refuses=_CHLORIDE,
+)
 _CARBODIIMIDE = _P(
     by.ALCOHOL_ACYLATION,
     "the acid activated by a carbodiimide (DIC, DPTS) in dichloromethane, or by tosyl chloride in pyridine",
@@ -97,9 +104,11 @@ _ESTERS = [
     _CARBODIIMIDE,
     _P(by.ALCOHOL_ACYLATION, _VIA_CHLORIDE + _ESTER_IN_SOLUTION),
 ]
+_IN_AMIDE_SOLVENT = _P(by.AMINE_ACYLATION, _AMIDE_IN_SOLUTION, _CHLORIDE, _FREE_ACID)
 _AMIDES = [
     _MELT_AMIDE,
-    _P(by.AMINE_ACYLATION, _AMIDE_IN_SOLUTION, _CHLORIDE, _FREE_ACID),
+    _P(by.AMINE_ACYLATION, "at the interface of aqueous NaOH and dichloromethane, 0–25 °C", _CHLORIDE, _NOT_FOR_WATER),
+    _IN_AMIDE_SOLVENT,
     _PHOSPHITE,
     _P(by.AMINE_ACYLATION, _VIA_CHLORIDE + _AMIDE_IN_SOLUTION),
 ]
@@ -288,8 +297,8 @@ PROCEDURES: list[tuple[set[Role], list[Procedure]]] = [
     ({kinds.DIISOCYANATE, kinds.DIAMINE}, [_P(by.ISOCYANATE_WITH_AMINE, "dry DMAc or DMF, 0–25 °C")]),
     ({kinds.DIISOCYANATE}, [_P(by.ISOCYANATE_WITH_ALCOHOL, "dibutyltin dilaurate in dry DMF or DMAc, 60–90 °C")]),
     ({kinds.DIACID, kinds.DIAMINE}, _AMIDES),
-    ({kinds.PHENOLIC_DIAMINE}, _AMIDES[1:2]),
-    ({kinds.DIHYDRAZIDE}, _AMIDES[1:2]),
+    ({kinds.PHENOLIC_DIAMINE}, [_IN_AMIDE_SOLVENT]),
+    ({kinds.DIHYDRAZIDE}, [_IN_AMIDE_SOLVENT]),
     (
         {kinds.AMINO_ACID},
         [_MELT_AMIDE, _PHOSPHITE, _P(by.AMINE_ACYLATION, "a lithium amide base in THF, 0–25 °C, dry")],

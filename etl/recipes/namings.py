@@ -29,6 +29,7 @@ _PREFIXES = {
     "bromanyl": "bromo",
     "iodanyl": "iodo",
 }
+_MULTIPLIERS = {"bis": "di", "tris": "tri", "kis": ""}
 _NO_NAME = re.compile(r"\d{3}|, |poly|[_:;~]|c\.i\.")
 
 
@@ -53,7 +54,8 @@ class Entry(NamedTuple):
         """The common name if it reads as a chemical's, or else the systematic one."""
         common = self.common_name.lower()
         is_chemical = _CHEMICAL_ENDING.search(common) and not _NO_NAME.search(common)
-        return _tidied(common if is_chemical else self.systematic_name) or None
+        last_resort = "" if re.search(r"\d{3}", common) else common
+        return _tidied(common if is_chemical else self.systematic_name or last_resort) or None
 
 
 def look_up(monomers: Iterable[str]) -> dict[str, Naming]:
@@ -103,6 +105,8 @@ def _tidied(name: str) -> str:
     """With the usual prefixes, and with capitals for stereodescriptors and locants such as N."""
     for rare, usual in _PREFIXES.items():
         name = re.sub(f"{rare}(?!idene)", usual, name)
+    for rare, usual in _MULTIPLIERS.items():
+        name = re.sub(rf"{rare}\((fluoro|chloro|bromo|iodo|oxo|hydroxy|amino)\)", rf"{usual}\1", name)
     name = re.sub(r"(?<![a-z])n(?='*[,-])|(?<=\d)h(?=-)", lambda found: found[0].upper(), name)
     return re.sub(r"\((?:\d*[ezrs],?)+\)|^(?:dl|[dl])(?=-)", lambda found: found[0].upper(), name)
 

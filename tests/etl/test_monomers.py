@@ -7,6 +7,7 @@ from rdkit import Chem
 
 from polyseek import PolyseekError
 from polyseek.etl.monomers import names
+from polyseek.etl.recipes.namings import naming_of
 from tests.helpers import POLYCARBONATE, one, write_table
 
 PET = "*OCCOC(=O)c1ccc(C(*)=O)cc1"
@@ -29,7 +30,7 @@ def test_names_and_cas_numbers_are_those_that_the_chemicals_package_gives():
 
     for cas in random.Random(0).sample(["100-21-0", "107-21-1", "124-04-9", "80-05-7", "584-84-9", "96-33-3"], 4):
         smiles = Chem.CanonSmiles(search_chemical(cas).smiles)
-        assert (names.find_monomer(cas), names.look_up([smiles])[smiles].cas) == (smiles, cas)
+        assert (names.find_monomer(cas), naming_of(smiles).cas) == (smiles, cas)
 
 
 def test_the_common_monomers_agree_with_the_package_wherever_it_knows_their_name():
@@ -39,7 +40,7 @@ def test_the_common_monomers_agree_with_the_package_wherever_it_knows_their_name
 
 
 def test_ingest_stores_each_polymers_monomers_and_removal_forgets_them(workspace, tmp_path):
-    rows = [("PET", PET, 350), ("PBT", "*OCCCCOC(=O)c1ccc(C(*)=O)cc1", 320), ("PVA", "*CC(*)O", 358)]
+    rows = [("PET", PET, 350), ("PBT", "*OCCCCOC(=O)c1ccc(C(*)=O)cc1", 320), ("no route", "*C(C)C(*)C", 358)]
     workspace.ingest(write_table(tmp_path / "a.csv", rows), "Tg")
     assert workspace.sql("SELECT name, cas, polymers FROM monomers ORDER BY polymers DESC, name").rows() == [
         ("terephthalic acid", "100-21-0", 2),

@@ -142,6 +142,13 @@ def grid(mixing):
     }
 
 
+def fits_alone(workspace, monomer, tg, density):
+    """Whether a copolymer that is all but a trace of one unit meets both targets."""
+    (nearly_pure,) = workspace.predict(f"{VINYLS[monomer]}.*CC(*)CC|0.999999|0.000001")
+    values = [nearly_pure.predictions[name].value for name in ("Tg", "density")]
+    return all(low <= value <= high for value, (low, high) in zip(values, (tg, density), strict=True))
+
+
 @pytest.mark.parametrize(
     ("tg", "density"),
     [
@@ -157,7 +164,10 @@ def test_designs_and_infeasible_agree_with_a_fine_grid(mixing, grid, tg, density
     lows, highs = zip(tg, density, strict=True)
     fitting = {pair: ((own >= lows) & (own <= highs)).all(axis=1) for pair, own in grid.items()}
     designed = {frozenset(polymer.routes[0].smiles): polymer for polymer in result.polymers}
-    assert designed.keys() == {pair for pair, fits in fitting.items() if fits.any()}
+    possible = {pair for pair, fits in fitting.items() if fits.any()}
+    needing_both = {pair for pair in possible if not any(fits_alone(mixing, monomer, tg, density) for monomer in pair)}
+    assert designed.keys() == (needing_both or possible)
+    assert len(result.set_aside) == len(possible) - len(designed)
     assert result.status == ("found" if designed else "infeasible")
     for pair, polymer in designed.items():
         again = mixing.predict(polymer.psmiles)[0]
@@ -180,7 +190,7 @@ def test_units_can_be_fixed_and_the_design_is_stored_and_plotted(learnt, browser
     (polymer,) = result.polymers
     assert {unit.monomers[0].name for unit in polymer.components} == {"styrene", "butyl acrylate"}
     assert 270 <= learnt.predict(polymer.psmiles)[0].predictions["Tg"].value <= 290
-    assert "Reactivity ratios and phase separation are not modelled" in " ".join(result.notes)
+    assert "Reactivity ratios are only estimated by class" in " ".join(result.notes)
     assert one(
         learnt, f"SELECT sum(fraction) FROM design_components WHERE run_id = '{result.run_id}'"
     ) == pytest.approx(1)

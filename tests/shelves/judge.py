@@ -36,6 +36,7 @@ class Member(NamedTuple):
     key: frozenset
     values: dict
     is_known: bool = False
+    is_nearly_one_unit: bool = False
 
 
 def run_shelf(group, template, truth, folder):
@@ -132,7 +133,8 @@ def _copolymers(truth, units, request):
         if _has_kept_monomer(pair, request) and not _is_excluded(pair, request)
     ]
     for pair, grid in zip(pairs, truth.grids(pairs), strict=True):
-        yield from (Member(frozenset(made.id for made in pair), values) for values in grid)
+        for place, values in enumerate(grid):
+            yield Member(frozenset(made.id for made in pair), values, is_nearly_one_unit=place in (0, len(grid) - 1))
 
 
 def _has_kept_monomer(units, request):
@@ -166,17 +168,26 @@ def _wrong_designs(truth, members, request, answer):
         if _key_of(polymer) in known and "No new polymer" not in " ".join(answer.notes):
             yield f"wrong design: {polymer.smiles} is known, and the answer does not say so"
     for entry in answer.set_aside:
-        if frozenset([entry.id]) not in (known if entry.known else keys):
+        if _key_set_aside(entry) not in (known if entry.known else keys):
             yield f"wrongly set aside: {entry.psmiles}"
+        elif len(_key_set_aside(entry)) > 1 and not _has_needless_unit(truth, entry, request):
+            yield f"wrongly set aside: {entry.psmiles} needs both units"
         if "set aside" not in answer.space:
             yield "false space: it does not say that polymers were set aside"
+
+
+def _has_needless_unit(truth, entry, request):
+    """Whether the targets are still met with only a trace of one of a copolymer's two units."""
+    units = entry.psmiles.partition("|")[0]
+    ends = truth.values_of([f"{units}|0.999999|0.000001", f"{units}|0.000001|0.999999"])
+    return not request.objectives and any(request.is_met_by(values, COPOLYMER_TOLERANCE) for values in ends)
 
 
 def _false_claims(fitting, request, answer):
     shown = [values_of(polymer) for polymer in answer.polymers]
     accounted = _keys_of(answer.polymers) | _keys_set_aside(answer)
     if len(answer.set_aside) >= MOST_SET_ASIDE:
-        accounted |= {member.key for member in fitting if member.is_known}
+        accounted |= {member.key for member in fitting if member.is_known or member.is_nearly_one_unit}
     left_out = [member for member in fitting if member.key not in accounted]
     if answer.status == "infeasible" and (left_out or any(member.is_known for member in fitting)):
         yield f"false infeasible: {len(fitting)} fit"
@@ -236,4 +247,10 @@ def _keys_of(polymers):
 
 
 def _keys_set_aside(answer):
-    return {frozenset([entry.id]) for entry in answer.set_aside}
+    return set(map(_key_set_aside, answer.set_aside))
+
+
+def _key_set_aside(entry):
+    if "|" not in entry.psmiles:
+        return frozenset([entry.id])
+    return frozenset(id_of(unit) for unit, _ in parse_polymer(entry.psmiles).components)

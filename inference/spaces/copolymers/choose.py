@@ -45,14 +45,16 @@ def _mixing(predictor: Estimator, units: Sequence[PoolUnit], conditions: Mapping
     """A model's value and weight for each unit."""
     card = predictor.card
     predictor.prepare([unit.unit for unit in units])
-    values = [predictor.value(unit.unit, conditions) for unit in units]
+    values = [predictor.unit_value(unit.unit, conditions) for unit in units]
     if card.learns_copolymers:
         weights = [float(len(unit.unit.atoms)) for unit in units]
     else:
         weights = [mixing_weight(card, Component(unit.unit), value) for unit, value in zip(units, values, strict=True)]
     scale = card.half_width or float(np.ptp(values)) or 1.0
     predict = partial(predictor.value, conditions=conditions)
-    return Mixing(np.array(weights), np.array(values), predictor.mixing_margin, scale, predict)
+    return Mixing(
+        np.array(weights), np.array(values), predictor.mixing_margin, scale, predict, predictor.anchored_range
+    )
 
 
 def _description(plan: Plan, pool: Pool) -> str:

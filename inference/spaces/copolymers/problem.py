@@ -38,13 +38,17 @@ class PoolUnit(NamedTuple):
 
 
 class Mixing(NamedTuple):
-    """One model, on its fitted scale. `scale` is a difference that matters, such as its usual error."""
+    """One model, on its fitted scale. `scale` is a difference that matters, such as its usual error.
+
+    A unit whose homopolymer was measured has that value, which lies in the `anchored_range`.
+    """
 
     weights: Array
     values: Array
     margin: float
     scale: float
     predict: Callable[[Composition], float]
+    anchored_range: tuple[float, float] = (math.inf, -math.inf)
 
 
 @dataclass(frozen=True)

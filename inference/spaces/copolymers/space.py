@@ -113,7 +113,10 @@ class CopolymerSpace:
         return not any(find_groups(reduce(join, sequence), self.exclude) for sequence in _sequences(units))
 
     def _beyond_the_pool(self, problem: Problem) -> Remainder:
-        """A copolymer's prediction is within a margin of a mean of its units', and a scan bounds every one of those."""
+        """A copolymer's prediction is within a margin of a mean of its units' values.
+
+        A scan bounds every one of those that is a prediction, and the others are measurements.
+        """
         for name, window in problem.windows.items():
             highest = self._ceiling(problem, Objective(name, 1))
             lowest = -self._ceiling(problem, Objective(name, -1))
@@ -127,8 +130,9 @@ class CopolymerSpace:
             mixing = self.mixings[objective.name]
             of_units = replace(problem, windows={}, objective=objective)
             scanned = [cursor.remainder.ceiling for cursor in self.all_units.cursors(of_units, 1, 0)]
+            measured = mixing.anchored_range[1] if objective.sign > 0 else -mixing.anchored_range[0]
             pooled = float((objective.sign * mixing.values).max())
-            self._ceilings[objective] = max([pooled, *scanned]) + mixing.margin
+            self._ceilings[objective] = max([pooled, measured, *scanned]) + mixing.margin
         return self._ceilings[objective]
 
     @cached_property
