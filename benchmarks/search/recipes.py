@@ -42,12 +42,12 @@ def routes(workspace: Workspace) -> None:
 
 
 def default_designs(workspace: Workspace) -> None:
-    results = [workspace.design({"Tg": (low, low + 20)}) for low in WINDOWS]
+    results = [workspace.design({"Tg": (low, low + 20)}, count=10) for low in WINDOWS]
     first_routes = [polymer.routes[0] for result in results for polymer in result.polymers]
     at_hand = sum(all(m.availability in ("stock", "registered") for m in route.monomers) for route in first_routes)
     label = "Default designs of only registered or stocked monomers"
     judged(label, f"{at_hand} of {len(first_routes)}", at_hand >= 0.6 * len(first_routes))
-    print(f"A default design takes {mean(result.seconds for result in results):.1f} s", flush=True)
+    print(f"A request for ten takes {mean(result.seconds for result in results):.1f} s", flush=True)
 
 
 def requests_to_grade(seed: int) -> list[dict]:

@@ -22,7 +22,10 @@ def pattern(smarts: str) -> Chem.Mol:
 @lru_cache(maxsize=1 << 8)
 def molecule(smiles: str) -> Chem.Mol:
     """A valid structure, prepared for this package's patterns."""
-    return with_plain_aromaticity(Chem.MolFromSmiles(smiles, sanitize=False))
+    mol = with_plain_aromaticity(Chem.MolFromSmiles(smiles, sanitize=False))
+    if "/" in smiles or "\\" in smiles:  # A rewrite keeps cis and trans only if they have been perceived.
+        Chem.SetBondStereoFromDirections(mol)
+    return mol
 
 
 def with_plain_aromaticity(mol: Chem.Mol) -> Chem.Mol:

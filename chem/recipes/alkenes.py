@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from polyseek.chem.recipes.groups import FunctionalGroup
-from polyseek.chem.recipes.mechanisms import ANIONIC, CATIONIC, COORDINATION, ENOLATE, RADICAL, Mechanism
+from polyseek.chem.recipes.mechanisms import ANIONIC, CATIONIC, COORDINATION, ENOLATE, ONIUM, RADICAL, Mechanism
 
 
 class AlkeneClass(NamedTuple):
@@ -54,11 +54,11 @@ ALKENE_CLASSES = [
     _A("α-methylstyrene", "[CH2]=C([CX4])c", 0.97, -0.8, (ANIONIC, CATIONIC), (RADICAL,)),
     _A("vinylpyridine", "[CH2]=C[$(c:[nX2;r6]),$(c:c:[nX2;r6]),$(c:c:c:[nX2;r6])]", 1.3, -0.4, (RADICAL, ENOLATE)),
     _A("styrene", "[CH2]=Cc", 1.0, -0.8, (RADICAL, ANIONIC, CATIONIC)),
-    _A("N-vinylcarbazole", "[CH2]=Cn(c:c)c:c", 0.3, -1.3, (RADICAL, CATIONIC)),
+    _A("N-vinylcarbazole", "[CH2]=Cn(c:c)c:c", 0.3, -1.3, (RADICAL, ONIUM)),
     _A("N-vinyl amide or azole", "[CH2]=C[n,$(N[C,S]=O)]", 0.14, -1.1, (RADICAL,)),
     _A("vinyl ester", "[CH2]=CO[C,S,P]=O", 0.026, -0.22, (RADICAL,)),
-    _A("vinyl ether", "[CH2]=C[OX2,NX3]", 0.02, -1.5, (CATIONIC,)),
-    _A("vinyl sulfide", "[CH2]=C[SX2]", 0.35, -1.4, (RADICAL, CATIONIC)),
+    _A("vinyl ether", "[CH2]=C[OX2,NX3]", 0.02, -1.5, (ONIUM,)),
+    _A("vinyl sulfide", "[CH2]=C[SX2]", 0.35, -1.4, (RADICAL, ONIUM)),
     _A("vinyl sulfone or phosphonate", "[CH2]=C[S,P]=O", 0.09, 1.0, (RADICAL,)),
     _A("vinylidene chloride", "[CH2]=C([Cl,Br])[F,Cl,Br]", 0.22, 0.36, (RADICAL,)),
     _A("vinyl fluoride", "[CH2]=CF", 0.012, 0.6, (RADICAL,)),

@@ -130,6 +130,16 @@ CAUTIONS = [
         "O=C([O,Cl])C(=O)[O,Cl]",
         "Oxalic acid's derivatives are very sensitive to water, and its polyesters hydrolyse readily.",
     ),
+    _C(
+        [kinds.DISILANOL],
+        "[OH][Si]([CX4])([CX4])O",
+        "The silanol condenses with itself, so it must be fresh, and the units will not alternate strictly.",
+    ),
+    _C(
+        [kinds.DICHLOROSILANE, kinds.SILANE],
+        "Cl[Si]O[CX4]",
+        "Chlorine and alkoxy groups on silicon change places, and the Si–O–C bonds hydrolyse.",
+    ),
     # Monomers near their ceiling temperature, or too crowded to add
     _C(_ALKENES, "[CH2]=C([CH3])c", "α-Methylstyrenes unzip above about 60 °C, so the chain must grow in the cold."),
     _C(_ALKENES, "[CH2]=Cc(:c-[#6,Br,I]):c-[#6,Br,I]", f"Both neighbours of the vinyl group are taken, {_SLOW}"),

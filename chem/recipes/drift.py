@@ -5,8 +5,8 @@ from itertools import combinations
 
 from polyseek.chem.reactions import monomers as kinds
 from polyseek.chem.recipes.alkenes import alkene_class, reactivity_ratio
-from polyseek.chem.recipes.groups import FunctionalGroup
-from polyseek.chem.recipes.mechanisms import RADICAL, Mechanism
+from polyseek.chem.recipes.groups import PHENOL_END, FunctionalGroup
+from polyseek.chem.recipes.mechanisms import ALCOHOL_ACYLATION, RADICAL, Mechanism
 from polyseek.chem.recipes.obstacles import Step, only_as_comonomer
 from polyseek.chem.recipes.procedures import ALKENE_ROLES
 
@@ -22,6 +22,8 @@ _UNSUBSTITUTED_RINGS = FunctionalGroup("glycolide or ethylene oxide", "[$(O=C1[C
 
 def drift_cautions(steps: Sequence[Step], fractions: Sequence[float], mechanism: Mechanism) -> Iterator[str]:
     """What to expect of a batch with these mole fractions. Step growth runs to the end, so it does not drift."""
+    if mechanism is ALCOHOL_ACYLATION and len({any(map(PHENOL_END.is_in, step.residues)) for step in steps}) > 1:
+        yield "Phenols and alcohols are acylated at different rates, so the units will tend to come in blocks."
     if mechanism.is_step_growth or kinds.SILANE in steps[0].reaction.roles:
         return
     for (first, share), (second, other_share) in combinations(zip(steps, fractions, strict=True), 2):

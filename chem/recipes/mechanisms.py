@@ -52,6 +52,8 @@ CATIONIC = Mechanism(
     troubling=_all("competes for the cation", g.AMIDE, g.URETHANE, g.NITRILE, g.AZO, g.THIOETHER, g.ALDEHYDE, g.EPOXIDE)
     | _all("acid cleaves", g.ACID_LABILE),
 )
+# Likewise, a cation that a heteroatom stabilises does not add a hydrocarbon.
+ONIUM = Mechanism("cationic, by a stabilised cation", CATIONIC.fatal, CATIONIC.troubling)
 COORDINATION = Mechanism(
     "coordination",
     fatal=_all("destroys the catalyst", g.ACID, g.NITROARENE, g.ALDEHYDE, g.ACYLATING, g.IONIC, g.EPOXIDE, g.AZO),

@@ -40,10 +40,9 @@ _NOT_FOR_WATER = FunctionalGroup(
 _PHOSGENE = FunctionalGroup("phosgene or triphosgene", "[$(C(=O)(Cl)Cl),$(OC(Cl)(Cl)Cl)]")
 _CARBON_MONOXIDE = FunctionalGroup("carbon monoxide", "[C-]#[O+]")
 _CYCLIC_SILOXANE = FunctionalGroup("a cyclic siloxane", "[Si;R][O;R]")
+_ETHYLENE = FunctionalGroup("ethylene", "[CH2]=[CH2]")
 _ACETYLENE = FunctionalGroup("acetylene", "[CH]#[CH]")
-_GAS = FunctionalGroup(
-    "a gaseous alkene", "[$([CH2]=[CH2]),$([CH2]=CF),$(FC(F)=C[F,Cl]),$([CH2]=[CH]Cl),$([CH2]=[CH][CH]=[CH2])]"
-)
+_GAS = FunctionalGroup("a gaseous alkene", "[$([CH2]=CF),$(FC(F)=C[F,Cl]),$([CH2]=[CH]Cl),$([CH2]=[CH][CH]=[CH2])]")
 _WATER_SOLUBLE = FunctionalGroup("an acrylic acid or amide", "[CH2]=CC(=O)[OH,NH2]")
 
 ALKENE_ROLES = frozenset(
@@ -60,6 +59,7 @@ ALKENE_ROLES = frozenset(
     ]
 )
 ALKENE_PROCEDURES = [
+    _P(by.RADICAL, "a peroxide, 100–2,000 bar of ethylene in an autoclave, 70–250 °C", needs=_ETHYLENE),
     _P(by.RADICAL, "a peroxide or persulfate, under pressure in an autoclave, 40–90 °C", needs=_GAS),
     _P(by.RADICAL, "AIBN in DMF or dioxane, or persulfate in water, 60–70 °C, without air", needs=_WATER_SOLUBLE),
     _P(by.RADICAL, "AIBN, in bulk or in solution, 60–70 °C, without air"),
@@ -71,7 +71,8 @@ ALKENE_PROCEDURES = [
     ),
     _P(by.ANIONIC, "butyllithium in THF, −78 °C, dry and without air"),
     _P(by.ENOLATE, "diphenylhexyllithium with LiCl in THF, −78 °C, dry and without air"),
-    _P(by.CATIONIC, "a Lewis acid (BF₃·OEt₂ or AlCl₃) in dichloromethane, −78 °C, dry"),
+    _P(by.CATIONIC, "a Lewis acid (TiCl₄ or AlCl₃) in dichloromethane, −78 °C, dry"),
+    _P(by.ONIUM, "a mild Lewis acid (BF₃·OEt₂) in toluene, −78 to 0 °C, dry"),
     _P(by.COORDINATION, "a Ziegler-Natta or metallocene catalyst in toluene, 25–70 °C, dry and without air"),
 ]
 

@@ -76,10 +76,10 @@ def test_a_route_that_cannot_work_is_ruled_out_though_its_monomers_still_denote_
         ("O=C=Nc1ccc(Cc2ccc(N=C=O)cc2)cc1 NCCN", "addition to an isocyanate", "dry"),
         (STYRENE, "radical", "AIBN"),
         ("C=CCCCC", "coordination", "Ziegler"),
-        ("C=COCC", "cationic", "Lewis acid"),
+        ("C=COCC", "cationic, by a stabilised cation", "Lewis acid"),
         (f"{STYRENE}; C=C(C)C", "cationic", "Lewis acid"),
         ("C=C; C=CC", "coordination", "Ziegler"),
-        (f"C=C; {VINYL_ACETATE}", "radical", "pressure"),
+        (f"C=C; {VINYL_ACETATE}", "radical", "autoclave"),
     ],
 )
 def test_a_route_that_works_has_the_usual_mechanism_and_conditions(monomers, mechanism, condition):

@@ -30,7 +30,7 @@ def lab(trained_template, tmp_path_factory):
 
 
 def design(lab, stock, targets=ANY_TG, **options):
-    return lab.design(targets, stock=stock, isomers=0, **options)
+    return lab.design(targets, stock=stock, isomers=0, **({"count": 6} | options))
 
 
 def systems(result):

@@ -11,7 +11,7 @@ from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
-from polyseek.chem.reactions.families import Reaction
+from polyseek.chem.reactions.families import REACTIONS, Reaction
 from polyseek.chem.reactions.forwards import polymerise, reaction_of
 from polyseek.chem.recipes.obstacles import Failure, obstacle_to
 from polyseek.chem.recipes.procedures import ALKENE_ROLES, procedures_for
@@ -57,7 +57,7 @@ def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
         raise PolyseekError(f"`like=` fixes {len(like_ids)} units, but `copolymer=` asks for {size}.")
     units = {(unit.id, unit.groups, len(unit.unit.atoms)): unit for unit in like}
     impractical = {}
-    pairs = _pairs(space)
+    pairs = _pairs(space, _partner_reactions(plan, like))
     is_whole = len(pairs) == space.size
     for pair in pairs:
         is_late = len(units) >= _UNITS_IN_A_HURRY and time.monotonic() > deadline
@@ -111,13 +111,22 @@ def _needed(plan: Plan, pool: Sequence[PoolUnit], like_ids: Sequence[str]) -> It
         yield [place for place, unit in enumerate(pool) if find_groups(unit.unit, [smarts])]
 
 
-def _pairs(space: MonomerSpace) -> list[_Pair]:
+def _partner_reactions(plan: Plan, like: Sequence[PoolUnit]) -> set[Reaction]:
+    """The reactions whose units can go with those that were asked for."""
+    roles = {block.role for block in plan.chemistry.kept_blocks}
+    roles |= {role for unit in like for role, _ in block_keys(unit.monomers)}
+    if not roles.isdisjoint(role.name for role in ALKENE_ROLES):
+        roles = {role.name for role in ALKENE_ROLES}
+    kinds = {(r.family, r.method) for r in REACTIONS if any(role.name in roles for role in r.roles)}
+    return {reaction for reaction in REACTIONS if (reaction.family, reaction.method) in kinds}
+
+
+def _pairs(space: MonomerSpace, partner_reactions: set[Reaction]) -> list[_Pair]:
     """The pairs to make units of, the most appealing first.
 
     Where there are too many, two monomers are paired only if their polymer is known or one of them is to be kept.
     """
     kept = {place for place, block in enumerate(space.blocks) if any(form in space.kept for form in block.forms)}
-    appeal = [appeal + _KEPT_APPEAL * (place in kept) for place, appeal in enumerate(space.appeal)]
     empty_block = len(space.blocks)
     takes_all = space.size <= MOST_UNITS
     known_partners = _known_partners(space)
@@ -129,8 +138,12 @@ def _pairs(space: MonomerSpace) -> list[_Pair]:
         else:
             places = _known_pairs(pairing, known_partners)
         for first, second in places:
-            mean_appeal = appeal[first] if second == empty_block else (appeal[first] + appeal[second]) / 2
-            pairs.append(_Pair(mean_appeal, first, second, number))
+            members = [first] if second == empty_block else [first, second]
+            # A pair is no easier to get than the rarer of its monomers.
+            appeal = min(space.appeal[place] for place in members)
+            if pairing.reaction in partner_reactions:
+                appeal += _KEPT_APPEAL * (1 + len(kept.intersection(members)))
+            pairs.append(_Pair(appeal, first, second, number))
     return sorted(pairs, reverse=True)
 
 
@@ -166,7 +179,7 @@ def _like_units(plan: Plan) -> Iterator[PoolUnit]:
                 monomers = _in_forms_at_hand(plan, route.smiles)
                 made = polymerise(monomers)
                 assert made
-                yield _pool_unit(plan, Built(made.unit, monomers, made.reaction), _KEPT_APPEAL)
+                yield _pool_unit(plan, Built(made.unit, monomers, made.reaction), 4 * _KEPT_APPEAL)
 
 
 def _in_forms_at_hand(plan: Plan, monomers: Sequence[str]) -> tuple[str, ...]:
