@@ -88,11 +88,11 @@ def predict_given(
 ) -> Prediction:
     """A polymer that was given by its monomers comes with their route."""
     prediction = predict_polymer(given.polymer, given.psmiles, models, conditions, explain)
+    prediction.name, prediction.how = given.name, given.how
     if given.monomers:
-        from polyseek.etl.monomers.library import load_library, name_new_monomers  # It loads the reactions.
+        from polyseek.etl.monomers.library import load_library  # It loads the reactions.
 
         prediction.routes = [load_library(store).route_from(given.monomers)]
-        name_new_monomers(prediction.routes)
     return prediction
 
 
@@ -102,14 +102,15 @@ def predict_file(
     models: Mapping[str, Quantity],
     conditions: Mapping[str, float],
     explain: bool,
+    stock_names: Mapping[str, str],
 ) -> list[Prediction]:
     """A bad row stays in its place, with the reason as its warning."""
     predictions = []
-    for psmiles, name, polymer, warnings in read_polymers(path, options):
+    for psmiles, name, polymer, warnings, how in read_polymers(path, options, stock_names):
         found = (
             predict_polymer(polymer, psmiles, models, conditions, explain)
             if polymer
             else Prediction(id=None, psmiles=psmiles)
         )
-        predictions.append(found.model_copy(update={"name": name, "warnings": found.warnings + warnings}))
+        predictions.append(found.model_copy(update={"name": name, "how": how, "warnings": found.warnings + warnings}))
     return predictions

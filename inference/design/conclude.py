@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from polyseek.chem.smiles import is_one_unit, write_aromatic
 from polyseek.inference.design.shortfall import Shortfall
 from polyseek.inference.plan.plan import Plan
+from polyseek.inference.plan.units import OUTSIDE_THE_DATA
 from polyseek.inference.search.findings import Candidate, Findings, Ground, SetAside
 from polyseek.inference.search.proof import Status
 from polyseek.inference.search.reach import Reach
@@ -24,7 +25,7 @@ def conclude(
     space = _space_of(scope, verdict)
     wording = _Wording(plan, scope, space, verdict)
     is_found = verdict.status is Status.FOUND
-    listed = [*verdict.known[:SET_ASIDE_LISTED], *verdict.impractical[:SET_ASIDE_LISTED]]
+    listed = [entry for entries in _by_ground(verdict).values() for entry in entries[:SET_ASIDE_LISTED]]
     return DesignResult(
         status=verdict.status.value,
         solve_seconds=0.0,
@@ -36,6 +37,7 @@ def conclude(
         targets=plan.targets,
         models={label: model.version for label, model in plan.registered_models.items()},
         units={label: model.card.unit for label, model in plan.models.items()},
+        shown_units=plan.shown_units,
         linear=plan.request.linear,
         measured=plan.measured,
         set_aside=[_set_aside_polymer(plan, entry) for entry in listed],
@@ -52,7 +54,11 @@ def _space_of(scope: Scope, verdict: Verdict) -> str:
 
 
 def _by_ground(verdict: Verdict) -> dict[str, list[SetAside]]:
-    return {"already known": verdict.known, "impractical": verdict.impractical}
+    return {
+        "already known": verdict.known,
+        "impractical": verdict.impractical,
+        "having a needless unit": verdict.needless,
+    }
 
 
 def _set_aside_polymer(plan: Plan, entry: SetAside) -> SetAsidePolymer:
@@ -99,8 +105,10 @@ class _Wording:
         """The notes of an answer without a polymer."""
         if self._verdict.status is Status.INFEASIBLE:
             outcome = self._about_the_proof()
-        else:
+        elif self._verdict.is_timed_out:
             outcome = ["Nothing new was found, and nothing proved, in the time allowed."]
+        else:
+            outcome = ["Nothing new was found. The search has tried all that it can, but that is no proof."]
         return [
             *outcome,
             *self._about_those_set_aside(),
@@ -110,8 +118,12 @@ class _Wording:
         ]
 
     def _why_so_few(self) -> str:
+        if self._verdict.needless:
+            return "the others that were found have a unit that they do not need"
         if not self._verdict.holds_no_more:
-            return "no more were found in the time allowed"
+            if self._verdict.is_timed_out:
+                return "no more were found in the time allowed"
+            return "the search found no more, which does not prove that there are none"
         holder = "front" if self._plan.request.is_front else "space"
         return f"the {holder} holds no more{' that are new' if self._verdict.known else ''}"
 
@@ -188,7 +200,9 @@ class _Wording:
         plan, request, steps = self._plan, self._plan.request, []
         if plan.measured and not plan.like and is_one_unit(plan.measured[0].psmiles):
             steps.append(f"search around a measured polymer with `like='{plan.measured[0].psmiles}'`")
-        if self._verdict.status is Status.TIME_LIMIT:
+        if any(OUTSIDE_THE_DATA in note for note in plan.notes):
+            return ["give the target its unit"]
+        if self._verdict.status is Status.TIME_LIMIT and self._verdict.is_timed_out:
             steps.append("allow more time with `time_limit=`")
         if request.targets:
             steps.append("widen the targets")

@@ -1,16 +1,20 @@
 """Read from the workspace all that a design needs, and refuse a request that makes no sense."""
 
+from dataclasses import replace
+
 from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
 from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.polymers import GivenPolymer, read_polymer
+from polyseek.etl.shown_units import written_units
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.plan.chemistry import Chemistry, chemistry_of
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends, closed, in_unit_of, on_scale_of
+from polyseek.inference.plan.units import bare_target_notes, unit_to_show
 from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.registry.catalogue import RegisteredModel, labelled, training_rows
 from polyseek.registry.environment_sample import environment_sample
@@ -38,6 +42,7 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
     notes = list(dict.fromkeys(note for card in cards for note in card.doubts() + card.notes))
     conditions = _conditions(request, models, notes)
     models = {label: model.under(conditions) for label, model in models.items()}
+    shown_units = _shown_units(store, request, models, label_of, notes)
     problem = Problem(
         models={label: model.predictor for label, model in models.items()},
         windows={label: on_scale_of(models[label].card, ends) for label, ends in targets.items()},
@@ -57,7 +62,7 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
         {label: closed(ends) for label, ends in targets.items()},
         {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()},
         objectives,
-        lambda polymer: _has_structure(polymer, options, chemistry),
+        lambda polymer: _has_structure(polymer, options, chemistry) and _has_every_kept(polymer, request, chemistry),
     )
     registered = {label: model for label, model in models.items() if isinstance(model, RegisteredModel)}
     samples = [environment_sample(store, rows[label], model.card.rho) for label, model in registered.items()]
@@ -78,6 +83,7 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
         chemistry=chemistry,
         like=like,
         specs=parse_spec(request.spec) if request.spec else [],
+        shown_units=shown_units,
     )
 
 
@@ -104,6 +110,22 @@ def _targets(request: DesignRequest, models: dict[str, Quantity], label_of: dict
             raise PolyseekError(f"{label} has two targets. Give one range.")
         targets[label] = in_unit_of(models[label].card, ends)
     return targets
+
+
+def _shown_units(
+    store: Store, request: DesignRequest, models: dict[str, Quantity], label_of: dict[str, str], notes: list[str]
+) -> dict[str, str]:
+    """The user's unit for each quantity that is stored in another. A bare target that may mean it gets a note."""
+    of_data = written_units(store)
+    given = {label_of[reference]: target for reference, target in request.targets.items()}
+    shown_units = {}
+    for label, model in models.items():
+        card, data_unit = model.card, of_data.get(model.card.property)
+        if unit := unit_to_show(card, given.get(label), data_unit):
+            shown_units[label] = unit
+        if label in given:
+            notes += bare_target_notes(label, card, given[label], data_unit)
+    return shown_units
 
 
 def _objectives(request: DesignRequest, label_of: dict[str, str]) -> list[Objective]:
@@ -182,3 +204,11 @@ def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistr
         return True
     components = as_composition(parse_polymer(polymer.psmiles)).components
     return all(options.admits(unit) for unit, _ in components)
+
+
+def _has_every_kept(polymer: MeasuredPolymer, request: DesignRequest, chemistry: Chemistry) -> bool:
+    """A copolymer keeps all the monomers named, where a homopolymer may keep one of them."""
+    if not request.copolymer or len(chemistry.kept) < 2:
+        return True
+    family, monomers = chemistry.library.routes[polymer.id]
+    return not replace(chemistry, needs_kept=len(chemistry.kept)).objection(family, monomers)

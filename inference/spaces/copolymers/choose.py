@@ -17,7 +17,8 @@ from polyseek.registry.models.interface import Estimator
 from polyseek.registry.models.mixing import mixing_basis, mixing_weight
 
 _CAVEAT = (
-    "The fractions are those of the chain, not of the feed. Reactivity ratios and phase separation are not modelled."
+    "The fractions are those of the chain, not of the feed. Reactivity ratios are only estimated by class, and phase "
+    "separation is not modelled."
 )
 _UNITS_NAMED = 3
 
@@ -44,21 +45,23 @@ def _mixing(predictor: Estimator, units: Sequence[PoolUnit], conditions: Mapping
     """A model's value and weight for each unit."""
     card = predictor.card
     predictor.prepare([unit.unit for unit in units])
-    values = [predictor.value(unit.unit, conditions) for unit in units]
+    values = [predictor.unit_value(unit.unit, conditions) for unit in units]
     if card.learns_copolymers:
         weights = [float(len(unit.unit.atoms)) for unit in units]
     else:
         weights = [mixing_weight(card, Component(unit.unit), value) for unit, value in zip(units, values, strict=True)]
     scale = card.half_width or float(np.ptp(values)) or 1.0
     predict = partial(predictor.value, conditions=conditions)
-    return Mixing(np.array(weights), np.array(values), predictor.mixing_margin, scale, predict)
+    return Mixing(
+        np.array(weights), np.array(values), predictor.mixing_margin, scale, predict, predictor.anchored_range
+    )
 
 
 def _description(plan: Plan, pool: Pool) -> str:
     units = f"the {_different(pool):,} units" if pool.is_whole else "the units"
     description = (
         f"the random copolymers of {plan.request.copolymer} of {units} from {describe_monomers(plan.chemistry)}, "
-        f"made in one reaction and each at {LEAST_FRACTION:.0%} or more"
+        f"made in one reaction by a mechanism that suits them all, and each at {LEAST_FRACTION:.0%} or more"
     )
     return f"{description}, without the units set aside as impractical" if pool.impractical else description
 
