@@ -69,6 +69,8 @@ def _is_outdated(store: Store, request: TrainRequest) -> bool:
     data = catalogue.fingerprint_of(catalogue.property_row(store, name), catalogue.observations_of(store, name))
     if trained[-1].fingerprint != data:
         return True
+    if "none" in recipe.borrow:
+        return False
     if recipe.named_lenders:
         lenders = list(_found(store, recipe))
     else:

@@ -40,7 +40,7 @@ def some_of(tested: Values, seed: int) -> Values:
 
 def held_out_tables(tables: Sequence[Table], lenders: Mapping[str, Lender], cache: Path, draws_of_30: int) -> None:
     scores: dict[int, dict[str, np.ndarray]] = defaultdict(dict)
-    intervals = defaultdict(list)
+    means, intervals = defaultdict(list), defaultdict(list)
     for table in tables:
         offer, tested = offer_without(table, tables, lenders), table.tested(TESTED)
         sizes = [size for size in DRAWS if size <= len(table.shown)]
@@ -54,19 +54,27 @@ def held_out_tables(tables: Sequence[Table], lenders: Mapping[str, Lender], cach
             pairs[size].append((outcome_of(tested, table.log, earlier[size, seed]).r2, now.r2))
             intervals[size].append(tried_on(predictor, some_of(tested, seed)))
         for size in sizes:
-            scores[size][table.name] = np.mean(pairs[size], axis=0)
+            scores[size][table.name] = np.median(pairs[size], axis=0)
+            means[size].append(np.mean(pairs[size], axis=0))
         cells = ["{:6.2f} to {:5.2f}".format(*scores[size][table.name]) for size in sizes]
         print(f"{table.name:<34}", *cells, flush=True)
     for size, of_size in scores.items():
-        before, after = np.array(list(of_size.values())).T
-        gain, least = float(np.mean(after - before)), float(np.min(after - before))
-        figure = f"mean R² {before.mean():.3f} to {after.mean():.3f}, gain {gain:+.3f}, least gain {least:+.3f}"
-        if size == 30:
-            judged("30 polymers", figure, gain >= 0.12 and least >= -0.03)
-        else:
-            print(f"{size} polymers: {figure}")
+        report_gain(size, "median", np.array(list(of_size.values())))
+        report_gain(size, "mean", np.array(means[size]))
         coverage = Outcome.joined(intervals[size]).coverage
         judged(f"  90% intervals at {size} polymers", f"{coverage:.1%}", 0.86 <= coverage <= 0.95)
+
+
+def report_gain(size: int, over_draws: str, pairs: np.ndarray) -> None:
+    """A few absurd predictions of the release decide its mean over the draws, so the median is the harder test."""
+    before, after = pairs.T
+    gain, least = float(np.mean(after - before)), float(np.min(after - before))
+    label = f"{size} polymers, {over_draws} of the draws"
+    figure = f"R² {before.mean():.3f} to {after.mean():.3f}, gain {gain:+.3f}, least gain {least:+.3f}"
+    if size == 30:
+        judged(label, figure, gain >= 0.12 and least >= -0.03)
+    else:
+        print(f"{label}: {figure}")
 
 
 def shifted(values: Values) -> Values:
@@ -99,7 +107,7 @@ def main() -> None:
     with cache_folder(arguments.cache) as cache:
         tables = cached(cache, "tables", read_tables)
         lenders = lenders_of(tables, cache)
-        print(f"{'R², released to now':<34}", *(f"{f'{size} polymers':>15}" for size in DRAWS))
+        print(f"{'Median R², released to now':<34}", *(f"{f'{size} polymers':>15}" for size in DRAWS))
         held_out_tables(tables, lenders, cache, arguments.draws)
         labs_with_an_offset(tables[0], lenders)
 

@@ -7,7 +7,6 @@ one, but they do show how a property follows stiffness, polarity or a glass tran
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from polyseek.chem.descriptors.physics import TRAITS
 from polyseek.registry.models.kernel import SAME_POLYMER, Array
@@ -28,7 +27,8 @@ def closeness(first: Array, second: Array) -> Array:
     """The Matérn 3/2 kernel on the root mean square difference of the traits of one group."""
     if not first.shape[1]:
         return np.zeros((len(first), len(second)))
-    distances = cdist(first, second) * np.sqrt(3 / first.shape[1]) / _LENGTH
+    squares = np.sum(first**2, axis=1)[:, None] + np.sum(second**2, axis=1) - 2 * first @ second.T
+    distances = np.sqrt(3 * np.maximum(squares, 0) / first.shape[1]) / _LENGTH
     return np.asarray((1 + distances) * np.exp(-distances))
 
 
