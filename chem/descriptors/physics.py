@@ -6,9 +6,8 @@ ring, so none depends on the Kekulé form or the cut, and a doubled unit has twi
 Stored models hold these numbers. To change one, add a model format.
 """
 
-import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -57,30 +56,38 @@ TRAITS = [
 ]
 
 
-class _AtomKind(NamedTuple):
-    atom: Atom
-    degree: int
-    pi_bonds: int
-    in_ring: bool
-    in_backbone: bool
-
-
-class _BondKind(NamedTuple):
-    turns: bool
-    is_conjugated: bool
-    is_link: bool
+_Amounts = list[tuple[str, float]]
 
 
 def physical_sums(unit: RepeatUnit) -> dict[str, float]:
     """The sums behind the traits, per heavy atom. They are equal to the last bit for all spellings of a polymer."""
-    atoms = list(_atom_kinds(unit))
-    terms = defaultdict(list)
-    for kind, count in Counter([*atoms, *_bond_kinds(unit, atoms)]).items():
-        amounts = _of_atom(kind) if isinstance(kind, _AtomKind) else _of_bond(kind)
+    size, places = len(unit.atoms), range(len(unit.atoms))
+    degrees = list(map(len, unit.neighbours))
+    pi_bonds = [
+        element.valence + atom.charge - atom.hydrogens - degree
+        for atom, element, degree in zip(unit.atoms, unit.elements, degrees, strict=True)
+    ]
+    ring_atoms = {atom for system in unit.ring_systems for atom in system}
+    in_ring, in_backbone = ([place in atoms for place in places] for atoms in (ring_atoms, unit.backbone_atoms))
+    atom_kinds = Counter(zip(unit.atoms, degrees, pi_bonds, in_ring, in_backbone, strict=True))
+
+    links, ring_bonds = set(unit.link_edges), unit.ring_bonds
+    bond_kinds = Counter(
+        (
+            order == 1 and place not in ring_bonds and degrees[first] > 1 and degrees[second] > 1,
+            pi_bonds[first] > 0 and pi_bonds[second] > 0,
+            place in links,
+        )
+        for place, (first, second, order) in enumerate(unit.bonds)
+    )
+
+    counted = [(_of_atom(*kind), count) for kind, count in sorted(atom_kinds.items())]
+    counted += [(_of_bond(*kind), count) for kind, count in sorted(bond_kinds.items())]
+    sums: dict[str, float] = defaultdict(float, rings=(len(unit.bonds) - size) / size)
+    for amounts, count in counted:
+        share = count / size
         for name, amount in amounts:
-            terms[name].append(amount * (count / len(atoms)))
-    sums = {name: math.fsum(amounts) for name, amounts in terms.items()}
-    sums["rings"] = (len(unit.bonds) - len(atoms)) / len(atoms)
+            sums[name] += amount * share
     return sums
 
 
@@ -94,57 +101,41 @@ def traits_from(sums: Mapping[str, float]) -> list[float]:
     return [sums.get(trait.of, 0.0) / sums[trait.per] / trait.spread for trait in TRAITS]
 
 
-def _atom_kinds(unit: RepeatUnit) -> Iterator[_AtomKind]:
-    in_ring = {atom for system in unit.ring_systems for atom in system}
-    for place, (atom, element) in enumerate(zip(unit.atoms, unit.elements, strict=True)):
-        degree = len(unit.neighbours[place])
-        pi_bonds = element.valence + atom.charge - atom.hydrogens - degree
-        yield _AtomKind(atom, degree, pi_bonds, place in in_ring, place in unit.backbone_atoms)
-
-
-def _bond_kinds(unit: RepeatUnit, atoms: list[_AtomKind]) -> Iterator[_BondKind]:
-    links = set(unit.link_edges)
-    for place, (first, second, order) in enumerate(unit.bonds):
-        start, end = atoms[first], atoms[second]
-        turns = order == 1 and place not in unit.ring_bonds and start.degree > 1 and end.degree > 1
-        yield _BondKind(turns, start.pi_bonds > 0 and end.pi_bonds > 0, place in links)
-
-
 @cache
-def _of_atom(kind: _AtomKind) -> list[tuple[str, float]]:
-    symbol, hydrogens, _ = kind.atom
+def _of_atom(atom: Atom, degree: int, pi_bonds: int, in_ring: bool, in_backbone: bool) -> _Amounts:
+    symbol, hydrogens, _ = atom
     tabulated = symbol if symbol in _VOLUMES else _STAND_IN
     weight = Chem.GetPeriodicTable().GetAtomicWeight
-    bonds = hydrogens + kind.degree / 2
-    is_polar, is_unsaturated = symbol in ("N", "O"), kind.pi_bonds > 0
+    bonds = hydrogens + degree / 2
+    is_polar, is_unsaturated = symbol in ("N", "O"), pi_bonds > 0
     amounts = {
         "atoms": 1,
         "atoms with hydrogens": 1 + hydrogens,
         "mass": weight(symbol) + hydrogens * weight("H"),
         "volume": _VOLUMES[tabulated] + hydrogens * _VOLUMES["H"] - bonds * _BOND_VOLUME,
-        "refraction": _REFRACTIONS[tabulated] + hydrogens * _REFRACTIONS["H"] + kind.pi_bonds * _PI_REFRACTION,
+        "refraction": _REFRACTIONS[tabulated] + hydrogens * _REFRACTIONS["H"] + pi_bonds * _PI_REFRACTION,
         "nitrogen and oxygen": is_polar,
         "hydrogen-bond donors": is_polar and hydrogens > 0,
-        "polar multiple bonds": is_polar and is_unsaturated and kind.degree == 1,
+        "polar multiple bonds": is_polar and is_unsaturated and degree == 1,
         "hydrogens": hydrogens,
-        "backbone atoms": kind.in_backbone,
-        "unsaturated ring atoms": is_unsaturated and kind.in_ring,
-        "unsaturated backbone atoms": is_unsaturated and kind.in_backbone,
+        "backbone atoms": in_backbone,
+        "unsaturated ring atoms": is_unsaturated and in_ring,
+        "unsaturated backbone atoms": is_unsaturated and in_backbone,
         "fluorine": symbol == "F",
-        "quaternary atoms": kind.degree >= 4,
-        "terminal atoms": kind.degree == 1,
+        "quaternary atoms": degree >= 4,
+        "terminal atoms": degree == 1,
     }
     return [(name, float(amount)) for name, amount in amounts.items() if amount]
 
 
 @cache
-def _of_bond(kind: _BondKind) -> list[tuple[str, float]]:
+def _of_bond(turns: bool, is_conjugated: bool, is_link: bool) -> _Amounts:
     holds = {
         "bonds": True,
-        "link-edges": kind.is_link,
-        "turning bonds": kind.turns,
-        "turning backbone bonds": kind.turns and kind.is_link,
-        "conjugated bonds": kind.is_conjugated,
-        "conjugated link-edges": kind.is_conjugated and kind.is_link,
+        "link-edges": is_link,
+        "turning bonds": turns,
+        "turning backbone bonds": turns and is_link,
+        "conjugated bonds": is_conjugated,
+        "conjugated link-edges": is_conjugated and is_link,
     }
     return [(name, 1.0) for name, is_true in holds.items() if is_true]

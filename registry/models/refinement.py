@@ -23,6 +23,7 @@ from polyseek.registry.models.lenders import Lenders, Lent, Loan
 from polyseek.registry.models.traits import TraitKernel, TraitTerm
 
 NEAREST = 32
+_MOST_TO_TABULATE = 300  # The table of so many takes no longer than a few predictions.
 
 
 class Measured(NamedTuple):
@@ -69,8 +70,8 @@ class Refinement:
     def means(self, profiles: Sequence[Profile]) -> Array:
         """The process's mean for any number of polymers. If it has `traits`, the profiles need their physics."""
         polymers = Polymers.of(profiles, self.vocabulary)
-        alike, (slopes, intercept) = similarities(polymers, self.basis), self._linear_part
-        means: Array = alike @ self.weights + polymers.descriptors @ slopes + intercept
+        alike, (_, intercept) = similarities(polymers, self.basis), self._linear_part
+        means: Array = alike @ self.weights + polymers.amounts @ self._slopes_of_all_columns + intercept
         if self.traits:
             means += self.traits.means(self.traits.traits(physics_of(profiles), self._lent(profiles).values, alike))
         return means
@@ -84,9 +85,8 @@ class Refinement:
         polymer = Polymers.of([profile], self.vocabulary)
         alike = similarities(polymer, self.basis)
         (places,) = nearest_first(alike)
-        neighbours, scale = self.basis[places], self.signal
-        (with_itself,), (to_nearest,) = self.kernel.with_itself(polymer), self.kernel.between(polymer, neighbours)
-        among_nearest = self.kernel.between(neighbours, neighbours)
+        (with_itself,), scale = self.kernel.with_itself(polymer), self.signal
+        to_nearest, among_nearest = self._kernel_near(polymer, alike[0], places)
         if self.traits and self.trait_kernel:
             lent = self._lent([profile])
             points = [self.traits.traits(physics_of([profile]), lent.values, alike), self.traits.points[places]]
@@ -145,6 +145,25 @@ class Refinement:
             lenders=archive.read_lenders(lenders) if lenders else None,
             condition_weights=arrays.get("condition_weights"),
         )
+
+    def _kernel_near(self, polymer: Polymers, alike: Array, places: Indices) -> tuple[Array, Array]:
+        """The kernel between a polymer and its nearest, and among those. A small model looks the second up."""
+        if self.traits and len(self.basis) <= _MOST_TO_TABULATE:
+            to_basis = alike + self.kernel.linear(polymer, self.basis)[0] + 1
+            return to_basis[places], self._among_basis[np.ix_(places, places)]
+        neighbours = self.basis[places]
+        return self.kernel.between(polymer, neighbours)[0], self.kernel.between(neighbours, neighbours)
+
+    @cached_property
+    def _slopes_of_all_columns(self) -> Array:
+        """To multiply by zeros is faster than to pick out the descriptors."""
+        slopes = np.zeros(len(self.vocabulary))
+        slopes[self.basis.is_descriptor] = self._linear_part[0]
+        return slopes
+
+    @cached_property
+    def _among_basis(self) -> Array:
+        return self.kernel.between(self.basis, self.basis)
 
     def _lent(self, profiles: Sequence[Profile]) -> Lent:
         if self.lenders:
