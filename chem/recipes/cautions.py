@@ -140,6 +140,7 @@ CAUTIONS = [
         "Cl[Si]O[CX4]",
         "Chlorine and alkoxy groups on silicon change places, and the Si–O–C bonds hydrolyse.",
     ),
+    _C([kinds.DIOL], "[OH][CH2][Si]O[Si]", "A hydroxymethyl siloxane rearranges on standing, so it must be fresh."),
     # Monomers near their ceiling temperature, or too crowded to add
     _C(_ALKENES, "[CH2]=C([CH3])c", "α-Methylstyrenes unzip above about 60 °C, so the chain must grow in the cold."),
     _C(_ALKENES, "[CH2]=Cc(:c-[#6,Br,I]):c-[#6,Br,I]", f"Both neighbours of the vinyl group are taken, {_SLOW}"),

@@ -117,7 +117,10 @@ SECONDARY_ALCOHOL_END = _G("two secondary alcohols", "[#0][OX2][CH]([#6])[#6]", 
 BENZYLIC_ALCOHOL_END = _G("a secondary benzylic alcohol", "[#0][OX2][CH]([CX4;!H0])c")
 HINDERED_PHENOL_END = _G("a phenol between two bulky groups", "[#0]Oc(c[CX4;H0]([#6])([#6])[#6])c[CX4;H0]")
 BULKY_PHENOL_END = _G("a phenol beside a tertiary alkyl group", "[#0]Oc:c-[CX4;H0]([CH3])([CH3])[CX4]")
-FRAGILE_ACID_END = _G("an oxalic, malonic or keto acid", "[#0][C;$(C(=O)C=O),$(C(=O)[CX4]C(=O)[#0,#6]),$(C(=O)C#C)]")
+FRAGILE_ACID_END = _G(
+    "an oxalic, malonic, picolinic or keto acid",
+    "[#0][C;$(C(=O)C=O),$(C(=O)[CX4]C(=O)[#0,#6]),$(C(=O)C#C),$(C(=O)c:[nX2])]",
+)
 ALIPHATIC_ACID_END = _G("an aliphatic acid", "[#0]C(=O)[CX4,$(C=C)]")
 SIX_RING_ANHYDRIDE_END = _G("a six-membered anhydride", "[#0][#7;r6]")
 NEOPENTYL_END = _G("a neopentyl halide", "[#0][CH2][CX4;H0]")

@@ -105,7 +105,9 @@ WURTZ = Mechanism(
     ),
 )
 SILOXANE_EQUILIBRATION = Mechanism(
-    "siloxane condensation", troubling=_all("acid and base attack", g.ESTER, g.HYDROSILANE, g.ACID_LABILE, g.IMINE)
+    "siloxane condensation",
+    fatal=_all("condenses too, so that the chain crosslinks", g.ALKOXYSILANE),
+    troubling=_all("acid and base attack", g.ESTER, g.HYDROSILANE, g.ACID_LABILE, g.IMINE),
 )
 ELIMINATION = Mechanism(
     "elimination to a quinodimethane",
@@ -237,4 +239,6 @@ PALLADIUM_COUPLING = _steps(
 )
 CYCLOADDITION = _steps("copper-catalysed cycloaddition", _all("reduces the azide", g.PHOSPHINE), {})
 THIOL_OXIDATION = _steps("oxidation of thiols", _all("the thiol adds to", g.MICHAEL_ACCEPTOR, g.VINYL), {})
-SILANOL_CONDENSATION = _steps(SILOXANE_EQUILIBRATION.name, {}, SILOXANE_EQUILIBRATION.troubling)
+SILANOL_CONDENSATION = _steps(
+    SILOXANE_EQUILIBRATION.name, SILOXANE_EQUILIBRATION.fatal, SILOXANE_EQUILIBRATION.troubling
+)

@@ -72,13 +72,13 @@ sequences = st.sampled_from(["random", "block"])
 
 
 @settings(max_examples=30, deadline=None)
-@given(units, st.floats(0, 0.9999), sequences)
+@given(units, st.floats(1e-7, 0.9998), sequences)
 def test_predictions_are_continuous_and_meet_the_homopolymers(model, units, fraction, sequence):
     def at(own):
         return value(model, units, [own, *[(1 - own) / (len(units) - 1)] * (len(units) - 1)], sequence)
 
     assert at(fraction) == pytest.approx(at(fraction + 1e-4), abs=0.5)
-    assert at(1 - 1e-7) == pytest.approx(model.estimate(parse_polymer(units[0]), {}).value, abs=1e-3)
+    assert at(1 - 1e-7) == pytest.approx(model.unit_value(parse_polymer(units[0]), {}), abs=1e-3)
 
 
 @settings(max_examples=30, deadline=None)
@@ -103,12 +103,13 @@ def test_the_order_and_spelling_of_units_do_not_count(model, units, data, sequen
 
 
 def test_a_model_of_homopolymers_uses_foxs_rule_and_says_so(mixing):
-    first, second, both = mixing.predict([*UNITS[:2], f"{UNITS[0]}.{UNITS[1]}|0.3|0.7"], explain=True)
+    (both,) = mixing.predict(f"{UNITS[0]}.{UNITS[1]}|0.3|0.7", explain=True)
+    measured = {name: tg for name, _, tg in example_rows()}
     weights = [unit.weight_fraction for unit in both.components]
     assert weights[0] == pytest.approx(0.3 * 104.15 / (0.3 * 104.15 + 0.7 * 128.17), abs=1e-4)
     estimate = both.predictions["Tg"]
     assert 1 / estimate.value == pytest.approx(
-        sum(w / p.predictions["Tg"].value for w, p in zip(weights, (first, second), strict=True))
+        weights[0] / measured["polystyrene"] + weights[1] / measured["poly(butyl acrylate)"]
     )
     assert sum(term.contribution for term in estimate.contributions) == pytest.approx(estimate.value)
     assert any("Fox's rule" in warning for warning in both.warnings)

@@ -114,7 +114,7 @@ def test_the_isomers_of_a_pair_are_the_pairs_with_its_descriptors(shelved):
     assert polymer.isomer_predictions[1].predictions == meta.predictions
 
 
-def test_the_default_gives_half_from_known_monomers_first_and_half_with_a_new_one(trained, cli, tmp_path):
+def test_the_default_gives_known_monomers_first_and_then_a_new_one(trained, cli, tmp_path):
     code, result, _ = cli("design", "--target", "Tg=380:420", "--count", 6, "--json", "--out", tmp_path / "d.csv")
     routes = [polymer["routes"][0] for polymer in result["polymers"]]
     known = [sum(monomer["known"] for monomer in route["monomers"]) / len(route["monomers"]) for route in routes]
