@@ -108,6 +108,23 @@ class Workspace:
             return ingest(self._open() if store.exists else store, request)
         return self._run(ingest, "ingest_flow", request, dask=dask)
 
+    @spell_out_options
+    def lookup(
+        self, texts: Names = (), *, file: PathLike | None = None, **options: Unpack[ReadOptions]
+    ) -> list[records.Lookup]:
+        """Say which polymer each name, abbreviation or "A + B" stands for. The options say how to read `file`.
+
+        It needs no model, and creates no workspace. A text that cannot be read has the reason in its entry.
+        """
+        from polyseek.etl.lookup import look_up_file, look_up_texts
+        from polyseek.schema.requests import TableOptions, checked
+
+        names, reading = self._stock_names(), checked(TableOptions, options)
+        found = look_up_texts(_names(texts), names)
+        if file:
+            found += look_up_file(Path(file).expanduser(), reading, names)
+        return found
+
     def sources(self) -> list[records.Source]:
         """List the files that were ingested."""
         from polyseek.etl.ingestion.sources import list_sources
@@ -181,12 +198,12 @@ class Workspace:
     ) -> list[records.Prediction]:
         """Predict with every champion, or with `models` given as `NAME` or `NAME@VERSION`.
 
-        Each of `monomers` is a text such as "terephthalic acid + OCCO", and stands for its polymer.
-        `explain` adds what each fragment contributes, and `linear` leaves out the refinement. The options
-        say how to read `file`.
+        Each of `psmiles` is a structure or a name. Each of `monomers` is a text such as "terephthalic acid + OCCO",
+        and stands for its polymer. `explain` adds what each fragment contributes, and `linear` leaves out the
+        refinement. The options say how to read `file`.
         """
         from polyseek.etl.monomers.stock_names import stock_names
-        from polyseek.etl.polymers import polymer_of_monomers, read_polymer
+        from polyseek.etl.polymers import polymer_of_monomers, read_each
         from polyseek.registry import predict
         from polyseek.schema.requests import TableOptions, checked
 
@@ -196,18 +213,18 @@ class Workspace:
             chosen = {label: model.lasso_alone() for label, model in chosen.items()}
         settings = predict.checked_conditions(conditions or {}, chosen)
         names = stock_names(store)
-        given = [read_polymer(text, names) for text in _names(psmiles)]
+        given = read_each(_names(psmiles), names)
         given += [polymer_of_monomers(text, names) for text in _names(monomers)]
         found = [predict.predict_given(store, polymer, chosen, settings, explain) for polymer in given]
         if file:
-            found += predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain)
+            found += predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain, names)
         return found
 
     @spell_out_options
     def routes(
         self, psmiles: Names = (), *, file: PathLike | None = None, **options: Unpack[ReadOptions]
     ) -> list[records.PolymerRoutes]:
-        """Find the monomers of polymers. The options say how to read `file`."""
+        """Find the monomers of polymers, given by structure or name. The options say how to read `file`."""
         from polyseek.etl.monomers.library import Library, load_library
         from polyseek.inference.jobs.routes import find_routes
         from polyseek.schema.requests import TableOptions, checked
@@ -278,13 +295,14 @@ class Workspace:
 
     @spell_out_options
     def isomers(self, polymer: PathLike, spec: PathLike, **options: Unpack[IsomerOptions]) -> records.IsomerResult:
-        """Count and list the isomers of PSMILES or of a file's polymer."""
+        """Count and list the isomers of a polymer, given by structure, name or file."""
         from polyseek.inference.jobs.isomers import find_isomers
         from polyseek.inference.jobs.spec_files import read_spec
         from polyseek.schema.requests import IsomerRequest, checked
 
         spec_text = read_spec(spec, options.pop("fringe", None))
-        return find_isomers(checked(IsomerRequest, {**options, "polymer": str(polymer), "spec": spec_text}))
+        request = checked(IsomerRequest, {**options, "polymer": str(polymer), "spec": spec_text})
+        return find_isomers(request, self._stock_names())
 
     def check_spec(self, spec: PathLike, *, fringe: PathLike | None = None) -> list[records.SpaceSummary]:
         """Read a specification and try to build a polymer from each of its spaces."""
@@ -351,6 +369,12 @@ class Workspace:
 
     def _read(self) -> Store:
         return open_for_reading(self.path)
+
+    def _stock_names(self) -> dict[str, str]:
+        """The names in the user's stock lists, for work that needs nothing else of a workspace."""
+        from polyseek.etl.monomers.stock_names import stock_names
+
+        return stock_names(self._open()) if Store(self.path).exists else {}
 
     def _addresses(self) -> Store:
         """The store whose files another program is to open, brought up to date if they exist yet."""

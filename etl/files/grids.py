@@ -11,9 +11,13 @@ from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.notation.metals import METAL_ATOM
+from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.vocabulary import common_property
 from polyseek.etl.files.numbers import Cell, is_number, tidy
 from polyseek.etl.files.text import MAX_CELLS, MAX_UNPACKED_BYTES
+from polyseek.etl.layouts.marks import STRUCTURE_HEADER, identifies_polymers
 
+ONE_COLUMN = "\x00"  # As a separator: decoded text never holds it.
 _SEPARATORS = ",;\t| "
 _STRUCTURE = re.compile(
     r"(?=.*[A-Za-z])(?:"
@@ -23,6 +27,9 @@ _STRUCTURE = re.compile(
     r"|\S*\{.*[$<>].*\}\S*)"  # BigSMILES
 )
 _COPOLYMER = re.compile(r"\*[^\s,;|]*\.[^\s,;|]*\*[^\s,;|]*\|[0-9.]")
+_CODE_FENCE = re.compile(r"```\w*\s*")  # Around a table that was copied from Markdown
+# A comma between locants or within brackets is part of a name.
+_WITHIN_A_NAME = re.compile(r"(?<=[0-9N'′]),(?=(?:[0-9]{1,2}|N)(?![0-9.]))|\([^()]*\)")
 
 
 class Line(NamedTuple):
@@ -53,15 +60,65 @@ def looks_like_structure(cell: Cell) -> bool:
     )
 
 
-def read_delimited(text: str) -> Grid:
-    """Choose the separator under which structures and numbers stand in cells of their own."""
+def holds_a_unit(cell: Cell) -> bool:
+    """Whether a cell looks like a structure, and not like a name with a star for a footnote."""
+    return looks_like_structure(cell) and tidy(cell).count("*") != 1
+
+
+def read_delimited(text: str, keyed: bool = False) -> Grid:
+    """Choose the separator under which structures and numbers stand in cells of their own.
+
+    A `keyed` table has labels and numbers. Any other without structures has names, which hold commas and spaces.
+    """
     lines = text.split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], ""
     else:
         candidates = _SEPARATORS.replace("|", "") if _COPOLYMER.search(text[:20_000]) else _SEPARATORS
         separator = max(candidates, key=lambda candidate: _fit(lines, candidate))
+        if not keyed and not any(map(holds_a_unit, _first_cells(lines, separator))):
+            separator = _separator_of_names(lines)
     return Grid(list(split_lines(lines, separator)), "," if separator == ";" else None)
+
+
+def _first_cells(lines: list[str], separator: str) -> Iterator[Cell]:
+    return (cell for line in islice(split_lines(lines, separator), 300) for cell in line.cells)
+
+
+def _separator_of_names(lines: list[str]) -> str:
+    """The separator that sets a header's cells apart, or else one that most lines have. A bare list has none."""
+    # Of two that fit equally, the rarer one separates, and the comma is a decimal mark or part of a name.
+    fits = {separator: _fit_to_names(lines, separator) for separator in "\t;|, "}
+    best = max(fits, key=fits.__getitem__)
+    return best if any(fits[best]) else ONE_COLUMN
+
+
+def _fit_to_names(lines: list[str], separator: str) -> tuple[bool, int]:
+    """Whether a separator gives a header, and how many lines of one width it gives."""
+    start = list(islice(split_lines(lines, separator), 300))
+    split = [line.cells for line in start if len(line.cells) > 1]
+    if not split:
+        return False, 0
+    width, regular = Counter(map(len, split)).most_common(1)[0]
+    has_header = any(len(cells) >= width and _is_a_header(cells) for cells in split[:50])
+    if separator == " ":  # Only a header such as 'polymer Tg', above nothing but names and numbers, shows this one.
+        are_rows = len(split) == len(start) > 1 and all(len(row) == width and is_number(row[-1]) for row in split[1:])
+        return has_header and are_rows and not identifies_polymers(" ".join(map(tidy, split[0]))), 0
+    texts = [separator.join(map(str, cells)) for cells in split]
+    outside = sum(separator in _WITHIN_A_NAME.sub("", text) or not re.search("[A-Za-z]", text) for text in texts)
+    return has_header, regular if has_header or (outside > 1 and 2 * outside > len(start)) else 0
+
+
+def _is_a_header(cells: Sequence[Cell]) -> bool:
+    """Words alone, of which one heads polymers or a measurement."""
+
+    def is_known(text: str) -> bool:
+        header = read_header(text)
+        is_a_measurement = common_property(header) or header.unit not in (None, "%")
+        return bool(identifies_polymers(text) or (len(text) < 20 and STRUCTURE_HEADER.search(text)) or is_a_measurement)
+
+    texts = [tidy(cell).lstrip("# ") for cell in cells]
+    return not any(map(is_number, texts)) and any(map(is_known, texts))
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int, int]:
@@ -97,7 +154,7 @@ def split_lines(lines: list[str], separator: str) -> Iterator[Line]:
             except csv.Error:
                 cells, used = _loosely(line, separator), 1
         start += used
-        if any(cell.strip() for cell in cells):
+        if any(cell.strip() for cell in cells) and not _CODE_FENCE.fullmatch(line):
             yield Line(number, list(cells))
 
 

@@ -11,7 +11,8 @@ from polyseek.schema.records.designs import (
     SetAsidePolymer,
     SpaceSummary,
 )
-from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Rejection, Source
+from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Mismatch, Reading, Rejection, Source
+from polyseek.schema.records.lookups import Lookup
 from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoutes, Route
 from polyseek.schema.records.platform import PipelineResult, PropertyStatus, RetrainResult, WorkspaceStatus
 from polyseek.schema.records.predictions import Contribution, Estimate, Neighbour, Prediction, UnitShare, figure
@@ -30,7 +31,9 @@ __all__ = [
     "IsomerPrediction",
     "IsomerResult",
     "KnownMonomer",
+    "Lookup",
     "MeasuredPolymer",
+    "Mismatch",
     "ModelSummary",
     "Monomer",
     "Neighbour",
@@ -38,6 +41,7 @@ __all__ = [
     "PolymerRoutes",
     "Prediction",
     "PropertyStatus",
+    "Reading",
     "Rejection",
     "RetrainResult",
     "Route",

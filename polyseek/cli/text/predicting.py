@@ -20,6 +20,8 @@ def predictions(found: Sequence[records.Prediction], written_units: Mapping[str,
 
     for prediction in predictions_as_written(found, written_units or {}):
         yield f"{prediction.name}  {prediction.psmiles}" if prediction.name else prediction.psmiles
+        if prediction.how:
+            yield f"    Read as: {prediction.how}"
         for name, estimate in prediction.predictions.items():
             yield f"    {name} {estimate}"
             yield from _contributions(estimate)
