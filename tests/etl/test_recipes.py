@@ -114,3 +114,16 @@ def test_monomers_are_told_apart_by_where_they_come_from_and_stale_routes_are_re
         connection.execute(stale, [no_reagent])
     assert one(workspace, "SELECT count(*) FROM routes WHERE family = 'polyimide'") == 1
     assert no_reagent not in load_library(Store(workspace.path)).namings
+
+
+def test_monomers_that_can_alternate_keep_the_composition_that_a_sheet_gives_them(workspace, tmp_path):
+    rows = [
+        ("styrene", "N-phenylmaleimide", "80:20", 410),
+        ("styrene", "maleic anhydride", "80:20", 420),
+        ("propylene oxide", "carbon dioxide", "", 308),
+    ]
+    header = ("Monomer 1", "Monomer 2", "Molar ratio", "Tg (K)")
+    result = workspace.ingest(write_table(tmp_path / "a.csv", rows, header), "Tg")
+    assert [row.row for row in result.rejected] == [3]
+    assert sorted(workspace.sql("SELECT fraction FROM components")["fraction"]) == pytest.approx([0.2, 0.8])
+    assert one(workspace, "SELECT count(*) FROM routes WHERE family = 'polycarbonate'") == 2

@@ -47,7 +47,7 @@ def polymer_of(charge: Charge, stock_names: Mapping[str, str]) -> MadePolymer:
     if len(charge.portions) > 2 * MAX_UNITS:
         raise RowError("too many units", f"the row has {len(charge.portions)} monomers; the limit is {2 * MAX_UNITS}.")
     monomers = _monomers(charge.portions, stock_names)
-    sides = _with_ratio(_sides(monomers), monomers, charge)
+    sides = _with_ratio(_sides(monomers, bool(charge.ratio)), monomers, charge)
     first, second, alone = _mole_fractions(sides, charge)
     paired = 1 - sum(alone)
     pairs = product(zip(sides.first, first, strict=True), zip(sides.second, second, strict=True))
@@ -119,9 +119,14 @@ def _is_chain_monomer(smiles: str) -> bool:
     return bool(found and found[0].family in with_members(["vinyl", "diene"]))
 
 
-def _sides(monomers: list[_Monomer]) -> _Sides:
+def _sides(monomers: list[_Monomer], has_ratio: bool) -> _Sides:
+    # Styrene and a maleimide can alternate, but a row that gives their amounts means a chain of that composition.
+    is_bare_pair = len(monomers) == 2 and not has_ratio and all(monomer.amount is None for monomer in monomers)
+    may_alternate = is_bare_pair and not all(reaction_of([monomer.smiles]) for monomer in monomers)
+
     def react(a: _Monomer, b: _Monomer) -> bool:
-        return a is not b and bool(reaction_of([a.smiles, b.smiles]))
+        found = reaction_of([a.smiles, b.smiles]) if a is not b else None
+        return found is not None and (may_alternate or not found[0].links)
 
     pair = next(((a, b) for a, b in combinations(monomers, 2) if react(a, b)), None)
     first = [monomer for monomer in monomers if pair and react(monomer, pair[1])]

@@ -57,7 +57,7 @@ def read_monomer_pair(name: str, stock_names: Mapping[str, str]) -> NameReading 
 def polymer_of_pair(names: Sequence[str], monomers: Sequence[str | None]) -> NameReading | None:
     """The step-growth polymer of two monomers, if both were found and a reaction joins them."""
     found = [monomer for monomer in monomers if monomer]
-    if len(found) != 2 or not (made := polymerise(found)):
+    if len(found) != 2 or not (made := polymerise(found)) or made.reaction.links:
         return None
     how = f"{made.reaction.family} of {names[0]} and {names[1]}"
     return NameReading(write_aromatic(made.unit), how, NameKind.MONOMERS)
