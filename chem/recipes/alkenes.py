@@ -61,7 +61,7 @@ ALKENE_CLASSES = [
     _A("vinyl sulfide", "[CH2]=C[SX2]", 0.35, -1.4, (RADICAL, ONIUM)),
     _A("vinyl sulfone or phosphonate", "[CH2]=C[S,P]=O", 0.09, 1.0, (RADICAL,)),
     _A("vinylidene chloride", "[CH2]=C([Cl,Br])[F,Cl,Br]", 0.22, 0.36, (RADICAL,)),
-    _A("vinyl fluoride", "[CH2]=CF", 0.012, 0.6, (RADICAL,)),
+    _A("vinyl or vinylidene fluoride", "[CH2]=CF", 0.012, 0.6, (RADICAL,)),
     _A("vinyl chloride", "[CH2]=[CH][Cl,Br,I]", 0.044, 0.2, (RADICAL,)),
     _A("perfluoroalkylethylene or isopropenyl halide", "[CH2]=C[Cl,Br,$(C(F)F)]", 0.03, 0.5, (), (RADICAL,)),
     _A("vinylsilane", "[CH2]=[CH][Si,Ge,Sn]", 0.03, 0.0, (ANIONIC,)),

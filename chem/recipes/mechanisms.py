@@ -50,6 +50,7 @@ CATIONIC = Mechanism(
     "cationic",
     fatal=_all("stops a cationic chain", g.BASE, g.ALCOHOL, g.PHENOL, g.ACID, g.IONIC, g.PHOSPHINE),
     troubling=_all("competes for the cation", g.AMIDE, g.URETHANE, g.NITRILE, g.AZO, g.THIOETHER, g.ALDEHYDE, g.EPOXIDE)
+    | _all("binds the Lewis acid", g.ESTER, g.KETONE)
     | _all("acid cleaves", g.ACID_LABILE),
 )
 # Likewise, a cation that a heteroatom stabilises does not add a hydrocarbon.

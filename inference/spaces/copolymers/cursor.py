@@ -6,11 +6,13 @@ fraction. When it is infeasible, and every set that was drawn is settled, nothin
 """
 
 import math
+from bisect import insort
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import Composition
+from polyseek.chem.recipes.recipe import recipe_of
 from polyseek.inference.milp.solver import Budget, Purpose, Verdict
 from polyseek.inference.search.proof import Remainder
 from polyseek.inference.search.space import Supply, Turn
@@ -29,7 +31,7 @@ RESOLUTION = 1e-3  # of a model's scale
 class _Stage(NamedTuple):
     """The number of `units` to choose among. `varied` leaves out those of earlier designs.
 
-    A stage that is `choosy` keeps back the copolymers with a needless unit until all such stages are over.
+    A stage that is `choosy` keeps back the copolymers with a caution or a needless unit until all such stages are over.
     """
 
     units: int
@@ -51,7 +53,7 @@ class CopolymerCursor:
         self._misses = 0
         self._tried: list[Choice] = []
         self._used: set[int] = set()
-        self._kept_back: deque[Composition] = deque()
+        self._kept_back: list[tuple[float, Composition]] = []
         self._best_score = -math.inf
         self._all_settled = True
         self._ceiling = math.inf
@@ -77,12 +79,12 @@ class CopolymerCursor:
         """The next set of units at its best ratio, if that meets the targets."""
         stage = self._stages[0]
         if self._kept_back and not stage.choosy:  # The last stage is still to come, so the ceiling covers these.
-            yield self._kept_back.popleft()
+            yield self._kept_back.pop(0)[1]
             return
         choice = self._draw(stage, turn)
         copolymer = self._settle(choice) if choice else None
-        if copolymer and stage.choosy and self._problem.needless(choice, copolymer.fractions):
-            self._kept_back.append(copolymer)
+        if copolymer and stage.choosy and (drawbacks := self._drawbacks(choice, copolymer)):
+            insort(self._kept_back, (drawbacks, copolymer), key=lambda entry: entry[0])
             copolymer = None
         is_useful = copolymer is not None and self._problem.score(copolymer) > turn.floor
         self._misses = 0 if is_useful else self._misses + 1
@@ -91,6 +93,13 @@ class CopolymerCursor:
             self._misses = 0
         if copolymer:
             yield copolymer
+
+    def _drawbacks(self, choice: Choice, copolymer: Composition) -> float:
+        """The number of its cautions. A needless unit is worse than any number of them."""
+        if self._problem.needless(choice, copolymer.fractions):
+            return math.inf
+        monomers = tuple(self._problem.units[unit].monomers for unit in choice)
+        return len(recipe_of(monomers, copolymer.fractions).cautions)
 
     def _draw(self, stage: _Stage, turn: Turn) -> Choice:
         """A set of units that has not been tried, or none."""

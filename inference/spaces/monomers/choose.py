@@ -15,7 +15,7 @@ from polyseek.chem.patterns import parse_smarts
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.blocks import Block
 from polyseek.etl.monomers.library import Library
-from polyseek.etl.recipes.namings import Naming
+from polyseek.etl.recipes.namings import Naming, common_namings
 from polyseek.inference.plan.chemistry import Chemistry, blocks_of
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.structure import StructureOptions
@@ -26,6 +26,7 @@ from polyseek.inference.spaces.monomers.space import MonomerSpace
 _PER_USE = 0.9
 # A monomer that can be ordered is worth as many tries as one that fifty polymers use, and one on the shelf more.
 _REGISTERED, _IN_STOCK = 3.5, 2.0
+_COMMODITY = 1.0  # Styrene is in one homopolymer, as the rarest vinyl monomer is, so uses do not tell them apart.
 # Dyes, nitro compounds and salts are in the data for their optics or their charge, and make a synthesis harder.
 _SPECIAL_PURPOSE, _SPECIAL_GROUP = -3.0, re.compile(r"N=N|\+\]")
 _PER_ATOM = -0.04
@@ -158,6 +159,7 @@ def _appeal(blocks: Sequence[Block], library: Library, options: StructureOptions
         _PER_USE * math.log1p(block.polymers)
         + _IN_STOCK * bool(block.stocks)
         + _REGISTERED * bool(block.stocks or library.namings.get(block.smiles, Naming()).cas)
+        + _COMMODITY * (block.smiles in common_namings())
         + _SPECIAL_PURPOSE * bool(_SPECIAL_GROUP.search(block.residue.psmiles))
         + _PER_ATOM * block.residue.counts[str(keys.HEAVY_ATOMS)]
         + _REQUIRED_GROUP * sum(_holds(block.residue.psmiles, smarts) for smarts in options.require)
