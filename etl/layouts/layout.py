@@ -53,9 +53,10 @@ class Layout:
     @property
     def amount_columns(self) -> list[int]:
         """The columns that give a composition."""
-        shares = filter(None, [self.structures and self.structures.shares, self.name_shares])
-        amounts = [column for found in (self.monomers, self.comonomers) if found for column in found.amount_columns]
-        return [*(column for found in shares for column in found.columns.values()), *amounts]
+        shares = [self.structures.shares if self.structures else None, self.name_shares]
+        of_units = [column for found in shares if found for column in found.columns.values()]
+        of_monomers = [column for found in (self.monomers, self.comonomers) if found for column in found.amount_columns]
+        return of_units + of_monomers
 
     @property
     def main_column(self) -> int:

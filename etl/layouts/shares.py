@@ -30,9 +30,10 @@ class Shares:
     def amounts(self, cells: Sequence[Cell], present: Sequence[int]) -> dict[int, float]:
         """The amount of each of the units at these places that the row has. One may be implied."""
         given = {unit: cells[column] for unit, column in self.columns.items() if not is_blank(cells[column])}
-        if len(given) == 1 and (ratio := ratio_in(*given.values(), mark=self.mark)):
+        only = next(iter(given.values())) if len(given) == 1 else ""
+        if ratio := ratio_in(only, self.mark):
             if len(ratio) != len(present) or not sum(ratio):
-                detail = f"the ratio {tidy(*given.values())} is not one of {len(present)} units."
+                detail = f"the ratio {tidy(only)} is not one of {len(present)} units."
                 raise RowError("fractions that do not add up", detail)
             amounts = {unit: self.whole * part / sum(ratio) for unit, part in zip(present, ratio, strict=True)}
         else:

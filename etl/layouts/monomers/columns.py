@@ -36,7 +36,7 @@ class _Amounts:
     column: int
     slots: tuple[Slot, ...]
     is_share: bool
-    whole: float
+    whole: int
     mark: str | None
 
 
@@ -85,8 +85,9 @@ class MonomerColumns:
         for column in self.slots[slot]:
             if not is_blank(cells[column]) and tidy(cells[column]) != "0":
                 charge = read_cell(tidy(cells[column]), stock_names)
-                known = {"role": slot.role, "is_smiles": column in self.smiles_columns}
-                return charge._replace(portions=tuple(portion._replace(**known) for portion in charge.portions))
+                is_smiles = column in self.smiles_columns
+                portions = (portion._replace(role=slot.role, is_smiles=is_smiles) for portion in charge.portions)
+                return charge._replace(portions=tuple(portions))
         return Charge(())
 
 
