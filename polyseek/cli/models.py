@@ -21,9 +21,10 @@ from polyseek.schema.options import DescriptorChoice, DesignOptions, Learner, Pr
 @flag_for(TrainOptions, "alpha", type=float)
 @flag_for(TrainOptions, "rho", type=int)
 @flag_for(TrainOptions, "log", "--log/--no-log")
+@flag_for(TrainOptions, "borrow", metavar="auto|none|NAME", multiple=True)
 @with_session
 def train(session: Session, **given: Any) -> None:
-    """Train and register a model for each property named, or for all."""
+    """Train and register a model for each property named, or for all of your own."""
     session.show(session.existing_workspace.train(**given), partial(text.models, decisions=True))
 
 
@@ -75,9 +76,12 @@ def predict(session: Session, out: Path | None = None, **given: Any) -> int:
     """Predict properties of polymers, given by name or structure, with 90% intervals."""
     if not given.keys() & {"psmiles", "file", "monomers"}:
         raise click.UsageError("Give a name or PSMILES, such as PMMA or '*CC(*)c1ccccc1', or --file or --monomers.")
+    from polyseek.etl.shown_units import written_units
+    from polyseek.schema.store import Store
+
     found = session.existing_workspace.predict(**given)
     write_predictions(found, out)
-    session.show(found, text.predictions)
+    session.show(found, partial(text.predictions, written_units=written_units(Store(session.workspace.path))))
     return 0 if any(prediction.id for prediction in found) else FAILED
 
 

@@ -11,9 +11,13 @@ from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
-from polyseek.chem.reactions.families import Reaction, with_members
+from polyseek.chem.reactions.families import REACTIONS, Reaction
 from polyseek.chem.reactions.forwards import polymerise, reaction_of
-from polyseek.inference.plan.chemistry import block_keys, blocks_of
+from polyseek.chem.recipes.obstacles import Failure, obstacle_to
+from polyseek.chem.recipes.procedures import ALKENE_ROLES, procedures_for
+from polyseek.chem.smiles import write_aromatic
+from polyseek.etl.monomers.library import block_keys
+from polyseek.inference.plan.chemistry import blocks_of
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.spaces.copolymers.problem import PoolUnit
 from polyseek.inference.spaces.monomers.choose import blocks_at_hand, forms_of
@@ -53,7 +57,7 @@ def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
         raise PolyseekError(f"`like=` fixes {len(like_ids)} units, but `copolymer=` asks for {size}.")
     units = {(unit.id, unit.groups, len(unit.unit.atoms)): unit for unit in like}
     impractical = {}
-    pairs = _pairs(space)
+    pairs = _pairs(space, _partner_reactions(plan, like))
     is_whole = len(pairs) == space.size
     for pair in pairs:
         is_late = len(units) >= _UNITS_IN_A_HURRY and time.monotonic() > deadline
@@ -63,7 +67,8 @@ def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
         built = space.build(pair.first, pair.second, pair.pairing)
         if not built or not _is_asked_for(plan, built.unit):
             continue
-        if reason := plan.instability(built.unit):
+        is_made = space.is_made(pair.first, pair.second)  # Its stored route has been judged already.
+        if reason := plan.instability(built.unit) or (None if is_made else _why_ruled_out(built.monomers)):
             impractical[built.unit] = reason
         else:
             unit = _pool_unit(plan, built, pair.appeal)
@@ -72,9 +77,21 @@ def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
     if (different := len({unit.id for unit in pool})) < size:
         raise PolyseekError(
             f"The known monomers make {different} units under these options, too few for `copolymer=` "
-            f"{size}. Loosen the options, or add monomers with `polyseek monomers add`."
+            f"{size}.{_one_of(impractical)} Loosen the options, or add monomers with `polyseek monomers add`."
         )
-    return Pool(pool, list(_needed(plan, pool, like_ids)), is_whole, impractical)
+    in_pool = {unit.id for unit in pool}
+    left_out = {unit: reason for unit, reason in impractical.items() if polymer_id(unit) not in in_pool}
+    return Pool(pool, list(_needed(plan, pool, like_ids)), is_whole, left_out)
+
+
+def _why_ruled_out(monomers: tuple[str, ...]) -> str | None:
+    """A monomer that gives no homopolymer may still be a comonomer."""
+    obstacle = obstacle_to((monomers,))
+    return obstacle.failure.value if obstacle and obstacle.failure is not Failure.INERT else None
+
+
+def _one_of(impractical: dict[RepeatUnit, str]) -> str:
+    return next((f" {write_aromatic(unit)} is set aside, since it {why}." for unit, why in impractical.items()), "")
 
 
 def _is_asked_for(plan: Plan, unit: RepeatUnit) -> bool:
@@ -94,13 +111,22 @@ def _needed(plan: Plan, pool: Sequence[PoolUnit], like_ids: Sequence[str]) -> It
         yield [place for place, unit in enumerate(pool) if find_groups(unit.unit, [smarts])]
 
 
-def _pairs(space: MonomerSpace) -> list[_Pair]:
+def _partner_reactions(plan: Plan, like: Sequence[PoolUnit]) -> set[Reaction]:
+    """The reactions whose units can go with those that were asked for."""
+    roles = {block.role for block in plan.chemistry.kept_blocks}
+    roles |= {role for unit in like for role, _ in block_keys(unit.monomers)}
+    if not roles.isdisjoint(role.name for role in ALKENE_ROLES):
+        roles = {role.name for role in ALKENE_ROLES}
+    kinds = {(r.family, r.method) for r in REACTIONS if any(role.name in roles for role in r.roles)}
+    return {reaction for reaction in REACTIONS if (reaction.family, reaction.method) in kinds}
+
+
+def _pairs(space: MonomerSpace, partner_reactions: set[Reaction]) -> list[_Pair]:
     """The pairs to make units of, the most appealing first.
 
     Where there are too many, two monomers are paired only if their polymer is known or one of them is to be kept.
     """
     kept = {place for place, block in enumerate(space.blocks) if any(form in space.kept for form in block.forms)}
-    appeal = [appeal + _KEPT_APPEAL * (place in kept) for place, appeal in enumerate(space.appeal)]
     empty_block = len(space.blocks)
     takes_all = space.size <= MOST_UNITS
     known_partners = _known_partners(space)
@@ -112,8 +138,12 @@ def _pairs(space: MonomerSpace) -> list[_Pair]:
         else:
             places = _known_pairs(pairing, known_partners)
         for first, second in places:
-            mean_appeal = appeal[first] if second == empty_block else (appeal[first] + appeal[second]) / 2
-            pairs.append(_Pair(mean_appeal, first, second, number))
+            members = [first] if second == empty_block else [first, second]
+            # A pair is no easier to get than the rarer of its monomers.
+            appeal = min(space.appeal[place] for place in members)
+            if pairing.reaction in partner_reactions:
+                appeal += _KEPT_APPEAL * (1 + len(kept.intersection(members)))
+            pairs.append(_Pair(appeal, first, second, number))
     return sorted(pairs, reverse=True)
 
 
@@ -149,7 +179,7 @@ def _like_units(plan: Plan) -> Iterator[PoolUnit]:
                 monomers = _in_forms_at_hand(plan, route.smiles)
                 made = polymerise(monomers)
                 assert made
-                yield _pool_unit(plan, Built(made.unit, monomers, made.reaction), _KEPT_APPEAL)
+                yield _pool_unit(plan, Built(made.unit, monomers, made.reaction), 4 * _KEPT_APPEAL)
 
 
 def _in_forms_at_hand(plan: Plan, monomers: Sequence[str]) -> tuple[str, ...]:
@@ -167,13 +197,15 @@ def _pool_unit(plan: Plan, built: Built, appeal: float) -> PoolUnit:
 
 
 def _groups(plan: Plan, reaction: Reaction, monomers: Sequence[str]) -> frozenset[str]:
-    """Vinyl monomers go together, and dienes with them if asked for. Other units must be made the same way.
+    """Alkenes go together if they share a mechanism, and dienes with them if asked for.
 
-    Units of two monomers must share one, or else all four would pair up in the flask. They share it if they share
-    its residue: terephthalic acid and its dimethyl ester are one building block.
+    Other units must be made the same way. Units of two monomers must share one, or else all four would pair up in
+    the flask. They share it if they share its residue: terephthalic acid and its dimethyl ester are one building block.
     """
-    if reaction.family in with_members(["vinyl"]) or (reaction.family == "diene" and _takes_dienes(plan)):
-        return frozenset(["vinyl"])
+    if reaction.roles[0] in ALKENE_ROLES:
+        kind = "diene" if reaction.family == "diene" and not _takes_dienes(plan) else "vinyl"
+        ways = procedures_for(reaction, monomers, as_comonomer=True)
+        return frozenset(f"{kind} {way.mechanism.name}" for way in ways)
     shared = [residue for _, residue in block_keys(monomers)] if len(monomers) == 2 else [""]
     return frozenset(f"{reaction.family} {reaction.method} {residue}" for residue in shared)
 
