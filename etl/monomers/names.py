@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import resources
 from typing import NamedTuple
@@ -12,11 +12,8 @@ from rdkit import Chem, rdBase
 
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.graph.unit import MAX_ATOMS
-from polyseek.etl.monomers.compounds import CAS_NUMBER, compounds_called, names_a_polymer, table_paths
+from polyseek.etl.monomers.compounds import CAS_NUMBER, compounds_called, names_a_polymer
 from polyseek.etl.names.opsin import structure_of
-
-_CAS, _SMILES, _INCHI_KEY, _IUPAC_NAME, _COMMON_NAME = 1, 4, 6, 7, 8
-_SKELETON = 14  # An InChIKey's first block ignores stereochemistry.
 
 _SMILES_SYNTAX = re.compile(r"[=#(\[0-9]")
 _STEREO_PREFIX = re.compile(r"^(?:(?:d|l|d,? ?l|rac|meso|cis|trans|\((?:[0-9]?[rsez],?)+\)|\([-+±/]+\))-)+")
@@ -39,11 +36,6 @@ class Meaning(NamedTuple):
 
     name: str
     smiles: str
-
-
-class Naming(NamedTuple):
-    name: str | None = None
-    cas: str | None = None
 
 
 def monomer_smiles(text: str) -> str | None:
@@ -144,39 +136,6 @@ def common_monomer(text: str) -> str | None:
     return _abbreviations().get(text) or _common_by_name().get(name_key(text))
 
 
-def look_up(monomers: Iterable[str]) -> dict[str, Naming]:
-    """The name and CAS number of each monomer, as far as they are known."""
-    with rdBase.BlockLogs():
-        keys = {smiles: Chem.MolToInchiKey(Chem.MolFromSmiles(smiles)).encode() for smiles in set(monomers)}
-    namings = {smiles: _naming_of(key) for smiles, key in keys.items()}
-    common = {row["smiles"]: row["name"] for row in _common()}
-    return {smiles: naming._replace(name=common.get(smiles, naming.name)) for smiles, naming in namings.items()}
-
-
-def _naming_of(key: bytes) -> Naming:
-    """By the whole InChIKey. Failing that a stereoisomer stands in, but no ion or labelled compound."""
-    rows = [line.split(b"\t", _COMMON_NAME + 1) for line in rows_by_skeleton().get(key[:_SKELETON], ())] if key else []
-    exact = [fields for fields in rows if fields[_INCHI_KEY] == key]
-    plain = [
-        fields for fields in rows if fields[_INCHI_KEY].endswith(b"N") and not re.search(rb"\[[0-9]", fields[_SMILES])
-    ]
-    if not (fields := next(iter(exact + plain), None)):
-        return Naming()
-    names = (fields[column].decode().strip() for column in (_COMMON_NAME, _IUPAC_NAME))
-    return Naming(
-        next((name for name in names if name and not CAS_NUMBER.fullmatch(name)), None), fields[_CAS].decode()
-    )
-
-
-@cache
-def rows_by_skeleton() -> dict[bytes, list[bytes]]:
-    """The tables' lines without their synonyms, by the first block of their InChIKey."""
-    lines = defaultdict(list)
-    for fields in _rows():
-        lines[fields[_INCHI_KEY][:_SKELETON]].append(b"\t".join(fields[: _COMMON_NAME + 1]))
-    return dict(lines)
-
-
 @cache
 def _common() -> list[dict[str, str]]:
     lines = (resources.files("polyseek.etl.monomers") / "common.csv").read_text("utf-8").splitlines()[1:]
@@ -220,12 +179,6 @@ def _by_further_abbreviation(text: str) -> str | None:
 
 def _by_name(key: str) -> str | None:
     return _common_by_name().get(key) or _in_tables(key)
-
-
-def _rows() -> Iterator[list[bytes]]:
-    for path in table_paths():
-        with path.open("rb") as file:
-            yield from (line.split(b"\t", _COMMON_NAME + 1) for line in file)
 
 
 def _in_tables(key: str) -> str | None:
