@@ -141,6 +141,16 @@ CAUTIONS = [
         "Chlorine and alkoxy groups on silicon change places, and the Si–O–C bonds hydrolyse.",
     ),
     _C([kinds.DIOL], "[OH][CH2][Si]O[Si]", "A hydroxymethyl siloxane rearranges on standing, so it must be fresh."),
+    _C(
+        _AMINES,
+        "[NH2][CX4].[CX3](=O)-!@O[#6]",
+        "The diamine attacks its own ester: keep it as a salt, and free it in the flask.",
+    ),
+    _C(
+        [kinds.EPOXIDE, kinds.EPOXIDE_FOR_CARBONATES],
+        "[#6]-!@[CH]1O[CH]1-!@[#6]",
+        f"An internal epoxide opens slowly, {_SLOW}",
+    ),
     # Monomers near their ceiling temperature, or too crowded to add
     _C(_ALKENES, "[CH2]=C([CH3])c", "α-Methylstyrenes unzip above about 60 °C, so the chain must grow in the cold."),
     _C(_ALKENES, "[CH2]=Cc(:c-[#6,Br,I]):c-[#6,Br,I]", f"Both neighbours of the vinyl group are taken, {_SLOW}"),

@@ -6,7 +6,13 @@ from itertools import combinations
 from polyseek.chem.reactions import monomers as kinds
 from polyseek.chem.recipes.alkenes import alkene_class, reactivity_ratio
 from polyseek.chem.recipes.groups import ARYL_AMINE_END, PHENOL_END, FunctionalGroup
-from polyseek.chem.recipes.mechanisms import ALCOHOL_ACYLATION, AMINE_ACYLATION, RADICAL, Mechanism
+from polyseek.chem.recipes.mechanisms import (
+    ALCOHOL_ACYLATION,
+    AMINE_ACYLATION,
+    ISOCYANATE_WITH_ALCOHOL,
+    RADICAL,
+    Mechanism,
+)
 from polyseek.chem.recipes.obstacles import Step, only_as_comonomer
 from polyseek.chem.recipes.procedures import ALKENE_ROLES
 
@@ -18,10 +24,12 @@ _ALTERNATING_SHARE = 0.5 + 1e-6
 _REMEDY = "Feed the faster one gradually, or stop at low conversion."
 # Rings of one kind that still open at very different rates.
 _UNSUBSTITUTED_RINGS = FunctionalGroup("glycolide or ethylene oxide", "[$(O=C1[CH2]OC(=O)[CH2]O1),$([CH2]1O[CH2]1)]")
+_ARYL_ISOCYANATE_END = FunctionalGroup("an aromatic isocyanate", "[#0]C(=O)[NH]c")
 # In solution no exchange evens out the sequence, as it does in the melt.
 _SLOWER_ENDS = {
     ALCOHOL_ACYLATION: (PHENOL_END, "Phenols and alcohols"),
     AMINE_ACYLATION: (ARYL_AMINE_END, "Aromatic and aliphatic amines"),
+    ISOCYANATE_WITH_ALCOHOL: (_ARYL_ISOCYANATE_END, "Aromatic and aliphatic isocyanates"),
 }
 
 
@@ -30,7 +38,7 @@ def drift_cautions(steps: Sequence[Step], fractions: Sequence[float], mechanism:
     if mechanism in _SLOWER_ENDS:
         slower, both = _SLOWER_ENDS[mechanism]
         if len({any(map(slower.is_in, step.residues)) for step in steps}) > 1:
-            yield f"{both} are acylated at different rates, so the units will tend to come in blocks."
+            yield f"{both} react at different rates, so the units will tend to come in blocks."
     if mechanism.is_step_growth or kinds.SILANE in steps[0].reaction.roles:
         return
     for (first, share), (second, other_share) in combinations(zip(steps, fractions, strict=True), 2):

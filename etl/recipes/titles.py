@@ -34,7 +34,7 @@ def polymer_name(units: Sequence[Sequence[Monomer]]) -> str:
         if role is not kinds.PHOSGENE
     }
     reaction = steps[0].reaction
-    if len(steps) == 1 and (template := _TEMPLATES.get(reaction.roles[0])):
+    if len(steps) == 1 and all(map(names.get, labels)) and (template := _TEMPLATES.get(reaction.roles[0])):
         return template.format(*labels.values())
     if all(map(_only_adds, steps)) and all(names.values()):
         joint = "-alt-" if len(steps) == 1 else "-co-"

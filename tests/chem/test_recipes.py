@@ -99,6 +99,8 @@ def test_a_route_that_works_has_the_usual_mechanism_and_conditions(monomers, mec
         (f"O=C1OC(=O)c2c1cccc2-c1cccc2c1C(=O)OC2=O {OXYDIANILINE}", "favours small rings"),
         (f"O=C1OC(=O)c2c1cccc2Oc1cccc2c1C(=O)OC2=O {OXYDIANILINE}", "favours small rings"),
         (f"{TEREPHTHALIC} Oc1ccc(O)cc1", "precipitates early"),
+        ("NCCCCOC(=O)CCCCC(=O)OCCCCN ClC(=O)CCCCC(Cl)=O", "attacks its own ester"),
+        ("CC1OC1C O=C=O", "internal epoxide"),
         ("CC(O)C(=O)O", "cyclic dimer"),
     ],
 )
