@@ -77,7 +77,7 @@ class Library:
 
     def in_best_forms(self, units: Units, wanted: Collection[Block] = ()) -> Units:
         """The monomers of each unit, as `best_route` shows them."""
-        return best_forms(units, partial(self._forms_at_hand, wanted))
+        return best_forms(units, partial(self._forms_at_hand, wanted), self._registered)
 
     def route_from(self, monomers: Sequence[str]) -> Route:
         """The route of monomers that polymerise, in just the forms given."""
@@ -129,6 +129,10 @@ class Library:
             route.cautions = list(
                 dict.fromkeys([*filter(None, map(synthesis_caution, route.monomers)), *route.cautions])
             )
+
+    @cached_property
+    def _registered(self) -> frozenset[str]:
+        return frozenset(smiles for smiles, naming in self.namings.items() if naming.cas)
 
     def _registered_like(self, smiles: str) -> dict[str, Naming]:
         """The registered monomers that can play the first of a monomer's roles."""

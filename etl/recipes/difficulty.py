@@ -11,8 +11,9 @@ from polyseek.etl.recipes.namings import Naming
 from polyseek.schema.records.monomers import Monomer, Relative, Route
 
 # The score rewards fragments that are common in drugs, and so overrates small commodities such as norbornene.
-_AT_HAND, _HARDEST_REGISTERED = 1.0, 3.0
-# Of the unregistered monomers of PolyMetriX, about a tenth lie beyond each of these.
+_WITHOUT_A_SYNTHESIS = {"stock": 1.0, "registered": 2.0}
+_EASIEST_SYNTHESIS = 2.5  # Making even a simple monomer is more work than ordering one.
+# Beyond either of these, a monomer usually takes several steps.
 _HARD_SCORE, _MANY_ATOMS = 4.0, 50
 # A small molecule has so few fragments that its similarity to any other is low.
 _FAR_FROM_REGISTERED, _FEW_ATOMS = 0.4, 12
@@ -20,10 +21,9 @@ _FAR_FROM_REGISTERED, _FEW_ATOMS = 0.4, 12
 
 def difficulty_of(monomer: Monomer) -> float:
     """From 1 to 10: RDKit's synthetic accessibility score (Ertl and Schuffenhauer), unless the monomer can be had."""
-    if monomer.availability == "stock":
-        return _AT_HAND
-    score = _score(monomer.smiles)
-    return min(score, _HARDEST_REGISTERED) if monomer.availability == "registered" else score
+    if monomer.availability in _WITHOUT_A_SYNTHESIS:
+        return _WITHOUT_A_SYNTHESIS[monomer.availability]
+    return max(_score(monomer.smiles), _EASIEST_SYNTHESIS)
 
 
 def hardest(route: Route) -> float:
@@ -43,7 +43,7 @@ def nearest_relative(smiles: str, registered: Mapping[str, Naming]) -> Relative 
 
 def synthesis_caution(monomer: Monomer) -> str | None:
     """A word of warning if an unregistered monomer is large, complex, or new and unlike any that is registered."""
-    if monomer.availability in ("stock", "registered"):
+    if monomer.availability in _WITHOUT_A_SYNTHESIS:
         return None
     atoms, similarity = structure(monomer.smiles).GetNumAtoms(), monomer.relative.similarity if monomer.relative else 0
     is_far = monomer.availability == "new" and atoms > _FEW_ATOMS and similarity < _FAR_FROM_REGISTERED

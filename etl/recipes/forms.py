@@ -11,10 +11,15 @@ from polyseek.etl.recipes.namings import is_registered
 _MOST_CHOICES = 32  # Only a copolymer of many monomers, each stocked in several forms, has more.
 
 
-def best_forms(units: Units, at_hand: Callable[[tuple[str, ...]], Sequence[Collection[str]]] | None = None) -> Units:
+def best_forms(
+    units: Units,
+    at_hand: Callable[[tuple[str, ...]], Sequence[Collection[str]]] | None = None,
+    registered: Collection[str] = (),
+) -> Units:
     """The same polymer from the forms that are easiest to get, and then from those that react in the most usual way.
 
     `at_hand` gives, for each monomer of a unit, the forms that the user has. One of those is taken if there is any.
+    The large table of compounds need not be opened for those that are known to be `registered`.
     """
     stocked = {monomers: at_hand(monomers) if at_hand else [()] * len(monomers) for monomers in units}
     choices: list[Units] = []
@@ -29,7 +34,10 @@ def best_forms(units: Units, at_hand: Callable[[tuple[str, ...]], Sequence[Colle
     choices = [choice for choice in dict.fromkeys(choices) if choice == units or _stands_in_for(choice, units)]
     if len(choices) < 2:
         return next(iter(choices), units)
-    return min(choices, key=lambda choice: (_unregistered(choice, choices), detour_of(choice)))
+    choices.sort(key=detour_of)
+    if all(monomer in registered for monomers in choices[0] for monomer in monomers):
+        return choices[0]
+    return min(choices, key=lambda choice: _unregistered(choice, choices))
 
 
 def _stands_in_for(choice: Units, units: Units) -> bool:

@@ -39,6 +39,7 @@ class _Merits(NamedTuple):
     """`availability` is that of the monomer that is hardest to get, and None if there is no route."""
 
     availability: Availability | None
+    all_known: bool
     cautions: int
     hazards: int
     difficulty: float
@@ -51,8 +52,8 @@ class _Merits(NamedTuple):
         return self.difficulty + AVAILABILITY_PENALTIES[self.availability] + penalties + unlikeliness
 
     @property
-    def place(self) -> tuple[float, bool, float]:
-        return AVAILABILITY_PENALTIES[self.availability], bool(self.cautions), -self.chance
+    def place(self) -> tuple[float, bool, bool, float]:
+        return AVAILABILITY_PENALTIES[self.availability], not self.all_known, bool(self.cautions), -self.chance
 
 
 def choose_designs(plan: Plan, candidates: Sequence[Candidate]) -> list[Candidate]:
@@ -60,7 +61,7 @@ def choose_designs(plan: Plan, candidates: Sequence[Candidate]) -> list[Candidat
 
     A front is thinned to an even spread. Otherwise known monomers and atoms each get their share, and one that is
     short leaves its places. Under an objective the designs then come best first. Without one they come by where their
-    monomers are from, then those without a caution, and then by their chance.
+    monomers are from, then those of known monomers, then those without a caution, and then by their chance.
     """
     count = plan.request.count
     if plan.request.is_front:
@@ -76,6 +77,8 @@ def choose_designs(plan: Plan, candidates: Sequence[Candidate]) -> list[Candidat
     for group, share in shares:
         costs = [merits[candidate.id].cost for candidate in group]
         chosen += _cheapest_unlike(group, costs, share) if len(group) > share else group
+    if plan.request.spec:  # The user has chosen the chemistry.
+        return sorted(chosen, key=lambda candidate: -merits[candidate.id].chance)
     return sorted(chosen, key=lambda candidate: merits[candidate.id].place)
 
 
@@ -120,8 +123,9 @@ def _cheapest_unlike(candidates: Sequence[Candidate], costs: Sequence[float], co
 def _merits(plan: Plan, candidate: Candidate) -> _Merits:
     chance = chance_of(plan, estimates_of(candidate.polymer, plan.models, candidate.conditions))
     if not (route := best_route(plan, candidate)):
-        return _Merits(None, 0, 0, accessibility(candidate.unit), chance)
+        return _Merits(None, False, 0, 0, accessibility(candidate.unit), chance)
     plan.chemistry.library.add_difficulties([route])
     availability = max((monomer.availability for monomer in route.monomers), key=AVAILABILITY_PENALTIES.__getitem__)
     hazards = sum(caution.startswith(HAZARD) for caution in route.cautions)
-    return _Merits(availability, len(route.cautions) - hazards, hazards, hardest(route), chance)
+    all_known = all(monomer.known for monomer in route.monomers)
+    return _Merits(availability, all_known, len(route.cautions) - hazards, hazards, hardest(route), chance)

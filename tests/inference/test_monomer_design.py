@@ -81,7 +81,10 @@ def test_linear_predictions_add_over_the_monomers_in_every_family(descriptors):
 
 def test_a_window_holds_just_the_pairs_that_are_predicted_in_it(shelved, every_tg):
     result = shelved.design({"Tg": (300, 400)}, stock="shelf", count=200, time_limit=120)
-    assert {p.id for p in result.polymers} == {identity for identity, tg in every_tg.items() if 300 <= tg <= 400}
+    ruled_out = [entry for entry in result.set_aside if not entry.known]
+    assert {entry.reason for entry in ruled_out} == {"It would close a small ring instead of a chain."}
+    inside = {identity for identity, tg in every_tg.items() if 300 <= tg <= 400}
+    assert {p.id for p in result.polymers} == inside - {entry.id for entry in ruled_out}
     assert len(result.polymers) > 10
     assert "the space holds no more" in " ".join(result.notes)
     for polymer, route in zip(result.polymers, first_routes(result), strict=True):
