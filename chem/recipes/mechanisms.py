@@ -50,6 +50,7 @@ CATIONIC = Mechanism(
     "cationic",
     fatal=_all("stops a cationic chain", g.BASE, g.ALCOHOL, g.PHENOL, g.ACID, g.IONIC, g.PHOSPHINE),
     troubling=_all("competes for the cation", g.AMIDE, g.URETHANE, g.NITRILE, g.AZO, g.THIOETHER, g.ALDEHYDE, g.EPOXIDE)
+    | _all("binds the Lewis acid", g.ESTER, g.KETONE)
     | _all("acid cleaves", g.ACID_LABILE),
 )
 # Likewise, a cation that a heteroatom stabilises does not add a hydrocarbon.
@@ -105,7 +106,9 @@ WURTZ = Mechanism(
     ),
 )
 SILOXANE_EQUILIBRATION = Mechanism(
-    "siloxane condensation", troubling=_all("acid and base attack", g.ESTER, g.HYDROSILANE, g.ACID_LABILE, g.IMINE)
+    "siloxane condensation",
+    fatal=_all("condenses too, so that the chain crosslinks", g.ALKOXYSILANE),
+    troubling=_all("acid and base attack", g.ESTER, g.HYDROSILANE, g.ACID_LABILE, g.IMINE),
 )
 ELIMINATION = Mechanism(
     "elimination to a quinodimethane",
@@ -237,4 +240,6 @@ PALLADIUM_COUPLING = _steps(
 )
 CYCLOADDITION = _steps("copper-catalysed cycloaddition", _all("reduces the azide", g.PHOSPHINE), {})
 THIOL_OXIDATION = _steps("oxidation of thiols", _all("the thiol adds to", g.MICHAEL_ACCEPTOR, g.VINYL), {})
-SILANOL_CONDENSATION = _steps(SILOXANE_EQUILIBRATION.name, {}, SILOXANE_EQUILIBRATION.troubling)
+SILANOL_CONDENSATION = _steps(
+    SILOXANE_EQUILIBRATION.name, SILOXANE_EQUILIBRATION.fatal, SILOXANE_EQUILIBRATION.troubling
+)

@@ -81,7 +81,10 @@ def test_linear_predictions_add_over_the_monomers_in_every_family(descriptors):
 
 def test_a_window_holds_just_the_pairs_that_are_predicted_in_it(shelved, every_tg):
     result = shelved.design({"Tg": (300, 400)}, stock="shelf", count=200, time_limit=120)
-    assert {p.id for p in result.polymers} == {identity for identity, tg in every_tg.items() if 300 <= tg <= 400}
+    ruled_out = [entry for entry in result.set_aside if not entry.known]
+    assert {entry.reason for entry in ruled_out} == {"It would close a small ring instead of a chain."}
+    inside = {identity for identity, tg in every_tg.items() if 300 <= tg <= 400}
+    assert {p.id for p in result.polymers} == inside - {entry.id for entry in ruled_out}
     assert len(result.polymers) > 10
     assert "the space holds no more" in " ".join(result.notes)
     for polymer, route in zip(result.polymers, first_routes(result), strict=True):
@@ -114,7 +117,7 @@ def test_the_isomers_of_a_pair_are_the_pairs_with_its_descriptors(shelved):
     assert polymer.isomer_predictions[1].predictions == meta.predictions
 
 
-def test_the_default_gives_half_from_known_monomers_first_and_half_with_a_new_one(trained, cli, tmp_path):
+def test_the_default_gives_known_monomers_first_and_then_a_new_one(trained, cli, tmp_path):
     code, result, _ = cli("design", "--target", "Tg=380:420", "--count", 6, "--json", "--out", tmp_path / "d.csv")
     routes = [polymer["routes"][0] for polymer in result["polymers"]]
     known = [sum(monomer["known"] for monomer in route["monomers"]) / len(route["monomers"]) for route in routes]
