@@ -111,10 +111,13 @@ class _Candidates:
             chances[self.borrows] = 0
         return chances / chances.sum(), verdict
 
+    def by_trait(self, of_leads: Array) -> Array:
+        """Sum the last axis over the leads of each trait. Every trait has some."""
+        return np.asarray(of_leads @ np.eye(self.leads.columns.max() + 1)[self.leads.columns])
+
     def residuals(self, chances: Array, verdict: _Verdict, columns: Array) -> Array:
         """For each shape, the first of its `columns` less what the leads explain, summed by the chances."""
-        of_traits = np.zeros((*chances.shape[:2], columns.shape[-1] - 1))
-        np.add.at(of_traits, (slice(None), slice(None), self.leads.columns), chances * verdict.slopes)
+        of_traits = self.by_trait(chances * verdict.slopes)
         factors = np.concatenate([chances.sum(axis=2, keepdims=True), -of_traits], axis=2)
         return np.asarray(np.einsum("snrc,snc->sr", columns, factors))
 
@@ -164,7 +167,7 @@ def average_processes(
     by_shape = candidates.residuals(chances, verdict, np.array([fit.solved for fit in fits]))
     of_descriptors, *of_groups = np.array(candidates.shapes).T @ by_shape
     slopes = plain.linear_weight * (polymers.descriptors.T @ of_descriptors - of_descriptors.sum() * plain.centre)
-    trait_slopes = np.bincount(candidates.leads.columns, (chances * verdict.slopes).sum(axis=(0, 1)), len(centre))
+    trait_slopes = candidates.by_trait((chances * verdict.slopes).sum(axis=(0, 1)))
     for group, weights in zip(GROUPS, of_groups, strict=True):
         trait_slopes[group] += weights @ centred[:, group] / max(len(centre[group]), 1)
     offset = y.mean() + _CONSTANT * by_shape.sum() - slopes @ plain.centre - trait_slopes @ centre
@@ -237,7 +240,7 @@ def _judge(sums: _Sums, leads: _Leads) -> _Verdict:
 def _average_kernel(candidates: _Candidates, shares: Array, centre: Array) -> tuple[float, float, TraitKernel]:
     """The descriptors' share, the noise and the traits' kernel, given each candidate's share of the signal."""
     descriptors, *groups = shares.sum(axis=(1, 2)) @ np.array(candidates.shapes)
-    linear = np.bincount(candidates.leads.columns, shares.sum(axis=(0, 1)) * candidates.leads.variances, len(centre))
+    linear = candidates.by_trait(shares.sum(axis=(0, 1)) * candidates.leads.variances)
     for group, share in zip(GROUPS, groups, strict=True):
         linear[group] += share / max(len(centre[group]), 1)
     noise = float(shares.sum(axis=(0, 2)) @ NOISES)

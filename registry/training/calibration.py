@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polyseek.registry.models.kernel import Indices
 from polyseek.registry.training.scores import Array, conformal_quantile
 
 LEAST_SPREADS = (0, 0.3, 0.5, 0.7, 1, 1.4, 2)  # as shares of the median
@@ -56,7 +57,7 @@ def _least_spread(held_out: HeldOut) -> float:
 
     def unevenness(least: float) -> float:
         ratios = errors / np.hypot(spreads, least)
-        is_inside = ratios <= conformal_quantile(ratios, weights)
+        is_inside = (ratios <= conformal_quantile(ratios, weights)).astype(float)
         return float(np.ptp([np.average(is_inside[third], weights=weights[third]) for third in thirds]))
 
     typical = float(spreads[_equal_parts(spreads, weights, 2)[0]].max())
@@ -76,7 +77,7 @@ def _widening(predicted: Array, ratios: Array, weights: Array) -> list[tuple[flo
     return widening
 
 
-def _equal_parts(values: Array, weights: Array, count: int) -> list[Array]:
+def _equal_parts(values: Array, weights: Array, count: int) -> list[Indices]:
     """The places of the values, from low to high, in parts of equal weight."""
     order = np.argsort(values, kind="stable")
     below = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()

@@ -188,7 +188,7 @@ def grouped_evaluation(matrices: Sequence[Matrix], folds: Folds, penalty: float 
     ]
     handicaps = _handicaps(matrices)
     errors = np.array([1 - trial.r2 for trial in search]).reshape(len(matrices), -1) * handicaps[:, None]
-    rivals = np.flatnonzero(errors.min(axis=1) <= _HOPELESS * max(errors.min(), _SAME_SCORE))
+    rivals = np.flatnonzero(errors.min(axis=1) <= _HOPELESS * max(errors.min(), _SAME_SCORE)).tolist()
     inner_errors = np.full((folds.max() + 1, *errors.shape), np.inf)
     for place in rivals:
         has_choice = penalty is None or len(rivals) > 1
