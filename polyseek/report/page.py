@@ -30,6 +30,8 @@ from polyseek.schema.store import Store
 
 SHOWN_WEIGHTS = 10
 _SAMPLED_ROWS = 500
+# After a bracket, or between a parent and its suffix, as in naphthalene|dicarboxylic.
+_BETWEEN_PARTS = re.compile(r"(?<=[)\]])(?=\w)|(?<=[a-z]{5}[ae]ne)(?=(?:di|tri|tetra)[a-z]{6})")
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,7 @@ def _in_words(message: str) -> str:
 
 def _breakable(name: str) -> Markup:
     """Let a long chemical name break between its parts, and not within one."""
-    return Markup("<wbr>").join(re.split(r"(?<=[)\]])(?=\w)|(?<=\w)(?=[(\[])|(?<=[a-z]{2}yl)(?=[a-z]{5})", name))
+    return Markup("<wbr>").join(_BETWEEN_PARTS.split(name))
 
 
 def _gauge(estimate: Estimate, target: Ends) -> dict[str, float]:
