@@ -46,6 +46,8 @@ class RegisteredModel:
         return Predictor(self.card, read_refinement(path_of(self.store, refinement)), self.ranges, self._measured())
 
     def _measured(self) -> list[Measured]:
+        if not self.card.anchors_copolymers:
+            return []
         query = (
             "SELECT polymer_id, psmiles, conditions, value FROM training_rows WHERE model_id = ? AND psmiles NOT NULL"
         )

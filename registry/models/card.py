@@ -191,6 +191,11 @@ class ModelCard(QuantityCard):
         return {subject for subject in subjects if isinstance(subject, Element)} | {HYDROGEN}
 
     @builtins.property
+    def anchors_copolymers(self) -> bool:
+        """Whether a copolymer rests on measured homopolymers. A model of an earlier release predicts as it did."""
+        return self.format >= 3
+
+    @builtins.property
     def learner(self) -> Literal["lasso", "refined"]:
         return "refined" if self.refinement and self.refinement.bound else "lasso"
 

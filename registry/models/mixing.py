@@ -6,7 +6,7 @@ Each rule is a weighted mean of the homopolymers' values. Fox's rule, 1/T = sum(
 
 from polyseek.chem.copolymers.composition import Component
 from polyseek.chem.descriptors.counting import DescriptorSet
-from polyseek.registry.models.card import QuantityCard
+from polyseek.registry.models.card import ModelCard, QuantityCard
 
 # For each unit: the rule's name, and a floor that keeps an absurd prediction from giving a negative weight.
 _RECIPROCAL = {"K": ("Fox's rule", 1.0), "g/cm³": ("additive volumes", 0.01)}
@@ -19,14 +19,14 @@ def mixing_weight(card: QuantityCard, component: Component, value: float) -> flo
     return 1.0 if card.descriptors is DescriptorSet.PER_UNIT else len(component.atoms)
 
 
-def mixing_basis(card: QuantityCard) -> str:
+def mixing_basis(card: ModelCard) -> str:
     """Tell the user on what a copolymer's prediction rests."""
     if card.unit in _RECIPROCAL and not card.log_scale:
         rule = _RECIPROCAL[card.unit][0]
     else:
         rule = "mole fraction" if card.descriptors is DescriptorSet.PER_UNIT else "their share of the heavy atoms"
+    values = "measurements, or else their predictions," if card.anchors_copolymers else "predictions"
     return (
-        f"The {card.property} model has seen too few copolymers, so it mixes the homopolymers' values by {rule}: "
-        "their measurements where there are any, or else their predictions. "
+        f"The {card.property} model has seen too few copolymers, so it mixes the homopolymers' {values} by {rule}. "
         "The sequence is ignored, and the interval leaves out the rule's own error."
     )
