@@ -18,6 +18,9 @@ STOCKS = {
     "rings": ["O=C1CCCCCO1", "O=C1CCCCO1"],
     "rings and acids": ["O=C1CCCCCO1", "O=C1CCCCO1", "OCCCCCC(=O)O"],
     "unsymmetrical": ["NCCc1ccc(N)cc1", "OC(=O)Cc1cccc(c1)C(=O)O"],
+    "rubber": [STYRENE, "C=CC=C"],
+    "two by two": ["OCCO", "OCCCCO", "OC(=O)CCCCC(=O)O", "OC(=O)c1ccc(cc1)C(=O)O"],
+    "long diols": ["OC(=O)CCCCC(=O)O", *(f"O{'C' * carbons}O" for carbons in (2, 4, 6, 13, 14))],
     "ethers": ["CCC1CO1", "C1CCOC1", "C1CO1"],
 }
 
@@ -126,6 +129,20 @@ def test_a_pool_that_is_cut_short_proves_only_what_holds_for_all_units(lab, monk
     unproved = lab.design(beyond_the_pool, copolymer=2, families="vinyl")
     assert (unproved.status, "more time" in " ".join(unproved.notes)) == ("time_limit", False)
     assert lab.design({"Tg": (5000, None)}, copolymer=2, families="vinyl").status == "infeasible"
+
+
+def test_a_cut_pool_is_filled_with_units_that_meet_the_options(lab, monkeypatch):
+    monkeypatch.setattr(pool, "MOST_UNITS", 2)
+    (polymer,) = lab.design(ANY_TG, copolymer=2, stock="long diols", atoms=(23, 30)).polymers
+    assert {"OCCCCCCCCCCCCCO", "OCCCCCCCCCCCCCCO"} < set(polymer.routes[0].smiles)
+
+
+def test_the_answer_says_which_units_go_together_and_which_it_keeps(lab):
+    assert lab.design(ANY_TG, copolymer=2, stock="rubber").status == "found"
+    result = lab.design(ANY_TG, copolymer=2, like="polystyrene", monomers="MMA")
+    assert (result.status, "with polystyrene and methyl methacrylate" in result.space) == ("found", True)
+    result = lab.design(ANY_TG, copolymer=3, stock="two by two")
+    assert (result.status, "No 3 of these units go together" in " ".join(result.notes)) == ("infeasible", True)
 
 
 @pytest.mark.parametrize("monomer", ["C=Cc1ccco1", "C=Cc1ccsc1", "C=Cc1cccn1C"])

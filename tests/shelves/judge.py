@@ -124,13 +124,11 @@ def worsenings(request, before, after):
 
 
 def _copolymers(truth, units, request):
-    alone = truth.polymers_of([request.monomer]) if request.monomer else []
-    asked_families = {made.family for made in [*alone, *filter(None, [request.like])]}
     if request.like:
         units = [request.like, *units]
     pairs = [
         pair
-        for pair in copolymer_pairs(units, with_dienes="diene" in asked_families)
+        for pair in copolymer_pairs(units)
         if not request.like or request.like.id in {made.id for made in pair}
         if _has_kept_monomer(pair, request) and not _is_excluded(pair, request)
     ]

@@ -75,9 +75,9 @@ def values_of(prediction):
     return {name: estimate.value for name, estimate in prediction.predictions.items()}
 
 
-def copolymer_pairs(units, with_dienes):
+def copolymer_pairs(units):
     """The pairs of units that one reaction makes together, as docs/copolymers.md has it."""
-    chain_growth = VINYL_FAMILIES | ({"diene"} if with_dienes else set())
+    chain_growth = VINYL_FAMILIES | {"diene"}
     for first, second in combinations(units, 2):
         if first.id == second.id or _same_monomers(first, second):
             continue

@@ -1,5 +1,6 @@
 """Make the space of a copolymer design, and say what it covers."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -8,7 +9,8 @@ import numpy as np
 from polyseek.chem.copolymers.composition import Component
 from polyseek.chem.smiles import write_aromatic
 from polyseek.inference.plan.plan import Plan
-from polyseek.inference.spaces.copolymers.pool import Pool, unit_pool
+from polyseek.inference.plan.structure import StructureOptions
+from polyseek.inference.spaces.copolymers.pool import Pool, takes_dienes, unit_pool
 from polyseek.inference.spaces.copolymers.problem import LEAST_FRACTION, Mixing, PoolUnit
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
 from polyseek.inference.spaces.monomers.choose import describe_monomers, unit_space
@@ -38,7 +40,9 @@ def copolymer_scope(plan: Plan, deadline: float) -> Scope:
     )
     cards = [model.card for model in plan.registered_models.values()]
     bases = [mixing_basis(card) for card in cards if not card.learns_copolymers]
-    return Scope([space], _description(plan, pool), notes=[*bases, _CAVEAT, *_left_out(pool)])
+    return Scope(
+        [space], _description(plan, pool), notes=[*bases, _CAVEAT, *_pairing_rules(plan, pool), *_left_out(pool)]
+    )
 
 
 def _mixing(predictor: Estimator, units: Sequence[PoolUnit], conditions: Mapping[str, float]) -> Mixing:
@@ -58,12 +62,33 @@ def _mixing(predictor: Estimator, units: Sequence[PoolUnit], conditions: Mapping
 
 
 def _description(plan: Plan, pool: Pool) -> str:
+    """Name the space, with all that narrows it."""
+    chemistry = plan.chemistry
     units = f"the {_different(pool):,} units" if pool.is_whole else "the units"
-    description = (
-        f"the random copolymers of {plan.request.copolymer} of {units} from {describe_monomers(plan.chemistry)}, "
-        f"made in one reaction by a mechanism that suits them all, and each at {LEAST_FRACTION:.0%} or more"
+    parts = [f"the random copolymers of {plan.request.copolymer} of {units} from {describe_monomers(chemistry)}"]
+    if in_every_design := [*(given.text for given in plan.like), *map(chemistry.name_of, chemistry.kept)]:
+        parts.append(f"with {' and '.join(in_every_design)}")
+    if plan.options != StructureOptions():
+        parts.append("with the structure asked for")
+    parts.append(f"made in one reaction by a mechanism that suits them all, and each at {LEAST_FRACTION:.0%} or more")
+    if pool.impractical:
+        parts.append("without the units set aside as impractical")
+    return ", ".join(parts)
+
+
+def _pairing_rules(plan: Plan, pool: Pool) -> list[str]:
+    """The rules for which units go together, as far as they bear on this pool."""
+    notes = []
+    if any(len(unit.monomers) == 2 for unit in pool.units):
+        notes.append("Units of two monomers are combined only if they all share one, as a copolyester its diacid.")
+    if not takes_dienes(plan) and any(group.startswith("diene") for unit in pool.units for group in unit.groups):
+        notes.append("Dienes are combined with vinyl monomers only if one is asked for, as with `monomers=`.")
+    different_in_group = Counter(
+        group for group, _ in {(group, unit.id) for unit in pool.units for group in unit.groups}
     )
-    return f"{description}, without the units set aside as impractical" if pool.impractical else description
+    if pool.is_whole and max(different_in_group.values(), default=0) < (plan.request.copolymer or 0):
+        notes.append(f"No {plan.request.copolymer} of these units go together, whatever the targets.")
+    return notes
 
 
 def _left_out(pool: Pool) -> list[str]:

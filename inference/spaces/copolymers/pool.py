@@ -11,6 +11,7 @@ from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
+from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.families import REACTIONS, Reaction
 from polyseek.chem.reactions.forwards import polymerise, reaction_of
 from polyseek.chem.recipes.obstacles import Failure, obstacle_to
@@ -26,7 +27,9 @@ from polyseek.inference.spaces.monomers.space import Built, MonomerSpace
 
 MOST_UNITS = 1200  # Building and predicting so many takes a few seconds, and the MILP still answers in under one.
 _UNITS_IN_A_HURRY = 100
-_KEPT_APPEAL = 20.0  # More than any number of uses gives.
+_MOST_PAIRS_RANKED = 50_000  # Ranking so many takes a tenth of a second.
+# Each is more than any number of uses gives.
+_KEPT_APPEAL, _MADE_APPEAL = 20.0, 10.0
 
 
 class Pool(NamedTuple):
@@ -57,9 +60,11 @@ def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
         raise PolyseekError(f"`like=` fixes {len(like_ids)} units, but `copolymer=` asks for {size}.")
     units = {(unit.id, unit.groups, len(unit.unit.atoms)): unit for unit in like}
     impractical = {}
-    pairs = _pairs(space, _partner_reactions(plan, like))
+    pairs = _pairs(space, _wanted_blocks(space, like), _partner_reactions(plan, like))
     is_whole = len(pairs) == space.size
     for pair in pairs:
+        if not plan.options.atoms.holds(space.heavy_atoms(pair.first, pair.second)):
+            continue
         is_late = len(units) >= _UNITS_IN_A_HURRY and time.monotonic() > deadline
         if is_late or len(units) >= MOST_UNITS:
             is_whole = False
@@ -75,10 +80,7 @@ def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
             units.setdefault((unit.id, unit.groups, len(unit.unit.atoms)), unit)
     pool = [unit for unit in units.values() if _is_asked_for(plan, unit.unit)]
     if (different := len({unit.id for unit in pool})) < size:
-        raise PolyseekError(
-            f"The known monomers make {different} units under these options, too few for `copolymer=` "
-            f"{size}.{_one_of(impractical)} Loosen the options, or add monomers with `polyseek monomers add`."
-        )
+        raise _too_few_units(different, size, is_whole, impractical)
     in_pool = {unit.id for unit in pool}
     left_out = {unit: reason for unit, reason in impractical.items() if polymer_id(unit) not in in_pool}
     return Pool(pool, list(_needed(plan, pool, like_ids)), is_whole, left_out)
@@ -90,8 +92,19 @@ def _why_ruled_out(monomers: tuple[str, ...]) -> str | None:
     return obstacle.failure.value if obstacle and obstacle.failure is not Failure.INERT else None
 
 
-def _one_of(impractical: dict[RepeatUnit, str]) -> str:
-    return next((f" {write_aromatic(unit)} is set aside, since it {why}." for unit, why in impractical.items()), "")
+def _too_few_units(units: int, size: int, is_whole: bool, impractical: dict[RepeatUnit, str]) -> PolyseekError:
+    if not is_whole:
+        return PolyseekError(
+            f"The commonest monomers make {units} units under these options, too few for `copolymer=` {size}, and "
+            "there are too many others to try. Narrow them with `families=`, `monomers=` or `stock=`."
+        )
+    one_set_aside = next(
+        (f" {write_aromatic(unit)} is set aside, since it {why}." for unit, why in impractical.items()), ""
+    )
+    return PolyseekError(
+        f"The known monomers make {units} units under these options, too few for `copolymer=` {size}."
+        f"{one_set_aside} Loosen the options, or add monomers with `polyseek monomers add`."
+    )
 
 
 def _is_asked_for(plan: Plan, unit: RepeatUnit) -> bool:
@@ -121,28 +134,42 @@ def _partner_reactions(plan: Plan, like: Sequence[PoolUnit]) -> set[Reaction]:
     return {reaction for reaction in REACTIONS if (reaction.family, reaction.method) in kinds}
 
 
-def _pairs(space: MonomerSpace, partner_reactions: set[Reaction]) -> list[_Pair]:
+def _wanted_blocks(space: MonomerSpace, like: Sequence[PoolUnit]) -> set[int]:
+    """The places of the blocks that are to be kept, or that a `like` unit could share with its partners."""
+    like_keys = {key for unit in like for key in block_keys(unit.monomers)}
+    return {
+        place
+        for place, (block, forms, _) in enumerate(space.blocks)
+        if block.key in like_keys or any(form in space.kept for form in forms)
+    }
+
+
+def _pairs(space: MonomerSpace, wanted: set[int], partner_reactions: set[Reaction]) -> list[_Pair]:
     """The pairs to make units of, the most appealing first.
 
-    Where there are too many, two monomers are paired only if their polymer is known or one of them is to be kept.
+    If not all fit in the pool, those whose polymer is known come first. Where there are too many even to rank, two
+    monomers are paired only if their polymer is known or one of them is wanted.
     """
-    kept = {place for place, block in enumerate(space.blocks) if any(form in space.kept for form in block.forms)}
     empty_block = len(space.blocks)
-    takes_all = space.size <= MOST_UNITS
     known_partners = _known_partners(space)
+    made_appeal = _MADE_APPEAL if space.size > MOST_UNITS else 0.0
+    ranks_all = space.size <= _MOST_PAIRS_RANKED
     pairs = []
     for number, pairing in enumerate(space.pairings):
         firsts, seconds = pairing.firsts.tolist(), pairing.seconds.tolist()
-        if takes_all or seconds == [empty_block] or not kept.isdisjoint([*firsts, *seconds]):
-            places = list(product(firsts, seconds))
+        if ranks_all or seconds == [empty_block]:
+            places = set(product(firsts, seconds))
         else:
-            places = _known_pairs(pairing, known_partners)
+            places = set(_known_pairs(pairing, known_partners))
+            places.update(product(wanted.intersection(firsts), seconds), product(firsts, wanted.intersection(seconds)))
         for first, second in places:
             members = [first] if second == empty_block else [first, second]
             # A pair is no easier to get than the rarer of its monomers.
             appeal = min(space.appeal[place] for place in members)
+            if second == empty_block or second in known_partners.get(first, ()):
+                appeal += made_appeal
             if pairing.reaction in partner_reactions:
-                appeal += _KEPT_APPEAL * (1 + len(kept.intersection(members)))
+                appeal += _KEPT_APPEAL * (1 + len(wanted.intersection(members)))
             pairs.append(_Pair(appeal, first, second, number))
     return sorted(pairs, reverse=True)
 
@@ -203,14 +230,17 @@ def _groups(plan: Plan, reaction: Reaction, monomers: Sequence[str]) -> frozense
     the flask. They share it if they share its residue: terephthalic acid and its dimethyl ester are one building block.
     """
     if reaction.roles[0] in ALKENE_ROLES:
-        kind = "diene" if reaction.family == "diene" and not _takes_dienes(plan) else "vinyl"
+        kind = "diene" if reaction.family == "diene" and not takes_dienes(plan) else "vinyl"
         ways = procedures_for(reaction, monomers, as_comonomer=True)
         return frozenset(f"{kind} {way.mechanism.name}" for way in ways)
     shared = [residue for _, residue in block_keys(monomers)] if len(monomers) == 2 else [""]
     return frozenset(f"{reaction.family} {reaction.method} {residue}" for residue in shared)
 
 
-def _takes_dienes(plan: Plan) -> bool:
+def takes_dienes(plan: Plan) -> bool:
+    """Whether dienes were asked for: by family, as a monomer to keep, as a `like` unit, or by being in the stock."""
     chemistry = plan.chemistry
     kept_families = {found[0].family for monomer in chemistry.kept if (found := reaction_of([monomer]))}
-    return "diene" in kept_families.union(chemistry.families or ())
+    if chemistry.stock or "diene" in kept_families.union(chemistry.families or ()):
+        return True
+    return any(route.reaction.family == "diene" for unit in plan.like_units for route in routes_of(unit)[:1])

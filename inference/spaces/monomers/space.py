@@ -7,6 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import Polymer, id_of
+from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet, count_descriptors, descriptor_values
 from polyseek.chem.graph.forms import join
 from polyseek.chem.graph.identity import polymer_id
@@ -128,6 +129,10 @@ class MonomerSpace:
             return None
         self._monomers.setdefault(polymer_id(built.unit), built.monomers)
         return built.unit
+
+    def heavy_atoms(self, first: int, second: int) -> int:
+        """The size of a pair's repeat unit, without building it."""
+        return sum(each.block.residue.counts[str(keys.HEAVY_ATOMS)] for each in self._blocks_at(first, second))
 
     def is_made(self, first: int, second: int) -> bool:
         """Whether a known polymer has these two blocks, in any of their forms."""
