@@ -1,5 +1,7 @@
 """Time the twelve cases and twenty designs against the last release, in turns. Neither may be slower."""
 
+import argparse
+from pathlib import Path
 from statistics import median
 
 from benchmarks.commands.everyday import WINDOWS, Installation
@@ -26,12 +28,17 @@ def twenty_designs(before: Installation, now: Installation) -> None:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--keep", type=Path, help="Keep the two trained workspaces in this folder, and use them again.")
+    kept = parser.parse_args().keep
     with scratch_workspace() as workspace, released_checkout(LAST_RELEASE) as released:
-        folder = workspace.path.parent
+        folder = kept or workspace.path.parent
         installations = Installation(released, folder / "before"), Installation(CHECKOUT, folder / "now")
         for installation in installations:
-            installation.run("ingest", PUBLIC / "polymetrix_Tg.csv", "--property", "Tg=Exp_Tg(K)")
-            installation.run("train")
+            if not installation.workspace.exists():
+                installation.run("ingest", PUBLIC / "polymetrix_Tg.csv", "--property", "Tg=Exp_Tg(K)")
+                installation.run("train")
+            installation.run("design", "--target=Tg=300:310")  # The first command of a checkout compiles its code.
         twenty_designs(*installations)
     against_the_release()
 
