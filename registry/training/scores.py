@@ -42,8 +42,11 @@ def handicap(polymers: int) -> float:
 
 
 def clearly_better(error: float, safer_error: float, polymers: int) -> bool:
-    """Whether a squared error beats that of the safer choice by more than luck."""
-    return error * handicap(polymers) <= safer_error
+    """Whether the Lasso's squared error beats the refinement's by more than luck.
+
+    The refinement is the safer choice only for a few dozen polymers, so beyond those its advantage fades faster.
+    """
+    return error * min(handicap(polymers), 1 + (_LUCK / polymers) ** 2) <= safer_error
 
 
 def conformal_quantile(errors: Array, weights: Array | None = None) -> float:
