@@ -42,8 +42,8 @@ def similarity(first: Fingerprint, second: Fingerprint) -> float:
     return float(DataStructs.TanimotoSimilarity(first, second))
 
 
-def similarities(own: Fingerprint, others: Sequence[Fingerprint]) -> list[float]:
-    return list(DataStructs.BulkTanimotoSimilarity(own, others))
+def similarities(query: Fingerprint, others: Sequence[Fingerprint]) -> list[float]:
+    return list(DataStructs.BulkTanimotoSimilarity(query, others))
 
 
 def molecule_similarities(molecules: Sequence[str], references: Sequence[str]) -> list[float]:
@@ -52,7 +52,7 @@ def molecule_similarities(molecules: Sequence[str], references: Sequence[str]) -
         return [0.0] * len(molecules)
     known = [_MORGAN.GetSparseCountFingerprint(Chem.MolFromSmiles(text)) for text in references]
     prints = (_MORGAN.GetSparseCountFingerprint(Chem.MolFromSmiles(text)) for text in molecules)
-    return [max(similarities(own, known)) for own in prints]
+    return [max(similarities(query, known)) for query in prints]
 
 
 @lru_cache(maxsize=1 << 12)

@@ -28,7 +28,7 @@ class EnvironmentSample:
 
     def parsed(self) -> dict[str, list[Environment]]:
         parse = cache(parse_environment)
-        return {psmiles: [parse(text) for text in own] for psmiles, own in self.texts.items()}
+        return {psmiles: [parse(text) for text in texts] for psmiles, texts in self.texts.items()}
 
 
 def environment_sample(store: Store, rows: list[TrainingRow], rho: int) -> EnvironmentSample:

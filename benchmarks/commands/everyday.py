@@ -35,14 +35,14 @@ class Installation:
 
 
 def designs(before: Installation, now: Installation) -> None:
-    for own in (before, now):
-        own.run("ingest", PUBLIC / "polymetrix_Tg.csv", "--property", "Tg=Exp_Tg(K)")
-        print(f"train: {own.run('train')[0]:.1f} s", flush=True)
+    for installation in (before, now):
+        installation.run("ingest", PUBLIC / "polymetrix_Tg.csv", "--property", "Tg=Exp_Tg(K)")
+        print(f"train: {installation.run('train')[0]:.1f} s", flush=True)
     for count, wanted in SPEED_UPS.items():
         times: dict[Installation, list[float]] = {before: [], now: []}
         for window in WINDOWS:
-            for own, seconds in times.items():
-                took, result = own.run("design", f"--target=Tg={window}", "--count", count)
+            for installation, seconds in times.items():
+                took, result = installation.run("design", f"--target=Tg={window}", "--count", count)
                 if len(result["polymers"]) != count:
                     raise SystemExit(f"Tg={window} gave {len(result['polymers'])} of {count} polymers.")
                 seconds.append(took)

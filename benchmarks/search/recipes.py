@@ -52,20 +52,20 @@ def default_designs(workspace: Workspace) -> None:
 
 def requests_to_grade(seed: int) -> list[dict]:
     """Requests for 100 designs: 30 in windows, 35 in families, 15 at extremes and 20 copolymers."""
-    chance = random.Random(seed)
+    rng = random.Random(seed)
 
     def window(low: int, high: int, width: int = 20) -> dict:
-        start = chance.randrange(low, high - width, 5)
+        start = rng.randrange(low, high - width, 5)
         return {"Tg": (start, start + width)}
 
-    families = chance.sample(sorted(FAMILIES), 8)
-    copolymers = [{}, {}, {"families": "vinyl"}, {"monomers": chance.choice(["styrene", "MMA", "acrylonitrile"])}]
+    families = rng.sample(sorted(FAMILIES), 8)
+    copolymers = [{}, {}, {"families": "vinyl"}, {"monomers": rng.choice(["styrene", "MMA", "acrylonitrile"])}]
     return [
         *({"targets": window(low, low + 130), "count": 10} for low in (220, 350, 480)),
         *({"targets": window(*FAMILIES[name]), "families": name, "count": 5} for name in families[:7]),
         {"maximize": "Tg", "count": 5},
         {"minimize": "Tg", "count": 5},
-        {chance.choice(["maximize", "minimize"]): "Tg", "families": families[7], "count": 5},
+        {rng.choice(["maximize", "minimize"]): "Tg", "families": families[7], "count": 5},
         *({"targets": window(280, 420, 10), "copolymer": 2, "count": 5, **options} for options in copolymers),
     ]
 

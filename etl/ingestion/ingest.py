@@ -65,8 +65,10 @@ def ingest(
     parts = []
     for place, paths in groups:
         try:
-            own = request.model_copy(update={"file": str(place)})
-            parts.append(ingest_files(store, list(map(File.at, paths)), location(store, place), own, mapper=mapper))
+            for_file = request.model_copy(update={"file": str(place)})
+            parts.append(
+                ingest_files(store, list(map(File.at, paths)), location(store, place), for_file, mapper=mapper)
+            )
         except StorageError:
             raise
         except PolyseekError as error:

@@ -26,10 +26,12 @@ def doubts_about(judged: Judged, columns: AssignedColumns, stored: Mapping[str, 
     polymer_of = {row.row: judged.structures[row.structure_id].polymer_id for row in judged.rows}
     doubts = []
     for quantity in columns.properties:
-        own = [value for value in judged.values if value.property == quantity.name]
+        of_property = [value for value in judged.values if value.property == quantity.name]
         earlier = stored.get(quantity.name, {})
-        pairs = [(value.value, earlier[polymer_of[value.row]]) for value in own if polymer_of[value.row] in earlier]
-        doubts += [*_impossible(quantity, own), *_shifted(quantity, pairs)]
+        pairs = [
+            (value.value, earlier[polymer_of[value.row]]) for value in of_property if polymer_of[value.row] in earlier
+        ]
+        doubts += [*_impossible(quantity, of_property), *_shifted(quantity, pairs)]
     return doubts
 
 
@@ -79,11 +81,11 @@ def disagreements(judged: Judged, table: Table, columns: AssignedColumns) -> tup
     found, telling = [], dict[str, str]()
     for quantity in columns.properties:
         repeats = defaultdict(list)
-        own = [value for value in judged.values if value.property == quantity.name]
-        for value in own:
+        of_property = [value for value in judged.values if value.property == quantity.name]
+        for value in of_property:
             repeats[polymer_of[value.row], str(value.conditions)].append(value)
         groups = [group for group in repeats.values() if len({value.value for value in group}) > 1]
-        spread = pstdev(value.value for value in own[:2000]) if groups else 0.0
+        spread = pstdev(value.value for value in of_property[:2000]) if groups else 0.0
         for group in groups:
             rows = [records[value.row] for value in group]
             low, high = min(value.value for value in group), max(value.value for value in group)

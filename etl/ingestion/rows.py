@@ -157,9 +157,9 @@ def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
         if rows := [row.row for row in judged.rows if remark in judged.remarks[row.as_written]]:
             notes.append(remark.format(rows=listed_rows(rows)))
     for quantity in properties:
-        own = [value for value in judged.values if value.property == quantity.name]
-        values = [value.value for value in own]
-        if conversion := conversion_of(quantity, {value.unit_as_written for value in own}):
+        of_property = [value for value in judged.values if value.property == quantity.name]
+        values = [value.value for value in of_property]
+        if conversion := conversion_of(quantity, {value.unit_as_written for value in of_property}):
             notes.append(f"{quantity.name} was converted {conversion}.")
         common = common_property(read_header(quantity.name))
         if values and not quantity.stored_unit and not (common and common.is_a_ratio):

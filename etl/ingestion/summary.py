@@ -57,10 +57,10 @@ def _readings(judged: Judged) -> list[Reading]:
 
 
 def _describe(summary: ColumnSummary, quantity: Quantity, judged: Judged) -> None:
-    own = [value for value in judged.values if value.property == quantity.name]
+    of_property = [value for value in judged.values if value.property == quantity.name]
     settings = [value.conditions[quantity.name] for value in judged.values if quantity.name in value.conditions]
-    numbers = [value.value for value in own] or settings
+    numbers = [value.value for value in of_property] or settings
     summary.name, summary.stored_unit, summary.values = quantity.name, quantity.stored_unit, len(numbers)
-    summary.unit = " and ".join(sorted({value.unit_as_written or "" for value in own} - {""})) or summary.unit
-    summary.conversion = conversion_of(quantity, {value.unit_as_written for value in own} or {summary.unit})
+    summary.unit = " and ".join(sorted({value.unit_as_written or "" for value in of_property} - {""})) or summary.unit
+    summary.conversion = conversion_of(quantity, {value.unit_as_written for value in of_property} or {summary.unit})
     summary.low, summary.high = min(numbers, default=None), max(numbers, default=None)

@@ -89,7 +89,7 @@ def physics_of(profiles: Sequence[Profile]) -> Array:
 def _softened(polymer: Composition) -> Composition:
     """The square root is steep near 0, so a trace of a comonomer is made smaller still. Then it acts in proportion."""
     shares = normalised([fraction * len(component.atoms) for component, fraction in polymer.shares])
-    amounts = [own * share / (share + _TRACE) for own, share in zip(polymer.fractions, shares, strict=True)]
+    amounts = [fraction * share / (share + _TRACE) for fraction, share in zip(polymer.fractions, shares, strict=True)]
     return replace(polymer, fractions=tuple(normalised(amounts)))
 
 

@@ -129,17 +129,19 @@ class Predictor(Estimator):
         """The prediction with its interval, in the property's unit."""
         card, middle = self.card, self.value(polymer, conditions)
         parts = self._mixed_from(polymer, conditions)
-        half_width = sum(share * self._half_width(own, value) for own, share, value in parts or [(polymer, 1, middle)])
+        half_width = sum(
+            share * self._half_width(part, value) for part, share, value in parts or [(polymer, 1, middle)]
+        )
         low, value, high = (card.from_model_scale(middle + side * half_width) for side in (-1, 0, 1))
         estimate = Estimate(value=value, low=low, high=high, unit=card.unit, log_scale=card.log_scale)
         if explain and parts:
             estimate.contributions = [
                 Contribution(
-                    name=f"{share:.1%} of the homopolymer {write_aromatic(own)}",
+                    name=f"{share:.1%} of the homopolymer {write_aromatic(part)}",
                     value=card.from_model_scale(value),
                     contribution=card.from_model_scale(share * value),
                 )
-                for own, share, value in parts
+                for part, share, value in parts
             ]
         elif explain:
             counts = _descriptors(polymer, card.rho)
@@ -148,9 +150,9 @@ class Predictor(Estimator):
 
     def warnings(self, polymer: Polymer, conditions: Mapping[str, float], estimate: Estimate) -> list[str]:
         card, parts = self.card, self._mixed_from(polymer, conditions)
-        polymers = [own for own, _, _ in parts] or [polymer]
+        polymers = [part for part, _, _ in parts] or [polymer]
         found = [mixing_basis(card)] if parts else []
-        found += [text for own in polymers for text in card.warnings(_descriptors(own, card.rho), conditions)]
+        found += [text for part in polymers for text in card.warnings(_descriptors(part, card.rho), conditions)]
         if card.measured_range and not card.measured_range[0] <= estimate.value <= card.measured_range[1]:
             low, high = card.measured_range
             found.append(
@@ -158,7 +160,7 @@ class Predictor(Estimator):
                 f"{card.with_unit(high)}: it is an extrapolation."
             )
         if self._refinement and card.refinement:
-            similarity = min(self._surroundings(own).nearest[0][1] for own in polymers)
+            similarity = min(self._surroundings(part).nearest[0][1] for part in polymers)
             if similarity < card.refinement.unlike_below:
                 found.append(
                     f"{'A unit' if parts else 'It'} is unlike all training polymers of the {card.property} model: "

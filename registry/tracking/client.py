@@ -96,13 +96,13 @@ class Registry:
         card, rows = (self.artifact(run_id, name) for name in ("card.json", "training_rows.json"))
         return ModelCard.from_json(card.decode()), [TrainingRow.model_validate(row) for row in json.loads(rows)]
 
-    def close_abandoned(self, own_runs: set[str]) -> None:
+    def close_abandoned(self, our_runs: set[str]) -> None:
         """A workspace logs only while it holds the lock, so a run of its own that is still open has died."""
         experiment = self._client.get_experiment_by_name(EXPERIMENT)
         if not experiment or experiment.lifecycle_stage != "active":
             return
         for run in self._client.search_runs([experiment.experiment_id], "attributes.status = 'RUNNING'"):
-            if run.data.tags.get(RUN_TAG) in own_runs:
+            if run.data.tags.get(RUN_TAG) in our_runs:
                 self._client.set_terminated(run.info.run_id, "KILLED")
 
     def register(self, name: str, fitted: Fitted, decision: tuple[bool, str], run_id: str) -> str:

@@ -190,8 +190,8 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
         counts = load_counts(connection, name, recipe.rho)
     for row in rows:
         # Another process may have replaced the structure's source since the rows were read.
-        own = counts.get(row["structure_id"]) or descriptors_of(parse_polymer(row["psmiles"]), recipe.rho)
-        row |= {"counts": own, "conditions": json.loads(row["conditions"])}
+        descriptors = counts.get(row["structure_id"]) or descriptors_of(parse_polymer(row["psmiles"]), recipe.rho)
+        row |= {"counts": descriptors, "conditions": json.loads(row["conditions"])}
     if recipe.elements is not None:
         rows = [row for row in rows if _symbols(row["counts"]) <= set(recipe.elements)]
     rows = _with_common_conditions(rows, dataset.notes)
@@ -241,6 +241,6 @@ def _sample(rows: Sequence[Row]) -> Sample:
     size = Counter(sorted(sizes)).most_common(1)[0][0]
     shown = rows[sizes.index(size)]
     measured = [row["value"] for row in rows]
-    rescaled = [value * (size / own) for value, own in zip(measured, sizes, strict=True)]
+    rescaled = [value * (size / as_measured) for value, as_measured in zip(measured, sizes, strict=True)]
     name = next((row["name"] for row in rows if row["name"]), None)
     return Sample(shown["polymer_id"], name, shown["psmiles"], shown["counts"], shown["conditions"], measured, rescaled)

@@ -18,7 +18,7 @@ from polyseek.registry.training.lasso import (
     paper_search,
     with_clusters,
 )
-from polyseek.registry.training.refining import refine
+from polyseek.registry.training.refinement.refining import refine
 from polyseek.registry.training.scores import conformal_quantile
 from polyseek.schema.requests import Recipe
 

@@ -25,9 +25,9 @@ from polyseek.registry.jobs import train
 from polyseek.registry.models.kernel import Polymers, physical_descriptors, physics_of, profile_of
 from polyseek.registry.opening import open_store
 from polyseek.registry.schedule import due_in_turn, outdated, requests_to_train
-from polyseek.registry.training.averaging import average_processes
 from polyseek.registry.training.borrowing import Offer
 from polyseek.registry.training.fitting import fit
+from polyseek.registry.training.refinement.averaging import average_processes
 from polyseek.schema.requests import DesignRequest, Recipe
 from tests.conftest import built_once
 from tests.helpers import POLYCARBONATE, example_rows, one, write_table
@@ -135,7 +135,7 @@ def test_every_spelling_is_the_linear_part_plus_one_bounded_correction(borrower)
 
 
 def test_a_large_set_borrows_from_a_lender_that_is_named(lender, monkeypatch):
-    monkeypatch.setattr("polyseek.registry.training.refining.MOST_TO_BORROW", 10)
+    monkeypatch.setattr("polyseek.registry.training.refinement.refining.MOST_TO_BORROW", 10)
     fitted = fit(dataset_of(shifted(LAB), "lab", "K"), QUICK, Offer([lender], named=True))
     assert tried_on(predictor_of(fitted), shifted(OTHERS[::4])).r2 > 0.85
 

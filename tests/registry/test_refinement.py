@@ -16,7 +16,7 @@ from polyseek.registry.models.kernel import Polymers, profile_of
 from polyseek.registry.models.refinement import Refinement
 from polyseek.registry.opening import open_store
 from polyseek.registry.schedule import outdated
-from polyseek.registry.training import process
+from polyseek.registry.training.refinement import process
 from tests.helpers import ROOT, example_rows, one, write_table
 
 STRANGER = "*[Ge]([Se]C#N)([Se]C#N)[Te]*"

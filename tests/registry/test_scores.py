@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks.learning.in_memory import dataset_of, predictor_of
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.registry.training.calibration import HeldOut, calibrate
 from polyseek.registry.training.fitting import fit
+from polyseek.registry.training.refinement.calibration import HeldOut, calibrate
 from polyseek.schema.requests import Recipe
 from tests.helpers import example_rows
 

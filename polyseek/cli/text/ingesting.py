@@ -69,15 +69,17 @@ def _columns(columns: Sequence[records.ColumnSummary]) -> Iterator[str]:
     """In a wide table, the columns that were not read are listed by their role."""
     is_wide = len(columns) > _SHOWN_REFUSALS
     shown = [
-        own for own in columns if not is_wide or own.name or own.role in ("structure", "fraction", "name", "monomer")
+        column
+        for column in columns
+        if not is_wide or column.name or column.role in ("structure", "fraction", "name", "monomer")
     ]
     rows = []
-    for own in shown:
-        span = f"{own.low:.4g} to {own.high:.4g} {own.stored_unit or ''}" if own.values else None
-        rows.append([own.header, own.role, own.name, own.unit, own.conversion, span])
+    for column in shown:
+        span = f"{column.low:.4g} to {column.high:.4g} {column.stored_unit or ''}" if column.values else None
+        rows.append([column.header, column.role, column.name, column.unit, column.conversion, span])
     yield from table(["column", "role", "read as", "unit", "converted", "range"], rows) if rows else ()
-    for role in dict.fromkeys(own.role for own in columns if own not in shown):
-        yield f"{role}: {', '.join(own.header for own in columns if own.role == role and own not in shown)}"
+    for role in dict.fromkeys(column.role for column in columns if column not in shown):
+        yield f"{role}: {', '.join(column.header for column in columns if column.role == role and column not in shown)}"
 
 
 def stock(result: records.IngestResult) -> Iterator[str]:

@@ -12,7 +12,7 @@ from scipy import linalg
 
 from polyseek.registry.models.kernel import Array, Indices, Polymers, similarities
 from polyseek.registry.training.folds import Folds
-from polyseek.registry.training.process import basis_of, members_of
+from polyseek.registry.training.refinement.process import basis_of, members_of
 
 FEWEST_POLYMERS = 8
 # The data must be e⁵, or 150, times likelier with slopes that differ than with one slope for all.

@@ -16,15 +16,15 @@ from polyseek.registry.models.kernel import Indices, Polymers, physics_of
 from polyseek.registry.models.refinement import Measured, Refinement
 from polyseek.registry.models.traits import GROUPS, LENT, TraitKernel, TraitTerm, traits_of
 from polyseek.registry.tracking.refinement_files import digest_of
-from polyseek.registry.training.averaging import average_processes
 from polyseek.registry.training.borrowing import Offer
-from polyseek.registry.training.calibration import HeldOut, calibrate
-from polyseek.registry.training.condition_effects import fit_condition_effects
 from polyseek.registry.training.dataset import Array, Dataset, Sample
 from polyseek.registry.training.folds import Folds
 from polyseek.registry.training.lasso import Evaluation
-from polyseek.registry.training.process import Process, fit_process
-from polyseek.registry.training.profiles import profiles_of
+from polyseek.registry.training.refinement.averaging import average_processes
+from polyseek.registry.training.refinement.calibration import HeldOut, calibrate
+from polyseek.registry.training.refinement.condition_effects import fit_condition_effects
+from polyseek.registry.training.refinement.process import Process, fit_process
+from polyseek.registry.training.refinement.profiles import profiles_of
 from polyseek.registry.training.scores import clearly_better, handicap
 
 BOUND_QUANTILE = 0.99

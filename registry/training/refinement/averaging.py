@@ -17,7 +17,7 @@ from scipy import linalg
 from polyseek.registry.models.kernel import Array, Indices, Polymers, similarities
 from polyseek.registry.models.traits import GROUPS, LENT, TraitKernel, closeness
 from polyseek.registry.training.folds import Folds
-from polyseek.registry.training.process import Process, held_out_deviations, members_of, plain_kernel
+from polyseek.registry.training.refinement.process import Process, held_out_deviations, members_of, plain_kernel
 
 # All are variances, as multiples of the similarity's. They are not delicate: on the library's tables, the grids that
 # were tried gave thirty polymers a mean R² within 0.005 of each other.

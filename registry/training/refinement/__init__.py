@@ -1,0 +1,1 @@
+"""Fit the Gaussian process that corrects a Lasso, and calibrate its intervals."""
