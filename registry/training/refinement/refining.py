@@ -96,7 +96,9 @@ def _learn(card: ModelCard, dataset: Dataset, y: Array, offer: Offer) -> _Learnt
     rows_of, polymer_of = _rows_by_polymer(samples)
     first_rows = [rows[0] for rows in rows_of]
     splits = [folds[first_rows] for folds in dataset.splits]
-    has_traits = bool(offer.lenders) or len(rows_of) <= MOST_FOR_PHYSICS
+    # The physical descriptors are blind to the sequence, and would blur what a set of copolymers shows of it.
+    gains_from_physics = len(rows_of) <= MOST_FOR_PHYSICS and not dataset.learns_copolymers
+    has_traits = bool(offer.lenders) or gains_from_physics
     profiles = profiles_of([samples[row].psmiles or "" for row in first_rows], card.rho, has_traits)
     vocabulary = np.unique(np.concatenate([profile.keys for profile in profiles]))
     polymers = Polymers.of(profiles, vocabulary)
