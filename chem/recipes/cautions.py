@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from polyseek.chem.reactions import monomers as kinds
 from polyseek.chem.reactions.roles import Role
+from polyseek.chem.recipes import groups
 from polyseek.chem.recipes.groups import FunctionalGroup
 from polyseek.chem.recipes.obstacles import Step, is_step_growth, span
 
@@ -112,7 +113,7 @@ CAUTIONS = [
     _C(
         [kinds.DIBORONIC_ACID],
         "Bc:[s,o,n]",
-        f"The boronic acid loses its boron in base, {_SLOW} The stannane does better.",
+        f"The boronic acid loses its boron in base, {_SLOW} Use the stannane, or put the boron on the other monomer.",
     ),
     _C([kinds.PHOSPHONIC_DICHLORIDE], "ClPCl", f"A phosphorus dichloride is very sensitive to water, {_SLOW}"),
     _C(
@@ -144,7 +145,29 @@ CAUTIONS = [
     _C(
         _AMINES,
         "[NH2][CX4].[CX3](=O)-!@O[#6]",
-        "The diamine attacks its own ester: keep it as a salt, and free it in the flask.",
+        "The diamine attacks its own ester, above all when hot: keep it as a salt and free it in the cold, or better "
+        "form the ester last.",
+    ),
+    _C(
+        _ACIDS,
+        "ClC(=O)[$([CX4;!H0;!R][CX4]C(=O)Cl),$(C=CC(=O)Cl)]",
+        "This acid chloride turns to tar with pyridine or triethylamine: work at an interface with water, or heat "
+        "without a base.",
+    ),
+    _C(
+        [kinds.MALEIC_RING],
+        "C1=CC(=O)NC1=O",
+        "A maleimide also adds to itself, so the chain alternates only with the other monomer in large excess.",
+    ),
+    _C(
+        [kinds.EPOXIDE_FOR_CARBONATES],
+        "[#6]-!@[CH]1O[CH]1-!@[#6]",
+        "With carbon dioxide, an open-chain internal epoxide gives mostly the cyclic carbonate.",
+    ),
+    _C(
+        [kinds.DISILANOL],
+        "[OH][Si][OH,$(O[Si][OH])]",
+        "So short a silanol gives largely cyclic siloxanes: isolate them, and open them with a base.",
     ),
     _C(
         [kinds.EPOXIDE, kinds.EPOXIDE_FOR_CARBONATES],
@@ -213,6 +236,15 @@ _SOLUBILISING = FunctionalGroup("a flexible chain", "[CX4;!R][CX4;!R][CX4,O;!R][
 # A tetrahedral carbon, a one-atom hinge between rings, or two ends that are not opposite each other.
 _BEND = FunctionalGroup("a bend", "[CX4,Si,$([O,S,P,$(C=O)](-!@c)-!@c),$(c(-*[#0]):c-*[#0]),$(c(-*[#0]):a:c-*[#0])]")
 _STIFF_LINKAGES = (kinds.DIOL, kinds.DIALDEHYDE)
+# What keeps an aromatic chain from packing: a quaternary or hypervalent hinge, a bulky side group, or a long spacer.
+_KEEPS_DISSOLVED = FunctionalGroup(
+    "a group that keeps the chain dissolved",
+    "[$([CX4;H0]),$([CX4;H1](c)(c)[#6]),Si,P,$(S(=O)(=O)(-!@c)-!@c),$([CX4;!R][CX4,O;!R][CX4,O;!R][CX4,O;!R][CX4;!R])]",
+)
+_PHENOLS = FunctionalGroup("two phenols", "[#0]Oc", times=2)
+_PARA_DIAMINE = FunctionalGroup("a straight aromatic diamine", "[#0][NH]c1ccc(cc1)-[$([NH][#0]),$(c1ccc([NH][#0])cc1)]")
+_AROMATIC_DIACID = FunctionalGroup("an aromatic diacid", "[#0]C(=O)c", times=2)
+_ALKYL_AMINE = FunctionalGroup("an aliphatic primary amine", "[NH2][CX4]")
 _EASY_RING = 7  # Smaller rings rule the route out.
 
 
@@ -229,7 +261,28 @@ def cautions_for(step: Step) -> Iterator[str]:
         yield "The monomers can close a ring of seven atoms: keep the mixture concentrated."
     if roles[0] in _COUPLINGS and not any(map(_SOLUBILISING.is_in, step.monomers)):
         yield "A conjugated chain without side chains precipitates early, and cannot be dissolved or melted."
-    if any(role in _STIFF_LINKAGES for role in roles) and not any(map(_BEND.is_in, step.residues)):
-        yield f"The chain is stiff and has no side groups, and precipitates early, {_SLOW}"
+    if _precipitates_early(step):
+        yield f"The chain is stiff or crystalline, and may precipitate early, {_SLOW}"
+    if roles[0] is kinds.DIANHYDRIDE and _ALKYL_AMINE.is_in(step.monomers[-1]):
+        for group in (groups.ESTER, groups.KETONE):
+            if group.is_in(step.residues[0]):
+                yield f"The dianhydride has {group.name}, which a hot aliphatic amine attacks: mix them cold."
     if roles == (kinds.BISPHENOL, kinds.DICHLOROSILANE):
         yield "The Si–O–C bonds of the chain hydrolyse."
+
+
+def _precipitates_early(step: Step) -> bool:
+    """Whether a chain that has to grow in solution is likely to come out of it.
+
+    A five-membered polyimide is safe, since it grows as its soluble amic acid. A six-membered one has no such stage.
+    """
+
+    def has(group: FunctionalGroup) -> bool:
+        return any(map(group.is_in, step.residues))
+
+    if any(role in _STIFF_LINKAGES for role in step.reaction.roles) and not has(_BEND):
+        return True
+    is_aromatic_ester_or_ether = has(_PHENOLS) and step.reaction.roles[0] is not kinds.ARYL_DIHALIDE
+    is_para_aramid = has(_PARA_DIAMINE) and has(_AROMATIC_DIACID)
+    packs_well = is_aromatic_ester_or_ether or is_para_aramid or has(groups.SIX_RING_ANHYDRIDE_END)
+    return packs_well and not has(_KEEPS_DISSOLVED)

@@ -108,7 +108,8 @@ WURTZ = Mechanism(
 SILOXANE_EQUILIBRATION = Mechanism(
     "siloxane condensation",
     fatal=_all("condenses too, so that the chain crosslinks", g.ALKOXYSILANE),
-    troubling=_all("acid and base attack", g.ESTER, g.HYDROSILANE, g.ACID_LABILE, g.IMINE),
+    troubling=_all("acid and base attack", g.ESTER, g.LACTONE, g.HYDROSILANE, g.ACID_LABILE, g.IMINE)
+    | _all("acid and base attack", g.PERFLUOROARYLSILANE, g.URETHANE, g.IMIDE),
 )
 ELIMINATION = Mechanism(
     "elimination to a quinodimethane",
@@ -131,11 +132,18 @@ _UNFIT_FOR_THE_MELT = (
 _TOO_WEAK = _all("is too weak a nucleophile for a free acid", g.PHENOL_END, g.ARYL_AMINE_END)
 _HINDERED = _all("is too hindered to react", g.HINDERED_PHENOL_END)
 _SLOW_ALCOHOLS = _all("react slowly, so that the molar mass stays low", g.SECONDARY_ALCOHOL_END)
+_FRAGILE_IN_THE_MELT = (
+    _all("splits off by elimination above 200 °C: prefer the acid chloride in solution", g.BETA_HETERO_ACID_END)
+    | _all("loses water above 200 °C: prefer the acid chloride in solution", g.SECONDARY_13_DIOL_END)
+    | _all("forms ethers and degrades above 230 °C: prefer a reaction in solution", g.PRIMARY_BENZYLIC_END)
+)
 
 MELT_ESTERIFICATION = _steps(
     "melt esterification",
     _UNFIT_FOR_THE_MELT | _TOO_WEAK | _all("exchanges in the melt", g.AMIDE),
-    _SLOW_ALCOHOLS | _all("can branch the chain in the melt: add a radical inhibitor", g.MICHAEL_ACCEPTOR),
+    _SLOW_ALCOHOLS
+    | _FRAGILE_IN_THE_MELT
+    | _all("can branch the chain in the melt: add a radical inhibitor", g.MICHAEL_ACCEPTOR),
 )
 MELT_AMIDATION = _steps(
     "melt amidation",
@@ -144,9 +152,11 @@ MELT_AMIDATION = _steps(
     | _TOO_WEAK
     | _all("exchanges", g.IMIDE)
     | _all("closes to an imidazoline in the melt", g.VICINAL_AMINE_END),
-    _SLOW_WITH_AMINES,
+    _SLOW_WITH_AMINES | _FRAGILE_IN_THE_MELT,
 )
-MELT_EXCHANGE = _steps("melt transesterification", _UNFIT_FOR_THE_MELT | _HINDERED, _SLOW_ALCOHOLS)
+MELT_EXCHANGE = _steps(
+    "melt transesterification", _UNFIT_FOR_THE_MELT | _HINDERED, _SLOW_ALCOHOLS | _FRAGILE_IN_THE_MELT
+)
 ALCOHOL_ACYLATION = _steps(
     "acylation in solution",
     _HINDERED,
@@ -231,12 +241,14 @@ NICKEL_COUPLING = _steps(
     "coupling at nickel",
     _all("destroys the nickel reagent", g.ACID, g.PHENOL, g.NITROARENE, g.ACYLATING, g.AZIDE, g.TERMINAL_ALKYNE),
     _all("can react with the nickel reagent", g.ACIDIC_HYDROGEN, g.ALDEHYDE, g.ALKYL_HALIDE, g.ARYL_HALIDE, g.ALKYNE)
-    | _all("can react with the nickel reagent", g.VINYL, g.EPOXIDE, g.AZO),
+    | _all("can react with the nickel reagent", g.VINYL, g.EPOXIDE, g.AZO, g.CHELATING_PYRIDINES),
 )
 PALLADIUM_COUPLING = _steps(
     "coupling at palladium",
     _all("the base destroys", g.ACYLATING) | _all("poisons the catalyst", g.PHOSPHINE, g.DISULFIDE),
-    _all("can couple too", g.VINYL, g.TERMINAL_ALKYNE, g.AMINE) | _all("the base can attack", g.ARYL_ESTER, g.EPOXIDE),
+    _all("can couple too", g.VINYL, g.TERMINAL_ALKYNE, g.AMINE)
+    | _all("the base can attack", g.ARYL_ESTER, g.EPOXIDE)
+    | _all("binds the palladium", g.CHELATING_PYRIDINES),
 )
 CYCLOADDITION = _steps("copper-catalysed cycloaddition", _all("reduces the azide", g.PHOSPHINE), {})
 THIOL_OXIDATION = _steps("oxidation of thiols", _all("the thiol adds to", g.MICHAEL_ACCEPTOR, g.VINYL), {})

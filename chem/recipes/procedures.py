@@ -62,7 +62,7 @@ ALKENE_PROCEDURES = [
     _P(by.RADICAL, "a peroxide, 100–2,000 bar of ethylene in an autoclave, 70–250 °C", needs=_ETHYLENE),
     _P(by.RADICAL, "a peroxide or persulfate, under pressure in an autoclave, 40–90 °C", needs=_GAS),
     _P(by.RADICAL, "AIBN in DMF or dioxane, or persulfate in water, 60–70 °C, without air", needs=_WATER_SOLUBLE),
-    _P(by.RADICAL, "AIBN, in bulk or in solution, 60–70 °C, without air"),
+    _P(by.RADICAL, "AIBN, in solution, 60–70 °C, without air"),
     _P(by.ENOLATE, "a weak base, in THF, room temperature", needs=FunctionalGroup("two acceptors", "[CH2]=C(C#N)C=O")),
     _P(
         by.ANIONIC,

@@ -68,7 +68,8 @@ def naming_of(smiles: str) -> Naming:
     """For a canonical SMILES without stereochemistry.
 
     If only single stereoisomers are registered, as fumaric and maleic acid are, the name is one that covers them all,
-    and there is no CAS number.
+    and there is no CAS number. Nor is the package's number taken for a structure with cis and trans forms, because
+    it files that of one form under the plain structure.
     """
     common = common_namings().get(smiles, Naming())
     if common.cas:
@@ -77,20 +78,26 @@ def naming_of(smiles: str) -> Naming:
     entries = _entries(key)
     for entry in entries:
         if entry.key == key:
-            return Naming(common.name or _name_of_all_isomers(entry), entry.cas)
+            return Naming(common.name or _name_of_all_isomers(entry), None if _has_diastereomers(smiles) else entry.cas)
     isomers = (_STEREO_PREFIX.sub("", entry.systematic_name) for entry in entries)
     return Naming(common.name or _tidied(next(isomers, "")) or None)
 
 
 def is_registered(smiles: str) -> bool:
     """Whether a structure has a CAS number, or one of its stereoisomers has."""
-    return bool(naming_of(smiles).cas or registered_stereoisomers(smiles))
+    return bool(naming_of(smiles).cas or _entries(_inchi_key(smiles)))
 
 
 def registered_stereoisomers(smiles: str) -> list[Entry]:
     """The compounds that differ from a structure without stereochemistry only in having some."""
     key = _inchi_key(smiles)
     return [entry for entry in _entries(key) if entry.key != key]
+
+
+def _has_diastereomers(smiles: str) -> bool:
+    """Whether a structure has a double bond that can be cis or trans, or two stereocentres."""
+    elements = [element.type for element in Chem.FindPotentialStereo(Chem.MolFromSmiles(smiles))]
+    return len(elements) > 1 or Chem.StereoType.Bond_Double in elements
 
 
 def _name_of_all_isomers(entry: Entry) -> str | None:

@@ -37,6 +37,8 @@ def test_a_diacid_is_shown_in_the_form_that_its_partner_needs(psmiles, name):
 @pytest.mark.parametrize(
     ("psmiles", "cas"),
     [
+        ("*OCCOC(=O)C1CCC(C(*)=O)CC1", "1076-97-7"),
+        ("*Oc1cccc(OC(=O)C=CC(*)=O)c1", None),
         ("*OCCOC(=O)/C=C/C(*)=O", "110-17-8"),
         ("*OCCOC(=O)/C=C\\C(*)=O", "110-16-7"),
         ("*CCOC(=O)/C=C/C(=O)O*", "110-17-8"),
