@@ -21,6 +21,16 @@ from tests.brute_force.truth import Predictor
 from tests.helpers import example_rows, write_table
 from tests.inference.test_monomer_design import SHELF
 
+# The pairs of the shelf that give a glutarimide or a cyclic carbonate instead of a chain.
+RING_CLOSERS = [
+    "ClC(=O)CCCC(Cl)=O NCCCCN",
+    "ClC(=O)CCCC(Cl)=O Nc1cccc(N)c1",
+    "ClC(=O)CCCC(Cl)=O Nc1ccc(N)cc1",
+    "COC(=O)OC OCCO",
+    "COC(=O)OC OCCCO",
+    "COC(=O)OC OCC(C)(C)CO",
+]
+
 
 def pareto(scores):
     """The keys whose scores no other's beat, by comparing all pairs."""
@@ -52,7 +62,9 @@ def gases(trained_template, tmp_path_factory):
 def shelf_values(gases):
     """Every new polymer of the shelf, built and predicted one by one. The ratio is worked out here."""
     monomers = list(map(Chem.CanonSmiles, SHELF.split()))
-    made = filter(None, map(polymerise, [*([m] for m in monomers), *combinations(monomers, 2)]))
+    ring_closers = [set(map(Chem.CanonSmiles, pair.split())) for pair in RING_CLOSERS]
+    pairs = [pair for pair in combinations(monomers, 2) if set(pair) not in ring_closers]
+    made = filter(None, map(polymerise, [*([m] for m in monomers), *pairs]))
     known = set(gases.sql("SELECT polymer_id FROM polymers")["polymer_id"])
     found = gases.predict([write_psmiles(polymer.unit) for polymer in made])
     values = {p.id: {name: own.value for name, own in p.predictions.items()} for p in found if p.id not in known}

@@ -54,7 +54,7 @@ def test_a_cas_number_is_that_of_the_isomer_drawn_or_absent(psmiles, cas):
 
 def test_a_catalogue_code_or_one_isomers_name_does_not_name_a_structure():
     assert naming_of("CC(C)(CO)CCO") == ("2,2-dimethylbutane-1,4-diol", "32812-23-0")
-    assert naming_of("OCC=CCO") == ("but-2-ene-1,4-diol", "110-64-5")
+    assert naming_of("OCC=CCO") == ("but-2-ene-1,4-diol", None)  # The package gives its number to the cis isomer too.
 
 
 def test_the_cas_numbers_of_our_table_have_the_right_check_digit():
