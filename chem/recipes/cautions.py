@@ -77,6 +77,9 @@ CAUTIONS = [
         f"The amine is a weak nucleophile, {_SLOW}",
     ),
     _C(_AMINES, "[NH2][$(c:c-[CX4;H0]([CH3])([CH3])[CH3]),$([CX4;H0;!R])]", f"The amine is hindered, {_SLOW}"),
+    _C(_AMINES, "[NH2]c:c:c-[N+](=O)[O-]", f"The amine is a weak nucleophile, {_SLOW}"),
+    _C(_AMINES, "[NH2]c(:c-[CH]([CH3])[CH3]):c-[CX4]", f"The amine is hindered, {_SLOW}"),
+    _C(_DIOLS, "[OH]c(:c[Br,I]):c[Br,I]", f"A phenol between two heavy halogens couples slowly, {_SLOW}"),
     _C(_AMINES, "[NH2]c:[s,o]", "An aminothiophene or aminofuran decomposes in air."),
     _C(
         [kinds.PRIMARY_DIAMINE],
@@ -189,6 +192,7 @@ CAUTIONS = [
     ),
     _C([kinds.VINYL], "[CH2]=C[$(Oc),$([S,P]=O),$([Si]O)]", f"This double bond adds poorly, {_SLOW}"),
     _C([kinds.VINYL], "[CH2]=Cc:[o,nX3]", f"The heterocycle traps the growing chain, {_SLOW}"),
+    _C([kinds.VINYL], "[CH2]=C([CH3])O[CX4]", f"An α-substituted vinyl ether passes on its proton, {_SLOW}"),
     _C([kinds.FUMARATE], "C=C", "Only the trans isomer polymerises, and slowly unless its esters are bulky."),
     _C([kinds.DIENE], "[CH2]=CC=[CH][#6]", "The diene also adds 1,2, so the real chain is mixed."),
     _C([kinds.ALDEHYDE], "[CH3][CH]=O", "The polymer unzips above −30 °C unless its ends are capped."),
@@ -245,6 +249,9 @@ _PHENOLS = FunctionalGroup("two phenols", "[#0]Oc", times=2)
 _PARA_DIAMINE = FunctionalGroup("a straight aromatic diamine", "[#0][NH]c1ccc(cc1)-[$([NH][#0]),$(c1ccc([NH][#0])cc1)]")
 _AROMATIC_DIACID = FunctionalGroup("an aromatic diacid", "[#0]C(=O)c", times=2)
 _ALKYL_AMINE = FunctionalGroup("an aliphatic primary amine", "[NH2][CX4]")
+_BROMOTHIOPHENE = FunctionalGroup("a bromothiophene", "Brc:s")
+_FUROIC_ACID = FunctionalGroup("a furoic acid", "[OH]C(=O)c:o")
+_BARE_BIPHENOL = FunctionalGroup("4,4'-biphenol", "[#0]Oc1[cH][cH]c([cH][cH]1)-c1[cH][cH]c([cH][cH]1)O[#0]")
 _EASY_RING = 7  # Smaller rings rule the route out.
 
 
@@ -268,7 +275,11 @@ def cautions_for(step: Step) -> Iterator[str]:
             if group.is_in(step.residues[0]):
                 yield f"The dianhydride has {group.name}, which a hot aliphatic amine attacks: mix them cold."
     if roles == (kinds.BISPHENOL, kinds.DICHLOROSILANE):
-        yield "The Si–O–C bonds of the chain hydrolyse."
+        yield "The Si–O–C bonds of the chain hydrolyse, and small rings form unless the mixture is concentrated."
+    if roles == (kinds.DIBROMOARENE, kinds.DIVINYLARENE) and _BROMOTHIOPHENE.is_in(step.monomers[0]):
+        yield f"A bromothiophene is a poor partner in a Heck coupling, {_SLOW}"
+    if roles == (kinds.DIACID, kinds.DIAMINE) and _FUROIC_ACID.is_in(step.monomers[0]):
+        yield "A furoic acid loses carbon dioxide in the melt: prefer its methyl ester or its chloride."
 
 
 def _precipitates_early(step: Step) -> bool:
@@ -282,6 +293,8 @@ def _precipitates_early(step: Step) -> bool:
 
     if any(role in _STIFF_LINKAGES for role in step.reaction.roles) and not has(_BEND):
         return True
+    if step.reaction.roles[0] is kinds.ALKYL_DIHALIDE and has(_BARE_BIPHENOL):
+        return True  # Even a long spacer leaves these ethers crystalline.
     is_aromatic_ester_or_ether = has(_PHENOLS) and step.reaction.roles[0] is not kinds.ARYL_DIHALIDE
     is_para_aramid = has(_PARA_DIAMINE) and has(_AROMATIC_DIACID)
     packs_well = is_aromatic_ester_or_ether or is_para_aramid or has(groups.SIX_RING_ANHYDRIDE_END)

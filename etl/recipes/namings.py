@@ -30,6 +30,7 @@ _PREFIXES = {
     "iodanyl": "iodo",
 }
 _MULTIPLIERS = {"bis": "di", "tris": "tri", "kis": ""}
+_CLASS = re.compile(r" (diamine|diacid|diol)$")  # "Sulfonyl diamine" could be any of many.
 _NO_NAME = re.compile(r"\d{3}|, |poly|[_:;~]|c\.i\.")
 
 
@@ -53,9 +54,10 @@ class Entry(NamedTuple):
     def name(self) -> str | None:
         """The common name if it reads as a chemical's, or else the systematic one."""
         common = self.common_name.lower()
-        is_chemical = _CHEMICAL_ENDING.search(common) and not _NO_NAME.search(common)
+        is_chemical = _CHEMICAL_ENDING.search(common) and not _NO_NAME.search(common) and not _CLASS.search(common)
         last_resort = "" if re.search(r"\d{3}", common) else common
-        return _tidied(common if is_chemical else self.systematic_name or last_resort) or None
+        chosen = common if is_chemical else self.systematic_name or last_resort
+        return _tidied(chosen, has_nitrogen="n" in self.smiles.lower()) or None
 
 
 def look_up(monomers: Iterable[str]) -> dict[str, Naming]:
@@ -108,13 +110,15 @@ def _name_of_all_isomers(entry: Entry) -> str | None:
     return name
 
 
-def _tidied(name: str) -> str:
-    """With the usual prefixes, and with capitals for stereodescriptors and locants such as N."""
+def _tidied(name: str, has_nitrogen: bool = True) -> str:
+    """With the usual prefixes, and capitals for stereodescriptors and locants. Without nitrogen, n means normal."""
     for rare, usual in _PREFIXES.items():
         name = re.sub(f"{rare}(?!idene)", usual, name)
     for rare, usual in _MULTIPLIERS.items():
         name = re.sub(rf"{rare}\((fluoro|chloro|bromo|iodo|oxo|hydroxy|amino)\)", rf"{usual}\1", name)
     name = re.sub(r"(?<![a-z])n(?='*[,-])|(?<=\d)h(?=-)", lambda found: found[0].upper(), name)
+    if not has_nitrogen:
+        name = re.sub(r"(?<![A-Za-z])N(?=-)", "n", name)
     return re.sub(r"\((?:\d*[ezrs],?)+\)|^(?:dl|[dl])(?=-)", lambda found: found[0].upper(), name)
 
 

@@ -110,6 +110,11 @@ def test_a_route_that_works_has_the_usual_mechanism_and_conditions(monomers, mec
         ("NCCCCOC(=O)CCCCC(=O)OCCCCN ClC(=O)CCCCC(Cl)=O", "attacks its own ester"),
         ("CC1OC1C O=C=O", "internal epoxide"),
         ("CC(O)C(=O)O", "cyclic dimer"),
+        ("BrCCCCCCCCBr Oc1ccc(-c2ccc(O)cc2)cc1", "precipitate early"),
+        (f"OC(=O)c1ccc(o1)C(=O)O {HEXANEDIAMINE}", "loses carbon dioxide"),
+        (f"CC(C)(c1cc(Br)c(O)c(Br)c1)c1cc(Br)c(O)c(Br)c1 {PHOSGENE}", "couples slowly"),
+        ("CCCCc1cc(Br)sc1Br C=Cc1ccc(C=C)cc1", "poor partner"),
+        ("C=C(C)OCC", "passes on its proton"),
     ],
 )
 def test_what_is_difficult_stays_with_a_caution(monomers, caution):

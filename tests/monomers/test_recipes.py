@@ -57,6 +57,11 @@ def test_a_catalogue_code_or_one_isomers_name_does_not_name_a_structure():
     assert naming_of("OCC=CCO") == ("but-2-ene-1,4-diol", None)  # The package gives its number to the cis isomer too.
 
 
+def test_a_name_is_not_that_of_a_class_and_has_no_locant_for_a_nitrogen_that_is_not_there():
+    assert "phenoxy" in naming_of("Nc1ccc(Oc2ccc(S(=O)(=O)c3ccc(Oc4ccc(N)cc4)cc3)cc2)cc1").name
+    assert naming_of("C=CC(=O)OCCC").name == "n-propyl acrylate"
+
+
 def test_the_cas_numbers_of_our_table_have_the_right_check_digit():
     numbers = [naming.cas.replace("-", "") for naming in common_namings().values() if naming.cas]
     sums = {text: sum(place * int(digit) for place, digit in enumerate(text[-2::-1], 1)) for text in numbers}
