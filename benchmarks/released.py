@@ -28,9 +28,18 @@ def released_checkout(commit: str = RELEASE) -> Iterator[Path]:
 
 def python_in(checkout: Path, *arguments: object, good_codes: tuple[int, ...] = (0,)) -> str:
     """Run Python on the code of one checkout, with the installed dependencies. Return what it prints."""
-    environment = {**os.environ, "PYTHONPATH": str(checkout), "POLYSEEK_REFERENCE_DATA": str(DATA)}
-    command = [sys.executable, *map(str, arguments)]
+    command, environment = [sys.executable, *map(str, arguments)], _environment(checkout)
     done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True, check=False)
     if done.returncode not in good_codes:
         raise SystemExit(f"{' '.join(command)} ended with {done.returncode}:\n{done.stderr}")
     return done.stdout
+
+
+def started_in(checkout: Path, *arguments: str) -> subprocess.Popen[str]:
+    """Start Python on the code of one checkout, with pipes to its input and from its output."""
+    command, pipe = [sys.executable, *arguments], subprocess.PIPE
+    return subprocess.Popen(command, cwd=checkout, env=_environment(checkout), stdin=pipe, stdout=pipe, text=True)
+
+
+def _environment(checkout: Path) -> dict[str, str]:
+    return {**os.environ, "PYTHONPATH": str(checkout), "POLYSEEK_REFERENCE_DATA": str(DATA)}

@@ -19,7 +19,7 @@ from benchmarks.reference import (
     scratch_workspace,
     spec_files,
 )
-from benchmarks.released import CHECKOUT, LAST_RELEASE, python_in, released_checkout
+from benchmarks.released import CHECKOUT, LAST_RELEASE, released_checkout, started_in
 from polyseek import Workspace
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.keys import Kind
@@ -104,28 +104,46 @@ def published_cases(workspace: Workspace, with_baseline: bool) -> None:
         )
 
 
-# Uses only the public API, so that it runs on the release too.
-_TWELVE_CASES = """
+# Solves the case and seed of each line that it reads. It uses only the public API, so that it runs on the release too.
+_SOLVER = """
 import json, sys
 from benchmarks.reference import cases, design_options, import_published, scratch_workspace
 with scratch_workspace() as workspace:
     import_published(workspace)
-    seeds = range(int(sys.argv[1]), int(sys.argv[2]))
-    results = [[workspace.design(**design_options(case), isomers=0, seed=seed) for seed in seeds] for case in cases()]
-print(json.dumps([[(result.status, result.solve_seconds) for result in own] for own in results]))
+    print("ready", flush=True)
+    for line in sys.stdin:
+        number, seed = map(int, line.split())
+        result = workspace.design(**design_options(cases()[number]), isomers=0, seed=seed)
+        print(json.dumps([result.status, result.solve_seconds]), flush=True)
 """
 
 
 def against_the_release() -> None:
-    """Twenty seeds a case, in alternating halves, because single seeds differ several times over."""
-    with released_checkout(LAST_RELEASE) as released:
-        runs: dict[object, list] = {released: [], CHECKOUT: []}
-        for seeds in ((0, 10), (10, 20)):
-            for checkout, halves in runs.items():
-                halves.append(json.loads(python_in(checkout, "-c", _TWELVE_CASES, *seeds)))
-    before, now = ([first + second for first, second in zip(*halves, strict=True)] for halves in runs.values())
-    same = [[status for status, _ in case] for case in before] == [[status for status, _ in case] for case in now]
-    old, new = (sum(median(seconds for _, seconds in case) for case in side) for side in (before, now))
+    """Twenty seeds a case, because single seeds differ several times over.
+
+    The two take turns at every solve, because a shared machine's speed drifts by a fifth within a minute.
+    """
+    with (
+        released_checkout(LAST_RELEASE) as released,
+        started_in(released, "-c", _SOLVER) as before,
+        started_in(CHECKOUT, "-c", _SOLVER) as now,
+    ):
+        totals, same = {before: 0.0, now: 0.0}, True
+        for solver in totals:
+            solver.stdout.readline()
+        for number in range(len(cases())):
+            times: dict[object, list[float]] = {before: [], now: []}
+            for seed in range(20):
+                verdicts = set()
+                for solver in (now, before) if seed % 2 else (before, now):
+                    print(number, seed, file=solver.stdin, flush=True)
+                    verdict, seconds = json.loads(solver.stdout.readline())
+                    verdicts.add(verdict)
+                    times[solver].append(seconds)
+                same = same and len(verdicts) == 1
+            for solver in totals:
+                totals[solver] += median(times[solver])
+    old, new = totals.values()
     judged(f"Verdicts equal those of {LAST_RELEASE}", str(same), same)
     judged(f"All twelve against {LAST_RELEASE}", f"{new:.2f} s against {old:.2f} s", new <= old)
 
