@@ -61,8 +61,8 @@ def looks_like_structure(cell: Cell) -> bool:
 
 
 def holds_a_unit(cell: Cell) -> bool:
-    """Whether a cell looks like a structure, and not like a name with a star for a footnote."""
-    return looks_like_structure(cell) and tidy(cell).count("*") != 1
+    """Whether a cell looks like a structure, and not like a name with stars for a footnote or for bold type."""
+    return looks_like_structure(cell) and tidy(cell).count("*") != 1 and "**" not in tidy(cell)
 
 
 def read_delimited(text: str, keyed: bool = False) -> Grid:

@@ -2,19 +2,22 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 from polyseek.etl.workers.forking import can_fork, on_second_core
 from polyseek.inference.design.choose import atom_scope, monomer_scope, searches_atoms
 from polyseek.inference.design.describe import load_tables
+from polyseek.inference.design.predictions import needless_units
 from polyseek.inference.design.rank import places_for_new_monomers
 from polyseek.inference.design.screen import ChemistScreen
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.search.drawing import Limits, search
-from polyseek.inference.search.findings import Findings
+from polyseek.inference.search.findings import Candidate, Findings, Objection, Screen
 from polyseek.inference.search.front import search_front
+from polyseek.inference.search.verdict import HAS_NEEDLESS_UNIT
 from polyseek.inference.spaces.atoms.choose import NoExample
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
@@ -124,17 +127,35 @@ def _find_list(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> Fi
         seconds_each=timetable.seconds_each,
         enough=count if spare and scope.specs and is_refined else math.inf,  # A spare is not worth a solve there.
     )
-    with progress.stage("Solving", count + spare) as advance:
-        return search(
-            scope.spaces,
-            plan.problem,
-            count + spare,
-            timetable.search_until,
-            plan.request.seed,
-            ChemistScreen(plan, scope),
-            on_found=lambda: advance(1),
-            limits=limits,
-        )
+
+    def draw(screen: Screen) -> Findings:
+        with progress.stage("Solving", count + spare) as advance:
+            return search(
+                scope.spaces,
+                plan.problem,
+                count + spare,
+                timetable.search_until,
+                plan.request.seed,
+                screen,
+                on_found=lambda: advance(1),
+                limits=limits,
+            )
+
+    findings = draw(ChemistScreen(plan, scope))
+    return _refilled(plan, findings, draw) if plan.request.copolymer and not plan.objectives else findings
+
+
+def _refilled(plan: Plan, findings: Findings, draw: Callable[[Screen], Findings]) -> Findings:
+    """Where copolymers with a needless unit will give way to others, look on for more of those to fill their places."""
+
+    def screen(candidate: Candidate) -> Objection | None:
+        return HAS_NEEDLESS_UNIT if needless_units(plan, candidate) else None
+
+    staying = sum(not screen(candidate) for candidate in findings.candidates)
+    if staying in (0, len(findings.candidates)) or findings.proof.complete or findings.is_timed_out:
+        return findings
+    again = draw(screen)
+    return again if len(again.candidates) >= staying else findings
 
 
 def _spare(plan: Plan, scope: Scope, count: int) -> int:

@@ -26,6 +26,8 @@ from polyseek.inference.search.findings import Candidate, Findings, Ground, Obje
 from polyseek.inference.search.front import points_of, unbeaten
 from polyseek.inference.search.proof import Status
 
+HAS_NEEDLESS_UNIT = Objection(Ground.NEEDLESS, "meets the request without one of its units")
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -64,11 +66,10 @@ def without_needless(findings: Findings, has_needless_unit: Callable[[Candidate]
     needless = list(filter(has_needless_unit, findings.candidates))
     if len(needless) in (0, len(findings.candidates)):
         return findings
-    objection = Objection(Ground.NEEDLESS, "meets the request without one of its units")
     return replace(
         findings,
         candidates=[candidate for candidate in findings.candidates if candidate not in needless],
-        set_aside=[*findings.set_aside, *(SetAside(candidate, objection) for candidate in needless)],
+        set_aside=[*findings.set_aside, *(SetAside(candidate, HAS_NEEDLESS_UNIT) for candidate in needless)],
     )
 
 

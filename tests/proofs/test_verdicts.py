@@ -22,6 +22,7 @@ STOCKS = {
     "two by two": ["OCCO", "OCCCCO", "OC(=O)CCCCC(=O)O", "OC(=O)c1ccc(cc1)C(=O)O"],
     "long diols": ["OC(=O)CCCCC(=O)O", *(f"O{'C' * carbons}O" for carbons in (2, 4, 6, 13, 14))],
     "ethers": ["CCC1CO1", "C1CCOC1", "C1CO1"],
+    "acid and chloride": ["OC(=O)c1ccc(cc1)C(=O)O", "ClC(=O)c1ccc(cc1)C(=O)Cl", "NCCCCCCN", "NCCc1cc(N)ccc1O"],
 }
 
 
@@ -92,6 +93,11 @@ def test_a_like_unit_shares_its_acid_with_any_form_of_it(lab, stock):
     result = lab.design(ANY_TG, copolymer=2, like="*OCCCCOC(=O)c1ccc(cc1)C(*)=O", monomers="OCC(C)(C)CO", stock=stock)
     (polymer,) = result.polymers
     assert len(polymer.routes[0].monomers) == 3
+
+
+def test_a_unit_takes_the_form_of_acid_that_its_partner_needs(lab):
+    (polymer,) = lab.design(ANY_TG, copolymer=2, stock="acid and chloride", count=5).polymers
+    assert set(polymer.routes[0].smiles) == {"O=C(Cl)c1ccc(C(=O)Cl)cc1", "NCCCCCCN", "NCCc1cc(N)ccc1O"}
 
 
 def test_an_open_form_on_the_shelf_does_not_hide_its_ring(lab):

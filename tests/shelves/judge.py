@@ -114,6 +114,8 @@ def worsenings(request, before, after):
         return ["worse with one more monomer: nothing is found"]
     if not request.objectives:
         lost = _keys_of(before.polymers) - _keys_of(after.polymers) - _keys_set_aside(after)
+        if len(after.set_aside) >= MOST_SET_ASIDE:  # The others with a needless unit are counted, but not listed.
+            lost -= _keys_of(polymer for polymer in before.polymers if "is not needed" in " ".join(polymer.warnings))
         is_whole = len(after.polymers) < request.count
         return [f"worse with one more monomer: {len(lost)} designs are lost"] if lost and is_whole else []
     offered = [values_of(polymer) for polymer in after.polymers] + [entry.values for entry in after.set_aside]
@@ -125,7 +127,9 @@ def worsenings(request, before, after):
 
 def _copolymers(truth, units, request):
     if request.like:
-        units = [request.like, *units]
+        # The user gave a polymer, and no recipe: polylactide goes with glycolide as well as with glycolic acid.
+        alone = [made for monomer in BLOCK_OF for made in truth.polymers_of([monomer])]
+        units = [request.like, *(made for made in alone if made.id == request.like.id), *units]
     pairs = [
         pair
         for pair in copolymer_pairs(units)

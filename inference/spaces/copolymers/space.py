@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import permutations, product
 
 from polyseek.chem.copolymers.composition import Polymer, as_composition
@@ -13,9 +13,10 @@ from polyseek.chem.graph.forms import join
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
-from polyseek.chem.reactions.forwards import polymerise
+from polyseek.chem.reactions.forwards import polymerise, reaction_of
 from polyseek.chem.recipes.obstacles import Units, obstacle_to
 from polyseek.chem.recipes.recipe import recipe_of, reluctant_units
+from polyseek.etl.monomers.library import block_keys
 from polyseek.inference.isomers.counting import IsomerCount
 from polyseek.inference.problem import Objective, Problem
 from polyseek.inference.search.proof import Remainder
@@ -68,7 +69,7 @@ class CopolymerSpace:
 
     def monomers_of(self, choice: Choice) -> Units:
         """The monomers of each chosen unit."""
-        return tuple(self.units[place].monomers for place in choice)
+        return _in_one_form(tuple(self.units[place].monomers for place in choice))
 
     def faults(self, polymer: Polymer) -> list[str]:
         """Find each unit's recipe from its structure, and run that reaction from the monomers' SMILES."""
@@ -155,6 +156,22 @@ class CopolymerSpace:
             alike[unit.id].append(place)
             alike[frozenset(unit.monomers)].append(place)
         return [places for places in alike.values() if len(places) > 1]
+
+
+@lru_cache(maxsize=1 << 12)
+def _in_one_form(units: Units) -> Units:
+    """One flask has one form of a shared building block: if a unit needs the acid chloride, the others take it too."""
+    residue_of = {
+        monomer: residue
+        for monomers in units
+        for monomer, (_, residue) in zip(monomers, block_keys(monomers), strict=True)
+    }
+    for form, residue in residue_of.items():
+        alike = tuple(tuple(form if residue_of[own] == residue else own for own in monomers) for monomers in units)
+        reacts_the_same = list(map(reaction_of, alike)) == list(map(reaction_of, units))
+        if alike != units and reacts_the_same and not obstacle_to(alike):
+            return alike
+    return units
 
 
 def _key(unit: RepeatUnit) -> tuple[str, int]:
