@@ -20,6 +20,7 @@ from polyseek.chem.patterns import find_groups, unstable_groups
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.families import REACTIONS
 from polyseek.chem.reactions.forwards import polymerise, residues_of
+from polyseek.chem.recipes.obstacles import obstacle_to
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.monomers.tables import complete_monomers
@@ -86,12 +87,13 @@ def requests(workspace: Workspace) -> None:
 
 
 def every_polymer(monomers: list[str]) -> dict[str, RepeatUnit]:
-    """Run every reaction on all monomers that fit it, one pair at a time."""
+    """Run every reaction on all monomers that fit it, one pair at a time. Routes that are ruled out do not count."""
     recipes = set()
     for reaction in REACTIONS:
         recipes |= set(product(*([m for m in monomers if residues_of(m, role)] for role in reaction.roles)))
-    made = (polymerise(recipe) for recipe in sorted(recipes) if len(set(recipe)) == len(recipe))
-    return {polymer_id(polymer.unit): polymer.unit for polymer in made if polymer}
+    made = {recipe: polymerise(recipe) for recipe in sorted(recipes) if len(set(recipe)) == len(recipe)}
+    units = (polymer.unit for recipe, polymer in made.items() if polymer and not obstacle_to((recipe,)))
+    return {polymer_id(unit): unit for unit in units}
 
 
 def against_every_pair(workspace: Workspace) -> None:

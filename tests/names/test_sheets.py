@@ -293,3 +293,8 @@ def test_predict_reads_a_list_of_names_and_keeps_a_bad_row_in_its_place(trained_
     assert [prediction.id for prediction in found] == [identity(PA6), None, identity(PET)]
     assert "row 2: 'unobtainium' is not a name" in found[1].warnings[0]
     assert found[2].how == "polymer of terephthalic acid + ethylene glycol"
+
+
+def test_a_cell_in_bold_type_is_no_structure_and_spoils_only_its_row():
+    text = 'Diacid,Diol,Tg (K)\n**terephthalic acid**,EG,349\nadipic acid,"1,4-butanediol",212\nTPA,EG,349\n'
+    assert_read_as(text, ["an unknown monomer", PBA, PET])
