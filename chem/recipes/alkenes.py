@@ -32,7 +32,7 @@ ALKENE_CLASSES = [
     _A("1,3-diene", "[CH2]=[C;!R][C;!R]=[C;!R]", 2.4, -1.05, (ANIONIC, RADICAL, COORDINATION)),
     _A("maleimide", "C1=CC(=O)NC1=O", 0.9, 1.5, (RADICAL, ENOLATE)),
     _A("fumarate", "O=C(O)[CH]=[CH]C(=O)O", 0.6, 1.25, (RADICAL,)),
-    _A("vinylene carbonate", "C1=COC(=O)O1", 0.007, -0.65, (RADICAL,)),
+    _A("vinylene carbonate", "c1coc(=O)o1", 0.007, -0.65, (RADICAL,)),  # RDKit takes its ring for aromatic.
     _A("acenaphthylene", "C1=Cc2cccc3cccc1c23", 0.7, -1.9, (RADICAL, CATIONIC)),
     _A("indene", "C1=Cc2ccccc2C1", 0.13, -0.7, (CATIONIC,), (RADICAL,)),
     _A("trifluorostyrene", "FC(F)=C(F)c", 0.7, 0.2, (RADICAL,)),
@@ -68,7 +68,7 @@ ALKENE_CLASSES = [
     _A("ethylene", "[CH2]=[CH2]", 0.015, -0.2, (COORDINATION, RADICAL)),
     _A("1,1-dialkylethylene", "[CH2]=C([CX4])[CX4]", 0.02, -1.2, (CATIONIC,)),
     _A("α-olefin", "[CH2]=[CH][CX4]", 0.005, -0.8, (COORDINATION,)),
-    _A("alkene of no usual class", "C=C", 0.1, 0.0, (), (RADICAL,)),
+    _A("alkene of no usual class", "*", 0.1, 0.0, (), (RADICAL,)),
 ]
 
 

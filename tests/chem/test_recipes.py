@@ -7,10 +7,10 @@ from polyseek.chem.reactions.backwards import formal_routes_of, routes_of
 from polyseek.chem.reactions.families import ALL_REACTIONS
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.recipes import groups
-from polyseek.chem.recipes.alkenes import ALKENE_CLASSES, reactivity_ratio
+from polyseek.chem.recipes.alkenes import ALKENE_CLASSES, alkene_class, reactivity_ratio
 from polyseek.chem.recipes.cautions import CAUTIONS
 from polyseek.chem.recipes.hazards import HAZARDS
-from polyseek.chem.recipes.obstacles import IMPOSSIBLE_MONOMERS, Failure
+from polyseek.chem.recipes.obstacles import IMPOSSIBLE_MONOMERS, Failure, obstacle_to
 from polyseek.chem.recipes.procedures import procedures_for
 from polyseek.chem.recipes.recipe import recipe_of
 from polyseek.chem.smiles import parse_psmiles
@@ -180,3 +180,17 @@ def test_every_reaction_has_a_procedure_and_every_pattern_is_valid():
     rows = [*functional, *IMPOSSIBLE_MONOMERS, *ALKENE_CLASSES, *CAUTIONS]
     patterns = [row.smarts for row in rows] + [smarts for _, smarts, _ in HAZARDS]
     assert [smarts for smarts in patterns if Chem.MolFromSmarts(smarts) is None] == []
+
+
+@pytest.mark.parametrize(
+    ("monomer", "kind"),
+    [
+        ("O=C1OC=CO1", "vinylene carbonate"),
+        ("O=C1C=CC(=O)N1c1ccccc1", "maleimide"),
+        ("C1=Cc2cccc3cccc1c23", "acenaphthylene"),
+        ("C1=Cc2ccccc2C1", "indene"),
+    ],
+)
+def test_a_ring_alkene_has_its_class_even_if_the_ring_counts_as_aromatic(monomer, kind):
+    assert alkene_class(monomer).name == kind
+    assert obstacle_to(((Chem.CanonSmiles(monomer),),)) is None
