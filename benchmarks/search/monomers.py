@@ -91,6 +91,7 @@ def every_polymer(monomers: list[str]) -> dict[str, RepeatUnit]:
     recipes = set()
     for reaction in REACTIONS:
         recipes |= set(product(*([m for m in monomers if residues_of(m, role)] for role in reaction.roles)))
+    recipes |= {recipe[::-1] for recipe in recipes}  # Two unsymmetrical monomers give another unit the other way round.
     made = {recipe: polymerise(recipe) for recipe in sorted(recipes) if len(set(recipe)) == len(recipe)}
     units = (polymer.unit for recipe, polymer in made.items() if polymer and not obstacle_to((recipe,)))
     return {polymer_id(unit): unit for unit in units}
