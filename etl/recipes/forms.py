@@ -31,7 +31,7 @@ def best_forms(
         for picked in islice(product(*options.values()), _MOST_CHOICES):
             form_of = dict(zip(options, picked, strict=True))
             choices.append(tuple(tuple(form_of[monomer] for monomer in monomers) for monomers in units))
-    choices = [choice for choice in dict.fromkeys(choices) if choice == units or _stands_in_for(choice, units)]
+    choices = [choice for choice in dict.fromkeys(choices) if choice == units or stands_in_for(choice, units)]
     if len(choices) < 2:
         return next(iter(choices), units)
     choices.sort(key=detour_of)
@@ -40,7 +40,7 @@ def best_forms(
     return min(choices, key=lambda choice: _unregistered(choice, choices))
 
 
-def _stands_in_for(choice: Units, units: Units) -> bool:
+def stands_in_for(choice: Units, units: Units) -> bool:
     """Another form may react another way: an o-aminophenol closes its ring with an acid, but not with its chloride."""
     return list(map(reaction_of, choice)) == list(map(reaction_of, units)) and not obstacle_to(choice)
 

@@ -65,8 +65,7 @@ def test_the_judge_names_each_falsified_answer(vinyl_shelf, truth):
 
 def test_a_list_is_short_only_once_every_other_copolymer_is_set_aside(vinyl_shelf, truth):
     """Most units lie in these windows by themselves, so that most pairs have a needless one."""
-    *_, second, first = sorted(made.values["Tg"] for made in truth.polymers_of(VINYLS))
-    lowest = min(made.values["Tg"] for made in truth.polymers_of(VINYLS))
+    lowest, *_, second, first = sorted(made.values["Tg"] for made in truth.polymers_of(VINYLS))
     for low in (lowest + 1, (lowest + second) / 2):
         for count in (4, 6, 8):
             request = Request(targets={"Tg": (low, first - 1)}, count=count, copolymer=True)

@@ -13,10 +13,11 @@ from polyseek.chem.graph.forms import join
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
-from polyseek.chem.reactions.forwards import polymerise, reaction_of
+from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.recipes.obstacles import Units, obstacle_to
 from polyseek.chem.recipes.recipe import recipe_of, reluctant_units
 from polyseek.etl.monomers.library import block_keys
+from polyseek.etl.recipes.forms import stands_in_for
 from polyseek.inference.isomers.counting import IsomerCount
 from polyseek.inference.problem import Objective, Problem
 from polyseek.inference.search.proof import Remainder
@@ -168,8 +169,7 @@ def _in_one_form(units: Units) -> Units:
     }
     for form, residue in residue_of.items():
         alike = tuple(tuple(form if residue_of[own] == residue else own for own in monomers) for monomers in units)
-        reacts_the_same = list(map(reaction_of, alike)) == list(map(reaction_of, units))
-        if alike != units and reacts_the_same and not obstacle_to(alike):
+        if alike != units and stands_in_for(alike, units):
             return alike
     return units
 
