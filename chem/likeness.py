@@ -3,6 +3,7 @@
 import gzip
 import math
 import pickle
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from heapq import nlargest
@@ -14,7 +15,7 @@ import numpy as np
 from rdkit import Chem, DataStructs, rdBase
 from rdkit.Chem import rdFingerprintGenerator
 
-from polyseek.chem.graph.mols import to_mol
+from polyseek.chem.graph.mols import stretch_of, to_mol
 from polyseek.chem.graph.unit import RepeatUnit
 
 Fingerprint: TypeAlias = DataStructs.ULongSparseIntVect
@@ -27,14 +28,14 @@ _MORGAN = rdFingerprintGenerator.GetMorganGenerator(radius=_RADIUS)
 def fingerprint(unit: RepeatUnit) -> Fingerprint:
     """Morgan counts of one unit in the middle of a chain, which do not depend on the cut."""
     flank, size = math.ceil((_RADIUS + 1) / len(unit.link_edges)), len(unit.atoms)
-    stretch = to_mol(unit.repeated(2 * flank + 1))
+    stretch = stretch_of(unit, flank)
     details = rdFingerprintGenerator.AdditionalOutput()
     details.AllocateAtomToBits()
     _MORGAN.GetSparseCountFingerprint(stretch, additionalOutput=details)
     counts = Fingerprint(2**64 - 1)
-    for features in details.GetAtomToBits()[flank * size : (flank + 1) * size]:
-        for feature in features:
-            counts[feature] += 1
+    of_middle = details.GetAtomToBits()[flank * size : (flank + 1) * size]
+    for feature, count in Counter(chain.from_iterable(of_middle)).items():
+        counts[feature] = count
     return counts
 
 
@@ -50,9 +51,14 @@ def molecule_similarities(molecules: Sequence[str], references: Sequence[str]) -
     """Each molecule's similarity to the most similar reference, or 0 if there is none. All are SMILES."""
     if not references:
         return [0.0] * len(molecules)
-    known = [_MORGAN.GetSparseCountFingerprint(Chem.MolFromSmiles(text)) for text in references]
-    prints = (_MORGAN.GetSparseCountFingerprint(Chem.MolFromSmiles(text)) for text in molecules)
-    return [max(similarities(query, known)) for query in prints]
+    prints = list(map(_molecule_fingerprint, molecules))
+    to_each_reference = [similarities(_molecule_fingerprint(reference), prints) for reference in references]
+    return [max(to_references) for to_references in zip(*to_each_reference, strict=True)]
+
+
+@lru_cache(maxsize=1 << 13)
+def _molecule_fingerprint(smiles: str) -> Fingerprint:
+    return _MORGAN.GetSparseCountFingerprint(Chem.MolFromSmiles(smiles))
 
 
 @lru_cache(maxsize=1 << 12)

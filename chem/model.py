@@ -1,13 +1,17 @@
 """What design needs of a model: a linear part that the MILP can invert, and a bound on the rest."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol, runtime_checkable
+from typing import NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
 
 from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.linear import LinearModel
+from polyseek.chem.profiles import Profile
 
 
 class Model(Protocol):
@@ -24,6 +28,30 @@ class Model(Protocol):
     def bound(self) -> float: ...
 
     def correction(self, unit: RepeatUnit) -> float: ...
+
+
+class Corrections(NamedTuple):
+    """The least and the most that is added to the linear part of each polymer, under any conditions in range."""
+
+    low: NDArray[np.float64]
+    high: NDArray[np.float64]
+
+    @classmethod
+    def within(cls, bound: float, count: int) -> "Corrections":
+        """All that a model's bound alone says."""
+        return cls(np.full(count, -bound), np.full(count, bound))
+
+
+@runtime_checkable
+class BatchModel(Protocol):
+    """A model that is quicker on many polymers at once, and can do with their profiles in place of their structures."""
+
+    @property
+    def needs_physics(self) -> bool: ...
+
+    def prepare(self, polymers: Sequence[Polymer], with_intervals: bool = False) -> None: ...
+
+    def corrections(self, profiles: Sequence[Profile], sizes: Sequence[int]) -> Corrections: ...
 
 
 @runtime_checkable

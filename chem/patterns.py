@@ -7,7 +7,7 @@ from functools import lru_cache
 from rdkit import Chem, rdBase
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.graph.mols import to_mol
+from polyseek.chem.graph.mols import stretch_of
 from polyseek.chem.graph.unit import RepeatUnit
 
 # Model-compiled: groups that are reactive, tautomerise or fall apart under ordinary handling.
@@ -56,7 +56,7 @@ def find_groups(unit: RepeatUnit, patterns: Iterable[str]) -> dict[str, set[int]
     # Two atoms more than the longest pattern leave room for what recursive SMARTS look at.
     span = max(query.GetNumAtoms() for query in queries.values()) + 2
     flank, size = math.ceil(span / len(unit.link_edges)), len(unit.atoms)
-    chain = to_mol(unit.repeated(2 * flank + 1))
+    chain = stretch_of(unit, flank)
     stars = size * (2 * flank + 1)
     found = {}
     for smarts, query in queries.items():

@@ -1,8 +1,10 @@
 """Spread a job's batches over a Dask cluster. Workers get plain values and never see the workspace."""
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from functools import partial
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from prefect import task
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from prefect_dask.task_runners import DaskTaskRunner
 
 CONNECT_SECONDS = 10
+_ITEMS_A_THREAD = 3
 
 
 def mapper_for(scheduler: str | None) -> Mapper | None:
@@ -56,12 +59,26 @@ def _on_dask(scheduler: str, function: Callable[[Any], Any], items: Sequence[Any
 def _as_finished(runner: "DaskTaskRunner", work: Mapping[int, Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
     import distributed
 
-    futures = {index: runner.submit(_apply, {"work": call}) for index, call in work.items()}
-    indices = {future.wrapped_future: index for index, future in futures.items()}
-    for finished in distributed.as_completed(indices, loop=runner.client.loop):
-        index = indices[finished]
+    waiting = iter(work.items())
+    running: dict[object, tuple[int, Any]] = {}
+    finishing = distributed.as_completed(loop=runner.client.loop)
+
+    def top_up() -> None:
+        """Each item may carry a model, so the scheduler gets only enough to keep every thread busy."""
+        most = _ITEMS_A_THREAD * max(sum(runner.client.nthreads().values()), 1)
+        for index, call in islice(waiting, max(most - len(running), 0)):
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                future = runner.submit(_apply, {"work": call})
+            running[future.wrapped_future] = index, future
+            finishing.add(future.wrapped_future)
+
+    top_up()
+    for finished in finishing:
+        index, future = running.pop(finished)
         try:
-            result = futures[index].result(raise_on_failure=False)
+            result = future.result(raise_on_failure=False)
         except distributed.KilledWorker:
             result = WorkerDied()
+        top_up()
         yield index, result

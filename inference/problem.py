@@ -1,11 +1,12 @@
 """What a design asks of the models, as plain values."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from polyseek.chem.model import Model, Unrefined
+from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.model import BatchModel, Model, Unrefined
 
 
 class Window(NamedTuple):
@@ -62,6 +63,12 @@ class Problem:
             [term.weight * term.scaled(end) for end in self.conditions[condition]] for condition, term in terms.items()
         ]
         return Window(sum(map(min, ends)), sum(map(max, ends)))
+
+    def prepare(self, polymers: Sequence[Polymer], with_intervals: bool = False) -> None:
+        """Get the models ready to assess these polymers, which is quicker for all at once."""
+        for model in self.models.values():
+            if model.bound and isinstance(model, BatchModel):
+                model.prepare(polymers, with_intervals)
 
     def without_targets(self) -> "Problem":
         return replace(self, windows={}, objective=None)

@@ -36,6 +36,7 @@ from polyseek.signatures import spell_out_options
 if TYPE_CHECKING:
     import polars
 
+    from polyseek.etl.workers.parallel import Mapper
     from polyseek.schema import records
     from polyseek.schema.requests import DesignRequest
 
@@ -194,44 +195,30 @@ class Workspace:
         conditions: Mapping[str, float] | None = None,
         explain: bool = False,
         linear: bool = False,
+        dask: str | None = None,
         **options: Unpack[ReadOptions],
     ) -> list[records.Prediction]:
         """Predict with every champion, or with `models` given as `NAME` or `NAME@VERSION`.
 
         Each of `psmiles` is a structure or a name. Each of `monomers` is a text such as "terephthalic acid + OCCO",
         and stands for its polymer. `explain` adds what each fragment contributes, and `linear` leaves out the
-        refinement. The options say how to read `file`.
+        refinement. The options say how to read `file`, and `dask` is the scheduler of a cluster to spread it over.
         """
-        from polyseek.etl.monomers.stock_names import stock_names
-        from polyseek.etl.polymers import polymer_of_monomers, read_each
-        from polyseek.registry import predict
-        from polyseek.schema.requests import TableOptions, checked
-
-        store = self._read()
-        chosen, reading = predict.choose_models(store, _names(models)), checked(TableOptions, options)
-        if linear:
-            chosen = {label: model.lasso_alone() for label, model in chosen.items()}
-        settings = predict.checked_conditions(conditions or {}, chosen)
-        names = stock_names(store)
-        given = read_each(_names(psmiles), names)
-        given += [polymer_of_monomers(text, names) for text in _names(monomers)]
-        found = [predict.predict_given(store, polymer, chosen, settings, explain) for polymer in given]
-        if file:
-            found += predict.predict_file(Path(file).expanduser(), reading, chosen, settings, explain, names)
-        return found
+        given = {"psmiles": _names(psmiles), "file": file, "monomers": _names(monomers), "models": _names(models)}
+        choices = {"conditions": conditions or {}, "explain": explain, "linear": linear}
+        return list(self._each_prediction({**options, **given, **choices}, dask))
 
     @spell_out_options
     def routes(
-        self, psmiles: Names = (), *, file: PathLike | None = None, **options: Unpack[ReadOptions]
+        self,
+        psmiles: Names = (),
+        *,
+        file: PathLike | None = None,
+        dask: str | None = None,
+        **options: Unpack[ReadOptions],
     ) -> list[records.PolymerRoutes]:
         """Find the monomers of polymers, given by structure or name. The options say how to read `file`."""
-        from polyseek.etl.monomers.library import Library, load_library
-        from polyseek.inference.jobs.routes import find_routes
-        from polyseek.schema.requests import TableOptions, checked
-
-        library = load_library(self._open()) if Store(self.path).exists else Library()
-        path = Path(file).expanduser() if file else None
-        return find_routes(library, _names(psmiles), path, checked(TableOptions, options))
+        return list(self._each_route(psmiles, file, options, dask))
 
     @spell_out_options
     def add_monomers(self, file: PathLike, **options: Unpack[StockOptions]) -> records.IngestResult:
@@ -363,6 +350,37 @@ class Workspace:
 
         request = checked(UpRequest, {**options, "inbox": _path_text(options.get("inbox"))})
         up(self._open(), request, on_ready)
+
+    def _each_prediction(self, fields: Mapping[str, object], dask: str | None) -> Iterator[records.Prediction]:
+        """For the command line, which need not hold them all."""
+        from polyseek.inference.jobs.predictions import predict
+        from polyseek.schema.requests import PredictRequest, checked
+
+        request = checked(PredictRequest, fields)
+        with self._cluster(dask) as mapper:
+            yield from predict(self._read(), request, mapper)
+
+    def _each_route(
+        self, psmiles: Names, file: PathLike | None, options: Mapping[str, object], dask: str | None
+    ) -> Iterator[records.PolymerRoutes]:
+        from polyseek.etl.monomers.library import Library, load_library
+        from polyseek.inference.jobs.routes import find_routes
+        from polyseek.schema.requests import TableOptions, checked
+
+        library = load_library(self._open()) if Store(self.path).exists else Library()
+        path, reading = Path(file).expanduser() if file else None, checked(TableOptions, options)
+        with self._cluster(dask) as mapper:
+            yield from find_routes(library, _names(psmiles), path, reading, mapper)
+
+    @contextmanager
+    def _cluster(self, dask: str | None) -> Iterator[Mapper | None]:
+        if not dask:
+            yield None
+            return
+        with flow_session(self._open()):
+            from polyseek.flows.cluster import mapper_for
+
+            yield mapper_for(dask)
 
     def _open(self) -> Store:
         return open_store(self.path)

@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from polyseek.chem.copolymers.composition import Polymer, as_composition, id_of, is_copolymer
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.smiles import write_aromatic, write_psmiles
-from polyseek.etl.files.readers import read_polymers
+from polyseek.etl.files.lists import PolymerRow
 from polyseek.etl.polymers import GivenPolymer
 from polyseek.registry.catalogue import default_models, labelled
 from polyseek.registry.models.interface import Quantity
 from polyseek.registry.models.ratio import find_quantity
 from polyseek.schema.records import Estimate, Prediction, UnitShare
-from polyseek.schema.requests import TableOptions
 from polyseek.schema.store import Store
 
 
@@ -96,21 +94,26 @@ def predict_given(
     return prediction
 
 
-def predict_file(
-    path: Path,
-    options: TableOptions,
-    models: Mapping[str, Quantity],
-    conditions: Mapping[str, float],
-    explain: bool,
-    stock_names: Mapping[str, str],
+def predict_rows(
+    models: Mapping[str, Quantity], conditions: Mapping[str, float], explain: bool, rows: Sequence[PolymerRow]
 ) -> list[Prediction]:
     """A bad row stays in its place, with the reason as its warning."""
+    for model in models.values():
+        model.predictor.prepare([row.polymer for row in rows if row.polymer], with_intervals=True)
     predictions = []
-    for psmiles, name, polymer, warnings, how in read_polymers(path, options, stock_names):
+    for psmiles, name, polymer, warnings, how in rows:
         found = (
             predict_polymer(polymer, psmiles, models, conditions, explain)
             if polymer
             else Prediction(id=None, psmiles=psmiles)
         )
-        predictions.append(found.model_copy(update={"name": name, "how": how, "warnings": found.warnings + warnings}))
+        found.name, found.how, found.warnings = name, how, found.warnings + warnings
+        predictions.append(found)
     return predictions
+
+
+def loaded(models: Mapping[str, Quantity]) -> Mapping[str, Quantity]:
+    """The same models, ready to go to a worker that has no access to the workspace."""
+    for model in models.values():
+        assert model.predictor
+    return models

@@ -146,6 +146,16 @@ class IngestRequest(TableOptions):
     dry_run: bool = _option(IngestOptions, "dry_run")
 
 
+class PredictRequest(TableOptions):
+    psmiles: Texts = []
+    file: Annotated[str | None, BeforeValidator(lambda path: str(path) if path else None)] = None
+    monomers: Texts = []
+    models: Texts = []
+    conditions: dict[str, float] = {}
+    explain: bool = False
+    linear: bool = False
+
+
 class StockRequest(FileRequest):
     file: str
     stock: str | None = _option(StockOptions, "stock")

@@ -33,11 +33,16 @@ class Installation:
         output = python_in(self.checkout, *command, good_codes=(0, 3, 4))
         return time.perf_counter() - started, json.loads(output)
 
+    def train_on_polymetrix(self) -> tuple[float, float] | None:
+        """The seconds to ingest and to train, unless the workspace is there already."""
+        if self.workspace.exists():
+            return None
+        return self.run("ingest", PUBLIC / "polymetrix_Tg.csv", "--property", "Tg=Exp_Tg(K)")[0], self.run("train")[0]
+
 
 def designs(before: Installation, now: Installation) -> None:
     for installation in (before, now):
-        installation.run("ingest", PUBLIC / "polymetrix_Tg.csv", "--property", "Tg=Exp_Tg(K)")
-        print(f"train: {installation.run('train')[0]:.1f} s", flush=True)
+        installation.train_on_polymetrix()
     for count, wanted in SPEED_UPS.items():
         times: dict[Installation, list[float]] = {before: [], now: []}
         for window in WINDOWS:

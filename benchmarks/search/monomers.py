@@ -1,7 +1,10 @@
 """Routes and design from monomers, on PolyMetriX and on SMiPoly's list of monomers."""
 
+import argparse
 import csv
+import math
 import random
+import shutil
 import time
 from collections import defaultdict
 from itertools import product
@@ -13,6 +16,7 @@ from rdkit import Chem
 from benchmarks.commands.processes import measure
 from benchmarks.reference import PUBLIC, judged, scratch_workspace
 from polyseek import Workspace
+from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.model import predict
@@ -21,13 +25,14 @@ from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.families import REACTIONS
 from polyseek.chem.reactions.forwards import polymerise, residues_of
 from polyseek.chem.recipes.obstacles import obstacle_to
-from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.smiles import parse_polymer, parse_psmiles
 from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.monomers.tables import complete_monomers
 from polyseek.etl.workers.parallel import map_batches
 from polyseek.inference.spaces.monomers.pairings import building_blocks
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.registry.catalogue import find_model
+from polyseek.registry.models.predictor import Predictor
 from polyseek.registry.opening import open_store
 
 TABLE = PUBLIC / "polymetrix_Tg.csv"
@@ -107,7 +112,7 @@ def against_every_pair(workspace: Workspace) -> None:
             polymer_id(polymerise(order).unit) for order in (monomers, monomers[::-1]) if set(order) <= set(stocked)
         }
     units = {identity: unit for identity, unit in every_polymer(stocked).items() if identity not in known}
-    values = {identity: predict(model, unit, {}) for identity, unit in units.items()}
+    values = predicted(model, units)
 
     def ranked(keep) -> list[str]:
         return sorted((i for i in values if keep(values[i]) and not unstable_groups(units[i])), key=values.get)
@@ -124,9 +129,45 @@ def against_every_pair(workspace: Workspace) -> None:
     result = workspace.design(maximize="Tg", **options)
     figure = f"{values[best]:.1f} K, in {result.solve_seconds:.1f} s"
     judged("The proved maximum", figure, result.optimal and result.polymers[0].id == best)
+    lowest = ranked(lambda value: value < 250)[0]
+    result = workspace.design(minimize="Tg", **options)
+    figure = f"{values[lowest]:.1f} K, in {result.solve_seconds:.1f} s"
+    judged("The proved minimum", figure, result.optimal and result.polymers[0].id == lowest)
     gap = values[best] - values[second]
     result = workspace.design({"Tg": (values[second] + gap / 3, values[best] - gap / 3)}, **options)
     judged("The gap below the maximum", result.status, result.status == "infeasible")
+    the_front(workspace, units, values)
+
+
+def predicted(model: Predictor, units: dict[str, RepeatUnit]) -> dict[str, float]:
+    values, identities = {}, list(units)
+    for start in range(0, len(identities), 1000):
+        some = identities[start : start + 1000]
+        model.prepare([units[identity] for identity in some])
+        values |= {identity: predict(model, units[identity], {}) for identity in some}
+    return values
+
+
+def the_front(workspace: Workspace, units: dict[str, RepeatUnit], tg: dict[str, float]) -> None:
+    """A high Tg against a low density, whose model borrows from that of Tg."""
+    with (PUBLIC / "simpoly_experiment.csv").open() as file:
+        rows = [(row["smiles"], row["density"]) for row in csv.DictReader(line for line in file if line[0] != "%")]
+    # Only polymers that are known already, so that the new ones stay the same.
+    known = set(workspace.sql("SELECT polymer_id FROM polymers")["polymer_id"])
+    lines = [f"{text},{value}\n" for text, value in rows if value and id_of(parse_polymer(text)) in known]
+    (file := workspace.path / "density.csv").write_text("psmiles,density (g/cm3)\n" + "".join(lines))
+    workspace.ingest(file)
+    workspace.train("density", borrow="Tg")
+    density = predicted(find_model(open_store(workspace.path), "density").predictor, units)
+    expected, lightest = set(), math.inf
+    for identity in sorted(units, key=lambda identity: (-tg[identity], density[identity])):
+        if density[identity] < lightest and not unstable_groups(units[identity]):
+            expected.add(identity)
+            lightest = density[identity]
+    result = workspace.design(maximize="Tg", minimize="density", stock="smipoly", count=200, isomers=0, time_limit=600)
+    found = {polymer.id for polymer in result.polymers}
+    figure = f"{len(found)} found, {len(expected)} expected, in {result.solve_seconds:.1f} s"
+    judged("The proved front of Tg against density", figure, result.optimal and found == expected)
 
 
 def large_stock(workspace: Workspace) -> None:
@@ -184,6 +225,16 @@ def built_from(library: Library, monomers: list[str]) -> set[str]:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--pairs-only", type=Path, metavar="WORKSPACE", help="Compare with every pair, on a copy of this."
+    )
+    if trained := parser.parse_args().pairs_only:
+        with scratch_workspace() as workspace:
+            shutil.copytree(trained, workspace.path)
+            against_every_pair(workspace)
+            large_stock(workspace)
+        return
     with scratch_workspace() as workspace:
         workspace.ingest(TABLE, {"Tg": "Exp_Tg(K)"})
         routes(workspace)

@@ -11,7 +11,7 @@ from rdkit import Chem
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO, FringeTree, split_layers
 from polyseek.chem.descriptors.keys import AtomClass, Descriptor, EdgeConfig, Kind
-from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.graph.unit import Element, RepeatUnit
 
 Counts = Mapping[Descriptor, int]
 # A copolymer has the counts of its average unit, which are not whole.
@@ -39,40 +39,51 @@ def count_descriptors(unit: RepeatUnit, rho: int = DEFAULT_RHO) -> Counts:
     2
     """
     trees = split_layers(unit, rho)
-    classes = {atom: AtomClass(tree.element, len(unit.neighbours[atom])) for atom, tree in trees.items()}
-    links = set(unit.link_edges)
+    neighbours, elements, links = unit.neighbours, unit.elements, set(unit.link_edges)
     counts: dict[Descriptor, int] = {
         keys.RANK: len(unit.bonds) - len(unit.atoms) + 1,
         keys.INTERIOR_ATOMS: len(trees),
         keys.LINK_EDGES: len(links),
     }
-
-    def add(descriptor: Descriptor, amount: int) -> None:
-        counts[descriptor] = counts.get(descriptor, 0) + amount
-
-    for (tree, degree), times in Counter((tree, classes[atom].degree) for atom, tree in trees.items()).items():
-        add(Descriptor(Kind.DEGREE, degree), times)
-        add(Descriptor(Kind.INTERIOR_DEGREE, degree - len(tree.branches)), times)
-        for descriptor, amount in _tree_counts(tree):
-            add(descriptor, amount * times)
+    atoms = Counter([(tree, len(neighbours[atom])) for atom, tree in trees.items()])
     bonds = Counter(
-        (classes[a], classes[b], order, index in links)
-        for index, (a, b, order) in enumerate(unit.bonds)
-        if a in trees and b in trees
+        [
+            (elements[a], len(neighbours[a]), elements[b], len(neighbours[b]), order, index in links)
+            for index, (a, b, order) in enumerate(unit.bonds)
+            if a in trees and b in trees
+        ]
     )
-    for (first, second, order, is_link), times in bonds.items():
-        config = EdgeConfig.of(first, second, order)
-        add(Descriptor(Kind.EDGE, config), times)
-        if is_link:
-            add(Descriptor(Kind.LINK_EDGE, config), times)
-        if order > 1:
-            add(Descriptor(Kind.BOND_ORDER, order), times)
+    parts = [(_atom_counts(*kind), times) for kind, times in atoms.items()]
+    parts += [(_bond_counts(*kind), times) for kind, times in bonds.items()]
     for end in unit.connecting_bond[:2]:
-        add(Descriptor(Kind.CONNECTING, classes[end]), 1)
+        parts.append(([(Descriptor(Kind.CONNECTING, AtomClass(elements[end], len(neighbours[end]))), 1)], 1))
+    for amounts, times in parts:
+        for descriptor, amount in amounts:
+            counts[descriptor] = counts.get(descriptor, 0) + amount * times
     return counts
 
 
 @lru_cache(maxsize=1 << 14)
+def _atom_counts(tree: FringeTree, degree: int) -> list[tuple[Descriptor, int]]:
+    """What an interior atom adds, with all that hangs from it."""
+    degrees = [Descriptor(Kind.DEGREE, degree), Descriptor(Kind.INTERIOR_DEGREE, degree - len(tree.branches))]
+    return [*((descriptor, 1) for descriptor in degrees), *_tree_counts(tree)]
+
+
+@lru_cache(maxsize=1 << 14)
+def _bond_counts(
+    first: Element, first_degree: int, second: Element, second_degree: int, order: int, is_link: bool
+) -> list[tuple[Descriptor, int]]:
+    """What a bond between two interior atoms adds."""
+    config = EdgeConfig.of(AtomClass(first, first_degree), AtomClass(second, second_degree), order)
+    descriptors = [Descriptor(Kind.EDGE, config)]
+    if is_link:
+        descriptors.append(Descriptor(Kind.LINK_EDGE, config))
+    if order > 1:
+        descriptors.append(Descriptor(Kind.BOND_ORDER, order))
+    return [(descriptor, 1) for descriptor in descriptors]
+
+
 def _tree_counts(tree: FringeTree) -> list[tuple[Descriptor, int]]:
     counts = Counter({Descriptor(Kind.FRINGE, tree): 1, Descriptor(Kind.INTERIOR_ELEMENT, tree.element): 1})
     for node in tree.nodes():

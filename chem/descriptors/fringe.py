@@ -1,7 +1,7 @@
 """The two-layer split of a repeat unit into its interior and the fringe trees around it."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from rdkit import Chem, rdBase
@@ -61,20 +61,24 @@ class FringeTree(NamedTuple):
 def split_layers(unit: RepeatUnit, rho: int = DEFAULT_RHO) -> dict[int, FringeTree]:
     """Strip the leaves `rho` times, and map each atom that remains (the interior) to its fringe tree."""
     degree = [len(pairs) for pairs in unit.neighbours]
-    branches: list[list[Branch]] = [[] for _ in unit.atoms]
-    remaining = dict.fromkeys(range(len(unit.atoms)))
-
-    def tree_at(index: int) -> FringeTree:
-        _, hydrogens, charge = unit.atoms[index]
-        return FringeTree(unit.elements[index], hydrogens, charge, tuple(sorted(branches[index])))
-
+    trees = dict(enumerate(map(_bare_tree, unit.atoms, unit.elements)))
     for _ in range(rho):
-        for leaf in [index for index in remaining if degree[index] == 1]:
-            del remaining[leaf]
-            parent, bond = next(pair for pair in unit.neighbours[leaf] if pair[0] in remaining)
-            branches[parent].append(Branch(unit.bonds[bond].order, tree_at(leaf)))
+        for leaf in [index for index in trees if degree[index] == 1]:
+            hanging = trees.pop(leaf)
+            parent, bond = next(pair for pair in unit.neighbours[leaf] if pair[0] in trees)
+            trees[parent] = _with_branch(trees[parent], unit.bonds[bond].order, hanging)
             degree[parent] -= 1
-    return {index: tree_at(index) for index in remaining}
+    return trees
+
+
+@cache
+def _bare_tree(atom: Atom, element: Element) -> FringeTree:
+    return FringeTree(element, atom.hydrogens, atom.charge)
+
+
+@lru_cache(maxsize=1 << 14)
+def _with_branch(tree: FringeTree, order: int, hanging: FringeTree) -> FringeTree:
+    return tree._replace(branches=tuple(sorted([*tree.branches, Branch(order, hanging)])))
 
 
 @lru_cache(maxsize=4096)

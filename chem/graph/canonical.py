@@ -5,11 +5,22 @@ Stored ids are hashes of this text, so it is computed here and not by a library 
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from polyseek.chem.graph import topology
 
 _Ranks = list[int]
 _Code = tuple[topology.Edge, ...]
+
+
+class _Graph(NamedTuple):
+    """`fixed` are the edges that lie in no ring: the link-edges, and the `acyclic` ones of side groups."""
+
+    labels: Sequence[str]
+    around: topology.Adjacency
+    acyclic: set[int]
+    fixed: set[int]
+    in_ring: set[int]
 
 
 def block_codes(labels: Sequence[str], edges: Sequence[topology.Edge], links: Sequence[int]) -> list[tuple[str, str]]:
@@ -18,15 +29,28 @@ def block_codes(labels: Sequence[str], edges: Sequence[topology.Edge], links: Se
     `links` is in the order of `topology.backbone_edges`; block i ends at link i.
     """
     around = topology.adjacency(len(labels), edges)
-    acyclic = topology.bridges(around)
+    return read_blocks(labels, edges, links, around, topology.bridges(around))
+
+
+def read_blocks(
+    labels: Sequence[str],
+    edges: Sequence[topology.Edge],
+    links: Sequence[int],
+    around: topology.Adjacency,
+    acyclic: set[int],
+) -> list[tuple[str, str]]:
+    """As `block_codes`, for a graph whose neighbours and bridges are at hand."""
     cut = set(links)
+    fixed = acyclic | cut
+    in_ring = {vertex for edge, ends in enumerate(edges) if edge not in fixed for vertex in ends}
+    graph = _Graph(labels, around, acyclic, fixed, in_ring)
     codes = []
     entry = edges[links[-1]][0]
     for link in links:
         block = topology.reach(around, entry, cut)
         first, second = edges[link]
         leaving, following = (second, first) if second in block else (first, second)
-        codes.append(_read_block(labels, around, block, acyclic, cut, leaving))
+        codes.append(_read_block(graph, block, leaving))
         entry = following
     return codes
 
@@ -49,34 +73,36 @@ def chain_key(blocks: Sequence[tuple[str, str]]) -> str:
     return " ".join(cycle_code(blocks, [""] * len(blocks)))
 
 
-def _read_block(
-    labels: Sequence[str],
-    around: topology.Adjacency,
-    block: dict[int, tuple[int, int]],
-    acyclic: set[int],
-    cut: set[int],
-    leaving: int,
-) -> tuple[str, str]:
+def _read_block(graph: _Graph, block: dict[int, tuple[int, int]], leaving: int) -> tuple[str, str]:
     """Fold the side groups of a block into its labels, from the outside in, then code its ring system."""
     entry = next(iter(block))
-    hanging: dict[int, list[str]] = {vertex: [] for vertex in block}
-    fixed = acyclic | cut
-
-    def code(root: int, marks: dict[int, str]) -> str:
-        system = topology.reach(around, root, fixed)
-        names = tuple(f"{marks.get(v, '')}{labels[v]}({''.join(sorted(hanging[v]))})" for v in system)
-        if len(system) == 1:
-            return names[0]
-        local = {vertex: place for place, vertex in enumerate(system)}
-        bonds = [(local[v], local[w]) for v in system for w, edge in around[v] if v < w and edge not in fixed]
-        return graph_code(names, tuple(bonds))
-
+    hanging: dict[int, list[str]] = {}
     for vertex, (parent, edge) in reversed(block.items()):
-        if edge in acyclic:
-            hanging[parent].append(code(vertex, {vertex: "^"}))
+        if edge in graph.acyclic:
+            hanging.setdefault(parent, []).append(_codes(graph, hanging, vertex, [{vertex: "^"}])[0])
     if entry == leaving:
-        return (code(entry, {entry: "<>"}),) * 2
-    return code(entry, {entry: "<", leaving: ">"}), code(entry, {entry: ">", leaving: "<"})
+        (code,) = _codes(graph, hanging, entry, [{entry: "<>"}])
+        return code, code
+    forwards, backwards = _codes(graph, hanging, entry, [{entry: "<", leaving: ">"}, {entry: ">", leaving: "<"}])
+    return forwards, backwards
+
+
+def _codes(graph: _Graph, hanging: dict[int, list[str]], root: int, markings: list[dict[int, str]]) -> list[str]:
+    """The code of a vertex's ring system, or of the vertex alone, under each way of marking its vertices."""
+    labels, around, _, fixed, in_ring = graph
+    system = topology.reach(around, root, fixed) if root in in_ring else (root,)
+    names = [f"{labels[v]}({''.join(sorted(hanging[v])) if v in hanging else ''})" for v in system]
+    if len(names) == 1:
+        return [marks[root] + names[0] for marks in markings]
+    local = {vertex: place for place, vertex in enumerate(system)}
+    bonds = tuple([(local[v], local[w]) for v in system for w, edge in around[v] if v < w and edge not in fixed])
+    codes = []
+    for marks in markings:
+        marked = list(names)
+        for vertex, mark in marks.items():
+            marked[local[vertex]] = mark + names[local[vertex]]
+        codes.append(graph_code(tuple(marked), bonds))
+    return codes
 
 
 @lru_cache(maxsize=1 << 15)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from polyseek.chem.descriptors.environments import aromatic_bonds
 from polyseek.chem.graph import topology
 from polyseek.chem.graph.identity import identify
-from polyseek.chem.graph.unit import Bond, RepeatUnit
+from polyseek.chem.graph.unit import Bond, RepeatUnit, shared_bond
 
 
 def kekule_forms(unit: RepeatUnit) -> Iterator[RepeatUnit]:
@@ -87,6 +87,6 @@ def join(first: RepeatUnit, second: RepeatUnit, flipped: bool = False) -> Repeat
     shift = len(first.atoms)
     head, tail, order = first.connecting_bond
     start, end = second.connecting_bond[:2][:: -1 if flipped else 1]
-    moved = [Bond(a + shift, b + shift, bond_order) for a, b, bond_order in second.bonds[:-1]]
+    moved = [shared_bond(a + shift, b + shift, bond_order) for a, b, bond_order in second.bonds[:-1]]
     joints = [Bond(tail, start + shift, order), Bond(head, end + shift, order)]
     return RepeatUnit(first.atoms + second.atoms, (*first.bonds[:-1], *moved, *joints))

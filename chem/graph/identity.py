@@ -1,10 +1,10 @@
 """When two repeat units are the same polymer."""
 
 import hashlib
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from polyseek.chem.graph.canonical import block_codes, chain_key, cycle_code
-from polyseek.chem.graph.unit import BOND_SIGNS, RepeatUnit
+from polyseek.chem.graph.canonical import block_codes, chain_key, cycle_code, read_blocks
+from polyseek.chem.graph.unit import BOND_SIGNS, Atom, Element, RepeatUnit
 
 
 def polymer_id(unit: RepeatUnit) -> str:
@@ -26,7 +26,7 @@ def identify(unit: RepeatUnit) -> tuple[str, int]:
             labels[first] += "t"
             labels[second] += "t"
     joints = [BOND_SIGNS[unit.bonds[link].order] for link in unit.link_edges]
-    cycle = cycle_code(block_codes(labels, unit.edges, unit.link_edges), joints)
+    cycle = cycle_code(read_blocks(labels, unit.edges, unit.link_edges, unit.neighbours, unit.side_bonds), joints)
     period = next(p for p in range(1, len(cycle) + 1) if cycle[p:] + cycle[:p] == cycle)
     return hashlib.sha256(" ".join(cycle[:period]).encode()).hexdigest()[:16], len(cycle) // period
 
@@ -38,5 +38,9 @@ def isomer_key(unit: RepeatUnit) -> str:
 
 def atom_labels(unit: RepeatUnit) -> list[str]:
     """What tells atoms apart, whatever the Kekulé form."""
-    pairs = zip(unit.atoms, unit.elements, strict=True)
-    return [f"{symbol}{element.valence}H{hydrogens}q{charge}" for (symbol, hydrogens, charge), element in pairs]
+    return list(map(_label, unit.atoms, unit.elements))
+
+
+@cache
+def _label(atom: Atom, element: Element) -> str:
+    return f"{element}H{atom.hydrogens}q{atom.charge}"

@@ -1,8 +1,10 @@
 """A repeat unit as an RDKit molecule."""
 
+from functools import cache, lru_cache
+
 from rdkit import Chem
 
-from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.graph.unit import Atom, RepeatUnit
 
 BOND_TYPES = {1: Chem.BondType.SINGLE, 2: Chem.BondType.DOUBLE, 3: Chem.BondType.TRIPLE}
 
@@ -14,19 +16,31 @@ def to_mol(unit: RepeatUnit) -> Chem.Mol:
     return mol
 
 
+@lru_cache(maxsize=1 << 3)
+def stretch_of(unit: RepeatUnit, flank: int) -> Chem.Mol:
+    """A unit with so many more on either side. Callers share the molecule, and must not change it."""
+    return to_mol(unit.repeated(2 * flank + 1))
+
+
 def open_mol(unit: RepeatUnit) -> Chem.Mol:
     """The open unit as drawn, with nothing perceived."""
     mol = Chem.RWMol()
-    for symbol, hydrogens, charge in unit.atoms:
-        atom = Chem.Atom(symbol)
-        atom.SetNumExplicitHs(hydrogens)
-        atom.SetFormalCharge(charge)
-        atom.SetNoImplicit(True)
-        mol.AddAtom(atom)
+    add_atom, add_bond = mol.AddAtom, mol.AddBond
+    for atom in unit.atoms:
+        add_atom(_template(atom))
     for first, second, order in unit.bonds[:-1]:
-        mol.AddBond(first, second, BOND_TYPES[order])
+        add_bond(first, second, BOND_TYPES[order])
     head, tail, order = unit.connecting_bond
     for end in (head, tail):
         mol.AddBond(end, mol.AddAtom(Chem.Atom(0)), BOND_TYPES[order])
     mol.UpdatePropertyCache(strict=False)
     return mol
+
+
+@cache
+def _template(atom: Atom) -> Chem.Atom:
+    template = Chem.Atom(atom.symbol)
+    template.SetNumExplicitHs(atom.hydrogens)
+    template.SetFormalCharge(atom.charge)
+    template.SetNoImplicit(True)
+    return template

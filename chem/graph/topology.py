@@ -1,6 +1,6 @@
 """Connectivity of small multigraphs, given as a vertex count and a list of edges."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 Edge = tuple[int, int]
 # For each vertex, its (neighbour, edge index) pairs. A loop appears twice.
@@ -31,20 +31,8 @@ def reach(around: Adjacency, start: int, blocked: Collection[int] = ()) -> dict[
 
 def bridges(around: Adjacency) -> set[int]:
     """Find the edges of a connected graph that lie on no cycle."""
-    came_from = reach(around, 0)
-    tree = {edge for _, edge in came_from.values()}
-    found = tree - {-1}
-    position = {vertex: place for place, vertex in enumerate(came_from)}
-    for vertex, pairs in enumerate(around):
-        for other, edge in pairs:
-            if vertex < other and edge not in tree:
-                a, b = vertex, other
-                while a != b:
-                    if position[a] < position[b]:
-                        a, b = b, a
-                    a, climbed = came_from[a]
-                    found.discard(climbed)
-    return found
+    edges = {edge: (vertex, other) for vertex, pairs in enumerate(around) for other, edge in pairs}
+    return _bridges(reach(around, 0), edges.items())
 
 
 def backbone_edges(size: int, edges: Sequence[Edge], closing: int) -> list[int]:
@@ -52,13 +40,32 @@ def backbone_edges(size: int, edges: Sequence[Edge], closing: int) -> list[int]:
 
     The order runs from the first end of `closing` to the second. The graph must stay connected without it.
     """
-    around = adjacency(size, edges, without=(closing,))
-    acyclic = bridges(around)
+    return backbone_and_sides(adjacency(size, edges), edges, closing)[0]
+
+
+def backbone_and_sides(around: Adjacency, edges: Sequence[Edge], closing: int) -> tuple[list[int], set[int]]:
+    """The `backbone_edges` and the `bridges` of a graph, from one search."""
     vertex, goal = edges[closing]
-    came_from = reach(around, goal)
+    came_from = reach(around, goal, blocked=(closing,))
+    acyclic = _bridges(came_from, [entry for entry in enumerate(edges) if entry[0] != closing])
     path = []
     while vertex != goal:
         vertex, edge = came_from[vertex]
         if edge in acyclic:
             path.append(edge)
-    return [*path, closing]
+    return [*path, closing], acyclic.difference(path)
+
+
+def _bridges(came_from: dict[int, tuple[int, int]], edges: Iterable[tuple[int, Edge]]) -> set[int]:
+    """Each edge outside the spanning tree closes a cycle. The tree's edges that are on none of those are left."""
+    tree = {edge for _, edge in came_from.values()}
+    found = tree - {-1}
+    position = {vertex: place for place, vertex in enumerate(came_from)}
+    for edge, (a, b) in edges:
+        if edge not in tree:
+            while a != b:
+                if position[a] < position[b]:
+                    a, b = b, a
+                a, climbed = came_from[a]
+                found.discard(climbed)
+    return found

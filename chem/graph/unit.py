@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 from polyseek.chem.graph import topology
@@ -41,6 +41,10 @@ class Bond(NamedTuple):
     order: int = 1
 
 
+# Few different ones occur, and to look one up is several times quicker than to make it.
+shared_atom, shared_bond, shared_element = cache(Atom), lru_cache(maxsize=1 << 16)(Bond), cache(Element)
+
+
 def hill_formula(atoms: Sequence[Atom]) -> str:
     counts = Counter(atom.symbol for atom in atoms)
     counts["H"] = sum(atom.hydrogens for atom in atoms)
@@ -59,6 +63,13 @@ class RepeatUnit:
     atoms: tuple[Atom, ...]
     bonds: tuple[Bond, ...]
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[type["RepeatUnit"], tuple[object, ...]]:
+        """What was worked out stays behind. The hash of a text differs from process to process."""
+        return RepeatUnit, (self.atoms, self.bonds)
+
     @property
     def connecting_bond(self) -> Bond:
         return self.bonds[-1]
@@ -74,21 +85,28 @@ class RepeatUnit:
     @cached_property
     def link_edges(self) -> list[int]:
         """The backbone's bonds outside rings, in chain order, ending with the connecting bond."""
-        return topology.backbone_edges(len(self.atoms), self.edges, len(self.bonds) - 1)
+        return self._acyclic_bonds[0]
+
+    @property
+    def side_bonds(self) -> set[int]:
+        """The bonds of side groups that lie in no ring."""
+        return self._acyclic_bonds[1]
 
     @cached_property
     def ring_bonds(self) -> set[int]:
         """The bonds that lie in a ring of the polymer itself."""
-        return set(range(len(self.bonds))) - topology.bridges(self.neighbours) - set(self.link_edges)
+        return set(range(len(self.bonds))).difference(self.side_bonds, self.link_edges)
 
     @cached_property
     def ring_systems(self) -> list[list[int]]:
         """The atoms of each set of rings that share atoms."""
-        acyclic = set(range(len(self.bonds))) - self.ring_bonds
+        acyclic = self.side_bonds.union(self.link_edges)
         systems: list[list[int]] = []
+        placed: set[int] = set()
         for bond in sorted(self.ring_bonds):
-            if not any(self.bonds[bond].first in system for system in systems):
-                systems.append(list(topology.reach(self.neighbours, self.bonds[bond].first, acyclic)))
+            if (atom := self.edges[bond][0]) not in placed:
+                systems.append(list(topology.reach(self.neighbours, atom, acyclic)))
+                placed.update(systems[-1])
         return systems
 
     @cached_property
@@ -103,7 +121,7 @@ class RepeatUnit:
         for first, second, order in self.bonds:
             valences[first] += order
             valences[second] += order
-        return [Element(atom.symbol, valence) for atom, valence in zip(self.atoms, valences, strict=True)]
+        return [shared_element(atom.symbol, valence) for atom, valence in zip(self.atoms, valences, strict=True)]
 
     @property
     def formula(self) -> str:
@@ -119,6 +137,14 @@ class RepeatUnit:
         size = len(self.atoms)
         head, tail, order = self.connecting_bond
         shifts = [copy * size for copy in range(times)]
-        inner = [Bond(a + shift, b + shift, m) for shift in shifts for a, b, m in self.bonds[:-1]]
+        inner = [shared_bond(a + shift, b + shift, m) for shift in shifts for a, b, m in self.bonds[:-1]]
         joints = [Bond(head + (shift + size) % (size * times), tail + shift, order) for shift in shifts]
         return RepeatUnit(self.atoms * times, (*inner, *joints))
+
+    @cached_property
+    def _acyclic_bonds(self) -> tuple[list[int], set[int]]:
+        return topology.backbone_and_sides(self.neighbours, self.edges, len(self.bonds) - 1)
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.atoms, self.bonds))

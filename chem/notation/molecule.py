@@ -8,7 +8,7 @@ from rdkit import Chem, rdBase
 from polyseek.chem.copolymers.composition import Component, Polymer, as_composition
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.mols import BOND_TYPES
-from polyseek.chem.graph.unit import MAX_ATOMS, Atom, Bond, RepeatUnit
+from polyseek.chem.graph.unit import MAX_ATOMS, Atom, Bond, RepeatUnit, shared_atom, shared_bond
 from polyseek.chem.notation import metals
 from polyseek.chem.notation.salts import with_counter_ions
 
@@ -119,7 +119,7 @@ def _unit_of(mol: Chem.Mol) -> RepeatUnit:
         atom = mol.GetAtomWithIdx(index)
         if (symbol := atom.GetSymbol()) != "*":
             place[index] = len(atoms)
-            atoms.append(Atom(symbol, atom.GetTotalNumHs(), atom.GetFormalCharge()))
+            atoms.append(shared_atom(symbol, atom.GetTotalNumHs(), atom.GetFormalCharge()))
     bonds, ends = [], []
     for index in range(mol.GetNumBonds()):
         bond = mol.GetBondWithIdx(index)
@@ -128,7 +128,7 @@ def _unit_of(mol: Chem.Mol) -> RepeatUnit:
             kind = str(bond.GetBondType()).lower()
             raise RowError("unsupported bond", f"a bond is of type '{kind}'; draw it single, double or triple.")
         if a in place and b in place:
-            bonds.append(Bond(place[a], place[b], order))
+            bonds.append(shared_bond(place[a], place[b], order))
         else:
             ends.append((place[a if a in place else b], order))
     (head, order), (tail, _) = ends

@@ -3,7 +3,7 @@
 import csv
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from rdkit import Chem
@@ -21,8 +21,8 @@ from polyseek.schema.store import Row
 _FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
 
 
-def export(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
-    """The path's ending picks the format. A row may lack a column."""
+def export(rows: Iterable[Row], columns: Sequence[str], path: Path) -> None:
+    """The path's ending picks the format. A row may lack a column. The rows are read more than once."""
     with replacing(path) as scratch:
         _WRITERS[path.suffix.lower()](rows, columns, scratch)
 
@@ -33,12 +33,12 @@ def _text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _write_delimited(separator: str) -> Callable[[Sequence[Row], Sequence[str], Path], None]:
+def _write_delimited(separator: str) -> Callable[[Iterable[Row], Sequence[str], Path], None]:
     def guarded(value: object) -> str:
         """A leading quote stops a spreadsheet from running text as a formula."""
         return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else _text(value)
 
-    def write(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
+    def write(rows: Iterable[Row], columns: Sequence[str], path: Path) -> None:
         with path.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, delimiter=separator)
             writer.writerow(map(guarded, columns))
@@ -47,7 +47,7 @@ def _write_delimited(separator: str) -> Callable[[Sequence[Row], Sequence[str], 
     return write
 
 
-def _write_parquet(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
+def _write_parquet(rows: Iterable[Row], columns: Sequence[str], path: Path) -> None:
     import pyarrow.parquet  # Slow to import and seldom needed.
 
     def array(values: list[object]) -> object:
@@ -59,9 +59,9 @@ def _write_parquet(rows: Sequence[Row], columns: Sequence[str], path: Path) -> N
     pyarrow.parquet.write_table(pyarrow.table({c: array([row.get(c) for row in rows]) for c in columns}), path)
 
 
-def _write_sdf(rows: Sequence[Row], columns: Sequence[str], path: Path) -> None:
+def _write_sdf(rows: Iterable[Row], columns: Sequence[str], path: Path) -> None:
     holding = [column for column in columns if any(looks_like_structure(_text(row.get(column))) for row in rows)]
-    if rows and not holding:
+    if not holding and any(True for _ in rows):
         raise PolyseekError("SDF needs a column of PSMILES, and this result has none.")
     structure = "psmiles" if "psmiles" in holding else next(iter(holding), "")
 

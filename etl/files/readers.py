@@ -2,25 +2,20 @@
 
 import hashlib
 import os
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Polymer, is_copolymer
-from polyseek.chem.errors import PolyseekError, PolyseekWarning, RowError
-from polyseek.chem.smiles import write_psmiles
+from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.files import molfile
 from polyseek.etl.files.grids import Grid, read_delimited, read_parquet
 from polyseek.etl.files.header_rows import has_header_of_names
-from polyseek.etl.files.numbers import Cell, is_missing, tidy
-from polyseek.etl.files.table import Record, Table, has_structures, listed_rows, table_from_grid
+from polyseek.etl.files.numbers import Cell, tidy
+from polyseek.etl.files.table import Record, Table, has_structures, table_from_grid
 from polyseek.etl.files.text import decode, guessed, read_bytes
 from polyseek.etl.files.workbooks import read_workbook
-from polyseek.etl.layouts.resolving import resolve
-from polyseek.etl.structures import Remark, is_drawing, read_structure, remarks_on
 from polyseek.schema.requests import FileRequest, TableOptions
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".parquet", ".sdf", ".sd")
@@ -67,19 +62,6 @@ class Contents(NamedTuple):
     other_sheets: Sequence[str] = ()
 
 
-class PolymerRow(NamedTuple):
-    """A row of a file of polymers. A bad row has no `polymer`, and the reason in `warnings`.
-
-    `how` says how a name or monomers were read.
-    """
-
-    psmiles: str
-    name: str | None
-    polymer: Polymer | None
-    warnings: list[str]
-    how: str | None = None
-
-
 def read_contents(file: File, options: FileRequest, split: Callable[[str], Grid] = read_delimited) -> Contents:
     """The format is told from the contents, whatever the file's name."""
     if file.data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -110,35 +92,6 @@ def read_table(
     else:
         table = table_from_grid(body, place, wanted, options, keyed, stock_names or {})
     return replace(table, sheet=sheet, other_sheets=list(other_sheets), notes=notes + table.notes)
-
-
-def read_polymers(
-    path: Path, options: TableOptions, stock_names: Mapping[str, str] | None = None
-) -> Iterator[PolymerRow]:
-    """The polymers of a file, without its values. What `ingest` would note about the file is a `PolyseekWarning`."""
-    table = resolve(read_table(File.at(path), options, stock_names=stock_names), stock_names or {})
-    of_copolymers = table.layout.structures.notes if table.layout.structures and table.layout.structures.shares else []
-    notes = [note for note in table.notes if note not in of_copolymers]
-    remarked: dict[Remark, list[int]] = {}
-    for record in table.records:
-        drawn = is_drawing(record.structure)
-        try:
-            if record.fault or is_missing(record.structure):
-                raise record.fault or RowError("no structure", "the structure is missing.")
-            reading = read_structure(record.structure)
-        except RowError as error:
-            reason = f"{table.place}, row {record.row}: {error}"
-            yield PolymerRow("" if drawn else record.structure, record.name, None, [reason])
-            continue
-        for remark in remarks_on(reading):
-            remarked.setdefault(remark, []).append(record.row)
-        psmiles = write_psmiles(reading.polymer) if drawn else record.structure
-        text, how, _ = record.derivation or (None, None, None)
-        of_row = of_copolymers if is_copolymer(reading.polymer) else []
-        yield PolymerRow(psmiles, record.name or text, reading.polymer, of_row, how)
-    notes += [remark.format(rows=listed_rows(rows)) for remark, rows in remarked.items()]
-    for note in notes:
-        warnings.warn(note, PolyseekWarning, stacklevel=2)
 
 
 def read_molfiles(name: str, files: Sequence[File]) -> Table:

@@ -36,6 +36,7 @@ _ROUTED = """
     JOIN polymers ON polymers.polymer_id = users.polymer_id
     WHERE family IS NOT NULL ORDER BY name IS NULL, unit_id <> polymers.polymer_id, heavy_atoms, polymers.polymer_id
 """
+_MONOMERS = "SELECT monomers.* EXCLUDE (kinds), roles FROM monomers JOIN monomer_facts USING (smiles) ORDER BY smiles"
 
 
 @dataclass(frozen=True)
@@ -139,9 +140,16 @@ class Library:
         role = next((role for role in ROLES.values() if residues_of(smiles, role)), None)
         if role is None:
             return {}
-        alike = {other: naming_of(other) for other in common_namings() if residues_of(other, role)}
-        alike |= {block.smiles: self.namings[block.smiles] for block in self.blocks if block.role == role.name}
-        return {other: naming for other, naming in alike.items() if other != smiles}
+        if role.name not in self._registered_by_role:
+            alike = {other: naming_of(other) for other in common_namings() if residues_of(other, role)}
+            alike |= {block.smiles: self.namings[block.smiles] for block in self.blocks if block.role == role.name}
+            self._registered_by_role[role.name] = {other: naming for other, naming in alike.items() if naming.cas}
+        return {other: naming for other, naming in self._registered_by_role[role.name].items() if other != smiles}
+
+    @cached_property
+    def _registered_by_role(self) -> dict[str, dict[str, Naming]]:
+        """Filled as the roles are asked for."""
+        return {}
 
     def _forms_at_hand(self, wanted: Collection[Block], monomers: tuple[str, ...]) -> list[set[str]]:
         return [
@@ -179,7 +187,7 @@ def load_library(store: Store) -> Library:
     """Routes that other rules gave are worked out again first."""
     complete_monomers(store)
     blocks, namings, stocked = [], {}, set()
-    for row in store.rows("SELECT monomers.*, roles FROM monomers JOIN monomer_facts USING (smiles) ORDER BY smiles"):
+    for row in store.rows(_MONOMERS):
         namings[row["smiles"]] = Naming(row["name"], row["cas"])
         if row["stocks"]:
             stocked.add(row["smiles"])

@@ -1,7 +1,7 @@
 """Keep the routes of the ingested polymers, and the facts about each monomer, up to date."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.blocks import residues_by_role
@@ -10,6 +10,7 @@ from polyseek.chem.smiles import parse_psmiles
 from polyseek.etl.recipes.forms import best_forms
 from polyseek.etl.recipes.namings import common_table, look_up
 from polyseek.etl.workers.parallel import Mapper, map_batches
+from polyseek.etl.workers.streaming import stream
 from polyseek.schema.store import Connection, Row, Store, insert
 
 # What is stored under another hash is worked out again.
@@ -34,14 +35,17 @@ def complete_monomers(store: Store, mapper: Mapper | None = None) -> None:
     undescribed = {row["smiles"] for row in store.rows(_UNDESCRIBED, RULES)}
     if not polymers and not undescribed:
         return
-    routes = map_batches("Finding routes", _first_routes, [row["psmiles"] for row in polymers], mapper)
+    described = {row["smiles"] for row in store.rows("SELECT smiles FROM monomer_facts WHERE rules = ?", RULES)}
+    found = list(stream("Finding routes", _Router(described), [row["psmiles"] for row in polymers], mapper))
+    routes = [route for route, _ in found]
+    facts = {row["smiles"]: row for _, of_monomers in found for row in of_monomers}
     undescribed |= {monomer for route in routes for monomer in route["monomers"]}
-    undescribed -= {row["smiles"] for row in store.rows("SELECT smiles FROM monomer_facts WHERE rules = ?", RULES)}
-    facts = map_batches("Describing monomers", _facts, sorted(undescribed), mapper)
+    remaining = sorted(undescribed - described - facts.keys())
+    facts |= zip(remaining, map_batches("Describing monomers", _facts, remaining, mapper), strict=True)
     with store.write() as connection:
         routed = [{"polymer_id": row["polymer_id"], **route} for row, route in zip(polymers, routes, strict=True)]
         _replace(connection, "polymer_routes", "polymer_id", routed)
-        _replace(connection, "monomer_facts", "smiles", facts)
+        _replace(connection, "monomer_facts", "smiles", list(facts.values()))
         forget_unused_monomers(connection)
 
 
@@ -57,15 +61,26 @@ def _replace(connection: Connection, table: str, key: str, rows: Sequence[Row]) 
     insert(connection, table, ({**row, "rules": RULES} for row in rows))
 
 
-def _first_routes(texts: Sequence[str]) -> list[Row]:
-    rows: list[Row] = []
-    for text in texts:
-        if routes := routes_of(parse_psmiles(text), first_only=True):
-            reaction, (monomers,) = routes[0].reaction, best_forms((routes[0].monomers,))
-            rows.append({"family": reaction.family, "method": reaction.method, "monomers": list(monomers)})
-        else:
-            rows.append({"monomers": []})
-    return rows
+class _Router:
+    """Finds routes, and describes each monomer that it has not met while its structure and roles are at hand."""
+
+    def __init__(self, described: Collection[str]) -> None:
+        self._described = set(described)
+
+    def __call__(self, texts: Sequence[str]) -> list[tuple[Row, list[Row]]]:
+        found = []
+        for route in map(_first_route, texts):
+            new = [monomer for monomer in route["monomers"] if monomer not in self._described]
+            self._described.update(new)
+            found.append((route, _facts(new)))
+        return found
+
+
+def _first_route(psmiles: str) -> Row:
+    if not (routes := routes_of(parse_psmiles(psmiles), first_only=True)):
+        return {"monomers": []}
+    reaction, (monomers,) = routes[0].reaction, best_forms((routes[0].monomers,))
+    return {"family": reaction.family, "method": reaction.method, "monomers": list(monomers)}
 
 
 def _facts(monomers: Sequence[str]) -> list[Row]:

@@ -116,12 +116,12 @@ def _tidied(name: str, has_nitrogen: bool = True) -> str:
         name = re.sub(f"{rare}(?!idene)", usual, name)
     for rare, usual in _MULTIPLIERS.items():
         name = re.sub(rf"{rare}\((fluoro|chloro|bromo|iodo|oxo|hydroxy|amino)\)", rf"{usual}\1", name)
-    name = re.sub(r"(?<![a-z])n(?='*[,-])|(?<=\d)h(?=-)", lambda found: found[0].upper(), name)
-    if not has_nitrogen:
-        name = re.sub(r"(?<![A-Za-z])N(?=-)", "n", name)
+    name = re.sub(r"(?<=\d)h(?=-)", "H", name)
+    name = re.sub(r"(?<![A-Za-z])[nN](?='*[,-])", "N" if has_nitrogen else "n", name)
     return re.sub(r"\((?:\d*[ezrs],?)+\)|^(?:dl|[dl])(?=-)", lambda found: found[0].upper(), name)
 
 
+@lru_cache(maxsize=1 << 12)
 def _inchi_key(smiles: str) -> str:
     with rdBase.BlockLogs():
         return str(Chem.MolToInchiKey(Chem.MolFromSmiles(smiles)))

@@ -10,10 +10,12 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from multiprocessing.connection import Connection
 from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
 
 from polyseek.etl.workers.parallel import WorkerDied, follow_parent
 from polyseek.schema import progress
@@ -21,12 +23,25 @@ from polyseek.schema import progress
 T = TypeVar("T")
 
 _SECONDS_BETWEEN_CHECKPOINTS = 0.1
+_MOST_FORKS = 8  # Each comes to hold its own copy of the models and the tables.
 
 
 def can_fork() -> bool:
     if sys.platform != "linux" or multiprocessing.current_process().daemon:
         return False
     return threading.active_count() == 1 and len(os.sched_getaffinity(0)) > 1
+
+
+def cores_to_fork() -> int:
+    """How many processes can usefully work at once, this one included."""
+    return min(len(os.sched_getaffinity(0)), _MOST_FORKS) if can_fork() else 1
+
+
+def side_by_side(works: Sequence[Callable[[], T]]) -> list[T]:
+    """Do the first piece of work here, and each other on a core of its own."""
+    with ExitStack() as forks:
+        waits = [forks.enter_context(on_second_core(work)) for work in works[1:]]
+        return [works[0](), *(wait() for wait in waits)]
 
 
 @contextmanager
@@ -50,7 +65,7 @@ def on_second_core(work: Callable[[], T]) -> Iterator[Callable[[], T]]:
             raise answer
         return answer
 
-    with inbox:
+    with inbox, threadpool_limits(1, user_api="blas"):  # Threads of BLAS would fight the other process for its core.
         # Python warns of the idle threads of BLAS and DuckDB. The first restarts its own, and the child uses no SQL.
         with outbox, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             child.start()

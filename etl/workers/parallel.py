@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.etl.workers.garbage import seldom_collected
 from polyseek.schema import progress
 
 T = TypeVar("T")
@@ -94,11 +95,11 @@ class _Worker:
         """Start on an item, in a new process if the last one has died."""
         future: Future[Any]
         try:
-            future = self._pool.submit(function, item)
+            future = self._pool.submit(_apply, function, item)
         except BrokenExecutor:
             self.stop()
             self._start()
-            future = self._pool.submit(function, item)
+            future = self._pool.submit(_apply, function, item)
         return future
 
     def stop(self) -> None:
@@ -109,7 +110,15 @@ class _Worker:
 
         # Without the variable, loky has a crashing worker print a traceback.
         quiet = {"PYTHONFAULTHANDLER": "1" if os.environ.get("POLYSEEK_DEBUG") else ""}
-        self._pool = loky.ProcessPoolExecutor(1, initializer=follow_parent, initargs=(os.getpid(),), env=quiet)
+        one_core = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+        self._pool = loky.ProcessPoolExecutor(
+            1, initializer=follow_parent, initargs=(os.getpid(),), env=quiet | one_core
+        )
+
+
+def _apply(function: Callable[[T], R], item: T) -> R:
+    with seldom_collected():
+        return function(item)
 
 
 def _outcome(future: Future[Any]) -> object:

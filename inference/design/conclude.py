@@ -150,8 +150,10 @@ class _Wording:
         note = f"For {name}, the first is the best found, and not proved to be the best in this space."
         if (bound := plan.bound_of(verdict.bound)) is not None:
             note += f" None is predicted {'above' if sign > 0 else 'below'} {plan.models[name].card.with_unit(bound)}."
-        if plan.problem.score_bound and not plan.request.copolymer:
+        if plan.problem.score_bound and self._scope.specs:
             note += " `linear=` proves the optimum of the Lasso alone."
+            if len(self._scope.specs) < len(self._scope.spaces):
+                note += " `space=monomers` proves the best polymer of known monomers."
         return note
 
     def _about_the_front(self) -> str:

@@ -1,8 +1,10 @@
 """Turn candidates into the records that people read, with their neighbours and isomers."""
 
+import math
 import time
 from collections.abc import Sequence
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple
 
 from polyseek.chem.graph.unit import RepeatUnit
@@ -10,8 +12,9 @@ from polyseek.chem.likeness import accessibility, accessibility_scorer
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.recipes.difficulty import hardest
 from polyseek.etl.recipes.namings import rows_by_skeleton
-from polyseek.etl.workers.forking import on_second_core
+from polyseek.etl.workers.forking import cores_to_fork, side_by_side
 from polyseek.inference.check.targets import missed_targets
+from polyseek.inference.design.drafts import DraftKey, Drafts
 from polyseek.inference.design.nearest import Nearest
 from polyseek.inference.design.predictions import add_fraction_ranges, chance_of, predict_candidate
 from polyseek.inference.plan.plan import Plan
@@ -26,6 +29,7 @@ from polyseek.schema.records import ClosestPolymer, DesignedPolymer, IsomerPredi
 ALWAYS_DESCRIBED = 20
 ISOMER_SECONDS = 1.0
 ALL_ISOMER_SECONDS = 5.0
+_PREPARED_AT_ONCE, _ISOMERS_AT_ONCE = 128, 32
 _ISOMERS_A_SECOND = 500  # A request for many isomers gets the time to count that many.
 
 
@@ -42,19 +46,20 @@ def load_tables() -> None:
     rows_by_skeleton()
 
 
-def describe_designs(plan: Plan, candidates: Sequence[Candidate], timetable: Timetable) -> list[DesignedPolymer]:
-    """Each core takes every other one. When time runs out isomers are cut short, and then the last of a long list."""
-    if not candidates:
-        return []
-    describe = partial(_describe_ranks, plan, candidates, Nearest(plan), timetable)
-    ranks = range(1, len(candidates) + 1)
-    polymers = describe(ranks[:1])  # This loads what both cores need.
-    if len(candidates) > 1:
-        with on_second_core(partial(describe, ranks[1::2])) as wait_for_others:
-            polymers += describe(ranks[2::2])
-            polymers += wait_for_others()
-    polymers.sort(key=lambda polymer: polymer.rank)
-    return [polymer for rank, polymer in enumerate(polymers, 1) if polymer.rank == rank]
+def describe_designs(
+    plan: Plan, candidates: Sequence[Candidate], timetable: Timetable, drafts: Drafts
+) -> list[DesignedPolymer]:
+    """The cores take them in turn. When time runs out isomers are cut short, and then the last of a long list."""
+    designs = dict(drafts.designs)
+    if missing := [candidate for candidate in candidates if DraftKey.of(candidate) not in designs]:
+        describer = Describer(plan, timetable, len(candidates))
+        # The first loads what all cores need.
+        designs[DraftKey.of(missing[0])] = describer.one(missing[0], timetable.spare(math.inf) / len(missing))
+        cores = max(min(cores_to_fork(), len(missing) - 1), 1)
+        for share in side_by_side([partial(describer.some, missing[1 + core :: cores]) for core in range(cores)]):
+            designs |= share
+    described = takewhile(designs.__contains__, map(DraftKey.of, candidates))
+    return [designs[key].model_copy(update={"rank": rank}) for rank, key in enumerate(described, 1)]
 
 
 def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
@@ -65,33 +70,45 @@ def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
     return ClosestPolymer(**dict(prediction), chance=chance, conditions=dict(candidate.conditions))
 
 
-def _describe_ranks(
-    plan: Plan, candidates: Sequence[Candidate], nearest: Nearest, timetable: Timetable, ranks: range
-) -> list[DesignedPolymer]:
-    """Describe the candidates of some ranks, sharing out the time that is left."""
-    if not ranks:
-        return []
-    usual_seconds = min(ISOMER_SECONDS, ALL_ISOMER_SECONDS / len(candidates))
-    to_count = max(usual_seconds, plan.request.isomers / _ISOMERS_A_SECOND)
-    described = []
-    with progress.stage("Counting isomers", len(ranks)) as advance:
-        for done, rank in enumerate(ranks):
-            seconds_left = timetable.describe_until - time.monotonic()
-            if rank > ALWAYS_DESCRIBED and seconds_left < 0:
-                break
-            share = seconds_left / (len(ranks) - done)
-            seconds = _IsomerTime(min(to_count, share / 2), share)
-            described.append(_describe(plan, candidates[rank - 1], rank, nearest, seconds))
-            advance(1)
-    return described
+class Describer:
+    """Describes the designs of a list of `count`. They get their ranks later."""
+
+    def __init__(self, plan: Plan, timetable: Timetable, count: int) -> None:
+        self._plan = plan
+        self._until = timetable.describe_until
+        self._nearest = Nearest(plan)
+        usual_seconds = min(ISOMER_SECONDS, ALL_ISOMER_SECONDS / count)
+        self._to_count = max(usual_seconds, plan.request.isomers / _ISOMERS_A_SECOND)
+
+    def one(self, candidate: Candidate, seconds: float = math.inf) -> DesignedPolymer:
+        """Its isomers may take so many seconds."""
+        return _describe(self._plan, candidate, self._nearest, _IsomerTime(min(self._to_count, seconds / 2), seconds))
+
+    def some(self, candidates: Sequence[Candidate]) -> dict[DraftKey, DesignedPolymer]:
+        """Share out the time that is left among these."""
+        described: dict[DraftKey, DesignedPolymer] = {}
+        if not candidates:
+            return described
+        with progress.stage("Counting isomers", len(candidates)) as advance:
+            for done, candidate in enumerate(candidates):
+                seconds_left = self._until - time.monotonic()
+                if done >= ALWAYS_DESCRIBED and seconds_left < 0:
+                    break
+                if done % _PREPARED_AT_ONCE == 0:
+                    self._plan.prepare([other.polymer for other in candidates[done : done + _PREPARED_AT_ONCE]])
+                described[DraftKey.of(candidate)] = self.one(candidate, seconds_left / (len(candidates) - done))
+                advance(1)
+        return described
 
 
-def _describe(plan: Plan, candidate: Candidate, rank: int, nearest: Nearest, seconds: _IsomerTime) -> DesignedPolymer:
+def _describe(plan: Plan, candidate: Candidate, nearest: Nearest, seconds: _IsomerTime) -> DesignedPolymer:
     started = time.monotonic()
     request, space = plan.request, candidate.space
     counted = space.isomers(candidate.polymer, request.isomers, started + seconds.to_count, request.seed)
     isomers = []
-    for isomer in counted.isomers:
+    for place, isomer in enumerate(counted.isomers):
+        if place % _ISOMERS_AT_ONCE == 0:
+            plan.prepare(counted.isomers[place : place + _ISOMERS_AT_ONCE])
         isomers.append(_describe_isomer(plan, candidate, isomer))
         if time.monotonic() > started + seconds.to_list:
             break
@@ -103,7 +120,7 @@ def _describe(plan: Plan, candidate: Candidate, rank: int, nearest: Nearest, sec
         neighbours, listed = nearest.to(candidate.unit), [isomer.psmiles for isomer in isomers]
     return DesignedPolymer(
         **dict(prediction),
-        rank=rank,
+        rank=0,
         chance=chance_of(plan, prediction.predictions),
         formula=candidate.polymer.formula,
         conditions=dict(candidate.conditions),

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
+from polyseek.etl.workers.garbage import seldom_collected
 from polyseek.inference.design.conclude import conclude
 from polyseek.inference.design.describe import describe_designs
 from polyseek.inference.design.predictions import needless_units
-from polyseek.inference.design.rank import choose_designs
+from polyseek.inference.design.rank import choose_designs, in_order
 from polyseek.inference.design.search import search_spaces
 from polyseek.inference.design.shortfall import Shortfall, find_shortfall
 from polyseek.inference.plan.plan import Plan
@@ -26,14 +27,14 @@ class Executed:
 
 def execute(plan: Plan) -> Executed:
     """Every design takes this way, whatever its spaces and however many objectives it has."""
-    with clock.waiting():
+    with clock.waiting(), seldom_collected():
         timetable = Timetable.starting_now(plan.request)
-        scope, findings, solve_seconds = search_spaces(plan, timetable)
+        scope, findings, solve_seconds, drafts = search_spaces(plan, timetable)
         findings = known_if_nothing_new(findings)
         if not plan.objectives:
             findings = without_needless(findings, lambda candidate: bool(needless_units(plan, candidate)))
-        chosen = choose_designs(plan, findings.candidates)
-        polymers = describe_designs(plan, chosen, timetable)
+        chosen = choose_designs(plan, findings.candidates, drafts)
+        polymers = in_order(plan, describe_designs(plan, chosen, timetable, drafts))
         shortfall = Shortfall() if polymers else find_shortfall(plan, scope, findings, timetable)
         result = conclude(plan, scope, findings, chosen[: len(polymers)], shortfall)
         specification = write_toml(scope.specs) if scope.specs else ""

@@ -17,6 +17,7 @@ class Nearest:
 
     def __init__(self, plan: Plan) -> None:
         self._models = plan.registered_models
+        self._compared = 1 if plan.is_long else SHORTLIST
         self._by_psmiles = {
             label: {row.psmiles: row for row in plan.rows[label] if row.psmiles} for label in self._models
         }
@@ -36,7 +37,7 @@ class Nearest:
         by_id = self._by_id[label]
         nearest_ids = self._models[label].predictor.nearest_ids(unit)
         if rows := [by_id[identity] for identity in nearest_ids if identity in by_id]:
-            return rows[:SHORTLIST]
+            return rows[: self._compared]
         return [self._by_psmiles[label][psmiles] for psmiles in self._rough_index(label).nearest(unit)]
 
     def _best(self, design: Fingerprint, rows: list[TrainingRow]) -> Neighbour:

@@ -32,7 +32,7 @@ def predict_candidate(plan: Plan, candidate: Candidate) -> Prediction:
     else:
         groups = unstable_groups(candidate.unit)
         prediction.warnings += [f"It has {group}, which is unlikely to be stable." for group in groups]
-        prediction.routes = routes_for(plan, candidate)
+        prediction.routes = routes_for(plan, candidate, 1 if plan.is_long else MOST_ROUTES)
         prediction.name = polymer_name([prediction.routes[0].monomers]) if prediction.routes else None
     plan.chemistry.library.add_difficulties(prediction.routes)
     if not prediction.routes:

@@ -8,12 +8,14 @@ import numpy as np
 
 from polyseek.chem.likeness import accessibility, fingerprint, similarities
 from polyseek.etl.recipes.difficulty import hardest
+from polyseek.inference.design.drafts import DraftKey, Drafts, Merit
 from polyseek.inference.design.predictions import best_route, chance_of
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate
 from polyseek.inference.search.front import points_of, spread_out, unbeaten
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from polyseek.registry.predict import estimates_of
+from polyseek.schema.records import DesignedPolymer, Route
 from polyseek.schema.records.monomers import HAZARD, Availability
 
 # Each counts as so many points harder to make: being identical to a design already chosen, a caution, a hazard, and a
@@ -45,18 +47,24 @@ class _Merits(NamedTuple):
     difficulty: float
     chance: float
 
+    @classmethod
+    def of(cls, route: Route | None, difficulty: float, chance: float) -> "_Merits":
+        if not route:
+            return cls(None, False, 0, 0, difficulty, chance)
+        availabilities = (monomer.availability for monomer in route.monomers)
+        hardest_to_get = max(availabilities, key=AVAILABILITY_PENALTIES.__getitem__)
+        hazards = sum(caution.startswith(HAZARD) for caution in route.cautions)
+        all_known = all(monomer.known for monomer in route.monomers)
+        return cls(hardest_to_get, all_known, len(route.cautions) - hazards, hazards, difficulty, chance)
+
     @property
     def cost(self) -> float:
         penalties = CAUTION_PENALTY * self.cautions + HAZARD_PENALTY * self.hazards
         unlikeliness = -CHANCE_WEIGHT * math.log(max(self.chance, 1e-300))
         return self.difficulty + AVAILABILITY_PENALTIES[self.availability] + penalties + unlikeliness
 
-    @property
-    def place(self) -> tuple[float, bool, bool, float]:
-        return AVAILABILITY_PENALTIES[self.availability], not self.all_known, bool(self.cautions), -self.chance
 
-
-def choose_designs(plan: Plan, candidates: Sequence[Candidate]) -> list[Candidate]:
+def choose_designs(plan: Plan, candidates: Sequence[Candidate], drafts: Drafts) -> list[Candidate]:
     """The designs to show, in their order. The candidates come best first.
 
     A front is thinned to an even spread. Otherwise known monomers and atoms each get their share, and one that is
@@ -69,17 +77,45 @@ def choose_designs(plan: Plan, candidates: Sequence[Candidate]) -> list[Candidat
         return [point.design for point in spread_out(front, count)]
     groups = _by_kind_of_space(candidates)
     shares = zip(groups, _shares(plan, groups), strict=True)
+    chosen = [candidate for group, share in shares for candidate in best_of(plan, group, share, drafts)]
     if plan.objectives:
-        chosen = [candidate for group, share in shares for candidate in group[:share]]
         return sorted(chosen, key=lambda candidate: -candidate.score)
-    merits = {candidate.id: _merits(plan, candidate) for candidate in candidates}
-    chosen = []
-    for group, share in shares:
-        costs = [merits[candidate.id].cost for candidate in group]
-        chosen += _cheapest_unlike(group, costs, share) if len(group) > share else group
+    if plan.is_long:  # It is put in order once it has been described.
+        return chosen
+    return sorted(chosen, key=lambda candidate: drafts.merits[DraftKey.of(candidate)].place)
+
+
+def best_of(plan: Plan, candidates: Sequence[Candidate], count: int, drafts: Drafts) -> list[Candidate]:
+    """So many of the candidates of one kind of space. Their merits are added to the drafts."""
+    if plan.objectives or plan.is_long:
+        return list(candidates[:count])
+    unjudged = [candidate for candidate in candidates if DraftKey.of(candidate) not in drafts.merits]
+    plan.prepare([candidate.polymer for candidate in unjudged])
+    for candidate in unjudged:
+        merits = _merits(plan, candidate)
+        drafts.merits[DraftKey.of(candidate)] = Merit(merits.cost, _place(plan, merits))
+    costs = [drafts.merits[DraftKey.of(candidate)].cost for candidate in candidates]
+    return _cheapest_unlike(candidates, costs, count) if len(candidates) > count else list(candidates)
+
+
+def in_order(plan: Plan, polymers: list[DesignedPolymer]) -> list[DesignedPolymer]:
+    """Give a long list the order that `choose_designs` gives a short one."""
+    if plan.objectives or not plan.is_long:
+        return polymers
+
+    def place(polymer: DesignedPolymer) -> tuple[float, ...]:
+        return _place(plan, _Merits.of(next(iter(polymer.routes), None), polymer.accessibility, polymer.chance or 0))
+
+    ordered = sorted(polymers, key=place)
+    for rank, polymer in enumerate(ordered, 1):
+        polymer.rank = rank
+    return ordered
+
+
+def _place(plan: Plan, merits: _Merits) -> tuple[float, ...]:
     if plan.request.spec:  # The user has chosen the chemistry.
-        return sorted(chosen, key=lambda candidate: -merits[candidate.id].chance)
-    return sorted(chosen, key=lambda candidate: merits[candidate.id].place)
+        return (-merits.chance,)
+    return AVAILABILITY_PENALTIES[merits.availability], not merits.all_known, bool(merits.cautions), -merits.chance
 
 
 def places_for_new_monomers(plan: Plan) -> int:
@@ -123,9 +159,6 @@ def _cheapest_unlike(candidates: Sequence[Candidate], costs: Sequence[float], co
 def _merits(plan: Plan, candidate: Candidate) -> _Merits:
     chance = chance_of(plan, estimates_of(candidate.polymer, plan.models, candidate.conditions))
     if not (route := best_route(plan, candidate)):
-        return _Merits(None, False, 0, 0, accessibility(candidate.unit), chance)
+        return _Merits.of(None, accessibility(candidate.unit), chance)
     plan.chemistry.library.add_difficulties([route])
-    availability = max((monomer.availability for monomer in route.monomers), key=AVAILABILITY_PENALTIES.__getitem__)
-    hazards = sum(caution.startswith(HAZARD) for caution in route.cautions)
-    all_known = all(monomer.known for monomer in route.monomers)
-    return _Merits(availability, all_known, len(route.cautions) - hazards, hazards, hardest(route), chance)
+    return _Merits.of(route, hardest(route), chance)

@@ -4,13 +4,16 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial, reduce
+from operator import or_
 from typing import NamedTuple
 
-from polyseek.etl.workers.forking import can_fork, on_second_core
+from polyseek.etl.workers.forking import can_fork, cores_to_fork, on_second_core, side_by_side
 from polyseek.inference.design.choose import atom_scope, monomer_scope, searches_atoms
-from polyseek.inference.design.describe import load_tables
+from polyseek.inference.design.describe import Describer, load_tables
+from polyseek.inference.design.drafts import DraftKey, Drafts
 from polyseek.inference.design.predictions import needless_units
-from polyseek.inference.design.rank import places_for_new_monomers
+from polyseek.inference.design.rank import best_of, places_for_new_monomers
 from polyseek.inference.design.screen import ChemistScreen
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
@@ -19,12 +22,18 @@ from polyseek.inference.search.findings import Candidate, Findings, Objection, S
 from polyseek.inference.search.front import search_front
 from polyseek.inference.search.verdict import HAS_NEEDLESS_UNIT
 from polyseek.inference.spaces.atoms.choose import NoExample
+from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
 
 # Ranking needs a few polymers to spare. Beyond fifty, finding them costs more than the choice gains.
 FEWEST_SPARE, MOST_SPARE = 4, 50
 SECONDS_TO_BOUND = 2.0
+_FOUND_TWICE = 0.05  # Several pairs can give one polymer, so the parts of a space overlap by up to this share.
+_PAIRS_A_DESIGN = 1000  # With so many, nearly any window holds enough of them.
+_TO_STORE_ONE = 0.0005  # seconds
+_NO_PAIRS = MonomerSpace([], [], {}, [])  # It stands in for a large space in what one process sends to another.
+_ISOMERS_OF_A_DRAFT = 100  # More could take the time that a second search needs.
 _MONOMERS_SHARE = 0.35  # of the time, where the two searches must take turns
 
 
@@ -34,6 +43,7 @@ class Searched(NamedTuple):
     scope: Scope
     findings: Findings
     seconds: float
+    drafts: Drafts
 
 
 def search_spaces(plan: Plan, timetable: Timetable) -> Searched:
@@ -43,6 +53,7 @@ def search_spaces(plan: Plan, timetable: Timetable) -> Searched:
         Scope.joined([searched.scope for searched in searches]),
         Findings.joined([searched.findings for searched in searches]),
         max(searched.seconds for searched in searches),
+        reduce(or_, (searched.drafts for searched in searches)),
     )
 
 
@@ -77,16 +88,33 @@ def _side_by_side(plan: Plan, monomers: Scope, shares: tuple[int, int], timetabl
     for_monomers = timetable if can_fork() else timetable.share(_MONOMERS_SHARE)
 
     def search_atoms() -> Searched:
-        return _search(plan, atom_scope(plan, plan.request.count, timetable), shares[1], timetable)
+        """Beside few pairs, the atoms may have to fill the whole list."""
+        (pairs,) = monomers.spaces
+        is_second = isinstance(pairs, MonomerSpace) and pairs.size > _PAIRS_A_DESIGN * plan.request.count
+        scope = atom_scope(plan, shares[1] if is_second and not plan.objectives else plan.request.count, timetable)
+        searched = _search(plan, scope, shares[1], timetable)
+        if not plan.request.is_front:  # Their routes are still at hand here.
+            best_of(plan, searched.findings.candidates, shares[1], searched.drafts)
+        return searched
 
     with on_second_core(search_atoms) as wait_for_atoms:
         of_monomers = _search(plan, monomers, shares[0], for_monomers)
         with progress.stage("Designing new monomers"), progress.hidden():
             load_tables()
+            if can_fork():
+                _draft(plan, of_monomers, plan.request.count - places_for_new_monomers(plan), timetable)
             try:
                 return [of_monomers, wait_for_atoms()]
             except NoExample:
                 return [of_monomers]
+
+
+def _draft(plan: Plan, searched: Searched, count: int, timetable: Timetable) -> None:
+    """While the other core searches, describe the designs that will most likely be shown."""
+    if plan.request.is_front or plan.is_long or plan.request.isomers > _ISOMERS_OF_A_DRAFT:
+        return
+    chosen = best_of(plan, searched.findings.candidates, count, searched.drafts)
+    searched.drafts.designs |= Describer(plan, timetable, plan.request.count).some(chosen)
 
 
 def _made_up(plan: Plan, searches: list[Searched], shares: tuple[int, int], timetable: Timetable) -> list[Searched]:
@@ -99,14 +127,55 @@ def _made_up(plan: Plan, searches: list[Searched], shares: tuple[int, int], time
         if missing > 0 and found >= shares[place] and not searched.findings.proof.complete:
             again = _search(plan, searched.scope, found + missing, timetable)
             if len(again.findings.candidates) > found:
-                searches[place] = again._replace(seconds=searched.seconds + again.seconds)
+                searches[place] = again._replace(
+                    seconds=searched.seconds + again.seconds, drafts=searched.drafts | again.drafts
+                )
     return searches
 
 
 def _search(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> Searched:
-    started = time.monotonic()
-    find = _find_front if plan.request.is_front else _find_list
-    return Searched(scope, find(plan, scope, count, timetable), time.monotonic() - started)
+    started, drafts = time.monotonic(), Drafts()
+    if plan.request.is_front:
+        findings = _find_front(plan, scope, count, timetable)
+    elif plan.is_long and scope.is_pairs and not plan.objectives:
+        findings = _find_in_parts(plan, scope, count, timetable, drafts)
+    else:
+        findings = _find_list(plan, scope, count, timetable)
+    return Searched(scope, findings, time.monotonic() - started, drafts)
+
+
+def _find_in_parts(plan: Plan, scope: Scope, count: int, timetable: Timetable, drafts: Drafts) -> Findings:
+    """A long list of pairs, with a part of their space for each core.
+
+    Each polymer is described as it is found, so the search needs to leave no time for that.
+    """
+    (space,) = scope.spaces
+    assert isinstance(space, MonomerSpace)
+    space.ready_for(plan.problem)
+    load_tables()
+    parts = space.parts(cores_to_fork())
+    share = math.ceil(count / len(parts) * (1 + _FOUND_TWICE)) if len(parts) > 1 else count
+    describer, timetable = Describer(plan, timetable, count), replace(timetable, seconds_each=_TO_STORE_ONE)
+
+    def describe(candidate: Candidate) -> None:
+        if (key := DraftKey.of(candidate)) not in drafts.designs:
+            drafts.designs[key] = describer.one(candidate)
+
+    def search_part(part: MonomerSpace) -> tuple[Findings, dict[str, tuple[str, ...]], Drafts]:
+        findings = _find_list(plan, replace(scope, spaces=[part]), share, timetable, describe)
+        return findings.in_space(_NO_PAIRS), part.built_from, drafts
+
+    results = side_by_side([partial(search_part, part) for part in parts])
+    findings = Findings.joined([found for found, _, _ in results]).in_space(space)
+    for _, built_from, of_part in results:
+        space.built_from |= built_from
+        drafts.designs = of_part.designs | drafts.designs
+    for found, built_from, _ in reversed(results):  # A design keeps the monomers with which it passed the screen.
+        space.built_from |= {candidate.id: built_from[candidate.id] for candidate in found.candidates}
+    if len(findings.candidates) >= count or findings.proof.complete or findings.is_timed_out:
+        return findings
+    # One part ran out, and another has more.
+    return max(_find_list(plan, scope, count, timetable, describe), findings, key=lambda found: len(found.candidates))
 
 
 def _find_front(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> Findings:
@@ -118,11 +187,13 @@ def _find_front(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> F
         )
 
 
-def _find_list(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> Findings:
+def _find_list(
+    plan: Plan, scope: Scope, count: int, timetable: Timetable, on_found: Callable[[Candidate], None] | None = None
+) -> Findings:
     spare = _spare(plan, scope, count)
     is_refined = any(model.bound for model in plan.problem.models.values())
     limits = Limits(
-        patience=timetable.patience,
+        patience=math.inf if scope.is_pairs else timetable.patience,  # Each pair valued is a step towards a proof.
         seconds_to_bound=min(SECONDS_TO_BOUND, (timetable.describe_until - timetable.search_until) / 3),
         seconds_each=timetable.seconds_each,
         enough=count if spare and scope.specs and is_refined else math.inf,  # A spare is not worth a solve there.
@@ -130,6 +201,12 @@ def _find_list(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> Fi
 
     def draw(screen: Screen) -> Findings:
         with progress.stage("Solving", count + spare) as advance:
+
+            def found(candidate: Candidate) -> None:
+                if on_found:
+                    on_found(candidate)
+                advance(1)
+
             return search(
                 scope.spaces,
                 plan.problem,
@@ -137,7 +214,7 @@ def _find_list(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> Fi
                 timetable.search_until,
                 plan.request.seed,
                 screen,
-                on_found=lambda: advance(1),
+                on_found=found,
                 limits=limits,
             )
 
@@ -160,6 +237,6 @@ def _refilled(plan: Plan, findings: Findings, draw: Callable[[Screen], Findings]
 
 def _spare(plan: Plan, scope: Scope, count: int) -> int:
     """More polymers to choose from, where polyseek ranks them itself. Copolymers already come varied."""
-    if not scope.derived or plan.objectives or plan.request.copolymer:
+    if not scope.derived or plan.objectives or plan.request.copolymer or plan.is_long:
         return 0
     return min(max(count // 3, FEWEST_SPARE), MOST_SPARE)

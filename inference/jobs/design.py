@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from polyseek.etl.workers.garbage import seldom_collected
 from polyseek.inference.design.execute import Executed, execute
 from polyseek.inference.jobs.planning import make_plan
 from polyseek.inference.plan.plan import Plan
@@ -15,7 +16,7 @@ from polyseek.schema.store import Row, Store, insert
 
 def design(store: Store, request: DesignRequest) -> DesignResult:
     """Answer one request, and record the run."""
-    with clock.waiting():
+    with clock.waiting(), seldom_collected():
         plan = make_plan(store, request)
         with recorded(store, "design", request) as run:
             result = store_design(store, run, plan, execute(plan))

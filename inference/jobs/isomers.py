@@ -11,7 +11,7 @@ from polyseek.chem.errors import PolyseekError, quote
 from polyseek.chem.graph.forms import kekule_forms, single_bond_cuts
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.smiles import one_unit, parse_psmiles, write_psmiles
-from polyseek.etl.files.readers import read_polymers
+from polyseek.etl.files.lists import read_polymers
 from polyseek.etl.polymers import read_polymer
 from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.jobs.spec_files import parse_spec

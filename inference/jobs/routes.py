@@ -1,26 +1,34 @@
 """The routes of given polymers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
-from polyseek.etl.files.readers import read_polymers
+from polyseek.etl.files.lists import PolymerRow, map_polymers
 from polyseek.etl.monomers.library import Library
 from polyseek.etl.polymers import read_each
 from polyseek.etl.recipes.given import routes_of_given
+from polyseek.etl.workers.parallel import Mapper
 from polyseek.schema.records import PolymerRoutes
 from polyseek.schema.requests import TableOptions
 
 
 def find_routes(
-    library: Library, texts: Sequence[str], file: Path | None, options: TableOptions
-) -> list[PolymerRoutes]:
+    library: Library, texts: Sequence[str], file: Path | None, options: TableOptions, mapper: Mapper | None = None
+) -> Iterator[PolymerRoutes]:
     """A bad row of the file stays in its place, with the reason as its warning."""
-    found = [
-        routes_of_given(library, given.polymer, given.psmiles).model_copy(update={"name": given.name, "how": given.how})
-        for given in read_each(texts, library.stock_names)
-    ]
-    for psmiles, name, polymer, warnings, how in read_polymers(file, options, library.stock_names) if file else ():
-        refused = PolymerRoutes(psmiles=psmiles, routes=[], warnings=warnings)
-        routes = routes_of_given(library, polymer, psmiles) if polymer else refused
-        found.append(routes.model_copy(update={"name": name, "how": how}))
-    return found
+    for given in read_each(texts, library.stock_names):
+        yield _routes_of_row(library, PolymerRow(given.psmiles, given.name, given.polymer, [], given.how))
+    if file:
+        work = partial(_routes_of_rows, library)
+        yield from map_polymers("Finding routes", work, file, options, library.stock_names, mapper)
+
+
+def _routes_of_rows(library: Library, rows: Sequence[PolymerRow]) -> list[PolymerRoutes]:
+    return [_routes_of_row(library, row) for row in rows]
+
+
+def _routes_of_row(library: Library, row: PolymerRow) -> PolymerRoutes:
+    refused = PolymerRoutes(psmiles=row.psmiles, routes=[], warnings=row.warnings)
+    routes = routes_of_given(library, row.polymer, row.psmiles) if row.polymer else refused
+    return routes.model_copy(update={"name": row.name, "how": row.how})

@@ -3,10 +3,11 @@
 import hashlib
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.copolymers.composition import Polymer, as_composition
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import unstable_groups, unstable_groups_named_by
@@ -22,12 +23,12 @@ from polyseek.registry.environment_sample import EnvironmentSample
 from polyseek.registry.lent_examples import LentExample
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.models.interface import Quantity
-from polyseek.schema.options import SOLVING_SECONDS
+from polyseek.schema.options import LONG_LIST, SOLVING_SECONDS
 from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.requests import DesignRequest
 
 # Raise it when a change to the search makes earlier answers wrong, so that batches answer those requests again.
-_SEARCH_REVISION = 2
+_SEARCH_REVISION = 3
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,11 @@ class Plan:
         return next((model.card.rho for model in self.models.values()), DEFAULT_RHO)
 
     @property
+    def is_long(self) -> bool:
+        """Whether the list is one to screen further, and not to read. Its designs are described more briefly."""
+        return self.request.count > LONG_LIST
+
+    @property
     def registered_models(self) -> dict[str, RegisteredModel]:
         """The models without the ratios."""
         return {label: model for label, model in self.models.items() if isinstance(model, RegisteredModel)}
@@ -70,6 +76,11 @@ class Plan:
     def like_units(self) -> list[RepeatUnit]:
         """The repeat units of the polymers to stay near."""
         return [unit for given in self.like for unit, _ in as_composition(given.polymer).components]
+
+    def prepare(self, polymers: Sequence[Polymer]) -> None:
+        """Get every model ready to give these polymers' estimates, which is quicker for all at once."""
+        for model in self.models.values():
+            model.predictor.prepare(polymers, with_intervals=True)
 
     def instability(self, unit: RepeatUnit) -> str | None:
         """Why a polymer is unlikely to be stable, unless the user asked for that very group."""

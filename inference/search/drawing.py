@@ -2,6 +2,7 @@
 
 import math
 import time
+from bisect import insort
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
@@ -42,7 +43,7 @@ def search(
     deadline: float,
     seed: int = 0,
     screen: Screen | None = None,
-    on_found: Callable[[], None] = lambda: None,
+    on_found: Callable[[Candidate], None] = lambda candidate: None,
     limits: Limits = DEADLINE_ALONE,
 ) -> Findings:
     """Find up to `count` polymers, and with an objective go on until the best is proved.
@@ -77,7 +78,9 @@ def check(psmiles: str, space: Space, problem: Problem, conditions: Mapping[str,
 class _Shortlist:
     """The polymers accepted so far, and those that the screen has set aside."""
 
-    def __init__(self, problem: Problem, count: int, screen: Screen | None, on_found: Callable[[], None]) -> None:
+    def __init__(
+        self, problem: Problem, count: int, screen: Screen | None, on_found: Callable[[Candidate], None]
+    ) -> None:
         self.problem = problem
         self._count = count
         self._screen = screen
@@ -85,6 +88,7 @@ class _Shortlist:
         self._accepted: dict[str, Candidate] = {}
         self._set_aside: dict[str, SetAside] = {}
         self._misses: deque[Candidate] = deque(maxlen=MISSES_KEPT)
+        self._scores: list[float] = []  # of the accepted polymers, in rising order
         self._best_left_off = -math.inf
         self._last_added = time.monotonic()
         self.sources: set[int] = set()  # the `id` of each space that has given a polymer
@@ -105,14 +109,14 @@ class _Shortlist:
     @property
     def floor(self) -> float:
         """The score that a polymer must beat to enter the list."""
-        return self._ranked()[self._count - 1].score if self.is_full else -math.inf
+        return self._scores[-self._count] if self.is_full else -math.inf
 
     @property
     def worth_seeking(self) -> float:
         """The score that a space must be able to beat to get another turn."""
         if not self.is_full:
             return -math.inf
-        return self._ranked()[0].score if self.problem.objective else math.inf
+        return self._scores[-1] if self.problem.objective else math.inf
 
     def consider(self, polymer: Polymer, space: Space) -> bool:
         """Accept a polymer, unless it misses a target, scores too low for the list, fails the screen or is on it."""
@@ -153,7 +157,10 @@ class _Shortlist:
     def _accept(self, candidate: Candidate) -> None:
         if candidate.system not in self._accepted and not self.is_full:
             self._last_added = time.monotonic()
-            self._on_found()
+            self._on_found(candidate)
+        if earlier := self._accepted.get(candidate.system):
+            self._scores.remove(earlier.score)
+        insort(self._scores, candidate.score)
         self._accepted[candidate.system] = candidate
         self.sources.add(id(candidate.space))
 
@@ -181,12 +188,11 @@ def _tighten(cursors: Sequence[Cursor], seconds: float) -> None:
 def _next_in_line(queue: Sequence[tuple[Space, Cursor]], shortlist: _Shortlist, enough: float) -> int | None:
     """The first cursor with the best supply, or None if no cursor has anything of use.
 
-    More edits in a space that has given a polymer would be much like it, so they wait their turn.
+    Without an objective, more edits in a space that has given a polymer would be much like it, so they wait their turn.
     """
-    level = shortlist.worth_seeking
+    level, waiting = shortlist.worth_seeking, () if shortlist.problem.objective else shortlist.sources
     supplies = [
-        min(cursor.supply(level), Supply.NEW if id(space) in shortlist.sources else Supply.EDITS)
-        for space, cursor in queue
+        min(cursor.supply(level), Supply.NEW if id(space) in waiting else Supply.EDITS) for space, cursor in queue
     ]
     best = max(supplies, default=Supply.NOTHING)
     least = Supply.EDITS if shortlist.size >= enough else Supply.ISOMERS

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
@@ -109,6 +110,21 @@ class Findings:
         """Those set aside on one ground, the best first."""
         chosen = [entry for entry in self.set_aside if entry.objection.ground is ground]
         return sorted(chosen, key=lambda entry: -entry.candidate.score)
+
+    def in_space(self, space: Space) -> "Findings":
+        """The same findings, as those of a space that holds the one which was searched."""
+
+        def moved(candidate: Candidate) -> Candidate:
+            other = copy(candidate)  # This keeps its id and its text, which take a while to work out.
+            object.__setattr__(other, "space", space)
+            return other
+
+        return replace(
+            self,
+            candidates=list(map(moved, self.candidates)),
+            set_aside=[SetAside(moved(candidate), objection) for candidate, objection in self.set_aside],
+            misses=list(map(moved, self.misses)),
+        )
 
     @classmethod
     def joined(cls, parts: Sequence["Findings"]) -> "Findings":

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from polyseek.inference.search.space import Space
 from polyseek.inference.spaces.atoms.derive import Derived
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
+from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spec.model import Specification
 
 
@@ -26,6 +27,11 @@ class Scope:
     def specs(self) -> list[Specification]:
         """The specifications of its spaces of atoms."""
         return [spec for space in self.spaces if isinstance(space, SpecificationSpace) for spec in space.specs]
+
+    @property
+    def is_pairs(self) -> bool:
+        """Whether it is just the polymers of known monomers."""
+        return len(self.spaces) == 1 and isinstance(self.spaces[0], MonomerSpace)
 
     @classmethod
     def around(cls, derived: Sequence[Derived], description: str, needs_route: bool) -> "Scope":

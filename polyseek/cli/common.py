@@ -7,8 +7,9 @@ import json
 import math
 import re
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
@@ -19,6 +20,7 @@ from polyseek.cli.stages import TerminalMonitor
 from polyseek.cli.wording import document_with_flags, with_flags
 from polyseek.schema import progress
 from polyseek.schema.options import Basis, DecimalMark, ReadOptions, SearchOptions, options_of
+from polyseek.schema.spool import Spool
 
 if TYPE_CHECKING:
     from polyseek.workspace import Workspace
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 Command = Callable[..., Any]
 
+_LINES_AT_ONCE = 2000
 _INPUTS = ("file", "spec", "fringe", "polymer")
 FAILED, INFEASIBLE, TIME_LIMIT, INTERRUPTED = 1, 3, 4, 130
 
@@ -61,10 +64,24 @@ class Session:
     def show(self, result: T, describe: Callable[[T], Iterable[str]]) -> None:
         """Print the result as one JSON document, or as the lines that `describe` gives."""
         self.printed = True
-        if self.as_json:
-            click.echo(json.dumps(document_with_flags(_jsonable(result), self.command), indent=2))
-        else:
-            click.echo(_printable(with_flags("\n".join(describe(result)), self.command)))
+        lines = iter(self._json_lines(result) if self.as_json else describe(result))
+        while some := list(islice(lines, _LINES_AT_ONCE)):
+            text = "\n".join(some)
+            click.echo(text if self.as_json else _printable(with_flags(text, self.command)))
+
+    def _json_lines(self, result: object) -> Iterator[str]:
+        """A spool is written item by item."""
+        if not isinstance(result, Spool):
+            yield self._json(result)
+            return
+        yield "["
+        items = ("  " + self._json(item).replace("\n", "\n  ") for item in result)
+        for item, following in pairwise(chain(items, [""])):
+            yield f"{item}," if following else item
+        yield "]"
+
+    def _json(self, result: object) -> str:
+        return json.dumps(document_with_flags(_jsonable(result), self.command), indent=2)
 
     def fail(self, message: str, status: str) -> None:
         message = with_flags(message, self.command)

@@ -7,9 +7,10 @@ from typing import Any, get_args
 import click
 
 from polyseek.cli import text
-from polyseek.cli.common import ELEMENTS, FAILED, Session, flag_for, named, table_options, with_session
+from polyseek.cli.common import ELEMENTS, FAILED, Session, dask_option, flag_for, named, table_options, with_session
 from polyseek.cli.export import TABLE_ENDINGS, out_option, write_predictions
 from polyseek.schema.options import DescriptorChoice, DesignOptions, Learner, Protocol, TrainOptions
+from polyseek.schema.spool import Spool
 
 
 @click.command()
@@ -70,19 +71,20 @@ def import_model(session: Session, **given: Any) -> None:
 @click.option("--explain", is_flag=True, help="Show what each fragment contributes.")
 @flag_for(DesignOptions, "linear", is_flag=True)
 @table_options
+@dask_option
 @out_option(*TABLE_ENDINGS)
 @with_session
-def predict(session: Session, out: Path | None = None, **given: Any) -> int:
+def predict(session: Session, out: Path | None = None, dask: str | None = None, **given: Any) -> int:
     """Predict properties of polymers, given by name or structure, with 90% intervals."""
     if not given.keys() & {"psmiles", "file", "monomers"}:
         raise click.UsageError("Give a name or PSMILES, such as PMMA or '*CC(*)c1ccccc1', or --file or --monomers.")
     from polyseek.etl.shown_units import written_units
     from polyseek.schema.store import Store
 
-    found = session.existing_workspace.predict(**given)
-    write_predictions(found, out)
-    session.show(found, partial(text.predictions, written_units=written_units(Store(session.workspace.path))))
-    return 0 if any(prediction.id for prediction in found) else FAILED
+    with Spool(session.existing_workspace._each_prediction(given, dask)) as found:
+        write_predictions(found, out)
+        session.show(found, partial(text.predictions, written_units=written_units(Store(session.workspace.path))))
+        return 0 if any(prediction.id for prediction in found) else FAILED
 
 
 COMMANDS = [train, models, predict]

@@ -6,29 +6,32 @@ from typing import Any
 import click
 
 from polyseek.cli import text
-from polyseek.cli.common import FAILED, Session, file_options, flag_for, table_options, with_session
+from polyseek.cli.common import FAILED, Session, dask_option, file_options, flag_for, table_options, with_session
 from polyseek.cli.export import TABLE_ENDINGS, out_option, route_columns, write_rows
 from polyseek.schema.options import StockOptions
+from polyseek.schema.spool import Spool
 
 
 @click.command()
 @click.argument("psmiles", nargs=-1, metavar="[POLYMER]...")
 @click.option("--file", metavar="FILE", help="A table or SDF file of polymers.")
 @table_options
+@dask_option
 @out_option(*TABLE_ENDINGS)
 @with_session
-def routes(session: Session, out: Path | None = None, **given: Any) -> int:
+def routes(session: Session, out: Path | None = None, dask: str | None = None, **given: Any) -> int:
     """Find the monomers and the reaction that make a polymer."""
     if not given.keys() & {"psmiles", "file"}:
         raise click.UsageError("Give a name or PSMILES, such as PET or '*OCCOC(=O)c1ccc(C(*)=O)cc1', or --file.")
-    found = session.workspace.routes(**given)
-    rows = [
-        {"psmiles": p.psmiles, "name": p.name, **route_columns(p.routes), "warnings": " ".join(p.warnings)}
-        for p in found
-    ]
-    write_rows(rows, out)
-    session.show(found, text.routes)
-    return FAILED if all(polymer.warnings for polymer in found) else 0
+    polymers, file = given.pop("psmiles", ()), given.pop("file", None)
+    with Spool(session.workspace._each_route(polymers, file, given, dask)) as found:
+        rows = (
+            {"psmiles": p.psmiles, "name": p.name, **route_columns(p.routes), "warnings": " ".join(p.warnings)}
+            for p in found
+        )
+        write_rows(rows, out)
+        session.show(found, text.routes)
+        return FAILED if all(polymer.warnings for polymer in found) else 0
 
 
 @click.group()

@@ -1,7 +1,7 @@
 """Results in the units that the user wrote, for the terminal and the report. JSON and SQL keep the stored units."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeVar
 
 from polyseek.etl.shown_units import ShownUnit
@@ -105,11 +105,9 @@ def design_as_written(result: DesignResult) -> DesignResult:
     return Converter(result.units, result.shown_units).design(result)
 
 
-def predictions_as_written(found: Sequence[Prediction], written: Mapping[str, str]) -> list[Prediction]:
+def predictions_as_written(found: Iterable[Prediction], written: Mapping[str, str]) -> Iterator[Prediction]:
     """Predictions in the units of the data. `written` has them by property."""
-    estimates = {label: estimate for prediction in found for label, estimate in prediction.predictions.items()}
-    converter = Converter(
-        {label: estimate.unit for label, estimate in estimates.items()},
-        {label: written.get(label) or written.get(label.partition("@")[0], "") for label in estimates},
-    )
-    return [converter.prediction(prediction) for prediction in found]
+    for prediction in found:
+        units = {label: estimate.unit for label, estimate in prediction.predictions.items()}
+        wanted = {label: written.get(label) or written.get(label.partition("@")[0], "") for label in units}
+        yield Converter(units, wanted).prediction(prediction)

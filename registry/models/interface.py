@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Protocol
 
 from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.linear import LinearModel
+from polyseek.chem.model import Corrections
+from polyseek.chem.profiles import Profile
 from polyseek.registry.models.card import QuantityCard
 from polyseek.schema.records import Estimate
 
@@ -65,8 +67,17 @@ class Estimator(ABC):
         """The least and the most that a `unit_value` can be where it is not the prediction."""
 
     @abstractmethod
-    def prepare(self, polymers: Sequence[Polymer]) -> None:
+    def prepare(self, polymers: Sequence[Polymer], with_intervals: bool = False) -> None:
         """Get ready for many polymers at once. This only saves time."""
+
+    @property
+    @abstractmethod
+    def needs_physics(self) -> bool:
+        """Whether `corrections` needs the physical descriptors in its profiles."""
+
+    @abstractmethod
+    def corrections(self, profiles: Sequence[Profile], sizes: Sequence[int]) -> Corrections:
+        """What is added to the linear part of homopolymers that are known by their profiles and heavy atoms."""
 
     @abstractmethod
     def value(self, polymer: Polymer, conditions: Mapping[str, float]) -> float:

@@ -4,93 +4,25 @@ A polymer is its features and descriptors per heavy atom. The kernel is the Tani
 roots, plus a linear kernel on the descriptors alone, which carries extrapolation, plus a constant.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from polyseek.chem.copolymers.composition import Composition, Polymer, heavy_atoms, normalised
-from polyseek.chem.copolymers.counts import descriptors_of, features_of
-from polyseek.chem.descriptors import keys
-from polyseek.chem.descriptors.counting import DescriptorSet, descriptor_values, mass_of
-from polyseek.chem.descriptors.features import stable_hash
-from polyseek.chem.descriptors.keys import Descriptor
-from polyseek.chem.descriptors.physics import physical_sums, traits_from
+from polyseek.chem.profiles import Profile
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
-_DENSE_SHARE = 0.03  # A feature that this share of polymers has is multiplied as a dense column.
-_MANY_ROWS = 100
-_TRACE = 0.02
+# BLAS does about 150 multiplications in the time of one in a sparse product. To lay out a column for it takes as long
+# as to use the column for 40 rows. Below some size of the result, the choice costs more than it saves.
+_DENSE_SPEED_UP, _ROWS_TO_LAY_OUT, _SMALL_PRODUCT = 150, 40, 20_000
+_CELLS_IN_CACHE = 1 << 16
 SAME_POLYMER = 1 - 1e-9  # Only rounding keeps a polymer's similarity to itself below 1.
-
-
-class Profile(NamedTuple):
-    """One polymer: the sorted keys of what it has, and how much of each per heavy atom. Descriptors have odd keys.
-
-    `physics` are its physical descriptors, if they were asked for.
-    """
-
-    keys: Indices
-    amounts: NDArray[np.float32]
-    physics: tuple[float, ...] = ()
-
-
-def profile_of(polymer: Polymer, rho: int, with_physics: bool = False) -> Profile:
-    """The same for all spellings of a homopolymer, to the last bit."""
-    physics = physical_descriptors(polymer) if with_physics else ()
-    polymer = _softened(polymer) if isinstance(polymer, Composition) else polymer
-    size = heavy_atoms(polymer)
-    amounts = {stable_hash(name) & ~1: count / size for name, count in features_of(polymer).items()}
-    descriptors = descriptor_values(descriptors_of(polymer, rho), DescriptorSet.PER_ATOM)
-    descriptors[keys.MASS] /= divisor_of(keys.MASS)
-    del descriptors[keys.HEAVY_ATOMS]
-    amounts |= {key_of(key): value for key, value in descriptors.items()}
-    ordered = sorted(amounts)
-    values = np.array([amounts[key] for key in ordered], dtype=np.float32)
-    return Profile(np.array(ordered, dtype=np.int64), values, physics)
-
-
-@lru_cache(maxsize=1 << 16)
-def key_of(descriptor: Descriptor) -> int:
-    """The key of a descriptor in a profile."""
-    return stable_hash(str(descriptor)) | 1
-
-
-def divisor_of(descriptor: Descriptor) -> float:
-    """What a profile divides a descriptor by. This brings the mass near 1, like the others."""
-    return mass_of("N") if descriptor == keys.MASS else 1
-
-
-def physical_descriptors(polymer: Polymer) -> tuple[float, ...]:
-    """A copolymer has the sums of its units, each by its share of the atoms. Counter-ions are left out."""
-    if not isinstance(polymer, Composition):
-        return tuple(traits_from(physical_sums(polymer)))
-    sums: dict[str, float] = defaultdict(float)
-    for component, fraction in polymer.shares:
-        for name, amount in physical_sums(component.unit).items():
-            sums[name] += fraction * len(component.unit.atoms) * amount
-    return tuple(traits_from(sums))
-
-
-def physics_of(profiles: Sequence[Profile]) -> Array:
-    """A row of physical descriptors for each profile."""
-    assert all(profile.physics for profile in profiles)
-    return np.array([profile.physics for profile in profiles])
-
-
-def _softened(polymer: Composition) -> Composition:
-    """The square root is steep near 0, so a trace of a comonomer is made smaller still. Then it acts in proportion."""
-    shares = normalised([fraction * len(component.atoms) for component, fraction in polymer.shares])
-    amounts = [fraction * share / (share + _TRACE) for fraction, share in zip(polymer.fractions, shares, strict=True)]
-    return replace(polymer, fractions=tuple(normalised(amounts)))
 
 
 @dataclass(frozen=True)
@@ -149,13 +81,14 @@ class Polymers:
 
 def similarities(first: Polymers, second: Polymers) -> Array:
     """The Tanimoto similarity of each pair, from 0 to 1."""
-    if len(first) < _MANY_ROWS:
-        shared: Array = (first.roots @ second.roots_by_feature).toarray()
-    else:
-        shared = _products(first.roots, second.roots)
-    either = first.totals[:, None] + second.totals
-    either -= shared
-    return np.divide(shared, either, out=shared)
+    shared = _products(first.roots, second.roots_by_feature)
+    rows = max(_CELLS_IN_CACHE // max(len(second), 1), 1)
+    for start in range(0, len(first), rows):
+        some = shared[start : start + rows]
+        either = first.totals[start : start + rows, None] + second.totals
+        either -= some
+        some /= either
+    return shared
 
 
 @dataclass(frozen=True)
@@ -173,11 +106,42 @@ class Kernel:
         return values
 
     def linear(self, first: Polymers, second: Polymers) -> Array:
-        values = _products(first.descriptors, second.descriptors)
+        values = _products(first.descriptors, second.descriptors.T.tocsr())
         values -= (first.descriptors @ self.centre)[:, None]
         values -= second.descriptors @ self.centre - self.centre @ self.centre
         values *= self.linear_weight
         return values
+
+    def near(self, polymers: Polymers, basis: Polymers, nearest: Indices) -> Iterator[Array]:
+        """For each polymer, the kernel among itself and its nearest in the basis. It comes first.
+
+        So few polymers have few features between them, and those make a small dense table.
+        """
+        both = sparse.vstack([polymers.amounts, basis.amounts[nearest.ravel()]], format="csr")
+        count, each = nearest.shape
+        groups = np.column_stack([np.arange(count), count + np.arange(count * each).reshape(count, each)])
+        grouped = both[groups.ravel()]
+        rows = np.repeat(np.tile(np.arange(each + 1), count), np.diff(grouped.indptr))
+        totals = np.column_stack([polymers.totals, basis.totals[nearest]])
+        to_centre = (grouped @ self._spread(polymers)).reshape(count, each + 1) - self.centre @ self.centre / 2
+        roots, place = np.sqrt(grouped.data), np.zeros(grouped.shape[1], dtype=np.intp)
+        for number, (start, end) in enumerate(pairwise(grouped.indptr[:: each + 1])):
+            columns = grouped.indices[start:end]
+            # A column's place is taken from its last entry, which tells the columns apart without sorting them.
+            place[columns] = entries = np.arange(end - start)
+            used = columns[place[columns] == entries]
+            place[used] = np.arange(len(used))
+            table = np.zeros((each + 1, len(used)))
+            table[rows[start:end], place[columns]] = roots[start:end]
+            shared, descriptors = table @ table.T, table[:, polymers.is_descriptor[used]] ** 2
+            linear = descriptors @ descriptors.T - to_centre[number, :, None] - to_centre[number]
+            yield shared / (totals[number, :, None] + totals[number] - shared) + self.linear_weight * linear + 1
+
+    def _spread(self, polymers: Polymers) -> Array:
+        """The centre, with a zero for each column that is no descriptor."""
+        centre = np.zeros(len(polymers.is_descriptor))
+        centre[polymers.is_descriptor] = self.centre
+        return centre
 
     def distances(self, polymers: Polymers) -> Array:
         """The squared distance of each polymer's descriptors from the centre."""
@@ -198,10 +162,17 @@ def deviations_given(with_itself: Array, to_nearest: Array, among_nearest: Array
 
 
 def _products(first: sparse.csr_array, second: sparse.csr_array) -> Array:
-    """All inner products of rows. Common columns go through BLAS, which is far faster than a sparse product."""
-    if first.shape[0] < _MANY_ROWS:
-        return np.asarray((first @ second.T).toarray())
-    common = np.bincount(second.indices, minlength=second.shape[1]) > _DENSE_SHARE * second.shape[0]
-    products: Array = (first[:, ~common] @ second[:, ~common].T).toarray()
-    products += first[:, common].toarray() @ second[:, common].toarray().T
+    """The matrix product. The features that are common on both sides go through BLAS."""
+    rows, columns = first.shape[0], second.shape[1]
+    if rows * columns < _SMALL_PRODUCT:
+        return np.asarray((first @ second).toarray())
+    sparse_work = np.bincount(first.indices, minlength=first.shape[1]) * np.diff(second.indptr)
+    is_common = sparse_work * _DENSE_SPEED_UP > (rows + _ROWS_TO_LAY_OUT) * columns
+    rare = sparse.csr_array(
+        (first.data * ~is_common[first.indices], first.indices, first.indptr), first.shape, copy=True
+    )
+    rare.eliminate_zeros()
+    products: Array = (rare @ second).toarray()
+    common = is_common.nonzero()[0]
+    products += first[:, common].toarray() @ second[common].toarray()
     return products

@@ -9,15 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyseek.registry.models.kernel import (
-    SAME_POLYMER,
-    Array,
-    Indices,
-    Polymers,
-    Profile,
-    physics_of,
-    similarities,
-)
+from polyseek.chem.profiles import Profile, physics_of
+from polyseek.registry.models.kernel import SAME_POLYMER, Array, Indices, Polymers, similarities
 from polyseek.registry.models.traits import TraitTerm
 
 # How unlike its neighbours even a lender's most familiar polymer is taken to be. With it, the doubt grows about as

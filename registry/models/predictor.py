@@ -3,29 +3,33 @@
 import math
 from bisect import bisect
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from polyseek.chem.copolymers.composition import Composition, Polymer, heavy_atoms, is_copolymer, normalised
-from polyseek.chem.copolymers.counts import descriptors_of
 from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, descriptor_values
 from polyseek.chem.descriptors.keys import Kind
 from polyseek.chem.descriptors.names import readable
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.model import Corrections
+from polyseek.chem.profiles import Profile
 from polyseek.chem.smiles import write_aromatic
 from polyseek.registry.models.anchors import Anchors, Measured
 from polyseek.registry.models.card import ModelCard
 from polyseek.registry.models.interface import Estimator, Ranges
 from polyseek.registry.models.mixing import mixing_basis, mixing_weight
+from polyseek.registry.models.readings import Readings, descriptors_for
 from polyseek.schema.library import lenders_in_words
 from polyseek.schema.records import Contribution, Estimate, Neighbour
 
 if TYPE_CHECKING:
-    from polyseek.registry.models.kernel import Profile
     from polyseek.registry.models.refinement import Refinement, Surroundings
 
 NAMED_POLYMERS = 3
-_REMEMBERED = 10_000
+# Of the bound. A batch adds in another order than one polymer does, which moves a mean by about 1e-11 of it.
+_BATCH_ROUNDING = 1e-6
 EXTRAPOLATION_DOUBT = 0.5  # No held-out data can calibrate this share of the distance beyond the measured range.
 
 
@@ -45,9 +49,7 @@ class Predictor(Estimator):
         self._anchors = Anchors(card, measured)
         self._refinement = refinement
         self._ranges = ranges or {}
-        self._slopes: dict[Polymer, dict[str, float]] = {}
-        self._means: dict[Polymer, float] = {}
-        self._around: dict[Polymer, Surroundings] = {}
+        self._readings = Readings(card, refinement) if refinement else None
 
     @property
     def refinement(self) -> "Refinement | None":
@@ -70,17 +72,36 @@ class Predictor(Estimator):
         return self._at_end(0)
 
     def slopes(self, polymer: Polymer) -> Mapping[str, float]:
-        if not (self._refinement and self._slope_bounds):
+        if not (self._readings and self._slope_bounds):
             return {}
-        if polymer not in self._slopes:
-            if len(self._slopes) > _REMEMBERED:
-                self._slopes.clear()
-            (found,) = self._refinement.condition_slopes([self._profile(polymer)]) * self._size(polymer)
-            self._slopes[polymer] = {
-                name: min(max(float(slope), -self._slope_bounds[name]), self._slope_bounds[name])
-                for name, slope in zip(sorted(self._slope_bounds), found, strict=True)
-            }
-        return self._slopes[polymer]
+        found, size = self._readings.of(polymer).slopes, self._size(polymer)
+        return {
+            name: min(max(slope * size, -self._slope_bounds[name]), self._slope_bounds[name])
+            for name, slope in zip(sorted(self._slope_bounds), found, strict=True)
+        }
+
+    @property
+    def needs_physics(self) -> bool:
+        return bool(self._refinement and self._refinement.traits)
+
+    def corrections(self, profiles: Sequence[Profile], sizes: Sequence[int]) -> Corrections:
+        """The same steps as in `_correction_at`, on arrays."""
+        if not (self._readings and self._refinement and self.bound):
+            return Corrections.within(0.0, len(profiles))
+        readings = self._refinement.read(profiles)
+        size = np.array(sizes, dtype=float)
+        factor = size if self.card.descriptors is DescriptorSet.PER_UNIT else np.ones(len(size))
+        lasso, rounding = self._readings.lasso_values(profiles, size)
+        means = np.array([reading.mean for reading in readings]) * factor
+        level = np.clip(means - lasso, -self._level_bound, self._level_bound)
+        margin = rounding + _BATCH_ROUNDING * self.bound + self._readings.step * factor
+        low, high = level - margin, level + margin
+        ends = [self.card.steps(self._at_end(end)) for end in (0, 1)]
+        for place, (name, limit) in enumerate(sorted(self._slope_bounds.items())):
+            slopes = np.clip(np.array([reading.slopes[place] for reading in readings]) * factor, -limit, limit)
+            at_ends = [slopes * steps[name] for steps in ends]
+            low, high = low + np.minimum(*at_ends), high + np.maximum(*at_ends)
+        return Corrections(low, high)
 
     @property
     def mixing_margin(self) -> float:
@@ -106,27 +127,23 @@ class Predictor(Estimator):
         values = self._anchors.values
         return min(values, default=math.inf), max(values, default=-math.inf)
 
-    def prepare(self, polymers: Sequence[Polymer]) -> None:
-        """Work out the corrections of many polymers at once, which is faster than one by one."""
-        if self._refinement and (missing := [polymer for polymer in polymers if polymer not in self._means]):
-            if len(self._means) > _REMEMBERED:
-                self._means.clear()
-                missing = list(polymers)
-            means = self._refinement.means([self._profile(polymer) for polymer in missing])
-            for polymer, mean in zip(missing, means, strict=True):
-                lasso = self.linear.structure_part(_descriptors(polymer, self.card.rho))
-                self._means[polymer] = float(mean) * self._size(polymer) - lasso
+    def prepare(self, polymers: Sequence[Polymer], with_intervals: bool = False) -> None:
+        if self._readings:
+            self._readings.prepare(
+                [part for polymer in polymers for part in self._learnt_parts(polymer)], with_intervals
+            )
 
     def value(self, polymer: Polymer, conditions: Mapping[str, float]) -> float:
         """The prediction on the fitted scale. A condition that is not given takes its median in training."""
         if parts := self._mixed_from(polymer, conditions):
             return math.fsum(share * value for _, share, value in parts)
-        counts, settings = _descriptors(polymer, self.card.rho), self._settings(conditions)
+        counts, settings = descriptors_for(polymer, self.card.rho), self._settings(conditions)
         learnt = self.linear.predict(counts, settings) + self._correction_at(polymer, settings)
         return learnt + self._pull_of_measurements(polymer, settings)
 
     def estimate(self, polymer: Polymer, conditions: Mapping[str, float], explain: bool = False) -> Estimate:
         """The prediction with its interval, in the property's unit."""
+        self.prepare([polymer], with_intervals=True)
         card, middle = self.card, self.value(polymer, conditions)
         parts = self._mixed_from(polymer, conditions)
         half_width = sum(
@@ -144,7 +161,7 @@ class Predictor(Estimator):
                 for part, share, value in parts
             ]
         elif explain:
-            counts = _descriptors(polymer, card.rho)
+            counts = descriptors_for(polymer, card.rho)
             estimate.contributions = self._contributions(polymer, counts, self._settings(conditions))
         return estimate
 
@@ -152,7 +169,7 @@ class Predictor(Estimator):
         card, parts = self.card, self._mixed_from(polymer, conditions)
         polymers = [part for part, _, _ in parts] or [polymer]
         found = [mixing_basis(card)] if parts else []
-        found += [text for part in polymers for text in card.warnings(_descriptors(part, card.rho), conditions)]
+        found += [text for part in polymers for text in card.warnings(descriptors_for(part, card.rho), conditions)]
         if card.measured_range and not card.measured_range[0] <= estimate.value <= card.measured_range[1]:
             low, high = card.measured_range
             found.append(
@@ -160,7 +177,7 @@ class Predictor(Estimator):
                 f"{card.with_unit(high)}: it is an extrapolation."
             )
         if self._refinement and card.refinement:
-            similarity = min(self._surroundings(part).nearest[0][1] for part in polymers)
+            similarity = min(self._surroundings(part).similarities[0] for part in polymers)
             if similarity < card.refinement.unlike_below:
                 found.append(
                     f"{'A unit' if parts else 'It'} is unlike all training polymers of the {card.property} model: "
@@ -170,7 +187,7 @@ class Predictor(Estimator):
 
     def nearest_ids(self, polymer: Polymer) -> list[str]:
         """The training polymers that the refinement finds most alike, or none if there is no refinement."""
-        return [known.id for known, _ in self._surroundings(polymer).nearest] if self._refinement else []
+        return [known.id for known in self._surroundings(polymer).nearest] if self._refinement else []
 
     @property
     def _level_bound(self) -> float:
@@ -195,8 +212,11 @@ class Predictor(Estimator):
         """The conditions at the lower ends of their ranges, or at the upper."""
         return self._settings({name: ends[end] for name, ends in self._ranges.items()})
 
-    def _profile(self, polymer: Polymer) -> "Profile":
-        return _profile(polymer, self.card.rho, bool(self._refinement and self._refinement.traits))
+    def _learnt_parts(self, polymer: Polymer) -> list[Polymer]:
+        """The polymers that the refinement is asked about, to predict this one."""
+        if isinstance(polymer, Composition) and is_copolymer(polymer) and not self.card.learns_copolymers:
+            return [component.homopolymer for component in polymer.components]
+        return [polymer]
 
     def _settings(self, conditions: Mapping[str, float]) -> dict[str, float]:
         settings = {name: conditions.get(name, term.typical) for name, term in self.card.conditions.items()}
@@ -237,16 +257,12 @@ class Predictor(Estimator):
 
     def _disagreement(self, polymer: Polymer) -> float:
         """The process's mean less the Lasso's value, both without the conditions."""
-        self.prepare([polymer])
-        return self._means[polymer]
+        assert self._readings
+        return self._readings.of(polymer).mean * self._size(polymer) - self._readings.lasso_value(polymer)
 
     def _surroundings(self, polymer: Polymer) -> "Surroundings":
-        assert self._refinement
-        if polymer not in self._around:
-            if len(self._around) > _REMEMBERED // 10:
-                self._around.clear()
-            self._around[polymer] = self._refinement.surroundings(self._profile(polymer))
-        return self._around[polymer]
+        assert self._readings
+        return self._readings.surroundings(polymer)
 
     def _half_width(self, polymer: Polymer, value: float) -> float:
         """What the bound cuts off the correction is doubt too, and so is going beyond all that was measured."""
@@ -285,7 +301,8 @@ class Predictor(Estimator):
         ]
 
     def _refinement_term(self, polymer: Polymer) -> Contribution:
-        nearest = self._surroundings(polymer).nearest[:NAMED_POLYMERS]
+        around = self._surroundings(polymer)
+        nearest = zip(around.nearest[:NAMED_POLYMERS], around.similarities, strict=False)
         polymers = [Neighbour(**known._asdict(), similarity=similarity) for known, similarity in nearest]
         names = "; ".join(f"{known.name or known.psmiles} ({self.card.with_unit(known.value)})" for known in polymers)
         if self.card.borrowed:
@@ -301,13 +318,3 @@ def _interpolated(points: Sequence[tuple[float, float]], value: float) -> float:
         return points[max(place - 1, 0)][1] if points else 1.0
     (low, below), (high, above) = points[place - 1 : place + 1]
     return below + (above - below) * (value - low) / (high - low)
-
-
-_descriptors = lru_cache(maxsize=1 << 11)(descriptors_of)
-
-
-@lru_cache(maxsize=1 << 11)
-def _profile(polymer: Polymer, rho: int, with_physics: bool) -> "Profile":
-    from polyseek.registry.models.kernel import profile_of  # SciPy is loaded only for a model with a refinement.
-
-    return profile_of(polymer, rho, with_physics)

@@ -13,6 +13,8 @@ from typing import Protocol, TypeVar
 
 from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.model import Corrections
+from polyseek.chem.profiles import Profile
 from polyseek.registry.catalogue import RegisteredModel, find_model, training_rows
 from polyseek.registry.models.card import ConditionCard, ModelCard, QuantityCard, TrainingRow
 from polyseek.registry.models.interface import Estimator, Quantity, Ranges
@@ -192,9 +194,17 @@ class _RatioPredictor(Estimator):
         top, bottom = self._top.slopes(polymer), self._bottom.slopes(polymer)
         return {name: top.get(name, 0.0) - bottom.get(name, 0.0) for name in {**top, **bottom}}
 
-    def prepare(self, polymers: Sequence[Polymer]) -> None:
-        self._top.prepare(polymers)
-        self._bottom.prepare(polymers)
+    def prepare(self, polymers: Sequence[Polymer], with_intervals: bool = False) -> None:
+        self._top.prepare(polymers, with_intervals)
+        self._bottom.prepare(polymers, with_intervals)
+
+    @property
+    def needs_physics(self) -> bool:
+        return self._top.needs_physics or self._bottom.needs_physics
+
+    def corrections(self, profiles: Sequence[Profile], sizes: Sequence[int]) -> Corrections:
+        top, bottom = self._top.corrections(profiles, sizes), self._bottom.corrections(profiles, sizes)
+        return Corrections(top.low - bottom.high, top.high - bottom.low)
 
     def value(self, polymer: Polymer, conditions: Mapping[str, float]) -> float:
         return self._top.value(polymer, conditions) - self._bottom.value(polymer, conditions)

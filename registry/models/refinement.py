@@ -8,22 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polyseek.chem.profiles import Profile, physics_of
 from polyseek.registry.models import archive
-from polyseek.registry.models.kernel import (
-    Array,
-    Indices,
-    Kernel,
-    Polymers,
-    Profile,
-    deviations_given,
-    physics_of,
-    similarities,
-)
+from polyseek.registry.models.kernel import Array, Indices, Kernel, Polymers, deviations_given, similarities
 from polyseek.registry.models.lenders import Lenders, Lent, Loan
 from polyseek.registry.models.traits import TraitKernel, TraitTerm
 
 NEAREST = 32
-_MOST_TO_TABULATE = 300  # The table of so many takes no longer than a few predictions.
+_AT_ONCE = 256  # More would save little, and their similarities to a large model would not fit the cache.
 
 
 class Measured(NamedTuple):
@@ -36,10 +28,19 @@ class Measured(NamedTuple):
 
 
 class Surroundings(NamedTuple):
-    """How unsure the process is of one polymer, and the training polymers most like it, with their similarity."""
+    """How unsure the process is of one polymer, and the training polymers most like it, with their similarities."""
 
     deviation: float
-    nearest: list[tuple[Measured, float]]
+    nearest: list[Measured]
+    similarities: list[float]
+
+
+class Reading(NamedTuple):
+    """`slopes` says for each condition how far the polymer's slope lies from the one that the Lasso gives to all."""
+
+    mean: float
+    slopes: list[float]
+    surroundings: Surroundings | None
 
 
 @dataclass(frozen=True)
@@ -69,35 +70,12 @@ class Refinement:
 
     def means(self, profiles: Sequence[Profile]) -> Array:
         """The process's mean for any number of polymers. If it has `traits`, the profiles need their physics."""
-        polymers = Polymers.of(profiles, self.vocabulary)
-        alike, (_, intercept) = similarities(polymers, self.basis), self._linear_part
-        means: Array = alike @ self.weights + polymers.amounts @ self._slopes_of_all_columns + intercept
-        if self.traits:
-            means += self.traits.means(self.traits.traits(physics_of(profiles), self._lent(profiles).values, alike))
-        return means
+        return np.array([reading.mean for reading in self.read(profiles)])
 
-    def condition_slopes(self, profiles: Sequence[Profile]) -> Array:
-        """For each polymer and condition, how far its slope lies from the one that the Lasso gives to all."""
-        assert self.condition_weights is not None
-        return (similarities(Polymers.of(profiles, self.vocabulary), self.basis) + 1) @ self.condition_weights
-
-    def surroundings(self, profile: Profile) -> Surroundings:
-        polymer = Polymers.of([profile], self.vocabulary)
-        alike = similarities(polymer, self.basis)
-        (places,) = nearest_first(alike)
-        (with_itself,), scale = self.kernel.with_itself(polymer), self.signal
-        to_nearest, among_nearest = self._kernel_near(polymer, alike[0], places)
-        if self.traits and self.trait_kernel:
-            lent = self._lent([profile])
-            points = [self.traits.traits(physics_of([profile]), lent.values, alike), self.traits.points[places]]
-            of_traits = self.trait_kernel.between(np.vstack(points), np.vstack(points))
-            with_itself += of_traits[0, 0]
-            to_nearest += of_traits[0, 1:]
-            among_nearest += of_traits[1:, 1:]
-            scale *= float(lent.doubt[0])
-        deviation = deviations_given(with_itself, to_nearest, among_nearest, self.kernel.noise)
-        nearest = [(self.measured[place], min(float(alike[0, place]), 1.0)) for place in places]
-        return Surroundings(scale * float(deviation), nearest)
+    def read(self, profiles: Sequence[Profile], with_surroundings: bool = False) -> list[Reading]:
+        """What the process says of each polymer. Many at once take a fraction of the time for each."""
+        batches = (profiles[start : start + _AT_ONCE] for start in range(0, len(profiles), _AT_ONCE))
+        return [reading for batch in batches for reading in self._read(batch, with_surroundings)]
 
     def as_lender(self, model_id: str) -> Lenders:
         """The mean as another model keeps it, with all that it borrows itself."""
@@ -146,13 +124,40 @@ class Refinement:
             condition_weights=arrays.get("condition_weights"),
         )
 
-    def _kernel_near(self, polymer: Polymers, alike: Array, places: Indices) -> tuple[Array, Array]:
-        """The kernel between a polymer and its nearest, and among those. A small model looks the second up."""
-        if self.traits and len(self.basis) <= _MOST_TO_TABULATE:
-            to_basis = alike + self.kernel.linear(polymer, self.basis)[0] + 1
-            return to_basis[places], self._among_basis[np.ix_(places, places)]
-        neighbours = self.basis[places]
-        return self.kernel.between(polymer, neighbours)[0], self.kernel.between(neighbours, neighbours)
+    def _read(self, profiles: Sequence[Profile], with_surroundings: bool) -> list[Reading]:
+        polymers = Polymers.of(profiles, self.vocabulary)
+        alike, (_, intercept) = similarities(polymers, self.basis), self._linear_part
+        means = alike @ self.weights + polymers.amounts @ self._slopes_of_all_columns + intercept
+        traits, doubts = None, np.ones(len(profiles))
+        if self.traits:
+            lent = self._lent(profiles)
+            traits = self.traits.traits(physics_of(profiles), lent.values, alike)
+            means += self.traits.means(traits)
+            doubts = lent.doubt if self.trait_kernel else doubts
+        slopes = np.zeros((len(profiles), 0))
+        if self.condition_weights is not None:
+            slopes = alike @ self.condition_weights + self.condition_weights.sum(axis=0)
+        around = self._surroundings(polymers, alike, traits, doubts) if with_surroundings else [None] * len(profiles)
+        return list(map(Reading, means.tolist(), slopes.tolist(), around))
+
+    def _surroundings(
+        self, polymers: Polymers, alike: Array, traits: Array | None, doubts: Array
+    ) -> list[Surroundings]:
+        nearest = nearest_first(alike)
+        kernels = np.array(list(self.kernel.near(polymers, self.basis, nearest)))
+        kernels[:, 0, 0] = self.kernel.with_itself(polymers)  # With what the vocabulary lacks.
+        if traits is not None and self.traits and self.trait_kernel:
+            for kernel, of_polymer, places in zip(kernels, traits, nearest, strict=True):
+                points = np.vstack([of_polymer, self.traits.points[places]])
+                kernel += self.trait_kernel.between(points, points)
+        deviations = deviations_given(kernels[:, 0, 0], kernels[:, 0, 1:], kernels[:, 1:, 1:], self.kernel.noise)
+        to_nearest = np.minimum(np.take_along_axis(alike, nearest, axis=1), 1)
+        return [
+            Surroundings(deviation, [self.measured[place] for place in places], of_nearest)
+            for deviation, places, of_nearest in zip(
+                (self.signal * doubts * deviations).tolist(), nearest.tolist(), to_nearest.tolist(), strict=True
+            )
+        ]
 
     @cached_property
     def _slopes_of_all_columns(self) -> Array:
@@ -160,10 +165,6 @@ class Refinement:
         slopes = np.zeros(len(self.vocabulary))
         slopes[self.basis.is_descriptor] = self._linear_part[0]
         return slopes
-
-    @cached_property
-    def _among_basis(self) -> Array:
-        return self.kernel.between(self.basis, self.basis)
 
     def _lent(self, profiles: Sequence[Profile]) -> Lent:
         if self.lenders:

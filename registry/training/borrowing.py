@@ -13,9 +13,10 @@ from polyseek.chem.copolymers.composition import heavy_atoms
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.chem.descriptors.keys import Descriptor
+from polyseek.chem.profiles import Profile, divisor_of, key_of
 from polyseek.chem.smiles import parse_polymer
 from polyseek.registry.models.card import LenderCard, ModelCard, TrainingRow
-from polyseek.registry.models.kernel import Array, Polymers, Profile, divisor_of, key_of
+from polyseek.registry.models.kernel import Array, Polymers
 from polyseek.registry.models.lenders import Lenders, Lent, Loan
 from polyseek.registry.models.refinement import Refinement
 from polyseek.registry.training.dataset import Dataset, Matrix, Sample

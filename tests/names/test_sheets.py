@@ -8,7 +8,8 @@ from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import PolyseekWarning
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl import inbox
-from polyseek.etl.files.readers import File, read_polymers, read_table
+from polyseek.etl.files.lists import read_polymers
+from polyseek.etl.files.readers import File, read_table
 from polyseek.etl.layouts.resolving import resolve
 from polyseek.schema.requests import IngestRequest, TableOptions
 from polyseek.schema.store import Store

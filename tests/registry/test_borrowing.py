@@ -17,12 +17,13 @@ from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.descriptors.physics import TRAITS
 from polyseek.chem.graph.forms import kekule_forms, single_bond_cuts
+from polyseek.chem.profiles import physical_descriptors, physics_of, profile_of
 from polyseek.etl import fetch
 from polyseek.etl.public_data import LIBRARY
 from polyseek.inference.jobs.planning import make_plan
 from polyseek.registry.catalogue import find_model
 from polyseek.registry.jobs import train
-from polyseek.registry.models.kernel import Polymers, physical_descriptors, physics_of, profile_of
+from polyseek.registry.models.kernel import Polymers
 from polyseek.registry.opening import open_store
 from polyseek.registry.schedule import due_in_turn, outdated, requests_to_train
 from polyseek.registry.training.borrowing import Offer

@@ -9,10 +9,11 @@ from mlflow import MlflowClient
 from scipy import stats
 
 from polyseek import Workspace
+from polyseek.chem.profiles import profile_of
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
 from polyseek.registry.catalogue import find_model
 from polyseek.registry.jobs import train
-from polyseek.registry.models.kernel import Polymers, profile_of
+from polyseek.registry.models.kernel import Polymers
 from polyseek.registry.models.refinement import Refinement
 from polyseek.registry.opening import open_store
 from polyseek.registry.schedule import outdated

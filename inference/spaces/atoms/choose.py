@@ -28,7 +28,7 @@ MOST_SPACES = 200
 _SPACES_IN_A_HURRY = 12
 _SHORTLIST = 400
 _NEAR = 40  # So many of the nearest examples add their environments to those of the training sample.
-_BUILT_EXAMPLES, _BUILDING_SECONDS = 8, 1.5
+_BUILT_EXAMPLES, _BUILDING_SECONDS, _SECONDS_FOR_BEST_PAIRS = 8, 1.5, 6.0
 
 
 class NoExample(PolyseekError):
@@ -82,9 +82,8 @@ class _Deriver:
             )
         kind = "training and lenders'" if any(self._plan.lent.values()) else "training"
         graphs = f"{len(specs)} seed graphs" if len(specs) > 1 else "seed graph"
-        return Scope.around(
-            specs, f"the {graphs} nearest the targets among {len(self._ids):,} {kind} polymers", needs_route
-        )
+        source = f"{len(self._ids):,} {kind} polymers{' and those of known monomers' if self._best_pairs else ''}"
+        return Scope.around(specs, f"the {graphs} nearest the targets among {source}", needs_route)
 
     def _nearest(self, texts: list[str], most: int) -> list[Derived]:
         lacking: list[Example] = []
@@ -97,7 +96,7 @@ class _Deriver:
             return []
         pinned = chain.from_iterable(map(self._pinned, chain(near, islice(having, _SHORTLIST), lacking)))
         more = self._built_examples() if self._chemistry.restricts else ()
-        return self._derive(chain(pinned, more), near, most, near[0])
+        return self._derive(chain(self._best_pairs, pinned, more), near, most, near[0])
 
     def _derive(
         self, examples: Iterable[Example], near: Sequence[Example], most: int | None, source: Example | None
@@ -133,6 +132,21 @@ class _Deriver:
         if not (example := Example.of(name, one_unit(given.polymer, name), self._plan.rho)):
             raise PolyseekError(f"`like={name}`: its backbone has no single bond to cut.")
         return example
+
+    @cached_property
+    def _best_pairs(self) -> list[Example]:
+        """Under a refined objective, the best polymers of known monomers, with either monomer kept.
+
+        They lie beyond all that was measured, so a new monomer has most to gain there.
+        """
+        problem = self._plan.problem
+        if not problem.score_bound:
+            return []
+        deadline = min(self._deadline, time.monotonic() + _SECONDS_FOR_BEST_PAIRS)
+        best = search([monomer_space(self._plan)], problem, _BUILT_EXAMPLES, deadline).candidates
+        examples = filter(None, (Example.of(pair.psmiles, pair.unit, self._plan.rho) for pair in best))
+        fitting = (example for example in examples if self._options.admits(example.unit))
+        return [way for example in fitting for way in self._pinned(example, every_way=True)]
 
     def _built_examples(self) -> Iterator[Example]:
         """Polymers of known monomers near the targets, for when too few training polymers have what is asked."""

@@ -4,6 +4,7 @@ The MILP sees only the linear part, so most of its answers miss a narrow window.
 of a solve and is judged by the whole model. Climbing can only find polymers; it proves nothing.
 """
 
+import math
 import random
 import time
 from bisect import insort
@@ -21,13 +22,23 @@ from polyseek.inference.search.space import Turn
 from polyseek.inference.spaces.atoms.edits import Editor, Interior
 from polyseek.inference.spec.model import Specification
 
-# An edit is guessed far more cheaply than it is judged, so a round guesses many and judges the best few. A turn is
-# about as long as a quick solve, and after some turns without gain the solver takes over.
+# A turn is about as long as a quick solve, and after some turns without gain the solver takes over.
 ROUNDS_A_TURN = 4
-EDITS_A_ROUND = 12
-JUDGED_A_ROUND = 3
 IDLE_TURNS = 3
 KEPT = 8
+# Of a model's bound: how far behind the best polymer a few edits can still overtake it.
+_WITHIN_REACH = 0.25
+
+
+class _Round(NamedTuple):
+    """An edit is guessed far more cheaply than it is judged, so a round guesses many and judges the best in a batch."""
+
+    guessed: int
+    judged: int
+
+
+# The linear guess steers well into a window. Among the best polymers it says little, and more must be judged.
+_FOR_A_WINDOW, _FOR_AN_OBJECTIVE = _Round(12, 3), _Round(24, 10)
 
 
 class _Shortfall(NamedTuple):
@@ -65,6 +76,7 @@ class Climber:
         self._footholds: list[_Foothold] = []
         self._seen: set[RepeatUnit] = set()
         self._turns_left = 0
+        self._round = _FOR_AN_OBJECTIVE if problem.objective else _FOR_A_WINDOW
 
     @property
     def is_rising(self) -> bool:
@@ -75,6 +87,13 @@ class Climber:
     def is_near(self) -> bool:
         """Whether a correction alone could bring its best polymer into the targets."""
         return bool(self._footholds) and self._footholds[0].shortfall.distance < 1
+
+    def may_overtake(self, score: float) -> bool:
+        """Whether its best polymer meets the targets, and scores nearly as high as this."""
+        if not self._footholds or not math.isfinite(score):
+            return False
+        distance, loss = self._footholds[0].shortfall
+        return distance == 0 and -loss > score - _WITHIN_REACH * self._problem.score_bound
 
     def start_from(self, interior: Interior) -> None:
         """Add a starting point. It need not be in the specification."""
@@ -88,7 +107,10 @@ class Climber:
         for _ in range(ROUNDS_A_TURN):
             if time.monotonic() > turn.deadline:
                 return
-            for edited in islice(self._likeliest_edits(), JUDGED_A_ROUND):
+            edits = list(islice(self._likeliest_edits(), self._round.judged))
+            self._problem.prepare([edited.unit for edited in edits])
+            for edited in edits:
+                self._seen.add(edited.unit)
                 judged += 1
                 best, shortfall = self._footholds[0].shortfall, self._keep(edited)
                 if shortfall < best or (shortfall.distance == 0 and -shortfall.loss > turn.floor):
@@ -100,17 +122,17 @@ class Climber:
 
     def _likeliest_edits(self) -> Iterator[Interior]:
         """New polymers of the specification. A guess costs far less than the check, so it goes first."""
-        guessed = []
-        for _ in range(EDITS_A_ROUND):
+        guessed: dict[RepeatUnit, tuple[_Shortfall, Interior]] = {}
+        for _ in range(self._round.guessed):
             better_half = min(self._rng.randrange(len(self._footholds)) for _ in range(2))
             foothold = self._footholds[better_half]
             if (edited := self._editor.edit(foothold.interior)) and edited.unit not in self._seen:
-                guessed.append((self._shortfall(foothold.guess, edited.unit), edited))
-        for _, edited in sorted(guessed, key=lambda pair: pair[0])[: 2 * JUDGED_A_ROUND]:
-            if edited.unit not in self._seen:
+                guessed.setdefault(edited.unit, (self._shortfall(foothold.guess, edited.unit), edited))
+        for _, edited in sorted(guessed.values(), key=lambda pair: pair[0])[: 2 * self._round.judged]:
+            if broken_rules(edited.unit, self._spec, explain=False):
                 self._seen.add(edited.unit)
-                if not broken_rules(edited.unit, self._spec, explain=False):
-                    yield edited
+            else:
+                yield edited
 
     def _keep(self, interior: Interior) -> _Shortfall:
         problem, unit = self._problem, interior.unit

@@ -124,10 +124,11 @@ class _CaseCursor:
     def _program(self) -> InverseProgram:
         return InverseProgram(self._case, self._problem.linear_part(), self._seed)
 
-    @property
-    def _has_edits(self) -> bool:
+    def _has_edits(self, floor: float) -> bool:
         """Only solving can bound or refute a space, so edits go first just where they are likely to find a polymer."""
-        return self._is_refined and not self._problem.objective and self._climber.is_rising and self._climber.is_near
+        if not (self._is_refined and self._climber.is_rising):
+            return False
+        return self._climber.may_overtake(floor) if self._problem.objective else self._climber.is_near
 
     @property
     def remainder(self) -> Remainder:
@@ -136,7 +137,7 @@ class _CaseCursor:
 
     def supply(self, floor: float) -> Supply:
         if self._unsolved.may_beat(floor):
-            return Supply.EDITS if self._has_edits else Supply.NEW
+            return Supply.EDITS if self._has_edits(floor) else Supply.NEW
         return Supply.ISOMERS if self._best_vector(floor) else Supply.NOTHING
 
     def offers(self, turn: Turn) -> Iterator[RepeatUnit]:

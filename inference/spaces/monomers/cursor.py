@@ -1,66 +1,66 @@
 """One search's way through the pairs of monomers.
 
-A scan works out every pair's linear predictions. A prediction lies within its model's bound of those, so the scan
-rules out the pairs that cannot meet the targets, and gives each of the others a ceiling on its score. Each of them is
-offered once, and the remainder is the highest ceiling not yet offered.
+The scan leaves the pairs that may fit. Each of those is valued once, and each that may still fit is built and offered
+once. So the remainder is the highest ceiling among the pairs that have not been valued, or not been offered.
 """
 
+import heapq
 import math
 import time
 from collections import deque
 from collections.abc import Iterator
+from itertools import starmap
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
+from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.inference.problem import Problem, Window
+from polyseek.inference.problem import Problem
 from polyseek.inference.search.proof import Remainder
 from polyseek.inference.search.space import Supply, Turn
 from polyseek.inference.spaces.monomers.pair_order import PairOrder
-from polyseek.inference.spaces.monomers.pairs import ATOMS, Array, Pairs, Tallies
-from polyseek.inference.spec.model import Bounds
+from polyseek.inference.spaces.monomers.pairs import Pair, Pairs
+from polyseek.inference.spaces.monomers.sieve import ROUNDING, Rated, Sieve
 
-# The scan adds in another order than a prediction does, and keeps scores in single precision.
-_ROUNDING = 2e-7
+# Pairs to value in a turn. A small batch wastes little where a few polymers are wanted, and a large one is quicker
+# for each pair and still takes only a fraction of a second.
+FEWEST_VALUED, MOST_VALUED = 48, 1024
+_VALUED_A_DESIGN = 3
+_MOST_WHILE_LEARNING = 256  # Each batch makes the next one a better guess.
+_FEWEST_BUILT, _MOST_BUILT, _DESIGNS_TO_A_BUILD = 4, 32, 4
+# With this share of its time gone, a search for the best offers what it has, although a better pair may be unvalued.
+_TIME_TO_SETTLE = 0.7
 
 
 class PairSource(Protocol):
-    """What the cursor needs of its space."""
-
-    @property
-    def atoms(self) -> Bounds: ...
+    """What a cursor needs of its space."""
 
     def offer(self, first: int, second: int, pairing: int) -> RepeatUnit | None: ...
 
     def is_made(self, first: int, second: int) -> bool: ...
 
 
-class PairCursor:
-    """Keeps every pair that may meet the targets, and offers each once."""
+class BestFirstCursor:
+    """Under an objective: value pairs by falling ceiling, and offer one as soon as no other can beat it."""
 
-    def __init__(self, space: PairSource, tallies: Tallies, order: PairOrder, problem: Problem) -> None:
+    def __init__(self, space: PairSource, sieve: Sieve) -> None:
         self._space = space
-        self._tallies = tallies
-        self._order = order
-        self._problem = problem
-        self._pairs, self._ceilings = self._scan()
-        if problem.objective:
-            best_first = np.argsort(-self._ceilings, kind="stable")
-            self._pairs, self._ceilings = self._pairs.take(best_first), self._ceilings[best_first]
-        self._margin = _ROUNDING * float(np.abs(self._ceilings).max(initial=0))
-        self._drawn = np.zeros(len(self._ceilings), dtype=bool)
-        self._first_undrawn = 0
-        # Without an objective, a known polymer matters only once the new ones have run out.
-        self._put_off: deque[int] = deque()
+        self._sieve = sieve
+        self._started = time.monotonic()
+        unvalued, valued = sieve.scan()
+        self._unvalued = unvalued.best_first()
+        self._batch = FEWEST_VALUED
+        # Each run is a valued batch, best first. The heap has the next pair of each: minus its ceiling, and its place.
+        self._runs: list[Rated] = []
+        self._heap: list[tuple[float, int, int]] = []
+        self._largest = float(np.abs(unvalued.ceilings).max(initial=0))
+        self._add_run(valued)
 
     @property
     def remainder(self) -> Remainder:
-        """Under an objective the pairs are sorted by their ceilings, and without one all have the ceiling 0."""
-        if self._has_undrawn():
-            return Remainder(float(self._ceilings[self._first_undrawn]) + self._margin, 2 * self._margin)
-        return Remainder(0.0 if self._put_off else -math.inf)
+        margin = ROUNDING * self._largest
+        return Remainder(max(self._best_unvalued, self._best_valued) + margin, 2 * margin)
 
     def supply(self, floor: float) -> Supply:
         return Supply.NEW if self.remainder.may_beat(floor) else Supply.NOTHING
@@ -69,62 +69,107 @@ class PairCursor:
         """The scan has bounded every pair."""
 
     def offers(self, turn: Turn) -> Iterator[RepeatUnit]:
-        """The polymers of the most promising pairs."""
-        if not self._has_undrawn():
-            yield from self._offer(self._put_off.popleft())
-            return
-        end = max(self._end_of_rivals(turn.floor), self._first_undrawn + 1)
-        for place in self._order.next_places(self._pairs, self._drawn, self._first_undrawn, end):
-            if time.monotonic() > turn.deadline:
-                return
-            self._drawn[place] = True
-            first, second = int(self._pairs.first[place]), int(self._pairs.second[place])
-            if not self._problem.objective and self._space.is_made(first, second):
-                self._put_off.append(place)
-            else:
-                yield from self._offer(place)
-
-    def _offer(self, place: int) -> Iterator[RepeatUnit]:
-        pair = self._pairs.take(np.array([place]))
-        if unit := self._space.offer(*(int(side[0]) for side in pair)):
-            self._order.learn(pair, unit)
+        """The polymer of the best pair, or nothing if this turn goes to valuing more."""
+        is_late = time.monotonic() > self._started + _TIME_TO_SETTLE * (turn.deadline - self._started)
+        if self._best_valued < self._best_unvalued and not (is_late and self._best_valued > turn.floor):
+            self._value_more()
+        elif unit := self._space.offer(*self._take_best()):
             yield unit
 
-    def _has_undrawn(self) -> bool:
-        while self._first_undrawn < len(self._drawn) and self._drawn[self._first_undrawn]:
-            self._first_undrawn += 1
-        return self._first_undrawn < len(self._drawn)
+    @property
+    def _best_unvalued(self) -> float:
+        return float(self._unvalued.ceilings[0]) if len(self._unvalued.ceilings) else -math.inf
 
-    def _end_of_rivals(self, floor: float) -> int:
-        """The place from which no pair can score above the floor."""
-        if not self._problem.objective:
-            return len(self._ceilings)
-        rising = self._ceilings[::-1]
-        return len(rising) - int(np.searchsorted(rising, np.float32(floor - self._margin)))
+    @property
+    def _best_valued(self) -> float:
+        return -self._heap[0][0] if self._heap else -math.inf
 
-    def _scan(self) -> tuple[Pairs, NDArray[np.float32]]:
-        batches = [pairs.take(self._may_fit(pairs)) for pairs in self._tallies.all_pairs()]
-        ceilings = np.concatenate([self._highest_scores(pairs).astype(np.float32) for pairs in batches])
-        return Pairs(*map(np.concatenate, zip(*batches, strict=True))), ceilings
+    def _value_more(self) -> None:
+        (pairs, ceilings), count = self._unvalued, self._batch
+        batch = pairs.take(slice(count))
+        self._add_run(self._sieve.rate(batch, self._sieve.valuer.value(batch)))
+        self._unvalued = Rated(pairs.take(slice(count, None)), ceilings[count:])
+        self._batch = min(2 * count, MOST_VALUED)
 
-    def _may_fit(self, pairs: Pairs) -> NDArray[np.bool_]:
-        atoms = self._tallies.column(pairs, ATOMS)
-        possible = (self._space.atoms.low <= atoms) & (atoms <= self._space.atoms.high)
-        for name, window in self._problem.windows.items():
-            values, added = self._tallies.predictions(pairs, name), self._added(name)
-            margin = _ROUNDING * max(float(np.abs(values).max()), *map(abs, added))
-            possible &= values + added.high + margin >= window.low
-            possible &= values + added.low - margin <= window.high
-        return possible
+    def _add_run(self, rated: Rated) -> None:
+        self._largest = float(np.abs(rated.ceilings).max(initial=self._largest))
+        self._runs.append(rated.best_first())
+        self._push(len(self._runs) - 1, 0)
 
-    def _highest_scores(self, pairs: Pairs) -> Array:
-        if not self._problem.objective:
-            return np.zeros(len(pairs.first))
-        name, sign = self._problem.objective
-        most_added = max(sign * end for end in self._added(name))
-        best_in_window = max(sign * end for end in self._problem.windows.get(name, Window()))
-        return np.minimum(sign * self._tallies.predictions(pairs, name) + most_added, best_in_window)
+    def _push(self, run: int, place: int) -> None:
+        if place < len(ceilings := self._runs[run].ceilings):
+            heapq.heappush(self._heap, (-float(ceilings[place]), run, place))
 
-    def _added(self, name: str) -> Window:
-        """The least and the most that the conditions and the correction can add to a linear prediction."""
-        return self._problem.condition_part(name).widened(self._problem.models[name].bound)
+    def _take_best(self) -> Pair:
+        _, run, place = heapq.heappop(self._heap)
+        self._push(run, place + 1)
+        return next(self._runs[run].pairs.take(slice(place, place + 1)).each())
+
+
+class WindowCursor:
+    """Without an objective: value the most promising pairs, and offer the most appealing of those that fit."""
+
+    def __init__(self, space: PairSource, sieve: Sieve, order: PairOrder, problem: Problem, count: int) -> None:
+        self._space = space
+        self._sieve = sieve
+        self._order = order
+        self._problem = problem
+        unvalued, valued = sieve.scan()
+        self._unvalued, self._fitting = unvalued.pairs, valued.pairs
+        self._is_drawn = np.zeros(len(self._unvalued.first), dtype=bool)
+        self._undrawn = len(self._is_drawn)
+        self._least_batch = self._batch = min(max(_VALUED_A_DESIGN * count, FEWEST_VALUED), _MOST_WHILE_LEARNING)
+        self._to_build = min(max(count // _DESIGNS_TO_A_BUILD, _FEWEST_BUILT), _MOST_BUILT)
+        self._built: deque[RepeatUnit] = deque()
+        self._offered: set[str] = set()  # Several pairs can give one polymer.
+        # A known polymer matters only once the new ones have run out.
+        self._put_off: deque[Pair] = deque()
+
+    @property
+    def remainder(self) -> Remainder:
+        has_more = self._undrawn or len(self._fitting.first) or self._built or self._put_off
+        return Remainder(0.0 if has_more else -math.inf)
+
+    def supply(self, floor: float) -> Supply:
+        return Supply.NEW if self.remainder.may_beat(floor) else Supply.NOTHING
+
+    def tighten(self) -> None:
+        """There is no objective to bound."""
+
+    def offers(self, turn: Turn) -> Iterator[RepeatUnit]:
+        if not self._built:
+            self._build_more()
+        while self._built and time.monotonic() <= turn.deadline:
+            yield self._built.popleft()
+
+    def _build_more(self) -> None:
+        """Choosing among twice as many as are built lets a list avoid a monomer that it has just used."""
+        if self._undrawn and len(self._fitting.first) < 2 * self._to_build:
+            self._value_more()
+        chosen, self._fitting = self._order.most_appealing(self._fitting, self._to_build)
+        self._put_off += [pair for pair in chosen if self._space.is_made(*pair[:2])]
+        pairs = [pair for pair in chosen if not self._space.is_made(*pair[:2])]
+        if self._put_off and not (pairs or self._undrawn or len(self._fitting.first)):
+            pairs = [self._put_off.popleft()]
+        units = []
+        for unit in filter(None, starmap(self._space.offer, pairs)):
+            if (identity := polymer_id(unit)) not in self._offered:
+                self._offered.add(identity)
+                units.append(unit)
+        self._problem.prepare(units, with_intervals=True)
+        self._built += units
+
+    def _value_more(self) -> None:
+        if 2 * self._undrawn < len(self._is_drawn):  # Samples would be mostly of pairs that are done with.
+            self._unvalued = self._unvalued.take(~self._is_drawn)
+            self._is_drawn = np.zeros(self._undrawn, dtype=bool)
+        places = self._order.next_places(self._unvalued, self._is_drawn, self._batch)
+        batch = self._unvalued.take(places)
+        corrections = self._sieve.valuer.value(batch)
+        self._order.learn(batch, corrections)
+        fitting = self._sieve.rate(batch, corrections).pairs
+        self._fitting = Pairs.joined([self._fitting, fitting])
+        self._is_drawn[places] = True
+        self._undrawn -= len(places)
+        # Where hits are rare, larger batches get to them, or to the proof, sooner.
+        self._batch = self._least_batch if len(fitting.first) >= self._to_build else min(2 * self._batch, MOST_VALUED)

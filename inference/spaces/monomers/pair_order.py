@@ -1,29 +1,25 @@
-"""Which pairs of monomers to try next. The order decides how soon good polymers are found, and proves nothing.
+"""Which pairs to value next for a window, and which hits to offer. The order proves nothing.
 
 A polymer's correction is close to a share for one monomer plus a share for the other. The shares are learnt from the
-pairs that have been tried, so that later guesses at the refined prediction are much better than the linear one.
+pairs that have been valued, so that later guesses at the refined prediction are much better than the linear one.
 A pair's *merit* is a logarithm of odds, as a block's appeal is.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.model import Corrections
 from polyseek.chem.reactions.families import FAMILIES
 from polyseek.inference.problem import Problem, Window
 from polyseek.inference.spaces.monomers.pairings import Pairing
-from polyseek.inference.spaces.monomers.pairs import Array, Pairs, Tallies
+from polyseek.inference.spaces.monomers.pairs import Array, Pair, Pairs, Tallies
+from polyseek.schema.options import LONG_LIST
 
-# Rating a sample of this size takes about as long as building one polymer, and a turn builds a dozen of it.
-SAMPLE = 6000
-A_TURN = 12
-# The pairs at the head of the list are always in the sample: under an objective they have the highest ceilings.
-_HEAD = SAMPLE // 4
-# With fewer pairs left than this, a turn grows by one for every so many tried, since rating then saves little.
-_FEW_PAIRS, _TRIED_PER_EXTRA = 200_000, 50
+# A batch is the best of a random sample. Rating one this much larger takes a tenth of the time that valuing it does.
+_SAMPLE_TO_BATCH, _SMALLEST_SAMPLE = 100, 24_000
 
 # In units of a model's bound: the deviation of a monomer's share before it is tried, and of what no share explains.
 # Most corrections lie well inside the bound, and two shares explain most of one.
@@ -33,11 +29,14 @@ _UNTRIED, _UNEXPLAINED = 0.25, 0.08
 # must reuse monomers, so beyond `_VARIED_UP_TO` designs the cost shrinks in proportion.
 _SAME_MONOMER, _SAME_FAMILY = 1.5, 0.4
 _VARIED_UP_TO = 40
+# A list too long to read instead gains by a monomer that it already has: its chemistry has been worked out, its share
+# is known, and the list needs fewer bottles.
+_TRIED_MONOMER = 2.5
+# It takes nearly every hit, so the rate of hits matters more there, and the choice among them less.
+_ODDS_IN_A_LONG_LIST = 2
 # Random merit, so that each seed gives other polymers. It is small beside the differences in appeal.
 _NOISE = 0.3
 
-# Under an objective, a score that is higher by one bound outweighs any appeal, which then only breaks ties.
-_PER_BOUND, _APPEAL_UNDER_OBJECTIVE = 20, 0.2
 # (1 + tanh(0.85 z)) / 2 is within 0.01 of the normal distribution function, and much quicker.
 _TANH_SLOPE = 0.85
 # Far from a window that function is flat, so there the odds follow a small tail that still falls with the distance.
@@ -58,7 +57,7 @@ class Shares(NamedTuple):
 
 
 class PairOrder:
-    """Rates pairs by their odds of meeting the targets, and learns from those that are built."""
+    """Rates pairs by their odds of meeting the targets, and learns from those that are valued."""
 
     def __init__(
         self,
@@ -73,66 +72,69 @@ class PairOrder:
         self._tallies = tallies
         self._problem = problem
         self._rng = np.random.default_rng(abs(seed))
-        self._empty_block = len(appeal)
         self._appeal = np.array([*appeal, 0.0])
         self._family_of = np.array([FAMILIES.index(pairing.reaction.family) for pairing in pairings])
         self._family_appeal = np.zeros(len(FAMILIES))
         self._variety = min(_VARIED_UP_TO / count, 1)
         self._shares, self._variances = shares
+        self._is_long = count > LONG_LIST
+        self._for_first_use = np.append(np.full(len(appeal), _TRIED_MONOMER * self._is_long), 0.0)
 
-    def next_places(self, pairs: Pairs, drawn: NDArray[np.bool_], start: int, end: int) -> list[int]:
-        """The most promising of a sample of the pairs from `start` to `end` that have not been drawn."""
-        is_refined = any(model.bound for model in self._problem.models.values())
-        if self._problem.objective and not is_refined:
-            return [start]  # The scan has put the best first.
-        places = self._sample(start, end)
-        places = places[~drawn[places]]
-        merits = self._merits(pairs.take(places)) + self._rng.gumbel(0, _NOISE, len(places))
-        at_once = A_TURN
-        if end - start < _FEW_PAIRS:
-            at_once += int(drawn[start:end].sum()) // _TRIED_PER_EXTRA
-        return list(places[np.argsort(-merits)[:at_once]])
+    def next_places(self, pairs: Pairs, is_drawn: NDArray[np.bool_], count: int) -> NDArray[np.intp]:
+        """The places of up to `count` promising pairs that have not been drawn. At most half of all have been."""
+        size = max(_SAMPLE_TO_BATCH * count, _SMALLEST_SAMPLE)
+        places = np.arange(len(is_drawn)) if len(is_drawn) <= size else self._sample(len(is_drawn), size)
+        places = places[~is_drawn[places]]
+        if len(places) <= count:
+            return places if len(places) else (~is_drawn).nonzero()[0][:count]
+        sample = pairs.take(places)
+        log_odds = self._log_odds(sample) * (_ODDS_IN_A_LONG_LIST if self._is_long else 1)
+        merits = self._appeal_of(sample) + log_odds + self._rng.gumbel(0, _NOISE, len(places))
+        return np.asarray(places[np.argpartition(-merits, count)[:count]])
 
-    def learn(self, pair: Pairs, unit: RepeatUnit) -> None:
-        """Take in a polymer that was built: one step of a Kalman filter on its two shares."""
-        blocks = [int(pair.first[0]), int(pair.second[0])]
-        gains = self._variances[blocks] / (self._variances[blocks].sum() + _UNEXPLAINED**2)
-        self._variances[blocks] *= 1 - gains
-        is_hit = True
-        for name, model in self._problem.models.items():
-            correction, shares = model.correction(unit), self._shares[name]
-            shares[blocks] += gains * (correction - shares[blocks].sum())
-            if name in self._problem.windows:
-                low, high = self._window(name)
-                is_hit &= low <= float(self._tallies.predictions(pair, name)[0]) + correction <= high
-        if is_hit and not self._problem.objective:
-            monomers = [block for block in blocks if block != self._empty_block]
-            self._appeal[monomers] -= _SAME_MONOMER * self._variety
-            self._family_appeal[self._family_of[pair.pairing[0]]] -= _SAME_FAMILY * self._variety
+    def most_appealing(self, hits: Pairs, count: int) -> tuple[list[Pair], Pairs]:
+        """Up to `count` of the hits, and the others. Each that is chosen makes its monomers less appealing."""
+        noise = self._rng.gumbel(0, _NOISE, len(hits.first))
+        chosen: list[int] = []
+        for _ in range(min(count, len(noise))):
+            chosen.append(place := int(np.argmax(self._appeal_of(hits) + noise)))
+            noise[place] = -np.inf
+            blocks = [hits.first[place], hits.second[place]]
+            self._appeal[blocks] += self._for_first_use[blocks] - _SAME_MONOMER * self._variety
+            self._for_first_use[blocks] = 0
+            self._appeal[self._tallies.empty_block] = 0
+            self._family_appeal[self._family_of[hits.pairing[place]]] -= _SAME_FAMILY * self._variety
+        return list(hits.take(np.array(chosen, dtype=np.intp)).each()), hits.take(np.isfinite(noise))
 
-    def _sample(self, start: int, end: int) -> NDArray[np.intp]:
-        head = np.arange(start, min(start + _HEAD, end))
-        others = end - start - len(head)
-        if not others:
-            return head
-        drawn_at_random = self._rng.choice(others, min(SAMPLE, others), replace=False)
-        return np.append(head, head[-1] + 1 + drawn_at_random)
+    def learn(self, pairs: Pairs, corrections: Mapping[str, Corrections]) -> None:
+        """Take in valued pairs: a step of a Kalman filter on the shares of one side, and then on those of the other."""
+        variances, blocks = self._variances, len(self._variances)
+        for side, other in ((pairs.first, pairs.second), (pairs.second, pairs.first)):
+            precisions = 1 / (variances[other] + _UNEXPLAINED**2)
+            variances /= 1 + variances * np.bincount(side, precisions, blocks)
+            for name, shares in self._shares.items():
+                unexplained = (corrections[name].low + corrections[name].high) / 2 - shares[side] - shares[other]
+                shares += variances * np.bincount(side, precisions * unexplained, blocks)
 
-    def _merits(self, pairs: Pairs) -> Array:
-        """The logarithm of the odds of a hit, plus the blocks' appeal. Under an objective, plus a hopeful score."""
-        problem = self._problem
-        appeal = self._appeal[pairs.first] + self._appeal[pairs.second]
-        merits = appeal + self._family_appeal[self._family_of[pairs.pairing]]
+    def _sample(self, total: int, size: int) -> NDArray[np.intp]:
+        """One place from each of `size` equal stretches."""
+        ends = np.linspace(0, total, size + 1).astype(np.intp)
+        return np.asarray(ends[:-1] + (self._rng.random(size) * np.diff(ends)).astype(np.intp))
+
+    def _appeal_of(self, pairs: Pairs) -> Array:
+        """By the sum, a long list would pair the few best-known monomers with every rare one."""
+        first, second = self._appeal[pairs.first], self._appeal[pairs.second]
+        of_blocks = 2 * np.minimum(first, second) if self._is_long else first + second
+        return np.asarray(of_blocks + self._family_appeal[self._family_of[pairs.pairing]])
+
+    def _log_odds(self, pairs: Pairs) -> Array:
+        """The logarithm of the odds of a hit."""
+        log_odds = np.zeros(len(pairs.first))
         deviation = np.sqrt(self._variances[pairs.first] + self._variances[pairs.second] + _UNEXPLAINED**2)
-        for name, model in problem.models.items():
-            expected = self._expected_values(pairs, name)
-            if model.bound and name in problem.windows:
-                merits += _log_odds_inside(self._window(name), expected, deviation, model.bound)
-            if problem.objective and problem.objective.name == name:
-                scale = model.bound or float(expected.std()) or 1.0
-                hopeful_score = problem.objective.sign * expected / scale + deviation
-                merits += _PER_BOUND * hopeful_score - (1 - _APPEAL_UNDER_OBJECTIVE) * appeal
-        return np.asarray(merits)
+        for name in self._problem.windows:
+            if bound := self._problem.models[name].bound:
+                log_odds += _log_odds_inside(self._window(name), self._expected_values(pairs, name), deviation, bound)
+        return log_odds
 
     def _expected_values(self, pairs: Pairs, name: str) -> Array:
         shares, bound = self._shares[name], self._problem.models[name].bound

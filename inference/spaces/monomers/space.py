@@ -1,10 +1,14 @@
 """The polymers of known monomers, paired in every way that a family allows."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import product
+from itertools import product, starmap
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from polyseek.chem.copolymers.composition import Polymer, id_of
 from polyseek.chem.descriptors import keys
@@ -17,10 +21,12 @@ from polyseek.chem.reactions.forwards import polymerise, reaction_of, residue_un
 from polyseek.chem.reactions.roles import Role
 from polyseek.inference.isomers.counting import IsomerCount
 from polyseek.inference.problem import Problem
-from polyseek.inference.spaces.monomers.cursor import PairCursor
+from polyseek.inference.spaces.monomers.cursor import BestFirstCursor, WindowCursor
 from polyseek.inference.spaces.monomers.pair_order import PairOrder, Shares
 from polyseek.inference.spaces.monomers.pairings import BuildingBlock, Pairing, Way, pairings_of
-from polyseek.inference.spaces.monomers.pairs import Tallies
+from polyseek.inference.spaces.monomers.pairs import ATOMS, Pair, Pairs, Tallies
+from polyseek.inference.spaces.monomers.profiles import PairProfiles
+from polyseek.inference.spaces.monomers.sieve import Sieve, Valuer
 from polyseek.inference.spec.model import ANY, Bounds
 
 
@@ -32,13 +38,19 @@ class Built(NamedTuple):
     reaction: Reaction
 
 
+class _Knowledge(NamedTuple):
+    tallies: Tallies
+    valuer: Valuer
+    shares: Shares
+
+
 @dataclass
 class MonomerSpace:
     """Each polymer has `needs_kept` of the `kept` monomers, and so many `atoms`.
 
     `roles` has every role of each monomer, which decides the reaction that a pair really takes.
     Two fields rule nothing out, and only say what to try first: the `appeal` of each block, and the sets of
-    monomers whose polymer has been `made`, which are tried last.
+    monomers whose polymer has been `made`, which are tried last. `built_from` has the monomers of each polymer offered.
     """
 
     blocks: Sequence[BuildingBlock]
@@ -49,9 +61,10 @@ class MonomerSpace:
     needs_kept: int = 0
     atoms: Bounds = ANY
     made: Collection[frozenset[str]] = ()
-    _monomers: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    _tallies: Tallies | None = None
-    _shares: Shares | None = None
+    built_from: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    _id_of_pair: dict[Pair, str] = field(default_factory=dict)
+    _knowledge: _Knowledge | None = None
+    _part: tuple[int, int] = (0, 1)
 
     @cached_property
     def pairings(self) -> list[Pairing]:
@@ -62,20 +75,36 @@ class MonomerSpace:
         """The number of pairs. The polymers can be fewer, since several pairs may give one, and some give none."""
         return sum(len(pairing.firsts) * len(pairing.seconds) for pairing in self.pairings)
 
-    def cursors(self, problem: Problem, count: int, seed: int) -> list[PairCursor]:
-        """One cursor, which has scanned every pair. What is learnt of the blocks is kept for the next search."""
+    def cursors(self, problem: Problem, count: int, seed: int) -> list[BestFirstCursor | WindowCursor]:
+        """One cursor, which has scanned every pair. What is learnt of the pairs is kept for the next search."""
         if not self.pairings:
             return []
-        linear = {name: model.linear for name, model in problem.models.items()}
-        if not self._tallies or not self._shares or self._tallies.models != linear:
-            self._tallies = Tallies([each.block.residue for each in self.blocks], self.pairings, linear)
-            self._shares = Shares.untried(problem, len(self.blocks))
-        order = PairOrder(self._tallies, self.pairings, self.appeal, self._shares, problem, count, seed)
-        return [PairCursor(self, self._tallies, order, problem)]
+        tallies, valuer, shares = self.ready_for(problem)
+        sieve = Sieve(tallies, valuer, problem, self._holds)
+        if problem.objective:
+            return [BestFirstCursor(self, sieve)]
+        order = PairOrder(tallies, self.pairings, self.appeal, shares, problem, count, seed)
+        return [WindowCursor(self, sieve, order, problem, count)]
+
+    def ready_for(self, problem: Problem) -> _Knowledge:
+        """What depends only on the blocks and the models."""
+        if not self._knowledge or self._knowledge.valuer.models != problem.models:
+            linear = {name: model.linear for name, model in problem.models.items()}
+            tallies = Tallies([each.block.residue for each in self.blocks], self.pairings, linear)
+            valuer = Valuer(PairProfiles(tallies, self.pairings), len(self.blocks), problem.models)
+            self._knowledge = _Knowledge(tallies, valuer, Shares.untried(problem, len(self.blocks)))
+        return self._knowledge
+
+    def parts(self, count: int) -> list["MonomerSpace"]:
+        """Spaces that share out the pairs of this one."""
+        parts = [copy(self) for _ in range(count)]
+        for number, part in enumerate(parts):
+            part._part, part.built_from = (number, count), {}
+        return parts
 
     def monomers_of(self, identity: str) -> tuple[str, ...] | None:
         """The monomers from which this space built a polymer, if it did."""
-        return self._monomers.get(identity)
+        return self.built_from.get(identity)
 
     def faults(self, polymer: Polymer) -> list[str]:
         """Run the reaction from the monomers' SMILES, without the stored residues and counts."""
@@ -94,15 +123,16 @@ class MonomerSpace:
 
     def isomers(self, polymer: Polymer, limit: int, deadline: float, seed: int) -> IsomerCount:
         """The pairs with the same per-unit descriptors. They are few, so the count is always exact."""
-        assert self._tallies and isinstance(polymer, RepeatUnit)
-        rho = self._tallies.rho
-        counts = count_descriptors(polymer, rho)
+        assert self._knowledge and isinstance(polymer, RepeatUnit)
+        tallies = self._knowledge.tallies
+        counts = count_descriptors(polymer, tallies.rho)
         descriptors = descriptor_values(counts, DescriptorSet.PER_UNIT)
         found = {polymer_id(polymer): polymer}
-        for pairs in self._tallies.with_signature(self._tallies.signature_of(counts)):
-            for other in filter(None, map(self.offer, *pairs)):
-                if descriptor_values(count_descriptors(other, rho), DescriptorSet.PER_UNIT) == descriptors:
-                    found.setdefault(polymer_id(other), other)
+        pairs = tallies.with_signature(tallies.signature_of(counts))
+        others = [pair for pair in pairs if self._id_of_pair.get(pair) not in found]
+        for other in filter(None, starmap(self.offer, others)):
+            if descriptor_values(count_descriptors(other, tallies.rho), DescriptorSet.PER_UNIT) == descriptors:
+                found.setdefault(polymer_id(other), other)
         return IsomerCount(len(found), True, list(found.values())[:limit])
 
     def every_pair(self) -> Iterator[tuple[int, int, int]]:
@@ -127,7 +157,8 @@ class MonomerSpace:
         """Build a pair's polymer, and remember its monomers for the check and for its route."""
         if not (built := self.build(first, second, pairing)):
             return None
-        self._monomers.setdefault(polymer_id(built.unit), built.monomers)
+        self._id_of_pair[first, second, pairing] = identity = polymer_id(built.unit)
+        self.built_from.setdefault(identity, built.monomers)
         return built.unit
 
     def heavy_atoms(self, first: int, second: int) -> int:
@@ -138,6 +169,17 @@ class MonomerSpace:
         """Whether a known polymer has these two blocks, in any of their forms."""
         forms = product(*(each.forms for each in self._blocks_at(first, second)))
         return any(frozenset(monomers) in self.made for monomers in forms)
+
+    def _holds(self, pairs: Pairs) -> NDArray[np.bool_]:
+        """Which pairs are in this part of the space, and have the size asked for."""
+        assert self._knowledge
+        number, parts = self._part
+        # Each part has its own first monomers, so that their chemistry is worked out once.
+        holds = pairs.first % parts == number if parts > 1 else np.ones(len(pairs.first), dtype=bool)
+        if self.atoms != ANY:
+            atoms = self._knowledge.tallies.column(pairs, ATOMS)
+            holds &= (self.atoms.low <= atoms) & (atoms <= self.atoms.high)
+        return holds
 
     def _blocks_at(self, first: int, second: int) -> list[BuildingBlock]:
         return [self.blocks[index] for index in (first, second) if index < len(self.blocks)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from math import prod
 from typing import TYPE_CHECKING
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _SHOWN_TERMS = 12
 
 
-def predictions(found: Sequence[records.Prediction], written_units: Mapping[str, str] | None = None) -> Iterator[str]:
+def predictions(found: Iterable[records.Prediction], written_units: Mapping[str, str] | None = None) -> Iterator[str]:
     """`written_units` has for each property the unit to answer in, if that is not the stored one."""
     from polyseek.report.units import predictions_as_written
 

@@ -45,7 +45,7 @@ def route_legend(routes: Iterable[records.Route]) -> Iterator[str]:
         yield NOT_COMPLETE
 
 
-def routes(found: Sequence[records.PolymerRoutes]) -> Iterator[str]:
+def routes(found: Iterable[records.PolymerRoutes]) -> Iterator[str]:
     """Every route of each polymer."""
     for polymer in found:
         yield f"{polymer.name}  {polymer.psmiles}" if polymer.name else polymer.psmiles

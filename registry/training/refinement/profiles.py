@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import partial
 
+from polyseek.chem.profiles import Profile, profile_of
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.workers.parallel import map_batches
-from polyseek.registry.models.kernel import Profile, profile_of
 
 _MOST_KEPT = 20_000  # about 50 MB
 _kept: dict[tuple[str, int, bool], Profile] = {}

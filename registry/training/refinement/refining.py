@@ -10,9 +10,10 @@ import numpy as np
 
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.profiles import physics_of
 from polyseek.registry.lending import MOST_TO_BORROW
 from polyseek.registry.models.card import Fitted, ModelCard, RefinementCard
-from polyseek.registry.models.kernel import Indices, Polymers, physics_of
+from polyseek.registry.models.kernel import Indices, Polymers
 from polyseek.registry.models.refinement import Measured, Refinement
 from polyseek.registry.models.traits import GROUPS, LENT, TraitKernel, TraitTerm, traits_of
 from polyseek.registry.tracking.refinement_files import digest_of

@@ -1,0 +1,28 @@
+"""The predictions of given polymers."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from polyseek.etl.files.lists import map_polymers
+from polyseek.etl.monomers.stock_names import stock_names
+from polyseek.etl.polymers import polymer_of_monomers, read_each
+from polyseek.etl.workers.parallel import Mapper
+from polyseek.registry.predict import checked_conditions, choose_models, loaded, predict_given, predict_rows
+from polyseek.schema.records import Prediction
+from polyseek.schema.requests import PredictRequest
+from polyseek.schema.store import Store
+
+
+def predict(store: Store, request: PredictRequest, mapper: Mapper | None = None) -> Iterator[Prediction]:
+    """The polymers named come first, then those of the monomers, and then the rows of the file."""
+    models = choose_models(store, request.models)
+    if request.linear:
+        models = {label: model.lasso_alone() for label, model in models.items()}
+    conditions, names = checked_conditions(request.conditions, models), stock_names(store)
+    given = read_each(request.psmiles, names) + [polymer_of_monomers(text, names) for text in request.monomers]
+    for polymer in given:
+        yield predict_given(store, polymer, models, conditions, request.explain)
+    if request.file:
+        work = partial(predict_rows, loaded(models), conditions, request.explain)
+        yield from map_polymers("Predicting", work, Path(request.file).expanduser(), request, names, mapper)
