@@ -5,7 +5,7 @@ import math
 import pickle
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from heapq import nlargest
 from itertools import chain
 from pathlib import Path
@@ -15,8 +15,10 @@ import numpy as np
 from rdkit import Chem, DataStructs, rdBase
 from rdkit.Chem import rdFingerprintGenerator
 
+from polyseek.chem.copolymers.composition import Polymer, as_composition
 from polyseek.chem.graph.mols import stretch_of, to_mol
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.indexes import Arrays, kept_index
 
 Fingerprint: TypeAlias = DataStructs.ULongSparseIntVect
 _RADIUS = 2
@@ -37,6 +39,12 @@ def fingerprint(unit: RepeatUnit) -> Fingerprint:
     for feature, count in Counter(chain.from_iterable(of_middle)).items():
         counts[feature] = count
     return counts
+
+
+def polymer_fingerprint(polymer: Polymer) -> Fingerprint:
+    """That of a copolymer or a salt is the sum of its units'."""
+    first, *others = (fingerprint(unit) for unit, _ in as_composition(polymer).components)
+    return sum(others, first)
 
 
 def similarity(first: Fingerprint, second: Fingerprint) -> float:
@@ -69,14 +77,19 @@ def accessibility(unit: RepeatUnit) -> float:
 
 
 class _FragmentScores:
-    """RDKit's table of 700,000 fragments as arrays. The dict that its scorer would build takes twice as long."""
+    """RDKit's table of 700,000 fragments as sorted arrays, in place of the dict that its scorer would build."""
 
-    def __init__(self, rows: Sequence[Sequence[float]]) -> None:
+    def __init__(self, table: Path) -> None:
+        arrays = kept_index("fragment-scores", [table], partial(self._read, table))
+        self._fragments, self._scores = arrays["fragments"], arrays["scores"]
+
+    @staticmethod
+    def _read(table: Path) -> Arrays:
         """Each row is a score, followed by the fragments that have it."""
+        rows = pickle.loads(gzip.decompress(table.read_bytes()))
         fragments = np.fromiter(chain.from_iterable(row[1:] for row in rows), np.int64)
-        order = fragments.argsort()
-        self._fragments = fragments[order]
-        self._scores = np.repeat([row[0] for row in rows], [len(row) - 1 for row in rows])[order]
+        scores, order = np.repeat([row[0] for row in rows], [len(row) - 1 for row in rows]), fragments.argsort()
+        return {"fragments": fragments[order], "scores": scores[order]}
 
     def get(self, fragment: int, default: float) -> float:
         place = min(int(self._fragments.searchsorted(fragment)), len(self._fragments) - 1)
@@ -88,8 +101,7 @@ def accessibility_scorer() -> Callable[[Chem.Mol], float]:
     """The first call loads a table of fragments, which takes a moment."""
     from rdkit.Contrib.SA_Score import sascorer
 
-    rows = pickle.loads(gzip.decompress(Path(sascorer.__file__).with_name("fpscores.pkl.gz").read_bytes()))
-    sascorer._fscores = _FragmentScores(rows)
+    sascorer._fscores = _FragmentScores(Path(sascorer.__file__).with_name("fpscores.pkl.gz"))
     scorer: Callable[[Chem.Mol], float] = sascorer.calculateScore
     return scorer
 

@@ -90,6 +90,7 @@ def compounds_called(key: str) -> list[Compound]:
     return sorted(found, key=lambda entry: (key != entry.cas, key not in entry.main_names))
 
 
+@cache
 def table_paths() -> list[Path]:
     """The tables' files. The package is not imported, which would be slow."""
     package = util.find_spec("chemicals")

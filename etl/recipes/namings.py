@@ -2,14 +2,15 @@
 
 import csv
 import re
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from importlib import resources
 from typing import NamedTuple
 
+import numpy as np
 from rdkit import Chem, rdBase
 
+from polyseek.chem.indexes import Arrays, kept_index
 from polyseek.etl.monomers.compounds import table_paths
 
 _CAS, _SMILES, _INCHI_KEY, _IUPAC_NAME, _COMMON_NAME = 1, 4, 6, 7, 8
@@ -130,7 +131,7 @@ def _inchi_key(smiles: str) -> str:
 def _entries(key: str) -> list[Entry]:
     """The compounds with a key's skeleton and charge. Labelled ones are left out."""
     entries = []
-    for line in rows_by_skeleton().get(key[:_SKELETON].encode(), ()) if key else ():
+    for line in _lines_with(key[:_SKELETON].encode()) if key else ():
         fields = [field.strip() for field in line.decode().split("\t")]
         entry = Entry(*(fields[column] for column in (_SMILES, _INCHI_KEY, _CAS, _COMMON_NAME, _IUPAC_NAME)))
         is_labelled = re.search(r"\[[0-9]", entry.smiles)
@@ -139,16 +140,30 @@ def _entries(key: str) -> list[Entry]:
     return entries
 
 
+def _lines_with(skeleton: bytes) -> Iterator[bytes]:
+    """The package's lines whose InChIKey has this first block."""
+    index, paths = skeleton_index(), table_paths()
+    for place in range(*(index["skeletons"].searchsorted(skeleton, side) for side in ("left", "right"))):
+        with paths[index["tables"][place]].open("rb") as file:
+            file.seek(index["starts"][place])
+            yield file.readline()
+
+
 @cache
-def rows_by_skeleton() -> dict[bytes, list[bytes]]:
-    """The package's lines without their synonyms, by the first block of their InChIKey."""
-    lines = defaultdict(list)
-    for path in table_paths():
+def skeleton_index() -> Arrays:
+    """The sorted first blocks of the package's InChIKeys, each with the table and the start of its line."""
+    return kept_index("skeletons", table_paths(), _index_skeletons)
+
+
+def _index_skeletons() -> Arrays:
+    rows = []
+    for number, path in enumerate(table_paths()):
         with path.open("rb") as file:
+            start = 0
             for line in file:
-                fields = line.split(b"\t", _COMMON_NAME + 1)
-                lines[fields[_INCHI_KEY][:_SKELETON]].append(b"\t".join(fields[: _COMMON_NAME + 1]))
-    return dict(lines)
+                rows.append((line.split(b"\t", _INCHI_KEY + 1)[_INCHI_KEY][:_SKELETON], number, start))
+                start += len(line)
+    return dict(zip(("skeletons", "tables", "starts"), map(np.array, zip(*sorted(rows), strict=True)), strict=True))
 
 
 def common_table() -> str:
