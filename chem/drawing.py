@@ -39,17 +39,34 @@ def _draw_unit(unit: RepeatUnit, subscript: str) -> str:
     return _svg(drawer, f"Repeat unit {unit.formula}", brackets)
 
 
+def draw_png(psmiles: str, width: int, height: int) -> bytes:
+    """A picture for a spreadsheet, with a * at each open end and a copolymer's units side by side."""
+    shares = list(as_composition(parse_polymer(psmiles)).shares)
+    mols = [to_mol(component.unit) for component, _ in shares]
+    drawer = rdMolDraw2D.MolDraw2DCairo(width, height, width // len(mols), height)
+    drawer.drawOptions().setAtomPalette({**_COLOURS, -1: (0, 0, 0)})
+    for mol in mols:
+        _lay_out(mol)
+    drawer.DrawMolecules(mols, legends=[f"{100 * share:.3g} mol%" if share < 1 else "" for _, share in shares])
+    drawer.FinishDrawing()
+    return bytes(drawer.GetDrawingText())
+
+
 def draw_monomer(smiles: str) -> str:
     """Like `draw`, for a whole molecule."""
     mol = Chem.MolFromSmiles(smiles)
     return _svg(_drawn(mol), f"Monomer {rdMolDescriptors.CalcMolFormula(mol)}")
 
 
-def _drawn(mol: Chem.Mol, unlabelled: Sequence[int] = ()) -> rdMolDraw2D.MolDraw2DSVG:
+def _lay_out(mol: Chem.Mol) -> None:
     rdDepictor.Compute2DCoords(mol, useRingTemplates=True)
     if _has_overlap(mol):
         rdCoordGen.AddCoords(mol, _IN_RDKIT_UNITS)
     rdDepictor.StraightenDepiction(mol)
+
+
+def _drawn(mol: Chem.Mol, unlabelled: Sequence[int] = ()) -> rdMolDraw2D.MolDraw2DSVG:
+    _lay_out(mol)
     drawer = rdMolDraw2D.MolDraw2DSVG(-1, -1)
     options = drawer.drawOptions()
     options.clearBackground = False

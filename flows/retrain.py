@@ -1,4 +1,4 @@
-"""The scheduled flow: ingest the inbox, retrain what changed, and rerun the saved designs."""
+"""The scheduled flow: ingest the inbox, retrain what changed, and rerun the saved requests."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -11,11 +11,12 @@ from polyseek.flows.heartbeat import update_retraining
 from polyseek.flows.orphans import close_orphans, flow_store
 from polyseek.flows.steps import as_task
 from polyseek.inference.jobs.batch import run_batch
+from polyseek.inference.jobs.experiments.saved import rerun_suggestions
 from polyseek.inference.jobs.saved import saved_requests
 from polyseek.registry.jobs import train
 from polyseek.registry.schedule import due_in_turn
 from polyseek.schema.records import RetrainResult
-from polyseek.schema.requests import BatchRequest
+from polyseek.schema.requests import BatchRequest, SuggestRequest
 from polyseek.schema.runs import is_held, now
 from polyseek.schema.store import StorageError, Store, first_line
 
@@ -71,11 +72,14 @@ def _retrain(store: Store, inbox: Path) -> RetrainResult:
             raise
         except PolyseekError as error:
             result.errors.append(str(error))
-    if requests := saved_requests(store):
-        result.designs = [
-            entry for entry in as_task(run_batch)(store, BatchRequest(requests=requests)) if not entry.resumed
-        ]
-        result.errors += [f"Saved design {entry.name}: {entry.error}" for entry in result.designs if entry.error]
+    requests = saved_requests(store)
+    suggestions = {name: request for name, request in requests.items() if isinstance(request, SuggestRequest)}
+    if designs := {name: request for name, request in requests.items() if name not in suggestions}:
+        entries = as_task(run_batch)(store, BatchRequest(requests=designs))
+        result.designs = [entry for entry in entries if not entry.resumed]
+    if suggestions:
+        result.designs += as_task(rerun_suggestions)(store, suggestions)
+    result.errors += [f"Saved design {entry.name}: {entry.error}" for entry in result.designs if entry.error]
     for message in result.errors:
         log.warning(message)
     return result

@@ -1,6 +1,7 @@
 """The state of a workspace and its servers, and what in it needs a person. This loads neither Prefect nor MLflow."""
 
 import shutil
+from collections import Counter
 from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from polyseek.flows import services
 from polyseek.flows.heartbeat import Retraining, Schedule, read_retraining, read_schedule
 from polyseek.flows.session import running_server
+from polyseek.inference.jobs.experiments.track_record import track_records
 from polyseek.registry.tracking.location import Location
 from polyseek.schema.records import PropertyStatus, WorkspaceStatus
 from polyseek.schema.runs import is_held, now
@@ -52,6 +54,8 @@ def status_of(store: Store) -> WorkspaceStatus:
             store.rows("FROM runs WHERE status IN ('failed', 'interrupted') AND started_at > ?", now() - RECENT)
         ),
         free_bytes=free,
+        experiments=Counter(row["state"] for row in store.rows("SELECT state FROM experiments ORDER BY state")),
+        track_record=track_records(store),
     )
 
 

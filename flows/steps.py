@@ -16,9 +16,10 @@ from polyseek.flows.cluster import mapper_for
 from polyseek.flows.orphans import flow_store
 from polyseek.inference.jobs.batch import run_batch
 from polyseek.inference.jobs.design import design
+from polyseek.inference.jobs.experiments.suggest import suggest
 from polyseek.registry.fetching import fetch
 from polyseek.registry.jobs import import_model, train
-from polyseek.schema.records import BatchEntry, DesignResult, IngestResult, ModelSummary, PipelineResult
+from polyseek.schema.records import BatchEntry, DesignResult, IngestResult, ModelSummary, PipelineResult, SuggestResult
 from polyseek.schema.requests import (
     BatchRequest,
     DesignRequest,
@@ -26,6 +27,7 @@ from polyseek.schema.requests import (
     IngestRequest,
     Recipe,
     StockRequest,
+    SuggestRequest,
     TrainRequest,
 )
 from polyseek.schema.store import StorageError
@@ -89,10 +91,17 @@ def import_flow(workspace: Path, request: ImportRequest) -> ModelSummary:
 
 
 @flow(name="design", persist_result=False)
-def design_flow(workspace: Path, request: DesignRequest) -> DesignResult:
+def design_flow(workspace: Path, request: DesignRequest, dask: str | None = None) -> DesignResult:
     """Design polymers for the targets in the request."""
     with flow_store(workspace) as store:
-        return as_task(design)(store, request)
+        return as_task(design)(store, request, mapper_for(dask))
+
+
+@flow(name="suggest", persist_result=False)
+def suggest_flow(workspace: Path, request: SuggestRequest, dask: str | None = None) -> SuggestResult:
+    """Choose the next batch to make."""
+    with flow_store(workspace) as store:
+        return as_task(suggest)(store, request, mapper_for(dask))
 
 
 @flow(name="batch", persist_result=False)

@@ -37,6 +37,10 @@ class Objective(NamedTuple):
     name: str
     sign: int
 
+    def at_least(self, score: float) -> Window:
+        """The values that score so much or more."""
+        return Window(low=score) if self.sign > 0 else Window(high=-score)
+
 
 @dataclass(frozen=True)
 class Problem:

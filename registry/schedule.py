@@ -1,6 +1,6 @@
 """Which properties to train, and in which order: a lender comes before those that borrow from it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.registry import catalogue
@@ -47,6 +47,13 @@ def due_in_turn(store: Store) -> Iterator[TrainRequest]:
     """
     for request in _in_lending_order(store, _as_last_trained(store)):
         if _is_outdated(store, request):
+            yield request
+
+
+def due_among(store: Store, names: Collection[str]) -> Iterator[TrainRequest]:
+    """The same for some properties only."""
+    for request in _as_last_trained(store):
+        if request.property in names and _is_outdated(store, request):
             yield request
 
 

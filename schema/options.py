@@ -32,6 +32,7 @@ PATIENCE_SECONDS = 8.0
 FRONT_SECONDS = 10.0
 FRONT_DESIGNS = 10
 LONG_LIST = 200
+BATCH_SIZE = 5
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,9 @@ class DesignOptions(SearchOptions, total=False):
     space: Annotated[SpaceChoice, Option("Pair known monomers, design new ones atom by atom, or both.", "both")]
     families: Annotated[Names, Option("A polymer family, such as polyester, or any.", [])]
     monomers: Annotated[Names, Option("A monomer to keep, by SMILES, name or CAS number.", [])]
+    avoid: Annotated[Names, Option("A monomer that no design may use, by SMILES, name or CAS number.", [])]
     stock: Annotated[str | None, Option("Use only the monomers of this list.")]
+    candidates: Annotated[PathLike | None, Option("A file of polymers to choose from, in place of any other space.")]
     elements: Annotated[Sequence[str] | None, Option("Use only these and hydrogen.")]
     atoms: Annotated[tuple[int, int] | None, Option("Heavy atoms in the repeat unit.")]
     require: Annotated[Names, Option("The SMARTS of a group that must occur.", [])]
@@ -137,6 +140,23 @@ class DesignOptions(SearchOptions, total=False):
         ),
     ]
     linear: Annotated[bool, Option("Use the Lasso alone, without its refinement.", False)]
+
+
+class SuggestOptions(DesignOptions, total=False):
+    """Those of a design, for a batch to make."""
+
+    count: Annotated[int, Option("How many polymers to suggest.", BATCH_SIZE)]
+    time_limit: Annotated[float | None, Option("Seconds to search. Default: a few.")]
+
+
+class ReplayOptions(TypedDict, total=False):
+    """The campaign to replay."""
+
+    start: Annotated[int, Option("Measured polymers to start from.", 15)]
+    count: Annotated[int, Option("Experiments in a round.", BATCH_SIZE)]
+    hits: Annotated[int, Option("How many polymers that meet the targets are to be found.", 10)]
+    repeats: Annotated[int, Option("Campaigns, each from another start.", 8)]
+    seed: Annotated[int, Option("The same seed gives the same starts.", 0)]
 
 
 class IsomerOptions(SearchOptions, total=False):

@@ -22,6 +22,7 @@ from polyseek.chem.errors import PolyseekError
 from polyseek.chem.graph.unit import MAX_ATOMS
 from polyseek.schema.options import (
     FRONT_DESIGNS,
+    LONG_LIST,
     Basis,
     DecimalMark,
     DescriptorChoice,
@@ -32,9 +33,11 @@ from polyseek.schema.options import (
     Learner,
     Protocol,
     ReadOptions,
+    ReplayOptions,
     ServiceName,
     SpaceChoice,
     StockOptions,
+    SuggestOptions,
     TrainOptions,
     UpOptions,
     options_of,
@@ -95,6 +98,7 @@ AtomCount = Annotated[int, Field(ge=1, le=MAX_ATOMS)]
 AtomRange = Annotated[tuple[AtomCount, AtomCount], AfterValidator(_ordered)]
 Setting = Annotated[Range, BeforeValidator(lambda value: (value, value) if isinstance(value, int | float) else value)]
 Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+PathText = Annotated[str | None, BeforeValidator(lambda path: str(path) if path else None)]
 Seconds = Annotated[float, Field(gt=0, le=1e7)]
 
 
@@ -148,7 +152,7 @@ class IngestRequest(TableOptions):
 
 class PredictRequest(TableOptions):
     psmiles: Texts = []
-    file: Annotated[str | None, BeforeValidator(lambda path: str(path) if path else None)] = None
+    file: PathText = None
     monomers: Texts = []
     models: Texts = []
     conditions: dict[str, float] = {}
@@ -222,7 +226,9 @@ class DesignRequest(Request):
     space: SpaceChoice = _option(DesignOptions, "space")
     families: Texts = _option(DesignOptions, "families")
     monomers: Texts = _option(DesignOptions, "monomers")
+    avoid: Texts = _option(DesignOptions, "avoid")
     stock: str | None = _option(DesignOptions, "stock")
+    candidates: PathText = _option(DesignOptions, "candidates")
     elements: list[Symbol] | None = _option(DesignOptions, "elements")
     atoms: AtomRange | None = _option(DesignOptions, "atoms")
     require: Texts = _option(DesignOptions, "require")
@@ -247,8 +253,10 @@ class DesignRequest(Request):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.is_front and "count" not in self.model_fields_set:
+        if self.is_front and "count" not in self.model_fields_set and not isinstance(self, SuggestRequest):
             self.count = FRONT_DESIGNS
+        if self.candidates and (self.spec or self.like or self.copolymer or self.space != "both"):
+            raise ValueError("the candidates are the whole space; give them without spec, like, copolymer or space")
         if self.copolymer and (self.spec or self.space == "atoms"):
             raise ValueError("a copolymer is made of known monomers; give it without spec or space atoms")
         if self.spec and self.like:
@@ -256,6 +264,20 @@ class DesignRequest(Request):
         if self.spec and self.space == "monomers":
             raise ValueError("a specification is a space of atoms; give spec or space monomers, not both")
         return self
+
+
+class SuggestRequest(DesignRequest):
+    count: int = _option(SuggestOptions, "count", ge=1, le=LONG_LIST)
+    time_limit: Seconds | None = _option(SuggestOptions, "time_limit")
+
+
+class ReplayRequest(Request):
+    targets: dict[str, Target] = Field(min_length=1, description="Low and high for each property")
+    start: int = _option(ReplayOptions, "start", ge=10, le=1000)
+    count: int = _option(ReplayOptions, "count", ge=1, le=LONG_LIST)
+    hits: int = _option(ReplayOptions, "hits", ge=1)
+    repeats: int = _option(ReplayOptions, "repeats", ge=1, le=1000)
+    seed: int = _option(ReplayOptions, "seed")
 
 
 class BatchRequest(Request):

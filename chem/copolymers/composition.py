@@ -132,6 +132,11 @@ def component_id(component: Component) -> tuple[str, int]:
     return _hashed(f"{identity} {ion_text(component.ions, repeats)}") if component.ions else identity, repeats
 
 
+def system_of(polymer: Polymer) -> str:
+    """The ids of a polymer's units, which copolymers of the same units in any ratio share."""
+    return " ".join(sorted(component_id(component)[0] for component in as_composition(polymer).components))
+
+
 def id_of(polymer: Polymer) -> str:
     """The id of any polymer. A copolymer's ignores the order and spelling of its units, and counts six decimals."""
     if isinstance(polymer, RepeatUnit):

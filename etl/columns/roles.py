@@ -16,6 +16,7 @@ from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.headers import Header, read_header
 from polyseek.etl.columns.lookup import matching_columns
+from polyseek.etl.columns.own_files import predicted_columns
 from polyseek.etl.columns.quantities import Quantity, clean_name, read_conditions, read_quantity, stated_unit
 from polyseek.etl.columns.units import parse_unit
 from polyseek.etl.columns.vocabulary import Common, common_condition, common_property
@@ -36,6 +37,7 @@ class ColumnRole(StrEnum):
     UNCERTAINTY = "uncertainty"
     CONDITION = "condition"
     UNIT = "unit"
+    PREDICTION = "prediction"
     CATEGORY = "category"
     UNREAD = "unread"
 
@@ -80,6 +82,7 @@ def assign_roles(table: Table, wanted: Mapping[str, str], known: Known, commands
     ]
     offers = [offer for column in numeric if (offer := _offer(table, column, known, commands))]
     chosen = _named(table, wanted, known, commands) if wanted else _chosen(table, offers, known, commands)
+    notes = _about_predictions(table, roles, chosen)
     properties = [
         read_quantity(table, request, offer.name, offer.column, len(chosen) == 1, *offer.units[:1]) for offer in chosen
     ]
@@ -90,7 +93,7 @@ def assign_roles(table: Table, wanted: Mapping[str, str], known: Known, commands
     for quantity in properties + conditions:
         if quantity.unit_column is not None:
             roles[quantity.unit_column] = ColumnRole.UNIT
-    notes = [
+    notes += [
         f"{o.name} has no unit in the file. Its values fit only {o.units[0]}, so that was taken."
         for o in chosen
         if o.units
@@ -102,15 +105,29 @@ def assign_roles(table: Table, wanted: Mapping[str, str], known: Known, commands
     return AssignedColumns(roles, properties, conditions, notes)
 
 
+def _about_predictions(table: Table, roles: list[ColumnRole], chosen: list[_Offer]) -> list[str]:
+    """A prediction is not read, even by name."""
+    advice = "Put measurements in a column of their own, headed like 'Measured Tg (K)'."
+    for offer in chosen:
+        if roles[offer.column] is ColumnRole.PREDICTION:
+            raise PolyseekError(
+                f"{table.place}: '{table.headers[offer.column]}' holds polyseek's predictions. {advice}"
+            )
+    numeric = [c for c, role in enumerate(roles) if role is ColumnRole.PREDICTION and table.is_numeric(c)]
+    return [f"Predictions, such as '{table.headers[numeric[0]]}', are not read. {advice}"] if numeric else []
+
+
 def _evident_roles(table: Table) -> list[ColumnRole]:
     """The roles that do not depend on what is asked for."""
     headers = [read_header(header) for header in table.headers]
     keys = {header.key for header in headers}
-    layout, roles = table.layout, []
+    layout, predicted, roles = table.layout, predicted_columns(table), []
     for column, header in enumerate(headers):
         is_a_statistic = _STATISTIC.search(header.words) and Header(_STATISTIC.sub("", header.words)).key in keys - {""}
         if column in (*layout.structure_columns, layout.sequence):
             roles.append(ColumnRole.STRUCTURE)
+        elif column in predicted:
+            roles.append(ColumnRole.PREDICTION)
         elif column in layout.monomer_columns:
             roles.append(ColumnRole.MONOMER)
         elif column in layout.amount_columns:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.commands import Commands
+from polyseek.etl.columns.own_files import filled_results, refuse_exported_designs, runs_of_sheet
 from polyseek.etl.columns.quantities import Quantity, clean_name
 from polyseek.etl.columns.roles import Known, assign_roles
 from polyseek.etl.columns.selection import select_rows, widen
@@ -93,8 +94,9 @@ def ingest_files(
     known, commands, names = _known(store), Commands(store.root, request), stock_names(store)
     with progress.stage(f"Reading {Path(place).name}"):
         whole = _read(files, Path(place).name, values, known, commands, names)
+        refuse_exported_designs(whole)
         table, wanted = widen(select_rows(whole, request.where), commands)
-        columns = assign_roles(table, wanted, known, commands)
+        columns = assign_roles(table, wanted or filled_results(table), known, commands)
     _check_names(request, columns.properties, columns.conditions)
     table = resolve(table, names)
 
@@ -123,6 +125,8 @@ def ingest_files(
     if derived := [f"{record.row} {record.structure}" for record in table.records if record.derivation]:
         # The same names mean more, or something else, once a stock list has defined them.
         options["structures"] = hashlib.sha256("\n".join(derived).encode()).hexdigest()[:16]
+    if runs := runs_of_sheet(table):
+        options["runs"] = runs
     origin = Origin(place, table.sheet, digest([*files, *filter(None, [values])]), options, note, table.other_sheets)
     follow_rename(store, origin)
     with store.read() as connection:

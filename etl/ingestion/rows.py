@@ -9,6 +9,7 @@ from pydantic import BaseModel, FiniteFloat
 
 from polyseek.chem.errors import RowError
 from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.own_files import is_results_sheet
 from polyseek.etl.columns.quantities import Quantity
 from polyseek.etl.columns.units import Unit, known_unit, parse_unit
 from polyseek.etl.columns.vocabulary import common_property
@@ -52,7 +53,11 @@ def judge(
     properties: Sequence[Quantity],
     conditions: Sequence[Quantity],
 ) -> Judged:
-    """With no properties, a valid structure is enough for a row to be accepted."""
+    """With no properties, a valid structure is enough for a row to be accepted.
+
+    On a results sheet, a polymer without a value has not been made, and is not stored.
+    """
+    needs_a_value = is_results_sheet(table)
     result = IngestResult(file=table.place, rows=len(table.records), notes=list(table.notes))
     judged = Judged(result)
     for index, record in enumerate(table.records):
@@ -64,6 +69,7 @@ def judge(
             faults = [structure]
         else:
             values, faults = _read_values(index, record, properties, conditions)
+        if not isinstance(structure, RowError) and (values or not needs_a_value):
             judged.structures[structure.structure_id] = structure
             judged.remarks[record.structure] = structure.remarks
             judged.rows.append(
@@ -83,7 +89,7 @@ def judge(
                 row=record.row, reason=reason, cause=faults[0].cause, text=record.text, file=table.place
             )
             result.rejected.append(rejection)
-        if values or not (properties or faults):
+        if values or not (properties or faults or needs_a_value):
             result.accepted += 1
         elif faults:
             result.refused += 1
@@ -92,6 +98,8 @@ def judge(
     counted = Counter(value.property for value in judged.values)
     result.values = {quantity.name: counted[quantity.name] for quantity in properties}
     result.notes += _notes(judged, properties)
+    if needs_a_value and any(row.cause == "not a number" for row in result.rejected):
+        result.notes.append("To record that a polymer could not be made, run `polyseek experiments fail POLYMER`.")
     return judged
 
 
@@ -169,6 +177,6 @@ def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
         if values and not quantity.log and spans_decades(values, DECADES_FOR_LOG):
             flag = f"`log={shlex.quote(quantity.name)}`"
             notes.append(f"{quantity.name} spans several decades. To model its logarithm, give {flag}.")
-    if not properties:
+    if not properties and judged.rows:
         notes.append("No property was read, so only the structures are stored. Name a column with `properties=`.")
     return notes

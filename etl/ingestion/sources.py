@@ -14,6 +14,7 @@ from polyseek.etl.descriptor_tables import store_counts
 from polyseek.etl.ingestion.rows import Judged
 from polyseek.etl.monomers.tables import forget_unused_monomers
 from polyseek.schema.records import IngestResult, Source
+from polyseek.schema.runs import now
 from polyseek.schema.store import Connection, Row, Store, fetch, insert
 
 EXAMPLE = "built-in/example.csv"
@@ -135,6 +136,15 @@ def add_source(
     store_counts(connection, new, DEFAULT_RHO)
     _forget_unused_structures(connection)
     _forget_unused_names(connection)
+    _date_measurements(connection)
+
+
+def _date_measurements(connection: Connection) -> None:
+    """A value that a corrected file still has keeps its date, so that no later prediction can pass for an earlier."""
+    present = "(SELECT DISTINCT polymer_id, property FROM observations)"
+    connection.execute(f"DELETE FROM first_measurements WHERE (polymer_id, property) NOT IN {present}")
+    undated = f"{present} ANTI JOIN first_measurements USING (polymer_id, property)"
+    connection.execute(f"INSERT INTO first_measurements SELECT *, ? FROM {undated}", [now()])
 
 
 def list_sources(store: Store) -> list[Source]:
@@ -181,6 +191,7 @@ def remove_source(store: Store, name: str) -> list[Source]:
             _delete(connection, source.source_id)
         _forget_unused_structures(connection)
         _forget_unused_names(connection)
+        _date_measurements(connection)
     return found
 
 
@@ -191,6 +202,10 @@ def _supersede(connection: Connection, origin: Origin, judged: Judged) -> list[s
         if earlier["sheet"] in origin.other_sheets or _is_another_series(
             json.loads(earlier["options"]), origin.options
         ):
+            continue
+        if name := _name_of_earlier_batch(earlier, origin):
+            connection.execute("UPDATE sources SET file = ? WHERE source_id = ?", [name, earlier["source_id"]])
+            notes.append(f"This is another batch than {judged.result.file} held before, so that one is kept as well.")
             continue
         result = json.loads(earlier["result"])
         kept = {name: count for name, count in result["values"].items() if name not in judged.result.values}
@@ -215,6 +230,12 @@ def _supersede(connection: Connection, origin: Origin, judged: Judged) -> list[s
                 f"{', '.join(kept)} was read from other contents of this file. To update it, name it in `properties=`."
             )
     return notes
+
+
+def _name_of_earlier_batch(earlier: Row, origin: Origin) -> str | None:
+    """Next week's sheet may be saved under this week's name. That corrects nothing."""
+    before, runs = json.loads(earlier["options"]).get("runs"), origin.options.get("runs")
+    return f"{earlier['file']} of run {before[0]}" if before and runs and set(before).isdisjoint(runs) else None
 
 
 def _is_another_series(earlier: dict[str, Any], now: dict[str, Any]) -> bool:

@@ -1,28 +1,33 @@
-"""Decide what a design searches: copolymers, the user's specification, or known monomers and seed graphs."""
+"""Decide what a design searches: the user's list or specification, copolymers, or known monomers and seed graphs."""
 
 import math
 
 from polyseek.chem.descriptors.names import element_name
 from polyseek.chem.errors import PolyseekError
 from polyseek.inference.plan.plan import Plan
+from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.spaces.atoms.choose import derived_scope
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from polyseek.inference.spaces.copolymers.choose import copolymer_scope
+from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.choose import describe_pairs, monomer_space
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
 
 # Of the search's time, the most that choosing its space may take.
 _SEED_GRAPHS_SHARE, _UNIT_POOL_SHARE = 0.25, 0.3
+_ROWS_NAMED = 3
 
 
 def monomer_scope(plan: Plan, timetable: Timetable) -> Scope | None:
-    """The polymers or copolymers of known monomers.
+    """The user's candidates, or else the polymers or copolymers of known monomers.
 
     None if the request rules them out, or if no monomers fit and atoms can be searched instead.
     """
     request, chemistry = plan.request, plan.chemistry
+    if plan.candidates:
+        return listed_scope(plan, ListedSpace(plan.candidates))
     if request.copolymer:
         with progress.stage("Predicting the units"):
             return copolymer_scope(plan, timetable.share(_UNIT_POOL_SHARE).search_until)
@@ -43,12 +48,24 @@ def monomer_scope(plan: Plan, timetable: Timetable) -> Scope | None:
     )
 
 
+def listed_scope(plan: Plan, space: ListedSpace) -> Scope:
+    """The polymers of the user's file."""
+    file, refused = space.candidates.file, space.candidates.refused
+    count = len({polymer.id for polymer in space.candidates.polymers})
+    description = f"the {count:,} polymer{'' if count == 1 else 's'} of {file}"
+    if plan.chemistry.restricts or plan.options != StructureOptions():
+        description += ", as far as they are of the kind asked for"
+    more = f" So were {len(refused) - _ROWS_NAMED:,} more rows." if len(refused) > _ROWS_NAMED else ""
+    notes = [f"Left out of the candidates: {' '.join(refused[:_ROWS_NAMED])}{more}"] if refused else []
+    return Scope([space], description, derived=False, notes=notes)
+
+
 def searches_atoms(plan: Plan) -> bool:
     """A stock means only those monomers, so none is designed unless `space=atoms` or `spec` asks for it."""
     request = plan.request
     if request.spec or request.space == "atoms":
         return True
-    return request.space == "both" and not request.stock and not request.copolymer
+    return request.space == "both" and not (request.stock or request.copolymer or request.candidates)
 
 
 def atom_scope(plan: Plan, count: int, timetable: Timetable | None = None) -> Scope:

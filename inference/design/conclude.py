@@ -1,6 +1,7 @@
 """Turn the findings of a design into its status, its bound and its notes. No other code words a verdict."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from polyseek.chem.smiles import is_one_unit, write_aromatic
 from polyseek.inference.design.shortfall import Shortfall
@@ -22,24 +23,18 @@ def conclude(
 ) -> DesignResult:
     """The answer that shows these candidates, still without their descriptions and its times."""
     verdict = verdict_on(findings, shown, plan.objectives, plan.request.count)
-    space = _space_of(scope, verdict)
+    space = _space_of(plan, scope, verdict)
     wording = _Wording(plan, scope, space, verdict)
     is_found = verdict.status is Status.FOUND
     listed = [entry for entries in _by_ground(verdict).values() for entry in entries[:SET_ASIDE_LISTED]]
     return DesignResult(
+        **about_the_request(plan),
         status=verdict.status.value,
         solve_seconds=0.0,
         polymers=[],
         space=space,
         optimal=verdict.optimal if plan.objectives and is_found else None,
         bound=plan.bound_of(verdict.bound),
-        objectives={name: "maximize" if sign > 0 else "minimize" for name, sign in plan.objectives},
-        targets=plan.targets,
-        models={label: model.version for label, model in plan.registered_models.items()},
-        units={label: model.card.unit for label, model in plan.models.items()},
-        shown_units=plan.shown_units,
-        linear=plan.request.linear,
-        measured=plan.measured,
         set_aside=[_set_aside_polymer(plan, entry) for entry in listed],
         closest=shortfall.closest,
         reachable={label: _ends(plan, label, found) for label, found in shortfall.reaches.items()},
@@ -47,10 +42,29 @@ def conclude(
     )
 
 
-def _space_of(scope: Scope, verdict: Verdict) -> str:
+def about_the_request(plan: Plan) -> dict[str, Any]:
+    """The fields of an answer that do not depend on its search."""
+    return {
+        "objectives": {name: "maximize" if sign > 0 else "minimize" for name, sign in plan.objectives},
+        "targets": plan.targets,
+        "models": {label: model.version for label, model in plan.registered_models.items()},
+        "units": {label: model.card.unit for label, model in plan.models.items()},
+        "shown_units": plan.shown_units,
+        "linear": plan.request.linear,
+        "measured": plan.measured,
+    }
+
+
+def describe_space(plan: Plan, scope: Scope) -> str:
+    """The polymers that were asked for."""
+    avoided = " or ".join(plan.request.avoid)
+    return f"{scope.description}, without any made from {avoided}" if avoided else scope.description
+
+
+def _space_of(plan: Plan, scope: Scope, verdict: Verdict) -> str:
     """The space of which the verdict is true."""
-    grounds = [ground for ground, entries in _by_ground(verdict).items() if entries]
-    return f"{scope.description}, less those set aside as {' or '.join(grounds)}" if grounds else scope.description
+    space, grounds = describe_space(plan, scope), [ground for ground, entries in _by_ground(verdict).items() if entries]
+    return f"{space}, less those set aside as {' or '.join(grounds)}" if grounds else space
 
 
 def _by_ground(verdict: Verdict) -> dict[str, list[SetAside]]:
@@ -200,7 +214,7 @@ class _Wording:
 
     def _next_steps(self) -> list[str]:
         plan, request, steps = self._plan, self._plan.request, []
-        if plan.measured and not plan.like and is_one_unit(plan.measured[0].psmiles):
+        if plan.measured and not (plan.like or plan.candidates) and is_one_unit(plan.measured[0].psmiles):
             steps.append(f"search around a measured polymer with `like='{plan.measured[0].psmiles}'`")
         if any(OUTSIDE_THE_DATA in note for note in plan.notes):
             return ["give the target its unit"]
@@ -212,7 +226,11 @@ class _Wording:
             steps.append("loosen `elements=`, `atoms=`, `require=` or `exclude=`")
         if plan.chemistry.restricts:
             steps.append("loosen `families=`, `monomers=` or `stock=`")
-        if request.copolymer:
+        if request.avoid:
+            steps.append("loosen `avoid=`")
+        if request.candidates:
+            steps.append("add candidates, or search known monomers without `candidates=`")
+        elif request.copolymer:
             steps.append("allow more units with `copolymer=`, or add monomers")
         elif self._scope.derived:
             steps.append("search other structures with `like=` or `spec=`")

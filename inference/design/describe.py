@@ -8,15 +8,20 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.chem.likeness import accessibility, accessibility_scorer
+from polyseek.chem.likeness import accessibility_scorer
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.recipes.difficulty import hardest
-from polyseek.etl.recipes.namings import rows_by_skeleton
+from polyseek.etl.recipes.namings import skeleton_index
 from polyseek.etl.workers.forking import cores_to_fork, side_by_side
 from polyseek.inference.check.targets import missed_targets
 from polyseek.inference.design.drafts import DraftKey, Drafts
 from polyseek.inference.design.nearest import Nearest
-from polyseek.inference.design.predictions import add_fraction_ranges, chance_of, predict_candidate
+from polyseek.inference.design.predictions import (
+    add_fraction_ranges,
+    chance_of,
+    difficulty_without_route,
+    predict_candidate,
+)
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.search.drawing import check
@@ -43,7 +48,7 @@ class _IsomerTime(NamedTuple):
 def load_tables() -> None:
     """Read what describing needs from disk, for a caller that would otherwise only wait."""
     accessibility_scorer()
-    rows_by_skeleton()
+    skeleton_index()
 
 
 def describe_designs(
@@ -115,16 +120,17 @@ def _describe(plan: Plan, candidate: Candidate, nearest: Nearest, seconds: _Isom
     prediction = predict_candidate(plan, candidate)
     if isinstance(space, CopolymerSpace):
         add_fraction_ranges(plan, candidate, space, prediction)
-        neighbours, listed = {}, [candidate.psmiles]
-    else:
+    if isinstance(candidate.polymer, RepeatUnit):
         neighbours, listed = nearest.to(candidate.unit), [isomer.psmiles for isomer in isomers]
+    else:
+        neighbours, listed = {}, [candidate.psmiles]
     return DesignedPolymer(
         **dict(prediction),
         rank=0,
         chance=chance_of(plan, prediction.predictions),
         formula=candidate.polymer.formula,
         conditions=dict(candidate.conditions),
-        accessibility=hardest(prediction.routes[0]) if prediction.routes else accessibility(candidate.unit),
+        accessibility=hardest(prediction.routes[0]) if prediction.routes else difficulty_without_route(candidate),
         nearest=neighbours,
         isomer_count=counted.count,
         isomer_count_exact=counted.exact,

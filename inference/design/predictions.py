@@ -4,11 +4,15 @@ import math
 from collections.abc import Mapping
 
 from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.likeness import accessibility
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.recipes.obstacles import Units
+from polyseek.etl.recipes.given import routes_of_given
 from polyseek.etl.recipes.titles import polymer_name
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate
+from polyseek.inference.search.space import Listing
 from polyseek.inference.spaces.copolymers.ratios import fraction_range
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
@@ -29,11 +33,16 @@ def predict_candidate(plan: Plan, candidate: Candidate) -> Prediction:
     prediction = predict_polymer(candidate.polymer, candidate.psmiles, plan.models, candidate.conditions)
     if isinstance(candidate.space, CopolymerSpace):
         _add_recipes(plan, candidate, candidate.space, prediction)
+    elif not isinstance(candidate.polymer, RepeatUnit):
+        prediction.routes = _routes_of_listed(plan, candidate)
     else:
         groups = unstable_groups(candidate.unit)
         prediction.warnings += [f"It has {group}, which is unlikely to be stable." for group in groups]
         prediction.routes = routes_for(plan, candidate, 1 if plan.is_long else MOST_ROUTES)
         prediction.name = polymer_name([prediction.routes[0].monomers]) if prediction.routes else None
+    if isinstance(candidate.space, Listing):
+        prediction.name = candidate.space.name_of(candidate.id) or prediction.name
+    prediction.routes = [route for route in prediction.routes if not plan.chemistry.shows_avoided(route)]
     plan.chemistry.library.add_difficulties(prediction.routes)
     if not prediction.routes:
         prediction.warnings.append("No route is known: no reaction that can work makes it from one or two monomers.")
@@ -84,7 +93,18 @@ def best_route(plan: Plan, candidate: Candidate) -> Route | None:
     if isinstance(candidate.space, CopolymerSpace):
         fractions = as_composition(candidate.polymer).fractions
         return plan.chemistry.library.route_of(_units_of(plan, candidate, candidate.space), fractions)
-    return next(iter(routes_for(plan, candidate, most=1)), None)
+    is_plain = isinstance(candidate.polymer, RepeatUnit)
+    return next(iter(routes_for(plan, candidate, most=1) if is_plain else _routes_of_listed(plan, candidate)), None)
+
+
+def difficulty_without_route(candidate: Candidate) -> float:
+    """That of making its hardest unit."""
+    return max(accessibility(unit) for unit, _ in as_composition(candidate.polymer).components)
+
+
+def _routes_of_listed(plan: Plan, candidate: Candidate) -> list[Route]:
+    """For a copolymer or a salt among the user's candidates."""
+    return routes_of_given(plan.chemistry.library, candidate.polymer, candidate.psmiles).routes
 
 
 def _units_of(plan: Plan, candidate: Candidate, space: CopolymerSpace) -> Units:

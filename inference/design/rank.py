@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyseek.chem.likeness import accessibility, fingerprint, similarities
+from polyseek.chem.likeness import Fingerprint, polymer_fingerprint, similarities
 from polyseek.etl.recipes.difficulty import hardest
 from polyseek.inference.design.drafts import DraftKey, Drafts, Merit
-from polyseek.inference.design.predictions import best_route, chance_of
+from polyseek.inference.design.predictions import best_route, chance_of, difficulty_without_route
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate
 from polyseek.inference.search.front import points_of, spread_out, unbeaten
@@ -60,8 +60,17 @@ class _Merits(NamedTuple):
     @property
     def cost(self) -> float:
         penalties = CAUTION_PENALTY * self.cautions + HAZARD_PENALTY * self.hazards
-        unlikeliness = -CHANCE_WEIGHT * math.log(max(self.chance, 1e-300))
-        return self.difficulty + AVAILABILITY_PENALTIES[self.availability] + penalties + unlikeliness
+        return self.difficulty + AVAILABILITY_PENALTIES[self.availability] + penalties + unlikeliness(self.chance)
+
+
+def unlikeliness(chance: float) -> float:
+    """What a chance costs."""
+    return -CHANCE_WEIGHT * math.log(max(chance, 1e-300))
+
+
+def effort_of(plan: Plan, candidate: Candidate, route: Route | None) -> float:
+    """What it costs to make a polymer by its best route."""
+    return _merits_with(plan, candidate, route, chance=1.0).cost
 
 
 def choose_designs(plan: Plan, candidates: Sequence[Candidate], drafts: Drafts) -> list[Candidate]:
@@ -95,7 +104,10 @@ def best_of(plan: Plan, candidates: Sequence[Candidate], count: int, drafts: Dra
         merits = _merits(plan, candidate)
         drafts.merits[DraftKey.of(candidate)] = Merit(merits.cost, _place(plan, merits))
     costs = [drafts.merits[DraftKey.of(candidate)].cost for candidate in candidates]
-    return _cheapest_unlike(candidates, costs, count) if len(candidates) > count else list(candidates)
+    if len(candidates) <= count:
+        return list(candidates)
+    fingerprints = [polymer_fingerprint(candidate.polymer) for candidate in candidates]
+    return [candidates[place] for place in cheapest_unlike(fingerprints, [costs], count)]
 
 
 def in_order(plan: Plan, polymers: list[DesignedPolymer]) -> list[DesignedPolymer]:
@@ -113,7 +125,7 @@ def in_order(plan: Plan, polymers: list[DesignedPolymer]) -> list[DesignedPolyme
 
 
 def _place(plan: Plan, merits: _Merits) -> tuple[float, ...]:
-    if plan.request.spec:  # The user has chosen the chemistry.
+    if plan.request.spec or plan.candidates:  # The user has chosen the chemistry.
         return (-merits.chance,)
     return AVAILABILITY_PENALTIES[merits.availability], not merits.all_known, bool(merits.cautions), -merits.chance
 
@@ -141,24 +153,35 @@ def _by_kind_of_space(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
     return list(groups.values())
 
 
-def _cheapest_unlike(candidates: Sequence[Candidate], costs: Sequence[float], count: int) -> list[Candidate]:
-    """Take in turn the candidate with the lowest cost, counting its likeness to those already taken."""
-    fingerprints = [fingerprint(candidate.unit) for candidate in candidates]
-    costs_left = np.array(costs)
-    likeness = np.zeros(len(candidates))
+def cheapest_unlike(
+    fingerprints: Sequence[Fingerprint],
+    costs: Sequence[Sequence[float]],
+    count: int,
+    sameness: float = SAMENESS_PENALTY,
+) -> list[int]:
+    """Take in turn the place of the polymer with the lowest cost, counting its likeness to those already taken.
+
+    Where there are several rows of `costs`, they take turns.
+    """
+    costs_left = np.array(costs, dtype=float)
+    likeness = np.zeros(len(fingerprints))
     taken = []
-    for _ in range(count):
+    for turn in range(min(count, len(fingerprints))):
         twin_penalty = np.where(likeness > TWIN_SIMILARITY, TWIN_PENALTY * likeness, 0)
-        place = int(np.argmin(costs_left + SAMENESS_PENALTY * likeness + twin_penalty))
-        taken.append(candidates[place])
-        costs_left[place] = math.inf
+        place = int(np.argmin(costs_left[turn % len(costs)] + sameness * likeness + twin_penalty))
+        taken.append(place)
+        costs_left[:, place] = math.inf
         likeness = np.maximum(likeness, similarities(fingerprints[place], fingerprints))
     return taken
 
 
 def _merits(plan: Plan, candidate: Candidate) -> _Merits:
     chance = chance_of(plan, estimates_of(candidate.polymer, plan.models, candidate.conditions))
-    if not (route := best_route(plan, candidate)):
-        return _Merits.of(None, accessibility(candidate.unit), chance)
+    return _merits_with(plan, candidate, best_route(plan, candidate), chance)
+
+
+def _merits_with(plan: Plan, candidate: Candidate, route: Route | None, chance: float) -> _Merits:
+    if not route:
+        return _Merits.of(None, difficulty_without_route(candidate), chance)
     plan.chemistry.library.add_difficulties([route])
     return _Merits.of(route, hardest(route), chance)

@@ -1,16 +1,19 @@
 """Set aside the designs that a chemist did not ask for, already has, or would not attempt."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from polyseek.chem.copolymers.composition import is_copolymer
+from polyseek.chem.copolymers.composition import Polymer, as_composition
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
 from polyseek.chem.reactions.backwards import Disconnection, formal_routes_of, routes_of
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.recipes.obstacles import obstacle_to
+from polyseek.inference.design.predictions import best_route
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate, Ground, Objection
+from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spaces.scope import Scope
 
@@ -18,7 +21,7 @@ _NO_ROUTE = "has no workable route from monomers"
 
 
 class ChemistScreen:
-    """Says why a polymer is unwanted. In the user's own specification, known and unstable polymers pass.
+    """Says why a polymer is unwanted. In the user's own specification or list, known and unstable polymers pass.
 
     The grounds are tried in order, so one that is called known or impractical is one that was asked for.
     A copolymer passes, because its units were screened as they entered the pool.
@@ -31,7 +34,7 @@ class ChemistScreen:
     def __call__(self, candidate: Candidate) -> Objection | None:
         if objection := self.not_asked_for(candidate):
             return objection
-        if is_copolymer(candidate.polymer):
+        if not isinstance(candidate.polymer, RepeatUnit) or isinstance(candidate.space, ListedSpace):
             return None
         if not self._scope.derived:
             reason = self._why_ruled_out(candidate)
@@ -44,12 +47,39 @@ class ChemistScreen:
 
     def not_asked_for(self, candidate: Candidate) -> Objection | None:
         """The screen of the request's own options, which lets known and impractical polymers pass."""
-        if is_copolymer(candidate.polymer):
-            return None
-        reason = self._wrong_groups(candidate.unit)
-        if not reason and self._plan.chemistry.restricts and self._lacks_route_so_far(candidate):
-            reason = self._wrong_route(candidate.unit)
+        reason = None
+        if isinstance(candidate.space, ListedSpace):
+            reason = self._wrong_in_list(candidate.polymer)
+        elif isinstance(candidate.polymer, RepeatUnit):
+            reason = self._wrong_groups(candidate.unit)
+            if not reason and self._plan.chemistry.restricts and self._lacks_route_so_far(candidate):
+                reason = self._wrong_route(candidate.unit)
+        if not reason and self._plan.chemistry.avoided and self._needs_avoided(candidate):
+            reason = "needs a monomer to avoid"
         return Objection(Ground.NOT_ASKED_FOR, reason) if reason else None
+
+    def _wrong_in_list(self, polymer: Polymer) -> str | None:
+        """One unit of a copolymer is enough for a required group or a monomer to keep. The rest holds for each."""
+        options, chemistry = self._plan.options, self._plan.chemistry
+        units = [unit for unit, _ in as_composition(polymer).components]
+        if not all(options.atoms.holds(len(unit.atoms)) and options.tolerates(unit) for unit in units):
+            return "has a size, an element or a group that is ruled out"
+        if lacking := set(options.require).difference(*(find_groups(unit, options.require) for unit in units)):
+            return f"lacks {min(lacking)}"
+        if not chemistry.restricts:
+            return None
+        for_each = replace(chemistry, needs_kept=0)
+        routes = [formal_routes_of(unit) for unit in units]
+        fitting = [[r for r in of_unit if not for_each.objection(r.reaction.family, r.monomers)] for of_unit in routes]
+        is_asked_for = all(fitting) and any(map(self._asked_for, fitting))
+        return None if is_asked_for else "has no route of the kind that was asked for"
+
+    def _needs_avoided(self, candidate: Candidate) -> bool:
+        chemistry = self._plan.chemistry
+        if any(chemistry.can_be_made_of_avoided(unit) for unit, _ in as_composition(candidate.polymer).components):
+            return True
+        route = best_route(self._plan, candidate)
+        return route is not None and chemistry.shows_avoided(route)
 
     def _wrong_groups(self, unit: RepeatUnit) -> str | None:
         options = self._plan.options

@@ -22,6 +22,7 @@ from polyseek.inference.search.findings import Candidate, Findings, Objection, S
 from polyseek.inference.search.front import search_front
 from polyseek.inference.search.verdict import HAS_NEEDLESS_UNIT
 from polyseek.inference.spaces.atoms.choose import NoExample
+from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
@@ -31,6 +32,7 @@ FEWEST_SPARE, MOST_SPARE = 4, 50
 SECONDS_TO_BOUND = 2.0
 _FOUND_TWICE = 0.05  # Several pairs can give one polymer, so the parts of a space overlap by up to this share.
 _PAIRS_A_DESIGN = 1000  # With so many, nearly any window holds enough of them.
+_MOST_TO_EXHAUST = 3_000_000  # pairs. The scan leaves a few per cent of them to value, at 3,000 a second.
 _TO_STORE_ONE = 0.0005  # seconds
 _NO_PAIRS = MonomerSpace([], [], {}, [])  # It stands in for a large space in what one process sends to another.
 _ISOMERS_OF_A_DRAFT = 100  # More could take the time that a second search needs.
@@ -193,7 +195,7 @@ def _find_list(
     spare = _spare(plan, scope, count)
     is_refined = any(model.bound for model in plan.problem.models.values())
     limits = Limits(
-        patience=math.inf if scope.is_pairs else timetable.patience,  # Each pair valued is a step towards a proof.
+        patience=math.inf if _can_be_exhausted(scope) else timetable.patience,
         seconds_to_bound=min(SECONDS_TO_BOUND, (timetable.describe_until - timetable.search_until) / 3),
         seconds_each=timetable.seconds_each,
         enough=count if spare and scope.specs and is_refined else math.inf,  # A spare is not worth a solve there.
@@ -220,6 +222,13 @@ def _find_list(
 
     findings = draw(ChemistScreen(plan, scope))
     return _refilled(plan, findings, draw) if plan.request.copolymer and not plan.objectives else findings
+
+
+def _can_be_exhausted(scope: Scope) -> bool:
+    """Whether each polymer that is ruled out is a step towards a proof that is within reach."""
+    (space, *others) = scope.spaces
+    is_small = isinstance(space, MonomerSpace) and space.size <= _MOST_TO_EXHAUST
+    return not others and (is_small or isinstance(space, ListedSpace))
 
 
 def _refilled(plan: Plan, findings: Findings, draw: Callable[[Screen], Findings]) -> Findings:

@@ -32,6 +32,8 @@ def read_batch(path: Path) -> BatchRequest:
             raise PolyseekError(f"{place}, name: '{name}' is used twice.")
         if spec:
             fields["spec"] = read_spec(path.parent / str(spec), path.parent / str(fringe) if fringe else None)
+        if fields.get("candidates"):
+            fields["candidates"] = (path.parent / Path(str(fields["candidates"])).expanduser()).resolve()
         requests[name] = checked(DesignRequest, fields, place)
     return BatchRequest(requests=requests)
 
@@ -46,7 +48,7 @@ def run_batch(store: Store, batch: BatchRequest, mapper: Mapper | None = None) -
     for name, request in batch.requests.items():
         try:
             plan = make_plan(store, request)
-            if earlier := _answered(store, plan):
+            if earlier := answered(store, plan):
                 outcomes[name] = {**earlier[0], "resumed": True}
             else:
                 pending[name] = plan
@@ -118,7 +120,8 @@ def _raise_if_fatal(error: Exception) -> None:
         raise KeyboardInterrupt from error
 
 
-def _answered(store: Store, plan: Plan) -> list[Row]:
+def answered(store: Store, plan: Plan) -> list[Row]:
+    """The runs that have answered an equal plan, the latest first."""
     return store.rows(
         """
         SELECT run_id, status, json_array_length(result, 'polymers') AS polymers

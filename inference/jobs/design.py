@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from polyseek.etl.workers.garbage import seldom_collected
+from polyseek.etl.workers.parallel import Mapper
 from polyseek.inference.design.execute import Executed, execute
 from polyseek.inference.jobs.planning import make_plan
 from polyseek.inference.plan.plan import Plan
@@ -14,10 +15,10 @@ from polyseek.schema.runs import Run, recorded
 from polyseek.schema.store import Row, Store, insert
 
 
-def design(store: Store, request: DesignRequest) -> DesignResult:
+def design(store: Store, request: DesignRequest, mapper: Mapper | None = None) -> DesignResult:
     """Answer one request, and record the run."""
     with clock.waiting(), seldom_collected():
-        plan = make_plan(store, request)
+        plan = make_plan(store, request, mapper)
         with recorded(store, "design", request) as run:
             result = store_design(store, run, plan, execute(plan))
         return result.model_copy(update={"seconds": clock.waited()})
@@ -57,7 +58,8 @@ def _polymer_rows(plan: Plan, polymer: DesignedPolymer) -> Iterator[tuple[str, R
         for monomer in route.monomers:
             yield "designed_routes", recipe | monomer.model_dump(exclude={"difficulty", "precedent", "relative"})
     for number, unit in enumerate(polymer.components, 1):
-        ends = dict(zip(("lowest_fraction", "highest_fraction"), unit.fraction_range or (), strict=True))
+        fractions = unit.fraction_range or (unit.fraction, unit.fraction)  # A candidate has just the one.
+        ends = dict(zip(("lowest_fraction", "highest_fraction"), fractions, strict=True))
         yield (
             "designed_components",
             {"number": number, **unit.model_dump(include={"psmiles", "fraction", "weight_fraction"}), **ends},

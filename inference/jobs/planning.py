@@ -1,6 +1,7 @@
 """Read from the workspace all that a design needs, and refuse a request that makes no sense."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.errors import PolyseekError, quote
@@ -8,6 +9,8 @@ from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
 from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.polymers import GivenPolymer, read_polymer
 from polyseek.etl.shown_units import written_units
+from polyseek.etl.workers.parallel import Mapper
+from polyseek.inference.jobs.candidates import read_candidates
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.plan.chemistry import Chemistry, chemistry_of
@@ -29,10 +32,13 @@ from polyseek.schema.requests import DesignRequest
 from polyseek.schema.store import Store
 
 
-def make_plan(store: Store, request: DesignRequest) -> Plan:
-    """The plan of a request, on the workspace as it is now."""
+def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None, with_models: bool = True) -> Plan:
+    """The plan of a request, on the workspace as it is now. A `mapper` predicts its candidates.
+
+    A request without targets can do without models.
+    """
     named = _named_models(store, request)
-    models = _all_models(store, request, named)
+    models = _all_models(store, request, named) if with_models else {}
     labels = {model.model_id: label for label, model in models.items()}
     label_of = {reference: labels[model.model_id] for reference, model in named.items()}
     targets = _targets(request, models, label_of)
@@ -67,6 +73,9 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
     registered = {label: model for label, model in models.items() if isinstance(model, RegisteredModel)}
     samples = [environment_sample(store, rows[label], model.card.rho) for label, model in registered.items()]
     samples += [sample for model in registered.values() for sample in lent_samples(store, model)]
+    listed = request.candidates and read_candidates(
+        Path(request.candidates), models, problem, library.stock_names, mapper
+    )
     return Plan(
         request=request,
         models=models,
@@ -84,6 +93,7 @@ def make_plan(store: Store, request: DesignRequest) -> Plan:
         like=like,
         specs=parse_spec(request.spec) if request.spec else [],
         shown_units=shown_units,
+        candidates=listed or None,
     )
 
 
@@ -200,10 +210,10 @@ def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistr
         family, monomers = chemistry.library.routes.get(polymer.id, ("", ()))
         if not family or chemistry.objection(family, monomers):
             return False
-    if options == StructureOptions():
+    if options == StructureOptions() and not chemistry.avoided:
         return True
     components = as_composition(parse_polymer(polymer.psmiles)).components
-    return all(options.admits(unit) for unit, _ in components)
+    return all(options.admits(unit) and not chemistry.can_be_made_of_avoided(unit) for unit, _ in components)
 
 
 def _has_every_kept(polymer: MeasuredPolymer, request: DesignRequest, chemistry: Chemistry) -> bool:

@@ -1,7 +1,7 @@
-"""Design requests kept under a name, for scheduled retraining to rerun."""
+"""Designs and suggestions kept under a name, for scheduled retraining to rerun."""
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.schema.requests import DesignRequest
+from polyseek.schema.requests import DesignRequest, SuggestRequest
 from polyseek.schema.store import Store, insert
 
 
@@ -9,13 +9,17 @@ def save_request(store: Store, name: str, request: DesignRequest) -> None:
     """Keep a request, in place of any other of its name."""
     with store.write() as connection:
         connection.execute("DELETE FROM saved_requests WHERE name = ?", [name])
-        insert(connection, "saved_requests", [{"name": name, "request": request.model_dump(mode="json")}])
+        kind = "suggest" if isinstance(request, SuggestRequest) else "design"
+        insert(connection, "saved_requests", [{"name": name, "request": request.model_dump(mode="json"), "kind": kind}])
 
 
 def saved_requests(store: Store) -> dict[str, DesignRequest]:
     """The saved requests by name."""
     rows = store.rows("FROM saved_requests ORDER BY name")
-    return {row["name"]: DesignRequest.model_validate_json(row["request"]) for row in rows}
+    return {
+        row["name"]: (SuggestRequest if row["kind"] == "suggest" else DesignRequest).model_validate_json(row["request"])
+        for row in rows
+    }
 
 
 def remove_request(store: Store, name: str) -> None:

@@ -2,15 +2,15 @@
 
 import difflib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from polyseek.chem.copolymers.composition import Polymer, as_composition
 from polyseek.chem.errors import PolyseekError, RowError, quote
 from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.chem.reactions.backwards import routes_of
+from polyseek.chem.reactions.backwards import formal_routes_of, routes_of
 from polyseek.chem.reactions.blocks import Block, residues_by_role
-from polyseek.chem.reactions.families import FAMILIES, REACTIONS, Reaction, with_members
+from polyseek.chem.reactions.families import FAMILIES, REACTIONS, ROLES, Reaction, with_members
 from polyseek.chem.reactions.forwards import reaction_of, residues_of
 from polyseek.chem.recipes.obstacles import obstacle_to
 from polyseek.etl.monomers.library import Library, block_keys
@@ -20,12 +20,15 @@ from polyseek.schema.requests import DesignRequest
 
 ANY_FAMILY = "any"
 
+_RELEASED_BY = {"O=C(Cl)Cl": "O=C(OC(Cl)(Cl)Cl)OC(Cl)(Cl)Cl"}  # Whoever avoids phosgene means triphosgene too.
+
 
 @dataclass(frozen=True)
 class Chemistry:
     """A design has `needs_kept` of the `kept` monomers. With `stock`, the others are from that list.
 
     `families` is None for any. `only_stock` is false where the other monomer is to be designed.
+    No design uses an `avoided` monomer.
     """
 
     library: Library
@@ -34,6 +37,7 @@ class Chemistry:
     needs_kept: int = 0
     stock: str | None = None
     only_stock: bool = True
+    avoided: tuple[str, ...] = ()
 
     @property
     def restricts(self) -> bool:
@@ -70,15 +74,39 @@ class Chemistry:
                 return f"needs a monomer that is not in the stock {self.stock}"
         return None
 
+    def avoids(self, block: Block) -> bool:
+        """A monomer is avoided in every form. A reagent such as phosgene is not, since another can take its place."""
+        return block.smiles in self.avoided or block.key in self._avoided_keys
+
+    def can_be_made_of_avoided(self, unit: RepeatUnit) -> bool:
+        """Whether any route of a polymer, even one on paper, has the building block of an avoided monomer."""
+        routes = formal_routes_of(unit) if self._avoided_keys else []
+        return any(not self._avoided_keys.isdisjoint(block_keys(route.monomers)) for route in routes)
+
+    def shows_avoided(self, route: Route) -> bool:
+        """Whether a recipe calls for an avoided compound."""
+        return not set(self.avoided).isdisjoint(route.smiles)
+
+    @cached_property
+    def _avoided_keys(self) -> set[tuple[str, str]]:
+        return {block.key for block in blocks_of(self.avoided) if not ROLES[block.role].reagent}
+
     @cached_property
     def wanted_forms(self) -> list[Block]:
-        """The forms that a route must show, if it has their building block: those to keep, or else the stock's."""
-        return [*self.kept_blocks, *(block for block in self.stock_blocks if block.key not in self._kept_keys)]
+        """The forms that a route must show, if it has their building block.
+
+        Those are the ones to keep, or else the stock's, or else whatever stands in for an avoided reagent.
+        """
+        stocked = [block for block in self.stock_blocks if block.key not in self._kept_keys and not self.avoids(block)]
+        taken = {block.key for block in [*self.kept_blocks, *stocked]}
+        reagents = [block for block in blocks_of(self.avoided) if block.key not in taken and not self.stock]
+        others = [replace(block, smiles=other) for block in reagents for other in ROLES[block.role].reagent[1:]]
+        return [*self.kept_blocks, *stocked, *(block for block in others if not self.avoids(block))]
 
     def routes_for(self, unit: RepeatUnit) -> list[Route]:
         """A polymer's routes, those of the kind that was asked for first."""
         routes = self.library.routes_for(unit, self.wanted_forms)
-        return sorted(routes, key=lambda route: bool(self.objection(route.family, route.smiles)))
+        return sorted(routes, key=lambda r: (self.shows_avoided(r), bool(self.objection(r.family, r.smiles))))
 
     def route_of_pair(self, unit: RepeatUnit, monomers: tuple[str, ...]) -> Route | None:
         """The route of a polymer that was built from known monomers.
@@ -118,6 +146,8 @@ def chemistry_of(request: DesignRequest, library: Library, like: Sequence[Polyme
     """Two monomers that react with each other are both kept. Otherwise each design keeps one of those named."""
     named = {text: _monomer(text, library) for text in request.monomers}
     kept = tuple(dict.fromkeys(named.values()))
+    avoided = [_monomer(text, library, "avoid") for text in request.avoid]
+    avoided += [_RELEASED_BY[smiles] for smiles in avoided if smiles in _RELEASED_BY]
     react_together = len(kept) == 2 and reaction_of(kept) is not None
     chemistry = Chemistry(
         library,
@@ -126,7 +156,10 @@ def chemistry_of(request: DesignRequest, library: Library, like: Sequence[Polyme
         needs_kept=2 if react_together else min(len(kept), 1),
         stock=request.stock and stock_name(request.stock, library.stocks),
         only_stock=request.space != "atoms",
+        avoided=tuple(dict.fromkeys(avoided)),
     )
+    if both := next(filter(chemistry.avoids, chemistry.kept_blocks), None):
+        raise PolyseekError(f"{chemistry.name_of(both.smiles)} is in `monomers=` and, in some form, in `avoid=`.")
     for text, smiles in named.items():
         _check_fits_a_family(text, smiles, chemistry)
     return chemistry
@@ -150,11 +183,11 @@ def _check_fits_a_family(text: str, smiles: str, chemistry: Chemistry) -> None:
     )
 
 
-def _monomer(text: str, library: Library) -> str:
+def _monomer(text: str, library: Library, option: str = "monomers") -> str:
     try:
         return library.find(text)
     except RowError as error:
-        raise PolyseekError(f"`monomers=`: {error}") from None
+        raise PolyseekError(f"`{option}=`: {error}") from None
 
 
 def _families(request: DesignRequest, like: Sequence[Polymer]) -> frozenset[str] | None:

@@ -14,6 +14,7 @@ from polyseek.chem.patterns import unstable_groups, unstable_groups_named_by
 from polyseek.etl.monomers.tables import RULES
 from polyseek.etl.polymers import GivenPolymer
 from polyseek.inference.plan.chemistry import Chemistry
+from polyseek.inference.plan.listed import CandidateList
 from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends
 from polyseek.inference.problem import Objective, Problem, Window
@@ -56,6 +57,7 @@ class Plan:
     like: list[GivenPolymer]
     specs: list[Specification]
     shown_units: dict[str, str] = field(default_factory=dict)
+    candidates: CandidateList | None = None
 
     @property
     def rho(self) -> int:
@@ -107,7 +109,8 @@ class Plan:
             self.shown_units,
             sorted(self.known_ids),
             [(polymer.id, polymer.name, polymer.values) for polymer in self.measured],
-            [RULES, _SEARCH_REVISION],
+            self.candidates and [polymer[:3] for polymer in self.candidates.polymers],
+            [type(self.request).__name__, self.chemistry.avoided, RULES, _SEARCH_REVISION],
         ]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 

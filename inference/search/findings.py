@@ -8,12 +8,12 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition, component_id, id_of, is_copolymer
+from polyseek.chem.copolymers.composition import Polymer, id_of, is_copolymer, system_of
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.smiles import write_psmiles
 from polyseek.inference.problem import Objective
 from polyseek.inference.search.proof import Proof, Remainder, conclude
-from polyseek.inference.search.space import Space
+from polyseek.inference.search.space import Listing, Space
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,9 @@ class Candidate:
     @cached_property
     def system(self) -> str:
         """Equal for copolymers of the same units in any ratio. A list has room for one of them."""
-        if not is_copolymer(self.polymer):
+        if not is_copolymer(self.polymer) or isinstance(self.space, Listing):
             return self.id
-        components = as_composition(self.polymer).components
-        return " ".join(sorted(component_id(component)[0] for component in components))
+        return system_of(self.polymer)
 
     @cached_property
     def psmiles(self) -> str:

@@ -146,8 +146,5 @@ def spread_out(points: Sequence[Point[T]], count: int) -> list[Point[T]]:
 
 def _windows(objectives: Sequence[Objective], corner: Scores) -> dict[str, Window]:
     """The windows of the values whose scores lie at or above a corner."""
-    windows = {}
-    for (name, sign), level in zip(objectives, corner, strict=True):
-        if level > -math.inf:
-            windows[name] = Window(low=level) if sign > 0 else Window(high=-level)
-    return windows
+    pairs = zip(objectives, corner, strict=True)
+    return {objective.name: objective.at_least(level) for objective, level in pairs if level > -math.inf}

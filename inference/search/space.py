@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from polyseek.chem.copolymers.composition import Polymer
 from polyseek.inference.isomers.counting import IsomerCount
@@ -58,3 +58,11 @@ class Space(Protocol):
 
     def isomers(self, polymer: Polymer, limit: int, deadline: float, seed: int) -> IsomerCount:
         """Count the polymers of the space with the descriptors of this one, and list up to `limit`."""
+
+
+@runtime_checkable
+class Listing(Protocol):
+    """A space whose polymers the user has named one by one. Each ratio of a copolymer is then a design of its own."""
+
+    def name_of(self, identity: str) -> str | None:
+        """What the user calls a polymer."""

@@ -14,7 +14,7 @@ from typing import Any
 import click
 
 from polyseek.chem.errors import PolyseekError, PolyseekWarning
-from polyseek.cli import data, design, lookup, models, monomers, platform
+from polyseek.cli import data, design, experiments, lookup, models, monomers, platform
 from polyseek.cli.common import FAILED, INTERRUPTED, Session, shared_options
 from polyseek.cli.wording import with_flags
 
@@ -33,7 +33,7 @@ def polyseek() -> None:
     """
 
 
-for _module in (data, lookup, monomers, models, design, platform):
+for _module in (data, lookup, monomers, models, design, experiments, platform):
     for _command in _module.COMMANDS:
         polyseek.add_command(_command)
 

@@ -29,7 +29,7 @@ T = TypeVar("T")
 Command = Callable[..., Any]
 
 _LINES_AT_ONCE = 2000
-_INPUTS = ("file", "spec", "fringe", "polymer")
+_INPUTS = ("file", "spec", "fringe", "polymer", "candidates")
 FAILED, INFEASIBLE, TIME_LIMIT, INTERRUPTED = 1, 3, 4, 130
 
 
@@ -184,10 +184,11 @@ def with_session(function: Command) -> Command:
 
 
 def _protect_inputs(session: Session, out: Path, inputs: Iterable[str | None]) -> None:
-    """An export must not replace the measurements that it came from."""
+    """An export must not replace the measurements that it came from, or any that wait to be ingested."""
     if not out.exists():
         return
     from polyseek.etl.ingestion.sources import is_ingested
+    from polyseek.etl.results_sheet import refuse_to_overwrite_results
     from polyseek.registry.opening import open_store
     from polyseek.schema.store import Store
 
@@ -197,6 +198,7 @@ def _protect_inputs(session: Session, out: Path, inputs: Iterable[str | None]) -
     if is_read_now or (Store(root).exists and is_ingested(open_store(root), out)):
         what = "is read by this command" if is_read_now else "was ingested into this workspace"
         raise PolyseekError(f"--out {out} {what}, and would be overwritten. Give another name.")
+    refuse_to_overwrite_results(out)
 
 
 class Parsed(click.ParamType[Any]):

@@ -1,7 +1,8 @@
 """Commands that design polymers, count isomers and handle specifications."""
 
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
@@ -27,6 +28,9 @@ from polyseek.cli.common import (
 from polyseek.cli.export import TABLE_ENDINGS, out_option, write_predictions, write_rows
 from polyseek.schema import clock
 from polyseek.schema.options import DesignOptions, IsomerOptions, SearchOptions, SpaceChoice
+
+if TYPE_CHECKING:
+    from polyseek.schema.records import DesignResult
 
 
 def _atoms(given: str) -> tuple[float, float]:
@@ -55,24 +59,32 @@ space_options = options(
     flag_for(DesignOptions, "atoms", type=Parsed("LOW:HIGH", _atoms)),
     flag_for(DesignOptions, "require", metavar="SMARTS", multiple=True),
     flag_for(DesignOptions, "exclude", metavar="SMARTS", multiple=True),
-    flag_for(DesignOptions, "count", type=int),
+    flag_for(DesignOptions, "avoid", metavar="SMILES|NAME|CAS", multiple=True),
 )
+count_option = flag_for(DesignOptions, "count", type=int)
 seed_option = flag_for(SearchOptions, "seed", type=int)
 toml_option = click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Default: standard output.")
+search_options = options(
+    flag_for(DesignOptions, "space", type=click.Choice(get_args(SpaceChoice))),
+    flag_for(DesignOptions, "copolymer", type=int, metavar="N"),
+    flag_for(DesignOptions, "candidates", metavar="FILE"),
+    flag_for(DesignOptions, "spec", metavar="FILE"),
+    fringe_option,
+    flag_for(DesignOptions, "isomers", type=int),
+    flag_for(DesignOptions, "linear", is_flag=True),
+    seed_option,
+    click.option("--save", metavar="NAME", help="Keep the request, to be rerun when its models change."),
+    dask_option,
+    out_option(".html", ".xlsx", *TABLE_ENDINGS),
+)
+_WHAT_TO_LOOK_FOR = {"targets", "maximize", "minimize", "spec", "like", "families", "monomers", "stock", "candidates"}
 
 
 @click.command()
 @space_options
-@flag_for(DesignOptions, "space", type=click.Choice(get_args(SpaceChoice)))
-@flag_for(DesignOptions, "copolymer", type=int, metavar="N")
-@flag_for(DesignOptions, "spec", metavar="FILE")
-@fringe_option
-@flag_for(DesignOptions, "isomers", type=int)
+@count_option
 @flag_for(DesignOptions, "time_limit", type=float, metavar="SECONDS")
-@flag_for(DesignOptions, "linear", is_flag=True)
-@seed_option
-@click.option("--save", metavar="NAME", help="Keep the request, to be rerun when its models change.")
-@out_option(".html", *TABLE_ENDINGS)
+@search_options
 @with_session
 def design(session: Session, out: Path | None = None, **given: Any) -> int:
     """Find polymers that meet the targets, or prove that the space holds none.
@@ -84,23 +96,35 @@ def design(session: Session, out: Path | None = None, **given: Any) -> int:
     polyseek design --like '*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1' --maximize Tg
     polyseek design --maximize CO2 --maximize CO2/CH4
     """
+    check_request(given)
+    with clock.waiting(session.started):
+        result = (session.workspace if "spec" in given else session.existing_workspace).design(**given)
+        return show_design(session, result, out, sheets=[".xlsx"])
+
+
+def check_request(given: dict[str, Any]) -> None:
+    """Add the loose arguments to `like`, and refuse options that ask for nothing or contradict each other."""
     if examples := given.pop("examples", ()):
         if "like" not in given:
             raise click.UsageError(f"Unexpected argument '{examples[0]}'. Put --like before example polymers.")
         given["like"] += examples
-    if not given.keys() & {"targets", "maximize", "minimize", "spec", "like", "families", "monomers", "stock"}:
+    if not given.keys() & _WHAT_TO_LOOK_FOR:
         raise click.UsageError("Say what to look for, such as --target Tg=420:440 or --maximize Tg.")
     if given.keys() >= {"spec", "like"}:
         raise click.UsageError("Give --like or --spec, not both.")
-    with clock.waiting(session.started):
-        result = (session.workspace if "spec" in given else session.existing_workspace).design(**given)
-        try:
-            if out and out.suffix.lower() == ".html":
-                click.echo(f"Wrote {session.workspace.report(out, run=result.run_id)}", err=True)
-            else:
-                write_predictions(result.polymers, out)
-        finally:
-            session.show(result.model_copy(update={"seconds": clock.waited()}), text.design)
+
+
+def show_design(session: Session, result: "DesignResult", out: Path | None, sheets: Collection[str]) -> int:
+    """Write and print an answer, and return its exit code. A file with an ending in `sheets` is one to fill in."""
+    try:
+        if out and out.suffix.lower() == ".html":
+            click.echo(f"Wrote {session.workspace.report(out, run=result.run_id)}", err=True)
+        elif out and out.suffix.lower() in sheets:
+            click.echo(f"Wrote {session.workspace.sheet(result, out)}", err=True)
+        else:
+            write_predictions(result.polymers, out)
+    finally:
+        session.show(result.model_copy(update={"seconds": clock.waited()}), text.design)
     return {"found": 0, "infeasible": INFEASIBLE, "time_limit": TIME_LIMIT}[result.status]
 
 
@@ -171,6 +195,7 @@ def convert(session: Session, out: Path | None = None, **given: Any) -> None:
 
 @spec.command("from-examples")
 @space_options
+@count_option
 @toml_option
 @with_session
 def from_examples(session: Session, out: Path | None = None, **given: Any) -> None:

@@ -8,6 +8,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, get_args
 
 import click
@@ -77,26 +78,36 @@ def retrain(session: Session, **given: Any) -> int:
 @with_session
 def status(session: Session) -> int:
     """Show the data, champions, servers and retraining. Exit with 1 if something needs a person."""
+    from polyseek.etl.shown_units import written_units
+    from polyseek.schema.store import Store
+
     state = session.existing_workspace.status()
-    session.show(state, text.status)
+    session.show(state, partial(text.status, written_units=written_units(Store(session.workspace.path))))
     return 0 if state.healthy else FAILED
 
 
 @click.group()
 def requests() -> None:
-    """List or remove the design requests saved with design --save."""
+    """List or remove the requests saved with design --save or suggest --save."""
 
 
 @requests.command("list")
 @with_session
 def list_requests(session: Session) -> None:
     """List the saved requests."""
+    from polyseek.schema.requests import SuggestRequest
+
     saved = session.existing_workspace.saved_requests()
     rows = [
-        [name, r.model_dump_json(exclude_defaults=True, exclude={"spec"}), r.spec and r.spec.name]
+        [
+            name,
+            "suggest" if isinstance(r, SuggestRequest) else "design",
+            r.model_dump_json(exclude_defaults=True, exclude={"spec"}),
+            r.spec and r.spec.name,
+        ]
         for name, r in saved.items()
     ]
-    session.show(saved, lambda _: text.table(["name", "request", "specification"], rows))
+    session.show(saved, lambda _: text.table(["name", "kind", "request", "specification"], rows))
 
 
 @requests.command()

@@ -16,14 +16,16 @@ from polyseek.chem.drawing import draw, draw_monomer
 from polyseek.chem.errors import PolyseekError, reworded
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.shown_units import written_units
+from polyseek.inference.jobs.experiments.track_record import track_records
 from polyseek.inference.plan.targets import Ends
 from polyseek.registry.catalogue import RegisteredModel, default_models, labelled, model_by_id, training_rows
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.tracking.plots import parity_png
+from polyseek.report.campaigns import best_by_round_png
 from polyseek.report.front import front_plots
-from polyseek.report.units import Converter
+from polyseek.report.units import Converter, record_as_written
 from polyseek.schema.files import write_text
-from polyseek.schema.records import DesignResult, Estimate, figure
+from polyseek.schema.records import DesignResult, Estimate, SuggestResult, TrackRecord, figure
 from polyseek.schema.records.designs import in_words
 from polyseek.schema.records.monomers import HAZARD, MEANINGS, NOT_COMPLETE
 from polyseek.schema.store import Store
@@ -48,14 +50,15 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
     """With no design run yet, the page shows the champions."""
     runs = store.rows(
         """
-        SELECT run_id, result, started_at FROM design_runs JOIN runs USING (run_id)
+        SELECT run_id, kind, result, started_at FROM design_runs JOIN runs USING (run_id)
         WHERE run_id = coalesce(?, run_id) ORDER BY started_at DESC LIMIT 1
         """,
         run_id,
     )
     if run_id and not runs:
         raise PolyseekError(f"There is no finished design run '{run_id}'. The table design_runs lists them.")
-    design = DesignResult.model_validate_json(runs[0]["result"]) if runs else None
+    is_suggestion = bool(runs) and runs[0]["kind"] == "suggest"
+    design = (SuggestResult if is_suggestion else DesignResult).model_validate_json(runs[0]["result"]) if runs else None
     used = store.rows("SELECT model_id FROM design_models WHERE run_id = ?", design and design.run_id)
     models = [model_by_id(store, row["model_id"]) for row in used] if design else default_models(store)
     if not design and not models:
@@ -83,6 +86,8 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
     shown = converter.design(design) if design else None
     page = environment.get_template("page.html").render(
         design=shown,
+        is_suggestion=is_suggestion,
+        track=[_track_view(record_as_written(record, written_units(store))) for record in track_records(store)],
         started=runs[0]["started_at"] if runs else None,
         models=[_model_view(model, training_rows(store, model)) for model in models],
         units={label: converter.symbol(label) for label in stored_units},
@@ -133,6 +138,10 @@ def _gauge(estimate: Estimate, target: Ends) -> dict[str, float]:
 
     places = {name: place(getattr(estimate, name), 0) for name in ("low", "value", "high")}
     return {**places, "start": place(target[0], 0), "end": place(target[1], 100)}
+
+
+def _track_view(record: TrackRecord) -> dict[str, object]:
+    return {"record": record, "plot": base64.b64encode(best_by_round_png(record)).decode()}
 
 
 def _model_view(model: RegisteredModel, rows: list[TrainingRow]) -> dict[str, object]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeVar
 
 from polyseek.etl.shown_units import ShownUnit
-from polyseek.schema.records import DesignResult, Estimate, Prediction, figure
+from polyseek.schema.records import DesignResult, Estimate, Prediction, SuggestedPolymer, TrackRecord, figure
 
 _Polymer = TypeVar("_Polymer", bound=Prediction)
 _NUMBER = r"-?\d[\d,]*(?:\.\d+)?(?:e[+-]?\d+)?"
@@ -43,6 +43,8 @@ class Converter:
         for polymer in shown.polymers:
             for label, neighbour in polymer.nearest.items():
                 polymer.nearest[label] = neighbour.model_copy(update={"value": self.value(label, neighbour.value)})
+            if isinstance(polymer, SuggestedPolymer):
+                polymer.why = self.text(polymer.why)
             for isomer in polymer.isomer_predictions:
                 isomer.predictions = self._estimates(isomer.predictions)
         for known in shown.measured:
@@ -103,6 +105,14 @@ class Converter:
 def design_as_written(result: DesignResult) -> DesignResult:
     """A design in the units of its targets, or else of the data."""
     return Converter(result.units, result.shown_units).design(result)
+
+
+def record_as_written(record: TrackRecord, written: Mapping[str, str]) -> TrackRecord:
+    """A track record in the unit of the data."""
+    name = record.property
+    converter = Converter({name: record.unit}, written)
+    best = [None if value is None else converter.value(name, value) for value in record.best_by_round]
+    return record.model_copy(update={"unit": converter.symbol(name), "best_by_round": best})
 
 
 def predictions_as_written(found: Iterable[Prediction], written: Mapping[str, str]) -> Iterator[Prediction]:

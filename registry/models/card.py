@@ -20,6 +20,7 @@ from polyseek.chem.linear import ConditionTerm, LinearModel
 from polyseek.schema.requests import Recipe
 
 FORMAT = 3
+MIN_POLYMERS = 10
 RELIABLE_R2 = 0.5
 _FRAGMENTS = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE, Kind.LEAF, Kind.CONNECTING)
 _NAMED_FRAGMENTS = 4

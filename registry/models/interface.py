@@ -1,6 +1,5 @@
 """What prediction and design need of a quantity. A registered model provides it, and so does the ratio of two."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol
@@ -10,12 +9,11 @@ from polyseek.chem.linear import LinearModel
 from polyseek.chem.model import Corrections
 from polyseek.chem.profiles import Profile
 from polyseek.registry.models.card import QuantityCard
+from polyseek.registry.models.chance import chance_inside
 from polyseek.schema.records import Estimate
 
 if TYPE_CHECKING:
     from polyseek.registry.catalogue import RegisteredModel
-
-_T4_AT_90_PERCENT = 2.1318468
 
 # The lowest and the highest value of each condition.
 Ranges = Mapping[str, tuple[float, float]]
@@ -92,15 +90,13 @@ class Estimator(ABC):
         """The reasons to doubt an estimate."""
 
     def chance(self, estimate: Estimate, low: float, high: float) -> float:
-        """The probability that the true value lies in a window on the fitted scale.
+        """The probability that the true value lies in a window on the fitted scale."""
+        return float(chance_inside(*self.on_fitted_scale(estimate), low, high))
 
-        Errors are taken to follow Student's t with four degrees of freedom, scaled to the 90% interval.
-        """
+    def on_fitted_scale(self, estimate: Estimate) -> tuple[float, float]:
+        """An estimate's value, and half the width of its interval."""
         middle = self.card.to_model_scale(estimate.value)
-        scale = (self.card.to_model_scale(estimate.high) - middle) / _T4_AT_90_PERCENT
-        if not scale > 0:
-            return float(low <= middle <= high)
-        return max(_t4_cdf((high - middle) / scale) - _t4_cdf((low - middle) / scale), 0.0)
+        return middle, self.card.to_model_scale(estimate.high) - middle
 
 
 class Quantity(Protocol):
@@ -130,9 +126,3 @@ class Quantity(Protocol):
 
     def under(self, ranges: Ranges) -> "Quantity":
         """The same quantity, with a predictor whose `bound` and `correction` are for these conditions."""
-
-
-def _t4_cdf(t: float) -> float:
-    """The distribution function of Student's t with four degrees of freedom, in closed form."""
-    sine = math.sin(math.atan(t / 2))
-    return 0.5 + sine * (3 - sine**2) / 4

@@ -46,6 +46,11 @@ class TraitKernel:
             values += share * closeness(first[:, group], second[:, group])
         return values
 
+    def with_itself(self, traits: Array) -> Array:
+        """The diagonal of `between`."""
+        curved = sum(share for group, share in zip(GROUPS, self.curved, strict=True) if traits[:, group].shape[1])
+        return np.asarray((traits - self.centre) ** 2 @ self.linear + curved)
+
 
 @dataclass(frozen=True)
 class TraitTerm:

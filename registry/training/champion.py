@@ -6,15 +6,17 @@ import numpy as np
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.registry.catalogue import RegisteredModel, training_rows
-from polyseek.registry.models.card import Fitted, ModelCard
+from polyseek.registry.models.card import MIN_POLYMERS, Fitted, ModelCard
 from polyseek.registry.training.borrowing import NO_OFFER
-from polyseek.registry.training.dataset import MIN_POLYMERS, Dataset, with_rho
+from polyseek.registry.training.dataset import Dataset, with_rho
 from polyseek.registry.training.fitting import fit
 from polyseek.registry.training.offers import offer_for
-from polyseek.registry.training.scores import r_squared, weights_of
+from polyseek.registry.training.scores import handicap, r_squared, weights_of
+from polyseek.registry.training.wrong_units import file_in_wrong_unit
 from polyseek.schema.store import Store
 
-# How far R² on the champion's own polymers may fall. On a small set, one new row can move it by half as much.
+# How far R² on the champion's own polymers may always fall. Among a few dozen, the champion's may have been lucky and
+# the new version's unlucky, so the squared error must also have grown by more than the `handicap` of each.
 TOLERATED_FALL = 0.1
 
 
@@ -32,8 +34,10 @@ def decide(store: Store, dataset: Dataset, new: Fitted, champion: RegisteredMode
     scores = f"R² {card.grouped_r2:.3f} against {theirs:.3f} for the recipe of {rival} on the same folds"
     if card.grouped_r2 < theirs - 1e-9:
         return Decision(False, f"Not champion: {scores}.")
-    before, after = _on_shared_polymers(store, new, champion)
-    if after < before - TOLERATED_FALL:
+    if card.unit == champion.card.unit and (doubt := file_in_wrong_unit(store, champion)):
+        return Decision(False, f"Not champion: {doubt}. Correct the file, or promote this version if it is right.")
+    before, after, polymers = _on_shared_polymers(store, new, champion)
+    if after < before - TOLERATED_FALL and 1 - after > (1 - before) * handicap(polymers) ** 2:
         return Decision(
             False,
             f"Not champion: on the polymers that {rival} also knew, R² fell from {before:.3f} to {after:.3f}.",
@@ -62,14 +66,17 @@ def _score_of_recipe(store: Store, champion: ModelCard, dataset: Dataset, new: M
     return fit(same_rows, rival, offer).card.grouped_r2
 
 
-def _on_shared_polymers(store: Store, new: Fitted, champion: RegisteredModel) -> tuple[float, float]:
-    """Both versions' held-out predictions against today's values, so that a corrected value counts for the new one."""
+def _on_shared_polymers(store: Store, new: Fitted, champion: RegisteredModel) -> tuple[float, float, int]:
+    """Both versions' held-out predictions against today's values, so that a corrected value counts for the new one.
+
+    Their two R² are followed by the number of polymers.
+    """
     earlier = {(row.polymer_id, str(row.conditions)): row.predicted for row in training_rows(store, champion)}
     rows = [row for row in new.rows if (row.polymer_id, str(row.conditions)) in earlier]
     shared = [(row.value, earlier[row.polymer_id, str(row.conditions)], row.predicted) for row in rows]
     if len(shared) < MIN_POLYMERS or new.card.unit != champion.card.unit:
-        return 0.0, 0.0
+        return 0.0, 0.0, 1
     columns = np.array(shared).T
     truth, before, after = np.log10(np.maximum(columns, columns[0].min() / 10)) if new.card.log_scale else columns
     weights = weights_of([row.polymer_id for row in rows])
-    return r_squared(truth, before, weights), r_squared(truth, after, weights)
+    return r_squared(truth, before, weights), r_squared(truth, after, weights), round(weights.sum())

@@ -24,6 +24,7 @@ from polyseek.chem.smiles import has_fractions, parse_polymer
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.etl.files.numbers import spans_decades
 from polyseek.registry.catalogue import fingerprint_of, observations_of, property_row
+from polyseek.registry.models.card import MIN_POLYMERS
 from polyseek.registry.training.clusters import cluster_folds
 from polyseek.registry.training.folds import MIN_GROUPS, Folds, assign_folds, groups_of
 from polyseek.registry.training.scores import weights_of
@@ -31,7 +32,6 @@ from polyseek.schema.requests import Recipe
 from polyseek.schema.store import Row, Store
 
 Array = NDArray[np.float64]
-MIN_POLYMERS = 10
 # With fewer systems of copolymers, or a smaller share of the rows, a mixing rule is safer than what can be learnt.
 MIN_SYSTEMS, MIN_COPOLYMER_SHARE = 5, 0.05
 

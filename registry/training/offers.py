@@ -1,5 +1,7 @@
 """Gather from the workspace the models that may lend to a new one."""
 
+from collections.abc import Sequence
+
 from polyseek.chem.errors import PolyseekError
 from polyseek.registry.catalogue import RegisteredModel, champions, find_model, training_rows
 from polyseek.registry.lending import chosen_unasked, objection
@@ -15,11 +17,16 @@ def offer_for(store: Store, dataset: Dataset, recipe: Recipe) -> Offer:
         models = _named(store, dataset.property, recipe)
     else:
         models = chosen_unasked(dataset.property, dataset.n_polymers, recipe, champions(store))
+    return offer_of(store, models, named=bool(recipe.named_lenders))
+
+
+def offer_of(store: Store, models: Sequence[RegisteredModel], named: bool = False) -> Offer:
+    """These models as lenders."""
     lenders = [
         Lender(model.model_id, model.version, model.card, model.predictor.refinement, training_rows(store, model))
         for model in models
     ]
-    return Offer(lenders, named=bool(recipe.named_lenders))
+    return Offer(lenders, named)
 
 
 def _named(store: Store, name: str, recipe: Recipe) -> list[RegisteredModel]:

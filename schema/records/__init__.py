@@ -11,6 +11,7 @@ from polyseek.schema.records.designs import (
     SetAsidePolymer,
     SpaceSummary,
 )
+from polyseek.schema.records.experiments import Experiment, ReplayResult, SuggestedPolymer, SuggestResult, TrackRecord
 from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Mismatch, Reading, Rejection, Source
 from polyseek.schema.records.lookups import Lookup
 from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoutes, Route
@@ -27,6 +28,7 @@ __all__ = [
     "DesignResult",
     "DesignedPolymer",
     "Estimate",
+    "Experiment",
     "IngestResult",
     "IsomerPrediction",
     "IsomerResult",
@@ -43,11 +45,15 @@ __all__ = [
     "PropertyStatus",
     "Reading",
     "Rejection",
+    "ReplayResult",
     "RetrainResult",
     "Route",
     "SetAsidePolymer",
     "Source",
     "SpaceSummary",
+    "SuggestResult",
+    "SuggestedPolymer",
+    "TrackRecord",
     "UnitShare",
     "WorkspaceStatus",
     "figure",

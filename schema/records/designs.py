@@ -132,7 +132,7 @@ class SpaceSummary(BaseModel):
 
 
 class BatchEntry(BaseModel):
-    """`status` is that of the design, or `failed` with the reason in `error`."""
+    """`status` is that of the design, or `failed` with the reason in `error`. A suggestion has a `sheet`."""
 
     name: str
     status: str
@@ -140,3 +140,4 @@ class BatchEntry(BaseModel):
     run_id: str | None = None
     resumed: bool = False
     error: str | None = None
+    sheet: str | None = None

@@ -5,6 +5,7 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from polyseek.schema.records.designs import BatchEntry, DesignResult
+from polyseek.schema.records.experiments import TrackRecord
 from polyseek.schema.records.ingesting import IngestResult
 from polyseek.schema.records.training import ModelSummary
 
@@ -26,7 +27,10 @@ class PropertyStatus(BaseModel):
 
 
 class WorkspaceStatus(BaseModel):
-    """Each of the `problems` needs a person, and says what to do. `failed_runs` are those of the last day."""
+    """Each of the `problems` needs a person, and says what to do. `failed_runs` are those of the last day.
+
+    `experiments` has their number in each state.
+    """
 
     healthy: bool
     problems: list[str]
@@ -35,6 +39,8 @@ class WorkspaceStatus(BaseModel):
     last_retraining: datetime | None
     failed_runs: int
     free_bytes: int
+    experiments: dict[str, int] = {}
+    track_record: list[TrackRecord] = []
 
 
 class PipelineResult(BaseModel):

@@ -17,6 +17,8 @@ JOBS = [
     ("train", options.TrainOptions, requests.Recipe, set()),
     ("predict", options.ReadOptions, requests.TableOptions, set()),
     ("design", options.DesignOptions, requests.DesignRequest, {"targets"}),
+    ("suggest", options.SuggestOptions, requests.SuggestRequest, {"targets"}),
+    ("replay", options.ReplayOptions, requests.ReplayRequest, {"targets"}),
     ("isomers", options.IsomerOptions, requests.IsomerRequest, {"polymer", "spec"}),
     ("up", options.UpOptions, requests.UpRequest, set()),
 ]

@@ -162,7 +162,7 @@ class _Deriver:
     def _has_fitting_route(self, identity: str | None) -> bool:
         chemistry = self._chemistry
         family, monomers = chemistry.library.routes.get(identity or "", (None, ()))
-        if not family or not chemistry.allows(family):
+        if not family or not chemistry.allows(family) or not set(chemistry.avoided).isdisjoint(monomers):
             return False
         return not (chemistry.kept or chemistry.stock) or not self._at_hand.isdisjoint(monomers)
 

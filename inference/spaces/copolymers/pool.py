@@ -109,7 +109,8 @@ def _too_few_units(units: int, size: int, is_whole: bool, impractical: dict[Repe
 
 def _is_asked_for(plan: Plan, unit: RepeatUnit) -> bool:
     """A required group need be in only one unit of a copolymer, but the other options hold for each."""
-    return plan.options.atoms.holds(len(unit.atoms)) and plan.options.tolerates(unit)
+    has_structure = plan.options.atoms.holds(len(unit.atoms)) and plan.options.tolerates(unit)
+    return has_structure and not plan.chemistry.can_be_made_of_avoided(unit)
 
 
 def _needed(plan: Plan, pool: Sequence[PoolUnit], like_ids: Sequence[str]) -> Iterator[list[int]]:

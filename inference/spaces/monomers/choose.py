@@ -68,7 +68,8 @@ def describe_pairs(plan: Plan, space: MonomerSpace) -> str:
     if space.size > _COUNTED_UP_TO:
         return f"the up to {space.size:,} polymers of {source}"
     built = filter(None, (space.build(*pair) for pair in space.every_pair()))
-    count = len({polymer_id(each.unit) for each in built if plan.options.admits(each.unit)})
+    units = (each.unit for each in built if not plan.chemistry.can_be_made_of_avoided(each.unit))
+    count = len({polymer_id(unit) for unit in units if plan.options.admits(unit)})
     return f"the {count} polymer{'' if count == 1 else 's'} of {source}"
 
 
@@ -108,7 +109,7 @@ def _space(plan: Plan, kept: _Kept, like: Sequence[str]) -> MonomerSpace:
     at_hand = [*blocks_of(kept.monomers), *blocks_at_hand(chemistry)]
     roles_in_use = {role.name for reaction in chemistry.reactions for role in reaction.roles}
     usable = [block for block in at_hand if block.role in roles_in_use and _is_allowed(block, options)]
-    blocks = building_blocks(usable)
+    blocks = building_blocks([block for block in usable if not chemistry.avoids(block)])
     return MonomerSpace(
         blocks,
         chemistry.reactions,

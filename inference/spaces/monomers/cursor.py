@@ -40,6 +40,9 @@ class PairSource(Protocol):
 
     def is_made(self, first: int, second: int) -> bool: ...
 
+    @property
+    def effort(self) -> float: ...
+
 
 class BestFirstCursor:
     """Under an objective: value pairs by falling ceiling, and offer one as soon as no other can beat it."""
@@ -50,7 +53,7 @@ class BestFirstCursor:
         self._started = time.monotonic()
         unvalued, valued = sieve.scan()
         self._unvalued = unvalued.best_first()
-        self._batch = FEWEST_VALUED
+        self._batch, self._effort_left = FEWEST_VALUED, space.effort
         # Each run is a valued batch, best first. The heap has the next pair of each: minus its ceiling, and its place.
         self._runs: list[Rated] = []
         self._heap: list[tuple[float, int, int]] = []
@@ -63,7 +66,8 @@ class BestFirstCursor:
         return Remainder(max(self._best_unvalued, self._best_valued) + margin, 2 * margin)
 
     def supply(self, floor: float) -> Supply:
-        return Supply.NEW if self.remainder.may_beat(floor) else Supply.NOTHING
+        has_more = self.remainder.may_beat(floor) if self._effort_left > 0 else self._best_valued > floor
+        return Supply.NEW if has_more else Supply.NOTHING
 
     def tighten(self) -> None:
         """The scan has bounded every pair."""
@@ -71,7 +75,8 @@ class BestFirstCursor:
     def offers(self, turn: Turn) -> Iterator[RepeatUnit]:
         """The polymer of the best pair, or nothing if this turn goes to valuing more."""
         is_late = time.monotonic() > self._started + _TIME_TO_SETTLE * (turn.deadline - self._started)
-        if self._best_valued < self._best_unvalued and not (is_late and self._best_valued > turn.floor):
+        settles = (is_late or self._effort_left <= 0) and self._best_valued > turn.floor
+        if self._best_valued < self._best_unvalued and not settles:
             self._value_more()
         elif unit := self._space.offer(*self._take_best()):
             yield unit
@@ -90,6 +95,7 @@ class BestFirstCursor:
         self._add_run(self._sieve.rate(batch, self._sieve.valuer.value(batch)))
         self._unvalued = Rated(pairs.take(slice(count, None)), ceilings[count:])
         self._batch = min(2 * count, MOST_VALUED)
+        self._effort_left -= count
 
     def _add_run(self, rated: Rated) -> None:
         self._largest = float(np.abs(rated.ceilings).max(initial=self._largest))
@@ -117,7 +123,7 @@ class WindowCursor:
         unvalued, valued = sieve.scan()
         self._unvalued, self._fitting = unvalued.pairs, valued.pairs
         self._is_drawn = np.zeros(len(self._unvalued.first), dtype=bool)
-        self._undrawn = len(self._is_drawn)
+        self._undrawn, self._effort_left = len(self._is_drawn), space.effort
         self._least_batch = self._batch = min(max(_VALUED_A_DESIGN * count, FEWEST_VALUED), _MOST_WHILE_LEARNING)
         self._to_build = min(max(count // _DESIGNS_TO_A_BUILD, _FEWEST_BUILT), _MOST_BUILT)
         self._built: deque[RepeatUnit] = deque()
@@ -127,11 +133,11 @@ class WindowCursor:
 
     @property
     def remainder(self) -> Remainder:
-        has_more = self._undrawn or len(self._fitting.first) or self._built or self._put_off
-        return Remainder(0.0 if has_more else -math.inf)
+        return Remainder(0.0 if self._undrawn or self._has_hits else -math.inf)
 
     def supply(self, floor: float) -> Supply:
-        return Supply.NEW if self.remainder.may_beat(floor) else Supply.NOTHING
+        has_more = self._may_value_more or self._has_hits
+        return Supply.NEW if has_more and self.remainder.may_beat(floor) else Supply.NOTHING
 
     def tighten(self) -> None:
         """There is no objective to bound."""
@@ -142,14 +148,22 @@ class WindowCursor:
         while self._built and time.monotonic() <= turn.deadline:
             yield self._built.popleft()
 
+    @property
+    def _has_hits(self) -> bool:
+        return bool(len(self._fitting.first) or self._built or self._put_off)
+
+    @property
+    def _may_value_more(self) -> bool:
+        return self._undrawn > 0 and self._effort_left > 0
+
     def _build_more(self) -> None:
         """Choosing among twice as many as are built lets a list avoid a monomer that it has just used."""
-        if self._undrawn and len(self._fitting.first) < 2 * self._to_build:
+        if self._may_value_more and len(self._fitting.first) < 2 * self._to_build:
             self._value_more()
         chosen, self._fitting = self._order.most_appealing(self._fitting, self._to_build)
         self._put_off += [pair for pair in chosen if self._space.is_made(*pair[:2])]
         pairs = [pair for pair in chosen if not self._space.is_made(*pair[:2])]
-        if self._put_off and not (pairs or self._undrawn or len(self._fitting.first)):
+        if self._put_off and not (pairs or self._may_value_more or len(self._fitting.first)):
             pairs = [self._put_off.popleft()]
         units = []
         for unit in filter(None, starmap(self._space.offer, pairs)):
@@ -171,5 +185,6 @@ class WindowCursor:
         self._fitting = Pairs.joined([self._fitting, fitting])
         self._is_drawn[places] = True
         self._undrawn -= len(places)
+        self._effort_left -= len(places)
         # Where hits are rare, larger batches get to them, or to the proof, sooner.
         self._batch = self._least_batch if len(fitting.first) >= self._to_build else min(2 * self._batch, MOST_VALUED)

@@ -29,7 +29,7 @@ class Rated(NamedTuple):
 
     def best_first(self) -> "Rated":
         """The same pairs, by falling ceiling."""
-        order = np.argsort(-self.ceilings, kind="stable")
+        order = np.argsort(-self.ceilings)
         return Rated(self.pairs.take(order), self.ceilings[order])
 
 

@@ -1,5 +1,6 @@
 """The polymers of known monomers, paired in every way that a family allows."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
@@ -51,6 +52,7 @@ class MonomerSpace:
     `roles` has every role of each monomer, which decides the reaction that a pair really takes.
     Two fields rule nothing out, and only say what to try first: the `appeal` of each block, and the sets of
     monomers whose polymer has been `made`, which are tried last. `built_from` has the monomers of each polymer offered.
+    A search stops valuing pairs after about `effort` of them. Unlike a time limit, that always gives the same answer.
     """
 
     blocks: Sequence[BuildingBlock]
@@ -61,6 +63,7 @@ class MonomerSpace:
     needs_kept: int = 0
     atoms: Bounds = ANY
     made: Collection[frozenset[str]] = ()
+    effort: float = math.inf
     built_from: dict[str, tuple[str, ...]] = field(default_factory=dict)
     _id_of_pair: dict[Pair, str] = field(default_factory=dict)
     _knowledge: _Knowledge | None = None

@@ -1,6 +1,7 @@
 """Results as lines of text for a person to read."""
 
 from polyseek.cli.text.designs import batch, design, isomers, spaces
+from polyseek.cli.text.experiments import experiments, replay
 from polyseek.cli.text.ingesting import ingest, stock
 from polyseek.cli.text.platform import retrain, status
 from polyseek.cli.text.predicting import predictions
@@ -11,11 +12,13 @@ from polyseek.cli.text.training import models
 __all__ = [
     "batch",
     "design",
+    "experiments",
     "ingest",
     "isomers",
     "models",
     "monomers",
     "predictions",
+    "replay",
     "retrain",
     "route_lines",
     "routes",

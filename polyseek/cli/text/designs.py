@@ -17,12 +17,13 @@ _SHOWN_MEASURED = 5
 def design(result: records.DesignResult) -> Iterator[str]:
     """The answer to a design, in the units that the user wrote."""
     from polyseek.report.units import design_as_written
+    from polyseek.schema.records import SuggestedPolymer, SuggestResult
     from polyseek.schema.records.designs import in_words
 
     result = design_as_written(result)
-    count = len(result.polymers)
+    count, verb = len(result.polymers), "Suggested" if isinstance(result, SuggestResult) else "Found"
     verdicts = {
-        "found": f"Found {count} polymer{'' if count == 1 else 's'}",
+        "found": f"{verb} {count} polymer{'' if count == 1 else 's'}",
         "infeasible": "Infeasible",
         "time_limit": "Time limit",
     }
@@ -32,6 +33,8 @@ def design(result: records.DesignResult) -> Iterator[str]:
     for polymer in result.polymers:
         yield f"\n{polymer.rank:>2}. {polymer.name or polymer.formula}"
         yield f"    {polymer.smiles}"
+        if isinstance(polymer, SuggestedPolymer):
+            yield f"    Why: {polymer.why}"
         yield from _estimates(polymer, result)
         isomers = f", isomers {'' if polymer.isomer_count_exact else 'at least '}{polymer.isomer_count:,}"
         difficulty = f"difficulty of getting the monomers {polymer.accessibility:.1f}"
@@ -52,6 +55,8 @@ def design(result: records.DesignResult) -> Iterator[str]:
         yield "Ranges in brackets are 90% intervals. Difficulty runs from 1 (at hand) to 10."
     yield from route_legend(route for polymer in [*result.polymers, *result.closest] for route in polymer.routes[:1])
     yield from result.notes
+    if count and isinstance(result, SuggestResult):
+        yield f"To put them on the bench: polyseek experiments plan --run {result.run_id}"
 
 
 def _estimates(
@@ -106,5 +111,6 @@ def spaces(summaries: Sequence[records.SpaceSummary]) -> Iterator[str]:
 
 
 def batch(entries: Sequence[records.BatchEntry]) -> Iterator[str]:
-    rows = [[e.name, e.status, e.polymers, e.run_id, "answered earlier" if e.resumed else e.error] for e in entries]
+    notes = ["answered earlier" if entry.resumed else entry.error or entry.sheet for entry in entries]
+    rows = [[e.name, e.status, e.polymers, e.run_id, note] for e, note in zip(entries, notes, strict=True)]
     return table(["request", "status", "polymers", "run", "note"], rows)

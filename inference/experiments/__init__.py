@@ -1,0 +1,1 @@
+"""What to measure next, and how that choice would have done on a table that is known."""

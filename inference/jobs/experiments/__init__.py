@@ -1,0 +1,1 @@
+"""The jobs of the loop: suggest, keep the bench, compare with what was measured, and replay."""
