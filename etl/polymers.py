@@ -8,6 +8,8 @@ from typing import NamedTuple
 from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.errors import PolyseekWarning, RowError, quote
 from polyseek.chem.smiles import parse_polymer, write_aromatic
+from polyseek.etl.files.cdxml import is_cdxml, read_cdxml
+from polyseek.etl.files.molfile import is_molfile, read_block, split_records
 from polyseek.etl.names.reading import NameReading, looks_like_name, read_names
 
 # A plus between two monomers, and not one inside the brackets of a charge or of a name.
@@ -64,6 +66,18 @@ def try_each(texts: Sequence[str], stock_names: Mapping[str, str]) -> list[Given
         except RowError as error:
             outcomes.append(error)
     return outcomes
+
+
+def psmiles_of_drawing(text: str) -> str | None:
+    """The polymer of a molfile or of ChemDraw's CDXML. None if the text is neither."""
+    text = re.sub("\r\n?", "\n", text)
+    if is_cdxml(text):
+        return write_aromatic(read_cdxml(text).polymer)
+    if not is_molfile(text):
+        return None
+    if len(records := list(split_records(text))) != 1:
+        raise RowError("several structures", f"the file has {len(records):,} structures, and one is needed here.")
+    return write_aromatic(read_block(records[0][1]).polymer)
 
 
 def _read(text: str, as_name: NameReading | RowError | None, stock_names: Mapping[str, str]) -> GivenPolymer:

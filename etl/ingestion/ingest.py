@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.own_files import filled_results, refuse_exported_designs, runs_of_sheet
 from polyseek.etl.columns.quantities import Quantity, clean_name
-from polyseek.etl.columns.roles import Known, assign_roles
+from polyseek.etl.columns.roles import AssignedColumns, Known, assign_roles
 from polyseek.etl.columns.selection import select_rows, widen
 from polyseek.etl.files.readers import (
     MOLFILE_SUFFIX,
@@ -77,6 +78,56 @@ def ingest(
     return IngestResult.combined(path.name, parts)
 
 
+@dataclass(frozen=True)
+class Intake:
+    """A table whose columns have their roles. `place` is the source that it would be stored as."""
+
+    store: Store
+    place: str
+    table: Table
+    columns: AssignedColumns
+    known: Known
+    commands: Commands
+    stock_names: Mapping[str, str]
+    has_values_file: bool
+
+    @classmethod
+    def of(
+        cls, store: Store, files: Sequence[File], place: str, commands: Commands, values: File | None = None
+    ) -> "Intake":
+        """Read files as the request of `commands` says."""
+        request, known, names = commands.request, _known(store), stock_names(store)
+        with progress.stage(f"Reading {Path(place).name}"):
+            whole = _read(files, Path(place).name, values, known, commands, names)
+            refuse_exported_designs(whole)
+            table, wanted = widen(select_rows(whole, request.where), commands)
+            columns = assign_roles(table, wanted or filled_results(table), known, commands)
+        _check_names(request, columns.properties, columns.conditions)
+        return cls(store, place, resolve(table, names), columns, known, commands, names, bool(values))
+
+    def judge_rows(self, note: str | None = None, mapper: Mapper | None = None) -> Judged:
+        """Accept or refuse each row, and say what looks wrong."""
+        table, columns, names = self.table, self.columns, self.stock_names
+        texts = list(dict.fromkeys(record.structure for record in table.records if not record.fault))
+        with reading_meanwhile(table, names, is_idle=len(texts) > BATCH) as readings:
+            structures = describe_all(texts, monomer_form=self.has_values_file, mapper=mapper)
+        judged = judge(table, structures, columns.properties, columns.conditions)
+        shared = [quantity.name for quantity in columns.properties if quantity.name in self.known.properties]
+        summarise(judged, table, columns, values_elsewhere(self.store, self.place, shared), self.commands)
+        judged.result.notes += [note] if note else []
+        judged.result.notes += _other_ways(judged, table, self.commands)
+        judged.result.mismatched = find_mismatches(judged, table, names, readings)
+        judged.result.mismatches = len(judged.result.mismatched)
+        return judged
+
+    def dry_run(self, note: str | None = None, mapper: Mapper | None = None) -> Judged:
+        """The same, with the check of units that storing would make."""
+        check_units(_units_beside(self.store, self.place), self.columns.properties, self.table.place)
+        judged = self.judge_rows(note, mapper)
+        judged.result.dry_run = True
+        return judged
+
+
 def ingest_files(
     store: Store,
     files: Sequence[File],
@@ -91,34 +142,10 @@ def ingest_files(
     if request.values and not values:
         values = File.at(Path(request.values).expanduser())
         request = request.model_copy(update={"values": str(Path(request.values).expanduser().resolve())})
-    known, commands, names = _known(store), Commands(store.root, request), stock_names(store)
-    with progress.stage(f"Reading {Path(place).name}"):
-        whole = _read(files, Path(place).name, values, known, commands, names)
-        refuse_exported_designs(whole)
-        table, wanted = widen(select_rows(whole, request.where), commands)
-        columns = assign_roles(table, wanted or filled_results(table), known, commands)
-    _check_names(request, columns.properties, columns.conditions)
-    table = resolve(table, names)
-
-    def judge_rows() -> Judged:
-        texts = list(dict.fromkeys(record.structure for record in table.records if not record.fault))
-        with reading_meanwhile(table, names, is_idle=len(texts) > BATCH) as readings:
-            structures = describe_all(texts, monomer_form=bool(values), mapper=mapper)
-        judged = judge(table, structures, columns.properties, columns.conditions)
-        shared = [quantity.name for quantity in columns.properties if quantity.name in known.properties]
-        summarise(judged, table, columns, values_elsewhere(store, place, shared), commands)
-        judged.result.notes += [note] if note else []
-        judged.result.notes += _other_ways(judged, table, commands)
-        judged.result.mismatched = find_mismatches(judged, table, names, readings)
-        judged.result.mismatches = len(judged.result.mismatched)
-        if unattended and judged.result.doubts:
-            doubts = " ".join(judged.result.doubts)
-            raise PolyseekError(f"{table.place} was held back. {doubts} If it is right, run:{commands.with_more()}")
-        return judged
-
+    intake = Intake.of(store, files, place, Commands(store.root, request), values)
     if request.dry_run:
-        check_units(_units_beside(store, place), columns.properties, table.place)
-        return judge_rows().result.model_copy(update={"dry_run": True})
+        return intake.dry_run(note, mapper).result
+    table, columns = intake.table, intake.columns
     options = request.model_dump(exclude={"file", "values", "sheet"}, exclude_defaults=True)
     if not request.properties:
         options["properties"] = {quantity.name: quantity.name for quantity in columns.properties}
@@ -133,7 +160,10 @@ def ingest_files(
         if (earlier := already_stored(connection, origin)) and not is_unchecked(connection, origin):
             return earlier
     with recorded(store, "ingest", request) as run:
-        judged = judge_rows()
+        judged = intake.judge_rows(note, mapper)
+        if unattended and judged.result.doubts:
+            doubts, command = " ".join(judged.result.doubts), intake.commands.with_more()
+            raise PolyseekError(f"{table.place} was held back. {doubts} If it is right, run:{command}")
         with progress.stage("Storing"), store.write() as connection:
             # Another process may have stored the same file in the meantime.
             is_outdated = is_unchecked(connection, origin) and not confirm_source(connection, origin, judged)

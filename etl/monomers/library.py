@@ -3,13 +3,15 @@
 import json
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
+from pathlib import Path
 
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.reactions import backwards
 from polyseek.chem.reactions.blocks import Block, Residue
 from polyseek.chem.reactions.families import ROLES, with_members
 from polyseek.chem.reactions.forwards import is_irregular, residues_of
+from polyseek.chem.reactions.roles import Role
 from polyseek.chem.recipes.obstacles import Step, Units, step_of
 from polyseek.chem.recipes.recipe import Recipe, recipe_of
 from polyseek.etl.monomers.names import find_monomer
@@ -35,6 +37,11 @@ _ROUTED = """
     FROM polymer_routes JOIN users ON unit_id = polymer_routes.polymer_id
     JOIN polymers ON polymers.polymer_id = users.polymer_id
     WHERE family IS NOT NULL ORDER BY name IS NULL, unit_id <> polymers.polymer_id, heavy_atoms, polymers.polymer_id
+"""
+# Each reading of a file has an id of its own, so these change whenever a polymer, a name or a stock does.
+_CONTENTS = """
+    SELECT coalesce(string_agg(id, ' ' ORDER BY id), '') AS contents
+    FROM (SELECT source_id AS id FROM sources UNION ALL SELECT run_id FROM stocks)
 """
 _MONOMERS = "SELECT monomers.* EXCLUDE (kinds), roles FROM monomers JOIN monomer_facts USING (smiles) ORDER BY smiles"
 
@@ -138,13 +145,16 @@ class Library:
     def _registered_like(self, smiles: str) -> dict[str, Naming]:
         """The registered monomers that can play the first of a monomer's roles."""
         role = next((role for role in ROLES.values() if residues_of(smiles, role)), None)
-        if role is None:
-            return {}
+        alike = self.registered_in(role) if role else {}
+        return {other: naming for other, naming in alike.items() if other != smiles}
+
+    def registered_in(self, role: Role) -> dict[str, Naming]:
+        """The registered monomers that can play a role: the workspace's, and the common ones."""
         if role.name not in self._registered_by_role:
             alike = {other: naming_of(other) for other in common_namings() if residues_of(other, role)}
             alike |= {block.smiles: self.namings[block.smiles] for block in self.blocks if block.role == role.name}
             self._registered_by_role[role.name] = {other: naming for other, naming in alike.items() if naming.cas}
-        return {other: naming for other, naming in self._registered_by_role[role.name].items() if other != smiles}
+        return self._registered_by_role[role.name]
 
     @cached_property
     def _registered_by_role(self) -> dict[str, dict[str, Naming]]:
@@ -186,6 +196,13 @@ def _effort(route: Route) -> tuple[bool, float]:
 def load_library(store: Store) -> Library:
     """Routes that other rules gave are worked out again first."""
     complete_monomers(store)
+    return _read_library(store.root, store.rows(_CONTENTS)[0]["contents"])
+
+
+@lru_cache(maxsize=1)
+def _read_library(root: Path, contents: str) -> Library:
+    """A process that answers many requests reads it once for each state of its `contents`."""
+    store = Store(root)
     blocks, namings, stocked = [], {}, set()
     for row in store.rows(_MONOMERS):
         namings[row["smiles"]] = Naming(row["name"], row["cas"])

@@ -26,13 +26,14 @@ def add_stock(store: Store, request: StockRequest) -> IngestResult:
     return store_stock(store, File.at(path), location(store, path), request)
 
 
-def store_stock(store: Store, file: File, place: str, request: StockRequest, note: str | None = None) -> IngestResult:
-    """A list takes the place of any earlier one of its name. `note` is its credit."""
-    name = (request.stock or Path(file.name).stem).strip()
+def judge_stock(
+    store: Store, file: File, request: StockRequest, note: str | None = None
+) -> tuple[StockList, IngestResult]:
+    """Read a list, and store nothing."""
     with progress.stage(f"Reading {file.name}"):
         # A fetched list is not the user's to correct.
-        stock = read_stock(file, request, stock_names(store, without=name), is_checked=not note)
-    result = IngestResult(
+        stock = read_stock(file, request, stock_names(store, without=_name_of(file, request)), is_checked=not note)
+    return stock, IngestResult(
         file=stock.place,
         rows=len(stock.rows) + len(stock.rejected),
         accepted=len(stock.rows),
@@ -43,6 +44,16 @@ def store_stock(store: Store, file: File, place: str, request: StockRequest, not
         mismatches=len({found.row for found in stock.mismatched}),
         mismatched=stock.mismatched,
     )
+
+
+def _name_of(file: File, request: StockRequest) -> str:
+    return (request.stock or Path(file.name).stem).strip()
+
+
+def store_stock(store: Store, file: File, place: str, request: StockRequest, note: str | None = None) -> IngestResult:
+    """A list takes the place of any earlier one of its name. `note` is its credit."""
+    name = _name_of(file, request)
+    stock, result = judge_stock(store, file, request, note)
     if not stock.rows:
         return result
     with recorded(store, "stock", request) as run, store.write() as connection:

@@ -15,7 +15,7 @@ from polyseek.etl.recipes.namings import skeleton_index
 from polyseek.etl.workers.forking import cores_to_fork, side_by_side
 from polyseek.inference.check.targets import missed_targets
 from polyseek.inference.design.drafts import DraftKey, Drafts
-from polyseek.inference.design.nearest import Nearest
+from polyseek.inference.design.nearest import SHORTLIST, Nearest
 from polyseek.inference.design.predictions import (
     add_fraction_ranges,
     chance_of,
@@ -81,7 +81,7 @@ class Describer:
     def __init__(self, plan: Plan, timetable: Timetable, count: int) -> None:
         self._plan = plan
         self._until = timetable.describe_until
-        self._nearest = Nearest(plan)
+        self._nearest = Nearest(plan.registered_models, plan.rows, 1 if plan.is_long else SHORTLIST)
         usual_seconds = min(ISOMER_SECONDS, ALL_ISOMER_SECONDS / count)
         self._to_count = max(usual_seconds, plan.request.isomers / _ISOMERS_A_SECOND)
 

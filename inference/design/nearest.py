@@ -1,11 +1,12 @@
 """The training polymer of each model that is most like a design."""
 
+from collections.abc import Mapping
 from functools import cache
 
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.likeness import Fingerprint, RoughIndex, fingerprint, similarity
 from polyseek.chem.smiles import parse_psmiles
-from polyseek.inference.plan.plan import Plan
+from polyseek.registry.catalogue import RegisteredModel
 from polyseek.registry.models.card import TrainingRow
 from polyseek.schema.records import Neighbour
 
@@ -15,12 +16,13 @@ SHORTLIST = 8
 class Nearest:
     """Ranks a shortlist by Morgan counts. A refinement, which stores its polymers' features, gives that at once."""
 
-    def __init__(self, plan: Plan) -> None:
-        self._models = plan.registered_models
-        self._compared = 1 if plan.is_long else SHORTLIST
-        self._by_psmiles = {
-            label: {row.psmiles: row for row in plan.rows[label] if row.psmiles} for label in self._models
-        }
+    def __init__(
+        self, models: Mapping[str, RegisteredModel], rows: Mapping[str, list[TrainingRow]], compared: int = SHORTLIST
+    ) -> None:
+        """`rows` has those training rows of each model that are one repeat unit."""
+        self._models = models
+        self._compared = compared
+        self._by_psmiles = {label: {row.psmiles: row for row in rows[label] if row.psmiles} for label in models}
         self._by_id = {
             label: {row.polymer_id: row for row in rows.values()} for label, rows in self._by_psmiles.items()
         }
@@ -29,9 +31,13 @@ class Nearest:
 
     def to(self, unit: RepeatUnit) -> dict[str, Neighbour]:
         """A neighbour for each model that has training polymers."""
+        return {label: neighbours[0] for label, neighbours in self.several(unit).items()}
+
+    def several(self, unit: RepeatUnit) -> dict[str, list[Neighbour]]:
+        """The same with the whole shortlist, the most similar first."""
         design = fingerprint(unit)
         labels = [label for label, rows in self._by_psmiles.items() if rows]
-        return {label: self._best(design, self._shortlist(label, unit)) for label in labels}
+        return {label: self._ranked(design, self._shortlist(label, unit)) for label in labels}
 
     def _shortlist(self, label: str, unit: RepeatUnit) -> list[TrainingRow]:
         by_id = self._by_id[label]
@@ -40,13 +46,15 @@ class Nearest:
             return rows[: self._compared]
         return [self._by_psmiles[label][psmiles] for psmiles in self._rough_index(label).nearest(unit)]
 
-    def _best(self, design: Fingerprint, rows: list[TrainingRow]) -> Neighbour:
-        similarities = [similarity(design, self._fingerprint(row.psmiles)) for row in rows]
-        row = rows[similarities.index(max(similarities))]
-        return Neighbour(
-            id=row.polymer_id or "",
-            name=row.name,
-            psmiles=row.psmiles or "",
-            value=row.value,
-            similarity=max(similarities),
-        )
+    def _ranked(self, design: Fingerprint, rows: list[TrainingRow]) -> list[Neighbour]:
+        neighbours = [
+            Neighbour(
+                id=row.polymer_id or "",
+                name=row.name,
+                psmiles=row.psmiles or "",
+                value=row.value,
+                similarity=similarity(design, self._fingerprint(row.psmiles)),
+            )
+            for row in rows
+        ]
+        return sorted(neighbours, key=lambda neighbour: -neighbour.similarity)

@@ -7,7 +7,7 @@ import click
 
 from polyseek.cli import text
 from polyseek.cli.common import FAILED, Session, dask_option, file_options, flag_for, table_options, with_session
-from polyseek.cli.export import TABLE_ENDINGS, out_option, route_columns, write_rows
+from polyseek.cli.export import TABLE_ENDINGS, out_option, write_rows
 from polyseek.schema.options import StockOptions
 from polyseek.schema.spool import Spool
 
@@ -21,6 +21,8 @@ from polyseek.schema.spool import Spool
 @with_session
 def routes(session: Session, out: Path | None = None, dask: str | None = None, **given: Any) -> int:
     """Find the monomers and the reaction that make a polymer."""
+    from polyseek.report.rows import route_columns
+
     if not given.keys() & {"psmiles", "file"}:
         raise click.UsageError("Give a name or PSMILES, such as PET or '*OCCOC(=O)c1ccc(C(*)=O)cc1', or --file.")
     polymers, file = given.pop("psmiles", ()), given.pop("file", None)

@@ -1,0 +1,101 @@
+"""What lies around one polymer: its measured neighbours, its isomers, and its relatives with another monomer."""
+
+import time
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from polyseek.chem.descriptors.environments import Environment
+from polyseek.chem.descriptors.fringe import DEFAULT_RHO
+from polyseek.chem.graph.identity import polymer_id
+from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.likeness import molecule_similarities
+from polyseek.chem.reactions.forwards import polymerise
+from polyseek.chem.reactions.roles import Role
+from polyseek.chem.recipes.obstacles import obstacle_to, step_of
+from polyseek.chem.smiles import is_one_unit, write_aromatic
+from polyseek.etl.monomers.library import Library
+from polyseek.inference.design.nearest import Nearest
+from polyseek.inference.plan.structure import StructureOptions
+from polyseek.inference.spaces.atoms.derive import common_environments, derive_spaces
+from polyseek.inference.spaces.atoms.seed_from_example import Example
+from polyseek.inference.spaces.atoms.specification import SpecificationSpace
+from polyseek.registry.catalogue import RegisteredModel, training_rows
+from polyseek.registry.environment_sample import environment_sample
+from polyseek.registry.predict import predict_polymer
+from polyseek.schema.records import IsomerResult, Monomer, Neighbour, Prediction, Route
+from polyseek.schema.store import Store
+
+NEIGHBOURS = 4
+SWAPS = 4
+ISOMERS = 7
+_ISOMER_SECONDS = 0.4
+
+
+class Swap(NamedTuple):
+    """The polymer in which `monomer` takes the place of another."""
+
+    monomer: Monomer
+    polymer: Prediction
+
+
+class Relatives:
+    """Answers for any polymer, under one set of models."""
+
+    def __init__(self, store: Store, models: Mapping[str, RegisteredModel]) -> None:
+        self._store = store
+        self._models = models
+        self._rows = {label: training_rows(store, model) for label, model in models.items()}
+        units = {label: [row for row in rows if is_one_unit(row.psmiles or "")] for label, rows in self._rows.items()}
+        self._nearest = Nearest(models, units)
+        self._rho = next((model.card.rho for model in models.values()), DEFAULT_RHO)
+
+    def neighbours(self, unit: RepeatUnit) -> dict[str, list[Neighbour]]:
+        """The most similar training polymers of each model."""
+        return {label: found[:NEIGHBOURS] for label, found in self._nearest.several(unit).items()}
+
+    def isomers(self, unit: RepeatUnit) -> IsomerResult | None:
+        """Those with the same descriptors, in the space that has the polymer's rings and backbone.
+
+        None if there is no such space, because the backbone has no single bond.
+        """
+        if not (example := Example.of("this polymer", unit, self._rho)):
+            return None
+        (derived,) = derive_spaces([example], self._common_environments, {}, StructureOptions(), False, None)
+        space = SpecificationSpace(derived.spec)
+        found = space.isomers(example.unit, ISOMERS, time.monotonic() + _ISOMER_SECONDS)
+        if not all(map(space.holds, found.isomers)):
+            raise RuntimeError(f"an isomer of {write_aromatic(unit)} failed the independent check")
+        return IsomerResult(count=found.count, exact=found.exact, isomers=list(map(write_aromatic, found.isomers)))
+
+    def swaps(self, library: Library, unit: RepeatUnit, route: Route) -> list[tuple[Monomer, list[Swap]]]:
+        """Each monomer of a route, with a few that can take its place: from stock, or else registered."""
+        step, seen = step_of(tuple(route.smiles)), {polymer_id(unit)}
+        roles = dict(zip(step.monomers, step.reaction.roles, strict=True))
+        found = []
+        for monomer in route.monomers:
+            swaps = self._swaps_of(library, step.monomers, monomer.smiles, roles[monomer.smiles], seen)
+            if chosen := list(islice(swaps, SWAPS)):
+                found.append((monomer, chosen))
+        return found
+
+    def _swaps_of(
+        self, library: Library, monomers: tuple[str, ...], leaving: str, role: Role, seen: set[str]
+    ) -> Iterator[Swap]:
+        stocked = {block.smiles for block in library.blocks if block.stocks and block.role == role.name}
+        others = sorted(stocked | library.registered_in(role).keys())
+        likeness = dict(zip(others, molecule_similarities(others, [leaving]), strict=True))
+        for other in sorted(others, key=lambda smiles: (smiles not in stocked, -likeness[smiles])):
+            swapped = tuple(other if smiles == leaving else smiles for smiles in monomers)
+            made = polymerise(swapped)
+            if not made or polymer_id(made.unit) in seen or obstacle_to((swapped,)):
+                continue
+            seen.add(polymer_id(made.unit))
+            prediction = predict_polymer(made.unit, write_aromatic(made.unit), self._models, {})
+            yield Swap(library.describe(swapped)[swapped.index(other)], prediction)
+
+    @cached_property
+    def _common_environments(self) -> set[Environment]:
+        samples = (environment_sample(self._store, rows, self._rho) for rows in self._rows.values())
+        return common_environments(found for sample in samples for found in sample.parsed().values())
