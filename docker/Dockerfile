@@ -15,6 +15,6 @@ USER 1000
 ENV POLYSEEK_WORKSPACE=/workspace
 WORKDIR /workspace
 VOLUME /workspace
-EXPOSE 4200 5000
+EXPOSE 4200 5000 8750
 ENTRYPOINT ["polyseek"]
 CMD ["up", "--host", "0.0.0.0"]

@@ -44,5 +44,18 @@ services:
       <<: *health
       test: [CMD, python, -m, polyseek, status, --workspace, /workspace]
 
+  app:
+    <<: *polyseek
+    command: [up, --service, app, --host, 0.0.0.0, --app-port, "8750"]
+    ports: ["127.0.0.1:8750:8750"]
+    environment:
+      # If this is empty, the service makes a password and prints it in its log.
+      POLYSEEK_APP_PASSWORD: ${POLYSEEK_APP_PASSWORD:-}
+      POLYSEEK_MLFLOW_UI: http://127.0.0.1:5000
+    depends_on: [prefect]
+    healthcheck:
+      <<: *health
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8750/health')"]
+
 volumes:
   workspace:

@@ -36,7 +36,7 @@ def write_sheet(store: Store, result: DesignResult, path: Path) -> None:
         raise PolyseekError(f"{path.name}: a sheet must end in {', '.join(SHEET_ENDINGS)}.")
     refuse_to_overwrite_results(path)
     units = {row["condition"]: row["unit"] for row in store.rows("FROM conditions")}
-    blanks = {_with_unit(f"{MEASURED}{name}", unit): None for name, unit in _to_measure(result).items()}
+    blanks = {with_unit(f"{MEASURED}{name}", unit): None for name, unit in _to_measure(result).items()}
     rows = [_row(result, polymer, blanks, units) for polymer in result.polymers]
     columns = list(rows[0] if rows else ["Sample", "Repeat unit", *blanks, PREDICTED])
     if path.suffix.lower() == ".xlsx":
@@ -78,7 +78,7 @@ def _row(result: DesignResult, polymer: DesignedPolymer, blanks: Row, units: Map
     return {
         "Sample": polymer.name or polymer.formula,
         **blanks,
-        **{_with_unit(name, units.get(name)): value for name, value in polymer.conditions.items()},
+        **{with_unit(name, units.get(name)): value for name, value in polymer.conditions.items()},
         "Notes": None,
         "Repeat unit": polymer.psmiles if polymer.components else polymer.smiles,
         "Made from": "; ".join(monomers),
@@ -99,7 +99,8 @@ def _predicted(result: DesignResult, polymer: DesignedPolymer, label: str) -> st
     return f"about {value}{f' {symbol}' if symbol else ''} for {label}, likely from {low} to {high}"
 
 
-def _with_unit(name: str, unit: str | None) -> str:
+def with_unit(name: str, unit: str | None) -> str:
+    """A column's header."""
     return f"{name} ({unit})" if unit else name
 
 

@@ -1,5 +1,6 @@
 """The servers of a workspace as child processes that cannot outlive the command that started them."""
 
+import ipaddress
 import os
 import select
 import signal
@@ -16,11 +17,13 @@ import httpx
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.registry.tracking.location import Location
+from polyseek.schema.options import APP_PORT
 from polyseek.schema.store import Store
 
 START_SECONDS = 180
 STOP_SECONDS = 15
 LOOPBACK = "127.0.0.1"
+APP_PASSWORD, APP_HOSTS, MLFLOW_UI = "POLYSEEK_APP_PASSWORD", "POLYSEEK_APP_HOSTS", "POLYSEEK_MLFLOW_UI"
 # Standard input is a pipe from the parent. When that closes, even by kill -9, a watcher tells the whole group to stop,
 # and kills what has not done so in time. There are two, so that one may be killed together with the parent.
 _WATCHER = f"(trap '' TERM; read _ <&3; kill -TERM 0; sleep {STOP_SECONDS}; kill -KILL 0) >/dev/null 2>&1 &"
@@ -110,14 +113,35 @@ def answers(url: str, own: bool = False) -> bool:
         return False
 
 
-def free_port(host: str = LOOPBACK, port: int = 0, option: str = "") -> int:
-    """Check that a port can be listened on; port 0 picks one."""
+def listen(host: str, port: int, option: str) -> socket.socket:
+    """Port 0 picks a free one. `option` is how the user can choose another."""
     try:
-        with socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
-            return int(probe.getsockname()[1])
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise PolyseekError(f"Port {port} on {host} cannot be used: {cause}. Choose another with {option}.") from None
+
+
+def listen_for_app(host: str, port: int | None, option: str) -> socket.socket:
+    """With no port given, a second workspace's app takes a free one."""
+    if port is None:
+        with suppress(PolyseekError):
+            return listen(host, APP_PORT, option)
+    return listen(host, port or 0, option)
+
+
+def free_port(host: str = LOOPBACK, port: int = 0, option: str = "") -> int:
+    """Check that a port can be listened on; port 0 picks one."""
+    with listen(host, port, option) as probe:
+        return int(probe.getsockname()[1])
+
+
+def is_loopback(host: str) -> bool:
+    """Whether only this machine can reach an address."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def address(host: str, port: int) -> str:
@@ -168,9 +192,9 @@ def mlflow_server(store: Store, host: str, port: int) -> Service:
     ]
     module += ["--workers", "1", "--artifacts-destination", str(location.artifacts)]
     environment = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
-    if host not in (LOOPBACK, "localhost", "::1"):
+    if not is_loopback(host):
         # MLflow refuses a browser that calls it by a name which it was not told.
-        names = [f"[{name}]" if ":" in name else name for name in _own_names(host)]
+        names = [f"[{name}]" if ":" in name else name for name in own_names(host)]
         allowed = {
             "MLFLOW_SERVER_ALLOWED_HOSTS": [f"{name}:*".replace("[", "[[]") for name in names],
             "MLFLOW_SERVER_CORS_ALLOWED_ORIGINS": [f"http://{name}:{port}" for name in names],
@@ -179,7 +203,13 @@ def mlflow_server(store: Store, host: str, port: int) -> Service:
     return Service("mlflow", module, environment, f"{address(host, port)}/health")
 
 
-def _own_names(host: str) -> list[str]:
+def app_server(store: Store, host: str, port: int, environment: Mapping[str, str]) -> Service:
+    """The same as `polyseek app`."""
+    module = ["polyseek", "app", "--workspace", str(store.root), "--host", host, "--port", str(port), "--no-browser"]
+    return Service("app", module, environment, f"{address(host, port)}/health")
+
+
+def own_names(host: str) -> list[str]:
     """The names and addresses by which others may know this machine."""
     import psutil
 

@@ -1,7 +1,8 @@
-"""Run the platform: the Prefect server, the served deployments and the MLflow UI."""
+"""Run the platform: the Prefect server, the served deployments, the MLflow UI and the app."""
 
 import json
 import os
+import secrets
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -55,6 +56,8 @@ def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], No
         servers.append(services.mlflow_server(store, host, port))
         shown["mlflow"] = services.address(host, port)
         shown["experiment"] = shown["mlflow"] + _RUNS_PAGE.format(_experiment_id(store))
+    if "app" in wanted:
+        servers.append(_app(store, request, shown))
     api = servers[0].environment["PREFECT_API_URL"] if own_prefect else running_server(store)
     if "flows" in wanted and not own_prefect and not (api and services.answers(f"{api.rstrip('/')}/health")):
         raise PolyseekError(f"The deployments need a Prefect server, and {api or 'PREFECT_API_URL'} gives none.")
@@ -85,6 +88,17 @@ def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], No
             for service in running:
                 service.check()
             time.sleep(0.5)
+
+
+def _app(store: Store, request: UpRequest, shown: dict[str, str]) -> Service:
+    """Add its address to those `shown`, and a new password if it needs one and the environment has none."""
+    with services.listen_for_app(request.host, request.app_port, "`app_port=`") as probe:
+        port = probe.getsockname()[1]
+    shown["app"] = services.address(request.host, port)
+    environment = {services.MLFLOW_UI: shown["mlflow"]} if "experiment" in shown else {}
+    if not services.is_loopback(request.host) and not os.environ.get(services.APP_PASSWORD):
+        shown["password"] = environment[services.APP_PASSWORD] = secrets.token_urlsafe(12)
+    return services.app_server(store, request.host, port, environment)
 
 
 def _deployments(store: Store, request: UpRequest, inbox: Path, api: str) -> Service:

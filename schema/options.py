@@ -24,7 +24,7 @@ DescriptorChoice = Literal["auto", "paper", "per-unit", "per-atom"]
 Learner = Literal["auto", "lasso"]
 Protocol = Literal["grouped", "paper"]
 SpaceChoice = Literal["both", "monomers", "atoms"]
-ServiceName = Literal["prefect", "mlflow", "flows"]
+ServiceName = Literal["prefect", "mlflow", "flows", "app"]
 
 DEFAULT_FOLDER = "polyseek-workspace"
 SOLVING_SECONDS = 60.0
@@ -33,6 +33,7 @@ FRONT_SECONDS = 10.0
 FRONT_DESIGNS = 10
 LONG_LIST = 200
 BATCH_SIZE = 5
+APP_PORT = 8750
 
 
 @dataclass(frozen=True)
@@ -169,9 +170,10 @@ class IsomerOptions(SearchOptions, total=False):
 class UpOptions(TypedDict, total=False):
     """Which servers to run, and when to retrain."""
 
-    host: Annotated[str, Option("The address to listen on. The servers have no login.", "127.0.0.1")]
+    host: Annotated[str, Option("The address to listen on. Prefect and MLflow have no login.", "127.0.0.1")]
     prefect_port: Annotated[int, Option("Prefect's port; 0 picks a free one.", 4200)]
     mlflow_port: Annotated[int, Option("MLflow's port; 0 picks a free one.", 5000)]
+    app_port: Annotated[int | None, Option(f"The app's port; 0 picks a free one. Default: {APP_PORT}, if it is free.")]
     interval: Annotated[float, Option("Seconds between retraining runs.", 3600)]
     cron: Annotated[str | None, Option("Retrain on a cron schedule, in UTC, such as '0 2 * * *'.")]
     inbox: Annotated[PathLike | None, Option("Where new files arrive. Default: inbox in the workspace.")]

@@ -150,6 +150,10 @@ class IngestRequest(TableOptions):
     dry_run: bool = _option(IngestOptions, "dry_run")
 
 
+class ReviewedRequest(IngestRequest):
+    """From a user who has the table's headers before them, so that `units` may correct one."""
+
+
 class PredictRequest(TableOptions):
     psmiles: Texts = []
     file: PathText = None
@@ -288,6 +292,7 @@ class UpRequest(Request):
     host: str = _option(UpOptions, "host")
     prefect_port: int = _option(UpOptions, "prefect_port", ge=0, le=65535)
     mlflow_port: int = _option(UpOptions, "mlflow_port", ge=0, le=65535)
+    app_port: int | None = _option(UpOptions, "app_port", ge=0, le=65535)
     interval: float = _option(UpOptions, "interval", ge=1, le=1e8)
     cron: str | None = _option(UpOptions, "cron")
     inbox: str | None = _option(UpOptions, "inbox")

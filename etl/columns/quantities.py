@@ -12,7 +12,7 @@ from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.units import GARBLED_DEGREES, POSITIVE, Unit, known_unit, parse_unit
 from polyseek.etl.files.numbers import Cell, decimal_mark, is_missing, is_number, parse_number, tidy
 from polyseek.etl.files.table import Record, Table
-from polyseek.schema.requests import IngestRequest
+from polyseek.schema.requests import IngestRequest, ReviewedRequest
 
 MAX_NAME = 100
 _WITH_SUFFIX = re.compile(r"[-+0-9.,eE ±]*[0-9] ?(\D.*)")
@@ -176,7 +176,8 @@ def _column_unit(table: Table, request: IngestRequest, name: str, header: str) -
     given = next((unit for key, unit in request.units.items() if clean_name(key).casefold() == name.casefold()), None)
     in_header = read_header(header, name).unit
     stated = in_header and known_unit(in_header) and re.search(rf"[(\[][^)\]]*{re.escape(in_header)}", header)
-    if given and in_header and stated and parse_unit(given) != known_unit(in_header):
+    contradicts = given and in_header and stated and parse_unit(given) != known_unit(in_header)
+    if contradicts and not isinstance(request, ReviewedRequest):
         raise PolyseekError(
             f"{table.place}: the header '{header}' gives {name} in {in_header}, but `units=` says {given}. "
             "`units=` names the unit of the file; leave it out, or correct the header."

@@ -69,19 +69,27 @@ class Relatives:
             raise RuntimeError(f"an isomer of {write_aromatic(unit)} failed the independent check")
         return IsomerResult(count=found.count, exact=found.exact, isomers=list(map(write_aromatic, found.isomers)))
 
-    def swaps(self, library: Library, unit: RepeatUnit, route: Route) -> list[tuple[Monomer, list[Swap]]]:
+    def swaps(
+        self, library: Library, unit: RepeatUnit, route: Route, conditions: Mapping[str, float]
+    ) -> list[tuple[Monomer, list[Swap]]]:
         """Each monomer of a route, with a few that can take its place: from stock, or else registered."""
         step, seen = step_of(tuple(route.smiles)), {polymer_id(unit)}
         roles = dict(zip(step.monomers, step.reaction.roles, strict=True))
         found = []
         for monomer in route.monomers:
-            swaps = self._swaps_of(library, step.monomers, monomer.smiles, roles[monomer.smiles], seen)
+            swaps = self._swaps_of(library, step.monomers, monomer.smiles, roles[monomer.smiles], seen, conditions)
             if chosen := list(islice(swaps, SWAPS)):
                 found.append((monomer, chosen))
         return found
 
     def _swaps_of(
-        self, library: Library, monomers: tuple[str, ...], leaving: str, role: Role, seen: set[str]
+        self,
+        library: Library,
+        monomers: tuple[str, ...],
+        leaving: str,
+        role: Role,
+        seen: set[str],
+        conditions: Mapping[str, float],
     ) -> Iterator[Swap]:
         stocked = {block.smiles for block in library.blocks if block.stocks and block.role == role.name}
         others = sorted(stocked | library.registered_in(role).keys())
@@ -92,7 +100,7 @@ class Relatives:
             if not made or polymer_id(made.unit) in seen or obstacle_to((swapped,)):
                 continue
             seen.add(polymer_id(made.unit))
-            prediction = predict_polymer(made.unit, write_aromatic(made.unit), self._models, {})
+            prediction = predict_polymer(made.unit, write_aromatic(made.unit), self._models, conditions)
             yield Swap(library.describe(swapped)[swapped.index(other)], prediction)
 
     @cached_property

@@ -26,7 +26,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 @click.version_option(package_name="polyseek")
 @shared_options
 def polyseek() -> None:
-    """Design polymer repeat units with the properties you want. Start with `polyseek demo`.
+    """Design polymer repeat units with the properties you want. Start with `polyseek app` or `polyseek demo`.
 
     A command exits with 0 on success, 1 on an error and 2 on wrong options. A design without a polymer exits
     with 3 if none can exist and with 4 if time ran out. Ctrl-C gives 130.

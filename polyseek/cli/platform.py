@@ -1,7 +1,8 @@
-"""Commands that run the whole platform: the demo, reports, retraining and the servers."""
+"""Commands that run the whole platform: the demo, the app, reports, retraining and the servers."""
 
 from __future__ import annotations
 
+import json
 import re
 import shlex
 import shutil
@@ -15,7 +16,7 @@ import click
 
 from polyseek.cli import text
 from polyseek.cli.common import FAILED, Parsed, Session, flag_for, with_session
-from polyseek.schema.options import ServiceName, UpOptions
+from polyseek.schema.options import APP_PORT, ServiceName, UpOptions
 
 if TYPE_CHECKING:
     from polyseek.schema.records import PipelineResult
@@ -27,6 +28,7 @@ _NEXT_STEPS = (
     "design --maximize Tg --minimize density --out front.html",
     "predict '*CC(*)c1ccccc1' --explain",
     'sql "SELECT psmiles, property, value FROM designs"',
+    "app",
     "up",
 )
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
@@ -53,6 +55,24 @@ def demo(session: Session) -> None:
         yield f"\nReport: {result.report}"
 
     session.show(session.workspace.demo(), describe)
+
+
+@click.command()
+@click.option("--port", type=click.IntRange(0, 65535), help=f"0 picks a free one. Default: {APP_PORT}, if it is free.")
+@click.option("--host", default="127.0.0.1", help="Any but this machine's own address needs $POLYSEEK_APP_PASSWORD.")
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@with_session
+def app(session: Session, host: str, port: int | None = None, no_browser: bool = False) -> None:
+    """Open the workspace in a browser: data, models, designs and experiments. Ctrl-C stops it."""
+    from polyseek.app.serving import serve
+
+    def announce(address: str) -> None:
+        click.echo(json.dumps({"app": address}) if session.as_json else address)
+        click.echo(f"This is the app on {session.workspace.path}. Press Ctrl-C to stop.", err=True)
+
+    with suppress(KeyboardInterrupt):
+        serve(session.workspace.path, host, port, announce, opens_browser=not no_browser)
+    click.echo("Stopped.", err=True)
 
 
 @click.command()
@@ -129,16 +149,19 @@ def _duration(given: str) -> float:
 @flag_for(UpOptions, "host")
 @flag_for(UpOptions, "prefect_port", type=int)
 @flag_for(UpOptions, "mlflow_port", type=int)
+@flag_for(UpOptions, "app_port", type=int)
 @flag_for(UpOptions, "interval", type=Parsed("30s|10m|1h|1d", _duration))
 @flag_for(UpOptions, "cron", metavar="SCHEDULE")
 @inbox_option
 @flag_for(UpOptions, "services", "--service", type=click.Choice(get_args(ServiceName)), multiple=True)
 @with_session
 def up(session: Session, **given: Any) -> None:
-    """Start the Prefect server, scheduled retraining and the MLflow UI. Ctrl-C stops them."""
+    """Start the app, the Prefect server, scheduled retraining and the MLflow UI. Ctrl-C stops them."""
     if {"interval", "cron"} <= given.keys():
         raise click.UsageError("Give --interval or --cron, not both.")
     labels = {
+        "app": "App",
+        "password": "Its password",
         "prefect": "Prefect UI",
         "mlflow": "MLflow UI",
         "experiment": "Model runs",
@@ -157,4 +180,4 @@ def up(session: Session, **given: Any) -> None:
     click.echo("Stopped.", err=True)
 
 
-COMMANDS = [demo, report, retrain, status, requests, up]
+COMMANDS = [demo, app, report, retrain, status, requests, up]

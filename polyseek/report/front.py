@@ -39,6 +39,13 @@ class Axis:
     start: float
     end: float
 
+    @classmethod
+    def around(cls, label: str, is_log: bool, values: Sequence[float], start: float, end: float) -> "Axis":
+        """The axis that holds all these values, with a margin."""
+        scaled = [log10(value) if is_log else value for value in values]
+        margin = _MARGIN * ((max(scaled) - min(scaled)) or abs(scaled[0]) or 1.0)
+        return cls(label, is_log, min(scaled) - margin, max(scaled) + margin, start, end)
+
     def place(self, value: float) -> float:
         share = ((log10(value) if self.is_log else value) - self.low) / (self.high - self.low)
         return round(self.start + (self.end - self.start) * min(max(share, 0), 1), 1)
@@ -105,9 +112,8 @@ def _plot(design: DesignResult, first: str, second: str, measured: Mapping[str, 
 
 def _axis(label: str, estimates: Sequence[Estimate], measured: Sequence[float], start: float, end: float) -> Axis:
     is_log, unit = estimates[0].log_scale, estimates[0].unit
-    values = [log10(value) if is_log else value for value in [*(own.value for own in estimates), *measured]]
-    margin = _MARGIN * ((max(values) - min(values)) or abs(values[0]) or 1.0)
-    return Axis(f"{label} ({unit})" if unit else label, is_log, min(values) - margin, max(values) + margin, start, end)
+    values = [*(estimate.value for estimate in estimates), *measured]
+    return Axis.around(f"{label} ({unit})" if unit else label, is_log, values, start, end)
 
 
 def _model_for(store: Store, label: str, models: Mapping[str, RegisteredModel]) -> Quantity:

@@ -39,11 +39,16 @@ def list_experiments(store: Store) -> list[Experiment]:
     return [Experiment(**row) for row in rows]
 
 
-def plan_experiments(store: Store, texts: Sequence[str], run_id: str | None) -> list[Experiment]:
-    """Plan a run's untried polymers, and those given. What the champions predict for the latter goes on record."""
+def plan_experiments(
+    store: Store, texts: Sequence[str], run_id: str | None, only: str | None = None
+) -> list[Experiment]:
+    """Plan a run's untried polymers, or `only` the one with that id, and those given.
+
+    What the champions predict for those given goes on record.
+    """
     if not (texts or run_id):
         raise PolyseekError("Give the polymers to plan, or a design or suggestion with `run=`.")
-    of_run = _rows_of_run(store, run_id) if run_id else []
+    of_run = [row for row in _rows_of_run(store, run_id) if only in (None, row["polymer_id"])] if run_id else []
     library = load_library(store)
     given = [_read(store, library, text) for text in texts]
     by_hand = [_row_of(store, library, polymer) for polymer in given]

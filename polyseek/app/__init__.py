@@ -1,0 +1,1 @@
+"""The web pages of a workspace. None of this is public API: `polyseek app` starts them."""

@@ -1,0 +1,91 @@
+"""The models in use, loaded once, and what the pages ask of them."""
+
+import threading
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.etl.monomers.library import load_library
+from polyseek.etl.polymers import GivenPolymer, read_each
+from polyseek.etl.recipes.given import routes_of_given
+from polyseek.etl.shown_units import written_units
+from polyseek.inference.jobs.relatives import Relatives, Swap
+from polyseek.registry.catalogue import default_models, labelled, training_rows
+from polyseek.registry.models.card import TrainingRow
+from polyseek.registry.predict import checked_conditions, predict_polymer
+from polyseek.report.units import Converter
+from polyseek.schema.records import IsomerResult, Monomer, Neighbour, PolymerRoutes, Prediction
+from polyseek.schema.store import Store
+
+# Reading this name starts OPSIN, and its polymer has a route.
+_TO_WARM_UP = "poly(4-heptylstyrene)"
+
+
+class Surroundings(NamedTuple):
+    """A copolymer or a salt has only its routes."""
+
+    routes: PolymerRoutes
+    neighbours: Mapping[str, list[Neighbour]]
+    isomers: IsomerResult | None
+    swaps: list[tuple[Monomer, list[Swap]]]
+
+
+class Champions:
+    """All values are in the stored units. A predictor keeps state, so one thread predicts at a time."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.models = labelled(default_models(store))
+        self._predicting = threading.Lock()
+        self._is_loaded = False
+
+    @cached_property
+    def rows(self) -> dict[str, list[TrainingRow]]:
+        """What each model was trained on."""
+        return {label: training_rows(self._store, model) for label, model in self.models.items()}
+
+    @cached_property
+    def conditions(self) -> dict[str, float]:
+        """The typical value of each condition that a model uses."""
+        cards = (model.card for model in self.models.values())
+        return {name: condition.typical for card in cards for name, condition in card.conditions.items()}
+
+    def converter(self) -> Converter:
+        """To the units in which the user's data are written."""
+        return Converter({label: model.card.unit for label, model in self.models.items()}, written_units(self._store))
+
+    def load(self) -> None:
+        """Answer one question, so that the user's first is as quick as the rest."""
+        if self.models and not self._is_loaded:
+            self._is_loaded = True
+            (given,) = read_each([_TO_WARM_UP], {})
+            self.predict(given, {})
+            self.surroundings(given, {})
+
+    def predict(self, given: GivenPolymer, conditions: Mapping[str, float]) -> Prediction:
+        """With no model, it has no estimates."""
+        settings = checked_conditions(conditions, self.models)
+        with self._predicting:
+            prediction = predict_polymer(given.polymer, given.psmiles, self.models, settings)
+        prediction.name, prediction.how = given.name, given.how
+        return prediction
+
+    def surroundings(self, given: GivenPolymer, conditions: Mapping[str, float]) -> Surroundings:
+        """A polymer that was given by its monomers has their route first."""
+        library, unit = load_library(self._store), given.polymer
+        routes = routes_of_given(library, given.polymer, given.psmiles)
+        if given.monomers:
+            chosen = library.route_from(given.monomers)
+            routes.routes = [chosen, *(route for route in routes.routes if route.smiles != chosen.smiles)]
+        if not isinstance(unit, RepeatUnit):
+            return Surroundings(routes, {}, None, [])
+        settings = checked_conditions(conditions, self.models)
+        with self._predicting:
+            neighbours = self._relatives.neighbours(unit)
+            swaps = self._relatives.swaps(library, unit, routes.routes[0], settings) if routes.routes else []
+        return Surroundings(routes, neighbours, self._relatives.isomers(unit), swaps)
+
+    @cached_property
+    def _relatives(self) -> Relatives:
+        return Relatives(self._store, self.models)

@@ -1,0 +1,166 @@
+"""Turn the design form into a request, and a request back into the form or into a command."""
+
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from starlette.datastructures import QueryParams
+
+from polyseek.app.jobs.job import Fault
+from polyseek.app.wording import DESIGN_LABELS
+from polyseek.chem.errors import PolyseekError
+from polyseek.etl.columns.commands import command_line
+from polyseek.etl.columns.units import parse_unit
+from polyseek.report.units import Converter
+from polyseek.schema.options import BATCH_SIZE
+from polyseek.schema.requests import DesignRequest, SuggestRequest, amount_and_unit, checked
+
+MOST_DESIGNS = 50
+LISTED_ISOMERS = 8
+NEW_PROPERTY = "property"
+GOALS = ("maximize", "minimize")
+_ONE_A_LINE = ("monomers", "avoid", "like", "require", "exclude")
+_PLAIN = ("stock", "copolymer", "space", "count", "time_limit")
+_FLAGS = {"families": "--family", "monomers": "--monomer", "conditions": "--condition", "targets": "--target"}
+
+
+def request_of(form: QueryParams, units: Mapping[str, str | None]) -> DesignRequest:
+    """`units` has the unit that the form shows for each property. A number is in that, unless it has its own."""
+    fields: dict[str, Any] = {"count": BATCH_SIZE, "isomers": LISTED_ISOMERS, "families": form.getlist("families")}
+    fields |= {name: text for name in _PLAIN if (text := form.get(name, "").strip())}
+    fields |= {name: _lines(form.get(name, "")) for name in _ONE_A_LINE}
+    fields |= {goal: [name for name in units if form.get(f"goal:{name}") == goal] for goal in GOALS}
+    fields["targets"] = {name: ends for name, unit in units.items() if any(ends := _target(form, name, unit))}
+    fields["conditions"] = conditions_in(form)
+    fields["elements"] = form.get("elements", "").replace(",", " ").split() or None
+    if new_property := form.get(NEW_PROPERTY, "").strip():
+        fields[form.get("goal", "") if form.get("goal") in GOALS else GOALS[0]].append(new_property)
+    if not any(fields.get(name) for name in ("targets", *GOALS, "families", "monomers", "stock", "like")):
+        raise Fault("Say what to look for: give a property a range or a goal.", "targets")
+    request = checked(SuggestRequest if form.get("action") == "suggest" else DesignRequest, fields)
+    if request.count > MOST_DESIGNS:
+        raise Fault(f"A page shows at most {MOST_DESIGNS} designs. The command line finds more.", "count")
+    return request
+
+
+def conditions_in(form: QueryParams) -> dict[str, float]:
+    """The conditions that are filled in."""
+    filled = {field: text for field, text in form.items() if field.startswith("condition:") and text.strip()}
+    return {field.removeprefix("condition:"): number_in(text, field) for field, text in filled.items()}
+
+
+def number_in(text: str, field: str) -> float:
+    """A number without a unit."""
+    amount, unit = _amount_in(text, field)
+    if unit:
+        raise Fault(f"'{text}' is not a number. Give it in the unit that is shown, without its symbol.", field)
+    return amount
+
+
+def fault_in(form: QueryParams, fault: PolyseekError) -> Fault:
+    """Find the field that an error is about: by the name it starts with, an option it names, or a text it quotes."""
+    message = str(fault)
+    if isinstance(fault, Fault) and fault.field:
+        return fault
+    for name in (field.removeprefix("low:") for field in form if field.startswith("low:")):
+        if message.startswith((f"targets, {name}: ", f"The target for {name} ")):
+            return Fault(_sentence(message.removeprefix(f"targets, {name}: ")), f"target:{name}")
+    if (lead := re.match(r"`?([a-z_]+)(=`)?: ", message)) and lead[1] in DESIGN_LABELS:
+        return Fault(_sentence(message[lead.end() :]), lead[1])
+    filled = [name for name in (*_ONE_A_LINE, "families", "elements", *_PLAIN) if form.get(name, "").strip()]
+    quoting = (name for name in _ONE_A_LINE for line in _lines(form.get(name, "")) if line in message)
+    naming = (name for name in re.findall(r"`([a-z_]+)=", message) if name in filled)
+    return Fault(message, next(quoting, None) or next(naming, None))
+
+
+def form_of(request: DesignRequest, converter: Converter, names: list[str]) -> QueryParams | None:
+    """None if the request has something that the form for these properties lacks."""
+    given = request.model_dump(exclude_defaults=True, exclude={"isomers", "seed"})
+    on_the_form = {*_ONE_A_LINE, *_PLAIN, *GOALS, "targets", "conditions", "families", "elements"}
+    if not on_the_form.issuperset(given) or not {*request.targets, *dict(request.objectives)}.issubset(names):
+        return None
+    if any(low != high for low, high in request.conditions.values()):
+        return None
+    pairs = [(name, _text(given[name])) for name in _PLAIN if name in given]
+    pairs += [(name, "\n".join(given[name])) for name in _ONE_A_LINE if name in given]
+    pairs += [("families", family) for family in request.families]
+    pairs += [("elements", ", ".join(request.elements))] if request.elements else []
+    pairs += [(f"goal:{name}", "maximize" if sign > 0 else "minimize") for name, sign in request.objectives]
+    pairs += [(f"condition:{name}", _text(low)) for name, (low, _) in request.conditions.items()]
+    for name, ends in request.targets.items():
+        for side, end in zip(("low", "high"), ends, strict=True):
+            if end is not None:
+                pairs.append((f"{side}:{name}", _as_shown(end, name, converter)))
+    return QueryParams(pairs)
+
+
+def command_of(request: DesignRequest, root: Path) -> str:
+    """The command that makes the same request."""
+    words = ["suggest" if isinstance(request, SuggestRequest) else "design"]
+    for name, value in request.model_dump(exclude_defaults=True).items():
+        words += _words(name, value)
+    if request.is_front and "--count" not in words:  # A front has a default of its own.
+        words += ["--count", str(request.count)]
+    return command_line(root, words)
+
+
+def _words(name: str, value: Any) -> Iterator[str]:
+    flag = _FLAGS.get(name) or f"--{name.replace('_', '-')}"
+    if name == "spec":
+        yield from [flag, value["name"], *(["--fringe", value["fringe_name"]] if value.get("fringe_name") else [])]
+    elif name == "elements":
+        yield from [flag, ",".join(value)]
+    elif value is True:
+        yield flag
+    elif isinstance(value, dict):
+        for key, ends in value.items():
+            yield from [flag, f"{key}={_text(ends)}"]
+    else:
+        for each in value if isinstance(value, list) else [value]:
+            yield from [flag, _text(each)]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, tuple):
+        return ":".join(map(_text, value))
+    return "" if value is None else repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _as_shown(end: float | str, name: str, converter: Converter) -> str:
+    if not isinstance(end, str):
+        return _text(converter.value(name, end))
+    amount, unit = amount_and_unit(end)
+    return _text(amount) if parse_unit(unit) == parse_unit(converter.symbol(name)) else end
+
+
+def _target(form: QueryParams, name: str, shown_unit: str | None) -> tuple[str | None, str | None]:
+    def end(side: str) -> str | None:
+        if not (text := form.get(f"{side}:{name}", "").strip()):
+            return None
+        amount, unit = _amount_in(text, f"target:{name}")
+        # A unit that starts with a digit, such as 1/K, cannot follow a number. It is then the stored one.
+        unit = unit or (shown_unit if shown_unit and not shown_unit[0].isdigit() else "")
+        return f"{_text(amount)} {unit}".strip()
+
+    return end("low"), end("high")
+
+
+def _amount_in(text: str, field: str) -> tuple[float, str | None]:
+    if re.match(r"\s*[-+−]?[1-9]\d{0,2},\d{3}(?!\d)", text):
+        raise Fault(f"The comma in '{text}' could be a decimal mark or not. Use a point, or leave it out.", field)
+    try:
+        amount, unit = amount_and_unit(re.sub(r"(?<=\d),(?=\d)", ".", text, count=1))
+    except ValueError:
+        amount, unit = float("inf"), None
+    if abs(amount) == float("inf"):
+        raise Fault(f"'{text}' is not a number.", field)
+    return amount, unit
+
+
+def _lines(text: str) -> list[str]:
+    return [line.strip() for line in text.splitlines() if line.strip()]
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]

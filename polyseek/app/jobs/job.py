@@ -1,0 +1,95 @@
+"""A job, from the form that asks for it to the page that shows how it ended."""
+
+import secrets
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from starlette.datastructures import URL, QueryParams
+
+from polyseek.chem.errors import PolyseekError
+from polyseek.workspace import Workspace
+
+
+class Outcome(NamedTuple):
+    """`address` is the page to go on to, which shows the `notes`. Without one, that is the page of the `preview`."""
+
+    address: str | None
+    notes: tuple[str, ...] = ()
+    preview: object = None
+
+
+class Fault(PolyseekError):
+    """An error that belongs beside a form's `field`, if it names one."""
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message, field)
+        self.message, self.field = message, field
+
+    def __str__(self) -> str:
+        return self.message
+
+
+# It is sent to a worker, so it is a module's function, or a `partial` of one.
+Task = Callable[[Workspace], Outcome]
+
+
+@dataclass
+class Stage:
+    """One step of a job. If it has a `total`, it counts what is `done`."""
+
+    label: str
+    total: int | None
+    done: int = 0
+    is_over: bool = False
+
+
+@dataclass(eq=False)
+class Job:
+    """If it fails or is cancelled, the user goes `back` to its form, which is filled in again from `form`."""
+
+    title: str
+    task: Task | None
+    back: str
+    form: QueryParams = field(default_factory=QueryParams)
+    id: str = field(default_factory=lambda: secrets.token_hex(6))
+    created: float = field(default_factory=time.monotonic)
+    stages: list[Stage] = field(default_factory=list)
+    has_started: bool = False
+    cancelled_at: float | None = None
+    outcome: Outcome | None = None
+    fault: Fault | None = None
+    finished: threading.Event = field(default_factory=threading.Event)
+
+    @classmethod
+    def refused(cls, fault: Fault, back: str, form: QueryParams) -> "Job":
+        """One whose form was at fault, so that it never ran."""
+        job = cls("", None, back, form, fault=fault)
+        job.finished.set()
+        return job
+
+    def cancel(self) -> None:
+        """Ask it to stop. It may still finish, if it was about to."""
+        self.cancelled_at = self.cancelled_at or time.monotonic()
+
+    @property
+    def seconds(self) -> int:
+        return round(time.monotonic() - self.created)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if self.outcome:
+            return self.outcome.notes
+        return () if self.fault or not self.finished.is_set() else (f"Cancelled: {self.title}.",)
+
+    @property
+    def destination(self) -> str:
+        """Where to go once it has finished."""
+        if not self.outcome:
+            return str(URL(self.back).include_query_params(job=self.id))
+        if not self.outcome.address:
+            return f"/uploads/{self.id}"
+        address = URL(self.outcome.address)
+        return str(address.include_query_params(job=self.id) if self.notes else address)

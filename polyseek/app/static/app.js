@@ -1,0 +1,233 @@
+// What the pages do without a reload. The server renders all HTML, and escapes the user's text in it.
+"use strict";
+
+const TYPING_PAUSE_MS = 60;
+const RESTING_PAUSE_MS = 400;
+const UNREACHABLE = "The app does not answer. Is it still running?";
+
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+// The HTML of a part of a page. A refusal throws its reason.
+async function part(address, options) {
+  const response = await fetch(address, options).catch(() => { throw new Error(UNREACHABLE); });
+  const text = await response.text();
+  if (response.ok) return text;
+  const page = new DOMParser().parseFromString(text, "text/html");
+  throw new Error((page.querySelector(".error") ?? page.body).textContent);
+}
+
+function showError(place, error) {
+  const message = Object.assign(document.createElement("p"), { className: "error", textContent: error.message });
+  place.replaceChildren(message);
+}
+
+function positionIn(svg, event) {
+  return new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+}
+
+// Give `take` each file that is chosen in a form or dropped on it, if it is within the form's limit.
+function onFile(form, take) {
+  const input = form.querySelector("input[type=file]");
+  const refusal = form.querySelector("[data-refusal]");
+  const check = (files) => {
+    const limit = Number(form.dataset.limit);
+    if (files.length > 1) refusal.textContent = "Drop one file at a time.";
+    else refusal.textContent = files[0]?.size > limit ? `${files[0].name} is larger than the limit of ${limit / 1e6} MB.` : "";
+    refusal.hidden = !refusal.textContent;
+    if (files.length && refusal.hidden) take(files, input);
+  };
+  input.addEventListener("change", () => check(input.files));
+  form.addEventListener("dragover", () => form.classList.add("dragging"));
+  form.addEventListener("dragleave", () => form.classList.remove("dragging"));
+  form.addEventListener("drop", (event) => {
+    form.classList.remove("dragging");
+    if (event.dataTransfer.files.length) check(event.dataTransfer.files);
+  });
+}
+
+function setUpDrop(form) {
+  onFile(form, (files, input) => {
+    input.files = files;
+    form.requestSubmit();
+  });
+}
+
+// A file is stored only as it was shown, so a change offers to read it again instead.
+function setUpReview(form) {
+  const store = form.querySelector("[data-store]");
+  const read = form.querySelector("[data-read]");
+  const showFields = () => {
+    for (const column of all("[data-column]", form)) {
+      const isMeasured = ["property", "condition"].includes(column.querySelector("select").value);
+      for (const label of all("[data-measured]", column)) label.hidden = !isMeasured;
+    }
+  };
+  showFields();
+  read.hidden = Boolean(store);
+  form.addEventListener("input", (event) => {
+    if (event.target.closest("[data-storing]")) return;
+    showFields();
+    read.hidden = false;
+    read.classList.add("main");
+    if (store) store.hidden = true;
+  });
+}
+
+function setUpState(fields) {
+  const [state, why] = [fields.querySelector("select"), fields.querySelector("input")];
+  const show = () => { why.closest(".field").hidden = why.disabled = state.value !== "failed"; };
+  state.addEventListener("input", show);
+  show();
+}
+
+async function followJob(place) {
+  try {
+    for (let stages; (stages = await part(place.dataset.progress)); ) place.innerHTML = stages;
+    location.replace(location.pathname);
+  } catch (error) {
+    showError(place, error);
+  }
+}
+
+function setUpTarget(target) {
+  const svg = target.querySelector("svg");
+  if (!svg) return;
+  const axis = JSON.parse(svg.dataset.axis);
+  const band = svg.querySelector(".wanted");
+  const [low, high] = all("input", target);
+  const perPixel = (axis.high - axis.low) / (axis.end - axis.start);
+
+  const placeOf = (input, ifOpen) => {
+    const value = input.value.trim() ? Number(input.value.replace(",", ".")) : NaN;
+    const scaled = axis.isLog ? Math.log10(Math.max(value, 0)) : value;
+    if (Number.isNaN(scaled)) return ifOpen;
+    return Math.min(Math.max(axis.start + (scaled - axis.low) / perPixel, axis.start), axis.end);
+  };
+  const valueAt = (x) => {
+    const scaled = axis.low + (x - axis.start) * perPixel;
+    if (axis.isLog) return Number((10 ** scaled).toPrecision(2));
+    const step = 10 ** Math.floor(Math.log10((axis.high - axis.low) / 30));
+    return Number((Math.round(scaled / step) * step).toPrecision(10));
+  };
+  const draw = () => {
+    const [left, right] = [placeOf(low, axis.start), placeOf(high, axis.end)];
+    band.setAttribute("x", left);
+    band.setAttribute("width", (low.value || high.value) && right >= left ? Math.max(right - left, 2) : 0);
+  };
+
+  let from = 0;
+  svg.addEventListener("pointerdown", (event) => {
+    from = positionIn(svg, event).x;
+    svg.setPointerCapture(event.pointerId);
+  });
+  svg.addEventListener("pointermove", (event) => {
+    const to = positionIn(svg, event).x;
+    if (!svg.hasPointerCapture(event.pointerId) || Math.abs(to - from) < 3) return;
+    [low.value, high.value] = [valueAt(Math.min(from, to)), valueAt(Math.max(from, to))];
+    draw();
+  });
+  target.addEventListener("input", draw);
+  draw();
+}
+
+function setUpParity(svg) {
+  const points = all("[data-row]", svg).map((dot) => ({ x: +dot.getAttribute("cx"), y: +dot.getAttribute("cy"), row: dot.dataset.row }));
+  const ring = svg.querySelector(".pointed");
+  const place = svg.closest(".columns").querySelector(".point");
+  let chosen = -1;
+
+  async function choose(index) {
+    if (index === chosen || !points[index]) return;
+    chosen = index;
+    for (const [name, value] of Object.entries({ cx: points[index].x, cy: points[index].y, r: 7 })) ring.setAttribute(name, value);
+    await pause(TYPING_PAUSE_MS);
+    try {
+      const html = index === chosen && await part(`${svg.dataset.points}&row=${points[index].row}`);
+      if (index === chosen) place.innerHTML = html;
+    } catch (error) {
+      showError(place, error);
+    }
+  }
+  function chooseNearest(event) {
+    const { x, y } = positionIn(svg, event);
+    const distances = points.map((point) => Math.hypot(point.x - x, point.y - y));
+    const nearest = distances.reduce((best, distance, index) => (distance < distances[best] ? index : best), 0);
+    if (distances[nearest] < 14) choose(nearest);
+  }
+  svg.addEventListener("pointermove", chooseNearest);
+  svg.addEventListener("pointerdown", chooseNearest);
+  svg.addEventListener("keydown", (event) => {
+    const next = { ArrowRight: chosen + 1, ArrowUp: chosen + 1, ArrowLeft: chosen - 1, ArrowDown: chosen - 1, Home: 0, End: points.length - 1 };
+    if (!(event.key in next)) return;
+    event.preventDefault();
+    choose(Math.max(next[event.key], 0));
+  });
+}
+
+// An answer is shown only if nothing has been typed since it was asked for.
+function setUpPolymer(form) {
+  const text = form.elements.text;
+  const [prediction, surroundings] = ["prediction", "surroundings"].map((id) => document.getElementById(id));
+  let latest = 0;
+
+  function ask(address, file) {
+    const body = new FormData(form);
+    body.append("token", form.dataset.token);
+    if (file) body.append("file", file);
+    return part(address, { method: "POST", body });
+  }
+  async function showSurroundings(turn) {
+    const html = prediction.querySelector("[data-text]") ? await ask("/polymer/surroundings") : "";
+    if (turn !== latest) return;
+    surroundings.innerHTML = html;
+    surroundings.classList.remove("stale");
+  }
+  async function update(file) {
+    const turn = ++latest;
+    for (const place of [prediction, surroundings]) place.classList.add("stale");
+    await pause(TYPING_PAUSE_MS);
+    if (turn !== latest) return;
+    const html = await ask("/polymer/prediction", file);
+    const isRead = html.includes("data-text");
+    if (!isRead) await pause(RESTING_PAUSE_MS); // Half a name is no error yet.
+    if (turn !== latest) return;
+    prediction.innerHTML = html;
+    prediction.classList.remove("stale");
+    const line = prediction.querySelector("[data-text]")?.dataset.text;
+    if (line && (file || text.value.trim().includes("\n"))) text.value = line;
+    history.replaceState(null, "", line ? `?${new URLSearchParams(new FormData(form))}` : location.pathname);
+    if (line) await pause(RESTING_PAUSE_MS);
+    if (turn === latest) await showSurroundings(turn);
+  }
+  function fail(error) {
+    showError(prediction, error);
+    prediction.classList.remove("stale");
+    surroundings.replaceChildren();
+  }
+
+  form.addEventListener("input", (event) => { if (event.target.type !== "file") update().catch(fail); });
+  form.addEventListener("submit", (event) => event.preventDefault());
+  text.addEventListener("keydown", (event) => { if (event.key === "Enter") event.preventDefault(); });
+  onFile(form, (files, input) => update(files[0]).catch(fail).finally(() => { input.value = ""; }));
+  showSurroundings(latest).catch(fail);
+}
+
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.hasAttribute("aria-busy") || (form.dataset.confirm && !confirm(form.dataset.confirm))) event.preventDefault();
+  if (!event.defaultPrevented) form.setAttribute("aria-busy", "true");
+});
+addEventListener("pageshow", () => all("[aria-busy]").forEach((form) => form.removeAttribute("aria-busy")));
+// A file that misses its place would otherwise be opened instead of the page.
+for (const kind of ["dragover", "drop"]) {
+  addEventListener(kind, (event) => { if (event.dataTransfer.types.includes("Files")) event.preventDefault(); });
+}
+
+all("[data-drop]").forEach(setUpDrop);
+all("[data-review]").forEach(setUpReview);
+all("[data-state]").forEach(setUpState);
+all("[data-progress]").forEach(followJob);
+all("[data-target]").forEach(setUpTarget);
+all("[data-points]").forEach(setUpParity);
+all("[data-polymer]").forEach(setUpPolymer);

@@ -1,0 +1,142 @@
+"""The form under a preview: what the user changed about the columns, and the choices that messages offer."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from starlette.datastructures import QueryParams
+
+from polyseek.app.jobs.job import Fault
+from polyseek.app.jobs.uploads import UNDECIDED, Preview
+from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.roles import ColumnRole
+from polyseek.schema.records import ColumnSummary
+from polyseek.schema.requests import FileRequest, ReviewedRequest, StockRequest, checked
+
+ROLE_WORDS: dict[str, str] = {
+    UNDECIDED: "not decided",
+    ColumnRole.STRUCTURE: "structure",
+    ColumnRole.NAME: "name",
+    ColumnRole.MONOMER: "monomer",
+    ColumnRole.FRACTION: "fraction",
+    ColumnRole.PROPERTY: "property",
+    ColumnRole.CONDITION: "condition",
+    ColumnRole.UNIT: "unit",
+    ColumnRole.UNCERTAINTY: "uncertainty, not read",
+    ColumnRole.PREDICTION: "prediction, not read",
+    ColumnRole.CATEGORY: "not read",
+    ColumnRole.UNREAD: "not read",
+}
+_MEASURED = (ColumnRole.PROPERTY, ColumnRole.CONDITION)
+_IDENTIFYING = (ColumnRole.STRUCTURE, ColumnRole.NAME, ColumnRole.MONOMER)
+
+
+class Message(NamedTuple):
+    """`choices` has a button's label for each command that the text had."""
+
+    text: str
+    choices: dict[str, str]
+
+
+def roles_for(column: ColumnSummary) -> list[str]:
+    """A column that identifies the polymers stops doing so when another is given its role."""
+    if column.role in (*_IDENTIFYING, ColumnRole.FRACTION):
+        return list(dict.fromkeys([column.role, *_IDENTIFYING]))
+    unread = [ColumnRole.UNREAD] if column.role in _MEASURED else []
+    return list(dict.fromkeys([column.role, *_MEASURED, *_IDENTIFYING, *unread]))
+
+
+def with_choices(text: str, preview: Preview) -> Message:
+    """Take the commands out of a message."""
+    lines = [line.strip() for line in text.split("\n")]
+    choices = {line: _label(preview.upload.request, preview.choices[line]) for line in lines if line in preview.choices}
+    return Message(" ".join(line for line in lines if line not in choices), choices)
+
+
+def changed_request(preview: Preview, form: QueryParams) -> ReviewedRequest | StockRequest:
+    """The request of a preview, with what the form changes."""
+    request = preview.upload.request
+    if chosen := preview.choices.get(form.get("choice", "")):
+        return chosen
+    reading = {name: form.get(name, "").strip() or None for name in FileRequest.model_fields}
+    if isinstance(request, StockRequest):
+        return checked(StockRequest, {**reading, "file": request.file, "stock": form.get("stock", "").strip() or None})
+    fields = {**request.model_dump(), **reading, "fractions": form.get("fractions") or None}
+    fields |= {"names": form.get("names", "").strip() or None, "where": _where(form, request)}
+    if reading["sheet"] != request.sheet:  # Another sheet has other columns.
+        return checked(ReviewedRequest, {**reading, "file": request.file, "structure": None})
+    return checked(ReviewedRequest, fields | _identifying(preview, form, request) | _measured(preview, form, request))
+
+
+def _where(form: QueryParams, request: ReviewedRequest) -> dict[str, str]:
+    kept = {header: value for header, value in request.where.items() if header in form.getlist("where")}
+    header, value = form.get("where_column", ""), form.get("where_value", "").strip()
+    return kept | ({header: value} if header and value else {})
+
+
+def _identifying(preview: Preview, form: QueryParams, request: ReviewedRequest) -> dict[str, Any]:
+    roles = [(column, form.get(f"role:{number}", column.role)) for number, column in enumerate(preview.columns)]
+    changed = [(column, role) for column, role in roles if role != column.role]
+    fields: dict[str, Any] = {}
+    if any(ColumnRole.MONOMER in (column.role, role) for column, role in changed):
+        fields["monomers"] = [column.header for column, role in roles if role == ColumnRole.MONOMER]
+    for option, wanted in (("structure", ColumnRole.STRUCTURE), ("names", ColumnRole.NAME)):
+        headers = [column.header for column, role in changed if role == wanted]
+        if len(headers) > 1:
+            raise Fault(f"Only one column can be given the role “{ROLE_WORDS[wanted]}”.", "columns")
+        if headers or any(column.header == getattr(request, option) for column, _ in changed):
+            fields[option] = next(iter(headers), None)
+    return fields
+
+
+def _measured(preview: Preview, form: QueryParams, request: ReviewedRequest) -> dict[str, Any]:
+    """If any of them was changed, all properties and conditions are named, so that no other is taken in its place."""
+    named: dict[str, dict[str, str]] = {role: {} for role in _MEASURED}
+    units, log, is_changed = {}, [], False
+    for number, column in enumerate(preview.columns):
+        role = form.get(f"role:{number}", column.role)
+        is_changed |= role != column.role and (role in _MEASURED or column.role in _MEASURED)
+        # A long table's column of values has no name, and stands for the columns that were made of it.
+        if role not in _MEASURED or (role == column.role and not column.name):
+            continue
+        name = form.get(f"name:{number}", "").strip() or column.name or read_header(column.header).name
+        if name in named[role]:
+            raise Fault(f"Two columns are called {name}. Rename one, or do not read it.", "columns")
+        named[role][name] = column.header
+        unit, is_log = form.get(f"unit:{number}", "").strip(), f"log:{number}" in form
+        has_new_unit = unit != (column.unit or "")
+        if unit and (has_new_unit or column.name in request.units or (column.name and _lacks_a_unit(column))):
+            units[name] = unit
+        if is_log and role == ColumnRole.PROPERTY:
+            log.append(name)
+        is_changed |= name != column.name or has_new_unit or is_log != (column.name in preview.on_log_scale)
+    if not is_changed:
+        return {}
+    if not named[ColumnRole.PROPERTY]:
+        raise Fault("Give at least one column the role “property”.", "columns")
+    return {"properties": named["property"], "conditions": named["condition"], "units": units, "log": log}
+
+
+def _lacks_a_unit(column: ColumnSummary) -> bool:
+    """Its one unit came from its cells, or from the size of its values. A column that is named gets no such guess."""
+    return not read_header(column.header).unit and " and " not in (column.unit or "")
+
+
+def _label(now: FileRequest, choice: ReviewedRequest | StockRequest) -> str:
+    if isinstance(choice, StockRequest):
+        return "Read it as a stock list"
+    assert isinstance(now, ReviewedRequest)
+    parts = [
+        f"read “{header}” as {name}{f' in {choice.units[name]}' if name in choice.units else ''}"
+        for name, header in _new(choice.properties, now.properties).items()
+    ]
+    parts += [f"take “{header}” as a condition" for header in _new(choice.conditions, now.conditions).values()]
+    parts += [f"keep the rows whose “{header}” is “{value}”" for header, value in _new(choice.where, now.where).items()]
+    parts += [f"take “{header}” as monomers" for header in choice.monomers if header not in now.monomers]
+    if choice.structure and choice.structure != now.structure:
+        parts.append(f"take the structures from “{choice.structure}”")
+    label = ", ".join(parts) or "read it again"
+    return label[0].upper() + label[1:]
+
+
+def _new(pairs: Mapping[str, str], before: Mapping[str, str]) -> dict[str, str]:
+    return {key: value for key, value in pairs.items() if before.get(key) != value}

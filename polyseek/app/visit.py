@@ -1,0 +1,90 @@
+"""One request: its form, the page that answers it, and the job that it starts."""
+
+import secrets
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+from starlette.datastructures import FormData, QueryParams, UploadFile
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from polyseek.app.guard import FORM_BYTES, MEGABYTE, UPLOAD_BYTES
+from polyseek.app.jobs.job import Fault, Job
+from polyseek.app.site import Site
+from polyseek.etl.files.readers import File
+
+_MOST_FIELDS = 20_000
+
+
+class Visit:
+    """`job` is the one that sent the user here, whose notes or fault the page shows."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.site: Site = request.app.state.site
+        self.job = self.site.jobs.find(request.query_params.get("job", ""))
+
+    @property
+    def typed(self) -> QueryParams:
+        """What to fill a form with: that which led to a fault, or else the address's own values."""
+        return self.job.form if self.job and not self.job.outcome else self.request.query_params
+
+    def page(self, template: str, status: int = 200, /, **context: object) -> Response:
+        """Pages are never cached, so that going back shows the workspace as it is."""
+        shared = {
+            "token": self.site.token,
+            "workspace": self.site.root,
+            "path": self.request.url.path,
+            "running": self.site.jobs.unfinished(),
+            "notes": self.job.notes if self.job else [],
+            "fault": self.job.fault if self.job else None,
+            "typed": self.typed,
+            "limits": {"upload": UPLOAD_BYTES, "form": FORM_BYTES, "megabyte": MEGABYTE},
+        }
+        text = self.site.templates.get_template(template).render(shared | context)
+        return HTMLResponse(text.encode(errors="replace"), status, {"Cache-Control": "no-store"})
+
+    def start(self, job: Job) -> Response:
+        """Start a job, and send the browser to its page."""
+        self.site.jobs.start(job)
+        return see(f"/jobs/{job.id}")
+
+    def refuse(self, fault: Fault, back: str, form: FormData) -> Response:
+        """Send the browser back to its form, as a failed job does."""
+        return see(self.site.jobs.keep(Job.refused(fault, back, texts_of(form))).destination)
+
+
+def see(address: str) -> Response:
+    """After this, reloading the page does not post a form again."""
+    return RedirectResponse(address, 303)
+
+
+def texts_of(form: FormData) -> QueryParams:
+    """A form without its token and its files."""
+    return QueryParams([(name, text) for name, text in form.multi_items() if isinstance(text, str) and name != "token"])
+
+
+def file_in(form: FormData) -> File | None:
+    """The file of a form, under a name that is safe in any folder."""
+    upload = form.get("file")
+    if not isinstance(upload, UploadFile) or not upload.filename:
+        return None
+    name = upload.filename.replace("\\", "/").rpartition("/")[2]
+    name = "".join(filter(str.isprintable, name)).lstrip(". ")
+    return File(name.encode()[-200:].decode(errors="ignore") or "upload", upload.file.read())
+
+
+async def _posted(request: Request) -> AsyncIterator[FormData]:
+    async with request.form(max_files=1, max_fields=_MOST_FIELDS, max_part_size=FORM_BYTES) as form:
+        if not secrets.compare_digest(str(form.get("token")).encode(), request.app.state.site.token.encode()):
+            raise HTTPException(403, "This page is from before the app was last started. Reload it, and try again.")
+        yield form
+
+
+async def _visit(request: Request) -> Visit:
+    return Visit(request)
+
+
+ThisVisit = Annotated[Visit, Depends(_visit)]
+# Every route that takes a POST has this parameter, which checks the token.
+Posted = Annotated[FormData, Depends(_posted)]
