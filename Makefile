@@ -3,7 +3,10 @@ BIN := .venv/bin
 FOLDERS := chem schema etl registry inference flows
 COMPILE := uv pip compile pyproject.toml --python-version 3.11 --no-header --no-annotate --quiet
 
-.PHONY: demo install test check lowest lock
+.PHONY: app demo install test quick check lowest lock
+
+app: install
+	$(BIN)/polyseek app
 
 demo: install
 	$(BIN)/polyseek demo

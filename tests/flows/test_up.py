@@ -40,7 +40,7 @@ def completed(api, flow):
 
 def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(trained, tmp_path, browser):
     trained.design({"Tg": (400, 430)}, spec=SPEC, save="standing")
-    arguments = ("up", "--interval", "20s", "--prefect-port", 0, "--mlflow-port", 0)
+    arguments = ("up", "--interval", "20s", "--prefect-port", 0, "--mlflow-port", 0, "--app-port", 0)
     (trained.path / "inbox").mkdir()
     write_table(trained.path / "inbox/new.csv", [("octyl acrylate", "*CC(*)C(=O)OCCCCCCCC", 208)])
     with running(trained, *arguments, stop=signal.SIGINT) as places:
@@ -68,6 +68,9 @@ def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(tra
         runs = post(f"{api}/flow_runs/filter", {"deployments": {"id": {"any_": [deployment["id"]]}}})
         page.goto(f"{places['prefect']}/runs/flow-run/{runs[0]['id']}")
         page.get_by_text(runs[0]["name"]).first.wait_for()
+        page.goto(f"{places['app']}/models")
+        page.get_by_role("link", name="Open this model in MLflow").first.click()
+        page.get_by_text("Tg@2 per-atom").first.wait_for()
         page.goto(places["experiment"])
         page.get_by_text("Tg@2 per-atom").first.wait_for()
         ids = trained.sql("SELECT model_id FROM models WHERE property = 'Tg'")["model_id"].to_list()
@@ -78,7 +81,7 @@ def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(tra
 
 def test_the_compose_commands_serve_a_second_workspace_through_the_environment(workspace, tmp_path):
     services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
-    ports = {"4200": str(free_port()), "5000": str(free_port())}
+    ports = {"4200": str(free_port()), "5000": str(free_port()), "8750": str(free_port())}
 
     def local(text):
         for old, new in {

@@ -20,7 +20,7 @@ def run_line(line, monkeypatch):
     program, *arguments = shlex.split(line, comments=True)
     if program == "export":
         monkeypatch.setenv(*arguments[0].split("="))
-    elif program == "polyseek" and arguments[0] != "up":
+    elif program == "polyseek" and arguments[0] not in ("up", "app"):
         expected = re.search(r"# exit code (\d)", line)
         assert run(arguments) == (int(expected[1]) if expected else 0), line
 

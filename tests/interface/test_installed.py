@@ -8,10 +8,12 @@ from pathlib import Path
 from packaging.requirements import Requirement
 from packaging.version import Version
 
+from polyseek import Workspace
+from tests.app.client import Client, served
 from tests.helpers import ROOT
 
 
-def test_the_demo_runs_from_an_installed_wheel_outside_the_checkout(tmp_path):
+def test_the_app_and_the_demo_run_from_an_installed_wheel_outside_the_checkout(tmp_path):
     left_out = shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info", "polyseek-workspace")
     source = shutil.copytree(ROOT, tmp_path / "source", symlinks=True, ignore=left_out)
     offline = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--disable-pip-version-check"]
@@ -25,6 +27,10 @@ def test_the_demo_runs_from_an_installed_wheel_outside_the_checkout(tmp_path):
     options["env"] = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path / "site"), os.environ["PYTHONPATH"]])}
     where = subprocess.run([sys.executable, "-c", "import polyseek.etl as etl; print(etl.__file__)"], **options)
     assert where.stdout.startswith(str(tmp_path / "site"))
+    with served(Workspace(tmp_path / "empty"), cwd=tmp_path, env=options["env"]) as address:
+        client = Client(address)
+        assert all(client.get(f"/static/{name}").is_success for name in ("app.js", "app.css", "page.css"))
+        assert "1 can be stored" in client.upload("lab.csv", b"psmiles,Tg (K)\n*CC*,190\n").text
     demo = subprocess.run([sys.executable, "-m", "polyseek", "demo"], **options)
     assert demo.returncode == 0, demo.stderr
     assert "Training Tg" in demo.stderr

@@ -58,9 +58,10 @@ class EarlierRun(NamedTuple):
         request, parts = self.request, []
         for name, ends in request.targets.items():
             low, high = (f"{end:g}" if isinstance(end, float) else end for end in ends)
-            parts.append(
-                f"{name} {low} to {high}" if low and high else f"{name} ≥ {low}" if low else f"{name} ≤ {high}"
-            )
+            if low and high:
+                parts.append(f"{name} {low} to {high}")
+            else:
+                parts.append(f"{name} at least {low}" if low else f"{name} at most {high}")
         parts += [f"{'highest' if sign > 0 else 'lowest'} {name}" for name, sign in request.objectives]
         parts += [*request.families, *(f"with {monomer}" for monomer in request.monomers)]
         parts += [f"from {request.stock}"] if request.stock else []

@@ -1,0 +1,34 @@
+import shutil
+
+import pytest
+
+from polyseek import Workspace
+from tests.app.client import Client, served
+
+
+@pytest.fixture(scope="session")
+def lab(trained_template, tmp_path_factory):
+    """The workspace of the shared app. Tests may add runs and experiments to it, but no measurements."""
+    return Workspace(shutil.copytree(trained_template.path, tmp_path_factory.mktemp("lab") / "workspace"))
+
+
+@pytest.fixture(scope="session")
+def address(lab):
+    with served(lab) as address:
+        yield address
+
+
+@pytest.fixture
+def client(address):
+    return Client(address)
+
+
+@pytest.fixture
+def page(browser):
+    """A script error, or a breach of the content policy, fails the test."""
+    page, errors = browser.new_page(), []
+    page.set_default_timeout(120_000)
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("console", lambda message: "Content Security Policy" in message.text and errors.append(message.text))
+    yield page
+    assert errors == []
