@@ -127,7 +127,9 @@ def measure(address: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trained", type=Path, help="Use a copy of this workspace, which has PolyMetriX and its model.")
+    parser.add_argument(
+        "--trained", type=Path, help="Use a copy of this workspace, trained on PolyMetriX."
+    )
     trained = parser.parse_args().trained
     with scratch_workspace() as workspace:
         if trained:

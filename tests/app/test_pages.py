@@ -48,7 +48,12 @@ def test_an_error_stands_beside_its_field_and_the_form_keeps_what_was_typed(clie
 
 
 def test_a_run_has_exports_and_a_command_that_makes_the_same_request(client, lab):
-    fields = {"low:Tg": "100 °C", "high:density": "1,3", "goal:density": "minimize", "families": ["styrenic", "acrylate"]}
+    fields = {
+        "low:Tg": "100 °C",
+        "high:density": "1,3",
+        "goal:density": "minimize",
+        "families": ["styrenic", "acrylate"],
+    }
     page = client.submit("/design", fields | {"avoid": "methyl acrylate", "space": "monomers", "count": "2"})
     run_id = page.url.path.removeprefix("/runs/")
     psmiles = lab.sql(f"SELECT psmiles FROM designed_polymers WHERE run_id = '{run_id}' ORDER BY rank")["psmiles"]
@@ -100,7 +105,9 @@ def test_no_message_sends_the_user_to_a_terminal():
 
 
 def test_columns_can_be_changed_and_a_file_is_stored_only_as_it_was_shown(workspace):
-    rows = [(name, psmiles, tg - 273.15, 7 + number, 10) for number, (name, psmiles, tg) in enumerate(example_rows()[:4])]
+    rows = [
+        (name, psmiles, tg - 273.15, 7 + number, 10) for number, (name, psmiles, tg) in enumerate(example_rows()[:4])
+    ]
     contents = table(("name", "psmiles", "Tg (K)", "stickiness", "rate"), rows)
     with served(workspace) as address:
         client = Client(address)
@@ -109,7 +116,9 @@ def test_columns_can_be_changed_and_a_file_is_stored_only_as_it_was_shown(worksp
         page = client.review(page, action="store", **changes)
         assert not workspace.path.exists()
         assert "training needs 10" in words(client.review(page, action="store"))
-        first = workspace.sql(f"SELECT property, value, unit FROM measurements WHERE name = '{rows[0][0]}' ORDER BY ALL")
+        first = workspace.sql(
+            f"SELECT property, value, unit FROM measurements WHERE name = '{rows[0][0]}' ORDER BY ALL"
+        )
         assert first.rows() == [("Tg", pytest.approx(example_rows()[0][2]), "K"), ("tack", 7, "N")]
         assert one(workspace, "SELECT DISTINCT conditions ->> 'rate' FROM observations") == "10.0"
         assert (workspace.path / "uploads/lab.csv").read_bytes() == contents
@@ -152,11 +161,13 @@ def test_the_example_gives_way_to_measurements_and_a_dead_worker_is_replaced(wor
         job = client.post("/example", data={"token": client.token})
         (worker,) = [child for child in psutil.Process().children(True) if str(workspace.path) in child.cmdline()[-1:]]
         worker.kill()
-        assert "The worker process died" in eventually(lambda: (page := client.get(job.url)).url.path == "/" and page).text
+        assert (
+            "The worker process died" in eventually(lambda: (page := client.get(job.url)).url.path == "/" and page).text
+        )
 
         assert "model-compiled" in words(client.submit("/example"))
         assert [model.property for model in workspace.models()] == ["Tg", "density"]
-        rows = [(name, tg + 30) for name, _, tg in example_rows()[::10]]
-        page = client.review(client.upload("mine.csv", table(("name", "Tg (K)"), rows)), action="store")
+        rows = [(psmiles, tg + 30) for _, psmiles, tg in example_rows()[::10]]
+        page = client.review(client.upload("mine.csv", table(("psmiles", "Tg (K)"), rows)), action="store")
         assert [source.file for source in workspace.sources()] == ["uploads/mine.csv"]
         assert f"Tg version 2, from {len(rows)} polymers" in words(page)

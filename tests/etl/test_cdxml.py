@@ -10,7 +10,8 @@ from polyseek.etl.polymers import psmiles_of_drawing
 STAR = 'NodeType="Unspecified"><t><s>*</s></t></n'
 PHENYL = 'NodeType="Nickname"><t><s>Ph</s></t></n'
 METHOXY = """NodeType="Fragment"><fragment id="50"><n id="51" Element="8"/><n id="52"/>
-    <n id="53" NodeType="ExternalConnectionPoint"/><b B="51" E="52"/><b B="53" E="51"/></fragment><t><s>OMe</s></t></n"""
+    <n id="53" NodeType="ExternalConnectionPoint"/><b B="51" E="52"/><b B="53" E="51"/></fragment>
+    <t><s>OMe</s></t></n"""
 
 
 def drawing(side='Element="17"/', end=STAR, beside="", order="1"):

@@ -116,7 +116,7 @@ def plan(visit: ThisVisit, form: Posted, run_id: str) -> Response:
     polymers = _view(store.root, _run(store, run_id).id).stored.polymers
     chosen = next((polymer for polymer in polymers if str(polymer.rank) == form.get("rank")), None)
     back = f"{here}#design-{chosen.rank}" if chosen else here
-    return visit.start(Job("Planning", partial(tasks.plan_from_run, run_id, chosen and chosen.id, back), here))
+    return visit.start(Job("Planning", partial(tasks.plan_from_run, run_id, chosen.id if chosen else None, back), here))
 
 
 @router.post("/{run_id}/next")
