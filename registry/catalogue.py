@@ -5,7 +5,8 @@ import hashlib
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
 from typing import TypeVar
 
 from polyseek.chem.errors import PolyseekError
@@ -48,12 +49,8 @@ class RegisteredModel:
     def _measured(self) -> list[Measured]:
         if not self.card.anchors_copolymers:
             return []
-        query = (
-            "SELECT polymer_id, psmiles, conditions, value FROM training_rows WHERE model_id = ? AND psmiles NOT NULL"
-        )
-        read_conditions = cache(json.loads)
-        rows = self.store.rows(query, self.model_id)
-        return [Measured(**{**row, "conditions": read_conditions(row["conditions"])}) for row in rows]
+        rows = training_rows(self.store, self)
+        return [Measured(row.polymer_id or "", row.psmiles, row.conditions, row.value) for row in rows if row.psmiles]
 
     @property
     def parts(self) -> list["RegisteredModel"]:
@@ -150,7 +147,13 @@ def labelled(models: Sequence[Q]) -> dict[str, Q]:
 
 
 def training_rows(store: Store, model: RegisteredModel) -> list[TrainingRow]:
-    rows = store.rows("SELECT * EXCLUDE (model_id) FROM training_rows WHERE model_id = ?", model.model_id)
+    return list(_training_rows(store.root, model.model_id))
+
+
+@lru_cache(maxsize=16)
+def _training_rows(root: Path, model_id: str) -> list[TrainingRow]:
+    """They are stored with their model, and never change."""
+    rows = Store(root).rows("SELECT * EXCLUDE (model_id) FROM training_rows WHERE model_id = ?", model_id)
     read_conditions = cache(json.loads)
     return [TrainingRow(**{**row, "conditions": read_conditions(row["conditions"])}) for row in rows]
 

@@ -7,8 +7,9 @@ disk leaves the old file whole, and analysts get a second copy that polyseek its
 import json
 import shutil
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from importlib import resources
 from itertools import islice
 from pathlib import Path
@@ -31,14 +32,25 @@ class StorageError(PolyseekError):
     """The disk refused a write. Unlike bad input, this may pass on a retry."""
 
 
-class _Reader(threading.local):
-    """The connection that a thread last read with, and which state of which file it shows."""
+class _Reader:
+    """The state of a file that was last read, and a connection to it that all threads share."""
 
-    connection: Connection | None = None
-    file_state: tuple[object, ...] = ()
+    def __init__(self, file_state: tuple[object, ...], connection: Connection) -> None:
+        self.file_state = file_state
+        self._connection = connection
+        self._of_thread = threading.local()
+
+    def cursor(self) -> Connection:
+        """This thread's own way into the connection."""
+        if not hasattr(self._of_thread, "cursor"):
+            with _opening:
+                self._of_thread.cursor = self._connection.cursor().execute("USE polyseek")
+        cursor: Connection = self._of_thread.cursor
+        return cursor
 
 
-_reader = _Reader()
+_reader: _Reader | None = None
+_opening = threading.Lock()
 
 
 def migrations() -> list[str]:
@@ -69,7 +81,7 @@ class Store:
         """Create or migrate the database, and finish a publication that a crash cut short. True if it was migrated."""
         if not self.exists and self.snapshot.exists():
             raise PolyseekError(f"{self._file} is missing. To restore it, copy {self.snapshot} there.")
-        is_old = self.exists and self._version() < len(migrations())
+        is_old = self.exists and self._version(self.rows) < len(migrations())
         if not self.exists or is_old or not self.snapshot.exists():
             with self.write():
                 pass
@@ -93,14 +105,16 @@ class Store:
 
     def rows(self, query: str, *parameters: object) -> list[Row]:
         """Opening costs more than most queries, so the connection is kept until the file changes."""
-        state = self._file_state()
-        if not (_reader.connection and state and state == _reader.file_state):
-            _reader.connection = None
-            # Without threads of its own, it is also safe in a forked process.
-            _reader.connection, _reader.file_state = self._connect(threads=1), state
-        return fetch(_reader.connection, query, *parameters)
+        global _reader
+        with _opening:
+            state = self.file_state()
+            if not (_reader and state and state == _reader.file_state):
+                # Without threads of its own, it is also safe in a forked process.
+                _reader = _Reader(state, self._connect(threads=1))
+            reader = _reader
+        return fetch(reader.cursor(), query, *parameters)
 
-    def _file_state(self) -> tuple[object, ...]:
+    def file_state(self) -> tuple[object, ...]:
         """Each write gives a new inode, and the kept connection holds the old one, so that it cannot come back."""
         try:
             facts = self._file.stat()
@@ -139,12 +153,12 @@ class Store:
     @contextmanager
     def _working_copy(self) -> Iterator[Connection]:
         self._discard_working_copy()
-        version = self._version() if self.exists else 0
-        if self.exists:
+        if exists := self.exists:
             shutil.copyfile(self._file, self._next_file)
         with duckdb.connect(
             self._next_file, config={**_CONFIG, "storage_compatibility_version": _STORAGE}
         ) as connection:
+            version = self._version(partial(fetch, connection)) if exists else 0
             connection.begin()
             for number, script in enumerate(migrations()[version:], version + 1):
                 connection.execute(script)
@@ -171,9 +185,9 @@ class Store:
         for path in (self._next_file, self._next_file.with_suffix(".duckdb.wal")):
             path.unlink(missing_ok=True)
 
-    def _version(self) -> int:
+    def _version(self, rows: Callable[[str], list[Row]]) -> int:
         try:
-            version: int = self.rows("SELECT max(version) AS version FROM schema_version")[0]["version"]
+            version: int = rows("SELECT max(version) AS version FROM schema_version")[0]["version"]
         except duckdb.Error as error:
             raise PolyseekError(f"{self._file} is not a polyseek database: {first_line(error)}") from None
         if version > len(migrations()):

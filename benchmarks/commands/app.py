@@ -21,7 +21,8 @@ from benchmarks.released import CHECKOUT
 
 CLIENTS = 10
 SECONDS_TO_LOAD = 20  # The time that a person takes to find the first field.
-TYPING_PAUSE = 0.06  # That of app.js.
+SECONDS_TO_FILL_IN = 2
+TYPING_PAUSE = 0.03  # That of app.js.
 NAMES = ["PET", "nylon 6", "poly(4-chlorostyrene)", "poly(2-ethylhexyl acrylate)", "adipic acid + 1,4-butanediol"]
 NAMES += ["poly(oxy-1,4-phenylenesulfonyl-1,4-phenylene)", "poly(styrene-co-acrylonitrile) 70:30 mol%"]
 
@@ -33,7 +34,7 @@ class Client(httpx.Client):
         super().__init__(base_url=address, follow_redirects=True, timeout=600, trust_env=False)
         self.token = re.findall(r'name="token" value="([^"]+)"', self.get("/").text)[0]
 
-    def send(self, path: str, fields: dict[str, str], **more: object) -> httpx.Response:
+    def submit(self, path: str, fields: dict[str, str], **more: object) -> httpx.Response:
         return self.post(path, data={"token": self.token, **fields}, **more).raise_for_status()
 
     def finish(self, page: httpx.Response) -> httpx.Response:
@@ -43,7 +44,7 @@ class Client(httpx.Client):
         return page
 
     def predict(self, text: str) -> None:
-        answer = self.send("/polymer/prediction", {"text": text}).text
+        answer = self.submit("/polymer/prediction", {"text": text}).text
         if "<svg" not in answer or 'class="prediction"' not in answer:
             raise SystemExit(f"{text} was not drawn and predicted: {answer}")
 
@@ -80,17 +81,19 @@ def typed_polymers() -> list[str]:
         return NAMES + [next(cell for cell in row if "*" in cell) for row in list(csv.reader(file))[1::25]]
 
 
-def designs(client: Client) -> list[str]:
+def designs(client: Client, label: str, **fields: str) -> list[str]:
     """Time five designs in each window, up to their page. Return the pages."""
     times, pages = [], []
     for window in WINDOWS:
+        low, high = window.split(":")
+        time.sleep(SECONDS_TO_FILL_IN)
         started = time.perf_counter()
-        page = client.finish(client.send("/design", dict(zip(("low:Tg", "high:Tg"), window.split(":"), strict=True))))
+        page = client.finish(client.submit("/design", {"low:Tg": low, "high:Tg": high, **fields}))
         times.append(time.perf_counter() - started)
         if "5 designed polymers" not in page.text:
             raise SystemExit(f"Tg={window} did not give five designs.")
         pages.append(page.url.path)
-    report("Five designs", times, 2)
+    report(label, times, 2)
     return pages
 
 
@@ -99,8 +102,8 @@ def visit(client: Client, pages: list[str]) -> list[float]:
 
 
 def during_training(client: Client, pages: list[str]) -> None:
-    preview = client.finish(client.send("/uploads", {}, files={"file": ("new.csv", b"name,Tg (K)\nPET,346\n")}))
-    job, times, typing = client.send(preview.url.path, {"action": "store"}), [], []
+    preview = client.finish(client.submit("/uploads", {}, files={"file": ("new.csv", b"name,Tg (K)\nPET,346\n")}))
+    job, times, typing = client.submit(preview.url.path, {"action": "store"}), [], []
     while client.get(f"{job.url.path}/progress").status_code == 200:
         times += visit(client, pages)
         typing += [seconds(client.predict, name) for name in NAMES]
@@ -113,10 +116,11 @@ def during_training(client: Client, pages: list[str]) -> None:
 def measure(address: str) -> None:
     client, polymers = Client(address), typed_polymers()
     report("A typed polymer", [TYPING_PAUSE + seconds(client.predict, text) for text in polymers], 0.2)
-    around = [seconds(client.send, "/polymer/surroundings", {"text": text}) for text in polymers]
+    around = [seconds(client.submit, "/polymer/surroundings", {"text": text}) for text in polymers]
     report("Its neighbours, routes, swaps and isomers", around, 1)
-    runs = designs(client)
-    client.finish(client.send(f"{runs[0]}/plan", {}))
+    runs = designs(client, "Five designs")
+    designs(client, "Five designs of known monomers only", space="monomers")
+    client.finish(client.submit(f"{runs[0]}/plan", {}))
     pages = ["/", "/models", "/design", "/polymer?text=PET", "/experiments", "/stock", *runs[:2]]
     report("Pages", visit(client, pages) + visit(client, pages), 1)
     with ThreadPoolExecutor(CLIENTS) as clients:
@@ -127,9 +131,7 @@ def measure(address: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--trained", type=Path, help="Use a copy of this workspace, trained on PolyMetriX."
-    )
+    parser.add_argument("--trained", type=Path, help="Use a copy of this workspace, trained on PolyMetriX.")
     trained = parser.parse_args().trained
     with scratch_workspace() as workspace:
         if trained:

@@ -27,6 +27,10 @@ _FLAGS = {"families": "--family", "monomers": "--monomer", "conditions": "--cond
 
 def request_of(form: QueryParams, units: Mapping[str, str | None]) -> DesignRequest:
     """`units` has the unit that the form shows for each property. A number is in that, unless it has its own."""
+    for field, text in form.items():
+        kind, _, name = field.partition(":")
+        if kind in ("low", "high", "goal") and name and name not in units and text.strip():
+            raise Fault(f"{name} no longer has a model, so its target cannot be used.", "targets")
     fields: dict[str, Any] = {"count": BATCH_SIZE, "isomers": LISTED_ISOMERS, "families": form.getlist("families")}
     fields |= {name: text for name in _PLAIN if (text := form.get(name, "").strip())}
     fields |= {name: _lines(form.get(name, "")) for name in _ONE_A_LINE}

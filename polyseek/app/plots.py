@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from markupsafe import Markup
+
 from polyseek.report.front import Axis, Frame
 
 _STRIP = Frame(left=10, right=390, top=4, bottom=62)
 _SQUARE = Frame(left=62, right=372, top=10, bottom=320)
 _FEWEST_BARS, _MOST_BARS = 12, 40
+_MANY_DOTS = 500
 
 
 class Bar(NamedTuple):
@@ -27,12 +30,12 @@ class Histogram:
 
 @dataclass(frozen=True)
 class Parity:
-    """Each of the `points` has its place in the values that were given. They run from left to right."""
+    """The `dots` run from left to right, each with its row. Thousands are too slow for a template to write."""
 
     frame: Frame
     across: Axis
     up: Axis
-    points: list[tuple[int, float, float]]
+    dots: Markup
 
 
 def histogram(values: Sequence[float], is_log: bool) -> Histogram:
@@ -56,4 +59,9 @@ def parity(measured: Sequence[float], predicted: Sequence[float], unit: str | No
     across = Axis.around(f"Measured{in_unit}", is_log, values, frame.left, frame.right)
     up = Axis.around(f"Predicted while held out{in_unit}", is_log, values, frame.bottom, frame.top)
     order = sorted(range(len(measured)), key=measured.__getitem__)
-    return Parity(frame, across, up, [(row, across.place(measured[row]), up.place(predicted[row])) for row in order])
+    radius = 4 if len(order) < _MANY_DOTS else 2
+    dots = (
+        f'<circle cx="{across.place(measured[row])}" cy="{up.place(predicted[row])}" r="{radius}" data-row="{row}"/>'
+        for row in order
+    )
+    return Parity(frame, across, up, Markup("".join(dots)))

@@ -1,6 +1,7 @@
 """Listen, say where, and serve until interrupted."""
 
 import os
+import socket
 import threading
 import webbrowser
 from collections.abc import Callable
@@ -20,6 +21,8 @@ def serve(root: Path, host: str, port: int | None, announce: Callable[[str], Non
             f"Other machines can reach the app at {host}, so it needs a password. Set {services.APP_PASSWORD}."
         )
     with services.listen_for_app(host, port, "`port=`") as listener:
+        # Or each answer would wait 40 ms between its headers and its body.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         address = services.address(host, listener.getsockname()[1])
         announce(address)
         if opens_browser:

@@ -2,9 +2,10 @@
 
 import secrets
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar, cast
 
 import jinja2
 
@@ -18,6 +19,8 @@ from polyseek.registry.opening import open_for_reading
 from polyseek.registry.tracking.location import Location
 from polyseek.report.templating import environment
 from polyseek.schema.store import Store
+
+T = TypeVar("T")
 
 _SECONDS_BETWEEN_LOOKS = 2
 _LOOKS_BETWEEN_MIRRORINGS = 15
@@ -37,6 +40,7 @@ class Site:
         self._at_start = open_for_reading(root)
         self._champions: tuple[list[str], Champions] | None = None
         self._loading = threading.Lock()
+        self._remembered: dict[object, tuple[object, object]] = {}
 
     @classmethod
     @contextmanager
@@ -53,6 +57,14 @@ class Site:
         """Until something is stored, this is an empty one elsewhere."""
         store = Store(self.root)
         return store if store.exists else self._at_start
+
+    def remembered(self, read: Callable[[Store], T]) -> T:
+        """What a function reads from the workspace. It is called again only after something has been stored."""
+        store = self.store
+        state = store.file_state()
+        if (kept := self._remembered.get(read)) is None or kept[0] != state:
+            kept = self._remembered[read] = state, read(store)
+        return cast(T, kept[1])
 
     def champions(self) -> Champions:
         """The models in use. Training, here or by any command, brings new ones."""

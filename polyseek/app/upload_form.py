@@ -102,7 +102,7 @@ def _measured(preview: Preview, form: QueryParams, request: ReviewedRequest) -> 
         if name in named[role]:
             raise Fault(f"Two columns are called {name}. Rename one, or do not read it.", "columns")
         named[role][name] = column.header
-        unit, is_log = form.get(f"unit:{number}", "").strip(), f"log:{number}" in form
+        unit, is_log = form.get(f"unit:{number}", column.unit or "").strip(), f"log:{number}" in form
         has_new_unit = unit != (column.unit or "")
         if unit and (has_new_unit or column.name in request.units or (column.name and _lacks_a_unit(column))):
             units[name] = unit

@@ -53,6 +53,7 @@ _COMMANDS = {
     r"with `polyseek monomers add( FILE)?`": "as a stock list on the Data page",
     r" The table design_runs lists them\.": " The Design page lists them.",
     r"Run the demo in another folder": "Try it in another workspace",
+    r" or `spec=`": "",
     r", run:$": ":",
 }
 

@@ -66,7 +66,7 @@ def describe_pairs(plan: Plan, space: MonomerSpace) -> str:
     if plan.options != StructureOptions():
         source += ", with the structure asked for"
     if space.size > _COUNTED_UP_TO:
-        return f"the up to {space.size:,} polymers of {source}"
+        return f"the polymers of {source} (up to {space.size:,})"
     built = filter(None, (space.build(*pair) for pair in space.every_pair()))
     units = (each.unit for each in built if not plan.chemistry.can_be_made_of_avoided(each.unit))
     count = len({polymer_id(unit) for unit in units if plan.options.admits(unit)})

@@ -1,31 +1,54 @@
 """Load what a design needs while a worker is idle."""
 
+import gc
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.registry.catalogue import default_models
+from polyseek.schema import progress
+from polyseek.schema.requests import DesignRequest
 from polyseek.schema.store import Store
 
 _STATE = """
     SELECT model_id AS id FROM models WHERE registered AND champion
     UNION ALL SELECT source_id FROM sources UNION ALL SELECT run_id FROM stocks ORDER BY ALL
 """
+_SECONDS_TO_SEARCH = 3
 
 
-def warm_up(root: Path) -> None:
-    """It stores nothing, and does nothing unless the data or the models have changed."""
+class _UntilNeeded(progress.Monitor):
+    def __init__(self, is_needed: Callable[[], bool]) -> None:
+        super().__init__()
+        self._is_needed = is_needed
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self._is_needed()
+
+
+def warm_up(root: Path, is_needed: Callable[[], bool]) -> None:
+    """It stores no result, does nothing unless the data or the models have changed, and gives way to a job."""
     store = Store(root)
-    with suppress(PolyseekError):  # The job that meets the same fault will report it.
-        _load(root, tuple(row["id"] for row in store.rows(_STATE)) if store.exists else ())
+    # A job that meets the same fault will report it.
+    with suppress(PolyseekError, progress.Cancelled), progress.watched_by(_UntilNeeded(is_needed)):
+        if store.exists:
+            _design_once(root, tuple(row["id"] for row in store.rows(_STATE)))
 
 
 @lru_cache(maxsize=1)
-def _load(root: Path, state: tuple[str, ...]) -> None:
-    from polyseek.inference.design.describe import load_tables
+def _design_once(root: Path, state: tuple[str, ...]) -> None:
+    """Each space is searched alone, because what a forked search loads is lost with it."""
+    from polyseek.inference.design.execute import execute
     from polyseek.inference.jobs.planning import make_plan
-    from polyseek.schema.requests import DesignRequest
 
-    load_tables()
-    if state:
-        make_plan(Store(root), DesignRequest())
+    store = Store(root)
+    for model in default_models(store)[:1]:
+        targets = {model.card.property: model.card.measured_range} if model.card.measured_range else {}
+        for space in ("monomers", "atoms"):
+            progress.checkpoint()
+            request = {"targets": targets, "space": space, "isomers": 1, "time_limit": _SECONDS_TO_SEARCH}
+            execute(make_plan(store, DesignRequest.model_validate(request)))
+    gc.collect()

@@ -21,6 +21,8 @@ from polyseek.schema.runs import is_interrupt
 from polyseek.schema.store import Store
 from polyseek.workspace import Workspace
 
+_SECONDS_BEFORE_WARMING_UP = 0.3  # The page of the last job is being drawn.
+
 
 class _DirectWorkspace(Workspace):
     """A flow would add seconds to each job, so none is used even if a Prefect server is up."""
@@ -58,8 +60,8 @@ class _Reporter(progress.Monitor):
 def main(connection: Connection, workspace: Workspace) -> None:
     """Work until the server closes the connection."""
     while True:
-        if not connection.poll():
-            warm_up(workspace.path)
+        if not connection.poll(_SECONDS_BEFORE_WARMING_UP):
+            warm_up(workspace.path, is_needed=connection.poll)
         try:
             task = connection.recv()
         except (EOFError, OSError):

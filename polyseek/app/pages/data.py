@@ -35,7 +35,7 @@ def data(visit: ThisVisit) -> Response:
 
 @router.get("/stock")
 def stock(visit: ThisVisit, name: str = "") -> Response:
-    monomers = list_monomers(visit.site.store, name or None)
+    monomers = [each for each in visit.site.remembered(list_monomers) if not name or name in each.stocks]
     return visit.page("stock.html", name=name, count=len(monomers), paged=Paged.of(monomers, visit.typed))
 
 

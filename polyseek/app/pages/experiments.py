@@ -62,22 +62,7 @@ class Quantities(NamedTuple):
 
 @router.get("")
 def bench(visit: ThisVisit) -> Response:
-    store = visit.site.store
-    experiments, written = list_experiments(store), written_units(store)
-    measured = [experiment for experiment in reversed(experiments) if experiment.state == "measured"]
-    return visit.page(
-        "experiments.html",
-        planned=[experiment for experiment in experiments if experiment.state == "planned"],
-        failed=[experiment for experiment in experiments if experiment.state == "failed"],
-        measured=measured[:_MOST_MEASURED],
-        all_measured=len(measured),
-        quantities=Quantities.of(store),
-        values=_by_polymer(store.rows(_MEASURED)),
-        predicted=_by_polymer(store.rows(_PREDICTED)),
-        field_of=field_of,
-        track=[record_as_written(each, written) for each in track_records(store)],
-        latest=next(iter(earlier_runs(store, 1)), None),
-    )
+    return visit.page("experiments.html", field_of=field_of, **visit.site.remembered(_bench))
 
 
 @router.post("")
@@ -92,6 +77,22 @@ def save(visit: ThisVisit, form: Posted) -> Response:
         return visit.refuse(fault, "/experiments", form)
     task = partial(record, entries, quantities.units, "confirm" in form)
     return visit.start(Job("Saving the results", task, "/experiments", texts))
+
+
+def _bench(store: Store) -> dict[str, object]:
+    experiments, written = list_experiments(store), written_units(store)
+    measured = [experiment for experiment in reversed(experiments) if experiment.state == "measured"]
+    return {
+        "planned": [experiment for experiment in experiments if experiment.state == "planned"],
+        "failed": [experiment for experiment in experiments if experiment.state == "failed"],
+        "measured": measured[:_MOST_MEASURED],
+        "all_measured": len(measured),
+        "quantities": Quantities.of(store),
+        "values": _by_polymer(store.rows(_MEASURED)),
+        "predicted": _by_polymer(store.rows(_PREDICTED)),
+        "track": [record_as_written(each, written) for each in track_records(store)],
+        "latest": next(iter(earlier_runs(store, 1)), None),
+    }
 
 
 def _entry(experiment: Experiment, form: QueryParams, quantities: Quantities) -> Entry | None:

@@ -37,6 +37,7 @@ class ShownModel(NamedTuple):
     error: str
     new_chemistry_error: str | None
     newer: RegisteredModel | None
+    has_lost_its_data: bool
 
 
 @router.get("")
@@ -46,7 +47,7 @@ def models(visit: ThisVisit) -> Response:
     modelled = {model.card.property for model in champions.models.values()}
     return visit.page(
         "models.html",
-        shown=[_shown(store, champions, label) for label in champions.models],
+        shown=[_shown(store, champions, label, polymers) for label in champions.models],
         polymers=polymers,
         unmodelled=[name for name in polymers if name not in modelled and not is_in_library(name)],
         fewest=MIN_POLYMERS,
@@ -89,7 +90,7 @@ def start_mlflow(visit: ThisVisit, form: Posted) -> Response:
     return see("/models")
 
 
-def _shown(store: Store, champions: Champions, label: str) -> ShownModel:
+def _shown(store: Store, champions: Champions, label: str, polymers: dict[str, int]) -> ShownModel:
     model, converter = champions.models[label], champions.converter()
     card, unit = model.card, converter.symbol(label)
 
@@ -105,6 +106,7 @@ def _shown(store: Store, champions: Champions, label: str) -> ShownModel:
         parity=_parity(champions, label, unit),
         error=in_words(card.mae),
         new_chemistry_error=None if card.new_chemistry_mae is None else in_words(card.new_chemistry_mae),
+        has_lost_its_data=card.protocol != "imported" and polymers.get(card.property, 0) < MIN_POLYMERS,
         newer=latest if latest.version > model.version else None,
     )
 

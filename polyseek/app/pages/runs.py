@@ -82,7 +82,7 @@ def show(visit: ThisVisit, run_id: str) -> Response:
         "run.html",
         run=run,
         view=_view(store.root, run_id),
-        states={experiment.id: experiment.state for experiment in list_experiments(store)},
+        states={experiment.id: experiment.state for experiment in visit.site.remembered(list_experiments)},
         command=design_form.command_of(run.request, visit.site.root),
         as_form=design_form.form_of(run.request, champions.converter(), list(champions.models)),
         exports=EXPORTS,

@@ -1,7 +1,7 @@
 // What the pages do without a reload. The server renders all HTML, and escapes the user's text in it.
 "use strict";
 
-const TYPING_PAUSE_MS = 60;
+const TYPING_PAUSE_MS = 30;
 const RESTING_PAUSE_MS = 400;
 const UNREACHABLE = "The app does not answer. Is it still running?";
 
