@@ -192,7 +192,7 @@ def mlflow_server(store: Store, host: str, port: int) -> Service:
     ]
     module += ["--workers", "1", "--artifacts-destination", str(location.artifacts)]
     environment = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
-    if not is_loopback(host):
+    if host not in (LOOPBACK, "localhost", "::1"):
         # MLflow refuses a browser that calls it by a name which it was not told.
         names = [f"[{name}]" if ":" in name else name for name in own_names(host)]
         allowed = {

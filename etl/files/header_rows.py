@@ -116,8 +116,14 @@ def _header_above_names(lines: list[Line], wanted: Sequence[str]) -> tuple[int |
         is_remark = (is_comment(lines[place]) and _words_in(cells) < width) or any(map(is_number, cells[:1]))
         return 0 if is_remark else _expected_names(cells, width, wanted) + known, _words_in(cells), -place
 
+    def names_the_polymers(place: int) -> bool:
+        return any(map(identifies_polymers, _texts(lines[place])))
+
     start = range(min(len(lines), _LINES_TO_HEADER))
-    if likeness(best := max(start, key=likeness))[0]:
+    # The rows of a long table name a property, as a header does. They lie under a full line that names the polymers.
+    full = (place for place in start if not is_comment(lines[place]) and _words_in(_texts(lines[place])) == width > 2)
+    top = next(filter(names_the_polymers, full), len(lines))
+    if likeness(best := max((place for place in start if place <= top or names_the_polymers(place)), key=likeness))[0]:
         return best, width
     # Under unknown headers, only a table with numbers shows which line is not data. A list has no header.
     first = next((place for place in start if any(map(is_number, lines[place].cells))), 0)

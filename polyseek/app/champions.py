@@ -51,9 +51,17 @@ class Champions:
         cards = (model.card for model in self.models.values())
         return {name: condition.typical for card in cards for name, condition in card.conditions.items()}
 
+    @property
+    def condition_units(self) -> dict[str, str | None]:
+        """The stored unit of each condition that a model uses."""
+        stored = {row["condition"]: row["unit"] for row in self._store.rows("FROM conditions")}
+        return {name: stored.get(name) for name in self.conditions}
+
     def converter(self) -> Converter:
         """To the units in which the user's data are written."""
-        return Converter({label: model.card.unit for label, model in self.models.items()}, written_units(self._store))
+        stored = {row["property"]: row["unit"] for row in self._store.rows("FROM properties")}
+        stored |= {label: model.card.unit for label, model in self.models.items()}
+        return Converter(stored, written_units(self._store))
 
     def load(self) -> None:
         """Answer one question, so that the user's first is as quick as the rest."""

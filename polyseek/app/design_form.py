@@ -1,16 +1,19 @@
 """Turn the design form into a request, and a request back into the form or into a command."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from starlette.datastructures import QueryParams
 
+from polyseek.app.champions import Champions
 from polyseek.app.jobs.job import Fault
+from polyseek.app.typed_numbers import amount_in, conditions_in, number_in
 from polyseek.app.wording import DESIGN_LABELS
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.commands import command_line
+from polyseek.etl.columns.quantities import clean_name
 from polyseek.etl.columns.units import parse_unit
 from polyseek.report.units import Converter
 from polyseek.schema.options import BATCH_SIZE
@@ -25,8 +28,10 @@ _PLAIN = ("stock", "copolymer", "space", "count", "time_limit")
 _FLAGS = {"families": "--family", "monomers": "--monomer", "conditions": "--condition", "targets": "--target"}
 
 
-def request_of(form: QueryParams, units: Mapping[str, str | None]) -> DesignRequest:
-    """`units` has the unit that the form shows for each property. A number is in that, unless it has its own."""
+def request_of(form: QueryParams, champions: Champions) -> DesignRequest:
+    """A number is in the unit that the form shows, unless it has its own."""
+    converter = champions.converter()
+    units = {name: converter.symbol(name) for name in champions.models}
     for field, text in form.items():
         kind, _, name = field.partition(":")
         if kind in ("low", "high", "goal") and name and name not in units and text.strip():
@@ -36,30 +41,20 @@ def request_of(form: QueryParams, units: Mapping[str, str | None]) -> DesignRequ
     fields |= {name: _lines(form.get(name, "")) for name in _ONE_A_LINE}
     fields |= {goal: [name for name in units if form.get(f"goal:{name}") == goal] for goal in GOALS}
     fields["targets"] = {name: ends for name, unit in units.items() if any(ends := _target(form, name, unit))}
-    fields["conditions"] = conditions_in(form)
+    in_use = [*fields["targets"], *fields["maximize"], *fields["minimize"]] or list(units)
+    needed = {condition for name in in_use for condition in champions.models[name].card.conditions}
+    fields["conditions"] = conditions_in(form, {name: champions.condition_units.get(name) for name in sorted(needed)})
     fields["elements"] = form.get("elements", "").replace(",", " ").split() or None
     if new_property := form.get(NEW_PROPERTY, "").strip():
-        fields[form.get("goal", "") if form.get("goal") in GOALS else GOALS[0]].append(new_property)
+        fields[form.get("goal", "") if form.get("goal") in GOALS else GOALS[0]].append(_property_name(new_property))
     if not any(fields.get(name) for name in ("targets", *GOALS, "families", "monomers", "stock", "like")):
         raise Fault("Say what to look for: give a property a range or a goal.", "targets")
+    if fields.get("copolymer") and fields.get("space") == "atoms":
+        raise Fault("A copolymer is made of known monomers, and not of new ones.", "space")
     request = checked(SuggestRequest if form.get("action") == "suggest" else DesignRequest, fields)
     if request.count > MOST_DESIGNS:
         raise Fault(f"A page shows at most {MOST_DESIGNS} designs. The command line finds more.", "count")
     return request
-
-
-def conditions_in(form: QueryParams) -> dict[str, float]:
-    """The conditions that are filled in."""
-    filled = {field: text for field, text in form.items() if field.startswith("condition:") and text.strip()}
-    return {field.removeprefix("condition:"): number_in(text, field) for field, text in filled.items()}
-
-
-def number_in(text: str, field: str) -> float:
-    """A number without a unit."""
-    amount, unit = _amount_in(text, field)
-    if unit:
-        raise Fault(f"'{text}' is not a number. Give it in the unit that is shown, without its symbol.", field)
-    return amount
 
 
 def fault_in(form: QueryParams, fault: PolyseekError) -> Fault:
@@ -109,6 +104,14 @@ def command_of(request: DesignRequest, root: Path) -> str:
     return command_line(root, words)
 
 
+def _property_name(text: str) -> str:
+    """Its unit is asked for with the first results."""
+    try:
+        return clean_name(text)
+    except PolyseekError:
+        raise Fault(f"'{text}' cannot be a name. Leave out @ = / : % and \\.", NEW_PROPERTY) from None
+
+
 def _words(name: str, value: Any) -> Iterator[str]:
     flag = _FLAGS.get(name) or f"--{name.replace('_', '-')}"
     if name == "spec":
@@ -139,27 +142,20 @@ def _as_shown(end: float | str, name: str, converter: Converter) -> str:
 
 
 def _target(form: QueryParams, name: str, shown_unit: str | None) -> tuple[str | None, str | None]:
-    def end(side: str) -> str | None:
-        if not (text := form.get(f"{side}:{name}", "").strip()):
+    field, typed = f"target:{name}", [form.get(f"{side}:{name}", "").strip() for side in ("low", "high")]
+    low, high = (number_in(text, field, shown_unit) if text else None for text in typed)
+    if low is not None and high is not None and low > high:
+        raise Fault(f"The lower end, {typed[0]}, is above the upper end, {typed[1]}.", field)
+
+    def end(text: str) -> str | None:
+        if not text:
             return None
-        amount, unit = _amount_in(text, f"target:{name}")
+        amount, unit = amount_in(text, field)
         # A unit that starts with a digit, such as 1/K, cannot follow a number. It is then the stored one.
         unit = unit or (shown_unit if shown_unit and not shown_unit[0].isdigit() else "")
         return f"{_text(amount)} {unit}".strip()
 
-    return end("low"), end("high")
-
-
-def _amount_in(text: str, field: str) -> tuple[float, str | None]:
-    if re.match(r"\s*[-+−]?[1-9]\d{0,2},\d{3}(?!\d)", text):
-        raise Fault(f"The comma in '{text}' could be a decimal mark or not. Use a point, or leave it out.", field)
-    try:
-        amount, unit = amount_and_unit(re.sub(r"(?<=\d),(?=\d)", ".", text, count=1))
-    except ValueError:
-        amount, unit = float("inf"), None
-    if abs(amount) == float("inf"):
-        raise Fault(f"'{text}' is not a number.", field)
-    return amount, unit
+    return end(typed[0]), end(typed[1])
 
 
 def _lines(text: str) -> list[str]:

@@ -69,7 +69,7 @@ class Site:
     def champions(self) -> Champions:
         """The models in use. Training, here or by any command, brings new ones."""
         store = self.store
-        ids = [row["model_id"] for row in store.rows(_CHAMPIONS)]
+        ids = [str(store.root), *(row["model_id"] for row in store.rows(_CHAMPIONS))]
         with self._loading:
             if not self._champions or self._champions[0] != ids:
                 self._champions = ids, Champions(store)

@@ -124,7 +124,8 @@ def _lacks_a_unit(column: ColumnSummary) -> bool:
 def _label(now: FileRequest, choice: ReviewedRequest | StockRequest) -> str:
     if isinstance(choice, StockRequest):
         return "Read it as a stock list"
-    assert isinstance(now, ReviewedRequest)
+    if not isinstance(now, ReviewedRequest):
+        return "Read it as polymers"
     parts = [
         f"read “{header}” as {name}{f' in {choice.units[name]}' if name in choice.units else ''}"
         for name, header in _new(choice.properties, now.properties).items()

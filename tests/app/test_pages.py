@@ -30,7 +30,8 @@ def table(header, rows):
         ({"low:Tg": "hot"}, "low:Tg", "'hot' is not a number"),
         ({"low:Tg": "1,200"}, "low:Tg", "decimal mark"),
         ({"low:Tg": "400", "high:Tg": "300"}, "low:Tg", "lower end"),
-        ({"low:density": "3 MPa"}, "low:density", "cannot be converted"),
+        ({"low:density": "3 MPa"}, "low:density", "this field takes g/cm³"),
+        ({"low:Tg": "300", "copolymer": "2", "space": "atoms"}, "space", "known monomers"),
         ({"low:Tg": "300", "count": "many"}, "count", "integer"),
         ({"low:Tg": "300", "count": "51"}, "count", "at most 50"),
         ({"low:Tg": "300", "elements": "C, Xx"}, "elements", "'Xx' is not an element"),
@@ -128,6 +129,9 @@ def test_columns_can_be_changed_and_a_file_is_stored_only_as_it_was_shown(worksp
         client.review(page, action="store", earlier="keep")
         assert [source.file for source in workspace.sources()] == ["uploads/lab (2).csv", "uploads/lab.csv"]
         assert (workspace.path / "uploads/lab.csv").read_bytes() == contents
+        page = client.upload("lab.csv", table(("name", "Tm (K)", "rate"), [("PET", 525, 10)]))
+        client.review(page, action="store", earlier="replace")
+        assert [source.values for source in workspace.sources()] == [{"Tg": 1}, {"Tm": 1}]
         client.submit("/sources/remove", {"source": workspace.sources()[1].source_id})
         assert one(workspace, "SELECT count(*) FROM measurements") == 1
 
@@ -155,11 +159,33 @@ def test_a_campaign_starts_from_a_shelf_and_a_doubtful_result_must_be_confirmed(
         assert states == {made.id: ("measured", None), failed.id: ("failed", "gelled")}
 
 
+def test_a_condition_goes_only_with_the_property_that_has_it(trained, tmp_path):
+    rows = [(psmiles, T, 1e4 * tg - 1e3 * T) for _, psmiles, tg in example_rows()[::12] for T in (298, 348)]
+    (file := tmp_path / "hardness.csv").write_bytes(table(("psmiles", "T (K)", "hardness (Pa)"), rows))
+    trained.ingest(file, "hardness", conditions="T")
+    trained.train("hardness")
+    with served(trained) as address:
+        client = Client(address)
+        request = filled_in(client.get("/design")) | {"low:Tg": "400", "space": "monomers", "count": "1"}
+        client.submit(f"{client.submit('/design', request).url.path}/plan")
+        (planned,) = trained.experiments()
+
+        def enter(**values):
+            return client.submit("/experiments", {f"value:{planned.id}:{name}": text for name, text in values.items()})
+
+        assert fault(enter(hardness="3 MPa"))[0] == f"value:{planned.id}:T"
+        assert "T = 25 K is far from your other values" in fault(enter(hardness="3 MPa", T="25"))[1]
+        enter(hardness="3 MPa", T="25 °C", Tg="130 °C")
+    query = f"SELECT property, conditions ->> 'T', value FROM measurements WHERE polymer_id = '{planned.id}' ORDER BY 1"
+    assert trained.sql(query).rows() == [("Tg", None, pytest.approx(403.15)), ("hardness", "298.15", 3)]
+
+
 def test_the_example_gives_way_to_measurements_and_a_dead_worker_is_replaced(workspace):
     with served(workspace) as address:
         client = Client(address)
         job = client.post("/example", data={"token": client.token})
-        (worker,) = [child for child in psutil.Process().children(True) if str(workspace.path) in child.cmdline()[-1:]]
+        processes = psutil.process_iter(["cmdline"])
+        (worker,) = [each for each in processes if (each.info["cmdline"] or [])[-1:] == [str(workspace.path)]]
         worker.kill()
         assert (
             "The worker process died" in eventually(lambda: (page := client.get(job.url)).url.path == "/" and page).text

@@ -299,3 +299,10 @@ def test_predict_reads_a_list_of_names_and_keeps_a_bad_row_in_its_place(trained_
 def test_a_cell_in_bold_type_is_no_structure_and_spoils_only_its_row():
     text = 'Diacid,Diol,Tg (K)\n**terephthalic acid**,EG,349\nadipic acid,"1,4-butanediol",212\nTPA,EG,349\n'
     assert_read_as(text, ["an unknown monomer", PBA, PET])
+
+
+def test_a_long_table_of_names_keeps_its_header_once_its_properties_are_known(workspace, tmp_path):
+    rows = ["polyethylene,Tg,-80,°C", "polystyrene,Tg,,°C", "PMMA,Tg,105,°C", "PMMA,density,1.18,g/cm3"]
+    for name in ("first.csv", "second.csv"):
+        (tmp_path / name).write_text("\n".join(["Polymer,Property,Value,Unit", *rows, f"PET,Tg,{len(name)}0,°C"]))
+        assert workspace.ingest(tmp_path / name).values == {"Tg": 3, "density": 1}

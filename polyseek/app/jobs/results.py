@@ -1,5 +1,6 @@
 """Store what the user has entered about the bench. Results become a sheet, which is ingested like any other."""
 
+import secrets
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -39,15 +40,23 @@ def field_of(experiment: Experiment, name: str) -> str:
 
 
 def record(
-    entries: Sequence[Entry], units: Mapping[str, str | None], is_confirmed: bool, workspace: Workspace
+    entries: Sequence[Entry],
+    units: Mapping[str, str | None],
+    needs: Mapping[str, list[str]],
+    is_confirmed: bool,
+    workspace: Workspace,
 ) -> Outcome:
-    """Nothing is stored if a value is refused, or looks wrong and has not been confirmed."""
-    notes = []
-    if measured := [entry for entry in entries if entry.values]:
-        upload = _sheet(measured, units, workspace.path)
+    """Nothing is stored if a value is refused, or looks wrong and has not been confirmed.
+
+    `needs` has the conditions of each property.
+    """
+    sheets = [(_sheet(measured, units, workspace.path), measured) for measured in _by_conditions(entries, needs)]
+    for upload, measured in sheets:
         assert isinstance(upload.request, ReviewedRequest)
         trial = upload.request.model_copy(update={"dry_run": True})
         _check(ingest_files(open_store(workspace.path), [upload.file], upload.place, trial), measured, is_confirmed)
+    notes = []
+    for upload, _ in sheets:
         stored = sum(keep(upload, workspace).values.values())
         notes.append(f"{stored} {'result was' if stored == 1 else 'results were'} stored, as {upload.file.name}.")
     for entry in entries:
@@ -55,8 +64,20 @@ def record(
             workspace.drop_experiment(entry.experiment.psmiles)
         elif entry.failure is not None:
             workspace.fail_experiment(entry.experiment.psmiles, why=entry.failure or None)
-    notes += train_what_changed(workspace) if measured else ["The bench was updated."]
+    notes += train_what_changed(workspace) if sheets else ["The bench was updated."]
     return Outcome("/experiments", tuple(notes))
+
+
+def _by_conditions(entries: Sequence[Entry], needs: Mapping[str, list[str]]) -> list[list[Entry]]:
+    """A sheet's conditions hold for all its properties, so those that differ in theirs get a sheet each."""
+    sheets = []
+    for conditions in sorted({tuple(needs[name]) for entry in entries for name in entry.values}):
+        rows = []
+        for entry in entries:
+            if values := {name: value for name, value in entry.values.items() if tuple(needs[name]) == conditions}:
+                rows.append(Entry(entry.experiment, values, {name: entry.conditions[name] for name in conditions}))
+        sheets.append(rows)
+    return sheets
 
 
 def _sheet(entries: Sequence[Entry], units: Mapping[str, str | None], root: Path) -> Upload:
@@ -73,7 +94,7 @@ def _sheet(entries: Sequence[Entry], units: Mapping[str, str | None], root: Path
         for experiment, values, settings, *_ in entries
     ]
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"results-{now():%Y-%m-%d-%H%M%S-%f}"[:-3] + ".csv")
+        path = Path(folder, f"results-{now():%Y-%m-%d-%H%M}-{secrets.token_hex(3)}.csv")
         export(rows, ["Sample", "Repeat unit", *properties.values(), *conditions.values(), CHOSEN_IN], path)
         upload = Upload.of(root, File.at(path), is_stock=False)
     reading = {"structure": "Repeat unit", "decimal": ".", "properties": properties, "conditions": conditions}

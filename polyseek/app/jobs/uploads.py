@@ -8,7 +8,7 @@ from typing import NamedTuple
 from polyseek.app.jobs.job import Outcome
 from polyseek.app.jobs.tasks import train_what_changed
 from polyseek.chem.errors import PolyseekError
-from polyseek.etl.columns.commands import Commands
+from polyseek.etl.columns.commands import Commands, command_line
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.files.readers import File, read_table
 from polyseek.etl.ingestion.ingest import Intake, ingest_files
@@ -102,9 +102,11 @@ def look_at(upload: Upload, workspace: Workspace) -> Outcome:
     return Outcome(None, preview=preview)
 
 
-def store_upload(upload: Upload, drops_example: bool, workspace: Workspace) -> Outcome:
+def store_upload(upload: Upload, replaces: bool, drops_example: bool, workspace: Workspace) -> Outcome:
     """Store the rows and a copy of the file, and train on what is new."""
     result = keep(upload, workspace)
+    if replaces:
+        _drop_other_properties(upload, result, workspace)
     if drops_example:
         workspace.remove_source(EXAMPLE)
     stored = f"{upload.file.name}: {result.accepted:,} of {result.rows:,} rows were stored."
@@ -125,8 +127,21 @@ def keep(upload: Upload, workspace: Workspace) -> IngestResult:
         return ingest_files(store, [file], upload.place, request)
 
 
+def _drop_other_properties(upload: Upload, result: IngestResult, workspace: Workspace) -> None:
+    """Ingesting replaces only the properties that it reads. A new version of a sheet replaces the others too."""
+    sources = [source for source in workspace.sources() if source.file == upload.place]
+    sheets = {source.sheet for source in sources if source.values == result.values}
+    for source in sources:
+        if source.sheet in sheets and source.values and source.values.keys().isdisjoint(result.values):
+            workspace.remove_source(source.source_id)
+
+
 def _read_stock(store: Store, request: StockRequest, preview: Preview) -> None:
     stock, preview.result = judge_stock(store, preview.upload.file, request)
+    if not stock.rows:
+        line = command_line(store.root, ["ingest", request.file])
+        preview.choices[line] = ReviewedRequest(file=request.file)
+        preview.result.notes.append(f"If it is a sheet of polymers, run:\n{line}")
     for row in stock.rows:
         preview.rows.append(ShownRow(row["row"], row["name"], row["smiles"], [f"CAS {row['cas']}"] * bool(row["cas"])))
 

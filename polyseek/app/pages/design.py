@@ -43,7 +43,7 @@ def form(visit: ThisVisit) -> Response:
         fault=design_form.fault_in(visit.typed, fault) if fault else None,
         targets=[_target(champions, name, converter.symbol(name)) for name in champions.models],
         conditions=champions.conditions,
-        condition_units={row["condition"]: row["unit"] for row in store.rows("FROM conditions")},
+        condition_units=champions.condition_units,
         has_own_model=not all(map(is_in_library, champions.models)),
         unmodelled=[name for name in catalogue.properties(store) if not is_in_library(name)],
         fewest=MIN_POLYMERS,
@@ -59,10 +59,9 @@ def form(visit: ThisVisit) -> Response:
 
 @router.post("")
 def start(visit: ThisVisit, form: Posted) -> Response:
-    champions, texts = visit.site.champions(), texts_of(form)
-    converter = champions.converter()
+    texts = texts_of(form)
     try:
-        request = design_form.request_of(texts, {name: converter.symbol(name) for name in champions.models})
+        request = design_form.request_of(texts, visit.site.champions())
     except PolyseekError as error:
         return visit.refuse(design_form.fault_in(texts, error), "/design", form)
     title = "Choosing the next batch" if isinstance(request, SuggestRequest) else "Designing"

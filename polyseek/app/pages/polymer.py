@@ -1,5 +1,6 @@
 """One polymer, typed or dropped: its drawing and predictions at once, and then what lies around it."""
 
+import json
 from functools import partial
 from urllib.parse import urlencode
 
@@ -7,9 +8,9 @@ from fastapi import APIRouter
 from starlette.datastructures import QueryParams
 from starlette.responses import Response
 
-from polyseek.app.design_form import conditions_in
 from polyseek.app.jobs import tasks
 from polyseek.app.jobs.job import Job
+from polyseek.app.typed_numbers import conditions_in
 from polyseek.app.visit import Posted, ThisVisit, Visit, file_in, texts_of
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.files.readers import File
@@ -21,16 +22,14 @@ from polyseek.schema.records import Prediction
 router = APIRouter(prefix="/polymer")
 _CDX = b"VjCD0100"
 _LONGEST_TEXT = 5000
-_MEASURED = "SELECT property, value, unit FROM measurements WHERE polymer_id = ? ORDER BY ALL"
+_MEASURED = "SELECT property, conditions, value, unit FROM measurements WHERE polymer_id = ? ORDER BY ALL"
 
 
 @router.get("")
 def page(visit: ThisVisit) -> Response:
-    conditions = visit.site.champions().conditions
-    units = {row["condition"]: row["unit"] for row in visit.site.store.rows("FROM conditions")}
-    return visit.page(
-        "polymer_form.html", conditions=conditions, condition_units=units, **_predicted(visit, visit.typed)
-    )
+    champions = visit.site.champions()
+    conditions = {"conditions": champions.conditions, "condition_units": champions.condition_units}
+    return visit.page("polymer_form.html", **conditions, **_predicted(visit, visit.typed))
 
 
 @router.post("/prediction")
@@ -41,7 +40,7 @@ def prediction(visit: ThisVisit, form: Posted) -> Response:
 @router.post("/surroundings")
 def surroundings(visit: ThisVisit, form: Posted) -> Response:
     champions, texts = visit.site.champions(), texts_of(form)
-    given, conditions = _read(visit, texts.get("text", "")), conditions_in(texts)
+    given, conditions = _read(visit, texts.get("text", "")), conditions_in(texts, champions.condition_units)
     return visit.page(
         "surroundings.html",
         polymer=champions.predict(given, conditions),
@@ -63,7 +62,7 @@ def _predicted(visit: Visit, form: QueryParams, file: File | None = None) -> dic
         return {"polymer": None, "error": None}
     try:
         given = _read(visit, _text_of(file) if file else text)
-        polymer = champions.predict(given, conditions_in(form))
+        polymer = champions.predict(given, conditions_in(form, champions.condition_units))
     except PolyseekError as error:
         return {"polymer": None, "error": f"{file.name}: {error}" if file else str(error)}
     converter = champions.converter()
@@ -90,4 +89,5 @@ def _text_of(file: File) -> str:
 
 
 def _measured(visit: Visit, polymer: Prediction) -> list[dict[str, object]]:
-    return visit.site.store.rows(_MEASURED, polymer.id)
+    rows = visit.site.store.rows(_MEASURED, polymer.id)
+    return [row | {"conditions": json.loads(row["conditions"])} for row in rows]

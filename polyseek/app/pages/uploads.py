@@ -32,7 +32,7 @@ def receive(visit: ThisVisit, form: Posted) -> Response:
 @router.get("/{job_id}")
 def show(visit: ThisVisit, job_id: str) -> Response:
     preview = _preview(visit, job_id)
-    upload, result = preview.upload, preview.result
+    result = preview.result
     notes = [note for note in result.notes if note not in result.doubts] if result else []
     return visit.page(
         "upload.html",
@@ -42,7 +42,7 @@ def show(visit: ThisVisit, job_id: str) -> Response:
         paged=Paged.of(preview.rows, visit.request.query_params),
         roles_for=upload_form.roles_for,
         role_words=upload_form.ROLE_WORDS,
-        replaces=_replaces(visit, upload),
+        replaces=_replaces(visit, preview),
         meets_example=_meets_example(visit, preview),
     )
 
@@ -60,7 +60,7 @@ def change_or_store(visit: ThisVisit, form: Posted, job_id: str) -> Response:
         return _look_at(visit, upload, here)
     if form.get("earlier") == "keep":
         upload = _under_a_new_name(visit, upload)
-    task = partial(store_upload, upload, "drop_example" in form)
+    task = partial(store_upload, upload, form.get("earlier") == "replace", "drop_example" in form)
     return visit.start(Job(f"Storing {upload.file.name}", task, here))
 
 
@@ -75,15 +75,18 @@ def _preview(visit: Visit, job_id: str) -> Preview:
     return job.outcome.preview
 
 
-def _replaces(visit: Visit, upload: Upload) -> bool:
-    """Whether storing it would take the place of other contents."""
-    store = visit.site.store
+def _replaces(visit: Visit, preview: Preview) -> bool:
+    """Whether the workspace has other contents under its name, or other properties of the same sheet."""
+    store, upload = visit.site.store, preview.upload
     if isinstance(upload.request, StockRequest):
         name = upload.request.stock or Path(upload.file.name).stem
         return bool(store.rows("FROM stocks WHERE lower(stock) = lower(?)", name.strip()))
+    earlier = [source for source in list_sources(store) if source.file == upload.place]
     copy = Path(upload.request.file)
-    is_the_same = copy.is_file() and copy.read_bytes() == upload.file.data
-    return not is_the_same and any(source.file == upload.place for source in list_sources(store))
+    if not (copy.is_file() and copy.read_bytes() == upload.file.data):
+        return bool(earlier)
+    sheet, read = next(iter(preview.sheets), None), preview.result.values.keys() if preview.result else set()
+    return any(source.sheet == sheet and source.values.keys() - read for source in earlier)
 
 
 def _meets_example(visit: Visit, preview: Preview) -> bool:

@@ -70,7 +70,7 @@ function setUpReview(form) {
     showFields();
     read.hidden = false;
     read.classList.add("main");
-    if (store) store.hidden = true;
+    for (const button of all("[data-store], [name=choice]", form)) button.hidden = true;
   });
 }
 
