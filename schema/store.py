@@ -33,24 +33,14 @@ class StorageError(PolyseekError):
 
 
 class _Reader:
-    """The state of a file that was last read, and a connection to it that all threads share."""
+    """The connection that was last read with, and which state of which file it shows. Threads take turns with it."""
 
-    def __init__(self, file_state: tuple[object, ...], connection: Connection) -> None:
-        self.file_state = file_state
-        self._connection = connection
-        self._of_thread = threading.local()
-
-    def cursor(self) -> Connection:
-        """This thread's own way into the connection."""
-        if not hasattr(self._of_thread, "cursor"):
-            with _opening:
-                self._of_thread.cursor = self._connection.cursor().execute("USE polyseek")
-        cursor: Connection = self._of_thread.cursor
-        return cursor
+    connection: Connection | None = None
+    file_state: tuple[object, ...] = ()
+    lock = threading.Lock()
 
 
-_reader: _Reader | None = None
-_opening = threading.Lock()
+_reader = _Reader()
 
 
 def migrations() -> list[str]:
@@ -105,14 +95,13 @@ class Store:
 
     def rows(self, query: str, *parameters: object) -> list[Row]:
         """Opening costs more than most queries, so the connection is kept until the file changes."""
-        global _reader
-        with _opening:
+        with _reader.lock:
             state = self.file_state()
-            if not (_reader and state and state == _reader.file_state):
+            if not (_reader.connection and state and state == _reader.file_state):
+                _reader.connection = None
                 # Without threads of its own, it is also safe in a forked process.
-                _reader = _Reader(state, self._connect(threads=1))
-            reader = _reader
-        return fetch(reader.cursor(), query, *parameters)
+                _reader.connection, _reader.file_state = self._connect(threads=1), state
+            return fetch(_reader.connection, query, *parameters)
 
     def file_state(self) -> tuple[object, ...]:
         """Each write gives a new inode, and the kept connection holds the old one, so that it cannot come back."""

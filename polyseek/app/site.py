@@ -48,8 +48,10 @@ class Site:
         """A site that keeps up with the workspace, and leaves no process behind."""
         with ExitStack() as cleanup:
             site, closing = cls(root, host, cleanup), threading.Event()
+            keeping_up = threading.Thread(target=site._keep_up, args=[closing], daemon=True)
+            keeping_up.start()
+            cleanup.callback(keeping_up.join)  # Python must not end under a thread that is inside a library.
             cleanup.callback(closing.set)
-            threading.Thread(target=site._keep_up, args=[closing], daemon=True).start()
             yield site
 
     @property
