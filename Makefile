@@ -13,9 +13,18 @@ demo: install
 
 install: .venv/installed
 
-# Each of the two workers has one core, so more threads would only wait for each other.
+# The workers share two cores, so more threads would only wait. A third works while another waits for a server.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --dist worksteal
+QUICK := chem names monomers etl/test_cdxml.py etl/test_columns.py etl/test_notations.py etl/test_structures.py \
+    inference/test_isomers.py inference/test_monomer_design.py inference/test_specification.py \
+    proofs/test_earlier_false_proofs.py interface/test_commands.py interface/test_seams.py app/test_guard.py
+
 test: .venv/installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(PYTEST) --numprocesses 3
+
+# For everyday work: reading, chemistry, small designs and the commands.
+quick: .venv/installed-dev
+	$(PYTEST) --numprocesses 2 $(addprefix tests/,$(QUICK))
 
 check: .venv/installed-dev
 	@for folder in $(FOLDERS); do \

@@ -10,6 +10,8 @@ from filelock import FileLock
 from benchmarks.reference import DATA, import_published
 from polyseek import Workspace
 from polyseek.cli import run
+from polyseek.flows import services
+from polyseek.registry.opening import open_store
 from tests.helpers import EXAMPLE, needs
 
 
@@ -75,8 +77,25 @@ def trained_template(tmp_path_factory):
 
 @pytest.fixture
 def trained(trained_template, workspace):
-    shutil.copytree(trained_template.path, workspace.path)
+    shutil.copytree(trained_template.path, workspace.path, dirs_exist_ok=True)
     return workspace
+
+
+@pytest.fixture(scope="session")
+def prefect_template(tmp_path_factory):
+    def build(workspace):
+        store = open_store(workspace.path)
+        server = services.prefect_server(store, services.LOOPBACK, services.free_port(), temporary=True)
+        with services.started(store, server) as running:
+            running.wait_until_ready()
+
+    return built_once(tmp_path_factory, "prefect", build)
+
+
+@pytest.fixture
+def prefect_database(prefect_template, workspace):
+    """Spares a server the ten seconds of creating its tables. The demo's test starts without them."""
+    shutil.copytree(prefect_template.path / "prefect", workspace.path / "prefect")
 
 
 @pytest.fixture(scope="session")

@@ -27,7 +27,7 @@ def client(address):
 def page(browser):
     """A script error, or a breach of the content policy, fails the test."""
     page, errors = browser.new_page(), []
-    page.set_default_timeout(45_000)
+    page.set_default_timeout(90_000)
     page.on("pageerror", lambda error: errors.append(error))
     page.on("console", lambda message: "Content Security Policy" in message.text and errors.append(message.text))
     yield page

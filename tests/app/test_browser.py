@@ -8,7 +8,7 @@ from tests.app.client import served
 from tests.helpers import example_rows, one, write_table
 
 MARKUP = "<img src=x onerror=\"document.title='hacked'\"><b>bold</b> & 'co'"
-expect.set_options(timeout=45_000)
+expect.set_options(timeout=90_000)
 
 
 def press(page, name, then):

@@ -41,6 +41,7 @@ def states(cli):
     return sorted(entry["state"] for entry in cli("experiments", "list", "--json")[1])
 
 
+@pytest.mark.usefixtures("prefect_database")
 def test_three_rounds_from_a_shelf_through_the_inbox(workspace, cli, tmp_path, monkeypatch):
     monkeypatch.setattr(inbox, "QUIET_SECONDS", -1)
     assert cli("monomers", "add", SHELF)[0] == 0

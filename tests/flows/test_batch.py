@@ -45,6 +45,7 @@ def test_a_mistyped_batch_file_names_the_request_and_field(workspace, requests):
         workspace.batch(requests)
 
 
+@pytest.mark.usefixtures("prefect_database")
 def test_dask_gives_the_local_verdicts_and_survives_losing_a_worker(trained, requests, tmp_path):
     local = Workspace(shutil.copytree(trained.path, tmp_path / "local")).batch(requests)
     assert {entry.status for entry in local} == {"found", "infeasible"}

@@ -50,6 +50,7 @@ def test_routes_from_workers_are_those_of_one_process(trained, long_file, monkey
     assert sum(bool(row["routes"]) for row in expected) > 200
 
 
+@pytest.mark.usefixtures("prefect_database")
 def test_a_prediction_spread_over_a_dask_cluster_has_the_rows_of_one_process(trained, long_file, monkeypatch, tmp_path):
     import dask
     from distributed import LocalCluster

@@ -4,6 +4,7 @@ import json
 import os
 
 import psutil
+import pytest
 
 from polyseek.flows.services import free_port
 from tests.helpers import eventually, post, read_until, start, write_table
@@ -15,6 +16,7 @@ def test_a_sound_workspace_is_healthy(trained, cli):
     assert [(own["property"], own["champion"]) for own in status["properties"]] == [("Tg", 1), ("density", 1)]
 
 
+@pytest.mark.usefixtures("prefect_database")
 def test_retraining_resumes_after_kill_9_and_its_failures_are_reported(trained, cli):
     """The proxy is a closed port of this machine, so anything that asks it fails. Each `up` retrains at its start."""
     environment = os.environ | {"HTTP_PROXY": f"http://127.0.0.1:{free_port()}"}
