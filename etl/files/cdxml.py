@@ -153,7 +153,7 @@ class _Drawing:
 
 def _atom(node: Element) -> Chem.Atom:
     kind = node.get("NodeType", "Element")
-    if kind in (_OUTWARDS, *_LABELS):
+    if kind in (_OUTWARDS, *_LABELS) or node.get("Element") == "0":  # RDKit writes a * as element 0.
         atom = Chem.Atom(0)
         atom.SetProp(ALIAS, "*" if kind == _OUTWARDS else _label(node) or node.get("GenericNickname", "*"))
         return atom

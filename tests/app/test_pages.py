@@ -98,6 +98,13 @@ def test_a_file_that_is_no_drawing_is_named(client, name, contents, says):
     assert says in words(page)
 
 
+def test_a_refused_value_in_a_good_row_is_announced(client):
+    page = client.upload(
+        "lab.csv", table(("name", "Tg (°C)", "density (g/cm3)"), [("PVAc", "(30.5)", 1.19), ("PS", 100, 1.05)])
+    )
+    assert "In 1 of those that can be stored, a value is refused" in words(page)
+
+
 def test_no_message_sends_the_user_to_a_terminal():
     sources = [path for folder in ("etl", "registry", "inference") for path in (ROOT / folder).rglob("*.py")]
     messages = [text for path in sources for text in re.findall(r'"([^"\n]*`polyseek [^"\n]*)"', path.read_text())]

@@ -1,6 +1,7 @@
 """Drawings in ChemDraw's CDXML, written here after its published format."""
 
 import pytest
+from rdkit import Chem
 
 from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError
@@ -62,3 +63,11 @@ def test_a_drawing_gives_its_polymer(text, psmiles):
 def test_a_drawing_that_is_not_one_repeat_unit_is_refused(text, says):
     with pytest.raises(RowError, match=says):
         psmiles_of_drawing(text)
+
+
+@pytest.mark.parametrize(
+    "psmiles", ["*OCCOC(=O)c1ccc(C(*)=O)cc1", "*CC(*)c1ccncc1", "*CC(*)C[N+](=O)[O-]", "*O[Si](*)(C)C"]
+)
+def test_what_another_program_writes_is_read(psmiles):
+    written = Chem.MolToCDXMLBlock(Chem.MolFromSmiles(psmiles))
+    assert id_of(parse_polymer(psmiles_of_drawing(written))) == id_of(parse_polymer(psmiles))
