@@ -14,7 +14,8 @@ from tests.helpers import SPEC, example_rows, one, read_until, start, write_tabl
 MOMENTS = {
     "ingest": [("Reading", 0.3), ("Counting", 0.3), ("Storing", 0.15)],
     "train": [("Training", 0.2), ("Registering", 0.6), ("Registering", 2.0)],
-    "design": [("Solving", 0.3), ("Counting isomers", 0.6)],
+    # A design can be over within those delays, so one kill comes at once.
+    "design": [("Solving", 0.0), ("Solving", 0.3), ("Counting isomers", 0.6)],
 }
 
 
