@@ -33,6 +33,13 @@ class RowError(PolyseekError):
         return self.detail
 
 
+def message_of(error: BaseException) -> str | None:
+    """What to tell the user of bad input, or of a file that cannot be used. Any other error is a bug, and has none."""
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}."
+    return str(error) if isinstance(error, PolyseekError | OSError) else None
+
+
 def reworded(message: str, wording: Callable[[str, str], str]) -> str:
     """Replace each option in a message by what `wording` makes of its name and its value, which may be empty.
 

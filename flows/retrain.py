@@ -14,11 +14,12 @@ from polyseek.inference.jobs.batch import run_batch
 from polyseek.inference.jobs.experiments.saved import rerun_suggestions
 from polyseek.inference.jobs.saved import saved_requests
 from polyseek.registry.jobs import train
+from polyseek.registry.retraining import train_each
 from polyseek.registry.schedule import due_in_turn
 from polyseek.schema.records import RetrainResult
 from polyseek.schema.requests import BatchRequest, SuggestRequest
 from polyseek.schema.runs import is_held, now
-from polyseek.schema.store import StorageError, Store, first_line
+from polyseek.schema.store import Store, first_line
 
 
 class RetrainingFailed(PolyseekError):
@@ -64,14 +65,12 @@ def _retrain(store: Store, inbox: Path) -> RetrainResult:
         result.ingested.append(ingested := as_task(ingest_waiting)(store, inbox, path))
         result.errors += ingested.errors
         log.info("%s: %d rows accepted, %d refused", path.name, ingested.accepted, ingested.refused)
-    for request in due_in_turn(store):
-        try:
-            result.models.append(model := as_task(train)(store, request))
-            log.info("%s version %d. %s", model.property, model.version, model.decision)
-        except StorageError:
-            raise
-        except PolyseekError as error:
-            result.errors.append(str(error))
+    for _, outcome in train_each(store, due_in_turn(store), as_task(train)):
+        if isinstance(outcome, PolyseekError):
+            result.errors.append(str(outcome))
+        else:
+            result.models.append(outcome)
+            log.info("%s version %d. %s", outcome.property, outcome.version, outcome.decision)
     requests = saved_requests(store)
     suggestions = {name: request for name, request in requests.items() if isinstance(request, SuggestRequest)}
     if designs := {name: request for name, request in requests.items() if name not in suggestions}:

@@ -4,6 +4,7 @@ import csv
 import json
 import re
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 from rdkit import Chem
@@ -16,6 +17,7 @@ from polyseek.chem.graph.mols import to_mol
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.files.grids import looks_like_structure
 from polyseek.schema.files import replacing
+from polyseek.schema.spool import Spool
 from polyseek.schema.store import Row
 
 _FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
@@ -25,6 +27,12 @@ def export(rows: Iterable[Row], columns: Sequence[str], path: Path) -> None:
     """The path's ending picks the format. A row may lack a column. The rows are read more than once."""
     with replacing(path) as scratch:
         _WRITERS[path.suffix.lower()](rows, columns, scratch)
+
+
+def export_rows(rows: Iterable[Row], path: Path, first_columns: Sequence[str] = ()) -> None:
+    """The same with every column that any row has. The rows are read once."""
+    with Spool(rows) as kept:
+        export(kept, list(dict.fromkeys(chain(first_columns, chain.from_iterable(kept)))), path)
 
 
 def _text(value: object) -> str:

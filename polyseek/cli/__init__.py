@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from polyseek.chem.errors import PolyseekError, PolyseekWarning
+from polyseek.chem.errors import PolyseekWarning, message_of
 from polyseek.cli import data, design, experiments, lookup, models, monomers, platform
 from polyseek.cli.common import FAILED, INTERRUPTED, Session, shared_options
 from polyseek.cli.wording import with_flags
@@ -92,8 +92,6 @@ def _warnings_as_notes() -> Iterator[None]:
 
 
 def _describe(error: Exception) -> str:
-    if isinstance(error, PolyseekError):
-        return str(error)
-    if isinstance(error, OSError):
-        return f"{error.filename}: {error.strerror}." if error.filename else str(error)
+    if (message := message_of(error)) is not None:
+        return message
     return f"{type(error).__name__}: {error}\nThis is a bug in polyseek. Set POLYSEEK_DEBUG=1 to see where."

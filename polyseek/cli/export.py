@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from polyseek.cli.common import Command
-from polyseek.schema.spool import Spool
 
 if TYPE_CHECKING:
     from polyseek.schema.records import Prediction
@@ -32,15 +30,14 @@ def out_option(*endings: str) -> Callable[[Command], Command]:
 
 def write_rows(rows: Iterable[dict[str, Any]], out: Path | None, columns: Sequence[str] = ()) -> None:
     if out:
-        from polyseek.etl.files.export import export
+        from polyseek.etl.files.export import export_rows
 
-        with Spool(rows) as kept:
-            export(kept, list(dict.fromkeys(chain(columns, chain.from_iterable(kept)))), out)
+        export_rows(rows, out, columns)
         click.echo(f"Wrote {out}", err=True)
 
 
 def write_predictions(predictions: Iterable[Prediction], out: Path | None) -> None:
     """One row a polymer."""
-    from polyseek.report.rows import prediction_row
+    from polyseek.report.rows import FIRST_COLUMNS, prediction_row
 
-    write_rows(map(prediction_row, predictions), out, ["id", "psmiles"])
+    write_rows(map(prediction_row, predictions), out, FIRST_COLUMNS)

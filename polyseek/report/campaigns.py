@@ -1,6 +1,5 @@
 """The plots of a campaign: the best value by round, and a replay against chance."""
 
-import io
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -8,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.registry.tracking.plots import png_of
 from polyseek.schema.files import replacing
 from polyseek.schema.records import ReplayResult, TrackRecord
 
@@ -20,9 +20,7 @@ def best_by_round_png(record: TrackRecord) -> bytes:
     figure, axes = _figure("Round", f"{record.property}, {record.aim}{f' ({record.unit})' if record.unit else ''}")
     known = {number: value for number, value in enumerate(record.best_by_round) if value is not None}
     axes.plot(list(known), list(known.values()), marker="o", color=_ACCENT, drawstyle="steps-post")
-    image = io.BytesIO()
-    figure.savefig(image, format="png", metadata={"Software": None})
-    return image.getvalue()
+    return png_of(figure)
 
 
 def write_replay_plot(result: ReplayResult, path: Path) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from polyseek.schema.records import Prediction, Route
 
+FIRST_COLUMNS = ("id", "psmiles")  # A table without polymers still has these.
 _NOT_ONE_CELL = {
     "components",
     "how",

@@ -1,11 +1,21 @@
-"""The parity plot of a model, for MLflow and the report."""
+"""The parity plot of a model, for MLflow and the report, and any figure as a PNG."""
 
 import io
+import threading
 from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
 from polyseek.registry.models.card import ModelCard, TrainingRow
+
+_rendering = threading.Lock()  # Matplotlib's figures share their fonts, and the app draws in several threads.
+
+
+def png_of(figure: Figure) -> bytes:
+    image = io.BytesIO()
+    with _rendering:
+        figure.savefig(image, format="png", metadata={"Software": None})
+    return image.getvalue()
 
 
 def parity_png(card: ModelCard, rows: Sequence[TrainingRow]) -> bytes:
@@ -32,6 +42,4 @@ def parity_png(card: ModelCard, rows: Sequence[TrainingRow]) -> bytes:
         title += f"\nand {card.new_chemistry_r2:.3f} on new chemistry"
     axes.set_title(title, fontsize=10)
     axes.spines[["top", "right"]].set_visible(False)
-    image = io.BytesIO()
-    figure.savefig(image, format="png", metadata={"Software": None})
-    return image.getvalue()
+    return png_of(figure)

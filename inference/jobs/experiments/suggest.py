@@ -21,13 +21,14 @@ from polyseek.inference.jobs.planning import make_plan
 from polyseek.inference.plan.plan import Plan
 from polyseek.registry import catalogue
 from polyseek.registry.models.card import MIN_POLYMERS
+from polyseek.registry.retraining import train_each
 from polyseek.registry.schedule import due_among
 from polyseek.schema import clock
 from polyseek.schema.library import PREFIX, is_in_library
 from polyseek.schema.records import SuggestResult
 from polyseek.schema.requests import SuggestRequest, amount_and_unit
 from polyseek.schema.runs import recorded
-from polyseek.schema.store import StorageError, Store
+from polyseek.schema.store import Store
 
 _MOST_TO_DIFFER_FROM = 200
 _A_MISSPELLING = 0.75
@@ -104,19 +105,12 @@ def _property_of(store: Store, reference: str) -> str:
 def _train_what_is_due(store: Store, names: Sequence[str]) -> list[str]:
     """Data that cannot be learnt from yet, such as ten isomers, call for more variety and stop nothing."""
     learnable = [name for name in names if not is_in_library(name) and _polymers_with(store, name) >= MIN_POLYMERS]
-    notes = []
-    for request in due_among(store, learnable) if learnable else ():
-        from polyseek.registry.jobs import train  # This loads MLflow and scikit-learn.
-
-        try:
-            notes.append(
-                f"{request.property} was trained on its newest data (version {train(store, request).version})."
-            )
-        except StorageError:
-            raise
-        except PolyseekError as error:
-            notes.append(f"{request.property} could not be trained on its newest data. {error}")
-    return notes
+    return [
+        f"{name} could not be trained on its newest data. {outcome}"
+        if isinstance(outcome, PolyseekError)
+        else f"{name} was trained on its newest data (version {outcome.version})."
+        for name, outcome in train_each(store, due_among(store, learnable) if learnable else ())
+    ]
 
 
 def _turned_down(store: Store, plan: Plan) -> list[str]:

@@ -1,16 +1,21 @@
-"""What the buttons do. Each task takes the workspace last, and says where the user goes next."""
+"""What the buttons do. Each task takes the workspace last, and says where the user goes next.
+
+A flow would add seconds to each job, so none is used even if a Prefect server is up.
+"""
 
 from polyseek.app.jobs.job import Outcome
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.example import LABEL, ingest_example, refuse_to_mix
 from polyseek.inference.jobs.experiments.bench import plan_experiments
 from polyseek.registry import catalogue
+from polyseek.registry.fetching import fetch
 from polyseek.registry.models.card import MIN_POLYMERS
 from polyseek.registry.opening import open_store
+from polyseek.registry.retraining import train_each
 from polyseek.registry.schedule import due_in_turn
-from polyseek.schema.library import is_in_library
+from polyseek.schema.library import LIBRARY_NAME, is_in_library
 from polyseek.schema.requests import DesignRequest, SuggestRequest
-from polyseek.schema.store import StorageError
+from polyseek.schema.store import Store
 from polyseek.workspace import Workspace
 
 
@@ -38,7 +43,7 @@ def train(workspace: Workspace) -> Outcome:
 
 def fetch_library(workspace: Workspace) -> Outcome:
     """The user's models are then trained again, to borrow from it."""
-    fetched = workspace.fetch("library")
+    fetched = fetch(open_store(workspace.path), LIBRARY_NAME)
     return Outcome("/models", (*fetched.errors, "The library is here.", *train_what_changed(workspace)))
 
 
@@ -50,26 +55,21 @@ def follow_registry(workspace: Workspace) -> Outcome:
 
 def train_what_changed(workspace: Workspace) -> list[str]:
     """Train as scheduled retraining does, each model with its champion's recipe. Return a sentence on each."""
-    from polyseek.registry.jobs import train  # This loads MLflow and scikit-learn.
-
     store, notes = open_store(workspace.path), []
-    for request in due_in_turn(store):
-        name = request.property
-        polymers = len({row["polymer_id"] for row in catalogue.observations_of(store, name)})
-        if polymers < MIN_POLYMERS:
-            notes.append(f"{name} is measured for {polymers} polymers, and training needs {MIN_POLYMERS}.")
-            continue
-        try:
-            model = train(store, request)
-        except StorageError:
-            raise
-        except PolyseekError as error:
-            notes.append(f"{name} could not be trained. {error}")
-            continue
-        if not is_in_library(name):
-            standing = "" if model.champion else f" It is not in use. {model.decision}"
-            notes.append(f"{name} was trained (version {model.version}).{standing}")
+    for name, outcome in train_each(store, due_in_turn(store)):
+        if isinstance(outcome, PolyseekError):
+            notes.append(_why_untrained(store, name, outcome))
+        elif not is_in_library(name):
+            standing = "" if outcome.champion else f" It is not in use. {outcome.decision}"
+            notes.append(f"{name} was trained (version {outcome.version}).{standing}")
     return notes
+
+
+def _why_untrained(store: Store, name: str, error: PolyseekError) -> str:
+    polymers = len({row["polymer_id"] for row in catalogue.observations_of(store, name)})
+    if polymers < MIN_POLYMERS:
+        return f"{name} is measured for {polymers} polymers, and training needs {MIN_POLYMERS}."
+    return f"{name} could not be trained. {error}"
 
 
 def answer(request: DesignRequest, workspace: Workspace) -> Outcome:

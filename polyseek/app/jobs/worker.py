@@ -15,20 +15,12 @@ from multiprocessing.connection import Connection
 
 from polyseek.app.jobs.job import Fault, Outcome, Task
 from polyseek.app.jobs.warm_up import warm_up
-from polyseek.chem.errors import PolyseekError, PolyseekWarning
+from polyseek.chem.errors import PolyseekWarning, message_of
 from polyseek.schema import progress
 from polyseek.schema.runs import is_interrupt
-from polyseek.schema.store import Store
 from polyseek.workspace import Workspace
 
 _SECONDS_BEFORE_WARMING_UP = 0.3  # The page of the last job is being drawn.
-
-
-class _DirectWorkspace(Workspace):
-    """A flow would add seconds to each job, so none is used even if a Prefect server is up."""
-
-    def _uses_flows(self, store: Store, dask: str | None) -> bool:
-        return False
 
 
 class _Reporter(progress.Monitor):
@@ -92,10 +84,8 @@ def _with_notes(task: Task, workspace: Workspace, reporter: _Reporter) -> Outcom
 def _fault_of(error: BaseException) -> Fault:
     if isinstance(error, Fault):
         return error
-    if isinstance(error, PolyseekError):
-        return Fault(str(error))
-    if isinstance(error, OSError):
-        return Fault(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    if (message := message_of(error)) is not None:
+        return Fault(message)
     if os.environ.get("POLYSEEK_DEBUG"):
         traceback.print_exception(error)
     return Fault(f"This is a bug in polyseek. {type(error).__name__}: {error}")
@@ -103,4 +93,4 @@ def _fault_of(error: BaseException) -> Fault:
 
 if __name__ == "__main__":
     with suppress(KeyboardInterrupt):
-        main(Connection(int(sys.argv[1])), _DirectWorkspace(sys.argv[2]))
+        main(Connection(int(sys.argv[1])), Workspace(sys.argv[2]))

@@ -2,10 +2,8 @@
 
 import json
 import tempfile
-import threading
 from datetime import datetime
 from functools import lru_cache, partial
-from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,19 +14,18 @@ from polyseek.app import design_form
 from polyseek.app.jobs import tasks
 from polyseek.app.jobs.job import Job
 from polyseek.app.visit import Posted, ThisVisit
-from polyseek.etl.files.export import export
+from polyseek.etl.files.export import export_rows
 from polyseek.etl.results_sheet import write_sheet
 from polyseek.inference.jobs.experiments.bench import list_experiments
 from polyseek.report.design_view import DesignView, design_view
 from polyseek.report.page import write_report
-from polyseek.report.rows import prediction_row
+from polyseek.report.rows import FIRST_COLUMNS, prediction_row
 from polyseek.schema.options import BATCH_SIZE
 from polyseek.schema.requests import DesignRequest, SuggestRequest
 from polyseek.schema.store import Row, Store
 
 router = APIRouter(prefix="/runs")
 EXPORTS = {"xlsx": "Lab sheet (xlsx)", "csv": "Table (CSV)", "sdf": "Structures (SDF)", "html": "Report (HTML)"}
-_plotting = threading.Lock()  # Matplotlib is not made for threads.
 _RUNS = """
     SELECT run_id, kind, status, started_at, request FROM runs SEMI JOIN design_runs USING (run_id)
     WHERE run_id = coalesce(?, run_id) ORDER BY started_at DESC LIMIT ?
@@ -98,13 +95,11 @@ def download(visit: ThisVisit, run_id: str, ending: str) -> Response:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, name)
         if ending == "html":
-            with _plotting:
-                write_report(store, path, run_id)
+            write_report(store, path, run_id)
         elif ending == "xlsx":
             write_sheet(store, result, path)
         else:
-            rows = list(map(prediction_row, result.polymers))
-            export(rows, list(dict.fromkeys(chain(["id", "psmiles"], *rows))), path)
+            export_rows(map(prediction_row, result.polymers), path, FIRST_COLUMNS)
         saving = {"Content-Disposition": f'attachment; filename="{name}"'}
         return Response(path.read_bytes(), headers=saving, media_type="application/octet-stream")
 
