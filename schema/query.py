@@ -36,7 +36,7 @@ class QueryResult(NamedTuple):
 def run_query(store: Store, query: str, parse_json: bool = False) -> QueryResult:
     """Counts past 64 bits come back as Python integers. A repeated column name gets a number."""
     try:
-        with store.read() as connection:
+        with store.read_sealed() as connection:
             statements = connection.extract_statements(query)
             if not statements:
                 raise PolyseekError("The query is empty.")

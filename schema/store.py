@@ -8,7 +8,7 @@ import json
 import shutil
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
 from importlib import resources
 from itertools import islice
@@ -19,13 +19,12 @@ import duckdb
 from filelock import FileLock
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.schema import engines
+from polyseek.schema.engines import literal
 from polyseek.schema.files import flush
 
-Connection = duckdb.DuckDBPyConnection
+Connection = engines.Connection
 Row = dict[str, Any]
-
-_CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-_STORAGE = "v1.4.0"  # the oldest format that holds BIGNUM
 
 
 class StorageError(PolyseekError):
@@ -37,6 +36,7 @@ class _Reader:
 
     connection: Connection | None = None
     file_state: tuple[object, ...] = ()
+    closing = ExitStack()
     lock = threading.Lock()
 
 
@@ -87,11 +87,13 @@ class Store:
         """A lock shared by all processes, which the system releases when its holder dies."""
         return FileLock(self.private / f"{name}.lock")
 
-    @contextmanager
-    def read(self) -> Iterator[Connection]:
-        """A connection that sees one moment of the data and can touch no file."""
-        with self._connect() as connection:
-            yield connection
+    def read(self) -> AbstractContextManager[Connection]:
+        """A connection that sees one moment of the data."""
+        return self._opened(engines.reading(self._file))
+
+    def read_sealed(self) -> AbstractContextManager[Connection]:
+        """The same for a user's SQL, which must touch no file."""
+        return self._opened(engines.sealed(self._file))
 
     def rows(self, query: str, *parameters: object) -> list[Row]:
         """Opening costs more than most queries, so the connection is kept until the file changes."""
@@ -99,8 +101,10 @@ class Store:
             state = self.file_state()
             if not (_reader.connection and state and state == _reader.file_state):
                 _reader.connection = None
+                _reader.closing.close()
                 # Without threads of its own, it is also safe in a forked process.
-                _reader.connection, _reader.file_state = self._connect(threads=1), state
+                opened = self._opened(engines.reading(self._file, on_all_cores=False))
+                _reader.connection, _reader.file_state = _reader.closing.enter_context(opened), state
             return fetch(_reader.connection, query, *parameters)
 
     def file_state(self) -> tuple[object, ...]:
@@ -111,17 +115,14 @@ class Store:
             return ()
         return self._file, facts.st_ino, facts.st_ctime_ns, facts.st_size
 
-    def _connect(self, **settings: int) -> Connection:
-        connection = duckdb.connect(config=_CONFIG | settings)
-        try:
-            connection.execute(f"ATTACH {literal(str(self._file))} AS polyseek (READ_ONLY); USE polyseek")
-        except duckdb.Error as error:
-            connection.close()
-            raise PolyseekError(f"{self._file} cannot be opened: {first_line(error)}") from None
-        # Without the second setting, a query could detach the file and attach it again for writing.
-        connection.execute("SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem'")
-        connection.execute("SET lock_configuration = true")
-        return connection
+    @contextmanager
+    def _opened(self, opening: AbstractContextManager[Connection]) -> Iterator[Connection]:
+        with ExitStack() as closing:
+            try:
+                connection = closing.enter_context(opening)
+            except duckdb.Error as error:
+                raise PolyseekError(f"{self._file} cannot be opened: {first_line(error)}") from None
+            yield connection
 
     @contextmanager
     def write(self) -> Iterator[Connection]:
@@ -144,9 +145,7 @@ class Store:
         self._discard_working_copy()
         if exists := self.exists:
             shutil.copyfile(self._file, self._next_file)
-        with duckdb.connect(
-            self._next_file, config={**_CONFIG, "storage_compatibility_version": _STORAGE}
-        ) as connection:
+        with engines.writing(self._next_file) as connection:
             version = self._version(partial(fetch, connection)) if exists else 0
             connection.begin()
             for number, script in enumerate(migrations()[version:], version + 1):
@@ -201,10 +200,6 @@ def insert(connection: Connection, table: str, rows: Iterable[Mapping[str, objec
     blank, remaining = dict.fromkeys(name for name, *_ in columns), iter(rows)
     while chunk := [{**blank, **row} for row in islice(remaining, 20_000)]:
         connection.execute(query, [json.dumps(chunk, default=str)])
-
-
-def literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
 
 
 def identifier(text: str) -> str:

@@ -13,9 +13,10 @@ from polyseek.registry.models.card import ModelCard, TrainingRow
 from polyseek.registry.tracking.client import Registry, open_registry
 from polyseek.registry.tracking.holdings import holdings_of, run_of, successor
 from polyseek.registry.tracking.refinement_files import ARTIFACT, digest_of, is_intact, path_of
+from polyseek.schema.engines import literal
 from polyseek.schema.files import replacing
 from polyseek.schema.runs import Run
-from polyseek.schema.store import Connection, Row, Store, fetch, identifier, insert, literal
+from polyseek.schema.store import Connection, Row, Store, fetch, identifier, insert
 
 
 def mirror(store: Store, registry: Registry, finished: Run | None = None) -> None:

@@ -1,0 +1,83 @@
+"""DuckDB engines, to which a database file is attached.
+
+Starting and stopping an engine takes several times as long as a small query or write, so idle ones are kept.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+Connection = duckdb.DuckDBPyConnection
+
+# An idle engine has no threads of its own, so that it is safe in a forked process, and nowhere to spill to.
+_IDLE: dict[str, Any] = {"threads": 1, "temp_directory": ""}
+_OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_STORAGE = "v1.4.0"  # the oldest format that holds BIGNUM
+
+_idle_engines: list[Connection] = []
+
+
+@contextmanager
+def reading(file: Path, on_all_cores: bool = True) -> Iterator[Connection]:
+    """For polyseek's own queries."""
+    with _lent_engine() as engine:
+        if on_all_cores:
+            engine.execute("RESET threads")
+        with _attached(engine, file, "READ_ONLY") as connection:
+            yield connection
+
+
+@contextmanager
+def writing(file: Path) -> Iterator[Connection]:
+    """The file is created if there is none, and closed afterwards."""
+    with _lent_engine() as engine:
+        engine.execute(f"RESET threads; SET temp_directory = {literal(f'{file}.tmp')}")
+        with _attached(engine, file, f"STORAGE_VERSION '{_STORAGE}'") as connection:
+            yield connection
+
+
+@contextmanager
+def sealed(file: Path) -> Iterator[Connection]:
+    """For a user's queries: an engine of their own, which can read this file and touch no other."""
+    with duckdb.connect(config=_OFFLINE) as connection:
+        connection.execute(f"ATTACH {literal(str(file))} AS polyseek (READ_ONLY); USE polyseek")
+        # Without the second setting, a query could detach the file and attach it again for writing.
+        connection.execute("SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem'")
+        connection.execute("SET lock_configuration = true")
+        yield connection
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+@contextmanager
+def _lent_engine() -> Iterator[Connection]:
+    """An engine that has met any error is not used again: a failed write can leave it unable to work."""
+    try:
+        engine = _idle_engines.pop()
+    except IndexError:
+        engine = duckdb.connect(config=_OFFLINE | _IDLE)
+    try:
+        yield engine
+    except BaseException:
+        engine.close()
+        raise
+    try:
+        engine.execute("SET threads = 1; SET temp_directory = ''")
+    except duckdb.Error:  # It has spilled to the disk, and must keep that folder.
+        engine.close()
+    else:
+        _idle_engines.append(engine)
+
+
+@contextmanager
+def _attached(engine: Connection, file: Path, options: str) -> Iterator[Connection]:
+    engine.execute(f"ATTACH {literal(str(file))} AS polyseek ({options})")
+    with engine.cursor() as connection:
+        connection.execute("USE polyseek")
+        yield connection
+    engine.execute("DETACH polyseek")
