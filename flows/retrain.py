@@ -13,8 +13,7 @@ from polyseek.flows.steps import as_task
 from polyseek.inference.jobs.batch import run_batch
 from polyseek.inference.jobs.experiments.saved import rerun_suggestions
 from polyseek.inference.jobs.saved import saved_requests
-from polyseek.registry.jobs import train
-from polyseek.registry.retraining import train_each
+from polyseek.registry.retraining import train, train_each
 from polyseek.registry.schedule import due_in_turn
 from polyseek.schema.records import RetrainResult
 from polyseek.schema.requests import BatchRequest, SuggestRequest

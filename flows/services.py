@@ -108,7 +108,8 @@ def started(store: Store, service: Service) -> Iterator[Running]:
 def answers(url: str, own: bool = False) -> bool:
     """Whether a server is there. A proxy is never asked about one of our `own`."""
     try:
-        return httpx.get(url, timeout=5, trust_env=not own).status_code < 500
+        needs_certificates = not url.startswith("http://")  # Loading them takes longer than the question.
+        return httpx.get(url, timeout=5, trust_env=not own, verify=needs_certificates).status_code < 500
     except (httpx.HTTPError, httpx.InvalidURL):
         return False
 

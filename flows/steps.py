@@ -18,7 +18,7 @@ from polyseek.inference.jobs.batch import run_batch
 from polyseek.inference.jobs.design import design
 from polyseek.inference.jobs.experiments.suggest import suggest
 from polyseek.registry.fetching import fetch
-from polyseek.registry.jobs import import_model, train
+from polyseek.registry.retraining import train
 from polyseek.schema.records import BatchEntry, DesignResult, IngestResult, ModelSummary, PipelineResult, SuggestResult
 from polyseek.schema.requests import (
     BatchRequest,
@@ -86,6 +86,8 @@ def train_flow(workspace: Path, request: TrainRequest) -> ModelSummary:
 
 @flow(name="import", persist_result=False)
 def import_flow(workspace: Path, request: ImportRequest) -> ModelSummary:
+    from polyseek.registry.jobs import import_model  # It loads MLflow, which most flows do without.
+
     with flow_store(workspace) as store:
         return as_task(import_model)(store, request)
 

@@ -104,3 +104,8 @@ def test_a_command_imports_only_what_it_uses(trained, arguments, unused):
         ).returncode
         == 0
     )
+
+
+def test_a_scheduled_run_loads_the_learners_only_to_train():
+    script = "import sys, polyseek.flows.retrain; sys.exit('mlflow' in sys.modules or 'sklearn' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
