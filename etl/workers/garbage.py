@@ -17,3 +17,10 @@ def seldom_collected() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*thresholds)
+
+
+def set_aside_what_is_loaded() -> None:
+    """For a server that has just loaded its models: looking through them again would hold up a request."""
+    gc.unfreeze()  # What they replace may be garbage now.
+    gc.collect()
+    gc.freeze()

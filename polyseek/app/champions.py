@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
+from polyseek.chem.drawing import draw
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.etl.monomers.library import load_library
 from polyseek.etl.polymers import GivenPolymer, read_each
 from polyseek.etl.recipes.given import routes_of_given
 from polyseek.etl.shown_units import written_units
+from polyseek.etl.workers.garbage import set_aside_what_is_loaded
 from polyseek.inference.jobs.relatives import Relatives, Swap
 from polyseek.registry.catalogue import default_models, labelled, training_rows
 from polyseek.registry.models.card import TrainingRow
@@ -18,8 +20,8 @@ from polyseek.report.units import Converter
 from polyseek.schema.records import IsomerResult, Monomer, Neighbour, PolymerRoutes, Prediction
 from polyseek.schema.store import Store
 
-# Reading this name starts OPSIN, and its polymer has a route.
-_TO_WARM_UP = "poly(4-heptylstyrene)"
+# Reading this name starts OPSIN. Its polymer has a route, and fused rings, for which RDKit loads its templates.
+_TO_WARM_UP = "poly(6-heptyl-2-vinylnaphthalene)"
 
 
 class Surroundings(NamedTuple):
@@ -70,6 +72,8 @@ class Champions:
             (given,) = read_each([_TO_WARM_UP], {})
             self.predict(given, {})
             self.surroundings(given, {})
+            draw(given.psmiles)
+            set_aside_what_is_loaded()
 
     def predict(self, given: GivenPolymer, conditions: Mapping[str, float]) -> Prediction:
         """With no model, it has no estimates."""

@@ -1,12 +1,12 @@
 """Load what a design needs while a worker is idle."""
 
-import gc
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.etl.workers.garbage import set_aside_what_is_loaded
 from polyseek.registry.catalogue import default_models
 from polyseek.schema import progress
 from polyseek.schema.requests import DesignRequest
@@ -51,4 +51,4 @@ def _design_once(root: Path, state: tuple[str, ...]) -> None:
             progress.checkpoint()
             request = {"targets": targets, "space": space, "isomers": 1, "time_limit": _SECONDS_TO_SEARCH}
             execute(make_plan(store, DesignRequest.model_validate(request)))
-    gc.collect()
+    set_aside_what_is_loaded()
