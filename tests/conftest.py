@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import runpy
@@ -13,6 +14,11 @@ from polyseek.cli import run
 from polyseek.flows import services
 from polyseek.registry.opening import open_store
 from tests.helpers import EXAMPLE, needs
+
+
+def pytest_collection_finish():
+    """The libraries stay loaded, so no search for garbage needs to look through them."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -60,6 +60,6 @@ def one(workspace, query):
 
 
 def post(url, body):
-    """Prefect answers 503 while its SQLite file is busy, and expects its clients to try again."""
-    response = eventually(lambda: (r := httpx.post(url, json=body, timeout=60)).status_code != 503 and r)
+    """Prefect answers 503 while its SQLite file is busy, and expects its clients to try again. It has no TLS."""
+    response = eventually(lambda: (r := httpx.post(url, json=body, timeout=60, verify=False)).status_code != 503 and r)
     return response.raise_for_status().json()
