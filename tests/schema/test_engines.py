@@ -36,5 +36,5 @@ def test_a_write_that_fails_half_way_does_not_reach_the_next(file):
 
 def test_two_files_can_be_open_at_once(file, tmp_path):
     with engines.reading(file) as source, engines.writing(other := tmp_path / "other.duckdb") as target:
-        target.execute("CREATE TABLE numbers AS SELECT ? + 1 AS n", source.sql("FROM numbers").fetchone())
+        target.execute("CREATE TABLE numbers AS SELECT ? + 1 AS n", source.execute("FROM numbers").fetchone())
     assert (numbers_in(file), numbers_in(other)) == ([(1,)], [(2,)])
