@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from itertools import islice
+from multiprocessing import resource_tracker
 from typing import Any, TypeVar
 
 from polyseek.chem.errors import PolyseekError
@@ -43,6 +44,7 @@ def on_all_cores(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterat
     """A `Mapper` over worker processes. loky's workers need no `__main__` guard in the caller's script."""
     import loky
 
+    _start_resource_tracker()
     waiting = enumerate(items)
     workers = [_Worker() for _ in range(min(loky.cpu_count(), len(items)))]
     running: dict[Future[Any], tuple[int, _Worker]] = {}
@@ -116,6 +118,13 @@ class _Worker:
         )
 
 
+def _start_resource_tracker() -> None:
+    """loky would start it, and Python 3.11 would then unblock Ctrl-C, which the command keeps from RDKit."""
+    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, ())
+    resource_tracker.ensure_running()
+    signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+
+
 def _apply(function: Callable[[T], R], item: T) -> R:
     with seldom_collected():
         return function(item)
@@ -137,4 +146,5 @@ def follow_parent(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})  # RDKit would take it, even if it is ignored.
     threading.Thread(target=watch, daemon=True).start()

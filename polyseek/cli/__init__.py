@@ -16,6 +16,7 @@ import click
 from polyseek.chem.errors import PolyseekWarning, message_of
 from polyseek.cli import data, design, experiments, lookup, models, monomers, platform
 from polyseek.cli.common import FAILED, INTERRUPTED, Session, shared_options
+from polyseek.cli.ctrl_c import relay_ctrl_c
 from polyseek.cli.wording import with_flags
 
 # At Python's usual 700, looking for garbage takes a fifth of the time of loading the large libraries.
@@ -39,6 +40,7 @@ for _module in (data, lookup, monomers, models, design, experiments, platform):
 
 
 def main() -> None:
+    relay_ctrl_c()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

@@ -1,6 +1,7 @@
 """A job, from the form that asks for it to the page that shows how it ended."""
 
 import secrets
+import signal
 import threading
 import time
 from collections.abc import Callable
@@ -11,6 +12,8 @@ from starlette.datastructures import URL, QueryParams
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.workspace import Workspace
+
+CANCEL_SIGNAL = signal.SIGUSR1  # SIGINT would cut a search of RDKit's short, and the job would not hear of it.
 
 
 class Outcome(NamedTuple):

@@ -11,7 +11,7 @@ from contextlib import suppress
 from multiprocessing import Pipe
 from pathlib import Path
 
-from polyseek.app.jobs.job import Fault, Job, Outcome, Stage
+from polyseek.app.jobs.job import CANCEL_SIGNAL, Fault, Job, Outcome, Stage
 from polyseek.etl.workers.parallel import WorkerDied
 
 # Two long jobs fill the cores of a laptop, and the third worker keeps short ones from waiting for them.
@@ -130,7 +130,7 @@ class _Worker:
         was_told = False
         while self._process:
             if job.cancelled_at and job.has_started and not was_told:
-                self._process.send_signal(signal.SIGINT)
+                self._process.send_signal(CANCEL_SIGNAL)
                 was_told = True
             if job.cancelled_at and time.monotonic() > job.cancelled_at + _SECONDS_TO_STOP:
                 self.stop()

@@ -1,6 +1,6 @@
 """A process that does the app's jobs, one after another, and keeps the models loaded in between.
 
-It gets tasks and sends messages over one connection, and ends when that closes. SIGINT cancels its task.
+It gets tasks and sends messages over one connection, and ends when that closes. A signal cancels its task.
 """
 
 import os
@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 
-from polyseek.app.jobs.job import Fault, Outcome, Task
+from polyseek.app.jobs.job import CANCEL_SIGNAL, Fault, Outcome, Task
 from polyseek.app.jobs.warm_up import warm_up
 from polyseek.chem.errors import PolyseekWarning, message_of
 from polyseek.schema import progress
@@ -62,7 +62,7 @@ def main(connection: Connection, workspace: Workspace) -> None:
 
 
 def _do(task: Task, workspace: Workspace, reporter: _Reporter) -> None:
-    signal.signal(signal.SIGINT, lambda number, frame: reporter.cancel())
+    signal.signal(CANCEL_SIGNAL, lambda number, frame: reporter.cancel())
     reporter.send("started")
     outcome, fault = None, None
     try:
