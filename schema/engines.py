@@ -3,8 +3,9 @@
 Starting and stopping an engine takes several times as long as a small query or write, so idle ones are kept.
 """
 
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,26 @@ _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_kno
 _STORAGE = "v1.4.0"  # the oldest format that holds BIGNUM
 
 _idle_engines: list[Connection] = []
+
+
+class KeptConnection:
+    """The connection that was last read with, and which state of which file it shows. Threads take turns with it."""
+
+    def __init__(self) -> None:
+        self._connection: Connection | None = None
+        self._file_state: tuple[object, ...] = ()
+        self._closing = ExitStack()
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def to(self, file_state: tuple[object, ...], opening: AbstractContextManager[Connection]) -> Iterator[Connection]:
+        """The same connection again if the file is as it was, or else the one that `opening` gives."""
+        with self._lock:
+            if not (self._connection and file_state and file_state == self._file_state):
+                self._connection = None
+                self._closing.close()
+                self._connection, self._file_state = self._closing.enter_context(opening), file_state
+            yield self._connection
 
 
 @contextmanager

@@ -36,14 +36,13 @@ class QueryResult(NamedTuple):
 def run_query(store: Store, query: str, parse_json: bool = False) -> QueryResult:
     """Counts past 64 bits come back as Python integers. A repeated column name gets a number."""
     try:
-        with store.read_sealed() as connection:
-            statements = connection.extract_statements(query)
-            if not statements:
-                raise PolyseekError("The query is empty.")
-            if statements[-1].type not in _QUERIES:
-                raise PolyseekError(
-                    "polyseek sql is read-only: it runs queries, and cannot change data or write files."
-                )
+        with store.read_sealed(may_change_it=False) as connection:
+            kinds = [statement.type for statement in connection.extract_statements(query)]
+        if not kinds:
+            raise PolyseekError("The query is empty.")
+        if kinds[-1] not in _QUERIES:
+            raise PolyseekError("polyseek sql is read-only: it runs queries, and cannot change data or write files.")
+        with store.read_sealed(may_change_it=kinds != [duckdb.StatementType.SELECT]) as connection:
             result = connection.execute(query)
             description, rows = result.description, result.fetchall()
     except duckdb.Error as error:

@@ -6,7 +6,6 @@ disk leaves the old file whole, and analysts get a second copy that polyseek its
 
 import json
 import shutil
-import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
@@ -31,16 +30,7 @@ class StorageError(PolyseekError):
     """The disk refused a write. Unlike bad input, this may pass on a retry."""
 
 
-class _Reader:
-    """The connection that was last read with, and which state of which file it shows. Threads take turns with it."""
-
-    connection: Connection | None = None
-    file_state: tuple[object, ...] = ()
-    closing = ExitStack()
-    lock = threading.Lock()
-
-
-_reader = _Reader()
+_for_own_queries, _for_users_queries = engines.KeptConnection(), engines.KeptConnection()
 
 
 def migrations() -> list[str]:
@@ -91,21 +81,17 @@ class Store:
         """A connection that sees one moment of the data."""
         return self._opened(engines.reading(self._file))
 
-    def read_sealed(self) -> AbstractContextManager[Connection]:
-        """The same for a user's SQL, which must touch no file."""
-        return self._opened(engines.sealed(self._file))
+    def read_sealed(self, may_change_it: bool) -> AbstractContextManager[Connection]:
+        """The same for a user's SQL, which must touch no file. A connection that it may change is not kept."""
+        opening = self._opened(engines.sealed(self._file))
+        return opening if may_change_it else _for_users_queries.to(self.file_state(), opening)
 
     def rows(self, query: str, *parameters: object) -> list[Row]:
         """Opening costs more than most queries, so the connection is kept until the file changes."""
-        with _reader.lock:
-            state = self.file_state()
-            if not (_reader.connection and state and state == _reader.file_state):
-                _reader.connection = None
-                _reader.closing.close()
-                # Without threads of its own, it is also safe in a forked process.
-                opened = self._opened(engines.reading(self._file, on_all_cores=False))
-                _reader.connection, _reader.file_state = _reader.closing.enter_context(opened), state
-            return fetch(_reader.connection, query, *parameters)
+        # Without threads of its own, it is also safe in a forked process.
+        opening = self._opened(engines.reading(self._file, on_all_cores=False))
+        with _for_own_queries.to(self.file_state(), opening) as connection:
+            return fetch(connection, query, *parameters)
 
     def file_state(self) -> tuple[object, ...]:
         """Each write gives a new inode, and the kept connection holds the old one, so that it cannot come back."""

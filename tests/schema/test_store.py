@@ -125,3 +125,10 @@ def test_a_workspace_of_the_first_schema_version_opens_whole(tmp_path):
     assert workspace.check_spec(tmp_path / "stored.toml")[0].buildable
     assert "2 designed polymers" in workspace.report().read_text()
     assert workspace.train("Tg")[0].version == 2
+
+
+@pytest.mark.parametrize("change", ["CREATE TEMP VIEW runs AS SELECT 1", "USE memory", "USE memory; DETACH polyseek"])
+def test_one_query_leaves_nothing_for_the_next(trained_template, change):
+    runs = trained_template.sql("FROM runs ORDER BY run_id")
+    assert one(trained_template, f"{change}; SELECT 1") == 1
+    assert trained_template.sql("FROM runs ORDER BY run_id").equals(runs)
