@@ -13,6 +13,7 @@ from polyseek import Workspace
 from polyseek.cli import run
 from polyseek.flows import services
 from polyseek.registry.opening import open_store
+from tests.head_start import copy_workspace, copying_empty_databases
 from tests.helpers import EXAMPLE, needs
 
 
@@ -36,6 +37,12 @@ def isolated(tmp_path_factory):
         patch.setenv("POLYSEEK_TEST_NETWORK_LOG", str(log))
         runpy.run_path(str(guard / "sitecustomize.py"))
         yield log
+
+
+@pytest.fixture(scope="session", autouse=True)
+def empty_databases(tmp_path_factory):
+    with copying_empty_databases(tmp_path_factory.mktemp("empty")):
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -62,11 +69,11 @@ def built_once(tmp_path_factory, name, build):
     shared = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"shared {name}"
     with FileLock(f"{shared}.lock"):
         if shared.exists():
-            shutil.copytree(shared, own)
+            copy_workspace(shared, own)
         else:
             build(Workspace(own))
+            Workspace(own).models()  # DuckDB has then seen all that is in MLflow.
             shutil.copytree(own, shared)
-    Workspace(own).models()  # This points MLflow at the copy.
     return Workspace(own)
 
 
@@ -83,8 +90,7 @@ def trained_template(tmp_path_factory):
 
 @pytest.fixture
 def trained(trained_template, workspace):
-    shutil.copytree(trained_template.path, workspace.path, dirs_exist_ok=True)
-    return workspace
+    return copy_workspace(trained_template.path, workspace.path)
 
 
 @pytest.fixture(scope="session")

@@ -1,15 +1,13 @@
-import shutil
-
 import pytest
 
-from polyseek import Workspace
 from tests.app.client import Client, served
+from tests.head_start import copy_workspace
 
 
 @pytest.fixture(scope="session")
 def lab(trained_template, tmp_path_factory):
     """The workspace of the shared app. Tests may add runs and experiments to it, but no measurements."""
-    return Workspace(shutil.copytree(trained_template.path, tmp_path_factory.mktemp("lab") / "workspace"))
+    return copy_workspace(trained_template.path, tmp_path_factory.mktemp("lab") / "workspace")
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 from dataclasses import replace
@@ -18,8 +19,9 @@ from tests.helpers import EXAMPLE, SPEC, eventually, start
 
 
 @pytest.fixture(scope="module")
-def guarded_prefect(tmp_path_factory):
+def guarded_prefect(prefect_template, tmp_path_factory):
     store = open_store(tmp_path_factory.mktemp("server"))
+    shutil.copytree(prefect_template.path / "prefect", store.root / "prefect")
     server = services.prefect_server(store, services.LOOPBACK, services.free_port(), temporary=True)
     server = replace(server, environment={**server.environment, "PREFECT_SERVER_API_AUTH_STRING": "lab:secret"})
     with services.started(store, server) as running:
