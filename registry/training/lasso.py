@@ -155,6 +155,7 @@ def _lasso_weights(x: sparse.csr_array, y: Array, penalties: Array) -> Array:
             "Xy": products,
             "check_input": False,
             "copy_X": False,
+            "do_screening": False,  # It gives the same weights, and with so few columns takes a quarter longer.
         }
         weights[:, : len(positive)] = lasso_path(shape, centred, alphas=positive, tol=1e-4, max_iter=1000, **options)[1]
     if len(positive) < len(penalties):
