@@ -42,13 +42,10 @@ class KeptConnection:
 
 
 @contextmanager
-def reading(file: Path, on_all_cores: bool = True) -> Iterator[Connection]:
-    """For polyseek's own queries."""
-    with _lent_engine() as engine:
-        if on_all_cores:
-            engine.execute("RESET threads")
-        with _attached(engine, file, "READ_ONLY") as connection:
-            yield connection
+def reading(file: Path) -> Iterator[Connection]:
+    """For polyseek's own queries, which need no second thread."""
+    with _lent_engine() as engine, _attached(engine, file, "READ_ONLY") as connection:
+        yield connection
 
 
 @contextmanager

@@ -78,8 +78,11 @@ class Store:
         return FileLock(self.private / f"{name}.lock")
 
     def read(self) -> AbstractContextManager[Connection]:
-        """A connection that sees one moment of the data."""
-        return self._opened(engines.reading(self._file))
+        """A connection that sees one moment of the data. Use only that until the block ends.
+
+        Opening costs more than most queries, so it is kept until the file changes.
+        """
+        return _for_own_queries.to(self.file_state(), self._opened(engines.reading(self._file)))
 
     def read_sealed(self, may_change_it: bool) -> AbstractContextManager[Connection]:
         """The same for a user's SQL, which must touch no file. A connection that it may change is not kept."""
@@ -87,10 +90,7 @@ class Store:
         return opening if may_change_it else _for_users_queries.to(self.file_state(), opening)
 
     def rows(self, query: str, *parameters: object) -> list[Row]:
-        """Opening costs more than most queries, so the connection is kept until the file changes."""
-        # Without threads of its own, it is also safe in a forked process.
-        opening = self._opened(engines.reading(self._file, on_all_cores=False))
-        with _for_own_queries.to(self.file_state(), opening) as connection:
+        with self.read() as connection:
             return fetch(connection, query, *parameters)
 
     def file_state(self) -> tuple[object, ...]:
