@@ -78,7 +78,9 @@ class Site:
             return self._champions[1]
 
     def _keep_up(self, closing: threading.Event) -> None:
-        """Load new models before they are asked for, and follow what was changed in MLflow."""
+        """Load the templates and new models before they are asked for, and follow what was changed in MLflow."""
+        for name in self.templates.list_templates(extensions=["html"]):
+            self.templates.get_template(name)
         looks = 0
         while True:
             with suppress(PolyseekError, OSError):  # The page that needs it will say what is wrong.
