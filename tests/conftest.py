@@ -5,6 +5,7 @@ import runpy
 import shutil
 from pathlib import Path
 
+import certifi
 import pytest
 from filelock import FileLock
 
@@ -14,7 +15,7 @@ from polyseek.cli import run
 from polyseek.flows import services
 from polyseek.registry.opening import open_store
 from tests.head_start import copy_workspace, copying_empty_databases
-from tests.helpers import EXAMPLE, needs
+from tests.helpers import EXAMPLE, chromium, needs
 
 
 def pytest_collection_finish():
@@ -35,6 +36,11 @@ def isolated(tmp_path_factory):
                 patch.delenv(name)
         patch.setenv("PYTHONPATH", str(guard))
         patch.setenv("POLYSEEK_TEST_NETWORK_LOG", str(log))
+        # Every HTTP client loads all certificates, which takes longer than its requests. No test uses TLS.
+        certificates = Path(certifi.where()).read_text().partition("-----END CERTIFICATE-----")
+        (first := log.with_name("first.pem")).write_text("".join(certificates[:2]))
+        patch.setenv("SSL_CERT_FILE", str(first))
+        patch.setenv("DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED", "False")
         runpy.run_path(str(guard / "sitecustomize.py"))
         yield log
 
@@ -132,10 +138,5 @@ def cli(workspace, capfd):
 
 @pytest.fixture
 def browser():
-    from playwright.sync_api import sync_playwright
-
-    needs(shutil.which("chromium"), "chromium is not installed")
-    with sync_playwright() as playwright:
-        # No name resolves, so neither the browser nor a page can leave this machine.
-        flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+    with chromium() as browser:
+        yield browser

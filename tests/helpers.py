@@ -1,8 +1,10 @@
 import csv
 import os
+import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
@@ -17,6 +19,17 @@ POLYCARBONATE = "*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1"
 def needs(present, reason):
     if not present:
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    needs(shutil.which("chromium"), "chromium is not installed")
+    with sync_playwright() as playwright:
+        # No name resolves, so neither the browser nor a page can leave this machine.
+        flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
 
 
 def example_rows():
@@ -60,6 +73,6 @@ def one(workspace, query):
 
 
 def post(url, body):
-    """Prefect answers 503 while its SQLite file is busy, and expects its clients to try again. It has no TLS."""
-    response = eventually(lambda: (r := httpx.post(url, json=body, timeout=60, verify=False)).status_code != 503 and r)
+    """Prefect answers 503 while its SQLite file is busy, and expects its clients to try again."""
+    response = eventually(lambda: (r := httpx.post(url, json=body, timeout=60)).status_code != 503 and r)
     return response.raise_for_status().json()

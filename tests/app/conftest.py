@@ -2,6 +2,7 @@ import pytest
 
 from tests.app.client import Client, served
 from tests.head_start import copy_workspace
+from tests.helpers import chromium
 
 
 @pytest.fixture(scope="session")
@@ -21,6 +22,13 @@ def client(address):
     return Client(address)
 
 
+@pytest.fixture(scope="module")
+def browser():
+    """One for all pages, each of which has its own cookies and storage."""
+    with chromium() as browser:
+        yield browser
+
+
 @pytest.fixture
 def page(browser):
     """A script error, or a breach of the content policy, fails the test."""
@@ -29,4 +37,5 @@ def page(browser):
     page.on("pageerror", lambda error: errors.append(error))
     page.on("console", lambda message: "Content Security Policy" in message.text and errors.append(message.text))
     yield page
+    page.close()
     assert errors == []
