@@ -40,6 +40,11 @@ class KeptConnection:
                 self._connection, self._file_state = self._closing.enter_context(opening), file_state
             yield self._connection
 
+    def close(self) -> None:
+        with self._lock:
+            self._connection = None
+            self._closing.close()
+
 
 @contextmanager
 def reading(file: Path) -> Iterator[Connection]:

@@ -5,6 +5,7 @@ disk leaves the old file whole, and analysts get a second copy that polyseek its
 """
 
 import json
+import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -31,6 +32,8 @@ class StorageError(PolyseekError):
 
 
 _for_own_queries, _for_users_queries = engines.KeptConnection(), engines.KeptConnection()
+# A forked process would wait for ever for the threads of this engine, which it does not have.
+os.register_at_fork(before=_for_users_queries.close)
 
 
 def migrations() -> list[str]:

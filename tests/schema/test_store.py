@@ -132,3 +132,20 @@ def test_one_query_leaves_nothing_for_the_next(trained_template, change):
     runs = trained_template.sql("FROM runs ORDER BY run_id")
     assert one(trained_template, f"{change}; SELECT 1") == 1
     assert trained_template.sql("FROM runs ORDER BY run_id").equals(runs)
+
+
+def test_a_forked_process_can_write_and_ask_after_its_parent_has(trained):
+    script = """
+import multiprocessing, sys
+from polyseek import Workspace
+
+def plan(text):
+    workspace.plan_experiments(text)
+    return workspace.sql("SELECT count(*) FROM experiments").item()
+
+workspace = Workspace(sys.argv[1])
+assert plan("*CC(*)CCCCCCCl") == 1
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    assert pool.apply_async(plan, ["*CC(*)CCCCCCBr"]).get(30) == 2
+"""
+    subprocess.run([sys.executable, "-c", script, trained.path], check=True)
