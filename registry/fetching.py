@@ -1,6 +1,7 @@
 """Fetch public data, and train the library's lenders."""
 
 from polyseek.etl.fetch import fetch as fetch_data
+from polyseek.registry.retraining import train
 from polyseek.registry.schedule import outdated_library
 from polyseek.schema import progress
 from polyseek.schema.library import LIBRARY_NAME
@@ -13,8 +14,6 @@ def fetch(store: Store, name: str, mirror: str | None = None) -> IngestResult:
     result = fetch_data(store, name, mirror)
     if name != LIBRARY_NAME:
         return result
-    from polyseek.registry.jobs import train  # It loads MLflow and scikit-learn, which other sets do without.
-
     requests, trained = outdated_library(store), []
     with progress.stage("Training the lenders", len(requests)) as advance:
         for request in requests:

@@ -3,6 +3,8 @@
 A flow would add seconds to each job, so none is used even if a Prefect server is up.
 """
 
+from collections.abc import Iterator
+
 from polyseek.app.jobs.job import Outcome
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.example import LABEL, ingest_example, refuse_to_mix
@@ -14,7 +16,7 @@ from polyseek.registry.opening import open_store
 from polyseek.registry.retraining import train_each
 from polyseek.registry.schedule import due_in_turn
 from polyseek.schema.library import LIBRARY_NAME, is_in_library
-from polyseek.schema.requests import DesignRequest, SuggestRequest
+from polyseek.schema.requests import DesignRequest, SuggestRequest, TrainRequest
 from polyseek.schema.store import Store
 from polyseek.workspace import Workspace
 
@@ -55,21 +57,25 @@ def follow_registry(workspace: Workspace) -> Outcome:
 
 def train_what_changed(workspace: Workspace) -> list[str]:
     """Train as scheduled retraining does, each model with its champion's recipe. Return a sentence on each."""
-    store, notes = open_store(workspace.path), []
-    for name, outcome in train_each(store, due_in_turn(store)):
+    store = open_store(workspace.path)
+    notes: list[str] = []
+    for name, outcome in train_each(store, _due_and_learnable(store, notes)):
         if isinstance(outcome, PolyseekError):
-            notes.append(_why_untrained(store, name, outcome))
+            notes.append(f"{name} could not be trained. {outcome}")
         elif not is_in_library(name):
             standing = "" if outcome.champion else f" It is not in use. {outcome.decision}"
             notes.append(f"{name} was trained (version {outcome.version}).{standing}")
     return notes
 
 
-def _why_untrained(store: Store, name: str, error: PolyseekError) -> str:
-    polymers = len({row["polymer_id"] for row in catalogue.observations_of(store, name)})
-    if polymers < MIN_POLYMERS:
-        return f"{name} is measured for {polymers} polymers, and training needs {MIN_POLYMERS}."
-    return f"{name} could not be trained. {error}"
+def _due_and_learnable(store: Store, notes: list[str]) -> Iterator[TrainRequest]:
+    """A property with too few polymers gets a note instead, which needs no learner to be loaded."""
+    for request in due_in_turn(store):
+        polymers = len({row["polymer_id"] for row in catalogue.observations_of(store, request.property)})
+        if polymers < MIN_POLYMERS:
+            notes.append(f"{request.property} is measured for {polymers} polymers, and training needs {MIN_POLYMERS}.")
+        else:
+            yield request
 
 
 def answer(request: DesignRequest, workspace: Workspace) -> Outcome:
