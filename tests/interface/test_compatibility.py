@@ -1,7 +1,8 @@
 """A program written against each release runs on a workspace that the release wrote, and sees what it saw then.
 
-The releases are 0.1.0 (schema 1, model format 1) and that at commit 2d1b7c3 (schema 4, model format 2). Later versions
-may add to all of it. The archives and the programs must not be changed to make these tests pass.
+The releases are 0.1.0 (schema 1, model format 1), that at commit 2d1b7c3 (schema 4, model format 2) and that at 816295d
+(schema 8, model format 3). Later versions may add to all of it. The archives and the programs must not be changed to
+make these tests pass.
 `POLYSEEK_TEST_PYTHON` runs the programs with another installation, such as the release itself.
 """
 
@@ -91,6 +92,16 @@ def test_a_program_written_against_the_second_release_still_works(tmp_path):
     check_row_counts(then["row counts"], now["row counts"])
     check_work_with_a_stock(then["new"], now["new"])
     assert now["views"]["main.routes"]
+
+
+def test_a_program_written_against_the_third_release_still_works(tmp_path):
+    then, now = then_and_now("816295d", "released_program_816295d.py", tmp_path)
+    check_release(then, now, tolerance=1e-9)
+    assert set(then["names"]) - set(now["names"]) == set()
+    check_records(then["records"], now["records"])
+    check_row_counts(then["row counts"], now["row counts"])
+    assert now["new"]["corrected"] == then["new"]["corrected"] == [{"value": 388.15}]
+    assert now["new"]["fail"]["json"]["state"] == "failed"
 
 
 def check_release(then, now, tolerance):
