@@ -138,7 +138,7 @@ def check_view_rows(then, now):
     for view, rows in then.items():
         if view in DERIVED:
             continue
-        columns = list(rows[0])
+        columns = list(rows[0]) if rows else []
         old, new = ({json.dumps([row[name] for name in columns]) for row in each} for each in (rows, now[view]))
         assert old - new == set(), view
 
