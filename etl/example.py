@@ -2,10 +2,11 @@
 
 from importlib import resources
 
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import PolyseekError, Remedy
 from polyseek.etl.files.readers import File
-from polyseek.etl.ingestion.ingest import ingest_files
-from polyseek.etl.ingestion.sources import EXAMPLE, list_sources
+from polyseek.etl.ingestion.arrivals import Arrival
+from polyseek.etl.ingestion.ingest import ingest_one
+from polyseek.etl.results.sources import EXAMPLE, list_sources
 from polyseek.schema.records import IngestResult
 from polyseek.schema.requests import IngestRequest
 from polyseek.schema.store import Store
@@ -27,10 +28,11 @@ def refuse_to_mix(store: Store) -> None:
         if source.file != EXAMPLE and {name.casefold() for name in source.values} & set(map(str.casefold, PROPERTIES)):
             raise PolyseekError(
                 f"{store.root} holds your own data from {source.file}, and the example's approximate values would "
-                "mix with it. Run the demo in another folder."
+                "mix with it.",
+                remedy=Remedy.OTHER_WORKSPACE,
             )
 
 
 def ingest_example(store: Store) -> IngestResult:
     request = IngestRequest(file=EXAMPLE, properties={name: name for name in PROPERTIES})
-    return ingest_files(store, [example_file()], EXAMPLE, request, LABEL)
+    return ingest_one(store, Arrival([example_file()], EXAMPLE, request, note=LABEL))

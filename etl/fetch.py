@@ -11,7 +11,8 @@ import httpx
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.files.readers import File
 from polyseek.etl.files.text import MAX_FILE_BYTES, check_archive, read_bytes
-from polyseek.etl.ingestion.ingest import ingest_files
+from polyseek.etl.ingestion.arrivals import Arrival
+from polyseek.etl.ingestion.ingest import ingest_one
 from polyseek.etl.monomers.stocks import store_stock
 from polyseek.etl.public_data import CATALOGUE, LIBRARY, DataSet
 from polyseek.schema import progress
@@ -61,7 +62,8 @@ def _store(store: Store, name: str, data_set: DataSet, downloads: dict[str, byte
             values = _unscaled(values, *part.unscale)
         file = _find(downloads, part.file)
         request = IngestRequest(file=file.name, values=part.values, **part.options)
-        results.append(ingest_files(store, [file], f"fetch:{name}/{file.name}", request, credit, values))
+        arrival = Arrival([file], f"fetch:{name}/{file.name}", request, note=credit, values=values)
+        results.append(ingest_one(store, arrival))
     return IngestResult.combined(name, results)
 
 

@@ -3,15 +3,18 @@
 import os
 import re
 import time
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.files.readers import is_hidden
 from polyseek.etl.files.text import read_toml
-from polyseek.etl.ingestion.ingest import ingest
+from polyseek.etl.ingestion.arrivals import Arrival, Way
+from polyseek.etl.ingestion.ingest import arrival_of, ingest_all
 from polyseek.schema.records import IngestResult
 from polyseek.schema.requests import IngestRequest, checked
-from polyseek.schema.store import StorageError, Store, insert
+from polyseek.schema.store import Store, insert
 
 # Options, notes, and copies that are under way. Any other file is read, so that none is passed over in silence.
 _NO_DATA = re.compile(r"readme(\..*)?|thumbs\.db|desktop\.ini|.*\.(toml|md|part|partial|tmp|crdownload|filepart)", re.I)
@@ -24,14 +27,14 @@ def waiting_files(store: Store, inbox: Path) -> list[Path]:
     """The files that are new or changed and have stopped growing."""
     inbox.mkdir(parents=True, exist_ok=True)
     done = {(row["file"], row["stamp"]) for row in store.rows("FROM inbox_files")}
-    files, waiting = _arrivals(inbox), []
+    files, known, waiting = _arrivals(inbox), _what_is_known(store), []
     for path in files:
         is_values_file = path.name.endswith("_values.txt")
         if is_values_file and path.with_name(path.name.removesuffix("_values.txt") + ".sdf") in files:
             continue  # It is read with its structures.
         try:
             name = str(path.relative_to(inbox))
-            is_new = done.isdisjoint((name, _stamp(store, path, failed)) for failed in (False, True))
+            is_new = done.isdisjoint((name, _stamp(path, beside)) for beside in (None, known))
             is_waiting = is_new and _has_stopped_growing(path)
         except OSError:  # Unless it was moved away meanwhile, reading it will say what is wrong.
             is_waiting = os.path.lexists(path)
@@ -40,26 +43,37 @@ def waiting_files(store: Store, inbox: Path) -> list[Path]:
     return waiting
 
 
-def ingest_waiting(store: Store, inbox: Path, path: Path) -> IngestResult:
-    """A bad file gives a result with `errors`, and is not read again until it or what the workspace knows changes."""
-    name = str(path.relative_to(inbox))
-    try:
-        stamps = {failed: _stamp(store, path, failed) for failed in (False, True)}
-    except OSError as error:
-        return IngestResult(file=name, errors=[f"{name} could not be read: {error.strerror}."])
-    try:
-        result = ingest(store, _request(path), unattended=True)
-        if not any(result.values.values()):
-            result.errors.append(f"{name} gave no value of any property. Name its columns in {path.name}.toml.")
-    except StorageError:
-        raise
-    except PolyseekError as error:
-        result = IngestResult(file=name, errors=[str(error)])
-    with store.write() as connection:
-        connection.execute("DELETE FROM inbox_files WHERE file = ?", [name])
-        row = {"file": name, "stamp": stamps[bool(result.errors)], "error": " ".join(result.errors) or None}
-        insert(connection, "inbox_files", [row])
-    return result
+def ingest_waiting(store: Store, inbox: Path, paths: Sequence[Path]) -> list[IngestResult]:
+    """The files are one change.
+
+    A bad file gives a result with `errors`, and is not read again until it or what the workspace knows changes.
+    """
+    known, stamps = _what_is_known(store), {}
+
+    def arrival(path: Path) -> Arrival:
+        try:
+            stamps[path] = {failed: _stamp(path, known if failed else None) for failed in (False, True)}
+        except OSError as error:
+            raise PolyseekError(f"{path.relative_to(inbox)} could not be read: {error.strerror}.") from None
+        return arrival_of(store, path, [path], _request(path), Way.INBOX)
+
+    outcomes = ingest_all(store, [partial(arrival, path) for path in paths], IngestRequest(file=str(inbox)))
+    results, rows = [], []
+    for path, outcome in zip(paths, outcomes, strict=True):
+        name = str(path.relative_to(inbox))
+        result = IngestResult(file=name, errors=[str(outcome)]) if isinstance(outcome, PolyseekError) else outcome
+        if not result.errors and not any(result.values.values()):
+            result.errors = [f"{name} gave no value of any property. Name its columns in {path.name}.toml."]
+        if path in stamps:
+            rows.append(
+                {"file": name, "stamp": stamps[path][bool(result.errors)], "error": " ".join(result.errors) or None}
+            )
+        results.append(result)
+    if rows:
+        with store.write() as connection:
+            connection.execute("DELETE FROM inbox_files WHERE file IN ?", [[row["file"] for row in rows]])
+            insert(connection, "inbox_files", rows)
+    return results
 
 
 def _arrivals(inbox: Path) -> list[Path]:
@@ -83,14 +97,17 @@ def _request(path: Path) -> IngestRequest:
     return checked(IngestRequest, {**fields, "file": str(path)}, options.name)
 
 
-def _stamp(store: Store, path: Path, failed: bool) -> str:
-    """What must change for a file to be read again. If it failed, its permissions, a property or a stock will do."""
+def _stamp(path: Path, known: str | None) -> str:
+    """What must change for a file to be read again. If it failed, its permissions or what is `known` will do."""
     files = [path, *filter(os.path.exists, _companions(path))]
     statuses = [file.stat(follow_symlinks=file.exists()) for file in files]
-    if not failed:
+    if known is None:
         return "".join(f"{status.st_size}@{status.st_mtime_ns} " for status in statuses)
-    known = store.rows("FROM properties ORDER BY property") + store.rows("SELECT run_id FROM stocks ORDER BY stock")
-    return "".join(f"{status.st_size}@{status.st_mtime_ns}@{status.st_ctime_ns} " for status in statuses) + str(known)
+    return "".join(f"{status.st_size}@{status.st_mtime_ns}@{status.st_ctime_ns} " for status in statuses) + known
+
+
+def _what_is_known(store: Store) -> str:
+    return str(store.rows("FROM properties ORDER BY property") + store.rows("SELECT run_id FROM stocks ORDER BY stock"))
 
 
 def _has_stopped_growing(path: Path) -> bool:

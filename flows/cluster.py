@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from polyseek.chem.errors import PolyseekError
-from polyseek.etl.workers.parallel import Mapper, WorkerDied
+from polyseek.chem.errors import PolyseekError, WorkerDied
+from polyseek.etl.workers.parallel import Mapper
 
 if TYPE_CHECKING:
     from prefect_dask.task_runners import DaskTaskRunner

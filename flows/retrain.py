@@ -5,7 +5,7 @@ from pathlib import Path
 
 from prefect import flow, get_run_logger
 
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import InternalFailure, PolyseekError
 from polyseek.etl.inbox import ingest_waiting, waiting_files
 from polyseek.flows.heartbeat import update_retraining
 from polyseek.flows.orphans import close_orphans, flow_store
@@ -28,7 +28,8 @@ class RetrainingFailed(PolyseekError):
         super().__init__(result)
         self.result = result
 
-    def __str__(self) -> str:
+    @property
+    def statement(self) -> str:
         return " ".join(self.result.errors)
 
 
@@ -60,10 +61,17 @@ def retrain_flow(workspace: Path, inbox: Path, scheduled: bool = False) -> Retra
 def _retrain(store: Store, inbox: Path) -> RetrainResult:
     result, log = RetrainResult(), get_run_logger()
     # Every step asks the workspace what is still to do, so the next run picks up after a crash.
-    for path in waiting_files(store, inbox):
-        result.ingested.append(ingested := as_task(ingest_waiting)(store, inbox, path))
+    if paths := waiting_files(store, inbox):
+        try:
+            result.ingested = as_task(ingest_waiting)(store, inbox, paths)
+        except InternalFailure as error:  # The files wait for the next run.
+            result.errors.append(str(error))
+    for ingested in result.ingested:
         result.errors += ingested.errors
-        log.info("%s: %d rows accepted, %d refused", path.name, ingested.accepted, ingested.refused)
+        counts = ingested.accepted, ingested.refused, ingested.changes.in_words
+        log.info("%s: %d rows accepted, %d refused; %s", ingested.file, *counts)
+    for change in {ingested.change for ingested in result.ingested if ingested.change}:
+        log.info("To take that back, run: polyseek undo %d", change)
     for _, outcome in train_each(store, due_in_turn(store), as_task(train)):
         if isinstance(outcome, PolyseekError):
             result.errors.append(str(outcome))

@@ -26,7 +26,7 @@ def running_server(store: Store) -> str | None:
 @contextmanager
 def flow_session(store: Store) -> Iterator[None]:
     """Flows in this block run on the workspace's server. Import them inside it: Prefect reads its settings once."""
-    from polyseek.flows import services
+    from polyseek.flows import addresses, services
 
     url = running_server(store)
     with ExitStack() as stack:
@@ -35,7 +35,7 @@ def flow_session(store: Store) -> Iterator[None]:
             if url is None:
                 # Two servers creating one database at once would crash.
                 starting.enter_context(store.lock("prefect"))
-                service = services.prefect_server(store, services.LOOPBACK, services.free_port(), temporary=True)
+                service = services.prefect_server(store, addresses.LOOPBACK, addresses.free_port(), temporary=True)
                 server, url = (
                     stack.enter_context(services.started(store, service)),
                     service.environment["PREFECT_API_URL"],

@@ -10,10 +10,14 @@ from polyseek.flows import services
 from polyseek.flows.heartbeat import Retraining, Schedule, read_retraining, read_schedule
 from polyseek.flows.session import running_server
 from polyseek.inference.jobs.experiments.track_record import track_records
+from polyseek.registry.catalogue import champions, standing_warnings
+from polyseek.registry.opening import open_for_reading
+from polyseek.registry.recovery import DAMAGED_REGISTRY
 from polyseek.registry.tracking.location import Location
+from polyseek.schema import backups
 from polyseek.schema.records import PropertyStatus, WorkspaceStatus
 from polyseek.schema.runs import is_held, now
-from polyseek.schema.store import Store
+from polyseek.schema.store import DamagedError, Row, Store
 
 STUCK = timedelta(hours=6)
 RECENT = timedelta(days=1)
@@ -21,7 +25,19 @@ _GRACE = timedelta(minutes=5)
 _LEAST_FREE_BYTES = 200_000_000
 
 
-def status_of(store: Store) -> WorkspaceStatus:
+def status_at(root: Path) -> WorkspaceStatus:
+    """Of a workspace whose database is damaged, that is all that can be said."""
+    try:
+        Store(root).check()
+        return _status_of(open_for_reading(root))
+    except DamagedError as damage:
+        nothing: Row = {"properties": [], "servers": {}, "last_retraining": None, "failed_runs": 0}
+        return WorkspaceStatus(
+            healthy=False, problems=[str(damage)], free_bytes=shutil.disk_usage(root).free, **nothing
+        )
+
+
+def _status_of(store: Store) -> WorkspaceStatus:
     schedule, retraining = read_schedule(store), read_retraining(store)
     addresses = {**(schedule.servers if schedule else {}), **_named_servers(store)}
     servers = {name: services.answers(f"{url.rstrip('/')}/health") for name, url in addresses.items()}
@@ -42,7 +58,9 @@ def status_of(store: Store) -> WorkspaceStatus:
     problems += [
         f"The last retraining failed: {error} Mend the data, or remove its source." for error in retraining.errors
     ]
-    if free < max(_LEAST_FREE_BYTES, 3 * store.snapshot.stat().st_size):
+    problems += filter(None, [store.refresh_snapshot()])
+    problems += [] if backups.is_sound(Location(store).database) else [DAMAGED_REGISTRY]
+    if store.newest and free < max(_LEAST_FREE_BYTES, 3 * store.newest.path.stat().st_size):
         problems.append(f"Only {free / 1e6:,.0f} MB of disk are free, and each write copies the database. Free some.")
     return WorkspaceStatus(
         healthy=not problems,
@@ -56,6 +74,7 @@ def status_of(store: Store) -> WorkspaceStatus:
         free_bytes=free,
         experiments=Counter(row["state"] for row in store.rows("SELECT state FROM experiments ORDER BY state")),
         track_record=track_records(store),
+        warnings=standing_warnings(champions(store)),
     )
 
 

@@ -14,7 +14,7 @@ from filelock import Timeout
 from pydantic import ValidationError
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.flows import services
+from polyseek.flows import addresses, services
 from polyseek.flows.heartbeat import Schedule, schedule_file
 from polyseek.flows.services import Service
 from polyseek.flows.session import announcement, running_server
@@ -49,12 +49,12 @@ def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], No
     shown = {} if location.is_local else {"mlflow": location.uri}
     if own_prefect:
         servers.append(
-            services.prefect_server(store, host, services.free_port(host, request.prefect_port, "`prefect_port=`"))
+            services.prefect_server(store, host, addresses.free_port(host, request.prefect_port, "`prefect_port=`"))
         )
     if "mlflow" in wanted and location.is_local:
-        port = services.free_port(host, request.mlflow_port, "`mlflow_port=`")
+        port = addresses.free_port(host, request.mlflow_port, "`mlflow_port=`")
         servers.append(services.mlflow_server(store, host, port))
-        shown["mlflow"] = services.address(host, port)
+        shown["mlflow"] = addresses.address(host, port)
         shown["experiment"] = shown["mlflow"] + _RUNS_PAGE.format(_experiment_id(store))
     if "app" in wanted:
         servers.append(_app(store, request, shown))
@@ -92,12 +92,12 @@ def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], No
 
 def _app(store: Store, request: UpRequest, shown: dict[str, str]) -> Service:
     """Add its address to those `shown`, and a new password if it needs one and the environment has none."""
-    with services.listen_for_app(request.host, request.app_port, "`app_port=`") as probe:
+    with addresses.listen_for_app(request.host, request.app_port, "`app_port=`") as probe:
         port = probe.getsockname()[1]
-    shown["app"] = services.address(request.host, port)
-    environment = {services.MLFLOW_UI: shown["mlflow"]} if "experiment" in shown else {}
-    if not services.is_loopback(request.host) and not os.environ.get(services.APP_PASSWORD):
-        shown["password"] = environment[services.APP_PASSWORD] = secrets.token_urlsafe(12)
+    shown["app"] = addresses.address(request.host, port)
+    environment = {addresses.MLFLOW_UI: shown["mlflow"]} if "experiment" in shown else {}
+    if not addresses.is_loopback(request.host) and not os.environ.get(addresses.APP_PASSWORD):
+        shown["password"] = environment[addresses.APP_PASSWORD] = secrets.token_urlsafe(12)
     return services.app_server(store, request.host, port, environment)
 
 

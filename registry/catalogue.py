@@ -9,13 +9,14 @@ from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import TypeVar
 
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import Choice, PolyseekError, Remedy, counted
 from polyseek.etl.columns.vocabulary import synonym_among
 from polyseek.registry.models.anchors import Measured
-from polyseek.registry.models.card import ModelCard, TrainingRow
+from polyseek.registry.models.card import MIN_POLYMERS, ModelCard, TrainingRow
 from polyseek.registry.models.interface import Quantity, Ranges
 from polyseek.registry.models.predictor import Predictor
 from polyseek.registry.tracking.refinement_files import is_intact, path_of, read_refinement
+from polyseek.registry.withdrawn import withdrawn_results
 from polyseek.schema.library import PREFIX, is_in_library
 from polyseek.schema.records import ModelSummary
 from polyseek.schema.store import Row, Store
@@ -34,6 +35,7 @@ class RegisteredModel:
     card: ModelCard
     store: Store
     ranges: Ranges | None = None
+    was_promoted: bool = True
 
     @cached_property
     def predictor(self) -> Predictor:
@@ -57,6 +59,29 @@ class RegisteredModel:
         """The registered versions that its predictions come from. A ratio has two."""
         return [self]
 
+    def outdated_by(self) -> str | None:
+        """A warning, if it has learnt results that were withdrawn since, by itself or through a lender of the lab's."""
+        name = self.card.property
+        if withdrawn := withdrawn_results(self.store, self.model_id, self.card):
+            were = "was" if withdrawn == 1 else "were"
+            return f"The {name} model learnt {counted(withdrawn, 'result')} that {were} corrected or removed since."
+        for lender in self.card.borrowed:
+            lenders = [] if is_in_library(lender.property) else _load(self.store, "model_id = ?", lender.model_id)
+            if any(model.outdated_by() for model in lenders):
+                return f"The {name} model borrows from {lender.property} results that were corrected or removed since."
+        return None
+
+    def standing_warnings(self) -> list[str]:
+        """What has happened to its data. This needs the workspace, unlike the doubts of its card."""
+        if not (warning := self.outdated_by()):
+            return []
+        polymers = self.store.rows(
+            "FROM first_measurements WHERE property = ? LIMIT ?", self.card.property, MIN_POLYMERS
+        )
+        if len(polymers) < MIN_POLYMERS:
+            return [f"{warning} A new one needs {MIN_POLYMERS} measured polymers."]
+        return [f"{warning} {Remedy.TRAIN}" if self.champion else warning]
+
     def lasso_alone(self) -> "RegisteredModel":
         return replace(self, card=self.card.lasso_alone())
 
@@ -68,7 +93,7 @@ class RegisteredModel:
         standing = {"version": self.version, "champion": self.champion, "decision": self.decision}
         derived = {"learner": card.learner, "linear_r2": card.linear_r2, "n_weights": len(card.weights)}
         fields = card.model_dump(include=set(ModelSummary.model_fields), mode="json")
-        return ModelSummary(**fields, **standing, **derived, warnings=card.doubts())
+        return ModelSummary(**fields, **standing, **derived, warnings=card.doubts() + self.standing_warnings())
 
 
 def properties(store: Store) -> list[str]:
@@ -79,7 +104,12 @@ def property_row(store: Store, name: str) -> Row:
     rows = store.rows("FROM properties WHERE lower(property) = lower(?)", name.strip())
     rows = rows or store.rows("FROM properties WHERE property = ?", synonym_among(name, properties(store)))
     if not rows:
-        raise PolyseekError(f"Unknown property '{name}'. {_choices(name, properties(store), 'Ingest a file first.')}")
+        raise PolyseekError(
+            f"Unknown property '{name}'. {_choices(name, properties(store), 'Ingest a file first.')}",
+            option="properties",
+            item=name,
+            choices=[Choice({"properties": other}) for other in properties(store)],
+        )
     return rows[0]
 
 
@@ -122,16 +152,23 @@ def find_model(store: Store, reference: str) -> RegisteredModel:
     models = versions_of(store, name) or versions_of(store, synonym_among(name, properties(store)) or name)
     if not models:
         if name.casefold() in map(str.casefold, properties(store)):
-            raise PolyseekError(f"{name} has data but no model yet. Run `polyseek train` first.")
+            raise PolyseekError(f"{name} has data but no model yet.", item=name, remedy=Remedy.TRAIN)
         known = [model.card.property for model in champions(store)]
         raise PolyseekError(
-            f"Unknown property '{name}': it has no model. {_choices(name, known, 'Ingest and train first.')}"
+            f"Unknown property '{name}': it has no model. {_choices(name, known, 'Ingest and train first.')}",
+            item=name,
+            choices=[Choice({"models": other}) for other in known],
         )
     for model in models:
         if str(model.version) == version or (model.champion and version in ("", "champion")):
             return model
     have = ", ".join(str(model.version) for model in models)
     raise PolyseekError(f"{name} has no {f'version {version}' if version else 'champion'}; its versions are {have}.")
+
+
+def standing_warnings(models: Iterable[Quantity]) -> list[str]:
+    """Those of every registered version that some quantities rest on."""
+    return list(dict.fromkeys(text for model in models for part in model.parts for text in part.standing_warnings()))
 
 
 def labelled(models: Sequence[Q]) -> dict[str, Q]:
@@ -162,7 +199,13 @@ def _load(store: Store, condition: str, *parameters: object) -> list[RegisteredM
     rows = store.rows(f"FROM models WHERE {condition} ORDER BY property, version", *parameters)
     return [
         RegisteredModel(
-            r["model_id"], r["version"], r["champion"], r["decision"], ModelCard.from_json(r["card"]), store
+            r["model_id"],
+            r["version"],
+            r["champion"],
+            r["decision"],
+            ModelCard.from_json(r["card"]),
+            store,
+            was_promoted=r["promoted"],
         )
         for r in rows
     ]

@@ -1,5 +1,6 @@
 """Fetch public data, and train the library's lenders."""
 
+from polyseek.chem.errors import Remedy
 from polyseek.etl.fetch import fetch as fetch_data
 from polyseek.registry.retraining import train
 from polyseek.registry.schedule import outdated_library
@@ -20,6 +21,8 @@ def fetch(store: Store, name: str, mirror: str | None = None) -> IngestResult:
             with progress.hidden():
                 trained.append(train(store, request))
             advance(1)
-    notes = [f"Trained {len(trained)} lenders. Run `polyseek train`, and your models will borrow from them."]
+    notes = [
+        f"Trained {len(trained)} lenders. Your models borrow from them once they are trained again. {Remedy.TRAIN}"
+    ]
     changes = {"notes": result.notes + notes, "unchanged": False} if trained else {}
     return result.model_copy(update=changes)

@@ -1,9 +1,10 @@
-"""Which models may lend to which. These rules need only the models' cards."""
+"""Which models may lend to which."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.errors import Remedy
 from polyseek.registry.models.card import ModelCard
 from polyseek.schema.library import is_in_library
 from polyseek.schema.requests import Recipe
@@ -51,6 +52,7 @@ def chosen_unasked(
         if (is_in_library(model.card.property) or model.card.n_polymers >= LEAST_SIZE_RATIO * polymers)
         and model.card.grouped_r2 >= LEAST_R2
         and not objection(model.card, name, recipe, champions)
+        and (is_in_library(model.card.property) or not model.outdated_by())
     ]
 
 
@@ -60,7 +62,7 @@ def hint(card: ModelCard, champions: Sequence["RegisteredModel"]) -> str | None:
     wanted_lenders = card.refinement and "auto" in card.recipe.borrow and not is_in_library(card.property)
     if has_library or not wanted_lenders or card.borrowed or card.n_polymers >= SMALL_DATA:
         return None
-    return "With so few polymers, it helps to borrow from public data. Run `polyseek fetch library`, and train again."
+    return f"With so few polymers, it helps to borrow from public data. {Remedy.FETCH_LIBRARY} Then train again."
 
 
 def _sources_of(card: ModelCard, champions: Sequence["RegisteredModel"]) -> set[str]:

@@ -12,9 +12,9 @@ from polyseek.schema.runs import mark_interrupted
 from polyseek.schema.store import StorageError, Store
 
 
-def open_for_reading(root: Path) -> Store:
+def open_for_reading(root: Path, follows_registry: bool = True) -> Store:
     """A workspace that does not exist reads as an empty one, and is not created."""
-    return open_store(Path(_empty_folder().name) if Store(root).is_absent else root)
+    return open_store(Path(_empty_folder().name) if Store(root).is_absent else root, follows_registry)
 
 
 @cache
@@ -23,16 +23,18 @@ def _empty_folder() -> TemporaryDirectory[str]:
     return TemporaryDirectory(prefix="polyseek-empty-")
 
 
-def open_store(root: Path) -> Store:
-    """Create the workspace if there is none."""
+def open_store(root: Path, follows_registry: bool = True) -> Store:
+    """Create the workspace if there is none. Work that needs no model need not follow what was changed in MLflow."""
     store = Store(root)
     if store.prepare():
         from polyseek.etl.monomers.tables import complete_monomers  # It loads RDKit, which most commands do without.
+        from polyseek.etl.results.originals import keep_originals_at_hand
 
+        keep_originals_at_hand(store)
         complete_monomers(store)
     with suppress(StorageError):  # On a full disk the data must stay readable. A later command will mark the runs.
         mark_interrupted(store)
-    if not Location(store).is_mirrored():
+    if follows_registry and not Location(store).is_mirrored():
         # MLflow takes seconds to import, so it is loaded only when its registry has changed.
         from polyseek.registry.tracking.client import open_registry
         from polyseek.registry.tracking.mirror import mirror

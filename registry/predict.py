@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from polyseek.chem.copolymers.composition import Polymer, as_composition, id_of, is_copolymer
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import Choice, PolyseekError, Remedy
 from polyseek.chem.smiles import write_aromatic, write_psmiles
 from polyseek.etl.files.lists import PolymerRow
 from polyseek.etl.polymers import GivenPolymer
@@ -20,9 +20,7 @@ def choose_models(store: Store, references: Sequence[str]) -> dict[str, Quantity
     named = [find_quantity(store, reference) for reference in references]
     models: Sequence[Quantity] = [part for model in named for part in (*model.parts, model)] or default_models(store)
     if not models:
-        raise PolyseekError(
-            "There is no model yet. Run `polyseek ingest` and `polyseek train`, or try `polyseek demo`."
-        )
+        raise PolyseekError("There is no model yet.", remedy=Remedy.START)
     return labelled(models)
 
 
@@ -31,13 +29,20 @@ def condition_name(given: str, models: Mapping[str, Quantity]) -> str:
     for name in names:
         if name.casefold() == given.strip().casefold():
             return name
-    raise PolyseekError(f"No model in use has the condition '{given}'. They have: {', '.join(names) or 'none'}.")
+    raise PolyseekError(
+        f"No model in use has the condition '{given}'. They have: {', '.join(names) or 'none'}.",
+        option="conditions",
+        item=given,
+        choices=[Choice({"conditions": name}) for name in names],
+    )
 
 
 def checked_conditions(given: Mapping[str, float], models: Mapping[str, Quantity]) -> dict[str, float]:
     for name, value in given.items():
         if not math.isfinite(value):
-            raise PolyseekError(f"The condition {name} must be a finite number, not {value}.")
+            raise PolyseekError(
+                f"The condition {name} must be a finite number, not {value}.", option="conditions", item=name
+            )
     return {condition_name(name, models): value for name, value in given.items()}
 
 

@@ -1,13 +1,18 @@
 """Train several properties in turn, where one that cannot be learnt must not stop the others."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+
+from filelock import Timeout
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.schema import progress
 from polyseek.schema.records import ModelSummary
 from polyseek.schema.requests import TrainRequest
 from polyseek.schema.store import StorageError, Store
 
 Trainer = Callable[[Store, TrainRequest], ModelSummary]
+_SECONDS_BETWEEN_CHECKPOINTS = 0.2
 
 
 def train(store: Store, request: TrainRequest) -> ModelSummary:
@@ -20,11 +25,32 @@ def train(store: Store, request: TrainRequest) -> ModelSummary:
 def train_each(
     store: Store, requests: Iterable[TrainRequest], trainer: Trainer = train
 ) -> Iterator[tuple[str, ModelSummary | PolyseekError]]:
-    """Each property with its new version, or with the reason why it has none. A fault of the disk ends it all."""
-    for request in requests:
-        try:
-            yield request.property, trainer(store, request)
-        except StorageError:
-            raise
-        except PolyseekError as error:
-            yield request.property, error
+    """Each property with its new version, or with the reason why it has none. A fault of the disk ends it all.
+
+    Callers take turns. So requests that are chosen as they are asked for leave out what another has just trained.
+    """
+    with _turn_to_train(store):
+        for request in requests:
+            try:
+                yield request.property, trainer(store, request)
+            except StorageError:
+                raise
+            except PolyseekError as error:
+                yield request.property, error
+
+
+@contextmanager
+def _turn_to_train(store: Store) -> Iterator[None]:
+    lock = store.lock("training")
+    with suppress(Timeout):
+        lock.acquire(timeout=0)
+    if not lock.is_locked:
+        with progress.stage("Waiting for a training that is under way") as advance:
+            while not lock.is_locked:
+                with suppress(Timeout):
+                    lock.acquire(timeout=_SECONDS_BETWEEN_CHECKPOINTS)
+                advance(0)
+    try:
+        yield
+    finally:
+        lock.release()

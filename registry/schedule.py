@@ -70,11 +70,17 @@ def _as_last_trained(store: Store) -> list[TrainRequest]:
 def _is_outdated(store: Store, request: TrainRequest) -> bool:
     """Whether its data or its lenders differ from its latest version's, or it has never had a refinement."""
     name, recipe = request.property, request.recipe
-    trained = [model.card for model in catalogue.versions_of(store, name) if model.card.protocol != "imported"]
+    versions = [model for model in catalogue.versions_of(store, name) if model.card.protocol != "imported"]
+    trained = [model.card for model in versions]
     if not trained or (recipe.refines and all(card.format == 1 for card in trained)):
         return True
     data = catalogue.fingerprint_of(catalogue.property_row(store, name), catalogue.observations_of(store, name))
     if trained[-1].fingerprint != data:
+        return True
+    # An older version that was promoted over the latest is the user's choice, and stays.
+    champion = next((model for model in versions if model.champion), None)
+    is_by_choice = versions[-1].was_promoted and not versions[-1].champion
+    if champion and not is_by_choice and champion.outdated_by() and not recipe.named_lenders:
         return True
     if "none" in recipe.borrow:
         return False

@@ -73,6 +73,24 @@ def sealed(file: Path) -> Iterator[Connection]:
         yield connection
 
 
+def reads_through(file: Path) -> bool:
+    """Whether every value of a database can be read. DuckDB checks each block as it loads it."""
+    try:
+        with reading(file) as connection:
+            query = "SELECT schema_name, table_name FROM duckdb_tables() WHERE database_name = 'polyseek'"
+            tables = connection.execute(query).fetchall()
+            for schema, table in tables:
+                connection.execute(f"SELECT sum(hash(COLUMNS(*))) FROM {identifier(schema)}.{identifier(table)}")
+                connection.fetchall()
+    except duckdb.Error:
+        return False
+    return bool(tables)
+
+
+def identifier(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
 def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 

@@ -2,10 +2,14 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
+
+
+class StorageError(PolyseekError):
+    """The disk refused a write. Unlike bad input, this may pass on a retry."""
 
 
 @contextmanager
@@ -18,10 +22,9 @@ def replacing(path: Path) -> Iterator[Path]:
         flush(scratch)
         scratch.replace(path)
     except OSError as error:
-        raise PolyseekError(f"{path} could not be written: {error.strerror or error}.") from None
+        raise StorageError(f"{path} could not be written: {error.strerror or error}.", place=str(path)) from None
     finally:
-        if scratch.exists():
-            scratch.unlink()
+        discard(scratch)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -30,5 +33,22 @@ def write_text(path: Path, text: str) -> None:
 
 
 def flush(path: Path) -> None:
-    with path.open("rb") as file:
+    """Wait until a file is on the disk. Windows does that only for a file that is open for writing."""
+    with path.open("rb+") as file:
         os.fsync(file.fileno())
+
+
+def flush_names(folder: Path) -> None:
+    """Wait until a folder's new names are on the disk. Windows cannot open a folder, and logs names by itself."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def discard(path: Path) -> None:
+    """Delete a file that is no longer needed, if that can be done now. Windows keeps one that is open."""
+    with suppress(OSError):
+        path.unlink()

@@ -81,6 +81,9 @@ class IngestOptions(ReadOptions, total=False):
     values: Annotated[PathLike | None, Option("A table of values, joined to the structures by name.")]
     log: Annotated[Names, Option("A property to model on a log scale.", [])]
     where: Annotated[Mapping[str, str], Option("Read only the rows with this value.", {})]
+    new_source: Annotated[
+        bool, Option("These are other measurements, even if a stored file has this name or these rows.", False)
+    ]
     dry_run: Annotated[bool, Option("Show how the file would be read, and store nothing.", False)]
 
 

@@ -5,6 +5,7 @@ step has to pass it on. This module imports only the standard library, and any l
 """
 
 import threading
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
@@ -18,9 +19,14 @@ class Cancelled(KeyboardInterrupt):
 
 
 class Monitor:
-    """Watches one job, and shows nothing. A front end overrides `show`."""
+    """Watches one job, and shows nothing. A front end overrides `show`.
 
-    def __init__(self) -> None:
+    The job's changes are stored with its `job_id`. So the workspace can say what it stored, however it ended.
+    """
+
+    def __init__(self, job_id: str | None = None) -> None:
+        self.job_id = job_id or uuid.uuid4().hex[:12]
+        self.has_begun_a_change = False
         self._cancelled = threading.Event()
 
     def show(self, label: str, total: int | None) -> AbstractContextManager[Advance]:
@@ -56,6 +62,14 @@ def is_watched() -> bool:
     return _monitor.get() is not _NOBODY
 
 
+def begin_change() -> str | None:
+    """Note that the job is making a change to results. Return the id to store with it."""
+    if not is_watched():
+        return None
+    _monitor.get().has_begun_a_change = True
+    return _monitor.get().job_id
+
+
 @contextmanager
 def hidden() -> Iterator[None]:
     """Hide the stages of work that is itself one step of a larger stage. It can still be cancelled."""
@@ -84,3 +98,10 @@ def stage(label: str, total: int | None = None) -> Iterator[Advance]:
             checkpoint()
 
         yield advance
+
+
+def is_interrupt(error: BaseException) -> bool:
+    """Whether Ctrl-C is behind an error. Some libraries wrap it, and DuckDB leaves only a message in its place."""
+    if isinstance(error, KeyboardInterrupt) or (isinstance(error, RuntimeError) and str(error) == "Query interrupted"):
+        return True
+    return error.__context__ is not None and is_interrupt(error.__context__)

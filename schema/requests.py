@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
-from typing import Annotated, Any, Self, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -112,6 +112,19 @@ def _option(group: type, name: str, **limits: Any) -> Any:
     return Field(option.default, description=option.meaning, **limits)
 
 
+class InvalidOption(PolyseekError):
+    """Its arguments are the names that lead to the field, and the fault."""
+
+    @property
+    def fault(self) -> str:
+        """The fault as a sentence, for a front end that shows it beside the field."""
+        return f"{self.args[1][:1].upper()}{self.args[1][1:]}."
+
+    @property
+    def statement(self) -> str:
+        return f"{self.args[0]}: {self.args[1]}." if self.args[0] else f"{self.args[1]}."
+
+
 def checked(kind: type[R], fields: Mapping[str, object], place: str = "") -> R:
     """Build a request, turning pydantic's report into one line that names the field."""
     try:
@@ -121,7 +134,8 @@ def checked(kind: type[R], fields: Mapping[str, object], place: str = "") -> R:
         fields_at_fault = [part for part in first["loc"] if isinstance(part, str) and part not in ("float", "str")]
         where = ", ".join(filter(None, [place, *fields_at_fault]))  # Those two name a member of a union, not a field.
         message = "unknown field" if first["type"] == "extra_forbidden" else first["msg"].removeprefix("Value error, ")
-        raise PolyseekError(f"{where}: {message}." if where else f"{message}.") from None
+        option, item, *_ = [*fields_at_fault, None, None]
+        raise InvalidOption(where, message, option=option, item=item, place=place or None) from None
 
 
 class FileRequest(Request):
@@ -147,11 +161,42 @@ class IngestRequest(TableOptions):
     values: str | None = _option(IngestOptions, "values")
     log: list[str] = _option(IngestOptions, "log")
     where: dict[str, str] = _option(IngestOptions, "where")
+    new_source: bool = _option(IngestOptions, "new_source")
     dry_run: bool = _option(IngestOptions, "dry_run")
 
 
 class ReviewedRequest(IngestRequest):
     """From a user who has the table's headers before them, so that `units` may correct one."""
+
+
+class Typed(NamedTuple):
+    """A value as a person gave it. `unit` is the one that its form showed, which holds unless the text has its own."""
+
+    value: float | str
+    unit: str | None = None
+
+
+class TypedResult(NamedTuple):
+    property: str
+    typed: Typed
+    conditions: Mapping[str, Typed]
+
+
+class Entry(NamedTuple):
+    """What a form says of one polymer on the bench. If it could not be made, `failure` is the reason or empty.
+
+    `seen` is the stamp of what the form showed. If it `replaces`, the polymer's other results of those properties go.
+    """
+
+    polymer_id: str
+    psmiles: str
+    name: str | None
+    seen: str | None
+    results: Sequence[TypedResult] = ()
+    sample: str | None = None
+    failure: str | None = None
+    is_dropped: bool = False
+    replaces: bool = False
 
 
 class PredictRequest(TableOptions):

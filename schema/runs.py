@@ -11,7 +11,8 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.schema.store import Connection, StorageError, Store, first_line, insert
+from polyseek.schema.progress import is_interrupt
+from polyseek.schema.store import Connection, Store, first_line, insert
 
 
 def now() -> datetime:
@@ -42,7 +43,7 @@ def recorded(store: Store, kind: str, request: BaseModel) -> Iterator[Run]:
             alive = FileLock(f"{marker}.lock", thread_local=False)
             alive.acquire()
     except OSError as error:
-        raise StorageError(f"{store.root} could not be written: {error.strerror}. Its data are unchanged.") from None
+        raise store.could_not_be_written(error) from None
     try:
         with store.write() as connection:
             row = {"run_id": run.id, "kind": kind, "status": "running", "started_at": now()}
@@ -59,13 +60,6 @@ def recorded(store: Store, kind: str, request: BaseModel) -> Iterator[Run]:
         raise
     finally:
         alive.release()
-
-
-def is_interrupt(error: BaseException) -> bool:
-    """Whether Ctrl-C is behind an error. Some libraries wrap it, and DuckDB leaves only a message in its place."""
-    if isinstance(error, KeyboardInterrupt) or (isinstance(error, RuntimeError) and str(error) == "Query interrupted"):
-        return True
-    return error.__context__ is not None and is_interrupt(error.__context__)
 
 
 def mark_interrupted(store: Store) -> None:

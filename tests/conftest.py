@@ -12,7 +12,7 @@ from filelock import FileLock
 from benchmarks.reference import DATA, import_published
 from polyseek import Workspace
 from polyseek.cli import run
-from polyseek.flows import services
+from polyseek.flows import addresses, services
 from polyseek.registry.opening import open_store
 from tests.head_start import copy_workspace, copying_empty_databases
 from tests.helpers import EXAMPLE, chromium, needs
@@ -103,7 +103,7 @@ def trained(trained_template, workspace):
 def prefect_template(tmp_path_factory):
     def build(workspace):
         store = open_store(workspace.path)
-        server = services.prefect_server(store, services.LOOPBACK, services.free_port(), temporary=True)
+        server = services.prefect_server(store, addresses.LOOPBACK, addresses.free_port(), temporary=True)
         with services.started(store, server) as running:
             running.wait_until_ready()
 

@@ -1,16 +1,22 @@
-"""The command line of an ingest, for messages that say what to run next."""
+"""Other ways to read a file, for messages that say what to do next. Each is a `Choice`, with its command line."""
 
 import os
 import shlex
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from polyseek.chem.errors import Choice, as_lines
 from polyseek.schema.options import DEFAULT_FOLDER
 from polyseek.schema.requests import IngestRequest
 
 _PLAIN = ("structure", "names", "sheet", "encoding", "decimal", "fractions", "values")
 _PAIRS = {"properties": "--property", "units": "--unit", "conditions": "--condition", "where": "--where"}
+# The options of a choice that reads the file as a list of monomers have this key.
+AS_A_STOCK = "stock"
+
+# For each note that ends in commands: its sentence alone, and the choices behind them.
+Offered = dict[str, tuple[str, Sequence[Choice]]]
 
 
 @dataclass(frozen=True)
@@ -19,36 +25,41 @@ class Commands:
 
     root: Path
     request: IngestRequest
+    offered: Offered = field(default_factory=dict)
 
-    def with_more(self, structure: str | None = None, /, **pairs: Mapping[str, str]) -> str:
-        """The command with more `properties`, `units`, `conditions` or `where`, on a line of its own."""
+    def with_more(self, structure: str | None = None, /, **pairs: Mapping[str, str]) -> Choice:
+        """The request with more `properties`, `units`, `conditions` or `where`."""
         more = {field: {**getattr(self.request, field), **pairs.get(field, {})} for field in _PAIRS}
-        return self.line_for(self.request.model_copy(update={"structure": structure or self.request.structure, **more}))
+        return self._choice(self.request.model_copy(update={"structure": structure or self.request.structure, **more}))
 
-    def with_monomers(self, column: str) -> str:
-        """The command that reads a column as monomers, and not as repeat units."""
-        return self.line_for(self.request.model_copy(update={"structure": None, "monomers": [column]}))
+    def with_monomers(self, column: str) -> Choice:
+        """The request that reads a column as monomers, and not as repeat units."""
+        return self._choice(self.request.model_copy(update={"structure": None, "monomers": [column]}))
 
-    def line_for(self, request: IngestRequest) -> str:
-        """The app overrides this and `for_a_stock`, to offer buttons instead."""
+    def for_a_stock(self) -> Choice:
+        """The request that reads the same file as a list of monomers."""
+        return Choice({AS_A_STOCK: None}, command_line(self.root, ["monomers", "add", self.request.file]))
+
+    def note(self, sentence: str, *choices: Choice) -> str:
+        """A note that ends in the commands of some choices. A front end that has buttons finds them in `offered`."""
+        note = sentence + as_lines(choices)
+        self.offered[note] = sentence, choices
+        return note
+
+    def _choice(self, request: IngestRequest) -> Choice:
         words = ["ingest", request.file]
-        for field in _PLAIN:
-            words += [f"--{field}", value] if (value := getattr(request, field)) else []
-        for field, flag in _PAIRS.items():
-            for name, value in getattr(request, field).items():
-                words += [flag, name if name == value and field in ("properties", "conditions") else f"{name}={value}"]
+        for option in _PLAIN:
+            words += [f"--{option}", value] if (value := getattr(request, option)) else []
+        for option, flag in _PAIRS.items():
+            for name, value in getattr(request, option).items():
+                words += [flag, name if name == value and option in ("properties", "conditions") else f"{name}={value}"]
         for column in request.monomers:
             words += ["--monomers", column]
         for name in request.log:
             words += ["--log", name]
-        return self._line(words)
-
-    def for_a_stock(self) -> str:
-        """The command that reads the same file as a list of monomers."""
-        return self._line(["monomers", "add", self.request.file])
-
-    def _line(self, words: list[str]) -> str:
-        return "\n    " + command_line(self.root, words)
+        return Choice(
+            request.model_dump(exclude={"file", "dry_run"}, exclude_defaults=True), command_line(self.root, words)
+        )
 
 
 def command_line(root: Path, words: list[str]) -> str:

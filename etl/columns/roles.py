@@ -220,9 +220,11 @@ def _refuse_ties(table: Table, chosen: list[_Offer], rivals: Mapping[str, list[_
         if len(equals) > 1:
             others = [other for other in chosen if other is not offer]
             names = " and ".join(f"'{table.headers[o.column]}' (column {o.column + 1})" for o in equals)
-            choices = dict.fromkeys(commands.with_more(**_flags(table, [*others, o])) for o in equals)
-            remedy = f"Choose one:{''.join(choices)}" if len(choices) > 1 else "Rename one."
-            raise PolyseekError(f"{table.place}: {names} could each be {offer.name}. {remedy}")
+            choices = [commands.with_more(**_flags(table, [*others, o])) for o in equals]
+            problem = f"{table.place}: {names} could each be {offer.name}."
+            if len({choice.command for choice in choices}) == 1:
+                raise PolyseekError(f"{problem} Rename one.")
+            raise PolyseekError(f"{problem} Choose one:", option="properties", item=offer.name, choices=choices)
 
 
 def _refuse_to_guess_degrees(table: Table, degrees: list[_Offer], chosen: list[_Offer], commands: Commands) -> NoReturn:
@@ -233,9 +235,9 @@ def _refuse_to_guess_degrees(table: Table, degrees: list[_Offer], chosen: list[_
     degrees = list(first_of_each.values())
     units = [unit for unit in ("K", "°C") if all(unit in offer.units for offer in degrees)] or ["°C"]
     readings = ([_Offer(offer.column, offer.name, (unit,)) for offer in degrees] for unit in units)
-    choices = dict.fromkeys(commands.with_more(**_flags(table, [*own, *chosen])) for own in readings)
+    choices = [commands.with_more(**_flags(table, [*own, *chosen])) for own in readings]
     names = " and ".join(f"'{table.headers[offer.column]}'" for offer in degrees)
-    raise PolyseekError(f"{table.place} gives no unit for {names}. Say which it is:{''.join(choices)}")
+    raise PolyseekError(f"{table.place} gives no unit for {names}. Say which it is:", option="units", choices=choices)
 
 
 def _is_common(table: Table, offer: _Offer) -> bool:
@@ -267,24 +269,24 @@ def _about_unread(
     settings = {name: table.headers[c] for c in unread if (name := common_condition(read_header(table.headers[c])))}
     others = [c for c in unread if table.headers[c] not in settings.values()]
     if settings:
-        command = commands.with_more(**flags, conditions=settings) if has_properties else ""
-        notes.append(
+        ways = [commands.with_more(**flags, conditions=settings)] if has_properties else []
+        sentence = (
             f"Not read, but like conditions: {', '.join(map(repr, settings.values()))}. "
-            f"If the values depend on them, give `conditions=`{':' if command else '.'}{command}"
+            f"If the values depend on them, give `conditions=`{':' if ways else '.'}"
         )
+        notes.append(commands.note(sentence, *ways))
     fresh = [
         o
         for o in offers
         if o.column in others and o.name not in names and table.headers.count(table.headers[o.column]) == 1
     ]
-    lines = []
+    choices = []
     for offer in sorted(fresh, key=lambda offer: not offer.units)[: 1 if has_properties else _MOST_COMMANDS]:
         for place in range(len(offer.units) or 1):
             more = _flags(table, [_Offer(offer.column, offer.name, offer.units[place:])])
-            lines.append(commands.with_more(**{key: {**flags.get(key, {}), **more[key]} for key in more}))
+            choices.append(commands.with_more(**{key: {**flags.get(key, {}), **more[key]} for key in more}))
     if others:
         listed = ", ".join(repr(table.headers[column]) for column in others)
-        notes.append(
-            f"Numeric but not read: {listed}. Name one with `properties=`{', as in:' if lines else '.'}{''.join(lines)}"
-        )
+        sentence = f"Numeric but not read: {listed}. Name one with `properties=`{', as in:' if choices else '.'}"
+        notes.append(commands.note(sentence, *choices))
     return notes

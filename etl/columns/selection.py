@@ -51,9 +51,10 @@ def widen(table: Table, commands: Commands) -> tuple[Table, dict[str, str]]:
             del wanted[name]
         else:
             written = list(dict.fromkeys(tidy(record.cells[labels]) for record in table.records))[:6]
-            choices = "".join(commands.with_more(where={table.headers[labels]: label}) for label in written)
             raise PolyseekError(
-                f"{table.place}: '{table.headers[values]}' holds the values of several properties. Choose one:{choices}"
+                f"{table.place}: '{table.headers[values]}' holds the values of several properties. Choose one:",
+                option="where",
+                choices=[commands.with_more(where={table.headers[labels]: label}) for label in written],
             )
     units = next((column for name in ("unit", "units") for column in matching_columns(table.headers, name)), None)
     records, usual_unit = [], read_header(table.headers[values]).unit

@@ -95,6 +95,12 @@ def common_property(header: Header, unit: str | None = None) -> Common | None:
     return None
 
 
+def possible_range(name: str, stored_unit: str | None) -> tuple[float, float]:
+    """The values that a polymer can have. There are limits only for a common property in its usual unit."""
+    common = common_property(read_header(name), stored_unit)
+    return common.possible if common and stored_unit in common.stored_units else (-math.inf, math.inf)
+
+
 def common_condition(header: Header) -> str | None:
     """The usual name of the condition that a header names."""
     return next((name for name, spelled in _CONDITIONS.items() if re.fullmatch(spelled, header.key)), None)

@@ -10,7 +10,7 @@ from statistics import median, pstdev
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.quantities import Quantity
 from polyseek.etl.columns.roles import AssignedColumns, ColumnRole
-from polyseek.etl.columns.vocabulary import common_condition, common_property
+from polyseek.etl.columns.vocabulary import common_condition, possible_range
 from polyseek.etl.files.numbers import tidy
 from polyseek.etl.files.table import Record, Table, listed_rows
 from polyseek.etl.ingestion.rows import Judged, ObservedValue
@@ -36,15 +36,13 @@ def doubts_about(judged: Judged, columns: AssignedColumns, stored: Mapping[str, 
 
 
 def _impossible(quantity: Quantity, values: Sequence[ObservedValue]) -> Iterator[str]:
-    common = common_property(read_header(quantity.name), quantity.stored_unit)
-    if common and quantity.stored_unit in common.stored_units:
-        low, high = common.possible
-        if outside := [value for value in values if not low <= value.value <= high]:
-            unit = f" {quantity.stored_unit}" if quantity.stored_unit else ""
-            yield (
-                f"{quantity.name} is implausible in {listed_rows([value.row for value in outside])}: "
-                f"{outside[0].value:g}{unit} lies outside {low:g} to {high:g}{unit}. Check its unit and decimal mark."
-            )
+    low, high = possible_range(quantity.name, quantity.stored_unit)
+    if outside := [value for value in values if not low <= value.value <= high]:
+        unit = f" {quantity.stored_unit}" if quantity.stored_unit else ""
+        yield (
+            f"{quantity.name} is implausible in {listed_rows([value.row for value in outside])}: "
+            f"{outside[0].value:g}{unit} lies outside {low:g} to {high:g}{unit}. Check its unit and decimal mark."
+        )
 
 
 def _shifted(quantity: Quantity, pairs: Sequence[tuple[float, float]]) -> Iterator[str]:

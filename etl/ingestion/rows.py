@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from pydantic import BaseModel, FiniteFloat
 
-from polyseek.chem.errors import RowError
+from polyseek.chem.errors import Remedy, RowError
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.own_files import is_results_sheet
 from polyseek.etl.columns.quantities import Quantity
@@ -99,7 +99,7 @@ def judge(
     result.values = {quantity.name: counted[quantity.name] for quantity in properties}
     result.notes += _notes(judged, properties)
     if needs_a_value and any(row.cause == "not a number" for row in result.rejected):
-        result.notes.append("To record that a polymer could not be made, run `polyseek experiments fail POLYMER`.")
+        result.notes.append(Remedy.RECORD_FAILURE.value)
     return judged
 
 

@@ -40,10 +40,11 @@ def summarise(
             f"{len(result.disagreements):,}, such as {result.disagreements[0]}."
         )
     for header, value in list(telling.items())[:2]:
-        result.notes.append(
+        sentence = (
             f"Repeats differ in the unread column '{header}'. To keep them apart, choose rows with `where=`, or read "
-            f"numbers with `conditions=`:{commands.with_more(where={header: value}) if value else ''}"
+            "numbers with `conditions=`:"
         )
+        result.notes.append(commands.note(sentence, *([commands.with_more(where={header: value})] if value else [])))
 
 
 def _readings(judged: Judged) -> list[Reading]:

@@ -58,10 +58,11 @@ class StructureChoice(PolyseekError):
     """Several columns hold different structures, and nothing says how they belong together."""
 
     def __init__(self, place: str, headers: list[str]) -> None:
-        super().__init__(place, headers)
-        self.place, self.headers = place, headers
+        super().__init__(place, headers, place=place, option="structure")
+        self.headers = headers
 
-    def __str__(self) -> str:
+    @property
+    def statement(self) -> str:
         return (
             f"{self.place}: the columns {' and '.join(map(repr, self.headers))} all hold structures. Units of a "
             "copolymer need a column of fractions. Otherwise name one with `structure=`."

@@ -38,10 +38,13 @@ _ROUTED = """
     JOIN polymers ON polymers.polymer_id = users.polymer_id
     WHERE family IS NOT NULL ORDER BY name IS NULL, unit_id <> polymers.polymer_id, heavy_atoms, polymers.polymer_id
 """
-# Each reading of a file has an id of its own, so these change whenever a polymer, a name or a stock does.
+# These change whenever a polymer, a name or a stock does, and not when a value is corrected.
 _CONTENTS = """
     SELECT coalesce(string_agg(id, ' ' ORDER BY id), '') AS contents
-    FROM (SELECT source_id AS id FROM sources UNION ALL SELECT run_id FROM stocks)
+    FROM (
+        SELECT source_id || run_id AS id FROM sources UNION ALL SELECT run_id FROM stocks
+        UNION ALL SELECT max("at")::VARCHAR FROM changes WHERE added + removed > 0
+    )
 """
 _MONOMERS = "SELECT monomers.* EXCLUDE (kinds), roles FROM monomers JOIN monomer_facts USING (smiles) ORDER BY smiles"
 

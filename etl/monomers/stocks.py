@@ -2,15 +2,16 @@
 
 from pathlib import Path
 
-from polyseek.chem.errors import PolyseekError, quote
+from polyseek.chem.errors import Choice, PolyseekError, Remedy, about, quote
 from polyseek.etl.files.readers import File
 from polyseek.etl.files.table import listed_rows
-from polyseek.etl.ingestion.sources import location
 from polyseek.etl.monomers.names import NameClash, name_key
 from polyseek.etl.monomers.stock_files import read_stock
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.monomers.stock_rows import StockList
 from polyseek.etl.monomers.tables import complete_monomers, forget_unused_monomers
+from polyseek.etl.names import opsin
+from polyseek.etl.results.sources import location
 from polyseek.schema import progress
 from polyseek.schema.records import IngestResult, KnownMonomer
 from polyseek.schema.requests import StockRequest
@@ -30,7 +31,7 @@ def judge_stock(
     store: Store, file: File, request: StockRequest, note: str | None = None
 ) -> tuple[StockList, IngestResult]:
     """Read a list, and store nothing."""
-    with progress.stage(f"Reading {file.name}"):
+    with about(place=file.name), opsin.without_failure(file.name), progress.stage(f"Reading {file.name}"):
         # A fetched list is not the user's to correct.
         stock = read_stock(file, request, stock_names(store, without=_name_of(file, request)), is_checked=not note)
     return stock, IngestResult(
@@ -93,8 +94,8 @@ def _without_a_family(rows: list[Row], monomers: list[KnownMonomer]) -> list[str
     named = [f"row {row['row']} ({row['name'] or row['as_written']})" for row in rows if row["smiles"] in unusable]
     if not named:
         return []
-    more = f", and {len(named) - _ROWS_SHOWN:,} more, which `polyseek monomers list` shows" * (len(named) > _ROWS_SHOWN)
-    return [f"These fit no family, so no design will use them: {', '.join(named[:_ROWS_SHOWN])}{more}."]
+    more = f", and {len(named) - _ROWS_SHOWN:,} more. {Remedy.LIST_MONOMERS}" if len(named) > _ROWS_SHOWN else "."
+    return [f"These fit no family, so no design will use them: {', '.join(named[:_ROWS_SHOWN])}{more}"]
 
 
 def _clashes(store: Store, rows: list[Row]) -> list[str]:
@@ -131,8 +132,13 @@ def stock_name(given: str, names: list[str]) -> str:
     for name in names:
         if name.lower() == given.strip().lower():
             return name
-    remedy = f"The stocks are: {', '.join(sorted(names))}." if names else "Add one with `polyseek monomers add FILE`."
-    raise PolyseekError(f"There is no stock '{given}'. {remedy}")
+    listed = f" The stocks are: {', '.join(sorted(names))}." if names else ""
+    raise PolyseekError(
+        f"There is no stock '{given}'.{listed}",
+        option="stock",
+        choices=[Choice({"stock": name}) for name in sorted(names)],
+        remedy=None if names else Remedy.ADD_STOCK,
+    )
 
 
 def _delete(connection: Connection, name: str) -> bool:

@@ -2,7 +2,9 @@
 
 import hashlib
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
+from polyseek.chem.errors import InternalFailure
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.blocks import residues_by_role
 from polyseek.chem.recipes.rules import ROUTE_RULES
@@ -11,7 +13,7 @@ from polyseek.etl.recipes.forms import best_forms
 from polyseek.etl.recipes.namings import common_table, look_up
 from polyseek.etl.workers.parallel import Mapper, map_batches
 from polyseek.etl.workers.streaming import stream
-from polyseek.schema.store import Connection, Row, Store, insert
+from polyseek.schema.store import Connection, Row, StorageError, Store, insert
 
 # What is stored under another hash is worked out again.
 RULES = hashlib.sha256(f"{ROUTE_RULES} {common_table()}".encode()).hexdigest()[:12]
@@ -47,6 +49,12 @@ def complete_monomers(store: Store, mapper: Mapper | None = None) -> None:
         _replace(connection, "polymer_routes", "polymer_id", routed)
         _replace(connection, "monomer_facts", "smiles", list(facts.values()))
         forget_unused_monomers(connection)
+
+
+def complete_monomers_if_possible(store: Store, mapper: Mapper | None = None) -> None:
+    """For a change that has been stored, and must not seem to have failed. Whoever needs the routes tries again."""
+    with suppress(StorageError, InternalFailure):
+        complete_monomers(store, mapper)
 
 
 def forget_unused_monomers(connection: Connection) -> None:

@@ -12,14 +12,14 @@ import select
 import subprocess
 import threading
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from importlib import util
 from pathlib import Path
 from typing import NamedTuple
 
-from polyseek.chem.errors import RowError, quote
+from polyseek.chem.errors import InternalFailure, PolyseekError, RowError, quote
 
 MAX_LENGTH = 600  # The structure-based name of a large polyimide has about 400 characters.
 _START_SECONDS = 120.0  # Starting takes 2 s on an idle machine. A busy one must not be taken for a hung one.
@@ -80,7 +80,37 @@ def answer_for(name: str) -> Answer:
     line = " ".join(name.split())
     if len(line) > MAX_LENGTH or not line.isprintable() or not _HAS_A_WORD.search(line):
         return Answer()
-    return _opsin.ask(line)
+    try:
+        return _opsin.ask(line)
+    except (OpsinUnavailable, OpsinStopped) as error:
+        for failures in list(_being_noted.values()):
+            failures.append(str(error))
+        raise
+
+
+@contextmanager
+def noting_failures() -> Iterator[list[str]]:
+    """Yield a list that gets each failure of OPSIN during the block, even one that a rule for names passes over."""
+    failures: list[str] = []
+    _being_noted[id(failures)] = failures
+    try:
+        yield failures
+    finally:
+        del _being_noted[id(failures)]
+
+
+@contextmanager
+def without_failure(place: str) -> Iterator[None]:
+    """Fail if OPSIN does while a file is read, because whatever the block made of its names is then in doubt."""
+    _opsin.allow_another_start()
+    with noting_failures() as failures:
+        try:
+            yield
+        except PolyseekError:
+            if not failures:
+                raise
+    if failures:
+        raise InternalFailure(f"{place} could not be read, through no fault of its rows: {failures[0]}", place=place)
 
 
 def java_command() -> list[str]:
@@ -115,6 +145,10 @@ class _Opsin:
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._failure: str | None = None
+
+    def allow_another_start(self) -> None:
+        """After a failed start, each name fails at once until this is called."""
+        self._failure = None
 
     def ask(self, line: str) -> Answer:
         """A name that crashes or hangs it costs only that name."""
@@ -186,5 +220,6 @@ def _converse(process: subprocess.Popen[bytes], name: bytes, deadline: float) ->
 
 
 _opsin = _Opsin()
+_being_noted: dict[int, list[str]] = {}
 atexit.register(_opsin.stop)
 os.register_at_fork(after_in_child=_opsin.forget)

@@ -17,7 +17,8 @@ from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from polyseek.etl.workers.parallel import WorkerDied, follow_parent
+from polyseek.chem.errors import WorkerDied
+from polyseek.etl.workers.parallel import follow_parent
 from polyseek.schema import progress
 
 T = TypeVar("T")

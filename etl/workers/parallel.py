@@ -10,7 +10,7 @@ from itertools import islice
 from multiprocessing import resource_tracker
 from typing import Any, TypeVar
 
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import WorkerDied
 from polyseek.etl.workers.garbage import seldom_collected
 from polyseek.schema import progress
 
@@ -21,13 +21,6 @@ BATCH = 500
 # Applies a function to each item and yields (index, result) as they finish. A Dask cluster can stand in.
 # If an item's work raises or its worker dies, the exception is its result, and the other items go on.
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[tuple[int, Any]]]
-
-
-class WorkerDied(PolyseekError):
-    """The process that had an item ended without an answer."""
-
-    def __init__(self, message: str = "The worker process died: it crashed, was killed or ran out of memory.") -> None:
-        super().__init__(message)
 
 
 def in_this_process(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[int, Any]]:

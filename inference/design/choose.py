@@ -3,7 +3,7 @@
 import math
 
 from polyseek.chem.descriptors.names import element_name
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import PolyseekError, Remedy
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.timetable import Timetable
@@ -43,8 +43,8 @@ def monomer_scope(plan: Plan, timetable: Timetable) -> Scope | None:
         return None
     source = f"of the stock {chemistry.stock}" if chemistry.stock else "that are known"
     raise PolyseekError(
-        f"No monomers {source} make a polymer under these options. `polyseek monomers list` shows what each can do. "
-        "Loosen the options, or add monomers with `polyseek monomers add`."
+        f"No monomers {source} make a polymer under these options. Loosen them, or add monomers.",
+        remedy=Remedy.LIST_MONOMERS,
     )
 
 

@@ -11,9 +11,10 @@ from polyseek.inference.jobs.planning import make_plan
 from polyseek.inference.jobs.spec_files import read_spec
 from polyseek.inference.plan.plan import Plan
 from polyseek.schema import progress
+from polyseek.schema.progress import is_interrupt
 from polyseek.schema.records import BatchEntry
 from polyseek.schema.requests import BatchRequest, DesignRequest, checked
-from polyseek.schema.runs import Run, is_interrupt, recorded
+from polyseek.schema.runs import Run, recorded
 from polyseek.schema.store import Row, StorageError, Store, first_line
 
 

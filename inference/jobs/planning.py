@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from polyseek.chem.copolymers.composition import as_composition
-from polyseek.chem.errors import PolyseekError, quote
+from polyseek.chem.errors import PolyseekError, about, quote
 from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
 from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.polymers import GivenPolymer, read_polymer
@@ -19,7 +19,7 @@ from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends, closed, in_unit_of, on_scale_of
 from polyseek.inference.plan.units import bare_target_notes, unit_to_show
 from polyseek.inference.problem import Objective, Problem, Window
-from polyseek.registry.catalogue import RegisteredModel, labelled, training_rows
+from polyseek.registry.catalogue import RegisteredModel, labelled, standing_warnings, training_rows
 from polyseek.registry.environment_sample import environment_sample
 from polyseek.registry.lent_examples import lent_examples, lent_samples
 from polyseek.registry.models.card import TrainingRow
@@ -46,6 +46,7 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
 
     cards = [part.card for model in models.values() for part in model.parts]
     notes = list(dict.fromkeys(note for card in cards for note in card.doubts() + card.notes))
+    notes += standing_warnings(models.values())
     conditions = _conditions(request, models, notes)
     models = {label: model.under(conditions) for label, model in models.items()}
     shown_units = _shown_units(store, request, models, label_of, notes)
@@ -58,7 +59,8 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
     _check_free_conditions(request, problem)
 
     library = load_library(store)
-    like = _like(request, library)
+    with about("like"):
+        like = _like(request, library)
     options = StructureOptions.of(request)
     chemistry = chemistry_of(request, library, [given.polymer for given in like])
 
@@ -117,8 +119,9 @@ def _targets(request: DesignRequest, models: dict[str, Quantity], label_of: dict
     targets = {}
     for reference, ends in request.targets.items():
         if (label := label_of[reference]) in targets:
-            raise PolyseekError(f"{label} has two targets. Give one range.")
-        targets[label] = in_unit_of(models[label].card, ends)
+            raise PolyseekError(f"{label} has two targets. Give one range.", option="targets", item=reference)
+        with about("targets", reference):
+            targets[label] = in_unit_of(models[label].card, ends)
     return targets
 
 
@@ -159,7 +162,11 @@ def _conditions(request: DesignRequest, models: dict[str, Quantity], notes: list
                     f"The condition {name} is set to {card.typical:g}, the median in training. See `conditions=`."
                 )
             if card.log and ranges[name].low <= 0:
-                raise PolyseekError(f"The condition {name} must be above 0: the {label} model takes its logarithm.")
+                raise PolyseekError(
+                    f"The condition {name} must be above 0: the {label} model takes its logarithm.",
+                    option="conditions",
+                    item=name,
+                )
             scales.setdefault(name, set()).add(card.log)
             if len(scales[name]) > 1 and ranges[name].low < ranges[name].high:
                 raise PolyseekError(
@@ -174,7 +181,7 @@ def _check_free_conditions(request: DesignRequest, problem: Problem) -> None:
     if request.is_front:
         raise PolyseekError("A front of several objectives needs one value for each condition, not a range.")
     if request.copolymer:
-        raise PolyseekError("`copolymer=` needs one value for each condition, not a range.")
+        raise PolyseekError("`copolymer=` needs one value for each condition, not a range.", option="copolymer")
 
 
 def _like(request: DesignRequest, library: Library) -> list[GivenPolymer]:

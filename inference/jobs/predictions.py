@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from polyseek.etl.files.lists import map_polymers
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.polymers import polymer_of_monomers, read_each
 from polyseek.etl.workers.parallel import Mapper
+from polyseek.registry.catalogue import standing_warnings
 from polyseek.registry.predict import checked_conditions, choose_models, loaded, predict_given, predict_rows
 from polyseek.schema.records import Prediction
 from polyseek.schema.requests import PredictRequest
@@ -21,8 +23,11 @@ def predict(store: Store, request: PredictRequest, mapper: Mapper | None = None)
         models = {label: model.lasso_alone() for label, model in models.items()}
     conditions, names = checked_conditions(request.conditions, models), stock_names(store)
     given = read_each(request.psmiles, names) + [polymer_of_monomers(text, names) for text in request.monomers]
-    for polymer in given:
-        yield predict_given(store, polymer, models, conditions, request.explain)
+    found: Iterator[Prediction] = (predict_given(store, each, models, conditions, request.explain) for each in given)
     if request.file:
         work = partial(predict_rows, loaded(models), conditions, request.explain)
-        yield from map_polymers("Predicting", work, Path(request.file).expanduser(), request, names, mapper)
+        found = chain(found, map_polymers("Predicting", work, Path(request.file).expanduser(), request, names, mapper))
+    warnings = standing_warnings(models.values())
+    for prediction in found:
+        prediction.warnings += warnings if prediction.predictions else []
+        yield prediction

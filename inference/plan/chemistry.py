@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from polyseek.chem.copolymers.composition import Polymer, as_composition
-from polyseek.chem.errors import PolyseekError, RowError, quote
+from polyseek.chem.errors import Choice, PolyseekError, RowError, quote
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.reactions.backwards import formal_routes_of, routes_of
 from polyseek.chem.reactions.blocks import Block, residues_by_role
@@ -159,7 +159,9 @@ def chemistry_of(request: DesignRequest, library: Library, like: Sequence[Polyme
         avoided=tuple(dict.fromkeys(avoided)),
     )
     if both := next(filter(chemistry.avoids, chemistry.kept_blocks), None):
-        raise PolyseekError(f"{chemistry.name_of(both.smiles)} is in `monomers=` and, in some form, in `avoid=`.")
+        raise PolyseekError(
+            f"{chemistry.name_of(both.smiles)} is in `monomers=` and, in some form, in `avoid=`.", option="avoid"
+        )
     for text, smiles in named.items():
         _check_fits_a_family(text, smiles, chemistry)
     return chemistry
@@ -176,10 +178,17 @@ def _check_fits_a_family(text: str, smiles: str, chemistry: Chemistry) -> None:
         return
     monomer = f"`monomers={quote(text)}` ({smiles})"
     if possible:
-        raise PolyseekError(f"{monomer} does not fit the family asked for. It can make: {', '.join(sorted(possible))}.")
+        raise PolyseekError(
+            f"{monomer} does not fit the family asked for. It can make: {', '.join(sorted(possible))}.",
+            option="monomers",
+            item=text,
+            choices=[Choice({"families": family}) for family in sorted(possible)],
+        )
     raise PolyseekError(
         f"{monomer} does not fit any polymer family. "
-        "It needs two reacting groups and no third, or a double bond or ring that polymerises."
+        "It needs two reacting groups and no third, or a double bond or ring that polymerises.",
+        option="monomers",
+        item=text,
     )
 
 
@@ -187,7 +196,7 @@ def _monomer(text: str, library: Library, option: str = "monomers") -> str:
     try:
         return library.find(text)
     except RowError as error:
-        raise PolyseekError(f"`{option}=`: {error}") from None
+        raise PolyseekError(f"`{option}=`: {error}", option=option, item=text) from None
 
 
 def _families(request: DesignRequest, like: Sequence[Polymer]) -> frozenset[str] | None:
@@ -212,4 +221,9 @@ def _family(text: str) -> str:
             return spelling
     close = difflib.get_close_matches(name, choices, n=1)
     hint = f" Did you mean {close[0]}?" if close else ""
-    raise PolyseekError(f"`families='{text}'` is not a polymer family.{hint} The families are: {', '.join(choices)}.")
+    raise PolyseekError(
+        f"`families='{text}'` is not a polymer family.{hint} The families are: {', '.join(choices)}.",
+        option="families",
+        item=text,
+        choices=[Choice({"families": family}) for family in choices],
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.keys import Descriptor, Kind
+from polyseek.chem.errors import about
 from polyseek.chem.graph.unit import Element, RepeatUnit
 from polyseek.chem.patterns import find_groups, parse_smarts, required_symbols
 from polyseek.inference.spec.model import ANY, Bounds, Specification
@@ -23,8 +24,10 @@ class StructureOptions:
     @classmethod
     def of(cls, request: DesignRequest) -> "StructureOptions":
         """A request's options. Bad SMARTS are refused here, before any search."""
-        for smarts in [*request.require, *request.exclude]:
-            parse_smarts(smarts)
+        for option, patterns in (("require", request.require), ("exclude", request.exclude)):
+            for smarts in patterns:
+                with about(option, smarts):
+                    parse_smarts(smarts)
         atoms = Bounds(*request.atoms) if request.atoms else ANY
         return cls(request.elements, atoms, tuple(request.require), tuple(request.exclude))
 

@@ -8,10 +8,10 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp
 
 from polyseek.app.guard import HEALTH_PATH, Guard, host_names
-from polyseek.app.pages import data, design, experiments, jobs, models, polymer, runs, uploads
+from polyseek.app.pages import data, design, experiments, history, jobs, models, polymer, results, runs, uploads
 from polyseek.app.site import Site
 from polyseek.app.visit import Visit
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import PolyseekError, Remedy
 
 _STATIC = {
     "page.css": ("polyseek.report", "page.css", "text/css"),
@@ -24,7 +24,7 @@ def application(site: Site, password: str | None) -> ASGIApp:
     """FastAPI's own pages are off, because they load scripts from the internet."""
     app = FastAPI(openapi_url=None, docs_url=None, redoc_url=None)
     app.state.site = site
-    for page in (data, uploads, models, design, runs, polymer, experiments, jobs):
+    for page in (data, uploads, results, history, models, design, runs, polymer, experiments, jobs):
         app.include_router(page.router)
     app.get(HEALTH_PATH)(_health)
     app.get("/static/{name}")(_static_file)
@@ -51,4 +51,5 @@ def _error_page(request: Request, error: Exception) -> Response:
         status, message = 400, str(error)
     else:
         status, message = 500, f"This is a bug in polyseek. {type(error).__name__}: {error}"
-    return Visit(request).page("error.html", status, message=message)
+    is_damaged = isinstance(error, PolyseekError) and error.remedy is Remedy.RESTORE
+    return Visit(request).page("error.html", status, message=message, is_damaged=is_damaged)

@@ -2,22 +2,17 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from starlette.datastructures import QueryParams
 
-from polyseek.app.champions import Champions
 from polyseek.app.jobs.job import Fault
-from polyseek.app.typed_numbers import amount_in, conditions_in, number_in
-from polyseek.app.wording import DESIGN_LABELS
-from polyseek.chem.errors import PolyseekError
-from polyseek.etl.columns.commands import command_line
-from polyseek.etl.columns.quantities import clean_name
-from polyseek.etl.columns.units import parse_unit
+from polyseek.chem.errors import PolyseekError, about
 from polyseek.report.units import Converter
 from polyseek.schema.options import BATCH_SIZE
 from polyseek.schema.requests import DesignRequest, SuggestRequest, amount_and_unit, checked
+from polyseek.workspace.views.champions import Champions
+from polyseek.workspace.views.typed_numbers import amount_in, conditions_in, is_same_unit, number_in, property_name
 
 MOST_DESIGNS = 50
 LISTED_ISOMERS = 8
@@ -25,6 +20,8 @@ NEW_PROPERTY = "property"
 GOALS = ("maximize", "minimize")
 _ONE_A_LINE = ("monomers", "avoid", "like", "require", "exclude")
 _PLAIN = ("stock", "copolymer", "space", "count", "time_limit")
+_FIELDS = (*_ONE_A_LINE, *_PLAIN, "targets", "families", "elements", NEW_PROPERTY)
+_BARE_NUMBER = re.compile(r"[-+−.,eE\d\s]*\d\s*")
 _FLAGS = {"families": "--family", "monomers": "--monomer", "conditions": "--condition", "targets": "--target"}
 
 
@@ -46,7 +43,7 @@ def request_of(form: QueryParams, champions: Champions) -> DesignRequest:
     fields["conditions"] = conditions_in(form, {name: champions.condition_units.get(name) for name in sorted(needed)})
     fields["elements"] = form.get("elements", "").replace(",", " ").split() or None
     if new_property := form.get(NEW_PROPERTY, "").strip():
-        fields[form.get("goal", "") if form.get("goal") in GOALS else GOALS[0]].append(_property_name(new_property))
+        fields[form.get("goal", "") if form.get("goal") in GOALS else GOALS[0]].append(property_name(new_property))
     if not any(fields.get(name) for name in ("targets", *GOALS, "families", "monomers", "stock", "like")):
         raise Fault("Say what to look for: give a property a range or a goal.", "targets")
     if fields.get("copolymer") and fields.get("space") == "atoms":
@@ -57,20 +54,22 @@ def request_of(form: QueryParams, champions: Champions) -> DesignRequest:
     return request
 
 
-def fault_in(form: QueryParams, fault: PolyseekError) -> Fault:
-    """Find the field that an error is about: by the name it starts with, an option it names, or a text it quotes."""
-    message = str(fault)
-    if isinstance(fault, Fault) and fault.field:
-        return fault
-    for name in (field.removeprefix("low:") for field in form if field.startswith("low:")):
-        if message.startswith((f"targets, {name}: ", f"The target for {name} ")):
-            return Fault(_sentence(message.removeprefix(f"targets, {name}: ")), f"target:{name}")
-    if (lead := re.match(r"`?([a-z_]+)(=`)?: ", message)) and lead[1] in DESIGN_LABELS:
-        return Fault(_sentence(message[lead.end() :]), lead[1])
-    filled = [name for name in (*_ONE_A_LINE, "families", "elements", *_PLAIN) if form.get(name, "").strip()]
-    quoting = (name for name in _ONE_A_LINE for line in _lines(form.get(name, "")) if line in message)
-    naming = (name for name in re.findall(r"`([a-z_]+)=", message) if name in filled)
-    return Fault(message, next(quoting, None) or next(naming, None))
+def with_its_units(form: QueryParams, converter: Converter) -> QueryParams:
+    """Give bare numbers the unit that their form showed, if the pages have come to show another since."""
+    pairs = []
+    for field, text in form.multi_items():
+        side, _, name = field.partition(":")
+        unit = form.get(f"unit:{name}")
+        is_outdated = side in ("low", "high") and unit and not is_same_unit(unit, converter.symbol(name))
+        pairs.append((field, f"{text.strip()} {unit}" if is_outdated and _BARE_NUMBER.fullmatch(text) else text))
+    return QueryParams(pairs)
+
+
+def fault_of(error: PolyseekError) -> Fault:
+    """Put an error beside the field of its option."""
+    if error.option in ("targets", "conditions") and error.item:
+        return Fault.of(error, f"{error.option.removesuffix('s')}:{error.item}")
+    return Fault.of(error, error.option if error.option in _FIELDS else None)
 
 
 def form_of(request: DesignRequest, converter: Converter, names: list[str]) -> QueryParams | None:
@@ -94,22 +93,14 @@ def form_of(request: DesignRequest, converter: Converter, names: list[str]) -> Q
     return QueryParams(pairs)
 
 
-def command_of(request: DesignRequest, root: Path) -> str:
-    """The command that makes the same request."""
+def words_of(request: DesignRequest) -> list[str]:
+    """The words of the command that makes the same request."""
     words = ["suggest" if isinstance(request, SuggestRequest) else "design"]
     for name, value in request.model_dump(exclude_defaults=True).items():
         words += _words(name, value)
     if request.is_front and "--count" not in words:  # A front has a default of its own.
         words += ["--count", str(request.count)]
-    return command_line(root, words)
-
-
-def _property_name(text: str) -> str:
-    """Its unit is asked for with the first results."""
-    try:
-        return clean_name(text)
-    except PolyseekError:
-        raise Fault(f"'{text}' cannot be a name. Leave out @ = / : % and \\.", NEW_PROPERTY) from None
+    return words
 
 
 def _words(name: str, value: Any) -> Iterator[str]:
@@ -138,19 +129,20 @@ def _as_shown(end: float | str, name: str, converter: Converter) -> str:
     if not isinstance(end, str):
         return _text(converter.value(name, end))
     amount, unit = amount_and_unit(end)
-    return _text(amount) if parse_unit(unit) == parse_unit(converter.symbol(name)) else end
+    return _text(amount) if is_same_unit(unit, converter.symbol(name)) else end
 
 
 def _target(form: QueryParams, name: str, shown_unit: str | None) -> tuple[str | None, str | None]:
     field, typed = f"target:{name}", [form.get(f"{side}:{name}", "").strip() for side in ("low", "high")]
-    low, high = (number_in(text, field, shown_unit) if text else None for text in typed)
+    with about("targets", name):
+        low, high = (number_in(text, shown_unit) if text else None for text in typed)
     if low is not None and high is not None and low > high:
         raise Fault(f"The lower end, {typed[0]}, is above the upper end, {typed[1]}.", field)
 
     def end(text: str) -> str | None:
         if not text:
             return None
-        amount, unit = amount_in(text, field)
+        amount, unit = amount_in(text)
         # A unit that starts with a digit, such as 1/K, cannot follow a number. It is then the stored one.
         unit = unit or (shown_unit if shown_unit and not shown_unit[0].isdigit() else "")
         return f"{_text(amount)} {unit}".strip()
@@ -160,7 +152,3 @@ def _target(form: QueryParams, name: str, shown_unit: str | None) -> tuple[str |
 
 def _lines(text: str) -> list[str]:
     return [line.strip() for line in text.splitlines() if line.strip()]
-
-
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]

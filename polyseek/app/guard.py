@@ -16,7 +16,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from polyseek.flows import services
+from polyseek.flows import addresses
 
 MEGABYTE = 1_000_000
 UPLOAD_BYTES, FORM_BYTES = 50 * MEGABYTE, 2 * MEGABYTE
@@ -32,10 +32,10 @@ _HEADERS = {
 
 def host_names(host: str) -> list[str]:
     """The names by which an app that listens on `host` may be called."""
-    names = [host, "localhost", services.LOOPBACK, "::1"]
-    if not services.is_loopback(host):
-        names += services.own_names(host)
-    return names + os.environ.get(services.APP_HOSTS, "").lower().replace(",", " ").split()
+    names = [host, "localhost", addresses.LOOPBACK, "::1"]
+    if not addresses.is_loopback(host):
+        names += addresses.own_names(host)
+    return names + os.environ.get(addresses.APP_HOSTS, "").lower().replace(",", " ").split()
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Guard:
     def _refusal(self, method: str, path: str, headers: Headers) -> Response | None:
         host = headers.get("host", "").lower()
         if not any(fnmatch(_name_in(host), name) for name in self.names):
-            return PlainTextResponse(f"The app does not answer to this name. See {services.APP_HOSTS}.", 403)
+            return PlainTextResponse(f"The app does not answer to this name. See {addresses.APP_HOSTS}.", 403)
         if headers.get("origin", f"http://{host}").lower() not in (f"http://{host}", f"https://{host}"):
             return PlainTextResponse("The app answers only its own pages.", 403)
         if self.password and path != HEALTH_PATH and not _has_password(headers, self.password):

@@ -1,4 +1,4 @@
-"""One page of a long list of drawings."""
+"""One page of a long list."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from starlette.datastructures import QueryParams
 
-_ON_A_PAGE = 48
+ON_A_PAGE = 48
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,20 @@ class Paged:
 
     @classmethod
     def of(cls, items: Sequence[object], query: QueryParams) -> "Paged":
-        """The page that an address asks for, or the nearest that there is."""
-        last, asked = max(1, math.ceil(len(items) / _ON_A_PAGE)), query.get("page", "")[:9]
-        number = min(max(int(asked) if asked.isdecimal() else 1, 1), last)
-        return cls(items[(number - 1) * _ON_A_PAGE : number * _ON_A_PAGE], number, last)
+        number = number_asked(query, len(items))
+        return cls.among(items[(number - 1) * ON_A_PAGE : number * ON_A_PAGE], number, len(items))
+
+    @classmethod
+    def among(cls, shown: Sequence[object], number: int, total: int) -> "Paged":
+        """For a list that is too long to be read whole."""
+        return cls(shown, number, _last_page(total))
+
+
+def number_asked(query: QueryParams, total: int) -> int:
+    """The page that an address asks for, or the nearest that there is."""
+    asked = query.get("page", "")[:9]
+    return min(max(int(asked) if asked.isdecimal() else 1, 1), _last_page(total))
+
+
+def _last_page(total: int) -> int:
+    return max(1, math.ceil(total / ON_A_PAGE))

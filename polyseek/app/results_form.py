@@ -1,134 +1,83 @@
-"""Turn the form of the bench into entries, and doubt a value that lies far from all others."""
+"""Turn the form of the bench into entries. The form itself says which units it showed, and what it knew."""
 
-import json
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
 
 from starlette.datastructures import QueryParams
 
 from polyseek.app.jobs.job import Fault
-from polyseek.app.jobs.results import CONFIRMATION, Entry, field_of
-from polyseek.app.typed_numbers import number_in
-from polyseek.etl.shown_units import written_units
-from polyseek.registry.models.card import MIN_POLYMERS
-from polyseek.report.units import Converter
-from polyseek.schema.library import is_in_library
-from polyseek.schema.records import Experiment, figure
-from polyseek.schema.store import Store
+from polyseek.chem.errors import Clash, Doubtful, PolyseekError
+from polyseek.schema.requests import Entry, Typed, TypedResult
+from polyseek.workspace.views.bench import Bench
 
-_RATIO_FOR_LOG = 100
-_TO_MEASURE = """
-    SELECT result -> 'to_measure' AS names FROM design_runs SEMI JOIN bench USING (run_id) WHERE names IS NOT NULL
-"""
-_PROPERTIES = (
-    "SELECT property, count(*) AS values, min(value) AS low, max(value) AS high FROM observed_values GROUP BY 1"
-)
-_CONDITIONS = """
-    SELECT property, setting.key AS condition, count(*) AS values, min(setting.value) AS low, max(setting.value) AS high
-    FROM (SELECT property, unnest(map_entries(conditions::MAP(VARCHAR, DOUBLE))) AS setting FROM observed_values)
-    GROUP BY ALL ORDER BY ALL
-"""
+CONFIRMATION = "confirm"
 
 
-@dataclass(frozen=True)
-class Quantities:
-    """What can be entered. `needs` has each property with its conditions, and `new` those without a value so far.
-
-    `units` are those of the form. The `ranges` of what has been measured are in them.
-    """
-
-    needs: dict[str, list[str]]
-    new: list[str]
-    units: dict[str, str | None]
-    ranges: dict[str, tuple[float, float]]
-    converter: Converter
-
-    @classmethod
-    def of(cls, store: Store) -> "Quantities":
-        """The lab's properties in the units of its data, and those that a first batch is to start."""
-        stored = {row["property"]: row["unit"] for row in store.rows("FROM properties ORDER BY property")}
-        stored = {name: unit for name, unit in stored.items() if not is_in_library(name)}
-        converter = Converter(stored, written_units(store))
-        units = {name: converter.symbol(name) for name in stored}
-        for row in store.rows(_TO_MEASURE):
-            units |= {name: unit for name, unit in json.loads(row["names"]).items() if name not in units}
-        needs: dict[str, list[str]] = {name: [] for name in units}
-        measured = {row["property"]: row for row in store.rows(_PROPERTIES) if row["property"] in stored}
-        ranges = {
-            name: (converter.value(name, row["low"]), converter.value(name, row["high"]))
-            for name, row in measured.items()
-            if row["values"] >= MIN_POLYMERS
-        }
-        for row in store.rows(_CONDITIONS):
-            name, condition = row["property"], row["condition"]
-            if name in measured and 2 * row["values"] >= measured[name]["values"]:  # Training ignores a rarer one.
-                needs[name].append(condition)
-                low, high = ranges.get(condition, (row["low"], row["high"]))
-                ranges[condition] = min(low, row["low"]), max(high, row["high"])
-        of_conditions = {row["condition"]: row["unit"] for row in store.rows("FROM conditions")}
-        return cls(needs, [name for name in needs if name not in stored], of_conditions | units, ranges, converter)
-
-    @property
-    def properties(self) -> list[str]:
-        return list(self.needs)
-
-    def conditions_of(self, properties: Sequence[str]) -> list[str]:
-        """Those that any of these properties needs."""
-        return sorted({condition for name in properties for condition in self.needs[name]})
-
-    def with_units_from(self, form: QueryParams) -> "Quantities":
-        """The user chooses the unit of a new property."""
-        chosen = {name: form[f"unit:{name}"].strip() or None for name in self.new if f"unit:{name}" in form}
-        return replace(self, units=self.units | chosen)
+def field_of(polymer_id: str, name: str) -> str:
+    """The name of the field for one of a polymer's properties or conditions."""
+    return f"value:{polymer_id}:{name}"
 
 
-def entries_in(form: QueryParams, experiments: Sequence[Experiment], quantities: Quantities) -> list[Entry]:
-    """One for each polymer about which something was entered."""
-    entries = [entry for experiment in experiments if (entry := _entry(experiment, form, quantities))]
-    if not entries:
-        raise Fault("Nothing was entered.", "save")
-    doubts = [
-        doubt
-        for entry in entries
-        for name, value in (entry.values | entry.conditions).items()
-        if (doubt := _doubt(name, value, quantities))
-    ]
-    if doubts and CONFIRMATION not in form:
-        raise Fault(f"{' '.join(dict.fromkeys(doubts))} Check the unit.", CONFIRMATION)
+def units_in(form: QueryParams, bench: Bench) -> dict[str, str | None]:
+    """Those of the form, even if the pages have come to show others since it was made."""
+    own = {
+        field.removeprefix("unit:"): text.strip() or None for field, text in form.items() if field.startswith("unit:")
+    }
+    return bench.units | own
+
+
+def typed_values(form: QueryParams) -> dict[str, dict[str, str]]:
+    """For each polymer about which something was entered, the texts of its properties and conditions."""
+    entered: dict[str, dict[str, str]] = {}
+    for field, text in form.items():
+        kind, _, rest = field.partition(":")
+        polymer_id, _, name = rest.partition(":")
+        if kind in ("value", "state", "why", "sample") and text.strip():
+            entered.setdefault(polymer_id, {}).update({name: text.strip()} if kind == "value" else {})
+    return entered
+
+
+def entries_in(form: QueryParams, bench: Bench) -> list[Entry]:
+    """A polymer that has left the bench meanwhile is known from the form."""
+    units, experiments = units_in(form, bench), {experiment.id: experiment for experiment in bench.experiments}
+    entries = []
+    for key, texts in typed_values(form).items():
+        known, state, why = experiments.get(key), form.get(f"state:{key}"), form.get(f"why:{key}", "").strip()
+        results = _results(texts, units, bench)
+        if why and state != "failed":
+            raise Fault("A reason is kept only for a polymer that could not be made.", f"state:{key}")
+        if results or state in ("failed", "dropped"):
+            entry = Entry(
+                polymer_id=key,
+                psmiles=known.psmiles if known else form.get(f"psmiles:{key}", ""),
+                name=known.name if known else form.get(f"name:{key}") or None,
+                seen=form.get(f"seen:{key}"),
+                results=results,
+                sample=" ".join(form.get(f"sample:{key}", "").split()) or None,
+                failure=why if state == "failed" else None,
+                is_dropped=state == "dropped",
+                replaces=f"replaces:{key}" in form,
+            )
+            entries.append(entry)
     return entries
 
 
-def _entry(experiment: Experiment, form: QueryParams, quantities: Quantities) -> Entry | None:
-    def numbers(names: list[str]) -> dict[str, float]:
-        fields = {name: field_of(experiment, name) for name in names}
-        filled = {name: field for name, field in fields.items() if form.get(field, "").strip()}
-        return {name: number_in(form[field], field, quantities.units[name]) for name, field in filled.items()}
-
-    values, state = numbers(quantities.properties), form.get(f"state:{experiment.id}")
-    why = form.get(f"why:{experiment.id}", "").strip()
-    if values and state in ("failed", "dropped"):
-        raise Fault("It has a result, so it was made. Remove one of the two.", f"state:{experiment.id}")
-    if why and state != "failed":
-        raise Fault("A reason is kept only for a polymer that could not be made.", f"state:{experiment.id}")
-    needed = quantities.conditions_of(list(values))
-    conditions = numbers(needed)
-    for name in needed:
-        if name not in conditions:
-            raise Fault(f"Give the {name} of this measurement.", field_of(experiment, name))
-    if not (values or state in ("failed", "dropped")):
-        return None
-    return Entry(experiment, values, conditions, why if state == "failed" else None, state == "dropped")
+def fault_of(error: PolyseekError) -> Fault:
+    """Put an error beside the field that it is about."""
+    if isinstance(error, Doubtful):
+        return Fault.of(error, CONFIRMATION)
+    if isinstance(error, Clash):
+        return Fault.of(error, f"clash:{error.place}")
+    if error.option in ("values", "conditions") and error.item and error.place:
+        return Fault.of(error, field_of(error.place, error.item))
+    return Fault.of(error, f"state:{error.place}" if error.option == "state" else "save")
 
 
-def _doubt(name: str, value: float, quantities: Quantities) -> str | None:
-    """A value is doubted if it lies further from the measured range than that is wide."""
-    if name not in quantities.ranges:
-        return None
-    low, high = quantities.ranges[name]
-    is_log = min(low, value) > 0 and high > _RATIO_FOR_LOG * low
-    start, place, end = (math.log10(each) if is_log else each for each in (low, value, high))
-    if max(start - place, place - end) <= end - start:
-        return None
-    unit = f" {quantities.units[name]}" if quantities.units[name] else ""
-    return f"{name} = {figure(value)}{unit} is far from your other values, {figure(low)} to {figure(high)}{unit}."
+def _results(texts: Mapping[str, str], units: Mapping[str, str | None], bench: Bench) -> list[TypedResult]:
+    """Each property gets the conditions that it needs, and no others."""
+    typed = {name: Typed(text, units.get(name)) for name, text in texts.items()}
+    conditions = bench.conditions_of(list(bench.needs))
+    return [
+        TypedResult(name, value, {each: typed[each] for each in bench.conditions_of([name]) if each in typed})
+        for name, value in typed.items()
+        if name not in conditions
+    ]

@@ -8,22 +8,22 @@ from collections.abc import Callable
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.flows import services
+from polyseek.flows import addresses
 
 _SECONDS_TO_FINISH = 2
 
 
 def serve(root: Path, host: str, port: int | None, announce: Callable[[str], None], opens_browser: bool) -> None:
     """The address is announced before the libraries are loaded. A request that comes early waits for them."""
-    password = os.environ.get(services.APP_PASSWORD) or None
-    if not password and not services.is_loopback(host):
+    password = os.environ.get(addresses.APP_PASSWORD) or None
+    if not password and not addresses.is_loopback(host):
         raise PolyseekError(
-            f"Other machines can reach the app at {host}, so it needs a password. Set {services.APP_PASSWORD}."
+            f"Other machines can reach the app at {host}, so it needs a password. Set {addresses.APP_PASSWORD}."
         )
-    with services.listen_for_app(host, port, "`port=`") as listener:
+    with addresses.listen_for_app(host, port, "`port=`") as listener:
         # Or each answer would wait 40 ms between its headers and its body.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        address = services.address(host, listener.getsockname()[1])
+        address = addresses.address(host, listener.getsockname()[1])
         announce(address)
         if opens_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

@@ -1,46 +1,42 @@
-"""What all requests share: the workspace, its jobs, and what is kept in memory to answer quickly."""
+"""What all requests share: the workspace, its jobs, and the token of its forms."""
 
 import secrets
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import TypeVar, cast
 
 import jinja2
 
 from polyseek.app import wording
-from polyseek.app.champions import Champions
 from polyseek.app.jobs import tasks
 from polyseek.app.jobs.job import Job
 from polyseek.app.jobs.pool import Pool
-from polyseek.chem.errors import PolyseekError
-from polyseek.registry.opening import open_for_reading
-from polyseek.registry.tracking.location import Location
+from polyseek.app.waiting_room import WaitingRoom
+from polyseek.chem.errors import PolyseekError, Remedy, counted
 from polyseek.report.templating import environment
-from polyseek.schema.store import Store
-
-T = TypeVar("T")
+from polyseek.workspace.views import AppWorkspace
 
 _SECONDS_BETWEEN_LOOKS = 2
 _LOOKS_BETWEEN_MIRRORINGS = 15
-_CHAMPIONS = "SELECT model_id FROM models WHERE registered AND champion ORDER BY ALL"
 
 
 class Site:
-    """The server only reads the workspace. `token` is in each of its forms, and `cleanup` ends with it."""
+    """The server makes only small changes itself, and leaves the rest to its `jobs`. `cleanup` ends with it."""
 
     def __init__(self, root: Path, host: str, cleanup: ExitStack) -> None:
-        self.root, self.host, self.cleanup = root, host, cleanup
-        self.token = secrets.token_urlsafe()
-        self.jobs = Pool(root)
+        self.host, self.cleanup = host, cleanup
+        self.workspace = AppWorkspace(root, may_load_mlflow=False)
+        self.uploads = cleanup.enter_context(WaitingRoom.opened())
+        self.jobs = Pool(self.workspace, training=tasks.train)
         cleanup.callback(self.jobs.close)
         self.templates = _templates()
-        self.own_mlflow: str | None = None
-        self._at_start = open_for_reading(root)
-        self._champions: tuple[list[str], Champions] | None = None
-        self._loading = threading.Lock()
-        self._remembered: dict[object, tuple[object, object]] = {}
+        self._own_token = secrets.token_urlsafe()
+        try:
+            AppWorkspace(root, may_load_mlflow=True).experiments()  # This migrates an older workspace.
+        except PolyseekError as error:
+            if error.remedy is not Remedy.RESTORE:  # The pages offer that.
+                raise
 
     @classmethod
     @contextmanager
@@ -55,38 +51,29 @@ class Site:
             yield site
 
     @property
-    def store(self) -> Store:
-        """Until something is stored, this is an empty one elsewhere."""
-        store = Store(self.root)
-        return store if store.exists else self._at_start
+    def token(self) -> str:
+        """It is kept in the workspace once there is one, so that a page outlives a restart of the app."""
+        file = self.workspace.token_file
+        with suppress(OSError):
+            if file.exists() and (kept := file.read_text("utf-8")):
+                return kept
+            file.touch(mode=0o600)
+            file.write_text(self._own_token, "utf-8")
+        return self._own_token
 
-    def remembered(self, read: Callable[[Store], T]) -> T:
-        """What a function reads from the workspace. It is called again only after something has been stored."""
-        store = self.store
-        state = store.file_state()
-        if (kept := self._remembered.get(read)) is None or kept[0] != state:
-            kept = self._remembered[read] = state, read(store)
-        return cast(T, kept[1])
-
-    def champions(self) -> Champions:
-        """The models in use. Training, here or by any command, brings new ones."""
-        store = self.store
-        ids = [str(store.root), *(row["model_id"] for row in store.rows(_CHAMPIONS))]
-        with self._loading:
-            if not self._champions or self._champions[0] != ids:
-                self._champions = ids, Champions(store)
-            return self._champions[1]
+    def accepts(self, token: str) -> bool:
+        return any(secrets.compare_digest(token.encode(), own.encode()) for own in (self._own_token, self.token))
 
     def _keep_up(self, closing: threading.Event) -> None:
         """Load the templates and new models before they are asked for, and follow what was changed in MLflow."""
         for name in self.templates.list_templates(extensions=["html"]):
             self.templates.get_template(name)
-        looks = 0
+        looks, models = 0, self.workspace.models_view
         while True:
             with suppress(PolyseekError, OSError):  # The page that needs it will say what is wrong.
-                self.champions().load()
+                models.champions().load()
                 is_due = (looks := looks + 1) % _LOOKS_BETWEEN_MIRRORINGS == 0
-                if is_due and not self.jobs.unfinished() and not Location(self.store).is_mirrored():
+                if is_due and not self.jobs.unfinished() and not models.has_followed_mlflow():
                     self.jobs.start(Job("Reading the registry", tasks.follow_registry, back="/models"))
             if closing.wait(_SECONDS_BETWEEN_LOOKS):
                 return
@@ -99,6 +86,8 @@ def _templates() -> jinja2.Environment:
         "worded": wording.worded,
         "worded_for_data": wording.worded_for_data,
         "drawn_as_given": lambda text: drawn(text) if "*" in text else drawn_monomer(text),
+        "counted": counted,
+        "file_and_name": lambda file: (file.file, file.name),
         "twice": lambda text: (text, text),
     }
     return templates

@@ -1,16 +1,14 @@
 """The form under a preview: what the user changed about the columns, and the choices that messages offer."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from starlette.datastructures import QueryParams
 
 from polyseek.app.jobs.job import Fault
-from polyseek.app.jobs.uploads import UNDECIDED, Preview
-from polyseek.etl.columns.headers import read_header
-from polyseek.etl.columns.roles import ColumnRole
 from polyseek.schema.records import ColumnSummary
 from polyseek.schema.requests import FileRequest, ReviewedRequest, StockRequest, checked
+from polyseek.workspace.views.previews import UNDECIDED, ColumnRole, Preview, Remark, read_header
 
 ROLE_WORDS: dict[str, str] = {
     UNDECIDED: "not decided",
@@ -30,13 +28,6 @@ _MEASURED = (ColumnRole.PROPERTY, ColumnRole.CONDITION)
 _IDENTIFYING = (ColumnRole.STRUCTURE, ColumnRole.NAME, ColumnRole.MONOMER)
 
 
-class Message(NamedTuple):
-    """`choices` has a button's label for each command that the text had."""
-
-    text: str
-    choices: dict[str, str]
-
-
 def roles_for(column: ColumnSummary) -> list[str]:
     """A column that identifies the polymers stops doing so when another is given its role."""
     if column.role in (*_IDENTIFYING, ColumnRole.FRACTION):
@@ -45,17 +36,15 @@ def roles_for(column: ColumnSummary) -> list[str]:
     return list(dict.fromkeys([column.role, *_MEASURED, *_IDENTIFYING, *unread]))
 
 
-def with_choices(text: str, preview: Preview) -> Message:
-    """Take the commands out of a message."""
-    lines = [line.strip() for line in text.split("\n")]
-    choices = {line: _label(preview.upload.request, preview.choices[line]) for line in lines if line in preview.choices}
-    return Message(" ".join(line for line in lines if line not in choices), choices)
+def buttons_of(preview: Preview, remark: Remark) -> dict[int, str]:
+    """A label for each reading that a remark offers, by its place among those of the preview."""
+    return {preview.readings.index(reading): _label(preview.upload.request, reading) for reading in remark.readings}
 
 
 def changed_request(preview: Preview, form: QueryParams) -> ReviewedRequest | StockRequest:
     """The request of a preview, with what the form changes."""
     request = preview.upload.request
-    if chosen := preview.choices.get(form.get("choice", "")):
+    if chosen := {str(place): reading for place, reading in enumerate(preview.readings)}.get(form.get("choice", "")):
         return chosen
     reading = {name: form.get(name, "").strip() or None for name in FileRequest.model_fields}
     if isinstance(request, StockRequest):

@@ -1,19 +1,24 @@
 """One request: its form, the page that answers it, and the job that it starts."""
 
-import secrets
 from collections.abc import AsyncIterator
-from typing import Annotated
+from typing import Annotated, BinaryIO, NamedTuple
 
 from fastapi import Depends, HTTPException, Request
 from starlette.datastructures import FormData, QueryParams, UploadFile
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from polyseek.app.guard import FORM_BYTES, MEGABYTE, UPLOAD_BYTES
-from polyseek.app.jobs.job import Fault, Job
+from polyseek.app.jobs.job import Fault, Job, Outcome
 from polyseek.app.site import Site
-from polyseek.etl.files.readers import File
+from polyseek.schema.records import Change
+from polyseek.workspace.views import AppWorkspace
 
 _MOST_FIELDS = 20_000
+
+
+class PostedFile(NamedTuple):
+    name: str
+    stream: BinaryIO
 
 
 class Visit:
@@ -22,6 +27,7 @@ class Visit:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.site: Site = request.app.state.site
+        self.workspace: AppWorkspace = self.site.workspace
         self.job = self.site.jobs.find(request.query_params.get("job", ""))
 
     @property
@@ -33,10 +39,11 @@ class Visit:
         """Pages are never cached, so that going back shows the workspace as it is."""
         shared = {
             "token": self.site.token,
-            "workspace": self.site.root,
+            "workspace": self.workspace.path,
             "path": self.request.url.path,
             "running": self.site.jobs.unfinished(),
             "notes": self.job.notes if self.job else [],
+            "undoable": self.job.outcome.change if self.job and self.job.outcome else None,
             "fault": self.job.fault if self.job else None,
             "typed": self.typed,
             "limits": {"upload": UPLOAD_BYTES, "form": FORM_BYTES, "megabyte": MEGABYTE},
@@ -49,7 +56,14 @@ class Visit:
         self.site.jobs.start(job)
         return see(f"/jobs/{job.id}")
 
-    def refuse(self, fault: Fault, back: str, form: FormData) -> Response:
+    def confirm(self, change: Change, address: str) -> Response:
+        """Go on to a page that says what was stored. The models follow meanwhile."""
+        outcome = Outcome.of(change, address)
+        if outcome.trains:
+            self.site.jobs.train_soon()
+        return see(self.site.jobs.keep(Job.done(outcome)).destination)
+
+    def refuse(self, fault: Fault, back: str, form: FormData | QueryParams) -> Response:
         """Send the browser back to its form, as a failed job does."""
         return see(self.site.jobs.keep(Job.refused(fault, back, texts_of(form))).destination)
 
@@ -59,25 +73,25 @@ def see(address: str) -> Response:
     return RedirectResponse(address, 303)
 
 
-def texts_of(form: FormData) -> QueryParams:
+def texts_of(form: FormData | QueryParams) -> QueryParams:
     """A form without its token and its files."""
     return QueryParams([(name, text) for name, text in form.multi_items() if isinstance(text, str) and name != "token"])
 
 
-def file_in(form: FormData) -> File | None:
+def file_in(form: FormData) -> PostedFile | None:
     """The file of a form, under a name that is safe in any folder."""
     upload = form.get("file")
     if not isinstance(upload, UploadFile) or not upload.filename:
         return None
     name = upload.filename.replace("\\", "/").rpartition("/")[2]
     name = "".join(filter(str.isprintable, name)).lstrip(". ")
-    return File(name.encode()[-200:].decode(errors="ignore") or "upload", upload.file.read())
+    return PostedFile(name.encode()[-200:].decode(errors="ignore") or "upload", upload.file)
 
 
 async def _posted(request: Request) -> AsyncIterator[FormData]:
     async with request.form(max_files=1, max_fields=_MOST_FIELDS, max_part_size=FORM_BYTES) as form:
-        if not secrets.compare_digest(str(form.get("token")).encode(), request.app.state.site.token.encode()):
-            raise HTTPException(403, "This page is from before the app was last started. Reload it, and try again.")
+        if not request.app.state.site.accepts(str(form.get("token"))):
+            raise HTTPException(403, "This page is not from this workspace's app. Go back, reload it, and try again.")
         yield form
 
 

@@ -1,9 +1,8 @@
-"""Put a message in the pages' terms: an option becomes the label of its field, and a command the page that does it."""
+"""Put a message in the pages' terms: an option becomes the label of its field, and a remedy the page that does it."""
 
-import re
 from collections.abc import Mapping
 
-from polyseek.chem.errors import reworded
+from polyseek.chem.errors import Remedy, reworded
 
 DESIGN_LABELS = {
     "monomers": "Monomers to keep",
@@ -35,26 +34,28 @@ DATA_LABELS = {
     "encoding": "“Encoding”",
     "decimal": "“Decimal mark”",
     "fractions": "“Fractions”",
+    "new_source": "“keep both”",
     "where": "“Only rows with”",
 }
 SPACES = {"both": "known and new ones", "monomers": "known ones only", "atoms": "new ones, atom by atom"}
 
-_COMMANDS = {
-    r"Run `polyseek ingest`[^.]*`polyseek demo`": "Add a sheet on the Data page, or try the example there",
-    r"Run `polyseek fetch library`": "Fetch the public library on the Models page",
-    r"Run `polyseek train`": "Press “Train” on the Models page",
-    r"`polyseek fetch library`": "“Fetch the library” on the Models page",
-    r"run `polyseek experiments fail POLYMER`": "mark it on the Experiments page",
-    r"`polyseek experiments list`": "The Experiments page",
-    r"with `polyseek sources remove example.csv`": "by removing the example on the Data page",
-    r"`polyseek sources list` shows their ids": "The Data page lists them",
-    r"which `polyseek monomers list` shows": "which the stock's page shows",
-    r"`polyseek monomers list`": "A stock's page, under Data,",
-    r"with `polyseek monomers add( FILE)?`": "as a stock list on the Data page",
-    r" The table design_runs lists them\.": " The Design page lists them.",
-    r"Run the demo in another folder": "Try it in another workspace",
-    r" or `spec=`": "",
-    r", run:$": ":",
+REMEDIES = {
+    Remedy.START: "Add a sheet on the Data page, or try the example there.",
+    Remedy.TRAIN: "Press “Train” on the Models page.",
+    Remedy.FETCH_LIBRARY: "Fetch the public library on the Models page.",
+    Remedy.ADD_STOCK: "Add a stock list on the Data page.",
+    Remedy.LIST_MONOMERS: "A stock's page, under Data, shows what each monomer can do.",
+    Remedy.LIST_SOURCES: "The Data page lists the files.",
+    Remedy.LIST_RESULTS: "The Results page lists those that there are.",
+    Remedy.LIST_CHANGES: "The History page lists the changes.",
+    Remedy.LIST_EXPERIMENTS: "The Experiments page shows what is on the bench.",
+    Remedy.LIST_RUNS: "The Design page lists them.",
+    Remedy.REMOVE_RESULTS: "Remove results on the Results page.",
+    Remedy.REMOVE_EXAMPLE: "Drop them by removing the example on the Data page.",
+    Remedy.RECORD_FAILURE: "To record that a polymer could not be made, mark it on the Experiments page.",
+    Remedy.OTHER_WORKSPACE: "Try it in another workspace.",
+    Remedy.RESTORE: "Restore its last good state, or a backup.",
+    Remedy.RESTORE_BACKUP: "Restore a backup on the History page.",
 }
 
 
@@ -75,6 +76,6 @@ def _worded(message: str, labels: Mapping[str, str]) -> str:
             return label
         return f"{label} ({SPACES.get(value, value) if name == 'space' else value})" if value else label
 
-    for command, page in _COMMANDS.items():
-        message = re.sub(command, page, message)
+    for remedy, words in REMEDIES.items():
+        message = message.replace(remedy, words)
     return reworded(message, as_label)

@@ -14,7 +14,7 @@ from typing import Any
 import click
 
 from polyseek.chem.errors import PolyseekWarning, message_of
-from polyseek.cli import data, design, experiments, lookup, models, monomers, platform
+from polyseek.cli import data, design, experiments, lookup, models, monomers, platform, results
 from polyseek.cli.common import FAILED, INTERRUPTED, Session, shared_options
 from polyseek.cli.ctrl_c import relay_ctrl_c
 from polyseek.cli.wording import with_flags
@@ -34,7 +34,7 @@ def polyseek() -> None:
     """
 
 
-for _module in (data, lookup, monomers, models, design, experiments, platform):
+for _module in (data, results, lookup, monomers, models, design, experiments, platform):
     for _command in _module.COMMANDS:
         polyseek.add_command(_command)
 
@@ -71,7 +71,7 @@ def run(arguments: list[str]) -> int:
             return INTERRUPTED
         if not isinstance(error, Exception) or os.environ.get("POLYSEEK_DEBUG"):
             raise
-        session.fail(f"Error: {_describe(error)}", status="error")
+        session.fail(f"Error: {_describe(error)}", status="error", error=error)
         return FAILED
     finally:
         for number, handler in handlers.items():

@@ -6,6 +6,7 @@ import functools
 import json
 import math
 import re
+import shlex
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -23,6 +24,7 @@ from polyseek.schema.options import Basis, DecimalMark, ReadOptions, SearchOptio
 from polyseek.schema.spool import Spool
 
 if TYPE_CHECKING:
+    from polyseek.schema.records import Change
     from polyseek.workspace import Workspace
 
 T = TypeVar("T")
@@ -41,6 +43,7 @@ class Session:
     printed: bool = False
     command: click.Command | None = None
     started: float = field(default_factory=time.monotonic)
+    monitor: TerminalMonitor = field(default_factory=TerminalMonitor)
 
     @property
     def workspace(self) -> Workspace:
@@ -60,6 +63,10 @@ class Session:
                 "--workspace, start one with `polyseek ingest`, or try `polyseek demo`."
             )
         return workspace
+
+    def command_line(self, *words: str) -> str:
+        """Another command for the same workspace."""
+        return shlex.join(["polyseek", *(("-w", self.folder) if self.folder else ()), *words])
 
     def show(self, result: T, describe: Callable[[T], Iterable[str]]) -> None:
         """Print the result as one JSON document, or as the lines that `describe` gives."""
@@ -83,11 +90,25 @@ class Session:
     def _json(self, result: object) -> str:
         return json.dumps(document_with_flags(_jsonable(result), self.command), indent=2)
 
-    def fail(self, message: str, status: str) -> None:
-        message = with_flags(message, self.command)
-        click.echo(_printable(message), err=True)
+    def fail(self, message: str, status: str, error: BaseException | None = None) -> None:
+        """A command may be stopped, or fail, after its change was stored. Then that is said too."""
+        message, stored = with_flags(message, self.command), self._stored_changes()
+        lines = [f"Before that, change {change.change} was stored. {change.summary}" for change in stored]
+        click.echo(_printable("\n".join([message, *lines])), err=True)
         if self.as_json and not self.printed:
-            click.echo(json.dumps({"status": status, "error": message.removeprefix("Error: ")}))
+            document: dict[str, object] = {"status": status, "error": message.removeprefix("Error: "), "stored": stored}
+            if isinstance(error, PolyseekError):
+                document |= {name: getattr(error, name) for name in ("option", "item", "place")}
+                document["choices"] = [choice._asdict() for choice in error.choices]
+            click.echo(json.dumps(_jsonable(document)))
+
+    def _stored_changes(self) -> list[Change]:
+        if not self.monitor.has_begun_a_change:
+            return []
+        try:
+            return self.workspace._changes_by(self.monitor.job_id)
+        except PolyseekError:
+            return []
 
 
 def _printable(text: str) -> str:
@@ -177,7 +198,7 @@ def with_session(function: Command) -> Command:
         session.command = click.get_current_context().command
         if given.get("out"):
             _protect_inputs(session, Path(given["out"]).expanduser(), [given.get(name) for name in _INPUTS])
-        with progress.watched_by(TerminalMonitor()):
+        with progress.watched_by(session.monitor):
             return function(session, **{name: value for name, value in given.items() if value not in (None, (), {})})
 
     return command
@@ -187,7 +208,7 @@ def _protect_inputs(session: Session, out: Path, inputs: Iterable[str | None]) -
     """An export must not replace the measurements that it came from, or any that wait to be ingested."""
     if not out.exists():
         return
-    from polyseek.etl.ingestion.sources import is_ingested
+    from polyseek.etl.results.sources import is_ingested
     from polyseek.etl.results_sheet import refuse_to_overwrite_results
     from polyseek.registry.opening import open_store
     from polyseek.schema.store import Store

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from polyseek.chem.errors import counted
 from polyseek.cli import text
 from polyseek.cli.common import FAILED, Session, dask_option, flag_for, help_for, named, table_options, with_session
 from polyseek.cli.export import TABLE_ENDINGS, out_option, write_rows
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 @flag_for(IngestOptions, "values", metavar="FILE")
 @flag_for(IngestOptions, "log", metavar="NAME", multiple=True)
 @named("--where", "where", "COLUMN=VALUE", str, help_for(IngestOptions, "where"))
+@flag_for(IngestOptions, "new_source", is_flag=True)
 @flag_for(IngestOptions, "dry_run", is_flag=True)
 @table_options
 @dask_option
@@ -47,7 +50,8 @@ def fetch(session: Session, name: str, mirror: str | None = None) -> int:
 
 
 def _show_ingest(session: Session, result: IngestResult) -> int:
-    session.show(result, text.ingest)
+    undoing = [text.how_to_undo(result.change, session.command_line)] if result.change and not result.unchanged else []
+    session.show(result, lambda _: [*text.ingest(result), *undoing])
     return FAILED if result.errors or (result.refused and not result.accepted) else 0
 
 
@@ -72,8 +76,13 @@ def list_sources(session: Session) -> None:
 @click.argument("source")
 @with_session
 def remove(session: Session, source: str) -> None:
-    """Remove a source's rows, by its id, path or file name. Models and designs stay."""
-    session.show(session.existing_workspace.remove_source(source), lambda gone: [f"Removed {s.file}." for s in gone])
+    """Remove a source's results, by its id, path or file name. Models and designs stay."""
+
+    def describe(gone: list[Source]) -> Iterator[str]:
+        yield f"Removed {gone[0].file}, with {counted(sum(sum(each.values.values()) for each in gone), 'result')}."
+        yield text.how_to_undo(gone[0].change or 0, session.command_line)
+
+    session.show(session.existing_workspace.remove_source(source), describe)
 
 
 @click.command()

@@ -90,7 +90,9 @@ def report(session: Session, **given: Any) -> None:
 def retrain(session: Session, **given: Any) -> int:
     """Run the scheduled flow once: ingest the inbox, retrain what changed, rerun saved designs."""
     result = session.workspace.retrain(**given)
-    session.show(result, text.retrain)
+    changes = {ingested.change for ingested in result.ingested if ingested.change}
+    undoing = [text.how_to_undo(change, session.command_line) for change in changes]
+    session.show(result, lambda _: [*text.retrain(result), *undoing])
     return FAILED if result.errors else 0
 
 
@@ -102,7 +104,8 @@ def status(session: Session) -> int:
     from polyseek.schema.store import Store
 
     state = session.existing_workspace.status()
-    session.show(state, partial(text.status, written_units=written_units(Store(session.workspace.path))))
+    units = written_units(Store(session.workspace.path)) if state.track_record else {}
+    session.show(state, partial(text.status, written_units=units))
     return 0 if state.healthy else FAILED
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import PolyseekError, Remedy
 from polyseek.registry.catalogue import RegisteredModel, labelled, model_by_id
 from polyseek.report.front import FrontPlot, front_plots
 from polyseek.report.units import Converter
@@ -38,7 +38,7 @@ def design_view(store: Store, run_id: str | None) -> DesignView | None:
     """The view of a run, by default of the latest. None if there is no run at all."""
     if not (runs := store.rows(_RUN, run_id)):
         if run_id:
-            raise PolyseekError(f"There is no finished design run '{run_id}'. The table design_runs lists them.")
+            raise PolyseekError(f"There is no finished design run '{run_id}'.", option="run", remedy=Remedy.LIST_RUNS)
         return None
     stored = (SuggestResult if runs[0]["kind"] == "suggest" else DesignResult).model_validate_json(runs[0]["result"])
     used = store.rows("SELECT model_id FROM design_models WHERE run_id = ?", runs[0]["run_id"])

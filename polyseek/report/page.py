@@ -8,7 +8,7 @@ from statistics import pstdev
 from polyseek.chem.copolymers.counts import descriptors_of
 from polyseek.chem.descriptors.counting import descriptor_values
 from polyseek.chem.descriptors.names import readable
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import PolyseekError, Remedy
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.shown_units import written_units
 from polyseek.inference.jobs.experiments.track_record import track_records
@@ -40,7 +40,7 @@ def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
     view = design_view(store, run_id)
     models = view.models if view else default_models(store)
     if not view and not models:
-        raise PolyseekError("There is nothing to report yet. Run `polyseek train` or `polyseek design` first.")
+        raise PolyseekError("There is nothing to report yet.", remedy=Remedy.START)
     template = environment().get_template("page.html")
     page = template.render(
         view=view,
@@ -57,6 +57,7 @@ def _model_view(model: RegisteredModel, rows: list[TrainingRow]) -> dict[str, ob
     return {
         "card": model.card,
         "version": model.version,
+        "warnings": model.standing_warnings(),
         "parity": parity,
         "weights": _largest_weights(model, rows),
     }

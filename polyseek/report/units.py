@@ -5,7 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeVar
 
 from polyseek.etl.shown_units import ShownUnit
-from polyseek.schema.records import DesignResult, Estimate, Prediction, SuggestedPolymer, TrackRecord, figure
+from polyseek.schema.records import (
+    DesignResult,
+    Estimate,
+    Prediction,
+    SuggestedPolymer,
+    TouchedResult,
+    TrackRecord,
+    figure,
+)
 
 _Polymer = TypeVar("_Polymer", bound=Prediction)
 _NUMBER = r"-?\d[\d,]*(?:\.\d+)?(?:e[+-]?\d+)?"
@@ -113,6 +121,19 @@ def record_as_written(record: TrackRecord, written: Mapping[str, str]) -> TrackR
     converter = Converter({name: record.unit}, written)
     best = [None if value is None else converter.value(name, value) for value in record.best_by_round]
     return record.model_copy(update={"unit": converter.symbol(name), "best_by_round": best})
+
+
+def touched_in_words(result: TouchedResult, written: Mapping[str, str]) -> str:
+    """What a change did to one result, in the unit of the data."""
+    name = result.property
+    converter = Converter({name: result.unit}, written)
+    before, after = (
+        None if value is None else f"{converter.value(name, value):.10g} {converter.symbol(name) or ''}".strip()
+        for value in (result.before, result.after)
+    )
+    if before and after:
+        return f"{name} of {result.name}: from {before} to {after}"
+    return f"{name} of {result.name}: {after or before}, {'added' if after else 'removed'}"
 
 
 def predictions_as_written(found: Iterable[Prediction], written: Mapping[str, str]) -> Iterator[Prediction]:

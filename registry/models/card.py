@@ -69,7 +69,10 @@ class LenderCard(BaseModel):
 
 
 class TrainingRow(BaseModel):
-    """`predicted` comes from the other folds, and so does `linear_predicted`, the value of the Lasso alone."""
+    """`predicted` comes from the other folds, and so does `linear_predicted`, the value of the Lasso alone.
+
+    `measured` has the results behind the `value`, as they were stored. The models of earlier releases lack it.
+    """
 
     polymer_id: str | None
     name: str | None
@@ -79,6 +82,7 @@ class TrainingRow(BaseModel):
     predicted: float
     fold: int
     linear_predicted: float | None = None
+    measured: list[float] | None = None
 
 
 class QuantityCard(BaseModel):

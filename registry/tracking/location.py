@@ -36,6 +36,10 @@ class Location:
         with suppress(PolyseekError):  # Without the mark, the next command only compares again.
             write_text(self._mirrored, self._stamp())
 
+    def forget_mirroring(self) -> None:
+        """Make the next command compare DuckDB with the registry."""
+        self._mirrored.unlink(missing_ok=True)
+
     def follow_move(self) -> None:
         """MLflow stores absolute artifact paths. Point those from an earlier place of the workspace to this one."""
         here = self.artifacts.as_uri()

@@ -26,10 +26,15 @@ class Decision(NamedTuple):
 
 
 def decide(store: Store, dataset: Dataset, new: Fitted, champion: RegisteredModel | None) -> Decision:
-    """The new version must match the champion's recipe on the same folds, and not fail the polymers it knew."""
+    """The new version must match the champion's recipe on the same folds, and not fail the polymers it knew.
+
+    A champion that has learnt a withdrawn result is no judge of that.
+    """
     if champion is None:
         return Decision(True, "Champion: there was none.")
     card, rival = new.card, f"version {champion.version}"
+    if champion.outdated_by():
+        return Decision(True, f"Champion: {rival} had learnt results that were corrected or removed since.")
     theirs = _score_of_recipe(store, champion.card, dataset, card)
     scores = f"R² {card.grouped_r2:.3f} against {theirs:.3f} for the recipe of {rival} on the same folds"
     if card.grouped_r2 < theirs - 1e-9:

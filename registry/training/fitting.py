@@ -116,6 +116,7 @@ def describe(
             value=median(sample.values(matrix.descriptor_set)),
             predicted=card.from_model_scale(float(predicted)),
             fold=int(fold),
+            measured=list(sample.measured),
             linear_predicted=card.from_model_scale(float(predicted)),
         )
         for sample, predicted, fold in zip(samples, evaluation.predicted[0], dataset.folds, strict=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from statistics import median
 
 from polyseek.chem.smiles import parse_polymer
-from polyseek.registry.catalogue import RegisteredModel, observations_of, training_rows
+from polyseek.registry.catalogue import RegisteredModel, training_rows
 from polyseek.schema.store import Row, Store
 
 # In half-widths of the champion's intervals: the least median error that can be blamed on a unit. One or two values
@@ -27,13 +27,13 @@ _FACTORS = [1000.0**power for power in (1, -1, 2, -2, 3, -3)]
 def file_in_wrong_unit(store: Store, champion: RegisteredModel) -> str | None:
     """Name the first file whose new values seem to be in another unit, if any."""
     known = {(row.polymer_id, row.value) for row in training_rows(store, champion)}
-    query = (
-        "FROM runs JOIN sources USING (run_id) WHERE started_at > (SELECT created_at FROM models WHERE model_id = ?)"
-    )
-    newer = {row["source_id"] for row in store.rows(query, champion.model_id)}
+    query = """
+        SELECT observations.* FROM observations JOIN source_values USING (source_id, "row", property)
+        WHERE property = ? AND entered_at > (SELECT created_at FROM models WHERE model_id = ?) ORDER BY ALL
+    """
     by_file = defaultdict(list)
-    for row in observations_of(store, champion.card.property):
-        if row["source_id"] in newer and (row["polymer_id"], row["value"]) not in known:
+    for row in store.rows(query, champion.card.property, champion.model_id):
+        if (row["polymer_id"], row["value"]) not in known:
             by_file[row["file"]].append(row)
     for file, rows in by_file.items():
         if mistake := _mistake(champion, rows[:: len(rows) // _MOST_COMPARED + 1]):

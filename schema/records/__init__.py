@@ -17,18 +17,23 @@ from polyseek.schema.records.lookups import Lookup
 from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoutes, Route
 from polyseek.schema.records.platform import PipelineResult, PropertyStatus, RetrainResult, WorkspaceStatus
 from polyseek.schema.records.predictions import Contribution, Estimate, Neighbour, Prediction, UnitShare, figure
+from polyseek.schema.records.results import Backup, Change, Counts, FileChanges, Restored, Result, TouchedResult
 from polyseek.schema.records.training import Borrowed, ModelSummary
 
 __all__ = [
+    "Backup",
     "BatchEntry",
     "Borrowed",
+    "Change",
     "ClosestPolymer",
     "ColumnSummary",
     "Contribution",
+    "Counts",
     "DesignResult",
     "DesignedPolymer",
     "Estimate",
     "Experiment",
+    "FileChanges",
     "IngestResult",
     "IsomerPrediction",
     "IsomerResult",
@@ -46,6 +51,8 @@ __all__ = [
     "Reading",
     "Rejection",
     "ReplayResult",
+    "Restored",
+    "Result",
     "RetrainResult",
     "Route",
     "SetAsidePolymer",
@@ -53,6 +60,7 @@ __all__ = [
     "SpaceSummary",
     "SuggestResult",
     "SuggestedPolymer",
+    "TouchedResult",
     "TrackRecord",
     "UnitShare",
     "WorkspaceStatus",

@@ -4,6 +4,8 @@ from collections import Counter
 
 from pydantic import BaseModel
 
+from polyseek.schema.records.results import FileChanges
+
 
 class Rejection(BaseModel):
     row: int
@@ -55,7 +57,7 @@ class IngestResult(BaseModel):
     `errors` names the files of a folder that could not be read at all. `doubts` are the notes about implausible
     values, and `disagreements` the sets of rows that count as repeats although they differ. `readings` says how
     names and monomers were read. `mismatches` counts the rows whose name and structure disagree, and `mismatched`
-    lists them.
+    lists them. `changes` counts results. They were stored under the name `source`, as the change numbered `change`.
     """
 
     file: str
@@ -75,6 +77,9 @@ class IngestResult(BaseModel):
     readings: list[Reading] = []
     mismatches: int = 0
     mismatched: list[Mismatch] = []
+    changes: FileChanges = FileChanges()
+    change: int | None = None
+    source: str | None = None
 
     @classmethod
     def combined(cls, file: str, parts: list["IngestResult"]) -> "IngestResult":
@@ -89,11 +94,16 @@ class IngestResult(BaseModel):
         lists["notes"] = list(dict.fromkeys(lists["notes"]))
         values = sum((Counter(part.values) for part in parts), Counter[str]())
         states = {"unchanged": all(part.unchanged for part in parts), "dry_run": any(part.dry_run for part in parts)}
-        return cls.model_validate({"file": file, "values": values, **states, **sums, **lists})
+        changes = {field: sum(getattr(part.changes, field) for part in parts) for field in FileChanges.model_fields}
+        stored = {"changes": changes, "change": max(filter(None, (part.change for part in parts)), default=None)}
+        return cls.model_validate({"file": file, "values": values, **states, **stored, **sums, **lists})
 
 
 class Source(BaseModel):
+    """`values` counts its results by property. One that has just been removed has the number of that `change`."""
+
     source_id: str
     file: str
     sheet: str | None
     values: dict[str, int]
+    change: int | None = None

@@ -29,7 +29,7 @@ class PropertyStatus(BaseModel):
 class WorkspaceStatus(BaseModel):
     """Each of the `problems` needs a person, and says what to do. `failed_runs` are those of the last day.
 
-    `experiments` has their number in each state.
+    `experiments` has their number in each state. `warnings` name the champions that have learnt withdrawn results.
     """
 
     healthy: bool
@@ -41,6 +41,7 @@ class WorkspaceStatus(BaseModel):
     free_bytes: int
     experiments: dict[str, int] = {}
     track_record: list[TrackRecord] = []
+    warnings: list[str] = []
 
 
 class PipelineResult(BaseModel):

@@ -10,9 +10,12 @@ from tests.helpers import write_table
 def tick(workspace, tmp_path, monkeypatch):
     monkeypatch.setattr(inbox_module, "QUIET_SECONDS", -1)
     store = open_store(workspace.path)
-    return lambda: {
-        path.name: ingest_waiting(store, tmp_path / "in", path) for path in waiting_files(store, tmp_path / "in")
-    }
+
+    def tick():
+        paths = waiting_files(store, tmp_path / "in")
+        return dict(zip((path.name for path in paths), ingest_waiting(store, tmp_path / "in", paths), strict=True))
+
+    return tick
 
 
 def test_bad_and_half_copied_files_do_not_hold_up_the_others(tick, tmp_path):

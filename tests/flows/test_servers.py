@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from polyseek import PolyseekError
-from polyseek.flows import services
+from polyseek.flows import addresses, services
 from polyseek.registry.opening import open_store
 from tests.helpers import EXAMPLE, SPEC, eventually, start
 
@@ -22,7 +22,7 @@ from tests.helpers import EXAMPLE, SPEC, eventually, start
 def guarded_prefect(prefect_template, tmp_path_factory):
     store = open_store(tmp_path_factory.mktemp("server"))
     shutil.copytree(prefect_template.path / "prefect", store.root / "prefect")
-    server = services.prefect_server(store, services.LOOPBACK, services.free_port(), temporary=True)
+    server = services.prefect_server(store, addresses.LOOPBACK, addresses.free_port(), temporary=True)
     server = replace(server, environment={**server.environment, "PREFECT_SERVER_API_AUTH_STRING": "lab:secret"})
     with services.started(store, server) as running:
         running.wait_until_ready()
@@ -49,7 +49,7 @@ def test_a_missing_prefect_password_is_named_and_a_large_batch_runs_with_it(
 def test_mlflow_answers_colleagues_who_call_it_by_this_machines_name(trained):
     """127.0.0.2 is on loopback, yet for `up --host` it is an address like any other."""
     store, host = open_store(trained.path), "127.0.0.2"
-    port = services.free_port(host)
+    port = addresses.free_port(host)
 
     def status_for(name):
         headers = {"Host": f"{name}:{port}", "Origin": f"http://{name}:{port}"}

@@ -1,20 +1,23 @@
 """Keep the bench: the polymers that are planned, and those that failed."""
 
+import warnings
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import ExitStack
 
 from polyseek.chem.copolymers.composition import id_of
-from polyseek.chem.errors import PolyseekError, RowError, quote
+from polyseek.chem.errors import PolyseekError, PolyseekWarning, Remedy, RowError, quote
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.polymers import GivenPolymer, read_polymer
 from polyseek.etl.recipes.given import routes_of_given
+from polyseek.etl.results.changes import Part, recorded_change
 from polyseek.inference.spaces.monomers.choose import forms_of
 from polyseek.registry.catalogue import default_models
 from polyseek.schema.library import PREFIX
 from polyseek.schema.records import DesignResult, Experiment
 from polyseek.schema.runs import now
-from polyseek.schema.store import Row, Store, insert
+from polyseek.schema.store import Row, Store, fetch, insert
 
 _MONOMERS_OF_THE_LAB = """
     WITH made AS (
@@ -63,6 +66,10 @@ def fail_experiment(store: Store, text: str, why: str | None) -> Experiment:
     """It need not have been planned."""
     library = load_library(store)
     row = _row_of(store, library, _read(store, library, text))
+    own = "FROM results WHERE polymer_id = ? AND NOT starts_with(property, ?)"
+    if results := store.rows(own, row["polymer_id"], PREFIX):
+        ids = ", ".join(str(result["id"]) for result in results[:5])
+        warnings.warn(f"{quote(text)} also has results ({ids}). They stay, beside this failure.", PolyseekWarning, 2)
     _record(store, [row], {"state": "failed", "why": why})
     return _experiments_of(store, [row])[0]
 
@@ -72,14 +79,14 @@ def drop_experiment(store: Store, text: str) -> Experiment:
     identity = id_of(_read(store, load_library(store), text).polymer)
     experiment = next((each for each in list_experiments(store) if each.id == identity), None)
     if not experiment:
-        raise PolyseekError(f"{quote(text)} is neither planned nor failed. `polyseek experiments list` shows what is.")
-    if experiment.state == "measured":
         raise PolyseekError(
-            f"{quote(text)} has been measured. To take that back, correct its file and ingest it again."
+            f"{quote(text)} is neither planned nor failed.", option="polymer", remedy=Remedy.LIST_EXPERIMENTS
         )
-    with store.write() as connection:
-        for table in ("bench", "bench_predictions"):
-            connection.execute(f"DELETE FROM {table} WHERE polymer_id = ?", [identity])
+    if experiment.state == "measured":
+        raise PolyseekError(f"{quote(text)} has been measured.", option="polymer", remedy=Remedy.REMOVE_RESULTS)
+    what = f"Took {experiment.name or experiment.psmiles} off the bench"
+    with store.write() as connection, recorded_change(connection, what, {Part.BENCH: [identity]}) as recording:
+        recording.clear(Part.BENCH)
     return experiment
 
 
@@ -108,7 +115,9 @@ def _read(store: Store, library: Library, text: str) -> GivenPolymer:
 
 def _rows_of_run(store: Store, run_id: str) -> list[Row]:
     if not (runs := store.rows("SELECT result FROM design_runs WHERE run_id = ?", run_id)):
-        raise PolyseekError(f"There is no finished design or suggestion '{run_id}'. The table design_runs lists them.")
+        raise PolyseekError(
+            f"There is no finished design or suggestion '{run_id}'.", option="run", remedy=Remedy.LIST_RUNS
+        )
     if not (polymers := DesignResult.model_validate_json(runs[0]["result"]).polymers):
         raise PolyseekError(f"The run {run_id} has no polymers to plan.")
     return [
@@ -152,8 +161,14 @@ def _predictions(store: Store, given: GivenPolymer) -> list[Row]:
 
 
 def _record(store: Store, rows: Sequence[Row], state: Row, predictions: Sequence[Row] = ()) -> None:
+    """A failure is a finding, so to report one or to overwrite one is a change. A plan alone is none."""
     by_id, moment = {row["polymer_id"]: row for row in rows}, now()
-    with store.write() as connection:
+    with store.write() as connection, ExitStack() as recording:
+        failed = fetch(connection, "FROM bench WHERE state = 'failed' AND polymer_id IN ?", list(by_id))
+        if findings := rows if state["state"] == "failed" else failed:
+            names = ", ".join(row.get("name") or row["psmiles"] for row in findings[:3])
+            what = f"Reported {names} as failed" if state["state"] == "failed" else f"Planned {names} again"
+            recording.enter_context(recorded_change(connection, what, {Part.BENCH: list(by_id)}))
         connection.execute("DELETE FROM bench WHERE polymer_id IN ?", [list(by_id)])
         insert(connection, "bench", ({**row, "why": None, **state, "since": moment} for row in by_id.values()))
         insert(connection, "bench_predictions", ({**row, "predicted_at": moment} for row in predictions))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import is_copolymer, system_of
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import Choice, PolyseekError, Remedy
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.vocabulary import common_property, synonym_among
@@ -96,20 +96,29 @@ def _property_of(store: Store, reference: str) -> str:
     common = common_property(read_header(name))
     own = [other for other in known if not is_in_library(other)]
     if not common and (close := difflib.get_close_matches(name, own, n=1, cutoff=_A_MISSPELLING)):
-        raise PolyseekError(f"Unknown property '{name}'. Did you mean {close[0]}?")
+        raise PolyseekError(
+            f"Unknown property '{name}'. Did you mean {close[0]}?",
+            option="property",
+            item=name,
+            choices=[Choice({"property": close[0]})],
+        )
     if is_in_library(name):
-        raise PolyseekError(f"Unknown property '{name}'. `polyseek fetch library` brings the library's models.")
+        raise PolyseekError(
+            f"Unknown property '{name}': it is one of the library's.", item=name, remedy=Remedy.FETCH_LIBRARY
+        )
     return common.name if common else name
 
 
 def _train_what_is_due(store: Store, names: Sequence[str]) -> list[str]:
     """Data that cannot be learnt from yet, such as ten isomers, call for more variety and stop nothing."""
     learnable = [name for name in names if not is_in_library(name) and _polymers_with(store, name) >= MIN_POLYMERS]
+    if not learnable or not any(due_among(store, learnable)):
+        return []
     return [
         f"{name} could not be trained on its newest data. {outcome}"
         if isinstance(outcome, PolyseekError)
         else f"{name} was trained on its newest data (version {outcome.version})."
-        for name, outcome in train_each(store, due_among(store, learnable) if learnable else ())
+        for name, outcome in train_each(store, due_among(store, learnable))
     ]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from polyseek.schema.records import TrackRecord
-from polyseek.schema.store import Store
+from polyseek.schema.store import Row, Store
 
 # A polymer was made for the run that its sheet names, or else its plan, or else for the latest suggestion or design.
 # Another run may have listed it under an easier target.
@@ -39,6 +39,11 @@ _LATEST_REQUEST = f"""
     WHERE property = $1 AND run_id IN (SELECT run_id FROM ({_PURPOSES}) WHERE property = $1)
     ORDER BY (SELECT started_at FROM runs WHERE runs.run_id = design_runs.run_id) DESC
 """
+
+
+def judged_predictions(store: Store) -> list[Row]:
+    """For each polymer and property, the one prediction that the track record counts."""
+    return store.rows(_PURPOSES)
 
 
 def track_records(store: Store) -> list[TrackRecord]:

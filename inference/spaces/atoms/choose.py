@@ -130,7 +130,7 @@ class _Deriver:
     def _given_example(self, given: GivenPolymer) -> Example:
         name = quote(given.text)
         if not (example := Example.of(name, one_unit(given.polymer, name), self._plan.rho)):
-            raise PolyseekError(f"`like={name}`: its backbone has no single bond to cut.")
+            raise PolyseekError(f"`like={name}`: its backbone has no single bond to cut.", option="like")
         return example
 
     @cached_property

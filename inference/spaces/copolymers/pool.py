@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import as_composition
-from polyseek.chem.errors import PolyseekError, quote
+from polyseek.chem.errors import PolyseekError, Remedy, quote
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
@@ -57,7 +57,9 @@ def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
     like_ids = list(dict.fromkeys(unit.id for unit in like))
     size = plan.request.copolymer or 0
     if len(like_ids) > size:
-        raise PolyseekError(f"`like=` fixes {len(like_ids)} units, but `copolymer=` asks for {size}.")
+        raise PolyseekError(
+            f"`like=` fixes {len(like_ids)} units, but `copolymer=` asks for {size}.", option="copolymer"
+        )
     units = {(unit.id, unit.groups, len(unit.unit.atoms)): unit for unit in like}
     impractical = {}
     pairs = _pairs(space, _wanted_blocks(space, like), _partner_reactions(plan, like))
@@ -103,7 +105,7 @@ def _too_few_units(units: int, size: int, is_whole: bool, impractical: dict[Repe
     )
     return PolyseekError(
         f"The known monomers make {units} units under these options, too few for `copolymer=` {size}."
-        f"{one_set_aside} Loosen the options, or add monomers with `polyseek monomers add`."
+        f"{one_set_aside} Loosen the options, or add monomers. {Remedy.ADD_STOCK}"
     )
 
 
@@ -201,7 +203,9 @@ def _like_units(plan: Plan) -> Iterator[PoolUnit]:
             routes = [] if ions else plan.chemistry.library.routes_for(unit)
             if not routes:
                 raise PolyseekError(
-                    f"`like={quote(given.text)}`: a unit of it has no known route, so it has no comonomers."
+                    f"`like={quote(given.text)}`: a unit of it has no known route, so it has no comonomers.",
+                    option="like",
+                    item=given.text,
                 )
             for route in routes:
                 monomers = _in_forms_at_hand(plan, route.smiles)

@@ -6,22 +6,35 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 from starlette.datastructures import URL, QueryParams
 
+from polyseek.app.wording import REMEDIES
 from polyseek.chem.errors import PolyseekError
-from polyseek.workspace import Workspace
+from polyseek.schema.records import Change
+from polyseek.schema.requests import InvalidOption
+from polyseek.workspace.views import AppWorkspace
 
 CANCEL_SIGNAL = signal.SIGUSR1  # SIGINT would cut a search of RDKit's short, and the job would not hear of it.
 
 
 class Outcome(NamedTuple):
-    """`address` is the page to go on to, which shows the `notes`. Without one, that is the page of the `preview`."""
+    """`address` is the page to go on to, which shows the `notes`. Without one, that is the page of the `preview`.
+
+    The page offers to undo the `change`. If it `trains`, the models follow in a job of their own.
+    """
 
     address: str | None
     notes: tuple[str, ...] = ()
-    preview: object = None
+    preview: Path | None = None
+    change: int | None = None
+    trains: bool = False
+
+    @classmethod
+    def of(cls, change: Change, address: str) -> "Outcome":
+        return cls(address, (change.summary, *change.notes), change=change.change, trains=change.alters_results)
 
 
 class Fault(PolyseekError):
@@ -31,12 +44,22 @@ class Fault(PolyseekError):
         super().__init__(message, field)
         self.message, self.field = message, field
 
-    def __str__(self) -> str:
+    @classmethod
+    def of(cls, error: PolyseekError, field: str | None = None) -> "Fault":
+        """An error in the pages' words. Beside its field, it need not name that."""
+        message = error.fault if isinstance(error, InvalidOption) and field else error.statement
+        remedy = f" {REMEDIES[error.remedy]}" if error.remedy and not isinstance(error, Fault) else ""
+        fault = cls(message + remedy, (error.field if isinstance(error, Fault) else None) or field)
+        fault.option, fault.item, fault.remedy = error.option, error.item, error.remedy
+        return fault
+
+    @property
+    def statement(self) -> str:
         return self.message
 
 
 # It is sent to a worker, so it is a module's function, or a `partial` of one.
-Task = Callable[[Workspace], Outcome]
+Task = Callable[[AppWorkspace], Outcome]
 
 
 @dataclass
@@ -72,6 +95,20 @@ class Job:
         job = cls("", None, back, form, fault=fault)
         job.finished.set()
         return job
+
+    @classmethod
+    def done(cls, outcome: Outcome) -> "Job":
+        """One that the server has done itself."""
+        job = cls("", None, "/", outcome=outcome)
+        job.finished.set()
+        return job
+
+    def own_up_to(self, stored: list[Change]) -> None:
+        """Say what it had stored when it was cancelled or failed. Its form is then of no more use."""
+        if stored:
+            ending = f"Then it failed: {self.fault.message}" if self.fault else "It was stopped after that."
+            notes = (*(f"This was stored. {change.summary}" for change in stored), ending)
+            self.outcome, self.fault = Outcome("/history", notes, change=stored[-1].change), None
 
     def cancel(self) -> None:
         """Ask it to stop. It may still finish, if it was about to."""

@@ -11,8 +11,9 @@ from contextlib import suppress
 from multiprocessing import Pipe
 from pathlib import Path
 
-from polyseek.app.jobs.job import CANCEL_SIGNAL, Fault, Job, Outcome, Stage
-from polyseek.etl.workers.parallel import WorkerDied
+from polyseek.app.jobs.job import CANCEL_SIGNAL, Fault, Job, Outcome, Stage, Task
+from polyseek.chem.errors import PolyseekError, WorkerDied
+from polyseek.workspace.views import AppWorkspace
 
 # Two long jobs fill the cores of a laptop, and the third worker keeps short ones from waiting for them.
 _MOST_WORKERS = 3
@@ -22,13 +23,20 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class Pool:
-    """The first worker starts at once, and is preferred because it has the models loaded."""
+    """The first worker starts at once, and is preferred because it has the models loaded.
 
-    def __init__(self, root: Path) -> None:
+    `training` is the task that lets the models follow a change, and `last_training` the last such job to finish.
+    """
+
+    def __init__(self, workspace: AppWorkspace, training: Task) -> None:
+        self._workspace, self._training_task = workspace, training
+        self._training: Job | None = None
+        self._trains_again = self._is_closing = False
+        self.last_training: Job | None = None
         self._lock = threading.Lock()
         self._jobs: dict[str, Job] = {}
         self._waiting: deque[Job] = deque()
-        self._workers = [_Worker(root) for _ in range(_MOST_WORKERS)]
+        self._workers = [_Worker(workspace.path) for _ in range(_MOST_WORKERS)]
         self._busy: set[_Worker] = set()
         self._workers[0].start()
 
@@ -56,16 +64,27 @@ class Pool:
                 self._busy.add(worker)
                 threading.Thread(target=self._work_through, args=[worker], daemon=True).start()
 
+    def train_soon(self) -> None:
+        """Changes that come while the models are being trained share one more training."""
+        with self._lock:
+            self._trains_again = self._training is not None
+            if self._training or self._is_closing:
+                return
+            job = self._training = Job("Training", self._training_task, back="/models")
+        self.start(job)
+
     def cancel(self, job: Job) -> None:
         """One that is still waiting ends at once."""
         job.cancel()
         with self._lock:
-            if job in self._waiting:
+            if is_waiting := job in self._waiting:
                 self._waiting.remove(job)
-                job.finished.set()
+        if is_waiting:
+            self._finish(job)
 
     def close(self) -> None:
         """Cancel every job, and end the workers."""
+        self._is_closing = True
         unfinished = self.unfinished()
         for job in unfinished:
             self.cancel(job)
@@ -80,7 +99,20 @@ class Pool:
             worker.run(job)
             # The worker is free before the browser hears of it, so that the user's next job gets the same one.
             done, job = job, self._next_for(worker)
-            done.finished.set()
+            self._finish(done)
+
+    def _finish(self, job: Job) -> None:
+        """The workspace is asked what a job without an outcome has stored, because its worker may be dead."""
+        if not job.outcome:
+            with suppress(PolyseekError):
+                job.own_up_to(self._workspace.changes_by(job.id))
+        is_due = bool(job.outcome and job.outcome.trains)
+        with self._lock:
+            if job is self._training:
+                self._training, self.last_training, is_due = None, job, self._trains_again and not job.cancelled_at
+        if is_due:
+            self.train_soon()
+        job.finished.set()
 
     def _next_for(self, worker: "_Worker") -> Job | None:
         with self._lock:
@@ -120,7 +152,7 @@ class _Worker:
         try:
             if not self._process or self._process.poll() is not None:
                 self.start()
-            self._connection.send(job.task)
+            self._connection.send((job.id, job.task))
             self._follow(job)
         except (EOFError, OSError):
             self.stop()

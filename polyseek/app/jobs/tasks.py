@@ -1,99 +1,105 @@
-"""What the buttons do. Each task takes the workspace last, and says where the user goes next.
+"""What the buttons do that take long. Each task takes the workspace last, and says where the user goes next."""
 
-A flow would add seconds to each job, so none is used even if a Prefect server is up.
-"""
+from pathlib import Path
 
-from collections.abc import Iterator
-
+from polyseek.app import waiting_room
 from polyseek.app.jobs.job import Outcome
-from polyseek.chem.errors import PolyseekError
-from polyseek.etl.example import LABEL, ingest_example, refuse_to_mix
-from polyseek.inference.jobs.experiments.bench import plan_experiments
-from polyseek.registry import catalogue
-from polyseek.registry.fetching import fetch
-from polyseek.registry.models.card import MIN_POLYMERS
-from polyseek.registry.opening import open_store
-from polyseek.registry.retraining import train_each
-from polyseek.registry.schedule import due_in_turn
-from polyseek.schema.library import LIBRARY_NAME, is_in_library
-from polyseek.schema.requests import DesignRequest, SuggestRequest, TrainRequest
-from polyseek.schema.store import Store
-from polyseek.workspace import Workspace
+from polyseek.chem.errors import Clash, counted
+from polyseek.schema.requests import DesignRequest
+from polyseek.workspace.views import AppWorkspace
+from polyseek.workspace.views.previews import Earlier, Upload
 
 
-def try_the_example(workspace: Workspace) -> Outcome:
+def try_the_example(workspace: AppWorkspace) -> Outcome:
     """Ingest the built-in table, and train on it."""
-    refuse_to_mix(store := open_store(workspace.path))
-    ingest_example(store)
-    return Outcome("/models", (LABEL, *train_what_changed(workspace)))
+    workspace.data_view.add_example()
+    return Outcome("/models", (workspace.data_view.example_label, *workspace.models_view.train_what_changed()))
 
 
-def remove_source(source_id: str, workspace: Workspace) -> Outcome:
-    """Models that learnt from the file are trained again."""
-    workspace.remove_source(source_id)
-    return Outcome("/", ("The file's rows were removed.", *train_what_changed(workspace)))
+def look_at(upload: Upload, notes: tuple[str, ...], workspace: AppWorkspace) -> Outcome:
+    return Outcome(None, notes, preview=waiting_room.put_aside(workspace.uploads_view.look_at(upload)))
 
 
-def remove_stock(name: str, workspace: Workspace) -> Outcome:
+def store_upload(
+    upload: Upload, as_version: Earlier | None, is_apart: bool, example_results: int, workspace: AppWorkspace
+) -> Outcome:
+    """Store the file, remove the example if it has `example_results`, and train on what is new."""
+    try:
+        result = workspace.uploads_view.store(upload, as_version, is_apart)
+    except Clash as clash:
+        return look_at(upload, (f"{clash} This is what it would do now.",), workspace)
+    waiting_room.clear(upload.path)
+    if upload.is_stock:
+        return Outcome("/", (f"{upload.name}: {result.accepted:,} of {result.rows:,} rows were stored.",))
+    notes = [f"{upload.name} was already stored, so nothing changed."]
+    if not result.unchanged:
+        rows = f"{result.accepted:,} of {result.rows:,} rows were stored"
+        notes = [f"{Path(result.source or upload.name).name}: {rows}; {result.changes.in_words}."]
+    if example_results:
+        workspace.uploads_view.remove_example(example_results)
+        notes.append("The built-in example was removed.")
+    undoable = None if result.unchanged else result.change
+    return Outcome("/models", (*notes, *workspace.models_view.train_what_changed()), change=undoable)
+
+
+def remove_file(file: str, results: int | None, workspace: AppWorkspace) -> Outcome:
+    gone = workspace.data_view.remove_file(file, results)
+    removed = counted(sum(sum(source.values.values()) for source in gone), "result")
+    return Outcome("/", (f"Removed {Path(gone[0].file).name}, with {removed}.",), change=gone[0].change, trains=True)
+
+
+def undo(change: int, workspace: AppWorkspace) -> Outcome:
+    return Outcome.of(workspace.undo(change), "/history")
+
+
+def restore(backup: Path | None, workspace: AppWorkspace) -> Outcome:
+    """From an uploaded backup, or else from the last good state."""
+    try:
+        state = workspace.restore(backup)
+    finally:
+        if backup:
+            waiting_room.clear(backup)
+    holds = f"{counted(state.results, 'result')} and {counted(state.models, 'model version')}"
+    kept = [f"What it held before is kept as the backup {state.replaced}."] if state.replaced else []
+    return Outcome("/history", (f"The workspace was restored, and holds {holds}.", *state.notes, *kept))
+
+
+def remove_stock(name: str, workspace: AppWorkspace) -> Outcome:
     workspace.remove_stock(name)
     return Outcome("/", (f"The stock '{name}' was removed.",))
 
 
-def train(workspace: Workspace) -> Outcome:
-    return Outcome("/models", tuple(train_what_changed(workspace)) or ("The models are up to date.",))
+def train(workspace: AppWorkspace) -> Outcome:
+    return Outcome("/models", tuple(workspace.models_view.train_what_changed()) or ("The models are up to date.",))
 
 
-def fetch_library(workspace: Workspace) -> Outcome:
+def promote(name: str, version: int, workspace: AppWorkspace) -> Outcome:
+    workspace.promote(name, version)
+    return Outcome("/models", (f"Version {version} of {name} is now in use.",))
+
+
+def fetch_library(workspace: AppWorkspace) -> Outcome:
     """The user's models are then trained again, to borrow from it."""
-    fetched = fetch(open_store(workspace.path), LIBRARY_NAME)
-    return Outcome("/models", (*fetched.errors, "The library is here.", *train_what_changed(workspace)))
+    fetched = workspace.fetch(workspace.models_view.library_name)
+    return Outcome("/models", (*fetched.errors, "The library is here.", *workspace.models_view.train_what_changed()))
 
 
-def follow_registry(workspace: Workspace) -> Outcome:
+def follow_registry(workspace: AppWorkspace) -> Outcome:
     """Opening a workspace takes over what was changed in MLflow."""
     workspace.models()
     return Outcome("/models")
 
 
-def train_what_changed(workspace: Workspace) -> list[str]:
-    """Train as scheduled retraining does, each model with its champion's recipe. Return a sentence on each."""
-    store = open_store(workspace.path)
-    notes: list[str] = []
-    for name, outcome in train_each(store, _due_and_learnable(store, notes)):
-        if isinstance(outcome, PolyseekError):
-            notes.append(f"{name} could not be trained. {outcome}")
-        elif not is_in_library(name):
-            standing = "" if outcome.champion else f" It is not in use. {outcome.decision}"
-            notes.append(f"{name} was trained (version {outcome.version}).{standing}")
-    return notes
-
-
-def _due_and_learnable(store: Store, notes: list[str]) -> Iterator[TrainRequest]:
-    """A property with too few polymers gets a note instead, which needs no learner to be loaded."""
-    for request in due_in_turn(store):
-        polymers = len({row["polymer_id"] for row in catalogue.observations_of(store, request.property)})
-        if polymers < MIN_POLYMERS:
-            notes.append(f"{request.property} is measured for {polymers} polymers, and training needs {MIN_POLYMERS}.")
-        else:
-            yield request
-
-
-def answer(request: DesignRequest, workspace: Workspace) -> Outcome:
+def answer(request: DesignRequest, workspace: AppWorkspace) -> Outcome:
     """Design, or suggest the next batch."""
-    from polyseek.inference.jobs.design import design
-    from polyseek.inference.jobs.experiments.suggest import suggest
-
-    store = open_store(workspace.path)
-    result = suggest(store, request) if isinstance(request, SuggestRequest) else design(store, request)
-    return Outcome(f"/runs/{result.run_id}")
+    return Outcome(f"/runs/{workspace.runs_view.answer(request)}")
 
 
-def plan_from_run(run_id: str, polymer_id: str | None, back: str, workspace: Workspace) -> Outcome:
-    """Put one polymer of a run on the bench, or else all."""
-    plan_experiments(open_store(workspace.path), [], run_id, only=polymer_id)
+def plan_from_run(run_id: str, polymer_id: str | None, back: str, workspace: AppWorkspace) -> Outcome:
+    workspace.bench_view.plan_from_run(run_id, polymer_id)
     return Outcome(back)
 
 
-def plan_by_hand(text: str, workspace: Workspace) -> Outcome:
+def plan_by_hand(text: str, workspace: AppWorkspace) -> Outcome:
     workspace.plan_experiments(text)
     return Outcome("/experiments")

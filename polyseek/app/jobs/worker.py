@@ -12,13 +12,13 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 from polyseek.app.jobs.job import CANCEL_SIGNAL, Fault, Outcome, Task
-from polyseek.app.jobs.warm_up import warm_up
-from polyseek.chem.errors import PolyseekWarning, message_of
+from polyseek.chem.errors import PolyseekError, PolyseekWarning, message_of
 from polyseek.schema import progress
-from polyseek.schema.runs import is_interrupt
-from polyseek.workspace import Workspace
+from polyseek.workspace.views import AppWorkspace
+from polyseek.workspace.views.warm_up import warm_up
 
 _SECONDS_BEFORE_WARMING_UP = 0.3  # The page of the last job is being drawn.
 
@@ -26,8 +26,8 @@ _SECONDS_BEFORE_WARMING_UP = 0.3  # The page of the last job is being drawn.
 class _Reporter(progress.Monitor):
     """Sends a job's stages to the server."""
 
-    def __init__(self, connection: Connection) -> None:
-        super().__init__()
+    def __init__(self, connection: Connection, job_id: str) -> None:
+        super().__init__(job_id)
         self._connection = connection
         self._sending = threading.RLock()
         self._stages = 0
@@ -49,30 +49,30 @@ class _Reporter(progress.Monitor):
         self.send("over", number)
 
 
-def main(connection: Connection, workspace: Workspace) -> None:
+def main(connection: Connection, workspace: AppWorkspace) -> None:
     """Work until the server closes the connection."""
     while True:
         if not connection.poll(_SECONDS_BEFORE_WARMING_UP):
             warm_up(workspace.path, is_needed=connection.poll)
         try:
-            task = connection.recv()
+            job_id, task = connection.recv()
         except (EOFError, OSError):
             return
-        _do(task, workspace, _Reporter(connection))
+        _do(task, workspace, _Reporter(connection, job_id))
 
 
-def _do(task: Task, workspace: Workspace, reporter: _Reporter) -> None:
+def _do(task: Task, workspace: AppWorkspace, reporter: _Reporter) -> None:
     signal.signal(CANCEL_SIGNAL, lambda number, frame: reporter.cancel())
     reporter.send("started")
     outcome, fault = None, None
     try:
         outcome = _with_notes(task, workspace, reporter)
     except BaseException as error:
-        fault = None if is_interrupt(error) else _fault_of(error)
+        fault = None if progress.is_interrupt(error) else _fault_of(error)
     reporter.send("ended", outcome, fault)
 
 
-def _with_notes(task: Task, workspace: Workspace, reporter: _Reporter) -> Outcome:
+def _with_notes(task: Task, workspace: AppWorkspace, reporter: _Reporter) -> Outcome:
     """A guess about the input, which the terminal prints as a note, is one here too."""
     with warnings.catch_warnings(record=True) as caught, progress.watched_by(reporter):
         warnings.simplefilter("always", PolyseekWarning)
@@ -82,8 +82,8 @@ def _with_notes(task: Task, workspace: Workspace, reporter: _Reporter) -> Outcom
 
 
 def _fault_of(error: BaseException) -> Fault:
-    if isinstance(error, Fault):
-        return error
+    if isinstance(error, PolyseekError):
+        return Fault.of(error)
     if (message := message_of(error)) is not None:
         return Fault(message)
     if os.environ.get("POLYSEEK_DEBUG"):
@@ -93,4 +93,4 @@ def _fault_of(error: BaseException) -> Fault:
 
 if __name__ == "__main__":
     with suppress(KeyboardInterrupt):
-        main(Connection(int(sys.argv[1])), Workspace(sys.argv[2]))
+        main(Connection(int(sys.argv[1])), AppWorkspace(Path(sys.argv[2]), may_load_mlflow=True))

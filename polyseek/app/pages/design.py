@@ -7,19 +7,13 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from polyseek.app import design_form, plots
-from polyseek.app.champions import Champions
 from polyseek.app.jobs import tasks
 from polyseek.app.jobs.job import Job
-from polyseek.app.pages.runs import earlier_runs
 from polyseek.app.visit import Posted, ThisVisit, texts_of
 from polyseek.app.wording import DESIGN_LABELS, SPACES
-from polyseek.chem.copolymers.composition import MAX_UNITS
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.reactions.families import FAMILIES
-from polyseek.registry import catalogue
-from polyseek.registry.models.card import MIN_POLYMERS
-from polyseek.schema.library import is_in_library
 from polyseek.schema.requests import SuggestRequest
+from polyseek.workspace.views.champions import Champions
 
 router = APIRouter(prefix="/design")
 _LISTED_RUNS = 12
@@ -36,34 +30,36 @@ class Target(NamedTuple):
 
 @router.get("")
 def form(visit: ThisVisit) -> Response:
-    store, champions = visit.site.store, visit.site.champions()
+    models, runs = visit.workspace.models_view, visit.workspace.runs_view
+    champions = models.champions()
     converter, fault = champions.converter(), visit.job.fault if visit.job else None
     return visit.page(
         "design_form.html",
-        fault=design_form.fault_in(visit.typed, fault) if fault else None,
+        fault=design_form.fault_of(fault) if fault else None,
         targets=[_target(champions, name, converter.symbol(name)) for name in champions.models],
         conditions=champions.conditions,
         condition_units=champions.condition_units,
-        has_own_model=not all(map(is_in_library, champions.models)),
-        unmodelled=[name for name in catalogue.properties(store) if not is_in_library(name)],
-        fewest=MIN_POLYMERS,
-        families=FAMILIES,
-        stocks=[row["stock"] for row in store.rows("SELECT stock FROM stocks ORDER BY stock")],
-        most_units=MAX_UNITS,
+        has_own_model=champions.has_own_model,
+        unmodelled=list(models.own_polymers()),
+        fewest=models.fewest_polymers,
+        families=runs.families,
+        stocks=[row["stock"] for row in visit.workspace.data_view.stocks()],
+        most_units=runs.most_units,
         most_designs=design_form.MOST_DESIGNS,
         labels=DESIGN_LABELS,
         spaces=SPACES,
-        runs=earlier_runs(store, _LISTED_RUNS),
+        runs=runs.latest(_LISTED_RUNS),
     )
 
 
 @router.post("")
 def start(visit: ThisVisit, form: Posted) -> Response:
-    texts = texts_of(form)
+    champions = visit.workspace.models_view.champions()
+    texts = design_form.with_its_units(texts_of(form), champions.converter())
     try:
-        request = design_form.request_of(texts, visit.site.champions())
+        request = design_form.request_of(texts, champions)
     except PolyseekError as error:
-        return visit.refuse(design_form.fault_in(texts, error), "/design", form)
+        return visit.refuse(design_form.fault_of(error), "/design", texts)
     title = "Choosing the next batch" if isinstance(request, SuggestRequest) else "Designing"
     return visit.start(Job(title, partial(tasks.answer, request), "/design", texts))
 

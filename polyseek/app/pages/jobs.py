@@ -32,5 +32,7 @@ def cancel(visit: ThisVisit, form: Posted, job_id: str) -> Response:
 
 def _job(visit: Visit, job_id: str) -> Job:
     if not (job := visit.site.jobs.find(job_id)):
-        raise HTTPException(404, "This job is from before the app was last started. What it finished is stored.")
+        raise HTTPException(
+            404, "This job is from before the app was last started. The History page shows what it stored."
+        )
     return job

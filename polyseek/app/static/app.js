@@ -81,6 +81,54 @@ function setUpState(fields) {
   show();
 }
 
+// What is typed into a form stays in the browser until it is saved, with the units and the state that it was typed under.
+function setUpDraft(form) {
+  const key = `polyseek ${document.body.dataset.workspace} ${form.dataset.draft}`;
+  const fields = all("input:not([type=hidden], [type=checkbox]), select", form);
+  const unitOf = (name) => (name.startsWith("value:") ? form.elements[`unit:${name.split(":")[2]}`]?.value ?? "" : "");
+  const seenBy = (field) => field.closest("[data-card]")?.querySelector("[data-seen]");
+  const isSentBack = form.hasAttribute("data-sent-back");
+  const isTyped = (field) => field.value && (isSentBack || field.value !== field.defaultValue);
+
+  function keep() {
+    const typed = fields.filter(isTyped).map((field) => ({
+      name: field.name,
+      text: field.value,
+      unit: unitOf(field.name),
+      seen: seenBy(field)?.value,
+      about: [field.closest("[data-card]")?.querySelector("legend"), field.labels[0]?.firstChild].map((part) => part?.textContent.trim()).filter(Boolean).join(", "),
+    }));
+    localStorage.setItem(key, JSON.stringify(typed));
+  }
+  function restore(typed) {
+    const homeless = [];
+    for (const { name, text, unit, seen, about } of typed.sort((a, b) => b.name.startsWith("unit:") - a.name.startsWith("unit:"))) {
+      const field = fields.find((each) => each.name === name);
+      if (!field) {
+        homeless.push(`${about}: ${text}`);
+        continue;
+      }
+      field.value = unit && unit !== unitOf(name) && /\d$/.test(text.trim()) ? `${text.trim()} ${unit}` : text;
+      if (seen && seenBy(field)) seenBy(field).value = seen;
+      field.closest("details")?.setAttribute("open", "");
+    }
+    const notice = form.querySelector("[data-restored]");
+    notice.textContent = "What you typed before is not saved yet.";
+    if (homeless.length) notice.textContent += ` These have no field any more: ${homeless.join("; ")}.`;
+    notice.hidden = !typed.length;
+  }
+
+  const address = new URL(location);
+  if (address.searchParams.has("saved")) {
+    localStorage.removeItem(key);
+    address.searchParams.delete("saved");
+    history.replaceState(null, "", address);
+  }
+  if (isSentBack) keep();
+  else restore(JSON.parse(localStorage.getItem(key) ?? "[]"));
+  form.addEventListener("input", keep);
+}
+
 async function followJob(place) {
   try {
     for (let stages; (stages = await part(place.dataset.progress)); ) place.innerHTML = stages;
@@ -215,7 +263,8 @@ function setUpPolymer(form) {
 
 document.addEventListener("submit", (event) => {
   const form = event.target;
-  if (form.hasAttribute("aria-busy") || (form.dataset.confirm && !confirm(form.dataset.confirm))) event.preventDefault();
+  const question = event.submitter?.dataset.confirm ?? form.dataset.confirm;
+  if (form.hasAttribute("aria-busy") || (question && !confirm(question))) event.preventDefault();
   if (!event.defaultPrevented) form.setAttribute("aria-busy", "true");
 });
 addEventListener("pageshow", () => all("[aria-busy]").forEach((form) => form.removeAttribute("aria-busy")));
@@ -226,6 +275,7 @@ for (const kind of ["dragover", "drop"]) {
 
 all("[data-drop]").forEach(setUpDrop);
 all("[data-review]").forEach(setUpReview);
+all("[data-draft]").forEach(setUpDraft);
 all("[data-state]").forEach(setUpState);
 all("[data-progress]").forEach(followJob);
 all("[data-target]").forEach(setUpTarget);

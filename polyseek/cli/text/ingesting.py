@@ -41,6 +41,9 @@ def ingest(result: records.IngestResult) -> Iterator[str]:
     if len(result.disagreements) > _SHOWN_MEASURED:
         yield f"  and {len(result.disagreements) - _SHOWN_MEASURED:,} more, which --json lists"
     yield from (f"Error: {error}" for error in result.errors)
+    if (changes := result.changes).alters_results:
+        unchanged = f", {changes.unchanged:,} unchanged" if changes.unchanged else ""
+        yield f"{'If it were stored' if result.dry_run else 'Stored'}: {changes.in_words}{unchanged}."
 
 
 def _readings(readings: Sequence[records.Reading]) -> Iterator[str]:

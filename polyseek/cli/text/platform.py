@@ -31,7 +31,8 @@ def status(state: records.WorkspaceStatus, written_units: Mapping[str, str]) -> 
     yield f"Last good retraining: {f'{state.last_retraining:%Y-%m-%d %H:%M} UTC' if state.last_retraining else 'none'}"
     yield f"Runs that failed or were interrupted in the last day: {state.failed_runs}"
     yield f"Free disk: {state.free_bytes / 1e9:,.1f} GB"
-    yield from [f"Problem: {problem}" for problem in state.problems] or ["Nothing needs attention."]
+    remarks = [f"Warning: {warning}" for warning in state.warnings] + [f"Problem: {text}" for text in state.problems]
+    yield from remarks or ["Nothing needs attention."]
 
 
 def retrain(result: records.RetrainResult) -> Iterator[str]:

@@ -6,22 +6,29 @@ from functools import cached_property
 from typing import NamedTuple
 
 from polyseek.chem.drawing import draw
+from polyseek.chem.errors import RowError
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.etl.files.text import decode
 from polyseek.etl.monomers.library import load_library
-from polyseek.etl.polymers import GivenPolymer, read_each
+from polyseek.etl.monomers.stock_names import stock_names
+from polyseek.etl.polymers import GivenPolymer, psmiles_of_drawing, read_each
 from polyseek.etl.recipes.given import routes_of_given
+from polyseek.etl.results.listing import results_where
 from polyseek.etl.shown_units import written_units
 from polyseek.etl.workers.garbage import set_aside_what_is_loaded
 from polyseek.inference.jobs.relatives import Relatives, Swap
-from polyseek.registry.catalogue import default_models, labelled, training_rows
+from polyseek.registry.catalogue import default_models, labelled, standing_warnings, training_rows
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.predict import checked_conditions, predict_polymer
 from polyseek.report.units import Converter
-from polyseek.schema.records import IsomerResult, Monomer, Neighbour, PolymerRoutes, Prediction
+from polyseek.schema.library import is_in_library
+from polyseek.schema.records import IsomerResult, Monomer, Neighbour, PolymerRoutes, Prediction, Result
 from polyseek.schema.store import Store
 
 # Reading this name starts OPSIN. Its polymer has a route, and fused rings, for which RDKit loads its templates.
 _TO_WARM_UP = "poly(6-heptyl-2-vinylnaphthalene)"
+_CDX = b"VjCD0100"
+_LONGEST_TEXT = 5000
 
 
 class Surroundings(NamedTuple):
@@ -41,6 +48,10 @@ class Champions:
         self.models = labelled(default_models(store))
         self._predicting = threading.Lock()
         self._is_loaded = False
+
+    @property
+    def has_own_model(self) -> bool:
+        return not all(map(is_in_library, self.models))
 
     @cached_property
     def rows(self) -> dict[str, list[TrainingRow]]:
@@ -75,12 +86,29 @@ class Champions:
             draw(given.psmiles)
             set_aside_what_is_loaded()
 
+    def read(self, text: str) -> GivenPolymer:
+        """A name, a structure, or the text of a drawing."""
+        line = psmiles_of_drawing(text) or text.strip()
+        if "\n" in line or len(line) > _LONGEST_TEXT:
+            raise RowError("not one polymer", "This is not one name, PSMILES, molfile or CDXML drawing.")
+        return read_each([line], stock_names(self._store))[0]
+
+    def read_drawing(self, name: str, data: bytes) -> GivenPolymer:
+        """The same from a file."""
+        if data.startswith(_CDX):
+            raise RowError("a binary drawing", "this is ChemDraw's binary format. Save the drawing as CDXML.")
+        return self.read(decode(data, name).text)
+
+    def results_of(self, polymer: Prediction) -> list[Result]:
+        return results_where(self._store.rows, "polymer_id = ?", polymer.id)
+
     def predict(self, given: GivenPolymer, conditions: Mapping[str, float]) -> Prediction:
         """With no model, it has no estimates."""
         settings = checked_conditions(conditions, self.models)
         with self._predicting:
             prediction = predict_polymer(given.polymer, given.psmiles, self.models, settings)
         prediction.name, prediction.how = given.name, given.how
+        prediction.warnings += standing_warnings(self.models.values())
         return prediction
 
     def surroundings(self, given: GivenPolymer, conditions: Mapping[str, float]) -> Surroundings:

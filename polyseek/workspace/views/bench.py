@@ -1,0 +1,81 @@
+"""The bench: its polymers with all that is known of them, and what can be entered for them."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from polyseek.etl.results.entering import Quantities
+from polyseek.etl.shown_units import written_units
+from polyseek.inference.jobs.experiments.bench import list_experiments, plan_experiments
+from polyseek.inference.jobs.experiments.results_form import Standing, save_entries, standings
+from polyseek.inference.jobs.experiments.track_record import judged_predictions, track_records
+from polyseek.report.units import Converter, record_as_written
+from polyseek.schema.library import is_in_library
+from polyseek.schema.records import Change, Experiment, TrackRecord
+from polyseek.schema.requests import Entry
+from polyseek.schema.store import Row, Store
+from polyseek.workspace.views.lookout import View
+
+_TO_MEASURE = """
+    SELECT result -> 'to_measure' AS names FROM design_runs SEMI JOIN bench USING (run_id) WHERE names IS NOT NULL
+"""
+
+
+@dataclass(frozen=True)
+class Bench:
+    """`needs` has each property that can be entered with its conditions, and `new` those without a value so far.
+
+    `units` are those that the form shows. `predicted` is by polymer and property.
+    """
+
+    experiments: list[Experiment]
+    standings: dict[str, Standing]
+    predicted: dict[tuple[str, str], Row]
+    track: list[TrackRecord]
+    needs: dict[str, list[str]]
+    new: list[str]
+    units: dict[str, str | None]
+    converter: Converter
+
+    def conditions_of(self, properties: Sequence[str]) -> list[str]:
+        """Those that any of these properties needs."""
+        return sorted({condition for name in properties for condition in self.needs.get(name, ())})
+
+
+class BenchView(View):
+    def bench(self) -> Bench:
+        return self._lookout.remembered(_bench)
+
+    def states(self) -> dict[str, str]:
+        """The state of each polymer on the bench."""
+        return {experiment.id: experiment.state for experiment in self._lookout.remembered(list_experiments)}
+
+    def standings(self, polymer_ids: Sequence[str]) -> dict[str, Standing]:
+        return standings(self._lookout.store.rows, polymer_ids)
+
+    def save(self, entries: Sequence[Entry], is_confirmed: bool) -> Change:
+        return save_entries(self._lookout.open(), entries, is_confirmed)
+
+    def plan_from_run(self, run_id: str, polymer_id: str | None) -> None:
+        """Put one polymer of a run on the bench, or else all."""
+        plan_experiments(self._lookout.open(), [], run_id, only=polymer_id)
+
+
+def _bench(store: Store) -> Bench:
+    """The lab's properties are in the units of its data. Those that a first batch is to start are added."""
+    experiments, quantities, written = list_experiments(store), Quantities(store), written_units(store)
+    stored = {name: declared.unit for name, declared in quantities.properties.items() if not is_in_library(name)}
+    converter = Converter(stored, written)
+    units = {name: converter.symbol(name) for name in stored}
+    for row in store.rows(_TO_MEASURE):
+        units |= {name: unit for name, unit in json.loads(row["names"]).items() if name not in units}
+    return Bench(
+        experiments=experiments,
+        standings=standings(store.rows, [experiment.id for experiment in experiments]),
+        predicted={(row["polymer_id"], row["property"]): row for row in judged_predictions(store)},
+        track=[record_as_written(record, written) for record in track_records(store)],
+        needs={name: quantities.needed_by(name) for name in units},
+        new=[name for name in units if name not in stored],
+        units={name: declared.unit for name, declared in quantities.conditions.items()} | units,
+        converter=converter,
+    )

@@ -1,0 +1,101 @@
+"""Designs and suggestions: making them, showing them and exporting them."""
+
+import json
+import tempfile
+from datetime import datetime
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from polyseek.chem.copolymers.composition import MAX_UNITS
+from polyseek.chem.reactions.families import FAMILIES
+from polyseek.etl.files.export import export_rows
+from polyseek.etl.results_sheet import write_sheet
+from polyseek.report.design_view import DesignView, design_view
+from polyseek.report.page import write_report
+from polyseek.report.rows import FIRST_COLUMNS, prediction_row
+from polyseek.schema.requests import DesignRequest, SuggestRequest
+from polyseek.schema.store import Row, Store
+from polyseek.workspace.views.lookout import View
+
+_RUNS = """
+    SELECT run_id, kind, status, started_at, request FROM runs SEMI JOIN design_runs USING (run_id)
+    WHERE run_id = coalesce(?, run_id) ORDER BY started_at DESC LIMIT ?
+"""
+
+
+class EarlierRun(NamedTuple):
+    """`status` is that of its answer."""
+
+    id: str
+    status: str
+    started: datetime
+    request: DesignRequest
+
+    @classmethod
+    def of(cls, row: Row) -> "EarlierRun":
+        kind = SuggestRequest if row["kind"] == "suggest" else DesignRequest
+        return cls(row["run_id"], row["status"], row["started_at"], kind.model_validate(json.loads(row["request"])))
+
+    @property
+    def is_suggestion(self) -> bool:
+        return isinstance(self.request, SuggestRequest)
+
+    @property
+    def in_words(self) -> str:
+        """What was asked, in a line."""
+        request, parts = self.request, []
+        for name, ends in request.targets.items():
+            low, high = (f"{end:g}" if isinstance(end, float) else end for end in ends)
+            if low and high:
+                parts.append(f"{name} {low} to {high}")
+            else:
+                parts.append(f"{name} at least {low}" if low else f"{name} at most {high}")
+        parts += [f"{'highest' if sign > 0 else 'lowest'} {name}" for name, sign in request.objectives]
+        parts += [*request.families, *(f"with {monomer}" for monomer in request.monomers)]
+        parts += [f"from {request.stock}"] if request.stock else []
+        parts += ["copolymers"] if request.copolymer else []
+        return ", ".join(parts) or "no target"
+
+
+class RunsView(View):
+    families = FAMILIES
+    most_units = MAX_UNITS
+
+    def latest(self, most: int) -> list[EarlierRun]:
+        """The latest first."""
+        return list(map(EarlierRun.of, self._lookout.store.rows(_RUNS, None, most)))
+
+    def find(self, run_id: str) -> EarlierRun | None:
+        return next(map(EarlierRun.of, self._lookout.store.rows(_RUNS, run_id, 1)), None)
+
+    def view(self, run: EarlierRun) -> DesignView:
+        return _view(self._lookout.root, run.id)
+
+    def export(self, run: EarlierRun, name: str) -> bytes:
+        """A report, a lab sheet or a table, as the ending of `name` says."""
+        store, result = self._lookout.store, self.view(run).stored
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, name)
+            if path.suffix == ".html":
+                write_report(store, path, run.id)
+            elif path.suffix == ".xlsx":
+                write_sheet(store, result, path)
+            else:
+                export_rows(map(prediction_row, result.polymers), path, FIRST_COLUMNS)
+            return path.read_bytes()
+
+    def answer(self, request: DesignRequest) -> str:
+        """Design, or suggest the next batch. Return the id of the run."""
+        from polyseek.inference.jobs.design import design
+        from polyseek.inference.jobs.experiments.suggest import suggest
+
+        store = self._lookout.open()
+        return (suggest(store, request) if isinstance(request, SuggestRequest) else design(store, request)).run_id
+
+
+@lru_cache(maxsize=32)
+def _view(root: Path, run_id: str) -> DesignView:
+    view = design_view(Store(root), run_id)
+    assert view
+    return view

@@ -1,0 +1,55 @@
+"""Numbers and names as people type them into a request: with a decimal comma, or with a unit of their own."""
+
+import re
+from collections.abc import Mapping
+
+from polyseek.chem.errors import PolyseekError, about
+from polyseek.etl.columns.quantities import clean_name
+from polyseek.etl.columns.units import parse_unit
+from polyseek.schema.requests import amount_and_unit
+
+
+def conditions_in(form: Mapping[str, str], units: Mapping[str, str | None]) -> dict[str, float]:
+    """Those of these conditions that are filled in, each in its unit."""
+    conditions = {}
+    for name, unit in units.items():
+        if text := form.get(f"condition:{name}", "").strip():
+            with about("conditions", name):
+                conditions[name] = number_in(text, unit)
+    return conditions
+
+
+def number_in(text: str, unit: str | None) -> float:
+    """The value in the field's `unit`."""
+    amount, typed = amount_in(text)
+    given, wanted = parse_unit(typed), parse_unit(unit)
+    if not given or given == wanted:
+        return amount
+    if not wanted or given.stored != wanted.stored:
+        raise PolyseekError(f"'{text}' is in {typed}, but this field takes {unit or 'a plain number'}.")
+    return float(f"{(given.convert(amount) - wanted.offset) / wanted.factor:.12g}")
+
+
+def amount_in(text: str) -> tuple[float, str | None]:
+    """A number, and the unit that follows it."""
+    if re.match(r"\s*[-+−]?[1-9]\d{0,2},\d{3}(?!\d)", text):
+        raise PolyseekError(f"The comma in '{text}' could be a decimal mark or not. Use a point, or leave it out.")
+    try:
+        amount, unit = amount_and_unit(re.sub(r"(?<=\d),(?=\d)", ".", text, count=1))
+    except ValueError:
+        amount, unit = float("inf"), None
+    if abs(amount) == float("inf"):
+        raise PolyseekError(f"'{text}' is not a number.")
+    return amount, unit
+
+
+def is_same_unit(one: str | None, other: str | None) -> bool:
+    return parse_unit(one) == parse_unit(other)
+
+
+def property_name(text: str) -> str:
+    """The name of a property that is yet to be measured. Its unit is asked for with the first results."""
+    try:
+        return clean_name(text)
+    except PolyseekError:
+        raise PolyseekError(f"'{text}' cannot be a name. Leave out @ = / : % and \\.", option="property") from None
