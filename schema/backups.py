@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.schema import progress
-from polyseek.schema.files import StorageError, discard, replacing
+from polyseek.schema.files import StorageError, replacing
 from polyseek.schema.states import State
 from polyseek.schema.store import Store
 
@@ -66,9 +66,9 @@ def put_files_back(store: Store, folder: Path) -> None:
             shutil.copyfile(file, scratch)
     if (folder / REGISTRY).exists():
         registry = store.root / REGISTRY
+        # The file itself stays, because a running MLflow has it open.
         if not is_sound(registry):
-            discard(registry)
-        # SQLite's own copy keeps the file, which a running MLflow has open.
+            registry.write_bytes(b"")
         _copy_registry(folder / REGISTRY, registry)
 
 

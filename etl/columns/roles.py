@@ -18,7 +18,6 @@ from polyseek.etl.columns.headers import Header, read_header
 from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.own_files import predicted_columns
 from polyseek.etl.columns.quantities import Quantity, clean_name, read_conditions, read_quantity, stated_unit
-from polyseek.etl.columns.units import parse_unit
 from polyseek.etl.columns.vocabulary import Common, common_condition, common_property
 from polyseek.etl.files.table import Table
 
@@ -187,15 +186,11 @@ def _offer(table: Table, column: int, known: Known, commands: Commands) -> _Offe
 
 def _possible_units(table: Table, column: int, common: Common) -> tuple[str, ...]:
     """The property's usual units in which nearly all of the column's values are possible."""
-    numbers, (low, high) = table.numbers(column), common.possible
+    numbers = table.numbers(column)
     if read_header(table.headers[column]).log_base or (common.is_a_ratio and all(n.is_integer() for n in numbers)):
         return () if common.is_a_ratio or common.scale_tells else tuple(common.units)
 
-    def fits(text: str) -> bool:
-        unit = parse_unit(text)
-        return sum(low <= (unit.convert(n) if unit else n) <= high for n in numbers) >= 0.9 * len(numbers)
-
-    return tuple(filter(fits, common.units))
+    return tuple(unit for unit in common.units if sum(common.fits(n, unit) for n in numbers) >= 0.9 * len(numbers))
 
 
 def _chosen(table: Table, offers: list[_Offer], known: Known, commands: Commands) -> list[_Offer]:

@@ -33,6 +33,11 @@ class Common(NamedTuple):
     def is_a_ratio(self) -> bool:
         return self.units == _NONE
 
+    def fits(self, value: float, unit: str) -> bool:
+        """Whether a polymer can have this value in this unit."""
+        known = parse_unit(unit)
+        return self.possible[0] <= (known.convert(value) if known else value) <= self.possible[1]
+
 
 _DEGREES, _NONE, _STRESS = ("K", "°C"), ("",), ("MPa", "GPa")
 _T = "(temp|temperature|point)"

@@ -33,6 +33,11 @@ class Memory:
     def headers(self) -> set[str]:
         return {header for source in self.sources for header in source.headers}
 
+    def fits(self, headers: Sequence[str]) -> bool:
+        """Whether a table still has most of its columns. If not, it is another table under the same name."""
+        earlier = self.sources[-1].headers
+        return not earlier or 2 * sum(bool(_column_now(header, headers)) for header in earlier) >= len(earlier)
+
     def with_file_options(self, request: IngestRequest) -> IngestRequest:
         """A user who names the properties also says which rows to read."""
         reading, fields = self.sources[-1].reading, [*_OF_THE_FILE, *([] if request.properties else ["where"])]

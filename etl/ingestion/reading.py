@@ -80,7 +80,9 @@ class Reader:
         except PolyseekError:
             earlier, whole = arrival, self._table(arrival, known)
         plain = Commands(self.root, IngestRequest(file=request.file))
-        remembered = memory.with_column_options(earlier.request, widen(whole, plain)[0].headers)
+        if not memory.fits(headers := widen(whole, plain)[0].headers):
+            return self._with_roles(arrival, self._table(arrival, known), known)
+        remembered = memory.with_column_options(earlier.request, headers)
         if remembered.properties and not request.properties:
             more = _new_properties(whole, memory, remembered, known, plain)
             remembered = remembered.model_copy(update={"properties": remembered.properties | more})

@@ -76,16 +76,16 @@ class Quantities:
 
     def _read_result(self, sample: TypedSample, result: TypedResult) -> Row:
         with about("values", result.property):
-            declared = _declared(result.property, result.typed, self.properties)
+            declared, typed = _declared(result.property, result.typed, self.properties)
             if is_in_library(declared.name):
                 raise PolyseekError(f"{declared.name} belongs to the library. Enter your results under another name.")
-            value, text, unit = read_typed(declared, result.typed)
+            value, text, unit = read_typed(declared, typed)
         sample.quantities["property", declared.name] = declared
         doubts = [doubt_about(declared, value, unit, self._spreads.get((declared.name, None)))]
         settings = {}
-        for given, typed in result.conditions.items():
+        for given in result.conditions:
             with about("conditions", given):
-                condition = _declared(given, typed, self.conditions)
+                condition, typed = _declared(given, result.conditions[given], self.conditions)
                 setting = read_typed(condition, typed)
             sample.quantities["condition", condition.name], settings[condition.name] = condition, setting.value
             others = self._spreads.get((declared.name, condition.name))
@@ -183,6 +183,6 @@ def _insert(recording: Recording, source_id: str, sample: TypedSample, free_ids:
     insert(connection, "source_quantities", quantities)
 
 
-def _declared(given: str, typed: Typed, known: Mapping[str, Declared]) -> Declared:
+def _declared(given: str, typed: Typed, known: Mapping[str, Declared]) -> tuple[Declared, Typed]:
     name = clean_name(given, known)
-    return known[spelling] if (spelling := known_as(name, known)) else declare(name, typed)
+    return (known[spelling], typed) if (spelling := known_as(name, known)) else declare(name, typed)

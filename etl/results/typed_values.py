@@ -34,16 +34,28 @@ class Spread(NamedTuple):
     high: float
 
 
-def declare(name: str, typed: Typed) -> Declared:
-    """A new property or condition takes the unit of its first value."""
-    _, suffix = _split(name, _cell(typed))
+def declare(name: str, typed: Typed) -> tuple[Declared, Typed]:
+    """A new property or condition takes the unit of its first value. Return it, and the value with that unit.
+
+    A common property without a unit gets the stored one for a number, and for text the only one that fits its size.
+    """
+    cell = _cell(typed)
+    mark, suffix = _split(name, cell)
     if suffix and not looks_like_unit(suffix):
         raise RowError("not a number", f"{name}: {quote(str(typed.value))} is not a number.")
-    unit = parse_unit(suffix or typed.unit)
     common = common_property(read_header(name))
-    if not unit and common and not common.is_a_ratio:
-        raise _lacks_a_unit(name, typed, list(common.units))
-    return Declared(name, unit.stored if unit else None)
+    if common and not (suffix or typed.unit or common.is_a_ratio):
+        if isinstance(cell, float):
+            units = list(dict.fromkeys(common.stored_units))
+        else:
+            units = [
+                unit for unit in common.units if common.scale_tells and common.fits(parse_number(cell, mark)[0], unit)
+            ]
+        if len(units) != 1:
+            raise _lacks_a_unit(name, typed, list(common.units))
+        typed = typed._replace(unit=units[0])
+    unit = parse_unit(suffix or typed.unit)
+    return Declared(name, unit.stored if unit else None), typed
 
 
 def read_typed(declared: Declared, typed: Typed) -> CellValue:

@@ -83,7 +83,7 @@ def test_a_dry_run_shows_the_same_and_stores_nothing(workspace, cli, table):
     code, out, _ = cli("ingest", file, "--dry-run")
     assert (code, "353.1 to 353.1 K" in out, workspace.path.exists()) == (0, True, False)
     dry = workspace.ingest(file, dry_run=True)
-    assert dry.model_copy(update={"dry_run": False}) == workspace.ingest(file)
+    assert dry.model_copy(update={"dry_run": False, "change": 1}) == workspace.ingest(file)
 
 
 @pytest.mark.parametrize(
@@ -166,7 +166,7 @@ def test_stereoisomers_that_merge_are_named(workspace, table):
 def test_a_likely_wrong_unit_is_named_and_held_back_from_the_inbox(workspace, table, header, value, doubt):
     workspace.ingest(table("smiles,Tm (K),E (MPa)", "*CC(*)C,438,1500"))
     file = table(f"smiles,{header}", f"*CC(*)C,{value}")
-    held = inbox.ingest_waiting(Store(workspace.path), file.parent, file)
+    (held,) = inbox.ingest_waiting(Store(workspace.path), file.parent, [file])
     assert (len(values(workspace)), bool(held.errors)) == ((2, True) if doubt else (3, False))
     assert [doubt in text for text in workspace.ingest(file).doubts] == [True] * bool(doubt)
 
@@ -290,4 +290,5 @@ def test_a_table_written_in_many_ways_gives_its_values_or_a_refusal(tmp_path_fac
     right = {"tg": (263.15, 373.15, "K"), "density": (0.855, 1.385, "g/cm³")}
     assert read.keys() == right.keys() if states_units else read.keys() <= right.keys()
     for name, (low, high, unit) in read.items():
-        assert (pytest.approx(low), pytest.approx(high), unit) == right[name] or result.rejected
+        assert (pytest.approx(low), pytest.approx(high), unit) == right[name]
+    assert (result.rejected, set(result.values.values()) - {len(POLYMERS)}) == ([], set())

@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks.reference import PAPER, PUBLIC
 from polyseek.etl import fetch
-from polyseek.flows.services import free_port
+from polyseek.flows.addresses import free_port
 from tests.helpers import one
 
 TABLE = b"PSMILES,Exp_Tg(K)\n*CC*,195\n*CCO*,210\n"

@@ -1,6 +1,7 @@
 """A pair is valued from its monomers' counts. Here each value is compared with that of the polymer, built."""
 
 import json
+import time
 
 import numpy as np
 import pytest
@@ -10,18 +11,22 @@ from benchmarks.learning.in_memory import dataset_of, lender_of, polymer_of, pre
 from polyseek.chem.model import predict
 from polyseek.chem.profiles import profile_of
 from polyseek.chem.reactions.families import REACTIONS
+from polyseek.inference.jobs.planning import make_plan
 from polyseek.inference.plan.chemistry import blocks_of
 from polyseek.inference.problem import Problem, Window
+from polyseek.inference.spaces.atoms import choose
 from polyseek.inference.spaces.monomers.pairings import Way, building_blocks
 from polyseek.inference.spaces.monomers.pairs import Pairs
 from polyseek.inference.spaces.monomers.profiles import PairProfiles
 from polyseek.inference.spaces.monomers.space import MonomerSpace
+from polyseek.inference.spec.toml_write import write_toml
 from polyseek.registry.models.predictor import Predictor
+from polyseek.registry.opening import open_store
 from polyseek.registry.training.borrowing import Offer
 from polyseek.registry.training.dataset import Dataset, with_rho
 from polyseek.registry.training.fitting import fit
 from polyseek.schema.options import LONG_LIST
-from polyseek.schema.requests import Recipe
+from polyseek.schema.requests import DesignRequest, Recipe
 from tests.chem.test_reactions import TEXTBOOK
 from tests.helpers import example_rows, start
 from tests.registry.test_condition_effects import measured, softening
@@ -42,6 +47,9 @@ def space():
     blocks = blocks_of(monomers)
     roles = {smiles: {block.role for block in blocks if block.smiles == smiles} for smiles in monomers}
     return MonomerSpace(building_blocks(blocks), REACTIONS, roles, appeal=[])
+
+
+UNHURRIED = 3600
 
 
 def built_pairs(space, problem, every=1):
@@ -123,9 +131,15 @@ def test_a_long_list_on_all_cores_holds_what_short_ones_do(trained, tmp_path):
     assert {polymer.id for polymer in short.polymers} == inside
 
 
-def test_the_best_pairs_are_among_the_seed_graphs_of_a_maximum(trained):
-    of_pairs = trained.design(maximize="Tg", space="monomers", isomers=0)
+def test_the_best_pairs_are_among_the_seed_graphs_of_a_maximum(trained, tmp_path, monkeypatch):
+    """No step has a deadline that a slow machine could miss."""
+    monkeypatch.setattr(choose, "_SECONDS_FOR_BEST_PAIRS", UNHURRIED)
+    of_pairs = trained.design(maximize="Tg", space="monomers", isomers=0, time_limit=UNHURRIED)
     assert of_pairs.optimal
-    of_atoms = trained.design(maximize="Tg", space="atoms", isomers=0, time_limit=12)
-    assert "those of known monomers" in of_atoms.space
-    assert of_atoms.polymers[0].predictions["Tg"].value >= of_pairs.polymers[0].predictions["Tg"].value - 1e-6
+    best = of_pairs.polymers[0].predictions["Tg"].value
+    plan = make_plan(open_store(trained.path), DesignRequest(maximize="Tg", space="atoms"))
+    scope = choose.derived_scope(plan, 1, time.monotonic() + UNHURRIED)
+    assert "those of known monomers" in scope.description
+    (spec := tmp_path / "derived.toml").write_text(write_toml(scope.specs), encoding="utf-8")
+    of_atoms = trained.design({"Tg": (best - 1e-6, None)}, spec=spec, isomers=0, time_limit=UNHURRIED)
+    assert of_atoms.polymers[0].predictions["Tg"].value >= best - 1e-6

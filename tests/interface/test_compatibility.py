@@ -47,7 +47,22 @@ def then_and_now(release, script, folder):
     program = [os.environ.get("POLYSEEK_TEST_PYTHON", sys.executable), ROOT / "tests/interface" / script]
     done = subprocess.run(program, cwd=folder, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
+    check_every_value_is_a_result(release, folder / "opened")
     return json.loads((folder / "recorded.json").read_text("utf-8")), json.loads(done.stdout)
+
+
+def check_every_value_is_a_result(release, folder):
+    with tarfile.open(ROOT / f"tests/fixtures/release-{release}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    observed = json.loads((folder / "recorded.json").read_text("utf-8"))["views"]["main.observations"]
+    results = Workspace(folder / "workspace").results()
+    assert Counter((r.source, r.row, r.property, r.value, r.unit, str(r.conditions)) for r in results) == Counter(
+        (*(row[key] for key in ("file", "row", "property", "value", "unit")), str(row["conditions"]))
+        for row in observed
+    )
+    assert len({result.id for result in results}) == len(observed) > 0
+    assert Workspace(folder / "workspace").status().warnings == []
+    assert len(list((folder / "workspace/originals").iterdir())) == len({row["file"] for row in observed})
 
 
 def leaves(value, path=()):

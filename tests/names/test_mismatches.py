@@ -7,7 +7,7 @@ import sys
 import pytest
 from rdkit import Chem
 
-from polyseek.etl.ingestion import ingest
+from polyseek.etl.ingestion import reading
 from polyseek.schema.store import Store
 from tests.helpers import one, write_table
 
@@ -70,7 +70,7 @@ def test_names_are_checked_beside_a_label_against_monomers_and_in_drawings(works
 
 
 def test_names_that_are_read_meanwhile_give_the_same_mismatches(workspace, tmp_path, monkeypatch):
-    monkeypatch.setattr(ingest, "BATCH", 0)
+    monkeypatch.setattr(reading, "BATCH", 0)
     assert mismatched(workspace, tmp_path, [("PS", PS), ("PVC", PAN)]) == ["PVC"]
 
 

@@ -143,7 +143,7 @@ function setUpTarget(target) {
   if (!svg) return;
   const axis = JSON.parse(svg.dataset.axis);
   const band = svg.querySelector(".wanted");
-  const [low, high] = all("input", target);
+  const [low, high] = all("input:not([type=hidden])", target);
   const perPixel = (axis.high - axis.low) / (axis.end - axis.start);
 
   const placeOf = (input, ifOpen) => {
