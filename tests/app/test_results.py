@@ -51,6 +51,11 @@ def store(page):
     press(page, "Store and train", "^Models$")
 
 
+def in_celsius(folder):
+    """Enough values for the pages to change over to °C."""
+    return write_table(folder / "celsius.csv", [("PS", 100), ("PMMA", 105), ("PET", 75)], ("name", "Tg (°C)"))
+
+
 def stored(workspace, **filters):
     return [round(result.value, 6) for result in workspace.results(**filters) if result.name != "PE"]
 
@@ -155,9 +160,7 @@ def test_a_value_is_stored_in_the_unit_that_its_form_showed(page, small, tmp_pat
     workspace, address = small
     page.goto(f"{address}/experiments")
     card(page, 0).get_by_label("Tg (K)").fill("223")
-    workspace.ingest(
-        write_table(tmp_path / "celsius.csv", [("PS", 100), ("PMMA", 105), ("PET", 75)], ("name", "Tg (°C)"))
-    )
+    workspace.ingest(in_celsius(tmp_path))
     save(page)
     assert stored(workspace, polymer=PLANNED[0]) == [223]
     expect(card(page, 1).get_by_label("Tg (°C)")).to_be_visible()
@@ -223,9 +226,7 @@ def test_typing_outlives_leaving_the_page_and_restarting_the_app(page, workspace
         card(page, 1).get_by_label("State").select_option("failed")
         card(page, 1).get_by_label("Why it failed").fill("gelled")
         page.get_by_role("link", name="Models").click()
-        workspace.ingest(
-            write_table(tmp_path / "celsius.csv", [("PS", 100), ("PMMA", 105), ("PET", 75)], ("name", "Tg (°C)"))
-        )
+        workspace.ingest(in_celsius(tmp_path))
         page.get_by_role("link", name="Experiments").click()
         expect(card(page, 0).get_by_label("Tg (°C)")).to_have_value("223 K")
     with served(workspace, "--port", urlsplit(address).port):
