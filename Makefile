@@ -3,7 +3,7 @@ BIN := .venv/bin
 FOLDERS := chem schema etl registry inference flows
 COMPILE := uv pip compile pyproject.toml --python-version 3.11 --no-header --no-annotate --quiet
 
-.PHONY: app demo install test quick check lowest lock
+.PHONY: app demo install test test-all quick check lowest lock
 
 app: install
 	$(BIN)/polyseek app
@@ -20,6 +20,10 @@ QUICK := chem names monomers etl/test_cdxml.py etl/test_columns.py etl/test_nota
     proofs/test_earlier_false_proofs.py interface/test_commands.py interface/test_seams.py app/test_guard.py
 
 test: .venv/installed-dev
+	$(PYTEST) --numprocesses 3 -m "not slow"
+
+# Adds the tests that take ten seconds or more: servers, clusters, kills, the public data and the manual's examples.
+test-all: .venv/installed-dev
 	$(PYTEST) --numprocesses 3
 
 # For everyday work: reading, chemistry, small designs and the commands.

@@ -121,7 +121,17 @@ def measure(address: str) -> None:
     runs = designs(client, "Five designs")
     designs(client, "Five designs of known monomers only", space="monomers")
     client.finish(client.submit(f"{runs[0]}/plan", {}))
-    pages = ["/", "/models", "/design", "/polymer?text=PET", "/experiments", "/stock", *runs[:2]]
+    pages = [
+        "/",
+        "/results",
+        "/history",
+        "/models",
+        "/design",
+        "/polymer?text=PET",
+        "/experiments",
+        "/stock",
+        *runs[:2],
+    ]
     report("Pages", visit(client, pages) + visit(client, pages), 1)
     with ThreadPoolExecutor(CLIENTS) as clients:
         visits = clients.map(lambda _: visit(Client(address), pages * 3), range(CLIENTS))

@@ -20,7 +20,7 @@ try:
 except ImportError:  # where the releases have it
     import polyseek.etl.ingest as job
 from benchmarks.reference import PUBLIC, scratch_workspace
-job.complete_monomers = lambda *arguments: None
+job.complete_monomers = job.complete_monomers_if_possible = lambda *arguments: None
 with scratch_workspace() as workspace:
     started = time.perf_counter()
     workspace.ingest(PUBLIC / "polymetrix_Tg.csv", {"Tg": "Exp_Tg(K)"})

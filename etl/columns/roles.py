@@ -31,6 +31,7 @@ class ColumnRole(StrEnum):
     STRUCTURE = "structure"
     FRACTION = "fraction"
     NAME = "name"
+    SAMPLE = "sample"
     MONOMER = "monomer"
     PROPERTY = "property"
     UNCERTAINTY = "uncertainty"

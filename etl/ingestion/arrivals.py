@@ -89,14 +89,19 @@ class Intake:
         return options
 
     @cached_property
+    def label_column(self) -> int | None:
+        """A lab sheet has none: its column of samples names their polymers."""
+        headers = [] if self.is_lab_sheet else map(read_header, self.table.headers)
+        return next((column for column, header in enumerate(headers) if _LABEL_HEADER.fullmatch(header.words)), None)
+
+    @cached_property
     def labels(self) -> dict[int, str]:
-        """The label of each row's sample. A cell that names the polymer is none, as on a lab sheet."""
-        columns = [
-            c for c, header in enumerate(self.table.headers) if _LABEL_HEADER.fullmatch(read_header(header).words)
-        ]
+        """The label of each row's sample. A cell by which the polymer was read is none."""
+        if self.label_column is None:
+            return {}
         labels = {}
-        for record in self.table.records if columns and not self.is_lab_sheet else ():
-            cell = record.cells[columns[0]]
+        for record in self.table.records:
+            cell = record.cells[self.label_column]
             if not is_missing(cell) and not (record.derivation and record.derivation.text == tidy(cell)):
                 labels[record.row] = tidy(cell)
         return labels

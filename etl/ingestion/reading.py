@@ -10,7 +10,7 @@ from polyseek.etl.columns.commands import Commands, Offered
 from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.own_files import filled_results, refuse_exported_designs
 from polyseek.etl.columns.quantities import clean_name
-from polyseek.etl.columns.roles import AssignedColumns, Known, assign_roles
+from polyseek.etl.columns.roles import AssignedColumns, ColumnRole, Known, assign_roles
 from polyseek.etl.columns.selection import select_rows, widen
 from polyseek.etl.files.readers import File, join_values, read_molfiles, read_table
 from polyseek.etl.files.table import Table
@@ -62,6 +62,11 @@ class Reader:
         polymers = {structure.polymer_id for structure in judged.structures.values()}
         wanted = {(name, polymer) for name in intake.properties for polymer in polymers}
         summarise(judged, table, columns, self.holdings.medians_beside(wanted, intake.arrival.place), commands)
+        if intake.label_column is not None and intake.labels:
+            summary = judged.result.columns[intake.label_column]
+            summary.role = (
+                ColumnRole.SAMPLE if summary.role in (ColumnRole.CATEGORY, ColumnRole.UNREAD) else summary.role
+            )
         judged.result.notes += filter(None, [intake.arrival.note])
         judged.result.notes += _other_ways(judged, table, commands)
         judged.result.notes += [f"Some names were not checked against their structures: {f}" for f in failures[:1]]

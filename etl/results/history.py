@@ -24,9 +24,9 @@ def list_changes(store: Store, job: str | None = None) -> list[Change]:
 
 def undo(store: Store, number: int | None) -> Change:
     """Take back a change, by default the latest that still holds and is not itself an undo. That is a change too."""
-    _to_undo(store.rows, number)  # A request that cannot be met fails here, before the database is copied.
+    to_undo(store.rows, number)  # A request that cannot be met fails here, before the database is copied.
     with store.write() as connection:
-        undone = _to_undo(partial(fetch, connection), number)
+        undone = to_undo(partial(fetch, connection), number)
         scope = defaultdict(list)
         for step in fetch(connection, "SELECT part, key FROM change_steps WHERE change = ?", undone.change):
             scope[Part(step["part"])].append(step["key"])
@@ -38,7 +38,8 @@ def undo(store: Store, number: int | None) -> Change:
     return recording.change
 
 
-def _to_undo(rows: Query, number: int | None) -> Change:
+def to_undo(rows: Query, number: int | None) -> Change:
+    """The change that `undo` would take back. Raise why it cannot be, if so."""
     if number is None:
         found = rows("FROM changes WHERE undoes IS NULL AND undone_by IS NULL ORDER BY change DESC LIMIT 1")
     else:

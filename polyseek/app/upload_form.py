@@ -14,6 +14,7 @@ ROLE_WORDS: dict[str, str] = {
     UNDECIDED: "not decided",
     ColumnRole.STRUCTURE: "structure",
     ColumnRole.NAME: "name",
+    ColumnRole.SAMPLE: "sample label",
     ColumnRole.MONOMER: "monomer",
     ColumnRole.FRACTION: "fraction",
     ColumnRole.PROPERTY: "property",

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.app.client import served
@@ -139,6 +140,7 @@ def test_a_long_job_survives_a_reload_and_can_be_cancelled(page, address, lab):
     assert one(lab, "SELECT arg_max(status, started_at) FROM runs") == "interrupted"
 
 
+@pytest.mark.slow
 def test_markup_in_a_name_stays_text_on_every_page(page, workspace, tmp_path):
     rows = [(f"{MARKUP} {number}", psmiles, tg) for number, (_, psmiles, tg) in enumerate(example_rows()[::10])]
     sheet = write_table(tmp_path / "<u>sheet.csv", [*rows, (MARKUP, MARKUP, 1)], ("name", "psmiles", "<s>Tg (K)"))

@@ -167,6 +167,7 @@ def test_a_campaign_starts_from_a_shelf_and_a_doubtful_result_must_be_confirmed(
         assert states == {made.id: ("measured", None), failed.id: ("failed", "gelled")}
 
 
+@pytest.mark.slow
 def test_a_condition_goes_only_with_the_property_that_has_it(trained, tmp_path):
     rows = [(psmiles, T, 1e4 * tg - 1e3 * T) for _, psmiles, tg in example_rows()[::12] for T in (298, 348)]
     (file := tmp_path / "hardness.csv").write_bytes(table(("psmiles", "T (K)", "hardness (Pa)"), rows))
@@ -188,6 +189,7 @@ def test_a_condition_goes_only_with_the_property_that_has_it(trained, tmp_path):
     assert trained.sql(query).rows() == [("Tg", None, pytest.approx(403.15)), ("hardness", "298.15", 3)]
 
 
+@pytest.mark.slow
 def test_the_example_gives_way_to_measurements_and_a_dead_worker_is_replaced(workspace):
     with served(workspace) as address:
         client = Client(address)

@@ -73,6 +73,7 @@ def test_with_no_network_it_says_what_to_download_and_where_to_put_it(cli, works
         ("polymetrix", "polymetrix_Tg.csv", 197),  # Two names hold a line break.
     ],
 )
+@pytest.mark.slow
 def test_the_pinned_hashes_are_those_of_the_real_files(reference, workspace, mirror, monkeypatch, name, file, rows):
     entry, data = fetch.CATALOGUE[name], (PUBLIC / file).read_bytes()
     ((path, pinned),) = entry.hashes.items()
@@ -83,6 +84,7 @@ def test_the_pinned_hashes_are_those_of_the_real_files(reference, workspace, mir
     assert workspace.fetch(name, mirror=mirror[0]).accepted == rows
 
 
+@pytest.mark.slow
 def test_the_papers_archives_are_unpacked(reference, workspace, mirror, monkeypatch):
     entry, folder = fetch.CATALOGUE["paper"], mirror[0] / "Polymer/instances_for_paper"
     shutil.copytree(PAPER / "DeC", folder / "original_dataset", copy_function=shutil.copyfile)

@@ -25,6 +25,7 @@ def test_a_result_an_error_and_a_death_all_come_back():
     assert done.stdout.split() == ["True", "ZeroDivisionError", "WorkerDied"]
 
 
+@pytest.mark.slow
 def test_one_core_and_two_give_the_same_designs(trained):
     def designs(cores):
         arguments = ["design", "--target", "Tg=100C:130C", "--count", 6, "--isomers", 0]

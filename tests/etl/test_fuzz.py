@@ -86,6 +86,7 @@ def test_structures(sample):
 
 
 @pytest.mark.parametrize("sample", TABLES, ids=["csv", "copolymers", "V2000", "V3000"])
+@pytest.mark.slow
 def test_tables(sample):
     request = IngestRequest(file="f", properties={"Tg": "Tg"})
 

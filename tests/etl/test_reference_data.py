@@ -41,6 +41,7 @@ def test_the_lab_export_reads(workspace):
     assert sorted(workspace.sql("SELECT value FROM observations")["value"]) == [206.15, 373.15, 378.65]
 
 
+@pytest.mark.slow
 def test_the_papers_sets_ingest_whole(workspace):
     sizes = {"AmpD": 93, "HcLiq": 55, "HcSol": 59, "MolV": 93, "Perm": 131, "RefIdx": 124, "Tg": 232}
     assert {name: ingest_paper(workspace, name).accepted for name in sizes} == sizes
@@ -62,6 +63,7 @@ def test_the_papers_sets_ingest_whole(workspace):
         ("density_messy.xlsx", "density", "SMILES", 787, 450),
     ],
 )
+@pytest.mark.slow
 def test_every_row_of_a_public_set_is_accounted_for(workspace, file, column, structure, rows, least):
     result = workspace.ingest(PUBLIC / file, {"y": column}, structure=structure)
     assert result.accepted + result.refused + result.empty == result.rows == rows

@@ -69,6 +69,7 @@ def test_a_list_without_polymers_or_beside_another_space_is_refused(trained, tmp
         trained.design(maximize="Tg", candidates=tmp_path / "bad.csv", copolymer=2)
 
 
+@pytest.mark.slow
 def test_a_range_of_conditions_is_searched_for_each_candidate(workspace, tmp_path):
     rows = [(text, wet, tg - wet) for _, text, tg in example_rows()[::5] for wet in (0, 40)]
     workspace.ingest(write_table(tmp_path / "a.csv", rows, ("psmiles", "wet", "Tg (K)")), "Tg", conditions="wet")
@@ -103,6 +104,7 @@ def test_a_range_of_conditions_is_searched_for_each_candidate(workspace, tmp_pat
         ("MMA", "[CH2]C([CH3])C(=O)O[CH3]", {"copolymer": 2, "families": "methacrylate"}),
     ],
 )
+@pytest.mark.slow
 def test_an_avoided_monomer_is_in_no_design_in_any_form(trained, avoided, group, options):
     def uses_it(polymer):
         units = [parse_polymer(unit.psmiles) for unit in polymer.components] or [parse_polymer(polymer.psmiles)]

@@ -42,6 +42,7 @@ def states(cli):
 
 
 @pytest.mark.usefixtures("prefect_database")
+@pytest.mark.slow
 def test_three_rounds_from_a_shelf_through_the_inbox(workspace, cli, tmp_path, monkeypatch):
     monkeypatch.setattr(inbox, "QUIET_SECONDS", -1)
     assert cli("monomers", "add", SHELF)[0] == 0
@@ -128,6 +129,7 @@ def test_a_sheet_with_results_is_not_overwritten_even_before_it_is_ingested(trai
         ["sql", "SELECT psmiles, property, value, low, high, unit FROM designs", "--out", "out.csv"],
     ],
 )
+@pytest.mark.slow
 def test_no_prediction_is_read_back_as_a_measurement(trained, cli, tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
     trained.design({"Tg": (350, 400)}, space="monomers")

@@ -73,6 +73,7 @@ def test_under_two_objectives_the_chance_is_that_no_measurement_is_better_in_bot
         {"targets": {"hardness": (3, None)}, "copolymer": 2, "families": "vinyl"},
     ],
 )
+@pytest.mark.slow
 def test_every_kind_of_design_can_be_suggested_and_put_on_a_sheet(trained, options, tmp_path):
     batch = trained.suggest(**options, count=3)
     assert len(set(ids(batch))) == 3
@@ -133,6 +134,7 @@ def test_a_misspelt_property_starts_no_campaign(trained):
     assert (batch.is_first_batch, batch.to_measure) == (True, {"Tm": "°C"})
 
 
+@pytest.mark.slow
 def test_true_results_win_the_title_round_after_round_and_a_wrong_unit_does_not(workspace, tmp_path):
     rows = random.Random(3).sample(example_rows(), 45)
     workspace.ingest(write_table(tmp_path / "0.csv", rows[:20]))

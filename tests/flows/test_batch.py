@@ -26,6 +26,7 @@ def stored(workspace):
     return one(workspace, "SELECT count(*) FROM design_runs")
 
 
+@pytest.mark.slow
 def test_a_killed_batch_resumes_and_one_bad_request_fails_alone(trained, requests):
     process = start(trained, "batch", requests)
     eventually(lambda: stored(trained))
@@ -46,6 +47,7 @@ def test_a_mistyped_batch_file_names_the_request_and_field(workspace, requests):
 
 
 @pytest.mark.usefixtures("prefect_database")
+@pytest.mark.slow
 def test_dask_gives_the_local_verdicts_and_survives_losing_a_worker(trained, requests, tmp_path):
     local = Workspace(shutil.copytree(trained.path, tmp_path / "local")).batch(requests)
     assert {entry.status for entry in local} == {"found", "infeasible"}

@@ -111,6 +111,7 @@ def test_a_full_disk_or_ctrl_c_stops_the_batch(trained, monkeypatch, step, fault
 
 
 @pytest.mark.usefixtures("prefect_database")
+@pytest.mark.slow
 def test_a_request_that_kills_dask_workers_fails_alone(trained, tmp_path):
     import dask
     from distributed import LocalCluster

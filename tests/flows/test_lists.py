@@ -44,6 +44,7 @@ def test_predictions_from_workers_are_those_of_each_polymer_alone(trained, long_
     assert float(exported[-1]["unit 1 mol%"]) + float(exported[-1]["unit 2 mol%"]) == pytest.approx(100)
 
 
+@pytest.mark.slow
 def test_routes_from_workers_are_those_of_one_process(trained, long_file, monkeypatch):
     expected = in_one_process(monkeypatch, trained.routes, file=long_file)
     assert [row.model_dump() for row in trained.routes(file=long_file)] == expected
@@ -51,6 +52,7 @@ def test_routes_from_workers_are_those_of_one_process(trained, long_file, monkey
 
 
 @pytest.mark.usefixtures("prefect_database")
+@pytest.mark.slow
 def test_a_prediction_spread_over_a_dask_cluster_has_the_rows_of_one_process(trained, long_file, monkeypatch, tmp_path):
     import dask
     from distributed import LocalCluster

@@ -29,6 +29,7 @@ def guarded_prefect(prefect_template, tmp_path_factory):
         yield server.environment["PREFECT_API_URL"]
 
 
+@pytest.mark.slow
 def test_a_missing_prefect_password_is_named_and_a_large_batch_runs_with_it(
     guarded_prefect, trained, cli, tmp_path, monkeypatch
 ):
@@ -46,6 +47,7 @@ def test_a_missing_prefect_password_is_named_and_a_large_batch_runs_with_it(
     assert [entry["status"] for entry in json.loads(out)] == ["found"] * 28
 
 
+@pytest.mark.slow
 def test_mlflow_answers_colleagues_who_call_it_by_this_machines_name(trained):
     """127.0.0.2 is on loopback, yet for `up --host` it is an address like any other."""
     store, host = open_store(trained.path), "127.0.0.2"

@@ -17,6 +17,7 @@ def test_a_sound_workspace_is_healthy(trained, cli):
 
 
 @pytest.mark.usefixtures("prefect_database")
+@pytest.mark.slow
 def test_retraining_resumes_after_kill_9_and_its_failures_are_reported(trained, cli):
     """The proxy is a closed port of this machine, so anything that asks it fails. Each `up` retrains at its start."""
     environment = os.environ | {"HTTP_PROXY": f"http://127.0.0.1:{free_port()}"}

@@ -39,6 +39,7 @@ def completed(api, flow):
 
 
 @pytest.mark.usefixtures("prefect_database")
+@pytest.mark.slow
 def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(trained, tmp_path, browser):
     trained.design({"Tg": (400, 430)}, spec=SPEC, save="standing")
     arguments = ("up", "--interval", "20s", "--prefect-port", 0, "--mlflow-port", 0, "--app-port", 0)
@@ -81,6 +82,7 @@ def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(tra
 
 
 @pytest.mark.usefixtures("prefect_database")
+@pytest.mark.slow
 def test_the_compose_commands_serve_a_second_workspace_through_the_environment(workspace, tmp_path):
     services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
     ports = {"4200": str(free_port()), "5000": str(free_port()), "8750": str(free_port())}

@@ -43,6 +43,7 @@ def test_one_line_gives_new_varied_polymers_of_known_chemistry(trained):
         assert trained.predict(Chem.MolToSmiles(mol))[0].predictions == polymer.predictions
 
 
+@pytest.mark.slow
 def test_one_line_works_on_the_papers_data(reference, workspace):
     for name in ("Tg", "AmpD"):
         ingest_paper(workspace, name)

@@ -149,6 +149,7 @@ def test_a_long_front_is_thinned_to_its_ends_and_middle():
     assert [point.design for point in spread_out(points, 5)] == [0, 25, 50, 75, 100]
 
 
+@pytest.mark.slow
 def test_a_front_has_ten_designs_by_default_and_a_plot(gases, browser):
     result = gases.design(maximize=["A", "A/B"], isomers=0, time_limit=6)
     scores = {p.id: (p.predictions["A"].value, p.predictions["A/B"].value) for p in result.polymers}

@@ -115,6 +115,7 @@ def test_a_valued_pair_has_the_range_of_its_polymers_prediction_and_no_more(spac
     assert (high - low - np.ptp(exact, axis=1)).max() < 1e-3 * model.bound
 
 
+@pytest.mark.slow
 def test_a_long_list_on_all_cores_holds_what_short_ones_do(trained, tmp_path):
     ends = [("O", "O"), ("N", "N"), ("OC(=O)", "C(=O)O")]
     middles = [*("C" * length for length in range(4, 14)), "Cc1ccc(cc1)C", "Cc1cccc(c1)C", "CC1CCC(CC1)C"]

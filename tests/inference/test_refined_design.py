@@ -62,6 +62,7 @@ def test_a_gap_between_predictions_is_proved_empty_and_its_neighbours_are_shown(
 
 @pytest.mark.parametrize(("option", "extreme"), [("maximize", max), ("minimize", min)])
 @pytest.mark.parametrize("linear", [False, True])
+@pytest.mark.slow
 def test_the_optimum_of_a_small_space_is_proved(trained_template, trained, small, option, extreme, linear):
     result = trained.design(**{option: "Tg"}, **small, linear=linear)
     best = extreme(every_tg(trained_template, linear).values())

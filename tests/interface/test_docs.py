@@ -28,6 +28,7 @@ def run_line(line, monkeypatch):
 @pytest.mark.parametrize(
     "name", [name for name, page in PAGES.items() if re.search("^(polyseek |```python)", page.read_text(), re.M)]
 )
+@pytest.mark.slow
 def test_the_examples_of_a_page_run(name, trained, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -5,6 +5,7 @@ import sys
 import tomllib
 from pathlib import Path
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.version import Version
 
@@ -13,6 +14,7 @@ from tests.app.client import Client, served
 from tests.helpers import ROOT
 
 
+@pytest.mark.slow
 def test_the_app_and_the_demo_run_from_an_installed_wheel_outside_the_checkout(tmp_path):
     left_out = shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info", "polyseek-workspace")
     source = shutil.copytree(ROOT, tmp_path / "source", symlinks=True, ignore=left_out)

@@ -46,6 +46,7 @@ def predictions(model, polymers, **conditions):
     return [model.linear.predict(count_descriptors(unit, model.linear.rho), conditions) for unit in polymers]
 
 
+@pytest.mark.slow
 def test_the_random_specifications_include_empty_and_rich_ones():
     sizes = [len(small_case(number)[1]) for number in range(45)]
     assert sizes.count(0) >= 4

@@ -148,6 +148,7 @@ def test_a_setting_that_the_solver_does_not_know_is_an_error(monkeypatch):
         run(SHORT_CHAINS)
 
 
+@pytest.mark.slow
 def test_a_window_just_beyond_the_maximum_is_refuted(published):
     files = spec_files(next(case for case in cases() if case["name"] == "Tg_a"))
     assert published.design({"Tg": (471, 520)}, **files).status == "infeasible"

@@ -42,6 +42,7 @@ def test_a_run_has_its_parameters_scores_search_and_plot(trained_template):
     assert "parity.png" in [artifact.path for artifact in client.list_artifacts(version.run_id)]
 
 
+@pytest.mark.slow
 def test_a_moved_workspace_and_a_copied_one_each_use_their_own_models(trained, tmp_path):
     first = champion(trained).value
     copy = Workspace(shutil.copytree(trained.path, tmp_path / "a copy, 100% ö"))

@@ -50,6 +50,7 @@ def results(workspace, recipe, setting, factor=1.0):
         ((1, 2, 3), Recipe(descriptors="paper", protocol="paper")),
     ],
 )
+@pytest.mark.slow
 def test_a_fit_does_not_depend_on_the_units(tmp_path, settings, recipe):
     choices, numbers = results(ingested(tmp_path / "plain", settings), recipe, 2.5)
     for factor, scale in FACTORS:
@@ -58,6 +59,7 @@ def test_a_fit_does_not_depend_on_the_units(tmp_path, settings, recipe):
 
 
 @pytest.mark.parametrize(("offset", "header", "stored"), [(1e9, "c", 1), (-1e9, "c", 1), (1e9 + 0.125, "c (kHz)", 1e3)])
+@pytest.mark.slow
 def test_a_large_offset_in_a_condition_changes_nothing(tmp_path, offset, header, stored):
     recipe, settings = Recipe(descriptors="per-atom"), (1, 2, 3)
     choices, numbers = results(ingested(tmp_path / "plain", settings), recipe, 2.5)

@@ -38,6 +38,7 @@ def assert_consistent(workspace):
 
 
 @pytest.mark.parametrize("job", MOMENTS)
+@pytest.mark.slow
 def test_after_kill_9_the_workspace_is_whole_and_the_command_can_be_repeated(trained, cli, tmp_path, job):
     """One kill at each stage. `benchmarks.commands.kills` tries a hundred random moments."""
     chance, rows = random.Random(job), example_rows()

@@ -50,6 +50,7 @@ def test_sql_changes_nothing(trained_template, tmp_path, query):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_four_writers_and_a_connected_reader_lose_and_double_nothing(trained, tmp_path):
     before = one(trained, "SELECT count(*) FROM observations")
     reader = subprocess.Popen(

@@ -34,8 +34,7 @@ def history(visit: ThisVisit) -> Response:
 @router.get("/undo")
 def ask(visit: ThisVisit, change: int = 0) -> Response:
     """Say what undoing a change would do."""
-    if not (found := next((each for each in visit.workspace.history() if each.change == change), None)):
-        raise HTTPException(404, "There is no such change.")
+    found = visit.workspace.data_view.to_undo(change)
     return visit.page(
         "undo.html",
         change=found,

@@ -9,6 +9,7 @@ from polyseek.etl import example
 from polyseek.etl.files.readers import MOLFILE_SUFFIX, TABLE_SUFFIXES
 from polyseek.etl.monomers.stocks import list_monomers
 from polyseek.etl.results import editing
+from polyseek.etl.results.history import to_undo
 from polyseek.etl.results.listing import page_of_results
 from polyseek.etl.results.originals import original_of
 from polyseek.etl.results.sources import EXAMPLE, list_sources, remove_source
@@ -83,6 +84,10 @@ class DataView(View):
         store = self._lookout.store
         found = [(row, original_of(store, row["sha256"])) for row in store.rows(_ORIGINALS, file)]
         return [Original(row["sha256"], Path(row["file"]).name, row["change"], path) for row, path in found if path]
+
+    def to_undo(self, number: int) -> Change:
+        """A change that cannot be undone is an error, which says why."""
+        return to_undo(self._lookout.store.rows, number)
 
     def set_result(self, result_id: str, typed: Typed, seen: float, is_confirmed: bool) -> Change:
         return editing.set_result(self._lookout.open(), result_id, typed, seen, is_confirmed)
