@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -35,7 +35,8 @@ class Way(Enum):
 class Arrival:
     """One file or many molfiles, to be stored as the source called `place`. `note` is its credit or label.
 
-    If it `replaces`, the user has said that it is a new version of the stored file of its name.
+    If it `replaces`, the user has said that it is a new version of the stored file of its name. The places `beside`
+    it are the other files of its folder.
     """
 
     files: Sequence[File]
@@ -45,6 +46,7 @@ class Arrival:
     note: str | None = None
     values: File | None = None
     replaces: bool = False
+    beside: Container[str] = ()
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from polyseek.etl.files.table import listed_rows
 from polyseek.etl.ingestion import recognition
 from polyseek.etl.ingestion.arrivals import Intake, Way
 from polyseek.etl.ingestion.holdings import HeldSource, Holdings, Measure
-from polyseek.etl.ingestion.matching import Cell, pair_cells
+from polyseek.etl.ingestion.matching import ANY_CORRECTION, ONE_CORRECTION, SAME_VALUE, Cell, pair_cells
 from polyseek.etl.ingestion.recognition import StoredFile
 from polyseek.etl.ingestion.rows import Judged
 from polyseek.etl.results.sources import EXAMPLE
@@ -22,7 +22,7 @@ from polyseek.schema.records.results import BY_HAND
 
 # Under a new name, a missing result was deleted only if the file has most of those that came with it. If it also has
 # new ones, those must be more than a few standards that every sheet repeats.
-_SHARE_OF_A_VERSION, _MORE_THAN_STANDARDS = 2 / 3, 5
+_SHARE_OF_A_VERSION, _MORE_THAN_STANDARDS = 3 / 4, 5
 
 
 @dataclass
@@ -47,7 +47,7 @@ class Comparison:
 def compare(holdings: Holdings, intake: Intake, judged: Judged) -> Comparison:
     """Nothing is altered. The file of the same name is paired first, and what is left with files of other names."""
     comparison = Comparison(intake, judged, new=intake.cells_of(judged))
-    namesake = recognition.namesake_of(holdings, intake)
+    namesake = recognition.namesake_of(holdings, intake, comparison.new)
     if intake.arrival.request.new_source:
         comparison.set_aside = namesake
     else:
@@ -91,12 +91,8 @@ def _find_and_pair(holdings: Holdings, comparison: Comparison, namesake: StoredF
     intake, cells = comparison.intake, comparison.new
     if namesake:
         is_same = recognition.is_same_file(namesake, intake, cells)
-        rivals = (
-            recognition.versions_under_other_names(holdings, intake, cells) if intake.arrival.way is Way.UPLOAD else []
-        )
-        if rivals and recognition.shared_cells(rivals[0], cells) > recognition.shared_cells(namesake, cells):
-            comparison.set_aside = namesake  # The user kept both before, and this is a version of the second.
-        elif is_same or (intake.arrival.replaces and not recognition.is_another_batch(namesake, intake)):
+        is_replaced = intake.arrival.replaces and not recognition.is_another_batch(namesake, intake)
+        if (is_same or is_replaced) and not _is_liker_one_kept_beside(holdings, intake, cells, namesake):
             comparison.is_recognised = is_same
             _refuse_to_wipe(namesake, comparison)
             _pair_with(holdings, comparison, namesake, may_remove=True)
@@ -108,12 +104,37 @@ def _find_and_pair(holdings: Holdings, comparison: Comparison, namesake: StoredF
             _pair_with(holdings, comparison, stored, may_remove)
 
 
+def _is_liker_one_kept_beside(holdings: Holdings, intake: Intake, cells: Sequence[Cell], namesake: StoredFile) -> bool:
+    """Of two files of one name that were both kept, one was renamed. A new version may be of either."""
+    rivals = recognition.versions_under_other_names(holdings, intake, cells)
+    if intake.arrival.way is not Way.UPLOAD:
+        rivals = [rival for rival in rivals if rival.file.startswith(f"{intake.arrival.place} (earlier)")]
+    return bool(rivals) and recognition.shared_cells(rivals[0], cells) > recognition.shared_cells(namesake, cells)
+
+
+def _is_a_sibling(stored: StoredFile, comparison: Comparison) -> bool:
+    """Whether a file of another name is a copy with a life of its own, so that neither can correct the other.
+
+    That is so if both are in one folder or batch, if this file was there before that one took over, or if they are two
+    people's copies of a lab sheet.
+    """
+    intake, arrival = comparison.intake, comparison.intake.arrival
+    if any(source.read for source in stored.sources) or stored.file in arrival.beside:
+        return True
+    if any(version["file"] == arrival.place for source in stored.sources for version in source.supersedes):
+        return arrival.way is not Way.UPLOAD
+    return intake.is_lab_sheet and not recognition.has_half_of(stored, intake, comparison.new)
+
+
 def _pair_with(holdings: Holdings, comparison: Comparison, stored: StoredFile, may_remove: bool) -> None:
     intake, name = comparison.intake, Path(stored.file).name
     has_other_name = stored.file != intake.arrival.place
-    # Of two files that come together, neither is known to be the later one.
-    came_together = has_other_name and any(source.read for source in stored.sources)
-    pairs, missing, comparison.new = pair_cells(stored.cells, comparison.new, with_corrections=not came_together)
+    is_a_sibling = has_other_name and _is_a_sibling(stored, comparison)
+    keys = SAME_VALUE if is_a_sibling else ONE_CORRECTION if intake.is_lab_sheet else ANY_CORRECTION
+    pairs, missing, comparison.new = pair_cells(stored.cells, comparison.new, keys, holdings.corrections)
+    if is_a_sibling and (differing := pair_cells(missing, comparison.new, ANY_CORRECTION).pairs):
+        rows = listed_rows(sorted({new.row for _, new in differing}))
+        comparison.notes.append(f"{name} has another value for {rows}. Both are kept: remove the one that is wrong.")
     if has_other_name and stored.cells and not pairs:
         return
     comparison.earlier.append(stored)
@@ -131,7 +152,7 @@ def _pair_with(holdings: Holdings, comparison: Comparison, stored: StoredFile, m
     missing = _without(missing, of_other_columns)
     missing = _without(missing, _in_refused_rows(comparison, missing))
     if has_other_name:
-        deleted = _deleted_since(pairs, missing, bool(comparison.new)) if may_remove and not came_together else []
+        deleted = _deleted_since(pairs, missing, bool(comparison.new)) if may_remove and not is_a_sibling else []
         if kept := sum(holdings.value_of(cell) is not None for cell in _without(missing, deleted)):
             comparison.notes.append(f"It lacks {counted(kept, 'result')} of {name}. Those stay, under that name.")
         missing = deleted
@@ -153,11 +174,12 @@ def _in_refused_rows(comparison: Comparison, missing: Sequence[Cell]) -> list[Ce
         if record.row in refused and record.row in polymer_of:
             rows_by_sign["polymer", polymer_of[record.row]] = record.row
         elif record.row in refused:
+            rows_by_sign["row", str(record.row)] = record.row
             rows_by_sign |= {("text", text): record.row for text in filter(None, map(tidy, record.cells))}
     kept, rows = [], set()
     for cell in missing if rows_by_sign else ():
         signs = [("polymer", cell.polymer_id), ("text", cell.sample or cell.name), ("text", cell.value_as_written)]
-        if row := next(filter(None, map(rows_by_sign.get, signs)), None):
+        if row := next(filter(None, map(rows_by_sign.get, [*signs, ("row", str(cell.row))])), None):
             kept.append(cell)
             rows.add(row)
     if kept:

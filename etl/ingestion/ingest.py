@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -50,7 +50,12 @@ def ingest(store: Store, request: IngestRequest, mapper: Mapper | None = None) -
         groups[path] = molfiles
     if not groups:
         raise PolyseekError(f"{path} holds no file ending in {', '.join([*TABLE_SUFFIXES, MOLFILE_SUFFIX])}.")
-    coming = [partial(arrival_of, store, place, paths, request, Way.FOLDER) for place, paths in groups.items()]
+    places = {location(store, place) for place in groups}
+
+    def arrival(place: Path) -> Arrival:
+        return replace(arrival_of(store, place, groups[place], request, Way.FOLDER), beside=places)
+
+    coming = [partial(arrival, place) for place in groups]
     results = []
     for place, outcome in zip(groups, ingest_all(store, coming, request, mapper), strict=True):
         results.append(
@@ -173,7 +178,7 @@ def _stored_already(store: Store, holdings: Holdings, intake: Intake) -> IngestR
             note = f"It has the same contents as {twin.file}, under which its rows are stored. {_ANYWAY}"
             return _result_of(store, holdings, twin, note)
     elif later := recognition.successor_of(holdings, intake):
-        note = f"{name} is an older version of {later.file}, which has taken its place. {_ANYWAY}"
+        note = f"{name} is an older version of {later.file}, which has taken its place. To go back, undo that change."
         return _result_of(store, holdings, later, note)
     return None
 

@@ -1,7 +1,7 @@
 """Pair the cells of a file with those of its earlier version, so that each result keeps its identity."""
 
-from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Container, Hashable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -34,39 +34,55 @@ class Pairing(NamedTuple):
 # What two cells must have in common, given a cell and its label.
 Key = Callable[[Cell, str | None], Hashable]
 
-_SAME_VALUE: list[Key] = [
+SAME_VALUE: list[Key] = [
     lambda cell, label: (cell.polymer_id, label, cell.name, cell.property, cell.conditions, cell.value),
     lambda cell, label: (cell.polymer_id, label, cell.property, cell.conditions, cell.value),
 ]
 # In the order of their strength. Rows may have been sorted, inserted or deleted, so a row's number says little.
-_CORRECTED: list[Key] = [
-    lambda cell, label: (cell.polymer_id, label, cell.name, cell.property, cell.conditions),  # its value
-    lambda cell, label: (cell.polymer_id, cell.property, cell.conditions, cell.value),  # its label
-    lambda cell, label: (cell.polymer_id, label, cell.property, cell.conditions),  # its value and its name
-    lambda cell, label: (cell.polymer_id, label, cell.property, cell.value),  # its conditions
-    lambda cell, label: (label or cell.name or cell.row, cell.property, cell.conditions, cell.value),  # its polymer
+ONE_CORRECTION: list[Key] = [
+    *SAME_VALUE,
+    lambda cell, label: (cell.polymer_id, label, cell.name, cell.property, cell.conditions),  # of its value
+    lambda cell, label: (cell.polymer_id, cell.property, cell.conditions, cell.value),  # of its label
+    lambda cell, label: (cell.polymer_id, label, cell.property, cell.value),  # of its conditions
+    lambda cell, label: (label or cell.name or cell.row, cell.property, cell.conditions, cell.value),  # of its polymer
+]
+ANY_CORRECTION: list[Key] = [
+    *ONE_CORRECTION,
+    lambda cell, label: (cell.polymer_id, label, cell.property, cell.conditions),  # of its value and its name
 ]
 
 
-def pair_cells(earlier: Sequence[Cell], later: Sequence[Cell], with_corrections: bool = True) -> Pairing:
-    """Cells that agree in most are paired first, and alike ones in the order of their rows."""
+def pair_cells(
+    earlier: Sequence[Cell], later: Sequence[Cell], keys: Sequence[Key], corrected: Container[int] = ()
+) -> Pairing:
+    """Pair by each key in turn, and alike cells in the order of their rows.
+
+    If one of several alike cells is gone, it is taken to be one whose result was `corrected` or removed by hand.
+    """
     use_labels = have_labels(earlier) and have_labels(later)
-    pairs, missing, new = [], list(earlier), list(later)
-    for key in _SAME_VALUE + (_CORRECTED if with_corrections else []):
-        if not (missing and new):
+    pairing = Pairing([], list(earlier), list(later))
+    for key in keys:
+        if not (pairing.missing and pairing.new):
             break
-        waiting: dict[Hashable, deque[Cell]] = defaultdict(deque)
-        for cell in missing:
-            waiting[key(cell, cell.sample if use_labels else None)].append(cell)
-        unpaired = []
-        for cell in new:
-            if partners := waiting.get(key(cell, cell.sample if use_labels else None)):
-                pairs.append((partners.popleft(), cell))
-            else:
-                unpaired.append(cell)
-        missing = sorted((cell for cells in waiting.values() for cell in cells), key=lambda cell: cell.row)
-        new = unpaired
-    return Pairing(pairs, missing, new)
+        olds, news = (_grouped(cells, key, use_labels) for cells in (pairing.missing, pairing.new))
+        pairing = Pairing(pairing.pairs, [], [])
+        for alike in olds | news:
+            old, new = olds.get(alike, []), news.get(alike, [])
+            if len(old) > len(new):
+                old.sort(key=lambda cell: cell.result_id in corrected)
+            pairing.pairs.extend(zip(old, new, strict=False))
+            pairing.missing.extend(old[len(new) :])
+            pairing.new.extend(new[len(old) :])
+    place = {id(cell): number for number, cell in enumerate(later)}
+    pairing.new.sort(key=lambda cell: place[id(cell)])
+    return pairing
+
+
+def _grouped(cells: Sequence[Cell], key: Key, use_labels: bool) -> dict[Hashable, list[Cell]]:
+    groups = defaultdict(list)
+    for cell in sorted(cells, key=lambda cell: cell.row):
+        groups[key(cell, cell.sample if use_labels else None)].append(cell)
+    return groups
 
 
 def have_labels(cells: Sequence[Cell]) -> bool:

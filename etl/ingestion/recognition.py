@@ -7,7 +7,7 @@ from typing import Any
 
 from polyseek.etl.ingestion.arrivals import Intake, Way
 from polyseek.etl.ingestion.holdings import HeldSource, Holdings
-from polyseek.etl.ingestion.matching import Cell, pair_cells
+from polyseek.etl.ingestion.matching import ANY_CORRECTION, Cell, pair_cells
 
 _ENOUGH_SHARED_CELLS = 3
 
@@ -53,10 +53,24 @@ def named(holdings: Holdings, place: str) -> list[HeldSource]:
     return [source for source in holdings.sources.values() if source.file == place]
 
 
-def namesake_of(holdings: Holdings, intake: Intake) -> StoredFile | None:
-    """What is stored under a file's name, but for other sheets and other series."""
-    sources = [source for source in named(holdings, intake.arrival.place) if _may_precede(source, intake)]
-    return StoredFile(sources) if sources else None
+def namesake_of(holdings: Holdings, intake: Intake, cells: Sequence[Cell]) -> StoredFile | None:
+    """What is stored under a file's name, but for other series and other sheets.
+
+    A sheet that was renamed is known by its rows, unless it is the only one.
+    """
+    by_sheet = defaultdict(list)
+    for source in named(holdings, intake.arrival.place):
+        if _may_precede(source, intake):
+            by_sheet[source.sheet].append(source)
+    if intake.table.sheet in by_sheet:
+        return StoredFile(by_sheet[intake.table.sheet])
+    if len(by_sheet) == 1 and not intake.table.other_sheets:
+        return StoredFile(*by_sheet.values())
+    return next((sheet for sheet in map(StoredFile, by_sheet.values()) if has_half_of(sheet, intake, cells)), None)
+
+
+def has_half_of(stored: StoredFile, intake: Intake, cells: Sequence[Cell]) -> bool:
+    return 0 < _comparable(stored, intake) <= 2 * shared_cells(stored, cells)
 
 
 def is_same_file(namesake: StoredFile, intake: Intake, cells: Sequence[Cell]) -> bool:
@@ -68,8 +82,8 @@ def is_same_file(namesake: StoredFile, intake: Intake, cells: Sequence[Cell]) ->
     if any(source.sha256 == intake.sha256 for source in namesake.sources):
         return True
     if intake.arrival.way is Way.INBOX:
-        return bool(pair_cells(namesake.cells, cells).pairs) or not cells
-    return 0 < _comparable(namesake, intake) <= 2 * shared_cells(namesake, cells)
+        return bool(pair_cells(namesake.cells, cells, ANY_CORRECTION).pairs) or not cells
+    return has_half_of(namesake, intake, cells)
 
 
 def is_another_batch(stored: StoredFile, intake: Intake) -> bool:
@@ -89,7 +103,7 @@ def versions_under_other_names(holdings: Holdings, intake: Intake, cells: Sequen
     index, found = _index_of(cells), []
     for stored in map(StoredFile, by_file.values()):
         shared = _shared(stored, index)
-        is_enough = shared >= _ENOUGH_SHARED_CELLS or 2 * shared >= len(cells)
+        is_enough = shared >= _ENOUGH_SHARED_CELLS or 2 * shared >= len(cells) or stored.sources[0].is_part
         has_most = shared > 0 and is_enough and 2 * shared > _comparable(stored, intake)
         is_same_lab_sheet = not _runs_of(stored).isdisjoint(intake.options.get("runs", ()))
         has_same_contents = any(s.sha256 == intake.sha256 and s.sheet == intake.table.sheet for s in stored.sources)
@@ -114,15 +128,19 @@ def _shared(stored: StoredFile, index: Mapping[tuple[str, str], list[Cell]]) -> 
     shared = 0
     for source in stored.sources:
         for key in source.by_polymer.keys() & index.keys():
-            labels = defaultdict(set)
+            with_value = defaultdict(list)
             for cell in index[key]:
                 for value in (cell.value, cell.value_as_written):  # With its unit corrected, only the text is the same.
-                    labels[cell.name, cell.conditions, value].add(cell.sample)
+                    with_value[value].append(cell)
             for old in source.by_polymer[key]:
-                row = old.name, old.conditions
-                found = labels[*row, old.value] | labels[*row, old.value_as_written]
-                shared += bool(found and (not old.sample or found & {old.sample, None}))
+                shared += any(_agree(old, new) for new in with_value[old.value] + with_value[old.value_as_written])
     return shared
+
+
+def _agree(old: Cell, new: Cell) -> bool:
+    """In all that both have. One version may have had a column that the other lacks."""
+    facts = [(old.name, new.name), (old.sample, new.sample), (old.conditions, new.conditions)]
+    return all(one == other for one, other in facts if one and other)
 
 
 def _comparable(stored: StoredFile, intake: Intake) -> int:

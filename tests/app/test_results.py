@@ -203,6 +203,25 @@ def test_a_result_that_someone_else_has_corrected_is_not_overwritten_unseen(page
     assert workspace.results()[0].value == 190
 
 
+def test_saving_one_row_keeps_what_is_typed_in_another_and_a_stale_undo_does_nothing(page, running, small):
+    workspace, address = small
+    workspace.add_results("*CCO*", {"Tg": 210}, sample="S2")
+    page.goto(f"{address}/results")
+    page.get_by_role("textbox", name="Tg of PE").fill("190")
+    page.get_by_role("textbox", name="Tg of S2").fill("215")
+    page.get_by_role("button", name="Save Tg of PE").click()
+    page.get_by_role("link", name="Undo this change").wait_for()
+    expect(page.get_by_text("What you typed before").filter(visible=True)).to_have_count(1)
+    expect(page.get_by_role("textbox", name="Tg of S2")).to_have_value("215")
+
+    page.goto(f"{address}/history/undo?change=3")
+    workspace.restore(running[2])
+    workspace.set_result(1, 196), workspace.set_result(1, 197)
+    press(page, "Undo it", "^History$")
+    expect(page.get_by_role("alert")).to_contain_text("Nothing was undone")
+    assert workspace.results()[0].value == 197
+
+
 def test_a_result_is_entered_for_any_polymer(page, small):
     workspace, address = small
     page.goto(f"{address}/polymer?text=PET")

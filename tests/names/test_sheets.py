@@ -258,9 +258,9 @@ def test_a_sheet_is_read_again_once_a_stock_defines_its_names_and_so_is_the_inbo
     workspace.ingest(table("Polymer,Tg (K)\nPS,373\n"))
     store = Store(workspace.path)
     assert inbox.ingest_waiting(store, file.parent, [file])[0].errors
-    stamp = inbox._stamp(store, file, failed=True)
+    stamp = inbox._stamp(file, inbox._what_is_known(store))
     workspace.add_monomers(table("name,smiles\nK7,OCCCCO\n", "shelf.csv"))
-    assert inbox._stamp(store, file, failed=True) != stamp
+    assert inbox._stamp(file, inbox._what_is_known(store)) != stamp
     assert inbox.ingest_waiting(store, file.parent, [file])[0].values == {"Tg": 1}
     assert one(workspace, "SELECT polymer_id FROM observations WHERE value = 315") == identity(PBT)
 

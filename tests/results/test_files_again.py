@@ -212,6 +212,66 @@ def test_a_death_of_opsin_stores_nothing_and_fails_the_command(workspace, cli, t
     assert counts(workspace.ingest(tmp_path / "a.csv")) == (1, 0, 0, 9)
 
 
+def test_a_row_whose_name_and_value_both_slip_deletes_nothing(workspace, tmp_path):
+    for row in (("PP", -10), ("Polypropilen", -11)):
+        workspace.ingest(write_table(tmp_path / "a.csv", [("PS", 100), row], HEADER[1:]))
+    assert [result.name for result in workspace.results()] == ["PS", "PP"]
+
+
+def test_a_renamed_tab_keeps_its_results_when_another_is_ingested(workspace, tmp_path):
+    for tabs, read in [
+        ({"Sheet1": ROWS[:3]}, "Sheet1"),
+        ({"Jan": ROWS[:3], "Feb": ROWS[3:]}, "Feb"),
+        ({"January": [("A1", "PMMA", 106), *ROWS[1:3]], "February": ROWS[3:]}, "January"),
+    ]:
+        book = openpyxl.Workbook()
+        for title, rows in tabs.items():
+            tab = book.create_sheet(title)
+            for row in [HEADER, *rows]:
+                tab.append(row)
+        book.save(tmp_path / "a.xlsx")
+        workspace.ingest(tmp_path / "a.xlsx", sheet=read)
+    assert celsius(workspace) == as_stored([("A1", "PMMA", 106), *ROWS[1:]])
+
+
+def test_two_peoples_values_on_one_lab_sheet_are_both_kept(workspace, tmp_path):
+    header = ("Sample", "Repeat unit", "Measured Tg (K)", "Chosen in")
+    for name, value in (("ann.csv", 210), ("bob.csv", 220), ("ann.csv", 212)):
+        result = workspace.ingest(write_table(tmp_path / name, [("one", "*CCCCS*", value, "run 1a")], header))
+        assert ("ann.csv has another value" in " ".join(result.notes)) == (name == "bob.csv")
+    assert [result.value for result in workspace.results()] == [212, 220]
+
+
+def test_files_side_by_side_in_a_folder_never_overwrite_each_other(workspace, tmp_path):
+    again, more = ("A6", "PVAc", 35), ("A7", "PP", -10)
+    for name, rows in (("jan.csv", ROWS), ("feb.csv", [*ROWS[:5], again]), ("jan.csv", [*ROWS, more])):
+        sheet(tmp_path / "in" / name, rows)
+        workspace.ingest(tmp_path / "in")
+    assert celsius(workspace) == as_stored([*ROWS, again, more])
+
+
+def test_a_duplicate_that_was_removed_by_hand_and_then_from_the_sheet_leaves_its_twin(workspace, tmp_path):
+    workspace.ingest(sheet(tmp_path / "a.csv", [ROWS[0], *ROWS]))
+    workspace.remove_results(1)
+    assert (counts(workspace.ingest(sheet(tmp_path / "a.csv"))), celsius(workspace)) == ((0, 0, 0, 6), as_stored(ROWS))
+
+
+def test_an_excerpt_and_a_copy_without_a_column_neither_delete_nor_double(workspace, tmp_path):
+    workspace.ingest(sheet(tmp_path / "a.csv"))
+    workspace.ingest(sheet(tmp_path / "talk.csv", ROWS[:4]))
+    assert celsius(workspace) == as_stored(ROWS)
+    unlabelled = sheet(tmp_path / "b.csv", [row[1:] for row in ROWS], HEADER[1:])
+    assert counts(workspace.ingest(unlabelled, conditions={"rate": "10"})) == (0, 6, 0, 0)
+
+
+def test_of_two_readings_that_were_both_kept_each_is_known_again(workspace, tmp_path):
+    rows = [(*row, "DSC" if number < 3 else "DMA") for number, row in enumerate(ROWS)]
+    file = sheet(tmp_path / "a.csv", rows, (*HEADER, "method"))
+    for method, is_new in (("DSC", False), ("DMA", True), ("DSC", False)):
+        workspace.ingest(file, where={"method": method}, new_source=is_new)
+    assert celsius(workspace) == as_stored(ROWS)
+
+
 def test_a_unit_that_would_be_mixed_is_refused_also_by_undo(workspace, tmp_path):
     workspace.ingest(sheet(tmp_path / "a.csv", ROWS, ("Sample", "Polymer", "tack (N)")))
     (gone,) = workspace.remove_source("a.csv")

@@ -48,7 +48,8 @@ def remove_file(file: str, results: int | None, workspace: AppWorkspace) -> Outc
     return Outcome("/", (f"Removed {Path(gone[0].file).name}, with {removed}.",), change=gone[0].change, trains=True)
 
 
-def undo(change: int, workspace: AppWorkspace) -> Outcome:
+def undo(change: int, at: str, workspace: AppWorkspace) -> Outcome:
+    workspace.data_view.to_undo(change, at)
     return Outcome.of(workspace.undo(change), "/history")
 
 

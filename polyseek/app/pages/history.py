@@ -47,7 +47,9 @@ def ask(visit: ThisVisit, change: int = 0) -> Response:
 def undo(visit: ThisVisit, form: Posted) -> Response:
     if not (number := str(form.get("change"))).isdecimal():
         raise HTTPException(400, "This form is incomplete. Reload its page.")
-    return visit.start(Job(f"Undoing change {number}", partial(tasks.undo, int(number)), back="/history"))
+    return visit.start(
+        Job(f"Undoing change {number}", partial(tasks.undo, int(number), str(form.get("at", ""))), back="/history")
+    )
 
 
 @router.get("/backup")

@@ -87,7 +87,7 @@ def change(visit: ThisVisit, form: Posted, result_id: str) -> Response:
     except PolyseekError as error:
         at_fault = f"confirm:{result_id}" if isinstance(error, Doubtful) else field
         return visit.refuse(Fault.of(error, at_fault if error.option == "value" else None), _back(visit), form)
-    return visit.confirm(made, _back(visit))
+    return visit.confirm(made, f"{_back(visit)}&saved=1")
 
 
 def _seen(form: FormData) -> float:

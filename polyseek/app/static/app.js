@@ -3,6 +3,7 @@
 
 const TYPING_PAUSE_MS = 30;
 const RESTING_PAUSE_MS = 400;
+const SENT = "polyseek sent";
 const UNREACHABLE = "The app does not answer. Is it still running?";
 
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
@@ -85,24 +86,27 @@ function setUpState(fields) {
 function setUpDraft(form) {
   const key = `polyseek ${document.body.dataset.workspace} ${form.dataset.draft}`;
   const fields = all("input:not([type=hidden], [type=checkbox]), select", form);
-  const unitOf = (name) => (name.startsWith("value:") ? form.elements[`unit:${name.split(":")[2]}`]?.value ?? "" : "");
+  const unitOf = (name) => (name.startsWith("value:") ? form.elements[`unit:${name.split(":").pop()}`]?.value ?? "" : "");
   const seenBy = (field) => field.closest("[data-card]")?.querySelector("[data-seen]");
   const isSentBack = form.hasAttribute("data-sent-back");
   const isTyped = (field) => field.value && (isSentBack || field.value !== field.defaultValue);
 
-  function keep() {
-    const typed = fields.filter(isTyped).map((field) => ({
-      name: field.name,
-      text: field.value,
-      unit: unitOf(field.name),
-      seen: seenBy(field)?.value,
-      about: [field.closest("[data-card]")?.querySelector("legend"), field.labels[0]?.firstChild].map((part) => part?.textContent.trim()).filter(Boolean).join(", "),
-    }));
-    localStorage.setItem(key, JSON.stringify(typed));
+  // Another tab may have typed into other fields of the same form.
+  const draft = () => JSON.parse(localStorage.getItem(key) ?? "{}");
+  function change(entries) {
+    const kept = Object.entries({ ...draft(), ...Object.fromEntries(entries) }).filter(([, typed]) => typed);
+    if (kept.length) localStorage.setItem(key, JSON.stringify(Object.fromEntries(kept)));
+    else localStorage.removeItem(key);
   }
-  function restore(typed) {
+  function entryOf(field) {
+    const names = [field.closest("[data-card]")?.querySelector("legend"), field.labels[0]?.firstChild];
+    const about = names.filter(Boolean).map((name) => name.textContent.trim()).join(", ");
+    return [field.name, isTyped(field) && { text: field.value, unit: unitOf(field.name), seen: seenBy(field)?.value, about }];
+  }
+  function restore(entries) {
     const homeless = [];
-    for (const { name, text, unit, seen, about } of typed.sort((a, b) => b.name.startsWith("unit:") - a.name.startsWith("unit:"))) {
+    entries.sort(([one], [other]) => other.startsWith("unit:") - one.startsWith("unit:"));
+    for (const [name, { text, unit, seen, about }] of entries) {
       const field = fields.find((each) => each.name === name);
       if (!field) {
         homeless.push(`${about}: ${text}`);
@@ -115,18 +119,30 @@ function setUpDraft(form) {
     const notice = form.querySelector("[data-restored]");
     notice.textContent = "What you typed before is not saved yet.";
     if (homeless.length) notice.textContent += ` These have no field any more: ${homeless.join("; ")}.`;
-    notice.hidden = !typed.length;
+    notice.hidden = !entries.length;
   }
 
+  const shown = isSentBack ? {} : draft();
+  if (isSentBack) change(fields.filter(isTyped).map(entryOf));
+  else restore(Object.entries(shown));
+  form.addEventListener("input", (event) => { if (fields.includes(event.target)) change([entryOf(event.target)]); });
+  form.addEventListener("submit", () => {
+    const names = [...Object.keys(shown), ...fields.filter(isTyped).map((field) => field.name)];
+    sessionStorage.setItem(SENT, JSON.stringify({ key, names }));
+  });
+}
+
+// The page after a form that was stored has "saved" in its address. What this tab sent is then no draft any more.
+function forgetSavedDraft() {
   const address = new URL(location);
-  if (address.searchParams.has("saved")) {
-    localStorage.removeItem(key);
-    address.searchParams.delete("saved");
-    history.replaceState(null, "", address);
-  }
-  if (isSentBack) keep();
-  else restore(JSON.parse(localStorage.getItem(key) ?? "[]"));
-  form.addEventListener("input", keep);
+  if (!address.searchParams.has("saved")) return;
+  const { key, names } = JSON.parse(sessionStorage.getItem(SENT) ?? "{}");
+  const left = Object.entries(JSON.parse(localStorage.getItem(key) ?? "{}")).filter(([name]) => !names.includes(name));
+  if (left.length) localStorage.setItem(key, JSON.stringify(Object.fromEntries(left)));
+  else localStorage.removeItem(key);
+  sessionStorage.removeItem(SENT);
+  address.searchParams.delete("saved");
+  history.replaceState(null, "", address);
 }
 
 async function followJob(place) {
@@ -275,6 +291,7 @@ for (const kind of ["dragover", "drop"]) {
 
 all("[data-drop]").forEach(setUpDrop);
 all("[data-review]").forEach(setUpReview);
+forgetSavedDraft();
 all("[data-draft]").forEach(setUpDraft);
 all("[data-state]").forEach(setUpState);
 all("[data-progress]").forEach(followJob);

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from polyseek.chem.errors import Clash
 from polyseek.etl import example
 from polyseek.etl.files.readers import MOLFILE_SUFFIX, TABLE_SUFFIXES
 from polyseek.etl.monomers.stocks import list_monomers
@@ -85,9 +86,14 @@ class DataView(View):
         found = [(row, original_of(store, row["sha256"])) for row in store.rows(_ORIGINALS, file)]
         return [Original(row["sha256"], Path(row["file"]).name, row["change"], path) for row, path in found if path]
 
-    def to_undo(self, number: int) -> Change:
-        """A change that cannot be undone is an error, which says why."""
-        return to_undo(self._lookout.store.rows, number)
+    def to_undo(self, number: int, at: str | None = None) -> Change:
+        """A change that cannot be undone is an error that says why. After a restore, only its time identifies it."""
+        change = to_undo(self._lookout.store.rows, number)
+        if at and at != change.at.isoformat():
+            raise Clash(
+                f"The workspace was restored meanwhile, and change {number} is now another. Nothing was undone."
+            )
+        return change
 
     def set_result(self, result_id: str, typed: Typed, seen: float, is_confirmed: bool) -> Change:
         return editing.set_result(self._lookout.open(), result_id, typed, seen, is_confirmed)
