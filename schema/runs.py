@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.schema.files import discard
 from polyseek.schema.progress import is_interrupt
 from polyseek.schema.store import Connection, Store, first_line, insert
 
@@ -49,17 +50,18 @@ def recorded(store: Store, kind: str, request: BaseModel) -> Iterator[Run]:
             row = {"run_id": run.id, "kind": kind, "status": "running", "started_at": now()}
             insert(connection, "runs", [{**row, "request": request.model_dump(mode="json")}])
         yield run
-        forget_marker(marker)
+        discard(marker)
     except BaseException as error:
         failed = isinstance(error, Exception) and not is_interrupt(error)
         ending = ("failed", first_line(error)) if failed else ("interrupted", "Stopped by a signal.")
         with suppress(PolyseekError):
             with store.write() as connection:
                 run.finish(connection, *ending)
-            forget_marker(marker)
+            discard(marker)
         raise
     finally:
         alive.release()
+        discard(Path(alive.lock_file))  # Windows deletes no file that is held.
 
 
 def mark_interrupted(store: Store) -> None:
@@ -91,4 +93,4 @@ def _folder(store: Store) -> Path:
 def forget_marker(marker: Path) -> None:
     """Remove the file that shows a run to be open, and its lock file."""
     for path in (marker, marker.with_suffix(".lock")):
-        path.unlink(missing_ok=True)
+        discard(path)
