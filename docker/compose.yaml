@@ -8,6 +8,10 @@ x-polyseek: &polyseek
   restart: unless-stopped
   stop_grace_period: 40s
 
+x-password: &password
+  # One for the app, Prefect and MLflow. If this is empty, they share a random one and print it in their logs.
+  POLYSEEK_APP_PASSWORD: ${POLYSEEK_APP_PASSWORD:-}
+
 x-health: &health
   interval: 10s
   timeout: 10s
@@ -20,6 +24,10 @@ services:
     build: {context: .., dockerfile: docker/Dockerfile}
     command: [up, --service, prefect, --host, 0.0.0.0, --prefect-port, "4200"]
     ports: ["127.0.0.1:4200:4200"]
+    environment:
+      <<: *password
+      # The service `flows` calls it by this name, and finds its password in the workspace.
+      POLYSEEK_APP_HOSTS: prefect
     healthcheck:
       <<: *health
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:4200/api/health')"]
@@ -28,6 +36,7 @@ services:
     <<: *polyseek
     command: [up, --service, mlflow, --host, 0.0.0.0, --mlflow-port, "5000"]
     ports: ["127.0.0.1:5000:5000"]
+    environment: *password
     depends_on: [prefect]
     healthcheck:
       <<: *health
@@ -49,8 +58,7 @@ services:
     command: [up, --service, app, --host, 0.0.0.0, --app-port, "8750"]
     ports: ["127.0.0.1:8750:8750"]
     environment:
-      # If this is empty, the service makes a password and prints it in its log.
-      POLYSEEK_APP_PASSWORD: ${POLYSEEK_APP_PASSWORD:-}
+      <<: *password
       POLYSEEK_MLFLOW_UI: http://127.0.0.1:5000
     depends_on: [prefect]
     healthcheck:

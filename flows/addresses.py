@@ -44,8 +44,25 @@ def is_loopback(host: str) -> bool:
 
 
 def address(host: str, port: int) -> str:
-    host = LOOPBACK if host in ("0.0.0.0", "::") else host
+    """Return the URL by which this machine reaches a server. One that listens on `::` takes no IPv4."""
+    host = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
     return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+
+
+def host_names(host: str) -> list[str]:
+    """Return the names by which a server that listens on `host` may be called."""
+    names = ["localhost", LOOPBACK, "::1"]
+    if not is_loopback(host):
+        names += own_names(host.lower())
+    elif host not in names:
+        names += [host, socket.gethostname().lower()]  # Debian gives the machine's name an address such as 127.0.1.1.
+    return names + listed_in(APP_HOSTS)
+
+
+def listed_in(*variables: str) -> list[str]:
+    """Return the names or origins that these environment variables list, with commas or spaces between them."""
+    text = " ".join(os.environ.get(variable, "") for variable in variables)
+    return text.lower().replace(",", " ").split()
 
 
 def own_names(host: str) -> list[str]:

@@ -14,7 +14,8 @@ from pathlib import Path
 import httpx
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.flows.addresses import LOOPBACK, address, own_names
+from polyseek.flows.addresses import APP_PASSWORD, address
+from polyseek.flows.passwords import PREFECT_SERVER_PASSWORD, password_for, prefect_password_for
 from polyseek.registry.tracking.location import Location
 from polyseek.schema.store import Store
 
@@ -34,6 +35,11 @@ class Service:
     module: Sequence[str]
     environment: Mapping[str, str]
     health: str | Path
+
+    @property
+    def password(self) -> str | None:
+        """Return the password that this server is started with, if any."""
+        return self.environment.get(PREFECT_SERVER_PASSWORD) or self.environment.get(APP_PASSWORD)
 
 
 @dataclass(frozen=True)
@@ -116,55 +122,39 @@ def prefect_environment(store: Store) -> dict[str, str]:
 
 
 def prefect_server(store: Store, host: str, port: int, temporary: bool = False) -> Service:
-    """A temporary server records the runs of one command: it has no UI and schedules nothing."""
-    environment = {**prefect_environment(store), "PREFECT_API_URL": f"{address(host, port)}/api"}
-    environment |= {
+    """Describe a guarded Prefect server. A temporary one serves one command: it has no UI and schedules nothing."""
+    environment = {
+        **prefect_environment(store),
+        "PREFECT_API_URL": f"{address(host, port)}/api",
+        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
         "PREFECT_SERVER_UI_API_URL": "/api",
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     }
-    flags = ["--no-ui", "--no-scheduler", "--no-late-runs"] if temporary else []
-    module = [
-        "prefect",
-        "--no-prompt",
-        "server",
-        "start",
-        "--host",
-        host,
-        "--port",
-        str(port),
-        "--analytics-off",
-        *flags,
-    ]
+    if temporary:
+        environment |= {
+            "PREFECT_SERVER_UI_ENABLED": "false",
+            "PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED": "false",
+            "PREFECT_SERVER_SERVICES_LATE_RUNS_ENABLED": "false",
+        }
+    if password := prefect_password_for(store, host):
+        environment[PREFECT_SERVER_PASSWORD] = password
+    module = ["polyseek.flows.prefect_server", host, str(port)]
     return Service("prefect", module, environment, f"{address(host, port)}/api/health")
 
 
 def mlflow_server(store: Store, host: str, port: int) -> Service:
-    """One worker and no job runner: that takes a fifth of the default's start-up time and memory."""
+    """Describe a guarded MLflow server on the workspace's registry."""
     location = Location(store)
-    module = [
-        "mlflow",
-        "server",
-        "--backend-store-uri",
-        location.local_uri,
-        "--host",
-        host,
-        "--port",
-        str(port),
-    ]
-    module += ["--workers", "1", "--artifacts-destination", str(location.artifacts)]
-    environment = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
-    if host not in (LOOPBACK, "localhost", "::1"):
-        # MLflow refuses a browser that calls it by a name which it was not told.
-        names = [f"[{name}]" if ":" in name else name for name in own_names(host)]
-        allowed = {
-            "MLFLOW_SERVER_ALLOWED_HOSTS": [f"{name}:*".replace("[", "[[]") for name in names],
-            "MLFLOW_SERVER_CORS_ALLOWED_ORIGINS": [f"http://{name}:{port}" for name in names],
-        }
-        environment |= {variable: os.environ.get(variable) or ",".join(own) for variable, own in allowed.items()}
-    return Service("mlflow", module, environment, f"{address(host, port)}/health")
+    module = ["polyseek.flows.mlflow_server", host, str(port), location.local_uri, str(location.artifacts)]
+    return Service("mlflow", module, _password_setting(store, host), f"{address(host, port)}/health")
 
 
 def app_server(store: Store, host: str, port: int, environment: Mapping[str, str]) -> Service:
-    """The same as `polyseek app`."""
+    """Describe the server of `polyseek app`."""
     module = ["polyseek", "app", "--workspace", str(store.root), "--host", host, "--port", str(port), "--no-browser"]
-    return Service("app", module, environment, f"{address(host, port)}/health")
+    return Service("app", module, {**environment, **_password_setting(store, host)}, f"{address(host, port)}/health")
+
+
+def _password_setting(store: Store, host: str) -> dict[str, str]:
+    password = password_for(store, host)
+    return {APP_PASSWORD: password} if password else {}

@@ -2,7 +2,6 @@
 
 import json
 import os
-import secrets
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -14,10 +13,10 @@ from filelock import Timeout
 from pydantic import ValidationError
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.flows import addresses, services
+from polyseek.flows import addresses, passwords, services
 from polyseek.flows.heartbeat import Schedule, schedule_file
 from polyseek.flows.services import Service
-from polyseek.flows.session import announcement, running_server
+from polyseek.flows.session import announcement, known_password, running_server
 from polyseek.registry.tracking.location import Location
 from polyseek.schema import progress
 from polyseek.schema.files import write_text
@@ -58,14 +57,16 @@ def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], No
         shown["experiment"] = shown["mlflow"] + _RUNS_PAGE.format(_experiment_id(store))
     if "app" in wanted:
         servers.append(_app(store, request, shown))
+    shown |= passwords.to_be_shown(server.password for server in servers)
     api = servers[0].environment["PREFECT_API_URL"] if own_prefect else running_server(store)
     if "flows" in wanted and not own_prefect and not (api and services.answers(f"{api.rstrip('/')}/health")):
         raise PolyseekError(f"The deployments need a Prefect server, and {api or 'PREFECT_API_URL'} gives none.")
 
     with ExitStack() as stack:
-        if own_prefect:
+        if api and own_prefect:
             stack.enter_context(_only_one(store, announcement(store).name))
             announcement(store).unlink(missing_ok=True)
+            stack.enter_context(passwords.prefect_login_left(store, host, api, servers[0].password))
         with progress.stage("Starting the servers"), store.lock("prefect" if own_prefect else "mlflow"):
             running = [stack.enter_context(services.started(store, server)) for server in servers]
             for server in running:
@@ -91,13 +92,11 @@ def up(store: Store, request: UpRequest, on_ready: Callable[[dict[str, str]], No
 
 
 def _app(store: Store, request: UpRequest, shown: dict[str, str]) -> Service:
-    """Add its address to those `shown`, and a new password if it needs one and the environment has none."""
+    """Describe the app's server, and add its address to those `shown`."""
     with addresses.listen_for_app(request.host, request.app_port, "`app_port=`") as probe:
         port = probe.getsockname()[1]
     shown["app"] = addresses.address(request.host, port)
     environment = {addresses.MLFLOW_UI: shown["mlflow"]} if "experiment" in shown else {}
-    if not addresses.is_loopback(request.host) and not os.environ.get(addresses.APP_PASSWORD):
-        shown["password"] = environment[addresses.APP_PASSWORD] = secrets.token_urlsafe(12)
     return services.app_server(store, request.host, port, environment)
 
 
@@ -107,6 +106,8 @@ def _deployments(store: Store, request: UpRequest, inbox: Path, api: str) -> Ser
     schedule = {"interval": None if request.cron else request.interval, "cron": request.cron}
     arguments = json.dumps({"workspace": str(store.root), "inbox": str(inbox), "ready": str(ready), **schedule})
     environment = {**services.prefect_environment(store), "PREFECT_API_URL": api}
+    if password := known_password(store, api):
+        environment[passwords.PREFECT_CLIENT_PASSWORD] = password
     return Service("flows", ["polyseek.flows.serve", arguments], environment, ready)
 
 

@@ -173,7 +173,7 @@ class IsomerOptions(SearchOptions, total=False):
 class UpOptions(TypedDict, total=False):
     """Which servers to run, and when to retrain."""
 
-    host: Annotated[str, Option("The address to listen on. Prefect and MLflow have no login.", "127.0.0.1")]
+    host: Annotated[str, Option("The address to listen on. Beyond loopback, the servers have a password.", "127.0.0.1")]
     prefect_port: Annotated[int, Option("Prefect's port; 0 picks a free one.", 4200)]
     mlflow_port: Annotated[int, Option("MLflow's port; 0 picks a free one.", 5000)]
     app_port: Annotated[int | None, Option(f"The app's port; 0 picks a free one. Default: {APP_PORT}, if it is free.")]

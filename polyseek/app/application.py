@@ -7,11 +7,12 @@ from starlette.exceptions import HTTPException
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp
 
-from polyseek.app.guard import HEALTH_PATH, Guard, host_names
+from polyseek.app.guard import guarded
 from polyseek.app.pages import data, design, experiments, history, jobs, models, polymer, results, runs, uploads
 from polyseek.app.site import Site
 from polyseek.app.visit import Visit
 from polyseek.chem.errors import PolyseekError, Remedy
+from polyseek.flows.guard import HEALTH_PATH
 
 _STATIC = {
     "page.css": ("polyseek.report", "page.css", "text/css"),
@@ -30,7 +31,7 @@ def application(site: Site, password: str | None) -> ASGIApp:
     app.get("/static/{name}")(_static_file)
     for kind in (HTTPException, PolyseekError, Exception):
         app.add_exception_handler(kind, _error_page)
-    return Guard(app, host_names(site.host), password)
+    return guarded(app, site.host, password)
 
 
 def _health() -> Response:

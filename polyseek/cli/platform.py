@@ -164,10 +164,11 @@ def up(session: Session, **given: Any) -> None:
         raise click.UsageError("Give --interval or --cron, not both.")
     labels = {
         "app": "App",
-        "password": "Its password",
         "prefect": "Prefect UI",
+        "prefect_password": "Its password",
         "mlflow": "MLflow UI",
         "experiment": "Model runs",
+        "password": "Password",
         "inbox": "Inbox",
         "database": "DuckDB file",
     }

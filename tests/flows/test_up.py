@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
+from urllib.parse import urlsplit
 
 import httpx
 import psutil
@@ -12,7 +13,7 @@ import pytest
 import yaml
 
 from polyseek import Workspace
-from polyseek.flows.services import free_port
+from polyseek.flows.addresses import free_port
 from polyseek.schema.runs import is_held
 from tests.helpers import EXAMPLE, ROOT, SPEC, eventually, one, post, read_until, start, write_table
 
@@ -86,11 +87,13 @@ def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(tra
 def test_the_compose_commands_serve_a_second_workspace_through_the_environment(workspace, tmp_path):
     services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
     ports = {"4200": str(free_port()), "5000": str(free_port()), "8750": str(free_port())}
+    password = "lab:secret"
 
     def local(text):
         for old, new in {
             **ports,
             "0.0.0.0": "127.0.0.1",
+            "${POLYSEEK_APP_PASSWORD:-}": password,
             "//prefect": "//127.0.0.1",
             "/workspace": str(workspace.path),
         }.items():
@@ -98,14 +101,24 @@ def test_the_compose_commands_serve_a_second_workspace_through_the_environment(w
         return text
 
     with ExitStack() as stack:
-        for service in services.values():
+        printed = {}
+        for key, service in services.items():
             environment = os.environ | {name: local(value) for name, value in service.get("environment", {}).items()}
-            stack.enter_context(running(workspace, *map(local, service["command"]), env=environment))
+            printed[key] = stack.enter_context(running(workspace, *map(local, service["command"]), env=environment))
             program, *arguments = service["healthcheck"]["test"][1:]
             subprocess.run([sys.executable if program == "python" else program, *map(local, arguments)], check=True)
 
         other, api = Workspace(tmp_path / "other"), f"http://127.0.0.1:{ports['4200']}/api"
         remote = os.environ | {"PREFECT_API_URL": api, "MLFLOW_TRACKING_URI": f"http://127.0.0.1:{ports['5000']}"}
+        for address in (f"{api}/admin/version", printed["mlflow"]["mlflow"], printed["app"]["app"]):
+            assert httpx.get(address).status_code == 401
+        name_in_compose = urlsplit(services["flows"]["environment"]["PREFECT_API_URL"]).netloc
+        assert httpx.get(f"{api}/health", headers={"Host": name_in_compose}).status_code == 200
+        remote |= {
+            "PREFECT_API_AUTH_STRING": password,
+            "MLFLOW_TRACKING_USERNAME": "anyone",
+            "MLFLOW_TRACKING_PASSWORD": password,
+        }
         for command, code in (
             (("ingest", EXAMPLE, "--property", "Tg"), 0),
             (("train", "--alpha", 0.001), 0),
@@ -114,7 +127,7 @@ def test_the_compose_commands_serve_a_second_workspace_through_the_environment(w
             process = start(other, *command, env=remote)
             _, errors = process.communicate(timeout=300)
             assert (process.returncode, "Traceback" in errors) == (code, False), errors
-        assert completed(api, "train") == 1
+        assert completed(api.replace("//", f"//{password}@"), "train") == 1
         assert not (other.path / "mlflow/mlflow.db").exists()
         assert [model.property for model in workspace.models()] == ["Tg"]
 

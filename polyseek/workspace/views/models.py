@@ -83,7 +83,7 @@ class ModelsView(View):
         return Location(self._lookout.store).is_local
 
     def start_mlflow(self, cleanup: ExitStack) -> None:
-        """It has no login, so it listens on loopback alone. It stops with the `cleanup`."""
+        """Start the MLflow UI on loopback, with the app's password if it has one. It stops with the `cleanup`."""
         with self._starting_mlflow:
             if not self._own_mlflow:
                 store, port = self._lookout.store, addresses.free_port()
