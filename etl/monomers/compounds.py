@@ -21,6 +21,14 @@ _MAIN_NAMES = 2  # The IUPAC name and the common name come before the synonyms.
 _SHORTEST_NAME = 5  # Shorter synonyms are trade names and codes, which often mean something else.
 _ODD_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # Any large odd number spreads the bytes over 64 bits.
 
+# The tables write one name with any kind of bracket, prime or dash, and with Greek letters or their names.
+_OPEN_AND_CLOSE = bytes.maketrans(b"[]{}", b"()()")
+_SIGNS = str.maketrans(
+    {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ω": "omega", "″": "''"}
+    | dict.fromkeys("’′", "'")
+    | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", "-")
+)
+
 _POLYMER_NAME = re.compile(r"\bpoly|polymer|oligomer|\b(nylon|resin|rubber|latex|elastomer)s?(?![a-z])")
 # The registry keeps its numbers from 9000-00-0 to 9099-99-9 for macromolecules.
 _POLYMER_NUMBER = re.compile(r"90[0-9]{2}-[0-9]{2}-[0-9]")
@@ -33,7 +41,7 @@ _CHEMICAL_STEM = re.compile(
 
 
 class Compound(NamedTuple):
-    """An entry of the tables. Its `names`, in lower case, include further CAS numbers."""
+    """An entry of the tables. Its `names`, as `table_key` writes them, include further CAS numbers."""
 
     cas: str
     smiles: str
@@ -76,8 +84,18 @@ def names_a_polymer(text: str) -> bool:
     return bool(_POLYMER_NAME.search(text) or _POLYMER_NUMBER.fullmatch(text))
 
 
-def compounds_called(key: str) -> list[Compound]:
-    """The entries that have a lower-case name or a CAS number, those whose main one it is first."""
+def table_key(name: str) -> str:
+    """A name as the tables are searched for it.
+
+    >>> table_key("α,4′-Dimethylbenzo[b]furan")
+    "alpha,4'-dimethylbenzo(b)furan"
+    """
+    return name.lower().translate(_SIGNS).encode(errors="replace").translate(_OPEN_AND_CLOSE).decode()
+
+
+def compounds_called(name: str) -> list[Compound]:
+    """The entries that have a name or a CAS number, those whose main one it is first."""
+    key = table_key(name)
     if len(key) < _SHORTEST_NAME:
         return []
     index, wanted = _index(), key.encode(errors="replace")
@@ -99,14 +117,16 @@ def table_paths() -> list[Path]:
 
 
 def _entry_at(text: bytes, start: int) -> Compound:
-    fields = text[start : text.index(b"\n", start)].decode(errors="replace").split("\t")
-    return Compound(fields[_CAS], fields[_SMILES], [name.strip().lower() for name in fields[_FIRST_NAME:]])
+    fields = text[start : text.index(b"\n", start)].decode(errors="replace").split("\t", _FIRST_NAME)
+    names = table_key(fields[_FIRST_NAME]).split("\t")
+    return Compound(fields[_CAS], fields[_SMILES], [name.strip() for name in names])
 
 
 @cache
 def _index() -> _Index:
     text = b"".join(path.read_bytes().rstrip() + b"\n" for path in table_paths())
-    lowered = text.lower()
+    text = re.sub(rb"[\x80-\xff]+", lambda signs: table_key(signs[0].decode(errors="replace")).encode(), text)
+    lowered = text.lower().translate(_OPEN_AND_CLOSE)
     ends = np.flatnonzero(np.frombuffer(lowered, np.uint8) <= ord("\n"))  # Tabs and line ends
     starts = np.concatenate([[0], ends[:-1] + 1])
     fingerprints = _fingerprints(lowered, starts, ends)

@@ -4,8 +4,6 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from rdkit import Chem
-
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.families import ROLES
 from polyseek.chem.reactions.forwards import residues_of
@@ -16,7 +14,9 @@ from polyseek.etl.monomers.names import (
     meanings_of_abbreviation,
     monomer_smiles,
     name_key,
+    refuse_if_disputed,
 )
+from polyseek.etl.monomers.sameness import parent_compound
 
 _PURITY = r"(?:purity |min\.? ?|ca\.? ?)?[<>≥≤~=+ ]*[0-9]{2,3}(?:[.,][0-9]+)? ?\+? ?%"
 _GRADE_WORDS = (
@@ -31,19 +31,14 @@ _GRADE = re.compile(
     rf"(?:[,;] ?| ?[(\[] ?| - | )(?:{_PURITY}|(?:{_GRADE_WORDS})(?![a-z])).*| (?:mono|di|hemi)?hydrate\b.*",
     re.IGNORECASE,
 )
+# In "hexanedioic acid, polymer with 1,4-butanediol", what follows is no inhibitor.
+_INDEX_NAME_WITH = re.compile(
+    r"(?:polymers?|compd\.?|compound|, \w*(?:ester|ether|salt|anhydride)) with", re.IGNORECASE
+)
 _ABBREVIATION_AFTER_NAME = re.compile(r"(?P<name>.{5,}) \((?P<abbreviation>[^ ()]*[A-Z][^ ()]*)\)")
 _ABBREVIATION = re.compile(r"(?!.*[a-z]{4})(?=.*[A-Z]).{1,10}")
 _SMILES_SYNTAX = re.compile(r"[=#(\[0-9*]")
-# Water, and the inhibitors MEHQ, BHT, 4-tert-butylcatechol and phenothiazine.
-_ADDITIVES = (
-    "O",
-    "COc1ccc(O)cc1",
-    "Cc1cc(C(C)(C)C)c(O)c(C(C)(C)C)c1",
-    "CC(C)(C)c1ccc(O)c(O)c1",
-    "c1ccc2c(c1)Nc1ccccc1S2",
-)
 _MAIN_ROLES = ("diacid", "diol", "diamine")
-_HYDROQUINONE = "Oc1ccc(O)cc1"
 
 
 class Label(NamedTuple):
@@ -80,6 +75,8 @@ def read_label(text: str, stock_names: Mapping[str, str]) -> Label:
     Unlike `find_monomer`, this takes no letters for SMILES by accident, and gives all meanings of an abbreviation.
     """
     if name_key(text) not in stock_names:
+        if "hydrate" in text.lower():
+            refuse_if_disputed(text)
         text = without_grade(text)
     if name_key(text) not in stock_names:
         if meanings := meanings_of_abbreviation(text):
@@ -105,25 +102,4 @@ def without_grade(name: str) -> str:
     >>> without_grade("1,4-Butanediol, ReagentPlus, 99%"), without_grade("Styrene (stabilized with TBC)")
     ('1,4-Butanediol', 'Styrene')
     """
-    # "Hexanedioic acid, polymer with 1,4-butanediol" must stay what it is.
-    return (
-        name if re.search(r"polymers? with", name, re.IGNORECASE) else _GRADE.sub("", name[:1000]).strip(" ,") or name
-    )
-
-
-def parent_compound(smiles: str) -> str:
-    """The monomer itself, from the canonical SMILES of its racemate or hydrate, or of it with an inhibitor.
-
-    >>> parent_compound("CC(O)C(=O)O.CC(O)C(=O)O.O")
-    'CC(O)C(=O)O'
-    """
-    if "." not in smiles:
-        return smiles
-    pieces = smiles.split(".")
-    ions = [piece for piece in pieces if Chem.GetFormalCharge(Chem.MolFromSmiles(piece))]
-    neutral = [piece for piece in dict.fromkeys(pieces) if piece not in ions]
-    # Hydroquinone is a monomer too, and an inhibitor only beside an alkene.
-    additives = (*_ADDITIVES, _HYDROQUINONE) if "C=C" in smiles else _ADDITIVES
-    kept = ions + [piece for piece in neutral if piece not in additives]
-    kept = kept or [piece for piece in neutral if piece != "O"] or neutral
-    return str(Chem.CanonSmiles(".".join(kept)))
+    return name if _INDEX_NAME_WITH.search(name) else _GRADE.sub("", name[:1000]).strip(" ,") or name

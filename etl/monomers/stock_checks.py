@@ -1,46 +1,58 @@
 """Check the name and the CAS number in a row of a stock list against its structure."""
 
 import re
-from contextlib import suppress
-
-from rdkit import Chem, rdBase
-from rdkit.Chem.rdMolDescriptors import CalcMolFormula
+from typing import NamedTuple
 
 from polyseek.chem.errors import RowError
 from polyseek.etl.monomers.compounds import compounds_called
-from polyseek.etl.monomers.labels import parent_compound, read_label, without_grade
-from polyseek.etl.monomers.names import has_locants, monomer_smiles, name_key, systematic_monomer
+from polyseek.etl.monomers.labels import read_label
+from polyseek.etl.monomers.names import (
+    DisputedName,
+    leaves_a_position_open,
+    monomer_smiles,
+    name_key,
+    settled_monomer,
+    systematic_monomer,
+)
+from polyseek.etl.monomers.sameness import are_one_compound, are_ring_isomers
 
-_SKELETON = 14  # An InChIKey's first block is the same for stereoisomers and common tautomers.
 # A shorter label is the lab's own code, which may mean what the lab likes.
 _A_WORD = re.compile(r"[a-z]{5}|[A-Z]{7}")
 
 
-def other_meaning_of_name(name: str, smiles: str) -> str | None:
-    """The SMILES of the compound that a name stands for, if that is not this one. None if the name is unknown."""
+class OtherMeaning(NamedTuple):
+    """A compound that a row's name stands for, and that is not the row's.
+
+    If the name `is_disputed`, the row's compound is another of its readings, so the name need not be wrong.
+    """
+
+    smiles: str
+    is_disputed: bool = False
+
+
+def other_meaning_of_name(name: str, smiles: str) -> OtherMeaning | None:
+    """None if the name is that of this compound alone, or is unknown."""
     if not _A_WORD.search(name):
         return None
     try:
         label = read_label(name, {})
+    except DisputedName as dispute:
+        return _other_reading(dispute, smiles)
     except RowError:
         return None
     meanings = [meaning.smiles for meaning in label.meanings]
-    if any(_are_one_compound(meaning, smiles) for meaning in meanings):
+    if any(_fits(label.text, meaning, smiles) for meaning in meanings):
         return None
-    # The tables have errors, and give some names to several compounds. A second opinion spares a false alarm.
-    others = _in_tables(name_key(label.text))
-    with suppress(RowError):
-        others += filter(None, [systematic_monomer(without_grade(name))])
-    if any(_are_one_compound(other, smiles) for other in others):
-        return None
-    is_an_isomer = not has_locants(label.text) and _formula(meanings[0]) == _formula(smiles)
-    # "Divinylbenzene" is any of its isomers, but "ethyl acrylate" is not methyl methacrylate.
-    return None if is_an_isomer and _differ_in_ring_positions(meanings[0], smiles) else meanings[0]
+    # The catalogue gives some trivial names to several compounds, and then nothing says which is right.
+    is_listed_so = any(are_one_compound(other, smiles) for other in _in_tables(name_key(label.text)))
+    return OtherMeaning(
+        meanings[0], is_listed_so and not (settled_monomer(label.text) or systematic_monomer(label.text))
+    )
 
 
 def other_meaning_of_cas(cas: str, smiles: str) -> str | None:
     """The SMILES of the compound that has a CAS number, if that is not this one. None if the number is unknown."""
-    if any(_are_one_compound(meaning, smiles) for meaning in _in_tables(cas)):
+    if any(are_one_compound(meaning, smiles) for meaning in _in_tables(cas)):
         return None
     # A number among the synonyms may be that of a salt or a mixture, so only an entry's own can contradict.
     holders = [monomer_smiles(compound.smiles) for compound in compounds_called(cas) if compound.cas == cas]
@@ -61,26 +73,11 @@ def _in_tables(key: str) -> list[str]:
     return list(filter(None, (monomer_smiles(compound.smiles) for compound in compounds_called(key))))
 
 
-def _are_one_compound(first: str, second: str) -> bool:
-    first, second = parent_compound(first), parent_compound(second)
-    if first == second:
-        return True
-    with rdBase.BlockLogs():
-        keys = [Chem.MolToInchiKey(Chem.MolFromSmiles(smiles))[:_SKELETON] for smiles in (first, second)]
-    return bool(keys[0] and keys[0] == keys[1])
+def _other_reading(dispute: DisputedName, smiles: str) -> OtherMeaning | None:
+    others = [other for _, other in dispute.readings if not _fits(dispute.text, other, smiles)]
+    return OtherMeaning(others[0], is_disputed=len(others) < len(dispute.readings)) if others else None
 
 
-def _formula(smiles: str) -> str:
-    return str(CalcMolFormula(Chem.MolFromSmiles(smiles)))
-
-
-def _differ_in_ring_positions(first: str, second: str) -> bool:
-    """Whether two isomers have the same rings and the same groups on them."""
-
-    def pieces(smiles: str) -> list[str]:
-        mol = Chem.RWMol(Chem.MolFromSmiles(smiles))
-        for ring_atom, substituent in mol.GetSubstructMatches(Chem.MolFromSmarts("[R]!@*")):
-            mol.RemoveBond(ring_atom, substituent)
-        return sorted(Chem.MolToSmiles(mol).split("."))
-
-    return pieces(first) == pieces(second)
+def _fits(name: str, meaning: str, smiles: str) -> bool:
+    """'Divinylbenzene' is any of its isomers, but 'isophthalic acid' is not terephthalic acid."""
+    return are_one_compound(meaning, smiles) or (are_ring_isomers(meaning, smiles) and leaves_a_position_open(name))

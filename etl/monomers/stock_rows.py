@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from polyseek.chem.errors import RowError, quote
 from polyseek.etl.monomers.compounds import CAS_NUMBER
-from polyseek.etl.monomers.labels import is_meant_as_smiles, parent_compound, read_label, without_grade
+from polyseek.etl.monomers.labels import is_meant_as_smiles, read_label, without_grade
 from polyseek.etl.monomers.names import a_polymer, is_polymer_label, meanings_of_abbreviation, monomer_smiles
+from polyseek.etl.monomers.sameness import parent_compound
 from polyseek.etl.monomers.stock_checks import has_right_check_digit, other_meaning_of_cas, other_meaning_of_name
 from polyseek.schema.records import Mismatch, Reading, Rejection
 from polyseek.schema.store import Row
@@ -117,9 +118,16 @@ class StockList:
         return is_wrong
 
     def _name_disagrees(self, row: int, name: str, identity: _Identity) -> bool:
-        if other := other_meaning_of_name(name, identity.smiles) if self.is_checked else None:
-            self._record(row, name, identity, other)
-        return bool(other)
+        if not self.is_checked or not (other := other_meaning_of_name(name, identity.smiles)):
+            return False
+        if other.is_disputed:
+            self.notes.append(
+                f"Check row {row}: the readings of {quote(name)} differ. It is taken as the row's "
+                f"{identity.smiles}, but is also read as {other.smiles}."
+            )
+        else:
+            self._record(row, name, identity, other.smiles)
+        return not other.is_disputed
 
     def _record(self, row: int, label: str, identity: _Identity, other: str | None) -> None:
         how = f"by its {identity.source}" if other else "a wrong check digit"

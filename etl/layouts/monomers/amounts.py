@@ -14,7 +14,7 @@ from polyseek.etl.layouts.marks import Rows, basis_of, is_blank, is_feed, slot_o
 from polyseek.etl.layouts.monomers.charges import Charge, Portion
 from polyseek.etl.layouts.shares import amount_in, chosen_basis, holds_amounts, rough_number, scale_of
 from polyseek.etl.monomers.labels import read_label
-from polyseek.etl.monomers.names import name_key
+from polyseek.etl.monomers.names import DisputedName, name_key
 from polyseek.schema.requests import TableOptions
 
 _WORDS = (
@@ -171,5 +171,5 @@ def _is_a_monomer(text: str, stock_names: Mapping[str, str]) -> bool:
     try:
         read_label(text, stock_names)
     except RowError as error:
-        return error.cause == "a name of several monomers"
+        return isinstance(error, DisputedName) or error.cause == "a name of several monomers"
     return True

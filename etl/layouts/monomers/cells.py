@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from polyseek.chem.errors import RowError
 from polyseek.etl.layouts.marks import basis_of
 from polyseek.etl.layouts.monomers.charges import Charge, Portion
-from polyseek.etl.monomers.labels import is_meant_as_smiles, parent_compound, read_label, without_grade
+from polyseek.etl.monomers.labels import is_meant_as_smiles, read_label, without_grade
 from polyseek.etl.monomers.names import meanings_of_abbreviation, monomer_smiles, name_key
+from polyseek.etl.monomers.sameness import parent_compound
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
 _BASIS = r"(?:mol|wt|w)\.?[- ]?%|%|mol/mol|w/w|wt/wt|mol|wt"

@@ -14,8 +14,9 @@ from polyseek.chem.reactions.families import with_members
 from polyseek.chem.reactions.forwards import Polymerised, polymerise, reaction_of
 from polyseek.chem.smiles import write_aromatic
 from polyseek.etl.layouts.monomers.charges import NAMED_BY_HEADER, Charge, Portion
-from polyseek.etl.monomers.labels import Label, parent_compound, read_label
+from polyseek.etl.monomers.labels import Label, read_label
 from polyseek.etl.monomers.names import Meaning, find_monomer
+from polyseek.etl.monomers.sameness import parent_compound
 
 _ALKENE = Chem.MolFromSmarts("C=C")
 

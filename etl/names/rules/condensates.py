@@ -21,7 +21,9 @@ from polyseek.etl.names.rules.subunits import (
 )
 from polyseek.etl.names.text import unwrapped
 
-_GROUP = r"(?:ylene|diyl|glycol|diol|dimethanol|sorbide|mannide|idide|quinone|resorcinol|biphenol|phenol[- ][a-z]{1,3})"
+_GROUP = (
+    r"(?:ylene|diyl|glycol|diol|dimethanol|sorbide|mannide|idide|quinone|resorcinol|[bd]iphenol|phenol[- ][a-z]{1,3}\b)"
+)
 _ESTER_OR_AMIDE = re.compile(rf"(?P<group>.*{_GROUP}\)*)[- ]?(?P<acid>.+?(?:ate|amide|urea)\)?)", re.IGNORECASE)
 _SINGLE_LINKS = {
     "oxide": "O",

@@ -8,6 +8,7 @@ from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_polymer, write_aromatic
+from polyseek.etl.monomers.names import DisputedName
 from polyseek.etl.names.results import AmbiguousName, NameKind, NameReading
 from polyseek.etl.names.rules import sources
 from polyseek.etl.names.rules.condensates import read_anhydride, read_condensate
@@ -35,6 +36,8 @@ def read_homopolymer(name: str, stock_names: Mapping[str, str]) -> NameReading |
         return _unless_an_olefin_differs(name, body, structure, stock_names)
     try:
         source = sources.read_source_based(body, stock_names)
+    except DisputedName:
+        raise
     except RowError:
         if anhydride := read_anhydride(body):
             return anhydride

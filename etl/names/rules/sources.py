@@ -10,7 +10,14 @@ from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_polymer, write_aromatic
-from polyseek.etl.monomers.names import common_monomer, find_monomer, name_key
+from polyseek.etl.monomers.names import (
+    DisputedName,
+    check_against_catalogue,
+    common_monomer,
+    find_monomer,
+    name_key,
+    settled_monomer,
+)
 from polyseek.etl.names.opsin import answer_for, structure_of
 from polyseek.etl.names.results import AMBIGUOUS, AmbiguousName, NameKind, NameReading
 from polyseek.etl.names.rules.spelling import modernised
@@ -52,7 +59,7 @@ def read_source_based(body: str, stock_names: Mapping[str, str]) -> NameReading 
         return reading
     if " " not in name and "hydroxy" in name:  # poly(3-hydroxyheptanoate) is the polyester of the acid.
         name = re.sub("ate$", "ic acid", name)
-    if monomer := common_monomer(name) or _systematic(name):
+    if monomer := common_monomer(name) or _undisputed(body, name):
         return polymer_of(monomer, name)
     if answer_for(name).smiles:
         raise _without_locants(name)
@@ -71,6 +78,8 @@ def read_catalogued(body: str) -> NameReading | None:
     for name in dict.fromkeys([body, modernised(body)]):
         try:
             monomer = find_monomer(name)
+        except DisputedName:
+            raise
         except RowError:
             continue
         return polymer_of(monomer, name).noting(f"the catalogue gives the monomer as {monomer}")
@@ -78,16 +87,22 @@ def read_catalogued(body: str) -> NameReading | None:
 
 
 def monomer_named(name: str, stock_names: Mapping[str, str]) -> str | None:
-    """The canonical SMILES of a monomer, by any of its names. None if it is unknown or lacks its locants."""
+    """The canonical SMILES of a monomer, by any of its names. None if it is unknown or lacks its locants.
+
+    Raises `DisputedName` if its readings differ.
+    """
     if known := known_monomer(name, stock_names):
         return known
     if name.isupper() or len(name) < _SHORTEST_NAME:
         return None
     if answer_for(modern := modernised(name)).smiles:
-        return _systematic(modern)
-    with suppress(RowError):
+        return _undisputed(name, modern)
+    try:
         return find_monomer(name)
-    return None
+    except DisputedName:
+        raise
+    except RowError:
+        return None
 
 
 def known_monomer(name: str, stock_names: Mapping[str, str]) -> str | None:
@@ -118,6 +133,17 @@ def polymer_of(monomer: str, name: str) -> NameReading:
             readings = [reading, *(NameReading(unit, how, NameKind.SOURCE) for unit in others)]
             raise AmbiguousName(f"poly({name})", readings)
     return reading
+
+
+def _undisputed(written: str, modern: str) -> str | None:
+    """The monomer of a systematic name, unless the catalogue has another under either spelling."""
+    if settled := settled_monomer(written) or settled_monomer(modern):
+        return settled
+    if monomer := _systematic(modern):
+        check_against_catalogue(written, monomer)
+        if modern != written:
+            check_against_catalogue(modern, monomer)
+    return monomer
 
 
 def _systematic(name: str) -> str | None:
