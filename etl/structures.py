@@ -24,6 +24,7 @@ from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.notation.molecule import Reading
 from polyseek.chem.notation.one_line import read_text
 from polyseek.chem.smiles import write_psmiles
+from polyseek.etl.files.cdxml import is_cdxml, read_cdxml
 from polyseek.etl.files.molfile import read_block
 from polyseek.etl.workers.parallel import Mapper, map_batches
 from polyseek.schema.store import Row
@@ -56,12 +57,14 @@ class Structure(NamedTuple):
 
 
 def is_drawing(text: str) -> bool:
-    """Whether a record's structure is a connection table, and not one line of PSMILES."""
+    """Whether a record's structure is a connection table or CDXML, and not one line of PSMILES."""
     return "\n" in text
 
 
 def read_structure(text: str, monomer_form: bool = False) -> Reading:
-    return read_block(text, monomer_form) if is_drawing(text) else read_text(text)
+    if not is_drawing(text):
+        return read_text(text)
+    return read_cdxml(text) if is_cdxml(text) else read_block(text, monomer_form)
 
 
 def describe_all(

@@ -1,7 +1,7 @@
 """Read a polymer that was drawn in ChemDraw and saved as CDXML.
 
-RDKit's reader drops the brackets, and makes a carbon of a label such as `*` or `Ph`. So the atoms are read here, and
-then take the way of a molfile's.
+RDKit's reader drops the brackets, makes a carbon of a `*` or an attachment point, and ignores the order of a label's
+attachment points. So the atoms are read here, and then take the way of a molfile's.
 """
 
 import re
@@ -11,12 +11,15 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 from rdkit import Chem
 
-from polyseek.chem.errors import RowError
+from polyseek.chem.errors import RowError, counted, quote
 from polyseek.chem.graph.unit import MAX_ATOMS
 from polyseek.chem.notation.aliases import ALIAS
 from polyseek.chem.notation.brackets import read_drawing
 from polyseek.chem.notation.molecule import Reading
+from polyseek.etl.files.cdxml_labels import points_of_bonds, text_of
 
+# RDKit reads the binary format, but would lose its brackets without a word.
+BINARY_MARK, IS_BINARY = b"VjCD0100", "is in ChemDraw's binary format. Save the drawing as CDXML."
 _ORDERS = {
     "1": Chem.BondType.SINGLE,
     "2": Chem.BondType.DOUBLE,
@@ -50,7 +53,8 @@ _HEAVIEST_ELEMENT = 118
 
 
 def is_cdxml(text: str) -> bool:
-    return bool(re.search(r"<CDXML[\s>]", text))
+    """Whether text is a ChemDraw document, and not a table with one in a cell."""
+    return bool(re.match(r"\s*<", text) and re.search(r"<CDXML[\s>]", text))
 
 
 def read_cdxml(text: str) -> Reading:
@@ -70,9 +74,9 @@ def read_cdxml(text: str) -> Reading:
         raise _unreadable("an atom, a bond or a bracket is malformed") from None
     if not drawing.mol.GetNumAtoms():
         raise _unreadable("it has no atoms")
-    has_brackets = any(graphic.get("GraphicType") == "Bracket" for graphic in root.iter("graphic"))
-    if has_brackets and root.find(".//bracketedgroup") is None:
-        raise _unreadable("its brackets are only a picture, and hold no atoms. Draw them as a pair across the bonds")
+    brackets = sum(graphic.get("GraphicType") == "Bracket" for graphic in root.iter("graphic"))
+    if brackets > 2 * len(root.findall(".//bracketedgroup")):
+        raise _unreadable("a bracket is only a picture, and holds no atoms. Draw brackets as a pair across the bonds")
     return read_drawing(drawing.mol, "the drawing")
 
 
@@ -91,26 +95,27 @@ class _Drawing:
     def __init__(self) -> None:
         self.mol = Chem.RWMol()
         self._atoms_of: dict[str, list[int]] = {}
-        # For a label with its atoms drawn out: the atom behind each of its attachment points, by number.
-        self._attachments: dict[str, dict[str, int]] = {}
+        # The atom that a bond reaches within a label whose atoms are drawn out, by the label's id and the bond.
+        self._reached: dict[tuple[str, Element], int] = {}
 
     def add_fragment(self, fragment: Element, is_a_label: bool = False) -> dict[str, int]:
-        """Return a label's attachment points. Elsewhere such a point is an open end."""
+        """Return the atom behind each of a label's attachment points, by id. Elsewhere such a point is an open end."""
         first_atom, nodes = self.mol.GetNumAtoms(), fragment.findall("n")
-        points = [node for node in nodes if is_a_label and node.get("NodeType") == _OUTWARDS]
-        numbers = {node.attrib["id"]: node.get("ExternalConnectionNum", str(n)) for n, node in enumerate(points, 1)}
+        points = {node.attrib["id"] for node in nodes if is_a_label and node.get("NodeType") == _OUTWARDS}
         for node in nodes:
-            if node not in points:
+            if node.attrib["id"] not in points:
                 self._add_node(node, fragment)
-        attachments = {}
+        behind = {}
         for bond in fragment.findall("b"):
             begin, end = bond.attrib["B"], bond.attrib["E"]
-            if begin in numbers or end in numbers:
-                attachments[numbers.get(begin) or numbers[end]] = self._atom_at(bond, "E" if begin in numbers else "B")
+            if begin in points:
+                behind[begin] = self._atom_at(end, bond)
+            elif end in points:
+                behind[end] = self._atom_at(begin, bond)
             else:
                 self._add_bond(bond)
         self._atoms_of[fragment.get("id", "")] = list(range(first_atom, self.mol.GetNumAtoms()))
-        return attachments
+        return behind
 
     def add_brackets(self, brackets: Element) -> None:
         usage = brackets.get("BracketUsage", "Unspecified")
@@ -126,36 +131,42 @@ class _Drawing:
     def _add_node(self, node: Element, fragment: Element) -> None:
         name, first_atom = node.attrib["id"], self.mol.GetNumAtoms()
         if (drawn_out := node.find("fragment")) is not None:
-            attachments = self._attachments[name] = self.add_fragment(drawn_out, is_a_label=True)
-            bonds = [bond for bond in fragment.findall("b") if name in (bond.get("B"), bond.get("E"))]
-            are_numbered = all(("BeginAttach" if b.get("B") == name else "EndAttach") in b.attrib for b in bonds)
-            if len(set(attachments.values())) > 1 and not are_numbered:
-                raise _unreadable(f"it does not say which way round '{_label(node)}' is joined. Expand that label")
+            self._join_label(node, self.add_fragment(drawn_out, is_a_label=True), fragment)
         else:
             self.mol.AddAtom(_atom(node))
         self._atoms_of[name] = list(range(first_atom, self.mol.GetNumAtoms()))
 
+    def _join_label(self, label: Element, behind: dict[str, int], chain: Element) -> None:
+        name = label.attrib["id"]
+        bonds = [bond for bond in chain.findall("b") if name in (bond.get("B"), bond.get("E"))]
+        if not bonds:
+            return
+        if len(bonds) != len(behind):
+            cause = f"the label {quote(text_of(label))} has {counted(len(bonds), 'bond')}, but takes {len(behind)}"
+            raise _unreadable(f"{cause}. Draw its atoms out")
+        points = list(behind)
+        if len(set(behind.values())) > 1:
+            elements = {point: self.mol.GetAtomWithIdx(atom).GetSymbol() for point, atom in behind.items()}
+            points = points_of_bonds(label, bonds, elements, chain)
+        self._reached |= {(name, bond): behind[point] for bond, point in zip(bonds, points, strict=True)}
+
     def _add_bond(self, bond: Element) -> None:
         if not (order := _ORDERS.get(bond.get("Order", "1"))):
             raise _unreadable(f"a bond has the order '{bond.get('Order')}'. Draw single, double or triple bonds")
-        begin, end = self._atom_at(bond, "B"), self._atom_at(bond, "E")
+        begin, end = self._atom_at(bond.attrib["B"], bond), self._atom_at(bond.attrib["E"], bond)
         if begin == end or self.mol.GetBondBetweenAtoms(begin, end):
             raise _unreadable("a bond is drawn twice")
         self.mol.AddBond(begin, end, order)
 
-    def _atom_at(self, bond: Element, side: str) -> int:
-        name = bond.attrib[side]
-        if not (attachments := self._attachments.get(name)):
-            return self._atoms_of[name][0]
-        atoms = list(set(attachments.values()))
-        return atoms[0] if len(atoms) == 1 else attachments[bond.attrib["BeginAttach" if side == "B" else "EndAttach"]]
+    def _atom_at(self, name: str, bond: Element) -> int:
+        return self._reached.get((name, bond), self._atoms_of[name][0])
 
 
 def _atom(node: Element) -> Chem.Atom:
     kind = node.get("NodeType", "Element")
     if kind in (_OUTWARDS, *_LABELS) or node.get("Element") == "0":  # RDKit writes a * as element 0.
         atom = Chem.Atom(0)
-        atom.SetProp(ALIAS, "*" if kind == _OUTWARDS else _label(node) or node.get("GenericNickname", "*"))
+        atom.SetProp(ALIAS, "*" if kind == _OUTWARDS else text_of(node) or node.get("GenericNickname", "*"))
         return atom
     if kind != "Element" or not 0 < (number := int(node.get("Element", "6"))) <= _HEAVIEST_ELEMENT:
         raise RowError("a generic structure", "the drawing leaves an atom open. Draw the one that is meant.")
@@ -166,7 +177,3 @@ def _atom(node: Element) -> Chem.Atom:
     if number != 6 and "NumHydrogens" in node.attrib:
         atom.SetNumExplicitHs(int(node.attrib["NumHydrogens"]))
     return atom
-
-
-def _label(node: Element) -> str:
-    return "".join(piece.text or "" for piece in node.findall("t/s")).strip()

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.files import molfile
+from polyseek.etl.files.cdxml import BINARY_MARK, IS_BINARY, is_cdxml
 from polyseek.etl.files.grids import Grid, read_delimited, read_parquet
 from polyseek.etl.files.header_rows import has_header_of_names
 from polyseek.etl.files.numbers import Cell, tidy
@@ -20,6 +21,7 @@ from polyseek.schema.requests import FileRequest, TableOptions
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".parquet", ".sdf", ".sd")
 MOLFILE_SUFFIX = ".mol"
+DRAWING_SUFFIXES = (MOLFILE_SUFFIX, ".cdxml")
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,10 @@ class File:
 
 
 def digest(files: Iterable[File]) -> str:
-    """A molfile's name counts as contents, because it names the polymer."""
+    """A drawing's file name counts as contents, because it names the polymer."""
     total = hashlib.sha256()
     for file in files:
-        total.update(file.data + os.fsencode(file.name) * file.name.lower().endswith(MOLFILE_SUFFIX))
+        total.update(file.data + os.fsencode(file.name) * file.name.lower().endswith(DRAWING_SUFFIXES))
     return total.hexdigest()
 
 
@@ -48,12 +50,19 @@ def files_in(folder: Path, suffixes: Sequence[str]) -> list[Path]:
     return sorted(path for path in found if not is_hidden(path.relative_to(folder)))
 
 
+def drawings_in(folder: Path) -> list[Path]:
+    """The files that hold one drawing each. A molfile stands for the ChemDraw file of its name, which it came from."""
+    paths = files_in(folder, DRAWING_SUFFIXES)
+    molfiles = {path.with_suffix("") for path in paths if path.suffix.lower() == MOLFILE_SUFFIX}
+    return [path for path in paths if path.suffix.lower() == MOLFILE_SUFFIX or path.with_suffix("") not in molfiles]
+
+
 def is_hidden(relative: Path) -> bool:
     return any(part.startswith((".", "~$")) for part in relative.parts)
 
 
 class Contents(NamedTuple):
-    """A file's cells, or the text of its connection tables. `place` names it, and its sheet, in messages."""
+    """A file's cells, or the text of its drawings. `place` names it, and its sheet, in messages."""
 
     body: Grid | str
     place: str
@@ -73,9 +82,11 @@ def read_contents(file: File, options: FileRequest, split: Callable[[str], Grid]
         raise PolyseekError(f"{file.name} is not a workbook, so it has no sheet '{options.sheet}'.")
     if file.data.startswith(b"PAR1"):
         return Contents(read_parquet(file.data, file.name), file.name, [])
+    if file.data.startswith(BINARY_MARK):
+        raise PolyseekError(f"{file.name} {IS_BINARY}")
     text, guess = decode(file.data, file.name, options.encoding)
     notes = [f"{guessed(file.name, guess)} If names look wrong, give `encoding=`."] if guess else []
-    return Contents(text if molfile.is_molfile(text) else split(text), file.name, notes)
+    return Contents(text if is_cdxml(text) or molfile.is_molfile(text) else split(text), file.name, notes)
 
 
 def read_table(
@@ -95,7 +106,7 @@ def read_table(
 
 
 def read_molfiles(name: str, files: Sequence[File]) -> Table:
-    """Many molfiles as one table, a row each."""
+    """Many molfiles or ChemDraw files as one table, a row each."""
     return _molecule_table(name, [(Path(file.name).stem, decode(file.data, file.name).text) for file in files])
 
 
@@ -150,10 +161,17 @@ def _choose_sheet(sheets: dict[str, Grid], name: str, wanted: str | None) -> tup
     return fitting[0], sheets[fitting[0]]
 
 
+def _drawings_of(text: str) -> list[tuple[str, str, dict[str, str]]]:
+    """The title, the text and the data fields of each. A ChemDraw page is one."""
+    if is_cdxml(text):
+        return [("", f"{text}\n", {})]  # A line end tells a drawing from PSMILES.
+    return list(molfile.split_records(text)) or [("", text, {})]
+
+
 def _molecule_table(place: str, texts: Sequence[tuple[str, str]]) -> Table:
     records = []
     for stem, text in texts:
-        found = list(molfile.split_records(text)) or [("", text, {})]
+        found = _drawings_of(text)
         records += [(title or (stem if len(found) == 1 else None), block, data) for title, block, data in found]
     headers = list(dict.fromkeys(header for _, _, data in records for header in data))
     rows = [

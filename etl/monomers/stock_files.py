@@ -10,6 +10,7 @@ from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.units import looks_like_unit
 from polyseek.etl.files import molfile
+from polyseek.etl.files.cdxml import is_cdxml
 from polyseek.etl.files.grids import ONE_COLUMN, Grid, Line, split_lines
 from polyseek.etl.files.header_rows import is_comment, is_summary_row
 from polyseek.etl.files.numbers import is_missing, tidy
@@ -174,6 +175,8 @@ def _best_of_each_kind(headers: Sequence[str], columns: Iterable[int]) -> Column
 
 
 def _read_drawings(stock: StockList, text: str) -> None:
+    if is_cdxml(text):
+        raise PolyseekError(f"{stock.place} is a ChemDraw page, and no list. Save its monomers as an SDF file.")
     for number, (title, block, data) in enumerate(molfile.split_records(text), 1):
         headers = list(data)
         given = {kind: data[headers[column]] for kind, column in _best_of_each_kind(headers, range(len(data))).items()}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from polyseek.chem.drawing import draw
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.etl.files.cdxml import BINARY_MARK, IS_BINARY
 from polyseek.etl.files.text import decode
 from polyseek.etl.monomers.library import load_library
 from polyseek.etl.monomers.stock_names import stock_names
@@ -27,7 +28,6 @@ from polyseek.schema.store import Store
 
 # Reading this name starts OPSIN. Its polymer has a route, and fused rings, for which RDKit loads its templates.
 _TO_WARM_UP = "poly(6-heptyl-2-vinylnaphthalene)"
-_CDX = b"VjCD0100"
 _LONGEST_TEXT = 5000
 
 
@@ -95,8 +95,8 @@ class Champions:
 
     def read_drawing(self, name: str, data: bytes) -> GivenPolymer:
         """The same from a file."""
-        if data.startswith(_CDX):
-            raise RowError("a binary drawing", "this is ChemDraw's binary format. Save the drawing as CDXML.")
+        if data.startswith(BINARY_MARK):
+            raise RowError("a binary drawing", f"this {IS_BINARY}")
         return self.read(decode(data, name).text)
 
     def results_of(self, polymer: Prediction) -> list[Result]:

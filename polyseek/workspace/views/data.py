@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from polyseek.chem.errors import Clash
 from polyseek.etl import example
-from polyseek.etl.files.readers import MOLFILE_SUFFIX, TABLE_SUFFIXES
+from polyseek.etl.files.readers import DRAWING_SUFFIXES, TABLE_SUFFIXES
 from polyseek.etl.monomers.stocks import list_monomers
 from polyseek.etl.results import editing
 from polyseek.etl.results.history import to_undo
@@ -55,7 +55,7 @@ class Original(NamedTuple):
 
 
 class DataView(View):
-    endings = (*TABLE_SUFFIXES, MOLFILE_SUFFIX)
+    endings = (*TABLE_SUFFIXES, *DRAWING_SUFFIXES)
     example_label = example.LABEL
 
     def files(self) -> list[StoredFile]:
