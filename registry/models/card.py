@@ -24,6 +24,10 @@ MIN_POLYMERS = 10
 RELIABLE_R2 = 0.5
 _FRAGMENTS = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE, Kind.LEAF, Kind.CONNECTING)
 _NAMED_FRAGMENTS = 4
+_FLATTERED = (
+    "The {} model of an earlier release may score too well on new chemistry, since its lenders had seen relatives of "
+    "the held-out polymers. Training it again gives a score without them."
+)
 
 
 class ConditionCard(BaseModel):
@@ -153,7 +157,8 @@ class ModelCard(QuantityCard):
     nor `refinement`, and format 2 nothing that follows them here.
 
     `borrowed` are the lenders, the weightiest first, and `lent_largest` is the `largest` of them all. `offered` are
-    the ids of all models that it could have borrowed from.
+    the ids of all models that it could have borrowed from. `blind_lenders` says that the clusters of the scores on
+    new chemistry were hidden from the lenders too.
     """
 
     format: int = FORMAT
@@ -175,13 +180,18 @@ class ModelCard(QuantityCard):
     borrowed: list[LenderCard] = []
     lent_largest: dict[str, int] = {}
     offered: list[str] = []
+    blind_lenders: bool = False
 
     @classmethod
     def from_json(cls, text: str) -> "ModelCard":
         fields = json.loads(text)
         if fields["format"] > FORMAT:
             raise PolyseekError(f"The {fields['property']} model has format {fields['format']}, from a newer polyseek.")
-        return cls.model_validate(fields)
+        card = cls.model_validate(fields)
+        note = _FLATTERED.format(card.property)
+        if card.has_flattered_score and note not in card.notes:
+            card.notes.append(note)
+        return card
 
     @cached_property
     def seen(self) -> dict[Descriptor, int]:
@@ -199,6 +209,11 @@ class ModelCard(QuantityCard):
     def anchors_copolymers(self) -> bool:
         """Whether a copolymer rests on measured homopolymers. A model of an earlier release predicts as it did."""
         return self.format >= 3
+
+    @builtins.property
+    def has_flattered_score(self) -> bool:
+        """Whether its lenders had seen the chemistry that its scores call new, as they had in earlier releases."""
+        return bool(self.borrowed) and not self.blind_lenders
 
     @builtins.property
     def learner(self) -> Literal["lasso", "refined"]:

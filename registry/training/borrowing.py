@@ -63,6 +63,15 @@ class Lender:
         }
 
     @cached_property
+    def measured(self) -> dict[str | None, float]:
+        """For each training polymer, its measured value in the terms in which the model lends."""
+        found = defaultdict(list)
+        for row, size in zip(self.rows, self._sizes, strict=True):
+            of_conditions = self.card.linear.condition_part(row.conditions)
+            found[row.polymer_id].append((self.card.to_model_scale(row.value) - of_conditions) / size)
+        return {polymer: fmean(values) for polymer, values in found.items()}
+
+    @cached_property
     def centre_and_spread(self) -> tuple[float, float]:
         """Of its own polymers, which are many. The borrower's few could not say what a large difference is."""
         values = [whole for whole, _ in self.held_out.values()]

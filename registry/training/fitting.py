@@ -8,6 +8,7 @@ from statistics import median
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.registry.models.card import ConditionCard, Fitted, ModelCard, TrainingRow
+from polyseek.registry.training.blinding import lend_blind
 from polyseek.registry.training.borrowing import NO_OFFER, Offer
 from polyseek.registry.training.dataset import Array, Dataset, Matrix
 from polyseek.registry.training.lasso import (
@@ -34,7 +35,8 @@ def fit(dataset: Dataset, recipe: Recipe, offer: Offer = NO_OFFER) -> Fitted:
 
 def _fit(dataset: Dataset, recipe: Recipe, offer: Offer) -> Fitted:
     matrices = [offer.with_columns(matrix, dataset.samples) for matrix in _matrices(dataset, recipe)]
-    evaluation = evaluate(matrices, dataset, recipe.alpha)
+    blind_lent = lend_blind(offer, dataset) if offer.lenders else None
+    evaluation = evaluate(matrices, dataset, recipe.alpha, blind_lent)
     matrix, penalty, r2, search = evaluation.matrix, evaluation.penalty, evaluation.r2, evaluation.search
     if recipe.protocol == "paper":
         search = paper_search(matrices, recipe.alpha)
@@ -46,13 +48,21 @@ def _fit(dataset: Dataset, recipe: Recipe, offer: Offer) -> Fitted:
         for m, alpha, score in search
     ]
     lasso = Fitted(fitted.card.model_copy(update={"alpha": penalty, "r2": r2}), fitted.rows, trials)
-    return refine(lasso, dataset, evaluation, offer) if recipe.refines else lasso
+    return refine(lasso, dataset, evaluation, offer, blind_lent) if recipe.refines else lasso
 
 
-def evaluate(matrices: Sequence[Matrix], dataset: Dataset, penalty: float | None) -> Evaluation:
-    """Choose a matrix and a penalty, and predict every sample under both of the data set's splits."""
+def evaluate(
+    matrices: Sequence[Matrix], dataset: Dataset, penalty: float | None, blind_lent: Array | None = None
+) -> Evaluation:
+    """Choose a matrix and a penalty, and predict every sample under both of the data set's splits.
+
+    `blind_lent` are the values of lenders that are blind to the clusters. They stand in for the lenders' Lassos.
+    """
     folds, clusters = dataset.splits
-    return with_clusters(grouped_evaluation(matrices, folds, penalty), clusters)
+    evaluation = grouped_evaluation(matrices, folds, penalty)
+    if blind_lent is not None and evaluation.matrix.descriptor_set is DescriptorSet.PER_UNIT:
+        blind_lent = blind_lent * [[sample.counts[keys.HEAVY_ATOMS]] for sample in dataset.samples]
+    return with_clusters(evaluation, clusters, blind_lent)
 
 
 def describe(

@@ -61,6 +61,8 @@ class Evaluation:
 
     `predicted` has a row for each split, the ordinary folds and then any of clusters, and a column for each sample.
     Scores compare it with every measurement, not with their median. `search` holds R² for each matrix and penalty.
+    A model with lenders is scored on new chemistry by `blind`: its predictions for the clusters, given lenders that
+    have not seen their relatives either.
     """
 
     matrix: Matrix
@@ -68,10 +70,11 @@ class Evaluation:
     predicted: Array
     measured: Array
     search: list[Trial]
+    blind: Array | None = None
 
     @property
     def r2(self) -> float:
-        return self._r2_of(0)
+        return self._r2_of(self.predicted[0])
 
     @property
     def errors(self) -> Array:
@@ -86,12 +89,16 @@ class Evaluation:
     @property
     def scores(self) -> dict[str, float]:
         """The fields of a card that hold scores."""
-        mae, new_chemistry_mae = np.average(self.errors, axis=1, weights=self.matrix.weights).tolist()
+        of_clusters = self.predicted[1] if self.blind is None else self.blind
+        mae, new_chemistry_mae = self._mae_of(self.predicted[0]), self._mae_of(of_clusters)
         ordinary = {"r2": self.r2, "grouped_r2": self.r2, "mae": mae}
-        return ordinary | {"new_chemistry_r2": self._r2_of(1), "new_chemistry_mae": new_chemistry_mae}
+        return ordinary | {"new_chemistry_r2": self._r2_of(of_clusters), "new_chemistry_mae": new_chemistry_mae}
 
-    def _r2_of(self, split: int) -> float:
-        return r_squared(self.measured, self.predicted[split, self.matrix.owners], self.matrix.weights)
+    def _r2_of(self, predicted: Array) -> float:
+        return r_squared(self.measured, predicted[self.matrix.owners], self.matrix.weights)
+
+    def _mae_of(self, predicted: Array) -> float:
+        return float(np.average(np.abs(self.measured - predicted[self.matrix.owners]), weights=self.matrix.weights))
 
 
 def best_trial(search: Sequence[Trial]) -> Trial:
@@ -207,10 +214,18 @@ def grouped_evaluation(matrices: Sequence[Matrix], folds: Folds, penalty: float 
     return Evaluation(matrix, alpha, predicted[None], measured, search)
 
 
-def with_clusters(evaluation: Evaluation, clusters: Folds) -> Evaluation:
-    """Add the predictions of the chosen matrix and penalty for clusters that were held out whole."""
-    predicted = _held_out(evaluation.matrix, clusters, _down_to(GROUPED_PENALTIES, evaluation.penalty))[:, -1]
-    return replace(evaluation, predicted=np.vstack([evaluation.predicted, predicted]))
+def with_clusters(evaluation: Evaluation, clusters: Folds, blind_lent: Array | None = None) -> Evaluation:
+    """Add the predictions of the chosen matrix and penalty for clusters that were held out whole.
+
+    The same fits predict them again with `blind_lent` in place of the last columns, which are those of the lenders.
+    """
+    matrix = evaluation.matrix
+    fits = _fits_without_each(matrix, clusters, _down_to(GROUPED_PENALTIES, evaluation.penalty))
+    predicted, blind = _predict_each(fits, matrix.x)[:, -1], None
+    if blind_lent is not None:
+        own_columns = matrix.x[:, : -blind_lent.shape[1]]
+        blind = _predict_each(fits, sparse.hstack([own_columns, sparse.csr_array(blind_lent)], format="csr"))[:, -1]
+    return replace(evaluation, predicted=np.vstack([evaluation.predicted, predicted]), blind=blind)
 
 
 def _handicaps(matrices: Sequence[Matrix]) -> Array:
@@ -224,11 +239,22 @@ def _handicaps(matrices: Sequence[Matrix]) -> Array:
 
 def _held_out(matrix: Matrix, folds: Folds, penalties: Array) -> Array:
     """For each sample and penalty, the prediction of a fit to the other folds."""
-    members = [folds == fold for fold in np.unique(folds)]
-    predicted = np.zeros((len(folds), len(penalties)))
-    for rows, path in zip(members, _fit_all([(matrix, ~rows) for rows in members], penalties), strict=True):
-        predicted[rows] = path.predict(matrix.x[rows])
+    return _predict_each(_fits_without_each(matrix, folds, penalties), matrix.x)
+
+
+def _predict_each(fits: Sequence[tuple[Mask, Fits]], x: sparse.csr_array) -> Array:
+    """Predict the rows of each fold with its own fits. There is a column for each penalty."""
+    _, any_path = fits[0]
+    predicted = np.zeros((x.shape[0], len(any_path.intercepts)))
+    for rows, path in fits:
+        predicted[rows] = path.predict(x[rows])
     return predicted
+
+
+def _fits_without_each(matrix: Matrix, folds: Folds, penalties: Array) -> list[tuple[Mask, Fits]]:
+    """Return the rows of each fold, with the fits to all other rows."""
+    members = [folds == fold for fold in np.unique(folds)]
+    return list(zip(members, _fit_all([(matrix, ~rows) for rows in members], penalties), strict=True))
 
 
 def _inner_errors(matrix: Matrix, folds: Folds, penalties: Array) -> Array:

@@ -43,6 +43,19 @@ class _Shape(NamedTuple):
     lenders: float
 
 
+class _Terms(NamedTuple):
+    """The kernels that a shape adds up."""
+
+    alike: Array
+    linear: Array
+    physics: Array
+    lent: Array
+
+    def kernel(self, shape: _Shape) -> Array:
+        of_traits = shape.physics * self.physics + shape.lenders * self.lent
+        return self.alike + shape.descriptors * self.linear + of_traits + _CONSTANT
+
+
 class _Leads(NamedTuple):
     """Each lead gives one trait's slope a normal prior. The first has no effect."""
 
@@ -75,7 +88,8 @@ class _Solved:
     def __init__(self, kernel: Array, columns: Array) -> None:
         values, self._vectors = linalg.eigh(kernel, driver="evd")
         self._inverse = 1 / (values + NOISES[:, None])
-        self.solved = self._vectors @ (self._inverse[:, :, None] * (self._vectors.T @ columns))
+        self._rotated = self._vectors.T @ columns
+        self.solved = self._vectors @ (self._inverse[:, :, None] * self._rotated)
         self.sums = _Sums(*_products(columns, self.solved), -np.log(self._inverse).sum(axis=1), len(kernel))
 
     def without(self, rows: Indices) -> tuple[_Sums, Array]:
@@ -89,6 +103,14 @@ class _Solved:
         whole = self.sums
         log_determinant = whole.log_determinant + np.linalg.slogdet(block)[1]
         return _Sums(whole.yy - yy, whole.zy - zy, whole.zz - zz, log_determinant, whole.polymers - len(rows)), errors
+
+    def predict_without(self, rows: Indices, errors: Array, across: Array) -> Array:
+        """Predict each column at new points from all but these rows, whose `errors` are those of `without`.
+
+        `across` is the kernel between the new points and all rows.
+        """
+        rotated = self._rotated - self._vectors[rows].T @ errors
+        return np.asarray((across @ self._vectors) @ (self._inverse[:, :, None] * rotated))
 
 
 @dataclass(frozen=True)
@@ -143,25 +165,43 @@ def _huber_mean(values: Array) -> float:
 
 
 def average_processes(
-    polymers: Polymers, traits: Array, y: Array, splits: Sequence[Folds], same: Mapping[int, float], must_borrow: bool
+    polymers: Polymers,
+    traits: Array,
+    y: Array,
+    splits: Sequence[Folds],
+    same: Mapping[int, float],
+    must_borrow: bool,
+    blind: Array | None = None,
 ) -> Process:
-    """`same` has the traits that may be this very property from another source, each with its slope if it is."""
+    """Fit all candidates and average them, for the whole set and without each fold.
+
+    `same` has the traits that may be this very property from another source, each with its slope if it is. The folds
+    of the last split are also predicted from their `blind` traits, by the same fits to the other folds.
+    """
     plain, centre = plain_kernel(polymers), traits.mean(axis=0)
     alike, linear, centred = similarities(polymers, polymers), plain.linear(polymers, polymers), traits - centre
-    physics, lent = (_group_kernel(centred[:, group]) for group in GROUPS)
+    physics, lent = (_group_kernel(centred[:, group], centred[:, group]) for group in GROUPS)
     candidates = _candidates(traits.shape[1], same, must_borrow)
     columns = np.column_stack([y - y.mean(), centred])
-    fits = []
-    for shape in candidates.shapes:
-        of_traits = shape.physics * physics + shape.lenders * lent
-        fits.append(_Solved(alike + shape.descriptors * linear + of_traits + _CONSTANT, columns))
+    terms = _Terms(alike, linear, physics, lent)
+    fits = [_Solved(terms.kernel(shape), columns) for shape in candidates.shapes]
 
-    means = np.zeros((len(splits), len(y)))
+    means, blind_means = np.zeros((len(splits), len(y))), np.zeros(len(y))
     for split, rows in members_of(splits):
         sums, errors = zip(*(fit.without(rows) for fit in fits), strict=True)
         chances, verdict = candidates.weigh(sums)
         means[split, rows] = y[rows] - candidates.residuals(chances, verdict, np.array(errors)).sum(axis=0)
-        means[split, rows] += candidates.robust_shift(chances, np.delete(columns, rows, axis=0))
+        shift = candidates.robust_shift(chances, np.delete(columns, rows, axis=0))
+        means[split, rows] += shift
+        if blind is not None and split == len(splits) - 1:
+            moved = blind[rows] - centre
+            across = _Terms(alike[rows], linear[rows], physics[rows], _group_kernel(moved[:, LENT], centred[:, LENT]))
+            predicted = [
+                fit.predict_without(rows, of_shape, across.kernel(shape))
+                for fit, of_shape, shape in zip(fits, errors, candidates.shapes, strict=True)
+            ]
+            blind_errors = np.column_stack([columns[rows, 0], moved]) - np.array(predicted)
+            blind_means[rows] = y[rows] - candidates.residuals(chances, verdict, blind_errors).sum(axis=0) + shift
 
     chances, verdict = candidates.weigh([fit.sums for fit in fits])
     by_shape = candidates.residuals(chances, verdict, np.array([fit.solved for fit in fits]))
@@ -193,11 +233,13 @@ def average_processes(
         trait_slopes=trait_slopes,
         trait_weights=CURVED * np.array(of_groups),
         trait_kernel=trait_kernel,
+        blind_means=None if blind is None else blind_means,
     )
 
 
-def _group_kernel(centred: Array) -> Array:
-    return np.asarray(centred @ centred.T / max(centred.shape[1], 1) + CURVED * closeness(centred, centred))
+def _group_kernel(first: Array, second: Array) -> Array:
+    """Return the kernel between the centred traits of one group."""
+    return np.asarray(first @ second.T / max(first.shape[1], 1) + CURVED * closeness(first, second))
 
 
 def _candidates(traits: int, same: Mapping[int, float], must_borrow: bool) -> _Candidates:

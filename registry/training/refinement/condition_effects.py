@@ -12,14 +12,13 @@ from scipy import linalg
 
 from polyseek.registry.models.kernel import Array, Indices, Polymers, similarities
 from polyseek.registry.training.folds import Folds
-from polyseek.registry.training.refinement.process import basis_of, members_of
+from polyseek.registry.training.refinement.process import basis_of, best_noise, members_of
 
 FEWEST_POLYMERS = 8
 # The data must be e⁵, or 150, times likelier with slopes that differ than with one slope for all.
 LEAST_LOG_EVIDENCE = 5.0
 _MOST_DIFFERENCES = 1500
 _MOST_OF_ONE_POLYMER = 8
-_NOISES = np.geomspace(1e-3, 100, 11)
 
 
 class ConditionEffects(NamedTuple):
@@ -55,7 +54,7 @@ def fit_condition_effects(
     alike = similarities(polymers, polymers[used]) + 1
     shared = x @ x.T
     kernel = shared * alike[np.ix_(owners, owner_of)]
-    (evidence, noise), (evidence_for_one_slope, _) = _best_noise(kernel, y), _best_noise(shared, y)
+    (evidence, noise), (evidence_for_one_slope, _) = best_noise(kernel, y), best_noise(shared, y)
     if evidence < evidence_for_one_slope + LEAST_LOG_EVIDENCE:
         return None
 
@@ -85,11 +84,3 @@ def _differences(varied: Sequence[int], rows_of: Sequence[Sequence[int]], column
         if len(owners) >= _MOST_DIFFERENCES:
             break
     return np.array(owners), np.concatenate(differences)
-
-
-def _best_noise(kernel: Array, y: Array) -> tuple[float, float]:
-    """The highest log evidence, and the noise that gives it."""
-    values, vectors = linalg.eigh(kernel, driver="evd")
-    variances = np.maximum(values, 0) + _NOISES[:, None]
-    costs = len(y) * np.log(np.mean((vectors.T @ y) ** 2 / variances, axis=1)) + np.log(variances).sum(axis=1)
-    return -float(costs.min()) / 2, float(_NOISES[costs.argmin()])

@@ -21,6 +21,7 @@ SPANNING = 6000
 TUNING_SAMPLE = 1500
 LINEAR_SHARES = (0.03, 0.3, 3.0)
 NOISES = np.geomspace(1e-3, 1, 13)
+_WIDE_NOISES = np.geomspace(1e-3, 100, 11)
 _BLOCK = 1000
 
 
@@ -29,7 +30,7 @@ class Process:
     """`basis` are the polymers that have a weight. The fields are those of a `Refinement` and its `TraitTerm`.
 
     `means`, `deviations` and `best_similarities` have a row for each split into folds, and come from the folds that
-    left the polymer out.
+    left the polymer out. `blind_means` are the means of the last split, given lenders that are blind to each fold.
     """
 
     kernel: Kernel
@@ -44,13 +45,14 @@ class Process:
     trait_slopes: Array | None = None
     trait_weights: Array | None = None
     trait_kernel: TraitKernel | None = None
+    blind_means: Array | None = None
 
 
 def fit_process(polymers: Polymers, y: Array, *splits: Folds) -> Process:
     """Fit the one kernel that the data favour."""
     offset = float(y.mean())
     centred = y - offset
-    sample = _sample(len(y), TUNING_SAMPLE)
+    sample = sample_of(len(y), TUNING_SAMPLE)
     kernel, signal = _tune(polymers[sample], centred[sample])
     basis = basis_of(len(y))
     among_basis = np.empty((len(basis), len(basis)))
@@ -73,7 +75,7 @@ def fit_process(polymers: Polymers, y: Array, *splits: Folds) -> Process:
 
 def basis_of(size: int) -> Indices:
     """Which of so many polymers get a weight."""
-    return _sample(size, MOST_EXACT if size <= MOST_EXACT else SPANNING)
+    return sample_of(size, MOST_EXACT if size <= MOST_EXACT else SPANNING)
 
 
 def held_out_deviations(
@@ -118,7 +120,16 @@ def plain_kernel(polymers: Polymers) -> Kernel:
     return replace(plain, linear_weight=1 / max(float(plain.distances(polymers).mean()), 1e-12))
 
 
-def _sample(size: int, most: int) -> Indices:
+def best_noise(kernel: Array, y: Array) -> tuple[float, float]:
+    """Return the highest log evidence, and the noise that gives it."""
+    values, vectors = linalg.eigh(kernel, driver="evd")
+    variances = np.maximum(values, 0) + _WIDE_NOISES[:, None]
+    costs = len(y) * np.log(np.mean((vectors.T @ y) ** 2 / variances, axis=1)) + np.log(variances).sum(axis=1)
+    return -float(costs.min()) / 2, float(_WIDE_NOISES[costs.argmin()])
+
+
+def sample_of(size: int, most: int) -> Indices:
+    """Return at most so many of the rows, always the same ones."""
     return np.sort(np.random.default_rng(0).permutation(size)[:most])
 
 

@@ -15,7 +15,7 @@ from polyseek.registry.lending import MOST_TO_BORROW
 from polyseek.registry.models.card import Fitted, ModelCard, RefinementCard
 from polyseek.registry.models.kernel import Indices, Polymers
 from polyseek.registry.models.refinement import Measured, Refinement
-from polyseek.registry.models.traits import GROUPS, LENT, TraitKernel, TraitTerm, traits_of
+from polyseek.registry.models.traits import GROUPS, LENT, PHYSICS, TraitKernel, TraitTerm, traits_of
 from polyseek.registry.tracking.refinement_files import digest_of
 from polyseek.registry.training.borrowing import Offer
 from polyseek.registry.training.dataset import Array, Dataset, Sample
@@ -40,6 +40,7 @@ class _Learnt:
     """A refinement with its held-out results, which have a row for each split and a column for each sample.
 
     `levels` are the process's means at the typical conditions, and `slope_parts` what a polymer's own slopes add.
+    `blind_levels` are those of the clusters alone, given lenders that are blind to their relatives.
     """
 
     refinement: Refinement
@@ -48,25 +49,31 @@ class _Learnt:
     deviations: Array
     slope_bounds: dict[str, float]
     unlike_below: float
+    blind_levels: Array | None
 
 
-def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation, offer: Offer) -> Fitted:
+def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation, offer: Offer, blind_lent: Array | None) -> Fitted:
     """The process learns what the structure does, and which of the offered lenders help.
 
-    If the Lasso alone clearly predicts better, the bound is 0 and the process only sets the intervals.
+    If the Lasso alone clearly predicts better, the bound is 0 and the process only sets the intervals. `blind_lent`
+    are the values of lenders that are blind to the clusters. They affect nothing but the scores on new chemistry.
     """
     card = fitted.card
-    learnt = _learn(card, dataset, lasso.matrix.y, offer)
+    learnt = _learn(card, dataset, lasso.matrix.y, offer, blind_lent)
     of_conditions = np.array([card.linear.condition_part(sample.conditions) for sample in dataset.samples])
     wanted = learnt.levels + of_conditions - lasso.predicted
     bound = float(np.quantile(np.abs(wanted), BOUND_QUANTILE, method="higher"))
     bound *= math.sqrt(handicap(card.n_polymers))  # A few polymers do not show how far the two can differ.
     predicted = lasso.predicted + np.clip(wanted, -bound, bound) + learnt.slope_parts
+    blind = None
+    if lasso.blind is not None and learnt.blind_levels is not None:
+        correction = np.clip(learnt.blind_levels + of_conditions - lasso.blind, -bound, bound)
+        blind = lasso.blind + correction + learnt.slope_parts[-1]
     refinement, slope_bounds = learnt.refinement, learnt.slope_bounds
     if clearly_better(1 - lasso.r2, 1 - replace(lasso, predicted=predicted).r2, card.n_polymers):
-        bound, predicted, slope_bounds = 0.0, lasso.predicted, {}
+        bound, predicted, blind, slope_bounds = 0.0, lasso.predicted, lasso.blind, {}
         refinement = replace(refinement, condition_weights=None)
-    whole = replace(lasso, predicted=predicted)
+    whole = replace(lasso, predicted=predicted, blind=blind)
     spreads = np.hypot(learnt.deviations, wanted - np.clip(wanted, -bound, bound))
 
     stored, owners = refinement.to_bytes(), lasso.matrix.owners
@@ -90,7 +97,7 @@ def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation, offer: Offer) ->
     return Fitted(card, rows, fitted.search, stored, lasso_rows=fitted.rows)
 
 
-def _learn(card: ModelCard, dataset: Dataset, y: Array, offer: Offer) -> _Learnt:
+def _learn(card: ModelCard, dataset: Dataset, y: Array, offer: Offer, blind_lent: Array | None) -> _Learnt:
     """The process has one value for each polymer: without the conditions, and per heavy atom if it is molar."""
     samples, is_molar = dataset.samples, card.descriptors is DescriptorSet.PER_UNIT
     sizes = np.array([sample.counts[keys.HEAVY_ATOMS] if is_molar else 1 for sample in samples])
@@ -119,11 +126,14 @@ def _learn(card: ModelCard, dataset: Dataset, y: Array, offer: Offer) -> _Learnt
     if has_traits:
         centres, spreads = offer.centres_and_spreads
         traits = traits_of(physics_of(profiles), lent.values, centres, spreads)
+        blind = None
+        if blind_lent is not None:
+            blind = traits_of(traits[:, PHYSICS], blind_lent[first_rows], centres, spreads)
         same = {LENT.start + place: float(spreads[place]) for place in offer.alike_in_unit(dataset, is_molar)}
         if len(polymers) <= MOST_TO_BORROW:
-            process = average_processes(polymers, traits, levels, splits, same, offer.named)
+            process = average_processes(polymers, traits, levels, splits, same, offer.named, blind)
         else:
-            process = _fit_beside_lenders(polymers, traits, levels, splits)
+            process = _fit_beside_lenders(polymers, traits, levels, splits, blind)
         assert process.trait_slopes is not None and process.trait_weights is not None
         term = TraitTerm(centres, spreads, traits[process.basis], process.trait_slopes, process.trait_weights)
     else:
@@ -150,10 +160,13 @@ def _learn(card: ModelCard, dataset: Dataset, y: Array, offer: Offer) -> _Learnt
         deviations=(process.deviations * lent.doubt)[:, polymer_of] * sizes,
         slope_bounds=slope_bounds,
         unlike_below=min(float(np.quantile(process.best_similarities[0], UNLIKE_QUANTILE)), UNLIKE_AT_MOST),
+        blind_levels=None if process.blind_means is None else process.blind_means[polymer_of] * sizes,
     )
 
 
-def _fit_beside_lenders(polymers: Polymers, traits: Array, y: Array, splits: Sequence[Folds]) -> Process:
+def _fit_beside_lenders(
+    polymers: Polymers, traits: Array, y: Array, splits: Sequence[Folds], blind: Array | None
+) -> Process:
     """For a set too large to average over: least squares on the lenders' values, and one process for the rest.
 
     The folds share these few slopes, as they share the kernel's settings.
@@ -164,6 +177,7 @@ def _fit_beside_lenders(polymers: Polymers, traits: Array, y: Array, splits: Seq
     return replace(
         process,
         means=process.means + traits @ slopes,
+        blind_means=None if blind is None else process.means[-1] + blind @ slopes,
         trait_slopes=slopes,
         trait_weights=np.zeros((len(GROUPS), len(process.basis))),
         trait_kernel=TraitKernel(centre, np.zeros(len(slopes)), np.zeros(len(GROUPS))),
@@ -176,7 +190,7 @@ def _credits(refinement: Refinement, offer: Offer) -> dict[str, object]:
         return {}
     effects = np.abs(refinement.traits.slopes[LENT]) * refinement.traits.points[:, LENT].std(axis=0)
     borrowed = [offer.lenders[place].named for place in np.argsort(-effects, kind="stable")]
-    return {"borrowed": borrowed, "lent_largest": offer.largest()}
+    return {"borrowed": borrowed, "lent_largest": offer.largest(), "blind_lenders": True}
 
 
 def _rows_by_polymer(samples: Sequence[Sample]) -> tuple[list[list[int]], Indices]:
