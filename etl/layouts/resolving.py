@@ -29,6 +29,7 @@ def resolve(table: Table, stock_names: Mapping[str, str]) -> Table:
         return table
     if table.layout.monomers:
         waiting = _by_monomers(waiting, table.layout, stock_names)
+        table = replace(table, notes=table.notes + _notes_on_names(waiting, table.layout, stock_names))
     unresolved = [record for record in waiting.values() if not record.derivation and not record.fault]
     if unresolved:
         waiting |= _by_names(unresolved, table.layout, stock_names)
@@ -67,6 +68,15 @@ def _by_monomers(records: Mapping[int, Record], layout: Layout, stock_names: Map
                 found[record.row] = replace(record, fault=error)
             advance(1)
     return found
+
+
+def _notes_on_names(records: Mapping[int, Record], layout: Layout, stock_names: Mapping[str, str]) -> list[str]:
+    from polyseek.etl.layouts.monomers.columns import MonomerColumns
+    from polyseek.etl.layouts.monomers.name_checks import notes_on_names
+
+    if not isinstance(layout.monomers, MonomerColumns):
+        return []
+    return notes_on_names([record for record in records.values() if record.derivation], layout.monomers, stock_names)
 
 
 def _with_comonomers(charge: Charge, cells: Sequence[Cell], layout: Layout, stock_names: Mapping[str, str]) -> Charge:

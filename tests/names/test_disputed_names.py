@@ -12,6 +12,7 @@ from polyseek.etl.monomers.names import DisputedName, find_monomer
 from polyseek.etl.monomers.stock_files import read_stock
 from polyseek.etl.polymers import try_each
 from polyseek.schema.requests import FileRequest
+from tests.app.client import Client, served, words
 
 NAME = "2,4'-sulfonyldiphenol"
 ORTHO_PARA = Chem.CanonSmiles("Oc1ccccc1S(=O)(=O)c1ccc(O)cc1")
@@ -107,6 +108,32 @@ def test_a_sheet_refuses_just_the_row_with_the_name(workspace, tmp_path, sheet):
         1,
         [(3, "a name whose readings differ")],
     )
+
+
+def test_a_monomers_name_is_checked_against_the_structure_in_the_next_column(workspace, tmp_path):
+    rows = [
+        "Diacid;Diacid SMILES;Diol;Diol CAS;Tg (K)",
+        f"terephthalic acid;{TEREPHTHALIC_ACID};ethylene glycol;107-21-1;350",
+        f"isophthalic acid;{TEREPHTHALIC_ACID};1,3-propanediol;;320",
+        "adipic acid;;ethylene glycol;110-63-4;220",
+    ]
+    (tmp_path / "lab.csv").write_text("\n".join(rows))
+    result = workspace.ingest(tmp_path / "lab.csv")
+    name, number = (note for note in result.notes if note.startswith("Check"))
+    assert result.accepted == 3
+    assert "row 3" in name and "'isophthalic acid'" in name
+    assert "row 4" in number and "OCCCCO" in number
+
+
+@pytest.mark.slow
+def test_the_app_says_that_the_readings_differ(workspace):
+    with served(workspace) as address:
+        client = Client(address)
+        pages = [
+            client.submit("/polymer/prediction", {"text": f"poly({NAME} carbonate)"}),
+            client.upload("shelf.csv", f"name;amount\nstyrene;1\n{NAME};2\n".encode(), kind="stock"),
+        ]
+    assert all(ORTHO_PARA in words(page) and PARA_PARA in words(page) for page in pages)
 
 
 def test_a_structure_in_a_stock_list_settles_the_name(workspace, tmp_path):
