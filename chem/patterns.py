@@ -6,9 +6,11 @@ from functools import lru_cache
 
 from rdkit import Chem, rdBase
 
+from polyseek.chem.copolymers.composition import Component
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.graph.mols import stretch_of
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.salts import as_ions
 
 # Model-compiled: groups that are reactive, tautomerise or fall apart under ordinary handling.
 UNSTABLE_GROUPS = {
@@ -49,7 +51,10 @@ def parse_smarts(smarts: str) -> Chem.Mol:
 
 
 def find_groups(unit: RepeatUnit, patterns: Iterable[str]) -> dict[str, set[int]]:
-    """Map each pattern that occurs in the polymer to the unit's atoms in one occurrence."""
+    """Map each pattern that occurs in the polymer to the unit's atoms in one occurrence.
+
+    A salt matches in either spelling.
+    """
     queries = {smarts: parse_smarts(smarts) for smarts in patterns}
     if not queries:
         return {}
@@ -57,14 +62,23 @@ def find_groups(unit: RepeatUnit, patterns: Iterable[str]) -> dict[str, set[int]
     span = max(query.GetNumAtoms() for query in queries.values()) + 2
     flank, size = math.ceil(span / len(unit.link_edges)), len(unit.atoms)
     chain = stretch_of(unit, flank)
+    spellings = [chain] if (ionic := as_ions(chain)) is chain else [chain, ionic]
     stars = size * (2 * flank + 1)
     found = {}
     for smarts, query in queries.items():
-        for match in chain.GetSubstructMatches(query, maxMatches=100_000):
+        for match in (match for mol in spellings for match in mol.GetSubstructMatches(query, maxMatches=100_000)):
             if max(match) < stars and any(atom // size == flank for atom in match):
                 found[smarts] = {atom % size for atom in match}
                 break
     return found
+
+
+def groups_in(component: Component, patterns: Iterable[str]) -> set[str]:
+    """The patterns that occur in a polymer's chain or in its counter-ions."""
+    patterns = list(patterns)
+    ions = [Chem.MolFromSmiles(ion) for ion in component.ions]
+    in_ions = {smarts for smarts in patterns for ion in ions if ion.HasSubstructMatch(parse_smarts(smarts))}
+    return in_ions | find_groups(component.unit, patterns).keys()
 
 
 def required_symbols(smarts: str) -> set[str]:

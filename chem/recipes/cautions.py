@@ -48,48 +48,52 @@ CAUTIONS = [
     ),
     _C(_DIOLS, "[OH]c:c-[OH,$(c:c[OH])]", "The two phenols lie close together, which favours rings over chains."),
     _C(_DIOLS, "[OH]c:c-[CX4,SX2,O]-c:c[OH]", "The two phenols lie close together, which favours rings over chains."),
-    _C(_AMINES, "[NH2]c:c-c:c[NH2]", "The two amines lie close together, which favours rings over chains."),
-    _C(_AMINES, "[NH2]c:c-[CX4,SX2,O]-c:c[NH2]", "The two amines lie close together, which favours rings over chains."),
+    _C(_AMINES, "[NH2+0]c:c-c:c[NH2+0]", "The two amines lie close together, which favours rings over chains."),
+    _C(
+        _AMINES,
+        "[NH2+0]c:c-[CX4,SX2,O]-c:c[NH2+0]",
+        "The two amines lie close together, which favours rings over chains.",
+    ),
     _C(
         _ACIDS,
-        "O=C([O,Cl])c:c-[$(c:cC=O),$(C(=O)[O,Cl])]",
+        "O=C([O+0,Cl])c:c-[$(c:cC=O),$(C(=O)[O+0,Cl])]",
         f"The two acid groups lie close together, which favours rings, {_SLOW}",
     ),
     _C(
         [kinds.HYDROXY_ACID],
-        "[OH][CX4]C(=O)O",
+        "[OH][CX4]C(=O)[O+0]",
         f"An α-hydroxy acid is in equilibrium with its cyclic dimer, {_SLOW} Opening that dimer does better.",
     ),
     _C(
         [kinds.HYDROXY_ACID, kinds.AMINO_ACID],
-        "[OH,NH2][CX4][CX4;!H0]C(=O)O",
+        "[OH,NH2+0][CX4][CX4;!H0]C(=O)[O+0]",
         f"A β-hydroxy or β-amino acid eliminates on heating, {_SLOW}",
     ),
     _C(
         [kinds.HYDROXY_ACID, kinds.AMINO_ACID],
-        "[OH,NH2]c:cC(=O)O",
+        "[OH,NH2+0]c:cC(=O)[O+0]",
         "The two groups are neighbours on the ring, which favours small rings over chains.",
     ),
     # Sluggish or fragile reacting groups
     _C(
         _AMINES,
-        f"[NH2][$(c:c-{_ACCEPTOR}),$(c:c:c:c-{_ACCEPTOR}),$(c:[nX2]),$(c(:cF):cF),$(c(:c[Cl,Br]):c[Cl,Br]),$(c:c-C(F)(F)F),$(c:cC(=O)c)]",
+        f"[NH2+0][$(c:c-{_ACCEPTOR}),$(c:c:c:c-{_ACCEPTOR}),$(c:[nX2]),$(c(:cF):cF),$(c(:c[Cl,Br]):c[Cl,Br]),$(c:c-C(F)(F)F),$(c:cC(=O)c)]",
         f"The amine is a weak nucleophile, {_SLOW}",
     ),
-    _C(_AMINES, "[NH2][$(c:c-[CX4;H0]([CH3])([CH3])[CH3]),$([CX4;H0;!R])]", f"The amine is hindered, {_SLOW}"),
-    _C(_AMINES, "[NH2]c:c:c-[N+](=O)[O-]", f"The amine is a weak nucleophile, {_SLOW}"),
-    _C(_AMINES, "[NH2]c(:c-[CH]([CH3])[CH3]):c-[CX4]", f"The amine is hindered, {_SLOW}"),
+    _C(_AMINES, "[NH2+0][$(c:c-[CX4;H0]([CH3])([CH3])[CH3]),$([CX4;H0;!R])]", f"The amine is hindered, {_SLOW}"),
+    _C(_AMINES, "[NH2+0]c:c:c-[N+](=O)[O-]", f"The amine is a weak nucleophile, {_SLOW}"),
+    _C(_AMINES, "[NH2+0]c(:c-[CH]([CH3])[CH3]):c-[CX4]", f"The amine is hindered, {_SLOW}"),
     _C(_DIOLS, "[OH]c(:c[Br,I]):c[Br,I]", f"A phenol between two heavy halogens couples slowly, {_SLOW}"),
-    _C(_AMINES, "[NH2]c:[s,o]", "An aminothiophene or aminofuran decomposes in air."),
+    _C(_AMINES, "[NH2+0]c:[s,o]", "An aminothiophene or aminofuran decomposes in air."),
     _C(
         [kinds.PRIMARY_DIAMINE],
-        "[NH2]c:c[OH,SH,$(C(=O)[OH,N])]",
+        "[NH2+0]c:c[OH,SH,$(C(=O)[OH,N])]",
         "The group beside the amine can close a second ring on heating: imidise below 200 °C.",
     ),
     _C(_DIOLS, "[OH][$(c:[nX2]),$(c:[s,o])]", f"The hydroxy heterocycle is mostly its keto form, {_SLOW}"),
     _C([kinds.DIOL], "[OH][CH2]c:o", "A furfuryl alcohol turns to resin with heat or acid: keep below 100 °C."),
-    _C(_ACIDS, "O=C([O,Cl])c(:c-[#6,Cl,Br]):c-[#6,Cl,Br]", f"The acid group is hindered, {_SLOW}"),
-    _C(_ACIDS, "O=C([O,Cl])C(F)F", "Esters and amides of a perfluorinated acid hydrolyse readily."),
+    _C(_ACIDS, "O=C([O+0,Cl])c(:c-[#6,Cl,Br]):c-[#6,Cl,Br]", f"The acid group is hindered, {_SLOW}"),
+    _C(_ACIDS, "O=C([O+0,Cl])C(F)F", "Esters and amides of a perfluorinated acid hydrolyse readily."),
     _C(
         [kinds.ARYL_DIHALIDE, kinds.HALOPHENOL],
         "[F,Cl][c;!$(c:n);!$(c:c:c:n);!$(c:c-[$(S(=O)=O),$(P=O),$(C#N),$([N+]=O),$(C(=O)c)]);!$(c:c:c:c-[$(S(=O)=O),$(P=O),$(C#N),$([N+]=O),$(C(=O)[#6]),$(c:[nX2])]);!$(c(:cF):cF);!$(c:c-C(=O)N(c)C=O);$(c:[cH])]",
@@ -131,7 +135,7 @@ CAUTIONS = [
     ),
     _C(
         [kinds.DIACID],
-        "O=C([O,Cl])C(=O)[O,Cl]",
+        "O=C([O+0,Cl])C(=O)[O+0,Cl]",
         "Oxalic acid's derivatives are very sensitive to water, and its polyesters hydrolyse readily.",
     ),
     _C(
@@ -147,7 +151,7 @@ CAUTIONS = [
     _C([kinds.DIOL], "[OH][CH2][Si]O[Si]", "A hydroxymethyl siloxane rearranges on standing, so it must be fresh."),
     _C(
         _AMINES,
-        "[NH2][CX4].[CX3](=O)-!@O[#6]",
+        "[NH2+0][CX4].[CX3](=O)-!@O[#6]",
         "The diamine attacks its own ester, above all when hot: keep it as a salt and free it in the cold, or better "
         "form the ester last.",
     ),
@@ -248,7 +252,7 @@ _KEEPS_DISSOLVED = FunctionalGroup(
 _PHENOLS = FunctionalGroup("two phenols", "[#0]Oc", times=2)
 _PARA_DIAMINE = FunctionalGroup("a straight aromatic diamine", "[#0][NH]c1ccc(cc1)-[$([NH][#0]),$(c1ccc([NH][#0])cc1)]")
 _AROMATIC_DIACID = FunctionalGroup("an aromatic diacid", "[#0]C(=O)c", times=2)
-_ALKYL_AMINE = FunctionalGroup("an aliphatic primary amine", "[NH2][CX4]")
+_ALKYL_AMINE = FunctionalGroup("an aliphatic primary amine", "[NH2+0][CX4]")
 _BROMOTHIOPHENE = FunctionalGroup("a bromothiophene", "Brc:s")
 _FUROIC_ACID = FunctionalGroup("a furoic acid", "[OH]C(=O)c:o")
 _BARE_BIPHENOL = FunctionalGroup("4,4'-biphenol", "[#0]Oc1[cH][cH]c([cH][cH]1)-c1[cH][cH]c([cH][cH]1)O[#0]")

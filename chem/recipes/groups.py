@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rdkit import Chem
 
 from polyseek.chem.reactions.rewriting import pattern
+from polyseek.chem.salts import as_ions
 
 
 class FunctionalGroup(NamedTuple):
@@ -25,8 +26,8 @@ class FunctionalGroup(NamedTuple):
 
 @lru_cache(maxsize=1 << 12)
 def structure(smiles: str) -> Chem.Mol:
-    """With RDKit's usual aromaticity, in which thiophene and the azoles are aromatic too."""
-    return Chem.MolFromSmiles(smiles)
+    """With RDKit's usual aromaticity, in which thiophene and the azoles are aromatic too. A salt is its ions."""
+    return as_ions(Chem.MolFromSmiles(smiles))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -43,11 +44,12 @@ ALCOHOL = _G("a free alcohol", "[OH][CX4]")
 PHENOL = _G("a free phenol", "[OH]c")
 ACID = _G("a free acid", "[OH][C,S,P]=O")
 SULFONIC_ACID = _G("a sulfonic or phosphonic acid", "[OH][S,P]=O")
-AMINE = _G("a primary or secondary amine", "[NX3;!H0;!$(N[#0]);!$(N[C,S,P]=[O,S,N])]")
-ARYL_AMINE = _G("an aromatic amine", "[NX3;!H0;!$(N[#0]);!$(N[C,S,P]=[O,S,N])]c")
+AMINE = _G("a primary or secondary amine", "[NX3+0;!H0;!$(N[#0]);!$(N[C,S,P]=[O,S,N])]")
+ARYL_AMINE = _G("an aromatic amine", "[NX3+0;!H0;!$(N[#0]);!$(N[C,S,P]=[O,S,N])]c")
 ACIDIC_HYDROGEN = _G("an O–H, N–H or S–H bond", "[#7,#8,#16;!H0;!$(*[#0])]")
 BASE = _G(
-    "a basic nitrogen", "[$([NX3;!$(N[#0])]([CX4])([CX4])[#6;!$(C=[O,S])]),$([NX3;!H0;!$(N[#0]);!$(N*=[O,S])]),nX2]"
+    "a basic nitrogen",
+    "[$([NX3;!$(N[#0])]([CX4])([CX4])[#6;!$(C=[O,S])]),$([NX3;!H0;!$(N[#0]);!$(N*=[O,S])]),nX2;!+;!$(NC=[N+])]",
 )
 TERTIARY_AMINE = _G("a tertiary amine", "[NX3]([CX4])([CX4])[CX4]")
 IONIC = _G("an ionic group", "[+,-;!$([+]~[-]);!$([-]~[+])]")
@@ -80,7 +82,9 @@ ALKYNE = _G("a triple bond", "[#6]C#C")
 TERMINAL_ALKYNE = _G("a terminal alkyne", "C#[CH]")
 
 # Halides and small rings
-ALKYL_HALIDE = _G("an alkyl halide or sulfonate", "[CX4;!H0;!$(C(F));!$(C([Cl,Br])[Cl,Br])][Cl,Br,I,$(OS(=O)=O)]")
+ALKYL_HALIDE = _G(
+    "an alkyl halide or sulfonate", "[CX4;!H0;!$(C(F));!$(C([Cl,Br])[Cl,Br])][Cl,Br,I,$(OS(=O)(=O)[!O,OH0+0])]"
+)
 HEAVY_HALIDE = _G("a bromide or iodide", "[#6][Br,I]")
 TRANSFER_HALIDE = _G("an alkyl iodide or tribromide", "[$([CX4]I),$([CX4](Br)Br)]")
 CHLORINE = _G("a chlorine", "[#6]Cl")

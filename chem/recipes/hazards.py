@@ -2,15 +2,21 @@
 
 from polyseek.chem.recipes.groups import FunctionalGroup
 
+_AMINO = "[NH2+0,NH3+]"  # The hydrochloride is as dangerous as the free amine.
+
 # The reagent, its SMARTS, and the danger. A monomer takes the first row that fits.
 HAZARDS = [
     ("phosgene", "ClC(=O)Cl", "is a gas that is fatal if inhaled"),
     ("triphosgene", "O=C(OC(Cl)(Cl)Cl)O", "releases phosgene, and is fatal if inhaled"),
     ("thiophosgene", "ClC(=S)Cl", "is toxic if inhaled"),
-    ("carbon monoxide", "[C-]#[O+]", "is a toxic, flammable gas without smell"),
-    ("an isocyanate", "N=C=O", "is toxic if inhaled, and causes asthma"),
+    ("carbon monoxide", "[C-;X1]#[O+]", "is a toxic, flammable gas without smell"),
+    ("an isocyanate", "[N+0]=C=O", "is toxic if inhaled, and causes asthma"),
     ("a chloromethyl ether", "[Cl,Br][CH2]O[CX4]", "is a potent carcinogen"),
-    ("a mustard", "[Cl,Br][CH2][CH2][SX2,$([NX3;!$(N*=O)])]", "blisters the skin, and may be a controlled substance"),
+    (
+        "a mustard",
+        "[Cl,Br][CH2][CH2][SX2,$([NX3;!$(N*=O)]),$([NX4;!H0])]",
+        "blisters the skin, and may be a controlled substance",
+    ),
     (
         "a phosphonic or phosphoric dichloride",
         "ClP(=[O,S])Cl",
@@ -37,10 +43,10 @@ HAZARDS = [
     ("acetylene", "[CH]#[CH]", "can explode under pressure"),
     ("butadiyne", "[CH]#CC#[CH]", "is a gas that explodes when it is condensed"),
     ("a vinyl sulfone", "[CH2]=[CH]S(=O)(=O)C", "is fatal through the skin"),
-    ("benzidine or a close relative", "[NH2]c1c[cH]c([cH]c1)-c1[cH]cc([NH2])c[cH]1", "causes bladder cancer"),
+    ("benzidine or a close relative", f"{_AMINO}c1c[cH]c([cH]c1)-c1[cH]cc({_AMINO})c[cH]1", "causes bladder cancer"),
     (
         "4,4'-methylenedianiline or a close relative",
-        "[NH2]c1[cH][cH]c([cH]c1)[CH2]c1[cH][cH]c([NH2])c[cH]1",
+        f"{_AMINO}c1[cH][cH]c([cH]c1)[CH2]c1[cH][cH]c({_AMINO})c[cH]1",
         "harms the liver, and is a carcinogen",
     ),
     ("an organic azide", "[#6]N=[N+]=[N-]", "can explode"),
@@ -48,7 +54,7 @@ HAZARDS = [
     ("a benzyl halide or 1,2-dihaloethane", "[Cl,Br][CH2][c,$([CH2][Cl,Br])]", "is a toxic alkylating agent"),
     ("a chlorosilane", "[Si]Cl", "reacts violently with water, and gives off HCl"),
     ("sodium sulfide", "[S-2]", "gives off hydrogen sulfide with acid"),
-    ("sodium", "[Na+0]", "catches fire with water"),
+    ("sodium", "[Na+0;X0]", "catches fire with water"),
 ]
 
 

@@ -287,12 +287,16 @@ PROCEDURES: list[tuple[set[Role], list[Procedure]]] = [
                 _PHOSGENE,
             ),
             _P(
+                by.MELT_EXCHANGE,
+                "a trace of base, in the melt, 180 °C rising to 230–300 °C under vacuum",
+                refuses=_CARBON_MONOXIDE,
+            ),
+            _P(
                 by.ALCOHOL_ACYLATION,
                 "oxygen and a palladium catalyst, 60 bar, 100 °C",
                 _CARBON_MONOXIDE,
                 caution="Oxidative carbonylation gives only short chains.",
             ),
-            _P(by.MELT_EXCHANGE, "a trace of base, in the melt, 180 °C rising to 230–300 °C under vacuum"),
         ],
     ),
     ({kinds.DIISOCYANATE, kinds.DIAMINE}, [_P(by.ISOCYANATE_WITH_AMINE, "dry DMAc or DMF, 0–25 °C")]),

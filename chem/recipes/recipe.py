@@ -85,12 +85,13 @@ def with_diacids_as(form: str, monomers: tuple[str, ...]) -> tuple[str, ...]:
     step = step_of(monomers)
     if step.reaction.roles[0] is not kinds.DIACID:
         return monomers
-    diacid = _capped(step.residues[0], form)
+    diacid = capped_diacid(step.residues[0], form)
     return tuple(diacid if monomer == step.monomers[0] else monomer for monomer in monomers)
 
 
 @lru_cache(maxsize=1 << 12)
-def _capped(residue: str, leaving_group: str) -> str:
+def capped_diacid(residue: str, leaving_group: str) -> str:
+    """A diacid's residue as its `FREE_ACID` or its `ACID_CHLORIDE`."""
     return min(rewritten(molecule(residue), [("[C:1](=[O:2])-[#0]", f"[C:1](=[O:2])-{leaving_group}")] * 2))
 
 

@@ -8,7 +8,7 @@ from polyseek.chem.recipes.obstacles import CLASHES, IMPOSSIBLE_MONOMERS
 from polyseek.chem.recipes.procedures import ALKENE_PROCEDURES, PROCEDURES
 
 # Raise this when code, and not a table, changes a route, a residue or a monomer's name.
-_REVISION = 5
+_REVISION = 6
 
 
 def _digest() -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from itertools import islice, product
 
+from polyseek.chem.reactions.families import ROLES
 from polyseek.chem.reactions.forwards import reaction_of
 from polyseek.chem.recipes.obstacles import Units, obstacle_to
 from polyseek.chem.recipes.recipe import ACID_CHLORIDE, FREE_ACID, detour_of, with_diacids_as
@@ -27,7 +28,7 @@ def best_forms(
         options: dict[str, Sequence[str]] = {}
         for monomers in units:
             for monomer, usual, forms in zip(monomers, with_diacids_as(form, monomers), stocked[monomers], strict=True):
-                options[monomer] = sorted(forms) or [usual]
+                options[monomer] = sorted(forms, key=_usual_first) or [usual]
         for picked in islice(product(*options.values()), _MOST_CHOICES):
             form_of = dict(zip(options, picked, strict=True))
             choices.append(tuple(tuple(form_of[monomer] for monomer in monomers) for monomers in units))
@@ -43,6 +44,11 @@ def best_forms(
 def stands_in_for(choice: Units, units: Units) -> bool:
     """Another form may react another way: an o-aminophenol closes its ring with an acid, but not with its chloride."""
     return list(map(reaction_of, choice)) == list(map(reaction_of, units)) and not obstacle_to(choice)
+
+
+def _usual_first(form: str) -> tuple[int, str]:
+    """A role lists its reagents from the most usual: diphenyl carbonate comes before diethyl carbonate."""
+    return next((role.reagent.index(form) for role in ROLES.values() if form in role.reagent), 0), form
 
 
 def _unregistered(choice: Units, choices: Sequence[Units]) -> int:
