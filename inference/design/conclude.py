@@ -4,18 +4,19 @@ from collections.abc import Sequence
 from typing import Any
 
 from polyseek.chem.smiles import is_one_unit, write_aromatic
+from polyseek.inference.design.reach import Reach
 from polyseek.inference.design.shortfall import Shortfall
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.units import OUTSIDE_THE_DATA
 from polyseek.inference.search.findings import Candidate, Findings, Ground, SetAside
 from polyseek.inference.search.proof import Status
-from polyseek.inference.search.reach import Reach
 from polyseek.inference.search.verdict import Verdict, verdict_on
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema.records import DesignResult, SetAsidePolymer
 
 # Of the polymers set aside on each ground, so many are in the result, and so many of those in its notes.
 SET_ASIDE_LISTED, SET_ASIDE_NAMED = 20, 3
+_NOT_PROVED_CLOSEST = "The closest designs are the closest found: it is not proved that no other comes closer."
 
 
 def conclude(
@@ -36,7 +37,6 @@ def conclude(
         optimal=verdict.optimal if plan.objectives and is_found else None,
         bound=plan.bound_of(verdict.bound),
         set_aside=[_set_aside_polymer(plan, entry) for entry in listed],
-        closest=shortfall.closest,
         reachable={label: _ends(plan, label, found) for label, found in shortfall.reaches.items()},
         notes=[*plan.notes, *scope.notes, *(wording.of_list(shown) if is_found else wording.of_nothing(shortfall))],
     )
@@ -128,6 +128,7 @@ class _Wording:
             *self._about_those_set_aside(),
             *(self._about_reach(label, found) for label, found in shortfall.reaches.items()),
             *shortfall.conflicts,
+            *([_NOT_PROVED_CLOSEST] if shortfall.closest and not shortfall.is_closest_proved else []),
             f"Next, you could {'; or '.join(self._next_steps())}.",
         ]
 
@@ -206,8 +207,10 @@ class _Wording:
         windows, unit = self._plan.problem.windows, self._plan.models[label].card.unit
         low, high = _ends(self._plan, label, found)
         extent = f"{low:.5g} to {high:.5g} {unit or ''}".strip()
-        note = f"{label} can reach {'' if found.is_proved else 'at least '}{extent} in this space."
-        if windows[label].low <= found.high and found.low <= windows[label].high:
+        where = "in this space and on the seed graphs for its lowest and highest" if found.further else "in this space"
+        note = f"{label} can reach {'' if found.is_proved else 'at least '}{extent} {where}."
+        overlaps_target = windows[label].low <= found.high and found.low <= windows[label].high
+        if overlaps_target and self._verdict.status is Status.INFEASIBLE:
             rivals = " and meets the others too" if len(windows) > 1 else ""
             note += f" No polymer of the space falls in its target{rivals}."
         return note

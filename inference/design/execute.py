@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 from polyseek.etl.workers.garbage import seldom_collected
 from polyseek.inference.design.conclude import conclude
-from polyseek.inference.design.describe import describe_designs
+from polyseek.inference.design.describe import describe_closest, describe_designs
 from polyseek.inference.design.predictions import needless_units
 from polyseek.inference.design.rank import choose_designs, in_order
 from polyseek.inference.design.search import search_spaces
 from polyseek.inference.design.shortfall import Shortfall, find_shortfall
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
+from polyseek.inference.search.findings import Findings
 from polyseek.inference.search.verdict import known_if_nothing_new, without_needless
 from polyseek.inference.spec.toml_write import write_toml
 from polyseek.schema import clock
@@ -31,14 +32,18 @@ def execute(plan: Plan) -> Executed:
         timetable = Timetable.starting_now(plan.request)
         scope, findings, solve_seconds, drafts = search_spaces(plan, timetable)
         findings = known_if_nothing_new(findings)
+        shortfall = Shortfall() if findings.candidates else find_shortfall(plan, scope, findings, timetable)
+        if shortfall.fitting:
+            findings = Findings.joined([findings, Findings.unproved(shortfall.fitting)])
+            scope, shortfall = shortfall.scope_with_fitting(scope), Shortfall()
         if not plan.objectives:
             findings = without_needless(findings, lambda candidate: bool(needless_units(plan, candidate)))
         chosen = choose_designs(plan, findings.candidates, drafts)
         polymers = in_order(plan, describe_designs(plan, chosen, timetable, drafts))
-        shortfall = Shortfall() if polymers else find_shortfall(plan, scope, findings, timetable)
         result = conclude(plan, scope, findings, chosen[: len(polymers)], shortfall)
         specification = write_toml(scope.specs) if scope.specs else ""
         result.polymers = polymers
+        result.closest = [describe_closest(plan, candidate) for candidate in shortfall.closest]
         result.solve_seconds = solve_seconds
         result.seconds = clock.waited()
         return Executed(result, specification)

@@ -59,24 +59,21 @@ class ChemistScreen:
         return Objection(Ground.NOT_ASKED_FOR, reason) if reason else None
 
     def _wrong_in_list(self, polymer: Polymer) -> str | None:
-        """One unit of a copolymer is enough for a required group or a monomer to keep. The rest holds for each."""
-        options, chemistry = self._plan.options, self._plan.chemistry
-        units = [unit for unit, _ in as_composition(polymer).components]
-        if not all(options.atoms.holds(len(unit.atoms)) and options.tolerates(unit) for unit in units):
-            return "has a size, an element or a group that is ruled out"
-        if lacking := set(options.require).difference(*(find_groups(unit, options.require) for unit in units)):
-            return f"lacks {min(lacking)}"
+        """One unit of a copolymer is enough for a monomer to keep. Each needs a route of the kind asked for."""
+        chemistry = self._plan.chemistry
+        if reason := self._plan.options.objection(polymer):
+            return reason
         if not chemistry.restricts:
             return None
         for_each = replace(chemistry, needs_kept=0)
-        routes = [formal_routes_of(unit) for unit in units]
+        routes = [formal_routes_of(unit) for unit, _ in as_composition(polymer).components]
         fitting = [[r for r in of_unit if not for_each.objection(r.reaction.family, r.monomers)] for of_unit in routes]
         is_asked_for = all(fitting) and any(map(self._asked_for, fitting))
         return None if is_asked_for else "has no route of the kind that was asked for"
 
     def _needs_avoided(self, candidate: Candidate) -> bool:
         chemistry = self._plan.chemistry
-        if any(chemistry.can_be_made_of_avoided(unit) for unit, _ in as_composition(candidate.polymer).components):
+        if chemistry.can_be_made_of_avoided(candidate.polymer):
             return True
         route = best_route(self._plan, candidate)
         return route is not None and chemistry.shows_avoided(route)

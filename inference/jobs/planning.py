@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.errors import PolyseekError, about, quote
 from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
 from polyseek.etl.monomers.library import Library, load_library
@@ -219,8 +218,8 @@ def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistr
             return False
     if options == StructureOptions() and not chemistry.avoided:
         return True
-    components = as_composition(parse_polymer(polymer.psmiles)).components
-    return all(options.admits(unit) and not chemistry.can_be_made_of_avoided(unit) for unit, _ in components)
+    structure = parse_polymer(polymer.psmiles)
+    return options.admits(structure) and not chemistry.can_be_made_of_avoided(structure)
 
 
 def _has_every_kept(polymer: MeasuredPolymer, request: DesignRequest, chemistry: Chemistry) -> bool:

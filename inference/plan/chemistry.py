@@ -5,14 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.composition import Component, Polymer, as_composition
 from polyseek.chem.errors import Choice, PolyseekError, RowError, quote
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.notation.metals import ALKALI_METALS
 from polyseek.chem.reactions.backwards import formal_routes_of, routes_of
 from polyseek.chem.reactions.blocks import Block, residues_by_role
 from polyseek.chem.reactions.families import FAMILIES, REACTIONS, ROLES, Reaction, with_members
 from polyseek.chem.reactions.forwards import reaction_of, residues_of
+from polyseek.chem.reactions.monomers import DIACID, DIACID_CHLORIDE, RING_CLOSING_DIACID
 from polyseek.chem.recipes.obstacles import obstacle_to
+from polyseek.chem.recipes.recipe import ACID_CHLORIDE, FREE_ACID, capped_diacid
+from polyseek.chem.salts import with_bound_metal
 from polyseek.etl.monomers.library import Library, block_keys
 from polyseek.etl.monomers.stocks import stock_name
 from polyseek.schema.records import Route
@@ -78,10 +82,17 @@ class Chemistry:
         """A monomer is avoided in every form. A reagent such as phosgene is not, since another can take its place."""
         return block.smiles in self.avoided or block.key in self._avoided_keys
 
-    def can_be_made_of_avoided(self, unit: RepeatUnit) -> bool:
-        """Whether any route of a polymer, even one on paper, has the building block of an avoided monomer."""
-        routes = formal_routes_of(unit) if self._avoided_keys else []
-        return any(not self._avoided_keys.isdisjoint(block_keys(route.monomers)) for route in routes)
+    def can_be_made_of_avoided(self, polymer: Polymer) -> bool:
+        """Whether any route of a unit, even one on paper, has an avoided building block, salt or counter-ion."""
+        return any(map(self._has_avoided, as_composition(polymer).components if self.avoided else ()))
+
+    def _has_avoided(self, component: Component) -> bool:
+        routes = formal_routes_of(component.unit) if self._avoided_keys or component.ions else []
+        if any(not self._avoided_keys.isdisjoint(block_keys(route.monomers)) for route in routes):
+            return True
+        ions = {*component.ions, *(f"[{atom.symbol}+]" for atom in component.atoms if atom.symbol in ALKALI_METALS)}
+        parts = ions.union(*(route.monomers for route in routes)) if component.ions else ions
+        return any(parts.issuperset(compound.split(".")) for compound in self.avoided)
 
     def shows_avoided(self, route: Route) -> bool:
         """Whether a recipe calls for an avoided compound."""
@@ -89,7 +100,12 @@ class Chemistry:
 
     @cached_property
     def _avoided_keys(self) -> set[tuple[str, str]]:
-        return {block.key for block in blocks_of(self.avoided) if not ROLES[block.role].reagent}
+        """A diacid is also avoided in the reactions that take only its chloride, or only the acid."""
+        blocks = blocks_of(self.avoided)
+        residues = [block.residue.psmiles for block in blocks if block.role == DIACID.name]
+        forms = [capped_diacid(residue, form) for residue in residues for form in (FREE_ACID, ACID_CHLORIDE)]
+        blocks += [block for block in blocks_of(forms) if ROLES[block.role] in (DIACID_CHLORIDE, RING_CLOSING_DIACID)]
+        return {block.key for block in blocks if not ROLES[block.role].reagent}
 
     @cached_property
     def wanted_forms(self) -> list[Block]:
@@ -99,9 +115,14 @@ class Chemistry:
         """
         stocked = [block for block in self.stock_blocks if block.key not in self._kept_keys and not self.avoids(block)]
         taken = {block.key for block in [*self.kept_blocks, *stocked]}
-        reagents = [block for block in blocks_of(self.avoided) if block.key not in taken and not self.stock]
-        others = [replace(block, smiles=other) for block in reagents for other in ROLES[block.role].reagent[1:]]
-        return [*self.kept_blocks, *stocked, *(block for block in others if not self.avoids(block))]
+        return [*self.kept_blocks, *stocked, *(block for block in self.stand_ins if block.key not in taken)]
+
+    @cached_property
+    def stand_ins(self) -> list[Block]:
+        """The reagents that take the place of an avoided one, unless the stock is all that may be used."""
+        reagents = [] if self.stock and self.only_stock else blocks_of(self.avoided)
+        others = {(other, block.role): block for block in reagents for other in ROLES[block.role].reagent[1:]}
+        return [replace(block, smiles=other) for (other, _), block in others.items() if other not in self.avoided]
 
     def routes_for(self, unit: RepeatUnit) -> list[Route]:
         """A polymer's routes, those of the kind that was asked for first."""
@@ -194,7 +215,7 @@ def _check_fits_a_family(text: str, smiles: str, chemistry: Chemistry) -> None:
 
 def _monomer(text: str, library: Library, option: str = "monomers") -> str:
     try:
-        return library.find(text)
+        return with_bound_metal(library.find(text))
     except RowError as error:
         raise PolyseekError(f"`{option}=`: {error}", option=option, item=text) from None
 

@@ -3,11 +3,12 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from polyseek.chem.copolymers.composition import Polymer, as_composition
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.keys import Descriptor, Kind
 from polyseek.chem.errors import about
 from polyseek.chem.graph.unit import Element, RepeatUnit
-from polyseek.chem.patterns import find_groups, parse_smarts, required_symbols
+from polyseek.chem.patterns import find_groups, groups_in, parse_smarts, required_symbols
 from polyseek.inference.spec.model import ANY, Bounds, Specification
 from polyseek.schema.requests import DesignRequest
 
@@ -31,15 +32,26 @@ class StructureOptions:
         atoms = Bounds(*request.atoms) if request.atoms else ANY
         return cls(request.elements, atoms, tuple(request.require), tuple(request.exclude))
 
-    def admits(self, unit: RepeatUnit) -> bool:
+    def admits(self, polymer: Polymer) -> bool:
         """Whether a polymer meets all the options."""
-        return self.atoms.holds(len(unit.atoms)) and self.tolerates(unit) and self.has_required_groups(unit)
+        return self.objection(polymer) is None
 
-    def tolerates(self, unit: RepeatUnit) -> bool:
-        """Whether a polymer has no element or group that is ruled out."""
-        if self.elements is not None and any(atom.symbol not in self.elements for atom in unit.atoms):
-            return False
-        return not find_groups(unit, self.exclude)
+    def objection(self, polymer: Polymer) -> str | None:
+        """The option that a polymer breaks. Counter-ions count, and one unit is enough for a required group."""
+        components = as_composition(polymer).components
+        if not all(self.atoms.holds(len(component.atoms)) for component in components) or not self.tolerates(polymer):
+            return "has a size, an element or a group that is ruled out"
+        lacking = set(self.require).difference(*(groups_in(component, self.require) for component in components))
+        return f"lacks {min(lacking)}" if lacking else None
+
+    def tolerates(self, polymer: Polymer) -> bool:
+        """Whether a polymer has no element or group that is ruled out, in a unit or in a counter-ion."""
+        for component in as_composition(polymer).components:
+            if self.elements is not None and any(atom.symbol not in self.elements for atom in component.atoms):
+                return False
+            if groups_in(component, self.exclude):
+                return False
+        return True
 
     def has_required_groups(self, unit: RepeatUnit) -> bool:
         """Whether a polymer has every group that is required."""

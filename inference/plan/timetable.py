@@ -44,3 +44,12 @@ class Timetable:
     def spare(self, seconds: float) -> float:
         """As many of these seconds as are left for describing."""
         return max(min(seconds, self.describe_until - time.monotonic()), 0.0)
+
+    def to_explain(self, seconds: float) -> float:
+        """For one step in explaining an empty answer: at most half of what is left, so that later ones get some."""
+        return self.spare(2 * seconds) / 2
+
+    @property
+    def usual_patience(self) -> float:
+        """That of a request without a time limit."""
+        return min(self.patience, PATIENCE_SECONDS)

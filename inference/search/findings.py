@@ -126,6 +126,11 @@ class Findings:
         )
 
     @classmethod
+    def unproved(cls, candidates: list[Candidate]) -> "Findings":
+        """Some polymers of a space, with nothing known of its others."""
+        return cls(candidates, [Remainder()])
+
+    @classmethod
     def joined(cls, parts: Sequence["Findings"]) -> "Findings":
         """What the searches of several spaces, for one problem, have found together."""
         candidates = _best_of_each(candidate for part in parts for candidate in part.candidates)

@@ -1,7 +1,7 @@
 """What one search of a design covers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from polyseek.inference.search.space import Space
 from polyseek.inference.spaces.atoms.derive import Derived
@@ -27,6 +27,13 @@ class Scope:
     def specs(self) -> list[Specification]:
         """The specifications of its spaces of atoms."""
         return [spec for space in self.spaces if isinstance(space, SpecificationSpace) for spec in space.specs]
+
+    @property
+    def parts(self) -> list["Scope"]:
+        """Its spaces of known monomers or candidates, and then those of atoms, as far as it has either."""
+        of_atoms: list[Space] = [space for space in self.spaces if isinstance(space, SpecificationSpace)]
+        others = [space for space in self.spaces if not isinstance(space, SpecificationSpace)]
+        return [replace(self, spaces=spaces) for spaces in (others, of_atoms) if spaces]
 
     @property
     def is_pairs(self) -> bool:

@@ -7,7 +7,9 @@ and unsymmetrical monomers beside each other.
 from rdkit import Chem
 
 TEREPHTHALIC = "OC(=O)c1ccc(cc1)C(=O)O = COC(=O)c1ccc(cc1)C(=O)OC = ClC(=O)c1ccc(cc1)C(=O)Cl"
-ADIPIC = "OC(=O)CCCCC(=O)O = COC(=O)CCCCC(=O)OC"
+ADIPIC = "OC(=O)CCCCC(=O)O = COC(=O)CCCCC(=O)OC = ClC(=O)CCCCC(=O)Cl"
+PHOSGENE = "O=C(Cl)Cl"
+CARBONYL_SOURCES = f"{PHOSGENE} = COC(=O)OC = O=C(Oc1ccccc1)Oc1ccccc1"
 UNSYMMETRICAL_ACIDS = ["OC(=O)Cc1ccc(cc1)C(=O)O = COC(=O)Cc1ccc(cc1)C(=O)OC", "OC(=O)C(C)CCCC(=O)O"]
 UNSYMMETRICAL_DIOLS = ["CC(O)CCCO", "OCCc1ccc(O)cc1"]
 DIOLS = ["OCCO", "OCCCCO", "OCC1CCC(CO)CC1", "CC(C)(c1ccc(O)cc1)c1ccc(O)cc1"]
@@ -42,7 +44,7 @@ _THEMES = {
     "urethanes and carbonates": [
         "O=C=NCCCCCCN=C=O",
         "Cc1ccc(N=C=O)cc1N=C=O",
-        "COC(=O)OC = O=C(Oc1ccccc1)Oc1ccccc1",
+        CARBONYL_SOURCES,
         *UNSYMMETRICAL_DIOLS,
         *DIOLS[1:],
         DIAMINES[1],
@@ -54,7 +56,20 @@ _THEMES = {
         TEREPHTHALIC,
         UNSYMMETRICAL_ACIDS[0],
         *DIAMINES[1:],
+        "c1ccc(Oc2ccccc2)cc1",  # It takes an aromatic diacid only as the chloride.
     ],
+}
+# Salts for lists of candidates, each with its monomer and its counter-ion.
+SALTS = {
+    "*CC(*)c1ccc(S(=O)(=O)[O-])cc1.[Na+]": ("C=Cc1ccc(S(=O)(=O)[O-])cc1.[Na+]", "[Na+]"),
+    "*CC(*)C(=O)[O-].[K+]": ("C=CC(=O)[O-].[K+]", "[K+]"),
+    "*CC(*)c1cccc[n+]1C.[I-]": ("C=Cc1cccc[n+]1C.[I-]", "[I-]"),
+    "*CC(*)c1cccc[n+]1C.F[B-](F)(F)F": ("C=Cc1cccc[n+]1C.F[B-](F)(F)F", "F[B-](F)(F)F"),
+    "*CC(*)C(=O)OCC[N+](C)(C)C.[Cl-]": ("C=CC(=O)OCC[N+](C)(C)C.[Cl-]", "[Cl-]"),
+    "*CC(*)C(=O)OCC[N+](C)(C)C.Cc1ccc(S(=O)(=O)[O-])cc1": (
+        "C=CC(=O)OCC[N+](C)(C)C.Cc1ccc(S(=O)(=O)[O-])cc1",
+        "Cc1ccc(S(=O)(=O)[O-])cc1",
+    ),
 }
 
 
@@ -65,6 +80,7 @@ def _forms(entry):
 THEMES = {name: [form for entry in entries for form in _forms(entry)] for name, entries in _THEMES.items()}
 # Each monomer's building block, named by its first form.
 BLOCK_OF = {form: _forms(entry)[0] for entries in _THEMES.values() for entry in entries for form in _forms(entry)}
+REAGENTS = _forms(CARBONYL_SOURCES)
 
 
 def random_shelf(rng):

@@ -2,6 +2,7 @@
 
 import random
 import shutil
+from itertools import pairwise
 from typing import NamedTuple
 
 from polyseek import PolyseekError, Workspace
@@ -11,13 +12,15 @@ from polyseek.inference.design.execute import execute
 from polyseek.inference.jobs.planning import make_plan
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.store import Store
-from tests.shelves.catalogue import BLOCK_OF, random_shelf
+from tests.shelves.catalogue import random_shelf
+from tests.shelves.members import candidates_of, members_of
 from tests.shelves.requests import Request, random_request
-from tests.shelves.truth import VINYL_FAMILIES, blocks_of, copolymer_pairs, has_group, values_of
+from tests.shelves.truth import values_of
 
 REQUESTS_A_SHELF = 20
 # Shares of a value: the noise of a prediction, and how far below the best an optimum may lie.
 NOISE, POLYMER_TOLERANCE, COPOLYMER_TOLERANCE = 1e-7, 1e-5, 1e-3
+NOT_PROVED_CLOSEST = "not proved that no other comes closer"
 MOST_SET_ASIDE = 20  # The answer lists no more than this on one ground.
 
 
@@ -28,15 +31,6 @@ class Trial(NamedTuple):
     request: Request
     verdict: str
     faults: list
-
-
-class Member(NamedTuple):
-    """A polymer of the space, or a copolymer at one point of its grid. `key` is the set of its units' ids."""
-
-    key: frozenset
-    values: dict
-    is_known: bool = False
-    is_nearly_one_unit: bool = False
 
 
 def run_shelf(group, template, truth, folder):
@@ -50,12 +44,13 @@ def run_shelf(group, template, truth, folder):
     for name, monomers in stocks.items():
         (file := workspace.path / f"{name}.smi").write_text("\n".join(monomers))
         workspace.add_monomers(file)
+        (workspace.path / f"{name}.csv").write_text("\n".join(["psmiles", *candidates_of(truth, monomers)]))
     trials = []
     for number in range(group * REQUESTS_A_SHELF, (group + 1) * REQUESTS_A_SHELF, 2):
         request, answers = random_request(rng, truth, shelf), []
         for name, monomers in stocks.items():
             answers.append(answer := ask(workspace, name, request))
-            faults = judge(truth, monomers, request, answer)
+            faults = judge(truth, stocks["larger"] if request.space == "known" else monomers, request, answer)
             if len(answers) == 2:
                 faults += worsenings(request, *answers)
             faults = [f"{fault}, for {request} on {' '.join(monomers)}" for fault in faults]
@@ -69,8 +64,13 @@ def ask(workspace, stock, request):
 
     Any error but a refusal is a disagreement, so that a long run goes on.
     """
+    spaces = {
+        "stock": {"stock": stock, "space": "monomers"},
+        "list": {"candidates": str(workspace.path / f"{stock}.csv")},
+        "known": {"space": "monomers"},
+    }
     try:
-        asked = DesignRequest(stock=stock, space="monomers", **request.options())
+        asked = DesignRequest(**spaces[request.space], **request.options())
         return execute(make_plan(Store(workspace.path), asked)).result
     except Exception as error:
         return error
@@ -87,23 +87,9 @@ def judge(truth, shelf, request, answer):
         *_wrong_designs(truth, members, request, answer),
         *_false_claims(fitting, request, answer),
         *_false_reach(members, request, answer),
+        *_false_closest(truth, members, request, answer),
         *_missing_proofs(request, answer),
     ]
-
-
-def members_of(truth, shelf, request, answer):
-    """The space that the user asked for. A unit that the answer names as impractical is in no copolymer."""
-    units = truth.polymers_of([*shelf, *filter(None, [request.monomer])])
-    if request.like:
-        takes_any_vinyl = request.copolymer and request.like.family in {*VINYL_FAMILIES, "diene"}
-        families = {request.like.family, *(VINYL_FAMILIES if takes_any_vinyl else ())}
-        units = [made for made in units if made.family in families]
-    if request.copolymer:
-        yield from _copolymers(truth, [made for made in units if not _is_named_impractical(made, answer)], request)
-        return
-    for made in units:
-        if _has_kept_monomer([made], request) and not _is_excluded([made], request):
-            yield Member(frozenset([made.id]), made.values, truth.is_known(made))
 
 
 def worsenings(request, before, after):
@@ -125,37 +111,6 @@ def worsenings(request, before, after):
     return ["worse with one more monomer: a best design is not matched"]
 
 
-def _copolymers(truth, units, request):
-    if request.like:
-        # The user gave a polymer, and no recipe: polylactide goes with glycolide as well as with glycolic acid.
-        alone = [made for monomer in BLOCK_OF for made in truth.polymers_of([monomer])]
-        units = [request.like, *(made for made in alone if made.id == request.like.id), *units]
-    pairs = [
-        pair
-        for pair in copolymer_pairs(units)
-        if not request.like or request.like.id in {made.id for made in pair}
-        if _has_kept_monomer(pair, request) and not _is_excluded(pair, request)
-    ]
-    for pair, grid in zip(pairs, truth.grids(pairs), strict=True):
-        for place, values in enumerate(grid):
-            yield Member(frozenset(made.id for made in pair), values, is_nearly_one_unit=place in (0, len(grid) - 1))
-
-
-def _has_kept_monomer(units, request):
-    return not request.monomer or any(BLOCK_OF[request.monomer] in blocks_of(made) for made in units)
-
-
-def _is_excluded(units, request):
-    return bool(request.exclude) and has_group(tuple(made.psmiles for made in units), request.exclude)
-
-
-def _is_named_impractical(made, answer):
-    """A refusal for too few units counts only those that are practical, and the catalogue has one that is not."""
-    if isinstance(answer, PolyseekError):
-        return made.monomers == ("C=CC(=O)NC(C)=O",)
-    return any(note.startswith("Units set aside") and made.psmiles in note for note in answer.notes)
-
-
 def _wrong_designs(truth, members, request, answer):
     """Each design is predicted again from its text."""
     keys = {member.key for member in members}
@@ -171,6 +126,9 @@ def _wrong_designs(truth, members, request, answer):
             yield f"wrong design: {polymer.smiles} misses a target"
         if _key_of(polymer) in known and "No new polymer" not in " ".join(answer.notes):
             yield f"wrong design: {polymer.smiles} is known, and the answer does not say so"
+    for route in (route for polymer in [*answer.polymers, *answer.closest] for route in polymer.routes):
+        if request.avoid in route.smiles:
+            yield f"wrong route: it needs {request.avoid}"
     for entry in answer.set_aside:
         if _key_set_aside(entry) not in (known if entry.known else keys):
             yield f"wrongly set aside: {entry.psmiles}"
@@ -213,7 +171,9 @@ def _false_claims(fitting, request, answer):
 def _false_reach(members, request, answer):
     """A range that is not said to be "at least" is exact."""
     if any(not entry.known for entry in answer.set_aside):
-        return
+        members = [member for member in members if member.is_known or member.is_practical]
+    if members and answer.status == "infeasible" and answer.reachable.keys() != request.targets.keys():
+        yield "missing reach"
     for name, (low, high) in answer.reachable.items():
         values = [member.values[name] for member in members]
         slack = _tolerance(request) * high
@@ -223,9 +183,32 @@ def _false_reach(members, request, answer):
             yield f"false reach: {name} {low} to {high}"
 
 
+def _false_closest(truth, members, request, answer):
+    """The closest designs are new polymers of the space, in order. Unless the answer says so, none is closer."""
+    if answer.polymers or not request.targets:
+        return
+    eligible = [member for member in members if member.is_practical and not member.is_known]
+    misses = [
+        request.miss(values, truth.half_widths) for values in truth.values_of([p.psmiles for p in answer.closest])
+    ]
+    if strangers := _keys_of(answer.closest) - {member.key for member in members if not member.is_known}:
+        yield f"wrong closest: {len(strangers)} are not new polymers of the space"
+    if any(later < earlier - NOISE for earlier, later in pairwise(misses)):
+        yield "wrong closest: they are out of order"
+    if eligible and not request.is_endless and NOT_PROVED_CLOSEST not in " ".join(answer.notes):
+        best = min(eligible, key=lambda member: request.miss(member.values, truth.half_widths))
+        slack = _tolerance(request) * sum(best.values[name] / truth.half_widths[name] for name in request.targets)
+        if not misses or misses[0] > request.miss(best.values, truth.half_widths) + slack:
+            yield f"false closest: {best.values} is closer"
+
+
 def _missing_proofs(request, answer):
     if request.is_endless:
         return
+    if "can reach at least" in (notes := " ".join(answer.notes)):
+        yield "missing proof: the range"
+    if NOT_PROVED_CLOSEST in notes and not (request.copolymer and len(request.targets) > 1):
+        yield "missing proof: the closest"
     if answer.status == "time_limit":
         yield "missing proof: time limit"
     if request.objectives and answer.polymers and not answer.optimal:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from tests.shelves.catalogue import BLOCK_OF
+from tests.shelves.catalogue import BLOCK_OF, PHOSGENE, REAGENTS, SALTS
 
 PROPERTIES = ("Tg", "density")
 # The first two occur only where units are joined the wrong way round.
@@ -17,12 +17,18 @@ EXCLUDED = [
     "O[CH2]C(=O)O[CH][CH3]",
     "[CH2][CH2][CH2]",
 ]
+OF_IONS = ["F", "[I-]", "[Cl-]", "[Na+]", "[K]", "[O-]", "S(=O)=O", "c1ccccc1", "[+]"]
+ELEMENTS = ["C N", "C O", "C N O", "C N O S", "C N O Cl I", "C N O S Na K", "C N B F"]
 EVERY_DESIGN = 200
 
 
 @dataclass
 class Request:
-    """`objectives` has each property's sign. `like` is a `Made`."""
+    """`objectives` has each property's sign. `like` is a `Made`.
+
+    The `space` is the shelf as a "stock", a "list" of its polymers and the salts, or the polycarbonates of all "known"
+    monomers.
+    """
 
     targets: dict = field(default_factory=dict)
     objectives: dict = field(default_factory=dict)
@@ -31,6 +37,10 @@ class Request:
     like: tuple | None = None
     monomer: str | None = None
     exclude: str | None = None
+    require: str | None = None
+    elements: list | None = None
+    avoid: str | None = None
+    space: str = "stock"
 
     @property
     def kinds(self):
@@ -42,6 +52,10 @@ class Request:
             "like": bool(self.like),
             "monomer": bool(self.monomer),
             "exclude": bool(self.exclude),
+            "require or elements": bool(self.require or self.elements),
+            "avoid": bool(self.avoid),
+            "list with salts": self.space == "list",
+            "known monomers": self.space == "known",
         }
 
     @property
@@ -60,6 +74,10 @@ class Request:
             "like": [self.like.psmiles] if self.like else [],
             "monomers": [self.monomer] if self.monomer else [],
             "exclude": [self.exclude] if self.exclude else [],
+            "require": [self.require] if self.require else [],
+            "elements": self.elements,
+            "avoid": [self.avoid] if self.avoid else [],
+            "families": ["polycarbonate"] if self.space == "known" else [],
             "isomers": 0,
             "time_limit": 0.2 if self.is_endless else 600,
         }
@@ -71,13 +89,19 @@ class Request:
             for name, (low, high) in self.targets.items()
         )
 
+    def miss(self, values, half_widths):
+        """By how much some values miss the targets, in half-widths of the models' intervals."""
+        gaps = {name: max(low - values[name], values[name] - high, 0) for name, (low, high) in self.targets.items()}
+        return sum(gap / half_widths[name] for name, gap in gaps.items())
+
     def scores(self, values):
         return tuple(sign * values[name] for name, sign in self.objectives.items())
 
 
 def random_request(rng, truth, shelf):
-    polymers = truth.polymers_of(shelf)
-    request = Request(copolymer=rng.random() < 0.4)
+    space = rng.choice(["stock"] * 7 + ["list"] * 2 + ["known"])
+    polymers = truth.polycarbonates(shelf) if space == "known" else truth.polymers_of(shelf)
+    request = Request(copolymer=space == "stock" and rng.random() < 0.4, space=space)
     objectives = rng.choice([0, 0, 0, 1, 1, 2])
     if request.copolymer and objectives == 2 and rng.random() < 0.7:
         objectives = 1
@@ -86,16 +110,43 @@ def random_request(rng, truth, shelf):
         request.count = rng.choice([1, 3])
     elif not objectives and rng.random() < 0.2:
         request.count = 2
+    predicted = [made.values for made in polymers] + (truth.values_of(list(SALTS)) if space == "list" else [])
     for name in rng.sample(PROPERTIES, rng.choice([0, 0, 1] if objectives else [1, 1, 2])):
-        request.targets[name] = _random_window(rng, sorted({made.values[name] for made in polymers}))
+        request.targets[name] = _random_window(rng, sorted({values[name] for values in predicted}))
+    {"stock": _add_options, "list": _add_options_of_a_list, "known": _add_reagent_to_avoid}[space](
+        rng, request, truth, polymers
+    )
+    return request
+
+
+def _add_options(rng, request, truth, polymers):
     if rng.random() < 0.25:
         request.like = rng.choice(polymers)
         request.like = request.like if truth.families_of(request.like.psmiles) == {request.like.family} else None
     if rng.random() < 0.3:
-        request.monomer = _another_form(rng, rng.choice(rng.choice(polymers).monomers))
+        request.monomer = _a_monomer(rng, polymers)
     if rng.random() < 0.3:
         request.exclude = rng.choice(EXCLUDED)
-    return request
+    if rng.random() < 0.35:
+        avoided = _a_monomer(rng, polymers)
+        # To keep and to avoid one compound, or one building block other than a reagent, is refused.
+        is_kept = BLOCK_OF[avoided] == BLOCK_OF.get(request.monomer)
+        request.avoid = None if avoided == request.monomer or (is_kept and avoided not in REAGENTS) else avoided
+
+
+def _add_options_of_a_list(rng, request, truth, polymers):
+    if rng.random() < 0.4:
+        request.exclude = rng.choice(OF_IONS)
+    if rng.random() < 0.25:
+        request.require = rng.choice(OF_IONS)
+    if rng.random() < 0.3:
+        request.elements = rng.choice(ELEMENTS).split()
+    if rng.random() < 0.4:
+        request.avoid = rng.choice([_a_monomer(rng, polymers), *rng.choice(list(SALTS.values()))])
+
+
+def _add_reagent_to_avoid(rng, request, truth, polymers):
+    request.avoid = rng.choice([PHOSGENE, *REAGENTS])
 
 
 def _random_window(rng, values):
@@ -112,6 +163,7 @@ def _random_window(rng, values):
     return rng.uniform(edges[0], low), rng.uniform(high, edges[-1])
 
 
-def _another_form(rng, monomer):
-    """The user may name an acid where the shelf has its ester."""
+def _a_monomer(rng, polymers):
+    """One of the polymers' building blocks in any form: the user may name an acid where the shelf has its ester."""
+    monomer = rng.choice(rng.choice(polymers).monomers)
     return rng.choice([form for form, block in BLOCK_OF.items() if block == BLOCK_OF[monomer]])

@@ -7,8 +7,15 @@ from typing import NamedTuple
 from rdkit import Chem
 
 from polyseek import PolyseekError
+from polyseek.chem.patterns import unstable_groups
+from polyseek.chem.reactions.backwards import formal_routes_of
+from polyseek.chem.smiles import parse_psmiles
+from polyseek.etl.monomers.library import RULED_OUT
 from polyseek.etl.polymers import polymer_of_monomers
-from tests.shelves.catalogue import BLOCK_OF
+from polyseek.inference.jobs.planning import make_plan
+from polyseek.schema.requests import DesignRequest
+from polyseek.schema.store import Store
+from tests.shelves.catalogue import BLOCK_OF, REAGENTS
 
 FRACTIONS = (0.01, 0.2, 0.5, 0.8, 0.99)
 VINYL_FAMILIES = {"vinyl", "acrylate", "methacrylate", "acrylamide", "styrenic"}
@@ -25,6 +32,7 @@ class Made(NamedTuple):
     values: dict
     family: str
     method: str
+    is_practical: bool
 
 
 class Truth:
@@ -35,17 +43,34 @@ class Truth:
         self._made = {}
         self._values = {}
         self._ingested = set(workspace.sql("SELECT polymer_id FROM polymers")["polymer_id"])
+        self._known_monomers = set(workspace.sql("SELECT smiles FROM monomers")["smiles"])
+        plan = make_plan(Store(workspace.path), DesignRequest(maximize=["Tg", "density"]))
+        self.half_widths = {name: model.card.half_width for name, model in plan.models.items()}
         self.families_of = cache(self._families_of)
 
     def polymers_of(self, monomers):
         """Those of each monomer alone, and of each pair in both orders."""
-        recipes = [recipe for size in (1, 2) for recipe in permutations(sorted(set(monomers)), size)]
+        return self._made_from([recipe for size in (1, 2) for recipe in permutations(sorted(set(monomers)), size)])
+
+    def polycarbonates(self, shelf):
+        """Those of a shelf's and the workspace's monomers, alone or with any carbonyl source."""
+        known = sorted(self._known_monomers.union(shelf))
+        sources = [*REAGENTS, *{"O=C=O"}.intersection(known)]
+        recipes = [(monomer, *other) for monomer in known for other in [(), *([source] for source in sources)]]
+        return [made for made in self._made_from(recipes) if made.family == "polycarbonate"]
+
+    def _made_from(self, recipes):
         recipes = [recipe for recipe in recipes if _polymerises(recipe)]
         if new := [recipe for recipe in recipes if recipe not in self._made]:
             predictions = self._workspace.predict(monomers=[" + ".join(recipe) for recipe in new])
             for recipe, found in zip(new, predictions, strict=True):
                 route = found.routes[0]
-                self._made[recipe] = Made(recipe, found.id, found.psmiles, values_of(found), route.family, route.method)
+                is_practical = RULED_OUT not in str(route.cautions) and not unstable_groups(
+                    parse_psmiles(found.psmiles)
+                )
+                self._made[recipe] = Made(
+                    recipe, found.id, found.psmiles, values_of(found), route.family, route.method, is_practical
+                )
         return [self._made[recipe] for recipe in recipes]
 
     def is_known(self, made):
@@ -89,7 +114,18 @@ def copolymer_pairs(units):
 
 
 def blocks_of(made):
-    return {BLOCK_OF[monomer] for monomer in made.monomers}
+    return {BLOCK_OF.get(monomer, monomer) for monomer in made.monomers}
+
+
+@cache
+def blocks_on_paper(psmiles):
+    """The building blocks of every route of a polymer, whether or not it can work."""
+    routes = formal_routes_of(parse_psmiles(psmiles))
+    return {BLOCK_OF.get(monomer, monomer) for route in routes for monomer in route.monomers}
+
+
+def elements_of(psmiles):
+    return {atom.GetSymbol() for atom in Chem.MolFromSmiles(psmiles).GetAtoms()} - {"*"}
 
 
 @cache

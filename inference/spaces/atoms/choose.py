@@ -162,9 +162,16 @@ class _Deriver:
     def _has_fitting_route(self, identity: str | None) -> bool:
         chemistry = self._chemistry
         family, monomers = chemistry.library.routes.get(identity or "", (None, ()))
-        if not family or not chemistry.allows(family) or not set(chemistry.avoided).isdisjoint(monomers):
+        if not family or not chemistry.allows(family) or not self._ruled_out.isdisjoint(monomers):
             return False
         return not (chemistry.kept or chemistry.stock) or not self._at_hand.isdisjoint(monomers)
+
+    @cached_property
+    def _ruled_out(self) -> set[str]:
+        """The known monomers that are avoided in some form, and that nothing stands in for."""
+        chemistry = self._chemistry
+        replaced = {block.key for block in chemistry.stand_ins}
+        return {b.smiles for b in chemistry.library.blocks if chemistry.avoids(b) and b.key not in replaced}
 
     @cached_property
     def _at_hand(self) -> set[str]:

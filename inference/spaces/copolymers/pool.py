@@ -218,7 +218,7 @@ def _in_forms_at_hand(plan: Plan, monomers: Sequence[str]) -> tuple[str, ...]:
     """The monomers, each replaced by the user's own form of its building block if that reacts in the same way."""
     chemistry = plan.chemistry
     blocks = [*chemistry.kept_blocks, *blocks_at_hand(chemistry)]
-    at_hand = {block.key: block.smiles for block in reversed(blocks)}
+    at_hand = {block.key: block.smiles for block in reversed(blocks) if not chemistry.avoids(block)}
     replaced = tuple(at_hand.get(key, monomer) for key, monomer in zip(block_keys(monomers), monomers, strict=True))
     return replaced if reaction_of(replaced) == reaction_of(monomers) else tuple(monomers)
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from rdkit import Chem
@@ -88,9 +89,15 @@ def forms_of(monomer: str, blocks: Sequence[Block]) -> set[str]:
 
 
 def blocks_at_hand(chemistry: Chemistry) -> list[Block]:
-    """Those of the stock, or else all that are known. Of several forms of one, the most used comes first."""
-    known = [block for forms in chemistry.library.by_key.values() for block in forms]
-    return [block for block in known if chemistry.stock in block.stocks] if chemistry.stock else known
+    """Those of the stock, or else all that are known. Of several forms of one, the most used comes first.
+
+    After them come the reagents that can stand in for a known one that is avoided.
+    """
+    by_key = chemistry.library.by_key
+    known = [block for forms in by_key.values() for block in forms]
+    at_hand = [block for block in known if chemistry.stock in block.stocks] if chemistry.stock else known
+    stand_ins = [block for block in chemistry.stand_ins if block.key in by_key]
+    return [*at_hand, *(replace(block, polymers=by_key[block.key][0].polymers) for block in stand_ins)]
 
 
 def _like_monomers(plan: Plan) -> list[tuple[str, ...]]:
