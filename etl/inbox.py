@@ -12,6 +12,7 @@ from polyseek.etl.files.readers import is_hidden
 from polyseek.etl.files.text import read_toml
 from polyseek.etl.ingestion.arrivals import Arrival, Way
 from polyseek.etl.ingestion.ingest import arrival_of, ingest_all
+from polyseek.etl.ingestion.predicted import Predict
 from polyseek.schema.records import IngestResult
 from polyseek.schema.requests import IngestRequest, checked
 from polyseek.schema.store import Store, insert
@@ -43,7 +44,9 @@ def waiting_files(store: Store, inbox: Path) -> list[Path]:
     return waiting
 
 
-def ingest_waiting(store: Store, inbox: Path, paths: Sequence[Path]) -> list[IngestResult]:
+def ingest_waiting(
+    store: Store, inbox: Path, paths: Sequence[Path], predict: Predict | None = None
+) -> list[IngestResult]:
     """The files are one change.
 
     A bad file gives a result with `errors`, and is not read again until it or what the workspace knows changes.
@@ -57,7 +60,8 @@ def ingest_waiting(store: Store, inbox: Path, paths: Sequence[Path]) -> list[Ing
             raise PolyseekError(f"{path.relative_to(inbox)} could not be read: {error.strerror}.") from None
         return arrival_of(store, path, [path], _request(path), Way.INBOX)
 
-    outcomes = ingest_all(store, [partial(arrival, path) for path in paths], IngestRequest(file=str(inbox)))
+    coming = [partial(arrival, path) for path in paths]
+    outcomes = ingest_all(store, coming, IngestRequest(file=str(inbox)), predict=predict)
     results, rows = [], []
     for path, outcome in zip(paths, outcomes, strict=True):
         name = str(path.relative_to(inbox))

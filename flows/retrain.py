@@ -13,6 +13,7 @@ from polyseek.flows.steps import as_task
 from polyseek.inference.jobs.batch import run_batch
 from polyseek.inference.jobs.experiments.saved import rerun_suggestions
 from polyseek.inference.jobs.saved import saved_requests
+from polyseek.registry.ingesting import champion_predictions
 from polyseek.registry.retraining import train, train_each
 from polyseek.registry.schedule import due_in_turn
 from polyseek.schema.records import RetrainResult
@@ -63,7 +64,7 @@ def _retrain(store: Store, inbox: Path) -> RetrainResult:
     # Every step asks the workspace what is still to do, so the next run picks up after a crash.
     if paths := waiting_files(store, inbox):
         try:
-            result.ingested = as_task(ingest_waiting)(store, inbox, paths)
+            result.ingested = as_task(ingest_waiting)(store, inbox, paths, champion_predictions)
         except InternalFailure as error:  # The files wait for the next run.
             result.errors.append(str(error))
     for ingested in result.ingested:

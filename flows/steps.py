@@ -10,7 +10,6 @@ from prefect.client.schemas.objects import State, TaskRun
 
 from polyseek.etl.descriptor_tables import complete_counts
 from polyseek.etl.example import ingest_example
-from polyseek.etl.ingestion.ingest import ingest
 from polyseek.etl.monomers.stocks import add_stock
 from polyseek.flows.cluster import mapper_for
 from polyseek.flows.orphans import flow_store
@@ -18,6 +17,7 @@ from polyseek.inference.jobs.batch import run_batch
 from polyseek.inference.jobs.design import design
 from polyseek.inference.jobs.experiments.suggest import suggest
 from polyseek.registry.fetching import fetch
+from polyseek.registry.ingesting import ingest
 from polyseek.registry.retraining import train
 from polyseek.schema.records import BatchEntry, DesignResult, IngestResult, ModelSummary, PipelineResult, SuggestResult
 from polyseek.schema.requests import (

@@ -8,11 +8,12 @@ from functools import cache, partial
 from pathlib import Path
 
 from polyseek.chem.errors import Clash, InternalFailure, PolyseekError, about, counted
-from polyseek.etl.files.readers import MOLFILE_SUFFIX, TABLE_SUFFIXES, File, files_in
+from polyseek.etl.files.readers import DRAWING_SUFFIXES, TABLE_SUFFIXES, File, drawings_in, files_in
 from polyseek.etl.ingestion import recognition
 from polyseek.etl.ingestion.arrivals import Arrival, Intake, Way
 from polyseek.etl.ingestion.comparing import apply, compare
 from polyseek.etl.ingestion.holdings import HeldSource, Holdings
+from polyseek.etl.ingestion.predicted import OwnPredictions, Predict
 from polyseek.etl.ingestion.reading import Reader, with_values
 from polyseek.etl.ingestion.rows import Judged
 from polyseek.etl.ingestion.storing import keep_originals, store_holdings
@@ -39,17 +40,19 @@ class _Ready:
     judged: Judged
 
 
-def ingest(store: Store, request: IngestRequest, mapper: Mapper | None = None) -> IngestResult:
-    """A file, or each table of a folder and all its molfiles."""
+def ingest(
+    store: Store, request: IngestRequest, mapper: Mapper | None = None, predict: Predict | None = None
+) -> IngestResult:
+    """A file, or each table of a folder and all its drawings."""
     path = Path(request.file).expanduser()
     if not path.is_dir():
-        return ingest_one(store, arrival_of(store, path, [path], request, Way.PATH), mapper)
+        return ingest_one(store, arrival_of(store, path, [path], request, Way.PATH), mapper, predict=predict)
     values = Path(request.values).expanduser().resolve() if request.values else None
     groups = {table: [table] for table in files_in(path, TABLE_SUFFIXES) if table.resolve() != values}
-    if molfiles := files_in(path, [MOLFILE_SUFFIX]):
-        groups[path] = molfiles
+    if drawings := drawings_in(path):
+        groups[path] = drawings
     if not groups:
-        raise PolyseekError(f"{path} holds no file ending in {', '.join([*TABLE_SUFFIXES, MOLFILE_SUFFIX])}.")
+        raise PolyseekError(f"{path} holds no file ending in {', '.join([*TABLE_SUFFIXES, *DRAWING_SUFFIXES])}.")
     places = {location(store, place) for place in groups}
 
     def arrival(place: Path) -> Arrival:
@@ -57,7 +60,7 @@ def ingest(store: Store, request: IngestRequest, mapper: Mapper | None = None) -
 
     coming = [partial(arrival, place) for place in groups]
     results = []
-    for place, outcome in zip(groups, ingest_all(store, coming, request, mapper), strict=True):
+    for place, outcome in zip(groups, ingest_all(store, coming, request, mapper, predict), strict=True):
         results.append(
             outcome if isinstance(outcome, IngestResult) else IngestResult(file=place.name, errors=[str(outcome)])
         )
@@ -72,26 +75,38 @@ def arrival_of(store: Store, place: Path, paths: Iterable[Path], request: Ingest
 
 
 def ingest_one(
-    store: Store, arrival: Arrival, mapper: Mapper | None = None, expected: Counts | None = None
+    store: Store,
+    arrival: Arrival,
+    mapper: Mapper | None = None,
+    expected: Counts | None = None,
+    predict: Predict | None = None,
 ) -> IngestResult:
     """If it would alter or remove other numbers of results than are `expected`, nothing is stored."""
-    (result,) = _ingest(store, [lambda: arrival], arrival.request, mapper, expected, is_alone=True)
+    (result,) = _ingest(
+        reader_for(store, predict), store, [lambda: arrival], arrival.request, mapper, expected, is_alone=True
+    )
     assert isinstance(result, IngestResult)
     return result
 
 
 def ingest_all(
-    store: Store, coming: Sequence[Coming], request: IngestRequest, mapper: Mapper | None = None
+    store: Store,
+    coming: Sequence[Coming],
+    request: IngestRequest,
+    mapper: Mapper | None = None,
+    predict: Predict | None = None,
 ) -> list[IngestResult | PolyseekError]:
     """For each file its result, or why it cannot be read. `request` is what the run is recorded as."""
-    return _ingest(store, coming, request, mapper, expected=None, is_alone=False)
+    return _ingest(reader_for(store, predict), store, coming, request, mapper, expected=None, is_alone=False)
 
 
-def reader_for(store: Store) -> Reader:
-    return Reader(store.root, Holdings.load(store.rows) if store.exists else Holdings(), stock_names(store))
+def reader_for(store: Store, predict: Predict | None = None) -> Reader:
+    holdings = Holdings.load(store.rows) if store.exists else Holdings()
+    return Reader(store.root, holdings, stock_names(store), OwnPredictions(store, predict))
 
 
 def _ingest(
+    reader: Reader,
     store: Store,
     coming: Sequence[Coming],
     request: IngestRequest,
@@ -99,7 +114,6 @@ def _ingest(
     expected: Counts | None,
     is_alone: bool,
 ) -> list[IngestResult | PolyseekError]:
-    reader = reader_for(store)
     outcomes: list[IngestResult | PolyseekError] = []
     ready: dict[int, _Ready] = {}
     with ExitStack() as ending:

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from polyseek.chem.errors import PolyseekError, about
+from polyseek.chem.errors import PolyseekError, RowError, about
 from polyseek.etl.columns.commands import Commands, Offered
 from polyseek.etl.columns.lookup import matching_columns
-from polyseek.etl.columns.own_files import filled_results, refuse_exported_designs
+from polyseek.etl.columns.own_files import filled_results, is_results_sheet, refuse_exported_designs
 from polyseek.etl.columns.quantities import clean_name
 from polyseek.etl.columns.roles import AssignedColumns, ColumnRole, Known, assign_roles
 from polyseek.etl.columns.selection import select_rows, widen
@@ -18,12 +18,13 @@ from polyseek.etl.ingestion.arrivals import Arrival, Intake
 from polyseek.etl.ingestion.holdings import Holdings
 from polyseek.etl.ingestion.memory import Memory, recall
 from polyseek.etl.ingestion.mismatches import find_mismatches, reading_meanwhile
+from polyseek.etl.ingestion.predicted import OwnPredictions
 from polyseek.etl.ingestion.rows import Judged, judge
 from polyseek.etl.ingestion.summary import summarise
 from polyseek.etl.layouts.resolving import resolve
 from polyseek.etl.layouts.structure_columns import StructureChoice
 from polyseek.etl.names import opsin
-from polyseek.etl.structures import describe_all
+from polyseek.etl.structures import Structure, describe_all
 from polyseek.etl.workers.parallel import BATCH, Mapper
 from polyseek.schema import progress
 from polyseek.schema.requests import IngestRequest, TableOptions
@@ -36,6 +37,7 @@ class Reader:
     root: Path
     holdings: Holdings
     stock_names: Mapping[str, str]
+    predictions: OwnPredictions
     offered: Offered = field(default_factory=dict)
 
     def take_in(self, arrival: Arrival) -> Intake:
@@ -56,7 +58,7 @@ class Reader:
         with opsin.noting_failures() as failures:
             with reading_meanwhile(table, names, is_idle=len(texts) > BATCH) as readings:
                 structures = describe_all(texts, monomer_form=bool(intake.arrival.values), mapper=mapper)
-            judged = judge(table, structures, columns.properties, columns.conditions)
+            judged = self._without_predictions(intake, structures)
             judged.result.mismatched = find_mismatches(judged, table, names, readings)
         judged.result.mismatches = len(judged.result.mismatched)
         polymers = {structure.polymer_id for structure in judged.structures.values()}
@@ -74,6 +76,23 @@ class Reader:
 
     def commands_for(self, arrival: Arrival) -> Commands:
         return Commands(self.root, arrival.request, self.offered)
+
+    def _without_predictions(self, intake: Intake, structures: Mapping[str, Structure | RowError]) -> Judged:
+        """Public data, and what is written on a sheet under "Measured", are taken at their word."""
+        table, properties, conditions = intake.table, intake.columns.properties, intake.columns.conditions
+        judged = judge(table, structures, properties, conditions)
+        if intake.arrival.note or is_results_sheet(table):
+            return judged
+        suspicions = self.predictions.suspicions_about(judged, properties, self.holdings)
+        if suspicions.refused:
+            judged = judge(table, structures, properties, conditions, suspicions.refused)
+            if not judged.values:
+                raise PolyseekError(
+                    f"{table.place} holds polyseek's own predictions for its polymers, and those are no measurements. "
+                    "Nothing was stored. If a value was measured, enter it by hand."
+                )
+        judged.result.doubts += suspicions.doubts
+        return judged
 
     def _as_before(self, arrival: Arrival, memory: Memory, known: Known) -> Intake:
         """A column or an encoding that was named before may no longer be there. The roles still hold then."""

@@ -19,6 +19,7 @@ from polyseek.etl.structures import Remark, Structure, is_drawing
 from polyseek.schema.records import IngestResult, Rejection
 
 DECADES_FOR_LOG = 3
+IS_A_PREDICTION = "a prediction, not a measurement"
 
 
 class SourceRow(BaseModel):
@@ -52,12 +53,14 @@ def judge(
     structures: Mapping[str, Structure | RowError],
     properties: Sequence[Quantity],
     conditions: Sequence[Quantity],
+    predicted: Mapping[tuple[int, str], RowError] | None = None,
 ) -> Judged:
     """With no properties, a valid structure is enough for a row to be accepted.
 
-    On a results sheet, a polymer without a value has not been made, and is not stored.
+    On a results sheet, a polymer without a value has not been made, and is not stored. Nor is one with only values
+    that are `predicted`, which has their faults by row and property.
     """
-    needs_a_value = is_results_sheet(table)
+    is_a_sheet, predicted = is_results_sheet(table), predicted or {}
     result = IngestResult(file=table.place, rows=len(table.records), notes=list(table.notes))
     judged = Judged(result)
     for index, record in enumerate(table.records):
@@ -69,6 +72,9 @@ def judge(
             faults = [structure]
         else:
             values, faults = _read_values(index, record, properties, conditions)
+            faults += [predicted[key] for value in values if (key := (record.row, value.property)) in predicted]
+            values = [value for value in values if (record.row, value.property) not in predicted]
+        needs_a_value = is_a_sheet or any(fault.cause == IS_A_PREDICTION for fault in faults)
         if not isinstance(structure, RowError) and (values or not needs_a_value):
             judged.structures[structure.structure_id] = structure
             judged.remarks[record.structure] = structure.remarks
@@ -98,7 +104,7 @@ def judge(
     counted = Counter(value.property for value in judged.values)
     result.values = {quantity.name: counted[quantity.name] for quantity in properties}
     result.notes += _notes(judged, properties)
-    if needs_a_value and any(row.cause == "not a number" for row in result.rejected):
+    if is_a_sheet and any(row.cause == "not a number" for row in result.rejected):
         result.notes.append(Remedy.RECORD_FAILURE.value)
     return judged
 

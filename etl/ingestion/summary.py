@@ -31,7 +31,7 @@ def summarise(
     made_for_units = {column + 1 for column in table.declared}
     result.columns = [summary for column, summary in enumerate(result.columns) if column not in made_for_units]
     result.readings = _readings(judged)
-    result.doubts = doubts_about(judged, columns, stored)
+    result.doubts += doubts_about(judged, columns, stored)
     result.disagreements, telling = disagreements(judged, table, columns)
     result.notes += (columns.notes if judged.rows else []) + result.doubts
     if result.disagreements:

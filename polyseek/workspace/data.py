@@ -28,7 +28,8 @@ class DataMethods(Base):
     def fetch(self, name: str, *, mirror: PathLike | None = None) -> records.IngestResult:
         """Download a public data set, check its hash and ingest it. `mirror` is a URL or a folder.
 
-        `library` brings several sets, and trains the models that yours can borrow from.
+        `library` brings several sets, and trains the models that yours can borrow from. It and `polymetrix` have a Tg
+        table that is mostly from PoLyInfo, and is not known to be open: do not pass it on, nor a model of it.
         """
         from polyseek.registry.fetching import fetch
 
@@ -39,7 +40,7 @@ class DataMethods(Base):
         self, file: PathLike, properties: Columns = (), *, dask: str | None = None, **options: Unpack[IngestOptions]
     ) -> records.IngestResult:
         """Read polymers and their measured properties from a file or folder. `dask` is a scheduler's address."""
-        from polyseek.etl.ingestion.ingest import ingest
+        from polyseek.registry.ingesting import ingest
         from polyseek.schema.requests import IngestRequest, checked
 
         plain = {

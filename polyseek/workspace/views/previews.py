@@ -18,6 +18,7 @@ from polyseek.etl.ingestion.recognition import named
 from polyseek.etl.ingestion.rows import Judged
 from polyseek.etl.monomers.stocks import judge_stock, store_stock
 from polyseek.etl.results.sources import EXAMPLE, remove_source
+from polyseek.registry.ingesting import champion_predictions
 from polyseek.schema.files import replacing
 from polyseek.schema.records import ColumnSummary, Counts, FileChanges, IngestResult
 from polyseek.schema.requests import ReviewedRequest, StockRequest
@@ -132,7 +133,9 @@ class UploadsView(View):
         else:
             request = upload.request.model_copy(update={"new_source": is_apart})
             arrival = Arrival([file], upload.place, request, Way.UPLOAD, replaces=bool(as_version))
-            result = ingest_one(store, arrival, expected=as_version.changes if as_version else Counts())
+            result = ingest_one(
+                store, arrival, expected=as_version.changes if as_version else Counts(), predict=champion_predictions
+            )
             place = result.source if result.change and result.source else ""
         # The original is kept already. This is a copy under a name that people can find.
         if place.startswith(f"{FOLDER}/"):
@@ -167,7 +170,7 @@ def _read_stock(store: Store, request: StockRequest, preview: Preview) -> None:
 
 def _read_polymers(store: Store, request: ReviewedRequest, preview: Preview) -> None:
     """The columns are noted as early as can be, so that the user can change them after an error."""
-    reader, file = reader_for(store), preview.upload.file()
+    reader, file = reader_for(store, champion_predictions), preview.upload.file()
     try:
         intake = reader.take_in(Arrival([file], preview.upload.place, request, Way.UPLOAD))
     except PolyseekError:
