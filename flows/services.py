@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import quote
 
 import httpx
 
@@ -130,6 +131,10 @@ def prefect_server(store: Store, host: str, port: int, temporary: bool = False) 
         "PREFECT_SERVER_UI_API_URL": "/api",
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     }
+    home = environment["PREFECT_HOME"]
+    if {"?", "%"} & set(home) and not any("DATABASE_CONNECTION_URL" in name for name in os.environ):
+        # Prefect writes its home into the database's URL as it is, where these two have a meaning.
+        environment["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = f"sqlite+aiosqlite:///{quote(home)}/prefect.db"
     if temporary:
         environment |= {
             "PREFECT_SERVER_UI_ENABLED": "false",

@@ -3,6 +3,8 @@
 Starting and stopping an engine takes several times as long as a small query or write, so idle ones are kept.
 """
 
+import shutil
+import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -56,9 +58,9 @@ def reading(file: Path) -> Iterator[Connection]:
 @contextmanager
 def writing(file: Path) -> Iterator[Connection]:
     """The file is created if there is none, and closed afterwards."""
-    with _lent_engine() as engine:
-        engine.execute(f"RESET threads; SET temp_directory = {literal(f'{file}.tmp')}")
-        with _attached(engine, file, f"STORAGE_VERSION '{_STORAGE}'") as connection:
+    with _where_writable(file) as place, _lent_engine() as engine:
+        engine.execute(f"RESET threads; SET temp_directory = {literal(f'{place}.tmp')}")
+        with _attached(engine, place, f"STORAGE_VERSION '{_STORAGE}'") as connection:
             yield connection
 
 
@@ -93,6 +95,20 @@ def identifier(text: str) -> str:
 
 def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
+
+
+@contextmanager
+def _where_writable(file: Path) -> Iterator[Path]:
+    """DuckDB takes a question mark for the start of a URL's query, and seeks its log in a folder that is not there."""
+    if "?" not in str(file):
+        yield file
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        elsewhere = Path(folder) / file.name
+        if file.exists():
+            shutil.copyfile(file, elsewhere)
+        yield elsewhere
+        shutil.copyfile(elsewhere, file)
 
 
 @contextmanager
