@@ -1,9 +1,9 @@
-"""The openly licensed data sets that `fetch` knows: their pinned commits, hashes, credits and columns."""
+"""The public data sets that `fetch` knows: their pinned commits, hashes, credits and columns."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from polyseek.schema.library import PREFIX
+from polyseek.schema.library import POLYMETRIX_TERMS, PREFIX
 
 
 class Part(NamedTuple):
@@ -99,7 +99,7 @@ CATALOGUE = {
     "polymetrix": DataSet(
         "lamalab-org/PolyMetriX",
         "e66133889bf2b0301ba7e159460c3fdd0f140c4b",
-        "Measured glass transitions curated for PolyMetriX by LamaLab (MIT licence).",
+        f"Measured glass transitions curated for PolyMetriX by LamaLab. {POLYMETRIX_TERMS}",
         {"data/Polymer_Tg.csv": "391e97658081fa264f039263203b8711a1608ddcb4fe194cf1efb5d9b7cce28d"},
         [Part("data/Polymer_Tg.csv", _options("PSMILES", Tg=("Exp_Tg(K)", "K")))],
     ),

@@ -4,6 +4,12 @@ from collections.abc import Sequence
 
 LIBRARY_NAME = "library"
 PREFIX = f"{LIBRARY_NAME}."
+# Said before `fetch` downloads that table, which the library has too, and in its credit.
+POLYMETRIX_TERMS = (
+    "The Tg table of PolyMetriX is not known to be open. Most of its rows come, through GREA, from PoLyInfo, the "
+    "database of Japan's National Institute for Materials Science, which had GREA withdraw them. Check that your use "
+    "is allowed, and do not pass on the table or a model that has learnt from it."
+)
 _NAMED_LENDERS = 3
 
 

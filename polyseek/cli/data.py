@@ -12,6 +12,7 @@ from polyseek.chem.errors import counted
 from polyseek.cli import text
 from polyseek.cli.common import FAILED, Session, dask_option, flag_for, help_for, named, table_options, with_session
 from polyseek.cli.export import TABLE_ENDINGS, out_option, write_rows
+from polyseek.schema.library import POLYMETRIX_TERMS
 from polyseek.schema.options import IngestOptions
 
 if TYPE_CHECKING:
@@ -45,7 +46,10 @@ def fetch(session: Session, name: str, mirror: str | None = None) -> int:
     """Download a public data set, check its hash and ingest it. smipoly is a stock of monomers.
 
     library brings several sets, apart from your own data, and trains the models that yours can borrow from.
+    The Tg table of polymetrix, which library has too, is mostly from PoLyInfo, and is not known to be open.
     """
+    if name in ("library", "polymetrix"):
+        click.echo(POLYMETRIX_TERMS, err=True)
     return _show_ingest(session, session.workspace.fetch(name, mirror=mirror))
 
 

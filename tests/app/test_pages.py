@@ -207,3 +207,15 @@ def test_the_example_gives_way_to_measurements_and_a_dead_worker_is_replaced(wor
         page = client.review(client.upload("mine.csv", table(("psmiles", "Tg (K)"), rows)), action="store")
         assert [source.file for source in workspace.sources()] == ["uploads/mine.csv"]
         assert f"Tg version 2, from {len(rows)} polymers" in words(page)
+
+
+def test_the_origin_of_the_librarys_glass_transitions_stands_before_its_button(client):
+    page = words(client.get("/models"))
+    assert page.index("PoLyInfo") < page.index("Fetch the library")
+
+
+def test_a_file_of_predictions_is_refused_in_the_preview(client, lab):
+    polymers = [f"*CC(*)C(=O)O{'C' * size}OCC" for size in range(2, 6)]
+    rows = [f"{p.psmiles},{p.predictions['Tg'].value:.1f}" for p in lab.predict(polymers)]
+    page = client.upload("ideas.csv", "\n".join(["psmiles,Tg (K)", *rows]).encode())
+    assert "own predictions" in words(page)

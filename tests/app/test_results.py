@@ -339,3 +339,16 @@ def test_a_job_that_is_cancelled_after_its_rows_are_in_says_that_they_are_stored
         re.compile(r"This was stored\. Ingested lab\.csv: \d+ results added")
     )
     assert "Cancelled" not in page.get_by_role("status").inner_text()
+
+
+def test_a_card_shows_the_prediction_that_the_track_record_judges(trained, tmp_path):
+    """A design by another model lists the polymer again after it was suggested."""
+    (suggested,) = trained.suggest({"Tg": (400, 440)}, count=1).polymers
+    trained.promote("Tg", trained.train("Tg", learner="lasso")[0].version)
+    ideas = write_table(tmp_path / "ideas.csv", [(suggested.psmiles,)], ("psmiles",))
+    (listed,) = trained.design(candidates=ideas, maximize="Tg").polymers
+    assert abs(listed.predictions["Tg"].value - suggested.predictions["Tg"].value) > 0.5
+    trained.add_results(suggested.psmiles, {"Tg": 410})
+    with served(trained) as address:
+        shown = re.findall(r"predicted ([\d.]+)", words(Client(address).get("/experiments")))
+    assert list(map(float, shown)) == [pytest.approx(suggested.predictions["Tg"].value, abs=0.06)]

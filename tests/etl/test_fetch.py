@@ -1,17 +1,20 @@
 import hashlib
 import shutil
+import tarfile
 import threading
 import zipfile
 from dataclasses import replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import duckdb
 import pytest
 
 from benchmarks.reference import PAPER, PUBLIC
+from polyseek import Workspace
 from polyseek.etl import fetch
 from polyseek.flows.addresses import free_port
-from tests.helpers import one
+from tests.helpers import ROOT, one
 
 TABLE = b"PSMILES,Exp_Tg(K)\n*CC*,195\n*CCO*,210\n"
 
@@ -39,10 +42,39 @@ def small_set(mirror, monkeypatch):
 
 def test_a_set_is_downloaded_credited_ingested_and_cached(cli, mirror, small_set):
     code, out, _ = cli("fetch", "polymetrix", "--from", mirror[1])
-    assert (code, "2 accepted" in out, "LamaLab (MIT licence)" in out) == (0, True, True)
+    assert (code, "2 accepted" in out, "LamaLab" in out, "PoLyInfo" in out, "MIT" in out) == (
+        0,
+        True,
+        True,
+        True,
+        False,
+    )
     small_set.unlink()
     code, again, _ = cli("fetch", "polymetrix", "--from", mirror[1], "--json")
     assert (code, again["unchanged"]) == (0, True)
+
+
+@pytest.mark.parametrize("name", ["polymetrix", "library"])
+def test_the_origin_of_polymetrix_is_given_before_it_is_downloaded(cli, name):
+    code, _, error = cli("fetch", name, "--from", f"http://127.0.0.1:{free_port()}")
+    assert code == 1
+    assert error.index("PoLyInfo") < error.index("Fetching Polymer_Tg.csv")
+
+
+def test_a_stored_credit_with_the_wrong_licence_is_corrected(tmp_path):
+    with tarfile.open(ROOT / "tests/fixtures/workspace-v1.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    credit = "Measured glass transitions curated for PolyMetriX by LamaLab (MIT licence)."
+    for file in (tmp_path / "workspace").rglob("*.duckdb"):
+        with duckdb.connect(file) as connection:
+            connection.execute("UPDATE sources SET note = ?", [credit])
+            connection.execute("UPDATE models SET card = json_merge_patch(card, json_object('notes', [?]))", [credit])
+    workspace = Workspace(tmp_path / "workspace")
+    for notes in (
+        workspace.sql("FROM sources")["note"],
+        workspace.design(maximize="Tg", space="monomers").notes,
+    ):
+        assert ("PoLyInfo" in " ".join(notes), "MIT" in " ".join(notes)) == (True, False)
 
 
 def test_a_wrong_hash_stores_nothing(cli, workspace, mirror, small_set):

@@ -42,6 +42,7 @@ def models(visit: ThisVisit) -> Response:
         unmodelled=[name for name in polymers if name not in modelled],
         fewest=view.fewest_polymers,
         has_library=view.has_library(),
+        library_terms=view.library_terms,
         last_training=visit.site.jobs.last_training,
         mlflow=_mlflow_address(visit),
         can_start_mlflow=addresses.is_loopback(visit.site.host) and view.can_start_mlflow(),

@@ -15,7 +15,7 @@ from polyseek.registry.models.card import MIN_POLYMERS
 from polyseek.registry.retraining import train_each
 from polyseek.registry.schedule import due_in_turn
 from polyseek.registry.tracking.location import Location
-from polyseek.schema.library import LIBRARY_NAME, is_in_library
+from polyseek.schema.library import LIBRARY_NAME, POLYMETRIX_TERMS, is_in_library
 from polyseek.schema.requests import TrainRequest
 from polyseek.schema.store import Store
 from polyseek.workspace.views.champions import Champions
@@ -35,6 +35,7 @@ class Version(NamedTuple):
 class ModelsView(View):
     fewest_polymers = MIN_POLYMERS
     library_name = LIBRARY_NAME
+    library_terms = POLYMETRIX_TERMS
 
     def __init__(self, lookout: Lookout) -> None:
         super().__init__(lookout)
