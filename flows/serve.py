@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 import sys
 from datetime import timedelta
@@ -13,8 +14,10 @@ from prefect import get_client, serve
 from prefect.deployments.runner import RunnerDeployment
 from prefect.types.entrypoint import EntrypointType
 
-from polyseek.flows.orphans import close_orphans, close_runs_of
+from polyseek.chem.errors import PolyseekError
+from polyseek.flows.orphans import close_runs_of
 from polyseek.flows.retrain import retrain_flow
+from polyseek.flows.session import greet
 from polyseek.flows.steps import design_flow
 from polyseek.schema.store import Store
 
@@ -22,6 +25,7 @@ POLL_SECONDS = 2
 
 
 def main(workspace: str, inbox: str, interval: float | None, cron: str | None, ready: str) -> None:
+    greet(Store(Path(workspace)), os.environ["PREFECT_API_URL"])
     # Each workspace has deployments of its own, so that several can share a server.
     common: dict[str, Any] = {
         "name": deployment_name(Path(workspace)),
@@ -44,7 +48,6 @@ def main(workspace: str, inbox: str, interval: float | None, cron: str | None, r
                 client.delete_global_concurrency_limit_by_name(stored.global_concurrency_limit.name)
             if deployment is retrain and interval:  # Files that came meanwhile need not wait a whole interval more.
                 client.create_flow_run_from_deployment(stored.id)
-    close_orphans(Store(Path(workspace)))
     Path(ready).touch()
     serve(*deployments, limit=2, query_seconds=POLL_SECONDS, print_starting_message=False)
 
@@ -54,4 +57,7 @@ def deployment_name(workspace: Path) -> str:
 
 
 if __name__ == "__main__":
-    main(**json.loads(sys.argv[1]))
+    try:
+        main(**json.loads(sys.argv[1]))
+    except PolyseekError as error:
+        sys.exit(str(error))  # `up` shows the last line of the log.

@@ -57,12 +57,12 @@ def flow_session(store: Store) -> Iterator[None]:
             stack.enter_context(_client_settings(url, password, services.prefect_environment(store)))
             if server:
                 server.wait_until_ready()
-            _greet(store, url)
+            greet(store, url)
         yield
 
 
-def _greet(store: Store, url: str) -> None:
-    """A server's health check needs no password, so ask it something that does."""
+def greet(store: Store, url: str) -> None:
+    """Check that the server lets us in, which its health check does not show, and close the runs that were killed."""
     from prefect import get_client
     from prefect.exceptions import PrefectHTTPStatusError
 

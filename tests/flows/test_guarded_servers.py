@@ -201,6 +201,14 @@ def test_other_commands_of_the_workspace_find_the_password(shared):
 
 
 @pytest.mark.slow
+def test_deployments_of_another_workspace_are_told_how_to_give_the_password(shared, cli, monkeypatch):
+    _, places = shared
+    monkeypatch.setenv("PREFECT_API_URL", f"{places['prefect']}/api")
+    code, _, error = cli("up", "--service", "flows")
+    assert (code, "Set PREFECT_API_AUTH_STRING" in error) == (1, True), error
+
+
+@pytest.mark.slow
 def test_the_printed_links_open_with_the_password(shared, browser):
     _, places = shared
     page = browser.new_page(http_credentials={"username": "anyone", "password": PASSWORD})
