@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from polyseek import PolyseekError, Workspace
-from polyseek.flows.services import free_port
+from polyseek.flows.addresses import free_port
 from tests.helpers import SPEC, eventually, one, start
 
 WINDOWS = [(low, low + 20) for low in (100, 340, 360, 380, 400, 420, 440, 900)]

@@ -6,7 +6,7 @@ import os
 import psutil
 import pytest
 
-from polyseek.flows.services import free_port
+from polyseek.flows.addresses import free_port
 from tests.helpers import eventually, post, read_until, start, write_table
 
 
