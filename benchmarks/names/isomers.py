@@ -17,14 +17,16 @@ from polyseek.chem.errors import RowError
 from polyseek.etl.monomers.compounds import table_paths
 from polyseek.etl.monomers.labels import read_label
 from polyseek.etl.monomers.names import DisputedName, find_monomer, meanings_of_abbreviation, settled_monomer
+from polyseek.etl.monomers.sameness import parent_compound
+from polyseek.etl.names import table
 from polyseek.etl.names.opsin import answer_for
 from polyseek.etl.names.reading import read_names
-from polyseek.etl.names.rules.spelling import modernised
 from polyseek.etl.names.text import tidy
 
 LOCANT = re.compile(r"\d|[α-ω]|\b(?:[omp]|ortho|meta|para|alpha|beta|sec|tert|n)-")
 COMMON, DIFFER, SETTLED = "their common answer", "said to differ", "settled in our tables"
 REFUSED, NEEDLESS, SILENT = "refused for another cause", "said to differ, but they agree", "ANOTHER ANSWER, UNSAID"
+NO_INHIBITOR = "their common answer, without an inhibitor"
 _SMILES, _FIRST_NAME = 4, 7
 _SHOWN = 30
 
@@ -38,7 +40,14 @@ def catalogue() -> dict[str, list[str]]:
             for name in dict.fromkeys(field.strip().lower() for field in fields[_FIRST_NAME:]):
                 if LOCANT.search(name) and re.search("[a-z]{3}", name) and name.isprintable():
                     entries[name].append(fields[_SMILES])
-    return entries
+    by_spelling = defaultdict(list)  # The tables have some names both with round and with square brackets.
+    for name, structures in entries.items():
+        by_spelling[_plain(name)] += structures
+    return {name: by_spelling[_plain(name)] for name in entries}
+
+
+def _plain(name: str) -> str:
+    return " ".join(re.sub("[]}]", ")", re.sub("[{[]", "(", name)).replace("`", "'").split())
 
 
 @lru_cache(maxsize=1 << 10)
@@ -71,17 +80,17 @@ def verdict(name: str, common: str | None, look_up: Callable[[str], str]) -> str
         return REFUSED
     if common and is_among(found, [common]):
         return COMMON
+    if common and found == parent_compound(common):
+        return NO_INHIBITOR
     return SETTLED if _is_ours(name) else SILENT
 
 
-def verdict_on_polymer(name: str, listed: list[str]) -> str:
-    """For a name on which they differ. They may agree once an old spelling is mended."""
+def verdict_on_polymer(name: str) -> str:
+    """For a name on which they differ."""
     (reading,) = read_names([f"poly({name})"]).values()
     if isinstance(reading, RowError):
         return DIFFER if "the readings of" in str(reading) else REFUSED
-    if is_among(flattened(answer_for(modernised(tidy(name))).smiles), listed):
-        return COMMON
-    return SETTLED if _is_ours(name) else SILENT
+    return SETTLED if _is_ours(name) or table.listed(tidy(f"poly({name})")) else SILENT
 
 
 def _is_ours(name: str) -> bool:
@@ -103,7 +112,7 @@ def main(step: int) -> None:
         verdicts["A monomer in a command"][name] = verdict(name, common, find_monomer)
         verdicts["A cell of a stock list or a monomer column"][name] = verdict(name, common, _as_a_cell)
         if not common:
-            verdicts["poly(NAME), where they differ"][name] = verdict_on_polymer(name, listed)
+            verdicts["poly(NAME), where they differ"][name] = verdict_on_polymer(name)
     for way, of_names in verdicts.items():
         counts = Counter(of_names.values())
         judged(way, f"{counts[SILENT]:,} of {len(of_names):,} names get another answer unsaid", not counts[SILENT])

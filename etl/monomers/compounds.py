@@ -25,7 +25,7 @@ _ODD_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # Any large odd number spreads the 
 _OPEN_AND_CLOSE = bytes.maketrans(b"[]{}", b"()()")
 _SIGNS = str.maketrans(
     {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ω": "omega", "″": "''"}
-    | dict.fromkeys("’′", "'")
+    | dict.fromkeys("’′`", "'")
     | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", "-")
 )
 
@@ -126,6 +126,7 @@ def _entry_at(text: bytes, start: int) -> Compound:
 def _index() -> _Index:
     text = b"".join(path.read_bytes().rstrip() + b"\n" for path in table_paths())
     text = re.sub(rb"[\x80-\xff]+", lambda signs: table_key(signs[0].decode(errors="replace")).encode(), text)
+    text = text.replace(b"   ", b" ").replace(b"  ", b" ").replace(b"`", b"'")
     lowered = text.lower().translate(_OPEN_AND_CLOSE)
     ends = np.flatnonzero(np.frombuffer(lowered, np.uint8) <= ord("\n"))  # Tabs and line ends
     starts = np.concatenate([[0], ends[:-1] + 1])

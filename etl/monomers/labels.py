@@ -7,6 +7,7 @@ from typing import NamedTuple
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.families import ROLES
 from polyseek.chem.reactions.forwards import residues_of
+from polyseek.etl.monomers.compounds import compounds_called
 from polyseek.etl.monomers.names import (
     Meaning,
     ambiguous,
@@ -14,7 +15,6 @@ from polyseek.etl.monomers.names import (
     meanings_of_abbreviation,
     monomer_smiles,
     name_key,
-    refuse_if_disputed,
 )
 from polyseek.etl.monomers.sameness import parent_compound
 
@@ -74,9 +74,9 @@ def read_label(text: str, stock_names: Mapping[str, str]) -> Label:
 
     Unlike `find_monomer`, this takes no letters for SMILES by accident, and gives all meanings of an abbreviation.
     """
-    if name_key(text) not in stock_names:
-        if "hydrate" in text.lower():
-            refuse_if_disputed(text)
+    # More of the name may follow its water, as in 'hydrate hydrochloride'.
+    is_a_listed_hydrate = "hydrate" in text.lower() and compounds_called(name_key(text))
+    if name_key(text) not in stock_names and not is_a_listed_hydrate:
         text = without_grade(text)
     if name_key(text) not in stock_names:
         if meanings := meanings_of_abbreviation(text):

@@ -138,8 +138,10 @@ def check_against_catalogue(name: str, systematic: str) -> None:
 
 
 def refuse_if_disputed(name: str) -> None:
-    """Raise `DisputedName` if the catalogue and OPSIN read just this spelling as different compounds."""
-    if compounds_called(name_key(name)) and (systematic := _as_monomer(answer_for(name).smiles)):
+    """Raise `DisputedName` if a name has locants, and the catalogue and OPSIN read just this spelling differently."""
+    if not has_locants(name) or settled_monomer(name) or not compounds_called(name_key(name)):
+        return
+    if systematic := _as_monomer(answer_for(name).smiles):
         check_against_catalogue(name, systematic)
 
 

@@ -14,6 +14,7 @@ __all__ = ["AmbiguousName", "NameKind", "NameReading", "NoComposition", "looks_l
 _STRUCTURE_SIGN = re.compile(r"[*|]|\[(?:Ce|Th|R\d?)\]|\{\[[<>$\]]|\{[<>$]|M  END")
 # An atom in brackets, a halogen, or an R group, as a faulty SMILES may have.
 _ATOM = re.compile(r"\[\d*[A-Za-z][a-z]?[@H\d:+-]*\]|Cl|Br|R(?![A-Za-z]{2})")
+_POLYMER_OF = re.compile(r"poly ?[(\[](.+)[)\]]", re.IGNORECASE)
 _NO_SMILES_LETTER = re.compile(r"[^\W\dBCNOPSFIHXbcnops_]")
 
 
@@ -55,10 +56,15 @@ def _read_name(text: str, stock_names: Mapping[str, str]) -> NameReading:
     name = tidy(text)
 
     from polyseek.chem.smiles import parse_polymer
+    from polyseek.etl.monomers.names import name_key, refuse_if_disputed
     from polyseek.etl.names.reader import NameReader
 
     if not (reading := NameReader(stock_names).read(name)):
         raise _unknown(text.strip(), name)
+    # The rules saw the monomer's name only once it was tidied, and the catalogue may have it as it was written.
+    written = _POLYMER_OF.fullmatch(text.strip())
+    if written and not table.listed(name) and name_key(written[1]) not in stock_names:
+        refuse_if_disputed(written[1])
     try:
         parse_polymer(reading.psmiles)
     except RowError as error:

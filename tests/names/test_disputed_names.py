@@ -175,6 +175,17 @@ def test_a_name_without_locants_fits_each_ring_isomer(name, smiles):
     assert (stock.mismatched, stock.notes, stock.rows[0]["name"]) == ([], [], name)
 
 
+@pytest.mark.parametrize("monomer", ["dichloromethyl(3,3,3-trifluoropropyl)silane", "(4-nitrophenyl) maleimide"])
+def test_no_other_rule_for_polymers_reads_a_disputed_name(monomer):
+    (outcome,) = try_each([f"poly({monomer})"], {})
+    assert isinstance(outcome, DisputedName)
+
+
+def test_what_follows_the_water_of_a_hydrate_is_kept():
+    (row,) = stock_of("2-hydrazinylidene-3-methyl-1,3-benzothiazole hydrate hydrochloride", "").rows
+    assert row["smiles"] == Chem.CanonSmiles("Cl.Cn1c(=NN)sc2ccccc21")
+
+
 def test_the_second_half_of_an_index_name_is_no_grade():
     assert without_grade("adipic acid, compd. with piperazine (1:1)") == "adipic acid, compd. with piperazine (1:1)"
     assert without_grade("butyl vinyl ether with KOH") == "butyl vinyl ether"

@@ -8,7 +8,7 @@ from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_polymer, write_aromatic
-from polyseek.etl.monomers.names import DisputedName
+from polyseek.etl.monomers.names import DisputedName, refuse_if_disputed
 from polyseek.etl.names.results import AmbiguousName, NameKind, NameReading
 from polyseek.etl.names.rules import sources
 from polyseek.etl.names.rules.condensates import read_anhydride, read_condensate
@@ -29,6 +29,7 @@ def read_homopolymer(name: str, stock_names: Mapping[str, str]) -> NameReading |
         return _prefixed_monomer(name, stock_names)
     if known := sources.known_monomer(body, stock_names):
         return sources.polymer_of(known, body)
+    refuse_if_disputed(body)
     # Before the monomers, because OPSIN reads 'ethylene maleate' as a ring.
     if condensate := read_condensate(body, stock_names):
         return condensate
