@@ -163,7 +163,7 @@ def lab(tmp_path_factory):
             pin_library(patch, folder)
             fetched, again = (workspace.fetch("library", mirror=folder) for _ in range(2))
         assert (fetched.values, again.unchanged) == ({"library.Tg": len(TG)}, True)
-        assert any("LamaLab (MIT licence)" in note for note in fetched.notes)
+        assert any("LamaLab" in note and "PoLyInfo" in note for note in fetched.notes)
         trained = workspace.train(alpha=0.003)
         assert [(model.property, model.notes) for model in trained] == [("Tg", []), ("bulk", [])]
 
