@@ -7,19 +7,49 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from polyseek.chem.errors import Choice, PolyseekError, Remedy, counted
 from polyseek.etl.columns.vocabulary import synonym_among
 from polyseek.registry.models.anchors import Measured
-from polyseek.registry.models.card import MIN_POLYMERS, ModelCard, TrainingRow
-from polyseek.registry.models.interface import Quantity, Ranges
+from polyseek.registry.models.card import MIN_POLYMERS, ModelCard, QuantityCard, TrainingRow
+from polyseek.registry.models.interface import Estimator, Ranges
 from polyseek.registry.models.predictor import Predictor
 from polyseek.registry.tracking.refinement_files import is_intact, path_of, read_refinement
 from polyseek.registry.withdrawn import withdrawn_results
 from polyseek.schema.library import PREFIX, is_in_library
 from polyseek.schema.records import ModelSummary
 from polyseek.schema.store import Row, Store
+
+
+class Quantity(Protocol):
+    """Something that can be predicted and designed for."""
+
+    @property
+    def model_id(self) -> str:
+        """Equal for quantities that predict alike."""
+
+    @property
+    def version(self) -> int | None:
+        """Its version in the registry, if it is there itself."""
+
+    @property
+    def card(self) -> QuantityCard: ...
+
+    @property
+    def predictor(self) -> Estimator:
+        """Once this has been used, the quantity can go to a worker that has no access to the workspace."""
+
+    @property
+    def parts(self) -> list["RegisteredModel"]:
+        """The registered versions that its predictions come from."""
+
+    def lasso_alone(self) -> "Quantity":
+        """The same quantity without any refinement."""
+
+    def under(self, ranges: Ranges) -> "Quantity":
+        """The same quantity, with a predictor whose `bound` and `correction` are for these conditions."""
+
 
 Q = TypeVar("Q", bound=Quantity)
 

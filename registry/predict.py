@@ -8,9 +8,8 @@ from polyseek.chem.errors import Choice, PolyseekError, Remedy
 from polyseek.chem.smiles import write_aromatic, write_psmiles
 from polyseek.etl.files.lists import PolymerRow
 from polyseek.etl.polymers import GivenPolymer
-from polyseek.registry.catalogue import default_models, labelled
-from polyseek.registry.models.interface import Quantity
-from polyseek.registry.models.ratio import find_quantity
+from polyseek.registry.catalogue import Quantity, default_models, labelled
+from polyseek.registry.ratio import find_quantity
 from polyseek.schema.records import Estimate, Prediction, UnitShare
 from polyseek.schema.store import Store
 

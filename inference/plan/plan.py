@@ -19,11 +19,10 @@ from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends
 from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.inference.spec.model import Specification
-from polyseek.registry.catalogue import RegisteredModel
+from polyseek.registry.catalogue import Quantity, RegisteredModel
 from polyseek.registry.environment_sample import EnvironmentSample
 from polyseek.registry.lent_examples import LentExample
 from polyseek.registry.models.card import TrainingRow
-from polyseek.registry.models.interface import Quantity
 from polyseek.schema.options import LONG_LIST, SOLVING_SECONDS
 from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.requests import DesignRequest

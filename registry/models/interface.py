@@ -1,8 +1,7 @@
-"""What prediction and design need of a quantity. A registered model provides it, and so does the ratio of two."""
+"""What prediction and design need of a model. A registered one provides it, and so does the ratio of two."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Protocol
 
 from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.linear import LinearModel
@@ -11,9 +10,6 @@ from polyseek.chem.profiles import Profile
 from polyseek.registry.models.card import QuantityCard
 from polyseek.registry.models.chance import chance_inside
 from polyseek.schema.records import Estimate
-
-if TYPE_CHECKING:
-    from polyseek.registry.catalogue import RegisteredModel
 
 # The lowest and the highest value of each condition.
 Ranges = Mapping[str, tuple[float, float]]
@@ -97,32 +93,3 @@ class Estimator(ABC):
         """An estimate's value, and half the width of its interval."""
         middle = self.card.to_model_scale(estimate.value)
         return middle, self.card.to_model_scale(estimate.high) - middle
-
-
-class Quantity(Protocol):
-    """Something that can be predicted and designed for."""
-
-    @property
-    def model_id(self) -> str:
-        """Equal for quantities that predict alike."""
-
-    @property
-    def version(self) -> int | None:
-        """Its version in the registry, if it is there itself."""
-
-    @property
-    def card(self) -> QuantityCard: ...
-
-    @property
-    def predictor(self) -> Estimator:
-        """Once this has been used, the quantity can go to a worker that has no access to the workspace."""
-
-    @property
-    def parts(self) -> list["RegisteredModel"]:
-        """The registered versions that its predictions come from."""
-
-    def lasso_alone(self) -> "Quantity":
-        """The same quantity without any refinement."""
-
-    def under(self, ranges: Ranges) -> "Quantity":
-        """The same quantity, with a predictor whose `bound` and `correction` are for these conditions."""

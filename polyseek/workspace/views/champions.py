@@ -16,7 +16,6 @@ from polyseek.etl.polymers import GivenPolymer, psmiles_of_drawing, read_each
 from polyseek.etl.recipes.given import routes_of_given
 from polyseek.etl.results.listing import results_where
 from polyseek.etl.shown_units import written_units
-from polyseek.etl.workers.garbage import set_aside_what_is_loaded
 from polyseek.inference.jobs.relatives import Relatives, Swap
 from polyseek.registry.catalogue import default_models, labelled, standing_warnings, training_rows
 from polyseek.registry.models.card import TrainingRow
@@ -84,7 +83,6 @@ class Champions:
             self.predict(given, {})
             self.surroundings(given, {})
             draw(given.psmiles)
-            set_aside_what_is_loaded()
 
     def read(self, text: str) -> GivenPolymer:
         """A name, a structure, or the text of a drawing."""

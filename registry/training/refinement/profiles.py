@@ -5,7 +5,7 @@ from functools import partial
 
 from polyseek.chem.profiles import Profile, profile_of
 from polyseek.chem.smiles import parse_polymer
-from polyseek.etl.workers.parallel import map_batches
+from polyseek.etl.workers.parallel import stream
 
 _MOST_KEPT = 20_000  # about 50 MB
 _kept: dict[tuple[str, int, bool], Profile] = {}
@@ -16,7 +16,7 @@ def profiles_of(texts: Sequence[str], rho: int, with_physics: bool) -> list[Prof
     found = {text: _kept.get((text, rho, with_physics)) for text in texts}
     missing = [text for text, profile in found.items() if profile is None]
     count = partial(_count_batch, rho=rho, with_physics=with_physics)
-    counted = dict(zip(missing, map_batches("Counting features", count, missing), strict=True))
+    counted = dict(zip(missing, stream("Counting features", count, missing), strict=True))
     if len(_kept) + len(counted) > _MOST_KEPT:
         _kept.clear()
     else:

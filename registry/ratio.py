@@ -15,9 +15,9 @@ from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.model import Corrections
 from polyseek.chem.profiles import Profile
-from polyseek.registry.catalogue import RegisteredModel, find_model, training_rows
+from polyseek.registry.catalogue import Quantity, RegisteredModel, find_model, training_rows
 from polyseek.registry.models.card import ConditionCard, ModelCard, QuantityCard, TrainingRow
-from polyseek.registry.models.interface import Estimator, Quantity, Ranges
+from polyseek.registry.models.interface import Estimator, Ranges
 from polyseek.schema.records import Estimate
 from polyseek.schema.store import Store
 
