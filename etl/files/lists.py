@@ -14,8 +14,7 @@ from polyseek.etl.files.readers import File, read_table
 from polyseek.etl.files.table import Record, listed_rows
 from polyseek.etl.layouts.resolving import resolve
 from polyseek.etl.structures import Remark, is_drawing, read_structure, remarks_on
-from polyseek.etl.workers.parallel import Mapper
-from polyseek.etl.workers.streaming import stream
+from polyseek.etl.workers.parallel import Mapper, stream
 from polyseek.schema import progress
 from polyseek.schema.requests import TableOptions
 
@@ -79,7 +78,9 @@ def map_polymers(
     read_and_work = partial(_read_and_work, work, table.place, list(of_copolymers))
     del table  # Its cells may take far more memory than the structures.
     remarked: dict[Remark, list[int]] = {}
-    for entry, (result, remarks) in zip(entries, stream(label, read_and_work, entries, mapper), strict=True):
+    for entry, (result, remarks) in zip(
+        entries, stream(label, read_and_work, entries, mapper, batches_alone=2), strict=True
+    ):
         for remark in remarks:
             remarked.setdefault(remark, []).append(entry.row)
         yield result

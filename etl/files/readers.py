@@ -101,7 +101,12 @@ def read_table(
     if isinstance(body, str):
         table = _molecule_table(file.name, [(Path(file.name).stem, body)])
     else:
-        table = table_from_grid(body, place, wanted, options, keyed, stock_names or {})
+        try:
+            table = table_from_grid(body, place, wanted, options, keyed, stock_names or {})
+        except PolyseekError as error:
+            if notes and type(error) is PolyseekError:  # A wrong code page may be the cause.
+                error.args = (" ".join([error.statement, *notes]),)
+            raise
     return replace(table, sheet=sheet, other_sheets=list(other_sheets), notes=notes + table.notes)
 
 

@@ -1,6 +1,5 @@
 """The one place where users' files become bytes and text, within stated limits."""
 
-import codecs
 import re
 import tomllib
 import warnings
@@ -14,16 +13,9 @@ MAX_FILE_BYTES = 500_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_CELLS = 50_000_000
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_WESTERN = ("cp1252", "mac_roman", "cp850")
-_EASTERN = ("cp932", "gb18030", "cp949")
-_GREEK_LOCANT = re.compile(r"(?<![^\W\d])[α-εω]-[A-Za-z]{3}")
-_DAMAGED_UTF8 = "UTF-8 with a few unreadable bytes"
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+# Those in which Excel saves a table. With more to choose from, a lone degree sign is often taken for a letter.
+_CODE_PAGES = ("cp1252", "mac-roman", "cp1251", "cp1253", "cp932", "gb18030", "cp949")
 
 
 class Decoded(NamedTuple):
@@ -65,25 +57,18 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
-    """Decode by the byte-order mark, else as UTF-8, else by a guess. All line ends become newlines."""
-    guess = None
-    encoding = encoding or next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:2000].count(0) > len(data[:2000]) // 4:
-        encoding = "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
-    if encoding is None:
-        data = data.removeprefix(codecs.BOM_UTF8)
-        guess = None if _decodes(data, "utf-8") else _guess(data)
-        encoding = guess or "utf-8"
+    """Without an `encoding`, chardet finds it. All line ends become newlines."""
+    found = encoding or _detected(data)
     try:
-        text = data.decode("utf-8", "replace") if guess == _DAMAGED_UTF8 else data.decode(encoding)
+        text = data.decode(found or "utf-8")
     except LookupError:
         raise PolyseekError(f"'{encoding}' is not a known text encoding.") from None
     except UnicodeError as error:
-        raise PolyseekError(f"{name} is not {encoding} text ({error}). Save it as UTF-8.") from None
+        raise PolyseekError(f"{name} is not {found or 'UTF-8'} text ({error}). Save it as UTF-8.") from None
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
         raise PolyseekError(f"{name} is not a text file: it holds zero bytes.")
-    return Decoded(re.sub(r"\r+\n|\r", "\n", text), guess)
+    return Decoded(re.sub(r"\r+\n|\r", "\n", text), found if found in _CODE_PAGES and not encoding else None)
 
 
 def check_archive(archive: zipfile.ZipFile, name: str) -> None:
@@ -91,32 +76,8 @@ def check_archive(archive: zipfile.ZipFile, name: str) -> None:
         raise PolyseekError(f"{name} unpacks to {size / 1e6:,.0f} MB; the limit is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB.")
 
 
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeError:
-        return False
-    return True
+def _detected(data: bytes) -> str | None:
+    import chardet
 
-
-def _guess(data: bytes) -> str:
-    """A degree sign is the best clue to a code page, and so is the Greek letter of a name such as ε-caprolactone.
-
-    Runs of high bytes mean a script other than Latin.
-    """
-    lenient = data.decode("utf-8", "replace")
-    if len(re.findall("[^\x00-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
-        return _DAMAGED_UTF8
-    readable = [encoding for encoding in _WESTERN + _EASTERN if _decodes(data, encoding)]
-    with_degrees = [encoding for encoding in readable if re.search("° ?[CF]|℃", data.decode(encoding))]
-    if with_degrees and with_degrees[0] in _EASTERN:
-        return with_degrees[0]
-    for encoding in (*_EASTERN, "cp1253"):
-        if _decodes(data, encoding) and _GREEK_LOCANT.search(data.decode(encoding)):
-            return encoding
-    if len(re.findall(rb"[\x80-\xff]{4}", data[:200_000])) >= 2:
-        from charset_normalizer import from_bytes  # Slow to import and seldom needed.
-
-        if best := from_bytes(data[:200_000]).best():
-            return best.encoding
-    return (with_degrees or readable)[0]
+    choices = _UNICODE + _CODE_PAGES
+    return chardet.detect(data, max_bytes=MAX_FILE_BYTES, include_encodings=choices, compat_names=False)["encoding"]

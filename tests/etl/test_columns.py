@@ -3,7 +3,6 @@
 import csv
 import io
 import itertools
-import shlex
 import zipfile
 from pathlib import Path
 
@@ -17,7 +16,7 @@ from polyseek.cli import run
 from polyseek.etl import inbox
 from polyseek.etl.columns.headers import read_header
 from polyseek.schema.store import Store
-from tests.helpers import ROOT, one
+from tests.helpers import ROOT, one, words_of
 
 
 @pytest.fixture
@@ -36,7 +35,7 @@ def values(workspace):
 
 
 def commands_in(text):
-    return [shlex.split(line)[1:] for line in text.splitlines() if line.startswith("    polyseek ")]
+    return [words_of(line)[1:] for line in text.splitlines() if line.startswith("    polyseek ")]
 
 
 def ranges(result):
@@ -225,7 +224,7 @@ def test_an_export_never_overwrites_an_input(workspace, cli, table, tmp_path):
     ["sql 'SELECT 1'", "models list", "sources list", "monomers list", "requests list", "report", "predict *CC*"],
 )
 def test_a_command_that_only_reads_creates_no_workspace(workspace, cli, command):
-    code, _, err = cli(*shlex.split(command))
+    code, _, err = cli(*words_of(command))
     assert (code, "There is no workspace at" in err, workspace.path.exists()) == (1, True, False)
 
 

@@ -18,7 +18,6 @@ SAVED = {
     "utf-16": TABS.encode("utf-16"),
     "utf-16 without a mark": TABS.encode("utf-16-be"),
     "windows": SEMICOLONS.replace("\n", "\r\n").encode("cp1252"),
-    "a stray byte": SEMICOLONS.replace("name", "# € \x00\nname").encode().replace(b"\x00", b"\xeb"),
     "old mac": SEMICOLONS.replace("\n", "\r").encode("mac_roman"),
     "title and comments": f"DSC runs, batch 7;;\n# by A; B\n;;\n{SEMICOLONS}% the end\n".encode(),
     "declared separator": f"sep=|\n{TABS.replace(chr(9), '|')}".encode(),
@@ -54,6 +53,12 @@ def test_a_degree_sign_settles_an_east_asian_code_page(workspace, tmp_path, enco
     (tmp_path / "table.csv").write_bytes(f"name,psmiles,Tg (°C)\n{name},*CC*,-80\n".encode(encoding))
     workspace.ingest(tmp_path / "table.csv", "Tg")
     assert stored(workspace) == [(name, 193.15)]
+
+
+def test_utf8_with_a_stray_byte_is_refused_and_not_misread(workspace, tmp_path):
+    (tmp_path / "table.csv").write_bytes(b"# \xeb\n" + SEMICOLONS.encode())
+    with pytest.raises(PolyseekError, match="garbled degree sign"):
+        workspace.ingest(tmp_path / "table.csv", "Tg")
 
 
 def test_a_garbled_degree_sign_is_not_taken_for_a_new_unit(workspace):

@@ -63,9 +63,11 @@ def test_a_column_of_names_is_found_however_the_table_is_laid_out(text):
 
 
 @pytest.mark.parametrize("encoding", ["cp1253", "gbk", "cp932", "cp949"])
-def test_a_greek_letter_in_a_name_settles_the_code_page(table, encoding):
-    with pytest.warns(PolyseekWarning, match="is not UTF-8"):
-        (row,) = read_polymers(table("name\npoly(α-methylstyrene)\n", encoding=encoding), TableOptions())
+def test_a_lone_greek_letter_does_not_tell_the_code_page_so_the_error_asks_for_it(table, encoding):
+    file = table("name\npoly(α-methylstyrene)\n", encoding=encoding)
+    with pytest.raises(PolyseekError, match=r"is not UTF-8 and was read as .* give `encoding=`"):
+        list(read_polymers(file, TableOptions()))
+    (row,) = read_polymers(file, TableOptions(encoding=encoding))
     assert id_of(row.polymer) == identity("*CC(*)(C)c1ccccc1")
 
 
