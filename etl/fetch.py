@@ -5,6 +5,7 @@ import io
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from urllib.request import url2pathname
 
 import httpx
 
@@ -76,11 +77,7 @@ def _obtain(cache: Path, data_set: DataSet, path: str, mirror: str | None) -> by
     try:
         with progress.stage(f"Fetching {target.name}"):
             remote = address.startswith(("http://", "https://"))
-            data = (
-                b"".join(_download(address))
-                if remote
-                else read_bytes(Path(address.removeprefix("file://")).expanduser())
-            )
+            data = b"".join(_download(address)) if remote else read_bytes(_path_of(address))
     except (httpx.HTTPError, httpx.InvalidURL, PolyseekError) as error:
         cause = str(error).splitlines()[0].rstrip(".") if str(error) else type(error).__name__
         raise PolyseekError(
@@ -92,6 +89,11 @@ def _obtain(cache: Path, data_set: DataSet, path: str, mirror: str | None) -> by
     with replacing(target) as scratch:
         scratch.write_bytes(data)
     return data
+
+
+def _path_of(address: str) -> Path:
+    is_a_url = address.startswith("file://")
+    return Path(url2pathname(address.removeprefix("file://")) if is_a_url else address).expanduser()
 
 
 def _download(url: str) -> Iterator[bytes]:

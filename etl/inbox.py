@@ -34,7 +34,7 @@ def waiting_files(store: Store, inbox: Path) -> list[Path]:
         if is_values_file and path.with_name(path.name.removesuffix("_values.txt") + ".sdf") in files:
             continue  # It is read with its structures.
         try:
-            name = str(path.relative_to(inbox))
+            name = path.relative_to(inbox).as_posix()
             is_new = done.isdisjoint((name, _stamp(path, beside)) for beside in (None, known))
             is_waiting = is_new and _has_stopped_growing(path)
         except OSError:  # Unless it was moved away meanwhile, reading it will say what is wrong.
@@ -64,7 +64,7 @@ def ingest_waiting(
     outcomes = ingest_all(store, coming, IngestRequest(file=str(inbox)), predict=predict)
     results, rows = [], []
     for path, outcome in zip(paths, outcomes, strict=True):
-        name = str(path.relative_to(inbox))
+        name = path.relative_to(inbox).as_posix()
         result = IngestResult(file=name, errors=[str(outcome)]) if isinstance(outcome, PolyseekError) else outcome
         if not result.errors and not any(result.values.values()):
             result.errors = [f"{name} gave no value of any property. Name its columns in {path.name}.toml."]

@@ -26,7 +26,7 @@ from polyseek.chem.notation.one_line import read_text
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.files.cdxml import is_cdxml, read_cdxml
 from polyseek.etl.files.molfile import read_block
-from polyseek.etl.workers.parallel import Mapper, map_batches
+from polyseek.etl.workers.parallel import Mapper, stream
 from polyseek.schema.store import Row
 
 _USUAL_VALENCES = {"C": (4,), "N": (3, 5), "O": (2,), "Si": (4,), "S": (2, 4, 6), "P": (3, 5)}
@@ -72,7 +72,7 @@ def describe_all(
 ) -> dict[str, Structure | RowError]:
     """Describe each text, or say why it is no repeat unit. Without a `mapper`, this machine does the work."""
     describe = partial(_describe_batch, rho=rho, monomer_form=monomer_form)
-    return dict(zip(texts, map_batches("Counting descriptors", describe, texts, mapper), strict=True))
+    return dict(zip(texts, stream("Counting descriptors", describe, texts, mapper), strict=True))
 
 
 def _describe_batch(texts: Sequence[str], rho: int, monomer_form: bool) -> list[Structure | RowError]:

@@ -17,7 +17,7 @@ def listen(host: str, port: int, option: str) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        cause = (error.strerror or str(error)).partition(" (while")[0]
         raise PolyseekError(f"Port {port} on {host} cannot be used: {cause}. Choose another with {option}.") from None
 
 

@@ -11,6 +11,7 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
 
+from polyseek.etl.workers.inside import end_with_parent
 from polyseek.registry.opening import open_store
 from polyseek.schema import progress
 from polyseek.schema.runs import forget_marker, is_held
@@ -30,6 +31,8 @@ class _FlowMonitor(progress.Monitor):
 @contextmanager
 def flow_store(workspace: Path) -> Iterator[Store]:
     """Open a workspace in a flow. A lock, which the system frees if the process dies, shows that the run lives."""
+    if runtime.deployment.id:  # Prefect has then started this process for the run.
+        end_with_parent()
     store = open_store(workspace)
     marker = _folder(store) / f"{runtime.flow_run.id}.alive"
     marker.parent.mkdir(exist_ok=True)

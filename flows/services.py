@@ -1,20 +1,21 @@
 """The servers of a workspace as child processes that cannot outlive the command that started them."""
 
 import os
-import select
-import signal
-import subprocess
+import runpy
 import sys
 import time
+import traceback
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
 import httpx
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.etl.workers.processes import Worker
 from polyseek.flows.addresses import APP_PASSWORD, address
 from polyseek.flows.passwords import PREFECT_SERVER_PASSWORD, password_for, prefect_password_for
 from polyseek.registry.tracking.location import Location
@@ -22,10 +23,6 @@ from polyseek.schema.store import Store
 
 START_SECONDS = 180
 STOP_SECONDS = 15
-# Standard input is a pipe from the parent. When that closes, even by kill -9, a watcher tells the whole group to stop,
-# and kills what has not done so in time. There are two, so that one may be killed together with the parent.
-_WATCHER = f"(trap '' TERM; read _ <&3; kill -TERM 0; sleep {STOP_SECONDS}; kill -KILL 0) >/dev/null 2>&1 &"
-_TIED_TO_PARENT = f'exec 3<&0; {_WATCHER} {_WATCHER} exec "$@" </dev/null 3<&-'
 
 
 @dataclass(frozen=True)
@@ -46,29 +43,13 @@ class Service:
 @dataclass(frozen=True)
 class Running:
     service: Service
-    process: subprocess.Popen[bytes]
+    worker: Worker
     log: Path
 
     def check(self) -> None:
-        if self.process.poll() is not None:
-            last = self.log.read_text(errors="replace").strip().splitlines()[-1:]
+        if self.worker.has_ended(0):
+            last = self.log.read_text("utf-8", "replace").strip().splitlines()[-1:] if self.log.exists() else []
             raise PolyseekError(f"The {self.service.name} service stopped: {''.join(last)} Its log is {self.log}.")
-        if not self.is_tied:
-            self.send(signal.SIGTERM)  # At once: the parent might be killed before this service's turn comes.
-            raise PolyseekError(f"The processes that watch over the {self.service.name} service were killed.")
-
-    def send(self, number: int) -> None:
-        """Signal all its processes that are left."""
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.process.pid, number)
-
-    @property
-    def is_tied(self) -> bool:
-        """Only the watchers read the pipe, so the pipe reports an error once both have died."""
-        assert self.process.stdin
-        poll = select.poll()
-        poll.register(self.process.stdin, select.POLLERR)
-        return not poll.poll(0)
 
     def wait_until_ready(self) -> None:
         deadline, health = time.monotonic() + START_SECONDS, self.service.health
@@ -85,27 +66,25 @@ class Running:
 def started(store: Store, service: Service) -> Iterator[Running]:
     log = store.root / "logs" / f"{service.name}.log"
     log.parent.mkdir(exist_ok=True)
-    with log.open("ab") as output:
-        process = subprocess.Popen(
-            ["sh", "-c", _TIED_TO_PARENT, "sh", sys.executable, "-P", "-m", *service.module],
-            env={**os.environ, **service.environment},
-            stdin=subprocess.PIPE,
-            stdout=output,
-            stderr=output,
-            start_new_session=True,
-        )
-    running = Running(service, process, log)
+    worker = Worker(service.environment)
     try:
-        yield running
+        worker.begin(partial(_run_module, service.module, log))
+        yield Running(service, worker, log)
     finally:
-        try:
-            if not running.is_tied:
-                running.send(signal.SIGTERM)
-            with suppress(subprocess.TimeoutExpired):
-                process.communicate(timeout=STOP_SECONDS)
-        finally:
-            running.send(signal.SIGKILL)
-            process.wait()
+        worker.stop(STOP_SECONDS)
+
+
+def _run_module(command: Sequence[str], log: Path) -> None:
+    """In the worker, do as `python -m` does, with all output in the log. The process ends with the module."""
+    sys.stdout = sys.stderr = log.open("a", buffering=1, encoding="utf-8")
+    for stream in (1, 2):
+        os.dup2(sys.stdout.fileno(), stream)
+    sys.argv = list(command)
+    try:
+        runpy.run_module(command[0], run_name="__main__", alter_sys=True)
+    except Exception:
+        traceback.print_exc()
+    sys.exit()
 
 
 def answers(url: str, own: bool = False) -> bool:

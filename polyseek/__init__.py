@@ -1,7 +1,12 @@
 """Exact inverse design of polymer repeat units. Start with `polyseek.Workspace`."""
 
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING
+
+# In a checkout, `chem` and the other layers lie beside this folder. Git on Windows makes no links to them.
+if not Path(__file__).with_name("chem").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
 
 from polyseek.chem.errors import PolyseekError
 

@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 # Takes the number of steps that have just been done.
 Advance = Callable[[int], None]
@@ -16,6 +17,16 @@ Advance = Callable[[int], None]
 
 class Cancelled(KeyboardInterrupt):
     """The job's monitor was cancelled. Like Ctrl-C, this passes every handler of errors and ends the run."""
+
+
+@dataclass
+class Stage:
+    """One step of a job in another process. If it has a `total`, it counts what is `done`."""
+
+    label: str
+    total: int | None
+    done: int = 0
+    is_over: bool = False
 
 
 class Monitor:

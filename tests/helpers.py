@@ -1,6 +1,7 @@
 import csv
 import os
-import shutil
+import shlex
+import signal
 import subprocess
 import sys
 import time
@@ -8,12 +9,20 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
+import psutil
 import pytest
+
+from tests import browser
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "etl" / "example.csv"
 SPEC = ROOT / "examples" / "aromatic_backbone.toml"
 POLYCARBONATE = "*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1"
+WINDOWS = sys.platform == "win32"
+
+
+def not_on_windows(reason):
+    return pytest.mark.skipif(WINDOWS, reason=f"on Windows, {reason}")
 
 
 def needs(present, reason):
@@ -25,11 +34,11 @@ def needs(present, reason):
 def chromium():
     from playwright.sync_api import sync_playwright
 
-    needs(shutil.which("chromium"), "chromium is not installed")
+    needs(browser.find(), "no Chromium, Chrome or Edge is installed")
     with sync_playwright() as playwright:
         # No name resolves, so neither the browser nor a page can leave this machine.
         flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        yield playwright.chromium.launch(executable_path=browser.find(), args=flags)
 
 
 def example_rows():
@@ -48,7 +57,25 @@ def write_table(path, rows, header=("name", "psmiles", "Tg (K)")):
 def start(workspace, *arguments, **options):
     """Run polyseek as a real process."""
     command = [sys.executable, "-m", "polyseek", "--workspace", str(workspace.path), *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+    options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP if WINDOWS else 0
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8", **options)
+
+
+def press_ctrl_c(process):
+    """Windows can send only Ctrl-Break to a single program."""
+    process.send_signal(signal.CTRL_BREAK_EVENT if WINDOWS else signal.SIGINT)
+
+
+def left_running(processes):
+    """The commands of those that do not end soon. Wine starts its desktop as the child of any program."""
+    _, alive = psutil.wait_procs(processes, timeout=20)
+    commands = [process.cmdline() for process in alive if process.status() != psutil.STATUS_ZOMBIE]
+    return [command for command in commands if "/desktop" not in command]
+
+
+def words_of(command):
+    """Split a command that polyseek has printed, as this system's shell would."""
+    return shlex.split(command.replace("\\", "\\\\") if WINDOWS else command)
 
 
 def read_until(stream, text):

@@ -1,12 +1,12 @@
 """Other ways to read a file, for messages that say what to do next. Each is a `Choice`, with its command line."""
 
 import os
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from polyseek.chem.errors import Choice, as_lines
+from polyseek.schema import shell
 from polyseek.schema.options import DEFAULT_FOLDER
 from polyseek.schema.requests import IngestRequest
 
@@ -65,4 +65,4 @@ class Commands:
 def command_line(root: Path, words: list[str]) -> str:
     """A command as it is typed, naming its workspace unless that is the usual one."""
     usual = Path(os.environ.get("POLYSEEK_WORKSPACE") or DEFAULT_FOLDER).expanduser().resolve()
-    return shlex.join(["polyseek", *(() if root == usual else ("-w", str(root))), *words])
+    return shell.typed(["polyseek", *(() if root == usual else ("-w", str(root))), *words])

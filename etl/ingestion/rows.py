@@ -1,6 +1,5 @@
 """Judge each row of a table: accepted, refused with a reason, or empty."""
 
-import shlex
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,6 +15,7 @@ from polyseek.etl.columns.vocabulary import common_property
 from polyseek.etl.files.numbers import is_missing, spans_decades
 from polyseek.etl.files.table import Derivation, Record, Table, listed_rows
 from polyseek.etl.structures import Remark, Structure, is_drawing
+from polyseek.schema import shell
 from polyseek.schema.records import IngestResult, Rejection
 
 DECADES_FOR_LOG = 3
@@ -181,7 +181,7 @@ def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
         if quantity.stored_unit and not known_unit(quantity.stored_unit):
             notes.append(f"{quantity.name} is stored in '{quantity.stored_unit}', a unit that polyseek cannot convert.")
         if values and not quantity.log and spans_decades(values, DECADES_FOR_LOG):
-            flag = f"`log={shlex.quote(quantity.name)}`"
+            flag = f"`log={shell.quoted(quantity.name)}`"
             notes.append(f"{quantity.name} spans several decades. To model its logarithm, give {flag}.")
     if not properties and judged.rows:
         notes.append("No property was read, so only the structures are stored. Name a column with `properties=`.")

@@ -11,8 +11,7 @@ from polyseek.chem.recipes.rules import ROUTE_RULES
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.etl.recipes.forms import best_forms
 from polyseek.etl.recipes.namings import common_table, look_up
-from polyseek.etl.workers.parallel import Mapper, map_batches
-from polyseek.etl.workers.streaming import stream
+from polyseek.etl.workers.parallel import Mapper, stream
 from polyseek.schema.store import Connection, Row, StorageError, Store, insert
 
 # What is stored under another hash is worked out again.
@@ -38,12 +37,14 @@ def complete_monomers(store: Store, mapper: Mapper | None = None) -> None:
     if not polymers and not undescribed:
         return
     described = {row["smiles"] for row in store.rows("SELECT smiles FROM monomer_facts WHERE rules = ?", RULES)}
-    found = list(stream("Finding routes", _Router(described), [row["psmiles"] for row in polymers], mapper))
+    found = list(
+        stream("Finding routes", _Router(described), [row["psmiles"] for row in polymers], mapper, batches_alone=2)
+    )
     routes = [route for route, _ in found]
     facts = {row["smiles"]: row for _, of_monomers in found for row in of_monomers}
     undescribed |= {monomer for route in routes for monomer in route["monomers"]}
     remaining = sorted(undescribed - described - facts.keys())
-    facts |= zip(remaining, map_batches("Describing monomers", _facts, remaining, mapper), strict=True)
+    facts |= zip(remaining, stream("Describing monomers", _facts, remaining, mapper), strict=True)
     with store.write() as connection:
         routed = [{"polymer_id": row["polymer_id"], **route} for row, route in zip(polymers, routes, strict=True)]
         _replace(connection, "polymer_routes", "polymer_id", routed)

@@ -8,8 +8,6 @@ one line for each line of its standard input until Python exits. A name reaches 
 import atexit
 import os
 import re
-import select
-import subprocess
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -20,10 +18,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from polyseek.chem.errors import InternalFailure, PolyseekError, RowError, quote
+from polyseek.etl.workers.processes import Program
 
 MAX_LENGTH = 600  # The structure-based name of a large polyimide has about 400 characters.
 _START_SECONDS = 120.0  # Starting takes 2 s on an idle machine. A busy one must not be taken for a hung one.
 _NAME_SECONDS = 20.0  # A name takes milliseconds.
+_SECONDS_BETWEEN_STARTS = 5.0  # After a failed start, a list of names must not try again for each.
 _JAVA_OPTIONS = (
     "-Xmx512m",
     "-XX:+UseSerialGC",  # No threads of its own beside the work.
@@ -34,7 +34,7 @@ _JAVA_OPTIONS = (
 )
 # With the name after it, an answer has a tab, which tells it from the warnings before it.
 _OPSIN_OPTIONS = ("--output", "smi", "--name", "--allowUninterpretableStereo")
-_GUESS_WARNING = b"APPEARS_AMBIGUOUS"
+_GUESS_WARNING = "APPEARS_AMBIGUOUS"
 _JAVA_VARIABLES = ("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "CLASSPATH")
 _PROBE, _PROBE_SMILES = "ethane", "CC"
 _HAS_A_WORD = re.compile(r"[A-Za-z]{3}")
@@ -138,88 +138,58 @@ class _Opsin:
     """One running OPSIN, shared by the threads of a process."""
 
     def __init__(self) -> None:
-        self.forget()
-
-    def forget(self) -> None:
-        """Begin afresh. A forked process must leave its parent's OPSIN alone."""
         self._lock = threading.Lock()
-        self._process: subprocess.Popen[bytes] | None = None
-        self._failure: str | None = None
+        self._java: Program | None = None
+        self._failure, self._next_start = "", 0.0
 
     def allow_another_start(self) -> None:
-        """After a failed start, each name fails at once until this is called."""
-        self._failure = None
+        """Do not wait after a failed start."""
+        self._next_start = 0.0
 
-    def ask(self, line: str) -> Answer:
+    def ask(self, name: str) -> Answer:
         """A name that crashes or hangs it costs only that name."""
         with self._lock:
-            if self._process is None or self._process.poll() is not None:
+            if not (self._java and self._java.is_alive):
                 self._start()
-            answer = self._exchange(line, _NAME_SECONDS)
+            answer = self._answer(name, _NAME_SECONDS)
         if answer is None:
-            detail = f"OPSIN, which reads systematic names, stopped at {quote(line)}. Try again, or give the structure."
+            detail = f"OPSIN, which reads systematic names, stopped at {quote(name)}. Try again, or give the structure."
             raise OpsinStopped("a name at which OPSIN stopped", detail)
         return answer
 
     def stop(self) -> None:
         """End the process. The next name starts another."""
-        process, self._process = self._process, None
-        if process:
-            process.kill()
-            with suppress(OSError, ValueError):
-                process.communicate()
+        java, self._java = self._java, None
+        if java:
+            java.stop()
 
     def _start(self) -> None:
         self.stop()
+        if time.monotonic() >= self._next_start:
+            self._failure = self._fault_in_starting()
+            self._next_start = time.monotonic() + _SECONDS_BETWEEN_STARTS if self._failure else 0.0
         if self._failure:
+            self.stop()
             raise _unavailable(self._failure)
+
+    def _fault_in_starting(self) -> str:
         environment = {name: value for name, value in os.environ.items() if name not in _JAVA_VARIABLES}
         try:
-            self._process = subprocess.Popen(
-                java_command(),
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                env=environment,
-                start_new_session=True,  # Ctrl-C is for Python. OPSIN ends when its input closes.
-            )
+            self._java = Program(java_command(), environment)
         except OSError as error:
-            self._failure = f"whose Java runtime does not start ({error.strerror})"
-            raise _unavailable(self._failure) from None
-        if self._exchange(_PROBE, _START_SECONDS) != Answer(_PROBE_SMILES):
-            self.stop()
-            self._failure = "which started but did not answer"
-            raise _unavailable(self._failure)
+            return f"whose Java runtime does not start ({error.strerror})"
+        is_sound = self._answer(_PROBE, _START_SECONDS) == Answer(_PROBE_SMILES)
+        return "" if is_sound else "which started but did not answer"
 
-    def _exchange(self, line: str, seconds: float) -> Answer | None:
-        assert self._process
-        answer = None
-        try:
-            with suppress(OSError):
-                answer = _converse(self._process, line.encode(), time.monotonic() + seconds)
-        finally:
-            if answer is None:  # After a hang or Ctrl-C, a late answer would be taken for that of the next name.
-                self.stop()
-        return answer
-
-
-def _converse(process: subprocess.Popen[bytes], name: bytes, deadline: float) -> Answer | None:
-    """Write one name, and read up to its answer. None if the process ends or the deadline passes first."""
-    assert process.stdin and process.stdout
-    os.write(process.stdin.fileno(), name + b"\n")
-    output = select.poll()
-    output.register(process.stdout, select.POLLIN)
-    said, ending = b"", b"\t" + name + b"\n"
-    while not said.endswith(ending):
-        milliseconds = max(0.0, 1000 * (deadline - time.monotonic()))
-        if not output.poll(milliseconds) or not (more := os.read(process.stdout.fileno(), 1 << 16)):
+    def _answer(self, name: str, seconds: float) -> Answer | None:
+        assert self._java
+        ending = f"\t{name}"
+        if not (lines := self._java.ask(name, lambda line: line.endswith(ending), seconds)):
             return None
-        said += more
-    warnings, _, smiles = said.removesuffix(ending).rpartition(b"\n")
-    return Answer(smiles.decode(errors="replace") or None, _GUESS_WARNING in warnings)
+        *warnings, last = lines
+        return Answer(last.removesuffix(ending) or None, any(_GUESS_WARNING in warning for warning in warnings))
 
 
 _opsin = _Opsin()
 _being_noted: dict[int, list[str]] = {}
 atexit.register(_opsin.stop)
-os.register_at_fork(after_in_child=_opsin.forget)

@@ -1,26 +1,27 @@
 """Run independent pieces of work on all cores."""
 
-import os
-import signal
+import hashlib
+import pickle
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import ExitStack
+from functools import partial
 from itertools import islice
-from multiprocessing import resource_tracker
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
-from polyseek.chem.errors import WorkerDied
-from polyseek.etl.workers.garbage import seldom_collected
+from polyseek.etl.workers.processes import Worker, first_with_news
 from polyseek.schema import progress
 
 T = TypeVar("T")
 R = TypeVar("R")
-BATCH = 500
+BATCH = 500  # polymers. They take about a second, which is also what starting the workers takes.
 
 # Applies a function to each item and yields (index, result) as they finish. A Dask cluster can stand in.
 # If an item's work raises or its worker dies, the exception is its result, and the other items go on.
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[tuple[int, Any]]]
+
+# Each thread of a Dask worker has its own, because a model remembers the polymers that it was last asked about.
+_of_this_thread = threading.local()
 
 
 def in_this_process(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
@@ -34,110 +35,76 @@ def in_this_process(function: Callable[[Any], Any], items: Sequence[Any]) -> Ite
 
 
 def on_all_cores(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-    """A `Mapper` over worker processes. loky's workers need no `__main__` guard in the caller's script."""
-    import loky
+    """A `Mapper` over worker processes. Each has one item at a time, so that a death fails no other."""
+    from loky import cpu_count  # It knows a container's limits.
 
-    _start_resource_tracker()
     waiting = enumerate(items)
-    workers = [_Worker() for _ in range(min(loky.cpu_count(), len(items)))]
-    running: dict[Future[Any], tuple[int, _Worker]] = {}
+    running: dict[Worker, int] = {}
 
-    def give_next_item(worker: _Worker) -> None:
+    def give_next_item(worker: Worker) -> None:
         for index, item in islice(waiting, 1):
-            running[worker.submit(function, item)] = index, worker
+            worker.begin(partial(function, item))
+            running[worker] = index
 
-    try:
-        for worker in workers:
-            give_next_item(worker)
+    with ExitStack() as ending:
+        workers = [ending.enter_context(Worker(has_one_core=True)) for _ in range(min(cpu_count(), len(items)))]
+        for step in (Worker.start, give_next_item):
+            for worker in workers:
+                step(worker)
         while running:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                index, worker = running.pop(future)
+            progress.checkpoint()
+            for worker in [worker for worker in first_with_news(list(running)) if worker.has_ended(0)]:
+                try:
+                    result = worker.result()
+                except Exception as error:
+                    result = error
+                index = running.pop(worker)
                 give_next_item(worker)
-                yield index, _outcome(future)
-    finally:
-        for worker in workers:
-            worker.stop()
+                yield index, result
 
 
-def map_batches(
-    label: str, function: Callable[[Sequence[T]], list[R]], items: Sequence[T], mapper: Mapper | None = None
-) -> list[R]:
-    """Apply a function to batches of items, as a stage called `label`. Return one result for each item, in order.
+def stream(
+    label: str,
+    function: Callable[[Sequence[T]], list[R]],
+    items: Sequence[T],
+    mapper: Mapper | None = None,
+    batches_alone: int = 1,
+) -> Iterator[R]:
+    """Yield one result for each item, in order, as a stage called `label`. Without a `mapper`, use this machine.
 
-    Without a `mapper`, this machine does the work.
+    Up to `batches_alone` are done in this process. A function that carries a model should allow for loading that.
     """
     if not items:
-        return []
+        return
     batches = [items[start : start + BATCH] for start in range(0, len(items), BATCH)]
-    mapper = mapper or (on_all_cores if len(batches) > 1 else in_this_process)
-    done = {}
+    if mapper or len(batches) > batches_alone:
+        finished = (mapper or on_all_cores)(_Packed(function), batches)
+    else:
+        finished = in_this_process(function, batches)
+    early: dict[int, list[R]] = {}
+    turn = 0
     with progress.stage(label, len(items)) as advance:
-        for index, results in mapper(function, batches):
+        for index, results in finished:
             if isinstance(results, Exception):
                 raise results
-            done[index] = results
+            early[index] = results
             advance(len(results))
-    return [result for index in range(len(batches)) for result in done[index]]
+            while turn in early:
+                yield from early.pop(turn)
+                turn += 1
 
 
-class _Worker:
-    """One process with one item at a time. A death fails all the work in a pool, so each has a pool of its own."""
+class _Packed(Generic[T, R]):
+    """A function that travels as bytes. A worker unpacks it once, and keeps what it works out from batch to batch."""
 
-    def __init__(self) -> None:
-        self._start()
+    def __init__(self, function: Callable[[T], R]) -> None:
+        self._data = pickle.dumps(function)
+        self._digest = hashlib.sha256(self._data).hexdigest()
 
-    def submit(self, function: Callable[[Any], Any], item: object) -> Future[Any]:
-        """Start on an item, in a new process if the last one has died."""
-        future: Future[Any]
-        try:
-            future = self._pool.submit(_apply, function, item)
-        except BrokenExecutor:
-            self.stop()
-            self._start()
-            future = self._pool.submit(_apply, function, item)
-        return future
-
-    def stop(self) -> None:
-        self._pool.shutdown(kill_workers=True)
-
-    def _start(self) -> None:
-        import loky
-
-        # Without the variable, loky has a crashing worker print a traceback.
-        quiet = {"PYTHONFAULTHANDLER": "1" if os.environ.get("POLYSEEK_DEBUG") else ""}
-        one_core = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
-        self._pool = loky.ProcessPoolExecutor(
-            1, initializer=follow_parent, initargs=(os.getpid(),), env=quiet | one_core
-        )
-
-
-def _start_resource_tracker() -> None:
-    """loky would start it, and Python 3.11 would then unblock Ctrl-C, which the command keeps from RDKit."""
-    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, ())
-    resource_tracker.ensure_running()
-    signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
-
-
-def _apply(function: Callable[[T], R], item: T) -> R:
-    with seldom_collected():
-        return function(item)
-
-
-def _outcome(future: Future[Any]) -> object:
-    error = future.exception()
-    if error is None:
-        return future.result()
-    return WorkerDied() if isinstance(error, BrokenExecutor) or not isinstance(error, Exception) else error
-
-
-def follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})  # RDKit would take it, even if it is ignored.
-    threading.Thread(target=watch, daemon=True).start()
+    def __call__(self, item: T) -> R:
+        with progress.hidden():
+            if getattr(_of_this_thread, "digest", None) != self._digest:
+                _of_this_thread.function = pickle.loads(self._data)
+                _of_this_thread.digest = self._digest
+            result: R = _of_this_thread.function(item)
+            return result

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from polyseek.etl.workers.garbage import seldom_collected
 from polyseek.inference.design.conclude import conclude
 from polyseek.inference.design.describe import describe_closest, describe_designs
 from polyseek.inference.design.predictions import needless_units
@@ -28,7 +27,7 @@ class Executed:
 
 def execute(plan: Plan) -> Executed:
     """Every design takes this way, whatever its spaces and however many objectives it has."""
-    with clock.waiting(), seldom_collected():
+    with clock.waiting():
         timetable = Timetable.starting_now(plan.request)
         scope, findings, solve_seconds, drafts = search_spaces(plan, timetable)
         findings = known_if_nothing_new(findings)

@@ -10,7 +10,7 @@ from polyseek.etl.files.lists import map_polymers
 from polyseek.etl.workers.parallel import Mapper
 from polyseek.inference.plan.listed import CandidateList, Listed, list_rows
 from polyseek.inference.problem import Problem
-from polyseek.registry.models.interface import Quantity
+from polyseek.registry.catalogue import Quantity
 from polyseek.schema.requests import TableOptions
 
 

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from polyseek.etl.workers.garbage import seldom_collected
 from polyseek.etl.workers.parallel import Mapper
 from polyseek.inference.design.execute import Executed, execute
 from polyseek.inference.jobs.planning import make_plan
@@ -17,7 +16,7 @@ from polyseek.schema.store import Row, Store, insert
 
 def design(store: Store, request: DesignRequest, mapper: Mapper | None = None) -> DesignResult:
     """Answer one request, and record the run."""
-    with clock.waiting(), seldom_collected():
+    with clock.waiting():
         plan = make_plan(store, request, mapper)
         with recorded(store, "design", request) as run:
             result = store_design(store, run, plan, execute(plan))

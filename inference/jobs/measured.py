@@ -11,10 +11,9 @@ from typing import NamedTuple
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.inference.problem import Objective, Window
 from polyseek.inference.search.front import Point, unbeaten
-from polyseek.registry.catalogue import training_rows
+from polyseek.registry.catalogue import Quantity, training_rows
 from polyseek.registry.models.card import TrainingRow
-from polyseek.registry.models.interface import Quantity
-from polyseek.registry.models.ratio import Ratio, measured_together
+from polyseek.registry.ratio import Ratio, measured_together
 from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.store import Store
 

@@ -18,13 +18,12 @@ from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends, closed, in_unit_of, on_scale_of
 from polyseek.inference.plan.units import bare_target_notes, unit_to_show
 from polyseek.inference.problem import Objective, Problem, Window
-from polyseek.registry.catalogue import RegisteredModel, labelled, standing_warnings, training_rows
+from polyseek.registry.catalogue import Quantity, RegisteredModel, labelled, standing_warnings, training_rows
 from polyseek.registry.environment_sample import environment_sample
 from polyseek.registry.lent_examples import lent_examples, lent_samples
 from polyseek.registry.models.card import TrainingRow
-from polyseek.registry.models.interface import Quantity
-from polyseek.registry.models.ratio import Ratio, find_quantity
 from polyseek.registry.predict import choose_models, condition_name
+from polyseek.registry.ratio import Ratio, find_quantity
 from polyseek.schema.library import PREFIX
 from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.requests import DesignRequest

@@ -18,9 +18,7 @@ from polyseek.cli import data, design, experiments, lookup, models, monomers, pl
 from polyseek.cli.common import FAILED, INTERRUPTED, Session, shared_options
 from polyseek.cli.ctrl_c import relay_ctrl_c
 from polyseek.cli.wording import with_flags
-
-# At Python's usual 700, looking for garbage takes a fifth of the time of loading the large libraries.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+from polyseek.etl.workers.garbage import collect_seldom
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -41,9 +39,10 @@ for _module in (data, results, lookup, monomers, models, design, experiments, pl
 
 def main() -> None:
     relay_ctrl_c()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Windows would write a file or a pipe in its code page.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    collect_seldom()
     code = run(sys.argv[1:])
     gc.freeze()  # Python would otherwise look through every object once more before it ends.
     sys.exit(code)

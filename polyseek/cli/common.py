@@ -6,7 +6,6 @@ import functools
 import json
 import math
 import re
-import shlex
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -19,7 +18,7 @@ import click
 from polyseek.chem.errors import PolyseekError
 from polyseek.cli.stages import TerminalMonitor
 from polyseek.cli.wording import document_with_flags, with_flags
-from polyseek.schema import progress
+from polyseek.schema import progress, shell
 from polyseek.schema.options import Basis, DecimalMark, ReadOptions, SearchOptions, options_of
 from polyseek.schema.spool import Spool
 
@@ -66,7 +65,7 @@ class Session:
 
     def command_line(self, *words: str) -> str:
         """Another command for the same workspace."""
-        return shlex.join(["polyseek", *(("-w", self.folder) if self.folder else ()), *words])
+        return shell.typed(["polyseek", *(("-w", self.folder) if self.folder else ()), *words])
 
     def show(self, result: T, describe: Callable[[T], Iterable[str]]) -> None:
         """Print the result as one JSON document, or as the lines that `describe` gives."""

@@ -6,29 +6,42 @@ matches, and Python never hears of the signal. Two searches at once leave RDKit'
 
 import _thread
 import signal
+import sys
 import threading
 from types import FrameType
 
-_RELAYED = signal.SIGUSR1
+if sys.platform == "win32":
+    import ctypes
+    from ctypes import wintypes
 
+    @ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.DWORD)
+    def _on_console_event(event: int) -> bool:
+        """The console asks the latest handler first, and no other once one has taken the event."""
+        if is_ours := event in (signal.CTRL_C_EVENT, signal.CTRL_BREAK_EVENT):
+            _thread.interrupt_main()
+        return is_ours
 
-def relay_ctrl_c() -> None:
-    """Block SIGINT, wait for it in a thread, and pass it on to Python's handler under another number.
+    def relay_ctrl_c() -> None:
+        """Pass the console's Ctrl-C straight on to Python's handler, so that it never becomes a signal."""
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(_on_console_event, True)
 
-    Call this before any thread starts. Threads and child processes inherit the block.
-    """
-    signal.signal(_RELAYED, _as_ctrl_c)
-    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    # A `threading.Thread` would count against forking, though this one holds no lock.
-    _thread.start_new_thread(_wait_and_relay, (threading.get_ident(),))
+else:
 
+    def relay_ctrl_c() -> None:
+        """Block SIGINT, wait for it in a thread, and pass it on to Python's handler under another number.
 
-def _wait_and_relay(main_thread: int) -> None:
-    while True:
-        signal.sigwait({signal.SIGINT})
-        signal.pthread_kill(main_thread, _RELAYED)
+        Call this before any thread starts. Threads and child processes inherit the block.
+        """
+        signal.signal(signal.SIGUSR1, _as_ctrl_c)
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        # A `threading.Thread` would count against forking, though this one holds no lock.
+        _thread.start_new_thread(_wait_and_relay, (threading.get_ident(),))
 
+    def _wait_and_relay(main_thread: int) -> None:
+        while True:
+            signal.sigwait({signal.SIGINT})
+            signal.pthread_kill(main_thread, signal.SIGUSR1)
 
-def _as_ctrl_c(number: int, frame: FrameType | None) -> None:
-    if callable(handler := signal.getsignal(signal.SIGINT)):
-        handler(signal.SIGINT, frame)
+    def _as_ctrl_c(number: int, frame: FrameType | None) -> None:
+        if callable(handler := signal.getsignal(signal.SIGINT)):
+            handler(signal.SIGINT, frame)

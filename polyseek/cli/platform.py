@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import re
-import shlex
 import shutil
 import sys
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ import click
 
 from polyseek.cli import text
 from polyseek.cli.common import FAILED, Parsed, Session, flag_for, with_session
+from polyseek.schema import shell
 from polyseek.schema.options import APP_PORT, ServiceName, UpOptions
 
 if TYPE_CHECKING:
@@ -49,8 +49,8 @@ def demo(session: Session) -> None:
         ]
         targets = " and ".join(f"{name} {low:g} to {high:g}" for name, (low, high) in result.design.targets.items())
         yield from ["", f"Targets: {targets}.", *text.design(result.design), "", "Try next:"]
-        where = f" -w {shlex.quote(session.folder)}" if session.folder else ""
-        program = "polyseek" if shutil.which("polyseek") else shlex.quote(sys.argv[0])
+        where = f" -w {shell.quoted(session.folder)}" if session.folder else ""
+        program = "polyseek" if shutil.which("polyseek") else shell.quoted(sys.argv[0])
         yield from (f"  {program}{where} {step}" for step in _NEXT_STEPS)
         yield f"\nReport: {result.report}"
 

@@ -11,9 +11,8 @@ from typing import NamedTuple
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from polyseek.inference.jobs.measured import measurements_of
-from polyseek.registry.catalogue import RegisteredModel
-from polyseek.registry.models.interface import Quantity
-from polyseek.registry.models.ratio import ratio_of
+from polyseek.registry.catalogue import Quantity, RegisteredModel
+from polyseek.registry.ratio import ratio_of
 from polyseek.report.units import Converter
 from polyseek.schema.records import DesignResult, Estimate
 from polyseek.schema.store import Store

@@ -2,13 +2,12 @@
 
 import html
 import re
-import signal
 from contextlib import contextmanager
 
 import httpx
 import psutil
 
-from tests.helpers import start
+from tests.helpers import left_running, press_ctrl_c, start
 
 
 @contextmanager
@@ -18,11 +17,10 @@ def served(workspace, *arguments, **options):
     try:
         yield process.stdout.readline().strip()
         children = psutil.Process(process.pid).children(recursive=True)
-        process.send_signal(signal.SIGINT)
+        press_ctrl_c(process)
         _, errors = process.communicate(timeout=60)
         assert (process.returncode, "Traceback" in errors) == (0, False), errors
-        _, alive = psutil.wait_procs(children, timeout=20)
-        assert [child.cmdline() for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
+        assert left_running(children) == []
     finally:
         process.kill()
 

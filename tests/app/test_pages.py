@@ -5,7 +5,6 @@ import html
 import io
 import json
 import re
-import shlex
 
 import openpyxl
 import psutil
@@ -14,7 +13,7 @@ import pytest
 from polyseek.app.wording import worded
 from polyseek.cli import run
 from tests.app.client import Client, fault, filled_in, served, words
-from tests.helpers import ROOT, eventually, example_rows, one
+from tests.helpers import ROOT, eventually, example_rows, one, words_of
 
 
 def table(header, rows):
@@ -65,7 +64,7 @@ def test_a_run_has_exports_and_a_command_that_makes_the_same_request(client, lab
     assert "2 designed polymers" in client.get(f"/runs/{run_id}/export.html").text
 
     command = html.unescape(re.search('<code class="command">(.*?)</code>', page.text)[1])
-    assert run(shlex.split(command)[1:]) == 0
+    assert run(words_of(command)[1:]) == 0
     again, first = lab.sql("SELECT request FROM runs ORDER BY started_at DESC LIMIT 2")["request"]
     assert json.loads(again) == json.loads(first)
     assert json.loads(first)["targets"] == {"Tg": ["100 °C", None], "density": [None, "1.3 g/cm³"]}
@@ -194,8 +193,8 @@ def test_the_example_gives_way_to_measurements_and_a_dead_worker_is_replaced(wor
     with served(workspace) as address:
         client = Client(address)
         job = client.post("/example", data={"token": client.token})
-        processes = psutil.process_iter(["cmdline"])
-        (worker,) = [each for each in processes if (each.info["cmdline"] or [])[-1:] == [str(workspace.path)]]
+        (app,) = [each for each in psutil.Process().children() if str(workspace.path) in each.cmdline()]
+        (worker,) = [each for each in app.children(recursive=True) if "popen_loky" in " ".join(each.cmdline())]
         worker.kill()
         assert (
             "The worker process died" in eventually(lambda: (page := client.get(job.url)).url.path == "/" and page).text

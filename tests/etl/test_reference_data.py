@@ -1,5 +1,4 @@
 import csv
-import shlex
 
 import pytest
 
@@ -9,7 +8,7 @@ from polyseek.chem.errors import RowError
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.smiles import parse_polymer, parse_psmiles
 from polyseek.cli import run
-from tests.helpers import one
+from tests.helpers import one, words_of
 
 pytestmark = pytest.mark.usefixtures("reference")
 KEY_WORDS = [
@@ -76,8 +75,7 @@ def test_a_public_file_is_read_without_flags_or_with_the_command_that_is_printed
     _, out, err = cli("ingest", PUBLIC / file)
     if not one(workspace, "SELECT count(*) FROM observations"):
         assert (
-            run(next(shlex.split(line)[1:] for line in (out + err).splitlines() if line.startswith("    polyseek")))
-            == 0
+            run(next(words_of(line)[1:] for line in (out + err).splitlines() if line.startswith("    polyseek"))) == 0
         )
     assert one(workspace, "SELECT count(*) FROM observations") >= 131
 

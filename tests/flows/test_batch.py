@@ -1,6 +1,5 @@
 import json
 import shutil
-import signal
 import subprocess
 import sys
 
@@ -65,7 +64,7 @@ def test_dask_gives_the_local_verdicts_and_survives_losing_a_worker(trained, req
     try:
         process = start(trained, "batch", requests, "--dask", address, "--json")
         eventually(lambda: stored(trained) or process.poll() is not None)
-        cluster[1].send_signal(signal.SIGKILL)
+        cluster[1].kill()
         lost_at = stored(trained)
         out, errors = process.communicate(timeout=400)
         assert process.returncode == 0, errors

@@ -31,7 +31,7 @@ def with_faults(mapper):
     def faulty(function, plan):
         seed = plan.request.seed
         if seed in (SEGFAULT, KILLED):
-            os.kill(os.getpid(), signal.SIGSEGV if seed == SEGFAULT else signal.SIGKILL)
+            os.kill(os.getpid(), signal.SIGSEGV if seed == SEGFAULT else getattr(signal, "SIGKILL", signal.SIGTERM))
         if seed == EXITS:
             raise SystemExit(3)
         if seed == UNPICKLABLE:
@@ -91,7 +91,7 @@ def fill_the_disk(store):
 
 def press_ctrl_c_during_a_query(store):
     with duckdb.connect(config={"threads": 1}) as connection:
-        threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+        threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
         connection.execute("SELECT sum(hash(range)) FROM range(5000000000)").fetchall()
 
 

@@ -1,21 +1,16 @@
 """Servers as a team sets them up: with a password, and reached by another name."""
 
 import json
-import os
 import shutil
-import signal
 import socket
 from dataclasses import replace
-from pathlib import Path
 
 import httpx
-import psutil
 import pytest
 
-from polyseek import PolyseekError
 from polyseek.flows import addresses, services
 from polyseek.registry.opening import open_store
-from tests.helpers import EXAMPLE, SPEC, eventually, start
+from tests.helpers import EXAMPLE, SPEC, start
 
 
 @pytest.fixture(scope="module")
@@ -61,32 +56,3 @@ def test_mlflow_answers_colleagues_who_call_it_by_this_machines_name(trained):
     with services.started(store, services.mlflow_server(store, host, port)) as running:
         running.wait_until_ready()
         assert [status_for(name) for name in (socket.gethostname().lower(), host, "other.example")] == [200, 200, 403]
-
-
-@pytest.fixture
-def idle(tmp_path):
-    """A running service, and its two watchers."""
-    service = services.Service("idle", ["timeit", "-n", "1", "import time; time.sleep(600)"], {}, tmp_path)
-    with services.started(open_store(tmp_path), service) as running:
-        children = psutil.Process(running.process.pid).children
-        yield running, eventually(lambda: len(children()) == 2 and children())
-
-
-def test_a_service_that_lost_one_watcher_still_stops_with_its_parent(idle):
-    running, watchers = idle
-    watchers[0].kill()
-    eventually(lambda: watchers[0].status() == psutil.STATUS_ZOMBIE)
-    running.check()
-    with Path(os.devnull).open("wb") as nothing:  # This closes the pipe, as the parent's death would.
-        os.dup2(nothing.fileno(), running.process.stdin.fileno())
-    assert running.process.wait(60) == -signal.SIGTERM
-
-
-def test_a_service_that_could_outlive_its_parent_is_stopped_at_once(idle):
-    running, watchers = idle
-    for watcher in watchers:
-        watcher.kill()
-    eventually(lambda: not running.is_tied)
-    with pytest.raises(PolyseekError, match="watch over the idle service were killed"):
-        running.check()
-    assert running.process.wait(60) == -signal.SIGTERM

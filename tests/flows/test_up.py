@@ -1,6 +1,6 @@
 import json
 import os
-import signal
+import re
 import socket
 import subprocess
 import sys
@@ -15,21 +15,33 @@ import yaml
 from polyseek import Workspace
 from polyseek.flows.addresses import free_port
 from polyseek.schema.runs import is_held
-from tests.helpers import EXAMPLE, ROOT, SPEC, eventually, one, post, read_until, start, write_table
+from tests.helpers import (
+    EXAMPLE,
+    ROOT,
+    SPEC,
+    WINDOWS,
+    eventually,
+    left_running,
+    one,
+    post,
+    press_ctrl_c,
+    read_until,
+    start,
+    write_table,
+)
 
 
 @contextmanager
-def running(workspace, *arguments, stop=signal.SIGTERM, **options):
+def running(workspace, *arguments, stop=press_ctrl_c if WINDOWS else subprocess.Popen.terminate, **options):
     """Yield the addresses that `up` prints. Afterwards it must stop cleanly and leave no process behind."""
     process = start(workspace, *arguments, "--json", **options)
     try:
         yield json.loads("".join(read_until(process.stdout, "}")))
         children = psutil.Process(process.pid).children(recursive=True)
-        process.send_signal(stop)
+        stop(process)
         _, errors = process.communicate(timeout=120)
         assert (process.returncode, "Traceback" in errors) == (0, False)
-        _, alive = psutil.wait_procs(children, timeout=10)
-        assert [child.cmdline() for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
+        assert left_running(children) == []
     finally:
         process.kill()
 
@@ -46,7 +58,7 @@ def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(tra
     arguments = ("up", "--interval", "20s", "--prefect-port", 0, "--mlflow-port", 0, "--app-port", 0)
     (trained.path / "inbox").mkdir()
     write_table(trained.path / "inbox/new.csv", [("octyl acrylate", "*CC(*)C(=O)OCCCCCCCC", 208)])
-    with running(trained, *arguments, stop=signal.SIGINT) as places:
+    with running(trained, *arguments, stop=press_ctrl_c) as places:
         api = f"{places['prefect']}/api"
         eventually(lambda: one(trained, "SELECT count(*) FROM models WHERE version = 2"))
         (trained.path / "inbox/broken.xlsx").write_bytes(b"PK\x03\x04")  # Only a later tick can find this one.
@@ -137,9 +149,8 @@ def test_a_port_in_use_gets_a_clear_error(cli):
         port = taken.getsockname()[1]
         code, _, error = cli("up", "--prefect-port", 0, "--mlflow-port", port)
     assert code == 1
-    assert (
-        f"Port {port} on 127.0.0.1 cannot be used: Address already in use. Choose another with --mlflow-port" in error
-    )
+    cause = "[^.]+" if WINDOWS else "Address already in use"
+    assert re.search(f"Port {port} on 127.0.0.1 cannot be used: {cause}. Choose another with --mlflow-port", error)
 
 
 @pytest.mark.parametrize("variable", ["PREFECT_API_URL", "MLFLOW_TRACKING_URI"])

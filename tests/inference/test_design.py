@@ -1,4 +1,3 @@
-import signal
 from itertools import combinations
 
 import pytest
@@ -15,7 +14,7 @@ from polyseek.inference.spaces.atoms.derive import derive_spaces
 from polyseek.inference.spaces.atoms.seed_from_example import Example
 from polyseek.inference.spec.toml_read import parse_toml
 from polyseek.inference.spec.toml_write import write_toml
-from tests.helpers import EXAMPLE, POLYCARBONATE, SPEC, example_rows, one, read_until, start, write_table
+from tests.helpers import EXAMPLE, POLYCARBONATE, SPEC, example_rows, one, press_ctrl_c, read_until, start, write_table
 
 TARGETS = {"Tg": (420, 440), "density": (1.1, 1.25)}
 
@@ -161,7 +160,7 @@ def test_infeasible_time_limit_and_ctrl_c_are_three_recorded_outcomes(trained, c
 
     process = start(trained, "design", "--target", "Tg=300:500", "--count", 5000, "--time-limit", 900)
     read_until(process.stderr, "Solving: ")
-    process.send_signal(signal.SIGINT)
+    press_ctrl_c(process)
     _, errors = process.communicate(timeout=120)
     assert (process.returncode, errors.strip().splitlines()[-1]) == (130, "Interrupted.")
     assert "Traceback" not in errors

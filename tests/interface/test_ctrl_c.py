@@ -7,6 +7,8 @@ import time
 
 import pytest
 
+from tests.helpers import not_on_windows
+
 # A command that spends nearly all its time inside RDKit, in two threads, after it has had a worker.
 SEARCHING = """
 import sys, threading, time
@@ -37,6 +39,7 @@ main()
 """
 
 
+@not_on_windows("Ctrl-C comes from a console, and cannot be sent to one program")
 @pytest.mark.parametrize("searches_at_once", [1, 50])
 def test_ctrl_c_stops_a_command_and_cuts_no_search_short(searches_at_once):
     command = [sys.executable, "-c", SEARCHING, str(searches_at_once)]

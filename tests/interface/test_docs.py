@@ -16,7 +16,7 @@ BLOCK = re.compile(r"^```(sh|sql|toml|python)\n(.*?)^```", re.MULTILINE | re.DOT
 
 
 def run_line(line, monkeypatch):
-    """`make`, the benchmarks and the servers have tests of their own."""
+    """`run.py`, the benchmarks and the servers have tests of their own."""
     program, *arguments = shlex.split(line, comments=True)
     if program == "export":
         monkeypatch.setenv(*arguments[0].split("="))

@@ -3,6 +3,7 @@
 import gc
 import ipaddress
 import os
+import socket
 import sys
 
 
@@ -11,7 +12,7 @@ def is_local(host):
     try:
         return ipaddress.ip_address(host).is_loopback or ipaddress.ip_address(host).is_unspecified
     except ValueError:
-        return host in (None, "", "localhost", os.uname().nodename)
+        return host in (None, "", "localhost", socket.gethostname())
 
 
 def watch(event, arguments):

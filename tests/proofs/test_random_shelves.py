@@ -63,6 +63,20 @@ def test_the_judge_names_each_falsified_answer(vinyl_shelf, truth):
     assert worsenings(request, answer, answer.model_copy(update={"polymers": answer.polymers[1:], "set_aside": []}))
 
 
+def test_the_judge_names_a_falsified_answer_without_a_polymer(vinyl_shelf, truth):
+    request = Request(targets={"Tg": (900, 1000)})
+    answer = ask(vinyl_shelf, "vinyls", request)
+    assert judge(truth, VINYLS, request, answer) == []
+    low, high = answer.reachable["Tg"]
+    for fault, changes in {
+        "false closest": {"closest": answer.closest[1:]},
+        "out of order": {"closest": answer.closest[::-1]},
+        "false reach": {"reachable": {"Tg": (low + 1, high)}},
+        "missing reach": {"reachable": {}},
+    }.items():
+        assert fault in "\n".join(judge(truth, VINYLS, request, answer.model_copy(update=changes)))
+
+
 def test_a_list_is_short_only_once_every_other_copolymer_is_set_aside(vinyl_shelf, truth):
     """Most units lie in these windows by themselves, so that most pairs have a needless one."""
     lowest, *_, second, first = sorted(made.values["Tg"] for made in truth.polymers_of(VINYLS))

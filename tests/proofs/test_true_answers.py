@@ -1,18 +1,16 @@
 """Statements of an answer that were once untrue: of avoided reagents, salts, ranges and the closest designs."""
 
-import sys
-
 import pytest
 from rdkit import Chem
 
 from polyseek import Workspace
 from polyseek.inference.design import execute
 from polyseek.inference.search.findings import Findings
-from tests.helpers import start, write_table
+from tests.helpers import not_on_windows, start, write_table
 
 PHOSGENES = {"O=C(Cl)Cl", Chem.CanonSmiles("ClC(Cl)(Cl)OC(=O)OC(Cl)(Cl)Cl")}
 ODD_NAME = "what? 10%20 #1 it's [a]*;"
-NOT_ON_WINDOWS = pytest.mark.skipif(sys.platform == "win32", reason="Windows allows no question mark in a name")
+NOT_ON_WINDOWS = not_on_windows("no name may have a question mark")
 SALTS = {
     "sodium": "*CC(*)c1cccc(S(=O)(=O)[O-])c1.[Na+]",
     "iodide": "*CC(*)c1cccc[n+]1C.[I-]",

@@ -1,6 +1,4 @@
-import os
 import random
-import signal
 import time
 from contextlib import suppress
 
@@ -54,7 +52,7 @@ def test_after_kill_9_the_workspace_is_whole_and_the_command_can_be_repeated(tra
         read_until(process.stderr, stage)
         time.sleep(chance.uniform(0, longest))
         with suppress(ProcessLookupError):
-            os.kill(process.pid, signal.SIGKILL)
+            process.kill()
         process.communicate()
         assert_consistent(trained)
         assert one(trained, "SELECT count(*) FROM observations WHERE property = 'new'") in (0, len(rows))

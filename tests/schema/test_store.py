@@ -1,4 +1,3 @@
-import resource
 import shutil
 import subprocess
 import sys
@@ -10,7 +9,7 @@ import pytest
 from polyseek import PolyseekError, Workspace
 from polyseek.schema import store as store_module
 from polyseek.schema.store import Store
-from tests.helpers import EXAMPLE, ROOT, SPEC, example_rows, one, start, write_table
+from tests.helpers import EXAMPLE, ROOT, SPEC, example_rows, not_on_windows, one, start, write_table
 from tests.registry.test_registry import loaded_by_mlflow
 
 READER = """
@@ -74,7 +73,10 @@ def test_four_writers_and_a_connected_reader_lose_and_double_nothing(trained, tm
 
 
 @pytest.mark.parametrize("command", [("ingest", EXAMPLE, "--property", "other=Tg"), ("train", "Tg")])
+@not_on_windows("no limit can be set on the size of a process's files")
 def test_a_full_disk_gives_an_error_and_leaves_the_data_whole(trained, command):
+    import resource
+
     before = trained.sql("FROM observations ORDER BY ALL"), trained.models()
     room = trained.database.stat().st_size // 2
     full = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))}
@@ -135,6 +137,7 @@ def test_one_query_leaves_nothing_for_the_next(trained_template, change):
     assert trained_template.sql("FROM runs ORDER BY run_id").equals(runs)
 
 
+@not_on_windows("no process forks")
 def test_a_forked_process_can_write_and_ask_after_its_parent_has(trained):
     script = """
 import multiprocessing, sys

@@ -11,7 +11,6 @@ from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.vocabulary import common_property, synonym_among
 from polyseek.etl.shown_units import written_units
-from polyseek.etl.workers.garbage import seldom_collected
 from polyseek.etl.workers.parallel import Mapper
 from polyseek.inference.design.execute import Executed
 from polyseek.inference.experiments.suggesting import Bench, suggest_batch
@@ -45,7 +44,7 @@ class Prepared(NamedTuple):
 
 def suggest(store: Store, request: SuggestRequest, mapper: Mapper | None = None) -> SuggestResult:
     """Answer one request, and record the run."""
-    with clock.waiting(), seldom_collected():
+    with clock.waiting():
         return answer(store, prepare(store, request, mapper))
 
 

@@ -1,7 +1,6 @@
 """A job, from the form that asks for it to the page that shows how it ended."""
 
 import secrets
-import signal
 import threading
 import time
 from collections.abc import Callable
@@ -13,11 +12,10 @@ from starlette.datastructures import URL, QueryParams
 
 from polyseek.app.wording import REMEDIES
 from polyseek.chem.errors import PolyseekError
+from polyseek.schema.progress import Stage
 from polyseek.schema.records import Change
 from polyseek.schema.requests import InvalidOption
 from polyseek.workspace.views import AppWorkspace
-
-CANCEL_SIGNAL = signal.SIGUSR1  # SIGINT would cut a search of RDKit's short, and the job would not hear of it.
 
 
 class Outcome(NamedTuple):
@@ -60,16 +58,6 @@ class Fault(PolyseekError):
 
 # It is sent to a worker, so it is a module's function, or a `partial` of one.
 Task = Callable[[AppWorkspace], Outcome]
-
-
-@dataclass
-class Stage:
-    """One step of a job. If it has a `total`, it counts what is `done`."""
-
-    label: str
-    total: int | None
-    done: int = 0
-    is_over: bool = False
 
 
 @dataclass(eq=False)

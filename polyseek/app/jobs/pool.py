@@ -1,19 +1,17 @@
-"""Run jobs in worker processes, in the order in which they came. Forking is unsafe here, so workers are started."""
+"""Run jobs in worker processes, in the order in which they came. The workers keep the models loaded in between."""
 
-import os
-import signal
-import subprocess
-import sys
 import threading
 import time
 from collections import deque
 from contextlib import suppress
-from multiprocessing import Pipe
-from pathlib import Path
+from functools import partial
 
-from polyseek.app.jobs.job import CANCEL_SIGNAL, Fault, Job, Outcome, Stage, Task
-from polyseek.chem.errors import PolyseekError, WorkerDied
+from polyseek.app.jobs.doing import do
+from polyseek.app.jobs.job import Fault, Job, Task
+from polyseek.chem.errors import PolyseekError
+from polyseek.etl.workers.processes import Worker
 from polyseek.workspace.views import AppWorkspace
+from polyseek.workspace.views.warm_up import warm_up
 
 # Two long jobs fill the cores of a laptop, and the third worker keeps short ones from waiting for them.
 _MOST_WORKERS = 3
@@ -36,9 +34,9 @@ class Pool:
         self._lock = threading.Lock()
         self._jobs: dict[str, Job] = {}
         self._waiting: deque[Job] = deque()
-        self._workers = [_Worker(workspace.path) for _ in range(_MOST_WORKERS)]
-        self._busy: set[_Worker] = set()
-        self._workers[0].start()
+        self._workers = [Worker() for _ in range(_MOST_WORKERS)]
+        self._busy: set[Worker] = set()
+        self._warm_up(self._workers[0])
 
     def find(self, job_id: str) -> Job | None:
         return self._jobs.get(job_id)
@@ -93,13 +91,34 @@ class Pool:
         for worker in self._workers:
             worker.stop()
 
-    def _work_through(self, worker: "_Worker") -> None:
+    def _work_through(self, worker: Worker) -> None:
         job = self._next_for(worker)
         while job:
-            worker.run(job)
+            self._run(job, worker)
+            self._warm_up(worker)
             # The worker is free before the browser hears of it, so that the user's next job gets the same one.
             done, job = job, self._next_for(worker)
             self._finish(done)
+
+    def _run(self, job: Job, worker: Worker) -> None:
+        """Return when the job has an outcome or a fault, or has been cancelled."""
+        assert job.task
+        worker.begin(partial(do, job.task, self._workspace.path), job.id)
+        job.stages = worker.stages
+        while not worker.has_ended(_SECONDS_BETWEEN_LOOKS):
+            job.has_started = worker.has_begun
+            if job.cancelled_at and time.monotonic() > job.cancelled_at + _SECONDS_TO_STOP:
+                worker.stop()
+            elif job.cancelled_at:
+                worker.cancel()
+        try:
+            job.outcome, job.fault = worker.result()
+        except Exception as error:
+            job.fault = None if job.cancelled_at else Fault(str(error))
+
+    def _warm_up(self, worker: Worker) -> None:
+        if not self._is_closing:
+            worker.begin(partial(warm_up, self._workspace.path), "warming up")
 
     def _finish(self, job: Job) -> None:
         """The workspace is asked what a job without an outcome has stored, because its worker may be dead."""
@@ -114,74 +133,9 @@ class Pool:
             self.train_soon()
         job.finished.set()
 
-    def _next_for(self, worker: "_Worker") -> Job | None:
+    def _next_for(self, worker: Worker) -> Job | None:
         with self._lock:
             if self._waiting:
                 return self._waiting.popleft()
             self._busy.remove(worker)
             return None
-
-
-class _Worker:
-    """This side of `worker.py`. A process that has died is replaced when the next job comes."""
-
-    def __init__(self, root: Path) -> None:
-        self._root = root
-        self._process: subprocess.Popen[bytes] | None = None
-
-    def start(self) -> None:
-        self.stop()
-        self._connection, far_end = Pipe()
-        with far_end:
-            command = [sys.executable, "-P", "-m", "polyseek.app.jobs.worker", str(far_end.fileno()), str(self._root)]
-            # In a session of its own, it is spared the terminal's Ctrl-C, and can be killed with all its children.
-            self._process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, pass_fds=[far_end.fileno()], start_new_session=True
-            )
-
-    def stop(self) -> None:
-        """A write to the workspace is whole or absent, so killing loses nothing that was stored."""
-        process, self._process = self._process, None
-        if process:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
-
-    def run(self, job: Job) -> None:
-        """Return when the job has an outcome or a fault, or has been cancelled."""
-        try:
-            if not self._process or self._process.poll() is not None:
-                self.start()
-            self._connection.send((job.id, job.task))
-            self._follow(job)
-        except (EOFError, OSError):
-            self.stop()
-            job.fault = None if job.cancelled_at else Fault(str(WorkerDied()))
-
-    def _follow(self, job: Job) -> None:
-        was_told = False
-        while self._process:
-            if job.cancelled_at and job.has_started and not was_told:
-                self._process.send_signal(CANCEL_SIGNAL)
-                was_told = True
-            if job.cancelled_at and time.monotonic() > job.cancelled_at + _SECONDS_TO_STOP:
-                self.stop()
-            elif self._connection.poll(_SECONDS_BETWEEN_LOOKS) and _is_the_end(job, self._connection.recv()):
-                return
-
-
-def _is_the_end(job: Job, message: tuple[object, ...]) -> bool:
-    """Note a worker's message on its job."""
-    match message:
-        case ("started",):
-            job.has_started = True
-        case ("stage", str(label), int() | None as total):
-            job.stages.append(Stage(label, total))
-        case ("steps", int(number), int(steps)):
-            job.stages[number].done += steps
-        case ("over", int(number)):
-            job.stages[number].is_over = True
-        case ("ended", Outcome() | None as outcome, Fault() | None as fault):
-            job.outcome, job.fault = outcome, fault
-            return True
-    return False

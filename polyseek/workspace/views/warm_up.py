@@ -1,12 +1,10 @@
 """Load what a design needs while a worker is idle."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.etl.workers.garbage import set_aside_what_is_loaded
 from polyseek.registry.catalogue import default_models
 from polyseek.schema import progress
 from polyseek.schema.requests import DesignRequest
@@ -19,21 +17,12 @@ _STATE = """
 _SECONDS_TO_SEARCH = 3
 
 
-class _UntilNeeded(progress.Monitor):
-    def __init__(self, is_needed: Callable[[], bool]) -> None:
-        super().__init__()
-        self._is_needed = is_needed
-
-    @property
-    def is_cancelled(self) -> bool:
-        return self._is_needed()
-
-
-def warm_up(root: Path, is_needed: Callable[[], bool]) -> None:
+def warm_up(root: Path) -> None:
     """It stores no result, does nothing unless the data or the models have changed, and gives way to a job."""
     store = Store(root)
     # A job that meets the same fault will report it.
-    with suppress(PolyseekError, progress.Cancelled), progress.watched_by(_UntilNeeded(is_needed)):
+    with suppress(PolyseekError, progress.Cancelled), progress.hidden():
+        progress.checkpoint()
         if store.exists:
             _design_once(root, tuple(row["id"] for row in store.rows(_STATE)))
 
@@ -51,4 +40,3 @@ def _design_once(root: Path, state: tuple[str, ...]) -> None:
             progress.checkpoint()
             request = {"targets": targets, "space": space, "isomers": 1, "time_limit": _SECONDS_TO_SEARCH}
             execute(make_plan(store, DesignRequest.model_validate(request)))
-    set_aside_what_is_loaded()
