@@ -1,4 +1,4 @@
-"""A release, unpacked from git, so that a benchmark can time it in the same run."""
+"""The last release, unpacked from git, so that a benchmark can time it in the same run."""
 
 import io
 import os
@@ -12,14 +12,13 @@ from pathlib import Path
 
 from benchmarks.reference import DATA
 
-RELEASE = "a3ac18e"
-LAST_RELEASE = "2d1b7c3"
+LAST_RELEASE = "816295d"
 CHECKOUT = Path(__file__).resolve().parents[1]
 
 
 @contextmanager
-def released_checkout(commit: str = RELEASE) -> Iterator[Path]:
-    archive = subprocess.run(["git", "archive", commit], cwd=CHECKOUT, capture_output=True, check=True).stdout
+def released_checkout() -> Iterator[Path]:
+    archive = subprocess.run(["git", "archive", LAST_RELEASE], cwd=CHECKOUT, capture_output=True, check=True).stdout
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
             tar.extractall(folder, filter="data")
@@ -36,9 +35,9 @@ def python_in(checkout: Path, *arguments: object, good_codes: tuple[int, ...] = 
 
 
 def started_in(checkout: Path, *arguments: str) -> subprocess.Popen[str]:
-    """Start Python on the code of one checkout, with pipes to its input and from its output."""
-    command, pipe = [sys.executable, *arguments], subprocess.PIPE
-    return subprocess.Popen(command, cwd=checkout, env=_environment(checkout), stdin=pipe, stdout=pipe, text=True)
+    """Start Python on the code of one checkout, with a pipe from its output."""
+    command = [sys.executable, *arguments]
+    return subprocess.Popen(command, cwd=checkout, env=_environment(checkout), stdout=subprocess.PIPE, text=True)
 
 
 def _environment(checkout: Path) -> dict[str, str]:

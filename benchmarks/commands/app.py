@@ -4,8 +4,6 @@ import argparse
 import csv
 import re
 import shutil
-import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -17,7 +15,7 @@ import httpx
 
 from benchmarks.commands.everyday import WINDOWS, Installation
 from benchmarks.reference import PUBLIC, judged, scratch_workspace
-from benchmarks.released import CHECKOUT
+from benchmarks.released import CHECKOUT, started_in
 
 CLIENTS = 10
 SECONDS_TO_LOAD = 20  # The time that a person takes to find the first field.
@@ -50,10 +48,10 @@ class Client(httpx.Client):
 
 
 @contextmanager
-def served(workspace: Path) -> Iterator[str]:
-    command = [sys.executable, "-m", "polyseek", "--workspace", str(workspace), "app", "--port", "0", "--no-browser"]
+def served(workspace: Path, checkout: Path = CHECKOUT) -> Iterator[str]:
+    command = ["-m", "polyseek", "--workspace", str(workspace), "app", "--port", "0", "--no-browser"]
     started = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    with started_in(checkout, *command) as process:
         try:
             address = process.stdout.readline().strip()
             printed = time.perf_counter() - started

@@ -1,4 +1,4 @@
-"""Time ingest against the first release and with its check of names, and try every public file with no flags.
+"""Time ingest with its check of names, and try every public file with no flags.
 
 Give `check` as the argument to time only the check.
 """
@@ -8,24 +8,9 @@ import sys
 from statistics import median
 
 from benchmarks.reference import PUBLIC, judged, scratch_workspace
-from benchmarks.released import CHECKOUT, RELEASE, python_in, released_checkout
+from benchmarks.released import CHECKOUT, python_in
 from polyseek import PolyseekError
 from polyseek.cli import run
-
-# Routes are timed by benchmarks.search.monomers.
-_TIMED = """
-import time
-try:
-    import polyseek.etl.ingestion.ingest as job
-except ImportError:  # where the releases have it
-    import polyseek.etl.ingest as job
-from benchmarks.reference import PUBLIC, scratch_workspace
-job.complete_monomers = job.complete_monomers_if_possible = lambda *arguments: None
-with scratch_workspace() as workspace:
-    started = time.perf_counter()
-    workspace.ingest(PUBLIC / "polymetrix_Tg.csv", {"Tg": "Exp_Tg(K)"})
-    print(time.perf_counter() - started)
-"""
 
 # A whole ingest in a fresh process. The second figure is the CPU time, with that of the workers and of OPSIN.
 _WITH_OR_WITHOUT_CHECK = """
@@ -64,15 +49,6 @@ def cost_of_the_check(rounds: int = 3) -> None:
         )
 
 
-def against_the_release() -> None:
-    with released_checkout() as released:
-        rounds = [[float(python_in(checkout, "-c", _TIMED)) for checkout in (released, CHECKOUT)] for _ in range(3)]
-    before, now = map(median, zip(*rounds, strict=True))
-    judged(
-        f"Ingest of PolyMetriX without routes, against {RELEASE}", f"{now:.1f} s against {before:.1f} s", now <= before
-    )
-
-
 def without_flags() -> None:
     """A file that gives no value must print a command that does, or one that reads it as a stock."""
     for file in sorted(path for path in PUBLIC.iterdir() if path.is_file()):
@@ -92,5 +68,4 @@ def without_flags() -> None:
 if __name__ == "__main__":
     cost_of_the_check()
     if sys.argv[1:] != ["check"]:
-        against_the_release()
         without_flags()

@@ -1,59 +1,100 @@
-"""Time ingest, training, twenty designs and the twelve cases against the last release, in turns."""
+"""Time everyday commands and pages in turns with the last release. None may be more than 15% slower."""
 
 import argparse
+import shutil
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import count
 from pathlib import Path
 from statistics import median
 
-from benchmarks.commands.everyday import WINDOWS, Installation
+from benchmarks.commands.app import Client, seconds, served
+from benchmarks.commands.everyday import Installation
 from benchmarks.reference import judged, scratch_workspace
-from benchmarks.released import CHECKOUT, LAST_RELEASE, released_checkout
-from benchmarks.search.milp import against_the_release
+from benchmarks.released import CHECKOUT, LAST_RELEASE, python_in, released_checkout
 
-DESIGNS = 20
-SEEDS = range(3)  # A design's time differs by half from seed to seed.
+TOLERATED = 1.15
+EXAMPLE, LAB_BOOK = CHECKOUT / "etl" / "example.csv", CHECKOUT / "examples" / "lab_book.csv"
+READING = {
+    "status": ["status"],
+    "sql": ["sql", "SELECT count(*) FROM measurements"],
+    "lookup, through OPSIN": ["lookup", "poly(nonyl acrylate)"],
+    "predict": ["predict", "PET"],
+    "predict --file": ["predict", "--file", EXAMPLE],
+    "design, five in a window": ["design", "--target", "Tg=380:400", "--count", 5],
+    "design, of known monomers": ["design", "--maximize", "Tg", "--space", "monomers"],
+    "suggest": ["suggest", "--maximize", "Tg"],
+}
+PAGES = ["/", "/models", "/design", "/polymer?text=PET", "/experiments", "/stock"]
+VISITS = 10
 
-
-def twenty_designs(before: Installation, now: Installation) -> None:
-    """The median over five windows of Tg on PolyMetriX and a few seeds, as whole commands."""
-    times: dict[Installation, list[float]] = {before: [], now: []}
-    for window in WINDOWS:
-        for seed in SEEDS:
-            for installation, seconds in times.items():
-                took, result = installation.run("design", f"--target=Tg={window}", "--count", DESIGNS, "--seed", seed)
-                if len(result["polymers"]) != DESIGNS:
-                    raise SystemExit(f"Tg={window} gave {len(result['polymers'])} of {DESIGNS} polymers.")
-                seconds.append(took)
-    old, new = map(median, times.values())
-    judged(f"{DESIGNS} designs against {LAST_RELEASE}", f"{new:.2f} s against {old:.2f} s", new <= old / 2)
-
-
-def ingest_and_training(before: Installation, now: Installation) -> None:
-    """One run of each, if the workspaces are new."""
-    old, new = before.train_on_polymetrix(), now.train_on_polymetrix()
-    if old and new:
-        for label, then, took, share in zip(("Ingest with routes", "Training"), old, new, (0.4, 1), strict=True):
-            judged(f"{label} against {LAST_RELEASE}", f"{took:.1f} s against {then:.1f} s", took <= share * then)
+# Each installation's seconds, by what was timed.
+Times = dict[str, dict[Installation, list[float]]]
 
 
-def whole_commands(kept: Path | None) -> None:
-    with scratch_workspace() as workspace, released_checkout(LAST_RELEASE) as released:
-        folder = kept or workspace.path.parent
-        installations = Installation(released, folder / "before"), Installation(CHECKOUT, folder / "now")
-        ingest_and_training(*installations)
-        for installation in installations:
-            installation.run("design", "--target=Tg=300:310")  # The first command of a checkout compiles its code.
-        twenty_designs(*installations)
+def commands(installations: list[Installation], times: Times, folder: Path) -> None:
+    """Those that change a workspace get a copy."""
+    for each in installations:
+        times["--help"][each].append(seconds(python_in, each.checkout, "-m", "polyseek", "--help"))
+    for label, command in READING.items():
+        for each in installations:
+            times[label][each].append(each.run(*command)[0])
+    for each in installations:
+        copy = Installation(each.checkout, Path(shutil.copytree(each.workspace, folder / "copy")))
+        copy.run("models")  # It notices here that it has moved.
+        times["ingest"][each].append(copy.run("ingest", LAB_BOOK)[0])
+        times["train"][each].append(copy.run("train", "Tg")[0])
+        shutil.rmtree(copy.workspace)
+
+
+@contextmanager
+def clients_of(installations: list[Installation]) -> Iterator[dict[Installation, Client]]:
+    with ExitStack() as apps:
+        yield {each: Client(apps.enter_context(served(each.workspace, each.checkout))) for each in installations}
+
+
+def pages(clients: dict[Installation, Client], times: Times, window: int) -> None:
+    fields = {"low:Tg": str(window), "high:Tg": str(window + 20)}
+    actions: dict[str, Callable[[Client], object]] = {
+        f"The page {page}": lambda client, page=page: client.get(page).raise_for_status() for page in PAGES
+    }
+    actions["A typed polymer"] = lambda client: client.predict("*CC(*)c1ccc(Cl)cc1")
+    for label, action in [*actions.items()] * VISITS:
+        for each, client in clients.items():
+            times[label][each].append(seconds(action, client))
+    for each, client in clients.items():
+        started = time.perf_counter()
+        client.finish(client.submit("/design", fields))
+        times["Five designs in the app"][each].append(time.perf_counter() - started)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--keep", type=Path, help="Keep the two trained workspaces in this folder, and use them again.")
-    parser.add_argument("--only", choices=["commands", "cases"])
-    arguments = parser.parse_args()
-    if arguments.only != "cases":
-        whole_commands(arguments.keep)
-    if arguments.only != "commands":
-        against_the_release()
+    parser.add_argument("--rounds", type=int, default=5)
+    rounds = range(parser.parse_args().rounds)
+    times: Times = defaultdict(lambda: defaultdict(list))
+    with scratch_workspace() as workspace, released_checkout() as released:
+        folder = workspace.path.parent
+        before, now = installations = [
+            Installation(released, folder / "before"),
+            Installation(CHECKOUT, folder / "now"),
+        ]
+        for each in installations:
+            python_in(each.checkout, "-m", "compileall", "-q", "-x", r"\.venv|build", ".")
+            each.run("ingest", EXAMPLE)
+            each.run("train")
+        for _ in rounds:
+            commands(installations, times, folder)
+        with clients_of(installations) as clients:
+            for _, window in zip(rounds, count(300, 20), strict=False):
+                pages(clients, times, window)
+    for label, of_each in times.items():
+        old, new = median(of_each[before]), median(of_each[now])
+        judged(
+            label, f"{new:.3f} s against {old:.3f} s of {LAST_RELEASE}, {new / old:.2f} times", new <= TOLERATED * old
+        )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Learn each of the library's properties from a few polymers and the other tables, against release 2d1b7c3.
+"""Learn each of the library's properties from a few polymers and the other tables.
 
 Then take some of the library's own Tg values, shifted, as those of a lab.
 """
@@ -6,15 +6,13 @@ Then take some of the library's own Tg values, shifted, as those of a lab.
 import argparse
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import partial
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.learning.in_memory import Outcome, Values, dataset_of, outcome_of, predictor_of, tried_on
+from benchmarks.learning.in_memory import Outcome, Values, dataset_of, predictor_of, tried_on
 from benchmarks.learning.library_tables import Table, cache_folder, cached, lenders_of, offer_without, read_tables
-from benchmarks.learning.released_models import released_predictions
 from benchmarks.reference import judged
 from polyseek.registry.models.predictor import Predictor
 from polyseek.registry.training.borrowing import Lender, Offer
@@ -27,54 +25,31 @@ TESTED, WITH_INTERVALS = 150, 30
 LAB_POLYMERS, LAB_SHIFT, LABS = 25, 10.0, 20
 
 
-def released(table: Table, draws: Sequence[tuple[int, int]]) -> dict[tuple[int, int], list[float]]:
-    found = released_predictions([table.draw(*draw) for draw in draws], table.log, table.tested(TESTED))
-    return dict(zip(draws, found, strict=True))
-
-
 def some_of(tested: Values, seed: int) -> Values:
     """Intervals are slow, so each draw takes the next few polymers."""
     start = seed * WITH_INTERVALS % len(tested)
     return dict(islice([*tested.items()] * 2, start, start + WITH_INTERVALS))
 
 
-def held_out_tables(tables: Sequence[Table], lenders: Mapping[str, Lender], cache: Path, draws_of_30: int) -> None:
-    scores: dict[int, dict[str, np.ndarray]] = defaultdict(dict)
-    means, intervals = defaultdict(list), defaultdict(list)
+def held_out_tables(tables: Sequence[Table], lenders: Mapping[str, Lender], draws_of_30: int) -> None:
+    medians, means, intervals = defaultdict(list), defaultdict(list), defaultdict(list)
     for table in tables:
         offer, tested = offer_without(table, tables, lenders), table.tested(TESTED)
         sizes = [size for size in DRAWS if size <= len(table.shown)]
-        draws = [(size, seed) for size in sizes for seed in range(max(DRAWS[size] * draws_of_30 // DRAWS[30], 1))]
-        earlier = cached(cache, f"released {table.name} {draws_of_30}", partial(released, table, draws))
-        pairs = defaultdict(list)
-        for size, seed in draws:
-            dataset = dataset_of(table.draw(size, seed), "lab", table.unit, table.log)
-            predictor = predictor_of(fit(dataset, Recipe(), offer))
-            now = tried_on(predictor, tested, intervals=False)
-            pairs[size].append((outcome_of(tested, table.log, earlier[size, seed]).r2, now.r2))
-            intervals[size].append(tried_on(predictor, some_of(tested, seed)))
         for size in sizes:
-            scores[size][table.name] = np.median(pairs[size], axis=0)
-            means[size].append(np.mean(pairs[size], axis=0))
-        cells = ["{:6.2f} to {:5.2f}".format(*scores[size][table.name]) for size in sizes]
-        print(f"{table.name:<34}", *cells, flush=True)
-    for size, of_size in scores.items():
-        report_gain(size, "median", np.array(list(of_size.values())))
-        report_gain(size, "mean", np.array(means[size]))
+            scores = []
+            for seed in range(max(DRAWS[size] * draws_of_30 // DRAWS[30], 1)):
+                dataset = dataset_of(table.draw(size, seed), "lab", table.unit, table.log)
+                predictor = predictor_of(fit(dataset, Recipe(), offer))
+                scores.append(tried_on(predictor, tested, intervals=False).r2)
+                intervals[size].append(tried_on(predictor, some_of(tested, seed)))
+            medians[size].append(np.median(scores))
+            means[size].append(np.mean(scores))
+        print(f"{table.name:<34}", *(f"{medians[size][-1]:15.2f}" for size in sizes), flush=True)
+    for size in medians:
+        print(f"{size} polymers: R² {np.mean(medians[size]):.3f}, by the mean of the draws {np.mean(means[size]):.3f}")
         coverage = Outcome.joined(intervals[size]).coverage
         judged(f"  90% intervals at {size} polymers", f"{coverage:.1%}", 0.86 <= coverage <= 0.95)
-
-
-def report_gain(size: int, over_draws: str, pairs: np.ndarray) -> None:
-    """A few absurd predictions of the release decide its mean over the draws, so the median is the harder test."""
-    before, after = pairs.T
-    gain, least = float(np.mean(after - before)), float(np.min(after - before))
-    label = f"{size} polymers, {over_draws} of the draws"
-    figure = f"R² {before.mean():.3f} to {after.mean():.3f}, gain {gain:+.3f}, least gain {least:+.3f}"
-    if size == 30:
-        judged(label, figure, gain >= 0.12 and least >= -0.03)
-    else:
-        print(f"{label}: {figure}")
 
 
 def shifted(values: Values) -> Values:
@@ -101,14 +76,14 @@ def labs_with_an_offset(table: Table, lenders: Mapping[str, Lender]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cache", type=Path, help="a folder that keeps the lenders and the release's predictions")
+    parser.add_argument("--cache", type=Path, help="a folder that keeps the lenders")
     parser.add_argument("--draws", type=int, default=DRAWS[30], help="of 30 polymers, for each property")
     arguments = parser.parse_args()
     with cache_folder(arguments.cache) as cache:
         tables = cached(cache, "tables", read_tables)
         lenders = lenders_of(tables, cache)
-        print(f"{'Median R², released to now':<34}", *(f"{f'{size} polymers':>15}" for size in DRAWS))
-        held_out_tables(tables, lenders, cache, arguments.draws)
+        print(f"{'Median R²':<34}", *(f"{f'{size} polymers':>15}" for size in DRAWS))
+        held_out_tables(tables, lenders, arguments.draws)
         labs_with_an_offset(tables[0], lenders)
 
 

@@ -1,10 +1,8 @@
-"""Give polyseek, its last release and two peers the Tg model of PolyMetriX, one goal, two cores and ten seconds."""
+"""Give polyseek and two peers the Tg model of PolyMetriX, one goal, two cores and ten seconds."""
 
-import argparse
 import json
 import os
 import pickle
-import shutil
 import subprocess
 import sys
 from collections.abc import Callable
@@ -12,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.commands.everyday import Installation
 from benchmarks.reference import PUBLIC, judged, scratch_workspace
-from benchmarks.released import CHECKOUT, LAST_RELEASE, python_in, released_checkout
+from benchmarks.released import CHECKOUT, python_in
 from polyseek import Workspace
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.smiles import parse_psmiles, write_aromatic
@@ -26,7 +24,7 @@ MONOMERS = PUBLIC / "smipoly_monomers.csv"
 STARTING_POLYMERS = 100
 SMIPOLY = ["smipoly", "smipoly without olefins"]  # The better of the two set-ups counts.
 
-# It uses only the public API, so that it runs on the release too. Its clock starts when Python has.
+# Its clock starts when Python has.
 _DESIGN = """
 import json, sys, time
 from polyseek import Workspace
@@ -42,7 +40,7 @@ def design(installation: Installation, window: tuple[float, float] | None, **opt
     goal = {"targets": {"Tg": window}, "count": 10_000} if window else {"maximize": "Tg"}
     request = json.dumps({**goal, **options, "isomers": 0, "time_limit": SECONDS - 1})
     seconds, values = json.loads(python_in(installation.checkout, "-c", _DESIGN, installation.workspace, request))
-    print(f"  {'polyseek' if installation.checkout == CHECKOUT else LAST_RELEASE} took {seconds:.1f} s with {options}")
+    print(f"  polyseek took {seconds:.1f} s with {options}")
     return values
 
 
@@ -93,7 +91,7 @@ class Contest:
         return any(all(monomer.known for monomer in route.monomers) for route in routes)
 
 
-def in_windows(contest: Contest, before: Installation) -> None:
+def in_windows(contest: Contest) -> None:
     """SMiPoly's polymers all count as of known monomers, even where polyseek would refuse the route."""
     for low, high in WINDOWS:
         print(f"Tg from {low} to {high} K")
@@ -110,8 +108,6 @@ def in_windows(contest: Contest, before: Installation) -> None:
         print(f" mol-ga {len(evolved):,} and {makeable:,}")
         better = max(len(listed), makeable, 1)
         judged("  Against the better peer", f"{len(own) / better:.1f} times", len(own) >= 10 * better)
-        old = len(design(before, (low, high), space="monomers"))
-        judged(f"  Against the {old} of {LAST_RELEASE}", f"{len(own) / old:.1f} times", len(own) >= 10 * old)
         of_any = len(contest.polyseek((low, high)))
         judged("  Of any monomers", f"polyseek {of_any:,}, mol-ga {len(evolved):,}", of_any > len(evolved))
 
@@ -144,20 +140,13 @@ def proved_extremes(now: Installation) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--keep", type=Path, help="The folder that `last_release --keep` has filled.")
-    kept = parser.parse_args().keep
-    with scratch_workspace() as workspace, released_checkout(LAST_RELEASE) as released:
-        before = Installation(released, (kept or workspace.path.parent) / "before")
+    with scratch_workspace() as workspace:
         now = Installation(CHECKOUT, workspace.path)
-        if kept:
-            shutil.copytree(kept / "now", workspace.path)
-        for installation in (before, now):
-            installation.train_on_polymetrix()
+        now.train_on_polymetrix()
         workspace.add_monomers(MONOMERS, stock="smipoly")
         proved_extremes(now)
         contest = Contest(workspace)
-        in_windows(contest, before)
+        in_windows(contest)
         highest(contest)
 
 

@@ -2,7 +2,6 @@
 
 import argparse
 import gzip
-import json
 import time
 from dataclasses import replace
 from statistics import geometric_mean, median
@@ -19,7 +18,6 @@ from benchmarks.reference import (
     scratch_workspace,
     spec_files,
 )
-from benchmarks.released import CHECKOUT, LAST_RELEASE, released_checkout, started_in
 from polyseek import Workspace
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.keys import Kind
@@ -104,50 +102,6 @@ def published_cases(workspace: Workspace, with_baseline: bool) -> None:
         )
 
 
-# Solves the case and seed of each line that it reads. It uses only the public API, so that it runs on the release too.
-_SOLVER = """
-import json, sys
-from benchmarks.reference import cases, design_options, import_published, scratch_workspace
-with scratch_workspace() as workspace:
-    import_published(workspace)
-    print("ready", flush=True)
-    for line in sys.stdin:
-        number, seed = map(int, line.split())
-        result = workspace.design(**design_options(cases()[number]), isomers=0, seed=seed)
-        print(json.dumps([result.status, result.solve_seconds]), flush=True)
-"""
-
-
-def against_the_release() -> None:
-    """Twenty seeds a case, because single seeds differ several times over.
-
-    The two take turns at every solve, because a shared machine's speed drifts by a fifth within a minute.
-    """
-    with (
-        released_checkout(LAST_RELEASE) as released,
-        started_in(released, "-c", _SOLVER) as before,
-        started_in(CHECKOUT, "-c", _SOLVER) as now,
-    ):
-        totals, same = {before: 0.0, now: 0.0}, True
-        for solver in totals:
-            solver.stdout.readline()
-        for number in range(len(cases())):
-            times: dict[object, list[float]] = {before: [], now: []}
-            for seed in range(20):
-                verdicts = set()
-                for solver in (now, before) if seed % 2 else (before, now):
-                    print(number, seed, file=solver.stdin, flush=True)
-                    verdict, seconds = json.loads(solver.stdout.readline())
-                    verdicts.add(verdict)
-                    times[solver].append(seconds)
-                same = same and len(verdicts) == 1
-            for solver in totals:
-                totals[solver] += median(times[solver])
-    old, new = totals.values()
-    judged(f"Verdicts equal those of {LAST_RELEASE}", str(same), same)
-    judged(f"All twelve against {LAST_RELEASE}", f"{new:.2f} s against {old:.2f} s", new <= old)
-
-
 def harder_requests(workspace: Workspace) -> None:
     by_name = {case["name"]: case for case in cases()}
     (instance_b,) = parse_spec(read_spec(*spec_files(by_name["Tg_b"]).values()))
@@ -174,7 +128,6 @@ def main() -> None:
         import_published(workspace)
         published_cases(workspace, not arguments.no_baseline)
         harder_requests(workspace)
-    against_the_release()
 
 
 if __name__ == "__main__":
