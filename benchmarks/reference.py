@@ -19,7 +19,7 @@ Case = dict[str, Any]
 
 
 def cases() -> list[Case]:
-    return json.loads((PAPER / "cases.json").read_text()) if PAPER.exists() else []
+    return json.loads((PAPER / "cases.json").read_text("utf-8")) if PAPER.exists() else []
 
 
 def spec_files(case: Case) -> dict[str, Path]:

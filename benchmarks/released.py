@@ -28,7 +28,7 @@ def released_checkout() -> Iterator[Path]:
 def python_in(checkout: Path, *arguments: object, good_codes: tuple[int, ...] = (0,)) -> str:
     """Run Python on the code of one checkout, with the installed dependencies. Return what it prints."""
     command, environment = [sys.executable, *map(str, arguments)], _environment(checkout)
-    done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True, check=False)
+    done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, encoding="utf-8", check=False)
     if done.returncode not in good_codes:
         raise SystemExit(f"{' '.join(command)} ended with {done.returncode}:\n{done.stderr}")
     return done.stdout
@@ -37,7 +37,7 @@ def python_in(checkout: Path, *arguments: object, good_codes: tuple[int, ...] = 
 def started_in(checkout: Path, *arguments: str) -> subprocess.Popen[str]:
     """Start Python on the code of one checkout, with a pipe from its output."""
     command = [sys.executable, *arguments]
-    return subprocess.Popen(command, cwd=checkout, env=_environment(checkout), stdout=subprocess.PIPE, text=True)
+    return subprocess.Popen(command, cwd=checkout, env=_environment(checkout), stdout=subprocess.PIPE, encoding="utf-8")
 
 
 def _environment(checkout: Path) -> dict[str, str]:

@@ -37,8 +37,8 @@ def isolated(tmp_path_factory):
         patch.setenv("PYTHONPATH", str(guard))
         patch.setenv("POLYSEEK_TEST_NETWORK_LOG", str(log))
         # Every HTTP client loads all certificates, which takes longer than its requests. No test uses TLS.
-        certificates = Path(certifi.where()).read_text().partition("-----END CERTIFICATE-----")
-        (first := log.with_name("first.pem")).write_text("".join(certificates[:2]))
+        certificates = Path(certifi.where()).read_text("utf-8").partition("-----END CERTIFICATE-----")
+        (first := log.with_name("first.pem")).write_text("".join(certificates[:2]), "utf-8")
         patch.setenv("SSL_CERT_FILE", str(first))
         patch.setenv("DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED", "False")
         runpy.run_path(str(guard / "sitecustomize.py"))
@@ -54,7 +54,7 @@ def empty_databases(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def stays_on_loopback(isolated):
     yield
-    attempts = isolated.read_text()
+    attempts = isolated.read_text("utf-8")
     isolated.write_text("")
     assert not attempts
 

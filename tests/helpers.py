@@ -43,7 +43,7 @@ def chromium():
 
 def example_rows():
     """Name, PSMILES and Tg of the example's polymers that have a Tg."""
-    with EXAMPLE.open() as file:
+    with EXAMPLE.open(encoding="utf-8") as file:
         rows = csv.DictReader(line for line in file if not line.startswith("#"))
         return [(row["name"], row["PSMILES"], float(row["Tg (K)"])) for row in rows if row["Tg (K)"]]
 

@@ -75,7 +75,7 @@ def report(label: str, times: list[float], limit: float) -> None:
 
 def typed_polymers() -> list[str]:
     """Names, and polymers of another table."""
-    with (PUBLIC / "msa_CO2.csv").open() as file:
+    with (PUBLIC / "msa_CO2.csv").open(encoding="utf-8") as file:
         return NAMES + [next(cell for cell in row if "*" in cell) for row in list(csv.reader(file))[1::25]]
 
 

@@ -72,7 +72,7 @@ class Lab:
             labels = [f"{way}{number}" for number in sorted(self.chance.sample(range(24), 16))]
             given = {(label, name): self.value() for label in labels for name in ("Tg", "Tm")}
             rows = [f"{a},{POLYMERS[int(a.removeprefix(way)) % 8]},{given[a, 'Tg']},{given[a, 'Tm']}\n" for a in labels]
-            (file := self.folder / f"{way}.csv").write_text("sample,psmiles,Tg (K),Tm (K)\n" + "".join(rows))
+            (file := self.folder / f"{way}.csv").write_text("sample,psmiles,Tg (K),Tm (K)\n" + "".join(rows), "utf-8")
             after = {key: value for key, value in now.items() if not key[0].startswith(way)} | given
             return Step(kind, after, ["ingest", file], "", {"action": "store", "earlier": "replace"}, file)
         if kind == "add":
@@ -97,7 +97,7 @@ class Lab:
 class App:
     def __init__(self, workspace: Workspace) -> None:
         command = [sys.executable, "-m", "polyseek", "-w", str(workspace.path), "app", "--port", "0", "--no-browser"]
-        self.process = psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+        self.process = psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, encoding="utf-8")
         self.client = Client(self.process.stdout.readline().strip())
         self.job: str | None = None
 
@@ -174,7 +174,7 @@ class Trial:
     def _in_the_terminal(self, step: Step, fault: str) -> tuple[Callable[[], bool | None], Callable[[], bool]]:
         """`finish` says whether the user was told that it is stored, or gives None if they were told nothing."""
         command = [sys.executable, "-m", "polyseek", "-w", str(self.workspace.path), *map(str, step.words)]
-        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8")
 
         def finish() -> bool | None:
             said = process.communicate()[0]

@@ -73,7 +73,9 @@ class Trial:
         with self._writing:
             path = folder / f"{next(self._numbers)}.csv"
             rows = [(f"arrival {path.stem}.{row}", *next(self._polymers)) for row in range(2)]
-            path.write_text("name,psmiles,Tg (K)\n" + "".join(f"{name},{text},{tg}\n" for name, text, tg in rows))
+            path.write_text(
+                "name,psmiles,Tg (K)\n" + "".join(f"{name},{text},{tg}\n" for name, text, tg in rows), "utf-8"
+            )
             self.written += [name for name, _, _ in rows]
         return path
 

@@ -15,12 +15,12 @@ SPACERS = ["".join(atoms) for length in (1, 2, 3) for atoms in product("COS", re
 
 def write_polymers(path: Path, count: int) -> Path:
     """PolyMetriX's polymers, each with one short spacer after another at its first open end."""
-    with (PUBLIC / "polymetrix_Tg.csv").open() as file:
+    with (PUBLIC / "polymetrix_Tg.csv").open(encoding="utf-8") as file:
         texts = list(dict.fromkeys(row["PSMILES"] for row in csv.DictReader(file) if row["PSMILES"][0] == "*"))
     longer = (f"*{spacer}{text[1:]}\n" for spacer in SPACERS for text in texts if text[1].isalpha())
     lines = list(islice(longer, count))
     assert len(lines) == count
-    path.write_text("PSMILES\n" + "".join(lines))
+    path.write_text("PSMILES\n" + "".join(lines), "utf-8")
     return path
 
 

@@ -61,7 +61,7 @@ def write_larger(source: Path, target: Path, times: int) -> int:
 
     The values are made up: the parent's, lowered by the spacer's share of the atoms.
     """
-    with source.open() as file:
+    with source.open(encoding="utf-8") as file:
         rows = [(parse_psmiles(row["PSMILES"]), float(row["Exp_Tg(K)"])) for row in csv.DictReader(file)]
     spacers = [
         (Atom(symbol, hydrogens),)
@@ -86,7 +86,7 @@ def write_larger(source: Path, target: Path, times: int) -> int:
             written.setdefault(
                 polymer_id(longer), f"{write_psmiles(longer)},{tg - 100 * len(spacer) / len(longer.atoms):.1f}"
             )
-    target.write_text("PSMILES,Tg (K)\n" + "".join(f"{line}\n" for line in written.values()))
+    target.write_text("PSMILES,Tg (K)\n" + "".join(f"{line}\n" for line in written.values()), "utf-8")
     return len(written)
 
 

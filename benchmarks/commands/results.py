@@ -25,9 +25,9 @@ _values = count(300)
 
 def fill(workspace: Workspace, table: Path, results: int) -> Workspace:
     """Each result is that of another polymer, which makes the largest database."""
-    with table.open() as file:
+    with table.open(encoding="utf-8") as file:
         rows = list(csv.reader(file))[: results + 1]
-    with (part := table.with_name(f"{results}.csv")).open("w", newline="") as file:
+    with (part := table.with_name(f"{results}.csv")).open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows(rows)
     workspace.ingest(part)
     print(f"{len(workspace.results()):,} results in {workspace.database.stat().st_size / 1e6:.0f} MB", flush=True)
@@ -64,7 +64,7 @@ def small_files(workspace: Workspace) -> None:
     folder.mkdir()
     for number in range(SMALL_FILES):
         rows = "".join(f"S{number}.{row},{','.join(map(str, next(polymers)))}\n" for row in range(3))
-        (folder / f"{number}.csv").write_text(f"sample,psmiles,Tg (K)\n{rows}")
+        (folder / f"{number}.csv").write_text(f"sample,psmiles,Tg (K)\n{rows}", "utf-8")
     before, started = psutil.Process().io_counters().write_chars, time.perf_counter()
     added = workspace.ingest(folder).changes.added
     written, took = psutil.Process().io_counters().write_chars - before, time.perf_counter() - started

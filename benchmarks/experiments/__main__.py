@@ -29,9 +29,9 @@ BAYBE_CAP = 150  # A campaign that is stopped there counts as if it had finished
 
 def write_polymetrix(path: Path, size: int) -> Path:
     """A random part of it."""
-    with (PUBLIC / "polymetrix_Tg.csv").open() as file:
+    with (PUBLIC / "polymetrix_Tg.csv").open(encoding="utf-8") as file:
         rows = [f"{row['PSMILES']},{row['Exp_Tg(K)']}\n" for row in csv.DictReader(file)]
-    path.write_text("psmiles,Tg (K)\n" + "".join(random.Random(0).sample(rows, size)))
+    path.write_text("psmiles,Tg (K)\n" + "".join(random.Random(0).sample(rows, size)), "utf-8")
     return path
 
 
@@ -73,7 +73,7 @@ def against_baybe(workspace: Workspace, starts: int, workers: int) -> None:
         ours[name] = fmean(len(found) * request.count for found in run_campaigns(table, first, request.count, 10))
         task = {"psmiles": table.psmiles, "values": table.values[name].tolist(), "starts": first, "cap": BAYBE_CAP}
         task |= {"is_hit": (table.distances == 0).tolist(), "count": request.count, "hits": 10}
-        (workspace.path / f"{name}.json").write_text(json.dumps(task))
+        (workspace.path / f"{name}.json").write_text(json.dumps(task), "utf-8")
 
     def is_won(name: str) -> bool:
         command = [python, Path(__file__).with_name("baybe_campaigns.py"), workspace.path / f"{name}.json"]

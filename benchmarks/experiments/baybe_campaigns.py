@@ -45,7 +45,7 @@ def experiments_needed(space: SearchSpace, task: dict, start: list[int]) -> int:
 def main() -> None:
     warnings.simplefilter("ignore")
     torch.set_num_threads(1)
-    task = json.loads(Path(sys.argv[1]).read_text())
+    task = json.loads(Path(sys.argv[1]).read_text("utf-8"))
     polymer = SubstanceParameter("polymer", as_molecules(task["psmiles"]), encoding="MORDRED", decorrelate=0.7)
     space = SearchSpace.from_product([polymer])
     for seed, start in enumerate(task["starts"]):

@@ -22,7 +22,7 @@ def main() -> None:
         judged("fetch library", f"{took:.0f} s, {peak:.0f} MB; it stores {stored:.0f} MB", took < 240)
 
         table = "".join(f"{text},{value}\n" for text, value in rows[:LAB_POLYMERS])
-        (scratch / "lab.csv").write_text(f"psmiles,Tg (K)\n{table}")
+        (scratch / "lab.csv").write_text(f"psmiles,Tg (K)\n{table}", "utf-8")
         workspace.ingest(scratch / "lab.csv")
         took = median(seconds("train", *where) for _ in range(3))
         (model,) = (model for model in workspace.models() if model.property == "Tg" and model.champion)

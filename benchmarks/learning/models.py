@@ -51,10 +51,10 @@ def ingest_dec(workspace: Workspace) -> None:
     """The paper keeps only the units with at least four carbons."""
     kept = [
         f"{block}\n$$$$\n"
-        for _, block, _ in split_records((PAPER / "DeC/DeC_L4.sdf").read_text())
+        for _, block, _ in split_records((PAPER / "DeC/DeC_L4.sdf").read_text("utf-8"))
         if sum(atom.symbol == "C" for atom in read_block(block).polymer.atoms) >= 4
     ]
-    (workspace.path / "DeC.sdf").write_text("".join(kept))
+    (workspace.path / "DeC.sdf").write_text("".join(kept), "utf-8")
     workspace.ingest(workspace.path / "DeC.sdf", "DeC", values=PAPER / "DeC/DeC_L4_norm_values.txt")
 
 

@@ -39,7 +39,9 @@ def against_fox(workspace: Workspace) -> None:
 
 def timed_designs(workspace: Workspace) -> None:
     query = f"SELECT DISTINCT monomer FROM routes WHERE family IN {VINYL_FAMILIES} ORDER BY hash(monomer) LIMIT 700"
-    (stock := workspace.path / "vinyls.csv").write_text("\n".join(["smiles", *workspace.sql(query)["monomer"]]))
+    (stock := workspace.path / "vinyls.csv").write_text(
+        "\n".join(["smiles", *workspace.sql(query)["monomer"]]), "utf-8"
+    )
     monomers = workspace.add_monomers(stock).accepted
     for size in (2, 3):
         started = time.perf_counter()

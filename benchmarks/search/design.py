@@ -39,7 +39,7 @@ def atom_environments(mol: Chem.Mol) -> set[object]:
 
 def main() -> None:
     RDLogger.DisableLog("rdApp.*")
-    with (PUBLIC / "polymetrix_Tg.csv").open() as file:
+    with (PUBLIC / "polymetrix_Tg.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     known = [Chem.MolFromSmiles(row["PSMILES"]) for row in rows]
     familiar = set().union(*map(atom_environments, known))

@@ -107,7 +107,7 @@ def harder_requests(workspace: Workspace) -> None:
     (instance_b,) = parse_spec(read_spec(*spec_files(by_name["Tg_b"]).values()))
     for atoms in (100, 200):
         file = workspace.path / f"b{atoms}.toml"
-        file.write_text(write_toml([grown(instance_b, atoms)]))
+        file.write_text(write_toml([grown(instance_b, atoms)]), "utf-8")
         for name in ("Tg_b", "AmpD_b", "RefIdx_b"):
             seconds = timed(workspace, "found", targets=by_name[name]["targets"], spec=file)
             judged(f"Instance b at {atoms} atoms, window of {name}", f"{seconds:.2f} s", seconds < 3)

@@ -150,12 +150,12 @@ def predicted(model: Predictor, units: dict[str, RepeatUnit]) -> dict[str, float
 
 def the_front(workspace: Workspace, units: dict[str, RepeatUnit], tg: dict[str, float]) -> None:
     """A high Tg against a low density, whose model borrows from that of Tg."""
-    with (PUBLIC / "simpoly_experiment.csv").open() as file:
+    with (PUBLIC / "simpoly_experiment.csv").open(encoding="utf-8") as file:
         rows = [(row["smiles"], row["density"]) for row in csv.DictReader(line for line in file if line[0] != "%")]
     # Only polymers that are known already, so that the new ones stay the same.
     known = set(workspace.sql("SELECT polymer_id FROM polymers")["polymer_id"])
     lines = [f"{text},{value}\n" for text, value in rows if value and id_of(parse_polymer(text)) in known]
-    (file := workspace.path / "density.csv").write_text("psmiles,density (g/cm3)\n" + "".join(lines))
+    (file := workspace.path / "density.csv").write_text("psmiles,density (g/cm3)\n" + "".join(lines), "utf-8")
     workspace.ingest(file)
     workspace.train("density", borrow="Tg")
     density = predicted(find_model(open_store(workspace.path), "density").predictor, units)
@@ -180,7 +180,7 @@ def large_stock(workspace: Workspace) -> None:
         text = f"{head}c1cc({first})c({bridge}c2c({second}){ring.format(tail)[1:]})cc1".replace("()", "")
         monomers.add(Chem.CanonSmiles(text))
     file = workspace.path / "large.smi"
-    file.write_text("\n".join(random.Random(0).sample(sorted(monomers), 10_000)))
+    file.write_text("\n".join(random.Random(0).sample(sorted(monomers), 10_000)), "utf-8")
     adding, _ = measure("monomers", "add", file, "-w", workspace.path)
     print(f"Adding 10,000 monomers: {adding:.0f} s")
     for request in (("--target", "Tg=450:460", "--count", 20), ("--maximize", "Tg")):
@@ -192,12 +192,12 @@ def large_stock(workspace: Workspace) -> None:
 def held_out(workspace: Workspace) -> None:
     """Train without a fifth of the polymers, and look for those among the pairs of the others' monomers."""
     measured = defaultdict(list)
-    with TABLE.open() as file:
+    with TABLE.open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
             measured[polymer_id(parse_psmiles(row["PSMILES"]))].append((row["PSMILES"], float(row["Exp_Tg(K)"])))
     out = {identity for identity in measured if random.Random(identity).random() < 0.2}
     kept = [f"{text},{tg}\n" for identity in measured.keys() - out for text, tg in measured[identity]]
-    Path(part := workspace.path.with_name("part.csv")).write_text("psmiles,Tg (K)\n" + "".join(sorted(kept)))
+    Path(part := workspace.path.with_name("part.csv")).write_text("psmiles,Tg (K)\n" + "".join(sorted(kept)), "utf-8")
     workspace.ingest(part, "Tg")
     workspace.train()
     store = open_store(workspace.path)

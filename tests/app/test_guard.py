@@ -31,7 +31,7 @@ def test_only_its_own_names_and_pages_are_answered(client, headers, status):
 def test_every_form_needs_the_token(client):
     paths = []
     for module in (ROOT / "polyseek/app/pages").glob("*.py"):
-        prefix = re.search(r'APIRouter\(prefix="([^"]+)"', text := module.read_text())
+        prefix = re.search(r'APIRouter\(prefix="([^"]+)"', text := module.read_text("utf-8"))
         start = prefix[1] if prefix else "/uploads" * ("prefix=UPLOAD_PATH" in text)
         paths += [start + re.sub("{.*}", "x", path) for path in re.findall(r'router\.post\("([^"]*)"', text)]
     paths.remove("/models/library")  # Were the check missing, this one would download.

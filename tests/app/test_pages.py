@@ -107,7 +107,9 @@ def test_a_refused_value_in_a_good_row_is_announced(client):
 def test_no_message_sends_the_user_to_a_terminal():
     sources = [path for folder in ("etl", "registry", "inference") for path in (ROOT / folder).rglob("*.py")]
     sources.append(ROOT / "chem/errors.py")
-    messages = [text for path in sources for text in re.findall(r'"([^"\n]*`polyseek [^"\n]*)"', path.read_text())]
+    messages = [
+        text for path in sources for text in re.findall(r'"([^"\n]*`polyseek [^"\n]*)"', path.read_text("utf-8"))
+    ]
     assert len(messages) > 10
     assert [text for text in messages if "`polyseek" in worded(text)] == []
 

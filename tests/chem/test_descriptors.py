@@ -21,8 +21,8 @@ def named_counts(text, rho=2):
 
 @pytest.mark.parametrize("name", PROPERTIES)
 def test_paper_descriptors_equal_every_published_cell(reference, name):
-    blocks = {title: block for title, block, _ in split_records((PAPER / name / f"{name}.sdf").read_text())}
-    with (PAPER / name / f"{name}_desc.csv").open() as file:
+    blocks = {title: block for title, block, _ in split_records((PAPER / name / f"{name}.sdf").read_text("utf-8"))}
+    with (PAPER / name / f"{name}_desc.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert len(rows) >= 55
     for row in rows:

@@ -11,7 +11,7 @@ def test_an_index_is_built_again_if_its_source_changes_or_its_file_is_damaged(tm
 
     def read():
         def build():
-            builds.append(source.read_text())
+            builds.append(source.read_text("utf-8"))
             return {"length": np.array(len(builds[-1]))}
 
         return int(kept_index("lengths", [source], build)["length"])

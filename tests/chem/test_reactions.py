@@ -8,7 +8,7 @@ from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_psmiles
 from tests.helpers import ROOT, example_rows
 
-TEXTBOOK = [line.split("; ") for line in (ROOT / "tests/fixtures/textbook.txt").read_text().splitlines()[1:]]
+TEXTBOOK = [line.split("; ") for line in (ROOT / "tests/fixtures/textbook.txt").read_text("utf-8").splitlines()[1:]]
 
 
 def made_of(monomers):

@@ -142,7 +142,7 @@ def test_a_label_whose_direction_is_in_doubt_is_refused(text, says):
 @pytest.mark.parametrize("text", [linked(), " ".join(linked().split())])
 def test_the_commands_read_a_drawing_as_the_app_does(trained, cli, tmp_path, text):
     path = tmp_path / "JK-12.cdxml"
-    path.write_text(text)
+    path.write_text(text, "utf-8")
     for command in ("predict", "lookup"):
         code, (found,), _ = cli(command, "--file", path, "--json")
         assert code == 0 and is_polymer(found["psmiles"], NITROGEN_FIRST)
@@ -155,8 +155,8 @@ def test_a_folder_of_drawings_takes_its_values_by_their_file_names(workspace, tm
     folder = tmp_path / "drawings"
     folder.mkdir()
     for name, text in {"a": linked(), "b": linked(points="C N"), "c": drawing()}.items():
-        (folder / f"{name}.cdxml").write_text(text)
-    (folder / "c.mol").write_text(Chem.MolToMolBlock(Chem.MolFromSmiles("*CC(*)Cl")))
+        (folder / f"{name}.cdxml").write_text(text, "utf-8")
+    (folder / "c.mol").write_text(Chem.MolToMolBlock(Chem.MolFromSmiles("*CC(*)Cl")), "utf-8")
     (tmp_path / "values.csv").write_text("name,Tg (K)\na,320\nb,330\nc,354\n")
     result = workspace.ingest(folder, values=tmp_path / "values.csv")
     assert [(row.row, row.cause) for row in result.rejected] == [(2, "a label that may be joined either way")]
@@ -167,7 +167,7 @@ def test_a_file_that_cannot_be_read_as_a_drawing_gets_the_way_out(workspace, tmp
     (tmp_path / "a.cdx").write_bytes(b"VjCD0100\x04\x03\x02\x01" + bytes(20))
     with pytest.raises(PolyseekError, match=r"a\.cdx is in .* Save the drawing as CDXML"):
         workspace.ingest(tmp_path / "a.cdx")
-    (tmp_path / "a.cdxml").write_text(drawing())
+    (tmp_path / "a.cdxml").write_text(drawing(), "utf-8")
     with pytest.raises(PolyseekError, match="as an SDF file"):
         workspace.add_monomers(tmp_path / "a.cdxml")
 

@@ -229,7 +229,7 @@ def test_a_command_that_only_reads_creates_no_workspace(workspace, cli, command)
 
 
 def test_the_code_page_of_a_specification_is_named_when_it_is_guessed(cli, tmp_path):
-    text = (ROOT / "examples" / "aromatic_backbone.toml").read_text() + "# für 20 °C\n"
+    text = (ROOT / "examples" / "aromatic_backbone.toml").read_text("utf-8") + "# für 20 °C\n"
     (tmp_path / "spec.toml").write_bytes(text.encode("cp1252"))
     code, _, err = cli("spec", "convert", tmp_path / "spec.toml")
     assert (code, "spec.toml is not UTF-8 and was read as cp1252" in err) == (0, True)

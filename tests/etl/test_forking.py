@@ -21,7 +21,7 @@ for work in (os.getpid, lambda: 1 / 0, lambda: os._exit(1)):
 
 
 def test_a_result_an_error_and_a_death_all_come_back():
-    done = subprocess.run([sys.executable, "-c", WORK], capture_output=True, text=True, check=True)
+    done = subprocess.run([sys.executable, "-c", WORK], capture_output=True, encoding="utf-8", check=True)
     assert done.stdout.split() == ["True", "ZeroDivisionError", "WorkerDied"]
 
 

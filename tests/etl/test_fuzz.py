@@ -124,9 +124,9 @@ def test_stock_lists():
 
 
 def test_specifications():
-    instance, fringe = ((ROOT / "tests/fixtures" / name).read_text() for name in ("instance.txt", "fringe.txt"))
+    instance, fringe = ((ROOT / "tests/fixtures" / name).read_text("utf-8") for name in ("instance.txt", "fringe.txt"))
     readers = [
-        (SPEC.read_text(), lambda text: parse_spec(SpecText(name="s", text=text))),
+        (SPEC.read_text("utf-8"), lambda text: parse_spec(SpecText(name="s", text=text))),
         (instance, lambda text: parse_spec(SpecText(name="s", text=text, fringe_text=fringe))),
         (fringe, lambda text: parse_spec(SpecText(name="s", text=instance, fringe_text=text))),
     ]

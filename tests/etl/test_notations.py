@@ -108,7 +108,7 @@ def test_different_copolymers_and_salts_have_different_ids():
 
 
 def ingest(workspace, *lines, **options):
-    (file := workspace.path.with_name("table.csv")).write_text("\n".join(lines))
+    (file := workspace.path.with_name("table.csv")).write_text("\n".join(lines), "utf-8")
     return workspace.ingest(file, **options)
 
 

@@ -25,7 +25,7 @@ KEY_WORDS = [
 
 
 def test_each_messy_spelling_gets_its_identity_or_its_refusal():
-    with (DATA / "messy" / "structures.csv").open() as file:
+    with (DATA / "messy" / "structures.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     pairs = {(row["polymer"], polymer_id(parse_psmiles(row["text"]))) for row in rows if row["polymer"]}
     assert len(pairs) == len(dict(pairs)) == len(set(dict(pairs).values()))

@@ -102,7 +102,7 @@ def test_a_ring_compound_is_not_taken_for_a_polymer_unless_it_comes_with_values(
 def test_an_sdf_gives_its_data_fields_and_survives_a_broken_record(workspace, tmp_path):
     good = Chem.MolToMolBlock(Chem.MolFromSmiles(NITROSTYRENE))
     records = [f"{good}> <Tg (K)>\n400\n\n", f"{good[:200]}\n", f"{good}> <other>\nx\n\n"]
-    (tmp_path / "set.sdf").write_text("$$$$\n".join(records))
+    (tmp_path / "set.sdf").write_text("$$$$\n".join(records), "utf-8")
     result = workspace.ingest(tmp_path / "set.sdf", "Tg")
     assert (result.accepted, result.empty, [(r.row, r.cause) for r in result.rejected]) == (
         1,
@@ -114,7 +114,7 @@ def test_an_sdf_gives_its_data_fields_and_survives_a_broken_record(workspace, tm
 def test_a_folder_joins_molfiles_to_values_and_reports_an_unreadable_file(workspace, tmp_path):
     (folder := tmp_path / "set").mkdir()
     for name, text in (("PE", "*CC*"), ("PEO", "*CCO*")):
-        (folder / f"{name}.mol").write_text(Chem.MolToMolBlock(Chem.MolFromSmiles(text)))
+        (folder / f"{name}.mol").write_text(Chem.MolToMolBlock(Chem.MolFromSmiles(text)), "utf-8")
     (folder / "values.csv").write_text("name,Tg (K)\nPEO,210\npe,195\n")
     (folder / "broken.xlsx").write_bytes(b"PK\x03\x04")
     result = workspace.ingest(folder, "Tg", values=folder / "values.csv")

@@ -36,7 +36,7 @@ def stored(workspace):
 
 
 def ingest_text(workspace, text, properties="x", **options):
-    (file := workspace.path.with_name("table.csv")).write_text(text)
+    (file := workspace.path.with_name("table.csv")).write_text(text, "utf-8")
     return workspace.ingest(file, properties, **options)
 
 
@@ -176,7 +176,7 @@ def test_a_wide_file_gives_several_properties_and_conditions(workspace):
 
 @pytest.mark.parametrize("header", ["Tg (g/cm3)", "Tg"])
 def test_units_that_cannot_be_mixed_refuse_the_whole_file(workspace, tmp_path, header):
-    (tmp_path / "first.csv").write_text(TABS)
+    (tmp_path / "first.csv").write_text(TABS, "utf-8")
     workspace.ingest(tmp_path / "first.csv", "Tg")
     with pytest.raises(PolyseekError, match="workspace has it in K; these units cannot be mixed"):
         ingest_text(workspace, f"psmiles,{header}\n*CS*,1\n", "Tg")
@@ -211,7 +211,9 @@ def test_an_export_reads_back_and_formulas_stay_text(workspace, cli, tmp_path, e
     twice = workspace.sql("SELECT count(*) FROM observations GROUP BY polymer_id, name, value")
     assert twice.to_series().to_list() == [2, 2]
     if ending == ".csv":
-        assert ['\'=HYPERLINK("a")', "*CC(*)C1=CC=CC=C1", "-1.5"] in list(csv.reader(out.read_text().splitlines()))
+        assert ['\'=HYPERLINK("a")', "*CC(*)C1=CC=CC=C1", "-1.5"] in list(
+            csv.reader(out.read_text("utf-8").splitlines())
+        )
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,9 @@ def test_an_error_and_a_death_come_back_and_later_work_gets_a_new_process(worker
 
 
 def test_no_process_outlives_a_killed_command(tmp_path):
-    with subprocess.Popen([sys.executable, "-c", PARENT], cwd=tmp_path, stdout=subprocess.PIPE, text=True) as parent:
+    with subprocess.Popen(
+        [sys.executable, "-c", PARENT], cwd=tmp_path, stdout=subprocess.PIPE, encoding="utf-8"
+    ) as parent:
         try:
             assert parent.stdout.readline() == "ready\n"
             family = psutil.Process(parent.pid).children(recursive=True)

@@ -49,7 +49,7 @@ def test_windows_extremes_and_a_front_equal_predicting_every_row(trained, ideas)
     assert front.optimal and {polymer.id for polymer in front.polymers} == unbeaten
     everything = trained.design(candidates=file, count=200)
     assert len(everything.polymers) == len(values)
-    assert "a salt" in trained.report().read_text()
+    assert "a salt" in trained.report().read_text("utf-8")
 
 
 def test_the_other_options_narrow_a_list(trained, ideas):

@@ -83,7 +83,7 @@ def test_three_rounds_from_a_shelf_through_the_inbox(workspace, cli, tmp_path, m
     values = [value + 273.15 for value in measured.values()]
     assert summary["best_by_round"] == pytest.approx([max(values[:end]) for end in (12, 17, 22)])
     assert f"{summary['in_interval']} of 10 fell in their interval" in cli("status")[1]
-    page = workspace.report().read_text()
+    page = workspace.report().read_text("utf-8")
     assert "Track record of Tg" in page and "5 suggested polymers" in page
 
 

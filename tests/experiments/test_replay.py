@@ -22,7 +22,7 @@ def test_a_replay_beats_chance_on_real_values_and_draws_its_plot(trained, cli, t
     code, result, errors = cli("replay", "--target", "Tg=190C:", "--hits", 5, "--out", tmp_path / "a.svg", "--json")
     assert (code, result["meeting"]) == (0, sum(tg >= 463.15 for _, _, tg in example_rows()))
     assert 5 <= result["experiments"] == np.mean(result["each"]) < result["random_experiments"] / 2
-    assert "Replaying campaigns" in errors and "<svg" in (tmp_path / "a.svg").read_text()
+    assert "Replaying campaigns" in errors and "<svg" in (tmp_path / "a.svg").read_text("utf-8")
     assert result["lenders"] == []  # The densities came in the same file, so they were not known either.
 
 

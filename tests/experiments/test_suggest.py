@@ -78,7 +78,7 @@ def test_every_kind_of_design_can_be_suggested_and_put_on_a_sheet(trained, optio
     batch = trained.suggest(**options, count=3)
     assert len(set(ids(batch))) == 3
     assert trained.ingest(trained.sheet(batch, tmp_path / "sheet.xlsx")).empty == 3
-    assert batch.polymers[0].why.split()[0] in trained.report().read_text()
+    assert batch.polymers[0].why.split()[0] in trained.report().read_text("utf-8")
 
 
 def test_homologues_do_not_fill_a_batch(trained, tmp_path):

@@ -17,7 +17,7 @@ WINDOWS = [(low, low + 20) for low in (100, 340, 360, 380, 400, 420, 440, 900)]
 def requests(tmp_path):
     shutil.copy(SPEC, tmp_path / "spec.toml")
     entries = "".join(f"[[request]]\ntargets = {{ Tg = [{low}, {high}] }}\n" for low, high in WINDOWS)
-    (tmp_path / "requests.toml").write_text(f'spec = "spec.toml"\ncount = 2\nisomers = 2\n{entries}')
+    (tmp_path / "requests.toml").write_text(f'spec = "spec.toml"\ncount = 2\nisomers = 2\n{entries}', "utf-8")
     return tmp_path / "requests.toml"
 
 
@@ -32,7 +32,7 @@ def test_a_killed_batch_resumes_and_one_bad_request_fails_alone(trained, request
     process.kill()
     process.communicate(timeout=60)
     done = stored(trained)
-    requests.write_text(f'{requests.read_text()}[[request]]\nname = "typo"\nmaximize = "Tgg"\n')
+    requests.write_text(f'{requests.read_text("utf-8")}[[request]]\nname = "typo"\nmaximize = "Tgg"\n', "utf-8")
     *entries, typo = trained.batch(requests)
     assert sum(entry.resumed for entry in entries) == done
     assert stored(trained) == len(WINDOWS)
@@ -40,7 +40,7 @@ def test_a_killed_batch_resumes_and_one_bad_request_fails_alone(trained, request
 
 
 def test_a_mistyped_batch_file_names_the_request_and_field(workspace, requests):
-    requests.write_text(requests.read_text().replace("targets", "target", 1))
+    requests.write_text(requests.read_text("utf-8").replace("targets", "target", 1), "utf-8")
     with pytest.raises(PolyseekError, match=r"requests.toml, request 1, target: unknown field"):
         workspace.batch(requests)
 

@@ -32,9 +32,9 @@ def test_a_missing_prefect_password_is_named_and_a_large_batch_runs_with_it(
     code, _, error = cli("ingest", EXAMPLE, "--property", "Tg")
     assert (code, "Set PREFECT_API_AUTH_STRING" in error) == (1, True)
 
-    (tmp_path / "long.toml").write_text(SPEC.read_text() + "# A long comment.\n" * 1100)
+    (tmp_path / "long.toml").write_text(SPEC.read_text("utf-8") + "# A long comment.\n" * 1100, "utf-8")
     requests = "[[request]]\ntargets = { Tg = [400, 430] }\n" * 28
-    (tmp_path / "batch.toml").write_text(f'spec = "long.toml"\nisomers = 0\n{requests}')
+    (tmp_path / "batch.toml").write_text(f'spec = "long.toml"\nisomers = 0\n{requests}', "utf-8")
     monkeypatch.setenv("PREFECT_API_AUTH_STRING", "lab:secret")
     process = start(trained, "batch", tmp_path / "batch.toml", "--json")
     out, errors = process.communicate(timeout=300)

@@ -97,7 +97,7 @@ def test_a_file_in_the_inbox_leads_unattended_to_a_new_model_and_new_designs(tra
 @pytest.mark.usefixtures("prefect_database")
 @pytest.mark.slow
 def test_the_compose_commands_serve_a_second_workspace_through_the_environment(workspace, tmp_path):
-    services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
+    services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text("utf-8"))["services"]
     ports = {"4200": str(free_port()), "5000": str(free_port()), "8750": str(free_port())}
     password = "lab:secret"
 
@@ -168,6 +168,6 @@ def test_a_bad_schedule_is_refused_before_anything_starts(cli, cron, is_refused)
 
 
 def test_only_one_service_of_the_compose_file_builds_their_image():
-    services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
+    services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text("utf-8"))["services"]
     (builder,) = [name for name, service in services.items() if "build" in service]
     assert all(name == builder or builder in service["depends_on"] for name, service in services.items())

@@ -74,7 +74,9 @@ def test_like_proves_its_maximum_and_the_written_space_gives_the_same(trained, t
     assert result.optimal
     assert values == sorted(values, reverse=True)
     assert values[-1] > trained.predict(POLYCARBONATE, linear=True)[0].predictions["Tg"].value
-    (tmp_path / "s.toml").write_text(trained.spec_from_examples(like=POLYCARBONATE, maximize="Tg", families="any"))
+    (tmp_path / "s.toml").write_text(
+        trained.spec_from_examples(like=POLYCARBONATE, maximize="Tg", families="any"), "utf-8"
+    )
     assert trained.design(spec=tmp_path / "s.toml", maximize="Tg", linear=True).polymers[0].predictions[
         "Tg"
     ].value == pytest.approx(values[0])

@@ -53,7 +53,7 @@ def gases(trained_template, tmp_path_factory):
     table = write_table(folder / "gases.csv", rows, ("name", "psmiles", "A (Barrer)", "B (Barrer)"))
     workspace.ingest(table, {"A": "A (Barrer)", "B": "B (Barrer)"}, log=["A", "B"])
     workspace.train(["A", "B"])
-    (folder / "shelf.smi").write_text("\n".join(SHELF.split()))
+    (folder / "shelf.smi").write_text("\n".join(SHELF.split()), "utf-8")
     workspace.add_monomers(folder / "shelf.smi")
     return workspace
 

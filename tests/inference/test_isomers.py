@@ -20,7 +20,7 @@ edges = [{ between = "a b", link = true }, { between = "b a", link = true, lengt
 
 @pytest.fixture
 def chain(tmp_path):
-    (tmp_path / "chain.toml").write_text(CHAIN)
+    (tmp_path / "chain.toml").write_text(CHAIN, "utf-8")
     return tmp_path / "chain.toml"
 
 
@@ -36,7 +36,7 @@ def test_a_count_past_64_bits_is_exact_and_survives_storage(trained, tmp_path, m
     # One oxygen leaves a single mirror, which fixes no arrangement of odd numbers of each group.
     numbers = {"*C(*)C": 15, "*C(*)F": 15, "*C(*)Cl": 15, "*C(*)Br": 15, "*O*": 1}
     limits = ", ".join(f'{{ fringe = "{tree}", min = {n}, max = {n} }}' for tree, n in numbers.items())
-    (tmp_path / "s.toml").write_text(f"{CHAIN}limits = [{limits}]")
+    (tmp_path / "s.toml").write_text(f"{CHAIN}limits = [{limits}]", "utf-8")
     (polymer,) = trained.design(spec=tmp_path / "s.toml", isomers=2, time_limit=300).polymers
     expected = math.factorial(60) // math.factorial(15) ** 4 // 2
     assert polymer.isomer_count == expected > 2**64
@@ -65,7 +65,7 @@ def test_a_spent_budget_gives_a_bound_that_says_so(monkeypatch, budget):
 def test_aromatic_input_is_matched_in_whichever_kekule_form_fits(workspace, tmp_path):
     for order in "-=":
         limit = f'limits = [{{ edge = "C/3=C/3", {"min = 1" if order == "=" else "max = 0"} }},'
-        (tmp_path / "s.toml").write_text(SPEC.read_text().replace("limits = [", limit))
+        (tmp_path / "s.toml").write_text(SPEC.read_text("utf-8").replace("limits = [", limit), "utf-8")
         given = "*OC(=O)Oc1ccc(cc1C)C(C)(C)c1ccc(*)cc1"
         assert polymer_id(parse_psmiles(workspace.isomers(given, tmp_path / "s.toml").isomers[0])) == polymer_id(
             parse_psmiles(given)

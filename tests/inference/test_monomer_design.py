@@ -34,7 +34,7 @@ FDCA = Chem.CanonSmiles("OC(=O)c1ccc(o1)C(=O)O")
 def shelved(trained_template, tmp_path_factory):
     folder = tmp_path_factory.mktemp("shelved")
     workspace = Workspace(shutil.copytree(trained_template.path, folder / "workspace"))
-    (folder / "shelf.smi").write_text("\n".join(SHELF.split()))
+    (folder / "shelf.smi").write_text("\n".join(SHELF.split()), "utf-8")
     workspace.add_monomers(folder / "shelf.smi")
     return workspace
 
@@ -123,7 +123,7 @@ def test_the_default_gives_known_monomers_first_and_then_a_new_one(trained, cli,
     known = [sum(monomer["known"] for monomer in route["monomers"]) / len(route["monomers"]) for route in routes]
     assert (code, known[:3]) == (0, [1, 1, 1])
     assert min(known[3:]) < 1
-    with (tmp_path / "d.csv").open() as file:
+    with (tmp_path / "d.csv").open(encoding="utf-8") as file:
         assert [row["monomer 1 smiles"] for row in csv.DictReader(file)] == [r["monomers"][0]["smiles"] for r in routes]
     stored = trained.sql(
         "SELECT DISTINCT rank, family FROM designed_routes JOIN designs USING (polymer_id) WHERE number = 1 ORDER BY 1"

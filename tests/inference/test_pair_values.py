@@ -119,7 +119,9 @@ def test_a_valued_pair_has_the_range_of_its_polymers_prediction_and_no_more(spac
 def test_a_long_list_on_all_cores_holds_what_short_ones_do(trained, tmp_path):
     ends = [("O", "O"), ("N", "N"), ("OC(=O)", "C(=O)O")]
     middles = [*("C" * length for length in range(4, 14)), "Cc1ccc(cc1)C", "Cc1cccc(c1)C", "CC1CCC(CC1)C"]
-    (shelf := tmp_path / "shelf.smi").write_text("\n".join(a + middle + b for a, b in ends for middle in middles))
+    (shelf := tmp_path / "shelf.smi").write_text(
+        "\n".join(a + middle + b for a, b in ends for middle in middles), "utf-8"
+    )
     trained.add_monomers(shelf)
     process = start(trained, "design", "--target", "Tg=200:400", "--space", "monomers", "--count", 5000, "--json")
     long = json.loads(process.communicate(timeout=400)[0])

@@ -20,7 +20,7 @@ def spec_of(case):
 
 
 def solution_of(case):
-    return read_block((PAPER / case["solution"]).read_text()).polymer
+    return read_block((PAPER / case["solution"]).read_text("utf-8")).polymer
 
 
 def test_there_are_twelve_cases(reference):

@@ -24,7 +24,7 @@ STOCKS = {
 def lab(trained_template, tmp_path_factory):
     workspace = Workspace(shutil.copytree(trained_template.path, tmp_path_factory.mktemp("lab") / "workspace"))
     for name, monomers in STOCKS.items():
-        (file := workspace.path / f"{name}.smi").write_text("\n".join(monomers))
+        (file := workspace.path / f"{name}.smi").write_text("\n".join(monomers), "utf-8")
         workspace.add_monomers(file)
     return workspace
 
@@ -88,7 +88,7 @@ def test_the_terminal_and_the_report_answer_in_the_unit_of_the_target(lab):
     result = design(lab, "mixed", {"Tg": ("20C", "300C")})
     kelvin = result.polymers[0].predictions["Tg"]
     assert (kelvin.unit, result.targets["Tg"]) == ("K", (293.15, 573.15))
-    shown, page = "\n".join(text.design(result)), lab.report().read_text()
+    shown, page = "\n".join(text.design(result)), lab.report().read_text("utf-8")
     assert "Target: Tg 20 to 300 °C" in shown
     assert f"Tg {kelvin.value - 273.15:.4g} °C" in shown
     assert " K" not in shown

@@ -26,7 +26,7 @@ edges = [
 
 @pytest.fixture
 def small(tmp_path):
-    (tmp_path / "small.toml").write_text(SMALL)
+    (tmp_path / "small.toml").write_text(SMALL, "utf-8")
     return {"spec": tmp_path / "small.toml", "time_limit": 120, "isomers": 0}
 
 
@@ -101,7 +101,7 @@ def test_measured_polymers_that_meet_the_request_are_listed_even_beside_a_proof(
     assert [(known.name, known.values) for known in sulfones] == [("measured after training", {"Tg": 490})]
     code, out, _ = cli("design", "--target", "Tg=480:500", "--spec", small["spec"], "--out", tmp_path / "page.html")
     assert code == 3
-    for text in (out, (tmp_path / "page.html").read_text()):
+    for text in (out, (tmp_path / "page.html").read_text("utf-8")):
         assert "Measured polymers that already meet the request" in text
         assert "closest designs" in text
 

@@ -92,17 +92,17 @@ def test_the_check_names_each_kind_of_broken_bound(change, rule):
 )
 def test_a_faulty_specification_names_its_field(old, new, message):
     with pytest.raises(PolyseekError, match=f"^my.toml,? {message}"):
-        parse_toml(SPEC.read_text().replace(old, new), "my.toml")
+        parse_toml(SPEC.read_text("utf-8").replace(old, new), "my.toml")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_specification_saved_on_windows_means_the_same(workspace, tmp_path, encoding):
-    (tmp_path / "s.toml").write_bytes(f"# é\n{SPEC.read_text()}".replace("\n", "\r\n").encode(encoding))
+    (tmp_path / "s.toml").write_bytes(f"# é\n{SPEC.read_text('utf-8')}".replace("\n", "\r\n").encode(encoding))
     assert workspace.convert_spec(tmp_path / "s.toml") == workspace.convert_spec(SPEC)
 
 
 def test_a_broken_instance_file_names_its_line(workspace, tmp_path):
-    (tmp_path / "i.txt").write_text(INSTANCE["spec"].read_text().replace("\n1 2 4\n", "\n1 4 2\n"))
+    (tmp_path / "i.txt").write_text(INSTANCE["spec"].read_text("utf-8").replace("\n1 2 4\n", "\n1 4 2\n"), "utf-8")
     with pytest.raises(PolyseekError, match=r"i.txt, line 7 \(path length\): the lower bound 4 is above"):
         workspace.check_spec(tmp_path / "i.txt", fringe=INSTANCE["fringe"])
     with pytest.raises(PolyseekError, match="`fringe=`"):
@@ -110,7 +110,7 @@ def test_a_broken_instance_file_names_its_line(workspace, tmp_path):
 
 
 def test_an_instance_and_its_conversion_hold_the_same_polymers_without_unseen_elements(trained, tmp_path):
-    (tmp_path / "s.toml").write_text(trained.convert_spec(**INSTANCE))
+    (tmp_path / "s.toml").write_text(trained.convert_spec(**INSTANCE), "utf-8")
     results = [
         trained.design({"Tg": (0, None)}, count=50, **files) for files in (INSTANCE, {"spec": tmp_path / "s.toml"})
     ]
@@ -125,10 +125,10 @@ def test_instance_b_takes_about_forty_lines(reference, workspace):
 
 
 def test_an_empty_specification_names_the_bounds_that_conflict(cli, tmp_path):
-    text = SPEC.read_text().replace(
+    text = SPEC.read_text("utf-8").replace(
         "limits = [", 'limits = [\n  { element = "O", max = 0 },\n  { element = "N", max = 3 },'
     )
-    (tmp_path / "s.toml").write_text(text)
+    (tmp_path / "s.toml").write_text(text, "utf-8")
     code, out, _ = cli("spec", "check", tmp_path / "s.toml")
     assert code == 3
     assert "cannot hold together: element:O2 (exactly 0); fringe:*C(*)=O (1 to 2)." in out

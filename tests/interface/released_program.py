@@ -106,7 +106,9 @@ def use_commands():
 
 
 def use_python():
-    Path("stored.toml").write_text(sql("SELECT specification FROM design_runs ORDER BY space")[0]["specification"])
+    Path("stored.toml").write_text(
+        sql("SELECT specification FROM design_runs ORDER BY space")[0]["specification"], "utf-8"
+    )
     best = workspace.design(maximize="expanded", conditions={"T": (290, 310)}, spec=Path(SPEC), isomers=1)
     seen = {
         "python ingest": plain(workspace.ingest("new.csv", {"Tg": "glass"}, units={"Tg": "°C"}, structure="psmiles")),

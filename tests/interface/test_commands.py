@@ -75,7 +75,7 @@ def test_an_error_is_json_too(cli):
 def test_a_bad_row_keeps_its_place_among_predictions(trained, cli, tmp_path):
     (tmp_path / "in.csv").write_text("name,psmiles\n@a,*CC*\nb,*CC\nc,*CCO*\n")
     assert cli("predict", "--file", tmp_path / "in.csv", "--out", tmp_path / "out.csv")[0] == 0
-    rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
+    rows = list(csv.DictReader((tmp_path / "out.csv").read_text("utf-8").splitlines()))
     assert [(row["name"], bool(row["Tg (K)"])) for row in rows] == [("'@a", True), ("b", False), ("c", True)]
     assert rows[1]["warnings"].startswith("in.csv, row 3: '*CC' has one open end")
 

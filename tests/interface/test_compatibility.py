@@ -45,7 +45,7 @@ def then_and_now(release, script, folder):
     with tarfile.open(ROOT / f"tests/fixtures/release-{release}.tar.xz") as archive:
         archive.extractall(folder, filter="data")
     program = [os.environ.get("POLYSEEK_TEST_PYTHON", sys.executable), ROOT / "tests/interface" / script]
-    done = subprocess.run(program, cwd=folder, capture_output=True, text=True, check=False)
+    done = subprocess.run(program, cwd=folder, capture_output=True, encoding="utf-8", check=False)
     assert done.returncode == 0, done.stderr
     check_every_value_is_a_result(release, folder / "opened")
     return json.loads((folder / "recorded.json").read_text("utf-8")), json.loads(done.stdout)

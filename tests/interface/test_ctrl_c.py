@@ -43,7 +43,7 @@ main()
 @pytest.mark.parametrize("searches_at_once", [1, 50])
 def test_ctrl_c_stops_a_command_and_cuts_no_search_short(searches_at_once):
     command = [sys.executable, "-c", SEARCHING, str(searches_at_once)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8") as process:
         assert process.stdout.readline() == "searching\n"
         time.sleep(0.1)
         process.send_signal(signal.SIGINT)

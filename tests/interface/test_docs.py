@@ -26,7 +26,7 @@ def run_line(line, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, page in PAGES.items() if re.search("^(polyseek |```python)", page.read_text(), re.M)]
+    "name", [name for name, page in PAGES.items() if re.search("^(polyseek |```python)", page.read_text("utf-8"), re.M)]
 )
 @pytest.mark.slow
 def test_the_examples_of_a_page_run(name, trained, tmp_path, monkeypatch):
@@ -34,7 +34,7 @@ def test_the_examples_of_a_page_run(name, trained, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("POLYSEEK_WORKSPACE", str(trained.path))
     trained.design({"Tg": (400, 430)}, spec=SPEC, isomers=2)
-    blocks = BLOCK.findall(PAGES[name].read_text())
+    blocks = BLOCK.findall(PAGES[name].read_text("utf-8"))
     for language, text in blocks:
         if language == "sh":
             for line in text.splitlines():
@@ -42,7 +42,7 @@ def test_the_examples_of_a_page_run(name, trained, tmp_path, monkeypatch):
         elif language == "sql":
             assert len(trained.sql(text)), text
         elif language == "toml":
-            (tmp_path / "page.toml").write_text(text)
+            (tmp_path / "page.toml").write_text(text, "utf-8")
             assert trained.check_spec(tmp_path / "page.toml")[0].buildable
     if script := "\n".join(text for language, text in blocks if language == "python"):
         subprocess.run([sys.executable, "-c", script], check=True)
@@ -50,11 +50,11 @@ def test_the_examples_of_a_page_run(name, trained, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_to_a_file_and_a_heading(name):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", PAGES[name].read_text()):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", PAGES[name].read_text("utf-8")):
         assert (path := PAGES[name].parent / target).exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text().lower()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower()
 
 
 def test_the_sql_page_names_every_table_and_view(trained_template):
-    page = PAGES["sql.md"].read_text()
+    page = PAGES["sql.md"].read_text("utf-8")
     assert [name for name in trained_template.sql("SHOW TABLES")["name"] if f"`{name}`" not in page] == []

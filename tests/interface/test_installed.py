@@ -44,8 +44,8 @@ def test_the_app_and_the_demo_run_from_an_installed_wheel_outside_the_checkout(t
 
 def test_the_lowest_lock_has_each_dependency_at_its_declared_bound():
     """`make lowest` runs the demo with that lock. A bound such as 9.15 stands for its first release, 9.15.6755."""
-    locked = dict(line.split("==") for line in (ROOT / "requirements-lowest.txt").read_text().split())
-    for text in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]:
+    locked = dict(line.split("==") for line in (ROOT / "requirements-lowest.txt").read_text("utf-8").split())
+    for text in tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]:
         requirement = Requirement(text)
         (bound,) = [Version(own.version).release for own in requirement.specifier if own.operator == ">="]
         assert Version(locked[requirement.name]).release[: len(bound)] == bound, text

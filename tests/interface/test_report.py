@@ -36,4 +36,4 @@ def test_the_page_is_self_contained_fits_any_width_and_keeps_names_as_text(train
 
 def test_an_infeasible_design_is_reported_with_its_reason(trained, cli, tmp_path):
     assert cli("design", "--spec", SPEC, "--target", "Tg=900:", "--out", tmp_path / "page.html")[0] == 3
-    assert "Tg can reach" in (tmp_path / "page.html").read_text()
+    assert "Tg can reach" in (tmp_path / "page.html").read_text("utf-8")

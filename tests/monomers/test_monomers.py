@@ -80,7 +80,7 @@ def test_workbooks_and_sdf_files_keep_their_other_columns(workspace, tmp_path):
         book.active.append(row)
     book.active["C2"].data_type = "s"
     book.save(tmp_path / "a.xlsx")
-    (tmp_path / "b.sdf").write_text(f"{Chem.MolToMolBlock(Chem.MolFromSmiles(ACID))}> <Shelf>\nB 1\n\n$$$$\n")
+    (tmp_path / "b.sdf").write_text(f"{Chem.MolToMolBlock(Chem.MolFromSmiles(ACID))}> <Shelf>\nB 1\n\n$$$$\n", "utf-8")
     for name in ("a.xlsx", "b.sdf"):
         workspace.add_monomers(tmp_path / name)
     assert workspace.sql("SELECT stock, smiles, extra ->> 'Shelf' FROM stock_rows ORDER BY 1").rows() == [
@@ -112,7 +112,7 @@ def test_a_route_uses_the_form_of_a_monomer_that_is_in_stock(workspace, cli, tmp
 
     assert monomers() == [(ACID, "terephthalic acid", False), (GLYCOL, "ethylene glycol", False)]
     assert not workspace.path.exists()
-    (tmp_path / "s.csv").write_text(f"smiles,name\n{ESTER},drum 7\n")
+    (tmp_path / "s.csv").write_text(f"smiles,name\n{ESTER},drum 7\n", "utf-8")
     workspace.add_monomers(tmp_path / "s.csv")
     assert monomers() == [(ESTER, "drum 7", True), (GLYCOL, "ethylene glycol", False)]
 
@@ -120,7 +120,7 @@ def test_a_route_uses_the_form_of_a_monomer_that_is_in_stock(workspace, cli, tmp
 def test_of_several_routes_the_one_with_known_monomers_comes_first(workspace, tmp_path):
     lactone, acid = "O=C1CCCCCO1", "O=C(O)CCCCCO"
     assert [route.smiles for route in workspace.routes("*OCCCCCC(*)=O")[0].routes] == [[lactone], [acid]]
-    (tmp_path / "s.smi").write_text(acid)
+    (tmp_path / "s.smi").write_text(acid, "utf-8")
     workspace.add_monomers(tmp_path / "s.smi")
     assert [route.smiles for route in workspace.routes("*OCCCCCC(*)=O")[0].routes] == [[acid], [lactone]]
 

@@ -79,7 +79,7 @@ def test_abbreviations_in_a_drawing_are_drawn_out_or_refused(workspace, tmp_path
         as_carbon.replace("M  END", "A    3\nOXyz\nM  END"),
         as_carbon.replace("M  END", superatom.replace("SUP", "SRU")),
     ]
-    (tmp_path / "a.sdf").write_text("".join(f"{record}$$$$\n" for record in records))
+    (tmp_path / "a.sdf").write_text("".join(f"{record}$$$$\n" for record in records), "utf-8")
     result = workspace.add_monomers(tmp_path / "a.sdf")
     assert stocked(workspace) == ["C=COC(C)=O", STYRENE, "C=CC#N"]
     assert [rejection.cause for rejection in result.rejected] == ["unknown element", "a polymer, not a monomer"]

@@ -33,7 +33,7 @@ def test_lookup_answers_each_text_in_order_and_creates_no_workspace(cli, workspa
     ids=["list", "table"],
 )
 def test_lookup_reads_a_file(text, workspace, tmp_path):
-    (file := tmp_path / "names.txt").write_text(text)
+    (file := tmp_path / "names.txt").write_text(text, "utf-8")
     found = workspace.lookup(file=file)
     assert [entry.text for entry in found] == ["Nylon 6,6", "unobtainium", "poly(2,6-dichlorostyrene)"]
     assert ids(*(entry.psmiles for entry in found)) == ids("*NCCCCCCNC(=O)CCCCC(*)=O", None, "*CC(*)c1c(Cl)cccc1Cl")

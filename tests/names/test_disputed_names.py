@@ -26,7 +26,7 @@ def stock_of(name, smiles):
 
 def test_a_stock_list_stores_no_other_isomer_and_reports_a_wrong_name(workspace, cli, tmp_path):
     rows = ["compound;structure", "styrene;", f"{NAME};", "3,4'-biphenyldiol;", f"isophthalic acid;{TEREPHTHALIC_ACID}"]
-    (tmp_path / "shelf.csv").write_text("\n".join(rows))
+    (tmp_path / "shelf.csv").write_text("\n".join(rows), "utf-8")
     for _ in range(2):
         code, result, _ = cli("monomers", "add", tmp_path / "shelf.csv", "--json")
         assert (code, [(row["row"], row["cause"]) for row in result["rejected"]]) == (
@@ -102,7 +102,7 @@ def test_a_polymer_is_not_made_from_one_of_the_readings(text):
     ],
 )
 def test_a_sheet_refuses_just_the_row_with_the_name(workspace, tmp_path, sheet):
-    (tmp_path / "lab.csv").write_text(sheet)
+    (tmp_path / "lab.csv").write_text(sheet, "utf-8")
     result = workspace.ingest(tmp_path / "lab.csv")
     assert (result.accepted, [(row.row, row.cause) for row in result.rejected]) == (
         1,
@@ -117,7 +117,7 @@ def test_a_monomers_name_is_checked_against_the_structure_in_the_next_column(wor
         f"isophthalic acid;{TEREPHTHALIC_ACID};1,3-propanediol;;320",
         "adipic acid;;ethylene glycol;110-63-4;220",
     ]
-    (tmp_path / "lab.csv").write_text("\n".join(rows))
+    (tmp_path / "lab.csv").write_text("\n".join(rows), "utf-8")
     result = workspace.ingest(tmp_path / "lab.csv")
     name, number = (note for note in result.notes if note.startswith("Check"))
     assert result.accepted == 3
@@ -137,7 +137,7 @@ def test_the_app_says_that_the_readings_differ(workspace):
 
 
 def test_a_structure_in_a_stock_list_settles_the_name(workspace, tmp_path):
-    (tmp_path / "shelf.csv").write_text(f"name;SMILES\n{NAME};{ORTHO_PARA}\n")
+    (tmp_path / "shelf.csv").write_text(f"name;SMILES\n{NAME};{ORTHO_PARA}\n", "utf-8")
     result = workspace.add_monomers(tmp_path / "shelf.csv")
     assert not result.mismatched and any("row 2" in note and PARA_PARA in note for note in result.notes)
     (found,) = workspace.lookup([f"{NAME} + phosgene"])

@@ -65,7 +65,7 @@ def test_names_are_checked_beside_a_label_against_monomers_and_in_drawings(works
     assert mismatched(workspace, tmp_path, [("A1", "PVC", PS)], ("Sample", "Polymer", "SMILES")) == ["PVC"]
     rows = [("PET", "TPA", "EG"), ("PBT", "TPA", "EG")]
     assert mismatched(workspace, tmp_path, rows, ("Polymer", "Diacid", "Diol")) == ["PBT"]
-    (tmp_path / "t.sdf").write_text(f"polystyrene{Chem.MolToMolBlock(Chem.MolFromSmiles(PVC))}$$$$\n")
+    (tmp_path / "t.sdf").write_text(f"polystyrene{Chem.MolToMolBlock(Chem.MolFromSmiles(PVC))}$$$$\n", "utf-8")
     assert workspace.ingest(tmp_path / "t.sdf", dry_run=True).mismatches == 1
 
 

@@ -306,5 +306,7 @@ def test_a_cell_in_bold_type_is_no_structure_and_spoils_only_its_row():
 def test_a_long_table_of_names_keeps_its_header_once_its_properties_are_known(workspace, tmp_path):
     rows = ["polyethylene,Tg,-80,°C", "polystyrene,Tg,,°C", "PMMA,Tg,105,°C", "PMMA,density,1.18,g/cm3"]
     for name in ("first.csv", "second.csv"):
-        (tmp_path / name).write_text("\n".join(["Polymer,Property,Value,Unit", *rows, f"PET,Tg,{len(name)}0,°C"]))
+        (tmp_path / name).write_text(
+            "\n".join(["Polymer,Property,Value,Unit", *rows, f"PET,Tg,{len(name)}0,°C"]), "utf-8"
+        )
         assert workspace.ingest(tmp_path / name).values == {"Tg": 3, "density": 1}

@@ -40,7 +40,7 @@ def spec_file(tmp_path):
 
 
 def test_aromatic_rings_are_found_behind_an_isomer_that_is_not_aromatic(workspace, spec_file):
-    spec_file.write_text(TWO_RINGS_ON_SILICON)
+    spec_file.write_text(TWO_RINGS_ON_SILICON, "utf-8")
     (summary,) = workspace.check_spec(spec_file)
     found = [summary.example]
     for seed in range(3):
@@ -57,7 +57,7 @@ def test_a_condition_is_chosen_for_values_far_below_a_solvers_tolerance(workspac
     table = write_table(tmp_path / "leak.csv", rows, header=("psmiles", "pressure", "leak"))
     workspace.ingest(table, "leak", conditions="pressure")
     workspace.train(learner="lasso", alpha=1e-4)
-    spec_file.write_text(SHORT_POLYETHERS)
+    spec_file.write_text(SHORT_POLYETHERS, "utf-8")
     options = {"spec": spec_file, "conditions": {"pressure": (1, 9)}, "isomers": 0}
 
     (polymer,) = workspace.design({"leak": (6.5e-14, 6.7e-14)}, **options).polymers

@@ -63,7 +63,7 @@ def test_a_proof_follows_from_the_scores_and_the_ceilings(scores, ceilings, expe
 
 @pytest.mark.parametrize("seed", range(6))
 def test_an_aromatic_isomer_of_a_solution_that_is_not_aromatic_is_found(reference, seed):
-    findings = run((FAULTS / "phenylene.toml").read_text(), seed=seed)
+    findings = run((FAULTS / "phenylene.toml").read_text("utf-8"), seed=seed)
     assert [candidate.id for candidate in findings.candidates] == [id_of("*c1ccccc1*")]
 
 
@@ -118,7 +118,7 @@ def test_a_verdict_does_not_depend_on_units(unit, condition_unit, low, high, sta
 
 @pytest.mark.parametrize("seed", range(4))
 def test_large_coefficients_do_not_mislead_the_presolve(reference, seed):
-    case = json.loads((FAULTS / "presolve.json").read_text())
+    case = json.loads((FAULTS / "presolve.json").read_text("utf-8"))
     models = {name: model_of(**fields) for name, fields in case["models"].items()}
     best, windows = case["true_maximum"], {"b": Window(high=case["window_b"][1])}
     assert predict(models["a"], parse_psmiles(case["witness"]), {}) == pytest.approx(best)

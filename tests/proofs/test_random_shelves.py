@@ -35,7 +35,7 @@ def test_the_judge_joins_units_head_to_tail():
 @pytest.fixture(scope="module")
 def vinyl_shelf(trained_template, tmp_path_factory):
     workspace = Workspace(shutil.copytree(trained_template.path, tmp_path_factory.mktemp("vinyls") / "workspace"))
-    (file := workspace.path / "vinyls.smi").write_text("\n".join(VINYLS))
+    (file := workspace.path / "vinyls.smi").write_text("\n".join(VINYLS), "utf-8")
     workspace.add_monomers(file)
     return workspace
 

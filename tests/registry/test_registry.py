@@ -21,7 +21,7 @@ print(json.dumps([model.predict(given)["value"][0] for given in inputs]))
 
 def loaded_by_mlflow(workspace):
     done = subprocess.run(
-        [sys.executable, "-c", LOAD, workspace.tracking_uri], capture_output=True, text=True, check=False
+        [sys.executable, "-c", LOAD, workspace.tracking_uri], capture_output=True, encoding="utf-8", check=False
     )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
@@ -105,7 +105,7 @@ def test_a_property_name_stays_text_everywhere(trained, tmp_path):
     trained.train(name)
     assert name in trained.predict("*CC*")[0].predictions
     assert len(trained.sql('FROM wide."Young\'s ""E""; <b>$x$"')) == len(example_rows()[::3])
-    assert "<b>$x$" not in trained.report().read_text()
+    assert "<b>$x$" not in trained.report().read_text("utf-8")
 
 
 def test_a_published_model_that_does_not_match_its_table_is_refused(workspace, tmp_path):

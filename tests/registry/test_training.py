@@ -135,5 +135,10 @@ def test_permittivity_matches_table_1_but_is_unreliable_wherever_it_is_used(refe
     assert (model.n_rows, model.n_descriptors, model.r2 > 0.801 - 0.03) == (112, 69, True)
     warnings = workspace.predict("*CC*", conditions={"V": 1e12})[0].warnings
     assert any("saw the condition V from" in line for line in warnings)
-    for lines in (model.warnings, warnings, workspace.design({"Perm": (3, 4)}).notes, [workspace.report().read_text()]):
+    for lines in (
+        model.warnings,
+        warnings,
+        workspace.design({"Perm": (3, 4)}).notes,
+        [workspace.report().read_text("utf-8")],
+    ):
         assert any("unreliable" in line for line in lines)

@@ -53,7 +53,10 @@ def test_sql_changes_nothing(trained_template, tmp_path, query):
 def test_four_writers_and_a_connected_reader_lose_and_double_nothing(trained, tmp_path):
     before = one(trained, "SELECT count(*) FROM observations")
     reader = subprocess.Popen(
-        [sys.executable, "-c", READER, trained.database], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        [sys.executable, "-c", READER, trained.database],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        encoding="utf-8",
     )
     print(file=reader.stdin, flush=True)
     assert int(reader.stdout.readline()) == before
@@ -124,9 +127,9 @@ def test_a_workspace_of_the_first_schema_version_opens_whole(tmp_path):
         assert workspace.predict(text)[0].predictions["Tg"].value == pytest.approx(value)
     assert loaded_by_mlflow(workspace) == [workspace.predict("*CC(*)C")[0].predictions["Tg"].value] * 2
     assert workspace.saved_requests()["kept"].count == 2
-    (tmp_path / "stored.toml").write_text(one(workspace, "SELECT specification FROM design_runs"))
+    (tmp_path / "stored.toml").write_text(one(workspace, "SELECT specification FROM design_runs"), "utf-8")
     assert workspace.check_spec(tmp_path / "stored.toml")[0].buildable
-    assert "2 designed polymers" in workspace.report().read_text()
+    assert "2 designed polymers" in workspace.report().read_text("utf-8")
     assert workspace.train("Tg")[0].version == 2
 
 

@@ -42,9 +42,9 @@ def run_shelf(group, template, truth, folder):
     stocks = {"shelf": shelf, "larger": [*shelf, addition]}
     workspace = Workspace(shutil.copytree(template.path, folder / f"shelf {group}"))
     for name, monomers in stocks.items():
-        (file := workspace.path / f"{name}.smi").write_text("\n".join(monomers))
+        (file := workspace.path / f"{name}.smi").write_text("\n".join(monomers), "utf-8")
         workspace.add_monomers(file)
-        (workspace.path / f"{name}.csv").write_text("\n".join(["psmiles", *candidates_of(truth, monomers)]))
+        (workspace.path / f"{name}.csv").write_text("\n".join(["psmiles", *candidates_of(truth, monomers)]), "utf-8")
     trials = []
     for number in range(group * REQUESTS_A_SHELF, (group + 1) * REQUESTS_A_SHELF, 2):
         request, answers = random_request(rng, truth, shelf), []
