@@ -19,22 +19,7 @@ import duckdb
 import httpx
 import psutil
 
-ALKYLS = [
-    "methyl",
-    "ethyl",
-    "propyl",
-    "butyl",
-    "pentyl",
-    "hexyl",
-    "heptyl",
-    "octyl",
-    "nonyl",
-    "decyl",
-    "undecyl",
-    "dodecyl",
-    "tridecyl",
-    "tetradecyl",
-]
+ALKYLS = "methyl ethyl propyl butyl pentyl hexyl heptyl octyl nonyl decyl undecyl dodecyl tridecyl tetradecyl".split()  # noqa: SIM905
 SECONDS_TO_END = 5
 PATIENCE = 900
 
@@ -50,7 +35,12 @@ class Lab:
         own_group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
         with (self.folder / "errors.txt").open("ab") as errors:
             return subprocess.Popen(
-                command, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8", creationflags=own_group
+                command,
+                cwd=self.folder,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                encoding="utf-8",
+                creationflags=own_group,
             )
 
     def finish(self, process: subprocess.Popen[str]) -> str:

@@ -24,6 +24,7 @@ class Timetable:
     describe_until: float
     patience: float
     seconds_each: float = _TO_DESCRIBE_ONE
+    limit: float = math.inf
 
     @classmethod
     def starting_now(cls, request: DesignRequest) -> "Timetable":
@@ -34,7 +35,7 @@ class Timetable:
         if not limit:
             return cls(now + SOLVING_SECONDS, math.inf, math.inf if request.linear else PATIENCE_SECONDS)
         search_until = now + limit - min(max(clock.waited() - _TO_START, 0), limit / 2)
-        return cls(search_until, search_until + _TO_DESCRIBE, math.inf)
+        return cls(search_until, search_until + _TO_DESCRIBE, math.inf, limit=limit)
 
     def share(self, fraction: float) -> "Timetable":
         """For a step that must leave the rest of the time to others."""
@@ -46,8 +47,11 @@ class Timetable:
         return max(min(seconds, self.describe_until - time.monotonic()), 0.0)
 
     def to_explain(self, seconds: float) -> float:
-        """For one step in explaining an empty answer: at most half of what is left, so that later ones get some."""
-        return self.spare(2 * seconds) / 2
+        """For one step in explaining an empty answer: at most half of what is left, so that later ones get some.
+
+        Such a step is a search too, so it is never longer than the user's limit.
+        """
+        return min(self.spare(2 * seconds) / 2, self.limit)
 
     @property
     def usual_patience(self) -> float:

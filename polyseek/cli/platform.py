@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 _NEXT_STEPS = (
     "design --target Tg=150C:170C --target density=1.1:1.25 --count 20",
     "design --target Tg=360: --family polyester --monomer FDCA --count 3",
-    "design --like '*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1' --maximize Tg",
+    'design --like "*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1" --maximize Tg',
     "design --maximize Tg --minimize density --out front.html",
-    "predict '*CC(*)c1ccccc1' --explain",
+    'predict "*CC(*)c1ccccc1" --explain',
     'sql "SELECT psmiles, property, value FROM designs"',
     "app",
     "up",
@@ -50,7 +50,7 @@ def demo(session: Session) -> None:
         targets = " and ".join(f"{name} {low:g} to {high:g}" for name, (low, high) in result.design.targets.items())
         yield from ["", f"Targets: {targets}.", *text.design(result.design), "", "Try next:"]
         where = f" -w {shell.quoted(session.folder)}" if session.folder else ""
-        program = "polyseek" if shutil.which("polyseek") else shell.quoted(sys.argv[0])
+        program = "polyseek" if shutil.which("polyseek") else shell.typed([sys.executable, "-m", "polyseek"])
         yield from (f"  {program}{where} {step}" for step in _NEXT_STEPS)
         yield f"\nReport: {result.report}"
 

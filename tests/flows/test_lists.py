@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from polyseek.etl.workers import streaming
+from polyseek.etl.workers import parallel
 from tests.helpers import example_rows, start, write_table
 
 SPACERS = ["", "C", "O", "S", "CC", "CO", "CCC", "CCO"]
@@ -17,13 +17,13 @@ def long_file(tmp_path):
     texts = [f"*{spacer}{text[1:]}" for spacer in SPACERS for _, text, _ in example_rows() if text[:2] in ("*C", "*O")]
     texts = [*texts, *(f"*CC*.*CC(*)Cl|{share / 100}|{1 - share / 100:.2f}|" for share in range(1, 100))]
     rows = [(f"P-{place}", BAD.get(place, text)) for place, text in enumerate(texts)]
-    assert len(rows) > max(BAD) > streaming._WORTH_WORKERS
+    assert len(rows) > max(BAD) > 2 * parallel.BATCH
     return write_table(tmp_path / "long.csv", rows, ("sample", "psmiles"))
 
 
 def in_one_process(monkeypatch, job, **options):
     with monkeypatch.context() as patch:
-        patch.setattr(streaming, "_WORTH_WORKERS", 10**9)
+        patch.setattr(parallel, "on_all_cores", parallel.in_this_process)
         return [row.model_dump() for row in job(**options)]
 
 
@@ -78,4 +78,4 @@ def test_results_that_finish_out_of_turn_are_given_in_order():
     def backwards(function, batches):
         return ((index, function(batches[index])) for index in reversed(range(len(batches))))
 
-    assert list(streaming.stream("", sorted, range(2600), backwards)) == list(range(2600))
+    assert list(parallel.stream("", sorted, range(2600), backwards)) == list(range(2600))

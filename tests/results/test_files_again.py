@@ -4,12 +4,12 @@ import shutil
 import subprocess
 
 import openpyxl
-import psutil
 import pytest
 
 from polyseek import PolyseekError
 from polyseek.etl import inbox
 from polyseek.etl.names import opsin
+from polyseek.etl.workers.processes import Program
 from polyseek.registry.opening import open_store
 from polyseek.schema.store import Store
 from tests.helpers import needs, one, write_table
@@ -195,17 +195,17 @@ def test_a_death_of_opsin_stores_nothing_and_fails_the_command(workspace, cli, t
         tmp_path / "a.csv",
         [*rows, ("S9", "poly(hexacosyl acrylate)" if when == "at a name" else "poly(heptacosyl acrylate)", 5)],
     )
-    converse = opsin._converse
+    ask = Program.ask
 
-    def dying(process, name, deadline):
-        if when == "as it starts" or name != b"ethane":
-            psutil.Process(process.pid).kill()
-        return converse(process, name, deadline)
+    def dying(java, name, *more):
+        if when == "as it starts" or name != "ethane":
+            java.process.kill()
+        return ask(java, name, *more)
 
     opsin.answer_for.cache_clear()
     opsin._opsin.stop()
     with monkeypatch.context() as patch:
-        patch.setattr(opsin, "_converse", dying)
+        patch.setattr(Program, "ask", dying)
         code, _, error = cli("ingest", tmp_path / "a.csv")
     assert (code, "OPSIN" in error, celsius(workspace)) == (1, True, as_stored(rows))
     assert one(workspace, "SELECT count(*) FROM rejected_rows") == 0

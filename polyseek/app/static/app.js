@@ -45,6 +45,8 @@ function onFile(form, take) {
     form.classList.remove("dragging");
     if (event.dataTransfer.files.length) check(event.dataTransfer.files);
   });
+  // A file may have been chosen before this script had loaded. One that Back has put there was sent already.
+  if (performance.getEntriesByType("navigation")[0]?.type === "navigate") check(input.files);
 }
 
 function setUpDrop(form) {
