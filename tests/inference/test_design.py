@@ -161,7 +161,7 @@ def test_infeasible_time_limit_and_ctrl_c_are_three_recorded_outcomes(trained, c
     assert (code, result["status"]) == (4, "time_limit")
 
     process = start(trained, "design", "--target", "Tg=300:500", "--count", 5000, "--time-limit", 900)
-    read_until(process.stderr, "Solving: ")
+    read_until(process.stderr, "Solving")
     press_ctrl_c(process)
     _, errors = process.communicate(timeout=120)
     assert (process.returncode, errors.strip().splitlines()[-1]) == (130, "Interrupted.")
