@@ -5,7 +5,6 @@ This runs on any system and needs nothing but polyseek: `python benchmarks/walkt
 
 import json
 import re
-import signal
 import subprocess
 import sys
 import tempfile
@@ -32,16 +31,8 @@ class Lab:
 
     def start(self, *words: object) -> subprocess.Popen[str]:
         command = [sys.executable, "-m", "polyseek", "--workspace", *map(str, [self.workspace, *words])]
-        own_group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
         with (self.folder / "errors.txt").open("ab") as errors:
-            return subprocess.Popen(
-                command,
-                cwd=self.folder,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                encoding="utf-8",
-                creationflags=own_group,
-            )
+            return subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8")
 
     def finish(self, process: subprocess.Popen[str]) -> str:
         output, errors = process.communicate(timeout=PATIENCE)[0], self.errors()
@@ -67,15 +58,12 @@ class Lab:
         return file
 
     @contextmanager
-    def serving(self, *words: object, is_killed: bool) -> Iterator[subprocess.Popen[str]]:
-        """Afterwards the server is killed or stopped, and none of its processes may be left."""
+    def serving(self, *words: object) -> Iterator[subprocess.Popen[str]]:
+        """Afterwards the server is killed, and none of its processes may be left."""
         process = self.start(*words)
         try:
             yield process
             family = psutil.Process(process.pid).children(recursive=True)
-            if not is_killed:
-                process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT))
-                self.finish(process)
         finally:
             process.kill()
         _, alive = psutil.wait_procs(family, timeout=SECONDS_TO_END)
@@ -126,7 +114,7 @@ def writers(lab: Lab) -> None:
         writing = [lab.start("results", "add", f"*CC(*)S{'C' * size}", f"Tg={250 + size}K") for size in (1, 2, 3)]
         for process in writing:
             lab.finish(process)
-        expect(reader.sql("SELECT count(*) FROM results").fetchone() == (before,), "The reader's data changed.")
+        expect(reader.sql("SELECT count(*) FROM results").fetchall() == [(before,)], "The reader's data changed.")
     expect(lab.count("results") == before + 3, "A writer's result was lost.")
 
 
@@ -140,7 +128,7 @@ def backup(lab: Lab) -> None:
 
 
 def app(lab: Lab) -> None:
-    with lab.serving("app", "--port", 0, "--no-browser", is_killed=True) as process:
+    with lab.serving("app", "--port", 0, "--no-browser") as process:
         address = process.stdout.readline().strip()
         client = httpx.Client(base_url=address, follow_redirects=True, timeout=PATIENCE, trust_env=False)
         token = re.findall(r'name="token" value="([^"]+)"', client.get("/").text)[0]
@@ -164,9 +152,9 @@ def app(lab: Lab) -> None:
 
 def up(lab: Lab) -> None:
     ports = ("--prefect-port", 0, "--mlflow-port", 0, "--app-port", 0)
-    for is_killed, acid in ((False, "2-bromoprop-2-enoate"), (True, "2-iodoprop-2-enoate")):
+    for acid in ("2-bromoprop-2-enoate", "2-iodoprop-2-enoate"):  # The second start follows a kill.
         models = lab.count("models")
-        with lab.serving("up", "--interval", "30s", *ports, "--json", is_killed=is_killed) as process:
+        with lab.serving("up", "--interval", "30s", *ports, "--json") as process:
             expect("}\n" in iter(process.stdout.readline, ""), f"up did not start:\n{lab.errors()[-3000:]}")
             lab.sheet("nouveau.csv", acid, 130).replace(lab.workspace / "inbox" / f"{acid} é.csv")
             wait_for(lambda before=models: time.sleep(8) or lab.count("models") > before, "a scheduled retraining")

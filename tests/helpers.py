@@ -1,4 +1,5 @@
 import csv
+import ctypes
 import os
 import shlex
 import signal
@@ -19,6 +20,7 @@ EXAMPLE = ROOT / "etl" / "example.csv"
 SPEC = ROOT / "examples" / "aromatic_backbone.toml"
 POLYCARBONATE = "*OC(=O)Oc1ccc(cc1)C(C)(C)c1ccc(*)cc1"
 WINDOWS = sys.platform == "win32"
+CAN_PRESS_CTRL_C = not WINDOWS or bool(ctypes.windll.kernel32.GetConsoleCP())
 
 
 def not_on_windows(reason):
@@ -63,6 +65,9 @@ def start(workspace, *arguments, **options):
 
 def press_ctrl_c(process):
     """Windows can send only Ctrl-Break to a single program."""
+    if not CAN_PRESS_CTRL_C:
+        process.kill()
+        pytest.skip("on Windows, Ctrl-C needs a console")
     process.send_signal(signal.CTRL_BREAK_EVENT if WINDOWS else signal.SIGINT)
 
 

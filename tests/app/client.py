@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import httpx
 import psutil
 
-from tests.helpers import left_running, press_ctrl_c, start
+from tests.helpers import CAN_PRESS_CTRL_C, left_running, press_ctrl_c, start
 
 
 @contextmanager
@@ -17,9 +17,12 @@ def served(workspace, *arguments, **options):
     try:
         yield process.stdout.readline().strip()
         children = psutil.Process(process.pid).children(recursive=True)
-        press_ctrl_c(process)
-        _, errors = process.communicate(timeout=60)
-        assert (process.returncode, "Traceback" in errors) == (0, False), errors
+        if CAN_PRESS_CTRL_C:
+            press_ctrl_c(process)
+            _, errors = process.communicate(timeout=60)
+            assert (process.returncode, "Traceback" in errors) == (0, False), errors
+        else:
+            process.kill()
         assert left_running(children) == []
     finally:
         process.kill()
