@@ -200,6 +200,5 @@ class Program:
 
     def stop(self) -> None:
         if self._owner == os.getpid():
-            self.process.kill()
-            with suppress(OSError, ValueError):
-                self.process.communicate()
+            with suppress(OSError), self.process:  # Leaving this closes its pipes, and waits for its end.
+                self.process.kill()

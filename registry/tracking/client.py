@@ -20,7 +20,7 @@ from mlflow.exceptions import MlflowException
 from sqlalchemy.exc import SQLAlchemyError
 
 from polyseek.registry.models.card import Fitted, ModelCard, TrainingRow
-from polyseek.registry.tracking.location import Location
+from polyseek.registry.tracking.location import Location, sqlite_uri
 from polyseek.registry.tracking.refinement_files import ARTIFACT
 from polyseek.schema.store import StorageError, Store, first_line
 
@@ -37,6 +37,8 @@ def open_registry(store: Store) -> Iterator["Registry"]:
     location = Location(store)
     # MLflow's default retries keep a command waiting for minutes on a server that is down.
     os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2")
+    # A pool would keep the SQLite file open, and Windows lets no open file be renamed or replaced.
+    os.environ.setdefault("MLFLOW_SQLALCHEMYSTORE_POOLCLASS", "NullPool")
     os.environ.setdefault("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false")
     for name in ("mlflow", "alembic"):
         logging.getLogger(name).setLevel(logging.ERROR)
@@ -54,11 +56,11 @@ def _create_once(location: Location) -> None:
     """Build the store under another name, so that a crash cannot leave half a schema in its place."""
     if not location.database.exists():
         with tempfile.TemporaryDirectory(dir=location.folder) as scratch:
-            uri = location.local_uri.replace("mlflow/mlflow.db", f"mlflow/{Path(scratch).name}/mlflow.db")
+            uri = sqlite_uri(file := Path(scratch, "mlflow.db"))
             client = MlflowClient(uri, uri)
             client.create_experiment(EXPERIMENT, location.artifacts.as_uri(), _KIND)
             client.search_registered_models()
-            Path(scratch, "mlflow.db").replace(location.database)
+            file.replace(location.database)
 
 
 class Registry:

@@ -3,6 +3,7 @@
 import os
 import sqlite3
 from contextlib import closing, suppress
+from pathlib import Path
 from urllib.parse import quote
 
 from polyseek.chem.errors import PolyseekError
@@ -15,7 +16,7 @@ class Location:
         self.folder = store.root / "mlflow"
         self.database = self.folder / "mlflow.db"
         self.artifacts = self.folder / "artifacts"
-        self.local_uri = f"sqlite:///{quote(str(self.database))}"
+        self.local_uri = sqlite_uri(self.database)
         self.uri = os.environ.get("MLFLOW_TRACKING_URI") or self.local_uri
         self._home = self.folder / "location"
         self._mirrored = store.private / "mirrored"
@@ -58,6 +59,10 @@ class Location:
     def _stamp(self) -> str:
         status = self.database.stat() if self.is_local and self.database.exists() else None
         return f"{self.database} {status.st_size} {status.st_mtime_ns}" if status else "elsewhere"
+
+
+def sqlite_uri(file: Path) -> str:
+    return f"sqlite:///{quote(file.as_posix(), safe='/:')}"
 
 
 def _path_columns(connection: sqlite3.Connection) -> list[tuple[str, str]]:
