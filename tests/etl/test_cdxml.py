@@ -70,6 +70,7 @@ def test_a_drawing_that_is_not_one_repeat_unit_is_refused(text, says):
 @pytest.mark.parametrize(
     "psmiles", ["*OCCOC(=O)c1ccc(C(*)=O)cc1", "*CC(*)c1ccncc1", "*CC(*)C[N+](=O)[O-]", "*O[Si](*)(C)C"]
 )
+@pytest.mark.skipif(not hasattr(Chem, "MolToCDXMLBlock"), reason="the RDKit of Intel Macs writes no CDXML")
 def test_what_another_program_writes_is_read(psmiles):
     written = Chem.MolToCDXMLBlock(Chem.MolFromSmiles(psmiles))
     assert id_of(parse_polymer(psmiles_of_drawing(written))) == id_of(parse_polymer(psmiles))

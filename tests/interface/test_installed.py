@@ -47,5 +47,7 @@ def test_the_lowest_lock_has_each_dependency_at_its_declared_bound():
     locked = dict(line.split("==") for line in (ROOT / "requirements-lowest.txt").read_text("utf-8").split())
     for text in tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]:
         requirement = Requirement(text)
+        if requirement.marker and not requirement.marker.evaluate({"sys_platform": "linux"}):
+            continue
         (bound,) = [Version(own.version).release for own in requirement.specifier if own.operator == ">="]
         assert Version(locked[requirement.name]).release[: len(bound)] == bound, text
