@@ -13,7 +13,7 @@ from polyseek.schema.store import Store
 from tests.app.client import Client, served, words
 from tests.app.test_browser import drop, press
 from tests.head_start import copy_workspace
-from tests.helpers import eventually, example_rows, write_table
+from tests.helpers import CAN_PRESS_CTRL_C, eventually, example_rows, write_table
 from tests.schema.test_recovery import flip_one_bit
 
 PLANNED = ["*CCCCS*", "*CCCCCS*", "*CCCCCCS*"]
@@ -289,7 +289,8 @@ def test_a_waiting_upload_is_on_the_disk_until_it_is_stored_and_that_of_a_killed
         assert ([path.read_bytes() for path in left.parent.rglob("contents")], left.exists()) == ([contents], False)
         assert "1 result added" in words(client.review(preview, action="store"))
         assert list(left.parent.rglob("contents")) == []
-    assert list(left.parent.glob("polyseek-uploads-*")) == []
+    if CAN_PRESS_CTRL_C:  # Otherwise it was killed.
+        assert list(left.parent.glob("polyseek-uploads-*")) == []
 
 
 @pytest.mark.slow

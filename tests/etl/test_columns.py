@@ -15,8 +15,9 @@ from polyseek import PolyseekError, Workspace
 from polyseek.cli import run
 from polyseek.etl import inbox
 from polyseek.etl.columns.headers import read_header
+from polyseek.schema import shell
 from polyseek.schema.store import Store
-from tests.helpers import ROOT, one, words_of
+from tests.helpers import ROOT, WINDOWS, one, words_of
 
 
 @pytest.fixture
@@ -74,7 +75,7 @@ def test_each_column_gets_a_role_and_errors_are_no_properties(workspace, table):
     assert ranges(result) == {"Tm": (339.15, 438.15, "K"), "melting range": (9, 12, "K")}
     notes = "\n".join(result.notes)
     assert "'wt_C'" in notes
-    assert "--condition 'humidity=RH (%)'" in notes
+    assert f"--condition {shell.quoted('humidity=RH (%)')}" in notes
 
 
 def test_a_dry_run_shows_the_same_and_stores_nothing(workspace, cli, table):
@@ -210,7 +211,8 @@ def test_the_zero_of_a_formula_that_was_never_calculated_is_refused(workspace, t
 def test_an_export_never_overwrites_an_input(workspace, cli, table, tmp_path):
     file, other = table("smiles,Tm (K)", "*CC*,408"), table("smiles", "*CO*")
     workspace.ingest(file)
-    (link := tmp_path / "link.csv").symlink_to(file)
+    link = tmp_path / "link.csv"
+    (link.hardlink_to if WINDOWS else link.symlink_to)(file)  # Windows lets few users make symbolic links.
     before = file.read_bytes(), other.read_bytes()
     for command in (["sql", "SELECT 1", "--out", link], ["routes", "--file", other, "--out", other]):
         code, _, err = cli(*command)

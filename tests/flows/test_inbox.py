@@ -3,7 +3,7 @@ import pytest
 from polyseek.etl import inbox as inbox_module
 from polyseek.etl.inbox import ingest_waiting, waiting_files
 from polyseek.registry.opening import open_store
-from tests.helpers import write_table
+from tests.helpers import not_on_windows, write_table
 
 
 @pytest.fixture
@@ -43,6 +43,7 @@ def test_a_companion_file_gives_the_options(tick, tmp_path):
     assert tick()["n.csv"].values == {"index": 1}
 
 
+@not_on_windows("few users may make symbolic links")
 def test_no_file_is_passed_over_in_silence(tick, tmp_path, workspace):
     tick()
     write_table(tmp_path / "in/export", [("PE", "*CC*", 195)])

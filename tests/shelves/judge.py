@@ -55,7 +55,7 @@ def run_shelf(group, template, truth, folder):
                 faults += worsenings(request, *answers)
             faults = [f"{fault}, for {request} on {' '.join(monomers)}" for fault in faults]
             trials.append(Trial(number + len(answers) - 1, request, getattr(answer, "status", "refused"), faults))
-    shutil.rmtree(workspace.path)
+    shutil.rmtree(workspace.path, ignore_errors=True)  # Windows keeps the file that was read last.
     return trials
 
 
