@@ -18,6 +18,7 @@ from polyseek.etl.workers.garbage import collect_seldom
 from polyseek.schema import progress
 
 Work = Callable[[], Any]
+Outcome = tuple[Any, BaseException | None]
 CANCEL, FINISH = "cancel", "finish"
 LISTENER = "listener to the parent"
 _SECONDS_AS_AN_ORPHAN = 3
@@ -31,28 +32,33 @@ class _Reporter(progress.Monitor):
     def __init__(self, connection: Any, ticket: int, job_id: str | None) -> None:
         super().__init__(job_id)
         self._connection, self._ticket, self._is_watching = connection, ticket, job_id is not None
-        self._sending = threading.RLock()
-        self._stages = 0
+        self._sending = threading.Lock()
+        self._stages: list[progress.Stage] = []
 
     def do(self, work: Work) -> None:
-        self._send("begun")
+        self._send()
         try:
             with progress.watched_by(self) if self._is_watching else progress.hidden():
-                self._send("ended", work(), None)
+                self._send(outcome=(work(), None))
         except (Exception, progress.Cancelled) as error:
-            self._send("ended", None, error)
+            self._send(outcome=(None, error))
 
     @contextmanager
     def show(self, label: str, total: int | None) -> Iterator[progress.Advance]:
-        with self._sending:
-            number, self._stages = self._stages, self._stages + 1
-            self._send("stage", label, total and int(total))
-        yield lambda steps: self._send("steps", number, int(steps))
-        self._send("over", number)
+        self._stages.append(stage := progress.Stage(label, total))
 
-    def _send(self, *message: object) -> None:
+        def advance(steps: int) -> None:
+            stage.done += steps
+            self._send()
+
+        self._send()
+        yield advance
+        stage.is_over = True
+        self._send()
+
+    def _send(self, outcome: Outcome | None = None) -> None:
         with self._sending, suppress(OSError):  # The parent has gone, which the listener sees too.
-            self._connection.send((self._ticket, *message))
+            self._connection.send((self._ticket, self._stages, outcome))
 
 
 def serve(connection: Any, shares_the_cores: bool, first: Work | None = None) -> None:

@@ -34,7 +34,7 @@ class Worker:
         self._has_one_core = has_one_core
         self._process: Any = None
         self._ticket = 0
-        self._outcome: tuple[Any, BaseException | None] | None = None
+        self._outcome: inside.Outcome | None = None
         self.stages: list[progress.Stage] = []
         self.has_begun = False
 
@@ -71,15 +71,14 @@ class Worker:
         """Wait so long for news, and say whether the work has a result, has failed, or has died with its process."""
         while self._outcome is None and first_with_news([self], seconds):
             seconds = 0
-            try:
-                ticket, *message = self._connection.recv() if self._connection.poll() else (None,)
-            except (EOFError, OSError):
-                ticket = None
-            if ticket is None:
+            message = None
+            with suppress(EOFError, OSError):
+                message = self._connection.poll() and self._connection.recv()
+            if not message:
                 self.stop()
                 self._outcome = None, WorkerDied()
-            elif ticket == self._ticket:
-                self._take(message)
+            elif message[0] == self._ticket:
+                self.has_begun, self.stages, self._outcome = True, *message[1:]
         return self._outcome is not None
 
     def result(self) -> Any:
@@ -122,19 +121,6 @@ class Worker:
     def _send(self, message: object) -> None:
         with suppress(OSError):  # `has_ended` will tell of the death.
             self._connection.send(message)
-
-    def _take(self, message: list[Any]) -> None:
-        match message:
-            case ["begun"]:
-                self.has_begun = True
-            case ["stage", label, total]:
-                self.stages.append(progress.Stage(label, total))
-            case ["steps", number, steps]:
-                self.stages[number].done += steps
-            case ["over", number]:
-                self.stages[number].is_over = True
-            case ["ended", result, error]:
-                self._outcome = result, error
 
 
 def first_with_news(workers: Sequence[Worker], seconds: float = _SECONDS_BETWEEN_CHECKPOINTS) -> list[Worker]:

@@ -2,9 +2,11 @@
 
 import threading
 import time
-from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
+from queue import LifoQueue
+from weakref import WeakKeyDictionary
 
 from polyseek.app.jobs.doing import do
 from polyseek.app.jobs.job import Fault, Job, Task
@@ -21,7 +23,7 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class Pool:
-    """The first worker starts at once, and is preferred because it has the models loaded.
+    """One worker starts at once. A job gets the one that was used last, because that has the models loaded.
 
     `training` is the task that lets the models follow a change, and `last_training` the last such job to finish.
     """
@@ -33,10 +35,12 @@ class Pool:
         self.last_training: Job | None = None
         self._lock = threading.Lock()
         self._jobs: dict[str, Job] = {}
-        self._waiting: deque[Job] = deque()
-        self._workers = [Worker() for _ in range(_MOST_WORKERS)]
-        self._busy: set[Worker] = set()
-        self._warm_up(self._workers[0])
+        self._threads = ThreadPoolExecutor(_MOST_WORKERS)
+        self._turns: WeakKeyDictionary[Job, Future[None]] = WeakKeyDictionary()
+        self._idle: LifoQueue[Worker] = LifoQueue()
+        for _ in range(_MOST_WORKERS):
+            self._idle.put(worker := Worker())
+        self._warm_up(worker)
 
     def find(self, job_id: str) -> Job | None:
         return self._jobs.get(job_id)
@@ -55,12 +59,7 @@ class Pool:
 
     def start(self, job: Job) -> None:
         """It waits if all workers are busy."""
-        self.keep(job)
-        with self._lock:
-            self._waiting.append(job)
-            if worker := next((each for each in self._workers if each not in self._busy), None):
-                self._busy.add(worker)
-                threading.Thread(target=self._work_through, args=[worker], daemon=True).start()
+        self._turns[job] = self._threads.submit(self._take_turn, self.keep(job))
 
     def train_soon(self) -> None:
         """Changes that come while the models are being trained share one more training."""
@@ -74,44 +73,39 @@ class Pool:
     def cancel(self, job: Job) -> None:
         """One that is still waiting ends at once."""
         job.cancel()
-        with self._lock:
-            if is_waiting := job in self._waiting:
-                self._waiting.remove(job)
-        if is_waiting:
+        if (turn := self._turns.pop(job, None)) and turn.cancel():
             self._finish(job)
 
     def close(self) -> None:
         """Cancel every job, and end the workers."""
         self._is_closing = True
-        unfinished = self.unfinished()
-        for job in unfinished:
+        for job in self.unfinished():
             self.cancel(job)
-        for job in unfinished:
-            job.finished.wait(_SECONDS_TO_STOP + 1)
-        for worker in self._workers:
-            worker.stop()
+        self._threads.shutdown()
+        while not self._idle.empty():
+            self._idle.get().stop()
 
-    def _work_through(self, worker: Worker) -> None:
-        job = self._next_for(worker)
-        while job:
+    def _take_turn(self, job: Job) -> None:
+        """The worker is free before the browser hears of it, so that the user's next job gets the same one."""
+        worker = self._idle.get()
+        try:
             self._run(job, worker)
             self._warm_up(worker)
-            # The worker is free before the browser hears of it, so that the user's next job gets the same one.
-            done, job = job, self._next_for(worker)
-            self._finish(done)
+        finally:
+            self._idle.put(worker)
+            self._finish(job)
 
     def _run(self, job: Job, worker: Worker) -> None:
         """Return when the job has an outcome or a fault, or has been cancelled."""
         assert job.task
-        worker.begin(partial(do, job.task, self._workspace.path), job.id)
-        job.stages = worker.stages
-        while not worker.has_ended(_SECONDS_BETWEEN_LOOKS):
-            job.has_started = worker.has_begun
-            if job.cancelled_at and time.monotonic() > job.cancelled_at + _SECONDS_TO_STOP:
-                worker.stop()
-            elif job.cancelled_at:
-                worker.cancel()
         try:
+            worker.begin(partial(do, job.task, self._workspace.path), job.id)
+            while not worker.has_ended(_SECONDS_BETWEEN_LOOKS):
+                job.has_started, job.stages = worker.has_begun, worker.stages
+                if job.cancelled_at and time.monotonic() > job.cancelled_at + _SECONDS_TO_STOP:
+                    worker.stop()
+                elif job.cancelled_at:
+                    worker.cancel()
             job.outcome, job.fault = worker.result()
         except Exception as error:
             job.fault = None if job.cancelled_at else Fault(str(error))
@@ -132,10 +126,3 @@ class Pool:
         if is_due:
             self.train_soon()
         job.finished.set()
-
-    def _next_for(self, worker: Worker) -> Job | None:
-        with self._lock:
-            if self._waiting:
-                return self._waiting.popleft()
-            self._busy.remove(worker)
-            return None
