@@ -78,7 +78,8 @@ class Worker:
                 self.stop()
                 self._outcome = None, WorkerDied()
             elif message[0] == self._ticket:
-                self.has_begun, self.stages, self._outcome = True, *message[1:]
+                _, self.stages, self._outcome = message
+                self.has_begun = True
         return self._outcome is not None
 
     def result(self) -> Any:

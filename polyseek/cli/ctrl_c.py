@@ -14,16 +14,17 @@ if sys.platform == "win32":
     import ctypes
     from ctypes import wintypes
 
-    @ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.DWORD)
     def _on_console_event(event: int) -> bool:
         """The console asks the latest handler first, and no other once one has taken the event."""
         if is_ours := event in (signal.CTRL_C_EVENT, signal.CTRL_BREAK_EVENT):
             _thread.interrupt_main()
         return is_ours
 
+    _HANDLER = ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.DWORD)(_on_console_event)
+
     def relay_ctrl_c() -> None:
         """Pass the console's Ctrl-C straight on to Python's handler, so that it never becomes a signal."""
-        ctypes.windll.kernel32.SetConsoleCtrlHandler(_on_console_event, True)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(_HANDLER, True)
 
 else:
 

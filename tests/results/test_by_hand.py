@@ -3,6 +3,7 @@
 import pytest
 
 from polyseek import PolyseekError
+from polyseek.schema import shell
 from tests.helpers import one
 
 
@@ -59,7 +60,7 @@ def test_an_error_carries_its_option_place_and_choices(workspace, cli, tmp_path)
     error = refusal.value
     assert (error.option, error.place) == ("units", "bare.csv")
     assert [choice.options["units"] for choice in error.choices] == [{"Tm": "K"}, {"Tm": "°C"}]
-    assert cli("ingest", file, "--json")[1]["choices"][1]["command"].endswith("--unit 'Tm=°C'")
+    assert cli("ingest", file, "--json")[1]["choices"][1]["command"].endswith(shell.typed(["--unit", "Tm=°C"]))
     assert workspace.ingest(file, **error.choices[1].options).values == {"Tm": 1}
 
 
