@@ -45,7 +45,7 @@ def _lines(label: str, total: int | None) -> Iterator[Advance]:
     def advance(steps: int) -> None:
         nonlocal done, shown
         done += steps
-        if time.monotonic() - shown > _QUIET_SECONDS:
+        if total and time.monotonic() - shown > _QUIET_SECONDS:
             click.echo(f"{label}: {done:,} of {total:,}", err=True)
             shown = time.monotonic()
 

@@ -4,8 +4,9 @@ import sys
 
 import pytest
 
+from polyseek.cli import stages
 from polyseek.registry.opening import open_store
-from tests.helpers import EXAMPLE, POLYCARBONATE, SPEC
+from tests.helpers import EXAMPLE, POLYCARBONATE, SPEC, WINDOWS
 
 
 def test_each_command_prints_one_json_document_with_the_promised_fields(cli):
@@ -56,7 +57,7 @@ def test_each_command_prints_one_json_document_with_the_promised_fields(cli):
         (["design", "--maximize", "Tg"], 1, "it has no model"),
         (["predict", "*CC*"], 1, "no model yet"),
         (["train"], 1, "nothing to train on"),
-        (["ingest", "absent.csv"], 1, "absent.csv cannot be read: No such file"),
+        (["ingest", "absent.csv"], 1, f"absent.csv cannot be read: {'File not found' if WINDOWS else 'No such file'}"),
         (["sql", "SELEKT 1"], 1, "syntax error"),
         (["report"], 1, "nothing to report"),
     ],
@@ -109,3 +110,9 @@ def test_a_command_imports_only_what_it_uses(trained, arguments, unused):
 def test_a_scheduled_run_loads_the_learners_only_to_train():
     script = "import sys, polyseek.flows.retrain; sys.exit('mlflow' in sys.modules or 'sklearn' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_a_slow_ingest_reports_its_stages_whether_or_not_they_count_steps(cli, monkeypatch):
+    monkeypatch.setattr(stages, "_QUIET_SECONDS", -1)
+    code, _, errors = cli("ingest", EXAMPLE)
+    assert (code, "Storing..." in errors, "Finding routes: 156 of 156" in errors) == (0, True, True)
