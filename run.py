@@ -71,14 +71,9 @@ def check() -> None:
     install_dev()
     call(PYTHON, "-m", "ruff", "check", ".")
     call(PYTHON, "-m", "ruff", "format", "--check", ".")
-    # The other two read the source without running it, so they need the package in one piece, as a wheel has it.
-    shutil.rmtree(package := BUILD / "checked" / "polyseek", ignore_errors=True)
-    shutil.copytree(ROOT / "polyseek", package, ignore=shutil.ignore_patterns("__pycache__", *LAYERS))
-    for layer in LAYERS:
-        shutil.copytree(ROOT / layer, package / layer, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "pyproject.toml", package.parent)
-    call(PYTHON, "-m", "mypy", folder=package.parent)
-    call(PROGRAMS / "lint-imports", folder=package.parent, PYTHONUTF8="1")
+    assemble_package(folder := BUILD / "checked")
+    call(PYTHON, "-m", "mypy", folder=folder)
+    call(PROGRAMS / "lint-imports", folder=folder, PYTHONUTF8="1")
 
 
 def lowest() -> None:
@@ -98,6 +93,15 @@ def lock() -> None:
     call(*uv, "--universal", "--all-extras", "--constraint=requirements.txt", "--output-file=requirements-dev.txt")
     (ROOT / "requirements-lowest.txt").unlink()
     call(*uv, "--resolution=lowest-direct", "--output-file=requirements-lowest.txt")
+
+
+def assemble_package(folder: Path) -> None:
+    """Copy the package in one piece, as a wheel has it, for the tools that read the source without running it."""
+    shutil.rmtree(package := folder / "polyseek", ignore_errors=True)
+    shutil.copytree(ROOT / "polyseek", package, ignore=shutil.ignore_patterns("__pycache__", *LAYERS))
+    for layer in LAYERS:
+        shutil.copytree(ROOT / layer, package / layer, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "pyproject.toml", folder)
 
 
 def _install_dependencies() -> None:

@@ -9,7 +9,8 @@ from polyseek import PolyseekError, Workspace
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.cli import polyseek
 from polyseek.schema import options, requests
-from tests.helpers import ROOT, SPEC
+from run import assemble_package
+from tests.helpers import SPEC
 
 # A method, its options, its request, and the request's fields that are not options.
 JOBS = [
@@ -73,10 +74,11 @@ def test_training_defaults_to_the_branch_parameter_that_ingest_counts_with():
 
 def test_a_type_checker_catches_misspelt_and_wrongly_typed_options(tmp_path):
     (script := tmp_path / "script.py").write_text(USERS_SCRIPT, "utf-8")
+    assemble_package(tmp_path)
     # Skipping the libraries behind polyseek saves most of mypy's time.
     flags = ["--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent", "--config-file="]
     command = [sys.executable, "-m", "mypy", *flags, "--cache-dir", tmp_path / "cache", script]
-    output = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", check=False).stdout
+    output = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", check=False).stdout
     wrong = {number for number, line in enumerate(USERS_SCRIPT.splitlines(), 1) if line.endswith("# wrong")}
     assert set(map(int, re.findall(r"script\.py:(\d+): error", output))) == wrong, output
 

@@ -12,14 +12,23 @@ import pytest
 from polyseek import PolyseekError, Workspace
 from polyseek.chem.errors import PolyseekWarning
 from polyseek.etl.ingestion import ingest
+from polyseek.schema import store as store_module
 from polyseek.schema.states import states_in
 from polyseek.schema.store import Store
-from tests.helpers import ROOT, write_table
+from tests.helpers import ROOT, WINDOWS, write_table
 from tests.registry.test_registry import loaded_by_mlflow
+
+
+def let_go():
+    """Windows lets nobody change or delete the file that this process has read last."""
+    if WINDOWS:
+        store_module._for_own_queries.close()
+        store_module._for_users_queries.close()
 
 
 def damage(path):
     """Overwrite a piece of each of DuckDB's blocks of data, or of SQLite's pages."""
+    let_go()
     with path.open("rb+") as file:
         for start in range(20_000, path.stat().st_size - 100, 262_144 if path.suffix == ".duckdb" else 4096):
             file.seek(start if path.suffix == ".duckdb" else start // 4096 * 4096)
@@ -50,6 +59,7 @@ def small(workspace):
 @pytest.mark.parametrize("harm", [flip_one_bit, damage, Path.unlink, lambda path: path.write_bytes(b"")])
 def test_damage_is_noticed_does_not_spread_and_is_mended_without_loss(small, cli, tmp_path, harm):
     backup = small.backup(tmp_path / "backup.zip").file
+    let_go()
     harm(Store(small.path).newest.path)
     before, good_backup = databases(small), backup.read_bytes()
     file = write_table(tmp_path / "a.csv", [("PE", "*CC*", 195)])
@@ -111,6 +121,7 @@ def test_a_backup_brings_back_results_history_models_and_originals(trained, tmp_
     trained.restore(replaced)
     assert (len(trained.results()), len(trained.models())) == (len(results) - 2, 3)
 
+    let_go()
     shutil.rmtree(trained.path)
     elsewhere = Workspace(tmp_path / "elsewhere")
     assert elsewhere.restore(made.file).replaced is None
