@@ -43,7 +43,7 @@ def commands(installations: list[Installation], times: Times, folder: Path) -> N
             times[label][each].append(each.run(*command)[0])
     for each in installations:
         copy = Installation(each.checkout, Path(shutil.copytree(each.workspace, folder / "copy")))
-        copy.run("models")  # It notices here that it has moved.
+        copy.run("models", "list")  # It notices here that it has moved.
         times["ingest"][each].append(copy.run("ingest", LAB_BOOK)[0])
         times["train"][each].append(copy.run("train", "Tg")[0])
         shutil.rmtree(copy.workspace)
