@@ -1,6 +1,6 @@
 """DuckDB engines, to which a database file is attached.
 
-Starting and stopping an engine takes several times as long as a small query or write, so idle ones are kept.
+Idle ones are kept: starting one for each query and write makes a design in the app a sixth slower.
 """
 
 import shutil

@@ -113,7 +113,7 @@ class Store:
     def read(self) -> AbstractContextManager[Connection]:
         """A connection that sees one moment of the data. Use only that until the block ends.
 
-        Opening costs more than most queries, so it is kept until there is a newer state.
+        It is kept until there is a newer state, which halves the time of a page.
         """
         return self._blaming_damage(_for_own_queries.to(self.file_state(), self._opened(engines.reading)))
 

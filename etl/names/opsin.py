@@ -10,8 +10,8 @@ import os
 import re
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from importlib import util
 from pathlib import Path
@@ -55,21 +55,11 @@ class Answer(NamedTuple):
     is_a_guess: bool = False
 
 
-def structures_of(names: Sequence[str]) -> dict[str, str | None]:
-    """The SMILES of each systematic name, or None where OPSIN reads none or has to guess at locants.
-
-    The SMILES is OPSIN's, not canonical. A structure-based polymer name gives a unit with the ends `[*:1]` and
-    `[*:2]`. Raises `OpsinUnavailable` if a name needs OPSIN and it cannot be started.
-    """
-    structures: dict[str, str | None] = dict.fromkeys(names)
-    for name in structures:
-        with suppress(OpsinStopped):
-            structures[name] = structure_of(name)
-    return structures
-
-
 def structure_of(name: str) -> str | None:
-    """The SMILES of one systematic name, as `structures_of` gives it. This may raise `OpsinStopped`."""
+    """OPSIN's SMILES of a systematic name, or None where it reads none or has to guess at locants.
+
+    A structure-based polymer name gives a unit with the ends `[*:1]` and `[*:2]`.
+    """
     answer = answer_for(name)
     return None if answer.is_a_guess else answer.smiles
 

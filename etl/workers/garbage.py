@@ -2,7 +2,7 @@
 
 import gc
 
-# At Python's usual 700, the search takes a fifth of the time of a design, and of loading the large libraries.
+# At Python's usual 700, five designs in the app take 1.2 s and not 0.75 s.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 

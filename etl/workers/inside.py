@@ -23,8 +23,6 @@ CANCEL, FINISH = "cancel", "finish"
 LISTENER = "listener to the parent"
 _SECONDS_AS_AN_ORPHAN = 3
 
-has_one_core = False
-
 
 class _Reporter(progress.Monitor):
     """Sends the stages and the outcome of one piece of work."""
@@ -61,10 +59,8 @@ class _Reporter(progress.Monitor):
             self._connection.send((self._ticket, self._stages, outcome))
 
 
-def serve(connection: Any, shares_the_cores: bool, first: Work | None = None) -> None:
+def serve(connection: Any, first: Work | None = None) -> None:
     """Work until this process is ended."""
-    global has_one_core
-    has_one_core = shares_the_cores
     _leave_ctrl_c_to_the_parent()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     collect_seldom()

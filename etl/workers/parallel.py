@@ -1,15 +1,14 @@
 """Run independent pieces of work on all cores."""
 
-import hashlib
 import pickle
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
 from itertools import islice
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
-from polyseek.etl.workers.processes import Worker, first_with_news
+from polyseek.etl.workers.processes import ONE_CORE, Worker, first_with_news
 from polyseek.schema import progress
 
 T = TypeVar("T")
@@ -47,7 +46,7 @@ def on_all_cores(function: Callable[[Any], Any], items: Sequence[Any]) -> Iterat
             running[worker] = index
 
     with ExitStack() as ending:
-        workers = [ending.enter_context(Worker(has_one_core=True)) for _ in range(min(cpu_count(), len(items)))]
+        workers = [ending.enter_context(Worker(ONE_CORE)) for _ in range(min(cpu_count(), len(items)))]
         for step in (Worker.start, give_next_item):
             for worker in workers:
                 step(worker)
@@ -78,7 +77,7 @@ def stream(
         return
     batches = [items[start : start + BATCH] for start in range(0, len(items), BATCH)]
     if mapper or len(batches) > batches_alone:
-        finished = (mapper or on_all_cores)(_Packed(function), batches)
+        finished = (mapper or on_all_cores)(partial(_unpack_and_apply, pickle.dumps(function)), batches)
     else:
         finished = in_this_process(function, batches)
     early: dict[int, list[R]] = {}
@@ -94,17 +93,9 @@ def stream(
                 turn += 1
 
 
-class _Packed(Generic[T, R]):
-    """A function that travels as bytes. A worker unpacks it once, and keeps what it works out from batch to batch."""
-
-    def __init__(self, function: Callable[[T], R]) -> None:
-        self._data = pickle.dumps(function)
-        self._digest = hashlib.sha256(self._data).hexdigest()
-
-    def __call__(self, item: T) -> R:
-        with progress.hidden():
-            if getattr(_of_this_thread, "digest", None) != self._digest:
-                _of_this_thread.function = pickle.loads(self._data)
-                _of_this_thread.digest = self._digest
-            result: R = _of_this_thread.function(item)
-            return result
+def _unpack_and_apply(packed: bytes, batch: Sequence[Any]) -> Any:
+    """A worker unpacks a function once, and so keeps what it works out from batch to batch."""
+    with progress.hidden():
+        if getattr(_of_this_thread, "packed", None) != packed:
+            _of_this_thread.function, _of_this_thread.packed = pickle.loads(packed), packed
+        return _of_this_thread.function(batch)

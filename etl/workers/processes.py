@@ -19,19 +19,19 @@ from polyseek.etl.workers import inside
 from polyseek.etl.workers.inside import Work, kill_with_descendants
 from polyseek.schema import progress
 
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+# The environment of a worker that leaves the other cores to its like.
+ONE_CORE = dict.fromkeys(("ONLY_ONE_CORE", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
 _SECONDS_BETWEEN_CHECKPOINTS = 0.1
 
 
 class Worker:
-    """A Python process that does one piece of work at a time. With `has_one_core`, it leaves the others to its like.
+    """A Python process that does one piece of work at a time.
 
     `stages` and `has_begun` tell of the present work, as far as `has_ended` has heard of it.
     """
 
-    def __init__(self, environment: Mapping[str, str] | None = None, has_one_core: bool = False) -> None:
-        self._environment = {"PYTHONSAFEPATH": "1", **(_ONE_THREAD if has_one_core else {}), **(environment or {})}
-        self._has_one_core = has_one_core
+    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
+        self._environment = {"PYTHONSAFEPATH": "1", **(environment or {})}
         self._process: Any = None
         self._ticket = 0
         self._outcome: inside.Outcome | None = None
@@ -44,15 +44,11 @@ class Worker:
     def __exit__(self, *error: object) -> None:
         self.stop()
 
-    @property
-    def is_alive(self) -> bool:
-        return self._process is not None and self._process.is_alive()
-
     def start(self) -> None:
         """Start the process, unless it runs. loky's need no `__main__` guard in the user's script."""
         from loky.backend import get_context
 
-        if not self.is_alive:
+        if not (self._process and self._process.is_alive()):
             self._launch(get_context("loky"), env=self._environment)
 
     def begin(self, work: Work, job_id: str | None = None) -> None:
@@ -110,9 +106,8 @@ class Worker:
     def _launch(self, context: Any, *inherited: object, **options: object) -> None:
         self.stop()
         self._connection, far_end = multiprocessing.Pipe()
-        arguments = (far_end, self._has_one_core, *inherited)
         # A daemon does not keep Python from ending.
-        process = context.Process(target=self._serve, args=arguments, daemon=True, **options)
+        process = context.Process(target=self._serve, args=(far_end, *inherited), daemon=True, **options)
         with far_end:
             _keeping_blocked_signals(process.start)
         self._process = process

@@ -42,6 +42,10 @@ PIECES = [
 ]
 
 
+def structures_of(names):
+    return {name: opsin.structure_of(name) for name in names}
+
+
 def damaged(chance, names):
     words = re.findall(r"[A-Za-z]{1,7}|.", chance.choice(names))
     for _ in range(chance.randint(1, 3)):
@@ -97,7 +101,7 @@ def java_process():
 def test_names_reach_opsin_one_line_each_and_never_its_command(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = ["methanol\nethanol", "--help", "-o out.txt", "x\rpentane", "nul\x00name", "α-methylstyrene", "hexane"]
-    found = opsin.structures_of(names)
+    found = structures_of(names)
     assert found["hexane"] == "CCCCCC" and found["α-methylstyrene"]
     assert [found[name] for name in names[1:5]] == [None] * 4
     command = java_process().cmdline()
@@ -106,7 +110,7 @@ def test_names_reach_opsin_one_line_each_and_never_its_command(tmp_path, monkeyp
 
 
 def test_a_structure_for_which_opsin_guesses_the_locants_is_withheld():
-    assert opsin.structures_of(["chlorotoluene", "4-chlorotoluene"]) == {
+    assert structures_of(["chlorotoluene", "4-chlorotoluene"]) == {
         "chlorotoluene": None,
         "4-chlorotoluene": "ClC1=CC=C(C)C=C1",
     }
