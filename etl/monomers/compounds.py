@@ -124,15 +124,22 @@ def _entry_at(text: bytes, start: int) -> Compound:
 
 @cache
 def _index() -> _Index:
-    text = b"".join(path.read_bytes().rstrip() + b"\n" for path in table_paths())
-    text = re.sub(rb"[\x80-\xff]+", lambda signs: table_key(signs[0].decode(errors="replace")).encode(), text)
-    text = text.replace(b"   ", b" ").replace(b"  ", b" ").replace(b"`", b"'")
+    lines = [line for path in table_paths() for line in path.read_bytes().rstrip().split(b"\n")]
+    text = b"\n".join([*map(_plainly_written, lines), b""])
     lowered = text.lower().translate(_OPEN_AND_CLOSE)
     ends = np.flatnonzero(np.frombuffer(lowered, np.uint8) <= ord("\n"))  # Tabs and line ends
     starts = np.concatenate([[0], ends[:-1] + 1])
     fingerprints = _fingerprints(lowered, starts, ends)
     order = np.argsort(fingerprints)
     return _Index(text, lowered, fingerprints[order], starts[order])
+
+
+def _plainly_written(line: bytes) -> bytes:
+    """Few lines need a change, and looking is several times faster than replacing."""
+    if line.isascii() and b"  " not in line and b"`" not in line:
+        return line
+    line = re.sub(rb"[\x80-\xff]+", lambda signs: table_key(signs[0].decode(errors="replace")).encode(), line)
+    return line.replace(b"   ", b" ").replace(b"  ", b" ").replace(b"`", b"'")
 
 
 def _fingerprints(text: bytes, starts: NDArray[np.int64], ends: NDArray[np.int64]) -> NDArray[np.uint64]:

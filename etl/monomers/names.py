@@ -18,7 +18,7 @@ from polyseek.chem.errors import RowError, quote
 from polyseek.chem.graph.unit import MAX_ATOMS
 from polyseek.etl.monomers.compounds import CAS_NUMBER, Compound, compounds_called, names_a_polymer, table_key
 from polyseek.etl.monomers.sameness import are_isomers, are_one_compound
-from polyseek.etl.names.opsin import answer_for, structure_of
+from polyseek.etl.names.opsin import answer_for, start_early, structure_of
 
 _SMILES_SYNTAX = re.compile(r"[=#(\[0-9]")
 _STEREO_PREFIX = re.compile(r"^(?:(?:d|l|d,? ?l|rac|meso|cis|trans|\((?:[0-9]?[rsez],?)+\)|\([-+±/]+\))-)+", re.I)
@@ -139,10 +139,16 @@ def check_against_catalogue(name: str, systematic: str) -> None:
 
 def refuse_if_disputed(name: str) -> None:
     """Raise `DisputedName` if a name has locants, and the catalogue and OPSIN read just this spelling differently."""
-    if not has_locants(name) or settled_monomer(name) or not compounds_called(name_key(name)):
+    if not has_locants(name) or settled_monomer(name):
         return
-    if systematic := _as_monomer(answer_for(name).smiles):
+    if is_catalogued(name) and (systematic := _as_monomer(answer_for(name).smiles)):
         check_against_catalogue(name, systematic)
+
+
+def is_catalogued(name: str) -> bool:
+    """For a name that OPSIN is asked about next. Each reader takes most of a second to load, so they load together."""
+    start_early()
+    return bool(compounds_called(name_key(name)))
 
 
 def has_locants(name: str) -> bool:

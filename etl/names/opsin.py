@@ -11,7 +11,7 @@ import re
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from importlib import util
 from pathlib import Path
@@ -78,6 +78,12 @@ def answer_for(name: str) -> Answer:
         raise
 
 
+def start_early() -> None:
+    """Let Java start while the caller does other work. A failure is met again by the next name."""
+    with suppress(OSError, OpsinUnavailable):
+        _opsin.launch()
+
+
 @contextmanager
 def noting_failures() -> Iterator[list[str]]:
     """Yield a list that gets each failure of OPSIN during the block, even one that a rule for names passes over."""
@@ -128,18 +134,26 @@ class _Opsin:
     """One running OPSIN, shared by the threads of a process."""
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._java: Program | None = None
+        self._has_answered = False
         self._failure, self._next_start = "", 0.0
 
     def allow_another_start(self) -> None:
         """Do not wait after a failed start."""
         self._next_start = 0.0
 
+    def launch(self) -> None:
+        """Start Java without waiting for it, unless it runs or has just failed."""
+        with self._lock:
+            if not (self._java and self._java.is_alive) and time.monotonic() >= self._next_start:
+                environment = {name: value for name, value in os.environ.items() if name not in _JAVA_VARIABLES}
+                self._java, self._has_answered = Program(java_command(), environment), False
+
     def ask(self, name: str) -> Answer:
         """A name that crashes or hangs it costs only that name."""
         with self._lock:
-            if not (self._java and self._java.is_alive):
+            if not (self._java and self._java.is_alive and self._has_answered):
                 self._start()
             answer = self._answer(name, _NAME_SECONDS)
         if answer is None:
@@ -154,7 +168,6 @@ class _Opsin:
             java.stop()
 
     def _start(self) -> None:
-        self.stop()
         if time.monotonic() >= self._next_start:
             self._failure = self._fault_in_starting()
             self._next_start = time.monotonic() + _SECONDS_BETWEEN_STARTS if self._failure else 0.0
@@ -163,13 +176,12 @@ class _Opsin:
             raise _unavailable(self._failure)
 
     def _fault_in_starting(self) -> str:
-        environment = {name: value for name, value in os.environ.items() if name not in _JAVA_VARIABLES}
         try:
-            self._java = Program(java_command(), environment)
+            self.launch()
         except OSError as error:
             return f"whose Java runtime does not start ({error.strerror})"
-        is_sound = self._answer(_PROBE, _START_SECONDS) == Answer(_PROBE_SMILES)
-        return "" if is_sound else "which started but did not answer"
+        self._has_answered = self._answer(_PROBE, _START_SECONDS) == Answer(_PROBE_SMILES)
+        return "" if self._has_answered else "which started but did not answer"
 
     def _answer(self, name: str, seconds: float) -> Answer | None:
         assert self._java

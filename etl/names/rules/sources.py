@@ -15,6 +15,7 @@ from polyseek.etl.monomers.names import (
     check_against_catalogue,
     common_monomer,
     find_monomer,
+    is_catalogued,
     name_key,
     settled_monomer,
 )
@@ -139,10 +140,10 @@ def _undisputed(written: str, modern: str) -> str | None:
     """The monomer of a systematic name, unless the catalogue has another under either spelling."""
     if settled := settled_monomer(written) or settled_monomer(modern):
         return settled
+    catalogued = list(filter(is_catalogued, dict.fromkeys([written, modern])))
     if monomer := _systematic(modern):
-        check_against_catalogue(written, monomer)
-        if modern != written:
-            check_against_catalogue(modern, monomer)
+        for name in catalogued:
+            check_against_catalogue(name, monomer)
     return monomer
 
 

@@ -16,7 +16,6 @@ from polyseek.schema.requests import SuggestRequest
 from polyseek.workspace.views.champions import Champions
 
 router = APIRouter(prefix="/design")
-_LISTED_RUNS = 12
 
 
 class Target(NamedTuple):
@@ -48,7 +47,7 @@ def form(visit: ThisVisit) -> Response:
         most_designs=design_form.MOST_DESIGNS,
         labels=DESIGN_LABELS,
         spaces=SPACES,
-        runs=runs.latest(_LISTED_RUNS),
+        runs=runs.latest(),
     )
 
 

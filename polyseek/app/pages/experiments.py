@@ -41,7 +41,7 @@ def bench(visit: ThisVisit) -> Response:
         entered=entered,
         units=results_form.units_in(typed, bench),
         field_of=results_form.field_of,
-        latest=next(iter(visit.workspace.runs_view.latest(1)), None),
+        latest=next(iter(visit.workspace.runs_view.latest()), None),
     )
 
 

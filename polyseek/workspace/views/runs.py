@@ -22,6 +22,11 @@ _RUNS = """
     SELECT run_id, kind, status, started_at, request FROM runs SEMI JOIN design_runs USING (run_id)
     WHERE run_id = coalesce(?, run_id) ORDER BY started_at DESC LIMIT ?
 """
+_MOST_LISTED = 12
+
+
+def _latest_runs(store: Store) -> list[Row]:
+    return store.rows(_RUNS, None, _MOST_LISTED)
 
 
 class EarlierRun(NamedTuple):
@@ -62,9 +67,9 @@ class RunsView(View):
     families = FAMILIES
     most_units = MAX_UNITS
 
-    def latest(self, most: int) -> list[EarlierRun]:
+    def latest(self) -> list[EarlierRun]:
         """The latest first."""
-        return list(map(EarlierRun.of, self._lookout.store.rows(_RUNS, None, most)))
+        return list(map(EarlierRun.of, self._lookout.remembered(_latest_runs)))
 
     def find(self, run_id: str) -> EarlierRun | None:
         return next(map(EarlierRun.of, self._lookout.store.rows(_RUNS, run_id, 1)), None)
