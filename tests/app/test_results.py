@@ -342,6 +342,7 @@ def test_a_job_that_is_cancelled_after_its_rows_are_in_says_that_they_are_stored
     assert "Cancelled" not in page.get_by_role("status").inner_text()
 
 
+@pytest.mark.slow
 def test_a_card_shows_the_prediction_that_the_track_record_judges(trained, tmp_path):
     """A design by another model lists the polymer again after it was suggested."""
     (suggested,) = trained.suggest({"Tg": (400, 440)}, count=1).polymers

@@ -91,6 +91,7 @@ def test_each_isomer_has_its_own_prediction(trained):
     assert trained.sql("SELECT value FROM isomer_predictions ORDER BY number")["value"].to_list() == values
 
 
+@pytest.mark.slow
 def test_measured_polymers_that_meet_the_request_are_listed_even_beside_a_proof(trained, small, tmp_path, cli):
     expected = {name for name, _, value in example_rows() if 480 <= value <= 500}
     trained.ingest(write_table(tmp_path / "new.csv", [("measured after training", "*CC(*)S(=O)(=O)C", 490)]), "Tg")

@@ -90,6 +90,7 @@ def test_a_method_takes_the_options_that_it_took_in_the_release(method):
     assert set(OPTIONS[method].split()) - inspect.signature(getattr(Workspace, method)).parameters.keys() == set()
 
 
+@pytest.mark.slow
 def test_a_program_written_against_the_first_release_still_works(tmp_path):
     """This is one test so that the program runs once, however the tests are shared among processes."""
     then, now = then_and_now("0.1.0", "released_program.py", tmp_path)
@@ -98,6 +99,7 @@ def test_a_program_written_against_the_first_release_still_works(tmp_path):
     assert [300 <= value <= 340 for _, value in now["default design"]] == [True]
 
 
+@pytest.mark.slow
 def test_a_program_written_against_the_second_release_still_works(tmp_path):
     then, now = then_and_now("2d1b7c3", "released_program_2d1b7c3.py", tmp_path)
     # A refinement is a long sum with both signs, whose order depends on the processor's linear algebra.

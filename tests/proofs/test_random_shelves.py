@@ -18,6 +18,7 @@ def truth(trained_template):
     return Truth(trained_template)
 
 
+@pytest.mark.slow
 def test_design_agrees_with_building_every_polymer(trained_template, truth, tmp_path):
     trials = [trial for group in range(3) for trial in run_shelf(group, trained_template, truth, tmp_path)]
     assert [fault for trial in trials for fault in trial.faults] == []

@@ -158,7 +158,8 @@ def source_of(result):
     return "hand" if result.source == "(entered by hand)" else result.source[-5]
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 3))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
 def test_the_workspace_agrees_with_a_dictionary_after_every_step(workspace, tmp_path, seed):
     lab = Lab(workspace, tmp_path, seed)
     weights = {lab.ingest: 5, lab.edit: 3, lab.remove: 2, lab.add: 1, lab.remove_source: 1, lab.undo: 5}

@@ -108,6 +108,7 @@ def test_damage_in_a_workspace_of_the_last_release_is_not_migrated(tmp_path):
     assert sorted(values(workspace)) == sorted(value for (value,) in stored)
 
 
+@pytest.mark.slow
 def test_a_backup_brings_back_results_history_models_and_originals(trained, tmp_path):
     trained.set_result(1, 200)
     made = trained.backup(tmp_path / "backup.zip")
