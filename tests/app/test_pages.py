@@ -114,6 +114,7 @@ def test_no_message_sends_the_user_to_a_terminal():
     assert [text for text in messages if "`polyseek" in worded(text)] == []
 
 
+@pytest.mark.slow
 def test_columns_can_be_changed_and_a_file_is_stored_only_as_it_was_shown(workspace):
     rows = [
         (name, psmiles, tg - 273.15, 7 + number, 10) for number, (name, psmiles, tg) in enumerate(example_rows()[:4])
@@ -145,6 +146,7 @@ def test_columns_can_be_changed_and_a_file_is_stored_only_as_it_was_shown(worksp
         assert one(workspace, "SELECT count(*) FROM measurements") == 1
 
 
+@pytest.mark.slow
 def test_a_campaign_starts_from_a_shelf_and_a_doubtful_result_must_be_confirmed(workspace):
     with served(workspace) as address:
         client = Client(address)

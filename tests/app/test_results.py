@@ -60,6 +60,7 @@ def stored(workspace, **filters):
     return [round(result.value, 6) for result in workspace.results(**filters) if result.name != "PE"]
 
 
+@pytest.mark.slow
 def test_one_of_three_saved_results_is_corrected_removed_and_brought_back(page, small):
     workspace, address = small
     page.goto(f"{address}/experiments")
@@ -118,6 +119,7 @@ def test_a_preview_that_is_out_of_date_is_shown_again_before_it_overwrites(page,
     assert stored(workspace) == [378, 260, 345, 355]
 
 
+@pytest.mark.slow
 def test_a_corrected_sheet_keeps_the_roles_and_units_that_were_set_on_the_page(page, small, tmp_path):
     (workspace, address), header = small, ("name", "Tg (K)", "stickiness", "extra")
     rows = [("PS", 100, 7, 1), ("PMMA", 105, 8, 1), ("PET", 75, 9, 1)]
@@ -236,6 +238,7 @@ def test_a_result_is_entered_for_any_polymer(page, small):
     assert stored(workspace, polymer="PET") == [348.15]
 
 
+@pytest.mark.slow
 def test_typing_outlives_leaving_the_page_and_restarting_the_app(page, workspace, tmp_path):
     workspace.add_results("*CC*", {"Tg": 195})
     workspace.plan_experiments(PLANNED)

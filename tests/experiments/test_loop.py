@@ -87,6 +87,7 @@ def test_three_rounds_from_a_shelf_through_the_inbox(workspace, cli, tmp_path, m
     assert "Track record of Tg" in page and "5 suggested polymers" in page
 
 
+@pytest.mark.slow
 def test_a_half_filled_sheet_stores_what_is_there_and_nothing_else(trained, cli, tmp_path):
     _, batch, _ = cli(
         "suggest", "--target", "Tg=100C:", "--target", "density=:1.3", "--out", tmp_path / "a.xlsx", "--json"
@@ -191,6 +192,7 @@ def test_no_export_overwrites_a_sheet_that_was_filled_in_and_tidied(trained, cli
     assert (code, "has results in it" in error, sheet.read_bytes()) == (1, True, before)
 
 
+@pytest.mark.slow
 def test_a_new_batch_under_an_old_name_adds_to_the_data_and_a_correction_replaces(trained, tmp_path):
     sheet, counts = tmp_path / "next.xlsx", [one(trained, "SELECT count(*) FROM observations")]
     for _ in range(2):

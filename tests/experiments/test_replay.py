@@ -36,6 +36,7 @@ def test_shuffled_values_cannot_be_found_sooner_than_by_chance(workspace, tmp_pa
     assert result.experiments > 0.6 * result.random_experiments
 
 
+@pytest.mark.slow
 def test_a_copy_of_the_hidden_values_does_not_lend_but_another_property_does(workspace, tmp_path):
     rows = example_rows()
     oxygen = [

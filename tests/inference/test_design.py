@@ -151,6 +151,7 @@ def test_a_designed_polymer_joins_to_its_model_and_training_rows(trained):
     )
 
 
+@pytest.mark.slow
 def test_infeasible_time_limit_and_ctrl_c_are_three_recorded_outcomes(trained, cli):
     code, result, _ = cli("design", "--target", "Tg=900:950", "--spec", SPEC, "--json")
     assert (code, result["status"], result["polymers"]) == (3, "infeasible", [])

@@ -50,6 +50,7 @@ def test_a_window_holds_just_the_polymers_that_are_predicted_in_it(trained_templ
     assert trained.sql("SELECT chance FROM designs ORDER BY rank")["chance"].to_list() == chances
 
 
+@pytest.mark.slow
 def test_a_gap_between_predictions_is_proved_empty_and_its_neighbours_are_shown(trained_template, trained, small):
     values = sorted(every_tg(trained_template).values())
     below, above = values[len(values) // 2 : len(values) // 2 + 2]

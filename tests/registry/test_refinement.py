@@ -80,6 +80,7 @@ def test_the_refinement_is_kept_because_it_scores_better_and_mlflow_shows_both(t
     assert scores.rows() == [("refined", model.r2, model.linear_r2)]
 
 
+@pytest.mark.slow
 def test_the_lasso_learner_and_the_papers_options_give_the_lasso_alone(trained):
     refined, linear = trained.models()[0], tg(trained, "*CC(*)C", linear=True)
     for options in (

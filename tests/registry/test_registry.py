@@ -67,6 +67,7 @@ def test_a_worse_recipe_needs_promoting_by_hand_and_can_be_pinned(trained):
         trained.promote("Tg", 9)
 
 
+@pytest.mark.slow
 def test_good_new_data_are_promoted_and_harmful_data_leave_a_trace(trained, tmp_path):
     trained.ingest(write_table(tmp_path / "good.csv", [("", "*CC(*)C(=O)OCCCCCCCC", 208)]), "Tg")
     (better,) = trained.train("Tg")

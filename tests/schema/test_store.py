@@ -116,6 +116,7 @@ def test_a_migration_is_applied_and_an_older_polyseek_then_refuses_untouched(tra
     assert {path: path.read_bytes() for path in trained.path.rglob("*") if path.is_file()} == before
 
 
+@pytest.mark.slow
 def test_a_workspace_of_the_first_schema_version_opens_whole(tmp_path):
     """The archive was made by the first release. It must never be regenerated."""
     with tarfile.open(ROOT / "tests/fixtures/workspace-v1.tar.xz") as archive:
