@@ -1,0 +1,1 @@
+"""What sets a sample of a polymer apart: its conditions, its compounds and its stereochemistry."""

@@ -1,0 +1,28 @@
+"""Conditions as they are stored, and what each means for a sample."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+
+# A number in the condition's stored unit, a class such as "isotactic", or a compound as its canonical SMILES.
+Setting = float | str
+Conditions = Mapping[str, Setting]
+
+# The setting of a salt or an additive that a sample does not have.
+NONE = "none"
+
+# The names under which stereochemistry is stored, be it from a column, a name or a drawing.
+TACTICITY = "tacticity"  # one of MESO_FRACTIONS
+PM = "Pm"  # the fraction of meso dyads, from 0 to 1
+L_CONTENT = "L content"  # in %
+CIS_CONTENT = "cis content"  # in %, of the double bonds in the backbone
+STEREOISOMER = "stereoisomer"  # tells diastereomers of a unit apart, and is equal for mirror images
+
+MESO_FRACTIONS = {"isotactic": 1.0, "atactic": 0.5, "heterotactic": 0.0, "syndiotactic": 0.0}
+
+
+class ConditionKind(StrEnum):
+    """A `compound` condition may also hold materials without a structure, such as talc, by their names."""
+
+    NUMBER = "number"
+    CLASS = "class"
+    COMPOUND = "compound"
