@@ -1,0 +1,68 @@
+"""How alike two solvents, salts or additives are."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from rdkit import Chem, rdBase
+from rdkit.Chem import rdFingerprintGenerator, rdMolDescriptors
+
+Array = NDArray[np.float64]
+
+# Between a compound and something without a structure, in both measures.
+_UNRELATED = 1.0
+
+
+class _Molecule(NamedTuple):
+    """`roots` are those of the counts of atom environments per heavy atom, and `physics` is in usual spreads."""
+
+    roots: dict[int, float]
+    physics: Array
+
+
+def is_compound(text: str) -> bool:
+    """Whether a setting is a SMILES, and not the name of a material such as talc."""
+    return _molecule(text) is not None
+
+
+def distances(first: Sequence[str], second: Sequence[str]) -> tuple[Array, Array]:
+    """Return two squared distances for each pair: by fragments, and by physical descriptors."""
+    of_fragments = np.full((len(first), len(second)), _UNRELATED)
+    of_physics = np.full((len(first), len(second)), _UNRELATED)
+    for row, one in enumerate(first):
+        for column, other in enumerate(second):
+            if one == other:
+                of_fragments[row, column] = of_physics[row, column] = 0
+            elif (this := _molecule(one)) and (that := _molecule(other)):
+                of_fragments[row, column] = 1 - _tanimoto(this.roots, that.roots)
+                # This levels off at the distance of unrelated things, and so stays a squared distance beside them.
+                of_physics[row, column] = 1 - np.exp(-np.mean((this.physics - that.physics) ** 2) / 4)
+    return of_fragments, of_physics
+
+
+def _tanimoto(first: dict[int, float], second: dict[int, float]) -> float:
+    shared = sum(root * second[key] for key, root in first.items() if key in second)
+    return shared / (sum(root**2 for root in (*first.values(), *second.values())) - shared)
+
+
+@lru_cache(maxsize=1 << 12)
+def _molecule(smiles: str) -> _Molecule | None:
+    """Stored models rest on these numbers. To change one, add a model format."""
+    with rdBase.BlockLogs():
+        mol = Chem.MolFromSmiles(smiles) if " " not in smiles else None
+    if mol is None or not (size := mol.GetNumHeavyAtoms()):
+        return None
+    counts = rdFingerprintGenerator.GetMorganGenerator(radius=2).GetSparseCountFingerprint(mol).GetNonzeroElements()
+    log_p, refraction = rdMolDescriptors.CalcCrippenDescriptors(mol)
+    physics = [
+        log_p / 1.5,
+        min(rdMolDescriptors.CalcTPSA(mol) / size, 12) / 3,
+        min(rdMolDescriptors.CalcNumLipinskiHBD(mol) / size, 0.5) / 0.12,
+        rdMolDescriptors.CalcNumAromaticRings(mol) / size / 0.07,
+        refraction / size / 0.8,
+        np.log(rdMolDescriptors.CalcExactMolWt(mol) / size) / 0.3,
+        np.log(size) / 0.5,
+    ]
+    return _Molecule({key: (count / size) ** 0.5 for key, count in counts.items()}, np.array(physics))

@@ -1,0 +1,142 @@
+"""How alike two samples are: a sum of products, each of a kernel on their polymers and one on their conditions.
+
+The products let a condition act differently on each polymer, and alike on polymers that are alike.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from polyseek.chem.samples.conditions import ConditionKind
+from polyseek.chem.samples.molecules import distances
+from polyseek.registry.models.kernel import SAME_POLYMER, Array, Indices, Kernel, Polymers, similarities
+from polyseek.registry.models.samples.variables import Encoded, Variable
+from polyseek.registry.models.traits import closeness
+
+# The kernels on polymers. `SHARED` is 1 for every pair, and `SAME` only for a polymer with itself.
+SHARED, FRAGMENTS, PHYSICS, SAME, DESCRIPTORS = POLYMER_KERNELS = range(5)
+# The kernels on conditions: 1, a straight line in each physical form, and two smooth ones of different reach.
+LEVEL, STRAIGHT, BROAD, FINE = CONDITION_KERNELS = range(4)
+SMOOTH = (BROAD, FINE)
+
+
+class Structures(NamedTuple):
+    """Polymers with a row of physical descriptors each."""
+
+    polymers: Polymers
+    physics: Array
+
+
+def polymer_kernels(first: Structures, second: Structures, plain: Kernel) -> Array:
+    """Return a matrix for each of the kernels on polymers."""
+    alike = similarities(first.polymers, second.polymers)
+    near = closeness(first.physics, second.physics)
+    return np.array(
+        [np.ones_like(alike), alike, near, alike > SAME_POLYMER, plain.linear(first.polymers, second.polymers)]
+    )
+
+
+class Table(NamedTuple):
+    """Squared distances between the settings that two lists of samples have in one `column` of their texts."""
+
+    column: int
+    distances: Array
+
+
+def tables_between(variables: Sequence[Variable], first: Encoded, second: Encoded) -> list[Table]:
+    """Return one table for a class, and two for a compound."""
+    tables = []
+    for column, variable in enumerate(variable for variable in variables if not variable.is_number):
+        found = _distances(variable.kind, tuple(first.texts[column]), tuple(second.texts[column]))
+        tables += [Table(column, table) for table in found]
+    return tables
+
+
+@lru_cache(maxsize=512)
+def _distances(kind: ConditionKind, first: tuple[str, ...], second: tuple[str, ...]) -> tuple[Array, ...]:
+    if kind is ConditionKind.COMPOUND:
+        return distances(first, second)
+    return ((np.array(first)[:, None] != np.array(second)).astype(float),)
+
+
+class Comparison:
+    """Two lists of samples, compared in each of their conditions."""
+
+    def __init__(self, variables: Sequence[Variable], first: Encoded, second: Encoded) -> None:
+        self.first, self.second = first, second
+        self._variables = variables
+        self._tables = tables_between(variables, first, second)
+        self.apart = [
+            table.distances[first.places[:, table.column]][:, second.places[:, table.column]] for table in self._tables
+        ]
+
+    def squared_distances(self, rates: Array) -> Array:
+        """Return the sum over numbers and tables, each times its rate."""
+        of_numbers, of_tables = np.split(rates, [self.first.numbers.shape[1]])
+        first, second = self.first.numbers * np.sqrt(of_numbers), self.second.numbers * np.sqrt(of_numbers)
+        squares = first @ (-2 * second.T)
+        squares += np.sum(first**2, axis=1)[:, None]
+        squares += np.sum(second**2, axis=1)
+        for rate, apart in zip(of_tables, self.apart, strict=True):
+            squares += rate * apart
+        return np.asarray(np.maximum(squares, 0, out=squares))
+
+    def straight(self, variances: Array) -> Array:
+        """Return the kernel of straight lines, whose slopes have these variances."""
+        owners = self.owners()
+        plain = [column for column in range(len(variances)) if column not in owners]
+        values = (self.first.numbers[:, plain] * variances[plain]) @ self.second.numbers[:, plain].T
+        for column, shared in owners.items():
+            values += (
+                variances[column] * np.outer(self.first.numbers[:, column], self.second.numbers[:, column]) * shared
+            )
+        return np.asarray(values)
+
+    def owners(self) -> dict[int, Array]:
+        """Return for each column of a loading how much of its slope the two additives share: from half to all."""
+        names = [variable.name for variable in self._variables if not variable.is_number]
+        first_tables = {names[table.column]: place for place, table in reversed(list(enumerate(self._tables)))}
+        owners = [variable.owner for variable in self._variables for _ in variable.forms]
+        return {column: 1 - self.apart[first_tables[owner]] / 2 for column, owner in enumerate(owners) if owner}
+
+
+def matern(squares: Array) -> tuple[Array, Array]:
+    """Return the Matérn 3/2 kernel of squared distances, and the exponential that its derivative needs."""
+    steps = np.sqrt(3 * squares)
+    decay = np.exp(-steps)
+    steps += 1
+    steps *= decay
+    return steps, decay
+
+
+@dataclass(frozen=True)
+class SampleKernel:
+    """`weights` has a row for each kernel on conditions, and a column for each on polymers.
+
+    `slopes` are the variances of the straight lines. `rates` has a row for each smooth kernel.
+    """
+
+    weights: Array
+    slopes: Array
+    rates: Array
+
+    def on_conditions(self, comparison: Comparison) -> list[Array]:
+        """Return a matrix for each of the kernels on conditions."""
+        straight = comparison.straight(self.slopes)
+        smooth = [matern(comparison.squared_distances(rates))[0] for rates in self.rates]
+        return [np.ones_like(straight), straight, *smooth]
+
+    def on_polymers(self, kernels: Array) -> Array:
+        """Return what multiplies each kernel on conditions, given the `polymer_kernels`."""
+        return np.tensordot(self.weights, kernels, 1)
+
+    def between(self, comparison: Comparison, on_polymers: Array, first: Indices, second: Indices) -> Array:
+        """Return the kernel between samples. `first` and `second` are their polymers' rows and columns."""
+        values = on_polymers[LEVEL][first][:, second]
+        for factor, kernel in zip(on_polymers[STRAIGHT:], self.on_conditions(comparison)[STRAIGHT:], strict=True):
+            kernel *= factor[first][:, second]
+            values += kernel
+        return np.asarray(values)

@@ -1,0 +1,164 @@
+"""The conditions that a model of samples has, each in its physical form."""
+
+import math
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel
+
+from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.samples.conditions import NONE, Conditions, ConditionKind, Setting
+from polyseek.chem.samples.regularity import has_cis_and_trans, has_tacticity, meso_fraction, regularity
+
+NOT_STATED = "not stated"
+_ALMOST_PURE = 0.98
+
+
+class Role(StrEnum):
+    """What a condition is to a sample."""
+
+    MOLAR_MASS = "molar mass"
+    DISPERSITY = "dispersity"
+    TACTICITY = "tacticity"
+    CIS_CONTENT = "cis content"
+    STEREOISOMER = "stereoisomer"
+    ADDITIVE = "additive"
+    LOADING = "loading"
+    MEASUREMENT = "measurement"  # of the test, and not of the sample: a temperature, a frequency
+    OTHER = "other"
+
+
+class Shape(StrEnum):
+    """A function of a condition in which a property may be linear."""
+
+    PLAIN = "plain"
+    LOG = "log"
+    RECIPROCAL = "reciprocal"
+    REGULARITY = "regularity"
+    PURITY = "purity"  # An enantiopure monomer gives one helix. A racemic one gives both, however isotactic.
+    SATURATING = "saturating"
+
+
+class Form(BaseModel):
+    """One column for the kernel: the `shape` of a condition, less `centre`, over `spread`.
+
+    A saturating shape is linear below its `knee` and logarithmic above.
+    """
+
+    shape: Shape
+    centre: float = 0.0
+    spread: float = 1.0
+    knee: float = 1.0
+
+    def of(self, value: float) -> float:
+        """Return the column's entry for a value of the condition."""
+        match self.shape:
+            case Shape.LOG:
+                value = math.log10(value)
+            case Shape.RECIPROCAL:
+                value = 1 / value
+            case Shape.REGULARITY:
+                value = regularity(value)
+            case Shape.PURITY:
+                value = max(value - _ALMOST_PURE, 0.0)
+            case Shape.SATURATING:
+                value = math.log1p(value / self.knee)
+        return (value - self.centre) / self.spread
+
+
+class Variable(BaseModel):
+    """`typical` stands in where a sample has no value. Training had `low` to `high`, or else the `levels`.
+
+    A loading has the name of its additive as `owner`. A molar mass can be had from each of its `stand_ins`, by that
+    factor.
+    """
+
+    name: str
+    kind: ConditionKind
+    role: Role
+    unit: str | None = None
+    typical: float | str
+    low: float = 0.0
+    high: float = 0.0
+    levels: list[str] = []
+    forms: list[Form] = []
+    owner: str | None = None
+    stand_ins: dict[str, float] = {}
+
+    @property
+    def is_number(self) -> bool:
+        return self.kind is ConditionKind.NUMBER
+
+    def given_in(self, conditions: Conditions) -> Setting | None:
+        """Return its value, if the conditions state it or another that it follows from."""
+        if self.role is Role.TACTICITY and self.name not in conditions:
+            return meso_fraction(conditions)
+        if self.name in conditions:
+            return conditions[self.name]
+        if self.role is Role.DISPERSITY and conditions.keys() >= self.stand_ins.keys() == {"Mn", "Mw"}:
+            return max(float(conditions["Mw"]) / float(conditions["Mn"]), 1.0)
+        if self.role is Role.MOLAR_MASS:
+            others = (factor * float(conditions[name]) for name, factor in self.stand_ins.items() if name in conditions)
+            return next(others, None)
+        return None
+
+    def applies_to(self, polymer: Polymer) -> bool:
+        """Whether the polymer's samples can differ in it. Polyethylene has no tacticity."""
+        if self.role is Role.TACTICITY:
+            return has_tacticity(polymer)
+        return has_cis_and_trans(polymer) if self.role is Role.CIS_CONTENT else True
+
+
+def completed(variables: Sequence[Variable], conditions: Conditions) -> dict[str, Setting]:
+    """Return a value for each variable. An additive that is not there has no loading, and the other way round."""
+    given = {variable.name: variable.given_in(conditions) for variable in variables}
+    sample = {v.name: v.typical if (value := given[v.name]) is None else value for v in variables}
+    by_name = {variable.name: variable for variable in variables}
+    for loading in variables:
+        if not loading.owner:
+            continue
+        if given[loading.name] and given[loading.owner] is None:
+            sample[loading.owner] = next(
+                level for level in [*by_name[loading.owner].levels, NOT_STATED] if level != NONE
+            )
+        if sample[loading.owner] == NONE or sample[loading.name] == 0:
+            sample[loading.owner], sample[loading.name] = NONE, 0.0
+    return sample
+
+
+def for_polymer(variables: Sequence[Variable], sample: Conditions, polymer: Polymer) -> dict[str, Setting]:
+    """Return the same sample, but typical in what this polymer cannot differ in."""
+    return {
+        v.name: sample[v.name] if sample[v.name] == v.typical or v.applies_to(polymer) else v.typical for v in variables
+    }
+
+
+class Encoded(NamedTuple):
+    """Samples as arrays, with a row each.
+
+    `numbers` has a column for each form. For each variable that is no number, `texts` has its different settings and
+    `places` a column that points into them.
+    """
+
+    numbers: NDArray[np.float64]
+    texts: Sequence[Sequence[str]]
+    places: NDArray[np.int64]
+
+    def rows(self, rows: NDArray[np.int64]) -> "Encoded":
+        return Encoded(self.numbers[rows], self.texts, self.places[rows])
+
+
+def encoded(variables: Sequence[Variable], samples: Sequence[Mapping[str, Setting]]) -> Encoded:
+    """Return completed samples as arrays."""
+    numbers = [[form.of(float(sample[v.name])) for v in variables for form in v.forms] for sample in samples]
+    texts, places = [], []
+    for variable in variables:
+        if not variable.is_number:
+            distinct, place_of = np.unique([str(sample[variable.name]) for sample in samples], return_inverse=True)
+            texts.append(distinct.tolist())
+            places.append(place_of)
+    columns = np.array(places, dtype=np.int64).reshape(len(places), len(samples)).T
+    return Encoded(np.array(numbers, dtype=float).reshape(len(samples), len(numbers[0])), texts, columns)

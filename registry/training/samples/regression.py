@@ -1,0 +1,117 @@
+"""Fit the process over samples, and predict each fold from the others."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse
+
+from polyseek.chem.profiles import Profile, physics_of
+from polyseek.registry.models.kernel import Array, Indices, Polymers, deviations_given
+from polyseek.registry.models.samples.kernel import Comparison, Structures, polymer_kernels
+from polyseek.registry.models.samples.process import SampleProcess, nearest_results
+from polyseek.registry.training.folds import Folds
+from polyseek.registry.training.refinement.process import members_of, plain_kernel
+from polyseek.registry.training.samples.limits import inverse_of, stand_ins
+from polyseek.registry.training.samples.tuning import Rows, tune
+
+_BLOCK = 250
+_BACKGROUND = 200
+
+
+class HeldOut(NamedTuple):
+    """A row for each split and a column for each result, from the folds that left the result out.
+
+    `levels` are the means of its polymer over all conditions. `deviations` include the noise.
+    """
+
+    means: Array
+    levels: Array
+    deviations: Array
+
+
+@dataclass(frozen=True)
+class Regression:
+    """`expected` is each result as a number, and `fitted` the mean of the whole process there."""
+
+    process: SampleProcess
+    expected: Array
+    fitted: Array
+    held_out: HeldOut
+
+
+def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds]) -> Regression:
+    """Fit the process to results whose owners index the profiles."""
+    vocabulary = np.unique(np.concatenate([profile.keys for profile in profiles]))
+    structures = Structures(Polymers.of(profiles, vocabulary), physics_of(profiles))
+    plain = plain_kernel(structures.polymers)
+    kernels = polymer_kernels(structures, structures, plain)
+    tuned = tune(rows, kernels)
+    kernel, factors = tuned.kernel, tuned.kernel.on_polymers(kernels)
+
+    size = len(rows.owners)
+    covariance = np.empty((size, size))
+    for block in _blocks(size):
+        comparison = Comparison(rows.variables, rows.samples.rows(block), rows.samples)
+        covariance[block] = kernel.between(comparison, factors, rows.owners[block], rows.owners)
+    variances, own_noise = covariance.diagonal().copy(), tuned.noise_of(rows)
+    covariance[np.diag_indices(size)] += own_noise
+    values, of_limits, expected = stand_ins(covariance, rows.low, rows.high)
+    covariance[np.diag_indices(size)] += of_limits
+    deviations = [_held_out_deviations(covariance, variances + own_noise, folds) for folds in splits]
+    inverse = inverse_of(covariance)
+    weights = inverse @ values
+
+    background = Comparison(rows.variables, rows.samples.rows(_background(rows.owners)), rows.samples)
+    averages = np.array([each.mean(axis=0) for each in kernel.on_conditions(background)])
+    membership = sparse.csr_array((np.ones(size), (np.arange(size), rows.owners)))
+    means, levels = np.zeros((2, len(splits), size))
+    for split, members in members_of(splits):
+        of_members = inverse[members]
+        errors = linalg.solve(of_members[:, members], weights[members], assume_a="pos", check_finite=False)
+        means[split, members] = values[members] - errors
+        level_weights = (averages * (weights - errors @ of_members)) @ membership
+        levels[split, members] = SampleProcess.means(factors, level_weights[None])[rows.owners[members], 0]
+
+    process = SampleProcess(
+        variables=list(rows.variables),
+        vocabulary=vocabulary,
+        structures=structures,
+        plain=plain,
+        kernel=kernel,
+        noises=tuned.noises[: 1 + len(rows.variables)],
+        level_weights=(averages * weights) @ membership,
+        samples=rows.samples,
+        owners=rows.owners,
+        weights=weights,
+        variances=variances,
+        noise=own_noise + of_limits,
+    )
+    fitted = values - process.noise * weights
+    return Regression(process, expected, fitted, HeldOut(means, levels, np.array(deviations)))
+
+
+def _blocks(size: int) -> list[Indices]:
+    return np.array_split(np.arange(size), -(-size // _BLOCK))
+
+
+def _background(owners: Indices) -> Indices:
+    """Return results whose conditions stand for all of training. Each polymer has the same chance."""
+    chances = 1 / np.bincount(owners)[owners]
+    return np.random.default_rng(0).choice(len(owners), _BACKGROUND, p=chances / chances.sum())
+
+
+def _held_out_deviations(covariance: Array, with_itself: Array, folds: Folds) -> Array:
+    """Return each result's deviation given its nearest in the other folds."""
+    deviations = np.zeros(len(folds))
+    for block in _blocks(len(folds)):
+        is_other = folds[block, None] != folds
+        nearest = nearest_results(np.where(is_other, covariance[block], -np.inf), covariance.diagonal())
+        # Where the other folds hold too few, the list is filled from the result's own. Those must tell nothing.
+        counts = np.take_along_axis(is_other, nearest, 1)
+        among = covariance[nearest[:, :, None], nearest[:, None, :]]
+        among *= (counts[:, :, None] & counts[:, None, :]) | np.eye(nearest.shape[1], dtype=bool)
+        to_nearest = np.take_along_axis(covariance[block], nearest, 1) * counts
+        deviations[block] = deviations_given(with_itself[block], to_nearest, among, 0.0)
+    return deviations
