@@ -252,7 +252,7 @@ def _check_units(holdings: Holdings, comparison: Comparison) -> None:
     """Refuse a property or condition that would stay in the workspace in a unit that does not fit the file's."""
     staying = holdings.sources | {old.source_id: replace(old, cells=left) for old, left in _leftovers(comparison)}
     units = {(measure.kind, measure.name): measure.unit for measure in holdings.measures_in_use(staying.values())}
-    for kind, name, unit, _ in _measures(Holdings(), comparison.intake):
+    for kind, name, unit, *_ in _measures(Holdings(), comparison.intake):
         if (stored := units.get((kind, name), unit)) != unit:
             remedy = (
                 f"Give this file's unit with `units={name}=UNIT`" if stored else "Ingest the earlier file with `units=`"

@@ -13,6 +13,7 @@ from polyseek.etl.ingestion.arrivals import Intake
 from polyseek.etl.ingestion.matching import Cell
 from polyseek.etl.ingestion.rows import Judged
 from polyseek.etl.results.changes import first_free_id
+from polyseek.schema.outcomes import classes_in
 from polyseek.schema.records.results import BY_HAND
 from polyseek.schema.store import Query
 
@@ -38,6 +39,9 @@ class Measure(NamedTuple):
     name: str
     unit: str | None
     log_scale: bool
+    condition_kind: str | None = None
+    classes: tuple[str, ...] | None = None
+    unit_as_written: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +108,7 @@ class Holdings:
     def load(cls, rows: Query) -> "Holdings":
         measures = defaultdict(list)
         for row in rows("FROM source_quantities"):
-            measures[row.pop("source_id")].append(Measure(**row))
+            measures[row.pop("source_id")].append(Measure(**row | {"classes": classes_in(row["classes"])}))
         cells, sources = _cells_by_source(rows, measures), {}
         for row in rows(_SOURCES):
             fields = row | {name: json.loads(row[name] or "{}") for name in ("options", "reading", "supersedes")}

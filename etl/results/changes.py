@@ -151,7 +151,8 @@ def _apply_corrections(recording: Recording, scope: Scope) -> set[int]:
         SELECT * EXCLUDE entered_at FROM source_values ANTI JOIN corrections USING (result_id) WHERE {condition}
         UNION ALL BY NAME
         SELECT source_id, "row", property, conditions, corrections.*
-        FROM source_values JOIN corrections USING (result_id) WHERE corrections.value IS NOT NULL AND {condition}
+        FROM source_values JOIN corrections USING (result_id)
+        WHERE corrections.value_as_written IS NOT NULL AND {condition}
         ORDER BY source_id, "row", result_id
         """
     )

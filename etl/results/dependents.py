@@ -88,9 +88,10 @@ def _declare_quantities(connection: Connection) -> None:
         f"""
         DELETE FROM properties;
         DELETE FROM conditions;
-        INSERT INTO properties SELECT name, min(unit), bool_or(log_scale)
+        INSERT INTO properties SELECT name, min(unit), bool_or(log_scale), arg_max(classes, json_array_length(classes))
         FROM ({_QUANTITIES_IN_USE}) WHERE kind = 'property' GROUP BY name ORDER BY name;
-        INSERT INTO conditions SELECT name, min(unit)
+        INSERT INTO conditions
+        SELECT name, min(unit), coalesce(min(condition_kind), 'number'), mode(unit_as_written ORDER BY unit_as_written)
         FROM ({_QUANTITIES_IN_USE}) WHERE kind = 'condition' GROUP BY name ORDER BY name
         """
     )

@@ -55,7 +55,9 @@ class Quantities:
             row["property"]: Declared(row["property"], row["unit"], written.get(row["property"]), row["log_scale"])
             for row in store.rows("FROM properties ORDER BY property")
         }
-        self.conditions = {row["condition"]: Declared(*row.values()) for row in store.rows("FROM conditions")}
+        self.conditions = {
+            row["condition"]: Declared(row["condition"], row["unit"]) for row in store.rows("FROM conditions")
+        }
 
     def needed_by(self, name: str) -> list[str]:
         """The conditions that a property's models use: those that at least half of its results have."""
