@@ -17,6 +17,8 @@ Names = str | Sequence[str]
 Columns = Names | Mapping[str, str]
 # An end may be text with a unit, such as "150C".
 Targets = Mapping[str, tuple[float | str | None, float | str | None]]
+# Two ends, or the text "LOW:HIGH". An end is a fraction, or text such as "30%" or "30wt%".
+Shares = Mapping[str, tuple[float | str | None, float | str | None] | str | float]
 
 Basis = Literal["mole", "weight"]
 DecimalMark = Literal[".", ","]
@@ -127,6 +129,13 @@ class DesignOptions(SearchOptions, total=False):
     families: Annotated[Names, Option("A polymer family, such as polyester, or any.", [])]
     monomers: Annotated[Names, Option("A monomer to keep, by SMILES, name or CAS number.", [])]
     avoid: Annotated[Names, Option("A monomer that no design may use, by SMILES, name or CAS number.", [])]
+    fraction: Annotated[
+        Shares,
+        Option(
+            "Bounds on the share of a monomer, of several (A,B) or of a stock, such as isosorbide=:30% or bio=50wt%:.",
+            {},
+        ),
+    ]
     stock: Annotated[str | None, Option("Use only the monomers of this list.")]
     candidates: Annotated[PathLike | None, Option("A file of polymers to choose from, in place of any other space.")]
     elements: Annotated[Sequence[str] | None, Option("Use only these and hydrogen.")]

@@ -42,6 +42,7 @@ from polyseek.schema.options import (
     UpOptions,
     options_of,
 )
+from polyseek.schema.shares import StoredEnd, share_range
 
 R = TypeVar("R", bound="Request")
 
@@ -92,6 +93,7 @@ def _one_or_several(names: object) -> object:
 
 Symbol = Annotated[str, AfterValidator(_symbol)]
 Target = Annotated[tuple[float | str | None, float | str | None], AfterValidator(_ordered_target)]
+Share = Annotated[tuple[StoredEnd, StoredEnd], BeforeValidator(lambda given: share_range(given).stored)]
 Objectives = Annotated[str | list[str] | None, BeforeValidator(_one_or_several)]
 Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
 AtomCount = Annotated[int, Field(ge=1, le=MAX_ATOMS)]
@@ -276,6 +278,7 @@ class DesignRequest(Request):
     families: Texts = _option(DesignOptions, "families")
     monomers: Texts = _option(DesignOptions, "monomers")
     avoid: Texts = _option(DesignOptions, "avoid")
+    fraction: dict[str, Share] = _option(DesignOptions, "fraction")
     stock: str | None = _option(DesignOptions, "stock")
     candidates: PathText = _option(DesignOptions, "candidates")
     elements: list[Symbol] | None = _option(DesignOptions, "elements")

@@ -20,7 +20,7 @@ NEW_PROPERTY = "property"
 GOALS = ("maximize", "minimize")
 _ONE_A_LINE = ("monomers", "avoid", "like", "require", "exclude")
 _PLAIN = ("stock", "copolymer", "space", "count", "time_limit")
-_FIELDS = (*_ONE_A_LINE, *_PLAIN, "targets", "families", "elements", NEW_PROPERTY)
+_FIELDS = (*_ONE_A_LINE, *_PLAIN, "targets", "families", "elements", "fraction", NEW_PROPERTY)
 _BARE_NUMBER = re.compile(r"[-+−.,eE\d\s]*\d\s*")
 _FLAGS = {"families": "--family", "monomers": "--monomer", "conditions": "--condition", "targets": "--target"}
 
@@ -41,10 +41,11 @@ def request_of(form: QueryParams, champions: Champions) -> DesignRequest:
     in_use = [*fields["targets"], *fields["maximize"], *fields["minimize"]] or list(units)
     needed = {condition for name in in_use for condition in champions.models[name].card.conditions}
     fields["conditions"] = conditions_in(form, {name: champions.condition_units.get(name) for name in sorted(needed)})
+    fields["fraction"] = _shares(form.get("fraction", ""))
     fields["elements"] = form.get("elements", "").replace(",", " ").split() or None
     if new_property := form.get(NEW_PROPERTY, "").strip():
         fields[form.get("goal", "") if form.get("goal") in GOALS else GOALS[0]].append(property_name(new_property))
-    if not any(fields.get(name) for name in ("targets", *GOALS, "families", "monomers", "stock", "like")):
+    if not any(fields.get(name) for name in ("targets", *GOALS, "families", "monomers", "fraction", "stock", "like")):
         raise Fault("Say what to look for: give a property a range or a goal.", "targets")
     if fields.get("copolymer") and fields.get("space") == "atoms":
         raise Fault("A copolymer is made of known monomers, and not of new ones.", "space")
@@ -75,13 +76,15 @@ def fault_of(error: PolyseekError) -> Fault:
 def form_of(request: DesignRequest, converter: Converter, names: list[str]) -> QueryParams | None:
     """None if the request has something that the form for these properties lacks."""
     given = request.model_dump(exclude_defaults=True, exclude={"isomers", "seed"})
-    on_the_form = {*_ONE_A_LINE, *_PLAIN, *GOALS, "targets", "conditions", "families", "elements"}
+    on_the_form = {*_ONE_A_LINE, *_PLAIN, *GOALS, "targets", "conditions", "families", "elements", "fraction"}
     if not on_the_form.issuperset(given) or not {*request.targets, *dict(request.objectives)}.issubset(names):
         return None
     if any(low != high for low, high in request.conditions.values()):
         return None
     pairs = [(name, _text(given[name])) for name in _PLAIN if name in given]
     pairs += [(name, "\n".join(given[name])) for name in _ONE_A_LINE if name in given]
+    shares = [f"{monomer}={_text(ends)}" for monomer, ends in request.fraction.items()]
+    pairs += [("fraction", "\n".join(shares))] if shares else []
     pairs += [("families", family) for family in request.families]
     pairs += [("elements", ", ".join(request.elements))] if request.elements else []
     pairs += [(f"goal:{name}", "maximize" if sign > 0 else "minimize") for name, sign in request.objectives]
@@ -148,6 +151,19 @@ def _target(form: QueryParams, name: str, shown_unit: str | None) -> tuple[str |
         return f"{_text(amount)} {unit}".strip()
 
     return end(typed[0]), end(typed[1])
+
+
+def _shares(text: str) -> dict[str, str]:
+    """The bounds of each line's monomer, which may be SMILES with equals signs of its own."""
+    shares = {}
+    for line in _lines(text):
+        monomer, _, ends = (part.strip() for part in line.rpartition("="))
+        if not monomer:
+            raise Fault(f"'{line}' is not of the form MONOMER=LOW:HIGH, such as isosorbide=:30%.", "fraction")
+        if monomer in shares:
+            raise Fault(f"{monomer} is given twice. Give both ends on one line, such as 10%:30%.", "fraction")
+        shares[monomer] = ends
+    return shares
 
 
 def _lines(text: str) -> list[str]:

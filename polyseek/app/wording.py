@@ -7,6 +7,7 @@ from polyseek.chem.errors import Remedy, reworded
 DESIGN_LABELS = {
     "monomers": "Monomers to keep",
     "avoid": "Monomers to avoid",
+    "fraction": "Shares of monomers",
     "families": "Families",
     "stock": "Stock",
     "copolymer": "Copolymers",

@@ -238,10 +238,14 @@ class Parsed(click.ParamType[Any]):
 
 
 def named(flag: str, option: str, form: str, read: Callable[[str], object], help: str) -> Callable[[Command], Command]:
-    """A repeatable NAME=VALUE option, passed on as a dict. If `form` has `[=`, a lone name is its own value."""
+    """A repeatable NAME=VALUE option, passed on as a dict. If `form` has `[=`, a lone name is its own value.
+
+    A MONOMER may be SMILES with double bonds, so its value follows the last equals sign.
+    """
+    split = str.rpartition if form.startswith("MONOMER") else str.partition
 
     def parse(text: str) -> tuple[str, object]:
-        name, equals, value = (part.strip() for part in text.partition("="))
+        name, equals, value = (part.strip() for part in split(text, "="))
         if not name or not (value or ("[=" in form and not equals)):
             raise ValueError
         return name, read(value or name)

@@ -67,6 +67,7 @@ toml_option = click.option("--out", type=click.Path(dir_okay=False, path_type=Pa
 search_options = options(
     flag_for(DesignOptions, "space", type=click.Choice(get_args(SpaceChoice))),
     flag_for(DesignOptions, "copolymer", type=int, metavar="N"),
+    named("--fraction", "fraction", "MONOMER=LOW:HIGH", str, help_for(DesignOptions, "fraction")),
     flag_for(DesignOptions, "candidates", metavar="FILE"),
     flag_for(DesignOptions, "spec", metavar="FILE"),
     fringe_option,
@@ -77,7 +78,18 @@ search_options = options(
     dask_option,
     out_option(".html", ".xlsx", *TABLE_ENDINGS),
 )
-_WHAT_TO_LOOK_FOR = {"targets", "maximize", "minimize", "spec", "like", "families", "monomers", "stock", "candidates"}
+_WHAT_TO_LOOK_FOR = {
+    "targets",
+    "maximize",
+    "minimize",
+    "spec",
+    "like",
+    "families",
+    "monomers",
+    "fraction",
+    "stock",
+    "candidates",
+}
 
 
 @click.command()

@@ -15,6 +15,7 @@ from polyseek.report.design_view import DesignView, design_view
 from polyseek.report.page import write_report
 from polyseek.report.rows import FIRST_COLUMNS, prediction_row
 from polyseek.schema.requests import DesignRequest, SuggestRequest
+from polyseek.schema.shares import share_range
 from polyseek.schema.store import Row, Store
 from polyseek.workspace.views.lookout import View
 
@@ -58,6 +59,7 @@ class EarlierRun(NamedTuple):
                 parts.append(f"{name} at least {low}" if low else f"{name} at most {high}")
         parts += [f"{'highest' if sign > 0 else 'lowest'} {name}" for name, sign in request.objectives]
         parts += [*request.families, *(f"with {monomer}" for monomer in request.monomers)]
+        parts += [f"{monomer} {share_range(ends).in_words}" for monomer, ends in request.fraction.items()]
         parts += [f"from {request.stock}"] if request.stock else []
         parts += ["copolymers"] if request.copolymer else []
         return ", ".join(parts) or "no target"
