@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from polyseek.etl.columns.units import parse_unit
+from polyseek.etl.columns.unit_spellings import usual_spelling
+from polyseek.etl.columns.units import Unit, conversion
 from polyseek.schema.store import Store
 
-_USUAL_SPELLINGS = {parse_unit(symbol): symbol for symbol in ("°C", "°F", "kg/m³", "GPa", "kPa", "Pa")}
 _WRITTEN = "SELECT property, mode(unit_as_written ORDER BY unit_as_written) AS unit FROM observed_values GROUP BY ALL"
 
 
@@ -19,11 +19,10 @@ class ShownUnit(NamedTuple):
     @classmethod
     def instead_of(cls, stored: str | None, written: str | None) -> "ShownUnit | None":
         """None if the written unit is the stored one, or one of another kind."""
-        given, kept = parse_unit(written), parse_unit(stored)
-        if not (written and given and kept) or given.stored != kept.stored or given == kept:
+        unit = conversion(written, stored)
+        if not (written and unit) or unit == Unit(unit.stored):
             return None
-        symbol = _USUAL_SPELLINGS.get(given, written.strip())
-        return cls(symbol, given.factor / kept.factor, (given.offset - kept.offset) / kept.factor)
+        return cls(usual_spelling(written) or written.strip(), unit.factor, unit.offset)
 
     def value(self, stored: float) -> float:
         """Rounding to ten digits hides the binary noise of the subtraction, as in 273.15 K to °C."""

@@ -2,14 +2,15 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.columns.headers import Header, read_header
 from polyseek.etl.columns.lookup import matching_columns
-from polyseek.etl.columns.units import GARBLED_DEGREES, POSITIVE, Unit, known_unit, parse_unit
+from polyseek.etl.columns.units import GARBLED_DEGREES, POSITIVE, conversion, known_unit, parse_unit, stored_unit_of
 from polyseek.etl.files.numbers import Cell, decimal_mark, is_missing, is_number, parse_number, tidy
 from polyseek.etl.files.table import Record, Table
 from polyseek.schema.requests import IngestRequest, ReviewedRequest
@@ -53,12 +54,20 @@ class Quantity:
         except RowError as error:
             raise RowError(error.cause, f"{self.name}: {error}") from None
 
+    def kept_in(self, unit: str | None) -> "Quantity":
+        """The same, stored in the unit that the workspace already has for it, if its own converts into that."""
+        return replace(self, stored_unit=unit) if conversion(self.stored_unit, unit) else self
+
     def _convert(self, cell: Cell, unit_text: str | None) -> CellValue:
         value, suffix = parse_number(cell, self.mark)
-        if suffix and not known_unit(suffix) and suffix != tidy(unit_text or ""):
+        if (
+            suffix
+            and suffix != tidy(unit_text or "")
+            and not (known_unit(suffix) or conversion(suffix, self.stored_unit))
+        ):
             raise RowError("not a number", f"'{tidy(cell)}' is not a number")
-        unit = parse_unit(unit_text := suffix or unit_text)
-        if (unit.stored if unit else None) != self.stored_unit:
+        unit = conversion(unit_text := suffix or unit_text, self.stored_unit)
+        if not unit and (self.stored_unit or stored_unit_of(unit_text)):
             own, others = unit_text or "no unit", self.stored_unit or "none"
             detail = f"'{tidy(cell)}' is in {own}, but the other values are in {others}"
             raise RowError("a different unit", detail)
@@ -77,6 +86,8 @@ class Quantity:
 def clean_name(text: str, known: Collection[str] = ()) -> str:
     """A property's or condition's name, in the spelling that the workspace already has for it."""
     name = " ".join(text.split())
+    if name in known:  # It may have been stored before its ending was known as a unit.
+        return name
     bare, unit, log_base, _ = read_header(name)
     if unit and (known_unit(unit) or "/" in unit):
         name = name[: name.rfind(unit)].strip(" _([/") if log_base else bare
@@ -194,14 +205,16 @@ def _stored_unit(
     table: Table, name: str, column_unit: str | None, cells: list[Cell], units: list[str | None]
 ) -> str | None:
     """The column's unit; failing that, the one kind of unit that its rows give."""
-    if unit := parse_unit(column_unit):
-        return unit.stored
-    found: list[Unit | None] = []
+    if unit := stored_unit_of(column_unit):
+        return unit
+    found: list[str | None] = []
     for cell, text in zip(cells, units, strict=True):
         suffix = _WITH_SUFFIX.fullmatch(tidy(cell))
         if not is_missing(cell):
-            found.append((suffix and known_unit(suffix[1])) or parse_unit(text))
-    kinds = sorted({unit.stored for unit in found if unit})
-    if len(kinds) > 1:
-        raise PolyseekError(f"{table.place}: {name} mixes units that cannot be converted: {' and '.join(kinds)}.")
+            found.append(stored_unit_of(suffix[1] if suffix and known_unit(suffix[1]) else text))
+    kinds = [unit for unit, _ in Counter(filter(None, found)).most_common()]
+    if not all(conversion(unit, kinds[0]) for unit in kinds):
+        raise PolyseekError(
+            f"{table.place}: {name} mixes units that cannot be converted: {' and '.join(sorted(kinds))}."
+        )
     return kinds[0] if kinds and 2 * found.count(None) <= len(found) else None

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from polyseek.etl.columns.headers import Header, read_header
-from polyseek.etl.columns.units import parse_unit
+from polyseek.etl.columns.units import parse_unit, stored_unit_of
 
 
 class Common(NamedTuple):
@@ -27,7 +27,7 @@ class Common(NamedTuple):
 
     @property
     def stored_units(self) -> list[str | None]:
-        return [unit.stored if (unit := parse_unit(text)) else None for text in self.units]
+        return list(map(stored_unit_of, self.units))
 
     @property
     def is_a_ratio(self) -> bool:
@@ -88,7 +88,7 @@ _CONDITIONS = {
 
 def common_property(header: Header, unit: str | None = None) -> Common | None:
     """The property that a header names. A `unit` of another kind rules it out."""
-    stored, key = parsed.stored if (parsed := parse_unit(unit)) else None, header.key
+    stored, key = stored_unit_of(unit), header.key
     if not key or header.is_difference:
         return None
     for common in PROPERTIES:

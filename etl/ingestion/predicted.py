@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from polyseek.chem.errors import RowError, counted
 from polyseek.etl.columns.quantities import Quantity
-from polyseek.etl.columns.units import Unit, parse_unit
+from polyseek.etl.columns.units import Unit, conversion
 from polyseek.etl.ingestion.holdings import Holdings
 from polyseek.etl.ingestion.rows import IS_A_PREDICTION, Judged, ObservedValue
 from polyseek.etl.structures import Structure
@@ -105,14 +105,15 @@ class OwnPredictions:
         """The values that are a prediction as far as their digits go, and how many values have any prediction."""
         agreements: list[_Agreement] = []
         compared = 0
-        finest = min((_last_digit(entry.value) for entry in entries), default=0.0)
+        finest = min((_last_digit(entry.value, quantity.stored_unit) for entry in entries), default=0.0)
         for value, structure, as_written, _ in entries:
             keys = [(structure.polymer_id, quantity.stored_unit), (as_written, quantity.stored_unit)]
             predictions = [each for key in keys for each in self._stored.get(key, ())]
             predictions += filter(None, [present.get(value.row)])
             if predictions:
                 compared += 1
-                agreements += filter(None, [_agreement(value, predictions, finest)])
+                steps = (finest, _last_digit(value, quantity.stored_unit))
+                agreements += filter(None, [_agreement(value, predictions, steps)])
         return agreements, compared
 
     @cached_property
@@ -138,22 +139,22 @@ def _new_entries(judged: Judged, name: str, holdings: Holdings) -> list[_Entry]:
     return entries
 
 
-def _agreement(value: ObservedValue, predictions: Iterable[Predicted], finest: float) -> _Agreement | None:
-    """A value may end in a zero by chance, so it is first taken to be as precise as the `finest` of its column.
+def _agreement(value: ObservedValue, predictions: Iterable[Predicted], steps: Iterable[float]) -> _Agreement | None:
+    """A value may end in a zero by chance, so `steps` has the finest digit of its column before its own.
 
     Each different prediction is one more that a measurement could hit.
     """
     different = {f"{each.value:.{_DIGITS}g}": each for each in predictions}.values()
-    for step in (finest, _last_digit(value)):
+    for step in steps:
         if any(abs(each.value - value.value) <= step * 0.501 for each in different):
             chance = sum(_DENSITY_AT_THE_PREDICTION * step / (each.half_width or step / 2) for each in different)
             return _Agreement(min(chance, 1.0), value)
     return None
 
 
-def _last_digit(value: ObservedValue) -> float:
+def _last_digit(value: ObservedValue, stored_unit: str | None) -> float:
     """What the last digit that is not zero is worth in the stored unit, the value being in its unit as written."""
-    _, factor, offset = parse_unit(value.unit_as_written) or Unit("")
+    _, factor, offset = conversion(value.unit_as_written, stored_unit) or Unit("")
     written = Decimal(f"{(value.value - offset) / factor:.{_DIGITS + 2}g}").normalize()
     step = 10.0 ** int(written.as_tuple().exponent) * factor
     return max(step, abs(value.value) * 10 ** (2 - _DIGITS))

@@ -137,6 +137,10 @@ class Reader:
         table, wanted = widen(select_rows(whole, arrival.request.where), commands)
         columns = assign_roles(table, wanted or filled_results(table), known, commands)
         _check_names(arrival.request, columns)
+        held = self.holdings.measures_in_use(self.holdings.sources.values())
+        units = {(measure.kind, measure.name): measure.unit for measure in held}
+        for kind, quantities in (("property", columns.properties), ("condition", columns.conditions)):
+            quantities[:] = [quantity.kept_in(units.get((kind, quantity.name))) for quantity in quantities]
         return Intake(arrival, table, columns)
 
 

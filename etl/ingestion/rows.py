@@ -10,11 +10,11 @@ from polyseek.chem.errors import Remedy, RowError
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.own_files import is_results_sheet
 from polyseek.etl.columns.quantities import Quantity
-from polyseek.etl.columns.units import Unit, known_unit, parse_unit
+from polyseek.etl.columns.units import Unit, conversion, is_convertible
 from polyseek.etl.columns.vocabulary import common_property
 from polyseek.etl.files.numbers import is_missing, spans_decades
 from polyseek.etl.files.table import Derivation, Record, Table, listed_rows
-from polyseek.etl.structures import Remark, Structure, is_drawing
+from polyseek.etl.structures import Remark, Structure
 from polyseek.schema import shell
 from polyseek.schema.records import IngestResult, Rejection
 
@@ -154,31 +154,27 @@ def conversion_of(quantity: Quantity, written: Collection[str | None]) -> str | 
         base = "base-10" if quantity.log_base == 10 else "natural"
         ends = " and ".join(units) or "its value", quantity.stored_unit or "the value"
         return "from the {} logarithm of {} to {}, on a log scale".format(base, *ends)
-    if converted := [text for text in units if (unit := parse_unit(text)) and unit != Unit(unit.stored)]:
-        conversion = f"from {' and '.join(converted)} to {quantity.stored_unit}"
-        return f"{conversion}, as a difference" if quantity.is_difference else conversion
+    stored = quantity.stored_unit
+    if converted := [text for text in units if (unit := conversion(text, stored)) and unit != Unit(unit.stored)]:
+        how = f"from {' and '.join(converted)} to {stored}"
+        return f"{how}, as a difference" if quantity.is_difference else how
     return None
 
 
 def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
     notes = []
-    written = [row for row in judged.rows if not is_drawing(row.as_written)]
-    if stereo := sum(any(mark in row.as_written for mark in "@/\\") for row in written):
-        notes.append(
-            f"Stereochemistry in {stereo} of the structures is kept in the stored text; descriptors ignore it."
-        )
     for remark in Remark:
         if rows := [row.row for row in judged.rows if remark in judged.remarks[row.as_written]]:
             notes.append(remark.format(rows=listed_rows(rows)))
     for quantity in properties:
         of_property = [value for value in judged.values if value.property == quantity.name]
         values = [value.value for value in of_property]
-        if conversion := conversion_of(quantity, {value.unit_as_written for value in of_property}):
-            notes.append(f"{quantity.name} was converted {conversion}.")
+        if how := conversion_of(quantity, {value.unit_as_written for value in of_property}):
+            notes.append(f"{quantity.name} was converted {how}.")
         common = common_property(read_header(quantity.name))
         if values and not quantity.stored_unit and not (common and common.is_a_ratio):
             notes.append(f"{quantity.name} is stored as written, with no unit. If it has one, give it with `units=`.")
-        if quantity.stored_unit and not known_unit(quantity.stored_unit):
+        if quantity.stored_unit and not is_convertible(quantity.stored_unit):
             notes.append(f"{quantity.name} is stored in '{quantity.stored_unit}', a unit that polyseek cannot convert.")
         if values and not quantity.log and spans_decades(values, DECADES_FOR_LOG):
             flag = f"`log={shell.quoted(quantity.name)}`"

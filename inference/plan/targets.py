@@ -3,7 +3,7 @@
 import math
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.etl.columns.units import Unit, parse_unit
+from polyseek.etl.columns.units import conversion, stored_unit_of
 from polyseek.inference.problem import Window
 from polyseek.registry.models.card import QuantityCard
 from polyseek.schema.requests import amount_and_unit
@@ -39,15 +39,14 @@ def on_scale_of(card: QuantityCard, ends: Ends) -> Window:
 
 
 def _converted(card: QuantityCard, amount: float, written: str | None) -> float:
-    if not (given := parse_unit(written)):
+    if not stored_unit_of(written):
         return amount
-    if not (unit := parse_unit(card.unit)):
+    if not stored_unit_of(card.unit):
         raise PolyseekError(
             f"The target for {card.property} is in {written}, but that property has no unit. Leave it out."
         )
-    if given.stored != unit.stored:
+    if not (unit := conversion(written, card.unit)):
         raise PolyseekError(
             f"The target for {card.property} is in {written}, which cannot be converted to its unit, {card.unit}."
         )
-    from_stored = Unit(card.unit or "", 1 / unit.factor, -unit.offset / unit.factor)
-    return from_stored.convert(given.convert(amount))
+    return unit.convert(amount)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from polyseek.chem.errors import PolyseekError, about
 from polyseek.etl.columns.quantities import clean_name
-from polyseek.etl.columns.units import parse_unit
+from polyseek.etl.columns.units import Unit, conversion, stored_unit_of
 from polyseek.schema.requests import amount_and_unit
 
 
@@ -22,12 +22,11 @@ def conditions_in(form: Mapping[str, str], units: Mapping[str, str | None]) -> d
 def number_in(text: str, unit: str | None) -> float:
     """The value in the field's `unit`."""
     amount, typed = amount_in(text)
-    given, wanted = parse_unit(typed), parse_unit(unit)
-    if not given or given == wanted:
+    if not stored_unit_of(typed):
         return amount
-    if not wanted or given.stored != wanted.stored:
+    if not (into_field := conversion(typed, unit)):
         raise PolyseekError(f"'{text}' is in {typed}, but this field takes {unit or 'a plain number'}.")
-    return float(f"{(given.convert(amount) - wanted.offset) / wanted.factor:.12g}")
+    return into_field.convert(amount)
 
 
 def amount_in(text: str) -> tuple[float, str | None]:
@@ -44,7 +43,9 @@ def amount_in(text: str) -> tuple[float, str | None]:
 
 
 def is_same_unit(one: str | None, other: str | None) -> bool:
-    return parse_unit(one) == parse_unit(other)
+    if unit := conversion(one, other):
+        return unit == Unit(unit.stored)
+    return not (stored_unit_of(one) or stored_unit_of(other))
 
 
 def property_name(text: str) -> str:
