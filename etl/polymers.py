@@ -3,10 +3,12 @@
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.copolymers.composition import Polymer, id_of
 from polyseek.chem.errors import PolyseekWarning, RowError, quote
+from polyseek.chem.samples.conditions import Setting
 from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.files.cdxml import is_cdxml, read_cdxml
 from polyseek.etl.files.molfile import is_molfile, read_block, split_records
@@ -32,6 +34,13 @@ class GivenPolymer(NamedTuple):
     def name(self) -> str | None:
         """The name that it was given by, if it was."""
         return self.text if self.how else None
+
+    @property
+    def conditions(self) -> dict[str, Setting]:
+        """The stereochemistry that its name, its monomers or its drawing gives."""
+        from polyseek.etl.stereo import implied_conditions
+
+        return implied_conditions(self.text if self.how or self.monomers else None, self.psmiles)
 
 
 def read_polymer(text: str, stock_names: Mapping[str, str]) -> GivenPolymer:
@@ -72,12 +81,22 @@ def psmiles_of_drawing(text: str) -> str | None:
     """The polymer of a molfile or of ChemDraw's CDXML. None if the text is neither."""
     text = re.sub("\r\n?", "\n", text)
     if is_cdxml(text):
-        return write_aromatic(read_cdxml(text).polymer)
+        return _with_stereo(read_cdxml(text).polymer, text)
     if not is_molfile(text):
         return None
     if len(records := list(split_records(text))) != 1:
         raise RowError("several structures", f"the file has {len(records):,} structures, and one is needed here.")
-    return write_aromatic(read_block(records[0][1]).polymer)
+    return _with_stereo(read_block(records[0][1]).polymer, records[0][1])
+
+
+def _with_stereo(polymer: Polymer, drawing: str) -> str:
+    """The polymer's PSMILES, with the drawing's stereo marks if it is one plain unit."""
+    from polyseek.etl.stereo import stereo_units
+
+    with suppress(RowError):
+        if len(units := stereo_units(drawing)) == 1 and id_of(parse_polymer(units[0])) == id_of(polymer):
+            return units[0]
+    return write_aromatic(polymer)
 
 
 def _read(text: str, as_name: NameReading | RowError | None, stock_names: Mapping[str, str]) -> GivenPolymer:

@@ -46,6 +46,14 @@ _BRACKETS = {
     "MixtureUnordered": ("MIX", ""),
     "MixtureOrdered": ("FOR", ""),
 }
+_WEDGES = {
+    "WedgeBegin": Chem.BondDir.BEGINWEDGE,
+    "WedgeEnd": Chem.BondDir.BEGINWEDGE,
+    "WedgedHashBegin": Chem.BondDir.BEGINDASH,
+    "WedgedHashEnd": Chem.BondDir.BEGINDASH,
+    "Wavy": Chem.BondDir.UNKNOWN,
+}
+_POINT = re.compile(r"(-?\d+\.?\d*) (-?\d+\.?\d*)")
 _OUTWARDS = "ExternalConnectionPoint"
 _LABELS = ("Unspecified", "Nickname", "Fragment", "GenericNickname")
 _RADICALS = {"Doublet": 1, "Singlet": 2, "Triplet": 2}
@@ -59,6 +67,27 @@ def is_cdxml(text: str) -> bool:
 
 def read_cdxml(text: str) -> Reading:
     """Read a page with one polymer on it."""
+    return read_drawing(_page(text).mol, "the drawing")
+
+
+def drawn_page(text: str) -> Chem.Mol:
+    """The unsanitised molecule of a page, with its brackets and its stereochemistry."""
+    drawing = _page(text)
+    mol, positions = drawing.mol, Chem.Conformer(drawing.mol.GetNumAtoms())
+    for atom, point in drawing.points.items():
+        positions.SetAtomPosition(atom, point)
+    positions.Set3D(False)
+    mol.AddConformer(positions)
+    for bond in mol.GetBonds():
+        bond.SetBondDir(drawing.wedges.get(bond.GetIdx(), Chem.BondDir.NONE))
+    mol.UpdatePropertyCache(strict=False)
+    if len(drawing.points) == mol.GetNumAtoms():
+        Chem.AssignChiralTypesFromBondDirs(mol)
+        Chem.SetDoubleBondNeighborDirections(mol, mol.GetConformer())
+    return mol
+
+
+def _page(text: str) -> "_Drawing":
     try:
         root = ElementTree.fromstring(text.strip())
         if sum(1 for _ in root.iter("n")) > 4 * MAX_ATOMS:
@@ -77,7 +106,7 @@ def read_cdxml(text: str) -> Reading:
     brackets = sum(graphic.get("GraphicType") == "Bracket" for graphic in root.iter("graphic"))
     if brackets > 2 * len(root.findall(".//bracketedgroup")):
         raise _unreadable("a bracket is only a picture, and holds no atoms. Draw brackets as a pair across the bonds")
-    return read_drawing(drawing.mol, "the drawing")
+    return drawing
 
 
 def _unreadable(cause: str) -> RowError:
@@ -94,6 +123,9 @@ class _Drawing:
 
     def __init__(self) -> None:
         self.mol = Chem.RWMol()
+        # Where each atom is drawn, and which bonds are wedges that start at their first atom.
+        self.points: dict[int, tuple[float, float, float]] = {}
+        self.wedges: dict[int, Chem.BondDir] = {}
         self._atoms_of: dict[str, list[int]] = {}
         # The atom that a bond reaches within a label whose atoms are drawn out, by the label's id and the bond.
         self._reached: dict[tuple[str, Element], int] = {}
@@ -135,6 +167,8 @@ class _Drawing:
         else:
             self.mol.AddAtom(_atom(node))
         self._atoms_of[name] = list(range(first_atom, self.mol.GetNumAtoms()))
+        if point := _POINT.fullmatch(node.get("p", "")):  # The page's y runs downwards.
+            self.points |= dict.fromkeys(self._atoms_of[name], (float(point[1]), -float(point[2]), 0))
 
     def _join_label(self, label: Element, behind: dict[str, int], chain: Element) -> None:
         name = label.attrib["id"]
@@ -156,6 +190,10 @@ class _Drawing:
         begin, end = self._atom_at(bond.attrib["B"], bond), self._atom_at(bond.attrib["E"], bond)
         if begin == end or self.mol.GetBondBetweenAtoms(begin, end):
             raise _unreadable("a bond is drawn twice")
+        if (display := bond.get("Display", "")) in _WEDGES:
+            self.wedges[self.mol.GetNumBonds()] = _WEDGES[display]
+            if display.endswith("End"):
+                begin, end = end, begin
         self.mol.AddBond(begin, end, order)
 
     def _atom_at(self, name: str, bond: Element) -> int:

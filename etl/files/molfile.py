@@ -82,6 +82,11 @@ def read_block(block: str, monomer_form: bool = False) -> Reading:
     return read_drawing(mol, "the drawing")
 
 
+def drawn_molecule(block: str) -> Chem.Mol:
+    """The unsanitised molecule of a connection table, with its brackets and its stereochemistry."""
+    return _parse(_repair(block))
+
+
 def read_compound(block: str) -> Chem.Mol:
     """Read the connection table of a small molecule, with its abbreviations drawn out."""
     repaired = _repair(block)

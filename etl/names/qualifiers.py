@@ -10,7 +10,7 @@ _MASS_UNIT = r"(?:k?Da|k?g/mol|k?g mol-1|k)"
 _HARMLESS = "|".join(
     [
         r"(?:a|iso|syndio|hetero)tactic|regio-?(?:regular|random)|head-to-tail|stereocomplex",
-        r"(?:high[- ])?(?:cis|trans)|racemic",
+        r"(?:high[- ]|\d[\d.]* ?% ?)?(?:cis|trans)(?:-1,4(?=$|[, ]))?|racemic",
         r"amorphous|(?:semi-?)?crystalline|glassy|linear|(?:biaxially |un)?oriented|annealed|quenched|dry|dried",
         r"(?:linear[- ]|very[- ]|ultra-?)?(?:high|medium|low)[- ](?:density|molecular[- ]weight|molar[- ]mass|Mw)",
         r"ultra[- ]high[- ]molecular[- ]weight|monodisperse|general[- ]purpose|expanded",
@@ -23,7 +23,8 @@ _HARMLESS = "|".join(
     ]
 )
 _ONLY_HARMLESS = re.compile(rf"(?:{_HARMLESS})(?:,? (?:{_HARMLESS})){{0,5}}", re.IGNORECASE)
-_PREFIX = re.compile(rf"(?P<word>{_HARMLESS}|it|st|at|(?:D,?L|[LD])(?=-poly))[-, ]+(?P<name>.+)", re.IGNORECASE)
+_STEREO_PREFIX = r"it|st|at|[isa](?=-P(?:3?HB|PO|VC|VA|VAc|AN)$)|(?:D,?L|[LD]|rac|meso|sc|\(R\))(?=-poly|-PLA|-P3?HB)"
+_PREFIX = re.compile(rf"(?P<word>{_HARMLESS}|{_STEREO_PREFIX})[-, ]+(?P<name>.+)", re.IGNORECASE)
 _SUFFIXES = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (

@@ -18,7 +18,7 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("®™©\u00ad\u200b\u200c\u200d\u2060\ufeff", "")
     | dict.fromkeys("[{", "(")
     | dict.fromkeys("]}", ")")
-    | {"_": " "}
+    | {"_": " ", "ᴅ": "D", "ʟ": "L"}
 )
 # Italics and subscripts, as they are pasted from a journal's page or a reference manager.
 _MARKUP = re.compile(r"</?(?:i|em|sub|sup)>", re.IGNORECASE)

@@ -63,7 +63,7 @@ def _styrene_locants(found: re.Match[str]) -> str:
 _Replacement = str | Callable[[re.Match[str]], str]
 # In order. Each works on a name in lower case.
 _MENDS: list[tuple[str, _Replacement]] = [
-    # Stereodescriptors, which polyseek does not keep.
+    # Stereodescriptors, which `stereo_words.py` reads.
     (r"(?<![a-z])(?:\((?:\d*[rsez](?:,\d*[rsez])*|rs|[-+±])\)|cis|trans|rac|meso|d,?l|l,d|[dl])-", ""),
     # British spellings, and slips that cannot be anything else.
     (r"sulph", "sulf"),
