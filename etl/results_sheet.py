@@ -74,7 +74,10 @@ def _row(result: DesignResult, polymer: DesignedPolymer, blanks: Row, units: Map
         ", ".join(filter(None, [monomer.name, monomer.cas and f"CAS {monomer.cas}", monomer.smiles, monomer.standing]))
         for monomer in (route.monomers if route else ())
     ]
-    recipe = [f"{route.family.capitalize()}, by {route.method}: {route.conditions}.", *route.cautions] if route else []
+    recipe = []
+    if route:
+        recipe = [f"{route.family.capitalize()}, by {route.method}: {route.conditions}."]
+        recipe += [*route.for_sample, *route.cautions]
     return {
         "Sample": polymer.name or polymer.formula,
         **blanks,

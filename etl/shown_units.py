@@ -40,3 +40,8 @@ class ShownUnit(NamedTuple):
 def written_units(store: Store) -> dict[str, str]:
     """For each property, the unit that most of its ingested values were written in."""
     return {row["property"]: row["unit"] for row in store.rows(_WRITTEN) if row["unit"]} if store.exists else {}
+
+
+def condition_units(store: Store) -> dict[str, str | None]:
+    """The stored unit of each condition."""
+    return {row["condition"]: row["unit"] for row in store.rows("FROM conditions")} if store.exists else {}

@@ -9,6 +9,7 @@ from polyseek.chem.likeness import accessibility
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.recipes.obstacles import Units
 from polyseek.etl.recipes.given import routes_of_given
+from polyseek.etl.recipes.sample import for_sample
 from polyseek.etl.recipes.titles import polymer_name
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate
@@ -44,6 +45,7 @@ def predict_candidate(plan: Plan, candidate: Candidate) -> Prediction:
         prediction.name = candidate.space.name_of(candidate.id) or prediction.name
     prediction.routes = [route for route in prediction.routes if not plan.chemistry.shows_avoided(route)]
     plan.chemistry.library.add_difficulties(prediction.routes)
+    prediction.routes = for_sample(prediction.routes, candidate.polymer, candidate.conditions, plan.condition_units)
     if not prediction.routes:
         prediction.warnings.append("No route is known: no reaction that can work makes it from one or two monomers.")
     if candidate.id in plan.known_ids:

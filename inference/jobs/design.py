@@ -53,7 +53,7 @@ def _polymer_rows(plan: Plan, polymer: DesignedPolymer) -> Iterator[tuple[str, R
     yield "designed_polymers", {**polymer.model_dump(include=columns), "isomer_count": str(polymer.isomer_count)}
     yield from (("designed_predictions", row) for row in estimates(polymer.predictions))
     for number, route in enumerate(polymer.routes, 1):
-        recipe = {"number": number, **route.model_dump(exclude={"monomers", "irregular"})}
+        recipe = {"number": number, **route.model_dump(exclude={"monomers", "irregular", "for_sample"})}
         for monomer in route.monomers:
             yield "designed_routes", recipe | monomer.model_dump(exclude={"difficulty", "precedent", "relative"})
     for number, unit in enumerate(polymer.components, 1):

@@ -7,7 +7,7 @@ from polyseek.chem.errors import PolyseekError, about, quote
 from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
 from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.polymers import GivenPolymer, read_polymer
-from polyseek.etl.shown_units import written_units
+from polyseek.etl.shown_units import condition_units, written_units
 from polyseek.etl.workers.parallel import Mapper
 from polyseek.inference.jobs.candidates import read_candidates
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
@@ -87,6 +87,7 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
         samples=samples,
         known_ids=_known_ids(store, rows),
         notes=notes,
+        condition_units=condition_units(store),
         options=options,
         measured=measured,
         chemistry=chemistry,

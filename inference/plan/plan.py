@@ -55,6 +55,7 @@ class Plan:
     chemistry: Chemistry
     like: list[GivenPolymer]
     specs: list[Specification]
+    condition_units: dict[str, str | None] = field(default_factory=dict)
     shown_units: dict[str, str] = field(default_factory=dict)
     candidates: CandidateList | None = None
 

@@ -26,6 +26,8 @@ def route_columns(routes: Sequence[Route]) -> dict[str, Any]:
         columns |= {"family": route.family, "method": route.method, "irregular": route.irregular}
         for number, monomer in enumerate(route.monomers, 1):
             columns |= {f"monomer {number} {field}": value for field, value in monomer.model_dump().items()}
+        if route.for_sample:
+            columns["for this sample"] = " ".join(route.for_sample)
     return columns
 
 

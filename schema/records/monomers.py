@@ -62,7 +62,8 @@ class Monomer(BaseModel):
 class Route(BaseModel):
     """If `irregular`, a monomer enters either way round, and the real chain mixes the unit with its isomers.
 
-    `cautions` say what makes the route difficult, and end with the hazards of its reagents.
+    `cautions` say what makes the route difficult, and end with the hazards of its reagents. `for_sample` says what
+    the sample's conditions ask of it, such as a stereoselective catalyst.
     """
 
     family: str
@@ -72,6 +73,7 @@ class Route(BaseModel):
     mechanism: str | None = None
     conditions: str | None = None
     cautions: list[str] = []
+    for_sample: list[str] = []
 
     @property
     def smiles(self) -> list[str]:

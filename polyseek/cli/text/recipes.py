@@ -30,6 +30,7 @@ def route_lines(route: records.Route) -> Iterator[str]:
         yield from _monomer_lines(monomer)
     if route.conditions:
         yield f"      Conditions ({route.mechanism}): {route.conditions}."
+    yield from (f"      {need}" for need in route.for_sample)
     if route.irregular:
         yield "      A monomer can enter in more than one way, so the real chain is irregular."
     for caution in route.cautions:

@@ -14,8 +14,9 @@ from polyseek.etl.monomers.library import load_library
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.polymers import GivenPolymer, psmiles_of_drawing, read_each
 from polyseek.etl.recipes.given import routes_of_given
+from polyseek.etl.recipes.sample import for_sample
 from polyseek.etl.results.listing import results_where
-from polyseek.etl.shown_units import written_units
+from polyseek.etl.shown_units import condition_units, written_units
 from polyseek.inference.jobs.relatives import Relatives, Swap
 from polyseek.registry.catalogue import default_models, labelled, standing_warnings, training_rows
 from polyseek.registry.models.card import TrainingRow
@@ -116,9 +117,10 @@ class Champions:
         if given.monomers:
             chosen = library.route_from(given.monomers)
             routes.routes = [chosen, *(route for route in routes.routes if route.smiles != chosen.smiles)]
+        settings = checked_conditions(conditions, self.models)
+        routes.routes = for_sample(routes.routes, unit, {**given.conditions, **settings}, condition_units(self._store))
         if not isinstance(unit, RepeatUnit):
             return Surroundings(routes, {}, None, [])
-        settings = checked_conditions(conditions, self.models)
         with self._predicting:
             neighbours = self._relatives.neighbours(unit)
             swaps = self._relatives.swaps(library, unit, routes.routes[0], settings) if routes.routes else []
