@@ -19,6 +19,9 @@ from polyseek.chem.samples.conditions import CIS_CONTENT, PM, STEREOISOMER, TACT
 # With fewer, a short unit closes to a ring that is too small for a trans double bond.
 _COPIES = 4
 _TURNS = {Chem.ChiralType.CHI_TETRAHEDRAL_CW: 1, Chem.ChiralType.CHI_TETRAHEDRAL_CCW: -1}
+_MIRRORED_LABELS = str.maketrans("RS+-", "SR-+")
+_MOST_CIP_STEPS = 1_000_000
+_ALKENE = Chem.MolFromSmarts("[C;!R]=[C;!R]")
 _CIS = (Chem.BondStereo.STEREOZ, Chem.BondStereo.STEREOCIS)
 _TRANS = (Chem.BondStereo.STEREOE, Chem.BondStereo.STEREOTRANS)
 # Diastereomers that chemists know by a name of their own.
@@ -38,11 +41,11 @@ class Stereo(NamedTuple):
     `double_bonds` has, for each in the backbone, whether the chain runs cis through it.
     """
 
-    constitution: str
-    configuration: str
-    dyads: tuple[bool, ...]
     double_bonds: tuple[bool, ...]
     isomers: tuple[str, ...]
+    dyads: tuple[bool, ...] = ()
+    constitution: str = ""
+    configuration: str = ""
 
 
 class _Chain(NamedTuple):
@@ -80,26 +83,37 @@ def conditions_of(units: Sequence[tuple[Stereo, float]], in_blocks: bool = False
 def stereo_of(psmiles: str) -> Stereo | None:
     """Return what a unit with two `*` is drawn with, or None if it is no such unit."""
     with rdBase.BlockLogs():
-        unit = Chem.MolFromSmiles(psmiles)
-        ends = [atom for atom in unit.GetAtoms() if not atom.GetAtomicNum()] if unit else []
-        if len(ends) != 2 or any(end.GetDegree() != 1 for end in ends):
+        if not (parsed := _parsed(psmiles)):
             return None
-        path = Chem.GetShortestPath(unit, ends[0].GetIdx(), ends[1].GetIdx())
-        if len(path) < 3 or not (chain := _closed(unit, path)):
-            return None
+        unit, path = parsed
+        double_bonds, isomers = _backbone_double_bonds(unit, path), _other_double_bonds(unit, path)
+        if "@" not in psmiles or not (chain := _closed(unit, path)):
+            return Stereo(double_bonds, tuple(sorted(set(isomers))))
         centres = {atom.GetIdx() for atom in chain.mol.GetAtoms() if atom.GetChiralTag() in _TURNS}
-        isomers = []
         for name, atoms in [*_named_groups(chain), *_cis_trans_rings(chain)]:
             if atoms <= centres:
                 isomers.append(name)
                 centres -= atoms
         dyads = _dyads(chain, centres)
-        # A centre in the side group stays with that of the backbone, or varies beside it: neither is another polymer.
-        if not dyads and len(centres) * chain.period >= 2 * len(chain.backbone):
+        has_several = len(centres) * chain.period >= 2 * len(chain.backbone)
+        if has_several and not dyads:
             isomers += _relative_configuration(chain, centres)
-        double_bonds = _backbone_double_bonds(unit, path)
-        isomers += _other_double_bonds(chain)
-        return Stereo(chain.constitution, Chem.MolToSmiles(chain.mol), dyads, double_bonds, tuple(sorted(set(isomers))))
+        return Stereo(double_bonds, tuple(sorted(set(isomers))), dyads, chain.constitution, Chem.MolToSmiles(chain.mol))
+
+
+def _parsed(psmiles: str) -> tuple[Chem.Mol, tuple[int, ...]] | None:
+    """Return a unit, and the path from one `*` to the other."""
+    unit = Chem.MolFromSmiles(psmiles, sanitize=False)
+    ends = [atom for atom in unit.GetAtoms() if not atom.GetAtomicNum()] if unit else []
+    if len(ends) != 2 or any(end.GetDegree() != 1 for end in ends) or Chem.SanitizeMol(unit, catchErrors=True):
+        return None
+    # With like ends, a centre in the middle of the unit would lose its mark.
+    for number, end in enumerate(ends, 1):
+        end.SetIsotope(number)
+    unit = Chem.RemoveHs(unit)
+    Chem.AssignStereochemistry(unit, cleanIt=True, force=True)
+    path = Chem.GetShortestPath(unit, *(atom.GetIdx() for atom in unit.GetAtoms() if not atom.GetAtomicNum()))
+    return (unit, path) if len(path) > 2 else None
 
 
 def _tacticity(units: Sequence[tuple[Stereo, float]], in_blocks: bool) -> dict[str, Setting]:
@@ -161,7 +175,11 @@ def _side(chain: _Chain, before: int, centre: int, after: int) -> int:
     if len({chain.ranks[other] for other in sides}) < len(sides):
         return 0
     sides.sort(key=lambda other: (other not in chain.backbone, -chain.ranks[other]))
-    order = [neighbours.index(other) for other in (before, after, *sides)]
+    return _hand(atom, [neighbours.index(other) for other in (before, after, *sides)])
+
+
+def _hand(atom: Chem.Atom, order: Sequence[int]) -> int:
+    """Return 1 or -1 for the turn of an atom's neighbours once they are sorted, or 0 if it has none."""
     swaps = sum(first > second for first, second in combinations(order, 2))
     return _TURNS.get(atom.GetChiralTag(), 0) * (-1 if swaps % 2 else 1)
 
@@ -213,19 +231,42 @@ def _cis_trans_rings(chain: _Chain) -> Iterator[tuple[str, set[int]]]:
 
 def _relative_configuration(chain: _Chain, centres: set[int]) -> list[str]:
     """Return `rel-(R,S)` or the like, with the centres in the order of their ranks."""
+    labels = _cip_labels(chain, centres) or _own_labels(chain, centres)
     spellings = []
-    for mol in (Chem.Mol(chain.mol), _mirrored(chain.mol)):
-        rdCIPLabeler.AssignCIPLabels(mol)
-        atoms = [mol.GetAtomWithIdx(centre) for centre in centres]
-        labels = [(chain.ranks[atom.GetIdx()], atom.GetProp("_CIPCode")) for atom in atoms if atom.HasProp("_CIPCode")]
+    for swap in ({}, _MIRRORED_LABELS):
+        ranked = [(chain.ranks[centre], label.translate(swap)) for centre, label in labels.items()]
         # The ring repeats each label, and more often if the unit was drawn several times over.
-        repeats = math.gcd(len(chain.backbone) // chain.period, *map(labels.count, set(labels)))
-        spellings.append([label for _, label in sorted(labels)[::repeats]])
+        repeats = math.gcd(len(chain.backbone) // chain.period, *map(ranked.count, set(ranked)))
+        spellings.append([label for _, label in sorted(ranked)[::repeats]])
     return [f"rel-({','.join(min(spellings))})"] if len(spellings[0]) > 1 else []
 
 
+def _cip_labels(chain: _Chain, centres: set[int]) -> dict[int, str]:
+    """There are none if a chain of many rings is too much for the CIP rules."""
+    mol = Chem.Mol(chain.mol)
+    try:
+        rdCIPLabeler.AssignCIPLabels(mol, sorted(centres), [], _MOST_CIP_STEPS)
+    except RuntimeError:
+        return {}
+    atoms = map(mol.GetAtomWithIdx, centres)
+    return {atom.GetIdx(): atom.GetProp("_CIPCode") for atom in atoms if atom.HasProp("_CIPCode")}
+
+
+def _own_labels(chain: _Chain, centres: set[int]) -> dict[int, str]:
+    """Return + or - for the hand of each centre, with its neighbours in the order of their ranks."""
+    labels = {}
+    for centre in centres:
+        atom = chain.mol.GetAtomWithIdx(centre)
+        ranks = [chain.ranks[bond.GetOtherAtomIdx(centre)] for bond in atom.GetBonds()]
+        if len(set(ranks)) == len(ranks):
+            labels[centre] = "+" if _hand(atom, ranks) > 0 else "-"
+    return labels
+
+
 def _drawn_double_bonds(mol: Chem.Mol) -> list[Chem.Bond]:
-    return [bond for bond in mol.GetBonds() if bond.GetStereo() in (*_CIS, *_TRANS)]
+    """Only those between carbons outside rings count. An azo group or an imine turns over in light or warmth."""
+    bonds = (mol.GetBondBetweenAtoms(*ends) for ends in mol.GetSubstructMatches(_ALKENE))
+    return [bond for bond in bonds if bond.GetStereo() in (*_CIS, *_TRANS)]
 
 
 def _backbone_double_bonds(unit: Chem.Mol, path: Sequence[int]) -> tuple[bool, ...]:
@@ -238,12 +279,8 @@ def _backbone_double_bonds(unit: Chem.Mol, path: Sequence[int]) -> tuple[bool, .
     return tuple(found)
 
 
-def _other_double_bonds(chain: _Chain) -> list[str]:
-    bonds = _drawn_double_bonds(chain.mol)
-    outside = [b.GetIdx() for b in bonds if not {b.GetBeginAtomIdx(), b.GetEndAtomIdx()}.issubset(chain.backbone)]
-    if not outside:
-        return []
-    mol = Chem.Mol(chain.mol)
-    rdCIPLabeler.AssignCIPLabels(mol, atomsToLabel=[], bondsToLabel=outside)
-    labelled = [bond for bond in map(mol.GetBondWithIdx, outside) if bond.HasProp("_CIPCode")]
-    return [f"{bond.GetProp('_CIPCode')} side chain" for bond in labelled]
+def _other_double_bonds(unit: Chem.Mol, path: Sequence[int]) -> list[str]:
+    """RDKit has told E from Z in reading the SMILES."""
+    bonds = _drawn_double_bonds(unit)
+    outside = [bond for bond in bonds if not {bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()}.issubset(path)]
+    return [f"{'Z' if bond.GetStereo() in _CIS else 'E'} side chain" for bond in outside]

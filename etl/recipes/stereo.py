@@ -1,4 +1,4 @@
-"""Name the stereoisomer of a monomer that a polymer was drawn with. Everything else ignores stereochemistry."""
+"""Name the stereoisomer of a monomer that a polymer was drawn with."""
 
 import re
 

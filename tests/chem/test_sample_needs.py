@@ -36,7 +36,7 @@ def best_route(text, conditions, units=UNITS):
         ("trans-CHDM + terephthalic acid", {}, ["trans form"]),
         # 100 units of 226.3 g/mol are 200 monomers: p = 1 - 1/200, and r = 199/201.
         ("nylon 66", {"Mn": 22_630}, ["99.50% (Carothers); at full conversion, a ratio of 0.9900:1"]),
-        ("nylon 11", {"Mw": 36.66}, ["99.0% (Carothers); at full conversion, one monofunctional stopper to 100"]),
+        ("nylon 11", {"Mw": 36.6}, ["99.0% (Carothers); at full conversion, one monofunctional stopper to 100"]),
         # A lactide is 144.1 g/mol, and a glycolide 116.1.
         ("PLA", {"Mn": 72_000}, ["about 500 monomer molecules"]),
         ("PLGA 50:50 mol%", {"Mn": 13_000}, ["about 100 monomer molecules"]),
@@ -85,4 +85,4 @@ def test_isomannide_is_not_ordered_as_isosorbide():
 
 def test_the_terminal_and_the_api_show_it(workspace, cli):
     (need,) = workspace.routes("sPS")[0].routes[0].for_sample
-    assert need in cli("routes", "sPS").out
+    assert need in cli("routes", "sPS")[1]

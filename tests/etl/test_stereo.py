@@ -112,6 +112,7 @@ DRAWINGS = [
     ("*C/C=C(C)\\C*", CIS),
     ("*C/C=C(Cl)/C*", TRANS),
     ("*/C=C/*", TRANS),
+    ("*c1ccc(/N=N/c2ccc(*)cc2)cc1", {}),
     ("*OCCOC(=O)/C=C/C(*)=O", TRANS),
     ("*CC(*)COC(=O)/C=C/c1ccccc1", isomer("E side chain")),
     ("*OC[C@H]1CC[C@H](COC(*)=O)CC1", isomer("trans")),
@@ -142,6 +143,19 @@ def test_a_drawing_gives_the_same_in_any_spelling_and_in_a_mirror(psmiles, condi
 def test_a_unit_that_is_cut_between_its_stereocentres_gives_the_same():
     whole, cut = "*OC(=O)O[C@H](C)[C@H](C)*", "*[C@H](C)OC(=O)O[C@H](C)*"
     assert implied_conditions(None, cut) == implied_conditions(None, whole) == isomer("rel-(R,S)")
+
+
+def test_a_centre_midway_between_the_ends_keeps_its_mark():
+    assert implied_conditions(None, "*CC[C@H](Cl)CC*") == ISOTACTIC
+
+
+def test_a_chain_of_very_many_rings_still_tells_its_diastereomers_apart():
+    rings = "c1ccc2cc3cc(ccc3cc2c1)" * 5
+    like, mirrored, unlike = (
+        implied_conditions(None, f"*{rings}[C@{first}H](C)[C@{second}H](F)*")
+        for first, second in (("", ""), ("@", "@"), ("", "@"))
+    )
+    assert like == mirrored != unlike
 
 
 def molfile(smiles, bracketed=()):

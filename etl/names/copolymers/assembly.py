@@ -16,7 +16,7 @@ from polyseek.etl.names.rules.homopolymers import identity_of, polymer_of_pair
 from polyseek.etl.names.rules.spelling import modernised
 from polyseek.etl.names.text import after_poly
 
-_ONE_UNIT = "its parts are one unit, without stereochemistry"
+_ONE_UNIT = "its parts are stereoisomers of one unit"
 # One of two monomers that condense has such a word in its name. Other pairs need not be looked up.
 _STEP_GROWTH = re.compile(r"acid|amine|aniline|anhydride|isocyanate|chloride|diol|phenol|phthalate|[A-Z]{2}")
 _ADDS = re.compile(r"vinyl|acryl|styren", re.IGNORECASE)
