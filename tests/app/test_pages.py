@@ -222,3 +222,8 @@ def test_a_file_of_predictions_is_refused_in_the_preview(client, lab):
     rows = [f"{p.psmiles},{p.predictions['Tg'].value:.1f}" for p in lab.predict(polymers)]
     page = client.upload("ideas.csv", "\n".join(["psmiles,Tg (K)", *rows]).encode())
     assert "own predictions" in words(page)
+
+
+def test_a_route_says_what_the_named_sample_asks_of_it(client):
+    assert "half-titanocene" in words(client.submit("/polymer/surroundings", {"text": "sPS"}))
+    assert "half-titanocene" not in words(client.submit("/polymer/surroundings", {"text": "PS"}))
