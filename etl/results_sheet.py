@@ -2,15 +2,18 @@
 
 import io
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from polyseek.chem.drawing import draw_png
 from polyseek.chem.errors import PolyseekError
-from polyseek.etl.columns.own_files import CHOSEN_IN, MEASURED, PREDICTED, RUN, has_entries
+from polyseek.etl.columns.meanings import CHAIN_LENGTHS, condition_named
+from polyseek.etl.columns.own_files import AIM, CHOSEN_IN, LABEL, MEASURED, PREDICTED, RUN, has_entries
 from polyseek.etl.files.export import export
 from polyseek.etl.files.readers import File, read_table
+from polyseek.etl.results.entering import Quantities
+from polyseek.etl.results.settings import setting_for_a_form, setting_in_words
 from polyseek.etl.shown_units import ShownUnit
 from polyseek.schema.files import replacing
 from polyseek.schema.library import PREFIX
@@ -35,10 +38,13 @@ def write_sheet(store: Store, result: DesignResult, path: Path) -> None:
     if path.suffix.lower() not in SHEET_ENDINGS:
         raise PolyseekError(f"{path.name}: a sheet must end in {', '.join(SHEET_ENDINGS)}.")
     refuse_to_overwrite_results(path)
-    units = {row["condition"]: row["unit"] for row in store.rows("FROM conditions")}
-    blanks = {with_unit(f"{MEASURED}{name}", unit): None for name, unit in _to_measure(result).items()}
-    rows = [_row(result, polymer, blanks, units) for polymer in result.polymers]
-    columns = list(rows[0] if rows else ["Sample", "Repeat unit", *blanks, PREDICTED])
+    to_measure, quantities = _to_measure(result), Quantities(store)
+    blanks = {with_unit(f"{MEASURED}{name}", unit): None for name, unit in to_measure.items()}
+    offered = quantities.offered_for(*to_measure)
+    planned = [condition for polymer in result.polymers for condition in polymer.conditions]
+    conditions = [name for name in dict.fromkeys([*offered, *planned]) if name not in to_measure]
+    rows = [_row(result, polymer, blanks | _sample(polymer, conditions, quantities)) for polymer in result.polymers]
+    columns = list(max(rows, key=len) if rows else ["Sample", "Repeat unit", *blanks, PREDICTED])
     if path.suffix.lower() == ".xlsx":
         _write_workbook(rows, [columns[0], _DRAWING, *columns[1:]], path)
     else:
@@ -68,7 +74,21 @@ def _to_measure(result: DesignResult) -> Mapping[str, str | None]:
     }
 
 
-def _row(result: DesignResult, polymer: DesignedPolymer, blanks: Row, units: Mapping[str, str | None]) -> Row:
+def _sample(polymer: DesignedPolymer, conditions: Sequence[str], quantities: Quantities) -> Row:
+    """The cells for the sample as it comes out. A chain's length must be measured, so that is only given as an aim."""
+    cells: Row = {LABEL: None}
+    aims = []
+    for name in conditions:
+        unit, declared = quantities.unit_to_show(name), quantities.conditions.get(name)
+        setting = polymer.conditions.get(name)
+        if setting is not None and condition_named(name) in CHAIN_LENGTHS:
+            aims.append(f"{name} about {setting_in_words(setting, declared)}")
+            setting = None
+        cells[with_unit(name, unit)] = None if setting is None else setting_for_a_form(setting, declared, unit)
+    return cells | ({AIM: ", ".join(aims)} if aims else {})
+
+
+def _row(result: DesignResult, polymer: DesignedPolymer, to_fill_in: Row) -> Row:
     route = next(iter(polymer.routes), None)
     monomers = [
         ", ".join(filter(None, [monomer.name, monomer.cas and f"CAS {monomer.cas}", monomer.smiles, monomer.standing]))
@@ -80,8 +100,7 @@ def _row(result: DesignResult, polymer: DesignedPolymer, blanks: Row, units: Map
         recipe += [*route.for_sample, *route.cautions]
     return {
         "Sample": polymer.name or polymer.formula,
-        **blanks,
-        **{with_unit(name, units.get(name)): value for name, value in polymer.conditions.items()},
+        **to_fill_in,
         "Notes": None,
         "Repeat unit": polymer.psmiles if polymer.components else polymer.smiles,
         "Made from": "; ".join(monomers),
@@ -133,11 +152,12 @@ def _style(sheet: "Worksheet", columns: list[str]) -> None:
     from openpyxl.utils import get_column_letter
 
     sheet.freeze_panes = "B2"
+    last_to_fill_in = columns.index("Notes" if "Notes" in columns else PREDICTED)
     for place, column in enumerate(columns, 1):
         letter = get_column_letter(place)
         sheet.column_dimensions[letter].width = _WIDTHS.get(column, _USUAL_WIDTH)
         for cell in sheet[letter]:
             cell.alignment = Alignment(wrap_text=True, vertical="center")
             cell.font = Font(bold=cell.row == 1)
-            if column.startswith(MEASURED):
+            if 2 < place <= last_to_fill_in and column != AIM:
                 cell.fill = PatternFill("solid", fgColor=_TO_FILL_IN)

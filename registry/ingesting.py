@@ -1,6 +1,7 @@
 """Ingest with the models at hand, so that their own predictions are not taken for measurements."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.smiles import parse_polymer
@@ -21,7 +22,7 @@ def ingest(store: Store, request: IngestRequest, mapper: Mapper | None = None) -
 
 
 def champion_predictions(
-    store: Store, name: str, polymers: Sequence[tuple[str, Mapping[str, float]]]
+    store: Store, name: str, polymers: Sequence[tuple[str, Mapping[str, Any]]]
 ) -> list[Predicted | None]:
     """What `predict` gives for each PSMILES at its conditions. No fault of a model may keep results out."""
     if not (champions := store.rows(_CHAMPION, name, PREFIX)):

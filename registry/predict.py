@@ -105,7 +105,7 @@ def predict_rows(
     for model in models.values():
         model.predictor.prepare([row.polymer for row in rows if row.polymer], with_intervals=True)
     predictions = []
-    for psmiles, name, polymer, warnings, how in rows:
+    for psmiles, name, polymer, warnings, how, _ in rows:
         found = (
             predict_polymer(polymer, psmiles, models, conditions, explain)
             if polymer

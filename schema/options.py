@@ -79,7 +79,9 @@ class IngestOptions(ReadOptions, total=False):
 
     monomers: Annotated[Names, Option("A column of monomers, or of one monomer's amounts. Repeat it for several.", [])]
     units: Annotated[Mapping[str, str], Option("The unit that the file uses, if its header does not say.", {})]
-    conditions: Annotated[Columns, Option("A measurement condition: its column, or one value.", {})]
+    conditions: Annotated[Columns, Option("A condition that is not found by itself: its column, or one value.", {})]
+    classes: Annotated[Mapping[str, Names], Option("The classes of a property, from the lowest to the highest.", {})]
+    ignore: Annotated[Names, Option("A column that is not to be read by itself. Repeat it for several.", [])]
     values: Annotated[PathLike | None, Option("A table of values, joined to the structures by name.")]
     log: Annotated[Names, Option("A property to model on a log scale.", [])]
     where: Annotated[Mapping[str, str], Option("Read only the rows with this value.", {})]

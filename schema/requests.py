@@ -100,6 +100,9 @@ AtomCount = Annotated[int, Field(ge=1, le=MAX_ATOMS)]
 AtomRange = Annotated[tuple[AtomCount, AtomCount], AfterValidator(_ordered)]
 Setting = Annotated[Range, BeforeValidator(lambda value: (value, value) if isinstance(value, int | float) else value)]
 Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+Labels = Annotated[
+    list[str], BeforeValidator(lambda value: re.split("[,;]", value) if isinstance(value, str) else value)
+]
 PathText = Annotated[str | None, BeforeValidator(lambda path: str(path) if path else None)]
 Seconds = Annotated[float, Field(gt=0, le=1e7)]
 
@@ -160,6 +163,8 @@ class IngestRequest(TableOptions):
     monomers: Texts = _option(IngestOptions, "monomers")
     units: dict[str, str] = _option(IngestOptions, "units")
     conditions: dict[str, str] = _option(IngestOptions, "conditions")
+    classes: dict[str, Labels] = _option(IngestOptions, "classes")
+    ignore: Texts = _option(IngestOptions, "ignore")
     values: str | None = _option(IngestOptions, "values")
     log: list[str] = _option(IngestOptions, "log")
     where: dict[str, str] = _option(IngestOptions, "where")

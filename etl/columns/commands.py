@@ -55,6 +55,10 @@ class Commands:
                 words += [flag, name if name == value and option in ("properties", "conditions") else f"{name}={value}"]
         for column in request.monomers:
             words += ["--monomers", column]
+        for name, labels in request.classes.items():
+            words += ["--classes", f"{name}={','.join(labels)}"]
+        for column in request.ignore:
+            words += ["--ignore", column]
         for name in request.log:
             words += ["--log", name]
         return Choice(

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.meanings import CHAIN_LENGTHS, meaning_of
+from polyseek.etl.columns.quantities import says_amorphous
 from polyseek.etl.columns.vocabulary import common_property
 from polyseek.etl.files.table import Table
 
@@ -11,6 +13,8 @@ from polyseek.etl.files.table import Table
 PREDICTED, MEASURED = "Predicted, not measured", "Measured "
 # The run that a row came from, as "run ID". With the word, no spreadsheet takes the ID for a number.
 CHOSEN_IN, RUN = "Chosen in", "run "
+# The label that the sample got, and the chain length that was planned for it.
+LABEL, AIM = "Sample label", "Aim for"
 _ONLY_ON_A_SHEET = [{PREDICTED}, {CHOSEN_IN, "Repeat unit"}, {"Made from", "Recipe", "Why"}]
 _OF_AN_EXPORT = {"psmiles", "smiles", "warnings"}  # Two will do: a user may have deleted the third.
 _OF_THE_DESIGNS_VIEW = {"psmiles", "property", "value", "low", "high"}
@@ -34,16 +38,27 @@ def has_entries(table: Table) -> bool:
         return False
     for_results = [header.casefold().startswith(MEASURED.casefold()) for header in table.headers]
     return not any(for_results) or any(
-        table.sample(column) and (for_results[column] or header == "Notes" or common_property(read_header(header)))
+        _is_filled(table, column) and (for_results[column] or _is_to_be_filled(header))
         for column, header in enumerate(table.headers)
     )
+
+
+def _is_to_be_filled(header: str) -> bool:
+    meaning = meaning_of(header, True)
+    is_a_length = meaning and meaning.name in CHAIN_LENGTHS
+    return bool(header in ("Notes", LABEL) or is_a_length or common_property(read_header(header)))
+
+
+def _is_filled(table: Table, column: int) -> bool:
+    """Under a melting point, `none` is a result."""
+    return bool(table.sample(column)) or any(says_amorphous(record.cells[column]) for record in table.records)
 
 
 def filled_results(table: Table) -> dict[str, str]:
     """The header of each property for which a results sheet has a value."""
     found = {}
     for column, header in enumerate(table.headers if is_results_sheet(table) else ()):
-        if header.casefold().startswith(MEASURED.casefold()) and table.sample(column):
+        if header.casefold().startswith(MEASURED.casefold()) and _is_filled(table, column):
             found[read_header(header[len(MEASURED) :]).name] = header
     return found
 

@@ -4,33 +4,56 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, Self
 
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.columns.headers import Header, read_header
 from polyseek.etl.columns.lookup import matching_columns
-from polyseek.etl.columns.units import GARBLED_DEGREES, POSITIVE, conversion, known_unit, parse_unit, stored_unit_of
-from polyseek.etl.files.numbers import Cell, decimal_mark, is_missing, is_number, parse_number, tidy
+from polyseek.etl.columns.scales import Classes, class_of, spellings_of
+from polyseek.etl.columns.units import (
+    GARBLED_DEGREES,
+    POSITIVE,
+    Unit,
+    conversion,
+    known_unit,
+    parse_unit,
+    stored_unit_of,
+)
+from polyseek.etl.columns.vocabulary import needs_crystals
+from polyseek.etl.files.numbers import Cell, decimal_mark, is_missing, is_number, parse_amount, rough_amount, tidy
 from polyseek.etl.files.table import Record, Table
+from polyseek.schema.outcomes import AMORPHOUS, Outcome, Qualifier
 from polyseek.schema.requests import IngestRequest, ReviewedRequest
 
 MAX_NAME = 100
-_WITH_SUFFIX = re.compile(r"[-+0-9.,eE ±]*[0-9] ?(\D.*)")
+_NO_CRYSTALS = re.compile(
+    r"\(?(am\.?|amorph\.?|amorphous|none|none (observed|detected)|absent|n\.o\.?|non-?crystalline|"
+    r"not (observed|detected|seen|crystalline)|no( (tm|tc|melt|melting|crystalli[sz]ation))?( (point|peak))?"
+    r"( (observed|detected))?)\)?",
+    re.IGNORECASE,
+)
+_PLAIN_ERROR = re.compile(r"±|\+/-|\b(err|error|std ?(dev|v)?|stdev|sd|s\.d|unc|uncertainty)\b", re.IGNORECASE)
 _LOGARITHMS = {10.0: "log10", math.e: "ln"}
 
 
 class CellValue(NamedTuple):
-    value: float
+    """What a cell gives in the stored unit, with its `text` and the `unit` that it is written in."""
+
+    outcome: Outcome
     text: str
     unit: str | None
+    uncertainty: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
     """A property or a condition. `cells` and `units` have an entry for each record of the table.
 
-    The cells are logarithms if there is a `log_base`. `log` says that models should fit the logarithm.
+    The cells are logarithms if there is a `log_base`. `log` says that models should fit the logarithm. A property with
+    `classes` has those in place of numbers. `errors` reads the column of its uncertainties.
     """
 
     name: str
@@ -43,44 +66,90 @@ class Quantity:
     is_difference: bool = False
     column: int | None = None
     unit_column: int | None = None
+    classes: Classes | None = None
+    errors: "Quantity | None" = None
 
     def read(self, index: int) -> CellValue | None:
         """The value of one record, or None if it has none."""
         cell = self.cells[index]
-        if is_missing(cell):
-            return None
         try:
-            return self._convert(cell, self.units[index])
+            if self.classes:
+                return self._read_class(cell, self.classes)
+            if self._may_be_amorphous and says_amorphous(cell):
+                return CellValue(Outcome(None, Qualifier.CLASS, label=AMORPHOUS), tidy(cell), self.units[index])
+            if is_missing(cell):
+                return None
+            value = self._read_amount(cell, self.units[index])
         except RowError as error:
             raise RowError(error.cause, f"{self.name}: {error}") from None
+        if self.errors and value.uncertainty is None and value.outcome.number is not None:
+            with suppress(RowError):  # The value stands without it.
+                if (stated := self.errors.read(index)) and stated.outcome.number is not None:
+                    return value._replace(uncertainty=abs(stated.outcome.number))
+        return value
 
-    def kept_in(self, unit: str | None) -> "Quantity":
+    def kept_in(self, unit: str | None) -> Self:
         """The same, stored in the unit that the workspace already has for it, if its own converts into that."""
-        return replace(self, stored_unit=unit) if conversion(self.stored_unit, unit) else self
+        if not conversion(self.stored_unit, unit):
+            return self
+        return replace(self, stored_unit=unit, errors=self.errors and self.errors.kept_in(unit))
 
-    def _convert(self, cell: Cell, unit_text: str | None) -> CellValue:
-        value, suffix = parse_number(cell, self.mark)
-        if (
-            suffix
-            and suffix != tidy(unit_text or "")
-            and not (known_unit(suffix) or conversion(suffix, self.stored_unit))
-        ):
-            raise RowError("not a number", f"'{tidy(cell)}' is not a number")
+    @cached_property
+    def _may_be_amorphous(self) -> bool:
+        return self.stored_unit in ("K", None) and needs_crystals(self.name)
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        """A dash is an empty cell, but for a column that has plus signs."""
+        has_signs = len(self.cells) == 1 or any(tidy(cell).startswith("+") for cell in self.cells)
+        return {text: label for text, label in spellings_of(self.classes or ()).items() if has_signs or text.strip("-")}
+
+    def _read_class(self, cell: Cell, classes: Classes) -> CellValue | None:
+        if label := class_of(cell, self._spellings):
+            return CellValue(Outcome(float(classes.index(label)), Qualifier.CLASS, label=label), tidy(cell), None)
+        if is_missing(cell):
+            return None
+        raise RowError("an unknown class", f"'{tidy(cell)}' is none of its classes, which are {', '.join(classes)}")
+
+    def _read_amount(self, cell: Cell, unit_text: str | None) -> CellValue:
+        amount, text = parse_amount(cell, self.mark), tidy(cell)
+        if amount.uncertainty and amount.unit == "%" and self.stored_unit and "%" not in self.stored_unit:
+            amount = amount._replace(unit="", uncertainty=abs(amount.value) * amount.uncertainty / 100)
+        suffix = amount.unit
+        is_a_unit = not suffix or suffix == tidy(unit_text or "") or known_unit(suffix)
+        if not (is_a_unit or conversion(suffix, self.stored_unit)):
+            raise RowError("not a number", f"'{text}' is not a number")
         unit = conversion(unit_text := suffix or unit_text, self.stored_unit)
         if not unit and (self.stored_unit or stored_unit_of(unit_text)):
             own, others = unit_text or "no unit", self.stored_unit or "none"
-            detail = f"'{tidy(cell)}' is in {own}, but the other values are in {others}"
-            raise RowError("a different unit", detail)
-        if self.log_base and abs(value) > 90:
-            raise RowError("an impossible value", f"'{tidy(cell)}' is too large to be a logarithm")
-        value = self.log_base**value if self.log_base else value
-        value = unit._replace(offset=0 if self.is_difference else unit.offset).convert(value) if unit else value
+            raise RowError("a different unit", f"'{text}' is in {own}, but the other values are in {others}")
+        unit = unit or Unit("")
+        value, uncertainty = self._stored(amount.value, unit, text), amount.uncertainty
+        if uncertainty is not None:
+            uncertainty *= value * math.log(self.log_base) if self.log_base else unit.factor
+            uncertainty = float(f"{uncertainty:.12g}")
+        if amount.upper is not None:
+            high = self._stored(amount.upper, unit, text)
+            outcome = Outcome(float(f"{(value + high) / 2:.14g}"), Qualifier.RANGE, value, high)
+        else:
+            low, high_end = (value if amount.qualifier is end else None for end in (Qualifier.ABOVE, Qualifier.BELOW))
+            outcome = Outcome(value, amount.qualifier, low, high_end)
+        return CellValue(outcome, text, unit_text, uncertainty)
+
+    def _stored(self, written: float, unit: Unit, text: str) -> float:
+        if self.log_base and abs(written) > 90:
+            raise RowError("an impossible value", f"'{text}' is too large to be a logarithm")
+        unit = unit._replace(offset=0) if self.is_difference else unit
+        value = unit.convert(self.log_base**written if self.log_base else written)
         if value <= 0 and (self.log or (self.stored_unit in POSITIVE and not self.is_difference)):
             scale = "on a log scale" if self.log else f"in {self.stored_unit}"
-            raise RowError(
-                "an impossible value", f"'{tidy(cell)}' gives {value:g}, but a value {scale} must be above 0"
-            )
-        return CellValue(value, tidy(cell), unit_text)
+            raise RowError("an impossible value", f"'{text}' gives {value:g}, but a value {scale} must be above 0")
+        return value
+
+
+def says_amorphous(cell: Cell) -> bool:
+    """Whether a cell under a melting point says that there is none."""
+    return isinstance(cell, str) and bool(_NO_CRYSTALS.fullmatch(tidy(cell)))
 
 
 def clean_name(text: str, known: Collection[str] = ()) -> str:
@@ -98,26 +167,6 @@ def clean_name(text: str, known: Collection[str] = ()) -> str:
     return next((other for other in known if other.casefold() == name.casefold()), name)
 
 
-def read_conditions(table: Table, request: IngestRequest, known: Collection[str]) -> list[Quantity]:
-    """Each comes from a column, is one value for the whole file, or ends the names as in `PET_1000`."""
-    quantities = []
-    present = {} if request.properties else {name: name for name in known if matching_columns(table.headers, name)}
-    for given, column in (request.conditions or present).items():
-        name = clean_name(given, known)
-        suffixes = [(record.name or "").rpartition("_")[2] for record in table.records]
-        source: int | list[Cell]
-        if matching_columns(table.headers, column):
-            source = table.column(column)
-        elif given != column and re.match(r"[-+.]?[0-9]", column):
-            source = [column] * len(table.records)
-        elif request.values and sum(map(is_number, suffixes)) > len(suffixes) / 2:
-            source = list(suffixes)
-        else:
-            source = table.column(column)
-        quantities.append(read_quantity(table, request, name, source, sole=False))
-    return quantities
-
-
 def unit_column(table: Table, column: int, sole: bool = False) -> int | None:
     """The column with the unit of each of this one's values. One called `unit` serves a `sole` property."""
     bare = read_header(table.headers[column]).name
@@ -133,8 +182,13 @@ def stated_unit(table: Table, column: int) -> str | None:
     sole = has_unit_column and sum(map(table.is_numeric, range(len(table.headers)))) == 1
     if (units := unit_column(table, column, sole)) is not None and table.sample(units):
         return table.sample(units)[0]
-    suffixes = (found[1] for cell in table.sample(column) if (found := _WITH_SUFFIX.fullmatch(cell)))
-    return next(filter(known_unit, suffixes), None)
+    return next(filter(None, map(_own_unit, table.sample(column))), None)
+
+
+def _own_unit(cell: Cell) -> str | None:
+    """The unit that follows a cell's number."""
+    amount = rough_amount(cell) if isinstance(cell, str) and not is_number(cell) else None
+    return amount.unit if amount and amount.unit and known_unit(amount.unit) else None
 
 
 def read_quantity(
@@ -176,6 +230,27 @@ def read_quantity(
     )
 
 
+def with_errors(table: Table, quantity: Quantity, ignored: Collection[int]) -> Quantity:
+    """Add the column that plainly holds a property's uncertainty: `Tg std` anywhere, or a bare `±` right after it."""
+    if quantity.column is None or quantity.log_base or quantity.classes or quantity.is_difference:
+        return quantity
+    own = read_header(table.headers[quantity.column]).key
+    for column, header in enumerate(map(read_header, table.headers)):
+        subject, marks = _PLAIN_ERROR.subn("", header.name.replace("_", " "))
+        key = Header(subject).key
+        if not marks or column in ignored or not (key == own if key else column == quantity.column + 1):
+            continue
+        if header.unit and not conversion(header.unit, quantity.stored_unit):
+            continue
+        cells: list[Cell] = [tidy(record.cells[column]).lstrip("± ") for record in table.records]
+        units = [
+            header.unit or unit or _own_unit(cell) for unit, cell in zip(quantity.units, quantity.cells, strict=True)
+        ]
+        errors = replace(quantity, cells=cells, units=units, log=False, is_difference=True, column=column)
+        return replace(quantity, errors=errors)
+    return quantity
+
+
 def _stays_a_logarithm(name: str, header: Header, has_unit: bool, named_by_user: bool) -> bool:
     """A property called `log P` is the logarithm itself. So is one of another name, unless it has a unit."""
     return bool(read_header(name).log_base or re.match("(?i)log|ln|lg", name)) or (
@@ -209,9 +284,8 @@ def _stored_unit(
         return unit
     found: list[str | None] = []
     for cell, text in zip(cells, units, strict=True):
-        suffix = _WITH_SUFFIX.fullmatch(tidy(cell))
-        if not is_missing(cell):
-            found.append(stored_unit_of(suffix[1] if suffix and known_unit(suffix[1]) else text))
+        if not (is_missing(cell) or says_amorphous(cell)):
+            found.append(stored_unit_of(_own_unit(cell) or text))
     kinds = [unit for unit, _ in Counter(filter(None, found)).most_common()]
     if not all(conversion(unit, kinds[0]) for unit in kinds):
         raise PolyseekError(

@@ -1,24 +1,37 @@
 """The one place that decides what each column of a table is.
 
 A column is read as a property if the user names it. With none named, it is read if it is a property of the
-workspace, a common property, or has a unit. Whatever is numeric and left unread is named, with the command to read it.
+workspace, a common property, has a unit, or holds the classes of a usual scale. Whatever is numeric and left unread is
+named, with the command to read it.
 """
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import NoReturn
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.commands import Commands
+from polyseek.etl.columns.conditions import ConditionFinder
 from polyseek.etl.columns.headers import Header, read_header
+from polyseek.etl.columns.known import Known
 from polyseek.etl.columns.lookup import matching_columns
-from polyseek.etl.columns.own_files import predicted_columns
-from polyseek.etl.columns.quantities import Quantity, clean_name, read_conditions, read_quantity, stated_unit
-from polyseek.etl.columns.vocabulary import Common, common_condition, common_property
+from polyseek.etl.columns.meanings import CHAIN_LENGTHS, condition_named
+from polyseek.etl.columns.own_files import is_results_sheet, predicted_columns
+from polyseek.etl.columns.quantities import (
+    Quantity,
+    clean_name,
+    read_quantity,
+    says_amorphous,
+    stated_unit,
+    with_errors,
+)
+from polyseek.etl.columns.scales import Classes, given_scale, is_a_common_subject, may_be_a_result, scale_of
+from polyseek.etl.columns.settings import Condition
+from polyseek.etl.columns.vocabulary import Common, common_condition, common_property, needs_crystals
 from polyseek.etl.files.table import Table
 
 _STATISTIC = re.compile(r"\b(min|max|low|high|lower|upper|range|count|n|var|sigma)\b")
@@ -42,21 +55,13 @@ class ColumnRole(StrEnum):
     UNREAD = "unread"
 
 
-@dataclass(frozen=True)
-class Known:
-    """What the workspace has: each property with its unit, and the names of the conditions."""
-
-    properties: Mapping[str, str | None] = field(default_factory=dict)
-    conditions: tuple[str, ...] = ()
-
-
 @dataclass
 class AssignedColumns:
     """`roles` has one for each column of the table."""
 
     roles: list[ColumnRole]
     properties: list[Quantity]
-    conditions: list[Quantity]
+    conditions: list[Condition]
     notes: list[str]
 
 
@@ -68,31 +73,55 @@ class _Offer:
     name: str
     units: tuple[str, ...] = ()
     is_sure: bool = True
+    is_class: bool = False
 
 
-def assign_roles(table: Table, wanted: Mapping[str, str], known: Known, commands: Commands) -> AssignedColumns:
-    """`wanted` has the column of each property that the user named."""
+def assign_roles(
+    table: Table, wanted: Mapping[str, str], known: Known, commands: Commands, reads_samples: bool = True
+) -> AssignedColumns:
+    """`wanted` has the column of each property that the user named.
+
+    If it `reads_samples`, the usual conditions, classes and uncertainties are read without being named.
+    """
     request, roles = commands.request, _evident_roles(table)
-    conditions = read_conditions(table, request, known.conditions)
-    for condition in conditions:
-        if condition.column is not None:
-            roles[condition.column] = ColumnRole.CONDITION
-    numeric = [
-        c for c, role in enumerate(roles) if role is ColumnRole.UNREAD and (table.is_numeric(c) or c in table.declared)
+    finder, ignored = ConditionFinder(table, request, known), set(map(table.column, request.ignore))
+    conditions = finder.named()
+    _mark(roles, conditions, ColumnRole.CONDITION)
+    free = [c for c, role in enumerate(roles) if role in (ColumnRole.UNREAD, ColumnRole.CATEGORY) and c not in ignored]
+    free = [column for column in free if column not in table.widened]
+    by_name = not (request.properties or request.conditions)
+    like_conditions = [
+        column
+        for column in free
+        if column not in table.declared
+        and not any(matching_columns([table.headers[column]], name) for name in known.properties)
+        and ((by_name and finder.known_name(column)) or (reads_samples and finder.meaning(column)))
     ]
-    offers = [offer for column in numeric if (offer := _offer(table, column, known, commands))]
+    numeric = [column for column in free if _has_amounts(table, column)]
+    candidates = (column for column in free if column not in like_conditions)
+    offers = [offer for column in candidates if (offer := _any_offer(table, column, known, commands, reads_samples))]
+    if reads_samples and not (offers or wanted):
+        offers = _chain_lengths(table, like_conditions, finder)
     chosen = _named(table, wanted, known, commands) if wanted else _chosen(table, offers, known, commands)
     notes = _about_predictions(table, roles, chosen)
-    properties = [
-        read_quantity(table, request, offer.name, offer.column, len(chosen) == 1, *offer.units[:1]) for offer in chosen
-    ]
+    properties = [_property(table, offer, known, commands, is_sole=len(chosen) == 1) for offer in chosen]
     if len({quantity.name.casefold() for quantity in properties}) < len(properties):
         raise PolyseekError("A property is named twice. Give each one column.")
-    for offer in chosen:
-        roles[offer.column] = ColumnRole.PROPERTY
-    for quantity in properties + conditions:
-        if quantity.unit_column is not None:
-            roles[quantity.unit_column] = ColumnRole.UNIT
+    _mark(roles, properties, ColumnRole.PROPERTY)
+    rest = [column for column in free if roles[column] is not ColumnRole.PROPERTY and column not in table.declared]
+    taken = {condition_named(condition.name) for condition in conditions}
+    for condition in finder.found(rest, by_name, reads_samples):
+        narrowed = finder.narrowed(condition, [quantity.name for quantity in properties])
+        if condition_named(condition.name) not in taken and narrowed.properties != []:
+            conditions.append(narrowed)
+    _mark(roles, conditions, ColumnRole.CONDITION)
+    if reads_samples:
+        properties = [with_errors(table, quantity, ignored) for quantity in properties]
+        notes += [
+            f"'{table.headers[q.errors.column]}' was read as the uncertainty of {q.name}."
+            for q in properties
+            if q.errors and q.errors.column is not None
+        ]
     notes += [
         f"{o.name} has no unit in the file. Its values fit only {o.units[0]}, so that was taken."
         for o in chosen
@@ -101,8 +130,76 @@ def assign_roles(table: Table, wanted: Mapping[str, str], known: Known, commands
     if known.properties and not wanted:
         notes += [f"{o.name} is a new property in this workspace." for o in chosen if o.name not in known.properties]
     unread = [column for column in numeric if roles[column] is ColumnRole.UNREAD]
+    if classes := [o for o in offers if o.is_class and roles[o.column] is not ColumnRole.PROPERTY and not wanted]:
+        sentence = f"Not read, but like results: {', '.join(repr(table.headers[o.column]) for o in classes)}."
+        notes.append(commands.note(f"{sentence} To read them:", commands.with_more(**_flags(table, chosen + classes))))
     notes += _about_unread(table, unread, offers, {} if wanted else _flags(table, chosen), bool(chosen), commands)
     return AssignedColumns(roles, properties, conditions, notes)
+
+
+def _mark(roles: list[ColumnRole], quantities: Sequence[Quantity], role: ColumnRole) -> None:
+    for quantity in quantities:
+        if quantity.column is not None:
+            roles[quantity.column] = role
+        if quantity.unit_column is not None:
+            roles[quantity.unit_column] = ColumnRole.UNIT
+
+
+def _has_amounts(table: Table, column: int) -> bool:
+    """Every sample of a batch may have been amorphous."""
+    if table.is_numeric(column) or column in table.declared:
+        return True
+    return needs_crystals(table.headers[column]) and any(says_amorphous(r.cells[column]) for r in table.records)
+
+
+def _property(table: Table, offer: _Offer, known: Known, commands: Commands, is_sole: bool) -> Quantity:
+    quantity = read_quantity(table, commands.request, offer.name, offer.column, is_sole, *offer.units[:1])
+    if classes := _classes(table, offer.column, offer.name, known, commands, is_a_property=True):
+        return replace(quantity, classes=classes, stored_unit=None, log=False, log_base=None)
+    declared = known.properties.get(offer.name)
+    return quantity.kept_in(declared.unit if declared else None)
+
+
+def _classes(
+    table: Table, column: int, name: str, known: Known, commands: Commands, is_a_property: bool
+) -> Classes | None:
+    """Those that the user gave, or the workspace's, or the usual scale that the cells are on."""
+    for given, labels in {**table.exported_classes, **commands.request.classes}.items():
+        if clean_name(given).casefold() == name.casefold() or matching_columns([table.headers[column]], given):
+            return given_scale(name, labels)
+    declared, header = known.properties.get(name), table.headers[column]
+    if declared and declared.classes:
+        return scale_of(header, table.sample(column), declared.classes)
+    is_amount = table.is_numeric(column) or needs_crystals(header) or (declared and declared.unit)
+    return None if is_amount else scale_of(header, table.sample(column), is_a_property=is_a_property)
+
+
+def _any_offer(table: Table, column: int, known: Known, commands: Commands, reads_classes: bool) -> _Offer | None:
+    """The property that a column would be, of classes or of numbers."""
+    header = table.headers[column]
+    is_given = any(matching_columns([header], given) for given in commands.request.classes)
+    same_name = next((name for name in known.properties if matching_columns([header], name)), None)
+    name = same_name or _own_name(read_header(header).name, column)
+    is_wanted = is_given or same_name or column in table.declared or (reads_classes and may_be_a_result(header))
+    if is_wanted and table.sample(column) and _classes(table, column, name, known, commands, column in table.declared):
+        return _Offer(column, name, is_class=True)
+    return _offer(table, column, known, commands) if _has_amounts(table, column) else None
+
+
+def _chain_lengths(table: Table, columns: Sequence[int], finder: ConditionFinder) -> list[_Offer]:
+    """In a table with nothing else that was measured, molar masses are the results."""
+    awaits_results = is_results_sheet(table) or any(common_property(read_header(text)) for text in table.headers)
+    free = [column for column in columns if table.is_numeric(column) and not finder.known_name(column)]
+    meanings = {} if awaits_results else {column: finder.meaning(column) for column in free}
+    return [
+        _Offer(column, meaning.name)
+        for column, meaning in meanings.items()
+        if meaning and meaning.name in CHAIN_LENGTHS and not meaning.rank
+    ]
+
+
+def _own_name(written: str, column: int) -> str:
+    return re.sub(r"[@=/:%\\\s?]+", " ", written).strip(" .")[:100] or f"column {column + 1}"
 
 
 def _about_predictions(table: Table, roles: list[ColumnRole], chosen: list[_Offer]) -> list[str]:
@@ -169,13 +266,22 @@ def _offer(table: Table, column: int, known: Known, commands: Commands) -> _Offe
     is_no_measurement = common_condition(header) or _COUNTER.fullmatch(header.words.replace(" ", ""))
     if is_no_measurement and not same_name and column not in table.declared:
         return None
-    synonyms = [n for n, own in known.properties.items() if common and common_property(read_header(n), own) is common]
+    synonyms = [
+        name
+        for name, own in known.properties.items()
+        if common and common_property(read_header(name), own.unit) is common
+    ]
     written = header.name if header.key or unit else Path(commands.request.file).stem  # "value" says nothing.
-    own_name = re.sub(r"[@=/:%\\\s]+", " ", written).strip(" .")[:100] or f"column {column + 1}"
+    own_name = _own_name(written, column)
     usual_name = common.name if common and common.name.casefold() != own_name.casefold() else own_name
     name = next(iter(same_name + synonyms), usual_name)
     is_given = any(given.casefold() == name.casefold() for given in commands.request.units)
-    if unit or is_given or (name in known.properties and not known.properties[name]) or (common and common.is_a_ratio):
+    if (
+        unit
+        or is_given
+        or (name in known.properties and not known.properties[name].unit)
+        or (common and common.is_a_ratio)
+    ):
         return _Offer(column, name)
     units = _possible_units(table, column, common) if common else ()
     if common and common.scale_tells and len(units) == 1:
@@ -198,7 +304,11 @@ def _chosen(table: Table, offers: list[_Offer], known: Known, commands: Commands
     """The sure columns. Refuse if two are one property, or if all rests on guessing kelvin or Celsius."""
     sure = [offer for offer in offers if offer.is_sure]
     if any(offer.name in known.properties for offer in sure):  # A stray column starts no property beside known ones.
-        sure = [o for o in sure if o.name in known.properties or o.column in table.declared or _is_common(table, o)]
+        sure = [
+            o
+            for o in sure
+            if o.name in known.properties or o.column in table.declared or _is_common(table, o, commands)
+        ]
     rivals = defaultdict(list)
     for offer in sure:
         rivals[offer.name.casefold()].append(offer)
@@ -236,7 +346,12 @@ def _refuse_to_guess_degrees(table: Table, degrees: list[_Offer], chosen: list[_
     raise PolyseekError(f"{table.place} gives no unit for {names}. Say which it is:", option="units", choices=choices)
 
 
-def _is_common(table: Table, offer: _Offer) -> bool:
+def _is_common(table: Table, offer: _Offer, commands: Commands) -> bool:
+    if offer.is_class:
+        header = table.headers[offer.column]
+        return is_a_common_subject(header) or any(
+            matching_columns([header], given) for given in commands.request.classes
+        )
     return bool(common_property(read_header(table.headers[offer.column]), stated_unit(table, offer.column)))
 
 

@@ -62,6 +62,7 @@ PROPERTIES = [
     Common("modulus", "(youngs?|elastic|tensile|e)?modulus|modulusofelasticity", "e", _STRESS, (1e-6, 1e6)),
     Common("tensile_strength", "(ultimate)?tensilestrength", "uts|ts", _STRESS, (1e-5, 2e4)),
     Common("elongation_at_break", "(elongation|strain)atbreak|elongation", "", ("%",), (0, 1e5)),
+    Common("chi", "chi|χ|(floryhuggins|chi|χ)(interaction)?param(eter)?(chi|χ)?", "", _NONE, (-20, 50)),
     *(
         Common(f"{gas}_permeability", f"{gas}permeability|permeability(of)?{gas}", f"p?{gas}", ("Barrer",), (0, 1e7))
         for gas in ("CO2", "CH4", "O2", "N2", "H2", "He")
@@ -104,6 +105,20 @@ def possible_range(name: str, stored_unit: str | None) -> tuple[float, float]:
     """The values that a polymer can have. There are limits only for a common property in its usual unit."""
     common = common_property(read_header(name), stored_unit)
     return common.possible if common and stored_unit in common.stored_units else (-math.inf, math.inf)
+
+
+def is_a_transition(name: str) -> bool:
+    """Whether a property is itself a temperature of the solid polymer, such as Tg."""
+    common = common_property(read_header(name))
+    return bool(common and common.name in ("Tg", "Tm", "Td", "Tc")) or needs_crystals(name)
+
+
+def needs_crystals(name: str) -> bool:
+    """Whether a property is a melting or crystallisation temperature, which an amorphous sample does not have."""
+    header = read_header(name)
+    common = common_property(header, "K")
+    is_spelt_so = re.fullmatch(r"t(m|cc?)(\d|onset|peak|(1st|2nd|first|second)(heat(ing)?)?)?", header.key)
+    return bool(is_spelt_so or (common and common.name in ("Tm", "Tc")))
 
 
 def common_condition(header: Header) -> str | None:

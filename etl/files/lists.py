@@ -7,16 +7,20 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from polyseek.chem.copolymers.composition import Polymer, is_copolymer
-from polyseek.chem.errors import PolyseekWarning, RowError
+from polyseek.chem.errors import PolyseekError, PolyseekWarning, RowError
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import write_psmiles
+from polyseek.etl.columns.conditions import ConditionFinder
+from polyseek.etl.columns.known import Declared, Known
+from polyseek.etl.columns.row_conditions import RowConditions
 from polyseek.etl.files.numbers import is_missing
 from polyseek.etl.files.readers import File, read_table
-from polyseek.etl.files.table import Record, listed_rows
+from polyseek.etl.files.table import Record, Table, listed_rows
 from polyseek.etl.layouts.resolving import resolve
 from polyseek.etl.structures import Remark, is_drawing, read_structure, remarks_on
 from polyseek.etl.workers.parallel import Mapper, stream
 from polyseek.schema import progress
-from polyseek.schema.requests import TableOptions
+from polyseek.schema.requests import IngestRequest, TableOptions
 
 R = TypeVar("R")
 
@@ -24,7 +28,7 @@ R = TypeVar("R")
 class PolymerRow(NamedTuple):
     """A row of a file of polymers. A bad row has no `polymer`, and the reason in `warnings`.
 
-    `how` says how a name or monomers were read.
+    `how` says how a name or monomers were read. `conditions` are those of its columns, and those that it implies.
     """
 
     psmiles: str
@@ -32,6 +36,7 @@ class PolymerRow(NamedTuple):
     polymer: Polymer | None
     warnings: list[str]
     how: str | None = None
+    conditions: Conditions = {}  # noqa: RUF012  (A tuple's default is never written to.)
 
 
 class _Entry(NamedTuple):
@@ -43,12 +48,17 @@ class _Entry(NamedTuple):
     label: str | None
     how: str | None
     fault: str | None
+    conditions: Conditions
 
     @classmethod
-    def of(cls, record: Record) -> "_Entry":
+    def of(cls, index: int, record: Record, of_rows: RowConditions | None) -> "_Entry":
         label, how, _ = record.derivation or (None, None, None)
         fault = record.fault or ("the structure is missing." if is_missing(record.structure) else None)
-        return cls(record.row, record.structure, record.name, label, how, fault and str(fault))
+        try:
+            conditions = of_rows.of(index, record) if of_rows and not fault else {}
+        except RowError as error:
+            conditions, fault = {}, f"{error}."
+        return cls(record.row, record.structure, record.name, label, how, fault and str(fault), conditions)
 
 
 def read_polymers(
@@ -66,17 +76,20 @@ def map_polymers(
     options: TableOptions,
     stock_names: Mapping[str, str],
     mapper: Mapper | None = None,
+    conditions: Mapping[str, Declared] | None = None,
 ) -> Iterator[R]:
     """Apply `work` to batches of rows on all cores, and yield its result for each row in the order of the file.
 
-    What `ingest` would note about the file is a `PolyseekWarning`.
+    Given the `conditions` that a workspace has, each row gets its own. What `ingest` would note about the file is a
+    `PolyseekWarning`.
     """
     table = resolve(read_table(File.at(path), options, stock_names=stock_names), stock_names)
+    of_rows = None if conditions is None else _row_conditions(table, options, Known({}, conditions, stock_names))
     of_copolymers = table.layout.structures.notes if table.layout.structures and table.layout.structures.shares else []
     notes = [note for note in table.notes if note not in of_copolymers]
-    entries = list(map(_Entry.of, table.records))
+    entries = [_Entry.of(index, record, of_rows) for index, record in enumerate(table.records)]
     read_and_work = partial(_read_and_work, work, table.place, list(of_copolymers))
-    del table  # Its cells may take far more memory than the structures.
+    del table, of_rows  # Its cells may take far more memory than the structures.
     remarked: dict[Remark, list[int]] = {}
     for entry, (result, remarks) in zip(
         entries, stream(label, read_and_work, entries, mapper, batches_alone=2), strict=True
@@ -87,6 +100,22 @@ def map_polymers(
     notes += [remark.format(rows=listed_rows(rows)) for remark, rows in remarked.items()]
     for note in notes:
         warnings.warn(note, PolyseekWarning, stacklevel=2)
+
+
+def _row_conditions(table: Table, options: TableOptions, known: Known) -> RowConditions:
+    """A column of the workspace's condition in another kind of unit is an error, because its rows would be misread."""
+    layout, request = table.layout, IngestRequest(file=table.place, decimal=options.decimal)
+    taken = {*layout.structure_columns, *layout.monomer_columns, *layout.amount_columns, table.name_column}
+    free = [column for column in range(len(table.headers)) if column not in taken]
+    columns = ConditionFinder(table, request, known).found(free, by_name=True, by_meaning=True)
+    for condition in columns:
+        declared = known.conditions.get(condition.name)
+        if declared and declared.unit != condition.stored_unit and not all(map(is_missing, condition.cells)):
+            raise PolyseekError(
+                f"{table.place} has {condition.name} in {condition.stored_unit or 'no stated unit'}, but the workspace "
+                f"has it in {declared.unit or 'no stated unit'}. Correct the unit in the column's header."
+            )
+    return RowConditions(columns, known.conditions)
 
 
 def _read_and_work(
@@ -108,4 +137,6 @@ def _read(entry: _Entry, place: str, of_copolymers: list[str]) -> tuple[PolymerR
         ), ()
     psmiles = write_psmiles(reading.polymer) if is_drawn else entry.structure
     notes = of_copolymers if is_copolymer(reading.polymer) else []
-    return PolymerRow(psmiles, entry.name or entry.label, reading.polymer, notes, entry.how), remarks_on(reading)
+    return PolymerRow(
+        psmiles, entry.name or entry.label, reading.polymer, notes, entry.how, entry.conditions
+    ), remarks_on(reading)

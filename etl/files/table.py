@@ -13,7 +13,7 @@ from polyseek.etl.columns.lookup import matching_columns, one_column
 from polyseek.etl.columns.units import known_unit
 from polyseek.etl.files.grids import Grid, Line, looks_like_structure
 from polyseek.etl.files.header_rows import is_comment, is_summary_row, split_at_header
-from polyseek.etl.files.numbers import Cell, is_decimal_comma, is_missing, tidy
+from polyseek.etl.files.numbers import Cell, is_decimal_comma, is_missing, rough_amount, tidy
 from polyseek.etl.layouts.layout import Layout, find_layout
 from polyseek.etl.layouts.marks import STRUCTURE_HEADER, identifies_polymers
 from polyseek.etl.layouts.sequences import with_sequence
@@ -23,6 +23,7 @@ from polyseek.schema.requests import IngestRequest, TableOptions
 _SAMPLED_CELLS = 200
 _STARTS_A_NUMBER = re.compile(r"[<>≤≥~≈(]? ?[-+]? ?[.,]?[0-9]|=")
 _A_VALUE = re.compile(r"[^a-zA-Z]*([eE][-+]?[0-9]+)? ?(?P<rest>.*)")
+_UNIT_AND_SOLVENT = re.compile(r"[^\s_*]*\*[^\s_*]+\*[^\s_*|{]*_[^\s_*]+")
 _NAME_HEADER = re.compile(r"(\w+[ _])?name|polymer|sample|probe|material|resin|label|c?id", re.IGNORECASE)
 
 
@@ -51,7 +52,8 @@ class Record:
 class Table:
     """`place` names the file, and its sheet, in messages. The last `value_columns` come from a values file.
 
-    In a long table, the `declared` columns have been made from the `widened` ones, one for each property.
+    In a long table, the `declared` columns have been made from the `widened` ones, one for each property. An export
+    of results says itself which columns are conditions, and which classes its properties have.
     """
 
     place: str
@@ -66,6 +68,8 @@ class Table:
     name_column: int | None = None
     widened: Sequence[int] = ()
     declared: Sequence[int] = ()
+    exported_conditions: Mapping[str, int] = field(default_factory=dict)
+    exported_classes: Mapping[str, Sequence[str]] = field(default_factory=dict)
     _samples: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -96,6 +100,8 @@ class Table:
 
 
 def _is_a_value(text: str) -> bool:
+    if (amount := rough_amount(text)) and (not amount.unit or known_unit(amount.unit)):
+        return True
     found = _STARTS_A_NUMBER.match(text) and _A_VALUE.fullmatch(text)
     return bool(found and (not found["rest"] or text.startswith("=") or known_unit(found["rest"])))
 
@@ -120,6 +126,7 @@ def table_from_grid(
     if not body and not keyed:
         raise PolyseekError(f"{place} has a header but no rows.")
     rows = [line.cells[: len(headers)] + [""] * (len(headers) - len(line.cells)) for line in body]
+    headers, rows = _with_pairs_split(headers, rows)
     layout = Layout(StructureColumns([0])) if keyed else find_layout(place, headers, rows, options, stock_names)
     table = Table(place, headers, [], grid.decimal, notes=list(layout.notes), layout=layout)
     table.name_column = 0 if keyed else _name_column(headers, layout, is_given=bool(options.names))
@@ -132,6 +139,18 @@ def table_from_grid(
         table.notes.append(f"Left out as a total or mean: {listed_rows(summaries)}.")
     table.notes += hidden_rows_note(grid)
     return table
+
+
+def _with_pairs_split(headers: list[str], rows: list[list[Cell]]) -> tuple[list[str], list[list[Cell]]]:
+    """Tables of solutions join a repeat unit and a solvent with `_`, which no SMILES has. The solvent gets a column."""
+    for column in range(len(headers)):
+        first = [str(row[column]) for row in rows[:20]]
+        if first and all(_UNIT_AND_SOLVENT.fullmatch(cell) for cell in first):
+            pairs = [tidy(row[column]).partition("_") for row in rows]
+            split = zip(rows, pairs, strict=True)
+            rows = [[*row[:column], unit, *row[column + 1 :], solvent] for row, (unit, _, solvent) in split]
+            return [*headers, "solvent"], rows
+    return headers, rows
 
 
 def hidden_rows_note(grid: Grid) -> list[str]:

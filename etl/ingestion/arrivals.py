@@ -51,11 +51,15 @@ class Arrival:
 
 @dataclass(frozen=True)
 class Intake:
-    """A file whose columns have their roles. The `arrival` has the options that it was read with."""
+    """A file whose columns have their roles. The `arrival` has the options that it was read with.
+
+    If it `reads_samples`, conditions and classes were recognised without being named.
+    """
 
     arrival: Arrival
     table: Table
     columns: AssignedColumns
+    reads_samples: bool
 
     @property
     def originals(self) -> list[File]:
@@ -92,9 +96,11 @@ class Intake:
 
     @cached_property
     def label_column(self) -> int | None:
-        """A lab sheet has none: its column of samples names their polymers."""
-        headers = [] if self.is_lab_sheet else map(read_header, self.table.headers)
-        return next((column for column, header in enumerate(headers) if _LABEL_HEADER.fullmatch(header.words)), None)
+        """A lab sheet's column `Sample` is not it, because that names the polymers."""
+        for column, header in enumerate(map(read_header, self.table.headers)):
+            if _LABEL_HEADER.fullmatch(header.words) and not (self.is_lab_sheet and header.words == "sample"):
+                return column
+        return None
 
     @cached_property
     def labels(self) -> dict[int, str]:
@@ -119,10 +125,11 @@ class Intake:
                 sample=self.labels.get(value.row),
                 property=value.property,
                 conditions=tuple(value.conditions.items()),
-                value=value.value,
+                value=value.outcome,
                 unit=units[value.property],
                 value_as_written=value.value_as_written,
                 unit_as_written=value.unit_as_written,
+                uncertainty=value.uncertainty,
             )
             for value in judged.values
         ]

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 
 from polyseek.chem.errors import PolyseekError, Remedy, counted
+from polyseek.etl.columns.scales import is_within
 from polyseek.etl.files.numbers import tidy
 from polyseek.etl.files.table import listed_rows
 from polyseek.etl.ingestion import recognition
@@ -79,7 +80,8 @@ def apply(holdings: Holdings, comparison: Comparison) -> HeldSource:
         supersedes=[version for number, version in enumerate(supersedes) if version not in supersedes[:number]],
         headers={column.header: column.name for column in comparison.judged.result.columns},
         accepted=comparison.judged.result.accepted,
-        measures=_measures(holdings, intake),
+        measures=_measures(holdings, comparison),
+        reads_samples=intake.reads_samples,
         cells=_with_identities(holdings, comparison),
         read=(intake, comparison.judged),
     )
@@ -221,7 +223,12 @@ def _count(holdings: Holdings, comparison: Comparison) -> None:
         after = new.value if _has_new_value(old, new) else before
         if before is None:
             changes.added += after is not None
-        elif (before, old.unit, old.polymer_id, old.conditions) != (after, new.unit, new.polymer_id, new.conditions):
+        elif (before, old.unit, old.polymer_id, old.conditions) != (
+            after,
+            new.unit,
+            new.polymer_id,
+            new.conditions,
+        ) or (old.uncertainty != new.uncertainty and old.result_id not in holdings.corrections):
             changes.changed += 1
         else:
             changes.unchanged += 1
@@ -251,9 +258,11 @@ def _leftovers(comparison: Comparison) -> Iterator[tuple[HeldSource, list[Cell]]
 def _check_units(holdings: Holdings, comparison: Comparison) -> None:
     """Refuse a property or condition that would stay in the workspace in a unit that does not fit the file's."""
     staying = holdings.sources | {old.source_id: replace(old, cells=left) for old, left in _leftovers(comparison)}
-    units = {(measure.kind, measure.name): measure.unit for measure in holdings.measures_in_use(staying.values())}
-    for kind, name, unit, *_ in _measures(Holdings(), comparison.intake):
-        if (stored := units.get((kind, name), unit)) != unit:
+    held = {measure[:2]: measure for measure in holdings.measures_in_use(staying.values())}
+    for measure in _measures(Holdings(), comparison):
+        name, unit, other = measure.name, measure.unit, held.get(measure[:2], measure)
+        _check_classes(comparison.intake.table.place, measure, other)
+        if (stored := other.unit) != unit and not _is_blank(comparison, measure):
             remedy = (
                 f"Give this file's unit with `units={name}=UNIT`" if stored else "Ingest the earlier file with `units=`"
             )
@@ -265,12 +274,38 @@ def _check_units(holdings: Holdings, comparison: Comparison) -> None:
             )
 
 
-def _measures(holdings: Holdings, intake: Intake) -> list[Measure]:
+def _is_blank(comparison: Comparison, measure: Measure) -> bool:
+    """A form has a column for each condition, whether or not it is filled in."""
+    values = comparison.judged.values
+    return measure.kind == "condition" and not any(measure.name in value.conditions for value in values)
+
+
+def _check_classes(place: str, new: Measure, held: Measure) -> None:
+    """Two scales of classes mix if one only adds to the other."""
+    if new.classes and held.classes:
+        if is_within(new.classes, held.classes) or is_within(held.classes, new.classes):
+            return
+    elif new.classes == held.classes:
+        return
+    own, other = (f"the classes {' < '.join(each.classes)}" if each.classes else "numbers" for each in (new, held))
+    raise PolyseekError(
+        f"{place} has {new.name} as {own}, but the workspace has it as {other}; these cannot be mixed. "
+        "Give the order with `classes=`, or use another name with `properties=`.",
+        option="classes",
+        item=new.name,
+    )
+
+
+def _measures(holdings: Holdings, comparison: Comparison) -> list[Measure]:
     """A property that another source has on a log scale stays on it, even if that source is removed."""
     on_log_scale = {m.name for source in holdings.sources.values() for m in source.measures if m.log_scale}
-    columns = intake.columns
-    measures = [Measure("property", q.name, q.stored_unit, q.log or q.name in on_log_scale) for q in columns.properties]
-    return measures + [Measure("condition", q.name, q.stored_unit, False) for q in columns.conditions]
+    measures = [
+        Measure("property", each.name, each.stored_unit, each.log or each.name in on_log_scale, classes=each.classes)
+        for each in comparison.intake.columns.properties
+    ]
+    for each in comparison.judged.conditions:
+        measures.append(Measure("condition", each.name, each.unit, False, each.kind, unit_as_written=each.written))
+    return measures
 
 
 def _about_repeats(holdings: Holdings, comparison: Comparison) -> Iterator[str]:
@@ -337,7 +372,7 @@ def _with_identities(holdings: Holdings, comparison: Comparison) -> list[Cell]:
         cells.append(new._replace(result_id=old.result_id, entered_at=old.entered_at if is_same_polymer else None))
         if _has_new_value(old, new):
             _outdate(holdings, old.result_id)
-        elif not is_same_polymer or old.conditions != new.conditions:
+        elif not is_same_polymer or (old.conditions, old.uncertainty) != (new.conditions, new.uncertainty):
             holdings.touched.add(old.result_id)
     for cell in comparison.removed:
         _outdate(holdings, cell.result_id)

@@ -8,24 +8,28 @@ from functools import cache, cached_property
 from statistics import median
 from typing import Any, NamedTuple
 
-from polyseek.etl.columns.roles import Known
+from polyseek.chem.samples.conditions import ConditionKind
+from polyseek.etl.columns.known import Declared, Known
 from polyseek.etl.ingestion.arrivals import Intake
 from polyseek.etl.ingestion.matching import Cell
 from polyseek.etl.ingestion.rows import Judged
 from polyseek.etl.results.changes import first_free_id
-from polyseek.schema.outcomes import classes_in
+from polyseek.schema.outcomes import Outcome, classes_in
 from polyseek.schema.records.results import BY_HAND
 from polyseek.schema.store import Query
 
 _SOURCES = """
     SELECT source_id, file, sheet, sha256, note, options, reading, supersedes,
            coalesce(result -> 'columns', '[]') AS columns, coalesce((result -> 'accepted')::INTEGER, 0) AS accepted,
-           (result -> 'mismatches') IS NOT NULL AS had_names_checked
+           reads_samples, (result -> 'mismatches') IS NULL OR (reads_samples IS NULL AND source_id IN (
+               SELECT source_id FROM rejected_rows
+               WHERE regexp_matches(reason, '(?i)is a bound|is a range|the condition .* has no value|amorphous')
+           )) AS was_read_in_part
     FROM sources LEFT JOIN runs USING (run_id) ORDER BY started_at, sources.rowid
 """
 _CELLS = """
     SELECT source_id, "row", polymer_id, name, sample, property, conditions, value, value_as_written, unit_as_written,
-           result_id, entered_at
+           result_id, entered_at, qualifier, low, high, label, uncertainty
     FROM source_values JOIN source_rows USING (source_id, "row") JOIN (
         SELECT structure_id, polymer_id FROM structures UNION SELECT structure_id, polymer_id FROM former_structures
     ) USING (structure_id) ORDER BY "row", result_id
@@ -49,6 +53,7 @@ class HeldSource:
     """One reading of one file. `headers` has the name that each column was read as, or None.
 
     One that is not stored yet has what was `read`. A part is what is left after a later version has taken the rest.
+    One that `was_read_in_part` is from a release that checked no names, or refused cells that can now be read.
     """
 
     source_id: str
@@ -63,7 +68,8 @@ class HeldSource:
     accepted: int
     measures: Sequence[Measure]
     cells: Sequence[Cell]
-    had_names_checked: bool = True
+    reads_samples: bool | None
+    was_read_in_part: bool = False
     read: tuple[Intake, Judged] | None = None
 
     @property
@@ -98,7 +104,7 @@ class Holdings:
 
     stored: Mapping[str, HeldSource] = field(default_factory=dict)
     sources: dict[str, HeldSource] = field(default_factory=dict)
-    corrections: dict[int, float | None] = field(default_factory=dict)
+    corrections: dict[int, Outcome | None] = field(default_factory=dict)
     failed_polymers: Collection[str] = ()
     next_id: int = 1
     touched: set[int] = field(default_factory=set)
@@ -108,26 +114,37 @@ class Holdings:
     def load(cls, rows: Query) -> "Holdings":
         measures = defaultdict(list)
         for row in rows("FROM source_quantities"):
-            measures[row.pop("source_id")].append(Measure(**row | {"classes": classes_in(row["classes"])}))
+            row["classes"] = classes_in(row["classes"])
+            measures[row.pop("source_id")].append(Measure(**row))
         cells, sources = _cells_by_source(rows, measures), {}
         for row in rows(_SOURCES):
             fields = row | {name: json.loads(row[name] or "{}") for name in ("options", "reading", "supersedes")}
             headers = {column["header"]: column["name"] for column in json.loads(fields.pop("columns"))}
             key = row["source_id"]
             sources[key] = HeldSource(**fields, headers=headers, measures=measures[key], cells=cells[key])
-        corrections = {row["result_id"]: row["value"] for row in rows("FROM corrections")}
+        corrections = {
+            row["result_id"]: None if row["value_as_written"] is None else Outcome.of_row(row)
+            for row in rows("FROM corrections")
+        }
         failed = {row["polymer_id"] for row in rows("SELECT polymer_id FROM experiments WHERE state = 'failed'")}
         return cls(sources, dict(sources), corrections, failed, first_free_id(rows))
 
-    def value_of(self, cell: Cell) -> float | None:
+    def value_of(self, cell: Cell) -> Outcome | None:
         """What a cell's result is now, or None if it was removed."""
         return self.corrections.get(cell.result_id, cell.value)
 
-    def known(self) -> Known:
-        measures = list(self.measures_in_use(self.sources.values()))
-        properties = {measure.name: measure.unit for measure in measures if measure.kind == "property"}
-        conditions = dict.fromkeys(measure.name for measure in measures if measure.kind == "condition")
-        return Known(properties, tuple(conditions))
+    def known(self, stock_names: Mapping[str, str]) -> Known:
+        """Each property has the longest of its sources' scales, and each class condition the classes that occur."""
+        in_use = sorted(self.measures_in_use(self.sources.values()), key=lambda each: len(each.classes or ()))
+        pairs = {(cell.property, cell.conditions) for source in self.sources.values() for cell in source.cells}
+        settings = {(property, name, setting) for property, own in pairs for name, setting in own}
+        found: dict[str, dict[str, Declared]] = {"property": {}, "condition": {}}
+        for each in {measure[:2]: measure for measure in in_use}.values():
+            kind, classes = ConditionKind(each.condition_kind or ConditionKind.NUMBER), each.classes
+            if kind is ConditionKind.CLASS:
+                classes = tuple(sorted({str(setting) for _, name, setting in settings if name == each.name}))
+            found[each.kind][each.name] = Declared(each.name, each.unit, None, each.log_scale, classes, kind)
+        return Known(found["property"], found["condition"], stock_names, {each[:2] for each in settings})
 
     def measures_in_use(self, sources: Collection[HeldSource]) -> Iterator[Measure]:
         """The properties and conditions of which these sources have a current result."""
@@ -148,7 +165,8 @@ class Holdings:
         """For each property, the median that the other files give each of some polymers."""
         values = defaultdict(list)
         for _, cell in self.results_beside(wanted, [file]):
-            values[cell.property, cell.polymer_id].append(cell.value)
+            if (number := cell.value.number) is not None:
+                values[cell.property, cell.polymer_id].append(number)
         medians: dict[str, dict[str, float]] = defaultdict(dict)
         for (name, polymer_id), repeats in values.items():
             medians[name][polymer_id] = median(repeats)
@@ -165,5 +183,6 @@ def _cells_by_source(rows: Query, measures: Mapping[str, Sequence[Measure]]) -> 
     cells = defaultdict(list)
     for row in rows(_CELLS):
         key, row["conditions"] = row.pop("source_id"), conditions_in(row["conditions"])
-        cells[key].append(Cell(**row, unit=units[key, row["property"]]))
+        outcome = Outcome.of_row({name: row.pop(name) for name in Outcome._fields})
+        cells[key].append(Cell(**row, value=outcome, unit=units[key, row["property"]]))
     return cells

@@ -5,6 +5,9 @@ from collections.abc import Callable, Container, Hashable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+from polyseek.chem.samples.conditions import Setting
+from polyseek.schema.outcomes import Outcome
+
 
 class Cell(NamedTuple):
     """One value as its source gives it. A cell that is not stored yet has no `result_id` and no date."""
@@ -14,11 +17,12 @@ class Cell(NamedTuple):
     name: str | None
     sample: str | None
     property: str
-    conditions: tuple[tuple[str, float], ...]
-    value: float
+    conditions: tuple[tuple[str, Setting], ...]
+    value: Outcome
     unit: str | None
     value_as_written: str
     unit_as_written: str | None
+    uncertainty: float | None = None
     result_id: int = 0
     entered_at: datetime | None = None
 

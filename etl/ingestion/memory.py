@@ -16,7 +16,7 @@ from polyseek.etl.ingestion.recognition import named
 from polyseek.schema.requests import IngestRequest, ReviewedRequest
 
 _OF_THE_FILE = ("structure", "names", "monomers", "sheet", "encoding", "decimal", "fractions", "values")
-_OF_THE_COLUMNS = ("properties", "conditions", "units", "log", "where")
+_OF_THE_COLUMNS = ("properties", "conditions", "units", "log", "where", "classes", "ignore")
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,11 @@ class Memory:
                 if name not in log and _header_now(source, name, read, headers, bool(properties)) is not None:
                     log.append(name)
         fields = {"properties": properties, "conditions": conditions, "units": units | request.units, "log": log}
+        last = self.sources[-1].reading
+        fields["classes"] = last.get("classes", {}) | request.classes
+        fields["ignore"] = request.ignore or [
+            now for old in last.get("ignore", ()) if (now := _column_now(old, headers))
+        ]
         # A unit that was set against its header was set by a user who had that header before them.
         return (ReviewedRequest if units else type(request))(**request.model_dump() | fields)
 

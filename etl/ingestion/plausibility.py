@@ -26,22 +26,26 @@ def doubts_about(judged: Judged, columns: AssignedColumns, stored: Mapping[str, 
     polymer_of = {row.row: judged.structures[row.structure_id].polymer_id for row in judged.rows}
     doubts = []
     for quantity in columns.properties:
-        of_property = [value for value in judged.values if value.property == quantity.name]
         earlier = stored.get(quantity.name, {})
         pairs = [
-            (value.value, earlier[polymer_of[value.row]]) for value in of_property if polymer_of[value.row] in earlier
+            (number, earlier[polymer_of[value.row]])
+            for value, number in judged.numbers_of(quantity.name)
+            if polymer_of[value.row] in earlier
         ]
-        doubts += [*_impossible(quantity, of_property), *_shifted(quantity, pairs)]
+        doubts += [*_impossible(quantity, judged.values), *_shifted(quantity, pairs)]
     return doubts
 
 
 def _impossible(quantity: Quantity, values: Sequence[ObservedValue]) -> Iterator[str]:
     low, high = possible_range(quantity.name, quantity.stored_unit)
-    if outside := [value for value in values if not low <= value.value <= high]:
+    sizes = {value.row: value.outcome.value for value in values if value.property == quantity.name}
+    outside = {row: size for row, size in sizes.items() if size is not None and not low <= size <= high}
+    if outside and not quantity.classes:
+        first = next(iter(outside.values()))
         unit = f" {quantity.stored_unit}" if quantity.stored_unit else ""
         yield (
-            f"{quantity.name} is implausible in {listed_rows([value.row for value in outside])}: "
-            f"{outside[0].value:g}{unit} lies outside {low:g} to {high:g}{unit}. Check its unit and decimal mark."
+            f"{quantity.name} is implausible in {listed_rows(list(outside))}: "
+            f"{first:g}{unit} lies outside {low:g} to {high:g}{unit}. Check its unit and decimal mark."
         )
 
 
@@ -78,15 +82,15 @@ def disagreements(judged: Judged, table: Table, columns: AssignedColumns) -> tup
     ]
     found, telling = [], dict[str, str]()
     for quantity in columns.properties:
-        repeats = defaultdict(list)
-        of_property = [value for value in judged.values if value.property == quantity.name]
-        for value in of_property:
-            repeats[polymer_of[value.row], str(value.conditions)].append(value)
-        groups = [group for group in repeats.values() if len({value.value for value in group}) > 1]
-        spread = pstdev(value.value for value in of_property[:2000]) if groups else 0.0
+        repeats: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+        of_property = judged.numbers_of(quantity.name)
+        for value, number in of_property:
+            repeats[polymer_of[value.row], str(value.conditions)][value.row] = number
+        groups = [group for group in repeats.values() if len(set(group.values())) > 1]
+        spread = pstdev(number for _, number in of_property[:2000]) if groups else 0.0
         for group in groups:
-            rows = [records[value.row] for value in group]
-            low, high = min(value.value for value in group), max(value.value for value in group)
+            rows = [records[row] for row in group]
+            low, high = min(group.values()), max(group.values())
             is_far = high > 3 * low if quantity.log else high - low > max(0.1 * max(abs(low), abs(high)), spread / 4)
             differing = [c for c in unread if len({tidy(row.cells[c]).casefold() for row in rows}) > 1]
             differing = [c for c in differing if is_far or columns.roles[c] is ColumnRole.CATEGORY][:3]

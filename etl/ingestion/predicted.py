@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from polyseek.chem.errors import RowError, counted
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.etl.columns.quantities import Quantity
 from polyseek.etl.columns.units import Unit, conversion
 from polyseek.etl.ingestion.holdings import Holdings
@@ -42,7 +43,7 @@ class Predicted(NamedTuple):
 
 
 # For a property, and polymers as PSMILES with their conditions: what `predict` gives for each, if anything.
-Predict = Callable[[Store, str, Sequence[tuple[str, Mapping[str, float]]]], list[Predicted | None]]
+Predict = Callable[[Store, str, Sequence[tuple[str, Conditions]]], list[Predicted | None]]
 
 
 @dataclass
@@ -55,6 +56,7 @@ class Suspicions:
 
 class _Entry(NamedTuple):
     value: ObservedValue
+    number: float
     structure: Structure
     as_written: str
     is_unmeasured: bool
@@ -105,15 +107,16 @@ class OwnPredictions:
         """The values that are a prediction as far as their digits go, and how many values have any prediction."""
         agreements: list[_Agreement] = []
         compared = 0
-        finest = min((_last_digit(entry.value, quantity.stored_unit) for entry in entries), default=0.0)
-        for value, structure, as_written, _ in entries:
+        finest = min((_last_digit(entry, quantity.stored_unit) for entry in entries), default=0.0)
+        for entry in entries:
+            value, _, structure, as_written, _ = entry
             keys = [(structure.polymer_id, quantity.stored_unit), (as_written, quantity.stored_unit)]
             predictions = [each for key in keys for each in self._stored.get(key, ())]
             predictions += filter(None, [present.get(value.row)])
             if predictions:
                 compared += 1
-                steps = (finest, _last_digit(value, quantity.stored_unit))
-                agreements += filter(None, [_agreement(value, predictions, steps)])
+                steps = (finest, _last_digit(entry, quantity.stored_unit))
+                agreements += filter(None, [_agreement(entry, predictions, steps)])
         return agreements, compared
 
     @cached_property
@@ -132,32 +135,32 @@ def _new_entries(judged: Judged, name: str, holdings: Holdings) -> list[_Entry]:
     for _, cell in holdings.results_beside({(name, each.polymer_id) for each in judged.structures.values()}, ()):
         held[cell.polymer_id].add(cell.value)
     entries = []
-    for value in (value for value in judged.values if value.property == name):
+    for value, number in judged.numbers_of(name):
         structure = judged.structures[rows[value.row].structure_id]
-        if value.value not in (results := held[structure.polymer_id]):
-            entries.append(_Entry(value, structure, rows[value.row].as_written, not results))
+        if value.outcome not in (results := held[structure.polymer_id]):
+            entries.append(_Entry(value, number, structure, rows[value.row].as_written, not results))
     return entries
 
 
-def _agreement(value: ObservedValue, predictions: Iterable[Predicted], steps: Iterable[float]) -> _Agreement | None:
+def _agreement(entry: _Entry, predictions: Iterable[Predicted], steps: Iterable[float]) -> _Agreement | None:
     """A value may end in a zero by chance, so `steps` has the finest digit of its column before its own.
 
     Each different prediction is one more that a measurement could hit.
     """
     different = {f"{each.value:.{_DIGITS}g}": each for each in predictions}.values()
     for step in steps:
-        if any(abs(each.value - value.value) <= step * 0.501 for each in different):
+        if any(abs(each.value - entry.number) <= step * 0.501 for each in different):
             chance = sum(_DENSITY_AT_THE_PREDICTION * step / (each.half_width or step / 2) for each in different)
-            return _Agreement(min(chance, 1.0), value)
+            return _Agreement(min(chance, 1.0), entry.value)
     return None
 
 
-def _last_digit(value: ObservedValue, stored_unit: str | None) -> float:
+def _last_digit(entry: _Entry, stored_unit: str | None) -> float:
     """What the last digit that is not zero is worth in the stored unit, the value being in its unit as written."""
-    _, factor, offset = conversion(value.unit_as_written, stored_unit) or Unit("")
-    written = Decimal(f"{(value.value - offset) / factor:.{_DIGITS + 2}g}").normalize()
+    _, factor, offset = conversion(entry.value.unit_as_written, stored_unit) or Unit("")
+    written = Decimal(f"{(entry.number - offset) / factor:.{_DIGITS + 2}g}").normalize()
     step = 10.0 ** int(written.as_tuple().exponent) * factor
-    return max(step, abs(value.value) * 10 ** (2 - _DIGITS))
+    return max(step, abs(entry.number) * 10 ** (2 - _DIGITS))
 
 
 def _too_good(agreements: Sequence[_Agreement], compared: int) -> list[_Agreement]:

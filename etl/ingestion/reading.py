@@ -7,10 +7,14 @@ from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError, RowError, about
 from polyseek.etl.columns.commands import Commands, Offered
+from polyseek.etl.columns.conditions import ConditionFinder
+from polyseek.etl.columns.exported import with_results_spelt_out
+from polyseek.etl.columns.known import Known
 from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.own_files import filled_results, is_results_sheet, refuse_exported_designs
 from polyseek.etl.columns.quantities import clean_name
-from polyseek.etl.columns.roles import AssignedColumns, ColumnRole, Known, assign_roles
+from polyseek.etl.columns.roles import AssignedColumns, ColumnRole, assign_roles
+from polyseek.etl.columns.row_conditions import RowConditions
 from polyseek.etl.columns.selection import select_rows, widen
 from polyseek.etl.files.readers import File, join_values, read_molfiles, read_table
 from polyseek.etl.files.table import Table
@@ -19,6 +23,7 @@ from polyseek.etl.ingestion.holdings import Holdings
 from polyseek.etl.ingestion.memory import Memory, recall
 from polyseek.etl.ingestion.mismatches import find_mismatches, reading_meanwhile
 from polyseek.etl.ingestion.predicted import OwnPredictions
+from polyseek.etl.ingestion.recognition import named
 from polyseek.etl.ingestion.rows import Judged, judge
 from polyseek.etl.ingestion.summary import summarise
 from polyseek.etl.layouts.resolving import resolve
@@ -42,7 +47,7 @@ class Reader:
 
     def take_in(self, arrival: Arrival) -> Intake:
         """If OPSIN fails meanwhile, so does this: the rows whose names it missed are not at fault."""
-        name, known = Path(arrival.place).name, self.holdings.known()
+        name, known = Path(arrival.place).name, self.holdings.known(self.stock_names)
         with about(place=name), opsin.without_failure(name):
             with progress.stage(f"Reading {name}"):
                 if memory := recall(self.holdings, arrival):
@@ -79,7 +84,8 @@ class Reader:
 
     def _without_predictions(self, intake: Intake, structures: Mapping[str, Structure | RowError]) -> Judged:
         """Public data, and what is written on a sheet under "Measured", are taken at their word."""
-        table, properties, conditions = intake.table, intake.columns.properties, intake.columns.conditions
+        table, properties, known = intake.table, intake.columns.properties, self.holdings.known({}).conditions
+        conditions = RowConditions(intake.columns.conditions, known, intake.reads_samples)
         judged = judge(table, structures, properties, conditions)
         if intake.arrival.note or is_results_sheet(table):
             return judged
@@ -129,19 +135,27 @@ class Reader:
         if arrival.values:
             options = TableOptions(encoding=request.encoding)
             table = join_values(table, read_table(arrival.values, options, wanted, keyed=True))
-        refuse_exported_designs(table)
+        refuse_exported_designs(table := with_results_spelt_out(table))
         return table
 
     def _with_roles(self, arrival: Arrival, whole: Table, known: Known) -> Intake:
         commands = self.commands_for(arrival)
         table, wanted = widen(select_rows(whole, arrival.request.where), commands)
-        columns = assign_roles(table, wanted or filled_results(table), known, commands)
+        reads_samples = self._reads_samples(arrival, table, known)
+        columns = assign_roles(table, wanted or filled_results(table), known, commands, reads_samples)
         _check_names(arrival.request, columns)
-        held = self.holdings.measures_in_use(self.holdings.sources.values())
-        units = {(measure.kind, measure.name): measure.unit for measure in held}
-        for kind, quantities in (("property", columns.properties), ("condition", columns.conditions)):
-            quantities[:] = [quantity.kept_in(units.get((kind, quantity.name))) for quantity in quantities]
-        return Intake(arrival, table, columns)
+        return Intake(arrival, table, columns, reads_samples)
+
+    def _reads_samples(self, arrival: Arrival, table: Table, known: Known) -> bool:
+        """Public data are read as they are told to be. So is an earlier release's file, until it gets a condition."""
+        earlier = named(self.holdings, arrival.place)
+        if arrival.note or not earlier or arrival.request.new_source or any(each.reads_samples for each in earlier):
+            return not arrival.note
+        named_before = {name for source in earlier for name in source.reading.get("conditions", ())}
+        headers = {header for source in earlier for header in source.headers}
+        finder = ConditionFinder(table, arrival.request, known)
+        new = [column for column, header in enumerate(table.headers) if headers and header not in headers]
+        return any(map(finder.meaning, new)) or not named_before.issuperset(arrival.request.conditions)
 
 
 def with_values(arrival: Arrival) -> Arrival:
@@ -187,7 +201,7 @@ def _other_ways(judged: Judged, table: Table, commands: Commands) -> list[str]:
 
 
 def _check_names(request: IngestRequest, columns: AssignedColumns) -> None:
-    for option, among in (("units", columns.properties + columns.conditions), ("log", columns.properties)):
+    for option, among in (("units", [*columns.properties, *columns.conditions]), ("log", columns.properties)):
         for name in getattr(request, option):
             if clean_name(name).casefold() not in [quantity.name.casefold() for quantity in among]:
                 raise PolyseekError(

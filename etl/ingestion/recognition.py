@@ -32,7 +32,7 @@ def identical_reading(holdings: Holdings, intake: Intake) -> HeldSource | None:
     place, is_new_name = intake.arrival.place, not named(holdings, intake.arrival.place)
     for source in holdings.sources.values():
         is_same = (source.sha256, source.sheet, source.options) == (intake.sha256, intake.table.sheet, intake.options)
-        if is_same and source.had_names_checked and (source.file == place or is_new_name):
+        if is_same and not source.was_read_in_part and (source.file == place or is_new_name):
             return source
     return None
 
@@ -128,7 +128,7 @@ def _shared(stored: StoredFile, index: Mapping[tuple[str, str], list[Cell]]) -> 
     shared = 0
     for source in stored.sources:
         for key in source.by_polymer.keys() & index.keys():
-            with_value = defaultdict(list)
+            with_value: dict[object, list[Cell]] = defaultdict(list)
             for cell in index[key]:
                 for value in (cell.value, cell.value_as_written):  # With its unit corrected, only the text is the same.
                     with_value[value].append(cell)

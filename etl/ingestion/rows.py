@@ -3,19 +3,24 @@
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from pydantic import BaseModel, FiniteFloat
+from pydantic import BaseModel
 
 from polyseek.chem.errors import Remedy, RowError
+from polyseek.chem.samples.conditions import Setting
 from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.known import Declared
 from polyseek.etl.columns.own_files import is_results_sheet
 from polyseek.etl.columns.quantities import Quantity
+from polyseek.etl.columns.row_conditions import RowConditions
 from polyseek.etl.columns.units import Unit, conversion, is_convertible
 from polyseek.etl.columns.vocabulary import common_property
 from polyseek.etl.files.numbers import is_missing, spans_decades
 from polyseek.etl.files.table import Derivation, Record, Table, listed_rows
 from polyseek.etl.structures import Remark, Structure
 from polyseek.schema import shell
+from polyseek.schema.outcomes import Outcome
 from polyseek.schema.records import IngestResult, Rejection
 
 DECADES_FOR_LOG = 3
@@ -29,30 +34,39 @@ class SourceRow(BaseModel):
     structure_id: str
 
 
-class ObservedValue(BaseModel):
+class ObservedValue(NamedTuple):
     row: int
     property: str
-    value: FiniteFloat
+    outcome: Outcome
     value_as_written: str
     unit_as_written: str | None
-    conditions: dict[str, FiniteFloat]
+    uncertainty: float | None
+    conditions: dict[str, Setting]
 
 
 @dataclass
 class Judged:
+    """`conditions` are those of its columns, and those that its names and drawings imply."""
+
     result: IngestResult
     rows: list[SourceRow] = field(default_factory=list)
     values: list[ObservedValue] = field(default_factory=list)
     structures: dict[str, Structure] = field(default_factory=dict)
     remarks: dict[str, tuple[Remark, ...]] = field(default_factory=dict)
     derivations: dict[int, Derivation] = field(default_factory=dict)
+    conditions: list[Declared] = field(default_factory=list)
+
+    def numbers_of(self, property: str) -> list[tuple[ObservedValue, float]]:
+        """The values of a property that are plain or approximate numbers, each with that number."""
+        pairs = ((value, value.outcome.number) for value in self.values if value.property == property)
+        return [(value, number) for value, number in pairs if number is not None]
 
 
 def judge(
     table: Table,
     structures: Mapping[str, Structure | RowError],
     properties: Sequence[Quantity],
-    conditions: Sequence[Quantity],
+    conditions: RowConditions,
     predicted: Mapping[tuple[int, str], RowError] | None = None,
 ) -> Judged:
     """With no properties, a valid structure is enough for a row to be accepted.
@@ -103,8 +117,9 @@ def judge(
             result.empty += 1
     counted = Counter(value.property for value in judged.values)
     result.values = {quantity.name: counted[quantity.name] for quantity in properties}
-    result.notes += _notes(judged, properties)
-    if is_a_sheet and any(row.cause == "not a number" for row in result.rejected):
+    judged.conditions = conditions.declared()
+    result.notes += _notes(judged, properties) + conditions.notes()
+    if is_a_sheet and any(row.cause in ("not a number", "an unknown class") for row in result.rejected):
         result.notes.append(Remedy.RECORD_FAILURE.value)
     return judged
 
@@ -116,35 +131,17 @@ def _what_is_missing(table: Table) -> str:
 
 
 def _read_values(
-    index: int, record: Record, properties: Sequence[Quantity], conditions: Sequence[Quantity]
+    index: int, record: Record, properties: Sequence[Quantity], conditions: RowConditions
 ) -> tuple[list[ObservedValue], list[RowError]]:
-    readings, faults, settings = {}, [], {}
+    values, faults = [], []
     for quantity in properties:
         try:
             if reading := quantity.read(index):
-                readings[quantity.name] = reading
+                settings = conditions.of(index, record, quantity.name)
+                values.append(ObservedValue(record.row, quantity.name, *reading, settings))
         except RowError as error:
             faults.append(error)
-    for quantity in conditions if readings else []:
-        try:
-            if not (setting := quantity.read(index)):
-                raise RowError("a missing condition", f"the condition {quantity.name} has no value")
-            settings[quantity.name] = setting.value
-        except RowError as error:
-            return [], [*faults, error]
-    ordered = dict(sorted(settings.items()))
-    values = [
-        ObservedValue(
-            row=record.row,
-            property=name,
-            value=value,
-            value_as_written=text,
-            unit_as_written=unit,
-            conditions=ordered,
-        )
-        for name, (value, text, unit) in readings.items()
-    ]
-    return values, faults
+    return values, list({str(fault): fault for fault in faults}.values())
 
 
 def conversion_of(quantity: Quantity, written: Collection[str | None]) -> str | None:
@@ -167,8 +164,15 @@ def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
         if rows := [row.row for row in judged.rows if remark in judged.remarks[row.as_written]]:
             notes.append(remark.format(rows=listed_rows(rows)))
     for quantity in properties:
+        if quantity.classes:
+            notes.append(f"{quantity.name} is stored as classes, in the order {' < '.join(quantity.classes)}.")
+            continue
         of_property = [value for value in judged.values if value.property == quantity.name]
-        values = [value.value for value in of_property]
+        values = [value.outcome.value for value in of_property if value.outcome.value is not None]
+        is_refused = any(row.reason.startswith(f"{quantity.name}: ") for row in judged.result.rejected)
+        if is_refused and not (of_property or quantity.stored_unit):
+            flag = shell.quoted(f"{quantity.name}=LOWEST,...,HIGHEST")
+            notes.append(f"No cell of {quantity.name} could be read. If they are classes, give `classes={flag}`.")
         if how := conversion_of(quantity, {value.unit_as_written for value in of_property}):
             notes.append(f"{quantity.name} was converted {how}.")
         common = common_property(read_header(quantity.name))

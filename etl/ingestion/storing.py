@@ -12,7 +12,8 @@ from polyseek.etl.results.originals import clear_unfinished, keep_original
 from polyseek.schema.records import Change
 from polyseek.schema.store import Connection, Row, Store, insert
 
-_OF_A_CELL = ("row", "property", "value", "value_as_written", "unit_as_written", "result_id")
+_OF_A_SOURCE = ("file", "sheet", "sha256", "note", "options", "reading", "supersedes", "reads_samples")
+_OF_A_CELL = ("row", "property", "value_as_written", "unit_as_written", "uncertainty", "result_id")
 
 
 def store_holdings(connection: Connection, holdings: Holdings, what: str, run_id: str) -> Change:
@@ -63,15 +64,13 @@ def _insert(recording: Recording, sources: Sequence[HeldSource], run_id: str) ->
 def _rows_of(source: HeldSource, recording: Recording, run_id: str) -> Iterator[tuple[str, Row]]:
     assert source.read
     intake, judged = source.read
-    own = {
-        name: getattr(source, name) for name in ("file", "sheet", "sha256", "note", "options", "reading", "supersedes")
-    }
+    own = {name: getattr(source, name) for name in _OF_A_SOURCE}
     yield "sources", {**own, "result": judged.result.model_dump(exclude={"rejected"}), "run_id": run_id}
     for row in judged.rows:
         yield "source_rows", {**vars(row), "sample": intake.labels.get(row.row)}
     for cell in source.cells:
         dated = {"conditions": dict(cell.conditions), "entered_at": cell.entered_at or recording.at}
-        yield "source_values", {name: getattr(cell, name) for name in _OF_A_CELL} | dated
+        yield "source_values", {name: getattr(cell, name) for name in _OF_A_CELL} | cell.value._asdict() | dated
     for measure in source.measures:
         yield "source_quantities", measure._asdict()
     for number, derivation in judged.derivations.items():

@@ -1,15 +1,20 @@
 """Tell the user what was made of each column, and what looks wrong."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.quantities import Quantity
 from polyseek.etl.columns.roles import AssignedColumns
+from polyseek.etl.columns.settings import Condition
 from polyseek.etl.files.table import Table
 from polyseek.etl.ingestion.plausibility import disagreements, doubts_about
 from polyseek.etl.ingestion.rows import Judged, conversion_of
+from polyseek.etl.results.settings import setting_in_words
 from polyseek.schema.records import ColumnSummary, Reading
+
+_MOST_CLASSES = 5
 
 
 def summarise(
@@ -25,7 +30,7 @@ def summarise(
         ColumnSummary(header=header, role=role, unit=read_header(header).unit)
         for header, role in zip(table.headers, columns.roles, strict=True)
     ]
-    for quantity in columns.properties + columns.conditions:
+    for quantity in [*columns.properties, *columns.conditions]:
         if quantity.column is not None:
             _describe(result.columns[quantity.column], quantity, judged)
     made_for_units = {column + 1 for column in table.declared}
@@ -42,7 +47,7 @@ def summarise(
     for header, value in list(telling.items())[:2]:
         sentence = (
             f"Repeats differ in the unread column '{header}'. To keep them apart, choose rows with `where=`, or read "
-            "numbers with `conditions=`:"
+            "it with `conditions=`:"
         )
         result.notes.append(commands.note(sentence, *([commands.with_more(where={header: value})] if value else [])))
 
@@ -60,8 +65,18 @@ def _readings(judged: Judged) -> list[Reading]:
 def _describe(summary: ColumnSummary, quantity: Quantity, judged: Judged) -> None:
     of_property = [value for value in judged.values if value.property == quantity.name]
     settings = [value.conditions[quantity.name] for value in judged.values if quantity.name in value.conditions]
-    numbers = [value.value for value in of_property] or settings
-    summary.name, summary.stored_unit, summary.values = quantity.name, quantity.stored_unit, len(numbers)
-    summary.unit = " and ".join(sorted({value.unit_as_written or "" for value in of_property} - {""})) or summary.unit
-    summary.conversion = conversion_of(quantity, {value.unit_as_written for value in of_property} or {summary.unit})
+    given = [value.outcome.label or value.outcome.value for value in of_property] or settings
+    numbers = [each for each in given if isinstance(each, float | int)]
+    summary.name, summary.stored_unit, summary.values = quantity.name, quantity.stored_unit, len(given)
+    written = {value.unit_as_written for value in of_property}
+    if isinstance(quantity, Condition):
+        summary.unit = quantity.declared.written or summary.unit
+    summary.unit = " and ".join(sorted(filter(None, written))) or summary.unit
+    summary.conversion = conversion_of(quantity, written or {summary.unit})
     summary.low, summary.high = min(numbers, default=None), max(numbers, default=None)
+    texts = [text for text, _ in Counter(each for each in given if isinstance(each, str)).most_common()]
+    if isinstance(quantity, Condition):
+        texts[:_MOST_CLASSES] = [setting_in_words(text, quantity.declared) for text in texts[:_MOST_CLASSES]]
+    elif quantity.classes:
+        texts.sort(key=quantity.classes.index)
+    summary.classes = texts[:_MOST_CLASSES] + ["..."] * (len(texts) > _MOST_CLASSES)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.lookup import one_column
+from polyseek.etl.columns.meanings import meaning_of
 from polyseek.etl.files.numbers import Cell, is_missing
 from polyseek.etl.layouts.marks import STRUCTURE_HEADER, Rows, Slot, holds_text, sample_of, slot_of
 from polyseek.etl.layouts.name_columns import headed_as_names, readable_names
@@ -93,6 +94,7 @@ def find_layout(
     layout.notes += [layout.monomers.note] if layout.monomers else []
     if not layout.structures:
         unread = [c for c, header in enumerate(headers) if c not in taken and "smiles" in header.lower()]
+        unread = [column for column in unread if not meaning_of(headers[column], False)]
         layout.notes += [
             f"'{headers[c]}' holds no repeat units, and was not read." for c in unread if sample_of(rows, c)
         ]

@@ -14,12 +14,15 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from polyseek.etl.results.dependents import update_dependents
+from polyseek.etl.shown_units import result_as_written
 from polyseek.schema import progress
+from polyseek.schema.outcomes import Outcome, Qualifier
 from polyseek.schema.records import Change, TouchedResult
 from polyseek.schema.runs import now
 from polyseek.schema.store import Connection, Query, Row, fetch, insert
 
 _MOST_EXAMPLES = 100
+_OF_A_RESULT = (*Outcome._fields, "uncertainty", "unit", "polymer_id", "conditions")
 
 
 class Part(StrEnum):
@@ -161,7 +164,8 @@ def _apply_corrections(recording: Recording, scope: Scope) -> set[int]:
 
 def _touched_results(recording: Recording) -> dict[int, Row]:
     query = f"""
-        SELECT result_id, coalesce(sample, name, psmiles) AS name, polymer_id, property, conditions, value, unit
+        SELECT result_id, coalesce(sample, name, psmiles) AS name, polymer_id, property, conditions, value, unit,
+               coalesce(qualifier, '=') AS qualifier, low, high, label, uncertainty, unit_as_written
         FROM (FROM observed_values WHERE {recording.touches(Part.RESULT)})
         JOIN source_rows USING (source_id, "row") JOIN structures USING (structure_id) JOIN properties USING (property)
     """
@@ -170,7 +174,7 @@ def _touched_results(recording: Recording) -> dict[int, Row]:
 
 def _compare(recording: Recording, what: str, before: Mapping[int, Row], after: Mapping[int, Row]) -> Change:
     def differs(old: Row, new: Row) -> bool:
-        return any(old[column] != new[column] for column in ("value", "unit", "polymer_id", "conditions"))
+        return any(old[column] != new[column] for column in _OF_A_RESULT)
 
     added, removed = sorted(after.keys() - before.keys()), sorted(before.keys() - after.keys())
     changed = sorted(number for number in before.keys() & after.keys() if differs(before[number], after[number]))
@@ -185,5 +189,9 @@ def _compare(recording: Recording, what: str, before: Mapping[int, Row], after: 
     for number in [*changed, *removed, *added][:_MOST_EXAMPLES]:
         old, new = before.get(number, {}), after.get(number, {})
         described = {column: (new or old)[column] for column in ("name", "property", "unit")}
-        change.results.append(TouchedResult(id=number, before=old.get("value"), after=new.get("value"), **described))
+        for when, row in (("before", old), ("after", new)):
+            is_plain = not row or (row["qualifier"] == Qualifier.EQUAL and not row["uncertainty"])
+            described[when] = row.get("value")
+            described[f"{when}_in_words"] = None if is_plain else result_as_written(row, with_unit=True)
+        change.results.append(TouchedResult(id=number, **described))
     return change

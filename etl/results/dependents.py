@@ -24,7 +24,9 @@ _QUANTITIES_IN_USE = """
     ) USING (source_id, kind, name)
 """
 _MIXED_UNITS = f"""
-    SELECT list(DISTINCT name || ' in ' || coalesce(unit, 'no stated unit')) AS forms
+    SELECT list(DISTINCT name || CASE WHEN classes IS NOT NULL THEN ' as classes'
+                                      WHEN condition_kind <> 'number' THEN ' as a ' || condition_kind
+                                      ELSE ' in ' || coalesce(unit, 'no stated unit') END) AS forms
     FROM ({_QUANTITIES_IN_USE}) GROUP BY kind, lower(name) HAVING len(forms) > 1
 """
 

@@ -1,34 +1,50 @@
 """Results that are typed in, in the terminal or on a form. Each sample becomes a source with one row."""
 
 import uuid
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 from polyseek.chem.errors import PolyseekError, RowError, about, counted
+from polyseek.chem.samples.conditions import Conditions, Setting
+from polyseek.etl.columns.known import Declared
+from polyseek.etl.columns.meanings import MOLAR_MASSES, condition_named, is_of_a_sample
 from polyseek.etl.columns.quantities import clean_name
+from polyseek.etl.columns.row_conditions import implied_beside
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.monomers.tables import complete_monomers_if_possible
 from polyseek.etl.polymers import read_polymer
 from polyseek.etl.results.changes import Part, Recording, Scope, first_free_id, recorded_change
 from polyseek.etl.results.dependents import store_structures
 from polyseek.etl.results.listing import known_as, results_where
-from polyseek.etl.results.typed_values import Declared, Spread, declare, doubt_about, read_typed
-from polyseek.etl.shown_units import written_units
+from polyseek.etl.results.settings import Settings
+from polyseek.etl.results.typed_values import (
+    Spread,
+    declare,
+    declared_properties,
+    doubt_about,
+    read_typed,
+    stored_columns,
+    widened,
+)
+from polyseek.etl.shown_units import ShownUnit
 from polyseek.etl.structures import Structure, describe_all
 from polyseek.schema.library import is_in_library
-from polyseek.schema.records import Change
+from polyseek.schema.records import Change, Result
 from polyseek.schema.records.results import BY_HAND
 from polyseek.schema.requests import Typed, TypedResult
 from polyseek.schema.store import Connection, Row, Store, fetch, insert
 
 _PROPERTIES = """
-    SELECT property AS name, count(*) AS values, min(value) AS low, max(value) AS high FROM observed_values GROUP BY ALL
+    SELECT property AS name, count(*) AS values, min(value) AS low, max(value) AS high FROM observed_values
+    WHERE value IS NOT NULL GROUP BY ALL
 """
 _CONDITIONS = """
-    SELECT property, setting.key AS name, count(*) AS values, min(setting.value) AS low, max(setting.value) AS high
-    FROM (SELECT property, unnest(map_entries(conditions::MAP(VARCHAR, DOUBLE))) AS setting FROM observed_values)
+    SELECT property, setting.key AS name, count(*) AS values,
+           min(TRY_CAST(setting.value AS DOUBLE)) AS low, max(TRY_CAST(setting.value AS DOUBLE)) AS high
+    FROM (SELECT property, unnest(map_entries(conditions::MAP(VARCHAR, VARCHAR))) AS setting FROM observed_values)
     GROUP BY ALL ORDER BY ALL
 """
 
@@ -50,28 +66,50 @@ class Quantities:
     """The properties and conditions that the workspace has, and their values so far."""
 
     def __init__(self, store: Store) -> None:
-        self._store, written = store, written_units(store)
-        self.properties = {
-            row["property"]: Declared(row["property"], row["unit"], written.get(row["property"]), row["log_scale"])
-            for row in store.rows("FROM properties ORDER BY property")
-        }
-        self.conditions = {
-            row["condition"]: Declared(row["condition"], row["unit"]) for row in store.rows("FROM conditions")
-        }
+        self._store, self._settings = store, Settings(store)
+        self.properties, self.conditions = declared_properties(store), self._settings.declared
 
     def needed_by(self, name: str) -> list[str]:
-        """The conditions that a property's models use: those that at least half of its results have."""
+        """The conditions of measurement that at least half of a property's results have."""
         results = self._spreads.get((name, None))
         of_property = {key[1]: spread for key, spread in self._spreads.items() if key[0] == name and key[1]}
-        return [key for key, spread in of_property.items() if results and 2 * spread.values >= results.values]
+        usual = [key for key, spread in of_property.items() if results and 2 * spread.values >= results.values]
+        return [condition for condition in usual if not is_of_a_sample(condition)]
 
-    def read(self, psmiles: str, name: str | None, label: str | None, results: Sequence[TypedResult]) -> TypedSample:
-        """An error has the property or condition at fault as its `item`."""
+    def offered_for(self, *names: str) -> list[str]:
+        """The conditions to ask for beside some properties: those of their results, and the length of the chain."""
+        own = [key[1] for key in self._spreads if key[0] in names and key[1]]
+        usual = [condition_named(each, self.conditions) for each in ("Mn", "dispersity")]
+        return list(
+            dict.fromkeys(each for each in [*usual, *own] if not known_as(each, self.properties) or each in own)
+        )
+
+    def unit_to_show(self, condition: str) -> str | None:
+        """The unit in which a form asks for a condition."""
+        if not (declared := self.conditions.get(condition)):
+            return "kg/mol" if condition in MOLAR_MASSES else None
+        shown = ShownUnit.instead_of(declared.unit, declared.written)
+        return shown.symbol if shown else declared.unit
+
+    def read(
+        self,
+        psmiles: str,
+        name: str | None,
+        label: str | None,
+        results: Sequence[TypedResult],
+        inherited: Conditions | None = None,
+    ) -> TypedSample:
+        """An error has the property or condition at fault as its `item`. What is typed outranks what is `inherited`."""
         if not isinstance(structure := describe_all([psmiles])[psmiles], Structure):
             raise structure
         sample = TypedSample(structure, psmiles, name, label)
+        sample.quantities |= {("condition", each): self.conditions[each] for each in inherited or ()}
         for result in results:
-            sample.values.append(self._read_result(sample, result))
+            row = self._read_result(sample, result)
+            settings = {**(inherited or {}), **self._read_conditions(sample, row["property"], result)}
+            for declared, setting in implied_beside(settings, [name], psmiles, self.conditions):
+                sample.quantities["condition", declared.name], settings[declared.name] = declared, setting
+            sample.values.append(row | {"conditions": dict(sorted(settings.items()))})
         if len({value["property"] for value in sample.values}) < len(results):
             raise PolyseekError("A property is named twice. Enter a repeat on its own.", option="values")
         return sample
@@ -81,22 +119,27 @@ class Quantities:
             declared, typed = _declared(result.property, result.typed, self.properties)
             if is_in_library(declared.name):
                 raise PolyseekError(f"{declared.name} belongs to the library. Enter your results under another name.")
-            value, text, unit = read_typed(declared, typed)
+            value = read_typed(declared, typed)
         sample.quantities["property", declared.name] = declared
-        doubts = [doubt_about(declared, value, unit, self._spreads.get((declared.name, None)))]
-        settings = {}
-        for given in result.conditions:
+        doubt = doubt_about(declared, value.outcome.value, value.unit, self._spreads.get((declared.name, None)))
+        sample.doubts += [doubt] if doubt else []
+        return {"property": declared.name, **stored_columns(value)}
+
+    def _read_conditions(self, sample: TypedSample, name: str, result: TypedResult) -> dict[str, Setting]:
+        settings: dict[str, Setting] = {}
+        for given, typed in result.conditions.items():
             with about("conditions", given):
-                condition, typed = _declared(given, result.conditions[given], self.conditions)
-                setting = read_typed(condition, typed)
-            sample.quantities["condition", condition.name], settings[condition.name] = condition, setting.value
-            others = self._spreads.get((declared.name, condition.name))
-            doubts.append(doubt_about(condition, setting.value, setting.unit, others))
-        for missing in sorted(set(self.needed_by(declared.name)) - settings.keys()):
-            doubts.append(f"The model of {declared.name} leaves out a result without the condition {missing}.")
-        sample.doubts += filter(None, doubts)
-        written = {"value_as_written": text, "unit_as_written": unit}
-        return {"property": declared.name, "value": value, "conditions": dict(sorted(settings.items())), **written}
+                pairs = self._settings.read(given, typed)
+                if twice := [condition.name for condition, _ in pairs if condition.name in settings]:
+                    raise PolyseekError(f"The condition {twice[0]} is given twice.")
+            for condition, setting in pairs:
+                sample.quantities["condition", condition.name], settings[condition.name] = condition, setting
+                if not (isinstance(setting, str) or is_of_a_sample(condition.name)):
+                    others = self._spreads.get((name, condition.name))
+                    sample.doubts += filter(None, [doubt_about(condition, setting, condition.written, others)])
+        for missing in sorted(set(self.needed_by(name)) - settings.keys()):
+            sample.doubts.append(f"Most results of {name} have the condition {missing}, and this one does not.")
+        return settings
 
     @cached_property
     def _spreads(self) -> dict[tuple[str, str | None], Spread]:
@@ -110,13 +153,14 @@ class Quantities:
 
 
 def read_sample(store: Store, polymer: str, label: str | None, results: Sequence[TypedResult]) -> TypedSample:
-    """`polymer` may be the label of a sample that the workspace has."""
+    """`polymer` may be the label of a sample that the workspace has, whose molar mass and additives then hold."""
     if not results:
         raise PolyseekError("Give at least one result, such as Tg=105C.", option="values")
     label = " ".join((label or "").split()) or None
     known = results_where(store.rows, "lower(sample) = lower(?)", polymer.strip())
     if len({result.polymer_id for result in known}) == 1:
-        return Quantities(store).read(known[0].psmiles, known[0].name, label or known[0].sample, results)
+        inherited = _of_the_sample(known) if label in (None, known[0].sample) else {}
+        return Quantities(store).read(known[0].psmiles, known[0].name, label or known[0].sample, results, inherited)
     with about("polymer"):
         if known:
             raise RowError("an ambiguous label", f"Several polymers have a sample {polymer}. Name the polymer.")
@@ -126,6 +170,16 @@ def read_sample(store: Store, polymer: str, label: str | None, results: Sequence
     others = results_where(store.rows, "sample = ? AND polymer_id <> ?", label, sample.structure.polymer_id)
     sample.doubts += [f"{label} is also a sample of {other.name or other.psmiles}." for other in others[:1]]
     return sample
+
+
+def _of_the_sample(results: Sequence[Result]) -> dict[str, Setting]:
+    """The conditions that belong to a sample itself, and on which its results so far agree."""
+    settings = defaultdict(set)
+    for result in results:
+        for name, setting in result.conditions.items():
+            if is_of_a_sample(name):
+                settings[name].add(setting)
+    return {name: own.pop() for name, own in settings.items() if len(own) == 1}
 
 
 def add_sample(store: Store, sample: TypedSample) -> Change:
@@ -178,13 +232,15 @@ def _insert(recording: Recording, source_id: str, sample: TypedSample, free_ids:
     insert(connection, "source_rows", [{**place, **row, "structure_id": sample.structure.structure_id}])
     values = [{**place, **value, "result_id": next(free_ids), "entered_at": recording.at} for value in sample.values]
     insert(connection, "source_values", values)
-    quantities = [
-        {"source_id": source_id, "kind": kind, "name": name, "unit": declared.unit, "log_scale": declared.log_scale}
-        for (kind, name), declared in sample.quantities.items()
-    ]
+    quantities = []
+    for (kind, name), declared in sample.quantities.items():
+        own: Row = {"log_scale": declared.log_scale, "classes": declared.classes}
+        if kind == "condition":
+            own = {"log_scale": False, "condition_kind": declared.kind, "unit_as_written": declared.written}
+        quantities.append({"source_id": source_id, "kind": kind, "name": name, "unit": declared.unit, **own})
     insert(connection, "source_quantities", quantities)
 
 
 def _declared(given: str, typed: Typed, known: Mapping[str, Declared]) -> tuple[Declared, Typed]:
     name = clean_name(given, known)
-    return (known[spelling], typed) if (spelling := known_as(name, known)) else declare(name, typed)
+    return (widened(known[spelling], typed), typed) if (spelling := known_as(name, known)) else declare(name, typed)

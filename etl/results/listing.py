@@ -2,16 +2,16 @@
 
 import json
 from collections.abc import Collection, Mapping
-from functools import lru_cache
 
 from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import Choice, PolyseekError, Remedy, RowError, about, quote
-from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.known import Declared
 from polyseek.etl.columns.vocabulary import synonym_among
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.polymers import read_each
+from polyseek.etl.results.settings import conditions_in_words, declared_conditions
 from polyseek.etl.results.sources import find_sources, stored_ids
-from polyseek.etl.shown_units import ShownUnit
+from polyseek.etl.shown_units import result_as_written
 from polyseek.schema.library import PREFIX
 from polyseek.schema.records import Result
 from polyseek.schema.store import Query, Row, Store
@@ -38,7 +38,8 @@ def page_of_results(store: Store, filters: Mapping[str, str], start: int, most: 
 def results_where(rows: Query, condition: str, *parameters: object) -> list[Result]:
     """The results that meet an SQL condition."""
     found = rows(f"FROM results WHERE {condition} ORDER BY id", *parameters)
-    return list(map(_as_result, found))
+    declared = declared_conditions(rows) if any(row["conditions"] != "{}" for row in found) else {}
+    return [_as_result(row, declared) for row in found]
 
 
 def results_with_ids(rows: Query, ids: Collection[int | str]) -> list[Result]:
@@ -63,16 +64,13 @@ def known_as(name: str, known: Collection[str]) -> str | None:
     return next(same, None) or synonym_among(name, known)
 
 
-def _as_result(row: Row) -> Result:
-    written = _written_unit(row["property"], row["unit"], row["unit_as_written"])
-    number = written.value(row["value"]) if written else row["value"]
-    return Result(**row | {"conditions": json.loads(row["conditions"])}, value_in_written_unit=number)
-
-
-@lru_cache
-def _written_unit(name: str, stored: str | None, written: str | None) -> ShownUnit | None:
-    unit = ShownUnit.instead_of(stored, written)
-    return unit._replace(offset=0) if unit and read_header(name).is_difference else unit
+def _as_result(row: Row, declared: Mapping[str, Declared]) -> Result:
+    conditions = json.loads(row["conditions"])
+    return Result(
+        **row | {"conditions": conditions},
+        number_as_written=result_as_written(row),
+        conditions_as_written=conditions_in_words(conditions, declared),
+    )
 
 
 def _filter(store: Store, polymer: str | None, name: str | None, source: str | None) -> tuple[str, list[object]]:

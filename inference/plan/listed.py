@@ -48,7 +48,7 @@ def list_rows(
     for model in models:
         model.prepare([row.polymer for row in rows if row.polymer], with_intervals=True)
     listed: list[Listed | str] = []
-    for psmiles, name, polymer, warnings, _ in rows:
+    for psmiles, name, polymer, warnings, *_ in rows:
         if polymer:
             outlooks = tuple(_outlook(model, polymer, conditions) for model in models)
             listed.append(Listed(id_of(polymer), psmiles, name, _signature(polymer, rho), outlooks))

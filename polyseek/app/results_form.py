@@ -43,6 +43,10 @@ def entries_in(form: QueryParams, bench: Bench) -> list[Entry]:
     for key, texts in typed_values(form).items():
         known, state, why = experiments.get(key), form.get(f"state:{key}"), form.get(f"why:{key}", "").strip()
         results = _results(texts, units, bench)
+        if not results and (lone := next(filter(bench.is_measured, texts), None)):
+            raise Fault(
+                f"{lone} is kept only with a result of the sample. Enter one, or leave it out.", field_of(key, lone)
+            )
         if why and state != "failed":
             raise Fault("A reason is kept only for a polymer that could not be made.", f"state:{key}")
         if results or state in ("failed", "dropped"):
@@ -73,7 +77,7 @@ def fault_of(error: PolyseekError) -> Fault:
 
 
 def _results(texts: Mapping[str, str], units: Mapping[str, str | None], bench: Bench) -> list[TypedResult]:
-    """Each property gets the conditions that it needs, and no others."""
+    """Each property gets the conditions that it may have, and no others."""
     typed = {name: Typed(text, units.get(name)) for name, text in texts.items()}
     conditions = bench.conditions_of(list(bench.needs))
     return [

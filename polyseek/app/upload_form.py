@@ -8,7 +8,7 @@ from starlette.datastructures import QueryParams
 from polyseek.app.jobs.job import Fault
 from polyseek.schema.records import ColumnSummary
 from polyseek.schema.requests import FileRequest, ReviewedRequest, StockRequest, checked
-from polyseek.workspace.views.previews import UNDECIDED, ColumnRole, Preview, Remark, read_header
+from polyseek.workspace.views.previews import UNDECIDED, ColumnRole, Preview, Remark, is_a_usual_condition, read_header
 
 ROLE_WORDS: dict[str, str] = {
     UNDECIDED: "not decided",
@@ -20,7 +20,7 @@ ROLE_WORDS: dict[str, str] = {
     ColumnRole.PROPERTY: "property",
     ColumnRole.CONDITION: "condition",
     ColumnRole.UNIT: "unit",
-    ColumnRole.UNCERTAINTY: "uncertainty, not read",
+    ColumnRole.UNCERTAINTY: "uncertainty",
     ColumnRole.PREDICTION: "prediction, not read",
     ColumnRole.CATEGORY: "not read",
     ColumnRole.UNREAD: "not read",
@@ -79,21 +79,30 @@ def _identifying(preview: Preview, form: QueryParams, request: ReviewedRequest) 
 
 
 def _measured(preview: Preview, form: QueryParams, request: ReviewedRequest) -> dict[str, Any]:
-    """If any of them was changed, all properties and conditions are named, so that no other is taken in its place."""
+    """If one was changed, all are named but the usual conditions, so that no other is taken in its place."""
     named: dict[str, dict[str, str]] = {role: {} for role in _MEASURED}
-    units, log, is_changed = {}, [], False
+    units, classes, log, ignore, is_changed = {}, {}, [], [], False
     for number, column in enumerate(preview.columns):
         role = form.get(f"role:{number}", column.role)
         is_changed |= role != column.role and (role in _MEASURED or column.role in _MEASURED)
+        if role not in _MEASURED and column.header and (column.role in _MEASURED or column.header in request.ignore):
+            ignore.append(column.header)
         # A long table's column of values has no name, and stands for the columns that were made of it.
         if role not in _MEASURED or (role == column.role and not column.name):
             continue
         name = form.get(f"name:{number}", "").strip() or column.name or read_header(column.header).name
+        unit, is_log = form.get(f"unit:{number}", column.unit or "").strip(), f"log:{number}" in form
+        has_new_unit = unit != (column.unit or "")
+        is_as_found = (role, name) == (column.role, column.name) and not (has_new_unit or name in request.conditions)
+        if is_as_found and role == ColumnRole.CONDITION and is_a_usual_condition(column):
+            continue
         if name in named[role]:
             raise Fault(f"Two columns are called {name}. Rename one, or do not read it.", "columns")
         named[role][name] = column.header
-        unit, is_log = form.get(f"unit:{number}", column.unit or "").strip(), f"log:{number}" in form
-        has_new_unit = unit != (column.unit or "")
+        given = ", ".join(request.classes.get(column.name or "", ()))
+        if (order := form.get(f"classes:{number}", given).strip()) and role == ColumnRole.PROPERTY:
+            classes[name] = order
+        is_changed |= order != given
         if unit and (has_new_unit or column.name in request.units or (column.name and _lacks_a_unit(column))):
             units[name] = unit
         if is_log and role == ColumnRole.PROPERTY:
@@ -103,7 +112,8 @@ def _measured(preview: Preview, form: QueryParams, request: ReviewedRequest) -> 
         return {}
     if not named[ColumnRole.PROPERTY]:
         raise Fault("Give at least one column the role “property”.", "columns")
-    return {"properties": named["property"], "conditions": named["condition"], "units": units, "log": log}
+    options = {"units": units, "log": log, "classes": classes, "ignore": ignore}
+    return {"properties": named["property"], "conditions": named["condition"], **options}
 
 
 def _lacks_a_unit(column: ColumnSummary) -> bool:

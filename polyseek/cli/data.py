@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 @named("--property", "properties", "NAME[=COLUMN]", str, "A property to read. Repeat it for several.")
 @named("--unit", "units", "NAME=UNIT", str, help_for(IngestOptions, "units"))
 @named("--condition", "conditions", "NAME[=COLUMN]", str, help_for(IngestOptions, "conditions"))
+@named("--classes", "classes", "NAME=LOWEST,...,HIGHEST", str, help_for(IngestOptions, "classes"))
+@flag_for(IngestOptions, "ignore", metavar="COLUMN", multiple=True)
 @flag_for(IngestOptions, "monomers", metavar="COLUMN", multiple=True)
 @flag_for(IngestOptions, "values", metavar="FILE")
 @flag_for(IngestOptions, "log", metavar="NAME", multiple=True)

@@ -131,6 +131,7 @@ def touched_in_words(result: TouchedResult, written: Mapping[str, str]) -> str:
         None if value is None else f"{converter.value(name, value):.10g} {converter.symbol(name) or ''}".strip()
         for value in (result.before, result.after)
     )
+    before, after = result.before_in_words or before, result.after_in_words or after
     if before and after:
         return f"{name} of {result.name}: from {before} to {after}"
     return f"{name} of {result.name}: {after or before}, {'added' if after else 'removed'}"

@@ -221,7 +221,7 @@ def _symbols(counts: Amounts) -> set[str]:
 
 def _with_common_conditions(rows: list[Row], notes: list[str]) -> list[Row]:
     """Model the conditions that at least half the rows give, and leave out the rows that lack one."""
-    given = Counter(name for row in rows for name in row["conditions"])
+    given = Counter(name for row in rows for name, setting in row["conditions"].items() if not isinstance(setting, str))
     used = sorted(name for name, count in given.items() if 2 * count >= len(rows))
     notes += [
         f"The condition {name} is given for only {given[name]} rows and is ignored."

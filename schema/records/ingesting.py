@@ -16,7 +16,10 @@ class Rejection(BaseModel):
 
 
 class ColumnSummary(BaseModel):
-    """What was made of one column. `unit` is the file's. A column that was read has its range in `stored_unit`."""
+    """What was made of one column. `unit` is the file's. A column that was read has its range in `stored_unit`.
+
+    `classes` names its first few classes or compounds.
+    """
 
     header: str
     role: str
@@ -27,6 +30,7 @@ class ColumnSummary(BaseModel):
     values: int = 0
     low: float | None = None
     high: float | None = None
+    classes: list[str] = []
 
 
 class Reading(BaseModel):

@@ -1,7 +1,6 @@
 """Results, and the changes that are made to them."""
 
 import builtins
-import math
 from datetime import datetime
 from pathlib import Path
 
@@ -16,7 +15,9 @@ BY_HAND = "(entered by hand)"
 class Result(BaseModel):
     """One property of one sample. `value` is in the stored `unit`, and `sample` is the label, if it has one.
 
-    It is `corrected` if its value was set by hand. `qualifier` is `=` for a plain number.
+    It is `corrected` if its value was set by hand. `qualifier` is `=` for a plain number, `~` for an estimate, `>` or
+    `<` for a bound, `range` or `class`. `value` is then the bound, the middle between `low` and `high`, or the place of
+    the class `label` on its scale. A melting point that is `amorphous` has no value.
     """
 
     id: int
@@ -24,10 +25,10 @@ class Result(BaseModel):
     name: str | None
     psmiles: str
     property: str
-    value: float
+    value: float | None
     unit: str | None
     qualifier: str
-    conditions: dict[str, float]
+    conditions: dict[str, float | str]
     source: str
     row: int
     polymer_id: str
@@ -36,17 +37,23 @@ class Result(BaseModel):
     value_as_written: str
     unit_as_written: str | None
     corrected: bool
-    value_in_written_unit: float = Field(math.nan, exclude=True)
+    low: float | None = None
+    high: float | None = None
+    uncertainty: float | None = None
+    label: str | None = None
+    # In the units as written. A cell may have held a logarithm, or more than the number.
+    number_as_written: str = Field("", exclude=True)
+    conditions_as_written: dict[str, str] = Field({}, exclude=True)
 
     @builtins.property
     def as_written(self) -> str:
         """The value with its unit, as its source or its correction has it."""
-        return f"{self.number_as_written} {self.unit_as_written or ''}".strip()
+        return self.label or f"{self.number_as_written} {self.unit_as_written or ''}".strip()
 
     @builtins.property
-    def number_as_written(self) -> str:
-        """The number in the unit as written. A cell may have held a logarithm, or more than the number."""
-        return f"{self.value_in_written_unit:.10g}"
+    def stamp(self) -> str:
+        """What a form carries, so that it can be told later whether the value has changed."""
+        return str(self.value) if self.qualifier == "=" else f"{self.qualifier} {self.label or self.low} {self.value}"
 
     @builtins.property
     def place(self) -> str:
@@ -84,7 +91,10 @@ class FileChanges(Counts):
 
 
 class TouchedResult(BaseModel):
-    """A result with its value `before` and `after` a change, in the stored unit. None means that it is not there."""
+    """A result with its value `before` and `after` a change, in the stored unit. None means that it is not there.
+
+    A result that is more than a plain number also has that in words.
+    """
 
     id: int
     name: str
@@ -92,6 +102,8 @@ class TouchedResult(BaseModel):
     unit: str | None
     before: float | None
     after: float | None
+    before_in_words: str | None = None
+    after_in_words: str | None = None
 
 
 class Change(Counts):

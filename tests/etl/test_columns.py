@@ -148,9 +148,10 @@ def test_repeats_that_differ_in_an_unread_column_can_be_kept_apart(workspace, ta
         workspace.ingest(file, "S", where={"gas": "He"})
 
 
-def test_stereoisomers_that_merge_are_named(workspace, table):
+def test_stereoisomers_are_no_repeats(workspace, table):
     result = workspace.ingest(table("name,smiles,Tm (K)", r"rubber,*C/C=C(C)\C*,308", "gutta,*C/C=C(C)/C*,330"))
-    assert result.disagreements == ["rows 2, 3 (rubber and gutta): Tm from 308 to 330; they differ in stereochemistry"]
+    assert result.disagreements == []
+    assert [each.conditions["cis content"] for each in workspace.results()] == [100, 0]
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,8 @@ def test_each_messy_spelling_gets_its_identity_or_its_refusal():
 
 def test_the_lab_export_reads(workspace):
     result = workspace.ingest(DATA / "messy" / "lab_export.csv", "Tg")
-    assert (result.empty, [rejection.row for rejection in result.rejected]) == (1, [9, 10])
+    assert (result.empty, result.rejected) == (1, [])
+    assert [each.as_written for each in workspace.results() if each.qualifier != "="] == ["78 to 85 °C", ">95 °C"]
     assert sorted(workspace.sql("SELECT value FROM observations")["value"]) == [206.15, 373.15, 378.65]
 
 

@@ -21,7 +21,7 @@ from polyseek.schema.store import Row, Store, fetch, insert
 
 _MONOMERS_OF_THE_LAB = """
     WITH made AS (
-        SELECT polymer_id, structure_id FROM observations WHERE NOT starts_with(property, ?)
+        SELECT polymer_id, structure_id FROM results WHERE NOT starts_with(property, ?)
     ), units AS (
         SELECT polymer_id FROM made UNION SELECT unit_id FROM structure_components SEMI JOIN made USING (structure_id)
     )

@@ -10,7 +10,7 @@ from polyseek.app.jobs.job import Fault
 from polyseek.app.paging import ON_A_PAGE, Paged, number_asked
 from polyseek.app.visit import Posted, ThisVisit, Visit, texts_of
 from polyseek.chem.errors import Doubtful, PolyseekError
-from polyseek.schema.requests import Typed
+from polyseek.schema.requests import Typed, TypedResult
 
 router = APIRouter(prefix="/results")
 _FILTERS = ("polymer", "property", "source")
@@ -58,13 +58,11 @@ def add(visit: ThisVisit, form: Posted) -> Response:
     for field, text in (("polymer", polymer), ("property", name), ("value", value)):
         if not text:
             return visit.refuse(Fault(f"Give the {field}.", f"new:{field}"), _back(visit), form)
-    settings = {
-        field.partition(":")[2]: text for field, text in texts.items() if field.startswith("at:") and text.strip()
-    }
+    typed = {field.removeprefix("at:"): text for field, text in texts.items() if field.startswith("at:")}
+    settings = {each: Typed(text, texts.get(f"in:{each}") or None) for each, text in typed.items() if text.strip()}
     try:
-        change = visit.workspace.add_results(
-            polymer, {name: value}, sample=texts.get("new:sample"), conditions=settings
-        )
+        result = TypedResult(name, Typed(value), settings)
+        change = visit.workspace.data_view.add_result(polymer, texts.get("new:sample"), result)
     except PolyseekError as error:
         fields = {"polymer": "new:polymer", "values": "new:value", "conditions": f"at:{error.item}"}
         return visit.refuse(Fault.of(error, fields.get(error.option or "")), _back(visit), form)
@@ -90,8 +88,10 @@ def change(visit: ThisVisit, form: Posted, result_id: str) -> Response:
     return visit.confirm(made, f"{_back(visit)}&saved=1")
 
 
-def _seen(form: FormData) -> float:
-    return float(str(form.get("seen")))
+def _seen(form: FormData) -> str:
+    if not (stamp := form.get("seen")):
+        raise ValueError
+    return str(stamp)
 
 
 def _back(visit: Visit) -> str:

@@ -78,7 +78,8 @@ def _columns(columns: Sequence[records.ColumnSummary]) -> Iterator[str]:
     ]
     rows = []
     for column in shown:
-        span = f"{column.low:.4g} to {column.high:.4g} {column.stored_unit or ''}" if column.values else None
+        ends = "" if column.low is None else f"{column.low:.4g} to {column.high:.4g} {column.stored_unit or ''}"
+        span = ", ".join(filter(None, [ends.strip(), *column.classes])) or None
         rows.append([column.header, column.role, column.name, column.unit, column.conversion, span])
     yield from table(["column", "role", "read as", "unit", "converted", "range"], rows) if rows else ()
     for role in dict.fromkeys(column.role for column in columns if column not in shown):

@@ -24,7 +24,7 @@ def results(found: Sequence[records.Result]) -> Iterator[str]:
     rows = []
     for result in found:
         value = result.as_written + (" (corrected)" if result.corrected else "")
-        conditions = ", ".join(f"{name}={setting:g}" for name, setting in result.conditions.items())
+        conditions = ", ".join(f"{name}={setting}" for name, setting in result.conditions_as_written.items())
         polymer = result.name if result.name and result.name != result.sample else result.psmiles
         rows.append([result.id, result.sample, polymer, result.property, value, conditions, result.place])
     return table(["id", "sample", "polymer", "property", "value", "conditions", "source"], rows)

@@ -4,7 +4,11 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from polyseek.chem.samples.conditions import Setting
+from polyseek.etl.columns.meanings import CHAIN_LENGTHS, condition_named, is_of_a_sample
+from polyseek.etl.files.numbers import tidy
 from polyseek.etl.results.entering import Quantities
+from polyseek.etl.results.settings import setting_for_a_form
 from polyseek.etl.shown_units import written_units
 from polyseek.inference.jobs.experiments.bench import list_experiments, plan_experiments
 from polyseek.inference.jobs.experiments.results_form import Standing, save_entries, standings
@@ -19,13 +23,15 @@ from polyseek.workspace.views.lookout import View
 _TO_MEASURE = """
     SELECT result -> 'to_measure' AS names FROM design_runs SEMI JOIN bench USING (run_id) WHERE names IS NOT NULL
 """
+_PLANNED = "SELECT polymer_id, conditions FROM designed_polymers SEMI JOIN bench USING (run_id, polymer_id)"
 
 
 @dataclass(frozen=True)
 class Bench:
     """`needs` has each property that can be entered with its conditions, and `new` those without a value so far.
 
-    `units` are those that the form shows. `predicted` is by polymer and property.
+    `units` are those that the form shows. `predicted` is by polymer and property. `offered` has all the conditions
+    that a property may have, `planned` what was suggested for them by polymer, and `classes` each scale.
     """
 
     experiments: list[Experiment]
@@ -36,10 +42,18 @@ class Bench:
     new: list[str]
     units: dict[str, str | None]
     converter: Converter
+    offered: dict[str, list[str]]
+    planned: dict[str, dict[str, str]]
+    classes: dict[str, tuple[str, ...]]
 
     def conditions_of(self, properties: Sequence[str]) -> list[str]:
-        """Those that any of these properties needs."""
-        return sorted({condition for name in properties for condition in self.needs.get(name, ())})
+        """Those that any of these properties may have."""
+        return list(dict.fromkeys(condition for name in properties for condition in self.offered.get(name, ())))
+
+    @staticmethod
+    def is_measured(condition: str) -> bool:
+        """Whether a condition comes out as it will, so that what was planned is only a hint."""
+        return condition_named(condition) in CHAIN_LENGTHS
 
 
 class BenchView(View):
@@ -69,6 +83,15 @@ def _bench(store: Store) -> Bench:
     units = {name: converter.symbol(name) for name in stored}
     for row in store.rows(_TO_MEASURE):
         units |= {name: unit for name, unit in json.loads(row["names"]).items() if name not in units}
+    planned = {row["polymer_id"]: json.loads(row["conditions"]) for row in store.rows(_PLANNED)}
+    of_samples = [name for own in planned.values() for name in own if is_of_a_sample(name) and name not in units]
+    offered = {name: list(dict.fromkeys([*quantities.offered_for(name), *of_samples])) for name in units}
+    offered = {name: [condition for condition in own if condition not in units] for name, own in offered.items()}
+    shown = {condition: quantities.unit_to_show(condition) for own in offered.values() for condition in own}
+
+    def in_its_field(name: str, setting: Setting) -> str:
+        return tidy(setting_for_a_form(setting, quantities.conditions.get(name), shown.get(name)))
+
     return Bench(
         experiments=experiments,
         standings=standings(store.rows, [experiment.id for experiment in experiments]),
@@ -76,6 +99,9 @@ def _bench(store: Store) -> Bench:
         track=[record_as_written(record, written) for record in track_records(store)],
         needs={name: quantities.needed_by(name) for name in units},
         new=[name for name in units if name not in stored],
-        units={name: declared.unit for name, declared in quantities.conditions.items()} | units,
+        units=shown | units,
         converter=converter,
+        offered=offered,
+        planned={key: {name: in_its_field(name, own[name]) for name in own} for key, own in planned.items()},
+        classes={name: declared.classes for name, declared in quantities.properties.items() if declared.classes},
     )

@@ -10,6 +10,7 @@ from polyseek.etl import example
 from polyseek.etl.files.readers import DRAWING_SUFFIXES, TABLE_SUFFIXES
 from polyseek.etl.monomers.stocks import list_monomers
 from polyseek.etl.results import editing
+from polyseek.etl.results.entering import Quantities, add_sample, read_sample
 from polyseek.etl.results.history import to_undo
 from polyseek.etl.results.listing import page_of_results
 from polyseek.etl.results.originals import original_of
@@ -17,7 +18,7 @@ from polyseek.etl.results.sources import EXAMPLE, list_sources, remove_source
 from polyseek.etl.shown_units import written_units
 from polyseek.schema.library import is_in_library
 from polyseek.schema.records import Change, KnownMonomer, Result, Source
-from polyseek.schema.requests import Typed
+from polyseek.schema.requests import Typed, TypedResult
 from polyseek.schema.store import Row, Store
 from polyseek.workspace.views.lookout import View
 
@@ -74,7 +75,7 @@ class DataView(View):
 
     def conditions(self) -> dict[str, str | None]:
         """Each with its stored unit."""
-        return {row["condition"]: row["unit"] for row in self._lookout.store.rows("FROM conditions")}
+        return self._lookout.remembered(_conditions_to_offer)
 
     def results(self, filters: Mapping[str, str], start: int, most: int) -> tuple[list[Result], int]:
         """Some of the results that `Workspace.results` lists for these arguments, and the number of them all."""
@@ -95,10 +96,13 @@ class DataView(View):
             )
         return change
 
-    def set_result(self, result_id: str, typed: Typed, seen: float, is_confirmed: bool) -> Change:
+    def add_result(self, polymer: str, label: str | None, result: TypedResult) -> Change:
+        return add_sample(self._lookout.open(), read_sample(self._lookout.store, polymer, label, [result]))
+
+    def set_result(self, result_id: str, typed: Typed, seen: str, is_confirmed: bool) -> Change:
         return editing.set_result(self._lookout.open(), result_id, typed, seen, is_confirmed)
 
-    def remove_result(self, result_id: int, seen: float) -> Change:
+    def remove_result(self, result_id: int, seen: str) -> Change:
         return editing.remove_results(self._lookout.open(), [result_id], {result_id: seen})
 
     def remove_file(self, file: str, results: int | None) -> list[Source]:
@@ -119,3 +123,9 @@ def _files(store: Store) -> list[StoredFile]:
             file.values.update(source.values)
             file.sheets.extend([source.sheet] if source.sheet and source.sheet not in file.sheets else [])
     return list(files.values())
+
+
+def _conditions_to_offer(store: Store) -> dict[str, str | None]:
+    quantities = Quantities(store)
+    own = [name for name in quantities.properties if not is_in_library(name)]
+    return {each: quantities.unit_to_show(each) for each in quantities.offered_for(*own)}

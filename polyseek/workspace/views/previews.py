@@ -1,5 +1,6 @@
 """Read an uploaded file without storing it, and store it once the user has seen how it was read."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -7,8 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from polyseek.chem.errors import Choice, InternalFailure, PolyseekError
+from polyseek.chem.samples.conditions import Setting
 from polyseek.etl.columns.commands import AS_A_STOCK
 from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.meanings import meaning_of
 from polyseek.etl.columns.roles import ColumnRole
 from polyseek.etl.files.readers import File, read_table
 from polyseek.etl.ingestion.arrivals import Arrival, Intake, Way
@@ -17,6 +20,7 @@ from polyseek.etl.ingestion.ingest import ingest_one, reader_for
 from polyseek.etl.ingestion.recognition import named
 from polyseek.etl.ingestion.rows import Judged
 from polyseek.etl.monomers.stocks import judge_stock, store_stock
+from polyseek.etl.results.settings import conditions_in_words
 from polyseek.etl.results.sources import EXAMPLE, remove_source
 from polyseek.registry.ingesting import champion_predictions
 from polyseek.schema.files import replacing
@@ -147,6 +151,11 @@ class UploadsView(View):
         remove_source(self._lookout.open(), EXAMPLE, results)
 
 
+def is_a_usual_condition(column: ColumnSummary) -> bool:
+    """Whether a column is found as a condition without being named."""
+    return bool(meaning_of(column.header, True) or meaning_of(column.header, False))
+
+
 def _readings(upload: Upload, choices: Sequence[Choice]) -> list[ReviewedRequest | StockRequest]:
     """Only a choice with a command stands for a whole reading."""
     by_command = {choice.command: choice.options for choice in choices if choice.command}
@@ -195,7 +204,7 @@ def _read_polymers(store: Store, request: ReviewedRequest, preview: Preview) -> 
 
 
 def _note_columns(intake: Intake, preview: Preview) -> None:
-    table, quantities = intake.table, intake.columns.properties + intake.columns.conditions
+    table, quantities = intake.table, [*intake.columns.properties, *intake.columns.conditions]
     preview.sheets = [table.sheet, *table.other_sheets] if table.sheet else []
     preview.on_log_scale = [quantity.name for quantity in quantities if quantity.log]
     preview.columns = list(map(_unjudged, table.headers, intake.columns.roles))
@@ -215,7 +224,13 @@ def _rows_of(judged: Judged) -> list[ShownRow]:
         psmiles = judged.structures[row.structure_id].psmiles
         rows[row.row] = ShownRow(row.row, row.name, psmiles, [], derivation.how if derivation else None)
     for value in judged.values:
-        unit = value.unit_as_written or ""
+        unit = "" if value.outcome.label else value.unit_as_written or ""
         written = value.value_as_written.removesuffix(unit).strip()
         rows[value.row].facts.append(f"{value.property} {written} {unit}".strip())
+    declared = {condition.name: condition for condition in judged.conditions}
+    settings: dict[int, dict[str, Setting]] = defaultdict(dict)
+    for value in judged.values:
+        settings[value.row] |= value.conditions
+    for number, own in settings.items():
+        rows[number].facts.extend(f"{name} {text}" for name, text in conditions_in_words(own, declared).items())
     return list(rows.values())
