@@ -53,7 +53,7 @@ def listed_scope(plan: Plan, space: ListedSpace) -> Scope:
     file, refused = space.candidates.file, space.candidates.refused
     count = len({polymer.id for polymer in space.candidates.polymers})
     description = f"the {count:,} polymer{'' if count == 1 else 's'} of {file}"
-    if plan.chemistry.restricts or plan.options != StructureOptions():
+    if plan.chemistry.without_shares.restricts or plan.options != StructureOptions():
         description += ", as far as they are of the kind asked for"
     more = f" So were {len(refused) - _ROWS_NAMED:,} more rows." if len(refused) > _ROWS_NAMED else ""
     notes = [f"Left out of the candidates: {' '.join(refused[:_ROWS_NAMED])}{more}"] if refused else []

@@ -8,6 +8,7 @@ from functools import partial
 
 from polyseek.inference.assess import assess
 from polyseek.inference.design.screen import ChemistScreen
+from polyseek.inference.design.weighing import weighed_miss
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.problem import Objective, Problem, Window
 from polyseek.inference.search.drawing import search
@@ -50,6 +51,11 @@ class NearMisses:
         is_exhausted = self._narrow_in(scope, deadline)
         # Another ratio, or other conditions, might bring a polymer closer that has been turned away.
         return is_exhausted and not (request.copolymer or self._plan.problem.has_free_conditions)
+
+    def round_ratios(self) -> bool:
+        """Give the closest copolymers round ratios, and say whether the first is as close as it was."""
+        exact, self.closest = self.closest, sorted((weighed_miss(self._plan, c) for c in self.closest), key=self._miss)
+        return not exact or self._miss(self.closest[0]) <= self._miss(exact[0]) + 1e-6
 
     def _narrow_in(self, scope: Scope, deadline: float) -> bool:
         """A closer polymer meets the targets widened by the miss to beat. Draw such ones until there are no more."""

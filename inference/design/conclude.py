@@ -7,6 +7,7 @@ from polyseek.chem.smiles import is_one_unit, write_aromatic
 from polyseek.inference.design.reach import Reach
 from polyseek.inference.design.shortfall import Shortfall
 from polyseek.inference.plan.plan import Plan
+from polyseek.inference.plan.shares import in_words
 from polyseek.inference.plan.units import OUTSIDE_THE_DATA
 from polyseek.inference.search.findings import Candidate, Findings, Ground, SetAside
 from polyseek.inference.search.proof import Status
@@ -58,7 +59,9 @@ def about_the_request(plan: Plan) -> dict[str, Any]:
 def describe_space(plan: Plan, scope: Scope) -> str:
     """The polymers that were asked for."""
     avoided = " or ".join(plan.request.avoid)
-    return f"{scope.description}, without any made from {avoided}" if avoided else scope.description
+    space = f"{scope.description}, without any made from {avoided}" if avoided else scope.description
+    shares = " and ".join(map(in_words, plan.chemistry.shares))
+    return f"{space}, with {shares}" if shares else space
 
 
 def _space_of(plan: Plan, scope: Scope, verdict: Verdict) -> str:
@@ -158,6 +161,11 @@ class _Wording:
     def _about_the_best(self) -> str:
         plan, verdict = self._plan, self._verdict
         ((name, sign),) = plan.objectives
+        if verdict.optimal and plan.request.copolymer and (bound := plan.bound_of(verdict.bound)) is not None:
+            return (
+                f"For {name}, the first is proved to be the best polymer in this space but for the rounding of ratios: "
+                f"at no ratio is any predicted {'above' if sign > 0 else 'below'} {plan.models[name].card.with_unit(bound)}."
+            )
         if verdict.optimal:
             best = f"best {'new ' if verdict.is_beaten_by_known else ''}polymer"
             note = f"For {name}, the first is proved to be the {best} in this space, as the model predicts it."
@@ -177,6 +185,10 @@ class _Wording:
         if not self._verdict.optimal:
             unproved = "They are the best found, and not proved to be the best in this space."
             return f"{note} {unproved} `time_limit=` allows more time."
+        if self._plan.request.copolymer:
+            return (
+                f"{note} It is proved that no polymer in this space beats any of them, but for the rounding of ratios."
+            )
         rival = "new polymer" if self._verdict.is_beaten_by_known else "polymer"
         note += f" It is proved that no {rival} in this space beats any of them, as the models predict it."
         return f"{note} A known polymer does." if self._verdict.is_beaten_by_known else note
@@ -227,7 +239,9 @@ class _Wording:
             steps.append("widen the targets")
         if request.elements or request.atoms or request.require or request.exclude:
             steps.append("loosen `elements=`, `atoms=`, `require=` or `exclude=`")
-        if plan.chemistry.restricts:
+        if request.fraction:
+            steps.append("loosen `fraction=`")
+        if plan.chemistry.without_shares.restricts:
             steps.append("loosen `families=`, `monomers=` or `stock=`")
         if request.avoid:
             steps.append("loosen `avoid=`")

@@ -22,6 +22,7 @@ from polyseek.inference.design.predictions import (
     difficulty_without_route,
     predict_candidate,
 )
+from polyseek.inference.design.shares import describe_shares
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.search.drawing import check
@@ -72,7 +73,8 @@ def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
     check(candidate.psmiles, candidate.space, plan.problem.without_targets(), candidate.conditions)
     prediction = predict_candidate(plan, candidate)
     chance = chance_of(plan, prediction.predictions)
-    return ClosestPolymer(**dict(prediction), chance=chance, conditions=dict(candidate.conditions))
+    shares = describe_shares(plan, candidate)
+    return ClosestPolymer(**dict(prediction), shares=shares, chance=chance, conditions=dict(candidate.conditions))
 
 
 class Describer:
@@ -132,6 +134,7 @@ def _describe(plan: Plan, candidate: Candidate, nearest: Nearest, seconds: _Isom
         conditions=dict(candidate.conditions),
         accessibility=hardest(prediction.routes[0]) if prediction.routes else difficulty_without_route(candidate),
         nearest=neighbours,
+        shares=describe_shares(plan, candidate),
         isomer_count=counted.count,
         isomer_count_exact=counted.exact,
         isomers=listed,

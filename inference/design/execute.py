@@ -1,6 +1,6 @@
 """Carry out a design plan, step by step. Nothing here touches the workspace, so it can run on any worker."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from polyseek.inference.design.conclude import conclude
 from polyseek.inference.design.describe import describe_closest, describe_designs
@@ -8,6 +8,7 @@ from polyseek.inference.design.predictions import needless_units
 from polyseek.inference.design.rank import choose_designs, in_order
 from polyseek.inference.design.search import search_spaces
 from polyseek.inference.design.shortfall import Shortfall, find_shortfall
+from polyseek.inference.design.weighing import weighed_designs
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.search.findings import Findings
@@ -35,9 +36,12 @@ def execute(plan: Plan) -> Executed:
         if shortfall.fitting:
             findings = Findings.joined([findings, Findings.unproved(shortfall.fitting)])
             scope, shortfall = shortfall.scope_with_fitting(scope), Shortfall()
-        if not plan.objectives:
+        designs = weighed_designs(plan, findings.candidates)
+        if not plan.objectives:  # With one, the proof and the bound rest on the scores at the exact ratios.
+            findings = replace(findings, candidates=designs)
             findings = without_needless(findings, lambda candidate: bool(needless_units(plan, candidate)))
-        chosen = choose_designs(plan, findings.candidates, drafts)
+            designs = findings.candidates
+        chosen = choose_designs(plan, designs, drafts)
         polymers = in_order(plan, describe_designs(plan, chosen, timetable, drafts))
         result = conclude(plan, scope, findings, chosen[: len(polymers)], shortfall)
         specification = write_toml(scope.specs) if scope.specs else ""

@@ -13,6 +13,7 @@ from polyseek.chem.recipes.obstacles import obstacle_to
 from polyseek.inference.design.predictions import best_route
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate, Ground, Objection
+from polyseek.inference.spaces.copolymers.space import CopolymerSpace
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spaces.scope import Scope
@@ -56,11 +57,14 @@ class ChemistScreen:
                 reason = self._wrong_route(candidate.unit)
         if not reason and self._plan.chemistry.avoided and self._needs_avoided(candidate):
             reason = "needs a monomer to avoid"
+        keeps_to_shares = isinstance(candidate.space, MonomerSpace | CopolymerSpace)
+        if not reason and not keeps_to_shares and not self._plan.chemistry.has_shares(candidate.polymer):
+            reason = "has another share of a monomer"
         return Objection(Ground.NOT_ASKED_FOR, reason) if reason else None
 
     def _wrong_in_list(self, polymer: Polymer) -> str | None:
         """One unit of a copolymer is enough for a monomer to keep. Each needs a route of the kind asked for."""
-        chemistry = self._plan.chemistry
+        chemistry = self._plan.chemistry.without_shares
         if reason := self._plan.options.objection(polymer):
             return reason
         if not chemistry.restricts:
@@ -68,7 +72,8 @@ class ChemistScreen:
         for_each = replace(chemistry, needs_kept=0)
         routes = [formal_routes_of(unit) for unit, _ in as_composition(polymer).components]
         fitting = [[r for r in of_unit if not for_each.objection(r.reaction.family, r.monomers)] for of_unit in routes]
-        is_asked_for = all(fitting) and any(map(self._asked_for, fitting))
+        has_kept = any(not chemistry.objection(r.reaction.family, r.monomers) for of_unit in fitting for r in of_unit)
+        is_asked_for = all(fitting) and has_kept
         return None if is_asked_for else "has no route of the kind that was asked for"
 
     def _needs_avoided(self, candidate: Candidate) -> bool:

@@ -59,7 +59,9 @@ def find_shortfall(plan: Plan, scope: Scope, findings: Findings, timetable: Time
         else:
             proofs = [near.come_closer(part, _seconds_to_come_close(plan, part, timetable)) for part in scope.parts]
             is_proved = all(proofs)
-    return Shortfall(reaches, conflicts, near.closest, is_proved, _fitting(plan, near.closest))
+        fitting = _fitting(plan, near.closest)
+        is_proved &= near.round_ratios()
+    return Shortfall(reaches, conflicts, near.closest, is_proved, fitting)
 
 
 def _lies_beyond_reach(plan: Plan, reaches: Mapping[str, Reach]) -> bool:

@@ -14,6 +14,7 @@ from polyseek.inference.design.describe import describe_designs
 from polyseek.inference.design.drafts import Drafts
 from polyseek.inference.design.predictions import best_route
 from polyseek.inference.design.rank import effort_of
+from polyseek.inference.design.weighing import weighed_experiment
 from polyseek.inference.experiments.choosing import (
     CONSIDERED_EACH,
     FAILURE_PENALTY,
@@ -60,7 +61,8 @@ def suggest_batch(plan: Plan, bench: Bench) -> SuggestResult:
     pool = gather(plan, goal, count * considered, timetable)
     solve_seconds = time.monotonic() - started
 
-    candidates, prospects = pool.candidates, _prospects(plan, goal, pool.candidates)
+    candidates = [weighed_experiment(plan, candidate) for candidate in pool.candidates]
+    prospects = _prospects(plan, goal, candidates)
     # The user can make their own candidates, so only a failure counts against one.
     routes = [best_route(plan, each) if bench.suspects or not plan.candidates else None for each in candidates]
     efforts = [

@@ -14,6 +14,7 @@ from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.plan.chemistry import Chemistry, chemistry_of
 from polyseek.inference.plan.plan import Plan
+from polyseek.inference.plan.shares import with_shares
 from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends, closed, in_unit_of, on_scale_of
 from polyseek.inference.plan.units import bare_target_notes, unit_to_show
@@ -60,7 +61,7 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
     with about("like"):
         like = _like(request, library)
     options = StructureOptions.of(request)
-    chemistry = chemistry_of(request, library, [given.polymer for given in like])
+    chemistry = with_shares(chemistry_of(request, library, [given.polymer for given in like]), request, notes)
 
     rows = {label: _training_rows(store, model) for label, model in models.items()}
     measured = already_meeting(
@@ -212,6 +213,11 @@ def _known_ids(store: Store, rows: dict[str, list[TrainingRow]]) -> frozenset[st
 
 def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistry: Chemistry) -> bool:
     """Whether a measured polymer has the route and the structure that were asked for."""
+    if chemistry.shares:
+        stored = chemistry.library.routes.get(polymer.id)
+        if not chemistry.has_shares(parse_polymer(polymer.psmiles), (stored[1],) if stored else None):
+            return False
+        chemistry = chemistry.without_shares
     if chemistry.restricts:
         family, monomers = chemistry.library.routes.get(polymer.id, ("", ()))
         if not family or chemistry.objection(family, monomers):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from polyseek.chem.copolymers.composition import Component, Polymer, as_composition
+from polyseek.chem.copolymers.composition import Component, Composition, Polymer, as_composition
 from polyseek.chem.errors import Choice, PolyseekError, RowError, quote
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.notation.metals import ALKALI_METALS
@@ -14,8 +14,9 @@ from polyseek.chem.reactions.blocks import Block, residues_by_role
 from polyseek.chem.reactions.families import FAMILIES, REACTIONS, ROLES, Reaction, with_members
 from polyseek.chem.reactions.forwards import reaction_of, residues_of
 from polyseek.chem.reactions.monomers import DIACID, DIACID_CHLORIDE, RING_CLOSING_DIACID
-from polyseek.chem.recipes.obstacles import obstacle_to
+from polyseek.chem.recipes.obstacles import Units, obstacle_to
 from polyseek.chem.recipes.recipe import ACID_CHLORIDE, FREE_ACID, capped_diacid
+from polyseek.chem.recipes.shares import ShareBound, share_in
 from polyseek.chem.salts import with_bound_metal
 from polyseek.etl.monomers.library import Library, block_keys
 from polyseek.etl.monomers.stocks import stock_name
@@ -32,7 +33,7 @@ class Chemistry:
     """A design has `needs_kept` of the `kept` monomers. With `stock`, the others are from that list.
 
     `families` is None for any. `only_stock` is false where the other monomer is to be designed.
-    No design uses an `avoided` monomer.
+    No design uses an `avoided` monomer, and each keeps within the bounds on `shares`.
     """
 
     library: Library
@@ -42,11 +43,33 @@ class Chemistry:
     stock: str | None = None
     only_stock: bool = True
     avoided: tuple[str, ...] = ()
+    shares: tuple[ShareBound, ...] = ()
 
     @property
     def restricts(self) -> bool:
         """Whether the request says anything about routes."""
-        return bool(self.families or self.kept or self.stock)
+        return bool(self.families) or self.asks_for_monomers
+
+    @property
+    def asks_for_monomers(self) -> bool:
+        """Whether every design must have some monomer that the user named or listed."""
+        return bool(self.kept or self.stock or self.least_shares)
+
+    @property
+    def least_shares(self) -> list[ShareBound]:
+        """The bounds that a polymer without their monomers breaks."""
+        return [bound for bound in self.shares if bound.low > 0]
+
+    @cached_property
+    def without_shares(self) -> "Chemistry":
+        """What is asked of one unit of a copolymer, whose shares are those of the whole."""
+        return replace(self, shares=())
+
+    @cached_property
+    def share_blocks(self) -> list[Block]:
+        """The monomers that are named for a least share. They need not be known, unless a stock is all there is."""
+        named = sorted({compound for bound in self.least_shares for compound in bound.compounds})
+        return [] if self.stock and self.only_stock else blocks_of(named)
 
     @property
     def reactions(self) -> list[Reaction]:
@@ -76,7 +99,29 @@ class Chemistry:
             at_hand = [key in self._kept_keys or key in self._stock_keys for key in keys]
             if not (all(at_hand) if self.only_stock else any(at_hand)):
                 return f"needs a monomer that is not in the stock {self.stock}"
+        for bound in self.shares:
+            part, whole = bound.portion_of_unit(monomers)
+            if not bound.holds(part / whole):
+                return f"has another share of {bound.label}"
         return None
+
+    def has_shares(self, polymer: Polymer, units: Units | None = None) -> bool:
+        """Whether a polymer keeps within the bounds, if made of these monomers or else by its best routes."""
+        if self.shares and units is None:
+            units = self.monomers_of_units(as_composition(polymer))
+        return all(bound.holds(share_in(polymer, units or (), bound)) for bound in self.shares)
+
+    def monomers_of_units(self, polymer: Composition) -> Units:
+        """Return the monomers of each unit's best route. Failing that, one on paper counts, and then none."""
+        asked = self if len(polymer.components) == 1 else Chemistry(self.library)
+        units = []
+        for unit, ions in polymer.components:
+            routes = [] if ions else [(route.family, tuple(route.smiles)) for route in asked.routes_for(unit)]
+            if not routes:
+                routes = [(route.reaction.family, route.monomers) for route in formal_routes_of(unit)]
+                routes.sort(key=lambda route: bool(asked.objection(*route)))
+            units.append(routes[0][1] if routes else ())
+        return tuple(units)
 
     def avoids(self, block: Block) -> bool:
         """A monomer is avoided in every form. A reagent such as phosgene is not, since another can take its place."""
@@ -100,12 +145,9 @@ class Chemistry:
 
     @cached_property
     def _avoided_keys(self) -> set[tuple[str, str]]:
-        """A diacid is also avoided in the reactions that take only its chloride, or only the acid."""
-        blocks = blocks_of(self.avoided)
-        residues = [block.residue.psmiles for block in blocks if block.role == DIACID.name]
-        forms = [capped_diacid(residue, form) for residue in residues for form in (FREE_ACID, ACID_CHLORIDE)]
-        blocks += [block for block in blocks_of(forms) if ROLES[block.role] in (DIACID_CHLORIDE, RING_CLOSING_DIACID)]
-        return {block.key for block in blocks if not ROLES[block.role].reagent}
+        return {
+            (role, residue) for role, residue in keys_in_any_form(blocks_of(self.avoided)) if not ROLES[role].reagent
+        }
 
     @cached_property
     def wanted_forms(self) -> list[Block]:
@@ -152,6 +194,8 @@ class Chemistry:
         """Whether a building block is one that a design may keep."""
         if self.kept:
             return key in self._kept_keys
+        if self.least_shares and not any(bound.counts(*key) for bound in self.least_shares):
+            return False
         return key in self._stock_keys if self.stock else True
 
     @cached_property
@@ -191,6 +235,15 @@ def chemistry_of(request: DesignRequest, library: Library, like: Sequence[Polyme
 def blocks_of(monomers: Sequence[str]) -> list[Block]:
     """Each monomer in each role that it can play."""
     return [Block(smiles, role, residue) for smiles in monomers for role, residue in residues_by_role(smiles).items()]
+
+
+def keys_in_any_form(blocks: Sequence[Block]) -> set[tuple[str, str]]:
+    """The blocks' keys. A diacid also counts in the reactions that take only its chloride, or only the acid."""
+    residues = {block.residue.psmiles for block in blocks if block.role == DIACID.name}
+    forms = [capped_diacid(residue, form) for residue in residues for form in (FREE_ACID, ACID_CHLORIDE)]
+    roles = (DIACID_CHLORIDE, RING_CLOSING_DIACID)
+    of_forms = {(role.name, residue) for form in forms for role in roles for residue in residues_of(form, role)[:1]}
+    return of_forms | {block.key for block in blocks}
 
 
 def _check_fits_a_family(text: str, smiles: str, chemistry: Chemistry) -> None:

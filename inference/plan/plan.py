@@ -104,6 +104,7 @@ class Plan:
             sorted(model.model_id for model in self.models.values()),
             [given.psmiles for given in self.like],
             self.chemistry.kept,
+            [(sorted(bound.compounds), sorted(bound.keys)) for bound in self.chemistry.shares],
             [(block.smiles, block.role, block.polymers, sorted(block.stocks)) for block in library.blocks],
             library.namings,
             self.shown_units,

@@ -15,6 +15,7 @@ _NOT_ONE_CELL = {
     "isomers",
     "isomer_predictions",
     "nearest",
+    "shares",
     "conditions",
 }
 
@@ -38,7 +39,10 @@ def prediction_row(prediction: Prediction) -> dict[str, Any]:
         unit = f" ({estimate.unit})" if estimate.unit else ""
         row |= {f"{name}{unit}": estimate.value, f"{name} low{unit}": estimate.low, f"{name} high{unit}": estimate.high}
     for number, share in enumerate(prediction.components, 1):
-        row |= {f"unit {number} mol%": 100 * share.fraction, f"unit {number} wt%": 100 * share.weight_fraction}
+        row[f"unit {number} mol%"] = round(100 * share.fraction, 9)
+        row[f"unit {number} wt%"] = 100 * share.weight_fraction
+    for bounded in getattr(prediction, "shares", []):
+        row[f"share of {bounded.monomer} ({bounded.unit})"] = round(100 * bounded.share, 7)
     row |= {f"condition {name}": value for name, value in getattr(prediction, "conditions", {}).items()}
     for name, near in getattr(prediction, "nearest", {}).items():
         row |= {f"{name} nearest": near.name or near.id, f"{name} nearest value": near.value}

@@ -8,6 +8,7 @@ from polyseek.schema.records.designs import (
     IsomerPrediction,
     IsomerResult,
     MeasuredPolymer,
+    MonomerShare,
     SetAsidePolymer,
     SpaceSummary,
 )
@@ -43,6 +44,7 @@ __all__ = [
     "Mismatch",
     "ModelSummary",
     "Monomer",
+    "MonomerShare",
     "Neighbour",
     "PipelineResult",
     "PolymerRoutes",

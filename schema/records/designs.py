@@ -43,10 +43,27 @@ class IsomerPrediction(BaseModel):
     meets_targets: bool
 
 
+class MonomerShare(BaseModel):
+    """The `share`, from 0 to 1, that a bounded monomer, group or stock has in a design. `of` names the whole."""
+
+    monomer: str
+    share: float
+    basis: Literal["mole", "weight"]
+    of: str
+
+    @property
+    def unit(self) -> str:
+        return "wt%" if self.basis == "weight" else "mol%"
+
+    def __str__(self) -> str:
+        return f"{self.monomer}: {100 * self.share:.4g} {self.unit} of {self.of}"
+
+
 class ClosestPolymer(Prediction):
     """A polymer of the space that comes near the targets. `chance` is that its true values meet them all the same."""
 
     id: str
+    shares: list[MonomerShare] = []
     chance: float
     conditions: dict[str, float]
 
@@ -64,6 +81,7 @@ class DesignedPolymer(Prediction):
     conditions: dict[str, float]
     accessibility: float
     nearest: dict[str, Neighbour]
+    shares: list[MonomerShare] = []
     isomer_count: int
     isomer_count_exact: bool
     isomers: list[str]
@@ -75,6 +93,7 @@ class DesignResult(BaseModel):
 
     Under several `objectives`, none of the polymers beats another, and `optimal` says that none in the space beats
     any of them. `seconds` is the whole wait, and `solve_seconds` the part of it spent searching.
+    Copolymers come at round ratios: they are best but for that rounding, and `bound` holds for every ratio.
     `measured` are known polymers that meet the request. An empty result has `closest`, and `notes` to explain it.
     `set_aside` are the polymers that would have been shown, were they new and practical.
     All values are in the stored `units`. `shown_units` are those that the user wrote, where they differ.

@@ -164,7 +164,7 @@ class _Deriver:
         family, monomers = chemistry.library.routes.get(identity or "", (None, ()))
         if not family or not chemistry.allows(family) or not self._ruled_out.isdisjoint(monomers):
             return False
-        return not (chemistry.kept or chemistry.stock) or not self._at_hand.isdisjoint(monomers)
+        return not chemistry.asks_for_monomers or not self._at_hand.isdisjoint(monomers)
 
     @cached_property
     def _ruled_out(self) -> set[str]:
@@ -191,7 +191,7 @@ class _Deriver:
     def _places_to_keep(self, route: Disconnection) -> list[int | None]:
         chemistry = self._chemistry
         if len(route.monomers) == 1:
-            return [] if chemistry.kept or chemistry.stock else [None]
+            return [] if chemistry.asks_for_monomers else [None]
         monomers = zip(route.monomers, route.roles, strict=True)
         keys = [(role.name, residues_of(smiles, role)[0]) for smiles, role in monomers]
         uses = [sum(block.polymers for block in chemistry.library.by_key.get(key, ())) for key in keys]

@@ -37,6 +37,7 @@ def copolymer_scope(plan: Plan, deadline: float) -> Scope:
         mixings={label: _mixing(model.predictor, pool.units, conditions) for label, model in plan.models.items()},
         exclude=plan.options.exclude,
         all_units=None if pool.is_whole else all_units,
+        share_bounds=plan.chemistry.shares,
     )
     cards = [model.card for model in plan.registered_models.values()]
     bases = [mixing_basis(card) for card in cards if not card.learns_copolymers]

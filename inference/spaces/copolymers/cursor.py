@@ -119,9 +119,9 @@ class CopolymerCursor:
         return choice
 
     def _rows(self, stage: _Stage, floor: float) -> list[Array]:
-        """The windows, and that the floor is beaten. Only the last stage allows for the models' margins."""
+        """The windows, the shares, and that the floor is beaten. Only the last stage allows for the models' margins."""
         problem = self._problem
-        rows = problem.rows(with_margins=stage.is_last)
+        rows = [*problem.rows(with_margins=stage.is_last), *problem.share_rows]
         if problem.objective:
             model = problem.models[problem.objective.name]
             level = floor + RESOLUTION * model.scale - (model.margin if stage.is_last else 0)

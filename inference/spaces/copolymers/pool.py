@@ -3,7 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import islice, product
 from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import as_composition
@@ -27,6 +27,7 @@ from polyseek.inference.spaces.monomers.space import Built, MonomerSpace
 
 MOST_UNITS = 1200  # Building and predicting so many takes a few seconds, and the MILP still answers in under one.
 _UNITS_IN_A_HURRY = 100
+_MOST_BLOCKS_FOR_SHARES = 50  # Each is paired with every partner.
 _MOST_PAIRS_RANKED = 50_000  # Ranking so many takes a tenth of a second.
 # Each is more than any number of uses gives.
 _KEPT_APPEAL, _MADE_APPEAL = 20.0, 10.0
@@ -62,7 +63,9 @@ def unit_pool(plan: Plan, space: MonomerSpace, deadline: float) -> Pool:
         )
     units = {(unit.id, unit.groups, len(unit.unit.atoms)): unit for unit in like}
     impractical = {}
-    pairs = _pairs(space, _wanted_blocks(space, like), _partner_reactions(plan, like))
+    for_shares = _blocks_for_shares(plan, space)
+    partner_reactions = _partner_reactions(plan, like, {space.blocks[place].block.role for place in for_shares})
+    pairs = _pairs(space, _wanted_blocks(space, like) | for_shares, partner_reactions)
     is_whole = len(pairs) == space.size
     for pair in pairs:
         if not plan.options.atoms.holds(space.heavy_atoms(pair.first, pair.second)):
@@ -116,7 +119,7 @@ def _is_asked_for(plan: Plan, unit: RepeatUnit) -> bool:
 
 
 def _needed(plan: Plan, pool: Sequence[PoolUnit], like_ids: Sequence[str]) -> Iterator[list[int]]:
-    """The places of the units that have each `like` unit, each monomer to keep and each required group."""
+    """The places of the units that have each `like` unit, each monomer to keep, each required group and each least share."""
     like_blocks = blocks_of([monomer for unit in pool if unit.id in like_ids for monomer in unit.monomers])
     for identity in like_ids:
         yield [place for place, unit in enumerate(pool) if unit.id == identity]
@@ -125,14 +128,26 @@ def _needed(plan: Plan, pool: Sequence[PoolUnit], like_ids: Sequence[str]) -> It
         yield [place for place, unit in enumerate(pool) if not forms.isdisjoint(unit.monomers)]
     for smarts in plan.options.require:
         yield [place for place, unit in enumerate(pool) if find_groups(unit.unit, [smarts])]
+    for bound in plan.chemistry.least_shares:
+        yield [place for place, unit in enumerate(pool) if bound.portion_of_unit(unit.monomers).part]
 
 
-def _partner_reactions(plan: Plan, like: Sequence[PoolUnit]) -> set[Reaction]:
+def _blocks_for_shares(plan: Plan, space: MonomerSpace) -> set[int]:
+    """The places of the most appealing blocks that count towards a least share."""
+    by_appeal = sorted(range(len(space.blocks)), key=lambda place: -space.appeal[place])
+    places: set[int] = set()
+    for bound in plan.chemistry.least_shares:
+        counted = (place for place in by_appeal if bound.counts(*space.blocks[place].block.key))
+        places.update(islice(counted, _MOST_BLOCKS_FOR_SHARES))
+    return places
+
+
+def _partner_reactions(plan: Plan, like: Sequence[PoolUnit], roles_for_shares: set[str]) -> set[Reaction]:
     """The reactions whose units can go with those that were asked for."""
-    roles = {block.role for block in plan.chemistry.kept_blocks}
+    roles = roles_for_shares | {block.role for block in plan.chemistry.kept_blocks}
     roles |= {role for unit in like for role, _ in block_keys(unit.monomers)}
     if not roles.isdisjoint(role.name for role in ALKENE_ROLES):
-        roles = {role.name for role in ALKENE_ROLES}
+        roles = roles_for_shares | {role.name for role in ALKENE_ROLES}
     kinds = {(r.family, r.method) for r in REACTIONS if any(role.name in roles for role in r.roles)}
     return {reaction for reaction in REACTIONS if (reaction.family, reaction.method) in kinds}
 
@@ -246,6 +261,7 @@ def takes_dienes(plan: Plan) -> bool:
     """Whether dienes were asked for: by family, as a monomer to keep, as a `like` unit, or by being in the stock."""
     chemistry = plan.chemistry
     kept_families = {found[0].family for monomer in chemistry.kept if (found := reaction_of([monomer]))}
+    kept_families |= {found[0].family for block in chemistry.share_blocks if (found := reaction_of([block.smiles]))}
     if chemistry.stock or "diene" in kept_families.union(chemistry.families or ()):
         return True
     return any(route.reaction.family == "diene" for unit in plan.like_units for route in routes_of(unit)[:1])

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from polyseek.chem.copolymers.composition import Component, Composition
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.recipes.shares import SLACK
 from polyseek.inference.problem import Objective, Window
 
 Array = NDArray[np.float64]
@@ -56,6 +57,7 @@ class CopolymerProblem:
     """Choose `size` of the `units`: at least one from each set that is `needed`, and at most one of any `rivals`.
 
     `reluctant` says which units of a choice do not add to themselves, and so cannot make up more than half of it.
+    Each of the `share_rows` is an end of a bound on a share, and its product with the fractions must not be negative.
     """
 
     units: Sequence[PoolUnit]
@@ -66,6 +68,7 @@ class CopolymerProblem:
     windows: Mapping[str, Window]
     objective: Objective | None = None
     reluctant: Callable[[Choice], Sequence[bool]] = lambda choice: [False] * len(choice)
+    share_rows: Sequence[Array] = ()
 
     @property
     def is_exact(self) -> bool:
@@ -110,6 +113,19 @@ class CopolymerProblem:
         reluctant = self.reluctant(choice)
         return [np.where(reluctant, -1.0, 1.0)] if any(reluctant) else []
 
+    def shares_of(self, choice: Choice) -> Array:
+        """The share rows over the chosen units."""
+        return np.array([row[list(choice)] for row in self.share_rows]).reshape(-1, len(choice))
+
+    def has_shares(self, choice: Choice, fractions: Sequence[float]) -> bool:
+        """Whether a ratio keeps within the bounds on shares."""
+        return bool((self.shares_of(choice) @ fractions >= -SLACK).all())
+
+    def are_possible(self, choice: Choice, ratios: Array) -> NDArray[np.bool_]:
+        """Which of some ratios, one to a row, are in the space, whatever the targets."""
+        rows = np.vstack([self.shares_of(choice), *self.alternation_rows(choice)])
+        return np.asarray((ratios @ rows.T >= -SLACK).all(axis=1) & (ratios.min(axis=1) >= LEAST_FRACTION - 1e-12))
+
     def needless(self, choice: Choice, fractions: Sequence[float]) -> list[int]:
         """The places of the units without which the others, in their ratio, meet the request at least as well.
 
@@ -121,13 +137,16 @@ class CopolymerProblem:
         for place, unit in enumerate(choice):
             if any(set(choice).intersection(needed) == {unit} for needed in self.needed):
                 continue
-            without = self.copolymer(choice, with_fraction(fractions, place, 0.0))
-            if self.room(without) >= 0 and self.score(without) >= score:
+            others = with_fraction(fractions, place, 0.0)
+            without = self.copolymer(choice, others)
+            if self.has_shares(choice, others) and self.room(without) >= 0 and self.score(without) >= score:
                 places.append(place)
         return places
 
     def fits_alone(self, unit: int) -> bool:
-        """Whether a unit's own value lies in every window."""
+        """Whether a unit's own value lies in every window, and its own shares within their bounds."""
+        if not self.has_shares((unit,), [1.0]):
+            return False
         return all(window.holds(self.models[name].values[unit]) for name, window in self.windows.items())
 
     def _row(self, name: str, sign: int, level: float) -> Array:

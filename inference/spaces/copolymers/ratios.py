@@ -8,6 +8,7 @@ import numpy as np
 from polyseek.inference.spaces.copolymers.problem import LEAST_FRACTION, Array, Choice, CopolymerProblem, with_fraction
 
 _LP_TOLERANCE = 1e-6
+_INFEASIBLE = 2  # SciPy's status
 _COARSE, _FINE = 0.05, 0.01
 
 
@@ -22,12 +23,15 @@ def best_ratio(problem: CopolymerProblem, choice: Choice) -> BestFractions:
     """The ratio that lies deepest inside the windows or, under an objective, scores highest."""
     of_windows = [row[list(choice)] for row in problem.rows(with_margins=False)]
     rows = np.array([*of_windows, *problem.alternation_rows(choice)]).reshape(-1, len(choice))
-    centre, depth = _centre(rows)
+    shares = problem.shares_of(choice)
+    if not (deepest := _centre(rows, shares)):
+        return BestFractions(None, is_settled=True)
+    centre, depth = deepest
     if not problem.is_exact:
         return BestFractions(_searched(problem, choice, centre), is_settled=False)
     if depth < -_LP_TOLERANCE:
         return BestFractions(None, is_settled=True)
-    best = _highest(problem, choice, rows, centre) if problem.objective else centre
+    best = _highest(problem, choice, np.vstack([rows, shares]), centre) if problem.objective else centre
     # An objective's best lies on an edge, which the last digit may cross.
     for fractions in [*_roundings(best, problem.objective is None), best + 1e-6 * (centre - best)]:
         if _is_possible(problem, choice, fractions) and problem.room(problem.copolymer(choice, list(fractions))) >= 0:
@@ -38,10 +42,11 @@ def best_ratio(problem: CopolymerProblem, choice: Choice) -> BestFractions:
 def fraction_range(
     problem: CopolymerProblem, choice: Choice, fractions: Sequence[float], place: int
 ) -> tuple[float, float]:
-    """How far one unit's fraction can move either way before a target is missed."""
+    """How far one unit's fraction can move either way before a target is missed or a share leaves its bounds."""
 
     def fits(fraction: float) -> bool:
-        return problem.room(problem.copolymer(choice, with_fraction(fractions, place, fraction))) >= 0
+        moved = with_fraction(fractions, place, fraction)
+        return problem.has_shares(choice, moved) and problem.room(problem.copolymer(choice, moved)) >= 0
 
     def last_fitting(end: float) -> float:
         inside = fractions[place]
@@ -57,20 +62,23 @@ def fraction_range(
 
 
 def _is_possible(problem: CopolymerProblem, choice: Choice, fractions: Array) -> bool:
-    can_alternate = all(row @ fractions >= -1e-9 for row in problem.alternation_rows(choice))
-    return can_alternate and bool(fractions.min() >= LEAST_FRACTION - 1e-12)
+    return bool(problem.are_possible(choice, fractions[None])[0])
 
 
-def _centre(rows: Array) -> tuple[Array, float]:
-    """The fractions that leave most room in all rows and keep every unit well present, and that room."""
+def _centre(rows: Array, shares: Array) -> tuple[Array, float] | None:
+    """The fractions that leave most room in all rows and keep every unit well present, and that room.
+
+    The rows of the `shares` are exact, and need no room. None if no fractions meet those.
+    """
     from scipy.optimize import linprog  # It is slow to import, and only copolymers need it.
 
     count, size = rows.shape
     limits = np.block([[-rows, np.ones((count, 1))], [-np.eye(size), np.full((size, 1), 1 / size)]])
-    levels = [0.0] * count + [-LEAST_FRACTION] * size
+    limits = np.vstack([limits, np.column_stack([-shares, np.zeros(len(shares))])])
+    levels = [0.0] * count + [-LEAST_FRACTION] * size + [0.0] * len(shares)
     bounds = [(LEAST_FRACTION, 1)] * size + [(None, None)]
     result = linprog([0] * size + [-1], limits, levels, [[1] * size + [0]], [1], bounds)
-    return result.x[:-1], float(result.x[-1])
+    return None if result.status == _INFEASIBLE else (result.x[:-1], float(result.x[-1]))
 
 
 def _highest(problem: CopolymerProblem, choice: Choice, rows: Array, start: Array) -> Array:
@@ -88,7 +96,7 @@ def _highest(problem: CopolymerProblem, choice: Choice, rows: Array, start: Arra
 
 
 def _roundings(fractions: Array, may_move: bool) -> Iterator[Array]:
-    """Whole percentages first, because that is what gets weighed out."""
+    """Whole percentages first, as the nearest to what will be weighed out."""
     for decimals in (2, 3, 4, 6, 11) if may_move else (11,):
         rounded = fractions.round(decimals)
         rounded[rounded.argmax()] += 1 - rounded.sum()
@@ -103,7 +111,8 @@ def _searched(problem: CopolymerProblem, choice: Choice, start: Array) -> Array 
         room = problem.room(copolymer)
         return min(room, 0), problem.score(copolymer), min(room, len(choice) * fractions.min())
 
-    best = next(_roundings(start, may_move=True))
+    starts = list(_roundings(start, may_move=True))
+    best = next((fractions for fractions in starts if _is_possible(problem, choice, fractions)), starts[0])
     for step, reach in ((2 * _COARSE, 1.0), (_FINE, _COARSE)):
         for place in range(len(choice) if len(choice) > 2 else 1):
             nearby = best[place] + np.arange(-reach, reach + step / 2, step)

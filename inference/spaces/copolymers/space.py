@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, reduce
 from itertools import permutations, product
 
+import numpy as np
+
 from polyseek.chem.copolymers.composition import Polymer, as_composition
 from polyseek.chem.copolymers.joints import facing_forwards
 from polyseek.chem.graph.forms import join
@@ -16,6 +18,7 @@ from polyseek.chem.patterns import find_groups
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.recipes.obstacles import Units, obstacle_to
 from polyseek.chem.recipes.recipe import recipe_of, reluctant_units
+from polyseek.chem.recipes.shares import SLACK, ShareBound
 from polyseek.etl.monomers.library import block_keys
 from polyseek.etl.recipes.forms import stands_in_for
 from polyseek.inference.isomers.counting import IsomerCount
@@ -23,7 +26,14 @@ from polyseek.inference.problem import Objective, Problem
 from polyseek.inference.search.proof import Remainder
 from polyseek.inference.search.space import Cursor
 from polyseek.inference.spaces.copolymers.cursor import CopolymerCursor, Unsearched
-from polyseek.inference.spaces.copolymers.problem import LEAST_FRACTION, Choice, CopolymerProblem, Mixing, PoolUnit
+from polyseek.inference.spaces.copolymers.problem import (
+    LEAST_FRACTION,
+    Array,
+    Choice,
+    CopolymerProblem,
+    Mixing,
+    PoolUnit,
+)
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 
 
@@ -31,7 +41,7 @@ from polyseek.inference.spaces.monomers.space import MonomerSpace
 class CopolymerSpace:
     """Copolymers of `size` units, with one from each set that is `needed`, and none of the groups to `exclude`.
 
-    If the pool holds only some of the units asked for, `all_units` is the space of all of them.
+    They keep within the `share_bounds`. If the pool holds only some of the units asked for, `all_units` is the space of all of them.
     """
 
     units: Sequence[PoolUnit]
@@ -40,10 +50,11 @@ class CopolymerSpace:
     mixings: Mapping[str, Mixing]
     exclude: Sequence[str] = ()
     all_units: MonomerSpace | None = None
+    share_bounds: Sequence[ShareBound] = ()
 
-    def problem_for(self, problem: Problem) -> CopolymerProblem:
+    def problem_for(self, problem: Problem, further_models: Sequence[str] = ()) -> CopolymerProblem:
         """A problem in terms of the units' fractions."""
-        in_use = [*problem.windows, *([problem.objective.name] if problem.objective else [])]
+        in_use = [*problem.windows, *further_models, *([problem.objective.name] if problem.objective else [])]
         mixings = {name: self.mixings[name] for name in in_use}
         return CopolymerProblem(
             self.units,
@@ -54,6 +65,7 @@ class CopolymerSpace:
             problem.windows,
             problem.objective,
             self._reluctant,
+            self._share_rows,
         )
 
     def cursors(self, problem: Problem, count: int, seed: int) -> list[Cursor]:
@@ -66,7 +78,9 @@ class CopolymerSpace:
     def choice_of(self, polymer: Polymer) -> Choice | None:
         """The recipes by which a copolymer is in this space, one for each of its units. The most appealing win."""
         recipes = [self._places.get(_key(unit), []) for unit, _ in as_composition(polymer).components]
-        return next(filter(self._is_allowed, product(*recipes)), None)
+        fractions = as_composition(polymer).fractions
+        allowed = filter(self._is_allowed, product(*recipes))
+        return next((choice for choice in allowed if self._has_shares(choice, fractions)), None)
 
     def monomers_of(self, choice: Choice) -> Units:
         """The monomers of each chosen unit."""
@@ -99,6 +113,10 @@ class CopolymerSpace:
             and all(not set(needed).isdisjoint(choice) for needed in self.needed)
             and self._go_together(choice)
         )
+
+    def _has_shares(self, choice: Choice, fractions: Sequence[float]) -> bool:
+        """A ratio that has been written out and read again may have moved in its last digits."""
+        return all(row[list(choice)] @ fractions >= -2 * SLACK for row in self._share_rows)
 
     def _go_together(self, choice: Choice) -> bool:
         """The groups of the pool leave it open whether one unit's side groups survive beside another's."""
@@ -136,6 +154,15 @@ class CopolymerSpace:
             pooled = float((objective.sign * mixing.values).max())
             self._ceilings[objective] = max([pooled, measured, *scanned]) + mixing.margin
         return self._ceilings[objective]
+
+    @cached_property
+    def _share_rows(self) -> list[Array]:
+        """A share is sum(f part) / sum(f whole), so it is at least `low` exactly when sum(f (part - low whole)) >= 0."""
+        rows = []
+        for bound in self.share_bounds:
+            parts, wholes = np.array([bound.portion_of_unit(unit.monomers) for unit in self.units]).T
+            rows += [(parts - bound.low * wholes) / wholes.min(), (bound.high * wholes - parts) / wholes.min()]
+        return [row for row in rows if row.min() < 0]
 
     @cached_property
     def _ceilings(self) -> dict[Objective, float]:

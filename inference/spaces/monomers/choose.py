@@ -49,7 +49,8 @@ def monomer_space(plan: Plan) -> MonomerSpace:
     """The pairs that the request allows. With `like` a polymer of two monomers, each pair shares one with it."""
     like = _like_monomers(plan)
     kept = _kept(plan.chemistry, like)
-    return _space(plan, kept, [monomer for monomers in like for monomer in monomers])
+    space = _space(plan, kept, [monomer for monomers in like for monomer in monomers])
+    return replace(space, share_bounds=plan.chemistry.shares)
 
 
 def unit_space(plan: Plan) -> MonomerSpace:
@@ -113,7 +114,7 @@ def _kept(chemistry: Chemistry, like: Sequence[Sequence[str]]) -> _Kept:
 
 def _space(plan: Plan, kept: _Kept, like: Sequence[str]) -> MonomerSpace:
     chemistry, options = plan.chemistry, plan.options
-    at_hand = [*blocks_of(kept.monomers), *blocks_at_hand(chemistry)]
+    at_hand = [*blocks_of(kept.monomers), *blocks_at_hand(chemistry), *chemistry.share_blocks]
     roles_in_use = {role.name for reaction in chemistry.reactions for role in reaction.roles}
     usable = [block for block in at_hand if block.role in roles_in_use and _is_allowed(block, options)]
     blocks = building_blocks([block for block in usable if not chemistry.avoids(block)])

@@ -20,6 +20,7 @@ from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.reactions.families import Reaction
 from polyseek.chem.reactions.forwards import polymerise, reaction_of, residue_unit
 from polyseek.chem.reactions.roles import Role
+from polyseek.chem.recipes.shares import ShareBound
 from polyseek.inference.isomers.counting import IsomerCount
 from polyseek.inference.problem import Problem
 from polyseek.inference.spaces.monomers.cursor import BestFirstCursor, WindowCursor
@@ -27,6 +28,7 @@ from polyseek.inference.spaces.monomers.pair_order import PairOrder, Shares
 from polyseek.inference.spaces.monomers.pairings import BuildingBlock, Pairing, Way, pairings_of
 from polyseek.inference.spaces.monomers.pairs import ATOMS, Pair, Pairs, Tallies
 from polyseek.inference.spaces.monomers.profiles import PairProfiles
+from polyseek.inference.spaces.monomers.shares import PairShares
 from polyseek.inference.spaces.monomers.sieve import Sieve, Valuer
 from polyseek.inference.spec.model import ANY, Bounds
 
@@ -47,7 +49,7 @@ class _Knowledge(NamedTuple):
 
 @dataclass
 class MonomerSpace:
-    """Each polymer has `needs_kept` of the `kept` monomers, and so many `atoms`.
+    """Each polymer has `needs_kept` of the `kept` monomers and so many `atoms`, and keeps within the `share_bounds`.
 
     `roles` has every role of each monomer, which decides the reaction that a pair really takes.
     Two fields rule nothing out, and only say what to try first: the `appeal` of each block, and the sets of
@@ -62,6 +64,7 @@ class MonomerSpace:
     kept: Collection[str] = ()
     needs_kept: int = 0
     atoms: Bounds = ANY
+    share_bounds: Sequence[ShareBound] = ()
     made: Collection[frozenset[str]] = ()
     effort: float = math.inf
     built_from: dict[str, tuple[str, ...]] = field(default_factory=dict)
@@ -145,7 +148,12 @@ class MonomerSpace:
                 yield first, second, number
 
     def build(self, first: int, second: int, pairing: int) -> Built | None:
-        """The polymer of a pair. None if its monomers, in all their forms, would rather react another way."""
+        """The polymer of a pair. None if its monomers, in all their forms, would rather react another way.
+
+        It is None too if they break a bound on their shares.
+        """
+        if self.share_bounds and not self._pair_shares.hold(Pairs(*np.array([[first], [second], [pairing]]))).all():
+            return None
         reaction, _, _, way = self.pairings[pairing]
         blocks = self._blocks_at(first, second)
         is_reversed = way is not Way.USUAL
@@ -174,7 +182,7 @@ class MonomerSpace:
         return any(frozenset(monomers) in self.made for monomers in forms)
 
     def _holds(self, pairs: Pairs) -> NDArray[np.bool_]:
-        """Which pairs are in this part of the space, and have the size asked for."""
+        """Which pairs are in this part of the space, and have the size and the shares asked for."""
         assert self._knowledge
         number, parts = self._part
         # Each part has its own first monomers, so that their chemistry is worked out once.
@@ -182,7 +190,11 @@ class MonomerSpace:
         if self.atoms != ANY:
             atoms = self._knowledge.tallies.column(pairs, ATOMS)
             holds &= (self.atoms.low <= atoms) & (atoms <= self.atoms.high)
-        return holds
+        return holds & self._pair_shares.hold(pairs) if self.share_bounds else holds
+
+    @cached_property
+    def _pair_shares(self) -> PairShares:
+        return PairShares(self.share_bounds, self.blocks, self.pairings)
 
     def _blocks_at(self, first: int, second: int) -> list[BuildingBlock]:
         return [self.blocks[index] for index in (first, second) if index < len(self.blocks)]

@@ -67,6 +67,7 @@ def _estimates(
     if result.targets and polymer.chance is not None:
         yield f"    if made, {polymer.chance:.0%} likely to measure within the targets"
     yield from unit_lines(polymer)
+    yield from (f"    Share of {share}" for share in polymer.shares)
     for best in polymer.routes[:1]:
         yield from route_lines(best)
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from polyseek.chem.copolymers.composition import Polymer
-from polyseek.chem.samples.conditions import NONE, Conditions, ConditionKind, Setting
+from polyseek.chem.samples.conditions import NONE, ConditionKind, Conditions, Setting
 from polyseek.chem.samples.regularity import has_cis_and_trans, has_tacticity, meso_fraction, regularity
 
 NOT_STATED = "not stated"

@@ -1,0 +1,46 @@
+"""The shares that a design's monomers have, by the recipe that it is shown with."""
+
+from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.recipes.obstacles import Units, step_of
+from polyseek.chem.recipes.shares import ShareBound, is_step_growth_pair, share_in
+from polyseek.inference.check.shares import broken_shares
+from polyseek.inference.plan.plan import Plan
+from polyseek.inference.search.findings import Candidate
+from polyseek.inference.spaces.copolymers.space import CopolymerSpace
+from polyseek.inference.spaces.monomers.space import MonomerSpace
+from polyseek.schema.records import MonomerShare
+
+
+def describe_shares(plan: Plan, candidate: Candidate) -> list[MonomerShare]:
+    """Return the share for each bound, once the independent check has passed them. A failure is our bug."""
+    if not (bounds := plan.chemistry.shares):
+        return []
+    units = _monomers_of_units(plan, candidate)
+    if fault := next(broken_shares(candidate.psmiles, units, bounds), None):
+        raise RuntimeError(f"the answer {candidate.psmiles} failed the independent check: {fault}")
+    return [
+        MonomerShare(
+            monomer=bound.label,
+            share=round(share_in(candidate.polymer, units, bound), 9),
+            basis="weight" if bound.by_weight else "mole",
+            of=_whole_of(bound, units),
+        )
+        for bound in bounds
+    ]
+
+
+def _monomers_of_units(plan: Plan, candidate: Candidate) -> Units:
+    space = candidate.space
+    if isinstance(space, CopolymerSpace) and (choice := space.choice_of(candidate.polymer)):
+        return space.monomers_of(choice)
+    if isinstance(space, MonomerSpace) and (monomers := space.monomers_of(candidate.id)):
+        route = plan.chemistry.route_of_pair(candidate.unit, monomers)
+        return (tuple(route.smiles) if route else monomers,)
+    return plan.chemistry.monomers_of_units(as_composition(candidate.polymer))
+
+
+def _whole_of(bound: ShareBound, units: Units) -> str:
+    if bound.by_weight:
+        return "the polymer"
+    in_steps = any(is_step_growth_pair(step_of(monomers).reaction) for monomers in units if monomers)
+    return "the repeat units" if bound.of_one_kind and in_steps else "all monomers"
