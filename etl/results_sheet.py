@@ -104,11 +104,17 @@ def _row(result: DesignResult, polymer: DesignedPolymer, to_fill_in: Row) -> Row
         "Notes": None,
         "Repeat unit": polymer.psmiles if polymer.components else polymer.smiles,
         "Made from": "; ".join(monomers),
-        "Recipe": " ".join(recipe),
+        "Recipe": " ".join([*_ratio(polymer), *recipe]),
         PREDICTED: "; ".join(_predicted(result, polymer, label) for label in polymer.predictions) or "no model yet",
         "Why": polymer.why if isinstance(polymer, SuggestedPolymer) else None,
         CHOSEN_IN: f"{RUN}{result.run_id}" if result.run_id else None,
     }
+
+
+def _ratio(polymer: DesignedPolymer) -> list[str]:
+    """A sentence with a copolymer's ratio, if it is one."""
+    units = [f"{unit.in_words} {unit.source}" for unit in polymer.components]
+    return [f"In the chain: {'; '.join(units)}."] if len(units) > 1 else []
 
 
 def _predicted(result: DesignResult, polymer: DesignedPolymer, label: str) -> str:

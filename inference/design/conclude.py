@@ -17,6 +17,7 @@ from polyseek.schema.records import DesignResult, SetAsidePolymer
 
 # Of the polymers set aside on each ground, so many are in the result, and so many of those in its notes.
 SET_ASIDE_LISTED, SET_ASIDE_NAMED = 20, 3
+_BUT_FOR_ROUNDING = "but for the rounding of ratios"
 _NOT_PROVED_CLOSEST = "The closest designs are the closest found: it is not proved that no other comes closer."
 
 
@@ -162,10 +163,9 @@ class _Wording:
         plan, verdict = self._plan, self._verdict
         ((name, sign),) = plan.objectives
         if verdict.optimal and plan.request.copolymer and (bound := plan.bound_of(verdict.bound)) is not None:
-            return (
-                f"For {name}, the first is proved to be the best polymer in this space but for the rounding of ratios: "
-                f"at no ratio is any predicted {'above' if sign > 0 else 'below'} {plan.models[name].card.with_unit(bound)}."
-            )
+            limit = f"{'above' if sign > 0 else 'below'} {plan.models[name].card.with_unit(bound)}"
+            note = f"For {name}, the first is proved to be the best polymer in this space, {_BUT_FOR_ROUNDING}."
+            return f"{note} None is predicted {limit} at any ratio."
         if verdict.optimal:
             best = f"best {'new ' if verdict.is_beaten_by_known else ''}polymer"
             note = f"For {name}, the first is proved to be the {best} in this space, as the model predicts it."
@@ -186,9 +186,7 @@ class _Wording:
             unproved = "They are the best found, and not proved to be the best in this space."
             return f"{note} {unproved} `time_limit=` allows more time."
         if self._plan.request.copolymer:
-            return (
-                f"{note} It is proved that no polymer in this space beats any of them, but for the rounding of ratios."
-            )
+            return f"{note} It is proved that no polymer in this space beats any of them, {_BUT_FOR_ROUNDING}."
         rival = "new polymer" if self._verdict.is_beaten_by_known else "polymer"
         note += f" It is proved that no {rival} in this space beats any of them, as the models predict it."
         return f"{note} A known polymer does." if self._verdict.is_beaten_by_known else note

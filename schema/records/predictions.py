@@ -64,6 +64,14 @@ class UnitShare(BaseModel):
     fraction_range: tuple[float, float] | None = None
     monomers: list[Monomer] = []
 
+    @property
+    def in_words(self) -> str:
+        return f"{100 * self.fraction:.5g} mol% ({100 * self.weight_fraction:.1f} wt%)"
+
+    @property
+    def source(self) -> str:
+        return " + ".join(monomer.name or monomer.smiles for monomer in self.monomers) or self.smiles
+
 
 class Prediction(BaseModel):
     """A row of a file that holds no valid structure has no id, and the reason as its warning.

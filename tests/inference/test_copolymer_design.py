@@ -183,7 +183,12 @@ def test_the_optimum_agrees_with_the_grid(mixing, grid):
     result = mixing.design({"Tg": (None, 320)}, maximize="density", copolymer=2, stock="shelf")
     best = max(own[own[:, 0] <= 320, 1].max(initial=0) for own in grid.values())
     assert result.optimal
-    assert best <= result.polymers[0].predictions["density"].value <= min(best + 0.002, result.bound)
+    assert best <= result.bound <= best + 0.002
+    first = result.polymers[0].predictions
+    rounding_cost = 0.1 * find_model(Store(mixing.path), "density").card.half_width
+    assert best - rounding_cost <= first["density"].value <= result.bound
+    assert first["Tg"].value < 320
+    assert "but for the rounding of ratios" in " ".join(result.notes)
 
 
 def test_units_can_be_fixed_and_the_design_is_stored_and_plotted(learnt, browser):

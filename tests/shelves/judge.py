@@ -15,11 +15,14 @@ from polyseek.schema.store import Store
 from tests.shelves.catalogue import random_shelf
 from tests.shelves.members import candidates_of, members_of
 from tests.shelves.requests import Request, random_request
+from tests.shelves.shares import STOCK, stock_of
 from tests.shelves.truth import values_of
 
 REQUESTS_A_SHELF = 20
 # Shares of a value: the noise of a prediction, and how far below the best an optimum may lie.
 NOISE, POLYMER_TOLERANCE, COPOLYMER_TOLERANCE = 1e-7, 1e-5, 1e-3
+# What a round ratio may cost an objective: a share of the model's half-width, and one of the space's range of values.
+ROUNDING_COST, STEP_COST = 0.1, 0.03
 NOT_PROVED_CLOSEST = "not proved that no other comes closer"
 MOST_SET_ASIDE = 20  # The answer lists no more than this on one ground.
 
@@ -33,7 +36,7 @@ class Trial(NamedTuple):
     faults: list
 
 
-def run_shelf(group, template, truth, folder):
+def run_shelf(group, template, truth, folder, with_share=0.3, requests=REQUESTS_A_SHELF):
     """The trials of one random shelf. Every other request repeats the last, on the shelf with one more monomer."""
     rng = random.Random(group)
     shelf, addition = random_shelf(rng)
@@ -41,13 +44,13 @@ def run_shelf(group, template, truth, folder):
         shelf, addition = random_shelf(rng)
     stocks = {"shelf": shelf, "larger": [*shelf, addition]}
     workspace = Workspace(shutil.copytree(template.path, folder / f"shelf {group}"))
-    for name, monomers in stocks.items():
+    for name, monomers in {**stocks, STOCK: stock_of(shelf)}.items():
         (file := workspace.path / f"{name}.smi").write_text("\n".join(monomers), "utf-8")
         workspace.add_monomers(file)
         (workspace.path / f"{name}.csv").write_text("\n".join(["psmiles", *candidates_of(truth, monomers)]), "utf-8")
     trials = []
-    for number in range(group * REQUESTS_A_SHELF, (group + 1) * REQUESTS_A_SHELF, 2):
-        request, answers = random_request(rng, truth, shelf), []
+    for number in range(group * requests, (group + 1) * requests, 2):
+        request, answers = random_request(rng, truth, shelf, with_share), []
         for name, monomers in stocks.items():
             answers.append(answer := ask(workspace, name, request))
             faults = judge(truth, stocks["larger"] if request.space == "known" else monomers, request, answer)
@@ -85,7 +88,8 @@ def judge(truth, shelf, request, answer):
     fitting = [member for member in members if request.is_met_by(member.values, -NOISE)]
     return [
         *_wrong_designs(truth, members, request, answer),
-        *_false_claims(fitting, request, answer),
+        *_wrong_shares(truth, request, answer),
+        *_false_claims(fitting, request, answer, _rounding_costs(truth, members, request)),
         *_false_reach(members, request, answer),
         *_false_closest(truth, members, request, answer),
         *_missing_proofs(request, answer),
@@ -105,6 +109,8 @@ def worsenings(request, before, after):
         is_whole = len(after.polymers) < request.count
         return [f"worse with one more monomer: {len(lost)} designs are lost"] if lost and is_whole else []
     offered = [values_of(polymer) for polymer in after.polymers] + [entry.values for entry in after.set_aside]
+    if request.copolymer:  # The best units may lose more by rounding than the last best did.
+        offered.append(dict.fromkeys(request.objectives, after.bound))
     best = before.polymers if len(request.objectives) > 1 else before.polymers[:1]
     if all(any(_matches(values, values_of(polymer), request) for values in offered) for polymer in best):
         return []
@@ -138,6 +144,33 @@ def _wrong_designs(truth, members, request, answer):
             yield "false space: it does not say that polymers were set aside"
 
 
+def _wrong_shares(truth, request, answer):
+    """Each share is counted again from the recipe that is shown."""
+    if not (share := request.share):
+        return
+    if not all(label in answer.space for label in share.option):
+        yield "false space: it does not name the bound"
+    for polymer in [*answer.polymers, *answer.closest]:
+        recipes = [[monomer.smiles for monomer in unit.monomers] for unit in polymer.components]
+        fractions = [unit.fraction for unit in polymer.components] or [1]
+        if all(recipes := recipes or [polymer.routes[0].smiles if polymer.routes else None]):
+            if not share.holds(truth, recipes, fractions):
+                yield f"wrong share: {polymer.smiles} breaks the bound"
+            if abs(share.of(truth, recipes, fractions) - polymer.shares[0].share) > 1e-5:
+                yield f"wrong share: {polymer.smiles} is said to have {polymer.shares[0]}"
+
+
+def _rounding_costs(truth, members, request):
+    """By how much each objective of a copolymer may lie behind its value at the best ratio."""
+    if not (request.copolymer and members):
+        return {}
+    values = {name: [member.values[name] for member in members] for name in request.objectives}
+    return {
+        name: ROUNDING_COST * truth.half_widths[name] + STEP_COST * (max(own) - min(own))
+        for name, own in values.items()
+    }
+
+
 def _has_needless_unit(truth, entry, request):
     """Whether the targets are still met with only a trace of one of a copolymer's two units."""
     units = entry.psmiles.partition("|")[0]
@@ -145,7 +178,7 @@ def _has_needless_unit(truth, entry, request):
     return not request.objectives and any(request.is_met_by(values, COPOLYMER_TOLERANCE) for values in ends)
 
 
-def _false_claims(fitting, request, answer):
+def _false_claims(fitting, request, answer, rounding_costs):
     shown = [values_of(polymer) for polymer in answer.polymers]
     accounted = _keys_of(answer.polymers) | _keys_set_aside(answer)
     if len(answer.set_aside) >= MOST_SET_ASIDE:
@@ -157,7 +190,10 @@ def _false_claims(fitting, request, answer):
     if not is_front and shown and len(shown) < request.count and left_out:
         yield f"false complete: {len(left_out)} of {len(fitting)} are left out"
     rivals = [member.values for member in fitting if member.key not in _keys_set_aside(answer)]
-    leaders = shown if is_front else shown[:1]
+    leaders = [
+        values | {name: values[name] + request.objectives[name] * cost for name, cost in rounding_costs.items()}
+        for values in (shown if is_front else shown[:1])
+    ]
     if answer.optimal and not all(any(_matches(leader, rival, request) for leader in leaders) for rival in rivals):
         yield "false optimal: a polymer of the space is better"
     if answer.bound is not None:
@@ -207,7 +243,8 @@ def _missing_proofs(request, answer):
         return
     if "can reach at least" in (notes := " ".join(answer.notes)):
         yield "missing proof: the range"
-    if NOT_PROVED_CLOSEST in notes and not (request.copolymer and len(request.targets) > 1):
+    may_be_rounded = request.copolymer and (len(request.targets) > 1 or request.share)
+    if NOT_PROVED_CLOSEST in notes and not may_be_rounded:
         yield "missing proof: the closest"
     if answer.status == "time_limit":
         yield "missing proof: time limit"

@@ -6,7 +6,15 @@ from polyseek import PolyseekError
 from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.smiles import parse_polymer
 from tests.shelves.catalogue import BLOCK_OF, REAGENTS, SALTS
-from tests.shelves.truth import VINYL_FAMILIES, blocks_of, blocks_on_paper, copolymer_pairs, elements_of, has_group
+from tests.shelves.truth import (
+    FRACTIONS,
+    VINYL_FAMILIES,
+    blocks_of,
+    blocks_on_paper,
+    copolymer_pairs,
+    elements_of,
+    has_group,
+)
 
 
 class Member(NamedTuple):
@@ -29,7 +37,8 @@ def members_of(truth, shelf, request, answer):
         yield from _copolymers(truth, [made for made in units if not _is_named_impractical(made, answer)], request)
         return
     for made in units:
-        if _has_kept_monomer([made], request) and not _is_excluded([made], request):
+        has_share = not request.share or request.share.holds(truth, [made.monomers])
+        if has_share and _has_kept_monomer([made], request) and not _is_excluded([made], request):
             yield Member(frozenset([made.id]), made.values, truth.is_known(made), is_practical=made.is_practical)
 
 
@@ -53,11 +62,20 @@ def _listed(truth, shelf, request):
     """Known and impractical polymers are designs in the user's own list."""
     of_monomers = [made.psmiles for made in truth.polymers_of(shelf) if not _is_avoided(made, request)]
     texts = [*of_monomers, *(salt for salt, compounds in SALTS.items() if request.avoid not in compounds)]
+    if share := request.share:
+        texts = [made.psmiles for made in truth.polymers_of(shelf) if _has_share_by_a_route(truth, made, share)]
+        texts += [] if share.low else SALTS
     for text, values in zip(texts, truth.values_of(texts), strict=True):
         has_elements = not request.elements or elements_of(text) <= set(request.elements)
         has_required = not request.require or has_group((text,), request.require)
         if has_elements and has_required and not (request.exclude and has_group((text,), request.exclude)):
             yield Member(frozenset([id_of(parse_polymer(text))]), values)
+
+
+def _has_share_by_a_route(truth, made, share):
+    """A row of a list says nothing of how it is made."""
+    recipes = [route.smiles for route in truth.routes_of(made.psmiles)] or [made.monomers]
+    return any(share.holds(truth, [recipe]) for recipe in recipes)
 
 
 def _copolymers(truth, units, request):
@@ -71,9 +89,10 @@ def _copolymers(truth, units, request):
         if not request.like or request.like.id in {made.id for made in pair}
         if _has_kept_monomer(pair, request) and not _is_excluded(pair, request)
     ]
-    for pair, grid in zip(pairs, truth.grids(pairs), strict=True):
-        for place, values in enumerate(grid):
-            yield Member(frozenset(made.id for made in pair), values, is_nearly_one_unit=place in (0, len(grid) - 1))
+    for pair, grid in zip(pairs, truth.grids(pairs, request.share), strict=True):
+        for fraction, values in grid.items():
+            is_nearly_one_unit = fraction in (FRACTIONS[0], FRACTIONS[-1])
+            yield Member(frozenset(made.id for made in pair), values, is_nearly_one_unit=is_nearly_one_unit)
 
 
 def _has_kept_monomer(units, request):

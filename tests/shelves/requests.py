@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from tests.shelves.catalogue import BLOCK_OF, PHOSGENE, REAGENTS, SALTS
+from tests.shelves.shares import Share, random_share
 
 PROPERTIES = ("Tg", "density")
 # The first two occur only where units are joined the wrong way round.
@@ -41,6 +42,7 @@ class Request:
     elements: list | None = None
     avoid: str | None = None
     space: str = "stock"
+    share: Share | None = None
 
     @property
     def kinds(self):
@@ -54,6 +56,7 @@ class Request:
             "exclude": bool(self.exclude),
             "require or elements": bool(self.require or self.elements),
             "avoid": bool(self.avoid),
+            "fraction": bool(self.share),
             "list with salts": self.space == "list",
             "known monomers": self.space == "known",
         }
@@ -77,6 +80,7 @@ class Request:
             "require": [self.require] if self.require else [],
             "elements": self.elements,
             "avoid": [self.avoid] if self.avoid else [],
+            "fraction": self.share.option if self.share else {},
             "families": ["polycarbonate"] if self.space == "known" else [],
             "isomers": 0,
             "time_limit": 0.2 if self.is_endless else 600,
@@ -98,7 +102,8 @@ class Request:
         return tuple(sign * values[name] for name, sign in self.objectives.items())
 
 
-def random_request(rng, truth, shelf):
+def random_request(rng, truth, shelf, with_share=0.3):
+    """So many of the requests about a stock or a list bound a share."""
     space = rng.choice(["stock"] * 7 + ["list"] * 2 + ["known"])
     polymers = truth.polycarbonates(shelf) if space == "known" else truth.polymers_of(shelf)
     request = Request(copolymer=space == "stock" and rng.random() < 0.4, space=space)
@@ -116,6 +121,9 @@ def random_request(rng, truth, shelf):
     {"stock": _add_options, "list": _add_options_of_a_list, "known": _add_reagent_to_avoid}[space](
         rng, request, truth, polymers
     )
+    if space != "known" and rng.random() < with_share:
+        request.avoid = None  # To bound and to avoid one monomer is refused.
+        request.share = random_share(rng, shelf, sorted({monomer for made in polymers for monomer in made.monomers}))
     return request
 
 

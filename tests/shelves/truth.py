@@ -46,7 +46,7 @@ class Truth:
         self._known_monomers = set(workspace.sql("SELECT smiles FROM monomers")["smiles"])
         plan = make_plan(Store(workspace.path), DesignRequest(maximize=["Tg", "density"]))
         self.half_widths = {name: model.card.half_width for name, model in plan.models.items()}
-        self.families_of = cache(self._families_of)
+        self.routes_of = cache(lambda psmiles: workspace.routes(psmiles)[0].routes)
 
     def polymers_of(self, monomers):
         """Those of each monomer alone, and of each pair in both orders."""
@@ -85,15 +85,17 @@ class Truth:
             self._values |= zip(new, map(values_of, self._workspace.predict(new)), strict=True)
         return [self._values[text] for text in texts]
 
-    def grids(self, pairs):
-        """For each pair of units, the values at each of the `FRACTIONS`."""
-        units = [".".join(sorted(made.psmiles for made in pair)) for pair in pairs]
-        grids = [[f"{both}|{fraction}|{1 - fraction:.2f}" for fraction in FRACTIONS] for both in units]
-        self.values_of([text for grid in grids for text in grid])
-        return [self.values_of(grid) for grid in grids]
+    def grids(self, pairs, share=None):
+        """For each pair of units, the values at each of the `FRACTIONS` that a share allows, and at its ends."""
+        grids = []
+        for first, second in (sorted(pair, key=lambda made: made.psmiles) for pair in pairs):
+            own = share.first_fractions(self, [first.monomers, second.monomers], FRACTIONS) if share else FRACTIONS
+            grids.append({f: f"{first.psmiles}.{second.psmiles}|{f:.12g}|{1 - f:.12g}" for f in own})
+        self.values_of([text for grid in grids for text in grid.values()])
+        return [dict(zip(grid, self.values_of(list(grid.values())), strict=True)) for grid in grids]
 
-    def _families_of(self, psmiles):
-        return {route.family for route in self._workspace.routes(psmiles)[0].routes}
+    def families_of(self, psmiles):
+        return {route.family for route in self.routes_of(psmiles)}
 
 
 def values_of(prediction):

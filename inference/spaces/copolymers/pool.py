@@ -119,7 +119,7 @@ def _is_asked_for(plan: Plan, unit: RepeatUnit) -> bool:
 
 
 def _needed(plan: Plan, pool: Sequence[PoolUnit], like_ids: Sequence[str]) -> Iterator[list[int]]:
-    """The places of the units that have each `like` unit, each monomer to keep, each required group and each least share."""
+    """The places of the units that have each `like` unit, monomer to keep, required group and least share."""
     like_blocks = blocks_of([monomer for unit in pool if unit.id in like_ids for monomer in unit.monomers])
     for identity in like_ids:
         yield [place for place, unit in enumerate(pool) if unit.id == identity]

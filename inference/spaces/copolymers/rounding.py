@@ -26,7 +26,7 @@ _MORE_THAN_A_TRACE = 0.05
 
 
 class _Judged(NamedTuple):
-    """For each of some ratios: its `room` in the windows, its `loss` in the objectives, and its `worth` among equals."""
+    """Ratios, each with its `room` in the windows, its `loss` in the objectives, and its `worth` among equals."""
 
     fractions: Array
     room: Array
@@ -55,7 +55,7 @@ class Rounder:
     def inside(self) -> Composition | None:
         """Return the coarsest ratio that meets the targets, or None if no round one does.
 
-        Multiples of 5% win if they are about as deep in the windows as whole percentages, and cost the objectives little.
+        Multiples of 5% win if they lie well inside the windows, and cost the objectives little.
         """
         fives, ones = self._best_of(_FIVES), self._best_of(_ONES)
         good_rooms = [room for grid in (fives, ones) for room in grid.room[grid.loss <= _AFFORDABLE]]

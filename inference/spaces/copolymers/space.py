@@ -41,7 +41,8 @@ from polyseek.inference.spaces.monomers.space import MonomerSpace
 class CopolymerSpace:
     """Copolymers of `size` units, with one from each set that is `needed`, and none of the groups to `exclude`.
 
-    They keep within the `share_bounds`. If the pool holds only some of the units asked for, `all_units` is the space of all of them.
+    They keep within the `share_bounds`. If the pool holds only some of the units asked for, `all_units` is the space
+    of all of them.
     """
 
     units: Sequence[PoolUnit]
@@ -157,7 +158,7 @@ class CopolymerSpace:
 
     @cached_property
     def _share_rows(self) -> list[Array]:
-        """A share is sum(f part) / sum(f whole), so it is at least `low` exactly when sum(f (part - low whole)) >= 0."""
+        """A share is sum(f part) / sum(f whole), so it reaches `low` just when sum(f (part - low whole)) >= 0."""
         rows = []
         for bound in self.share_bounds:
             parts, wholes = np.array([bound.portion_of_unit(unit.monomers) for unit in self.units]).T

@@ -17,8 +17,7 @@ def unit_lines(polymer: records.Prediction) -> Iterator[str]:
     """The units of a copolymer, with their shares."""
     for unit in polymer.components:
         ends = ", in target from {:.1%} to {:.1%}".format(*unit.fraction_range) if unit.fraction_range else ""
-        source = " + ".join(monomer.name or monomer.smiles for monomer in unit.monomers) or unit.smiles
-        yield f"    {100 * unit.fraction:.5g} mol% ({100 * unit.weight_fraction:.1f} wt%) {source}{ends}"
+        yield f"    {unit.in_words} {unit.source}{ends}"
 
 
 def route_lines(route: records.Route) -> Iterator[str]:
