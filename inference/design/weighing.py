@@ -42,11 +42,16 @@ def _rounder(plan: Plan, candidate: Candidate) -> Rounder:
     choice = space.choice_of(candidate.polymer)
     assert choice
 
-    def is_new(copolymer: Composition) -> bool:
-        return id_of(copolymer) not in plan.known_ids
-
     problem = space.problem_for(plan.problem, [name for name, _ in plan.objectives])
-    return Rounder(problem, choice, as_composition(candidate.polymer).fractions, plan.objectives, is_new)
+    exact = as_composition(candidate.polymer).fractions
+    # Of three or more units, one may be needless at one ratio of the others and not at the next.
+    needs_all = len(choice) > 2 and not plan.objectives and not problem.needless(choice, exact)
+
+    def is_wanted(copolymer: Composition) -> bool:
+        is_new = id_of(copolymer) not in plan.known_ids
+        return is_new and not (needs_all and problem.needless(choice, copolymer.fractions))
+
+    return Rounder(problem, choice, exact, plan.objectives, is_wanted)
 
 
 def _at(plan: Plan, candidate: Candidate, copolymer: Composition | None, meets_targets: bool = True) -> Candidate:

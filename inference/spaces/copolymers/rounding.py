@@ -5,7 +5,7 @@ The mixing rules pick a few points of each grid, and the predictions themselves 
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from itertools import product
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from polyseek.inference.spaces.copolymers.problem import Array, Choice, Copolyme
 
 # The number of steps into which each grid divides the chain.
 _FIVES, _ONES, _FINER = 20, 100, (200, 1000, 10_000, 100_000)
-_MOST_POINTS, _POINTS_PREDICTED = 20_000, 4
+_MOST_POINTS, _POINTS_TRIED, _POINTS_PREDICTED = 20_000, 20, 4
 # In a model's scale: what rounding may cost an objective, and the room beyond which more is not worth another ratio.
 _AFFORDABLE, _AMPLE_ROOM = 0.1, 1.0
 _WELL_INSIDE = 0.5  # of the most room that a round ratio has
@@ -73,9 +73,8 @@ class Rounder:
         """Return the round ratio nearest to the exact one, for a copolymer that misses the targets."""
         for steps in (_FIVES, _ONES, *_FINER)[0 if in_fives else 1 :]:
             points = self._grid(steps)
-            points = points[np.argsort(self._distances(points), kind="stable")[:_POINTS_PREDICTED]]
-            if found := next(filter(self._is_wanted, map(self._copolymer, points)), None):
-                return found
+            for place in self._wanted(points, np.argsort(self._distances(points), kind="stable"), 1):
+                return self._copolymer(points[place])
         return None
 
     def _best_of(self, steps: int) -> _Judged:
@@ -87,12 +86,16 @@ class Rounder:
         is_inside, is_affordable = guess.room >= 0, guess.loss <= _AFFORDABLE
         most_room = min(guess.room[is_affordable].max(initial=0), _AMPLE_ROOM)
         is_well_inside = is_affordable & (guess.room >= _WELL_INSIDE * most_room)
-        by_worth = np.lexsort((-guess.worth, ~is_inside, ~is_well_inside))[:_POINTS_PREDICTED]
-        by_room = np.lexsort((-guess.room, ~(is_inside & is_affordable)))[:1]
-        nearest = np.argsort(self._distances(points), kind="stable")[:1]
+        by_worth = self._wanted(points, np.lexsort((-guess.worth, ~is_inside, ~is_well_inside)), _POINTS_PREDICTED)
+        by_room = self._wanted(points, np.lexsort((-guess.room, ~(is_inside & is_affordable))), 1)
+        nearest = self._wanted(points, np.argsort(self._distances(points), kind="stable"), 1)
         chosen = points[list(dict.fromkeys([*by_worth, *by_room, *nearest]))]
-        chosen = chosen[np.array([self._is_wanted(self._copolymer(point)) for point in chosen], dtype=bool)]
         return self._judged(chosen, self._predicted(chosen))
+
+    def _wanted(self, points: Array, order: NDArray[np.intp], count: int) -> list[int]:
+        """The places of the first few points in some order that are wanted."""
+        places = order[:_POINTS_TRIED].tolist()
+        return list(islice((place for place in places if self._is_wanted(self._copolymer(points[place]))), count))
 
     def _grid(self, steps: int) -> Array:
         """The possible ratios in whole steps, as far around the exact one as can be looked at."""
