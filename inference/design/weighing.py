@@ -15,7 +15,10 @@ def weighed_designs(plan: Plan, candidates: Sequence[Candidate]) -> list[Candida
     """Return the designs at round ratios that meet the targets, the best first. One without such a ratio stays."""
     if not plan.request.copolymer:
         return list(candidates)
-    weighed = [_at(plan, candidate, _rounder(plan, candidate).inside()) for candidate in candidates]
+    weighed = []
+    for candidate in candidates:
+        rounder = _rounder(plan, candidate)
+        weighed.append(candidate if rounder.is_round_optimum() else _at(plan, candidate, rounder.inside()))
     return sorted(weighed, key=lambda candidate: -candidate.score)
 
 

@@ -36,6 +36,10 @@ def table(header, rows):
         ({"low:Tg": "300", "elements": "C, Xx"}, "elements", "'Xx' is not an element"),
         ({"low:Tg": "300", "monomers": "unobtainium"}, "monomers", "'unobtainium'"),
         ({"low:Tg": "300", "avoid": "styrene\nunobtainium"}, "avoid", "'unobtainium'"),
+        ({"low:Tg": "300", "fraction": "unobtainium=:30%"}, "fraction", "'unobtainium'"),
+        ({"low:Tg": "300", "fraction": "styrene"}, "fraction", "MONOMER=LOW:HIGH"),
+        ({"low:Tg": "300", "fraction": "styrene=60:30%"}, "fraction", "lower end 60%"),
+        ({"low:Tg": "300", "fraction": "styrene=10:30%"}, "fraction", "only a copolymer"),
         ({"low:Tg": "300", "require": "[[C"}, "require", "[[C"),
         ({"monomers": "styrene", "families": "polyester"}, "monomers", "does not fit the family"),
     ],
@@ -45,6 +49,14 @@ def test_an_error_stands_beside_its_field_and_the_form_keeps_what_was_typed(clie
     marked, message = fault(page)
     assert (marked, says in message, re.search("`|--[a-z]", message)) == (field, True, None), message
     assert all(html.escape(text) in page.text for text in fields.values())
+
+
+def test_a_bound_on_a_share_reaches_the_designs_and_comes_back_in_the_form(client):
+    fields = {"goal:Tg": "maximize", "families": ["styrenic", "acrylate"], "copolymer": "2", "count": "1"}
+    page = client.submit("/design", fields | {"fraction": "C=CC(=O)OCCCC = 20:40 %"})
+    assert "Share of C=CC(=O)OCCCC: 20 mol% of all monomers" in words(page)
+    again = html.unescape(re.search(r'href="(/design\?[^"]*fraction[^"]*)"', page.text)[1])
+    assert "C=CC(=O)OCCCC=0.2:0.4" in client.get(again).text
 
 
 def test_a_run_has_exports_and_a_command_that_makes_the_same_request(client, lab):

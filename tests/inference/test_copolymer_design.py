@@ -206,6 +206,16 @@ def test_units_can_be_fixed_and_the_design_is_stored_and_plotted(learnt, browser
     assert page.locator(".composition .measurement").count() >= 6
 
 
+def test_a_model_that_has_learnt_from_copolymers_keeps_to_shares_and_round_ratios(learnt):
+    request = {"copolymer": 2, "monomers": "styrene", "like": UNITS[1], "families": "vinyl"}
+    for bound, steps in (("20:60%", 20), ("37.5%", 200)):
+        (polymer,) = learnt.design({"Tg": (220, 290)}, fraction={"styrene": bound}, **request).polymers
+        styrene = next(unit.fraction for unit in polymer.components if unit.monomers[0].name == "styrene")
+        assert 0.2 <= styrene <= 0.6
+        assert styrene * steps == pytest.approx(round(styrene * steps))
+    assert styrene == 0.375
+
+
 def test_step_growth_units_share_a_monomer(trained, cli):
     trained.add_monomers(write_table(trained.path.with_name("esters.csv"), [[m] for m in ESTERS], ["smiles"]))
     code, result, _ = cli(

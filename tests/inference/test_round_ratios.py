@@ -60,6 +60,11 @@ def test_an_optimum_steps_back_from_the_edge_and_its_bound_holds_for_every_ratio
     assert result.bound == pytest.approx(edge, abs=0.05)
 
 
+def test_an_optimum_in_whole_percentages_stays_where_it_is(lab):
+    result = lab.design(maximize="Tg", fraction={"styrene": ":33%"}, **PAIR)
+    assert styrene_in(result.polymers[0]) == 0.33
+
+
 def test_three_units_a_front_and_a_batch_are_round(lab):
     vinyls = {"stock": "vinyls", "count": 4}
     three = lab.design({"Tg": (300, 340), "density": (1.1, 1.25)}, copolymer=3, **vinyls)

@@ -27,12 +27,10 @@ def test_design_agrees_with_building_every_polymer(trained_template, truth, tmp_
 
 
 def test_bounds_on_shares_agree_with_building_every_polymer(trained_template, truth, tmp_path):
-    trials = run_shelf(0, trained_template, truth, tmp_path, with_share=1, requests=10)
+    trials = run_shelf(2, trained_template, truth, tmp_path, with_share=1, requests=10)
     assert [fault for trial in trials for fault in trial.faults] == []
-    assert {trial.request.copolymer for trial in trials if trial.request.share and trial.verdict == "found"} == {
-        True,
-        False,
-    }
+    bounded = {(trial.request.copolymer, trial.verdict) for trial in trials if trial.request.share}
+    assert {(True, "found"), (False, "found"), (False, "infeasible")} <= bounded
 
 
 def test_the_judge_joins_units_head_to_tail():

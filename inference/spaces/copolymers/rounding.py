@@ -52,6 +52,12 @@ class Rounder:
         self._is_wanted = is_wanted
         self._at_exact = self._predicted(self._exact[None])
 
+    def is_round_optimum(self) -> bool:
+        """Whether the exact ratio is the proved best of its units, in whole percentages and clear of every edge."""
+        exact = self._judged(self._exact[None], self._at_exact)
+        is_whole = np.allclose(self._exact, self._exact.round(2), rtol=0, atol=1e-9)
+        return len(self._objectives) == 1 and self._problem.is_exact and is_whole and exact.room[0] >= _AFFORDABLE
+
     def inside(self) -> Composition | None:
         """Return the coarsest ratio that meets the targets, or None if no round one does.
 
