@@ -17,11 +17,15 @@ _SALTS_BY_CAS = {"90076-65-6": "LiTFSI", "171611-11-3": "LiFSI", "33454-82-9": "
 
 
 class Listed(NamedTuple):
-    """A row of the table. `setting` is a canonical SMILES, or the name of a material."""
+    """A row of the table. `setting` is a canonical SMILES, or the name of a material.
+
+    `section` is the first word of the heading above it.
+    """
 
     names: list[str]
     setting: str
     charge: int = 0
+    section: str = ""
 
 
 def key_of(name: str) -> str:
@@ -65,6 +69,15 @@ def name_of(setting: str) -> str | None:
     return name if setting_called(name) == setting else None
 
 
+def added_as(name: str) -> str | None:
+    """Return the condition under which a listed compound is usually added to a polymer, if it is."""
+    if not (setting := setting_called(name)):
+        return None
+    section = next((row.section for row in rows() if row.setting == setting), None)
+    uses = {"Plasticisers": "plasticiser", "Additives": "additive", "Materials": "filler"}
+    return uses.get(section) if section else "salt"
+
+
 def usual_drawing(ion: str) -> str:
     """Return the table's SMILES of an ion that may be drawn with its charge on another atom, as thiocyanate is."""
     return _ions_by_skeleton().get(_skeleton(ion), ion) if "+" in ion or "-]" in ion else ion
@@ -74,12 +87,16 @@ def usual_drawing(ion: str) -> str:
 def rows() -> list[Listed]:
     """Return every row of the table."""
     lines = (resources.files("polyseek.etl") / "compounds.csv").read_text("utf-8").splitlines()
-    found = []
-    for name, others, smiles in csv.reader([line for line in lines if not line.startswith("#")][1:], delimiter=";"):
+    found, section = [], ""
+    for line in lines[2:]:
+        if line.startswith("#"):
+            section = line.split()[1].strip(".,")
+            continue
+        name, others, smiles = next(csv.reader([line], delimiter=";"))
         names = [name, *filter(None, others.split("|"))]
         with rdBase.BlockLogs():
             mol = Chem.MolFromSmiles(smiles)
-        found.append(Listed(names, Chem.MolToSmiles(mol) or name, Chem.GetFormalCharge(mol)))
+        found.append(Listed(names, Chem.MolToSmiles(mol) or name, Chem.GetFormalCharge(mol), section))
     return found
 
 

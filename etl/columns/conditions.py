@@ -10,6 +10,7 @@ from statistics import median
 
 from polyseek.chem.errors import RowError
 from polyseek.chem.samples.conditions import ConditionKind, Setting
+from polyseek.etl.columns.additive_columns import AdditiveColumn, additive_columns
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.known import Known
 from polyseek.etl.columns.lookup import matching_columns
@@ -24,6 +25,7 @@ from polyseek.etl.columns.meanings import (
 )
 from polyseek.etl.columns.quantities import Quantity, clean_name, read_quantity
 from polyseek.etl.columns.settings import Condition, kind_of, split_off_amount
+from polyseek.etl.columns.unit_spellings import usual_spelling
 from polyseek.etl.columns.units import conversion, known_unit
 from polyseek.etl.columns.vocabulary import is_a_transition
 from polyseek.etl.files.numbers import Cell, is_missing, is_number, rough_amount, tidy
@@ -70,6 +72,9 @@ class ConditionFinder:
             elif by_meaning and (meaning := self.meaning(column)):
                 made = self._made(condition_named(meaning.name, self.known.conditions), column, is_recognised=True)
                 conditions += made if self._is_plausible(made[0]) else []
+        taken = {condition.column for condition in conditions}
+        for additive in additive_columns(self.table, [c for c in columns if by_meaning and c not in taken]):
+            conditions += self._of_one_additive(additive)
         return sorted(conditions, key=lambda condition: condition.meaning.rank if condition.meaning else 0)
 
     def narrowed(self, condition: Condition, properties: Sequence[str]) -> Condition:
@@ -101,6 +106,14 @@ class ConditionFinder:
             others = map(self._by_header, range(len(self.table.headers)))
             return meaning if any(other and other.name in MOLAR_MASSES for other in others) else None
         return meaning
+
+    def _of_one_additive(self, additive: AdditiveColumn) -> list[Condition]:
+        name = condition_named(additive.name, self.known.conditions)
+        compound = self._made(name, additive.compounds)
+        if not additive.amounts:
+            return compound
+        loading = self._made(condition_named(f"{additive.name} {LOADING}", self.known.conditions), additive.column)
+        return [*compound, replace(loading[0], cells=additive.amounts)]
 
     def _by_header(self, column: int) -> Meaning | None:
         header = self.table.headers[column]
@@ -200,8 +213,8 @@ class ConditionFinder:
             quantity = replace(quantity, stored_unit=meaning.unit, units=[])
             factor = 0.01 if is_percent else 1.0
         elif meaning and not any(quantity.units) and not (declared and not declared.unit):
-            is_named = not (is_recognised or declared)
-            assumed = "g/mol" if factor != 1 else _usual_unit(meaning, header, numbers, is_named)
+            is_named, has_mn = not (is_recognised or declared), bool(matching_columns(table.headers, "Mn"))
+            assumed = "g/mol" if factor != 1 else _usual_unit(meaning, header, numbers, is_named, has_mn)
         if assumed:
             quantity = read_quantity(table, self.request, name, source, sole=False, assumed=assumed)
             if numbers and factor == 1:
@@ -251,15 +264,17 @@ def _readable(condition: Condition) -> Iterator[Setting]:
                 yield setting
 
 
-def _usual_unit(meaning: Meaning, header: str, numbers: Sequence[float], is_named: bool) -> str | None:
+def _usual_unit(meaning: Meaning, header: str, numbers: Sequence[float], is_named: bool, has_mn: bool) -> str | None:
     """The only unit that fits a column without one. A column that `is_named` keeps its numbers as they are."""
     if meaning.name in MOLAR_MASSES:
         if not numbers or median(numbers) >= _LEAST_IN_G:
             return "g/mol"
-        # A small `MW` may be that of the repeat unit.
-        return "kg/mol" if median(numbers) < _MOST_IN_KG and meaning.name != "Mw" and not is_named else None
+        is_of_a_chain = meaning.name != "Mw" or has_mn  # A small `MW` alone may be that of the repeat unit.
+        return "kg/mol" if median(numbers) < _MOST_IN_KG and is_of_a_chain and not is_named else None
     if is_named:
         return None
+    if meaning.name.endswith(LOADING) and (unit := re.search(r"(?i)(wt|mol|vol)\W*%|\bphr\b", header)):
+        return usual_spelling(unit[0])
     if meaning.name == "T" and numbers:
         if min(numbers) <= 0 or median(numbers) < _HIGHEST_SURELY_IN_CELSIUS:
             return "°C"

@@ -94,7 +94,8 @@ def meaning_of(header: str, has_numbers: bool) -> Meaning | None:
         return _of_text(key)
     if found := _IS_A_LOADING.fullmatch(key):
         return None if found["what"] == "solvent" else Meaning(f"{_compound_name(found)} {LOADING}")
-    if re.fullmatch(rf"({_AMOUNT}|weight|mass)+", key) and (key == LOADING or _is_a_share(parts.unit)):
+    is_an_amount = re.fullmatch(rf"({_AMOUNT}|weight|mass)+", key) and (key == LOADING or _is_a_share(parts.unit))
+    if is_an_amount or (header.strip() != "%" and _is_a_share(header)):
         return Meaning(LOADING, rank=1)
     if key == "d" and "%" not in header:
         return Meaning("dispersity", rank=1) if not parts.unit and "D" in header else None

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.etl.columns.additive_columns import added_as
 from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.conditions import ConditionFinder
 from polyseek.etl.columns.headers import Header, read_header
@@ -95,7 +96,7 @@ def assign_roles(
         for column in free
         if column not in table.declared
         and not any(matching_columns([table.headers[column]], name) for name in known.properties)
-        and ((by_name and finder.known_name(column)) or (reads_samples and finder.meaning(column)))
+        and ((by_name and finder.known_name(column)) or (reads_samples and _is_a_usual_condition(finder, column)))
     ]
     numeric = [column for column in free if _has_amounts(table, column)]
     candidates = (column for column in free if column not in like_conditions)
@@ -135,6 +136,10 @@ def assign_roles(
         notes.append(commands.note(f"{sentence} To read them:", commands.with_more(**_flags(table, chosen + classes))))
     notes += _about_unread(table, unread, offers, {} if wanted else _flags(table, chosen), bool(chosen), commands)
     return AssignedColumns(roles, properties, conditions, notes)
+
+
+def _is_a_usual_condition(finder: ConditionFinder, column: int) -> bool:
+    return bool(finder.meaning(column) or added_as(finder.table.headers[column]))
 
 
 def _mark(roles: list[ColumnRole], quantities: Sequence[Quantity], role: ColumnRole) -> None:

@@ -1,16 +1,18 @@
 """Read the cells of one condition: numbers with a unit, classes or compounds."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.samples.conditions import MESO_FRACTIONS, NONE, TACTICITY, ConditionKind, Setting
 from polyseek.chem.samples.molecules import is_compound
 from polyseek.etl.columns.known import Declared
-from polyseek.etl.columns.meanings import CHAIN_LENGTHS, MOLAR_MASSES, Meaning
+from polyseek.etl.columns.meanings import CHAIN_LENGTHS, LOADING, Meaning
 from polyseek.etl.columns.quantities import Quantity
+from polyseek.etl.columns.units import stored_unit_of
 from polyseek.etl.files.numbers import Cell, is_missing, parse_amount, tidy
 from polyseek.schema.outcomes import Qualifier
 
@@ -21,6 +23,14 @@ _TACTICITIES = {
     "syndiotactic": "s|st|syn|syndio",
     "atactic": "a|at|ata|random",
     "heterotactic": "h|ht|hetero",
+}
+_LEAST = {"g/mol": 100, "dispersity": 1, "DP": 1}
+# From the first unit to the second, for a polymer with this one additive. A bare % is taken for the usual share.
+_LOADINGS: dict[tuple[str | None, str | None], Callable[[float], float]] = {
+    ("phr", "wt%"): lambda parts: round(100 * parts / (100 + parts), 8),
+    ("wt%", "phr"): lambda share: round(100 * share / max(100 - share, 1e-6), 8),
+    ("%", "wt%"): float,
+    ("wt%", "%"): float,
 }
 _AMOUNT = r"[0-9][0-9.,]* ?(?:(?:wt|mol|vol)\.?[- ]?%|%(?: ?w/w)?|phr|mol/kg)"
 _WITH_AMOUNT = [
@@ -42,6 +52,11 @@ class Condition(Quantity):
     is_smiles: bool = False
     properties: Collection[str] | None = None
     stock_names: Mapping[str, str] = field(default_factory=dict)
+
+    def kept_in(self, unit: str | None) -> Self:
+        """A loading also converts between wt% and phr."""
+        other = replace(self, stored_unit=unit)
+        return other if other._between_loadings(self.stored_unit) else super().kept_in(unit)
 
     @property
     def describes_the_chain(self) -> bool:
@@ -107,20 +122,28 @@ class Condition(Quantity):
             return 298.15
         if self.stored_unit == "g/mol":
             text = re.sub(r"(?<=[0-9]) ?[kK]$", " kg/mol", text)
-        elif "%" in (self.stored_unit or ""):
-            text = re.sub(r"(?<=[0-9]) ?%$", f" {self.stored_unit}", text)
         cell = text if isinstance(cell, str) else cell
+        own_unit = parse_amount(cell, self.mark).unit
+        if convert := self._between_loadings(own_unit or unit):
+            as_written = replace(self, stored_unit=stored_unit_of(own_unit or unit), meaning=None)
+            return convert(as_written._number(cell, unit))
         outcome = self._read_amount(cell, unit).outcome
         if outcome.value is None or outcome.qualifier in (Qualifier.ABOVE, Qualifier.BELOW):
             raise RowError("a bound, not a setting", f"'{text}' is a bound, and a condition needs a value")
         value = outcome.value
-        if self.factor != 1 and not parse_amount(cell, self.mark).unit:
+        if self.factor != 1 and not own_unit:
             value = float(f"{value * self.factor:.12g}")
         if self.meaning and self.meaning.name != "T":
-            least = 1 if self.meaning.name in CHAIN_LENGTHS and self.meaning.name not in MOLAR_MASSES else 0
+            least = _LEAST.get(self.stored_unit or self.meaning.name, 0)
             if value < least:
-                raise RowError("an impossible value", f"'{text}' is below {least}")
+                raise RowError("an impossible value", f"'{text}' is below {least} {self.stored_unit or ''}".strip())
+        if self.meaning and self.stored_unit in ("wt%", "mol%", "vol%") and value > 100:
+            raise RowError("an impossible value", f"'{text}' is above 100%")
         return value
+
+    def _between_loadings(self, written: str | None) -> Callable[[float], float] | None:
+        is_a_loading = self.meaning and self.meaning.name.endswith(LOADING)
+        return _LOADINGS.get((stored_unit_of(written), self.stored_unit)) if is_a_loading else None
 
 
 def kind_of(name: str, texts: Sequence[str], stock_names: Mapping[str, str]) -> ConditionKind:

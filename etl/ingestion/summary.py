@@ -8,6 +8,7 @@ from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.quantities import Quantity
 from polyseek.etl.columns.roles import AssignedColumns
 from polyseek.etl.columns.settings import Condition
+from polyseek.etl.columns.units import stored_unit_of
 from polyseek.etl.files.table import Table
 from polyseek.etl.ingestion.plausibility import disagreements, doubts_about
 from polyseek.etl.ingestion.rows import Judged, conversion_of
@@ -73,6 +74,8 @@ def _describe(summary: ColumnSummary, quantity: Quantity, judged: Judged) -> Non
         summary.unit = quantity.declared.written or summary.unit
     summary.unit = " and ".join(sorted(filter(None, written))) or summary.unit
     summary.conversion = conversion_of(quantity, written or {summary.unit})
+    if isinstance(quantity, Condition) and {stored_unit_of(summary.unit), quantity.stored_unit} == {"phr", "wt%"}:
+        summary.conversion = f"from {summary.unit} to {quantity.stored_unit}, as the only additive"
     summary.low, summary.high = min(numbers, default=None), max(numbers, default=None)
     texts = [text for text, _ in Counter(each for each in given if isinstance(each, str)).most_common()]
     if isinstance(quantity, Condition):

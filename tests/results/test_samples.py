@@ -144,6 +144,8 @@ def test_bookkeeping_and_columns_of_0_and_1_are_no_classes(workspace, sheet):
         ("Additive", "-", {"additive": "none"}),
         ("Filler", "talc (5 wt%)", {"filler": "talc", "filler loading": 5}),
         ("Filler,Loading (phr)", "talc,5", {"filler": "talc", "filler loading": 5}),
+        ("Additive,wt%", "talc,5", {"additive": "talc", "additive loading": 5}),
+        ("Mn,Mw", "45,90", {"Mn": 45_000, "Mw": 90_000}),
         ("Salt,Salt SMILES", "LiBr,", {"salt": "[Br-].[Li+]"}),
         ("T (°C)", "25", {"T": 298.15}),
         ("Mn (kg/mol),Solvent", ",", {}),
@@ -152,6 +154,20 @@ def test_bookkeeping_and_columns_of_0_and_1_are_no_classes(workspace, sheet):
 def test_a_condition_is_read_with_no_flag(workspace, sheet, header, cell, expected):
     assert workspace.ingest(sheet(f"smiles,modulus (MPa),{header}", f"{PS},3000,{cell}")).values == {"modulus": 1}
     assert conditions(workspace) == [expected]
+
+
+def test_a_formulation_may_have_a_column_for_each_additive_and_phr_mixes_with_wt_percent(workspace, sheet):
+    header = "smiles,Talc (wt%),Glass fiber content (wt%),LiBr (mol/kg),modulus (GPa)"
+    workspace.ingest(sheet(header, f"{PS},0,0,,3", f"{PS},20,0,,4", f"{PS},0,30,0.5,9"))
+    workspace.ingest(sheet("smiles,filler,filler (phr),modulus (GPa)", f"{PEO},talc,25,1", name="b.csv"))
+    workspace.ingest(sheet("smiles,talc (wt%),mica (wt%),modulus (GPa)", f"{PMMA},5,10,4", name="c.csv"))
+    assert conditions(workspace) == [
+        {"filler": "none"},
+        {"filler": "talc", "filler loading": 20},
+        {"filler": "glass fibre", "filler loading": 30, "salt": "[Br-].[Li+]", "salt loading": 0.5},
+        {"filler": "talc", "filler loading": 20},
+        {"filler": "talc", "filler loading": 5, "filler 2": "mica", "filler 2 loading": 10},
+    ]
 
 
 def test_a_misspelt_additive_refuses_its_row_and_a_column_can_be_left_out(workspace, sheet):

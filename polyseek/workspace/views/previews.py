@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from polyseek.chem.errors import Choice, InternalFailure, PolyseekError
 from polyseek.chem.samples.conditions import Setting
+from polyseek.etl.columns.additive_columns import added_as
 from polyseek.etl.columns.commands import AS_A_STOCK
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.meanings import meaning_of
@@ -153,7 +154,7 @@ class UploadsView(View):
 
 def is_a_usual_condition(column: ColumnSummary) -> bool:
     """Whether a column is found as a condition without being named."""
-    return bool(meaning_of(column.header, True) or meaning_of(column.header, False))
+    return bool(meaning_of(column.header, True) or meaning_of(column.header, False) or added_as(column.header))
 
 
 def _readings(upload: Upload, choices: Sequence[Choice]) -> list[ReviewedRequest | StockRequest]:
