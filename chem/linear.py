@@ -8,6 +8,7 @@ from typing import NamedTuple
 from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, descriptor_values
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.descriptors.keys import Descriptor
+from polyseek.chem.samples.conditions import Conditions, Setting
 
 # Floating point is good to 1e-16 of a term. A sum of thousands, and a logarithm taken and undone, stay far inside this.
 RELATIVE_NOISE = 1e-12
@@ -19,8 +20,8 @@ class ConditionTerm(NamedTuple):
     weight: float
     log: bool = False
 
-    def scaled(self, value: float) -> float:
-        return math.log10(value) if self.log else value
+    def scaled(self, value: Setting) -> float:
+        return math.log10(float(value)) if self.log else float(value)
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class LinearModel:
         values = descriptor_values(counts, self.descriptor_set)
         return {key: self.weights[key] * value for key, value in values.items() if key in self.weights}
 
-    def predict(self, counts: Amounts, conditions: Mapping[str, float]) -> float:
+    def predict(self, counts: Amounts, conditions: Conditions) -> float:
         terms = [term.weight * term.scaled(conditions[name]) for name, term in self.conditions.items()]
         return math.fsum([self.intercept, *self.contributions(counts).values(), *terms])
 
@@ -45,10 +46,10 @@ class LinearModel:
         """The prediction without what the conditions add."""
         return math.fsum([self.intercept, *self.contributions(counts).values()])
 
-    def condition_part(self, conditions: Mapping[str, float]) -> float:
+    def condition_part(self, conditions: Conditions) -> float:
         return math.fsum(term.weight * term.scaled(conditions[name]) for name, term in self.conditions.items())
 
-    def noise(self, counts: Amounts, conditions: Mapping[str, float]) -> float:
+    def noise(self, counts: Amounts, conditions: Conditions) -> float:
         """How far floating point can move a prediction. It scales with the terms, so no unit changes its effect."""
         sizes = [abs(self.intercept), *map(abs, self.contributions(counts).values())]
         for name, term in self.conditions.items():

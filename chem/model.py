@@ -12,6 +12,7 @@ from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.linear import LinearModel
 from polyseek.chem.profiles import Profile
+from polyseek.chem.samples.conditions import Conditions
 
 
 class Model(Protocol):
@@ -58,7 +59,18 @@ class BatchModel(Protocol):
 class CopolymerModel(Protocol):
     """A model that also predicts copolymers. It may mix its homopolymers' values, and then has no linear part."""
 
-    def value(self, polymer: Polymer, conditions: Mapping[str, float]) -> float: ...
+    def value(self, polymer: Polymer, conditions: Conditions) -> float: ...
+
+
+class SampleModel(Protocol):
+    """A model that is asked about given samples, and not about ranges of conditions.
+
+    Its `bound` and `corrections` hold for all of a problem's samples, and its `correction` is that of the first.
+    """
+
+    def values(self, polymer: Polymer, samples: Sequence[Conditions]) -> list[float]: ...
+
+    def reason_for_none(self, polymer: Polymer, conditions: Conditions) -> str | None: ...
 
 
 @runtime_checkable
@@ -69,7 +81,7 @@ class SlopedModel(Protocol):
     """
 
     @property
-    def lowest_conditions(self) -> Mapping[str, float]: ...
+    def lowest_conditions(self) -> Conditions: ...
 
     def slopes(self, polymer: Polymer) -> Mapping[str, float]: ...
 
@@ -85,7 +97,7 @@ class Unrefined:
         return 0.0
 
 
-def predict(model: Model, polymer: Polymer, conditions: Mapping[str, float]) -> float:
+def predict(model: Model, polymer: Polymer, conditions: Conditions) -> float:
     """The model's value for a polymer, on its fitted scale."""
     if not isinstance(polymer, RepeatUnit):
         assert isinstance(model, CopolymerModel)

@@ -47,7 +47,7 @@ def load_counts(connection: Connection, name: str, rho: int) -> dict[str, dict[D
     """The counts of the structures that have a value of one property, by structure id."""
     query = """
         SELECT structure_id, list(descriptor), list(count) FROM descriptor_counts
-        WHERE rho = ? AND structure_id IN (SELECT structure_id FROM observations WHERE property = ?) GROUP BY ALL
+        WHERE rho = ? AND structure_id IN (SELECT structure_id FROM results WHERE property = ?) GROUP BY ALL
     """
     rows = connection.execute(query, [rho, name]).fetchall()
     return {key: dict(zip(map(parse_descriptor, names), counts, strict=True)) for key, names, counts in rows}

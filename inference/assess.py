@@ -1,18 +1,20 @@
 """Decide whether a polymer can meet the targets, and at which measurement conditions."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import cast
 
 from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.descriptors.counting import Counts, count_descriptors
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.linear import RELATIVE_NOISE, LinearModel
-from polyseek.chem.model import linear_for, predict
+from polyseek.chem.model import Model, SampleModel, linear_for, predict
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.inference import inequalities
 from polyseek.inference.inequalities import AtLeast
-from polyseek.inference.problem import Problem
+from polyseek.inference.problem import Objective, Problem
 
 _SCORE = object()  # The unknown that stands for the objective, beside the conditions' names.
 
@@ -22,7 +24,7 @@ class Assessment:
     """A polymer's predictions at its best conditions. If it does not fit there, it fits at none."""
 
     fits: bool
-    conditions: Mapping[str, float]
+    conditions: Conditions
     values: Mapping[str, float]
     score: float
 
@@ -32,6 +34,8 @@ def assess(problem: Problem, polymer: Polymer) -> Assessment:
 
     A copolymer is assessed at fixed conditions only.
     """
+    if problem.samples:
+        return _best_sample(problem, polymer)
     if isinstance(polymer, RepeatUnit):
         models = _applied_to(polymer, problem)
         conditions = _choose_conditions(problem, models)
@@ -44,6 +48,39 @@ def assess(problem: Problem, polymer: Polymer) -> Assessment:
     fits = all(window.holds(values[name], noises[name]) for name, window in problem.windows.items())
     score = problem.objective.sign * values[problem.objective.name] if problem.objective else 0.0
     return Assessment(fits, conditions, values, score)
+
+
+def lacking(problem: Problem, polymer: Polymer, conditions: Conditions, goals: Iterable[Objective]) -> str | None:
+    """The first property with a target or a goal that a sample is unlikely to have at all."""
+    names = dict.fromkeys([*problem.windows, *(goal.name for goal in goals)])
+    models = ((name, problem.models[name]) for name in names if problem.samples)
+    return next((name for name, model in models if _as_asked(model).reason_for_none(polymer, conditions)), None)
+
+
+def _best_sample(problem: Problem, polymer: Polymer) -> Assessment:
+    """One that is unlikely to have a property is taken only if no other fits. The screen then sets it aside."""
+    samples, objective = problem.samples, problem.objective
+    of_models = {name: _as_asked(model).values(polymer, samples) for name, model in problem.models.items()}
+    rated = []
+    for place in range(len(samples)):
+        fits, ease = True, 0.0
+        for name, window in problem.windows.items():
+            value, comfort = of_models[name][place], problem.comfort.get(name) or 1.0
+            fits &= window.holds(value)
+            ease += min(value - window.low, window.high - value, comfort) / comfort
+        score = objective.sign * of_models[objective.name][place] if objective else 0.0
+        rated.append((fits, score if fits else 0.0, ease, -place))
+    ranked = [(fits, -minus_place) for fits, _, _, minus_place in sorted(rated, reverse=True)]
+    goals = [objective] if objective else []
+    usable = (place for fits, place in ranked if fits and not lacking(problem, polymer, samples[place], goals))
+    fits, place = ranked[0][0], next(usable, ranked[0][1]) if len(samples) > 1 else 0
+    values = {name: of_samples[place] for name, of_samples in of_models.items()}
+    return Assessment(fits, samples[place], values, objective.sign * values[objective.name] if objective else 0.0)
+
+
+def _as_asked(model: Model) -> SampleModel:
+    """A problem has samples only if its models take them. To test that for every polymer would be slow."""
+    return cast(SampleModel, model)
 
 
 def _applied_to(unit: RepeatUnit, problem: Problem) -> dict[str, "_AppliedModel"]:
@@ -63,25 +100,25 @@ class _AppliedModel:
     counts: Counts
     correction: float
 
-    def predict(self, conditions: Mapping[str, float]) -> float:
+    def predict(self, conditions: Conditions) -> float:
         return self.linear.predict(self.counts, conditions) + self.correction
 
-    def noise(self, conditions: Mapping[str, float]) -> float:
+    def noise(self, conditions: Conditions) -> float:
         return self.linear.noise(self.counts, conditions)
 
     def without(self, names: Mapping[str, object]) -> "_AppliedModel":
         kept = {name: term for name, term in self.linear.conditions.items() if name not in names}
         return replace(self, linear=replace(self.linear, conditions=kept))
 
-    def at_least(self, sign: int, end: float, fixed: Mapping[str, float], free: Mapping[str, object]) -> AtLeast:
+    def at_least(self, sign: int, end: float, fixed: Conditions, free: Mapping[str, object]) -> AtLeast:
         """sign * prediction >= sign * end, in the free conditions, each on the scale on which it was fitted."""
         terms = self.linear.conditions
         factors: dict[Hashable, Fraction] = {n: sign * Fraction(terms[n].weight) for n in free if n in terms}
         return AtLeast(factors, sign * (Fraction(end) - Fraction(self.without(free).predict(fixed))))
 
 
-def _choose_conditions(problem: Problem, models: Mapping[str, _AppliedModel]) -> dict[str, float]:
-    chosen = problem.lowest_conditions
+def _choose_conditions(problem: Problem, models: Mapping[str, _AppliedModel]) -> Conditions:
+    chosen = dict(problem.lowest_conditions)
     terms = {name: term for model in models.values() for name, term in model.linear.conditions.items()}
     free = {name: window for name, window in problem.conditions.items() if name in terms and window.low < window.high}
     if not free:

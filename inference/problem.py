@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.model import BatchModel, Model, Unrefined
+from polyseek.chem.samples.conditions import Conditions
 
 
 class Window(NamedTuple):
@@ -47,18 +48,23 @@ class Problem:
     """Windows are on the models' own scale. Each condition that a model uses has a range.
 
     A polymer's *score* is the objective's value times its sign, so that more is better. With no objective it is 0.
+
+    With `samples`, a polymer fits only under one of those, which the ranges then enclose. It takes the first under
+    which each value lies its `comfort` inside its window, or else the one that comes nearest to that.
     """
 
     models: Mapping[str, Model] = field(default_factory=dict)
     windows: Mapping[str, Window] = field(default_factory=dict)
     conditions: Mapping[str, Window] = field(default_factory=dict)
     objective: Objective | None = None
+    samples: Sequence[Conditions] = ()
+    comfort: Mapping[str, float] = field(default_factory=dict)
 
     def linear_part(self) -> "Problem":
         """The linear models alone, each window widened by its model's bound. It keeps every solution of this one."""
         models = {name: Unrefined(model.linear) for name, model in self.models.items()}
         windows = {name: window.widened(self.models[name].bound) for name, window in self.windows.items()}
-        return replace(self, models=models, windows=windows)
+        return replace(self, models=models, windows=windows, samples=())
 
     def condition_part(self, name: str) -> Window:
         """The least and the most that the conditions can add to one model's prediction."""
@@ -78,13 +84,13 @@ class Problem:
         return replace(self, windows={}, objective=None)
 
     @property
-    def lowest_conditions(self) -> dict[str, float]:
-        """Each condition at the lower end of its range, which is its value if it is not free."""
-        return {name: window.low for name, window in self.conditions.items()}
+    def lowest_conditions(self) -> Conditions:
+        """The first sample, or each condition at the lower end of its range. If none is free, those are its values."""
+        return self.samples[0] if self.samples else {name: window.low for name, window in self.conditions.items()}
 
     @property
     def has_free_conditions(self) -> bool:
-        return any(low < high for low, high in self.conditions.values())
+        return len(self.samples) > 1 or any(low < high for low, high in self.conditions.values())
 
     @property
     def score_bound(self) -> float:

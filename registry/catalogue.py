@@ -4,17 +4,18 @@ import difflib
 import hashlib
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from polyseek.chem.errors import Choice, PolyseekError, Remedy, counted
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.etl.columns.vocabulary import synonym_among
 from polyseek.registry.models.anchors import Measured
 from polyseek.registry.models.card import MIN_POLYMERS, ModelCard, QuantityCard, TrainingRow
 from polyseek.registry.models.interface import Estimator, Ranges
-from polyseek.registry.models.predictor import Predictor
+from polyseek.registry.models.predictor import Predictor, predictor_of
 from polyseek.registry.tracking.refinement_files import is_intact, path_of, read_refinement
 from polyseek.registry.withdrawn import withdrawn_results
 from polyseek.schema.library import PREFIX, is_in_library
@@ -26,7 +27,7 @@ class Quantity(Protocol):
     """Something that can be predicted and designed for."""
 
     @property
-    def model_id(self) -> str:
+    def key(self) -> str:
         """Equal for quantities that predict alike."""
 
     @property
@@ -47,16 +48,23 @@ class Quantity(Protocol):
     def lasso_alone(self) -> "Quantity":
         """The same quantity without any refinement."""
 
-    def under(self, ranges: Ranges) -> "Quantity":
+    def under(self, ranges: Ranges, samples: Sequence[Conditions] = ()) -> "Quantity":
         """The same quantity, with a predictor whose `bound` and `correction` are for these conditions."""
 
 
 Q = TypeVar("Q", bound=Quantity)
 
 
+class Pin(NamedTuple):
+    """The conditions in the brackets of a name such as soluble[toluene], with their text."""
+
+    text: str = ""
+    conditions: Conditions = {}  # noqa: RUF012
+
+
 @dataclass(frozen=True)
 class RegisteredModel:
-    """One registered version, which is a `Quantity`."""
+    """One registered version, which is a `Quantity`. With a `pin` it predicts only under those conditions."""
 
     model_id: str
     version: int
@@ -66,6 +74,12 @@ class RegisteredModel:
     store: Store
     ranges: Ranges | None = None
     was_promoted: bool = True
+    samples: Sequence[Conditions] = ()
+    pin: Pin = field(default_factory=Pin)
+
+    @property
+    def key(self) -> str:
+        return f"{self.model_id}{sorted(self.pin.conditions.items()) or ''}"
 
     @cached_property
     def predictor(self) -> Predictor:
@@ -76,18 +90,24 @@ class RegisteredModel:
             from polyseek.registry.tracking.mirror import restore_refinement  # This loads MLflow.
 
             restore_refinement(self.store, self.model_id, self.card)
-        return Predictor(self.card, read_refinement(path_of(self.store, refinement)), self.ranges, self._measured())
+        stored = read_refinement(path_of(self.store, refinement))
+        return predictor_of(self.card, stored, self._measured(), self.ranges, self.samples, self.pin.conditions)
 
     def _measured(self) -> list[Measured]:
         if not self.card.anchors_copolymers:
             return []
-        rows = training_rows(self.store, self)
+        rows = [row for row in training_rows(self.store, self) if not row.is_bound]
         return [Measured(row.polymer_id or "", row.psmiles, row.conditions, row.value) for row in rows if row.psmiles]
 
     @property
     def parts(self) -> list["RegisteredModel"]:
         """The registered versions that its predictions come from. A ratio has two."""
         return [self]
+
+    def is_about(self, measured: Conditions) -> bool:
+        """Whether a result is for the conditions of its pin."""
+        pairs = ((each.given_in(self.pin.conditions), each.given_in(measured)) for each in self.card.variables)
+        return all(pinned is None or pinned == found for pinned, found in pairs)
 
     def outdated_by(self) -> str | None:
         """A warning, if it has learnt results that were withdrawn since, by itself or through a lender of the lab's."""
@@ -106,7 +126,7 @@ class RegisteredModel:
         if not (warning := self.outdated_by()):
             return []
         polymers = self.store.rows(
-            "FROM first_measurements WHERE property = ? LIMIT ?", self.card.property, MIN_POLYMERS
+            "SELECT DISTINCT polymer_id FROM results WHERE property = ? LIMIT ?", self.card.property, MIN_POLYMERS
         )
         if len(polymers) < MIN_POLYMERS:
             return [f"{warning} A new one needs {MIN_POLYMERS} measured polymers."]
@@ -115,14 +135,15 @@ class RegisteredModel:
     def lasso_alone(self) -> "RegisteredModel":
         return replace(self, card=self.card.lasso_alone())
 
-    def under(self, ranges: Ranges) -> "RegisteredModel":
-        return replace(self, ranges=ranges) if self.card.conditions else self
+    def under(self, ranges: Ranges, samples: Sequence[Conditions] = ()) -> "RegisteredModel":
+        return replace(self, ranges=ranges, samples=samples) if self.card.condition_names else self
 
     def summary(self) -> ModelSummary:
         card = self.card
         standing = {"version": self.version, "champion": self.champion, "decision": self.decision}
         derived = {"learner": card.learner, "linear_r2": card.linear_r2, "n_weights": len(card.weights)}
         fields = card.model_dump(include=set(ModelSummary.model_fields), mode="json")
+        fields |= {"conditions": card.condition_names, "sample_scores": card.samples and card.samples.scores}
         return ModelSummary(**fields, **standing, **derived, warnings=card.doubts() + self.standing_warnings())
 
 
@@ -143,15 +164,23 @@ def property_row(store: Store, name: str) -> Row:
     return rows[0]
 
 
-def observations_of(store: Store, name: str) -> list[Row]:
-    columns = 'polymer_id, structure_id, conditions, value, name, psmiles, file, "row", source_id'
-    return store.rows(f"SELECT {columns} FROM observations WHERE property = ? ORDER BY ALL", name)
+def results_of(store: Store, name: str) -> list[Row]:
+    """All that training reads of a property's results."""
+    columns = 'polymer_id, structure_id, conditions, value, name, psmiles, source AS file, "row", source_id'
+    limits = "qualifier, low, high, uncertainty"
+    return store.rows(f"SELECT {columns}, {limits} FROM results WHERE property = ? ORDER BY ALL", name)
 
 
-def fingerprint_of(declared: Row, observations: Iterable[Row]) -> str:
+def fingerprint_of(declared: Row, results: Iterable[Row]) -> str:
     """A hash of what training reads. Names, files and row order do not count."""
-    rows = sorted((row["structure_id"], str(row["conditions"]), row["value"]) for row in observations)
-    return hashlib.sha256(json.dumps([declared["unit"], declared["log_scale"], rows]).encode()).hexdigest()[:16]
+
+    def entry(row: Row) -> tuple[object, ...]:
+        limits = [row[name] for name in ("qualifier", "low", "high", "uncertainty")]
+        more = [] if limits == ["=", None, None, None] else [str(limits)]
+        return row["structure_id"], str(row["conditions"]), 0.0 if row["value"] is None else row["value"], *more
+
+    parts = [declared["unit"], declared["log_scale"], sorted(map(entry, results)), *filter(None, [declared["classes"]])]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
 
 def all_models(store: Store) -> list[RegisteredModel]:
@@ -208,7 +237,7 @@ def labelled(models: Sequence[Q]) -> dict[str, Q]:
 
     def label(part: RegisteredModel) -> str:
         name = part.card.property
-        return name if names.count(name) == 1 else f"{name}@{part.version}"
+        return (name if names.count(name) == 1 else f"{name}@{part.version}") + part.pin.text
 
     return {"/".join(map(label, model.parts)): model for model in models}
 

@@ -33,6 +33,8 @@ def objection(lender: ModelCard, name: str, recipe: Recipe, champions: Sequence[
         return "a property cannot borrow from itself"
     if lender.descriptors is DescriptorSet.PAPER:
         return "it has the paper's descriptors, which depend on how a unit is written"
+    if lender.classes:
+        return "its results are classes, and not numbers"
     if lender.rho != recipe.rho:
         return f"it has the branch parameter {lender.rho}. Train both with one `rho=`"
     if name in _sources_of(lender, champions):

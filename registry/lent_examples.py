@@ -1,10 +1,10 @@
 """The polymers of a model's lenders, as examples for design. Thirty training polymers give few seed graphs."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet, spelling_free
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.registry.catalogue import RegisteredModel, model_by_id, training_rows
 from polyseek.registry.environment_sample import EnvironmentSample, environment_sample
 from polyseek.schema.store import Store
@@ -27,7 +27,7 @@ class LentExample(NamedTuple):
     value: float
 
 
-def lent_examples(store: Store, model: RegisteredModel, conditions: Mapping[str, float]) -> list[LentExample]:
+def lent_examples(store: Store, model: RegisteredModel, conditions: Conditions) -> list[LentExample]:
     """Those of the lenders' polymers that are still in the workspace. They are valued from their stored counts."""
     card, linear = model.card, model.card.linear
     if not card.borrowed:

@@ -1,15 +1,15 @@
 """Predict properties of given polymers with the registered models."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 from polyseek.chem.copolymers.composition import Polymer, as_composition, id_of, is_copolymer
-from polyseek.chem.errors import Choice, PolyseekError, Remedy
+from polyseek.chem.errors import PolyseekError, Remedy
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import write_aromatic, write_psmiles
 from polyseek.etl.files.lists import PolymerRow
 from polyseek.etl.polymers import GivenPolymer
 from polyseek.registry.catalogue import Quantity, default_models, labelled
-from polyseek.registry.ratio import find_quantity
+from polyseek.registry.quantities import find_quantity
 from polyseek.schema.records import Estimate, Prediction, UnitShare
 from polyseek.schema.store import Store
 
@@ -23,33 +23,11 @@ def choose_models(store: Store, references: Sequence[str]) -> dict[str, Quantity
     return labelled(models)
 
 
-def condition_name(given: str, models: Mapping[str, Quantity]) -> str:
-    names = sorted({name for model in models.values() for name in model.card.conditions})
-    for name in names:
-        if name.casefold() == given.strip().casefold():
-            return name
-    raise PolyseekError(
-        f"No model in use has the condition '{given}'. They have: {', '.join(names) or 'none'}.",
-        option="conditions",
-        item=given,
-        choices=[Choice({"conditions": name}) for name in names],
-    )
-
-
-def checked_conditions(given: Mapping[str, float], models: Mapping[str, Quantity]) -> dict[str, float]:
-    for name, value in given.items():
-        if not math.isfinite(value):
-            raise PolyseekError(
-                f"The condition {name} must be a finite number, not {value}.", option="conditions", item=name
-            )
-    return {condition_name(name, models): value for name, value in given.items()}
-
-
 def predict_polymer(
     polymer: Polymer,
     psmiles: str,
     models: Mapping[str, Quantity],
-    conditions: Mapping[str, float],
+    conditions: Conditions,
     explain: bool = False,
 ) -> Prediction:
     prediction = Prediction(id=id_of(polymer), psmiles=psmiles, smiles=write_aromatic(polymer))
@@ -76,7 +54,7 @@ def _components(polymer: Polymer) -> list[UnitShare]:
 
 
 def estimates_of(
-    polymer: Polymer, models: Mapping[str, Quantity], conditions: Mapping[str, float], explain: bool = False
+    polymer: Polymer, models: Mapping[str, Quantity], conditions: Conditions, explain: bool = False
 ) -> dict[str, Estimate]:
     """Each quantity's estimate, with the version that made it."""
     return {
@@ -86,10 +64,10 @@ def estimates_of(
 
 
 def predict_given(
-    store: Store, given: GivenPolymer, models: Mapping[str, Quantity], conditions: Mapping[str, float], explain: bool
+    store: Store, given: GivenPolymer, models: Mapping[str, Quantity], conditions: Conditions, explain: bool
 ) -> Prediction:
     """A polymer that was given by its monomers comes with their route."""
-    prediction = predict_polymer(given.polymer, given.psmiles, models, conditions, explain)
+    prediction = predict_polymer(given.polymer, given.psmiles, models, {**given.conditions, **conditions}, explain)
     prediction.name, prediction.how = given.name, given.how
     if given.monomers:
         from polyseek.etl.monomers.library import load_library  # It loads the reactions.
@@ -99,7 +77,7 @@ def predict_given(
 
 
 def predict_rows(
-    models: Mapping[str, Quantity], conditions: Mapping[str, float], explain: bool, rows: Sequence[PolymerRow]
+    models: Mapping[str, Quantity], conditions: Conditions, explain: bool, rows: Sequence[PolymerRow]
 ) -> list[Prediction]:
     """A bad row stays in its place, with the reason as its warning."""
     for model in models.values():

@@ -13,9 +13,11 @@ from typing import Protocol, TypeVar
 
 from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.linear import LinearModel
 from polyseek.chem.model import Corrections
 from polyseek.chem.profiles import Profile
-from polyseek.registry.catalogue import Quantity, RegisteredModel, find_model, training_rows
+from polyseek.chem.samples.conditions import Conditions
+from polyseek.registry.catalogue import RegisteredModel, training_rows
 from polyseek.registry.models.card import ConditionCard, ModelCard, QuantityCard, TrainingRow
 from polyseek.registry.models.interface import Estimator, Ranges
 from polyseek.schema.records import Estimate
@@ -29,7 +31,7 @@ class _Measured(Protocol):
     def polymer_id(self) -> str | None: ...
 
     @property
-    def conditions(self) -> Mapping[str, float]: ...
+    def conditions(self) -> Conditions: ...
 
 
 M = TypeVar("M", bound=_Measured)
@@ -45,8 +47,8 @@ class Ratio:
     error_correlation: float
 
     @property
-    def model_id(self) -> str:
-        return f"{self.top.model_id}/{self.bottom.model_id}"
+    def key(self) -> str:
+        return f"{self.top.key}/{self.bottom.key}"
 
     @property
     def version(self) -> None:
@@ -67,25 +69,14 @@ class Ratio:
     def lasso_alone(self) -> "Ratio":
         return replace(self, top=self.top.lasso_alone(), bottom=self.bottom.lasso_alone())
 
-    def under(self, ranges: Ranges) -> "Ratio":
-        return replace(self, top=self.top.under(ranges), bottom=self.bottom.under(ranges))
-
-
-def find_quantity(store: Store, reference: str) -> Quantity:
-    """A model by `NAME` or `NAME@VERSION`, or the ratio of two with a `/` between them."""
-    if "/" not in reference:
-        return find_model(store, reference)
-    names = [name.strip() for name in reference.split("/")]
-    if len(names) != 2 or not all(names):
-        raise PolyseekError(f"'{reference}' is not a ratio of two properties, such as CO2/CH4.")
-    top, bottom = (find_model(store, name) for name in names)
-    _refuse_unlike(reference, top, bottom)
-    return ratio_of(store, top, bottom)
+    def under(self, ranges: Ranges, samples: Sequence[Conditions] = ()) -> "Ratio":
+        return replace(self, top=self.top.under(ranges, samples), bottom=self.bottom.under(ranges, samples))
 
 
 def ratio_of(store: Store, top: RegisteredModel, bottom: RegisteredModel) -> Ratio:
-    """The ratio of two models that `find_quantity` would accept."""
-    pairs = list(measured_together(training_rows(store, top), training_rows(store, bottom)))
+    """The ratio of two models that `refuse_unlike` accepts."""
+    tops, bottoms = ([row for row in training_rows(store, part) if not row.is_bound] for part in (top, bottom))
+    pairs = list(measured_together(tops, bottoms))
     rows = [
         above.model_copy(update={"value": above.value / below.value, "predicted": above.predicted / below.predicted})
         for above, below in pairs
@@ -104,8 +95,9 @@ def measured_together(tops: Sequence[M], bottoms: Sequence[M]) -> Iterator[tuple
                 yield top, bottom
 
 
-def _refuse_unlike(reference: str, top: RegisteredModel, bottom: RegisteredModel) -> None:
-    if top.model_id == bottom.model_id:
+def refuse_unlike(reference: str, top: RegisteredModel, bottom: RegisteredModel) -> None:
+    """Refuse two models whose difference is no linear part."""
+    if top.key == bottom.key:
         raise PolyseekError(f"{reference}: a property over itself is always 1.")
     for card in (top.card, bottom.card):
         if not card.log_scale:
@@ -158,6 +150,7 @@ def _card_of(top: ModelCard, bottom: ModelCard, error_correlation: float) -> Qua
         half_width=_half_width(top.half_width, bottom.half_width, error_correlation),
         largest={key: min(count, bottom.largest.get(key, 0)) for key, count in top.largest.items()},
         learns_copolymers=top.learns_copolymers or bottom.learns_copolymers,
+        variables=list({variable.name: variable for variable in [*bottom.variables, *top.variables]}.values()),
     )
 
 
@@ -165,6 +158,11 @@ class _RatioPredictor(Estimator):
     def __init__(self, card: QuantityCard, top: Estimator, bottom: Estimator, error_correlation: float) -> None:
         self.card = card
         self._top, self._bottom, self._error_correlation = top, bottom, error_correlation
+
+    @cached_property
+    def linear(self) -> LinearModel:
+        """A model of samples moves its intercept to the conditions that it is under."""
+        return replace(self.card.linear, intercept=self._top.linear.intercept - self._bottom.linear.intercept)
 
     @property
     def bound(self) -> float:
@@ -175,7 +173,7 @@ class _RatioPredictor(Estimator):
         """On a log scale both models mix their units with the same weights, so the margins add."""
         return self._top.mixing_margin + self._bottom.mixing_margin
 
-    def unit_value(self, homopolymer: Polymer, conditions: Mapping[str, float]) -> float:
+    def unit_value(self, homopolymer: Polymer, conditions: Conditions) -> float:
         return self._top.unit_value(homopolymer, conditions) - self._bottom.unit_value(homopolymer, conditions)
 
     @property
@@ -187,7 +185,7 @@ class _RatioPredictor(Estimator):
         return self._top.correction(polymer) - self._bottom.correction(polymer)
 
     @property
-    def lowest_conditions(self) -> Mapping[str, float]:
+    def lowest_conditions(self) -> Conditions:
         return {**self._bottom.lowest_conditions, **self._top.lowest_conditions}
 
     def slopes(self, polymer: Polymer) -> Mapping[str, float]:
@@ -206,18 +204,27 @@ class _RatioPredictor(Estimator):
         top, bottom = self._top.corrections(profiles, sizes), self._bottom.corrections(profiles, sizes)
         return Corrections(top.low - bottom.high, top.high - bottom.low)
 
-    def value(self, polymer: Polymer, conditions: Mapping[str, float]) -> float:
+    def value(self, polymer: Polymer, conditions: Conditions) -> float:
         return self._top.value(polymer, conditions) - self._bottom.value(polymer, conditions)
 
-    def estimate(self, polymer: Polymer, conditions: Mapping[str, float], explain: bool = False) -> Estimate:
+    def values(self, polymer: Polymer, samples: Sequence[Conditions]) -> list[float]:
+        tops, bottoms = self._top.values(polymer, samples), self._bottom.values(polymer, samples)
+        return [top - bottom for top, bottom in zip(tops, bottoms, strict=True)]
+
+    def estimate(self, polymer: Polymer, conditions: Conditions, explain: bool = False) -> Estimate:
         """The two models explain their own predictions."""
         top, bottom = self._top.estimate(polymer, conditions), self._bottom.estimate(polymer, conditions)
         top_width, bottom_width = (math.log10(side.high / side.value) for side in (top, bottom))
         middle = self.value(polymer, conditions)
         half_width = _half_width(top_width, bottom_width, self._error_correlation)
         low, value, high = (self.card.from_model_scale(middle + side * half_width) for side in (-1, 0, 1))
-        return Estimate(value=value, low=low, high=high, unit=self.card.unit, log_scale=True)
+        conditions, sample = (
+            bottom.conditions | top.conditions,
+            " over ".join(dict.fromkeys(filter(None, (top.sample, bottom.sample)))) or None,
+        )
+        ends = {"value": value, "low": low, "high": high}
+        return Estimate(**ends, unit=self.card.unit, log_scale=True, conditions=conditions, sample=sample)
 
-    def warnings(self, polymer: Polymer, conditions: Mapping[str, float], estimate: Estimate) -> list[str]:
+    def warnings(self, polymer: Polymer, conditions: Conditions, estimate: Estimate) -> list[str]:
         """The two models give their own."""
         return []

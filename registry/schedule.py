@@ -74,7 +74,7 @@ def _is_outdated(store: Store, request: TrainRequest) -> bool:
     trained = [model.card for model in versions]
     if not trained or (recipe.refines and all(card.format == 1 for card in trained)):
         return True
-    data = catalogue.fingerprint_of(catalogue.property_row(store, name), catalogue.observations_of(store, name))
+    data = catalogue.fingerprint_of(catalogue.property_row(store, name), catalogue.results_of(store, name))
     if trained[-1].fingerprint != data:
         return True
     # An older version that was promoted over the latest is the user's choice, and stays.
@@ -114,7 +114,7 @@ def _lending_properties(store: Store, recipe: Recipe) -> set[str]:
 
 
 def _polymers_of_each(store: Store) -> dict[str, int]:
-    query = "SELECT property, count(DISTINCT polymer_id) AS polymers FROM observations GROUP BY ALL ORDER BY ALL"
+    query = "SELECT property, count(DISTINCT polymer_id) AS polymers FROM results GROUP BY ALL ORDER BY ALL"
     return {row["property"]: row["polymers"] for row in store.rows(query)}
 
 

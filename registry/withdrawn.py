@@ -10,19 +10,21 @@ from polyseek.schema.store import Store
 # A model from before schema 9 has only the median of each polymer's results. That must still lie among them.
 _WITHDRAWN = """
     WITH present AS (
-        SELECT polymer_id, conditions, value FROM observations JOIN models USING (property)
+        SELECT polymer_id, conditions, value, qualifier FROM results JOIN models USING (property)
         WHERE model_id = $1 AND unit IS NOT DISTINCT FROM $2
     ), learnt AS (
-        SELECT polymer_id, conditions, value, is_median, count(*) AS times FROM (
-            SELECT polymer_id, conditions, unnest(coalesce(measured, [value])) AS value, measured IS NULL AS is_median
+        SELECT polymer_id, conditions, value, qualifier, is_median, count(*) AS times FROM (
+            SELECT polymer_id, conditions, unnest(coalesce(measured, [value])) AS value, qualifier,
+                   measured IS NULL AS is_median
             FROM training_rows WHERE model_id = $1
         ) GROUP BY ALL
     ), compared AS (
         SELECT CASE WHEN is_median AND learnt.value BETWEEN min(present.value) AND max(present.value) THEN 0
                     ELSE greatest(times - count(*) FILTER (present.value = learnt.value), 0) END AS withdrawn
         FROM learnt LEFT JOIN present ON present.polymer_id = learnt.polymer_id
+             AND replace(present.qualifier, '~', '=') = replace(learnt.qualifier, '~', '=')
              AND (learnt.conditions = '{}' OR json_contains(present.conditions, learnt.conditions))
-        GROUP BY learnt.polymer_id, learnt.conditions, learnt.value, is_median, times
+        GROUP BY learnt.polymer_id, learnt.conditions, learnt.value, learnt.qualifier, is_median, times
     )
     SELECT coalesce(sum(withdrawn), 0)::INTEGER AS withdrawn FROM compared
 """

@@ -15,10 +15,10 @@ PathLike = str | os.PathLike[str]
 Names = str | Sequence[str]
 # A list of names stands for columns of the same name.
 Columns = Names | Mapping[str, str]
-# An end may be text with a unit, such as "150C".
-Targets = Mapping[str, tuple[float | str | None, float | str | None]]
 # Two ends, or the text "LOW:HIGH". An end is a fraction, or text such as "30%" or "30wt%".
 Shares = Mapping[str, tuple[float | str | None, float | str | None] | str | float]
+# An end may be text with a unit, such as "150C", or a class. A lone class, such as "yes", is both ends.
+Targets = Mapping[str, tuple[float | str | None, float | str | None] | str]
 
 Basis = Literal["mole", "weight"]
 DecimalMark = Literal[".", ","]
@@ -123,7 +123,8 @@ class DesignOptions(SearchOptions, total=False):
     maximize: Annotated[Names | None, Option("Find the highest value of a property, or of a ratio A/B.")]
     minimize: Annotated[Names | None, Option("Find the lowest. Several objectives give a front of trade-offs.")]
     conditions: Annotated[
-        Mapping[str, float | tuple[float, float]], Option("A measurement condition, or its range.", {})
+        Mapping[str, float | str | Sequence[float | str]],
+        Option("A condition: one value, or a range, a list or any to choose from, as in Mn=20:80kg/mol.", {}),
     ]
     like: Annotated[Names, Option("Keep the family, rings and backbone of these polymers.", [])]
     spec: Annotated[PathLike | None, Option("A specification, as TOML or a mol-infer instance.")]

@@ -74,8 +74,28 @@ def amount_and_unit(text: str) -> tuple[float, str | None]:
     return float(found["amount"]), found["unit"]
 
 
+def is_amount(text: str) -> bool:
+    """Whether `amount_and_unit` can split it."""
+    return bool(_AMOUNT.fullmatch(text.strip().replace("−", "-")))
+
+
+def _as_pair(given: object) -> object:
+    """A lone class is both ends of its target."""
+    return (given, given) if isinstance(given, str) and not is_amount(given) else given
+
+
+def _as_condition(given: object) -> object:
+    """A number is a range of one value, as the first release stored it."""
+    given = (given, given) if isinstance(given, int | float) else given
+    if isinstance(given, list | tuple) and len(given) == 2 and all(isinstance(end, int | float) for end in given):
+        _ordered((given[0], given[1]))
+    return given
+
+
 def _ordered_target(ends: tuple[float | str | None, float | str | None]) -> tuple[Any, Any]:
     """An end stays text only if it has a unit. Such ends are compared once they have been converted."""
+    if any(isinstance(end, str) and not is_amount(end) for end in ends):  # A class, which only a model can tell.
+        return ends
     split = [amount_and_unit(end) if isinstance(end, str) else (end, None) for end in ends]
     (low, low_unit), (high, high_unit) = split
     if not (low_unit or high_unit):
@@ -92,13 +112,14 @@ def _one_or_several(names: object) -> object:
 
 
 Symbol = Annotated[str, AfterValidator(_symbol)]
-Target = Annotated[tuple[float | str | None, float | str | None], AfterValidator(_ordered_target)]
 Share = Annotated[tuple[StoredEnd, StoredEnd], BeforeValidator(lambda given: share_range(given).stored)]
+Target = Annotated[
+    tuple[float | str | None, float | str | None], BeforeValidator(_as_pair), AfterValidator(_ordered_target)
+]
 Objectives = Annotated[str | list[str] | None, BeforeValidator(_one_or_several)]
-Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
 AtomCount = Annotated[int, Field(ge=1, le=MAX_ATOMS)]
 AtomRange = Annotated[tuple[AtomCount, AtomCount], AfterValidator(_ordered)]
-Setting = Annotated[Range, BeforeValidator(lambda value: (value, value) if isinstance(value, int | float) else value)]
+GivenCondition = Annotated[tuple[float | str, ...] | str, BeforeValidator(_as_condition)]
 Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Labels = Annotated[
     list[str], BeforeValidator(lambda value: re.split("[,;]", value) if isinstance(value, str) else value)
@@ -211,7 +232,7 @@ class PredictRequest(TableOptions):
     file: PathText = None
     monomers: Texts = []
     models: Texts = []
-    conditions: dict[str, float] = {}
+    conditions: dict[str, float | str] = {}
     explain: bool = False
     linear: bool = False
 
@@ -276,7 +297,7 @@ class DesignRequest(Request):
     targets: dict[str, Target] = Field({}, description="Low and high for each property, or NAME@VERSION")
     maximize: Objectives = _option(DesignOptions, "maximize")
     minimize: Objectives = _option(DesignOptions, "minimize")
-    conditions: dict[str, Setting] = _option(DesignOptions, "conditions")
+    conditions: dict[str, GivenCondition] = _option(DesignOptions, "conditions")
     like: Texts = _option(DesignOptions, "like")
     spec: SpecText | None = _option(DesignOptions, "spec")
     space: SpaceChoice = _option(DesignOptions, "space")

@@ -1,22 +1,29 @@
 """Test a polymer's predictions against the targets."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.chem.model import predict
+from polyseek.chem.model import CopolymerModel, predict
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.inference.problem import Problem
 
 
-def missed_targets(polymer: Polymer, problem: Problem, conditions: Mapping[str, float]) -> Iterator[str]:
+def missed_targets(polymer: Polymer, problem: Problem, conditions: Conditions) -> Iterator[str]:
     """Name each condition outside its range, and each prediction outside its window."""
     for name, window in problem.conditions.items():
-        if not window.holds(conditions[name]):
+        if not window.holds(float(conditions[name])):
             yield f"condition {name}: {conditions[name]:g} is outside {window.low:g} to {window.high:g}"
+    if problem.samples and conditions not in problem.samples:
+        yield f"conditions: {conditions} are not among those asked for"
     for name, window in problem.windows.items():
         model = problem.models[name]
-        value = predict(model, polymer, conditions)
+        if problem.samples:
+            assert isinstance(model, CopolymerModel)
+            value = model.value(polymer, conditions)
+        else:
+            value = predict(model, polymer, conditions)
         noise = 0.0
         if isinstance(polymer, RepeatUnit):
             noise = model.linear.noise(count_descriptors(polymer, model.linear.rho), conditions)

@@ -52,6 +52,8 @@ def about_the_request(plan: Plan) -> dict[str, Any]:
         "models": {label: model.version for label, model in plan.registered_models.items()},
         "units": {label: model.card.unit for label, model in plan.models.items()},
         "shown_units": plan.shown_units,
+        "classes": {label: model.card.classes for label, model in plan.models.items() if model.card.classes},
+        "conditions": plan.choices.in_words or None,
         "linear": plan.request.linear,
         "measured": plan.measured,
     }
@@ -117,6 +119,8 @@ class _Wording:
             notes.append(self._about_the_front())
         elif plan.objectives:
             notes.append(self._about_the_best())
+        if len(plan.problem.samples) > 1 or (plan.objectives and plan.choices.in_words):
+            notes.append(f"The search covers these conditions and no others: {plan.choices.in_words}.")
         return [*notes, *self._about_those_set_aside()]
 
     def of_nothing(self, shortfall: Shortfall) -> list[str]:
@@ -154,8 +158,11 @@ class _Wording:
         models = list(dict.fromkeys(f"the {part.card.property} model (version {part.version})" for part in parts))
         these = "this model" if len(models) == 1 else "these models"
         rest = "measured polymers do" if plan.measured else "a real polymer may still"
+        under = (
+            f" That covers these conditions and no others: {plan.choices.in_words}." if plan.choices.in_words else ""
+        )
         return [
-            f"Proved: as predicted by {' and '.join(models)}, no polymer meets the request in {self._space}.",
+            f"Proved: as predicted by {' and '.join(models)}, no polymer meets the request in {self._space}.{under}",
             f"This is a proof about {these} and this space only: {rest} meet the request.",
         ]
 
@@ -235,6 +242,8 @@ class _Wording:
             steps.append("allow more time with `time_limit=`")
         if request.targets:
             steps.append("widen the targets")
+        if plan.problem.samples and plan.choices.variables:
+            steps.append("allow other samples with `conditions=`")
         if request.elements or request.atoms or request.require or request.exclude:
             steps.append("loosen `elements=`, `atoms=`, `require=` or `exclude=`")
         if request.fraction:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.likeness import accessibility_scorer
+from polyseek.chem.samples.conditions import Setting
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.recipes.difficulty import hardest
 from polyseek.etl.recipes.namings import skeleton_index
@@ -28,6 +29,7 @@ from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.search.drawing import check
 from polyseek.inference.search.findings import Candidate
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
+from polyseek.registry.models.samples.variables import role_of
 from polyseek.registry.predict import estimates_of
 from polyseek.schema import progress
 from polyseek.schema.records import ClosestPolymer, DesignedPolymer, IsomerPrediction
@@ -74,7 +76,7 @@ def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
     prediction = predict_candidate(plan, candidate)
     chance = chance_of(plan, prediction.predictions)
     shares = describe_shares(plan, candidate)
-    return ClosestPolymer(**dict(prediction), shares=shares, chance=chance, conditions=dict(candidate.conditions))
+    return ClosestPolymer(**dict(prediction), shares=shares, chance=chance, conditions=_shown_conditions(plan, candidate))
 
 
 class Describer:
@@ -131,7 +133,7 @@ def _describe(plan: Plan, candidate: Candidate, nearest: Nearest, seconds: _Isom
         rank=0,
         chance=chance_of(plan, prediction.predictions),
         formula=candidate.polymer.formula,
-        conditions=dict(candidate.conditions),
+        conditions=_shown_conditions(plan, candidate),
         accessibility=hardest(prediction.routes[0]) if prediction.routes else difficulty_without_route(candidate),
         nearest=neighbours,
         shares=describe_shares(plan, candidate),
@@ -140,6 +142,12 @@ def _describe(plan: Plan, candidate: Candidate, nearest: Nearest, seconds: _Isom
         isomers=listed,
         isomer_predictions=isomers,
     )
+
+
+def _shown_conditions(plan: Plan, candidate: Candidate) -> dict[str, Setting]:
+    """Polyethylene is not called isotactic."""
+    moot = {variable.role for variable in plan.choices.variables if not variable.applies_to(candidate.polymer)}
+    return {name: setting for name, setting in candidate.conditions.items() if role_of(name) not in moot}
 
 
 def _describe_isomer(plan: Plan, candidate: Candidate, isomer: RepeatUnit) -> IsomerPrediction:

@@ -49,7 +49,8 @@ def predict_candidate(plan: Plan, candidate: Candidate) -> Prediction:
     if not prediction.routes:
         prediction.warnings.append("No route is known: no reaction that can work makes it from one or two monomers.")
     if candidate.id in plan.known_ids:
-        prediction.warnings.append("It is already in the database.")
+        is_new = not plan.is_known(candidate.id, candidate.conditions)
+        prediction.warnings.append(f"It is already in the database{', but not as this sample' if is_new else ''}.")
     return prediction
 
 

@@ -10,6 +10,7 @@ from polyseek.chem.patterns import find_groups
 from polyseek.chem.reactions.backwards import Disconnection, formal_routes_of, routes_of
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.recipes.obstacles import obstacle_to
+from polyseek.inference.assess import lacking
 from polyseek.inference.design.predictions import best_route
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate, Ground, Objection
@@ -35,6 +36,8 @@ class ChemistScreen:
     def __call__(self, candidate: Candidate) -> Objection | None:
         if objection := self.not_asked_for(candidate):
             return objection
+        if name := lacking(self._plan.problem, candidate.polymer, candidate.conditions, self._plan.objectives):
+            return Objection(Ground.IMPRACTICAL, f"is unlikely to have a {name} at all")
         if not isinstance(candidate.polymer, RepeatUnit) or isinstance(candidate.space, ListedSpace):
             return None
         if not self._scope.derived:
@@ -102,18 +105,18 @@ class ChemistScreen:
         return [route for route in routes if not chemistry.objection(route.reaction.family, route.monomers)]
 
     def _why_known(self, candidate: Candidate) -> str | None:
-        if candidate.id in self._plan.known_ids:
+        if self._plan.is_known(candidate.id, candidate.conditions):
             return "is already in the database"
-        if self._is_known_the_other_way_round(_monomers_of(candidate)):
+        if self._is_known_the_other_way_round(candidate):
             return "is in the database with a monomer the other way round"
         return None
 
-    def _is_known_the_other_way_round(self, monomers: Sequence[str]) -> bool:
+    def _is_known_the_other_way_round(self, candidate: Candidate) -> bool:
         """Unsymmetrical monomers enter a chain either way, so their two units stand for one material."""
-        if len(monomers) != 2:
+        if len(monomers := _monomers_of(candidate)) != 2:
             return False
         other = polymerise(monomers[::-1])
-        return other is not None and polymer_id(other.unit) in self._plan.known_ids
+        return other is not None and self._plan.is_known(polymer_id(other.unit), candidate.conditions)
 
     def _why_impractical(self, candidate: Candidate) -> str | None:
         """A monomer with a third reacting group has no route, so this also keeps out chains that would branch."""

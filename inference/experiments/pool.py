@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polyseek.chem.copolymers.composition import as_composition
+from polyseek.inference.assess import assess
 from polyseek.inference.design.choose import atom_scope, listed_scope, monomer_scope, searches_atoms
 from polyseek.inference.design.screen import ChemistScreen
 from polyseek.inference.experiments.choosing import Prospects
@@ -144,14 +145,22 @@ class _Gatherer:
         deadline = max(self._until, now + _LEAST_SECONDS) if is_last else min(now + seconds, self._until)
         problem = replace(plan.problem, windows=windows, objective=objective)
         findings = search(self._scope.spaces, problem, count, deadline, plan.request.seed, self._screen)
-        for candidate in findings.candidates:
+        for candidate in map(self._as_best_sample, findings.candidates):
             if is_last or self._plan.candidates or min(as_composition(candidate.polymer).fractions) >= _LEAST_FRACTION:
                 self._found.setdefault(candidate.system, candidate)
         return findings
 
+    def _as_best_sample(self, candidate: Candidate) -> Candidate:
+        """It was found for wider targets, which another sample of it may have suited."""
+        if len(self._plan.problem.samples) < 2:
+            return candidate
+        best = assess(self._plan.problem, candidate.polymer)
+        moved = replace(candidate, conditions=best.conditions, values=best.values, score=best.score)
+        return candidate if self._screen(moved) else moved
+
     def _screen(self, candidate: Candidate) -> Objection | None:
         """In the user's own list or specification too, a polymer that has been tried is no experiment."""
-        if candidate.id in self._plan.known_ids or candidate.system in self._plan.known_ids:
+        if any(self._plan.is_known(identity, candidate.conditions) for identity in (candidate.id, candidate.system)):
             return Objection(Ground.KNOWN, "has been measured, or is on the bench")
         return self._usual_screen(candidate)
 

@@ -19,7 +19,7 @@ def read_candidates(
 ) -> CandidateList:
     """The file is read as `predict` reads one, in batches on all cores."""
     rho = next((model.card.rho for model in models.values()), DEFAULT_RHO)
-    work = partial(list_rows, [model.predictor for model in models.values()], problem.conditions, rho)
+    work = partial(list_rows, [model.predictor for model in models.values()], problem, rho)
     polymers: list[Listed] = []
     refused: list[str] = []
     for row in map_polymers("Predicting the candidates", work, path, TableOptions(), stock_names, mapper):
@@ -29,7 +29,7 @@ def read_candidates(
             refused.append(row)
     if not polymers:
         raise PolyseekError(f"`candidates=`: no row holds a polymer. {refused[0] if refused else ''}".strip())
-    if problem.has_free_conditions and any(polymer.signature is None for polymer in polymers):
+    if problem.has_free_conditions and not problem.samples and any(polymer.signature is None for polymer in polymers):
         raise PolyseekError(
             f"{path.name} has copolymers or salts, which need one value for each condition, not a range."
         )

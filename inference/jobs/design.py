@@ -31,7 +31,8 @@ def store_design(store: Store, run: Run, plan: Plan, executed: Executed) -> Desi
     tables["design_runs"].append({**summary, "solve_seconds": result.solve_seconds, "result": result.model_dump()})
     for label, model in plan.registered_models.items():
         low, high = plan.targets.get(label, (None, None))
-        tables["design_models"].append({"model_id": model.model_id, "target_low": low, "target_high": high})
+        pin = {"pin": model.pin.text, "pinned": dict(model.pin.conditions)}
+        tables["design_models"].append({"model_id": model.model_id, "target_low": low, "target_high": high, **pin})
     for polymer in result.polymers:
         for table, row in _polymer_rows(plan, polymer):
             tables[table].append({"polymer_id": polymer.id, **row})
@@ -47,7 +48,8 @@ def _polymer_rows(plan: Plan, polymer: DesignedPolymer) -> Iterator[tuple[str, R
 
     def estimates(predictions: Mapping[str, Estimate]) -> Iterator[Row]:
         for label, model in plan.registered_models.items():
-            yield {"model_id": model.model_id, **predictions[label].model_dump(include={"value", "low", "high"})}
+            values = predictions[label].model_dump(include={"value", "low", "high"})
+            yield {"model_id": model.model_id, "pin": model.pin.text, **values}
 
     columns = {"rank", "psmiles", "conditions", "accessibility", "warnings", "isomer_count_exact", "chance"}
     yield "designed_polymers", {**polymer.model_dump(include=columns), "isomer_count": str(polymer.isomer_count)}

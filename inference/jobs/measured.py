@@ -9,6 +9,7 @@ from statistics import median
 from typing import NamedTuple
 
 from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.inference.problem import Objective, Window
 from polyseek.inference.search.front import Point, unbeaten
 from polyseek.registry.catalogue import Quantity, training_rows
@@ -24,7 +25,7 @@ class Measurement(NamedTuple):
     polymer_id: str
     name: str | None
     psmiles: str
-    conditions: dict[str, float]
+    conditions: Conditions
     value: float
 
 
@@ -41,24 +42,26 @@ def measurements_of(store: Store, model: Quantity, rows: list[TrainingRow] | Non
     trained = [
         Measurement(row.polymer_id, row.name, row.psmiles, row.conditions, row.value)
         for row in rows
-        if row.polymer_id and row.psmiles
+        if row.polymer_id and row.psmiles and not row.is_bound
     ]
     query = """
         SELECT polymer_id, min(name) AS name, arg_min(psmiles, "row") AS psmiles, conditions, median(value) AS value
-        FROM observations WHERE property = ? AND unit IS NOT DISTINCT FROM ? GROUP BY ALL ORDER BY ALL
+        FROM results WHERE property = ? AND unit IS NOT DISTINCT FROM ? AND qualifier NOT IN ('<', '>')
+        AND value IS NOT NULL GROUP BY ALL ORDER BY ALL
     """
     stored = store.rows(query, model.card.property, model.card.unit)
     read_conditions = cache(json.loads)
     current = [Measurement(**{**row, "conditions": read_conditions(row["conditions"])}) for row in stored]
     preferred, others = (trained, current) if model.card.descriptors is DescriptorSet.PER_UNIT else (current, trained)
     have = {measurement.polymer_id for measurement in preferred}
-    return preferred + [measurement for measurement in others if measurement.polymer_id not in have]
+    found = preferred + [measurement for measurement in others if measurement.polymer_id not in have]
+    return [measurement for measurement in found if model.parts[0].is_about(measurement.conditions)]
 
 
 def already_meeting(
     measurements: Mapping[str, list[Measurement]],
     targets: Mapping[str, Window],
-    conditions: Mapping[str, Window],
+    is_asked_for: Callable[[Conditions], bool],
     objectives: Sequence[Objective],
     has_structure: Callable[[MeasuredPolymer], bool],
 ) -> list[MeasuredPolymer]:
@@ -67,7 +70,8 @@ def already_meeting(
     Under an objective they come best first. Without targets they are only the best few, or the measured front.
     """
     needed = dict(targets) or {name: Window() for name, _ in objectives}
-    meeting = _meeting(measurements, needed, conditions) if needed else []
+    asked = {label: [each for each in found if is_asked_for(each.conditions)] for label, found in measurements.items()}
+    meeting = _meeting(asked, needed) if needed else []
     meeting.sort(key=lambda polymer: (polymer.name is None, len(polymer.psmiles), polymer.id))
     if len(objectives) > 1 and not targets:
         return _measured_front(filter(has_structure, meeting), objectives)
@@ -77,16 +81,14 @@ def already_meeting(
     return list(islice(filter(has_structure, meeting), None if targets else BEST_LISTED))
 
 
-def _meeting(
-    measurements: Mapping[str, list[Measurement]], needed: Mapping[str, Window], conditions: Mapping[str, Window]
-) -> list[MeasuredPolymer]:
+def _meeting(measurements: Mapping[str, list[Measurement]], needed: Mapping[str, Window]) -> list[MeasuredPolymer]:
     """The polymers with a measurement in each window that is `needed`, each with its median values."""
     values: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     first_measurement: dict[str, Measurement] = {}
     for label, of_property in measurements.items():
         window = needed.get(label, Window())
         for measurement in of_property:
-            if window.holds(measurement.value) and _is_under(measurement, conditions):
+            if window.holds(measurement.value):
                 values[measurement.polymer_id][label].append(measurement.value)
                 first_measurement.setdefault(measurement.polymer_id, measurement)
     return [
@@ -99,10 +101,6 @@ def _meeting(
         for identity, by_property in values.items()
         if by_property.keys() >= needed.keys()
     ]
-
-
-def _is_under(measurement: Measurement, conditions: Mapping[str, Window]) -> bool:
-    return all(conditions[name].holds(value) for name, value in measurement.conditions.items() if name in conditions)
 
 
 def _measured_front(polymers: Iterable[MeasuredPolymer], objectives: Sequence[Objective]) -> list[MeasuredPolymer]:

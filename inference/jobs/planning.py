@@ -1,9 +1,12 @@
 """Read from the workspace all that a design needs, and refuse a request that makes no sense."""
 
+from collections import defaultdict
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError, about, quote
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
 from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.polymers import GivenPolymer, read_polymer
@@ -15,20 +18,25 @@ from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.plan.chemistry import Chemistry, chemistry_of
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.shares import with_shares
+from polyseek.inference.plan.samples import choices_of
 from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends, closed, in_unit_of, on_scale_of
 from polyseek.inference.plan.units import bare_target_notes, unit_to_show
-from polyseek.inference.problem import Objective, Problem, Window
+from polyseek.inference.problem import Objective, Problem
 from polyseek.registry.catalogue import Quantity, RegisteredModel, labelled, standing_warnings, training_rows
+from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.environment_sample import environment_sample
 from polyseek.registry.lent_examples import lent_examples, lent_samples
 from polyseek.registry.models.card import TrainingRow
-from polyseek.registry.predict import choose_models, condition_name
-from polyseek.registry.ratio import Ratio, find_quantity
+from polyseek.registry.predict import choose_models
+from polyseek.registry.quantities import find_quantity
+from polyseek.registry.ratio import Ratio
 from polyseek.schema.library import PREFIX
 from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.store import Store
+
+_COMFORT = 0.5  # of half an interval
 
 
 def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None, with_models: bool = True) -> Plan:
@@ -38,22 +46,24 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
     """
     named = _named_models(store, request)
     models = _all_models(store, request, named) if with_models else {}
-    labels = {model.model_id: label for label, model in models.items()}
-    label_of = {reference: labels[model.model_id] for reference, model in named.items()}
+    labels = {model.key: label for label, model in models.items()}
+    label_of = {reference: labels[model.key] for reference, model in named.items()}
     targets = _targets(request, models, label_of)
     objectives = _objectives(request, label_of)
 
     cards = [part.card for model in models.values() for part in model.parts]
     notes = list(dict.fromkeys(note for card in cards for note in card.doubts() + card.notes))
     notes += standing_warnings(models.values())
-    conditions = _conditions(request, models, notes)
-    models = {label: model.under(conditions) for label, model in models.items()}
+    choices = choices_of(request.conditions, models, ConditionReader(store, cards), notes)
+    models = {label: model.under(choices.ranges, choices.samples) for label, model in models.items()}
     shown_units = _shown_units(store, request, models, label_of, notes)
     problem = Problem(
         models={label: model.predictor for label, model in models.items()},
         windows={label: on_scale_of(models[label].card, ends) for label, ends in targets.items()},
-        conditions=conditions,
+        conditions=choices.ranges,
         objective=objectives[0] if len(objectives) == 1 else None,
+        samples=choices.samples,
+        comfort={label: _COMFORT * model.card.half_width for label, model in models.items()},
     )
     _check_free_conditions(request, problem)
 
@@ -67,7 +77,7 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
     measured = already_meeting(
         {label: measurements_of(store, model, rows[label]) for label, model in models.items()},
         {label: closed(ends) for label, ends in targets.items()},
-        {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()},
+        choices.allow,
         objectives,
         lambda polymer: _has_structure(polymer, options, chemistry) and _has_every_kept(polymer, request, chemistry),
     )
@@ -96,6 +106,8 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
         specs=parse_spec(request.spec) if request.spec else [],
         shown_units=shown_units,
         candidates=listed or None,
+        choices=choices,
+        made=_samples_made(rows) if choices.samples and choices.asked else {},
     )
 
 
@@ -150,31 +162,6 @@ def _objectives(request: DesignRequest, label_of: dict[str, str]) -> list[Object
     return list(objectives.values())
 
 
-def _conditions(request: DesignRequest, models: dict[str, Quantity], notes: list[str]) -> dict[str, Window]:
-    """The range of each condition that a model uses. One that is not given takes its median, with a note."""
-    ranges = {condition_name(name, models): Window(*ends) for name, ends in request.conditions.items()}
-    scales: dict[str, set[bool]] = {}
-    for label, model in models.items():
-        for name, card in model.card.conditions.items():
-            if name not in ranges:
-                ranges[name] = Window(card.typical, card.typical)
-                notes.append(
-                    f"The condition {name} is set to {card.typical:g}, the median in training. See `conditions=`."
-                )
-            if card.log and ranges[name].low <= 0:
-                raise PolyseekError(
-                    f"The condition {name} must be above 0: the {label} model takes its logarithm.",
-                    option="conditions",
-                    item=name,
-                )
-            scales.setdefault(name, set()).add(card.log)
-            if len(scales[name]) > 1 and ranges[name].low < ranges[name].high:
-                raise PolyseekError(
-                    f"One model takes the logarithm of {name} and another does not. Give {name} one value."
-                )
-    return ranges
-
-
 def _check_free_conditions(request: DesignRequest, problem: Problem) -> None:
     if not problem.has_free_conditions:
         return
@@ -195,6 +182,13 @@ def _like(request: DesignRequest, library: Library) -> list[GivenPolymer]:
 
 def _training_rows(store: Store, model: Quantity) -> list[TrainingRow]:
     return model.rows if isinstance(model, Ratio) else training_rows(store, model.parts[0])
+
+
+def _samples_made(rows: dict[str, list[TrainingRow]]) -> dict[str, list[Conditions]]:
+    made: dict[str, list[Conditions]] = defaultdict(list)
+    for row in chain.from_iterable(rows.values()):
+        made[row.polymer_id or ""].append(row.conditions)
+    return dict(made)
 
 
 def _known_ids(store: Store, rows: dict[str, list[TrainingRow]]) -> frozenset[str]:

@@ -10,7 +10,8 @@ from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.polymers import polymer_of_monomers, read_each
 from polyseek.etl.workers.parallel import Mapper
 from polyseek.registry.catalogue import standing_warnings
-from polyseek.registry.predict import checked_conditions, choose_models, loaded, predict_given, predict_rows
+from polyseek.registry.conditions import ConditionReader
+from polyseek.registry.predict import choose_models, loaded, predict_given, predict_rows
 from polyseek.schema.records import Prediction
 from polyseek.schema.requests import PredictRequest
 from polyseek.schema.store import Store
@@ -21,13 +22,14 @@ def predict(store: Store, request: PredictRequest, mapper: Mapper | None = None)
     models = choose_models(store, request.models)
     if request.linear:
         models = {label: model.lasso_alone() for label, model in models.items()}
-    conditions, names = checked_conditions(request.conditions, models), stock_names(store)
+    reader = ConditionReader(store, [model.card for model in models.values()])
+    conditions, names = reader.read(request.conditions), stock_names(store)
     given = read_each(request.psmiles, names) + [polymer_of_monomers(text, names) for text in request.monomers]
     found: Iterator[Prediction] = (predict_given(store, each, models, conditions, request.explain) for each in given)
     if request.file:
         work = partial(predict_rows, loaded(models), conditions, request.explain)
         found = chain(found, map_polymers("Predicting", work, Path(request.file).expanduser(), request, names, mapper))
-    warnings = standing_warnings(models.values())
+    warnings = reader.notes + standing_warnings(models.values())
     for prediction in found:
         prediction.warnings += warnings if prediction.predictions else []
         yield prediction

@@ -14,6 +14,7 @@ from polyseek.chem.likeness import molecule_similarities
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.reactions.roles import Role
 from polyseek.chem.recipes.obstacles import obstacle_to, step_of
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import is_one_unit, write_aromatic
 from polyseek.etl.monomers.library import Library
 from polyseek.inference.design.nearest import Nearest
@@ -70,7 +71,7 @@ class Relatives:
         return IsomerResult(count=found.count, exact=found.exact, isomers=list(map(write_aromatic, found.isomers)))
 
     def swaps(
-        self, library: Library, unit: RepeatUnit, route: Route, conditions: Mapping[str, float]
+        self, library: Library, unit: RepeatUnit, route: Route, conditions: Conditions
     ) -> list[tuple[Monomer, list[Swap]]]:
         """Each monomer of a route, with a few that can take its place: from stock, or else registered."""
         step, seen = step_of(tuple(route.smiles)), {polymer_id(unit)}
@@ -89,7 +90,7 @@ class Relatives:
         leaving: str,
         role: Role,
         seen: set[str],
-        conditions: Mapping[str, float],
+        conditions: Conditions,
     ) -> Iterator[Swap]:
         stocked = {block.smiles for block in library.blocks if block.stocks and block.role == role.name}
         others = sorted(stocked | library.registered_in(role).keys())

@@ -1,6 +1,6 @@
 """The user's own candidates, each with all that a search needs to know of it without reading it again."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from polyseek.chem.descriptors.counting import DescriptorSet, count_descriptors,
 from polyseek.chem.descriptors.features import stable_hash
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.etl.files.lists import PolymerRow
-from polyseek.inference.problem import Window
+from polyseek.inference.problem import Problem
 from polyseek.registry.models.interface import Estimator
 
 
@@ -42,7 +42,7 @@ class CandidateList:
 
 
 def list_rows(
-    models: Sequence[Estimator], conditions: Mapping[str, Window], rho: int, rows: Sequence[PolymerRow]
+    models: Sequence[Estimator], problem: Problem, rho: int, rows: Sequence[PolymerRow]
 ) -> list[Listed | str]:
     """Predict a batch of rows. A bad one gives its reason."""
     for model in models:
@@ -50,19 +50,22 @@ def list_rows(
     listed: list[Listed | str] = []
     for psmiles, name, polymer, warnings, *_ in rows:
         if polymer:
-            outlooks = tuple(_outlook(model, polymer, conditions) for model in models)
+            outlooks = tuple(_outlook(model, polymer, problem) for model in models)
             listed.append(Listed(id_of(polymer), psmiles, name, _signature(polymer, rho), outlooks))
         else:
             listed.append(warnings[0])
     return listed
 
 
-def _outlook(model: Estimator, polymer: Polymer, conditions: Mapping[str, Window]) -> Outlook:
-    """The effects of the conditions add up, and each is greatest at an end of its range."""
-    lowest = {name: window.low for name, window in conditions.items()}
-    value = model.value(polymer, lowest)
+def _outlook(model: Estimator, polymer: Polymer, problem: Problem) -> Outlook:
+    """The effects of linear conditions add up, and each is greatest at an end of its range."""
+    lowest = problem.lowest_conditions
     _, half_width = model.on_fitted_scale(model.estimate(polymer, lowest))
-    free = {name: high for name, (low, high) in conditions.items() if low < high}
+    if problem.samples:
+        values = model.values(polymer, problem.samples)
+        return Outlook(min(values), max(values), half_width)
+    value = model.value(polymer, lowest)
+    free = {name: high for name, (low, high) in problem.conditions.items() if low < high}
     effects = [model.value(polymer, {**lowest, name: high}) - value for name, high in free.items()]
     down, up = sum(min(effect, 0) for effect in effects), sum(max(effect, 0) for effect in effects)
     return Outlook(value + down, value + up, half_width)

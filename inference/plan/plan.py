@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,10 +11,12 @@ from polyseek.chem.copolymers.composition import Polymer, as_composition
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import unstable_groups, unstable_groups_named_by
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.etl.monomers.tables import RULES
 from polyseek.etl.polymers import GivenPolymer
 from polyseek.inference.plan.chemistry import Chemistry
 from polyseek.inference.plan.listed import CandidateList
+from polyseek.inference.plan.samples import Choices
 from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends
 from polyseek.inference.problem import Objective, Problem, Window
@@ -28,7 +30,7 @@ from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.requests import DesignRequest
 
 # Raise it when a change to the search makes earlier answers wrong, so that batches answer those requests again.
-_SEARCH_REVISION = 4
+_SEARCH_REVISION = 5
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class Plan:
 
     `rows` are each model's training rows that are one plain unit, and `lent` its lenders' polymers. A lone objective
     is the problem's too. `like` and `specs` are the request's polymers and specification, read.
-    `shown_units` are the user's units, where they differ from the stored ones.
+    `shown_units` are the user's units, where they differ from the stored ones. If the request asks for samples,
+    `made` has those of each known polymer that may be made again in another way.
     """
 
     request: DesignRequest
@@ -55,9 +58,11 @@ class Plan:
     chemistry: Chemistry
     like: list[GivenPolymer]
     specs: list[Specification]
+    choices: Choices
     condition_units: dict[str, str | None] = field(default_factory=dict)
     shown_units: dict[str, str] = field(default_factory=dict)
     candidates: CandidateList | None = None
+    made: Mapping[str, list[Conditions]] = field(default_factory=dict)
 
     @property
     def rho(self) -> int:
@@ -84,6 +89,12 @@ class Plan:
         for model in self.models.values():
             model.predictor.prepare(polymers, with_intervals=True)
 
+    def is_known(self, identity: str, sample: Conditions) -> bool:
+        """Whether the lab has this polymer. With another salt or molar mass than it had, it is a new design."""
+        if identity not in self.made:
+            return identity in self.known_ids
+        return any(self.choices.is_made(sample, measured) for measured in self.made[identity])
+
     def instability(self, unit: RepeatUnit) -> str | None:
         """Why a polymer is unlikely to be stable, unless the user asked for that very group."""
         groups = [group for group in unstable_groups(unit) if group not in self._tolerated_groups]
@@ -101,7 +112,7 @@ class Plan:
         library = self.chemistry.library
         parts = [
             self.request.model_dump() | {"time_limit": self.request.time_limit or SOLVING_SECONDS},
-            sorted(model.model_id for model in self.models.values()),
+            sorted(model.key for model in self.models.values()),
             [given.psmiles for given in self.like],
             self.chemistry.kept,
             [(sorted(bound.compounds), sorted(bound.keys)) for bound in self.chemistry.shares],

@@ -6,7 +6,7 @@ from polyseek.etl.shown_units import ShownUnit
 from polyseek.inference.plan.targets import Ends, closed, in_unit_of
 from polyseek.registry.models.card import QuantityCard
 from polyseek.schema.records.designs import in_words
-from polyseek.schema.requests import amount_and_unit
+from polyseek.schema.requests import amount_and_unit, is_amount
 
 Given = tuple[float | str | None, float | str | None]
 
@@ -39,7 +39,7 @@ def bare_target_notes(label: str, card: QuantityCard, target: Given, of_data: st
 
 
 def _unit_of(target: Given | None) -> str | None:
-    units = (amount_and_unit(end)[1] for end in target or () if isinstance(end, str))
+    units = (amount_and_unit(end)[1] for end in target or () if isinstance(end, str) and is_amount(end))
     return next(filter(None, units), None)
 
 

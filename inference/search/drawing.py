@@ -4,10 +4,11 @@ import math
 import time
 from bisect import insort
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import parse_polymer
 from polyseek.inference.assess import assess
 from polyseek.inference.check.targets import missed_targets
@@ -68,7 +69,7 @@ def search(
     return shortlist.findings([cursor.remainder for cursor in cursors], is_timed_out)
 
 
-def check(psmiles: str, space: Space, problem: Problem, conditions: Mapping[str, float]) -> None:
+def check(psmiles: str, space: Space, problem: Problem, conditions: Conditions) -> None:
     """Read a polymer again from its text, and test it against its space and the targets. A failure is our bug."""
     polymer = parse_polymer(psmiles)
     if faults := [*space.faults(polymer), *missed_targets(polymer, problem, conditions)]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import Polymer, id_of, is_copolymer, system_of
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import write_psmiles
 from polyseek.inference.problem import Objective
 from polyseek.inference.search.proof import Proof, Remainder, conclude
@@ -22,7 +23,7 @@ class Candidate:
 
     polymer: Polymer
     space: Space
-    conditions: Mapping[str, float]
+    conditions: Conditions
     values: Mapping[str, float]
     score: float
 

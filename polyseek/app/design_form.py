@@ -10,13 +10,16 @@ from polyseek.app.jobs.job import Fault
 from polyseek.chem.errors import PolyseekError, about
 from polyseek.report.units import Converter
 from polyseek.schema.options import BATCH_SIZE
+from polyseek.schema.references import property_in, split_names
 from polyseek.schema.requests import DesignRequest, SuggestRequest, amount_and_unit, checked
 from polyseek.workspace.views.champions import Champions
-from polyseek.workspace.views.typed_numbers import amount_in, conditions_in, is_same_unit, number_in, property_name
+from polyseek.workspace.views.condition_fields import conditions_in
+from polyseek.workspace.views.typed_numbers import amount_in, is_same_unit, number_in, property_name
 
 MOST_DESIGNS = 50
 LISTED_ISOMERS = 8
 NEW_PROPERTY = "property"
+_SIDES = ("low", "high")
 GOALS = ("maximize", "minimize")
 _ONE_A_LINE = ("monomers", "avoid", "like", "require", "exclude")
 _PLAIN = ("stock", "copolymer", "space", "count", "time_limit")
@@ -37,10 +40,9 @@ def request_of(form: QueryParams, champions: Champions) -> DesignRequest:
     fields |= {name: text for name in _PLAIN if (text := form.get(name, "").strip())}
     fields |= {name: _lines(form.get(name, "")) for name in _ONE_A_LINE}
     fields |= {goal: [name for name in units if form.get(f"goal:{name}") == goal] for goal in GOALS}
-    fields["targets"] = {name: ends for name, unit in units.items() if any(ends := _target(form, name, unit))}
-    in_use = [*fields["targets"], *fields["maximize"], *fields["minimize"]] or list(units)
-    needed = {condition for name in in_use for condition in champions.models[name].card.conditions}
-    fields["conditions"] = conditions_in(form, {name: champions.condition_units.get(name) for name in sorted(needed)})
+    fields["targets"] = {label: ends for name in units for label, ends in _targets(form, name, units[name], champions)}
+    in_use = [*map(property_in, fields["targets"]), *fields["maximize"], *fields["minimize"]]
+    fields["conditions"] = conditions_in(form, champions.condition_fields(in_use).values())
     fields["fraction"] = _shares(form.get("fraction", ""))
     fields["elements"] = form.get("elements", "").replace(",", " ").split() or None
     if new_property := form.get(NEW_PROPERTY, "").strip():
@@ -69,17 +71,20 @@ def with_its_units(form: QueryParams, converter: Converter) -> QueryParams:
 def fault_of(error: PolyseekError) -> Fault:
     """Put an error beside the field of its option."""
     if error.option in ("targets", "conditions") and error.item:
-        return Fault.of(error, f"{error.option.removesuffix('s')}:{error.item}")
+        return Fault.of(error, f"{error.option.removesuffix('s')}:{property_in(error.item)}")
     return Fault.of(error, error.option if error.option in _FIELDS else None)
 
 
-def form_of(request: DesignRequest, converter: Converter, names: list[str]) -> QueryParams | None:
-    """None if the request has something that the form for these properties lacks."""
+def form_of(request: DesignRequest, champions: Champions) -> QueryParams | None:
+    """None if the request has something that the form for these models lacks."""
+    converter, names, conditions = champions.converter(), champions.models, champions.condition_fields()
     given = request.model_dump(exclude_defaults=True, exclude={"isomers", "seed"})
     on_the_form = {*_ONE_A_LINE, *_PLAIN, *GOALS, "targets", "conditions", "families", "elements", "fraction"}
-    if not on_the_form.issuperset(given) or not {*request.targets, *dict(request.objectives)}.issubset(names):
+    if not on_the_form.issuperset(given) or not set(dict(request.objectives)).issubset(names):
         return None
-    if any(low != high for low, high in request.conditions.values()):
+    if (
+        targets := _target_fields(request, champions, converter)
+    ) is None or not request.conditions.keys() <= conditions.keys():
         return None
     pairs = [(name, _text(given[name])) for name in _PLAIN if name in given]
     pairs += [(name, "\n".join(given[name])) for name in _ONE_A_LINE if name in given]
@@ -88,12 +93,26 @@ def form_of(request: DesignRequest, converter: Converter, names: list[str]) -> Q
     pairs += [("families", family) for family in request.families]
     pairs += [("elements", ", ".join(request.elements))] if request.elements else []
     pairs += [(f"goal:{name}", "maximize" if sign > 0 else "minimize") for name, sign in request.objectives]
-    pairs += [(f"condition:{name}", _text(low)) for name, (low, _) in request.conditions.items()]
-    for name, ends in request.targets.items():
-        for side, end in zip(("low", "high"), ends, strict=True):
-            if end is not None:
-                pairs.append((f"{side}:{name}", _as_shown(end, name, converter)))
-    return QueryParams(pairs)
+    pairs += [(f"condition:{name}", conditions[name].text_of(typed)) for name, typed in request.conditions.items()]
+    return QueryParams([*pairs, *targets.items()])
+
+
+def _target_fields(request: DesignRequest, champions: Champions, converter: Converter) -> dict[str, str] | None:
+    fields: dict[str, str] = {}
+    for label, ends in request.targets.items():
+        if (name := property_in(label)) not in champions.models or "@" in label:
+            return None
+        classes, compound = champions.models[name].card.classes, label.removeprefix(name)[1:-1]
+        if bool(compound) != bool(champions.compound_of(name)) or (classes and not {None, *classes} >= set(ends)):
+            return None
+        if compound:
+            field = f"{'low' if ends[0] == classes[1] else 'high'}:{name}"
+            fields[field] = ", ".join(filter(None, [fields.get(field), compound]))
+        else:
+            for side, end in zip(_SIDES, ends, strict=True):
+                if end is not None:
+                    fields[f"{side}:{name}"] = str(end) if classes else _as_shown(end, name, converter)
+    return fields
 
 
 def words_of(request: DesignRequest) -> list[str]:
@@ -124,7 +143,7 @@ def _words(name: str, value: Any) -> Iterator[str]:
 
 def _text(value: object) -> str:
     if isinstance(value, tuple):
-        return ":".join(map(_text, value))
+        return (":" if len(value) == 2 else ", ").join(map(_text, value))
     return "" if value is None else repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
@@ -133,6 +152,18 @@ def _as_shown(end: float | str, name: str, converter: Converter) -> str:
         return _text(converter.value(name, end))
     amount, unit = amount_and_unit(end)
     return _text(amount) if is_same_unit(unit, converter.symbol(name)) else end
+
+
+def _targets(
+    form: QueryParams, name: str, shown_unit: str | None, champions: Champions
+) -> Iterator[tuple[str, tuple[str | None, str | None]]]:
+    """A yes or no that depends on a solvent has a target for each solvent that is listed."""
+    classes, (low, high) = champions.models[name].card.classes, (form.get(f"{side}:{name}", "") for side in _SIDES)
+    if champions.compound_of(name):
+        for answer, listed in zip(reversed(classes), (low, high), strict=True):
+            yield from ((f"{name}[{compound}]", (answer, answer)) for compound in split_names(listed))
+    elif any(ends := (low or None, high or None) if classes else _target(form, name, shown_unit)):
+        yield name, ends
 
 
 def _target(form: QueryParams, name: str, shown_unit: str | None) -> tuple[str | None, str | None]:

@@ -20,6 +20,7 @@ from polyseek.cli.stages import TerminalMonitor
 from polyseek.cli.wording import document_with_flags, with_flags
 from polyseek.schema import progress, shell
 from polyseek.schema.options import Basis, DecimalMark, ReadOptions, SearchOptions, options_of
+from polyseek.schema.references import outside_brackets
 from polyseek.schema.spool import Spool
 
 if TYPE_CHECKING:
@@ -242,10 +243,11 @@ def named(flag: str, option: str, form: str, read: Callable[[str], object], help
 
     A MONOMER may be SMILES with double bonds, so its value follows the last equals sign.
     """
-    split = str.rpartition if form.startswith("MONOMER") else str.partition
 
     def parse(text: str) -> tuple[str, object]:
-        name, equals, value = (part.strip() for part in split(text, "="))
+        # An equals sign in brackets, as in Tg[Mn=80kg/mol], belongs to the name.
+        place = (outside_brackets(text, "=") or [len(text)])[-1 if form.startswith("MONOMER") else 0]
+        name, equals, value = text[:place].strip(), text[place : place + 1], text[place + 1 :].strip()
         if not name or not (value or ("[=" in form and not equals)):
             raise ValueError
         return name, read(value or name)
@@ -269,18 +271,22 @@ def span(text: str) -> tuple[float | None, float | None]:
 
 
 def target(text: str) -> tuple[str | None, str | None]:
-    """`LOW:HIGH`, of which one may be left out. Each is a number, which a unit may follow."""
-    from polyseek.schema.requests import amount_and_unit
+    """`LOW:HIGH`, of which one may be left out, or one class. An end is a class, or a number with any unit."""
+    from polyseek.schema.requests import is_amount
 
-    low, high = (end.strip() or None for end in text.split(":"))
-    if not [amount_and_unit(end) for end in (low, high) if end]:
+    low, high = (end.strip() or None for end in (text.split(":") if ":" in text or is_amount(text) else [text] * 2))
+    if low is high is None:
         raise ValueError
     return low, high
 
 
-def setting(text: str) -> tuple[float, float]:
+def setting(text: str) -> tuple[float, float] | str:
+    """Anything but a number or a range of two stays text, which only the models can read."""
     low, colon, high = text.partition(":")
-    return float(low), float(high if colon else low)
+    try:
+        return float(low), float(high if colon else low)
+    except ValueError:
+        return text
 
 
 ELEMENTS = Parsed("C,N,O", lambda text: [symbol for symbol in re.split(r"[,\s]+", text) if symbol])

@@ -45,11 +45,11 @@ space_options = options(
         "NAME=LOW:HIGH",
         target,
         "A range for a property or a ratio A/B, such as Tg=150C:170C; one end may be left out. "
-        "NAME@VERSION pins a model.",
+        "A class is a target too, as in soluble[toluene]=yes. NAME@VERSION pins a model.",
     ),
     flag_for(DesignOptions, "maximize", metavar="NAME", multiple=True),
     flag_for(DesignOptions, "minimize", metavar="NAME", multiple=True),
-    named("--condition", "conditions", "NAME=LOW[:HIGH]", setting, help_for(DesignOptions, "conditions")),
+    named("--condition", "conditions", "NAME=VALUE[:HIGH]", setting, help_for(DesignOptions, "conditions")),
     flag_for(DesignOptions, "like", metavar="PSMILES...", multiple=True),
     click.argument("examples", nargs=-1, metavar=""),
     flag_for(DesignOptions, "families", "--family", metavar="NAME", multiple=True),

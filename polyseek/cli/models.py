@@ -67,7 +67,7 @@ def import_model(session: Session, **given: Any) -> None:
     "--monomers", metavar='"A + B"', multiple=True, help="The polymer of these, by SMILES, name or CAS number."
 )
 @click.option("--model", "models", metavar="NAME[@VERSION]", multiple=True, help="Default: every champion.")
-@named("--condition", "conditions", "NAME=VALUE", float, "A measurement condition.")
+@named("--condition", "conditions", "NAME=VALUE", str, "A condition, such as T=25C or solvent=toluene.")
 @click.option("--explain", is_flag=True, help="Show what each fragment contributes.")
 @flag_for(DesignOptions, "linear", is_flag=True)
 @table_options

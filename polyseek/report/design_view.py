@@ -1,11 +1,12 @@
 """A stored design run as a page shows it: in the user's units, and with its plots."""
 
+import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from polyseek.chem.errors import PolyseekError, Remedy
-from polyseek.registry.catalogue import RegisteredModel, labelled, model_by_id
+from polyseek.registry.catalogue import Pin, RegisteredModel, labelled, model_by_id
 from polyseek.report.front import FrontPlot, front_plots
 from polyseek.report.units import Converter
 from polyseek.schema.records import DesignResult, SuggestResult
@@ -41,9 +42,12 @@ def design_view(store: Store, run_id: str | None) -> DesignView | None:
             raise PolyseekError(f"There is no finished design run '{run_id}'.", option="run", remedy=Remedy.LIST_RUNS)
         return None
     stored = (SuggestResult if runs[0]["kind"] == "suggest" else DesignResult).model_validate_json(runs[0]["result"])
-    used = store.rows("SELECT model_id FROM design_models WHERE run_id = ?", runs[0]["run_id"])
-    models = [model_by_id(store, row["model_id"]) for row in used]
-    by_label = labelled(models)
+    used = store.rows("SELECT model_id, pin, pinned FROM design_models WHERE run_id = ?", runs[0]["run_id"])
+    pins = [Pin(row["pin"], json.loads(row["pinned"])) for row in used]
+    by_label = labelled(
+        [replace(model_by_id(store, row["model_id"]), pin=pin) for row, pin in zip(used, pins, strict=True)]
+    )
+    models = list({model.model_id: model for model in by_label.values()}.values())
     stored_units = {label: model.card.unit for label, model in by_label.items()} | stored.units
     converter = Converter(stored_units, stored.shown_units)
     shown = converter.design(stored)

@@ -15,6 +15,7 @@ from polyseek.registry.catalogue import Quantity, RegisteredModel
 from polyseek.registry.ratio import ratio_of
 from polyseek.report.units import Converter
 from polyseek.schema.records import DesignResult, Estimate
+from polyseek.schema.references import parts_of
 from polyseek.schema.store import Store
 
 _MARGIN = 0.05
@@ -116,7 +117,7 @@ def _axis(label: str, estimates: Sequence[Estimate], measured: Sequence[float], 
 
 
 def _model_for(store: Store, label: str, models: Mapping[str, RegisteredModel]) -> Quantity:
-    return models[label] if label in models else ratio_of(store, *(models[part] for part in label.split("/")))
+    return models[label] if label in models else ratio_of(store, *(models[part] for part in parts_of(label)))
 
 
 def _measured(store: Store, model: Quantity) -> dict[str, float]:

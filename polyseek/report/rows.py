@@ -38,6 +38,8 @@ def prediction_row(prediction: Prediction) -> dict[str, Any]:
     for name, estimate in prediction.predictions.items():
         unit = f" ({estimate.unit})" if estimate.unit else ""
         row |= {f"{name}{unit}": estimate.value, f"{name} low{unit}": estimate.low, f"{name} high{unit}": estimate.high}
+        more = {"class": estimate.likeliest, "is for": estimate.sample, "is unlikely because": estimate.unlikely}
+        row |= {f"{name} {what}": text for what, text in more.items() if text}
     for number, share in enumerate(prediction.components, 1):
         row[f"unit {number} mol%"] = round(100 * share.fraction, 9)
         row[f"unit {number} wt%"] = 100 * share.weight_fraction

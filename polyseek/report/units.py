@@ -14,6 +14,7 @@ from polyseek.schema.records import (
     TrackRecord,
     figure,
 )
+from polyseek.schema.references import property_in
 
 _Polymer = TypeVar("_Polymer", bound=Prediction)
 _NUMBER = r"-?\d[\d,]*(?:\.\d+)?(?:e[+-]?\d+)?"
@@ -141,5 +142,5 @@ def predictions_as_written(found: Iterable[Prediction], written: Mapping[str, st
     """Predictions in the units of the data. `written` has them by property."""
     for prediction in found:
         units = {label: estimate.unit for label, estimate in prediction.predictions.items()}
-        wanted = {label: written.get(label) or written.get(label.partition("@")[0], "") for label in units}
+        wanted = {label: written.get(label) or written.get(property_in(label), "") for label in units}
         yield Converter(units, wanted).prediction(prediction)

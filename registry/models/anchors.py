@@ -1,12 +1,13 @@
 """The measured homopolymers on which a copolymer's prediction rests, where there are any."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from statistics import median
 from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import Polymer, heavy_atoms, id_of
 from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import parse_polymer
 from polyseek.registry.models.card import QuantityCard
 
@@ -16,7 +17,7 @@ class Measured(NamedTuple):
 
     polymer_id: str
     psmiles: str
-    conditions: Mapping[str, float]
+    conditions: Conditions
     value: float
 
 
@@ -29,7 +30,7 @@ class Anchors:
         for row in rows:
             self._rows[row.polymer_id].append(row)
 
-    def of(self, homopolymer: Polymer, settings: Mapping[str, float]) -> float | None:
+    def of(self, homopolymer: Polymer, settings: Conditions) -> float | None:
         """Its measured value on the fitted scale. `settings` has a value for each of the model's conditions."""
         rows = self._rows.get(id_of(homopolymer), []) if self._rows else []
         values = [

@@ -1,6 +1,6 @@
 """Write and read the parts of a refinement as named NumPy arrays, without a pickle.
 
-Format 2 has the arrays of the plain process. Format 3 adds the others under prefixes, where a model has them.
+Format 2 has the arrays of the plain process. Later ones add the others under prefixes, where a model has them.
 """
 
 import io

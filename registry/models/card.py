@@ -3,11 +3,12 @@
 import builtins
 import json
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from polyseek.chem.descriptors import keys
@@ -17,11 +18,16 @@ from polyseek.chem.descriptors.names import element_name, readable
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.graph.unit import HYDROGEN, Element
 from polyseek.chem.linear import ConditionTerm, LinearModel
+from polyseek.chem.samples.conditions import Conditions, Setting
+from polyseek.registry.models.samples import classes
+from polyseek.registry.models.samples.card import SampleCard
+from polyseek.registry.models.samples.variables import Variable
 from polyseek.schema.requests import Recipe
 
-FORMAT = 3
+FORMAT = 4
 MIN_POLYMERS = 10
 RELIABLE_R2 = 0.5
+_RELIABLE_R2_OF_CLASSES = 0.2  # Even a perfect probability is far from each single yes or no.
 _FRAGMENTS = (Kind.FRINGE, Kind.EDGE, Kind.LINK_EDGE, Kind.LEAF, Kind.CONNECTING)
 _NAMED_FRAGMENTS = 4
 _FLATTERED = (
@@ -76,17 +82,26 @@ class TrainingRow(BaseModel):
     """`predicted` comes from the other folds, and so does `linear_predicted`, the value of the Lasso alone.
 
     `measured` has the results behind the `value`, as they were stored. The models of earlier releases lack it.
+    The `qualifier` is that of a result. In a model of samples, `sample_part` is what the conditions add to the
+    polymer's level, on the fitted scale.
     """
 
     polymer_id: str | None
     name: str | None
     psmiles: str | None
-    conditions: dict[str, float]
+    conditions: dict[str, Setting]
     value: float
     predicted: float
     fold: int
     linear_predicted: float | None = None
     measured: list[float] | None = None
+    qualifier: str = "="
+    sample_part: float = 0.0
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether the true value only lies beyond this one."""
+        return self.qualifier in ("<", ">")
 
 
 class QuantityCard(BaseModel):
@@ -95,6 +110,9 @@ class QuantityCard(BaseModel):
     Weights, intercept and `half_width` are on the fitted scale: log10 of the value if `log_scale`. `half_width` is
     that of the linear part's interval. `largest` is the most that training had of each descriptor count, by name.
     Unless it `learns_copolymers`, a model predicts them by a mixing rule.
+
+    A model has linear `conditions` or else `variables`. One with `classes` is fitted on a hidden scale, which the
+    `thresholds` divide among them.
     """
 
     property: str
@@ -109,6 +127,9 @@ class QuantityCard(BaseModel):
     largest: dict[str, int]
     measured_range: tuple[float, float] | None = None
     learns_copolymers: bool = False
+    variables: list[Variable] = []
+    classes: list[str] = []
+    thresholds: list[float] = []
 
     @cached_property
     def linear(self) -> LinearModel:
@@ -125,12 +146,16 @@ class QuantityCard(BaseModel):
         return {key.subject for key in self.seen if isinstance(key.subject, Element)} | {HYDROGEN}
 
     @builtins.property
+    def condition_names(self) -> list[str]:
+        return [*self.conditions, *(variable.name for variable in self.variables)]
+
+    @builtins.property
     def scale(self) -> float:
         """The size of a large difference, on the fitted scale."""
         low, high = map(self.to_model_scale, self.measured_range or (1.0, 1.0))
         return (high - low) or self.half_width or abs(self.intercept) or 1.0
 
-    def steps(self, conditions: Mapping[str, float]) -> dict[str, float]:
+    def steps(self, conditions: Conditions) -> dict[str, float]:
         """How far each condition lies from its typical value, on the scale on which it was fitted."""
         terms = self.linear.conditions
         return {
@@ -139,12 +164,18 @@ class QuantityCard(BaseModel):
         }
 
     def to_model_scale(self, value: float) -> float:
+        if self.classes:
+            return classes.hidden_at(value, self.thresholds) if math.isfinite(value) else value
         if not self.log_scale:
             return value
         return math.log10(value) if value > 0 else -math.inf
 
     def from_model_scale(self, value: float) -> float:
-        return 10 ** min(value, 300) if self.log_scale else value
+        return classes.expected_class(value, self.thresholds) if self.classes else self.as_term(value)
+
+    def as_term(self, amount: float) -> float:
+        """A part of a prediction, as it is shown: a factor on a log scale, and otherwise as it is."""
+        return 10 ** min(amount, 300) if self.log_scale else amount
 
     def with_unit(self, value: float) -> str:
         return f"{value:.4g} {self.unit}" if self.unit else f"{value:.4g}"
@@ -181,6 +212,7 @@ class ModelCard(QuantityCard):
     lent_largest: dict[str, int] = {}
     offered: list[str] = []
     blind_lenders: bool = False
+    samples: SampleCard | None = None
 
     @classmethod
     def from_json(cls, text: str) -> "ModelCard":
@@ -207,8 +239,11 @@ class ModelCard(QuantityCard):
 
     @builtins.property
     def anchors_copolymers(self) -> bool:
-        """Whether a copolymer rests on measured homopolymers. A model of an earlier release predicts as it did."""
-        return self.format >= 3
+        """Whether a copolymer rests on measured homopolymers. A model of an earlier release predicts as it did.
+
+        One with variables or classes knows its measured homopolymers already, at whatever conditions are asked for.
+        """
+        return self.format >= 3 and not self.variables and not self.classes
 
     @builtins.property
     def has_flattered_score(self) -> bool:
@@ -217,7 +252,7 @@ class ModelCard(QuantityCard):
 
     @builtins.property
     def learner(self) -> Literal["lasso", "refined"]:
-        return "refined" if self.refinement and self.refinement.bound else "lasso"
+        return "refined" if self.samples or (self.refinement and self.refinement.bound) else "lasso"
 
     @builtins.property
     def linear_r2(self) -> float:
@@ -233,15 +268,26 @@ class ModelCard(QuantityCard):
             "new_chemistry_r2": self.refinement.linear_new_chemistry_r2,
             "new_chemistry_mae": self.refinement.linear_new_chemistry_mae,
         }
-        return self.model_copy(update={**scores, "refinement": None})
+        return self.model_copy(update={**scores, "refinement": None, "samples": None, "variables": []})
 
     def doubts(self) -> list[str]:
         """What holds for every use of this model."""
-        if self.grouped_r2 >= RELIABLE_R2:
+        if self.grouped_r2 >= self._reliable_r2:
             return []
-        return [f"The {self.property} model is unreliable: its R² on held-out polymers is {self.grouped_r2:.2f}."]
+        unreliable = "unreliable for new polymers" if self.is_reliable_for_samples else "unreliable"
+        return [f"The {self.property} model is {unreliable}: its R² on held-out polymers is {self.grouped_r2:.2f}."]
 
-    def warnings(self, counts: Amounts, conditions: Mapping[str, float]) -> list[str]:
+    @builtins.property
+    def is_reliable_for_samples(self) -> bool:
+        """Whether it predicts new samples of its own polymers well."""
+        score = self.samples and (self.samples.scores.new_compound or self.samples.scores.new_sample)
+        return bool(score and score.r2 >= self._reliable_r2)
+
+    @builtins.property
+    def _reliable_r2(self) -> float:
+        return _RELIABLE_R2_OF_CLASSES if self.classes else RELIABLE_R2
+
+    def warnings(self, counts: Amounts, conditions: Conditions) -> list[str]:
         """The doubts, and what this polymer and these conditions have that training did not."""
         model, found = f"The {self.property} model", self.doubts()
         if new := sorted({key.subject for key in counts if isinstance(key.subject, Element)} - self.elements):
@@ -258,7 +304,7 @@ class ModelCard(QuantityCard):
         for name, card in self.conditions.items():
             if name not in conditions:
                 found.append(f"{model} needs the condition {name}; it used {card.typical:g}, the median in training.")
-            elif not card.low <= conditions[name] <= card.high:
+            elif not card.low <= float(conditions[name]) <= card.high:
                 found.append(
                     f"{model} saw the condition {name} from {card.low:g} to {card.high:g}, not {conditions[name]:g}."
                 )
@@ -272,11 +318,19 @@ class ModelCard(QuantityCard):
         return set(map(self._as_modelled, self.seen))
 
 
+class HeldOutValues(NamedTuple):
+    """On the fitted scale, with a row for the ordinary folds and one for those of clusters, and a column per row."""
+
+    whole: NDArray[np.float64]
+    linear: NDArray[np.float64]
+
+
 @dataclass(frozen=True)
 class Fitted:
     """A model that is ready to be registered. `search` has a row for each descriptor set and penalty that was tried.
 
     A refinement comes as its file, with the held-out predictions of the Lasso alone for comparison.
+    `held_out` is what the scores were worked out from.
     """
 
     card: ModelCard
@@ -284,3 +338,4 @@ class Fitted:
     search: list[dict[str, str | float]] = field(default_factory=list)
     refinement: bytes | None = None
     lasso_rows: list[TrainingRow] = field(default_factory=list)
+    held_out: HeldOutValues | None = None

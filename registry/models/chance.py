@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 DEGREES_OF_FREEDOM = 4
 T_AT_90_PERCENT = 2.1318468
+NORMAL_AT_90_PERCENT = 1.6448536
 
 
 def chance_inside(values: ArrayLike, half_widths: ArrayLike, low: float, high: float) -> NDArray[np.float64]:

@@ -1,5 +1,6 @@
 """What prediction and design need of a model. A registered one provides it, and so does the ratio of two."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 
@@ -7,8 +8,9 @@ from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.linear import LinearModel
 from polyseek.chem.model import Corrections
 from polyseek.chem.profiles import Profile
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.registry.models.card import QuantityCard
-from polyseek.registry.models.chance import chance_inside
+from polyseek.registry.models.chance import T_AT_90_PERCENT, chance_inside
 from polyseek.schema.records import Estimate
 
 # The lowest and the highest value of each condition.
@@ -39,7 +41,7 @@ class Estimator(ABC):
 
     @property
     @abstractmethod
-    def lowest_conditions(self) -> Mapping[str, float]:
+    def lowest_conditions(self) -> Conditions:
         """The conditions that `correction` is for."""
 
     @abstractmethod
@@ -52,7 +54,7 @@ class Estimator(ABC):
         """How far a copolymer's prediction can lie from the mixing rule's mean of each `unit_value`."""
 
     @abstractmethod
-    def unit_value(self, homopolymer: Polymer, conditions: Mapping[str, float]) -> float:
+    def unit_value(self, homopolymer: Polymer, conditions: Conditions) -> float:
         """What a unit brings to a copolymer: its homopolymer's measured value, or else the prediction."""
 
     @property
@@ -74,22 +76,33 @@ class Estimator(ABC):
         """What is added to the linear part of homopolymers that are known by their profiles and heavy atoms."""
 
     @abstractmethod
-    def value(self, polymer: Polymer, conditions: Mapping[str, float]) -> float:
+    def value(self, polymer: Polymer, conditions: Conditions) -> float:
         """The prediction on the fitted scale."""
 
+    def values(self, polymer: Polymer, samples: Sequence[Conditions]) -> list[float]:
+        """The `value` for each of several samples."""
+        return [self.value(polymer, sample) for sample in samples]
+
+    def reason_for_none(self, polymer: Polymer, conditions: Conditions) -> str | None:
+        """Why a sample is unlikely to have the property at all, as an amorphous one has no melting point."""
+        return None
+
     @abstractmethod
-    def estimate(self, polymer: Polymer, conditions: Mapping[str, float], explain: bool = False) -> Estimate:
+    def estimate(self, polymer: Polymer, conditions: Conditions, explain: bool = False) -> Estimate:
         """The prediction with its interval, in the quantity's unit."""
 
     @abstractmethod
-    def warnings(self, polymer: Polymer, conditions: Mapping[str, float], estimate: Estimate) -> list[str]:
+    def warnings(self, polymer: Polymer, conditions: Conditions, estimate: Estimate) -> list[str]:
         """The reasons to doubt an estimate."""
 
     def chance(self, estimate: Estimate, low: float, high: float) -> float:
         """The probability that the true value lies in a window on the fitted scale."""
+        if estimate.probabilities:
+            least, most = (round(self.card.from_model_scale(end), 9) for end in (low, high))
+            return math.fsum(list(estimate.probabilities.values())[math.ceil(least) : math.floor(most) + 1])
         return float(chance_inside(*self.on_fitted_scale(estimate), low, high))
 
     def on_fitted_scale(self, estimate: Estimate) -> tuple[float, float]:
-        """An estimate's value, and half the width of its interval."""
+        """An estimate's value, and half the width of its interval. For classes, that is the one of their scale."""
         middle = self.card.to_model_scale(estimate.value)
-        return middle, self.card.to_model_scale(estimate.high) - middle
+        return middle, T_AT_90_PERCENT if self.card.classes else self.card.to_model_scale(estimate.high) - middle

@@ -15,12 +15,16 @@ from polyseek.chem.descriptors.names import readable
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.model import Corrections
 from polyseek.chem.profiles import Profile
+from polyseek.chem.samples.conditions import Conditions, Setting
 from polyseek.chem.smiles import write_aromatic
 from polyseek.registry.models.anchors import Anchors, Measured
-from polyseek.registry.models.card import ModelCard
+from polyseek.registry.models.card import ModelCard, RefinementCard
 from polyseek.registry.models.interface import Estimator, Ranges
 from polyseek.registry.models.mixing import mixing_basis, mixing_weight
 from polyseek.registry.models.readings import Readings, descriptors_for
+from polyseek.registry.models.samples.card import NoveltyCard
+from polyseek.registry.models.samples.classes import probabilities
+from polyseek.registry.models.samples.crystals import TOO_IRREGULAR, is_irregular, needs_crystals
 from polyseek.schema.library import lenders_in_words
 from polyseek.schema.records import Contribution, Estimate, Neighbour
 
@@ -68,7 +72,7 @@ class Predictor(Estimator):
         return self._correction_at(polymer, self.lowest_conditions)
 
     @cached_property
-    def lowest_conditions(self) -> Mapping[str, float]:
+    def lowest_conditions(self) -> Conditions:
         return self._at_end(0)
 
     def slopes(self, polymer: Polymer) -> Mapping[str, float]:
@@ -118,7 +122,7 @@ class Predictor(Estimator):
         of_joints = [abs(w) for key, w in self.linear.weights.items() if key.kind in (Kind.EDGE, Kind.LINK_EDGE)]
         return max(2 * self.bound + 4 * max(of_joints, default=0), math.ulp(0))
 
-    def unit_value(self, homopolymer: Polymer, conditions: Mapping[str, float]) -> float:
+    def unit_value(self, homopolymer: Polymer, conditions: Conditions) -> float:
         measured = self._anchors.of(homopolymer, self._settings(conditions))
         return self.value(homopolymer, conditions) if measured is None else measured
 
@@ -133,7 +137,7 @@ class Predictor(Estimator):
                 [part for polymer in polymers for part in self._learnt_parts(polymer)], with_intervals
             )
 
-    def value(self, polymer: Polymer, conditions: Mapping[str, float]) -> float:
+    def value(self, polymer: Polymer, conditions: Conditions) -> float:
         """The prediction on the fitted scale. A condition that is not given takes its median in training."""
         if parts := self._mixed_from(polymer, conditions):
             return math.fsum(share * value for _, share, value in parts)
@@ -141,22 +145,26 @@ class Predictor(Estimator):
         learnt = self.linear.predict(counts, settings) + self._correction_at(polymer, settings)
         return learnt + self._pull_of_measurements(polymer, settings)
 
-    def estimate(self, polymer: Polymer, conditions: Mapping[str, float], explain: bool = False) -> Estimate:
+    def estimate(self, polymer: Polymer, conditions: Conditions, explain: bool = False) -> Estimate:
         """The prediction with its interval, in the property's unit."""
         self.prepare([polymer], with_intervals=True)
         card, middle = self.card, self.value(polymer, conditions)
         parts = self._mixed_from(polymer, conditions)
         half_width = sum(
-            share * self._half_width(part, value) for part, share, value in parts or [(polymer, 1, middle)]
+            share * self._half_width(part, value, conditions) for part, share, value in parts or [(polymer, 1, middle)]
         )
         low, value, high = (card.from_model_scale(middle + side * half_width) for side in (-1, 0, 1))
         estimate = Estimate(value=value, low=low, high=high, unit=card.unit, log_scale=card.log_scale)
+        estimate.conditions = self._settings(conditions)
+        estimate.unlikely = self.reason_for_none(polymer, conditions)
+        if card.classes:
+            estimate.probabilities = dict(zip(card.classes, probabilities(middle, card.thresholds), strict=True))
         if explain and parts:
             estimate.contributions = [
                 Contribution(
                     name=f"{share:.1%} of the homopolymer {write_aromatic(part)}",
                     value=card.from_model_scale(value),
-                    contribution=card.from_model_scale(share * value),
+                    contribution=card.as_term(share * value),
                 )
                 for part, share, value in parts
             ]
@@ -165,10 +173,17 @@ class Predictor(Estimator):
             estimate.contributions = self._contributions(polymer, counts, self._settings(conditions))
         return estimate
 
-    def warnings(self, polymer: Polymer, conditions: Mapping[str, float], estimate: Estimate) -> list[str]:
+    def reason_for_none(self, polymer: Polymer, conditions: Conditions) -> str | None:
+        """A model of an earlier release answers as it did."""
+        card = self.card
+        is_amorphous = card.format >= 4 and is_irregular(polymer, conditions)
+        return TOO_IRREGULAR if is_amorphous and needs_crystals(card.property, card.unit) else None
+
+    def warnings(self, polymer: Polymer, conditions: Conditions, estimate: Estimate) -> list[str]:
         card, parts = self.card, self._mixed_from(polymer, conditions)
         polymers = [part for part, _, _ in parts] or [polymer]
         found = [mixing_basis(card)] if parts else []
+        found += [f"It is unlikely to have a {card.property}: {estimate.unlikely}."] if estimate.unlikely else []
         found += [text for part in polymers for text in card.warnings(descriptors_for(part, card.rho), conditions)]
         if card.measured_range and not card.measured_range[0] <= estimate.value <= card.measured_range[1]:
             low, high = card.measured_range
@@ -202,13 +217,13 @@ class Predictor(Estimator):
         bound = self._level_bound
         return min(max(self._disagreement(polymer), -bound), bound) if bound else 0.0
 
-    def _correction_at(self, polymer: Polymer, settings: Mapping[str, float]) -> float:
+    def _correction_at(self, polymer: Polymer, settings: Conditions) -> float:
         if not (slopes := self.slopes(polymer)):
             return self._level_correction(polymer)
         steps = self.card.steps(settings)
         return self._level_correction(polymer) + math.fsum(slope * steps[name] for name, slope in slopes.items())
 
-    def _at_end(self, end: int) -> dict[str, float]:
+    def _at_end(self, end: int) -> Conditions:
         """The conditions at the lower ends of their ranges, or at the upper."""
         return self._settings({name: ends[end] for name, ends in self._ranges.items()})
 
@@ -218,16 +233,16 @@ class Predictor(Estimator):
             return [component.homopolymer for component in polymer.components]
         return [polymer]
 
-    def _settings(self, conditions: Mapping[str, float]) -> dict[str, float]:
+    def _settings(self, conditions: Conditions) -> dict[str, Setting]:
         settings = {name: conditions.get(name, term.typical) for name, term in self.card.conditions.items()}
         for name, term in self.card.conditions.items():
-            if term.log and settings[name] <= 0:
+            if term.log and float(settings[name]) <= 0:
                 raise PolyseekError(
                     f"The condition {name} must be above 0: the {self.card.property} model takes its logarithm."
                 )
         return settings
 
-    def _mixed_from(self, polymer: Polymer, conditions: Mapping[str, float]) -> list[tuple[Polymer, float, float]]:
+    def _mixed_from(self, polymer: Polymer, conditions: Conditions) -> list[tuple[Polymer, float, float]]:
         """Each homopolymer with its share and its value, if the polymer is predicted by a mixing rule."""
         if not (isinstance(polymer, Composition) and is_copolymer(polymer)) or self.card.learns_copolymers:
             return []
@@ -239,7 +254,7 @@ class Predictor(Estimator):
         ]
         return list(zip(homopolymers, normalised(weights), values, strict=True))
 
-    def _pull_of_measurements(self, polymer: Polymer, settings: Mapping[str, float]) -> float:
+    def _pull_of_measurements(self, polymer: Polymer, settings: Conditions) -> float:
         """What the model misses of a copolymer's measured homopolymers, each by its share of the chain."""
         if not (isinstance(polymer, Composition) and is_copolymer(polymer)):
             return 0.0
@@ -264,22 +279,24 @@ class Predictor(Estimator):
         assert self._readings
         return self._readings.surroundings(polymer)
 
-    def _half_width(self, polymer: Polymer, value: float) -> float:
-        """What the bound cuts off the correction is doubt too, and so is going beyond all that was measured."""
+    def _half_width(self, polymer: Polymer, value: float, conditions: Conditions) -> float:
+        """What the bound cuts off the correction is doubt too."""
         if not (self._refinement and self.card.refinement):
             return self.card.half_width
         deviation = self._surroundings(polymer).deviation * self._size(polymer)
         cut_off = self._disagreement(polymer) - self._level_correction(polymer)
+        return self._calibrated(self.card.refinement, math.hypot(deviation, cut_off), value)
+
+    def _calibrated(self, calibration: RefinementCard | NoveltyCard, spread: float, value: float) -> float:
+        """Half the width of an interval. Going beyond all that was measured widens it."""
         low, high = map(self.card.to_model_scale, self.card.measured_range or (-math.inf, math.inf))
         # The sizes of units differ without limit, so a molar value beyond the range says little.
         beyond = max(low - value, value - high, 0) if self.card.descriptors is DescriptorSet.PER_ATOM else 0
-        calibrated = self.card.refinement.interval_factor * math.hypot(
-            deviation, cut_off, self.card.refinement.least_spread
-        )
-        calibrated *= _interpolated(self.card.refinement.widening, value)
+        calibrated = calibration.interval_factor * math.hypot(spread, calibration.least_spread)
+        calibrated *= _interpolated(calibration.widening, value)
         return math.hypot(calibrated, EXTRAPOLATION_DOUBT * beyond)
 
-    def _contributions(self, polymer: Polymer, counts: Amounts, settings: Mapping[str, float]) -> list[Contribution]:
+    def _contributions(self, polymer: Polymer, counts: Amounts, settings: Conditions) -> list[Contribution]:
         values = descriptor_values(counts, self.card.descriptors)
         terms = [
             Contribution(name=readable(key), descriptor=str(key), value=values[key], contribution=term)
@@ -288,27 +305,46 @@ class Predictor(Estimator):
         for name, term in self.linear.conditions.items():
             amount = term.weight * term.scaled(settings[name])
             amount += self.slopes(polymer).get(name, 0.0) * self.card.steps(settings)[name]
-            terms.append(Contribution(name=f"condition {name}", value=settings[name], contribution=amount))
+            terms.append(Contribution(name=f"condition {name}", value=float(settings[name]), contribution=amount))
         terms.sort(key=lambda term: (-abs(term.contribution), term.name))
         leading = [Contribution(name="baseline", contribution=self.card.intercept)]
-        if self._level_bound:
-            leading.append(self._refinement_term(polymer))
+        if self._level_bound or self.card.samples:
+            leading.append(self._refinement_term(polymer, settings))
         if pull := self._pull_of_measurements(polymer, settings):
             leading.append(Contribution(name="measured homopolymers of its units", contribution=pull))
         return [
-            term.model_copy(update={"contribution": self.card.from_model_scale(term.contribution)})
-            for term in leading + terms
+            term.model_copy(update={"contribution": self.card.as_term(term.contribution)}) for term in leading + terms
         ]
 
-    def _refinement_term(self, polymer: Polymer) -> Contribution:
+    def _refined_by(self, polymer: Polymer, settings: Conditions) -> float:
+        """The part of the correction that is put down to similar polymers."""
+        return self._level_correction(polymer)
+
+    def _refinement_term(self, polymer: Polymer, settings: Conditions) -> Contribution:
         around = self._surroundings(polymer)
         nearest = zip(around.nearest[:NAMED_POLYMERS], around.similarities, strict=False)
         polymers = [Neighbour(**known._asdict(), similarity=similarity) for known, similarity in nearest]
         names = "; ".join(f"{known.name or known.psmiles} ({self.card.with_unit(known.value)})" for known in polymers)
         if self.card.borrowed:
             names += f"; and from {lenders_in_words([lender.property for lender in self.card.borrowed])}"
-        correction = self._level_correction(polymer)
+        correction = self._refined_by(polymer, settings)
         return Contribution(name=f"refinement, from {names}", contribution=correction, polymers=polymers)
+
+
+def predictor_of(
+    card: ModelCard,
+    refinement: "Refinement | None",
+    measured: Iterable[Measured] = (),
+    ranges: Ranges | None = None,
+    samples: Sequence[Conditions] = (),
+    pinned: Conditions | None = None,
+) -> Predictor:
+    """Linear conditions may lie anywhere in their `ranges`, and variables are those of one of the `samples`."""
+    if not (card.samples and refinement):
+        return Predictor(card, refinement, ranges, measured)
+    from polyseek.registry.models.samples.predictor import SamplePredictor
+
+    return SamplePredictor(card, refinement, measured, samples, pinned)
 
 
 def _interpolated(points: Sequence[tuple[float, float]], value: float) -> float:

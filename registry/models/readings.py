@@ -29,7 +29,7 @@ _STEP = 2.0**-31
 
 # Several models share these.
 descriptors_for = lru_cache(maxsize=1 << 11)(descriptors_of)
-_profile_of = lru_cache(maxsize=1 << 11)(profile_of)
+profile_for = lru_cache(maxsize=1 << 11)(profile_of)
 
 
 @dataclass
@@ -123,7 +123,7 @@ class Readings:
 
     def _entry(self, polymer: Polymer) -> _Entry:
         if not (entry := self._by_polymer.get(polymer)):
-            profile = _profile_of(polymer, self._card.rho, bool(self._refinement.traits))
+            profile = profile_for(polymer, self._card.rho, bool(self._refinement.traits))
             contents = profile.keys.tobytes() + profile.amounts.tobytes(), profile.physics
             entry = self._by_polymer[polymer] = self._by_profile.setdefault(contents, _Entry(profile))
         return entry

@@ -12,6 +12,8 @@ from polyseek.chem.profiles import Profile, physics_of
 from polyseek.registry.models import archive
 from polyseek.registry.models.kernel import Array, Indices, Kernel, Polymers, deviations_given, similarities
 from polyseek.registry.models.lenders import Lenders, Lent, Loan
+from polyseek.registry.models.samples.existence import Existence
+from polyseek.registry.models.samples.process import SampleProcess
 from polyseek.registry.models.traits import TraitKernel, TraitTerm
 
 NEAREST = 32
@@ -53,6 +55,8 @@ class Refinement:
     descriptors have `slopes` of their own, and `kernel` and `trait_kernel` are the average kernel, for deviations.
 
     `condition_weights` has a column for each condition whose effect depends on the polymer.
+
+    In a model of `samples`, all that is about the polymers' levels.
     """
 
     vocabulary: Indices
@@ -67,6 +71,8 @@ class Refinement:
     trait_kernel: TraitKernel | None = None
     lenders: Lenders | None = None
     condition_weights: Array | None = None
+    samples: SampleProcess | None = None
+    existence: Existence | None = None
 
     def means(self, profiles: Sequence[Profile]) -> Array:
         """The process's mean for any number of polymers. If it has `traits`, the profiles need their physics."""
@@ -103,6 +109,10 @@ class Refinement:
             arrays |= archive.under("lenders", archive.lender_arrays(self.lenders))
         if self.condition_weights is not None:
             arrays["condition_weights"] = self.condition_weights
+        if self.samples:
+            arrays |= archive.under("samples", self.samples.arrays())
+        if self.existence:
+            arrays |= archive.under("existence", self.existence.arrays())
         return archive.write_arrays(arrays)
 
     @classmethod
@@ -110,6 +120,7 @@ class Refinement:
         arrays = archive.read_arrays(data)
         linear_weight, noise, offset, signal = arrays["scalars"].tolist()
         trait_kernel, lenders = archive.part("trait_kernel", arrays), archive.part("lenders", arrays)
+        samples, existence = archive.part("samples", arrays), archive.part("existence", arrays)
         return cls(
             *archive.read_basis(arrays),
             measured=[Measured(*fields) for fields in json.loads(arrays["measured"].tobytes())],
@@ -122,6 +133,8 @@ class Refinement:
             trait_kernel=TraitKernel(**trait_kernel) if trait_kernel else None,
             lenders=archive.read_lenders(lenders) if lenders else None,
             condition_weights=arrays.get("condition_weights"),
+            samples=SampleProcess.from_arrays(samples) if samples else None,
+            existence=Existence.from_arrays(existence) if existence else None,
         )
 
     def _read(self, profiles: Sequence[Profile], with_surroundings: bool) -> list[Reading]:

@@ -19,6 +19,7 @@ def png_of(figure: Figure) -> bytes:
 
 
 def parity_png(card: ModelCard, rows: Sequence[TrainingRow]) -> bytes:
+    rows = [row for row in rows if not row.is_bound] or rows
     measured, predicted = [row.value for row in rows], [row.predicted for row in rows]
     figure = Figure(figsize=(3.8, 3.8), dpi=160, layout="constrained")
     axes = figure.add_subplot()

@@ -52,7 +52,7 @@ class Lender:
         """
         found = defaultdict(list)
         for row, size in zip(self.rows, self._sizes, strict=True):
-            of_conditions = self.card.linear.condition_part(row.conditions)
+            of_conditions = self.card.linear.condition_part(row.conditions) + row.sample_part
             linear = row.predicted if row.linear_predicted is None else row.linear_predicted
             found[row.polymer_id].append(
                 [(self.card.to_model_scale(value) - of_conditions) / size for value in (row.predicted, linear)]
@@ -67,7 +67,7 @@ class Lender:
         """For each training polymer, its measured value in the terms in which the model lends."""
         found = defaultdict(list)
         for row, size in zip(self.rows, self._sizes, strict=True):
-            of_conditions = self.card.linear.condition_part(row.conditions)
+            of_conditions = self.card.linear.condition_part(row.conditions) + row.sample_part
             found[row.polymer_id].append((self.card.to_model_scale(row.value) - of_conditions) / size)
         return {polymer: fmean(values) for polymer, values in found.items()}
 
@@ -87,7 +87,7 @@ class Lender:
     @cached_property
     def copy(self) -> Lenders:
         """What a borrower keeps of it."""
-        if self.refinement and self.card.learner == "refined":
+        if self.refinement and self.card.refinement and self.card.refinement.bound:
             return self.refinement.as_lender(self.model_id)
         slopes = {key_of(key): weight * divisor_of(key) for key, weight in self.weights.items()}
         intercept, slopes[key_of(keys.HEAVY_ATOMS)] = self.weights[keys.HEAVY_ATOMS], 0.0

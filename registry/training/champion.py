@@ -39,7 +39,7 @@ def decide(store: Store, dataset: Dataset, new: Fitted, champion: RegisteredMode
     scores = f"R² {card.grouped_r2:.3f} against {theirs:.3f} for the recipe of {rival} on the same folds"
     if card.grouped_r2 < theirs - 1e-9:
         return Decision(False, f"Not champion: {scores}.")
-    if card.unit == champion.card.unit and (doubt := file_in_wrong_unit(store, champion)):
+    if card.unit == champion.card.unit and not card.classes and (doubt := file_in_wrong_unit(store, champion)):
         return Decision(False, f"Not champion: {doubt}. Correct the file, or promote this version if it is right.")
     before, after, polymers = _on_shared_polymers(store, new, champion)
     if after < before - TOLERATED_FALL and 1 - after > (1 - before) * handicap(polymers) ** 2:
@@ -63,6 +63,8 @@ def _score_of_recipe(store: Store, champion: ModelCard, dataset: Dataset, new: M
             return new.lasso_alone().grouped_r2
         if learner == "auto" and new.refinement and rival.borrow == new.recipe.borrow:
             return new.grouped_r2
+    if dataset.table and not rival.refines:
+        return new.lasso_alone().grouped_r2
     same_rows = dataset if rival.rho == new.rho else with_rho(dataset, rival.rho)
     try:
         offer = offer_for(store, same_rows, rival)
@@ -77,9 +79,9 @@ def _on_shared_polymers(store: Store, new: Fitted, champion: RegisteredModel) ->
     Their two R² are followed by the number of polymers.
     """
     earlier = {(row.polymer_id, str(row.conditions)): row.predicted for row in training_rows(store, champion)}
-    rows = [row for row in new.rows if (row.polymer_id, str(row.conditions)) in earlier]
+    rows = [row for row in new.rows if (row.polymer_id, str(row.conditions)) in earlier and not row.is_bound]
     shared = [(row.value, earlier[row.polymer_id, str(row.conditions)], row.predicted) for row in rows]
-    if len(shared) < MIN_POLYMERS or new.card.unit != champion.card.unit:
+    if len(shared) < MIN_POLYMERS or (new.card.unit, new.card.classes) != (champion.card.unit, champion.card.classes):
         return 0.0, 0.0, 1
     columns = np.array(shared).T
     truth, before, after = np.log10(np.maximum(columns, columns[0].min() / 10)) if new.card.log_scale else columns

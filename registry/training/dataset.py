@@ -23,10 +23,11 @@ from polyseek.chem.graph.unit import Element
 from polyseek.chem.smiles import has_fractions, parse_polymer
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.etl.files.numbers import spans_decades
-from polyseek.registry.catalogue import fingerprint_of, observations_of, property_row
+from polyseek.registry.catalogue import fingerprint_of, property_row, results_of
 from polyseek.registry.models.card import MIN_POLYMERS
 from polyseek.registry.training.clusters import cluster_folds
 from polyseek.registry.training.folds import MIN_GROUPS, Folds, assign_folds, groups_of
+from polyseek.registry.training.samples.table import NUMBERS, SampleTable, sample_table
 from polyseek.registry.training.scores import weights_of
 from polyseek.schema.requests import Recipe
 from polyseek.schema.store import Row, Store
@@ -78,6 +79,8 @@ class Matrix(NamedTuple):
 
 @dataclass
 class Dataset:
+    """With a `table`, a model of samples is fitted to that, and the `samples` only stand for its polymers."""
+
     property: str
     unit: str | None
     log_scale: bool
@@ -85,6 +88,7 @@ class Dataset:
     fingerprint: str
     notes: list[str] = field(default_factory=list)
     rho: int = DEFAULT_RHO
+    table: SampleTable | None = None
 
     @cached_property
     def _groups(self) -> list[int]:
@@ -128,6 +132,7 @@ class Dataset:
                 "Add some that are not isomers."
             )
         values = [median(sample.measured) for sample in self.samples]
+        values = [result.value for result in self.table.results] if self.table else values
         if math.isclose(min(values), max(values)):
             raise PolyseekError(
                 f"{self.property} is constant: every polymer has {values[0]:g}, so there is nothing to learn."
@@ -182,7 +187,7 @@ class Dataset:
 def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
     """Under the paper's protocol every observation is a row; otherwise repeats become their median."""
     declared = property_row(store, name)
-    name, rows = declared["property"], observations_of(store, declared["property"])
+    name, rows = declared["property"], results_of(store, declared["property"])
     log_scale = declared["log_scale"] if recipe.log is None else recipe.log
     dataset = Dataset(name, declared["unit"], log_scale, [], fingerprint_of(declared, rows), rho=recipe.rho)
     complete_counts(store, recipe.rho)
@@ -194,7 +199,12 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
         row |= {"counts": descriptors, "conditions": json.loads(row["conditions"])}
     if recipe.elements is not None:
         rows = [row for row in rows if _symbols(row["counts"]) <= set(recipe.elements)]
-    rows = _with_common_conditions(rows, dataset.notes)
+    if recipe.refines:
+        dataset.table = sample_table(rows, declared, store.rows("FROM conditions"), log_scale)
+    if dataset.table:
+        rows = [{**row, "conditions": {}} for row in rows if row["value"] is not None]
+    else:
+        rows = _with_common_conditions(_numbers(rows, name, dataset.notes), dataset.notes)
     used, noted = {row["source_id"] for row in rows}, store.rows("FROM sources WHERE note IS NOT NULL")
     dataset.notes += sorted({source["note"] for source in noted if source["source_id"] in used})
     if log_scale and (bad := next((row for row in rows if row["value"] <= 0), None)):
@@ -219,9 +229,24 @@ def _symbols(counts: Amounts) -> set[str]:
     return {key.subject.symbol for key in counts if isinstance(key.subject, Element)}
 
 
+def _numbers(rows: list[Row], name: str, notes: list[str]) -> list[Row]:
+    """The Lasso alone takes neither bounds, ranges and classes, nor conditions that are text."""
+    kept = [row for row in rows if row["qualifier"] in NUMBERS]
+    if not kept and any(row["value"] is not None for row in rows):
+        raise PolyseekError(
+            f"{name} has only classes, bounds or ranges. Those need `learner=auto` and the usual protocol."
+        )
+    if len(kept) < len(rows):
+        notes.append(f"{len(rows) - len(kept)} results of {name} that are not plain numbers are left out.")
+    return kept
+
+
 def _with_common_conditions(rows: list[Row], notes: list[str]) -> list[Row]:
-    """Model the conditions that at least half the rows give, and leave out the rows that lack one."""
-    given = Counter(name for row in rows for name, setting in row["conditions"].items() if not isinstance(setting, str))
+    """Model the numbers that at least half the rows give, and leave out the rows that lack one."""
+    settings = [item for row in rows for item in row["conditions"].items()]
+    given = Counter(name for name, setting in settings if not isinstance(setting, str))
+    texts = sorted({name for name, setting in settings if isinstance(setting, str)})
+    notes += [f"The condition {name} is ignored, so samples that differ in it count as repeats." for name in texts]
     used = sorted(name for name, count in given.items() if 2 * count >= len(rows))
     notes += [
         f"The condition {name} is given for only {given[name]} rows and is ignored."

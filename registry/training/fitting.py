@@ -20,17 +20,23 @@ from polyseek.registry.training.lasso import (
     with_clusters,
 )
 from polyseek.registry.training.refinement.refining import refine
+from polyseek.registry.training.samples.fitting import fit_samples
 from polyseek.registry.training.scores import conformal_quantile
 from polyseek.schema.requests import Recipe
 
 
 def fit(dataset: Dataset, recipe: Recipe, offer: Offer = NO_OFFER) -> Fitted:
     """Fit the Lasso, and then the refinement if the recipe has one. Lenders that do not help are left out."""
-    fitted = _fit(dataset, recipe, offer)
-    if offer.lenders and not fitted.card.borrowed:
-        fitted = _fit(dataset, recipe, NO_OFFER)
-    offered = sorted(lender.model_id for lender in offer.lenders)
-    return replace(fitted, card=fitted.card.model_copy(update={"offered": offered}))
+    as_asked = {"offered": sorted(lender.model_id for lender in offer.lenders), "recipe": recipe}
+    if table := dataset.table:
+        if table.classes:
+            recipe, offer = recipe.model_copy(update={"descriptors": "per-atom"}), NO_OFFER
+        fitted = fit_samples(dataset, table, lambda levels: fit(levels, recipe, offer))
+    else:
+        fitted = _fit(dataset, recipe, offer)
+        if offer.lenders and not fitted.card.borrowed:
+            fitted = _fit(dataset, recipe, NO_OFFER)
+    return replace(fitted, card=fitted.card.model_copy(update=as_asked))
 
 
 def _fit(dataset: Dataset, recipe: Recipe, offer: Offer) -> Fitted:

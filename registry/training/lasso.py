@@ -87,9 +87,14 @@ class Evaluation:
         return np.tile(self.matrix.weights, len(self.predicted)) / len(self.predicted)
 
     @property
+    def as_scored(self) -> Array:
+        """The predictions for the ordinary folds, and those that count for the clusters."""
+        return np.array([self.predicted[0], self.predicted[1] if self.blind is None else self.blind])
+
+    @property
     def scores(self) -> dict[str, float]:
         """The fields of a card that hold scores."""
-        of_clusters = self.predicted[1] if self.blind is None else self.blind
+        _, of_clusters = self.as_scored
         mae, new_chemistry_mae = self._mae_of(self.predicted[0]), self._mae_of(of_clusters)
         ordinary = {"r2": self.r2, "grouped_r2": self.r2, "mae": mae}
         return ordinary | {"new_chemistry_r2": self._r2_of(of_clusters), "new_chemistry_mae": new_chemistry_mae}

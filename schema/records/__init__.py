@@ -19,7 +19,7 @@ from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoute
 from polyseek.schema.records.platform import PipelineResult, PropertyStatus, RetrainResult, WorkspaceStatus
 from polyseek.schema.records.predictions import Contribution, Estimate, Neighbour, Prediction, UnitShare, figure
 from polyseek.schema.records.results import Backup, Change, Counts, FileChanges, Restored, Result, TouchedResult
-from polyseek.schema.records.training import Borrowed, ModelSummary
+from polyseek.schema.records.training import Borrowed, ModelSummary, SampleScores, Score
 
 __all__ = [
     "Backup",
@@ -57,6 +57,8 @@ __all__ = [
     "Result",
     "RetrainResult",
     "Route",
+    "SampleScores",
+    "Score",
     "SetAsidePolymer",
     "Source",
     "SpaceSummary",

@@ -65,7 +65,7 @@ class ClosestPolymer(Prediction):
     id: str
     shares: list[MonomerShare] = []
     chance: float
-    conditions: dict[str, float]
+    conditions: dict[str, float | str]
 
 
 class DesignedPolymer(Prediction):
@@ -78,7 +78,7 @@ class DesignedPolymer(Prediction):
     rank: int
     chance: float | None = None
     formula: str
-    conditions: dict[str, float]
+    conditions: dict[str, float | str]
     accessibility: float
     nearest: dict[str, Neighbour]
     shares: list[MonomerShare] = []
@@ -97,6 +97,7 @@ class DesignResult(BaseModel):
     `measured` are known polymers that meet the request. An empty result has `closest`, and `notes` to explain it.
     `set_aside` are the polymers that would have been shown, were they new and practical.
     All values are in the stored `units`. `shown_units` are those that the user wrote, where they differ.
+    `conditions` says in words which of those the search covers.
     """
 
     status: Literal["found", "infeasible", "time_limit"]
@@ -118,6 +119,16 @@ class DesignResult(BaseModel):
     reachable: dict[str, tuple[float, float]] = {}
     notes: list[str] = []
     run_id: str = ""
+    classes: dict[str, list[str]] = {}
+    conditions: str | None = None
+
+    def target_in_words(self, label: str) -> str:
+        """Such as "at least 150 °C", "yes" or "V-1 or V-0"."""
+        ends, classes = self.targets[label], self.classes.get(label)
+        if classes and all(end is None or end % 1 == 0.5 for end in ends):
+            low, high = ends[0] or -1, ends[1] or len(classes)
+            return " or ".join(name for place, name in enumerate(classes) if low < place < high)
+        return f"{in_words(ends)} {self.units.get(label) or ''}".strip()
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>{escape(note)}</p>" for note in [f"{self.status}: {self.space}", *self.notes])

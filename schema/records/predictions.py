@@ -1,5 +1,6 @@
 """A polymer with its predictions."""
 
+from collections import defaultdict
 from html import escape
 
 from pydantic import BaseModel
@@ -37,7 +38,12 @@ class Contribution(BaseModel):
 
 
 class Estimate(BaseModel):
-    """A prediction with its 90% interval."""
+    """A prediction with its 90% interval. It holds for the `conditions`, which `sample` puts in words.
+
+    `unlikely` says why the sample probably has no such property. The value is then what it would be otherwise.
+    A property with classes has their `probabilities`, and its value is the expected place among them, from 0: for
+    yes or no, the probability of yes. Its interval then says how well that value is known.
+    """
 
     value: float
     low: float
@@ -46,8 +52,23 @@ class Estimate(BaseModel):
     version: int | None = None
     log_scale: bool = False
     contributions: list[Contribution] | None = None
+    conditions: dict[str, float | str] = {}
+    sample: str | None = None
+    unlikely: str | None = None
+    probabilities: dict[str, float] | None = None
+
+    @property
+    def likeliest(self) -> str | None:
+        """The most probable class."""
+        return max(self.probabilities, key=self.probabilities.__getitem__) if self.probabilities else None
 
     def __str__(self) -> str:
+        if self.unlikely:
+            return "unlikely to have one"
+        if self.probabilities:
+            ranked = sorted(self.probabilities.items(), key=lambda item: -item[1])
+            shown = [(name, share) for name, share in ranked if share >= 0.05][: len(ranked) - (len(ranked) == 2)]
+            return ", ".join(f"{name} ({min(share, 0.99):.0%} likely)" for name, share in shown)
         return f"{figure(self.value)}{f' {self.unit}' if self.unit else ''} ({figure(self.low)} to {figure(self.high)})"
 
 
@@ -90,9 +111,24 @@ class Prediction(BaseModel):
     predictions: dict[str, Estimate] = {}
     warnings: list[str] = []
 
+    @property
+    def sample_lines(self) -> list[str]:
+        """Say for which sample and conditions the predictions hold: once for all, if that is the same."""
+        names = defaultdict(list)
+        for name, estimate in self.predictions.items():
+            if estimate.sample:
+                names[f"for {estimate.sample}"].append(name)
+            elif estimate.conditions:
+                names["at " + ", ".join(f"{each} = {value:.6g}" for each, value in estimate.conditions.items())].append(
+                    name
+                )
+        is_for_all = [len(each) for each in names.values()] == [len(self.predictions)]
+        return list(names) if is_for_all else [f"{', '.join(each)} {words}" for words, each in names.items()]
+
     def _repr_html_(self) -> str:
         lines = [f"<code>{escape(self.smiles or self.psmiles)}</code>"]
         lines += [escape(f"{name}: {estimate}") for name, estimate in self.predictions.items()]
+        lines += map(escape, self.sample_lines)
         lines += [escape(" + ".join(m.name or m.smiles for m in route.monomers)) for route in self.routes[:1]]
         lines += [f"<em>{escape(warning)}</em>" for warning in self.warnings]
         return f"<div>{draw(self.psmiles) if self.id else ''}<p>{'<br>'.join(lines)}</p></div>"

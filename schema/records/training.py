@@ -1,5 +1,6 @@
 """What training returns."""
 
+import builtins
 from typing import Literal
 
 from pydantic import BaseModel
@@ -10,6 +11,23 @@ class Borrowed(BaseModel):
 
     property: str
     version: int
+
+
+class Score(BaseModel):
+    """Of held-out results. `mae` is on the fitted scale, and `right` the share of classes that were predicted."""
+
+    results: int
+    r2: float
+    mae: float
+    right: float | None = None
+
+
+class SampleScores(BaseModel):
+    """On a new sample of a known polymer, on one with another solvent, salt or additive, and on a new polymer."""
+
+    new_sample: Score | None = None
+    new_compound: Score | None = None
+    new_polymer: Score
 
 
 class ModelSummary(BaseModel):
@@ -43,3 +61,25 @@ class ModelSummary(BaseModel):
     new_chemistry_r2: float | None = None
     new_chemistry_mae: float | None = None
     borrowed: list[Borrowed] = []
+    conditions: list[str] = []
+    classes: list[str] = []
+    sample_scores: SampleScores | None = None
+
+    @builtins.property
+    def scores_in_words(self) -> list[str]:
+        """What a model of samples knows, and how well it predicts. Each follows the model's name."""
+        if not (scores := self.sample_scores):
+            return []
+        kinds = {
+            "a new sample of a known polymer": scores.new_sample,
+            "a known polymer with another compound": scores.new_compound,
+            "a new polymer": scores.new_polymer,
+        }
+        lines = [f"tells samples apart by {', '.join(self.conditions)}"] if self.conditions else []
+        return lines + [f"on {kind}: {self._in_words(score)}" for kind, score in kinds.items() if score]
+
+    def _in_words(self, score: Score) -> str:
+        if score.right is not None:
+            return f"{score.right:.0%} right"
+        error = f"×{10**score.mae:.3g}" if self.log_scale else f"{score.mae:.3g} {self.unit or ''}".strip()
+        return f"R² {score.r2:.3f}, mean error {error}"

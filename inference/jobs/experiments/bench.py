@@ -152,11 +152,9 @@ def _row_of(store: Store, library: Library, given: GivenPolymer) -> Row:
 def _predictions(store: Store, given: GivenPolymer) -> list[Row]:
     rows = []
     for model in default_models(store):
-        conditions = {name: card.typical for name, card in model.card.conditions.items()}
-        estimate = model.predictor.estimate(given.polymer, conditions).model_dump(include={"value", "low", "high"})
-        rows.append(
-            {"polymer_id": id_of(given.polymer), "model_id": model.model_id, "conditions": conditions, **estimate}
-        )
+        estimate = model.predictor.estimate(given.polymer, given.conditions)
+        values = estimate.model_dump(include={"value", "low", "high", "conditions"})
+        rows.append({"polymer_id": id_of(given.polymer), "model_id": model.model_id, **values})
     return rows
 
 

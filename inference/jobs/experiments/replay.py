@@ -87,7 +87,11 @@ def hidden_table(store: Store, request: ReplayRequest) -> tuple[HiddenTable, lis
         raise PolyseekError(f"Only {len(shared)} polymers have the values, which leaves none beyond `start=`.")
     windows, values, rehearsals, lenders, notes = {}, {}, {}, list[str](), []
     for name, whole in datasets.items():
-        dataset = replace(whole, samples=[by_polymer[name][identity] for identity in shared])
+        if whole.table and whole.table.classes:
+            raise PolyseekError(
+                f"{whole.property} has classes, and a replay needs numbers.", option="targets", item=name
+            )
+        dataset = replace(whole, samples=[by_polymer[name][identity] for identity in shared], table=None)
         is_molar = any(m.champion and m.card.descriptors is DescriptorSet.PER_UNIT for m in versions_of(store, name))
         measured = [median(sample.per_unit if is_molar else sample.measured) for sample in dataset.samples]
         card = _scale_of(dataset)
@@ -97,7 +101,7 @@ def hidden_table(store: Store, request: ReplayRequest) -> tuple[HiddenTable, lis
             blind = blind_lenders(store, dataset, dict(zip(shared, measured, strict=True)))
             rehearsals[name] = Rehearsal(dataset, offer_of(store, blind), is_molar)
         lenders += [model.card.property for model in blind]
-        if whole.samples[0].conditions:
+        if whole.samples[0].conditions or whole.table:
             notes.append(f"Each polymer has the median of its {dataset.property} under all conditions.")
     psmiles = [sample.psmiles or "" for sample in dataset.samples]
     return HiddenTable(psmiles, windows, values, rehearsals), list(dict.fromkeys(lenders)), notes

@@ -25,7 +25,8 @@ from polyseek.registry.schedule import due_among
 from polyseek.schema import clock
 from polyseek.schema.library import PREFIX, is_in_library
 from polyseek.schema.records import SuggestResult
-from polyseek.schema.requests import SuggestRequest, amount_and_unit
+from polyseek.schema.references import parts_of, property_in
+from polyseek.schema.requests import SuggestRequest, amount_and_unit, is_amount
 from polyseek.schema.runs import recorded
 from polyseek.schema.store import Store
 
@@ -60,14 +61,14 @@ def answer(store: Store, prepared: Prepared) -> SuggestResult:
 def prepare(store: Store, request: SuggestRequest, mapper: Mapper | None = None) -> Prepared:
     """A property whose data have changed is trained first, so that every result reaches the next suggestion."""
     references = [*request.targets, *(name for name, _ in request.objectives)]
-    names = {part: _property_of(store, part) for reference in references for part in reference.split("/")}
+    names = {part: _property_of(store, part) for reference in references for part in parts_of(reference)}
     notes = _train_what_is_due(store, [name for part, name in names.items() if "@" not in part])
     properties = list(dict.fromkeys(names.values()))
     if unmodelled := [name for name in properties if not catalogue.versions_of(store, name)]:
         notes += [_about_first_batch(name, _polymers_with(store, name)) for name in unmodelled]
     has_models = not unmodelled and bool(properties or catalogue.champions(store))
     plan = make_plan(store, request if has_models else _without_goal(store, request), mapper, with_models=has_models)
-    if plan.problem.has_free_conditions:
+    if plan.problem.has_free_conditions and not plan.problem.samples:
         raise PolyseekError("An experiment needs one value for each condition, not a range.")
     properties = properties or [model.card.property for model in plan.registered_models.values()]
 
@@ -77,7 +78,9 @@ def prepare(store: Store, request: SuggestRequest, mapper: Mapper | None = None)
     systems = {system_of(polymer) for polymer in map(parse_polymer, waiting) if is_copolymer(polymer)}
     tried = _measured(store, properties) | {row["polymer_id"]: row["psmiles"] for row in on_bench}
     notes += _turned_down(store, plan)
-    plan = replace(plan, known_ids=frozenset({*tried, *systems}), notes=[*notes, *plan.notes])
+    on_hold = {row["polymer_id"] for row in on_bench if row["state"] != "measured"}
+    made = {identity: samples for identity, samples in plan.made.items() if identity not in on_hold}
+    plan = replace(plan, known_ids=frozenset({*tried, *systems}), made=made, notes=[*notes, *plan.notes])
     bench = Bench(
         suspect_monomers(store, plan.chemistry.library), [*tried.values()][-_MOST_TO_DIFFER_FROM:], len(waiting)
     )
@@ -86,7 +89,7 @@ def prepare(store: Store, request: SuggestRequest, mapper: Mapper | None = None)
 
 def _property_of(store: Store, reference: str) -> str:
     """The workspace's spelling of a property. One that it does not have starts a campaign, unless it is misspelt."""
-    name = reference.partition("@")[0].strip()
+    name = property_in(reference)
     known = [*catalogue.properties(store), *(model.card.property for model in catalogue.champions(store))]
     if found := next(
         (other for other in known if other.casefold() == name.casefold()), synonym_among(name, set(known))
@@ -151,13 +154,13 @@ def _without_goal(store: Store, request: SuggestRequest) -> SuggestRequest:
 
 
 def _polymers_with(store: Store, name: str) -> int:
-    return len(store.rows("FROM first_measurements WHERE property = ?", name))
+    return len(store.rows("SELECT DISTINCT polymer_id FROM results WHERE property = ?", name))
 
 
 def _measured(store: Store, properties: Sequence[str]) -> dict[str, str]:
     """The PSMILES of each polymer that has a value of one of these properties, or if none is named, of the lab's."""
     query = """
-        SELECT polymer_id, min(psmiles) AS psmiles FROM observations
+        SELECT polymer_id, min(psmiles) AS psmiles FROM results
         WHERE list_contains($1::VARCHAR[], property) OR (len($1) = 0 AND NOT starts_with(property, $2))
         GROUP BY ALL ORDER BY ALL
     """
@@ -173,7 +176,7 @@ def _to_measure(
     units |= written_units(store)
     for reference, ends in request.targets.items():
         for end in ends:
-            if isinstance(end, str) and reference in names:
+            if isinstance(end, str) and is_amount(end) and reference in names:
                 unit = amount_and_unit(end)[1]
                 units[names[reference]] = f"°{unit}" if unit in ("C", "F") else unit
     to_measure = {}

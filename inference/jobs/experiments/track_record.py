@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from polyseek.schema.records import TrackRecord
+from polyseek.schema.references import property_in
 from polyseek.schema.store import Row, Store
 
 # A polymer was made for the run that its sheet names, or else its plan, or else for the latest suggestion or design.
@@ -67,7 +68,7 @@ def _aim(store: Store, name: str) -> tuple[str, Callable[[float], float]]:
     """What was last asked of a property, and how far a value falls short of that. By default, higher is better."""
     for request in store.rows(_LATEST_REQUEST, name):
         low, high = request["target_low"], request["target_high"]
-        objectives = {label.partition("@")[0]: way for label, way in json.loads(request["objectives"] or "{}").items()}
+        objectives = {property_in(label): way for label, way in json.loads(request["objectives"] or "{}").items()}
         if objectives.get(name) == "minimize" or (name not in objectives and low is None and high is not None):
             return "lowest", float
         if name not in objectives and low is not None and high is not None:

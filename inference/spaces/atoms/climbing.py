@@ -13,11 +13,12 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
+from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.linear import LinearModel
 from polyseek.inference.assess import assess
 from polyseek.inference.check.rules import broken_rules
-from polyseek.inference.problem import Problem
+from polyseek.inference.problem import Problem, Window
 from polyseek.inference.search.space import Turn
 from polyseek.inference.spaces.atoms.edits import Editor, Interior
 from polyseek.inference.spec.model import Specification
@@ -136,11 +137,7 @@ class Climber:
 
     def _keep(self, interior: Interior) -> _Shortfall:
         problem, unit = self._problem, interior.unit
-        held = {
-            name: _FixedCorrection(model.linear, model.bound, model.correction(unit))
-            for name, model in problem.models.items()
-        }
-        guess = replace(problem, models=held)
+        guess = _with_corrections_of(unit, problem)
         foothold = _Foothold(self._shortfall(guess, unit), interior, guess)
         insort(self._footholds, foothold, key=lambda kept: kept.shortfall)
         del self._footholds[KEPT:]
@@ -155,3 +152,19 @@ class Climber:
         """A size in the model's own unit, so that misses of several targets can be added."""
         model = self._problem.models[name]
         return model.bound or max(map(abs, [model.linear.intercept, *model.linear.weights.values()])) or 1.0
+
+
+def _with_corrections_of(unit: RepeatUnit, problem: Problem) -> Problem:
+    """Return the problem as if every polymer had this one's corrections, under its best sample if there are any."""
+    corrections = {name: model.correction(unit) for name, model in problem.models.items()}
+    conditions = problem.conditions
+    if problem.samples:
+        best = assess(problem, unit)
+        conditions = {name: Window(float(best.conditions[name]), float(best.conditions[name])) for name in conditions}
+        for name, model in problem.models.items():
+            linear = model.linear.predict(count_descriptors(unit, model.linear.rho), best.conditions)
+            corrections[name] = best.values[name] - linear
+    held = {
+        name: _FixedCorrection(model.linear, model.bound, corrections[name]) for name, model in problem.models.items()
+    }
+    return replace(problem, models=held, conditions=conditions, samples=())

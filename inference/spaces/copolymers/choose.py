@@ -1,12 +1,13 @@
 """Make the space of a copolymer design, and say what it covers."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from polyseek.chem.copolymers.composition import Component
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import write_aromatic
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.structure import StructureOptions
@@ -46,7 +47,7 @@ def copolymer_scope(plan: Plan, deadline: float) -> Scope:
     )
 
 
-def _mixing(predictor: Estimator, units: Sequence[PoolUnit], conditions: Mapping[str, float]) -> Mixing:
+def _mixing(predictor: Estimator, units: Sequence[PoolUnit], conditions: Conditions) -> Mixing:
     """A model's value and weight for each unit."""
     card = predictor.card
     predictor.prepare([unit.unit for unit in units])

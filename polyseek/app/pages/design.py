@@ -19,12 +19,21 @@ router = APIRouter(prefix="/design")
 
 
 class Target(NamedTuple):
-    """A property that has a model, with the unit in which the form takes its range."""
+    """A property that has a model, with the unit in which the form takes its range.
+
+    One with `classes` takes those. A yes or no that depends on a `compound` takes a list of them for each answer.
+    """
 
     name: str
     unit: str | None
     histogram: plots.Histogram | None
     polymers: int
+    classes: list[str]
+    compound: str | None
+
+    @property
+    def options(self) -> list[tuple[str, str]]:
+        return [(name, name) for name in self.classes]
 
 
 @router.get("")
@@ -36,8 +45,7 @@ def form(visit: ThisVisit) -> Response:
         "design_form.html",
         fault=design_form.fault_of(fault) if fault else None,
         targets=[_target(champions, name, converter.symbol(name)) for name in champions.models],
-        conditions=champions.conditions,
-        condition_units=champions.condition_units,
+        conditions=champions.condition_fields(),
         has_own_model=champions.has_own_model,
         unmodelled=list(models.own_polymers()),
         fewest=models.fewest_polymers,
@@ -66,5 +74,6 @@ def start(visit: ThisVisit, form: Posted) -> Response:
 @lru_cache(maxsize=16)
 def _target(champions: Champions, name: str, unit: str | None) -> Target:
     converter, card = champions.converter(), champions.models[name].card
-    values = [converter.value(name, row.value) for row in champions.rows[name]]
-    return Target(name, unit, plots.histogram(values, card.log_scale) if values else None, card.n_polymers)
+    values = [converter.value(name, row.value) for row in champions.rows[name] if not card.classes]
+    histogram = plots.histogram(values, card.log_scale) if values else None
+    return Target(name, unit, histogram, card.n_polymers, card.classes, champions.compound_of(name))

@@ -12,6 +12,7 @@ from polyseek.app.jobs import tasks
 from polyseek.app.jobs.job import Job
 from polyseek.app.visit import Posted, ThisVisit, Visit, see
 from polyseek.flows import addresses
+from polyseek.schema.records import Score
 from polyseek.workspace.views.champions import Champions
 from polyseek.workspace.views.models import Version
 
@@ -20,7 +21,10 @@ _LISTED_VERSIONS = 8
 
 
 class ShownModel(NamedTuple):
-    """`error` and `new_chemistry_error` are the mean errors in words. The latest of the `versions` comes first."""
+    """`error` and `new_chemistry_error` are the mean errors in words. The latest of the `versions` comes first.
+
+    `of_samples` has the title and the error of each score that only a model of samples has.
+    """
 
     label: str
     champion: Version
@@ -28,6 +32,7 @@ class ShownModel(NamedTuple):
     parity: plots.Parity | None
     error: str
     new_chemistry_error: str | None
+    of_samples: list[tuple[str, str, Score]]
 
 
 @router.get("")
@@ -56,7 +61,9 @@ def point(visit: ThisVisit, model: str = "", row: int = 0) -> Response:
     label = next((label for label, each in champions.models.items() if each.model_id == model), None)
     if label is None or not 0 <= row < len(champions.rows[label]):
         raise HTTPException(404, "There is a newer model. Reload the page.")
-    return visit.page("point.html", label=label, row=champions.rows[label][row], converter=champions.converter())
+    found = champions.rows[label][row]
+    sample = champions.sample_of(label, found)
+    return visit.page("point.html", label=label, row=found, sample=sample, converter=champions.converter())
 
 
 @router.post("/train")
@@ -92,6 +99,11 @@ def _shown(champions: Champions, label: str, versions: list[Version]) -> ShownMo
             return f"a factor of {10**error:.3g}"
         return f"{float(f'{converter.difference(label, error):.2g}'):g} {unit or ''}".strip()
 
+    scores = card.samples and card.samples.scores
+    of_samples = scores and {
+        "For a new sample of a known polymer": scores.new_sample,
+        "For a known polymer with another compound": scores.new_compound,
+    }
     return ShownModel(
         label=label,
         champion=Version(model, model.standing_warnings()),
@@ -99,6 +111,7 @@ def _shown(champions: Champions, label: str, versions: list[Version]) -> ShownMo
         parity=_parity(champions, label, unit),
         error=in_words(card.mae),
         new_chemistry_error=None if card.new_chemistry_mae is None else in_words(card.new_chemistry_mae),
+        of_samples=[(title, in_words(score.mae), score) for title, score in (of_samples or {}).items() if score],
     )
 
 

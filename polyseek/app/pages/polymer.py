@@ -11,7 +11,7 @@ from polyseek.app.jobs import tasks
 from polyseek.app.jobs.job import Job
 from polyseek.app.visit import Posted, PostedFile, ThisVisit, Visit, file_in, texts_of
 from polyseek.chem.errors import PolyseekError
-from polyseek.workspace.views.typed_numbers import conditions_in
+from polyseek.workspace.views.condition_fields import conditions_in
 
 router = APIRouter(prefix="/polymer")
 
@@ -19,8 +19,7 @@ router = APIRouter(prefix="/polymer")
 @router.get("")
 def page(visit: ThisVisit) -> Response:
     champions = visit.workspace.models_view.champions()
-    conditions = {"conditions": champions.conditions, "condition_units": champions.condition_units}
-    return visit.page("polymer_form.html", **conditions, **_predicted(visit, visit.typed))
+    return visit.page("polymer_form.html", conditions=champions.condition_fields(), **_predicted(visit, visit.typed))
 
 
 @router.post("/prediction")
@@ -31,7 +30,10 @@ def prediction(visit: ThisVisit, form: Posted) -> Response:
 @router.post("/surroundings")
 def surroundings(visit: ThisVisit, form: Posted) -> Response:
     champions, texts = visit.workspace.models_view.champions(), texts_of(form)
-    given, conditions = champions.read(texts.get("text", "")), conditions_in(texts, champions.condition_units)
+    given, conditions = (
+        champions.read(texts.get("text", "")),
+        conditions_in(texts, champions.condition_fields().values()),
+    )
     return visit.page(
         "surroundings.html",
         polymer=champions.predict(given, conditions),
@@ -53,7 +55,7 @@ def _predicted(visit: Visit, form: QueryParams, file: PostedFile | None = None) 
         return {"polymer": None, "error": None}
     try:
         given = champions.read_drawing(file.name, file.stream.read()) if file else champions.read(text)
-        polymer = champions.predict(given, conditions_in(form, champions.condition_units))
+        polymer = champions.predict(given, conditions_in(form, champions.condition_fields().values()))
     except PolyseekError as error:
         return {"polymer": None, "error": f"{file.name}: {error}" if file else str(error)}
     converter = champions.converter()

@@ -27,7 +27,7 @@ def show(visit: ThisVisit, run_id: str) -> Response:
         view=workspace.runs_view.view(run),
         states=workspace.bench_view.states(),
         command=workspace.command_line(design_form.words_of(run.request)),
-        as_form=design_form.form_of(run.request, champions.converter(), list(champions.models)),
+        as_form=design_form.form_of(run.request, champions),
         exports=EXPORTS,
     )
 

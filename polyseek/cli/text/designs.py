@@ -18,7 +18,6 @@ def design(result: records.DesignResult) -> Iterator[str]:
     """The answer to a design, in the units that the user wrote."""
     from polyseek.report.units import design_as_written
     from polyseek.schema.records import SuggestedPolymer, SuggestResult
-    from polyseek.schema.records.designs import in_words
 
     result = design_as_written(result)
     count, verb = len(result.polymers), "Suggested" if isinstance(result, SuggestResult) else "Found"
@@ -28,8 +27,7 @@ def design(result: records.DesignResult) -> Iterator[str]:
         "time_limit": "Time limit",
     }
     yield f"{verdicts[result.status]} after {result.seconds or result.solve_seconds:.1f} s. Searched {result.space}."
-    for label, ends in result.targets.items():
-        yield f"Target: {label} {in_words(ends)} {result.units.get(label) or ''}".strip()
+    yield from (f"Target: {label} {result.target_in_words(label)}" for label in result.targets)
     for polymer in result.polymers:
         yield f"\n{polymer.rank:>2}. {polymer.name or polymer.formula}"
         yield f"    {polymer.smiles}"
@@ -63,7 +61,7 @@ def _estimates(
     polymer: records.DesignedPolymer | records.ClosestPolymer, result: records.DesignResult
 ) -> Iterator[str]:
     yield from (f"    {name} {estimate}" for name, estimate in polymer.predictions.items())
-    yield from (f"    at {name} = {value:.6g}" for name, value in polymer.conditions.items())
+    yield from (f"    {line}" for line in polymer.sample_lines)
     if result.targets and polymer.chance is not None:
         yield f"    if made, {polymer.chance:.0%} likely to measure within the targets"
     yield from unit_lines(polymer)

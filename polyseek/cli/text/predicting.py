@@ -25,6 +25,7 @@ def predictions(found: Iterable[records.Prediction], written_units: Mapping[str,
         for name, estimate in prediction.predictions.items():
             yield f"    {name} {estimate}"
             yield from _contributions(estimate)
+        yield from (f"    {line}" for line in prediction.sample_lines)
         yield from unit_lines(prediction)
         for route in prediction.routes:
             yield from route_lines(route)

@@ -36,6 +36,7 @@ def models(summaries: Sequence[records.ModelSummary], decisions: bool = False) -
     for model in summaries:
         if model.protocol == "paper":
             yield f"{model.property}@{model.version}: paper's protocol R² {model.r2:.3f}, K = {model.n_descriptors}."
+        yield from (f"{model.property}@{model.version} {words}." for words in model.scores_in_words)
         if lenders := [f"{lender.property}@{lender.version}" for lender in model.borrowed]:
             yield f"{model.property}@{model.version} borrows from {lenders_in_words(lenders)}."
         if decisions:

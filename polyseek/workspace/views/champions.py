@@ -1,13 +1,14 @@
 """The models in use, loaded once, and what the pages ask of them."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 from polyseek.chem.drawing import draw
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.etl.files.cdxml import BINARY_MARK, IS_BINARY
 from polyseek.etl.files.text import decode
 from polyseek.etl.monomers.library import load_library
@@ -19,12 +20,15 @@ from polyseek.etl.results.listing import results_where
 from polyseek.etl.shown_units import condition_units, written_units
 from polyseek.inference.jobs.relatives import Relatives, Swap
 from polyseek.registry.catalogue import default_models, labelled, standing_warnings, training_rows
+from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.models.card import TrainingRow
-from polyseek.registry.predict import checked_conditions, predict_polymer
+from polyseek.registry.models.samples.wording import setting_in_words
+from polyseek.registry.predict import predict_polymer
 from polyseek.report.units import Converter
 from polyseek.schema.library import is_in_library
 from polyseek.schema.records import IsomerResult, Monomer, Neighbour, PolymerRoutes, Prediction, Result
 from polyseek.schema.store import Store
+from polyseek.workspace.views.condition_fields import ConditionField, fields_of
 
 # Reading this name starts OPSIN. Its polymer has a route, and fused rings, for which RDKit loads its templates.
 _TO_WARM_UP = "poly(6-heptyl-2-vinylnaphthalene)"
@@ -58,17 +62,20 @@ class Champions:
         """What each model was trained on."""
         return {label: training_rows(self._store, model) for label, model in self.models.items()}
 
-    @cached_property
-    def conditions(self) -> dict[str, float]:
-        """The typical value of each condition that a model uses."""
-        cards = (model.card for model in self.models.values())
-        return {name: condition.typical for card in cards for name, condition in card.conditions.items()}
+    def condition_fields(self, labels: Iterable[str] = ()) -> dict[str, ConditionField]:
+        """The fields for the conditions of some models, by default of all."""
+        return fields_of(ConditionReader(self._store, [self.models[label].card for label in labels or self.models]))
 
-    @property
-    def condition_units(self) -> dict[str, str | None]:
-        """The stored unit of each condition that a model uses."""
-        stored = {row["condition"]: row["unit"] for row in self._store.rows("FROM conditions")}
-        return {name: stored.get(name) for name in self.conditions}
+    def compound_of(self, label: str) -> str | None:
+        """The one solvent or other compound on which a yes or no depends, if there is just one."""
+        compounds = [name for name, field in self.condition_fields([label]).items() if field.is_compound]
+        return compounds[0] if len(compounds) == 1 and len(self.models[label].card.classes) == 2 else None
+
+    def sample_of(self, label: str, row: TrainingRow) -> str:
+        """The conditions of a training row, in words."""
+        askable = ConditionReader(self._store, [self.models[label].card]).askable
+        known = ((askable[name], setting) for name, setting in row.conditions.items() if name in askable)
+        return ", ".join(f"{variable.name} {setting_in_words(variable, setting)}" for variable, setting in known)
 
     def converter(self) -> Converter:
         """To the units in which the user's data are written."""
@@ -101,30 +108,34 @@ class Champions:
     def results_of(self, polymer: Prediction) -> list[Result]:
         return results_where(self._store.rows, "polymer_id = ?", polymer.id)
 
-    def predict(self, given: GivenPolymer, conditions: Mapping[str, float]) -> Prediction:
+    def predict(self, given: GivenPolymer, conditions: Mapping[str, str]) -> Prediction:
         """With no model, it has no estimates."""
-        settings = checked_conditions(conditions, self.models)
+        settings = self._read(given, conditions)
         with self._predicting:
             prediction = predict_polymer(given.polymer, given.psmiles, self.models, settings)
         prediction.name, prediction.how = given.name, given.how
         prediction.warnings += standing_warnings(self.models.values())
         return prediction
 
-    def surroundings(self, given: GivenPolymer, conditions: Mapping[str, float]) -> Surroundings:
+    def surroundings(self, given: GivenPolymer, conditions: Mapping[str, str]) -> Surroundings:
         """A polymer that was given by its monomers has their route first."""
         library, unit = load_library(self._store), given.polymer
         routes = routes_of_given(library, given.polymer, given.psmiles)
         if given.monomers:
             chosen = library.route_from(given.monomers)
             routes.routes = [chosen, *(route for route in routes.routes if route.smiles != chosen.smiles)]
-        settings = checked_conditions(conditions, self.models)
-        routes.routes = for_sample(routes.routes, unit, {**given.conditions, **settings}, condition_units(self._store))
+        settings = self._read(given, conditions)
+        routes.routes = for_sample(routes.routes, unit, settings, condition_units(self._store))
         if not isinstance(unit, RepeatUnit):
             return Surroundings(routes, {}, None, [])
         with self._predicting:
             neighbours = self._relatives.neighbours(unit)
             swaps = self._relatives.swaps(library, unit, routes.routes[0], settings) if routes.routes else []
         return Surroundings(routes, neighbours, self._relatives.isomers(unit), swaps)
+
+    def _read(self, given: GivenPolymer, typed: Mapping[str, str]) -> Conditions:
+        reader = ConditionReader(self._store, [model.card for model in self.models.values()])
+        return {**given.conditions, **reader.read(typed)}
 
     @cached_property
     def _relatives(self) -> Relatives:

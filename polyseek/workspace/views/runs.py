@@ -54,7 +54,7 @@ class EarlierRun(NamedTuple):
         for name, ends in request.targets.items():
             low, high = (f"{end:g}" if isinstance(end, float) else end for end in ends)
             if low and high:
-                parts.append(f"{name} {low} to {high}")
+                parts.append(f"{name} {low}" if low == high else f"{name} {low} to {high}")
             else:
                 parts.append(f"{name} at least {low}" if low else f"{name} at most {high}")
         parts += [f"{'highest' if sign > 0 else 'lowest'} {name}" for name, sign in request.objectives]

@@ -1,22 +1,11 @@
 """Numbers and names as people type them into a request: with a decimal comma, or with a unit of their own."""
 
 import re
-from collections.abc import Mapping
 
-from polyseek.chem.errors import PolyseekError, about
+from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.quantities import clean_name
 from polyseek.etl.columns.units import Unit, conversion, stored_unit_of
 from polyseek.schema.requests import amount_and_unit
-
-
-def conditions_in(form: Mapping[str, str], units: Mapping[str, str | None]) -> dict[str, float]:
-    """Those of these conditions that are filled in, each in its unit."""
-    conditions = {}
-    for name, unit in units.items():
-        if text := form.get(f"condition:{name}", "").strip():
-            with about("conditions", name):
-                conditions[name] = number_in(text, unit)
-    return conditions
 
 
 def number_in(text: str, unit: str | None) -> float:

@@ -135,8 +135,12 @@ class SampleKernel:
 
     def between(self, comparison: Comparison, on_polymers: Array, first: Indices, second: Indices) -> Array:
         """Return the kernel between samples. `first` and `second` are their polymers' rows and columns."""
+        return self.products(self.on_conditions(comparison), on_polymers, first, second)
+
+    @staticmethod
+    def products(on_conditions: Sequence[Array], on_polymers: Array, first: Indices, second: Indices) -> Array:
+        """The same, from the kernels on conditions."""
         values = on_polymers[LEVEL][first][:, second]
-        for factor, kernel in zip(on_polymers[STRAIGHT:], self.on_conditions(comparison)[STRAIGHT:], strict=True):
-            kernel *= factor[first][:, second]
-            values += kernel
+        for factor, kernel in zip(on_polymers[STRAIGHT:], on_conditions[STRAIGHT:], strict=True):
+            values += kernel * factor[first][:, second]
         return np.asarray(values)

@@ -35,12 +35,18 @@ class Novelty(IntEnum):
 class Placed:
     """Some polymers against those of a process.
 
-    `factors` has a matrix for each kernel on conditions. `known` is each polymer's place in the process, or -1.
+    `factors` has a matrix for each kernel on conditions, and one for the offsets. `known` is each polymer's place in the process, or -1.
     """
 
     structures: Structures
     factors: Array
     known: Indices
+
+    def one(self, row: int) -> "Placed":
+        """Return that of one of the polymers."""
+        own = slice(row, row + 1)
+        structures = Structures(self.structures.polymers[own], self.structures.physics[own])
+        return Placed(structures, self.factors[:, own], self.known[own])
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,9 @@ class SampleProcess:
 
     The arrays from `owners` on have an entry for each result: its polymer, its weight in the mean, the variance of
     the process there, and its noise. `noises` has the variance of any new result, and then what each variable adds
-    when it is not given. `level_weights` give a polymer's mean over the conditions of training.
+    when it is not given. `level_weights` give a polymer's mean over the conditions of training, and
+    `average_factors` are those of the average training polymer. `offsets` has each result's part of what only its own
+    pair of polymer and compounds has.
     """
 
     variables: list[Variable]
@@ -59,54 +67,63 @@ class SampleProcess:
     kernel: SampleKernel
     noises: Array
     level_weights: Array
+    average_factors: Array
     samples: Encoded
     owners: Indices
     weights: Array
     variances: Array
     noise: Array
+    offsets: Array
 
     def place(self, profiles: Sequence[Profile]) -> Placed:
         """Compare polymers with those of training."""
         structures = Structures(Polymers.of(profiles, self.vocabulary), physics_of(profiles))
         kernels = polymer_kernels(structures, self.structures, self.plain)
         known = np.where(kernels[SAME].any(axis=1), kernels[SAME].argmax(axis=1), -1)
-        return Placed(structures, self.kernel.on_polymers(kernels), known)
+        return Placed(structures, np.array([*self.kernel.on_polymers(kernels), kernels[SAME]]), known)
 
     def weights_at(self, sample: Conditions) -> Array:
-        """Return, for each kernel on conditions, the weight of each training polymer at a completed sample."""
+        """Return, for each of the factors, the weight of each training polymer at a completed sample."""
         comparison = Comparison(self.variables, encoded(self.variables, [sample]), self.samples)
         weighted = np.concatenate(self.kernel.on_conditions(comparison)) * self.weights
-        return np.asarray(weighted @ self.membership)
+        return np.asarray(np.vstack([weighted, self.offsets * self._has_compounds_of(sample)]) @ self.membership)
 
     @staticmethod
     def means(factors: Array, weights: Array) -> Array:
         """Return a row for each placed polymer, and a column for each of several `weights_at`."""
         return np.tensordot(factors, weights, ((0, 2), (1, 2)))
 
-    def deviation(self, placed: Placed, sample: Conditions, is_given: Sequence[bool]) -> tuple[float, float]:
+    def common_effects(self, weights: Array) -> Array:
+        """Return what each of several `weights_at` adds to the level of the average polymer."""
+        return np.asarray(np.sum((weights - self.level_weights) * self.average_factors, axis=(1, 2)))
+
+    def deviation(self, placed: Placed, sample: Conditions, gaps: Sequence[bool]) -> tuple[float, float]:
         """Return the deviation of one polymer's mean given the nearest results, and the noise of a measurement."""
         asked, alone = encoded(self.variables, [sample]), np.zeros(1, dtype=np.int64)
         (to_all,) = self.kernel.between(
-            Comparison(self.variables, asked, self.samples), placed.factors, alone, self.owners
+            Comparison(self.variables, asked, self.samples), placed.factors[:-1], alone, self.owners
         )
         nearest = nearest_results(to_all, self.variances + self.noise)
         polymers, owners = np.unique(self.owners[nearest], return_inverse=True)
         around = Structures(self.structures.polymers[polymers], self.structures.physics[polymers])
         among = self._among(around, self.samples.rows(nearest), owners) + np.diag(self.noise[nearest])
         with_itself = self._among(placed.structures, asked, alone)[0, 0]
-        noise = self.noises[0] + self.noises[1:] @ np.logical_not(is_given)
+        noise = self.noises[0] + self.noises[1:] @ np.array(gaps, dtype=float)
         return float(deviations_given(with_itself, to_all[nearest], among, 0.0)), float(np.sqrt(noise))
 
     def novelty(self, known: int, sample: Conditions) -> Novelty:
         """Say what is new about a sample of the polymer that has this place."""
         if known < 0:
             return Novelty.POLYMER
-        is_alike = self.owners == known
+        return Novelty.SAMPLE if self._has_compounds_of(sample)[self.owners == known].any() else Novelty.COMPOUND
+
+    def _has_compounds_of(self, sample: Conditions) -> NDArray[np.bool_]:
+        is_alike = np.ones(len(self.owners), dtype=bool)
         for column, variable in enumerate(variable for variable in self.variables if not variable.is_number):
             if variable.kind is ConditionKind.COMPOUND:
                 is_it = np.array(self.samples.texts[column]) == sample[variable.name]
                 is_alike &= is_it[self.samples.places[:, column]]
-        return Novelty.SAMPLE if is_alike.any() else Novelty.COMPOUND
+        return is_alike
 
     @cached_property
     def membership(self) -> sparse.csr_array:
@@ -146,7 +163,7 @@ class SampleProcess:
         )
 
 
-_PLAIN_FIELDS = ("noises", "level_weights", "owners", "weights", "variances", "noise")
+_PLAIN_FIELDS = ("noises", "level_weights", "average_factors", "owners", "weights", "variances", "noise", "offsets")
 
 
 def nearest_results(covariances: Array, variances: Array) -> Indices:

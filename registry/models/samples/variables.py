@@ -10,8 +10,21 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from polyseek.chem.copolymers.composition import Polymer
-from polyseek.chem.samples.conditions import NONE, ConditionKind, Conditions, Setting
+from polyseek.chem.errors import PolyseekError
+from polyseek.chem.samples.conditions import (
+    CIS_CONTENT,
+    L_CONTENT,
+    NONE,
+    PM,
+    STEREOISOMER,
+    TACTICITY,
+    ConditionKind,
+    Conditions,
+    Setting,
+)
 from polyseek.chem.samples.regularity import has_cis_and_trans, has_tacticity, meso_fraction, regularity
+from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.vocabulary import common_condition
 
 NOT_STATED = "not stated"
 _ALMOST_PURE = 0.98
@@ -29,6 +42,26 @@ class Role(StrEnum):
     LOADING = "loading"
     MEASUREMENT = "measurement"  # of the test, and not of the sample: a temperature, a frequency
     OTHER = "other"
+
+
+LOADING = " loading"
+MOLAR_MASSES = ("Mn", "Mw", "Mv")
+_ROLES = {
+    **dict.fromkeys((*MOLAR_MASSES, "DP"), Role.MOLAR_MASS),
+    **dict.fromkeys((PM, TACTICITY, L_CONTENT), Role.TACTICITY),
+    **dict.fromkeys(("salt", "additive", "filler", "plasticiser"), Role.ADDITIVE),
+    **dict.fromkeys(("T", "pressure", "frequency", "humidity", "wavelength", "rate", "time"), Role.MEASUREMENT),
+    "dispersity": Role.DISPERSITY,
+    CIS_CONTENT: Role.CIS_CONTENT,
+    STEREOISOMER: Role.STEREOISOMER,
+}
+
+
+def role_of(name: str) -> Role:
+    """Return what a condition is to a sample, by its name."""
+    if name.endswith(LOADING) or name == LOADING.strip():
+        return Role.LOADING
+    return _ROLES.get(name) or _ROLES.get(common_condition(read_header(name)) or "", Role.OTHER)
 
 
 class Shape(StrEnum):
@@ -73,13 +106,14 @@ class Variable(BaseModel):
     """`typical` stands in where a sample has no value. Training had `low` to `high`, or else the `levels`.
 
     A loading has the name of its additive as `owner`. A molar mass can be had from each of its `stand_ins`, by that
-    factor.
+    factor. `written_unit` is that of the lab's files.
     """
 
     name: str
     kind: ConditionKind
     role: Role
     unit: str | None = None
+    written_unit: str | None = None
     typical: float | str
     low: float = 0.0
     high: float = 0.0
@@ -104,6 +138,11 @@ class Variable(BaseModel):
             others = (factor * float(conditions[name]) for name, factor in self.stand_ins.items() if name in conditions)
             return next(others, None)
         return None
+
+    def is_missing_from(self, conditions: Conditions, polymer: Polymer) -> bool:
+        """Whether it is unknown for a sample. One that names no additive has none."""
+        is_none = self.role is Role.ADDITIVE or (self.role is Role.LOADING and self.owner not in conditions)
+        return self.given_in(conditions) is None and not is_none and self.applies_to(polymer)
 
     def applies_to(self, polymer: Polymer) -> bool:
         """Whether the polymer's samples can differ in it. Polyethylene has no tacticity."""
@@ -134,6 +173,36 @@ def for_polymer(variables: Sequence[Variable], sample: Conditions, polymer: Poly
     return {
         v.name: sample[v.name] if sample[v.name] == v.typical or v.applies_to(polymer) else v.typical for v in variables
     }
+
+
+def stereo_variants(variables: Sequence[Variable], sample: Conditions) -> list[Conditions]:
+    """Return all that `for_polymer` can make of a sample."""
+    variants = [sample]
+    for variable in variables:
+        if variable.role in (Role.TACTICITY, Role.CIS_CONTENT) and sample[variable.name] != variable.typical:
+            variants += [{**variant, variable.name: variable.typical} for variant in variants]
+    return variants
+
+
+def check_sample(variables: Sequence[Variable], sample: Conditions, model: str) -> None:
+    """Refuse a completed sample that cannot exist, or that the physical forms do not take."""
+    for variable in variables:
+        if fault := _fault_of(variable, sample[variable.name]):
+            message = f"The condition {variable.name} must be {fault} for the {model} model."
+            raise PolyseekError(message, option="conditions", item=variable.name)
+
+
+def _fault_of(variable: Variable, setting: Setting) -> str | None:
+    shapes = {form.shape for form in variable.forms}
+    if isinstance(setting, str):
+        return "a number" if variable.is_number else None
+    if variable.low <= setting <= variable.high:
+        return None
+    if variable.role is Role.TACTICITY and not 0 <= setting <= 1:
+        return "between 0 and 1"
+    if setting <= 0 and shapes & {Shape.LOG, Shape.RECIPROCAL}:
+        return "above 0"
+    return "0 or more" if setting < 0 and Shape.SATURATING in shapes else None
 
 
 class Encoded(NamedTuple):

@@ -12,7 +12,7 @@ from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.chem.profiles import physics_of
 from polyseek.registry.lending import MOST_TO_BORROW
-from polyseek.registry.models.card import Fitted, ModelCard, RefinementCard
+from polyseek.registry.models.card import Fitted, HeldOutValues, ModelCard, RefinementCard
 from polyseek.registry.models.kernel import Indices, Polymers
 from polyseek.registry.models.refinement import Measured, Refinement
 from polyseek.registry.models.traits import GROUPS, LENT, PHYSICS, TraitKernel, TraitTerm, traits_of
@@ -94,7 +94,7 @@ def refine(fitted: Fitted, dataset: Dataset, lasso: Evaluation, offer: Offer, bl
         row.model_copy(update={"predicted": card.from_model_scale(float(value))})
         for row, value in zip(fitted.rows, predicted[0], strict=True)
     ]
-    return Fitted(card, rows, fitted.search, stored, lasso_rows=fitted.rows)
+    return Fitted(card, rows, fitted.search, stored, fitted.rows, HeldOutValues(whole.as_scored, lasso.as_scored))
 
 
 def _learn(card: ModelCard, dataset: Dataset, y: Array, offer: Offer, blind_lent: Array | None) -> _Learnt:

@@ -61,14 +61,14 @@ def _propagate(covariance: Array, low: Array, high: Array) -> StandIns:
         values = pulls / precisions
         others_mean = values - inverse @ values / inverse.diagonal()
         others_variance = np.maximum(1 / inverse.diagonal() - 1 / precisions, 1e-9)
-        mean, variance = _within(others_mean, others_variance, low, high)
+        mean, variance = within(others_mean, others_variance, low, high)
         wanted = np.clip(1 / variance - 1 / others_variance, _LEAST_PRECISION, _MOST_PRECISION)
         pulls += _DAMPING * (mean * wanted + (mean - others_mean) / others_variance - pulls)
         precisions += _DAMPING * (wanted - precisions)
     return StandIns(pulls / precisions, 1 / precisions, mean)
 
 
-def _within(mean: Array, variance: Array, low: Array, high: Array) -> tuple[Array, Array]:
+def within(mean: Array, variance: Array, low: Array, high: Array) -> tuple[Array, Array]:
     """Return the mean and the variance of normal distributions that are cut off at the limits."""
     deviation = np.sqrt(variance)
     below, above = (low - mean) / deviation, (high - mean) / deviation

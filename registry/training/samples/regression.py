@@ -18,6 +18,9 @@ from polyseek.registry.training.samples.tuning import Rows, tune
 
 _BLOCK = 250
 _BACKGROUND = 200
+_SHARE_OF_SURPRISE, _FEWEST_OF_A_STUDY = 0.5, 5
+# What each of the splits holds out. A table of amorphous samples has no clusters.
+BY_SAMPLE, BY_COMPOUND, BY_POLYMER, BY_CLUSTER = range(4)
 
 
 class HeldOut(NamedTuple):
@@ -33,16 +36,21 @@ class HeldOut(NamedTuple):
 
 @dataclass(frozen=True)
 class Regression:
-    """`expected` is each result as a number, and `fitted` the mean of the whole process there."""
+    """`expected` is each result as a number, and `fitted` the mean of the whole process there.
+
+    `levels` are those of the results' polymers, and `common` what their conditions add to the average polymer.
+    """
 
     process: SampleProcess
     expected: Array
     fitted: Array
+    levels: Array
+    common: Array
     held_out: HeldOut
 
 
-def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds]) -> Regression:
-    """Fit the process to results whose owners index the profiles."""
+def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds], pairs: Indices | None) -> Regression:
+    """Fit the process to results whose owners index the profiles. `pairs` are those of polymer and compounds."""
     vocabulary = np.unique(np.concatenate([profile.keys for profile in profiles]))
     structures = Structures(Polymers.of(profiles, vocabulary), physics_of(profiles))
     plain = plain_kernel(structures.polymers)
@@ -51,10 +59,15 @@ def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds]) ->
     kernel, factors = tuned.kernel, tuned.kernel.on_polymers(kernels)
 
     size = len(rows.owners)
-    covariance = np.empty((size, size))
+    covariance, to_average = np.empty((size, size)), np.empty((size, size), dtype=np.float32)
+    average_factors = factors.mean(axis=1)
     for block in _blocks(size):
         comparison = Comparison(rows.variables, rows.samples.rows(block), rows.samples)
-        covariance[block] = kernel.between(comparison, factors, rows.owners[block], rows.owners)
+        on_conditions = kernel.on_conditions(comparison)
+        covariance[block] = kernel.products(on_conditions, factors, rows.owners[block], rows.owners)
+        to_average[block] = sum(
+            each * factor[rows.owners] for each, factor in zip(on_conditions, average_factors, strict=True)
+        )
     variances, own_noise = covariance.diagonal().copy(), tuned.noise_of(rows)
     covariance[np.diag_indices(size)] += own_noise
     values, of_limits, expected = stand_ins(covariance, rows.low, rows.high)
@@ -74,6 +87,11 @@ def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds]) ->
         level_weights = (averages * (weights - errors @ of_members)) @ membership
         levels[split, members] = SampleProcess.means(factors, level_weights[None])[rows.owners[members], 0]
 
+    offsets = np.zeros(size)
+    if pairs is not None:
+        surprises = (values - means[BY_COMPOUND]) ** 2 - deviations[BY_COMPOUND] ** 2 - of_limits
+        weights, offsets = _with_odd_pairs(inverse, weights, pairs, surprises)
+    none = np.zeros((1, len(profiles)))
     process = SampleProcess(
         variables=list(rows.variables),
         vocabulary=vocabulary,
@@ -81,15 +99,36 @@ def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds]) ->
         plain=plain,
         kernel=kernel,
         noises=tuned.noises[: 1 + len(rows.variables)],
-        level_weights=(averages * weights) @ membership,
+        level_weights=np.vstack([(averages * weights) @ membership, none]),
+        average_factors=np.vstack([average_factors, none]),
         samples=rows.samples,
         owners=rows.owners,
         weights=weights,
         variances=variances,
         noise=own_noise + of_limits,
+        offsets=offsets,
     )
     fitted = values - process.noise * weights
-    return Regression(process, expected, fitted, HeldOut(means, levels, np.array(deviations)))
+    fitted_levels = process.means(factors, process.level_weights[None, :-1])[:, 0]
+    common = np.concatenate([to_average[block] @ weights for block in _blocks(size)]) - fitted_levels.mean()
+    return Regression(
+        process, expected, fitted, fitted_levels[rows.owners], common, HeldOut(means, levels, np.array(deviations))
+    )
+
+
+def _with_odd_pairs(inverse: Array, weights: Array, pairs: Indices, surprises: Array) -> tuple[Array, Array]:
+    """Return the weights, and the offsets, once each pair that is far from all others may have an offset of its own.
+
+    Many results of one pair tend to come from one study, and to share its errors. The pair keeps its values, but moves
+    the others less. The scores are those from before this step, which has seen every result.
+    """
+    counts = np.bincount(pairs)
+    variances = _SHARE_OF_SURPRISE * np.bincount(pairs, np.maximum(surprises, 0)) / np.maximum(counts, 1)
+    odd = np.flatnonzero((counts >= _FEWEST_OF_A_STUDY) & (variances > 1e-6))
+    members = sparse.csr_array((np.ones(len(pairs)), (pairs, np.arange(len(pairs)))))[odd]
+    to_members = members @ inverse
+    of_pairs = np.linalg.solve(np.diag(1 / variances[odd]) + members @ to_members.T, members @ weights)
+    return weights - of_pairs @ to_members, (of_pairs / counts[odd]) @ members
 
 
 def _blocks(size: int) -> list[Indices]:

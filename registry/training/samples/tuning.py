@@ -1,7 +1,7 @@
 """Choose the weights and reaches of the kernel on samples, by their evidence."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +35,7 @@ _LEAST_NOISE = 1e-4
 _PRIOR_DEVIATION = 1.5  # of each logarithm
 _STEPS, _ROUNDS_WITH_LIMITS = 36, 3
 # The work grows with the cube of the rows, so a large table is judged by a few parts of it.
-_PART, _MOST_PARTS = 700, 3
+_PART, _MOST_PARTS, _OF_A_SERIES = 1000, 3, 3
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ class Rows:
     series: Indices
 
     def __getitem__(self, rows: Indices) -> "Rows":
-        arrays = (self.owners, self.low, self.high, self.gaps, self.stated, self.series)
-        return Rows(self.variables, self.samples.rows(rows), *(array[rows] for array in arrays))
+        names = ("owners", "low", "high", "gaps", "stated", "series")
+        return replace(self, samples=self.samples.rows(rows), **{name: getattr(self, name)[rows] for name in names})
 
 
 class Tuned(NamedTuple):
@@ -81,7 +81,7 @@ def tune(rows: Rows, polymer_kernels: Array) -> Tuned:
         progress.checkpoint()
         costs, gradients = zip(*(part.cost(_shaped(np.exp(logs), expected)) for part in parts), strict=True)
         steps = (logs - prior) / _PRIOR_DEVIATION
-        return sum(costs) + steps @ steps / 2, sum(gradients) * np.exp(logs) + steps / _PRIOR_DEVIATION
+        return float(sum(costs) + steps @ steps / 2), sum(gradients) * np.exp(logs) + steps / _PRIOR_DEVIATION
 
     rounds, logs = _ROUNDS_WITH_LIMITS if np.any(rows.low < rows.high) else 1, prior
     for _ in range(rounds):
@@ -94,15 +94,17 @@ def tune(rows: Rows, polymer_kernels: Array) -> Tuned:
 
 
 def _parts(rows: Rows) -> list[Indices]:
-    """Return parts that keep a sample's results together, and that have a few samples of each of many polymers."""
+    """Return parts with a few results of each of a few samples of many polymers. A polymer is in one part."""
     sampler = np.random.default_rng(0)
     series_order = sampler.permutation(rows.series.max() + 1)[rows.series]
     order = np.lexsort((sampler.random(len(series_order)), series_order))
-    place_in_polymer = np.zeros(len(order))
+    if len(order) > _PART * _MOST_PARTS:
+        order = order[np.arange(len(order)) - np.searchsorted(series_order[order], series_order[order]) < _OF_A_SERIES]
+    place_in_polymer = np.full(len(rows.owners), np.inf)
     for polymer in np.unique(rows.owners):
         own = order[rows.owners[order] == polymer]
         place_in_polymer[own] = np.arange(len(own)) / np.sqrt(len(own))
-    chosen = np.argsort(place_in_polymer, kind="stable")[: _PART * _MOST_PARTS]
+    chosen = np.argsort(place_in_polymer, kind="stable")[: min(_PART * _MOST_PARTS, len(order))]
     chosen = chosen[np.argsort(sampler.permutation(rows.owners.max() + 1)[rows.owners[chosen]], kind="stable")]
     return np.array_split(chosen, -(-len(chosen) // _PART))
 
@@ -149,7 +151,7 @@ class _Part:
         kernel, comparison = tuned.kernel, self.comparison
         factors = [factor[self._owners][:, self._owners] for factor in kernel.on_polymers(self._polymer_kernels)]
         smooth, decays = zip(*(matern(comparison.squared_distances(rates)) for rates in kernel.rates), strict=True)
-        on_conditions = [1.0, comparison.straight(kernel.slopes), *smooth]
+        on_conditions: list[float | Array] = [1.0, comparison.straight(kernel.slopes), *smooth]
         covariance = np.diag(tuned.noise_of(self.rows) + self.stand_ins.variances)
         for factor, on_condition in zip(factors, on_conditions, strict=True):
             covariance += factor * on_condition

@@ -10,25 +10,22 @@ import numpy as np
 from polyseek.chem.samples import conditions as names
 from polyseek.chem.samples.conditions import NONE, ConditionKind, Conditions
 from polyseek.chem.samples.regularity import ATACTIC
-from polyseek.etl.columns.headers import read_header
-from polyseek.etl.columns.vocabulary import common_condition
 from polyseek.etl.files.numbers import spans_decades
-from polyseek.registry.models.samples.variables import NOT_STATED, Form, Role, Shape, Variable
+from polyseek.registry.models.samples.variables import (
+    LOADING,
+    MOLAR_MASSES,
+    NOT_STATED,
+    Form,
+    Role,
+    Shape,
+    Variable,
+    role_of,
+)
 
-_MOLAR_MASSES = ("Mn", "Mw", "Mv")
-_ROLES = {
-    **dict.fromkeys((*_MOLAR_MASSES, "DP"), Role.MOLAR_MASS),
-    **dict.fromkeys((names.PM, names.TACTICITY, names.L_CONTENT), Role.TACTICITY),
-    **dict.fromkeys(("salt", "additive", "filler", "plasticiser"), Role.ADDITIVE),
-    **dict.fromkeys(("T", "pressure", "frequency", "humidity", "wavelength", "rate", "time"), Role.MEASUREMENT),
-    "dispersity": Role.DISPERSITY,
-    names.CIS_CONTENT: Role.CIS_CONTENT,
-    names.STEREOISOMER: Role.STEREOISOMER,
-}
 _STEREO = (Role.TACTICITY, Role.CIS_CONTENT, Role.STEREOISOMER)
-_LOADING = " loading"
-# Drawings give their stereochemistry unasked. It is modelled if it tells samples apart, or if so many results have it.
-_LEAST_SHARE_WITH_STEREO = 0.2
+# Drawings give their stereochemistry unasked. It is modelled if so many results have it, or if it tells apart the
+# samples of so many polymers.
+_LEAST_SHARE_WITH_STEREO, _LEAST_SHARE_TOLD_APART = 0.2, 0.005
 _USUAL_DISPERSITY = 2.0
 _LONG_CHAIN_QUANTILE = 0.75
 
@@ -38,6 +35,7 @@ class Declared(NamedTuple):
 
     kind: ConditionKind
     unit: str | None
+    written_unit: str | None = None
 
 
 class Scale(NamedTuple):
@@ -45,13 +43,6 @@ class Scale(NamedTuple):
 
     unit: str | None
     is_log: bool
-
-
-def role_of(name: str) -> Role:
-    """Return what a condition is to a sample, by its name."""
-    if name.endswith(_LOADING) or name == _LOADING.strip():
-        return Role.LOADING
-    return _ROLES.get(name) or _ROLES.get(common_condition(read_header(name)) or "", Role.OTHER)
 
 
 def choose_variables(
@@ -63,7 +54,7 @@ def choose_variables(
         given = [
             (polymer, value) for polymer, conditions in results if (value := blank.given_in(conditions)) is not None
         ]
-        if not given or (blank.role in _STEREO and not _shows_an_effect(given, len(results))):
+        if not given or (blank.role in _STEREO and not _shows_an_effect(given, results)):
             continue
         values = [value for _, value in given]
         if blank.is_number:
@@ -72,7 +63,7 @@ def choose_variables(
             variables.append(_text(blank, [str(value) for value in values], len(results)))
     texts = {variable.name for variable in variables if not variable.is_number}
     for variable in variables:
-        if variable.role is Role.LOADING and (owner := variable.name.removesuffix(_LOADING)) in texts:
+        if variable.role is Role.LOADING and (owner := variable.name.removesuffix(LOADING)) in texts:
             variable.owner = owner
     return variables
 
@@ -89,21 +80,21 @@ def has_straight_effects(variables: Sequence[Variable], results: Sequence[Condit
 
 
 def _blank_variables(results: Sequence[Conditions], declared: Mapping[str, Declared]) -> list[Variable]:
-    """Return a variable for each condition. Those that say the same become one: Pm for all tacticities, one molar mass."""
+    """Return a variable for each condition. All tacticities become Pm, and all molar masses the commonest."""
     counts = Counter(name for conditions in results for name in conditions)
     blanks = {}
     for name in sorted(counts):
-        kind, unit = declared[name]
+        kind, unit, written_unit = declared[name]
         role = role_of(name)
         if name in (names.TACTICITY, names.L_CONTENT, names.PM):
-            name, kind, unit = names.PM, ConditionKind.NUMBER, None
+            name, kind, unit, written_unit = names.PM, ConditionKind.NUMBER, None, None
         elif kind is not ConditionKind.NUMBER and role not in (Role.ADDITIVE, Role.STEREOISOMER):
             role = Role.OTHER
-        blanks[name] = Variable(name=name, kind=kind, role=role, unit=unit, typical=0.0)
-    masses = [name for name in _MOLAR_MASSES if name in blanks and blanks[name].is_number]
+        blanks[name] = Variable(name=name, kind=kind, role=role, unit=unit, written_unit=written_unit, typical=0.0)
+    masses = [name for name in MOLAR_MASSES if name in blanks and blanks[name].is_number]
     if masses:
         main = blanks[max(masses, key=counts.__getitem__)]
-        others = [name for name in _MOLAR_MASSES if name != main.name and declared.get(name, main).unit == main.unit]
+        others = [name for name in MOLAR_MASSES if name != main.name and declared.get(name, main).unit == main.unit]
         main.stand_ins = {name: _ratio(results, main.name, name) for name in others}
         blanks = {name: blank for name, blank in blanks.items() if name not in others}
         if {"Mn", "Mw"} <= {main.name, *others}:
@@ -120,11 +111,14 @@ def _ratio(results: Sequence[Conditions], mass: str, other: str) -> float:
     return _USUAL_DISPERSITY ** ((other == "Mn") - (mass == "Mn"))
 
 
-def _shows_an_effect(given: Sequence[tuple[str, object]], results: int) -> bool:
+def _shows_an_effect(given: Sequence[tuple[str, object]], results: Sequence[tuple[str, Conditions]]) -> bool:
     settings = defaultdict(set)
     for polymer, value in given:
         settings[polymer].add(value)
-    return len(given) >= _LEAST_SHARE_WITH_STEREO * results or any(len(values) > 1 for values in settings.values())
+    told_apart, polymers = sum(len(values) > 1 for values in settings.values()), {polymer for polymer, _ in results}
+    return len(given) >= _LEAST_SHARE_WITH_STEREO * len(results) or told_apart >= _LEAST_SHARE_TOLD_APART * len(
+        polymers
+    )
 
 
 def _text(blank: Variable, values: Sequence[str], results: int) -> Variable:
@@ -144,7 +138,7 @@ def _number(blank: Variable, values: list[float], scale: Scale, declared: Mappin
     elif blank.name == names.PM:
         typical = ATACTIC
     elif blank.role is Role.LOADING:
-        has_owner = blank.name.removesuffix(_LOADING) in declared
+        has_owner = blank.name.removesuffix(LOADING) in declared
         typical = _rounded(median([value for value in values if value] or [0.0])) if has_owner else 0.0
     typical = typical if blank.name == names.PM or not typical else min(max(typical, min(values)), max(values))
     spanned = [*values, typical, *[0.0] * (blank.role is Role.LOADING)]

@@ -1,0 +1,173 @@
+"""Read the conditions that a user asks for, against those that the models have."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from polyseek.chem.errors import Choice, PolyseekError, about, quote
+from polyseek.chem.samples.conditions import L_CONTENT, MESO_FRACTIONS, PM, TACTICITY, ConditionKind, Setting
+from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.units import conversion
+from polyseek.etl.columns.vocabulary import common_condition
+from polyseek.etl.monomers.stock_names import stock_names
+from polyseek.etl.shown_units import ShownUnit
+from polyseek.registry.models.card import QuantityCard
+from polyseek.registry.models.samples.variables import Role, Variable
+from polyseek.schema.references import split_names
+from polyseek.schema.requests import amount_and_unit
+from polyseek.schema.store import Store
+
+_OTHER_WAYS_TO_PM = [
+    Variable(
+        name=TACTICITY,
+        kind=ConditionKind.CLASS,
+        role=Role.TACTICITY,
+        typical="atactic",
+        levels=["atactic", "isotactic", "syndiotactic"],
+    ),
+    Variable(name=L_CONTENT, kind=ConditionKind.NUMBER, role=Role.TACTICITY, unit="%", typical=50, low=50, high=100),
+]
+
+
+def variables_of(store: Store, cards: Iterable[QuantityCard]) -> dict[str, Variable]:
+    """Return what some models have, with their linear conditions as variables too. The first model has its way."""
+    found: dict[str, Variable] = {}
+    for card in cards:
+        declared = {row["condition"]: row for row in store.rows("FROM conditions")} if card.conditions else {}
+        variables = list(card.variables)
+        for name, condition in card.conditions.items():
+            row, ends = declared.get(name, {}), condition.model_dump(include={"typical", "low", "high"})
+            units = {"unit": row.get("unit"), "written_unit": row.get("unit_as_written")}
+            variables.append(Variable(name=name, kind=ConditionKind.NUMBER, role=Role.OTHER, **units, **ends))
+        for variable in variables:
+            found.setdefault(variable.name, variable)
+    return found
+
+
+class ConditionReader:
+    """`notes` gathers how numbers without a unit were read, where that was not plain."""
+
+    def __init__(self, store: Store, cards: Iterable[QuantityCard]) -> None:
+        self._store = store
+        self.variables = variables_of(store, cards)
+        self.notes: list[str] = []
+
+    @property
+    def askable(self) -> dict[str, Variable]:
+        """The variables, and the conditions that they follow from."""
+        others = list(_OTHER_WAYS_TO_PM) if PM in self.variables else []
+        for mass in (variable for variable in self.variables.values() if variable.role is Role.MOLAR_MASS):
+            for name, factor in mass.stand_ins.items():
+                ends = {end: float(getattr(mass, end)) / factor for end in ("typical", "low", "high")}
+                others.append(mass.model_copy(update={"name": name, "stand_ins": {}, **ends}))
+        return {variable.name: variable for variable in others} | self.variables
+
+    def variable(self, given: str) -> Variable:
+        """Return the one of this name, in any usual spelling."""
+        askable, usual = self.askable, common_condition(read_header(given))
+        alike = [name for name in askable if name.casefold() == given.strip().casefold()]
+        alike = alike or [name for name in askable if usual and common_condition(read_header(name)) == usual]
+        if alike:
+            return askable[alike[0]]
+        raise PolyseekError(
+            f"No model in use has the condition '{given}'. They have: {', '.join(sorted(self.variables)) or 'none'}.",
+            option="conditions",
+            item=given,
+            choices=[Choice({"conditions": name}) for name in sorted(self.variables)],
+        )
+
+    def by_variable(self, names: Iterable[str]) -> dict[str, Variable]:
+        """Return the variable of each name. No two may set the same thing."""
+        found: dict[str, Variable] = {}
+        for name in names:
+            variable = self.variable(name)
+            for other, its in found.items():
+                if its.name == variable.name or its.role is variable.role is Role.TACTICITY:
+                    raise PolyseekError(f"Give {other} or {name}, not both.", option="conditions", item=name)
+            found[name] = variable
+        return found
+
+    def read(self, given: Mapping[str, float | str]) -> dict[str, Setting]:
+        """Return one setting for each, by the models' own names."""
+        return {each.name: self.settings(each, [given[name]])[0] for name, each in self.by_variable(given).items()}
+
+    def read_pin(self, text: str) -> dict[str, Setting]:
+        """Read what stands in brackets, such as `toluene` or `solvent=toluene, T=60C`."""
+        compounds = [name for name, each in self.variables.items() if each.kind is ConditionKind.COMPOUND]
+        unnamed = compounds or [name for name, variable in self.askable.items() if not variable.is_number]
+        given = {}
+        for part in split_names(text):
+            name, _, value = part.partition("=")
+            if value and not (unnamed and re.fullmatch(r"(?:Cl|Br|[CNOSPcnos\d()\[\]])+", name)):  # as in C=CC#N
+                given[name] = value
+            elif part.casefold() in MESO_FRACTIONS and PM in self.variables:
+                given[TACTICITY] = part
+            elif len(unnamed) == 1 and unnamed[0] not in given:
+                given[unnamed[0]] = part
+            else:
+                example = f"[{next(iter(unnamed or self.variables))}={part}]"
+                raise PolyseekError(f"Say which condition {quote(part)} is, such as {example}.")
+        return self.read(given)
+
+    def settings(self, variable: Variable, typed: Sequence[float | str]) -> list[Setting]:
+        """Read values of one condition. A unit after one of them holds for all."""
+        with about("conditions", variable.name):
+            if variable.is_number:
+                return list(self._numbers(variable, typed))
+            return [self._text(variable, str(each).strip()) for each in typed]
+
+    def _text(self, variable: Variable, typed: str) -> str:
+        if variable.kind is ConditionKind.COMPOUND:
+            from polyseek.etl.compounds import read_compound  # It loads the readers of names.
+
+            if typed in variable.levels:
+                return typed
+            return read_compound(typed, variable.name, stock_names(self._store))
+        known = [*variable.levels, *(MESO_FRACTIONS if variable.name == TACTICITY else ())]
+        if found := next((level for level in known if level.casefold() == typed.casefold()), None):
+            return found
+        raise PolyseekError(f"{variable.name} cannot be {quote(typed)}. The data have: {', '.join(variable.levels)}.")
+
+    def _numbers(self, variable: Variable, typed: Sequence[float | str]) -> list[float]:
+        name = variable.name
+        try:
+            split = [amount_and_unit(each) if isinstance(each, str) else (float(each), None) for each in typed]
+        except ValueError as error:
+            raise PolyseekError(f"The condition {name} takes a number: {error}.") from None
+        amounts = [amount for amount, _ in split]
+        if not all(map(math.isfinite, amounts)):
+            raise PolyseekError(f"The condition {name} must be a finite number, not {typed[0]}.")
+        if not (shared := next((unit for _, unit in split if unit), None)):
+            return self._without_unit(variable, amounts)
+        return [_converted(variable, amount, unit or shared) for amount, unit in split]
+
+    def _without_unit(self, variable: Variable, amounts: list[float]) -> list[float]:
+        """It is in the stored unit, unless it lies nearer the data in the unit of the lab's files."""
+        if not (written := ShownUnit.instead_of(variable.unit, variable.written_unit)):
+            return amounts
+        converted = [_converted(variable, amount, written.symbol) for amount in amounts]
+        as_stored, as_written = (sum(_distance(variable, value) for value in each) for each in (amounts, converted))
+        if as_written <= as_stored:
+            unit, other = (written.symbol, variable.unit) if as_written < as_stored else (variable.unit, written.symbol)
+            shown = " to ".join(dict.fromkeys(f"{amount:g}" for amount in amounts))
+            self.notes.append(
+                f"{variable.name} has no unit, and is read as {shown} {unit}. Write {other} after it if you meant that."
+            )
+        return converted if as_written < as_stored else amounts
+
+
+def _converted(variable: Variable, amount: float, unit: str) -> float:
+    if unit == "%" and variable.name == PM:
+        return amount / 100
+    if unit == "%" and (variable.unit or "").endswith("%"):
+        return amount
+    if found := conversion(unit, variable.unit):
+        return found.convert(amount)
+    takes = f"is in {variable.unit}" if variable.unit else "has no unit in the data"
+    raise PolyseekError(f"The condition {variable.name} {takes}, so it cannot be given in {unit}.")
+
+
+def _distance(variable: Variable, value: float) -> float:
+    """How many times a value lies outside the range of the data, as a logarithm."""
+    nearest = min(max(value, variable.low), variable.high)
+    return 0.0 if value == nearest else abs(math.log(value / nearest)) if value * nearest > 0 else 1e3

@@ -1,0 +1,55 @@
+"""A sample in a chemist's words, and the reasons to doubt a prediction for it."""
+
+from collections.abc import Iterator, Sequence
+
+from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.samples.conditions import NONE, PM, ConditionKind, Conditions, Setting
+from polyseek.etl.compounds import compound_name
+from polyseek.etl.shown_units import ShownUnit
+from polyseek.registry.models.samples.variables import NOT_STATED, Role, Variable
+
+_TACTICITIES = {1.0: "isotactic", 0.5: "atactic", 0.0: "syndiotactic or heterotactic"}
+_ORDER = list(Role)
+
+
+def setting_in_words(variable: Variable, setting: Setting) -> str:
+    """Return a number with its unit, which is that of the lab's data, or the name of a class or a compound."""
+    if isinstance(setting, str):
+        return compound_name(setting) if variable.kind is ConditionKind.COMPOUND and setting != NONE else setting
+    unit = variable.unit
+    if shown := ShownUnit.instead_of(unit, variable.written_unit):
+        setting, unit = shown.value(setting), shown.symbol
+    return f"{float(f'{setting:.5g}'):,.12g} {unit or ''}".strip()
+
+
+def sample_in_words(variables: Sequence[Variable], sample: Conditions, polymer: Polymer | None = None) -> str:
+    """Such as "Mn 80 kg/mol, isotactic, filler talc at 5 wt%". What the polymer cannot differ in is left out."""
+    loadings = {variable.owner: variable for variable in variables if variable.owner}
+    parts = []
+    for variable in sorted(variables, key=lambda variable: _ORDER.index(variable.role)):
+        setting = sample[variable.name]
+        if variable.owner in sample or setting == NOT_STATED or (polymer and not variable.applies_to(polymer)):
+            continue
+        if variable.name == PM and setting in _TACTICITIES:
+            parts.append(_TACTICITIES[float(setting)])
+        elif setting == NONE:
+            parts.append(f"no {variable.name}")
+        else:
+            loading = loadings.get(variable.name)
+            amount = f" at {setting_in_words(loading, sample[loading.name])}" if loading else ""
+            parts.append(f"{variable.name} {setting_in_words(variable, setting)}{amount}")
+    return ", ".join(parts)
+
+
+def beyond_training(variables: Sequence[Variable], sample: Conditions) -> Iterator[str]:
+    """Say what a sample has that training did not, to follow "The Tg model"."""
+    for variable in variables:
+        setting = sample[variable.name]
+        given = setting_in_words(variable, setting)
+        if isinstance(setting, str):
+            if setting not in (*variable.levels, NOT_STATED):
+                yield f"has never seen the {variable.name} {given}"
+        elif not variable.low <= setting <= variable.high:
+            low, high = (setting_in_words(variable, end) for end in (variable.low, variable.high))
+            seen = f"only at {low}" if variable.low == variable.high else f"from {low} to {high}"
+            yield f"saw {variable.name} {seen}, not {given}"
