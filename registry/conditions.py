@@ -6,15 +6,16 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from polyseek.chem.errors import Choice, PolyseekError, about, quote
 from polyseek.chem.samples.conditions import L_CONTENT, MESO_FRACTIONS, PM, TACTICITY, ConditionKind, Setting
-from polyseek.etl.columns.headers import read_header
-from polyseek.etl.columns.units import conversion
-from polyseek.etl.columns.vocabulary import common_condition
+from polyseek.etl.columns.known import Declared
+from polyseek.etl.columns.meanings import condition_named
+from polyseek.etl.files.numbers import rough_amount, tidy
 from polyseek.etl.monomers.stock_names import stock_names
+from polyseek.etl.results.settings import declared_conditions, read_setting
 from polyseek.etl.shown_units import ShownUnit
 from polyseek.registry.models.card import QuantityCard
 from polyseek.registry.models.samples.variables import Role, Variable
 from polyseek.schema.references import split_names
-from polyseek.schema.requests import amount_and_unit
+from polyseek.schema.requests import Typed
 from polyseek.schema.store import Store
 
 _OTHER_WAYS_TO_PM = [
@@ -33,12 +34,12 @@ def variables_of(store: Store, cards: Iterable[QuantityCard]) -> dict[str, Varia
     """Return what some models have, with their linear conditions as variables too. The first model has its way."""
     found: dict[str, Variable] = {}
     for card in cards:
-        declared = {row["condition"]: row for row in store.rows("FROM conditions")} if card.conditions else {}
+        declared = declared_conditions(store.rows) if card.conditions else {}
         variables = list(card.variables)
         for name, condition in card.conditions.items():
-            row, ends = declared.get(name, {}), condition.model_dump(include={"typical", "low", "high"})
-            units = {"unit": row.get("unit"), "written_unit": row.get("unit_as_written")}
-            variables.append(Variable(name=name, kind=ConditionKind.NUMBER, role=Role.OTHER, **units, **ends))
+            _, unit, written, *_ = declared.get(name, Declared(name, None))
+            fields = condition.model_dump(include={"typical", "low", "high"}) | {"unit": unit, "written_unit": written}
+            variables.append(Variable(name=name, kind=ConditionKind.NUMBER, role=Role.OTHER, **fields))
         for variable in variables:
             found.setdefault(variable.name, variable)
     return found
@@ -64,11 +65,9 @@ class ConditionReader:
 
     def variable(self, given: str) -> Variable:
         """Return the one of this name, in any usual spelling."""
-        askable, usual = self.askable, common_condition(read_header(given))
-        alike = [name for name in askable if name.casefold() == given.strip().casefold()]
-        alike = alike or [name for name in askable if usual and common_condition(read_header(name)) == usual]
-        if alike:
-            return askable[alike[0]]
+        askable = self.askable
+        if found := askable.get(condition_named(given, askable)):
+            return found
         raise PolyseekError(
             f"No model in use has the condition '{given}'. They have: {', '.join(sorted(self.variables)) or 'none'}.",
             option="conditions",
@@ -113,39 +112,37 @@ class ConditionReader:
         """Read values of one condition. A unit after one of them holds for all."""
         with about("conditions", variable.name):
             if variable.is_number:
-                return list(self._numbers(variable, typed))
+                return self._numbers(variable, typed)
             return [self._text(variable, str(each).strip()) for each in typed]
 
-    def _text(self, variable: Variable, typed: str) -> str:
-        if variable.kind is ConditionKind.COMPOUND:
-            from polyseek.etl.compounds import read_compound  # It loads the readers of names.
+    def _setting(self, variable: Variable, typed: Typed) -> Setting:
+        names = stock_names(self._store) if variable.kind is ConditionKind.COMPOUND else {}
+        return read_setting(variable.name, typed, variable.kind, variable.unit, names)
 
-            if typed in variable.levels:
-                return typed
-            return read_compound(typed, variable.name, stock_names(self._store))
-        known = [*variable.levels, *(MESO_FRACTIONS if variable.name == TACTICITY else ())]
-        if found := next((level for level in known if level.casefold() == typed.casefold()), None):
+    def _text(self, variable: Variable, typed: str) -> Setting:
+        """A compound may be new to the models, which know its structure. A class cannot."""
+        setting = typed if typed in variable.levels else str(self._setting(variable, Typed(typed)))
+        if variable.kind is ConditionKind.COMPOUND or variable.name == TACTICITY:
+            return setting
+        if found := next((level for level in variable.levels if level.casefold() == setting.casefold()), None):
             return found
         raise PolyseekError(f"{variable.name} cannot be {quote(typed)}. The data have: {', '.join(variable.levels)}.")
 
-    def _numbers(self, variable: Variable, typed: Sequence[float | str]) -> list[float]:
-        name = variable.name
-        try:
-            split = [amount_and_unit(each) if isinstance(each, str) else (float(each), None) for each in typed]
-        except ValueError as error:
-            raise PolyseekError(f"The condition {name} takes a number: {error}.") from None
-        amounts = [amount for amount, _ in split]
-        if not all(map(math.isfinite, amounts)):
-            raise PolyseekError(f"The condition {name} must be a finite number, not {typed[0]}.")
-        if not (shared := next((unit for _, unit in split if unit), None)):
-            return self._without_unit(variable, amounts)
-        return [_converted(variable, amount, unit or shared) for amount, unit in split]
+    def _numbers(self, variable: Variable, typed: Sequence[float | str]) -> list[Setting]:
+        if not all(isinstance(each, str) or math.isfinite(each) for each in typed):
+            raise PolyseekError(f"The condition {variable.name} must be a finite number, not {typed[0]}.")
+        amounts = [rough_amount(tidy(each)) for each in typed if isinstance(each, str)]
+        unit = next((amount.unit for amount in amounts if amount and amount.unit), None)
+        if unit == "k":  # As in 20:80k.
+            unit = "kg/mol"
+        numbers = [self._setting(variable, Typed(each, unit or variable.unit)) for each in typed]
+        return numbers if unit else list(self._without_unit(variable, list(map(float, numbers))))
 
     def _without_unit(self, variable: Variable, amounts: list[float]) -> list[float]:
         """It is in the stored unit, unless it lies nearer the data in the unit of the lab's files."""
         if not (written := ShownUnit.instead_of(variable.unit, variable.written_unit)):
             return amounts
-        converted = [_converted(variable, amount, written.symbol) for amount in amounts]
+        converted = [float(self._setting(variable, Typed(amount, written.symbol))) for amount in amounts]
         as_stored, as_written = (sum(_distance(variable, value) for value in each) for each in (amounts, converted))
         if as_written <= as_stored:
             unit, other = (written.symbol, variable.unit) if as_written < as_stored else (variable.unit, written.symbol)
@@ -154,17 +151,6 @@ class ConditionReader:
                 f"{variable.name} has no unit, and is read as {shown} {unit}. Write {other} after it if you meant that."
             )
         return converted if as_written < as_stored else amounts
-
-
-def _converted(variable: Variable, amount: float, unit: str) -> float:
-    if unit == "%" and variable.name == PM:
-        return amount / 100
-    if unit == "%" and (variable.unit or "").endswith("%"):
-        return amount
-    if found := conversion(unit, variable.unit):
-        return found.convert(amount)
-    takes = f"is in {variable.unit}" if variable.unit else "has no unit in the data"
-    raise PolyseekError(f"The condition {variable.name} {takes}, so it cannot be given in {unit}.")
 
 
 def _distance(variable: Variable, value: float) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from polyseek.chem.copolymers.composition import Polymer, as_composition, id_of, is_copolymer
 from polyseek.chem.errors import PolyseekError, Remedy
-from polyseek.chem.samples.conditions import Conditions
+from polyseek.chem.samples.conditions import Conditions, overruled
 from polyseek.chem.smiles import write_aromatic, write_psmiles
 from polyseek.etl.files.lists import PolymerRow
 from polyseek.etl.polymers import GivenPolymer
@@ -67,7 +67,7 @@ def predict_given(
     store: Store, given: GivenPolymer, models: Mapping[str, Quantity], conditions: Conditions, explain: bool
 ) -> Prediction:
     """A polymer that was given by its monomers comes with their route."""
-    prediction = predict_polymer(given.polymer, given.psmiles, models, {**given.conditions, **conditions}, explain)
+    prediction = predict_polymer(given.polymer, given.psmiles, models, overruled(given.conditions, conditions), explain)
     prediction.name, prediction.how = given.name, given.how
     if given.monomers:
         from polyseek.etl.monomers.library import load_library  # It loads the reactions.
@@ -79,13 +79,13 @@ def predict_given(
 def predict_rows(
     models: Mapping[str, Quantity], conditions: Conditions, explain: bool, rows: Sequence[PolymerRow]
 ) -> list[Prediction]:
-    """A bad row stays in its place, with the reason as its warning."""
+    """A bad row stays in its place, with the reason as its warning. The `conditions` overrule a row's own."""
     for model in models.values():
         model.predictor.prepare([row.polymer for row in rows if row.polymer], with_intervals=True)
     predictions = []
-    for psmiles, name, polymer, warnings, how, _ in rows:
+    for psmiles, name, polymer, warnings, how, own in rows:
         found = (
-            predict_polymer(polymer, psmiles, models, conditions, explain)
+            predict_polymer(polymer, psmiles, models, overruled(own, conditions), explain)
             if polymer
             else Prediction(id=None, psmiles=psmiles)
         )

@@ -18,6 +18,7 @@ CIS_CONTENT = "cis content"  # in %, of the double bonds in the backbone
 STEREOISOMER = "stereoisomer"  # tells diastereomers of a unit apart, and is equal for mirror images
 
 MESO_FRACTIONS = {"isotactic": 1.0, "atactic": 0.5, "heterotactic": 0.0, "syndiotactic": 0.0}
+_SAY_THE_SAME = ({TACTICITY, PM, L_CONTENT}, {"Mn", "Mw", "Mv"})
 
 
 class ConditionKind(StrEnum):
@@ -26,3 +27,9 @@ class ConditionKind(StrEnum):
     NUMBER = "number"
     CLASS = "class"
     COMPOUND = "compound"
+
+
+def overruled(conditions: Conditions, others: Conditions) -> dict[str, Setting]:
+    """Return both together. Where they say the same thing, be it in different terms, the `others` hold."""
+    said_otherwise = {name for terms in _SAY_THE_SAME if terms & others.keys() for name in terms}
+    return {name: setting for name, setting in conditions.items() if name not in said_otherwise} | dict(others)

@@ -28,7 +28,9 @@ def predict(store: Store, request: PredictRequest, mapper: Mapper | None = None)
     found: Iterator[Prediction] = (predict_given(store, each, models, conditions, request.explain) for each in given)
     if request.file:
         work = partial(predict_rows, loaded(models), conditions, request.explain)
-        found = chain(found, map_polymers("Predicting", work, Path(request.file).expanduser(), request, names, mapper))
+        declared = {name: variable.declared for name, variable in reader.askable.items()}
+        path = Path(request.file).expanduser()
+        found = chain(found, map_polymers("Predicting", work, path, request, names, mapper, declared))
     warnings = reader.notes + standing_warnings(models.values())
     for prediction in found:
         prediction.warnings += warnings if prediction.predictions else []

@@ -18,7 +18,7 @@ from polyseek.inference.problem import Window
 from polyseek.registry.catalogue import Quantity
 from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.models.samples.variables import NOT_STATED, Role, Shape, Variable, check_sample, completed
-from polyseek.registry.models.samples.wording import sample_in_words, setting_in_words
+from polyseek.registry.models.samples.wording import sample_in_words
 from polyseek.schema.references import split_names
 from polyseek.schema.requests import GivenCondition
 
@@ -224,7 +224,7 @@ def _ordinary_first(asked: Asked) -> Sequence[Setting]:
 
 def _in_words(asked: Asked) -> str:
     variable = asked.variable
-    *others, last = (setting_in_words(variable, setting) for setting in asked.settings)
+    *others, last = (variable.in_words(setting) for setting in asked.settings)
     if unit := variable.is_number and last.partition(" ")[2]:
         others = [words.removesuffix(f" {unit}") for words in others]
     if len(others) >= _NAMED:

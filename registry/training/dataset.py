@@ -23,6 +23,7 @@ from polyseek.chem.graph.unit import Element
 from polyseek.chem.smiles import has_fractions, parse_polymer
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.etl.files.numbers import spans_decades
+from polyseek.etl.results.settings import declared_conditions
 from polyseek.registry.catalogue import fingerprint_of, property_row, results_of
 from polyseek.registry.models.card import MIN_POLYMERS
 from polyseek.registry.training.clusters import cluster_folds
@@ -200,7 +201,7 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
     if recipe.elements is not None:
         rows = [row for row in rows if _symbols(row["counts"]) <= set(recipe.elements)]
     if recipe.refines:
-        dataset.table = sample_table(rows, declared, store.rows("FROM conditions"), log_scale)
+        dataset.table = sample_table(rows, declared, declared_conditions(store.rows), log_scale)
     if dataset.table:
         rows = [{**row, "conditions": {}} for row in rows if row["value"] is not None]
     else:

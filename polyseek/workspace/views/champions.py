@@ -8,7 +8,7 @@ from typing import NamedTuple
 from polyseek.chem.drawing import draw
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.chem.samples.conditions import Conditions
+from polyseek.chem.samples.conditions import Conditions, overruled
 from polyseek.etl.files.cdxml import BINARY_MARK, IS_BINARY
 from polyseek.etl.files.text import decode
 from polyseek.etl.monomers.library import load_library
@@ -22,7 +22,6 @@ from polyseek.inference.jobs.relatives import Relatives, Swap
 from polyseek.registry.catalogue import default_models, labelled, standing_warnings, training_rows
 from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.models.card import TrainingRow
-from polyseek.registry.models.samples.wording import setting_in_words
 from polyseek.registry.predict import predict_polymer
 from polyseek.report.units import Converter
 from polyseek.schema.library import is_in_library
@@ -75,7 +74,7 @@ class Champions:
         """The conditions of a training row, in words."""
         askable = ConditionReader(self._store, [self.models[label].card]).askable
         known = ((askable[name], setting) for name, setting in row.conditions.items() if name in askable)
-        return ", ".join(f"{variable.name} {setting_in_words(variable, setting)}" for variable, setting in known)
+        return ", ".join(f"{variable.name} {variable.in_words(setting)}" for variable, setting in known)
 
     def converter(self) -> Converter:
         """To the units in which the user's data are written."""
@@ -135,7 +134,7 @@ class Champions:
 
     def _read(self, given: GivenPolymer, typed: Mapping[str, str]) -> Conditions:
         reader = ConditionReader(self._store, [model.card for model in self.models.values()])
-        return {**given.conditions, **reader.read(typed)}
+        return overruled(given.conditions, reader.read(typed))
 
     @cached_property
     def _relatives(self) -> Relatives:

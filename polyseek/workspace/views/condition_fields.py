@@ -8,7 +8,6 @@ from polyseek.chem.samples.conditions import PM, TACTICITY, ConditionKind
 from polyseek.etl.shown_units import ShownUnit
 from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.models.samples.variables import NOT_STATED, Variable
-from polyseek.registry.models.samples.wording import setting_in_words
 from polyseek.schema.requests import GivenCondition
 
 _MOST_OFFERED = 100
@@ -30,10 +29,10 @@ class ConditionField(NamedTuple):
     def of(cls, variable: Variable) -> "ConditionField":
         shown = ShownUnit.instead_of(variable.unit, variable.written_unit)
         unit = shown.symbol if shown else variable.unit
-        typical = "" if variable.typical == NOT_STATED else setting_in_words(variable, variable.typical)
+        typical = "" if variable.typical == NOT_STATED else variable.in_words(variable.typical)
         if variable.is_number:
-            typical = typical.removesuffix(f" {unit}").replace(",", "")
-        offered = [setting_in_words(variable, level) for level in variable.levels[:_MOST_OFFERED]]
+            typical = typical.removesuffix(f" {unit}")
+        offered = [variable.in_words(level) for level in variable.levels[:_MOST_OFFERED]]
         return cls(variable.name, unit, typical, offered, variable.kind is ConditionKind.COMPOUND, variable.unit)
 
     def typed_in(self, form: Mapping[str, str]) -> str:

@@ -24,7 +24,10 @@ from polyseek.chem.samples.conditions import (
 )
 from polyseek.chem.samples.regularity import has_cis_and_trans, has_tacticity, meso_fraction, regularity
 from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.known import Declared
+from polyseek.etl.columns.meanings import ADDITIVES, LOADING, MOLAR_MASSES
 from polyseek.etl.columns.vocabulary import common_condition
+from polyseek.etl.results.settings import setting_in_words
 
 NOT_STATED = "not stated"
 _ALMOST_PURE = 0.98
@@ -44,12 +47,10 @@ class Role(StrEnum):
     OTHER = "other"
 
 
-LOADING = " loading"
-MOLAR_MASSES = ("Mn", "Mw", "Mv")
 _ROLES = {
     **dict.fromkeys((*MOLAR_MASSES, "DP"), Role.MOLAR_MASS),
     **dict.fromkeys((PM, TACTICITY, L_CONTENT), Role.TACTICITY),
-    **dict.fromkeys(("salt", "additive", "filler", "plasticiser"), Role.ADDITIVE),
+    **dict.fromkeys(ADDITIVES, Role.ADDITIVE),
     **dict.fromkeys(("T", "pressure", "frequency", "humidity", "wavelength", "rate", "time"), Role.MEASUREMENT),
     "dispersity": Role.DISPERSITY,
     CIS_CONTENT: Role.CIS_CONTENT,
@@ -59,9 +60,9 @@ _ROLES = {
 
 def role_of(name: str) -> Role:
     """Return what a condition is to a sample, by its name."""
-    if name.endswith(LOADING) or name == LOADING.strip():
+    if name.split()[-1] == LOADING:
         return Role.LOADING
-    return _ROLES.get(name) or _ROLES.get(common_condition(read_header(name)) or "", Role.OTHER)
+    return _ROLES.get(name.rstrip(" 234")) or _ROLES.get(common_condition(read_header(name)) or "", Role.OTHER)
 
 
 class Shape(StrEnum):
@@ -125,6 +126,14 @@ class Variable(BaseModel):
     @property
     def is_number(self) -> bool:
         return self.kind is ConditionKind.NUMBER
+
+    @property
+    def declared(self) -> Declared:
+        return Declared(self.name, self.unit, self.written_unit, kind=self.kind)
+
+    def in_words(self, setting: Setting) -> str:
+        """Return a number in the unit of the lab's files, or the name of a class or a compound."""
+        return setting_in_words(setting if isinstance(setting, str) else float(f"{setting:.5g}"), self.declared)
 
     def given_in(self, conditions: Conditions) -> Setting | None:
         """Return its value, if the conditions state it or another that it follows from."""

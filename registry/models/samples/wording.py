@@ -3,23 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from polyseek.chem.copolymers.composition import Polymer
-from polyseek.chem.samples.conditions import NONE, PM, ConditionKind, Conditions, Setting
-from polyseek.etl.compounds import compound_name
-from polyseek.etl.shown_units import ShownUnit
+from polyseek.chem.samples.conditions import NONE, PM, Conditions
 from polyseek.registry.models.samples.variables import NOT_STATED, Role, Variable
 
 _TACTICITIES = {1.0: "isotactic", 0.5: "atactic", 0.0: "syndiotactic or heterotactic"}
 _ORDER = list(Role)
-
-
-def setting_in_words(variable: Variable, setting: Setting) -> str:
-    """Return a number with its unit, which is that of the lab's data, or the name of a class or a compound."""
-    if isinstance(setting, str):
-        return compound_name(setting) if variable.kind is ConditionKind.COMPOUND and setting != NONE else setting
-    unit = variable.unit
-    if shown := ShownUnit.instead_of(unit, variable.written_unit):
-        setting, unit = shown.value(setting), shown.symbol
-    return f"{float(f'{setting:.5g}'):,.12g} {unit or ''}".strip()
 
 
 def sample_in_words(variables: Sequence[Variable], sample: Conditions, polymer: Polymer | None = None) -> str:
@@ -36,8 +24,8 @@ def sample_in_words(variables: Sequence[Variable], sample: Conditions, polymer: 
             parts.append(f"no {variable.name}")
         else:
             loading = loadings.get(variable.name)
-            amount = f" at {setting_in_words(loading, sample[loading.name])}" if loading else ""
-            parts.append(f"{variable.name} {setting_in_words(variable, setting)}{amount}")
+            amount = f" at {loading.in_words(sample[loading.name])}" if loading else ""
+            parts.append(f"{variable.name} {variable.in_words(setting)}{amount}")
     return ", ".join(parts)
 
 
@@ -45,11 +33,11 @@ def beyond_training(variables: Sequence[Variable], sample: Conditions) -> Iterat
     """Say what a sample has that training did not, to follow "The Tg model"."""
     for variable in variables:
         setting = sample[variable.name]
-        given = setting_in_words(variable, setting)
+        given = variable.in_words(setting)
         if isinstance(setting, str):
             if setting not in (*variable.levels, NOT_STATED):
                 yield f"has never seen the {variable.name} {given}"
         elif not variable.low <= setting <= variable.high:
-            low, high = (setting_in_words(variable, end) for end in (variable.low, variable.high))
+            low, high = (variable.in_words(end) for end in (variable.low, variable.high))
             seen = f"only at {low}" if variable.low == variable.high else f"from {low} to {high}"
             yield f"saw {variable.name} {seen}, not {given}"

@@ -3,20 +3,21 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 from polyseek.chem.descriptors import keys
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.samples.conditions import PM, ConditionKind, Conditions
+from polyseek.chem.samples.conditions import PM, Conditions
 from polyseek.chem.samples.regularity import ATACTIC, is_too_irregular_to_crystallise, meso_fraction
 from polyseek.chem.smiles import parse_polymer
+from polyseek.etl.columns.known import Declared
 from polyseek.registry.models.samples.classes import YES_OR_NO
 from polyseek.registry.models.samples.crystals import needs_crystals
 from polyseek.registry.models.samples.variables import Variable
-from polyseek.registry.training.samples.variables import Declared, Scale, choose_variables, has_straight_effects
+from polyseek.registry.training.samples.variables import Scale, choose_variables, has_straight_effects
 from polyseek.schema.store import Row
 
 NUMBERS = ("=", "~")
@@ -53,14 +54,10 @@ class SampleTable:
 
 
 def sample_table(
-    rows: Sequence[Row], of_property: Row, of_conditions: Sequence[Row], log_scale: bool
+    rows: Sequence[Row], of_property: Row, declared: Mapping[str, Declared], log_scale: bool
 ) -> SampleTable | None:
     """Return None if the results are plain numbers, under conditions whose effects are straight lines."""
     name, unit = of_property["property"], of_property["unit"]
-    declared = {
-        row["condition"]: Declared(ConditionKind(row["kind"]), row["unit"], row["unit_as_written"])
-        for row in of_conditions
-    }
     classes = json.loads(of_property["classes"] or "[]")
     if not classes and not unit and {(row["qualifier"], row["value"]) for row in rows} == {("=", 0), ("=", 1)}:
         classes = YES_OR_NO

@@ -10,10 +10,10 @@ import numpy as np
 from polyseek.chem.samples import conditions as names
 from polyseek.chem.samples.conditions import NONE, ConditionKind, Conditions
 from polyseek.chem.samples.regularity import ATACTIC
+from polyseek.etl.columns.known import Declared
+from polyseek.etl.columns.meanings import LOADING, MOLAR_MASSES
 from polyseek.etl.files.numbers import spans_decades
 from polyseek.registry.models.samples.variables import (
-    LOADING,
-    MOLAR_MASSES,
     NOT_STATED,
     Form,
     Role,
@@ -28,14 +28,6 @@ _STEREO = (Role.TACTICITY, Role.CIS_CONTENT, Role.STEREOISOMER)
 _LEAST_SHARE_WITH_STEREO, _LEAST_SHARE_TOLD_APART = 0.2, 0.005
 _USUAL_DISPERSITY = 2.0
 _LONG_CHAIN_QUANTILE = 0.75
-
-
-class Declared(NamedTuple):
-    """A condition as the workspace has it."""
-
-    kind: ConditionKind
-    unit: str | None
-    written_unit: str | None = None
 
 
 class Scale(NamedTuple):
@@ -63,7 +55,7 @@ def choose_variables(
             variables.append(_text(blank, [str(value) for value in values], len(results)))
     texts = {variable.name for variable in variables if not variable.is_number}
     for variable in variables:
-        if variable.role is Role.LOADING and (owner := variable.name.removesuffix(LOADING)) in texts:
+        if variable.role is Role.LOADING and (owner := variable.name.removesuffix(f" {LOADING}")) in texts:
             variable.owner = owner
     return variables
 
@@ -84,7 +76,7 @@ def _blank_variables(results: Sequence[Conditions], declared: Mapping[str, Decla
     counts = Counter(name for conditions in results for name in conditions)
     blanks = {}
     for name in sorted(counts):
-        kind, unit, written_unit = declared[name]
+        kind, unit, written_unit = declared[name].kind, declared[name].unit, declared[name].written
         role = role_of(name)
         if name in (names.TACTICITY, names.L_CONTENT, names.PM):
             name, kind, unit, written_unit = names.PM, ConditionKind.NUMBER, None, None
@@ -138,7 +130,7 @@ def _number(blank: Variable, values: list[float], scale: Scale, declared: Mappin
     elif blank.name == names.PM:
         typical = ATACTIC
     elif blank.role is Role.LOADING:
-        has_owner = blank.name.removesuffix(LOADING) in declared
+        has_owner = blank.name.removesuffix(f" {LOADING}") in declared
         typical = _rounded(median([value for value in values if value] or [0.0])) if has_owner else 0.0
     typical = typical if blank.name == names.PM or not typical else min(max(typical, min(values)), max(values))
     spanned = [*values, typical, *[0.0] * (blank.role is Role.LOADING)]
