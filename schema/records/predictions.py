@@ -113,17 +113,21 @@ class Prediction(BaseModel):
 
     @property
     def sample_lines(self) -> list[str]:
-        """Say for which sample and conditions the predictions hold: once for all, if that is the same."""
-        names = defaultdict(list)
+        """Say for which sample and conditions the predictions hold: in one line, unless they differ in some."""
+        names, settings = defaultdict(list), set[tuple[str, float | str]]()
         for name, estimate in self.predictions.items():
+            settings |= set(estimate.conditions.items())
             if estimate.sample:
                 names[f"for {estimate.sample}"].append(name)
             elif estimate.conditions:
-                names["at " + ", ".join(f"{each} = {value:.6g}" for each, value in estimate.conditions.items())].append(
-                    name
-                )
-        is_for_all = [len(each) for each in names.values()] == [len(self.predictions)]
-        return list(names) if is_for_all else [f"{', '.join(each)} {words}" for words, each in names.items()]
+                words = (f"{each} = {value:.6g}" for each, value in estimate.conditions.items())
+                names[f"at {', '.join(words)}"].append(name)
+        is_one_sample = len(dict(settings)) == len(settings) and len({words.split()[0] for words in names}) == 1
+        if is_one_sample and sum(map(len, names.values())) == len(self.predictions):
+            longest_first = [words.split(" ", 1) for words in sorted(names, key=len, reverse=True)]
+            parts = dict.fromkeys(part for _, words in longest_first for part in words.split(", "))
+            return [f"{longest_first[0][0]} {', '.join(parts)}"]
+        return [f"{', '.join(each)} {words}" for words, each in names.items()]
 
     def _repr_html_(self) -> str:
         lines = [f"<code>{escape(self.smiles or self.psmiles)}</code>"]

@@ -54,10 +54,10 @@ class SampleProcess:
     """Its values have a mean of 0 and a variance near 1.
 
     The arrays from `owners` on have an entry for each result: its polymer, its weight in the mean, the variance of
-    the process there, and its noise. `noises` has the variance of any new result, and then what each variable adds
-    when it is not given. `level_weights` give a polymer's mean over the conditions of training, and
-    `average_factors` are those of the average training polymer. `offsets` has each result's part of what only its own
-    pair of polymer and compounds has.
+    the process there, its noise, and its part of the offset that only its own pair of polymer and compounds has.
+    `noises` has the variance of any new result, and then what each variable adds when it is not given.
+    `level_weights` give a polymer's mean over the conditions of training, and `average_factors` are those of the
+    average training polymer.
     """
 
     variables: list[Variable]

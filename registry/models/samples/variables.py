@@ -150,8 +150,9 @@ class Variable(BaseModel):
 
     def is_missing_from(self, conditions: Conditions, polymer: Polymer) -> bool:
         """Whether it is unknown for a sample. One that names no additive has none."""
-        is_none = self.role is Role.ADDITIVE or (self.role is Role.LOADING and self.owner not in conditions)
-        return self.given_in(conditions) is None and not is_none and self.applies_to(polymer)
+        has_none = self.role in (Role.ADDITIVE, Role.STEREOISOMER)
+        has_none |= self.role is Role.LOADING and conditions.get(self.owner or "", NONE) == NONE
+        return self.given_in(conditions) is None and not has_none and self.applies_to(polymer)
 
     def applies_to(self, polymer: Polymer) -> bool:
         """Whether the polymer's samples can differ in it. Polyethylene has no tacticity."""

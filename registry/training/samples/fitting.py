@@ -14,6 +14,7 @@ import numpy as np
 
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.errors import counted
 from polyseek.registry.models.card import Fitted, ModelCard, TrainingRow
 from polyseek.registry.models.chance import NORMAL_AT_90_PERCENT
 from polyseek.registry.models.kernel import Array
@@ -165,7 +166,7 @@ def _with_levels(dataset: Dataset, table: SampleTable, learnt: Learnt, slope: fl
 def _notes(table: SampleTable, learnt: Learnt, name: str) -> list[str]:
     notes = []
     if bounds := sum(result.qualifier in ("<", ">") for result in table.results):
-        notes.append(f"Bounds inform the {name} model, but have no error to score. It has {bounds:,}.")
+        notes.append(f"The {name} model learns from {counted(bounds, 'bound')}. A bound has no error, so none is scored.")
     if table.variables and (left_out := len(table.results) - len(learnt.inside)):
         notes.append(
             f"The {name} model learns the effects of conditions from {len(learnt.inside):,} results. "

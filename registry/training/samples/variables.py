@@ -26,7 +26,7 @@ _STEREO = (Role.TACTICITY, Role.CIS_CONTENT, Role.STEREOISOMER)
 # Drawings give their stereochemistry unasked. It is modelled if so many results have it, or if it tells apart the
 # samples of so many polymers.
 _LEAST_SHARE_WITH_STEREO, _LEAST_SHARE_TOLD_APART = 0.2, 0.005
-_USUAL_DISPERSITY = 2.0
+_USUAL_DISPERSITY, _NARROW = 2.0, 1.3
 _LONG_CHAIN_QUANTILE = 0.75
 
 
@@ -126,7 +126,9 @@ def _text(blank: Variable, values: Sequence[str], results: int) -> Variable:
 def _number(blank: Variable, values: list[float], scale: Scale, declared: Mapping[str, Declared]) -> Variable:
     typical = _rounded(median(values))
     if blank.role is Role.MOLAR_MASS:
-        typical = _rounded(float(np.quantile(values, _LONG_CHAIN_QUANTILE)), 2)
+        typical = _rounded(float(np.quantile(values, _LONG_CHAIN_QUANTILE)), 1)
+    elif blank.role is Role.DISPERSITY:
+        typical = round(2 * typical) / 2 if typical > _NARROW else round(typical, 1)
     elif blank.name == names.PM:
         typical = ATACTIC
     elif blank.role is Role.LOADING:
