@@ -17,6 +17,7 @@ from polyseek.inference.inequalities import AtLeast
 from polyseek.inference.problem import Objective, Problem
 
 _SCORE = object()  # The unknown that stands for the objective, beside the conditions' names.
+_SAME_EASE = 0.2  # For a smaller gain in comfort, no sample is preferred to a more ordinary one.
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def _best_sample(problem: Problem, polymer: Polymer) -> Assessment:
             fits &= window.holds(value)
             ease += min(value - window.low, window.high - value, comfort) / comfort
         score = objective.sign * of_models[objective.name][place] if objective else 0.0
-        rated.append((fits, score if fits else 0.0, ease, -place))
+        rated.append((fits, score if fits else 0.0, round(ease / _SAME_EASE) if fits else ease, -place))
     ranked = [(fits, -minus_place) for fits, _, _, minus_place in sorted(rated, reverse=True)]
     goals = [objective] if objective else []
     usable = (place for fits, place in ranked if fits and not lacking(problem, polymer, samples[place], goals))

@@ -55,8 +55,10 @@ def _stereocentres(unit: RepeatUnit) -> tuple[bool, bool]:
     ranks = list(Chem.CanonicalRankAtoms(ring, breakTies=False))
     small = {atom for (atom,) in ring.GetSubstructMatches(_SMALL_SIDE_GROUPS)}
     backbone = {atom + copy * len(unit.atoms) for atom in unit.backbone_atoms for copy in range(3)}
+    # The centres of fused rings, as in isosorbide, come with the monomer. No catalyst chooses them.
+    fused = {atom for system in unit.ring_systems if _ring_bonds(unit, system) > len(system) for atom in system}
     has_any = has_bulky = False
-    for place in range(len(unit.atoms)):
+    for place in set(range(len(unit.atoms))) - fused:
         atom = ring.GetAtomWithIdx(place)
         if atom.GetSymbol() not in ("C", "Si") or atom.GetTotalDegree() != 4 or atom.GetTotalNumHs() > 1:
             continue
@@ -66,3 +68,7 @@ def _stereocentres(unit: RepeatUnit) -> tuple[bool, bool]:
             has_any = True
             has_bulky |= place in backbone and not small.issuperset(sides)
     return has_any, has_bulky
+
+
+def _ring_bonds(unit: RepeatUnit, system: list[int]) -> int:
+    return sum(unit.edges[bond][0] in system for bond in unit.ring_bonds)

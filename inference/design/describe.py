@@ -76,7 +76,9 @@ def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
     prediction = predict_candidate(plan, candidate)
     chance = chance_of(plan, prediction.predictions)
     shares = describe_shares(plan, candidate)
-    return ClosestPolymer(**dict(prediction), shares=shares, chance=chance, conditions=_shown_conditions(plan, candidate))
+    return ClosestPolymer(
+        **dict(prediction), shares=shares, chance=chance, conditions=_shown_conditions(plan, candidate)
+    )
 
 
 class Describer:

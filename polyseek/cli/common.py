@@ -250,7 +250,10 @@ def named(flag: str, option: str, form: str, read: Callable[[str], object], help
         name, equals, value = text[:place].strip(), text[place : place + 1], text[place + 1 :].strip()
         if not name or not (value or ("[=" in form and not equals)):
             raise ValueError
-        return name, read(value or name)
+        found = read(value or name)
+        if read is target:
+            _refuse_words_for_a_number(name, value)
+        return name, found
 
     def collect(
         context: click.Context, parameter: click.Parameter, pairs: list[tuple[str, object]]
@@ -278,6 +281,16 @@ def target(text: str) -> tuple[str | None, str | None]:
     if low is high is None:
         raise ValueError
     return low, high
+
+
+def _refuse_words_for_a_number(name: str, ends: str) -> None:
+    """A glass transition has no classes, whatever the workspace holds."""
+    from polyseek.etl.columns.headers import read_header
+    from polyseek.etl.columns.vocabulary import common_property
+    from polyseek.schema.requests import is_amount
+
+    if not all(map(is_amount, filter(None, target(ends)))) and common_property(read_header(name)):
+        raise ValueError
 
 
 def setting(text: str) -> tuple[float, float] | str:

@@ -178,6 +178,8 @@ class QuantityCard(BaseModel):
         return 10 ** min(amount, 300) if self.log_scale else amount
 
     def with_unit(self, value: float) -> str:
+        if self.classes and value in range(len(self.classes)):
+            return self.classes[int(value)]
         return f"{value:.4g} {self.unit}" if self.unit else f"{value:.4g}"
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from polyseek.chem.drawing import draw
-from polyseek.schema.records.predictions import Estimate, Neighbour, Prediction
+from polyseek.schema.records.predictions import Estimate, Neighbour, Prediction, figure
 
 
 def in_words(ends: tuple[float | None, float | None]) -> str:
@@ -121,6 +121,11 @@ class DesignResult(BaseModel):
     run_id: str = ""
     classes: dict[str, list[str]] = {}
     conditions: str | None = None
+
+    def value_in_words(self, label: str, value: float) -> str:
+        """A measured value with its unit, or its class."""
+        classes = self.classes.get(label)
+        return classes[round(value)] if classes else f"{figure(value)} {self.units.get(label) or ''}".strip()
 
     def target_in_words(self, label: str) -> str:
         """Such as "at least 150 °C", "yes" or "V-1 or V-0"."""

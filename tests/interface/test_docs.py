@@ -50,7 +50,8 @@ def test_the_examples_of_a_page_run(name, trained, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_to_a_file_and_a_heading(name):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", PAGES[name].read_text("utf-8")):
+    without_code = re.sub(r"`[^`\n]*`", "", PAGES[name].read_text("utf-8"))
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", without_code):
         assert (path := PAGES[name].parent / target).exists()
         assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower()
 

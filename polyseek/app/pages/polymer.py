@@ -39,6 +39,7 @@ def surroundings(visit: ThisVisit, form: Posted) -> Response:
         polymer=champions.predict(given, conditions),
         around=champions.surroundings(given, conditions),
         converter=champions.converter(),
+        classes={label: model.card.classes for label, model in champions.models.items()},
     )
 
 

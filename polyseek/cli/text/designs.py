@@ -38,9 +38,8 @@ def design(result: records.DesignResult) -> Iterator[str]:
         difficulty = f"difficulty of getting the monomers {polymer.accessibility:.1f}"
         yield f"    {polymer.formula}, {difficulty}{'' if polymer.components else isomers}"
         for name, near in polymer.nearest.items():
-            unit = f" {polymer.predictions[name].unit}" if polymer.predictions[name].unit else ""
-            known = near.name or _aromatic(near.psmiles)
-            yield f"    nearest with {name}: {known}, {near.value:.4g}{unit}, similarity {near.similarity:.2f}"
+            known, value = near.name or _aromatic(near.psmiles), result.value_in_words(name, near.value)
+            yield f"    nearest with {name}: {known}, {value}, similarity {near.similarity:.2f}"
         yield from (f"    Warning: {warning}" for warning in polymer.warnings if warning not in result.notes)
     if result.closest:
         yield "\nThe closest designs:"
@@ -79,9 +78,7 @@ def _measured(result: records.DesignResult) -> Iterator[str]:
             else "\nThe best measured polymers:"
         )
     for known in result.measured[:_SHOWN_MEASURED]:
-        values = ", ".join(
-            f"{name} {value:.4g} {result.units[name] or ''}".strip() for name, value in known.values.items()
-        )
+        values = ", ".join(f"{name} {result.value_in_words(name, value)}" for name, value in known.values.items())
         yield f"  {values}  {known.name or _aromatic(known.psmiles)}"
     if result.targets and len(result.measured) > _SHOWN_MEASURED:
         yield f"  and {len(result.measured) - _SHOWN_MEASURED:,} more, which --json lists"

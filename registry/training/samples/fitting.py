@@ -166,7 +166,9 @@ def _with_levels(dataset: Dataset, table: SampleTable, learnt: Learnt, slope: fl
 def _notes(table: SampleTable, learnt: Learnt, name: str) -> list[str]:
     notes = []
     if bounds := sum(result.qualifier in ("<", ">") for result in table.results):
-        notes.append(f"The {name} model learns from {counted(bounds, 'bound')}. A bound has no error, so none is scored.")
+        notes.append(
+            f"The {name} model learns from {counted(bounds, 'bound')}. A bound has no error, so none is scored."
+        )
     if table.variables and (left_out := len(table.results) - len(learnt.inside)):
         notes.append(
             f"The {name} model learns the effects of conditions from {len(learnt.inside):,} results. "
