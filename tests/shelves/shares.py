@@ -58,6 +58,8 @@ class Share(NamedTuple):
         return sum(counted), len(recipe) if self.as_stock or react_together else 1
 
     def _counts(self, truth, monomer, is_alone):
+        if monomer not in BLOCK_OF:  # A route may take the chloride of an acid that no shelf has in that form.
+            monomer = Chem.CanonSmiles(monomer.replace("O=C(Cl)", "O=C(O)").replace("C(=O)Cl", "C(=O)O"))
         if BLOCK_OF.get(monomer) in {BLOCK_OF[own] for own in self.monomers}:
             return True
         homopolymers = {made.id for own in self.monomers for made in truth.polymers_of([own])}
