@@ -43,7 +43,7 @@ def _status_of(store: Store) -> WorkspaceStatus:
     servers = {name: services.answers(f"{url.rstrip('/')}/health") for name, url in addresses.items()}
     query = """
         SELECT property, polymers, version AS champion, grouped_r2 AS r2, new_chemistry_r2, new_chemistry_mae
-        FROM (SELECT property, count(DISTINCT polymer_id) AS polymers FROM observations GROUP BY ALL)
+        FROM (SELECT property, count(DISTINCT polymer_id) AS polymers FROM results GROUP BY ALL)
         LEFT JOIN (FROM model_scores WHERE champion) USING (property) ORDER BY property
     """
     free = shutil.disk_usage(store.root).free

@@ -38,8 +38,8 @@ from polyseek.schema.requests import Typed, TypedResult
 from polyseek.schema.store import Connection, Row, Store, fetch, insert
 
 _PROPERTIES = """
-    SELECT property AS name, count(*) AS values, min(value) AS low, max(value) AS high FROM observed_values
-    WHERE value IS NOT NULL GROUP BY ALL
+    SELECT property AS name, count(*) AS values, coalesce(min(value), 0) AS low, coalesce(max(value), 1e100) AS high
+    FROM observed_values GROUP BY ALL
 """
 _CONDITIONS = """
     SELECT property, setting.key AS name, count(*) AS values,
@@ -70,10 +70,10 @@ class Quantities:
         self.properties, self.conditions = declared_properties(store), self._settings.declared
 
     def needed_by(self, name: str) -> list[str]:
-        """The conditions of measurement that at least half of a property's results have."""
+        """The conditions of measurement that all of a property's results have."""
         results = self._spreads.get((name, None))
         of_property = {key[1]: spread for key, spread in self._spreads.items() if key[0] == name and key[1]}
-        usual = [key for key, spread in of_property.items() if results and 2 * spread.values >= results.values]
+        usual = [key for key, spread in of_property.items() if results and spread.values >= results.values]
         return [condition for condition in usual if not is_of_a_sample(condition)]
 
     def offered_for(self, *names: str) -> list[str]:
@@ -138,7 +138,7 @@ class Quantities:
                     others = self._spreads.get((name, condition.name))
                     sample.doubts += filter(None, [doubt_about(condition, setting, condition.written, others)])
         for missing in sorted(set(self.needed_by(name)) - settings.keys()):
-            sample.doubts.append(f"Most results of {name} have the condition {missing}, and this one does not.")
+            sample.doubts.append(f"The other results of {name} have the condition {missing}, and this one does not.")
         return settings
 
     @cached_property
