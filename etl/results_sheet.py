@@ -41,7 +41,7 @@ def write_sheet(store: Store, result: DesignResult, path: Path) -> None:
     to_measure, quantities = _to_measure(result), Quantities(store)
     blanks = {with_unit(f"{MEASURED}{name}", unit): None for name, unit in to_measure.items()}
     offered = quantities.offered_for(*to_measure)
-    planned = [condition for polymer in result.polymers for condition in polymer.conditions]
+    planned = [condition for polymer in result.polymers for condition in quantities.to_fill_in(polymer.conditions)]
     conditions = [name for name in dict.fromkeys([*offered, *planned]) if name not in to_measure]
     rows = [_row(result, polymer, blanks | _sample(polymer, conditions, quantities)) for polymer in result.polymers]
     columns = list(max(rows, key=len) if rows else ["Sample", "Repeat unit", *blanks, PREDICTED])
@@ -77,10 +77,10 @@ def _to_measure(result: DesignResult) -> Mapping[str, str | None]:
 def _sample(polymer: DesignedPolymer, conditions: Sequence[str], quantities: Quantities) -> Row:
     """The cells for the sample as it comes out. A chain's length must be measured, so that is only given as an aim."""
     cells: Row = {LABEL: None}
-    aims = []
+    aims, planned = [], quantities.to_fill_in(polymer.conditions)
     for name in conditions:
         unit, declared = quantities.unit_to_show(name), quantities.conditions.get(name)
-        setting = polymer.conditions.get(name)
+        setting = planned.get(name)
         if setting is not None and condition_named(name) in CHAIN_LENGTHS:
             aims.append(f"{name} about {setting_in_words(setting, declared)}")
             setting = None
@@ -119,6 +119,8 @@ def _ratio(polymer: DesignedPolymer) -> list[str]:
 
 def _predicted(result: DesignResult, polymer: DesignedPolymer, label: str) -> str:
     estimate = polymer.predictions[label]
+    if estimate.unlikely or estimate.probabilities:
+        return f"{label}: {estimate}"
     unit = ShownUnit.instead_of(estimate.unit, result.shown_units.get(label))
     value, low, high = (
         figure(unit.value(end) if unit else end) for end in (estimate.value, estimate.low, estimate.high)

@@ -67,7 +67,9 @@ class Memory:
                     log.append(name)
         fields = {"properties": properties, "conditions": conditions, "units": units | request.units, "log": log}
         last = self.sources[-1].reading
-        fields["classes"] = last.get("classes", {}) | request.classes
+        source, scales = self.sources[-1], last.get("classes", {})
+        still_read = [name for name in scales if _header_now(source, name, read, headers, bool(properties))]
+        fields["classes"] = {name: scales[name] for name in still_read} | request.classes
         fields["ignore"] = request.ignore or [
             now for old in last.get("ignore", ()) if (now := _column_now(old, headers))
         ]

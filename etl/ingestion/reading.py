@@ -201,7 +201,8 @@ def _other_ways(judged: Judged, table: Table, commands: Commands) -> list[str]:
 
 
 def _check_names(request: IngestRequest, columns: AssignedColumns) -> None:
-    for option, among in (("units", [*columns.properties, *columns.conditions]), ("log", columns.properties)):
+    read = {"units": [*columns.properties, *columns.conditions], "log": columns.properties}
+    for option, among in (read | {"classes": columns.properties}).items():
         for name in getattr(request, option):
             if clean_name(name).casefold() not in [quantity.name.casefold() for quantity in among]:
                 raise PolyseekError(

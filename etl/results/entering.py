@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 from polyseek.chem.errors import PolyseekError, RowError, about, counted
-from polyseek.chem.samples.conditions import Conditions, Setting
+from polyseek.chem.samples.conditions import MESO_FRACTIONS, NONE, PM, TACTICITY, Conditions, Setting
 from polyseek.etl.columns.known import Declared
-from polyseek.etl.columns.meanings import MOLAR_MASSES, condition_named, is_of_a_sample
+from polyseek.etl.columns.meanings import LOADING, MOLAR_MASSES, condition_named, is_of_a_sample
 from polyseek.etl.columns.quantities import clean_name
 from polyseek.etl.columns.row_conditions import implied_beside
 from polyseek.etl.monomers.stock_names import stock_names
@@ -83,6 +83,17 @@ class Quantities:
         return list(
             dict.fromkeys(each for each in [*usual, *own] if not known_as(each, self.properties) or each in own)
         )
+
+    def to_fill_in(self, planned: Conditions) -> dict[str, Setting]:
+        """Planned conditions as the lab writes them, so that no cell is left to contradict a corrected one."""
+        settings = dict(planned)
+        for name in [name for name, setting in planned.items() if setting == NONE]:
+            settings.pop(f"{name} {LOADING}", None)
+        tacticities = {fraction: name for name, fraction in MESO_FRACTIONS.items() if name != "heterotactic"}
+        if PM not in self.conditions and (tacticity := tacticities.get(float(planned.get(PM, -1)))):
+            del settings[PM]
+            settings[TACTICITY] = tacticity
+        return settings
 
     def unit_to_show(self, condition: str) -> str | None:
         """The unit in which a form asks for a condition."""

@@ -103,3 +103,24 @@ def test_the_lab_sheet_takes_the_sample_as_it_came_out(trained, cli, tmp_path, e
     assert trained.ingest(path).changes.added == 1
     (result,) = trained.results("JK-9")
     assert (result.as_written, result.conditions) == ("<220 K", {"Mn": 21_000, "dispersity": 1.8})
+
+
+@pytest.mark.slow
+def test_what_was_suggested_is_filled_in_but_for_the_length_of_the_chain(workspace, cli, tmp_path):
+    workspace.ingest(BOOK, "Tg")
+    workspace.train("Tg")
+    (listed := tmp_path / "list.csv").write_text("smiles\n*CC(*)c1ccc(C)cc1\n", "utf-8")
+    asked = ["Mn=40kg/mol", "tacticity=isotactic", "plasticiser=ATBC", "plasticiser loading=5"]
+    flags = [word for each in asked for word in ("--condition", each)]
+    path = tmp_path / "sheet.csv"
+    code, batch, _ = cli("suggest", "--maximize", "Tg", "--candidates", listed, "--out", path, "--json", *flags)
+    (row,) = csv.DictReader(path.read_text("utf-8").splitlines())
+    cells = [row[name] for name in ("Mn (kg/mol)", "tacticity", "plasticiser", "plasticiser loading (wt%)", "filler")]
+    assert (code, cells, "Mn about 40 kg/mol" in row["Aim for"]) == (0, ["", "isotactic", "ATBC", "5.0", "none"], True)
+    workspace.plan_experiments(run=batch["run_id"])
+    with served(workspace) as address:
+        client, key = Client(address), workspace.experiments()[0].id
+        typed = {f"value:{key}:Tg": "78-85", f"value:{key}:Mn": "37", f"sample:{key}": "JK-99"}
+        client.submit("/experiments", filled_in(client.get("/experiments")) | typed)
+    expected = {"Mn": 37_000, "tacticity": "isotactic", "plasticiser loading": 5, "filler": "none"}
+    assert workspace.results("JK-99")[0].conditions.items() >= expected.items()

@@ -113,6 +113,10 @@ def test_a_scale_grows_with_a_later_file_and_an_unknown_order_is_asked_for(works
     assert "classes=" in " ".join(workspace.ingest(films, "film", dry_run=True).notes)
     result = workspace.ingest(films, classes={"film": ["brittle", "tough"]})
     assert (shown(workspace, property="film"), result.rejected[0].cause) == (["tough", "brittle"], "an unknown class")
+    films.write_text(films.read_text("utf-8").replace("sticky", "tough"), "utf-8")
+    assert workspace.ingest(films).changes.added == 1
+    with pytest.raises(PolyseekError, match="names 'flim', which is not read"):
+        workspace.ingest(films, classes={"flim": "brittle,tough"})
     with pytest.raises(PolyseekError, match="cannot be mixed"):
         workspace.ingest(sheet("smiles,film", f"{PEO},tough", name="c.csv"), classes={"film": "tough,brittle"})
 

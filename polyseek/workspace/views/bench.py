@@ -83,7 +83,7 @@ def _bench(store: Store) -> Bench:
     units = {name: converter.symbol(name) for name in stored}
     for row in store.rows(_TO_MEASURE):
         units |= {name: unit for name, unit in json.loads(row["names"]).items() if name not in units}
-    planned = {row["polymer_id"]: json.loads(row["conditions"]) for row in store.rows(_PLANNED)}
+    planned = {row["polymer_id"]: quantities.to_fill_in(json.loads(row["conditions"])) for row in store.rows(_PLANNED)}
     of_samples = [name for own in planned.values() for name in own if is_of_a_sample(name) and name not in units]
     offered = {name: list(dict.fromkeys([*quantities.offered_for(name), *of_samples])) for name in units}
     offered = {name: [condition for condition in own if condition not in units] for name, own in offered.items()}
