@@ -71,7 +71,7 @@ _NO_RESULT = re.compile(
     r"exclud|use|keep|select|train|test(ed)?$|outlier|flag|status|priorit|reliab|confiden|quality|risk|cost|price|note|"
     r"comment|remark|repeat|duplicate|known|novel|new|made|synthesi|measured$|sent|anneal|dried|dry|quench|purif|cured|"
     r"cross ?link|aged|treat|filled|copolymer|meets|target|in domain|in interval|is latest|corrected|champion|"
-    r"registered|mw|mn|molecular|molar|grade|level|type|class$|group|series)"
+    r"registered|mw|mn|molecular|molar|grade|level|type|class$|group|series|sign\d*\b|charge|rotation)"
 )
 
 

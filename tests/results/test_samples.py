@@ -122,7 +122,9 @@ def test_a_scale_grows_with_a_later_file_and_an_unknown_order_is_asked_for(works
 
 
 def test_bookkeeping_and_columns_of_0_and_1_are_no_classes(workspace, sheet):
-    file = sheet("smiles,Tg (K),checked,annealed,priority,ok", f"{PS},373,yes,no,high,1", f"{PEO},206,no,yes,low,0")
+    file = sheet(
+        "smiles,Tg (K),checked,annealed,priority,sign,ok", f"{PS},373,y,no,high,+,1", f"{PEO},206,n,yes,low,-,0"
+    )
     assert workspace.ingest(file, dry_run=True).values == {"Tg": 2}
     workspace.ingest(file, "ok")
     assert [(each.qualifier, each.value) for each in workspace.results()] == [("=", 1), ("=", 0)]
