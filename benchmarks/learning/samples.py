@@ -74,7 +74,7 @@ def write(path: Path, table: Table, rows: Sequence[Row], with_values: bool) -> P
 
 def train(workspace: Workspace, table: Table, rows: Sequence[Row]) -> None:
     result = workspace.ingest(write(workspace.path.with_name("known.csv"), table, rows, True), table.property)
-    assert result.rows_accepted == len(rows), result.rejections[:3]
+    assert result.accepted == len(rows), result.rejected[:3]
     workspace.train(table.property)
 
 
