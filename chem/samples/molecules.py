@@ -11,8 +11,9 @@ from rdkit.Chem import rdFingerprintGenerator, rdMolDescriptors
 
 Array = NDArray[np.float64]
 
-# Between a compound and something without a structure, in both measures.
+# Between a compound and something without a structure, in every measure.
 _UNRELATED = 1.0
+_DESCRIPTORS, _SHARE_OF_A_DESCRIPTOR = 7, 1 / 4
 
 
 class _Molecule(NamedTuple):
@@ -27,19 +28,19 @@ def is_compound(text: str) -> bool:
     return _molecule(text) is not None
 
 
-def distances(first: Sequence[str], second: Sequence[str]) -> tuple[Array, Array]:
-    """Return two squared distances for each pair: by fragments, and by physical descriptors."""
-    of_fragments = np.full((len(first), len(second)), _UNRELATED)
-    of_physics = np.full((len(first), len(second)), _UNRELATED)
+def distances(first: Sequence[str], second: Sequence[str]) -> Array:
+    """Return tables of squared distances: one by fragments, and then one for each physical descriptor."""
+    found = np.full((len(first), len(second), 1 + _DESCRIPTORS), _UNRELATED)
     for row, one in enumerate(first):
         for column, other in enumerate(second):
             if one == other:
-                of_fragments[row, column] = of_physics[row, column] = 0
+                found[row, column] = 0
             elif (this := _molecule(one)) and (that := _molecule(other)):
-                of_fragments[row, column] = 1 - _tanimoto(this.roots, that.roots)
+                found[row, column, 0] = 1 - _tanimoto(this.roots, that.roots)
                 # This levels off at the distance of unrelated things, and so stays a squared distance beside them.
-                of_physics[row, column] = 1 - np.exp(-np.mean((this.physics - that.physics) ** 2) / 4)
-    return of_fragments, of_physics
+                found[row, column, 1:] = 1 - np.exp(-((this.physics - that.physics) ** 2) / 4)
+    found[:, :, 1:] *= _SHARE_OF_A_DESCRIPTOR
+    return found.transpose(2, 0, 1)
 
 
 def _tanimoto(first: dict[int, float], second: dict[int, float]) -> float:

@@ -5,7 +5,7 @@ The products let a condition act differently on each polymer, and alike on polym
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,54 +39,40 @@ def polymer_kernels(first: Structures, second: Structures, plain: Kernel) -> Arr
     )
 
 
-class Table(NamedTuple):
-    """Squared distances between the settings that two lists of samples have in one `column` of their texts."""
-
-    column: int
-    distances: Array
-
-
-def tables_between(variables: Sequence[Variable], first: Encoded, second: Encoded) -> list[Table]:
-    """Return one table for a class, and two for a compound."""
-    tables = []
-    for column, variable in enumerate(variable for variable in variables if not variable.is_number):
-        found = _distances(variable.kind, tuple(first.texts[column]), tuple(second.texts[column]))
-        tables += [Table(column, table) for table in found]
-    return tables
-
-
 @lru_cache(maxsize=512)
-def _distances(kind: ConditionKind, first: tuple[str, ...], second: tuple[str, ...]) -> tuple[Array, ...]:
+def _distances(kind: ConditionKind, first: tuple[str, ...], second: tuple[str, ...]) -> Array:
+    """Return tables of squared distances between settings: one for a class, and several for a compound."""
     if kind is ConditionKind.COMPOUND:
         return distances(first, second)
-    return ((np.array(first)[:, None] != np.array(second)).astype(float),)
+    return (np.array(first)[:, None] != np.array(second)).astype(float)[None]
 
 
 class Comparison:
-    """Two lists of samples, compared in each of their conditions."""
+    """Two lists of samples, compared in each of their conditions. `tables` has those of each that is no number."""
 
     def __init__(self, variables: Sequence[Variable], first: Encoded, second: Encoded) -> None:
         self.first, self.second = first, second
         self._variables = variables
-        self._tables = tables_between(variables, first, second)
-        self.apart = [
-            table.distances[first.places[:, table.column]][:, second.places[:, table.column]] for table in self._tables
-        ]
+        kinds = [variable.kind for variable in variables if not variable.is_number]
+        self.tables = list(map(_distances, kinds, map(tuple, first.texts), map(tuple, second.texts)))
 
     def squared_distances(self, rates: Array) -> Array:
         """Return the sum over numbers and tables, each times its rate."""
-        of_numbers, of_tables = np.split(rates, [self.first.numbers.shape[1]])
+        of_numbers, *of_tables = np.split(rates, np.cumsum([self.first.numbers.shape[1], *map(len, self.tables)])[:-1])
         first, second = self.first.numbers * np.sqrt(of_numbers), self.second.numbers * np.sqrt(of_numbers)
         squares = first @ (-2 * second.T)
         squares += np.sum(first**2, axis=1)[:, None]
         squares += np.sum(second**2, axis=1)
-        for rate, apart in zip(of_tables, self.apart, strict=True):
-            squares += rate * apart
+        for column, (own_rates, tables) in enumerate(zip(of_tables, self.tables, strict=True)):
+            squares += self._by_sample(np.tensordot(own_rates, tables, 1), column)
         return np.asarray(np.maximum(squares, 0, out=squares))
+
+    def _by_sample(self, table: Array, column: int) -> Array:
+        return np.asarray(table[self.first.places[:, column]][:, self.second.places[:, column]])
 
     def straight(self, variances: Array) -> Array:
         """Return the kernel of straight lines, whose slopes have these variances."""
-        owners = self.owners()
+        owners = self.owners
         plain = [column for column in range(len(variances)) if column not in owners]
         values = (self.first.numbers[:, plain] * variances[plain]) @ self.second.numbers[:, plain].T
         for column, shared in owners.items():
@@ -95,12 +81,13 @@ class Comparison:
             )
         return np.asarray(values)
 
+    @cached_property
     def owners(self) -> dict[int, Array]:
-        """Return for each column of a loading how much of its slope the two additives share: from half to all."""
+        """For each column of a loading, how much of its slope the two additives share: from half to all."""
         names = [variable.name for variable in self._variables if not variable.is_number]
-        first_tables = {names[table.column]: place for place, table in reversed(list(enumerate(self._tables)))}
         owners = [variable.owner for variable in self._variables for _ in variable.forms]
-        return {column: 1 - self.apart[first_tables[owner]] / 2 for column, owner in enumerate(owners) if owner}
+        places = {column: names.index(owner) for column, owner in enumerate(owners) if owner}
+        return {column: self._by_sample(1 - self.tables[place][0] / 2, place) for column, place in places.items()}
 
 
 def matern(squares: Array) -> tuple[Array, Array]:

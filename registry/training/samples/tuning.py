@@ -32,8 +32,9 @@ _RATES = (0.15, 0.6)
 _RATE_OF_TEXTS = 3.0  # times that of a number, since their distances end at 1
 _NOISE, _NOISE_OF_A_GAP = 0.03, 0.01
 _LEAST_NOISE = 1e-4
-_PRIOR_DEVIATION = 1.5  # of each logarithm
-_STEPS, _ROUNDS_WITH_LIMITS = 36, 3
+# How far each logarithm may stray from that. A few results cannot settle so many numbers, and are held closer.
+_DEVIATION_PER_ROOT_OF_RESULTS, _LEAST_DEVIATION, _MOST_DEVIATION = 0.15, 1.2, 3.0
+_STEPS, _ROUNDS_WITH_LIMITS = 40, 2
 # The work grows with the cube of the rows, so a large table is judged by a few parts of it.
 _PART, _MOST_PARTS, _OF_A_SERIES = 1000, 3, 3
 
@@ -74,14 +75,15 @@ class Tuned(NamedTuple):
 def tune(rows: Rows, polymer_kernels: Array) -> Tuned:
     """Return the most probable kernel and noises."""
     parts = [_Part(rows[part], polymer_kernels) for part in _parts(rows)]
-    expected = _expected(rows, len(parts[0].comparison.apart))
+    expected = _expected(rows, sum(map(len, parts[0].comparison.tables)))
     prior = np.log(_flat(expected))
+    deviation = np.clip(_DEVIATION_PER_ROOT_OF_RESULTS * np.sqrt(len(rows.owners)), _LEAST_DEVIATION, _MOST_DEVIATION)
 
     def cost(logs: Array) -> tuple[float, Array]:
         progress.checkpoint()
         costs, gradients = zip(*(part.cost(_shaped(np.exp(logs), expected)) for part in parts), strict=True)
-        steps = (logs - prior) / _PRIOR_DEVIATION
-        return float(sum(costs) + steps @ steps / 2), sum(gradients) * np.exp(logs) + steps / _PRIOR_DEVIATION
+        steps = (logs - prior) / deviation
+        return float(sum(costs) + steps @ steps / 2), sum(gradients) * np.exp(logs) + steps / deviation
 
     rounds, logs = _ROUNDS_WITH_LIMITS if np.any(rows.low < rows.high) else 1, prior
     for _ in range(rounds):
@@ -139,7 +141,7 @@ class _Part:
         self.comparison = Comparison(rows.variables, rows.samples, rows.samples)
         polymers, self._owners = np.unique(rows.owners, return_inverse=True)
         self._polymer_kernels = polymer_kernels[:, polymers][:, :, polymers]
-        self._members = sparse.csr_array((np.ones(len(rows.owners)), (self._owners, np.arange(len(rows.owners)))))
+        self._members = _members(self._owners, len(polymers))
 
     def update_stand_ins(self, tuned: Tuned) -> None:
         on_polymers = tuned.kernel.on_polymers(self._polymer_kernels)
@@ -172,11 +174,20 @@ class _Part:
         return float(self.stand_ins.values @ solved + log_determinant) / 2, gradient
 
     def _of_slopes(self, change: Array) -> Array:
-        owners = self.comparison.owners()
+        owners = self.comparison.owners
         columns = enumerate(self.rows.samples.numbers.T)
         return np.array([x @ (change * owners[at] if at in owners else change) @ x for at, x in columns])
 
     def _of_rates(self, change: Array) -> Array:
         numbers = self.rows.samples.numbers
         of_numbers = 2 * (change.sum(axis=1) @ numbers**2 - np.sum(numbers * (change @ numbers), axis=0))
-        return np.array([*of_numbers, *(np.vdot(change, apart) for apart in self.comparison.apart)])
+        of_tables = []
+        for places, tables in zip(self.rows.samples.places.T, self.comparison.tables, strict=True):
+            members = _members(places, tables.shape[1])
+            of_tables.append(np.tensordot(tables, members @ (members @ change).T, 2))
+        return np.concatenate([of_numbers, *of_tables])
+
+
+def _members(groups: Indices, count: int) -> sparse.csr_array:
+    """Return a row for each group, with a 1 for each of its results."""
+    return sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), shape=(count, len(groups)))
