@@ -20,6 +20,8 @@ from tests.brute_force.judge import disagreements
 from tests.brute_force.kinds import kinds_of, verdict_of
 from tests.brute_force.problems import GROUP_SIZE, random_trial
 from tests.helpers import EXAMPLE
+from tests.samples import judge as samples
+from tests.samples import lab
 from tests.shelves.judge import REQUESTS_A_SHELF, run_shelf
 from tests.shelves.truth import Truth
 
@@ -63,9 +65,23 @@ def _trained_example() -> tuple[tempfile.TemporaryDirectory[str], Workspace, Tru
     return folder, workspace, Truth(workspace)
 
 
+def run_samples(group: int) -> list[Result]:
+    folder, template, truth = _sample_lab()
+    trials = samples.run_shelf(group, template, truth, Path(folder.name))
+    return [Result(number, {}, verdict, faults) for number, verdict, faults in trials]
+
+
+@cache
+def _sample_lab() -> tuple[tempfile.TemporaryDirectory[str], Workspace, samples.Truth]:
+    folder = tempfile.TemporaryDirectory()
+    lab.build(workspace := Workspace(Path(folder.name) / "lab"))
+    return folder, workspace, samples.Truth(workspace)
+
+
 SUITES = {
     "specifications": Suite(run_specifications, GROUP_SIZE, 10_000),
     "shelves": Suite(run_shelves, REQUESTS_A_SHELF, 3_000),
+    "samples": Suite(run_samples, samples.REQUESTS_A_SHELF, 1_000),
 }
 
 
@@ -112,8 +128,8 @@ def positive(text: str) -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.proofs", description=__doc__)
-    parser.add_argument("--only", choices=SUITES, help="run one kind of request (default: both)")
-    parser.add_argument("--problems", type=positive, help="how many of each kind (default: 10,000 and 3,000)")
+    parser.add_argument("--only", choices=SUITES, help="run one kind of request (default: all)")
+    parser.add_argument("--problems", type=positive, help="how many of each kind (default: 10,000, 3,000 and 1,000)")
     parser.add_argument("--first", type=int, default=0, help="the number of the first (default: %(default)s)")
     parser.add_argument("--workers", type=positive, default=1, help="processes to use (default: %(default)s)")
     options = parser.parse_args()

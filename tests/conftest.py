@@ -16,6 +16,7 @@ from polyseek.flows import addresses, services
 from polyseek.registry.opening import open_store
 from tests.head_start import copy_workspace, copying_empty_databases
 from tests.helpers import EXAMPLE, chromium, needs
+from tests.samples import lab
 
 
 def pytest_collection_finish():
@@ -97,6 +98,12 @@ def trained_template(tmp_path_factory):
 @pytest.fixture
 def trained(trained_template, workspace):
     return copy_workspace(trained_template.path, workspace.path)
+
+
+@pytest.fixture(scope="session")
+def sample_lab(tmp_path_factory):
+    """Models of samples. Tests that write take a copy."""
+    return built_once(tmp_path_factory, "samples", lab.build)
 
 
 @pytest.fixture(scope="session")

@@ -17,8 +17,8 @@ from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.plan.chemistry import Chemistry, chemistry_of
 from polyseek.inference.plan.plan import Plan
-from polyseek.inference.plan.shares import with_shares
 from polyseek.inference.plan.samples import choices_of
+from polyseek.inference.plan.shares import with_shares
 from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends, closed, in_unit_of, on_scale_of
 from polyseek.inference.plan.units import bare_target_notes, unit_to_show
