@@ -41,7 +41,7 @@ def write_sheet(store: Store, result: DesignResult, path: Path) -> None:
     to_measure, quantities = _to_measure(result), Quantities(store)
     blanks = {with_unit(f"{MEASURED}{name}", unit): None for name, unit in to_measure.items()}
     offered = quantities.offered_for(*to_measure)
-    planned = [condition for polymer in result.polymers for condition in quantities.to_fill_in(polymer.conditions)]
+    planned = [condition for polymer in result.polymers for condition in quantities.to_fill_in(polymer.settings)]
     conditions = [name for name in dict.fromkeys([*offered, *planned]) if name not in to_measure]
     rows = [_row(result, polymer, blanks | _sample(polymer, conditions, quantities)) for polymer in result.polymers]
     columns = list(max(rows, key=len) if rows else ["Sample", "Repeat unit", *blanks, PREDICTED])
@@ -77,7 +77,7 @@ def _to_measure(result: DesignResult) -> Mapping[str, str | None]:
 def _sample(polymer: DesignedPolymer, conditions: Sequence[str], quantities: Quantities) -> Row:
     """The cells for the sample as it comes out. A chain's length must be measured, so that is only given as an aim."""
     cells: Row = {LABEL: None}
-    aims, planned = [], quantities.to_fill_in(polymer.conditions)
+    aims, planned = [], quantities.to_fill_in(polymer.settings)
     for name in conditions:
         unit, declared = quantities.unit_to_show(name), quantities.conditions.get(name)
         setting = planned.get(name)

@@ -135,22 +135,28 @@ class ConditionReader:
         unit = next((amount.unit for amount in amounts if amount and amount.unit), None)
         if unit == "k":  # As in 20:80k.
             unit = "kg/mol"
-        numbers = [self._setting(variable, Typed(each, unit or variable.unit)) for each in typed]
-        return numbers if unit else list(self._without_unit(variable, list(map(float, numbers))))
+        unit = unit or self._unit_meant(variable, [_amount(each) for each in typed])
+        return [self._setting(variable, Typed(each, unit)) for each in typed]
 
-    def _without_unit(self, variable: Variable, amounts: list[float]) -> list[float]:
-        """It is in the stored unit, unless it lies nearer the data in the unit of the lab's files."""
+    def _unit_meant(self, variable: Variable, amounts: Sequence[float]) -> str | None:
+        """Bare numbers are in the stored unit, unless they lie nearer the data in the unit of the lab's files."""
         if not (written := ShownUnit.instead_of(variable.unit, variable.written_unit)):
-            return amounts
-        converted = [float(self._setting(variable, Typed(amount, written.symbol))) for amount in amounts]
-        as_stored, as_written = (sum(_distance(variable, value) for value in each) for each in (amounts, converted))
+            return variable.unit
+        as_stored = sum(_distance(variable, amount) for amount in amounts)
+        as_written = sum(_distance(variable, written.to_stored(amount)) for amount in amounts)
+        unit, other = (written.symbol, variable.unit) if as_written < as_stored else (variable.unit, written.symbol)
         if as_written <= as_stored:
-            unit, other = (written.symbol, variable.unit) if as_written < as_stored else (variable.unit, written.symbol)
-            shown = " to ".join(dict.fromkeys(f"{amount:g}" for amount in amounts))
+            shown = ", ".join(dict.fromkeys(f"{amount:g}" for amount in amounts))
             self.notes.append(
                 f"{variable.name} has no unit, and is read as {shown} {unit}. Write {other} after it if you meant that."
             )
-        return converted if as_written < as_stored else amounts
+        return unit
+
+
+def _amount(typed: float | str) -> float:
+    """Text that is no number is refused later, in whichever unit."""
+    amount = rough_amount(tidy(typed).replace(",", ".")) if isinstance(typed, str) else None
+    return amount.value if amount else 0.0 if isinstance(typed, str) else typed
 
 
 def _distance(variable: Variable, value: float) -> float:

@@ -5,11 +5,10 @@ import time
 from collections.abc import Sequence
 from functools import partial
 from itertools import takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.likeness import accessibility_scorer
-from polyseek.chem.samples.conditions import Setting
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.recipes.difficulty import hardest
 from polyseek.etl.recipes.namings import skeleton_index
@@ -76,9 +75,7 @@ def describe_closest(plan: Plan, candidate: Candidate) -> ClosestPolymer:
     prediction = predict_candidate(plan, candidate)
     chance = chance_of(plan, prediction.predictions)
     shares = describe_shares(plan, candidate)
-    return ClosestPolymer(
-        **dict(prediction), shares=shares, chance=chance, conditions=_shown_conditions(plan, candidate)
-    )
+    return ClosestPolymer(**dict(prediction), shares=shares, chance=chance, **_sample_of(plan, candidate))
 
 
 class Describer:
@@ -135,7 +132,7 @@ def _describe(plan: Plan, candidate: Candidate, nearest: Nearest, seconds: _Isom
         rank=0,
         chance=chance_of(plan, prediction.predictions),
         formula=candidate.polymer.formula,
-        conditions=_shown_conditions(plan, candidate),
+        **_sample_of(plan, candidate),
         accessibility=hardest(prediction.routes[0]) if prediction.routes else difficulty_without_route(candidate),
         nearest=neighbours,
         shares=describe_shares(plan, candidate),
@@ -146,10 +143,12 @@ def _describe(plan: Plan, candidate: Candidate, nearest: Nearest, seconds: _Isom
     )
 
 
-def _shown_conditions(plan: Plan, candidate: Candidate) -> dict[str, Setting]:
-    """Polyethylene is not called isotactic."""
+def _sample_of(plan: Plan, candidate: Candidate) -> dict[str, Any]:
+    """The fields of a `SampledPolymer`. Polyethylene is not called isotactic."""
     moot = {variable.role for variable in plan.choices.variables if not variable.applies_to(candidate.polymer)}
-    return {name: setting for name, setting in candidate.conditions.items() if role_of(name) not in moot}
+    settings = {name: setting for name, setting in candidate.conditions.items() if role_of(name) not in moot}
+    texts = {name: setting for name, setting in settings.items() if isinstance(setting, str)}
+    return {"conditions": {name: settings[name] for name in settings if name not in texts}, "compounds": texts}
 
 
 def _describe_isomer(plan: Plan, candidate: Candidate, isomer: RepeatUnit) -> IsomerPrediction:

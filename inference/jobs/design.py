@@ -51,8 +51,9 @@ def _polymer_rows(plan: Plan, polymer: DesignedPolymer) -> Iterator[tuple[str, R
             values = predictions[label].model_dump(include={"value", "low", "high"})
             yield {"model_id": model.model_id, "pin": model.pin.text, **values}
 
-    columns = {"rank", "psmiles", "conditions", "accessibility", "warnings", "isomer_count_exact", "chance"}
-    yield "designed_polymers", {**polymer.model_dump(include=columns), "isomer_count": str(polymer.isomer_count)}
+    columns = {"rank", "psmiles", "accessibility", "warnings", "isomer_count_exact", "chance"}
+    others = {"conditions": polymer.settings, "isomer_count": str(polymer.isomer_count)}
+    yield "designed_polymers", polymer.model_dump(include=columns) | others
     yield from (("designed_predictions", row) for row in estimates(polymer.predictions))
     for number, route in enumerate(polymer.routes, 1):
         recipe = {"number": number, **route.model_dump(exclude={"monomers", "irregular", "for_sample"})}

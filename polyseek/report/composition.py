@@ -40,7 +40,7 @@ def composition_plot(
     card, designed = model.card, as_composition(parse_polymer(polymer.psmiles))
     fractions = [step / _POINTS for step in range(_POINTS + 1)]
     polymers = (compose(designed.components, with_fraction(designed.fractions, 0, own)) for own in fractions)
-    estimates = [model.predictor.estimate(own, polymer.conditions) for own in polymers]
+    estimates = [model.predictor.estimate(own, polymer.settings) for own in polymers]
     measured = _measured(store, model, designed)
     values = [*(e.low for e in estimates), *(e.high for e in estimates), *(value for _, value in measured)]
     low, high = card.to_model_scale(min(values)), card.to_model_scale(max(values))

@@ -17,6 +17,7 @@ _NOT_ONE_CELL = {
     "nearest",
     "shares",
     "conditions",
+    "compounds",
 }
 
 
@@ -45,7 +46,7 @@ def prediction_row(prediction: Prediction) -> dict[str, Any]:
         row[f"unit {number} wt%"] = 100 * share.weight_fraction
     for bounded in getattr(prediction, "shares", []):
         row[f"share of {bounded.monomer} ({bounded.unit})"] = round(100 * bounded.share, 7)
-    row |= {f"condition {name}": value for name, value in getattr(prediction, "conditions", {}).items()}
+    row |= {f"condition {name}": value for name, value in getattr(prediction, "settings", {}).items()}
     for name, near in getattr(prediction, "nearest", {}).items():
         row |= {f"{name} nearest": near.name or near.id, f"{name} nearest value": near.value}
     return {**row, **route_columns(prediction.routes), "warnings": " ".join(prediction.warnings)}

@@ -59,16 +59,27 @@ class MonomerShare(BaseModel):
         return f"{self.monomer}: {100 * self.share:.4g} {self.unit} of {self.of}"
 
 
-class ClosestPolymer(Prediction):
+class SampledPolymer(Prediction):
+    """A polymer with the sample that was chosen: its `conditions` that are numbers, and its classes and `compounds`."""
+
+    conditions: dict[str, float]
+    compounds: dict[str, str] = {}
+
+    @property
+    def settings(self) -> dict[str, float | str]:
+        """Both together, as `predict` takes them."""
+        return {**self.conditions, **self.compounds}
+
+
+class ClosestPolymer(SampledPolymer):
     """A polymer of the space that comes near the targets. `chance` is that its true values meet them all the same."""
 
     id: str
     shares: list[MonomerShare] = []
     chance: float
-    conditions: dict[str, float | str]
 
 
-class DesignedPolymer(Prediction):
+class DesignedPolymer(SampledPolymer):
     """`chance` is the probability that the true values meet all targets. Runs of the first release have none.
 
     `name` is made from its monomers, and `accessibility` is the difficulty of the one that is hardest to get.
@@ -78,7 +89,6 @@ class DesignedPolymer(Prediction):
     rank: int
     chance: float | None = None
     formula: str
-    conditions: dict[str, float | str]
     accessibility: float
     nearest: dict[str, Neighbour]
     shares: list[MonomerShare] = []

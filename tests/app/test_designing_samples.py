@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from contextlib import closing
 
 import pytest
 
@@ -19,7 +20,7 @@ def lab(sample_lab, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def client(lab):
-    with served(lab) as address, Client(address) as client:
+    with served(lab) as address, closing(Client(address)) as client:
         yield client
 
 
@@ -57,7 +58,7 @@ def test_a_wrong_condition_is_marked(client):
 
 @pytest.mark.slow
 def test_the_sample_book_goes_from_a_drop_to_a_next_batch(workspace):
-    with served(workspace) as address, Client(address) as client:
+    with served(workspace) as address, closing(Client(address)) as client:
         client.review(client.upload(BOOK.name, BOOK.read_bytes()))
         client.submit("/models/train")
         fields = {"action": "suggest", "low:Tm": "150", "low:UL 94": "V-2", "goal:Modulus": "maximize", "count": "3"}

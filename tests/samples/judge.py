@@ -179,13 +179,13 @@ def judge(truth, members, options, asked, samples, answer):
         if not answer.optimal or sign * answer.polymers[0].predictions[goal].value < best - 1e-5 * abs(best):
             faults.append(f"the best scores {best}")
     for polymer in answer.polymers:
-        settings = tuple(sorted(polymer.conditions.items()))
+        settings = tuple(sorted(polymer.settings.items()))
         for label, target in options["targets"].items():
             value, estimate = truth.outcome(label, members[polymer.id].polymer, settings)[0], polymer.predictions[label]
             if not is_inside(value, target, NOISE) or abs(value - estimate.value) > NOISE * max(abs(value), 1):
                 faults.append(f"{label} of {polymer.psmiles} is {value} at {settings}, and {estimate.value} is shown")
-        for name in asked.keys() & polymer.conditions.keys():
-            setting, allowed = polymer.conditions[name], [*asked[name].settings, *[0.0] * ("loading" in name)]
+        for name in asked.keys() & polymer.settings.keys():
+            setting, allowed = polymer.settings[name], [*asked[name].settings, *[0.0] * ("loading" in name)]
             if not any(
                 setting == each or (not isinstance(each, str) and abs(setting - each) < 1e-6) for each in allowed
             ):

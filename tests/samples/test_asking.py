@@ -99,7 +99,7 @@ def test_a_request_that_makes_no_sense_is_refused_with_its_cause(sample_lab, opt
 
 def test_soluble_in_one_solvent_and_not_in_another(lab, cli, tmp_path):
     targets = ["--target", "soluble[toluene]=yes", "--target", "soluble[solvent=water]=no"]
-    code, text, _ = cli("design", *targets, "--space", "monomers", "--out", tmp_path / "report.html")
+    code, text, _ = cli("design", *targets, "--count", 5, "--out", tmp_path / "report.html")
     assert (code, "Target: soluble[toluene] yes" in text) == (0, True)
     assert "soluble[solvent=water]" in (tmp_path / "report.html").read_text("utf-8")
     rows = lab.sql("SELECT psmiles, conditions ->> 'solvent', value, target_low, target_high FROM designs").rows()
@@ -114,7 +114,7 @@ def test_a_design_chooses_the_least_additive_and_may_be_a_new_sample_of_a_known_
     conditions = {"tacticity": "isotactic", "plasticiser": "ATBC", "plasticiser loading": "5:25"}
     answer = lab.design({"Tg": ("30C", "38C")}, monomers="lactide", space="monomers", conditions=conditions)
     (design,) = answer.polymers
-    assert 11 < design.conditions["plasticiser loading"] < 18
+    assert 11 < design.settings["plasticiser loading"] < 18
     assert "not as this sample" in " ".join(design.warnings)
     assert any("ATBC" in need for need in design.routes[0].for_sample)
 
@@ -160,14 +160,14 @@ def test_atoms_and_copolymers_are_designed_for_samples(lab):
     mixed = lab.design({"Tg": (330, 335)}, copolymer=2, count=2, conditions={"Mn": "5kg/mol"})
     assert len(atoms.polymers) == len(mixed.polymers) == 2
     for design in [*atoms.polymers, *mixed.polymers]:
-        (found,) = lab.predict(design.psmiles, models="Tg", conditions=design.conditions)
+        (found,) = lab.predict(design.psmiles, models="Tg", conditions=design.settings)
         assert 330 <= found.predictions["Tg"].value <= 335
 
 
 def test_suggest_chooses_conditions_and_its_request_is_stored(lab):
     batch = lab.suggest({"Modulus": ("4GPa", None)}, conditions={"filler": "any", "filler loading": "5:30"}, count=3)
     assert len(batch.polymers) == 3
-    assert any(each.conditions["filler"] != "none" for each in batch.polymers)
+    assert any(each.compounds["filler"] != "none" for each in batch.polymers)
     assert json.loads(one(lab, "SELECT request FROM runs WHERE kind = 'suggest'"))["conditions"]["filler"] == "any"
 
 

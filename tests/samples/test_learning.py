@@ -35,21 +35,31 @@ def test_tg_follows_flory_and_fox_beyond_the_data_and_rows_without_mn_stay(works
     assert model.sample_scores.new_sample.mae < 2 < model.sample_scores.new_polymer.mae == model.mae
     _, psmiles, tg = POLYMERS[3]
     for mass in (2, 10, 1000):
-        assert estimate(workspace, psmiles, "Tg", Mn=f"{mass} kg/mol").value == pytest.approx(tg - 100 / mass, abs=4)
+        assert estimate(workspace, psmiles, "Tg", Mn=f"{mass} kg/mol").value == pytest.approx(tg - 100 / mass, abs=3 + 5 / mass)
+
+
+def test_a_mistyped_result_moves_its_neighbours_little(workspace, tmp_path):
+    rng = random.Random(0)
+    rows = [(p, mass, tg - 100 / mass + rng.gauss(0, 2)) for _, p, tg in POLYMERS for mass in (5, 10, 20, 50, 100)]
+    psmiles, mass, true = rows[12]
+    rows[12] = psmiles, mass, true + 60
+    workspace.ingest(write(tmp_path / "typo.csv", ["psmiles", "Mn (kg/mol)", "Tg (K)"], rows))
+    assert "gives little weight to 1 result" in " ".join(workspace.train()[0].notes)
+    assert estimate(workspace, psmiles, "Tg", Mn=f"{mass} kg/mol").value == pytest.approx(true, abs=6)
 
 
 def test_bounds_lift_the_polymers_that_only_have_those(workspace, tmp_path):
     limit = sorted(tg for _, _, tg in example_rows())[-25]
     rows = [(psmiles, f">{limit}" if tg > limit else tg) for _, psmiles, tg in example_rows()]
     workspace.ingest(write(tmp_path / "bounds.csv", ["psmiles", "Tg (K)"], rows))
+    top = [psmiles for _, psmiles, tg in example_rows() if tg > limit]
     (with_bounds,) = workspace.train()
     (without,) = workspace.train(learner="lasso")
     assert "not plain numbers are left out" in " ".join(without.notes)
-    assert with_bounds.sample_scores.new_polymer.results == without.n_rows == with_bounds.n_rows - 24
-    top = [psmiles for _, psmiles, tg in example_rows() if tg > limit]
+    assert with_bounds.sample_scores.new_polymer.results == without.n_rows == with_bounds.n_rows - len(top)
     found = [each.predictions["Tg"].value for each in workspace.predict(top, models="Tg@1")]
     assert fmean(value > limit for value in found) > 0.8
-    assert one(workspace, "SELECT count(*) FROM training_rows WHERE qualifier = '>'") == 24
+    assert one(workspace, "SELECT count(*) FROM training_rows WHERE qualifier = '>'") == len(top)
 
 
 def test_a_bound_that_becomes_a_number_outdates_the_model(workspace, tmp_path):

@@ -3,7 +3,7 @@
 The products let a condition act differently on each polymer, and alike on polymers that are alike.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -18,9 +18,10 @@ from polyseek.registry.models.traits import closeness
 
 # The kernels on polymers. `SHARED` is 1 for every pair, and `SAME` only for a polymer with itself.
 SHARED, FRAGMENTS, PHYSICS, SAME, DESCRIPTORS = POLYMER_KERNELS = range(5)
-# The kernels on conditions: 1, a straight line in each physical form, and two smooth ones of different reach.
+# The kernels on conditions: 1, a straight line in each physical form, and two curves of different reach.
 LEVEL, STRAIGHT, BROAD, FINE = CONDITION_KERNELS = range(4)
-SMOOTH = (BROAD, FINE)
+CURVES = (BROAD, FINE)
+_TIP = 0.01
 
 
 class Structures(NamedTuple):
@@ -54,6 +55,7 @@ class Comparison:
         self.first, self.second = first, second
         self._variables = variables
         kinds = [variable.kind for variable in variables if not variable.is_number]
+        self.has_compounds = ConditionKind.COMPOUND in kinds
         self.tables = list(map(_distances, kinds, map(tuple, first.texts), map(tuple, second.texts)))
 
     def squared_distances(self, rates: Array) -> Array:
@@ -91,19 +93,27 @@ class Comparison:
 
 
 def matern(squares: Array) -> tuple[Array, Array]:
-    """Return the Matérn 3/2 kernel of squared distances, and the exponential that its derivative needs."""
+    """Return the Matérn 3/2 kernel of squared distances, and its derivative in them."""
     steps = np.sqrt(3 * squares)
     decay = np.exp(-steps)
     steps += 1
     steps *= decay
+    decay *= -1.5
     return steps, decay
+
+
+def exponential(squares: Array) -> tuple[Array, Array]:
+    """The same for a rougher kernel, which can follow a step. Its tip is rounded, to have a derivative."""
+    steps = np.sqrt(squares + _TIP**2)
+    values = np.exp(_TIP - steps)
+    return values, values / (-2 * steps)
 
 
 @dataclass(frozen=True)
 class SampleKernel:
     """`weights` has a row for each kernel on conditions, and a column for each on polymers.
 
-    `slopes` are the variances of the straight lines. `rates` has a row for each smooth kernel.
+    `slopes` are the variances of the straight lines. `rates` has a row for each of the `CURVES`.
     """
 
     weights: Array
@@ -113,8 +123,16 @@ class SampleKernel:
     def on_conditions(self, comparison: Comparison) -> list[Array]:
         """Return a matrix for each of the kernels on conditions."""
         straight = comparison.straight(self.slopes)
-        smooth = [matern(comparison.squared_distances(rates))[0] for rates in self.rates]
-        return [np.ones_like(straight), straight, *smooth]
+        return [np.ones_like(straight), straight, *(values for values, _ in self.curves(comparison))]
+
+    def curves(self, comparison: Comparison) -> Iterator[tuple[Array, Array]]:
+        """Return the matrix of each curve, with its derivative in the squared distances.
+
+        Distances between compounds are rough enough of themselves, so with those the broad curve is smooth.
+        """
+        broad = matern if comparison.has_compounds else exponential
+        for curve, rates in zip((broad, exponential), self.rates, strict=True):
+            yield curve(comparison.squared_distances(rates))
 
     def on_polymers(self, kernels: Array) -> Array:
         """Return what multiplies each kernel on conditions, given the `polymer_kernels`."""

@@ -32,6 +32,7 @@ from polyseek.registry.training.scores import conformal_quantile, handicap
 from polyseek.schema.records import SampleScores
 
 _BLENDS = (1.0, 0.5, 0.0)
+_NAMED_OUTLIERS = 3
 _LEAST_BOUND = 1e-6  # Of the spread. Design takes a model without a bound for a linear one.
 
 
@@ -120,7 +121,7 @@ def fit_samples(dataset: Dataset, table: SampleTable, fit_levels: Callable[[Data
         "new_chemistry_mae": on_clusters.mae,
         "half_width": NORMAL_AT_90_PERCENT if table.classes else lasso_width,
         "n_rows": len(results),
-        "notes": [*card.notes, *_notes(table, learnt, dataset.property)],
+        "notes": [*card.notes, *_notes(table, learnt, card)],
     }
     if not is_molar:
         changes["measured_range"] = (min(each.value for each in results), max(each.value for each in results))
@@ -163,8 +164,14 @@ def _with_levels(dataset: Dataset, table: SampleTable, learnt: Learnt, slope: fl
     return with_levels
 
 
-def _notes(table: SampleTable, learnt: Learnt, name: str) -> list[str]:
-    notes = []
+def _notes(table: SampleTable, learnt: Learnt, card: ModelCard) -> list[str]:
+    notes, name = [], card.property
+    if odd := [table.results[row] for row in learnt.outliers]:
+        named = [f"{card.with_unit(each.value)} for {each.name or each.psmiles}" for each in odd[:_NAMED_OUTLIERS]]
+        notes.append(
+            f"The {name} model gives little weight to {counted(len(odd), 'result')} that the other samples of the "
+            f"polymer contradict. Check {'; '.join(named)}."
+        )
     if bounds := sum(result.qualifier in ("<", ">") for result in table.results):
         notes.append(
             f"The {name} model learns from {counted(bounds, 'bound')}. A bound has no error, so none is scored."

@@ -30,7 +30,8 @@ class Learnt:
     """All values are on the fitted scale. The process has the results at the places `inside`.
 
     The arrays from `owners` to `sample_parts` have an entry for every result: its polymer, its ends, the number that
-    it stands for, and what its conditions add to its polymer's level. The others are for the results inside.
+    it stands for, and what its conditions add to its polymer's level. The others are for the results inside,
+    but for the places of the `outliers`.
     """
 
     process: SampleProcess
@@ -46,6 +47,7 @@ class Learnt:
     series: Indices
     fitted: Array
     common: Array
+    outliers: Indices
     held_out: HeldOut
     novelties: Indices
 
@@ -139,6 +141,7 @@ def learn(
         series=series[inside],
         fitted=centre + spread * regression.fitted,
         common=spread * regression.common,
+        outliers=inside[regression.outliers],
         held_out=HeldOut(centre + spread * means, centre + spread * levels, spread * deviations),
         novelties=np.array([_novelties(folds, owners[inside], pairs[inside]) for folds in all_splits]),
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg, sparse
 
 from polyseek.chem.profiles import Profile, physics_of
@@ -14,11 +15,12 @@ from polyseek.registry.models.samples.process import SampleProcess, nearest_resu
 from polyseek.registry.training.folds import Folds
 from polyseek.registry.training.refinement.process import members_of, plain_kernel
 from polyseek.registry.training.samples.limits import inverse_of, stand_ins
-from polyseek.registry.training.samples.tuning import Rows, tune
+from polyseek.registry.training.samples.tuning import Rows, members_matrix, tune
 
 _BLOCK = 250
 _BACKGROUND = 200
 _SHARE_OF_SURPRISE, _FEWEST_OF_A_STUDY = 0.5, 5
+_OUTLYING, _FEWEST_OTHERS = 4.0, 3  # deviations, and results that must contradict it
 # What each of the splits holds out. A table of amorphous samples has no clusters.
 BY_SAMPLE, BY_COMPOUND, BY_POLYMER, BY_CLUSTER = range(4)
 
@@ -46,6 +48,7 @@ class Regression:
     fitted: Array
     levels: Array
     common: Array
+    outliers: Indices
     held_out: HeldOut
 
 
@@ -78,7 +81,7 @@ def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds], pa
 
     background = Comparison(rows.variables, rows.samples.rows(_background(rows.owners)), rows.samples)
     averages = np.array([each.mean(axis=0) for each in kernel.on_conditions(background)])
-    membership = sparse.csr_array((np.ones(size), (np.arange(size), rows.owners)))
+    membership = members_matrix(rows.owners, len(profiles)).T
     means, levels = np.zeros((2, len(splits), size))
     for split, members in members_of(splits):
         of_members = inverse[members]
@@ -87,10 +90,10 @@ def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds], pa
         level_weights = (averages * (weights - errors @ of_members)) @ membership
         levels[split, members] = SampleProcess.means(factors, level_weights[None])[rows.owners[members], 0]
 
-    offsets = np.zeros(size)
-    if pairs is not None:
-        surprises = (values - means[BY_COMPOUND]) ** 2 - deviations[BY_COMPOUND] ** 2 - of_limits
-        weights, offsets = _with_odd_pairs(inverse, weights, pairs, surprises)
+    surprises = (values - means[BY_COMPOUND]) ** 2 - deviations[BY_COMPOUND] ** 2 - of_limits
+    groups = rows.owners if pairs is None else pairs
+    odd = [_odd_pairs(pairs, surprises), _outliers(inverse, weights, groups, of_limits == 0)]
+    weights, (of_pairs, of_outliers) = _with_own_errors(inverse, weights, odd)
     none = np.zeros((1, len(profiles)))
     process = SampleProcess(
         variables=list(rows.variables),
@@ -106,29 +109,65 @@ def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds], pa
         weights=weights,
         variances=variances,
         noise=own_noise + of_limits,
-        offsets=offsets,
+        offsets=of_pairs,
     )
-    fitted = values - process.noise * weights
+    fitted = values - process.noise * weights - of_outliers
     fitted_levels = process.means(factors, process.level_weights[None, :-1])[:, 0]
     common = np.concatenate([to_average[block] @ weights for block in _blocks(size)]) - fitted_levels.mean()
     return Regression(
-        process, expected, fitted, fitted_levels[rows.owners], common, HeldOut(means, levels, np.array(deviations))
+        process,
+        expected,
+        fitted,
+        fitted_levels[rows.owners],
+        common,
+        np.flatnonzero(of_outliers),
+        HeldOut(means, levels, np.array(deviations)),
     )
 
 
-def _with_odd_pairs(inverse: Array, weights: Array, pairs: Indices, surprises: Array) -> tuple[Array, Array]:
-    """Return the weights, and the offsets, once each pair that is far from all others may have an offset of its own.
+class _OwnErrors(NamedTuple):
+    """Groups of results that may each share an error, with a row of `members` and a variance for each."""
 
-    Many results of one pair tend to come from one study, and to share its errors. The pair keeps its values, but moves
-    the others less. The scores are those from before this step, which has seen every result.
-    """
+    members: sparse.csr_array
+    variances: Array
+
+
+def _odd_pairs(pairs: Indices | None, surprises: Array) -> _OwnErrors:
+    """Many results of one polymer with one salt tend to come from one study, which may be far from all others."""
+    if pairs is None:
+        return _OwnErrors(sparse.csr_array((0, len(surprises))), np.zeros(0))
     counts = np.bincount(pairs)
     variances = _SHARE_OF_SURPRISE * np.bincount(pairs, np.maximum(surprises, 0)) / np.maximum(counts, 1)
     odd = np.flatnonzero((counts >= _FEWEST_OF_A_STUDY) & (variances > 1e-6))
-    members = sparse.csr_array((np.ones(len(pairs)), (pairs, np.arange(len(pairs)))))[odd]
+    return _OwnErrors(members_matrix(pairs, len(counts))[odd], variances[odd])
+
+
+def _outliers(inverse: Array, weights: Array, groups: Indices, is_number: NDArray[np.bool_]) -> _OwnErrors:
+    """The one result of a polymer that its others contradict, as they do a mistyped one. Its neighbours look odd too."""
+    errors = weights / inverse.diagonal()
+    deviations = (
+        np.abs(weights) / np.sqrt(inverse.diagonal()) * is_number * (np.bincount(groups)[groups] > _FEWEST_OTHERS)
+    )
+    worst_first = np.argsort(-deviations)
+    worst = worst_first[np.unique(groups[worst_first], return_index=True)[1]]
+    odd = worst[deviations[worst] > _OUTLYING]
+    return _OwnErrors(sparse.eye_array(len(weights), format="csr")[odd], errors[odd] ** 2)
+
+
+def _with_own_errors(inverse: Array, weights: Array, kinds: Sequence[_OwnErrors]) -> tuple[Array, list[Array]]:
+    """Return the weights once those groups move the others less, and each result's part of each kind of error.
+
+    This step has seen every result, so the scores are those from before it.
+    """
+    members, variances = (
+        sparse.vstack([kind.members for kind in kinds]),
+        np.concatenate([kind.variances for kind in kinds]),
+    )
     to_members = members @ inverse
-    of_pairs = np.linalg.solve(np.diag(1 / variances[odd]) + members @ to_members.T, members @ weights)
-    return weights - of_pairs @ to_members, (of_pairs / counts[odd]) @ members
+    errors = np.linalg.solve(np.diag(1 / variances) + members @ to_members.T, members @ weights)
+    of_kinds = np.split(errors, np.cumsum([len(kind.variances) for kind in kinds])[:-1])
+    parts = [(own / kind.members.sum(axis=1)) @ kind.members for own, kind in zip(of_kinds, kinds, strict=True)]
+    return weights - errors @ to_members, parts
 
 
 def _blocks(size: int) -> list[Indices]:

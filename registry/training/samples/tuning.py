@@ -9,11 +9,10 @@ from scipy import optimize, sparse
 
 from polyseek.registry.models.kernel import Array, Indices
 from polyseek.registry.models.samples.kernel import (
-    SMOOTH,
+    CURVES,
     STRAIGHT,
     Comparison,
     SampleKernel,
-    matern,
 )
 from polyseek.registry.models.samples.variables import Encoded, Variable
 from polyseek.registry.training.samples.limits import StandIns, inverse_of, stand_ins
@@ -33,7 +32,7 @@ _RATE_OF_TEXTS = 3.0  # times that of a number, since their distances end at 1
 _NOISE, _NOISE_OF_A_GAP = 0.03, 0.01
 _LEAST_NOISE = 1e-4
 # How far each logarithm may stray from that. A few results cannot settle so many numbers, and are held closer.
-_DEVIATION_PER_ROOT_OF_RESULTS, _LEAST_DEVIATION, _MOST_DEVIATION = 0.15, 1.2, 3.0
+_DEVIATION_PER_ROOT_OF_RESULTS, _LEAST_DEVIATION, _MOST_DEVIATION = 0.2, 1.2, 4.0
 _STEPS, _ROUNDS_WITH_LIMITS = 40, 2
 # The work grows with the cube of the rows, so a large table is judged by a few parts of it.
 _PART, _MOST_PARTS, _OF_A_SERIES = 1000, 3, 3
@@ -141,7 +140,7 @@ class _Part:
         self.comparison = Comparison(rows.variables, rows.samples, rows.samples)
         polymers, self._owners = np.unique(rows.owners, return_inverse=True)
         self._polymer_kernels = polymer_kernels[:, polymers][:, :, polymers]
-        self._members = _members(self._owners, len(polymers))
+        self._members = members_matrix(self._owners, len(polymers))
 
     def update_stand_ins(self, tuned: Tuned) -> None:
         on_polymers = tuned.kernel.on_polymers(self._polymer_kernels)
@@ -152,8 +151,8 @@ class _Part:
         """Return minus the log evidence, and its gradient in the order of `_flat`."""
         kernel, comparison = tuned.kernel, self.comparison
         factors = [factor[self._owners][:, self._owners] for factor in kernel.on_polymers(self._polymer_kernels)]
-        smooth, decays = zip(*(matern(comparison.squared_distances(rates)) for rates in kernel.rates), strict=True)
-        on_conditions: list[float | Array] = [1.0, comparison.straight(kernel.slopes), *smooth]
+        curves, derivatives = zip(*kernel.curves(comparison), strict=True)
+        on_conditions: list[float | Array] = [1.0, comparison.straight(kernel.slopes), *curves]
         covariance = np.diag(tuned.noise_of(self.rows) + self.stand_ins.variances)
         for factor, on_condition in zip(factors, on_conditions, strict=True):
             covariance += factor * on_condition
@@ -166,9 +165,7 @@ class _Part:
         by_polymers = [self._members @ (self._members @ (change * each)).T for each in on_conditions]
         of_weights = np.tensordot(by_polymers, self._polymer_kernels, ((1, 2), (1, 2)))
         of_slopes = self._of_slopes(change * factors[STRAIGHT])
-        of_rates = [
-            self._of_rates(-1.5 * change * factors[at] * decay) for at, decay in zip(SMOOTH, decays, strict=True)
-        ]
+        of_rates = [self._of_rates(change * factors[at] * each) for at, each in zip(CURVES, derivatives, strict=True)]
         of_noises = np.array([change.trace(), *change.diagonal() @ self.rows.gaps])
         gradient = _flat(Tuned(SampleKernel(of_weights, of_slopes, np.array(of_rates)), of_noises))
         return float(self.stand_ins.values @ solved + log_determinant) / 2, gradient
@@ -183,11 +180,11 @@ class _Part:
         of_numbers = 2 * (change.sum(axis=1) @ numbers**2 - np.sum(numbers * (change @ numbers), axis=0))
         of_tables = []
         for places, tables in zip(self.rows.samples.places.T, self.comparison.tables, strict=True):
-            members = _members(places, tables.shape[1])
+            members = members_matrix(places, tables.shape[1])
             of_tables.append(np.tensordot(tables, members @ (members @ change).T, 2))
         return np.concatenate([of_numbers, *of_tables])
 
 
-def _members(groups: Indices, count: int) -> sparse.csr_array:
+def members_matrix(groups: Indices, count: int) -> sparse.csr_array:
     """Return a row for each group, with a 1 for each of its results."""
     return sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), shape=(count, len(groups)))
