@@ -59,9 +59,9 @@ def test_a_wrong_condition_is_marked(client):
 @pytest.mark.slow
 def test_the_sample_book_goes_from_a_drop_to_a_next_batch(workspace):
     with served(workspace) as address, closing(Client(address)) as client:
-        client.review(client.upload(BOOK.name, BOOK.read_bytes()))
+        client.review(client.upload(BOOK.name, BOOK.read_bytes()), action="store")
         client.submit("/models/train")
         fields = {"action": "suggest", "low:Tm": "150", "low:UL 94": "V-2", "goal:Modulus": "maximize", "count": "3"}
         page = client.submit("/design", fields | {"condition:filler": "any"})
-    assert "3 suggested polymers" in words(page)
+    assert "3 suggested polymers" in words(page), fault(page)
     assert one(workspace, "SELECT count(*) FROM models WHERE champion") == 6

@@ -25,17 +25,17 @@ def estimate(workspace, polymer, name, **conditions):
 def test_tg_follows_flory_and_fox_beyond_the_data_and_rows_without_mn_stay(workspace, tmp_path):
     rng = random.Random(0)
     rows = [
-        (psmiles, "" if mass is None else mass, tg - 100 / (mass or 200) + rng.gauss(0, 0.5))
+        (psmiles, mass if is_stated else "", tg - 100 / mass + rng.gauss(0, 0.5))
         for _, psmiles, tg in POLYMERS
-        for mass in (*rng.sample([3, 5, 8, 15, 40, 100], 3), None)
+        for mass, is_stated in zip(rng.sample([3, 5, 8, 15, 40, 100], 4), (True, True, True, False), strict=True)
     ]
     workspace.ingest(write(tmp_path / "masses.csv", ["psmiles", "Mn (kg/mol)", "Tg (K)"], rows))
     (model,) = workspace.train()
     assert (model.n_rows, model.conditions) == (len(rows), ["Mn"])
-    assert model.sample_scores.new_sample.mae < 2 < model.sample_scores.new_polymer.mae == model.mae
+    assert model.sample_scores.new_sample.mae < 8 < model.sample_scores.new_polymer.mae == model.mae
     _, psmiles, tg = POLYMERS[3]
     for mass in (2, 10, 1000):
-        assert estimate(workspace, psmiles, "Tg", Mn=f"{mass} kg/mol").value == pytest.approx(tg - 100 / mass, abs=3 + 5 / mass)
+        assert estimate(workspace, psmiles, "Tg", Mn=f"{mass} kg/mol").value == pytest.approx(tg - 100 / mass, abs=4)
 
 
 def test_a_mistyped_result_moves_its_neighbours_little(workspace, tmp_path):
