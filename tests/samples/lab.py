@@ -1,4 +1,4 @@
-"""A lab with the sample book, a table of solubilities, and a property with a linear condition. The values are made up."""
+"""A lab with the sample book, a table of solubilities, and a property with a linear condition. All is made up."""
 
 import csv
 

@@ -45,7 +45,7 @@ def _distances(kind: ConditionKind, first: tuple[str, ...], second: tuple[str, .
     """Return tables of squared distances between settings: one for a class, and several for a compound."""
     if kind is ConditionKind.COMPOUND:
         return distances(first, second)
-    return (np.array(first)[:, None] != np.array(second)).astype(float)[None]
+    return np.array([[[one != other for other in second] for one in first]], dtype=float)
 
 
 class Comparison:

@@ -35,7 +35,8 @@ class Novelty(IntEnum):
 class Placed:
     """Some polymers against those of a process.
 
-    `factors` has a matrix for each kernel on conditions, and one for the offsets. `known` is each polymer's place in the process, or -1.
+    `factors` has a matrix for each kernel on conditions, and one for the offsets. `known` is each polymer's place
+    in the process, or -1.
     """
 
     structures: Structures

@@ -17,6 +17,8 @@ from polyseek.schema.records import Score
 # With fewer held-out groups than this, a kind of novelty is calibrated as the next newer one, and gets no score.
 FEWEST_GROUPS = 15
 _LEAST_DEVIATION = 0.05
+# The folds share the kernel's weights, and so err a little less than a model does on results that it has never seen.
+_FOR_SHARED_WEIGHTS = 1.1
 
 
 class Trial(NamedTuple):
@@ -50,7 +52,7 @@ def intervals(learnt: Learnt, trial: Trial, predicted: Array) -> NoveltyCard:
     if (limited := low < high).any():
         ends = ((end[limited] - means[limited]) / deviations[limited] for end in (low, high))
         truths[limited] = stats.truncnorm.rvs(*ends, means[limited], deviations[limited], random_state=0)
-    held_out = HeldOut(means, np.abs(truths - means), deviations, trial.weights)
+    held_out = HeldOut(means, _FOR_SHARED_WEIGHTS * np.abs(truths - means), deviations, trial.weights)
     return NoveltyCard(**calibrate(held_out)._asdict())
 
 

@@ -143,7 +143,7 @@ def _odd_pairs(pairs: Indices | None, surprises: Array) -> _OwnErrors:
 
 
 def _outliers(inverse: Array, weights: Array, groups: Indices, is_number: NDArray[np.bool_]) -> _OwnErrors:
-    """The one result of a polymer that its others contradict, as they do a mistyped one. Its neighbours look odd too."""
+    """The result of a polymer that its others contradict most, if they do. Beside a mistyped one, all look odd."""
     errors = weights / inverse.diagonal()
     deviations = (
         np.abs(weights) / np.sqrt(inverse.diagonal()) * is_number * (np.bincount(groups)[groups] > _FEWEST_OTHERS)
