@@ -48,6 +48,13 @@ def test_a_mistyped_result_moves_its_neighbours_little(workspace, tmp_path):
     assert estimate(workspace, psmiles, "Tg", Mn=f"{mass} kg/mol").value == pytest.approx(true, abs=6)
 
 
+def test_a_molar_mass_that_only_restates_the_structure_gets_no_effect(workspace, tmp_path):
+    rows = [(psmiles, 100 * len(parse_polymer(psmiles).atoms) * 14, tg) for _, psmiles, tg in POLYMERS]
+    workspace.ingest(write(tmp_path / "hundred units.csv", ["psmiles", "Mn (g/mol)", "Tg (K)"], rows))
+    assert "the structure all but fixes Mn" in " ".join(workspace.train()[0].notes)
+    assert len({estimate(workspace, "PET", "Tg", Mn=mass).value for mass in (3000, 30_000)}) == 1
+
+
 def test_bounds_lift_the_polymers_that_only_have_those(workspace, tmp_path):
     limit = sorted(tg for _, _, tg in example_rows())[-25]
     rows = [(psmiles, f">{limit}" if tg > limit else tg) for _, psmiles, tg in example_rows()]

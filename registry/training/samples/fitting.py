@@ -166,6 +166,10 @@ def _with_levels(dataset: Dataset, table: SampleTable, learnt: Learnt, slope: fl
 
 def _notes(table: SampleTable, learnt: Learnt, card: ModelCard) -> list[str]:
     notes, name = [], card.property
+    if restated := " and ".join(table.restated):
+        notes.append(
+            f"In the data of {name}, the structure all but fixes {restated}. So the model gives that no effect."
+        )
     if odd := [table.results[row] for row in learnt.outliers]:
         named = [f"{card.with_unit(each.value)} for {each.name or each.psmiles}" for each in odd[:_NAMED_OUTLIERS]]
         notes.append(

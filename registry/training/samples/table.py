@@ -17,6 +17,7 @@ from polyseek.etl.columns.known import Declared
 from polyseek.registry.models.samples.classes import YES_OR_NO
 from polyseek.registry.models.samples.crystals import needs_crystals
 from polyseek.registry.models.samples.variables import Variable
+from polyseek.registry.training.samples.confounding import follows_from_structure
 from polyseek.registry.training.samples.variables import Scale, choose_variables, has_straight_effects
 from polyseek.schema.store import Row
 
@@ -45,12 +46,16 @@ class Result(NamedTuple):
 
 @dataclass(frozen=True)
 class SampleTable:
-    """`amorphous` are the samples that had no value, as a glass has no melting point."""
+    """`amorphous` are the samples that had no value, as a glass has no melting point.
+
+    The `restated` variables follow from the structure, and get no effect of their own.
+    """
 
     results: list[Result]
     amorphous: list[Result]
     variables: list[Variable]
     classes: list[str]
+    restated: list[str]
 
 
 def sample_table(
@@ -76,7 +81,9 @@ def sample_table(
         raise PolyseekError(f"{name} is constant: every result is {classes[int(*seen)]}, so there is nothing to learn.")
     if needs_crystals(name, unit) and any(variable.name == PM for variable in variables):
         results = list(map(_as_crystalline, results))
-    return SampleTable(results, amorphous, variables, classes)
+    restated = [variable.name for variable in variables if follows_from_structure(variable, rows)]
+    variables = [each.model_copy(update={"forms": []}) if each.name in restated else each for each in variables]
+    return SampleTable(results, amorphous, variables, classes, restated)
 
 
 def _result(row: Row) -> Result:
