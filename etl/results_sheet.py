@@ -2,12 +2,13 @@
 
 import io
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from polyseek.chem.drawing import draw_png
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.samples.conditions import Conditions, Setting, overruled
 from polyseek.etl.columns.meanings import CHAIN_LENGTHS, condition_named
 from polyseek.etl.columns.own_files import AIM, CHOSEN_IN, LABEL, MEASURED, PREDICTED, RUN, has_entries
 from polyseek.etl.files.export import export
@@ -17,7 +18,8 @@ from polyseek.etl.results.settings import setting_for_a_form, setting_in_words
 from polyseek.etl.shown_units import ShownUnit
 from polyseek.schema.files import replacing
 from polyseek.schema.library import PREFIX
-from polyseek.schema.records import DesignedPolymer, DesignResult, SuggestedPolymer, SuggestResult, figure
+from polyseek.schema.records import DesignedPolymer, DesignResult, Estimate, SuggestedPolymer, SuggestResult, figure
+from polyseek.schema.references import property_in
 from polyseek.schema.requests import TableOptions
 from polyseek.schema.store import Row, Store
 
@@ -34,16 +36,18 @@ _USUAL_WIDTH, _POINTS_A_PIXEL, _TO_FILL_IN = 20, 0.75, "FFF6D5"
 
 
 def write_sheet(store: Store, result: DesignResult, path: Path) -> None:
-    """One row for each polymer, with an empty cell for each property. Predictions are sentences, never numbers."""
+    """One row for each test, with an empty cell for each property. Predictions are sentences, never numbers."""
     if path.suffix.lower() not in SHEET_ENDINGS:
         raise PolyseekError(f"{path.name}: a sheet must end in {', '.join(SHEET_ENDINGS)}.")
     refuse_to_overwrite_results(path)
-    to_measure, quantities = _to_measure(result), Quantities(store)
+    quantities = Quantities(store)
+    to_measure = _to_measure(result, quantities)
     blanks = {with_unit(f"{MEASURED}{name}", unit): None for name, unit in to_measure.items()}
     offered = quantities.offered_for(*to_measure)
-    planned = [condition for polymer in result.polymers for condition in quantities.to_fill_in(polymer.settings)]
+    tests = [test for polymer in result.polymers for test in _tests_of(polymer, to_measure)]
+    planned = [condition for _, settings in tests for condition in quantities.to_fill_in(settings)]
     conditions = [name for name in dict.fromkeys([*offered, *planned]) if name not in to_measure]
-    rows = [_row(result, polymer, blanks | _sample(polymer, conditions, quantities)) for polymer in result.polymers]
+    rows = [_row(result, polymer, blanks | _sample(settings, conditions, quantities)) for polymer, settings in tests]
     columns = list(max(rows, key=len) if rows else ["Sample", "Repeat unit", *blanks, PREDICTED])
     if path.suffix.lower() == ".xlsx":
         _write_workbook(rows, [columns[0], _DRAWING, *columns[1:]], path)
@@ -62,22 +66,36 @@ def refuse_to_overwrite_results(path: Path) -> None:
         raise PolyseekError(f"{path.name} has results in it, which would be overwritten. Give another name.")
 
 
-def _to_measure(result: DesignResult) -> Mapping[str, str | None]:
+def _to_measure(result: DesignResult, quantities: Quantities) -> Mapping[str, str | None]:
     if isinstance(result, SuggestResult):
         return result.to_measure
     shown = {
         label: ShownUnit.instead_of(result.units.get(label), result.shown_units.get(label)) for label in result.models
     }
-    return {
-        label.partition("@")[0].removeprefix(PREFIX): unit.symbol if unit else result.units.get(label)
-        for label, unit in shown.items()
-    }
+    units = {}
+    for label, unit in shown.items():
+        name = label if label in quantities.properties else property_in(label)
+        units[name.removeprefix(PREFIX)] = unit.symbol if unit else result.units.get(label)
+    return units
 
 
-def _sample(polymer: DesignedPolymer, conditions: Sequence[str], quantities: Quantities) -> Row:
+def _tests_of(polymer: DesignedPolymer, properties: Container[str]) -> list[tuple[DesignedPolymer, Conditions]]:
+    """Each row's predictions and conditions. A target with its own, as soluble[toluene] has, needs its own row."""
+    by_pin: dict[tuple[tuple[str, Setting], ...], dict[str, Estimate]] = {}
+    for label, estimate in polymer.predictions.items():
+        is_pinned = "[" in label and label.removeprefix(PREFIX) not in properties
+        own = estimate.conditions.items() - polymer.settings.items() if is_pinned else set()
+        by_pin.setdefault(tuple(sorted(own)), {})[label] = estimate
+    return [
+        (polymer.model_copy(update={"predictions": estimates}), overruled(polymer.settings, dict(pin)))
+        for pin, estimates in (by_pin or {(): {}}).items()
+    ]
+
+
+def _sample(settings: Conditions, conditions: Sequence[str], quantities: Quantities) -> Row:
     """The cells for the sample as it comes out. A chain's length must be measured, so that is only given as an aim."""
     cells: Row = {LABEL: None}
-    aims, planned = [], quantities.to_fill_in(polymer.settings)
+    aims, planned = [], quantities.to_fill_in(settings)
     for name in conditions:
         unit, declared = quantities.unit_to_show(name), quantities.conditions.get(name)
         setting = planned.get(name)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from polyseek.chem.errors import Choice, PolyseekError, about, quote
 from polyseek.chem.samples.conditions import L_CONTENT, MESO_FRACTIONS, PM, TACTICITY, ConditionKind, Setting
+from polyseek.chem.samples.molecules import is_compound
 from polyseek.etl.columns.known import Declared
 from polyseek.etl.columns.meanings import condition_named
 from polyseek.etl.files.numbers import rough_amount, tidy
@@ -18,6 +19,7 @@ from polyseek.schema.references import split_names
 from polyseek.schema.requests import Typed
 from polyseek.schema.store import Store
 
+ANY = "any"
 _OTHER_WAYS_TO_PM = [
     Variable(
         name=TACTICITY,
@@ -88,7 +90,28 @@ class ConditionReader:
 
     def read(self, given: Mapping[str, float | str]) -> dict[str, Setting]:
         """Return one setting for each, by the models' own names."""
-        return {each.name: self.settings(each, [given[name]])[0] for name, each in self.by_variable(given).items()}
+        variables = self.by_variable(given)
+        for name, variable in variables.items():
+            if self._is_a_choice(variable, str(given[name])):
+                message = f"Give {name} one value, not {quote(str(given[name]))}. Only a design chooses among several."
+                raise PolyseekError(message, option="conditions", item=name)
+        return {each.name: self.settings(each, [given[name]])[0] for name, each in variables.items()}
+
+    def _is_a_choice(self, variable: Variable, typed: str) -> bool:
+        """A list would otherwise pass for the name of a new material."""
+        if typed.strip().casefold() == ANY:
+            return True
+        if variable.is_number:
+            return ":" in typed
+        names = split_names(typed)
+        if variable.kind is not ConditionKind.COMPOUND or len(names) < 2 or typed.casefold() in variable.levels:
+            return False
+        try:
+            return all(
+                name in variable.levels or is_compound(name) for name in map(str, self.settings(variable, names))
+            )
+        except PolyseekError:
+            return False
 
     def read_pin(self, text: str) -> dict[str, Setting]:
         """Read what stands in brackets, such as `toluene` or `solvent=toluene, T=60C`."""

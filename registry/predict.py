@@ -35,6 +35,7 @@ def predict_polymer(
     prediction.predictions = estimates_of(polymer, models, conditions, explain)
     for label, model in models.items():
         prediction.warnings += model.predictor.warnings(polymer, conditions, prediction.predictions[label])
+    prediction.warnings = list(dict.fromkeys(prediction.warnings))
     return prediction
 
 

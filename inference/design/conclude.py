@@ -214,16 +214,20 @@ class _Wording:
         polymer = _set_aside_polymer(plan, entry)
         parts = [polymer.name or write_aromatic(entry.candidate.polymer)]
         labels = dict.fromkeys([*plan.problem.windows, *(name for name, _ in plan.objectives)])
-        if values := [f"{label} {plan.models[label].card.with_unit(polymer.values[label])}" for label in labels]:
+        models, sample = plan.models, (entry.candidate.polymer, entry.candidate.conditions)
+        had = [label for label in labels if not models[label].predictor.reason_for_none(*sample)]
+        if values := [f"{label} {models[label].card.with_unit(polymer.values[label])}" for label in had]:
             parts.append(f"predicted at {' and '.join(values)}")
-        if polymer.id not in plan.known_ids:
+        if polymer.id not in plan.known_ids or not polymer.known:
             parts.append(f"which {entry.objection.reason}")
         return ", ".join(parts)
 
     def _about_reach(self, label: str, found: Reach) -> str:
-        windows, unit = self._plan.problem.windows, self._plan.models[label].card.unit
+        windows, card = self._plan.problem.windows, self._plan.models[label].card
         low, high = _ends(self._plan, label, found)
-        extent = f"{low:.5g} to {high:.5g} {unit or ''}".strip()
+        extent = f"{low:.5g} to {high:.5g} {card.unit or ''}".strip()
+        if card.classes:
+            extent = " to ".join(dict.fromkeys(map(card.with_unit, (low, high))))
         where = "in this space and on the seed graphs for its lowest and highest" if found.further else "in this space"
         note = f"{label} can reach {'' if found.is_proved else 'at least '}{extent} {where}."
         overlaps_target = windows[label].low <= found.high and found.low <= windows[label].high

@@ -124,7 +124,7 @@ def _describe(plan: Plan, candidate: Candidate, nearest: Nearest, seconds: _Isom
     if isinstance(space, CopolymerSpace):
         add_fraction_ranges(plan, candidate, space, prediction)
     if isinstance(candidate.polymer, RepeatUnit):
-        neighbours, listed = nearest.to(candidate.unit), [isomer.psmiles for isomer in isomers]
+        neighbours, listed = nearest.to(candidate.unit, candidate.conditions), [isomer.psmiles for isomer in isomers]
     else:
         neighbours, listed = {}, [candidate.psmiles]
     return DesignedPolymer(

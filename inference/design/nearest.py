@@ -1,13 +1,16 @@
 """The training polymer of each model that is most like a design."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cache
 
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.likeness import Fingerprint, RoughIndex, fingerprint, similarity
+from polyseek.chem.samples.conditions import Conditions, Setting
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.registry.catalogue import RegisteredModel
 from polyseek.registry.models.card import TrainingRow
+from polyseek.registry.models.samples.variables import Variable, completed
 from polyseek.schema.records import Neighbour
 
 SHORTLIST = 8
@@ -22,22 +25,43 @@ class Nearest:
         """`rows` has those training rows of each model that are one repeat unit."""
         self._models = models
         self._compared = compared
-        self._by_psmiles = {label: {row.psmiles: row for row in rows[label] if row.psmiles} for label in models}
+        self._samples: dict[tuple[str, str | None], list[TrainingRow]] = defaultdict(list)
+        self._by_psmiles: dict[str, dict[str, TrainingRow]] = {label: {} for label in models}
+        for label, model in models.items():
+            for row in rows[label]:
+                if row.psmiles and model.is_about(row.conditions):
+                    self._by_psmiles[label][row.psmiles] = row
+                    self._samples[label, row.polymer_id].append(row)
         self._by_id = {
             label: {row.polymer_id: row for row in rows.values()} for label, rows in self._by_psmiles.items()
         }
         self._rough_index = cache(lambda label: RoughIndex(sorted(self._by_psmiles[label])))
         self._fingerprint = cache(lambda psmiles: fingerprint(parse_psmiles(psmiles)))
 
-    def to(self, unit: RepeatUnit) -> dict[str, Neighbour]:
+    def to(self, unit: RepeatUnit, conditions: Conditions) -> dict[str, Neighbour]:
         """A neighbour for each model that has training polymers."""
-        return {label: neighbours[0] for label, neighbours in self.several(unit).items()}
+        return {label: neighbours[0] for label, neighbours in self.several(unit, conditions).items()}
 
-    def several(self, unit: RepeatUnit) -> dict[str, list[Neighbour]]:
+    def several(self, unit: RepeatUnit, conditions: Conditions) -> dict[str, list[Neighbour]]:
         """The same with the whole shortlist, the most similar first."""
         design = fingerprint(unit)
         labels = [label for label, rows in self._by_psmiles.items() if rows]
-        return {label: self._ranked(design, self._shortlist(label, unit)) for label in labels}
+        return {
+            label: self._ranked(design, [self._likest(label, row, conditions) for row in self._shortlist(label, unit)])
+            for label in labels
+        }
+
+    def _likest(self, label: str, row: TrainingRow, conditions: Conditions) -> TrainingRow:
+        """Of a polymer's samples, the one most like that which is asked for. A bound comes last."""
+        if not (variables := self._models[label].card.variables):
+            return row
+        asked = completed(variables, conditions)
+
+        def distance(other: TrainingRow) -> tuple[bool, float]:
+            sample = completed(variables, other.conditions)
+            return other.is_bound, sum(_apart(each, asked[each.name], sample[each.name]) for each in variables)
+
+        return min(self._samples[label, row.polymer_id], key=distance)
 
     def _shortlist(self, label: str, unit: RepeatUnit) -> list[TrainingRow]:
         by_id = self._by_id[label]
@@ -58,3 +82,10 @@ class Nearest:
             for row in rows
         ]
         return sorted(neighbours, key=lambda neighbour: -neighbour.similarity)
+
+
+def _apart(variable: Variable, one: Setting, other: Setting) -> float:
+    """From 0 to about 1."""
+    if isinstance(one, str) or isinstance(other, str):
+        return one != other
+    return abs(one - other) / ((variable.high - variable.low) or 1.0)

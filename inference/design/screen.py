@@ -37,7 +37,7 @@ class ChemistScreen:
         if objection := self.not_asked_for(candidate):
             return objection
         if name := lacking(self._plan.problem, candidate.polymer, candidate.conditions, self._plan.objectives):
-            return Objection(Ground.IMPRACTICAL, f"is unlikely to have a {name} at all")
+            return Objection(Ground.IMPRACTICAL, f"is unlikely to have a {name} under these conditions")
         if not isinstance(candidate.polymer, RepeatUnit) or isinstance(candidate.space, ListedSpace):
             return None
         if not self._scope.derived:

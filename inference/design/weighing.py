@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from polyseek.chem.copolymers.composition import Composition, as_composition, id_of
-from polyseek.inference.assess import assess
+from polyseek.inference.assess import assess, lacking
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.drawing import check
 from polyseek.inference.search.findings import Candidate
@@ -52,6 +52,8 @@ def _rounder(plan: Plan, candidate: Candidate) -> Rounder:
 
     def is_wanted(copolymer: Composition) -> bool:
         is_new = id_of(copolymer) not in plan.known_ids
+        if lacking(plan.problem, copolymer, candidate.conditions, plan.objectives):
+            return False
         return is_new and not (needs_all and problem.needless(choice, copolymer.fractions))
 
     return Rounder(problem, choice, exact, plan.objectives, is_wanted)

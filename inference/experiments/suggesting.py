@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -103,12 +103,16 @@ def suggest_batch(plan: Plan, bench: Bench) -> SuggestResult:
 
 def _prospects(plan: Plan, goal: Goal, candidates: Sequence[Candidate]) -> Prospects:
     plan.prepare([candidate.polymer for candidate in candidates])
-    forecasts = {}
+    forecasts, windows, of_classes = {}, dict(goal.windows), np.ones(len(candidates))
     for label, model in plan.models.items():
-        estimates = (model.predictor.estimate(candidate.polymer, candidate.conditions) for candidate in candidates)
+        estimates = [model.predictor.estimate(candidate.polymer, candidate.conditions) for candidate in candidates]
         pairs = np.array(list(map(model.predictor.on_fitted_scale, estimates))).reshape(len(candidates), 2)
         forecasts[label] = Forecast(*pairs.T)
-    return Prospects.of(goal, forecasts, len(candidates))
+        if model.card.classes and label in windows and label not in dict(goal.objectives):
+            window = windows.pop(label)  # Its classes have probabilities of their own.
+            of_classes *= [model.predictor.chance(estimate, *window) for estimate in estimates]
+    views = Prospects.of(replace(goal, windows=windows), forecasts, len(candidates))
+    return Prospects(views.typical * of_classes, views.chances * of_classes)
 
 
 def _notes(plan: Plan, pool: Pool, bench: Bench, suggested: int) -> list[str]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.chem.samples.conditions import Conditions
+from polyseek.etl.columns.meanings import is_of_a_sample
 from polyseek.inference.problem import Objective, Window
 from polyseek.inference.search.front import Point, unbeaten
 from polyseek.registry.catalogue import Quantity, training_rows
@@ -19,6 +20,7 @@ from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.store import Store
 
 BEST_LISTED = 10
+_is_of_a_sample = cache(is_of_a_sample)
 
 
 class Measurement(NamedTuple):
@@ -83,24 +85,41 @@ def already_meeting(
 
 def _meeting(measurements: Mapping[str, list[Measurement]], needed: Mapping[str, Window]) -> list[MeasuredPolymer]:
     """The polymers with a measurement in each window that is `needed`, each with its median values."""
-    values: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    first_measurement: dict[str, Measurement] = {}
+    inside: dict[str, dict[str, list[Measurement]]] = defaultdict(lambda: defaultdict(list))
     for label, of_property in measurements.items():
         window = needed.get(label, Window())
         for measurement in of_property:
             if window.holds(measurement.value):
-                values[measurement.polymer_id][label].append(measurement.value)
-                first_measurement.setdefault(measurement.polymer_id, measurement)
-    return [
-        MeasuredPolymer(
-            id=identity,
-            name=first_measurement[identity].name,
-            psmiles=first_measurement[identity].psmiles,
-            values={label: median(repeats) for label, repeats in by_property.items()},
-        )
-        for identity, by_property in values.items()
-        if by_property.keys() >= needed.keys()
-    ]
+                inside[measurement.polymer_id][label].append(measurement)
+    meeting = []
+    for identity, by_property in inside.items():
+        if (
+            by_property.keys() >= needed.keys()
+            and (kept := _of_one_sample(by_property, needed)).keys() >= needed.keys()
+        ):
+            first = next(iter(kept.values()))[0]
+            values = {label: median(each.value for each in found) for label, found in kept.items()}
+            meeting.append(MeasuredPolymer(id=identity, name=first.name, psmiles=first.psmiles, values=values))
+    return meeting
+
+
+def _of_one_sample(found: Mapping[str, list[Measurement]], needed: Iterable[str]) -> dict[str, list[Measurement]]:
+    """Those of a polymer's results whose sample may have all that is needed.
+
+    The Tg of an atactic sample and the Tm of an isotactic one do not add up. A target in brackets has its own sample.
+    """
+    together = [label for label in needed if "[" not in label]
+
+    def has_the_rest(label: str, one: Measurement) -> bool:
+        others = (found[other] for other in together if other != label)
+        return "[" in label or all(any(_agree(one.conditions, each.conditions) for each in rest) for rest in others)
+
+    kept = {label: [each for each in results if has_the_rest(label, each)] for label, results in found.items()}
+    return {label: results for label, results in kept.items() if results}
+
+
+def _agree(one: Conditions, other: Conditions) -> bool:
+    return all(one[name] == other[name] or not _is_of_a_sample(name) for name in one if name in other)
 
 
 def _measured_front(polymers: Iterable[MeasuredPolymer], objectives: Sequence[Objective]) -> list[MeasuredPolymer]:

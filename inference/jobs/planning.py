@@ -12,7 +12,7 @@ from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.polymers import GivenPolymer, read_polymer
 from polyseek.etl.shown_units import condition_units, written_units
 from polyseek.etl.workers.parallel import Mapper
-from polyseek.inference.jobs.candidates import read_candidates
+from polyseek.inference.jobs.candidates import about_own_samples, read_candidates
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.plan.chemistry import Chemistry, chemistry_of
@@ -85,8 +85,9 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
     samples = [environment_sample(store, rows[label], model.card.rho) for label, model in registered.items()]
     samples += [sample for model in registered.values() for sample in lent_samples(store, model)]
     listed = request.candidates and read_candidates(
-        Path(request.candidates), models, problem, library.stock_names, mapper
+        Path(request.candidates), models, problem, choices, library.stock_names, mapper
     )
+    notes += about_own_samples(listed, choices) if listed else []
     return Plan(
         request=request,
         models=models,

@@ -52,9 +52,9 @@ class Relatives:
         self._nearest = Nearest(models, units)
         self._rho = next((model.card.rho for model in models.values()), DEFAULT_RHO)
 
-    def neighbours(self, unit: RepeatUnit) -> dict[str, list[Neighbour]]:
+    def neighbours(self, unit: RepeatUnit, conditions: Conditions) -> dict[str, list[Neighbour]]:
         """The most similar training polymers of each model."""
-        return {label: found[:NEIGHBOURS] for label, found in self._nearest.several(unit).items()}
+        return {label: found[:NEIGHBOURS] for label, found in self._nearest.several(unit, conditions).items()}
 
     def isomers(self, unit: RepeatUnit) -> IsomerResult | None:
         """Those with the same descriptors, in the space that has the polymer's rings and backbone.

@@ -8,6 +8,7 @@ from polyseek.chem.copolymers.composition import Polymer, id_of
 from polyseek.chem.descriptors.counting import DescriptorSet, count_descriptors, descriptor_values
 from polyseek.chem.descriptors.features import stable_hash
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.samples.conditions import Conditions
 from polyseek.etl.files.lists import PolymerRow
 from polyseek.inference.problem import Problem
 from polyseek.registry.models.interface import Estimator
@@ -22,13 +23,17 @@ class Outlook(NamedTuple):
 
 
 class Listed(NamedTuple):
-    """A polymer of the list. Only repeat units have a `signature`, which those with the same descriptors share."""
+    """A polymer of the list. Only repeat units have a `signature`, which those with the same descriptors share.
+
+    `stated` are the conditions that its row gives.
+    """
 
     id: str
     psmiles: str
     name: str | None
     signature: int | None
     outlooks: tuple[Outlook, ...]
+    stated: Conditions
 
 
 @dataclass(frozen=True)
@@ -48,10 +53,10 @@ def list_rows(
     for model in models:
         model.prepare([row.polymer for row in rows if row.polymer], with_intervals=True)
     listed: list[Listed | str] = []
-    for psmiles, name, polymer, warnings, *_ in rows:
+    for psmiles, name, polymer, warnings, _, stated in rows:
         if polymer:
             outlooks = tuple(_outlook(model, polymer, problem) for model in models)
-            listed.append(Listed(id_of(polymer), psmiles, name, _signature(polymer, rho), outlooks))
+            listed.append(Listed(id_of(polymer), psmiles, name, _signature(polymer, rho), outlooks, stated))
         else:
             listed.append(warnings[0])
     return listed

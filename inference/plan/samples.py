@@ -16,13 +16,12 @@ from polyseek.chem.samples.conditions import NONE, Conditions, Setting
 from polyseek.etl.shown_units import ShownUnit
 from polyseek.inference.problem import Window
 from polyseek.registry.catalogue import Quantity
-from polyseek.registry.conditions import ConditionReader
+from polyseek.registry.conditions import ANY, ConditionReader
 from polyseek.registry.models.samples.variables import NOT_STATED, Role, Shape, Variable, check_sample, completed
 from polyseek.registry.models.samples.wording import sample_in_words
 from polyseek.schema.references import split_names
 from polyseek.schema.requests import GivenCondition
 
-ANY = "any"
 MOST_SAMPLES = 500
 _MOST_STEPS, _FEWEST_STEPS = 25, 3
 _NAMED = 25
@@ -58,6 +57,12 @@ class Choices:
     samples: list[Conditions]
     variables: Sequence[Variable]
     in_words: str
+
+    @property
+    def not_asked(self) -> list[Variable]:
+        """The variables that are left at their typical values."""
+        asked = {each.variable.name: each.settings[0] for each in self.asked}
+        return [variable for variable in self.variables if variable.given_in(asked) is None]
 
     def allow(self, measured: Conditions) -> bool:
         """Whether a result is for conditions that were asked for."""
@@ -109,7 +114,8 @@ def choices_of(
     ranges = {name: Window(*(end(float(sample[name]) for sample in samples) for end in (min, max))) for name in linear}
     _check_logarithms(ranges, models, is_continuous=False)
     usual = max(samples, key=lambda sample: sum(sample.get(variable.name) not in (NONE, 0) for variable in unset))
-    if typical := sample_in_words(unset, {variable.name: usual.get(variable.name, NOT_STATED) for variable in unset}):
+    named = [variable for variable in unset if not variable.owner or usual.get(variable.owner) != NONE]
+    if typical := sample_in_words(named, {variable.name: usual.get(variable.name, NOT_STATED) for variable in named}):
         notes.append(f"The sample is a typical one in what was not given: {typical}. See `conditions=`.")
     return Choices(asked, ranges, samples, variables, "; ".join(filter(None, [*map(_in_words, stepped), typical])))
 

@@ -1,7 +1,7 @@
 """The histogram under a target and the parity plot of a model, as coordinates for the pages."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -53,11 +53,14 @@ def histogram(values: Sequence[float], is_log: bool) -> Histogram:
     return Histogram(frame, across, bars)
 
 
-def parity(measured: Sequence[float], predicted: Sequence[float], unit: str | None, is_log: bool) -> Parity:
+def parity(
+    measured: Sequence[float], predicted: Sequence[float], unit: str | None, is_log: bool, classes: Sequence[str] = ()
+) -> Parity:
     """Both axes have one range, so that a perfect prediction lies on the diagonal."""
     frame, values, in_unit = _SQUARE, [*measured, *predicted], f" ({unit})" if unit else ""
     across = Axis.around(f"Measured{in_unit}", is_log, values, frame.left, frame.right)
     up = Axis.around(f"Predicted while held out{in_unit}", is_log, values, frame.bottom, frame.top)
+    across, up = replace(across, classes=classes), replace(up, classes=classes)
     order = sorted(range(len(measured)), key=measured.__getitem__)
     radius = 4 if len(order) < _MANY_DOTS else 2
     dots = (

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from math import log10
 from statistics import median
@@ -38,6 +38,7 @@ class Axis:
     high: float
     start: float
     end: float
+    classes: Sequence[str] = ()
 
     @classmethod
     def around(cls, label: str, is_log: bool, values: Sequence[float], start: float, end: float) -> "Axis":
@@ -46,13 +47,19 @@ class Axis:
         margin = _MARGIN * ((max(scaled) - min(scaled)) or abs(scaled[0]) or 1.0)
         return cls(label, is_log, min(scaled) - margin, max(scaled) + margin, start, end)
 
+    def in_words(self, tick: float) -> str:
+        """Between yes and no, a tick is a probability."""
+        return self.classes[int(tick)] if tick in range(len(self.classes)) else f"{tick:g}"
+
     def place(self, value: float) -> float:
         share = ((log10(value) if self.is_log else value) - self.low) / (self.high - self.low)
         return round(self.start + (self.end - self.start) * min(max(share, 0), 1), 1)
 
     @property
     def ticks(self) -> list[tuple[float, float]]:
-        """Round values with their coordinates."""
+        """Round values with their coordinates. Ordered classes have one each."""
+        if len(self.classes) > 2:
+            return [(self.place(place), place) for place in range(len(self.classes)) if self.low <= place <= self.high]
         low, high = (10**self.low, 10**self.high) if self.is_log else (self.low, self.high)
         by_decades = self.is_log and self.high - self.low > 2
         locator = LogLocator(numticks=7) if by_decades else MaxNLocator(5, steps=[1, 2, 5, 10])
@@ -113,7 +120,8 @@ def _plot(design: DesignResult, first: str, second: str, measured: Mapping[str, 
 def _axis(label: str, estimates: Sequence[Estimate], measured: Sequence[float], start: float, end: float) -> Axis:
     is_log, unit = estimates[0].log_scale, estimates[0].unit
     values = [*(estimate.value for estimate in estimates), *measured]
-    return Axis.around(f"{label} ({unit})" if unit else label, is_log, values, start, end)
+    axis = Axis.around(f"{label} ({unit})" if unit else label, is_log, values, start, end)
+    return replace(axis, classes=list(estimates[0].probabilities or ()))
 
 
 def _model_for(store: Store, label: str, models: Mapping[str, RegisteredModel]) -> Quantity:

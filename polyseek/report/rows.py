@@ -38,7 +38,8 @@ def prediction_row(prediction: Prediction) -> dict[str, Any]:
     row = prediction.model_dump(exclude=_NOT_ONE_CELL)
     for name, estimate in prediction.predictions.items():
         unit = f" ({estimate.unit})" if estimate.unit else ""
-        row |= {f"{name}{unit}": estimate.value, f"{name} low{unit}": estimate.low, f"{name} high{unit}": estimate.high}
+        numbers = {"": estimate.value, " low": estimate.low, " high": estimate.high}
+        row |= {f"{name}{what}{unit}": None if estimate.unlikely else number for what, number in numbers.items()}
         more = {"class": estimate.likeliest, "is for": estimate.sample, "is unlikely because": estimate.unlikely}
         row |= {f"{name} {what}": text for what, text in more.items() if text}
     for number, share in enumerate(prediction.components, 1):

@@ -180,6 +180,10 @@ class QuantityCard(BaseModel):
     def with_unit(self, value: float) -> str:
         if self.classes and value in range(len(self.classes)):
             return self.classes[int(value)]
+        if len(self.classes or ()) == 2:
+            return f"{value:.0%} {self.classes[1]}"
+        if self.classes:
+            return f"about {self.classes[min(max(round(value), 0), len(self.classes) - 1)]}"
         return f"{value:.4g} {self.unit}" if self.unit else f"{value:.4g}"
 
 

@@ -23,3 +23,27 @@ LEFT JOIN designed_predictions USING (run_id, polymer_id)
 LEFT JOIN design_models USING (run_id, model_id, pin)
 LEFT JOIN models USING (model_id);
 COMMENT ON VIEW designs IS 'Designed polymers, one row for each prediction, with target and model version';
+
+CREATE OR REPLACE VIEW model_scores AS
+SELECT model_id, property, version, champion, registered,
+       card ->> 'descriptors' AS descriptor_set,
+       card ->> 'protocol' AS protocol,
+       (card ->> 'r2')::DOUBLE AS r2,
+       (card ->> 'grouped_r2')::DOUBLE AS grouped_r2,
+       (card ->> 'mae')::DOUBLE AS mae,
+       (card ->> 'alpha')::DOUBLE AS alpha,
+       (card ->> 'n_polymers')::INTEGER AS n_polymers,
+       len(json_keys(card, 'weights')) AS n_weights,
+       card ->> 'unit' AS unit,
+       (card ->> 'log_scale')::BOOLEAN AS log_scale,
+       (card ->> 'intercept')::DOUBLE AS intercept,
+       card ->> 'fingerprint' AS fingerprint,
+       promoted, decision, created_at,
+       CASE WHEN (card ->> '$.refinement.bound')::DOUBLE > 0 OR json_type(card, '$.samples') = 'OBJECT'
+            THEN 'refined' ELSE 'lasso' END AS learner,
+       coalesce(card ->> '$.refinement.linear_r2', card ->> 'r2')::DOUBLE AS linear_r2,
+       coalesce((card ->> '$.refinement.bound')::DOUBLE, 0) AS refinement_bound,
+       (card ->> 'new_chemistry_r2')::DOUBLE AS new_chemistry_r2,
+       (card ->> 'new_chemistry_mae')::DOUBLE AS new_chemistry_mae
+FROM models;
+COMMENT ON VIEW model_scores IS 'Each model version with its scores and the champion decision';

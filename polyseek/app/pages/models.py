@@ -63,7 +63,8 @@ def point(visit: ThisVisit, model: str = "", row: int = 0) -> Response:
         raise HTTPException(404, "There is a newer model. Reload the page.")
     found = champions.rows[label][row]
     sample = champions.sample_of(label, found)
-    return visit.page("point.html", label=label, row=found, sample=sample, converter=champions.converter())
+    card = champions.models[label].card
+    return visit.page("point.html", label=label, card=card, row=found, sample=sample, converter=champions.converter())
 
 
 @router.post("/train")
@@ -120,7 +121,8 @@ def _parity(champions: Champions, label: str, unit: str | None) -> plots.Parity 
     rows, converter = champions.rows[label], champions.converter()
     measured = [converter.value(label, row.value) for row in rows]
     predicted = [converter.value(label, row.predicted) for row in rows]
-    return plots.parity(measured, predicted, unit, champions.models[label].card.log_scale) if rows else None
+    card = champions.models[label].card
+    return plots.parity(measured, predicted, unit, card.log_scale, card.classes) if rows else None
 
 
 def _mlflow_address(visit: Visit) -> str | None:

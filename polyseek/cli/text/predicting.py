@@ -35,7 +35,12 @@ def predictions(found: Iterable[records.Prediction], written_units: Mapping[str,
 
 
 def _contributions(estimate: records.Estimate) -> Iterator[str]:
-    terms = [(term.contribution, term.name) for term in estimate.contributions or []]
+    if estimate.unlikely or not estimate.contributions:
+        return
+    if estimate.probabilities:
+        lowest, *_, highest = estimate.probabilities
+        yield f"      On a hidden scale, where + is towards {highest} and - towards {lowest}:"
+    terms = [(term.contribution, term.name) for term in estimate.contributions]
     if rest := terms[_SHOWN_TERMS:]:
         amounts = [amount for amount, _ in rest]
         together = prod(amounts) if estimate.log_scale else sum(amounts)

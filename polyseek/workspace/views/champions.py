@@ -128,7 +128,7 @@ class Champions:
         if not isinstance(unit, RepeatUnit):
             return Surroundings(routes, {}, None, [])
         with self._predicting:
-            neighbours = self._relatives.neighbours(unit)
+            neighbours = self._relatives.neighbours(unit, settings)
             swaps = self._relatives.swaps(library, unit, routes.routes[0], settings) if routes.routes else []
         return Surroundings(routes, neighbours, self._relatives.isomers(unit), swaps)
 

@@ -22,6 +22,8 @@ def sample_in_words(variables: Sequence[Variable], sample: Conditions, polymer: 
             parts.append(_TACTICITIES[float(setting)])
         elif setting == NONE:
             parts.append(f"no {variable.name}")
+        elif variable.owner:
+            parts.append(f"{variable.in_words(setting)} of the {variable.owner} if there is one")
         else:
             loading = loadings.get(variable.name)
             amount = f" at {loading.in_words(sample[loading.name])}" if loading else ""
@@ -36,7 +38,8 @@ def beyond_training(variables: Sequence[Variable], sample: Conditions) -> Iterat
         given = variable.in_words(setting)
         if isinstance(setting, str):
             if setting not in (*variable.levels, NOT_STATED):
-                yield f"has never seen the {variable.name} {given}"
+                what = f"a sample with no {variable.name}" if setting == NONE else f"the {variable.name} {given}"
+                yield f"has never seen {what}"
         elif not variable.low <= setting <= variable.high:
             low, high = (variable.in_words(end) for end in (variable.low, variable.high))
             seen = f"only at {low}" if variable.low == variable.high else f"from {low} to {high}"
