@@ -47,3 +47,35 @@ SELECT model_id, property, version, champion, registered,
        (card ->> 'new_chemistry_mae')::DOUBLE AS new_chemistry_mae
 FROM models;
 COMMENT ON VIEW model_scores IS 'Each model version with its scores and the champion decision';
+
+CREATE OR REPLACE VIEW experiments AS
+WITH suggested AS (
+    SELECT polymer_id, arg_max(psmiles, started_at) AS psmiles, arg_max(run_id, started_at) AS run_id,
+           min(started_at) AS since
+    FROM designed_polymers JOIN runs USING (run_id) WHERE kind = 'suggest' GROUP BY ALL
+), entries AS (
+    SELECT polymer_id, psmiles, name, state, why, run_id, since FROM bench
+    UNION ALL
+    SELECT polymer_id, psmiles, NULL, 'suggested', NULL, run_id, since FROM suggested ANTI JOIN bench USING (polymer_id)
+), measured AS (
+    -- A known polymer may be made again as another sample, so its first result under other conditions counts too.
+    SELECT polymer_id, max(measured_at) AS measured_at FROM (
+        SELECT polymer_id, property, measured_at FROM first_measurements
+        UNION ALL
+        SELECT polymer_id, property, min(entered_at)
+        FROM (SELECT polymer_id, property, conditions, id AS result_id FROM results)
+        JOIN (SELECT result_id, entered_at FROM source_values) USING (result_id)
+        WHERE conditions::VARCHAR <> '{}' GROUP BY polymer_id, property, conditions
+    )
+    WHERE NOT starts_with(property, 'library.') GROUP BY ALL
+), judged AS (
+    -- A polymer that was planned by hand counts as measured even if its value came first.
+    SELECT *, coalesce(measured_at > since OR (measured_at IS NOT NULL AND state = 'planned' AND run_id IS NULL), false)
+              AS is_measured
+    FROM entries LEFT JOIN measured USING (polymer_id)
+)
+SELECT polymer_id, judged.psmiles, coalesce(judged.name, polymers.name) AS name,
+       CASE WHEN is_measured THEN 'measured' ELSE state END AS state, why, run_id,
+       CASE WHEN is_measured THEN measured_at ELSE since END AS since
+FROM judged LEFT JOIN polymers USING (polymer_id) WHERE is_measured OR state <> 'suggested';
+COMMENT ON VIEW experiments IS 'Each polymer that is planned, has failed, or was measured after it was planned or suggested';

@@ -11,7 +11,7 @@ from polyseek.registry.models.samples.predictor import SamplePredictor
 from tests.app.client import Client, served, words
 from tests.head_start import copy_workspace
 from tests.helpers import one
-from tests.samples.lab import is_soluble, write
+from tests.samples.lab import BOOK, is_soluble, write
 
 TWO_SOLVENTS = ["--target", "soluble[toluene]=yes", "--target", "soluble[water]=no"]
 
@@ -143,3 +143,14 @@ def test_the_app_names_classes_and_lists_results_by_sample(lab):
         assert re.search(r"Measured (HB|V-\d), predicted about (HB|V-\d)", point)
         page = words(client.get("/polymer", params={"text": "PLLA"}))
         assert "Tg 44 °C, Tm 148 °C, Td 265 °C, Soluble in THF yes at Mn = 3.1 kg/mol, dispersity = 1.15" in page
+
+
+def test_a_new_sample_of_a_known_polymer_leaves_the_bench_with_its_result(lab, cli, tmp_path):
+    options = {"candidates": candidates(tmp_path, "PET"), "conditions": {"Mn": "5 kg/mol"}}
+    cli("experiments", "plan", "--run", lab.design({"Tg": (0, None)}, **options).run_id)
+    again = tmp_path / "again.csv"
+    again.write_bytes(BOOK.read_bytes() + b"\n")
+    lab.ingest(again)
+    assert one(lab, "SELECT state FROM experiments") == "planned"
+    lab.ingest(write(tmp_path / "new.csv", ["polymer", "Mn (kg/mol)", "Tg (°C)"], [("PET", 5.2, 66)]))
+    assert one(lab, "SELECT state FROM experiments") == "measured"
