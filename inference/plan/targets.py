@@ -17,7 +17,7 @@ def in_unit_of(card: QuantityCard, given: tuple[float | str | None, float | str 
         return _of_classes(card, given)
     if word := next((end for end in given if isinstance(end, str) and not is_amount(end)), None):
         raise PolyseekError(
-            f"The target for {card.property} has {quote(word)}, which is not a number such as 150 or 150C."
+            f"In the target for {card.property}, {quote(word)} is not a number such as 150 or 150C."
         )
     amounts = [amount_and_unit(end) if isinstance(end, str) else (end, None) for end in given]
     shared = next((unit for _, unit in amounts if unit), None)
