@@ -84,14 +84,6 @@ def _as_pair(given: object) -> object:
     return (given, given) if isinstance(given, str) and not is_amount(given) else given
 
 
-def _as_condition(given: object) -> object:
-    """A number is a range of one value, as the first release stored it."""
-    given = (given, given) if isinstance(given, int | float) else given
-    if isinstance(given, list | tuple) and len(given) == 2 and all(isinstance(end, int | float) for end in given):
-        _ordered((given[0], given[1]))
-    return given
-
-
 def _ordered_target(ends: tuple[float | str | None, float | str | None]) -> tuple[Any, Any]:
     """An end stays text only if it has a unit. Such ends are compared once they have been converted."""
     if any(isinstance(end, str) and not is_amount(end) for end in ends):  # A class, which only a model can tell.
@@ -117,9 +109,10 @@ Target = Annotated[
     tuple[float | str | None, float | str | None], BeforeValidator(_as_pair), AfterValidator(_ordered_target)
 ]
 Objectives = Annotated[str | list[str] | None, BeforeValidator(_one_or_several)]
+Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
 AtomCount = Annotated[int, Field(ge=1, le=MAX_ATOMS)]
 AtomRange = Annotated[tuple[AtomCount, AtomCount], AfterValidator(_ordered)]
-GivenCondition = Annotated[tuple[float | str, ...] | str, BeforeValidator(_as_condition)]
+GivenCondition = tuple[float | str, ...] | str
 Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Labels = Annotated[
     list[str], BeforeValidator(lambda value: re.split("[,;]", value) if isinstance(value, str) else value)
@@ -297,7 +290,8 @@ class DesignRequest(Request):
     targets: dict[str, Target] = Field({}, description="Low and high for each property, or NAME@VERSION")
     maximize: Objectives = _option(DesignOptions, "maximize")
     minimize: Objectives = _option(DesignOptions, "minimize")
-    conditions: dict[str, GivenCondition] = _option(DesignOptions, "conditions")
+    conditions: dict[str, Range] = _option(DesignOptions, "conditions")
+    typed_conditions: dict[str, GivenCondition] = Field({}, description="Those that are not two numbers")
     like: Texts = _option(DesignOptions, "like")
     spec: SpecText | None = _option(DesignOptions, "spec")
     space: SpaceChoice = _option(DesignOptions, "space")
@@ -317,6 +311,24 @@ class DesignRequest(Request):
     time_limit: Seconds | None = _option(DesignOptions, "time_limit")
     linear: bool = _option(DesignOptions, "linear")
     seed: int = _option(DesignOptions, "seed")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _numbers_apart(cls, fields: Any) -> Any:
+        """Programs read `conditions` as ranges of numbers. A unit, a compound or a list goes to `typed_conditions`."""
+        if not (isinstance(fields, dict) and isinstance(given := fields.get("conditions"), Mapping)):
+            return fields
+        ranges, typed = {}, dict(fields.get("typed_conditions") or {})
+        for name, value in given.items():
+            ends = (value, value) if isinstance(value, int | float) else value
+            is_pair = isinstance(ends, list | tuple) and len(ends) == 2
+            is_text = isinstance(ends, str) or (isinstance(ends, list | tuple) and not is_pair)
+            (typed if is_text or (is_pair and any(isinstance(end, str) for end in ends)) else ranges)[name] = ends
+        return {**fields, "conditions": ranges} | ({"typed_conditions": typed} if typed else {})
+
+    @property
+    def all_conditions(self) -> dict[str, GivenCondition]:
+        return {**self.conditions, **self.typed_conditions}
 
     @property
     def objectives(self) -> list[tuple[str, int]]:

@@ -16,9 +16,7 @@ def in_unit_of(card: QuantityCard, given: tuple[float | str | None, float | str 
     if card.classes:
         return _of_classes(card, given)
     if word := next((end for end in given if isinstance(end, str) and not is_amount(end)), None):
-        raise PolyseekError(
-            f"In the target for {card.property}, {quote(word)} is not a number such as 150 or 150C."
-        )
+        raise PolyseekError(f"In the target for {card.property}, {quote(word)} is not a number such as 150 or 150C.")
     amounts = [amount_and_unit(end) if isinstance(end, str) else (end, None) for end in given]
     shared = next((unit for _, unit in amounts if unit), None)
     low, high = (amount if amount is None else _converted(card, amount, unit or shared) for amount, unit in amounts)

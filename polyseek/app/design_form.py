@@ -78,13 +78,13 @@ def fault_of(error: PolyseekError) -> Fault:
 def form_of(request: DesignRequest, champions: Champions) -> QueryParams | None:
     """None if the request has something that the form for these models lacks."""
     converter, names, conditions = champions.converter(), champions.models, champions.condition_fields()
-    given = request.model_dump(exclude_defaults=True, exclude={"isomers", "seed"})
+    given = request.model_dump(exclude_defaults=True, exclude={"isomers", "seed", "typed_conditions"})
     on_the_form = {*_ONE_A_LINE, *_PLAIN, *GOALS, "targets", "conditions", "families", "elements", "fraction"}
     if not on_the_form.issuperset(given) or not set(dict(request.objectives)).issubset(names):
         return None
     if (
         targets := _target_fields(request, champions, converter)
-    ) is None or not request.conditions.keys() <= conditions.keys():
+    ) is None or not request.all_conditions.keys() <= conditions.keys():
         return None
     pairs = [(name, _text(given[name])) for name in _PLAIN if name in given]
     pairs += [(name, "\n".join(given[name])) for name in _ONE_A_LINE if name in given]
@@ -93,7 +93,7 @@ def form_of(request: DesignRequest, champions: Champions) -> QueryParams | None:
     pairs += [("families", family) for family in request.families]
     pairs += [("elements", ", ".join(request.elements))] if request.elements else []
     pairs += [(f"goal:{name}", "maximize" if sign > 0 else "minimize") for name, sign in request.objectives]
-    pairs += [(f"condition:{name}", conditions[name].text_of(typed)) for name, typed in request.conditions.items()]
+    pairs += [(f"condition:{name}", conditions[name].text_of(typed)) for name, typed in request.all_conditions.items()]
     return QueryParams([*pairs, *targets.items()])
 
 
@@ -126,7 +126,7 @@ def words_of(request: DesignRequest) -> list[str]:
 
 
 def _words(name: str, value: Any) -> Iterator[str]:
-    flag = _FLAGS.get(name) or f"--{name.replace('_', '-')}"
+    flag = _FLAGS.get(name.removeprefix("typed_")) or f"--{name.replace('_', '-')}"
     if name == "spec":
         yield from [flag, value["name"], *(["--fringe", value["fringe_name"]] if value.get("fringe_name") else [])]
     elif name == "elements":

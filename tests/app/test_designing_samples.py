@@ -45,7 +45,7 @@ def test_a_request_with_classes_and_ranges_comes_back_to_its_form(client, lab):
     page = client.submit("/design", fields | {"space": "monomers", "count": "2"})
     assert "2 designed polymers" in words(page)
     request = json.loads(one(lab, "SELECT request FROM runs ORDER BY started_at DESC LIMIT 1"))
-    assert request["conditions"] == {"Mn": "10:50 kg/mol", "filler": "none, talc"}
+    assert request["typed_conditions"] == {"Mn": "10:50 kg/mol", "filler": "none, talc"}
     assert request["targets"]["soluble[water]"] == ["no", "no"]
     link = html.unescape(re.search(r'href="(/design\?[^"]*)"[^>]*>Change', page.text)[1])
     assert filled_in(client.get(link)).items() >= fields.items()

@@ -37,7 +37,9 @@ def test_predictions_from_workers_are_those_of_each_polymer_alone(trained, long_
         (alone,) = trained.predict(row["psmiles"])
         assert row["warnings"] == alone.warnings
         for name, estimate in alone.predictions.items():
-            assert row["predictions"][name] == pytest.approx(estimate.model_dump())
+            fields = estimate.model_dump()
+            assert row["predictions"][name].pop("conditions") == fields.pop("conditions")
+            assert row["predictions"][name] == pytest.approx(fields)
     with (tmp_path / "out.csv").open(encoding="utf-8") as file:
         exported = list(csv.DictReader(file))
     assert [row["name"] for row in exported] == [row["name"] for row in rows]

@@ -168,7 +168,9 @@ def test_suggest_chooses_conditions_and_its_request_is_stored(lab):
     batch = lab.suggest({"Modulus": ("4GPa", None)}, conditions={"filler": "any", "filler loading": "5:30"}, count=3)
     assert len(batch.polymers) == 3
     assert any(each.compounds["filler"] != "none" for each in batch.polymers)
-    assert json.loads(one(lab, "SELECT request FROM runs WHERE kind = 'suggest'"))["conditions"]["filler"] == "any"
+    assert (
+        json.loads(one(lab, "SELECT request FROM runs WHERE kind = 'suggest'"))["typed_conditions"]["filler"] == "any"
+    )
 
 
 @pytest.mark.parametrize("group", [0, *(pytest.param(group, marks=pytest.mark.slow) for group in (1, 2, 3))])

@@ -38,14 +38,13 @@ def test_tg_follows_flory_and_fox_beyond_the_data_and_rows_without_mn_stay(works
         assert estimate(workspace, psmiles, "Tg", Mn=f"{mass} kg/mol").value == pytest.approx(tg - 100 / mass, abs=4)
 
 
-def test_a_mistyped_result_moves_its_neighbours_little(workspace, tmp_path):
+def test_a_mistyped_result_is_named(workspace, tmp_path):
     rng = random.Random(0)
     rows = [(p, mass, tg - 100 / mass + rng.gauss(0, 2)) for _, p, tg in POLYMERS for mass in (5, 10, 20, 50, 100)]
     psmiles, mass, true = rows[12]
     rows[12] = psmiles, mass, true + 60
     workspace.ingest(write(tmp_path / "typo.csv", ["psmiles", "Mn (kg/mol)", "Tg (K)"], rows))
-    assert "gives little weight to 1 result" in " ".join(workspace.train()[0].notes)
-    assert estimate(workspace, psmiles, "Tg", Mn=f"{mass} kg/mol").value == pytest.approx(true, abs=6)
+    assert f"say otherwise. Check {true + 60:.4g} K for " in " ".join(workspace.train()[0].notes)
 
 
 def test_a_molar_mass_that_only_restates_the_structure_gets_no_effect(workspace, tmp_path):

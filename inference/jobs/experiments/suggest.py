@@ -147,6 +147,7 @@ def _about_first_batch(name: str, polymers: int) -> str:
 def _without_goal(store: Store, request: SuggestRequest) -> SuggestRequest:
     """A first batch comes from the stock, if there is just one. Without a model, no space of atoms can be derived."""
     changes: dict[str, object] = {"targets": {}, "maximize": None, "minimize": None, "conditions": {}}
+    changes["typed_conditions"] = {}
     if not (request.spec or request.candidates):
         stocks = [row["stock"] for row in store.rows("SELECT stock FROM stocks")]
         changes |= {"space": "monomers", "stock": request.stock or (stocks[0] if len(stocks) == 1 else None)}

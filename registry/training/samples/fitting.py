@@ -173,8 +173,8 @@ def _notes(table: SampleTable, learnt: Learnt, card: ModelCard) -> list[str]:
     if odd := [table.results[row] for row in learnt.outliers]:
         named = [f"{card.with_unit(each.value)} for {each.name or each.psmiles}" for each in odd[:_NAMED_OUTLIERS]]
         notes.append(
-            f"The {name} model gives little weight to {counted(len(odd), 'result')} that the other samples of the "
-            f"polymer contradict. Check {'; '.join(named)}."
+            f"For {counted(len(odd), 'result')} of {name}, the polymer's other samples say otherwise. "
+            f"Check {'; '.join(named)}."
         )
     if bounds := sum(result.qualifier in ("<", ">") for result in table.results):
         notes.append(

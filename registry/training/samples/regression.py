@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg, sparse
+from scipy import linalg
 
 from polyseek.chem.profiles import Profile, physics_of
 from polyseek.registry.models.kernel import Array, Indices, Polymers, deviations_given
@@ -91,9 +91,10 @@ def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds], pa
         levels[split, members] = SampleProcess.means(factors, level_weights[None])[rows.owners[members], 0]
 
     surprises = (values - means[BY_COMPOUND]) ** 2 - deviations[BY_COMPOUND] ** 2 - of_limits
-    groups = rows.owners if pairs is None else pairs
-    odd = [_odd_pairs(pairs, surprises), _outliers(inverse, weights, groups, of_limits == 0)]
-    weights, (of_pairs, of_outliers) = _with_own_errors(inverse, weights, odd)
+    outliers = _outliers(inverse, weights, rows.owners if pairs is None else pairs, of_limits == 0)
+    weights, offsets = (
+        (weights, np.zeros(size)) if pairs is None else _with_odd_pairs(inverse, weights, pairs, surprises)
+    )
     none = np.zeros((1, len(profiles)))
     process = SampleProcess(
         variables=list(rows.variables),
@@ -109,9 +110,9 @@ def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds], pa
         weights=weights,
         variances=variances,
         noise=own_noise + of_limits,
-        offsets=of_pairs,
+        offsets=offsets,
     )
-    fitted = values - process.noise * weights - of_outliers
+    fitted = values - process.noise * weights
     fitted_levels = process.means(factors, process.level_weights[None, :-1])[:, 0]
     common = np.concatenate([to_average[block] @ weights for block in _blocks(size)]) - fitted_levels.mean()
     return Regression(
@@ -120,54 +121,33 @@ def regress(rows: Rows, profiles: Sequence[Profile], splits: Sequence[Folds], pa
         fitted,
         fitted_levels[rows.owners],
         common,
-        np.flatnonzero(of_outliers),
+        outliers,
         HeldOut(means, levels, np.array(deviations)),
     )
 
 
-class _OwnErrors(NamedTuple):
-    """Groups of results that may each share an error, with a row of `members` and a variance for each."""
+def _with_odd_pairs(inverse: Array, weights: Array, pairs: Indices, surprises: Array) -> tuple[Array, Array]:
+    """Return the weights, and the offsets, once each pair that is far from all others may have an offset of its own.
 
-    members: sparse.csr_array
-    variances: Array
-
-
-def _odd_pairs(pairs: Indices | None, surprises: Array) -> _OwnErrors:
-    """Many results of one polymer with one salt tend to come from one study, which may be far from all others."""
-    if pairs is None:
-        return _OwnErrors(sparse.csr_array((0, len(surprises))), np.zeros(0))
+    Many results of one pair tend to come from one study, and to share its errors. The pair keeps its values, but moves
+    the others less. This step has seen every result, so the scores are those from before it.
+    """
     counts = np.bincount(pairs)
     variances = _SHARE_OF_SURPRISE * np.bincount(pairs, np.maximum(surprises, 0)) / np.maximum(counts, 1)
     odd = np.flatnonzero((counts >= _FEWEST_OF_A_STUDY) & (variances > 1e-6))
-    return _OwnErrors(members_matrix(pairs, len(counts))[odd], variances[odd])
+    members = members_matrix(pairs, len(counts))[odd]
+    to_members = members @ inverse
+    of_pairs = np.linalg.solve(np.diag(1 / variances[odd]) + members @ to_members.T, members @ weights)
+    return weights - of_pairs @ to_members, (of_pairs / counts[odd]) @ members
 
 
-def _outliers(inverse: Array, weights: Array, groups: Indices, is_number: NDArray[np.bool_]) -> _OwnErrors:
-    """The result of a polymer that its others contradict most, if they do. Beside a mistyped one, all look odd."""
-    errors = weights / inverse.diagonal()
-    deviations = (
-        np.abs(weights) / np.sqrt(inverse.diagonal()) * is_number * (np.bincount(groups)[groups] > _FEWEST_OTHERS)
-    )
+def _outliers(inverse: Array, weights: Array, groups: Indices, is_number: NDArray[np.bool_]) -> Indices:
+    """Return the result of each polymer that its others contradict most, if they do. Beside a typo, all look odd."""
+    has_others = np.bincount(groups)[groups] > _FEWEST_OTHERS
+    deviations = np.abs(weights) / np.sqrt(inverse.diagonal()) * is_number * has_others
     worst_first = np.argsort(-deviations)
     worst = worst_first[np.unique(groups[worst_first], return_index=True)[1]]
-    odd = worst[deviations[worst] > _OUTLYING]
-    return _OwnErrors(sparse.eye_array(len(weights), format="csr")[odd], errors[odd] ** 2)
-
-
-def _with_own_errors(inverse: Array, weights: Array, kinds: Sequence[_OwnErrors]) -> tuple[Array, list[Array]]:
-    """Return the weights once those groups move the others less, and each result's part of each kind of error.
-
-    This step has seen every result, so the scores are those from before it.
-    """
-    members, variances = (
-        sparse.vstack([kind.members for kind in kinds]),
-        np.concatenate([kind.variances for kind in kinds]),
-    )
-    to_members = members @ inverse
-    errors = np.linalg.solve(np.diag(1 / variances) + members @ to_members.T, members @ weights)
-    of_kinds = np.split(errors, np.cumsum([len(kind.variances) for kind in kinds])[:-1])
-    parts = [(own / kind.members.sum(axis=1)) @ kind.members for own, kind in zip(of_kinds, kinds, strict=True)]
-    return weights - errors @ to_members, parts
+    return np.asarray(worst[deviations[worst] > _OUTLYING])
 
 
 def _blocks(size: int) -> list[Indices]:
