@@ -15,10 +15,11 @@ import numpy as np
 from rdkit import Chem, DataStructs, rdBase
 from rdkit.Chem import rdFingerprintGenerator
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.graph.mols import stretch_of, to_mol
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.indexes import Arrays, kept_index
+from polyseek.chem.polymer import Polymer
 
 Fingerprint: TypeAlias = DataStructs.ULongSparseIntVect
 _RADIUS = 2

@@ -7,10 +7,9 @@ from typing import NamedTuple, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import NDArray
 
-from polyseek.chem.copolymers.composition import Polymer
-from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.linear import LinearModel
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile
 from polyseek.chem.samples.conditions import Conditions
 
@@ -99,11 +98,10 @@ class Unrefined:
 
 def predict(model: Model, polymer: Polymer, conditions: Conditions) -> float:
     """The model's value for a polymer, on its fitted scale."""
-    if not isinstance(polymer, RepeatUnit):
+    if not (unit := polymer.plain_unit):
         assert isinstance(model, CopolymerModel)
         return model.value(polymer, conditions)
-    counts = count_descriptors(polymer, model.linear.rho)
-    return linear_for(model, polymer).predict(counts, conditions) + model.correction(polymer)
+    return linear_for(model, unit).predict(unit.descriptors(model.linear.rho), conditions) + model.correction(unit)
 
 
 def linear_for(model: Model, unit: RepeatUnit) -> LinearModel:

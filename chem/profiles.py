@@ -1,24 +1,19 @@
 """What the refinement sees of a polymer: its features and descriptors per heavy atom, and its physical descriptors."""
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from polyseek.chem.copolymers.composition import Composition, Polymer, heavy_atoms, normalised
-from polyseek.chem.copolymers.counts import descriptors_of, features_of
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet, descriptor_values, mass_of
 from polyseek.chem.descriptors.features import feature_key, stable_hash
 from polyseek.chem.descriptors.keys import Descriptor
-from polyseek.chem.descriptors.physics import physical_sums, traits_from
-
-_TRACE = 0.02
+from polyseek.chem.descriptors.physics import traits_from
+from polyseek.chem.polymer import Polymer
 
 
 class Profile(NamedTuple):
@@ -35,13 +30,13 @@ class Profile(NamedTuple):
 def profile_of(polymer: Polymer, rho: int, with_physics: bool = False) -> Profile:
     """The same for all spellings of a homopolymer, to the last bit."""
     physics = physical_descriptors(polymer) if with_physics else ()
-    polymer = _softened(polymer) if isinstance(polymer, Composition) else polymer
-    features = features_of(polymer)
+    polymer = polymer.softened()
+    features = polymer.features()
     counts = dict(zip(map(feature_key, features), features.values(), strict=True))
-    descriptors = descriptor_values(descriptors_of(polymer, rho), DescriptorSet.PER_UNIT)
+    descriptors = descriptor_values(polymer.descriptors(rho), DescriptorSet.PER_UNIT)
     del descriptors[keys.HEAVY_ATOMS]
     counts.update(zip(map(key_of, descriptors), descriptors.values(), strict=True))
-    return profile_from(counts, heavy_atoms(polymer), physics)
+    return profile_from(counts, polymer.heavy_atoms, physics)
 
 
 def profile_from(counts: Mapping[int, float], size: float, physics: tuple[float, ...] = ()) -> Profile:
@@ -64,24 +59,11 @@ def divisor_of(descriptor: Descriptor) -> float:
 
 
 def physical_descriptors(polymer: Polymer) -> tuple[float, ...]:
-    """A copolymer has the sums of its units, each by its share of the atoms. Counter-ions are left out."""
-    if not isinstance(polymer, Composition):
-        return tuple(traits_from(physical_sums(polymer)))
-    sums: dict[str, float] = defaultdict(float)
-    for component, fraction in polymer.shares:
-        for name, amount in physical_sums(component.unit).items():
-            sums[name] += fraction * len(component.unit.atoms) * amount
-    return tuple(traits_from(sums))
+    """Each of `TRAITS`."""
+    return tuple(traits_from(polymer.physical_sums()))
 
 
 def physics_of(profiles: Sequence[Profile]) -> NDArray[np.float64]:
     """A row of physical descriptors for each profile."""
     assert all(profile.physics for profile in profiles)
     return np.array([profile.physics for profile in profiles])
-
-
-def _softened(polymer: Composition) -> Composition:
-    """The square root is steep near 0, so a trace of a comonomer is made smaller still. Then it acts in proportion."""
-    shares = normalised([fraction * len(component.atoms) for component, fraction in polymer.shares])
-    amounts = [fraction * share / (share + _TRACE) for fraction, share in zip(polymer.fractions, shares, strict=True)]
-    return replace(polymer, fractions=tuple(normalised(amounts)))

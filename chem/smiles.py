@@ -1,14 +1,9 @@
 """Text to polymers and back. The notations themselves are in `notation`."""
 
-from collections.abc import Callable
-
-from rdkit import Chem
-
-from polyseek.chem.copolymers.composition import Component, Polymer, is_copolymer
 from polyseek.chem.errors import RowError, quote
-from polyseek.chem.graph.mols import open_mol, to_mol
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.notation.one_line import read_text
+from polyseek.chem.polymer import Polymer
 
 
 def parse_polymer(text: str) -> Polymer:
@@ -30,11 +25,10 @@ def parse_psmiles(text: str) -> RepeatUnit:
 
 
 def one_unit(polymer: Polymer, label: str) -> RepeatUnit:
-    """Refuse a copolymer or a salt, for work that needs one connected unit."""
-    if isinstance(polymer, RepeatUnit):
-        return polymer
-    kind = "a copolymer" if is_copolymer(polymer) else "a salt"
-    raise RowError(kind, f"{label} is {kind}, and here one connected repeat unit is needed.")
+    """Refuse any other polymer, for work that needs one connected unit."""
+    if unit := polymer.plain_unit:
+        return unit
+    raise RowError(polymer.kind, f"{label} is {polymer.kind}, and here one connected repeat unit is needed.")
 
 
 def is_one_unit(stored: str) -> bool:
@@ -49,20 +43,9 @@ def has_fractions(stored: str) -> bool:
 
 def write_psmiles(polymer: Polymer) -> str:
     """Write Kekulé PSMILES with two `*` to a unit, keeping its bond orders and its cut."""
-    return _write(polymer, open_mol)
+    return polymer.written(aromatic=False)
 
 
 def write_aromatic(polymer: Polymer) -> str:
     """Write PSMILES as people read it, with aromatic rings in lower case."""
-    return _write(polymer, to_mol)
-
-
-def _write(polymer: Polymer, build: Callable[[RepeatUnit], Chem.Mol]) -> str:
-    def written(component: Component) -> str:
-        return ".".join([Chem.MolToSmiles(build(component.unit)), *component.ions])
-
-    if isinstance(polymer, RepeatUnit):
-        return written(Component(polymer))
-    units = ".".join(map(written, polymer.components))
-    fractions = [f"{fraction:.12g}" for fraction in polymer.fractions]
-    return "|".join([units, *fractions, polymer.sequence]) if is_copolymer(polymer) else units
+    return polymer.written(aromatic=True)

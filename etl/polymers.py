@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Polymer, id_of
 from polyseek.chem.errors import PolyseekWarning, RowError, quote
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Setting
 from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.files.cdxml import is_cdxml, read_cdxml
@@ -94,7 +94,7 @@ def _with_stereo(polymer: Polymer, drawing: str) -> str:
     from polyseek.etl.stereo import stereo_units
 
     with suppress(RowError):
-        if len(units := stereo_units(drawing)) == 1 and id_of(parse_polymer(units[0])) == id_of(polymer):
+        if len(units := stereo_units(drawing)) == 1 and parse_polymer(units[0]).id == polymer.id:
             return units[0]
     return write_aromatic(polymer)
 

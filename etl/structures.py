@@ -9,18 +9,9 @@ from typing import NamedTuple
 
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import (
-    Composition,
-    as_composition,
-    component_id,
-    heavy_atoms,
-    id_of,
-    is_copolymer,
-)
-from polyseek.chem.descriptors.counting import count_descriptors
+from polyseek.chem.copolymers.composition import Composition, as_composition, component_id
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.errors import RowError
-from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.notation.molecule import Reading
 from polyseek.chem.notation.one_line import read_text
 from polyseek.chem.smiles import write_psmiles
@@ -88,11 +79,15 @@ def _describe(text: str, rho: int, monomer_form: bool) -> Structure | RowError:
     psmiles = Chem.MolToSmiles(reading.mol) if reading.mol else write_psmiles(polymer)
     structure_id = hashlib.sha256(psmiles.encode()).hexdigest()[:16]
     structure = Structure(
-        structure_id, id_of(polymer), psmiles, polymer.formula, round(heavy_atoms(polymer)), remarks=remarks_on(reading)
+        structure_id, polymer.id, psmiles, polymer.formula, round(polymer.heavy_atoms), remarks=remarks_on(reading)
     )
-    if isinstance(polymer, RepeatUnit):
-        return structure._replace(counts=json.dumps({str(k): n for k, n in count_descriptors(polymer, rho).items()}))
-    return structure._replace(components=_components(structure_id, polymer)) if is_copolymer(polymer) else structure
+    if unit := polymer.plain_unit:
+        return structure._replace(counts=json.dumps({str(k): n for k, n in unit.descriptors(rho).items()}))
+    return (
+        structure._replace(components=_components(structure_id, as_composition(polymer)))
+        if polymer.mixed_units
+        else structure
+    )
 
 
 def _components(structure_id: str, polymer: Composition) -> tuple[Row, ...]:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import cast
 
-from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.descriptors.counting import Counts, count_descriptors
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.linear import RELATIVE_NOISE, LinearModel
 from polyseek.chem.model import Model, SampleModel, linear_for, predict
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.inference import inequalities
 from polyseek.inference.inequalities import AtLeast
@@ -37,8 +37,8 @@ def assess(problem: Problem, polymer: Polymer) -> Assessment:
     """
     if problem.samples:
         return _best_sample(problem, polymer)
-    if isinstance(polymer, RepeatUnit):
-        models = _applied_to(polymer, problem)
+    if unit := polymer.plain_unit:
+        models = _applied_to(unit, problem)
         conditions = _choose_conditions(problem, models)
         values = {name: model.predict(conditions) for name, model in models.items()}
         noises = {name: models[name].noise(conditions) for name in problem.windows}

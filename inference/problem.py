@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.model import BatchModel, Model, Unrefined
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 
 

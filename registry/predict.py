@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition, id_of, is_copolymer
+from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.errors import PolyseekError, Remedy
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions, overruled
 from polyseek.chem.smiles import write_aromatic, write_psmiles
 from polyseek.etl.files.lists import PolymerRow
@@ -30,7 +31,7 @@ def predict_polymer(
     conditions: Conditions,
     explain: bool = False,
 ) -> Prediction:
-    prediction = Prediction(id=id_of(polymer), psmiles=psmiles, smiles=write_aromatic(polymer))
+    prediction = Prediction(id=polymer.id, psmiles=psmiles, smiles=write_aromatic(polymer))
     prediction.components = _components(polymer)
     prediction.predictions = estimates_of(polymer, models, conditions, explain)
     for label, model in models.items():
@@ -39,7 +40,7 @@ def predict_polymer(
 
 
 def _components(polymer: Polymer) -> list[UnitShare]:
-    if not is_copolymer(polymer):
+    if not polymer.mixed_units:
         return []
     composition = as_composition(polymer)
     return [

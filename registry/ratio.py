@@ -11,10 +11,10 @@ from functools import cached_property
 from statistics import StatisticsError, correlation
 from typing import Protocol, TypeVar
 
-from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.linear import LinearModel
 from polyseek.chem.model import Corrections
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.registry.catalogue import RegisteredModel, training_rows

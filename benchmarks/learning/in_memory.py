@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.metrics import r2_score
 
-from polyseek.chem.copolymers.composition import id_of
-from polyseek.chem.copolymers.counts import descriptors_of
 from polyseek.chem.smiles import parse_polymer
 from polyseek.registry.models.card import Fitted
 from polyseek.registry.models.predictor import Predictor
@@ -26,7 +24,7 @@ polymer_of = cache(parse_polymer)
 def sample_of(text: str) -> Sample:
     """A polymer without measurements."""
     polymer = polymer_of(text)
-    return Sample(id_of(polymer), None, text, descriptors_of(polymer, 2), {}, [], [])
+    return Sample(polymer.id, None, text, polymer.descriptors(2), {}, [], [])
 
 
 def dataset_of(values: Values, name: str = "y", unit: str | None = None, log: bool = False) -> Dataset:

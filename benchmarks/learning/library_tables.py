@@ -16,7 +16,6 @@ from typing import TypeVar
 from benchmarks.learning.in_memory import Values, dataset_of, lender_of, polymer_of
 from benchmarks.reference import PUBLIC
 from polyseek import PolyseekError
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.etl.public_data import LIBRARY
 from polyseek.registry.lending import library_recipe
 from polyseek.registry.models.card import Fitted
@@ -97,7 +96,7 @@ def _rows(path: Path, structure: str) -> Iterator[tuple[str, str, dict[str, str]
     with path.open(encoding="utf-8-sig") as file:
         for row in csv.DictReader(line for line in file if not line.startswith("%")):
             try:
-                yield id_of(polymer_of(row[structure])), row[structure], row
+                yield polymer_of(row[structure]).id, row[structure], row
             except PolyseekError:
                 continue
 

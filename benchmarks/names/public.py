@@ -4,7 +4,6 @@ import csv
 from collections import Counter
 
 from benchmarks.reference import PUBLIC, judged
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError
 from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.names.reading import read_names
@@ -29,7 +28,7 @@ def compare(file: str, names: str, structures: str, target: float) -> None:
         reading, drawn = readings[name], parse_polymer(structure)
         if isinstance(reading, RowError):
             refusals[reading.cause] += 1
-        elif id_of(parse_polymer(reading.psmiles)) == id_of(drawn):
+        elif parse_polymer(reading.psmiles).id == drawn.id:
             right += 1
         else:
             mismatches.append((" ".join(name.split()), reading.psmiles, write_aromatic(drawn)))

@@ -16,7 +16,6 @@ from rdkit import Chem
 from benchmarks.commands.processes import measure
 from benchmarks.reference import PUBLIC, judged, scratch_workspace
 from polyseek import Workspace
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.model import predict
@@ -154,7 +153,7 @@ def the_front(workspace: Workspace, units: dict[str, RepeatUnit], tg: dict[str, 
         rows = [(row["smiles"], row["density"]) for row in csv.DictReader(line for line in file if line[0] != "%")]
     # Only polymers that are known already, so that the new ones stay the same.
     known = set(workspace.sql("SELECT polymer_id FROM polymers")["polymer_id"])
-    lines = [f"{text},{value}\n" for text, value in rows if value and id_of(parse_polymer(text)) in known]
+    lines = [f"{text},{value}\n" for text, value in rows if value and parse_polymer(text).id in known]
     (file := workspace.path / "density.csv").write_text("psmiles,density (g/cm3)\n" + "".join(lines), "utf-8")
     workspace.ingest(file)
     workspace.train("density", borrow="Tg")

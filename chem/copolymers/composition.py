@@ -2,24 +2,29 @@
 
 import hashlib
 import math
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from rdkit import Chem
 
+from polyseek.chem.copolymers.counts import expected_descriptors, expected_features
 from polyseek.chem.copolymers.ions import ion_of, ion_text
 from polyseek.chem.copolymers.joints import facing_forwards
+from polyseek.chem.descriptors.counting import Amounts
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.forms import join
 from polyseek.chem.graph.identity import identify
 from polyseek.chem.graph.unit import Atom, RepeatUnit, hill_formula
+from polyseek.chem.polymer import Polymer
 
 MAX_UNITS = 6
 # Rounded figures such as 33 + 33 + 33 still add up.
 SUM_TOLERANCE = 0.0151
+TRACE = 0.02
 
 
 class ChainSequence(StrEnum):
@@ -44,7 +49,7 @@ class Component(NamedTuple):
         return math.fsum(weight(symbol) + hydrogens * weight("H") for symbol, hydrogens, _ in self.atoms)
 
     @property
-    def homopolymer(self) -> "Polymer":
+    def homopolymer(self) -> Polymer:
         return Composition((self,), (1.0,)) if self.ions else self.unit
 
 
@@ -70,23 +75,74 @@ class Composition:
             return hill_formula(self.components[0].atoms)
         return "".join(f"({hill_formula(component.atoms)}){fraction:.4g}" for component, fraction in self.shares)
 
+    @property
+    def id(self) -> str:
+        """It ignores the order and spelling of the units, and counts six decimals."""
+        identities, repeats = zip(*map(component_id, self.components), strict=True)
+        if len(identities) == 1:
+            return str(identities[0])
+        fractions = normalised([fraction * times for fraction, times in zip(self.fractions, repeats, strict=True)])
+        # The small step keeps a fraction that ends in 5 from rounding either way with the order of the sum.
+        parts = sorted(
+            f"{identity}:{fraction + 1e-11:.6f}" for identity, fraction in zip(identities, fractions, strict=True)
+        )
+        return _hashed(" ".join([*parts, self.sequence]))
 
-Polymer = RepeatUnit | Composition
+    @property
+    def kind(self) -> str:
+        return "a copolymer" if self.mixed_units else "a salt"
+
+    @property
+    def heavy_atoms(self) -> float:
+        """Those of the average unit, with its counter-ions."""
+        return math.fsum(fraction * len(component.atoms) for component, fraction in self.shares)
+
+    @property
+    def plain_unit(self) -> None:
+        return None
+
+    @property
+    def mixed_units(self) -> list[tuple[Component, float]]:
+        return self.shares if len(self.components) > 1 else []
+
+    @property
+    def has_joints(self) -> bool:
+        """Whether unlike units meet, as they do not in blocks."""
+        return self.sequence is ChainSequence.RANDOM
+
+    def descriptors(self, rho: int) -> Amounts:
+        return expected_descriptors(self, rho)
+
+    def features(self) -> dict[str, float]:
+        return expected_features(self)
+
+    def physical_sums(self) -> dict[str, float]:
+        """Each unit counts by its share of the atoms. Counter-ions are left out."""
+        sums: dict[str, float] = defaultdict(float)
+        for (unit, _), fraction in self.shares:
+            for name, amount in unit.physical_sums().items():
+                sums[name] += fraction * len(unit.atoms) * amount
+        return sums
+
+    def softened(self) -> "Composition":
+        """The square root is steep near 0, so a trace of a comonomer is made smaller. Then it acts in proportion."""
+        shares = normalised([fraction * len(component.atoms) for component, fraction in self.shares])
+        amounts = [fraction * share / (share + TRACE) for fraction, share in zip(self.fractions, shares, strict=True)]
+        return replace(self, fractions=tuple(normalised(amounts)))
+
+    def written(self, aromatic: bool) -> str:
+        units = ".".join(part for unit, ions in self.components for part in (unit.written(aromatic), *ions))
+        fractions = [f"{fraction:.12g}" for fraction in self.fractions]
+        return "|".join([units, *fractions, self.sequence]) if self.mixed_units else units
 
 
 def as_composition(polymer: Polymer) -> Composition:
-    return polymer if isinstance(polymer, Composition) else Composition((Component(polymer),), (1.0,))
-
-
-def is_copolymer(polymer: Polymer) -> bool:
-    return isinstance(polymer, Composition) and len(polymer.components) > 1
-
-
-def heavy_atoms(polymer: Polymer) -> float:
-    """Those of the average unit, with its counter-ions."""
-    if isinstance(polymer, RepeatUnit):
-        return len(polymer.atoms)
-    return math.fsum(fraction * len(component.atoms) for component, fraction in polymer.shares)
+    """Any linear polymer as its units."""
+    if isinstance(polymer, Composition):
+        return polymer
+    if unit := polymer.plain_unit:
+        return Composition((Component(unit),), (1.0,))
+    raise RowError(polymer.kind, f"this is {polymer.kind}, and here a linear polymer is needed.")
 
 
 def normalised(amounts: Sequence[float]) -> list[float]:
@@ -135,21 +191,6 @@ def component_id(component: Component) -> tuple[str, int]:
 def system_of(polymer: Polymer) -> str:
     """The ids of a polymer's units, which copolymers of the same units in any ratio share."""
     return " ".join(sorted(component_id(component)[0] for component in as_composition(polymer).components))
-
-
-def id_of(polymer: Polymer) -> str:
-    """The id of any polymer. A copolymer's ignores the order and spelling of its units, and counts six decimals."""
-    if isinstance(polymer, RepeatUnit):
-        return identify(polymer)[0]
-    identities, repeats = zip(*map(component_id, polymer.components), strict=True)
-    if len(identities) == 1:
-        return str(identities[0])
-    fractions = normalised([fraction * times for fraction, times in zip(polymer.fractions, repeats, strict=True)])
-    # The small step keeps a fraction that ends in 5 from rounding either way with the order of the sum.
-    parts = sorted(
-        f"{identity}:{fraction + 1e-11:.6f}" for identity, fraction in zip(identities, fractions, strict=True)
-    )
-    return _hashed(" ".join([*parts, polymer.sequence]))
 
 
 def _hashed(text: str) -> str:

@@ -1,11 +1,12 @@
-"""The descriptors and features of any polymer. A copolymer's are those expected of its average unit."""
+"""The descriptors and features of a copolymer or a salt, which are those expected of its average unit."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import combinations
+from typing import TYPE_CHECKING
 
-from polyseek.chem.copolymers.composition import ChainSequence, Composition, Polymer, normalised
 from polyseek.chem.copolymers.ions import ion_of
 from polyseek.chem.copolymers.joints import standard_unit
 from polyseek.chem.descriptors import keys
@@ -15,14 +16,15 @@ from polyseek.chem.descriptors.keys import Descriptor, Kind
 from polyseek.chem.graph.forms import join
 from polyseek.chem.graph.unit import RepeatUnit
 
+if TYPE_CHECKING:
+    from polyseek.chem.copolymers.composition import Composition
+
 _JOINT_KINDS = (Kind.EDGE, Kind.LINK_EDGE)
 _NEGLIGIBLE = 1e-13
 
 
-def descriptors_of(polymer: Polymer, rho: int) -> Amounts:
+def expected_descriptors(polymer: "Composition", rho: int) -> Amounts:
     """A copolymer has the counts of its units, but for the bonds at which unlike units meet."""
-    if isinstance(polymer, RepeatUnit):
-        return count_descriptors(polymer, rho)
     amounts: dict[Descriptor, float] = defaultdict(float)
     units = _standard_shares(polymer)
     for unit, share in units:
@@ -36,10 +38,8 @@ def descriptors_of(polymer: Polymer, rho: int) -> Amounts:
     return {key: amount for key, amount in amounts.items() if amount > _NEGLIGIBLE}
 
 
-def features_of(polymer: Polymer) -> Mapping[str, float]:
+def expected_features(polymer: "Composition") -> dict[str, float]:
     """A pair of unlike neighbours has half the features of the homopolymer AB."""
-    if isinstance(polymer, RepeatUnit):
-        return count_features(polymer)
     amounts: dict[str, float] = defaultdict(float)
     weighted = _standard_shares(polymer)
     for first, second, share in _mixed_pairs(polymer):
@@ -64,7 +64,7 @@ def joint_change(first: RepeatUnit, second: RepeatUnit, rho: int) -> Counter[Des
     return change
 
 
-def _standard_shares(polymer: Composition) -> list[tuple[RepeatUnit, float]]:
+def _standard_shares(polymer: "Composition") -> list[tuple[RepeatUnit, float]]:
     """Each standard unit, with how many of it the average unit as written holds."""
     if len(polymer.components) == 1:
         return [(polymer.components[0].unit, 1.0)]
@@ -75,13 +75,13 @@ def _standard_shares(polymer: Composition) -> list[tuple[RepeatUnit, float]]:
     ]
 
 
-def _mixed_pairs(polymer: Composition) -> Iterator[tuple[RepeatUnit, RepeatUnit, float]]:
+def _mixed_pairs(polymer: "Composition") -> Iterator[tuple[RepeatUnit, RepeatUnit, float]]:
     """In a random chain, a share 2fg of the neighbours are A and B. That makes fg units of AB. Blocks have none."""
-    if polymer.sequence is ChainSequence.RANDOM:
+    if polymer.has_joints:
         units, shares = zip(*_standard_shares(polymer), strict=True)
-        fractions = normalised(shares)
+        total = math.fsum(shares)
         for first, second in combinations(range(len(units)), 2):
-            yield units[first], units[second], shares[first] * fractions[second]
+            yield units[first], units[second], shares[first] * (shares[second] / total)
 
 
 def _ion_counts(smiles: str) -> Counter[Descriptor]:

@@ -16,6 +16,11 @@ def to_mol(unit: RepeatUnit) -> Chem.Mol:
     return mol
 
 
+def write_unit(unit: RepeatUnit, aromatic: bool) -> str:
+    """PSMILES with two `*`. Unless it is `aromatic`, it keeps the unit's own bond orders."""
+    return str(Chem.MolToSmiles(to_mol(unit) if aromatic else open_mol(unit)))
+
+
 @lru_cache(maxsize=1 << 3)
 def stretch_of(unit: RepeatUnit, flank: int) -> Chem.Mol:
     """A unit with so many more on either side. Callers share the molecule, and must not change it."""

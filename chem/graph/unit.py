@@ -4,9 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from polyseek.chem.graph import topology
+
+if TYPE_CHECKING:
+    from polyseek.chem.descriptors.counting import Counts
 
 MAX_ATOMS = 1000
 BOND_SIGNS = {1: "-", 2: "=", 3: "#"}
@@ -126,6 +129,47 @@ class RepeatUnit:
     @property
     def formula(self) -> str:
         return hill_formula(self.atoms)
+
+    # What follows makes it a `Polymer`. The modules that do the work build on this one.
+    kind: ClassVar[str] = "a repeat unit"
+    mixed_units: ClassVar[tuple[()]] = ()
+
+    @property
+    def id(self) -> str:
+        from polyseek.chem.graph.identity import polymer_id
+
+        return polymer_id(self)
+
+    @property
+    def heavy_atoms(self) -> int:
+        return len(self.atoms)
+
+    @property
+    def plain_unit(self) -> "RepeatUnit":
+        return self
+
+    def descriptors(self, rho: int) -> "Counts":
+        from polyseek.chem.descriptors.counting import count_descriptors
+
+        return count_descriptors(self, rho)
+
+    def features(self) -> Counter[str]:
+        from polyseek.chem.descriptors.features import count_features
+
+        return count_features(self)
+
+    def physical_sums(self) -> dict[str, float]:
+        from polyseek.chem.descriptors.physics import physical_sums
+
+        return physical_sums(self)
+
+    def softened(self) -> "RepeatUnit":
+        return self
+
+    def written(self, aromatic: bool) -> str:
+        from polyseek.chem.graph.mols import write_unit
+
+        return write_unit(self, aromatic)
 
     def cut_at(self, link_edge: int) -> "RepeatUnit":
         """The same monomer form with another link-edge as its connecting bond."""

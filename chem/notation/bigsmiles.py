@@ -6,13 +6,7 @@ from typing import NamedTuple
 
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import (
-    ChainSequence,
-    Component,
-    component_id,
-    compose,
-    joined,
-)
+from polyseek.chem.copolymers.composition import ChainSequence, Component, component_id, compose, joined
 from polyseek.chem.copolymers.joints import is_one_chain
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.mols import to_mol

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import ChainSequence, Component, Polymer, compose, joined
+from polyseek.chem.copolymers.composition import ChainSequence, Component, compose, joined
 from polyseek.chem.copolymers.joints import is_one_chain
 from polyseek.chem.errors import RowError
 from polyseek.chem.notation.molecule import a_blend
+from polyseek.chem.polymer import Polymer
 
 _WEIGHT = r"((?:\d+\.?\d*|\.\d+)(?:e-\d{1,3})?)"
 _BOND = re.compile(rf"<(\d+)-(\d+):{_WEIGHT}:{_WEIGHT}")

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from rdkit import Chem, rdBase
 
-from polyseek.chem.copolymers.composition import Component, Polymer, as_composition
+from polyseek.chem.copolymers.composition import Component, as_composition
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.mols import BOND_TYPES
 from polyseek.chem.graph.unit import MAX_ATOMS, Atom, Bond, RepeatUnit, shared_atom, shared_bond
 from polyseek.chem.notation import metals
 from polyseek.chem.notation.salts import with_counter_ions
+from polyseek.chem.polymer import Polymer
 
 _ORDERS = {kind: order for order, kind in BOND_TYPES.items()}
 _STAR = Chem.MolFromSmarts("[#0]")

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Component, Polymer, as_composition
+from polyseek.chem.copolymers.composition import Component, as_composition
 from polyseek.chem.graph.identity import polymer_id
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.families import REACTIONS, Reaction
 from polyseek.chem.reactions.forwards import residue_unit
 from polyseek.chem.recipes.obstacles import Units, step_of

@@ -4,9 +4,10 @@ from functools import lru_cache
 
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.graph.mols import to_mol
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import L_CONTENT, MESO_FRACTIONS, PM, TACTICITY, Conditions
 
 ATACTIC = MESO_FRACTIONS["atactic"]

@@ -10,10 +10,11 @@ from pathlib import Path
 from rdkit import Chem
 from rdkit.Chem import rdDepictor
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.copolymers.joints import facing_forwards
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.chem.graph.mols import to_mol
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.files.grids import looks_like_structure
 from polyseek.schema.files import replacing

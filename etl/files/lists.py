@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from polyseek.chem.copolymers.composition import Polymer, is_copolymer
 from polyseek.chem.errors import PolyseekError, PolyseekWarning, RowError
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.columns.conditions import ConditionFinder
@@ -136,7 +136,7 @@ def _read(entry: _Entry, place: str, of_copolymers: list[str]) -> tuple[PolymerR
             "" if is_drawn else entry.structure, entry.name, None, [f"{place}, row {entry.row}: {error}"]
         ), ()
     psmiles = write_psmiles(reading.polymer) if is_drawn else entry.structure
-    notes = of_copolymers if is_copolymer(reading.polymer) else []
+    notes = of_copolymers if reading.polymer.mixed_units else []
     return PolymerRow(
         psmiles, entry.name or entry.label, reading.polymer, notes, entry.how, entry.conditions
     ), remarks_on(reading)

@@ -9,9 +9,10 @@ from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition, component_id, id_of, is_copolymer
+from polyseek.chem.copolymers.composition import as_composition, component_id
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.files.numbers import is_missing, tidy
 from polyseek.etl.files.table import Record, Table
@@ -121,10 +122,10 @@ def _verdict(reading: NameReading | RowError, structure: Structure) -> _Verdict 
         reading = equal_parts._replace(how=f"copolymer of {' and '.join(reading.units)}")
     if isinstance(reading, RowError) or not (named := _polymer(reading.psmiles)):
         return None
-    if id_of(named) == structure.polymer_id:
+    if named.id == structure.polymer_id:
         return _Verdict(agrees=True)
     drawn = parse_polymer(structure.psmiles)
-    if is_copolymer(named) and not is_copolymer(drawn):
+    if named.mixed_units and not drawn.mixed_units:
         return None  # Tables draw a copolymer as one unit with a piece of each, and a series ends in homopolymers.
     agrees = _have_the_same_units(named, drawn, has_composition) or _have_the_same_monomers(named, drawn)
     return _Verdict(agrees, None if agrees else reading)
@@ -158,13 +159,11 @@ def _have_the_same_units(named: Polymer, drawn: Polymer, has_composition: bool) 
 
 def _have_the_same_monomers(named: Polymer, drawn: Polymer) -> bool:
     """Unsymmetrical monomers can join either way round, and a name does not say which way was drawn."""
-    if not (isinstance(named, RepeatUnit) and isinstance(drawn, RepeatUnit)) or _proportions(named) != _proportions(
-        drawn
-    ):
+    if not ((one := named.plain_unit) and (other := drawn.plain_unit)) or _proportions(one) != _proportions(other):
         return False
     from polyseek.chem.reactions.backwards import routes_of  # Few rows get this far.
 
-    first, second = ({frozenset(route.monomers) for route in routes_of(unit)} for unit in (named, drawn))
+    first, second = ({frozenset(route.monomers) for route in routes_of(unit)} for unit in (one, other))
     return not first.isdisjoint(second)
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.files.grids import looks_like_structure
@@ -179,4 +178,4 @@ def _with_composition(
 
 
 def _identity(psmiles: str) -> str:
-    return id_of(parse_polymer(psmiles))
+    return parse_polymer(psmiles).id

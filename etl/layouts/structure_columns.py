@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from polyseek.chem.copolymers.composition import heavy_atoms, id_of
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.chem.notation.molecule import a_blend
 from polyseek.chem.smiles import parse_polymer
@@ -153,7 +152,7 @@ def _hold_the_same(columns: Sequence[int], rows: Rows) -> bool:
     distinct = []
     for row in filled[:: len(filled) // _COMPARED_ROWS + 1]:
         try:
-            distinct.append(len({id_of(parse_polymer(tidy(row[column]))) for column in columns}))
+            distinct.append(len({parse_polymer(tidy(row[column])).id for column in columns}))
         except RowError:
             continue
     return bool(distinct) and distinct.count(1) >= 0.9 * len(distinct)
@@ -164,7 +163,7 @@ def _size(column: int, rows: Rows) -> float:
     total = 0.0
     for row in rows[:5]:
         try:
-            total += heavy_atoms(parse_polymer(tidy(row[column])))
+            total += parse_polymer(tidy(row[column])).heavy_atoms
         except RowError:
             continue
     return total

@@ -1,7 +1,8 @@
 """The routes of a polymer that the user gave, and why it has none if the obvious ones are ruled out."""
 
-from polyseek.chem.copolymers.composition import ChainSequence, Composition, Polymer, as_composition
+from polyseek.chem.copolymers.composition import ChainSequence, Composition, as_composition
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.backwards import formal_routes_of
 from polyseek.chem.recipes.obstacles import obstacle_to, step_of
 from polyseek.chem.recipes.recipe import recipe_of

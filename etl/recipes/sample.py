@@ -7,8 +7,9 @@ from itertools import permutations
 
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import ChainSequence, Composition, Polymer, as_composition
+from polyseek.chem.copolymers.composition import ChainSequence, Composition, as_composition
 from polyseek.chem.graph.identity import polymer_id
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.forwards import polymerise, reaction_of
 from polyseek.chem.recipes.chain_length import for_dispersity, for_molar_mass, usual_dispersity
 from polyseek.chem.recipes.mechanisms import ANIONIC, RADICAL, Mechanism

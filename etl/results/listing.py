@@ -3,7 +3,6 @@
 import json
 from collections.abc import Collection, Mapping
 
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import Choice, PolyseekError, Remedy, RowError, about, quote
 from polyseek.etl.columns.known import Declared
 from polyseek.etl.columns.vocabulary import synonym_among
@@ -91,7 +90,7 @@ def _of_polymer(store: Store, text: str) -> dict[str, object]:
         if store.rows(f"FROM results WHERE lower({column}) = lower(?) LIMIT 1", text):
             return {f"lower({column}) = lower(?)": text}
     try:
-        return {"polymer_id = ?": id_of(read_each([text], stock_names(store))[0].polymer)}
+        return {"polymer_id = ?": read_each([text], stock_names(store))[0].polymer.id}
     except RowError:
         if not store.rows("FROM results WHERE lower(name) = lower(?) LIMIT 1", text):
             raise

@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-from polyseek.chem.copolymers.composition import Polymer
-from polyseek.chem.descriptors.counting import count_descriptors
-from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.model import CopolymerModel, predict
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.inference.problem import Problem
 
@@ -25,7 +23,7 @@ def missed_targets(polymer: Polymer, problem: Problem, conditions: Conditions) -
         else:
             value = predict(model, polymer, conditions)
         noise = 0.0
-        if isinstance(polymer, RepeatUnit):
-            noise = model.linear.noise(count_descriptors(polymer, model.linear.rho), conditions)
+        if polymer.plain_unit:
+            noise = model.linear.noise(polymer.descriptors(model.linear.rho), conditions)
         if not window.holds(value, noise):
             yield f"target {name}: the prediction {value:g} is outside {window.low:g} to {window.high:g}"

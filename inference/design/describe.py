@@ -123,7 +123,7 @@ def _describe(plan: Plan, candidate: Candidate, nearest: Nearest, seconds: _Isom
     prediction = predict_candidate(plan, candidate)
     if isinstance(space, CopolymerSpace):
         add_fraction_ranges(plan, candidate, space, prediction)
-    if isinstance(candidate.polymer, RepeatUnit):
+    if candidate.polymer.plain_unit:
         neighbours, listed = nearest.to(candidate.unit), [isomer.psmiles for isomer in isomers]
     else:
         neighbours, listed = {}, [candidate.psmiles]

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 
 from polyseek.chem.copolymers.composition import as_composition
-from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.likeness import accessibility
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.recipes.obstacles import Units
@@ -34,7 +33,7 @@ def predict_candidate(plan: Plan, candidate: Candidate) -> Prediction:
     prediction = predict_polymer(candidate.polymer, candidate.psmiles, plan.models, candidate.conditions)
     if isinstance(candidate.space, CopolymerSpace):
         _add_recipes(plan, candidate, candidate.space, prediction)
-    elif not isinstance(candidate.polymer, RepeatUnit):
+    elif not candidate.polymer.plain_unit:
         prediction.routes = _routes_of_listed(plan, candidate)
     else:
         groups = unstable_groups(candidate.unit)
@@ -96,7 +95,7 @@ def best_route(plan: Plan, candidate: Candidate) -> Route | None:
     if isinstance(candidate.space, CopolymerSpace):
         fractions = as_composition(candidate.polymer).fractions
         return plan.chemistry.library.route_of(_units_of(plan, candidate, candidate.space), fractions)
-    is_plain = isinstance(candidate.polymer, RepeatUnit)
+    is_plain = candidate.polymer.plain_unit
     return next(iter(routes_for(plan, candidate, most=1) if is_plain else _routes_of_listed(plan, candidate)), None)
 
 

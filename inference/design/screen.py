@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.backwards import Disconnection, formal_routes_of, routes_of
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.recipes.obstacles import obstacle_to
@@ -38,7 +39,7 @@ class ChemistScreen:
             return objection
         if name := lacking(self._plan.problem, candidate.polymer, candidate.conditions, self._plan.objectives):
             return Objection(Ground.IMPRACTICAL, f"is unlikely to have a {name} at all")
-        if not isinstance(candidate.polymer, RepeatUnit) or isinstance(candidate.space, ListedSpace):
+        if not candidate.polymer.plain_unit or isinstance(candidate.space, ListedSpace):
             return None
         if not self._scope.derived:
             reason = self._why_ruled_out(candidate)
@@ -54,7 +55,7 @@ class ChemistScreen:
         reason = None
         if isinstance(candidate.space, ListedSpace):
             reason = self._wrong_in_list(candidate.polymer)
-        elif isinstance(candidate.polymer, RepeatUnit):
+        elif candidate.polymer.plain_unit:
             reason = self._wrong_groups(candidate.unit)
             if not reason and self._plan.chemistry.restricts and self._lacks_route_so_far(candidate):
                 reason = self._wrong_route(candidate.unit)

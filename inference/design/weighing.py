@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from polyseek.chem.copolymers.composition import Composition, as_composition, id_of
+from polyseek.chem.copolymers.composition import Composition, as_composition
 from polyseek.inference.assess import assess
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.drawing import check
@@ -51,7 +51,7 @@ def _rounder(plan: Plan, candidate: Candidate) -> Rounder:
     needs_all = len(choice) > 2 and not plan.objectives and not problem.needless(choice, exact)
 
     def is_wanted(copolymer: Composition) -> bool:
-        is_new = id_of(copolymer) not in plan.known_ids
+        is_new = copolymer.id not in plan.known_ids
         return is_new and not (needs_all and problem.needless(choice, copolymer.fractions))
 
     return Rounder(problem, choice, exact, plan.objectives, is_wanted)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from polyseek.chem.copolymers.composition import Component, Composition, Polymer, as_composition
+from polyseek.chem.copolymers.composition import Component, Composition, as_composition
 from polyseek.chem.errors import Choice, PolyseekError, RowError, quote
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.notation.metals import ALKALI_METALS
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.backwards import formal_routes_of, routes_of
 from polyseek.chem.reactions.blocks import Block, residues_by_role
 from polyseek.chem.reactions.families import FAMILIES, REACTIONS, ROLES, Reaction, with_members

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Polymer, id_of
-from polyseek.chem.descriptors.counting import DescriptorSet, count_descriptors, descriptor_values
+from polyseek.chem.descriptors.counting import DescriptorSet, descriptor_values
 from polyseek.chem.descriptors.features import stable_hash
-from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.polymer import Polymer
 from polyseek.etl.files.lists import PolymerRow
 from polyseek.inference.problem import Problem
 from polyseek.registry.models.interface import Estimator
@@ -51,7 +50,7 @@ def list_rows(
     for psmiles, name, polymer, warnings, *_ in rows:
         if polymer:
             outlooks = tuple(_outlook(model, polymer, problem) for model in models)
-            listed.append(Listed(id_of(polymer), psmiles, name, _signature(polymer, rho), outlooks))
+            listed.append(Listed(polymer.id, psmiles, name, _signature(polymer, rho), outlooks))
         else:
             listed.append(warnings[0])
     return listed
@@ -72,7 +71,7 @@ def _outlook(model: Estimator, polymer: Polymer, problem: Problem) -> Outlook:
 
 
 def _signature(polymer: Polymer, rho: int) -> int | None:
-    if not isinstance(polymer, RepeatUnit):
+    if not polymer.plain_unit:
         return None
-    descriptors = descriptor_values(count_descriptors(polymer, rho), DescriptorSet.PER_UNIT)
+    descriptors = descriptor_values(polymer.descriptors(rho), DescriptorSet.PER_UNIT)
     return stable_hash(" ".join(sorted(f"{key} {count}" for key, count in descriptors.items())))

@@ -7,10 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import unstable_groups, unstable_groups_named_by
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.etl.monomers.tables import RULES
 from polyseek.etl.polymers import GivenPolymer

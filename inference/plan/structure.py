@@ -3,12 +3,13 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.keys import Descriptor, Kind
 from polyseek.chem.errors import about
 from polyseek.chem.graph.unit import Element, RepeatUnit
 from polyseek.chem.patterns import find_groups, groups_in, parse_smarts, required_symbols
+from polyseek.chem.polymer import Polymer
 from polyseek.inference.spec.model import ANY, Bounds, Specification
 from polyseek.schema.requests import DesignRequest
 

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import parse_polymer
 from polyseek.inference.assess import assess

@@ -8,10 +8,11 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Polymer, id_of, is_copolymer, system_of
+from polyseek.chem.copolymers.composition import system_of
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
-from polyseek.chem.smiles import write_psmiles
+from polyseek.chem.smiles import one_unit, write_psmiles
 from polyseek.inference.problem import Objective
 from polyseek.inference.search.proof import Proof, Remainder, conclude
 from polyseek.inference.search.space import Listing, Space
@@ -30,17 +31,16 @@ class Candidate:
     @property
     def unit(self) -> RepeatUnit:
         """The repeat unit, for code that deals with homopolymers alone."""
-        assert isinstance(self.polymer, RepeatUnit)
-        return self.polymer
+        return one_unit(self.polymer, "the design")
 
     @cached_property
     def id(self) -> str:
-        return id_of(self.polymer)
+        return self.polymer.id
 
     @cached_property
     def system(self) -> str:
         """Equal for copolymers of the same units in any ratio. A list has room for one of them."""
-        if not is_copolymer(self.polymer) or isinstance(self.space, Listing):
+        if not self.polymer.mixed_units or isinstance(self.space, Listing):
             return self.id
         return system_of(self.polymer)
 

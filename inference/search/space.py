@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple, Protocol, runtime_checkable
 
-from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.polymer import Polymer
 from polyseek.inference.isomers.counting import IsomerCount
 from polyseek.inference.problem import Problem
 from polyseek.inference.search.proof import Remainder

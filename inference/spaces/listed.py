@@ -8,8 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from polyseek.chem.copolymers.composition import Polymer, id_of
-from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.smiles import parse_polymer, parse_psmiles
 from polyseek.inference.isomers.counting import IsomerCount
 from polyseek.inference.plan.listed import CandidateList, Listed
@@ -56,15 +55,15 @@ class ListedSpace:
 
     def faults(self, polymer: Polymer) -> list[str]:
         """Whether the file has it."""
-        return [] if id_of(polymer) in self._by_id else [f"candidates: it is not in {self.candidates.file}"]
+        return [] if polymer.id in self._by_id else [f"candidates: it is not in {self.candidates.file}"]
 
     def isomers(self, polymer: Polymer, limit: int, deadline: float, seed: int) -> IsomerCount:
         """The candidates with the same per-unit descriptors."""
-        identity = id_of(polymer)
-        if not isinstance(polymer, RepeatUnit):
+        identity = polymer.id
+        if not (unit := polymer.plain_unit):
             return IsomerCount(1, True, [])
         others = [other for other in self._by_signature[self._by_id[identity].signature] if other.id != identity]
-        listed = [polymer, *(parse_psmiles(other.psmiles) for other in others[:limit])]
+        listed = [unit, *(parse_psmiles(other.psmiles) for other in others[:limit])]
         return IsomerCount(1 + len(others), True, listed[:limit])
 
     def name_of(self, identity: str) -> str | None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import pstdev
 
-from polyseek.chem.copolymers.counts import descriptors_of
 from polyseek.chem.descriptors.counting import descriptor_values
 from polyseek.chem.descriptors.names import readable
 from polyseek.chem.errors import PolyseekError, Remedy
@@ -66,7 +65,7 @@ def _model_view(model: RegisteredModel, rows: list[TrainingRow]) -> dict[str, ob
 def _largest_weights(model: RegisteredModel, rows: list[TrainingRow]) -> list[Weight]:
     """Raw weights are on different scales, so they are ranked by how much they move the training predictions."""
     card, texts = model.card, [row.psmiles for row in rows[:: len(rows) // _SAMPLED_ROWS + 1] if row.psmiles]
-    values = [descriptor_values(descriptors_of(parse_polymer(text), card.rho), card.descriptors) for text in texts]
+    values = [descriptor_values(parse_polymer(text).descriptors(card.rho), card.descriptors) for text in texts]
     effects = {
         key: weight * (pstdev(row.get(key, 0.0) for row in values) if values else 1.0)
         for key, weight in card.linear.weights.items()

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from statistics import median
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Polymer, heavy_atoms, id_of
 from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import parse_polymer
 from polyseek.registry.models.card import QuantityCard
@@ -32,7 +32,7 @@ class Anchors:
 
     def of(self, homopolymer: Polymer, settings: Conditions) -> float | None:
         """Its measured value on the fitted scale. `settings` has a value for each of the model's conditions."""
-        rows = self._rows.get(id_of(homopolymer), []) if self._rows else []
+        rows = self._rows.get(homopolymer.id, []) if self._rows else []
         values = [
             self._card.to_model_scale(row.value)
             for row in rows
@@ -49,4 +49,4 @@ class Anchors:
     def _is_for_as_many_atoms(self, row: Measured, homopolymer: Polymer) -> bool:
         """A molar value of lactic acid's unit is not that of lactide's, though the polymer is the same."""
         is_intensive = self._card.descriptors is DescriptorSet.PER_ATOM
-        return is_intensive or heavy_atoms(parse_polymer(row.psmiles)) == heavy_atoms(homopolymer)
+        return is_intensive or parse_polymer(row.psmiles).heavy_atoms == homopolymer.heavy_atoms

@@ -4,9 +4,9 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 
-from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.linear import LinearModel
 from polyseek.chem.model import Corrections
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.registry.models.card import QuantityCard

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from polyseek.chem.copolymers.composition import Composition, Polymer, heavy_atoms, is_copolymer, normalised
+from polyseek.chem.copolymers.composition import normalised
 from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, descriptor_values
 from polyseek.chem.descriptors.keys import Kind
 from polyseek.chem.descriptors.names import readable
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.model import Corrections
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile
 from polyseek.chem.samples.conditions import Conditions, Setting
 from polyseek.chem.smiles import write_aromatic
@@ -229,8 +230,8 @@ class Predictor(Estimator):
 
     def _learnt_parts(self, polymer: Polymer) -> list[Polymer]:
         """The polymers that the refinement is asked about, to predict this one."""
-        if isinstance(polymer, Composition) and is_copolymer(polymer) and not self.card.learns_copolymers:
-            return [component.homopolymer for component in polymer.components]
+        if polymer.mixed_units and not self.card.learns_copolymers:
+            return [component.homopolymer for component, _ in polymer.mixed_units]
         return [polymer]
 
     def _settings(self, conditions: Conditions) -> dict[str, Setting]:
@@ -244,31 +245,31 @@ class Predictor(Estimator):
 
     def _mixed_from(self, polymer: Polymer, conditions: Conditions) -> list[tuple[Polymer, float, float]]:
         """Each homopolymer with its share and its value, if the polymer is predicted by a mixing rule."""
-        if not (isinstance(polymer, Composition) and is_copolymer(polymer)) or self.card.learns_copolymers:
+        if not polymer.mixed_units or self.card.learns_copolymers:
             return []
-        homopolymers = [component.homopolymer for component in polymer.components]
+        homopolymers = [component.homopolymer for component, _ in polymer.mixed_units]
         values = [self.unit_value(homopolymer, conditions) for homopolymer in homopolymers]
         weights = [
             fraction * mixing_weight(self.card, component, value)
-            for (component, fraction), value in zip(polymer.shares, values, strict=True)
+            for (component, fraction), value in zip(polymer.mixed_units, values, strict=True)
         ]
         return list(zip(homopolymers, normalised(weights), values, strict=True))
 
     def _pull_of_measurements(self, polymer: Polymer, settings: Conditions) -> float:
         """What the model misses of a copolymer's measured homopolymers, each by its share of the chain."""
-        if not (isinstance(polymer, Composition) and is_copolymer(polymer)):
+        if not polymer.mixed_units:
             return 0.0
         is_molar = self.card.descriptors is DescriptorSet.PER_UNIT
-        shares = normalised([fraction * (1 if is_molar else len(unit.atoms)) for unit, fraction in polymer.shares])
+        shares = normalised([fraction * (1 if is_molar else len(unit.atoms)) for unit, fraction in polymer.mixed_units])
         pull = 0.0
-        for component, share in zip(polymer.components, shares, strict=True):
+        for (component, _), share in zip(polymer.mixed_units, shares, strict=True):
             if (measured := self._anchors.of(component.homopolymer, settings)) is not None:
                 pull += share * (measured - self.value(component.homopolymer, settings))
         return pull
 
     def _size(self, polymer: Polymer) -> float:
         """The process models a molar property per heavy atom."""
-        return heavy_atoms(polymer) if self.card.descriptors is DescriptorSet.PER_UNIT else 1
+        return polymer.heavy_atoms if self.card.descriptors is DescriptorSet.PER_UNIT else 1
 
     def _disagreement(self, polymer: Polymer) -> float:
         """The process's mean less the Lasso's value, both without the conditions."""

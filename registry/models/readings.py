@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from polyseek.chem.copolymers.composition import Polymer
-from polyseek.chem.copolymers.counts import descriptors_of
 from polyseek.chem.descriptors import keys
-from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.descriptors.counting import Amounts, DescriptorSet
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile, divisor_of, key_of, profile_of
 from polyseek.registry.models.card import ModelCard
 
@@ -28,8 +27,12 @@ _SINGLE_PRECISION = 2.0**-23
 _STEP = 2.0**-31
 
 # Several models share these.
-descriptors_for = lru_cache(maxsize=1 << 11)(descriptors_of)
 profile_for = lru_cache(maxsize=1 << 11)(profile_of)
+
+
+@lru_cache(maxsize=1 << 11)
+def descriptors_for(polymer: Polymer, rho: int) -> Amounts:
+    return polymer.descriptors(rho)
 
 
 @dataclass

@@ -9,7 +9,6 @@ from statistics import fmean
 import numpy as np
 from scipy import sparse
 
-from polyseek.chem.copolymers.composition import heavy_atoms
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.chem.descriptors.keys import Descriptor
@@ -98,7 +97,7 @@ class Lender:
 
     @cached_property
     def _sizes(self) -> list[float]:
-        return [heavy_atoms(parse_polymer(row.psmiles or "")) if self.is_molar else 1 for row in self.rows]
+        return [parse_polymer(row.psmiles or "").heavy_atoms if self.is_molar else 1 for row in self.rows]
 
 
 @dataclass(frozen=True)

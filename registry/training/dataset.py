@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from polyseek.chem.copolymers.counts import descriptors_of
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, descriptor_values
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
@@ -196,7 +195,7 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
         counts = load_counts(connection, name, recipe.rho)
     for row in rows:
         # Another process may have replaced the structure's source since the rows were read.
-        descriptors = counts.get(row["structure_id"]) or descriptors_of(parse_polymer(row["psmiles"]), recipe.rho)
+        descriptors = counts.get(row["structure_id"]) or parse_polymer(row["psmiles"]).descriptors(recipe.rho)
         row |= {"counts": descriptors, "conditions": json.loads(row["conditions"])}
     if recipe.elements is not None:
         rows = [row for row in rows if _symbols(row["counts"]) <= set(recipe.elements)]
@@ -220,7 +219,7 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
 
 def with_rho(dataset: Dataset, rho: int) -> Dataset:
     """The same rows in the same folds, counted with another branch parameter."""
-    samples = [s._replace(counts=descriptors_of(parse_polymer(s.psmiles or ""), rho)) for s in dataset.samples]
+    samples = [s._replace(counts=parse_polymer(s.psmiles or "").descriptors(rho)) for s in dataset.samples]
     recounted = replace(dataset, samples=samples, rho=rho)
     recounted.folds, recounted.splits = dataset.folds, dataset.splits
     return recounted

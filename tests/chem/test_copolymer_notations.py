@@ -3,7 +3,6 @@
 import pytest
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.files.molfile import read_block
@@ -35,7 +34,7 @@ def bonds(weights):
 def check(text, expected):
     """`expected` is the polymer in plain notation, or how the cause of the refusal begins."""
     if "*" in expected:
-        assert id_of(parse_polymer(text)) == id_of(parse_polymer(expected))
+        assert parse_polymer(text).id == parse_polymer(expected).id
     else:
         with pytest.raises(RowError) as refusal:
             parse_polymer(text)
@@ -191,4 +190,4 @@ def test_a_column_of_units_with_metal_ends_is_found_under_any_header(workspace, 
 
 def test_a_ring_between_metal_ends_is_not_opened_as_monomer_form():
     drawing = Chem.MolToMolBlock(Chem.MolFromSmiles("[Cu]CC([Au])C1CCCC1"))
-    assert id_of(read_block(drawing, monomer_form=True).polymer) == id_of(parse_polymer("*CC(*)C1CCCC1"))
+    assert read_block(drawing, monomer_form=True).polymer.id == parse_polymer("*CC(*)C1CCCC1").id

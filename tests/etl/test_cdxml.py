@@ -3,7 +3,6 @@
 import pytest
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.polymers import psmiles_of_drawing
@@ -43,7 +42,7 @@ def brackets(usage):
     ],
 )
 def test_a_drawing_gives_its_polymer(text, psmiles):
-    assert id_of(parse_polymer(psmiles_of_drawing(text))) == id_of(parse_polymer(psmiles))
+    assert parse_polymer(psmiles_of_drawing(text)).id == parse_polymer(psmiles).id
 
 
 @pytest.mark.parametrize(
@@ -73,11 +72,11 @@ def test_a_drawing_that_is_not_one_repeat_unit_is_refused(text, says):
 @pytest.mark.skipif(not hasattr(Chem, "MolToCDXMLBlock"), reason="the RDKit of Intel Macs writes no CDXML")
 def test_what_another_program_writes_is_read(psmiles):
     written = Chem.MolToCDXMLBlock(Chem.MolFromSmiles(psmiles))
-    assert id_of(parse_polymer(psmiles_of_drawing(written))) == id_of(parse_polymer(psmiles))
+    assert parse_polymer(psmiles_of_drawing(written)).id == parse_polymer(psmiles).id
 
 
 def is_polymer(psmiles, expected):
-    return id_of(parse_polymer(psmiles)) == id_of(parse_polymer(expected))
+    return parse_polymer(psmiles).id == parse_polymer(expected).id
 
 
 def linked(text="HNCO", bonds="21 22", points="N C", touched=("", ""), justified="Left", left=10):

@@ -4,7 +4,6 @@ import pytest
 from rdkit import Chem
 
 from polyseek import PolyseekError
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.files.molfile import read_block
@@ -72,7 +71,7 @@ TEXTS = [
 
 def check(read, expected):
     if "*" in expected:
-        assert id_of(read()) == id_of(parse_polymer(expected))
+        assert read().id == parse_polymer(expected).id
     else:
         with pytest.raises(RowError) as refusal:
             read()
@@ -104,7 +103,7 @@ def test_a_label_is_a_group_and_not_the_element_that_it_spells(label, group):
 def test_different_copolymers_and_salts_have_different_ids():
     texts = [f"{EVA}|0.8|0.2", f"{EVA}|0.2|0.8", f"{EVA}|0.8|0.2|block", f"{EVA}|0.8|0.2|weight", "*CC*"]
     texts += [f"*CC(*)C[NH3+]{ion}" for ion in ("", ".[Cl-]", ".[Br-]")]
-    assert len({id_of(parse_polymer(text)) for text in texts}) == len(texts)
+    assert len({parse_polymer(text).id for text in texts}) == len(texts)
 
 
 def ingest(workspace, *lines, **options):

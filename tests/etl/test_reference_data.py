@@ -3,7 +3,6 @@ import csv
 import pytest
 
 from benchmarks.reference import DATA, PAPER, PUBLIC, ingest_paper
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.smiles import parse_polymer, parse_psmiles
@@ -106,4 +105,4 @@ def test_the_known_faults_stay_mended(workspace, file):
         assert dict(workspace.sql(query).rows()) == FAULTS[file]
     else:
         stored = workspace.sql('SELECT polymer_id FROM source_rows JOIN structures USING (structure_id) ORDER BY "row"')
-        assert stored["polymer_id"].to_list() == [id_of(parse_polymer(text)) for text in FAULTS[file]]
+        assert stored["polymer_id"].to_list() == [parse_polymer(text).id for text in FAULTS[file]]

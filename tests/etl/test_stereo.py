@@ -4,7 +4,6 @@ import pytest
 from rdkit import Chem
 from rdkit.Chem import rdDepictor
 
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.polymers import psmiles_of_drawing, read_each
 from polyseek.etl.stereo import implied_conditions
@@ -67,7 +66,7 @@ NAMES = [
 @pytest.mark.parametrize(("name", "psmiles", "conditions"), NAMES)
 def test_a_name_gives_its_polymer_and_its_stereochemistry(name, psmiles, conditions):
     (given,) = read_each([name], {})
-    assert id_of(given.polymer) == id_of(parse_polymer(psmiles))
+    assert given.polymer.id == parse_polymer(psmiles).id
     assert given.conditions == conditions
     assert implied_conditions(name, None) == conditions
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from polyseek import PolyseekError, Workspace
-from polyseek.chem.copolymers.composition import Component, compose, id_of
+from polyseek.chem.copolymers.composition import Component, compose
 from polyseek.chem.smiles import parse_polymer, parse_psmiles
 from polyseek.registry.catalogue import find_model
 from polyseek.schema.store import Store
@@ -96,7 +96,7 @@ def test_the_order_and_spelling_of_units_do_not_count(model, units, data, sequen
     first, second = (zip(*own, strict=True) for own in (pairs, shuffled))
     assert value(model, *first, sequence) == pytest.approx(value(model, *second, sequence), abs=1e-3)
     ids = {
-        id_of(parse_polymer("|".join([".".join(u for u, _ in own), *(str(f) for _, f in own)])))
+        parse_polymer("|".join([".".join(u for u, _ in own), *(str(f) for _, f in own)])).id
         for own in (pairs, shuffled)
     }
     assert len(ids) == 1

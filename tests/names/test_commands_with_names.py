@@ -1,14 +1,13 @@
 import pytest
 
 from polyseek import PolyseekError
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import PolyseekWarning
 from polyseek.chem.smiles import parse_polymer
 from tests.helpers import POLYCARBONATE, SPEC
 
 
 def ids(*structures):
-    return [structure and id_of(parse_polymer(structure)) for structure in structures]
+    return [structure and parse_polymer(structure).id for structure in structures]
 
 
 def test_lookup_answers_each_text_in_order_and_creates_no_workspace(cli, workspace):

@@ -7,7 +7,6 @@ from collections import Counter
 
 import pytest
 
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.names import table
@@ -126,7 +125,7 @@ def read(name, stock_names=None):
 
 
 def identity(psmiles):
-    return id_of(parse_polymer(psmiles))
+    return parse_polymer(psmiles).id
 
 
 @pytest.mark.parametrize(("psmiles", "names"), NAMES.items(), ids=[names[0] for names in NAMES.values()])

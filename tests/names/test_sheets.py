@@ -4,7 +4,6 @@ import openpyxl
 import pytest
 
 from polyseek import PolyseekError
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import PolyseekWarning
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl import inbox
@@ -22,7 +21,7 @@ PBA, PA66, PA6 = "*OCCCCOC(=O)CCCCC(*)=O", "*NCCCCCCNC(=O)CCCCC(*)=O", "*NCCCCCC
 
 
 def identity(psmiles):
-    return id_of(parse_polymer(psmiles))
+    return parse_polymer(psmiles).id
 
 
 def assert_read_as(text, expected, stock_names=None, **options):
@@ -68,7 +67,7 @@ def test_a_lone_greek_letter_does_not_tell_the_code_page_so_the_error_asks_for_i
     with pytest.raises(PolyseekError, match=r"is not UTF-8 and was read as .* give `encoding=`"):
         list(read_polymers(file, TableOptions()))
     (row,) = read_polymers(file, TableOptions(encoding=encoding))
-    assert id_of(row.polymer) == identity("*CC(*)(C)c1ccccc1")
+    assert row.polymer.id == identity("*CC(*)(C)c1ccccc1")
 
 
 def test_a_structure_wins_over_monomers_and_those_over_a_name():
@@ -274,7 +273,7 @@ def test_the_sheet_of_names_is_found_in_a_workbook(tmp_path):
     for row in (["Polymer", "Tg (K)"], ["PVC", 354]):
         data.append(row)
     book.save(tmp_path / "book.xlsx")
-    assert [id_of(row.polymer) for row in read_polymers(tmp_path / "book.xlsx", TableOptions())] == [identity(PVC)]
+    assert [row.polymer.id for row in read_polymers(tmp_path / "book.xlsx", TableOptions())] == [identity(PVC)]
 
 
 def test_a_list_to_predict_gets_the_notes_that_ingest_gives(table):

@@ -13,7 +13,6 @@ from mlflow import MlflowClient
 
 from benchmarks.learning.in_memory import dataset_of, lender_of, polymer_of, predictor_of, tried_on
 from polyseek import PolyseekError, Workspace
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.descriptors.physics import TRAITS
 from polyseek.chem.graph.forms import kekule_forms, single_bond_cuts
@@ -261,4 +260,4 @@ def test_the_lenders_polymers_serve_as_examples_and_are_not_set_aside(lab):
     assert len(plan.lent["Tg"]) > len(OTHERS)
     expected = [linear.predict(count_descriptors(polymer_of(lent.psmiles)), {}) for lent in plan.lent["Tg"]]
     assert [lent.value for lent in plan.lent["Tg"]] == pytest.approx(expected)
-    assert plan.known_ids == {id_of(polymer_of(text)) for text in LAB}
+    assert plan.known_ids == {polymer_of(text).id for text in LAB}

@@ -7,7 +7,6 @@ from itertools import permutations, product
 from typing import NamedTuple
 
 from polyseek import PolyseekError, Workspace
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.etl.compounds import read_compound
 from polyseek.etl.polymers import polymer_of_monomers
 from polyseek.inference.design.execute import execute
@@ -84,7 +83,7 @@ def run_shelf(group, template, truth, folder, requests=REQUESTS_A_SHELF):
     rng = random.Random(group)
     shelf = [rng.choice(MONOMERS[:8]), *rng.sample(MONOMERS, 6)]
     made = filter(None, (made_of(recipe) for size in (1, 2) for recipe in permutations(set(shelf), size)))
-    members = {id_of(given.polymer): given for given in made}
+    members = {given.polymer.id: given for given in made}
     workspace = Workspace(shutil.copytree(template.path, folder / f"shelf {group}"))
     (workspace.path / "shelf.smi").write_text("\n".join(set(shelf)), "utf-8")
     workspace.add_monomers(workspace.path / "shelf.smi")

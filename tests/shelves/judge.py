@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from polyseek import PolyseekError, Workspace
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.smiles import parse_polymer
 from polyseek.inference.design.execute import execute
 from polyseek.inference.jobs.planning import make_plan
@@ -263,7 +262,7 @@ def _tolerance(request):
 
 
 def _key_of(polymer):
-    return frozenset(id_of(parse_polymer(unit.psmiles)) for unit in polymer.components) or frozenset([polymer.id])
+    return frozenset(parse_polymer(unit.psmiles).id for unit in polymer.components) or frozenset([polymer.id])
 
 
 def _keys_of(polymers):
@@ -277,4 +276,4 @@ def _keys_set_aside(answer):
 def _key_set_aside(entry):
     if "|" not in entry.psmiles:
         return frozenset([entry.id])
-    return frozenset(id_of(unit) for unit, _ in parse_polymer(entry.psmiles).components)
+    return frozenset(unit.id for unit, _ in parse_polymer(entry.psmiles).components)

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from polyseek import PolyseekError
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.smiles import parse_polymer
 from tests.shelves.catalogue import BLOCK_OF, REAGENTS, SALTS
 from tests.shelves.truth import (
@@ -69,7 +68,7 @@ def _listed(truth, shelf, request):
         has_elements = not request.elements or elements_of(text) <= set(request.elements)
         has_required = not request.require or has_group((text,), request.require)
         if has_elements and has_required and not (request.exclude and has_group((text,), request.exclude)):
-            yield Member(frozenset([id_of(parse_polymer(text))]), values)
+            yield Member(frozenset([parse_polymer(text).id]), values)
 
 
 def _has_share_by_a_route(truth, made, share):

@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_polymer, write_aromatic
@@ -69,7 +68,7 @@ def polymer_of_pair(names: Sequence[str], monomers: Sequence[str | None]) -> Nam
 
 def identity_of(psmiles: str) -> str:
     """Text that is equal for two readings that give one polymer."""
-    return id_of(parse_polymer(psmiles))
+    return parse_polymer(psmiles).id
 
 
 def _unless_an_olefin_differs(

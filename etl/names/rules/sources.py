@@ -6,7 +6,6 @@ from contextlib import suppress
 
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_polymer, write_aromatic
@@ -220,7 +219,7 @@ def _without_locants(name: str) -> RowError:
         with suppress(RowError):
             if monomer := _systematic(located):
                 reading = polymer_of(monomer, located)._replace(how=f"poly({located})")
-                readings.setdefault(id_of(parse_polymer(reading.psmiles)), reading)
+                readings.setdefault(parse_polymer(reading.psmiles).id, reading)
     if len(readings) > 1:
         return AmbiguousName(f"poly({name})", list(readings.values()))
     detail = f"{quote(name)} does not say where each of its groups sits. Add the locants, or give the structure."

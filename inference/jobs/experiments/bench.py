@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
 
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import PolyseekError, PolyseekWarning, Remedy, RowError, quote
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.monomers.library import Library, load_library
@@ -76,7 +75,7 @@ def fail_experiment(store: Store, text: str, why: str | None) -> Experiment:
 
 def drop_experiment(store: Store, text: str) -> Experiment:
     """Take a polymer off the bench, so that it can be suggested again. Return it as it was."""
-    identity = id_of(_read(store, load_library(store), text).polymer)
+    identity = _read(store, load_library(store), text).polymer.id
     experiment = next((each for each in list_experiments(store) if each.id == identity), None)
     if not experiment:
         raise PolyseekError(
@@ -134,7 +133,7 @@ def _rows_of_run(store: Store, run_id: str) -> list[Row]:
 
 def _row_of(store: Store, library: Library, given: GivenPolymer) -> Row:
     """A polymer that was on the bench, or else in a design, keeps the name and the route that it had there."""
-    identity = id_of(given.polymer)
+    identity = given.polymer.id
     query = (
         "SELECT run_id FROM designed_polymers JOIN runs USING (run_id) WHERE polymer_id = ? ORDER BY started_at DESC"
     )
@@ -154,7 +153,7 @@ def _predictions(store: Store, given: GivenPolymer) -> list[Row]:
     for model in default_models(store):
         estimate = model.predictor.estimate(given.polymer, given.conditions)
         values = estimate.model_dump(include={"value", "low", "high", "conditions"})
-        rows.append({"polymer_id": id_of(given.polymer), "model_id": model.model_id, **values})
+        rows.append({"polymer_id": given.polymer.id, "model_id": model.model_id, **values})
     return rows
 
 

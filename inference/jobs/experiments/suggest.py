@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import is_copolymer, system_of
+from polyseek.chem.copolymers.composition import system_of
 from polyseek.chem.errors import Choice, PolyseekError, Remedy
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.columns.headers import read_header
@@ -75,7 +75,7 @@ def prepare(store: Store, request: SuggestRequest, mapper: Mapper | None = None)
     # One that has only some of its values is still on the bench. A copolymer that has none stands for all its ratios.
     on_bench = store.rows("FROM experiments SEMI JOIN bench USING (polymer_id)")
     waiting = [row["psmiles"] for row in on_bench if row["state"] != "measured"]
-    systems = {system_of(polymer) for polymer in map(parse_polymer, waiting) if is_copolymer(polymer)}
+    systems = {system_of(polymer) for polymer in map(parse_polymer, waiting) if polymer.mixed_units}
     tried = _measured(store, properties) | {row["polymer_id"]: row["psmiles"] for row in on_bench}
     notes += _turned_down(store, plan)
     on_hold = {row["polymer_id"] for row in on_bench if row["state"] != "measured"}

@@ -14,11 +14,11 @@ from functools import cached_property
 from itertools import islice
 from statistics import fmean
 
-from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.graph.forms import bond_shifts, single_bond_cuts
 from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.chem.smiles import write_psmiles
+from polyseek.chem.polymer import Polymer
+from polyseek.chem.smiles import one_unit, write_psmiles
 from polyseek.inference.check.rules import broken_rules
 from polyseek.inference.isomers.counting import IsomerCount, count_isomers
 from polyseek.inference.milp.inverse import InverseProgram, Solution
@@ -54,7 +54,7 @@ class SpecificationSpace:
 
     def faults(self, polymer: Polymer) -> list[str]:
         """The rules of the first specification that a polymer breaks, unless it meets any of them."""
-        assert isinstance(polymer, RepeatUnit)
+        polymer = one_unit(polymer, "the design")
         return [] if self.holds(polymer) else broken_rules(polymer, self.specs[0])
 
     def holds(self, unit: RepeatUnit) -> bool:
@@ -65,7 +65,7 @@ class SpecificationSpace:
         self, polymer: Polymer, limit: int, deadline: float, seed: int = 0, enough: float = math.inf
     ) -> IsomerCount:
         """Counting stops above `enough`. Aromaticity, which the isomer search cannot perceive, is left to the check."""
-        assert isinstance(polymer, RepeatUnit)
+        polymer = one_unit(polymer, "the design")
         perceived = any(spec.environments is not None for spec in self.specs)
         return count_isomers(polymer, self.specs, limit, deadline, seed, self.holds if perceived else None, enough)
 

@@ -9,12 +9,13 @@ from itertools import permutations, product
 
 import numpy as np
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.copolymers.joints import facing_forwards
 from polyseek.chem.graph.forms import join
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.recipes.obstacles import Units, obstacle_to
 from polyseek.chem.recipes.recipe import recipe_of, reluctant_units

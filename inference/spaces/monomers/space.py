@@ -11,16 +11,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from polyseek.chem.copolymers.composition import Polymer, id_of
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet, count_descriptors, descriptor_values
 from polyseek.chem.graph.forms import join
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.families import Reaction
 from polyseek.chem.reactions.forwards import polymerise, reaction_of, residue_unit
 from polyseek.chem.reactions.roles import Role
 from polyseek.chem.recipes.shares import ShareBound
+from polyseek.chem.smiles import one_unit
 from polyseek.inference.isomers.counting import IsomerCount
 from polyseek.inference.problem import Problem
 from polyseek.inference.spaces.monomers.cursor import BestFirstCursor, WindowCursor
@@ -114,7 +115,7 @@ class MonomerSpace:
 
     def faults(self, polymer: Polymer) -> list[str]:
         """Run the reaction from the monomers' SMILES, without the stored residues and counts."""
-        identity = id_of(polymer)
+        identity = polymer.id
         monomers = self.monomers_of(identity) or ()
         made = polymerise(monomers) if monomers else None
         if not made or polymer_id(made.unit) != identity:
@@ -123,13 +124,14 @@ class MonomerSpace:
             "family": made.reaction in self.reactions,
             "monomers": self._all_forms.issuperset(monomers),
             "kept monomers": sum(monomer in self.kept for monomer in monomers) >= self.needs_kept,
-            "heavy_atoms": isinstance(polymer, RepeatUnit) and self.atoms.holds(len(polymer.atoms)),
+            "heavy_atoms": bool(polymer.plain_unit) and self.atoms.holds(int(polymer.heavy_atoms)),
         }
         return [f"{rule}: not as asked for" for rule, holds in rules.items() if not holds]
 
     def isomers(self, polymer: Polymer, limit: int, deadline: float, seed: int) -> IsomerCount:
         """The pairs with the same per-unit descriptors. They are few, so the count is always exact."""
-        assert self._knowledge and isinstance(polymer, RepeatUnit)
+        assert self._knowledge
+        polymer = one_unit(polymer, "the design")
         tallies = self._knowledge.tallies
         counts = count_descriptors(polymer, tallies.rho)
         descriptors = descriptor_values(counts, DescriptorSet.PER_UNIT)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from polyseek.chem.drawing import draw
 from polyseek.chem.errors import RowError
-from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.samples.conditions import Conditions, overruled
 from polyseek.etl.files.cdxml import BINARY_MARK, IS_BINARY
 from polyseek.etl.files.text import decode
@@ -118,14 +117,14 @@ class Champions:
 
     def surroundings(self, given: GivenPolymer, conditions: Mapping[str, str]) -> Surroundings:
         """A polymer that was given by its monomers has their route first."""
-        library, unit = load_library(self._store), given.polymer
+        library = load_library(self._store)
         routes = routes_of_given(library, given.polymer, given.psmiles)
         if given.monomers:
             chosen = library.route_from(given.monomers)
             routes.routes = [chosen, *(route for route in routes.routes if route.smiles != chosen.smiles)]
         settings = self._read(given, conditions)
-        routes.routes = for_sample(routes.routes, unit, settings, condition_units(self._store))
-        if not isinstance(unit, RepeatUnit):
+        routes.routes = for_sample(routes.routes, given.polymer, settings, condition_units(self._store))
+        if not (unit := given.polymer.plain_unit):
             return Surroundings(routes, {}, None, [])
         with self._predicting:
             neighbours = self._relatives.neighbours(unit)

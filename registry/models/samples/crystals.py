@@ -1,6 +1,6 @@
 """The properties that need crystals, and the samples that cannot have any."""
 
-from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.samples.regularity import is_too_irregular_to_crystallise, meso_fraction
 from polyseek.etl.columns.headers import read_header

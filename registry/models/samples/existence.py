@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from polyseek.chem.copolymers.composition import Polymer, id_of
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import profile_of
 from polyseek.chem.samples.conditions import CIS_CONTENT, STEREOISOMER, Conditions
 from polyseek.chem.samples.regularity import meso_fraction
@@ -57,7 +57,7 @@ class Existence:
 
     def reason_for_none(self, polymer: Polymer, conditions: Conditions, rho: int) -> str | None:
         """Say why a sample is unlikely to have a value, if it is."""
-        asked = Seen.of(id_of(polymer), conditions, False)
+        asked = Seen.of(polymer.id, conditions, False)
         alike = [seen for seen in self.seen if seen.polymer_id == asked.polymer_id and seen.is_like(asked)]
         if is_irregular(polymer, conditions):
             alike = [seen for seen in alike if seen.pm is not None or not seen.has_value]

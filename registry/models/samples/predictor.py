@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.descriptors.counting import Amounts
 from polyseek.chem.linear import LinearModel
 from polyseek.chem.model import Corrections
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile
 from polyseek.chem.samples.conditions import Conditions, Setting, overruled
 from polyseek.registry.models.anchors import Measured

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
-from polyseek.chem.copolymers.composition import Polymer
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import (
     CIS_CONTENT,
     L_CONTENT,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import NONE, PM, Conditions
 from polyseek.registry.models.samples.variables import NOT_STATED, Role, Variable
 
