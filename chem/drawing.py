@@ -9,7 +9,7 @@ from rdkit import Chem
 from rdkit.Chem import rdCoordGen, rdDepictor, rdMolDescriptors
 from rdkit.Chem.Draw import rdMolDraw2D
 
-from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.copolymers.composition import is_linear, linear_shares
 from polyseek.chem.graph.mols import to_mol
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.smiles import parse_polymer
@@ -22,8 +22,10 @@ _IN_RDKIT_UNITS.coordgenScaling = 50 / 1.5
 
 def draw(psmiles: str) -> str:
     """An inline SVG element for each unit and counter-ion, as large as it needs. They hold no text from the user."""
-    drawings = []
-    for (unit, ions), fraction in as_composition(parse_polymer(psmiles)).shares:
+    polymer, drawings = parse_polymer(psmiles), []
+    if not is_linear(polymer):
+        return "".join(_svg(_drawn(mol), f"Part of {polymer.kind}") for mol in polymer.pieces())
+    for (unit, ions), fraction in linear_shares(polymer):
         drawings += [_draw_unit(unit, "n" if fraction == 1 else f"{fraction:.3g}"), *map(draw_monomer, ions)]
     return "".join(drawings)
 
@@ -41,13 +43,14 @@ def _draw_unit(unit: RepeatUnit, subscript: str) -> str:
 
 def draw_png(psmiles: str, width: int, height: int) -> bytes:
     """A picture for a spreadsheet, with a * at each open end and a copolymer's units side by side."""
-    shares = list(as_composition(parse_polymer(psmiles)).shares)
-    mols = [to_mol(component.unit) for component, _ in shares]
+    polymer = parse_polymer(psmiles)
+    mols = list(polymer.pieces())
+    legends = [f"{100 * share:.3g} mol%" for _, share in polymer.mixed_units] or [""] * len(mols)
     drawer = rdMolDraw2D.MolDraw2DCairo(width, height, width // len(mols), height)
     drawer.drawOptions().setAtomPalette({**_COLOURS, -1: (0, 0, 0)})
     for mol in mols:
         _lay_out(mol)
-    drawer.DrawMolecules(mols, legends=[f"{100 * share:.3g} mol%" if share < 1 else "" for _, share in shares])
+    drawer.DrawMolecules(mols, legends=legends)
     drawer.FinishDrawing()
     return bytes(drawer.GetDrawingText())
 

@@ -15,7 +15,7 @@ import numpy as np
 from rdkit import Chem, DataStructs, rdBase
 from rdkit.Chem import rdFingerprintGenerator
 
-from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.copolymers.composition import linear_shares
 from polyseek.chem.graph.mols import stretch_of, to_mol
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.indexes import Arrays, kept_index
@@ -43,8 +43,9 @@ def fingerprint(unit: RepeatUnit) -> Fingerprint:
 
 
 def polymer_fingerprint(polymer: Polymer) -> Fingerprint:
-    """That of a copolymer or a salt is the sum of its units'."""
-    first, *others = (fingerprint(unit) for unit, _ in as_composition(polymer).components)
+    """That of a copolymer or a salt is the sum of its units', and that of any other the sum of its pieces'."""
+    of_units = [fingerprint(unit) for (unit, _), _ in linear_shares(polymer)]
+    first, *others = of_units or map(_MORGAN.GetSparseCountFingerprint, polymer.pieces())
     return sum(others, first)
 
 
@@ -75,6 +76,12 @@ def accessibility(unit: RepeatUnit) -> float:
     """RDKit's synthetic accessibility score (Ertl and Schuffenhauer) of the open unit: 1 is easy, 10 hard."""
     with rdBase.BlockLogs():
         return float(accessibility_scorer()(to_mol(unit)))
+
+
+def hardest_piece(polymer: Polymer) -> float:
+    """The highest `accessibility` among its parts."""
+    with rdBase.BlockLogs():
+        return float(max(map(accessibility_scorer(), polymer.pieces())))
 
 
 class _FragmentScores:

@@ -6,10 +6,11 @@ from functools import lru_cache
 
 from rdkit import Chem, rdBase
 
-from polyseek.chem.copolymers.composition import Component
+from polyseek.chem.copolymers.composition import is_linear, linear_shares
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.graph.mols import stretch_of
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.salts import as_ions
 
 # Model-compiled: groups that are reactive, tautomerise or fall apart under ordinary handling.
@@ -73,12 +74,14 @@ def find_groups(unit: RepeatUnit, patterns: Iterable[str]) -> dict[str, set[int]
     return found
 
 
-def groups_in(component: Component, patterns: Iterable[str]) -> set[str]:
+def groups_in(polymer: Polymer, patterns: Iterable[str]) -> set[str]:
     """The patterns that occur in a polymer's chain or in its counter-ions."""
     patterns = list(patterns)
-    ions = [Chem.MolFromSmiles(ion) for ion in component.ions]
-    in_ions = {smarts for smarts in patterns for ion in ions if ion.HasSubstructMatch(parse_smarts(smarts))}
-    return in_ions | find_groups(component.unit, patterns).keys()
+    components = [component for component, _ in linear_shares(polymer)]
+    mols = [Chem.MolFromSmiles(ion) for component in components for ion in component.ions]
+    mols += polymer.pieces(flanked=True) if patterns and not is_linear(polymer) else ()
+    found = {smarts for smarts in patterns for mol in mols if mol.HasSubstructMatch(parse_smarts(smarts))}
+    return found.union(*(find_groups(unit, patterns) for unit, _ in components))
 
 
 def required_symbols(smarts: str) -> set[str]:

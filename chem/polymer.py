@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol
 
+from rdkit import Chem
+
 from polyseek.chem.descriptors.counting import Amounts
-from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.graph.unit import Architecture, RepeatUnit
 
 if TYPE_CHECKING:
     from polyseek.chem.copolymers.composition import Component
@@ -22,6 +24,10 @@ class Polymer(Protocol):
     @property
     def kind(self) -> str:
         """What to call it in a message, such as "a copolymer"."""
+
+    @property
+    def architecture(self) -> Architecture:
+        """Only a linear polymer can be taken apart by `as_composition`."""
 
     @property
     def formula(self) -> str: ...
@@ -48,6 +54,9 @@ class Polymer(Protocol):
 
     def softened(self) -> "Polymer":
         """The polymer whose counts the refinement takes the roots of, in which a trace of anything is smaller still."""
+
+    def pieces(self, flanked: bool = False) -> Sequence[Chem.Mol]:
+        """Its parts as sanitised molecules, to draw and compare. If `flanked`, no group in them is split by a cut."""
 
     def written(self, aromatic: bool) -> str:
         """One line that `parse_polymer` reads back."""

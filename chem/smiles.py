@@ -1,7 +1,7 @@
 """Text to polymers and back. The notations themselves are in `notation`."""
 
 from polyseek.chem.errors import RowError, quote
-from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.graph.unit import Architecture, RepeatUnit
 from polyseek.chem.notation.one_line import read_text
 from polyseek.chem.polymer import Polymer
 
@@ -33,12 +33,17 @@ def one_unit(polymer: Polymer, label: str) -> RepeatUnit:
 
 def is_one_unit(stored: str) -> bool:
     """Whether text from `write_psmiles` is a plain repeat unit."""
-    return "." not in stored
+    return "." not in stored and stored.count("*") == 2
 
 
 def has_fractions(stored: str) -> bool:
-    """Whether text from `write_psmiles` is a copolymer."""
-    return "|" in stored
+    """Whether text from `write_psmiles` is a linear copolymer."""
+    return stored.endswith(("|random", "|block"))
+
+
+def architecture_of(stored: str) -> Architecture:
+    """That of text from `write_psmiles`, which seldom has to be read."""
+    return Architecture.LINEAR if is_one_unit(stored) or has_fractions(stored) else parse_polymer(stored).architecture
 
 
 def write_psmiles(polymer: Polymer) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from polyseek.chem.descriptors.keys import Descriptor, parse_descriptor
+from polyseek.chem.smiles import is_one_unit
 from polyseek.etl.structures import Structure, describe_all
 from polyseek.etl.workers.parallel import Mapper
 from polyseek.schema.store import Connection, Store
@@ -31,8 +32,8 @@ def store_counts(connection: Connection, structures: Iterable[Structure], rho: i
 def complete_counts(store: Store, rho: int, mapper: Mapper | None = None) -> int:
     """Count the descriptors of the structures that have none for this `rho`, and return how many those were."""
     query = "FROM structures ANTI JOIN (FROM descriptor_counts WHERE rho = ?) USING (structure_id)"
-    query += " WHERE NOT contains(psmiles, '.')"  # Copolymers and salts have no stored counts.
-    missing = {row["psmiles"]: row["structure_id"] for row in store.rows(query, rho)}
+    # Only plain repeat units have stored counts.
+    missing = {row["psmiles"]: row["structure_id"] for row in store.rows(query, rho) if is_one_unit(row["psmiles"])}
     if missing:
         described = describe_all(list(missing), rho, mapper=mapper).items()
         fresh = [

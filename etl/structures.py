@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import Composition, as_composition, component_id
+from polyseek.chem.copolymers.composition import Composition, as_composition, component_id, linear_shares
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.errors import RowError
 from polyseek.chem.notation.molecule import Reading
@@ -107,11 +107,11 @@ def _components(structure_id: str, polymer: Composition) -> tuple[Row, ...]:
 
 def remarks_on(reading: Reading) -> tuple[Remark, ...]:
     """What a chemist should know about a structure that was read."""
-    composition = as_composition(reading.polymer)
-    charge = sum(fraction * sum(atom.charge for atom in part.atoms) for part, fraction in composition.shares)
+    shares = linear_shares(reading.polymer)
+    charge = sum(fraction * sum(atom.charge for atom in part.atoms) for part, fraction in shares)
     has_radical = any(
         not atom.charge and element.valence not in _USUAL_VALENCES.get(atom.symbol, (element.valence,))
-        for unit, _ in composition.components
+        for (unit, _), _ in shares
         for atom, element in zip(unit.atoms, unit.elements, strict=True)
     )
     found = {Remark.GUEST: reading.has_guest, Remark.CHARGE: abs(charge) > 1e-6, Remark.RADICAL: has_radical}

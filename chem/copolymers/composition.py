@@ -18,7 +18,7 @@ from polyseek.chem.descriptors.counting import Amounts
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.forms import join
 from polyseek.chem.graph.identity import identify
-from polyseek.chem.graph.unit import Atom, RepeatUnit, hill_formula
+from polyseek.chem.graph.unit import Architecture, Atom, RepeatUnit, hill_formula
 from polyseek.chem.polymer import Polymer
 
 MAX_UNITS = 6
@@ -93,6 +93,10 @@ class Composition:
         return "a copolymer" if self.mixed_units else "a salt"
 
     @property
+    def architecture(self) -> Architecture:
+        return Architecture.LINEAR
+
+    @property
     def heavy_atoms(self) -> float:
         """Those of the average unit, with its counter-ions."""
         return math.fsum(fraction * len(component.atoms) for component, fraction in self.shares)
@@ -130,6 +134,9 @@ class Composition:
         amounts = [fraction * share / (share + TRACE) for fraction, share in zip(self.fractions, shares, strict=True)]
         return replace(self, fractions=tuple(normalised(amounts)))
 
+    def pieces(self, flanked: bool = False) -> list[Chem.Mol]:
+        return [mol for unit, _ in self.components for mol in unit.pieces(flanked)]
+
     def written(self, aromatic: bool) -> str:
         units = ".".join(part for unit, ions in self.components for part in (unit.written(aromatic), *ions))
         fractions = [f"{fraction:.12g}" for fraction in self.fractions]
@@ -143,6 +150,15 @@ def as_composition(polymer: Polymer) -> Composition:
     if unit := polymer.plain_unit:
         return Composition((Component(unit),), (1.0,))
     raise RowError(polymer.kind, f"this is {polymer.kind}, and here a linear polymer is needed.")
+
+
+def is_linear(polymer: Polymer) -> bool:
+    return polymer.architecture is Architecture.LINEAR
+
+
+def linear_shares(polymer: Polymer) -> list[tuple[Component, float]]:
+    """The units of a linear polymer with their mole fractions. A ladder or a network has none."""
+    return as_composition(polymer).shares if is_linear(polymer) else []
 
 
 def normalised(amounts: Sequence[float]) -> list[float]:

@@ -3,16 +3,25 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from polyseek.chem.graph import topology
 
 if TYPE_CHECKING:
+    from rdkit import Chem
+
     from polyseek.chem.descriptors.counting import Counts
 
 MAX_ATOMS = 1000
 BOND_SIGNS = {1: "-", 2: "=", 3: "#"}
+
+
+class Architecture(StrEnum):
+    LINEAR = "linear"
+    LADDER = "ladder"
+    BRANCHED = "branched"
 
 
 class Element(NamedTuple):
@@ -132,6 +141,7 @@ class RepeatUnit:
 
     # What follows makes it a `Polymer`. The modules that do the work build on this one.
     kind: ClassVar[str] = "a repeat unit"
+    architecture: ClassVar[Architecture] = Architecture.LINEAR
     mixed_units: ClassVar[tuple[()]] = ()
 
     @property
@@ -165,6 +175,11 @@ class RepeatUnit:
 
     def softened(self) -> "RepeatUnit":
         return self
+
+    def pieces(self, flanked: bool = False) -> list["Chem.Mol"]:
+        from polyseek.chem.graph.mols import to_mol
+
+        return [to_mol(self.repeated(3) if flanked else self)]
 
     def written(self, aromatic: bool) -> str:
         from polyseek.chem.graph.mols import write_unit

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.copolymers.composition import linear_shares
 from polyseek.chem.graph.mols import to_mol
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.polymer import Polymer
@@ -33,18 +33,18 @@ def regularity(pm: float) -> float:
 
 def has_tacticity(polymer: Polymer) -> bool:
     """Whether the chain has stereocentres, in its backbone or its side groups."""
-    return any(_stereocentres(unit)[0] for unit, _ in as_composition(polymer).components)
+    return any(_stereocentres(unit)[0] for (unit, _), _ in linear_shares(polymer))
 
 
 def has_cis_and_trans(polymer: Polymer) -> bool:
     """Whether the backbone has a double bond outside rings."""
-    units = [unit for unit, _ in as_composition(polymer).components]
+    units = [unit for (unit, _), _ in linear_shares(polymer)]
     return any(unit.bonds[link].order == 2 for unit in units for link in unit.link_edges)
 
 
 def is_too_irregular_to_crystallise(polymer: Polymer, pm: float) -> bool:
     """Whether most units carry side groups at random that no lattice has room for."""
-    share = sum(fraction for (unit, _), fraction in as_composition(polymer).shares if _stereocentres(unit)[1])
+    share = sum(fraction for (unit, _), fraction in linear_shares(polymer) if _stereocentres(unit)[1])
     return regularity(pm) < LEAST_REGULARITY and share > 0.5
 
 

@@ -4,13 +4,14 @@ import csv
 import json
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
 from itertools import chain
 from pathlib import Path
 
 from rdkit import Chem
 from rdkit.Chem import rdDepictor
 
-from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.copolymers.composition import as_composition, is_linear
 from polyseek.chem.copolymers.joints import facing_forwards
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.chem.graph.mols import to_mol
@@ -92,6 +93,8 @@ def _write_sdf(rows: Iterable[Row], columns: Sequence[str], path: Path) -> None:
 
 def _drawing(polymer: Polymer) -> Chem.Mol:
     """A copolymer's units are joined in a row, each in brackets with its mole fraction."""
+    if not is_linear(polymer):
+        return reduce(Chem.CombineMols, polymer.pieces())
     composition, mol, tail = as_composition(polymer), Chem.RWMol(), None
     spans, joints = [], []
     for component in composition.components:

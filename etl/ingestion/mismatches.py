@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import as_composition, component_id
+from polyseek.chem.copolymers.composition import as_composition, component_id, is_linear
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.polymer import Polymer
@@ -125,6 +125,8 @@ def _verdict(reading: NameReading | RowError, structure: Structure) -> _Verdict 
     if named.id == structure.polymer_id:
         return _Verdict(agrees=True)
     drawn = parse_polymer(structure.psmiles)
+    if not (is_linear(named) and is_linear(drawn)):
+        return _Verdict(False, reading)
     if named.mixed_units and not drawn.mixed_units:
         return None  # Tables draw a copolymer as one unit with a piece of each, and a series ends in homopolymers.
     agrees = _have_the_same_units(named, drawn, has_composition) or _have_the_same_monomers(named, drawn)

@@ -1,6 +1,6 @@
 """The routes of a polymer that the user gave, and why it has none if the obvious ones are ruled out."""
 
-from polyseek.chem.copolymers.composition import ChainSequence, Composition, as_composition
+from polyseek.chem.copolymers.composition import ChainSequence, Composition, as_composition, is_linear
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.backwards import formal_routes_of
@@ -16,6 +16,8 @@ _IN_STAGES = "A block copolymer is built in stages, by a living method or by cou
 
 def routes_of_given(library: Library, polymer: Polymer, psmiles: str) -> PolymerRoutes:
     """`psmiles` is the polymer as written, whose stereochemistry decides what the monomers are called."""
+    if not is_linear(polymer):
+        return PolymerRoutes(psmiles=psmiles, routes=[])
     composition = as_composition(polymer)
     of_units = [[] if ions else library.routes_for(unit) for unit, ions in composition.components]
     if not all(of_units):

@@ -7,7 +7,7 @@ from itertools import permutations
 
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import ChainSequence, Composition, as_composition
+from polyseek.chem.copolymers.composition import ChainSequence, Composition, as_composition, is_linear
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.forwards import polymerise, reaction_of
@@ -35,12 +35,12 @@ def for_sample(routes: Sequence[Route], polymer: Polymer, conditions: Conditions
     """
     if not conditions:
         return list(routes)
-    composition, blending = as_composition(polymer), list(_blending(conditions, units))
+    blending = list(_blending(conditions, units))
     found = []
     for route in routes:
         route = route.model_copy(deep=True)
         needs = [
-            *_of_the_reaction(route, composition, conditions, units),
+            *(_of_the_reaction(route, as_composition(polymer), conditions, units) if is_linear(polymer) else ()),
             *_stereoisomers(route, conditions),
             *blending,
         ]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from polyseek.chem.copolymers.composition import as_composition
-from polyseek.chem.likeness import accessibility
+from polyseek.chem.likeness import hardest_piece
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.recipes.obstacles import Units
 from polyseek.etl.recipes.given import routes_of_given
@@ -101,11 +101,11 @@ def best_route(plan: Plan, candidate: Candidate) -> Route | None:
 
 def difficulty_without_route(candidate: Candidate) -> float:
     """That of making its hardest unit."""
-    return max(accessibility(unit) for unit, _ in as_composition(candidate.polymer).components)
+    return hardest_piece(candidate.polymer)
 
 
 def _routes_of_listed(plan: Plan, candidate: Candidate) -> list[Route]:
-    """For a copolymer or a salt among the user's candidates."""
+    """For a listed polymer that is not one plain unit."""
     return routes_of_given(plan.chemistry.library, candidate.polymer, candidate.psmiles).routes
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.copolymers.composition import as_composition, is_linear
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
@@ -21,6 +21,7 @@ from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spaces.scope import Scope
 
 _NO_ROUTE = "has no workable route from monomers"
+_NOT_THAT_ROUTE = "has no route of the kind that was asked for"
 
 
 class ChemistScreen:
@@ -73,12 +74,16 @@ class ChemistScreen:
             return reason
         if not chemistry.restricts:
             return None
+        if not is_linear(polymer):
+            routes_of_whole = chemistry.routes_of_whole(polymer)
+            fits = any(not chemistry.objection(route.family, route.smiles) for route in routes_of_whole)
+            return None if fits else _NOT_THAT_ROUTE
         for_each = replace(chemistry, needs_kept=0)
         routes = [formal_routes_of(unit) for unit, _ in as_composition(polymer).components]
         fitting = [[r for r in of_unit if not for_each.objection(r.reaction.family, r.monomers)] for of_unit in routes]
         has_kept = any(not chemistry.objection(r.reaction.family, r.monomers) for of_unit in fitting for r in of_unit)
         is_asked_for = all(fitting) and has_kept
-        return None if is_asked_for else "has no route of the kind that was asked for"
+        return None if is_asked_for else _NOT_THAT_ROUTE
 
     def _needs_avoided(self, candidate: Candidate) -> bool:
         chemistry = self._plan.chemistry

@@ -1,6 +1,6 @@
 """The shares that a design's monomers have, by the recipe that it is shown with."""
 
-from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.copolymers.composition import as_composition, is_linear
 from polyseek.chem.recipes.obstacles import Units, step_of
 from polyseek.chem.recipes.shares import ShareBound, is_step_growth_pair, share_in
 from polyseek.inference.check.shares import broken_shares
@@ -13,7 +13,7 @@ from polyseek.schema.records import MonomerShare
 
 def describe_shares(plan: Plan, candidate: Candidate) -> list[MonomerShare]:
     """Return the share for each bound, once the independent check has passed them. A failure is our bug."""
-    if not (bounds := plan.chemistry.shares):
+    if not (bounds := plan.chemistry.shares) or not is_linear(candidate.polymer):
         return []
     units = _monomers_of_units(plan, candidate)
     if fault := next(broken_shares(candidate.psmiles, units, bounds), None):

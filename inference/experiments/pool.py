@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyseek.chem.copolymers.composition import as_composition
 from polyseek.inference.assess import assess
 from polyseek.inference.design.choose import atom_scope, listed_scope, monomer_scope, searches_atoms
 from polyseek.inference.design.screen import ChemistScreen
@@ -146,7 +145,8 @@ class _Gatherer:
         problem = replace(plan.problem, windows=windows, objective=objective)
         findings = search(self._scope.spaces, problem, count, deadline, plan.request.seed, self._screen)
         for candidate in map(self._as_best_sample, findings.candidates):
-            if is_last or self._plan.candidates or min(as_composition(candidate.polymer).fractions) >= _LEAST_FRACTION:
+            has_trace = any(fraction < _LEAST_FRACTION for _, fraction in candidate.polymer.mixed_units)
+            if is_last or self._plan.candidates or not has_trace:
                 self._found.setdefault(candidate.system, candidate)
         return findings
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from polyseek.chem.copolymers.composition import Component, Composition, as_composition
+from polyseek.chem.copolymers.composition import Component, Composition, as_composition, is_linear, linear_shares
 from polyseek.chem.errors import Choice, PolyseekError, RowError, quote
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.notation.metals import ALKALI_METALS
@@ -21,6 +21,7 @@ from polyseek.chem.recipes.shares import ShareBound, share_in
 from polyseek.chem.salts import with_bound_metal
 from polyseek.etl.monomers.library import Library, block_keys
 from polyseek.etl.monomers.stocks import stock_name
+from polyseek.etl.recipes.given import routes_of_given
 from polyseek.schema.records import Route
 from polyseek.schema.requests import DesignRequest
 
@@ -108,6 +109,8 @@ class Chemistry:
 
     def has_shares(self, polymer: Polymer, units: Units | None = None) -> bool:
         """Whether a polymer keeps within the bounds, if made of these monomers or else by its best routes."""
+        if not is_linear(polymer):
+            return not self.least_shares
         if self.shares and units is None:
             units = self.monomers_of_units(as_composition(polymer))
         return all(bound.holds(share_in(polymer, units or (), bound)) for bound in self.shares)
@@ -130,7 +133,7 @@ class Chemistry:
 
     def can_be_made_of_avoided(self, polymer: Polymer) -> bool:
         """Whether any route of a unit, even one on paper, has an avoided building block, salt or counter-ion."""
-        return any(map(self._has_avoided, as_composition(polymer).components if self.avoided else ()))
+        return bool(self.avoided) and any(self._has_avoided(component) for component, _ in linear_shares(polymer))
 
     def _has_avoided(self, component: Component) -> bool:
         routes = formal_routes_of(component.unit) if self._avoided_keys or component.ions else []
@@ -171,6 +174,10 @@ class Chemistry:
         """A polymer's routes, those of the kind that was asked for first."""
         routes = self.library.routes_for(unit, self.wanted_forms)
         return sorted(routes, key=lambda r: (self.shows_avoided(r), bool(self.objection(r.family, r.smiles))))
+
+    def routes_of_whole(self, polymer: Polymer) -> list[Route]:
+        """The routes of a ladder or a network."""
+        return routes_of_given(self.library, polymer, polymer.written(aromatic=True)).routes
 
     def route_of_pair(self, unit: RepeatUnit, monomers: tuple[str, ...]) -> Route | None:
         """The route of a polymer that was built from known monomers.
@@ -279,7 +286,7 @@ def _families(request: DesignRequest, like: Sequence[Polymer]) -> frozenset[str]
     names = [_family(text) for text in request.families]
     if names:
         return None if ANY_FAMILY in names else with_members(names)
-    routes_by_unit = [routes_of(unit) for polymer in like for unit, _ in as_composition(polymer).components]
+    routes_by_unit = [routes_of(unit) for polymer in like for (unit, _), _ in linear_shares(polymer)]
     if not routes_by_unit or not all(routes_by_unit):
         return None
     families = frozenset(routes[0].reaction.family for routes in routes_by_unit)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.copolymers.composition import linear_shares
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import unstable_groups, unstable_groups_named_by
@@ -83,7 +83,7 @@ class Plan:
     @property
     def like_units(self) -> list[RepeatUnit]:
         """The repeat units of the polymers to stay near."""
-        return [unit for given in self.like for unit, _ in as_composition(given.polymer).components]
+        return [unit for given in self.like for (unit, _), _ in linear_shares(given.polymer)]
 
     def prepare(self, polymers: Sequence[Polymer]) -> None:
         """Get every model ready to give these polymers' estimates, which is quicker for all at once."""

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.copolymers.composition import linear_shares
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.keys import Descriptor, Kind
 from polyseek.chem.errors import about
@@ -39,20 +39,17 @@ class StructureOptions:
 
     def objection(self, polymer: Polymer) -> str | None:
         """The option that a polymer breaks. Counter-ions count, and one unit is enough for a required group."""
-        components = as_composition(polymer).components
-        if not all(self.atoms.holds(len(component.atoms)) for component in components) or not self.tolerates(polymer):
+        sizes = [len(component.atoms) for component, _ in linear_shares(polymer)] or [round(polymer.heavy_atoms)]
+        if not all(map(self.atoms.holds, sizes)) or not self.tolerates(polymer):
             return "has a size, an element or a group that is ruled out"
-        lacking = set(self.require).difference(*(groups_in(component, self.require) for component in components))
+        lacking = set(self.require) - groups_in(polymer, self.require)
         return f"lacks {min(lacking)}" if lacking else None
 
     def tolerates(self, polymer: Polymer) -> bool:
         """Whether a polymer has no element or group that is ruled out, in a unit or in a counter-ion."""
-        for component in as_composition(polymer).components:
-            if self.elements is not None and any(atom.symbol not in self.elements for atom in component.atoms):
-                return False
-            if groups_in(component, self.exclude):
-                return False
-        return True
+        if self.elements is not None and not _symbols_in(polymer).issubset(self.elements):
+            return False
+        return not groups_in(polymer, self.exclude)
 
     def has_required_groups(self, unit: RepeatUnit) -> bool:
         """Whether a polymer has every group that is required."""
@@ -69,3 +66,8 @@ class StructureOptions:
             if len(states) == 1:
                 spec = spec.limited(Descriptor(Kind.ELEMENT, states[0]), Bounds(1))
         return spec
+
+
+def _symbols_in(polymer: Polymer) -> set[str]:
+    in_units = {atom.symbol for component, _ in linear_shares(polymer) for atom in component.atoms}
+    return in_units or {atom.GetSymbol() for mol in polymer.pieces() for atom in mol.GetAtoms()} - {"*"}

@@ -16,7 +16,7 @@ from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, spelling_
 from polyseek.chem.descriptors.keys import Descriptor, Kind, parse_descriptor
 from polyseek.chem.descriptors.names import element_name, readable
 from polyseek.chem.errors import PolyseekError
-from polyseek.chem.graph.unit import HYDROGEN, Element
+from polyseek.chem.graph.unit import HYDROGEN, Architecture, Element
 from polyseek.chem.linear import ConditionTerm, LinearModel
 from polyseek.chem.samples.conditions import Conditions, Setting
 from polyseek.registry.models.samples import classes
@@ -191,7 +191,7 @@ class ModelCard(QuantityCard):
 
     `borrowed` are the lenders, the weightiest first, and `lent_largest` is the `largest` of them all. `offered` are
     the ids of all models that it could have borrowed from. `blind_lenders` says that the clusters of the scores on
-    new chemistry were hidden from the lenders too.
+    new chemistry were hidden from the lenders too. `architectures` are those of its own training polymers.
     """
 
     format: int = FORMAT
@@ -215,6 +215,7 @@ class ModelCard(QuantityCard):
     offered: list[str] = []
     blind_lenders: bool = False
     samples: SampleCard | None = None
+    architectures: list[Architecture] = [Architecture.LINEAR]
 
     @classmethod
     def from_json(cls, text: str) -> "ModelCard":

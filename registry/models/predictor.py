@@ -13,6 +13,7 @@ from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, descripto
 from polyseek.chem.descriptors.keys import Kind
 from polyseek.chem.descriptors.names import readable
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.graph.unit import Architecture
 from polyseek.chem.model import Corrections
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile
@@ -36,6 +37,13 @@ NAMED_POLYMERS = 3
 # Of the bound. A batch adds in another order than one polymer does, which moves a mean by about 1e-11 of it.
 _BATCH_ROUNDING = 1e-6
 EXTRAPOLATION_DOUBT = 0.5  # No held-out data can calibrate this share of the distance beyond the measured range.
+# Of the measured range. Without ladders in training, their CO2 permeability is missed by about this much at worst.
+ARCHITECTURE_DOUBT = 0.25
+_UNSEEN = {
+    Architecture.LINEAR: "linear polymer",
+    Architecture.LADDER: "ladder polymer",
+    Architecture.BRANCHED: "polymer with junctions",
+}
 
 
 class Predictor(Estimator):
@@ -154,6 +162,8 @@ class Predictor(Estimator):
         half_width = sum(
             share * self._half_width(part, value, conditions) for part, share, value in parts or [(polymer, 1, middle)]
         )
+        if polymer.architecture not in card.architectures and not card.classes:
+            half_width = math.hypot(half_width, ARCHITECTURE_DOUBT * card.scale)
         low, value, high = (card.from_model_scale(middle + side * half_width) for side in (-1, 0, 1))
         estimate = Estimate(value=value, low=low, high=high, unit=card.unit, log_scale=card.log_scale)
         estimate.conditions = self._settings(conditions)
@@ -184,6 +194,8 @@ class Predictor(Estimator):
         card, parts = self.card, self._mixed_from(polymer, conditions)
         polymers = [part for part, _, _ in parts] or [polymer]
         found = [mixing_basis(card)] if parts else []
+        if polymer.architecture not in card.architectures:
+            found.append(f"The {card.property} model has seen no {_UNSEEN[polymer.architecture]}, so this is a guess.")
         found += [f"It is unlikely to have a {card.property}: {estimate.unlikely}."] if estimate.unlikely else []
         found += [text for part in polymers for text in card.warnings(descriptors_for(part, card.rho), conditions)]
         if card.measured_range and not card.measured_range[0] <= estimate.value <= card.measured_range[1]:

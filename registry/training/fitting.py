@@ -7,6 +7,8 @@ from statistics import median
 
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.graph.unit import Architecture
+from polyseek.chem.smiles import architecture_of
 from polyseek.registry.models.card import ConditionCard, Fitted, ModelCard, TrainingRow
 from polyseek.registry.training.blinding import lend_blind
 from polyseek.registry.training.borrowing import NO_OFFER, Offer
@@ -122,6 +124,7 @@ def describe(
         notes=dataset.notes,
         measured_range=(min(measured), max(measured)),
         learns_copolymers=dataset.learns_copolymers,
+        architectures=sorted({architecture_of(s.psmiles) if s.psmiles else Architecture.LINEAR for s in samples}),
     )
     rows = [
         TrainingRow(
