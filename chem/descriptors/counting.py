@@ -53,8 +53,8 @@ def count_descriptors(unit: RepeatUnit, rho: int = DEFAULT_RHO) -> Counts:
             if a in trees and b in trees
         ]
     )
-    parts = [(_atom_counts(*kind), times) for kind, times in atoms.items()]
-    parts += [(_bond_counts(*kind), times) for kind, times in bonds.items()]
+    parts = [(atom_counts(*kind), times) for kind, times in atoms.items()]
+    parts += [(bond_counts(*kind), times) for kind, times in bonds.items()]
     for end in unit.connecting_bond[:2]:
         parts.append(([(Descriptor(Kind.CONNECTING, AtomClass(elements[end], len(neighbours[end]))), 1)], 1))
     for amounts, times in parts:
@@ -64,14 +64,14 @@ def count_descriptors(unit: RepeatUnit, rho: int = DEFAULT_RHO) -> Counts:
 
 
 @lru_cache(maxsize=1 << 14)
-def _atom_counts(tree: FringeTree, degree: int) -> list[tuple[Descriptor, int]]:
+def atom_counts(tree: FringeTree, degree: int) -> list[tuple[Descriptor, int]]:
     """What an interior atom adds, with all that hangs from it."""
     degrees = [Descriptor(Kind.DEGREE, degree), Descriptor(Kind.INTERIOR_DEGREE, degree - len(tree.branches))]
     return [*((descriptor, 1) for descriptor in degrees), *_tree_counts(tree)]
 
 
 @lru_cache(maxsize=1 << 14)
-def _bond_counts(
+def bond_counts(
     first: Element, first_degree: int, second: Element, second_degree: int, order: int, is_link: bool
 ) -> list[tuple[Descriptor, int]]:
     """What a bond between two interior atoms adds."""

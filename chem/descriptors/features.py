@@ -42,10 +42,10 @@ def count_features(unit: RepeatUnit) -> Counter[str]:
 
 def feature_names(unit: RepeatUnit, graph: LabelledGraph, centres: Sequence[int], bonds: Iterable[int]) -> list[str]:
     """Those of all atoms and ring systems, of some bonds, and of the neighbourhoods of the `centres`."""
-    names = [name for labels in graph.atoms for name in _atom_features(labels)]
+    names = [name for labels in graph.atoms for name in atom_features(labels)]
     names += bond_features(graph, bonds)
     names += neighbourhood_features(graph, unit.neighbours, centres)
-    names += [f"ring system:{_ring_system_code(unit, system, graph.places)}" for system in unit.ring_systems]
+    names += [f"ring system:{ring_system_code(unit, system, graph.places)}" for system in unit.ring_systems]
     return names
 
 
@@ -108,7 +108,7 @@ def _atom_labels(atom: Atom, element: Element, degree: int, in_ring: bool, in_ba
 
 
 @cache
-def _atom_features(labels: AtomLabels) -> tuple[str, ...]:
+def atom_features(labels: AtomLabels) -> tuple[str, ...]:
     return f"element:{labels.plain}", f"atom:{labels.typed}", f"placed atom:{labels.placed}"
 
 
@@ -118,7 +118,7 @@ def _bond_features(first: AtomLabels, second: AtomLabels, place: str) -> tuple[s
     return f"bond:{' '.join(typed)}", f"placed bond:{place.join(placed)}"
 
 
-def _ring_system_code(unit: RepeatUnit, system: list[int], places: Sequence[str]) -> str:
+def ring_system_code(unit: RepeatUnit, system: list[int], places: Sequence[str]) -> str:
     """The ring system, with a `*` wherever the backbone leaves it."""
     local = {atom: place for place, atom in enumerate(system)}
     labels, edges = [], list[topology.Edge]()

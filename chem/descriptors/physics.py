@@ -81,8 +81,8 @@ def physical_sums(unit: RepeatUnit) -> dict[str, float]:
         for place, (first, second, order) in enumerate(unit.bonds)
     )
 
-    counted = [(_of_atom(*kind), count) for kind, count in sorted(atom_kinds.items())]
-    counted += [(_of_bond(*kind), count) for kind, count in sorted(bond_kinds.items())]
+    counted = [(atom_sums(*kind), count) for kind, count in sorted(atom_kinds.items())]
+    counted += [(bond_sums(*kind), count) for kind, count in sorted(bond_kinds.items())]
     sums: dict[str, float] = defaultdict(float, rings=(len(unit.bonds) - size) / size)
     for amounts, count in counted:
         share = count / size
@@ -102,7 +102,7 @@ def traits_from(sums: Mapping[str, float]) -> list[float]:
 
 
 @cache
-def _of_atom(atom: Atom, degree: int, pi_bonds: int, in_ring: bool, in_backbone: bool) -> _Amounts:
+def atom_sums(atom: Atom, degree: int, pi_bonds: int, in_ring: bool, in_backbone: bool) -> _Amounts:
     symbol, hydrogens, _ = atom
     tabulated = symbol if symbol in _VOLUMES else _STAND_IN
     weight = Chem.GetPeriodicTable().GetAtomicWeight
@@ -129,7 +129,7 @@ def _of_atom(atom: Atom, degree: int, pi_bonds: int, in_ring: bool, in_backbone:
 
 
 @cache
-def _of_bond(turns: bool, is_conjugated: bool, is_link: bool) -> _Amounts:
+def bond_sums(turns: bool, is_conjugated: bool, is_link: bool) -> _Amounts:
     holds = {
         "bonds": True,
         "link-edges": is_link,

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from polyseek.chem.copolymers.composition import ChainSequence, check_amounts, compose
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.graph.unit import MAX_ATOMS
+from polyseek.chem.networks.monomers import molar_mass
+from polyseek.chem.networks.network import WORD, Network, network_of
 from polyseek.chem.notation.bigsmiles import read_bigsmiles
 from polyseek.chem.notation.brackets import read_drawing
 from polyseek.chem.notation.chemprop import NumberedUnit, end_numbers, read_bonded
@@ -55,11 +57,13 @@ def _read_composition(units_text: str, fields: Sequence[str], label: str) -> Rea
             amounts.append(float(field.rstrip("% ")))
         elif field == "blend":
             raise a_blend(label)
-        elif field in (*ChainSequence, *_BASES):
+        elif field in (*ChainSequence, *_BASES, WORD):
             words.append(field)
         else:
-            detail = f"{label} has '{field}' where a fraction or random, block or alternating should be."
+            detail = f"{label} has '{field}' where a fraction or random, block, alternating or network should be."
             raise RowError("an unknown sequence", detail)
+    if WORD in words:
+        return Reading(_read_network(units_text.split("."), amounts, "weight" in words, label))
     sequence = next((ChainSequence(word) for word in words if word not in _BASES), None)
     if not amounts:
         raise RowError("fractions that do not add up", f"{label} has no fractions between its bars.")
@@ -77,6 +81,15 @@ def _read_composition(units_text: str, fields: Sequence[str], label: str) -> Rea
     else:
         polymer = compose(components, amounts, sequence or ChainSequence.RANDOM, "weight" in words)
     return Reading(polymer, has_guest=any(reading.has_guest for reading in readings))
+
+
+def _read_network(monomers: Sequence[str], amounts: Sequence[float], by_weight: bool, label: str) -> Network:
+    """Its amounts may be on any scale."""
+    if len(amounts) != len(monomers):
+        detail = f"{label} has {len(monomers)} monomers but {len(amounts)} amounts."
+        raise RowError("fractions that do not add up", detail)
+    pairs = zip(monomers, amounts, strict=True)
+    return network_of((smiles, amount / molar_mass(smiles) if by_weight else amount) for smiles, amount in pairs)
 
 
 def _unit_texts(text: str) -> list[str]:

@@ -1,0 +1,1 @@
+"""Branched resins and networks, which are given by their monomers and amounts."""
