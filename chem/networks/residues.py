@@ -101,9 +101,8 @@ class Residue:
     def features(self, partners: Partners) -> dict[str, float]:
         size, inner = len(self.atoms), len(self.bonds)
         atoms = list(self._labelled.atoms)
-        edges, places = (
-            list(items[: inner + len(self.joints)]) for items in (self._graph.edges, self._labelled.places)
-        )
+        bonds = inner + len(self.joints)
+        edges, places = self._graph.edges[:bonds], list(self._labelled.places[:bonds])
         for place, (atom, side) in enumerate(self.joints):
             partner = partners[side]
             assert partner
@@ -117,7 +116,7 @@ class Residue:
         names += bond_features(graph, range(inner))
         names += neighbourhood_features(graph, topology.adjacency(len(atoms), edges), range(size))
         counts: dict[str, float] = defaultdict(float, Counter(names + self._ring_systems))
-        for name in bond_features(graph, range(inner, inner + len(self.joints))):
+        for name in bond_features(graph, range(inner, bonds)):
             counts[name] += 0.5
         return counts
 
