@@ -32,7 +32,7 @@ def open_mol(unit: RepeatUnit) -> Chem.Mol:
     mol = Chem.RWMol()
     add_atom, add_bond = mol.AddAtom, mol.AddBond
     for atom in unit.atoms:
-        add_atom(_template(atom))
+        add_atom(atom_template(atom))
     for first, second, order in unit.bonds[:-1]:
         add_bond(first, second, BOND_TYPES[order])
     head, tail, order = unit.connecting_bond
@@ -43,7 +43,7 @@ def open_mol(unit: RepeatUnit) -> Chem.Mol:
 
 
 @cache
-def _template(atom: Atom) -> Chem.Atom:
+def atom_template(atom: Atom) -> Chem.Atom:
     template = Chem.Atom(atom.symbol)
     template.SetNumExplicitHs(atom.hydrogens)
     template.SetFormalCharge(atom.charge)

@@ -69,7 +69,7 @@ POLYESTER = Chemistry(
 # The first that fits all the monomers is a mixture's chemistry.
 CHEMISTRIES = (
     Chemistry("thiol-ene", ((THIOL,), (ENE,))),
-    Chemistry("acrylate", ((VINYL,),), chain_growth=True),
+    Chemistry("acrylate", ((VINYL,),), barred="C=CC=C", chain_growth=True),
     Chemistry("polyurea", ((ISOCYANATE,), (AMINE,)), barred=_ALCOHOL),
     Chemistry("polyurethane", ((ISOCYANATE,), (ALCOHOL, AMINE, THIOL), (PHENOL,))),
     Chemistry("epoxy", ((EPOXIDE,), (AMINE_HYDROGEN, THIOL), (ACID_HYDROGEN,), (PHENOL,)), barred=_ANHYDRIDE),

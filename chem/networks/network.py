@@ -14,10 +14,11 @@ from rdkit import Chem
 from polyseek.chem.copolymers.composition import TRACE, normalised
 from polyseek.chem.descriptors.counting import Amounts
 from polyseek.chem.errors import RowError
+from polyseek.chem.graph.unit import Architecture
 from polyseek.chem.networks import counts
 from polyseek.chem.networks.chemistries import Chemistry
 from polyseek.chem.networks.monomers import Monomer, monomers_of
-from polyseek.chem.networks.residues import residues_with
+from polyseek.chem.networks.residues import flanked_residue, residues_with
 
 WORD = "network"
 # Amounts that are this close to a balance are in balance. The id counts six decimals.
@@ -32,6 +33,7 @@ class Network:
     fractions: tuple[float, ...]
 
     kind: ClassVar[str] = "a resin or network"
+    architecture: ClassVar[Architecture] = Architecture.BRANCHED
     plain_unit: ClassVar[None] = None
     mixed_units: ClassVar[tuple[()]] = ()
 
@@ -51,10 +53,6 @@ class Network:
     @property
     def family(self) -> str:
         return self.chemistry.family
-
-    @property
-    def architecture(self) -> str:
-        return "branched" if self.junctions else "linear"
 
     @cached_property
     def stoichiometry(self) -> float:
@@ -148,6 +146,17 @@ class Network:
                 paired[b] += ends[0][a] * share / (share + TRACE)
             kept = [paired.get(place, alone) for place, alone in enumerate(kept)]
         return Network(self.monomers, tuple(normalised([f * k for f, k in zip(self.fractions, kept, strict=True)])))
+
+    def pieces(self, flanked: bool = False) -> list[Chem.Mol]:
+        """Its monomers. If `flanked`, each as it is after reaction, among each of its partners."""
+        if flanked:
+            pairs = product(self.monomers, repeat=2)
+            return [
+                flanked_residue(a, b)
+                for a, b in pairs
+                if any(a.ends_by_side[s] and b.ends_by_side[1 - s] for s in (0, 1))
+            ]
+        return [Chem.MolFromSmiles(monomer.smiles) for monomer in self.monomers]
 
     def written(self, aromatic: bool) -> str:
         texts = [monomer.smiles if aromatic else _kekule(monomer.smiles) for monomer in self.monomers]

@@ -10,6 +10,8 @@ from functools import cached_property, lru_cache
 from itertools import combinations, product
 from typing import NamedTuple
 
+from rdkit import Chem
+
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import atom_counts, bond_counts
 from polyseek.chem.descriptors.features import (
@@ -25,6 +27,7 @@ from polyseek.chem.descriptors.fringe import split_layers
 from polyseek.chem.descriptors.keys import Descriptor
 from polyseek.chem.descriptors.physics import atom_sums, bond_sums
 from polyseek.chem.graph import topology
+from polyseek.chem.graph.mols import BOND_TYPES, atom_template
 from polyseek.chem.graph.unit import Atom, Bond, Element, RepeatUnit
 from polyseek.chem.networks.monomers import Monomer, Site
 
@@ -169,6 +172,30 @@ def residues_with(monomer: Monomer, reacted: tuple[int, int]) -> list[Residue]:
     """One residue for each way in which so many of the groups of each side can have reacted."""
     ways = [combinations([s for s in monomer.sites if s.group.side == side], reacted[side]) for side in (0, 1)]
     return [Residue(monomer, first + second) for first, second in product(*ways)]
+
+
+@lru_cache(maxsize=1 << 10)
+def flanked_residue(monomer: Monomer, partner: Monomer) -> Chem.Mol:
+    """A residue with the partner's at each joint that it fits, and a * at all others. Callers must not change it."""
+    middle, outer = (residues_with(each, each.sites_by_side)[0] for each in (monomer, partner))
+    atoms, bonds, open_ends = list(middle.atoms), list(middle.bonds), []
+    for atom, side in middle.joints:
+        fitting = next((joint for joint in outer.joints if joint[1] != side), None)
+        if fitting is None:
+            open_ends.append(atom)
+            continue
+        shift, others = len(atoms), list(outer.joints)
+        others.remove(fitting)
+        atoms += outer.atoms
+        bonds += [Bond(atom, fitting[0] + shift), *(Bond(a + shift, b + shift, order) for a, b, order in outer.bonds)]
+        open_ends += [end + shift for end, _ in others]
+    mol = Chem.RWMol()
+    for each in [*atoms, *[_PARTNER] * len(open_ends)]:
+        mol.AddAtom(atom_template(each))
+    for first, second, order in [*bonds, *(Bond(end, star) for star, end in enumerate(open_ends, len(atoms)))]:
+        mol.AddBond(first, second, BOND_TYPES[order])
+    Chem.SanitizeMol(mol)
+    return mol
 
 
 def _after_reaction(monomer: Monomer, reacted: Sequence[Site]) -> tuple[list[Atom], list[Bond], list[tuple[int, int]]]:
