@@ -12,6 +12,7 @@ from rdkit.Chem.Draw import rdMolDraw2D
 from polyseek.chem.copolymers.composition import is_linear, linear_shares
 from polyseek.chem.graph.mols import to_mol
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.ladders.ladder import Ladder
 from polyseek.chem.smiles import parse_polymer
 
 _BOND_PIXELS = 26
@@ -23,6 +24,8 @@ _IN_RDKIT_UNITS.coordgenScaling = 50 / 1.5
 def draw(psmiles: str) -> str:
     """An inline SVG element for each unit and counter-ion, as large as it needs. They hold no text from the user."""
     polymer, drawings = parse_polymer(psmiles), []
+    if isinstance(polymer, Ladder):
+        return _draw_ladder(polymer)
     if not is_linear(polymer):
         return "".join(_svg(_drawn(mol), f"Part of {polymer.kind}") for mol in polymer.pieces())
     for (unit, ions), fraction in linear_shares(polymer):
@@ -39,6 +42,18 @@ def _draw_unit(unit: RepeatUnit, subscript: str) -> str:
     ends.sort(key=lambda pair: pair[1].x)
     brackets = "".join(_bracket(a.x, a.y, b.x, b.y, subscript * place) for place, (a, b) in enumerate(ends))
     return _svg(drawer, f"Repeat unit {unit.formula}", brackets)
+
+
+def _draw_ladder(ladder: Ladder) -> str:
+    """Each of the four end bonds has a bracket, and the lower one on the right has the n."""
+    (mol,) = ladder.pieces()
+    stars = range(len(ladder.atoms), len(ladder.atoms) + 4)
+    drawer = _drawn(mol, unlabelled=stars)
+    atoms = [atom for bond in ladder.bonds[-2:] for atom in bond[:2]]
+    ends = [(drawer.GetDrawCoords(atom), drawer.GetDrawCoords(star)) for atom, star in zip(atoms, stars, strict=True)]
+    last = max(range(4), key=lambda place: ends[place][1].x + ends[place][1].y)
+    brackets = "".join(_bracket(a.x, a.y, b.x, b.y, "n" * (place == last)) for place, (a, b) in enumerate(ends))
+    return _svg(drawer, f"Ladder unit {ladder.formula}", brackets)
 
 
 def draw_png(psmiles: str, width: int, height: int) -> bytes:

@@ -40,12 +40,19 @@ def count_features(unit: RepeatUnit) -> Counter[str]:
     return Counter(feature_names(unit, labelled(unit), range(len(unit.atoms)), range(len(unit.bonds))))
 
 
-def feature_names(unit: RepeatUnit, graph: LabelledGraph, centres: Sequence[int], bonds: Iterable[int]) -> list[str]:
-    """Those of all atoms and ring systems, of some bonds, and of the neighbourhoods of the `centres`."""
+def feature_names(
+    unit: RepeatUnit,
+    graph: LabelledGraph,
+    centres: Sequence[int],
+    bonds: Iterable[int],
+    systems: Iterable[list[int]] | None = None,
+) -> list[str]:
+    """Those of all atoms, of some bonds, of the neighbourhoods of the `centres`, and of these ring systems or all."""
+    systems = unit.ring_systems if systems is None else systems
     names = [name for labels in graph.atoms for name in atom_features(labels)]
     names += bond_features(graph, bonds)
     names += neighbourhood_features(graph, unit.neighbours, centres)
-    names += [f"ring system:{ring_system_code(unit, system, graph.places)}" for system in unit.ring_systems]
+    names += [f"ring system:{ring_system_code(unit, system, graph.places)}" for system in systems]
     return names
 
 

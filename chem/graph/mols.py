@@ -11,7 +11,11 @@ BOND_TYPES = {1: Chem.BondType.SINGLE, 2: Chem.BondType.DOUBLE, 3: Chem.BondType
 
 def to_mol(unit: RepeatUnit) -> Chem.Mol:
     """Build the open unit with aromaticity perceived. Atom and bond indices carry over; two `*` follow."""
-    mol = open_mol(unit)
+    return perceived(open_mol(unit))
+
+
+def perceived(mol: Chem.Mol) -> Chem.Mol:
+    """The same molecule, sanitised, with its charges left where they are."""
     Chem.SanitizeMol(mol, Chem.SANITIZE_ALL ^ Chem.SANITIZE_CLEANUP_ORGANOMETALLICS ^ Chem.SANITIZE_CLEANUP)
     return mol
 
@@ -27,17 +31,17 @@ def stretch_of(unit: RepeatUnit, flank: int) -> Chem.Mol:
     return to_mol(unit.repeated(2 * flank + 1))
 
 
-def open_mol(unit: RepeatUnit) -> Chem.Mol:
-    """The open unit as drawn, with nothing perceived."""
+def open_mol(unit: RepeatUnit, cuts: int = 1) -> Chem.Mol:
+    """The unit as drawn, with so many of its last bonds open and nothing perceived."""
     mol = Chem.RWMol()
     add_atom, add_bond = mol.AddAtom, mol.AddBond
     for atom in unit.atoms:
         add_atom(atom_template(atom))
-    for first, second, order in unit.bonds[:-1]:
+    for first, second, order in unit.bonds[:-cuts]:
         add_bond(first, second, BOND_TYPES[order])
-    head, tail, order = unit.connecting_bond
-    for end in (head, tail):
-        mol.AddBond(end, mol.AddAtom(Chem.Atom(0)), BOND_TYPES[order])
+    for *ends, order in unit.bonds[-cuts:]:
+        for end in ends:
+            mol.AddBond(end, mol.AddAtom(Chem.Atom(0)), BOND_TYPES[order])
     mol.UpdatePropertyCache(strict=False)
     return mol
 

@@ -1,6 +1,7 @@
 """From an RDKit molecule to one repeat unit with its counter-ions, or to the reason why it is none."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rdkit import Chem, rdBase
@@ -9,6 +10,7 @@ from polyseek.chem.copolymers.composition import Component, as_composition
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.mols import BOND_TYPES
 from polyseek.chem.graph.unit import MAX_ATOMS, Atom, Bond, RepeatUnit, shared_atom, shared_bond
+from polyseek.chem.ladders.ends import End, OpenUnit, close_ladder
 from polyseek.chem.notation import metals
 from polyseek.chem.notation.salts import with_counter_ions
 from polyseek.chem.polymer import Polymer
@@ -21,7 +23,7 @@ _BONDED_IONS = Chem.MolFromSmarts("[#3,#11,#19,#37,#55;+;D1]-[#7,#8,#16;-]")
 _ABBREVIATION = Chem.MolFromSmarts("[#18&!D0,#59&D1,#89&D1,#102&D1,#112&D1,#117&D1]")
 _LABELLED = re.compile(r"\[\d|:\d|\[H(?![a-z])|\[#")  # Isotopes, atom maps, and hydrogens as atoms
 _R_GROUP = re.compile(r"\[(?:R\d*'*|X|Ar\d+)\]|R(?![a-z])")
-_LADDER_ENDS = re.compile(r"\[[detg]\]")
+_LADDER_ENDS = re.compile(r"\[([detg])\]")
 _NAME = re.compile(r"[adeghj-mqrt-z]", re.IGNORECASE)
 
 
@@ -40,8 +42,14 @@ class Reading(NamedTuple):
 
 
 def read_smiles(smiles: str, label: str) -> Reading:
-    """`label` names the text in messages."""
-    return read_molecule(parse_smiles(smiles, label), label, "*" not in smiles, bool(_LABELLED.search(smiles)))
+    """`label` names the text in messages. A ladder may have `[e]` and `[d]` at one side, `[t]` and `[g]` at the other."""
+    if letters := _LADDER_ENDS.findall(smiles):
+        if sorted(letters) != list("degt") or "*" in smiles:
+            detail = f"{label} needs each of a ladder's ends once, and no others: [e], [d], [t] and [g]."
+            raise RowError("a ladder without its four ends", detail)
+        smiles = _LADDER_ENDS.sub("[*]", smiles)
+    mol, sides = parse_smiles(smiles, label), [letter in "ed" for letter in letters]
+    return read_molecule(mol, label, "*" not in smiles, bool(_LABELLED.search(smiles)), sides)
 
 
 def parse_smiles(smiles: str, label: str, extension: str = "") -> Chem.Mol:
@@ -59,8 +67,10 @@ def parse_smiles(smiles: str, label: str, extension: str = "") -> Chem.Mol:
     return mol
 
 
-def read_molecule(mol: Chem.Mol, label: str, metal_ends: bool = False, may_have_labels: bool = True) -> Reading:
-    """Read an unsanitised molecule with two `*`.
+def read_molecule(
+    mol: Chem.Mol, label: str, metal_ends: bool = False, may_have_labels: bool = True, sides: Sequence[bool] = ()
+) -> Reading:
+    """Read an unsanitised molecule with two `*`, or a ladder with four, whose `sides` may be known.
 
     Bonds keep their drawn orders and aromatic rings get RDKit's canonical Kekulé form. Stereochemistry,
     isotopes and neutral molecules beside the chain (a solvent, a guest) are dropped.
@@ -81,7 +91,17 @@ def read_molecule(mol: Chem.Mol, label: str, metal_ends: bool = False, may_have_
             reason = str(error).strip().splitlines()[0]
             raise RowError("impossible valence", f"{label} is not a valid structure: {reason}.") from None
     _check_ends(chain, label)
-    return Reading(Component(_unit_of(chain), ions).homopolymer, None if ions else chain, has_guest)
+    unit = _opened(chain)
+    if len(unit.ends) == 4:
+        if ions:
+            raise RowError("a ladder with counter-ions", f"{label} has 4 open ends and counter-ions. Draw it neutral.")
+        return Reading(close_ladder(unit, label, sides), has_guest=has_guest)
+    (head, order), (tail, other_order) = unit.ends
+    if order != other_order:
+        detail = f"the two end bonds of {label} differ in order, so its units cannot join."
+        raise RowError("end bonds differ in order", detail)
+    closed = RepeatUnit(unit.atoms, (*unit.bonds, Bond(head, tail, order)))
+    return Reading(Component(closed, ions).homopolymer, None if ions else chain, has_guest)
 
 
 def no_composition(label: str) -> RowError:
@@ -112,8 +132,8 @@ def _sanitised(mol: Chem.Mol, has_hydrogens: bool, label: str) -> Chem.Mol:
     return mol
 
 
-def _unit_of(mol: Chem.Mol) -> RepeatUnit:
-    """Join the two `*` of a sanitised molecule."""
+def _opened(mol: Chem.Mol) -> OpenUnit:
+    """The graph of a sanitised molecule. A ladder's ends are in the order of its `*`."""
     atoms: list[Atom] = []
     place: dict[int, int] = {}
     for index in range(mol.GetNumAtoms()):
@@ -131,17 +151,14 @@ def _unit_of(mol: Chem.Mol) -> RepeatUnit:
         if a in place and b in place:
             bonds.append(shared_bond(place[a], place[b], order))
         else:
-            ends.append((place[a if a in place else b], order))
-    (head, order), (tail, _) = ends
-    return RepeatUnit(tuple(atoms), (*bonds, Bond(head, tail, order)))
+            ends.append((b, End(place[a], order)) if a in place else (a, End(place[b], order)))
+    return OpenUnit(tuple(atoms), tuple(bonds), [end for _, end in (sorted(ends) if len(ends) == 4 else ends)])
 
 
 def _syntax_error(smiles: str, label: str) -> RowError:
     bare = re.sub(r"\[[^]]*\]|Cl|Br", "", smiles)
     if not smiles:
         return RowError("no structure", "the structure is empty.")
-    if _LADDER_ENDS.search(smiles):
-        return RowError("ladder polymer", f"{label} is a ladder polymer; a linear repeat unit has 2 open ends.")
     if "*" not in smiles and "[" not in smiles and _NAME.search(bare):
         return RowError(
             "a name, not a structure", f"{label} is a name, not a structure; write PSMILES such as *CC(*)C."
@@ -202,8 +219,8 @@ def _split_off_chain(mol: Chem.Mol, ends: list[int], label: str) -> tuple[Chem.M
         raise RowError("no open ends: a monomer", detail)
     if len(ends) == 1:
         raise RowError("one open end", f"{label} has one open end; a linear repeat unit has 2.")
-    if len(ends) > 2:
-        detail = f"{label} has {len(ends)} open ends (a network or ladder); a linear repeat unit has 2."
+    if len(ends) not in (2, 4):
+        detail = f"{label} has {len(ends)} open ends (a network); a linear repeat unit has 2, and a ladder 4."
         raise RowError("more than two open ends: a network", detail)
     if len(pieces) == 1:
         return mol, []
@@ -216,9 +233,5 @@ def _split_off_chain(mol: Chem.Mol, ends: list[int], label: str) -> tuple[Chem.M
 
 def _check_ends(mol: Chem.Mol, label: str) -> None:
     stars = [mol.GetAtomWithIdx(index) for (index,) in mol.GetSubstructMatches(_STAR)]
-    if mol.GetNumAtoms() == 2 or any(star.GetDegree() != 1 for star in stars):
+    if mol.GetNumAtoms() == len(stars) or any(star.GetDegree() != 1 for star in stars):
         raise RowError("misplaced open end", f"in {label} each * must be bonded to exactly one heavy atom.")
-    first, second = (star.GetBonds()[0].GetBondType() for star in stars)
-    if first != second:
-        detail = f"the two end bonds of {label} differ in order, so its units cannot join."
-        raise RowError("end bonds differ in order", detail)

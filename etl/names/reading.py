@@ -11,7 +11,7 @@ from polyseek.etl.names.text import is_balanced, tidy
 __all__ = ["AmbiguousName", "NameKind", "NameReading", "NoComposition", "looks_like_name", "read_names"]
 
 # Open ends in any notation, the bars of a composition or of CXSMILES, and the last line of a molfile.
-_STRUCTURE_SIGN = re.compile(r"[*|]|\[(?:Ce|Th|R\d?)\]|\{\[[<>$\]]|\{[<>$]|M  END")
+_STRUCTURE_SIGN = re.compile(r"[*|]|\[(?:Ce|Th|R\d?|[detg])\]|\{\[[<>$\]]|\{[<>$]|M  END")
 # An atom in brackets, a halogen, or an R group, as a faulty SMILES may have.
 _ATOM = re.compile(r"\[\d*[A-Za-z][a-z]?[@H\d:+-]*\]|Cl|Br|R(?![A-Za-z]{2})")
 _POLYMER_OF = re.compile(r"poly ?[(\[](.+)[)\]]", re.IGNORECASE)

@@ -1,0 +1,1 @@
+"""Ladder polymers: chains whose units are joined by two bonds."""
