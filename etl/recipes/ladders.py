@@ -1,0 +1,80 @@
+"""The routes of ladders, and the monomers that are well known for them. Model-compiled."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from rdkit import Chem
+
+from polyseek.chem.ladders.ladder import Ladder
+from polyseek.chem.reactions.ladders import DIBENZODIOXIN, TROEGER, LadderStep, has_two_free_sites, steps_to
+from polyseek.chem.recipes.hazards import hazard_of
+from polyseek.etl.monomers.library import Library
+from polyseek.etl.monomers.names import meanings_of_abbreviation
+from polyseek.schema.records import Route
+from polyseek.schema.records.monomers import AVAILABILITIES, HAZARD
+
+_WELL_KNOWN = """
+    TTSBI THSBF THEA THTMBP THBN TFTPN TFPN TCTPN DAT DAEA DASBI o-tolidine 1,5-DAN BAMF dimethoxymethane
+"""
+_METHODS = {DIBENZODIOXIN: "double aromatic substitution", TROEGER: "Tröger's base formation"}
+_MECHANISMS = {DIBENZODIOXIN: "nucleophilic aromatic substitution", TROEGER: "electrophilic aromatic substitution"}
+_CONDITIONS = {
+    DIBENZODIOXIN: "exactly 1:1, with 2.5 to 8 equivalents of dry K2CO3 under nitrogen, in DMF at 65 °C for 3 days, or "
+    "in DMAc and toluene at 155 °C for under an hour",
+    TROEGER: "5 equivalents of dimethoxymethane in trifluoroacetic acid, added at 0 °C and then stirred at room "
+    "temperature until viscous; pour into aqueous ammonia",
+}
+_NOUNS = {DIBENZODIOXIN: "dibenzodioxin ladder", TROEGER: "Tröger's base ladder"}
+_CHLORIDE = "A chloride is slower than the fluoride: expect to need more heat, and to get shorter chains."
+_FLAT = "The chain has no site of contortion, so it is likely to precipitate early and to be insoluble."
+_TWO_SITES = "An amino group has two free ortho positions, so the chain can cross-link. Stop before it gels."
+_ACID = f"{HAZARD} trifluoroacetic acid causes severe burns, and with it dimethoxymethane gives off formaldehyde."
+_CONTORTED = Chem.MolFromSmarts("[$([CX4;D3,D4;!$(CF)]),$([c;D3]-!@[c;D3])]")
+
+
+@cache
+def well_known_monomers() -> dict[str, str]:
+    """The name of each, by its SMILES."""
+    return {found.smiles: found.name for short in _WELL_KNOWN.split() for found in meanings_of_abbreviation(short)[:1]}
+
+
+def ladder_routes(library: Library, ladder: Ladder) -> list[Route]:
+    """Those whose monomers are the easiest to get come first."""
+
+    def effort(route: Route) -> tuple[int, int]:
+        known = sum(monomer.known or monomer.smiles in well_known_monomers() for monomer in route.monomers)
+        return -known, sum(AVAILABILITIES.index(monomer.availability or "new") for monomer in route.monomers)
+
+    return sorted((route_of_step(library, step) for step in steps_to(ladder)), key=effort)
+
+
+def route_of_step(library: Library, step: LadderStep) -> Route:
+    """The route of just these monomers."""
+    monomers = [library.described(smiles) for smiles in step.monomers]
+    for monomer in monomers:
+        if monomer.smiles not in library.stocked or not monomer.name:
+            monomer.name = well_known_monomers().get(monomer.smiles, monomer.name)
+    hazards = [f"{HAZARD} {hazard}" for hazard in map(hazard_of, step.monomers) if hazard]
+    route = Route(
+        family=step.family,
+        method=_METHODS[step.family],
+        monomers=monomers,
+        mechanism=_MECHANISMS[step.family],
+        conditions=_CONDITIONS[step.family],
+        cautions=[*_cautions(step.family, step.monomers), *hazards],
+    )
+    library.add_difficulties([route])
+    return route
+
+
+def ladder_name(route: Route) -> str | None:
+    """Such as "dibenzodioxin ladder of A and B", if the monomers have names."""
+    names = [monomer.name or "" for monomer in route.monomers[: 2 if route.family == DIBENZODIOXIN else 1]]
+    return f"{_NOUNS[route.family]} of {' and '.join(names)}" if all(names) else None
+
+
+def _cautions(family: str, monomers: Sequence[str]) -> list[str]:
+    if family == TROEGER:
+        return [*[_TWO_SITES] * has_two_free_sites(monomers[0]), _ACID]
+    is_flat = not any(Chem.MolFromSmiles(smiles).HasSubstructMatch(_CONTORTED) for smiles in monomers)
+    return [*[_CHLORIDE] * ("Cl" in monomers[1]), *[_FLAT] * is_flat]
