@@ -118,11 +118,14 @@ def polymer_of_monomers(text: str, stock_names: Mapping[str, str]) -> GivenPolym
     # Most commands get a structure, and need not wait for the table of reactions.
     from polyseek.chem.reactions.blocks import residues_by_role
     from polyseek.chem.reactions.forwards import polymerise
+    from polyseek.chem.reactions.ladders import make_ladder
     from polyseek.etl.monomers.names import find_monomer
 
     monomers = tuple(dict.fromkeys(find_monomer(part, stock_names) for part in _PLUS.split(text)))
     if made := polymerise(monomers):
         return GivenPolymer(text, write_aromatic(made.unit), made.unit, monomers)
+    if step := make_ladder(monomers):
+        return GivenPolymer(text, write_aromatic(step.ladder), step.ladder, monomers)
     roles = [f"{smiles} can act as: {', '.join(residues_by_role(smiles)) or 'nothing'}." for smiles in monomers]
     raise RowError(
         "monomers that make no polymer",

@@ -72,8 +72,9 @@ def predict_given(
     prediction.name, prediction.how = given.name, given.how
     if given.monomers:
         from polyseek.etl.monomers.library import load_library  # It loads the reactions.
+        from polyseek.etl.recipes.given import route_of_monomers
 
-        prediction.routes = [load_library(store).route_from(given.monomers)]
+        prediction.routes = [route_of_monomers(load_library(store), given.monomers)]
     return prediction
 
 

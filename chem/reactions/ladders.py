@@ -14,6 +14,7 @@ from polyseek.chem.patterns import parse_smarts
 
 DIBENZODIOXIN, TROEGER = "dibenzodioxin", "troger"
 LADDER_FAMILIES = (DIBENZODIOXIN, TROEGER)
+METHODS = {DIBENZODIOXIN: "double aromatic substitution", TROEGER: "Tröger's base formation"}
 LADDER = "ladder"
 DIMETHOXYMETHANE = "COCOC"
 
@@ -23,10 +24,13 @@ _ANILINE = "[NH2;+0]-[c;r6]"
 _WITHDRAWING = "[$(C#N),$(C=O),$(S(=O)=O),$(C(F)(F)F),$([N+](=O)[O-])]"
 # A halogen leaves only a ring that has such a group, or a nitrogen in or beside it.
 _ACTIVATING = f"[$(c-{_WITHDRAWING}),$([nX2]),$(c:[nX2])]"
-_REACTIVE = "[$([#7,#8,#16;!H0]),$([CX3H]=O),$([CX4,$(C=O)][Cl,Br,I]),$(N=C=O),$(C(=O)OC=O),$(C1OC1),!+0&!$([N+](=O)[O-])&!$([O-][N+]=O)]"
+_REACTIVE = (
+    "[$([#7,#8,#16;!H0]),$([CX3H]=O),$([CX4,$(C=O)][Cl,Br,I]),$(N=C=O),$(C(=O)OC=O),$(C1OC1),"
+    "!+0&!$([N+](=O)[O-])&!$([O-][N+]=O)]"
+)
 # Neat trifluoroacetic acid cleaves these, or adds to them.
 _ACID_SENSITIVE = "[$([Si]),$([CX4]([OX2])[OX2]),$(C=C),$(C=N),$([NX3;H0;!$(NC=O)])]"
-_DIOXIN = "c1Oc:cOc:1"
+_DIOXIN = "c1~[#8]~c:c~[#8]~c:1"  # RDKit calls two of them on one benzene ring aromatic.
 _TROEGERS_BASE = "c1[CH2]N2[CH2]N(c:1)[CH2]c:c2"
 
 Sites = tuple[tuple[int, ...], ...]
@@ -87,12 +91,13 @@ def steps_to(ladder: Ladder) -> tuple[LadderStep, ...]:
     """Each pair of monomers that gives just this ladder, fluorides before chlorides."""
     chains = [way.pieces(flanked=True)[0] for way in ladder.joinings()]
     pairs = dict.fromkeys(pair for chain in chains for pair in (*_dioxin_pairs(chain), *_troeger_pairs(chain)))
-    return tuple(step for step in map(make_ladder, pairs) if step and step.ladder.id == ladder.id)
+    steps = [step for step in map(make_ladder, pairs) if step and step.ladder.id == ladder.id]
+    return tuple(sorted(steps, key=lambda step: unblocked_amines(step.monomers[0])))
 
 
-def has_two_free_sites(diamine: str) -> bool:
-    """Whether an amino group has hydrogen on both sides, so that it can also react twice."""
-    return bool(_matches(Chem.MolFromSmiles(diamine), "[NH2]c([cH])[cH]"))
+def unblocked_amines(monomer: str) -> int:
+    """How many amino groups have hydrogen on both sides, so that they can also react twice."""
+    return len(_matches(Chem.MolFromSmiles(monomer), "[NH2]c([cH])[cH]"))
 
 
 def _matches(mol: Chem.Mol, smarts: str) -> Sites:
@@ -183,7 +188,9 @@ def _dioxin_pairs(chain: Chem.Mol) -> Iterator[tuple[str, str]]:
     carbons = {ring[place] for ring in rings for place in (0, 2, 3, 5)}
     for halogen in (9, 17):
         halides = _between(chain, oxygens, dict.fromkeys(carbons, halogen))
-        yield from ((tetrol, halide) for tetrol in _between(chain, oxygens, dict.fromkeys(carbons, 8)) for halide in halides)
+        yield from (
+            (tetrol, halide) for tetrol in _between(chain, oxygens, dict.fromkeys(carbons, 8)) for halide in halides
+        )
 
 
 def _troeger_pairs(chain: Chem.Mol) -> Iterator[tuple[str, str]]:

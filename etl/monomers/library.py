@@ -11,6 +11,7 @@ from polyseek.chem.reactions import backwards
 from polyseek.chem.reactions.blocks import Block, Residue
 from polyseek.chem.reactions.families import ROLES, with_members
 from polyseek.chem.reactions.forwards import is_irregular, residues_of
+from polyseek.chem.reactions.ladders import LADDER_FAMILIES
 from polyseek.chem.reactions.roles import Role
 from polyseek.chem.recipes.obstacles import Step, Units, step_of
 from polyseek.chem.recipes.recipe import Recipe, recipe_of
@@ -53,7 +54,7 @@ _MONOMERS = "SELECT monomers.* EXCLUDE (kinds), roles FROM monomers JOIN monomer
 class Library:
     """A monomer is *known* if an ingested polymer's route or a stock list has it, in any form of its building block.
 
-    `routes` has the family and the monomers of each ingested polymer that has a route, and `precedents` the id, the
+    `routes` has the family and the monomers of each ingested linear polymer with a route, and `precedents` the id, the
     name and the PSMILES of a polymer for each of those monomers.
     """
 
@@ -112,17 +113,19 @@ class Library:
 
     def describe(self, monomers: tuple[str, ...]) -> list[Monomer]:
         """The monomers of one unit, with their names and where they come from."""
-        described = []
-        for smiles, key in zip(monomers, block_keys(monomers), strict=True):
-            forms = [smiles, *(block.smiles for block in self.by_key.get(key, ()))]
-            known = any(form in self.namings for form in forms)
-            name, cas = self.namings.get(smiles) or naming_of(smiles)
-            monomer = Monomer(smiles=smiles, name=name, cas=cas, known=known)
-            monomer.availability = self.availability(smiles, is_registered=bool(cas), is_known=known)
-            if used := next((self.precedents[form] for form in forms if form in self.precedents), None):
-                monomer.precedent = Precedent(id=used[0], name=used[1], psmiles=used[2])
-            described.append(monomer)
-        return described
+        keyed = zip(monomers, block_keys(monomers), strict=True)
+        return [self.described(smiles, self.by_key.get(key, ())) for smiles, key in keyed]
+
+    def described(self, smiles: str, other_forms: Iterable[Block] = ()) -> Monomer:
+        """One monomer, which is also known if another form of its building block is."""
+        forms = [smiles, *(block.smiles for block in other_forms)]
+        known = any(form in self.namings for form in forms)
+        name, cas = self.namings.get(smiles) or naming_of(smiles)
+        monomer = Monomer(smiles=smiles, name=name, cas=cas, known=known)
+        monomer.availability = self.availability(smiles, is_registered=bool(cas), is_known=known)
+        if used := next((self.precedents[form] for form in forms if form in self.precedents), None):
+            monomer.precedent = Precedent(id=used[0], name=used[1], psmiles=used[2])
+        return monomer
 
     def availability(self, smiles: str, is_registered: bool, is_known: bool = True) -> Availability:
         """The easiest way to get a monomer."""
@@ -215,7 +218,7 @@ def _read_library(root: Path, contents: str) -> Library:
             blocks.append(Block(row["smiles"], role, Residue(*residue), row["polymers"], tuple(row["stocks"])))
     routes, precedents = {}, {}
     for row in store.rows(_ROUTED):
-        if row["unit_id"] == row["polymer_id"]:
+        if row["unit_id"] == row["polymer_id"] and row["family"] not in LADDER_FAMILIES:
             routes[row["polymer_id"]] = (row["family"], tuple(row["monomers"]))
         for smiles in row["monomers"]:
             if smiles not in precedents:

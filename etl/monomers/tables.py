@@ -5,10 +5,13 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from polyseek.chem.errors import InternalFailure
+from polyseek.chem.ladders.ladder import Ladder
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.blocks import residues_by_role
+from polyseek.chem.reactions.ladders import METHODS, steps_to
 from polyseek.chem.recipes.rules import ROUTE_RULES
-from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.smiles import parse_polymer
+from polyseek.etl.monomers.ladder_monomers import well_known_monomers
 from polyseek.etl.recipes.forms import best_forms
 from polyseek.etl.recipes.namings import common_table, look_up
 from polyseek.etl.workers.parallel import Mapper, stream
@@ -86,7 +89,11 @@ class _Router:
 
 
 def _first_route(psmiles: str) -> Row:
-    if not (routes := routes_of(parse_psmiles(psmiles), first_only=True)):
+    polymer = parse_polymer(psmiles)
+    if isinstance(polymer, Ladder) and (steps := steps_to(polymer)):
+        family, pair, _ = next((step for step in steps if step.monomers[0] in well_known_monomers()), steps[0])
+        return {"family": family, "method": METHODS[family], "monomers": list(pair)}
+    if not (polymer.plain_unit and (routes := routes_of(polymer.plain_unit, first_only=True))):
         return {"monomers": []}
     reaction, (monomers,) = routes[0].reaction, best_forms((routes[0].monomers,))
     return {"family": reaction.family, "method": reaction.method, "monomers": list(monomers)}

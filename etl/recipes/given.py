@@ -2,20 +2,27 @@
 
 from polyseek.chem.copolymers.composition import ChainSequence, Composition, as_composition, is_linear
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.ladders.ladder import Ladder
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.backwards import formal_routes_of
+from polyseek.chem.reactions.ladders import make_ladder
 from polyseek.chem.recipes.obstacles import obstacle_to, step_of
 from polyseek.chem.recipes.recipe import recipe_of
 from polyseek.etl.monomers.library import Library
+from polyseek.etl.recipes.ladders import ladder_routes, route_of_step
 from polyseek.etl.recipes.stereo import drawn_naming
 from polyseek.schema.records import PolymerRoutes, Route
 
 _MOST_REASONS = 2
+_NO_LADDER_ROUTE = "Ladders have routes only by dibenzodioxin or Tröger's base formation, and neither makes this one."
 _IN_STAGES = "A block copolymer is built in stages, by a living method or by coupling the blocks' ends."
 
 
 def routes_of_given(library: Library, polymer: Polymer, psmiles: str) -> PolymerRoutes:
     """`psmiles` is the polymer as written, whose stereochemistry decides what the monomers are called."""
+    if isinstance(polymer, Ladder):
+        routes = ladder_routes(library, polymer)
+        return PolymerRoutes(psmiles=psmiles, routes=routes, warnings=[] if routes else [_NO_LADDER_ROUTE])
     if not is_linear(polymer):
         return PolymerRoutes(psmiles=psmiles, routes=[])
     composition = as_composition(polymer)
@@ -29,6 +36,11 @@ def routes_of_given(library: Library, polymer: Polymer, psmiles: str) -> Polymer
     for route in of_units[0]:
         _name_as_drawn(route, psmiles)
     return PolymerRoutes(psmiles=psmiles, routes=of_units[0])
+
+
+def route_of_monomers(library: Library, monomers: tuple[str, ...]) -> Route:
+    """The route of a polymer that was given by its monomers, in just those forms."""
+    return route_of_step(library, step) if (step := make_ladder(monomers)) else library.route_from(monomers)
 
 
 def why_not(unit: RepeatUnit) -> list[str]:

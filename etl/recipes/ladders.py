@@ -1,22 +1,17 @@
-"""The routes of ladders, and the monomers that are well known for them. Model-compiled."""
+"""The routes of ladders. Model-compiled."""
 
 from collections.abc import Sequence
-from functools import cache
 
 from rdkit import Chem
 
 from polyseek.chem.ladders.ladder import Ladder
-from polyseek.chem.reactions.ladders import DIBENZODIOXIN, TROEGER, LadderStep, has_two_free_sites, steps_to
+from polyseek.chem.reactions.ladders import DIBENZODIOXIN, METHODS, TROEGER, LadderStep, steps_to, unblocked_amines
 from polyseek.chem.recipes.hazards import hazard_of
+from polyseek.etl.monomers.ladder_monomers import well_known_monomers
 from polyseek.etl.monomers.library import Library
-from polyseek.etl.monomers.names import meanings_of_abbreviation
 from polyseek.schema.records import Route
 from polyseek.schema.records.monomers import AVAILABILITIES, HAZARD
 
-_WELL_KNOWN = """
-    TTSBI THSBF THEA THTMBP THBN TFTPN TFPN TCTPN DAT DAEA DASBI o-tolidine 1,5-DAN BAMF dimethoxymethane
-"""
-_METHODS = {DIBENZODIOXIN: "double aromatic substitution", TROEGER: "Tröger's base formation"}
 _MECHANISMS = {DIBENZODIOXIN: "nucleophilic aromatic substitution", TROEGER: "electrophilic aromatic substitution"}
 _CONDITIONS = {
     DIBENZODIOXIN: "exactly 1:1, with 2.5 to 8 equivalents of dry K2CO3 under nitrogen, in DMF at 65 °C for 3 days, or "
@@ -30,12 +25,6 @@ _FLAT = "The chain has no site of contortion, so it is likely to precipitate ear
 _TWO_SITES = "An amino group has two free ortho positions, so the chain can cross-link. Stop before it gels."
 _ACID = f"{HAZARD} trifluoroacetic acid causes severe burns, and with it dimethoxymethane gives off formaldehyde."
 _CONTORTED = Chem.MolFromSmarts("[$([CX4;D3,D4;!$(CF)]),$([c;D3]-!@[c;D3])]")
-
-
-@cache
-def well_known_monomers() -> dict[str, str]:
-    """The name of each, by its SMILES."""
-    return {found.smiles: found.name for short in _WELL_KNOWN.split() for found in meanings_of_abbreviation(short)[:1]}
 
 
 def ladder_routes(library: Library, ladder: Ladder) -> list[Route]:
@@ -57,7 +46,7 @@ def route_of_step(library: Library, step: LadderStep) -> Route:
     hazards = [f"{HAZARD} {hazard}" for hazard in map(hazard_of, step.monomers) if hazard]
     route = Route(
         family=step.family,
-        method=_METHODS[step.family],
+        method=METHODS[step.family],
         monomers=monomers,
         mechanism=_MECHANISMS[step.family],
         conditions=_CONDITIONS[step.family],
@@ -75,6 +64,6 @@ def ladder_name(route: Route) -> str | None:
 
 def _cautions(family: str, monomers: Sequence[str]) -> list[str]:
     if family == TROEGER:
-        return [*[_TWO_SITES] * has_two_free_sites(monomers[0]), _ACID]
+        return [*[_TWO_SITES] * bool(unblocked_amines(monomers[0])), _ACID]
     is_flat = not any(Chem.MolFromSmiles(smiles).HasSubstructMatch(_CONTORTED) for smiles in monomers)
     return [*[_CHLORIDE] * ("Cl" in monomers[1]), *[_FLAT] * is_flat]

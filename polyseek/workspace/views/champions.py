@@ -13,7 +13,7 @@ from polyseek.etl.files.text import decode
 from polyseek.etl.monomers.library import load_library
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.polymers import GivenPolymer, psmiles_of_drawing, read_each
-from polyseek.etl.recipes.given import routes_of_given
+from polyseek.etl.recipes.given import route_of_monomers, routes_of_given
 from polyseek.etl.recipes.sample import for_sample
 from polyseek.etl.results.listing import results_where
 from polyseek.etl.shown_units import condition_units, written_units
@@ -120,7 +120,7 @@ class Champions:
         library = load_library(self._store)
         routes = routes_of_given(library, given.polymer, given.psmiles)
         if given.monomers:
-            chosen = library.route_from(given.monomers)
+            chosen = route_of_monomers(library, given.monomers)
             routes.routes = [chosen, *(route for route in routes.routes if route.smiles != chosen.smiles)]
         settings = self._read(given, conditions)
         routes.routes = for_sample(routes.routes, given.polymer, settings, condition_units(self._store))
