@@ -42,7 +42,7 @@ class Reading(NamedTuple):
 
 
 def read_smiles(smiles: str, label: str) -> Reading:
-    """`label` names the text in messages. A ladder may have `[e]` and `[d]` at one side, `[t]` and `[g]` at the other."""
+    """`label` names the text in messages. `[e]` and `[d]` mark one side of a ladder, `[t]` and `[g]` the other."""
     if letters := _LADDER_ENDS.findall(smiles):
         if sorted(letters) != list("degt") or "*" in smiles:
             detail = f"{label} needs each of a ladder's ends once, and no others: [e], [d], [t] and [g]."

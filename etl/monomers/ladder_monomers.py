@@ -4,7 +4,7 @@ from functools import cache
 
 from polyseek.etl.monomers.names import meanings_of_abbreviation
 
-_WELL_KNOWN = "TTSBI THSBF THEA BDHPF THBN TFTPN TFPN TCTPN 2,6-DAT DAEA DASBI o-tolidine BAMF methylal"
+_WELL_KNOWN = "TTSBI THSBF THEA BDHPF THBN TFTPN TFPN TFPCN 2,6-DAT DAEA DASBI o-tolidine BAMF methylal"
 
 
 @cache
