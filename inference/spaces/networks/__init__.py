@@ -1,0 +1,1 @@
+"""Resins and networks of known monomers, on a grid of round amounts."""
