@@ -1,7 +1,7 @@
 """Compare designs with plain enumeration, on many random requests. Any disagreement ends with exit code 1.
 
 `specifications` runs the search on small spaces of atoms. `shelves` asks `design` about small random stock lists, and
-builds their polymers through `predict`.
+builds their polymers through `predict`. `networks` does the same for resins and networks.
 """
 
 import argparse
@@ -20,6 +20,8 @@ from tests.brute_force.judge import disagreements
 from tests.brute_force.kinds import kinds_of, verdict_of
 from tests.brute_force.problems import GROUP_SIZE, random_trial
 from tests.helpers import EXAMPLE
+from tests.mixtures import judge as mixtures
+from tests.mixtures import lab as resin_lab
 from tests.samples import judge as samples
 from tests.samples import lab
 from tests.shelves.judge import REQUESTS_A_SHELF, run_shelf
@@ -78,10 +80,24 @@ def _sample_lab() -> tuple[tempfile.TemporaryDirectory[str], Workspace, samples.
     return folder, workspace, samples.Truth(workspace)
 
 
+def run_mixtures(group: int) -> list[Result]:
+    folder, template, truth = _resin_lab()
+    trials = mixtures.run_shelf(group, template, truth, Path(folder.name))
+    return [Result(number, {}, verdict, faults) for number, verdict, faults in trials]
+
+
+@cache
+def _resin_lab() -> tuple[tempfile.TemporaryDirectory[str], Workspace, samples.Truth]:
+    folder = tempfile.TemporaryDirectory()
+    resin_lab.build(workspace := Workspace(Path(folder.name) / "lab"))
+    return folder, workspace, samples.Truth(workspace)
+
+
 SUITES = {
     "specifications": Suite(run_specifications, GROUP_SIZE, 10_000),
     "shelves": Suite(run_shelves, REQUESTS_A_SHELF, 3_000),
     "samples": Suite(run_samples, samples.REQUESTS_A_SHELF, 1_000),
+    "networks": Suite(run_mixtures, mixtures.REQUESTS_A_SHELF, 1_000),
 }
 
 
@@ -129,7 +145,7 @@ def positive(text: str) -> int:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.proofs", description=__doc__)
     parser.add_argument("--only", choices=SUITES, help="run one kind of request (default: all)")
-    parser.add_argument("--problems", type=positive, help="how many of each kind (default: 10,000, 3,000 and 1,000)")
+    parser.add_argument("--problems", type=positive, help="how many of each kind (default: 1,000 to 10,000)")
     parser.add_argument("--first", type=int, default=0, help="the number of the first (default: %(default)s)")
     parser.add_argument("--workers", type=positive, default=1, help="processes to use (default: %(default)s)")
     options = parser.parse_args()

@@ -134,13 +134,13 @@ def _polyester(monomers: Collection[str], gels: bool) -> Cure:
         cautions = ["It gels before all its acid has reacted: stop short of the gel point, and finish it in a mould."]
     else:
         conditions += ", to an acid value below 10 mg KOH/g"
-        cautions = ["Diol that distils off moves the mixture towards its gel point: use a column, and make up the loss."]
-    if _any("O=[#6][#6;!$(*1:*:*:*:*:*1);X3]~[#6;X3;H1][#6]=O", monomers) or _any("[CH2]=CC=O", monomers):
+        cautions = ["Diol that distils off moves the mixture towards its gel point: use a column, and replace it."]
+    if _any("O=CC=CC=O", monomers) or _any("[CH2]=CC=O", monomers):
         cautions.append("Its double bond can gel the melt: add 0.02 wt% of hydroquinone, and stay below 200 °C.")
     if _any("[OH][CH2][CH2][CH2][CH2][OH]", monomers):
         cautions.append("Some 1,4-butanediol is lost as THF: use a titanate as the catalyst, and stay below 210 °C.")
     if _any("[OH]C(=O)c1cccc(C(=O)[OH])o1", monomers):
         cautions.append("The furan diacid discolours and loses carbon dioxide above 210 °C.")
     if _any("[OH][CH;R]", monomers, 2):
-        cautions.append("A secondary diol on a ring esterifies slowly: allow several hours more, and finish under vacuum.")
+        cautions.append("A secondary diol on a ring esterifies slowly: allow hours more, and finish under vacuum.")
     return Cure(schemes.POLYESTER_RESIN, "melt polycondensation", "step growth", conditions, tuple(cautions))

@@ -62,7 +62,7 @@ _GROUPS = {
 # With one of these a compound is a salt, reacts in a way of its own, or is not safe to heat.
 _UNFIT = parse_smarts(
     "[$([+,-]),$([Cl,Br,I][CX4,$(C=O),S,P,Si]),$([CH]=O),$(OO),$([OH][S,P,B,N]),$(N[NH2]),$([Si]O[CX4]),"
-    "$([CH2]=[CH]c),$([OH][CX4H0]),$([NH2]C=[O,N,S]),$([nH]),$(C#C),!#6&!#7&!#8&!#9&!#14&!#15&!#16&!#17&!#35]"
+    "$([CH2]=[CH]c),$([OH][CX4H0]),$([NH2]C=[O,N,S]),$([nH]),$(C#C),$(C(=O)([#7,#8])OC=O),!#6&!#7&!#8&!#9&!#14&!#15&!#16&!#17&!#35]"
 )
 _GLYCIDYL = parse_smarts("[CH2]1O[CH]1[CH2][O,N,n]")
 _RING = parse_smarts("[R;!r3]")
@@ -70,7 +70,7 @@ _ARYL_AMINE = parse_smarts("[NH2]c")
 _ALKYL_AMINE = parse_smarts("[NX3;!H0;!$(Nc);!$(NC=O)]")
 # Such acids lose carbon dioxide long before they are esterified.
 _FRAGILE_ACID = parse_smarts("[OH]C(=O)[$(C=O),$([CX4]C=O)]")
-_LONG = 350  # g/mol. A shorter polyol is a chain extender or a cross-linker.
+_LONG = 350  # g/mol. A shorter polyol, or one that is largely rings, is a chain extender or a cross-linker.
 _FEWEST_ATOMS = 8  # A smaller epoxide boils off, and is a poison.
 
 
@@ -112,7 +112,7 @@ def _use_of(smiles: str, counts: Counter[str], mass: float) -> Use | None:
             return Use.AROMATIC_AMINE
         case "acid" if not mol.HasSubstructMatch(_FRAGILE_ACID):
             return Use.DIACID if number == 2 else Use.POLYACID
-        case "alcohol" if mass < _LONG:
+        case "alcohol" if mass < _LONG or 3 * len(mol.GetSubstructMatches(_RING)) > mol.GetNumAtoms():
             return Use.DIOL if number == 2 else Use.SHORT_POLYOL if number <= 4 else None
         case "alcohol":
             return Use.LONG_DIOL if number == 2 else Use.LONG_POLYOL

@@ -57,6 +57,12 @@ class Scheme(NamedTuple):
         return {Basis.WEIGHT: part.molar_mass, Basis.MOLE: 1, Basis.EQUIVALENT: self.equivalents(part)}[basis]
 
     @property
+    def needs(self) -> str:
+        """The ingredients that it cannot do without."""
+        mains = " with ".join(" or ".join(side.slots[0].uses) for side in self.sides)
+        return f"{mains}, and a triol or triacid" if self.family == POLYESTER_RESIN else mains
+
+    @property
     def in_words(self) -> str:
         """Its grid of amounts."""
         sides = [" + ".join(_slots_in_words(side)) for side in self.sides]
@@ -130,7 +136,10 @@ SCHEMES = (
     ),
     Scheme(
         SEGMENTED_POLYURETHANE,
-        (Side((Slot("long diol", (Use.LONG_DIOL,)), _EXTENDER), Basis.EQUIVALENT), _alone("diisocyanate", Use.DIISOCYANATE)),
+        (
+            Side((Slot("long diol", (Use.LONG_DIOL,)), _EXTENDER), Basis.EQUIVALENT),
+            _alone("diisocyanate", Use.DIISOCYANATE),
+        ),
         "NCO per OH or NH2",
         gels=False,
     ),
@@ -138,3 +147,20 @@ SCHEMES = (
     Scheme(THIOL_ENE, (_alone("ene", Use.ENE), _alone("thiol", Use.THIOL)), "SH per C=C", (1.0, 0.9, 1.1)),
 )
 NETWORK_FAMILIES = sorted({scheme.family for scheme in SCHEMES})
+_OTHER_NAMES = {
+    **dict.fromkeys(["epoxies", "epoxy resin", "epoxy network"], EPOXY),
+    **dict.fromkeys(["branched polyester", "branched polyester resin"], POLYESTER_RESIN),
+    **dict.fromkeys(["methacrylate network", "acrylic network"], ACRYLATE_NETWORK),
+    "tpu": SEGMENTED_POLYURETHANE,
+}
+
+
+def family_called(name: str) -> str | None:
+    """Return the family that a name in lower case means, with hyphens or spaces, or in the plural.
+
+    >>> family_called("thiol enes"), family_called("polyester-resin"), family_called("polyester")
+    ('thiol-ene', 'polyester resin', None)
+    """
+    known = {family.replace("-", " "): family for family in NETWORK_FAMILIES} | _OTHER_NAMES
+    spaced = " ".join(name.replace("-", " ").replace("_", " ").split())
+    return known.get(spaced) or known.get(spaced.removesuffix("s"))

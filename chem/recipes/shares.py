@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import Component, as_composition
 from polyseek.chem.graph.identity import polymer_id
+from polyseek.chem.networks.monomers import Monomer
+from polyseek.chem.networks.network import Network
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.families import REACTIONS, Reaction
 from polyseek.chem.reactions.forwards import residue_unit
@@ -74,6 +76,20 @@ class ShareBound:
             return Portion(component.molar_mass * part / whole, component.molar_mass)
         return Portion(part, whole)
 
+    def counts_in_mixture(self, monomer: Monomer) -> bool:
+        """Whether a monomer of a resin or network is one of the compounds. An anhydride counts as its acid too."""
+        return monomer.smiles in self.compounds or monomer.reacting_form in self.compounds
+
+    def share_of_mixture(self, network: Network) -> float:
+        """Return the share among the monomers as they are weighed in. One kind is those with the same groups."""
+        amounts = network.weight_fractions if self.by_weight else network.fractions
+        shares = list(zip(network.monomers, amounts, strict=True))
+        counted = [(monomer, amount) for monomer, amount in shares if self.counts_in_mixture(monomer)]
+        if counted and self.of_one_kind and not self.by_weight:
+            sides = {bool(monomer.sites_by_side[0]) for monomer, _ in counted}
+            shares = [(monomer, amount) for monomer, amount in shares if bool(monomer.sites_by_side[0]) in sides]
+        return sum(amount for _, amount in counted) / sum(amount for _, amount in shares)
+
     def names(self, monomer: str, ions: Sequence[str]) -> bool:
         """Whether a monomer, alone or as its salt with these ions, is one of the very compounds."""
         return monomer in self.compounds or any(
@@ -83,6 +99,8 @@ class ShareBound:
 
 def share_in(polymer: Polymer, units: Units, bound: ShareBound) -> float:
     """Return the share of a bound's monomers in a polymer, given the monomers of each of its units."""
+    if isinstance(polymer, Network):
+        return bound.share_of_mixture(polymer)
     part = whole = 0.0
     for (component, fraction), monomers in zip(as_composition(polymer).shares, units, strict=True):
         portion = bound.portion_of_unit(monomers, component)

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache, partial
 from pathlib import Path
 
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.networks.network import WORD
 from polyseek.chem.reactions import backwards
 from polyseek.chem.reactions.blocks import Block, Residue
 from polyseek.chem.reactions.families import ROLES, with_members
@@ -15,7 +16,7 @@ from polyseek.chem.reactions.ladders import LADDER_FAMILIES
 from polyseek.chem.reactions.roles import Role
 from polyseek.chem.recipes.obstacles import Step, Units, step_of
 from polyseek.chem.recipes.recipe import Recipe, recipe_of
-from polyseek.etl.monomers.names import find_monomer
+from polyseek.etl.monomers.names import find_monomer, monomer_smiles
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.monomers.tables import complete_monomers
 from polyseek.etl.recipes.difficulty import difficulty_of, nearest_relative, synthesis_caution
@@ -39,6 +40,12 @@ _ROUTED = """
     JOIN polymers ON polymers.polymer_id = users.polymer_id
     WHERE family IS NOT NULL ORDER BY name IS NULL, unit_id <> polymers.polymer_id, heavy_atoms, polymers.polymer_id
 """
+_IN_NETWORKS = """
+    SELECT DISTINCT ON (monomer) * FROM (
+        SELECT unnest(string_split(split_part(psmiles, '|', 1), '.')) AS monomer, polymer_id, name, psmiles
+        FROM polymers WHERE ends_with(psmiles, ?)
+    ) ORDER BY monomer, name IS NULL, length(psmiles), polymer_id
+"""
 # These change whenever a polymer, a name or a stock does, and not when a value is corrected.
 _CONTENTS = """
     SELECT coalesce(string_agg(id, ' ' ORDER BY id), '') AS contents
@@ -55,7 +62,8 @@ class Library:
     """A monomer is *known* if an ingested polymer's route or a stock list has it, in any form of its building block.
 
     `routes` has the family and the monomers of each ingested linear polymer with a route, and `precedents` the id, the
-    name and the PSMILES of a polymer for each of those monomers.
+    name and the PSMILES of a polymer for each of those monomers. `in_networks` has the same for each monomer of a
+    resin or network, and `in_stock` the compounds of each stock.
     """
 
     blocks: list[Block] = field(default_factory=list)
@@ -65,6 +73,8 @@ class Library:
     stock_names: dict[str, str] = field(default_factory=dict)
     stocked: frozenset[str] = frozenset()
     precedents: dict[str, tuple[str, str | None, str]] = field(default_factory=dict)
+    in_stock: dict[str, list[str]] = field(default_factory=dict)
+    in_networks: dict[str, tuple[str, str | None, str]] = field(default_factory=dict)
 
     def find(self, text: str) -> str:
         """The SMILES of a monomer given by SMILES, name, abbreviation or CAS number."""
@@ -209,11 +219,14 @@ def load_library(store: Store) -> Library:
 def _read_library(root: Path, contents: str) -> Library:
     """A process that answers many requests reads it once for each state of its `contents`."""
     store = Store(root)
+    stocks = [row["stock"] for row in store.rows("SELECT stock FROM stocks ORDER BY stock")]
     blocks, namings, stocked = [], {}, set()
+    in_stock: dict[str, list[str]] = {stock: [] for stock in stocks}
     for row in store.rows(_MONOMERS):
         namings[row["smiles"]] = Naming(row["name"], row["cas"])
-        if row["stocks"]:
+        for stock in row["stocks"]:
             stocked.add(row["smiles"])
+            in_stock[stock].append(row["smiles"])
         for role, residue in json.loads(row["roles"]).items():
             blocks.append(Block(row["smiles"], role, Residue(*residue), row["polymers"], tuple(row["stocks"])))
     routes, precedents = {}, {}
@@ -223,5 +236,12 @@ def _read_library(root: Path, contents: str) -> Library:
         for smiles in row["monomers"]:
             if smiles not in precedents:
                 precedents[smiles] = (row["polymer_id"], row["name"], row["psmiles"])
-    stocks = [row["stock"] for row in store.rows("SELECT stock FROM stocks ORDER BY stock")]
-    return Library(blocks, namings, routes, stocks, stock_names(store), frozenset(stocked), precedents)
+    names = stock_names(store)
+    return Library(
+        blocks, namings, routes, stocks, names, frozenset(stocked), precedents, in_stock, _in_networks(store)
+    )
+
+
+def _in_networks(store: Store) -> dict[str, tuple[str, str | None, str]]:
+    rows = store.rows(_IN_NETWORKS, f"|{WORD}")
+    return {monomer_smiles(row["monomer"]) or "": (row["polymer_id"], row["name"], row["psmiles"]) for row in rows}

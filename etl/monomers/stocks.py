@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from polyseek.chem.errors import Choice, PolyseekError, Remedy, about, quote
+from polyseek.chem.formulations.ingredients import ingredient
 from polyseek.etl.files.readers import File
 from polyseek.etl.files.table import listed_rows
 from polyseek.etl.monomers.names import NameClash, name_key
@@ -117,7 +118,11 @@ def list_monomers(store: Store, stock: str | None = None) -> list[KnownMonomer]:
     complete_monomers(store)
     name = stock and stock_name(stock, [row["stock"] for row in store.rows("FROM stocks")])
     query = "FROM monomers WHERE $1 IS NULL OR list_contains(stocks, $1) ORDER BY polymers DESC, name, smiles"
-    return [KnownMonomer(**row) for row in store.rows(query, name)]
+    monomers = [KnownMonomer(**row) for row in store.rows(query, name)]
+    for monomer in monomers:
+        if not monomer.kinds and (part := ingredient(monomer.smiles)):
+            monomer.kinds = [part.use.value]
+    return monomers
 
 
 def remove_stock(store: Store, stock: str) -> None:

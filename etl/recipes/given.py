@@ -3,6 +3,7 @@
 from polyseek.chem.copolymers.composition import ChainSequence, Composition, as_composition, is_linear
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.ladders.ladder import Ladder
+from polyseek.chem.networks.network import Network
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.backwards import formal_routes_of
 from polyseek.chem.reactions.ladders import make_ladder
@@ -10,6 +11,7 @@ from polyseek.chem.recipes.obstacles import obstacle_to, step_of
 from polyseek.chem.recipes.recipe import recipe_of
 from polyseek.etl.monomers.library import Library
 from polyseek.etl.recipes.ladders import ladder_routes, route_of_step
+from polyseek.etl.recipes.mixture import route_of_mixture
 from polyseek.etl.recipes.stereo import drawn_naming
 from polyseek.schema.records import PolymerRoutes, Route
 
@@ -23,6 +25,8 @@ def routes_of_given(library: Library, polymer: Polymer, psmiles: str) -> Polymer
     if isinstance(polymer, Ladder):
         routes = ladder_routes(library, polymer)
         return PolymerRoutes(psmiles=psmiles, routes=routes, warnings=[] if routes else [_NO_LADDER_ROUTE])
+    if isinstance(polymer, Network):
+        return PolymerRoutes(psmiles=psmiles, routes=[route_of_mixture(library, polymer)])
     if not is_linear(polymer):
         return PolymerRoutes(psmiles=psmiles, routes=[])
     composition = as_composition(polymer)

@@ -8,6 +8,7 @@ from polyseek.chem.likeness import hardest_piece
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.recipes.obstacles import Units
 from polyseek.etl.recipes.given import routes_of_given
+from polyseek.etl.recipes.mixture import mixture_name
 from polyseek.etl.recipes.sample import for_sample
 from polyseek.etl.recipes.titles import polymer_name
 from polyseek.inference.plan.plan import Plan
@@ -16,6 +17,7 @@ from polyseek.inference.search.space import Listing
 from polyseek.inference.spaces.copolymers.ratios import fraction_range
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
+from polyseek.inference.spaces.networks.space import NetworkSpace
 from polyseek.registry.predict import predict_polymer
 from polyseek.schema.records import Estimate, Prediction, Route
 
@@ -35,6 +37,8 @@ def predict_candidate(plan: Plan, candidate: Candidate) -> Prediction:
         _add_recipes(plan, candidate, candidate.space, prediction)
     elif not candidate.polymer.plain_unit:
         prediction.routes = _routes_of_listed(plan, candidate)
+        if isinstance(candidate.space, NetworkSpace):
+            prediction.name = mixture_name(prediction.routes[0])
     else:
         groups = unstable_groups(candidate.unit)
         prediction.warnings += [f"It has {group}, which is unlikely to be stable." for group in groups]

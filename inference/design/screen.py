@@ -18,6 +18,7 @@ from polyseek.inference.search.findings import Candidate, Ground, Objection
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
+from polyseek.inference.spaces.networks.space import NetworkSpace
 from polyseek.inference.spaces.scope import Scope
 
 _NO_ROUTE = "has no workable route from monomers"
@@ -40,6 +41,8 @@ class ChemistScreen:
             return objection
         if name := lacking(self._plan.problem, candidate.polymer, candidate.conditions, self._plan.objectives):
             return Objection(Ground.IMPRACTICAL, f"is unlikely to have a {name} at all")
+        if isinstance(candidate.space, NetworkSpace) and self._plan.is_known(candidate.id, candidate.conditions):
+            return Objection(Ground.KNOWN, "is already in the database")
         if not candidate.polymer.plain_unit or isinstance(candidate.space, ListedSpace):
             return None
         if not self._scope.derived:

@@ -24,6 +24,7 @@ from polyseek.inference.search.verdict import HAS_NEEDLESS_UNIT
 from polyseek.inference.spaces.atoms.choose import NoExample
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
+from polyseek.inference.spaces.networks.space import NetworkSpace
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
 
@@ -33,6 +34,7 @@ SECONDS_TO_BOUND = 2.0
 _FOUND_TWICE = 0.05  # Several pairs can give one polymer, so the parts of a space overlap by up to this share.
 _PAIRS_A_DESIGN = 1000  # With so many, nearly any window holds enough of them.
 _MOST_TO_EXHAUST = 3_000_000  # pairs. The scan leaves a few per cent of them to value, at 3,000 a second.
+_MOST_MIXTURES = 20_000
 _TO_STORE_ONE = 0.0005  # seconds
 _NO_PAIRS = MonomerSpace([], [], {}, [])  # It stands in for a large space in what one process sends to another.
 _ISOMERS_OF_A_DRAFT = 100  # More could take the time that a second search needs.
@@ -228,6 +230,7 @@ def _can_be_exhausted(scope: Scope) -> bool:
     """Whether each polymer that is ruled out is a step towards a proof that is within reach."""
     (space, *others) = scope.spaces
     is_small = isinstance(space, MonomerSpace) and space.size <= _MOST_TO_EXHAUST
+    is_small |= isinstance(space, NetworkSpace) and space.size <= _MOST_MIXTURES
     return not others and (is_small or isinstance(space, ListedSpace))
 
 

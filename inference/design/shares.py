@@ -1,6 +1,7 @@
 """The shares that a design's monomers have, by the recipe that it is shown with."""
 
 from polyseek.chem.copolymers.composition import as_composition, is_linear
+from polyseek.chem.networks.network import Network
 from polyseek.chem.recipes.obstacles import Units, step_of
 from polyseek.chem.recipes.shares import ShareBound, is_step_growth_pair, share_in
 from polyseek.inference.check.shares import broken_shares
@@ -13,15 +14,16 @@ from polyseek.schema.records import MonomerShare
 
 def describe_shares(plan: Plan, candidate: Candidate) -> list[MonomerShare]:
     """Return the share for each bound, once the independent check has passed them. A failure is our bug."""
-    if not (bounds := plan.chemistry.shares) or not is_linear(candidate.polymer):
+    polymer = candidate.polymer
+    if not (bounds := plan.chemistry.shares) or not (isinstance(polymer, Network) or is_linear(polymer)):
         return []
-    units = _monomers_of_units(plan, candidate)
+    units = () if isinstance(polymer, Network) else _monomers_of_units(plan, candidate)
     if fault := next(broken_shares(candidate.psmiles, units, bounds), None):
         raise RuntimeError(f"the answer {candidate.psmiles} failed the independent check: {fault}")
     return [
         MonomerShare(
             monomer=bound.label,
-            share=round(share_in(candidate.polymer, units, bound), 9),
+            share=round(share_in(polymer, units, bound), 9),
             basis="weight" if bound.by_weight else "mole",
             of=_whole_of(bound, units),
         )
@@ -40,6 +42,8 @@ def _monomers_of_units(plan: Plan, candidate: Candidate) -> Units:
 
 
 def _whole_of(bound: ShareBound, units: Units) -> str:
+    if not units:
+        return "the mixture" if bound.by_weight else "the monomers of its kind" if bound.of_one_kind else "all monomers"
     if bound.by_weight:
         return "the polymer"
     in_steps = any(is_step_growth_pair(step_of(monomers).reaction) for monomers in units if monomers)

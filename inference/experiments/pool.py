@@ -25,6 +25,7 @@ from polyseek.inference.search.findings import Candidate, Findings, Ground, Obje
 from polyseek.inference.spaces.atoms.choose import NoExample
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
+from polyseek.inference.spaces.networks.space import NetworkSpace
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
 from polyseek.schema.options import BATCH_SIZE
@@ -138,7 +139,8 @@ class _Gatherer:
                     if is_last or plan.request.time_limit
                     else _PAIRS_A_DESIGN * max(plan.request.count, BATCH_SIZE)
                 )
-        seconds = _SECONDS_A_SEARCH if self._scope.specs or plan.request.copolymer else math.inf
+        is_vast = self._scope.specs or plan.request.copolymer or isinstance(self._scope.spaces[0], NetworkSpace)
+        seconds = _SECONDS_A_SEARCH if is_vast else math.inf
         if plan.request.time_limit:
             seconds = min(plan.request.time_limit / _SEARCHES_IN_A_LIMIT, (self._until - now) / 2)
         deadline = max(self._until, now + _LEAST_SECONDS) if is_last else min(now + seconds, self._until)

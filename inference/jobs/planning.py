@@ -6,6 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError, about, quote
+from polyseek.chem.networks.network import Network
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
 from polyseek.etl.monomers.library import Library, load_library
@@ -15,7 +16,8 @@ from polyseek.etl.workers.parallel import Mapper
 from polyseek.inference.jobs.candidates import read_candidates
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
-from polyseek.inference.plan.chemistry import Chemistry, chemistry_of
+from polyseek.inference.plan.chemistry import Chemistry
+from polyseek.inference.plan.networks import NetworkChemistry, chemistry_asked_for
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.samples import choices_of
 from polyseek.inference.plan.shares import with_shares
@@ -71,7 +73,7 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
     with about("like"):
         like = _like(request, library)
     options = StructureOptions.of(request)
-    chemistry = with_shares(chemistry_of(request, library, [given.polymer for given in like]), request, notes)
+    chemistry = with_shares(chemistry_asked_for(request, library, [given.polymer for given in like]), request, notes)
 
     rows = {label: _training_rows(store, model) for label, model in models.items()}
     measured = already_meeting(
@@ -176,7 +178,8 @@ def _like(request: DesignRequest, library: Library) -> list[GivenPolymer]:
     polymers = [read_polymer(text, library.stock_names) for text in request.like]
     if not request.copolymer:
         for given in polymers:
-            one_unit(given.polymer, quote(given.text))
+            if not isinstance(given.polymer, Network):
+                one_unit(given.polymer, quote(given.text))
     return polymers
 
 
@@ -207,6 +210,11 @@ def _known_ids(store: Store, rows: dict[str, list[TrainingRow]]) -> frozenset[st
 
 def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistry: Chemistry) -> bool:
     """Whether a measured polymer has the route and the structure that were asked for."""
+    if isinstance(chemistry, NetworkChemistry):
+        if is_one_unit(polymer.psmiles):
+            return False
+        structure = parse_polymer(polymer.psmiles)
+        return chemistry.admits(structure) and options.admits(structure)
     if chemistry.shares:
         stored = chemistry.library.routes.get(polymer.id)
         if not chemistry.has_shares(parse_polymer(polymer.psmiles), (stored[1],) if stored else None):

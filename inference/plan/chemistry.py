@@ -7,7 +7,9 @@ from functools import cached_property
 
 from polyseek.chem.copolymers.composition import Component, Composition, as_composition, is_linear, linear_shares
 from polyseek.chem.errors import Choice, PolyseekError, RowError, quote
+from polyseek.chem.formulations.schemes import NETWORK_FAMILIES, family_called
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.networks.network import Network
 from polyseek.chem.notation.metals import ALKALI_METALS
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.backwards import formal_routes_of, routes_of
@@ -109,6 +111,8 @@ class Chemistry:
 
     def has_shares(self, polymer: Polymer, units: Units | None = None) -> bool:
         """Whether a polymer keeps within the bounds, if made of these monomers or else by its best routes."""
+        if isinstance(polymer, Network):
+            return all(bound.holds(bound.share_of_mixture(polymer)) for bound in self.shares)
         if not is_linear(polymer):
             return not self.least_shares
         if self.shares and units is None:
@@ -131,8 +135,14 @@ class Chemistry:
         """A monomer is avoided in every form. A reagent such as phosgene is not, since another can take its place."""
         return block.smiles in self.avoided or block.key in self._avoided_keys
 
+    def bars(self, compound: str) -> bool:
+        """Whether a compound is avoided, as itself or in another form."""
+        return bool(self.avoided) and (compound in self.avoided or any(map(self.avoids, blocks_of([compound]))))
+
     def can_be_made_of_avoided(self, polymer: Polymer) -> bool:
         """Whether any route of a unit, even one on paper, has an avoided building block, salt or counter-ion."""
+        if isinstance(polymer, Network):
+            return any(self.bars(monomer.smiles) or self.bars(monomer.reacting_form) for monomer in polymer.monomers)
         return bool(self.avoided) and any(self._has_avoided(component) for component, _ in linear_shares(polymer))
 
     def _has_avoided(self, component: Component) -> bool:
@@ -235,9 +245,13 @@ def chemistry_of(request: DesignRequest, library: Library, like: Sequence[Polyme
         raise PolyseekError(
             f"{chemistry.name_of(both.smiles)} is in `monomers=` and, in some form, in `avoid=`.", option="avoid"
         )
-    for text, smiles in named.items():
-        _check_fits_a_family(text, smiles, chemistry)
     return chemistry
+
+
+def check_kept(request: DesignRequest, chemistry: Chemistry) -> None:
+    """Refuse a monomer to keep that fits none of the families asked for."""
+    for text in request.monomers:
+        _check_fits_a_family(text, _monomer(text, chemistry.library), chemistry)
 
 
 def blocks_of(monomers: Sequence[str]) -> list[Block]:
@@ -297,7 +311,8 @@ def _families(request: DesignRequest, like: Sequence[Polymer]) -> frozenset[str]
 
 
 def _family(text: str) -> str:
-    name, choices = text.strip().lower(), [*FAMILIES, ANY_FAMILY]
+    name, choices = text.strip().lower(), [*FAMILIES, *NETWORK_FAMILIES, ANY_FAMILY]
+    name = family_called(name) or name
     for spelling in (name, name.removesuffix("s"), f"poly{name}", name.removeprefix("poly")):
         if spelling in choices:
             return spelling

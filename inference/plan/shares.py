@@ -6,12 +6,15 @@ from dataclasses import replace
 from itertools import combinations
 
 from polyseek.chem.errors import PolyseekError, RowError, quote
+from polyseek.chem.formulations.ingredients import ingredient
 from polyseek.chem.graph.identity import polymer_id
+from polyseek.chem.networks.monomers import chemistry_of as network_chemistry_of
 from polyseek.chem.reactions.forwards import reaction_of, residue_unit
 from polyseek.chem.recipes.shares import LONE_ROLES, ShareBound
 from polyseek.chem.salts import with_bound_metal
 from polyseek.etl.monomers.library import Library
 from polyseek.inference.plan.chemistry import Chemistry, blocks_of, keys_in_any_form
+from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.shares import ShareRange, share_range
 
@@ -27,7 +30,7 @@ def with_shares(chemistry: Chemistry, request: DesignRequest, notes: list[str]) 
     bounds = [_bound(label, share_range(ends), chemistry) for label, ends in request.fraction.items()]
     for bound in bounds:
         _check_can_be_had(bound, chemistry, request)
-        if not (request.copolymer or request.candidates or bound.by_weight):
+        if not (request.copolymer or request.candidates or bound.by_weight or isinstance(chemistry, NetworkChemistry)):
             notes += _check_without_copolymer(bound, chemistry)
     return replace(chemistry, shares=tuple(bounds))
 
@@ -46,6 +49,11 @@ def _bound(label: str, ends: ShareRange, chemistry: Chemistry) -> ShareBound:
     stocks = {stock_of[name.lower()] for name in names if name.lower() in stock_of}
     compounds = [_compound(name, label, chemistry) for name in names if name.lower() not in stock_of]
     blocks = [*blocks_of(compounds), *(block for block in library.blocks if not stocks.isdisjoint(block.stocks))]
+    react = any(map(reaction_of, combinations(compounds, 2)))
+    if isinstance(chemistry, NetworkChemistry):
+        found = filter(None, map(network_chemistry_of, combinations(compounds, 2)))
+        react = any(len(each.tiers) > 1 or not each.chain_growth for each in found)
+        compounds += [smiles for stock in stocks for smiles in library.in_stock[stock]]
     low, high, by_weight = ends
     if by_weight and 0 < low == high < 1:
         low, high = max(low - _AROUND_ONE_WEIGHT, low / 2), min(high + _AROUND_ONE_WEIGHT, 1.0)
@@ -55,7 +63,7 @@ def _bound(label: str, ends: ShareRange, chemistry: Chemistry) -> ShareBound:
         low,
         high,
         by_weight,
-        of_one_kind=not stocks and not any(map(reaction_of, combinations(compounds, 2))),
+        of_one_kind=not stocks and not react,
         compounds=frozenset(compounds),
         keys=frozenset(keys_in_any_form(blocks)),
         homopolymers=frozenset(polymer_id(residue_unit(block.residue.psmiles)) for block in lone),
@@ -81,7 +89,7 @@ def _compound(name: str, label: str, chemistry: Chemistry) -> str:
     except RowError as error:
         raise _refusal(label, f"{str(error).rstrip('.')}{_about_stocks(chemistry.library)}") from None
     blocks = blocks_of([smiles])
-    if not blocks and "." not in smiles:
+    if not blocks and "." not in smiles and not (isinstance(chemistry, NetworkChemistry) and ingredient(smiles)):
         raise _refusal(label, f"{name} ({smiles}) is no monomer of any polymer family")
     if smiles in chemistry.avoided or any(map(chemistry.avoids, blocks)):
         raise _refusal(label, f"{name} is also, in some form, in `avoid=`. Give it to one of the two")
@@ -96,6 +104,8 @@ def _check_can_be_had(bound: ShareBound, chemistry: Chemistry, request: DesignRe
     if bound.high == 0 and (kept := _kept_of(bound, chemistry)):
         raise _refusal(bound.label, f"it allows none of {chemistry.name_of(kept[0])}, which is in `monomers=`")
     if bound.low == 0 or request.candidates or request.like or not (chemistry.stock and chemistry.only_stock):
+        return
+    if not bound.compounds.isdisjoint([*chemistry.kept, *chemistry.library.in_stock[chemistry.stock]]):
         return
     if not any(bound.counts(*block.key) for block in [*chemistry.kept_blocks, *chemistry.stock_blocks]):
         raise _refusal(bound.label, f"the stock {chemistry.stock} has none of it. Add it with `monomers=`")

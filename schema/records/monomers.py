@@ -41,7 +41,7 @@ class Monomer(BaseModel):
     """`known` says that an ingested polymer uses it or a stock list has it, in any form of its building block.
 
     `availability` has one of the `MEANINGS`, and `difficulty` runs from 1 (at hand) to 10. Runs stored by earlier
-    releases have neither.
+    releases have neither. A monomer of a resin or network has its `grams` in a batch.
     """
 
     smiles: str
@@ -52,6 +52,7 @@ class Monomer(BaseModel):
     difficulty: float | None = None
     precedent: Precedent | None = None
     relative: Relative | None = None
+    grams: float | None = None
 
     @property
     def standing(self) -> str:
@@ -63,7 +64,8 @@ class Route(BaseModel):
     """If `irregular`, a monomer enters either way round, and the real chain mixes the unit with its isomers.
 
     `cautions` say what makes the route difficult, and end with the hazards of its reagents. `for_sample` says what
-    the sample's conditions ask of it, such as a stereoselective catalyst.
+    the sample's conditions ask of it, such as a stereoselective catalyst. For a resin or network, `batch` gives
+    the size of the batch, its stoichiometry, and whether it gels.
     """
 
     family: str
@@ -74,6 +76,7 @@ class Route(BaseModel):
     conditions: str | None = None
     cautions: list[str] = []
     for_sample: list[str] = []
+    batch: str | None = None
 
     @property
     def smiles(self) -> list[str]:

@@ -96,7 +96,7 @@ def suspect_monomers(store: Store, library: Library) -> Counter[str]:
     )
     if not failed:
         return Counter()
-    proven = {row["smiles"] for row in store.rows(_MONOMERS_OF_THE_LAB, PREFIX)}
+    proven = {row["smiles"] for row in store.rows(_MONOMERS_OF_THE_LAB, PREFIX)} | library.in_networks.keys()
     forms = (forms_of(monomer, library.blocks) for row in failed for monomer in row["monomers"])
     return Counter(form for of_monomer in forms if proven.isdisjoint(of_monomer) for form in of_monomer)
 

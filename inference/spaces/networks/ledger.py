@@ -55,6 +55,8 @@ class Ledger:
     def _values(self, network: Polymer) -> list[dict[str, float]]:
         problem = self._problem
         if not problem.samples:
-            return [{name: predict(model, network, problem.lowest_conditions) for name, model in problem.models.items()}]
+            return [
+                {name: predict(model, network, problem.lowest_conditions) for name, model in problem.models.items()}
+            ]
         of_models = [cast(SampleModel, model).values(network, problem.samples) for model in problem.models.values()]
         return [dict(zip(problem.models, values, strict=True)) for values in zip(*of_models, strict=True)]

@@ -27,6 +27,8 @@ def route_lines(route: records.Route) -> Iterator[str]:
     yield f"    {route.family}, by {route.method}, from"
     for monomer in route.monomers:
         yield from _monomer_lines(monomer)
+    if route.batch:
+        yield f"      {route.batch}"
     if route.conditions:
         yield f"      Conditions ({route.mechanism}): {route.conditions}."
     yield from (f"      {need}" for need in route.for_sample)
@@ -71,7 +73,8 @@ def monomers(found: Sequence[records.KnownMonomer]) -> Iterator[str]:
 def _monomer_lines(monomer: records.Monomer) -> Iterator[str]:
     from polyseek.chem.smiles import parse_polymer, write_aromatic
 
-    yield f"      {monomer.standing:<10}  {_named(monomer.name, monomer.cas, monomer.smiles)}"
+    grams = "" if monomer.grams is None else f"{monomer.grams:.2f} g of "
+    yield f"      {monomer.standing:<10}  {grams}{_named(monomer.name, monomer.cas, monomer.smiles)}"
     if precedent := monomer.precedent:
         yield f"{_INDENT}used in {precedent.name or write_aromatic(parse_polymer(precedent.psmiles))}"
     if relative := monomer.relative:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import MAX_UNITS
+from polyseek.chem.formulations.schemes import NETWORK_FAMILIES
 from polyseek.chem.reactions.families import FAMILIES
 from polyseek.etl.files.export import export_rows
 from polyseek.etl.results_sheet import write_sheet
@@ -66,7 +67,7 @@ class EarlierRun(NamedTuple):
 
 
 class RunsView(View):
-    families = FAMILIES
+    families = (*FAMILIES, *NETWORK_FAMILIES)
     most_units = MAX_UNITS
 
     def latest(self) -> list[EarlierRun]:
