@@ -69,7 +69,7 @@ _RING = parse_smarts("[R;!r3]")
 _ARYL_AMINE = parse_smarts("[NH2]c")
 _ALKYL_AMINE = parse_smarts("[NX3;!H0;!$(Nc);!$(NC=O)]")
 # Such acids lose carbon dioxide long before they are esterified.
-_FRAGILE_ACID = parse_smarts("[OH]C(=O)[$(C=O),$([CX4]C=O)]")
+_FRAGILE_ACID = parse_smarts("[OH;$(OC(=O)C=O),$(OC(=O)[CX4]C=O)]")
 _LONG = 350  # g/mol. A shorter polyol, or one that is largely rings, is a chain extender or a cross-linker.
 _FEWEST_ATOMS = 8  # A smaller epoxide boils off, and is a poison.
 

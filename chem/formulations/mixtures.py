@@ -57,7 +57,8 @@ class Grid:
         parts = [choices[index] for choices, index in zip(self.choices, point, strict=False)]
         if len({part.smiles for part in parts}) < count:
             return None
-        moles, equivalents = {}, (1.0, scheme.ratios[point[-1]])
+        moles: dict[str, float] = {}
+        equivalents = (1.0, scheme.ratios[point[-1]])
         for number, side in enumerate(scheme.sides):
             main, *others = (index for index, place in enumerate(self.places) if place.side == number)
             shares = {parts[index]: self.places[index].slot.shares[point[count + index]] for index in others}

@@ -73,7 +73,7 @@ def chemistry_asked_for(request: DesignRequest, library: Library, like: Sequence
         return chemistry
     _check_options(request, like)
     given = {field.name: getattr(chemistry, field.name) for field in fields(chemistry)}
-    asked = NetworkChemistry(**given | {"families": families})
+    asked = replace(NetworkChemistry(**given), families=families)
     for text, smiles in zip(request.monomers, map(library.find, request.monomers), strict=True):
         _check_fits(text, smiles, asked)
     if networks and not asked.kept:

@@ -172,7 +172,7 @@ def test_the_measured_polymers_are_of_the_family_too(trained):
     ("options", "message"),
     [
         ({"families": "polyestre"}, "not a polymer family. Did you mean polyester"),
-        ({"monomers": "glycerol"}, "does not fit any polymer family"),
+        ({"monomers": "sorbitol"}, "does not fit any polymer family"),
         ({"monomers": "MMA", "families": "polyimide"}, "does not fit the family asked for. It can make: methacrylate"),
         ({"monomers": "unobtainium"}, "`monomers=`: 'unobtainium' is not valid SMILES or a name"),
         ({"stock": "cellar"}, "There is no stock 'cellar'. The stocks are: shelf"),
