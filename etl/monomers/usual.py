@@ -8,7 +8,7 @@ from polyseek.etl.recipes.namings import Naming, naming_of
 
 # Monomers of linear polymers that formulators use too.
 _COMMODITIES = """
-    OCCO CC(O)CO OCCOCCO OCCCCO OCCCCCCO CC(C)(CO)CO OCC1CCC(CO)CC1
+    OCCO CC(O)CO OCCOCCO OCCCCO OCCCCCCO CC(C)(CO)CO OCC1CCC(CO)CC1 CCC(CO)(CO)CO
     OC(=O)c1ccc(cc1)C(=O)O OC(=O)c1cccc(c1)C(=O)O OC(=O)CCCCC(=O)O OC(=O)CCC(=O)O OC(=O)CCCCCCCCC(=O)O
     CC(C)(c1ccc(OCC2CO2)cc1)c1ccc(OCC2CO2)cc1 CC(C)(c1ccc(O)cc1)c1ccc(O)cc1
     CC1(C)CC(N)CC(C)(CN)C1 NCc1cccc(CN)c1 Nc1cccc(N)c1 Nc1ccc(Cc2ccc(N)cc2)cc1 Nc1ccc(cc1)S(=O)(=O)c1ccc(N)cc1
