@@ -1,0 +1,1 @@
+"""Tests of ladder polymers, and an outside judge of their designs."""

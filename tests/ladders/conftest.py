@@ -1,6 +1,6 @@
 import pytest
 
-from polyseek.schema.backups import copy_workspace
+from tests.head_start import copy_workspace
 from tests.conftest import built_once
 from tests.ladders.judge import build
 
