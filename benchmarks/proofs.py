@@ -20,6 +20,7 @@ from tests.brute_force.judge import disagreements
 from tests.brute_force.kinds import kinds_of, verdict_of
 from tests.brute_force.problems import GROUP_SIZE, random_trial
 from tests.helpers import EXAMPLE
+from tests.ladders import judge as ladders
 from tests.mixtures import judge as mixtures
 from tests.mixtures import lab as resin_lab
 from tests.samples import judge as samples
@@ -93,11 +94,24 @@ def _resin_lab() -> tuple[tempfile.TemporaryDirectory[str], Workspace, samples.T
     return folder, workspace, samples.Truth(workspace)
 
 
+def run_ladders(group: int) -> list[Result]:
+    trials = ladders.run_shelf(group, _ladder_lab()[1])
+    return [Result(number, {}, verdict, faults) for number, verdict, faults in trials]
+
+
+@cache
+def _ladder_lab() -> tuple[tempfile.TemporaryDirectory[str], Workspace]:
+    folder = tempfile.TemporaryDirectory()
+    ladders.build(workspace := Workspace(Path(folder.name) / "lab"))
+    return folder, workspace
+
+
 SUITES = {
     "specifications": Suite(run_specifications, GROUP_SIZE, 10_000),
     "shelves": Suite(run_shelves, REQUESTS_A_SHELF, 3_000),
     "samples": Suite(run_samples, samples.REQUESTS_A_SHELF, 1_000),
     "networks": Suite(run_mixtures, mixtures.REQUESTS_A_SHELF, 1_000),
+    "ladders": Suite(run_ladders, ladders.REQUESTS_A_SHELF, 1_000),
 }
 
 

@@ -1,5 +1,6 @@
 """The two reactions that make most ladders, forwards and backwards. Model-compiled."""
 
+import re
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from functools import lru_cache
@@ -55,6 +56,26 @@ class LadderStep(NamedTuple):
     family: str
     monomers: tuple[str, str]
     ladder: Ladder
+
+    @property
+    def residue_masses(self) -> dict[str, float]:
+        """What each monomer leaves in a unit. The bridges of a Tröger's base count with its diamine."""
+        weight = Chem.GetPeriodicTable().GetAtomicWeight
+        whole = sum(weight(symbol) + hydrogens * weight("H") for symbol, hydrogens, _ in self.ladder.atoms)
+        first, second = self.monomers
+        if self.family == TROEGER:
+            return {first: whole}
+        of_first = sum(atom.GetMass() for atom in Chem.AddHs(Chem.MolFromSmiles(first)).GetAtoms()) - 4 * weight("H")
+        return {first: of_first, second: whole - of_first}
+
+
+def ladder_families(name: str) -> tuple[str, ...]:
+    """The families that a word in lower case stands for, if they are of ladders."""
+    if re.fullmatch(r"tr(o|ö|oe)ger['’]?s?([- ]base)?|tb", name):
+        return (TROEGER,)
+    if re.fullmatch(r"(poly)?(di)?benzodiox(in|ane)s?", name):
+        return (DIBENZODIOXIN,)
+    return LADDER_FAMILIES if name.removesuffix("s") in (LADDER, "pim") else ()
 
 
 @lru_cache(maxsize=1 << 13)

@@ -11,6 +11,7 @@ from polyseek.chem.networks.network import Network
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.families import REACTIONS, Reaction
 from polyseek.chem.reactions.forwards import residue_unit
+from polyseek.chem.reactions.ladders import LadderStep
 from polyseek.chem.recipes.obstacles import Units, step_of
 
 # A share that equals an end of its bound may cross it in the last digits.
@@ -89,6 +90,14 @@ class ShareBound:
             sides = {bool(monomer.sites_by_side[0]) for monomer, _ in counted}
             shares = [(monomer, amount) for monomer, amount in shares if bool(monomer.sites_by_side[0]) in sides]
         return sum(amount for _, amount in counted) / sum(amount for _, amount in shares)
+
+    def share_of_ladder(self, step: LadderStep) -> float:
+        """Return the share in a ladder, which has one monomer of each kind."""
+        masses = step.residue_masses
+        counted = self.compounds.intersection(masses)
+        if self.by_weight:
+            return sum(masses[smiles] for smiles in counted) / sum(masses.values())
+        return float(bool(counted)) if self.of_one_kind else len(counted) / len(masses)
 
     def names(self, monomer: str, ions: Sequence[str]) -> bool:
         """Whether a monomer, alone or as its salt with these ions, is one of the very compounds."""

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from polyseek.chem.errors import Choice, PolyseekError, Remedy, about, quote
 from polyseek.chem.formulations.ingredients import ingredient
+from polyseek.chem.reactions.ladders import ladder_role
 from polyseek.etl.files.readers import File
 from polyseek.etl.files.table import listed_rows
 from polyseek.etl.monomers.names import NameClash, name_key
@@ -122,6 +123,8 @@ def list_monomers(store: Store, stock: str | None = None) -> list[KnownMonomer]:
     for monomer in monomers:
         if not monomer.kinds and (part := ingredient(monomer.smiles)):
             monomer.kinds = [part.use.value]
+        if role := ladder_role(monomer.smiles):
+            monomer.kinds.append(role.value)
     return monomers
 
 

@@ -4,6 +4,7 @@ import math
 
 from polyseek.chem.descriptors.names import element_name
 from polyseek.chem.errors import PolyseekError, Remedy
+from polyseek.inference.plan.ladders import LadderChemistry
 from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.structure import StructureOptions
@@ -11,6 +12,7 @@ from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.spaces.atoms.choose import derived_scope
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from polyseek.inference.spaces.copolymers.choose import copolymer_scope
+from polyseek.inference.spaces.ladders import ladder_scope
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.choose import describe_pairs, monomer_space
 from polyseek.inference.spaces.networks.choose import network_scope
@@ -32,6 +34,8 @@ def monomer_scope(plan: Plan, timetable: Timetable) -> Scope | None:
         return listed_scope(plan, ListedSpace(plan.candidates))
     if isinstance(chemistry, NetworkChemistry):
         return network_scope(plan, chemistry)
+    if isinstance(chemistry, LadderChemistry):
+        return ladder_scope(plan, chemistry)
     if request.copolymer:
         with progress.stage("Predicting the units"):
             return copolymer_scope(plan, timetable.share(_UNIT_POOL_SHARE).search_until)
@@ -67,7 +71,7 @@ def listed_scope(plan: Plan, space: ListedSpace) -> Scope:
 def searches_atoms(plan: Plan) -> bool:
     """A stock means only those monomers, so none is designed unless `space=atoms` or `spec` asks for it."""
     request = plan.request
-    if isinstance(plan.chemistry, NetworkChemistry):
+    if isinstance(plan.chemistry, NetworkChemistry | LadderChemistry):
         return False
     if request.spec or request.space == "atoms":
         return True

@@ -8,6 +8,7 @@ from polyseek.chem.likeness import hardest_piece
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.recipes.obstacles import Units
 from polyseek.etl.recipes.given import routes_of_given
+from polyseek.etl.recipes.ladders import ladder_name, route_of_step
 from polyseek.etl.recipes.mixture import mixture_name
 from polyseek.etl.recipes.sample import for_sample
 from polyseek.etl.recipes.titles import polymer_name
@@ -16,6 +17,7 @@ from polyseek.inference.search.findings import Candidate
 from polyseek.inference.search.space import Listing
 from polyseek.inference.spaces.copolymers.ratios import fraction_range
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
+from polyseek.inference.spaces.ladders import LadderSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spaces.networks.space import NetworkSpace
 from polyseek.registry.predict import predict_polymer
@@ -39,6 +41,8 @@ def predict_candidate(plan: Plan, candidate: Candidate) -> Prediction:
         prediction.routes = _routes_of_listed(plan, candidate)
         if isinstance(candidate.space, NetworkSpace):
             prediction.name = mixture_name(prediction.routes[0])
+        if isinstance(candidate.space, LadderSpace):
+            prediction.name = ladder_name(prediction.routes[0])
     else:
         groups = unstable_groups(candidate.unit)
         prediction.warnings += [f"It has {group}, which is unlikely to be stable." for group in groups]
@@ -110,6 +114,8 @@ def difficulty_without_route(candidate: Candidate) -> float:
 
 def _routes_of_listed(plan: Plan, candidate: Candidate) -> list[Route]:
     """For a listed polymer that is not one plain unit."""
+    if isinstance(candidate.space, LadderSpace):
+        return [route_of_step(plan.chemistry.library, candidate.space.steps[candidate.id])]
     return routes_of_given(plan.chemistry.library, candidate.polymer, candidate.psmiles).routes
 
 

@@ -16,6 +16,7 @@ from polyseek.inference.design.predictions import best_route
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate, Ground, Objection
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
+from polyseek.inference.spaces.ladders import LadderSpace
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spaces.networks.space import NetworkSpace
@@ -41,7 +42,8 @@ class ChemistScreen:
             return objection
         if name := lacking(self._plan.problem, candidate.polymer, candidate.conditions, self._plan.objectives):
             return Objection(Ground.IMPRACTICAL, f"is unlikely to have a {name} at all")
-        if isinstance(candidate.space, NetworkSpace) and self._plan.is_known(candidate.id, candidate.conditions):
+        is_built = isinstance(candidate.space, NetworkSpace | LadderSpace)
+        if is_built and self._plan.is_known(candidate.id, candidate.conditions):
             return Objection(Ground.KNOWN, "is already in the database")
         if not candidate.polymer.plain_unit or isinstance(candidate.space, ListedSpace):
             return None
@@ -56,6 +58,8 @@ class ChemistScreen:
 
     def not_asked_for(self, candidate: Candidate) -> Objection | None:
         """The screen of the request's own options, which lets known and impractical polymers pass."""
+        if isinstance(candidate.space, LadderSpace):  # It holds only what was asked for.
+            return None
         reason = None
         if isinstance(candidate.space, ListedSpace):
             reason = self._wrong_in_list(candidate.polymer)

@@ -2,12 +2,14 @@
 
 from polyseek.chem.copolymers.composition import as_composition, is_linear
 from polyseek.chem.networks.network import Network
+from polyseek.chem.reactions.ladders import LadderStep
 from polyseek.chem.recipes.obstacles import Units, step_of
 from polyseek.chem.recipes.shares import ShareBound, is_step_growth_pair, share_in
 from polyseek.inference.check.shares import broken_shares
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
+from polyseek.inference.spaces.ladders import LadderSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.schema.records import MonomerShare
 
@@ -15,6 +17,8 @@ from polyseek.schema.records import MonomerShare
 def describe_shares(plan: Plan, candidate: Candidate) -> list[MonomerShare]:
     """Return the share for each bound, once the independent check has passed them. A failure is our bug."""
     polymer = candidate.polymer
+    if isinstance(candidate.space, LadderSpace):
+        return [_in_ladder(bound, candidate.space.steps[candidate.id]) for bound in plan.chemistry.shares]
     if not (bounds := plan.chemistry.shares) or not (isinstance(polymer, Network) or is_linear(polymer)):
         return []
     units = () if isinstance(polymer, Network) else _monomers_of_units(plan, candidate)
@@ -29,6 +33,15 @@ def describe_shares(plan: Plan, candidate: Candidate) -> list[MonomerShare]:
         )
         for bound in bounds
     ]
+
+
+def _in_ladder(bound: ShareBound, step: LadderStep) -> MonomerShare:
+    return MonomerShare(
+        monomer=bound.label,
+        share=round(bound.share_of_ladder(step), 9),
+        basis="weight" if bound.by_weight else "mole",
+        of="the polymer" if bound.by_weight else _whole_of(bound, ()),
+    )
 
 
 def _monomers_of_units(plan: Plan, candidate: Candidate) -> Units:

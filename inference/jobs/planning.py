@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
+from polyseek.chem.copolymers.composition import is_linear
 from polyseek.chem.errors import PolyseekError, about, quote
-from polyseek.chem.networks.network import Network
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
 from polyseek.etl.monomers.library import Library, load_library
@@ -17,6 +17,7 @@ from polyseek.inference.jobs.candidates import read_candidates
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.plan.chemistry import Chemistry
+from polyseek.inference.plan.ladders import LadderChemistry
 from polyseek.inference.plan.networks import NetworkChemistry, chemistry_asked_for
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.samples import choices_of
@@ -178,7 +179,7 @@ def _like(request: DesignRequest, library: Library) -> list[GivenPolymer]:
     polymers = [read_polymer(text, library.stock_names) for text in request.like]
     if not request.copolymer:
         for given in polymers:
-            if not isinstance(given.polymer, Network):
+            if is_linear(given.polymer):
                 one_unit(given.polymer, quote(given.text))
     return polymers
 
@@ -210,7 +211,7 @@ def _known_ids(store: Store, rows: dict[str, list[TrainingRow]]) -> frozenset[st
 
 def _has_structure(polymer: MeasuredPolymer, options: StructureOptions, chemistry: Chemistry) -> bool:
     """Whether a measured polymer has the route and the structure that were asked for."""
-    if isinstance(chemistry, NetworkChemistry):
+    if isinstance(chemistry, NetworkChemistry | LadderChemistry):
         if is_one_unit(polymer.psmiles):
             return False
         structure = parse_polymer(polymer.psmiles)

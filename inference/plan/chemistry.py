@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from polyseek.chem.copolymers.composition import Component, Composition, as_composition, is_linear, linear_shares
+from polyseek.chem.copolymers.composition import Component, Composition, as_composition, linear_shares
 from polyseek.chem.errors import Choice, PolyseekError, RowError, quote
 from polyseek.chem.formulations.schemes import NETWORK_FAMILIES, family_called
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.ladders.ladder import Ladder
 from polyseek.chem.networks.network import Network
 from polyseek.chem.notation.metals import ALKALI_METALS
 from polyseek.chem.polymer import Polymer
@@ -16,6 +17,14 @@ from polyseek.chem.reactions.backwards import formal_routes_of, routes_of
 from polyseek.chem.reactions.blocks import Block, residues_by_role
 from polyseek.chem.reactions.families import FAMILIES, REACTIONS, ROLES, Reaction, with_members
 from polyseek.chem.reactions.forwards import reaction_of, residues_of
+from polyseek.chem.reactions.ladders import (
+    DIMETHOXYMETHANE,
+    LADDER,
+    LADDER_FAMILIES,
+    LadderStep,
+    ladder_families,
+    steps_to,
+)
 from polyseek.chem.reactions.monomers import DIACID, DIACID_CHLORIDE, RING_CLOSING_DIACID
 from polyseek.chem.recipes.obstacles import Units, obstacle_to
 from polyseek.chem.recipes.recipe import ACID_CHLORIDE, FREE_ACID, capped_diacid
@@ -96,6 +105,8 @@ class Chemistry:
         """Why a route is not one that was asked for, or None if it is."""
         if not self.allows(family):
             return f"is not in the family {' or '.join(sorted(self.families or ()))}"
+        if family in (*LADDER_FAMILIES, *NETWORK_FAMILIES):
+            return self._objection_to_compounds(monomers)
         keys = block_keys(monomers) if self.kept or self.stock else []
         if sum(key in self._kept_keys for key in keys) < self.needs_kept:
             return "lacks a monomer to keep"
@@ -109,12 +120,25 @@ class Chemistry:
                 return f"has another share of {bound.label}"
         return None
 
+    def _objection_to_compounds(self, monomers: Sequence[str]) -> str | None:
+        """The monomers of ladders and networks have no other forms. Dimethoxymethane is a reagent."""
+        if len(set(self.kept).intersection(monomers)) < self.needs_kept:
+            return "lacks a monomer to keep"
+        if self.stock and not {*self.kept, *self.library.in_stock[self.stock], DIMETHOXYMETHANE}.issuperset(monomers):
+            return f"needs a monomer that is not in the stock {self.stock}"
+        return None
+
+    def has_shares_of(self, step: LadderStep) -> bool:
+        """Whether a ladder keeps within the bounds, if made of these monomers."""
+        return all(bound.holds(bound.share_of_ladder(step)) for bound in self.shares)
+
     def has_shares(self, polymer: Polymer, units: Units | None = None) -> bool:
         """Whether a polymer keeps within the bounds, if made of these monomers or else by its best routes."""
         if isinstance(polymer, Network):
             return all(bound.holds(bound.share_of_mixture(polymer)) for bound in self.shares)
-        if not is_linear(polymer):
-            return not self.least_shares
+        if isinstance(polymer, Ladder):
+            steps = steps_to(polymer) if self.shares else ()
+            return self.has_shares_of(steps[0]) if steps else not self.least_shares
         if self.shares and units is None:
             units = self.monomers_of_units(as_composition(polymer))
         return all(bound.holds(share_in(polymer, units or (), bound)) for bound in self.shares)
@@ -143,6 +167,8 @@ class Chemistry:
         """Whether any route of a unit, even one on paper, has an avoided building block, salt or counter-ion."""
         if isinstance(polymer, Network):
             return any(self.bars(monomer.smiles) or self.bars(monomer.reacting_form) for monomer in polymer.monomers)
+        if isinstance(polymer, Ladder) and self.avoided:
+            return any(self.bars(smiles) for step in steps_to(polymer) for smiles in step.monomers)
         return bool(self.avoided) and any(self._has_avoided(component) for component, _ in linear_shares(polymer))
 
     def _has_avoided(self, component: Component) -> bool:
@@ -297,7 +323,7 @@ def _monomer(text: str, library: Library, option: str = "monomers") -> str:
 
 def _families(request: DesignRequest, like: Sequence[Polymer]) -> frozenset[str] | None:
     """Those named, or else those of the `like` polymers, provided that each has one."""
-    names = [_family(text) for text in request.families]
+    names = [name for text in request.families for name in ladder_families(text.strip().lower()) or [_family(text)]]
     if names:
         return None if ANY_FAMILY in names else with_members(names)
     routes_by_unit = [routes_of(unit) for polymer in like for (unit, _), _ in linear_shares(polymer)]
@@ -311,7 +337,7 @@ def _families(request: DesignRequest, like: Sequence[Polymer]) -> frozenset[str]
 
 
 def _family(text: str) -> str:
-    name, choices = text.strip().lower(), [*FAMILIES, *NETWORK_FAMILIES, ANY_FAMILY]
+    name, choices = text.strip().lower(), [*FAMILIES, *NETWORK_FAMILIES, LADDER, *LADDER_FAMILIES, ANY_FAMILY]
     name = family_called(name) or name
     for spelling in (name, name.removesuffix("s"), f"poly{name}", name.removeprefix("poly")):
         if spelling in choices:

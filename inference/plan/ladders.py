@@ -41,7 +41,7 @@ class LadderChemistry(Chemistry):
             pair
             for family, (first, second) in PAIRS.items()
             for pair in product(by_role[first], by_role[second])
-            if not self.without_shares.objection(family, pair)
+            if not self.objection(family, pair)
         ]
         return [step for step in map(make_ladder, pairs) if step and self.allows_step(step)]
 
@@ -49,7 +49,7 @@ class LadderChemistry(Chemistry):
         """Whether a ladder is made as was asked. It may not be one that an avoided monomer makes too."""
         if self.objection(step.family, step.monomers) or any(map(self.bars, step.monomers)):
             return False
-        return not self.can_be_made_of_avoided(step.ladder)
+        return self.has_shares_of(step) and not self.can_be_made_of_avoided(step.ladder)
 
     def admits(self, polymer: Polymer) -> bool:
         """Whether a polymer is a ladder with a route of the kind that was asked for."""

@@ -14,6 +14,7 @@ from polyseek.chem.polymer import Polymer
 from polyseek.etl.monomers.library import Library
 from polyseek.etl.monomers.usual import usual_namings
 from polyseek.inference.plan.chemistry import Chemistry, blocks_of, check_kept, chemistry_of
+from polyseek.inference.plan.ladders import ladder_chemistry
 from polyseek.schema.requests import DesignRequest
 
 # Whoever names one of these means a formulation, even if a linear polymer can be made of it.
@@ -64,6 +65,8 @@ class NetworkChemistry(Chemistry):
 def chemistry_asked_for(request: DesignRequest, library: Library, like: Sequence[Polymer]) -> Chemistry:
     """Return what is asked of the route. Only a family, a monomer or a `like` of a network asks for networks."""
     chemistry = chemistry_of(request, library, like)
+    if of_ladders := ladder_chemistry(request, chemistry, like):
+        return of_ladders
     networks = [polymer for polymer in like if isinstance(polymer, Network)]
     families = _families(request, chemistry, networks)
     if not families:

@@ -10,10 +10,12 @@ from polyseek.chem.formulations.ingredients import ingredient
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.networks.monomers import chemistry_of as network_chemistry_of
 from polyseek.chem.reactions.forwards import reaction_of, residue_unit
+from polyseek.chem.reactions.ladders import ladder_role, make_ladder
 from polyseek.chem.recipes.shares import LONE_ROLES, ShareBound
 from polyseek.chem.salts import with_bound_metal
 from polyseek.etl.monomers.library import Library
 from polyseek.inference.plan.chemistry import Chemistry, blocks_of, keys_in_any_form
+from polyseek.inference.plan.ladders import LadderChemistry
 from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.shares import ShareRange, share_range
@@ -30,7 +32,8 @@ def with_shares(chemistry: Chemistry, request: DesignRequest, notes: list[str]) 
     bounds = [_bound(label, share_range(ends), chemistry) for label, ends in request.fraction.items()]
     for bound in bounds:
         _check_can_be_had(bound, chemistry, request)
-        if not (request.copolymer or request.candidates or bound.by_weight or isinstance(chemistry, NetworkChemistry)):
+        is_linear = not isinstance(chemistry, NetworkChemistry | LadderChemistry)
+        if is_linear and not (request.copolymer or request.candidates or bound.by_weight):
             notes += _check_without_copolymer(bound, chemistry)
     return replace(chemistry, shares=tuple(bounds))
 
@@ -53,6 +56,9 @@ def _bound(label: str, ends: ShareRange, chemistry: Chemistry) -> ShareBound:
     if isinstance(chemistry, NetworkChemistry):
         found = filter(None, map(network_chemistry_of, combinations(compounds, 2)))
         react = any(len(each.tiers) > 1 or not each.chain_growth for each in found)
+        compounds += [smiles for stock in stocks for smiles in library.in_stock[stock]]
+    if isinstance(chemistry, LadderChemistry):
+        react = any(map(make_ladder, combinations(compounds, 2)))
         compounds += [smiles for stock in stocks for smiles in library.in_stock[stock]]
     low, high, by_weight = ends
     if by_weight and 0 < low == high < 1:
@@ -89,7 +95,8 @@ def _compound(name: str, label: str, chemistry: Chemistry) -> str:
     except RowError as error:
         raise _refusal(label, f"{str(error).rstrip('.')}{_about_stocks(chemistry.library)}") from None
     blocks = blocks_of([smiles])
-    if not blocks and "." not in smiles and not (isinstance(chemistry, NetworkChemistry) and ingredient(smiles)):
+    has_other_use = ingredient(smiles) if isinstance(chemistry, NetworkChemistry) else ladder_role(smiles)
+    if not blocks and "." not in smiles and not has_other_use:
         raise _refusal(label, f"{name} ({smiles}) is no monomer of any polymer family")
     if smiles in chemistry.avoided or any(map(chemistry.avoids, blocks)):
         raise _refusal(label, f"{name} is also, in some form, in `avoid=`. Give it to one of the two")

@@ -30,6 +30,8 @@ class LadderSpace(ListedSpace):
         if not isinstance(polymer, Ladder) or not (step := self.steps.get(polymer.id)):
             return ["monomers: no pair of those at hand makes it"]
         faults = [f"route: it {objection}" for objection in [self._chemistry.objection(*step[:2])] if objection]
+        if not self._chemistry.has_shares_of(step):
+            faults.append("fraction: a share is out of bounds")
         made = Counter(atom.symbol for atom in polymer.atoms) + Counter(H=sum(a.hydrogens for a in polymer.atoms))
         first, second = map(_elements, step.monomers)
         if step.family == DIBENZODIOXIN:
@@ -48,7 +50,9 @@ def ladder_scope(plan: Plan, chemistry: LadderChemistry) -> Scope:
         steps = {step.ladder.id: step for step in reversed(chemistry.steps) if plan.options.admits(step.ladder)}
         rows = [PolymerRow(step.ladder.written(False), None, step.ladder, []) for step in steps.values()]
         listed = list_rows([model.predictor for model in plan.models.values()], plan.problem, plan.rho, rows)
-    source = f"the stock {chemistry.stock}" if chemistry.stock else "well-known monomers and the rigid ones in your data"
+    source = (
+        f"the stock {chemistry.stock}" if chemistry.stock else "well-known monomers and rigid ones in the data"
+    )
     if not steps:
         raise PolyseekError(
             f"No pair from {source} makes a ladder under these options. Loosen them, or add monomers.",

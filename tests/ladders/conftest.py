@@ -1,7 +1,7 @@
 import pytest
 
-from tests.head_start import copy_workspace
 from tests.conftest import built_once
+from tests.head_start import copy_workspace
 from tests.ladders.judge import build
 
 

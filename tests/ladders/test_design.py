@@ -43,7 +43,9 @@ def test_other_requests_stay_linear_and_lists_may_hold_both(lab, tmp_path):
     assert architectures(result.polymers) == {Architecture.LINEAR}
     listed = write_table(tmp_path / "list.csv", [["PIM-1"], ["PIM-Trip-TB"], ["PET"], ["PS"]], ["polymer"])
     for options, name in (({"monomers": "ethylene glycol"}, "PET"), ({"families": "troger"}, "PIM-Trip-TB")):
-        assert [each.name for each in lab.design(maximize="Tg", candidates=listed, count=4, **options).polymers] == [name]
+        assert [each.name for each in lab.design(maximize="Tg", candidates=listed, count=4, **options).polymers] == [
+            name
+        ]
 
 
 @pytest.mark.parametrize(

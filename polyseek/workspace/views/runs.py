@@ -10,6 +10,7 @@ from typing import NamedTuple
 from polyseek.chem.copolymers.composition import MAX_UNITS
 from polyseek.chem.formulations.schemes import NETWORK_FAMILIES
 from polyseek.chem.reactions.families import FAMILIES
+from polyseek.chem.reactions.ladders import LADDER, LADDER_FAMILIES
 from polyseek.etl.files.export import export_rows
 from polyseek.etl.results_sheet import write_sheet
 from polyseek.report.design_view import DesignView, design_view
@@ -67,7 +68,7 @@ class EarlierRun(NamedTuple):
 
 
 class RunsView(View):
-    families = (*FAMILIES, *NETWORK_FAMILIES)
+    families = (*FAMILIES, *NETWORK_FAMILIES, LADDER, *LADDER_FAMILIES)
     most_units = MAX_UNITS
 
     def latest(self) -> list[EarlierRun]:
