@@ -1,7 +1,7 @@
 """What a request asks of a ladder. Only a family, a monomer or a `like` of a ladder asks for ladders."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import product
 
@@ -89,7 +89,7 @@ def ladder_chemistry(request: DesignRequest, chemistry: Chemistry, like: Sequenc
         _check_fits(text, smiles, families, chemistry)
     needs_kept = 2 if make_ladder(chemistry.kept) else min(len(chemistry.kept), 1)
     settings = {field.name: getattr(chemistry, field.name) for field in fields(chemistry)}
-    return LadderChemistry(**settings | {"families": families, "needs_kept": needs_kept})
+    return replace(LadderChemistry(**settings), families=families, needs_kept=needs_kept)
 
 
 def _families(request: DesignRequest, chemistry: Chemistry, ladders: Sequence[Ladder]) -> frozenset[str]:

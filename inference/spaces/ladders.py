@@ -50,9 +50,7 @@ def ladder_scope(plan: Plan, chemistry: LadderChemistry) -> Scope:
         steps = {step.ladder.id: step for step in reversed(chemistry.steps) if plan.options.admits(step.ladder)}
         rows = [PolymerRow(step.ladder.written(False), None, step.ladder, []) for step in steps.values()]
         listed = list_rows([model.predictor for model in plan.models.values()], plan.problem, plan.rho, rows)
-    source = (
-        f"the stock {chemistry.stock}" if chemistry.stock else "well-known monomers and rigid ones in the data"
-    )
+    source = f"the stock {chemistry.stock}" if chemistry.stock else "well-known monomers and rigid ones in the data"
     if not steps:
         raise PolyseekError(
             f"No pair from {source} makes a ladder under these options. Loosen them, or add monomers.",

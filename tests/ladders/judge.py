@@ -65,9 +65,7 @@ def run_shelf(shelf: int, workspace: Workspace, requests: int = REQUESTS_A_SHELF
 def _random_request(rng: random.Random, stock: list[str], members: list[Member]) -> tuple[dict[str, Any], list[Member]]:
     """A request, and the ladders that it allows."""
     family = rng.choice(["ladder", "ladder", "dibenzodioxin", "troger"])
-    usable = {"ladder": CATECHOLS + HALIDES + DIAMINES, "dibenzodioxin": CATECHOLS + HALIDES, "troger": DIAMINES}[
-        family
-    ]
+    usable = (CATECHOLS + HALIDES) * (family != "troger") + DIAMINES * (family != "dibenzodioxin")
     kept, avoided, bounded = rng.sample(usable, 3)
     request: dict[str, Any] = {"families": family, "stock": "shelf", "count": rng.randint(1, 4), "targets": {}}
     at_hand, space = {*stock, "methylal"}, [member for member in members if member.pair[0] in usable]

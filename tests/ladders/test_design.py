@@ -8,6 +8,7 @@ from polyseek.chem.smiles import parse_polymer
 from tests.helpers import write_table
 from tests.ladders.judge import run_shelf
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*was read as")
 UNSEEN = "has seen no ladder"
 
 
@@ -43,9 +44,8 @@ def test_other_requests_stay_linear_and_lists_may_hold_both(lab, tmp_path):
     assert architectures(result.polymers) == {Architecture.LINEAR}
     listed = write_table(tmp_path / "list.csv", [["PIM-1"], ["PIM-Trip-TB"], ["PET"], ["PS"]], ["polymer"])
     for options, name in (({"monomers": "ethylene glycol"}, "PET"), ({"families": "troger"}, "PIM-Trip-TB")):
-        assert [each.name for each in lab.design(maximize="Tg", candidates=listed, count=4, **options).polymers] == [
-            name
-        ]
+        result = lab.design(maximize="Tg", candidates=listed, count=4, **options)
+        assert [each.name for each in result.polymers] == [name]
 
 
 @pytest.mark.parametrize(

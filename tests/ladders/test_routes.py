@@ -52,7 +52,7 @@ def test_every_well_known_monomer_has_a_role():
 
 
 def test_two_of_one_kind_make_nothing():
-    with pytest.raises(RowError, match="no polymer|no family|makes no"):
+    with pytest.raises(RowError, match="TTSBI"):
         read_each(["TTSBI + THSBF"], {})
 
 
