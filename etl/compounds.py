@@ -13,6 +13,7 @@ from polyseek.etl import compound_table as table
 from polyseek.etl.files.numbers import tidy
 from polyseek.etl.monomers.compounds import CAS_NUMBER, names_a_polymer
 from polyseek.etl.monomers.names import NameClash, find_monomer, monomer_smiles, name_key
+from polyseek.etl.monomers.oligomers import oligomer_called
 from polyseek.etl.names import table as polymers
 
 _MAX_LENGTH = 2000
@@ -114,7 +115,12 @@ def _uncommon(text: str) -> str:
         raise RowError("an unknown compound", f"{quote(text)} can be several isomers. Give the name or the SMILES.")
     is_a_polymer = names_a_polymer(text) or polymers.is_abbreviation(re.split(r"[-\s\d]", text)[0])
     is_a_mixture = _MIXTURE.search(text) and not _FAULTY_SMILES.fullmatch(text)
-    if is_a_polymer or is_a_mixture or (_ACCIDENTAL_SMILES.fullmatch(text) and monomer_smiles(text)):
+    if (
+        is_a_polymer
+        or oligomer_called(text)
+        or is_a_mixture
+        or (_ACCIDENTAL_SMILES.fullmatch(text) and monomer_smiles(text))
+    ):
         return _material(text)
     graded = _WITH_GRADE.fullmatch(text)
     try:

@@ -114,21 +114,26 @@ def _is_sum(text: str) -> bool:
 
 
 def polymer_of_monomers(text: str, stock_names: Mapping[str, str]) -> GivenPolymer:
-    """The polymer of `A` or `A + B`, each by SMILES, name, abbreviation or CAS number."""
+    """The polymer of `A`, `A + B` or `A + B + C (1:2:1)`, each by SMILES, name, abbreviation or CAS number."""
     # Most commands get a structure, and need not wait for the table of reactions.
     from polyseek.chem.reactions.blocks import residues_by_role
     from polyseek.chem.reactions.forwards import polymerise
     from polyseek.chem.reactions.ladders import make_ladder
+    from polyseek.etl.layouts.monomers.cells import read_cell
+    from polyseek.etl.layouts.monomers.networks import branches, grows_in_steps, has_acid_and_epoxide
+    from polyseek.etl.layouts.monomers.polymerising import polymer_of
     from polyseek.etl.monomers.names import find_monomer
 
-    monomers = tuple(dict.fromkeys(find_monomer(part, stock_names) for part in _PLUS.split(text)))
-    if made := polymerise(monomers):
-        return GivenPolymer(text, write_aromatic(made.unit), made.unit, monomers)
-    if step := make_ladder(monomers):
-        return GivenPolymer(text, write_aromatic(step.ladder), step.ladder, monomers)
-    roles = [f"{smiles} can act as: {', '.join(residues_by_role(smiles)) or 'nothing'}." for smiles in monomers]
-    raise RowError(
-        "monomers that make no polymer",
-        f"{quote(text)}: no family makes a linear polymer of just that. {' '.join(roles)} "
-        "A monomer with a further reacting group is left out, because it would branch the chain.",
-    )
+    charge = read_cell(text, stock_names)
+    if not (charge.ratio or charge.index or any(portion.amount is not None for portion in charge.portions)):
+        monomers = tuple(dict.fromkeys(find_monomer(part, stock_names) for part in _PLUS.split(text)))
+        if (made := polymerise(monomers)) and not has_acid_and_epoxide(monomers):
+            return GivenPolymer(text, write_aromatic(made.unit), made.unit, monomers)
+        if step := make_ladder(monomers):
+            return GivenPolymer(text, write_aromatic(step.ladder), step.ladder, monomers)
+        if not (branches(monomers) or grows_in_steps(monomers)):
+            roles = [f"{smiles} can act as: {', '.join(residues_by_role(smiles)) or 'nothing'}." for smiles in monomers]
+            detail = f"{quote(text)}: no family makes a linear polymer of just that, nor a network. {' '.join(roles)}"
+            raise RowError("monomers that make no polymer", detail)
+    psmiles, how = polymer_of(charge, stock_names)
+    return GivenPolymer(text, psmiles, parse_polymer(psmiles), how=how)

@@ -21,7 +21,8 @@ from polyseek.chem.graph.identity import identify
 from polyseek.chem.graph.unit import Architecture, Atom, RepeatUnit, hill_formula
 from polyseek.chem.polymer import Polymer
 
-MAX_UNITS = 6
+# The most in a design. A copolymer that is read is limited only by the time that counting all its pairs takes.
+MAX_UNITS, MAX_READ_UNITS = 6, 100
 # Rounded figures such as 33 + 33 + 33 still add up.
 SUM_TOLERANCE = 0.0151
 TRACE = 0.02
@@ -189,8 +190,8 @@ def compose(
     fractions = tuple(normalised([moles for _, moles in present.values()]))
     if len(units) == 1:
         return units[0].homopolymer
-    if len(units) > MAX_UNITS:
-        raise RowError("too many units", f"the copolymer has {len(units)} units; the limit is {MAX_UNITS}.")
+    if len(units) > MAX_READ_UNITS:
+        raise RowError("too many units", f"the copolymer has {len(units)} units; the limit is {MAX_READ_UNITS}.")
     if sequence is ChainSequence.ALTERNATING:
         return _alternating(units, fractions).homopolymer
     _check_joints(units)

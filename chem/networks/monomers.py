@@ -1,5 +1,6 @@
 """A monomer of a resin: its reacting groups in one chemistry, and the chemistry of a mixture."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -71,7 +72,9 @@ class Monomer:
 
 @lru_cache(maxsize=1 << 14)
 def molar_mass(smiles: str) -> float:
-    return float(sum(atom.GetMass() for atom in Chem.AddHs(_molecule(smiles)).GetAtoms()))
+    """It may be that of a salt."""
+    parts = [Chem.AddHs(_molecule(part)) for part in smiles.split(".")]
+    return math.fsum(atom.GetMass() for part in parts for atom in part.GetAtoms())
 
 
 @lru_cache(maxsize=1 << 14)

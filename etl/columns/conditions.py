@@ -16,6 +16,7 @@ from polyseek.etl.columns.known import Known
 from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.meanings import (
     ADDITIVES,
+    CURE,
     LOADING,
     MOLAR_MASSES,
     Meaning,
@@ -37,6 +38,7 @@ _LEAST_MEDIAN = {"g/mol": 400, "K": 50}
 # Without a unit, molar masses between these could be in g/mol or in kg/mol.
 _MOST_IN_KG, _LEAST_IN_G = 300, 1000
 _HIGHEST_SURELY_IN_CELSIUS = 150
+_HOTTEST_CURE = 270  # in °C, and colder than any in K
 
 
 @dataclass(frozen=True)
@@ -227,6 +229,8 @@ class ConditionFinder:
             )
             quantity = replace(quantity, mark=("," if table.has_decimal_commas else ".") if is_in_grams else None)
         own = {each.name: getattr(quantity, each.name) for each in fields(Quantity)}
+        if meaning and CURE in meaning.name:  # A stage that is not used is filled with zeros.
+            own["cells"] = ["" if re.fullmatch(r"0([.,]0*)?", tidy(cell)) else cell for cell in own["cells"]]
         return Condition(**own, meaning=meaning, factor=factor).kept_in(declared.unit if declared else None)
 
     def _is_plausible(self, condition: Condition) -> bool:
@@ -238,9 +242,12 @@ class ConditionFinder:
             return not all(
                 text.lower() in ("yes", "no", "y", "n") for text in self.table.sample(condition.column) or "?"
             )
-        if not meaning.name.endswith(LOADING) and condition.stored_unit != (declared or meaning).unit:
+        has_any_unit = meaning.name.endswith(LOADING) or f"{CURE} time" in meaning.name
+        if not has_any_unit and condition.stored_unit != (declared or meaning).unit:
             return False
         settings = list(_readable(condition))
+        if CURE in meaning.name:
+            return bool(settings)
         if not settings or 2 * len(settings) < min(len(self.table.sample(condition.column)), 200):
             return False
         least = _LEAST_MEDIAN.get(condition.stored_unit or "")
@@ -275,6 +282,8 @@ def _usual_unit(meaning: Meaning, header: str, numbers: Sequence[float], is_name
         return None
     if meaning.name.endswith(LOADING) and (unit := re.search(r"(?i)(wt|mol|vol)\W*%|\bphr\b", header)):
         return usual_spelling(unit[0])
+    if f"{CURE} temperature" in meaning.name and numbers:
+        return "°C" if median(filter(None, numbers) if any(numbers) else [0]) < _HOTTEST_CURE else None
     if meaning.name == "T" and numbers:
         if min(numbers) <= 0 or median(numbers) < _HIGHEST_SURELY_IN_CELSIUS:
             return "°C"

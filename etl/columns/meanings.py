@@ -13,8 +13,9 @@ from polyseek.etl.files.numbers import tidy
 
 MOLAR_MASSES = ("Mn", "Mw", "Mv")
 CHAIN_LENGTHS = (*MOLAR_MASSES, "dispersity", "DP")
-ADDITIVES = ("salt", "additive", "filler", "plasticiser")
+ADDITIVES = ("salt", "additive", "filler", "plasticiser", "flame retardant")
 LOADING = "loading"
+CURE = "cure"
 
 
 class Meaning(NamedTuple):
@@ -56,8 +57,10 @@ _NUMBERS = {
     f"(14)?trans(14)?{_SHARE}": Meaning(CIS_CONTENT, unit="%", from_fraction=lambda share: 100 - 100 * share, rank=1),
     "(salt)?molality": Meaning(f"salt {LOADING}"),
 }
-_COMPOUND = r"(?P<what>solvent|salt|additive|filler|plastici[sz]er)s?(?P<mark>[1-4]?)"
-_AMOUNT = "loading|content|amount|conc|concentration|fraction|frac|level|dosage|dose|wt|phr|percent|pct"
+_RETARDANT = "flameretardant|fr(?=smiles|name|load|wt|phr)"
+_COMPOUND = rf"(?P<what>solvent|salt|additive|filler|plastici[sz]er|{_RETARDANT})s?(?P<mark>[1-4]?)"
+_AMOUNT = "loading|content|amount|conc|concentration|fraction|frac|level|dosage|dose|wt|phr|percent|pct|addition"
+_CURE_STAGE = re.compile(r"(?P<post>post)?cur(?:e|ing)(?:(?P<time>time|duration)|t|temp?|temperature)(?P<mark>[1-9]?)")
 _NAMES_A_COMPOUND = re.compile(rf"(li|lithium|test)?{_COMPOUND}(?P<notation>name|type|used|smiles|abbr\w*|cas)?")
 _IS_A_LOADING = re.compile(rf"(({_AMOUNT})(of)?)?{_COMPOUND}(weight|mass|volume)?({_AMOUNT})*")
 _METHOD = re.compile(r"\b(gpc|sec|nmr|mall?s|maldi|ls|app|abs)\b|(?<=^m[nw])(gpc|sec|nmr)")
@@ -92,6 +95,11 @@ def meaning_of(header: str, has_numbers: bool) -> Meaning | None:
         return None
     if not has_numbers:
         return _of_text(key)
+    if found := _CURE_STAGE.fullmatch(key):
+        name = f"{'post-' if found['post'] else ''}{CURE} {'time' if found['time'] else 'temperature'}"
+        return Meaning(
+            name if found["mark"] in ("", "1") else f"{name} {found['mark']}", unit=None if found["time"] else "K"
+        )
     if found := _IS_A_LOADING.fullmatch(key):
         return None if found["what"] == "solvent" else Meaning(f"{_compound_name(found)} {LOADING}")
     is_an_amount = re.fullmatch(rf"({_AMOUNT}|weight|mass)+", key) and (key == LOADING or _is_a_share(parts.unit))
@@ -110,6 +118,8 @@ def meaning_of(header: str, has_numbers: bool) -> Meaning | None:
 def _of_text(key: str) -> Meaning | None:
     if key in ("tacticity", "stereoregularity", "taktizität"):
         return Meaning(TACTICITY, ConditionKind.CLASS)
+    if re.fullmatch("cur(e|ing)(schedule|cycle|profile)", key):
+        return Meaning(f"{CURE} schedule", ConditionKind.CLASS)
     if key == STEREOISOMER:
         return Meaning(STEREOISOMER, ConditionKind.CLASS)
     if found := _NAMES_A_COMPOUND.fullmatch(re.sub("^(smiles|name|type)(?:of)?(.+)", r"\2\1", key)):
@@ -118,7 +128,7 @@ def _of_text(key: str) -> Meaning | None:
 
 
 def _compound_name(found: re.Match[str]) -> str:
-    name = found["what"].replace("z", "s")
+    name = "flame retardant" if found["what"] in ("fr", "flameretardant") else found["what"].replace("z", "s")
     return name if found["mark"] in ("", "1") else f"{name} {found['mark']}"
 
 

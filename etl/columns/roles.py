@@ -232,7 +232,7 @@ def _evident_roles(table: Table) -> list[ColumnRole]:
             roles.append(ColumnRole.PREDICTION)
         elif column in layout.monomer_columns:
             roles.append(ColumnRole.MONOMER)
-        elif column in layout.amount_columns:
+        elif column in layout.amount_columns or (layout.balance and column in layout.balance.columns):
             roles.append(ColumnRole.FRACTION)
         elif column == table.name_column or (column in layout.names and not layout.structures):
             roles.append(ColumnRole.NAME)

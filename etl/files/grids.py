@@ -24,9 +24,10 @@ _STRUCTURE = re.compile(
     r"[^\s,;|]*(?:\*|\[(?:Ce|Th|R\d?)\])[^\s,;|]*(?: *\|.*\|| *\|[0-9.][^\s,;]*)?"  # PSMILES, and what follows bars
     rf"|(?>[^\s,;|]*?{METAL_ATOM.pattern}){{2}}[^\s,;]*"  # Lone metal atoms as the ends
     r"|[^\s,;|]+ *\|.*Sg:.*\|"  # CXSMILES with end groups
+    r"|[^\s,;|]+\|[0-9.][^\s,;]*\|network[^\s,;]*"  # The monomers of a network, and their amounts
     r"|\S*\{.*[$<>].*\}\S*)"  # BigSMILES
 )
-_COPOLYMER = re.compile(r"\*[^\s,;|]*\.[^\s,;|]*\*[^\s,;|]*\|[0-9.]")
+_COPOLYMER = re.compile(r"\*[^\s,;|]*\.[^\s,;|]*\*[^\s,;|]*\|[0-9.]|\|network\b")
 _CODE_FENCE = re.compile(r"```\w*\s*")  # Around a table that was copied from Markdown
 # A comma between locants or within brackets is part of a name.
 _WITHIN_A_NAME = re.compile(r"(?<=[0-9N'′]),(?=(?:[0-9]{1,2}|N)(?![0-9.]))|\([^()]*\)")

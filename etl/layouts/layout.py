@@ -19,6 +19,7 @@ from polyseek.schema.requests import IngestRequest, TableOptions
 
 if TYPE_CHECKING:  # A table of structures need not wait for the tables of monomers.
     from polyseek.etl.layouts.monomers.amounts import AmountColumns
+    from polyseek.etl.layouts.monomers.balance import BalanceColumns
     from polyseek.etl.layouts.monomers.columns import MonomerColumns
 
 # Beside a lone column of monomers, names say more if nearly all can be read: poly(vinyl alcohol) is not its monomer's.
@@ -38,6 +39,7 @@ class Layout:
     names: list[int] = field(default_factory=list)
     name_shares: Shares | None = None
     comonomers: AmountColumns | None = None
+    balance: BalanceColumns | None = None
     sequence: int | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -100,6 +102,10 @@ def find_layout(
         ]
     if not layout.structures and not layout.amount_columns:
         _add_composition(layout, place, headers, rows, options, stock_names)
+    if layout.monomers:
+        from polyseek.etl.layouts.monomers.balance import find_balance_columns
+
+        layout.balance = find_balance_columns(headers, rows)
     layout.sequence = find_sequence_column(headers, rows, [*taken, *layout.names, *layout.amount_columns])
     return layout
 

@@ -20,11 +20,11 @@ _SAMPLE = re.compile(r"sample|specimen|probe|label|compound")
 _FEED = re.compile(r"\b(feed|fed|charged?|initial|theor\w*|nominal|target)\b")
 _BASES = {
     "weight": re.compile(r"\b(wt|w|weight|mass|g|mg|kg|phr|gew)\b"),
-    "mole": re.compile(r"\b(mol|mole|moles|molar|mmol|x|eq|equiv)\b"),
+    "mole": re.compile(r"\b(mol|mole|moles|molar|mmol|x|eq|equiv|equivalents)\b"),
     "volume": re.compile(r"\b(vol|volume|phi|ml)\b"),
 }
 
-# The words for each role. Those that branch a chain are here so that their rows are refused, not read without them.
+# The words for each role.
 _ROLES = {
     "diacid": "diacid|di acid|acid|dicarboxylic acid|diester|diacid chloride|acid chloride|dicarbons[aä]ure|s[aä]ure",
     "diol": "diol|glycol|glykol|alcohol|bisphenol|diphenol|polyol",
@@ -39,7 +39,10 @@ _ROLES = {
     "lactone": "lactone|lactide|hydroxy acid|hydroxyacid",
     "lactam": "lactam|amino acid",
     "extender": "chain extender|extender",
-    "brancher": "cross ?linker|triol|triacid|triamine|branching agent",
+    "brancher": "cross ?linker|triol|triacid|triamine|polyacid|polythiol|branching agent",
+    "resin": "resin|epoxy|epoxy resin|ep|harz",
+    "hardener": "hardener|curing agent|curing|curative|h[aä]rter",
+    "diluent": "reactive diluent",
     "monomer": "monomer|monomere|mono|mon|m|building block|reactant",
 }
 _ROLE = re.compile("|".join(rf"(?P<{role}>(?:{spellings})s?)" for role, spellings in _ROLES.items()))

@@ -60,7 +60,7 @@ def _by_monomers(records: Mapping[int, Record], layout: Layout, stock_names: Map
                 charge = layout.monomers.charge_of(record.cells, stock_names)
                 if charge.portions:
                     charge = _with_comonomers(charge, record.cells, layout, stock_names)
-                    psmiles, how = make(charge)
+                    psmiles, how = make(layout.balance.completed(charge, record.cells) if layout.balance else charge)
                     derivation = Derivation(charge.text, how, FROM_MONOMERS)
                     found[record.row] = _with_structure(record, layout, psmiles, derivation)
             except RowError as error:
@@ -128,9 +128,12 @@ def _reading(
     if " + " in names[0]:
         from polyseek.etl.layouts.monomers.cells import read_cell
         from polyseek.etl.layouts.monomers.polymerising import polymer_of
+        from polyseek.etl.monomers.oligomers import oligomer_called
 
-        if not any(isinstance(part, NameReading) for part in read_names(names[0].split(" + "), stock_names).values()):
-            return *polymer_of(read_cell(names[0], stock_names), stock_names), FROM_MONOMERS
+        charge = read_cell(names[0], stock_names)
+        parts = [portion.text for portion in charge.portions if not oligomer_called(portion.text)]
+        if not any(isinstance(part, NameReading) for part in read_names(parts, stock_names).values()):
+            return *polymer_of(charge, stock_names), FROM_MONOMERS
     raise reading
 
 

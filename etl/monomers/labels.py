@@ -16,6 +16,7 @@ from polyseek.etl.monomers.names import (
     monomer_smiles,
     name_key,
 )
+from polyseek.etl.monomers.oligomers import oligomer_called
 from polyseek.etl.monomers.sameness import parent_compound
 
 _PURITY = r"(?:purity |min\.? ?|ca\.? ?)?[<>≥≤~=+ ]*[0-9]{2,3}(?:[.,][0-9]+)? ?\+? ?%"
@@ -78,7 +79,7 @@ def read_label(text: str, stock_names: Mapping[str, str]) -> Label:
     is_a_listed_hydrate = "hydrate" in text.lower() and compounds_called(name_key(text))
     if name_key(text) not in stock_names and not is_a_listed_hydrate:
         text = without_grade(text)
-    if name_key(text) not in stock_names:
+    if name_key(text) not in stock_names and not oligomer_called(text):
         if meanings := meanings_of_abbreviation(text):
             return Label(text, meanings, is_abbreviation=bool(_ABBREVIATION.fullmatch(text)))
         if not is_meant_as_smiles(text) and monomer_smiles(text):

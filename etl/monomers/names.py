@@ -17,6 +17,7 @@ from rdkit import Chem, rdBase
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.graph.unit import MAX_ATOMS
 from polyseek.etl.monomers.compounds import CAS_NUMBER, Compound, compounds_called, names_a_polymer, table_key
+from polyseek.etl.monomers.oligomers import oligomer_called
 from polyseek.etl.monomers.sameness import are_isomers, are_one_compound
 from polyseek.etl.names.opsin import answer_for, start_early, structure_of
 
@@ -97,6 +98,8 @@ def find_monomer(text: str, stock_names: Mapping[str, str] | None = None) -> str
             detail = f"{quote(text)} names different monomers in your stock lists: {in_stock}. Give its SMILES."
             raise RowError("a name of several monomers", detail)
         return in_stock
+    if oligomer := oligomer_called(text):
+        return oligomer.smiles
     if names_a_polymer(key):
         raise a_polymer(text)
     # `CCl` is SMILES, and no abbreviation in other letters.

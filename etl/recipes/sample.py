@@ -24,7 +24,7 @@ from polyseek.schema.records import Route
 
 Units = Mapping[str, str | None]
 
-_ADDITIVE = re.compile(r"(?:salt|additive|filler|plasticiser)(?: \d)?")
+_ADDITIVE = re.compile(r"(?:salt|additive|filler|plasticiser|flame retardant)(?: \d)?")
 _OTHER_ISOHEXIDES = {"isomannide": "641-74-7", "isoidide": "24332-71-6"}
 
 

@@ -65,7 +65,7 @@ TEXTS = [
     (f"{EVA}|0.8|0.2|alternating", "an alternating"),
     (f"{EVA}|0.8|0.2|graft", "an unknown sequence"),
     (EVA, "several units"),
-    (".".join(f"*C{'C' * n}O*" for n in range(7)) + "|0.4" + "|0.1" * 6, "too many units"),
+    (".".join(f"*C{'C' * n}O*" for n in range(101)) + "|1" * 101, "too many units"),
 ]
 
 

@@ -11,7 +11,7 @@ from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.vocabulary import common_condition, common_property
 from polyseek.etl.files.numbers import Cell, tidy
 from polyseek.etl.layouts.marks import Rows, basis_of, is_blank, is_feed, slot_of, words
-from polyseek.etl.layouts.monomers.charges import Charge, Portion
+from polyseek.etl.layouts.monomers.charges import Charge, Portion, unit_in
 from polyseek.etl.layouts.shares import amount_in, chosen_basis, holds_amounts, rough_number, scale_of
 from polyseek.etl.monomers.labels import read_label
 from polyseek.etl.monomers.names import DisputedName, name_key
@@ -19,13 +19,14 @@ from polyseek.schema.requests import TableOptions
 
 _WORDS = (
     r"fractions?|frac|percent|percentage|pct|content|share|anteil|mol|moles?|molar|mmol|wt|weight|mass|g|mg|kg|amount|"
+    r"addition ?amount|equivalents|"
     r"ratio|parts|phr|eq|equiv|vol|ml|x|w|f|in|of|by|the|(?:co)?polymer|feed|charged|nmr|composition"
 )
 # A word may run into a mark, as in x1, but not into a name, as in F6FDA.
 _WORD = rf"(?:(?:mol|wt)[-.]?%|%|(?<![^\W_])(?:{_WORDS})(?![^\W\d_]|-|[0-9][^\W_]))"
 _BEFORE = re.compile(rf"(?:[ _(\[]*{_WORD}[ _)\]:]*)+|(?-i:[xwf](?=[A-Z]))", re.IGNORECASE)
 _AFTER = re.compile(rf"(?:[ _(\[,/]*{_WORD}[ _)\].]*)+$", re.IGNORECASE)
-_ANY_SCALE = re.compile(r"\b(mol|moles?|mmol|g|mg|kg|parts|phr|eq|equiv|amount|ratio|mass|weight)\b")
+_ANY_SCALE = re.compile(r"\b(mol|moles?|mmol|g|mg|kg|parts|phr|eq|equiv|equivalents|amount|ratio|mass|weight)\b")
 _A_SHARE = re.compile(r"%|\b(frac|fraction|percent|percentage|pct|content|share|anteil|x|w|f)\b")
 _A_COMPOSITION = re.compile(r"(mol|mole|molar|wt|weight|mass) %|% (mol|wt|by)|\b(frac|fraction|content|x|w)\b")
 _NO_MONOMER = re.compile(
@@ -76,6 +77,7 @@ class AmountColumns:
     mark: str | None
     by_weight: bool
     note: str
+    unit: str | None = None
 
     @property
     def monomer_columns(self) -> list[int]:
@@ -100,7 +102,7 @@ class AmountColumns:
         unread = tuple(name for column, name in self.unknown.items() if rough_number(cells[column]))
         if unread and not self.are_shares:  # No sum would show that it is missing.
             portions += map(Portion, unread)
-        return Charge(tuple(portions), self.by_weight, unread=unread)
+        return Charge(tuple(portions), self.by_weight, unread=unread, unit=self.unit)
 
     def is_a_recipe(self, rows: Rows) -> bool:
         """Whether they are a recipe: the headers say so, or some row makes a whole, or one for each of two sides."""
@@ -149,6 +151,7 @@ def find_amount_columns(
         mark=mark,
         by_weight=basis == "weight",
         note=f"The amounts of monomers in {listed} were read by {basis}.{assumed}",
+        unit=unit_in(" ".join(markers)),
     )
 
 

@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 
 from polyseek.chem.errors import RowError
 from polyseek.etl.layouts.marks import basis_of
-from polyseek.etl.layouts.monomers.charges import Charge, Portion
+from polyseek.etl.layouts.monomers.charges import EQUIVALENTS, Charge, Portion, as_index, unit_in
 from polyseek.etl.monomers.labels import is_meant_as_smiles, read_label, without_grade
 from polyseek.etl.monomers.names import meanings_of_abbreviation, monomer_smiles, name_key
 from polyseek.etl.monomers.sameness import parent_compound
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
-_BASIS = r"(?:mol|wt|w)\.?[- ]?%|%|mol/mol|w/w|wt/wt|mol|wt"
+_BASIS = r"(?:mol|wt|w)\.?[- ]?%|%|mol/mol|w/w|wt/wt|mol|wt|phr|eq|equiv|g|by (?:weight|mass|mole)"
+_INDEX = re.compile(rf"[ ,;]*(?P<open>\()?(?:NCO[ -]|isocyanate )?index ?[=:]? ?(?P<index>{_NUMBER})(?(open)\))", re.I)
 _RATIO_AFTER = re.compile(rf"[ ,=]+\(?(?P<ratio>{_NUMBER}(?: ?[:/] ?{_NUMBER})+),? ?(?P<basis>{_BASIS})?\)?$", re.I)
 _SHARE_AFTER = re.compile(rf"(?P<name>.+?) \(?(?P<share>{_NUMBER}) ?(?P<basis>{_BASIS})\)?", re.I)
 _SHARE_BEFORE = re.compile(rf"(?P<share>{_NUMBER}) ?(?P<basis>{_BASIS}) (?P<name>.+)", re.I)
@@ -29,15 +30,22 @@ def read_cell(text: str, stock_names: Mapping[str, str]) -> Charge:
     """
     if name_key(text) in stock_names:
         return Charge((Portion(text),))
+    if indexed := _INDEX.search(text[-200:]):
+        if not (index := _number(indexed["index"])):
+            raise RowError("fractions that do not add up", "the index must be above 0.")
+        return read_cell(text.replace(indexed[0], ""), stock_names)._replace(index=as_index(index))
     if found := _RATIO_AFTER.search(text[-200:]):
         text = text.removesuffix(found[0])
     ratio = tuple(map(_number, re.split("[:/]", found["ratio"]))) if found else ()
     parts = _split(text, stock_names)
     portions, bases = zip(*(_with_share(part, is_alone=len(parts) == 1) for part in parts), strict=True)
-    by_weight = "weight" in map(basis_of, [*bases, (found and found["basis"]) or ""])
+    stated = [*bases, (found and found["basis"]) or ""]
+    by_weight, unit = "weight" in map(basis_of, stated), unit_in(" ".join(stated))
+    if len({(basis_of(basis), unit_in(basis) == EQUIVALENTS) for basis in stated if basis_of(basis)}) > 1:
+        raise RowError("fractions that do not add up", "the amounts are in different terms. Give all in the same.")
     if len(ratio) == len(portions):
-        return Charge(with_parts(portions, ratio), by_weight)
-    return Charge(portions, by_weight, ratio)
+        return Charge(with_parts(portions, ratio), by_weight, unit=unit)
+    return Charge(portions, by_weight, ratio, unit=unit)
 
 
 def with_parts(portions: Sequence[Portion], ratio: Sequence[float]) -> tuple[Portion, ...]:

@@ -21,11 +21,12 @@ from polyseek.etl.layouts.marks import (
 )
 from polyseek.etl.layouts.monomers.amounts import split_amount_header
 from polyseek.etl.layouts.monomers.cells import read_cell, with_parts
-from polyseek.etl.layouts.monomers.charges import Charge, Portion
+from polyseek.etl.layouts.monomers.charges import Charge, Portion, unit_in
 from polyseek.etl.layouts.shares import amount_in, chosen_basis, holds_amounts, holds_ratios, ratio_in, scale_of
 from polyseek.etl.monomers.compounds import CAS_NUMBER
 from polyseek.schema.requests import TableOptions
 
+_OF_FORMULATIONS = ("resin", "hardener", "diluent")
 _MOLAR_MASS = re.compile(r"\bg mol\b|\b(mol|molar) (weight|wt|mass)\b")
 
 
@@ -49,6 +50,7 @@ class MonomerColumns:
     amounts: Sequence[_Amounts]
     by_weight: bool
     note: str
+    unit: str | None = None
 
     @property
     def monomer_columns(self) -> list[int]:
@@ -79,7 +81,9 @@ class MonomerColumns:
                 ratio = tuple(parts)
         present = [portion for found in portions.values() for portion in found if portion.amount != 0]
         by_weight = self.by_weight or any(charge.by_weight for charge in charges.values())
-        return Charge(tuple(present), by_weight, ratio)
+        unit = self.unit or next((charge.unit for charge in charges.values() if charge.unit), None)
+        index = next((charge.index for charge in charges.values() if charge.index), None)
+        return Charge(tuple(present), by_weight, ratio, unit=unit, index=index)
 
     def _read_slot(self, slot: Slot, cells: Sequence[Cell], stock_names: Mapping[str, str]) -> Charge:
         for column in self.slots[slot]:
@@ -94,7 +98,11 @@ class MonomerColumns:
 def slots_among(headers: Sequence[str], rows: Rows) -> dict[int, Slot]:
     """The columns whose headers and cells fit monomers."""
     slots = {column: slot for column, header in enumerate(headers) if (slot := slot_of(header))}
-    return {column: slot for column, slot in slots.items() if names_monomers(rows, column)}
+    slots = {column: slot for column, slot in slots.items() if names_monomers(rows, column)}
+    # By itself, a column headed 'Resin' names polymers, and one headed 'Curing' says how they were treated.
+    roles = {slot.role for slot in slots.values()}
+    is_a_formulation = len(roles) > 1 and not roles.isdisjoint(("hardener", "diluent", "brancher"))
+    return {column: slot for column, slot in slots.items() if is_a_formulation or slot.role not in _OF_FORMULATIONS}
 
 
 def names_monomers(rows: Rows, column: int) -> bool:
@@ -128,7 +136,8 @@ def read_monomer_columns(
         listed = ", ".join(f"'{headers[found.column]}'" for found in amounts)
         note += f" Their amounts in {listed} were read by {basis}.{assumed}"
     smiles_columns = [column for column in columns if not exactness(column)]
-    return MonomerColumns(dict(slots), smiles_columns, amounts, basis == "weight", note)
+    unit = unit_in(" ".join(headers[found.column] for found in amounts))
+    return MonomerColumns(dict(slots), smiles_columns, amounts, basis == "weight", note, unit)
 
 
 def _amounts(

@@ -1,53 +1,57 @@
-"""The polymer of a row's monomers: a homopolymer, or a copolymer of the units that they make."""
+"""The polymer of a row's monomers: a homopolymer, a copolymer of the units that they make, or a network."""
 
 import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
-from rdkit import Chem
-
-from polyseek.chem.copolymers.composition import MAX_UNITS, SUM_TOLERANCE, normalised
+from polyseek.chem.copolymers.composition import SUM_TOLERANCE, normalised
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.blocks import residues_by_role
-from polyseek.chem.reactions.families import with_members
 from polyseek.chem.reactions.forwards import Polymerised, polymerise, reaction_of
 from polyseek.chem.smiles import write_aromatic
-from polyseek.etl.layouts.monomers.charges import NAMED_BY_HEADER, Charge, Portion
-from polyseek.etl.monomers.labels import Label, read_label
-from polyseek.etl.monomers.names import Meaning, find_monomer
-from polyseek.etl.monomers.sameness import parent_compound
+from polyseek.etl.layouts.monomers.charges import Charge
+from polyseek.etl.layouts.monomers.networks import branches, grows_in_steps, has_acid_and_epoxide, network_from
+from polyseek.etl.layouts.monomers.reading import (
+    MadePolymer,
+    ReadMonomer,
+    is_chain_monomer,
+    is_whole,
+    no_composition,
+    read_monomers,
+    wrong_sum,
+)
 
-_ALKENE = Chem.MolFromSmarts("C=C")
-
-
-class MadePolymer(NamedTuple):
-    """`psmiles` is one line of text, and `how` names the monomers as they were read."""
-
-    psmiles: str
-    how: str
-
-
-class _Monomer(NamedTuple):
-    name: str
-    smiles: str
-    amount: float | None
-    is_share: bool
+_MAX_MONOMERS = 50
+_NO_POLYMER = "monomers that make no polymer"
 
 
 class _Sides(NamedTuple):
     """Each of `first` reacts with each of `second`, as diacids do with diols. Those `alone` need no partner."""
 
-    first: list[_Monomer]
-    second: list[_Monomer]
-    alone: list[_Monomer]
+    first: list[ReadMonomer]
+    second: list[ReadMonomer]
+    alone: list[ReadMonomer]
 
 
 def polymer_of(charge: Charge, stock_names: Mapping[str, str]) -> MadePolymer:
+    """Monomers that make a linear polymer are read as that, and any others as a resin or network."""
+    if len(charge.portions) > _MAX_MONOMERS:
+        raise RowError("too many units", f"the row has {len(charge.portions)} monomers; the limit is {_MAX_MONOMERS}.")
+    monomers = read_monomers(charge.portions, stock_names)
+    compounds = [monomer.smiles for monomer in monomers]
+    if charge.index or has_acid_and_epoxide(compounds):
+        return network_from(monomers, charge)
+    try:
+        return _linear(monomers, charge)
+    except RowError as error:
+        if not (branches(compounds) or (error.cause == _NO_POLYMER and grows_in_steps(compounds))):
+            raise
+    return network_from(monomers, charge)
+
+
+def _linear(monomers: list[ReadMonomer], charge: Charge) -> MadePolymer:
     """Units form at random, so that of a diacid and a diol has the product of their shares."""
-    if len(charge.portions) > 2 * MAX_UNITS:
-        raise RowError("too many units", f"the row has {len(charge.portions)} monomers; the limit is {2 * MAX_UNITS}.")
-    monomers = _monomers(charge.portions, stock_names)
     sides = _with_ratio(_sides(monomers, bool(charge.ratio)), monomers, charge)
     first, second, alone = _mole_fractions(sides, charge)
     paired = 1 - sum(alone)
@@ -65,67 +69,18 @@ def polymer_of(charge: Charge, stock_names: Mapping[str, str]) -> MadePolymer:
     return MadePolymer("|".join([text, *(f"{share:.12g}" for _, share in units)]), how)
 
 
-def _made(monomers: Sequence[_Monomer]) -> Polymerised:
+def _made(monomers: Sequence[ReadMonomer]) -> Polymerised:
     made = polymerise([monomer.smiles for monomer in monomers])
     assert made
     return made
 
 
-def _monomers(portions: Sequence[Portion], stock_names: Mapping[str, str]) -> list[_Monomer]:
-    """Each monomer once, with the sum of its amounts."""
-    labels = [_label(portion, stock_names) for portion in portions]
-    certain = [label.meanings[0].smiles for label in labels if len(label.meanings) == 1]
-    found: dict[str, _Monomer] = {}
-    for portion, label in zip(portions, labels, strict=True):
-        name, smiles = _meaning(label, portion.role, certain, is_alone=len(portions) == 1)
-        amount = portion.amount
-        if (earlier := found.get(smiles)) and portion.role != NAMED_BY_HEADER:
-            amount = None if amount is None or earlier.amount is None else amount + earlier.amount
-        found[smiles] = _Monomer(name, smiles, amount, portion.is_share)
-    return list(found.values())
-
-
-def _label(portion: Portion, stock_names: Mapping[str, str]) -> Label:
-    if portion.is_smiles:
-        return Label(portion.text, (Meaning(portion.text, parent_compound(find_monomer(portion.text, stock_names))),))
-    return read_label(portion.text, stock_names)
-
-
-def _meaning(label: Label, role: str, partners: Sequence[str], is_alone: bool) -> Meaning:
-    """An abbreviation has the meaning that fits its column, or else the row's other monomers."""
-    label = label.in_role(role)
-    if len(label.meanings) > 1:
-        fitting = tuple(meaning for meaning in label.meanings if _can_join(meaning.smiles, partners, is_alone))
-        label = label._replace(meanings=fitting or label.meanings)
-    return label.only_meaning()
-
-
-def _can_join(smiles: str, partners: Sequence[str], is_alone: bool) -> bool:
-    if is_alone or not partners:
-        return not is_alone or bool(reaction_of([smiles]))
-    if any(reaction_of([smiles, partner]) for partner in partners):
-        return True
-    if all(map(_is_chain_monomer, partners)):
-        # Maleic anhydride has no homopolymer, but it is what MA may mean beside styrene.
-        return bool(Chem.MolFromSmiles(smiles).HasSubstructMatch(_ALKENE))
-    return bool(reaction_of([smiles])) and not _is_chain_monomer(smiles) and _make_a_chain(partners)
-
-
-def _make_a_chain(monomers: Sequence[str]) -> bool:
-    return any(reaction_of(group) for size in (1, 2) for group in combinations(monomers, size))
-
-
-def _is_chain_monomer(smiles: str) -> bool:
-    found = reaction_of([smiles])
-    return bool(found and found[0].family in with_members(["vinyl", "diene"]))
-
-
-def _sides(monomers: list[_Monomer], has_ratio: bool) -> _Sides:
+def _sides(monomers: list[ReadMonomer], has_ratio: bool) -> _Sides:
     # Styrene and a maleimide can alternate, but a row that gives their amounts means a chain of that composition.
     is_bare_pair = len(monomers) == 2 and not has_ratio and all(monomer.amount is None for monomer in monomers)
     may_alternate = is_bare_pair and not all(reaction_of([monomer.smiles]) for monomer in monomers)
 
-    def react(a: _Monomer, b: _Monomer) -> bool:
+    def react(a: ReadMonomer, b: ReadMonomer) -> bool:
         found = reaction_of([a.smiles, b.smiles]) if a is not b else None
         return found is not None and (may_alternate or not found[0].links)
 
@@ -134,17 +89,18 @@ def _sides(monomers: list[_Monomer], has_ratio: bool) -> _Sides:
     second = [monomer for monomer in monomers if monomer not in first and first and react(first[0], monomer)]
     alone = [monomer for monomer in monomers if monomer not in first + second]
     # An alkene beside a diacid and a diol is a cross-linker or a blend, and no unit of their chain.
-    misfits = [m for m in alone if not reaction_of([m.smiles]) or (pair and _is_chain_monomer(m.smiles))]
+    misfits = [m for m in alone if not reaction_of([m.smiles]) or (pair and is_chain_monomer(m.smiles))]
     if misfits or not all(react(a, b) for a, b in product(first, second)):
         roles = [f"{m.name} can act as: {', '.join(residues_by_role(m.smiles)) or 'nothing'}." for m in monomers]
         raise RowError(
-            "monomers that make no polymer",
-            f"no family makes a linear polymer of {quote(' + '.join(m.name for m in monomers))}. {' '.join(roles)}",
+            _NO_POLYMER,
+            f"no family makes a linear polymer of {quote(' + '.join(m.name for m in monomers))}, nor a network. "
+            f"{' '.join(roles)}",
         )
     return _Sides(first, second, alone)
 
 
-def _with_ratio(sides: _Sides, monomers: list[_Monomer], charge: Charge) -> _Sides:
+def _with_ratio(sides: _Sides, monomers: list[ReadMonomer], charge: Charge) -> _Sides:
     """Share out a ratio that does not say whose it is: that of all the monomers, or of the one side with several."""
     mixed = [side for side in sides if len(side) > 1 or (side is sides.alone and side and sides.first)]
     if not charge.ratio or not mixed or any(monomer.amount is not None for monomer in monomers):
@@ -164,7 +120,7 @@ def _mole_fractions(sides: _Sides, charge: Charge) -> tuple[list[float], list[fl
     else:
         total = math.fsum(monomer.amount or 0 for side in sides for monomer in side)
         # Shares may also be those of all monomers together, unless a column that was not read may hold the rest.
-        is_one_whole = not charge.unread and _is_whole(total) and _have_amounts([*sides.first, *sides.second])
+        is_one_whole = not charge.unread and is_whole(total) and _have_amounts([*sides.first, *sides.second])
         sides = _Sides(*(_completed(side, charge, is_one_whole) for side in sides))
     first, second, alone = ([_moles(monomer, charge.by_weight) for monomer in side] for side in sides)
     if not all(math.fsum(side) > 0 for side in (first, second, alone) if side):
@@ -173,19 +129,19 @@ def _mole_fractions(sides: _Sides, charge: Charge) -> tuple[list[float], list[fl
     return normalised(first), normalised(second), [moles / units for moles in alone]
 
 
-def _completed(side: list[_Monomer], charge: Charge, is_one_whole: bool) -> list[_Monomer]:
+def _completed(side: list[ReadMonomer], charge: Charge, is_one_whole: bool) -> list[ReadMonomer]:
     """Fill in the one share that may be implied, and check that the shares add up."""
     missing = [monomer for monomer in side if monomer.amount is None]
     given = [monomer for monomer in side if monomer.amount is not None]
     are_shares = all(monomer.is_share for monomer in given)
     total = math.fsum(monomer.amount or 0 for monomer in given)
     if len(missing) > 1 or (missing and not are_shares):
-        raise _no_composition(side)
+        raise no_composition(side)
     if missing and total <= 1 + SUM_TOLERANCE:
         return [monomer if monomer in given else monomer._replace(amount=max(1 - total, 0)) for monomer in side]
     is_excess = len(side) == 1 and total > 1  # More diol than diacid goes into the flask, but not into the chain.
-    if side and are_shares and not (_is_whole(total) or is_one_whole or is_excess):
-        raise _wrong_sum(side, total, charge)
+    if side and are_shares and not (is_whole(total) or is_one_whole or is_excess):
+        raise wrong_sum(side, total, charge)
     return side
 
 
@@ -193,39 +149,17 @@ def _check_mixed(sides: _Sides, charge: Charge) -> None:
     """A lactone or hydroxy acid beside a diacid and a diol counts with both sides, or with one."""
     monomers = [monomer for side in sides for monomer in side]
     if not _have_amounts(monomers) or len({monomer.is_share for monomer in monomers}) > 1:
-        raise _no_composition(monomers)
+        raise no_composition(monomers)
     first, second, alone = (math.fsum(monomer.amount or 0 for monomer in side) for side in sides)
     wholes = (first + second + alone, first + alone, second + alone, min(first, second))
-    if monomers[0].is_share and not any(map(_is_whole, wholes)):
-        raise _wrong_sum(monomers, wholes[0], charge)
+    if monomers[0].is_share and not any(map(is_whole, wholes)):
+        raise wrong_sum(monomers, wholes[0], charge)
 
 
-def _no_composition(monomers: Sequence[_Monomer]) -> RowError:
-    detail = (
-        f"{' and '.join(monomer.name for monomer in monomers)} make a copolymer, but the row has no composition. "
-        "Add a column such as 'Molar ratio', with cells such as 70:30."
-    )
-    return RowError("several monomers without a composition", detail)
-
-
-def _wrong_sum(monomers: Sequence[_Monomer], total: float, charge: Charge) -> RowError:
-    detail = f"the shares of {' and '.join(monomer.name for monomer in monomers)} come to {100 * total:.4g}%, not 100%."
-    if charge.unread:
-        detail += f" No known monomer is named by {' or '.join(map(quote, charge.unread))}; add it to a stock list."
-    return RowError("fractions that do not add up", detail)
-
-
-def _have_amounts(monomers: Sequence[_Monomer]) -> bool:
+def _have_amounts(monomers: Sequence[ReadMonomer]) -> bool:
     return all(monomer.amount is not None for monomer in monomers)
 
 
-def _is_whole(total: float) -> bool:
-    return abs(total - 1) <= SUM_TOLERANCE
-
-
-def _moles(monomer: _Monomer, by_weight: bool) -> float:
+def _moles(monomer: ReadMonomer, by_weight: bool) -> float:
     amount = monomer.amount or 0
-    if not by_weight:
-        return amount
-    atoms = Chem.AddHs(Chem.MolFromSmiles(monomer.smiles)).GetAtoms()
-    return amount / math.fsum(atom.GetMass() for atom in atoms)
+    return amount / monomer.molar_mass if by_weight else amount

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import MAX_UNITS, ChainSequence
+from polyseek.chem.copolymers.composition import MAX_READ_UNITS, ChainSequence
 from polyseek.chem.errors import RowError, quote
 from polyseek.etl.names.rules.condensates import halves_of
 from polyseek.etl.names.text import after_poly, outside_brackets, unwrapped
@@ -66,8 +66,8 @@ def _split(text: str, pattern: re.Pattern[str]) -> list[str]:
 def _checked(name: str, names: list[str], sequences: set[ChainSequence], monomers: bool) -> Parts:
     if len(sequences) > 1 or any(_CONNECTIVE.search(part) for part in names):
         raise nested(name)
-    if len(names) > MAX_UNITS:
-        raise RowError("too many units", f"{quote(name)} has {len(names)} units; the limit is {MAX_UNITS}.")
+    if len(names) > MAX_READ_UNITS:
+        raise RowError("too many units", f"{quote(name)} has {len(names)} units; the limit is {MAX_READ_UNITS}.")
     (sequence,) = sequences
     amounts: list[float] = []
     subscripts = [found for part in names if (found := _SUBSCRIPT.fullmatch(part))]
