@@ -38,6 +38,7 @@ _LEAST_MEDIAN = {"g/mol": 400, "K": 50}
 # Without a unit, molar masses between these could be in g/mol or in kg/mol.
 _MOST_IN_KG, _LEAST_IN_G = 300, 1000
 _HIGHEST_SURELY_IN_CELSIUS = 150
+_UNUSED_STAGE = re.compile(r"0([.,]0*)?")
 _HOTTEST_CURE = 270  # in °C, and colder than any in K
 
 
@@ -103,6 +104,8 @@ class ConditionFinder:
             for other in sorted(range(len(self.table.headers)), key=lambda other: abs(other + 0.5 - column)):
                 if (owner := self._by_header(other)) and owner.kind is ConditionKind.COMPOUND and _is_added(owner):
                     return meaning._replace(name=f"{owner.name} {LOADING}")
+            return None
+        if meaning and CURE in meaning.name and all(map(_UNUSED_STAGE.fullmatch, self.table.sample(column))):
             return None
         if meaning and meaning.name == "dispersity" and meaning.rank:  # D alone may be a density or a diffusivity.
             others = map(self._by_header, range(len(self.table.headers)))
@@ -229,8 +232,8 @@ class ConditionFinder:
             )
             quantity = replace(quantity, mark=("," if table.has_decimal_commas else ".") if is_in_grams else None)
         own = {each.name: getattr(quantity, each.name) for each in fields(Quantity)}
-        if meaning and CURE in meaning.name:  # A stage that is not used is filled with zeros.
-            own["cells"] = ["" if re.fullmatch(r"0([.,]0*)?", tidy(cell)) else cell for cell in own["cells"]]
+        if meaning and CURE in meaning.name:
+            own["cells"] = ["" if _UNUSED_STAGE.fullmatch(tidy(cell)) else cell for cell in own["cells"]]
         return Condition(**own, meaning=meaning, factor=factor).kept_in(declared.unit if declared else None)
 
     def _is_plausible(self, condition: Condition) -> bool:
@@ -283,7 +286,7 @@ def _usual_unit(meaning: Meaning, header: str, numbers: Sequence[float], is_name
     if meaning.name.endswith(LOADING) and (unit := re.search(r"(?i)(wt|mol|vol)\W*%|\bphr\b", header)):
         return usual_spelling(unit[0])
     if f"{CURE} temperature" in meaning.name and numbers:
-        return "°C" if median(filter(None, numbers) if any(numbers) else [0]) < _HOTTEST_CURE else None
+        return "°C" if max(numbers) < _HOTTEST_CURE else None
     if meaning.name == "T" and numbers:
         if min(numbers) <= 0 or median(numbers) < _HIGHEST_SURELY_IN_CELSIUS:
             return "°C"

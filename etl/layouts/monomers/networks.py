@@ -92,7 +92,7 @@ def _completed(
     missing = [place for place in range(len(given)) if place not in shares]
     total = math.fsum(shares.values())
     wholes = (total, total + charge.added)
-    if not missing and any(map(is_whole, wholes)) and not charge.unread:
+    if not missing and any(map(is_whole, wholes)) and not (charge.unread and is_as_analysed):
         return shares, False
     sums = [math.fsum(shares.get(place, 0) for place in side) for side in sides]
     gaps = [[place for place in side if place in missing] for side in sides]
