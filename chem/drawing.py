@@ -13,6 +13,8 @@ from polyseek.chem.copolymers.composition import is_linear, linear_shares
 from polyseek.chem.graph.mols import to_mol
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.ladders.ladder import Ladder
+from polyseek.chem.networks.network import Network
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.smiles import parse_polymer
 
 _BOND_PIXELS = 26
@@ -26,11 +28,26 @@ def draw(psmiles: str) -> str:
     polymer, drawings = parse_polymer(psmiles), []
     if isinstance(polymer, Ladder):
         return _draw_ladder(polymer)
+    if isinstance(polymer, Network):
+        return "".join(map(_draw_part, polymer.pieces(), _legends(polymer)))
     if not is_linear(polymer):
         return "".join(_svg(_drawn(mol), f"Part of {polymer.kind}") for mol in polymer.pieces())
     for (unit, ions), fraction in linear_shares(polymer):
         drawings += [_draw_unit(unit, "n" if fraction == 1 else f"{fraction:.3g}"), *map(draw_monomer, ions)]
     return "".join(drawings)
+
+
+def _draw_part(mol: Chem.Mol, legend: str) -> str:
+    drawer = _drawn(mol)
+    text = (
+        f"<text x='{drawer.Width() / 2}' y='{drawer.Height() + 12}' text-anchor='middle' font-size='12'>{legend}</text>"
+    )
+    return _svg(drawer, f"Monomer {rdMolDescriptors.CalcMolFormula(mol)}, {legend}", text)
+
+
+def _legends(polymer: Polymer) -> list[str]:
+    shares = polymer.fractions if isinstance(polymer, Network) else [share for _, share in polymer.mixed_units]
+    return [f"{100 * share:.3g} mol%" for share in shares]
 
 
 def _draw_unit(unit: RepeatUnit, subscript: str) -> str:
@@ -60,7 +77,7 @@ def draw_png(psmiles: str, width: int, height: int) -> bytes:
     """A picture for a spreadsheet, with a * at each open end and a copolymer's units side by side."""
     polymer = parse_polymer(psmiles)
     mols = list(polymer.pieces())
-    legends = [f"{100 * share:.3g} mol%" for _, share in polymer.mixed_units] or [""] * len(mols)
+    legends = _legends(polymer) or [""] * len(mols)
     drawer = rdMolDraw2D.MolDraw2DCairo(width, height, width // len(mols), height)
     drawer.drawOptions().setAtomPalette({**_COLOURS, -1: (0, 0, 0)})
     for mol in mols:

@@ -41,6 +41,11 @@ def has_fractions(stored: str) -> bool:
     return stored.endswith(("|random", "|block"))
 
 
+def is_network(stored: str) -> bool:
+    """Whether text from `write_psmiles` is a resin or network."""
+    return stored.endswith("|network")
+
+
 def architecture_of(stored: str) -> Architecture:
     """That of text from `write_psmiles`, which seldom has to be read."""
     return Architecture.LINEAR if is_one_unit(stored) or has_fractions(stored) else parse_polymer(stored).architecture

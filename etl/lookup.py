@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekWarning, RowError
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.smiles import write_aromatic
 from polyseek.etl.files.numbers import is_missing
 from polyseek.etl.files.readers import File, read_table
 from polyseek.etl.files.table import Record
 from polyseek.etl.layouts.resolving import resolve
 from polyseek.etl.polymers import GivenPolymer, try_each
-from polyseek.etl.structures import is_drawing, read_structure
+from polyseek.etl.structures import is_drawing, network_facts, read_structure
 from polyseek.schema.records import Lookup
 from polyseek.schema.requests import TableOptions
 
@@ -35,7 +36,7 @@ def _of_text(text: str, outcome: GivenPolymer | RowError) -> Lookup:
     if isinstance(outcome, RowError):
         return Lookup(text=text, psmiles=None, how=str(outcome))
     how = f"polymer of {' + '.join(outcome.monomers)}" if outcome.monomers else outcome.how
-    return Lookup(text=text, psmiles=outcome.psmiles, how=how or _AS_GIVEN)
+    return Lookup(text=text, psmiles=outcome.psmiles, how=_with_facts(how or _AS_GIVEN, outcome.polymer))
 
 
 def _of_row(record: Record) -> Lookup:
@@ -52,4 +53,10 @@ def _of_row(record: Record) -> Lookup:
         polymer = read_structure(record.structure).polymer
     except RowError as error:
         return Lookup(text=text, psmiles=None, how=str(error))
-    return Lookup(text=text, psmiles=write_aromatic(polymer) if drawn else record.structure, how=how)
+    return Lookup(
+        text=text, psmiles=write_aromatic(polymer) if drawn else record.structure, how=_with_facts(how, polymer)
+    )
+
+
+def _with_facts(how: str, polymer: Polymer) -> str:
+    return f"{how}. {facts.in_words}" if (facts := network_facts(polymer)) else how

@@ -12,12 +12,15 @@ from rdkit import Chem
 from polyseek.chem.copolymers.composition import Composition, as_composition, component_id, linear_shares
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.errors import RowError
+from polyseek.chem.networks.network import Network
 from polyseek.chem.notation.molecule import Reading
 from polyseek.chem.notation.one_line import read_text
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.files.cdxml import is_cdxml, read_cdxml
 from polyseek.etl.files.molfile import read_block
 from polyseek.etl.workers.parallel import Mapper, stream
+from polyseek.schema.records import NetworkFacts
 from polyseek.schema.store import Row
 
 _USUAL_VALENCES = {"C": (4,), "N": (3, 5), "O": (2,), "Si": (4,), "S": (2, 4, 6), "P": (3, 5)}
@@ -102,6 +105,21 @@ def _components(structure_id: str, polymer: Composition) -> tuple[Row, ...]:
             "sequence": polymer.sequence,
         }
         for place, (component, fraction) in enumerate(polymer.shares)
+    )
+
+
+def network_facts(polymer: Polymer) -> NetworkFacts | None:
+    """None unless the polymer is a resin or network."""
+    if not isinstance(polymer, Network):
+        return None
+    first, second = (" or ".join(polymer.group_names(side)) for side in (0, 1))
+    return NetworkFacts(
+        family=polymer.family,
+        groups=(second, first) if second else None,
+        stoichiometry=polymer.stoichiometry if second else None,
+        junction_density=polymer.junction_density,
+        gels=polymer.gels,
+        gel_point=polymer.gel_point,
     )
 
 

@@ -9,6 +9,7 @@ from polyseek.chem.samples.conditions import Conditions, overruled
 from polyseek.chem.smiles import write_aromatic, write_psmiles
 from polyseek.etl.files.lists import PolymerRow
 from polyseek.etl.polymers import GivenPolymer
+from polyseek.etl.structures import network_facts
 from polyseek.registry.catalogue import Quantity, default_models, labelled
 from polyseek.registry.quantities import find_quantity
 from polyseek.schema.records import Estimate, Prediction, UnitShare
@@ -32,7 +33,7 @@ def predict_polymer(
     explain: bool = False,
 ) -> Prediction:
     prediction = Prediction(id=polymer.id, psmiles=psmiles, smiles=write_aromatic(polymer))
-    prediction.components = _components(polymer)
+    prediction.components, prediction.network = _components(polymer), network_facts(polymer)
     prediction.predictions = estimates_of(polymer, models, conditions, explain)
     for label, model in models.items():
         prediction.warnings += model.predictor.warnings(polymer, conditions, prediction.predictions[label])

@@ -8,6 +8,7 @@ from polyseek.schema.records import Prediction, Route
 FIRST_COLUMNS = ("id", "psmiles")  # A table without polymers still has these.
 _NOT_ONE_CELL = {
     "components",
+    "network",
     "how",
     "predictions",
     "warnings",
@@ -44,6 +45,9 @@ def prediction_row(prediction: Prediction) -> dict[str, Any]:
     for number, share in enumerate(prediction.components, 1):
         row[f"unit {number} mol%"] = round(100 * share.fraction, 9)
         row[f"unit {number} wt%"] = 100 * share.weight_fraction
+    if facts := prediction.network:
+        row |= {"stoichiometry": facts.stoichiometry, "junctions (mol/kg)": facts.junction_density}
+        row |= {"gels": facts.gels, "gel point": facts.gel_point}
     for bounded in getattr(prediction, "shares", []):
         row[f"share of {bounded.monomer} ({bounded.unit})"] = round(100 * bounded.share, 7)
     row |= {f"condition {name}": value for name, value in getattr(prediction, "settings", {}).items()}

@@ -15,6 +15,7 @@ from polyseek.chem.descriptors.names import readable
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.graph.unit import Architecture
 from polyseek.chem.model import Corrections
+from polyseek.chem.networks.linear_part import linear_copolymer_near
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile
 from polyseek.chem.samples.conditions import Conditions, Setting
@@ -150,9 +151,13 @@ class Predictor(Estimator):
         """The prediction on the fitted scale. A condition that is not given takes its median in training."""
         if parts := self._mixed_from(polymer, conditions):
             return math.fsum(share * value for _, share, value in parts)
-        counts, settings = descriptors_for(polymer, self.card.rho), self._settings(conditions)
-        learnt = self.linear.predict(counts, settings) + self._correction_at(polymer, settings)
-        return learnt + self._pull_of_measurements(polymer, settings)
+        settings = self._settings(conditions)
+        value = self._learnt_value(polymer, settings) + self._pull_of_measurements(polymer, settings)
+        # A trace of a branching monomer must not take a copolymer away from its mixing rule or its measurements.
+        if near := linear_copolymer_near(polymer):
+            copolymer, nearness = near
+            value += nearness * (self.value(copolymer, conditions) - self._learnt_value(copolymer, settings))
+        return value
 
     def estimate(self, polymer: Polymer, conditions: Conditions, explain: bool = False) -> Estimate:
         """The prediction with its interval, in the property's unit."""
@@ -224,6 +229,10 @@ class Predictor(Estimator):
     @property
     def _slope_bounds(self) -> Mapping[str, float]:
         return self.card.refinement.slope_bounds if self._refinement and self.card.refinement else {}
+
+    def _learnt_value(self, polymer: Polymer, settings: Conditions) -> float:
+        counts = descriptors_for(polymer, self.card.rho)
+        return self.linear.predict(counts, settings) + self._correction_at(polymer, settings)
 
     def _level_correction(self, polymer: Polymer) -> float:
         """The step from the Lasso to the process's mean, as far as the bound allows."""

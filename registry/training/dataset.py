@@ -19,14 +19,14 @@ from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.descriptors.keys import Descriptor, Kind
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.graph.unit import Element
-from polyseek.chem.smiles import has_fractions, parse_polymer
+from polyseek.chem.smiles import has_fractions, is_network, parse_polymer
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.etl.files.numbers import spans_decades
 from polyseek.etl.results.settings import declared_conditions
 from polyseek.registry.catalogue import fingerprint_of, property_row, results_of
 from polyseek.registry.models.card import MIN_POLYMERS
 from polyseek.registry.training.clusters import cluster_folds
-from polyseek.registry.training.folds import MIN_GROUPS, Folds, assign_folds, groups_of
+from polyseek.registry.training.folds import MIN_GROUPS, Folds, Groups, assign_folds, groups_of
 from polyseek.registry.training.samples.table import NUMBERS, SampleTable, sample_table
 from polyseek.registry.training.scores import weights_of
 from polyseek.schema.requests import Recipe
@@ -91,15 +91,19 @@ class Dataset:
     table: SampleTable | None = None
 
     @cached_property
-    def _groups(self) -> list[int]:
+    def grouping(self) -> Groups:
         return groups_of([(sample.psmiles, sample.counts) for sample in self.samples], self.rho)
+
+    @property
+    def _groups(self) -> list[int]:
+        return self.grouping.hashes
 
     @cached_property
     def learns_copolymers(self) -> bool:
         systems = [
             group
             for sample, group in zip(self.samples, self._groups, strict=True)
-            if has_fractions(sample.psmiles or "")
+            if has_fractions(sample.psmiles or "") or is_network(sample.psmiles or "")
         ]
         return len(set(systems)) >= MIN_SYSTEMS and len(systems) >= MIN_COPOLYMER_SHARE * len(self.samples)
 
@@ -214,6 +218,11 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
         repeats[number if recipe.protocol == "paper" else (row["polymer_id"], str(row["conditions"]))].append(row)
     dataset.samples = [_sample(group) for group in repeats.values()]
     dataset.check()
+    if dataset.grouping.by_mixture:
+        dataset.notes.append(
+            f"{name} is scored by sample, as it has too few sets of monomers to hold whole sets out. "
+            "The scores hold for new ratios of these monomers, and not for new monomers."
+        )
     return dataset
 
 

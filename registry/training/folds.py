@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,8 @@ from polyseek.chem.copolymers.composition import as_composition, component_id
 from polyseek.chem.copolymers.joints import facing_forwards
 from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, count_descriptors, descriptor_values
 from polyseek.chem.graph.forms import join
-from polyseek.chem.smiles import has_fractions, parse_polymer
+from polyseek.chem.networks.network import Network
+from polyseek.chem.smiles import has_fractions, is_network, parse_polymer
 
 Folds = NDArray[np.int_]
 
@@ -23,15 +25,39 @@ _MIN_GROUPS_TO_HASH = 5 * FOLDS
 _LARGEST_SHARE = 0.3
 
 
-def groups_of(samples: Sequence[tuple[str | None, Amounts]], rho: int) -> list[int]:
-    """A hash for each polymer, given its PSMILES and counts, that is equal for those that must share a fold.
+class Groups(NamedTuple):
+    """A hash for each sample, equal for those that must share a fold. If `by_mixture`, a system's ratios need not."""
 
-    It is that of the per-atom descriptors, which are equal for all spellings. All copolymers of the same units take
-    that of the homopolymer in which these alternate.
+    hashes: list[int]
+    by_mixture: bool = False
+
+
+def groups_of(samples: Sequence[tuple[str | None, Amounts]], rho: int) -> Groups:
+    """The groups of polymers, given their PSMILES and counts. A system stays together if enough others remain.
+
+    A table of networks often varies only the ratios of a few monomers. Then each mixture is held out by itself.
+    """
+    systems = _systems_of(samples, rho)
+    if not any(is_network(psmiles or "") for psmiles, _ in samples):
+        return Groups(systems)
+    mixtures = [_hash_of({key: round(count, 6) for key, count in counts.items()}) for _, counts in samples]
+    sizes = Counter(system for system, _ in set(zip(systems, mixtures, strict=True)))
+    are_enough = len(sizes) >= FOLDS and max(sizes.values()) <= sizes.total() / 2
+    return Groups(systems) if are_enough or max(sizes.values()) == 1 else Groups(mixtures, by_mixture=True)
+
+
+def _systems_of(samples: Sequence[tuple[str | None, Amounts]], rho: int) -> list[int]:
+    """A polymer's hash is that of its per-atom descriptors, which are equal for all spellings.
+
+    All copolymers of the same units take that of the homopolymer in which these alternate, and all networks of the
+    same monomers that of their monomers.
     """
     systems: dict[frozenset[str], int] = {}
     groups = []
     for psmiles, counts in samples:
+        if psmiles and is_network(psmiles) and isinstance(network := parse_polymer(psmiles), Network):
+            groups.append(_hash_of_text(network.system))
+            continue
         if not psmiles or not has_fractions(psmiles):
             groups.append(_hash_of(counts))
             continue
@@ -46,7 +72,10 @@ def groups_of(samples: Sequence[tuple[str | None, Amounts]], rho: int) -> list[i
 
 def _hash_of(counts: Amounts) -> int:
     values = descriptor_values(counts, DescriptorSet.PER_ATOM)
-    text = str(sorted((str(key), value) for key, value in values.items()))
+    return _hash_of_text(str(sorted((str(key), value) for key, value in values.items())))
+
+
+def _hash_of_text(text: str) -> int:
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8])
 
 

@@ -17,7 +17,15 @@ from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Misma
 from polyseek.schema.records.lookups import Lookup
 from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoutes, Route
 from polyseek.schema.records.platform import PipelineResult, PropertyStatus, RetrainResult, WorkspaceStatus
-from polyseek.schema.records.predictions import Contribution, Estimate, Neighbour, Prediction, UnitShare, figure
+from polyseek.schema.records.predictions import (
+    Contribution,
+    Estimate,
+    Neighbour,
+    NetworkFacts,
+    Prediction,
+    UnitShare,
+    figure,
+)
 from polyseek.schema.records.results import Backup, Change, Counts, FileChanges, Restored, Result, TouchedResult
 from polyseek.schema.records.training import Borrowed, ModelSummary, SampleScores, Score
 
@@ -46,6 +54,7 @@ __all__ = [
     "Monomer",
     "MonomerShare",
     "Neighbour",
+    "NetworkFacts",
     "PipelineResult",
     "PolymerRoutes",
     "Prediction",

@@ -94,6 +94,27 @@ class UnitShare(BaseModel):
         return " + ".join(monomer.name or monomer.smiles for monomer in self.monomers) or self.smiles
 
 
+class NetworkFacts(BaseModel):
+    """A resin or network after full reaction. `junction_density` is in mol/kg, of junctions with three arms.
+
+    `stoichiometry` is the ratio of the two `groups`, such as amine hydrogen to epoxide. Vinyl groups have none.
+    `gel_point` is the conversion of the scarcer groups. Chain growth gels early, and has none.
+    """
+
+    family: str
+    groups: tuple[str, str] | None = None
+    stoichiometry: float | None = None
+    junction_density: float
+    gels: bool
+    gel_point: float | None = None
+
+    @property
+    def in_words(self) -> str:
+        gelling = f"gels at {self.gel_point:.0%} conversion" if self.gel_point else "gels early in the cure"
+        ratio = f"Stoichiometry: {self.stoichiometry:.2f} {' per '.join(self.groups)}. " if self.groups else ""
+        return f"{ratio}Junctions: {self.junction_density:.3g} mol/kg. It {gelling if self.gels else 'does not gel'}."
+
+
 class Prediction(BaseModel):
     """A row of a file that holds no valid structure has no id, and the reason as its warning.
 
@@ -106,6 +127,7 @@ class Prediction(BaseModel):
     smiles: str | None = None
     routes: list[Route] = []
     components: list[UnitShare] = []
+    network: NetworkFacts | None = None
     name: str | None = None
     how: str | None = None
     predictions: dict[str, Estimate] = {}

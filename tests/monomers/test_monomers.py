@@ -136,7 +136,7 @@ def test_predict_takes_monomers_in_place_of_their_polymer(trained_template):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("glycerol + adipic acid", r"no family makes a linear polymer.*OCC\(O\)CO can act as: nothing"),
+        ("glycerol + styrene", r"no family makes a linear polymer.*OCC\(O\)CO can act as: nothing"),
         ("adipic acid + unobtainium", "'unobtainium' is not valid SMILES or a name"),
         ("1-11-1 + 11-11-1", "is not valid SMILES or a name"),
         ("*CC*", "has open ends"),

@@ -130,7 +130,7 @@ def test_a_copolymers_name_takes_its_composition_from_its_row(text, expected):
         ("PC", "an unknown monomer"),
         ("methylstyrene", "an unknown monomer"),
         ("polystyrene", "a polymer, not a monomer"),
-        ("adipic acid + glycerol", "monomers that make no polymer"),
+        ("styrene + glycerol", "monomers that make no polymer"),
         ("TPA + EG + styrene 1:1:1", "monomers that make no polymer"),
     ],
 )
@@ -154,7 +154,7 @@ def test_a_cell_of_monomers_gives_their_polymer_or_its_refusal(cell, expected):
         ("Diacid,Diol,Diol\nTPA,EG,BDO\n", ["several monomers without a composition"]),
         ("Monomer A;Monomer B;f1;F1\nstyrene;MMA;0,5;0,6\n", [f"{PS}.{PMMA}|60|40"]),
         ("Monomer,Comonomer,Comonomer wt%\nstyrene,AN,24\n", [f"{PS}.{PAN}|76|24|weight"]),
-        ("Diacid,Diol,Crosslinker\nTPA,EG,\nTPA,EG,TMP\n", [PET, "monomers that make no polymer"]),
+        ("Diacid,Diol,Crosslinker\nTPA,EG,\nTPA,EG,TMP\n", [PET, "several monomers without a composition"]),
         ("smiles_monomer,structure_no,Tg (K)\nC=CCl,0,354\nC=CC#N,1,370\n", [PVC, PAN]),
     ],
 )

@@ -27,6 +27,8 @@ def predictions(found: Iterable[records.Prediction], written_units: Mapping[str,
             yield from _contributions(estimate)
         yield from (f"    {line}" for line in prediction.sample_lines)
         yield from unit_lines(prediction)
+        if prediction.network:
+            yield f"    {prediction.network.in_words}"
         for route in prediction.routes:
             yield from route_lines(route)
         yield from (f"    Warning: {warning}" for warning in prediction.warnings)
