@@ -125,7 +125,7 @@ def polymer_of_monomers(text: str, stock_names: Mapping[str, str]) -> GivenPolym
     from polyseek.etl.monomers.names import find_monomer
 
     charge = read_cell(text, stock_names)
-    if not (charge.ratio or charge.index or any(portion.amount is not None for portion in charge.portions)):
+    if not (charge.ratio or charge.nco_index or any(portion.amount is not None for portion in charge.portions)):
         monomers = tuple(dict.fromkeys(find_monomer(part, stock_names) for part in _PLUS.split(text)))
         if (made := polymerise(monomers)) and not has_acid_and_epoxide(monomers):
             return GivenPolymer(text, write_aromatic(made.unit), made.unit, monomers)

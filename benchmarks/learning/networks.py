@@ -29,9 +29,7 @@ def epoxies() -> None:
     with scratch_workspace() as workspace:
         properties = {"LOI": "LOI", "UL 94": "94", "strength": "Tensile", "Tg": "Tg"}
         workspace.ingest(PUBLIC / "epoxy.xlsx", properties, units={"strength": "MPa", "Tg": "°C"})
-        rows = workspace.sql(
-            "SELECT DISTINCT row FROM observations WHERE contains(conditions, 'flame retardant loading')"
-        )
+        rows = [result for result in workspace.results() if "flame retardant loading" in result.conditions]
         judged("Rows of epoxy.xlsx that are read with their additive", f"{len(rows)} of 34", len(rows) == 34)
 
 

@@ -94,7 +94,7 @@ class Dataset:
     def grouping(self) -> Groups:
         return groups_of([(sample.psmiles, sample.counts) for sample in self.samples], self.rho)
 
-    @property
+    @cached_property
     def _groups(self) -> list[int]:
         return self.grouping.hashes
 

@@ -32,7 +32,7 @@ class BalanceColumns(NamedTuple):
         index, equivalent = (_positive("" if c is None else cells[c]) for c in (self.nco_index, self.epoxy_equivalent))
         added = sum(rough_number(cells[column]) for column in self.additives) / 100 if charge.by_weight else 0
         return charge._replace(
-            index=as_index(index) if index else charge.index, added=added, epoxy_equivalent=equivalent
+            nco_index=as_index(index) if index else charge.nco_index, added=added, epoxy_equivalent=equivalent
         )
 
 

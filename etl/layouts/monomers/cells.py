@@ -33,7 +33,7 @@ def read_cell(text: str, stock_names: Mapping[str, str]) -> Charge:
     if indexed := _INDEX.search(text[-200:]):
         if not (index := _number(indexed["index"])):
             raise RowError("fractions that do not add up", "the index must be above 0.")
-        return read_cell(text.replace(indexed[0], ""), stock_names)._replace(index=as_index(index))
+        return read_cell(text.replace(indexed[0], ""), stock_names)._replace(nco_index=as_index(index))
     if found := _RATIO_AFTER.search(text[-200:]):
         text = text.removesuffix(found[0])
     ratio = tuple(map(_number, re.split("[:/]", found["ratio"]))) if found else ()

@@ -25,7 +25,7 @@ class Portion(NamedTuple):
 class Charge(NamedTuple):
     """A row's monomers. `ratio` does not say which it is of. `unread` columns have an amount of an unknown monomer.
 
-    The rest is for networks. `index` is the ratio of isocyanates to their partners, and `added` the additives' share
+    The rest is for networks. `nco_index` is the ratio of isocyanates to their partners, and `added` the additives' share
     of the whole weight.
     """
 
@@ -34,7 +34,7 @@ class Charge(NamedTuple):
     ratio: tuple[float, ...] = ()
     unread: tuple[str, ...] = ()
     unit: str | None = None
-    index: float | None = None
+    nco_index: float | None = None
     added: float = 0
     epoxy_equivalent: float | None = None
 

@@ -82,8 +82,8 @@ class MonomerColumns:
         present = [portion for found in portions.values() for portion in found if portion.amount != 0]
         by_weight = self.by_weight or any(charge.by_weight for charge in charges.values())
         unit = self.unit or next((charge.unit for charge in charges.values() if charge.unit), None)
-        index = next((charge.index for charge in charges.values() if charge.index), None)
-        return Charge(tuple(present), by_weight, ratio, unit=unit, index=index)
+        index = next((charge.nco_index for charge in charges.values() if charge.nco_index), None)
+        return Charge(tuple(present), by_weight, ratio, unit=unit, nco_index=index)
 
     def _read_slot(self, slot: Slot, cells: Sequence[Cell], stock_names: Mapping[str, str]) -> Charge:
         for column in self.slots[slot]:

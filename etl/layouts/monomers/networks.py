@@ -48,16 +48,16 @@ def network_from(given: Sequence[ReadMonomer], charge: Charge) -> MadePolymer:
     if any([place] not in sides for place in missing):
         raise no_composition(given, "a resin or network")
     moles |= dict.fromkeys(missing, 1.0)
-    if (missing or is_balanced or charge.index) and all(sides):
-        moles = _balanced(moles, monomers, sides, charge.index or 1)
-    elif charge.index:
+    if (missing or is_balanced or charge.nco_index) and all(sides):
+        moles = _balanced(moles, monomers, sides, charge.nco_index or 1)
+    elif charge.nco_index:
         raise RowError(
             "fractions that do not add up", "an index needs two kinds of monomer that react with each other."
         )
     network = network_of([(monomer.smiles, moles[place]) for place, monomer in enumerate(given)], names)
     total = math.fsum(moles.values())
     listed = " + ".join(f"{name} ({100 * moles[place] / total:.3g} mol%)" for place, name in enumerate(names))
-    assumed = ", in balance" if len(given) > 1 and (missing or is_balanced) and not charge.index else ""
+    assumed = ", in balance" if len(given) > 1 and (missing or is_balanced) and not charge.nco_index else ""
     how = f"{network.family} {'network' if network.gels else 'resin'} of {listed}{assumed}{remark}"
     return MadePolymer(write_aromatic(network), how)
 

@@ -40,7 +40,7 @@ def polymer_of(charge: Charge, stock_names: Mapping[str, str]) -> MadePolymer:
         raise RowError("too many units", f"the row has {len(charge.portions)} monomers; the limit is {_MAX_MONOMERS}.")
     monomers = read_monomers(charge.portions, stock_names)
     compounds = [monomer.smiles for monomer in monomers]
-    if charge.index or has_acid_and_epoxide(compounds):
+    if charge.nco_index or has_acid_and_epoxide(compounds):
         return network_from(monomers, charge)
     try:
         return _linear(monomers, charge)
