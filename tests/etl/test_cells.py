@@ -48,7 +48,8 @@ def test_what_could_mean_two_things_is_refused(text):
         ("cis content", ["% cis", "cis-1,4 (%)", "trans content"]),
         ("filler loading", ["Filler (wt%)", "filler content (phr)", "wt% filler"]),
         ("T", ["T (°C)", "temperature", "Test temp. [K]"]),
-        (None, ["Mn theor. (g/mol)", "Mn std", "Cure temperature (°C)", "L (mm)", "d (g/cm3)", "Tm", "log Mw"]),
+        ("cure temperature", ["Cure temperature (°C)", "Curing_Tem1"]),
+        (None, ["Mn theor. (g/mol)", "Mn std", "Drying temperature (°C)", "L (mm)", "d (g/cm3)", "Tm", "log Mw"]),
     ],
 )
 def test_headers_of_conditions(name, headers):

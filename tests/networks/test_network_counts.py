@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from functools import cached_property
+from itertools import pairwise
 
 import pytest
 from rdkit import Chem
@@ -101,7 +102,7 @@ def residue(smiles):
     stars = [atom for atom in mol.GetAtoms() if not atom.GetAtomicNum()]
     index = {atom.GetIdx(): n for n, atom in enumerate(atom for atom in mol.GetAtoms() if atom.GetAtomicNum())}
     paths = [Chem.GetShortestPath(mol, stars[0].GetIdx(), star.GetIdx()) for star in stars[1:]]
-    on_paths = {frozenset(pair) for path in paths for pair in zip(path, path[1:], strict=False)}
+    on_paths = {frozenset(pair) for path in paths for pair in pairwise(path)}
     bonds = []
     for bond in mol.GetBonds():
         pair = bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()
@@ -176,7 +177,7 @@ def test_without_branching_the_counts_are_those_of_the_linear_copolymer(mixture,
         ([(PENTA, 1), (ADIPIC, 2)], 3**-0.5),
         ([(DDM, 1), (DGEBA, 2)], 3**-0.5),
         ([(TMP, 1), (TMA, 1)], 0.5),
-        # Flory's diethylene glycol, adipic acid and tricarballylic acid, with r = 0.8 and a share of 0.375 in the triacid
+        # Flory's diethylene glycol with adipic and tricarballylic acids, at r = 0.8 and ρ = 0.375
         (
             [("OCCOCCO", 0.5), (ADIPIC, 0.8 * 0.625 / 2), ("OC(=O)CC(C(=O)O)CC(=O)O", 0.8 * 0.375 / 3)],
             (0.8 * 1.375) ** -0.5,

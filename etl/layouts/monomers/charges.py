@@ -25,8 +25,8 @@ class Portion(NamedTuple):
 class Charge(NamedTuple):
     """A row's monomers. `ratio` does not say which it is of. `unread` columns have an amount of an unknown monomer.
 
-    The rest is for networks. `nco_index` is the ratio of isocyanates to their partners, and `added` the additives' share
-    of the whole weight.
+    The rest is for networks. `nco_index` is the ratio of isocyanates to their partners, and `added` the additives'
+    share of the whole weight.
     """
 
     portions: tuple[Portion, ...]

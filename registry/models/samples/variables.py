@@ -25,7 +25,7 @@ from polyseek.chem.samples.conditions import (
 from polyseek.chem.samples.regularity import has_cis_and_trans, has_tacticity, meso_fraction, regularity
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.known import Declared
-from polyseek.etl.columns.meanings import ADDITIVES, LOADING, MOLAR_MASSES
+from polyseek.etl.columns.meanings import ADDITIVES, CURE, LOADING, MOLAR_MASSES
 from polyseek.etl.columns.vocabulary import common_condition
 from polyseek.etl.results.settings import setting_in_words
 
@@ -62,6 +62,8 @@ def role_of(name: str) -> Role:
     """Return what a condition is to a sample, by its name."""
     if name.split()[-1] == LOADING:
         return Role.LOADING
+    if CURE in name.replace("-", " ").split():
+        return Role.OTHER
     return _ROLES.get(name.rstrip(" 234")) or _ROLES.get(common_condition(read_header(name)) or "", Role.OTHER)
 
 
