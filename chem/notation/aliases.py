@@ -52,12 +52,21 @@ def is_label(symbol: str) -> bool:
     return symbol in _GROUPS or symbol in _BRIDGES or symbol == "Ar" or symbol.capitalize() not in SYMBOLS
 
 
+def has_r_group(mol: Chem.Mol) -> bool:
+    """Whether an atom is labelled R, R1 or the like."""
+    return any(re.fullmatch(r"_?R#?\d*", _label_of(atom)) for atom in mol.GetAtoms())
+
+
+def _label_of(atom: Chem.Atom) -> str:
+    names = (atom.GetProp(name).strip() for name in (ALIAS, "atomLabel", "dummyLabel") if atom.HasProp(name))
+    return next(names, "").removesuffix("_p")
+
+
 def expand_aliases(mol: Chem.RWMol) -> None:
     """Draw out each label. The atoms that were there keep their indices."""
     for atom in list(mol.GetAtoms()):
-        names = (atom.GetProp(name).strip() for name in (ALIAS, "atomLabel", "dummyLabel") if atom.HasProp(name))
-        if label := next(names, ""):
-            _replace(mol, atom.GetIdx(), label.removesuffix("_p"))
+        if label := _label_of(atom):
+            _replace(mol, atom.GetIdx(), label)
 
 
 def _replace(mol: Chem.RWMol, index: int, label: str) -> None:

@@ -9,8 +9,8 @@ from rdkit import Chem
 from polyseek.chem.copolymers.composition import ChainSequence, Component, compose, normalised
 from polyseek.chem.errors import RowError
 from polyseek.chem.graph.forms import join
-from polyseek.chem.graph.unit import MAX_ATOMS
-from polyseek.chem.notation.aliases import ALIAS, expand_aliases
+from polyseek.chem.graph.unit import MAX_ATOMS, Architecture
+from polyseek.chem.notation.aliases import ALIAS, expand_aliases, has_r_group
 from polyseek.chem.notation.molecule import Reading, a_blend, no_composition, read_molecule
 
 _UNMODELLED = {
@@ -48,6 +48,15 @@ class _Bracket:
 
 def read_drawing(drawn: Chem.Mol, label: str) -> Reading:
     """Read an unsanitised molecule with all that RDKit has attached to it."""
+    reading = _read_drawn(drawn, label)
+    # Two R groups are a chain's ends, but beside two other ends they are side groups.
+    if reading.polymer.architecture is Architecture.LADDER and has_r_group(drawn):
+        detail = f"{label} has an unspecified R group; draw the group out, and mark a ladder's ends with *."
+        raise RowError("unspecified R group", detail)
+    return reading
+
+
+def _read_drawn(drawn: Chem.Mol, label: str) -> Reading:
     mol = Chem.RWMol(drawn)
     brackets = _take_brackets(mol, label)
     size = mol.GetNumAtoms()

@@ -5,6 +5,7 @@ import pytest
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.graph.unit import Architecture
 from polyseek.chem.smiles import parse_polymer
+from tests.app.client import Client, served, words
 from tests.helpers import write_table
 from tests.ladders.judge import run_shelf
 
@@ -68,3 +69,19 @@ def test_verdicts_agree_with_enumeration(lab):
     trials = list(run_shelf(0, lab, requests=12))
     assert [trial for trial in trials if trial.faults] == []
     assert {"found", "infeasible"} <= {trial.verdict for trial in trials}
+
+
+@pytest.mark.slow
+def test_the_app_shows_and_designs_ladders(lab):
+    with served(lab) as address, Client(address) as client:
+        page = client.get("/polymer", params={"q": "PIM-1"})
+        assert "Ladder unit C29H20N2O4" in page.text
+        assert 'value="ladder"' in client.get("/design").text
+        page = client.submit("/design", {"low:Tg": "300", "low:density": "", "families": "ladder"})
+        assert ("Ladder unit" in page.text, "Conditions" in words(page)) == (True, True)
+
+
+def test_a_sheet_of_monomers_gives_ladders(workspace, tmp_path):
+    rows = [("TTSBI", "TFTPN", 700), ("DAEA", "dimethoxymethane", 680)]
+    workspace.ingest(write_table(tmp_path / "sheet.csv", rows, ("Monomer 1", "Monomer 2", "Tg (K)")), "Tg")
+    assert set(workspace.sql("FROM structures")["formula"]) == {"C29H20N2O4", "C21H20N2"}

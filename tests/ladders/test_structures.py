@@ -105,7 +105,9 @@ def test_stated_sides_hold_in_a_unit_without_a_ring():
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
-        ("*CC(*)c1ccc(C(*)C*)cc1", "no ring that is fused"),
+        ("*CC(*)c1ccc(C(*)C*)cc1", "no ring that a ladder"),
+        ("*c1cc(*)c(*)cc1*", "no ring that a ladder"),
+        ("*c1ccc2c(*)c(*)ccc2c1* |$;;;;;;_R1;;_R2$|", "R group"),
         ("*OCC(CO*)(CO*)CO*", "a ring of 10 atoms"),
         ("*Oc1cc(O*)c(O*)cc1O*", "oxygen to oxygen"),
         ("*Oc1cc(*)ccc1O*", "3 open ends"),
@@ -128,6 +130,29 @@ def test_a_molfile_is_read(in_brackets):
         group.SetProp("LABEL", "n")
         group.SetAtoms([atom.GetIdx() for atom in mol.GetAtoms() if atom.GetAtomicNum()])
     assert read_structure(Chem.MolToMolBlock(mol)).polymer.id == parse_polymer(BARE).id
+
+
+def cdxml_of(text, first_end):
+    mol = Chem.MolFromSmiles(text)
+    Chem.Kekulize(mol, clearAromaticFlags=True)
+    labels = iter([first_end, *"***"])
+    nodes = [
+        f'<n id="{atom.GetIdx() + 1}" Element="{atom.GetAtomicNum()}"/>'
+        if atom.GetAtomicNum()
+        else f'<n id="{atom.GetIdx() + 1}" NodeType="Unspecified"><t><s>{next(labels)}</s></t></n>'
+        for atom in mol.GetAtoms()
+    ]
+    bonds = [
+        f'<b B="{bond.GetBeginAtomIdx() + 1}" E="{bond.GetEndAtomIdx() + 1}" Order="{int(bond.GetBondType())}"/>'
+        for bond in mol.GetBonds()
+    ]
+    return f'<?xml version="1.0" ?>\n<CDXML><page><fragment id="99">{"".join(nodes + bonds)}</fragment></page></CDXML>'
+
+
+def test_a_chemdraw_file_is_read_unless_an_end_is_an_r_group():
+    assert read_structure(cdxml_of(BARE, "*")).polymer.id == parse_polymer(BARE).id
+    with pytest.raises(RowError, match="R group"):
+        read_structure(cdxml_of(BARE, "R1"))
 
 
 def test_a_unit_of_one_ring_is_doubled():
