@@ -48,19 +48,19 @@ def _closed(unit: OpenUnit, pairings: Sequence[Sequence[int]], label: str, is_st
     in_ring = {atom for place, bond in enumerate(unit.bonds) if place not in acyclic for atom in bond[:2]}
     # Silsesquioxanes are the one common ladder whose unit has no ring of its own.
     anchors = in_ring | {place for place, atom in enumerate(unit.atoms) if atom.symbol == "Si"}
+    if not is_stated and len(unit.bonds) == len(unit.atoms) and in_ring.issuperset(end.atom for end in unit.ends):
+        raise RowError(_JUNCTION, f"{label} is one ring with 4 branches: it is no ladder. {_BY_MONOMERS}")
     ways, sizes = [], []
     for pairing in pairings:
         a, b, c, d = (unit.ends[place] for place in pairing)
         ring = _path(around, a.atom, b.atom) + _path(around, c.atom, d.atom)
         sizes.append(len(ring))
-        is_rigid = not anchors.isdisjoint(ring)
-        if len(ring) == _SMALLEST_RING:  # Divinylbenzene would close one, and so would any ring with four ends.
-            is_rigid = in_ring.issuperset(ring) and len(unit.bonds) > len(unit.atoms)
+        is_rigid = in_ring.issuperset(ring) if len(ring) == _SMALLEST_RING else not anchors.isdisjoint(ring)
         if _SMALLEST_RING <= len(ring) <= _LARGEST_RING and (is_rigid or is_stated):
             ways.append((len(ring), list(_joinings(unit, (a, b), (c, d)))))
     if not ways:
         is_a_ring = _SMALLEST_RING <= min(sizes) <= _LARGEST_RING
-        ring_of = "no ring that a ladder would have" if is_a_ring else f"a ring of {min(sizes)} atoms"
+        ring_of = "no ring that is fused to one of its own" if is_a_ring else f"a ring of {min(sizes)} atoms"
         detail = f"{label} has 4 open ends, but joining them closes {ring_of}: it is no ladder. {_BY_MONOMERS}"
         raise RowError(_JUNCTION, detail)
     joined = [(size, ladder) for size, ladders in ways for ladder in ladders]

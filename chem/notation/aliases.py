@@ -52,9 +52,10 @@ def is_label(symbol: str) -> bool:
     return symbol in _GROUPS or symbol in _BRIDGES or symbol == "Ar" or symbol.capitalize() not in SYMBOLS
 
 
-def has_r_group(mol: Chem.Mol) -> bool:
-    """Whether an atom is labelled R, R1 or the like."""
-    return any(re.fullmatch(r"_?R#?\d*", _label_of(atom)) for atom in mol.GetAtoms())
+def has_r_group(ladder: Chem.Mol) -> bool:
+    """Whether some R is a side group. Programs write four ends as four R, all bare or all numbered."""
+    are_bare = [label == "R" for label in map(_label_of, ladder.GetAtoms()) if re.fullmatch(r"_?R#?\d*", label)]
+    return bool(are_bare) and (len(are_bare) != 4 or len(set(are_bare)) > 1)
 
 
 def _label_of(atom: Chem.Atom) -> str:

@@ -49,7 +49,6 @@ class _Bracket:
 def read_drawing(drawn: Chem.Mol, label: str) -> Reading:
     """Read an unsanitised molecule with all that RDKit has attached to it."""
     reading = _read_drawn(drawn, label)
-    # Two R groups are a chain's ends, but beside two other ends they are side groups.
     if reading.polymer.architecture is Architecture.LADDER and has_r_group(drawn):
         detail = f"{label} has an unspecified R group; draw the group out, and mark a ladder's ends with *."
         raise RowError("unspecified R group", detail)

@@ -6,6 +6,7 @@ from typing import Any
 from polyseek.chem.smiles import is_one_unit, write_aromatic
 from polyseek.inference.design.reach import Reach
 from polyseek.inference.design.shortfall import Shortfall
+from polyseek.inference.plan.ladders import LadderChemistry
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.shares import in_words
 from polyseek.inference.plan.units import OUTSIDE_THE_DATA
@@ -256,6 +257,8 @@ class _Wording:
             steps.append("add candidates, or search known monomers without `candidates=`")
         elif request.copolymer:
             steps.append("allow more units with `copolymer=`, or add monomers")
+        elif isinstance(plan.chemistry, LadderChemistry):
+            steps.append("add monomers to a stock list")
         elif self._scope.derived:
             steps.append("search other structures with `like=` or `spec=`")
         else:

@@ -74,7 +74,7 @@ def test_verdicts_agree_with_enumeration(lab):
 @pytest.mark.slow
 def test_the_app_shows_and_designs_ladders(lab):
     with served(lab) as address, Client(address) as client:
-        page = client.get("/polymer", params={"q": "PIM-1"})
+        page = client.get("/polymer", params={"text": "PIM-1"})
         assert "Ladder unit C29H20N2O4" in page.text
         assert 'value="ladder"' in client.get("/design").text
         page = client.submit("/design", {"low:Tg": "300", "low:density": "", "families": "ladder"})

@@ -105,8 +105,8 @@ def test_stated_sides_hold_in_a_unit_without_a_ring():
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
-        ("*CC(*)c1ccc(C(*)C*)cc1", "no ring that a ladder"),
-        ("*c1cc(*)c(*)cc1*", "no ring that a ladder"),
+        ("*CC(*)c1ccc(C(*)C*)cc1", "no ring that is fused"),
+        ("*c1cc(*)c(*)cc1*", "one ring with 4 branches"),
         ("*c1ccc2c(*)c(*)ccc2c1* |$;;;;;;_R1;;_R2$|", "R group"),
         ("*OCC(CO*)(CO*)CO*", "a ring of 10 atoms"),
         ("*Oc1cc(O*)c(O*)cc1O*", "oxygen to oxygen"),
