@@ -73,7 +73,8 @@ def test_verdicts_agree_with_enumeration(lab):
 
 @pytest.mark.slow
 def test_the_app_shows_and_designs_ladders(lab):
-    with served(lab) as address, Client(address) as client:
+    with served(lab) as address:
+        client = Client(address)
         page = client.get("/polymer", params={"text": "PIM-1"})
         assert "Ladder unit C29H20N2O4" in page.text
         assert 'value="ladder"' in client.get("/design").text
