@@ -80,3 +80,9 @@ def test_the_app_shows_and_designs_ladders(lab):
         assert 'value="ladder"' in client.get("/design").text
         page = client.submit("/design", {"low:Tg": "300", "low:density": "", "families": "ladder"})
         assert ("Ladder unit" in page.text, "Conditions" in words(page)) == (True, True)
+
+
+def test_a_sheet_of_monomers_gives_ladders(workspace, tmp_path):
+    rows = [("TTSBI", "TFTPN", 700), ("DAEA", "dimethoxymethane", 680)]
+    workspace.ingest(write_table(tmp_path / "sheet.csv", rows, ("Monomer 1", "Monomer 2", "Tg (K)")), "Tg")
+    assert set(workspace.sql("FROM structures")["formula"]) == {"C29H20N2O4", "C21H20N2"}

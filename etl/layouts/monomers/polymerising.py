@@ -9,6 +9,7 @@ from polyseek.chem.copolymers.composition import SUM_TOLERANCE, normalised
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.blocks import residues_by_role
 from polyseek.chem.reactions.forwards import Polymerised, polymerise, reaction_of
+from polyseek.chem.reactions.ladders import make_ladder
 from polyseek.chem.smiles import write_aromatic
 from polyseek.etl.layouts.monomers.charges import Charge
 from polyseek.etl.layouts.monomers.networks import branches, grows_in_steps, has_acid_and_epoxide, network_from
@@ -35,11 +36,13 @@ class _Sides(NamedTuple):
 
 
 def polymer_of(charge: Charge, stock_names: Mapping[str, str]) -> MadePolymer:
-    """Monomers that make a linear polymer are read as that, and any others as a resin or network."""
+    """Monomers that make a ladder or a linear polymer are read as that, and any others as a resin or network."""
     if len(charge.portions) > _MAX_MONOMERS:
         raise RowError("too many units", f"the row has {len(charge.portions)} monomers; the limit is {_MAX_MONOMERS}.")
     monomers = read_monomers(charge.portions, stock_names)
     compounds = [monomer.smiles for monomer in monomers]
+    if step := make_ladder(tuple(compounds)):
+        return MadePolymer(write_aromatic(step.ladder), f"ladder of {' + '.join(each.name for each in monomers)}")
     if charge.nco_index or has_acid_and_epoxide(compounds):
         return network_from(monomers, charge)
     try:
