@@ -116,7 +116,7 @@ def _is_sum(text: str) -> bool:
 def polymer_of_monomers(text: str, stock_names: Mapping[str, str]) -> GivenPolymer:
     """The polymer of `A`, `A + B` or `A + B + C (1:2:1)`, each by SMILES, name, abbreviation or CAS number."""
     # Most commands get a structure, and need not wait for the table of reactions.
-    from polyseek.chem.reactions.blocks import residues_by_role
+    from polyseek.chem.reactions.blocks import roles_in_words
     from polyseek.chem.reactions.forwards import polymerise
     from polyseek.chem.reactions.ladders import make_ladder
     from polyseek.etl.layouts.monomers.cells import read_cell
@@ -132,7 +132,7 @@ def polymer_of_monomers(text: str, stock_names: Mapping[str, str]) -> GivenPolym
         if step := make_ladder(monomers):
             return GivenPolymer(text, write_aromatic(step.ladder), step.ladder, monomers)
         if not (branches(monomers) or grows_in_steps(monomers)):
-            roles = [f"{smiles} can act as: {', '.join(residues_by_role(smiles)) or 'nothing'}." for smiles in monomers]
+            roles = [f"{smiles} can act as: {roles_in_words(smiles)}." for smiles in monomers]
             detail = f"{quote(text)}: no family makes a linear polymer of just that, nor a network. {' '.join(roles)}"
             raise RowError("monomers that make no polymer", detail)
     psmiles, how = polymer_of(charge, stock_names)

@@ -52,7 +52,7 @@ def test_every_well_known_monomer_has_a_role():
 
 
 def test_two_of_one_kind_make_nothing():
-    with pytest.raises(RowError, match="TTSBI"):
+    with pytest.raises(RowError, match="can act as: bis-catechol"):
         read_each(["TTSBI + THSBF"], {})
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import SUM_TOLERANCE, normalised
 from polyseek.chem.errors import RowError, quote
-from polyseek.chem.reactions.blocks import residues_by_role
+from polyseek.chem.reactions.blocks import roles_in_words
 from polyseek.chem.reactions.forwards import Polymerised, polymerise, reaction_of
 from polyseek.chem.reactions.ladders import make_ladder
 from polyseek.chem.smiles import write_aromatic
@@ -94,7 +94,7 @@ def _sides(monomers: list[ReadMonomer], has_ratio: bool) -> _Sides:
     # An alkene beside a diacid and a diol is a cross-linker or a blend, and no unit of their chain.
     misfits = [m for m in alone if not reaction_of([m.smiles]) or (pair and is_chain_monomer(m.smiles))]
     if misfits or not all(react(a, b) for a, b in product(first, second)):
-        roles = [f"{m.name} can act as: {', '.join(residues_by_role(m.smiles)) or 'nothing'}." for m in monomers]
+        roles = [f"{m.name} can act as: {roles_in_words(m.smiles)}." for m in monomers]
         raise RowError(
             _NO_POLYMER,
             f"no family makes a linear polymer of {quote(' + '.join(m.name for m in monomers))}, nor a network. "
