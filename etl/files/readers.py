@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.chem.smiles import is_network
 from polyseek.etl.files import molfile
 from polyseek.etl.files.cdxml import BINARY_MARK, IS_BINARY, is_cdxml
 from polyseek.etl.files.grids import Grid, read_delimited, read_parquet
@@ -182,7 +183,8 @@ def _molecule_table(place: str, texts: Sequence[tuple[str, str]]) -> Table:
     rows = [
         Record(
             number,
-            block,
+            # A drawing of a network's monomers does not say how much there is of each.
+            data["psmiles"] if is_network(data.get("psmiles", "")) else block,
             name,
             [data.get(header, "") for header in headers],
             "\n".join([block, *data.values()]),

@@ -51,7 +51,7 @@ def sequence_in(cell: Cell, is_copolymer: bool) -> str | None:
     if kind == "blend":
         raise RowError("a blend", f"{quote(text)} marks a blend; polyseek models homopolymers and copolymers.")
     if kind == "network":
-        raise RowError("a network", f"{quote(text)} marks a network; polyseek models linear chains.")
+        raise RowError("a network", f"{quote(text)} marks a network. Give its monomers and their amounts.")
     if kind in _MODELLED or not is_copolymer:
         return kind if is_copolymer else None
     if kind == "branched":
@@ -63,6 +63,8 @@ def sequence_in(cell: Cell, is_copolymer: bool) -> str | None:
 
 def with_sequence(structure: str, cell: Cell) -> str:
     """One line of text with the sequence that a cell gives, unless the text has its own."""
+    if "|network" in structure and _kind(tidy(cell)) != "blend":
+        return structure
     is_copolymer = bool(re.search(r"\| *\.?[0-9]", structure))
     sequence = sequence_in(cell, is_copolymer)
     if sequence in (None, "random") or re.search(r"\|\s*(block|alternating|[<~])", structure):

@@ -5,6 +5,7 @@ from polyseek.chem.networks.network import Network
 from polyseek.etl.monomers.library import Library
 from polyseek.etl.monomers.usual import usual_namings
 from polyseek.etl.recipes.namings import naming_of
+from polyseek.etl.structures import network_facts
 from polyseek.schema.records import Monomer, Route
 from polyseek.schema.records.monomers import HAZARD, Precedent
 
@@ -59,15 +60,7 @@ def _described(library: Library, smiles: str, grams: float) -> Monomer:
 
 
 def _batch(network: Network) -> str:
-    """Say how the groups are balanced, and whether the mixture gels."""
-    first, second = (" or ".join(network.group_names(side)) for side in (0, 1))
-    parts = [f"For {BATCH_GRAMS} g, from pure compounds; correct for your own equivalent weights."]
-    if first and second:
-        parts.append(f"Stoichiometry: {network.stoichiometry:.2f} {second} per {first}.")
-    if not network.gels:
-        parts.append("It does not gel.")
-    elif point := network.gel_point:
-        parts.append(f"It gels at {point:.0%} conversion.")
-    else:
-        parts.append("It gels early in the cure.")
-    return " ".join(parts)
+    """Say how the groups are balanced, how many junctions form, and whether the mixture gels."""
+    facts = network_facts(network)
+    assert facts
+    return f"For {BATCH_GRAMS} g, from pure compounds; correct for your own equivalent weights. {facts.in_words}"

@@ -40,6 +40,7 @@ _BATCH_ROUNDING = 1e-6
 EXTRAPOLATION_DOUBT = 0.5  # No held-out data can calibrate this share of the distance beyond the measured range.
 # Of the measured range. Without ladders in training, their CO2 permeability is missed by about this much at worst.
 ARCHITECTURE_DOUBT = 0.25
+_TRACE = 0.01
 _UNSEEN = {
     Architecture.LINEAR: "linear polymer",
     Architecture.LADDER: "ladder polymer",
@@ -202,7 +203,7 @@ class Predictor(Estimator):
         if polymer.architecture not in card.architectures:
             found.append(f"The {card.property} model has seen no {_UNSEEN[polymer.architecture]}, so this is a guess.")
         found += [f"It is unlikely to have a {card.property}: {estimate.unlikely}."] if estimate.unlikely else []
-        found += [text for part in polymers for text in card.warnings(descriptors_for(part, card.rho), conditions)]
+        found += [text for part in polymers for text in card.warnings(_worth_a_warning(part, card.rho), conditions)]
         if card.measured_range and not card.measured_range[0] <= estimate.value <= card.measured_range[1]:
             low, high = card.measured_range
             found.append(
@@ -376,3 +377,11 @@ def _interpolated(points: Sequence[tuple[float, float]], value: float) -> float:
         return points[max(place - 1, 0)][1] if points else 1.0
     (low, below), (high, above) = points[place - 1 : place + 1]
     return below + (above - below) * (value - low) / (high - low)
+
+
+def _worth_a_warning(polymer: Polymer, rho: int) -> Amounts:
+    """Any excess leaves a network with traces of unreacted monomers, whose fringe trees no chain has."""
+    counts = descriptors_for(polymer, rho)
+    if polymer.architecture is not Architecture.BRANCHED:
+        return counts
+    return {key: count for key, count in counts.items() if count >= _TRACE or key.kind is not Kind.FRINGE}

@@ -239,3 +239,10 @@ def test_a_file_of_predictions_is_refused_in_the_preview(client, lab):
 def test_a_route_says_what_the_named_sample_asks_of_it(client):
     assert "half-titanocene" in words(client.submit("/polymer/surroundings", {"text": "sPS"}))
     assert "half-titanocene" not in words(client.submit("/polymer/surroundings", {"text": "PS"}))
+
+
+def test_the_polymer_page_shows_a_network(client):
+    page = client.get("/polymer", params={"text": "DGEBA + DDM"}).text
+    assert "Stoichiometry: 1.00 amine hydrogen per epoxide. Junctions: 2.28 mol/kg. It gels at 58% conversion." in page
+    assert "Monomer C21H24O4, 66.7 mol%" in page
+    assert "Monomer C13H14N2, 33.3 mol%" in page

@@ -7,6 +7,8 @@ from itertools import product
 import pytest
 
 from polyseek import Workspace
+from polyseek.etl.files.export import export_rows
+from polyseek.report.rows import prediction_row
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +32,6 @@ def test_ratios_of_three_monomers_are_scored_by_sample_and_the_card_says_so(lab)
 
 @pytest.mark.slow
 def test_a_prediction_and_its_export_describe_the_network(lab):
-    from polyseek.report.rows import prediction_row
 
     (found,) = lab[0].predict(["IDA + IBOA + HDDA (25:25:50)"])
     assert found.predictions["Tg"].value == pytest.approx(350, abs=5)
@@ -81,3 +82,11 @@ def test_additives_and_the_cure_are_conditions(tmp_path):
             "cure time": 2,
         },
     )
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".sdf"])
+def test_an_exported_network_is_read_back(tmp_path, suffix):
+    workspace = Workspace(tmp_path / "workspace")
+    (given,) = workspace.lookup(["DGEBA + DDM (26 phr)"])
+    export_rows([{"psmiles": given.psmiles}], tmp_path / f"out{suffix}")
+    assert [found.psmiles for found in workspace.lookup(file=tmp_path / f"out{suffix}")] == [given.psmiles]

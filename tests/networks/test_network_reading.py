@@ -41,6 +41,7 @@ def rows_of(text):
         ("Jeffamine T-403 + IPDI", "polyurea", 1),
         ("PETMP + TAIC", "thiol-ene", 1),
         ("IBOA + PEGDA 575 (70:30)", "acrylate", 1),
+        ("OC(=O)/C=C/C(=O)O + glycerol", "polyester", 1),
         ("glycerol + phthalic anhydride (1:1)", "polyester", 1.5),
     ],
 )
@@ -88,6 +89,7 @@ def test_amounts_that_say_too_little_are_refused(text, message):
         ("Resin,Hardener,Hardener (phr),Tg (K)\nDGEBA,DDM,26,440", AT_26_PHR),
         ("Resin,EEW,Curing agent,Curing agent (phr),Tg (K)\nDGEBA,188,DDM,26,440", AT_26_PHR * 188 / 170.21),
         ("Epoxy,Hardener,Hardener (wt%),Filler,Filler (wt%),Tg (K)\nDGEBA,DDM,13,talc,37,440", AT_26_PHR),
+        ("Resin,Hardener,Architecture,Tg (K)\nDGEBA,DDM,crosslinked,440", 1),
         ("DGEBA (g),DDM (g),Tg (K)\n50,13,440", AT_26_PHR),
         ("DGEBA (eq),DDM (eq),Tg (K)\n1,0.8,440", 0.8),
         ("Polyol,Isocyanate,NCO index,Tg (K)\nPPG triol 3000,MDI,110,220", 1 / 1.1),

@@ -56,6 +56,9 @@ def with_parts(portions: Sequence[Portion], ratio: Sequence[float]) -> tuple[Por
 def _split(text: str, stock_names: Mapping[str, str]) -> list[str]:
     if is_meant_as_smiles(text):
         return _molecules(text)
+    terms = [term.strip() for term in text.split(" + ")]
+    if any("/" in term and "*" not in term and is_meant_as_smiles(term) for term in terms):  # It marks a double bond.
+        return terms
     parts = [part.strip() for part in _SEPARATOR.split(text) if part.strip()]
     # A grade may hold any of the separators, and a comma is also part of many names.
     if len(parts) > 1 and without_grade(text) == without_grade(parts[0]) != parts[0] and not _has_share(parts[1]):
