@@ -11,6 +11,7 @@ from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.monomers.names import (
     DisputedName,
+    a_polymer,
     check_against_catalogue,
     common_monomer,
     find_monomer,
@@ -18,6 +19,7 @@ from polyseek.etl.monomers.names import (
     name_key,
     settled_monomer,
 )
+from polyseek.etl.monomers.oligomers import oligomer_called
 from polyseek.etl.names.opsin import answer_for, structure_of
 from polyseek.etl.names.results import AMBIGUOUS, AmbiguousName, NameKind, NameReading
 from polyseek.etl.names.rules.spelling import modernised
@@ -77,7 +79,7 @@ def read_catalogued(body: str) -> NameReading | None:
         return None
     for name in dict.fromkeys([body, modernised(body)]):
         try:
-            monomer = find_monomer(name)
+            monomer = _small_monomer(name)
         except DisputedName:
             raise
         except RowError:
@@ -98,11 +100,18 @@ def monomer_named(name: str, stock_names: Mapping[str, str]) -> str | None:
     if answer_for(modern := modernised(name)).smiles:
         return _undisputed(name, modern)
     try:
-        return find_monomer(name)
+        return _small_monomer(name)
     except DisputedName:
         raise
     except RowError:
         return None
+
+
+def _small_monomer(name: str) -> str:
+    """Within a polymer's name, PEG2000 is a block or the polymer itself."""
+    if oligomer_called(name):
+        raise a_polymer(name)
+    return find_monomer(name)
 
 
 def known_monomer(name: str, stock_names: Mapping[str, str]) -> str | None:
