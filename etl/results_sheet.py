@@ -91,13 +91,16 @@ def _sample(polymer: DesignedPolymer, conditions: Sequence[str], quantities: Qua
 def _row(result: DesignResult, polymer: DesignedPolymer, to_fill_in: Row) -> Row:
     route = next(iter(polymer.routes), None)
     monomers = [
-        ", ".join(filter(None, [monomer.name, monomer.cas and f"CAS {monomer.cas}", monomer.smiles, monomer.standing]))
+        monomer.weighed
+        + ", ".join(
+            filter(None, [monomer.name, monomer.cas and f"CAS {monomer.cas}", monomer.smiles, monomer.standing])
+        )
         for monomer in (route.monomers if route else ())
     ]
     recipe = []
     if route:
         recipe = [f"{route.family.capitalize()}, by {route.method}: {route.conditions}."]
-        recipe += [*route.for_sample, *route.cautions]
+        recipe += [*filter(None, [route.batch]), *route.for_sample, *route.cautions]
     return {
         "Sample": polymer.name or polymer.formula,
         **to_fill_in,

@@ -129,7 +129,7 @@ class DesignOptions(SearchOptions, total=False):
     like: Annotated[Names, Option("Keep the family, rings and backbone of these polymers.", [])]
     spec: Annotated[PathLike | None, Option("A specification, as TOML or a mol-infer instance.")]
     space: Annotated[SpaceChoice, Option("Pair known monomers, design new ones atom by atom, or both.", "both")]
-    families: Annotated[Names, Option("A polymer family, such as polyester, or any.", [])]
+    families: Annotated[Names, Option("A polymer family, such as polyester or epoxy, or any.", [])]
     monomers: Annotated[Names, Option("A monomer to keep, by SMILES, name or CAS number.", [])]
     avoid: Annotated[Names, Option("A monomer that no design may use, by SMILES, name or CAS number.", [])]
     fraction: Annotated[

@@ -26,10 +26,11 @@ _ALKYL_AMINE, _ARYL_AMINE = "[NX3;!H0;!$(Nc);!$(NC=O)][CX4]", "[NH2]c"
 _ANHYDRIDE, _ACID = "O=[#6;R][#8;R][#6;R]=O", "[OH]C=O"
 _ACRYLATE, _METHACRYLATE = "[CH2]=[CH]C(=O)O", "[CH2]=C([CH3])C(=O)O"
 _RING_AMINE = "[NH2][$([C;R]),$([CH2][R])]"
+_SULFONE = "cS(=O)(=O)c"
 _EXOTHERM = "The cure gives off much heat: 100 g in one cup can run away, so pour it into thin moulds at once."
 _DRY = "Water takes up isocyanate and makes bubbles: dry the polyols under vacuum, and work under nitrogen."
 _OXYGEN = "Oxygen leaves the surface tacky: cure between glass plates or under nitrogen."
-_SMALL = 7  # heavy atoms. Such a molecule is volatile.
+_SMALL = 8  # heavy atoms. Such a molecule is volatile.
 
 _HAZARDS = [
     (_EPOXIDE, "epoxy resins and their diluents sensitise the skin, and several diluents are suspected mutagens."),
@@ -47,7 +48,7 @@ def cure_of(monomers: Collection[str], gels: bool) -> Cure:
     if _any(_ISOCYANATE, monomers):
         return _polyurethane(monomers, gels)
     if _any(_THIOL, monomers) and _any("[CH2]=C", monomers):
-        conditions = "0.1 to 0.5 wt% of DMPA; 365 nm light for 5 to 10 min, then 1 h at 80 °C"
+        conditions = "0.3 wt% of benzil dimethyl ketal; 365 nm light for 5 to 10 min, then 1 h at 80 °C"
         storage = "The mixture can gel in the dark: use it the same day, or add 0.1 wt% of pyrogallol."
         return Cure(schemes.THIOL_ENE, "thiol-ene addition", "radical step growth", conditions, (storage,))
     if _any(_EPOXIDE, monomers) and not _any("[CH2]=CC(=O)O", monomers):
@@ -63,10 +64,18 @@ def hazards_of(monomers: Collection[str]) -> list[str]:
     return list(dict.fromkeys([*filter(None, map(hazard_of, monomers)), *of_kinds]))
 
 
+def _uses(monomers: Collection[str]) -> set[Use]:
+    return {part.use for part in map(ingredient, monomers) if part}
+
+
 def _epoxy(monomers: Collection[str]) -> Cure:
     cautions = []
-    if any((part := ingredient(smiles)) and part.use is Use.MONOEPOXIDE for smiles in monomers):
-        cautions.append("A diluent with one epoxide ends chains, so it weakens the network.")
+    if Use.MONOEPOXIDE in _uses(monomers):
+        cautions.append(
+            "A diluent with one epoxide ends chains. It is volatile too: degas briefly, and close the mould."
+        )
+    if _any("[OX2;r3]", monomers, 3):
+        cautions.append("A resin with three or more epoxides is brittle, and may need 200 °C to cure fully.")
     if _any(_ANHYDRIDE, monomers):
         method = "anhydride cure"
         conditions = "melt together, add 1 phr of 1-methylimidazole or BDMA, degas; 2 h at 100 °C, then 4 h at 160 °C"
@@ -81,7 +90,7 @@ def _epoxy(monomers: Collection[str]) -> Cure:
         cautions.append(_EXOTHERM)
     elif _any(_ARYL_AMINE, monomers):
         method = "amine cure"
-        if _any("S(=O)(=O)(c)c", monomers):
+        if _any(_SULFONE, monomers):
             conditions = "dissolve the amine in the resin at 130 °C, and degas; 3 h at 180 °C, then 2 h at 200 °C"
         else:
             conditions = "dissolve the amine in the resin at 80 to 100 °C, and degas; 2 h at 100 °C, then 3 h at 170 °C"
@@ -102,18 +111,21 @@ def _epoxy(monomers: Collection[str]) -> Cure:
 
 def _polyurethane(monomers: Collection[str], gels: bool) -> Cure:
     catalyst = "" if _any("cN=C=O", monomers) else ", with 0.05 wt% of dibutyltin dilaurate"
-    parts = [part for part in map(ingredient, monomers) if part]
-    has_extender = any(part.use in (Use.DIOL, Use.SHORT_POLYOL, Use.AROMATIC_AMINE) for part in parts)
-    if has_extender and any(part.use in (Use.LONG_DIOL, Use.LONG_POLYOL) for part in parts):
+    uses = _uses(monomers)
+    has_extender = not uses.isdisjoint([Use.DIOL, Use.SHORT_POLYOL, Use.AROMATIC_AMINE])
+    may_gel_early = not uses.isdisjoint([Use.LONG_POLYOL, Use.POLYISOCYANATE])
+    if has_extender and Use.LONG_DIOL in uses and not may_gel_early:
         method = "the prepolymer method"
-        steps = f"long polyol and isocyanate for 2 h at 80 °C{catalyst}; stir in the rest, degas, cast; 16 h at 100 °C"
+        steps = f"long diol and isocyanate for 2 h at 80 °C{catalyst}; stir in the rest, degas, cast; 16 h at 100 °C"
     else:
         method, steps = "one-shot casting", f"mix at 60 °C{catalyst}, degas, cast; 16 h at 80 to 100 °C"
     cautions = [_DRY]
     if _any(_ALKYL_AMINE, monomers):
         cautions.append("An aliphatic amine reacts with isocyanate within seconds: spray it, or work in solution.")
+    elif _any(_ARYL_AMINE, monomers) and _any(_SULFONE, monomers):
+        cautions.append("This amine melts high and reacts slowly: add it as a solution in DMAc, and cast a film.")
     elif _any(_ARYL_AMINE, monomers):
-        cautions.append("An amine leaves a few minutes to cast at most. Add one that melts high as a solution in DMAc.")
+        cautions.append("With an amine the mixture sets in seconds to minutes: cast at once, or work in DMAc.")
     if _any("[CX4]([CH2][OH])([CH2][OH])([CH2][OH])[CH2][OH]", monomers):
         cautions.append("Pentaerythritol melts at 260 °C and hardly dissolves in the prepolymer: work in DMF or DMSO.")
     family = schemes.POLYURETHANE_NETWORK if gels else schemes.SEGMENTED_POLYURETHANE
@@ -123,8 +135,10 @@ def _polyurethane(monomers: Collection[str], gels: bool) -> Cure:
 def _acrylate(monomers: Collection[str]) -> Cure:
     conditions = "1 wt% of TPO; 385 or 405 nm light for 5 to 10 min in layers of up to 2 mm, then 1 h at 80 °C"
     cautions = [_OXYGEN, "A network whose Tg is far above the temperature of its cure keeps unreacted double bonds."]
-    if any(structure(smiles).GetNumAtoms() <= _SMALL + 1 for smiles in monomers):
+    if any(structure(smiles).GetNumAtoms() <= _SMALL for smiles in monomers):
         cautions.append("A small monomer evaporates and is flammable: cure it in a closed mould.")
+    if _any("cOCC([OH])COC=O", monomers, 2):
+        cautions.append("An epoxy (meth)acrylate such as Bis-GMA hardly flows: warm it to 60 °C to mix and to cast.")
     return Cure(schemes.ACRYLATE_NETWORK, "photopolymerisation", "radical", conditions, tuple(cautions))
 
 
@@ -133,8 +147,12 @@ def _polyester(monomers: Collection[str], gels: bool) -> Cure:
     if gels:
         cautions = ["It gels before all its acid has reacted: stop short of the gel point, and finish it in a mould."]
     else:
-        conditions += ", to an acid value below 10 mg KOH/g"
+        conditions += ", to an acid value below 10 mg KOH/g, which leaves a resin to cross-link later"
         cautions = ["Diol that distils off moves the mixture towards its gel point: use a column, and replace it."]
+    if _any("[OH]C(=O)c1ccc(C(=O)[OH])cc1", monomers):
+        cautions.append("Terephthalic acid dissolves slowly: go on to 250 °C, until the melt is clear.")
+    if _any("C1=CC2CC1CC2", monomers):
+        cautions.append("A nadic anhydride splits off its diene above about 180 °C: stay below that.")
     if _any("O=CC=CC=O", monomers) or _any("[CH2]=CC=O", monomers):
         cautions.append("Its double bond can gel the melt: add 0.02 wt% of hydroquinone, and stay below 200 °C.")
     if _any("[OH][CH2][CH2][CH2][CH2][OH]", monomers):

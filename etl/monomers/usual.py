@@ -2,23 +2,24 @@
 
 from functools import cache
 
-from rdkit import Chem
+from polyseek.etl.monomers.names import find_monomer
 
-from polyseek.etl.recipes.namings import Naming, naming_of
-
-# Monomers of linear polymers that formulators use too.
-_COMMODITIES = """
-    OCCO CC(O)CO OCCOCCO OCCCCO OCCCCCCO CC(C)(CO)CO OCC1CCC(CO)CC1 CCC(CO)(CO)CO
-    OC(=O)c1ccc(cc1)C(=O)O OC(=O)c1cccc(c1)C(=O)O OC(=O)CCCCC(=O)O OC(=O)CCC(=O)O OC(=O)CCCCCCCCC(=O)O
-    CC(C)(c1ccc(OCC2CO2)cc1)c1ccc(OCC2CO2)cc1 CC(C)(c1ccc(O)cc1)c1ccc(O)cc1
-    CC1(C)CC(N)CC(C)(CN)C1 NCc1cccc(CN)c1 Nc1cccc(N)c1 Nc1ccc(Cc2ccc(N)cc2)cc1 Nc1ccc(cc1)S(=O)(=O)c1ccc(N)cc1
-    O=C=Nc1ccc(Cc2ccc(N=C=O)cc2)cc1 Cc1ccc(N=C=O)cc1N=C=O O=C=NCCCCCCN=C=O CC1(C)CC(N=C=O)CC(C)(CN=C=O)C1
-    O=C=NC1CCC(CC2CCC(N=C=O)CC2)CC1
-    C=CC(=O)OCCCC C=CC(=O)OCC(CC)CCCC C=C(C)C(=O)OC C=C(C)C(=O)OCCO C=CC(=O)OC1CC2CCC1(C)C2(C)C
+# Each is a name of our own tables, or an oligomer.
+_USUAL = """
+    DGEBA; DGEBF; RDGE; TGDDM; TGAP; ECC; BDDGE; HDDGE; NPGDGE; PGE; BGE;
+    DETA; TETA; AEP; IPDA; PACM; MXDA; Jeffamine D-230; Jeffamine D-400; Jeffamine T-403; DDM; DDS; 3,3'-DDS; DETDA;
+    HHPA; MHHPA; MTHPA; NMA; phthalic anhydride; trimellitic anhydride; bisphenol A;
+    terephthalic acid; isophthalic acid; CHDA; succinic acid; adipic acid; sebacic acid;
+    ethylene glycol; 1,2-propanediol; diethylene glycol; BDO; HDO; NPG; CHDM; trimethylolpropane; glycerol;
+    PTMEG 650; PTMEG 1000; PTMEG 2000; PPG 1000; PPG 2000; PCL diol 1000; PCL diol 2000; PCL triol 900; PPG triol 700;
+    MDI; TDI; HDI; IPDI; H12MDI; HDI trimer;
+    HDDA; TPGDA; TMPTA; EGDMA; TEGDMA; Bis-GMA; UDMA; PEGDA 250; PEGDA 575;
+    butyl acrylate; 2-ethylhexyl acrylate; isodecyl acrylate; isobornyl acrylate; isobornyl methacrylate; HEMA;
+    PETMP; TMPMP; EDDT; TAIC; TAC; TEGDVE
 """
 
 
 @cache
-def usual_namings() -> dict[str, Naming]:
-    """By canonical SMILES."""
-    return {smiles: naming_of(smiles) for smiles in map(Chem.CanonSmiles, _COMMODITIES.split())}
+def usual_names() -> dict[str, str]:
+    """Return the name that formulators use for each, by its canonical SMILES."""
+    return {find_monomer(name): name for name in map(str.strip, _USUAL.split(";"))}

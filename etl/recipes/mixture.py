@@ -1,10 +1,13 @@
 """The recipe of a resin or a network: what to weigh out, and how to cure it."""
 
+from collections.abc import Sequence
+
 from polyseek.chem.formulations.curing import cure_of, hazards_of
+from polyseek.chem.networks.monomers import Monomer as ReactingMonomer
 from polyseek.chem.networks.network import Network
 from polyseek.etl.monomers.library import Library
-from polyseek.etl.monomers.usual import usual_namings
-from polyseek.etl.recipes.namings import naming_of
+from polyseek.etl.monomers.usual import usual_names
+from polyseek.etl.recipes.namings import Naming, naming_of
 from polyseek.etl.structures import network_facts
 from polyseek.schema.records import Monomer, Route
 from polyseek.schema.records.monomers import HAZARD, Precedent
@@ -24,7 +27,7 @@ def route_of_mixture(library: Library, network: Network) -> Route:
         family=cure.family,
         method=cure.method,
         monomers=[_described(library, monomer.smiles, BATCH_GRAMS * share) for monomer, share in weighed],
-        batch=_batch(network),
+        batch=_batch(network, [monomer for monomer, _ in weighed]),
         mechanism=cure.mechanism,
         conditions=cure.conditions,
         cautions=[*cure.cautions, *(f"{HAZARD} {hazard}" for hazard in hazards_of(smiles))],
@@ -42,25 +45,29 @@ def mixture_name(route: Route) -> str | None:
 
 
 def _described(library: Library, smiles: str, grams: float) -> Monomer:
-    usual = usual_namings().get(smiles)
-    own = library.namings.get(smiles) if smiles in library.stocked else None
-    namings = [naming for naming in (own, usual, naming_of(smiles)) if naming]
-    name, cas = (next(filter(None, found), None) for found in zip(*namings, strict=True))
-    precedent = library.in_networks.get(smiles)
-    is_known = bool(precedent) or smiles in library.namings
+    usual = usual_names().get(smiles)
+    own = library.namings[smiles] if smiles in library.stocked else Naming()
+    listed = naming_of(smiles)
+    name, cas = own.name or usual or listed.name, own.cas or listed.cas
+    used = library.in_networks.get(smiles)
+    is_known = bool(used) or smiles in library.namings
     return Monomer(
         smiles=smiles,
         name=name,
         cas=cas,
         known=is_known,
         availability=library.availability(smiles, is_registered=bool(cas or usual), is_known=is_known),
-        precedent=precedent and Precedent(id=precedent[0], name=precedent[1], psmiles=precedent[2]),
+        precedent=Precedent(id=used[0], name=used[1], psmiles=used[2]) if used and used[1] else None,
         grams=round(grams, 2),
     )
 
 
-def _batch(network: Network) -> str:
-    """Say how the groups are balanced, how many junctions form, and whether the mixture gels."""
+def _batch(network: Network, monomers: Sequence[ReactingMonomer]) -> str:
+    """Say what the grams rest on, how the groups are balanced, and whether the mixture gels."""
     facts = network_facts(network)
     assert facts
-    return f"For {BATCH_GRAMS} g, from pure compounds; correct for your own equivalent weights. {facts.in_words}"
+    if not facts.groups:
+        return f"The grams make {BATCH_GRAMS} g. {facts.in_words}"
+    weights = ", ".join(f"{round(each.molar_mass / each.functionality, 1):g}" for each in monomers)
+    basis = f"for equivalent weights of {weights} g/mol; correct them for those of your own grades"
+    return f"The grams make {BATCH_GRAMS} g, {basis}. {facts.in_words}"

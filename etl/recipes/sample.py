@@ -18,6 +18,7 @@ from polyseek.chem.recipes.procedures import procedures_for
 from polyseek.chem.recipes.stereocontrol import for_cis_content, for_tacticity
 from polyseek.chem.samples.conditions import NONE, STEREOISOMER, Conditions
 from polyseek.chem.samples.molecules import is_compound
+from polyseek.etl.columns.meanings import CURE
 from polyseek.etl.columns.units import conversion
 from polyseek.etl.compounds import compound_name
 from polyseek.schema.records import Route
@@ -42,6 +43,7 @@ def for_sample(routes: Sequence[Route], polymer: Polymer, conditions: Conditions
         needs = [
             *(_of_the_reaction(route, as_composition(polymer), conditions, units) if is_linear(polymer) else ()),
             *_stereoisomers(route, conditions),
+            *(_own_cure(conditions) if route.batch else ()),
             *blending,
         ]
         route.for_sample = list(dict.fromkeys(needs))
@@ -112,6 +114,11 @@ def _stereoisomers(route: Route, conditions: Conditions) -> Iterator[str]:
     unnamed = [name for name in isomers if name not in named and not name.startswith("iso")]
     if unnamed and any(len(Chem.FindPotentialStereo(Chem.MolFromSmiles(smiles))) > 1 for smiles in route.smiles):
         yield f"Use the {' and '.join(unnamed)} form of the monomer; what is sold may be a mixture of isomers."
+
+
+def _own_cure(conditions: Conditions) -> Iterator[str]:
+    if any(CURE in name.replace("-", " ").split() for name in conditions):
+        yield "The predictions are for the sample's own cure, given above: follow that in place of the usual schedule."
 
 
 def _blending(conditions: Conditions, units: Units) -> Iterator[str]:

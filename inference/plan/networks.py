@@ -12,7 +12,7 @@ from polyseek.chem.formulations.schemes import NETWORK_FAMILIES, SCHEMES, Scheme
 from polyseek.chem.networks.network import Network
 from polyseek.chem.polymer import Polymer
 from polyseek.etl.monomers.library import Library
-from polyseek.etl.monomers.usual import usual_namings
+from polyseek.etl.monomers.usual import usual_names
 from polyseek.inference.plan.chemistry import Chemistry, blocks_of, check_kept, chemistry_of
 from polyseek.inference.plan.ladders import ladder_chemistry
 from polyseek.schema.requests import DesignRequest
@@ -34,7 +34,7 @@ class NetworkChemistry(Chemistry):
         """The stock, or else the usual ingredients and those of ingested networks; and the ones that were named."""
         library = self.library
         named = [] if self.stock else [smiles for bound in self.least_shares for smiles in bound.compounds]
-        listed = library.in_stock[self.stock] if self.stock else [*usual_namings(), *library.in_networks]
+        listed = library.in_stock[self.stock] if self.stock else [*usual_names(), *library.in_networks]
         return frozenset(part for part in _ingredients([*listed, *named, *self.kept]) if not self.bars(part.smiles))
 
     def grids(self, at_hand: Iterable[Ingredient]) -> list[Grid]:
@@ -42,18 +42,9 @@ class NetworkChemistry(Chemistry):
         parts, kept = list(at_hand), _ingredients(self.kept)
         return [grid for scheme in self.schemes for grid in grids_of(scheme, parts, kept, self.needs_kept)]
 
-    def objection(self, family: str, monomers: Sequence[str]) -> str | None:
-        if not self.allows(family):
-            return f"is not in the family {' or '.join(sorted(self.families or ()))}"
-        if len(set(self.kept).intersection(monomers)) < self.needs_kept:
-            return "lacks a monomer to keep"
-        if self.stock and not {*self.kept, *self.library.in_stock[self.stock]}.issuperset(monomers):
-            return f"needs a monomer that is not in the stock {self.stock}"
-        return None
-
     def name_of(self, monomer: str) -> str:
-        usual = None if monomer in self.library.stocked else usual_namings().get(monomer)
-        return (usual and usual.name) or super().name_of(monomer)
+        usual = None if monomer in self.library.stocked else usual_names().get(monomer)
+        return usual or super().name_of(monomer)
 
     def admits(self, polymer: Polymer) -> bool:
         """Return whether a polymer is a network of the family, the monomers and the shares that were asked for."""

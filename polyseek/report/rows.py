@@ -28,7 +28,8 @@ def route_columns(routes: Sequence[Route]) -> dict[str, Any]:
     for route in routes[:1]:
         columns |= {"family": route.family, "method": route.method, "irregular": route.irregular}
         for number, monomer in enumerate(route.monomers, 1):
-            columns |= {f"monomer {number} {field}": value for field, value in monomer.model_dump().items()}
+            fields = monomer.model_dump(exclude=None if route.batch else {"grams"})
+            columns |= {f"monomer {number} {field}": value for field, value in fields.items()}
         if route.for_sample:
             columns["for this sample"] = " ".join(route.for_sample)
     return columns

@@ -55,6 +55,11 @@ class Monomer(BaseModel):
     grams: float | None = None
 
     @property
+    def weighed(self) -> str:
+        """The words before its name, such as "22.55 g of ". Empty without `grams`."""
+        return "" if self.grams is None else f"{self.grams:.2f} g of "
+
+    @property
     def standing(self) -> str:
         """The word that is shown beside it."""
         return self.availability or ("known" if self.known else "new")

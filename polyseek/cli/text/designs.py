@@ -36,7 +36,7 @@ def design(result: records.DesignResult) -> Iterator[str]:
         yield from _estimates(polymer, result)
         isomers = f", isomers {'' if polymer.isomer_count_exact else 'at least '}{polymer.isomer_count:,}"
         difficulty = f"difficulty of getting the monomers {polymer.accessibility:.1f}"
-        yield f"    {polymer.formula}, {difficulty}{'' if polymer.components else isomers}"
+        yield f"    {polymer.formula}, {difficulty}{'' if polymer.components or polymer.network else isomers}"
         for name, near in polymer.nearest.items():
             known, value = near.name or _aromatic(near.psmiles), result.value_in_words(name, near.value)
             yield f"    nearest with {name}: {known}, {value}, similarity {near.similarity:.2f}"

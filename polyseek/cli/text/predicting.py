@@ -27,7 +27,7 @@ def predictions(found: Iterable[records.Prediction], written_units: Mapping[str,
             yield from _contributions(estimate)
         yield from (f"    {line}" for line in prediction.sample_lines)
         yield from unit_lines(prediction)
-        if prediction.network:
+        if prediction.network and not prediction.routes:  # A recipe says it too.
             yield f"    {prediction.network.in_words}"
         for route in prediction.routes:
             yield from route_lines(route)

@@ -73,8 +73,7 @@ def monomers(found: Sequence[records.KnownMonomer]) -> Iterator[str]:
 def _monomer_lines(monomer: records.Monomer) -> Iterator[str]:
     from polyseek.chem.smiles import parse_polymer, write_aromatic
 
-    grams = "" if monomer.grams is None else f"{monomer.grams:.2f} g of "
-    yield f"      {monomer.standing:<10}  {grams}{_named(monomer.name, monomer.cas, monomer.smiles)}"
+    yield f"      {monomer.standing:<10}  {monomer.weighed}{_named(monomer.name, monomer.cas, monomer.smiles)}"
     if precedent := monomer.precedent:
         yield f"{_INDENT}used in {precedent.name or write_aromatic(parse_polymer(precedent.psmiles))}"
     if relative := monomer.relative:
