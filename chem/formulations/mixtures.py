@@ -89,7 +89,7 @@ def grids_of(
 def _layouts(scheme: Scheme) -> Iterator[tuple[Place, ...]]:
     """Yield each way to leave slots empty. A polyester is a resin of this kind only if something branches it."""
     places = [Place(number, slot) for number, side in enumerate(scheme.sides) for slot in side.slots]
-    for is_filled in product(*((False, True) if place.slot.shares else (True,) for place in places)):
+    for is_filled in product(*((False, True) if place.slot.may_be_empty else (True,) for place in places)):
         filled = tuple(place for place, is_in in zip(places, is_filled, strict=True) if is_in)
         if scheme.family != POLYESTER_RESIN or any(_BRANCHING.issuperset(place.slot.uses) for place in filled):
             yield filled

@@ -22,11 +22,16 @@ class Basis(StrEnum):
 
 
 class Slot(NamedTuple):
-    """A place for one ingredient. With `shares` of its side it may be left empty; without, it takes the rest."""
+    """A place for one ingredient. Without `shares` of its side it takes the rest."""
 
     name: str
     uses: tuple[Use, ...]
     shares: tuple[float, ...] = ()
+    is_needed: bool = False
+
+    @property
+    def may_be_empty(self) -> bool:
+        return bool(self.shares) and not self.is_needed
 
 
 class Side(NamedTuple):
@@ -59,7 +64,9 @@ class Scheme(NamedTuple):
     @property
     def needs(self) -> str:
         """The ingredients that it cannot do without."""
-        mains = " with ".join(" or ".join(side.slots[0].uses) for side in self.sides)
+        mains = " with ".join(
+            " or ".join(slot.uses) for side in self.sides for slot in side.slots if not slot.may_be_empty
+        )
         return f"{mains}, and a triol or triacid" if self.family == POLYESTER_RESIN else mains
 
     @property
@@ -71,7 +78,7 @@ class Scheme(NamedTuple):
 
 def _slots_in_words(side: Side) -> Iterator[str]:
     for slot in side.slots:
-        percents = _listed([0, *(100 * share for share in slot.shares)])
+        percents = slot.shares and _listed([*[0] * slot.may_be_empty, *(100 * share for share in slot.shares)])
         amount = f"{percents} {side.basis}".replace(" %", "%")
         yield f"{slot.name} ({amount})" if slot.shares else slot.name
 
@@ -108,7 +115,7 @@ _ALCOHOLS = Side(
     Basis.MOLE,
 )
 _HARD_SEGMENTS = (1 / 2, 2 / 3, 3 / 4)  # polyol : diisocyanate : extender = 1:2:1, 1:3:2 and 1:4:3
-_EXTENDER = Slot("extender", (Use.DIOL, Use.AROMATIC_AMINE), _HARD_SEGMENTS)
+_EXTENDER = Slot("extender", (Use.DIOL, Use.AROMATIC_AMINE), _HARD_SEGMENTS, is_needed=True)
 _CROSS_LINKER = Slot("extender or cross-linker", (Use.DIOL, Use.SHORT_POLYOL), _HARD_SEGMENTS)
 _TENTHS = tuple(tenths / 10 for tenths in range(1, 10))
 _ACRYLATES = Side(

@@ -41,7 +41,11 @@ def for_sample(routes: Sequence[Route], polymer: Polymer, conditions: Conditions
     for route in routes:
         route = route.model_copy(deep=True)
         needs = [
-            *(_of_the_reaction(route, as_composition(polymer), conditions, units) if is_linear(polymer) else ()),
+            *(
+                _of_the_reaction(route, as_composition(polymer), conditions, units)
+                if is_linear(polymer) and not route.batch
+                else ()
+            ),
             *_stereoisomers(route, conditions),
             *(_own_cure(conditions) if route.batch else ()),
             *blending,

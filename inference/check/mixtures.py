@@ -40,7 +40,7 @@ def _fills(side: Side, moles: Mapping[Monomer, float]) -> bool:
             and (not slot.shares or _is_among(measure(monomer) / total, slot.shares))
             for monomer, slot in zip(moles, slots, strict=True)
         )
-        if side.slots[0] in slots and all(fitting):
+        if all(slot in slots or slot.may_be_empty for slot in side.slots) and all(fitting):
             return True
     return False
 

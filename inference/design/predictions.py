@@ -4,14 +4,16 @@ import math
 from collections.abc import Mapping
 
 from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.formulations.segmented import as_mixture
 from polyseek.chem.likeness import hardest_piece
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.recipes.obstacles import Units
 from polyseek.etl.recipes.given import routes_of_given
 from polyseek.etl.recipes.ladders import ladder_name, route_of_step
-from polyseek.etl.recipes.mixture import mixture_name
+from polyseek.etl.recipes.mixture import mixture_name, route_of_mixture
 from polyseek.etl.recipes.sample import for_sample
 from polyseek.etl.recipes.titles import polymer_name
+from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate
 from polyseek.inference.search.space import Listing
@@ -116,6 +118,8 @@ def _routes_of_listed(plan: Plan, candidate: Candidate) -> list[Route]:
     """For a listed polymer that is not one plain unit."""
     if isinstance(candidate.space, LadderSpace):
         return [route_of_step(plan.chemistry.library, candidate.space.steps[candidate.id])]
+    if isinstance(plan.chemistry, NetworkChemistry) and (mixture := as_mixture(candidate.polymer)):
+        return [route_of_mixture(plan.chemistry.library, mixture)]
     return routes_of_given(plan.chemistry.library, candidate.polymer, candidate.psmiles).routes
 
 

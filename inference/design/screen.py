@@ -13,6 +13,7 @@ from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.recipes.obstacles import obstacle_to
 from polyseek.inference.assess import lacking
 from polyseek.inference.design.predictions import best_route
+from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate, Ground, Objection
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
@@ -81,6 +82,8 @@ class ChemistScreen:
             return reason
         if not chemistry.restricts:
             return None
+        if isinstance(chemistry, NetworkChemistry):
+            return None if chemistry.admits(polymer) else _NOT_THAT_ROUTE
         if not is_linear(polymer):
             routes_of_whole = chemistry.routes_of_whole(polymer)
             fits = any(not chemistry.objection(route.family, route.smiles) for route in routes_of_whole)

@@ -1,11 +1,14 @@
 """The shares that a design's monomers have, by the recipe that it is shown with."""
 
 from polyseek.chem.copolymers.composition import as_composition, is_linear
+from polyseek.chem.formulations.segmented import as_mixture
 from polyseek.chem.networks.network import Network
 from polyseek.chem.reactions.ladders import LadderStep
 from polyseek.chem.recipes.obstacles import Units, step_of
 from polyseek.chem.recipes.shares import ShareBound, is_step_growth_pair, share_in
+from polyseek.chem.smiles import write_psmiles
 from polyseek.inference.check.shares import broken_shares
+from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
@@ -16,13 +19,14 @@ from polyseek.schema.records import MonomerShare
 
 def describe_shares(plan: Plan, candidate: Candidate) -> list[MonomerShare]:
     """Return the share for each bound, once the independent check has passed them. A failure is our bug."""
-    polymer = candidate.polymer
+    is_mixed = isinstance(plan.chemistry, NetworkChemistry)
+    polymer = (is_mixed and as_mixture(candidate.polymer)) or candidate.polymer
     if isinstance(candidate.space, LadderSpace):
         return [_in_ladder(bound, candidate.space.steps[candidate.id]) for bound in plan.chemistry.shares]
     if not (bounds := plan.chemistry.shares) or not (isinstance(polymer, Network) or is_linear(polymer)):
         return []
     units = () if isinstance(polymer, Network) else _monomers_of_units(plan, candidate)
-    if fault := next(broken_shares(candidate.psmiles, units, bounds), None):
+    if fault := next(broken_shares(write_psmiles(polymer), units, bounds), None):
         raise RuntimeError(f"the answer {candidate.psmiles} failed the independent check: {fault}")
     return [
         MonomerShare(

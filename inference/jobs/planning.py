@@ -7,6 +7,7 @@ from pathlib import Path
 
 from polyseek.chem.copolymers.composition import is_linear
 from polyseek.chem.errors import PolyseekError, about, quote
+from polyseek.chem.formulations.segmented import as_mixture
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import is_one_unit, one_unit, parse_polymer
 from polyseek.etl.monomers.library import Library, load_library
@@ -179,7 +180,7 @@ def _like(request: DesignRequest, library: Library) -> list[GivenPolymer]:
     polymers = [read_polymer(text, library.stock_names) for text in request.like]
     if not request.copolymer:
         for given in polymers:
-            if is_linear(given.polymer):
+            if is_linear(given.polymer) and not as_mixture(given.polymer):
                 one_unit(given.polymer, quote(given.text))
     return polymers
 

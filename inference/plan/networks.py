@@ -4,13 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
+from polyseek.chem.copolymers.composition import is_linear
 from polyseek.chem.errors import Choice, PolyseekError, quote
 from polyseek.chem.formulations.curing import cure_of
 from polyseek.chem.formulations.ingredients import Ingredient, Use, ingredient
 from polyseek.chem.formulations.mixtures import Grid, grids_of
 from polyseek.chem.formulations.schemes import NETWORK_FAMILIES, SCHEMES, Scheme
+from polyseek.chem.formulations.segmented import as_mixture
 from polyseek.chem.networks.network import Network
 from polyseek.chem.polymer import Polymer
+from polyseek.chem.recipes.obstacles import Units
 from polyseek.etl.monomers.library import Library
 from polyseek.etl.monomers.usual import usual_names
 from polyseek.inference.plan.chemistry import Chemistry, blocks_of, check_kept, chemistry_of
@@ -48,9 +51,16 @@ class NetworkChemistry(Chemistry):
 
     def admits(self, polymer: Polymer) -> bool:
         """Return whether a polymer is a network of the family, the monomers and the shares that were asked for."""
-        if not isinstance(polymer, Network) or self.can_be_made_of_avoided(polymer) or not self.has_shares(polymer):
+        mixture = as_mixture(polymer)
+        if not mixture or self.can_be_made_of_avoided(mixture) or not self.has_shares(mixture):
             return False
-        return not self.objection(_family_of(polymer), [monomer.smiles for monomer in polymer.monomers])
+        return not self.objection(_family_of(mixture), [monomer.smiles for monomer in mixture.monomers])
+
+    def has_shares(self, polymer: Polymer, units: Units | None = None) -> bool:
+        return not self.shares or super().has_shares(as_mixture(polymer) or polymer, units)
+
+    def can_be_made_of_avoided(self, polymer: Polymer) -> bool:
+        return bool(self.avoided) and super().can_be_made_of_avoided(as_mixture(polymer) or polymer)
 
 
 def chemistry_asked_for(request: DesignRequest, library: Library, like: Sequence[Polymer]) -> Chemistry:
@@ -58,7 +68,10 @@ def chemistry_asked_for(request: DesignRequest, library: Library, like: Sequence
     chemistry = chemistry_of(request, library, like)
     if of_ladders := ladder_chemistry(request, chemistry, like):
         return of_ladders
-    networks = [polymer for polymer in like if isinstance(polymer, Network)]
+    # With `copolymer=`, a segmented polyurethane stands for its units.
+    networks = [
+        mixture for each in like if not (request.copolymer and is_linear(each)) and (mixture := as_mixture(each))
+    ]
     families = _families(request, chemistry, networks)
     if not families:
         if networks:
@@ -107,7 +120,7 @@ def _check_options(request: DesignRequest, like: Sequence[Polymer]) -> None:
             f"Resins and networks are mixed from known monomers, so `{option}=` does not apply. Leave it out.",
             option=option,
         )
-    if not all(isinstance(polymer, Network) for polymer in like):
+    if not all(map(as_mixture, like)):
         raise PolyseekError("For a resin or network, each `like=` must be one too.", option="like")
 
 

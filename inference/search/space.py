@@ -62,7 +62,7 @@ class Space(Protocol):
 
 @runtime_checkable
 class Listing(Protocol):
-    """A space whose polymers the user has named one by one. Each ratio of a copolymer is then a design of its own."""
+    """A space whose polymers are given one by one. Each ratio of a copolymer is then a design of its own."""
 
     def name_of(self, identity: str) -> str | None:
         """What the user calls a polymer."""

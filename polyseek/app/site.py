@@ -85,7 +85,7 @@ def _templates() -> jinja2.Environment:
     templates.filters |= {
         "worded": wording.worded,
         "worded_for_data": wording.worded_for_data,
-        "drawn_as_given": lambda text: drawn(text) if "*" in text else drawn_monomer(text),
+        "drawn_as_given": lambda text: drawn(text) if "*" in text or "|" in text else drawn_monomer(text),
         "counted": counted,
         "file_and_name": lambda file: (file.file, file.name),
         "twice": lambda text: (text, text),

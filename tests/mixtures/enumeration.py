@@ -68,6 +68,12 @@ class Mixture(NamedTuple):
 
     @property
     def text(self):
+        """A segmented polyurethane is given by its monomers, so that it is read as a user's would be."""
+        if any(bottle.kind == "long diol" for bottle in self.first) and all(
+            bottle.groups == 2 or bottle.kind == "aromatic amine" for bottle in self.moles
+        ):
+            ratio = ":".join(f"{moles * 12 / sum(self.second.values()):g}" for moles in self.moles.values())
+            return f"{' + '.join(bottle.smiles for bottle in self.moles)} ({ratio})"
         return "|".join([".".join(bottle.smiles for bottle in self.moles), *map(repr, self.moles.values()), "network"])
 
     def share(self, bottle, by_weight):
@@ -135,7 +141,8 @@ def mixtures_of(family, shelf):
         yield from _paired(polyols, alone("diisocyanate", "triisocyanate"), (1, 1.05), True)
     elif family == "segmented polyurethane":
         polyols = _blends(shelf, ["long diol"], [(["diol", "aromatic amine"], hard)], with_isocyanate)
-        yield from _paired(polyols, alone("diisocyanate"), [1], False, with_isocyanate)
+        extended = [blend for blend in polyols if len(blend) == 2]
+        yield from _paired(extended, alone("diisocyanate"), [1], False, with_isocyanate)
     elif family == "acrylate network":
         tenths = [tenth / 10 for tenth in range(1, 10)]
         blends = _blends(shelf, ["cross-linker"], [(["acrylate"], tenths), (["acrylate"], tenths[:4])], by_mass)

@@ -7,7 +7,7 @@ from functools import cache
 from rdkit import Chem
 
 from polyseek import PolyseekError, Workspace
-from polyseek.chem.smiles import parse_polymer
+from polyseek.etl.polymers import read_each
 from polyseek.inference.design.execute import execute
 from polyseek.inference.jobs.planning import make_plan
 from polyseek.schema.requests import DesignRequest
@@ -22,7 +22,7 @@ FILLERS = [compounds("none"), compounds("talc"), compounds("none", "talc")]
 # No cure makes or breaks these, so a network has one just if a monomer has.
 GROUPS = ["c1ccccc1", "[CH3]", "S(=O)=O"]
 
-network = cache(parse_polymer)
+network = cache(lambda text: read_each([text], {})[0].polymer)
 made_ids = cache(lambda: {network(one.text).id for one in lab.made()})
 
 

@@ -4,6 +4,7 @@ import random
 
 from rdkit import Chem
 
+from polyseek.etl.polymers import read_each
 from tests.mixtures.enumeration import BOTTLES, NEEDS, mixtures_of
 from tests.samples.lab import write
 
@@ -31,7 +32,12 @@ def density(mixture):
 def build(workspace):
     """Tg also rises with the filler."""
     rows = [
-        (one.text, filler, glass_transition(one) + 12 * (filler == "talc"), density(one) if filler == "none" else "")
+        (
+            read_each([one.text], {})[0].psmiles,
+            filler,
+            glass_transition(one) + 12 * (filler == "talc"),
+            density(one) if filler == "none" else "",
+        )
         for place, one in enumerate(made())
         for filler in ["none", "talc"][: 1 + place % 2]
     ]

@@ -5,6 +5,7 @@ import pytest
 from polyseek import PolyseekError
 from polyseek.chem.formulations.ingredients import ingredient
 from polyseek.chem.formulations.schemes import SCHEMES
+from polyseek.chem.formulations.segmented import as_mixture
 from polyseek.chem.networks.network import network_of
 from polyseek.chem.smiles import parse_polymer
 from polyseek.inference.check.mixtures import is_on_grid
@@ -35,7 +36,9 @@ def test_each_family_gives_mixtures_that_gel_as_they_should(lab, family):
     result = lab.design({"Tg": (200, None)}, families=family.replace(" ", "-") + "s", stock="shelf", count=3)
     assert len({frozenset(grams(polymer)) for polymer in result.polymers}) == 3
     for polymer in result.polymers:
-        assert parse_polymer(polymer.psmiles).gels == (family not in ("polyester resin", "segmented polyurethane"))
+        assert as_mixture(parse_polymer(polymer.psmiles)).gels == (
+            family not in ("polyester resin", "segmented polyurethane")
+        )
         assert polymer.routes[0].family == family
         assert sum(grams(polymer).values()) == pytest.approx(100, abs=0.03)
 
@@ -64,6 +67,13 @@ def test_like_keeps_the_family_and_a_monomer(lab):
     assert all(
         polymer.routes[0].family == "epoxy" and {DGEBA, DDM} & grams(polymer).keys() for polymer in result.polymers
     )
+
+
+def test_a_segmented_polyurethane_is_the_copolymer_that_its_monomers_are_read_as(lab):
+    result = lab.design(monomers=["PTMEG 1000", "IPDI", "BDO"], count=9)
+    ratios = ("1:2:1", "1:3:2", "1:4:3")
+    read = lab.predict([f"PTMEG 1000 + IPDI + BDO ({ratio})" for ratio in ratios])
+    assert {polymer.id for polymer in result.polymers} == {polymer.id for polymer in read}
 
 
 def test_a_share_by_weight_is_that_of_the_recipe(lab):

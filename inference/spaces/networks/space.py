@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from polyseek.chem.errors import RowError
 from polyseek.chem.formulations.ingredients import ingredient
 from polyseek.chem.formulations.mixtures import Grid
-from polyseek.chem.formulations.schemes import Scheme
-from polyseek.chem.networks.network import Network, network_of
+from polyseek.chem.formulations.schemes import SEGMENTED_POLYURETHANE, Scheme
+from polyseek.chem.formulations.segmented import as_copolymer, as_mixture
+from polyseek.chem.networks.network import network_of
 from polyseek.chem.polymer import Polymer
 from polyseek.inference.check.mixtures import is_on_grid
 from polyseek.inference.isomers.counting import IsomerCount
@@ -37,11 +38,11 @@ class NetworkSpace:
 
     def faults(self, polymer: Polymer) -> list[str]:
         chemistry = self._chemistry
-        if not isinstance(polymer, Network) or not chemistry.admits(polymer):
+        if not (mixture := as_mixture(polymer)) or not chemistry.admits(mixture):
             return ["monomers: it is not a network of the family, the monomers and the shares asked for"]
-        if not {part.smiles for part in chemistry.at_hand}.issuperset(monomer.smiles for monomer in polymer.monomers):
+        if not {part.smiles for part in chemistry.at_hand}.issuperset(monomer.smiles for monomer in mixture.monomers):
             return ["monomers: one is not at hand"]
-        if not any(is_on_grid(polymer, scheme) for scheme in chemistry.schemes):
+        if not any(is_on_grid(mixture, scheme) for scheme in chemistry.schemes):
             return ["amounts: they are not on the grid of its family, or it does not gel as it should"]
         return [f"options: it {reason}"] if (reason := self._options.objection(polymer)) else []
 
@@ -49,7 +50,10 @@ class NetworkSpace:
         """A network has none."""
         return IsomerCount(1, True, [])
 
-    def _member(self, scheme: Scheme, moles: dict[str, float]) -> Network | None:
+    def name_of(self, identity: str) -> None:
+        """Each ratio is a design of its own, which its recipe names."""
+
+    def _member(self, scheme: Scheme, moles: dict[str, float]) -> Polymer | None:
         try:
             network = network_of(moles.items())
         except RowError:
@@ -60,5 +64,5 @@ class NetworkSpace:
             return None
         if network.gels != scheme.gels or not self._chemistry.admits(network):
             return None
-        is_asked_for = self._options == StructureOptions() or self._options.admits(network)
-        return network if is_asked_for else None
+        polymer = as_copolymer(network) if scheme.family == SEGMENTED_POLYURETHANE else network
+        return polymer if polymer and (self._options == StructureOptions() or self._options.admits(polymer)) else None
