@@ -9,7 +9,7 @@ from polyseek.etl.names.reading import AmbiguousName, NameReading, NoComposition
 # These name a polymer too, but not the one that was measured.
 _ANOTHER_POLYMER = re.compile(
     r"standard|calibr|substrate|support|matrix|filler|additive|reference|control|mou?ld|vial|pan|filter|column|solvent|"
-    r"family|class|group|category|parent|precursor"
+    r"family|class|group|category|parent|precursor|\bcur(e|ing)\b"
 )
 _NAMES_TRIED = 20
 _OTHER_RANK = 3

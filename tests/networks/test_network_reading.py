@@ -90,6 +90,7 @@ def test_amounts_that_say_too_little_are_refused(text, message):
         ("Resin,EEW,Curing agent,Curing agent (phr),Tg (K)\nDGEBA,188,DDM,26,440", AT_26_PHR * 188 / 170.21),
         ("Epoxy,Hardener,Hardener (wt%),Filler,Filler (wt%),Tg (K)\nDGEBA,DDM,13,talc,37,440", AT_26_PHR),
         ("Resin,Hardener,Architecture,Tg (K)\nDGEBA,DDM,crosslinked,440", 1),
+        ("Resin,Hardener,Cure schedule,Tg (K)\nDGEBA,DDM,2h 80C + 2h 150C,440", 1),
         ("DGEBA (g),DDM (g),Tg (K)\n50,13,440", AT_26_PHR),
         ("DGEBA (eq),DDM (eq),Tg (K)\n1,0.8,440", 0.8),
         ("Polyol,Isocyanate,NCO index,Tg (K)\nPPG triol 3000,MDI,110,220", 1 / 1.1),
@@ -108,3 +109,13 @@ def test_a_sheet_may_have_more_than_six_units_and_its_sums_are_checked():
     header = ",".join(f"{name} (mol%)" for name in ("TPA", "IPA", "adipic acid", "EG", "NPG", "BDO", "TMP"))
     linear, short = rows_of(f"{header},Tg (K)\n50,30,20,50,30,20,0,330\n50,30,20,50,20,0,10,330")
     assert (len(linear.mixed_units), short) == (9, "fractions that do not add up")
+
+
+def test_an_index_leaves_a_linear_polymer_its_id():
+    (polymer,) = rows_of("Diisocyanate,Diol,NCO index,Tg (K)\nMDI,BDO,105,380")
+    assert polymer.id == read("MDI + BDO").id
+
+
+def test_a_cure_schedule_is_no_name():
+    text = b"Resin,Hardener,Cure schedule,Tg (K)\nDGEBA,DDM,2h 80C + 2h 150C,440\nDGEBA,IPDA,1h 80C + 1h 150C,420"
+    assert read_table(File("t.csv", text), IngestRequest(file="t.csv"), stock_names={}).layout.names == []

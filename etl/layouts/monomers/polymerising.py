@@ -43,10 +43,13 @@ def polymer_of(charge: Charge, stock_names: Mapping[str, str]) -> MadePolymer:
     compounds = [monomer.smiles for monomer in monomers]
     if step := make_ladder(tuple(compounds)):
         return MadePolymer(write_aromatic(step.ladder), f"ladder of {' + '.join(each.name for each in monomers)}")
-    if charge.nco_index or has_acid_and_epoxide(compounds):
+    if has_acid_and_epoxide(compounds):
         return network_from(monomers, charge)
     try:
-        return _linear(monomers, charge)
+        made = _linear(monomers, charge)
+        return (
+            made._replace(how=f"{made.how}; the index does not change a linear polymer") if charge.nco_index else made
+        )
     except RowError as error:
         if not (branches(compounds) or (error.cause == _NO_POLYMER and grows_in_steps(compounds))):
             raise
