@@ -9,9 +9,12 @@ from rdkit import Chem
 from rdkit.Chem import rdCoordGen, rdDepictor, rdMolDescriptors
 from rdkit.Chem.Draw import rdMolDraw2D
 
-from polyseek.chem.copolymers.composition import as_composition
+from polyseek.chem.copolymers.composition import is_linear, linear_shares
 from polyseek.chem.graph.mols import to_mol
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.ladders.ladder import Ladder
+from polyseek.chem.networks.network import Network
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.smiles import parse_polymer
 
 _BOND_PIXELS = 26
@@ -22,10 +25,29 @@ _IN_RDKIT_UNITS.coordgenScaling = 50 / 1.5
 
 def draw(psmiles: str) -> str:
     """An inline SVG element for each unit and counter-ion, as large as it needs. They hold no text from the user."""
-    drawings = []
-    for (unit, ions), fraction in as_composition(parse_polymer(psmiles)).shares:
+    polymer, drawings = parse_polymer(psmiles), []
+    if isinstance(polymer, Ladder):
+        return _draw_ladder(polymer)
+    if isinstance(polymer, Network):
+        return "".join(map(_draw_part, polymer.pieces(), _legends(polymer)))
+    if not is_linear(polymer):
+        return "".join(_svg(_drawn(mol), f"Part of {polymer.kind}") for mol in polymer.pieces())
+    for (unit, ions), fraction in linear_shares(polymer):
         drawings += [_draw_unit(unit, "n" if fraction == 1 else f"{fraction:.3g}"), *map(draw_monomer, ions)]
     return "".join(drawings)
+
+
+def _draw_part(mol: Chem.Mol, legend: str) -> str:
+    drawer = _drawn(mol)
+    text = (
+        f"<text x='{drawer.Width() / 2}' y='{drawer.Height() + 12}' text-anchor='middle' font-size='12'>{legend}</text>"
+    )
+    return _svg(drawer, f"Monomer {rdMolDescriptors.CalcMolFormula(mol)}, {legend}", text)
+
+
+def _legends(polymer: Polymer) -> list[str]:
+    shares = polymer.fractions if isinstance(polymer, Network) else [share for _, share in polymer.mixed_units]
+    return [f"{100 * share:.3g} mol%" for share in shares]
 
 
 def _draw_unit(unit: RepeatUnit, subscript: str) -> str:
@@ -39,15 +61,28 @@ def _draw_unit(unit: RepeatUnit, subscript: str) -> str:
     return _svg(drawer, f"Repeat unit {unit.formula}", brackets)
 
 
+def _draw_ladder(ladder: Ladder) -> str:
+    """Each of the four end bonds has a bracket, and the lower one on the right has the n."""
+    (mol,) = ladder.pieces()
+    stars = range(len(ladder.atoms), len(ladder.atoms) + 4)
+    drawer = _drawn(mol, unlabelled=stars)
+    atoms = [atom for bond in ladder.bonds[-2:] for atom in bond[:2]]
+    ends = [(drawer.GetDrawCoords(atom), drawer.GetDrawCoords(star)) for atom, star in zip(atoms, stars, strict=True)]
+    last = max(range(4), key=lambda place: ends[place][1].x + ends[place][1].y)
+    brackets = "".join(_bracket(a.x, a.y, b.x, b.y, "n" * (place == last)) for place, (a, b) in enumerate(ends))
+    return _svg(drawer, f"Ladder unit {ladder.formula}", brackets)
+
+
 def draw_png(psmiles: str, width: int, height: int) -> bytes:
     """A picture for a spreadsheet, with a * at each open end and a copolymer's units side by side."""
-    shares = list(as_composition(parse_polymer(psmiles)).shares)
-    mols = [to_mol(component.unit) for component, _ in shares]
+    polymer = parse_polymer(psmiles)
+    mols = list(polymer.pieces())
+    legends = _legends(polymer) or [""] * len(mols)
     drawer = rdMolDraw2D.MolDraw2DCairo(width, height, width // len(mols), height)
     drawer.drawOptions().setAtomPalette({**_COLOURS, -1: (0, 0, 0)})
     for mol in mols:
         _lay_out(mol)
-    drawer.DrawMolecules(mols, legends=[f"{100 * share:.3g} mol%" if share < 1 else "" for _, share in shares])
+    drawer.DrawMolecules(mols, legends=legends)
     drawer.FinishDrawing()
     return bytes(drawer.GetDrawingText())
 

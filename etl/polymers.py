@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from polyseek.chem.copolymers.composition import Polymer, id_of
 from polyseek.chem.errors import PolyseekWarning, RowError, quote
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Setting
 from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.files.cdxml import is_cdxml, read_cdxml
@@ -94,7 +94,7 @@ def _with_stereo(polymer: Polymer, drawing: str) -> str:
     from polyseek.etl.stereo import stereo_units
 
     with suppress(RowError):
-        if len(units := stereo_units(drawing)) == 1 and id_of(parse_polymer(units[0])) == id_of(polymer):
+        if len(units := stereo_units(drawing)) == 1 and parse_polymer(units[0]).id == polymer.id:
             return units[0]
     return write_aromatic(polymer)
 
@@ -114,18 +114,26 @@ def _is_sum(text: str) -> bool:
 
 
 def polymer_of_monomers(text: str, stock_names: Mapping[str, str]) -> GivenPolymer:
-    """The polymer of `A` or `A + B`, each by SMILES, name, abbreviation or CAS number."""
+    """The polymer of `A`, `A + B` or `A + B + C (1:2:1)`, each by SMILES, name, abbreviation or CAS number."""
     # Most commands get a structure, and need not wait for the table of reactions.
-    from polyseek.chem.reactions.blocks import residues_by_role
+    from polyseek.chem.reactions.blocks import roles_in_words
     from polyseek.chem.reactions.forwards import polymerise
+    from polyseek.chem.reactions.ladders import make_ladder
+    from polyseek.etl.layouts.monomers.cells import read_cell
+    from polyseek.etl.layouts.monomers.networks import branches, grows_in_steps, has_acid_and_epoxide
+    from polyseek.etl.layouts.monomers.polymerising import polymer_of
     from polyseek.etl.monomers.names import find_monomer
 
-    monomers = tuple(dict.fromkeys(find_monomer(part, stock_names) for part in _PLUS.split(text)))
-    if made := polymerise(monomers):
-        return GivenPolymer(text, write_aromatic(made.unit), made.unit, monomers)
-    roles = [f"{smiles} can act as: {', '.join(residues_by_role(smiles)) or 'nothing'}." for smiles in monomers]
-    raise RowError(
-        "monomers that make no polymer",
-        f"{quote(text)}: no family makes a linear polymer of just that. {' '.join(roles)} "
-        "A monomer with a further reacting group is left out, because it would branch the chain.",
-    )
+    charge = read_cell(text, stock_names)
+    if not (charge.ratio or charge.nco_index or any(portion.amount is not None for portion in charge.portions)):
+        monomers = tuple(dict.fromkeys(find_monomer(part, stock_names) for part in _PLUS.split(text)))
+        if (made := polymerise(monomers)) and not has_acid_and_epoxide(monomers):
+            return GivenPolymer(text, write_aromatic(made.unit), made.unit, monomers)
+        if step := make_ladder(monomers):
+            return GivenPolymer(text, write_aromatic(step.ladder), step.ladder, monomers)
+        if not (branches(monomers) or grows_in_steps(monomers)):
+            roles = [f"{smiles} can act as: {roles_in_words(smiles)}." for smiles in monomers]
+            detail = f"{quote(text)}: no family makes a linear polymer of just that, nor a network. {' '.join(roles)}"
+            raise RowError("monomers that make no polymer", detail)
+    psmiles, how = polymer_of(charge, stock_names)
+    return GivenPolymer(text, psmiles, parse_polymer(psmiles), how=how)

@@ -9,24 +9,18 @@ from typing import NamedTuple
 
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import (
-    Composition,
-    as_composition,
-    component_id,
-    heavy_atoms,
-    id_of,
-    is_copolymer,
-)
-from polyseek.chem.descriptors.counting import count_descriptors
+from polyseek.chem.copolymers.composition import Composition, as_composition, component_id, linear_shares
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.errors import RowError
-from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.networks.network import Network
 from polyseek.chem.notation.molecule import Reading
 from polyseek.chem.notation.one_line import read_text
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.smiles import write_psmiles
 from polyseek.etl.files.cdxml import is_cdxml, read_cdxml
 from polyseek.etl.files.molfile import read_block
 from polyseek.etl.workers.parallel import Mapper, stream
+from polyseek.schema.records import NetworkFacts
 from polyseek.schema.store import Row
 
 _USUAL_VALENCES = {"C": (4,), "N": (3, 5), "O": (2,), "Si": (4,), "S": (2, 4, 6), "P": (3, 5)}
@@ -88,11 +82,15 @@ def _describe(text: str, rho: int, monomer_form: bool) -> Structure | RowError:
     psmiles = Chem.MolToSmiles(reading.mol) if reading.mol else write_psmiles(polymer)
     structure_id = hashlib.sha256(psmiles.encode()).hexdigest()[:16]
     structure = Structure(
-        structure_id, id_of(polymer), psmiles, polymer.formula, round(heavy_atoms(polymer)), remarks=remarks_on(reading)
+        structure_id, polymer.id, psmiles, polymer.formula, round(polymer.heavy_atoms), remarks=remarks_on(reading)
     )
-    if isinstance(polymer, RepeatUnit):
-        return structure._replace(counts=json.dumps({str(k): n for k, n in count_descriptors(polymer, rho).items()}))
-    return structure._replace(components=_components(structure_id, polymer)) if is_copolymer(polymer) else structure
+    if unit := polymer.plain_unit:
+        return structure._replace(counts=json.dumps({str(k): n for k, n in unit.descriptors(rho).items()}))
+    return (
+        structure._replace(components=_components(structure_id, as_composition(polymer)))
+        if polymer.mixed_units
+        else structure
+    )
 
 
 def _components(structure_id: str, polymer: Composition) -> tuple[Row, ...]:
@@ -110,13 +108,28 @@ def _components(structure_id: str, polymer: Composition) -> tuple[Row, ...]:
     )
 
 
+def network_facts(polymer: Polymer) -> NetworkFacts | None:
+    """None unless the polymer is a resin or network."""
+    if not isinstance(polymer, Network):
+        return None
+    first, second = (" or ".join(polymer.group_names(side)) for side in (0, 1))
+    return NetworkFacts(
+        family=polymer.family,
+        groups=(second, first) if second else None,
+        stoichiometry=polymer.stoichiometry if second else None,
+        junction_density=polymer.junction_density,
+        gels=polymer.gels,
+        gel_point=polymer.gel_point,
+    )
+
+
 def remarks_on(reading: Reading) -> tuple[Remark, ...]:
     """What a chemist should know about a structure that was read."""
-    composition = as_composition(reading.polymer)
-    charge = sum(fraction * sum(atom.charge for atom in part.atoms) for part, fraction in composition.shares)
+    shares = linear_shares(reading.polymer)
+    charge = sum(fraction * sum(atom.charge for atom in part.atoms) for part, fraction in shares)
     has_radical = any(
         not atom.charge and element.valence not in _USUAL_VALENCES.get(atom.symbol, (element.valence,))
-        for unit, _ in composition.components
+        for (unit, _), _ in shares
         for atom, element in zip(unit.atoms, unit.elements, strict=True)
     )
     found = {Remark.GUEST: reading.has_guest, Remark.CHARGE: abs(charge) > 1e-6, Remark.RADICAL: has_radical}

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition, id_of, is_copolymer
+from polyseek.chem.copolymers.composition import as_composition
 from polyseek.chem.errors import PolyseekError, Remedy
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions, overruled
 from polyseek.chem.smiles import write_aromatic, write_psmiles
 from polyseek.etl.files.lists import PolymerRow
 from polyseek.etl.polymers import GivenPolymer
+from polyseek.etl.structures import network_facts
 from polyseek.registry.catalogue import Quantity, default_models, labelled
 from polyseek.registry.quantities import find_quantity
 from polyseek.schema.records import Estimate, Prediction, UnitShare
@@ -30,8 +32,8 @@ def predict_polymer(
     conditions: Conditions,
     explain: bool = False,
 ) -> Prediction:
-    prediction = Prediction(id=id_of(polymer), psmiles=psmiles, smiles=write_aromatic(polymer))
-    prediction.components = _components(polymer)
+    prediction = Prediction(id=polymer.id, psmiles=psmiles, smiles=write_aromatic(polymer))
+    prediction.components, prediction.network = _components(polymer), network_facts(polymer)
     prediction.predictions = estimates_of(polymer, models, conditions, explain)
     for label, model in models.items():
         prediction.warnings += model.predictor.warnings(polymer, conditions, prediction.predictions[label])
@@ -40,7 +42,7 @@ def predict_polymer(
 
 
 def _components(polymer: Polymer) -> list[UnitShare]:
-    if not is_copolymer(polymer):
+    if not polymer.mixed_units:
         return []
     composition = as_composition(polymer)
     return [
@@ -72,8 +74,9 @@ def predict_given(
     prediction.name, prediction.how = given.name, given.how
     if given.monomers:
         from polyseek.etl.monomers.library import load_library  # It loads the reactions.
+        from polyseek.etl.recipes.given import route_of_monomers
 
-        prediction.routes = [load_library(store).route_from(given.monomers)]
+        prediction.routes = [route_of_monomers(load_library(store), given.monomers)]
     return prediction
 
 

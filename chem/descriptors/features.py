@@ -40,12 +40,19 @@ def count_features(unit: RepeatUnit) -> Counter[str]:
     return Counter(feature_names(unit, labelled(unit), range(len(unit.atoms)), range(len(unit.bonds))))
 
 
-def feature_names(unit: RepeatUnit, graph: LabelledGraph, centres: Sequence[int], bonds: Iterable[int]) -> list[str]:
-    """Those of all atoms and ring systems, of some bonds, and of the neighbourhoods of the `centres`."""
-    names = [name for labels in graph.atoms for name in _atom_features(labels)]
+def feature_names(
+    unit: RepeatUnit,
+    graph: LabelledGraph,
+    centres: Sequence[int],
+    bonds: Iterable[int],
+    systems: Iterable[list[int]] | None = None,
+) -> list[str]:
+    """Those of all atoms, of some bonds, of the neighbourhoods of the `centres`, and of these ring systems or all."""
+    systems = unit.ring_systems if systems is None else systems
+    names = [name for labels in graph.atoms for name in atom_features(labels)]
     names += bond_features(graph, bonds)
     names += neighbourhood_features(graph, unit.neighbours, centres)
-    names += [f"ring system:{_ring_system_code(unit, system, graph.places)}" for system in unit.ring_systems]
+    names += [f"ring system:{ring_system_code(unit, system, graph.places)}" for system in systems]
     return names
 
 
@@ -108,7 +115,7 @@ def _atom_labels(atom: Atom, element: Element, degree: int, in_ring: bool, in_ba
 
 
 @cache
-def _atom_features(labels: AtomLabels) -> tuple[str, ...]:
+def atom_features(labels: AtomLabels) -> tuple[str, ...]:
     return f"element:{labels.plain}", f"atom:{labels.typed}", f"placed atom:{labels.placed}"
 
 
@@ -118,7 +125,7 @@ def _bond_features(first: AtomLabels, second: AtomLabels, place: str) -> tuple[s
     return f"bond:{' '.join(typed)}", f"placed bond:{place.join(placed)}"
 
 
-def _ring_system_code(unit: RepeatUnit, system: list[int], places: Sequence[str]) -> str:
+def ring_system_code(unit: RepeatUnit, system: list[int], places: Sequence[str]) -> str:
     """The ring system, with a `*` wherever the backbone leaves it."""
     local = {atom: place for place, atom in enumerate(system)}
     labels, edges = [], list[topology.Edge]()

@@ -7,8 +7,9 @@ from itertools import permutations
 
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import ChainSequence, Composition, Polymer, as_composition
+from polyseek.chem.copolymers.composition import ChainSequence, Composition, as_composition, is_linear
 from polyseek.chem.graph.identity import polymer_id
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.forwards import polymerise, reaction_of
 from polyseek.chem.recipes.chain_length import for_dispersity, for_molar_mass, usual_dispersity
 from polyseek.chem.recipes.mechanisms import ANIONIC, RADICAL, Mechanism
@@ -17,13 +18,14 @@ from polyseek.chem.recipes.procedures import procedures_for
 from polyseek.chem.recipes.stereocontrol import for_cis_content, for_tacticity
 from polyseek.chem.samples.conditions import NONE, STEREOISOMER, Conditions
 from polyseek.chem.samples.molecules import is_compound
+from polyseek.etl.columns.meanings import CURE
 from polyseek.etl.columns.units import conversion
 from polyseek.etl.compounds import compound_name
 from polyseek.schema.records import Route
 
 Units = Mapping[str, str | None]
 
-_ADDITIVE = re.compile(r"(?:salt|additive|filler|plasticiser)(?: \d)?")
+_ADDITIVE = re.compile(r"(?:salt|additive|filler|plasticiser|flame retardant)(?: \d)?")
 _OTHER_ISOHEXIDES = {"isomannide": "641-74-7", "isoidide": "24332-71-6"}
 
 
@@ -34,13 +36,18 @@ def for_sample(routes: Sequence[Route], polymer: Polymer, conditions: Conditions
     """
     if not conditions:
         return list(routes)
-    composition, blending = as_composition(polymer), list(_blending(conditions, units))
+    blending = list(_blending(conditions, units))
     found = []
     for route in routes:
         route = route.model_copy(deep=True)
         needs = [
-            *_of_the_reaction(route, composition, conditions, units),
+            *(
+                _of_the_reaction(route, as_composition(polymer), conditions, units)
+                if is_linear(polymer) and not route.batch
+                else ()
+            ),
             *_stereoisomers(route, conditions),
+            *(_own_cure(conditions) if route.batch else ()),
             *blending,
         ]
         route.for_sample = list(dict.fromkeys(needs))
@@ -111,6 +118,11 @@ def _stereoisomers(route: Route, conditions: Conditions) -> Iterator[str]:
     unnamed = [name for name in isomers if name not in named and not name.startswith("iso")]
     if unnamed and any(len(Chem.FindPotentialStereo(Chem.MolFromSmiles(smiles))) > 1 for smiles in route.smiles):
         yield f"Use the {' and '.join(unnamed)} form of the monomer; what is sold may be a mixture of isomers."
+
+
+def _own_cure(conditions: Conditions) -> Iterator[str]:
+    if any(CURE in name.replace("-", " ").split() for name in conditions):
+        yield "The predictions are for the sample's own cure, given above: follow that in place of the usual schedule."
 
 
 def _blending(conditions: Conditions, units: Units) -> Iterator[str]:

@@ -4,19 +4,24 @@ import math
 from collections.abc import Mapping
 
 from polyseek.chem.copolymers.composition import as_composition
-from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.chem.likeness import accessibility
+from polyseek.chem.formulations.segmented import as_mixture
+from polyseek.chem.likeness import hardest_piece
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.recipes.obstacles import Units
 from polyseek.etl.recipes.given import routes_of_given
+from polyseek.etl.recipes.ladders import ladder_name, route_of_step
+from polyseek.etl.recipes.mixture import mixture_name, route_of_mixture
 from polyseek.etl.recipes.sample import for_sample
 from polyseek.etl.recipes.titles import polymer_name
+from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate
 from polyseek.inference.search.space import Listing
 from polyseek.inference.spaces.copolymers.ratios import fraction_range
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
+from polyseek.inference.spaces.ladders import LadderSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
+from polyseek.inference.spaces.networks.space import NetworkSpace
 from polyseek.registry.predict import predict_polymer
 from polyseek.schema.records import Estimate, Prediction, Route
 
@@ -34,8 +39,12 @@ def predict_candidate(plan: Plan, candidate: Candidate) -> Prediction:
     prediction = predict_polymer(candidate.polymer, candidate.psmiles, plan.models, candidate.conditions)
     if isinstance(candidate.space, CopolymerSpace):
         _add_recipes(plan, candidate, candidate.space, prediction)
-    elif not isinstance(candidate.polymer, RepeatUnit):
+    elif not candidate.polymer.plain_unit:
         prediction.routes = _routes_of_listed(plan, candidate)
+        if isinstance(candidate.space, NetworkSpace):
+            prediction.name = mixture_name(prediction.routes[0])
+        if isinstance(candidate.space, LadderSpace):
+            prediction.name = ladder_name(prediction.routes[0])
     else:
         groups = unstable_groups(candidate.unit)
         prediction.warnings += [f"It has {group}, which is unlikely to be stable." for group in groups]
@@ -96,17 +105,21 @@ def best_route(plan: Plan, candidate: Candidate) -> Route | None:
     if isinstance(candidate.space, CopolymerSpace):
         fractions = as_composition(candidate.polymer).fractions
         return plan.chemistry.library.route_of(_units_of(plan, candidate, candidate.space), fractions)
-    is_plain = isinstance(candidate.polymer, RepeatUnit)
+    is_plain = candidate.polymer.plain_unit
     return next(iter(routes_for(plan, candidate, most=1) if is_plain else _routes_of_listed(plan, candidate)), None)
 
 
 def difficulty_without_route(candidate: Candidate) -> float:
     """That of making its hardest unit."""
-    return max(accessibility(unit) for unit, _ in as_composition(candidate.polymer).components)
+    return hardest_piece(candidate.polymer)
 
 
 def _routes_of_listed(plan: Plan, candidate: Candidate) -> list[Route]:
-    """For a copolymer or a salt among the user's candidates."""
+    """For a listed polymer that is not one plain unit."""
+    if isinstance(candidate.space, LadderSpace):
+        return [route_of_step(plan.chemistry.library, candidate.space.steps[candidate.id])]
+    if isinstance(plan.chemistry, NetworkChemistry) and (mixture := as_mixture(candidate.polymer)):
+        return [route_of_mixture(plan.chemistry.library, mixture)]
     return routes_of_given(plan.chemistry.library, candidate.polymer, candidate.psmiles).routes
 
 

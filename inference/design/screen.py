@@ -3,23 +3,28 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.composition import as_composition, is_linear
 from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import find_groups
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.backwards import Disconnection, formal_routes_of, routes_of
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.recipes.obstacles import obstacle_to
 from polyseek.inference.assess import lacking
 from polyseek.inference.design.predictions import best_route
+from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate, Ground, Objection
 from polyseek.inference.spaces.copolymers.space import CopolymerSpace
+from polyseek.inference.spaces.ladders import LadderSpace
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
+from polyseek.inference.spaces.networks.space import NetworkSpace
 from polyseek.inference.spaces.scope import Scope
 
 _NO_ROUTE = "has no workable route from monomers"
+_NOT_THAT_ROUTE = "has no route of the kind that was asked for"
 
 
 class ChemistScreen:
@@ -38,7 +43,10 @@ class ChemistScreen:
             return objection
         if name := lacking(self._plan.problem, candidate.polymer, candidate.conditions, self._plan.objectives):
             return Objection(Ground.IMPRACTICAL, f"is unlikely to have a {name} under these conditions")
-        if not isinstance(candidate.polymer, RepeatUnit) or isinstance(candidate.space, ListedSpace):
+        is_built = isinstance(candidate.space, NetworkSpace | LadderSpace)
+        if is_built and self._plan.is_known(candidate.id, candidate.conditions):
+            return Objection(Ground.KNOWN, "is already in the database")
+        if not candidate.polymer.plain_unit or isinstance(candidate.space, ListedSpace):
             return None
         if not self._scope.derived:
             reason = self._why_ruled_out(candidate)
@@ -51,10 +59,12 @@ class ChemistScreen:
 
     def not_asked_for(self, candidate: Candidate) -> Objection | None:
         """The screen of the request's own options, which lets known and impractical polymers pass."""
+        if isinstance(candidate.space, LadderSpace):  # It holds only what was asked for.
+            return None
         reason = None
         if isinstance(candidate.space, ListedSpace):
             reason = self._wrong_in_list(candidate.polymer)
-        elif isinstance(candidate.polymer, RepeatUnit):
+        elif candidate.polymer.plain_unit:
             reason = self._wrong_groups(candidate.unit)
             if not reason and self._plan.chemistry.restricts and self._lacks_route_so_far(candidate):
                 reason = self._wrong_route(candidate.unit)
@@ -72,12 +82,18 @@ class ChemistScreen:
             return reason
         if not chemistry.restricts:
             return None
+        if isinstance(chemistry, NetworkChemistry):
+            return None if chemistry.admits(polymer) else _NOT_THAT_ROUTE
+        if not is_linear(polymer):
+            routes_of_whole = chemistry.routes_of_whole(polymer)
+            fits = any(not chemistry.objection(route.family, route.smiles) for route in routes_of_whole)
+            return None if fits else _NOT_THAT_ROUTE
         for_each = replace(chemistry, needs_kept=0)
         routes = [formal_routes_of(unit) for unit, _ in as_composition(polymer).components]
         fitting = [[r for r in of_unit if not for_each.objection(r.reaction.family, r.monomers)] for of_unit in routes]
         has_kept = any(not chemistry.objection(r.reaction.family, r.monomers) for of_unit in fitting for r in of_unit)
         is_asked_for = all(fitting) and has_kept
-        return None if is_asked_for else "has no route of the kind that was asked for"
+        return None if is_asked_for else _NOT_THAT_ROUTE
 
     def _needs_avoided(self, candidate: Candidate) -> bool:
         chemistry = self._plan.chemistry

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyseek.chem.copolymers.composition import as_composition
 from polyseek.inference.assess import assess
 from polyseek.inference.design.choose import atom_scope, listed_scope, monomer_scope, searches_atoms
 from polyseek.inference.design.screen import ChemistScreen
@@ -26,6 +25,7 @@ from polyseek.inference.search.findings import Candidate, Findings, Ground, Obje
 from polyseek.inference.spaces.atoms.choose import NoExample
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
+from polyseek.inference.spaces.networks.space import NetworkSpace
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
 from polyseek.schema.options import BATCH_SIZE
@@ -139,14 +139,16 @@ class _Gatherer:
                     if is_last or plan.request.time_limit
                     else _PAIRS_A_DESIGN * max(plan.request.count, BATCH_SIZE)
                 )
-        seconds = _SECONDS_A_SEARCH if self._scope.specs or plan.request.copolymer else math.inf
+        is_vast = self._scope.specs or plan.request.copolymer or isinstance(self._scope.spaces[0], NetworkSpace)
+        seconds = _SECONDS_A_SEARCH if is_vast else math.inf
         if plan.request.time_limit:
             seconds = min(plan.request.time_limit / _SEARCHES_IN_A_LIMIT, (self._until - now) / 2)
         deadline = max(self._until, now + _LEAST_SECONDS) if is_last else min(now + seconds, self._until)
         problem = replace(plan.problem, windows=windows, objective=objective)
         findings = search(self._scope.spaces, problem, count, deadline, plan.request.seed, self._screen)
         for candidate in map(self._as_best_sample, findings.candidates):
-            if is_last or self._plan.candidates or min(as_composition(candidate.polymer).fractions) >= _LEAST_FRACTION:
+            has_trace = any(fraction < _LEAST_FRACTION for _, fraction in candidate.polymer.mixed_units)
+            if is_last or self._plan.candidates or not has_trace:
                 self._found.setdefault(candidate.system, candidate)
         return findings
 

@@ -5,14 +5,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from polyseek.chem.copolymers.composition import Component, Composition, Polymer, as_composition
+from polyseek.chem.copolymers.composition import Component, Composition, as_composition, linear_shares
 from polyseek.chem.errors import Choice, PolyseekError, RowError, quote
+from polyseek.chem.formulations.schemes import NETWORK_FAMILIES, family_called
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.ladders.ladder import Ladder
+from polyseek.chem.networks.network import Network
 from polyseek.chem.notation.metals import ALKALI_METALS
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.reactions.backwards import formal_routes_of, routes_of
 from polyseek.chem.reactions.blocks import Block, residues_by_role
 from polyseek.chem.reactions.families import FAMILIES, REACTIONS, ROLES, Reaction, with_members
 from polyseek.chem.reactions.forwards import reaction_of, residues_of
+from polyseek.chem.reactions.ladders import (
+    DIMETHOXYMETHANE,
+    LADDER,
+    LADDER_FAMILIES,
+    LadderStep,
+    ladder_families,
+    steps_to,
+)
 from polyseek.chem.reactions.monomers import DIACID, DIACID_CHLORIDE, RING_CLOSING_DIACID
 from polyseek.chem.recipes.obstacles import Units, obstacle_to
 from polyseek.chem.recipes.recipe import ACID_CHLORIDE, FREE_ACID, capped_diacid
@@ -20,6 +32,7 @@ from polyseek.chem.recipes.shares import ShareBound, share_in
 from polyseek.chem.salts import with_bound_metal
 from polyseek.etl.monomers.library import Library, block_keys
 from polyseek.etl.monomers.stocks import stock_name
+from polyseek.etl.recipes.given import routes_of_given
 from polyseek.schema.records import Route
 from polyseek.schema.requests import DesignRequest
 
@@ -92,6 +105,8 @@ class Chemistry:
         """Why a route is not one that was asked for, or None if it is."""
         if not self.allows(family):
             return f"is not in the family {' or '.join(sorted(self.families or ()))}"
+        if family in (*LADDER_FAMILIES, *NETWORK_FAMILIES):
+            return self._objection_to_compounds(monomers)
         keys = block_keys(monomers) if self.kept or self.stock else []
         if sum(key in self._kept_keys for key in keys) < self.needs_kept:
             return "lacks a monomer to keep"
@@ -105,8 +120,25 @@ class Chemistry:
                 return f"has another share of {bound.label}"
         return None
 
+    def _objection_to_compounds(self, monomers: Sequence[str]) -> str | None:
+        """The monomers of ladders and networks have no other forms. Dimethoxymethane is a reagent."""
+        if len(set(self.kept).intersection(monomers)) < self.needs_kept:
+            return "lacks a monomer to keep"
+        if self.stock and not {*self.kept, *self.library.in_stock[self.stock], DIMETHOXYMETHANE}.issuperset(monomers):
+            return f"needs a monomer that is not in the stock {self.stock}"
+        return None
+
+    def has_shares_of(self, step: LadderStep) -> bool:
+        """Whether a ladder keeps within the bounds, if made of these monomers."""
+        return all(bound.holds(bound.share_of_ladder(step)) for bound in self.shares)
+
     def has_shares(self, polymer: Polymer, units: Units | None = None) -> bool:
         """Whether a polymer keeps within the bounds, if made of these monomers or else by its best routes."""
+        if isinstance(polymer, Network):
+            return all(bound.holds(bound.share_of_mixture(polymer)) for bound in self.shares)
+        if isinstance(polymer, Ladder):
+            steps = steps_to(polymer) if self.shares else ()
+            return self.has_shares_of(steps[0]) if steps else not self.least_shares
         if self.shares and units is None:
             units = self.monomers_of_units(as_composition(polymer))
         return all(bound.holds(share_in(polymer, units or (), bound)) for bound in self.shares)
@@ -127,9 +159,17 @@ class Chemistry:
         """A monomer is avoided in every form. A reagent such as phosgene is not, since another can take its place."""
         return block.smiles in self.avoided or block.key in self._avoided_keys
 
+    def bars(self, compound: str) -> bool:
+        """Whether a compound is avoided, as itself or in another form."""
+        return bool(self.avoided) and (compound in self.avoided or any(map(self.avoids, blocks_of([compound]))))
+
     def can_be_made_of_avoided(self, polymer: Polymer) -> bool:
         """Whether any route of a unit, even one on paper, has an avoided building block, salt or counter-ion."""
-        return any(map(self._has_avoided, as_composition(polymer).components if self.avoided else ()))
+        if isinstance(polymer, Network):
+            return any(self.bars(monomer.smiles) or self.bars(monomer.reacting_form) for monomer in polymer.monomers)
+        if isinstance(polymer, Ladder) and self.avoided:
+            return any(self.bars(smiles) for step in steps_to(polymer) for smiles in step.monomers)
+        return bool(self.avoided) and any(self._has_avoided(component) for component, _ in linear_shares(polymer))
 
     def _has_avoided(self, component: Component) -> bool:
         routes = formal_routes_of(component.unit) if self._avoided_keys or component.ions else []
@@ -170,6 +210,10 @@ class Chemistry:
         """A polymer's routes, those of the kind that was asked for first."""
         routes = self.library.routes_for(unit, self.wanted_forms)
         return sorted(routes, key=lambda r: (self.shows_avoided(r), bool(self.objection(r.family, r.smiles))))
+
+    def routes_of_whole(self, polymer: Polymer) -> list[Route]:
+        """The routes of a ladder or a network."""
+        return routes_of_given(self.library, polymer, polymer.written(aromatic=True)).routes
 
     def route_of_pair(self, unit: RepeatUnit, monomers: tuple[str, ...]) -> Route | None:
         """The route of a polymer that was built from known monomers.
@@ -227,9 +271,13 @@ def chemistry_of(request: DesignRequest, library: Library, like: Sequence[Polyme
         raise PolyseekError(
             f"{chemistry.name_of(both.smiles)} is in `monomers=` and, in some form, in `avoid=`.", option="avoid"
         )
-    for text, smiles in named.items():
-        _check_fits_a_family(text, smiles, chemistry)
     return chemistry
+
+
+def check_kept(request: DesignRequest, chemistry: Chemistry) -> None:
+    """Refuse a monomer to keep that fits none of the families asked for."""
+    for text in request.monomers:
+        _check_fits_a_family(text, _monomer(text, chemistry.library), chemistry)
 
 
 def blocks_of(monomers: Sequence[str]) -> list[Block]:
@@ -275,10 +323,10 @@ def _monomer(text: str, library: Library, option: str = "monomers") -> str:
 
 def _families(request: DesignRequest, like: Sequence[Polymer]) -> frozenset[str] | None:
     """Those named, or else those of the `like` polymers, provided that each has one."""
-    names = [_family(text) for text in request.families]
+    names = [name for text in request.families for name in ladder_families(text.strip().lower()) or [_family(text)]]
     if names:
         return None if ANY_FAMILY in names else with_members(names)
-    routes_by_unit = [routes_of(unit) for polymer in like for unit, _ in as_composition(polymer).components]
+    routes_by_unit = [routes_of(unit) for polymer in like for (unit, _), _ in linear_shares(polymer)]
     if not routes_by_unit or not all(routes_by_unit):
         return None
     families = frozenset(routes[0].reaction.family for routes in routes_by_unit)
@@ -289,7 +337,8 @@ def _families(request: DesignRequest, like: Sequence[Polymer]) -> frozenset[str]
 
 
 def _family(text: str) -> str:
-    name, choices = text.strip().lower(), [*FAMILIES, ANY_FAMILY]
+    name, choices = text.strip().lower(), [*FAMILIES, *NETWORK_FAMILIES, LADDER, *LADDER_FAMILIES, ANY_FAMILY]
+    name = family_called(name) or name
     for spelling in (name, name.removesuffix("s"), f"poly{name}", name.removeprefix("poly")):
         if spelling in choices:
             return spelling

@@ -7,10 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from polyseek.chem.copolymers.composition import Polymer, as_composition
+from polyseek.chem.copolymers.composition import linear_shares
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.patterns import unstable_groups, unstable_groups_named_by
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.etl.monomers.tables import RULES
 from polyseek.etl.polymers import GivenPolymer
@@ -82,7 +83,7 @@ class Plan:
     @property
     def like_units(self) -> list[RepeatUnit]:
         """The repeat units of the polymers to stay near."""
-        return [unit for given in self.like for unit, _ in as_composition(given.polymer).components]
+        return [unit for given in self.like for (unit, _), _ in linear_shares(given.polymer)]
 
     def prepare(self, polymers: Sequence[Polymer]) -> None:
         """Get every model ready to give these polymers' estimates, which is quicker for all at once."""
@@ -118,6 +119,7 @@ class Plan:
             [(sorted(bound.compounds), sorted(bound.keys)) for bound in self.chemistry.shares],
             [(block.smiles, block.role, block.polymers, sorted(block.stocks)) for block in library.blocks],
             library.namings,
+            *filter(None, [sorted(library.in_networks)]),
             self.shown_units,
             sorted(self.known_ids),
             [(polymer.id, polymer.name, polymer.values) for polymer in self.measured],

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple, Protocol, runtime_checkable
 
-from polyseek.chem.copolymers.composition import Polymer
+from polyseek.chem.polymer import Polymer
 from polyseek.inference.isomers.counting import IsomerCount
 from polyseek.inference.problem import Problem
 from polyseek.inference.search.proof import Remainder
@@ -62,7 +62,7 @@ class Space(Protocol):
 
 @runtime_checkable
 class Listing(Protocol):
-    """A space whose polymers the user has named one by one. Each ratio of a copolymer is then a design of its own."""
+    """A space whose polymers are given one by one. Each ratio of a copolymer is then a design of its own."""
 
     def name_of(self, identity: str) -> str | None:
         """What the user calls a polymer."""

@@ -8,6 +8,7 @@ from polyseek.schema.records import Prediction, Route
 FIRST_COLUMNS = ("id", "psmiles")  # A table without polymers still has these.
 _NOT_ONE_CELL = {
     "components",
+    "network",
     "how",
     "predictions",
     "warnings",
@@ -27,7 +28,8 @@ def route_columns(routes: Sequence[Route]) -> dict[str, Any]:
     for route in routes[:1]:
         columns |= {"family": route.family, "method": route.method, "irregular": route.irregular}
         for number, monomer in enumerate(route.monomers, 1):
-            columns |= {f"monomer {number} {field}": value for field, value in monomer.model_dump().items()}
+            fields = monomer.model_dump(exclude=None if route.batch else {"grams"})
+            columns |= {f"monomer {number} {field}": value for field, value in fields.items()}
         if route.for_sample:
             columns["for this sample"] = " ".join(route.for_sample)
     return columns
@@ -45,6 +47,9 @@ def prediction_row(prediction: Prediction) -> dict[str, Any]:
     for number, share in enumerate(prediction.components, 1):
         row[f"unit {number} mol%"] = round(100 * share.fraction, 9)
         row[f"unit {number} wt%"] = 100 * share.weight_fraction
+    if facts := prediction.network:
+        row |= {"stoichiometry": facts.stoichiometry, "junctions (mol/kg)": facts.junction_density}
+        row |= {"gels": facts.gels, "gel point": facts.gel_point}
     for bounded in getattr(prediction, "shares", []):
         row[f"share of {bounded.monomer} ({bounded.unit})"] = round(100 * bounded.share, 7)
     row |= {f"condition {name}": value for name, value in getattr(prediction, "settings", {}).items()}

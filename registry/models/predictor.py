@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from polyseek.chem.copolymers.composition import Composition, Polymer, heavy_atoms, is_copolymer, normalised
+from polyseek.chem.copolymers.composition import normalised
 from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, descriptor_values
 from polyseek.chem.descriptors.keys import Kind
 from polyseek.chem.descriptors.names import readable
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.graph.unit import Architecture
 from polyseek.chem.model import Corrections
+from polyseek.chem.networks.linear_part import linear_copolymer_near
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile
 from polyseek.chem.samples.conditions import Conditions, Setting
 from polyseek.chem.smiles import write_aromatic
@@ -35,6 +38,14 @@ NAMED_POLYMERS = 3
 # Of the bound. A batch adds in another order than one polymer does, which moves a mean by about 1e-11 of it.
 _BATCH_ROUNDING = 1e-6
 EXTRAPOLATION_DOUBT = 0.5  # No held-out data can calibrate this share of the distance beyond the measured range.
+# Of the measured range. Without ladders in training, their CO2 permeability is missed by about this much at worst.
+ARCHITECTURE_DOUBT = 0.25
+_TRACE = 0.01
+_UNSEEN = {
+    Architecture.LINEAR: "linear polymer",
+    Architecture.LADDER: "ladder polymer",
+    Architecture.BRANCHED: "polymer with junctions",
+}
 
 
 class Predictor(Estimator):
@@ -141,9 +152,13 @@ class Predictor(Estimator):
         """The prediction on the fitted scale. A condition that is not given takes its median in training."""
         if parts := self._mixed_from(polymer, conditions):
             return math.fsum(share * value for _, share, value in parts)
-        counts, settings = descriptors_for(polymer, self.card.rho), self._settings(conditions)
-        learnt = self.linear.predict(counts, settings) + self._correction_at(polymer, settings)
-        return learnt + self._pull_of_measurements(polymer, settings)
+        settings = self._settings(conditions)
+        value = self._learnt_value(polymer, settings) + self._pull_of_measurements(polymer, settings)
+        # A trace of a branching monomer must not take a copolymer away from its mixing rule or its measurements.
+        if near := linear_copolymer_near(polymer):
+            copolymer, nearness = near
+            value += nearness * (self.value(copolymer, conditions) - self._learnt_value(copolymer, settings))
+        return value
 
     def estimate(self, polymer: Polymer, conditions: Conditions, explain: bool = False) -> Estimate:
         """The prediction with its interval, in the property's unit."""
@@ -153,6 +168,8 @@ class Predictor(Estimator):
         half_width = sum(
             share * self._half_width(part, value, conditions) for part, share, value in parts or [(polymer, 1, middle)]
         )
+        if polymer.architecture not in card.architectures and not card.classes:
+            half_width = math.hypot(half_width, ARCHITECTURE_DOUBT * card.scale)
         low, value, high = (card.from_model_scale(middle + side * half_width) for side in (-1, 0, 1))
         estimate = Estimate(value=value, low=low, high=high, unit=card.unit, log_scale=card.log_scale)
         estimate.conditions = self._settings(conditions)
@@ -183,8 +200,10 @@ class Predictor(Estimator):
         card, parts = self.card, self._mixed_from(polymer, conditions)
         polymers = [part for part, _, _ in parts] or [polymer]
         found = [mixing_basis(card)] if parts else []
+        if polymer.architecture not in card.architectures:
+            found.append(f"The {card.property} model has seen no {_UNSEEN[polymer.architecture]}, so this is a guess.")
         found += [f"It is unlikely to have a {card.property}: {estimate.unlikely}."] if estimate.unlikely else []
-        found += [text for part in polymers for text in card.warnings(descriptors_for(part, card.rho), conditions)]
+        found += [text for part in polymers for text in card.warnings(_worth_a_warning(part, card.rho), conditions)]
         if card.measured_range and not card.measured_range[0] <= estimate.value <= card.measured_range[1]:
             low, high = card.measured_range
             found.append(
@@ -212,6 +231,10 @@ class Predictor(Estimator):
     def _slope_bounds(self) -> Mapping[str, float]:
         return self.card.refinement.slope_bounds if self._refinement and self.card.refinement else {}
 
+    def _learnt_value(self, polymer: Polymer, settings: Conditions) -> float:
+        counts = descriptors_for(polymer, self.card.rho)
+        return self.linear.predict(counts, settings) + self._correction_at(polymer, settings)
+
     def _level_correction(self, polymer: Polymer) -> float:
         """The step from the Lasso to the process's mean, as far as the bound allows."""
         bound = self._level_bound
@@ -229,8 +252,8 @@ class Predictor(Estimator):
 
     def _learnt_parts(self, polymer: Polymer) -> list[Polymer]:
         """The polymers that the refinement is asked about, to predict this one."""
-        if isinstance(polymer, Composition) and is_copolymer(polymer) and not self.card.learns_copolymers:
-            return [component.homopolymer for component in polymer.components]
+        if polymer.mixed_units and not self.card.learns_copolymers:
+            return [component.homopolymer for component, _ in polymer.mixed_units]
         return [polymer]
 
     def _settings(self, conditions: Conditions) -> dict[str, Setting]:
@@ -244,31 +267,31 @@ class Predictor(Estimator):
 
     def _mixed_from(self, polymer: Polymer, conditions: Conditions) -> list[tuple[Polymer, float, float]]:
         """Each homopolymer with its share and its value, if the polymer is predicted by a mixing rule."""
-        if not (isinstance(polymer, Composition) and is_copolymer(polymer)) or self.card.learns_copolymers:
+        if not polymer.mixed_units or self.card.learns_copolymers:
             return []
-        homopolymers = [component.homopolymer for component in polymer.components]
+        homopolymers = [component.homopolymer for component, _ in polymer.mixed_units]
         values = [self.unit_value(homopolymer, conditions) for homopolymer in homopolymers]
         weights = [
             fraction * mixing_weight(self.card, component, value)
-            for (component, fraction), value in zip(polymer.shares, values, strict=True)
+            for (component, fraction), value in zip(polymer.mixed_units, values, strict=True)
         ]
         return list(zip(homopolymers, normalised(weights), values, strict=True))
 
     def _pull_of_measurements(self, polymer: Polymer, settings: Conditions) -> float:
         """What the model misses of a copolymer's measured homopolymers, each by its share of the chain."""
-        if not (isinstance(polymer, Composition) and is_copolymer(polymer)):
+        if not polymer.mixed_units:
             return 0.0
         is_molar = self.card.descriptors is DescriptorSet.PER_UNIT
-        shares = normalised([fraction * (1 if is_molar else len(unit.atoms)) for unit, fraction in polymer.shares])
+        shares = normalised([fraction * (1 if is_molar else len(unit.atoms)) for unit, fraction in polymer.mixed_units])
         pull = 0.0
-        for component, share in zip(polymer.components, shares, strict=True):
+        for (component, _), share in zip(polymer.mixed_units, shares, strict=True):
             if (measured := self._anchors.of(component.homopolymer, settings)) is not None:
                 pull += share * (measured - self.value(component.homopolymer, settings))
         return pull
 
     def _size(self, polymer: Polymer) -> float:
         """The process models a molar property per heavy atom."""
-        return heavy_atoms(polymer) if self.card.descriptors is DescriptorSet.PER_UNIT else 1
+        return polymer.heavy_atoms if self.card.descriptors is DescriptorSet.PER_UNIT else 1
 
     def _disagreement(self, polymer: Polymer) -> float:
         """The process's mean less the Lasso's value, both without the conditions."""
@@ -354,3 +377,11 @@ def _interpolated(points: Sequence[tuple[float, float]], value: float) -> float:
         return points[max(place - 1, 0)][1] if points else 1.0
     (low, below), (high, above) = points[place - 1 : place + 1]
     return below + (above - below) * (value - low) / (high - low)
+
+
+def _worth_a_warning(polymer: Polymer, rho: int) -> Amounts:
+    """Any excess leaves a network with traces of unreacted monomers, whose fringe trees no chain has."""
+    counts = descriptors_for(polymer, rho)
+    if polymer.architecture is not Architecture.BRANCHED:
+        return counts
+    return {key: count for key, count in counts.items() if count >= _TRACE or key.kind is not Kind.FRINGE}

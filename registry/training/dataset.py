@@ -13,21 +13,20 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from polyseek.chem.copolymers.counts import descriptors_of
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import Amounts, DescriptorSet, descriptor_values
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.descriptors.keys import Descriptor, Kind
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.graph.unit import Element
-from polyseek.chem.smiles import has_fractions, parse_polymer
+from polyseek.chem.smiles import has_fractions, is_network, parse_polymer
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.etl.files.numbers import spans_decades
 from polyseek.etl.results.settings import declared_conditions
 from polyseek.registry.catalogue import fingerprint_of, property_row, results_of
 from polyseek.registry.models.card import MIN_POLYMERS
 from polyseek.registry.training.clusters import cluster_folds
-from polyseek.registry.training.folds import MIN_GROUPS, Folds, assign_folds, groups_of
+from polyseek.registry.training.folds import MIN_GROUPS, Folds, Groups, assign_folds, groups_of
 from polyseek.registry.training.samples.table import NUMBERS, SampleTable, sample_table
 from polyseek.registry.training.scores import weights_of
 from polyseek.schema.requests import Recipe
@@ -92,15 +91,19 @@ class Dataset:
     table: SampleTable | None = None
 
     @cached_property
-    def _groups(self) -> list[int]:
+    def grouping(self) -> Groups:
         return groups_of([(sample.psmiles, sample.counts) for sample in self.samples], self.rho)
+
+    @cached_property
+    def _groups(self) -> list[int]:
+        return self.grouping.hashes
 
     @cached_property
     def learns_copolymers(self) -> bool:
         systems = [
             group
             for sample, group in zip(self.samples, self._groups, strict=True)
-            if has_fractions(sample.psmiles or "")
+            if has_fractions(sample.psmiles or "") or is_network(sample.psmiles or "")
         ]
         return len(set(systems)) >= MIN_SYSTEMS and len(systems) >= MIN_COPOLYMER_SHARE * len(self.samples)
 
@@ -196,7 +199,7 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
         counts = load_counts(connection, name, recipe.rho)
     for row in rows:
         # Another process may have replaced the structure's source since the rows were read.
-        descriptors = counts.get(row["structure_id"]) or descriptors_of(parse_polymer(row["psmiles"]), recipe.rho)
+        descriptors = counts.get(row["structure_id"]) or parse_polymer(row["psmiles"]).descriptors(recipe.rho)
         row |= {"counts": descriptors, "conditions": json.loads(row["conditions"])}
     if recipe.elements is not None:
         rows = [row for row in rows if _symbols(row["counts"]) <= set(recipe.elements)]
@@ -215,12 +218,17 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
         repeats[number if recipe.protocol == "paper" else (row["polymer_id"], str(row["conditions"]))].append(row)
     dataset.samples = [_sample(group) for group in repeats.values()]
     dataset.check()
+    if dataset.grouping.by_mixture:
+        dataset.notes.append(
+            f"{name} is scored by sample, as it has too few sets of monomers to hold whole sets out. "
+            "The scores hold for new ratios of these monomers, and not for new monomers."
+        )
     return dataset
 
 
 def with_rho(dataset: Dataset, rho: int) -> Dataset:
     """The same rows in the same folds, counted with another branch parameter."""
-    samples = [s._replace(counts=descriptors_of(parse_polymer(s.psmiles or ""), rho)) for s in dataset.samples]
+    samples = [s._replace(counts=parse_polymer(s.psmiles or "").descriptors(rho)) for s in dataset.samples]
     recounted = replace(dataset, samples=samples, rho=rho)
     recounted.folds, recounted.splits = dataset.folds, dataset.splits
     return recounted

@@ -6,12 +6,12 @@ from contextlib import suppress
 
 from rdkit import Chem
 
-from polyseek.chem.copolymers.composition import id_of
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.monomers.names import (
     DisputedName,
+    a_polymer,
     check_against_catalogue,
     common_monomer,
     find_monomer,
@@ -19,6 +19,7 @@ from polyseek.etl.monomers.names import (
     name_key,
     settled_monomer,
 )
+from polyseek.etl.monomers.oligomers import oligomer_called
 from polyseek.etl.names.opsin import answer_for, structure_of
 from polyseek.etl.names.results import AMBIGUOUS, AmbiguousName, NameKind, NameReading
 from polyseek.etl.names.rules.spelling import modernised
@@ -78,7 +79,7 @@ def read_catalogued(body: str) -> NameReading | None:
         return None
     for name in dict.fromkeys([body, modernised(body)]):
         try:
-            monomer = find_monomer(name)
+            monomer = _small_monomer(name)
         except DisputedName:
             raise
         except RowError:
@@ -99,11 +100,18 @@ def monomer_named(name: str, stock_names: Mapping[str, str]) -> str | None:
     if answer_for(modern := modernised(name)).smiles:
         return _undisputed(name, modern)
     try:
-        return find_monomer(name)
+        return _small_monomer(name)
     except DisputedName:
         raise
     except RowError:
         return None
+
+
+def _small_monomer(name: str) -> str:
+    """Within a polymer's name, PEG2000 is a block or the polymer itself."""
+    if oligomer_called(name):
+        raise a_polymer(name)
+    return find_monomer(name)
 
 
 def known_monomer(name: str, stock_names: Mapping[str, str]) -> str | None:
@@ -220,7 +228,7 @@ def _without_locants(name: str) -> RowError:
         with suppress(RowError):
             if monomer := _systematic(located):
                 reading = polymer_of(monomer, located)._replace(how=f"poly({located})")
-                readings.setdefault(id_of(parse_polymer(reading.psmiles)), reading)
+                readings.setdefault(parse_polymer(reading.psmiles).id, reading)
     if len(readings) > 1:
         return AmbiguousName(f"poly({name})", list(readings.values()))
     detail = f"{quote(name)} does not say where each of its groups sits. Add the locants, or give the structure."
