@@ -318,7 +318,7 @@ class DesignRequest(Request):
         """Programs read `conditions` as ranges of numbers. A unit, a compound or a list goes to `typed_conditions`."""
         if not (isinstance(fields, dict) and isinstance(given := fields.get("conditions"), Mapping)):
             return fields
-        ranges, typed = {}, dict(fields.get("typed_conditions") or {})
+        ranges, typed = dict[str, object](), dict(fields.get("typed_conditions") or {})
         for name, value in given.items():
             ends = (value, value) if isinstance(value, int | float) else value
             is_pair = isinstance(ends, list | tuple) and len(ends) == 2
