@@ -1,12 +1,13 @@
 """Time five designs of each family of resins and networks from a stock of 100 monomers."""
 
 import time
+from statistics import median
 
 from rdkit import Chem
 
 from benchmarks.reference import judged, scratch_workspace
 from tests.mixtures import lab
-from tests.mixtures.enumeration import BOTTLES, NEEDS
+from tests.mixtures.enumeration import BOTTLES, NEEDS, mixtures_of
 
 STOCK, DESIGNS, SECONDS = 100, 5, 3
 # Each gives a series of monomers, with a chain of 3, 4, 5... carbons in the braces.
@@ -14,14 +15,7 @@ SERIES = [
     *("O{}O", "OC(=O){}C(=O)O", "N{}N", "O=C=N{}N=C=O", "C1OC1CO{}OCC1CO1"),
     *("C=CC(=O)O{}", "C=CC(=O)O{}OC(=O)C=C", "S{}S", "C=CCO{}OCC=C"),
 ]
-TG = {
-    "epoxy": (400, 420),
-    "polyester resin": (290, 300),
-    "polyurethane network": (290, 300),
-    "segmented polyurethane": (260, 270),
-    "acrylate network": (300, 310),
-    "thiol-ene": (290, 310),
-}
+HALF_WINDOW = 10  # K, around the median of a family's made-up values
 
 
 def main() -> None:
@@ -33,8 +27,10 @@ def main() -> None:
         (path := workspace.path / "shelf.smi").write_text("\n".join(stock), "utf-8")
         monomers = workspace.add_monomers(path).accepted
         for family in NEEDS:
+            middle = median(map(lab.glass_transition, mixtures_of(family, BOTTLES.values())))
+            targets = {"Tg": (middle - HALF_WINDOW, middle + HALF_WINDOW)}
             started, of_processor = time.perf_counter(), time.process_time()
-            result = workspace.design({"Tg": TG[family]}, families=family, stock="shelf", count=DESIGNS)
+            result = workspace.design(targets, families=family, stock="shelf", count=DESIGNS)
             seconds, found = time.perf_counter() - started, len(result.polymers)
             judged(
                 f"{found} designs of {family} from {monomers} monomers",

@@ -36,11 +36,9 @@ def route_of_mixture(library: Library, network: Network) -> Route:
     return route
 
 
-def mixture_name(route: Route) -> str | None:
-    """Return a name such as "epoxy of DGEBA (77.4 wt%) and DDM (22.6 wt%)", if every monomer has one."""
-    if not all(monomer.name for monomer in route.monomers):
-        return None
-    *others, last = (f"{monomer.name} ({monomer.grams:.3g} wt%)" for monomer in route.monomers)
+def mixture_name(route: Route) -> str:
+    """Return a name such as "epoxy of DGEBA (77.4 wt%) and DDM (22.6 wt%)"."""
+    *others, last = (f"{monomer.name or monomer.smiles} ({monomer.grams:.3g} wt%)" for monomer in route.monomers)
     return f"{route.family} of {', '.join(others)}{' and ' if others else ''}{last}"
 
 
