@@ -7,6 +7,7 @@ from polyseek.chem.smiles import is_one_unit, write_aromatic
 from polyseek.inference.design.reach import Reach
 from polyseek.inference.design.shortfall import Shortfall
 from polyseek.inference.plan.ladders import LadderChemistry
+from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.shares import in_words
 from polyseek.inference.plan.units import OUTSIDE_THE_DATA
@@ -255,6 +256,8 @@ class _Wording:
             steps.append("loosen `avoid=`")
         if request.candidates:
             steps.append("add candidates, or search known monomers without `candidates=`")
+        elif isinstance(plan.chemistry, NetworkChemistry):
+            steps.append("try other resins and hardeners with `monomers=` or `stock=`")
         elif request.copolymer:
             steps.append("allow more units with `copolymer=`, or add monomers")
         elif isinstance(plan.chemistry, LadderChemistry):
