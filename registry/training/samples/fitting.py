@@ -31,7 +31,8 @@ from polyseek.registry.training.samples.table import Result, SampleTable
 from polyseek.registry.training.scores import conformal_quantile, handicap
 from polyseek.schema.records import SampleScores
 
-_BLENDS = (1.0, 0.5, 0.0)
+_EVEN_BLEND = 0.5  # The mean of two models is the safer choice, so either alone must be better by more than luck.
+_BLENDS = (1.0, _EVEN_BLEND, 0.0)
 _NAMED_OUTLIERS = 3
 _LEAST_BOUND = 1e-6  # Of the spread. Design takes a model without a bound for a linear one.
 
@@ -63,7 +64,9 @@ def fit_samples(dataset: Dataset, table: SampleTable, fit_levels: Callable[[Data
     knows_levels = bool(table.classes) or (bool(table.variables) and learnt.has_all_polymers and not is_molar)
     blend = 0.0 if table.classes else 1.0
     if knows_levels and not table.classes:
-        blend = min(_BLENDS, key=lambda share: scorer.score(of_polymers, (means + share * steps)[BY_POLYMER]).mae)
+        errors = {share: scorer.score(of_polymers, (means + share * steps)[BY_POLYMER]).mae for share in _BLENDS}
+        errors[_EVEN_BLEND] /= math.sqrt(handicap(card.n_polymers))
+        blend = min(errors, key=errors.__getitem__)
     slopes, shifts = np.array([(each.slope, each.shift) for each in novelties]).T
     is_blended = (learnt.novelties == Novelty.POLYMER) | (not knows_levels)
     predicted = slopes[learnt.novelties] * (means + blend * is_blended * steps) + shifts[learnt.novelties]
