@@ -26,10 +26,12 @@ _ALKYL_AMINE, _ARYL_AMINE = "[NX3;!H0;!$(Nc);!$(NC=O)][CX4]", "[NH2]c"
 _ANHYDRIDE, _ACID = "O=[#6;R][#8;R][#6;R]=O", "[OH]C=O"
 _ACRYLATE, _METHACRYLATE = "[CH2]=[CH]C(=O)O", "[CH2]=C([CH3])C(=O)O"
 _RING_AMINE = "[NH2][$([C;R]),$([CH2][R])]"
+_PHTHALIC = "O=[#6]1~[#8]~[#6](=O)~c2ccccc2~1"
 _SULFONE = "cS(=O)(=O)c"
 _EXOTHERM = "The cure gives off much heat: 100 g in one cup can run away, so pour it into thin moulds at once."
 _DRY = "Water takes up isocyanate and makes bubbles: dry the polyols under vacuum, and work under nitrogen."
 _OXYGEN = "Oxygen leaves the surface tacky: cure between glass plates or under nitrogen."
+_CONCENTRATED = 130  # g per mole of double bonds
 _SMALL = 8  # heavy atoms. Such a molecule is volatile.
 
 _HAZARDS = [
@@ -80,7 +82,7 @@ def _epoxy(monomers: Collection[str]) -> Cure:
         method = "anhydride cure"
         conditions = "melt together, add 1 phr of 1-methylimidazole or BDMA, degas; 2 h at 100 °C, then 4 h at 160 °C"
         cautions.append("Moisture turns the anhydride into its acid, which lowers Tg: use it fresh.")
-        if _any("O=c1oc(=O)c2ccccc12", monomers) or _any("O=C1OC(=O)[$([CH]=[CH]),$([CH2][CH2])]~C1", monomers):
+        if _any(_PHTHALIC, monomers) or _any("O=C1OC(=O)[$([CH]=[CH]),$([CH2][CH2])]~C1", monomers):
             cautions.append("This anhydride is a solid that sublimes: dissolve it in the hot resin in a closed vessel.")
     elif _any(_ALKYL_AMINE, monomers):
         method = "amine cure"
@@ -106,6 +108,7 @@ def _epoxy(monomers: Collection[str]) -> Cure:
     else:
         method = "phenol cure"
         conditions = "melt together, add 0.5 phr of triphenylphosphine, degas; 2 h at 150 °C, then 3 h at 180 °C"
+        cautions.append("A phenol may melt only above 150 °C, where the mixture soon gels: add the catalyst last.")
     return Cure(schemes.EPOXY, method, "step growth", conditions, tuple(cautions))
 
 
@@ -120,6 +123,12 @@ def _polyurethane(monomers: Collection[str], gels: bool) -> Cure:
     else:
         method, steps = "one-shot casting", f"mix at 60 °C{catalyst}, degas, cast; 16 h at 80 to 100 °C"
     cautions = [_DRY]
+    if method == "one-shot casting":
+        cautions.append("The mixture heats itself, and may set within minutes: degas the parts before you mix them.")
+    if Use.POLYISOCYANATE in uses and _any("cN=C=O", monomers, 3):
+        cautions.append("An aromatic triisocyanate is a solid that reacts as it dissolves: use it as a solution.")
+    if _any("[OH][CH2]C([CH3])([CH3])[CH2][OH]", monomers):
+        cautions.append("Neopentyl glycol melts near 130 °C and sublimes: dissolve it in some of the long diol first.")
     if _any(_ALKYL_AMINE, monomers):
         cautions.append("An aliphatic amine reacts with isocyanate within seconds: spray it, or work in solution.")
     elif _any(_ARYL_AMINE, monomers) and _any(_SULFONE, monomers):
@@ -135,6 +144,11 @@ def _polyurethane(monomers: Collection[str], gels: bool) -> Cure:
 def _acrylate(monomers: Collection[str]) -> Cure:
     conditions = "1 wt% of TPO; 385 or 405 nm light for 5 to 10 min in layers of up to 2 mm, then 1 h at 80 °C"
     cautions = [_OXYGEN, "A network whose Tg is far above the temperature of its cure keeps unreacted double bonds."]
+    parts = [part for part in map(ingredient, monomers) if part and part.use is Use.POLYACRYLATE]
+    if any(part.molar_mass < _CONCENTRATED * part.groups for part in parts):
+        cautions.append(
+            "With much of a short cross-linker it runs hot, shrinks and may crack: cure thin layers, slowly."
+        )
     if any(structure(smiles).GetNumAtoms() <= _SMALL for smiles in monomers):
         cautions.append("A small monomer evaporates and is flammable: cure it in a closed mould.")
     if _any("cOCC([OH])COC=O", monomers, 2):
