@@ -11,6 +11,7 @@ from polyseek import PolyseekError
 from polyseek.chem.smiles import parse_polymer, write_psmiles
 from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.roles import Known, assign_roles
+from polyseek.etl.columns.row_conditions import RowConditions
 from polyseek.etl.files.readers import File, read_table
 from polyseek.etl.ingestion.rows import judge
 from polyseek.etl.layouts.resolving import resolve
@@ -93,7 +94,8 @@ def test_tables(sample):
     def read(text):
         table = read_table(File("f", text.encode()), request, ["Tg"])
         columns = assign_roles(table, request.properties, Known(), Commands(ROOT, request))
-        result = judge(table, describe_all([r.structure for r in table.records]), columns.properties, []).result
+        conditions = RowConditions(columns.conditions, {})
+        result = judge(table, describe_all([r.structure for r in table.records]), columns.properties, conditions).result
         assert result.accepted + result.refused + result.empty == result.rows
 
     assert 0 < survivors(sample, read) < ROUNDS

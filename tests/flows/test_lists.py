@@ -71,6 +71,7 @@ def test_a_prediction_spread_over_a_dask_cluster_has_the_rows_of_one_process(tra
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 3
     for row, alone in zip(json.loads(out), expected, strict=True):
         for name, estimate in alone.pop("predictions").items():
+            assert row["predictions"][name].pop("conditions") == estimate.pop("conditions")
             assert row["predictions"].pop(name) == pytest.approx(estimate)
         assert row.pop("predictions") == {}
         assert row == json.loads(json.dumps(alone))
