@@ -56,5 +56,5 @@ def about_own_samples(candidates: CandidateList, choices: Choices) -> list[str]:
     return [
         f"What {candidates.file} says of {', '.join(passed_over)} is not used, as for "
         f"{next(iter(passed_over.values()))}: a design takes its samples from `conditions=` alone. "
-        "`polyseek predict --file` takes each row's own."
+        "A prediction for the file takes each row's own."
     ]
