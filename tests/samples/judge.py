@@ -143,8 +143,6 @@ def judge(truth, members, options, asked, samples, answer):
         for name in samples[0].keys() - asked.keys() - typical.keys()
         if (most := max(s[name] for s in samples))
     }
-    if "plasticiser loading" in asked and "plasticiser" not in asked:
-        typical.pop("plasticiser", None)
     combinations = [
         tuple(sorted((typical | dict(zip(asked, settings, strict=True))).items()))
         for settings in product(*(option.settings for option in asked.values()))
