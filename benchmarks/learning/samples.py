@@ -177,9 +177,10 @@ def cost() -> None:
     with scratch_workspace() as workspace:
         TABLES["conductivity"](workspace)
         started = time.perf_counter()
-        workspace.train("conductivity")
+        (model,) = workspace.train("conductivity")
         seconds, gigabytes = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     judged("Training on all electrolytes", f"{seconds:.0f} s, {gigabytes:.1f} GB", seconds < 180 and gigabytes < 4)
+    print(f"Its own score on a new polymer: {model.mae:.2f} decades")
 
 
 def bounds() -> None:
