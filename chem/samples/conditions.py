@@ -18,7 +18,8 @@ CIS_CONTENT = "cis content"  # in %, of the double bonds in the backbone
 STEREOISOMER = "stereoisomer"  # tells diastereomers of a unit apart, and is equal for mirror images
 
 MESO_FRACTIONS = {"isotactic": 1.0, "atactic": 0.5, "heterotactic": 0.0, "syndiotactic": 0.0}
-_SAY_THE_SAME = ({TACTICITY, PM, L_CONTENT}, {"Mn", "Mw", "Mv"})
+TERMS_FOR_TACTICITY = {TACTICITY, PM, L_CONTENT}
+_SAY_THE_SAME = (TERMS_FOR_TACTICITY, {"Mn", "Mw", "Mv"})
 
 
 class ConditionKind(StrEnum):

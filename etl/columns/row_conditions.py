@@ -11,6 +11,7 @@ from polyseek.chem.samples.conditions import (
     PM,
     STEREOISOMER,
     TACTICITY,
+    TERMS_FOR_TACTICITY,
     ConditionKind,
     Conditions,
     Setting,
@@ -28,7 +29,6 @@ _IMPLIED = {
     L_CONTENT: Declared(L_CONTENT, "%"),
     CIS_CONTENT: Declared(CIS_CONTENT, "%"),
 }
-_SAY_THE_SAME = {TACTICITY, PM, L_CONTENT}
 
 
 @dataclass
@@ -93,7 +93,7 @@ def implied_beside(
     if not implied:
         return []
     given = set(map(condition_named, stated))
-    if given & _SAY_THE_SAME:
+    if given & TERMS_FOR_TACTICITY:
         given |= {TACTICITY, PM}
     found = []
     for name, setting in implied.items():

@@ -78,7 +78,7 @@ def _blank_variables(results: Sequence[Conditions], declared: Mapping[str, Decla
     for name in sorted(counts):
         kind, unit, written_unit = declared[name].kind, declared[name].unit, declared[name].written
         role = role_of(name)
-        if name in (names.TACTICITY, names.L_CONTENT, names.PM):
+        if name in names.TERMS_FOR_TACTICITY:
             name, kind, unit, written_unit = names.PM, ConditionKind.NUMBER, None, None
         elif kind is not ConditionKind.NUMBER and role not in (Role.ADDITIVE, Role.STEREOISOMER):
             role = Role.OTHER
