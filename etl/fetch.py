@@ -44,7 +44,7 @@ def _fetch_library(store: Store, mirror: str | None) -> IngestResult:
 
 
 def _credit(data_set: DataSet) -> str:
-    return f"{data_set.credit} Source: github.com/{data_set.repository}."
+    return f"{data_set.credit} {data_set.terms} Source: github.com/{data_set.repository}."
 
 
 def _obtain_all(store: Store, name: str, data_set: DataSet, mirror: str | None) -> dict[str, bytes]:
@@ -58,10 +58,11 @@ def _store(store: Store, name: str, data_set: DataSet, downloads: dict[str, byte
         return store_stock(store, file, f"fetch:{name}/{file.name}", StockRequest(file=file.name, stock=name), credit)
     results = []
     for part in data_set.parts:
-        values = _find(downloads, part.values) if part.values else None
-        if values and part.unscale:
-            values = _unscaled(values, *part.unscale)
-        file = _find(downloads, part.file)
+        file, values = _find(downloads, part.file), _find(downloads, part.values) if part.values else None
+        if part.prepare and values:
+            values = part.prepare(values)
+        elif part.prepare:
+            file = part.prepare(file)
         request = IngestRequest(file=file.name, values=part.values, **part.options)
         arrival = Arrival([file], f"fetch:{name}/{file.name}", request, note=credit, values=values)
         results.append(ingest_one(store, arrival))
@@ -117,11 +118,3 @@ def _find(downloads: dict[str, bytes], wanted: str) -> File:
             if wanted in archive.namelist():
                 return File(name, archive.read(wanted))
     raise PolyseekError(f"The downloaded files do not hold {wanted}.")
-
-
-def _unscaled(file: File, offset: float, factor: float) -> File:
-    header, *lines = file.data.decode().split()
-    rows = [
-        f"{name},{offset + factor * float(value):.6g}" for name, _, value in (line.rpartition(",") for line in lines)
-    ]
-    return File(file.name, "\n".join([header, *rows]).encode())

@@ -1,8 +1,12 @@
 """The public data sets that `fetch` knows: their pinned commits, hashes, credits and columns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
+from polyseek.etl.files.readers import File
+from polyseek.etl.public_files import thinned_conductivities, unscaled
 from polyseek.schema.library import POLYMETRIX_TERMS, PREFIX
 
 
@@ -12,8 +16,8 @@ class Part(NamedTuple):
     file: str
     options: dict[str, Any]
     values: str | None = None
-    # Values published between 0 and 1 are put back on their scale: offset + factor * value.
-    unscale: tuple[float, float] | None = None
+    # Puts right the file that has the values.
+    prepare: Callable[[File], File] | None = None
 
 
 @dataclass(frozen=True)
@@ -23,12 +27,13 @@ class DataSet:
     repository: str
     commit: str
     credit: str
+    terms: str
     hashes: dict[str, str]
     parts: list[Part]
     is_stock: bool = False
 
 
-def _options(structure: str, **columns: tuple[str, str | None]) -> dict[str, Any]:
+def _options(structure: str | None, **columns: tuple[str, str | None]) -> dict[str, Any]:
     units = {name: unit for name, (_, unit) in columns.items() if unit}
     return {
         "structure": structure,
@@ -43,6 +48,7 @@ def _paper_part(table: str, name: str, unit: str | None) -> Part:
     return Part(f"{stem}.sdf", options | ({"conditions": {"V": "V"}} if name == "Perm" else {}), f"{stem}_values.txt")
 
 
+_MIT, _BSD = "MIT licence.", "BSD 3-Clause licence."
 _PAPER = "Polymer/instances_for_paper"
 _SIMPOLY = "src/simpoly/poly_arena/experiment/resources/data.csv"
 _SMIPOLY = "sample_data/202207_smip_monset.csv"
@@ -50,8 +56,9 @@ CATALOGUE = {
     "paper": DataSet(
         "ku-dml/mol-infer",
         "df19a73032770589ba3929b9fc57c5faf7f1b00a",
-        "Data of arXiv 2109.02628, from mol-infer by the Discrete Mathematics Lab, Kyoto University (MIT licence). "
+        "Data of arXiv 2109.02628, from mol-infer by the Discrete Mathematics Lab, Kyoto University. "
         "The measurements are from Bicerano, Prediction of Polymer Properties.",
+        _MIT,
         {
             f"{_PAPER}/table2.zip": "6aa353d35b66e8cceda3401ccbd745791d0167c97568921ec6ca591001cd6443",
             f"{_PAPER}/table3.zip": "8e81df47656c08936db2fa488ba963e5b4f6736e97900f6b5f2ef1dc5351b735",
@@ -68,21 +75,22 @@ CATALOGUE = {
             _paper_part("table2", "Tg", "K"),
             _paper_part("table3", "HcSol", "J/(mol K)"),
             _paper_part("table3", "MolV", "cm3/mol"),
-            Part("DeC_L4.sdf", {"properties": {"DeC": "DeC"}}, "DeC_L4_norm_values.txt", unscale=(2.1, 1.9)),
+            Part("DeC_L4.sdf", {"properties": {"DeC": "DeC"}}, "DeC_L4_norm_values.txt", partial(unscaled, 2.1, 1.9)),
         ],
     ),
     "simpoly": DataSet(
         "microsoft/simpoly",
         "da100ad32d971214cf9343d9d853e8ce61604dc0",
-        "Measured data from SimPoly (arXiv 2510.13696), by Microsoft Corporation (MIT licence).",
+        "Measured data from SimPoly (arXiv 2510.13696), by Microsoft Corporation.",
+        _MIT,
         {_SIMPOLY: "a6ac40dbf07213227cea242d112b56dfa0f4158f0b9ebbf667baa446fdfbf621"},
         [Part(_SIMPOLY, _options("smiles", density=("density", "g/cm3"), Tg=("tg", "K")))],
     ),
     "radonpy": DataSet(
         "RadonPy/RadonPy",
         "648c9a492808339c9bb7ad2c1137e5a7b07614ca",
-        "PI1070 by the RadonPy developers (BSD 3-Clause licence). The values are simulated, not measured, "
-        "so their properties end in _md.",
+        "PI1070 by the RadonPy developers. The values are simulated, not measured.",
+        _BSD,
         {"data/PI1070.csv": "4ee41d526db3d03eb5b83010672b4e63a4d51a114871a2187ca7fd57d30556a4"},
         [
             Part(
@@ -99,14 +107,16 @@ CATALOGUE = {
     "polymetrix": DataSet(
         "lamalab-org/PolyMetriX",
         "e66133889bf2b0301ba7e159460c3fdd0f140c4b",
-        f"Measured glass transitions curated for PolyMetriX by LamaLab. {POLYMETRIX_TERMS}",
+        "Measured glass transitions curated for PolyMetriX by LamaLab.",
+        POLYMETRIX_TERMS,
         {"data/Polymer_Tg.csv": "391e97658081fa264f039263203b8711a1608ddcb4fe194cf1efb5d9b7cce28d"},
         [Part("data/Polymer_Tg.csv", _options("PSMILES", Tg=("Exp_Tg(K)", "K")))],
     ),
     "smipoly": DataSet(
         "PEJpOhno/SMiPoly",
         "98dc07569b5882b770af3342cc3b20b5e0b56ac9",
-        "The monomer list of SMiPoly, by its authors (BSD 3-Clause licence).",
+        "The monomer list of SMiPoly, by its authors.",
+        _BSD,
         {_SMIPOLY: "1e70860b89b492eb0e3272615dd7220b35719c6c770e1299269aeb359be59713"},
         [Part(_SMIPOLY, {})],
         is_stock=True,
@@ -114,13 +124,24 @@ CATALOGUE = {
 }
 
 
-def _lent(file: str, structure: str, log: tuple[str, ...] = (), **columns: tuple[str, str | None]) -> Part:
+def _lent(file: str, structure: str | None, log: tuple[str, ...] = (), **columns: tuple[str, str | None]) -> Part:
     """A table of the library. The properties in `log` span decades."""
     options = _options(structure, **{PREFIX + name: column for name, column in columns.items()})
     return Part(file, options | {"log": [PREFIX + name for name in log]})
 
 
 _MSA = "data/labeled/msa"
+_GAS_HASHES = {
+    "CO2": "6bcc86dd726e03d462d906f99a22926006cb631674e0652f76dcc3d1cc4d35cb",
+    "CH4": "d99380b2a752266be387be047c8d223c9814c0789ddc140a94d67b664e4c65db",
+    "O2": "9a2aa2519158908f4886e94e46a5ab59d64d388f185187bdc03bd5259f417f25",
+    "N2": "0de8b2b327f469cd626c78261124780f94d51ce8eb43c15aac147e2eb05fad11",
+    "H2": "897ab108f8e315a914cffa0b99a0e363cbdb8b7c60d2e8d5e035cae7db2a8172",
+}
+_STEREO = "Figures/Data/220426_stereo_MW_prepolymer.csv"
+_POLYSOL = "data/csvs/df_atactic_NOPE_nr_norad_nomol.csv"
+_CHI = "sample_data/data_Chi.csv"
+_ELECTROLYTES = "data/clean_train_data.csv"
 # The keys name the folders of the downloads, so a file that `fetch` has already is not downloaded again.
 LIBRARY = {
     "polymetrix": replace(
@@ -149,8 +170,9 @@ LIBRARY = {
     "khazana": DataSet(
         "JiajunZhou96/PolyCL",
         "a5b82caa483bb05a669dc31ee984aedd6a3259e1",
-        "Values computed by the Ramprasad group for Khazana, as published with PolyCL by Jiajun Zhou (MIT licence). "
-        "They are not measured, so their properties end in _dft.",
+        "Values computed by the Ramprasad group for Khazana, as published with PolyCL by Jiajun Zhou. "
+        "They are not measured.",
+        _MIT,
         {
             "datasets/Eea.csv": "3686258d43bed2aae744ccfaf9c7f8cc43867e2ae4d3816f3dacd43bc55c06b2",
             "datasets/Egb.csv": "14667622e0b600f434dcf65e39004bc0bd7b932e7340b8800f451644016e801e",
@@ -166,14 +188,46 @@ LIBRARY = {
         "Jiaxin-Xu/POINT2",
         "314f6fd86a126d4c8a9c25ce4d4bcc4d3fac9a9d",
         "Measured gas permeabilities from the database of the Membrane Society of Australasia, as published with "
-        "POINT2 by Jiaxin Xu (MIT licence).",
-        {
-            f"{_MSA}/CO2_raw.csv": "6bcc86dd726e03d462d906f99a22926006cb631674e0652f76dcc3d1cc4d35cb",
-            f"{_MSA}/CH4_raw.csv": "d99380b2a752266be387be047c8d223c9814c0789ddc140a94d67b664e4c65db",
-        },
+        "POINT2 by Jiaxin Xu.",
+        _MIT,
+        {f"{_MSA}/{gas}_raw.csv": digest for gas, digest in _GAS_HASHES.items()},
+        [_lent(f"{_MSA}/{gas}_raw.csv", "SMILES", (gas,), **{gas: (gas, "Barrer")}) for gas in _GAS_HASHES],
+    ),
+    "polyid": DataSet(
+        "tyo-nu/PolyIDRS_Paper",
+        "43a5b73b690adf420e0189521b69db6a68d1f3af",
+        "Measured transitions of stereoregular polymers, collected by Keith Tyo's laboratory, Northwestern University.",
+        _MIT,
+        {_STEREO: "3b2957b55b79416d4ed82b3997a4a036224f64802f6f9bb2164282de1fe477cf"},
+        [_lent(_STEREO, None, Tm=("Tm", "°C"))],
+    ),
+    "polysol": DataSet(
+        "cstubb/PolySol",
+        "5d2fc43be8f547acdbe2441b805969e653244d62",
+        "Observed solubilities of polymers, as collected for PolySol by its authors.",
+        _MIT,
+        {_POLYSOL: "7c407e3990934957f2a044f9de6f82f1923d24928a9ac22186a242e92207b073"},
+        [_lent(_POLYSOL, None, soluble=("solvent_characteristic", None))],
+    ),
+    "chi": DataSet(
+        "yoshida-lab/MTL_ChiParameter",
+        "7d9a4d872af19e0025898a09118fb1847ae4171c",
+        "Measured Flory-Huggins parameters, as collected for MTL_ChiParameter by the Yoshida laboratory.",
+        _MIT,
+        {_CHI: "cc8fbf4a100d3a5b2379c5bff5d495a68f61ffb4d04ce41d1f66650b1c80573d"},
+        [_lent(_CHI, None, chi=("chi", None))],
+    ),
+    "electrolytes": DataSet(
+        "learningmatter-mit/Chem-prop-pred",
+        "39b0c16f70c4142b32a67531a093718c767ad43d",
+        "Measured conductivities of polymer electrolytes, as collected for Chem-prop-pred by Learning Matter at MIT. "
+        "Three temperatures of each sample are used.",
+        _MIT,
+        {_ELECTROLYTES: "6b6de5979e2b0fe592e9c75b98cdccc6a77c579bd9332e3633301f6f6392ca74"},
         [
-            _lent(f"{_MSA}/CO2_raw.csv", "SMILES", log=("CO2",), CO2=("CO2", "Barrer")),
-            _lent(f"{_MSA}/CH4_raw.csv", "SMILES", log=("CH4",), CH4=("CH4", "Barrer")),
+            _lent(_ELECTROLYTES, "smiles", ionic_conductivity=("log conductivity (S/cm)", None))._replace(
+                prepare=thinned_conductivities
+            )
         ],
     ),
 }

@@ -1,8 +1,11 @@
-"""The library: public tables whose models lend to the user's. Its properties are told apart by their names."""
+"""The library: public tables whose models answer beside the user's, and lend to them. What each property is."""
 
 from collections.abc import Sequence
+from enum import StrEnum
+from typing import NamedTuple
 
 LIBRARY_NAME = "library"
+# The names of the library's properties start so. What one is, and where it is from, is in its record.
 PREFIX = f"{LIBRARY_NAME}."
 # Said before `fetch` downloads that table, which the library has too, and in its credit.
 POLYMETRIX_TERMS = (
@@ -13,9 +16,88 @@ POLYMETRIX_TERMS = (
 _NAMED_LENDERS = 3
 
 
+class Origin(StrEnum):
+    """Where the values of a property are from. Values that were computed in any way count as simulated."""
+
+    YOURS = "yours"
+    MEASURED = "measured"
+    SIMULATED = "simulated"
+
+
+class LibraryProperty(NamedTuple):
+    """`unit` is the stored one. Properties of one `quantity` are the same thing, as a lab's Tg and the library's are.
+
+    A quantity has the name of the common property (`etl/columns/vocabulary.py`), if there is one.
+    """
+
+    name: str
+    label: str
+    unit: str | None
+    origin: Origin
+    quantity: str
+
+    @property
+    def own_name(self) -> str:
+        """The name under which a lab's first result of this quantity is stored."""
+        return self.name.removeprefix(PREFIX) if self.origin is Origin.MEASURED else self.quantity
+
+
+def _measured(name: str, label: str, unit: str | None, quantity: str | None = None) -> LibraryProperty:
+    return LibraryProperty(PREFIX + name, label, unit, Origin.MEASURED, quantity or name)
+
+
+def _simulated(quantity: str, method: str, label: str, unit: str | None) -> LibraryProperty:
+    label = f"{label} by {'molecular dynamics' if method == 'md' else 'DFT'}" if "DFT" not in label else label
+    return LibraryProperty(f"{PREFIX}{quantity}_{method}", label, unit, Origin.SIMULATED, quantity)
+
+
+_GASES = {"CO2": "CO₂", "CH4": "CH₄", "O2": "O₂", "N2": "N₂", "H2": "H₂"}
+# In the order in which they are shown.
+LIBRARY_PROPERTIES = {
+    record.name: record
+    for record in (
+        _measured("Tg", "Glass transition temperature", "K"),
+        _measured("Tm", "Melting temperature", "K"),
+        _measured("density", "Density", "g/cm³"),
+        *(_measured(gas, f"{text} permeability", "Barrer", f"{gas}_permeability") for gas, text in _GASES.items()),
+        _measured("soluble", "Soluble in a solvent", None),
+        _measured("chi", "Flory-Huggins parameter χ", None),
+        _measured("ionic_conductivity", "Ionic conductivity", "S/cm"),
+        _simulated("density", "md", "Density", "g/cm³"),
+        _simulated("refractive_index", "md", "Refractive index", None),
+        _simulated("refractive_index", "dft", "Refractive index", None),
+        _simulated("dielectric_constant", "md", "Dielectric constant", None),
+        _simulated("thermal_conductivity", "md", "Thermal conductivity", "W/(m K)"),
+        _simulated("heat_capacity", "md", "Heat capacity", "J/(g K)"),
+        _simulated("bulk_modulus", "md", "Bulk modulus", "MPa"),
+        _simulated("volume_expansion", "md", "Volume expansion coefficient", "1/K"),
+        _simulated("bandgap", "dft", "Band gap", "eV"),
+        _simulated("electron_affinity", "dft", "Electron affinity", "eV"),
+        _simulated("monomer_HOMO", "md", "HOMO energy of the monomer by DFT", "eV"),
+        _simulated("monomer_LUMO", "md", "LUMO energy of the monomer by DFT", "eV"),
+    )
+}
+# `fetch radonpy` stores some of the same simulated values, under the same names without the prefix.
+_RECORDS = {name.casefold(): record for name, record in LIBRARY_PROPERTIES.items()} | {
+    name.removeprefix(PREFIX).casefold(): record
+    for name, record in LIBRARY_PROPERTIES.items()
+    if record.origin is Origin.SIMULATED
+}
+
+
 def is_in_library(name: str) -> bool:
     """Whether a property is one of the library's, as `library.Tg` is."""
     return name.casefold().startswith(PREFIX)
+
+
+def record_of(name: str) -> LibraryProperty | None:
+    """Return what is known of a public property. A version or conditions may follow its name."""
+    return _RECORDS.get(name.partition("@")[0].partition("[")[0].strip().casefold())
+
+
+def is_simulated(name: str) -> bool:
+    """Whether the values of a property, or of either side of a ratio, are not measurements."""
+    return any(record and record.origin is Origin.SIMULATED for record in map(record_of, name.split("/")))
 
 
 def lenders_in_words(names: Sequence[str]) -> str:

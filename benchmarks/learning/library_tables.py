@@ -30,8 +30,14 @@ COPIES = {
     "src/simpoly/poly_arena/experiment/resources/data.csv": "simpoly_experiment.csv",
     "data/PI1070.csv": "PI1070.csv",
     **{f"datasets/{name}.csv": f"khazana_{name}.csv" for name in ("Eea", "Egb", "Nc")},
-    **{f"data/labeled/msa/{gas}_raw.csv": f"msa_{gas}.csv" for gas in ("CO2", "CH4")},
+    **{f"data/labeled/msa/{gas}_raw.csv": f"msa_{gas}.csv" for gas in ("CO2", "CH4", "O2", "N2", "H2")},
+    "Figures/Data/220426_stereo_MW_prepolymer.csv": "stereo_samples.csv",
+    "data/csvs/df_atactic_NOPE_nr_norad_nomol.csv": "polysol.csv",
+    "sample_data/data_Chi.csv": "chi.csv",
+    "data/clean_train_data.csv": "electrolytes.csv",
 }
+# The files of the 16 tables by which borrowing is judged, and those of the other tables that have no conditions.
+JUDGED_FILES, MORE_FILES = list(COPIES)[:8], list(COPIES)[8:11]
 HIDDEN_SHARE = 0.2
 
 
@@ -73,11 +79,11 @@ def cached(folder: Path, name: str, compute: Callable[[], T]) -> T:
     return pickle.loads(path.read_bytes())
 
 
-def read_tables() -> list[Table]:
+def read_tables(files: Sequence[str] = JUDGED_FILES) -> list[Table]:
     """Each polymer has one spelling in all of them."""
     spellings: dict[str, str] = {}
     tables = []
-    for part in (part for data_set in LIBRARY.values() for part in data_set.parts):
+    for part in (part for data_set in LIBRARY.values() for part in data_set.parts if part.file in files):
         rows = list(_rows(PUBLIC / COPIES[part.file], part.options["structure"]))
         for name, column in part.options["properties"].items():
             log = name in part.options["log"]
