@@ -3,7 +3,7 @@
 import difflib
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
@@ -44,6 +44,9 @@ class Quantity(Protocol):
     @property
     def parts(self) -> list["RegisteredModel"]:
         """The registered versions that its predictions come from."""
+
+    def label(self, name_of: Callable[["RegisteredModel"], str]) -> str:
+        """How a request names it, given a name for each of its parts."""
 
     def lasso_alone(self) -> "Quantity":
         """The same quantity without any refinement."""
@@ -103,6 +106,9 @@ class RegisteredModel:
     def parts(self) -> list["RegisteredModel"]:
         """The registered versions that its predictions come from. A ratio has two."""
         return [self]
+
+    def label(self, name_of: Callable[["RegisteredModel"], str]) -> str:
+        return name_of(self)
 
     def is_about(self, measured: Conditions) -> bool:
         """Whether a result is for the conditions of its pin."""
@@ -231,7 +237,7 @@ def standing_warnings(models: Iterable[Quantity]) -> list[str]:
 
 
 def labelled(models: Sequence[Q]) -> dict[str, Q]:
-    """Key models by property, or by `NAME@VERSION` where one property has several. A ratio joins two such keys."""
+    """Key models by property, or by `NAME@VERSION` where one property has several. A product joins such keys."""
     versions = {part.model_id: part.card.property for model in models for part in model.parts}
     names = list(versions.values())
 
@@ -239,7 +245,7 @@ def labelled(models: Sequence[Q]) -> dict[str, Q]:
         name = part.card.property
         return (name if names.count(name) == 1 else f"{name}@{part.version}") + part.pin.text
 
-    return {"/".join(map(label, model.parts)): model for model in models}
+    return {model.label(label): model for model in models}
 
 
 def training_rows(store: Store, model: RegisteredModel) -> list[TrainingRow]:

@@ -17,7 +17,7 @@ from polyseek.schema.store import Store
 
 
 def choose_models(store: Store, references: Sequence[str]) -> dict[str, Quantity]:
-    """The models named as `NAME` or `NAME@VERSION`, or every champion. A ratio brings its two models along."""
+    """The models named as `NAME` or `NAME@VERSION`, or every champion. A product brings its parts along."""
     named = [find_quantity(store, reference) for reference in references]
     models: Sequence[Quantity] = [part for model in named for part in (*model.parts, model)] or default_models(store)
     if not models:

@@ -120,7 +120,9 @@ class SearchOptions(TypedDict, total=False):
 class DesignOptions(SearchOptions, total=False):
     """What to look for beside the targets, and where."""
 
-    maximize: Annotated[Names | None, Option("Find the highest value of a property, or of a ratio A/B.")]
+    maximize: Annotated[
+        Names | None, Option("Find the highest value of a property, of A/B or A^2*B, or of Robeson:CO2/CH4.")
+    ]
     minimize: Annotated[Names | None, Option("Find the lowest. Several objectives give a front of trade-offs.")]
     conditions: Annotated[
         Mapping[str, float | str | Sequence[float | str]],

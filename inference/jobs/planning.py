@@ -33,8 +33,8 @@ from polyseek.registry.environment_sample import environment_sample
 from polyseek.registry.lent_examples import lent_examples, lent_samples
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.predict import choose_models
+from polyseek.registry.product import Product
 from polyseek.registry.quantities import find_quantity
-from polyseek.registry.ratio import Ratio
 from polyseek.schema.library import PREFIX
 from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.requests import DesignRequest
@@ -122,7 +122,7 @@ def _named_models(store: Store, request: DesignRequest) -> dict[str, Quantity]:
 
 
 def _all_models(store: Store, request: DesignRequest, named: dict[str, Quantity]) -> dict[str, Quantity]:
-    """Those named, with the two models of each ratio. A request that names none is described by every champion."""
+    """Those named, with the parts of each product. A request that names none is described by every champion."""
     chosen = [quantity for model in named.values() for quantity in [*model.parts, model]]
     models = labelled(chosen) if named or request.spec else choose_models(store, [])
     if len({model.card.rho for model in models.values()}) > 1:
@@ -187,7 +187,7 @@ def _like(request: DesignRequest, library: Library) -> list[GivenPolymer]:
 
 
 def _training_rows(store: Store, model: Quantity) -> list[TrainingRow]:
-    return model.rows if isinstance(model, Ratio) else training_rows(store, model.parts[0])
+    return model.rows if isinstance(model, Product) else training_rows(store, model.parts[0])
 
 
 def _samples_made(rows: dict[str, list[TrainingRow]]) -> dict[str, list[Conditions]]:

@@ -77,7 +77,7 @@ class Plan:
 
     @property
     def registered_models(self) -> dict[str, RegisteredModel]:
-        """The models without the ratios."""
+        """The models without the products."""
         return {label: model for label, model in self.models.items() if isinstance(model, RegisteredModel)}
 
     @property

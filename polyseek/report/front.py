@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 from matplotlib.ticker import LogLocator, MaxNLocator
 
+from polyseek.chem.membranes import UpperBound
 from polyseek.inference.jobs.measured import measurements_of
 from polyseek.registry.catalogue import Quantity, RegisteredModel
-from polyseek.registry.ratio import ratio_of
+from polyseek.registry.product import Product
+from polyseek.registry.quantities import find_quantity
+from polyseek.registry.robeson import bound_between
 from polyseek.report.units import Converter
 from polyseek.schema.records import DesignResult, Estimate
-from polyseek.schema.references import parts_of
 from polyseek.schema.store import Store
 
 _MARGIN = 0.05
@@ -78,13 +80,23 @@ class Mark(NamedTuple):
     top: float
 
 
+class Line(NamedTuple):
+    x1: float
+    y1: float
+    x2: float
+    y2: float
+
+
 @dataclass(frozen=True)
 class FrontPlot:
+    """`upper_bound` is Robeson's, if the axes are a gas's permeability and its selectivity."""
+
     frame: Frame
     across: Axis
     up: Axis
     designs: list[Mark]
     measured: list[tuple[float, float]]
+    upper_bound: Line | None = None
 
 
 def front_plots(
@@ -93,28 +105,57 @@ def front_plots(
     """`design` is in the units that are shown, to which the measurements are converted."""
     if len(design.objectives) < 2 or not design.polymers:
         return []
+    quantities = {label: models.get(label) or find_quantity(store, label, models) for label in design.objectives}
     measured = {}
-    for label in design.objectives:
-        stored = _measured(store, _model_for(store, label, models))
+    for label, quantity in quantities.items():
+        stored = _measured(store, quantity)
         measured[label] = {identity: converter.value(label, value) for identity, value in stored.items()}
-    return [_plot(design, across, up, measured) for across, up in combinations(design.objectives, 2)]
+    plots = []
+    for pair in combinations(design.objectives, 2):
+        bounds = {order: _upper_bound(quantities, *order, converter) for order in (pair, pair[::-1])}
+        across, up = max(bounds, key=lambda order: bool(bounds[order]))  # Robeson has the permeability across.
+        plots.append(_plot(design, across, up, measured, bounds[across, up]))
+    return plots
 
 
-def _plot(design: DesignResult, first: str, second: str, measured: Mapping[str, Mapping[str, float]]) -> FrontPlot:
+def _upper_bound(quantities: Mapping[str, Quantity], across: str, up: str, converter: Converter) -> UpperBound | None:
+    """The bound in the units that are shown, if `up` is the selectivity of the gas whose permeability is `across`."""
+    selectivity = quantities[up]
+    if not isinstance(selectivity, Product) or selectivity.powers != [1, -1]:
+        return None
+    if selectivity.parts[0].key != quantities[across].key or not (bound := bound_between(*selectivity.parts)):
+        return None
+    return bound._replace(k=converter.value(across, bound.k))
+
+
+def _plot(
+    design: DesignResult, first: str, second: str, measured: Mapping[str, Mapping[str, float]], bound: UpperBound | None
+) -> FrontPlot:
     frame, both = Frame(), sorted(measured[first].keys() & measured[second].keys())
 
-    def axis(label: str, start: float, end: float) -> Axis:
+    def axis(label: str, start: float, end: float, more: Sequence[float] = ()) -> Axis:
         estimates = [polymer.predictions[label] for polymer in design.polymers]
-        return _axis(label, estimates, [measured[label][identity] for identity in both], start, end)
+        return _axis(label, estimates, [*(measured[label][identity] for identity in both), *more], start, end)
 
-    across, up = axis(first, frame.left, frame.right), axis(second, frame.bottom, frame.top)
+    across = axis(first, frame.left, frame.right)
+    # However far the polymers lie from the bound, its middle is in view.
+    middle = [10 ** bound.log_selectivity((across.low + across.high) / 2)] if bound else []
+    up = axis(second, frame.bottom, frame.top, middle)
     marks = []
     for polymer in design.polymers:
         x, y = polymer.predictions[first], polymer.predictions[second]
         intervals = across.place(x.low), across.place(x.high), up.place(y.low), up.place(y.high)
         marks.append(Mark(polymer.rank, across.place(x.value), up.place(y.value), *intervals))
     points = [(across.place(measured[first][identity]), up.place(measured[second][identity])) for identity in both]
-    return FrontPlot(frame, across, up, marks, points)
+    return FrontPlot(frame, across, up, marks, points, _line_of(bound, across, up) if bound else None)
+
+
+def _line_of(bound: UpperBound, across: Axis, up: Axis) -> Line:
+    """The part of the bound that lies inside the axes."""
+    left, right = (log10(bound.k) + bound.n * log_selectivity for log_selectivity in (up.high, up.low))
+    ends = max(left, across.low), min(right, across.high)
+    (x1, y1), (x2, y2) = ((across.place(10**end), up.place(10 ** bound.log_selectivity(end))) for end in ends)
+    return Line(x1, y1, x2, y2)
 
 
 def _axis(label: str, estimates: Sequence[Estimate], measured: Sequence[float], start: float, end: float) -> Axis:
@@ -122,10 +163,6 @@ def _axis(label: str, estimates: Sequence[Estimate], measured: Sequence[float], 
     values = [*(estimate.value for estimate in estimates), *measured]
     axis = Axis.around(f"{label} ({unit})" if unit else label, is_log, values, start, end)
     return replace(axis, classes=list(estimates[0].probabilities or ()))
-
-
-def _model_for(store: Store, label: str, models: Mapping[str, RegisteredModel]) -> Quantity:
-    return models[label] if label in models else ratio_of(store, *(models[part] for part in parts_of(label)))
 
 
 def _measured(store: Store, model: Quantity) -> dict[str, float]:

@@ -105,7 +105,7 @@ class TrainingRow(BaseModel):
 
 
 class QuantityCard(BaseModel):
-    """What design and prediction know of a quantity, be it one property or the ratio of two.
+    """What design and prediction know of a quantity, be it one property or a product of several.
 
     Weights, intercept and `half_width` are on the fitted scale: log10 of the value if `log_scale`. `half_width` is
     that of the linear part's interval. `largest` is the most that training had of each descriptor count, by name.

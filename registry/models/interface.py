@@ -1,4 +1,4 @@
-"""What prediction and design need of a model. A registered one provides it, and so does the ratio of two."""
+"""What prediction and design need of a model. A registered one provides it, and so does a product of several."""
 
 import math
 from abc import ABC, abstractmethod

@@ -20,12 +20,13 @@ from polyseek.inference.jobs.planning import make_plan
 from polyseek.inference.plan.plan import Plan
 from polyseek.registry import catalogue
 from polyseek.registry.models.card import MIN_POLYMERS
+from polyseek.registry.quantities import factors_in
 from polyseek.registry.retraining import train_each
 from polyseek.registry.schedule import due_among
 from polyseek.schema import clock
 from polyseek.schema.library import PREFIX, is_in_library
 from polyseek.schema.records import SuggestResult
-from polyseek.schema.references import parts_of, property_in
+from polyseek.schema.references import property_in
 from polyseek.schema.requests import SuggestRequest, amount_and_unit, is_amount
 from polyseek.schema.runs import recorded
 from polyseek.schema.store import Store
@@ -61,7 +62,7 @@ def answer(store: Store, prepared: Prepared) -> SuggestResult:
 def prepare(store: Store, request: SuggestRequest, mapper: Mapper | None = None) -> Prepared:
     """A property whose data have changed is trained first, so that every result reaches the next suggestion."""
     references = [*request.targets, *(name for name, _ in request.objectives)]
-    names = {part: _property_of(store, part) for reference in references for part in parts_of(reference)}
+    names = {part: _property_of(store, part) for reference in references for part, _ in factors_in(store, reference)}
     notes = _train_what_is_due(store, [name for part, name in names.items() if "@" not in part])
     properties = list(dict.fromkeys(names.values()))
     if unmodelled := [name for name in properties if not catalogue.versions_of(store, name)]:
