@@ -47,11 +47,22 @@ class JointErrors:
         return cls(np.array(errors).reshape(len(together), len(models)))
 
     def half_width(self, weights: Sequence[float], half_widths: Sequence[float]) -> float:
-        """Return half the interval of a weighted sum of the predictions, from half of the interval of each."""
+        """Return half the interval of a weighted sum of the predictions, from half of the interval of each.
+
+        For a usual polymer it holds 90% of the sum's held-out errors, and it grows as the models' own intervals do.
+        """
         terms = np.multiply(weights, half_widths)
-        if len(self.held_out) < FEWEST_TO_CORRELATE or not self.held_out.std(axis=0).all():
+        if len(self.held_out) < FEWEST_TO_CORRELATE or not (usual := _nine_in_ten(self.held_out)).all():
             return math.hypot(terms[terms > 0].sum(), terms[terms < 0].sum())  # Nothing is taken to cancel.
-        return math.sqrt(max(terms @ np.atleast_2d(np.corrcoef(self.held_out.T)) @ terms, 0))
+        growth = math.sqrt(np.mean(np.square(half_widths / usual)))
+        # A polymer may be known to one model and new to another, whose error then has nothing to cancel against.
+        uncancelled = 2 * np.abs(terms).max() - np.abs(terms).sum()
+        return float(max(growth * _nine_in_ten(self.held_out @ weights), uncancelled))
+
+
+def _nine_in_ten(errors: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return for each column the size that a further error is 90% likely to stay within."""
+    return np.asarray(np.sort(np.abs(errors), axis=0)[math.ceil(0.9 * (len(errors) + 1)) - 1])
 
 
 def trained_together(store: Store, models: Sequence[RegisteredModel]) -> list[tuple[TrainingRow, ...]]:
@@ -61,7 +72,7 @@ def trained_together(store: Store, models: Sequence[RegisteredModel]) -> list[tu
 
 
 def measured_together(models: Sequence[RegisteredModel], results: Sequence[Sequence[M]]) -> Iterator[tuple[M, ...]]:
-    """Yield a result for each model, of one polymer, that differ in no condition but those that a model is pinned to."""
+    """Yield a polymer's results, one for each model, that differ in no condition but those of a model's pin."""
     pinned = {name for model in models for name in model.pin.conditions}
 
     def agree(one: M, other: M) -> bool:

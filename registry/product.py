@@ -30,9 +30,10 @@ HIGHEST_POWER = 10
 
 
 class Index(NamedTuple):
-    """Makes a product a pure number with a name: the `prefix` before the ratio of its parts, times 10 ** `offset`."""
+    """Names a product by a `prefix` before the ratio of its parts, and multiplies it by 10 ** `offset`."""
 
     prefix: str
+    unit: str
     offset: float
 
 
@@ -88,7 +89,7 @@ class Product:
         conditions = {name: condition for card in reversed(cards) for name, condition in card.conditions.items()}
         return QuantityCard(
             property=self.label(lambda part: part.card.property),
-            unit=self._unit(),
+            unit=self.index.unit if self.index else self._unit(),
             log_scale=True,
             descriptors=cards[0].descriptors,
             rho=cards[0].rho,
@@ -114,7 +115,7 @@ class Product:
     def _unit(self) -> str | None:
         powers = _summed(self.powers, ({part.card.unit: 1} if part.card.unit else {} for part in self.parts))
         left = [(unit, round(power, 9)) for unit, power in powers.items() if round(power, 9)]
-        if self.index or not left:
+        if not left:
             return None
         if [power for _, power in left] == [1]:
             return left[0][0]

@@ -46,7 +46,7 @@ def distance_above(store: Store, reference: str, fast: RegisteredModel, slow: Re
             item=reference,
         )
     factors = [(fast, 1 - 1 / bound.n), (slow, -1.0)]
-    return product_of(store, reference, factors, Index(ROBESON, -bound.log_selectivity(0)))
+    return product_of(store, reference, factors, Index(ROBESON, "× the bound", -bound.log_selectivity(0)))
 
 
 def permeability_called(store: Store, name: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from polyseek.chem.errors import PolyseekError, quote
 
 ROBESON = "Robeson:"
-_ROBESON = re.compile(r"robeson(?:\s*[:\s]\s*(.+/.+)|\s*\((.+/.+)\)|\s*\[(.+/.+)\])", re.IGNORECASE)
+_ROBESON = re.compile(r"robeson(?:\s*\((.*)\)|\s*\[(.*)\]|(?:\s*:|\s|$)(.*))", re.IGNORECASE)
 _NUMBER = r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)"
 _RAISED = re.compile(rf"(.*?)\s*\^\s*(?:({_NUMBER})|\(\s*({_NUMBER})\s*(?:/\s*([1-9]\d*)\s*)?\))")
 # The star of a complex modulus, as in E*/G*, has no name after it.
@@ -71,7 +71,7 @@ def product_text(powers: Iterable[tuple[str, float]]) -> str:
 def gas_pair_in(reference: str) -> str | None:
     """Return the ratio whose distance above Robeson's bound is meant, if one is."""
     found = _ROBESON.fullmatch(reference.strip())
-    return next(filter(None, found.groups())) if found else None
+    return next(filter(None, found.groups()), "1") if found else None
 
 
 def _operators(text: str) -> list[int]:

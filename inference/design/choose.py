@@ -1,6 +1,7 @@
 """Decide what a design searches: the user's list or specification, copolymers, or known monomers and seed graphs."""
 
 import math
+from dataclasses import replace
 
 from polyseek.chem.descriptors.names import element_name
 from polyseek.chem.errors import PolyseekError, Remedy
@@ -12,7 +13,7 @@ from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.spaces.atoms.choose import derived_scope
 from polyseek.inference.spaces.atoms.specification import SpecificationSpace
 from polyseek.inference.spaces.copolymers.choose import copolymer_scope
-from polyseek.inference.spaces.ladders import ladder_scope
+from polyseek.inference.spaces.ladders import NoLadders, ladder_scope
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.choose import describe_pairs, monomer_space
 from polyseek.inference.spaces.networks.choose import network_scope
@@ -25,7 +26,7 @@ _ROWS_NAMED = 3
 
 
 def monomer_scope(plan: Plan, timetable: Timetable) -> Scope | None:
-    """The user's candidates, or else the polymers or copolymers of known monomers.
+    """The user's candidates, or else the polymers or copolymers of known monomers, with any ladders.
 
     None if the request rules them out, or if no monomers fit and atoms can be searched instead.
     """
@@ -45,8 +46,14 @@ def monomer_scope(plan: Plan, timetable: Timetable) -> Scope | None:
         return None  # A polymer without a route says nothing about monomers.
     with progress.stage("Pairing known monomers"):
         space = monomer_space(plan)
-        if space.size:
-            return Scope([space], describe_pairs(plan, space))
+        scopes = [Scope([space], describe_pairs(plan, space))] if space.size else []
+    notes = []
+    try:
+        scopes += [ladder_scope(plan, plan.ladders)] if plan.ladders else []
+    except NoLadders as error:
+        notes.append(f"Only linear polymers were searched. {error.statement}")
+    if scopes:
+        return replace(Scope.joined(scopes), notes=notes)
     if searches_atoms(plan):
         return None
     source = f"of the stock {chemistry.stock}" if chemistry.stock else "that are known"

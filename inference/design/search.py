@@ -93,7 +93,7 @@ def _side_by_side(plan: Plan, monomers: Scope, shares: tuple[int, int], timetabl
 
     def search_atoms() -> Searched:
         """Beside few pairs, the atoms may have to fill the whole list."""
-        (pairs,) = monomers.spaces
+        pairs = monomers.spaces[0]
         is_second = isinstance(pairs, MonomerSpace) and pairs.size > _PAIRS_A_DESIGN * plan.request.count
         scope = atom_scope(plan, shares[1] if is_second and not plan.objectives else plan.request.count, timetable)
         searched = _search(plan, scope, shares[1], timetable)
@@ -143,6 +143,10 @@ def _search(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> Searc
         findings = _find_front(plan, scope, count, timetable)
     elif plan.is_long and scope.is_pairs and not plan.objectives:
         findings = _find_in_parts(plan, scope, count, timetable, drafts)
+    elif plan.objectives and not scope.specs:
+        # One search of ladders and pairs would stop at the best of all, and so miss the runners-up.
+        each = (replace(scope, spaces=[space]) for space in reversed(scope.spaces))
+        findings = Findings.joined([_find_list(plan, part, count, timetable) for part in each])
     else:
         findings = _find_list(plan, scope, count, timetable)
     return Searched(scope, findings, time.monotonic() - started, drafts)
@@ -228,10 +232,12 @@ def _find_list(
 
 def _can_be_exhausted(scope: Scope) -> bool:
     """Whether each polymer that is ruled out is a step towards a proof that is within reach."""
-    (space, *others) = scope.spaces
-    is_small = isinstance(space, MonomerSpace) and space.size <= _MOST_TO_EXHAUST
-    is_small |= isinstance(space, NetworkSpace) and space.size <= _MOST_MIXTURES
-    return not others and (is_small or isinstance(space, ListedSpace))
+    return all(
+        isinstance(space, ListedSpace)
+        or (isinstance(space, MonomerSpace) and space.size <= _MOST_TO_EXHAUST)
+        or (isinstance(space, NetworkSpace) and space.size <= _MOST_MIXTURES)
+        for space in scope.spaces
+    )
 
 
 def _refilled(plan: Plan, findings: Findings, draw: Callable[[Screen], Findings]) -> Findings:

@@ -22,7 +22,7 @@ def describe_shares(plan: Plan, candidate: Candidate) -> list[MonomerShare]:
     is_mixed = isinstance(plan.chemistry, NetworkChemistry)
     polymer = (is_mixed and as_mixture(candidate.polymer)) or candidate.polymer
     if isinstance(candidate.space, LadderSpace):
-        return [_in_ladder(bound, candidate.space.steps[candidate.id]) for bound in plan.chemistry.shares]
+        return [_in_ladder(bound, candidate.space.steps[candidate.id]) for bound in candidate.space.chemistry.shares]
     if not (bounds := plan.chemistry.shares) or not (isinstance(polymer, Network) or is_linear(polymer)):
         return []
     units = () if isinstance(polymer, Network) else _monomers_of_units(plan, candidate)

@@ -18,7 +18,7 @@ from polyseek.inference.jobs.candidates import about_own_samples, read_candidate
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
 from polyseek.inference.plan.chemistry import Chemistry
-from polyseek.inference.plan.ladders import LadderChemistry
+from polyseek.inference.plan.ladders import LadderChemistry, ladders_beside
 from polyseek.inference.plan.networks import NetworkChemistry, chemistry_asked_for
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.samples import choices_of
@@ -37,10 +37,12 @@ from polyseek.registry.product import Product
 from polyseek.registry.quantities import find_quantity
 from polyseek.schema.library import PREFIX
 from polyseek.schema.records import MeasuredPolymer
+from polyseek.schema.references import gas_pair_in
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.store import Store
 
 _COMFORT = 0.5  # of half an interval
+_NO_LADDERS = "Many of the best membranes are ladders, which this search leaves out. `families=ladder` designs them."
 
 
 def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None, with_models: bool = True) -> Plan:
@@ -76,6 +78,11 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
         like = _like(request, library)
     options = StructureOptions.of(request)
     chemistry = with_shares(chemistry_asked_for(request, library, [given.polymer for given in like]), request, notes)
+    ladders = ladders_beside(request, chemistry)
+    ladders = ladders and with_shares(ladders, request, [])
+    searched = [chemistry, ladders] if ladders else [chemistry]
+    if any(map(gas_pair_in, named)) and not (ladders or chemistry.restricts or request.candidates or request.spec):
+        notes.append(_NO_LADDERS)
 
     rows = {label: _training_rows(store, model) for label, model in models.items()}
     measured = already_meeting(
@@ -83,7 +90,10 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
         {label: closed(ends) for label, ends in targets.items()},
         choices.allow,
         objectives,
-        lambda polymer: _has_structure(polymer, options, chemistry) and _has_every_kept(polymer, request, chemistry),
+        lambda polymer: (
+            any(_has_structure(polymer, options, each) for each in searched)
+            and _has_every_kept(polymer, request, chemistry)
+        ),
     )
     registered = {label: model for label, model in models.items() if isinstance(model, RegisteredModel)}
     samples = [environment_sample(store, rows[label], model.card.rho) for label, model in registered.items()]
@@ -112,6 +122,7 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
         shown_units=shown_units,
         candidates=listed or None,
         choices=choices,
+        ladders=ladders,
         made=_samples_made(rows) if choices.samples and choices.asked else {},
     )
 

@@ -1,4 +1,4 @@
-"""What a request asks of a ladder. Only a family, a monomer or a `like` of a ladder asks for ladders."""
+"""What a request asks of a ladder. Only a family, a monomer, a stock or a `like` of ladders asks for them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
@@ -68,7 +68,7 @@ class LadderChemistry(Chemistry):
 
 
 def ladder_chemistry(request: DesignRequest, chemistry: Chemistry, like: Sequence[Polymer]) -> LadderChemistry | None:
-    """What is asked of the route, if the request is one for ladders."""
+    """What is asked of the route, if the request is one for ladders alone."""
     ladders = [polymer for polymer in like if isinstance(polymer, Ladder)]
     if not (families := _families(request, chemistry, ladders)):
         if ladders:
@@ -85,8 +85,30 @@ def ladder_chemistry(request: DesignRequest, chemistry: Chemistry, like: Sequenc
             f"Ladders are designed from pairs of known monomers, so this `{option}=` does not apply. Leave it out.",
             option=option,
         )
+    has_other_families = request.families and chemistry.families and chemistry.families != families
+    if has_other_families and not ladders and not any(map(_is_only_for_ladders, chemistry.kept)):
+        return None
     for text, smiles in zip(request.monomers, map(chemistry.library.find, request.monomers), strict=True):
         _check_fits(text, smiles, families, chemistry)
+    return _for_ladders(chemistry, families)
+
+
+def ladders_beside(request: DesignRequest, chemistry: Chemistry) -> LadderChemistry | None:
+    """What is asked of the ladders that compete with a request's linear polymers, if any do.
+
+    Aromatic diamines alone do not bring them in, since a stock has those for its polyimides.
+    """
+    has_other_space = request.copolymer or request.spec or request.candidates or request.space == "atoms"
+    if type(chemistry) is not Chemistry or request.like or has_other_space:
+        return None
+    families = frozenset(filter(chemistry.allows, LADDER_FAMILIES))
+    stocked = chemistry.library.in_stock[chemistry.stock] if chemistry.stock else ()
+    if not families or not (chemistry.families or any(map(_is_only_for_ladders, stocked))):
+        return None
+    return replace(_for_ladders(chemistry, families), needs_kept=chemistry.needs_kept)
+
+
+def _for_ladders(chemistry: Chemistry, families: frozenset[str]) -> LadderChemistry:
     needs_kept = 2 if make_ladder(chemistry.kept) else min(len(chemistry.kept), 1)
     settings = {field.name: getattr(chemistry, field.name) for field in fields(chemistry)}
     return replace(LadderChemistry(**settings), families=families, needs_kept=needs_kept)
@@ -94,17 +116,15 @@ def ladder_chemistry(request: DesignRequest, chemistry: Chemistry, like: Sequenc
 
 def _families(request: DesignRequest, chemistry: Chemistry, ladders: Sequence[Ladder]) -> frozenset[str]:
     if request.families and chemistry.families:
-        of_ladders = chemistry.families.intersection(LADDER_FAMILIES)
-        if of_ladders and of_ladders != chemistry.families:
-            raise PolyseekError(
-                "`families=` has ladders beside a family of other polymers. Ask for each by itself.", option="families"
-            )
-        return of_ladders
+        return chemistry.families.intersection(LADDER_FAMILIES)
     if ladders:
         theirs = frozenset(step.family for ladder in ladders for step in steps_to(ladder))
         return theirs if theirs and not request.families else frozenset(LADDER_FAMILIES)
-    only_for_ladders = [smiles for smiles in chemistry.kept if ladder_role(smiles) and not blocks_of([smiles])]
-    return frozenset(LADDER_FAMILIES if only_for_ladders else ())
+    return frozenset(LADDER_FAMILIES if any(map(_is_only_for_ladders, chemistry.kept)) else ())
+
+
+def _is_only_for_ladders(smiles: str) -> bool:
+    return bool(ladder_role(smiles)) and not blocks_of([smiles])
 
 
 def _check_fits(text: str, smiles: str, families: frozenset[str], chemistry: Chemistry) -> None:

@@ -16,6 +16,7 @@ from polyseek.chem.samples.conditions import Conditions
 from polyseek.etl.monomers.tables import RULES
 from polyseek.etl.polymers import GivenPolymer
 from polyseek.inference.plan.chemistry import Chemistry
+from polyseek.inference.plan.ladders import LadderChemistry
 from polyseek.inference.plan.listed import CandidateList
 from polyseek.inference.plan.samples import Choices
 from polyseek.inference.plan.structure import StructureOptions
@@ -41,7 +42,8 @@ class Plan:
     `rows` are each model's training rows that are one plain unit, and `lent` its lenders' polymers. A lone objective
     is the problem's too. `like` and `specs` are the request's polymers and specification, read.
     `shown_units` are the user's units, where they differ from the stored ones. If the request asks for samples,
-    `made` has those of each known polymer that may be made again in another way.
+    `made` has those of each known polymer that may be made again in another way. `ladders` compete with the linear
+    polymers of the `chemistry`.
     """
 
     request: DesignRequest
@@ -63,6 +65,7 @@ class Plan:
     condition_units: dict[str, str | None] = field(default_factory=dict)
     shown_units: dict[str, str] = field(default_factory=dict)
     candidates: CandidateList | None = None
+    ladders: LadderChemistry | None = None
     made: Mapping[str, list[Conditions]] = field(default_factory=dict)
 
     @property
@@ -119,7 +122,7 @@ class Plan:
             [(sorted(bound.compounds), sorted(bound.keys)) for bound in self.chemistry.shares],
             [(block.smiles, block.role, block.polymers, sorted(block.stocks)) for block in library.blocks],
             library.namings,
-            *filter(None, [sorted(library.in_networks)]),
+            *filter(None, [sorted(library.in_networks), self.ladders and [s.monomers for s in self.ladders.steps]]),
             self.shown_units,
             sorted(self.known_ids),
             [(polymer.id, polymer.name, polymer.values) for polymer in self.measured],

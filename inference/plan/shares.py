@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
+from typing import TypeVar
 
 from polyseek.chem.errors import PolyseekError, RowError, quote
 from polyseek.chem.formulations.ingredients import ingredient
@@ -20,6 +21,8 @@ from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.schema.requests import DesignRequest
 from polyseek.schema.shares import ShareRange, share_range
 
+C = TypeVar("C", bound=Chemistry)
+
 # A comma after one of these is inside a name, as in 1,4-butanediol or N,N-dimethylacrylamide.
 _ENDS_IN_A_LOCANT = re.compile(r"(^|[-(\[ ])(\d{1,2}[a-zRSEZ]?|[NOSomp]|[α-ω]|alpha|cis|trans|exo|endo)['′″]*$")
 _CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d")
@@ -27,7 +30,7 @@ _CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d")
 _AROUND_ONE_WEIGHT = 0.005
 
 
-def with_shares(chemistry: Chemistry, request: DesignRequest, notes: list[str]) -> Chemistry:
+def with_shares(chemistry: C, request: DesignRequest, notes: list[str]) -> C:
     """Return the chemistry with the request's bounds. One that may not do what was meant adds to the `notes`."""
     bounds = [_bound(label, share_range(ends), chemistry) for label, ends in request.fraction.items()]
     for bound in bounds:

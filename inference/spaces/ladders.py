@@ -17,20 +17,24 @@ from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
 
 
+class NoLadders(PolyseekError):
+    """The request leaves no ladder to search."""
+
+
 class LadderSpace(ListedSpace):
     """`steps` has the monomers of each ladder, by its id."""
 
     def __init__(self, candidates: CandidateList, steps: dict[str, LadderStep], chemistry: LadderChemistry) -> None:
         super().__init__(candidates)
         self.steps = steps
-        self._chemistry = chemistry
+        self.chemistry = chemistry
 
     def faults(self, polymer: Polymer) -> list[str]:
         """Whether its monomers are as asked, and have its atoms once the condensate is taken off."""
         if not isinstance(polymer, Ladder) or not (step := self.steps.get(polymer.id)):
             return ["monomers: no pair of those at hand makes it"]
-        faults = [f"route: it {objection}" for objection in [self._chemistry.objection(*step[:2])] if objection]
-        if not self._chemistry.has_shares_of(step):
+        faults = [f"route: it {objection}" for objection in [self.chemistry.objection(*step[:2])] if objection]
+        if not self.chemistry.has_shares_of(step):
             faults.append("fraction: a share is out of bounds")
         made = Counter(atom.symbol for atom in polymer.atoms) + Counter(H=sum(a.hydrogens for a in polymer.atoms))
         first, second = map(_elements, step.monomers)
@@ -45,14 +49,14 @@ class LadderSpace(ListedSpace):
 def ladder_scope(plan: Plan, chemistry: LadderChemistry) -> Scope:
     """Of several pairs that make one ladder, the first counts."""
     if plan.problem.has_free_conditions and not plan.problem.samples:
-        raise PolyseekError("Ladders need one value for each condition, not a range.", option="conditions")
+        raise NoLadders("Ladders need one value for each condition, not a range.", option="conditions")
     with progress.stage("Pairing known monomers"):
         steps = {step.ladder.id: step for step in reversed(chemistry.steps) if plan.options.admits(step.ladder)}
         rows = [PolymerRow(step.ladder.written(False), None, step.ladder, []) for step in steps.values()]
         listed = list_rows([model.predictor for model in plan.models.values()], plan.problem, plan.rho, rows)
     source = f"the stock {chemistry.stock}" if chemistry.stock else "well-known monomers and rigid ones in the data"
     if not steps:
-        raise PolyseekError(
+        raise NoLadders(
             f"No pair from {source} makes a ladder under these options. Loosen them, or add monomers.",
             remedy=Remedy.LIST_MONOMERS,
         )

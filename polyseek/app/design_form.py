@@ -1,7 +1,7 @@
 """Turn the design form into a request, and a request back into the form or into a command."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from starlette.datastructures import QueryParams
@@ -11,7 +11,7 @@ from polyseek.chem.errors import PolyseekError, about
 from polyseek.report.units import Converter
 from polyseek.schema.options import BATCH_SIZE
 from polyseek.schema.references import property_in, split_names
-from polyseek.schema.requests import DesignRequest, SuggestRequest, amount_and_unit, checked
+from polyseek.schema.requests import DesignRequest, SuggestRequest, Target, amount_and_unit, checked
 from polyseek.workspace.views.champions import Champions
 from polyseek.workspace.views.condition_fields import conditions_in
 from polyseek.workspace.views.typed_numbers import amount_in, is_same_unit, number_in, property_name
@@ -19,11 +19,12 @@ from polyseek.workspace.views.typed_numbers import amount_in, is_same_unit, numb
 MOST_DESIGNS = 50
 LISTED_ISOMERS = 8
 NEW_PROPERTY = "property"
+FORMULA_ROWS = ("formula1", "formula2")
 _SIDES = ("low", "high")
 GOALS = ("maximize", "minimize")
 _ONE_A_LINE = ("monomers", "avoid", "like", "require", "exclude")
 _PLAIN = ("stock", "copolymer", "space", "count", "time_limit")
-_FIELDS = (*_ONE_A_LINE, *_PLAIN, "targets", "families", "elements", "fraction", NEW_PROPERTY)
+_FIELDS = (*_ONE_A_LINE, *_PLAIN, "targets", "families", "elements", "fraction", NEW_PROPERTY, *FORMULA_ROWS)
 _BARE_NUMBER = re.compile(r"[-+−.,eE\d\s]*\d\s*")
 _FLAGS = {"families": "--family", "monomers": "--monomer", "conditions": "--condition", "targets": "--target"}
 
@@ -42,6 +43,8 @@ def request_of(form: QueryParams, champions: Champions) -> DesignRequest:
     fields |= {goal: [name for name in units if form.get(f"goal:{name}") == goal] for goal in GOALS}
     fields["targets"] = {label: ends for name in units for label, ends in _targets(form, name, units[name], champions)}
     in_use = [*map(property_in, fields["targets"]), *fields["maximize"], *fields["minimize"]]
+    for row in FORMULA_ROWS:
+        in_use += _add_formula(fields, form, row, champions)
     fields["conditions"] = conditions_in(form, champions.condition_fields(in_use).values())
     fields["fraction"] = _shares(form.get("fraction", ""))
     fields["elements"] = form.get("elements", "").replace(",", " ").split() or None
@@ -57,6 +60,27 @@ def request_of(form: QueryParams, champions: Champions) -> DesignRequest:
     return request
 
 
+def _add_formula(fields: dict[str, Any], form: QueryParams, row: str, champions: Champions) -> list[str]:
+    """Add a row's target and goal to the fields, and return the models of the form that it rests on."""
+    formula, low, high, goal = (form.get(row + part, "").strip() for part in ("", ":low", ":high", ":goal"))
+    if not (formula or low or high or goal):
+        return []
+    if not formula or not (low or high or goal in GOALS):
+        raise Fault("Give the formula a range or a goal." if formula else "Give the formula, such as CO2/CH4.", row)
+    if (low or high) and formula in fields["targets"]:
+        raise Fault(f"{formula} has two targets. Give one range.", row)
+    try:
+        named = champions.named_by(formula)
+        ends = tuple(_with_unit(text, None) for text in (low, high))
+    except PolyseekError as error:
+        raise Fault.of(error, row) from None
+    if any(ends):
+        fields["targets"][formula] = ends
+    if goal in GOALS:
+        fields[goal].append(formula)
+    return [name for name in map(property_in, named) if name in champions.models]
+
+
 def with_its_units(form: QueryParams, converter: Converter) -> QueryParams:
     """Give bare numbers the unit that their form showed, if the pages have come to show another since."""
     pairs = []
@@ -68,8 +92,10 @@ def with_its_units(form: QueryParams, converter: Converter) -> QueryParams:
     return QueryParams(pairs)
 
 
-def fault_of(error: PolyseekError) -> Fault:
+def fault_of(error: PolyseekError, form: QueryParams) -> Fault:
     """Put an error beside the field of its option."""
+    if row := next((row for row in FORMULA_ROWS if error.item and form.get(row, "").strip() == error.item), None):
+        return Fault.of(error, row)
     if error.option in ("targets", "conditions") and error.item:
         return Fault.of(error, f"{error.option.removesuffix('s')}:{property_in(error.item)}")
     return Fault.of(error, error.option if error.option in _FIELDS else None)
@@ -77,13 +103,16 @@ def fault_of(error: PolyseekError) -> Fault:
 
 def form_of(request: DesignRequest, champions: Champions) -> QueryParams | None:
     """None if the request has something that the form for these models lacks."""
-    converter, names, conditions = champions.converter(), champions.models, champions.condition_fields()
+    converter, conditions = champions.converter(), champions.condition_fields()
     given = request.model_dump(exclude_defaults=True, exclude={"isomers", "seed", "typed_conditions"})
     on_the_form = {*_ONE_A_LINE, *_PLAIN, *GOALS, "targets", "conditions", "families", "elements", "fraction"}
-    if not on_the_form.issuperset(given) or not set(dict(request.objectives)).issubset(names):
+    goals = {name: "maximize" if sign > 0 else "minimize" for name, sign in request.objectives}
+    formulas = [name for name in {**request.targets, **goals} if not _has_own_fields(name, name in goals, champions)]
+    if not on_the_form.issuperset(given) or len(formulas) > len(FORMULA_ROWS):
         return None
+    others = {label: ends for label, ends in request.targets.items() if label not in formulas}
     if (
-        targets := _target_fields(request, champions, converter)
+        targets := _target_fields(others, champions, converter)
     ) is None or not request.all_conditions.keys() <= conditions.keys():
         return None
     pairs = [(name, _text(given[name])) for name in _PLAIN if name in given]
@@ -92,16 +121,27 @@ def form_of(request: DesignRequest, champions: Champions) -> QueryParams | None:
     pairs += [("fraction", "\n".join(shares))] if shares else []
     pairs += [("families", family) for family in request.families]
     pairs += [("elements", ", ".join(request.elements))] if request.elements else []
-    pairs += [(f"goal:{name}", "maximize" if sign > 0 else "minimize") for name, sign in request.objectives]
+    pairs += [(f"goal:{name}", goal) for name, goal in goals.items() if name not in formulas]
+    for row, formula in zip(FORMULA_ROWS, formulas, strict=False):
+        low, high = map(_text, request.targets.get(formula, (None, None)))
+        pairs += [(row, formula), (f"{row}:low", low), (f"{row}:high", high), (f"{row}:goal", goals.get(formula, ""))]
     pairs += [(f"condition:{name}", conditions[name].text_of(typed)) for name, typed in request.all_conditions.items()]
     return QueryParams([*pairs, *targets.items()])
 
 
-def _target_fields(request: DesignRequest, champions: Champions, converter: Converter) -> dict[str, str] | None:
+def _has_own_fields(label: str, is_goal: bool, champions: Champions) -> bool:
+    """Whether it is one of the form's properties, or a target for one in a solvent. Any other goes as a formula."""
+    if label in champions.models:
+        return True
+    name = property_in(label)
+    is_pinned = name in champions.models and re.fullmatch(r"\[[^/*^]+\]", label.removeprefix(name))
+    return bool(is_pinned and champions.compound_of(name) and not is_goal)
+
+
+def _target_fields(targets: Mapping[str, Target], champions: Champions, converter: Converter) -> dict[str, str] | None:
     fields: dict[str, str] = {}
-    for label, ends in request.targets.items():
-        if (name := property_in(label)) not in champions.models or "@" in label:
-            return None
+    for label, ends in targets.items():
+        name = property_in(label)
         classes, compound = champions.models[name].card.classes, label.removeprefix(name)[1:-1]
         if bool(compound) != bool(champions.compound_of(name)) or (classes and not {None, *classes} >= set(ends)):
             return None
@@ -172,16 +212,16 @@ def _target(form: QueryParams, name: str, shown_unit: str | None) -> tuple[str |
         low, high = (number_in(text, shown_unit) if text else None for text in typed)
     if low is not None and high is not None and low > high:
         raise Fault(f"The lower end, {typed[0]}, is above the upper end, {typed[1]}.", field)
+    return _with_unit(typed[0], shown_unit), _with_unit(typed[1], shown_unit)
 
-    def end(text: str) -> str | None:
-        if not text:
-            return None
-        amount, unit = amount_in(text)
-        # A unit that starts with a digit, such as 1/K, cannot follow a number. It is then the stored one.
-        unit = unit or (shown_unit if shown_unit and not shown_unit[0].isdigit() else "")
-        return f"{_text(amount)} {unit}".strip()
 
-    return end(typed[0]), end(typed[1])
+def _with_unit(text: str, shown_unit: str | None) -> str | None:
+    if not text:
+        return None
+    amount, unit = amount_in(text)
+    # A unit that starts with a digit, such as 1/K, cannot follow a number. It is then the stored one.
+    unit = unit or (shown_unit if shown_unit and not shown_unit[0].isdigit() else "")
+    return f"{_text(amount)} {unit}".strip()
 
 
 def _shares(text: str) -> dict[str, str]:

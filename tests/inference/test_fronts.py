@@ -210,7 +210,9 @@ def test_targets_take_units(gases, ends, expected):
         ({"targets": {"A/B": ("20 Barrer", None)}}, "has no unit"),
         ({"maximize": "A/Tg"}, "that of Tg is not. Train it with `log=`"),
         ({"maximize": "A/A"}, "always 1"),
-        ({"maximize": "A/B/A"}, "not a ratio of two"),
+        ({"maximize": "A/B/"}, "not a property, or a product"),
+        ({"maximize": "A^x"}, "not a property, or a product"),
+        ({"maximize": "A^30/B"}, "10 at most"),
         ({"maximize": "Tg", "minimize": "tg"}, "an objective twice"),
     ],
 )

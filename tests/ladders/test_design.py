@@ -52,7 +52,7 @@ def test_other_requests_stay_linear_and_lists_may_hold_both(lab, tmp_path):
 @pytest.mark.parametrize(
     ("options", "says"),
     [
-        ({"families": ["ladder", "polyester"]}, "each by itself"),
+        ({"families": ["ladder", "epoxy"]}, "each by itself"),
         ({"families": "ladder", "copolymer": 2}, "does not apply"),
         ({"families": "troger", "monomers": "TTSBI"}, "makes no ladder of the family"),
         ({"families": "ladder", "elements": ["C"]}, "No pair"),

@@ -43,9 +43,11 @@ def form(visit: ThisVisit) -> Response:
     converter, fault = champions.converter(), visit.job.fault if visit.job else None
     return visit.page(
         "design_form.html",
-        fault=design_form.fault_of(fault) if fault else None,
+        fault=design_form.fault_of(fault, visit.typed) if fault else None,
         targets=[_target(champions, name, converter.symbol(name)) for name in champions.models],
         conditions=champions.condition_fields(),
+        formulas=champions.formulas,
+        formula_rows=design_form.FORMULA_ROWS,
         has_own_model=champions.has_own_model,
         unmodelled=list(models.own_polymers()),
         fewest=models.fewest_polymers,
@@ -66,7 +68,7 @@ def start(visit: ThisVisit, form: Posted) -> Response:
     try:
         request = design_form.request_of(texts, champions)
     except PolyseekError as error:
-        return visit.refuse(design_form.fault_of(error), "/design", texts)
+        return visit.refuse(design_form.fault_of(error, texts), "/design", texts)
     title = "Choosing the next batch" if isinstance(request, SuggestRequest) else "Designing"
     return visit.start(Job(title, partial(tasks.answer, request), "/design", texts))
 

@@ -19,7 +19,12 @@ router = APIRouter(prefix="/polymer")
 @router.get("")
 def page(visit: ThisVisit) -> Response:
     champions = visit.workspace.models_view.champions()
-    return visit.page("polymer_form.html", conditions=champions.condition_fields(), **_predicted(visit, visit.typed))
+    return visit.page(
+        "polymer_form.html",
+        conditions=champions.condition_fields(),
+        formulas=champions.formulas,
+        **_predicted(visit, visit.typed),
+    )
 
 
 @router.post("/prediction")
@@ -56,7 +61,8 @@ def _predicted(visit: Visit, form: QueryParams, file: PostedFile | None = None) 
         return {"polymer": None, "error": None}
     try:
         given = champions.read_drawing(file.name, file.stream.read()) if file else champions.read(text)
-        polymer = champions.predict(given, conditions_in(form, champions.condition_fields().values()))
+        conditions = conditions_in(form, champions.condition_fields().values())
+        polymer = champions.predict(given, conditions, form.get("formula", "").strip())
     except PolyseekError as error:
         return {"polymer": None, "error": f"{file.name}: {error}" if file else str(error)}
     converter = champions.converter()

@@ -18,10 +18,11 @@ from polyseek.etl.recipes.sample import for_sample
 from polyseek.etl.results.listing import results_where
 from polyseek.etl.shown_units import condition_units, written_units
 from polyseek.inference.jobs.relatives import Relatives, Swap
-from polyseek.registry.catalogue import default_models, labelled, standing_warnings, training_rows
+from polyseek.registry.catalogue import Quantity, default_models, labelled, standing_warnings, training_rows
 from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.predict import predict_polymer
+from polyseek.registry.quantities import find_quantity, usual_formulas
 from polyseek.report.units import Converter
 from polyseek.schema.library import is_in_library
 from polyseek.schema.records import IsomerResult, Monomer, Neighbour, PolymerRoutes, Prediction, Result
@@ -59,6 +60,16 @@ class Champions:
     def rows(self) -> dict[str, list[TrainingRow]]:
         """What each model was trained on."""
         return {label: training_rows(self._store, model) for label, model in self.models.items()}
+
+    @cached_property
+    def formulas(self) -> list[str]:
+        """Those to offer, such as the selectivities."""
+        return usual_formulas(self._store)
+
+    def named_by(self, formula: str) -> dict[str, Quantity]:
+        """A formula and the models that it rests on, by their labels."""
+        quantity = find_quantity(self._store, formula, self.models)
+        return labelled([*quantity.parts, quantity])
 
     def condition_fields(self, labels: Iterable[str] = ()) -> dict[str, ConditionField]:
         """The fields for the conditions of some models, by default of all."""
@@ -106,11 +117,12 @@ class Champions:
     def results_of(self, polymer: Prediction) -> list[Result]:
         return results_where(self._store.rows, "polymer_id = ?", polymer.id)
 
-    def predict(self, given: GivenPolymer, conditions: Mapping[str, str]) -> Prediction:
-        """With no model, it has no estimates."""
+    def predict(self, given: GivenPolymer, conditions: Mapping[str, str], formula: str = "") -> Prediction:
+        """With no model, it has no estimates. Those for a `formula` come first."""
+        models = {**(self.named_by(formula) if formula else {}), **self.models}
         settings = self._read(given, conditions)
         with self._predicting:
-            prediction = predict_polymer(given.polymer, given.psmiles, self.models, settings)
+            prediction = predict_polymer(given.polymer, given.psmiles, models, settings)
         prediction.name, prediction.how = given.name, given.how
         prediction.warnings += standing_warnings(self.models.values())
         return prediction
