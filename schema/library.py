@@ -1,5 +1,6 @@
 """The library: public tables whose models answer beside the user's, and lend to them. What each property is."""
 
+import re
 from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
@@ -96,8 +97,8 @@ def record_of(name: str) -> LibraryProperty | None:
 
 
 def is_simulated(name: str) -> bool:
-    """Whether the values of a property, or of either side of a ratio, are not measurements."""
-    return any(record and record.origin is Origin.SIMULATED for record in map(record_of, name.split("/")))
+    """Whether the values of a property, or of any factor of a product, are not measurements."""
+    return any(record and record.origin is Origin.SIMULATED for record in map(record_of, re.split("[*/^]", name)))
 
 
 def lenders_in_words(names: Sequence[str]) -> str:

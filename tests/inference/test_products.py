@@ -178,8 +178,8 @@ def test_the_app_takes_formulas(lab):
         assert "× the bound" in words(client.get("/polymer", params={"text": "PS", "formula": "Robeson:CO2/CH4"}))
         assert fault(client.submit("/design", {"formula1": "P_CO2/CH5", "formula1:low": "2"}))[0] == "formula1"
         assert fault(client.submit("/design", {"formula2": DISTANCE, "formula2:low": "2 K"}))[0] == "formula2"
-        fields = {"goal:P_CO2": "maximize", "formula1": "P_CO2/CH4", "formula1:goal": "maximize", "stock": "shelf"}
-        fields |= {"formula2": DISTANCE, "formula2:low": "0.0001"}
+        fields = {"goal:P_CO2": "maximize", "formula2": "P_CO2/CH4", "formula2:goal": "maximize", "stock": "shelf"}
+        fields |= {"formula1": DISTANCE, "formula1:low": "0.0001"}
         page = client.submit("/design", fields)
         assert "Robeson's upper bound of 2008" in words(page)
         form = client.get(re.search(r'href="(/design\?[^"]*)"', page.text)[1].replace("&amp;", "&"))
