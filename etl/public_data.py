@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
 from polyseek.etl.files.readers import File
 from polyseek.etl.public_files import thinned_conductivities, unscaled
-from polyseek.schema.library import POLYMETRIX_TERMS, PREFIX
+from polyseek.schema.library import LIBRARY_PLACE, POLYMETRIX_TERMS, PREFIX
 
 
 class Part(NamedTuple):
@@ -18,6 +19,8 @@ class Part(NamedTuple):
     values: str | None = None
     # Puts right the file that has the values.
     prepare: Callable[[File], File] | None = None
+    # Whether its molar masses, solvents and the like are read without being named.
+    has_samples: bool = False
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,15 @@ class DataSet:
     hashes: dict[str, str]
     parts: list[Part]
     is_stock: bool = False
+
+    @property
+    def address(self) -> str:
+        return f"Source: github.com/{self.repository}."
+
+    @property
+    def note(self) -> str:
+        """What its sources, and the models that learn from them, say of it."""
+        return f"{self.credit} {self.terms} {self.address}"
 
 
 def _options(structure: str | None, **columns: tuple[str, str | None]) -> dict[str, Any]:
@@ -130,6 +142,11 @@ def _lent(file: str, structure: str | None, log: tuple[str, ...] = (), **columns
     return Part(file, options | {"log": [PREFIX + name for name in log]})
 
 
+def _of_samples(file: str, name: str, column: str, unit: str | None = None) -> Part:
+    """A table of the library whose polymers and conditions are found as in a lab's sheet."""
+    return _lent(file, None, (), **{name: (column, unit)})._replace(has_samples=True)
+
+
 _MSA = "data/labeled/msa"
 _GAS_HASHES = {
     "CO2": "6bcc86dd726e03d462d906f99a22926006cb631674e0652f76dcc3d1cc4d35cb",
@@ -199,7 +216,7 @@ LIBRARY = {
         "Measured transitions of stereoregular polymers, collected by Keith Tyo's laboratory, Northwestern University.",
         _MIT,
         {_STEREO: "3b2957b55b79416d4ed82b3997a4a036224f64802f6f9bb2164282de1fe477cf"},
-        [_lent(_STEREO, None, Tm=("Tm", "°C"))],
+        [_of_samples(_STEREO, "Tm", "Tm", "°C")],
     ),
     "polysol": DataSet(
         "cstubb/PolySol",
@@ -207,7 +224,7 @@ LIBRARY = {
         "Observed solubilities of polymers, as collected for PolySol by its authors.",
         _MIT,
         {_POLYSOL: "7c407e3990934957f2a044f9de6f82f1923d24928a9ac22186a242e92207b073"},
-        [_lent(_POLYSOL, None, soluble=("solvent_characteristic", None))],
+        [_of_samples(_POLYSOL, "soluble", "solvent_characteristic")],
     ),
     "chi": DataSet(
         "yoshida-lab/MTL_ChiParameter",
@@ -215,7 +232,7 @@ LIBRARY = {
         "Measured Flory-Huggins parameters, as collected for MTL_ChiParameter by the Yoshida laboratory.",
         _MIT,
         {_CHI: "cc8fbf4a100d3a5b2379c5bff5d495a68f61ffb4d04ce41d1f66650b1c80573d"},
-        [_lent(_CHI, None, chi=("chi", None))],
+        [_of_samples(_CHI, "chi", "chi")],
     ),
     "electrolytes": DataSet(
         "learningmatter-mit/Chem-prop-pred",
@@ -225,9 +242,29 @@ LIBRARY = {
         _MIT,
         {_ELECTROLYTES: "6b6de5979e2b0fe592e9c75b98cdccc6a77c579bd9332e3633301f6f6392ca74"},
         [
-            _lent(_ELECTROLYTES, "smiles", ionic_conductivity=("log conductivity (S/cm)", None))._replace(
+            _of_samples(_ELECTROLYTES, "ionic_conductivity", "log conductivity (S/cm)")._replace(
                 prepare=thinned_conductivities
             )
         ],
     ),
 }
+# Under `open_only`, these take the place of the library's polymetrix. They are stored under a name of their own,
+# because the library has two of their files for other properties.
+OPEN_TG_PLACE = f"{LIBRARY_PLACE}open-Tg/"
+OPEN_TG = {
+    "paper": replace(
+        CATALOGUE["paper"],
+        hashes={path: digest for path, digest in CATALOGUE["paper"].hashes.items() if path.endswith("table2.zip")},
+        parts=[_paper_part("table2", "Tg", "K")._replace(options=_lent("", None, Tg=("Tg", "K")).options)],
+    ),
+    "simpoly": replace(CATALOGUE["simpoly"], parts=[_lent(_SIMPOLY, "smiles", Tg=("tg", "K"))]),
+    "polyid": replace(LIBRARY["polyid"], parts=[_of_samples(_STEREO, "Tg", "Tg", "°C")]),
+}
+
+
+def data_set_at(place: str) -> DataSet | None:
+    """Return the data set of a stored source, if that was fetched."""
+    for data_set in (*CATALOGUE.values(), *LIBRARY.values()) if place.startswith("fetch:") else ():
+        if any(PurePosixPath(part.file).name == PurePosixPath(place).name for part in data_set.parts):
+            return data_set
+    return None

@@ -11,6 +11,7 @@ from polyseek.chem.errors import PolyseekError
 from polyseek.chem.samples.conditions import Conditions, Setting, overruled
 from polyseek.etl.columns.meanings import CHAIN_LENGTHS, condition_named
 from polyseek.etl.columns.own_files import AIM, CHOSEN_IN, LABEL, MEASURED, PREDICTED, RUN, has_entries
+from polyseek.etl.counterparts import name_to_measure
 from polyseek.etl.files.export import export
 from polyseek.etl.files.readers import File, read_table
 from polyseek.etl.results.entering import Quantities
@@ -72,10 +73,10 @@ def _to_measure(result: DesignResult, quantities: Quantities) -> Mapping[str, st
     shown = {
         label: ShownUnit.instead_of(result.units.get(label), result.shown_units.get(label)) for label in result.models
     }
-    units = {}
+    units, stored = {}, {name: declared.unit for name, declared in quantities.properties.items()}
     for label, unit in shown.items():
         name = label if label in quantities.properties else property_in(label)
-        units[name.removeprefix(PREFIX)] = unit.symbol if unit else result.units.get(label)
+        units[name_to_measure(name, stored)] = unit.symbol if unit else result.units.get(label)
     return units
 
 

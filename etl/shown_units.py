@@ -6,10 +6,18 @@ from typing import NamedTuple
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.unit_spellings import usual_spelling
 from polyseek.etl.columns.units import Unit, conversion
+from polyseek.schema.library import is_in_library
 from polyseek.schema.outcomes import Outcome
 from polyseek.schema.store import Row, Store
 
-_WRITTEN = "SELECT property, mode(unit_as_written ORDER BY unit_as_written) AS unit FROM observed_values GROUP BY ALL"
+_WRITTEN = """
+    SELECT property, properties.unit AS stored, mode(unit_as_written ORDER BY unit_as_written) AS unit
+    FROM observed_values JOIN properties USING (property) GROUP BY ALL ORDER BY property
+"""
+_CONDITION_UNITS = """
+    SELECT name, unit FROM source_quantities WHERE kind = 'condition' AND name NOT IN (SELECT condition FROM conditions)
+    UNION ALL SELECT condition, unit FROM conditions
+"""
 
 
 class ShownUnit(NamedTuple):
@@ -55,10 +63,18 @@ def _written_unit(name: str, stored: str | None, written: str | None) -> ShownUn
 
 
 def written_units(store: Store) -> dict[str, str]:
-    """For each property, the unit that most of its ingested values were written in."""
-    return {row["property"]: row["unit"] for row in store.rows(_WRITTEN) if row["unit"]} if store.exists else {}
+    """For each property, the unit that most of its ingested values were written in.
+
+    The library's temperatures are shown as the lab writes its own, or else in K, so that they can be compared.
+    """
+    rows = store.rows(_WRITTEN) if store.exists else []
+    temperatures = [row for row in rows if row["stored"] == "K"]
+    of_the_lab = next((row["unit"] for row in temperatures if row["unit"] and not is_in_library(row["property"])), "K")
+    units = {row["property"]: row["unit"] for row in rows if row["unit"]}
+    return units | {row["property"]: of_the_lab for row in temperatures if is_in_library(row["property"])}
 
 
 def condition_units(store: Store) -> dict[str, str | None]:
-    """The stored unit of each condition."""
-    return {row["condition"]: row["unit"] for row in store.rows("FROM conditions")} if store.exists else {}
+    """The stored unit of each condition. Where the lab and the library both have one, it is the lab's."""
+    rows = store.rows(_CONDITION_UNITS) if store.exists else []
+    return {row["name"]: row["unit"] for row in rows}

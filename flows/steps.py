@@ -60,9 +60,9 @@ def ingest_flow(workspace: Path, request: IngestRequest | None = None, dask: str
 
 
 @flow(name="fetch", persist_result=False)
-def fetch_flow(workspace: Path, name: str, mirror: str | None = None) -> IngestResult:
+def fetch_flow(workspace: Path, name: str, mirror: str | None = None, open_only: bool = False) -> IngestResult:
     with flow_store(workspace) as store:
-        return as_task(fetch)(store, name, mirror)
+        return as_task(fetch)(store, name, mirror, open_only)
 
 
 @flow(name="stock", persist_result=False)

@@ -18,7 +18,15 @@ from polyseek.registry.models.interface import Estimator, Ranges
 from polyseek.registry.models.predictor import Predictor, predictor_of
 from polyseek.registry.tracking.refinement_files import is_intact, path_of, read_refinement
 from polyseek.registry.withdrawn import withdrawn_results
-from polyseek.schema.library import PREFIX, is_in_library
+from polyseek.schema.library import (
+    LIBRARY_PROPERTIES,
+    LOADED_MODELS,
+    PREFIX,
+    Origin,
+    how_known,
+    is_in_library,
+    record_of,
+)
 from polyseek.schema.records import ModelSummary
 from polyseek.schema.store import Row, Store
 
@@ -121,10 +129,13 @@ class RegisteredModel:
         if withdrawn := withdrawn_results(self.store, self.model_id, self.card):
             were = "was" if withdrawn == 1 else "were"
             return f"The {name} model learnt {counted(withdrawn, 'result')} that {were} corrected or removed since."
-        for lender in self.card.borrowed:
-            lenders = [] if is_in_library(lender.property) else _load(self.store, "model_id = ?", lender.model_id)
-            if any(model.outdated_by() for model in lenders):
-                return f"The {name} model borrows from {lender.property} results that were corrected or removed since."
+        # Of the library's many models, only one that another version has replaced can have had its table exchanged.
+        may_be_outdated = "model_id IN ? AND (NOT starts_with(property, ?) OR (registered AND NOT champion))"
+        ids = [lender.model_id for lender in self.card.borrowed]
+        for lender in _load(self.store, may_be_outdated, ids, PREFIX) if ids else ():
+            if lender.outdated_by():
+                lent = lender.card.property
+                return f"The {name} model borrows from {lent} results that were corrected or removed since."
         return None
 
     def standing_warnings(self) -> list[str]:
@@ -135,7 +146,7 @@ class RegisteredModel:
             "SELECT DISTINCT polymer_id FROM results WHERE property = ? LIMIT ?", self.card.property, MIN_POLYMERS
         )
         if len(polymers) < MIN_POLYMERS:
-            return [f"{warning} A new one needs {MIN_POLYMERS} measured polymers."]
+            return [f"{warning} A new one needs {MIN_POLYMERS} {how_known(self.card.property)} polymers."]
         return [f"{warning} {Remedy.TRAIN}" if self.champion else warning]
 
     def lasso_alone(self) -> "RegisteredModel":
@@ -150,7 +161,16 @@ class RegisteredModel:
         derived = {"learner": card.learner, "linear_r2": card.linear_r2, "n_weights": len(card.weights)}
         fields = card.model_dump(include=set(ModelSummary.model_fields), mode="json")
         fields |= {"conditions": card.condition_names, "sample_scores": card.samples and card.samples.scores}
-        return ModelSummary(**fields, **standing, **derived, warnings=card.doubts() + self.standing_warnings())
+        warnings = card.doubts() + self.standing_warnings()
+        return ModelSummary(**fields, **standing, **derived, **self._provenance(), warnings=warnings)
+
+    def _provenance(self) -> Row:
+        """A version that has learnt other data than today's has their credits in its notes only."""
+        name, public = self.card.property, record_of(self.card.property)
+        stored = self.store.rows("SELECT label, origin, credit, terms FROM property_records WHERE property = ?", name)
+        if stored and not withdrawn_results(self.store, self.model_id, self.card):
+            return stored[0]
+        return {"label": public.label, "origin": public.origin} if public else {"label": name, "origin": Origin.YOURS}
 
 
 def properties(store: Store) -> list[str]:
@@ -197,10 +217,18 @@ def champions(store: Store) -> list[RegisteredModel]:
     return _load(store, "registered AND champion")
 
 
+def own_and_library(store: Store) -> tuple[list[RegisteredModel], list[RegisteredModel]]:
+    """The lab's champions, and the library's in the order in which they are shown."""
+    models, places = champions(store), {name: place for place, name in enumerate(LIBRARY_PROPERTIES)}
+    library = [model for model in models if is_in_library(model.card.property)]
+    library.sort(key=lambda model: places.get(model.card.property, len(places)))
+    return [model for model in models if not is_in_library(model.card.property)], library
+
+
 def default_models(store: Store) -> list[RegisteredModel]:
-    """The champions that are used when none is named: the user's, or the library's while there are no others."""
-    models = champions(store)
-    return [model for model in models if not is_in_library(model.card.property)] or models
+    """The champions for long work that names none: the user's, or the library's while there are no others."""
+    own, library = own_and_library(store)
+    return own or library
 
 
 def versions_of(store: Store, name: str) -> list[RegisteredModel]:
@@ -252,7 +280,7 @@ def training_rows(store: Store, model: RegisteredModel) -> list[TrainingRow]:
     return list(_training_rows(store.root, model.model_id))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=LOADED_MODELS)
 def _training_rows(root: Path, model_id: str) -> list[TrainingRow]:
     """They are stored with their model, and never change."""
     rows = Store(root).rows("SELECT * EXCLUDE (model_id) FROM training_rows WHERE model_id = ?", model_id)

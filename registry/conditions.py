@@ -52,7 +52,8 @@ class ConditionReader:
 
     def __init__(self, store: Store, cards: Iterable[QuantityCard]) -> None:
         self._store = store
-        self.variables = variables_of(store, cards)
+        self._cards = list(cards)
+        self.variables = variables_of(store, self._cards)
         self.notes: list[str] = []
 
     @property
@@ -69,6 +70,9 @@ class ConditionReader:
         """Return the one of this name, in any usual spelling."""
         askable = self.askable
         if found := askable.get(condition_named(given, askable)):
+            if odd := next((card.property for card in self._cards if not self.reads_for(card, [given])), None):
+                message = f"The {odd} model has {found.name} in another unit than the others. Ask it by itself."
+                raise PolyseekError(message, option="conditions", item=given)
             return found
         raise PolyseekError(
             f"No model in use has the condition '{given}'. They have: {', '.join(sorted(self.variables)) or 'none'}.",
@@ -76,6 +80,13 @@ class ConditionReader:
             item=given,
             choices=[Choice({"conditions": name}) for name in sorted(self.variables)],
         )
+
+    def reads_for(self, card: QuantityCard, given: Iterable[str]) -> bool:
+        """Whether some conditions, as they are read here, mean the same to a model. A lab has its own units."""
+        askable = self.askable
+        names = {condition_named(name, askable) for name in given} & askable.keys()
+        own = (variable for variable in card.variables if variable.name in names)
+        return all((each.kind, each.unit) == (askable[each.name].kind, askable[each.name].unit) for each in own)
 
     def by_variable(self, names: Iterable[str]) -> dict[str, Variable]:
         """Return the variable of each name. No two may set the same thing."""

@@ -34,6 +34,7 @@ def open_store(root: Path, follows_registry: bool = True) -> Store:
         complete_monomers(store)
     with suppress(StorageError):  # On a full disk the data must stay readable. A later command will mark the runs.
         mark_interrupted(store)
+        _complete_property_records(store)
     if follows_registry and not Location(store).is_mirrored():
         # MLflow takes seconds to import, so it is loaded only when its registry has changed.
         from polyseek.registry.tracking.client import open_registry
@@ -45,3 +46,12 @@ def open_store(root: Path, follows_registry: bool = True) -> Store:
         except PolyseekError as error:
             warnings.warn(f"{error} The models are those that were last seen there.", PolyseekWarning, 2)
     return store
+
+
+def _complete_property_records(store: Store) -> None:
+    """A workspace or a backup of an earlier release has none."""
+    if store.rows("FROM properties ANTI JOIN property_records USING (property) LIMIT 1"):
+        from polyseek.etl.results.property_records import write_property_records
+
+        with store.write() as connection:
+            write_property_records(connection)

@@ -29,7 +29,7 @@ def train_each(
 
     Callers take turns. So requests that are chosen as they are asked for leave out what another has just trained.
     """
-    with _turn_to_train(store):
+    with turn_at(store, "training", "Waiting for a training that is under way"):
         for request in requests:
             try:
                 yield request.property, trainer(store, request)
@@ -40,12 +40,13 @@ def train_each(
 
 
 @contextmanager
-def _turn_to_train(store: Store) -> Iterator[None]:
-    lock = store.lock("training")
+def turn_at(store: Store, work: str, while_waiting: str) -> Iterator[None]:
+    """Let one process at a time do some work. The wait is a stage, and can be cancelled."""
+    lock = store.lock(work)
     with suppress(Timeout):
         lock.acquire(timeout=0)
     if not lock.is_locked:
-        with progress.stage("Waiting for a training that is under way") as advance:
+        with progress.stage(while_waiting) as advance:
             while not lock.is_locked:
                 with suppress(Timeout):
                     lock.acquire(timeout=_SECONDS_BETWEEN_CHECKPOINTS)

@@ -26,10 +26,10 @@ def requests_to_train(store: Store, names: Sequence[str], recipe: Recipe) -> lis
         for name in catalogue.properties(store)
         if not is_in_library(name)
     ]
-    return _in_lending_order(store, [*outdated_library(store), *requests])
+    return _in_lending_order(store, [*_outdated_library(store), *requests])
 
 
-def outdated_library(store: Store) -> list[TrainRequest]:
+def _outdated_library(store: Store) -> list[TrainRequest]:
     """The library's properties that have no model of their present data."""
     requests = [request for request in _as_last_trained(store) if is_in_library(request.property)]
     return [request for request in requests if _is_outdated(store, request)]
@@ -58,8 +58,10 @@ def due_among(store: Store, names: Collection[str]) -> Iterator[TrainRequest]:
 
 
 def _as_last_trained(store: Store) -> list[TrainRequest]:
-    trained = [model.card for model in catalogue.champions(store) if model.card.protocol != "imported"]
-    recipes = {card.property.casefold(): card.recipe for card in trained}
+    """A model of the library whose table has been exchanged has the penalty for another size, and starts afresh."""
+    trained = [model for model in catalogue.champions(store) if model.card.protocol != "imported"]
+    kept = [model.card for model in trained if not (is_in_library(model.card.property) and model.outdated_by())]
+    recipes = {card.property.casefold(): card.recipe for card in kept}
     requests = []
     for name, polymers in _polymers_of_each(store).items():
         default = library_recipe(polymers) if is_in_library(name) else Recipe()

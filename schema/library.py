@@ -14,6 +14,9 @@ POLYMETRIX_TERMS = (
     "database of Japan's National Institute for Materials Science, which had GREA withdraw them. Check that your use "
     "is allowed, and do not pass on the table or a model that has learnt from it."
 )
+UNCLEAR_ORIGIN = "PoLyInfo"  # Every credit of that table has named it, in every release.
+# The sources of the library are stored under this name.
+LIBRARY_PLACE = f"fetch:{LIBRARY_NAME}/"
 _NAMED_LENDERS = 3
 
 
@@ -78,6 +81,7 @@ LIBRARY_PROPERTIES = {
         _simulated("monomer_LUMO", "md", "LUMO energy of the monomer by DFT", "eV"),
     )
 }
+LOADED_MODELS = len(LIBRARY_PROPERTIES) + 24  # A cache must hold all of the library's, and the lab's beside them.
 # `fetch radonpy` stores some of the same simulated values, under the same names without the prefix.
 _RECORDS = {name.casefold(): record for name, record in LIBRARY_PROPERTIES.items()} | {
     name.removeprefix(PREFIX).casefold(): record
@@ -97,8 +101,14 @@ def record_of(name: str) -> LibraryProperty | None:
 
 
 def is_simulated(name: str) -> bool:
-    """Whether the values of a property, or of any factor of a product, are not measurements."""
-    return any(record and record.origin is Origin.SIMULATED for record in map(record_of, re.split("[*/^]", name)))
+    """Whether the values of a property, or of any part of a formula, are not measurements."""
+    return any(record and record.origin is Origin.SIMULATED for record in map(record_of, re.findall(r"[\w.]+", name)))
+
+
+def how_known(*names: str) -> str:
+    """Return the word for the known values of some properties: measured, simulated, or both."""
+    origins = {Origin.SIMULATED if is_simulated(name) else Origin.MEASURED for name in names}
+    return " and ".join(sorted(origins)) or str(Origin.MEASURED)
 
 
 def lenders_in_words(names: Sequence[str]) -> str:

@@ -16,6 +16,7 @@ from polyseek.etl.files.readers import File, digest
 from polyseek.etl.files.table import Table
 from polyseek.etl.ingestion.matching import Cell
 from polyseek.etl.ingestion.rows import Judged
+from polyseek.schema.library import LIBRARY_PLACE
 from polyseek.schema.requests import IngestRequest
 
 _LABEL_HEADER = re.compile(r"(sample|batch|lot|specimen|probe)( ?(id|no|nr|number|name|code|label))?|label|id|code")
@@ -36,7 +37,7 @@ class Arrival:
     """One file or many molfiles, to be stored as the source called `place`. `note` is its credit or label.
 
     If it `replaces`, the user has said that it is a new version of the stored file of its name. The places `beside`
-    it are the other files of its folder.
+    it are the other files of its folder. Public data are read as they are told to be, unless the file `has_samples`.
     """
 
     files: Sequence[File]
@@ -47,6 +48,12 @@ class Arrival:
     values: File | None = None
     replaces: bool = False
     beside: Container[str] = ()
+    has_samples: bool = False
+    leaves_routes_for_later: bool = False
+
+    @property
+    def is_of_the_library(self) -> bool:
+        return self.place.startswith(LIBRARY_PLACE)
 
 
 @dataclass(frozen=True)

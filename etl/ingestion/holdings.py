@@ -14,6 +14,7 @@ from polyseek.etl.ingestion.arrivals import Intake
 from polyseek.etl.ingestion.matching import Cell
 from polyseek.etl.ingestion.rows import Judged
 from polyseek.etl.results.changes import first_free_id
+from polyseek.schema.library import LIBRARY_PLACE
 from polyseek.schema.outcomes import Outcome, classes_in
 from polyseek.schema.records.results import BY_HAND
 from polyseek.schema.store import Query
@@ -24,6 +25,7 @@ _SOURCES = """
            reads_samples, (result -> 'mismatches') IS NULL OR (reads_samples IS NULL AND source_id IN (
                SELECT source_id FROM rejected_rows
                WHERE regexp_matches(reason, '(?i)is a bound|is a range|the condition .* has no value|amorphous')
+                  OR starts_with(file, 'fetch:library/')  -- Its ladders were refused.
            )) AS was_read_in_part
     FROM sources LEFT JOIN runs USING (run_id) ORDER BY started_at, sources.rowid
 """
@@ -133,10 +135,14 @@ class Holdings:
         """What a cell's result is now, or None if it was removed."""
         return self.corrections.get(cell.result_id, cell.value)
 
-    def known(self, stock_names: Mapping[str, str]) -> Known:
-        """Each property has the longest of its sources' scales, and each class condition the classes that occur."""
-        in_use = sorted(self.measures_in_use(self.sources.values()), key=lambda each: len(each.classes or ()))
-        pairs = {(cell.property, cell.conditions) for source in self.sources.values() for cell in source.cells}
+    def known(self, stock_names: Mapping[str, str], of_library: bool = False) -> Known:
+        """Each property has the longest of its sources' scales, and each class condition the classes that occur.
+
+        The library and the lab are read apart, so that neither's conditions and units bind the other.
+        """
+        sources = [source for source in self.sources.values() if source.file.startswith(LIBRARY_PLACE) == of_library]
+        in_use = sorted(self.measures_in_use(sources), key=lambda each: len(each.classes or ()))
+        pairs = {(cell.property, cell.conditions) for source in sources for cell in source.cells}
         settings = {(property, name, setting) for property, own in pairs for name, setting in own}
         found: dict[str, dict[str, Declared]] = {"property": {}, "condition": {}}
         for each in {measure[:2]: measure for measure in in_use}.values():

@@ -136,7 +136,8 @@ def _ingest(
             return outcomes
         for number, result in _store(store, run(), ready, expected).items():
             outcomes[number] = result
-    complete_monomers_if_possible(store, mapper)
+    if not any(file.intake.arrival.leaves_routes_for_later for file in ready.values()):
+        complete_monomers_if_possible(store, mapper)
     return outcomes
 
 

@@ -47,7 +47,7 @@ class Reader:
 
     def take_in(self, arrival: Arrival) -> Intake:
         """If OPSIN fails meanwhile, so does this: the rows whose names it missed are not at fault."""
-        name, known = Path(arrival.place).name, self.holdings.known(self.stock_names)
+        name, known = Path(arrival.place).name, self.holdings.known(self.stock_names, arrival.is_of_the_library)
         with about(place=name), opsin.without_failure(name):
             with progress.stage(f"Reading {name}"):
                 if memory := recall(self.holdings, arrival):
@@ -84,7 +84,8 @@ class Reader:
 
     def _without_predictions(self, intake: Intake, structures: Mapping[str, Structure | RowError]) -> Judged:
         """Public data, and what is written on a sheet under "Measured", are taken at their word."""
-        table, properties, known = intake.table, intake.columns.properties, self.holdings.known({}).conditions
+        table, properties = intake.table, intake.columns.properties
+        known = self.holdings.known({}, intake.arrival.is_of_the_library).conditions
         conditions = RowConditions(intake.columns.conditions, known, intake.reads_samples)
         judged = judge(table, structures, properties, conditions)
         if intake.arrival.note or is_results_sheet(table):
@@ -150,7 +151,7 @@ class Reader:
         """Public data are read as they are told to be. So is an earlier release's file, until it gets a condition."""
         earlier = named(self.holdings, arrival.place)
         if arrival.note or not earlier or arrival.request.new_source or any(each.reads_samples for each in earlier):
-            return not arrival.note
+            return arrival.has_samples or not arrival.note
         named_before = {name for source in earlier for name in source.reading.get("conditions", ())}
         headers = {header for source in earlier for header in source.headers}
         finder = ConditionFinder(table, arrival.request, known)

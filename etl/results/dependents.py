@@ -6,7 +6,9 @@ from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.descriptor_tables import store_counts
 from polyseek.etl.monomers.tables import forget_unused_monomers
+from polyseek.etl.results.property_records import write_property_records
 from polyseek.etl.structures import Structure, describe_all
+from polyseek.schema.library import LIBRARY_PLACE
 from polyseek.schema.store import Connection, fetch, insert
 
 _STRUCTURE_COLUMNS = ("structure_id", "polymer_id", "psmiles", "formula", "heavy_atoms")
@@ -16,11 +18,13 @@ _STRUCTURES_IN_USE = """
         SELECT source_id, "row" FROM source_values EXCEPT SELECT source_id, "row" FROM observed_values
     ) USING (source_id, "row")
 """
-_QUANTITIES_IN_USE = """
+# The conditions of the library's tables are left out: a lab may have its own of the same name in another unit.
+_QUANTITIES_IN_USE = f"""
     FROM source_quantities SEMI JOIN (
         SELECT source_id, 'property' AS kind, property AS name FROM observed_values
         UNION SELECT source_id, 'condition', unnest(json_keys(conditions))
         FROM (SELECT DISTINCT source_id, conditions FROM observed_values)
+        WHERE source_id NOT IN (SELECT source_id FROM sources WHERE starts_with(file, '{LIBRARY_PLACE}'))
     ) USING (source_id, kind, name)
 """
 _MIXED_UNITS = f"""
@@ -36,6 +40,7 @@ def update_dependents(connection: Connection) -> None:
     _bring_back_structures(connection)
     _put_away_structures(connection)
     _declare_quantities(connection)
+    write_property_records(connection)
     _date_measurements(connection)
 
 

@@ -13,6 +13,7 @@ from polyseek.etl.columns.known import Declared
 from polyseek.etl.columns.meanings import LOADING, MOLAR_MASSES, condition_named, is_of_a_sample
 from polyseek.etl.columns.quantities import clean_name
 from polyseek.etl.columns.row_conditions import implied_beside
+from polyseek.etl.counterparts import name_to_measure
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.monomers.tables import complete_monomers_if_possible
 from polyseek.etl.polymers import read_polymer
@@ -129,7 +130,9 @@ class Quantities:
         with about("values", result.property):
             declared, typed = _declared(result.property, result.typed, self.properties)
             if is_in_library(declared.name):
-                raise PolyseekError(f"{declared.name} belongs to the library. Enter your results under another name.")
+                own = name_to_measure(declared.name, {name: each.unit for name, each in self.properties.items()})
+                how = "under another name" if is_in_library(own) else f"as {own}"
+                raise PolyseekError(f"{declared.name} belongs to the library. Enter your results {how}.")
             value = read_typed(declared, typed)
         sample.quantities["property", declared.name] = declared
         doubt = doubt_about(declared, value.outcome.value, value.unit, self._spreads.get((declared.name, None)))

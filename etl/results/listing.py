@@ -11,7 +11,7 @@ from polyseek.etl.polymers import read_each
 from polyseek.etl.results.settings import conditions_in_words, declared_conditions
 from polyseek.etl.results.sources import find_sources, stored_ids
 from polyseek.etl.shown_units import result_as_written
-from polyseek.schema.library import PREFIX
+from polyseek.schema.library import LIBRARY_PLACE, PREFIX
 from polyseek.schema.records import Result
 from polyseek.schema.store import Query, Row, Store
 
@@ -37,8 +37,9 @@ def page_of_results(store: Store, filters: Mapping[str, str], start: int, most: 
 def results_where(rows: Query, condition: str, *parameters: object) -> list[Result]:
     """The results that meet an SQL condition."""
     found = rows(f"FROM results WHERE {condition} ORDER BY id", *parameters)
-    declared = declared_conditions(rows) if any(row["conditions"] != "{}" for row in found) else {}
-    return [_as_result(row, declared) for row in found]
+    sides = {row["source"].startswith(LIBRARY_PLACE) for row in found if row["conditions"] != "{}"}
+    declared = {of_library: declared_conditions(rows, of_library) for of_library in sides}
+    return [_as_result(row, declared.get(row["source"].startswith(LIBRARY_PLACE), {})) for row in found]
 
 
 def results_with_ids(rows: Query, ids: Collection[int | str]) -> list[Result]:

@@ -16,27 +16,34 @@ from polyseek.etl.files.numbers import Cell, decimal_mark, rough_amount, tidy
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.results.typed_values import lacks_a_unit, split_typed
 from polyseek.etl.shown_units import ShownUnit
+from polyseek.schema.library import LIBRARY_PLACE, PREFIX
 from polyseek.schema.requests import Typed
 from polyseek.schema.store import Query, Row, Store
 
 # A bare number below these is more likely in the other unit than in the stored one.
 _SUSPECT_BELOW = {"K": (150, "°C"), "g/mol": (1000, "kg/mol")}
-_SETTINGS = """
+_SETTINGS = f"""
     SELECT setting.key AS name, list(DISTINCT setting.value ORDER BY setting.value) AS texts,
            min(TRY_CAST(setting.value AS DOUBLE)) AS low, max(TRY_CAST(setting.value AS DOUBLE)) AS high
     FROM (SELECT unnest(map_entries(conditions::MAP(VARCHAR, VARCHAR))) AS setting
-          FROM (SELECT DISTINCT conditions FROM observed_values))
+          FROM (SELECT DISTINCT conditions FROM observed_values WHERE NOT starts_with(property, '{PREFIX}')))
     GROUP BY ALL
+"""
+_OF_THE_LIBRARY = f"""
+    SELECT name AS condition, min(unit) AS unit, coalesce(min(condition_kind), 'number') AS kind,
+           min(unit_as_written) AS unit_as_written
+    FROM source_quantities SEMI JOIN (FROM sources WHERE starts_with(file, '{LIBRARY_PLACE}')) USING (source_id)
+    WHERE source_quantities.kind = 'condition' GROUP BY name
 """
 
 
-def declared_conditions(rows: Query) -> dict[str, Declared]:
-    """Return the conditions that a workspace has."""
+def declared_conditions(rows: Query, of_library: bool = False) -> dict[str, Declared]:
+    """Return the conditions of the lab's results, or else those of the library's."""
     return {
         row["condition"]: Declared(
             row["condition"], row["unit"], row["unit_as_written"], kind=ConditionKind(row["kind"])
         )
-        for row in rows("FROM conditions")
+        for row in rows(_OF_THE_LIBRARY if of_library else "FROM conditions")
     }
 
 

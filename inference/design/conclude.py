@@ -15,6 +15,7 @@ from polyseek.inference.search.findings import Candidate, Findings, Ground, SetA
 from polyseek.inference.search.proof import Status
 from polyseek.inference.search.verdict import Verdict, verdict_on
 from polyseek.inference.spaces.scope import Scope
+from polyseek.schema.library import how_known
 from polyseek.schema.records import DesignResult, SetAsidePolymer
 
 # Of the polymers set aside on each ground, so many are in the result, and so many of those in its notes.
@@ -159,7 +160,7 @@ class _Wording:
         parts = [part for label in plan.problem.windows for part in plan.models[label].parts]
         models = list(dict.fromkeys(f"the {part.card.property} model (version {part.version})" for part in parts))
         these = "this model" if len(models) == 1 else "these models"
-        rest = "measured polymers do" if plan.measured else "a real polymer may still"
+        rest = f"{how_known(*plan.problem.windows)} polymers do" if plan.measured else "a real polymer may still"
         under = (
             f" That covers these conditions and no others: {plan.choices.in_words}." if plan.choices.in_words else ""
         )
@@ -241,7 +242,7 @@ class _Wording:
     def _next_steps(self) -> list[str]:
         plan, request, steps = self._plan, self._plan.request, []
         if plan.measured and not (plan.like or plan.candidates) and is_one_unit(plan.measured[0].psmiles):
-            steps.append(f"search around a measured polymer with `like='{plan.measured[0].psmiles}'`")
+            steps.append(f"search around a {how_known(*plan.models)} polymer with `like='{plan.measured[0].psmiles}'`")
         if any(OUTSIDE_THE_DATA in note for note in plan.notes):
             return ["give the target its unit"]
         if self._verdict.status is Status.TIME_LIMIT and self._verdict.is_timed_out:

@@ -163,7 +163,7 @@ class _Gatherer:
     def _screen(self, candidate: Candidate) -> Objection | None:
         """In the user's own list or specification too, a polymer that has been tried is no experiment."""
         if any(self._plan.is_known(identity, candidate.conditions) for identity in (candidate.id, candidate.system)):
-            return Objection(Ground.KNOWN, "has been measured, or is on the bench")
+            return Objection(Ground.KNOWN, "has a value already, or is on the bench")
         return self._usual_screen(candidate)
 
     def _half_width(self, name: str) -> float:

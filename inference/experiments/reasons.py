@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from polyseek.inference.experiments.goal import Goal
 from polyseek.inference.plan.plan import Plan
+from polyseek.schema.library import how_known
 from polyseek.schema.records import DesignedPolymer
 
 
@@ -47,12 +48,13 @@ def reason_for(plan: Plan, goal: Goal, design: DesignedPolymer, standing: Standi
 def _aim(plan: Plan, goal: Goal) -> str:
     aims = ["meet the targets"] if goal.windows else []
     if len(goal.objectives) > 1:
-        aims.append("give a trade-off that no measured polymer beats")
+        aims.append(f"give a trade-off that no {how_known(*dict(goal.objectives))} polymer beats")
     elif goal.objectives:
         ((name, sign),), (score,) = goal.objectives, max(goal.to_beat)
         card, is_measured = plan.models[name].card, any(name in known.values for known in plan.measured)
         level = card.with_unit(card.from_model_scale(sign * score))
-        aims.append(f"beat the {'best measured' if is_measured else 'typical'} {name} of {level}")
+        rival = f"best {how_known(name)}" if is_measured else "typical"
+        aims.append(f"beat the {rival} {name} of {level}")
     return " and ".join(aims)
 
 

@@ -9,23 +9,31 @@ from polyseek.etl.files.lists import map_polymers
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.polymers import polymer_of_monomers, read_each
 from polyseek.etl.workers.parallel import Mapper
-from polyseek.registry.catalogue import standing_warnings
+from polyseek.registry.catalogue import labelled, own_and_library, standing_warnings
 from polyseek.registry.conditions import ConditionReader
-from polyseek.registry.predict import choose_models, loaded, predict_given, predict_rows
+from polyseek.registry.predict import able_to_join, choose_models, loaded, predict_given, predict_rows
 from polyseek.schema.records import Prediction
 from polyseek.schema.requests import PredictRequest
 from polyseek.schema.store import Store
 
 
 def predict(store: Store, request: PredictRequest, mapper: Mapper | None = None) -> Iterator[Prediction]:
-    """The polymers named come first, then those of the monomers, and then the rows of the file."""
-    models = choose_models(store, request.models)
+    """The polymers named come first, then those of the monomers, and then the rows of the file.
+
+    Unless models are named, the library answers beside the lab's. For a file or an explanation that would be too long.
+    """
+    models, unasked = choose_models(store, request.models), {}
+    if not (request.models or request.file or request.explain):
+        unasked = able_to_join(store, models, labelled(own_and_library(store)[1]), request.conditions)
+        models |= unasked
     if request.linear:
         models = {label: model.lasso_alone() for label, model in models.items()}
     reader = ConditionReader(store, [model.card for model in models.values()])
     conditions, names = reader.read(request.conditions), stock_names(store)
     given = read_each(request.psmiles, names) + [polymer_of_monomers(text, names) for text in request.monomers]
-    found: Iterator[Prediction] = (predict_given(store, each, models, conditions, request.explain) for each in given)
+    found: Iterator[Prediction] = (
+        predict_given(store, each, models, conditions, request.explain, unasked) for each in given
+    )
     if request.file:
         work = partial(predict_rows, loaded(models), conditions, request.explain)
         declared = {name: variable.declared for name, variable in reader.askable.items()}

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from polyseek.etl.shown_units import ShownUnit
 from polyseek.inference.plan.targets import Ends, closed, in_unit_of
 from polyseek.registry.models.card import QuantityCard
+from polyseek.schema.library import how_known
 from polyseek.schema.records.designs import in_words
 from polyseek.schema.requests import amount_and_unit, is_amount
 
 Given = tuple[float | str | None, float | str | None]
 
-OUTSIDE_THE_DATA = "That is outside all that was measured"
+OUTSIDE_THE_DATA = "That is outside all that was"
 # What a bare number may have meant, besides the unit of the data.
 _OFTEN_MEANT = ("°C", "°F", "GPa", "kg/m³")
 
@@ -33,7 +34,7 @@ def bare_target_notes(label: str, card: QuantityCard, target: Given, of_data: st
     note = f"The target for {label} has no unit, so it is read as {in_words(ends)} {card.unit}"
     note += f", which is {in_words(_converted(ends, meant))} {meant.symbol}."
     if is_outside and card.measured_range:
-        note += f" {OUTSIDE_THE_DATA}, {in_words(card.measured_range)} {card.unit}."
+        note += f" {OUTSIDE_THE_DATA} {how_known(label)}, {in_words(card.measured_range)} {card.unit}."
     example = ":".join("" if end is None else f"{end:g}{meant.symbol.lstrip('°')}" for end in ends)
     yield f"{note} If you meant {meant.symbol}, write {label}={example}."
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from polyseek.report.front import Axis, Frame
+from polyseek.schema.library import how_known
 
 _STRIP = Frame(left=10, right=390, top=4, bottom=62)
 _SQUARE = Frame(left=62, right=372, top=10, bottom=320)
@@ -54,11 +55,16 @@ def histogram(values: Sequence[float], is_log: bool) -> Histogram:
 
 
 def parity(
-    measured: Sequence[float], predicted: Sequence[float], unit: str | None, is_log: bool, classes: Sequence[str] = ()
+    name: str,
+    measured: Sequence[float],
+    predicted: Sequence[float],
+    unit: str | None,
+    is_log: bool,
+    classes: Sequence[str] = (),
 ) -> Parity:
     """Both axes have one range, so that a perfect prediction lies on the diagonal."""
     frame, values, in_unit = _SQUARE, [*measured, *predicted], f" ({unit})" if unit else ""
-    across = Axis.around(f"Measured{in_unit}", is_log, values, frame.left, frame.right)
+    across = Axis.around(f"{how_known(name).capitalize()}{in_unit}", is_log, values, frame.left, frame.right)
     up = Axis.around(f"Predicted while held out{in_unit}", is_log, values, frame.bottom, frame.top)
     across, up = replace(across, classes=classes), replace(up, classes=classes)
     order = sorted(range(len(measured)), key=measured.__getitem__)

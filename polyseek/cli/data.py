@@ -43,16 +43,17 @@ def ingest(session: Session, file: str, **given: Any) -> int:
 @click.command()
 @click.argument("name", type=click.Choice(["library", "paper", "simpoly", "radonpy", "polymetrix", "smipoly"]))
 @click.option("--from", "mirror", metavar="BASE", help="A mirror, URL or folder, with the upstream paths.")
+@click.option("--open-only", is_flag=True, help="Take the library's Tg from smaller tables with a clear licence.")
 @with_session
-def fetch(session: Session, name: str, mirror: str | None = None) -> int:
+def fetch(session: Session, name: str, mirror: str | None = None, open_only: bool = False) -> int:
     """Download a public data set, check its hash and ingest it. smipoly is a stock of monomers.
 
-    library brings several sets, apart from your own data, and trains the models that yours can borrow from.
+    library brings several sets, apart from your own data, and trains models that answer beside yours and lend to them.
     The Tg table of polymetrix, which library has too, is mostly from PoLyInfo, and is not known to be open.
     """
-    if name in ("library", "polymetrix"):
-        click.echo(POLYMETRIX_TERMS, err=True)
-    return _show_ingest(session, session.workspace.fetch(name, mirror=mirror))
+    if name in ("library", "polymetrix") and not open_only:
+        click.echo(POLYMETRIX_TERMS + (" --open-only leaves it out." if name == "library" else ""), err=True)
+    return _show_ingest(session, session.workspace.fetch(name, mirror=mirror, open_only=open_only))
 
 
 def _show_ingest(session: Session, result: IngestResult) -> int:

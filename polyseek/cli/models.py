@@ -66,7 +66,13 @@ def import_model(session: Session, **given: Any) -> None:
 @click.option(
     "--monomers", metavar='"A + B"', multiple=True, help="The polymer of these, by SMILES, name or CAS number."
 )
-@click.option("--model", "models", metavar="NAME[@VERSION]", multiple=True, help="Default: every champion.")
+@click.option(
+    "--model",
+    "models",
+    metavar="NAME[@VERSION]",
+    multiple=True,
+    help="Or library, for all of its. Default: every champion; for a file, only yours if you have any.",
+)
 @named("--condition", "conditions", "NAME=VALUE", str, "A condition, such as T=25C or solvent=toluene.")
 @click.option("--explain", is_flag=True, help="Show what each fragment contributes.")
 @flag_for(DesignOptions, "linear", is_flag=True)

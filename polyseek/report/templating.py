@@ -11,6 +11,7 @@ from polyseek.chem.drawing import draw, draw_monomer
 from polyseek.chem.errors import reworded
 from polyseek.inference.plan.targets import Ends
 from polyseek.report.campaigns import best_by_round_png
+from polyseek.schema.library import how_known, record_of
 from polyseek.schema.records import Estimate, TrackRecord, figure
 from polyseek.schema.records.designs import in_words
 from polyseek.schema.records.monomers import HAZARD, MEANINGS, NOT_COMPLETE
@@ -41,6 +42,7 @@ def environment(*more: jinja2.BaseLoader) -> jinja2.Environment:
         "breakable": _breakable,
     }
     templates.globals |= {"meanings": MEANINGS, "hazard": HAZARD, "not_complete": NOT_COMPLETE, "gauge": _gauge}
+    templates.globals |= {"how_known": how_known, "record_of": record_of}
     return templates
 
 

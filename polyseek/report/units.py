@@ -101,6 +101,7 @@ class Converter:
         shown = estimate.model_copy(deep=True)
         shown.value, shown.low, shown.high = (self.value(label, end) for end in (shown.value, shown.low, shown.high))
         shown.unit = self.symbol(label)
+        shown.warnings = [self.text(warning) for warning in shown.warnings]
         # The terms still add up, or multiply, to the value if the first takes the whole of an offset or a factor.
         for place, term in enumerate(shown.contributions or []):
             term.name = self.text(term.name, label)

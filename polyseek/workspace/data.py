@@ -25,15 +25,16 @@ if TYPE_CHECKING:
 
 
 class DataMethods(Base):
-    def fetch(self, name: str, *, mirror: PathLike | None = None) -> records.IngestResult:
+    def fetch(self, name: str, *, mirror: PathLike | None = None, open_only: bool = False) -> records.IngestResult:
         """Download a public data set, check its hash and ingest it. `mirror` is a URL or a folder.
 
-        `library` brings several sets, and trains the models that yours can borrow from. It and `polymetrix` have a Tg
-        table that is mostly from PoLyInfo, and is not known to be open: do not pass it on, nor a model of it.
+        `library` brings several sets, and trains models that answer beside yours and lend to them. It and `polymetrix`
+        have a Tg table that is mostly from PoLyInfo, and is not known to be open: do not pass it on, nor a model of it.
+        With `open_only`, the library takes Tg from smaller tables with a clear licence instead.
         """
         from polyseek.registry.fetching import fetch
 
-        return self._run(fetch, "fetch_flow", name, path_text(mirror))
+        return self._run(fetch, "fetch_flow", name, path_text(mirror), open_only)
 
     @spell_out_options
     def ingest(

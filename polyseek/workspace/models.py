@@ -90,6 +90,7 @@ class ModelMethods(Base):
         Each of `psmiles` is a structure or a name. Each of `monomers` is a text such as "terephthalic acid + OCCO",
         and stands for its polymer. `explain` adds what each fragment contributes, and `linear` leaves out the
         refinement. The options say how to read `file`, and `dask` is the scheduler of a cluster to spread it over.
+        The library answers beside your models, but for a file or an explanation only if `models` has `library`.
         A condition is a number, or text such as "25C" or "toluene". A row of the file may have its own.
         """
         given = {"psmiles": as_list(psmiles), "file": file, "monomers": as_list(monomers), "models": as_list(models)}

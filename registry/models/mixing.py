@@ -7,6 +7,7 @@ Each rule is a weighted mean of the homopolymers' values. Fox's rule, 1/T = sum(
 from polyseek.chem.copolymers.composition import Component
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.registry.models.card import ModelCard, QuantityCard
+from polyseek.schema.library import is_simulated
 
 # For each unit: the rule's name, and a floor that keeps an absurd prediction from giving a negative weight.
 _RECIPROCAL = {"K": ("Fox's rule", 1.0), "g/cm³": ("additive volumes", 0.01)}
@@ -25,7 +26,8 @@ def mixing_basis(card: ModelCard) -> str:
         rule = _RECIPROCAL[card.unit][0]
     else:
         rule = "mole fraction" if card.descriptors is DescriptorSet.PER_UNIT else "their share of the heavy atoms"
-    values = "measurements, or else their predictions," if card.anchors_copolymers else "predictions"
+    known = "simulated values" if is_simulated(card.property) else "measurements"
+    values = f"{known}, or else their predictions," if card.anchors_copolymers else "predictions"
     return (
         f"The {card.property} model has seen too few copolymers, so it mixes the homopolymers' {values} by {rule}. "
         "The sequence is ignored, and the interval leaves out the rule's own error."

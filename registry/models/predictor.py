@@ -28,7 +28,7 @@ from polyseek.registry.models.readings import Readings, descriptors_for
 from polyseek.registry.models.samples.card import NoveltyCard
 from polyseek.registry.models.samples.classes import probabilities
 from polyseek.registry.models.samples.crystals import TOO_IRREGULAR, is_irregular, needs_crystals
-from polyseek.schema.library import lenders_in_words
+from polyseek.schema.library import how_known, lenders_in_words
 from polyseek.schema.records import Contribution, Estimate, Neighbour
 
 if TYPE_CHECKING:
@@ -207,7 +207,7 @@ class Predictor(Estimator):
         if card.measured_range and not card.measured_range[0] <= estimate.value <= card.measured_range[1]:
             low, high = card.measured_range
             found.append(
-                f"The predicted {card.property} lies outside the measured range, {low:.4g} to "
+                f"The predicted {card.property} lies outside the {how_known(card.property)} range, {low:.4g} to "
                 f"{card.with_unit(high)}: it is an extrapolation."
             )
         if self._refinement and card.refinement:
@@ -334,7 +334,9 @@ class Predictor(Estimator):
         if self._level_bound or self.card.samples:
             leading.append(self._refinement_term(polymer, settings))
         if pull := self._pull_of_measurements(polymer, settings):
-            leading.append(Contribution(name="measured homopolymers of its units", contribution=pull))
+            leading.append(
+                Contribution(name=f"{how_known(self.card.property)} homopolymers of its units", contribution=pull)
+            )
         return [
             term.model_copy(update={"contribution": self.card.as_term(term.contribution)}) for term in leading + terms
         ]

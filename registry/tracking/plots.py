@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from polyseek.registry.models.card import ModelCard, TrainingRow
+from polyseek.schema.library import how_known
 
 _rendering = threading.Lock()  # Matplotlib's figures share their fonts, and the app draws in several threads.
 
@@ -36,7 +37,7 @@ def parity_png(card: ModelCard, rows: Sequence[TrainingRow]) -> bytes:
     if card.log_scale:
         axes.set(xscale="log", yscale="log")
     unit = f" ({card.unit})" if card.unit else ""
-    axes.set_xlabel(f"Measured{unit}", parse_math=False)
+    axes.set_xlabel(f"{how_known(card.property).capitalize()}{unit}", parse_math=False)
     axes.set_ylabel(f"Predicted when held out{unit}", parse_math=False)
     title = f"{card.learner.capitalize()}: R² {card.grouped_r2:.3f} on {card.n_polymers:,} polymers"
     if card.new_chemistry_r2 is not None:

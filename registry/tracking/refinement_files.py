@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from polyseek.registry.models.card import RefinementCard
+from polyseek.schema.library import LOADED_MODELS
 from polyseek.schema.store import Store
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def is_intact(store: Store, card: RefinementCard) -> bool:
     return path.exists() and digest_of(path.read_bytes()) == card.digest
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=LOADED_MODELS)
 def read_refinement(path: Path) -> "Refinement":
     from polyseek.registry.models.refinement import Refinement  # SciPy is loaded only for a model with a refinement.
 

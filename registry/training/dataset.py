@@ -29,6 +29,7 @@ from polyseek.registry.training.clusters import cluster_folds
 from polyseek.registry.training.folds import MIN_GROUPS, Folds, Groups, assign_folds, groups_of
 from polyseek.registry.training.samples.table import NUMBERS, SampleTable, sample_table
 from polyseek.registry.training.scores import weights_of
+from polyseek.schema.library import is_in_library
 from polyseek.schema.requests import Recipe
 from polyseek.schema.store import Row, Store
 
@@ -204,7 +205,8 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
     if recipe.elements is not None:
         rows = [row for row in rows if _symbols(row["counts"]) <= set(recipe.elements)]
     if recipe.refines:
-        dataset.table = sample_table(rows, declared, declared_conditions(store.rows), log_scale)
+        conditions = declared_conditions(store.rows) | declared_conditions(store.rows, is_in_library(name))
+        dataset.table = sample_table(rows, declared, conditions, log_scale)
     if dataset.table:
         rows = [{**row, "conditions": {}} for row in rows if row["value"] is not None]
     else:

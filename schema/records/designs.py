@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from polyseek.chem.drawing import draw
+from polyseek.schema.library import how_known, is_simulated
 from polyseek.schema.records.predictions import Estimate, Neighbour, Prediction, figure
 
 
@@ -131,6 +132,24 @@ class DesignResult(BaseModel):
     run_id: str = ""
     classes: dict[str, list[str]] = {}
     conditions: str | None = None
+
+    @property
+    def measured_in_words(self) -> str:
+        """The title of `measured`, whose values may be simulated ones."""
+        known = how_known(*(self.targets or self.objectives))
+        return (
+            f"{known.capitalize()} polymers that already meet the request"
+            if self.targets
+            else f"The best {known} polymers"
+        )
+
+    @property
+    def test_in_words(self) -> tuple[str, str]:
+        """The words around a `chance`. That of a simulated property says nothing of a measurement."""
+        if any(map(is_simulated, self.targets)):
+            known = how_known(*self.targets)
+            return f"if {known} as the data were", "likely to fall within the targets"
+        return "if made", "likely to measure within the targets"
 
     def value_in_words(self, label: str, value: float) -> str:
         """A measured value with its unit, or its class."""

@@ -6,6 +6,7 @@ from html import escape
 from pydantic import BaseModel
 
 from polyseek.chem.drawing import draw
+from polyseek.schema.library import Origin
 from polyseek.schema.records.monomers import Monomer, Route
 
 
@@ -43,6 +44,8 @@ class Estimate(BaseModel):
     `unlikely` says why the sample probably has no such property. The value is then what it would be otherwise.
     A property with classes has their `probabilities`, and its value is the expected place among them, from 0: for
     yes or no, the probability of yes. Its interval then says how well that value is known.
+    A public property has a `label`, and the `origin` of the values that were learnt. A model of the library that
+    answered unasked has its own `warnings`.
     """
 
     value: float
@@ -56,6 +59,9 @@ class Estimate(BaseModel):
     sample: str | None = None
     unlikely: str | None = None
     probabilities: dict[str, float] | None = None
+    label: str | None = None
+    origin: Origin | None = None
+    warnings: list[str] = []
 
     @property
     def likeliest(self) -> str | None:

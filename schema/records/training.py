@@ -5,6 +5,8 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from polyseek.schema.library import Origin
+
 
 class Borrowed(BaseModel):
     """A version that lent to a model."""
@@ -35,6 +37,7 @@ class ModelSummary(BaseModel):
 
     All three are scores of what `predict` returns. `linear_r2` is the `r2` of the Lasso alone.
     The scores for `new_chemistry` come from whole clusters of similar polymers held out. Older models have none.
+    The `origin` is that of its property's values. Public ones have a `credit` and `terms`.
     """
 
     property: str
@@ -64,6 +67,10 @@ class ModelSummary(BaseModel):
     conditions: list[str] = []
     classes: list[str] = []
     sample_scores: SampleScores | None = None
+    label: str
+    origin: Origin
+    credit: str | None = None
+    terms: str | None = None
 
     @builtins.property
     def scores_in_words(self) -> list[str]:

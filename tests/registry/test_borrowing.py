@@ -186,7 +186,7 @@ def test_the_library_stays_apart_and_is_recorded_as_the_lender(copy, cli):
     assert run.params["borrowed"] == "library.Tg@1"
     in_sql = one(copy, "SELECT new_chemistry_mae FROM model_scores WHERE property = 'Tg'")
     assert run.metrics["new_chemistry_mae"] == in_sql == model["new_chemistry_mae"]
-    assert list(copy.predict("*CC*")[0].predictions) == ["Tg", "bulk"]
+    assert list(copy.predict("*CC*")[0].predictions) == ["Tg", "bulk", "library.Tg"]
 
 
 def test_a_model_predicts_the_same_once_its_lender_is_gone(copy):

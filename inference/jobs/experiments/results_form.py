@@ -11,6 +11,7 @@ from polyseek.etl.monomers.tables import complete_monomers_if_possible
 from polyseek.etl.results.changes import Part, Recording, Scope
 from polyseek.etl.results.entering import Quantities, TypedSample, entering, what_was_entered
 from polyseek.etl.results.listing import results_where
+from polyseek.schema.library import PREFIX
 from polyseek.schema.records import Change, Result
 from polyseek.schema.requests import Entry
 from polyseek.schema.store import Query, Row, Store, fetch, insert
@@ -32,7 +33,7 @@ class Standing(NamedTuple):
 def standings(rows: Query, polymer_ids: Collection[str]) -> dict[str, Standing]:
     """Only the lab's own results count."""
     listed, results = list(polymer_ids), defaultdict(list)
-    for result in results_where(rows, "polymer_id IN ? AND NOT starts_with(property, 'library.')", listed):
+    for result in results_where(rows, "polymer_id IN ? AND NOT starts_with(property, ?)", listed, PREFIX):
         results[result.polymer_id].append(result)
     bench = {row["polymer_id"]: (row["state"], row["why"]) for row in rows("FROM bench WHERE polymer_id IN ?", listed)}
     return {key: Standing(*bench.get(key, (None, None)), results[key]) for key in listed}

@@ -1,7 +1,7 @@
 """The suggest job: bring the models up to date, plan, choose a batch, and store it as a design run."""
 
 import difflib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from polyseek.chem.errors import Choice, PolyseekError, Remedy
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.vocabulary import common_property, synonym_among
+from polyseek.etl.counterparts import library_counterparts, name_to_measure, own_counterparts
 from polyseek.etl.shown_units import written_units
 from polyseek.etl.workers.parallel import Mapper
 from polyseek.inference.design.execute import Executed
@@ -66,7 +67,7 @@ def prepare(store: Store, request: SuggestRequest, mapper: Mapper | None = None)
     notes = _train_what_is_due(store, [name for part, name in names.items() if "@" not in part])
     properties = list(dict.fromkeys(names.values()))
     if unmodelled := [name for name in properties if not catalogue.versions_of(store, name)]:
-        notes += [_about_first_batch(name, _polymers_with(store, name)) for name in unmodelled]
+        notes += [_about_first_batch(store, name) for name in unmodelled]
     has_models = not unmodelled and bool(properties or catalogue.champions(store))
     plan = make_plan(store, request if has_models else _without_goal(store, request), mapper, with_models=has_models)
     if plan.problem.has_free_conditions and not plan.problem.samples:
@@ -77,15 +78,19 @@ def prepare(store: Store, request: SuggestRequest, mapper: Mapper | None = None)
     on_bench = store.rows("FROM experiments SEMI JOIN bench USING (polymer_id)")
     waiting = [row["psmiles"] for row in on_bench if row["state"] != "measured"]
     systems = {system_of(polymer) for polymer in map(parse_polymer, waiting) if polymer.mixed_units}
-    tried = _measured(store, properties) | {row["polymer_id"]: row["psmiles"] for row in on_bench}
-    notes += _turned_down(store, plan)
-    on_hold = {row["polymer_id"] for row in on_bench if row["state"] != "measured"}
+    units = {row["property"]: row["unit"] for row in store.rows("FROM properties")}
+    # The lab's own results count as those of a property of the library.
+    counterparts = [own for name in properties for own in own_counterparts(name, units)]
+    of_the_lab = _measured(store, counterparts) if counterparts else {}
+    tried = _measured(store, properties) | of_the_lab | {row["polymer_id"]: row["psmiles"] for row in on_bench}
+    notes += _turned_down(store, plan) + _about_own_results(store, counterparts, properties)
+    on_hold = of_the_lab.keys() | {row["polymer_id"] for row in on_bench if row["state"] != "measured"}
     made = {identity: samples for identity, samples in plan.made.items() if identity not in on_hold}
     plan = replace(plan, known_ids=frozenset({*tried, *systems}), made=made, notes=[*notes, *plan.notes])
     bench = Bench(
         suspect_monomers(store, plan.chemistry.library), [*tried.values()][-_MOST_TO_DIFFER_FROM:], len(waiting)
     )
-    return Prepared(request, plan, bench, _to_measure(store, request, names, properties, plan))
+    return Prepared(request, plan, bench, _to_measure(store, request, names, properties, plan, units))
 
 
 def _property_of(store: Store, reference: str) -> str:
@@ -138,11 +143,25 @@ def _turned_down(store: Store, plan: Plan) -> list[str]:
     return notes
 
 
-def _about_first_batch(name: str, polymers: int) -> str:
-    return (
-        f"{name} has no model yet: it is measured for {polymers} polymers, and a model needs {MIN_POLYMERS} different "
-        "ones. So this batch is chosen for its variety, and not for the targets."
+def _about_own_results(store: Store, counterparts: Sequence[str], asked_for: Sequence[str]) -> list[str]:
+    """The library's models never learn from a lab, so say when a model of its own could."""
+    sizes = {name: _polymers_with(store, name) for name in counterparts if name not in asked_for}
+    return [
+        f"Your {name} is known for {polymers} polymers, which the library does not learn. Ask for {name} to use them."
+        for name, polymers in sizes.items()
+        if polymers >= MIN_POLYMERS
+    ]
+
+
+def _about_first_batch(store: Store, name: str) -> str:
+    note = (
+        f"{name} has no model yet: it is measured for {_polymers_with(store, name)} polymers, and a model needs "
+        f"{MIN_POLYMERS} different ones. So this batch is chosen for its variety, and not for the targets."
     )
+    common = common_property(read_header(name))
+    public = [each.name for each in library_counterparts(name, common.stored_units[0] if common else None)]
+    at_hand = [other for other in public if catalogue.versions_of(store, other)]
+    return f"{note} To aim for them, ask for {at_hand[0]}." if at_hand else note
 
 
 def _without_goal(store: Store, request: SuggestRequest) -> SuggestRequest:
@@ -171,7 +190,12 @@ def _measured(store: Store, properties: Sequence[str]) -> dict[str, str]:
 
 
 def _to_measure(
-    store: Store, request: SuggestRequest, names: dict[str, str], properties: Sequence[str], plan: Plan
+    store: Store,
+    request: SuggestRequest,
+    names: dict[str, str],
+    properties: Sequence[str],
+    plan: Plan,
+    stored: Mapping[str, str | None],
 ) -> dict[str, str | None]:
     """The unit of the target, or else of the data, or else the stored or the usual one."""
     units: dict[str, str | None] = {model.card.property: model.card.unit for model in plan.registered_models.values()}
@@ -183,7 +207,7 @@ def _to_measure(
                 units[names[reference]] = f"°{unit}" if unit in ("C", "F") else unit
     to_measure = {}
     for name in properties:
-        own_name = name.removeprefix(PREFIX)
+        own_name = name_to_measure(name, stored)
         common = common_property(read_header(own_name))
         to_measure[own_name] = units[name] if name in units else (common.units[0] or None) if common else None
     return to_measure

@@ -21,7 +21,7 @@ _PURPOSES = """
         EXISTS (FROM sheets AS s WHERE s.polymer_id = t.polymer_id AND s.run_id = t.run_id) DESC,
         EXISTS (FROM bench AS b WHERE b.polymer_id = t.polymer_id AND b.run_id IS NOT DISTINCT FROM t.run_id) DESC,
         EXISTS (FROM runs AS r WHERE r.run_id = t.run_id AND kind = 'suggest') DESC,
-        predicted_at DESC)
+        predicted_at DESC, model_property = property DESC, model_property)
 """
 _COUNTS = f"""
     SELECT property, unit, min(predicted_at) AS since, count(*) AS predictions,
@@ -35,9 +35,10 @@ _ROUNDS = """
     WHERE property = $1 GROUP BY greatest(measured_at, $2) ORDER BY greatest(measured_at, $2)
 """
 _LATEST_REQUEST = f"""
-    SELECT target_low, target_high, result -> 'objectives' AS objectives
+    SELECT property, target_low, target_high, result -> 'objectives' AS objectives
     FROM design_models JOIN models USING (model_id) JOIN design_runs USING (run_id)
-    WHERE property = $1 AND run_id IN (SELECT run_id FROM ({_PURPOSES}) WHERE property = $1)
+    SEMI JOIN (SELECT run_id, model_property AS property FROM ({_PURPOSES}) WHERE property = $1)
+    USING (run_id, property)
     ORDER BY (SELECT started_at FROM runs WHERE runs.run_id = design_runs.run_id) DESC
 """
 
@@ -67,13 +68,13 @@ def track_records(store: Store) -> list[TrackRecord]:
 def _aim(store: Store, name: str) -> tuple[str, Callable[[float], float]]:
     """What was last asked of a property, and how far a value falls short of that. By default, higher is better."""
     for request in store.rows(_LATEST_REQUEST, name):
-        low, high = request["target_low"], request["target_high"]
+        asked, low, high = request["property"], request["target_low"], request["target_high"]
         objectives = {property_in(label): way for label, way in json.loads(request["objectives"] or "{}").items()}
-        if objectives.get(name) == "minimize" or (name not in objectives and low is None and high is not None):
+        if objectives.get(asked) == "minimize" or (asked not in objectives and low is None and high is not None):
             return "lowest", float
-        if name not in objectives and low is not None and high is not None:
+        if asked not in objectives and low is not None and high is not None:
             return "nearest the target", partial(_distance, (low + high) / 2)
-        if name in objectives or low is not None:
+        if asked in objectives or low is not None:
             break
     return "highest", operator.neg
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from polyseek.app import waiting_room
 from polyseek.app.jobs.job import Outcome
-from polyseek.chem.errors import Clash, counted
+from polyseek.chem.errors import Clash, Remedy, counted
 from polyseek.schema.requests import DesignRequest
 from polyseek.workspace.views import AppWorkspace
 from polyseek.workspace.views.previews import Earlier, Upload
@@ -79,10 +79,12 @@ def promote(name: str, version: int, workspace: AppWorkspace) -> Outcome:
     return Outcome("/models", (f"Version {version} of {name} is now in use.",))
 
 
-def fetch_library(workspace: AppWorkspace) -> Outcome:
-    """The user's models are then trained again, to borrow from it."""
-    fetched = workspace.fetch(workspace.models_view.library_name)
-    return Outcome("/models", (*fetched.errors, "The library is here.", *workspace.models_view.train_what_changed()))
+def fetch_library(open_only: bool, workspace: AppWorkspace) -> Outcome:
+    """The user's models are then trained again, to borrow from it. The page has the credits."""
+    fetched = workspace.fetch(workspace.models_view.library_name, open_only=open_only)
+    notes = [note for note in fetched.notes if "Source: github.com" not in note and Remedy.TRAIN not in note]
+    ending = fetched.errors or ["The library is here."]
+    return Outcome("/models", (*ending, *notes, *workspace.models_view.train_what_changed()))
 
 
 def follow_registry(workspace: AppWorkspace) -> Outcome:

@@ -12,10 +12,12 @@ from polyseek.app.jobs.job import Job
 from polyseek.app.visit import Posted, ThisVisit, texts_of
 from polyseek.app.wording import DESIGN_LABELS, SPACES
 from polyseek.chem.errors import PolyseekError
+from polyseek.schema.library import LOADED_MODELS
 from polyseek.schema.requests import SuggestRequest
 from polyseek.workspace.views.champions import Champions
 
 router = APIRouter(prefix="/design")
+_OF_A_TARGET = ("low", "high", "goal")
 
 
 class Target(NamedTuple):
@@ -44,11 +46,13 @@ def form(visit: ThisVisit) -> Response:
     return visit.page(
         "design_form.html",
         fault=design_form.fault_of(fault, visit.typed) if fault else None,
-        targets=[_target(champions, name, converter.symbol(name)) for name in champions.models],
+        targets=[_target(champions, name, converter.symbol(name)) for name in champions.own],
+        of_library=[_target(champions, name, converter.symbol(name)) for name in champions.library],
+        asks_library=any(visit.typed.get(f"{field}:{name}") for name in champions.library for field in _OF_A_TARGET),
         conditions=champions.condition_fields(),
+        has_own_model=bool(champions.own),
         formulas=champions.formulas,
         formula_rows=design_form.FORMULA_ROWS,
-        has_own_model=champions.has_own_model,
         unmodelled=list(models.own_polymers()),
         fewest=models.fewest_polymers,
         families=runs.families,
@@ -73,9 +77,9 @@ def start(visit: ThisVisit, form: Posted) -> Response:
     return visit.start(Job(title, partial(tasks.answer, request), "/design", texts))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=LOADED_MODELS)
 def _target(champions: Champions, name: str, unit: str | None) -> Target:
     converter, card = champions.converter(), champions.models[name].card
-    values = [converter.value(name, row.value) for row in champions.rows[name] if not card.classes]
+    values = [converter.value(name, row.value) for row in champions.rows_of(name) if not card.classes]
     histogram = plots.histogram(values, card.log_scale) if values else None
     return Target(name, unit, histogram, card.n_polymers, card.classes, champions.compound_of(name))

@@ -12,6 +12,8 @@ from polyseek.app.jobs import tasks
 from polyseek.app.jobs.job import Job
 from polyseek.app.visit import Posted, ThisVisit, Visit, see
 from polyseek.flows import addresses
+from polyseek.report.units import Converter
+from polyseek.schema.library import LOADED_MODELS
 from polyseek.schema.records import Score
 from polyseek.workspace.views.champions import Champions
 from polyseek.workspace.views.models import Version
@@ -36,18 +38,19 @@ class ShownModel(NamedTuple):
 
 
 @router.get("")
-def models(visit: ThisVisit) -> Response:
+def models(visit: ThisVisit, show: str = "") -> Response:
+    """The library's models are a list, of which one can be shown in full, in place of the lab's."""
     view = visit.workspace.models_view
     champions, polymers = view.champions(), view.own_polymers()
-    modelled = {model.card.property: label for label, model in champions.models.items()}
+    labels, converter = [show] if show in champions.library else champions.own, champions.converter()
     return visit.page(
         "models.html",
-        shown=[_shown(champions, label, view.versions(name, _LISTED_VERSIONS)) for name, label in modelled.items()],
+        shown=[_shown(champions, label, view.versions(label, _LISTED_VERSIONS)) for label in labels],
         polymers=polymers,
-        unmodelled=[name for name in polymers if name not in modelled],
+        unmodelled=[name for name in polymers if name not in champions.own],
         fewest=view.fewest_polymers,
-        has_library=view.has_library(),
-        library_terms=view.library_terms,
+        library=view.library(),
+        errors={m.property: _in_words(converter, m.property, m.log_scale, m.mae) for m in champions.library_summaries},
         last_training=visit.site.jobs.last_training,
         mlflow=_mlflow_address(visit),
         can_start_mlflow=addresses.is_loopback(visit.site.host) and view.can_start_mlflow(),
@@ -59,9 +62,9 @@ def point(visit: ThisVisit, model: str = "", row: int = 0) -> Response:
     """The polymer behind a point of a parity plot."""
     champions = visit.workspace.models_view.champions()
     label = next((label for label, each in champions.models.items() if each.model_id == model), None)
-    if label is None or not 0 <= row < len(champions.rows[label]):
+    if label is None or not 0 <= row < len(champions.rows_of(label)):
         raise HTTPException(404, "There is a newer model. Reload the page.")
-    found = champions.rows[label][row]
+    found = champions.rows_of(label)[row]
     sample = champions.sample_of(label, found)
     card = champions.models[label].card
     return visit.page("point.html", label=label, card=card, row=found, sample=sample, converter=champions.converter())
@@ -82,7 +85,8 @@ def promote(visit: ThisVisit, form: Posted) -> Response:
 
 @router.post("/library")
 def fetch_library(visit: ThisVisit, form: Posted) -> Response:
-    return visit.start(Job("Fetching the library", tasks.fetch_library, back="/models"))
+    task = partial(tasks.fetch_library, "unclear" not in form)
+    return visit.start(Job("Fetching the library", task, back="/models"))
 
 
 @router.post("/mlflow")
@@ -94,12 +98,7 @@ def start_mlflow(visit: ThisVisit, form: Posted) -> Response:
 def _shown(champions: Champions, label: str, versions: list[Version]) -> ShownModel:
     model, converter = champions.models[label], champions.converter()
     card, unit = model.card, converter.symbol(label)
-
-    def in_words(error: float) -> str:
-        if card.log_scale:
-            return f"a factor of {10**error:.3g}"
-        return f"{float(f'{converter.difference(label, error):.2g}'):g} {unit or ''}".strip()
-
+    in_words = partial(_in_words, converter, label, card.log_scale)
     scores = card.samples and card.samples.scores
     of_samples = scores and {
         "For a new sample of a known polymer": scores.new_sample,
@@ -116,13 +115,20 @@ def _shown(champions: Champions, label: str, versions: list[Version]) -> ShownMo
     )
 
 
-@lru_cache(maxsize=16)
+def _in_words(converter: Converter, label: str, is_log: bool, error: float) -> str:
+    if is_log:
+        return f"a factor of {10**error:.3g}"
+    shown = float(f"{converter.difference(label, error):.2g}")
+    return f"{shown:g} {converter.symbol(label) or ''}".strip()
+
+
+@lru_cache(maxsize=LOADED_MODELS)
 def _parity(champions: Champions, label: str, unit: str | None) -> plots.Parity | None:
-    rows, converter = champions.rows[label], champions.converter()
+    rows, converter = champions.rows_of(label), champions.converter()
     measured = [converter.value(label, row.value) for row in rows]
     predicted = [converter.value(label, row.predicted) for row in rows]
     card = champions.models[label].card
-    return plots.parity(measured, predicted, unit, card.log_scale, card.classes) if rows else None
+    return plots.parity(label, measured, predicted, unit, card.log_scale, card.classes) if rows else None
 
 
 def _mlflow_address(visit: Visit) -> str | None:

@@ -1,5 +1,6 @@
 """One polymer, typed or dropped: its drawing and predictions at once, and then what lies around it."""
 
+from collections import defaultdict
 from functools import partial
 from urllib.parse import urlencode
 
@@ -11,6 +12,7 @@ from polyseek.app.jobs import tasks
 from polyseek.app.jobs.job import Job
 from polyseek.app.visit import Posted, PostedFile, ThisVisit, Visit, file_in, texts_of
 from polyseek.chem.errors import PolyseekError
+from polyseek.schema.library import is_in_library
 from polyseek.workspace.views.condition_fields import conditions_in
 
 router = APIRouter(prefix="/polymer")
@@ -62,14 +64,18 @@ def _predicted(visit: Visit, form: QueryParams, file: PostedFile | None = None) 
     try:
         given = champions.read_drawing(file.name, file.stream.read()) if file else champions.read(text)
         conditions = conditions_in(form, champions.condition_fields().values())
-        polymer = champions.predict(given, conditions, form.get("formula", "").strip())
+        polymer, from_library = champions.predict_all(given, conditions, form.get("formula", "").strip())
     except PolyseekError as error:
         return {"polymer": None, "error": f"{file.name}: {error}" if file else str(error)}
-    converter = champions.converter()
+    converter, known = champions.converter(), defaultdict(list)
+    for result in champions.results_of(polymer):
+        known[result.property if is_in_library(result.property) else None].append(result)
     return {
         "polymer": converter.prediction(polymer),
         "error": None,
         "text": given.text,
-        "measured": champions.results_of(polymer),
+        "from_library": converter.prediction(from_library),
+        "measured": known[None],
+        "known": known,
         "converter": converter,
     }

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from polyseek.cli.text.predicting import estimate_line
 from polyseek.cli.text.recipes import route_legend, route_lines, unit_lines
 from polyseek.cli.text.tables import table
 
@@ -59,10 +60,10 @@ def design(result: records.DesignResult) -> Iterator[str]:
 def _estimates(
     polymer: records.DesignedPolymer | records.ClosestPolymer, result: records.DesignResult
 ) -> Iterator[str]:
-    yield from (f"    {name} {estimate}" for name, estimate in polymer.predictions.items())
+    yield from (f"    {estimate_line(name, estimate)}" for name, estimate in polymer.predictions.items())
     yield from (f"    {line}" for line in polymer.sample_lines)
     if result.targets and polymer.chance is not None:
-        yield f"    if made, {polymer.chance:.0%} likely to measure within the targets"
+        yield f"    {result.test_in_words[0]}, {polymer.chance:.0%} {result.test_in_words[1]}"
     yield from unit_lines(polymer)
     yield from (f"    Share of {share}" for share in polymer.shares)
     for best in polymer.routes[:1]:
@@ -71,12 +72,7 @@ def _estimates(
 
 def _measured(result: records.DesignResult) -> Iterator[str]:
     if result.measured:
-        count = len(result.measured)
-        yield (
-            f"\nMeasured polymers that already meet the request: {count:,}"
-            if result.targets
-            else "\nThe best measured polymers:"
-        )
+        yield f"\n{result.measured_in_words}:{f' {len(result.measured):,}' if result.targets else ''}"
     for known in result.measured[:_SHOWN_MEASURED]:
         values = ", ".join(f"{name} {result.value_in_words(name, value)}" for name, value in known.values.items())
         yield f"  {values}  {known.name or _aromatic(known.psmiles)}"

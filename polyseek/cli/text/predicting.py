@@ -18,12 +18,13 @@ def predictions(found: Iterable[records.Prediction], written_units: Mapping[str,
     """`written_units` has for each property the unit to answer in, if that is not the stored one."""
     from polyseek.report.units import predictions_as_written
 
+    has_marks = has_public = False
     for prediction in predictions_as_written(found, written_units or {}):
         yield f"{prediction.name}  {prediction.psmiles}" if prediction.name else prediction.psmiles
         if prediction.how:
             yield f"    Read as: {prediction.how}"
         for name, estimate in prediction.predictions.items():
-            yield f"    {name} {estimate}"
+            yield f"    {estimate_line(name, estimate)}"
             yield from _contributions(estimate)
         yield from (f"    {line}" for line in prediction.sample_lines)
         yield from unit_lines(prediction)
@@ -31,9 +32,22 @@ def predictions(found: Iterable[records.Prediction], written_units: Mapping[str,
             yield f"    {prediction.network.in_words}"
         for route in prediction.routes:
             yield from route_lines(route)
-        yield from (f"    Warning: {warning}" for warning in prediction.warnings)
+        marked = {warning for estimate in prediction.predictions.values() for warning in estimate.warnings}
+        yield from (f"    Warning: {warning}" for warning in prediction.warnings if warning not in marked)
+        has_marks |= bool(marked)
+        has_public |= any(estimate.origin for estimate in prediction.predictions.values())
     yield "Ranges in brackets are 90% intervals."
+    if has_marks:
+        yield "A value with ! is doubtful. To see why, ask for it alone with --model."
+    if has_public:
+        yield "The credits and terms of the public data are in: polyseek models list"
     yield from route_legend(route for prediction in found for route in prediction.routes)
+
+
+def estimate_line(name: str, estimate: records.Estimate) -> str:
+    """A public property also says what it is, and whether its model has learnt from measurements."""
+    line = f"{name} {estimate}{' !' if estimate.warnings else ''}"
+    return f"{line:<66}  {estimate.label}, from {estimate.origin} values" if estimate.origin else line
 
 
 def _contributions(estimate: records.Estimate) -> Iterator[str]:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from polyseek.cli.text.tables import table
-from polyseek.schema.library import lenders_in_words
+from polyseek.schema.library import Origin, is_in_library, lenders_in_words
 
 if TYPE_CHECKING:
     from polyseek.schema import records
@@ -32,6 +33,9 @@ def models(summaries: Sequence[records.ModelSummary], decisions: bool = False) -
         "its error": lambda model: error(model, model.new_chemistry_mae),
         "weights": lambda model: model.n_weights,
     }
+    if any(model.origin != Origin.YOURS for model in summaries):
+        columns["origin"] = lambda model: model.origin
+        columns["what it is"] = lambda model: "" if model.label == model.property else model.label
     yield from table(list(columns), [[cell(model) for cell in columns.values()] for model in summaries])
     for model in summaries:
         if model.protocol == "paper":
@@ -42,4 +46,10 @@ def models(summaries: Sequence[records.ModelSummary], decisions: bool = False) -
         if decisions:
             yield f"{model.property}@{model.version}: {model.decision}"
     yield from dict.fromkeys(f"Warning: {warning}" for model in summaries for warning in model.warnings)
-    yield from dict.fromkeys(f"Note: {note}" for model in summaries for note in model.notes)
+    noted = defaultdict(list)
+    for model in summaries:
+        for note in model.notes:
+            noted[note].append(model)
+    for note, models in noted.items():
+        public = dict.fromkeys(model.property for model in models if is_in_library(model.property))
+        yield f"Note on {', '.join(public)}: {note}" if public else f"Note: {note}"

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from polyseek.chem.drawing import draw
@@ -18,14 +19,20 @@ from polyseek.etl.recipes.sample import for_sample
 from polyseek.etl.results.listing import results_where
 from polyseek.etl.shown_units import condition_units, written_units
 from polyseek.inference.jobs.relatives import Relatives, Swap
-from polyseek.registry.catalogue import Quantity, default_models, labelled, standing_warnings, training_rows
+from polyseek.registry.catalogue import (
+    Quantity,
+    RegisteredModel,
+    labelled,
+    own_and_library,
+    standing_warnings,
+    training_rows,
+)
 from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.models.card import TrainingRow
-from polyseek.registry.predict import predict_polymer
+from polyseek.registry.predict import able_to_join, predict_polymer
 from polyseek.registry.quantities import find_quantity, usual_formulas
 from polyseek.report.units import Converter
-from polyseek.schema.library import is_in_library
-from polyseek.schema.records import IsomerResult, Monomer, Neighbour, PolymerRoutes, Prediction, Result
+from polyseek.schema.records import IsomerResult, ModelSummary, Monomer, Neighbour, PolymerRoutes, Prediction, Result
 from polyseek.schema.store import Store
 from polyseek.workspace.views.condition_fields import ConditionField, fields_of
 
@@ -44,22 +51,26 @@ class Surroundings(NamedTuple):
 
 
 class Champions:
-    """All values are in the stored units. A predictor keeps state, so one thread predicts at a time."""
+    """The lab's `own` and the `library`'s. All values are in the stored units.
+
+    A predictor keeps state, so one thread predicts at a time.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self.models = labelled(default_models(store))
+        self.own, self.library = map(labelled, own_and_library(store))
+        self.models = self.own | self.library
         self._predicting = threading.Lock()
         self._is_loaded = False
 
-    @property
-    def has_own_model(self) -> bool:
-        return not all(map(is_in_library, self.models))
+    def rows_of(self, label: str) -> list[TrainingRow]:
+        """What a model was trained on."""
+        return training_rows(self._store, self.models[label])
 
     @cached_property
-    def rows(self) -> dict[str, list[TrainingRow]]:
-        """What each model was trained on."""
-        return {label: training_rows(self._store, model) for label, model in self.models.items()}
+    def library_summaries(self) -> list[ModelSummary]:
+        """The library's models with their credits and scores."""
+        return [model.summary() for model in self.library.values()]
 
     @cached_property
     def formulas(self) -> list[str]:
@@ -97,7 +108,7 @@ class Champions:
         if self.models and not self._is_loaded:
             self._is_loaded = True
             (given,) = read_each([_TO_WARM_UP], {})
-            self.predict(given, {})
+            self.predict_all(given, {})
             self.surroundings(given, {})
             draw(given.psmiles)
 
@@ -117,14 +128,30 @@ class Champions:
     def results_of(self, polymer: Prediction) -> list[Result]:
         return results_where(self._store.rows, "polymer_id = ?", polymer.id)
 
-    def predict(self, given: GivenPolymer, conditions: Mapping[str, str], formula: str = "") -> Prediction:
-        """With no model, it has no estimates. Those for a `formula` come first."""
-        models = {**(self.named_by(formula) if formula else {}), **self.models}
+    def predict(self, given: GivenPolymer, conditions: Mapping[str, str]) -> Prediction:
+        """The estimates to compare relatives by. With no model, there are none."""
+        return self._predict(given, conditions, self._leading)
+
+    def predict_all(
+        self, given: GivenPolymer, conditions: Mapping[str, str], formula: str = ""
+    ) -> tuple[Prediction, Prediction]:
+        """What a `formula` and the lab's models predict, and what the library's do, each with its own warnings."""
+        library = able_to_join(self._store, self.own, self.library, conditions)
+        settings = self._read(given, conditions)
+        with self._predicting:
+            public = predict_polymer(given.polymer, given.psmiles, library, settings, unasked=library)
+        for label, estimate in public.predictions.items():
+            estimate.warnings += standing_warnings([library[label]])
+        return self._predict(given, conditions, {**(self.named_by(formula) if formula else {}), **self.own}), public
+
+    def _predict(
+        self, given: GivenPolymer, conditions: Mapping[str, str], models: Mapping[str, Quantity]
+    ) -> Prediction:
         settings = self._read(given, conditions)
         with self._predicting:
             prediction = predict_polymer(given.polymer, given.psmiles, models, settings)
         prediction.name, prediction.how = given.name, given.how
-        prediction.warnings += standing_warnings(self.models.values())
+        prediction.warnings += standing_warnings(models.values())
         return prediction
 
     def surroundings(self, given: GivenPolymer, conditions: Mapping[str, str]) -> Surroundings:
@@ -144,9 +171,15 @@ class Champions:
         return Surroundings(routes, neighbours, self._relatives.isomers(unit), swaps)
 
     def _read(self, given: GivenPolymer, typed: Mapping[str, str]) -> Conditions:
-        reader = ConditionReader(self._store, [model.card for model in self.models.values()])
+        models = {**self.own, **able_to_join(self._store, self.own, self.library, typed)}
+        reader = ConditionReader(self._store, [model.card for model in models.values()])
         return overruled(given.conditions, reader.read(typed))
 
     @cached_property
     def _relatives(self) -> Relatives:
-        return Relatives(self._store, self.models)
+        return Relatives(self._store, self._leading)
+
+    @property
+    def _leading(self) -> dict[str, RegisteredModel]:
+        """The models by which relatives are found and compared: the lab's, or else the first of the library."""
+        return self.own or dict(islice(self.library.items(), 1))

@@ -15,7 +15,8 @@ from polyseek.registry.models.card import MIN_POLYMERS
 from polyseek.registry.retraining import train_each
 from polyseek.registry.schedule import due_in_turn
 from polyseek.registry.tracking.location import Location
-from polyseek.schema.library import LIBRARY_NAME, POLYMETRIX_TERMS, is_in_library
+from polyseek.schema.library import LIBRARY_NAME, LIBRARY_PROPERTIES, POLYMETRIX_TERMS, PREFIX, is_in_library
+from polyseek.schema.records import ModelSummary
 from polyseek.schema.requests import TrainRequest
 from polyseek.schema.store import Store
 from polyseek.workspace.views.champions import Champions
@@ -32,10 +33,19 @@ class Version(NamedTuple):
     warnings: list[str]
 
 
+class LibraryState(NamedTuple):
+    """`missing` are the labels of the properties that a fetch would add."""
+
+    models: list[ModelSummary]
+    missing: list[str]
+    is_begun: bool
+    has_unclear_table: bool
+    unclear_terms: str = POLYMETRIX_TERMS
+
+
 class ModelsView(View):
     fewest_polymers = MIN_POLYMERS
     library_name = LIBRARY_NAME
-    library_terms = POLYMETRIX_TERMS
 
     def __init__(self, lookout: Lookout) -> None:
         super().__init__(lookout)
@@ -56,8 +66,15 @@ class ModelsView(View):
         """How many polymers have a value of each of the lab's properties."""
         return {name: polymers for name, polymers in _polymers(self._lookout.store).items() if not is_in_library(name)}
 
-    def has_library(self) -> bool:
-        return any(map(is_in_library, _polymers(self._lookout.store)))
+    def library(self) -> LibraryState:
+        champions = self.champions()
+        records = self._lookout.store.rows("FROM property_records WHERE starts_with(property, ?)", PREFIX)
+        return LibraryState(
+            champions.library_summaries,
+            [record.label for name, record in LIBRARY_PROPERTIES.items() if name not in champions.library],
+            is_begun=bool(records),
+            has_unclear_table=any(record["terms"] == POLYMETRIX_TERMS for record in records),
+        )
 
     def versions(self, name: str, most: int) -> list[Version]:
         """The champion of a property and its latest versions, the latest first."""
