@@ -87,11 +87,16 @@ def ingredient(smiles: str) -> Ingredient | None:
     if counts.keys() in ({"epoxide", "alcohol"}, {"acrylate", "alcohol"}):
         del counts["alcohol"]  # That of an advanced resin, or of a hydroxyalkyl ester, is left as it is.
     mass = float(MolWt(mol))
-    use = _use_of(smiles, counts, mass)
+    use = _use_by_groups(smiles, counts, mass)
     return Ingredient(smiles, use, counts.total(), mass) if use else None
 
 
-def _use_of(smiles: str, counts: Counter[str], mass: float) -> Use | None:
+def use_of(smiles: str) -> Use | None:
+    part = ingredient(smiles)
+    return part.use if part else None
+
+
+def _use_by_groups(smiles: str, counts: Counter[str], mass: float) -> Use | None:
     if counts == {"anhydride": 1, "acid": 1}:
         return Use.ANHYDRIDE_ACID
     if len(counts) != 1:

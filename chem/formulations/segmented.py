@@ -4,7 +4,7 @@ from functools import lru_cache
 from itertools import permutations
 
 from polyseek.chem.copolymers.composition import ChainSequence, Component, Composition, compose
-from polyseek.chem.formulations.ingredients import Use, ingredient
+from polyseek.chem.formulations.ingredients import Use, use_of
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.networks.network import Network, network_of
 from polyseek.chem.polymer import Polymer
@@ -37,7 +37,7 @@ def as_mixture(polymer: Polymer) -> Network | None:
     # A urea can be cut on either side, so the diisocyanate is the one that all units share.
     of_units = [_partners_in(unit) for unit, _ in polymer.components]
     isocyanate = next((smiles for smiles in of_units[0] if all(smiles in each for each in of_units)), None)
-    if not isocyanate or not any(_use(each[isocyanate]) is Use.LONG_DIOL for each in of_units):
+    if not isocyanate or not any(use_of(each[isocyanate]) is Use.LONG_DIOL for each in of_units):
         return None
     partners = zip((each[isocyanate] for each in of_units), polymer.fractions, strict=True)
     return network_of([(isocyanate, 1.0), *partners])
@@ -53,9 +53,4 @@ def _unit_of(partner: str, isocyanate: str) -> Component | None:
 def _partners_in(unit: RepeatUnit) -> dict[str, str]:
     """Return each diisocyanate that a unit can be made from, with its partner."""
     pairs = (route.monomers for route in formal_routes_of(unit) if len(route.monomers) == 2)
-    return {a: b for pair in pairs for a, b in permutations(pair) if _use(a) is Use.DIISOCYANATE and _use(b)}
-
-
-def _use(smiles: str) -> Use | None:
-    part = ingredient(smiles)
-    return part.use if part else None
+    return {a: b for pair in pairs for a, b in permutations(pair) if use_of(a) is Use.DIISOCYANATE and use_of(b)}

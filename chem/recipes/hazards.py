@@ -3,6 +3,7 @@
 from polyseek.chem.recipes.groups import FunctionalGroup
 
 _AMINO = "[NH2+0,NH3+]"  # The hydrochloride is as dangerous as the free amine.
+AROMATIC_AMINE_HAZARD = "aromatic amines are toxic, also through the skin, and several are carcinogens."
 
 # The reagent, its SMARTS, and the danger. A monomer takes the first row that fits.
 HAZARDS = [

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from rdkit import Chem
-
 from polyseek.chem.ladders.ladder import Ladder
 from polyseek.chem.reactions.ladders import DIBENZODIOXIN, METHODS, TROEGER, LadderStep, steps_to, unblocked_amines
-from polyseek.chem.recipes.hazards import hazard_of
+from polyseek.chem.recipes.groups import FunctionalGroup
+from polyseek.chem.recipes.hazards import AROMATIC_AMINE_HAZARD, hazard_of
 from polyseek.etl.monomers.ladder_monomers import well_known_monomers
 from polyseek.etl.monomers.library import Library
 from polyseek.schema.records import Route
@@ -15,7 +14,7 @@ from polyseek.schema.records.monomers import AVAILABILITIES, HAZARD
 _MECHANISMS = {DIBENZODIOXIN: "nucleophilic aromatic substitution", TROEGER: "electrophilic aromatic substitution"}
 _CONDITIONS = {
     DIBENZODIOXIN: "exactly 1:1, with 2.5 to 8 equivalents of dry K2CO3 under nitrogen, in DMF at 65 °C for 3 days, or "
-    "in DMAc and toluene at 155 °C for under an hour",
+    "in DMAc and toluene at 155 °C for under an hour; pour into water, and reprecipitate into methanol",
     TROEGER: "5 equivalents of dimethoxymethane in trifluoroacetic acid, added at 0 °C and then stirred at room "
     "temperature until viscous; pour into aqueous ammonia",
 }
@@ -24,7 +23,16 @@ _CHLORIDE = "A chloride is slower than the fluoride: expect to need more heat, a
 _FLAT = "The chain has no site of contortion, so it is likely to precipitate early and to be insoluble."
 _TWO_SITES = "An amino group has two free ortho positions, so the chain can cross-link. Stop before it gels."
 _ACID = f"{HAZARD} trifluoroacetic acid causes severe burns, and with it dimethoxymethane gives off formaldehyde."
-_CONTORTED = Chem.MolFromSmarts("[$([CX4;D3,D4;!$(CF)]),$([c;D3]-!@[c;D3])]")
+_AMIDE = f"{HAZARD} DMF and DMAc pass through the skin, and harm the liver and the unborn child."
+_STRAIGHT = "A bridged bis-catechol packs well, so the ladder may hardly dissolve: it is mostly used as a comonomer."
+_RINGS = (
+    "This pair closes rings easily, which gives short chains and brittle films: work concentrated, and reprecipitate."
+)
+_CONTORTED = FunctionalGroup("a site of contortion", "[$([CX4;D3,D4;!$(CF)]),$([c;D3]-!@[c;D3])]")
+_BRIDGED = FunctionalGroup("a bridge across an anthracene", "C1(c:c2)c:cC2[#6]~[#6]1")
+# Catechols on single bonds can turn towards each other, and four halogens in a row bend the chain.
+_TURNING = FunctionalGroup("a catechol that turns", "[$(c1c([OH])c([OH])ccc1),$(c1cc([OH])c([OH])cc1)]-!@[#6;D3,D4]")
+_BENT = FunctionalGroup("four halogens in a row", "[F,Cl]cc([F,Cl])c([F,Cl])c[F,Cl]")
 
 
 def ladder_routes(library: Library, ladder: Ladder) -> list[Route]:
@@ -64,6 +72,13 @@ def ladder_name(route: Route) -> str | None:
 
 def _cautions(family: str, monomers: Sequence[str]) -> list[str]:
     if family == TROEGER:
-        return [*[_TWO_SITES] * bool(unblocked_amines(monomers[0])), _ACID]
-    is_flat = not any(Chem.MolFromSmiles(smiles).HasSubstructMatch(_CONTORTED) for smiles in monomers)
-    return [*[_CHLORIDE] * ("Cl" in monomers[1]), *[_FLAT] * is_flat]
+        return [*[_TWO_SITES] * bool(unblocked_amines(monomers[0])), _ACID, f"{HAZARD} {AROMATIC_AMINE_HAZARD}"]
+    catechol, halide = monomers
+    applies = {
+        _CHLORIDE: "Cl" in halide,
+        _FLAT: not any(map(_CONTORTED.is_in, monomers)),
+        _STRAIGHT: _BRIDGED.is_in(catechol),
+        _RINGS: _TURNING.is_in(catechol) or _BENT.is_in(halide),
+        _AMIDE: True,
+    }
+    return [caution for caution, is_true in applies.items() if is_true]

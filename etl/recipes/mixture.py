@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+from polyseek.chem.formulations.contents import family_of
 from polyseek.chem.formulations.curing import cure_of, hazards_of
+from polyseek.chem.formulations.drawbacks import drawbacks_of
 from polyseek.chem.networks.monomers import Monomer as ReactingMonomer
 from polyseek.chem.networks.network import Network
 from polyseek.etl.monomers.library import Library
@@ -21,16 +23,15 @@ def route_of_mixture(library: Library, network: Network) -> Route:
         zip(network.monomers, network.weight_fractions, strict=True),
         key=lambda pair: (not pair[0].sites_by_side[0], -pair[1]),
     )
-    smiles = [monomer.smiles for monomer, _ in weighed]
-    cure = cure_of(smiles, network.gels)
+    cure = cure_of(network)
     route = Route(
-        family=cure.family,
+        family=family_of(network),
         method=cure.method,
         monomers=[_described(library, monomer.smiles, BATCH_GRAMS * share) for monomer, share in weighed],
         batch=_batch(network, [monomer for monomer, _ in weighed]),
         mechanism=cure.mechanism,
         conditions=cure.conditions,
-        cautions=[*cure.cautions, *(f"{HAZARD} {hazard}" for hazard in hazards_of(smiles))],
+        cautions=[*drawbacks_of(network), *cure.cautions, *(f"{HAZARD} {hazard}" for hazard in hazards_of(network))],
     )
     library.add_difficulties([route])
     return route

@@ -56,11 +56,11 @@ def _polymer_rows(plan: Plan, polymer: DesignedPolymer) -> Iterator[tuple[str, R
     yield "designed_polymers", polymer.model_dump(include=columns) | others
     yield from (("designed_predictions", row) for row in estimates(polymer.predictions))
     for number, route in enumerate(polymer.routes, 1):
-        recipe = {"number": number, **route.model_dump(exclude={"monomers", "irregular", "for_sample", "batch"})}
+        recipe = {"number": number, **route.model_dump(exclude={"monomers", "irregular", "for_sample"})}
         for monomer in route.monomers:
             yield (
                 "designed_routes",
-                recipe | monomer.model_dump(exclude={"difficulty", "precedent", "relative", "grams"}),
+                recipe | monomer.model_dump(exclude={"difficulty", "precedent", "relative"}),
             )
     for number, unit in enumerate(polymer.components, 1):
         fractions = unit.fraction_range or (unit.fraction, unit.fraction)  # A candidate has just the one.

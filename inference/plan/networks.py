@@ -6,7 +6,7 @@ from functools import cached_property
 
 from polyseek.chem.copolymers.composition import is_linear
 from polyseek.chem.errors import Choice, PolyseekError, quote
-from polyseek.chem.formulations.curing import cure_of
+from polyseek.chem.formulations.contents import family_of
 from polyseek.chem.formulations.ingredients import Ingredient, Use, ingredient
 from polyseek.chem.formulations.mixtures import Grid, grids_of
 from polyseek.chem.formulations.schemes import NETWORK_FAMILIES, SCHEMES, Scheme
@@ -54,7 +54,7 @@ class NetworkChemistry(Chemistry):
         mixture = as_mixture(polymer)
         if not mixture or self.can_be_made_of_avoided(mixture) or not self.has_shares(mixture):
             return False
-        return not self.objection(_family_of(mixture), [monomer.smiles for monomer in mixture.monomers])
+        return not self.objection(family_of(mixture), [monomer.smiles for monomer in mixture.monomers])
 
     def has_shares(self, polymer: Polymer, units: Units | None = None) -> bool:
         return not self.shares or super().has_shares(as_mixture(polymer) or polymer, units)
@@ -104,7 +104,7 @@ def _families(request: DesignRequest, chemistry: Chemistry, networks: Sequence[N
             )
         return of_networks
     if networks:
-        return frozenset(NETWORK_FAMILIES if request.families else map(_family_of, networks))
+        return frozenset(NETWORK_FAMILIES if request.families else map(family_of, networks))
     if request.like or request.copolymer or request.spec or request.space == "atoms":
         return frozenset()
     resins = [part for part in _ingredients(chemistry.kept) if part.use in _RESINS or not blocks_of([part.smiles])]
@@ -147,7 +147,3 @@ def _families_taking(smiles: str) -> frozenset[str]:
     part = ingredient(smiles)
     slots = ((scheme.family, slot) for scheme in SCHEMES for side in scheme.sides for slot in side.slots)
     return frozenset(family for family, slot in slots if part and part.use in slot.uses)
-
-
-def _family_of(network: Network) -> str:
-    return cure_of([monomer.smiles for monomer in network.monomers], network.gels).family

@@ -8,7 +8,9 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
+from polyseek.chem.formulations.drawbacks import drawbacks_of
 from polyseek.chem.formulations.mixtures import Grid, Point
+from polyseek.chem.formulations.segmented import as_mixture
 from polyseek.chem.polymer import Polymer
 from polyseek.inference.problem import Problem
 from polyseek.inference.search.proof import Remainder
@@ -40,6 +42,7 @@ class MixtureCursor:
         self._sweep = _sweep(ledger.grids, random.Random(seed))
         self._read = 0
         self._fits: list[_Fit] = []
+        self._awkward: list[_Fit] = []  # with a drawback
         self._repeats: list[_Fit] = []  # of monomers that have been offered in other amounts
         self._leads: list[tuple[float, float, int]] = []
         self._offered: set[frozenset[str]] = set()
@@ -51,7 +54,7 @@ class MixtureCursor:
     def remainder(self) -> Remainder:
         if not self._is_exhausted:
             return Remainder()
-        best = max((-heap[0].minus_score for heap in (self._fits, self._repeats) if heap), default=-math.inf)
+        best = max((-heap[0].minus_score for heap in self._heaps if heap), default=-math.inf)
         return Remainder(best + self._margin, 2 * self._margin)
 
     def supply(self, floor: float) -> Supply:
@@ -77,18 +80,29 @@ class MixtureCursor:
     def _is_exhausted(self) -> bool:
         return self._ledger.is_complete and self._read == len(self._ledger.entries)
 
+    @property
+    def _heaps(self) -> tuple[list[_Fit], ...]:
+        return self._fits, self._awkward, self._repeats
+
     def _take(self, floor: float) -> Entry | None:
-        """Return the best mixture of other monomers than those offered, or failing that the best of all."""
+        """Return the best mixture of new monomers and without a drawback, or failing that the next best kind."""
         entries = self._ledger.entries
-        while self._fits and entries[self._fits[0].number].monomers in self._offered:
-            heapq.heappush(self._repeats, heapq.heappop(self._fits))
-        may_repeat = self._is_exhausted or self._batches_since_offer >= _BATCHES_FOR_VARIETY
-        for heap in (self._fits, self._repeats) if may_repeat else (self._fits,):
+        for heap in (self._fits, self._awkward):
+            while heap and (proper := self._heap_for(entries[heap[0].number])) is not heap:
+                heapq.heappush(proper, heapq.heappop(heap))
+        may_settle = self._is_exhausted or self._batches_since_offer >= _BATCHES_FOR_VARIETY
+        for heap in self._heaps if may_settle else (self._fits,):
             if heap and -heap[0].minus_score + self._margin > floor:
                 entry = entries[heapq.heappop(heap).number]
                 self._offered.add(entry.monomers)
                 return entry
         return None
+
+    def _heap_for(self, entry: Entry) -> list[_Fit]:
+        if entry.monomers in self._offered:
+            return self._repeats
+        mixture = as_mixture(entry.network)
+        return self._awkward if mixture and drawbacks_of(mixture) else self._fits
 
     def _look(self) -> None:
         progress.checkpoint()
