@@ -19,6 +19,7 @@ class Cure(NamedTuple):
 
 _ACRYLIC = "[CH2]=CC(=O)O"
 _RING_AMINE = "[NH2][$([C;R]),$([CH2][R])]"
+_POLYETHERAMINE = "[NH2][CH]([CH3])[CH2]O"
 _EXOTHERM = "The cure gives off much heat: 100 g in one cup can run away, so pour it into thin moulds at once."
 _DRY = "Water takes up isocyanate and makes bubbles: dry the polyols under vacuum, and work under nitrogen."
 _OXYGEN = "Oxygen leaves the surface tacky: cure between glass plates or under nitrogen."
@@ -60,7 +61,7 @@ def _epoxy(network: Network) -> Cure:
         cautions.append("Moisture turns the anhydride into its acid, which lowers Tg: use it fresh.")
     elif "amine hydrogen" in groups:
         method, conditions = "amine cure", _with_amine(network)
-        cautions.append(_EXOTHERM)
+        cautions += [] if has(network, _POLYETHERAMINE) else [_EXOTHERM]
     elif "thiol" in groups:
         method, conditions = "thiol cure", "1 phr of a tertiary amine; 1 h at room temperature, then 2 h at 100 °C"
         cautions.append(_EXOTHERM)
@@ -92,7 +93,7 @@ def _polyurethane(network: Network) -> Cure:
             f"long diol and isocyanate for 2 h at 80 °C{catalyst}, and degas; stir in the rest, cast; 16 h at 100 °C"
         )
         return Cure("the prepolymer method", "step growth", steps, (_DRY,))
-    steps = f"degas the parts, mix them at 40 to 60 °C{catalyst}, and cast at once; 16 h at 80 to 100 °C"
+    steps = f"degas the parts, mix them at 60 °C{catalyst}, and cast at once; 16 h at 80 to 100 °C"
     pot_life = "The mixture heats itself, and may set within minutes: try 10 g first."
     return Cure("one-shot casting", "step growth", steps, (_DRY, pot_life))
 

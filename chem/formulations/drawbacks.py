@@ -65,6 +65,8 @@ def _of_epoxy(network: Network) -> Iterator[str]:
         yield "A solid acid reacts as it dissolves in the hot resin: grind it, and cast as soon as the melt is clear."
     if has(network, ALKYL_AMINE) and _molality(network) > _MOST_EPOXIDES:
         yield "So many epoxides with so fast an amine can boil and char: mix at most 10 g at a time, and cool it."
+    if not with_use(network, Use.EPOXY_RESIN) and len(with_use(network, Use.FLEXIBLE_EPOXY, Use.MONOEPOXIDE)) > 1:
+        yield "The resin is as thin as a diluent, so a second one gains little."
     if has(network, ARYL_AMINE) and with_use(network, Use.MONOEPOXIDE):
         yield "The diluent evaporates at the heat that an aromatic amine needs: add it last, and close the mould."
 
@@ -90,8 +92,9 @@ def _of_polyurethane(network: Network) -> Iterator[str]:
     if any(map(_crystallises, long)):
         yield "The long polyol crystallises: melt it first, and expect a stiff, opaque solid below about 50 °C."
     is_slow = any(holds(polyol, _SECONDARY_ALCOHOL) for polyol in long)
-    if is_slow and with_use(network, Use.DIOL) and with_use(network, Use.LONG_POLYOL, Use.POLYISOCYANATE):
-        yield "The short diol reacts well before the polyol's secondary hydroxyls, so the gel may be uneven and cloudy."
+    is_uneven = with_use(network, Use.POLYISOCYANATE) or (is_slow and with_use(network, Use.LONG_POLYOL))
+    if long and is_uneven and with_use(network, Use.DIOL, Use.SHORT_POLYOL):
+        yield "The short alcohol mixes poorly or reacts first, so the gel may be uneven and cloudy: stir hard."
     if long and not network.gels and _is_gum(network, long):
         yield "Its hard segments are too few or too irregular to hold the chains: expect a weak, tacky gum."
 

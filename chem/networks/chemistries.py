@@ -29,7 +29,7 @@ def _donor(name: str, smarts: str) -> Group:
 
 
 _AMINE = "[NX3;H1,H2;+0;!$(N[C,S,P]=[O,S])]"
-_ANHYDRIDE = "[CX3;R](=O)[OX2;R][CX3;R]=O"
+_ANHYDRIDE = "[#6X3;R](=O)~[#8X2;R]~[#6X3;R]=O"  # RDKit calls those of pyromellitic dianhydride aromatic.
 _ALCOHOL = "[OX2H][CX4]"
 # An epoxide opens at the carbon with more hydrogens.
 _EPOXIDE = "[C;$([CH2]),$([CH1]1O[CH1,CH0]1)]1OC1"

@@ -18,7 +18,7 @@ from polyseek.chem.networks.chemistries import CHEMISTRIES, POLYESTER, Chemistry
 MAX_GROUPS = 10
 # An anhydride, an acid chloride, a lactone and a methyl or ethyl ester give the polyester of their acid.
 _TO_ACIDS = (
-    "([C;R:1](=[O:2])[O;R:3][C;R:4]=[O:5])>>([C:1](=[O:2])[OH:3].[OH][C:4]=[O:5])",
+    "([#6:6]~[#6;R:1](=[O:2])~[#8;R:3]~[#6;R:4](=[O:5])~[#6:7])>>([#6:6]-[C:1](=[O:2])-[OH:3].[OH]-[C:4](=[O:5])-[#6:7])",
     "[#6:3][C:1](=[O:2])Cl>>[#6:3][C:1](=[O:2])[OH]",
 )
 _ESTERS_TO_ACIDS = (
