@@ -114,6 +114,29 @@ def test_a_sheet_may_have_more_than_six_units_and_its_sums_are_checked():
 def test_an_index_leaves_a_linear_polymer_its_id():
     (polymer,) = rows_of("Diisocyanate,Diol,NCO index,Tg (K)\nMDI,BDO,105,380")
     assert polymer.id == read("MDI + BDO").id
+    segmented = rows_of(
+        "Polyol,Isocyanate,Chain extender,Molar ratio,NCO index,Tg (K)\n"
+        "PTMEG 1000,MDI,BDO,1:2:1,105,230\nPTMEG 1000,MDI,BDO,1:2.1:1,,230"
+    )
+    texts = ("PTMEG 1000 + MDI + BDO (1:2:1)", "PTMEG 1000 + MDI + BDO (1:2:1), index 105")
+    assert len({polymer.id for polymer in [*segmented, *map(read, texts)]}) == 1
+
+
+@pytest.mark.parametrize("monomer", ["HDDA", "Bis-GMA", "TAIC", "TEGDVE", "C=Cc1ccc(C=C)cc1", "diallyl phthalate"])
+def test_a_cross_linker_by_itself_is_a_network(monomer):
+    (network,) = rows_of(f"Monomer,Tg (K)\n{monomer},400")
+    assert network.gels
+
+
+@pytest.mark.parametrize("monomer", ["C=COCOC=C", "C=CC[Si](C)(C)CC=C", "C=CCN(C(=O)C=C)C(C)(C)C", "O=C1CCCO1"])
+def test_another_lone_monomer_is_not_taken_for_a_network(monomer):
+    assert rows_of(f"Monomer,Tg (K)\n{monomer},400") == ["monomers that make no polymer"]
+
+
+def test_pyromellitic_dianhydride_reacts_as_any_anhydride():
+    assert read("DGEBA + PMDA").fractions == pytest.approx((0.5, 0.5))
+    acid = "OC(=O)c1cc(C(=O)O)c(C(=O)O)cc1C(=O)O"
+    assert len({read(f"adipic acid + NPG + {each} (95:110:2)").id for each in ("PMDA", acid)}) == 1
 
 
 def test_a_cure_schedule_is_no_name():

@@ -7,6 +7,7 @@ from polyseek.chem.errors import RowError
 from polyseek.chem.networks.chemistries import ACID_HYDROGEN, POLYESTER
 from polyseek.chem.networks.monomers import Monomer, chemistry_of, monomer_in, monomers_of
 from polyseek.chem.networks.network import network_of
+from polyseek.chem.recipes.groups import FunctionalGroup
 from polyseek.chem.smiles import write_aromatic
 from polyseek.etl.layouts.monomers.charges import EQUIVALENTS, PHR, Charge
 from polyseek.etl.layouts.monomers.reading import MadePolymer, ReadMonomer, is_whole, no_composition, wrong_sum
@@ -14,17 +15,26 @@ from polyseek.etl.layouts.monomers.reading import MadePolymer, ReadMonomer, is_w
 _RESIN = 100
 # A resin weighs no less for each epoxide than its pure monomer, but for rounding.
 _LEAST_EQUIVALENT = 0.95
+# By itself, another diene may close rings along a soluble chain, or keep one of its double bonds.
+_CROSS_LINKER = FunctionalGroup(
+    "two acrylic, styrenic, maleimide, vinyl ether or allyl ester groups",
+    "[$([CH2]=C[$(C(=O)[NH,$(O[CX4,c])]),c]),$(N1C(=O)C=CC1=O),$([CH2]=[CH]O[CH2][CX4]),"
+    "$([CH2]=[CH][CH2][$(OC=O),$(Oc(n)n),$(nc=O)])]",
+    times=2,
+)
 
 Amounts = dict[int, float]
 
 
 def branches(compounds: Sequence[str]) -> bool:
     """Whether the compounds react with one another, and one of them makes more than two bonds."""
+    if len(compounds) == 1 and not _CROSS_LINKER.is_in(compounds[0]):
+        return False
     return any(sum(monomer.ends_by_side) > 2 for monomer in _reacting(compounds))
 
 
 def grows_in_steps(compounds: Sequence[str]) -> bool:
-    return any(not monomer.chemistry.chain_growth for monomer in _reacting(compounds))
+    return len(compounds) > 1 and any(not monomer.chemistry.chain_growth for monomer in _reacting(compounds))
 
 
 def has_acid_and_epoxide(compounds: Sequence[str]) -> bool:
