@@ -68,6 +68,8 @@ def _epoxy(network: Network) -> Cure:
     elif "acid" in groups:
         method = "acid cure"
         conditions = "dissolve the acid in the hot resin, add 1 phr of 2-methylimidazole; 2 h at 130 °C, 4 h at 160 °C"
+        if not network.gels:
+            cautions.append("The hydroxyls that form can react too, so long heating may gel it after all.")
     else:
         method = "phenol cure"
         conditions = "melt together, add 0.5 phr of triphenylphosphine; 2 h at 150 °C, then 3 h at 180 °C"

@@ -10,6 +10,7 @@ from polyseek.chem.likeness import Fingerprint, polymer_fingerprint, similaritie
 from polyseek.etl.recipes.difficulty import hardest
 from polyseek.inference.design.drafts import DraftKey, Drafts, Merit
 from polyseek.inference.design.predictions import best_route, chance_of, difficulty_without_route
+from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.search.findings import Candidate
 from polyseek.inference.search.front import points_of, spread_out, unbeaten
@@ -127,7 +128,9 @@ def in_order(plan: Plan, polymers: list[DesignedPolymer]) -> list[DesignedPolyme
 def _place(plan: Plan, merits: _Merits) -> tuple[float, ...]:
     if plan.request.spec or plan.candidates:  # The user has chosen the chemistry.
         return (-merits.chance,)
-    return AVAILABILITY_PENALTIES[merits.availability], not merits.all_known, bool(merits.cautions), -merits.chance
+    # Every cure has a caution or two, so those of mixtures are counted.
+    cautions = merits.cautions if isinstance(plan.chemistry, NetworkChemistry) else bool(merits.cautions)
+    return AVAILABILITY_PENALTIES[merits.availability], not merits.all_known, cautions, -merits.chance
 
 
 def places_for_new_monomers(plan: Plan) -> int:

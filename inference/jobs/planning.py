@@ -77,7 +77,8 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
     with about("like"):
         like = _like(request, library)
     options = StructureOptions.of(request)
-    chemistry = with_shares(chemistry_asked_for(request, library, [given.polymer for given in like]), request, notes)
+    asked = chemistry_asked_for(request, library, [given.polymer for given in like], notes)
+    chemistry = with_shares(asked, request, notes)
     ladders = ladders_beside(request, chemistry)
     ladders = ladders and with_shares(ladders, request, [])
     searched = [chemistry, ladders] if ladders else [chemistry]

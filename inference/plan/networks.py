@@ -9,7 +9,7 @@ from polyseek.chem.errors import Choice, PolyseekError, quote
 from polyseek.chem.formulations.contents import family_of
 from polyseek.chem.formulations.ingredients import Ingredient, Use, ingredient
 from polyseek.chem.formulations.mixtures import Grid, grids_of
-from polyseek.chem.formulations.schemes import NETWORK_FAMILIES, SCHEMES, Scheme
+from polyseek.chem.formulations.schemes import EPOXY, NETWORK_FAMILIES, SCHEMES, SEGMENTED_POLYURETHANE, Scheme
 from polyseek.chem.formulations.segmented import as_mixture
 from polyseek.chem.networks.network import Network
 from polyseek.chem.polymer import Polymer
@@ -20,8 +20,11 @@ from polyseek.inference.plan.chemistry import Chemistry, blocks_of, check_kept, 
 from polyseek.inference.plan.ladders import ladder_chemistry
 from polyseek.schema.requests import DesignRequest
 
-# Whoever names one of these means a formulation, even if a linear polymer can be made of it.
-_RESINS = {Use.EPOXY_RESIN, Use.FLEXIBLE_EPOXY, Use.INTERNAL_EPOXY, Use.POLYACRYLATE, Use.LONG_DIOL}
+# Whoever names one of these may mean a formulation, though a linear polymer can be made of it.
+_ALSO_IN = {
+    **dict.fromkeys([Use.EPOXY_RESIN, Use.FLEXIBLE_EPOXY], EPOXY),
+    Use.LONG_DIOL: SEGMENTED_POLYURETHANE,
+}
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,9 @@ class NetworkChemistry(Chemistry):
         return bool(self.avoided) and super().can_be_made_of_avoided(as_mixture(polymer) or polymer)
 
 
-def chemistry_asked_for(request: DesignRequest, library: Library, like: Sequence[Polymer]) -> Chemistry:
+def chemistry_asked_for(
+    request: DesignRequest, library: Library, like: Sequence[Polymer], notes: list[str]
+) -> Chemistry:
     """Return what is asked of the route. Only a family, a monomer or a `like` of a network asks for networks."""
     chemistry = chemistry_of(request, library, like)
     if of_ladders := ladder_chemistry(request, chemistry, like):
@@ -77,6 +82,7 @@ def chemistry_asked_for(request: DesignRequest, library: Library, like: Sequence
         if networks:
             raise PolyseekError("`like=` is a resin or network, but `families=` asks for none.", option="like")
         check_kept(request, chemistry)
+        notes += [] if request.families else _about_mixtures(chemistry)
         return chemistry
     _check_options(request, like)
     given = {field.name: getattr(chemistry, field.name) for field in fields(chemistry)}
@@ -107,10 +113,17 @@ def _families(request: DesignRequest, chemistry: Chemistry, networks: Sequence[N
         return frozenset(NETWORK_FAMILIES if request.families else map(family_of, networks))
     if request.like or request.copolymer or request.spec or request.space == "atoms":
         return frozenset()
-    resins = [part for part in _ingredients(chemistry.kept) if part.use in _RESINS or not blocks_of([part.smiles])]
+    resins = [part for part in _ingredients(chemistry.kept) if not blocks_of([part.smiles])]
     taking = [_families_taking(part.smiles) for part in resins]
     of_all = frozenset(NETWORK_FAMILIES).intersection(*map(_families_taking, chemistry.kept))
     return (of_all or frozenset().union(*taking)) if resins else frozenset()
+
+
+def _about_mixtures(chemistry: Chemistry) -> list[str]:
+    families = dict.fromkeys(_ALSO_IN[part.use] for part in _ingredients(chemistry.kept) if part.use in _ALSO_IN)
+    return [
+        f"These are linear polymers. For mixtures to cure or cast, add `families={quote(one)}`." for one in families
+    ]
 
 
 def _check_options(request: DesignRequest, like: Sequence[Polymer]) -> None:

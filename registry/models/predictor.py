@@ -44,7 +44,7 @@ _TRACE = 0.01
 _UNSEEN = {
     Architecture.LINEAR: "linear polymer",
     Architecture.LADDER: "ladder polymer",
-    Architecture.BRANCHED: "polymer with junctions",
+    Architecture.BRANCHED: "resin or network, and so no junction",
 }
 
 

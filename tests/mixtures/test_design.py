@@ -3,6 +3,7 @@
 import pytest
 
 from polyseek import PolyseekError
+from polyseek.chem.formulations.drawbacks import drawbacks_of
 from polyseek.chem.formulations.ingredients import ingredient
 from polyseek.chem.formulations.schemes import SCHEMES
 from polyseek.chem.formulations.segmented import as_mixture
@@ -52,13 +53,30 @@ def test_the_recipe_of_a_given_epoxy_is_the_textbook_one(lab):
     assert any("sensitise" in caution for caution in route.cautions)
 
 
-def test_a_resin_to_keep_asks_for_networks_and_nothing_else_does(lab):
-    result = lab.design(monomers=[DGEBA, DDS], stock="shelf", maximize="Tg", count=2)
+def test_a_monomer_asks_for_networks_only_if_it_makes_nothing_linear(lab):
+    deta = BOTTLES["DETA"].smiles
+    result = lab.design(monomers=[DGEBA, deta], stock="shelf", maximize="Tg", count=2)
     assert result.optimal
     assert "1, 0.9 or 1.1 N–H per epoxide" in result.space
-    assert all({DGEBA, DDS} <= grams(polymer).keys() for polymer in result.polymers)
-    linear = lab.design({"Tg": (0, None)}, monomers=DDM, stock="shelf", count=2)
-    assert [polymer.psmiles.count("*") for polymer in linear.polymers] == [2, 2]
+    assert all({DGEBA, deta} <= grams(polymer).keys() for polymer in result.polymers)
+    stored = f"SELECT sum(grams), count(batch) = count(*) FROM designed_routes WHERE run_id = '{result.run_id}'"
+    assert lab.sql(stored).rows() == [(pytest.approx(200, abs=0.05), True)]
+    assert lab.design(monomers="HDDA", stock="shelf", count=1).polymers[0].routes[0].family == "acrylate network"
+
+
+@pytest.mark.parametrize(("monomer", "hint"), [("DGEBA", "epoxy"), ("PEG", "segmented polyurethane"), ("DDM", None)])
+def test_a_monomer_of_linear_polymers_still_gives_those(lab, monomer, hint):
+    result = lab.design({"Tg": (0, None)}, monomers=monomer, stock="shelf", count=1)
+    assert [polymer.psmiles.count("*") for polymer in result.polymers] == [2]
+    assert [hint in note for note in result.notes if "For mixtures" in note] == ([True] if hint else [])
+
+
+def test_a_mixture_with_a_drawback_is_offered_only_for_want_of_others(lab):
+    def drawbacks(**asked):
+        return [drawbacks_of(parse_polymer(polymer.psmiles)) for polymer in lab.design(count=4, **asked).polymers]
+
+    assert drawbacks(families="polyurethane network") == [[]] * 4
+    assert [bool(each) for each in drawbacks(families="epoxy", monomers="BPA", stock="shelf")] == [True]
 
 
 def test_like_keeps_the_family_and_a_monomer(lab):
@@ -70,7 +88,7 @@ def test_like_keeps_the_family_and_a_monomer(lab):
 
 
 def test_a_segmented_polyurethane_is_the_copolymer_that_its_monomers_are_read_as(lab):
-    result = lab.design(monomers=["PTMEG 1000", "IPDI", "BDO"], count=9)
+    result = lab.design(families="tpu", monomers=["PTMEG 1000", "IPDI", "BDO"], count=9)
     ratios = ("1:2:1", "1:3:2", "1:4:3")
     read = lab.predict([f"PTMEG 1000 + IPDI + BDO ({ratio})" for ratio in ratios])
     assert {polymer.id for polymer in result.polymers} == {polymer.id for polymer in read}
