@@ -12,7 +12,7 @@ from polyseek.chem.samples.conditions import Setting
 from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.files.cdxml import is_cdxml, read_cdxml
 from polyseek.etl.files.molfile import is_molfile, read_block, split_records
-from polyseek.etl.names.reading import NameReading, looks_like_name, read_names
+from polyseek.etl.names.reading import UNKNOWN, NameReading, has_a_tight_plus, looks_like_name, read_names
 
 # A plus between two monomers, and not one inside the brackets of a charge or of a name.
 _PLUS = re.compile(r"\s\+\s|\+(?![^\[\]]*\]|[^()]*\))")
@@ -101,6 +101,8 @@ def _with_stereo(polymer: Polymer, drawing: str) -> str:
 
 def _read(text: str, as_name: NameReading | RowError | None, stock_names: Mapping[str, str]) -> GivenPolymer:
     if isinstance(as_name, RowError):
+        if as_name.cause == UNKNOWN and has_a_tight_plus(text):
+            return polymer_of_monomers(text, stock_names)
         raise as_name
     if as_name:
         return GivenPolymer(text, as_name.psmiles, parse_polymer(as_name.psmiles), how=as_name.how)
@@ -110,17 +112,16 @@ def _read(text: str, as_name: NameReading | RowError | None, stock_names: Mappin
 
 
 def _is_sum(text: str) -> bool:
-    return "*" not in text and " + " in text
+    return "*" not in text and (" + " in text or (has_a_tight_plus(text) and not looks_like_name(text)))
 
 
 def polymer_of_monomers(text: str, stock_names: Mapping[str, str]) -> GivenPolymer:
     """The polymer of `A`, `A + B` or `A + B + C (1:2:1)`, each by SMILES, name, abbreviation or CAS number."""
     # Most commands get a structure, and need not wait for the table of reactions.
-    from polyseek.chem.reactions.blocks import roles_in_words
     from polyseek.chem.reactions.forwards import polymerise
     from polyseek.chem.reactions.ladders import make_ladder
     from polyseek.etl.layouts.monomers.cells import read_cell
-    from polyseek.etl.layouts.monomers.networks import branches, grows_in_steps, has_acid_and_epoxide
+    from polyseek.etl.layouts.monomers.networks import has_acid_and_epoxide
     from polyseek.etl.layouts.monomers.polymerising import polymer_of
     from polyseek.etl.monomers.names import find_monomer
 
@@ -131,9 +132,5 @@ def polymer_of_monomers(text: str, stock_names: Mapping[str, str]) -> GivenPolym
             return GivenPolymer(text, write_aromatic(made.unit), made.unit, monomers)
         if step := make_ladder(monomers):
             return GivenPolymer(text, write_aromatic(step.ladder), step.ladder, monomers)
-        if not (branches(monomers) or grows_in_steps(monomers)):
-            roles = [f"{smiles} can act as: {roles_in_words(smiles)}." for smiles in monomers]
-            detail = f"{quote(text)}: no family makes a linear polymer of just that, nor a network. {' '.join(roles)}"
-            raise RowError("monomers that make no polymer", detail)
     psmiles, how = polymer_of(charge, stock_names)
     return GivenPolymer(text, psmiles, parse_polymer(psmiles), how=how)

@@ -9,7 +9,6 @@ from polyseek.chem.descriptors.counting import count_descriptors
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.reactions.families import ROLES
 from polyseek.chem.reactions.forwards import residue_unit, residues_of
-from polyseek.chem.reactions.ladders import ladder_role
 from polyseek.chem.reactions.rewriting import is_symmetric
 
 
@@ -51,11 +50,6 @@ def residues_by_role(monomer: str) -> dict[str, Residue]:
         for name, residues in found.items()
         if residues
     }
-
-
-def roles_in_words(monomer: str) -> str:
-    """All that a monomer can be in a linear polymer or a ladder, for a message."""
-    return ", ".join(filter(None, [*residues_by_role(monomer), ladder_role(monomer)])) or "nothing"
 
 
 @lru_cache(maxsize=1 << 8)

@@ -19,11 +19,15 @@ _NO_MONOMER = Chem.MolFromSmarts(NO_MONOMER)
 
 
 class Polymerised(NamedTuple):
-    """A repeat unit and how it came about. If `irregular`, the real chain mixes it with its isomers."""
+    """A repeat unit and how it came about. If `irregular`, the real chain mixes it with its isomers.
+
+    If it `has_isomers`, the monomers in the other order give another unit.
+    """
 
     unit: RepeatUnit
     reaction: Reaction
     irregular: bool
+    has_isomers: bool
 
 
 @lru_cache(maxsize=1 << 17)
@@ -61,12 +65,16 @@ def polymerise(monomers: Sequence[str]) -> Polymerised | None:
     reaction, backwards = found
     ordered = monomers[::-1] if backwards else monomers
     choices = list(map(residues_of, ordered, reaction.chain_roles))
+    unit, has_isomers = unit_of(choices, backwards)
+    return Polymerised(unit, reaction, is_irregular(reaction, choices), has_isomers)
+
+
+def unit_of(choices: Sequence[Sequence[str]], backwards: bool) -> tuple[RepeatUnit, bool]:
+    """The unit of one residue of each monomer, and whether there are other ways to choose and join them."""
     ways = [(residues, flipped) for residues in product(*choices) for flipped in _turns(residues)]
     residues, flipped = ways[min(backwards, len(ways) - 1)]
     units = [residue_unit(residue) for residue in residues]
-    return Polymerised(
-        join(units[0], units[1], flipped) if len(units) == 2 else units[0], reaction, is_irregular(reaction, choices)
-    )
+    return join(units[0], units[1], flipped) if len(units) == 2 else units[0], len(ways) > 1
 
 
 def is_irregular(reaction: Reaction, choices: Sequence[Sequence[str]]) -> bool:

@@ -2,8 +2,8 @@
 
 from polyseek.chem.reactions.roles import Role, group
 
-_ARYL = "#6X3;R;!$(*=[O,S])"
-_ON_CARBON = f"$(*-[CX4,$([{_ARYL}])])"
+ARYL = "#6X3;R;!$(*=[O,S])"
+_ON_CARBON = f"$(*-[CX4,$([{ARYL}])])"
 
 # Spoilers. They are matched on the residue, where the reacting groups have become open ends.
 _ALCOHOL, _PHENOL, _THIOL = "[OH][CX4]", "[OH][c,Si]", "[SH]"
@@ -29,15 +29,15 @@ _MERCAPTO = group("[SX2:1]-[#0]", f"[SX2;H1;{_ON_CARBON}:1]")
 _AMINO = group("[NX3:1]-[#0]", f"[NX3;$([NH2;{_ON_CARBON}]),$([NH]([CX4])[CX4]),$([NH]([CH3])c):1]")
 _CARBON_END = "[#6:1]-[#0]"
 _ANHYDRIDE = group("[#0]-N(-@[C:1]=[O:2])-@[C:3]=[O:4]", "[O;r5,r6](-[C:1]=[O:2])-[C:3]=[O:4]")
-_LOST_AMINO = group(_CARBON_END, f"[#6;X4,$([{_ARYL}]):1]-[NH2]")
+_LOST_AMINO = group(_CARBON_END, f"[#6;X4,$([{ARYL}]):1]-[NH2]")
 _ORTHO_DIAMINE = "[NH2:1]-[c:2]:[c:3]-[NH2:4]"
 _HYDRAZIDE = "[C;$(C-[#6]):1](=[O:2])-[NH:3]-[NH2:4]"
-_WITHDRAWING = "[$(C=O),$(S(=O)=O),$(P=O),$(C#N),$([N+]=O),$([#6;R](~[#7X2])),$(C(F)(F)F)]"
-_ACTIVATED = f"c;$(c:c-{_WITHDRAWING}),$(c:c:c:c-{_WITHDRAWING}),$(c:n),$(c(:cF):cF),$(c:c:c:c:[nX2]),$(c:c:c:n)"
-_ARYL_END = f"[{_ARYL}:1]"
+WITHDRAWING = "[$(C=O),$(S(=O)=O),$(P=O),$(C#N),$([N+]=O),$([#6;R](~[#7X2])),$(C(F)(F)F)]"
+ACTIVATED = f"c;$(c:c-{WITHDRAWING}),$(c:c:c:c-{WITHDRAWING}),$(c:n),$(c(:cF):cF),$(c:c:c:c:[nX2]),$(c:c:c:n)"
+_ARYL_END = f"[{ARYL}:1]"
 _BROMIDE = group(f"{_ARYL_END}-[#0]", f"{_ARYL_END}-Br", f"{_ARYL_END}-I")
 _ACTIVATED_HALIDE = group(
-    f"[{_ACTIVATED}:1]-[#0]", "[c;$(c1ccc(cc1)S(=O)=O):1]-Cl", f"[{_ACTIVATED}:1]-F", f"[{_ACTIVATED}:1]-Cl"
+    f"[{ACTIVATED}:1]-[#0]", "[c;$(c1ccc(cc1)S(=O)=O):1]-Cl", f"[{ACTIVATED}:1]-F", f"[{ACTIVATED}:1]-Cl"
 )
 
 
@@ -73,8 +73,8 @@ ANHYDRIDE_CHLORIDE = Role(
     (_ANHYDRIDE, group(f"{_AROYL}-[NH]-[#0]", f"{_AROYL}-Cl", f"{_AROYL}-[OH]")),
     _ANY_NUCLEOPHILE,
 )
-_PHENOXY = "$(c1[cH][cH]c(-[O,SX2]-c)[cH][cH]1)"
-DIPHENOXYARENE = _both("arene with two free phenoxy ends", f"[c;{_PHENOXY}:1]-[#0]", f"[c;H1;{_PHENOXY}:1]")
+PHENOXY = "$(c1[cH][cH]c(-[O,SX2]-c)[cH][cH]1)"
+DIPHENOXYARENE = _both("arene with two free phenoxy ends", f"[c;{PHENOXY}:1]-[#0]", f"[c;H1;{PHENOXY}:1]")
 DIISOCYANATE = _both("diisocyanate", "[NH:1]-[C:2](=[O:3])-[#0]", f"[NX2;H0;{_ON_CARBON}:1]=[C:2]=[O:3]")
 DIALDEHYDE = _both("dialdehyde", "[CH:1]=N-[#0]", "[CH;$(C-[#6]):1]=O")
 DIEPOXIDE = _both("diepoxide", "[OH:1]-[CH:2]-[CH2:3]-[#0]", "[O;H0:1]1-[CH:2]-[CH2:3]-1", spoilers=_AMINE_OR_WORSE)
@@ -114,7 +114,7 @@ DIBORONIC_ACID = _both(
 )
 TERMINAL_DIYNE = _both("diyne", "[C:1]#[C;H0:2]-[#0]", "[C:1]#[CH:2]", spoilers=("[#6X3][Br,I]", "[CH]#C"))
 DIVINYLARENE = _both(
-    "divinylarene", "[CH;$(C-[R]):1]=[CH:2]-[#0]", f"[CH;$(C-[{_ARYL}]):1]=[CH2:2]", spoilers=("[#6X3][Br,I]",)
+    "divinylarene", "[CH;$(C-[R]):1]=[CH:2]-[#0]", f"[CH;$(C-[{ARYL}]):1]=[CH2:2]", spoilers=("[#6X3][Br,I]",)
 )
 
 # Phosgene, and what stands in for it: diphenyl, dimethyl and diethyl carbonate, triphosgene and carbon monoxide.

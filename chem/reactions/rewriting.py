@@ -39,6 +39,12 @@ def may_hold(smiles: str, smarts: str) -> bool:
     return _symbols(smarts) <= _symbols_in(smiles)
 
 
+@lru_cache(maxsize=1 << 10)
+def count_of(monomer: str, form: str) -> int:
+    """How many times a monomer has a group."""
+    return len(molecule(monomer).GetSubstructMatches(pattern(form))) if may_hold(monomer, form) else 0
+
+
 def canonical(residue: str) -> str:
     return _describe(residue)[0]
 

@@ -5,12 +5,12 @@ one residue takes the whole ring: that of a dianhydride has the imide's nitrogen
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import product
 
 from rdkit import Chem
 
-from polyseek.chem.reactions.rewriting import canonical, is_symmetric, may_hold, molecule, pattern, rewritten
+from polyseek.chem.reactions.rewriting import canonical, count_of, is_symmetric, molecule, pattern, rewritten
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Role:
         for forms in self._form_choices:
             if _has_just(monomer, forms):
                 return [(form, group.in_chain) for form, group in zip(forms, self.groups, strict=True)]
-        if self.ring_form and _count(monomer, self.ring_form.forms[0]) == 1:
+        if self.ring_form and count_of(monomer, self.ring_form.forms[0]) == 1:
             return [(self.ring_form.forms[0], self.ring_form.in_chain)]
         return []
 
@@ -108,10 +108,5 @@ class Role:
 def _has_just(monomer: str, forms: tuple[str, ...]) -> bool:
     """Whether a monomer has these groups and no more of them. A ring's one group may match from either side."""
     if len(forms) == 1:
-        return _count(monomer, forms[0]) > 0
-    return all(_count(monomer, form) == forms.count(form) for form in forms)
-
-
-@lru_cache(maxsize=1 << 10)
-def _count(monomer: str, form: str) -> int:
-    return len(molecule(monomer).GetSubstructMatches(pattern(form))) if may_hold(monomer, form) else 0
+        return count_of(monomer, forms[0]) > 0
+    return all(count_of(monomer, form) == forms.count(form) for form in forms)

@@ -13,7 +13,15 @@ from polyseek.etl.layouts.layout import Layout
 from polyseek.etl.layouts.marks import is_blank
 from polyseek.etl.layouts.monomers.charges import NAMED_BY_HEADER, Charge
 from polyseek.etl.layouts.sequences import with_sequence
-from polyseek.etl.names.reading import AmbiguousName, NameReading, NoComposition, looks_like_name, read_names
+from polyseek.etl.names.reading import (
+    UNKNOWN,
+    AmbiguousName,
+    NameReading,
+    NoComposition,
+    has_a_tight_plus,
+    looks_like_name,
+    read_names,
+)
 from polyseek.schema import progress
 
 FROM_MONOMERS = "monomers"
@@ -125,7 +133,7 @@ def _reading(
         _check_no_comonomer(names[0], cells, layout, stock_names)
     if isinstance(reading, NameReading):
         return reading.psmiles, reading.how, str(reading.kind)
-    if " + " in names[0]:
+    if " + " in names[0] or (reading.cause == UNKNOWN and has_a_tight_plus(names[0])):
         from polyseek.etl.layouts.monomers.cells import read_cell
         from polyseek.etl.layouts.monomers.polymerising import polymer_of
         from polyseek.etl.monomers.oligomers import oligomer_called

@@ -5,16 +5,26 @@ from collections.abc import Mapping, Sequence
 
 from polyseek.chem.errors import RowError, quote
 from polyseek.etl.names import table
-from polyseek.etl.names.results import AmbiguousName, NameKind, NameReading, NoComposition
+from polyseek.etl.names.results import UNKNOWN, AmbiguousName, NameKind, NameReading, NoComposition
 from polyseek.etl.names.text import is_balanced, tidy
 
-__all__ = ["AmbiguousName", "NameKind", "NameReading", "NoComposition", "looks_like_name", "read_names"]
+__all__ = [
+    "UNKNOWN",
+    "AmbiguousName",
+    "NameKind",
+    "NameReading",
+    "NoComposition",
+    "has_a_tight_plus",
+    "looks_like_name",
+    "read_names",
+]
 
 # Open ends in any notation, the bars of a composition or of CXSMILES, and the last line of a molfile.
 _STRUCTURE_SIGN = re.compile(r"[*|]|\[(?:Ce|Th|R\d?|[detg])\]|\{\[[<>$\]]|\{[<>$]|M  END")
 # An atom in brackets, a halogen, or an R group, as a faulty SMILES may have.
 _ATOM = re.compile(r"\[\d*[A-Za-z][a-z]?[@H\d:+-]*\]|Cl|Br|R(?![A-Za-z]{2})")
 _POLYMER_OF = re.compile(r"poly ?[(\[](.+)[)\]]", re.IGNORECASE)
+_TIGHT_PLUS = re.compile(r"[\w)\]] ?\+ ?[\w(\[](?![^\[\]]*\])")
 _NO_SMILES_LETTER = re.compile(r"[^\W\dBCNOPSFIHXbcnops_]")
 
 
@@ -30,6 +40,15 @@ def looks_like_name(text: str) -> bool:
     if table.is_abbreviation(text) or re.match(r"[Pp][A-Za-z]{1,7}(?:$|[- /]|\d\d)|P\([\w-]+-", text):
         return True
     return bool(_NO_SMILES_LETTER.search(_ATOM.sub("", text)) or table.is_abbreviation(text.partition(" ")[0]))
+
+
+def has_a_tight_plus(text: str) -> bool:
+    """Whether text may list monomers without spaces. It may as well be a name, such as that of a blend.
+
+    >>> [has_a_tight_plus(text) for text in ("TPA+EG", "C[N+](C)(C)C", "(+)-limonene", "PS 99+%")]
+    [True, False, False, False]
+    """
+    return bool(_TIGHT_PLUS.search(text)) and not _STRUCTURE_SIGN.search(text)
 
 
 def read_names(texts: Sequence[str], stock_names: Mapping[str, str] | None = None) -> dict[str, NameReading | RowError]:
@@ -79,4 +98,4 @@ def _unknown(text: str, name: str) -> RowError:
         advice = f"If you mean {nearest}, write that. Otherwise give its structure."
     else:
         advice = "Give its structure, its monomers as 'A + B', or a name such as 'poly(butyl acrylate)'."
-    return RowError("an unknown name", f"{quote(text)} is not a name that polyseek can read. {advice}")
+    return RowError(UNKNOWN, f"{quote(text)} is not a name that polyseek can read. {advice}")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from polyseek.chem.errors import RowError, quote
 
-AMBIGUOUS = "an ambiguous name"
+AMBIGUOUS, UNKNOWN = "an ambiguous name", "an unknown name"
 
 
 class NameKind(StrEnum):

@@ -52,7 +52,7 @@ def test_every_well_known_monomer_has_a_role():
 
 
 def test_two_of_one_kind_make_nothing():
-    with pytest.raises(RowError, match="can act as: bis-catechol"):
+    with pytest.raises(RowError, match="the activated tetrahaloarene is missing"):
         read_each(["TTSBI + THSBF"], {})
 
 

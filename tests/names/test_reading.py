@@ -115,7 +115,7 @@ REFUSALS = {
             "poly(styrene-isoprene)",
         ),
         *("poly(ethylene glycol) diacrylate", "polyethylene glycol methacrylate", "poly(methyl methacrylate"),
-        *("poly(p-terphenyl-4,4'-diyl)", "poly(propylene oxide-alt-maleic anhydride)"),
+        "poly(p-terphenyl-4,4'-diyl)",
     ],
 }
 

@@ -2,37 +2,30 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import combinations, product
-from typing import NamedTuple
+from itertools import product
 
 from polyseek.chem.copolymers.composition import SUM_TOLERANCE, normalised
-from polyseek.chem.errors import RowError, quote
-from polyseek.chem.reactions.blocks import roles_in_words
-from polyseek.chem.reactions.forwards import Polymerised, polymerise, reaction_of
+from polyseek.chem.errors import RowError
 from polyseek.chem.reactions.ladders import make_ladder
+from polyseek.chem.reactions.reading.faults import several_polymers
+from polyseek.chem.reactions.reading.polymers import polymers_of_pair
 from polyseek.chem.smiles import write_aromatic
 from polyseek.etl.layouts.monomers.charges import Charge
 from polyseek.etl.layouts.monomers.networks import branches, grows_in_steps, has_acid_and_epoxide, network_from
 from polyseek.etl.layouts.monomers.reading import (
     MadePolymer,
     ReadMonomer,
-    is_chain_monomer,
     is_whole,
     no_composition,
     read_monomers,
     wrong_sum,
 )
+from polyseek.etl.layouts.monomers.sides import NO_POLYMER, Sides, sides_of, units_alone
 
 _MAX_MONOMERS = 50
-_NO_POLYMER = "monomers that make no polymer"
+_CARBON_DIOXIDE = "O=C=O"
 
-
-class _Sides(NamedTuple):
-    """Each of `first` reacts with each of `second`, as diacids do with diols. Those `alone` need no partner."""
-
-    first: list[ReadMonomer]
-    second: list[ReadMonomer]
-    alone: list[ReadMonomer]
+Share = tuple[str, float]  # A unit's PSMILES, and its mole fraction
 
 
 def polymer_of(charge: Charge, stock_names: Mapping[str, str]) -> MadePolymer:
@@ -51,75 +44,77 @@ def polymer_of(charge: Charge, stock_names: Mapping[str, str]) -> MadePolymer:
             made._replace(how=f"{made.how}; the index does not change a linear polymer") if charge.nco_index else made
         )
     except RowError as error:
-        if not (branches(compounds) or (error.cause == _NO_POLYMER and grows_in_steps(compounds))):
+        if not (branches(compounds) or (error.cause == NO_POLYMER and grows_in_steps(compounds))):
             raise
     return network_from(monomers, charge)
 
 
 def _linear(monomers: list[ReadMonomer], charge: Charge) -> MadePolymer:
     """Units form at random, so that of a diacid and a diol has the product of their shares."""
-    sides = _with_ratio(_sides(monomers, bool(charge.ratio)), monomers, charge)
+    sides = _with_ratio(sides_of(monomers, bool(charge.ratio)), monomers, charge)
+    if not any(monomer.amount is not None for side in sides for monomer in side):
+        _check_needs_no_amounts(sides, monomers)
     first, second, alone = _mole_fractions(sides, charge)
     paired = 1 - sum(alone)
     pairs = product(zip(sides.first, first, strict=True), zip(sides.second, second, strict=True))
-    units = [(_made([a, b]), paired * share_of_a * share_of_b) for (a, share_of_a), (b, share_of_b) in pairs]
-    units += [(_made([monomer]), share) for monomer, share in zip(sides.alone, alone, strict=True)]
+    units = [(_unit_of_pair(a, b), paired * share_of_a * share_of_b) for (a, share_of_a), (b, share_of_b) in pairs]
+    units = [*_with_ether_units(units, sides, charge), *zip(units_alone(sides.alone), alone, strict=True)]
     listed = [
         f"{monomer.name} ({100 * share:.3g} mol%)" if share < 1 else monomer.name
         for monomer, share in zip([*sides.first, *sides.second, *sides.alone], [*first, *second, *alone], strict=True)
     ]
     how = f"{'copolymer' if len(units) > 1 else 'polymer'} of {' + '.join(listed)}"
     if len(units) == 1:
-        return MadePolymer(write_aromatic(units[0][0].unit), how)
-    text = ".".join(write_aromatic(made.unit) for made, _ in units)
+        return MadePolymer(units[0][0], how)
+    text = ".".join(unit for unit, _ in units)
     return MadePolymer("|".join([text, *(f"{share:.12g}" for _, share in units)]), how)
 
 
-def _made(monomers: Sequence[ReadMonomer]) -> Polymerised:
-    made = polymerise([monomer.smiles for monomer in monomers])
-    assert made
-    return made
+def _check_needs_no_amounts(sides: Sides, monomers: Sequence[ReadMonomer]) -> None:
+    """The refusal shows a ratio that would be read, in which the two sides balance."""
+    if max(map(len, sides)) > 1 or (sides.first and sides.alone):
+        parts = {m.smiles: len(sides.second) for m in sides.first} | {m.smiles: len(sides.first) for m in sides.second}
+        raise no_composition(monomers, example=[parts.get(monomer.smiles, 1) for monomer in monomers])
 
 
-def _sides(monomers: list[ReadMonomer], has_ratio: bool) -> _Sides:
-    # Styrene and a maleimide can alternate, but a row that gives their amounts means a chain of that composition.
-    is_bare_pair = len(monomers) == 2 and not has_ratio and all(monomer.amount is None for monomer in monomers)
-    may_alternate = is_bare_pair and not all(reaction_of([monomer.smiles]) for monomer in monomers)
-
-    def react(a: ReadMonomer, b: ReadMonomer) -> bool:
-        found = reaction_of([a.smiles, b.smiles]) if a is not b else None
-        return found is not None and (may_alternate or not found[0].links)
-
-    pair = next(((a, b) for a, b in combinations(monomers, 2) if react(a, b)), None)
-    first = [monomer for monomer in monomers if pair and react(monomer, pair[1])]
-    second = [monomer for monomer in monomers if monomer not in first and first and react(first[0], monomer)]
-    alone = [monomer for monomer in monomers if monomer not in first + second]
-    # An alkene beside a diacid and a diol is a cross-linker or a blend, and no unit of their chain.
-    misfits = [m for m in alone if not reaction_of([m.smiles]) or (pair and is_chain_monomer(m.smiles))]
-    if misfits or not all(react(a, b) for a, b in product(first, second)):
-        roles = [f"{m.name} can act as: {roles_in_words(m.smiles)}." for m in monomers]
-        raise RowError(
-            _NO_POLYMER,
-            f"no family makes a linear polymer of {quote(' + '.join(m.name for m in monomers))}, nor a network. "
-            f"{' '.join(roles)}",
-        )
-    return _Sides(first, second, alone)
+def _unit_of_pair(first: ReadMonomer, second: ReadMonomer) -> str:
+    readings = polymers_of_pair(first.smiles, second.smiles)
+    if len(readings) > 1:
+        raise several_polymers(f"{first.name} + {second.name}", readings)
+    return readings[0].psmiles
 
 
-def _with_ratio(sides: _Sides, monomers: list[ReadMonomer], charge: Charge) -> _Sides:
+def _with_ether_units(units: list[Share], sides: Sides, charge: Charge) -> list[Share]:
+    """With less CO₂ than epoxide, the rest of the epoxide stands between the carbonates as a polyether."""
+    gas, epoxides = sorted(
+        (sides.first, sides.second), key=lambda side: _CARBON_DIOXIDE not in (m.smiles for m in side)
+    )
+    if [monomer.smiles for monomer in gas] != [_CARBON_DIOXIDE] or not _have_amounts([*gas, *epoxides]):
+        return units
+    moles = [_moles(monomer, charge.by_weight) for monomer in epoxides]
+    carbonates = _moles(gas[0], charge.by_weight) / math.fsum(moles)
+    if carbonates >= 1 - SUM_TOLERANCE:
+        return units
+    paired = [(unit, share * carbonates) for unit, share in units]
+    ethers = [(unit, share * (1 - carbonates)) for unit, (_, share) in zip(units_alone(epoxides), units, strict=True)]
+    return paired + ethers
+
+
+def _with_ratio(sides: Sides, monomers: list[ReadMonomer], charge: Charge) -> Sides:
     """Share out a ratio that does not say whose it is: that of all the monomers, or of the one side with several."""
     mixed = [side for side in sides if len(side) > 1 or (side is sides.alone and side and sides.first)]
-    if not charge.ratio or not mixed or any(monomer.amount is not None for monomer in monomers):
+    is_of_all = len(charge.ratio) == len(monomers)
+    if not charge.ratio or not (mixed or is_of_all) or any(monomer.amount is not None for monomer in monomers):
         return sides
-    owners = monomers if len(charge.ratio) == len(monomers) else mixed[0]
+    owners = monomers if is_of_all else mixed[0]
     if len(charge.ratio) != len(owners) or (owners is not monomers and len(mixed) > 1):
         ratio = ":".join(f"{part:g}" for part in charge.ratio)
         raise RowError("fractions that do not add up", f"the ratio {ratio} is not one of {len(monomers)} monomers.")
     parts = {monomer.smiles: part for monomer, part in zip(owners, charge.ratio, strict=True)}
-    return _Sides(*([m._replace(amount=parts.get(m.smiles), is_share=False) for m in side] for side in sides))
+    return Sides(*([m._replace(amount=parts.get(m.smiles), is_share=False) for m in side] for side in sides))
 
 
-def _mole_fractions(sides: _Sides, charge: Charge) -> tuple[list[float], list[float], list[float]]:
+def _mole_fractions(sides: Sides, charge: Charge) -> tuple[list[float], list[float], list[float]]:
     """The share of each monomer within its side. One that is alone has its share of all the units."""
     if sides.first and sides.alone:
         _check_mixed(sides, charge)
@@ -127,7 +122,7 @@ def _mole_fractions(sides: _Sides, charge: Charge) -> tuple[list[float], list[fl
         total = math.fsum(monomer.amount or 0 for side in sides for monomer in side)
         # Shares may also be those of all monomers together, unless a column that was not read may hold the rest.
         is_one_whole = not charge.unread and is_whole(total) and _have_amounts([*sides.first, *sides.second])
-        sides = _Sides(*(_completed(side, charge, is_one_whole) for side in sides))
+        sides = Sides(*(_completed(side, charge, is_one_whole) for side in sides))
     first, second, alone = ([_moles(monomer, charge.by_weight) for monomer in side] for side in sides)
     if not all(math.fsum(side) > 0 for side in (first, second, alone) if side):
         raise RowError("fractions that do not add up", "the amounts of the monomers add up to 0.")
@@ -151,7 +146,7 @@ def _completed(side: list[ReadMonomer], charge: Charge, is_one_whole: bool) -> l
     return side
 
 
-def _check_mixed(sides: _Sides, charge: Charge) -> None:
+def _check_mixed(sides: Sides, charge: Charge) -> None:
     """A lactone or hydroxy acid beside a diacid and a diol counts with both sides, or with one."""
     monomers = [monomer for side in sides for monomer in side]
     if not _have_amounts(monomers) or len({monomer.is_share for monomer in monomers}) > 1:

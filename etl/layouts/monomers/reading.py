@@ -11,6 +11,7 @@ from polyseek.chem.errors import RowError, quote
 from polyseek.chem.networks.monomers import molar_mass
 from polyseek.chem.reactions.families import with_members
 from polyseek.chem.reactions.forwards import reaction_of
+from polyseek.chem.reactions.reading.polymers import polymers_of_pair
 from polyseek.etl.layouts.monomers.charges import NAMED_BY_HEADER, Charge, Portion
 from polyseek.etl.monomers.labels import Label, read_label
 from polyseek.etl.monomers.names import Meaning, find_monomer, name_key
@@ -71,7 +72,7 @@ def _meaning(label: Label, role: str, partners: Sequence[str], is_alone: bool) -
 def _can_join(smiles: str, partners: Sequence[str], is_alone: bool) -> bool:
     if is_alone or not partners:
         return not is_alone or bool(reaction_of([smiles]))
-    if any(reaction_of([smiles, partner]) for partner in partners):
+    if any(polymers_of_pair(smiles, partner) for partner in partners):
         return True
     if all(map(is_chain_monomer, partners)):
         # Maleic anhydride has no homopolymer, but it is what MA may mean beside styrene.
@@ -88,10 +89,13 @@ def is_chain_monomer(smiles: str) -> bool:
     return bool(found and found[0].family in with_members(["vinyl", "diene"]))
 
 
-def no_composition(monomers: Sequence[ReadMonomer], made: str = "a copolymer") -> RowError:
+def no_composition(monomers: Sequence[ReadMonomer], made: str = "a copolymer", example: Sequence[int] = ()) -> RowError:
+    """`example` is a ratio that would be read."""
+    names = [monomer.name for monomer in monomers]
+    as_text = f"Add their ratio, as in '{' + '.join(names)} ({':'.join(map(str, example))})', or" if example else "Add"
     detail = (
-        f"{' and '.join(monomer.name for monomer in monomers)} make {made}, but the row has no composition. "
-        "Add a column such as 'Molar ratio', with cells such as 70:30."
+        f"{' and '.join(names)} make {made}, but have no composition. "
+        f"{as_text} a column such as 'Molar ratio', with cells such as 70:30."
     )
     return RowError("several monomers without a composition", detail)
 

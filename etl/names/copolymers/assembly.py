@@ -1,6 +1,5 @@
 """Put a copolymer together from the homopolymers of its name's parts."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,18 +8,15 @@ from polyseek.chem.errors import RowError, quote
 from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.names import table
 from polyseek.etl.names.copolymers.amounts import Amounts, split_composition
-from polyseek.etl.names.copolymers.parts import Parts, nested, parts_of
+from polyseek.etl.names.copolymers.monomers import NamedMonomers
+from polyseek.etl.names.copolymers.parts import nested, parts_of
 from polyseek.etl.names.results import AMBIGUOUS, AmbiguousName, NameKind, NameReading, NoComposition
 from polyseek.etl.names.rules import sources
-from polyseek.etl.names.rules.homopolymers import identity_of, polymer_of_pair
+from polyseek.etl.names.rules.homopolymers import identity_of
 from polyseek.etl.names.rules.spelling import modernised
 from polyseek.etl.names.text import after_poly
 
 _ONE_UNIT = "its parts are stereoisomers of one unit"
-# One of two monomers that condense has such a word in its name. Other pairs need not be looked up.
-_STEP_GROWTH = re.compile(r"acid|amine|aniline|anhydride|isocyanate|chloride|diol|phenol|phthalate|[A-Z]{2}")
-_ADDS = re.compile(r"vinyl|acryl|styren", re.IGNORECASE)
-_OPENS_ANHYDRIDES = re.compile(r"oxide|oxirane|glyc[io]|epichlorohydrin", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -40,7 +36,8 @@ class Copolymers:
                     return composed
             else:
                 is_even = len(amounts.figures) > 1 and len(set(amounts.figures)) == 1 and not amounts.by_weight
-                if reading and (_ONE_UNIT in reading.how or (is_even and "alt" in bare.lower())):
+                takes_turns = "alt" in bare.lower() or (reading and reading.kind is NameKind.MONOMERS)
+                if reading and (_ONE_UNIT in reading.how or (is_even and takes_turns)):
                     return reading
         return None
 
@@ -48,9 +45,13 @@ class Copolymers:
         """A name with a connective. Unless it fixes the composition, this raises `NoComposition`."""
         if not (parts := parts_of(name)):
             return None
-        if condensate := self._condensed(name, parts):
+        monomers = NamedMonomers.of(name, parts, self.stock_names)
+        if condensate := monomers.condensate():
             return condensate
-        units = [self._unit_of(name, part, parts.monomers) for part in parts.names]
+        try:
+            units = [monomers.among_alkenes(part) or self._unit_of(name, part, parts.monomers) for part in parts.names]
+        except RowError as error:
+            raise monomers.fault() or error from None
         different = tuple({identity_of(unit): unit for unit in units}.values())
         if len(different) == 1:
             return NameReading(different[0], _ONE_UNIT, NameKind.COPOLYMER)
@@ -102,21 +103,6 @@ class Copolymers:
         meant = {identity_of(reading.psmiles) for reading in readings}
         places = [place for place, unit in enumerate(units) if identity_of(unit) in meant]
         return places[0] if len(places) == 1 else None
-
-    def _condensed(self, name: str, parts: Parts) -> NameReading | None:
-        """poly(adipic acid-co-ethylene glycol) is one polyester, and no copolymer of two chains."""
-        words = " ".join(parts.names)
-        if not parts.monomers or parts.sequence is ChainSequence.BLOCK or _ADDS.search(words):
-            return None
-        are_acids = all(part.lower().endswith(" acid") for part in parts.names)
-        if len(parts.names) == 2 and _STEP_GROWTH.search(words) and not are_acids:
-            monomers = [sources.monomer_named(part, self.stock_names) for part in parts.names]
-            if condensate := polymer_of_pair(parts.names, monomers):
-                return condensate
-        if "anhydride" in words and _OPENS_ANHYDRIDES.search(words):  # Maleic anhydride would be read as adding.
-            detail = f"{quote(name)} is a polyester. Name it as one, as in 'poly(ethylene maleate)'."
-            raise RowError("an unknown name", detail)
-        return None
 
     def _unit_of(self, name: str, part: str, monomer_first: bool) -> str:
         try:

@@ -64,7 +64,9 @@ def _split(text: str, pattern: re.Pattern[str]) -> list[str]:
 
 
 def _checked(name: str, names: list[str], sequences: set[ChainSequence], monomers: bool) -> Parts:
-    if len(sequences) > 1 or any(_CONNECTIVE.search(part) for part in names):
+    # An alternating part is one unit, as in poly[(A-alt-B)-co-(A-alt-C)].
+    inner = (found[1] or found[2] for part in names for found in _CONNECTIVE.finditer(part))
+    if len(sequences) > 1 or any(connective.lower() != "alt" for connective in inner):
         raise nested(name)
     if len(names) > MAX_READ_UNITS:
         raise RowError("too many units", f"{quote(name)} has {len(names)} units; the limit is {MAX_READ_UNITS}.")

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from polyseek.chem.errors import RowError
-from polyseek.chem.reactions.forwards import polymerise
+from polyseek.chem.reactions.ladders import make_ladder
+from polyseek.chem.reactions.reading.polymers import polymers_of_pair
 from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.monomers.names import DisputedName, refuse_if_disputed
 from polyseek.etl.names.results import AmbiguousName, NameKind, NameReading
@@ -58,12 +59,22 @@ def read_monomer_pair(name: str, stock_names: Mapping[str, str]) -> NameReading 
 
 
 def polymer_of_pair(names: Sequence[str], monomers: Sequence[str | None]) -> NameReading | None:
-    """The step-growth polymer of two monomers, if both were found and a reaction joins them."""
-    found = [monomer for monomer in monomers if monomer]
-    if len(found) != 2 or not (made := polymerise(found)) or made.reaction.links:
+    """The polymer of two monomers that can only take turns, if both were found. Several such polymers are refused."""
+    found = tuple(monomer for monomer in monomers if monomer)
+    if len(found) != 2:
         return None
-    how = f"{made.reaction.family} of {names[0]} and {names[1]}"
-    return NameReading(write_aromatic(made.unit), how, NameKind.MONOMERS)
+    listed = " and ".join(names)
+    if step := make_ladder(found):
+        return NameReading(write_aromatic(step.ladder), f"ladder of {listed}", NameKind.MONOMERS)
+    polymers = polymers_of_pair(*found)
+    if not any(made.strict_pair for made in polymers):
+        return None
+    if len(polymers) > 1:
+        readings = [NameReading(made.psmiles, f"the polymer by {made.method}", NameKind.MONOMERS) for made in polymers]
+        raise AmbiguousName(listed, readings)
+    (made,) = polymers
+    reading = NameReading(made.psmiles, f"{made.family} of {listed}, by {made.method}", NameKind.MONOMERS)
+    return reading.noting("the real chain mixes this unit with its isomers") if made.has_isomers else reading
 
 
 def identity_of(psmiles: str) -> str:

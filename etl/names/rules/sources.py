@@ -7,8 +7,10 @@ from contextlib import suppress
 from rdkit import Chem
 
 from polyseek.chem.errors import RowError, quote
-from polyseek.chem.reactions.forwards import polymerise
-from polyseek.chem.smiles import parse_polymer, write_aromatic
+from polyseek.chem.reactions.reading.faults import need_of
+from polyseek.chem.reactions.reading.opening import added_unit, is_a_mixture, opened
+from polyseek.chem.reactions.reading.polymers import ADDITION, homopolymer_of
+from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.monomers.names import (
     DisputedName,
     a_polymer,
@@ -16,12 +18,13 @@ from polyseek.etl.monomers.names import (
     common_monomer,
     find_monomer,
     is_catalogued,
+    meanings_of_abbreviation,
     name_key,
     settled_monomer,
 )
 from polyseek.etl.monomers.oligomers import oligomer_called
 from polyseek.etl.names.opsin import answer_for, structure_of
-from polyseek.etl.names.results import AMBIGUOUS, AmbiguousName, NameKind, NameReading
+from polyseek.etl.names.results import AMBIGUOUS, UNKNOWN, AmbiguousName, NameKind, NameReading
 from polyseek.etl.names.rules.spelling import modernised
 from polyseek.etl.names.rules.subunits import has_lost_a_ring, joined, parsed, subunits_of
 
@@ -34,18 +37,12 @@ _COUPLED_AT = {
     r"(?:3|4|1|N)[-,].*(?:thiophene|selenophene|pyrrole|furan)|furan|selenophene": "2,5",
     r"9,9-.*fluorene": "2,7",
 }
-# The name of a dibromide or a dichloride seldom means that its polymer has lost them.
-_COUPLINGS = ("Yamamoto or Kumada coupling", "Gilch polymerisation")
 _END_GROUP = re.compile(r"^[a-z]+ glycol .", re.IGNORECASE)  # 'polyethylene glycol methacrylate' is no methacrylate.
+NO_ONE_POLYMER = "a monomer that makes no one polymer"
 _SHORTEST_NAME = 5  # Shorter text is a code, and may be SMILES by accident.
 
 _ALKENE = Chem.MolFromSmarts("C=C")
-_DIENE = Chem.MolFromSmarts("[C;!R]=[C;!R]-[C;!R]=[C;!R]")
-_ACRYLIC = Chem.MolFromSmarts("[CH2]=[C;$(CC(=O)[O,N]),$(Cc)]")
-# Ketene acetals, pinenes and vinylcyclopropanes open a ring as they add, and large rings open by metathesis.
-# 'Polybenzoxazine' and the like name a class, and not the addition polymer of that ring.
-_REARRANGES = Chem.MolFromSmarts("[$(C=C(O)O),$(C=C[r3,r4]),$([C;R;!r5;!r6]=@C),$(C(=@C)-@[!#6])]")
-_CYCLIC_ACYL = Chem.MolFromSmarts("[C;$(C=O)]-@[O,N]")
+_KEEPS_ITS_HALOGEN = Chem.MolFromSmarts("[$([OH,NH2]c),$([cH][s,o,nX3])]")
 
 
 def read_source_based(body: str, stock_names: Mapping[str, str]) -> NameReading | None:
@@ -88,23 +85,20 @@ def read_catalogued(body: str) -> NameReading | None:
     return None
 
 
-def monomer_named(name: str, stock_names: Mapping[str, str]) -> str | None:
-    """The canonical SMILES of a monomer, by any of its names. None if it is unknown or lacks its locants.
-
-    Raises `DisputedName` if its readings differ.
-    """
+def monomer_named(name: str, stock_names: Mapping[str, str]) -> str:
+    """The canonical SMILES of a monomer, by any of its names. An unknown or ambiguous name is refused."""
     if known := known_monomer(name, stock_names):
         return known
-    if name.isupper() or len(name) < _SHORTEST_NAME:
-        return None
-    if answer_for(modern := modernised(name)).smiles:
-        return _undisputed(name, modern)
-    try:
-        return _small_monomer(name)
-    except DisputedName:
-        raise
-    except RowError:
-        return None
+    if len(name) < _SHORTEST_NAME and not meanings_of_abbreviation(name):
+        raise RowError("an unknown monomer", f"{quote(name)} is not an abbreviation that polyseek knows.")
+    *spellings, last = dict.fromkeys([name, modernised(name)])
+    for spelling in spellings:
+        try:
+            return _small_monomer(spelling)
+        except RowError as error:
+            if error.cause != "an unknown monomer":
+                raise
+    return _small_monomer(last)
 
 
 def _small_monomer(name: str) -> str:
@@ -126,17 +120,19 @@ def stocked_monomer(name: str, stock_names: Mapping[str, str]) -> str | None:
 
 def polymer_of(monomer: str, name: str) -> NameReading:
     """The polymer of one monomer, given as canonical SMILES. One that can react in several ways is refused."""
-    made = polymerise([monomer])
-    if not made or made.reaction.method in _COUPLINGS:
-        return _formal_polymer(monomer, name)
-    how = f"polymer of {name}, by {made.reaction.method}"
-    reading = NameReading(write_aromatic(made.unit), how, NameKind.SOURCE)
-    if made.reaction.family in ("diene", "polyalkenamer"):
-        mol = Chem.MolFromSmiles(monomer)
+    if not (made := homopolymer_of(monomer)):
+        raise _no_one_polymer(monomer, name)
+    reading = NameReading(made.psmiles, f"polymer of {name}, by {made.method}", NameKind.SOURCE)
+    mol = Chem.MolFromSmiles(monomer)
+    if made.method.startswith("Yamamoto") and (unit := added_unit(monomer)):
+        return NameReading(unit, f"polymer of {name}, by {ADDITION}", NameKind.SOURCE)
+    if made.method.startswith("Yamamoto") and mol.HasSubstructMatch(_KEEPS_ITS_HALOGEN):
+        raise AmbiguousName(f"poly({name})", [reading], ["polymer of it that keeps the halogens"])
+    if made.family in ("diene", "polyalkenamer"):
         # Dienes also add by one double bond, and so do norbornenes and cyclopentenes.
         bonds = mol.GetSubstructMatches(_ALKENE)
-        adding = [bond for bond in bonds if made.reaction.family == "diene" or _is_in_ring_of_five(mol, bond)]
-        others = dict.fromkeys(_opened(mol, bond, Chem.BondType.SINGLE) for bond in adding)
+        adding = [bond for bond in bonds if made.family == "diene" or _is_in_ring_of_five(mol, bond)]
+        others = dict.fromkeys(opened(mol, bond, Chem.BondType.SINGLE) for bond in adding)
         if others:
             how = "its polymer by addition across one double bond"
             readings = [reading, *(NameReading(unit, how, NameKind.SOURCE) for unit in others)]
@@ -162,37 +158,12 @@ def _systematic(name: str) -> str | None:
     return str(Chem.MolToSmiles(mol, isomericSmiles=False)) if mol and not has_lost_a_ring(mol, name) else None
 
 
-def _formal_polymer(monomer: str, name: str) -> NameReading:
-    """The reactions leave out what is hard to make, such as poly(allyl alcohol). A name says that it was made."""
-    mol = Chem.MolFromSmiles(monomer)
-    is_salt = all(map(Chem.GetFormalCharge, Chem.GetMolFrags(mol, asMols=True)))
-    if "." in monomer and not is_salt:  # OPSIN reads any two names in a row as a mixture.
+def _no_one_polymer(monomer: str, name: str) -> RowError:
+    if is_a_mixture(Chem.MolFromSmiles(monomer)):  # OPSIN reads any two names in a row as a mixture.
         detail = f"{quote(name)} names several compounds. For a copolymer, join them with -co-, -alt- or -b-."
-        raise RowError("an unknown name", detail)
-    alkenes = mol.GetSubstructMatches(_ALKENE)
-    acrylic = mol.GetSubstructMatches(_ACRYLIC)
-    adding = acrylic if len(acrylic) == 1 and not mol.HasSubstructMatch(_DIENE) else alkenes
-    acyls = mol.GetSubstructMatches(_CYCLIC_ACYL)
-    if len(adding) == 1 and not mol.HasSubstructMatch(_REARRANGES):
-        unit = _opened(mol, adding[0], Chem.BondType.SINGLE)
-        return NameReading(unit, f"polymer of {name}, by addition across its double bond", NameKind.SOURCE)
-    if not alkenes and len(acyls) == 1 and name.endswith(("lactone", "lactam", "olide")):
-        return NameReading(_opened(mol, acyls[0], None), f"polymer of {name}, by ring opening", NameKind.SOURCE)
-    reason = "could add in several ways, or cross-link" if alkenes else "makes no linear polymer alone"
-    detail = f"the monomer {quote(name)} was read as {monomer}, which {reason}. Give the polymer's structure."
-    raise RowError("a monomer that makes no one polymer", detail)
-
-
-def _opened(mol: Chem.Mol, atoms: tuple[int, ...], left: Chem.BondType | None) -> str:
-    """The PSMILES with an open end on each of two atoms, between which a single bond is `left`, or none."""
-    unit = Chem.RWMol(mol)
-    unit.RemoveBond(*atoms)
-    if left:
-        unit.AddBond(*atoms, left)
-    for atom in atoms:
-        unit.AddBond(atom, unit.AddAtom(Chem.Atom(0)), Chem.BondType.SINGLE)
-    Chem.SanitizeMol(unit)
-    return str(Chem.MolToSmiles(unit))
+        return RowError(UNKNOWN, detail)
+    detail = f"the monomer {quote(name)} was read as {monomer}, which makes no linear polymer alone."
+    return RowError(NO_ONE_POLYMER, f"{detail} It {need_of(monomer)}. Give the polymer's structure.")
 
 
 def _is_in_ring_of_five(mol: Chem.Mol, atoms: tuple[int, ...]) -> bool:

@@ -1,0 +1,84 @@
+"""The parts of poly(A-co-B) or poly(A-alt-B) as monomers, which may react with each other and have no homopolymer."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+
+from polyseek.chem.copolymers.composition import ChainSequence
+from polyseek.chem.errors import RowError, quote
+from polyseek.chem.reactions.reading.faults import why_no_polymer
+from polyseek.chem.reactions.reading.polymers import comonomer_of, homopolymer_of, polymers_of_pair
+from polyseek.etl.monomers.names import a_polymer
+from polyseek.etl.names import table
+from polyseek.etl.names.copolymers.parts import Parts
+from polyseek.etl.names.opsin import answer_for
+from polyseek.etl.names.results import AMBIGUOUS, UNKNOWN, NameReading
+from polyseek.etl.names.rules.homopolymers import polymer_of_pair
+from polyseek.etl.names.rules.sources import known_monomer, monomer_named
+
+_NO_POLYMER = "monomers that make no polymer"
+
+
+@dataclass(frozen=True)
+class NamedMonomers:
+    """`found` has the SMILES of each part that names a monomer, and `unread` the reason for each other."""
+
+    name: str
+    found: dict[str, str]
+    unread: dict[str, RowError]
+
+    @classmethod
+    def of(cls, name: str, parts: Parts, stock_names: Mapping[str, str]) -> "NamedMonomers":
+        """Blocks, and the parts of PS-co-PMMA, are polymers and are not looked up."""
+        names = parts.names if parts.monomers and parts.sequence is not ChainSequence.BLOCK else []
+        # The parts of PLGA and its like need neither OPSIN nor the catalogue, which are slow to load.
+        are_listed = all(table.listed(f"poly({part})") or known_monomer(part, stock_names) for part in names)
+        found, unread = {}, {}
+        for part in names:
+            try:
+                if are_listed and not known_monomer(part, stock_names):
+                    raise a_polymer(part)
+                found[part] = monomer_named(part, stock_names)
+            except RowError as error:
+                unread[part] = error
+        return cls(name, found, unread)
+
+    def condensate(self) -> NameReading | None:
+        """poly(adipic acid-co-ethylene glycol) is one polyester, and no copolymer of two chains."""
+        if len(self.found) == 2 and not self.unread:
+            return polymer_of_pair(list(self.found), list(self.found.values()))
+        pairs = combinations(self.found.values(), 2)
+        if any(made.strict_pair for pair in pairs for made in polymers_of_pair(*pair)):
+            ratio = ":".join(["a", "b", "c", "d", "e", "f", "g", "h"][: len(self.found)])
+            detail = (
+                f"in {quote(self.name)}, some monomers react with each other, so a part is not a unit. "
+                f"List the monomers with their ratio, as '{' + '.join(self.found)} ({ratio})'."
+            )
+            raise self._unread_part() or RowError("a copolymer's name without a composition", detail)
+        return None
+
+    def among_alkenes(self, part: str) -> str | None:
+        """The unit of a part that adds only beside an alkene, as carbon monoxide and norbornene do."""
+        own = {name: homopolymer_of(monomer) for name, monomer in self.found.items()}
+        adding = {name for name, made in own.items() if made and made.adds}
+        made = comonomer_of(self.found[part]) if adding and part in own.keys() - adding else None
+        return made.psmiles if made else None
+
+    def fault(self) -> RowError | None:
+        """The true cause if a part only lacks a partner, and so is not to blame for having no homopolymer."""
+        if all(map(homopolymer_of, self.found.values())):
+            return None
+        why = why_no_polymer({monomer: part for part, monomer in self.found.items()})
+        detail = f"{quote(self.name)} is no linear polymer. {why} A resin or network is written as 'A + B'."
+        return self._unread_part() or RowError(_NO_POLYMER, detail)
+
+    def _unread_part(self) -> RowError | None:
+        for part, error in self.unread.items():
+            if error.cause != "an unknown monomer":
+                return RowError(error.cause, f"in {quote(self.name)}: {error.detail}")
+            if answer_for(part).smiles:
+                detail = f"{quote(part)} does not say where each of its groups sits. Add the locants."
+                return RowError(AMBIGUOUS, f"in {quote(self.name)}, {detail}")
+            detail = f"{quote(part)} is not a monomer that polyseek can read. Write its systematic name or its SMILES."
+            return RowError(UNKNOWN, f"in {quote(self.name)}, {detail}")
+        return None
