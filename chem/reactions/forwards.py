@@ -21,7 +21,7 @@ _NO_MONOMER = Chem.MolFromSmarts(NO_MONOMER)
 class Polymerised(NamedTuple):
     """A repeat unit and how it came about. If `irregular`, the real chain mixes it with its isomers.
 
-    If it `has_isomers`, the monomers in the other order give another unit.
+    If it `has_isomers`, neither monomer is symmetric, and in the other order they give another unit.
     """
 
     unit: RepeatUnit
@@ -70,11 +70,11 @@ def polymerise(monomers: Sequence[str]) -> Polymerised | None:
 
 
 def unit_of(choices: Sequence[Sequence[str]], backwards: bool) -> tuple[RepeatUnit, bool]:
-    """The unit of one residue of each monomer, and whether there are other ways to choose and join them."""
+    """The unit of one residue of each monomer, and whether the second could also be turned round."""
     ways = [(residues, flipped) for residues in product(*choices) for flipped in _turns(residues)]
     residues, flipped = ways[min(backwards, len(ways) - 1)]
     units = [residue_unit(residue) for residue in residues]
-    return join(units[0], units[1], flipped) if len(units) == 2 else units[0], len(ways) > 1
+    return join(units[0], units[1], flipped) if len(units) == 2 else units[0], len(_turns(residues)) > 1
 
 
 def is_irregular(reaction: Reaction, choices: Sequence[Sequence[str]]) -> bool:

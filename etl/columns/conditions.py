@@ -15,12 +15,12 @@ from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.known import Known
 from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.meanings import (
-    ADDITIVES,
     CURE,
     LOADING,
     MOLAR_MASSES,
     Meaning,
     condition_named,
+    is_additive,
     meaning_of,
     without_multiplier,
 )
@@ -258,7 +258,7 @@ class ConditionFinder:
 
 
 def _is_added(meaning: Meaning) -> bool:
-    return meaning.name.rstrip(" 234") in ADDITIVES
+    return is_additive(meaning.name)
 
 
 def _is_a_unit(unit: str) -> bool:

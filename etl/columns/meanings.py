@@ -151,6 +151,11 @@ def condition_named(typed: str, known: Iterable[str] = ()) -> str:
     return usual if usual in names else next((other for other in names if _usual_name(other) == usual), usual)
 
 
+def is_additive(condition: str) -> bool:
+    """Whether a condition names something that is blended in, as `filler` and `salt 2` do."""
+    return re.sub(r" \d$", "", condition) in ADDITIVES
+
+
 def is_of_a_sample(condition: str) -> bool:
     """Whether a condition says what a sample is, as its molar mass does, and not how it was measured."""
     meaning = meaning_of(condition, False) or meaning_of(condition, True)

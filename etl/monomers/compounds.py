@@ -38,6 +38,13 @@ _CHEMICAL_STEM = re.compile(
     r"acryl(ate|amide|o)|glycol|lact[aio]|fluor[io]|chlor[io]|brom[io]|amin[eo]|oxy|oxi[dr]|hydr[iox]|aldehyde|"
     r"furan|oxan|sil[ao]|[ae]ne\b|diol|[ai]te\b|ide\b"
 )
+_METAL_IN_NAME = re.compile(
+    r"\b(?:(?:di|tri|tetra)?(?:lithium|sodium|potassium)|c(?:ae|e)sium|magnesium|calcium|strontium|barium|alumini?um|"
+    r"(?:titan|zircon|hafn|vanad|chrom|german|yttr|pallad|cer|cadm)ium|lanthanum|manganese|iron|cobalt|nickel|copper|"
+    r"zinc|silver|lead|tin|antimony|bismuth|(?:stann|ferr|cupr|mangan|cobalt)(?:ous|ic)|"
+    r"(?:ortho)?(?:titan|zircon|alumin|stann)ate|salts?)\b"
+)
+_NO_METAL = re.compile(r"(?:[^\[]|\[\d*(?:[CNOSPBFIHcnos]|Cl|Br|Si|Se)(?![a-z])[^\]]*\])*")
 
 
 class Compound(NamedTuple):
@@ -51,6 +58,14 @@ class Compound(NamedTuple):
     def main_names(self) -> list[str]:
         """Its IUPAC name and its common name."""
         return self.names[:_MAIN_NAMES]
+
+    def may_mean_its_salt(self, key: str) -> bool:
+        """Whether a name or further number that led here may be that of a metal's salt or alkoxide of this compound."""
+        if key == self.cas or has_a_metal(self.smiles) or "." in self.smiles:
+            return False
+        if CAS_NUMBER.fullmatch(key):
+            return "O" in self.smiles and any(map(_METAL_IN_NAME.search, self.names))
+        return key not in self.main_names and bool(_METAL_IN_NAME.search(key))
 
     def may_mean_its_polymer(self, key: str) -> bool:
         """Whether a name or number that led here may be that of a polymer of this compound."""
@@ -84,6 +99,11 @@ def names_a_polymer(text: str) -> bool:
     return bool(_POLYMER_NAME.search(text) or _POLYMER_NUMBER.fullmatch(text))
 
 
+def has_a_metal(smiles: str) -> bool:
+    """Whether a structure has any element but those of organic compounds, silicon and selenium."""
+    return not _NO_METAL.fullmatch(smiles)
+
+
 def table_key(name: str) -> str:
     """A name as the tables are searched for it.
 
@@ -94,7 +114,10 @@ def table_key(name: str) -> str:
 
 
 def compounds_called(name: str) -> list[Compound]:
-    """The entries that have a name or a CAS number, those whose main one it is first."""
+    """The entries that have a name or a CAS number, those whose main one it is first.
+
+    The tables file a salt under its acid, and titanium butoxide under butanol. Such an entry is left out.
+    """
     key = table_key(name)
     if len(key) < _SHORTEST_NAME:
         return []
@@ -104,7 +127,7 @@ def compounds_called(name: str) -> list[Compound]:
     fields = [start for start in index.starts[first:last].tolist() if index.lowered.startswith(wanted, start)]
     lines = sorted({index.text.rfind(b"\n", 0, start) + 1 for start in fields})
     entries = [_entry_at(index.text, start) for start in lines]
-    found = [entry for entry in entries if key == entry.cas or key in entry.names]
+    found = [entry for entry in entries if key in (entry.cas, *entry.names) and not entry.may_mean_its_salt(key)]
     return sorted(found, key=lambda entry: (key != entry.cas, key not in entry.main_names))
 
 

@@ -17,6 +17,7 @@ from rdkit import Chem, rdBase
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.graph.unit import MAX_ATOMS
 from polyseek.etl.monomers.compounds import CAS_NUMBER, Compound, compounds_called, names_a_polymer, table_key
+from polyseek.etl.monomers.derivatives import derivative_called
 from polyseek.etl.monomers.oligomers import oligomer_called
 from polyseek.etl.monomers.sameness import are_isomers, are_one_compound
 from polyseek.etl.names.opsin import answer_for, start_early, structure_of
@@ -104,7 +105,10 @@ def find_monomer(text: str, stock_names: Mapping[str, str] | None = None) -> str
         raise a_polymer(text)
     # `CCl` is SMILES, and no abbreviation in other letters.
     found = _abbreviations().get(text) or _by_further_abbreviation(text) or monomer_smiles(text)
-    found = found or _by_name(text) or _by_name(_STEREO_PREFIX.sub("", text)) or systematic_monomer(text)
+    found = found or _by_name(text) or _by_name(_STEREO_PREFIX.sub("", text))
+    # OPSIN takes 'methylhydroquinone diacetate' for a mixture.
+    found = found or derivative_called(text, lambda name: _by_name(name) or systematic_monomer(name))
+    found = found or systematic_monomer(text)
     if not found:
         kind = (
             "a CAS number that polyseek knows"
@@ -285,7 +289,18 @@ def _better_drawing(listed: str, systematic: str) -> str:
 
 def _structures(compounds: Iterable[Compound]) -> list[str]:
     """The canonical SMILES of those entries that RDKit can read."""
-    return list(filter(None, (_as_monomer(compound.smiles) for compound in compounds)))
+    return list(filter(None, (_as_monomer(_with_silane_hydrogens(compound.smiles)) for compound in compounds)))
+
+
+def _with_silane_hydrogens(smiles: str) -> str:
+    """The catalogue draws a hydrosilane as a radical."""
+    with rdBase.BlockLogs():
+        mol = Chem.MolFromSmiles(smiles) if "[Si]" in smiles and "." not in smiles else None
+    for atom in mol.GetAtoms() if mol else ():
+        if atom.GetSymbol() == "Si" and atom.GetDegree():
+            atom.SetNumExplicitHs(atom.GetNumExplicitHs() + atom.GetNumRadicalElectrons())
+            atom.SetNumRadicalElectrons(0)
+    return str(Chem.MolToSmiles(mol)) if mol else smiles
 
 
 @lru_cache(maxsize=1 << 10)

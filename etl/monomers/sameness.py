@@ -3,6 +3,8 @@
 from rdkit import Chem, rdBase
 from rdkit.Chem.rdMolDescriptors import CalcMolFormula
 
+from polyseek.etl.monomers.compounds import has_a_metal
+
 _SKELETON = 14  # An InChIKey's first block is the same for stereoisomers and common tautomers.
 # Water, and the inhibitors MEHQ, BHT, 4-tert-butylcatechol and phenothiazine.
 _ADDITIVES = (
@@ -25,7 +27,8 @@ def parent_compound(smiles: str) -> str:
         return smiles
     pieces = smiles.split(".")
     ions = [piece for piece in pieces if Chem.GetFormalCharge(Chem.MolFromSmiles(piece))]
-    neutral = [piece for piece in dict.fromkeys(pieces) if piece not in ions]
+    # The like ligands of a metal are no racemate.
+    neutral = [piece for piece in (pieces if has_a_metal(smiles) else dict.fromkeys(pieces)) if piece not in ions]
     # Hydroquinone is a monomer too, and an inhibitor only beside an alkene.
     additives = (*_ADDITIVES, _HYDROQUINONE) if "C=C" in smiles else _ADDITIVES
     kept = ions + [piece for piece in neutral if piece not in additives]

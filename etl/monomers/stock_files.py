@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import islice
 
 from rdkit import Chem
 
@@ -11,34 +10,24 @@ from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.units import looks_like_unit
 from polyseek.etl.files import molfile
 from polyseek.etl.files.cdxml import is_cdxml
-from polyseek.etl.files.grids import ONE_COLUMN, Grid, Line, split_lines
+from polyseek.etl.files.grids import Grid, Line
 from polyseek.etl.files.header_rows import is_comment, is_summary_row
 from polyseek.etl.files.numbers import is_missing, tidy
 from polyseek.etl.files.readers import File, read_contents
 from polyseek.etl.files.table import hidden_rows_note
 from polyseek.etl.layouts.marks import mark_of, slot_of, words
-from polyseek.etl.monomers.names import monomer_smiles
+from polyseek.etl.monomers.stock_headers import heading_of, kind_of, split_at_header
 from polyseek.etl.monomers.stock_rows import Entry, StockList
 from polyseek.schema.requests import FileRequest
 
-_HEADERS = {
-    "smiles": re.compile(r".{0,12}smiles.{0,12}|structure|struktur", re.IGNORECASE),
-    "cas": re.compile(
-        r"(\w+[ _])?cas[ ._-]*(rn|no|nr|num|number|nummer|registry number|#)?\.?[ _]?[1-6]?", re.IGNORECASE
-    ),
-    "name": re.compile(
-        r"((\w+[ _]?)?name|monomer|compound|chemical|substance|product|reagent)[ _]?[1-6]?", re.IGNORECASE
-    ),
-}
 _KIND_HEADER = re.compile(r"(monomer )?(kind|type|role|class|category|function|group)")
-_LINES_TO_HEADER = 50
 
 Columns = dict[str, int]
 
 
 def read_stock(file: File, options: FileRequest, stock_names: Mapping[str, str], is_checked: bool = True) -> StockList:
     """`stock_names` are those of the other lists. If `is_checked`, each row's labels are compared."""
-    contents = read_contents(file, options, split=_split_at_header)
+    contents = read_contents(file, options, split=split_at_header)
     stock = StockList(contents.place, contents.notes, stock_names, is_checked)
     if isinstance(contents.body, str):
         _read_drawings(stock, contents.body)
@@ -49,50 +38,8 @@ def read_stock(file: File, options: FileRequest, stock_names: Mapping[str, str],
     return stock
 
 
-def _split_at_header(text: str) -> Grid:
-    """Take the separator that sets the header's cells apart. Names hold commas, so the rows cannot tell."""
-    lines = text.split("\n")
-    if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
-        return Grid(list(split_lines(["", *lines[1:]], declared[1])))
-
-    def header_width(separator: str) -> int:
-        start = list(islice(split_lines(lines, separator), _LINES_TO_HEADER))
-        place = _header_place(start)
-        return 0 if place is None else len(start[place].cells)
-
-    separator = max((ONE_COLUMN, ",", ";", "\t", "|"), key=header_width)
-    if not header_width(separator):  # A bare list, perhaps with something after each SMILES.
-        first = next((line for line in lines if line.strip() and not line.startswith("#")), "")
-        after_smiles = re.match(r"([^\s,;]+)([\t,; ])", first)
-        separator = after_smiles[2] if after_smiles and _is_smiles(after_smiles[1]) else ONE_COLUMN
-        if separator == " ":
-            lines, separator = [re.sub(" +", "\t", line.strip(), count=1) for line in lines], "\t"
-    return Grid(list(split_lines(lines, separator)))
-
-
-def _is_smiles(text: str) -> bool:
-    return len(text) > 2 and ("*" in text or monomer_smiles(text) is not None)
-
-
-def _header_place(lines: Sequence[Line]) -> int | None:
-    def kinds(line: Line) -> int:
-        cells = [tidy(cell).lstrip("#% ") for cell in line.cells]
-        plain = [cell for cell in cells if len(cell) < 30 and not re.search("[,;\t|]", cell)]
-        return len(set(map(_kind_of, plain)) - {None})
-
-    best = max(range(min(len(lines), _LINES_TO_HEADER)), key=lambda place: kinds(lines[place]), default=None)
-    return best if best is not None and kinds(lines[best]) else None
-
-
-def _kind_of(header: str) -> str | None:
-    """Whether a column holds SMILES, CAS numbers or names. 'Diol' heads names, but 'glycol' and 'M1' may be one."""
-    if kind := next((kind for kind, spelled in _HEADERS.items() if spelled.fullmatch(header)), None):
-        return kind
-    return "name" if re.match("di|monomer", header, re.IGNORECASE) and slot_of(header) else None
-
-
 def _read_grid(stock: StockList, grid: Grid, structure: str | None) -> None:
-    place = _header_place(grid.lines)
+    place, names = heading_of(grid.lines)
     body = [line for line in grid.lines[0 if place is None else place + 1 :] if not is_comment(line)]
     body = [line for line in body if not is_summary_row(line)]
     if place is not None and not body:
@@ -101,7 +48,10 @@ def _read_grid(stock: StockList, grid: Grid, structure: str | None) -> None:
     width = max((len(line.cells) for line in body), default=0)
     headers = [] if place is None else [tidy(cell).lstrip("#% ") for cell in grid.lines[place].cells]
     headers = [header or str(column) for column, header in enumerate(headers + [""] * (width - len(headers)), 1)]
-    groups = [{"any": 0, "name": 1}] if place is None else _monomers_of_a_row(headers, body)
+    if names is not None:
+        groups = [{"name": names}]
+    else:
+        groups = [{"any": 0, "name": 1}] if place is None else _monomers_of_a_row(headers, body)
     if structure:
         if not (named := matching_columns(headers, structure)):
             raise PolyseekError(f"{stock.place} has no column '{structure}'. Its columns are: {', '.join(headers)}.")
@@ -140,7 +90,7 @@ def _monomers_of_a_row(headers: Sequence[str], body: Sequence[Line]) -> list[Col
         cells = [tidy(line.cells[column]) for line in body[:200] if column < len(line.cells)]
         return 2 * sum("*" in cell for cell in cells) > len(cells)
 
-    kinds = {column: kind for column, header in enumerate(headers) if (kind := _kind_of(header))}
+    kinds = {column: kind for column, header in enumerate(headers) if (kind := kind_of(header))}
     structures = [column for column, kind in kinds.items() if kind == "smiles"]
     # A column of the monomers' polymers is no second monomer.
     structures = [column for column in structures if not holds_units(column)] or structures[:1]
@@ -166,7 +116,7 @@ def _best_of_each_kind(headers: Sequence[str], columns: Iterable[int]) -> Column
     """The shortest header that has the kind's own word."""
     by_kind: dict[str, list[int]] = {}
     for column in columns:
-        if kind := _kind_of(headers[column]):
+        if kind := kind_of(headers[column]):
             by_kind.setdefault(kind, []).append(column)
     return {
         kind: min(fitting, key=lambda column: len(headers[column]) if kind in headers[column].lower() else 99)

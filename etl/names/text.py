@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from polyseek.chem.errors import RowError, quote
 from polyseek.etl.names.opsin import MAX_LENGTH
 
-MAX_DEPTH = 10  # Systematic names seldom nest brackets more than six deep.
+MAX_DEPTH = 20  # The generated name of a long monomer nests brackets about a dozen deep.
 
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ϵ": "epsilon", "ω": "omega"}
 _SIGNS = str.maketrans(

@@ -1,7 +1,6 @@
 """What a sample asks of its route: stereocontrol, a chain length, and what is to be blended in."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 
@@ -18,14 +17,13 @@ from polyseek.chem.recipes.procedures import procedures_for
 from polyseek.chem.recipes.stereocontrol import for_cis_content, for_tacticity
 from polyseek.chem.samples.conditions import NONE, STEREOISOMER, Conditions
 from polyseek.chem.samples.molecules import is_compound
-from polyseek.etl.columns.meanings import CURE
+from polyseek.etl.columns.meanings import CURE, is_additive
 from polyseek.etl.columns.units import conversion
 from polyseek.etl.compounds import compound_name
 from polyseek.schema.records import Route
 
 Units = Mapping[str, str | None]
 
-_ADDITIVE = re.compile(r"(?:salt|additive|filler|plasticiser|flame retardant)(?: \d)?")
 _OTHER_ISOHEXIDES = {"isomannide": "641-74-7", "isoidide": "24332-71-6"}
 
 
@@ -127,9 +125,7 @@ def _own_cure(conditions: Conditions) -> Iterator[str]:
 
 def _blending(conditions: Conditions, units: Units) -> Iterator[str]:
     """A share by weight is of the whole blend, and a molality is per kilogram of polymer."""
-    added = {
-        name: str(setting) for name, setting in conditions.items() if _ADDITIVE.fullmatch(name) and setting != NONE
-    }
+    added = {name: str(setting) for name, setting in conditions.items() if is_additive(name) and setting != NONE}
     loadings = {name: f"{name} loading" for name in added}
     if len(added) == 1 and "loading" in conditions:
         loadings = {name: own if own in conditions else "loading" for name, own in loadings.items()}

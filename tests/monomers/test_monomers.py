@@ -136,7 +136,7 @@ def test_predict_takes_monomers_in_place_of_their_polymer(trained_template):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("glycerol + styrene", "makes no linear polymer.*'glycerol' has 3 groups.*'styrene' adds across"),
+        ("glycerol + styrene", "makes no linear polymer.*'glycerol' can make 3 bonds.*'styrene' adds across"),
         ("adipic acid + unobtainium", "'unobtainium' is not valid SMILES or a name"),
         ("1-11-1 + 11-11-1", "is not valid SMILES or a name"),
         ("*CC*", "has open ends"),

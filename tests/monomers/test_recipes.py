@@ -131,6 +131,6 @@ def test_monomers_that_can_alternate_keep_the_composition_that_a_sheet_gives_the
     ]
     header = ("Monomer 1", "Monomer 2", "Molar ratio", "Tg (K)")
     result = workspace.ingest(write_table(tmp_path / "a.csv", rows, header), "Tg")
-    assert [row.row for row in result.rejected] == [3]
-    assert sorted(workspace.sql("SELECT fraction FROM components")["fraction"]) == pytest.approx([0.2, 0.8])
+    assert not result.rejected
+    assert sorted(workspace.sql("SELECT fraction FROM components")["fraction"]) == pytest.approx([0.2, 0.2, 0.8, 0.8])
     assert one(workspace, "SELECT count(*) FROM routes WHERE family = 'polycarbonate'") == 2

@@ -2,15 +2,17 @@
 
 import pytest
 
+from benchmarks.reference import DATA
 from polyseek import PolyseekError
 from polyseek.etl.files.readers import File
 from polyseek.etl.monomers import names
 from polyseek.etl.monomers.names import find_monomer, meanings_of_abbreviation
 from polyseek.etl.monomers.stock_files import read_stock
 from polyseek.schema.requests import FileRequest
-from tests.helpers import one
+from tests.helpers import needs, one
 
 STYRENE, MMA, GLYCOL, ADIPIC_ACID = "C=Cc1ccccc1", "C=C(C)C(=O)OC", "OCCO", "O=C(O)CCCCC(=O)O"
+FAULTS = DATA / "faults" / "sheets"
 
 
 def stock_of(text):
@@ -128,3 +130,60 @@ def test_a_wrong_name_labels_nothing_and_rows_without_a_family_are_named(workspa
 def test_a_stock_list_with_only_a_header_gets_that_cause():
     with pytest.raises(PolyseekError, match="has a header but no rows"):
         compounds("name,CAS\n")
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["Abbreviation,Quantity,Location"],
+        ["Kürzel,Menge,Ort"],
+        ["Shelf 3", "Acronym,Amount,Where"],
+        ["Was,Menge,Ort"],
+        [],
+    ],
+)
+def test_a_category_in_a_row_is_not_taken_for_the_header(header, separator):
+    rows = ["MMA,500 g,fridge", "St,1 L,monomer", "EG,1 L,diols", "TEA,1 L,amines"]
+    stock = stock_of("\n".join(header + rows).replace(",", separator))
+    assert [row["smiles"] for row in stock.rows] == [MMA, STYRENE, GLYCOL]
+    assert stock.rejected[-1].cause == "an ambiguous abbreviation"
+    assert len(stock.rejected) == 1 + (header == ["Was,Menge,Ort"])
+
+
+def test_the_commas_of_a_bare_list_of_names_are_no_separators():
+    assert compounds("styrene, 99%\nacrylic acid, methyl ester\n") == [STYRENE, "C=CC(=O)OC"]
+
+
+@pytest.mark.parametrize(
+    ("row", "metal"),
+    [
+        ("Titanium(IV) butoxide,5593-70-4,", "Ti"),
+        (",5593-70-4,", "Ti"),
+        ("tetrabutyl titanate,,", "Ti"),
+        ("aluminium isopropoxide,,", "Al"),
+        ("sodium fumarate,,", "Na"),
+        ("nickel(2+) propionate,,", "Ni"),
+        ("zinc acetate dihydrate,5970-45-6,", "Zn"),
+        ("dibutyltin dilaurate,77-58-7,CCCCCCCCCCCC(=O)O[Sn](CCCC)(CCCC)OC(=O)CCCCCCCCCCC", "Sn"),
+    ],
+)
+def test_a_metal_compound_keeps_its_metal(row, metal):
+    stock = stock_of(f"Name,CAS,SMILES\n{row}")
+    assert f"[{metal}" in stock.rows[0]["smiles"]
+    assert not stock.mismatched
+
+
+def test_the_ligands_of_a_metal_are_no_racemate():
+    assert compounds("SMILES\nCCCCO.CCCCO.CCCCO.CCCCO.[Ti]") == ["CCCCO.CCCCO.CCCCO.CCCCO.[Ti]"]
+
+
+def test_a_number_that_may_be_a_salt_s_does_not_give_its_alcohol():
+    assert [row.cause for row in stock_of("CAS\n21388-65-8").rejected] == ["an unknown monomer"]
+
+
+def test_each_row_of_the_reference_list_with_an_unusual_header_is_read_or_refused_as_ambiguous():
+    needs(FAULTS.exists(), "the reference data are absent")
+    stock = read_stock(File.at(FAULTS / "stock_header_missed.csv"), FileRequest(), {})
+    assert [(row["row"], row["smiles"]) for row in stock.rows] == [(4, "OCCOCCO")]
+    assert {row.row: row.cause for row in stock.rejected} == dict.fromkeys([2, 3, 5, 6], "an ambiguous abbreviation")

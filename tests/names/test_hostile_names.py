@@ -74,7 +74,7 @@ def test_a_damaged_name_gives_a_polymer_or_a_clear_refusal():
     ("name", "cause"),
     [
         ("poly(" + "oxyethylene" * 100_000 + ")", "a name that is too long"),
-        ("poly" + "(" * 11 + "styrene" + ")" * 11, "a name that is nested too deeply"),
+        ("poly" + "(" * 21 + "styrene" + ")" * 21, "a name that is nested too deeply"),
         ("poly" + "[" * 200, "a name that is nested too deeply"),
     ],
     ids=["long", "nested", "unclosed"],

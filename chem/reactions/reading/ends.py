@@ -61,7 +61,7 @@ _AMINE_BY_HYDROGEN = _tier(_JOINED_TWICE, _PRIMARY) + _SECONDARY_AMINE
 _WEAK_NH = _tier(_JOINED, f"[N;H1;X3;$(N([{ARYL}])[{ARYL}]),$([N;R](C=O)N=C),$([N;r5](c)C=[N,O]):1]")
 _ALCOHOL = _tier(_JOINED, "[O;H1;$(O-[CX4,Si]),$(O-N=C):1]")
 _PHENOL = _tier(_JOINED, f"[O;H1;$(O-[{ARYL}]):1]")
-_THIOL = _tier(_JOINED, f"[S;H1;X2;$(S-[{_CARBON}]):1]")
+_THIOL = _tier(_JOINED, f"[S;H1;X2;$(S-[{_CARBON},S]):1]")
 _SILYL_ETHER = _tier(_JOINED, f"[O,S;$(*-[{_CARBON}]):1]-{_SILYL}")
 _ACETATE = _tier(_JOINED, f"[O,NH;$(*-[{_CARBON}]):1]-!@{_ACETYL}")
 _CARBOXYL = _tier(_JOINED, "[O;H1;$(O-C=O):1]")
@@ -92,6 +92,12 @@ OPENS_EPOXIDES = _ends(
 )
 AMINE = _ends("amine", _AMINE, _SECONDARY_AMINE)
 AMINE_HYDROGEN = _ends("amine hydrogen", _AMINE_BY_HYDROGEN)
+TERTIARY_AMINE = _ends(
+    "tertiary amine or pyridine",
+    _tier("[N+:1]-[#0]", "[N;H0;X3;+0;$(N([CX4])([CX4])[CX4]):1]", "[N;X2;$(N1=CN([#6])C=C1):1]")
+    + _tier("[n+:1]-[#0]", "[n;X2;$(n([cH])[cH]):1]")
+    + _tier("[#0]-[N+:1]-[#0]", "[N;H1;X3;+0;$(N([CH3])[CH3]):1]"),
+)
 HYDROXYL = _ends("hydroxyl", _ALCOHOL + _PHENOL)
 THIOL = _ends("thiol", _THIOL)
 CARBOXYL = _ends("acid", _CARBOXYL)
@@ -129,7 +135,7 @@ ACYL = _ends(
 )
 ACID_CHLORIDE = _ends("acid chloride", _tier(_IN_CHAIN_ACYL, f"{_ACYL}-Cl"))
 FREE_ACID = _ends("acid", _tier(_IN_CHAIN_ACYL, f"{_ACYL}-[OH]"))
-CYCLIC_ANHYDRIDE = _ends("bond of a cyclic anhydride", _OPENED_ANHYDRIDE)
+CYCLIC_ANHYDRIDE = _ends("cyclic anhydride", _OPENED_ANHYDRIDE)
 _IMIDE = "[#0]-N1-[C:1](=[O:2])-[c:5]:[c:6]-[C:3]-1=[O:4]"
 # As in trimellitic anhydride, an acid beside one anhydride gives an amide.
 IMIDE = _ends(
@@ -175,7 +181,7 @@ ALKYL_HALIDE = _ends(
     _tier(_JOINED, f"{_ALKYL}-Cl"),
 )
 EPOXIDE = _ends("epoxide", _tier("[OH:1]-[C:2]-[C:3]-[#0]", "[O:1]1-[C;!H2:2]-[CH2:3]-1"))
-EPOXIDE_AS_DIOL = _ends("bond of an epoxide", _tier("[#0]-[O:1]-[C:2]-[C:3]-O-[#0]", "[O:1]1-[C:2]-[C:3]-1"))
+EPOXIDE_AS_DIOL = _ends("epoxide", _tier("[#0]-[O:1]-[C:2]-[C:3]-O-[#0]", "[O:1]1-[C:2]-[C:3]-1"))
 
 # Multiple bonds
 _ADDED_TO = "[#0]-[C:1]-[C:2]"
@@ -217,7 +223,7 @@ RICH_ARENE = _ends(
     _tier(_JOINED, "[c;H1;$(c1[cH][cH]c(-c)[cH][cH]1):1]"),
 )
 POOR_KETONE = _ends(
-    "bond of an activated ketone",
+    "activated ketone",
     _tier(_JOINED_TWICE, "[C;$(C([#6])C(F)(F)F),$(C1C(=O)Ncc1),$(C1CCNCC1):1]=O"),
 )
 
@@ -229,9 +235,11 @@ AZOLE = _ends(
 AZOLE_CARBON = _ends(
     "acid, ester, aldehyde or nitrile",
     *_acyls(_JOINED, "[#6:1]-C(=O)"),
-    _tier(_JOINED, "[#6:1]-[CH]=O"),
+    _tier(_JOINED, "[#6;!$(C=O):1]-[CH]=O"),
     _tier(_JOINED, "[#6:1]-C#N"),
 )
+O_DIAMINE = _ends("o-diamine", _tier("[#0]-C1=[N:1]-[c:2]:[c:3]-[N:4]=C-1", "[NH2:1]-[c:2]:[c:3]-[NH2:4]"))
+LOST_GLYOXAL = _ends("glyoxal group", _tier(_JOINED, "[#6:1]-C(=O)[CH]=O"))
 LOST_ACID = _ends("acid", _tier(_JOINED, "[#6:1]-C(=O)[OH]"))
 OXADIAZOLE = _ends(
     "hydrazide",

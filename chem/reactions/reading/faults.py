@@ -39,7 +39,8 @@ def _wrong_count(named: Mapping[str, str]) -> str | None:
         for own, other in _both_ways(linkage):
             for monomer, partner in permutations(named, 2):
                 bonds = bonds_of(own.sites_in(monomer))
-                if bonds in (0, 2) or bonds_of(other.sites_in(partner)) < 2 or homopolymer_of(monomer):
+                is_no_fault = bonds in (0, 2) or (bonds == 1 and homopolymer_of(monomer))
+                if is_no_fault or bonds_of(other.sites_in(partner)) < 2:
                     continue
                 reacting = f"for {linkage.method} with {named[partner]}"
                 if bonds == 1:
@@ -70,8 +71,8 @@ def need_of(monomer: str) -> str:
     for linkage in _USUAL:
         for own_ends, other in _both_ways(linkage):
             if (bonds := bonds_of(own_ends.sites_in(monomer))) >= 2:
-                partner = f"a partner with two of another ({other.name})"
-                return f"has {bonds} groups of one kind ({own_ends.name}), and needs {partner}"
+                partner = f"a partner that makes two of another ({other.name})"
+                return f"can make {bonds} bonds of one kind ({own_ends.name}), and needs {partner}"
     return "has no two groups that build a chain. If it is a solvent or catalyst, leave it out"
 
 

@@ -24,6 +24,7 @@ RANKS = (
         Linkage("polycondensation", ends.SULFONYL_OR_PHOSPHORYL, ends.AMINE_OR_HYDROXYL),
         Linkage("azole ring closure", ends.AZOLE, ends.AZOLE_CARBON),
         Linkage("oxadiazole ring closure", ends.OXADIAZOLE, ends.LOST_ACID),
+        Linkage("quinoxaline ring closure", ends.O_DIAMINE, ends.LOST_GLYOXAL),
         Linkage("Friedländer condensation", ends.QUINOLINE, ends.LOST_ACETYL),
         Linkage("epoxy addition", ends.EPOXIDE, ends.OPENS_EPOXIDES),
         Linkage("alternating ring opening", ends.EPOXIDE_AS_DIOL, ends.CYCLIC_ANHYDRIDE),
@@ -47,6 +48,7 @@ RANKS = (
     (
         Linkage("Michael addition", ends.MALEIMIDE, ends.AMINE),
         Linkage("imine formation", ends.CARBONYL, ends.IMINE_NITROGEN),
+        Linkage("quaternisation", ends.ALKYL_HALIDE, ends.TERTIARY_AMINE),
         Linkage("alkylation of an acid's salt", ends.ALKYL_HALIDE, ends.CARBOXYL),
         Linkage("anhydride formation", ends.ACID_CHLORIDE, ends.CARBOXYL),
         Linkage("acetal formation", ends.VINYL_ETHER, ends.HYDROXYL),

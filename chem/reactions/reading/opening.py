@@ -10,7 +10,7 @@ _ACRYLIC = "[CH2]=[C;$(CC(=O)[O,N]),$(Cc)]"
 # 'Polybenzoxazine' and the like name a class, and not the addition polymer of that ring.
 _REARRANGES = "[$(C=C(O)O),$(C=C[r3,r4]),$([C;R;!r5;!r6]=@C),$(C(=@C)-@[!#6])]"
 # A lactone, a thiolactone, a lactam that is not a solvent as N-methylpyrrolidone is, or a cyclic phosphoester.
-_CYCLIC_ACYL = "[$(C(=[O,S])[#6]),$(P=O)]-@[O,S,NH;$(*[CX4])]"
+_CYCLIC_ACYL = "[$(C(=[O,S])[CX4]),$(P=O)]-@[O,S,NH;$(*[CX4])]"
 
 
 def added_unit(monomer: str, keeps_rings: bool = False) -> str | None:

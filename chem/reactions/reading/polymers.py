@@ -7,7 +7,6 @@ from typing import NamedTuple
 from rdkit import Chem
 
 from polyseek.chem.graph.forms import single_bond_cuts
-from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.reactions.families import with_members
 from polyseek.chem.reactions.forwards import Polymerised, polymerise, unit_of
@@ -107,28 +106,36 @@ def _of_family(made: Polymerised) -> Made:
     return Made(write_aromatic(made.unit), reaction.method, reaction.family, adds, is_strict, made.has_isomers)
 
 
-Found = tuple[RepeatUnit, str, bool]
-
-
-def _distinct(found: Iterable[Found]) -> list[Made]:
+def _distinct(found: Iterable[Made]) -> list[Made]:
     by_id: dict[str, Made] = {}
-    for unit, method, has_isomers in found:
-        psmiles = write_aromatic(next(iter(single_bond_cuts(unit)), unit))
-        by_id.setdefault(polymer_id(unit), Made(psmiles, method, strict_pair=True, has_isomers=has_isomers))
+    for made in found:
+        by_id.setdefault(parse_polymer(made.psmiles).id, made)
     return list(by_id.values())
 
 
-def _linked(monomers: Sequence[str], linkage: Linkage) -> Iterable[Found]:
+def _written(unit: RepeatUnit) -> str:
+    return write_aromatic(next(iter(single_bond_cuts(unit)), unit))
+
+
+def _linked(monomers: Sequence[str], linkage: Linkage) -> Iterable[Made]:
     for backwards, (first, second) in ((False, monomers), (True, monomers[::-1])):
         if bonds_of(sites := linkage.first.sites_in(first)) == 2:
             choices = [_residues(first, sites), _residues(second, linkage.second.sites_in(second))]
             # Glutamic acid and lysine each have both kinds of group, so nothing says which of them join.
             if all(choices) and not (linkage.second.sites_in(first) and linkage.first.sites_in(second)):
                 unit, has_isomers = unit_of(choices, backwards)
-                yield unit, linkage.method, has_isomers
+                # The nitrogens of an ionene keep the halides that they displace.
+                halides = [_halide_of(first)] * sum(atom.charge for atom in unit.atoms)
+                if all(halides):
+                    psmiles = ".".join([_written(unit), *halides])
+                    yield Made(psmiles, linkage.method, strict_pair=True, has_isomers=has_isomers)
 
 
-def _with_itself(monomer: str) -> Iterable[Found]:
+def _halide_of(monomer: str) -> str:
+    return next((f"[{halogen}-]" for halogen in ("I", "Br", "Cl") if count_of(monomer, f"[CX4]{halogen}")), "")
+
+
+def _with_itself(monomer: str) -> Iterable[Made]:
     """A monomer with one group of each side, or with two that join each other."""
     ways = [(method, list(sites)) for method, *sites in ALONE if count_of(monomer, sites[0].form) == 2]
     for method, first, second in () if ways else WITH_ITSELF:
@@ -137,13 +144,14 @@ def _with_itself(monomer: str) -> Iterable[Found]:
             ways.append((method, [*sites[0], *sites[1]]))
     for method, both in ways:
         if residues := _residues(monomer, both):
-            yield unit_of([residues], False)[0], method, False
+            yield Made(_written(unit_of([residues], False)[0]), method)
 
 
 def _residues(monomer: str, sites: Sequence[Site]) -> list[str]:
-    """What a monomer leaves in the chain if just these groups react. Only regioisomers give several."""
+    """What a monomer leaves in the chain if just these groups react. Of tautomers and regioisomers, a symmetric one."""
     if bonds_of(sites) != 2 or "." in monomer:
         return []
     found = [text for text in rewritten(molecule(monomer), sites) if text.count("*") == 2 and "." not in text]
-    neutral = [text for text in found if not Chem.GetFormalCharge(Chem.MolFromSmiles(text))]
-    return sorted(neutral, key=lambda text: (not is_symmetric(text), text))
+    charges = sum(site.in_chain.count("+:") for site in sites)
+    balanced = [text for text in found if Chem.GetFormalCharge(Chem.MolFromSmiles(text)) == charges]
+    return sorted(balanced, key=lambda text: (not is_symmetric(text), text))[:1]

@@ -8,7 +8,7 @@ from polyseek.chem.reactions.rewriting import pattern
 from polyseek.chem.salts import as_ions, with_bound_metal
 
 # An ammonium, and the anion of an alcohol, a phenol, a thiol or a carboxylic acid.
-_TAKES_OR_GIVES_A_PROTON = "[$([NX4+;!H0]),$([O-,S-;X1]-[#6]),$([S-2])]"
+_TAKES_OR_GIVES_A_PROTON = "[$([NX4+;!H0]),$([O-,S-;X1]-[#6,SX1,SX2]),$([S-2])]"
 _STAYS_AN_ION = "[$([N+;H0;!$(N[O-])]),$([n+;H0;!$(n[O-])]),$([O-][S,P]=O)]"
 _STRONG_ACID = "[$([SX4](=O)(=O)[OH,O-]),$(C(F)(F)(F)C(=O)[OH,O-])]"
 
@@ -41,4 +41,4 @@ def _weight_as_monomer(part: Chem.Mol) -> tuple[bool, int]:
     """First what is organic, and no mere acid or its anion, such as a tosylate. Then nitrogen and sulfur."""
     is_a_mere_acid = part.HasSubstructMatch(pattern(_STRONG_ACID)) and part.GetNumAtoms() <= 11
     is_organic = part.HasSubstructMatch(pattern("[#6]")) and not is_a_mere_acid
-    return is_organic, len(part.GetSubstructMatches(pattern("[#7,SX0]")))
+    return is_organic, len(part.GetSubstructMatches(pattern("[#7,SX0,SX1]")))

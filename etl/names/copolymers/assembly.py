@@ -39,6 +39,9 @@ class Copolymers:
                 takes_turns = "alt" in bare.lower() or (reading and reading.kind is NameKind.MONOMERS)
                 if reading and (_ONE_UNIT in reading.how or (is_even and takes_turns)):
                     return reading
+                if reading and reading.kind is NameKind.MONOMERS and len(amounts.figures) == 2:
+                    detail = f"the monomers of {quote(bare)} take turns. Leave out the ratio, or write 'A + B (60:40)'."
+                    raise RowError("fractions that do not add up", detail)
         return None
 
     def alone(self, name: str) -> NameReading | None:
@@ -46,7 +49,7 @@ class Copolymers:
         if not (parts := parts_of(name)):
             return None
         monomers = NamedMonomers.of(name, parts, self.stock_names)
-        if condensate := monomers.condensate():
+        if condensate := monomers.condensate(is_regular=parts.sequence is ChainSequence.ALTERNATING):
             return condensate
         try:
             units = [monomers.among_alkenes(part) or self._unit_of(name, part, parts.monomers) for part in parts.names]

@@ -1,5 +1,6 @@
 """The parts of poly(A-co-B) or poly(A-alt-B) as monomers, which may react with each other and have no homopolymer."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
@@ -8,14 +9,16 @@ from polyseek.chem.copolymers.composition import ChainSequence
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.reading.faults import why_no_polymer
 from polyseek.chem.reactions.reading.polymers import comonomer_of, homopolymer_of, polymers_of_pair
+from polyseek.etl.layouts.monomers.networks import branches
 from polyseek.etl.monomers.names import a_polymer
 from polyseek.etl.names import table
 from polyseek.etl.names.copolymers.parts import Parts
 from polyseek.etl.names.opsin import answer_for
 from polyseek.etl.names.results import AMBIGUOUS, UNKNOWN, NameReading
-from polyseek.etl.names.rules.homopolymers import polymer_of_pair
+from polyseek.etl.names.rules.homopolymers import identity_of, polymer_of_pair
 from polyseek.etl.names.rules.sources import known_monomer, monomer_named
 
+_POLYOL = re.compile(r"(?:PEG|PPG|PTM\w+|poly.*(?:glycol|diol)\)?)[- \d]*k?", re.IGNORECASE)
 _NO_POLYMER = "monomers that make no polymer"
 
 
@@ -43,10 +46,16 @@ class NamedMonomers:
                 unread[part] = error
         return cls(name, found, unread)
 
-    def condensate(self) -> NameReading | None:
-        """poly(adipic acid-co-ethylene glycol) is one polyester, and no copolymer of two chains."""
+    def condensate(self, is_regular: bool) -> NameReading | None:
+        """poly(adipic acid-co-ethylene glycol) is one polyester, and no copolymer of two chains.
+
+        A name with -alt- `is_regular`: it stands for one repeat unit.
+        """
         if len(self.found) == 2 and not self.unread:
+            if is_regular:
+                self._refuse_isomers()
             return polymer_of_pair(list(self.found), list(self.found.values()))
+        self._refuse_a_polyol_of_any_length()
         pairs = combinations(self.found.values(), 2)
         if any(made.strict_pair for pair in pairs for made in polymers_of_pair(*pair)):
             ratio = ":".join(["a", "b", "c", "d", "e", "f", "g", "h"][: len(self.found)])
@@ -69,8 +78,27 @@ class NamedMonomers:
         if all(map(homopolymer_of, self.found.values())):
             return None
         why = why_no_polymer({monomer: part for part, monomer in self.found.items()})
-        detail = f"{quote(self.name)} is no linear polymer. {why} A resin or network is written as 'A + B'."
+        detail = f"{quote(self.name)} is no linear polymer. {why}"
+        if branches(list(self.found.values())):
+            detail += f" For the network, write '{' + '.join(self.found)}', with any amounts."
         return self._unread_part() or RowError(_NO_POLYMER, detail)
+
+    def _refuse_isomers(self) -> None:
+        first, second = self.found.values()
+        both = [*polymers_of_pair(first, second), *polymers_of_pair(second, first)]
+        if len(both) == 2 and both[0].has_isomers and len({identity_of(made.psmiles) for made in both}) == 2:
+            detail = (
+                f"neither monomer of {quote(self.name)} is symmetric, so its unit can be {both[0].psmiles} or "
+                f"{both[1].psmiles}. Give the structure, or write -co- for a chain that has both."
+            )
+            raise RowError(AMBIGUOUS, detail)
+
+    def _refuse_a_polyol_of_any_length(self) -> None:
+        """Its unit would be taken for the whole of it."""
+        for part in filter(_POLYOL.fullmatch, self.unread):
+            if any(made.strict_pair for monomer in self.found.values() for made in polymers_of_pair(monomer, "OCCO")):
+                detail = f"in {quote(self.name)}, {quote(part)} needs a modest molar mass, as in 'PEG 400'."
+                raise RowError(AMBIGUOUS, detail)
 
     def _unread_part(self) -> RowError | None:
         for part, error in self.unread.items():
@@ -79,6 +107,8 @@ class NamedMonomers:
             if answer_for(part).smiles:
                 detail = f"{quote(part)} does not say where each of its groups sits. Add the locants."
                 return RowError(AMBIGUOUS, f"in {quote(self.name)}, {detail}")
-            detail = f"{quote(part)} is not a monomer that polyseek can read. Write its systematic name or its SMILES."
+            detail = (
+                f"{quote(part)} is not a monomer that polyseek can read. Write its full name, or SMILES as 'A + B'."
+            )
             return RowError(UNKNOWN, f"in {quote(self.name)}, {detail}")
         return None

@@ -89,6 +89,8 @@ def monomer_named(name: str, stock_names: Mapping[str, str]) -> str:
     """The canonical SMILES of a monomer, by any of its names. An unknown or ambiguous name is refused."""
     if known := known_monomer(name, stock_names):
         return known
+    if oligomer := oligomer_called(name):
+        return oligomer.smiles
     if len(name) < _SHORTEST_NAME and not meanings_of_abbreviation(name):
         raise RowError("an unknown monomer", f"{quote(name)} is not an abbreviation that polyseek knows.")
     *spellings, last = dict.fromkeys([name, modernised(name)])

@@ -110,6 +110,7 @@ _MENDS: list[tuple[str, _Replacement]] = [
     (r"(?<=1,4-cyclohexyl)idene", "ene"),
     (rf"({_LOCANTS})-({'|'.join(_RINGS)})", lambda found: f"{_RINGS[found[2]]}-{found[1]}-diyl"),
     (rf"({_LOCANTS})-(cyclo(?:{_STEM}))ylene", r"\2ane-\1-diyl"),
+    (rf"(?<=fluoren)yl(?=-{_LOCANTS}-diyl)", "e"),
     (rf"(-{_LOCANTS})-ylene", r"\1-diyl"),
     (r"(?<=yl)-(?=carbonyl|phenyl )", ""),
 ]
