@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 
 from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.chem.errors import Remedy
+from polyseek.chem.samples.conditions import ConditionKind
+from polyseek.etl.counterparts import library_counterparts
 from polyseek.registry.models.card import ModelCard
-from polyseek.schema.library import is_in_library
+from polyseek.schema.library import Origin, is_in_library
 from polyseek.schema.requests import Recipe
 
 if TYPE_CHECKING:
@@ -42,16 +44,37 @@ def objection(lender: ModelCard, name: str, recipe: Recipe, champions: Sequence[
     return None
 
 
+def can_lean_on(lender: ModelCard, name: str, unit: str | None) -> bool:
+    """Whether a lender is the library's model of the measurements that a lab has under this name and unit.
+
+    Simulated values are too far from a lab's to return to, and so are those of an average solvent or salt.
+    """
+    measured = [each.name for each in library_counterparts(name, unit) if each.origin is Origin.MEASURED]
+    needs_a_compound = any(variable.kind is ConditionKind.COMPOUND for variable in lender.variables)
+    has_process = bool(lender.refinement and lender.refinement.bound) and lender.descriptors is DescriptorSet.PER_ATOM
+    return lender.property in measured and has_process and not needs_a_compound
+
+
+def most_to_lean_on(lender: ModelCard) -> float:
+    """Return the most polymers that a lab can have, and still need the library's."""
+    return max(MOST_TO_BORROW, lender.n_polymers / LEAST_SIZE_RATIO)
+
+
 def chosen_unasked(
-    name: str, polymers: int, recipe: Recipe, champions: Sequence["RegisteredModel"]
+    name: str, unit: str | None, polymers: int, recipe: Recipe, champions: Sequence["RegisteredModel"]
 ) -> list["RegisteredModel"]:
     """The champions that `borrow=auto` offers to a property with so many polymers. The library borrows nothing."""
-    if "auto" not in recipe.borrow or not recipe.refines or polymers > MOST_TO_BORROW or is_in_library(name):
+    if "auto" not in recipe.borrow or not recipe.refines or is_in_library(name):
         return []
+
+    def most_for(lender: ModelCard) -> float:
+        return most_to_lean_on(lender) if can_lean_on(lender, name, unit) else MOST_TO_BORROW
+
     return [
         model
         for model in champions
         if (is_in_library(model.card.property) or model.card.n_polymers >= LEAST_SIZE_RATIO * polymers)
+        and polymers <= most_for(model.card)
         and model.card.grouped_r2 >= LEAST_R2
         and not objection(model.card, name, recipe, champions)
         and (is_in_library(model.card.property) or not model.outdated_by())

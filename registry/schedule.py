@@ -89,7 +89,7 @@ def _is_outdated(store: Store, request: TrainRequest) -> bool:
     if recipe.named_lenders:
         lenders = list(_found(store, recipe))
     else:
-        lenders = chosen_unasked(name, trained[-1].n_polymers, recipe, catalogue.champions(store))
+        lenders = chosen_unasked(name, trained[-1].unit, trained[-1].n_polymers, recipe, catalogue.champions(store))
     # A lender that is gone is no reason: the model has its own copy.
     tried = {model_id for card in trained if card.fingerprint == data for model_id in card.offered}
     return not tried.issuperset(model.model_id for model in lenders)

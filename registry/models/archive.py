@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from polyseek.registry.models.kernel import Indices, Polymers
+from polyseek.registry.models.leaning import Leaning
 from polyseek.registry.models.lenders import Lenders, Loan
 from polyseek.registry.models.traits import TraitTerm
 
@@ -84,6 +85,21 @@ def read_traits(arrays: Arrays) -> TraitTerm | None:
     return TraitTerm(**fields) if (fields := part("traits", arrays)) else None
 
 
+def leaning_arrays(leaning: Leaning | None) -> dict[str, NDArray[Any]]:
+    """Nothing, for a model that does not lean on the library."""
+    if not leaning:
+        return {}
+    fields = vars(leaning).copy()
+    return under("leaning", {"misses": fields.pop("misses"), "fields": as_json(fields)})
+
+
+def read_leaning(arrays: Arrays) -> Leaning | None:
+    """The inverse of `leaning_arrays`."""
+    if not (stored := part("leaning", arrays)):
+        return None
+    return Leaning(misses=stored["misses"], **json.loads(stored["fields"].tobytes()))
+
+
 def lender_arrays(lenders: Lenders) -> dict[str, NDArray[Any]]:
     """Each loan is under its number."""
     arrays = basis_arrays(lenders.vocabulary, lenders.basis)
@@ -91,7 +107,7 @@ def lender_arrays(lenders: Lenders) -> dict[str, NDArray[Any]]:
     arrays["loans"] = as_json([(loan.model_id, loan.intercept, loan.inputs) for loan in lenders.loans])
     for number, loan in enumerate(lenders.loans):
         fields = {"rows": loan.rows, "weights": loan.weights, "keys": loan.keys, "slopes": loan.slopes}
-        arrays |= under(str(number), {**fields, **trait_arrays(loan.traits)})
+        arrays |= under(str(number), {**fields, **trait_arrays(loan.traits), **leaning_arrays(loan.leaning)})
     return arrays
 
 
@@ -101,5 +117,6 @@ def read_lenders(arrays: Arrays) -> Lenders:
     for number, (model_id, intercept, inputs) in enumerate(json.loads(arrays["loans"].tobytes())):
         fields = part(str(number), arrays)
         rows, weights, keys, slopes = (fields[name] for name in ("rows", "weights", "keys", "slopes"))
-        loans.append(Loan(model_id, rows, weights, keys, slopes, intercept, read_traits(fields), tuple(inputs)))
+        traits, leaning = read_traits(fields), read_leaning(fields)
+        loans.append(Loan(model_id, rows, weights, keys, slopes, intercept, traits, tuple(inputs), leaning))
     return Lenders(*read_basis(arrays), loans, tuple(json.loads(arrays["outputs"].tobytes())))

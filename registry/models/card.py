@@ -22,6 +22,7 @@ from polyseek.chem.samples.conditions import Conditions, Setting
 from polyseek.registry.models.samples import classes
 from polyseek.registry.models.samples.card import SampleCard
 from polyseek.registry.models.samples.variables import Variable
+from polyseek.schema.records import Lean
 from polyseek.schema.requests import Recipe
 
 FORMAT = 4
@@ -196,6 +197,7 @@ class ModelCard(QuantityCard):
     `borrowed` are the lenders, the weightiest first, and `lent_largest` is the `largest` of them all. `offered` are
     the ids of all models that it could have borrowed from. `blind_lenders` says that the clusters of the scores on
     new chemistry were hidden from the lenders too. `architectures` are those of its own training polymers.
+    It `leans_on` the library's model of the same quantity, with the share that this has for polymers like its own.
     """
 
     format: int = FORMAT
@@ -220,6 +222,7 @@ class ModelCard(QuantityCard):
     blind_lenders: bool = False
     samples: SampleCard | None = None
     architectures: list[Architecture] = [Architecture.LINEAR]
+    leans_on: Lean | None = None
 
     @classmethod
     def from_json(cls, text: str) -> "ModelCard":
@@ -275,7 +278,9 @@ class ModelCard(QuantityCard):
             "new_chemistry_r2": self.refinement.linear_new_chemistry_r2,
             "new_chemistry_mae": self.refinement.linear_new_chemistry_mae,
         }
-        return self.model_copy(update={**scores, "refinement": None, "samples": None, "variables": []})
+        return self.model_copy(
+            update={**scores, "refinement": None, "samples": None, "variables": [], "leans_on": None}
+        )
 
     def doubts(self) -> list[str]:
         """What holds for every use of this model."""

@@ -11,11 +11,8 @@ import numpy as np
 
 from polyseek.chem.profiles import Profile, physics_of
 from polyseek.registry.models.kernel import SAME_POLYMER, Array, Indices, Polymers, similarities
+from polyseek.registry.models.leaning import Leaning, LibraryValues, doubt_at, highest
 from polyseek.registry.models.traits import TraitTerm
-
-# How unlike its neighbours even a lender's most familiar polymer is taken to be. With it, the doubt grows about as
-# the errors of the library's models do: twofold from a similarity of 0.95 to one of 0.5.
-_LEAST_STRANGENESS = 0.1
 
 
 @dataclass(frozen=True)
@@ -24,6 +21,7 @@ class Loan:
 
     It is `weights` times the similarities to the polymers at `rows`, plus `slopes` times the descriptors with these
     `keys`, plus the `intercept`. A lender that has `traits` adds them, given the values of the loans named in `inputs`.
+    One with a `leaning` is mixed with one of those.
     """
 
     model_id: str
@@ -34,13 +32,18 @@ class Loan:
     intercept: float
     traits: TraitTerm | None = None
     inputs: tuple[str, ...] = ()
+    leaning: Leaning | None = None
 
 
 class Lent(NamedTuple):
-    """A column of `values` for each lender. A polymer's `doubt` grows as it gets less like all that they have seen."""
+    """A column of `values` for each lender. A polymer's `doubt` grows as it gets less like all that they have seen.
+
+    `library` is there if it was asked for.
+    """
 
     values: Array
     doubt: Array
+    library: LibraryValues | None = None
 
 
 @dataclass(frozen=True)
@@ -70,12 +73,17 @@ class Lenders:
         outputs = tuple(model_id for part in parts for model_id in part.outputs)
         return cls(vocabulary, Polymers.of(profiles, vocabulary), list(loans.values()), outputs)
 
-    def lend(self, profiles: Sequence[Profile], held_out: bool = False) -> Lent:
-        """If `held_out`, a polymer's doubt is what it would be had no lender seen it."""
+    def lend(self, profiles: Sequence[Profile], held_out: bool = False, leaning: Leaning | None = None) -> Lent:
+        """If `held_out`, a polymer's doubt is what it would be had no lender seen it. `leaning` is the borrower's."""
         polymers = Polymers.of(profiles, self.vocabulary)
         alike, amounts = similarities(polymers, self.basis), polymers.descriptors.toarray()
         descriptor_keys = self.vocabulary[polymers.is_descriptor]
         values: dict[str, Array] = {}
+        rows_of = {loan.model_id: loan.rows for loan in self.loans}
+
+        def said_by(model_id: str) -> LibraryValues:
+            return LibraryValues(values[model_id], highest(alike[:, rows_of[model_id]]))
+
         for loan in self.loans:
             to_its_polymers = alike[:, loan.rows]
             linear = amounts[:, np.searchsorted(descriptor_keys, loan.keys)] @ loan.slopes
@@ -84,8 +92,12 @@ class Lenders:
                 inputs = _columns(values, loan.inputs, len(profiles))
                 traits = loan.traits.traits(physics_of(profiles), inputs, to_its_polymers)
                 values[loan.model_id] += loan.traits.means(traits)
+            if loan.leaning:
+                mixture = loan.leaning.mixed(values[loan.model_id], to_its_polymers, said_by(loan.leaning.model_id))
+                values[loan.model_id] = mixture.means
         nearest = alike.max(axis=1, initial=0, where=alike <= SAME_POLYMER if held_out else True)
-        return Lent(_columns(values, self.outputs, len(profiles)), np.sqrt(1 + _LEAST_STRANGENESS - nearest))
+        library = said_by(leaning.model_id) if leaning else None
+        return Lent(_columns(values, self.outputs, len(profiles)), doubt_at(nearest), library)
 
 
 def _columns(values: dict[str, Array], model_ids: Sequence[str], rows: int) -> Array:

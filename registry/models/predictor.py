@@ -23,13 +23,14 @@ from polyseek.chem.smiles import write_aromatic
 from polyseek.registry.models.anchors import Anchors, Measured
 from polyseek.registry.models.card import ModelCard, RefinementCard
 from polyseek.registry.models.interface import Estimator, Ranges
+from polyseek.registry.models.leaning import doubt_at
 from polyseek.registry.models.mixing import mixing_basis, mixing_weight
 from polyseek.registry.models.readings import Readings, descriptors_for
 from polyseek.registry.models.samples.card import NoveltyCard
 from polyseek.registry.models.samples.classes import probabilities
 from polyseek.registry.models.samples.crystals import TOO_IRREGULAR, is_irregular, needs_crystals
 from polyseek.schema.library import how_known, lenders_in_words
-from polyseek.schema.records import Contribution, Estimate, Neighbour
+from polyseek.schema.records import Contribution, Estimate, Lean, Neighbour
 
 if TYPE_CHECKING:
     from polyseek.registry.models.refinement import Refinement, Surroundings
@@ -41,6 +42,8 @@ EXTRAPOLATION_DOUBT = 0.5  # No held-out data can calibrate this share of the di
 # Of the measured range. Without ladders in training, their CO2 permeability is missed by about this much at worst.
 ARCHITECTURE_DOUBT = 0.25
 _TRACE = 0.01
+UNLIKE_AT_MOST = 0.7
+_MOSTLY = 0.5
 _UNSEEN = {
     Architecture.LINEAR: "linear polymer",
     Architecture.LADDER: "ladder polymer",
@@ -166,7 +169,8 @@ class Predictor(Estimator):
         card, middle = self.card, self.value(polymer, conditions)
         parts = self._mixed_from(polymer, conditions)
         half_width = sum(
-            share * self._half_width(part, value, conditions) for part, share, value in parts or [(polymer, 1, middle)]
+            share * self._beside_the_library(part, self._half_width(part, value, conditions))
+            for part, share, value in parts or [(polymer, 1, middle)]
         )
         if polymer.architecture not in card.architectures and not card.classes:
             half_width = math.hypot(half_width, ARCHITECTURE_DOUBT * card.scale)
@@ -174,6 +178,9 @@ class Predictor(Estimator):
         estimate = Estimate(value=value, low=low, high=high, unit=card.unit, log_scale=card.log_scale)
         estimate.conditions = self._settings(conditions)
         estimate.unlikely = self.reason_for_none(polymer, conditions)
+        if card.leans_on:
+            lean = sum(share * self._library_share(part) for part, share, _ in parts or [(polymer, 1, middle)])
+            estimate.leans_on = Lean(property=card.leans_on.property, share=lean)
         if card.classes:
             estimate.probabilities = dict(zip(card.classes, probabilities(middle, card.thresholds), strict=True))
         if explain and parts:
@@ -204,6 +211,10 @@ class Predictor(Estimator):
             found.append(f"The {card.property} model has seen no {_UNSEEN[polymer.architecture]}, so this is a guess.")
         found += [f"It is unlikely to have a {card.property}: {estimate.unlikely}."] if estimate.unlikely else []
         found += [text for part in polymers for text in card.warnings(_worth_a_warning(part, card.rho), conditions)]
+        if estimate.leans_on and estimate.leans_on.share > _MOSTLY:
+            return list(
+                dict.fromkeys([each for each in found if each not in card.doubts()] + self._unlike_all(polymers))
+            )
         if card.measured_range and not card.measured_range[0] <= estimate.value <= card.measured_range[1]:
             low, high = card.measured_range
             found.append(
@@ -230,6 +241,27 @@ class Predictor(Estimator):
     @property
     def _slope_bounds(self) -> Mapping[str, float]:
         return self.card.refinement.slope_bounds if self._refinement and self.card.refinement else {}
+
+    def _library_share(self, polymer: Polymer) -> float:
+        return self._surroundings(polymer).library_share
+
+    def _beside_the_library(self, polymer: Polymer, half_width: float) -> float:
+        """Mix half the width of the lab's own interval with the library's, as the predictions are mixed."""
+        if not (self._refinement and self._refinement.leaning):
+            return half_width
+        doubt = float(doubt_at(np.array(self._surroundings(polymer).library_similarity)))
+        of_library = math.hypot(self._refinement.leaning.interval_factor * doubt, self._cut_off(polymer))
+        return half_width + self._library_share(polymer) * (of_library - half_width)
+
+    def _unlike_all(self, polymers: Sequence[Polymer]) -> list[str]:
+        """Where most of a prediction is the library's, the lab's range and neighbours are no reason to doubt it."""
+        similarity = min(self._surroundings(part).library_similarity for part in polymers)
+        if similarity >= UNLIKE_AT_MOST:
+            return []
+        return [
+            f"It is unlike all polymers whose {self.card.property} is known: "
+            f"the nearest of the library's has a similarity of {similarity:.2f}."
+        ]
 
     def _learnt_value(self, polymer: Polymer, settings: Conditions) -> float:
         counts = descriptors_for(polymer, self.card.rho)
@@ -307,8 +339,10 @@ class Predictor(Estimator):
         if not (self._refinement and self.card.refinement):
             return self.card.half_width
         deviation = self._surroundings(polymer).deviation * self._size(polymer)
-        cut_off = self._disagreement(polymer) - self._level_correction(polymer)
-        return self._calibrated(self.card.refinement, math.hypot(deviation, cut_off), value)
+        return self._calibrated(self.card.refinement, math.hypot(deviation, self._cut_off(polymer)), value)
+
+    def _cut_off(self, polymer: Polymer) -> float:
+        return self._disagreement(polymer) - self._level_correction(polymer)
 
     def _calibrated(self, calibration: RefinementCard | NoveltyCard, spread: float, value: float) -> float:
         """Half the width of an interval. Going beyond all that was measured widens it."""

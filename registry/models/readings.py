@@ -119,7 +119,12 @@ class Readings:
             return reading
         if around := reading.surroundings:
             similarities = [_to_step(similarity, _STEP) for similarity in around.similarities]
-            around = around._replace(deviation=_to_step(around.deviation, step), similarities=similarities)
+            around = around._replace(
+                deviation=_to_step(around.deviation, step),
+                similarities=similarities,
+                library_share=_to_step(around.library_share, _STEP),
+                library_similarity=_to_step(around.library_similarity, _STEP),
+            )
         # A condition has a unit of its own, so a slope keeps a number of digits.
         slopes = [_to_step(slope, 2.0 ** math.frexp(slope)[1] * _STEP) for slope in reading.slopes]
         return reading._replace(mean=_to_step(reading.mean, step), slopes=slopes, surroundings=around)

@@ -11,6 +11,7 @@ import numpy as np
 from polyseek.chem.profiles import Profile, physics_of
 from polyseek.registry.models import archive
 from polyseek.registry.models.kernel import Array, Indices, Kernel, Polymers, deviations_given, similarities
+from polyseek.registry.models.leaning import Leaning
 from polyseek.registry.models.lenders import Lenders, Lent, Loan
 from polyseek.registry.models.samples.existence import Existence
 from polyseek.registry.models.samples.process import SampleProcess
@@ -30,11 +31,16 @@ class Measured(NamedTuple):
 
 
 class Surroundings(NamedTuple):
-    """How unsure the process is of one polymer, and the training polymers most like it, with their similarities."""
+    """How unsure the process is of one polymer, and the training polymers most like it, with their similarities.
+
+    If the model leans on the library, the last fields are the library's share and its highest similarity.
+    """
 
     deviation: float
     nearest: list[Measured]
     similarities: list[float]
+    library_share: float = 0.0
+    library_similarity: float = 0.0
 
 
 class Reading(NamedTuple):
@@ -56,6 +62,8 @@ class Refinement:
 
     `condition_weights` has a column for each condition whose effect depends on the polymer.
 
+    With a `leaning`, that mean is mixed with a lender's.
+
     In a model of `samples`, all that is about the polymers' levels.
     """
 
@@ -73,6 +81,7 @@ class Refinement:
     condition_weights: Array | None = None
     samples: SampleProcess | None = None
     existence: Existence | None = None
+    leaning: Leaning | None = None
 
     def means(self, profiles: Sequence[Profile]) -> Array:
         """The process's mean for any number of polymers. If it has `traits`, the profiles need their physics."""
@@ -88,7 +97,7 @@ class Refinement:
         slopes, intercept = self._linear_part
         rows, keys = np.arange(len(self.basis)), self.vocabulary[self.basis.is_descriptor]
         inputs = self.lenders.outputs if self.lenders else ()
-        loan = Loan(model_id, rows, self.weights, keys, slopes, intercept, self.traits, inputs)
+        loan = Loan(model_id, rows, self.weights, keys, slopes, intercept, self.traits, inputs, self.leaning)
         alone = Lenders(self.vocabulary, self.basis, [loan], (model_id,))
         if not self.lenders:
             return alone
@@ -98,6 +107,7 @@ class Refinement:
     def to_bytes(self) -> bytes:
         """A NumPy archive that holds no pickle."""
         arrays = archive.basis_arrays(self.vocabulary, self.basis) | archive.trait_arrays(self.traits)
+        arrays |= archive.leaning_arrays(self.leaning)
         arrays["measured"] = archive.as_json(self.measured)
         arrays["weights"], arrays["centre"] = self.weights, self.kernel.centre
         arrays["scalars"] = np.array([self.kernel.linear_weight, self.kernel.noise, self.offset, self.signal])
@@ -135,26 +145,32 @@ class Refinement:
             condition_weights=arrays.get("condition_weights"),
             samples=SampleProcess.from_arrays(samples) if samples else None,
             existence=Existence.from_arrays(existence) if existence else None,
+            leaning=archive.read_leaning(arrays),
         )
 
     def _read(self, profiles: Sequence[Profile], with_surroundings: bool) -> list[Reading]:
         polymers = Polymers.of(profiles, self.vocabulary)
         alike, (_, intercept) = similarities(polymers, self.basis), self._linear_part
         means = alike @ self.weights + polymers.amounts @ self._slopes_of_all_columns + intercept
-        traits, doubts = None, np.ones(len(profiles))
+        traits, doubts, of_library = None, np.ones(len(profiles)), np.zeros((len(profiles), 2))
         if self.traits:
             lent = self._lent(profiles)
             traits = self.traits.traits(physics_of(profiles), lent.values, alike)
             means += self.traits.means(traits)
             doubts = lent.doubt if self.trait_kernel else doubts
+            if self.leaning and lent.library:
+                means, shares = self.leaning.mixed(means, alike, lent.library)
+                of_library = np.column_stack([shares, lent.library.nearest.max(axis=1)])
         slopes = np.zeros((len(profiles), 0))
         if self.condition_weights is not None:
             slopes = alike @ self.condition_weights + self.condition_weights.sum(axis=0)
-        around = self._surroundings(polymers, alike, traits, doubts) if with_surroundings else [None] * len(profiles)
+        around: Sequence[Surroundings | None] = [None] * len(profiles)
+        if with_surroundings:
+            around = self._surroundings(polymers, alike, traits, doubts, of_library)
         return list(map(Reading, means.tolist(), slopes.tolist(), around))
 
     def _surroundings(
-        self, polymers: Polymers, alike: Array, traits: Array | None, doubts: Array
+        self, polymers: Polymers, alike: Array, traits: Array | None, doubts: Array, of_library: Array
     ) -> list[Surroundings]:
         nearest = nearest_first(alike)
         kernels = np.array(list(self.kernel.near(polymers, self.basis, nearest)))
@@ -165,11 +181,10 @@ class Refinement:
                 kernel += self.trait_kernel.between(points, points)
         deviations = deviations_given(kernels[:, 0, 0], kernels[:, 0, 1:], kernels[:, 1:, 1:], self.kernel.noise)
         to_nearest = np.minimum(np.take_along_axis(alike, nearest, axis=1), 1)
+        columns = (self.signal * doubts * deviations, nearest, to_nearest, of_library)
         return [
-            Surroundings(deviation, [self.measured[place] for place in places], of_nearest)
-            for deviation, places, of_nearest in zip(
-                (self.signal * doubts * deviations).tolist(), nearest.tolist(), to_nearest.tolist(), strict=True
-            )
+            Surroundings(deviation, [self.measured[place] for place in places], of_nearest, *from_library)
+            for deviation, places, of_nearest, from_library in zip(*(each.tolist() for each in columns), strict=True)
         ]
 
     @cached_property
@@ -181,7 +196,7 @@ class Refinement:
 
     def _lent(self, profiles: Sequence[Profile]) -> Lent:
         if self.lenders:
-            return self.lenders.lend(profiles)
+            return self.lenders.lend(profiles, leaning=self.leaning)
         return Lent(np.zeros((len(profiles), 0)), np.ones(len(profiles)))
 
     @cached_property

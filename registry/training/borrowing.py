@@ -14,6 +14,7 @@ from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.chem.descriptors.keys import Descriptor
 from polyseek.chem.profiles import Profile, divisor_of, key_of
 from polyseek.chem.smiles import parse_polymer
+from polyseek.registry.lending import can_lean_on, most_to_lean_on
 from polyseek.registry.models.card import LenderCard, ModelCard, TrainingRow
 from polyseek.registry.models.kernel import Array, Polymers
 from polyseek.registry.models.lenders import Lenders, Lent, Loan
@@ -133,6 +134,13 @@ class Offer:
             for place, lender in enumerate(self.lenders)
             if (lender.card.unit, lender.card.log_scale, lender.is_molar) == (dataset.unit, dataset.log_scale, is_molar)
         ]
+
+    def counterpart(self, dataset: Dataset) -> int | None:
+        """Return the place of the lender that a model of these data leans on, if there is one."""
+        for place, lender in enumerate(self.lenders):
+            if can_lean_on(lender.card, dataset.property, dataset.unit) and lender.card.log_scale == dataset.log_scale:
+                return place if dataset.n_polymers <= most_to_lean_on(lender.card) else None
+        return None
 
     def with_columns(self, matrix: Matrix, samples: Sequence[Sample]) -> Matrix:
         """The matrix with one more column for each lender's Lasso.

@@ -23,7 +23,8 @@ from polyseek.chem.smiles import has_fractions, is_network, parse_polymer
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.etl.files.numbers import spans_decades
 from polyseek.etl.results.settings import declared_conditions
-from polyseek.registry.catalogue import fingerprint_of, property_row, results_of
+from polyseek.registry.catalogue import champions, fingerprint_of, property_row, results_of
+from polyseek.registry.lending import can_lean_on
 from polyseek.registry.models.card import MIN_POLYMERS
 from polyseek.registry.training.clusters import cluster_folds
 from polyseek.registry.training.folds import MIN_GROUPS, Folds, Groups, assign_folds, groups_of
@@ -80,7 +81,10 @@ class Matrix(NamedTuple):
 
 @dataclass
 class Dataset:
-    """With a `table`, a model of samples is fitted to that, and the `samples` only stand for its polymers."""
+    """With a `table`, a model of samples is fitted to that, and the `samples` only stand for its polymers.
+
+    Where the values are the polymers' levels in such a model, `usual_part` is what a usual sample adds to a level.
+    """
 
     property: str
     unit: str | None
@@ -90,6 +94,7 @@ class Dataset:
     notes: list[str] = field(default_factory=list)
     rho: int = DEFAULT_RHO
     table: SampleTable | None = None
+    usual_part: float = 0.0
 
     @cached_property
     def grouping(self) -> Groups:
@@ -193,7 +198,9 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
     """Under the paper's protocol every observation is a row; otherwise repeats become their median."""
     declared = property_row(store, name)
     name, rows = declared["property"], results_of(store, declared["property"])
-    log_scale = declared["log_scale"] if recipe.log is None else recipe.log
+    log_scale = recipe.log
+    if log_scale is None:
+        log_scale = declared["log_scale"] or _leans_on_logarithms(store, declared, rows, recipe)
     dataset = Dataset(name, declared["unit"], log_scale, [], fingerprint_of(declared, rows), rho=recipe.rho)
     complete_counts(store, recipe.rho)
     with store.read() as connection:
@@ -226,6 +233,14 @@ def load_dataset(store: Store, name: str, recipe: Recipe) -> Dataset:
             "The scores hold for new ratios of these monomers, and not for new monomers."
         )
     return dataset
+
+
+def _leans_on_logarithms(store: Store, declared: Row, rows: Sequence[Row], recipe: Recipe) -> bool:
+    """Whether the library has this quantity on a log scale. A lab's model must have the same scale to lean on it."""
+    if "auto" not in recipe.borrow or not recipe.refines or any((row["value"] or 0) <= 0 for row in rows):
+        return False
+    cards = (model.card for model in champions(store))
+    return any(card.log_scale and can_lean_on(card, declared["property"], declared["unit"]) for card in cards)
 
 
 def with_rho(dataset: Dataset, rho: int) -> Dataset:

@@ -18,10 +18,11 @@ from polyseek.registry.training.lasso import (
     best_trial,
     final_fit,
     grouped_evaluation,
+    lender_alone,
     paper_search,
     with_clusters,
 )
-from polyseek.registry.training.refinement.refining import refine
+from polyseek.registry.training.refinement.refining import Lasso, refine
 from polyseek.registry.training.samples.fitting import fit_samples
 from polyseek.registry.training.scores import conformal_quantile
 from polyseek.schema.requests import Recipe
@@ -42,7 +43,9 @@ def fit(dataset: Dataset, recipe: Recipe, offer: Offer = NO_OFFER) -> Fitted:
 
 
 def _fit(dataset: Dataset, recipe: Recipe, offer: Offer) -> Fitted:
-    matrices = [offer.with_columns(matrix, dataset.samples) for matrix in _matrices(dataset, recipe)]
+    counterpart = None if recipe.descriptors == "per-unit" else offer.counterpart(dataset)
+    plain_matrices = _matrices(dataset, recipe, is_intensive=counterpart is not None)
+    matrices = [offer.with_columns(matrix, dataset.samples) for matrix in plain_matrices]
     blind_lent = lend_blind(offer, dataset) if offer.lenders else None
     evaluation = evaluate(matrices, dataset, recipe.alpha, blind_lent)
     matrix, penalty, r2, search = evaluation.matrix, evaluation.penalty, evaluation.r2, evaluation.search
@@ -56,7 +59,16 @@ def _fit(dataset: Dataset, recipe: Recipe, offer: Offer) -> Fitted:
         for m, alpha, score in search
     ]
     lasso = Fitted(fitted.card.model_copy(update={"alpha": penalty, "r2": r2}), fitted.rows, trials)
-    return refine(lasso, dataset, evaluation, offer, blind_lent) if recipe.refines else lasso
+    if not recipe.refines:
+        return lasso
+    lassos = [Lasso(lasso, evaluation)]
+    if counterpart is not None:
+        column = len(weights) - len(offer.lenders) + counterpart
+        blind = None if blind_lent is None else blind_lent[:, counterpart]
+        weights, intercept, evaluation = lender_alone(evaluation, weights, column, dataset.splits, blind)
+        lent = describe(dataset, recipe, evaluation, matrix, weights, intercept, offer)
+        lassos.append(Lasso(replace(lent, search=trials), evaluation))
+    return refine(lassos, dataset, offer, blind_lent, counterpart)
 
 
 def evaluate(
@@ -143,8 +155,9 @@ def describe(
     return Fitted(card, rows)
 
 
-def _matrices(dataset: Dataset, recipe: Recipe) -> list[Matrix]:
+def _matrices(dataset: Dataset, recipe: Recipe, is_intensive: bool) -> list[Matrix]:
     """No logarithm adds up over a unit: per-unit descriptors would square a permeability when the unit is doubled."""
-    auto = [DescriptorSet.PER_ATOM] if dataset.log_scale else [DescriptorSet.PER_ATOM, DescriptorSet.PER_UNIT]
+    may_be_molar = not (is_intensive or dataset.log_scale)
+    auto = [DescriptorSet.PER_ATOM, DescriptorSet.PER_UNIT] if may_be_molar else [DescriptorSet.PER_ATOM]
     sets = auto if recipe.descriptors == "auto" else [DescriptorSet(recipe.descriptors)]
     return [matrix for chosen in sets for matrix in dataset.matrices(chosen, try_log=recipe.protocol != "paper")]

@@ -233,6 +233,24 @@ def with_clusters(evaluation: Evaluation, clusters: Folds, blind_lent: Array | N
     return replace(evaluation, predicted=np.vstack([evaluation.predicted, predicted]), blind=blind)
 
 
+def lender_alone(
+    evaluation: Evaluation, weights: Array, column: int, splits: Sequence[Folds], blind: Array | None
+) -> tuple[Array, float, Evaluation]:
+    """Return the weights, intercept and evaluation of one lender's Lasso plus a constant.
+
+    The conditions keep their `weights`. `blind` stands in for the lender's `column` in the scores on new chemistry.
+    """
+    matrix, kept = evaluation.matrix, np.zeros(len(weights))
+    of_conditions = slice(len(matrix.descriptors), len(matrix.descriptors) + len(matrix.conditions))
+    kept[of_conditions] = weights[of_conditions]
+    condition_parts = matrix.x @ kept
+    kept[column] = 1
+    values = matrix.x @ kept
+    intercepts = np.array([[np.mean((matrix.y - values)[folds != fold]) for fold in folds] for folds in splits])
+    blind = None if blind is None else blind + condition_parts + intercepts[-1]
+    return kept, float(np.mean(matrix.y - values)), replace(evaluation, predicted=values + intercepts, blind=blind)
+
+
 def _handicaps(matrices: Sequence[Matrix]) -> Array:
     """Where there is a choice, a property is taken to be molar only on clear evidence.
 

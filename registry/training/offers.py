@@ -16,7 +16,7 @@ def offer_for(store: Store, dataset: Dataset, recipe: Recipe) -> Offer:
     if recipe.named_lenders:
         models = _named(store, dataset.property, recipe)
     else:
-        models = chosen_unasked(dataset.property, dataset.n_polymers, recipe, champions(store))
+        models = chosen_unasked(dataset.property, dataset.unit, dataset.n_polymers, recipe, champions(store))
     return offer_of(store, models, named=bool(recipe.named_lenders))
 
 

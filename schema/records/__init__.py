@@ -27,7 +27,7 @@ from polyseek.schema.records.predictions import (
     figure,
 )
 from polyseek.schema.records.results import Backup, Change, Counts, FileChanges, Restored, Result, TouchedResult
-from polyseek.schema.records.training import Borrowed, ModelSummary, SampleScores, Score
+from polyseek.schema.records.training import Borrowed, Lean, ModelSummary, SampleScores, Score
 
 __all__ = [
     "Backup",
@@ -47,6 +47,7 @@ __all__ = [
     "IsomerPrediction",
     "IsomerResult",
     "KnownMonomer",
+    "Lean",
     "Lookup",
     "MeasuredPolymer",
     "Mismatch",

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from polyseek.chem.drawing import draw
 from polyseek.schema.library import Origin
 from polyseek.schema.records.monomers import Monomer, Route
+from polyseek.schema.records.training import Lean
 
 
 def figure(value: float) -> str:
@@ -46,6 +47,7 @@ class Estimate(BaseModel):
     yes or no, the probability of yes. Its interval then says how well that value is known.
     A public property has a `label`, and the `origin` of the values that were learnt. A model of the library that
     answered unasked has its own `warnings`.
+    `leans_on` says how much of a lab's prediction is the library's.
     """
 
     value: float
@@ -62,6 +64,7 @@ class Estimate(BaseModel):
     label: str | None = None
     origin: Origin | None = None
     warnings: list[str] = []
+    leans_on: Lean | None = None
 
     @property
     def likeliest(self) -> str | None:
@@ -157,10 +160,20 @@ class Prediction(BaseModel):
             return [f"{longest_first[0][0]} {', '.join(parts)}"]
         return [f"{', '.join(each)} {words}" for words, each in names.items()]
 
+    @property
+    def basis_lines(self) -> list[str]:
+        """Say for which sample the predictions hold, and how far they lean on the library."""
+        leans = {name: estimate.leans_on for name, estimate in self.predictions.items()}
+        return self.sample_lines + [
+            f"{name} leans on {lean.property} by {lean.share:.0%}, and on your results by {1 - lean.share:.0%}"
+            for name, lean in leans.items()
+            if lean
+        ]
+
     def _repr_html_(self) -> str:
         lines = [f"<code>{escape(self.smiles or self.psmiles)}</code>"]
         lines += [escape(f"{name}: {estimate}") for name, estimate in self.predictions.items()]
-        lines += map(escape, self.sample_lines)
+        lines += map(escape, self.basis_lines)
         lines += [escape(" + ".join(m.name or m.smiles for m in route.monomers)) for route in self.routes[:1]]
         lines += [f"<em>{escape(warning)}</em>" for warning in self.warnings]
         return f"<div>{draw(self.psmiles) if self.id else ''}<p>{'<br>'.join(lines)}</p></div>"

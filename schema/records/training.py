@@ -15,6 +15,18 @@ class Borrowed(BaseModel):
     version: int
 
 
+class Lean(BaseModel):
+    """The library's model of the same quantity, and its `share` in a prediction, from 0 to 1."""
+
+    property: str
+    share: float
+
+    @builtins.property
+    def of_model_in_words(self) -> str:
+        """What the mean share means. It follows the model's name."""
+        return f"leans on {self.property}: by {self.share:.0%} for polymers like yours, and wholly far from them"
+
+
 class Score(BaseModel):
     """Of held-out results. `mae` is on the fitted scale, and `right` the share of classes that were predicted."""
 
@@ -38,6 +50,7 @@ class ModelSummary(BaseModel):
     All three are scores of what `predict` returns. `linear_r2` is the `r2` of the Lasso alone.
     The scores for `new_chemistry` come from whole clusters of similar polymers held out. Older models have none.
     The `origin` is that of its property's values. Public ones have a `credit` and `terms`.
+    The share in `leans_on` is the mean for new polymers like those of the model.
     """
 
     property: str
@@ -71,6 +84,7 @@ class ModelSummary(BaseModel):
     origin: Origin
     credit: str | None = None
     terms: str | None = None
+    leans_on: Lean | None = None
 
     @builtins.property
     def scores_in_words(self) -> list[str]:

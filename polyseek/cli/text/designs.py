@@ -61,7 +61,7 @@ def _estimates(
     polymer: records.DesignedPolymer | records.ClosestPolymer, result: records.DesignResult
 ) -> Iterator[str]:
     yield from (f"    {estimate_line(name, estimate)}" for name, estimate in polymer.predictions.items())
-    yield from (f"    {line}" for line in polymer.sample_lines)
+    yield from (f"    {line}" for line in polymer.basis_lines)
     if result.targets and polymer.chance is not None:
         yield f"    {result.test_in_words[0]}, {polymer.chance:.0%} {result.test_in_words[1]}"
     yield from unit_lines(polymer)

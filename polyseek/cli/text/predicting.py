@@ -26,7 +26,7 @@ def predictions(found: Iterable[records.Prediction], written_units: Mapping[str,
         for name, estimate in prediction.predictions.items():
             yield f"    {estimate_line(name, estimate)}"
             yield from _contributions(estimate)
-        yield from (f"    {line}" for line in prediction.sample_lines)
+        yield from (f"    {line}" for line in prediction.basis_lines)
         yield from unit_lines(prediction)
         if prediction.network and not prediction.routes:  # A recipe says it too.
             yield f"    {prediction.network.in_words}"

@@ -43,6 +43,8 @@ def models(summaries: Sequence[records.ModelSummary], decisions: bool = False) -
         yield from (f"{model.property}@{model.version} {words}." for words in model.scores_in_words)
         if lenders := [f"{lender.property}@{lender.version}" for lender in model.borrowed]:
             yield f"{model.property}@{model.version} borrows from {lenders_in_words(lenders)}."
+        if model.leans_on:
+            yield f"{model.property}@{model.version} {model.leans_on.of_model_in_words}."
         if decisions:
             yield f"{model.property}@{model.version}: {model.decision}"
     yield from dict.fromkeys(f"Warning: {warning}" for model in summaries for warning in model.warnings)

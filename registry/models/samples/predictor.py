@@ -147,6 +147,10 @@ class SamplePredictor(Predictor):
         check_sample(self.card.variables, sample, self.card.property)
         return sample
 
+    def _library_share(self, polymer: Polymer) -> float:
+        is_own = self._summary.knows_levels and self._of(polymer).known[0] >= 0
+        return 0.0 if is_own else super()._library_share(polymer)
+
     def _correction_at(self, polymer: Polymer, settings: Conditions) -> float:
         effects, bound = self._effects_on(polymer, settings), self._summary.bound
         return float(effects.common[0] + np.clip(self._rests_of(polymer, effects)[0], -bound, bound)) - self._middle

@@ -20,19 +20,19 @@ from polyseek.registry.training.folds import Folds
 from polyseek.registry.training.refinement.process import Process, held_out_deviations, members_of, plain_kernel
 
 # All are variances, as multiples of the similarity's. They are not delicate: on the library's tables, the grids that
-# were tried gave thirty polymers a mean R² within 0.005 of each other.
+# were tried gave thirty polymers a mean R² within 0.015 of each other.
 DESCRIPTOR_SHARES = (0.03, 0.3)
-PHYSICS_SHARES = (0.2, 1.5)
-LENDER_SHARES = (0.0, 1.5)
-CURVED = 2.0  # of a group's linear kernel
+PHYSICS_SHARES = (0.1, 1.0)
+LENDER_SHARES = (0.0, 1.0)
+CURVED = 0.8  # of a group's linear kernel
 LEAD_VARIANCES = (1.0, 10.0)
 NOISES = np.geomspace(0.01, 30, 8)
 _CONSTANT = 1000.0  # So large that nothing is assumed of the mean, which a fold must not know.
 # Above this noise the structure explains next to nothing. That is likely only where a lender has the same property.
 _USUAL_NOISE = 1.2
 _UNUSUAL = 0.02
-# Borrowing starts at even odds. It makes a model larger and slower, so it must end at these.
-BORROWING_ODDS = 1.5
+# Borrowing starts at even odds. Below these it adds too little for making a model larger and slower.
+BORROWING_ODDS = 0.3
 _DEVIATIONS_PER_MEDIAN = 1.48  # of the absolute errors, if they are normal
 _HUBER_STEPS = 10
 
@@ -151,11 +151,11 @@ class _Candidates:
         shift = 0.0
         for lead in np.flatnonzero(self.leads.means):
             differences = columns[:, 0] - self.leads.means[lead] * columns[:, 1 + self.leads.columns[lead]]
-            shift += chances[:, NOISES > _USUAL_NOISE, lead].sum() * (_huber_mean(differences) - differences.mean())
+            shift += chances[:, NOISES > _USUAL_NOISE, lead].sum() * (huber_mean(differences) - differences.mean())
         return float(shift)
 
 
-def _huber_mean(values: Array) -> float:
+def huber_mean(values: Array) -> float:
     """The mean, once no value counts as more than one robust deviation away from it."""
     middle = float(np.median(values))
     limit = _DEVIATIONS_PER_MEDIAN * np.median(np.abs(values - middle))

@@ -1,7 +1,8 @@
 """Learn from any few polymers of a table and predict all the others, hundreds of times over.
 
 This is the refinement that `train` fits to a small set, with its calibrated intervals. It leaves out the Lasso, which
-only bounds the refinement, and would take most of the time.
+only bounds the refinement, and would take most of the time. It does not lean on the library's model of the same
+quantity either, which knows the hidden values of most tables.
 """
 
 from collections.abc import Sequence
@@ -32,7 +33,7 @@ class Rehearsal:
         self._polymers = Polymers.of(profiles, np.unique(np.concatenate([profile.keys for profile in profiles])))
         ids, starts = [sample.polymer_id for sample in samples], range(0, len(samples), _LENT_AT_ONCE)
         lent = [offer.lend(ids[at : at + _LENT_AT_ONCE], profiles[at : at + _LENT_AT_ONCE]) for at in starts]
-        values, self._doubts = map(np.concatenate, zip(*lent, strict=True))
+        values, self._doubts = np.concatenate([part.values for part in lent]), np.hstack([part.doubt for part in lent])
         self._centres, self._spreads = offer.centres_and_spreads
         self._traits = traits_of(physics_of(profiles), values, self._centres, self._spreads)
         self._same = {LENT.start + at: float(self._spreads[at]) for at in offer.alike_in_unit(dataset, is_molar)}

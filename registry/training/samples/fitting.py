@@ -21,6 +21,7 @@ from polyseek.registry.models.kernel import Array
 from polyseek.registry.models.refinement import Refinement
 from polyseek.registry.models.samples.card import NoveltyCard, SampleCard
 from polyseek.registry.models.samples.process import Novelty
+from polyseek.registry.models.samples.variables import completed
 from polyseek.registry.tracking.refinement_files import digest_of
 from polyseek.registry.training.dataset import Dataset
 from polyseek.registry.training.samples import calibration
@@ -63,7 +64,7 @@ def fit_samples(dataset: Dataset, table: SampleTable, fit_levels: Callable[[Data
     is_molar = card.descriptors is DescriptorSet.PER_UNIT
     knows_levels = bool(table.classes) or (bool(table.variables) and learnt.has_all_polymers and not is_molar)
     blend = 0.0 if table.classes else 1.0
-    if knows_levels and not table.classes:
+    if knows_levels and not table.classes and not card.leans_on:  # Only the levels' model returns to the library.
         errors = {share: scorer.score(of_polymers, (means + share * steps)[BY_POLYMER]).mae for share in _BLENDS}
         errors[_EVEN_BLEND] /= math.sqrt(handicap(card.n_polymers))
         blend = min(errors, key=errors.__getitem__)
@@ -77,6 +78,8 @@ def fit_samples(dataset: Dataset, table: SampleTable, fit_levels: Callable[[Data
     rests = [predicted[BY_POLYMER] - linear[0], *(np.array([*predicted[:BY_POLYMER], as_fitted]) - lasso)]
     bound = float(np.abs(np.array(rests if knows_levels else rests[:1]) - common).max())
     bound = max(bound * math.sqrt(handicap(card.n_polymers)), _LEAST_BOUND * learnt.spread)
+    if card.leans_on:
+        bound = max(bound, of_levels.card.refinement.bound)
 
     # A known polymer whose level is not the process's was not held out from it, and so counts as new.
     trials = {novelty: calibration.trial_of(learnt, novelty) for novelty in Novelty if knows_levels}
@@ -162,7 +165,9 @@ def _with_levels(dataset: Dataset, table: SampleTable, learnt: Learnt, slope: fl
         if table.classes:  # Their median would be that of the commonest class.
             measured = per_unit = [float(np.mean(measured))]
         samples.append(sample._replace(measured=measured, per_unit=per_unit))
-    with_levels = replace(dataset, samples=samples, table=None)
+    usual = learnt.process.weights_at(completed(table.variables, {}))
+    usual_part = slope * learnt.spread * float(learnt.process.common_effects(usual[None])[0])
+    with_levels = replace(dataset, samples=samples, table=None, usual_part=usual_part)
     with_levels.folds, with_levels.splits = dataset.folds, dataset.splits
     return with_levels
 
