@@ -11,7 +11,7 @@ import numpy as np
 
 from polyseek.registry.models.kernel import Array
 
-# The constants were chosen on labs cut from the library's tables. Half or twice any of them moves the errors by 1%.
+# The constants were chosen on labs cut from the library's tables.
 RELATIVES = 3
 # Even a measured polymer is this far away, for its measurement has an error. A distance is 1 less the similarity.
 _LEAST_DISTANCE = 0.08
