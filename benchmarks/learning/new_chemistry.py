@@ -107,7 +107,7 @@ def library_without(name: str, members: Collection[str], tables: Sequence[Table]
 
 def errors_of_lab(measured: Values, unit: str | None, offer: Offer, tested: Values) -> Errors:
     """Train a lab's model with the default recipe, and test it."""
-    fitted = fit(dataset_of(measured, "lab", unit), Recipe(), offer)
+    fitted = fit(dataset_of(measured, "Tg", unit), Recipe(), offer)
     assert fitted.card.new_chemistry_mae is not None
     predictor = predictor_of(fitted)
     delivered = tried_on(predictor, tested, intervals=False).mae

@@ -243,7 +243,7 @@ class ModelCard(QuantityCard):
 
     @cached_property
     def elements(self) -> set[Element]:
-        """Those of its own training polymers. No lender can show what an element does to this property."""
+        """Those of its own training polymers. No lender but the one that it leans on can show what an element does."""
         subjects = (parse_descriptor(name).subject for name in self.largest)
         return {subject for subject in subjects if isinstance(subject, Element)} | {HYDROGEN}
 

@@ -165,9 +165,7 @@ class Prediction(BaseModel):
         """Say for which sample the predictions hold, and how far they lean on the library."""
         leans = {name: estimate.leans_on for name, estimate in self.predictions.items()}
         return self.sample_lines + [
-            f"{name} leans on {lean.property} by {lean.share:.0%}, and on your results by {1 - lean.share:.0%}"
-            for name, lean in leans.items()
-            if lean
+            f"{name} leans on {lean.property} by {lean.share:.0%}" for name, lean in leans.items() if lean
         ]
 
     def _repr_html_(self) -> str:

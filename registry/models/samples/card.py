@@ -24,7 +24,7 @@ class SampleCard(BaseModel):
     The Lasso and its refinement learn each polymer's *level*, which is its mean over the conditions of training. A new
     polymer takes the share `blend` of its level from them, and so does a known one unless the process `knows_levels`.
     Beside the effect that its conditions have on the average polymer, no prediction is further than `bound` from the
-    Lasso's.
+    Lasso's. `usual_part` is that effect for the sample that is assumed when none is given.
     """
 
     centre: float
@@ -34,3 +34,4 @@ class SampleCard(BaseModel):
     bound: float
     novelties: list[NoveltyCard]
     scores: SampleScores
+    usual_part: float = 0.0

@@ -49,6 +49,11 @@ class Library:
         return _nearest_others(self.similarities_to(self.sample))
 
     @property
+    def usual_part(self) -> float:
+        """What a usual sample adds to the values that it lends, if it is a model of samples."""
+        return self.lender.card.samples.usual_part if self.lender.card.samples else 0.0
+
+    @property
     def interval_factor(self) -> float:
         """What turns a polymer's doubt into half of a 90% interval, by the held-out errors of the sample."""
         ids = [self._refinement.measured[row].id for row in self._rows]
@@ -74,7 +79,7 @@ class Library:
 
 
 class Lab(NamedTuple):
-    """A lab's polymers. Its `levels` are their values less `usual_part`, which a usual sample adds to any of them.
+    """A lab's polymers. Its `levels` plus `usual_part` are for the same kind of sample as the library's values.
 
     `held_out` is what the library says of each without having seen it, and `blind` without its cluster's relatives.
     """

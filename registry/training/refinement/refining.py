@@ -11,6 +11,7 @@ import numpy as np
 
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.graph.unit import Element
 from polyseek.chem.profiles import physics_of
 from polyseek.registry.lending import MOST_TO_BORROW
 from polyseek.registry.models.card import Fitted, HeldOutValues, ModelCard, RefinementCard
@@ -134,7 +135,7 @@ def _bound(corrections: Array, polymers: int) -> float:
 
 def _leaning_on(library: ModelCard, card: ModelCard, share: float) -> ModelCard:
     """Return the card of a model that also knows the elements and architectures of the library's polymers."""
-    elements = {str(key): count for key, count in library.seen.items() if key.kind is keys.Kind.ELEMENT}
+    elements = {str(key): count for key, count in library.seen.items() if isinstance(key.subject, Element)}
     changes = {
         "leans_on": Lean(property=library.property, share=share),
         "largest": elements | card.largest,
@@ -190,7 +191,7 @@ def _learn(
     own_means, leant = process.means, None
     if library:
         typical = {name: condition.typical for name, condition in card.conditions.items()}
-        usual_part = dataset.usual_part + card.linear.condition_part(typical)
+        usual_part = dataset.usual_part + card.linear.condition_part(typical) - library.usual_part
         blind = None if blind_lent is None else blind_lent[first_rows, library.place]
         lab = Lab(profiles, vocabulary, levels, usual_part, splits, lent.values[:, library.place], blind)
         leant = lean_on(library, lab, process)

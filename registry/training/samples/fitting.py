@@ -51,7 +51,8 @@ def fit_samples(dataset: Dataset, table: SampleTable, fit_levels: Callable[[Data
     thresholds, novelties = list[float](), [NoveltyCard() for _ in Novelty]
     if table.classes:
         thresholds, novelties = calibration.probabilities(learnt, values[inside].astype(int), len(table.classes))
-    of_levels = fit_levels(_with_levels(dataset, table, learnt, novelties[Novelty.POLYMER].slope))
+    with_levels = _with_levels(dataset, table, learnt, novelties[Novelty.POLYMER].slope)
+    of_levels = fit_levels(with_levels)
     assert of_levels.held_out and of_levels.refinement and of_levels.card.refinement
     card = of_levels.card
     whole, linear = (held_out[:, owners[inside]] for held_out in of_levels.held_out)
@@ -109,6 +110,7 @@ def fit_samples(dataset: Dataset, table: SampleTable, fit_levels: Callable[[Data
         knows_levels=knows_levels,
         bound=bound,
         novelties=novelties,
+        usual_part=with_levels.usual_part,
         scores=SampleScores(
             new_sample=scores.get(Novelty.SAMPLE), new_compound=scores.get(Novelty.COMPOUND), new_polymer=new
         ),
