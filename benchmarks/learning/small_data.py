@@ -6,13 +6,22 @@ Then take some of the library's own Tg values, shifted, as those of a lab.
 import argparse
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.learning.in_memory import Outcome, Values, dataset_of, predictor_of, tried_on
-from benchmarks.learning.library_tables import Table, cache_folder, cached, lenders_of, offer_without, read_tables
+from benchmarks.learning.library_tables import (
+    MORE_FILES,
+    Table,
+    cache_folder,
+    cached,
+    lenders_of,
+    offer_without,
+    read_tables,
+)
 from benchmarks.reference import judged
 from polyseek.registry.models.predictor import Predictor
 from polyseek.registry.training.borrowing import Lender, Offer
@@ -31,10 +40,12 @@ def some_of(tested: Values, seed: int) -> Values:
     return dict(islice([*tested.items()] * 2, start, start + WITH_INTERVALS))
 
 
-def held_out_tables(tables: Sequence[Table], lenders: Mapping[str, Lender], draws_of_30: int) -> None:
+def held_out_tables(
+    tables: Sequence[Table], lending: Sequence[Table], lenders: Mapping[str, Lender], draws_of_30: int
+) -> None:
     medians, means, intervals = defaultdict(list), defaultdict(list), defaultdict(list)
     for table in tables:
-        offer, tested = offer_without(table, tables, lenders), table.tested(TESTED)
+        offer, tested = offer_without(table, lending, lenders), table.tested(TESTED)
         sizes = [size for size in DRAWS if size <= len(table.shown)]
         for size in sizes:
             scores = []
@@ -81,9 +92,11 @@ def main() -> None:
     arguments = parser.parse_args()
     with cache_folder(arguments.cache) as cache:
         tables = cached(cache, "tables", read_tables)
-        lenders = lenders_of(tables, cache)
+        more = cached(cache, "more tables", partial(read_tables, MORE_FILES))
+        lenders = lenders_of(tables + more, cache)
         print(f"{'Median R²':<34}", *(f"{f'{size} polymers':>15}" for size in DRAWS))
-        held_out_tables(tables, lenders, arguments.draws)
+        for some in (tables, more):
+            held_out_tables(some, tables + more, lenders, arguments.draws)
         labs_with_an_offset(tables[0], lenders)
 
 

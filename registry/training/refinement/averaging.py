@@ -22,9 +22,10 @@ from polyseek.registry.training.refinement.process import Process, held_out_devi
 # All are variances, as multiples of the similarity's. They are not delicate: on the library's tables, the grids that
 # were tried gave thirty polymers a mean R² within 0.015 of each other.
 DESCRIPTOR_SHARES = (0.03, 0.3)
-PHYSICS_SHARES = (0.1, 1.0)
-LENDER_SHARES = (0.0, 1.0)
-CURVED = 0.8  # of a group's linear kernel
+PHYSICS_SHARES = (0.2, 1.5)
+LENDER_SHARES = (0.0, 1.5)
+# Of a group's linear kernel. Lenders' values are curved in the structure already.
+CURVED, CURVED_WITH_LENDERS = 2.0, 0.7
 LEAD_VARIANCES = (1.0, 10.0)
 NOISES = np.geomspace(0.01, 30, 8)
 _CONSTANT = 1000.0  # So large that nothing is assumed of the mean, which a fold must not know.
@@ -180,7 +181,8 @@ def average_processes(
     """
     plain, centre = plain_kernel(polymers), traits.mean(axis=0)
     alike, linear, centred = similarities(polymers, polymers), plain.linear(polymers, polymers), traits - centre
-    physics, lent = (_group_kernel(centred[:, group], centred[:, group]) for group in GROUPS)
+    curved = CURVED_WITH_LENDERS if traits[:, LENT].size else CURVED
+    physics, lent = (_group_kernel(centred[:, group], centred[:, group], curved) for group in GROUPS)
     candidates = _candidates(traits.shape[1], same, must_borrow)
     columns = np.column_stack([y - y.mean(), centred])
     terms = _Terms(alike, linear, physics, lent)
@@ -195,7 +197,8 @@ def average_processes(
         means[split, rows] += shift
         if blind is not None and split == len(splits) - 1:
             moved = blind[rows] - centre
-            across = _Terms(alike[rows], linear[rows], physics[rows], _group_kernel(moved[:, LENT], centred[:, LENT]))
+            of_lenders = _group_kernel(moved[:, LENT], centred[:, LENT], curved)
+            across = _Terms(alike[rows], linear[rows], physics[rows], of_lenders)
             predicted = [
                 fit.predict_without(rows, of_shape, across.kernel(shape))
                 for fit, of_shape, shape in zip(fits, errors, candidates.shapes, strict=True)
@@ -214,7 +217,7 @@ def average_processes(
     offset += candidates.robust_shift(chances, columns)
 
     variances = chances * verdict.variances
-    descriptor_share, noise, trait_kernel = _average_kernel(candidates, variances / variances.sum(), centre)
+    descriptor_share, noise, trait_kernel = _average_kernel(candidates, variances / variances.sum(), centre, curved)
     among = alike + descriptor_share * linear + 1 + trait_kernel.between(traits, traits)
     deviations, best = held_out_deviations(
         lambda rows: (alike[rows], among[rows]), among.diagonal(), among, noise, splits
@@ -231,15 +234,15 @@ def average_processes(
         best_similarities=best,
         slopes=slopes,
         trait_slopes=trait_slopes,
-        trait_weights=CURVED * np.array(of_groups),
+        trait_weights=curved * np.array(of_groups),
         trait_kernel=trait_kernel,
         blind_means=None if blind is None else blind_means,
     )
 
 
-def _group_kernel(first: Array, second: Array) -> Array:
+def _group_kernel(first: Array, second: Array, curved: float) -> Array:
     """Return the kernel between the centred traits of one group."""
-    return np.asarray(first @ second.T / max(first.shape[1], 1) + CURVED * closeness(first, second))
+    return np.asarray(first @ second.T / max(first.shape[1], 1) + curved * closeness(first, second))
 
 
 def _candidates(traits: int, same: Mapping[int, float], must_borrow: bool) -> _Candidates:
@@ -279,11 +282,13 @@ def _judge(sums: _Sums, leads: _Leads) -> _Verdict:
     return _Verdict(log_evidence, leads.means + step, variances)
 
 
-def _average_kernel(candidates: _Candidates, shares: Array, centre: Array) -> tuple[float, float, TraitKernel]:
+def _average_kernel(
+    candidates: _Candidates, shares: Array, centre: Array, curved: float
+) -> tuple[float, float, TraitKernel]:
     """The descriptors' share, the noise and the traits' kernel, given each candidate's share of the signal."""
     descriptors, *groups = shares.sum(axis=(1, 2)) @ np.array(candidates.shapes)
     linear = candidates.by_trait(shares.sum(axis=(0, 1)) * candidates.leads.variances)
     for group, share in zip(GROUPS, groups, strict=True):
         linear[group] += share / max(len(centre[group]), 1)
     noise = float(shares.sum(axis=(0, 2)) @ NOISES)
-    return float(descriptors), noise, TraitKernel(centre, linear, CURVED * np.array(groups))
+    return float(descriptors), noise, TraitKernel(centre, linear, curved * np.array(groups))
