@@ -22,6 +22,7 @@ from polyseek.inference.search.findings import Candidate, Findings, Objection, S
 from polyseek.inference.search.front import search_front
 from polyseek.inference.search.verdict import HAS_NEEDLESS_UNIT
 from polyseek.inference.spaces.atoms.choose import NoExample
+from polyseek.inference.spaces.ladders import LadderSpace
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spaces.networks.space import NetworkSpace
@@ -233,7 +234,7 @@ def _find_list(
 def _can_be_exhausted(scope: Scope) -> bool:
     """Whether each polymer that is ruled out is a step towards a proof that is within reach."""
     return all(
-        isinstance(space, ListedSpace)
+        isinstance(space, ListedSpace | LadderSpace)
         or (isinstance(space, MonomerSpace) and space.size <= _MOST_TO_EXHAUST)
         or (isinstance(space, NetworkSpace) and space.size <= _MOST_MIXTURES)
         for space in scope.spaces

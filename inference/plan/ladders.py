@@ -1,5 +1,6 @@
 """What a request asks of a ladder. Only a family, a monomer, a stock or a `like` of ladders asks for them."""
 
+import random
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -34,16 +35,20 @@ class LadderChemistry(Chemistry):
     """Its `families` are all of ladders. Their monomers count as compounds, and not as building blocks."""
 
     @cached_property
-    def steps(self) -> list[LadderStep]:
-        """Every pair of monomers at hand that the request allows."""
+    def pairs(self) -> list[tuple[str, ...]]:
+        """Every pair of monomers at hand whose family and monomers the request allows.
+
+        Fluorides come before chlorides, and then well-known monomers first. Others are shuffled, for variety.
+        """
         by_role = {role: [m for m in self._at_hand() if ladder_role(m) is role] for role in LadderRole}
-        pairs = [
+        pairs: list[tuple[str, ...]] = [
             pair
             for family, (first, second) in PAIRS.items()
             for pair in product(by_role[first], by_role[second])
             if not self.objection(family, pair)
         ]
-        return [step for step in map(make_ladder, pairs) if step and self.allows_step(step)]
+        random.Random(0).shuffle(pairs)
+        return sorted(pairs, key=lambda pair: ("Cl" in pair[1], sum(m not in well_known_monomers() for m in pair)))
 
     def allows_step(self, step: LadderStep) -> bool:
         """Whether a ladder is made as was asked. It may not be one that an avoided monomer makes too."""
@@ -56,7 +61,7 @@ class LadderChemistry(Chemistry):
         return isinstance(polymer, Ladder) and any(map(self.allows_step, steps_to(polymer)))
 
     def _at_hand(self) -> list[str]:
-        """The stock, or else the well-known monomers and the rigid ones of the data. Fluorides come first."""
+        """The stock, or else the well-known monomers and the rigid ones of the data."""
         library = self.library
         if self.stock:
             listed = library.in_stock[self.stock]
@@ -64,7 +69,7 @@ class LadderChemistry(Chemistry):
             of_data = [smiles for smiles in library.namings if ladder_role(smiles)]
             listed = [*well_known_monomers(), *(m for m in of_data if m in library.stocked or _is_rigid(m))]
             listed += [smiles for bound in self.least_shares for smiles in bound.compounds]
-        return sorted({*listed, *self.kept, DIMETHOXYMETHANE}, key=lambda smiles: ("Cl" in smiles, smiles))
+        return sorted({*listed, *self.kept, DIMETHOXYMETHANE})
 
 
 def ladder_chemistry(request: DesignRequest, chemistry: Chemistry, like: Sequence[Polymer]) -> LadderChemistry | None:

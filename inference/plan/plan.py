@@ -122,7 +122,7 @@ class Plan:
             [(sorted(bound.compounds), sorted(bound.keys)) for bound in self.chemistry.shares],
             [(block.smiles, block.role, block.polymers, sorted(block.stocks)) for block in library.blocks],
             library.namings,
-            *filter(None, [sorted(library.in_networks), self.ladders and [s.monomers for s in self.ladders.steps]]),
+            *filter(None, [sorted(library.in_networks), self.ladders and self.ladders.pairs]),
             self.shown_units,
             sorted(self.known_ids),
             [(polymer.id, polymer.name, polymer.values) for polymer in self.measured],

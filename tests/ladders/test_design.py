@@ -65,7 +65,8 @@ def test_a_request_that_makes_no_sense_is_refused(trained, options, says):
 
 
 @pytest.mark.slow
-def test_verdicts_agree_with_enumeration(lab):
+def test_verdicts_agree_with_enumeration(lab, monkeypatch):
+    monkeypatch.setattr("polyseek.inference.spaces.ladders._AT_ONCE", 2)  # So that these stocks take several batches.
     trials = list(run_shelf(0, lab, requests=12))
     assert [trial for trial in trials if trial.faults] == []
     assert {"found", "infeasible"} <= {trial.verdict for trial in trials}
