@@ -4,6 +4,7 @@ from statistics import median
 
 from benchmarks.reference import scratch_workspace
 from benchmarks.search.shelf import add_shelf, time_designs
+from polyseek.chem.reactions.ladders import DIMETHOXYMETHANE
 from polyseek.etl.monomers.ladder_monomers import well_known_monomers
 from tests.ladders import judge
 
@@ -18,10 +19,18 @@ SERIES = [
 def main() -> None:
     with scratch_workspace() as workspace:
         judge.build(workspace)
-        monomers = add_shelf(workspace, well_known_monomers(), SERIES)
-        pairs = [f"{catechol} + {halide}" for catechol in judge.CATECHOLS for halide in judge.HALIDES]
-        middle = median(found.predictions["Tg"].value for found in workspace.predict(pairs, models="Tg"))
-        time_designs(workspace, monomers, "ladder", middle)
+        monomers = add_shelf(workspace, sorted(well_known_monomers().keys() - {DIMETHOXYMETHANE}), SERIES)
+        catechols, halides = (
+            [series.format("C" * n) for series in SERIES[i : i + 2] for n in (4, 10, 16)] for i in (0, 2)
+        )
+        sampled = workspace.predict(
+            [f"{catechol} + {halide}" for catechol in catechols for halide in halides], models="Tg"
+        )
+        values = [found.predictions["Tg"].value for found in sampled]
+        print("Around the median of a sample of its pairs:")
+        time_designs(workspace, monomers, "ladder", median(values))
+        print("Around that of PIM-1, which so few reach that nearly every pair is predicted:")
+        time_designs(workspace, monomers, "ladder", judge.MEASURED["TTSBI", "TFTPN"][0])
 
 
 if __name__ == "__main__":
