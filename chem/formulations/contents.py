@@ -7,6 +7,7 @@ from polyseek.chem.networks.network import Network
 from polyseek.chem.recipes.groups import FunctionalGroup
 
 ALKYL_AMINE, ARYL_AMINE, SULFONE = "[NX3;!H0;!$(Nc);!$(NC=O)][CX4]", "[NH2]c", "cS(=O)(=O)c"
+ANHYDRIDE = "O=[#6;R]~[#8;R]~[#6;R]=O"
 _FAMILIES = {
     "epoxy": schemes.EPOXY,
     "polyester": schemes.POLYESTER_RESIN,

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from polyseek.chem.formulations.contents import ALKYL_AMINE, ARYL_AMINE, SULFONE, has, with_use
+from polyseek.chem.formulations.contents import ALKYL_AMINE, ANHYDRIDE, ARYL_AMINE, SULFONE, has, holds, with_use
 from polyseek.chem.formulations.ingredients import Use
 from polyseek.chem.networks.network import Network
 from polyseek.chem.recipes.hazards import AROMATIC_AMINE_HAZARD, hazard_of
@@ -18,6 +18,7 @@ class Cure(NamedTuple):
 
 
 _ACRYLIC = "[CH2]=CC(=O)O"
+_LACTONE = "O=[C;R][O;R][CX4]"
 _RING_AMINE = "[NH2][$([C;R]),$([CH2][R])]"
 _POLYETHERAMINE = "[NH2][CH]([CH3])[CH2]O"
 _EXOTHERM = "The cure gives off much heat: 100 g in one cup can run away, so pour it into thin moulds at once."
@@ -28,7 +29,7 @@ _HAZARDS = [
     ("C1OC1", "epoxy resins and their diluents sensitise the skin, and several diluents are suspected mutagens."),
     (ALKYL_AMINE, "aliphatic amines burn the skin and eyes, and sensitise."),
     (ARYL_AMINE, AROMATIC_AMINE_HAZARD),
-    ("O=[#6;R][#8;R][#6;R]=O", "cyclic anhydrides damage the eyes, and cause asthma."),
+    (ANHYDRIDE, "cyclic anhydrides damage the eyes, and cause asthma."),
     (_ACRYLIC, "acrylates and methacrylates irritate and sensitise the skin."),
     ("[SX2H]", "thiols stink, and many sensitise the skin."),
     ("[OH]c1ccc(cc1)[C,S]c1ccc([OH])cc1", "bisphenols such as A and S may damage fertility."),
@@ -123,6 +124,8 @@ def _polyester(network: Network) -> Cure:
     if has(network, "ClC=O"):
         conditions = "add the acid chloride at 0 °C to the rest in dry THF, with one pyridine for each chloride"
         return Cure("solution polycondensation", "step growth", conditions)
+    if not has(network, "[OH]C=O") and all(holds(m, _LACTONE) for m in network.monomers if m.sites_by_side[0]):
+        return Cure("ring opening", "coordination-insertion", "0.1 wt% of tin octoate, dry; 24 h at 130 °C")
     conditions = "0.1 wt% of butylstannoic acid under nitrogen; from 160 to 230 °C, distilling off the condensate"
     if network.gels:
         caution = "It gels before all its acid has reacted: stop short of the gel point, and finish it in a mould."

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from polyseek.chem.formulations import schemes
 from polyseek.chem.formulations.contents import (
     ALKYL_AMINE,
+    ANHYDRIDE,
     ARYL_AMINE,
     SULFONE,
     family_of,
@@ -52,7 +53,9 @@ def drawbacks_of(network: Network) -> list[str]:
 
 def _of_epoxy(network: Network) -> Iterator[str]:
     groups = network.group_names(1)
-    if has(network, "O=[#6]1~[#8]~[#6](=O)~[$(c1ccccc1),$([CH]=[CH]),$([CH2][CH2])]~[#6]~1"):
+    if has(network, ANHYDRIDE, 2):
+        yield "A dianhydride melts very high and gels the resin as it dissolves: grind it, or use a solvent."
+    elif has(network, "O=[#6]1~[#8]~[#6](=O)~[$(c1ccccc1),$([CH]=[CH]),$([CH2][CH2])]~[#6]~1"):
         yield (
             "This anhydride is a solid that sublimes: dissolve it in the resin at 130 °C in a closed vessel, "
             "add the catalyst last, and cast at once without degassing."
@@ -131,7 +134,7 @@ def _of_polyester(network: Network) -> Iterator[str]:
     if not network.gels and _gels_without_some_diol(network):
         yield f"It would gel in the flask if {_DIOL_LOSS:.0%} of the diol were lost: stop if it thickens fast."
     acid, diol = (_main_monomer(network, side) for side in (0, 1))
-    if acid and diol and not holds(diol, "[CH3,$(O(C)C)]"):
+    if acid and diol and diol.sites_by_side == (0, 2) and not holds(diol, "[CH3,$(O(C)C)]"):
         if holds(acid, _TEREPHTHALIC):
             yield "So regular a terephthalate crystallises, and may freeze in the flask: it can need 260 to 290 °C."
         elif not holds(acid, "[CH3,a,$(C=C),$([CX4;R2])]"):

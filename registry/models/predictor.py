@@ -47,7 +47,7 @@ _MOSTLY = 0.5
 _UNSEEN = {
     Architecture.LINEAR: "linear polymer",
     Architecture.LADDER: "ladder polymer",
-    Architecture.BRANCHED: "resin or network, and so no junction",
+    Architecture.BRANCHED: "resin, network or junction",
 }
 
 

@@ -16,6 +16,9 @@ def mixture(text):
     ("text", "says"),
     [
         ("DGEBA + phthalic anhydride", "sublimes"),
+        ("DGEBA + PMDA", "dianhydride"),
+        ("DGEBA (95 wt%) + BDDGE (5 wt%) + succinic anhydride", "sublimes"),
+        ("HDDGE (90 wt%) + BDDGE (10 wt%) + IPDA", "gains little"),
         ("TGDDM + bisphenol A", "add the catalyst last"),
         ("TGAP + adipic acid", "reacts as it dissolves"),
         ("TGAP + DETA", "boil and char"),
@@ -47,7 +50,7 @@ def test_a_drawback_is_named(text, says):
         *("PTMEG 2000 + MDI + BDO (1:2:1)", "PTMEG 2000 + HDI trimer", "PPG 2000 + TMP + TDI (3:2:6)"),
         *("Bis-GMA (60 wt%) + TEGDMA", "IBOA (70 wt%) + HDDA", "HEMA (50 wt%) + UDMA"),
         *("isophthalic acid + NPG + TMP (100:110:7)", "adipic acid + diethylene glycol + TMP (100:110:7)"),
-        "HHPA + HDO + TMP (100:110:7)",
+        *("HHPA + HDO + TMP (100:110:7)", "glycerol + sebacic acid"),
     ],
 )
 def test_a_textbook_mixture_has_no_drawback(text):
@@ -60,6 +63,7 @@ def test_a_textbook_mixture_has_no_drawback(text):
         ("styrene (90 wt%) + C=Cc1ccc(C=C)cc1", "thermal polymerisation"),
         ("O=C1C=CC(=O)N1CCCCCCN1C(=O)C=CC1=O + PETMP", "thiol-ene addition"),
         ("ClC(=O)CCCCC(=O)Cl + glycerol", "solution polycondensation"),
+        ("caprolactone + TMP (20:1)", "ring opening"),
         ("glycerol + HDI", "one-shot casting"),
         ("PTMEG 1000 + MDI + BDO (1:2:1)", "the prepolymer method"),
     ],

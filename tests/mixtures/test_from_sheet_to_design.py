@@ -62,7 +62,7 @@ def test_in_the_terminal(cli, workspace, tmp_path):
     code, out, _ = cli("design", "--family", "epoxy", "--monomer", "DGEBA", "--target", "Tg=150C:", "--count", 2)
     assert code == 0
     assert all(part in out for part in ("Found 2 polymers", " g of DGEBA", "amine hydrogen per epoxide", "sensitise"))
-    assert "seen no resin or network" not in out
+    assert "seen no resin" not in out
     out = cli("design", "--like", "PTMEG 1000 + MDI + BDO (1:2:1)", "--target", "Tg=:-40C")[1]
     assert all(part in out for part in ("segmented polyurethane of", "It does not gel", "causes asthma"))
     out = cli("design", "--like", "PIM-1", "--target", "Tg=300C:", "--count", 2)[1]
