@@ -30,7 +30,7 @@ PAIRS = [
     ("1,4-butanediol bis(chloroformate)", "piperazine", "*OCCCCOC(=O)N1CCN(C(*)=O)CC1"),
     ("pyromellitic acid", "p-phenylenediamine", "*c1ccc(-n2c(=O)c3cc4c(=O)n(*)c(=O)c4cc3c2=O)cc1"),
     ("4,6-diaminoresorcinol dihydrochloride", "terephthalic acid", "*c1ccc(-c2nc3cc4nc(*)oc4cc3o2)cc1"),
-    ("3,3'-diaminobenzidine", "diphenyl isophthalate", "*c1cccc(-c2nc3cc(-c4ccc5[nH]c(*)nc5c4)ccc3[nH]2)c1"),
+    ("3,3'-diaminobenzidine", "diphenyl isophthalate", "*c1cccc(-c2nc3ccc(-c4ccc5nc(*)[nH]c5c4)cc3[nH]2)c1"),
     ("1,4-dibromobenzene", "thiophene-2,5-diboronic acid bis(1,3-propanediol) ester", PHENYLENE_THIOPHENE),
     ("1,4-dibromobenzene", "2,5-bis(trimethylstannyl)thiophene", PHENYLENE_THIOPHENE),
     ("1,4-diiodobenzene", "acetylene", "*C#Cc1ccc(*)cc1"),
@@ -78,6 +78,8 @@ REFUSALS = [
     ("poly(PEG-alt-sebacic acid)", "'PEG' needs a modest molar mass", None),
     ("poly(adipic acid-co-ethylene glycol) 70:30", "take turns", None),
     ("poly(2,5-dibromoaniline)", "keeps the halogens", None),
+    ("triphenylethylene + stilbene (1:1)", "adds across a double bond", None),
+    ("C=CCC1CCCSC1=O + O=C1CCCCS1 (1:1)", "may open its ring or its double bond", None),
     ("PS+PMMA", "does not model blends", None),
 ]
 TWO_READINGS = [
@@ -136,6 +138,12 @@ def test_a_network_and_a_ladder_are_read_as_such():
     assert read("MDI + diethylenetriamine").psmiles.endswith("|network")
     assert read("PIM-1").psmiles.count("*") == 4
     assert identity("PIM-1") == identity("poly(TTSBI-alt-TFTPN)") == identity("TTSBI + TFTPN")
+
+
+def test_a_polybenzimidazole_is_one_polymer_in_either_order_of_its_monomers():
+    for pair in "isophthalic acid-alt-3,3'-diaminobenzidine", "3,3'-diaminobenzidine-alt-isophthalic acid":
+        assert identity(f"poly({pair})") == identity("Celazole")
+    assert identity("poly(3,4-diaminobenzoic acid)") == identity("ABPBI")
 
 
 def test_the_families_that_design_uses_stay_strict():

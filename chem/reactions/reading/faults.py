@@ -3,13 +3,16 @@
 from collections.abc import Mapping, Sequence
 from itertools import permutations
 
+from rdkit import Chem
+
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.ladders import PAIRS, ladder_role
 from polyseek.chem.reactions.reading.ends import Ends, bonds_of
 from polyseek.chem.reactions.reading.linkages import RANKS, Linkage
+from polyseek.chem.reactions.reading.opening import opens_either_way
 from polyseek.chem.reactions.reading.polymers import Made, comonomer_of, homopolymer_of
 from polyseek.chem.reactions.reading.salts import reacting_form
-from polyseek.chem.reactions.rewriting import count_of
+from polyseek.chem.reactions.rewriting import count_of, pattern
 
 # The groups of the later ranks, such as a free place on a ring, are in too many compounds to explain anything.
 _USUAL = [linkage for rank in RANKS[:3] for linkage in rank]
@@ -63,16 +66,20 @@ def _half_a_ladder(named: Mapping[str, str]) -> str | None:
 def need_of(monomer: str) -> str:
     """What a monomer can do and what it lacks, as the rest of a sentence about it."""
     if comonomer_of(monomer):
-        return "adds across a double bond, and shares a chain only with other alkenes"
+        return "adds across a double bond, and shares a chain only with other alkenes, such as styrene"
     if own := homopolymer_of(monomer):
         return f"gives {own.psmiles} by itself"
     if count_of(monomer, "[CH2]=C") > 1:
         return "has several double bonds, so it could add in several ways, or cross-link"
+    if opens_either_way(monomer):
+        return "may open its ring or its double bond"
     for linkage in _USUAL:
         for own_ends, other in _both_ways(linkage):
             if (bonds := bonds_of(own_ends.sites_in(monomer))) >= 2:
                 partner = f"a partner that makes two of another ({other.name})"
                 return f"can make {bonds} bonds of one kind ({own_ends.name}), and needs {partner}"
+    if Chem.MolFromSmiles(monomer).HasSubstructMatch(pattern("C=C")):
+        return "may add across a double bond, but may as well open a ring or rearrange"
     return "has no two groups that build a chain. If it is a solvent or catalyst, leave it out"
 
 

@@ -8,7 +8,7 @@ _DIENE = "[C;!R]=[C;!R]-[C;!R]=[C;!R]"
 _ACRYLIC = "[CH2]=[C;$(CC(=O)[O,N]),$(Cc)]"
 # Ketene acetals, pinenes and vinylcyclopropanes open a ring as they add, and large rings open by metathesis.
 # 'Polybenzoxazine' and the like name a class, and not the addition polymer of that ring.
-_REARRANGES = "[$(C=C(O)O),$(C=C[r3,r4]),$([C;R;!r5;!r6]=@C),$(C(=@C)-@[!#6])]"
+_REARRANGES = "[$(C=C(O)O),$(C=C[r3,r4]),$([C;R;!r5;!r6]=@C),$([C;!$(CF)](=@C)-@[!#6])]"
 # A lactone, a thiolactone, a lactam that is not a solvent as N-methylpyrrolidone is, or a cyclic phosphoester.
 _CYCLIC_ACYL = "[$(C(=[O,S])[CX4]),$(P=O)]-@[O,S,NH;$(*[CX4])]"
 
@@ -44,6 +44,13 @@ def opened_by_metathesis(monomer: str) -> str | None:
     if not strained or "." in monomer or len(mol.GetSubstructMatches(pattern("C=C"))) > 1:
         return None
     return opened(mol, strained[:2], None, Chem.BondType.DOUBLE)
+
+
+def opens_either_way(monomer: str) -> bool:
+    """Whether a monomer has both a ring that may open and a C=C, which is not the acrylic one that would go first."""
+    mol = Chem.MolFromSmiles(monomer)
+    has_ring = any(mol.HasSubstructMatch(pattern(ring)) for ring in (_CYCLIC_ACYL, "C(=S)-@[O,S]"))
+    return has_ring and mol.HasSubstructMatch(pattern("C=C")) and not mol.HasSubstructMatch(pattern(_ACRYLIC))
 
 
 def is_a_mixture(mol: Chem.Mol) -> bool:

@@ -10,14 +10,17 @@ from polyseek.chem.graph.forms import single_bond_cuts
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.reactions.families import with_members
 from polyseek.chem.reactions.forwards import Polymerised, polymerise, unit_of
+from polyseek.chem.reactions.monomers import TETRAAMINE
 from polyseek.chem.reactions.reading.ends import Site, bonds_of
 from polyseek.chem.reactions.reading.linkages import ALONE, RANKS, WITH_ITSELF, Linkage
-from polyseek.chem.reactions.reading.opening import added_unit, opened_by_metathesis, opened_ring
+from polyseek.chem.reactions.reading.opening import added_unit, opened_by_metathesis, opened_ring, opens_either_way
 from polyseek.chem.reactions.reading.salts import reacting_form
 from polyseek.chem.reactions.rewriting import count_of, is_symmetric, molecule, rewritten
 from polyseek.chem.smiles import parse_polymer, write_aromatic
 
 ADDITION, RING_OPENING = "addition across its double bond", "ring opening"
+_USUAL_TAUTOMER = "[NX2]-c1ccc([!#1])cc1"  # As polybenzimidazoles are drawn
+_READY_ALKENE = "[CX3;H2,$(CF),$(CC=O)]=[CX3]"
 # These have no polymer of their own, but stand between alkenes in any share up to a half.
 _BETWEEN_ALKENES = {"[C-]#[O+]": "*C(*)=O", "O=S=O": "*S(*)(=O)=O"}
 
@@ -42,6 +45,8 @@ def homopolymer_of(monomer: str) -> Made | None:
     """The polymer of a monomer alone, however hard it is to make. Monomers are canonical SMILES throughout."""
     if made := polymerise([monomer]):
         return _of_family(made)
+    if opens_either_way(monomer):
+        return None
     if unit := opened_by_metathesis(monomer):
         return Made(unit, "ring-opening metathesis", "polyalkenamer")
     if unit := added_unit(monomer):
@@ -72,17 +77,25 @@ def units_of_chain(monomers: Sequence[str]) -> list[str]:
     """
     alone = list(map(homopolymer_of, monomers))
     among_alkenes = list(filter(None, map(comonomer_of, monomers)))
-    if len(among_alkenes) == len(monomers) and any(made and made.adds for made in alone):
+    if len(among_alkenes) == len(monomers) and any(map(_leads_a_chain, monomers)):
         return [made.psmiles for made in among_alkenes]
     units = [made.psmiles for made in alone if made and made.method != ADDITION]
     return units if len(units) == len(monomers) else []
+
+
+def _leads_a_chain(monomer: str) -> bool:
+    """A list that has only a stilbene or a ketene is more likely a mistake than a polymer."""
+    made = homopolymer_of(monomer)
+    return bool(made and made.adds and (made.method != ADDITION or count_of(monomer, _READY_ALKENE)))
 
 
 @lru_cache(maxsize=1 << 12)
 def polymers_of_pair(first: str, second: str) -> list[Made]:
     """The polymers in which two monomers take turns. There are several if their groups can join in several ways."""
     forms = (reacting_form(first), reacting_form(second))
-    if made := polymerise((first, second)) or (forms != (first, second) and polymerise(forms)):
+    made = polymerise((first, second)) or polymerise(forms)
+    # The family would choose a benzimidazole's tautomer by the order of the monomers.
+    if made and TETRAAMINE not in made.reaction.roles:
         return [_of_family(made)]
     for rank in RANKS:
         if found := _distinct(made for linkage in rank for made in _linked(forms, linkage)):
@@ -154,4 +167,4 @@ def _residues(monomer: str, sites: Sequence[Site]) -> list[str]:
     found = [text for text in rewritten(molecule(monomer), sites) if text.count("*") == 2 and "." not in text]
     charges = sum(site.in_chain.count("+:") for site in sites)
     balanced = [text for text in found if Chem.GetFormalCharge(Chem.MolFromSmiles(text)) == charges]
-    return sorted(balanced, key=lambda text: (not is_symmetric(text), text))[:1]
+    return sorted(balanced, key=lambda text: (not is_symmetric(text), -count_of(text, _USUAL_TAUTOMER), text))[:1]
