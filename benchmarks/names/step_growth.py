@@ -21,6 +21,7 @@ from polyseek.etl.names.opsin import answer_for
 from polyseek.etl.names.reading import read_names
 
 POLYMERS, LEAST_RIGHT, MOST_WRONG = 300, 0.9, 0.01
+SEED = 2  # The reader was tuned on the draws of 0 and 1.
 
 
 def systematic_name(smiles: str) -> str | None:
@@ -71,4 +72,4 @@ def main(seed: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 0)
+    main(int(sys.argv[1]) if sys.argv[1:] else SEED)

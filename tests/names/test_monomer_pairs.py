@@ -85,6 +85,7 @@ REFUSALS = [
 TWO_READINGS = [
     ("terephthalic acid + hydrazine", "*NNC(=O)c1ccc(C(*)=O)cc1", "*c1ccc(-c2nnc(*)o2)cc1"),
     ("poly(glycidyl methacrylate-alt-maleic anhydride)", "ring opening", "across their double bonds"),
+    ("poly(N,N'-bis(2-aminophenyl)-1,4-phenylenediamine-alt-TPA)", "by polycondensation", "by azole ring closure"),
     ("poly(TDI-alt-1,2-propanediol)", "*OC(C)COC(=O)N", "*OCC(C)OC(=O)N"),
 ]
 

@@ -10,8 +10,8 @@ from polyseek.chem.graph.forms import single_bond_cuts
 from polyseek.chem.graph.unit import RepeatUnit
 from polyseek.chem.reactions.families import with_members
 from polyseek.chem.reactions.forwards import Polymerised, polymerise, unit_of
-from polyseek.chem.reactions.monomers import TETRAAMINE
-from polyseek.chem.reactions.reading.ends import Site, bonds_of
+from polyseek.chem.reactions.monomers import DIAMINE, TETRAAMINE
+from polyseek.chem.reactions.reading.ends import AZOLE, Site, bonds_of
 from polyseek.chem.reactions.reading.linkages import ALONE, RANKS, WITH_ITSELF, Linkage
 from polyseek.chem.reactions.reading.opening import added_unit, opened_by_metathesis, opened_ring, opens_either_way
 from polyseek.chem.reactions.reading.salts import reacting_form
@@ -94,13 +94,18 @@ def polymers_of_pair(first: str, second: str) -> list[Made]:
     """The polymers in which two monomers take turns. There are several if their groups can join in several ways."""
     forms = (reacting_form(first), reacting_form(second))
     made = polymerise((first, second)) or polymerise(forms)
-    # The family would choose a benzimidazole's tautomer by the order of the monomers.
-    if made and TETRAAMINE not in made.reaction.roles:
+    if made and not _may_be_a_benzimidazole(made, forms):
         return [_of_family(made)]
     for rank in RANKS:
         if found := _distinct(made for linkage in rank for made in _linked(forms, linkage)):
             return found + _added_in_turn(first, second)
     return []
+
+
+def _may_be_a_benzimidazole(made: Polymerised, monomers: Sequence[str]) -> bool:
+    """The families pick its tautomer by the order of the monomers, and leave an N-aryl one as its amide."""
+    roles = made.reaction.roles
+    return TETRAAMINE in roles or (DIAMINE in roles and any(len(AZOLE.sites_in(each)) == 2 for each in monomers))
 
 
 def _added_in_turn(*monomers: str) -> list[Made]:

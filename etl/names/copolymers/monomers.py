@@ -86,9 +86,9 @@ class NamedMonomers:
     def _refuse_isomers(self) -> None:
         first, second = self.found.values()
         both = [*polymers_of_pair(first, second), *polymers_of_pair(second, first)]
-        if len(both) == 2 and both[0].has_isomers and len({identity_of(made.psmiles) for made in both}) == 2:
+        if len(both) == 2 and len({identity_of(made.psmiles) for made in both}) == 2:
             detail = (
-                f"neither monomer of {quote(self.name)} is symmetric, so its unit can be {both[0].psmiles} or "
+                f"the monomers of {quote(self.name)} can join either way round, as {both[0].psmiles} or "
                 f"{both[1].psmiles}. Give the structure, or write -co- for a chain that has both."
             )
             raise RowError(AMBIGUOUS, detail)
