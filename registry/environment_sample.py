@@ -7,7 +7,7 @@ import hashlib
 import json
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from polyseek.chem.descriptors.environments import Environment, aromatic_bonds, environments, parse_environment
 from polyseek.chem.descriptors.fringe import split_layers
@@ -45,6 +45,7 @@ def environment_sample(store: Store, rows: list[TrainingRow], rho: int) -> Envir
     return EnvironmentSample(texts)
 
 
+@lru_cache(maxsize=2 * SAMPLED)  # The next version has nearly the same polymers.
 def _environments_of(psmiles: str, rho: int) -> list[str]:
     unit = parse_psmiles(psmiles)
     head, tail, _ = unit.connecting_bond

@@ -1,18 +1,20 @@
 """Train, import and promote models."""
 
 from collections.abc import Callable
+from importlib import import_module
 
 from polyseek.registry.catalogue import RegisteredModel, champions, find_model, model_by_id, versions_of
 from polyseek.registry.environment_sample import environment_sample
-from polyseek.registry.lending import hint
+from polyseek.registry.lending import chosen_unasked, hint
 from polyseek.registry.models.card import Fitted, ModelCard
 from polyseek.registry.tracking.client import open_registry
 from polyseek.registry.tracking.mirror import mirror, registered_name
+from polyseek.registry.training.blinding import prepare_blinding
 from polyseek.registry.training.champion import Decision, decide
 from polyseek.registry.training.dataset import load_dataset
 from polyseek.registry.training.fitting import fit
 from polyseek.registry.training.imported import read_published
-from polyseek.registry.training.offers import offer_for
+from polyseek.registry.training.offers import offer_for, offer_of
 from polyseek.schema import progress
 from polyseek.schema.library import is_in_library
 from polyseek.schema.records import ModelSummary
@@ -30,6 +32,17 @@ def train(store: Store, request: TrainRequest) -> ModelSummary:
         summary = _register(store, run, fitted, lambda champion: decide(store, dataset, fitted, champion))
     advice = hint(fitted.card, champions(store))
     return summary.model_copy(update={"notes": [*summary.notes, advice]}) if advice else summary
+
+
+def prepare_to_train(store: Store) -> None:
+    """Work out now what the next training in this process will need of the lenders."""
+    import_module("polyseek.registry.tracking.plots")
+    models = champions(store)
+    for card in (model.card for model in models):
+        lenders = chosen_unasked(card.property, card.unit, card.n_polymers, card.recipe, models)
+        for lender in offer_of(store, lenders).lenders:
+            progress.checkpoint()
+            prepare_blinding(lender)
 
 
 def import_model(store: Store, request: ImportRequest) -> ModelSummary:

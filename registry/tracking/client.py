@@ -7,22 +7,26 @@ import sqlite3
 import tempfile
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import metadata, resources
 from pathlib import Path
+from typing import TypeVar
 
 import mlflow
 from mlflow import MlflowClient
 from mlflow.entities import Metric, Param
 from mlflow.entities.model_registry import ModelVersion
 from mlflow.exceptions import MlflowException
+from mlflow.store.entities import PagedList
 from sqlalchemy.exc import SQLAlchemyError
 
 from polyseek.registry.models.card import Fitted, ModelCard, TrainingRow
 from polyseek.registry.tracking.location import Location, sqlite_uri
 from polyseek.registry.tracking.refinement_files import ARTIFACT
 from polyseek.schema.store import StorageError, Store, first_line
+
+T = TypeVar("T")
 
 CHAMPION = "champion"
 EXPERIMENT = "polyseek"
@@ -70,22 +74,17 @@ class Registry:
 
     def versions(self) -> list[ModelVersion]:
         """The versions that polyseek registered. One left unsettled by a crash gets its alias now."""
-        found: list[ModelVersion] = []
-        token = None
-        while True:
-            page = self._client.search_model_versions(page_token=token)
-            found += [version for version in page if RUN_TAG in version.tags]
-            if not (token := page.token):
-                break
+        found = [version for version in _all_pages(self._client.search_model_versions) if RUN_TAG in version.tags]
         found.sort(key=lambda version: int(version.version))
         for version in found:
             if "settled" not in version.tags:
                 self._settle(version)
         return found
 
-    def champion_of(self, name: str) -> int | None:
-        version = self._client.get_registered_model(name).aliases.get(CHAMPION)
-        return None if version is None else int(version)
+    def champions(self) -> dict[str, int]:
+        """The champion of each registered model that has one."""
+        models = _all_pages(self._client.search_registered_models)
+        return {model.name: int(model.aliases[CHAMPION]) for model in models if CHAMPION in model.aliases}
 
     def promote(self, name: str, version: int | str) -> None:
         self._client.set_registered_model_alias(name, CHAMPION, str(version))
@@ -140,6 +139,13 @@ class Registry:
         if experiment and experiment.lifecycle_stage != "active":
             self._client.restore_experiment(experiment.experiment_id)  # A deleted one keeps its name for itself.
         return str(experiment.experiment_id if experiment else self._client.create_experiment(EXPERIMENT, tags=_KIND))
+
+
+def _all_pages(search: Callable[..., PagedList[T]]) -> list[T]:
+    found = list(page := search())
+    while page.token:
+        found += (page := search(page_token=page.token))
+    return found
 
 
 def _metrics(card: ModelCard, search: list[dict[str, str | float]]) -> list[Metric]:

@@ -26,7 +26,7 @@ def holdings_of(versions: Sequence[ModelVersion], property_of: Mapping[str, str]
     """
     by_age = sorted(versions, key=lambda version: (version.creation_timestamp, int(version.version)))
     trained = [version for version in by_age if not _SOURCE_OF_A_COPY.fullmatch(version.source or "")]
-    copies = [version for version in by_age if version not in trained]
+    copies = [version for version in by_age if _SOURCE_OF_A_COPY.fullmatch(version.source or "")]
     names_in_use = {version.name for version in versions}
     at_home = [copy for copy in copies if _is_at_home(copy, property_of[str(copy.run_id)], names_in_use)]
     # The last one counts, so a copy gives the home only if no version that training made is left.

@@ -29,8 +29,9 @@ def mirror(store: Store, registry: Registry, finished: Run | None = None) -> Non
     before = {model_id: (row["version"], row["champion"], row["registered"]) for model_id, row in stored.items()}
     states = {model_id: (version, False, False) for model_id, (version, _, _) in before.items()}
     new: dict[str, tuple[ModelVersion, ModelCard, list[TrainingRow]]] = {}
+    champions = registry.champions()
     for holding in holdings_of(versions, property_of).values():
-        champion = registry.champion_of(holding.name)
+        champion = champions.get(holding.name)
         if champion not in [int(version.version) for version in holding.versions.values()]:
             registry.promote(holding.name, champion := int(successor(holding).version))
         states |= {key: (int(v.version), int(v.version) == champion, True) for key, v in holding.versions.items()}

@@ -22,8 +22,8 @@ def png_of(figure: Figure) -> bytes:
 def parity_png(card: ModelCard, rows: Sequence[TrainingRow]) -> bytes:
     rows = [row for row in rows if not row.is_bound] or rows
     measured, predicted = [row.value for row in rows], [row.predicted for row in rows]
-    figure = Figure(figsize=(3.8, 3.8), dpi=160, layout="constrained")
-    axes = figure.add_subplot()
+    figure = Figure(figsize=(3.8, 3.8), dpi=160)
+    axes = figure.add_axes((0.2, 0.13, 0.76, 0.74))  # To work out the margins would draw it all twice.
     ends = [min(measured + predicted), max(measured + predicted)]
     axes.plot(ends, ends, color="#8a94a0", linewidth=0.8)
     axes.scatter(

@@ -5,13 +5,14 @@ fold of clusters, the lender's Gaussian process is conditioned on its other poly
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import linalg
 
 from polyseek.chem.profiles import Profile, physics_of
-from polyseek.registry.models.kernel import Array, Indices, Polymers, similarities
+from polyseek.registry.models.kernel import Array, Indices, Kernel, Polymers, similarities
 from polyseek.registry.models.refinement import Refinement
 from polyseek.registry.models.traits import PHYSICS, TraitKernel
 from polyseek.registry.training.borrowing import Lender, Offer
@@ -19,22 +20,39 @@ from polyseek.registry.training.dataset import Dataset
 from polyseek.registry.training.folds import Folds
 from polyseek.registry.training.refinement.process import best_noise, members_of, plain_kernel, sample_of
 from polyseek.registry.training.refinement.profiles import profiles_of
+from polyseek.schema.library import LOADED_MODELS
 
 # A larger lender is represented by a sample, since the work grows with the cube of its polymers.
 MOST_POLYMERS = 2000
 
 
-class _Regression(NamedTuple):
-    """A lender as a Gaussian process: its `values`, the kernel `among` its polymers, and the `noise`.
+@dataclass(frozen=True)
+class _Regression:
+    """A lender as a Gaussian process on its `known` polymers. Unless it is `linear`, it uses their similarities too.
 
-    `alike` and `across` are the similarity and the kernel to its polymers, with a row for each of the borrower's.
+    If it has a `physics` kernel, `points` are their physical descriptors.
     """
 
+    vocabulary: Indices
+    known: Polymers
     values: Array
-    among: Array
-    noise: float
-    alike: Array
-    across: Array
+    kernel: Kernel
+    linear: bool = False
+    physics: TraitKernel | None = None
+    points: Array | None = None
+
+    def between(self, polymers: Polymers, alike: Array, points: Array | None) -> Array:
+        """Return the kernel between some polymers and the known ones, given their similarities."""
+        kernel = self.kernel.linear(polymers, self.known) + 1 + (0 if self.linear else alike)
+        if self.physics and points is not None and self.points is not None:
+            kernel += self.physics.between(points, self.points)
+        return kernel
+
+    @cached_property
+    def inverse(self) -> Array:
+        among = self.between(self.known, similarities(self.known, self.known), self.points)
+        noise = best_noise(among, self.values - self.values.mean())[1] if self.linear else self.kernel.noise
+        return _inverse_of(among + noise * np.eye(len(among)))
 
 
 def lend_blind(offer: Offer, dataset: Dataset) -> Array:
@@ -50,48 +68,55 @@ def lend_blind(offer: Offer, dataset: Dataset) -> Array:
     return np.asarray(blind[polymer_of])
 
 
+def prepare_blinding(lender: Lender) -> None:
+    """Work out what does not depend on the borrower."""
+    _ = _regression_of(lender).inverse, lender.held_out
+
+
 def blind_values(lender: Lender, profiles: Sequence[Profile], folds: Folds) -> Array:
     """Return what a lender predicts for each polymer, without the relatives of that polymer's fold."""
-    if lender.refinement and lender.card.learner == "refined":
-        regression = _own_process(lender, lender.refinement, profiles)
-    else:
-        regression = _linear_process(lender, profiles)
-    related_fold = folds[regression.alike.argmax(axis=0)]
-    inverse = _inverse_of(regression.among + regression.noise * np.eye(len(related_fold)))
+    regression = _regression_of(lender)
+    polymers = Polymers.of(profiles, regression.vocabulary)
+    alike = similarities(polymers, regression.known)
+    across, related_fold = regression.between(polymers, alike, physics_of(profiles)), folds[alike.argmax(axis=0)]
     predicted = np.zeros(len(profiles))
     for _, rows in members_of([folds]):
         is_relative = related_fold == folds[rows[0]]
         mean = regression.values.mean() if is_relative.all() else regression.values[~is_relative].mean()
-        weights = _weights_without(inverse, regression.values - mean, np.flatnonzero(is_relative))
-        predicted[rows] = mean + regression.across[rows] @ weights
+        weights = _weights_without(regression.inverse, regression.values - mean, np.flatnonzero(is_relative))
+        predicted[rows] = mean + across[rows] @ weights
     return predicted
 
 
-def _own_process(lender: Lender, refinement: Refinement, profiles: Sequence[Profile]) -> _Regression:
+@lru_cache(maxsize=LOADED_MODELS)
+def _regression_of(lender: Lender) -> _Regression:
+    """Most of the work does not depend on the borrower, and is kept for the next training: 130 MB for the library."""
+    if lender.refinement and lender.card.learner == "refined":
+        return _own_process(lender, lender.refinement)
+    return _linear_process(lender)
+
+
+def _own_process(lender: Lender, refinement: Refinement) -> _Regression:
     """Return the process of a refined lender. What it borrows itself is left out, since that is not blind."""
     rows = sample_of(len(refinement.basis), MOST_POLYMERS)
-    known, polymers = refinement.basis[rows], Polymers.of(profiles, refinement.vocabulary)
-    among, across = refinement.kernel.between(known, known), refinement.kernel.between(polymers, known)
-    if refinement.traits and refinement.trait_kernel:
-        of_physics, points = _physics_alone(refinement.trait_kernel), refinement.traits.points[rows, PHYSICS]
-        among += of_physics.between(points, points)
-        across += of_physics.between(physics_of(profiles), points)
     values = np.array([lender.measured[refinement.measured[row].id] for row in rows])
-    return _Regression(values, among, refinement.kernel.noise, similarities(polymers, known), across)
+    regression = _Regression(refinement.vocabulary, refinement.basis[rows], values, refinement.kernel)
+    if not (refinement.traits and refinement.trait_kernel):
+        return regression
+    return replace(
+        regression, physics=_physics_alone(refinement.trait_kernel), points=refinement.traits.points[rows, PHYSICS]
+    )
 
 
-def _linear_process(lender: Lender, profiles: Sequence[Profile]) -> _Regression:
+def _linear_process(lender: Lender) -> _Regression:
     """Return a ridge regression on the descriptors, which stands in for a lender that is a Lasso alone."""
     texts = {row.polymer_id: row.psmiles or "" for row in lender.rows}
     all_ids = list(texts)
     ids = [all_ids[row] for row in sample_of(len(all_ids), MOST_POLYMERS)]
-    its_profiles = profiles_of([texts[polymer_id] for polymer_id in ids], lender.card.rho, with_physics=False)
-    vocabulary = np.unique(np.concatenate([profile.keys for profile in its_profiles]))
-    known, polymers = Polymers.of(its_profiles, vocabulary), Polymers.of(profiles, vocabulary)
-    values, kernel = np.array([lender.measured[polymer_id] for polymer_id in ids]), plain_kernel(known)
-    among, across = kernel.linear(known, known) + 1, kernel.linear(polymers, known) + 1
-    _, noise = best_noise(among, values - values.mean())
-    return _Regression(values, among, noise, similarities(polymers, known), across)
+    profiles = profiles_of([texts[polymer_id] for polymer_id in ids], lender.card.rho, with_physics=False)
+    vocabulary = np.unique(np.concatenate([profile.keys for profile in profiles]))
+    known, values = Polymers.of(profiles, vocabulary), np.array([lender.measured[polymer_id] for polymer_id in ids])
+    return _Regression(vocabulary, known, values, plain_kernel(known), linear=True)
 
 
 def _physics_alone(kernel: TraitKernel) -> TraitKernel:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from statistics import fmean
 
 import numpy as np
@@ -22,7 +22,7 @@ from polyseek.registry.models.refinement import Refinement
 from polyseek.registry.training.dataset import Dataset, Matrix, Sample
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lender:
     """A registered version with its training rows.
 
@@ -108,9 +108,9 @@ class Offer:
     lenders: Sequence[Lender] = ()
     named: bool = False
 
-    @cached_property
+    @property
     def copies(self) -> Lenders | None:
-        return Lenders.merged([lender.copy for lender in self.lenders]) if self.lenders else None
+        return _merged(tuple(self.lenders)) if self.lenders else None
 
     @property
     def centres_and_spreads(self) -> Array:
@@ -172,6 +172,11 @@ class Offer:
         for counts in (counts for lender in self.lenders for counts in (lender.card.largest, lender.card.lent_largest)):
             largest |= {name: count for name, count in counts.items() if count > largest.get(name, 0)}
         return dict(sorted(largest.items()))
+
+
+@lru_cache(maxsize=2)
+def _merged(lenders: tuple[Lender, ...]) -> Lenders:
+    return Lenders.merged([lender.copy for lender in lenders])
 
 
 NO_OFFER = Offer()

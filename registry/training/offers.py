@@ -1,12 +1,15 @@
 """Gather from the workspace the models that may lend to a new one."""
 
 from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError
-from polyseek.registry.catalogue import RegisteredModel, champions, find_model, training_rows
+from polyseek.registry.catalogue import RegisteredModel, champions, find_model, model_by_id, training_rows
 from polyseek.registry.lending import chosen_unasked, objection
 from polyseek.registry.training.borrowing import Lender, Offer
 from polyseek.registry.training.dataset import Dataset
+from polyseek.schema.library import LOADED_MODELS
 from polyseek.schema.requests import Recipe
 from polyseek.schema.store import Store
 
@@ -22,11 +25,14 @@ def offer_for(store: Store, dataset: Dataset, recipe: Recipe) -> Offer:
 
 def offer_of(store: Store, models: Sequence[RegisteredModel], named: bool = False) -> Offer:
     """These models as lenders."""
-    lenders = [
-        Lender(model.model_id, model.version, model.card, model.predictor.refinement, training_rows(store, model))
-        for model in models
-    ]
-    return Offer(lenders, named)
+    return Offer([_lender(store.root, model.model_id, model.version) for model in models], named)
+
+
+@lru_cache(maxsize=LOADED_MODELS)
+def _lender(root: Path, model_id: str, version: int) -> Lender:
+    """A version never changes, so what one training has worked out of it serves the next."""
+    model = model_by_id(store := Store(root), model_id)
+    return Lender(model_id, version, model.card, model.predictor.refinement, training_rows(store, model))
 
 
 def _named(store: Store, name: str, recipe: Recipe) -> list[RegisteredModel]:

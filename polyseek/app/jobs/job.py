@@ -62,12 +62,16 @@ Task = Callable[[AppWorkspace], Outcome]
 
 @dataclass(eq=False)
 class Job:
-    """If it fails or is cancelled, the user goes `back` to its form, which is filled in again from `form`."""
+    """If it fails or is cancelled, the user goes `back` to its form, which is filled in again from `form`.
+
+    One that `follows_training` waits for a training that is under way, whose worker then has the new models loaded.
+    """
 
     title: str
     task: Task | None
     back: str
     form: QueryParams = field(default_factory=QueryParams)
+    follows_training: bool = False
     id: str = field(default_factory=lambda: secrets.token_hex(6))
     created: float = field(default_factory=time.monotonic)
     stages: list[Stage] = field(default_factory=list)

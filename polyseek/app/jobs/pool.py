@@ -20,6 +20,8 @@ _MOST_WORKERS = 3
 _KEPT_JOBS = 200
 _SECONDS_TO_STOP = 3
 _SECONDS_BETWEEN_LOOKS = 0.1
+# A training that takes longer than this waits for a pause in the changes: a share of its own length, up to a limit.
+_LONG_TRAINING, _PAUSE_SHARE, _LONGEST_PAUSE = 15, 0.25, 30
 
 
 class Pool:
@@ -32,6 +34,7 @@ class Pool:
         self._workspace, self._training_task = workspace, training
         self._training: Job | None = None
         self._trains_again = self._is_closing = False
+        self._pause = self._trains_at = 0.0
         self.last_training: Job | None = None
         self._lock = threading.Lock()
         self._jobs: dict[str, Job] = {}
@@ -62,8 +65,9 @@ class Pool:
         self._turns[job] = self._threads.submit(self._take_turn, self.keep(job))
 
     def train_soon(self) -> None:
-        """Changes that come while the models are being trained share one more training."""
+        """Changes that come close together share one training, and those that come during it share one more."""
         with self._lock:
+            self._trains_at = time.monotonic() + self._pause
             self._trains_again = self._training is not None
             if self._training or self._is_closing:
                 return
@@ -87,13 +91,30 @@ class Pool:
 
     def _take_turn(self, job: Job) -> None:
         """The worker is free before the browser hears of it, so that the user's next job gets the same one."""
-        worker = self._idle.get()
+        self._wait_until_due(job)
+        worker, started = self._idle.get(), time.monotonic()
         try:
-            self._run(job, worker)
+            if not job.cancelled_at:
+                self._run(job, worker)
+            if job is self._training and (seconds := time.monotonic() - started) > _LONG_TRAINING:
+                self._pause = min(_PAUSE_SHARE * seconds, _LONGEST_PAUSE)
             self._warm_up(worker)
         finally:
             self._idle.put(worker)
             self._finish(job)
+
+    def _wait_until_due(self, job: Job) -> None:
+        """Hold a training back until the changes pause, and a job that follows it until it has finished."""
+        training = self._training
+        if training and job.follows_training:
+            self._trains_at = 0.0
+            while not (job.cancelled_at or training.finished.wait(_SECONDS_BETWEEN_LOOKS)):
+                job.has_started, job.stages = training.has_started, training.stages
+        elif job is training:
+            while not job.cancelled_at and time.monotonic() < self._trains_at:
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
+            with self._lock:
+                self._trains_again = False
 
     def _run(self, job: Job, worker: Worker) -> None:
         """Return when the job has an outcome or a fault, or has been cancelled."""

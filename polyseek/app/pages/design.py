@@ -73,8 +73,9 @@ def start(visit: ThisVisit, form: Posted) -> Response:
         request = design_form.request_of(texts, champions)
     except PolyseekError as error:
         return visit.refuse(design_form.fault_of(error, texts), "/design", texts)
-    title = "Choosing the next batch" if isinstance(request, SuggestRequest) else "Designing"
-    return visit.start(Job(title, partial(tasks.answer, request), "/design", texts))
+    is_batch = isinstance(request, SuggestRequest)
+    title = "Choosing the next batch" if is_batch else "Designing"
+    return visit.start(Job(title, partial(tasks.answer, request), "/design", texts, follows_training=is_batch))
 
 
 @lru_cache(maxsize=LOADED_MODELS)

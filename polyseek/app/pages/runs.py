@@ -59,7 +59,7 @@ def next_batch(visit: ThisVisit, form: Posted, run_id: str) -> Response:
     if not run.is_suggestion:
         fields |= {"count": BATCH_SIZE, "time_limit": None}
     task = partial(tasks.answer, SuggestRequest.model_validate(fields))
-    return visit.start(Job("Choosing the next batch", task, f"/runs/{run_id}"))
+    return visit.start(Job("Choosing the next batch", task, f"/runs/{run_id}", follows_training=True))
 
 
 def _run(visit: Visit, run_id: str) -> EarlierRun:

@@ -1,4 +1,4 @@
-"""Load what a design needs while a worker is idle. Without this, the first takes 2.1 s and not 0.8 s."""
+"""Load what a design and a training need while a worker is idle. Without this, the first takes twice as long."""
 
 from contextlib import suppress
 from functools import lru_cache
@@ -25,6 +25,15 @@ def warm_up(root: Path) -> None:
         progress.checkpoint()
         if store.exists:
             _design_once(root, tuple(row["id"] for row in store.rows(_STATE)))
+            _prepare_to_train(store)
+
+
+def _prepare_to_train(store: Store) -> None:
+    """Only a lab with something on the bench is about to enter a result."""
+    if store.rows("FROM bench LIMIT 1"):
+        from polyseek.registry.jobs import prepare_to_train
+
+        prepare_to_train(store)
 
 
 @lru_cache(maxsize=1)

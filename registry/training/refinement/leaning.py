@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +76,12 @@ class Library:
     @property
     def _rows(self) -> list[int]:
         return list(sample_of(len(self._refinement.basis), _SAMPLED))
+
+
+@lru_cache(maxsize=8)
+def library_of(lender: Lender, place: int) -> Library:
+    """Its sample is worked out once, for all trainings in this process."""
+    return Library(lender, place)
 
 
 class Lab(NamedTuple):

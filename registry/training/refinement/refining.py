@@ -28,7 +28,7 @@ from polyseek.registry.training.lasso import Evaluation
 from polyseek.registry.training.refinement.averaging import average_processes
 from polyseek.registry.training.refinement.calibration import HeldOut, calibrate
 from polyseek.registry.training.refinement.condition_effects import fit_condition_effects
-from polyseek.registry.training.refinement.leaning import Lab, Library, lean_on
+from polyseek.registry.training.refinement.leaning import Lab, Library, lean_on, library_of
 from polyseek.registry.training.refinement.process import Process, fit_process
 from polyseek.registry.training.refinement.profiles import profiles_of
 from polyseek.registry.training.scores import clearly_better, handicap
@@ -79,7 +79,7 @@ def refine(
     smaller bound, since that of a narrow lab is far off for the library's polymers.
     """
     fitted, lasso = lassos[0]
-    library = None if counterpart is None else Library(offer.lenders[counterpart], counterpart)
+    library = None if counterpart is None else library_of(offer.lenders[counterpart], counterpart)
     learnt = _learn(fitted.card, dataset, lasso.matrix.y, offer, blind_lent, library)
     of_conditions = np.array([fitted.card.linear.condition_part(sample.conditions) for sample in dataset.samples])
     bounds = [_bound(learnt.levels + of_conditions - each.evaluation.predicted, dataset.n_polymers) for each in lassos]
