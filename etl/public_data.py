@@ -6,8 +6,10 @@ from functools import partial
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
+from polyseek.chem.samples.conditions import POLYMER_STATE, RING
 from polyseek.etl.files.readers import File
 from polyseek.etl.public_files import thinned_conductivities, unscaled
+from polyseek.etl.ring_openings import ENTHALPY, ENTROPY, ring_openings
 from polyseek.schema.library import LIBRARY_PLACE, POLYMETRIX_TERMS, PREFIX
 
 
@@ -158,6 +160,11 @@ _GAS_HASHES = {
 _STEREO = "Figures/Data/220426_stereo_MW_prepolymer.csv"
 _POLYSOL = "data/csvs/df_atactic_NOPE_nr_norad_nomol.csv"
 _CHI = "sample_data/data_Chi.csv"
+_TROPIC = "data/input_experimental.xlsx"
+_RING_OPENINGS = _lent(
+    _TROPIC, "psmiles", ring_opening_enthalpy=(ENTHALPY, "kJ/mol"), ring_opening_entropy=(ENTROPY, "J/(mol K)")
+)
+_OF_RINGS = {name: name for name in (RING, POLYMER_STATE)}
 _ELECTROLYTES = "data/clean_train_data.csv"
 # The keys name the folders of the downloads, so a file that `fetch` has already is not downloaded again.
 LIBRARY = {
@@ -247,6 +254,14 @@ LIBRARY = {
             )
         ],
     ),
+    "tropic": DataSet(
+        "virtualatoms/tropic",
+        "37613fc732ce675985b5371db84f167e1dc42203",
+        "Measured thermodynamics of ring-opening polymerisation, as collected for TROPIC by the Virtual Atoms Lab.",
+        _MIT,
+        {_TROPIC: "102c965c2d74fcaf78c86cb58e5a75d56a85be0c7bd8c903393e701be546a1eb"},
+        [_RING_OPENINGS._replace(options=_RING_OPENINGS.options | {"conditions": _OF_RINGS}, prepare=ring_openings)],
+    ),
 }
 # Under `open_only`, these take the place of the library's polymetrix. They are stored under a name of their own,
 # because the library has two of their files for other properties.
@@ -265,6 +280,6 @@ OPEN_TG = {
 def data_set_at(place: str) -> DataSet | None:
     """Return the data set of a stored source, if that was fetched."""
     for data_set in (*CATALOGUE.values(), *LIBRARY.values()) if place.startswith("fetch:") else ():
-        if any(PurePosixPath(part.file).name == PurePosixPath(place).name for part in data_set.parts):
+        if any(PurePosixPath(part.file).stem == PurePosixPath(place).stem for part in data_set.parts):
             return data_set
     return None

@@ -226,9 +226,9 @@ def own_and_library(store: Store) -> tuple[list[RegisteredModel], list[Registere
 
 
 def default_models(store: Store) -> list[RegisteredModel]:
-    """The champions for long work that names none: the user's, or the library's while there are no others."""
+    """The champions for long work that names none: the user's, or else the library's that any polymer has."""
     own, library = own_and_library(store)
-    return own or library
+    return own or [model for model in library if not model.card.is_of_rings] or library
 
 
 def versions_of(store: Store, name: str) -> list[RegisteredModel]:

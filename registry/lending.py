@@ -37,6 +37,8 @@ def objection(lender: ModelCard, name: str, recipe: Recipe, champions: Sequence[
         return "it has the paper's descriptors, which depend on how a unit is written"
     if lender.classes:
         return "its results are classes, and not numbers"
+    if lender.is_of_rings:
+        return "its values belong to a ring that opens, which most polymers do not have"
     if lender.rho != recipe.rho:
         return f"it has the branch parameter {lender.rho}. Train both with one `rho=`"
     if name in _sources_of(lender, champions):

@@ -11,7 +11,9 @@ from polyseek.etl.files.lists import PolymerRow
 from polyseek.etl.polymers import GivenPolymer
 from polyseek.etl.structures import network_facts
 from polyseek.registry.catalogue import Quantity, default_models, labelled, own_and_library, versions_of
+from polyseek.registry.ceiling import RouteCeilings
 from polyseek.registry.conditions import ConditionReader
+from polyseek.registry.models.samples.variables import ring_size
 from polyseek.registry.quantities import find_quantity
 from polyseek.schema.library import LIBRARY_NAME, record_of
 from polyseek.schema.records import Estimate, Prediction, UnitShare
@@ -52,7 +54,13 @@ def predict_polymer(
     explain: bool = False,
     unasked: Collection[str] = (),
 ) -> Prediction:
-    """The many `unasked` models keep their warnings to themselves, so that those of the others stand out."""
+    """The many `unasked` models keep their warnings to themselves, so that those of the others stand out.
+
+    Those of a ring opening answer only for a polymer that has one.
+    """
+    if (of_rings := {label for label in unasked if models[label].card.is_of_rings}) and not ring_size(polymer):
+        models = {label: model for label, model in models.items() if label not in of_rings}
+        unasked = set(unasked) - of_rings
     prediction = Prediction(id=polymer.id, psmiles=psmiles, smiles=write_aromatic(polymer))
     prediction.components, prediction.network = _components(polymer), network_facts(polymer)
     prediction.predictions = estimates_of(polymer, models, conditions, explain)
@@ -112,6 +120,7 @@ def predict_given(
         from polyseek.etl.recipes.given import route_of_monomers
 
         prediction.routes = [route_of_monomers(load_library(store), given.monomers)]
+        RouteCeilings(store).add_to(prediction.routes, settings)
     return prediction
 
 

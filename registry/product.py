@@ -19,9 +19,9 @@ from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.registry.catalogue import RegisteredModel
-from polyseek.registry.joint_errors import JointErrors, trained_together
-from polyseek.registry.models.card import QuantityCard, TrainingRow
-from polyseek.registry.models.interface import Estimator, Ranges
+from polyseek.registry.formula import Formula, trained_together
+from polyseek.registry.models.card import QuantityCard
+from polyseek.registry.models.interface import Estimator
 from polyseek.schema.records import Estimate
 from polyseek.schema.references import product_text
 from polyseek.schema.store import Store
@@ -38,28 +38,17 @@ class Index(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Product:
-    """A `Quantity` that is not itself registered. `together` has the rows of the samples that all its parts learnt."""
+class Product(Formula):
+    """Each of its parts has one of the `powers`."""
 
-    parts: list[RegisteredModel]
     powers: list[float]
-    together: list[tuple[TrainingRow, ...]]
     index: Index | None = None
-
-    @property
-    def key(self) -> str:
-        return self.label(lambda part: part.key)
-
-    @property
-    def version(self) -> None:
-        return None
 
     def label(self, name_of: Callable[[RegisteredModel], str]) -> str:
         names = list(map(name_of, self.parts))
         return self.index.prefix + "/".join(names) if self.index else product_text(zip(names, self.powers, strict=True))
 
     def of(self, values: Iterable[float]) -> float:
-        """Return its value from one of each part. It is 0 if one of those has no logarithm."""
         logarithms = [part.card.to_model_scale(value) for part, value in zip(self.parts, values, strict=True)]
         is_defined = all(map(math.isfinite, logarithms))
         return self.card.from_model_scale(self.on_fitted_scale(logarithms)) if is_defined else 0.0
@@ -67,20 +56,6 @@ class Product:
     def on_fitted_scale(self, logarithms: Iterable[float]) -> float:
         """Return its logarithm from those of its parts."""
         return _weighted(self.powers, logarithms) + (self.index.offset if self.index else 0.0)
-
-    @cached_property
-    def rows(self) -> list[TrainingRow]:
-        """What training would have had of it."""
-        return [
-            rows[0].model_copy(
-                update={field: self.of(getattr(row, field) for row in rows) for field in ("value", "predicted")}
-            )
-            for rows in self.together
-        ]
-
-    @cached_property
-    def errors(self) -> JointErrors:
-        return JointErrors.of(self.parts, self.together)
 
     @cached_property
     def card(self) -> QuantityCard:
@@ -109,9 +84,6 @@ class Product:
     def lasso_alone(self) -> "Product":
         return replace(self, parts=[part.lasso_alone() for part in self.parts])
 
-    def under(self, ranges: Ranges, samples: Sequence[Conditions] = ()) -> "Product":
-        return replace(self, parts=[part.under(ranges, samples) for part in self.parts])
-
     def _unit(self) -> str | None:
         powers = _summed(self.powers, ({part.card.unit: 1} if part.card.unit else {} for part in self.parts))
         left = [(unit, round(power, 9)) for unit, power in powers.items() if round(power, 9)]
@@ -136,7 +108,7 @@ def product_of(
     if max(map(abs, powers.values())) > HIGHEST_POWER:
         raise PolyseekError(f"{reference}: a power may be {HIGHEST_POWER} at most.", item=reference)
     _refuse_unlike(reference, parts)
-    return Product(parts, list(powers.values()), trained_together(store, parts), index)
+    return Product(parts, trained_together(store, parts), list(powers.values()), index)
 
 
 def _refuse_unlike(reference: str, parts: Sequence[RegisteredModel]) -> None:

@@ -67,6 +67,8 @@ LIBRARY_PROPERTIES = {
         _measured("soluble", "Soluble in a solvent", None),
         _measured("chi", "Flory-Huggins parameter χ", None),
         _measured("ionic_conductivity", "Ionic conductivity", "S/cm"),
+        _measured("ring_opening_enthalpy", "Enthalpy of ring opening", "kJ/mol"),
+        _measured("ring_opening_entropy", "Entropy of ring opening at 1 mol/L", "J/(mol K)"),
         _simulated("density", "md", "Density", "g/cm³"),
         _simulated("refractive_index", "md", "Refractive index", None),
         _simulated("refractive_index", "dft", "Refractive index", None),

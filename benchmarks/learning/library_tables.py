@@ -35,6 +35,7 @@ COPIES = {
     "data/csvs/df_atactic_NOPE_nr_norad_nomol.csv": "polysol.csv",
     "sample_data/data_Chi.csv": "chi.csv",
     "data/clean_train_data.csv": "electrolytes.csv",
+    "data/input_experimental.xlsx": "tropic.xlsx",
 }
 # The files of the 16 tables by which borrowing is judged, and those of the other tables that have no conditions.
 JUDGED_FILES, MORE_FILES = list(COPIES)[:8], list(COPIES)[8:11]

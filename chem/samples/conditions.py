@@ -17,6 +17,19 @@ L_CONTENT = "L content"  # in %
 CIS_CONTENT = "cis content"  # in %, of the double bonds in the backbone
 STEREOISOMER = "stereoisomer"  # tells diastereomers of a unit apart, and is equal for mirror images
 
+# What sets apart the measurements of a ring opening. Unless it is given, the ring is that of the polymer's route.
+RING, POLYMER_STATE = "opened ring", "polymer state"
+# By the most atoms of each. Strain does not follow the size smoothly, so sizes are classes.
+RING_SIZES = {
+    4: "four-membered",
+    5: "five-membered",
+    6: "six-membered",
+    7: "seven-membered",
+    11: "medium-sized",
+    1000: "macrocyclic",
+}
+NO_RING = "it has no route from a lactone, a lactam or a cyclic carbonate"
+
 MESO_FRACTIONS = {"isotactic": 1.0, "atactic": 0.5, "heterotactic": 0.0, "syndiotactic": 0.0}
 TERMS_FOR_TACTICITY = {TACTICITY, PM, L_CONTENT}
 _SAY_THE_SAME = (TERMS_FOR_TACTICITY, {"Mn", "Mw", "Mv"})

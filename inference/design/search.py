@@ -36,6 +36,7 @@ _FOUND_TWICE = 0.05  # Several pairs can give one polymer, so the parts of a spa
 _PAIRS_A_DESIGN = 1000  # With so many, nearly any window holds enough of them.
 _MOST_TO_EXHAUST = 3_000_000  # pairs. The scan leaves a few per cent of them to value, at 3,000 a second.
 _MOST_MIXTURES = 20_000
+_SECONDS_TO_PICK = 1.0
 _TO_STORE_ONE = 0.0005  # seconds
 _NO_PAIRS = MonomerSpace([], [], {}, [])  # It stands in for a large space in what one process sends to another.
 _ISOMERS_OF_A_DRAFT = 100  # More could take the time that a second search needs.
@@ -200,6 +201,8 @@ def _find_list(
     plan: Plan, scope: Scope, count: int, timetable: Timetable, on_found: Callable[[Candidate], None] | None = None
 ) -> Findings:
     spare = _spare(plan, scope, count)
+    if all(isinstance(space, LadderSpace) for space in scope.spaces):  # The time went into predicting them all.
+        timetable = replace(timetable, search_until=max(timetable.search_until, time.monotonic() + _SECONDS_TO_PICK))
     is_refined = any(model.bound for model in plan.problem.models.values())
     limits = Limits(
         patience=math.inf if _can_be_exhausted(scope) else timetable.patience,

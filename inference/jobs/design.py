@@ -7,6 +7,7 @@ from polyseek.etl.workers.parallel import Mapper
 from polyseek.inference.design.execute import Executed, execute
 from polyseek.inference.jobs.planning import make_plan
 from polyseek.inference.plan.plan import Plan
+from polyseek.registry.ceiling import RouteCeilings
 from polyseek.schema import clock
 from polyseek.schema.records import DesignedPolymer, DesignResult, Estimate
 from polyseek.schema.requests import DesignRequest
@@ -24,8 +25,11 @@ def design(store: Store, request: DesignRequest, mapper: Mapper | None = None) -
 
 
 def store_design(store: Store, run: Run, plan: Plan, executed: Executed) -> DesignResult:
-    """Write a result to its tables and finish its run, in one transaction."""
+    """Write a result to its tables and finish its run, in one transaction. Its routes get their ceilings."""
     result = executed.result.model_copy(update={"run_id": run.id})
+    ceilings = RouteCeilings(store, plan.registered_models)
+    for shown in [*result.polymers, *result.closest]:
+        ceilings.add_to(shown.routes, shown.settings)
     tables: dict[str, list[Row]] = defaultdict(list)
     summary = {"request_key": plan.key, "space": result.space, "specification": executed.specification}
     tables["design_runs"].append({**summary, "solve_seconds": result.solve_seconds, "result": result.model_dump()})
@@ -56,7 +60,10 @@ def _polymer_rows(plan: Plan, polymer: DesignedPolymer) -> Iterator[tuple[str, R
     yield "designed_polymers", polymer.model_dump(include=columns) | others
     yield from (("designed_predictions", row) for row in estimates(polymer.predictions))
     for number, route in enumerate(polymer.routes, 1):
-        recipe = {"number": number, **route.model_dump(exclude={"monomers", "irregular", "for_sample"})}
+        recipe = {
+            "number": number,
+            **route.model_dump(exclude={"monomers", "irregular", "for_sample", "ceiling_temperature"}),
+        }
         for monomer in route.monomers:
             yield (
                 "designed_routes",

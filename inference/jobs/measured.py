@@ -14,9 +14,8 @@ from polyseek.etl.columns.meanings import is_of_a_sample
 from polyseek.inference.problem import Objective, Window
 from polyseek.inference.search.front import Point, unbeaten
 from polyseek.registry.catalogue import Quantity, training_rows
-from polyseek.registry.joint_errors import measured_together
+from polyseek.registry.formula import Formula, measured_together
 from polyseek.registry.models.card import TrainingRow
-from polyseek.registry.product import Product
 from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.store import Store
 
@@ -37,10 +36,10 @@ def measurements_of(store: Store, model: Quantity, rows: list[TrainingRow] | Non
 
     A molar value belongs to the unit as written, and only training brings a polymer's values to one unit.
     """
-    if isinstance(model, Product):
+    if isinstance(model, Formula):
         together = measured_together(model.parts, [measurements_of(store, part) for part in model.parts])
-        products = (each[0]._replace(value=model.of(part.value for part in each)) for each in together)
-        return [product for product in products if product.value > 0]
+        results = (each[0]._replace(value=model.of(part.value for part in each)) for each in together)
+        return [result for result in results if result.value]
     rows = training_rows(store, model.parts[0]) if rows is None else rows
     trained = [
         Measurement(row.polymer_id, row.name, row.psmiles, row.conditions, row.value)

@@ -17,7 +17,7 @@ from polyseek.etl.workers.parallel import Mapper
 from polyseek.inference.jobs.candidates import about_own_samples, read_candidates
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
-from polyseek.inference.plan.chemistry import Chemistry
+from polyseek.inference.plan.chemistry import Chemistry, with_rings_alone
 from polyseek.inference.plan.ladders import LadderChemistry, ladders_beside
 from polyseek.inference.plan.networks import NetworkChemistry, chemistry_asked_for
 from polyseek.inference.plan.plan import Plan
@@ -30,10 +30,10 @@ from polyseek.inference.problem import Objective, Problem
 from polyseek.registry.catalogue import Quantity, RegisteredModel, labelled, standing_warnings, training_rows
 from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.environment_sample import environment_sample
+from polyseek.registry.formula import Formula
 from polyseek.registry.lent_examples import lent_examples, lent_samples
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.predict import choose_models
-from polyseek.registry.product import Product
 from polyseek.registry.quantities import find_quantity
 from polyseek.schema.library import PREFIX
 from polyseek.schema.records import MeasuredPolymer
@@ -79,6 +79,8 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
     options = StructureOptions.of(request)
     asked = chemistry_asked_for(request, library, [given.polymer for given in like], notes)
     chemistry = with_shares(asked, request, notes)
+    if of_rings := next((label for label in label_of.values() if models[label].card.is_of_rings), None):
+        chemistry = with_rings_alone(chemistry, request, of_rings)
     ladders = ladders_beside(request, chemistry)
     ladders = ladders and with_shares(ladders, request, [])
     searched = [chemistry, ladders] if ladders else [chemistry]
@@ -199,7 +201,7 @@ def _like(request: DesignRequest, library: Library) -> list[GivenPolymer]:
 
 
 def _training_rows(store: Store, model: Quantity) -> list[TrainingRow]:
-    return model.rows if isinstance(model, Product) else training_rows(store, model.parts[0])
+    return model.rows if isinstance(model, Formula) else training_rows(store, model.parts[0])
 
 
 def _samples_made(rows: dict[str, list[TrainingRow]]) -> dict[str, list[Conditions]]:

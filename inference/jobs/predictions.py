@@ -9,7 +9,8 @@ from polyseek.etl.files.lists import map_polymers
 from polyseek.etl.monomers.stock_names import stock_names
 from polyseek.etl.polymers import polymer_of_monomers, read_each
 from polyseek.etl.workers.parallel import Mapper
-from polyseek.registry.catalogue import labelled, own_and_library, standing_warnings
+from polyseek.registry.catalogue import Quantity, labelled, own_and_library, standing_warnings
+from polyseek.registry.ceiling import CEILING, CEILING_PARTS, ceiling_at
 from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.predict import able_to_join, choose_models, loaded, predict_given, predict_rows
 from polyseek.schema.records import Prediction
@@ -24,7 +25,7 @@ def predict(store: Store, request: PredictRequest, mapper: Mapper | None = None)
     """
     models, unasked = choose_models(store, request.models), {}
     if not (request.models or request.file or request.explain):
-        unasked = able_to_join(store, models, labelled(own_and_library(store)[1]), request.conditions)
+        unasked = able_to_join(store, models, _of_the_library(store, request.linear), request.conditions)
         models |= unasked
     if request.linear:
         models = {label: model.lasso_alone() for label, model in models.items()}
@@ -43,3 +44,14 @@ def predict(store: Store, request: PredictRequest, mapper: Mapper | None = None)
     for prediction in found:
         prediction.warnings += warnings if prediction.predictions else []
         yield prediction
+
+
+def _of_the_library(store: Store, is_linear: bool) -> dict[str, Quantity]:
+    """Its champions, and after its ring openings their ceiling temperature. A Lasso alone knows no rings."""
+    library = labelled([model for model in own_and_library(store)[1] if not (is_linear and model.card.is_of_rings)])
+    quantities: dict[str, Quantity] = {}
+    for label, model in library.items():
+        quantities[label] = model
+        if label in CEILING_PARTS and quantities.keys() >= set(CEILING_PARTS):
+            quantities[CEILING] = ceiling_at(store, 1.0, library)
+    return quantities

@@ -1,6 +1,6 @@
 """The routes of given polymers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -12,8 +12,10 @@ from polyseek.etl.recipes.given import routes_of_given
 from polyseek.etl.recipes.sample import for_sample
 from polyseek.etl.stereo import implied_conditions
 from polyseek.etl.workers.parallel import Mapper
+from polyseek.registry.ceiling import RouteCeilings
 from polyseek.schema.records import PolymerRoutes
 from polyseek.schema.requests import TableOptions
+from polyseek.schema.store import Store
 
 
 def find_routes(
@@ -27,6 +29,14 @@ def find_routes(
     if file:
         work = partial(_routes_of_rows, library)
         yield from map_polymers("Finding routes", work, file, options, library.stock_names, mapper)
+
+
+def with_ceilings(store: Store, found: Iterable[PolymerRoutes]) -> Iterator[PolymerRoutes]:
+    """The same, with the ceiling temperature of each ring opening."""
+    ceilings = RouteCeilings(store)
+    for polymer in found:
+        ceilings.add_to(polymer.routes, {})
+        yield polymer
 
 
 def _routes_of_rows(library: Library, rows: Sequence[PolymerRow]) -> list[PolymerRoutes]:

@@ -26,6 +26,7 @@ from polyseek.chem.reactions.ladders import (
     steps_to,
 )
 from polyseek.chem.reactions.monomers import DIACID, DIACID_CHLORIDE, RING_CLOSING_DIACID
+from polyseek.chem.reactions.rings import RING_OPENINGS, is_one_ring
 from polyseek.chem.recipes.obstacles import Units, obstacle_to
 from polyseek.chem.recipes.recipe import ACID_CHLORIDE, FREE_ACID, capped_diacid
 from polyseek.chem.recipes.shares import ShareBound, share_in
@@ -47,6 +48,7 @@ class Chemistry:
 
     `families` is None for any. `only_stock` is false where the other monomer is to be designed.
     No design uses an `avoided` monomer, and each keeps within the bounds on `shares`.
+    With `only_rings`, each is made by opening a lactone, a lactam or a cyclic carbonate.
     """
 
     library: Library
@@ -57,6 +59,7 @@ class Chemistry:
     only_stock: bool = True
     avoided: tuple[str, ...] = ()
     shares: tuple[ShareBound, ...] = ()
+    only_rings: bool = False
 
     @property
     def restricts(self) -> bool:
@@ -87,7 +90,7 @@ class Chemistry:
     @property
     def reactions(self) -> list[Reaction]:
         """The reactions of the families asked for."""
-        return [reaction for reaction in REACTIONS if self.allows(reaction.family)]
+        return [each for each in (RING_OPENINGS if self.only_rings else REACTIONS) if self.allows(each.family)]
 
     def allows(self, family: str) -> bool:
         """Whether a family is among those asked for."""
@@ -105,6 +108,8 @@ class Chemistry:
         """Why a route is not one that was asked for, or None if it is."""
         if not self.allows(family):
             return f"is not in the family {' or '.join(sorted(self.families or ()))}"
+        if self.only_rings and not is_one_ring(monomers):
+            return "is not made by opening a ring"
         if family in (*LADDER_FAMILIES, *NETWORK_FAMILIES):
             return self._objection_to_compounds(monomers)
         keys = block_keys(monomers) if self.kept or self.stock else []
@@ -272,6 +277,19 @@ def chemistry_of(request: DesignRequest, library: Library, like: Sequence[Polyme
             f"{chemistry.name_of(both.smiles)} is in `monomers=` and, in some form, in `avoid=`.", option="avoid"
         )
     return chemistry
+
+
+def with_rings_alone(chemistry: Chemistry, request: DesignRequest, label: str) -> Chemistry:
+    """Return the chemistry for a goal that only a ring opening has."""
+    families = frozenset(reaction.family for reaction in RING_OPENINGS if chemistry.allows(reaction.family))
+    if request.copolymer or not families:
+        option = "copolymer" if request.copolymer else "families"
+        raise PolyseekError(
+            f"Only the polymer of one lactone, lactam or cyclic carbonate has a {label}, which "
+            f"{'`copolymer=`' if request.copolymer else 'this family'} does not give.",
+            option=option,
+        )
+    return replace(chemistry, families=families, only_rings=True)
 
 
 def check_kept(request: DesignRequest, chemistry: Chemistry) -> None:

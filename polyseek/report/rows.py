@@ -30,6 +30,10 @@ def route_columns(routes: Sequence[Route]) -> dict[str, Any]:
         for number, monomer in enumerate(route.monomers, 1):
             fields = monomer.model_dump(exclude=None if route.batch else {"grams"})
             columns |= {f"monomer {number} {field}": value for field, value in fields.items()}
+        if ceiling := route.ceiling_temperature:
+            name = f"ceiling temperature at {ceiling.concentration:g} mol/L"
+            ends = {"": ceiling.value, " low": ceiling.low, " high": ceiling.high}
+            columns |= {f"{name}{what} (K)": kelvin for what, kelvin in ends.items()}
         if route.for_sample:
             columns["for this sample"] = " ".join(route.for_sample)
     return columns

@@ -122,13 +122,13 @@ class ModelMethods(Base):
         self, psmiles: Names, file: PathLike | None, options: Mapping[str, object], dask: str | None
     ) -> Iterator[records.PolymerRoutes]:
         from polyseek.etl.monomers.library import Library, load_library
-        from polyseek.inference.jobs.routes import find_routes
+        from polyseek.inference.jobs.routes import find_routes, with_ceilings
         from polyseek.schema.requests import TableOptions, checked
 
         library = load_library(self._open()) if Store(self.path).exists else Library()
         path, reading = Path(file).expanduser() if file else None, checked(TableOptions, options)
         with self._cluster(dask) as mapper:
-            yield from find_routes(library, as_list(psmiles), path, reading, mapper)
+            yield from with_ceilings(Store(self.path), find_routes(library, as_list(psmiles), path, reading, mapper))
 
     @contextmanager
     def _cluster(self, dask: str | None) -> Iterator[Mapper | None]:

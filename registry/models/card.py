@@ -18,7 +18,7 @@ from polyseek.chem.descriptors.names import element_name, readable
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.graph.unit import HYDROGEN, Architecture, Element
 from polyseek.chem.linear import ConditionTerm, LinearModel
-from polyseek.chem.samples.conditions import Conditions, Setting
+from polyseek.chem.samples.conditions import RING, Conditions, Setting
 from polyseek.registry.models.samples import classes
 from polyseek.registry.models.samples.card import SampleCard
 from polyseek.registry.models.samples.variables import Variable
@@ -149,6 +149,11 @@ class QuantityCard(BaseModel):
     @builtins.property
     def condition_names(self) -> list[str]:
         return [*self.conditions, *(variable.name for variable in self.variables)]
+
+    @builtins.property
+    def is_of_rings(self) -> bool:
+        """Whether it belongs to the ring that opens to a polymer, so that most polymers have none."""
+        return any(variable.name == RING for variable in self.variables)
 
     @builtins.property
     def scale(self) -> float:

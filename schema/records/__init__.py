@@ -15,7 +15,7 @@ from polyseek.schema.records.designs import (
 from polyseek.schema.records.experiments import Experiment, ReplayResult, SuggestedPolymer, SuggestResult, TrackRecord
 from polyseek.schema.records.ingesting import ColumnSummary, IngestResult, Mismatch, Reading, Rejection, Source
 from polyseek.schema.records.lookups import Lookup
-from polyseek.schema.records.monomers import KnownMonomer, Monomer, PolymerRoutes, Route
+from polyseek.schema.records.monomers import CeilingTemperature, KnownMonomer, Monomer, PolymerRoutes, Route
 from polyseek.schema.records.platform import PipelineResult, PropertyStatus, RetrainResult, WorkspaceStatus
 from polyseek.schema.records.predictions import (
     Contribution,
@@ -33,6 +33,7 @@ __all__ = [
     "Backup",
     "BatchEntry",
     "Borrowed",
+    "CeilingTemperature",
     "Change",
     "ClosestPolymer",
     "ColumnSummary",

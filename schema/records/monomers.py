@@ -65,12 +65,48 @@ class Monomer(BaseModel):
         return self.availability or ("known" if self.known else "new")
 
 
+class CeilingTemperature(BaseModel):
+    """The temperature in K above which a polymer returns to its ring, while `concentration` mol/L of that are present.
+
+    `low` and `high` are its 90% interval. Without a `value` there is probably no ceiling, and without a `high` there
+    may be none. A ring without strain has a `floor` in its place. The `enthalpy` is in kJ/mol, and the `entropy` in
+    J/(mol K) at 1 mol/L.
+    """
+
+    value: float | None
+    low: float
+    high: float | None
+    floor: float | None = None
+    concentration: float
+    polymer_state: str
+    enthalpy: float
+    entropy: float
+
+    def __str__(self) -> str:
+        where = f"at {self.concentration:g} mol/L, for {self.polymer_state} polymer"
+        basis = f"ΔH {self.enthalpy:.3g} kJ/mol and ΔS° {self.entropy:.3g} J/(mol K)"
+        return f"Ceiling temperature {where}: {self._verdict()}. Predicted from {basis}."
+
+    def _verdict(self) -> str:
+        low, high, value, floor = (round((end or 0) - 273.15) for end in (self.low, self.high, self.value, self.floor))
+        if self.value:
+            ends = [f"above {low}" if self.low else "", f"below {high}" if self.high else ""]
+            interval = f"{low} to {high}" if all(ends) else "".join(ends) or "a guess"
+            return f"{value} °C ({interval}{'' if self.high else ', and there may be none'})"
+        if self.floor:
+            return f"probably none, but a floor temperature of about {floor} °C, below which it stays a ring"
+        if self.enthalpy > 0:
+            return "none, since it probably polymerises at no temperature"
+        return "probably none that the polymer survives" + (f", and none below {low} °C" if self.low else "")
+
+
 class Route(BaseModel):
     """If `irregular`, a monomer enters either way round, and the real chain mixes the unit with its isomers.
 
     `cautions` say what makes the route difficult, and end with the hazards of its reagents. `for_sample` says what
     the sample's conditions ask of it, such as a stereoselective catalyst. For a resin or network, `batch` gives
-    the size of the batch, its stoichiometry, and whether it gels.
+    the size of the batch, its stoichiometry, and whether it gels. A ring opening has its `ceiling_temperature`,
+    if the library is there.
     """
 
     family: str
@@ -82,6 +118,7 @@ class Route(BaseModel):
     cautions: list[str] = []
     for_sample: list[str] = []
     batch: str | None = None
+    ceiling_temperature: CeilingTemperature | None = None
 
     @property
     def smiles(self) -> list[str]:

@@ -11,7 +11,7 @@ import pytest
 from polyseek import PolyseekError
 from polyseek.chem.copolymers.composition import is_linear
 from polyseek.chem.smiles import parse_polymer
-from polyseek.registry.joint_errors import JointErrors
+from polyseek.registry.formula import JointErrors
 from polyseek.report.design_view import design_view
 from polyseek.schema.references import powers_in
 from polyseek.schema.store import Store

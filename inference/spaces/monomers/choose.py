@@ -15,6 +15,7 @@ from polyseek.chem.likeness import molecule_similarities
 from polyseek.chem.patterns import parse_smarts
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.blocks import Block
+from polyseek.chem.reactions.ladders import LADDER_FAMILIES
 from polyseek.etl.monomers.library import Library
 from polyseek.etl.recipes.namings import Naming, common_namings
 from polyseek.inference.plan.chemistry import Chemistry, blocks_of
@@ -80,7 +81,8 @@ def describe_monomers(chemistry: Chemistry) -> str:
     source = f"the monomers of the stock {chemistry.stock}" if chemistry.stock else "known monomers"
     if not chemistry.families:
         return source
-    return f"{source} in the family {' or '.join(sorted(chemistry.families))}"
+    source += " that open as rings" * chemistry.only_rings
+    return f"{source} in the family {' or '.join(sorted(chemistry.families.difference(LADDER_FAMILIES)))}"
 
 
 def forms_of(monomer: str, blocks: Sequence[Block]) -> set[str]:

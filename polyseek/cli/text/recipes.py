@@ -31,6 +31,8 @@ def route_lines(route: records.Route) -> Iterator[str]:
         yield f"      {route.batch}"
     if route.conditions:
         yield f"      Conditions ({route.mechanism}): {route.conditions}."
+    if route.ceiling_temperature:
+        yield f"      {route.ceiling_temperature}"
     yield from (f"      {need}" for need in route.for_sample)
     if route.irregular:
         yield "      A monomer can enter in more than one way, so the real chain is irregular."

@@ -27,6 +27,7 @@ from polyseek.registry.catalogue import (
     standing_warnings,
     training_rows,
 )
+from polyseek.registry.ceiling import RouteCeilings
 from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.predict import able_to_join, predict_polymer
@@ -61,6 +62,7 @@ class Champions:
         self.own, self.library = map(labelled, own_and_library(store))
         self.models = self.own | self.library
         self._predicting = threading.Lock()
+        self._ceilings = RouteCeilings(store, self.library)
         self._is_loaded = False
 
     def rows_of(self, label: str) -> list[TrainingRow]:
@@ -166,6 +168,7 @@ class Champions:
         if not (unit := given.polymer.plain_unit):
             return Surroundings(routes, {}, None, [])
         with self._predicting:
+            self._ceilings.add_to(routes.routes, settings)
             neighbours = self._relatives.neighbours(unit, settings)
             swaps = self._relatives.swaps(library, unit, routes.routes[0], settings) if routes.routes else []
         return Surroundings(routes, neighbours, self._relatives.isomers(unit), swaps)

@@ -17,7 +17,7 @@ from polyseek.chem.linear import LinearModel
 from polyseek.chem.model import Corrections
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile
-from polyseek.chem.samples.conditions import Conditions, Setting, overruled
+from polyseek.chem.samples.conditions import NO_RING, Conditions, Setting, overruled
 from polyseek.registry.models.anchors import Measured
 from polyseek.registry.models.card import ModelCard
 from polyseek.registry.models.chance import NORMAL_AT_90_PERCENT
@@ -26,7 +26,14 @@ from polyseek.registry.models.predictor import Predictor
 from polyseek.registry.models.readings import Readings, descriptors_for, profile_for
 from polyseek.registry.models.refinement import Refinement
 from polyseek.registry.models.samples.process import Novelty, Placed
-from polyseek.registry.models.samples.variables import NOT_STATED, check_sample, completed, for_polymer, stereo_variants
+from polyseek.registry.models.samples.variables import (
+    NOT_STATED,
+    check_sample,
+    completed,
+    for_polymer,
+    ring_size,
+    stereo_variants,
+)
 from polyseek.registry.models.samples.wording import beyond_training, sample_in_words
 from polyseek.schema.records import Contribution, Estimate
 
@@ -65,7 +72,7 @@ class SamplePredictor(Predictor):
         self._choices, self._pinned = choices or [{}], pinned or {}
         self._placed: dict[Polymer, Placed] = {}
         self._weights: dict[tuple[Setting, ...], Array] = {}
-        self._of_choices: dict[tuple[bool, ...], _Effects] = {}
+        self._of_choices: dict[tuple[object, ...], _Effects] = {}
 
     @cached_property
     def linear(self) -> LinearModel:
@@ -108,7 +115,8 @@ class SamplePredictor(Predictor):
         if samples is not self._choices or self._learnt_parts(polymer) != [polymer]:
             return super().values(polymer, samples)
         variables = self.card.variables
-        if (kind := tuple(variable.applies_to(polymer) for variable in variables)) not in self._of_choices:
+        kind = (*(variable.applies_to(polymer) for variable in variables), self.card.is_of_rings and ring_size(polymer))
+        if kind not in self._of_choices:
             self._of_choices[kind] = self._effects(
                 [for_polymer(variables, self._settings(s), polymer) for s in samples]
             )
@@ -118,7 +126,8 @@ class SamplePredictor(Predictor):
 
     def estimate(self, polymer: Polymer, conditions: Conditions, explain: bool = False) -> Estimate:
         estimate = super().estimate(polymer, conditions, explain)
-        variables, sample = self.card.variables, self._settings(conditions)
+        variables = self.card.variables
+        sample = for_polymer(variables, self._settings(conditions), polymer)
         estimate.conditions = {
             v.name: sample[v.name] for v in variables if v.applies_to(polymer) and sample[v.name] != NOT_STATED
         }
@@ -126,6 +135,8 @@ class SamplePredictor(Predictor):
         return estimate
 
     def reason_for_none(self, polymer: Polymer, conditions: Conditions) -> str | None:
+        if self.card.is_of_rings and not ring_size(polymer):
+            return NO_RING
         if not self._existence:
             return None
         sample = for_polymer(self.card.variables, self._settings(conditions), polymer)

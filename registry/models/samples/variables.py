@@ -16,6 +16,8 @@ from polyseek.chem.samples.conditions import (
     L_CONTENT,
     NONE,
     PM,
+    RING,
+    RING_SIZES,
     STEREOISOMER,
     TACTICITY,
     ConditionKind,
@@ -41,6 +43,7 @@ class Role(StrEnum):
     TACTICITY = "tacticity"
     CIS_CONTENT = "cis content"
     STEREOISOMER = "stereoisomer"
+    RING = "ring"  # that opens to the polymer
     ADDITIVE = "additive"
     LOADING = "loading"
     MEASUREMENT = "measurement"  # of the test, and not of the sample: a temperature, a frequency
@@ -55,6 +58,7 @@ _ROLES = {
     "dispersity": Role.DISPERSITY,
     CIS_CONTENT: Role.CIS_CONTENT,
     STEREOISOMER: Role.STEREOISOMER,
+    RING: Role.RING,
 }
 
 
@@ -152,7 +156,7 @@ class Variable(BaseModel):
 
     def is_missing_from(self, conditions: Conditions, polymer: Polymer) -> bool:
         """Whether it is unknown for a sample. One that names no additive has none."""
-        has_none = self.role in (Role.ADDITIVE, Role.STEREOISOMER)
+        has_none = self.role in (Role.ADDITIVE, Role.STEREOISOMER, Role.RING)
         has_none |= self.role is Role.LOADING and conditions.get(self.owner or "", NONE) == NONE
         return self.given_in(conditions) is None and not has_none and self.applies_to(polymer)
 
@@ -181,10 +185,20 @@ def completed(variables: Sequence[Variable], conditions: Conditions) -> dict[str
 
 
 def for_polymer(variables: Sequence[Variable], sample: Conditions, polymer: Polymer) -> dict[str, Setting]:
-    """Return the same sample, but typical in what this polymer cannot differ in."""
-    return {
+    """Return the same sample, but typical in what this polymer cannot differ in, and with its own ring."""
+    own = {
         v.name: sample[v.name] if sample[v.name] == v.typical or v.applies_to(polymer) else v.typical for v in variables
     }
+    if own.get(RING) == NOT_STATED:
+        own[RING] = ring_size(polymer) or NOT_STATED
+    return own
+
+
+def ring_size(polymer: Polymer) -> str | None:
+    """Return the class of the ring that opens to a polymer, if one does."""
+    from polyseek.chem.reactions.rings import ring_of  # It loads the reactions.
+
+    return ring.size if (ring := ring_of(polymer)) else None
 
 
 def stereo_variants(variables: Sequence[Variable], sample: Conditions) -> list[Conditions]:
@@ -193,6 +207,8 @@ def stereo_variants(variables: Sequence[Variable], sample: Conditions) -> list[C
     for variable in variables:
         if variable.role in (Role.TACTICITY, Role.CIS_CONTENT) and sample[variable.name] != variable.typical:
             variants += [{**variant, variable.name: variable.typical} for variant in variants]
+        if variable.role is Role.RING and sample[RING] == NOT_STATED:
+            variants += [{**variant, RING: size} for variant in variants for size in RING_SIZES.values()]
     return variants
 
 

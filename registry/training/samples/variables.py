@@ -80,7 +80,7 @@ def _blank_variables(results: Sequence[Conditions], declared: Mapping[str, Decla
         role = role_of(name)
         if name in names.TERMS_FOR_TACTICITY:
             name, kind, unit, written_unit = names.PM, ConditionKind.NUMBER, None, None
-        elif kind is not ConditionKind.NUMBER and role not in (Role.ADDITIVE, Role.STEREOISOMER):
+        elif kind is not ConditionKind.NUMBER and role not in (Role.ADDITIVE, Role.STEREOISOMER, Role.RING):
             role = Role.OTHER
         blanks[name] = Variable(name=name, kind=kind, role=role, unit=unit, written_unit=written_unit, typical=0.0)
     masses = [name for name in MOLAR_MASSES if name in blanks and blanks[name].is_number]
@@ -119,7 +119,7 @@ def _text(blank: Variable, values: Sequence[str], results: int) -> Variable:
     if gaps := results - len(values):
         counts[NONE if blank.role is Role.ADDITIVE else NOT_STATED] += gaps
     levels = [level for level, _ in counts.most_common()]
-    typical = NOT_STATED if blank.role is Role.STEREOISOMER else NONE if NONE in counts else levels[0]
+    typical = NOT_STATED if blank.role in (Role.STEREOISOMER, Role.RING) else NONE if NONE in counts else levels[0]
     return blank.model_copy(update={"levels": [level for level in levels if level != NOT_STATED], "typical": typical})
 
 

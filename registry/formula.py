@@ -1,10 +1,12 @@
-"""How the errors of several models go together, and what that leaves of the error of their weighted sum."""
+"""A quantity that is worked out from several models, and how the errors of those go together."""
 
 import math
+from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +14,7 @@ from numpy.typing import NDArray
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.registry.catalogue import RegisteredModel, training_rows
 from polyseek.registry.models.card import TrainingRow
+from polyseek.registry.models.interface import Ranges
 from polyseek.schema.store import Store
 
 FEWEST_TO_CORRELATE = 20
@@ -26,6 +29,46 @@ class _Measured(Protocol):
 
 
 M = TypeVar("M", bound=_Measured)
+
+
+@dataclass(frozen=True)
+class Formula(ABC):
+    """A `Quantity` that is not itself registered. `together` has the rows of the samples that all its parts learnt."""
+
+    parts: list[RegisteredModel]
+    together: list[tuple[TrainingRow, ...]]
+
+    @abstractmethod
+    def label(self, name_of: Callable[[RegisteredModel], str]) -> str:
+        """Return how a request names it."""
+
+    @abstractmethod
+    def of(self, values: Iterable[float]) -> float:
+        """Return its value from one of each part, or 0 if they give it none."""
+
+    @property
+    def key(self) -> str:
+        return f"{self.label(lambda part: part.key)} of {[part.key for part in self.parts]}"
+
+    @property
+    def version(self) -> None:
+        return None
+
+    @cached_property
+    def rows(self) -> list[TrainingRow]:
+        """What training would have had of it."""
+        found = []
+        for rows in self.together:
+            value, predicted = self.of(row.value for row in rows), self.of(row.predicted for row in rows)
+            found += [rows[0].model_copy(update={"value": value, "predicted": predicted})] if value else []
+        return found
+
+    @cached_property
+    def errors(self) -> "JointErrors":
+        return JointErrors.of(self.parts, self.together)
+
+    def under(self, ranges: Ranges, samples: Sequence[Conditions] = ()) -> Self:
+        return replace(self, parts=[part.under(ranges, samples) for part in self.parts])
 
 
 @dataclass(frozen=True)
