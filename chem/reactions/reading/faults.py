@@ -14,6 +14,7 @@ from polyseek.chem.reactions.reading.polymers import Made, comonomer_of, homopol
 from polyseek.chem.reactions.reading.salts import reacting_form
 from polyseek.chem.reactions.rewriting import count_of, pattern
 
+NO_POLYMER = "monomers that make no polymer"
 # The groups of the later ranks, such as a free place on a ring, are in too many compounds to explain anything.
 _USUAL = [linkage for rank in RANKS[:3] for linkage in rank]
 

@@ -6,9 +6,11 @@ from itertools import product
 
 from polyseek.chem.copolymers.composition import SUM_TOLERANCE, normalised
 from polyseek.chem.errors import RowError
+from polyseek.chem.reactions.forwards import residues_of
 from polyseek.chem.reactions.ladders import make_ladder
-from polyseek.chem.reactions.reading.faults import several_polymers
-from polyseek.chem.reactions.reading.polymers import polymers_of_pair
+from polyseek.chem.reactions.monomers import EPOXIDE
+from polyseek.chem.reactions.reading.faults import NO_POLYMER, several_polymers
+from polyseek.chem.reactions.reading.polymers import polymers_of_pair, units_of_chain
 from polyseek.chem.smiles import write_aromatic
 from polyseek.etl.layouts.monomers.charges import Charge
 from polyseek.etl.layouts.monomers.networks import branches, grows_in_steps, has_acid_and_epoxide, network_from
@@ -20,7 +22,7 @@ from polyseek.etl.layouts.monomers.reading import (
     read_monomers,
     wrong_sum,
 )
-from polyseek.etl.layouts.monomers.sides import NO_POLYMER, Sides, sides_of, units_alone
+from polyseek.etl.layouts.monomers.sides import Sides, sides_of
 
 _MAX_MONOMERS = 50
 _CARBON_DIOXIDE = "O=C=O"
@@ -58,7 +60,8 @@ def _linear(monomers: list[ReadMonomer], charge: Charge) -> MadePolymer:
     paired = 1 - sum(alone)
     pairs = product(zip(sides.first, first, strict=True), zip(sides.second, second, strict=True))
     units = [(_unit_of_pair(a, b), paired * share_of_a * share_of_b) for (a, share_of_a), (b, share_of_b) in pairs]
-    units = [*_with_ether_units(units, sides, charge), *zip(units_alone(sides.alone), alone, strict=True)]
+    units = _with_ether_units(units, sides, charge)
+    units += zip(units_of_chain([monomer.smiles for monomer in sides.alone]), alone, strict=True)
     listed = [
         f"{monomer.name} ({100 * share:.3g} mol%)" if share < 1 else monomer.name
         for monomer, share in zip([*sides.first, *sides.second, *sides.alone], [*first, *second, *alone], strict=True)
@@ -96,8 +99,8 @@ def _with_ether_units(units: list[Share], sides: Sides, charge: Charge) -> list[
     if carbonates >= 1 - SUM_TOLERANCE:
         return units
     paired = [(unit, share * carbonates) for unit, share in units]
-    ethers = [(unit, share * (1 - carbonates)) for unit, (_, share) in zip(units_alone(epoxides), units, strict=True)]
-    return paired + ethers
+    ethers = [residues_of(monomer.smiles, EPOXIDE)[0] for monomer in epoxides]
+    return paired + [(ether, share * (1 - carbonates)) for ether, (_, share) in zip(ethers, units, strict=True)]
 
 
 def _with_ratio(sides: Sides, monomers: list[ReadMonomer], charge: Charge) -> Sides:

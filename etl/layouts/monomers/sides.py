@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.forwards import reaction_of
-from polyseek.chem.reactions.reading.faults import why_no_polymer
+from polyseek.chem.reactions.reading.faults import NO_POLYMER, why_no_polymer
 from polyseek.chem.reactions.reading.polymers import comonomer_of, polymers_of_pair, units_of_chain
 from polyseek.etl.layouts.monomers.networks import branches
 from polyseek.etl.layouts.monomers.reading import ReadMonomer
 
-NO_POLYMER = "monomers that make no polymer"
 _MOST_EXPLAINED = 6  # Of more monomers, a refusal describes only the first.
 
 
@@ -36,11 +35,6 @@ def sides_of(monomers: Sequence[ReadMonomer], has_ratio: bool) -> Sides:
     raise RowError(NO_POLYMER, f"{listed} makes no linear polymer, nor a network that polyseek knows. {why}")
 
 
-def units_alone(monomers: Sequence[ReadMonomer]) -> list[str]:
-    """The PSMILES of monomers that need no partner, as they stand in one chain."""
-    return units_of_chain([monomer.smiles for monomer in monomers])
-
-
 def _sides(monomers: Sequence[ReadMonomer], has_ratio: bool) -> Sides | None:
     # Styrene and a maleimide can alternate, but a row that gives their amounts means a chain of that composition.
     is_bare_pair = len(monomers) == 2 and not has_ratio and all(monomer.amount is None for monomer in monomers)
@@ -57,7 +51,9 @@ def _sides(monomers: Sequence[ReadMonomer], has_ratio: bool) -> Sides | None:
     first = [monomer for monomer in monomers if pair and react(monomer, pair[1])]
     second = [monomer for monomer in monomers if monomer not in first and first and react(first[0], monomer)]
     alone = [monomer for monomer in monomers if monomer not in first + second]
-    if len(units_alone(alone)) < len(alone) or (families_only and not all(reaction_of([m.smiles]) for m in alone)):
+    if len(units_of_chain([monomer.smiles for monomer in alone])) < len(alone) or (
+        families_only and not all(reaction_of([m.smiles]) for m in alone)
+    ):
         return None
     # An alkene beside a diacid and a diol is a cross-linker or a blend, and no unit of their chain.
     if pair and any(comonomer_of(monomer.smiles) for monomer in alone):

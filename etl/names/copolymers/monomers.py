@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
+from string import ascii_lowercase
 
 from polyseek.chem.copolymers.composition import ChainSequence
 from polyseek.chem.errors import RowError, quote
-from polyseek.chem.reactions.reading.faults import why_no_polymer
+from polyseek.chem.reactions.reading.faults import NO_POLYMER, why_no_polymer
 from polyseek.chem.reactions.reading.polymers import comonomer_of, homopolymer_of, polymers_of_pair
 from polyseek.etl.layouts.monomers.networks import branches
 from polyseek.etl.monomers.names import a_polymer
@@ -19,7 +20,6 @@ from polyseek.etl.names.rules.homopolymers import identity_of, polymer_of_pair
 from polyseek.etl.names.rules.sources import known_monomer, monomer_named
 
 _POLYOL = re.compile(r"(?:PEG|PPG|PTM\w+|poly.*(?:glycol|diol)\)?)[- \d]*k?", re.IGNORECASE)
-_NO_POLYMER = "monomers that make no polymer"
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,11 @@ class NamedMonomers:
         """Blocks, and the parts of PS-co-PMMA, are polymers and are not looked up."""
         names = parts.names if parts.monomers and parts.sequence is not ChainSequence.BLOCK else []
         # The parts of PLGA and its like need neither OPSIN nor the catalogue, which are slow to load.
-        are_listed = all(table.listed(f"poly({part})") or known_monomer(part, stock_names) for part in names)
+        is_listed = table.listed(name)
         found, unread = {}, {}
         for part in names:
             try:
-                if are_listed and not known_monomer(part, stock_names):
+                if is_listed and not known_monomer(part, stock_names):
                     raise a_polymer(part)
                 found[part] = monomer_named(part, stock_names)
             except RowError as error:
@@ -58,7 +58,7 @@ class NamedMonomers:
         self._refuse_a_polyol_of_any_length()
         pairs = combinations(self.found.values(), 2)
         if any(made.strict_pair for pair in pairs for made in polymers_of_pair(*pair)):
-            ratio = ":".join(["a", "b", "c", "d", "e", "f", "g", "h"][: len(self.found)])
+            ratio = ":".join(ascii_lowercase[: len(self.found)])
             detail = (
                 f"in {quote(self.name)}, some monomers react with each other, so a part is not a unit. "
                 f"List the monomers with their ratio, as '{' + '.join(self.found)} ({ratio})'."
@@ -81,7 +81,7 @@ class NamedMonomers:
         detail = f"{quote(self.name)} is no linear polymer. {why}"
         if branches(list(self.found.values())):
             detail += f" For the network, write '{' + '.join(self.found)}', with any amounts."
-        return self._unread_part() or RowError(_NO_POLYMER, detail)
+        return self._unread_part() or RowError(NO_POLYMER, detail)
 
     def _refuse_isomers(self) -> None:
         first, second = self.found.values()

@@ -8,8 +8,8 @@ from rdkit import Chem
 
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.reading.faults import need_of
-from polyseek.chem.reactions.reading.opening import added_unit, is_a_mixture, opened
-from polyseek.chem.reactions.reading.polymers import ADDITION, homopolymer_of
+from polyseek.chem.reactions.reading.opening import is_a_mixture, opened
+from polyseek.chem.reactions.reading.polymers import homopolymer_of
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.monomers.names import (
     DisputedName,
@@ -38,11 +38,10 @@ _COUPLED_AT = {
     r"9,9-.*fluorene": "2,7",
 }
 _END_GROUP = re.compile(r"^[a-z]+ glycol .", re.IGNORECASE)  # 'polyethylene glycol methacrylate' is no methacrylate.
-NO_ONE_POLYMER = "a monomer that makes no one polymer"
 _SHORTEST_NAME = 5  # Shorter text is a code, and may be SMILES by accident.
 
 _ALKENE = Chem.MolFromSmarts("C=C")
-_KEEPS_ITS_HALOGEN = Chem.MolFromSmarts("[$([OH,NH2]c),$([cH][s,o,nX3])]")
+_KEEPS_ITS_HALOGEN = Chem.MolFromSmarts("[$([OH,NH2]c),$([cH][s,o,nX3]),$(C=C)]")
 
 
 def read_source_based(body: str, stock_names: Mapping[str, str]) -> NameReading | None:
@@ -126,8 +125,6 @@ def polymer_of(monomer: str, name: str) -> NameReading:
         raise _no_one_polymer(monomer, name)
     reading = NameReading(made.psmiles, f"polymer of {name}, by {made.method}", NameKind.SOURCE)
     mol = Chem.MolFromSmiles(monomer)
-    if made.method.startswith("Yamamoto") and (unit := added_unit(monomer)):
-        return NameReading(unit, f"polymer of {name}, by {ADDITION}", NameKind.SOURCE)
     if made.method.startswith("Yamamoto") and mol.HasSubstructMatch(_KEEPS_ITS_HALOGEN):
         raise AmbiguousName(f"poly({name})", [reading], ["polymer of it that keeps the halogens"])
     if made.family in ("diene", "polyalkenamer"):
@@ -165,7 +162,8 @@ def _no_one_polymer(monomer: str, name: str) -> RowError:
         detail = f"{quote(name)} names several compounds. For a copolymer, join them with -co-, -alt- or -b-."
         return RowError(UNKNOWN, detail)
     detail = f"the monomer {quote(name)} was read as {monomer}, which makes no linear polymer alone."
-    return RowError(NO_ONE_POLYMER, f"{detail} It {need_of(monomer)}. Give the polymer's structure.")
+    advice = f"It {need_of(monomer)}. Give the polymer's structure."
+    return RowError("a monomer that makes no one polymer", f"{detail} {advice}")
 
 
 def _is_in_ring_of_five(mol: Chem.Mol, atoms: tuple[int, ...]) -> bool:
