@@ -62,6 +62,7 @@ POLYMERS = {
     "propylene oxide + carbon dioxide (4:1)": "*OCC(C)OC(*)=O.*OCC(*)C|0.25|0.75",
     "allyl glycidyl ether + carbon dioxide (2:1)": "*OCC(COCC=C)OC(*)=O.*OCC(*)COCC=C|0.5|0.5",
     "poly(propylene glycol-co-maleic anhydride)": "*OCC(C)OC(=O)C=CC(*)=O",
+    "poly(γ-valerolactone)": "*OC(C)CCC(*)=O",
     "γ-butyrolactone + ε-caprolactone (1:3)": "*OCCCC(*)=O.*OCCCCCC(*)=O|0.25|0.75",
     "poly[(TPA-alt-EG)-co-(adipic acid-alt-EG)] 75:25": f"{PET}.*OCCOC(=O)CCCCC(*)=O|0.75|0.25",
 }

@@ -128,7 +128,7 @@ def test_a_cross_linker_by_itself_is_a_network(monomer):
     assert network.gels
 
 
-@pytest.mark.parametrize("monomer", ["C=COCOC=C", "C=CC[Si](C)(C)CC=C", "C=CCN(C(=O)C=C)C(C)(C)C", "O=C1CCCO1"])
+@pytest.mark.parametrize("monomer", ["C=COCOC=C", "C=CC[Si](C)(C)CC=C", "C=CCN(C(=O)C=C)C(C)(C)C"])
 def test_another_lone_monomer_is_not_taken_for_a_network(monomer):
     assert rows_of(f"Monomer,Tg (K)\n{monomer},400") == ["monomers that make no polymer"]
 

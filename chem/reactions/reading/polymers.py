@@ -84,9 +84,10 @@ def units_of_chain(monomers: Sequence[str]) -> list[str]:
 
 
 def _leads_a_chain(monomer: str) -> bool:
-    """A list that has only a stilbene or a ketene is more likely a mistake than a polymer."""
+    """A lone stilbene or ketene in a list is more likely a mistake than a polymer, and a diene may cyclise."""
     made = homopolymer_of(monomer)
-    return bool(made and made.adds and (made.method != ADDITION or count_of(monomer, _READY_ALKENE)))
+    adds_readily = count_of(monomer, _READY_ALKENE) and count_of(monomer, "[CH2]=C") < 2
+    return bool(made and made.adds and (made.method != ADDITION or adds_readily))
 
 
 @lru_cache(maxsize=1 << 12)
