@@ -8,6 +8,7 @@ from typing import NamedTuple
 from polyseek.etl.columns.units import known_unit, looks_like_unit
 from polyseek.etl.files.numbers import tidy
 
+MAX_COLUMNS = 5000
 # Words that say where a value came from, and not what it is.
 _QUALIFIERS = "exp|expt|exptl|experimental|experiment|measured|meas|observed|obs|lit|literature|reported|dsc|dma|tga"
 _QUALIFIERS += "|mean|avg|average|median|value|values|polymer|amorphous"
@@ -49,7 +50,7 @@ class Header(NamedTuple):
     @property
     def words(self) -> str:
         """The name in lower case, with a space between its words."""
-        return " ".join(re.findall(r"[^\W_]+|[∆±]", tidy(self.name).casefold().replace("'", "")))
+        return " ".join(re.findall(r"[^\W_]+|[∆±∞]|(?<=\w)°$", tidy(self.name).casefold().replace("'", "")))
 
     @property
     def key(self) -> str:
@@ -66,7 +67,7 @@ class Header(NamedTuple):
         return self.is_uncertainty or bool(_DIFFERENCE.search(self.words))
 
 
-@lru_cache(maxsize=1 << 12)
+@lru_cache(maxsize=4 * MAX_COLUMNS)
 def read_header(text: str, meaning: str = "") -> Header:
     """`meaning` is the name that the user gives the column, which may show that a last letter is a unit.
 

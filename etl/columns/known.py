@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from polyseek.chem.samples.conditions import ConditionKind
+from polyseek.etl.columns.lookup import by_spelling, names_of_header
 
 
 class Declared(NamedTuple):
@@ -32,3 +34,11 @@ class Known:
     conditions: Mapping[str, Declared] = field(default_factory=dict)
     stock_names: Mapping[str, str] = field(default_factory=dict)
     measured_under: Collection[tuple[str, str]] = ()
+
+    def properties_called(self, header: str) -> list[str]:
+        """The properties that a header names, in any letter case and with or without a unit."""
+        return names_of_header(header, self._spellings)
+
+    @cached_property
+    def _spellings(self) -> dict[str, list[str]]:
+        return by_spelling(self.properties)

@@ -2,31 +2,67 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
-from polyseek.chem.errors import PolyseekError
+from polyseek.chem.errors import PolyseekError, quote
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.vocabulary import common_property
 from polyseek.etl.files.numbers import tidy
 
 
+class HeaderIndex:
+    """Finds headers by name, in a time that does not grow with their number."""
+
+    def __init__(self, headers: Iterable[str]) -> None:
+        self._same, self._whole, self._named = (defaultdict[str, list[int]](list) for _ in range(3))
+        for column, header in enumerate(headers):
+            self._same[header].append(column)
+            self._whole[_loose(header)].append(column)
+            self._named[_loose(read_header(header).name)].append(column)
+
+    def matching(self, wanted: str) -> list[int]:
+        """The columns called `wanted`, in any letter case and with or without their unit."""
+        return self._same.get(wanted.strip()) or self._whole.get(_loose(wanted)) or self._named.get(_loose(wanted), [])
+
+
 def matching_columns(headers: Sequence[str], wanted: str) -> list[int]:
-    """The columns called `wanted`, in any letter case and with or without their unit."""
-    same = [column for column, header in enumerate(headers) if header == wanted.strip()]
-    whole = [column for column, header in enumerate(headers) if _loose(header) == _loose(wanted)]
-    named = [column for column, header in enumerate(headers) if _loose(read_header(header).name) == _loose(wanted)]
-    return same or whole or named
+    """The same, for headers that are no table's yet."""
+    return _index_of(tuple(headers)).matching(wanted)
+
+
+_index_of = lru_cache(maxsize=16)(HeaderIndex)
+
+
+def names_of_header(header: str, names: Mapping[str, list[str]]) -> list[str]:
+    """Those of some names, as `by_spelling` has them, that a header is called."""
+    return names.get(_loose(header)) or names.get(_loose(read_header(header).name), [])
+
+
+def by_spelling(names: Iterable[str]) -> dict[str, list[str]]:
+    """Group names that differ only in letter case and spaces."""
+    grouped = defaultdict(list)
+    for name in names:
+        grouped[_loose(name)].append(name)
+    return dict(grouped)
+
+
+def listed_headers(headers: Sequence[str], most: int = 8) -> str:
+    """Headers for a message. A long list is cut, and says how many more there are."""
+    listed = ", ".join(map(quote, headers[:most]))
+    return f"{listed} and {len(headers) - most:,} more" if len(headers) > most else listed
 
 
 def one_column(headers: Sequence[str], wanted: str, place: str) -> int:
     """The one column called `wanted`, or else the one that spells the same property another way."""
     found = matching_columns(headers, wanted) or _spelled_otherwise(headers, wanted)
     if len(found) > 1:
-        names = " and ".join(f"'{headers[column]}' (column {column + 1})" for column in found)
+        names = " and ".join(f"'{headers[column]}' (column {column + 1})" for column in found[:4])
         raise PolyseekError(f"{place}: '{wanted}' fits {names}. Name one in full, or rename one.")
     if not found:
         close = difflib.get_close_matches(wanted, headers, n=1, cutoff=0.5)
-        listed = ", ".join(f"'{header}'" for header in headers[:30] if header) or "none"
+        listed = listed_headers(list(filter(None, headers)), 30) or "none"
         hint = f" Did you mean '{close[0]}'?" if close else ""
         raise PolyseekError(f"{place} has no column '{wanted}'.{hint} Its columns are: {listed}.")
     return found[0]

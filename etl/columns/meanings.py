@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from polyseek.chem.samples.conditions import CIS_CONTENT, L_CONTENT, PM, STEREOISOMER, TACTICITY, ConditionKind
-from polyseek.etl.columns.headers import Header, read_header
+from polyseek.etl.columns.headers import MAX_COLUMNS, Header, read_header
 from polyseek.etl.columns.unit_spellings import usual_spelling
 from polyseek.etl.files.numbers import tidy
 
@@ -81,7 +81,7 @@ def without_multiplier(header: str) -> tuple[str, float]:
     return plain.strip(), 10.0 ** int(found["power"] or found["exponent"] or 3)
 
 
-@lru_cache(maxsize=1 << 10)
+@lru_cache(maxsize=4 * MAX_COLUMNS)
 def meaning_of(header: str, has_numbers: bool) -> Meaning | None:
     """Return the condition that a column of numbers, or one of text, stands for.
 

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections import Counter
-from collections.abc import Collection
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +11,6 @@ from typing import NamedTuple, Self
 
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.columns.headers import Header, read_header
-from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.columns.scales import Classes, class_of, spellings_of
 from polyseek.etl.columns.units import (
     GARBLED_DEGREES,
@@ -171,15 +170,15 @@ def unit_column(table: Table, column: int, sole: bool = False) -> int | None:
     """The column with the unit of each of this one's values. One called `unit` serves a `sole` property."""
     bare = read_header(table.headers[column]).name
     labels = [f"{bare} unit", f"{bare} units", f"unit {bare}", *(("unit", "units") if sole else ())]
-    return next((found for label in labels for found in matching_columns(table.headers, label)), None)
+    return next((found for label in labels for found in table.matching(label)), None)
 
 
 def stated_unit(table: Table, column: int) -> str | None:
     """A unit that the file gives for a column: in its header, in a column of units or in its cells."""
     if unit := read_header(table.headers[column]).unit:
         return unit
-    has_unit_column = any(matching_columns(table.headers, label) for label in ("unit", "units")) and not table.widened
-    sole = has_unit_column and sum(map(table.is_numeric, range(len(table.headers)))) == 1
+    has_unit_column = any(map(table.matching, ("unit", "units"))) and not table.widened
+    sole = has_unit_column and len(table.numeric_columns) == 1
     if (units := unit_column(table, column, sole)) is not None and table.sample(units):
         return table.sample(units)[0]
     return next(filter(None, map(_own_unit, table.sample(column))), None)
@@ -230,16 +229,22 @@ def read_quantity(
     )
 
 
-def with_errors(table: Table, quantity: Quantity, ignored: Collection[int]) -> Quantity:
-    """Add the column that plainly holds a property's uncertainty: `Tg std` anywhere, or a bare `±` right after it."""
+def with_errors(table: Table, quantities: Sequence[Quantity], ignored: Collection[int]) -> list[Quantity]:
+    """Add the column that plainly holds each one's uncertainty: `Tg std` anywhere, or a bare `±` right after it."""
+    by_subject: dict[str | int, list[int]] = defaultdict(list)
+    for column, header in enumerate(map(read_header, table.headers)):
+        subject, marks = _PLAIN_ERROR.subn("", header.name.replace("_", " "))
+        if marks and column not in ignored:
+            by_subject[Header(subject).key or column - 1].append(column)
+    return [_with_error(table, quantity, by_subject) for quantity in quantities]
+
+
+def _with_error(table: Table, quantity: Quantity, errors_of: Mapping[str | int, list[int]]) -> Quantity:
     if quantity.column is None or quantity.log_base or quantity.classes or quantity.is_difference:
         return quantity
     own = read_header(table.headers[quantity.column]).key
-    for column, header in enumerate(map(read_header, table.headers)):
-        subject, marks = _PLAIN_ERROR.subn("", header.name.replace("_", " "))
-        key = Header(subject).key
-        if not marks or column in ignored or not (key == own if key else column == quantity.column + 1):
-            continue
+    for column in sorted([*errors_of.get(own, ()), *errors_of.get(quantity.column, ())]):
+        header = read_header(table.headers[column])
         if header.unit and not conversion(header.unit, quantity.stored_unit):
             continue
         cells: list[Cell] = [tidy(record.cells[column]).lstrip("± ") for record in table.records]

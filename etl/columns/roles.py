@@ -19,7 +19,7 @@ from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.conditions import ConditionFinder
 from polyseek.etl.columns.headers import Header, read_header
 from polyseek.etl.columns.known import Known
-from polyseek.etl.columns.lookup import matching_columns
+from polyseek.etl.columns.lookup import listed_headers, matching_columns
 from polyseek.etl.columns.meanings import CHAIN_LENGTHS, condition_named
 from polyseek.etl.columns.own_files import is_results_sheet, predicted_columns
 from polyseek.etl.columns.quantities import (
@@ -95,7 +95,7 @@ def assign_roles(
         column
         for column in free
         if column not in table.declared
-        and not any(matching_columns([table.headers[column]], name) for name in known.properties)
+        and not known.properties_called(table.headers[column])
         and ((by_name and finder.known_name(column)) or (reads_samples and _is_a_usual_condition(finder, column)))
     ]
     numeric = [column for column in free if _has_amounts(table, column)]
@@ -117,7 +117,7 @@ def assign_roles(
             conditions.append(narrowed)
     _mark(roles, conditions, ColumnRole.CONDITION)
     if reads_samples:
-        properties = [with_errors(table, quantity, ignored) for quantity in properties]
+        properties = with_errors(table, properties, ignored)
         notes += [
             f"'{table.headers[q.errors.column]}' was read as the uncertainty of {q.name}."
             for q in properties
@@ -129,10 +129,11 @@ def assign_roles(
         if o.units
     ]
     if known.properties and not wanted:
-        notes += [f"{o.name} is a new property in this workspace." for o in chosen if o.name not in known.properties]
+        new = [offer.name for offer in chosen if offer.name not in known.properties]
+        notes += [f"{name} is a new property in this workspace." for name in new]
     unread = [column for column in numeric if roles[column] is ColumnRole.UNREAD]
     if classes := [o for o in offers if o.is_class and roles[o.column] is not ColumnRole.PROPERTY and not wanted]:
-        sentence = f"Not read, but like results: {', '.join(repr(table.headers[o.column]) for o in classes)}."
+        sentence = f"Not read, but like results: {listed_headers([table.headers[o.column] for o in classes])}."
         notes.append(commands.note(f"{sentence} To read them:", commands.with_more(**_flags(table, chosen + classes))))
     notes += _about_unread(table, unread, offers, {} if wanted else _flags(table, chosen), bool(chosen), commands)
     return AssignedColumns(roles, properties, conditions, notes)
@@ -183,7 +184,7 @@ def _any_offer(table: Table, column: int, known: Known, commands: Commands, read
     """The property that a column would be, of classes or of numbers."""
     header = table.headers[column]
     is_given = any(matching_columns([header], given) for given in commands.request.classes)
-    same_name = next((name for name in known.properties if matching_columns([header], name)), None)
+    same_name = next(iter(known.properties_called(header)), None)
     name = same_name or _own_name(read_header(header).name, column)
     is_wanted = is_given or same_name or column in table.declared or (reads_classes and may_be_a_result(header))
     if is_wanted and table.sample(column) and _classes(table, column, name, known, commands, column in table.declared):
@@ -265,7 +266,7 @@ def _offer(table: Table, column: int, known: Known, commands: Commands) -> _Offe
     """The property that a numeric column would be, under the workspace's name for it if there is one."""
     header, unit = read_header(table.headers[column]), stated_unit(table, column)
     common = common_property(header, unit)
-    same_name = [name for name in known.properties if matching_columns([table.headers[column]], name)]
+    same_name = known.properties_called(table.headers[column])
     if common and not unit and common.is_a_ratio and not _possible_units(table, column, common):
         common = None
     is_no_measurement = common_condition(header) or _COUNTER.fullmatch(header.words.replace(" ", ""))
@@ -273,8 +274,8 @@ def _offer(table: Table, column: int, known: Known, commands: Commands) -> _Offe
         return None
     synonyms = [
         name
-        for name, own in known.properties.items()
-        if common and common_property(read_header(name), own.unit) is common
+        for name, own in (known.properties.items() if common else ())
+        if common_property(read_header(name), own.unit) is common
     ]
     written = header.name if header.key or unit else Path(commands.request.file).stem  # "value" says nothing.
     own_name = _own_name(written, column)
@@ -328,7 +329,7 @@ def _chosen(table: Table, offers: list[_Offer], known: Known, commands: Commands
 def _refuse_ties(table: Table, chosen: list[_Offer], rivals: Mapping[str, list[_Offer]], commands: Commands) -> None:
     for offer in chosen:
         equals = [o for o in rivals[offer.name.casefold()] if _wordiness(table, o) == _wordiness(table, offer)]
-        if len(equals) > 1:
+        if len(equals := equals[: _MOST_COMMANDS + 1]) > 1:
             others = [other for other in chosen if other is not offer]
             names = " and ".join(f"'{table.headers[o.column]}' (column {o.column + 1})" for o in equals)
             choices = [commands.with_more(**_flags(table, [*others, o])) for o in equals]
@@ -383,7 +384,7 @@ def _about_unread(
     """Name every numeric column that was left unread. `flags` would read again what was read."""
     notes, names = [], {**flags.get("properties", {}), **commands.request.properties}
     settings = {name: table.headers[c] for c in unread if (name := common_condition(read_header(table.headers[c])))}
-    others = [c for c in unread if table.headers[c] not in settings.values()]
+    others = dict.fromkeys(c for c in unread if table.headers[c] not in settings.values())
     if settings:
         ways = [commands.with_more(**flags, conditions=settings)] if has_properties else []
         sentence = (
@@ -394,7 +395,7 @@ def _about_unread(
     fresh = [
         o
         for o in offers
-        if o.column in others and o.name not in names and table.headers.count(table.headers[o.column]) == 1
+        if o.column in others and o.name not in names and len(table.matching(table.headers[o.column])) == 1
     ]
     choices = []
     for offer in sorted(fresh, key=lambda offer: not offer.units)[: 1 if has_properties else _MOST_COMMANDS]:
@@ -402,7 +403,7 @@ def _about_unread(
             more = _flags(table, [_Offer(offer.column, offer.name, offer.units[place:])])
             choices.append(commands.with_more(**{key: {**flags.get(key, {}), **more[key]} for key in more}))
     if others:
-        listed = ", ".join(repr(table.headers[column]) for column in others)
+        listed = listed_headers([table.headers[column] for column in others])
         sentence = f"Numeric but not read: {listed}. Name one with `properties=`{', as in:' if choices else '.'}"
         notes.append(commands.note(sentence, *choices))
     return notes

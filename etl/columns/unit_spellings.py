@@ -75,6 +75,8 @@ def usual_spelling(text: str) -> str | None:
     >>> [usual_spelling(text) for text in ("W/m-K", "kJ mol⁻¹", "wt. %", "furlong")]
     ['W/(m K)', 'kJ/mol', 'wt%', None]
     """
+    if re.match("K[ ·*]g", text):  # The unit of Flory and Fox's constant is no kilogram.
+        return None
     plain = _squeezed(text)
     return _MILLI.get(plain) or _USUAL.get(re.sub("degrees?", "deg", plain.lower()))
 

@@ -8,12 +8,13 @@ from itertools import islice
 from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError, RowError
-from polyseek.etl.columns.headers import read_header
-from polyseek.etl.columns.lookup import matching_columns, one_column
+from polyseek.etl.columns.headers import MAX_COLUMNS, read_header
+from polyseek.etl.columns.lookup import HeaderIndex, one_column
 from polyseek.etl.columns.units import known_unit
 from polyseek.etl.files.grids import Grid, Line, looks_like_structure
 from polyseek.etl.files.header_rows import is_comment, is_summary_row, split_at_header
 from polyseek.etl.files.numbers import Cell, is_decimal_comma, is_missing, rough_amount, tidy
+from polyseek.etl.files.turning import TURNED, has_samples_as_columns, turned
 from polyseek.etl.layouts.layout import Layout, find_layout
 from polyseek.etl.layouts.marks import STRUCTURE_HEADER, identifies_polymers
 from polyseek.etl.layouts.sequences import with_sequence
@@ -76,9 +77,22 @@ class Table:
     def has_decimal_commas(self) -> bool:
         return any(is_decimal_comma(cell) for record in self.records[:500] for cell in record.cells)
 
+    @cached_property
+    def numeric_columns(self) -> list[int]:
+        return [column for column in range(len(self.headers)) if self.is_numeric(column)]
+
+    @cached_property
+    def _index(self) -> HeaderIndex:
+        return HeaderIndex(self.headers)
+
+    def matching(self, wanted: str) -> list[int]:
+        """The columns called `wanted`, in any letter case and with or without their unit."""
+        return self._index.matching(wanted)
+
     def column(self, wanted: str) -> int:
         """The one column that the user means by `wanted`."""
-        return one_column(self.headers, wanted, self.place)
+        found = self.matching(wanted)
+        return found[0] if len(found) == 1 else one_column(self.headers, wanted, self.place)
 
     def sample(self, column: int) -> list[str]:
         """The first cells of a column that are not empty."""
@@ -121,6 +135,12 @@ def table_from_grid(
     """`wanted` holds column names that help to tell the header from a title. A `keyed` table has no structures."""
     if not grid.lines:
         raise PolyseekError(f"{place} is empty.")
+    if (width := max(len(line.cells) for line in grid.lines)) > MAX_COLUMNS:
+        raise PolyseekError(
+            f"{place} has {width:,} columns; the limit is {MAX_COLUMNS:,}. Delete those that are not to be read."
+        )
+    if is_turned := not keyed and has_samples_as_columns(grid):
+        grid = turned(grid)
     given = [options.structure, options.names, *(options.monomers if isinstance(options, IngestRequest) else ())]
     header, headers, body = split_at_header(grid.lines, [*wanted, *filter(None, given)], keyed)
     if not body and not keyed:
@@ -137,7 +157,7 @@ def table_from_grid(
     if not layout.structures and (summaries := [line.number for line in body if is_summary_row(line)]):
         table.records = [record for record in table.records if record.row not in summaries]
         table.notes.append(f"Left out as a total or mean: {listed_rows(summaries)}.")
-    table.notes += hidden_rows_note(grid)
+    table.notes += hidden_rows_note(grid) + [TURNED] * is_turned
     return table
 
 
@@ -186,7 +206,7 @@ def _check_header(table: Table, header: Line, body: list[Line], column: int, wan
     is_known = STRUCTURE_HEADER.search(table.headers[column]) or (
         not table.layout.structures and (table.layout.monomers or identifies_polymers(table.headers[column]))
     )
-    if not (is_known or any(matching_columns(table.headers, n) for n in wanted)):
+    if not (is_known or any(map(table.matching, wanted))):
         table.notes.append(f"Row {header.number} of {table.place} was taken as the header.")
 
 

@@ -32,13 +32,13 @@ def doubts_about(judged: Judged, columns: AssignedColumns, stored: Mapping[str, 
             for value, number in judged.numbers_of(quantity.name)
             if polymer_of[value.row] in earlier
         ]
-        doubts += [*_impossible(quantity, judged.values), *_shifted(quantity, pairs)]
+        doubts += [*_impossible(quantity, judged.by_property[quantity.name]), *_shifted(quantity, pairs)]
     return doubts
 
 
 def _impossible(quantity: Quantity, values: Sequence[ObservedValue]) -> Iterator[str]:
     low, high = possible_range(quantity.name, quantity.stored_unit)
-    sizes = {value.row: value.outcome.value for value in values if value.property == quantity.name}
+    sizes = {value.row: value.outcome.value for value in values}
     outside = {row: size for row, size in sizes.items() if size is not None and not low <= size <= high}
     if outside and not quantity.classes:
         first = next(iter(outside.values()))

@@ -1,8 +1,9 @@
 """Judge each row of a table: accepted, refused with a reason, or empty."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from pydantic import BaseModel
@@ -56,9 +57,17 @@ class Judged:
     derivations: dict[int, Derivation] = field(default_factory=dict)
     conditions: list[Declared] = field(default_factory=list)
 
+    @cached_property
+    def by_property(self) -> dict[str, list[ObservedValue]]:
+        """The values, once all rows have been judged."""
+        grouped = defaultdict(list)
+        for value in self.values:
+            grouped[value.property].append(value)
+        return grouped
+
     def numbers_of(self, property: str) -> list[tuple[ObservedValue, float]]:
         """The values of a property that are plain or approximate numbers, each with that number."""
-        pairs = ((value, value.outcome.number) for value in self.values if value.property == property)
+        pairs = ((value, value.outcome.number) for value in self.by_property[property])
         return [(value, number) for value, number in pairs if number is not None]
 
 
@@ -167,7 +176,7 @@ def _notes(judged: Judged, properties: Sequence[Quantity]) -> list[str]:
         if quantity.classes:
             notes.append(f"{quantity.name} is stored as classes, in the order {' < '.join(quantity.classes)}.")
             continue
-        of_property = [value for value in judged.values if value.property == quantity.name]
+        of_property = judged.by_property[quantity.name]
         values = [value.outcome.value for value in of_property if value.outcome.value is not None]
         is_refused = any(row.reason.startswith(f"{quantity.name}: ") for row in judged.result.rejected)
         if is_refused and not (of_property or quantity.stored_unit):

@@ -64,8 +64,9 @@ def _readings(judged: Judged) -> list[Reading]:
 
 
 def _describe(summary: ColumnSummary, quantity: Quantity, judged: Judged) -> None:
-    of_property = [value for value in judged.values if value.property == quantity.name]
-    settings = [value.conditions[quantity.name] for value in judged.values if quantity.name in value.conditions]
+    of_property = judged.by_property[quantity.name]
+    under_it = judged.values if isinstance(quantity, Condition) else ()
+    settings = [value.conditions[quantity.name] for value in under_it if quantity.name in value.conditions]
     given = [value.outcome.label or value.outcome.value for value in of_property] or settings
     numbers = [each for each in given if isinstance(each, float | int)]
     summary.name, summary.stored_unit, summary.values = quantity.name, quantity.stored_unit, len(given)

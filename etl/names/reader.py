@@ -19,6 +19,10 @@ from polyseek.etl.names.text import after_poly, is_balanced, outside_brackets, u
 _MAX_TRIES = 50
 _DIENE_PREFIX = re.compile(r"(1,4|1,2|3,4)-(?:(?:cis|trans)-)?poly-?\(?([a-z]+(?:diene|prene))\)?", re.IGNORECASE)
 _SECOND_NAME = re.compile(r" \(|, |; ")
+_IN_BRACKETS = re.compile(r"(.+?) \((.+)\)")
+_BETWEEN_SYNONYMS = re.compile(
+    r"[,;] | (?:[/=]|or|aka) |: |(?<=[A-Z0-9])-(?=[Pp]oly|[Nn]ylon)|(?<=[a-z]{3})-(?=[A-Z]{2})"
+)
 _AUTHORS_ABBREVIATION = re.compile(r"P(?=.*[A-Z])[A-Za-z\d]{1,7}")
 _BETWEEN_POLYMERS = re.compile(r" ?[/+] ?|:|(?<=[A-Z])-(?=P)")
 
@@ -37,6 +41,8 @@ class NameReader:
         if self._tries > _MAX_TRIES or not is_balanced(name) or not (name := unwrapped(name)):
             return None
         if reading := self._from_stock(name) or self._listed(name) or read_nylon(name) or self._qualified(name):
+            return reading
+        if reading := self._synonyms(name):
             return reading
         refuse_if_changed(name)
         _refuse_if_several(name)
@@ -76,6 +82,20 @@ class NameReader:
             return None
         reading = self.read(bare)
         return reading and reading.noting(f"'{word}' does not change the unit")
+
+    def _synonyms(self, name: str) -> NameReading | None:
+        """'Polyamide 6 (nylon 6; PA6)' and 'PTFE - Teflon': every name is that of one and the same polymer."""
+        bracketed = _IN_BRACKETS.fullmatch(name)
+        halves = bracketed.groups() if bracketed else [name]
+        names = [part for half in halves for part in _BETWEEN_SYNONYMS.split(half)]
+        if len(names) == len(halves) or not any(map(table.listed, names)) or all(map(table.is_abbreviation, names)):
+            return None
+        with suppress(RowError):
+            meanings = list(map(self._meanings, names))
+            shared = [own for identity, own in meanings[0].items() if all(identity in other for other in meanings)]
+            if len(shared) == 1 and isinstance(shared[0], NameReading):
+                return shared[0]
+        return None
 
     def _two_names(self, name: str) -> NameReading | None:
         """'Poly(vinyl alcohol) (PVA)': the two must have a reading in common."""
