@@ -21,6 +21,9 @@ Shares = Mapping[str, tuple[float | str | None, float | str | None] | str | floa
 Targets = Mapping[str, tuple[float | str | None, float | str | None] | str]
 
 Basis = Literal["mole", "weight"]
+GivenRole = Literal[
+    "condition", "property", "additive", "comonomer", "fraction", "sample", "unit", "uncertainty", "refuse"
+]
 DecimalMark = Literal[".", ","]
 DescriptorChoice = Literal["auto", "paper", "per-unit", "per-atom"]
 Learner = Literal["auto", "lasso"]
@@ -81,7 +84,9 @@ class IngestOptions(ReadOptions, total=False):
     units: Annotated[Mapping[str, str], Option("The unit that the file uses, if its header does not say.", {})]
     conditions: Annotated[Columns, Option("A condition that is not found by itself: its column, or one value.", {})]
     classes: Annotated[Mapping[str, Names], Option("The classes of a property, from the lowest to the highest.", {})]
-    ignore: Annotated[Names, Option("A column that is not to be read by itself. Repeat it for several.", [])]
+    ignore: Annotated[Names, Option("A column that does not matter, and is not read. Repeat it for several.", [])]
+    roles: Annotated[Mapping[str, GivenRole], Option(f"What a column is: {', '.join(get_args(GivenRole))}.", {})]
+    meanings: Annotated[Mapping[str, str], Option("The full name of the polymer that a name stands for.", {})]
     values: Annotated[PathLike | None, Option("A table of values, joined to the structures by name.")]
     log: Annotated[Names, Option("A property to model on a log scale.", [])]
     where: Annotated[Mapping[str, str], Option("Read only the rows with this value.", {})]

@@ -28,6 +28,7 @@ from polyseek.schema.options import (
     DescriptorChoice,
     DesignOptions,
     FileOptions,
+    GivenRole,
     IngestOptions,
     IsomerOptions,
     Learner,
@@ -179,6 +180,8 @@ class IngestRequest(TableOptions):
     conditions: dict[str, str] = _option(IngestOptions, "conditions")
     classes: dict[str, Labels] = _option(IngestOptions, "classes")
     ignore: Texts = _option(IngestOptions, "ignore")
+    roles: dict[str, GivenRole] = _option(IngestOptions, "roles")
+    meanings: dict[str, str] = _option(IngestOptions, "meanings")
     values: str | None = _option(IngestOptions, "values")
     log: list[str] = _option(IngestOptions, "log")
     where: dict[str, str] = _option(IngestOptions, "where")

@@ -11,6 +11,9 @@ from polyseek.etl.columns.unit_spellings import usual_spelling
 from polyseek.etl.files.numbers import Cell, is_missing, rough_amount, tidy
 from polyseek.etl.files.table import Table
 
+# Before a compound in a header, this says that its column has the amounts of an additive.
+GIVEN_ADDITIVE = "additive: "
+
 
 class AdditiveColumn(NamedTuple):
     """One column as the cells of two conditions: `name`, and its loading. They are blank where it is not used."""
@@ -24,11 +27,17 @@ class AdditiveColumn(NamedTuple):
 def added_as(header: str) -> str | None:
     """Return `filler`, `plasticiser`, `additive` or `salt` for a header that gives the amount of a known one."""
     name, unit, *_ = read_header(header)
+    if name.startswith(GIVEN_ADDITIVE):
+        return _usual_role(_compound_in(name)) or "additive"
     if usual_spelling(unit or "") not in ("wt%", "vol%", "phr", "mol/kg"):
         return None
-    from polyseek.etl import compound_table  # Few tables have such a unit.
+    return _usual_role(_compound_in(name))
 
-    return compound_table.added_as(_compound_in(name))
+
+def _usual_role(compound: str) -> str | None:
+    from polyseek.etl import compound_table  # Few tables have such a column.
+
+    return compound_table.added_as(compound)
 
 
 def additive_columns(table: Table, columns: Iterable[int]) -> Iterator[AdditiveColumn]:
@@ -60,4 +69,6 @@ def additive_columns(table: Table, columns: Iterable[int]) -> Iterator[AdditiveC
 
 
 def _compound_in(name: str) -> str:
-    return re.sub(r"(?i)[ _](content|loading|amount|fraction|conc\.?|concentration)$", "", name)
+    return re.sub(r"(?i)[ _](content|loading|amount|fraction|conc\.?|concentration)$", "", name).removeprefix(
+        GIVEN_ADDITIVE
+    )

@@ -12,6 +12,7 @@ from polyseek.schema.requests import IngestRequest
 
 _PLAIN = ("structure", "names", "sheet", "encoding", "decimal", "fractions", "values")
 _PAIRS = {"properties": "--property", "units": "--unit", "conditions": "--condition", "where": "--where"}
+_PAIRS |= {"roles": "--role", "meanings": "--meaning"}
 # The options of a choice that reads the file as a list of monomers have this key.
 AS_A_STOCK = "stock"
 
@@ -28,13 +29,17 @@ class Commands:
     offered: Offered = field(default_factory=dict)
 
     def with_more(self, structure: str | None = None, /, **pairs: Mapping[str, str]) -> Choice:
-        """The request with more `properties`, `units`, `conditions` or `where`."""
+        """The request with more `properties`, `units`, `conditions`, `where`, `roles` or `meanings`."""
         more = {field: {**getattr(self.request, field), **pairs.get(field, {})} for field in _PAIRS}
         return self._choice(self.request.model_copy(update={"structure": structure or self.request.structure, **more}))
 
     def with_monomers(self, column: str) -> Choice:
         """The request that reads a column as monomers, and not as repeat units."""
         return self._choice(self.request.model_copy(update={"structure": None, "monomers": [column]}))
+
+    def with_ignored(self, columns: Sequence[str]) -> Choice:
+        """The request that leaves more columns unread."""
+        return self._choice(self.request.model_copy(update={"ignore": [*self.request.ignore, *columns]}))
 
     def for_a_stock(self) -> Choice:
         """The request that reads the same file as a list of monomers."""

@@ -24,7 +24,7 @@ from polyseek.etl.columns.meanings import (
     meaning_of,
     without_multiplier,
 )
-from polyseek.etl.columns.quantities import Quantity, clean_name, read_quantity
+from polyseek.etl.columns.quantities import Quantity, clean_name, own_name, read_quantity
 from polyseek.etl.columns.settings import Condition, kind_of, split_off_amount
 from polyseek.etl.columns.unit_spellings import usual_spelling
 from polyseek.etl.columns.units import conversion, known_unit
@@ -61,6 +61,9 @@ class ConditionFinder:
             if meaning and (meaning.kind is not ConditionKind.NUMBER or meaning.name.casefold() == name.casefold()):
                 name = condition_named(name, self.known.conditions)
             conditions += self._made(name, source)
+        for place in (column for column, role in self.table.given_roles.items() if role == "condition"):
+            if all(condition.column != place for condition in conditions):
+                conditions += self._made(self._name_for(place), place)
         for name, place in self.table.exported_conditions.items():
             if all(condition.column != place for condition in conditions):
                 conditions += self._made(condition_named(name, [*self.known.conditions, name]), place)
@@ -111,6 +114,12 @@ class ConditionFinder:
             others = map(self._by_header, range(len(self.table.headers)))
             return meaning if any(other and other.name in MOLAR_MASSES for other in others) else None
         return meaning
+
+    def _name_for(self, column: int) -> str:
+        """That of a column which was called a condition."""
+        header = self.table.headers[column]
+        earlier = self.known.conditions_by_header.get(header) or self.known_name(column)
+        return earlier or condition_named(own_name(read_header(header).name, column), self.known.conditions)
 
     def _of_one_additive(self, additive: AdditiveColumn) -> list[Condition]:
         name = condition_named(additive.name, self.known.conditions)

@@ -27,13 +27,15 @@ class Declared(NamedTuple):
 class Known:
     """Each is listed by its name. `stock_names` has the SMILES for each name in the user's stock lists.
 
-    `measured_under` has each property with each condition that one of its results has.
+    `measured_under` has each property with each condition that one of its results has. `conditions_by_header` has
+    the condition that each header was read as.
     """
 
     properties: Mapping[str, Declared] = field(default_factory=dict)
     conditions: Mapping[str, Declared] = field(default_factory=dict)
     stock_names: Mapping[str, str] = field(default_factory=dict)
     measured_under: Collection[tuple[str, str]] = ()
+    conditions_by_header: Mapping[str, str] = field(default_factory=dict)
 
     def properties_called(self, header: str) -> list[str]:
         """The properties that a header names, in any letter case and with or without a unit."""

@@ -19,12 +19,12 @@ class HeaderIndex:
         self._same, self._whole, self._named = (defaultdict[str, list[int]](list) for _ in range(3))
         for column, header in enumerate(headers):
             self._same[header].append(column)
-            self._whole[_loose(header)].append(column)
-            self._named[_loose(read_header(header).name)].append(column)
+            self._whole[loose(header)].append(column)
+            self._named[loose(read_header(header).name)].append(column)
 
     def matching(self, wanted: str) -> list[int]:
         """The columns called `wanted`, in any letter case and with or without their unit."""
-        return self._same.get(wanted.strip()) or self._whole.get(_loose(wanted)) or self._named.get(_loose(wanted), [])
+        return self._same.get(wanted.strip()) or self._whole.get(loose(wanted)) or self._named.get(loose(wanted), [])
 
 
 def matching_columns(headers: Sequence[str], wanted: str) -> list[int]:
@@ -37,14 +37,14 @@ _index_of = lru_cache(maxsize=16)(HeaderIndex)
 
 def names_of_header(header: str, names: Mapping[str, list[str]]) -> list[str]:
     """Those of some names, as `by_spelling` has them, that a header is called."""
-    return names.get(_loose(header)) or names.get(_loose(read_header(header).name), [])
+    return names.get(loose(header)) or names.get(loose(read_header(header).name), [])
 
 
 def by_spelling(names: Iterable[str]) -> dict[str, list[str]]:
     """Group names that differ only in letter case and spaces."""
     grouped = defaultdict(list)
     for name in names:
-        grouped[_loose(name)].append(name)
+        grouped[loose(name)].append(name)
     return dict(grouped)
 
 
@@ -80,5 +80,6 @@ def _spelled_otherwise(headers: Sequence[str], wanted: str) -> list[int]:
     ]
 
 
-def _loose(text: str) -> str:
+def loose(text: str) -> str:
+    """Return what is left of a header without letter case and spaces."""
     return re.sub(r"[\s_]+", "", tidy(text).casefold())

@@ -26,6 +26,11 @@ def is_results_sheet(table: Table) -> bool:
     return any(names >= {read_header(header).words for header in marks} for marks in _ONLY_ON_A_SHEET)
 
 
+def is_written_by_polyseek(table: Table) -> bool:
+    """Whether a table is a sheet or an export, whose columns of recipes and warnings say nothing new of a sample."""
+    return is_results_sheet(table) or bool(table.exported_conditions or predicted_columns(table))
+
+
 def runs_of_sheet(table: Table) -> list[str]:
     """The suggestions or designs whose polymers a sheet lists."""
     cells = table.sample(table.headers.index(CHOSEN_IN)) if CHOSEN_IN in table.headers else []

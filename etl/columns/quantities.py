@@ -166,6 +166,11 @@ def clean_name(text: str, known: Collection[str] = ()) -> str:
     return next((other for other in known if other.casefold() == name.casefold()), name)
 
 
+def own_name(written: str, column: int) -> str:
+    """The name of a property or condition that has none but its header."""
+    return re.sub(r"[@=/:%\\\s?]+", " ", written).strip(" .")[:MAX_NAME] or f"column {column + 1}"
+
+
 def unit_column(table: Table, column: int, sole: bool = False) -> int | None:
     """The column with the unit of each of this one's values. One called `unit` serves a `sole` property."""
     bare = read_header(table.headers[column]).name

@@ -7,13 +7,14 @@ named, with the command to read it.
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from enum import StrEnum
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, StrEnum, auto
 from pathlib import Path
 from typing import NoReturn
 
 from polyseek.chem.errors import PolyseekError
+from polyseek.chem.samples.conditions import ConditionKind
 from polyseek.etl.columns.additive_columns import added_as
 from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.conditions import ConditionFinder
@@ -25,6 +26,7 @@ from polyseek.etl.columns.own_files import is_results_sheet, predicted_columns
 from polyseek.etl.columns.quantities import (
     Quantity,
     clean_name,
+    own_name,
     read_quantity,
     says_amorphous,
     stated_unit,
@@ -32,8 +34,10 @@ from polyseek.etl.columns.quantities import (
 )
 from polyseek.etl.columns.scales import Classes, given_scale, is_a_common_subject, may_be_a_result, scale_of
 from polyseek.etl.columns.settings import Condition
+from polyseek.etl.columns.subjects import OF_THE_MATERIAL, subject_of
 from polyseek.etl.columns.vocabulary import Common, common_condition, common_property, needs_crystals
 from polyseek.etl.files.table import Table
+from polyseek.schema.requests import IngestRequest
 
 _STATISTIC = re.compile(r"\b(min|max|low|high|lower|upper|range|count|n|var|sigma)\b")
 _COUNTER = re.compile(r"((s|sl|row|entry|sample|monomer|polymer)?(no|nr|id|index|number)|unnamed\d*|year|date|)")
@@ -50,20 +54,37 @@ class ColumnRole(StrEnum):
     PROPERTY = "property"
     UNCERTAINTY = "uncertainty"
     CONDITION = "condition"
+    ADDITIVE = "additive"
+    COMONOMER = "comonomer"
+    REFUSE = "refuse"
     UNIT = "unit"
     PREDICTION = "prediction"
     CATEGORY = "category"
     UNREAD = "unread"
 
 
+class Use(Enum):
+    """What a column is used for, as far as that decides how its account is judged."""
+
+    NONE = auto()
+    NAMED = auto()
+    LABEL = auto()
+    SHARES = auto()
+    SETTING = auto()
+    CLASSES = auto()
+    REFUSES = auto()
+    OTHER = auto()
+
+
 @dataclass
 class AssignedColumns:
-    """`roles` has one for each column of the table."""
+    """`roles` has one for each column of the table. `harmless` says why some of them need not be read."""
 
     roles: list[ColumnRole]
     properties: list[Quantity]
     conditions: list[Condition]
     notes: list[str]
+    harmless: Mapping[int, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -78,9 +99,14 @@ class _Offer:
 
 
 def assign_roles(
-    table: Table, wanted: Mapping[str, str], known: Known, commands: Commands, reads_samples: bool = True
+    table: Table,
+    wanted: Mapping[str, str],
+    known: Known,
+    commands: Commands,
+    reads_samples: bool = True,
+    withheld: Collection[int] = (),
 ) -> AssignedColumns:
-    """`wanted` has the column of each property that the user named.
+    """`wanted` has the column of each property that the user named. No other starts from a column that is `withheld`.
 
     If it `reads_samples`, the usual conditions, classes and uncertainties are read without being named.
     """
@@ -89,7 +115,7 @@ def assign_roles(
     conditions = finder.named()
     _mark(roles, conditions, ColumnRole.CONDITION)
     free = [c for c, role in enumerate(roles) if role in (ColumnRole.UNREAD, ColumnRole.CATEGORY) and c not in ignored]
-    free = [column for column in free if column not in table.widened]
+    free = [column for column in free if column not in table.widened and column not in withheld]
     by_name = not (request.properties or request.conditions)
     like_conditions = [
         column
@@ -103,7 +129,8 @@ def assign_roles(
     offers = [offer for column in candidates if (offer := _any_offer(table, column, known, commands, reads_samples))]
     if reads_samples and not (offers or wanted):
         offers = _chain_lengths(table, like_conditions, finder)
-    chosen = _named(table, wanted, known, commands) if wanted else _chosen(table, offers, known, commands)
+    chosen = _named(table, wanted, known, request) if wanted else _chosen(table, offers, known, commands)
+    chosen += _given(table, chosen, known)
     notes = _about_predictions(table, roles, chosen)
     properties = [_property(table, offer, known, commands, is_sole=len(chosen) == 1) for offer in chosen]
     if len({quantity.name.casefold() for quantity in properties}) < len(properties):
@@ -137,6 +164,53 @@ def assign_roles(
         notes.append(commands.note(f"{sentence} To read them:", commands.with_more(**_flags(table, chosen + classes))))
     notes += _about_unread(table, unread, offers, {} if wanted else _flags(table, chosen), bool(chosen), commands)
     return AssignedColumns(roles, properties, conditions, notes)
+
+
+def uses_of_columns(table: Table, wanted: Mapping[str, str], known: Known, request: IngestRequest) -> dict[int, Use]:
+    """What each column is sure to be used for, before any property is chosen."""
+    finder, layout, roles = (
+        ConditionFinder(replace(table, notes=[]), request, known),
+        table.layout,
+        _evident_roles(table),
+    )
+    ignored = set(map(table.column, request.ignore))
+    named = {offer.column for offer in _named(table, wanted, known, request)}
+    uses = dict.fromkeys(range(len(roles)), Use.NONE)
+    for column, role in enumerate(roles):
+        if column in named or table.given_roles.get(column) == "property":
+            uses[column] = Use.NAMED
+        elif table.given_roles.get(column) == "refuse":
+            uses[column] = Use.REFUSES
+        elif role is ColumnRole.NAME or column in layout.names:
+            uses[column] = Use.LABEL
+        elif layout.name_shares and column in layout.name_shares.columns.values():
+            uses[column] = Use.SHARES
+        elif role not in (ColumnRole.UNREAD, ColumnRole.CATEGORY) or _is_a_result(table, column, known, request):
+            uses[column] = Use.OTHER
+    free = [column for column, use in uses.items() if use is Use.NONE and column not in ignored]
+    by_name, given = not (request.properties or request.conditions), finder.named()
+    for condition in [*given, *finder.found([c for c in free if all(c != g.column for g in given)], by_name, True)]:
+        if condition.column is not None:
+            uses[condition.column] = Use.CLASSES if condition.kind is ConditionKind.CLASS else Use.SETTING
+    return uses
+
+
+def _is_a_result(table: Table, column: int, known: Known, request: IngestRequest) -> bool:
+    header = table.headers[column]
+    if column in table.declared or column in table.widened or known.properties_called(header):
+        return True
+    if any(matching_columns([header], name) for name in (*request.classes, *request.units)):
+        return True
+    if _has_amounts(table, column):
+        return bool(common_property(read_header(header), stated_unit(table, column)))
+    is_on_a_scale = table.sample(column) and may_be_a_result(header) and scale_of(header, table.sample(column))
+    return bool(is_on_a_scale) and subject_of(header) not in OF_THE_MATERIAL
+
+
+def _given(table: Table, chosen: Sequence[_Offer], known: Known) -> list[_Offer]:
+    """The columns that were called properties, beside those that are found or named."""
+    columns = [c for c, role in table.given_roles.items() if role == "property" and all(o.column != c for o in chosen)]
+    return [_Offer(c, clean_name(own_name(read_header(table.headers[c]).name, c), known.properties)) for c in columns]
 
 
 def _is_a_usual_condition(finder: ConditionFinder, column: int) -> bool:
@@ -185,7 +259,7 @@ def _any_offer(table: Table, column: int, known: Known, commands: Commands, read
     header = table.headers[column]
     is_given = any(matching_columns([header], given) for given in commands.request.classes)
     same_name = next(iter(known.properties_called(header)), None)
-    name = same_name or _own_name(read_header(header).name, column)
+    name = same_name or own_name(read_header(header).name, column)
     is_wanted = is_given or same_name or column in table.declared or (reads_classes and may_be_a_result(header))
     if is_wanted and table.sample(column) and _classes(table, column, name, known, commands, column in table.declared):
         return _Offer(column, name, is_class=True)
@@ -202,10 +276,6 @@ def _chain_lengths(table: Table, columns: Sequence[int], finder: ConditionFinder
         for column, meaning in meanings.items()
         if meaning and meaning.name in CHAIN_LENGTHS and not meaning.rank
     ]
-
-
-def _own_name(written: str, column: int) -> str:
-    return re.sub(r"[@=/:%\\\s?]+", " ", written).strip(" .")[:100] or f"column {column + 1}"
 
 
 def _about_predictions(table: Table, roles: list[ColumnRole], chosen: list[_Offer]) -> list[str]:
@@ -250,11 +320,11 @@ def _evident_roles(table: Table) -> list[ColumnRole]:
     return roles
 
 
-def _named(table: Table, wanted: Mapping[str, str], known: Known, commands: Commands) -> list[_Offer]:
+def _named(table: Table, wanted: Mapping[str, str], known: Known, request: IngestRequest) -> list[_Offer]:
     offers = []
     for name, column in wanted.items():
         # mol-infer's values files have one column, called "a".
-        lone = commands.request.values and name == column and not matching_columns(table.headers, name)
+        lone = request.values and name == column and not matching_columns(table.headers, name)
         place = (
             len(table.headers) - 1 if lone and len(wanted) == 1 and table.value_columns == 1 else table.column(column)
         )
@@ -278,8 +348,8 @@ def _offer(table: Table, column: int, known: Known, commands: Commands) -> _Offe
         if common_property(read_header(name), own.unit) is common
     ]
     written = header.name if header.key or unit else Path(commands.request.file).stem  # "value" says nothing.
-    own_name = _own_name(written, column)
-    usual_name = common.name if common and common.name.casefold() != own_name.casefold() else own_name
+    own = own_name(written, column)
+    usual_name = common.name if common and common.name.casefold() != own.casefold() else own
     name = next(iter(same_name + synonyms), usual_name)
     is_given = any(given.casefold() == name.casefold() for given in commands.request.units)
     if (

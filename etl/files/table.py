@@ -54,7 +54,8 @@ class Table:
     """`place` names the file, and its sheet, in messages. The last `value_columns` come from a values file.
 
     In a long table, the `declared` columns have been made from the `widened` ones, one for each property. An export
-    of results says itself which columns are conditions, and which classes its properties have.
+    of results says itself which columns are conditions, and which classes its properties have. A column with one of the
+    `given_roles` may have got a plainer header in place of its `written_headers` one.
     """
 
     place: str
@@ -71,6 +72,8 @@ class Table:
     declared: Sequence[int] = ()
     exported_conditions: Mapping[str, int] = field(default_factory=dict)
     exported_classes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    given_roles: Mapping[int, str] = field(default_factory=dict)
+    written_headers: Mapping[int, str] = field(default_factory=dict)
     _samples: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -89,9 +92,13 @@ class Table:
         """The columns called `wanted`, in any letter case and with or without their unit."""
         return self._index.matching(wanted)
 
+    def as_written(self, column: int) -> str:
+        """A column's header as the file has it."""
+        return self.written_headers.get(column, self.headers[column])
+
     def column(self, wanted: str) -> int:
         """The one column that the user means by `wanted`."""
-        found = self.matching(wanted)
+        found = [column for column, own in self.written_headers.items() if own == wanted] or self.matching(wanted)
         return found[0] if len(found) == 1 else one_column(self.headers, wanted, self.place)
 
     def sample(self, column: int) -> list[str]:

@@ -104,6 +104,8 @@ class Intake:
     @cached_property
     def label_column(self) -> int | None:
         """A lab sheet's column `Sample` is not it, because that names the polymers."""
+        if given := [column for column, role in self.table.given_roles.items() if role == "sample"]:
+            return given[0]
         for column, header in enumerate(map(read_header, self.table.headers)):
             if _LABEL_HEADER.fullmatch(header.words) and not (self.is_lab_sheet and header.words == "sample"):
                 return column

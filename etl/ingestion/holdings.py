@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from polyseek.chem.samples.conditions import ConditionKind
 from polyseek.etl.columns.known import Declared, Known
+from polyseek.etl.columns.lookup import matching_columns
 from polyseek.etl.ingestion.arrivals import Intake
 from polyseek.etl.ingestion.matching import Cell
 from polyseek.etl.ingestion.rows import Judged
@@ -83,6 +84,11 @@ class HeldSource:
         """Only the built-in and the fetched data have a note."""
         return not self.note and self.file != BY_HAND
 
+    def header_called(self, wanted: str) -> str:
+        """The whole header of a column that was named, perhaps without its unit."""
+        headers = list(self.headers)
+        return next((headers[column] for column in matching_columns(headers, wanted)), wanted)
+
     @cached_property
     def by_polymer(self) -> dict[tuple[str, str], list[Cell]]:
         """Its cells, by their property and their polymer."""
@@ -150,7 +156,9 @@ class Holdings:
             if kind is ConditionKind.CLASS:
                 classes = tuple(sorted({str(setting) for _, name, setting in settings if name == each.name}))
             found[each.kind][each.name] = Declared(each.name, each.unit, None, each.log_scale, classes, kind)
-        return Known(found["property"], found["condition"], stock_names, {each[:2] for each in settings})
+        read_as = (pair for source in self.sources.values() for pair in source.headers.items())
+        by_header = {header: name for header, name in read_as if name and name in found["condition"]}
+        return Known(found["property"], found["condition"], stock_names, {each[:2] for each in settings}, by_header)
 
     def measures_in_use(self, sources: Collection[HeldSource]) -> Iterator[Measure]:
         """The properties and conditions of which these sources have a current result."""

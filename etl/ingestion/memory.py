@@ -16,7 +16,7 @@ from polyseek.etl.ingestion.recognition import named
 from polyseek.schema.requests import IngestRequest, ReviewedRequest
 
 _OF_THE_FILE = ("structure", "names", "monomers", "sheet", "encoding", "decimal", "fractions", "values")
-_OF_THE_COLUMNS = ("properties", "conditions", "units", "log", "where", "classes", "ignore")
+_OF_THE_COLUMNS = ("properties", "conditions", "units", "log", "where", "classes", "ignore", "roles", "meanings")
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,11 @@ class Memory:
         source, scales = self.sources[-1], last.get("classes", {})
         still_read = [name for name in scales if _header_now(source, name, read, headers, bool(properties))]
         fields["classes"] = {name: scales[name] for name in still_read} | request.classes
-        fields["ignore"] = request.ignore or [
-            now for old in last.get("ignore", ()) if (now := _column_now(old, headers))
-        ]
+        said_now = [*request.ignore, *request.roles, *request.properties.values(), *request.conditions.values()]
+        free = [header for header in headers if not any(matching_columns([header], said) for said in said_now)]
+        fields["ignore"] = request.ignore + [now for old in last.get("ignore", ()) if (now := _column_now(old, free))]
+        roles = {now: role for old, role in last.get("roles", {}).items() if (now := _column_now(old, free))}
+        fields |= {"roles": roles | request.roles, "meanings": last.get("meanings", {}) | request.meanings}
         # A unit that was set against its header was set by a user who had that header before them.
         return (ReviewedRequest if units else type(request))(**request.model_dump() | fields)
 

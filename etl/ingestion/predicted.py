@@ -92,6 +92,12 @@ class OwnPredictions:
                 )
         return found
 
+    def of(self, name: str, polymers: Sequence[str]) -> list[Predicted | None]:
+        """What is predicted at present for the typical sample of each PSMILES."""
+        if not (self.predict and polymers and self.store.exists):
+            return [None] * len(polymers)
+        return self.predict(self.store, name, [(psmiles, {}) for psmiles in polymers])
+
     def _present(self, name: str, entries: Sequence[_Entry]) -> dict[int, Predicted]:
         """By row. A model that has learnt a polymer's measurement may simply repeat it."""
         unmeasured = [entry for entry in entries if entry.is_unmeasured]

@@ -1,6 +1,6 @@
 """Read a file as far as the roles of its columns, and then judge its rows. Nothing is stored here."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,20 +11,30 @@ from polyseek.etl.columns.conditions import ConditionFinder
 from polyseek.etl.columns.exported import with_results_spelt_out
 from polyseek.etl.columns.known import Known
 from polyseek.etl.columns.lookup import matching_columns
-from polyseek.etl.columns.own_files import filled_results, is_results_sheet, refuse_exported_designs
+from polyseek.etl.columns.own_files import (
+    filled_results,
+    is_results_sheet,
+    is_written_by_polyseek,
+    refuse_exported_designs,
+)
 from polyseek.etl.columns.quantities import clean_name
+from polyseek.etl.columns.restating import with_plain_headers
 from polyseek.etl.columns.roles import AssignedColumns, ColumnRole, assign_roles
 from polyseek.etl.columns.row_conditions import RowConditions
 from polyseek.etl.columns.selection import select_rows, widen
 from polyseek.etl.files.readers import File, join_values, read_molfiles, read_table
 from polyseek.etl.files.table import Table
-from polyseek.etl.ingestion.arrivals import Arrival, Intake
+from polyseek.etl.ingestion.answers import Answers
+from polyseek.etl.ingestion.arrivals import Arrival, Intake, Way
+from polyseek.etl.ingestion.expectations import notes_on_doubtful_names, unexpected_rows
 from polyseek.etl.ingestion.holdings import Holdings
 from polyseek.etl.ingestion.memory import Memory, recall
 from polyseek.etl.ingestion.mismatches import find_mismatches, reading_meanwhile
+from polyseek.etl.ingestion.monomer_lists import refuse_values_of_monomers
 from polyseek.etl.ingestion.predicted import OwnPredictions
 from polyseek.etl.ingestion.recognition import named
 from polyseek.etl.ingestion.rows import Judged, judge
+from polyseek.etl.ingestion.settling import Settlement, settle
 from polyseek.etl.ingestion.summary import summarise
 from polyseek.etl.layouts.resolving import resolve
 from polyseek.etl.layouts.structure_columns import StructureChoice
@@ -48,13 +58,10 @@ class Reader:
     def take_in(self, arrival: Arrival) -> Intake:
         """If OPSIN fails meanwhile, so does this: the rows whose names it missed are not at fault."""
         name, known = Path(arrival.place).name, self.holdings.known(self.stock_names, arrival.is_of_the_library)
-        with about(place=name), opsin.without_failure(name):
-            with progress.stage(f"Reading {name}"):
-                if memory := recall(self.holdings, arrival):
-                    intake = self._as_before(arrival, memory, known)
-                else:
-                    intake = self._with_roles(arrival, self._table(arrival, known), known)
-            return replace(intake, table=resolve(intake.table, self.stock_names))
+        with about(place=name), opsin.without_failure(name), progress.stage(f"Reading {name}"):
+            if memory := recall(self.holdings, arrival):
+                return self._as_before(arrival, memory, known)
+            return self._with_roles(arrival, self._table(arrival, known), known)
 
     def judge_rows(self, intake: Intake, commands: Commands, mapper: Mapper | None = None) -> Judged:
         """Accept or refuse each row, and say what looks wrong."""
@@ -64,11 +71,16 @@ class Reader:
             with reading_meanwhile(table, names, is_idle=len(texts) > BATCH) as readings:
                 structures = describe_all(texts, monomer_form=bool(intake.arrival.values), mapper=mapper)
             judged = self._without_predictions(intake, structures)
+            polymers = {structure.polymer_id for structure in judged.structures.values()}
+            wanted = {(name, polymer) for name in intake.properties for polymer in polymers}
+            stored = self.holdings.medians_beside(wanted, intake.arrival.place)
+            if intake.reads_samples and (far := unexpected_rows(judged, columns.properties, stored, self.predictions)):
+                table = Settlement(refused=far).applied_to(table)
+                judged = self._without_predictions(replace(intake, table=table), structures)
             judged.result.mismatched = find_mismatches(judged, table, names, readings)
         judged.result.mismatches = len(judged.result.mismatched)
-        polymers = {structure.polymer_id for structure in judged.structures.values()}
-        wanted = {(name, polymer) for name in intake.properties for polymer in polymers}
-        summarise(judged, table, columns, self.holdings.medians_beside(wanted, intake.arrival.place), commands)
+        summarise(judged, table, columns, stored, commands)
+        judged.result.notes += notes_on_doubtful_names(table, judged, commands)
         if intake.label_column is not None and intake.labels:
             summary = judged.result.columns[intake.label_column]
             summary.role = (
@@ -117,7 +129,9 @@ class Reader:
         if remembered.properties and not request.properties:
             more = _new_properties(whole, memory, remembered, known, plain)
             remembered = remembered.model_copy(update={"properties": remembered.properties | more})
-        intake = self._with_roles(replace(earlier, request=remembered), whole, known)
+        earlier = replace(earlier, request=remembered)
+        whole = self._table(earlier, known) if remembered.roles or remembered.ignore else whole
+        intake = self._with_roles(earlier, whole, known, None if request.properties else memory.headers)
         if remembered.model_dump() != request.model_dump():
             intake.table.notes.append(f"It is read the way {Path(memory.file).name} was read before.")
         return intake
@@ -139,13 +153,33 @@ class Reader:
         refuse_exported_designs(table := with_results_spelt_out(table))
         return table
 
-    def _with_roles(self, arrival: Arrival, whole: Table, known: Known) -> Intake:
-        commands = self.commands_for(arrival)
-        table, wanted = widen(select_rows(whole, arrival.request.where), commands)
-        reads_samples = self._reads_samples(arrival, table, known)
-        columns = assign_roles(table, wanted or filled_results(table), known, commands, reads_samples)
-        _check_names(arrival.request, columns)
-        return Intake(arrival, table, columns, reads_samples)
+    def _with_roles(
+        self, arrival: Arrival, whole: Table, known: Known, seen_before: Container[str] | None = None
+    ) -> Intake:
+        """Whoever named the properties has chosen among the columns: all of them, or those `seen_before`."""
+        request, commands = arrival.request, self.commands_for(arrival)
+        answers = Answers.given_for(() if arrival.note else self.holdings.sources.values())
+        has_chosen = bool(request.properties) and arrival.way is not Way.UPLOAD
+        trusted = () if not has_chosen else set(whole.headers) if seen_before is None else seen_before
+        answered, settlement = request, Settlement()
+        while True:
+            table, wanted = widen(select_rows(whole, request.where), commands)
+            table = with_plain_headers(table, answered.roles)
+            table = resolve(table, self.stock_names, answers.meanings | request.meanings)
+            reads_samples = self._reads_samples(arrival, table, known)
+            if reads_samples and not is_written_by_polyseek(table):
+                if not request.properties:
+                    refuse_values_of_monomers(table, answers, commands)
+                settlement = settle(table, wanted, known, answers, commands, trusted)
+            if not settlement.roles:
+                break
+            answered = answered.model_copy(update={"roles": answered.roles | settlement.roles})
+            whole = self._table(replace(arrival, request=answered), known)
+        table = settlement.applied_to(table)
+        wanted = wanted or filled_results(table)
+        columns = assign_roles(table, wanted, known, commands, reads_samples, settlement.withheld)
+        _check_names(request, columns)
+        return Intake(arrival, table, replace(columns, harmless=settlement.harmless), reads_samples)
 
     def _reads_samples(self, arrival: Arrival, table: Table, known: Known) -> bool:
         """Public data are read as they are told to be. So is an earlier release's file, until it gets a condition."""

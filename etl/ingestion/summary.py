@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.quantities import Quantity
-from polyseek.etl.columns.roles import AssignedColumns
+from polyseek.etl.columns.roles import AssignedColumns, ColumnRole
 from polyseek.etl.columns.settings import Condition
 from polyseek.etl.columns.units import stored_unit_of
 from polyseek.etl.files.table import Table
@@ -27,10 +27,7 @@ def summarise(
 ) -> None:
     """Complete the result. `stored` has each property's values in the workspace, by polymer."""
     result = judged.result
-    result.columns = [
-        ColumnSummary(header=header, role=role, unit=read_header(header).unit)
-        for header, role in zip(table.headers, columns.roles, strict=True)
-    ]
+    result.columns = summaries_of(table, columns)
     for quantity in [*columns.properties, *columns.conditions]:
         if quantity.column is not None:
             _describe(result.columns[quantity.column], quantity, judged)
@@ -51,6 +48,19 @@ def summarise(
             "it with `conditions=`:"
         )
         result.notes.append(commands.note(sentence, *([commands.with_more(where={header: value})] if value else [])))
+
+
+def summaries_of(table: Table, columns: AssignedColumns) -> list[ColumnSummary]:
+    """What is known of each column before the rows are judged."""
+    return [_summary_of(table, columns, column) for column in range(len(table.headers))]
+
+
+def _summary_of(table: Table, columns: AssignedColumns, column: int) -> ColumnSummary:
+    """A column that was restated without a role of its own has the amounts of an additive."""
+    found = ColumnRole.ADDITIVE if column in table.written_headers else columns.roles[column]
+    role, unit = table.given_roles.get(column, found), read_header(table.headers[column]).unit
+    harmless = columns.harmless.get(column) if role in (ColumnRole.UNREAD, ColumnRole.CATEGORY) else None
+    return ColumnSummary(header=table.as_written(column), role=role, unit=unit, harmless=harmless)
 
 
 def _readings(judged: Judged) -> list[Reading]:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.columns.lookup import one_column
 from polyseek.etl.columns.meanings import meaning_of
 from polyseek.etl.files.numbers import Cell, is_missing
+from polyseek.etl.layouts.given_roles import as_given
 from polyseek.etl.layouts.marks import STRUCTURE_HEADER, Rows, Slot, holds_text, sample_of, slot_of
 from polyseek.etl.layouts.name_columns import headed_as_names, readable_names
 from polyseek.etl.layouts.sequences import find_sequence_column
@@ -30,15 +31,15 @@ _NEARLY_ALL = 0.8
 class Layout:
     """A row's structure comes first, then its monomers, then the first of its `names`.
 
-    A copolymer's name gets its composition from `name_shares`. The headers of `comonomers` name monomers, whose
-    amounts complete a name or the other monomers.
+    A copolymer's name gets its composition from `name_shares`. The amounts of `comonomers` complete a name or the
+    other monomers, or make a copolymer of a homopolymer.
     """
 
     structures: StructureColumns | None = None
     monomers: MonomerColumns | AmountColumns | None = None
     names: list[int] = field(default_factory=list)
     name_shares: Shares | None = None
-    comonomers: AmountColumns | None = None
+    comonomers: MonomerColumns | AmountColumns | None = None
     balance: BalanceColumns | None = None
     sequence: int | None = None
     notes: list[str] = field(default_factory=list)
@@ -51,7 +52,7 @@ class Layout:
     @property
     def monomer_columns(self) -> list[int]:
         """The columns whose cells name monomers."""
-        return self.monomers.monomer_columns if self.monomers else []
+        return [column for found in (self.monomers, self.comonomers) if found for column in found.monomer_columns]
 
     @property
     def amount_columns(self) -> list[int]:
@@ -75,6 +76,17 @@ def find_layout(
     place: str, headers: Sequence[str], rows: Rows, options: TableOptions, stock_names: Mapping[str, str]
 ) -> Layout:
     """`rows` are as wide as the headers."""
+    seen, rows = as_given(headers, rows, options) if isinstance(options, IngestRequest) else (headers, rows)
+    layout = _layout_of(place, seen, rows, options, stock_names)
+    for plainly, written in zip(seen, headers, strict=True):
+        if plainly and plainly != written:
+            layout.notes = [note.replace(f"'{plainly}'", f"'{written}'") for note in layout.notes]
+    return layout
+
+
+def _layout_of(
+    place: str, headers: Sequence[str], rows: Rows, options: TableOptions, stock_names: Mapping[str, str]
+) -> Layout:
     structure = one_column(headers, options.structure, place) if options.structure else None
     names = [one_column(headers, options.names, place)] if options.names else []
     given = options.monomers if isinstance(options, IngestRequest) else []
@@ -90,17 +102,19 @@ def find_layout(
         layout.monomers, names = _monomers_and_names(place, headers, rows, options, stock_names)
         if not layout.monomers and not names:
             layout.structures = _headed_structures(place, headers, rows)
+    if not monomers and not layout.monomers and not (layout.structures and layout.structures.shares):
+        layout.comonomers = _headed_comonomers(place, headers, rows, options, [*layout.structure_columns, *names])
     taken = [*layout.structure_columns, *layout.monomer_columns]
     layout.names = names or headed_as_names(headers, rows, taken)
     layout.notes += layout.structures.notes if layout.structures else []
-    layout.notes += [layout.monomers.note] if layout.monomers else []
+    layout.notes += [found.note for found in (layout.monomers, layout.comonomers) if found]
     if not layout.structures:
         unread = [c for c, header in enumerate(headers) if c not in taken and "smiles" in header.lower()]
         unread = [column for column in unread if not meaning_of(headers[column], False)]
         layout.notes += [
             f"'{headers[c]}' holds no repeat units, and was not read." for c in unread if sample_of(rows, c)
         ]
-    if not layout.structures and not layout.amount_columns:
+    if not layout.structures and not layout.amount_columns and not layout.comonomers:
         _add_composition(layout, place, headers, rows, options, stock_names)
     if layout.monomers:
         from polyseek.etl.layouts.monomers.balance import find_balance_columns
@@ -144,6 +158,21 @@ def _headed_monomers(
     return read_monomer_columns(place, headers, rows, slots, options) if slots else None
 
 
+def _headed_comonomers(
+    place: str, headers: Sequence[str], rows: Rows, options: TableOptions, taken: Sequence[int]
+) -> MonomerColumns | None:
+    """Beside a polymer, a lone `Monomer` without amounts says only what it was made from."""
+    found = _headed_monomers(place, headers, rows, options, taken)
+    if not found or not (_are_added(found) or (len(found.slots) == 1 and found.amounts)):
+        return None
+    return replace(found, note=found.note.replace("Rows were read as the polymers of", "Polymers were read with"))
+
+
+def _are_added(monomers: MonomerColumns) -> bool:
+    """Whether no column has the first monomer."""
+    return all(slot.role == "comonomer" or slot.mark in ("co", "2", "3") for slot in monomers.slots)
+
+
 def _monomers_and_names(
     place: str, headers: Sequence[str], rows: Rows, options: TableOptions, stock_names: Mapping[str, str]
 ) -> tuple[MonomerColumns | AmountColumns | None, list[int]]:
@@ -154,7 +183,7 @@ def _monomers_and_names(
     names = readable_names(headers, rows, monomers.monomer_columns if monomers else [], stock_names)
     are_all_named = max(names.values(), default=0) >= _NEARLY_ALL
     if monomers:
-        says_less = are_all_named and len(monomers.slots) == 1 and not monomers.amounts
+        says_less = (are_all_named and len(monomers.slots) == 1) or (names and _are_added(monomers))
         return None if says_less else monomers, list(names)
     amounts = find_amount_columns(place, headers, rows, options, stock_names)
     is_a_recipe = amounts and len(amounts.monomers) > 1 and amounts.is_a_recipe(rows)
@@ -187,5 +216,5 @@ def _add_composition(
     if not layout.monomers:
         layout.name_shares = shares_within_a_cell(place, headers, rows, options)
     if not layout.name_shares:
-        layout.comonomers = find_comonomer_columns(place, headers, rows, options, stock_names)
+        layout.comonomers = find_comonomer_columns(place, headers, rows, options, stock_names, not layout.monomers)
     layout.notes += [found.note for found in (layout.name_shares, layout.comonomers) if found]

@@ -43,10 +43,16 @@ _ROLES = {
     "resin": "resin|epoxy|epoxy resin|ep|harz",
     "hardener": "hardener|curing agent|curing|curative|h[aä]rter",
     "diluent": "reactive diluent",
+    "comonomer": "co monomer",
     "monomer": "monomer|monomere|mono|mon|m|building block|reactant",
 }
 _ROLE = re.compile("|".join(rf"(?P<{role}>(?:{spellings})s?)" for role, spellings in _ROLES.items()))
 _NOTATION = re.compile(r"\b(smiles|structure|cas( (no|nr|number|rn))?|name|abbr\w*|component|type|used)\b")
+_OF_A_RATIO = re.compile(
+    r"(?<![^\W_])(mol[:/]mol|w[:/]w|wt[:/]wt|ratio|molar|mole?|wt|weight|mass|by|in|of|(co)?polymer|feed|composition|nmr)"
+    r"(?![^\W_])\.?|%",
+    re.IGNORECASE,
+)
 _ORDINALS = {"first": "1", "second": "2", "third": "3"}
 _SAMPLED_CELLS = 200
 
@@ -94,10 +100,22 @@ def slot_of(header: str) -> Slot | None:
     (Slot(role='diol', mark='2'), None)
     """
     plain = " ".join(_ORDINALS.get(word, word) for word in _NOTATION.sub("", words(header)).split() if word != "s")
-    stem = re.sub(r"(?<=\w) monomer$", "", stem_of(plain))
+    plain = re.sub(r"\b(co ?(unit|repeat unit)|(added|modifying) monomer|termonomer)", "co monomer", plain)
+    stem = re.sub(r"(?<=\w\w\w) monomer$", "", stem_of(plain))
     if not (found := _ROLE.fullmatch(stem)) or (stem == "m" and not mark_of(plain)):
         return None
     return Slot(str(found.lastgroup), mark_of(plain))
+
+
+def ratio_parts(header: str) -> list[str]:
+    """What a header names as the parts of a ratio.
+
+    >>> ratio_parts("[LA]:[GA] (mol/mol)"), ratio_parts("Molar ratio St/MMA"), ratio_parts("Ratio (w/w)")
+    (['LA', 'GA'], ['St', 'MMA'], [])
+    """
+    bare = re.sub(r"[\[\]()]", " ", _OF_A_RATIO.sub(" ", tidy(header)))
+    parts = [part.strip(" ,_") for part in re.split("[:/]", bare)]
+    return parts if len(parts) > 1 and all(parts) else []
 
 
 def name_rank(header: str) -> int | None:

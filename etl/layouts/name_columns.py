@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from polyseek.etl.layouts.marks import Rows, holds_text, name_rank, sample_of, slot_of, words
+from polyseek.etl.layouts.marks import Rows, holds_text, mark_of, name_rank, sample_of, slot_of, words
 from polyseek.etl.names.reading import AmbiguousName, NameReading, NoComposition, looks_like_name, read_names
 
 # These name a polymer too, but not the one that was measured.
@@ -37,11 +37,12 @@ def readable_names(
         tried = {c: _share_read(rows, c, stock_names) for c in others if c not in taken and c not in headed}
         shares = {column: share for column, share in tried.items() if share >= 0.5}
 
-    def order(column: int) -> tuple[bool, int, float]:
+    def order(column: int) -> tuple[bool, int, str, float]:
         rank = name_rank(headers[column])
         length = sum(map(len, sample := sample_of(rows, column))) / len(sample)
         # Full names are less often ambiguous than abbreviations.
-        return shares[column] < max(shares.values()) / 2, _OTHER_RANK if rank is None else rank, -length
+        is_poor = shares[column] < max(shares.values()) / 2
+        return is_poor, _OTHER_RANK if rank is None else rank, mark_of(headers[column]), -length
 
     return {column: shares[column] for column in sorted(shares, key=order)}
 

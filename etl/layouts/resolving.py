@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import permutations
 
 from polyseek.chem.errors import RowError, quote
 from polyseek.chem.smiles import parse_polymer
@@ -10,12 +11,13 @@ from polyseek.etl.files.grids import looks_like_structure
 from polyseek.etl.files.numbers import Cell, is_missing, tidy
 from polyseek.etl.files.table import Derivation, Record, Table
 from polyseek.etl.layouts.layout import Layout
-from polyseek.etl.layouts.marks import is_blank
+from polyseek.etl.layouts.marks import is_blank, slot_of
 from polyseek.etl.layouts.monomers.charges import NAMED_BY_HEADER, Charge
 from polyseek.etl.layouts.sequences import with_sequence
 from polyseek.etl.names.reading import (
     UNKNOWN,
     AmbiguousName,
+    NameKind,
     NameReading,
     NoComposition,
     has_a_tight_plus,
@@ -25,12 +27,20 @@ from polyseek.etl.names.reading import (
 from polyseek.schema import progress
 
 FROM_MONOMERS = "monomers"
+_PLACEHOLDERS = ("ab", "abc", "xy", "xyz", "mn", "nm", "12")
 
 Readings = Mapping[str, NameReading | RowError]
 
 
-def resolve(table: Table, stock_names: Mapping[str, str]) -> Table:
-    """The table with a structure, or a fault, in each record that has monomers or a name in place of one."""
+def resolve(table: Table, stock_names: Mapping[str, str], meanings: Mapping[str, str] | None = None) -> Table:
+    """The table with a structure, or a fault, in each record that has monomers or a name in place of one.
+
+    `meanings` has the full name that the user has given for some names.
+    """
+    if table.layout.comonomers and table.layout.structures:
+        table = replace(
+            table, records=[_drawn_with_comonomers(row, table.layout, stock_names) for row in table.records]
+        )
     waiting = {record.row: record for record in table.records if _lacks_structure(record)}
     if not waiting:
         return table
@@ -39,7 +49,7 @@ def resolve(table: Table, stock_names: Mapping[str, str]) -> Table:
         table = replace(table, notes=table.notes + _notes_on_names(waiting, table.layout, stock_names))
     unresolved = [record for record in waiting.values() if not record.derivation and not record.fault]
     if unresolved:
-        waiting |= _by_names(unresolved, table.layout, stock_names)
+        waiting |= _by_names(unresolved, table.layout, stock_names, meanings or {})
     return replace(table, records=[waiting.get(record.row, record) for record in table.records])
 
 
@@ -94,14 +104,27 @@ def _with_comonomers(charge: Charge, cells: Sequence[Cell], layout: Layout, stoc
     return charge._replace(portions=(*charge.portions, *portions), by_weight=charge.by_weight or further.by_weight)
 
 
-def _names_in(record: Record, layout: Layout) -> list[str]:
+def _drawn_with_comonomers(record: Record, layout: Layout, stock_names: Mapping[str, str]) -> Record:
+    try:
+        is_drawn = not record.fault and looks_like_structure(record.structure)
+        made = is_drawn and _copolymer(record.structure, record.structure, record.cells, layout, stock_names)
+    except RowError as error:
+        return replace(record, fault=error)
+    if not made:
+        return record
+    return _with_structure(record, layout, made[0], Derivation(record.structure, made[1], FROM_MONOMERS))
+
+
+def _names_in(record: Record, layout: Layout, meanings: Mapping[str, str]) -> list[str]:
     """A name in the structure column comes first."""
     cells = [record.structure, *(record.cells[column] for column in layout.names)]
-    return [tidy(cell) for cell in cells if not is_missing(cell)]
+    return [meanings.get(tidy(cell), tidy(cell)) for cell in cells if not is_missing(cell)]
 
 
-def _by_names(records: Sequence[Record], layout: Layout, stock_names: Mapping[str, str]) -> dict[int, Record]:
-    names = {record.row: texts for record in records if (texts := _names_in(record, layout))}
+def _by_names(
+    records: Sequence[Record], layout: Layout, stock_names: Mapping[str, str], meanings: Mapping[str, str]
+) -> dict[int, Record]:
+    names = {record.row: texts for record in records if (texts := _names_in(record, layout, meanings))}
     with progress.stage("Reading names"):
         readings = read_names(list(dict.fromkeys(texts[0] for texts in names.values())), stock_names)
         unsettled = [texts for texts in names.values() if isinstance(readings[texts[0]], AmbiguousName)]
@@ -129,8 +152,10 @@ def _reading(
         reading = _settled(reading, [readings[name] for name in names[1:]])
     if isinstance(reading, NoComposition):
         reading = _with_composition(reading, cells, layout, stock_names)
-    elif isinstance(reading, NameReading) and "|" not in reading.psmiles:
-        _check_no_comonomer(names[0], cells, layout, stock_names)
+    elif isinstance(reading, NameReading) and (
+        made := _copolymer(names[0], reading.psmiles, cells, layout, stock_names)
+    ):
+        return *made, str(NameKind.COPOLYMER)
     if isinstance(reading, NameReading):
         return reading.psmiles, reading.how, str(reading.kind)
     if " + " in names[0] or (reading.cause == UNKNOWN and has_a_tight_plus(names[0])):
@@ -145,14 +170,15 @@ def _reading(
     raise reading
 
 
-def _check_no_comonomer(name: str, cells: Sequence[Cell], layout: Layout, stock_names: Mapping[str, str]) -> None:
-    for portion in layout.comonomers.charge_of(cells, stock_names).portions if layout.comonomers else ():
-        if (portion.amount or 0) < 1:
-            detail = (
-                f"{quote(name)} is a homopolymer, but the row has a share of {portion.text}. "
-                "Give the copolymer's name, or all its monomers."
-            )
-            raise RowError("a fraction without its unit", detail)
+def _copolymer(
+    name: str, psmiles: str, cells: Sequence[Cell], layout: Layout, stock_names: Mapping[str, str]
+) -> tuple[str, str] | None:
+    """The structure that a row's comonomers make of its polymer, and how, if they change it."""
+    if not layout.comonomers or not (charge := layout.comonomers.charge_of(cells, stock_names)).portions:
+        return None
+    from polyseek.etl.layouts.monomers.comonomers import with_comonomers  # It loads the reactions.
+
+    return with_comonomers(name, psmiles, charge, stock_names)
 
 
 def _settled(name: AmbiguousName, others: Sequence[NameReading | RowError]) -> NameReading | RowError:
@@ -170,22 +196,43 @@ def _with_composition(
     shares = layout.name_shares
     if shares and not all(is_blank(cells[column]) for column in shares.columns.values()):
         amounts = shares.amounts(cells, places)
-        return name.with_amounts([amounts.get(place, 0) for place in places], shares.basis == "weight")
+        order = _order_of(shares.parts, name, stock_names) if shares.parts else places
+        return name.with_amounts([amounts.get(place, 0) for place in order], shares.basis == "weight")
     if not layout.comonomers or not (charge := layout.comonomers.charge_of(cells, stock_names)).portions:
         return name
-    from polyseek.etl.layouts.monomers.polymerising import polymer_of
+    from polyseek.etl.layouts.monomers.comonomers import places_of
 
-    units, amounts = list(map(_identity, name.units)), {}
+    amounts = {}
     for portion in charge.portions:
-        alone = charge._replace(portions=(portion._replace(amount=None),), unread=())
-        if (unit := _identity(polymer_of(alone, stock_names).psmiles)) not in units:
-            detail = f"the row has an amount of {portion.text}, but {quote(name.text)} has no unit of it."
+        if len(own := places_of(portion.text, name.units, stock_names)) != 1:
+            detail = f"the row has an amount of {portion.text}, but {quote(name.text)} has no unit of it alone."
             raise RowError("a fraction without its unit", detail)
-        amounts[units.index(unit)] = portion.amount or 0
-    if len(amounts) < len(units) - 1:
+        if portion.amount is not None:
+            amounts[own[0]] = portion.amount
+    if len(amounts) < len(places) - 1:
         return name
     rest = round(1 - sum(amounts.values()), 9)
     return name.with_amounts([amounts.get(place, rest) for place in places], charge.by_weight)
+
+
+def _order_of(parts: Sequence[str], name: NoComposition, stock_names: Mapping[str, str]) -> Sequence[int]:
+    """The place in a ratio of each of a name's units. Under `GA:LA`, that of lactide is the second."""
+    from polyseek.etl.columns.substances import is_a_monomer
+    from polyseek.etl.layouts.monomers.comonomers import places_of
+
+    places = range(len(name.units))
+    if all(map(slot_of, parts)) or "".join(parts).lower() in _PLACEHOLDERS:
+        return places
+    fitting = [places_of(part, name.units, stock_names) for part in parts]
+    orders = permutations(places) if len(parts) == len(places) else ()
+    possible = [
+        order for order in orders if all(not fitting[at] or unit in fitting[at] for unit, at in enumerate(order))
+    ]
+    is_foreign = any(is_a_monomer(part) and not own for part, own in zip(parts, fitting, strict=True))
+    if len(possible) != 1 or is_foreign:
+        detail = f"the header {':'.join(parts)} does not say which part is of which unit of {quote(name.text)}."
+        raise RowError("a fraction without its unit", f"{detail} Head it 'Molar ratio', for the order of the name.")
+    return possible[0]
 
 
 def _identity(psmiles: str) -> str:

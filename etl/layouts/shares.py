@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.files.numbers import Cell, decimal_mark, parse_number, tidy
-from polyseek.etl.layouts.marks import Rows, basis_of, is_blank, is_feed, mark_of, sample_of, stem_of
+from polyseek.etl.layouts.marks import Rows, basis_of, is_blank, is_feed, mark_of, ratio_parts, sample_of, stem_of
 from polyseek.schema.requests import TableOptions
 
 _AMOUNT = re.compile(r"frac|ratio|comp(?!ound|ress)|content|percent|mol ?%|wt ?%|vol ?%|anteil")
 _OTHER_RATIO = re.compile("poisson|aspect|swell|draw|water|reactivity|initiator|catalyst")
+_NO_UNIT = re.compile(r"(?i:li\w*\+?|na\+?|salt|cat\w*\.?|init\w*\.?|cta|cis|trans|solvent|nco|drug|filler)|I0?")
 _SYMBOL = re.compile(r"(c|f|x|w|n|phi|mol|mole|wt|weight|mass|amount|monomer|unit|comonomer)? ?%?")
 _NUMBERS = re.compile(r"[\[(]? ?[0-9.][-+0-9.,:;/ %eE]*[\])]?")
 # The marks of units that stand in one cell or one name, and so have no headers of their own.
@@ -19,13 +20,17 @@ _PLACES = {mark: place for marks in ("123456", "abcdef") for place, mark in enum
 
 @dataclass(frozen=True)
 class Shares:
-    """`columns` has the column of each unit's amount, by the unit's place. `whole` is 1 or 100."""
+    """`columns` has the column of each unit's amount, by the unit's place. `whole` is 1 or 100.
+
+    The header of a ratio may name its `parts`, as `LA:GA` does.
+    """
 
     columns: Mapping[int, int]
     basis: str
     whole: float
     mark: str | None
     note: str
+    parts: Sequence[str] = ()
 
     def amounts(self, cells: Sequence[Cell], present: Sequence[int]) -> dict[int, float]:
         """The amount of each of the units at these places that the row has. One may be implied."""
@@ -64,7 +69,7 @@ def shares_within_a_cell(place: str, headers: Sequence[str], rows: Rows, options
 
     A lone number under a header such as `AN content` does not say which unit it is of.
     """
-    unmarked = [column for column, header in enumerate(headers) if not mark_of(header)]
+    unmarked = [column for column, header in enumerate(headers) if not mark_of(header) or ratio_parts(header)]
     unclear = [column for column in unmarked if not holds_ratios(rows, column)]
     if not (columns := _best_series(place, headers, rows, _PLACES | {"": 0, "co": 1}, unclear, options.fractions)):
         return None
@@ -154,7 +159,12 @@ def _shares(
     whole, mark = scale_of(headers, rows, columns.values(), options)
     kind = "percentage" if whole == 100 else "fraction"
     note = f"Copolymers were read by {basis} {kind}, with {' and '.join(shown)}.{assumed}"
-    return Shares(columns, basis, whole, mark, note)
+    return Shares(columns, basis, whole, mark, note, ratio_parts(headers[next(iter(columns.values()))]))
+
+
+def _may_be_units(parts: Sequence[str]) -> bool:
+    """`LA:GA` and `m:n` are about a chain, and `EO:Li` and `M:I` are not."""
+    return not any(map(_NO_UNIT.fullmatch, parts)) and sorted(parts) != ["D", "L"]
 
 
 def _best_series(
@@ -169,9 +179,10 @@ def _best_series(
     series: dict[str, dict[int, int]] = {}
     for column, header in enumerate(headers):
         stem, mark = stem_of(header), mark_of(header)
-        is_named = (_AMOUNT.search(stem) or (mark and stem and _SYMBOL.fullmatch(stem))) and not _OTHER_RATIO.search(
-            stem
-        )
+        is_named = bool(_AMOUNT.search(stem) or (mark and stem and _SYMBOL.fullmatch(stem)))
+        if (parts := ratio_parts(header)) and holds_ratios(rows, column):
+            is_named, mark = _may_be_units(parts), ""
+        is_named &= not _OTHER_RATIO.search(stem)
         if is_named and column not in skipped and mark in places and holds_amounts(rows, column):
             # In the copolymer equation, F1 is the chain's fraction and f1 the feed's.
             is_beside_capital = stem == "f" and header.islower() and header.upper() in headers

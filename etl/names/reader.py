@@ -17,6 +17,7 @@ from polyseek.etl.names.text import after_poly, is_balanced, outside_brackets, u
 
 # A name is tried in parts, and those in parts. Real ones take under twenty tries.
 _MAX_TRIES = 50
+_MOST_SYNONYMS = 4
 _DIENE_PREFIX = re.compile(r"(1,4|1,2|3,4)-(?:(?:cis|trans)-)?poly-?\(?([a-z]+(?:diene|prene))\)?", re.IGNORECASE)
 _SECOND_NAME = re.compile(r" \(|, |; ")
 _IN_BRACKETS = re.compile(r"(.+?) \((.+)\)")
@@ -88,7 +89,9 @@ class NameReader:
         bracketed = _IN_BRACKETS.fullmatch(name)
         halves = bracketed.groups() if bracketed else [name]
         names = [part for half in halves for part in _BETWEEN_SYNONYMS.split(half)]
-        if len(names) == len(halves) or not any(map(table.listed, names)) or all(map(table.is_abbreviation, names)):
+        if len(names) == len(halves) or len(names) > _MOST_SYNONYMS or all(map(table.is_abbreviation, names)):
+            return None
+        if not any(table.listed(part) or part.lower().startswith(("nylon", "polyamide")) for part in names):
             return None
         with suppress(RowError):
             meanings = list(map(self._meanings, names))

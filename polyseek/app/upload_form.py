@@ -1,11 +1,12 @@
 """The form under a preview: what the user changed about the columns, and the choices that messages offer."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args
 
 from starlette.datastructures import QueryParams
 
 from polyseek.app.jobs.job import Fault
+from polyseek.schema.options import GivenRole
 from polyseek.schema.records import ColumnSummary
 from polyseek.schema.requests import FileRequest, ReviewedRequest, StockRequest, checked
 from polyseek.workspace.views.previews import UNDECIDED, ColumnRole, Preview, Remark, is_a_usual_condition, read_header
@@ -19,22 +20,25 @@ ROLE_WORDS: dict[str, str] = {
     ColumnRole.FRACTION: "fraction",
     ColumnRole.PROPERTY: "property",
     ColumnRole.CONDITION: "condition",
+    ColumnRole.ADDITIVE: "additive",
+    ColumnRole.COMONOMER: "comonomer",
     ColumnRole.UNIT: "unit",
     ColumnRole.UNCERTAINTY: "uncertainty",
+    ColumnRole.REFUSE: "marks rows to refuse",
     ColumnRole.PREDICTION: "prediction, not read",
     ColumnRole.CATEGORY: "not read",
     ColumnRole.UNREAD: "not read",
 }
 _MEASURED = (ColumnRole.PROPERTY, ColumnRole.CONDITION)
 _IDENTIFYING = (ColumnRole.STRUCTURE, ColumnRole.NAME, ColumnRole.MONOMER)
+_UNREAD = (ColumnRole.UNREAD, ColumnRole.CATEGORY)
+_ONLY_BY_ROLE = tuple(role for role in get_args(GivenRole) if role not in _MEASURED)
 
 
 def roles_for(column: ColumnSummary) -> list[str]:
-    """A column that identifies the polymers stops doing so when another is given its role."""
-    if column.role in (*_IDENTIFYING, ColumnRole.FRACTION):
-        return list(dict.fromkeys([column.role, *_IDENTIFYING]))
-    unread = [ColumnRole.UNREAD] if column.role in _MEASURED else []
-    return list(dict.fromkeys([column.role, *_MEASURED, *_IDENTIFYING, *unread]))
+    """Every role that can be chosen, after the one that the column has."""
+    unread = [] if column.role in _UNREAD else [ColumnRole.UNREAD]
+    return list(dict.fromkeys([column.role, *_MEASURED, *_IDENTIFYING, *_ONLY_BY_ROLE, *unread]))
 
 
 def buttons_of(preview: Preview, remark: Remark) -> dict[int, str]:
@@ -54,7 +58,27 @@ def changed_request(preview: Preview, form: QueryParams) -> ReviewedRequest | St
     fields |= {"names": form.get("names", "").strip() or None, "where": _where(form, request)}
     if reading["sheet"] != request.sheet:  # Another sheet has other columns.
         return checked(ReviewedRequest, {**reading, "file": request.file, "structure": None})
-    return checked(ReviewedRequest, fields | _identifying(preview, form, request) | _measured(preview, form, request))
+    fields |= _identifying(preview, form, request) | _measured(preview, form, request)
+    fields["meanings"] = {name: full for name, full in request.meanings.items() if name in form.getlist("meanings")}
+    return checked(ReviewedRequest, fields | _given(preview, form, fields))
+
+
+def _given(preview: Preview, form: QueryParams, fields: Mapping[str, Any]) -> dict[str, Any]:
+    """The changes of role that no other option says, and the columns that are no longer to be read."""
+    roles, ignore = dict(fields["roles"]), dict.fromkeys(fields["ignore"])
+    named = {*fields["properties"].values(), *fields["conditions"].values()}
+    for number, column in enumerate(preview.columns):
+        role, header = form.get(f"role:{number}", column.role), column.header
+        if role == column.role or not header:
+            continue
+        roles.pop(header, None)
+        ignore.pop(header, None)
+        gave_the_polymer = column.role in (*_IDENTIFYING, ColumnRole.FRACTION, ColumnRole.COMONOMER)
+        if role in _ONLY_BY_ROLE or (role in _MEASURED and (gave_the_polymer or header not in named)):
+            roles[header] = role
+        elif role in _UNREAD:
+            ignore[header] = None
+    return {"roles": roles, "ignore": list(ignore)}
 
 
 def _where(form: QueryParams, request: ReviewedRequest) -> dict[str, str]:
@@ -108,7 +132,8 @@ def _measured(preview: Preview, form: QueryParams, request: ReviewedRequest) -> 
         if is_log and role == ColumnRole.PROPERTY:
             log.append(name)
         is_changed |= name != column.name or has_new_unit or is_log != (column.name in preview.on_log_scale)
-    if not is_changed:
+    is_undecided = any(column.role == UNDECIDED for column in preview.columns)
+    if not is_changed or (is_undecided and not named[ColumnRole.PROPERTY]):
         return {}
     if not named[ColumnRole.PROPERTY]:
         raise Fault("Give at least one column the role “property”.", "columns")
@@ -133,6 +158,11 @@ def _label(now: FileRequest, choice: ReviewedRequest | StockRequest) -> str:
     parts += [f"take “{header}” as a condition" for header in _new(choice.conditions, now.conditions).values()]
     parts += [f"keep the rows whose “{header}” is “{value}”" for header, value in _new(choice.where, now.where).items()]
     parts += [f"take “{header}” as monomers" for header in choice.monomers if header not in now.monomers]
+    for header, role in _new(choice.roles, now.roles).items():
+        is_refused = role == ColumnRole.REFUSE
+        parts.append(f"refuse the rows that “{header}” marks" if is_refused else f"give “{header}” the role {role}")
+    parts += [f"“{header}” does not matter" for header in choice.ignore if header not in now.ignore]
+    parts += [f"read {name} as {full}" for name, full in _new(choice.meanings, now.meanings).items()]
     if choice.structure and choice.structure != now.structure:
         parts.append(f"take the structures from “{choice.structure}”")
     label = ", ".join(parts) or "read it again"

@@ -27,6 +27,8 @@ DATA_LABELS = {
     "properties": "the role “property”",
     "conditions": "the role “condition”",
     "monomers": "the role “monomer”",
+    "roles": "“Role”",
+    "ignore": "the role “not read”",
     "units": "“Unit”",
     "log": "“Log scale”",
     "structure": "“Column of structures”",

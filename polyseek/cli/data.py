@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 @named("--unit", "units", "NAME=UNIT", str, help_for(IngestOptions, "units"))
 @named("--condition", "conditions", "NAME[=COLUMN]", str, help_for(IngestOptions, "conditions"))
 @named("--classes", "classes", "NAME=LOWEST,...,HIGHEST", str, help_for(IngestOptions, "classes"))
+@named("--role", "roles", "COLUMN=ROLE", str, help_for(IngestOptions, "roles"))
+@named("--meaning", "meanings", "NAME=POLYMER", str, help_for(IngestOptions, "meanings"))
 @flag_for(IngestOptions, "ignore", metavar="COLUMN", multiple=True)
 @flag_for(IngestOptions, "monomers", metavar="COLUMN", multiple=True)
 @flag_for(IngestOptions, "values", metavar="FILE")

@@ -12,6 +12,7 @@ _SINGULAR_FLAGS = {
     "models": "--model",
     "monomers": "--monomer",
     "properties": "--property",
+    "roles": "--role",
     "units": "--unit",
 }
 

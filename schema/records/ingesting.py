@@ -18,7 +18,7 @@ class Rejection(BaseModel):
 class ColumnSummary(BaseModel):
     """What was made of one column. `unit` is the file's. A column that was read has its range in `stored_unit`.
 
-    `classes` names its first few classes or compounds.
+    `classes` names its first few classes or compounds. One that was not read may say why it is `harmless`.
     """
 
     header: str
@@ -31,6 +31,7 @@ class ColumnSummary(BaseModel):
     low: float | None = None
     high: float | None = None
     classes: list[str] = []
+    harmless: str | None = None
 
 
 class Reading(BaseModel):

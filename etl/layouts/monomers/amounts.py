@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import SUM_TOLERANCE
 from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.etl import compound_table
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.vocabulary import common_condition, common_property
 from polyseek.etl.files.numbers import Cell, tidy
@@ -122,7 +123,7 @@ def find_amount_columns(
     candidates = named or [column for column, header in enumerate(headers) if _may_name_a_monomer(header)]
     split = {c: split_amount_header(headers[c]) for c in candidates if named or holds_amounts(rows, c)}
     known = [c for c, header in split.items() if named or _is_a_monomer(header.subject, stock_names)]
-    if not known:
+    if not (known := known if named else _without_analyses(known, split, rows)):
         return None
 
     def rank(column: int) -> tuple[bool, bool, bool]:
@@ -156,11 +157,43 @@ def find_amount_columns(
 
 
 def find_comonomer_columns(
-    place: str, headers: Sequence[str], rows: Rows, options: TableOptions, stock_names: Mapping[str, str]
+    place: str,
+    headers: Sequence[str],
+    rows: Rows,
+    options: TableOptions,
+    stock_names: Mapping[str, str],
+    of_names: bool,
 ) -> AmountColumns | None:
-    """Columns such as `IPA (mol%)` beside others that name the polymer. A bare `THF (%)` may be a measurement."""
-    explicit = [header if _A_COMPOSITION.search(split_amount_header(header).marker) else "" for header in headers]
+    """Columns such as `IPA (mol%)` beside others that name the polymer. A bare `THF (%)` may be a measurement.
+
+    Beside the columns `of_names`, a weight of glycerol is more likely that of a plasticiser.
+    """
+
+    def is_explicit(header: str) -> bool:
+        subject, marker = split_amount_header(header)
+        if not _A_COMPOSITION.search(marker):
+            return False
+        is_listed = of_names and basis_of(marker) != "mole" and (smiles := compound_table.setting_called(subject))
+        return not is_listed or "C=C" in str(smiles)
+
+    explicit = [header if is_explicit(header) else "" for header in headers]
     return find_amount_columns(place, explicit, rows, options, stock_names) if any(explicit) else None
+
+
+def _without_analyses(known: list[int], split: Mapping[int, AmountHeader], rows: Rows) -> list[int]:
+    """Beside shares that add up, a bare `AN` is an acid number. What else such a column is, the account asks."""
+    marked = [column for column in known if split[column].marker or split[column].subject != "AN"]
+    if any(split[column].marker for column in marked):
+        marked = [column for column in marked if split[column].marker]
+    totals = [sum(rough_number(row[column]) for column in marked) for row in rows]
+    wholes = sum(any(abs(total / whole - 1) <= SUM_TOLERANCE for whole in (1, 2, 100, 200)) for total in totals)
+    return marked if 2 * wholes > len(rows) and _is_never_needed(known, marked, totals, rows) else known
+
+
+def _is_never_needed(known: list[int], marked: list[int], totals: Sequence[float], rows: Rows) -> bool:
+    """Whether no row makes a whole only with the other columns."""
+    others = [sum(rough_number(row[column]) for column in known if column not in marked) for row in rows]
+    return not any(more and total + more in (1, 100) for total, more in zip(totals, others, strict=True))
 
 
 def _may_name_a_monomer(text: str) -> bool:

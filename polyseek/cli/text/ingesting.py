@@ -80,7 +80,7 @@ def _columns(columns: Sequence[records.ColumnSummary]) -> Iterator[str]:
     for column in shown:
         ends = "" if column.low is None else f"{column.low:.4g} to {column.high:.4g} {column.stored_unit or ''}"
         span = ", ".join(filter(None, [ends.strip(), *column.classes])) or None
-        rows.append([column.header, column.role, column.name, column.unit, column.conversion, span])
+        rows.append([column.header, column.role, column.name or column.harmless, column.unit, column.conversion, span])
     yield from table(["column", "role", "read as", "unit", "converted", "range"], rows) if rows else ()
     for role in dict.fromkeys(column.role for column in columns if column not in shown):
         yield f"{role}: {', '.join(column.header for column in columns if column.role == role and column not in shown)}"

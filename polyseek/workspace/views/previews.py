@@ -20,6 +20,7 @@ from polyseek.etl.ingestion.comparing import compare
 from polyseek.etl.ingestion.ingest import ingest_one, reader_for
 from polyseek.etl.ingestion.recognition import named
 from polyseek.etl.ingestion.rows import Judged
+from polyseek.etl.ingestion.summary import summaries_of
 from polyseek.etl.monomers.stocks import judge_stock, store_stock
 from polyseek.etl.results.settings import conditions_in_words
 from polyseek.etl.results.sources import EXAMPLE, remove_source
@@ -185,7 +186,7 @@ def _read_polymers(store: Store, request: ReviewedRequest, preview: Preview) -> 
         intake = reader.take_in(Arrival([file], preview.upload.place, request, Way.UPLOAD))
     except PolyseekError:
         with suppress(PolyseekError):
-            preview.columns = [_unjudged(header, UNDECIDED) for header in read_table(file, request).headers]
+            preview.columns = [_undecided(header) for header in read_table(file, request).headers]
         raise
     preview.upload = preview.upload._replace(request=ReviewedRequest(**intake.arrival.request.model_dump()))
     _note_columns(intake, preview)
@@ -208,14 +209,14 @@ def _note_columns(intake: Intake, preview: Preview) -> None:
     table, quantities = intake.table, [*intake.columns.properties, *intake.columns.conditions]
     preview.sheets = [table.sheet, *table.other_sheets] if table.sheet else []
     preview.on_log_scale = [quantity.name for quantity in quantities if quantity.log]
-    preview.columns = list(map(_unjudged, table.headers, intake.columns.roles))
+    preview.columns = summaries_of(table, intake.columns)
     for quantity in quantities:
         if quantity.column is not None:
             preview.columns[quantity.column].name = quantity.name
 
 
-def _unjudged(header: str, role: str) -> ColumnSummary:
-    return ColumnSummary(header=header, role=role, unit=read_header(header).unit)
+def _undecided(header: str) -> ColumnSummary:
+    return ColumnSummary(header=header, role=UNDECIDED, unit=read_header(header).unit)
 
 
 def _rows_of(judged: Judged) -> list[ShownRow]:

@@ -1,0 +1,73 @@
+"""Give a column the plain header of the role that the user gave it, so that it is read like any other."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+
+from polyseek.etl.columns.additive_columns import GIVEN_ADDITIVE
+from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.meanings import meaning_of
+from polyseek.etl.columns.subjects import ADDITIVE, AMOUNT, plain
+from polyseek.etl.columns.unit_spellings import usual_spelling
+from polyseek.etl.files.table import Table
+
+_SHARE = re.compile(r"(?:wt|mol|vol)\W*%|%\W*(?:w/w|wt|mol|vol)|\bphr\b|\bppm\b|mol/kg|%", re.IGNORECASE)
+
+
+def with_plain_headers(table: Table, roles: Mapping[str, str]) -> Table:
+    """Restate the headers of units, uncertainties and additives."""
+    given = {column: role for header, role in roles.items() for column in _columns_called(table, header)}
+    plainly: dict[int, str] = {}
+    for column, role in sorted(given.items()):
+        if role in ("unit", "uncertainty"):
+            owners = [other for other in table.numeric_columns if other < column and other not in given]
+            owner, unit = (
+                read_header(table.headers[max(owners, default=column)]),
+                read_header(table.headers[column]).unit,
+            )
+            plainly[column] = f"{owner.name} {role}" + (f" ({unit})" if unit and role == "uncertainty" else "")
+        elif role == "additive" and column not in plainly and not table.is_numeric(column):
+            plainly |= _as_an_additive(table, column, [*table.headers, *plainly.values()])
+    for column in (column for column, role in given.items() if role == "additive" and column not in plainly):
+        plainly[column] = _as_amounts(table.headers[column])
+    headers = [plainly.get(column, header) for column, header in enumerate(table.headers)]
+    written = {column: table.headers[column] for column in plainly}
+    return replace(table, headers=headers, written_headers=written, given_roles=given)
+
+
+def _columns_called(table: Table, header: str) -> list[int]:
+    """Columns with one header have one role."""
+    return table.matching(header) or [table.column(header)]
+
+
+def _as_an_additive(table: Table, column: int, taken: Sequence[str]) -> dict[int, str]:
+    """A column of compounds, and the one of their amounts that is headed after it."""
+    in_use = {meaning.name for header in taken if (meaning := meaning_of(header, False))}
+    name = next(name for name in (f"additive {n}".removesuffix(" 1") for n in count(1)) if name not in in_use)
+    own, plainly = set(plain(table.headers[column]).split()), {column: name}
+    for other in table.numeric_columns:
+        header = table.headers[other]
+        subject = set(AMOUNT.sub("", plain(header)).split())
+        if subject and subject <= own and (_SHARE.search(header) or AMOUNT.search(plain(header))):
+            return plainly | {other: f"{name} loading{_unit_of(header)}"}
+    return plainly
+
+
+def _as_amounts(header: str) -> str:
+    """The header of a column that has the amounts of one additive."""
+    from polyseek.etl.layouts.monomers.amounts import split_amount_header
+
+    compound = split_amount_header(re.sub(r"(?i)[ _](loading|dosage|level|conc\w*\.?)\b|\W*\bppm\b\W*", "", header))[0]
+    if ADDITIVE.fullmatch(plain(compound)) and meaning_of(f"{compound} loading", True):
+        return f"{compound} loading{_unit_of(header)}"
+    return f"{GIVEN_ADDITIVE}{compound or 'unnamed'}{_unit_of(header)}"
+
+
+def _unit_of(header: str) -> str:
+    found = _SHARE.search(header.replace("_", " "))
+    unit = (usual_spelling(found[0]) or found[0]) if found else read_header(header).unit
+    if unit in (None, "%") and (basis := re.search(r"\b(wt|weight|vol|mol)\b", plain(header))):
+        is_percent = unit or re.search(r"\b(pct|percent)\b", plain(header))
+        unit = f"{basis[0].replace('weight', 'wt')}%" if is_percent else unit
+    return f" ({unit})" if unit else ""

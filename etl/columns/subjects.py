@@ -1,0 +1,159 @@
+"""What a header or a cell speaks of, where that bears on what the material is. Model-compiled.
+
+The patterns match `plain` text: lower case, with a space between its words.
+"""
+
+import re
+from enum import Enum
+
+from polyseek.etl.files.numbers import Cell, is_missing, rough_amount, tidy
+
+
+class Subject(Enum):
+    """What a column is about. The value says so in a summary."""
+
+    RECORD = "a record"
+    REMARK = "a remark"
+    DESCRIPTION = "a description"
+    PROCEDURE = "a procedure"
+    MEASUREMENT = "a measurement"
+    CHANGE = "a chemical change"
+    BLEND = "a blend"
+    ADDITIVE = "an additive"
+    COMONOMER = "a comonomer"
+    TREATMENT = "a treatment"
+
+
+OF_THE_MATERIAL = (Subject.CHANGE, Subject.BLEND, Subject.ADDITIVE, Subject.COMONOMER, Subject.TREATMENT)
+
+
+def _any_of(*spellings: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(spellings)})\b")
+
+
+_DONE = "(?:ed|ion)"
+_MADE = "i[sz](?:ed|ation)"
+CHANGE = _any_of(
+    # Whatever group was put on, as in acetylated, chlorinated and sulfonated.
+    rf"\w{{2,}}ylat{_DONE}|\w*(?:chlor|brom|fluor|iod|\bam)inat{_DONE}|\w*(?:sulf|sulph|phosph)(?:on)?at{_DONE}",
+    rf"\w*(?:hydrogen|halogen|nitr|male|xanth|thiol|amid|proton|lithi|carbox)at{_DONE}|(?:ep)?oxid{_MADE}|epoxidation",
+    rf"(?:quatern|carbon|functional|derivat|ozon|cycl|neutral|acetal){_MADE}|(?:hydro|pyro)ly[sz](?:ed|is)",
+    r"saponifi(?:ed|cation)|(?:ester|ether)ified|graft(?:ed|ing)|chain extended|so3h|so3na",
+    r"sulfoniert|hydriert|chloriert|gepfropft",
+)
+CROSS_LINKING = _any_of(r"(?:photo|un)?(?:cross ?|x )link(?:ed|ing|ers?|s)?|vulcani[sz]\w+|cured|vernetzt?\w*")
+MODIFIED = _any_of(r"modifi(?:ed|cations?)(?! (?:proc|meth|prot|synth|route|from|on|by|at)\w*)|modifi\w*(?:ung|tion)")
+BLEND = _any_of(r"blend(?:s|ed)?|alloy(?:ed)?|mixed with|ipn|toughened|mischung")
+FILLED = _any_of(r"filled|reinforced|plastici[sz]ed|(?:nano)?composites?|doped|gefüllt|\w*verstärkt")
+TREATED = _any_of(
+    r"anneal\w*|quench\w*|ag(?:ed|e?ing)|weather\w*|\w*irradiat\w*|radiation|gamma|e beam|plasma|corona|autoclav\w*",
+    r"sterili[sz]\w+|drawn|stretch\w*|orient(?:ed|ation)|soak\w*|immers\w*|hydrated|swollen|conditioned|wet|expos\w+",
+    r"recycl\w+|reprocess\w*|regrind|foamed|slow(?:ly)? cool\w*|degraded|(?:pre|post)?treated|poled|getempert|gealtert",
+)
+AMOUNT = _any_of(
+    r"wt|wtpct|w w|vol|v v|mol(?!.* (?:weight|wt|mass))|phr|pph|php|parts|content|loading|fraction|frac|share|ratio",
+    r"conc|concentration|amount|dosage|level|percent(?:age)?|pct|composition|proportion|\w*anteil|\w*gehalt|gew",
+)
+_KINDS_OF_ADDITIVE = (
+    r"(?:nano)?fillers?|additi\w+|plastici[sz]ers?|reinforce\w+|\w*stabili[sz]ers?|antioxidants?|nucleat\w+|nucleants?"
+    r"|dopants?|doping|pigments?|dyes?|colou?rants?|lubricants?|compatibili[sz]ers?|modifiers?|tougheners?|softeners?"
+    r"|retardants?|(?<!transfer )(?<!drying )agents?|absorbers?|master ?batch|nano\w+s|nanoclay"
+    r"|drugs?|tackifiers?|aids?|füllstoffe?|weichmacher|zusatz\w*|verstärkung"
+)
+ADDITIVE = _any_of(_KINDS_OF_ADDITIVE)
+_PROCEDURE = (
+    r"catalysts?|cat|(?:photo|co)?initiators?|init|cta|raft|transfer|ligand|inhibitor|emulsifier|surfactant|terminator"
+    r"|eluent|precipita\w+|(?:co|non|anti)?solvents?|cast from|medium|atmosphere|gas|purge|calibra\w+|standards?|std"
+    r"|substrate|support|pan|crucible|vial|mou?ld|filter|column|electrode|reactor|flask|polymeri[sz]ation|synthesis"
+    r"|reaction|route|mechanism|purifi\w+|work ?up|methods?|methode|technique|instrument|device|equipment|machine"
+    r"|apparatus|gerät|norm|protocol|sop|scan|heating|end ?groups?|precursor|parent|katalysator"
+)
+# The first that fits counts: a filler's supplier is a record, and water uptake no amount of an additive.
+_OF_HEADERS = {
+    Subject.RECORD: _any_of(
+        r"dates?|datum|year|timestamp|(?:last|date) modified|refs?|references?|doi|url|link(?<!cross link)|isbn|cas",
+        r"citation|literature|lit|sources?|quelle|journal|paper|title|patent|pages?|\w*book|eln|file(?:name)?|path",
+        r"authors?|operators?|analyst|chemist|student|technician|owner|who|initials|user|bearbeiter|(?:measured|tested|prepared|synthesi[sz]ed|entered|run|made) by",
+        r"suppliers?|vendor|manufacturer|producer|hersteller|lieferant|customer|project|order|price|cost|barcode",
+        r"location|storage|shelf|cupboard|room|lab|site|status|priority|reliability|quality|checked|approved|verified",
+        r"(?:lot|run|entry|exp|experiment|row|serial)(?: (?:no|nr|id|number|code))?$|^(?:no|nr|index)$",
+        r"unnamed|replicate|split|fold|inchi\w*|cid|formula",
+    ),
+    Subject.REMARK: _any_of(r"notes?|comments?|remarks?|observations?|details?|info\w*|bemerkung\w*|kommentar\w*"),
+    Subject.MEASUREMENT: _any_of(
+        r"yield|ausbeute|conv|conversion|crystallinity|xc|elongation|strain|eb|eab|loss|residu\w+|char|ash|uptake",
+        r"\w*sorption|moisture|water content|purity|gel|sol|swell\w*|haze|transmit\w+|transmission|reflect\w+|gloss",
+        r"shrink\w*|loi|oxygen index|porosity|recovery|fixity|retention|rebound|resilience|set|creep|efficiency|pce",
+        r"plqy|viability|biodegrad\w+|solids?|extract\w+|volatiles?|free volume|ffv|error|rsd|cv|selectivity|rejection",
+        r"strength|modulus|hardness|toughness|density|viscosity|conductivity|permeab\w+|solubility|resist\w+|stability",
+        r"t[gmdc]|onset|peak|enthalpy|energy|potential|angle|constant|coefficient|rate|half life|induction|dispersity|humidity",
+        r"(?:acid|hydroxyl|oh|amine|iodine) (?:number|value)|poisson\w*|reactivity|regioregularity|assay|rh|size",
+    ),
+    Subject.CHANGE: _any_of(
+        *(pattern.pattern for pattern in (CHANGE, CROSS_LINKING, MODIFIED)), r"substitution|^(?:ds|dh|dd|dda)\b|graft"
+    ),
+    Subject.BLEND: _any_of(
+        BLEND.pattern,
+        r"(?:second|2nd|other|minor|major|guest|host|added|dispersed) (?:polymer|component|phase|resin)|partner",
+        r"(?<!in )(?<!in the )(?:polymer|resin|component|phase) (?:[1-4abc]|ii)",
+    ),
+    Subject.ADDITIVE: _any_of(_KINDS_OF_ADDITIVE, FILLED.pattern),
+    Subject.COMONOMER: _any_of(r"co ?(?:monomer|unit)s?|termonomer"),
+    Subject.TREATMENT: _any_of(
+        TREATED.pattern, r"(?:pre|post)?treatments?|history|conditioning|dose|kgy|draw|cycles|passes|\w*behandlung"
+    ),
+    Subject.PROCEDURE: _any_of(_PROCEDURE),
+    Subject.DESCRIPTION: _any_of(
+        r"descri\w+|type|kind|class|category|family|group|series|grade|form|state|shape|appearance|colou?r|farbe|odou?r",
+        r"morphology|texture|clarity|application|use|origin|process\w*|preparation|prep|condition|geometry|monomers?",
+        r"names?|abbr\w*|acronym|synonyms?|alias|brand|product|tradenames?|sample|specimen|probe|label|code|id|batch",
+    ),
+}
+_NOTHING = re.compile(
+    r"no|n|nein|false|keine?|ohne|without|neat|pure|virgin|plain|pristine|control|blank|reference|ref|base(line)?|raw"
+    r"|original|initial|fresh|as (received|made|is|prepared|supplied|synthesi[sz]ed)|(un|non ?|not )\w+ed|no \w+"
+)
+_YES = re.compile(r"yes|y|x|ja|true|✓|✔|\+")
+_DENIAL = re.compile(r"(?:\b(?:no|not|non|never|without|before|than|cf|vs|to be|unlike)(?: \w+)? |\bun)$")
+
+
+def plain(text: str) -> str:
+    """Return text in lower case, with a space between its words and numbers.
+
+    >>> plain("FillerType_2 (wt.%)")
+    'filler type 2 wt'
+    """
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{4})(?=[0-9])", " ", tidy(text)[:500])
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def subject_of(header: str) -> Subject | None:
+    """Return what a header says that its column is about."""
+    if not (words := plain(header)) and "%" not in header:
+        return Subject.REMARK
+    return next((subject for subject, spelled in _OF_HEADERS.items() if spelled.search(words)), None)
+
+
+def stated(pattern: re.Pattern[str], text: str) -> str | None:
+    """Return the first such word in a text that the text does not deny.
+
+    >>> stated(CHANGE, "PEGylated"), stated(CHANGE, "not sulfonated"), stated(CROSS_LINKING, "uncrosslinked")
+    ('pegylated', None, None)
+    """
+    words = plain(text)
+    for found in pattern.finditer(words):
+        if not (_DENIAL.search(words[: found.start()]) or found[0].startswith(("un", "non"))):
+            return found[0]
+    return None
+
+
+def says_nothing(cell: Cell) -> bool:
+    """Whether a cell is empty, or says that its row has none of what the column is about."""
+    if is_missing(cell):
+        return True
+    amount = rough_amount(tidy(cell))
+    return not (amount.value or amount.upper) if amount else bool(_NOTHING.fullmatch(plain(tidy(cell))))
+
+
+def says_yes(text: str) -> bool:
+    return bool(_YES.fullmatch(text.casefold()))

@@ -1,0 +1,95 @@
+"""Which polymers, monomers and additives a text names. Only the small tables are opened, so any text can be tried."""
+
+import re
+from functools import lru_cache
+
+from polyseek.chem.errors import RowError
+from polyseek.chem.smiles import parse_polymer
+from polyseek.etl import compound_table
+from polyseek.etl.files.grids import holds_a_unit
+from polyseek.etl.monomers.names import common_monomer, meanings_of_abbreviation
+from polyseek.etl.names import table
+from polyseek.etl.names.reading import AmbiguousName, NameReading, NoComposition, read_names
+
+_SPELT_OUT = re.compile(
+    r"poly ?[(\[]|poly(?!mer|disp|cond|addi|cryst|morph)[a-z]{4}|(nylon|PA)[- ]?[0-9]", re.IGNORECASE
+)
+_WORD = re.compile(r"poly ?\((?:[^()]|\([^()]*\))*\)|(?:nylon|polyamide|PA)[- ]?[0-9][0-9,]*|[^\W_]+", re.IGNORECASE)
+_WORDS_IN_A_NAME = 3
+_MOST_WORDS = 60
+# For a polymer whose units its name leaves open, such as ABS.
+UNKNOWN_UNITS = "?"
+
+
+@lru_cache(maxsize=1 << 12)
+def polymer_ids(text: str) -> frozenset[str]:
+    """Return the ids of the polymers that a text can stand for. A class, such as `polyester`, stands for none."""
+    if holds_a_unit(text):
+        return _ids_of([text])
+    is_miscased = len(text) < 4 and not table.is_abbreviation(text)
+    if not (_SPELT_OUT.match(text) or (table.listed(text) and not is_miscased)):
+        return frozenset()
+    reading = read_names([text])[text]
+    if isinstance(reading, NameReading):
+        return _ids_of([reading.psmiles])
+    if isinstance(reading, AmbiguousName):
+        return _ids_of([each.psmiles for each in reading.readings])
+    is_a_polymer = isinstance(reading, NoComposition) or reading.cause in ("a blend", "a modified polymer")
+    return frozenset([UNKNOWN_UNITS] * is_a_polymer)
+
+
+def polymers_in(text: str) -> dict[str, frozenset[str]]:
+    """Return the ids for each word of a text that names a polymer."""
+    return {word: ids for word in _WORD.findall(text)[:_MOST_WORDS] if (ids := polymer_ids(word))}
+
+
+def additive_in(text: str) -> str | None:
+    """Return the words of a text that name a usual filler, plasticiser or salt.
+
+    >>> additive_in("with 30% short glass fibre"), additive_in("ready to go")
+    ('glass fibre', None)
+    """
+    return next((phrase for phrase in _phrases(text) if is_an_additive(phrase)), None)
+
+
+def is_an_additive(name: str) -> bool:
+    """Whether a name is that of a usual filler, plasticiser or salt. An abbreviation must have its capitals."""
+    spelling, _ = compound_table.by_key().get(compound_table.key_of(name), ("", ""))
+    is_miscased = len(name) < 5 and name != spelling and not spelling.islower()
+    return bool(spelling and spelling != "air" and not is_miscased and compound_table.added_as(name))
+
+
+def monomer_in(text: str) -> str | None:
+    """Return the words of a text that name a common monomer."""
+    return next((phrase for phrase in _phrases(text) if is_a_monomer(phrase)), None)
+
+
+def is_a_monomer(name: str) -> bool:
+    """Whether a name is that of a common monomer. An abbreviation must have a capital."""
+    is_a_word = len(name) < 5 and name.islower()
+    return len(name) > 1 and not is_a_word and bool(common_monomer(name) or meanings_of_abbreviation(name))
+
+
+def is_a_compound(name: str) -> bool:
+    """Whether a name is that of a common monomer, solvent or additive."""
+    return is_a_monomer(name) or (len(name) > 2 and compound_table.key_of(name) in compound_table.by_key())
+
+
+@lru_cache(maxsize=1 << 12)
+def id_of(structure: str) -> str | None:
+    """Return the id of a row's polymer, if its text is one."""
+    try:
+        return parse_polymer(structure).id
+    except RowError:
+        return None
+
+
+def _ids_of(structures: list[str]) -> frozenset[str]:
+    return frozenset(filter(None, map(id_of, structures)))
+
+
+def _phrases(text: str) -> list[str]:
+    """The runs of a few words, the longest first."""
+    words = re.findall(r"[^\s_,;:/+()\[\]%]+", text)[:_MOST_WORDS]
+    sizes = range(_WORDS_IN_A_NAME, 0, -1)
+    return [" ".join(words[start : start + size]) for size in sizes for start in range(len(words) - size + 1)]
