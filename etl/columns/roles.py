@@ -35,6 +35,7 @@ from polyseek.etl.columns.quantities import (
 from polyseek.etl.columns.scales import Classes, given_scale, is_a_common_subject, may_be_a_result, scale_of
 from polyseek.etl.columns.settings import Condition
 from polyseek.etl.columns.subjects import OF_THE_MATERIAL, subject_of
+from polyseek.etl.columns.units import looks_like_unit
 from polyseek.etl.columns.vocabulary import Common, common_condition, common_property, needs_crystals
 from polyseek.etl.files.table import Table
 from polyseek.schema.requests import IngestRequest
@@ -43,6 +44,7 @@ _STATISTIC = re.compile(r"\b(min|max|low|high|lower|upper|range|count|n|var|sigm
 _COUNTER = re.compile(r"((s|sl|row|entry|sample|monomer|polymer)?(no|nr|id|index|number)|unnamed\d*|year|date|)")
 _MOST_CATEGORIES = 12
 _MOST_COMMANDS = 3
+_MOST_PROPERTIES_SPELT_OUT = 12
 
 
 class ColumnRole(StrEnum):
@@ -73,6 +75,7 @@ class Use(Enum):
     SETTING = auto()
     CLASSES = auto()
     REFUSES = auto()
+    RESULT = auto()
     OTHER = auto()
 
 
@@ -185,8 +188,10 @@ def uses_of_columns(table: Table, wanted: Mapping[str, str], known: Known, reque
             uses[column] = Use.LABEL
         elif layout.name_shares and column in layout.name_shares.columns.values():
             uses[column] = Use.SHARES
-        elif role not in (ColumnRole.UNREAD, ColumnRole.CATEGORY) or _is_a_result(table, column, known, request):
+        elif role not in (ColumnRole.UNREAD, ColumnRole.CATEGORY) or table.given_roles.get(column) == "sample":
             uses[column] = Use.OTHER
+        elif _is_a_result(table, column, known, request):
+            uses[column] = Use.RESULT
     free = [column for column, use in uses.items() if use is Use.NONE and column not in ignored]
     by_name, given = not (request.properties or request.conditions), finder.named()
     for condition in [*given, *finder.found([c for c in free if all(c != g.column for g in given)], by_name, True)]:
@@ -307,7 +312,7 @@ def _evident_roles(table: Table) -> list[ColumnRole]:
             roles.append(ColumnRole.FRACTION)
         elif column == table.name_column or (column in layout.names and not layout.structures):
             roles.append(ColumnRole.NAME)
-        elif re.search(r"(^| )units?$|^unit ", header.words) and not table.is_numeric(column):
+        elif re.search(r"(^| )units?$|^unit ", header.words) and _holds_units(table, column):
             roles.append(ColumnRole.UNIT)
         elif column in table.widened:
             roles.append(ColumnRole.PROPERTY if table.is_numeric(column) else ColumnRole.CATEGORY)
@@ -318,6 +323,16 @@ def _evident_roles(table: Table) -> list[ColumnRole]:
             has_few_values = 0 < len(set(table.sample(column))) <= _MOST_CATEGORIES
             roles.append(ColumnRole.CATEGORY if is_text and has_few_values else ColumnRole.UNREAD)
     return roles
+
+
+def _holds_units(table: Table, column: int) -> bool:
+    """Under `Minor unit` stand units of a chain."""
+    owner = re.sub(r"(?i)[ _]*units?[ _]*", "", read_header(table.headers[column]).name)
+    return not table.is_numeric(column) and bool(not owner or table.matching(owner) or _mostly_units(table, column))
+
+
+def _mostly_units(table: Table, column: int) -> bool:
+    return 2 * sum(map(looks_like_unit, table.sample(column))) >= len(table.sample(column))
 
 
 def _named(table: Table, wanted: Mapping[str, str], known: Known, request: IngestRequest) -> list[_Offer]:
@@ -455,8 +470,10 @@ def _about_unread(
     notes, names = [], {**flags.get("properties", {}), **commands.request.properties}
     settings = {name: table.headers[c] for c in unread if (name := common_condition(read_header(table.headers[c])))}
     others = dict.fromkeys(c for c in unread if table.headers[c] not in settings.values())
+    is_wide = len(names) > _MOST_PROPERTIES_SPELT_OUT  # A command that names them all would fill the screen.
     if settings:
-        ways = [commands.with_more(**flags, conditions=settings)] if has_properties else []
+        as_roles = commands.with_more(roles=dict.fromkeys(settings.values(), "condition"))
+        ways = [as_roles if is_wide else commands.with_more(**flags, conditions=settings)] if has_properties else []
         sentence = (
             f"Not read, but like conditions: {', '.join(map(repr, settings.values()))}. "
             f"If the values depend on them, give `conditions=`{':' if ways else '.'}"
@@ -472,6 +489,8 @@ def _about_unread(
         for place in range(len(offer.units) or 1):
             more = _flags(table, [_Offer(offer.column, offer.name, offer.units[place:])])
             choices.append(commands.with_more(**{key: {**flags.get(key, {}), **more[key]} for key in more}))
+    if is_wide:
+        choices = [commands.with_more(roles={table.headers[offer.column]: "property"}) for offer in fresh[:1]]
     if others:
         listed = listed_headers([table.headers[column] for column in others])
         sentence = f"Numeric but not read: {listed}. Name one with `properties=`{', as in:' if choices else '.'}"

@@ -76,6 +76,8 @@ class Condition(Quantity):
         cell = self.cells[index]
         if self.kind is ConditionKind.COMPOUND and tidy(cell).lower() in _SAYS_NONE:
             return NONE
+        if self.kind is ConditionKind.CLASS and not self.meaning and tidy(cell).lower() == NONE:
+            return NONE
         if is_missing(cell):
             return None
         try:

@@ -4,12 +4,12 @@ The patterns match `plain` text: lower case, with a space between its words.
 """
 
 import re
-from enum import Enum
+from enum import StrEnum
 
 from polyseek.etl.files.numbers import Cell, is_missing, rough_amount, tidy
 
 
-class Subject(Enum):
+class Subject(StrEnum):
     """What a column is about. The value says so in a summary."""
 
     RECORD = "a record"
@@ -37,8 +37,8 @@ CHANGE = _any_of(
     # Whatever group was put on, as in acetylated, chlorinated and sulfonated.
     rf"\w{{2,}}ylat{_DONE}|\w*(?:chlor|brom|fluor|iod|\bam)inat{_DONE}|\w*(?:sulf|sulph|phosph)(?:on)?at{_DONE}",
     rf"\w*(?:hydrogen|halogen|nitr|male|xanth|thiol|amid|proton|lithi|carbox)at{_DONE}|(?:ep)?oxid{_MADE}|epoxidation",
-    rf"(?:quatern|carbon|functional|derivat|ozon|cycl|neutral|acetal){_MADE}|(?:hydro|pyro)ly[sz](?:ed|is)",
-    r"saponifi(?:ed|cation)|(?:ester|ether)ified|graft(?:ed|ing)|chain extended|so3h|so3na",
+    rf"(?:quatern|carbon|functional|derivat|ozon|cycl|neutral|acetal){_MADE}|\w{{3,}}oly[sz](?:ed|is)",
+    r"saponifi(?:ed|cation)|(?:ester|ether)ified|graft(?:ed|ing)|chain extended|so3h|so3na|\w+ functional$",
     r"sulfoniert|hydriert|chloriert|gepfropft",
 )
 CROSS_LINKING = _any_of(r"(?:photo|un)?(?:cross ?|x )link(?:ed|ing|ers?|s)?|vulcani[sz]\w+|cured|vernetzt?\w*")
@@ -51,13 +51,14 @@ TREATED = _any_of(
     r"recycl\w+|reprocess\w*|regrind|foamed|slow(?:ly)? cool\w*|degraded|(?:pre|post)?treated|poled|getempert|gealtert",
 )
 AMOUNT = _any_of(
-    r"wt|wtpct|w w|vol|v v|mol(?!.* (?:weight|wt|mass))|phr|pph|php|parts|content|loading|fraction|frac|share|ratio",
+    r"wt|w w|vol|v v|(?<!\bn )mol(?!.* (?:weight|wt|mass))|phr|pph|php|parts|content|loading|fraction|frac|share|ratio",
     r"conc|concentration|amount|dosage|level|percent(?:age)?|pct|composition|proportion|\w*anteil|\w*gehalt|gew",
 )
 _KINDS_OF_ADDITIVE = (
     r"(?:nano)?fillers?|additi\w+|plastici[sz]ers?|reinforce\w+|\w*stabili[sz]ers?|antioxidants?|nucleat\w+|nucleants?"
     r"|dopants?|doping|pigments?|dyes?|colou?rants?|lubricants?|compatibili[sz]ers?|modifiers?|tougheners?|softeners?"
     r"|retardants?|(?<!transfer )(?<!drying )agents?|absorbers?|master ?batch|nano\w+s|nanoclay"
+    r"|(?<!hollow )(?:fib(?:re|er)s?|whiskers|particles|flour)(?! (?:diam|length|form|spin))"
     r"|drugs?|tackifiers?|aids?|füllstoffe?|weichmacher|zusatz\w*|verstärkung"
 )
 ADDITIVE = _any_of(_KINDS_OF_ADDITIVE)
@@ -66,27 +67,31 @@ _PROCEDURE = (
     r"|eluent|precipita\w+|(?:co|non|anti)?solvents?|cast from|medium|atmosphere|gas|purge|calibra\w+|standards?|std"
     r"|substrate|support|pan|crucible|vial|mou?ld|filter|column|electrode|reactor|flask|polymeri[sz]ation|synthesis"
     r"|reaction|route|mechanism|purifi\w+|work ?up|methods?|methode|technique|instrument|device|equipment|machine"
-    r"|apparatus|gerät|norm|protocol|sop|scan|heating|end ?groups?|precursor|parent|katalysator"
+    r"|apparatus|gerät|norm|protocol|sop|scan|heating|end ?groups?|precursor|parent|katalysator|monomer conc\w*"
 )
 # The first that fits counts: a filler's supplier is a record, and water uptake no amount of an additive.
 _OF_HEADERS = {
     Subject.RECORD: _any_of(
         r"dates?|datum|year|timestamp|(?:last|date) modified|refs?|references?|doi|url|link(?<!cross link)|isbn|cas",
         r"citation|literature|lit|sources?|quelle|journal|paper|title|patent|pages?|\w*book|eln|file(?:name)?|path",
-        r"authors?|operators?|analyst|chemist|student|technician|owner|who|initials|user|bearbeiter|(?:measured|tested|prepared|synthesi[sz]ed|entered|run|made) by",
+        r"authors?|operators?|analyst|chemist|student|technician|owner|who|initials|user|bearbeiter",
+        r"(?:measured|tested|prepared|synthesi[sz]ed|entered|run|made) by",
         r"suppliers?|vendor|manufacturer|producer|hersteller|lieferant|customer|project|order|price|cost|barcode",
         r"location|storage|shelf|cupboard|room|lab|site|status|priority|reliability|quality|checked|approved|verified",
         r"(?:lot|run|entry|exp|experiment|row|serial)(?: (?:no|nr|id|number|code))?$|^(?:no|nr|index)$",
-        r"unnamed|replicate|split|fold|inchi\w*|cid|formula",
+        r"synonyms|abbreviations|trade ?names|iteration|unnamed|replicate|split|fold|inchi\w*|cid|formula",
     ),
     Subject.REMARK: _any_of(r"notes?|comments?|remarks?|observations?|details?|info\w*|bemerkung\w*|kommentar\w*"),
     Subject.MEASUREMENT: _any_of(
-        r"yield|ausbeute|conv|conversion|crystallinity|xc|elongation|strain|eb|eab|loss|residu\w+|char|ash|uptake",
+        r"(?<!graft )(?<!grafting )yield|ausbeute|conv|conversion|crystallinity|xc|elongation|strain|eb|eab",
+        r"loss|residu\w+",
+        r"char|(?<!fly )(?<!husk )ash|uptake",
         r"\w*sorption|moisture|water content|purity|gel|sol|swell\w*|haze|transmit\w+|transmission|reflect\w+|gloss",
         r"shrink\w*|loi|oxygen index|porosity|recovery|fixity|retention|rebound|resilience|set|creep|efficiency|pce",
         r"plqy|viability|biodegrad\w+|solids?|extract\w+|volatiles?|free volume|ffv|error|rsd|cv|selectivity|rejection",
         r"strength|modulus|hardness|toughness|density|viscosity|conductivity|permeab\w+|solubility|resist\w+|stability",
-        r"t[gmdc]|onset|peak|enthalpy|energy|potential|angle|constant|coefficient|rate|half life|induction|dispersity|humidity",
+        r"t[gmdc]|onset|peak|enthalpy|energy|potential|angle|constant|coefficient|rate|half life|induction",
+        r"dispersity|humidity",
         r"(?:acid|hydroxyl|oh|amine|iodine) (?:number|value)|poisson\w*|reactivity|regioregularity|assay|rh|size",
     ),
     Subject.CHANGE: _any_of(
@@ -94,25 +99,34 @@ _OF_HEADERS = {
     ),
     Subject.BLEND: _any_of(
         BLEND.pattern,
-        r"(?:second|2nd|other|minor|major|guest|host|added|dispersed) (?:polymer|component|phase|resin)|partner",
-        r"(?<!in )(?<!in the )(?:polymer|resin|component|phase) (?:[1-4abc]|ii)",
+        r"(?:second|2nd|other|minor|major|guest|host|added|dispersed) (?:polymer|component|phase|resin)|\w*partner",
+        r"(?<!in )(?<!in the )(?:polymer|resin|component|phase) (?:[1-4abc]|ii)|co component",
     ),
     Subject.ADDITIVE: _any_of(_KINDS_OF_ADDITIVE, FILLED.pattern),
-    Subject.COMONOMER: _any_of(r"co ?(?:monomer|unit)s?|termonomer"),
+    Subject.COMONOMER: _any_of(r"co ?(?:monomer|unit)s?|termonomer|copolymeri[sz]ed with"),
     Subject.TREATMENT: _any_of(
-        TREATED.pattern, r"(?:pre|post)?treatments?|history|conditioning|dose|kgy|draw|cycles|passes|\w*behandlung"
+        TREATED.pattern,
+        r"^(?:post|after)\b|(?:pre|post)?treatments?|history|conditioning|dose|kgy|draw|cycles|passes|\w*behandlung",
     ),
     Subject.PROCEDURE: _any_of(_PROCEDURE),
     Subject.DESCRIPTION: _any_of(
         r"descri\w+|type|kind|class|category|family|group|series|grade|form|state|shape|appearance|colou?r|farbe|odou?r",
         r"morphology|texture|clarity|application|use|origin|process\w*|preparation|prep|condition|geometry|monomers?",
-        r"names?|abbr\w*|acronym|synonyms?|alias|brand|product|tradenames?|sample|specimen|probe|label|code|id|batch",
+        r"names?|abbr\w*|acronym|synonyms?|alias|brand|product|sample|specimen|probe|label|code|id|batch",
     ),
 }
 _NOTHING = re.compile(
     r"no|n|nein|false|keine?|ohne|without|neat|pure|virgin|plain|pristine|control|blank|reference|ref|base(line)?|raw"
-    r"|original|initial|fresh|as (received|made|is|prepared|supplied|synthesi[sz]ed)|(un|non ?|not )\w+ed|no \w+"
+    r"|original|initial|fresh|as (mou?lded|cast|received|made|is|prepared|supplied|synthesi[sz]ed)"
+    r"|(un|non ?|not )\w+ed|no \w+"
 )
+# What is done to a sample on its way to being measured, or to its row in the books.
+_ROUTINE = _any_of(
+    r"(?:dri|purifi|verifi|identifi|suppli|specifi|certifi|isolat|precipitat|calibrat|estimat|calculat|repeat|updat)ed",
+    r"(?:validat|duplicat|extrapolat|simulat|tabulat|evaporat|contaminat|terminat|saturat|conjugat|coat|relat|dat)ed",
+    r"(?:\w*crystalli|synthesi|polymeri|characteri|analy|dialy|lyophili|pelleti|normali|optimi|digiti|finali)[sz]ed",
+)
+_A_PROCESS = _any_of(r"\w{2,}(?:i[sz]|at|ifi)ed")
 _YES = re.compile(r"yes|y|x|ja|true|✓|✔|\+")
 _DENIAL = re.compile(r"(?:\b(?:no|not|non|never|without|before|than|cf|vs|to be|unlike)(?: \w+)? |\bun)$")
 
@@ -123,7 +137,9 @@ def plain(text: str) -> str:
     >>> plain("FillerType_2 (wt.%)")
     'filler type 2 wt'
     """
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{4})(?=[0-9])", " ", tidy(text)[:500])
+    spaced = re.sub(
+        r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{3})|(?<=[a-z]{4})(?=[0-9])", " ", tidy(text)[:500]
+    )
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
@@ -145,6 +161,22 @@ def stated(pattern: re.Pattern[str], text: str) -> str | None:
         if not (_DENIAL.search(words[: found.start()]) or found[0].startswith(("un", "non"))):
             return found[0]
     return None
+
+
+def was_done(text: str) -> bool:
+    """Whether a text has a verb that sounds like chemistry, and is not known to leave a polymer as it is.
+
+    >>> was_done("imidized"), was_done("repeated"), was_done("irradiated")
+    (True, False, False)
+    """
+    verb = stated(_A_PROCESS, text)
+    return bool(verb) and not any(known.search(verb or "") for known in (_ROUTINE, TREATED, FILLED, CHANGE, MODIFIED))
+
+
+def is_about_amounts_of(header: str, other: str) -> bool:
+    """Whether a header has no words but those of another, and those for an amount."""
+    own = set(AMOUNT.sub("", plain(header)).split()) - {"weight", "mass", "of", "by", "in"}
+    return own <= set(plain(other).split()) and bool(own) == bool(other)
 
 
 def says_nothing(cell: Cell) -> bool:

@@ -14,7 +14,12 @@ from polyseek.etl.names.reading import AmbiguousName, NameReading, NoComposition
 _SPELT_OUT = re.compile(
     r"poly ?[(\[]|poly(?!mer|disp|cond|addi|cryst|morph)[a-z]{4}|(nylon|PA)[- ]?[0-9]", re.IGNORECASE
 )
-_WORD = re.compile(r"poly ?\((?:[^()]|\([^()]*\))*\)|(?:nylon|polyamide|PA)[- ]?[0-9][0-9,]*|[^\W_]+", re.IGNORECASE)
+_WORD = re.compile(
+    r"poly ?\((?:[^()]|\([^()]*\))*\)|poly\w+ \w+(?:ate|ide|ol)\b|(?:nylon|polyamide|PA)[- ]?[0-9][0-9,]*|[^\W_]+",
+    re.IGNORECASE,
+)
+_OF_A_DOSE = re.compile(r"(?:^|[ _])(?:loading|dosage|level|conc\w*\.?)\b|\W*\bppm\b\W*", re.IGNORECASE)
+_A_TRADE_NAME = re.compile(r"([A-Z][a-z]{3,})[®™]? [A-Z]{0,4}[- ]?[0-9]{2,4}[A-Z]{0,2}")
 _WORDS_IN_A_NAME = 3
 _MOST_WORDS = 60
 # For a polymer whose units its name leaves open, such as ABS.
@@ -39,8 +44,21 @@ def polymer_ids(text: str) -> frozenset[str]:
 
 
 def polymers_in(text: str) -> dict[str, frozenset[str]]:
-    """Return the ids for each word of a text that names a polymer."""
-    return {word: ids for word in _WORD.findall(text)[:_MOST_WORDS] if (ids := polymer_ids(word))}
+    """Return the ids for each part of a text that names a polymer."""
+    listed = [phrase for phrase in _phrases(text) if " " in phrase and table.listed(phrase)]
+    words = _WORD.findall(text.replace(listed[0], " ") if listed else text)[:_MOST_WORDS]
+    return {word: ids for word in (*listed[:1], *words) if (ids := polymer_ids(word))}
+
+
+def substance_in(header: str) -> str:
+    """Return what a header gives the amount of.
+
+    >>> substance_in("Cloisite 30B loading (wt%)"), substance_in("% talc"), substance_in("Content (phr)")
+    ('Cloisite 30B', 'talc', '')
+    """
+    from polyseek.etl.layouts.monomers.amounts import split_amount_header
+
+    return split_amount_header(_OF_A_DOSE.sub("", header)).subject
 
 
 def additive_in(text: str) -> str | None:
@@ -57,6 +75,15 @@ def is_an_additive(name: str) -> bool:
     spelling, _ = compound_table.by_key().get(compound_table.key_of(name), ("", ""))
     is_miscased = len(name) < 5 and name != spelling and not spelling.islower()
     return bool(spelling and spelling != "air" and not is_miscased and compound_table.added_as(name))
+
+
+def brand_of(name: str) -> str | None:
+    """Return the brand of what looks like a trade name with its grade.
+
+    >>> brand_of("Irganox 1010"), brand_of("Cloisite 30B"), brand_of("Component 2")
+    ('Irganox', 'Cloisite', None)
+    """
+    return found[1] if (found := _A_TRADE_NAME.fullmatch(name)) else None
 
 
 def monomer_in(text: str) -> str | None:

@@ -53,7 +53,8 @@ def _table_lines(lines: Sequence[Line]) -> list[Line]:
 
 def _names_a_measurement(text: str) -> bool:
     header = read_header(text)
-    return not is_number(text) and bool(common_property(header) or (header.unit and known_unit(header.unit)))
+    is_data = is_number(text) or holds_a_unit(text)
+    return not is_data and bool(common_property(header) or (header.unit and known_unit(header.unit)))
 
 
 def _is_a_header(text: str) -> bool:

@@ -18,7 +18,7 @@ _OF_EITHER = ("density", "refractive_index", "Tm", "dielectric_constant", "heat_
 
 def refuse_values_of_monomers(table: Table, answers: Answers, commands: Commands) -> None:
     """One monomer a row stands for its polymer only if something in the table is of a polymer."""
-    columns, request = table.layout.monomer_columns, commands.request
+    columns, request = table.layout.monomers.monomer_columns if table.layout.monomers else [], commands.request
     charges = [record.derivation.text for record in table.records if record.derivation]
     if not columns or table.layout.structures or request.monomers or any(" + " in charge for charge in charges):
         return

@@ -4,7 +4,8 @@ from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from polyseek.chem.errors import Choice, PolyseekError, RowError, quote
-from polyseek.etl.columns.account import Account, Entry, Question
+from polyseek.etl.columns.account.entries import Question
+from polyseek.etl.columns.account.judging import account_for
 from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.known import Known
 from polyseek.etl.columns.lookup import listed_headers, loose
@@ -56,7 +57,7 @@ def settle(
             settlement.roles[table.headers[column]] = role
     if settlement.roles:
         return settlement
-    for column, entry in _entries(table, uses).items():
+    for column, entry in account_for(table, uses).items():
         header, question = table.headers[column], entry.question
         # `ignore` answers a column's question if it has one. Only otherwise is it about the rows that it refuses.
         if entry.refused and (question or column not in ignored):
@@ -70,7 +71,9 @@ def settle(
             continue
         if column in earlier and not answers.roles[earlier[column]]:
             settlement.harmless[column] = "as you said before"
-        elif column in earlier or question.is_plain:
+        elif column in earlier or (
+            question.is_plain and not (header in trusted and question.answers[0] == "condition")
+        ):
             settlement.roles[header] = "condition" if column in earlier else question.answers[0]
         else:
             asked[column] = question
@@ -81,18 +84,6 @@ def settle(
             settlement.notes.append(commands.note(sentence, _likeliest(table, asked, commands)))
     settlement.notes += [_about_refusals(table, refusing[:_MOST_QUESTIONS], settlement, commands)] if refusing else []
     return settlement
-
-
-def _entries(table: Table, uses: Mapping[int, Use]) -> dict[int, Entry]:
-    account = Account(table, [column for column, use in uses.items() if use in (Use.SETTING, Use.CLASSES)])
-    judges = {
-        Use.NONE: account.of_unused,
-        Use.LABEL: account.of_names,
-        Use.CLASSES: account.of_classes,
-        Use.SHARES: account.of_shares,
-        Use.REFUSES: account.of_refused,
-    }
-    return {column: judges[use](column) for column, use in uses.items() if use in judges}
 
 
 def _is_a_rival(table: Table, column: int, commands: Commands) -> bool:

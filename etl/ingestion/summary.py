@@ -1,7 +1,8 @@
 """Tell the user what was made of each column, and what looks wrong."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping, Sequence
 
 from polyseek.etl.columns.commands import Commands
 from polyseek.etl.columns.headers import read_header
@@ -16,6 +17,7 @@ from polyseek.etl.results.settings import setting_in_words
 from polyseek.schema.records import ColumnSummary, Reading
 
 _MOST_CLASSES = 5
+_MOST_ALIKE = 8
 
 
 def summarise(
@@ -36,7 +38,7 @@ def summarise(
     result.readings = _readings(judged)
     result.doubts += doubts_about(judged, columns, stored)
     result.disagreements, telling = disagreements(judged, table, columns)
-    result.notes += (columns.notes if judged.rows else []) + result.doubts
+    result.notes = _folded(result.notes + (columns.notes if judged.rows else []), result.values) + result.doubts
     if result.disagreements:
         result.notes.append(
             f"Rows of one polymer count as repeats, and their median is used. Sets of them that disagree: "
@@ -48,6 +50,18 @@ def summarise(
             "it with `conditions=`:"
         )
         result.notes.append(commands.note(sentence, *([commands.with_more(where={header: value})] if value else [])))
+
+
+def _folded(notes: Sequence[str], properties: Container[str]) -> list[str]:
+    """Of notes that say the same about many properties, only the first few are kept."""
+    kept, alike = [], Counter[str]()
+    for note in notes:
+        splits = ((note[: gap.start()], note[gap.start() :]) for gap in re.finditer(" (was|is|has|spans) ", note))
+        kind = next((rest.replace(name, "") for name, rest in splits if name in properties), note)
+        alike[kind] += 1
+        kept += [note] if alike[kind] <= _MOST_ALIKE else []
+    left_out = len(notes) - len(kept)
+    return kept + [f"{left_out:,} more notes say the same of other properties."] * bool(left_out)
 
 
 def summaries_of(table: Table, columns: AssignedColumns) -> list[ColumnSummary]:

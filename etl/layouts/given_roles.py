@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from polyseek.etl.columns.lookup import matching_columns
-from polyseek.etl.columns.subjects import AMOUNT, plain
+from polyseek.etl.columns.subjects import is_about_amounts_of
 from polyseek.etl.layouts.marks import Rows, basis_of, mark_of, ratio_parts, slot_of
 from polyseek.etl.layouts.shares import holds_amounts, holds_ratios
 from polyseek.schema.requests import IngestRequest
@@ -33,11 +33,10 @@ def as_given(headers: Sequence[str], rows: Rows, request: IngestRequest) -> tupl
 
 
 def _amounts_of(column: int, headers: Sequence[str], rows: Rows) -> list[int]:
-    """The column that is headed after another, with a word for an amount."""
-    own, subjects = set(plain(headers[column]).split()), (set(AMOUNT.sub("", plain(h)).split()) for h in headers)
-    return [
-        other for other, subject in enumerate(subjects) if subject and subject <= own and holds_amounts(rows, other)
-    ]
+    """The column that is headed after another, or else the next one if its header is only that of an amount."""
+    numeric = [other for other in range(len(headers)) if holds_amounts(rows, other)]
+    named = [other for other in numeric if is_about_amounts_of(headers[other], headers[column])]
+    return named or [other for other in numeric if other > column and is_about_amounts_of(headers[other], "")][:1]
 
 
 def _as_a_fraction(header: str, has_ratios: bool, others: Sequence[str]) -> str:

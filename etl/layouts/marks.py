@@ -11,6 +11,7 @@ Rows = Sequence[Sequence[Cell]]
 
 STRUCTURE_HEADER = re.compile(r"smiles|structure|repeat.?unit", re.IGNORECASE)
 _POLYMER_NAME = re.compile(
+    r"((base|matrix|host|parent|main|neat) (?=polymer|resin))?"
     r"((homo|co)?polymers?|polymere|materials?|resins?|plastics?|kunststoff|werkstoff)( (full |iupac |common )?names?)?"
     r"|((full|iupac|common|chemical|trade|trivial|systematic|product|compound|sample) )?names?( of( the)? polymer)?"
     r"|polymername|bezeichnung|nom|nombre|pol[iy]m[eè]r[eo]"

@@ -3,14 +3,13 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
+from polyseek.etl.columns.subjects import Subject, subject_of
 from polyseek.etl.layouts.marks import Rows, holds_text, mark_of, name_rank, sample_of, slot_of, words
 from polyseek.etl.names.reading import AmbiguousName, NameReading, NoComposition, looks_like_name, read_names
 
 # These name a polymer too, but not the one that was measured.
-_ANOTHER_POLYMER = re.compile(
-    r"standard|calibr|substrate|support|matrix|filler|additive|reference|control|mou?ld|vial|pan|filter|column|solvent|"
-    r"family|class|group|category|parent|precursor|\bcur(e|ing)\b"
-)
+_ANOTHER_POLYMER = re.compile(r"control|family|class|group|category|\bcur(e|ing)\b")
+_OF_OTHER_POLYMERS = (Subject.RECORD, Subject.PROCEDURE, Subject.ADDITIVE, Subject.BLEND)
 _NAMES_TRIED = 20
 _OTHER_RANK = 3
 
@@ -50,7 +49,9 @@ def readable_names(
 def _may_hold_names(header: str, rows: Rows, column: int) -> bool:
     """One polymer in every row, under a header that promises none, is a standard or a substrate."""
     varies = len(set(sample_of(rows, column))) > 1 or len(rows) == 1 or header.isdigit()
-    return varies and holds_text(rows, column) and not slot_of(header) and not _ANOTHER_POLYMER.search(words(header))
+    is_first = words(header) == "matrix" or (subject_of(header) is Subject.BLEND and mark_of(header) in ("1", "a"))
+    is_of_others = slot_of(header) or _ANOTHER_POLYMER.search(words(header)) or subject_of(header) in _OF_OTHER_POLYMERS
+    return (is_first or (varies and not is_of_others)) and holds_text(rows, column)
 
 
 def _share_read(rows: Rows, column: int, stock_names: Mapping[str, str]) -> float:

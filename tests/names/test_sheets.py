@@ -101,7 +101,7 @@ def test_a_polymer_that_was_not_measured_is_no_name_of_the_row():
         ("Polymer,Molar ratio,Type\npoly(styrene-co-acrylonitrile),1/4,block\n", [f"{PS}.{PAN}|20|80|block"]),
         (
             "Polymer,acrylonitrile (wt%)\npoly(styrene-co-acrylonitrile),24\nPS,0\nPS,5\n",
-            [f"{PS}.{PAN}|76|24|weight", PS, "a fraction without its unit"],
+            [f"{PS}.{PAN}|76|24|weight", PS, f"{PS}.{PAN}|95|5|weight"],
         ),
     ],
 )

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _SHOWN_MEASURED = 5
 _SHOWN_REFUSALS = 20
+_SHOWN_COLUMNS = 30
 _SHOWN_READINGS = 40  # A lab's whole sheet, but not a public table.
 
 
@@ -22,7 +23,10 @@ def ingest(result: records.IngestResult) -> Iterator[str]:
         state += " This was a dry run: nothing was stored."
     counts = ", ".join(f"{getattr(result, kind):,} {kind}" for kind in ("rows", "accepted", "refused", "empty"))
     yield f"{result.file}: {counts}.{state}"
-    yield from (f"  {name}: {count:,} values" for name, count in result.values.items())
+    if len(result.values) > _SHOWN_REFUSALS:
+        yield f"  {len(result.values):,} properties: {sum(result.values.values()):,} values"
+    else:
+        yield from (f"  {name}: {count:,} values" for name, count in result.values.items())
     yield from (f"  {line}" for line in _columns(result.columns))
     yield from _readings(result.readings)
     causes = defaultdict(list)
@@ -71,19 +75,20 @@ def _mismatches(result: records.IngestResult) -> Iterator[str]:
 def _columns(columns: Sequence[records.ColumnSummary]) -> Iterator[str]:
     """In a wide table, the columns that were not read are listed by their role."""
     is_wide = len(columns) > _SHOWN_REFUSALS
-    shown = [
-        column
-        for column in columns
-        if not is_wide or column.name or column.role in ("structure", "fraction", "name", "monomer")
-    ]
+    is_read = [bool(column.name) or column.role in ("structure", "fraction", "name", "monomer") for column in columns]
+    places = [place for place in range(len(columns)) if is_read[place] or not is_wide][:_SHOWN_COLUMNS]
+    shown, others = [columns[place] for place in places], defaultdict(list)
+    for place in sorted(set(range(len(columns))) - set(places)):
+        others[columns[place].role].append(columns[place].header)
     rows = []
     for column in shown:
         ends = "" if column.low is None else f"{column.low:.4g} to {column.high:.4g} {column.stored_unit or ''}"
         span = ", ".join(filter(None, [ends.strip(), *column.classes])) or None
         rows.append([column.header, column.role, column.name or column.harmless, column.unit, column.conversion, span])
     yield from table(["column", "role", "read as", "unit", "converted", "range"], rows) if rows else ()
-    for role in dict.fromkeys(column.role for column in columns if column not in shown):
-        yield f"{role}: {', '.join(column.header for column in columns if column.role == role and column not in shown)}"
+    for role, headers in others.items():
+        more = f" and {len(headers) - _SHOWN_COLUMNS:,} more, which --json lists" * (len(headers) > _SHOWN_COLUMNS)
+        yield f"{role}: {', '.join(headers[:_SHOWN_COLUMNS])}{more}"
 
 
 def stock(result: records.IngestResult) -> Iterator[str]:

@@ -1,0 +1,130 @@
+"""Judge a column of numbers or ratios: is it a measurement, or an amount of something in the material?"""
+
+import re
+from collections.abc import Sequence
+
+from polyseek.etl.columns import substances
+from polyseek.etl.columns.account import statements, treatments
+from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, Entry
+from polyseek.etl.columns.account.evidence import RATIO, Column, number_in
+from polyseek.etl.columns.account.statements import is_a_homopolymer, is_another_polymer
+from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.quantities import stated_unit
+from polyseek.etl.columns.subjects import AMOUNT, Subject, plain
+from polyseek.etl.columns.vocabulary import common_condition
+from polyseek.etl.files.table import Record
+from polyseek.etl.layouts.marks import ratio_parts, slot_of
+
+_ONLY_A_RECIPE_HAS = re.compile(r"\b(phr|pph|php|loading|dosage)\b")
+_OF_AN_ANALYSIS = re.compile("[CHNSO]|AV|OHN|OHV|IV")
+_OF_THE_FEED = re.compile("(monomer |molar )?(feed|target|nominal|theoretical)( ratio)?|(co)?polymer")
+_A_DURATION = re.compile(r"\b(hours?|days?|weeks?|months?)\b")
+_A_SHARE_OF = re.compile(r"%|(?:[wx]|phi|φ)[(_]")
+_MASSES = ("g", "mg", "kg", "mmol")
+_ROWS_TRIED = 30
+
+
+def of_numbers(column: Column) -> Entry:
+    header, subject = column.header, column.subject
+    unit = stated_unit(column.samples.table, column.place) or ""
+    is_a_share = is_an_amount(column) or "%" in header + unit or unit in ("", "ppm", *_MASSES)
+    if subject in (Subject.MEASUREMENT, Subject.PROCEDURE, Subject.REMARK):
+        return Entry(subject)
+    if subject is Subject.CHANGE and is_a_share:
+        return treatments.of_a_change(column)
+    if subject is Subject.BLEND and is_a_share:
+        return column.refusing(statements.a_blend, lambda text, _: _is_a_part(text))
+    if subject in (Subject.CHANGE, Subject.TREATMENT):
+        return treatments.of_a_treatment(column)
+    if common_condition(read_header(header)) or (subject is Subject.DESCRIPTION and not is_an_amount(column)):
+        return Entry(Subject.DESCRIPTION)
+    if _A_DURATION.search(plain(header)) and _look_chosen(column) and "%" not in header:
+        return treatments.of_a_treatment(column)
+    return _of_shares(column) if is_a_share else Entry(Subject.MEASUREMENT)
+
+
+def of_unused_shares(column: Column) -> Entry:
+    """Judge a column of compositions beside names, of which a homopolymer's row has used nothing."""
+    if all(map(is_a_homopolymer, column.samples.rows)):
+        return of_numbers(column) if column.filled else Entry()
+    return column.refusing(statements.a_comonomer, lambda text, row: is_a_homopolymer(row) and _is_a_part(text))
+
+
+def is_an_amount(column: Column) -> bool:
+    """Whether a column says that it has amounts. A number of grams alone is more often the size of a batch."""
+    unit = stated_unit(column.samples.table, column.place) or ""
+    words = plain(f"{read_header(column.header).name} {'' if '/' in unit else unit}")
+    is_said = AMOUNT.search(words) and unit not in _MASSES
+    return bool(is_said or column.has_ratios or unit in ("mol/kg", "w/w", "v/v") or _A_SHARE_OF.match(column.header))
+
+
+def _of_shares(column: Column) -> Entry:
+    """Bare numbers and percentages are amounts if their header is a substance, or if they look chosen."""
+    header, substance = column.header, substances.substance_in(column.header)
+    is_an_acid_number = header == "AN" and column.samples.table.layout.monomers
+    if is_an_acid_number or _OF_AN_ANALYSIS.fullmatch(substance):
+        return Entry(Subject.MEASUREMENT)
+    is_stated, is_chosen = is_an_amount(column), _look_chosen(column)
+    if is_stated or is_chosen or "%" in header:
+        if entry := _by_substance(column, substance, has_terms=is_stated or "%" in header):
+            return entry
+        if is_stated:
+            return Entry(question=COMPOSITION if column.has_ratios or not substance else AMOUNTS)
+    is_a_series = column.has_a_baseline and ("%" in header or column.varies_within(column.samples.repeats))
+    return Entry(question=AMOUNTS) if is_chosen and is_a_series else Entry(Subject.MEASUREMENT)
+
+
+def _by_substance(column: Column, substance: str, has_terms: bool) -> Entry | None:
+    """What follows from the substance in a header. It `has_terms` if it says that the numbers are its amounts."""
+    if column.subject is Subject.ADDITIVE or substances.additive_in(substance):
+        return Entry(question=AMOUNTS.plainly if has_terms and not column.has_ratios else AMOUNTS)
+    if _repeats_a_composition(column, ratio_parts(column.header) or [substance]):
+        return Entry("a composition that was read already")
+    is_a_monomer, polymers = substances.is_a_monomer(substance), substances.polymers_in(substance)
+    is_of_polymers = len(polymers) > 1 or (substances.polymer_ids(substance) and not is_a_monomer)
+    if is_of_polymers and has_terms and any(map(is_a_homopolymer, column.samples.rows)):
+        return column.refusing(statements.a_blend, lambda text, record: _adds(substance, text, record))
+    if substance and not is_a_monomer and _ONLY_A_RECIPE_HAS.search(plain(column.header)):
+        return Entry(question=AMOUNTS.plainly)
+    return Entry(question=AMOUNTS) if is_of_polymers or substances.is_a_compound(substance) else None
+
+
+def _repeats_a_composition(column: Column, subjects: Sequence[str]) -> bool:
+    """As that of the feed does: it is about the rows' own monomers, and only copolymers have some of each."""
+    rows = column.samples.rows
+    mixed = [record for text, records in column.filled.items() if _is_a_part(text) for record in records]
+    if all(map(is_a_homopolymer, rows)) or any(map(is_a_homopolymer, mixed)):
+        return False
+    units = {unit for record in rows[:_ROWS_TRIED] for unit in record.structure.partition("|")[0].split(".")}
+    read = " ".join(record.derivation.text for record in rows[:_ROWS_TRIED] if record.derivation).casefold()
+
+    def is_read(subject: str) -> bool:
+        is_vague = len(subject) < 2 or slot_of(subject) or _OF_THE_FEED.fullmatch(plain(subject))
+        if is_vague or re.search(rf"\b{re.escape(subject.casefold())}\b", read):
+            return True
+        from polyseek.etl.layouts.monomers.comonomers import places_of  # It loads the reactions.
+
+        monomer = subject.removeprefix("P") if substances.polymer_ids(subject) else subject
+        return bool(places_of(monomer, [unit for unit in units if substances.id_of(unit)], {}))
+
+    has_no_subject = not any(subjects) and not column.has_ratios
+    return all(map(is_read, subjects)) and not (has_no_subject and column.has_a_baseline)
+
+
+def _look_chosen(column: Column) -> bool:
+    """Whether numbers are round shares, as those of a recipe are and those of a measurement are not."""
+    largest = max(map(abs, map(number_in, column.texts)))
+    scale = 100 if largest <= 1 else 2
+    return largest <= 100 and column.mostly(lambda text: round(number_in(text) * scale, 6).is_integer())
+
+
+def _is_a_part(text: str) -> bool:
+    """Whether an amount or a ratio is that of a mixture, and not of one thing alone."""
+    if RATIO.fullmatch(text):
+        return sum(bool(number_in(part.strip())) for part in re.split("[:/]", text)) > 1
+    return number_in(text) != 100 and not (number_in(text) == 1 and "%" not in text)
+
+
+def _adds(polymer: str, text: str, record: Record) -> bool:
+    """Whether an amount of a polymer leaves the row something else than its own polymer alone."""
+    return _is_a_part(text) or is_another_polymer(polymer, record)
