@@ -41,9 +41,10 @@ def unexpected_rows(
         common = common_property(read_header(quantity.name))
         if not common or common.name not in ("Tg", "Tm") or quantity.stored_unit != "K":
             continue
-        usual = {**(_example_values() if common.name == "Tg" else {}), **stored.get(quantity.name, {})}
+        earlier = stored.get(quantity.name, {})
+        usual = {**(_example_values() if common.name == "Tg" else {}), **earlier}
         values = [(value, number, structures[value.row]) for value, number in judged.numbers_of(quantity.name)]
-        offsets = [number - usual[own.polymer_id] for _, number, own in values if own.polymer_id in usual]
+        offsets = [number - earlier[own.polymer_id] for _, number, own in values if own.polymer_id in earlier]
         if offsets and abs(abs(median(offsets)) - _CELSIUS) < _SCATTER:  # That is a doubt about the unit.
             continue
         values = [each for each in values if each[0].row in by_abbreviation]

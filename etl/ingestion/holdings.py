@@ -156,7 +156,7 @@ class Holdings:
             if kind is ConditionKind.CLASS:
                 classes = tuple(sorted({str(setting) for _, name, setting in settings if name == each.name}))
             found[each.kind][each.name] = Declared(each.name, each.unit, None, each.log_scale, classes, kind)
-        read_as = (pair for source in self.sources.values() for pair in source.headers.items())
+        read_as = (pair for source in sources for pair in source.headers.items())
         by_header = {header: name for header, name in read_as if name and name in found["condition"]}
         return Known(found["property"], found["condition"], stock_names, {each[:2] for each in settings}, by_header)
 

@@ -74,7 +74,8 @@ class Reader:
             polymers = {structure.polymer_id for structure in judged.structures.values()}
             wanted = {(name, polymer) for name in intake.properties for polymer in polymers}
             stored = self.holdings.medians_beside(wanted, intake.arrival.place)
-            if intake.reads_samples and (far := unexpected_rows(judged, columns.properties, stored, self.predictions)):
+            is_doubted = intake.reads_samples and not (intake.arrival.note or intake.is_lab_sheet)
+            if is_doubted and (far := unexpected_rows(judged, columns.properties, stored, self.predictions)):
                 table = Settlement(refused=far).applied_to(table)
                 judged = self._without_predictions(replace(intake, table=table), structures)
             judged.result.mismatched = find_mismatches(judged, table, names, readings)
@@ -167,7 +168,7 @@ class Reader:
             table = with_plain_headers(table, answered.roles)
             table = resolve(table, self.stock_names, answers.meanings | request.meanings)
             reads_samples = self._reads_samples(arrival, table, known)
-            if reads_samples and not is_written_by_polyseek(table):
+            if reads_samples and not arrival.note and not is_written_by_polyseek(table):
                 if not request.properties:
                     refuse_values_of_monomers(table, answers, commands)
                 settlement = settle(table, wanted, known, answers, commands, trusted)

@@ -223,10 +223,11 @@ def test_the_meaning_of_a_name_is_offered_and_remembered(cli, workspace, sheet):
     assert parse_polymer(later.readings[0].structure).id == parse_polymer(PBI).id
 
 
+@pytest.mark.slow
 def test_the_workspace_and_its_model_cast_doubt_on_an_abbreviation_but_not_on_a_full_name(trained, sheet):
-    text = "Polymer,Tg (°C)\nPEKK,-90\npoly(ether ketone ketone),-90\nPS,100\n"
+    text = "Polymer,Tg (°C)\nPEKK,-20\nABPBI,-100\npoly(ether ketone ketone),-20\nPS,100\nPP,-10"
     result = trained.ingest(sheet(text), dry_run=True)
-    assert [(each.row, "but the row has 183 K" in each.reason) for each in result.rejected] == [(2, True)]
+    assert [(each.row, "Check the value" in each.reason) for each in result.rejected] == [(2, True), (3, True)]
 
 
 def test_values_that_a_liquid_has_too_may_be_those_of_a_stock_list(workspace, sheet):
