@@ -18,7 +18,7 @@ PYTHON = PROGRAMS / ("python.exe" if sys.platform == "win32" else "python")
 PIP = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps")
 LAYERS = ("chem", "schema", "etl", "registry", "inference", "flows")
 QUICK = """
-    chem names monomers etl/test_cdxml.py etl/test_columns.py etl/test_notations.py etl/test_structures.py
+    chem names monomers sheets etl/test_cdxml.py etl/test_columns.py etl/test_notations.py etl/test_structures.py
     inference/test_isomers.py inference/test_monomer_design.py inference/test_specification.py
     proofs/test_earlier_false_proofs.py interface/test_commands.py interface/test_seams.py app/test_guard.py
 """

@@ -3,6 +3,8 @@
 import html
 import re
 
+import pytest
+
 from tests.app.client import Client, served, words
 
 SHEET = "Polymer,XK-7 (wt%),Tg (°C)\nPS,0,100\nPS,5,90\nPBI,0,25\n"
@@ -13,6 +15,7 @@ def button(page, label):
     return next(value for value, text in buttons if html.unescape(text) == label)
 
 
+@pytest.mark.slow
 def test_a_question_is_answered_once_and_a_fraction_can_be_chosen(workspace):
     with served(workspace) as address, Client(address) as client:
         page = client.upload("first.csv", SHEET.encode())

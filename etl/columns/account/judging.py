@@ -1,7 +1,7 @@
 """Give each column of a table its entry."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from polyseek.chem.errors import RowError
 from polyseek.etl.columns.account import treatments
@@ -21,7 +21,7 @@ def account_for(table: Table, uses: Mapping[int, Use]) -> dict[int, Entry]:
     """Return an entry for each column that is not wholly used. The table's rows have their structures."""
     settings = [place for place, use in uses.items() if use in (Use.SETTING, Use.CLASSES)]
     samples = Samples(table, settings, [place for place, use in uses.items() if use in (Use.RESULT, Use.NAMED)])
-    judges = {
+    judges: dict[Use, Callable[[Column], Entry]] = {
         Use.LABEL: of_names,
         Use.CLASSES: treatments.of_classes,
         Use.SHARES: of_unused_shares,
