@@ -75,7 +75,7 @@ def added_as(name: str) -> str | None:
         return None
     section = next((row.section for row in rows() if row.setting == setting), None)
     uses = {"Plasticisers": "plasticiser", "Additives": "additive", "Materials": "filler"}
-    return uses.get(section) if section else "salt"
+    return "salt" if section is None else uses.get(section)
 
 
 def usual_drawing(ion: str) -> str:

@@ -8,7 +8,7 @@ from itertools import count
 from polyseek.chem.errors import PolyseekError, quote
 from polyseek.etl.columns.additive_columns import GIVEN_ADDITIVE
 from polyseek.etl.columns.headers import read_header
-from polyseek.etl.columns.meanings import meaning_of
+from polyseek.etl.columns.meanings import LOADING, meaning_of
 from polyseek.etl.columns.subjects import ADDITIVE, AMOUNT, is_about_amounts_of, plain
 from polyseek.etl.columns.substances import substance_in
 from polyseek.etl.columns.unit_spellings import usual_spelling
@@ -66,8 +66,13 @@ def _as_an_additive(table: Table, column: int, taken: Sequence[str]) -> dict[int
     name = next(name for name in (f"additive {n}".removesuffix(" 1") for n in count(1)) if name not in in_use)
     shares = [other for other in table.numeric_columns if _unit_of(table.headers[other]) or _is_an_amount(table, other)]
     named = [other for other in shares if is_about_amounts_of(table.headers[other], table.headers[column])]
-    bare = [other for other in shares if other > column and is_about_amounts_of(table.headers[other], "")]
+    free = [other for other in shares if other > column and not _is_a_usual_loading(table.headers[other])]
+    bare = [other for other in free if is_about_amounts_of(table.headers[other], "", is_next=other == column + 1)]
     return {column: name} | {other: f"{name} loading{_unit_of(table.headers[other])}" for other in (named or bare)[:1]}
+
+
+def _is_a_usual_loading(header: str) -> bool:
+    return bool((meaning := meaning_of(header, True)) and meaning.name != LOADING)
 
 
 def _is_an_amount(table: Table, column: int) -> bool:

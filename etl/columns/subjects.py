@@ -41,25 +41,29 @@ CHANGE = _any_of(
     r"saponifi(?:ed|cation)|(?:ester|ether)ified|graft(?:ed|ing)|chain extended|so3h|so3na|\w+ functional$",
     r"sulfoniert|hydriert|chloriert|gepfropft",
 )
-CROSS_LINKING = _any_of(r"(?:photo|un)?(?:cross ?|x )link(?:ed|ing|ers?|s)?|vulcani[sz]\w+|cured|vernetzt?\w*")
+CROSS_LINKING = _any_of(
+    r"(?:photo|un)?(?:cross ?|x )link(?:ed|ing|ers?|s)?|vulcani[sz]\w+|cured|vernetzt?\w*|r[ée]ticul\w+"
+)
 MODIFIED = _any_of(r"modifi(?:ed|cations?)(?! (?:proc|meth|prot|synth|route|from|on|by|at)\w*)|modifi\w*(?:ung|tion)")
 BLEND = _any_of(r"blend(?:s|ed)?|alloy(?:ed)?|mixed with|ipn|toughened|mischung")
 FILLED = _any_of(r"filled|reinforced|plastici[sz]ed|(?:nano)?composites?|doped|gefüllt|\w*verstärkt")
 TREATED = _any_of(
     r"anneal\w*|quench\w*|ag(?:ed|e?ing)|weather\w*|\w*irradiat\w*|radiation|gamma|e beam|plasma|corona|autoclav\w*",
     r"sterili[sz]\w+|drawn|stretch\w*|orient(?:ed|ation)|soak\w*|immers\w*|hydrated|swollen|conditioned|wet|expos\w+",
-    r"recycl\w+|reprocess\w*|regrind|foamed|slow(?:ly)? cool\w*|degraded|(?:pre|post)?treated|poled|getempert|gealtert",
+    r"recycl\w+|reprocess\w*|regrind|foamed|slow(?:ly)? cool\w*|degraded|(?:pre|post)?treated|poled",
+    r"getempert|gealtert|recuit",
 )
 AMOUNT = _any_of(
-    r"wt|w w|vol|v v|(?<!\bn )mol(?!.* (?:weight|wt|mass))|phr|pph|php|parts|content|loading|fraction|frac|share|ratio",
-    r"conc|concentration|amount|dosage|level|percent(?:age)?|pct|composition|proportion|\w*anteil|\w*gehalt|gew",
+    r"wt|w w|vol|v v|(?<!\bn )mol(?!.* (?:weight|wt|mass))|phr|pph|php|parts",
+    r"content|load(?:ing)?|fraction|frac|share|ratio",
+    r"conc|concentration|taux|amount|dosage|level|percent(?:age)?|pct|composition|proportion|\w*anteil|\w*gehalt|gew",
 )
 _KINDS_OF_ADDITIVE = (
     r"(?:nano)?fillers?|additi\w+|plastici[sz]ers?|reinforce\w+|\w*stabili[sz]ers?|antioxidants?|nucleat\w+|nucleants?"
     r"|dopants?|doping|pigments?|dyes?|colou?rants?|lubricants?|compatibili[sz]ers?|modifiers?|tougheners?|softeners?"
     r"|retardants?|(?<!transfer )(?<!drying )agents?|absorbers?|master ?batch|nano\w+s|nanoclay"
     r"|(?<!hollow )(?:fib(?:re|er)s?|whiskers|particles|flour)(?! (?:diam|length|form|spin))"
-    r"|drugs?|tackifiers?|aids?|füllstoffe?|weichmacher|zusatz\w*|verstärkung"
+    r"|drugs?|api|tackifiers?|aids?|füllstoffe?|weichmacher|zusatz\w*|verstärkung"
 )
 ADDITIVE = _any_of(_KINDS_OF_ADDITIVE)
 _PROCEDURE = (
@@ -93,6 +97,7 @@ _OF_HEADERS = {
         r"t[gmdc]|onset|peak|enthalpy|energy|potential|angle|constant|coefficient|rate|half life|induction",
         r"dispersity|humidity",
         r"(?:acid|hydroxyl|oh|amine|iodine) (?:number|value)|poisson\w*|reactivity|regioregularity|assay|rh|size",
+        r"(?:hard|soft) segment|bio ?based|renewable",
     ),
     Subject.CHANGE: _any_of(
         *(pattern.pattern for pattern in (CHANGE, CROSS_LINKING, MODIFIED)), r"substitution|^(?:ds|dh|dd|dda)\b|graft"
@@ -106,7 +111,8 @@ _OF_HEADERS = {
     Subject.COMONOMER: _any_of(r"co ?(?:monomer|unit)s?|termonomer|copolymeri[sz]ed with"),
     Subject.TREATMENT: _any_of(
         TREATED.pattern,
-        r"^(?:post|after)\b|(?:pre|post)?treatments?|history|conditioning|dose|kgy|draw|cycles|passes|\w*behandlung",
+        r"^(?:post|after)\b|(?:pre|post)?treatments?|history|conditioning|dose|kgy|draw|cycles|passes",
+        r"\w*behandlung|traitement|tratamiento",
     ),
     Subject.PROCEDURE: _any_of(_PROCEDURE),
     Subject.DESCRIPTION: _any_of(
@@ -116,7 +122,7 @@ _OF_HEADERS = {
     ),
 }
 _NOTHING = re.compile(
-    r"no|n|nein|false|keine?|ohne|without|neat|pure|virgin|plain|pristine|control|blank|reference|ref|base(line)?|raw"
+    r"no|n|nein|false|keine?|ohne|aucune?|without|neat|pure|virgin|plain|pristine|control|blank|reference|ref|base(line)?|raw"
     r"|original|initial|fresh|as (mou?lded|cast|received|made|is|prepared|supplied|synthesi[sz]ed)"
     r"|(un|non ?|not )\w+ed|no \w+"
 )
@@ -173,9 +179,13 @@ def was_done(text: str) -> bool:
     return bool(verb) and not any(known.search(verb or "") for known in (_ROUTINE, TREATED, FILLED, CHANGE, MODIFIED))
 
 
-def is_about_amounts_of(header: str, other: str) -> bool:
-    """Whether a header has no words but those of another, and those for an amount."""
-    own = set(AMOUNT.sub("", plain(header)).split()) - {"weight", "mass", "of", "by", "in"}
+def is_about_amounts_of(header: str, other: str, is_next: bool = False) -> bool:
+    """Whether a header has no words but those of another, and those for an amount.
+
+    The column that `is_next` may also have a word for any additive, as `Drug load` has after `API`.
+    """
+    words = ADDITIVE.sub("", plain(header)) if is_next else plain(header)
+    own = set(AMOUNT.sub("", words).split()) - {"weight", "mass", "of", "by", "in"}
     return own <= set(plain(other).split()) and bool(own) == bool(other)
 
 

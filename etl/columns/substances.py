@@ -97,6 +97,11 @@ def is_a_monomer(name: str) -> bool:
     return len(name) > 1 and not is_a_word and bool(common_monomer(name) or meanings_of_abbreviation(name))
 
 
+def is_a_liquid(name: str) -> bool:
+    """Whether a name is that of a usual solvent, such as water or glycerol, which has no double bond to react with."""
+    return len(name) > 2 and "C=C" not in (smiles := compound_table.setting_called(name) or "") and bool(smiles)
+
+
 def is_a_compound(name: str) -> bool:
     """Whether a name is that of a common monomer, solvent or additive."""
     return is_a_monomer(name) or (len(name) > 2 and compound_table.key_of(name) in compound_table.by_key())

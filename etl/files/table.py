@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from polyseek.chem.errors import PolyseekError, RowError
@@ -55,7 +55,7 @@ class Table:
 
     In a long table, the `declared` columns have been made from the `widened` ones, one for each property. An export
     of results says itself which columns are conditions, and which classes its properties have. A column with one of the
-    `given_roles` may have got a plainer header in place of its `written_headers` one.
+    `given_roles` may have got a plainer header in place of its `written_headers` one. `titles` stand above the header.
     """
 
     place: str
@@ -72,6 +72,7 @@ class Table:
     declared: Sequence[int] = ()
     exported_conditions: Mapping[str, int] = field(default_factory=dict)
     exported_classes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    titles: Sequence[str] = ()
     given_roles: Mapping[int, str] = field(default_factory=dict)
     written_headers: Mapping[int, str] = field(default_factory=dict)
     _samples: dict[int, list[str]] = field(default_factory=dict, init=False)
@@ -156,6 +157,8 @@ def table_from_grid(
     headers, rows = _with_pairs_split(headers, rows)
     layout = Layout(StructureColumns([0])) if keyed else find_layout(place, headers, rows, options, stock_names)
     table = Table(place, headers, [], grid.decimal, notes=list(layout.notes), layout=layout)
+    above = takewhile(lambda line: line is not header, grid.lines if header else ())
+    table.titles = [" ".join(map(tidy, line.cells)).strip() for line in above]
     table.name_column = 0 if keyed else _name_column(headers, layout, is_given=bool(options.names))
     if header and not keyed:
         _check_header(table, header, body, layout.main_column, wanted)

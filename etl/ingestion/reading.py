@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from polyseek.chem.errors import PolyseekError, RowError, about
+from polyseek.etl.columns.account.headings import with_headings
 from polyseek.etl.columns.commands import Commands, Offered
 from polyseek.etl.columns.conditions import ConditionFinder
 from polyseek.etl.columns.exported import with_results_spelt_out
@@ -152,7 +153,7 @@ class Reader:
             options = TableOptions(encoding=request.encoding)
             table = join_values(table, read_table(arrival.values, options, wanted, keyed=True))
         refuse_exported_designs(table := with_results_spelt_out(table))
-        return table
+        return table if arrival.note or arrival.values or is_written_by_polyseek(table) else with_headings(table)
 
     def _with_roles(
         self, arrival: Arrival, whole: Table, known: Known, seen_before: Container[str] | None = None

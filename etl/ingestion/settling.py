@@ -57,10 +57,9 @@ def settle(
             settlement.roles[table.headers[column]] = role
     if settlement.roles:
         return settlement
-    for column, entry in account_for(table, uses).items():
+    for column, entry in account_for(table, uses, ignored).items():
         header, question = table.headers[column], entry.question
-        # `ignore` answers a column's question if it has one. Only otherwise is it about the rows that it refuses.
-        if entry.refused and (question or column not in ignored):
+        if entry.refused:
             settlement.refused = {**entry.refused, **settlement.refused}
             refusing += [] if question or column in spoken_for else [column]
         if entry.harmless:

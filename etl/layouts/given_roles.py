@@ -41,7 +41,7 @@ def _amounts_of(column: int, headers: Sequence[str], rows: Rows) -> list[int]:
 
 def _as_a_fraction(header: str, has_ratios: bool, others: Sequence[str]) -> str:
     """A lone number is the share of the monomer in its header, or else of a comonomer, or else of the first unit."""
-    from polyseek.etl.columns.substances import monomer_in
+    from polyseek.etl.columns.substances import monomer_in, substance_in
 
     if has_ratios:
         return f"{':'.join(ratio_parts(header))} ratio{_terms_of(header)}".strip()
@@ -49,6 +49,8 @@ def _as_a_fraction(header: str, has_ratios: bool, others: Sequence[str]) -> str:
         return f"{monomer} fraction{_terms_of(header)}"
     has_a_comonomer = any((slot := slot_of(other)) and slot.mark == "co" for other in others)
     mark = mark_of(header)
+    if not (has_a_comonomer or mark) and re.search("[A-Z0-9]{2}", substance_in(header)):
+        return ""  # It is that of some monomer, and nothing says of which.
     return f"{'Comonomer fraction' if has_a_comonomer and not mark else f'fraction {mark or 1}'}{_terms_of(header)}"
 
 

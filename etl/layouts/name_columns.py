@@ -47,9 +47,11 @@ def readable_names(
 
 
 def _may_hold_names(header: str, rows: Rows, column: int) -> bool:
-    """One polymer in every row, under a header that promises none, is a standard or a substrate."""
-    varies = len(set(sample_of(rows, column))) > 1 or len(rows) == 1 or header.isdigit()
-    is_first = words(header) == "matrix" or (subject_of(header) is Subject.BLEND and mark_of(header) in ("1", "a"))
+    """One polymer in every row, under a header that promises none, is a standard, unless it comes first."""
+    varies = len(set(sample_of(rows, column))) > 1 or len(rows) == 1 or header.isdigit() or column == 0
+    is_first = words(header) in ("matrix", "host", "carrier", "base", "backbone") or (
+        subject_of(header) is Subject.BLEND and mark_of(header) in ("1", "a")
+    )
     is_of_others = slot_of(header) or _ANOTHER_POLYMER.search(words(header)) or subject_of(header) in _OF_OTHER_POLYMERS
     return (is_first or (varies and not is_of_others)) and holds_text(rows, column)
 

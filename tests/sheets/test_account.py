@@ -103,6 +103,14 @@ def test_the_reference_list_of_monomers_is_refused(reference, workspace):
         ("TPA,EG,NPG,AN,Tg (K)\n100,40,60,5.2,338", [f"{PET}.{PNT}|40|60"]),
         ("Polymer,Tg (K)\npolystyrene - PS,373\nPS / polypropylene,373\nSPS,458", [PS, BLEND, AMBIGUOUS]),
         (f"Sample,Unit,A1,A2\nSMILES,,{PS},{PP}\nTg,°C,100,-10", [PS, PP]),
+        ("All with 30 wt% glass fibre\n\nPolymer,Density (g/cm3)\nPBT,1.53", [FILLED]),
+        ("PP composites\n\nSample,Polymer,Talc (wt%),Tg (K)\nPP,PP,0,263\nPP/talc 20%,PP,20,265", [PP, PP]),
+        ("Polymer,Tg (K)\nPS,373\nAfter sulfonation (20%):,\nPS,400", [PS, "an unknown name", MODIFIED]),
+        (
+            "Sample,Polymer,Property,Value,Unit\nA,PP,Talc content,20,wt%\n"
+            "A,PP,Density,1.04,g/mL\nB,PP,Density,0.9,g/mL",
+            ["another material", "another material", PP],
+        ),
         ("Polymer,Tg (°C)\nPS,100\nPEEK,-45\nPP,-10", [PS, "a value far from that of the named polymer", PP]),
     ],
 )
@@ -124,6 +132,8 @@ def test_the_tg_of_an_endless_chain_is_not_tg(workspace, sheet):
         ("Nucleant,Nucleant (wt%)", "Millad 3988,0.2", {"additive": "millad 3988", "additive loading": 0.2}),
         ("Irganox 1010 (phr)", "0.5", {"additive": "irganox 1010", "additive loading": 0.5}),
         ("% talc", "20", {"filler": "talc", "filler loading": 20}),
+        ("Glycerol (wt%)", "20", {"additive": "OCC(O)CO", "additive loading": 20}),
+        ("API,Drug load (% w/w)", "ibuprofen,30", {"additive": "CC(C)Cc1ccc(C(C)C(=O)O)cc1", "additive loading": 30}),
         ("Dose (kGy)", "25", {"Dose": 25}),
         ("History", "quenched", {"History": "quenched"}),
     ],
@@ -193,6 +203,19 @@ def test_a_question_about_a_column_comes_before_one_about_a_unit(workspace, shee
 def test_a_column_that_explains_why_repeats_disagree_is_asked_about(workspace, sheet):
     assert workspace.ingest(sheet("Polymer,Kiln,Tg (K)\nPS,east,373\nPS,west,375"), dry_run=True).accepted == 2
     assert question_about(workspace, sheet("Polymer,Kiln,Tg (K)\nPS,east,373\nPS,west,320")).item == "Kiln"
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("Moisture (wt%)", "PA6,0,328\nPA6,3,283"),
+        ("IEC (meq/g)", "PEEK,1.4,470"),
+        ("EO:Li", "PEO,20:1,230"),
+        ("ZZ (mol%)", "PS,12,380"),
+    ],
+)
+def test_a_number_that_may_be_in_the_sample_is_asked_about(workspace, sheet, header, rows):
+    assert question_about(workspace, sheet(f"Polymer,{header},Tg (K)\n{rows}")).item == header
 
 
 def test_any_role_can_be_given(workspace, sheet):

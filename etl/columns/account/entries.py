@@ -39,6 +39,8 @@ class Entry(NamedTuple):
 AMOUNTS = Question("amounts", ("additive", "condition", "property", "refuse"))
 COMPOSITION = Question("a composition", ("condition", "fraction", "refuse"))
 COMPOUNDS = Question("compounds", ("additive", "condition", "refuse"))
+IN_THE_SAMPLE = Question("amounts of something in the samples", ("condition", "property", "refuse"))
+UNITS = Question("molar shares of something that is no known monomer", ("refuse", "condition", "additive"))
 MONOMERS = Question("monomers", ("comonomer", "additive", "refuse"))
 POLYMERS = Question("other polymers", ("refuse", "additive"))
 SERIES = Question("something that sets samples apart", ("condition", "additive", "refuse"))

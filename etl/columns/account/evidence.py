@@ -8,6 +8,8 @@ from functools import cached_property
 
 from polyseek.chem.errors import RowError, quote
 from polyseek.etl.columns.account.entries import Entry
+from polyseek.etl.columns.additive_columns import added_as
+from polyseek.etl.columns.meanings import ADDITIVES, LOADING, meaning_of
 from polyseek.etl.columns.quantities import stated_unit
 from polyseek.etl.columns.subjects import Subject, says_nothing, subject_of
 from polyseek.etl.columns.units import stored_unit_of
@@ -40,6 +42,12 @@ class Samples:
             if isinstance(record.fault, AmbiguousName)
             or (not record.fault and (record.derivation or _is_one_polymer(record.structure)))
         ]
+
+    @cached_property
+    def with_additives(self) -> set[int]:
+        """The rows that are stored with an additive."""
+        columns = [Column(self, place) for place in self.settings if _is_of_additives(self.table.headers[place])]
+        return {row for column in columns for row in column.filled_rows}
 
     @cached_property
     def repeats(self) -> list[list[Record]]:
@@ -134,6 +142,11 @@ class Column:
     def cell(self, text: str) -> str:
         """A cell's place, for a message."""
         return f"{quote(text)} under {quote(self.header)}"
+
+
+def _is_of_additives(header: str) -> bool:
+    meaning = meaning_of(header, False) or meaning_of(header, True)
+    return bool(meaning.name.startswith((*ADDITIVES, LOADING)) if meaning else added_as(header))
 
 
 def _is_one_polymer(structure: str) -> bool:

@@ -1,12 +1,13 @@
 """Give each column of a table its entry."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
-from polyseek.chem.errors import RowError
+from polyseek.chem.errors import RowError, quote
 from polyseek.etl.columns.account import treatments
-from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, Entry
+from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, UNITS, Entry
 from polyseek.etl.columns.account.evidence import Column, Samples
+from polyseek.etl.columns.account.headings import HEADING
 from polyseek.etl.columns.account.of_numbers import of_numbers, of_unused_shares
 from polyseek.etl.columns.account.of_text import of_names, of_text
 from polyseek.etl.columns.roles import Use
@@ -14,11 +15,15 @@ from polyseek.etl.columns.subjects import OF_THE_MATERIAL, Subject, is_about_amo
 from polyseek.etl.files.table import Table
 
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}\b.*|[0-9]{1,2}:[0-9]{2}:[0-9]{2}")
+_OF_A_SUBSTANCE = (AMOUNTS.holds, COMPOSITION.holds, UNITS.holds)
 _NEAREST = 3  # The amounts of a substance stand this close to it, if nothing else ties them together.
 
 
-def account_for(table: Table, uses: Mapping[int, Use]) -> dict[int, Entry]:
-    """Return an entry for each column that is not wholly used. The table's rows have their structures."""
+def account_for(table: Table, uses: Mapping[int, Use], ignored: Collection[int]) -> dict[int, Entry]:
+    """Return an entry for each column that is not wholly used. The table's rows have their structures.
+
+    That a column is `ignored` answers its question. Only if it has none does it take back the rows that it refuses.
+    """
     settings = [place for place, use in uses.items() if use in (Use.SETTING, Use.CLASSES)]
     samples = Samples(table, settings, [place for place, use in uses.items() if use in (Use.RESULT, Use.NAMED)])
     judges: dict[Use, Callable[[Column], Entry]] = {
@@ -29,11 +34,42 @@ def account_for(table: Table, uses: Mapping[int, Use]) -> dict[int, Entry]:
     }
     entries = {place: judges[use](Column(samples, place)) for place, use in uses.items() if use in judges}
     entries |= _of_unused([Column(samples, place) for place, use in uses.items() if use is Use.NONE])
+    entries |= _of_long_table(samples, uses)
+    for place, entry in entries.items():
+        is_explained = table.headers[place] == HEADING and _explains_its_heading(samples, entries, place)
+        if is_explained or (place in ignored and entry.refused and not entry.question):
+            entries[place] = Entry(Subject.REMARK)
     refused = {row for entry in entries.values() for row in entry.refused}
     for place, entry in entries.items():
-        if entry.question and refused and _matters_only_in(Column(samples, place), refused):
+        if (
+            refused
+            and entry.question
+            and not entry.question.is_plain
+            and _matters_only_in(Column(samples, place), refused)
+        ):
             entries[place] = Entry("only in rows that are refused", entry.refused)
     return dict(sorted(entries.items()))
+
+
+def _explains_its_heading(samples: Samples, entries: Mapping[int, Entry], heading: int) -> bool:
+    """Whether columns say what a title means by `composites` or `blends`."""
+    others = (entry for place, entry in entries.items() if place != heading)
+    return bool(samples.with_additives) or any(entry.refused or entry.question for entry in others)
+
+
+def _of_long_table(samples: Samples, uses: Mapping[int, Use]) -> dict[int, Entry]:
+    """Among the properties of a long table, an amount of talc is about all the rows of its sample."""
+    table, entries = samples.table, {}
+    own = [place for place in range(min(table.declared, default=0)) if place not in table.widened]
+    for place in table.declared:
+        column = Column(samples, place)
+        is_doubtful = column.filled and uses[place] is not Use.NAMED and table.is_numeric(place)
+        if is_doubtful and ((entry := of_numbers(column)).refused or entry.question == AMOUNTS.plainly):
+            marked = {tuple(row.cells[c] for c in own) for rows in column.filled.values() for row in rows}
+            detail = f"this sample has a value of {quote(column.header)}. Give that a column of its own."
+            rows = (row.row for row in samples.rows if tuple(row.cells[c] for c in own) in marked)
+            entries[place] = Entry(refused=dict.fromkeys(rows, RowError("another material", detail)))
+    return entries
 
 
 def _matters_only_in(column: Column, rows: set[int]) -> bool:
@@ -51,7 +87,7 @@ def _of_unused(columns: Sequence[Column]) -> dict[int, Entry]:
             entries[column.place] = Entry(Subject.RECORD)
         elif column.samples.table.is_numeric(column.place) or column.has_ratios:
             entry = entries[column.place] = of_numbers(column)
-            amounts += [column] if entry.question and entry.question.holds in (AMOUNTS.holds, COMPOSITION.holds) else []
+            amounts += [column] if entry.question and entry.question.holds in _OF_A_SUBSTANCE else []
         else:
             texts.append(column)
     for column in texts:
@@ -65,7 +101,8 @@ def _of_unused(columns: Sequence[Column]) -> dict[int, Entry]:
 def _has_amounts_of(numbers: Column, text: Column) -> bool:
     if is_about_amounts_of(numbers.header, text.header):
         return True
-    is_bare = is_about_amounts_of(numbers.header, "") and 0 < numbers.place - text.place <= _NEAREST
+    distance = numbers.place - text.place
+    is_bare = 0 < distance <= _NEAREST and is_about_amounts_of(numbers.header, "", is_next=distance == 1)
     is_of_substances = text.subject in (None, *OF_THE_MATERIAL)
     return is_bare and is_of_substances and numbers.filled_rows == text.filled_rows
 

@@ -5,21 +5,24 @@ from collections.abc import Sequence
 
 from polyseek.etl.columns import substances
 from polyseek.etl.columns.account import statements, treatments
-from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, Entry
+from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, IN_THE_SAMPLE, UNITS, Entry
 from polyseek.etl.columns.account.evidence import RATIO, Column, number_in
 from polyseek.etl.columns.account.statements import is_a_homopolymer, is_another_polymer
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.quantities import stated_unit
 from polyseek.etl.columns.subjects import AMOUNT, Subject, plain
 from polyseek.etl.columns.vocabulary import common_condition
+from polyseek.etl.files.numbers import tidy
 from polyseek.etl.files.table import Record
-from polyseek.etl.layouts.marks import ratio_parts, slot_of
+from polyseek.etl.layouts.marks import basis_of, ratio_parts, slot_of
 
 _ONLY_A_RECIPE_HAS = re.compile(r"\b(phr|pph|php|loading|dosage)\b")
 _OF_AN_ANALYSIS = re.compile("[CHNSO]|AV|OHN|OHV|IV")
 _OF_THE_FEED = re.compile("(monomer |molar )?(feed|target|nominal|theoretical)( ratio)?|(co)?polymer")
 _A_DURATION = re.compile(r"\b(hours?|days?|weeks?|months?)\b")
 _A_SHARE_OF = re.compile(r"%|(?:[wx]|phi|φ)[(_]")
+_ION_EXCHANGE = re.compile(r"\biec\b|ion exchange")
+_ZERO = re.compile("0([.,]0*)?")
 _MASSES = ("g", "mg", "kg", "mmol")
 _ROWS_TRIED = 30
 
@@ -28,19 +31,23 @@ def of_numbers(column: Column) -> Entry:
     header, subject = column.header, column.subject
     unit = stated_unit(column.samples.table, column.place) or ""
     is_a_share = is_an_amount(column) or "%" in header + unit or unit in ("", "ppm", *_MASSES)
-    if subject in (Subject.MEASUREMENT, Subject.PROCEDURE, Subject.REMARK):
+    if subject is Subject.PROCEDURE or subject is Subject.REMARK:
         return Entry(subject)
+    if subject is Subject.MEASUREMENT:
+        return _of_a_measurement(column, column.samples.disagreeing_repeats)
     if subject is Subject.CHANGE and is_a_share:
         return treatments.of_a_change(column)
     if subject is Subject.BLEND and is_a_share:
         return column.refusing(statements.a_blend, lambda text, _: _is_a_part(text))
     if subject in (Subject.CHANGE, Subject.TREATMENT):
         return treatments.of_a_treatment(column)
-    if common_condition(read_header(header)) or (subject is Subject.DESCRIPTION and not is_an_amount(column)):
-        return Entry(Subject.DESCRIPTION)
-    if _A_DURATION.search(plain(header)) and _look_chosen(column) and "%" not in header:
+    if common_condition(read_header(header)):
+        return Entry(Subject.PROCEDURE)
+    if subject is Subject.DESCRIPTION and not is_an_amount(column):
+        return Entry(subject)
+    if _A_DURATION.search(plain(header)) and "%" not in header and column.has_a_baseline:
         return treatments.of_a_treatment(column)
-    return _of_shares(column) if is_a_share else Entry(Subject.MEASUREMENT)
+    return _of_shares(column) if is_a_share else _of_a_measurement(column, column.samples.repeats)
 
 
 def of_unused_shares(column: Column) -> Entry:
@@ -58,6 +65,22 @@ def is_an_amount(column: Column) -> bool:
     return bool(is_said or column.has_ratios or unit in ("mol/kg", "w/w", "v/v") or _A_SHARE_OF.match(column.header))
 
 
+def _of_a_measurement(column: Column, repeats: Sequence[Sequence[Record]]) -> Entry:
+    """What one polymer has none of in one row, and some of in another, is in the sample: water, or ionic groups."""
+    zeros = (
+        {row.row for row in column.samples.rows if _ZERO.fullmatch(tidy(row.cells[column.place]))} if repeats else ()
+    )
+    is_a_series = any(
+        any(row.row in zeros for row in rows) and any(row.row in column.filled_rows for row in rows) for rows in repeats
+    )
+    is_of_ions = _ION_EXCHANGE.search(plain(column.header)) and any(map(_is_named_without_ions, column.samples.rows))
+    return Entry(question=IN_THE_SAMPLE) if is_a_series or is_of_ions else Entry(Subject.MEASUREMENT)
+
+
+def _is_named_without_ions(record: Record) -> bool:
+    return bool(record.derivation) and not re.search(r"[-+]\]|S\(=O\)\(=O\)O|\(=O\)O(?![\w(*])", record.structure)
+
+
 def _of_shares(column: Column) -> Entry:
     """Bare numbers and percentages are amounts if their header is a substance, or if they look chosen."""
     header, substance = column.header, substances.substance_in(column.header)
@@ -68,8 +91,10 @@ def _of_shares(column: Column) -> Entry:
     if is_stated or is_chosen or "%" in header:
         if entry := _by_substance(column, substance, has_terms=is_stated or "%" in header):
             return entry
+        if is_stated and (column.has_ratios or not substance):
+            return Entry(question=COMPOSITION)
         if is_stated:
-            return Entry(question=COMPOSITION if column.has_ratios or not substance else AMOUNTS)
+            return Entry(question=UNITS if basis_of(header) == "mole" else AMOUNTS)
     is_a_series = column.has_a_baseline and ("%" in header or column.varies_within(column.samples.repeats))
     return Entry(question=AMOUNTS) if is_chosen and is_a_series else Entry(Subject.MEASUREMENT)
 
@@ -84,7 +109,8 @@ def _by_substance(column: Column, substance: str, has_terms: bool) -> Entry | No
     is_of_polymers = len(polymers) > 1 or (substances.polymer_ids(substance) and not is_a_monomer)
     if is_of_polymers and has_terms and any(map(is_a_homopolymer, column.samples.rows)):
         return column.refusing(statements.a_blend, lambda text, record: _adds(substance, text, record))
-    if substance and not is_a_monomer and _ONLY_A_RECIPE_HAS.search(plain(column.header)):
+    is_no_unit = substances.is_a_liquid(substance) and basis_of(column.header) == "weight" and has_terms
+    if is_no_unit or (substance and not is_a_monomer and _ONLY_A_RECIPE_HAS.search(plain(column.header))):
         return Entry(question=AMOUNTS.plainly)
     return Entry(question=AMOUNTS) if is_of_polymers or substances.is_a_compound(substance) else None
 

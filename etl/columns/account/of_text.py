@@ -1,6 +1,7 @@
 """Judge a column of text: does it name polymers, compounds or treatments, or only describe its rows?"""
 
 import re
+from collections.abc import Callable
 
 from polyseek.chem.errors import RowError
 from polyseek.etl.columns import substances
@@ -16,6 +17,7 @@ from polyseek.etl.layouts.marks import basis_of, name_rank
 
 _A_DOSE = re.compile(r"[0-9] ?((wt|vol|mol)\.?[- ]?%|%(?![0-9])|phr|kGy)", re.IGNORECASE)
 _A_CHEMICAL = re.compile(r"\w{2}yl\b|(meth|eth|prop|but|hex|oct|phen|benz)(yl|an|ox)|\w (acid|\w*oxide|\w{3,}[ia]te)\b")
+_OF_MIXTURES = ("a blend", "a filled polymer", "a fraction without its unit")
 _LONGEST_LABEL = 4  # in words. Anything longer is prose.
 
 
@@ -34,8 +36,9 @@ def of_text(column: Column, amounts: Column | None) -> Entry:
         return column.refusing(statements.a_comonomer, lambda _, record: is_a_homopolymer(record))
     if question := _about_substances(column, amounts):
         return Entry(refused=treatments.of_classes(column).refused, question=question)
-    refused = column.by_row(lambda text, row: statements.refusal_for_a_remark(column.cell(text), text, row))
-    left = [text for text, rows in column.filled.items() if any(row.row not in refused for row in rows)]
+    refused = _unexplained(column, lambda text, row: statements.refusal_for_a_remark(column.cell(text), text, row))
+    settled = refused.keys() | (column.samples.with_additives if subject else set())
+    left = [text for text, rows in column.filled.items() if any(row.row not in settled for row in rows)]
     labels = [text for text in left if len(text.split()) <= _LONGEST_LABEL]
     question = _about_labels(column, labels, has_refused=bool(refused)) if labels else None
     return Entry(None if refused or question else subject or Subject.DESCRIPTION, refused, question)
@@ -54,9 +57,17 @@ def of_names(column: Column) -> Entry:
             return statements.a_blend(column.cell(text)) if _is_not_its_own(text, record) else None
         found = statements.refusal_for_a_remark(column.cell(text), text, record)
         # A drawing may well be that of the changed polymer, unless the name has the drawn one as a part.
-        return found if found and (record.derivation or statements.names_its_polymer(text, record)) else None
+        is_of_a_part = found and (record.derivation or "%" in text or statements.names_its_polymer(text, record))
+        return found if is_of_a_part else None
 
-    return Entry(refused=column.by_row(refusal))
+    return Entry(refused=column.by_row(refusal) if is_of_another else _unexplained(column, refusal))
+
+
+def _unexplained(column: Column, refusal: Callable[[str, Record], RowError | None]) -> dict[int, RowError]:
+    """A label such as `PP/talc 20` says nothing new of a row that is stored with its additive."""
+    explained = column.samples.with_additives
+    faults = column.by_row(refusal).items()
+    return {row: fault for row, fault in faults if row not in explained or fault.cause not in _OF_MIXTURES}
 
 
 def _about_substances(column: Column, amounts: Column | None) -> Question | None:

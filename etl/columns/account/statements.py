@@ -13,6 +13,7 @@ from polyseek.etl.structures import is_drawing, read_structure
 _AMOUNT = r"[0-9][0-9.,]* ?(?:(?:wt|vol|mol)\.?[- ]?%|%|phr)"
 _AMOUNT_OF = re.compile(rf"{_AMOUNT} ?(?:of )?(?P<after>[^,;]*)|(?P<before>[^\s,;(]+) \(?{_AMOUNT}", re.IGNORECASE)
 _ADDED = re.compile(r"(?:with|contain\w+|\+|plus|added) ?(?:~|ca\.? )?[0-9.,]+ ?(?:(?:wt|vol)\.?[- ]?%|phr)|[0-9] ?phr")
+_OF_AN_ABBREVIATION = re.compile(r"[0-9] ?(?:wt|vol)?% (?!RH|DSC|TGA|NMR|GPC|SEC|XRD|HPLC|CI|ee)[A-Z]{3,6}\b")
 _JOINED = re.compile(r"\b(?:with|contain\w+|added)\b|[+/]")
 _OF_A_PROCEDURE = re.compile(r"resid|solution|unreacted|loss|convers|catal|initiat|vs\b|standard|calibr", re.IGNORECASE)
 _FIBRE_GRADE = re.compile(r"(?<=\w)[- /+]+(?:[GC]F ?[1-6][05]|[1-6][05] ?[GC]F)\b|\bg-[A-Z]")
@@ -110,7 +111,7 @@ def _id_of(record: Record) -> str | None:
 
 
 def _has_a_dose(text: str) -> bool:
-    return bool(_ADDED.search(text.lower()) or _FIBRE_GRADE.search(text))
+    return bool(_ADDED.search(text.lower()) or _FIBRE_GRADE.search(text) or _OF_AN_ABBREVIATION.search(text))
 
 
 def has_its_group(word: str, record: Record, is_about_the_sample: bool) -> bool:

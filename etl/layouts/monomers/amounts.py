@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import SUM_TOLERANCE
 from polyseek.chem.errors import PolyseekError, RowError
-from polyseek.etl import compound_table
 from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.substances import is_a_liquid
 from polyseek.etl.columns.vocabulary import common_condition, common_property
 from polyseek.etl.files.numbers import Cell, tidy
 from polyseek.etl.layouts.marks import Rows, basis_of, is_blank, is_feed, slot_of, words
@@ -173,8 +173,7 @@ def find_comonomer_columns(
         subject, marker = split_amount_header(header)
         if not _A_COMPOSITION.search(marker):
             return False
-        is_listed = of_names and basis_of(marker) != "mole" and (smiles := compound_table.setting_called(subject))
-        return not is_listed or "C=C" in str(smiles)
+        return not (of_names and basis_of(marker) != "mole" and is_a_liquid(subject))
 
     explicit = [header if is_explicit(header) else "" for header in headers]
     return find_amount_columns(place, explicit, rows, options, stock_names) if any(explicit) else None
