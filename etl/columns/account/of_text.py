@@ -17,6 +17,7 @@ from polyseek.etl.layouts.marks import basis_of, name_rank
 
 _A_DOSE = re.compile(r"[0-9] ?((wt|vol|mol)\.?[- ]?%|%(?![0-9])|phr|kGy)", re.IGNORECASE)
 _A_CHEMICAL = re.compile(r"\w{2}yl\b|(meth|eth|prop|but|hex|oct|phen|benz)(yl|an|ox)|\w (acid|\w*oxide|\w{3,}[ia]te)\b")
+_A_SMILES = re.compile(r"(?=.*[(=])(?:\[[^]]*\]|Cl|Br|[BCNOSPFIcnosp0-9=#%()/\\.+-]){6,}")
 _OF_MIXTURES = ("a blend", "a filled polymer", "a fraction without its unit")
 _LONGEST_LABEL = 4  # in words. Anything longer is prose.
 
@@ -34,6 +35,9 @@ def of_text(column: Column, amounts: Column | None) -> Entry:
         return column.refusing(statements.a_blend, _is_not_its_own)
     if subject is Subject.COMONOMER and column.mostly(says_yes):
         return column.refusing(statements.a_comonomer, lambda _, record: is_a_homopolymer(record))
+    if subject is None and not amounts and column.mostly(_A_SMILES.fullmatch):
+        is_another_drawing = not (column.has_a_baseline or column.varies_within(column.samples.repeats))
+        return Entry("follows from the polymer") if is_another_drawing else Entry(question=COMPOUNDS)
     if question := _about_substances(column, amounts):
         return Entry(refused=treatments.of_classes(column).refused, question=question)
     refused = _unexplained(column, lambda text, row: statements.refusal_for_a_remark(column.cell(text), text, row))
