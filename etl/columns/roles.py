@@ -72,6 +72,7 @@ class Use(Enum):
     NAMED = auto()
     LABEL = auto()
     SHARES = auto()
+    SEQUENCE = auto()
     SETTING = auto()
     CLASSES = auto()
     REFUSES = auto()
@@ -186,7 +187,9 @@ def uses_of_columns(table: Table, wanted: Mapping[str, str], known: Known, reque
             uses[column] = Use.REFUSES
         elif role is ColumnRole.NAME or column in layout.names:
             uses[column] = Use.LABEL
-        elif layout.name_shares and column in layout.name_shares.columns.values():
+        elif column == layout.sequence:
+            uses[column] = Use.SEQUENCE
+        elif role is ColumnRole.FRACTION and layout.name_shares and column in layout.name_shares.columns.values():
             uses[column] = Use.SHARES
         elif role not in (ColumnRole.UNREAD, ColumnRole.CATEGORY) or table.given_roles.get(column) == "sample":
             uses[column] = Use.OTHER
@@ -302,7 +305,9 @@ def _evident_roles(table: Table) -> list[ColumnRole]:
     layout, predicted, roles = table.layout, predicted_columns(table), []
     for column, header in enumerate(headers):
         is_a_statistic = _STATISTIC.search(header.words) and Header(_STATISTIC.sub("", header.words)).key in keys - {""}
-        if column in (*layout.structure_columns, layout.sequence):
+        if column in table.written_headers and column not in table.given_roles:  # The amounts of an additive
+            roles.append(ColumnRole.UNREAD)
+        elif column in (*layout.structure_columns, layout.sequence):
             roles.append(ColumnRole.STRUCTURE)
         elif column in predicted:
             roles.append(ColumnRole.PREDICTION)

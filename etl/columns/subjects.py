@@ -51,7 +51,7 @@ TREATED = _any_of(
     r"anneal\w*|quench\w*|ag(?:ed|e?ing)|weather\w*|\w*irradiat\w*|radiation|gamma|e beam|plasma|corona|autoclav\w*",
     r"sterili[sz]\w+|drawn|stretch\w*|orient(?:ed|ation)|soak\w*|immers\w*|hydrated|swollen|conditioned|wet|expos\w+",
     r"recycl\w+|reprocess\w*|regrind|foamed|slow(?:ly)? cool\w*|degraded|(?:pre|post)?treated|poled",
-    r"getempert|gealtert|recuit",
+    r"uv|tempered|heat set|boiled|rolled|getempert|gealtert|recuit",
 )
 AMOUNT = _any_of(
     r"wt|w w|vol|v v|(?<!\bn )mol(?!.* (?:weight|wt|mass))|phr|pph|php|parts",
@@ -77,9 +77,10 @@ _PROCEDURE = (
 _OF_HEADERS = {
     Subject.RECORD: _any_of(
         r"dates?|datum|year|timestamp|(?:last|date) modified|refs?|references?|doi|url|link(?<!cross link)|isbn|cas",
-        r"citation|literature|lit|sources?|quelle|journal|paper|title|patent|pages?|\w*book|eln|file(?:name)?|path",
-        r"authors?|operators?|analyst|chemist|student|technician|owner|who|initials|user|bearbeiter",
+        r"publications?|citation|literature|lit|sources?|quelle|journal|paper|title|patent|pages?|\w*book|eln|file(?:name)?|path",
+        r"authors?|operators?|analyst|person|student|technician|owner|who|initials|user|bearbeiter",
         r"(?:measured|tested|prepared|synthesi[sz]ed|entered|run|made) by",
+        r"chemist|tester|responsible",
         r"suppliers?|vendor|manufacturer|producer|hersteller|lieferant|customer|project|order|price|cost|barcode",
         r"location|storage|shelf|cupboard|room|lab|site|status|priority|reliability|quality|checked|approved|verified",
         r"(?:lot|run|entry|exp|experiment|row|serial)(?: (?:no|nr|id|number|code))?$|^(?:no|nr|index)$",
@@ -92,7 +93,8 @@ _OF_HEADERS = {
         r"char|(?<!fly )(?<!husk )ash|uptake",
         r"\w*sorption|moisture|water content|purity|gel|sol|swell\w*|haze|transmit\w+|transmission|reflect\w+|gloss",
         r"shrink\w*|loi|oxygen index|porosity|recovery|fixity|retention|rebound|resilience|set|creep|efficiency|pce",
-        r"plqy|viability|biodegrad\w+|solids?|extract\w+|volatiles?|free volume|ffv|error|rsd|cv|selectivity|rejection",
+        r"plqy|viability|\w*degradation|solids?",
+        r"extract\w+|volatiles?|free volume|ffv|error|rsd|cv|selectivity|rejection",
         r"strength|modulus|hardness|toughness|density|viscosity|conductivity|permeab\w+|solubility|resist\w+|stability",
         r"t[gmdc]|onset|peak|enthalpy|energy|potential|angle|constant|coefficient|rate|half life|induction",
         r"dispersity|humidity",
@@ -170,11 +172,13 @@ def stated(pattern: re.Pattern[str], text: str) -> str | None:
 
 
 def was_done(text: str) -> bool:
-    """Whether a text has a verb that sounds like chemistry, and is not known to leave a polymer as it is.
+    """Whether a text has a word that sounds like chemistry, and is not known to leave a polymer as it is.
 
     >>> was_done("imidized"), was_done("repeated"), was_done("irradiated")
     (True, False, False)
     """
+    if (change := stated(CHANGE, text)) and change.endswith(("ion", "sis")):
+        return True
     verb = stated(_A_PROCESS, text)
     return bool(verb) and not any(known.search(verb or "") for known in (_ROUTINE, TREATED, FILLED, CHANGE, MODIFIED))
 

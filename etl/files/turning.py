@@ -8,8 +8,8 @@ from polyseek.etl.columns.units import known_unit
 from polyseek.etl.columns.vocabulary import common_property
 from polyseek.etl.files.grids import Grid, Line, holds_a_unit
 from polyseek.etl.files.header_rows import is_comment
-from polyseek.etl.files.numbers import Cell, is_number, rough_amount, tidy
-from polyseek.etl.layouts.marks import STRUCTURE_HEADER, identifies_polymers, name_rank, words
+from polyseek.etl.files.numbers import Cell, is_missing, is_number, rough_amount, tidy
+from polyseek.etl.layouts.marks import STRUCTURE_HEADER, name_rank, slot_of, words
 
 TURNED = "The table has a column for each sample, so it was turned round. Its row 2 is column B, and so on."
 _LINES_LOOKED_AT = 200
@@ -34,7 +34,10 @@ def turned(grid: Grid) -> Grid:
     rows: list[list[Cell]] = [[*line.cells, *[""] * (width - len(line.cells))] for line in lines]
     labels, *columns = map(list, zip(*rows, strict=True))
     headers, body = list(map(tidy, labels)), []
-    if not any(identifies_polymers(header) or STRUCTURE_HEADER.search(header) for header in headers):
+    has_polymers = any(
+        name_rank(text) is not None or slot_of(text) or STRUCTURE_HEADER.search(text) for text in headers
+    )
+    if not has_polymers and not any(is_number(cells[0]) for cells in columns):
         headers[0] = "Polymer"  # The corner says what lies below it, such as 'Property'.
     for number, cells in enumerate(columns, 2):
         top = words(tidy(cells[0]))
@@ -48,7 +51,12 @@ def turned(grid: Grid) -> Grid:
 
 def _table_lines(lines: Sequence[Line]) -> list[Line]:
     """Without titles, comments and the headings of sections."""
-    return [line for line in lines if any(map(tidy, line.cells[1:])) and not is_comment(line)]
+    full = (line for line in lines if any(map(tidy, line.cells[1:])))
+    return [line for line in full if not is_comment(line) or _is_of_percentages(line)]
+
+
+def _is_of_percentages(line: Line) -> bool:
+    return tidy(line.cells[0]).startswith("%") and all(is_number(cell) or is_missing(cell) for cell in line.cells[1:])
 
 
 def _names_a_measurement(text: str) -> bool:

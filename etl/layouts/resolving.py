@@ -105,14 +105,15 @@ def _with_comonomers(charge: Charge, cells: Sequence[Cell], layout: Layout, stoc
 
 
 def _drawn_with_comonomers(record: Record, layout: Layout, stock_names: Mapping[str, str]) -> Record:
+    if record.fault or not looks_like_structure(record.structure):
+        return record
     try:
-        is_drawn = not record.fault and looks_like_structure(record.structure)
-        made = is_drawn and _copolymer(record.structure, record.structure, record.cells, layout, stock_names)
+        made = _copolymer(record.structure, record.structure, record.cells, layout, stock_names)
+        if not made:
+            return record
+        return _with_structure(record, layout, made[0], Derivation(record.structure, made[1], FROM_MONOMERS))
     except RowError as error:
         return replace(record, fault=error)
-    if not made:
-        return record
-    return _with_structure(record, layout, made[0], Derivation(record.structure, made[1], FROM_MONOMERS))
 
 
 def _names_in(record: Record, layout: Layout, meanings: Mapping[str, str]) -> list[str]:
@@ -178,7 +179,7 @@ def _copolymer(
         return None
     from polyseek.etl.layouts.monomers.comonomers import with_comonomers  # It loads the reactions.
 
-    return with_comonomers(name, psmiles, charge, stock_names)
+    return with_comonomers(name, psmiles, charge, stock_names, are_called_so=bool(layout.comonomers.monomer_columns))
 
 
 def _settled(name: AmbiguousName, others: Sequence[NameReading | RowError]) -> NameReading | RowError:

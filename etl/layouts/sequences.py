@@ -34,7 +34,7 @@ def find_sequence_column(headers: Sequence[str], rows: Rows, taken: Collection[i
             if any(_kind(cell) or words(cell) in _LETTERS for cell in set(sample_of(rows, column))):
                 return column
         elif by_cells is None and subject_of(header) is not Subject.RECORD and (sample := sample_of(rows[:50], column)):
-            is_short = [len(cell.split()) <= _MOST_WORDS and not cell[0].isdigit() for cell in sample]
+            is_short = [len(cell.split()) <= _MOST_WORDS and not re.search("^[0-9]|[0-9]{4}", cell) for cell in sample]
             fitting = sum(bool(short and _kind(cell)) for cell, short in zip(sample, is_short, strict=True))
             by_cells = column if 2 * fitting > len(sample) else None
     return by_cells

@@ -146,7 +146,7 @@ def test_columns_can_be_changed_and_a_file_is_stored_only_as_it_was_shown(worksp
         assert one(workspace, "SELECT DISTINCT conditions ->> 'rate' FROM observations") == "10.0"
         assert (workspace.path / "uploads/lab.csv").read_bytes() == contents
 
-        page = client.upload("lab.csv", table(("name", "Tg (K)", "rate"), [("PET", 345, 10)]))
+        page = client.upload("lab.csv", table(("name", "Tg (K)", "rate"), [("poly(ethylene terephthalate)", 345, 10)]))
         assert "A file of this name is stored already" in page.text
         client.review(page, action="store", earlier="keep")
         assert [source.file for source in workspace.sources()] == ["uploads/lab (2).csv", "uploads/lab.csv"]

@@ -17,7 +17,8 @@ def button(page, label):
 
 @pytest.mark.slow
 def test_a_question_is_answered_once_and_a_fraction_can_be_chosen(workspace):
-    with served(workspace) as address, Client(address) as client:
+    with served(workspace) as address:
+        client = Client(address)
         page = client.upload("first.csv", SHEET.encode())
         assert "'XK-7 (wt%)' holds amounts (5)" in words(page)
         assert "data-store" not in page.text

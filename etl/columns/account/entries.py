@@ -43,5 +43,6 @@ IN_THE_SAMPLE = Question("amounts of something in the samples", ("condition", "p
 UNITS = Question("molar shares of something that is no known monomer", ("refuse", "condition", "additive"))
 MONOMERS = Question("monomers", ("comonomer", "additive", "refuse"))
 POLYMERS = Question("other polymers", ("refuse", "additive"))
+REACTION = Question("the conditions of a chemical change", ("refuse", "condition", "property"))
 SERIES = Question("something that sets samples apart", ("condition", "additive", "refuse"))
 TREATMENT = Question("a treatment", ("condition", "refuse"))

@@ -8,8 +8,9 @@ from polyseek.etl.columns.account import treatments
 from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, UNITS, Entry
 from polyseek.etl.columns.account.evidence import Column, Samples
 from polyseek.etl.columns.account.headings import HEADING
-from polyseek.etl.columns.account.of_numbers import of_numbers, of_unused_shares
-from polyseek.etl.columns.account.of_text import of_names, of_text
+from polyseek.etl.columns.account.of_numbers import of_numbers, of_shares_beside_names
+from polyseek.etl.columns.account.of_text import of_names, of_remarks, of_text
+from polyseek.etl.columns.account.statements import is_a_homopolymer
 from polyseek.etl.columns.roles import Use
 from polyseek.etl.columns.subjects import OF_THE_MATERIAL, Subject, is_about_amounts_of
 from polyseek.etl.files.table import Table
@@ -26,10 +27,13 @@ def account_for(table: Table, uses: Mapping[int, Use], ignored: Collection[int])
     """
     settings = [place for place, use in uses.items() if use in (Use.SETTING, Use.CLASSES)]
     samples = Samples(table, settings, [place for place, use in uses.items() if use in (Use.RESULT, Use.NAMED)])
+    if all(map(is_a_homopolymer, samples.rows)):  # Then no row has used a composition.
+        uses = {place: Use.NONE if use is Use.SHARES else use for place, use in uses.items()}
     judges: dict[Use, Callable[[Column], Entry]] = {
         Use.LABEL: of_names,
         Use.CLASSES: treatments.of_classes,
-        Use.SHARES: of_unused_shares,
+        Use.SHARES: of_shares_beside_names,
+        Use.SEQUENCE: of_remarks,
         Use.REFUSES: lambda column: column.refusing(_another_material),
     }
     entries = {place: judges[use](Column(samples, place)) for place, use in uses.items() if use in judges}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from polyseek.etl.columns import substances
 from polyseek.etl.columns.account import statements, treatments
-from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, IN_THE_SAMPLE, UNITS, Entry
+from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, IN_THE_SAMPLE, REACTION, UNITS, Entry
 from polyseek.etl.columns.account.evidence import RATIO, Column, number_in
 from polyseek.etl.columns.account.statements import is_a_homopolymer, is_another_polymer
 from polyseek.etl.columns.headers import read_header
@@ -23,6 +23,7 @@ _A_DURATION = re.compile(r"\b(hours?|days?|weeks?|months?)\b")
 _A_SHARE_OF = re.compile(r"%|(?:[wx]|phi|φ)[(_]")
 _ION_EXCHANGE = re.compile(r"\biec\b|ion exchange")
 _ZERO = re.compile("0([.,]0*)?")
+_SAYS_LITTLE = re.compile(r"\S{1,4}|.*[a-z]ation\b.*|.*[0-9].*")  # An abbreviation, a process or a grade
 _MASSES = ("g", "mg", "kg", "mmol")
 _ROWS_TRIED = 30
 
@@ -35,10 +36,12 @@ def of_numbers(column: Column) -> Entry:
         return Entry(subject)
     if subject is Subject.MEASUREMENT:
         return _of_a_measurement(column, column.samples.disagreeing_repeats)
-    if subject is Subject.CHANGE and is_a_share:
+    if subject is Subject.CHANGE and (is_a_share or column.texts == ["1"]):
         return treatments.of_a_change(column)
     if subject is Subject.BLEND and is_a_share:
         return column.refusing(statements.a_blend, lambda text, _: _is_a_part(text))
+    if subject is Subject.CHANGE and not all(map(statements.is_a_network, column.samples.rows)):
+        return Entry(question=REACTION)
     if subject in (Subject.CHANGE, Subject.TREATMENT):
         return treatments.of_a_treatment(column)
     if common_condition(read_header(header)):
@@ -50,10 +53,8 @@ def of_numbers(column: Column) -> Entry:
     return _of_shares(column) if is_a_share else _of_a_measurement(column, column.samples.repeats)
 
 
-def of_unused_shares(column: Column) -> Entry:
+def of_shares_beside_names(column: Column) -> Entry:
     """Judge a column of compositions beside names, of which a homopolymer's row has used nothing."""
-    if all(map(is_a_homopolymer, column.samples.rows)):
-        return of_numbers(column) if column.filled else Entry()
     return column.refusing(statements.a_comonomer, lambda text, row: is_a_homopolymer(row) and _is_a_part(text))
 
 
@@ -95,8 +96,11 @@ def _of_shares(column: Column) -> Entry:
             return Entry(question=COMPOSITION)
         if is_stated:
             return Entry(question=UNITS if basis_of(header) == "mole" else AMOUNTS)
-    is_a_series = column.has_a_baseline and ("%" in header or column.varies_within(column.samples.repeats))
-    return Entry(question=AMOUNTS) if is_chosen and is_a_series else Entry(Subject.MEASUREMENT)
+    if "%" in header:
+        is_doubtful = is_chosen or column.has_a_baseline or _SAYS_LITTLE.fullmatch(substance)
+    else:
+        is_doubtful = is_chosen and column.has_a_baseline and column.varies_within(column.samples.repeats)
+    return Entry(question=AMOUNTS) if is_doubtful else Entry(Subject.MEASUREMENT)
 
 
 def _by_substance(column: Column, substance: str, has_terms: bool) -> Entry | None:
@@ -110,6 +114,7 @@ def _by_substance(column: Column, substance: str, has_terms: bool) -> Entry | No
     if is_of_polymers and has_terms and any(map(is_a_homopolymer, column.samples.rows)):
         return column.refusing(statements.a_blend, lambda text, record: _adds(substance, text, record))
     is_no_unit = substances.is_a_liquid(substance) and basis_of(column.header) == "weight" and has_terms
+    is_no_unit |= bool(substances.brand_of(substance)) and has_terms and basis_of(column.header) != "mole"
     if is_no_unit or (substance and not is_a_monomer and _ONLY_A_RECIPE_HAS.search(plain(column.header))):
         return Entry(question=AMOUNTS.plainly)
     return Entry(question=AMOUNTS) if is_of_polymers or substances.is_a_compound(substance) else None

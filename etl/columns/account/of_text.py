@@ -1,7 +1,7 @@
 """Judge a column of text: does it name polymers, compounds or treatments, or only describe its rows?"""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from polyseek.chem.errors import RowError
 from polyseek.etl.columns import substances
@@ -10,7 +10,7 @@ from polyseek.etl.columns.account.entries import COMPOUNDS, MONOMERS, POLYMERS, 
 from polyseek.etl.columns.account.evidence import Column
 from polyseek.etl.columns.account.statements import is_a_homopolymer, is_another_polymer
 from polyseek.etl.columns.settings import split_off_amount
-from polyseek.etl.columns.subjects import TREATED, Subject, plain, says_yes, stated, was_done
+from polyseek.etl.columns.subjects import ADDITIVE, TREATED, Subject, plain, says_yes, stated, was_done
 from polyseek.etl.files.numbers import tidy
 from polyseek.etl.files.table import Record
 from polyseek.etl.layouts.marks import basis_of, name_rank
@@ -40,11 +40,17 @@ def of_text(column: Column, amounts: Column | None) -> Entry:
         return Entry("follows from the polymer") if is_another_drawing else Entry(question=COMPOUNDS)
     if question := _about_substances(column, amounts):
         return Entry(refused=treatments.of_classes(column).refused, question=question)
+    return of_remarks(column, subject)
+
+
+def of_remarks(column: Column, subject: Subject | None = Subject.DESCRIPTION) -> Entry:
+    """Judge text that lists no substances by what each cell says."""
     refused = _unexplained(column, lambda text, row: statements.refusal_for_a_remark(column.cell(text), text, row))
+    refused = treatments.with_like_changes(column, refused)
     settled = refused.keys() | (column.samples.with_additives if subject else set())
     left = [text for text, rows in column.filled.items() if any(row.row not in settled for row in rows)]
     labels = [text for text in left if len(text.split()) <= _LONGEST_LABEL]
-    question = _about_labels(column, labels, has_refused=bool(refused)) if labels else None
+    question = _about_labels(column, subject, labels, has_refused=bool(refused)) if labels else None
     return Entry(None if refused or question else subject or Subject.DESCRIPTION, refused, question)
 
 
@@ -67,7 +73,7 @@ def of_names(column: Column) -> Entry:
     return Entry(refused=column.by_row(refusal) if is_of_another else _unexplained(column, refusal))
 
 
-def _unexplained(column: Column, refusal: Callable[[str, Record], RowError | None]) -> dict[int, RowError]:
+def _unexplained(column: Column, refusal: Callable[[str, Record], RowError | None]) -> Mapping[int, RowError]:
     """A label such as `PP/talc 20` says nothing new of a row that is stored with its additive."""
     explained = column.samples.with_additives
     faults = column.by_row(refusal).items()
@@ -91,7 +97,7 @@ def _about_substances(column: Column, amounts: Column | None) -> Question | None
         return None if is_own and not amounts else POLYMERS
     has_amounts = amounts or all(split_off_amount(text)[1] for text in column.texts)
     if has_amounts and subject is not Subject.DESCRIPTION and not column.mostly(substances.polymers_in):
-        is_known = any(_is_a_chemical(text) or substances.additive_in(text) for text in column.texts)
+        is_known = any(map(_is_known_as_an_additive, column.texts))
         return COMPOUNDS.plainly if is_known else COMPOUNDS
     if _are_serial_numbers(column.texts) or subject is Subject.DESCRIPTION:
         return None
@@ -101,17 +107,17 @@ def _about_substances(column: Column, amounts: Column | None) -> Question | None
     return COMPOUNDS if len(brands) > 1 or column.mostly(_is_a_chemical) else None
 
 
-def _about_labels(column: Column, labels: list[str], has_refused: bool) -> Question | None:
+def _about_labels(column: Column, subject: Subject | None, labels: list[str], has_refused: bool) -> Question | None:
     """The question about short cells that name no substance, under a header that says little or nothing."""
     if any(was_done(text) for text in labels):
         return TREATMENT
-    if column.subject is Subject.REMARK:
+    if subject is Subject.REMARK:
         return None
     if all(stated(TREATED, text) for text in labels) and not column.is_constant:
         return TREATMENT.plainly
     if has_refused or (any(stated(TREATED, text) for text in labels) and not column.is_constant):
         return TREATMENT
-    if column.subject is Subject.DESCRIPTION or column.mostly(says_yes):
+    if subject is Subject.DESCRIPTION or column.mostly(says_yes):
         return None
     if any(map(_A_DOSE.search, labels)):
         return COMPOUNDS
@@ -125,6 +131,16 @@ def _about_labels(column: Column, labels: list[str], has_refused: bool) -> Quest
 
 def _is_an_additive(text: str) -> bool:
     return substances.is_an_additive(tidy(split_off_amount(text)[0]))
+
+
+def _is_known_as_an_additive(text: str) -> bool:
+    name = tidy(split_off_amount(text)[0])
+    return bool(
+        _is_a_chemical(name)
+        or substances.additive_in(name)
+        or substances.brand_of(name)
+        or ADDITIVE.search(plain(name))
+    )
 
 
 def _is_a_chemical(text: str) -> bool:

@@ -1,11 +1,13 @@
 """Judge a column whose header says that something was done to the polymer."""
 
 import re
+from collections.abc import Mapping
 
+from polyseek.chem.errors import RowError
 from polyseek.etl.columns.account import statements
 from polyseek.etl.columns.account.entries import TREATMENT, Entry
 from polyseek.etl.columns.account.evidence import Column, number_in
-from polyseek.etl.columns.subjects import CHANGE, CROSS_LINKING, FILLED, TREATED, plain, stated
+from polyseek.etl.columns.subjects import CHANGE, CROSS_LINKING, FILLED, TREATED, plain, stated, was_done
 from polyseek.etl.columns.substances import additive_in
 from polyseek.etl.files.table import Record
 
@@ -15,7 +17,16 @@ _FULLY_HYDROLYSED = 98
 
 def of_classes(column: Column) -> Entry:
     """A chemical change is no condition of the same polymer."""
-    return Entry(refused=column.by_row(lambda text, row: statements.refusal_for(column.cell(text), text, row, True)))
+    refused = column.by_row(lambda text, row: statements.refusal_for(column.cell(text), text, row, True))
+    return Entry(refused=with_like_changes(column, refused))
+
+
+def with_like_changes(column: Column, refused: Mapping[int, RowError]) -> Mapping[int, RowError]:
+    """Among cells such as `sulfonated`, an unknown word that sounds like chemistry is a chemical change too."""
+    if not any(fault.cause in ("a modified polymer", "a network") for fault in refused.values()):
+        return refused
+    alike = column.refusing(statements.a_modified_polymer, lambda text, _: len(text.split()) < 4 and was_done(text))
+    return {**alike.refused, **refused}
 
 
 def of_a_treatment(column: Column) -> Entry:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import SUM_TOLERANCE
 from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.etl.columns.additive_columns import added_as
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.substances import is_a_liquid
 from polyseek.etl.columns.vocabulary import common_condition, common_property
@@ -199,7 +200,7 @@ def _may_name_a_monomer(text: str) -> bool:
     header, subject = read_header(text), split_amount_header(text).subject
     is_a_measurement = common_property(header, header.unit) or common_condition(header) or header.is_uncertainty
     is_named = re.search("[A-Za-z][A-Za-z0-9]", subject) and not slot_of(subject)
-    return bool(is_named) and not is_a_measurement and not _NO_MONOMER.match(subject)
+    return bool(is_named) and not is_a_measurement and not _NO_MONOMER.match(subject) and not added_as(text)
 
 
 def _is_a_monomer(text: str, stock_names: Mapping[str, str]) -> bool:

@@ -9,7 +9,7 @@ from polyseek.chem.errors import RowError, quote
 from polyseek.chem.reactions.backwards import routes_of
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_polymer, write_aromatic
-from polyseek.etl.columns.substances import id_of, polymer_ids
+from polyseek.etl.columns.substances import id_of, is_a_monomer, polymer_ids
 from polyseek.etl.layouts.monomers.charges import Charge, Portion
 from polyseek.etl.layouts.monomers.polymerising import polymer_of
 from polyseek.etl.layouts.monomers.reading import MadePolymer
@@ -18,8 +18,13 @@ from polyseek.etl.monomers.labels import read_label
 _CAUSE = "a fraction without its unit"
 
 
-def with_comonomers(name: str, psmiles: str, charge: Charge, stock_names: Mapping[str, str]) -> MadePolymer | None:
-    """Return the copolymer of a polymer's own monomers and the added ones, or None if it has them all already."""
+def with_comonomers(
+    name: str, psmiles: str, charge: Charge, stock_names: Mapping[str, str], are_called_so: bool
+) -> MadePolymer | None:
+    """Return the copolymer of a polymer's own monomers and the added ones, or None if it has them all already.
+
+    Unless they `are_called_so`, a weight is that of a comonomer only if it is a common one. Erucamide is a slip agent.
+    """
     polymer = parse_polymer(psmiles)
     units = [write_aromatic(each.unit) for each in as_composition(polymer).components] if is_linear(polymer) else []
     added = [portion for portion in charge.portions if not places_of(portion.text, units, stock_names)]
@@ -29,6 +34,8 @@ def with_comonomers(name: str, psmiles: str, charge: Charge, stock_names: Mappin
         if in_part and len(own) == 1:
             raise _no_copolymer(name, in_part[0], "Give the copolymer's name, or all its monomers.")
         return None
+    if charge.by_weight and not are_called_so and not all(is_a_monomer(portion.text) for portion in added):
+        raise _no_copolymer(name, added[0], "If it is an additive, say so with `roles=`. Otherwise list all monomers.")
     if not own:
         raise _no_copolymer(name, added[0], "Give all its monomers, or its structure.")
     whole = charge._replace(portions=(*(Portion(smiles, is_smiles=True) for smiles in own), *added))
