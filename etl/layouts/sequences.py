@@ -73,6 +73,11 @@ def with_sequence(structure: str, cell: Cell) -> str:
     return f"{structure.replace('|random', '')}|{sequence}"
 
 
+def is_a_sequence(text: str) -> bool:
+    """Whether a cell says no more than `random`, `block` or `linear`."""
+    return len(text.split()) <= 2 and (_kind(text) in _MODELLED or words(text) in _LETTERS)
+
+
 def _kind(text: str) -> str | None:
     plain = words(text)
     return next((kind for kind, spelled in _WORDS.items() if re.search(rf"\b({spelled})\b", plain)), None)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from polyseek.chem.errors import PolyseekError, RowError
+from polyseek.etl.columns.subjects import Subject, subject_of
 from polyseek.etl.files.numbers import Cell, decimal_mark, parse_number, tidy
 from polyseek.etl.layouts.marks import Rows, basis_of, is_blank, is_feed, mark_of, ratio_parts, sample_of, stem_of
 from polyseek.schema.requests import TableOptions
@@ -167,6 +168,13 @@ def _may_be_units(parts: Sequence[str]) -> bool:
     return not any(map(_NO_UNIT.fullmatch, parts)) and sorted(parts) != ["D", "L"]
 
 
+def _is_added(header: str) -> bool:
+    """The 2 of `SiO2 content` marks no second unit."""
+    from polyseek.etl.columns.substances import additive_in
+
+    return subject_of(header) is Subject.ADDITIVE or bool(additive_in(header))
+
+
 def _best_series(
     place: str,
     headers: Sequence[str],
@@ -183,7 +191,13 @@ def _best_series(
         if (parts := ratio_parts(header)) and holds_ratios(rows, column):
             is_named, mark = _may_be_units(parts), ""
         is_named &= not _OTHER_RATIO.search(stem)
-        if is_named and column not in skipped and mark in places and holds_amounts(rows, column):
+        if (
+            is_named
+            and column not in skipped
+            and mark in places
+            and holds_amounts(rows, column)
+            and not _is_added(header)
+        ):
             # In the copolymer equation, F1 is the chain's fraction and f1 the feed's.
             is_beside_capital = stem == "f" and header.islower() and header.upper() in headers
             series.setdefault("feed f" if is_beside_capital else stem, {})[places[mark]] = column

@@ -99,6 +99,8 @@ def test_the_reference_list_of_monomers_is_refused(reference, workspace):
         (f"SMILES,Comonomer,mol%,Tg (K)\n{PET},IPA,20,345\n{PET},,,348", [f"{PET}.{PEI}|80|20", PET]),
         ("Polymer,Comonomer,Tg (K)\nPS,acrylonitrile,380", ["several monomers without a composition"]),
         ("Polymer,GA/LA,Tg (K)\nPLGA,25/75,324\nPLA,25/75,324", [f"{PLA}.{PGA}|75|25", NO_UNIT]),
+        ("Polymer,SiO2 content (%),Tg (K)\nPLGA,5,324", ["a copolymer's name without a composition"]),
+        ("Polymer,Type,Tg (K)\nPS,crosslinked,380\nPS,maleated,380\nPS,linear,373", ["a network", MODIFIED, PS]),
         ("Polymer,MMA:BA,Tg (K)\nPLGA,25:75,324", [NO_UNIT]),
         ("TPA,EG,NPG,AN,Tg (K)\n100,40,60,5.2,338", [f"{PET}.{PNT}|40|60"]),
         ("Polymer,Tg (K)\npolystyrene - PS,373\nPS / polypropylene,373\nSPS,458", [PS, BLEND, AMBIGUOUS]),
@@ -179,7 +181,7 @@ def test_an_answer_holds_for_later_files_and_the_inbox_until_it_is_undone(worksp
 
 
 def test_a_treatment_that_does_not_matter_still_refuses_a_changed_polymer(workspace, sheet):
-    file = sheet("Polymer,Treatment,Tg (K)\nPS,rolled,373\nPS,sulfonated,405")
+    file = sheet("Polymer,Treatment,Tg (K)\nPS,route B,373\nPS,sulfonated,405")
     assert question_about(workspace, file).item == "Treatment"
     assert_outcomes(workspace, file, [PS, MODIFIED], ignore="Treatment")
 

@@ -14,7 +14,7 @@ from polyseek.etl.columns.subjects import AMOUNT, Subject, plain
 from polyseek.etl.columns.vocabulary import common_condition
 from polyseek.etl.files.numbers import tidy
 from polyseek.etl.files.table import Record
-from polyseek.etl.layouts.marks import basis_of, ratio_parts, slot_of
+from polyseek.etl.layouts.marks import basis_of, is_feed, ratio_parts, slot_of
 
 _ONLY_A_RECIPE_HAS = re.compile(r"\b(phr|pph|php|loading|dosage)\b")
 _OF_AN_ANALYSIS = re.compile("[CHNSO]|AV|OHN|OHV|IV")
@@ -39,7 +39,7 @@ def of_numbers(column: Column) -> Entry:
     if subject is Subject.CHANGE and (is_a_share or column.texts == ["1"]):
         return treatments.of_a_change(column)
     if subject is Subject.BLEND and is_a_share:
-        return column.refusing(statements.a_blend, lambda text, _: _is_a_part(text))
+        return column.refusing(statements.a_blend, lambda text, _: _is_a_part(text) or len(header.split()) == 1)
     if subject is Subject.CHANGE and not all(map(statements.is_a_network, column.samples.rows)):
         return Entry(question=REACTION)
     if subject in (Subject.CHANGE, Subject.TREATMENT):
@@ -97,7 +97,7 @@ def _of_shares(column: Column) -> Entry:
         if is_stated:
             return Entry(question=UNITS if basis_of(header) == "mole" else AMOUNTS)
     if "%" in header:
-        is_doubtful = is_chosen or column.has_a_baseline or _SAYS_LITTLE.fullmatch(substance)
+        is_doubtful = is_chosen or column.has_a_baseline or bool(_SAYS_LITTLE.fullmatch(substance))
     else:
         is_doubtful = is_chosen and column.has_a_baseline and column.varies_within(column.samples.repeats)
     return Entry(question=AMOUNTS) if is_doubtful else Entry(Subject.MEASUREMENT)
@@ -113,9 +113,11 @@ def _by_substance(column: Column, substance: str, has_terms: bool) -> Entry | No
     is_of_polymers = len(polymers) > 1 or (substances.polymer_ids(substance) and not is_a_monomer)
     if is_of_polymers and has_terms and any(map(is_a_homopolymer, column.samples.rows)):
         return column.refusing(statements.a_blend, lambda text, record: _adds(substance, text, record))
-    is_no_unit = substances.is_a_liquid(substance) and basis_of(column.header) == "weight" and has_terms
-    is_no_unit |= bool(substances.brand_of(substance)) and has_terms and basis_of(column.header) != "mole"
-    if is_no_unit or (substance and not is_a_monomer and _ONLY_A_RECIPE_HAS.search(plain(column.header))):
+    basis = basis_of(column.header)
+    is_a_weight_of_liquid = substances.is_a_liquid(substance) and basis == "weight"
+    is_a_product = substances.brand_of(substance) and basis != "mole"
+    is_of_a_recipe = substance and not is_a_monomer and _ONLY_A_RECIPE_HAS.search(plain(column.header))
+    if has_terms and (is_a_weight_of_liquid or is_a_product or is_of_a_recipe):
         return Entry(question=AMOUNTS.plainly)
     return Entry(question=AMOUNTS) if is_of_polymers or substances.is_a_compound(substance) else None
 
@@ -138,8 +140,7 @@ def _repeats_a_composition(column: Column, subjects: Sequence[str]) -> bool:
         monomer = subject.removeprefix("P") if substances.polymer_ids(subject) else subject
         return bool(places_of(monomer, [unit for unit in units if substances.id_of(unit)], {}))
 
-    has_no_subject = not any(subjects) and not column.has_ratios
-    return all(map(is_read, subjects)) and not (has_no_subject and column.has_a_baseline)
+    return all(map(is_read, subjects)) and (any(subjects) or column.has_ratios or is_feed(column.header))
 
 
 def _look_chosen(column: Column) -> bool:

@@ -14,6 +14,7 @@ from polyseek.etl.columns.subjects import ADDITIVE, TREATED, Subject, plain, say
 from polyseek.etl.files.numbers import tidy
 from polyseek.etl.files.table import Record
 from polyseek.etl.layouts.marks import basis_of, name_rank
+from polyseek.etl.layouts.sequences import is_a_sequence
 
 _A_DOSE = re.compile(r"[0-9] ?((wt|vol|mol)\.?[- ]?%|%(?![0-9])|phr|kGy)", re.IGNORECASE)
 _A_CHEMICAL = re.compile(r"\w{2}yl\b|(meth|eth|prop|but|hex|oct|phen|benz)(yl|an|ox)|\w (acid|\w*oxide|\w{3,}[ia]te)\b")
@@ -49,7 +50,7 @@ def of_remarks(column: Column, subject: Subject | None = Subject.DESCRIPTION) ->
     refused = treatments.with_like_changes(column, refused)
     settled = refused.keys() | (column.samples.with_additives if subject else set())
     left = [text for text, rows in column.filled.items() if any(row.row not in settled for row in rows)]
-    labels = [text for text in left if len(text.split()) <= _LONGEST_LABEL]
+    labels = [text for text in left if len(text.split()) <= _LONGEST_LABEL and not is_a_sequence(text)]
     question = _about_labels(column, subject, labels, has_refused=bool(refused)) if labels else None
     return Entry(None if refused or question else subject or Subject.DESCRIPTION, refused, question)
 
@@ -104,7 +105,8 @@ def _about_substances(column: Column, amounts: Column | None) -> Question | None
     if column.mostly(substances.is_a_monomer):
         return MONOMERS
     brands = set(filter(None, map(substances.brand_of, column.texts)))
-    return COMPOUNDS if len(brands) > 1 or column.mostly(_is_a_chemical) else None
+    has_additives = any(map(_is_an_additive, column.texts))
+    return COMPOUNDS if len(brands) > 1 or has_additives or column.mostly(_is_a_chemical) else None
 
 
 def _about_labels(column: Column, subject: Subject | None, labels: list[str], has_refused: bool) -> Question | None:

@@ -5,7 +5,18 @@ import re
 from rdkit import Chem, rdBase
 
 from polyseek.chem.errors import RowError
-from polyseek.etl.columns.subjects import BLEND, CHANGE, CROSS_LINKING, FILLED, MODIFIED, stated
+from polyseek.etl.columns.settings import split_off_amount
+from polyseek.etl.columns.subjects import (
+    BLEND,
+    CHANGE,
+    CROSS_LINKING,
+    FILLED,
+    MODIFIED,
+    Subject,
+    plain,
+    stated,
+    subject_of,
+)
 from polyseek.etl.columns.substances import UNKNOWN_UNITS, additive_in, id_of, monomer_in, polymer_ids, polymers_in
 from polyseek.etl.files.table import Record
 from polyseek.etl.structures import is_drawing, read_structure
@@ -14,6 +25,10 @@ _AMOUNT = r"[0-9][0-9.,]* ?(?:(?:wt|vol|mol)\.?[- ]?%|%|phr)"
 _AMOUNT_OF = re.compile(rf"{_AMOUNT} ?(?:of )?(?P<after>[^,;]*)|(?P<before>[^\s,;(]+) \(?{_AMOUNT}", re.IGNORECASE)
 _ADDED = re.compile(r"(?:with|contain\w+|\+|plus|added) ?(?:~|ca\.? )?[0-9.,]+ ?(?:(?:wt|vol)\.?[- ]?%|phr)|[0-9] ?phr")
 _OF_AN_ABBREVIATION = re.compile(r"[0-9] ?(?:wt|vol)?% (?!RH|DSC|TGA|NMR|GPC|SEC|XRD|HPLC|CI|ee)[A-Z]{3,6}\b")
+_NO_SUBSTANCE = re.compile(
+    r"\b(in|at|of|to|high\w*|low\w*|more|less|pure|amorphous|crystalline|\w*tactic|cis|trans|[dl]|ci|ee|sure|done|only)\b"
+)
+_WORDS_IN_A_NAME = 3
 _JOINED = re.compile(r"\b(?:with|contain\w+|added)\b|[+/]")
 _OF_A_PROCEDURE = re.compile(r"resid|solution|unreacted|loss|convers|catal|initiat|vs\b|standard|calibr", re.IGNORECASE)
 _FIBRE_GRADE = re.compile(r"(?<=\w)[- /+]+(?:[GC]F ?[1-6][05]|[1-6][05] ?[GC]F)\b|\bg-[A-Z]")
@@ -111,7 +126,12 @@ def _id_of(record: Record) -> str | None:
 
 
 def _has_a_dose(text: str) -> bool:
-    return bool(_ADDED.search(text.lower()) or _FIBRE_GRADE.search(text) or _OF_AN_ABBREVIATION.search(text))
+    """Whether a text gives an amount of something that is no measurement, whatever that is."""
+    if _ADDED.search(text.lower()) or _FIBRE_GRADE.search(text) or _OF_AN_ABBREVIATION.search(text):
+        return True
+    compound, amount = map(str, split_off_amount(text))
+    is_a_name = len(compound.split()) <= _WORDS_IN_A_NAME and not _NO_SUBSTANCE.search(plain(compound))
+    return bool(amount) and is_a_name and subject_of(compound) in (None, Subject.ADDITIVE)
 
 
 def has_its_group(word: str, record: Record, is_about_the_sample: bool) -> bool:
