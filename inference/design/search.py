@@ -201,7 +201,8 @@ def _find_list(
     plan: Plan, scope: Scope, count: int, timetable: Timetable, on_found: Callable[[Candidate], None] | None = None
 ) -> Findings:
     spare = _spare(plan, scope, count)
-    if all(isinstance(space, LadderSpace) for space in scope.spaces):  # The time went into predicting them all.
+    if plan.objectives and all(isinstance(space, LadderSpace) for space in scope.spaces):
+        # The time may have gone into predicting them all.
         timetable = replace(timetable, search_until=max(timetable.search_until, time.monotonic() + _SECONDS_TO_PICK))
     is_refined = any(model.bound for model in plan.problem.models.values())
     limits = Limits(

@@ -28,6 +28,7 @@ from polyseek.inference.plan.targets import Ends, closed, in_unit_of, on_scale_o
 from polyseek.inference.plan.units import bare_target_notes, unit_to_show
 from polyseek.inference.problem import Objective, Problem
 from polyseek.registry.catalogue import Quantity, RegisteredModel, labelled, standing_warnings, training_rows
+from polyseek.registry.ceiling import Ceiling
 from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.environment_sample import environment_sample
 from polyseek.registry.formula import Formula
@@ -164,7 +165,8 @@ def _shown_units(
     given = {label_of[reference]: target for reference, target in request.targets.items()}
     shown_units = {}
     for label, model in models.items():
-        card, data_unit = model.card, of_data.get(model.card.property)
+        card = model.card
+        data_unit = "°C" if isinstance(model, Ceiling) else of_data.get(card.property)  # as its routes have it
         if unit := unit_to_show(card, given.get(label), data_unit):
             shown_units[label] = unit
         if label in given:

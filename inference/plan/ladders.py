@@ -101,14 +101,14 @@ def ladder_chemistry(request: DesignRequest, chemistry: Chemistry, like: Sequenc
 def ladders_beside(request: DesignRequest, chemistry: Chemistry) -> LadderChemistry | None:
     """What is asked of the ladders that compete with a request's linear polymers, if any do.
 
-    Aromatic diamines alone do not bring them in, since a stock has those for its polyimides.
+    A stock brings them in if it has both monomers of one. Its diamines alone are there for polyimides.
     """
     has_other_space = request.copolymer or request.spec or request.candidates or request.space == "atoms"
     if type(chemistry) is not Chemistry or request.like or has_other_space:
         return None
     families = frozenset(filter(chemistry.allows, LADDER_FAMILIES))
-    stocked = chemistry.library.in_stock[chemistry.stock] if chemistry.stock else ()
-    if not families or not (chemistry.families or any(map(_is_only_for_ladders, stocked))):
+    roles = set(map(ladder_role, chemistry.library.in_stock[chemistry.stock] if chemistry.stock else ()))
+    if not families or not (chemistry.families or any(map(roles.issuperset, PAIRS.values()))):
         return None
     return replace(_for_ladders(chemistry, families), needs_kept=chemistry.needs_kept)
 

@@ -107,6 +107,7 @@ def test_designs_for_a_ceiling_equal_enumeration(lab):
     assert result.polymers[0].routes[0].ceiling_temperature.value == pytest.approx(lowest)
     result = lab.design({CEILING: (None, (lowest + second) / 2)}, stock="shelf", count=10, isomers=0)
     assert [polymer.id for polymer in result.polymers] == [min(values, key=values.get)]
+    assert any("If you meant °C" in note for note in result.notes)
     assert 0.3 < result.polymers[0].chance < 0.9
     assert lab.design({CEILING: (None, lowest - 0.01)}, stock="shelf").status == "infeasible"
 

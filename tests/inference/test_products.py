@@ -39,7 +39,7 @@ def build(workspace):
     workspace.ingest(table, list(units), units=units, log=list(units))
     workspace.train(["P_CO2", "CH4"])
     workspace.train("N2", learner="lasso")
-    stocks = {"shelf": CATECHOLS + HALIDES + DIANHYDRIDES + DIAMINES, "imides": DIANHYDRIDES + DIAMINES}
+    stocks = {"shelf": CATECHOLS + HALIDES + DIANHYDRIDES + DIAMINES, "imides": [*DIANHYDRIDES, *DIAMINES, "THEA"]}
     for name, monomers in stocks.items():
         rows = [[monomer] for monomer in monomers]
         workspace.add_monomers(write_table(workspace.path.parent / f"{name}.csv", rows, ["monomer"]))
