@@ -81,6 +81,7 @@ REFUSALS = [
     ("poly(PEG-alt-sebacic acid)", "'PEG' needs a modest molar mass", None),
     ("poly(adipic acid-co-ethylene glycol) 70:30", "take turns", None),
     ("poly(2,5-dibromoaniline)", "keeps the halogens", None),
+    ("monobutyl fumarate + crotonic acid (1:1)", "such as styrene", None),
     ("triphenylethylene + stilbene (1:1)", "adds across a double bond", None),
     ("C=CCOCC1CCCSC1=O + O=C1CCCCS1 (1:1)", "may open its ring or its double bond", None),
     ("PS+PMMA", "does not model blends", None),

@@ -20,7 +20,8 @@ from polyseek.chem.smiles import parse_polymer, write_aromatic
 
 ADDITION, RING_OPENING = "addition across its double bond", "ring opening"
 _USUAL_TAUTOMER = "[NX2]-c1ccc([!#1])cc1"  # As polybenzimidazoles are drawn
-_READY_ALKENE = "[CX3;H2,$(CF),$(CC=O)]=[CX3]"
+# Vinyl, acrylic, fluorinated and maleic double bonds
+_READY_ALKENE = "[$([CH2]=[CH][#6,#7,#8,#14]),$([CH2]=[CX3]C=O),$([CX3](F)=[CX3]),$([CH;R](C=O)=[CH]C=O)]"
 # These have no polymer of their own, but stand between alkenes in any share up to a half.
 _BETWEEN_ALKENES = {"[C-]#[O+]": "*C(*)=O", "O=S=O": "*S(*)(=O)=O"}
 
@@ -84,7 +85,7 @@ def units_of_chain(monomers: Sequence[str]) -> list[str]:
 
 
 def _leads_a_chain(monomer: str) -> bool:
-    """A lone stilbene or ketene in a list is more likely a mistake than a polymer, and a diene may cyclise."""
+    """A lone stilbene or fumarate in a list is more likely a mistake than a polymer, and a diene may cyclise."""
     made = homopolymer_of(monomer)
     adds_readily = count_of(monomer, _READY_ALKENE) and count_of(monomer, "[CH2]=C") < 2
     return bool(made and made.adds and (made.method != ADDITION or adds_readily))
