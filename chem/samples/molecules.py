@@ -1,5 +1,6 @@
 """How alike two solvents, salts or additives are."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -20,6 +21,7 @@ class _Molecule(NamedTuple):
     """`roots` are those of the counts of atom environments per heavy atom, and `physics` is in usual spreads."""
 
     roots: dict[int, float]
+    squared_length: float
     physics: Array
 
 
@@ -31,21 +33,21 @@ def is_compound(text: str) -> bool:
 def distances(first: Sequence[str], second: Sequence[str]) -> Array:
     """Return tables of squared distances: one by fragments, and then one for each physical descriptor."""
     found = np.full((len(first), len(second), 1 + _DESCRIPTORS), _UNRELATED)
+    known = {column: molecule for column, text in enumerate(second) if (molecule := _molecule(text))}
+    columns, physics = list(known), np.array([molecule.physics for molecule in known.values()])
     for row, one in enumerate(first):
-        for column, other in enumerate(second):
-            if one == other:
-                found[row, column] = 0
-            elif (this := _molecule(one)) and (that := _molecule(other)):
-                found[row, column, 0] = 1 - _tanimoto(this.roots, that.roots)
-                # This levels off at the distance of unrelated things, and so stays a squared distance beside them.
-                found[row, column, 1:] = 1 - np.exp(-((this.physics - that.physics) ** 2) / 4)
+        if known and (this := _molecule(one)):
+            found[row, columns, 0] = [1 - _tanimoto(this, that) for that in known.values()]
+            # This levels off at the distance of unrelated things, and so stays a squared distance beside them.
+            found[row, columns, 1:] = 1 - np.exp(-((this.physics - physics) ** 2) / 4)
+        found[row, [column for column, other in enumerate(second) if other == one]] = 0
     found[:, :, 1:] *= _SHARE_OF_A_DESCRIPTOR
     return found.transpose(2, 0, 1)
 
 
-def _tanimoto(first: dict[int, float], second: dict[int, float]) -> float:
-    shared = sum(root * second[key] for key, root in first.items() if key in second)
-    return shared / (sum(root**2 for root in (*first.values(), *second.values())) - shared)
+def _tanimoto(first: _Molecule, second: _Molecule) -> float:
+    shared = math.fsum(first.roots[key] * second.roots[key] for key in first.roots.keys() & second.roots.keys())
+    return shared / (first.squared_length + second.squared_length - shared)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -66,4 +68,5 @@ def _molecule(smiles: str) -> _Molecule | None:
         np.log(rdMolDescriptors.CalcExactMolWt(mol) / size) / 0.3,
         np.log(size) / 0.5,
     ]
-    return _Molecule({key: (count / size) ** 0.5 for key, count in counts.items()}, np.array(physics))
+    roots = {key: (count / size) ** 0.5 for key, count in counts.items()}
+    return _Molecule(roots, math.fsum(root**2 for root in roots.values()), np.array(physics))

@@ -227,6 +227,7 @@ def test_the_example_gives_way_to_measurements_and_a_dead_worker_is_replaced(wor
 def test_the_origin_of_the_librarys_glass_transitions_stands_before_its_button(client):
     page = words(client.get("/models"))
     assert page.index("PoLyInfo") < page.index("Fetch the library")
+    assert "unclear" not in filled_in(client.get("/models"))
 
 
 def test_a_file_of_predictions_is_refused_in_the_preview(client, lab):
