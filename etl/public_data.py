@@ -270,7 +270,7 @@ OPEN_TG = {
     "paper": replace(
         CATALOGUE["paper"],
         hashes={path: digest for path, digest in CATALOGUE["paper"].hashes.items() if path.endswith("table2.zip")},
-        parts=[_paper_part("table2", "Tg", "K")._replace(options=_lent("", None, Tg=("Tg", "K")).options)],
+        parts=[_paper_part("table2", "Tg", "K")._replace(options=_lent("", None, Tg=("a", "K")).options)],
     ),
     "simpoly": replace(CATALOGUE["simpoly"], parts=[_lent(_SIMPOLY, "smiles", Tg=("tg", "K"))]),
     "polyid": replace(LIBRARY["polyid"], parts=[_of_samples(_STEREO, "Tg", "Tg", "°C")]),

@@ -258,7 +258,10 @@ def _leftovers(comparison: Comparison) -> Iterator[tuple[HeldSource, list[Cell]]
 def _check_units(holdings: Holdings, comparison: Comparison) -> None:
     """Refuse a property or condition that would stay in the workspace in a unit that does not fit the file's."""
     staying = holdings.sources | {old.source_id: replace(old, cells=left) for old, left in _leftovers(comparison)}
-    held = {measure[:2]: measure for measure in holdings.measures_in_use(staying.values())}
+    on_its_side = [
+        each for each in staying.values() if each.is_of_the_library == comparison.intake.arrival.is_of_the_library
+    ]
+    held = {measure[:2]: measure for measure in holdings.measures_in_use(on_its_side)}
     for measure in _measures(Holdings(), comparison):
         name, unit, other = measure.name, measure.unit, held.get(measure[:2], measure)
         _check_classes(comparison.intake.table.place, measure, other)

@@ -80,6 +80,10 @@ class HeldSource:
         return "part" in self.options
 
     @property
+    def is_of_the_library(self) -> bool:
+        return self.file.startswith(LIBRARY_PLACE)
+
+    @property
     def is_a_users_file(self) -> bool:
         """Only the built-in and the fetched data have a note."""
         return not self.note and self.file != BY_HAND
@@ -146,7 +150,7 @@ class Holdings:
 
         The library and the lab are read apart, so that neither's conditions and units bind the other.
         """
-        sources = [source for source in self.sources.values() if source.file.startswith(LIBRARY_PLACE) == of_library]
+        sources = [source for source in self.sources.values() if source.is_of_the_library == of_library]
         in_use = sorted(self.measures_in_use(sources), key=lambda each: len(each.classes or ()))
         pairs = {(cell.property, cell.conditions) for source in sources for cell in source.cells}
         settings = {(property, name, setting) for property, own in pairs for name, setting in own}

@@ -15,7 +15,7 @@ from tests.head_start import copy_workspace
 from tests.helpers import example_rows, write_table
 
 ROWS = [(text, tg) for _, text, tg in example_rows()]
-UNCLEAR, OPEN = ROWS[::2], ROWS[::4]
+UNCLEAR, OPEN = ROWS[::2], [(text, tg + 2) for text, tg in ROWS[::4]]
 
 
 def density(text):

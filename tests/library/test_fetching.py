@@ -33,6 +33,7 @@ def test_each_property_has_its_record_in_sql_and_json(with_library, cli):
         assert all(model[key] == records[model["property"]][key] for key in ("label", "origin", "credit", "terms"))
 
 
+@pytest.mark.slow
 def test_a_cancelled_fetch_answers_already_and_does_only_the_rest(workspace, mirror, monkeypatch):
     monitor, train = progress.Monitor(), fetching.train
     with monkeypatch.context() as patch, progress.watched_by(monitor), pytest.raises(progress.Cancelled):
@@ -58,7 +59,7 @@ def test_rows_that_an_earlier_release_refused_are_read_again(with_library, mirro
         connection.execute("UPDATE sources SET reads_samples = NULL")
         connection.execute('DELETE FROM source_values WHERE source_id = ? AND "row" = 2', [source])
         connection.execute(
-            "INSERT INTO rejected_rows BY NAME SELECT ? AS source_id, 2 AS row, '4 ends' AS reason, '' AS cause, '' AS text",
+            """INSERT INTO rejected_rows (source_id, "row", reason, cause, text) VALUES (?, 2, '4 ends', '', '')""",
             [source],
         )
     result = with_library.fetch("library", mirror=mirror)

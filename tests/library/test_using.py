@@ -15,7 +15,7 @@ SAYS_MEASURED = re.compile(r"(?<!not )\bmeasur\w*", re.IGNORECASE)
 
 @pytest.fixture
 def shelf(with_library, tmp_path):
-    with_library.add_stock(write_table(tmp_path / "shelf.csv", [(name,) for name in SHELF], ("name",)))
+    with_library.add_monomers(write_table(tmp_path / "shelf.csv", [(name,) for name in SHELF], ("name",)))
     return "shelf"
 
 
@@ -45,7 +45,7 @@ def test_simulated_values_are_never_called_measured(with_library, shelf, cli):
 
 @pytest.mark.parametrize(
     ("asked", "column", "value", "own"),
-    [("library.Tg", "Measured Tg (K)", 350, "Tg"), ("library.density_md", "Measured density (g/cm³)", 1.2, "density")],
+    [("library.Tg", "Measured Tg (K)", 350, "Tg"), ("library.density_md", "Measured density (g/cm3)", 1.2, "density")],
 )
 def test_a_result_for_a_suggestion_closes_the_loop(with_library, shelf, cli, tmp_path, asked, column, value, own):
     request = ("suggest", "--minimize", asked, "--stock", shelf)
@@ -55,7 +55,7 @@ def test_a_result_for_a_suggestion_closes_the_loop(with_library, shelf, cli, tmp
     with_library.ingest(write_table(sheet, [(row | {column: value}).values()], list(row)))
     judged = with_library.sql("SELECT polymer_id, property, model_property, predicted, measured FROM track_record")
     assert judged.rows() == [(polymer["id"], own, asked, polymer["predictions"][asked]["value"], value)]
-    (record,) = with_library.status().track_records
+    (record,) = with_library.status().track_record
     assert (record.property, record.predictions, record.aim) == (own, 1, "lowest")
     again = [each["id"] for each in cli(*request, "--count", 20, "--json")[1]["polymers"]]
     assert again
