@@ -98,7 +98,7 @@ def _sample(settings: Conditions, conditions: Sequence[str], quantities: Quantit
     cells: Row = {LABEL: None}
     aims, planned = [], quantities.to_fill_in(settings)
     for name in conditions:
-        unit, declared = quantities.unit_to_show(name), quantities.conditions.get(name)
+        unit, declared = quantities.unit_to_show(name), quantities.planned_conditions.get(name)
         setting = planned.get(name)
         if setting is not None and condition_named(name) in CHAIN_LENGTHS:
             aims.append(f"{name} about {setting_in_words(setting, declared)}")

@@ -4,7 +4,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from polyseek.registry.models.card import ModelCard
-from polyseek.schema.library import is_in_library
+from polyseek.schema.library import LIBRARY_PLACE, PREFIX, is_in_library
 from polyseek.schema.store import Store
 
 # A model from before schema 9 has only the median of each polymer's results. That must still lie among them.
@@ -28,6 +28,11 @@ _WITHDRAWN = """
     )
     SELECT coalesce(sum(withdrawn), 0)::INTEGER AS withdrawn FROM compared
 """
+_ALTERATIONS_OF_THE_LIBRARY = """
+    SELECT 1 FROM changes JOIN change_steps USING (change)
+    WHERE changed + removed > 0 AND part = 'file' AND starts_with(key, ?)
+    UNION ALL SELECT 1 FROM corrections JOIN source_values USING (result_id) WHERE starts_with(property, ?) LIMIT 1
+"""
 
 
 def withdrawn_results(store: Store, model_id: str, card: ModelCard) -> int:
@@ -35,9 +40,14 @@ def withdrawn_results(store: Store, model_id: str, card: ModelCard) -> int:
     if card.protocol == "imported":
         return 0
     # The library has many large models, and is seldom corrected.
-    if is_in_library(card.property) and not store.rows("FROM changes WHERE changed + removed > 0 LIMIT 1"):
+    if is_in_library(card.property) and not _is_library_altered(store.root, store.file_state()):
         return 0
     return _withdrawn(store.root, store.file_state(), model_id, card.unit)
+
+
+@lru_cache(maxsize=1)
+def _is_library_altered(root: Path, state: tuple[object, ...]) -> bool:
+    return bool(Store(root).rows(_ALTERATIONS_OF_THE_LIBRARY, LIBRARY_PLACE, PREFIX))
 
 
 @lru_cache(maxsize=256)

@@ -20,7 +20,7 @@ from polyseek.etl.polymers import read_polymer
 from polyseek.etl.results.changes import Part, Recording, Scope, first_free_id, recorded_change
 from polyseek.etl.results.dependents import store_structures
 from polyseek.etl.results.listing import known_as, results_where
-from polyseek.etl.results.settings import Settings
+from polyseek.etl.results.settings import Settings, declared_conditions
 from polyseek.etl.results.typed_values import (
     Spread,
     declare,
@@ -70,6 +70,11 @@ class Quantities:
         self._store, self._settings = store, Settings(store)
         self.properties, self.conditions = declared_properties(store), self._settings.declared
 
+    @cached_property
+    def planned_conditions(self) -> dict[str, Declared]:
+        """Those that a design can have chosen: the lab's, and those that only the library has so far."""
+        return (declared_conditions(self._store.rows, of_library=True) if self._store.exists else {}) | self.conditions
+
     def needed_by(self, name: str) -> list[str]:
         """The conditions of measurement that all of a property's results have."""
         results = self._spreads.get((name, None))
@@ -98,8 +103,10 @@ class Quantities:
 
     def unit_to_show(self, condition: str) -> str | None:
         """The unit in which a form asks for a condition."""
-        if not (declared := self.conditions.get(condition)):
-            return "kg/mol" if condition in MOLAR_MASSES else None
+        if condition in MOLAR_MASSES and condition not in self.conditions:
+            return "kg/mol"
+        if not (declared := self.planned_conditions.get(condition)):
+            return None
         shown = ShownUnit.instead_of(declared.unit, declared.written)
         return shown.symbol if shown else declared.unit
 

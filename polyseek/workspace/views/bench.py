@@ -90,7 +90,7 @@ def _bench(store: Store) -> Bench:
     shown = {condition: quantities.unit_to_show(condition) for own in offered.values() for condition in own}
 
     def in_its_field(name: str, setting: Setting) -> str:
-        return tidy(setting_for_a_form(setting, quantities.conditions.get(name), shown.get(name)))
+        return tidy(setting_for_a_form(setting, quantities.planned_conditions.get(name), shown.get(name)))
 
     return Bench(
         experiments=experiments,
