@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Sequence
+from html import escape
 from itertools import combinations
+from typing import NamedTuple
 
 from rdkit import Chem
 from rdkit.Chem import rdCoordGen, rdDepictor, rdMolDescriptors
@@ -23,17 +25,30 @@ _IN_RDKIT_UNITS = rdCoordGen.CoordGenParams()
 _IN_RDKIT_UNITS.coordgenScaling = 50 / 1.5
 
 
+class Halo(NamedTuple):
+    """A disc behind an atom. Its `strength` runs from -1, deep blue, to 1, deep orange. Pointing shows the `words`."""
+
+    strength: float
+    words: str
+
+
 def draw(psmiles: str) -> str:
     """An inline SVG element for each unit and counter-ion, as large as it needs. They hold no text from the user."""
-    polymer, drawings = parse_polymer(psmiles), []
+    return draw_polymer(parse_polymer(psmiles))
+
+
+def draw_polymer(polymer: Polymer, halos: Sequence[Sequence[Halo]] = ()) -> str:
+    """Like `draw`. The `halos` are for each atom of each unit, in a linear polymer or a ladder."""
     if isinstance(polymer, Ladder):
-        return _draw_ladder(polymer)
+        return _draw_ladder(polymer, halos[0] if halos else ())
     if isinstance(polymer, Network):
         return "".join(map(_draw_part, polymer.pieces(), _legends(polymer)))
     if not is_linear(polymer):
         return "".join(_svg(_drawn(mol), f"Part of {polymer.kind}") for mol in polymer.pieces())
-    for (unit, ions), fraction in linear_shares(polymer):
-        drawings += [_draw_unit(unit, "n" if fraction == 1 else f"{fraction:.3g}"), *map(draw_monomer, ions)]
+    drawings = []
+    for place, ((unit, ions), fraction) in enumerate(linear_shares(polymer)):
+        drawings.append(_draw_unit(unit, "n" if fraction == 1 else f"{fraction:.3g}", halos[place] if halos else ()))
+        drawings += map(draw_monomer, ions)
     return "".join(drawings)
 
 
@@ -50,7 +65,7 @@ def _legends(polymer: Polymer) -> list[str]:
     return [f"{100 * share:.3g} mol%" for share in shares]
 
 
-def _draw_unit(unit: RepeatUnit, subscript: str) -> str:
+def _draw_unit(unit: RepeatUnit, subscript: str, halos: Sequence[Halo]) -> str:
     mol = to_mol(unit)
     stars = [len(unit.atoms), len(unit.atoms) + 1]
     drawer = _drawn(mol, unlabelled=stars)
@@ -58,10 +73,10 @@ def _draw_unit(unit: RepeatUnit, subscript: str) -> str:
     ends = [(points[atom], points[star]) for atom, star in zip(unit.connecting_bond[:2], stars, strict=True)]
     ends.sort(key=lambda pair: pair[1].x)
     brackets = "".join(_bracket(a.x, a.y, b.x, b.y, subscript * place) for place, (a, b) in enumerate(ends))
-    return _svg(drawer, f"Repeat unit {unit.formula}", brackets)
+    return _svg(drawer, f"Repeat unit {unit.formula}", brackets, halos)
 
 
-def _draw_ladder(ladder: Ladder) -> str:
+def _draw_ladder(ladder: Ladder, halos: Sequence[Halo]) -> str:
     """Each of the four end bonds has a bracket, and the lower one on the right has the n."""
     (mol,) = ladder.pieces()
     stars = range(len(ladder.atoms), len(ladder.atoms) + 4)
@@ -70,7 +85,7 @@ def _draw_ladder(ladder: Ladder) -> str:
     ends = [(drawer.GetDrawCoords(atom), drawer.GetDrawCoords(star)) for atom, star in zip(atoms, stars, strict=True)]
     last = max(range(4), key=lambda place: ends[place][1].x + ends[place][1].y)
     brackets = "".join(_bracket(a.x, a.y, b.x, b.y, "n" * (place == last)) for place, (a, b) in enumerate(ends))
-    return _svg(drawer, f"Ladder unit {ladder.formula}", brackets)
+    return _svg(drawer, f"Ladder unit {ladder.formula}", brackets, halos)
 
 
 def draw_png(psmiles: str, width: int, height: int) -> bytes:
@@ -122,14 +137,23 @@ def _has_overlap(mol: Chem.Mol) -> bool:
     return any(math.dist(first, second) < _TOO_CLOSE for first, second in combinations(points, 2))
 
 
-def _svg(drawer: rdMolDraw2D.MolDraw2DSVG, label: str, more: str = "") -> str:
+def _svg(drawer: rdMolDraw2D.MolDraw2DSVG, label: str, more: str = "", halos: Sequence[Halo] = ()) -> str:
     body: str = re.sub(r" class='[^']*'", "", drawer.GetDrawingText().split("<!-- END OF HEADER -->")[1])
     margin = 16
     width, height = drawer.Width() + 2 * margin, drawer.Height() + 2 * margin
     return (
         f"<svg xmlns='http://www.w3.org/2000/svg' class='structure' role='img' aria-label='{label}' "
         f"width='{width}' height='{height}' viewBox='{-margin} {-margin} {width} {height}'>"
+        + "".join(_disc(drawer, atom, halo) for atom, halo in enumerate(halos))
         + body.replace("</svg>", f"{more}</svg>")
+    )
+
+
+def _disc(drawer: rdMolDraw2D.MolDraw2DSVG, atom: int, halo: Halo) -> str:
+    centre = drawer.GetDrawCoords(atom)
+    return (
+        f"<circle class='halo {'raises' if halo.strength > 0 else 'lowers'}' cx='{centre.x:.1f}' cy='{centre.y:.1f}' "
+        f"r='11' fill-opacity='{abs(halo.strength):.2f}'><title>{escape(halo.words)}</title></circle>"
     )
 
 

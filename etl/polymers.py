@@ -16,6 +16,7 @@ from polyseek.etl.names.reading import UNKNOWN, NameReading, has_a_tight_plus, l
 
 # A plus between two monomers, and not one inside the brackets of a charge or of a name.
 _PLUS = re.compile(r"\s\+\s|\+(?![^\[\]]*\]|[^()]*\))")
+_LONGEST_TYPED = 5000
 
 
 class GivenPolymer(NamedTuple):
@@ -52,6 +53,14 @@ def read_polymer(text: str, stock_names: Mapping[str, str]) -> GivenPolymer:
     if given.how:
         warnings.warn(f"{quote(given.text)} was read as {given.psmiles}: {given.how}.", PolyseekWarning, 2)
     return given
+
+
+def read_typed(text: str, stock_names: Mapping[str, str]) -> GivenPolymer:
+    """Read what a field of a form holds: one line as for `read_polymer`, or the text of a drawing."""
+    line = psmiles_of_drawing(text) or text.strip()
+    if "\n" in line or len(line) > _LONGEST_TYPED:
+        raise RowError("not one polymer", "This is not one name, PSMILES, molfile or CDXML drawing.")
+    return read_each([line], stock_names)[0]
 
 
 def read_each(texts: Sequence[str], stock_names: Mapping[str, str]) -> list[GivenPolymer]:

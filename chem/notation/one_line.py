@@ -69,7 +69,7 @@ def _read_composition(units_text: str, fields: Sequence[str], label: str) -> Rea
         raise RowError("fractions that do not add up", f"{label} has no fractions between its bars.")
     if "{" in units_text:
         return read_bigsmiles(units_text, label, amounts, sequence, "weight" in words)
-    texts = _unit_texts(units_text)
+    texts = unit_texts(units_text)
     readings = [read_smiles(_with_stars(text), label) for text in texts]
     if len(amounts) == len(texts) - 1 and sum(amounts) <= 100:  # The last one is implied.
         amounts.append((1 if sum(amounts) <= 1 and "%" not in "".join(fields) else 100) - sum(amounts))
@@ -92,7 +92,7 @@ def _read_network(monomers: Sequence[str], amounts: Sequence[float], by_weight: 
     return network_of((smiles, amount / molar_mass(smiles) if by_weight else amount) for smiles, amount in pairs)
 
 
-def _unit_texts(text: str) -> list[str]:
+def unit_texts(text: str) -> list[str]:
     """Split at the dots. A molecule without open ends goes with the charged unit before it, or else the first such."""
     pieces = text.split(".")
     units = {place: [piece] for place, piece in enumerate(pieces) if _has_ends(piece)}

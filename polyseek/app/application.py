@@ -8,7 +8,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp
 
 from polyseek.app.guard import guarded
-from polyseek.app.pages import data, design, experiments, history, jobs, models, polymer, results, runs, uploads
+from polyseek.app.pages import data, design, editor, experiments, history, jobs, models, polymer, results, runs, uploads
 from polyseek.app.site import Site
 from polyseek.app.visit import Visit
 from polyseek.chem.errors import PolyseekError, Remedy
@@ -17,7 +17,8 @@ from polyseek.flows.guard import HEALTH_PATH
 _STATIC = {
     "page.css": ("polyseek.report", "page.css", "text/css"),
     "app.css": ("polyseek.app", "static/app.css", "text/css"),
-    "app.js": ("polyseek.app", "static/app.js", "text/javascript"),
+    "openchemlib.js": ("polyseek.app", "static/openchemlib/openchemlib.js", "text/javascript"),
+    **{name: ("polyseek.app", f"static/{name}", "text/javascript") for name in ("app.js", "editor.js", "canvas.js")},
 }
 
 
@@ -25,7 +26,7 @@ def application(site: Site, password: str | None) -> ASGIApp:
     """FastAPI's own pages are off, because they load scripts from the internet."""
     app = FastAPI(openapi_url=None, docs_url=None, redoc_url=None)
     app.state.site = site
-    for page in (data, uploads, results, history, models, design, runs, polymer, experiments, jobs):
+    for page in (data, uploads, results, history, models, design, runs, polymer, editor, experiments, jobs):
         app.include_router(page.router)
     app.get(HEALTH_PATH)(_health)
     app.get("/static/{name}")(_static_file)

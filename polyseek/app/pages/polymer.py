@@ -13,6 +13,7 @@ from polyseek.app.jobs.job import Job
 from polyseek.app.visit import Posted, PostedFile, ThisVisit, Visit, file_in, texts_of
 from polyseek.chem.errors import PolyseekError
 from polyseek.schema.library import is_in_library
+from polyseek.workspace.views.colouring import colour_choices, colouring_of
 from polyseek.workspace.views.condition_fields import conditions_in
 
 router = APIRouter(prefix="/polymer")
@@ -25,6 +26,7 @@ def page(visit: ThisVisit) -> Response:
         "polymer_form.html",
         conditions=champions.condition_fields(),
         formulas=champions.formulas,
+        colours=colour_choices(champions),
         **_predicted(visit, visit.typed),
     )
 
@@ -68,12 +70,14 @@ def _predicted(visit: Visit, form: QueryParams, file: PostedFile | None = None) 
     except PolyseekError as error:
         return {"polymer": None, "error": f"{file.name}: {error}" if file else str(error)}
     converter, known = champions.converter(), defaultdict(list)
+    estimates = polymer.predictions | from_library.predictions
     for result in champions.results_of(polymer):
         known[result.property if is_in_library(result.property) else None].append(result)
     return {
         "polymer": converter.prediction(polymer),
         "error": None,
         "text": given.text,
+        "colouring": colouring_of(champions, form.get("colour"), given, conditions, estimates),
         "from_library": converter.prediction(from_library),
         "measured": known[None],
         "known": known,

@@ -4,6 +4,7 @@
 const TYPING_PAUSE_MS = 30;
 const RESTING_PAUSE_MS = 400;
 const SENT = "polyseek sent";
+const DRAWING = "polyseek drawing";
 const UNREACHABLE = "The app does not answer. Is it still running?";
 
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
@@ -261,7 +262,10 @@ function setUpPolymer(form) {
     prediction.innerHTML = html;
     prediction.classList.remove("stale");
     const line = prediction.querySelector("[data-text]")?.dataset.text;
-    if (line && (file || text.value.trim().includes("\n"))) text.value = line;
+    if (line && (file || text.value.trim().includes("\n"))) {
+      text.value = line;
+      text.dispatchEvent(new Event("replaced"));
+    }
     history.replaceState(null, "", line ? `?${new URLSearchParams(new FormData(form))}` : location.pathname);
     if (line) await pause(RESTING_PAUSE_MS);
     if (turn === latest) await showSurroundings(turn);
@@ -277,6 +281,26 @@ function setUpPolymer(form) {
   text.addEventListener("keydown", (event) => { if (event.key === "Enter") event.preventDefault(); });
   onFile(form, (files, input) => update(files[0]).catch(fail).finally(() => { input.value = ""; }));
   showSurroundings(latest).catch(fail);
+}
+
+// The editor is large, so it is loaded only when it is opened. On the Polymer page it stays open from one polymer to the next.
+function setUpDrawing(field) {
+  const button = Object.assign(document.createElement("button"), { type: "button", className: "draw", textContent: "Draw" });
+  const isPolymerPage = field.form.hasAttribute("data-polymer");
+  let editor = null;
+
+  async function toggle() {
+    const { Editor } = await import("/static/editor.js").catch(() => { throw new Error(UNREACHABLE); });
+    editor?.close();
+    editor = editor ? null : new Editor(field, button);
+    button.textContent = editor ? "Close the editor" : "Draw";
+    button.setAttribute("aria-expanded", Boolean(editor));
+    if (isPolymerPage) sessionStorage.setItem(DRAWING, editor ? "open" : "");
+  }
+  button.setAttribute("aria-expanded", false);
+  button.addEventListener("click", () => toggle().catch((error) => { button.textContent = error.message; }));
+  (document.getElementById(field.getAttribute("aria-describedby")) ?? field.closest("label")).after(button);
+  if (isPolymerPage && (location.hash === "#draw" || sessionStorage.getItem(DRAWING))) button.click();
 }
 
 document.addEventListener("submit", (event) => {
@@ -300,3 +324,4 @@ all("[data-progress]").forEach(followJob);
 all("[data-target]").forEach(setUpTarget);
 all("[data-points]").forEach(setUpParity);
 all("[data-polymer]").forEach(setUpPolymer);
+all("[data-draws]").forEach(setUpDrawing);

@@ -13,6 +13,7 @@ from polyseek.workspace.views.lookout import Lookout
 from polyseek.workspace.views.models import ModelsView
 from polyseek.workspace.views.previews import UploadsView
 from polyseek.workspace.views.runs import RunsView
+from polyseek.workspace.views.sketches import SketchesView
 
 
 class AppWorkspace(Workspace):
@@ -28,7 +29,7 @@ class AppWorkspace(Workspace):
         lookout = Lookout(self.path, self._open)
         self.data_view, self.uploads_view = DataView(lookout), UploadsView(lookout)
         self.models_view, self.runs_view = ModelsView(lookout), RunsView(lookout)
-        self.bench_view = BenchView(lookout)
+        self.bench_view, self.sketches_view = BenchView(lookout), SketchesView(lookout)
 
     @property
     def exists(self) -> bool:

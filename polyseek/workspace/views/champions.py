@@ -13,12 +13,13 @@ from polyseek.etl.files.cdxml import BINARY_MARK, IS_BINARY
 from polyseek.etl.files.text import decode
 from polyseek.etl.monomers.library import load_library
 from polyseek.etl.monomers.stock_names import stock_names
-from polyseek.etl.polymers import GivenPolymer, psmiles_of_drawing, read_each
+from polyseek.etl.polymers import GivenPolymer, read_each, read_typed
 from polyseek.etl.recipes.given import route_of_monomers, routes_of_given
 from polyseek.etl.recipes.sample import for_sample
 from polyseek.etl.results.listing import results_where
 from polyseek.etl.shown_units import condition_units, written_units
 from polyseek.inference.jobs.relatives import Relatives, Swap
+from polyseek.registry.attribution import Attribution, attribute
 from polyseek.registry.catalogue import (
     Quantity,
     RegisteredModel,
@@ -39,7 +40,6 @@ from polyseek.workspace.views.condition_fields import ConditionField, fields_of
 
 # Reading this name starts OPSIN. Its polymer has a route, and fused rings, for which RDKit loads its templates.
 _TO_WARM_UP = "poly(6-heptyl-2-vinylnaphthalene)"
-_LONGEST_TEXT = 5000
 
 
 class Surroundings(NamedTuple):
@@ -116,10 +116,7 @@ class Champions:
 
     def read(self, text: str) -> GivenPolymer:
         """A name, a structure, or the text of a drawing."""
-        line = psmiles_of_drawing(text) or text.strip()
-        if "\n" in line or len(line) > _LONGEST_TEXT:
-            raise RowError("not one polymer", "This is not one name, PSMILES, molfile or CDXML drawing.")
-        return read_each([line], stock_names(self._store))[0]
+        return read_typed(text, stock_names(self._store))
 
     def read_drawing(self, name: str, data: bytes) -> GivenPolymer:
         """The same from a file."""
@@ -145,6 +142,12 @@ class Champions:
         for label, estimate in public.predictions.items():
             estimate.warnings += standing_warnings([library[label]])
         return self._predict(given, conditions, {**(self.named_by(formula) if formula else {}), **self.own}), public
+
+    def attribution(self, label: str, given: GivenPolymer, conditions: Mapping[str, str]) -> Attribution:
+        """What each atom adds to one model's prediction."""
+        settings = self._read(given, conditions)
+        with self._predicting:
+            return attribute(self.models[label], given.polymer, settings)
 
     def _predict(
         self, given: GivenPolymer, conditions: Mapping[str, str], models: Mapping[str, Quantity]
