@@ -20,6 +20,7 @@ from polyseek.chem.descriptors.fringe import MAX_RHO
 from polyseek.chem.descriptors.keys import SYMBOLS
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.graph.unit import MAX_ATOMS
+from polyseek.schema.faults import fault_in_words
 from polyseek.schema.options import (
     FRONT_DESIGNS,
     LONG_LIST,
@@ -153,9 +154,8 @@ def checked(kind: type[R], fields: Mapping[str, object], place: str = "") -> R:
         first = error.errors()[0]
         fields_at_fault = [part for part in first["loc"] if isinstance(part, str) and part not in ("float", "str")]
         where = ", ".join(filter(None, [place, *fields_at_fault]))  # Those two name a member of a union, not a field.
-        message = "unknown field" if first["type"] == "extra_forbidden" else first["msg"].removeprefix("Value error, ")
         option, item, *_ = [*fields_at_fault, None, None]
-        raise InvalidOption(where, message, option=option, item=item, place=place or None) from None
+        raise InvalidOption(where, fault_in_words(first), option=option, item=item, place=place or None) from None
 
 
 class FileRequest(Request):

@@ -44,8 +44,8 @@ class ChemistScreen:
         if name := lacking(self._plan.problem, candidate.polymer, candidate.conditions, self._plan.objectives):
             return Objection(Ground.IMPRACTICAL, f"is unlikely to have a {name} under these conditions")
         is_built = isinstance(candidate.space, NetworkSpace | LadderSpace)
-        if is_built and self._plan.is_known(candidate.id, candidate.conditions):
-            return Objection(Ground.KNOWN, "is already in the database")
+        if is_built and (reason := self._why_had(candidate)):
+            return Objection(Ground.KNOWN, reason)
         if not candidate.polymer.plain_unit or isinstance(candidate.space, ListedSpace):
             return None
         if not self._scope.derived:
@@ -120,9 +120,14 @@ class ChemistScreen:
         chemistry = self._plan.chemistry
         return [route for route in routes if not chemistry.objection(route.reaction.family, route.monomers)]
 
-    def _why_known(self, candidate: Candidate) -> str | None:
+    def _why_had(self, candidate: Candidate) -> str | None:
         if self._plan.is_known(candidate.id, candidate.conditions):
             return "is already in the database"
+        return "is the polymer to stay near" if self._plan.is_example(candidate.id) else None
+
+    def _why_known(self, candidate: Candidate) -> str | None:
+        if reason := self._why_had(candidate):
+            return reason
         if self._is_known_the_other_way_round(candidate):
             return "is in the database with a monomer the other way round"
         return None

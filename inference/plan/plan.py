@@ -99,6 +99,10 @@ class Plan:
             return identity in self.known_ids
         return any(self.choices.is_made(sample, measured) for measured in self.made[identity])
 
+    def is_example(self, identity: str) -> bool:
+        """Whether this is a polymer to stay near. Others are wanted, unless its own samples are to be chosen."""
+        return identity not in self.made and any(identity == given.polymer.id for given in self.like)
+
     def instability(self, unit: RepeatUnit) -> str | None:
         """Why a polymer is unlikely to be stable, unless the user asked for that very group."""
         groups = [group for group in unstable_groups(unit) if group not in self._tolerated_groups]

@@ -3,20 +3,36 @@
 from importlib import resources
 
 from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp
 
 from polyseek.app.guard import guarded
-from polyseek.app.pages import data, design, editor, experiments, history, jobs, models, polymer, results, runs, uploads
+from polyseek.app.pages import (
+    data,
+    design,
+    editor,
+    experiments,
+    history,
+    jobs,
+    models,
+    polymer,
+    results,
+    runs,
+    units,
+    uploads,
+)
 from polyseek.app.site import Site
 from polyseek.app.visit import Visit
 from polyseek.chem.errors import PolyseekError, Remedy
 from polyseek.flows.guard import HEALTH_PATH
+from polyseek.schema.faults import fault_in_words
 
 _STATIC = {
     "page.css": ("polyseek.report", "page.css", "text/css"),
     "app.css": ("polyseek.app", "static/app.css", "text/css"),
+    "request.js": ("polyseek.app", "static/request.js", "text/javascript"),
     "openchemlib.js": ("polyseek.app", "static/openchemlib/openchemlib.js", "text/javascript"),
     **{name: ("polyseek.app", f"static/{name}", "text/javascript") for name in ("app.js", "editor.js", "canvas.js")},
 }
@@ -26,11 +42,11 @@ def application(site: Site, password: str | None) -> ASGIApp:
     """FastAPI's own pages are off, because they load scripts from the internet."""
     app = FastAPI(openapi_url=None, docs_url=None, redoc_url=None)
     app.state.site = site
-    for page in (data, uploads, results, history, models, design, runs, polymer, editor, experiments, jobs):
+    for page in (data, uploads, results, history, models, design, runs, polymer, editor, experiments, jobs, units):
         app.include_router(page.router)
     app.get(HEALTH_PATH)(_health)
     app.get("/static/{name}")(_static_file)
-    for kind in (HTTPException, PolyseekError, Exception):
+    for kind in (HTTPException, RequestValidationError, PolyseekError, Exception):
         app.add_exception_handler(kind, _error_page)
     return guarded(app, site.host, password)
 
@@ -49,6 +65,8 @@ def _static_file(name: str) -> Response:
 def _error_page(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         status, message = error.status_code, error.detail.replace("Not Found", "There is no page at this address.")
+    elif isinstance(error, RequestValidationError):
+        status, message = 400, f"This address is not one of the app's: {fault_in_words(error.errors()[0])}."
     elif isinstance(error, PolyseekError):
         status, message = 400, str(error)
     else:

@@ -1,7 +1,7 @@
 """Turn the design form into a request, and a request back into the form or into a command."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from starlette.datastructures import QueryParams
@@ -11,7 +11,7 @@ from polyseek.chem.errors import PolyseekError, about
 from polyseek.report.units import Converter
 from polyseek.schema.options import BATCH_SIZE
 from polyseek.schema.references import property_in, split_names
-from polyseek.schema.requests import DesignRequest, SuggestRequest, Target, amount_and_unit, checked
+from polyseek.schema.requests import DesignRequest, SuggestRequest, Target, checked
 from polyseek.workspace.views.champions import Champions
 from polyseek.workspace.views.condition_fields import conditions_in
 from polyseek.workspace.views.typed_numbers import amount_in, is_same_unit, number_in, property_name
@@ -71,7 +71,7 @@ def _add_formula(fields: dict[str, Any], form: QueryParams, row: str, champions:
         raise Fault(f"{formula} has two targets. Give one range.", row)
     try:
         named = champions.named_by(formula)
-        ends = tuple(_with_unit(text, None) for text in (low, high))
+        ends = _with_one_unit((low, high), None)
     except PolyseekError as error:
         raise Fault.of(error, row) from None
     if any(ends):
@@ -88,7 +88,9 @@ def with_its_units(form: QueryParams, converter: Converter) -> QueryParams:
         side, _, name = field.partition(":")
         unit = form.get(f"unit:{name}")
         is_outdated = side in ("low", "high") and unit and not is_same_unit(unit, converter.symbol(name))
-        pairs.append((field, f"{text.strip()} {unit}" if is_outdated and _BARE_NUMBER.fullmatch(text) else text))
+        ends = (form.get(f"{each}:{name}", "").strip() for each in _SIDES)
+        are_bare = text.strip() and all(_BARE_NUMBER.fullmatch(end) for end in ends if end)
+        pairs.append((field, f"{text.strip()} {unit}" if is_outdated and are_bare else text))
     return QueryParams(pairs)
 
 
@@ -105,8 +107,11 @@ def form_of(request: DesignRequest, champions: Champions) -> QueryParams | None:
     """None if the request has something that the form for these models lacks."""
     converter, conditions = champions.converter(), champions.condition_fields()
     given = request.model_dump(exclude_defaults=True, exclude={"isomers", "seed", "typed_conditions"})
+    given["count"] = request.count  # The form has another default than the command.
     on_the_form = {*_ONE_A_LINE, *_PLAIN, *GOALS, "targets", "conditions", "families", "elements", "fraction"}
     goals = {name: "maximize" if sign > 0 else "minimize" for name, sign in request.objectives}
+    first_batch = _first_batch_fields(request, goals, champions)
+    goals = {} if first_batch else goals
     formulas = [name for name in {**request.targets, **goals} if not _has_own_fields(name, name in goals, champions)]
     if not on_the_form.issuperset(given) or len(formulas) > len(FORMULA_ROWS):
         return None
@@ -126,7 +131,16 @@ def form_of(request: DesignRequest, champions: Champions) -> QueryParams | None:
         low, high = map(_text, request.targets.get(formula, (None, None)))
         pairs += [(row, formula), (f"{row}:low", low), (f"{row}:high", high), (f"{row}:goal", goals.get(formula, ""))]
     pairs += [(f"condition:{name}", conditions[name].text_of(typed)) for name, typed in request.all_conditions.items()]
-    return QueryParams([*pairs, *targets.items()])
+    return QueryParams([*pairs, *first_batch.items(), *targets.items()])
+
+
+def _first_batch_fields(request: DesignRequest, goals: Mapping[str, str], champions: Champions) -> dict[str, str]:
+    """Return the fields of a goal whose property is yet to be measured. A lab without a model has only those."""
+    if champions.own or len(goals) != 1 or not isinstance(request, SuggestRequest):
+        return {}
+    ((name, goal),) = goals.items()
+    is_new = name not in champions.models and name not in champions.formulas and not re.search(r"[/*^\[:@]", name)
+    return {NEW_PROPERTY: name, "goal": goal} if is_new else {}
 
 
 def _has_own_fields(label: str, is_goal: bool, champions: Champions) -> bool:
@@ -149,9 +163,11 @@ def _target_fields(targets: Mapping[str, Target], champions: Champions, converte
             field = f"{'low' if ends[0] == classes[1] else 'high'}:{name}"
             fields[field] = ", ".join(filter(None, [fields.get(field), compound]))
         else:
-            for side, end in zip(_SIDES, ends, strict=True):
+            texts = [str(end) for end in ends] if classes else _as_shown(ends, name, converter)
+            for side, end, text in zip(_SIDES, ends, texts, strict=True):
                 if end is not None:
-                    fields[f"{side}:{name}"] = str(end) if classes else _as_shown(end, name, converter)
+                    fields[f"{side}:{name}"] = text
+            fields[f"unit:{name}"] = converter.symbol(name) or ""
     return fields
 
 
@@ -187,11 +203,15 @@ def _text(value: object) -> str:
     return "" if value is None else repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _as_shown(end: float | str, name: str, converter: Converter) -> str:
-    if not isinstance(end, str):
-        return _text(converter.value(name, end))
-    amount, unit = amount_and_unit(end)
-    return _text(amount) if is_same_unit(unit, converter.symbol(name)) else end
+def _as_shown(ends: Target, name: str, converter: Converter) -> list[str]:
+    """Return both ends as numbers in the form's unit. Bare ones are in the stored unit, unless the other has one."""
+    if not any(isinstance(end, str) for end in ends):
+        return ["" if end is None else _text(converter.value(name, float(end))) for end in ends]
+    with_units = _with_one_unit([_text(end) for end in ends], None)
+    try:
+        return [f"{number_in(end, converter.symbol(name)):.12g}" if end else "" for end in with_units]
+    except PolyseekError:  # The property has come to have another kind of unit.
+        return [end or "" for end in with_units]
 
 
 def _targets(
@@ -209,15 +229,21 @@ def _targets(
 def _target(form: QueryParams, name: str, shown_unit: str | None) -> tuple[str | None, str | None]:
     field, typed = f"target:{name}", [form.get(f"{side}:{name}", "").strip() for side in ("low", "high")]
     with about("targets", name):
-        low, high = (number_in(text, shown_unit) if text else None for text in typed)
+        ends = _with_one_unit(typed, shown_unit)
+        low, high = (number_in(end, shown_unit) if end else None for end in ends)
     if low is not None and high is not None and low > high:
         raise Fault(f"The lower end, {typed[0]}, is above the upper end, {typed[1]}.", field)
-    return _with_unit(typed[0], shown_unit), _with_unit(typed[1], shown_unit)
+    return ends
 
 
-def _with_unit(text: str, shown_unit: str | None) -> str | None:
-    if not text:
-        return None
+def _with_one_unit(typed: Sequence[str], shown_unit: str | None) -> tuple[str | None, str | None]:
+    """Return both ends with a unit. One that was typed at one end holds for both, as in the terminal."""
+    unit = next(filter(None, (amount_in(text)[1] for text in typed if text)), shown_unit)
+    low, high = (_with_unit(text, unit) if text else None for text in typed)
+    return low, high
+
+
+def _with_unit(text: str, shown_unit: str | None) -> str:
     amount, unit = amount_in(text)
     # A unit that starts with a digit, such as 1/K, cannot follow a number. It is then the stored one.
     unit = unit or (shown_unit if shown_unit and not shown_unit[0].isdigit() else "")

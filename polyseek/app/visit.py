@@ -10,6 +10,7 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from polyseek.app.guard import FORM_BYTES, MEGABYTE, UPLOAD_BYTES
 from polyseek.app.jobs.job import Fault, Job, Outcome
 from polyseek.app.site import Site
+from polyseek.report.unit_choice import KINDS
 from polyseek.schema.records import Change
 from polyseek.workspace.views import AppWorkspace
 
@@ -40,6 +41,9 @@ class Visit:
         shared = {
             "token": self.site.token,
             "workspace": self.workspace.path,
+            "has_workspace": self.workspace.exists,
+            "unit_choice": self.workspace.data_view.unit_choice(),
+            "unit_kinds": KINDS,
             "path": self.request.url.path,
             "running": self.site.jobs.unfinished(),
             "notes": self.job.notes if self.job else [],

@@ -8,6 +8,7 @@ from datetime import datetime
 from polyseek.chem.errors import PolyseekError, Remedy
 from polyseek.registry.catalogue import Pin, RegisteredModel, labelled, model_by_id
 from polyseek.report.front import FrontPlot, front_plots
+from polyseek.report.unit_choice import AS_WRITTEN, UnitChoice
 from polyseek.report.units import Converter
 from polyseek.schema.records import DesignResult, SuggestResult
 from polyseek.schema.store import Store
@@ -35,7 +36,7 @@ class DesignView:
         return isinstance(self.stored, SuggestResult)
 
 
-def design_view(store: Store, run_id: str | None) -> DesignView | None:
+def design_view(store: Store, run_id: str | None, choice: UnitChoice = AS_WRITTEN) -> DesignView | None:
     """The view of a run, by default of the latest. None if there is no run at all."""
     if not (runs := store.rows(_RUN, run_id)):
         if run_id:
@@ -49,6 +50,10 @@ def design_view(store: Store, run_id: str | None) -> DesignView | None:
     )
     models = list({model.model_id: model for model in by_label.values()}.values())
     stored_units = {label: model.card.unit for label, model in by_label.items()} | stored.units
+    # A log scale has no room for degrees below zero.
+    in_kelvin = {label for label, model in by_label.items() if model.card.log_scale and model.card.unit == "K"}
+    to_choose = {label: unit for label, unit in stored_units.items() if label not in in_kelvin}
+    stored.shown_units = choice.over(stored.shown_units, to_choose)
     converter = Converter(stored_units, stored.shown_units)
     shown = converter.design(stored)
     return DesignView(

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
-from math import log10
+from itertools import combinations, product
+from math import dist, log10
 from statistics import median
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from polyseek.schema.records import DesignResult, Estimate
 from polyseek.schema.store import Store
 
 _MARGIN = 0.05
+_BADGE_WIDTH = 18
 
 
 class Frame(NamedTuple):
@@ -69,7 +70,7 @@ class Axis:
 
 
 class Mark(NamedTuple):
-    """A design, and the ends of its two intervals."""
+    """A design, the ends of its two intervals, and the place of its number, which hides no other."""
 
     rank: int
     x: float
@@ -78,6 +79,7 @@ class Mark(NamedTuple):
     right: float
     bottom: float
     top: float
+    badge: tuple[float, float]
 
 
 class Line(NamedTuple):
@@ -141,13 +143,27 @@ def _plot(
     # However far the polymers lie from the bound, its middle is in view.
     middle = [10 ** bound.log_selectivity((across.low + across.high) / 2)] if bound else []
     up = axis(second, frame.bottom, frame.top, middle)
-    marks = []
+    marks: list[Mark] = []
     for polymer in design.polymers:
         x, y = polymer.predictions[first], polymer.predictions[second]
         intervals = across.place(x.low), across.place(x.high), up.place(y.low), up.place(y.high)
-        marks.append(Mark(polymer.rank, across.place(x.value), up.place(y.value), *intervals))
+        point = across.place(x.value), up.place(y.value)
+        marks.append(Mark(polymer.rank, *point, *intervals, _free_place(point, [mark.badge for mark in marks], frame)))
     points = [(across.place(measured[first][identity]), up.place(measured[second][identity])) for identity in both]
     return FrontPlot(frame, across, up, marks, points, _line_of(bound, across, up) if bound else None)
+
+
+def _free_place(point: tuple[float, float], taken: Sequence[tuple[float, float]], frame: Frame) -> tuple[float, float]:
+    """Return the point itself if a badge fits there, or else the nearest such place inside the frame."""
+
+    def is_free(place: tuple[float, float]) -> bool:
+        return all(dist(place, other) >= _BADGE_WIDTH for other in taken)
+
+    if is_free(point):
+        return point
+    half = _BADGE_WIDTH // 2
+    grid = product(range(frame.left + half, frame.right, half), range(frame.top + half, frame.bottom, half))
+    return next(filter(is_free, sorted(grid, key=lambda place: dist(place, point))), point)
 
 
 def _line_of(bound: UpperBound, across: Axis, up: Axis) -> Line:

@@ -9,14 +9,14 @@ from polyseek.chem.descriptors.counting import descriptor_values
 from polyseek.chem.descriptors.names import readable
 from polyseek.chem.errors import PolyseekError, Remedy
 from polyseek.chem.smiles import parse_polymer
-from polyseek.etl.shown_units import written_units
 from polyseek.inference.jobs.experiments.track_record import track_records
 from polyseek.registry.catalogue import RegisteredModel, default_models, training_rows
-from polyseek.registry.models.card import TrainingRow
+from polyseek.registry.models.card import ModelCard, TrainingRow
 from polyseek.registry.tracking.plots import parity_png
 from polyseek.report.design_view import design_view
 from polyseek.report.templating import environment
-from polyseek.report.units import record_as_written
+from polyseek.report.unit_choice import AS_WRITTEN, UnitChoice
+from polyseek.report.units import Converter, record_as_written
 from polyseek.schema.files import write_text
 from polyseek.schema.store import Store
 
@@ -34,32 +34,49 @@ class Weight:
     share: float
 
 
-def write_report(store: Store, out: Path | None, run_id: str | None) -> Path:
+def write_report(store: Store, out: Path | None, run_id: str | None, choice: UnitChoice = AS_WRITTEN) -> Path:
     """With no design run yet, the page shows the champions."""
-    view = design_view(store, run_id)
+    view = design_view(store, run_id, choice)
     models = view.models if view else default_models(store)
     if not view and not models:
         raise PolyseekError("There is nothing to report yet.", remedy=Remedy.START)
     template = environment().get_template("page.html")
     page = template.render(
         view=view,
-        track=[record_as_written(record, written_units(store)) for record in track_records(store)],
-        models=[_model_view(model, training_rows(store, model)) for model in models],
+        track=[record_as_written(record, choice.of_properties(store)) for record in track_records(store)],
+        models=[_model_view(model, training_rows(store, model), choice) for model in models],
     )
     out = out or store.root / "reports" / (f"design-{view.design.run_id}.html" if view else "models.html")
     write_text(out, page)
     return out.resolve()
 
 
-def _model_view(model: RegisteredModel, rows: list[TrainingRow]) -> dict[str, object]:
-    parity = base64.b64encode(parity_png(model.card, rows)).decode()
+def _model_view(model: RegisteredModel, rows: list[TrainingRow], choice: UnitChoice) -> dict[str, object]:
+    card, shown_rows = _in_chosen_unit(model.card, rows, choice)
+    parity = base64.b64encode(parity_png(card, shown_rows)).decode()
     return {
-        "card": model.card,
+        "card": card,
+        "unit_of_weights": model.card.unit if card.unit != model.card.unit and not card.log_scale else None,
         "version": model.version,
         "warnings": model.standing_warnings(),
         "parity": parity,
         "weights": _largest_weights(model, rows),
     }
+
+
+def _in_chosen_unit(
+    card: ModelCard, rows: list[TrainingRow], choice: UnitChoice
+) -> tuple[ModelCard, list[TrainingRow]]:
+    """Return copies to show, with the unit, the errors and the values converted."""
+    name, stored = card.property, {card.property: card.unit}
+    converter = Converter(stored, choice.over({}, stored))
+    if converter.symbol(name) == card.unit or (card.log_scale and card.unit == "K"):
+        return card, rows
+    errors = {} if card.log_scale else {field: getattr(card, field) for field in ("mae", "new_chemistry_mae")}
+    errors = {field: error and converter.difference(name, error) for field, error in errors.items()}
+    values = ({field: converter.value(name, getattr(row, field)) for field in ("value", "predicted")} for row in rows)
+    shown_rows = [row.model_copy(update=own) for row, own in zip(rows, values, strict=True)]
+    return card.model_copy(update={"unit": converter.symbol(name), **errors}), shown_rows
 
 
 def _largest_weights(model: RegisteredModel, rows: list[TrainingRow]) -> list[Weight]:

@@ -60,3 +60,18 @@ def prediction_row(prediction: Prediction) -> dict[str, Any]:
     for name, near in getattr(prediction, "nearest", {}).items():
         row |= {f"{name} nearest": near.name or near.id, f"{name} nearest value": near.value}
     return {**row, **route_columns(prediction.routes), "warnings": " ".join(prediction.warnings)}
+
+
+def plain_row(prediction: Prediction) -> dict[str, Any]:
+    """The same for a spreadsheet, as a page has it: a field of a record has a column of its own, and never JSON."""
+    row = {}
+    for column, cell in prediction_row(prediction).items():
+        if isinstance(cell, dict):
+            row |= {f"{column} {field}": value for field, value in cell.items()}
+        elif isinstance(cell, list):
+            row[column] = "; ".join(map(str, cell))
+        elif column.startswith("ceiling temperature at"):  # A route gives it in °C.
+            row[column.replace("(K)", "(°C)")] = cell and cell - 273.15
+        elif cell is not None or not column.endswith(("precedent", "relative")):
+            row[column] = cell
+    return row

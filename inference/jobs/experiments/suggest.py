@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from polyseek.chem.copolymers.composition import system_of
-from polyseek.chem.errors import Choice, PolyseekError, Remedy
+from polyseek.chem.errors import Choice, PolyseekError, Remedy, about
 from polyseek.chem.smiles import parse_polymer
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.vocabulary import common_property, synonym_among
@@ -17,6 +17,7 @@ from polyseek.inference.design.execute import Executed
 from polyseek.inference.experiments.suggesting import Bench, suggest_batch
 from polyseek.inference.jobs.design import store_design
 from polyseek.inference.jobs.experiments.bench import suspect_monomers
+from polyseek.inference.jobs.experiments.first_targets import first_target_notes
 from polyseek.inference.jobs.planning import make_plan
 from polyseek.inference.plan.plan import Plan
 from polyseek.registry import catalogue
@@ -68,6 +69,9 @@ def prepare(store: Store, request: SuggestRequest, mapper: Mapper | None = None)
     properties = list(dict.fromkeys(names.values()))
     if unmodelled := [name for name in properties if not catalogue.versions_of(store, name)]:
         notes += [_about_first_batch(store, name) for name in unmodelled]
+        for reference in filter(names.__contains__, request.targets):
+            with about("targets", reference):
+                notes += first_target_notes(store, names[reference], request.targets[reference])
     has_models = not unmodelled and bool(properties or catalogue.champions(store))
     plan = make_plan(store, request if has_models else _without_goal(store, request), mapper, with_models=has_models)
     if plan.problem.has_free_conditions and not plan.problem.samples:

@@ -45,6 +45,7 @@ def form(visit: ThisVisit) -> Response:
     converter, fault = champions.converter(), visit.job.fault if visit.job else None
     return visit.page(
         "design_form.html",
+        typed=design_form.with_its_units(visit.typed, converter),
         fault=design_form.fault_of(fault, visit.typed) if fault else None,
         targets=[_target(champions, name, converter.symbol(name)) for name in champions.own],
         of_library=[_target(champions, name, converter.symbol(name)) for name in champions.library],

@@ -26,7 +26,7 @@ def history(visit: ThisVisit) -> Response:
     return visit.page(
         "history.html",
         paged=Paged.of(visit.workspace.history()[::-1], visit.request.query_params),
-        touched=partial(touched_in_words, written=view.written_units()),
+        touched=partial(touched_in_words, written=view.shown_units()),
         results=sum(file.values.total() for file in view.files()),
     )
 
@@ -39,7 +39,7 @@ def ask(visit: ThisVisit, change: int = 0) -> Response:
         "undo.html",
         change=found,
         effect=Counts(added=found.removed, changed=found.changed, removed=found.added),
-        touched=partial(touched_in_words, written=visit.workspace.data_view.written_units()),
+        touched=partial(touched_in_words, written=visit.workspace.data_view.shown_units()),
     )
 
 

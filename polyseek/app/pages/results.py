@@ -38,6 +38,7 @@ def results(visit: ThisVisit) -> Response:
         originals=view.originals(filters["source"]) if "source" in filters else [],
         properties=visit.workspace.models_view.own_polymers(),
         conditions=view.conditions(),
+        converter=visit.workspace.models_view.champions().converter(),
         here=urlencode({**filters, "page": number}),
     )
 

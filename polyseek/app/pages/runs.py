@@ -33,13 +33,17 @@ def show(visit: ThisVisit, run_id: str) -> Response:
 
 
 @router.get("/{run_id}/export.{ending}")
-def download(visit: ThisVisit, run_id: str, ending: str) -> Response:
+def download(visit: ThisVisit, run_id: str, ending: str, planned: bool = False) -> Response:
+    """A lab sheet can be of those alone that are `planned`."""
     if ending not in EXPORTS:
         raise HTTPException(404)
     run = _run(visit, run_id)
     name = f"polyseek-{run.id}.{ending}"
     saving = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(visit.workspace.runs_view.export(run, name), headers=saving, media_type="application/octet-stream")
+    states = visit.workspace.bench_view.states()
+    only = [key for key, state in states.items() if state == "planned"] if planned else None
+    contents = visit.workspace.runs_view.export(run, name, only)
+    return Response(contents, headers=saving, media_type="application/octet-stream")
 
 
 @router.post("/{run_id}/plan")

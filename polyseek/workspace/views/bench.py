@@ -9,10 +9,10 @@ from polyseek.etl.columns.meanings import CHAIN_LENGTHS, condition_named, is_of_
 from polyseek.etl.files.numbers import tidy
 from polyseek.etl.results.entering import Quantities
 from polyseek.etl.results.settings import setting_for_a_form
-from polyseek.etl.shown_units import written_units
 from polyseek.inference.jobs.experiments.bench import list_experiments, plan_experiments
 from polyseek.inference.jobs.experiments.results_form import Standing, save_entries, standings
 from polyseek.inference.jobs.experiments.track_record import judged_predictions, track_records
+from polyseek.report.unit_choice import UnitChoice
 from polyseek.report.units import Converter, record_as_written
 from polyseek.schema.library import is_in_library
 from polyseek.schema.records import Change, Experiment, TrackRecord
@@ -76,8 +76,9 @@ class BenchView(View):
 
 
 def _bench(store: Store) -> Bench:
-    """The lab's properties are in the units of its data. Those that a first batch is to start are added."""
-    experiments, quantities, written = list_experiments(store), Quantities(store), written_units(store)
+    """The lab's properties are in the units that are shown. Those that a first batch is to start are added."""
+    choice = UnitChoice.of(store)
+    experiments, quantities, written = list_experiments(store), Quantities(store), choice.of_properties(store)
     stored = {name: declared.unit for name, declared in quantities.properties.items() if not is_in_library(name)}
     converter = Converter(stored, written)
     units = {name: converter.symbol(name) for name in stored}

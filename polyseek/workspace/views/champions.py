@@ -33,6 +33,7 @@ from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.predict import able_to_join, predict_polymer
 from polyseek.registry.quantities import find_quantity, usual_formulas
+from polyseek.report.unit_choice import UnitChoice
 from polyseek.report.units import Converter
 from polyseek.schema.records import IsomerResult, ModelSummary, Monomer, Neighbour, PolymerRoutes, Prediction, Result
 from polyseek.schema.store import Store
@@ -100,10 +101,14 @@ class Champions:
         return ", ".join(f"{variable.name} {variable.in_words(setting)}" for variable, setting in known)
 
     def converter(self) -> Converter:
-        """To the units in which the user's data are written."""
+        """To the units that the user has chosen, or else to those in which the data are written."""
         stored = {row["property"]: row["unit"] for row in self._store.rows("FROM properties")}
         stored |= {label: model.card.unit for label, model in self.models.items()}
-        return Converter(stored, written_units(self._store))
+        shown = UnitChoice.of(self._store).over(written_units(self._store), stored)
+        for label, model in self.models.items():
+            if model.card.log_scale and model.card.unit == "K":  # A log scale has no room for degrees below zero.
+                shown.pop(label, None)
+        return Converter(stored, shown)
 
     def load(self) -> None:
         """Answer one question, so that the user's first is as quick as the rest."""

@@ -15,7 +15,7 @@ from polyseek.etl.results.history import to_undo
 from polyseek.etl.results.listing import page_of_results
 from polyseek.etl.results.originals import original_of
 from polyseek.etl.results.sources import EXAMPLE, list_sources, remove_source
-from polyseek.etl.shown_units import written_units
+from polyseek.report.unit_choice import UnitChoice
 from polyseek.schema.library import is_in_library
 from polyseek.schema.records import Change, KnownMonomer, Result, Source
 from polyseek.schema.requests import Typed, TypedResult
@@ -70,8 +70,15 @@ class DataView(View):
     def monomers(self) -> list[KnownMonomer]:
         return self._lookout.remembered(list_monomers)
 
-    def written_units(self) -> dict[str, str]:
-        return self._lookout.remembered(written_units)
+    def unit_choice(self) -> UnitChoice:
+        return UnitChoice.of(Store(self._lookout.root))
+
+    def choose_units(self, choice: UnitChoice) -> None:
+        choice.keep_in(self._lookout.open())
+
+    def shown_units(self) -> dict[str, str]:
+        """The unit in which each property is shown."""
+        return self._lookout.remembered(_shown_units)
 
     def conditions(self) -> dict[str, str | None]:
         """Each with its stored unit."""
@@ -112,6 +119,10 @@ class DataView(View):
     def add_example(self) -> None:
         example.refuse_to_mix(store := self._lookout.open())
         example.ingest_example(store)
+
+
+def _shown_units(store: Store) -> dict[str, str]:
+    return UnitChoice.of(store).of_properties(store)
 
 
 def _files(store: Store) -> list[StoredFile]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TypeVar, cast
 
 from polyseek.registry.opening import open_for_reading
+from polyseek.report.unit_choice import UnitChoice
 from polyseek.schema.store import Store
 
 T = TypeVar("T")
@@ -24,9 +25,9 @@ class Lookout:
         return store if store.exists else open_for_reading(self.root, follows_registry=False)
 
     def remembered(self, read: Callable[[Store], T]) -> T:
-        """What a function reads from the workspace. It is called again only after something has been stored."""
+        """What a function reads from the workspace. It is called again only after a write or a change of units."""
         store = self.store
-        state = store.file_state()
+        state = store.file_state(), UnitChoice.of(store)
         if (kept := self._remembered.get(read)) is None or kept[0] != state:
             kept = self._remembered[read] = state, read(store)
         return cast(T, kept[1])

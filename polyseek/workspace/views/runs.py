@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from collections.abc import Container
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
@@ -11,11 +12,14 @@ from polyseek.chem.copolymers.composition import MAX_UNITS
 from polyseek.chem.formulations.schemes import NETWORK_FAMILIES
 from polyseek.chem.reactions.families import FAMILIES
 from polyseek.chem.reactions.ladders import LADDER, LADDER_FAMILIES
+from polyseek.etl.columns.units import stored_unit_of
 from polyseek.etl.files.export import export_rows
 from polyseek.etl.results_sheet import write_sheet
 from polyseek.report.design_view import DesignView, design_view
 from polyseek.report.page import write_report
-from polyseek.report.rows import FIRST_COLUMNS, prediction_row
+from polyseek.report.rows import FIRST_COLUMNS, plain_row
+from polyseek.report.unit_choice import UnitChoice
+from polyseek.schema.records import DesignResult, SuggestResult
 from polyseek.schema.requests import DesignRequest, SuggestRequest
 from polyseek.schema.shares import share_range
 from polyseek.schema.store import Row, Store
@@ -79,19 +83,23 @@ class RunsView(View):
         return next(map(EarlierRun.of, self._lookout.store.rows(_RUNS, run_id, 1)), None)
 
     def view(self, run: EarlierRun) -> DesignView:
-        return _view(self._lookout.root, run.id)
+        return _view(self._lookout.root, run.id, UnitChoice.of(self._lookout.store))
 
-    def export(self, run: EarlierRun, name: str) -> bytes:
-        """A report, a lab sheet or a table, as the ending of `name` says."""
-        store, result = self._lookout.store, self.view(run).stored
+    def export(self, run: EarlierRun, name: str, only: Container[str] | None = None) -> bytes:
+        """A report, a lab sheet or a table in the page's units, as the ending of `name` says.
+
+        A lab sheet can be of `only` the polymers with some ids.
+        """
+        store, view = self._lookout.store, self.view(run)
+        choice = UnitChoice.of(store)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, name)
             if path.suffix == ".html":
-                write_report(store, path, run.id)
+                write_report(store, path, run.id, choice)
             elif path.suffix == ".xlsx":
-                write_sheet(store, result, path)
+                write_sheet(store, _for_a_sheet(view.stored, choice, only), path)
             else:
-                export_rows(map(prediction_row, result.polymers), path, FIRST_COLUMNS)
+                export_rows(map(plain_row, view.design.polymers), path, FIRST_COLUMNS)
             return path.read_bytes()
 
     def answer(self, request: DesignRequest) -> str:
@@ -103,8 +111,19 @@ class RunsView(View):
         return (suggest(store, request) if isinstance(request, SuggestRequest) else design(store, request)).run_id
 
 
+def _for_a_sheet(result: DesignResult, choice: UnitChoice, only: Container[str] | None) -> DesignResult:
+    """Return a copy with those polymers, whose cells to fill in are in the chosen units."""
+    sheet = result.model_copy(
+        update={"polymers": [each for each in result.polymers if only is None or each.id in only]}
+    )
+    if isinstance(sheet, SuggestResult):
+        stored = {name: stored_unit_of(unit) for name, unit in sheet.to_measure.items()}
+        sheet.to_measure = sheet.to_measure | choice.over({}, stored)
+    return sheet
+
+
 @lru_cache(maxsize=32)
-def _view(root: Path, run_id: str) -> DesignView:
-    view = design_view(Store(root), run_id)
+def _view(root: Path, run_id: str, choice: UnitChoice) -> DesignView:
+    view = design_view(Store(root), run_id, choice)
     assert view
     return view

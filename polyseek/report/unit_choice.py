@@ -1,0 +1,64 @@
+"""The units that the user has chosen in the app. They are kept in the workspace, and no command reads them."""
+
+import json
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from polyseek.etl.columns.headers import read_header
+from polyseek.etl.shown_units import written_units
+from polyseek.schema.files import write_text
+from polyseek.schema.references import property_in
+from polyseek.schema.store import Store
+
+_FILE = "app-units.json"
+# For each kind of quantity, the units to choose from. The first is the stored one.
+KINDS = {
+    "Temperature": ("K", "°C", "°F"),
+    "Density": ("g/cm³", "kg/m³"),
+    "Modulus and strength": ("MPa", "GPa", "psi"),
+    "Molar energy": ("kJ/mol", "kcal/mol"),
+    "Molar mass": ("g/mol", "kg/mol"),
+}
+
+
+class UnitChoice(NamedTuple):
+    """At most one unit of each kind. A kind without one is shown as it was written."""
+
+    units: tuple[str, ...] = ()
+
+    @classmethod
+    def among(cls, texts: list[object]) -> "UnitChoice":
+        """Return the choice of those texts that are units on offer."""
+        found = (next((unit for unit in units if unit in texts), None) for units in KINDS.values())
+        return cls(tuple(filter(None, found)))
+
+    @classmethod
+    def of(cls, store: Store) -> "UnitChoice":
+        """Return the workspace's choice. A file that is missing or cannot be read chooses nothing."""
+        try:
+            return cls.among(list(json.loads((store.private / _FILE).read_text("utf-8"))))
+        except (OSError, ValueError, TypeError):
+            return cls()
+
+    def keep_in(self, store: Store) -> None:
+        write_text(store.private / _FILE, json.dumps(self.units))
+
+    def over(self, written: Mapping[str, str], stored: Mapping[str, str | None]) -> dict[str, str]:
+        """Return the unit to show for each quantity: the chosen one, or else the written one.
+
+        A difference of temperatures is left alone, since 10 K of it are not -263 °C.
+        """
+        chosen = {units[0]: unit for units in KINDS.values() for unit in units if unit in self.units}
+        shown = dict(written)
+        for label, unit in stored.items():
+            if unit in chosen and not (unit == "K" and read_header(property_in(label)).is_difference):
+                shown[label] = chosen[unit]
+        return shown
+
+    def of_properties(self, store: Store) -> dict[str, str]:
+        """Return the unit to show for each property of a workspace."""
+        stored = {row["property"]: row["unit"] for row in store.rows("FROM properties")} if self.units else {}
+        return self.over(written_units(store), stored)
+
+
+AS_WRITTEN = UnitChoice()
