@@ -1,6 +1,7 @@
 """What is wrong with the value of a field, in our words and not in pydantic's."""
 
-from pydantic_core import ErrorDetails
+from collections.abc import Mapping
+from typing import Any
 
 from polyseek.chem.errors import quote
 
@@ -20,9 +21,9 @@ _WORDS = {
 }
 
 
-def fault_in_words(fault: ErrorDetails) -> str:
+def fault_in_words(fault: Mapping[str, Any]) -> str:
     """Return a clause without a full stop. A fault that our own validators raise has its words already."""
     for kind, words in _WORDS.items():
         if fault["type"].startswith(kind):
             return words.format(given=quote(str(fault["input"])), **fault.get("ctx", {}))
-    return fault["msg"].removeprefix("Value error, ")
+    return str(fault["msg"]).removeprefix("Value error, ")

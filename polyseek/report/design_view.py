@@ -50,10 +50,8 @@ def design_view(store: Store, run_id: str | None, choice: UnitChoice = AS_WRITTE
     )
     models = list({model.model_id: model for model in by_label.values()}.values())
     stored_units = {label: model.card.unit for label, model in by_label.items()} | stored.units
-    # A log scale has no room for degrees below zero.
-    in_kelvin = {label for label, model in by_label.items() if model.card.log_scale and model.card.unit == "K"}
-    to_choose = {label: unit for label, unit in stored_units.items() if label not in in_kelvin}
-    stored.shown_units = choice.over(stored.shown_units, to_choose)
+    on_log_scale = [label for label, model in by_label.items() if model.card.log_scale]
+    stored.shown_units = choice.over(stored.shown_units, stored_units, on_log_scale)
     converter = Converter(stored_units, stored.shown_units)
     shown = converter.design(stored)
     return DesignView(

@@ -69,8 +69,8 @@ def _in_chosen_unit(
 ) -> tuple[ModelCard, list[TrainingRow]]:
     """Return copies to show, with the unit, the errors and the values converted."""
     name, stored = card.property, {card.property: card.unit}
-    converter = Converter(stored, choice.over({}, stored))
-    if converter.symbol(name) == card.unit or (card.log_scale and card.unit == "K"):
+    converter = Converter(stored, choice.over({}, stored, [name] if card.log_scale else []))
+    if converter.symbol(name) == card.unit:
         return card, rows
     errors = {} if card.log_scale else {field: getattr(card, field) for field in ("mae", "new_chemistry_mae")}
     errors = {field: error and converter.difference(name, error) for field, error in errors.items()}

@@ -1,7 +1,7 @@
 """The units that the user has chosen in the app. They are kept in the workspace, and no command reads them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 from polyseek.etl.columns.headers import read_header
@@ -43,15 +43,18 @@ class UnitChoice(NamedTuple):
     def keep_in(self, store: Store) -> None:
         write_text(store.private / _FILE, json.dumps(self.units))
 
-    def over(self, written: Mapping[str, str], stored: Mapping[str, str | None]) -> dict[str, str]:
+    def over(
+        self, written: Mapping[str, str], stored: Mapping[str, str | None], on_log_scale: Container[str] = ()
+    ) -> dict[str, str]:
         """Return the unit to show for each quantity: the chosen one, or else the written one.
 
-        A difference of temperatures is left alone, since 10 K of it are not -263 °C.
+        Degrees have a zero of their own, so they suit neither a difference of temperatures nor a log scale.
         """
         chosen = {units[0]: unit for units in KINDS.values() for unit in units if unit in self.units}
         shown = dict(written)
-        for label, unit in stored.items():
-            if unit in chosen and not (unit == "K" and read_header(property_in(label)).is_difference):
+        for label, unit in stored.items() if chosen else ():
+            needs_true_zero = unit == "K" and (label in on_log_scale or read_header(property_in(label)).is_difference)
+            if unit in chosen and not needs_true_zero:
                 shown[label] = chosen[unit]
         return shown
 

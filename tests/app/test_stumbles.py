@@ -152,10 +152,8 @@ def test_polymers_like_one_are_others(page, address, lab):
 def test_each_point_of_a_front_can_be_picked(page, address, lab):
     front = lab.design(maximize="Tg", minimize="density", space="monomers", count=20, isomers=0, linear=True)
     page.goto(f"{address}/runs/{front.run_id}")
-    centres = page.locator(".front a circle").evaluate_all(
-        "all => all.map(c => c.cx.baseVal.value + ' ' + c.cy.baseVal.value)"
-    )
-    points = [complex(*map(float, centre.split())) for centre in centres]
+    circles = page.locator(".front a circle").all()
+    points = [complex(float(circle.get_attribute("cx")), float(circle.get_attribute("cy"))) for circle in circles]
     assert min(abs(first - second) for place, first in enumerate(points) for second in points[:place]) >= 16
     for polymer in front.polymers[-3:]:
         page.get_by_role("link", name=f"Design {polymer.rank}", exact=True).click(timeout=10_000)
@@ -185,7 +183,7 @@ def test_a_wrong_value_in_an_address_gets_a_page(client):
 
 def test_a_first_batch_gets_the_note_on_its_unit_keeps_its_stock_and_has_a_lab_sheet(page, workspace, tmp_path):
     monomers = [("styrene",), ("methyl methacrylate",), ("vinyl acetate",), ("acrylonitrile",)]
-    workspace.ingest_stock(write_table(tmp_path / "shelf.csv", monomers, ("name",)))
+    workspace.add_monomers(write_table(tmp_path / "shelf.csv", monomers, ("name",)))
     with pytest.raises(PolyseekError, match="in MPa, which cannot be converted to its unit, K"):
         workspace.suggest({"Tg": (90, "120 MPa")})
     bare = workspace.suggest({"Tg": (90, 120)}, count=1).run_id

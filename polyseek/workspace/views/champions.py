@@ -104,11 +104,8 @@ class Champions:
         """To the units that the user has chosen, or else to those in which the data are written."""
         stored = {row["property"]: row["unit"] for row in self._store.rows("FROM properties")}
         stored |= {label: model.card.unit for label, model in self.models.items()}
-        shown = UnitChoice.of(self._store).over(written_units(self._store), stored)
-        for label, model in self.models.items():
-            if model.card.log_scale and model.card.unit == "K":  # A log scale has no room for degrees below zero.
-                shown.pop(label, None)
-        return Converter(stored, shown)
+        on_log_scale = [label for label, model in self.models.items() if model.card.log_scale]
+        return Converter(stored, UnitChoice.of(self._store).over(written_units(self._store), stored, on_log_scale))
 
     def load(self) -> None:
         """Answer one question, so that the user's first is as quick as the rest."""

@@ -113,9 +113,8 @@ class RunsView(View):
 
 def _for_a_sheet(result: DesignResult, choice: UnitChoice, only: Container[str] | None) -> DesignResult:
     """Return a copy with those polymers, whose cells to fill in are in the chosen units."""
-    sheet = result.model_copy(
-        update={"polymers": [each for each in result.polymers if only is None or each.id in only]}
-    )
+    polymers = [polymer for polymer in result.polymers if only is None or polymer.id in only]
+    sheet = result.model_copy(update={"polymers": polymers})
     if isinstance(sheet, SuggestResult):
         stored = {name: stored_unit_of(unit) for name, unit in sheet.to_measure.items()}
         sheet.to_measure = sheet.to_measure | choice.over({}, stored)
