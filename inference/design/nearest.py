@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from functools import cache
 
 from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.chem.likeness import Fingerprint, RoughIndex, fingerprint, similarity
+from polyseek.chem.likeness import Fingerprint, RoughIndex, polymer_fingerprint, similarity
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions, Setting
-from polyseek.chem.smiles import parse_psmiles
+from polyseek.chem.smiles import parse_polymer
 from polyseek.registry.catalogue import RegisteredModel
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.models.samples.variables import Variable, completed
@@ -22,7 +23,7 @@ class Nearest:
     def __init__(
         self, models: Mapping[str, RegisteredModel], rows: Mapping[str, list[TrainingRow]], compared: int = SHORTLIST
     ) -> None:
-        """`rows` has those training rows of each model that are one repeat unit."""
+        """`rows` has the training rows of each model to choose from. To ask about one repeat unit, all must be one."""
         self._models = models
         self._compared = compared
         self._samples: dict[tuple[str, str | None], list[TrainingRow]] = defaultdict(list)
@@ -36,19 +37,20 @@ class Nearest:
             label: {row.polymer_id: row for row in rows.values()} for label, rows in self._by_psmiles.items()
         }
         self._rough_index = cache(lambda label: RoughIndex(sorted(self._by_psmiles[label])))
-        self._fingerprint = cache(lambda psmiles: fingerprint(parse_psmiles(psmiles)))
+        self._fingerprint = cache(lambda psmiles: polymer_fingerprint(parse_polymer(psmiles)))
 
     def to(self, unit: RepeatUnit, conditions: Conditions) -> dict[str, Neighbour]:
         """A neighbour for each model that has training polymers."""
         return {label: neighbours[0] for label, neighbours in self.several(unit, conditions).items()}
 
-    def several(self, unit: RepeatUnit, conditions: Conditions) -> dict[str, list[Neighbour]]:
+    def several(self, polymer: Polymer, conditions: Conditions) -> dict[str, list[Neighbour]]:
         """The same with the whole shortlist, the most similar first."""
-        design = fingerprint(unit)
+        design = polymer_fingerprint(polymer)
         labels = [label for label, rows in self._by_psmiles.items() if rows]
+        shortlists = {label: self._shortlist(label, polymer) for label in labels}
         return {
-            label: self._ranked(design, [self._likest(label, row, conditions) for row in self._shortlist(label, unit)])
-            for label in labels
+            label: self._ranked(design, [self._likest(label, row, conditions) for row in rows])
+            for label, rows in shortlists.items()
         }
 
     def _likest(self, label: str, row: TrainingRow, conditions: Conditions) -> TrainingRow:
@@ -63,11 +65,13 @@ class Nearest:
 
         return min(self._samples[label, row.polymer_id], key=distance)
 
-    def _shortlist(self, label: str, unit: RepeatUnit) -> list[TrainingRow]:
+    def _shortlist(self, label: str, polymer: Polymer) -> list[TrainingRow]:
         by_id = self._by_id[label]
-        nearest_ids = self._models[label].predictor.nearest_ids(unit)
+        nearest_ids = self._models[label].predictor.nearest_ids(polymer)
         if rows := [by_id[identity] for identity in nearest_ids if identity in by_id]:
             return rows[: self._compared]
+        if not (unit := polymer.plain_unit):
+            return list(by_id.values())
         return [self._by_psmiles[label][psmiles] for psmiles in self._rough_index(label).nearest(unit)]
 
     def _ranked(self, design: Fingerprint, rows: list[TrainingRow]) -> list[Neighbour]:

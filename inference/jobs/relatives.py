@@ -1,23 +1,20 @@
 """What lies around one polymer: its measured neighbours, its isomers, and its relatives with another monomer."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
-from itertools import islice
+from itertools import starmap
 from typing import NamedTuple
 
 from polyseek.chem.descriptors.environments import Environment
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
-from polyseek.chem.graph.identity import polymer_id
 from polyseek.chem.graph.unit import RepeatUnit
-from polyseek.chem.likeness import molecule_similarities
-from polyseek.chem.reactions.forwards import polymerise
-from polyseek.chem.reactions.roles import Role
-from polyseek.chem.recipes.obstacles import obstacle_to, step_of
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import is_one_unit, write_aromatic
 from polyseek.etl.monomers.library import Library
 from polyseek.inference.design.nearest import Nearest
+from polyseek.inference.jobs.swaps import swaps_of
 from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.spaces.atoms.derive import common_environments, derive_spaces
 from polyseek.inference.spaces.atoms.seed_from_example import Example
@@ -29,7 +26,6 @@ from polyseek.schema.records import IsomerResult, Monomer, Neighbour, Prediction
 from polyseek.schema.store import Store
 
 NEIGHBOURS = 4
-SWAPS = 4
 ISOMERS = 7
 _ISOMER_SECONDS = 0.4
 
@@ -52,9 +48,13 @@ class Relatives:
         self._nearest = Nearest(models, units)
         self._rho = next((model.card.rho for model in models.values()), DEFAULT_RHO)
 
-    def neighbours(self, unit: RepeatUnit, conditions: Conditions) -> dict[str, list[Neighbour]]:
-        """The most similar training polymers of each model."""
-        return {label: found[:NEIGHBOURS] for label, found in self._nearest.several(unit, conditions).items()}
+    def neighbours(self, polymer: Polymer, conditions: Conditions) -> dict[str, list[Neighbour]]:
+        """The most similar other training polymers of each model. Those of a homopolymer are homopolymers."""
+        nearest = self._nearest if polymer.plain_unit else self._nearest_of_any_kind
+        return {
+            label: [other for other in found if other.id != polymer.id][:NEIGHBOURS]
+            for label, found in nearest.several(polymer, conditions).items()
+        }
 
     def isomers(self, unit: RepeatUnit) -> IsomerResult | None:
         """Those with the same descriptors, in the space that has the polymer's rings and backbone.
@@ -71,38 +71,18 @@ class Relatives:
         return IsomerResult(count=found.count, exact=found.exact, isomers=list(map(write_aromatic, found.isomers)))
 
     def swaps(
-        self, library: Library, unit: RepeatUnit, route: Route, conditions: Conditions
+        self, library: Library, polymer: Polymer, route: Route, conditions: Conditions
     ) -> list[tuple[Monomer, list[Swap]]]:
-        """Each monomer of a route, with a few that can take its place: from stock, or else registered."""
-        step, seen = step_of(tuple(route.smiles)), {polymer_id(unit)}
-        roles = dict(zip(step.monomers, step.reaction.roles, strict=True))
-        found = []
-        for monomer in route.monomers:
-            swaps = self._swaps_of(library, step.monomers, monomer.smiles, roles[monomer.smiles], seen, conditions)
-            if chosen := list(islice(swaps, SWAPS)):
-                found.append((monomer, chosen))
-        return found
+        """Each monomer of a route, with a few that can take its place, and what is predicted then."""
 
-    def _swaps_of(
-        self,
-        library: Library,
-        monomers: tuple[str, ...],
-        leaving: str,
-        role: Role,
-        seen: set[str],
-        conditions: Conditions,
-    ) -> Iterator[Swap]:
-        stocked = {block.smiles for block in library.blocks if block.stocks and block.role == role.name}
-        others = sorted(stocked | library.registered_in(role).keys())
-        likeness = dict(zip(others, molecule_similarities(others, [leaving]), strict=True))
-        for other in sorted(others, key=lambda smiles: (smiles not in stocked, -likeness[smiles])):
-            swapped = tuple(other if smiles == leaving else smiles for smiles in monomers)
-            made = polymerise(swapped)
-            if not made or polymer_id(made.unit) in seen or obstacle_to((swapped,)):
-                continue
-            seen.add(polymer_id(made.unit))
-            prediction = predict_polymer(made.unit, write_aromatic(made.unit), self._models, conditions)
-            yield Swap(library.describe(swapped)[swapped.index(other)], prediction)
+        def predicted(monomer: Monomer, made: Polymer) -> Swap:
+            return Swap(monomer, predict_polymer(made, write_aromatic(made), self._models, conditions))
+
+        return [(leaving, list(starmap(predicted, found))) for leaving, found in swaps_of(library, polymer, route)]
+
+    @cached_property
+    def _nearest_of_any_kind(self) -> Nearest:
+        return Nearest(self._models, self._rows)
 
     @cached_property
     def _common_environments(self) -> set[Environment]:

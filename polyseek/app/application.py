@@ -10,6 +10,7 @@ from starlette.types import ASGIApp
 
 from polyseek.app.guard import guarded
 from polyseek.app.pages import (
+    compare,
     data,
     design,
     editor,
@@ -32,6 +33,7 @@ from polyseek.schema.faults import fault_in_words
 _STATIC = {
     "page.css": ("polyseek.report", "page.css", "text/css"),
     "app.css": ("polyseek.app", "static/app.css", "text/css"),
+    "datasheet.css": ("polyseek.app", "static/datasheet.css", "text/css"),
     "request.js": ("polyseek.app", "static/request.js", "text/javascript"),
     "openchemlib.js": ("polyseek.app", "static/openchemlib/openchemlib.js", "text/javascript"),
     **{name: ("polyseek.app", f"static/{name}", "text/javascript") for name in ("app.js", "editor.js", "canvas.js")},
@@ -42,7 +44,21 @@ def application(site: Site, password: str | None) -> ASGIApp:
     """FastAPI's own pages are off, because they load scripts from the internet."""
     app = FastAPI(openapi_url=None, docs_url=None, redoc_url=None)
     app.state.site = site
-    for page in (data, uploads, results, history, models, design, runs, polymer, editor, experiments, jobs, units):
+    for page in (
+        data,
+        uploads,
+        results,
+        history,
+        models,
+        design,
+        runs,
+        polymer,
+        editor,
+        experiments,
+        jobs,
+        units,
+        compare,
+    ):
         app.include_router(page.router)
     app.get(HEALTH_PATH)(_health)
     app.get("/static/{name}")(_static_file)

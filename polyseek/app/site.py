@@ -15,6 +15,7 @@ from polyseek.app.jobs.pool import Pool
 from polyseek.app.waiting_room import WaitingRoom
 from polyseek.chem.errors import PolyseekError, Remedy, counted
 from polyseek.report.templating import environment
+from polyseek.schema.records import figure
 from polyseek.workspace.views import AppWorkspace
 
 _SECONDS_BETWEEN_LOOKS = 2
@@ -86,6 +87,7 @@ def _templates() -> jinja2.Environment:
         "worded": wording.worded,
         "worded_for_data": wording.worded_for_data,
         "drawn_as_given": lambda text: drawn(text) if "*" in text or "|" in text else drawn_monomer(text),
+        "rough": lambda value: figure(float(f"{value:.3g}")),
         "counted": counted,
         "file_and_name": lambda file: (file.file, file.name),
         "twice": lambda text: (text, text),

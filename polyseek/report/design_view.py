@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from polyseek.chem.errors import PolyseekError, Remedy
+from polyseek.chem.smiles import parse_polymer
 from polyseek.registry.catalogue import Pin, RegisteredModel, labelled, model_by_id
 from polyseek.report.front import FrontPlot, front_plots
 from polyseek.report.unit_choice import AS_WRITTEN, UnitChoice
@@ -71,13 +72,12 @@ def _composition_plots(
     """For each designed copolymer, by its id, the plot of each property."""
     if not (copolymers := [polymer for polymer in design.polymers if polymer.components]):
         return {}
-    from polyseek.report.composition import composition_plot  # It loads SciPy's optimisers.
+    from polyseek.report.composition import composition_plots  # It loads SciPy's optimisers.
 
     used = {label: model.lasso_alone() if design.linear else model for label, model in models.items()}
     return {
-        polymer.id: {
-            label: composition_plot(store, model, label, polymer, design.targets.get(label), converter)
-            for label, model in used.items()
-        }
+        polymer.id: composition_plots(
+            store, used, parse_polymer(polymer.psmiles), polymer.settings, design.targets, converter
+        )
         for polymer in copolymers
     }

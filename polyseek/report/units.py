@@ -55,7 +55,7 @@ class Converter:
             if isinstance(polymer, SuggestedPolymer):
                 polymer.why = self.text(polymer.why)
             for isomer in polymer.isomer_predictions:
-                isomer.predictions = self._estimates(isomer.predictions)
+                isomer.predictions = self.estimates(isomer.predictions)
         for known in shown.measured:
             known.values = {label: self.value(label, value) for label, value in known.values.items()}
         for label, ends in shown.targets.items():
@@ -68,7 +68,7 @@ class Converter:
     def prediction(self, polymer: _Polymer) -> _Polymer:
         """A copy with its estimates and warnings converted."""
         warnings = [self.text(warning) for warning in polymer.warnings]
-        return polymer.model_copy(update={"predictions": self._estimates(polymer.predictions), "warnings": warnings})
+        return polymer.model_copy(update={"predictions": self.estimates(polymer.predictions), "warnings": warnings})
 
     def text(self, message: str, label: str | None = None) -> str:
         """Convert each amount with a stored unit, as a value of `label` or of the property last named before it."""
@@ -92,7 +92,8 @@ class Converter:
         unit = re.escape(self._stored[label] or "")
         return re.sub(rf"(?<![\w.])(?:({_NUMBER}) to )?({_NUMBER}) {unit}(?![\w/])", convert, text)
 
-    def _estimates(self, estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    def estimates(self, estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+        """Copies of some estimates, by their labels."""
         return {label: self._estimate(label, estimate) for label, estimate in estimates.items()}
 
     def _estimate(self, label: str, estimate: Estimate) -> Estimate:

@@ -15,6 +15,8 @@ from polyseek.chem.errors import PolyseekError
 from polyseek.schema.library import is_in_library
 from polyseek.workspace.views.colouring import colour_choices, colouring_of
 from polyseek.workspace.views.condition_fields import conditions_in
+from polyseek.workspace.views.datasheet import datasheet
+from polyseek.workspace.views.solvents import solubilities
 
 router = APIRouter(prefix="/polymer")
 
@@ -73,12 +75,17 @@ def _predicted(visit: Visit, form: QueryParams, file: PostedFile | None = None) 
     estimates = polymer.predictions | from_library.predictions
     for result in champions.results_of(polymer):
         known[result.property if is_in_library(result.property) else None].append(result)
+    answers = list(solubilities(champions, given, conditions))
+    # The list of solvents says more than the library's answer for a typical one.
+    needless = {each.name for each in answers if is_in_library(each.name) and each.compound not in conditions}
     return {
         "polymer": converter.prediction(polymer),
         "error": None,
         "text": given.text,
         "colouring": colouring_of(champions, form.get("colour"), given, conditions, estimates),
-        "from_library": converter.prediction(from_library),
+        "groups": datasheet(champions, {name: each for name, each in estimates.items() if name not in needless}),
+        "solubilities": answers,
+        "has_library": bool(from_library.predictions),
         "measured": known[None],
         "known": known,
         "converter": converter,

@@ -1,14 +1,14 @@
 """The models in use, loaded once, and what the pages ask of them."""
 
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 from polyseek.chem.drawing import draw
 from polyseek.chem.errors import RowError
-from polyseek.chem.samples.conditions import Conditions, overruled
+from polyseek.chem.samples.conditions import Conditions, Setting, overruled
 from polyseek.etl.files.cdxml import BINARY_MARK, IS_BINARY
 from polyseek.etl.files.text import decode
 from polyseek.etl.monomers.library import load_library
@@ -33,9 +33,19 @@ from polyseek.registry.conditions import ConditionReader
 from polyseek.registry.models.card import TrainingRow
 from polyseek.registry.predict import able_to_join, predict_polymer
 from polyseek.registry.quantities import find_quantity, usual_formulas
+from polyseek.report.composition import CompositionPlot, composition_plots
 from polyseek.report.unit_choice import UnitChoice
 from polyseek.report.units import Converter
-from polyseek.schema.records import IsomerResult, ModelSummary, Monomer, Neighbour, PolymerRoutes, Prediction, Result
+from polyseek.schema.records import (
+    Estimate,
+    IsomerResult,
+    ModelSummary,
+    Monomer,
+    Neighbour,
+    PolymerRoutes,
+    Prediction,
+    Result,
+)
 from polyseek.schema.store import Store
 from polyseek.workspace.views.condition_fields import ConditionField, fields_of
 
@@ -44,12 +54,13 @@ _TO_WARM_UP = "poly(6-heptyl-2-vinylnaphthalene)"
 
 
 class Surroundings(NamedTuple):
-    """A copolymer or a salt has only its routes."""
+    """Only a homopolymer has `isomers`. Only a copolymer or a network has `curves`, against its composition."""
 
     routes: PolymerRoutes
     neighbours: Mapping[str, list[Neighbour]]
     isomers: IsomerResult | None
     swaps: list[tuple[Monomer, list[Swap]]]
+    curves: Mapping[str, CompositionPlot]
 
 
 class Champions:
@@ -145,6 +156,14 @@ class Champions:
             estimate.warnings += standing_warnings([library[label]])
         return self._predict(given, conditions, {**(self.named_by(formula) if formula else {}), **self.own}), public
 
+    def estimates_across(
+        self, label: str, given: GivenPolymer, conditions: Mapping[str, str], name: str, settings: Sequence[Setting]
+    ) -> list[Estimate]:
+        """One model's estimate for each of some settings of one condition."""
+        others, predictor = self._read(given, conditions), self.models[label].predictor
+        with self._predicting:
+            return [predictor.estimate(given.polymer, {**others, name: setting}) for setting in settings]
+
     def attribution(self, label: str, given: GivenPolymer, conditions: Mapping[str, str]) -> Attribution:
         """What each atom adds to one model's prediction."""
         settings = self._read(given, conditions)
@@ -170,13 +189,14 @@ class Champions:
             routes.routes = [chosen, *(route for route in routes.routes if route.smiles != chosen.smiles)]
         settings = self._read(given, conditions)
         routes.routes = for_sample(routes.routes, given.polymer, settings, condition_units(self._store))
-        if not (unit := given.polymer.plain_unit):
-            return Surroundings(routes, {}, None, [])
+        polymer, unit, converter = given.polymer, given.polymer.plain_unit, self.converter()
         with self._predicting:
-            self._ceilings.add_to(routes.routes, settings)
-            neighbours = self._relatives.neighbours(unit, settings)
-            swaps = self._relatives.swaps(library, unit, routes.routes[0], settings) if routes.routes else []
-        return Surroundings(routes, neighbours, self._relatives.isomers(unit), swaps)
+            if unit:
+                self._ceilings.add_to(routes.routes, settings)
+            neighbours = self._relatives.neighbours(polymer, settings)
+            swaps = self._relatives.swaps(library, polymer, routes.routes[0], settings) if routes.routes else []
+            curves = composition_plots(self._store, self._leading, polymer, settings, {}, converter)
+        return Surroundings(routes, neighbours, self._relatives.isomers(unit) if unit else None, swaps, curves)
 
     def _read(self, given: GivenPolymer, typed: Mapping[str, str]) -> Conditions:
         models = {**self.own, **able_to_join(self._store, self.own, self.library, typed)}
