@@ -49,6 +49,16 @@ def polymer_fingerprint(polymer: Polymer) -> Fingerprint:
     return sum(others, first)
 
 
+def weighted_fingerprint(polymer: Polymer) -> Fingerprint:
+    """Return one in which each unit counts by its mol%. It can be compared only with others of its kind."""
+    parts = [(fingerprint(unit), fraction) for (unit, _), fraction in linear_shares(polymer)]
+    counts = Fingerprint(2**64 - 1)
+    for part, fraction in parts or [(polymer_fingerprint(polymer), 1.0)]:
+        for feature, count in part.GetNonzeroElements().items():
+            counts[feature] += round(100 * fraction * count)
+    return counts
+
+
 def similarity(first: Fingerprint, second: Fingerprint) -> float:
     return float(DataStructs.TanimotoSimilarity(first, second))
 

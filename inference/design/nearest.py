@@ -1,7 +1,7 @@
 """The training polymer of each model that is most like a design."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 
 from polyseek.chem.graph.unit import RepeatUnit
@@ -21,11 +21,16 @@ class Nearest:
     """Ranks a shortlist by Morgan counts. A refinement, which stores its polymers' features, gives that at once."""
 
     def __init__(
-        self, models: Mapping[str, RegisteredModel], rows: Mapping[str, list[TrainingRow]], compared: int = SHORTLIST
+        self,
+        models: Mapping[str, RegisteredModel],
+        rows: Mapping[str, list[TrainingRow]],
+        compared: int = SHORTLIST,
+        fingerprint_of: Callable[[Polymer], Fingerprint] = polymer_fingerprint,
     ) -> None:
         """`rows` has the training rows of each model to choose from. To ask about one repeat unit, all must be one."""
         self._models = models
         self._compared = compared
+        self._fingerprint_of = fingerprint_of
         self._samples: dict[tuple[str, str | None], list[TrainingRow]] = defaultdict(list)
         self._by_psmiles: dict[str, dict[str, TrainingRow]] = {label: {} for label in models}
         for label, model in models.items():
@@ -37,7 +42,7 @@ class Nearest:
             label: {row.polymer_id: row for row in rows.values()} for label, rows in self._by_psmiles.items()
         }
         self._rough_index = cache(lambda label: RoughIndex(sorted(self._by_psmiles[label])))
-        self._fingerprint = cache(lambda psmiles: polymer_fingerprint(parse_polymer(psmiles)))
+        self._fingerprint = cache(lambda psmiles: fingerprint_of(parse_polymer(psmiles)))
 
     def to(self, unit: RepeatUnit, conditions: Conditions) -> dict[str, Neighbour]:
         """A neighbour for each model that has training polymers."""
@@ -45,7 +50,7 @@ class Nearest:
 
     def several(self, polymer: Polymer, conditions: Conditions) -> dict[str, list[Neighbour]]:
         """The same with the whole shortlist, the most similar first."""
-        design = polymer_fingerprint(polymer)
+        design = self._fingerprint_of(polymer)
         labels = [label for label, rows in self._by_psmiles.items() if rows]
         shortlists = {label: self._shortlist(label, polymer) for label in labels}
         return {

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from polyseek.chem.descriptors.environments import Environment
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.graph.unit import RepeatUnit
+from polyseek.chem.likeness import weighted_fingerprint
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.chem.smiles import is_one_unit, write_aromatic
@@ -82,7 +83,7 @@ class Relatives:
 
     @cached_property
     def _nearest_of_any_kind(self) -> Nearest:
-        return Nearest(self._models, self._rows)
+        return Nearest(self._models, self._rows, fingerprint_of=weighted_fingerprint)
 
     @cached_property
     def _common_environments(self) -> set[Environment]:

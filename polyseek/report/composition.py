@@ -60,7 +60,7 @@ def composition_plots(
     converter: Converter,
 ) -> dict[str, CompositionPlot]:
     """Return a plot for each model, or none if the polymer has no composition to vary."""
-    if not (series := _series_of(polymer)):
+    if not (series := series_of(polymer)):
         return {}
     return {
         label: _plot(store, model, label, polymer, series, settings, targets.get(label), converter)
@@ -68,7 +68,8 @@ def composition_plots(
     }
 
 
-def _series_of(polymer: Polymer) -> Series | None:
+def series_of(polymer: Polymer) -> Series | None:
+    """Return the compositions to plot, or None if there is nothing to vary."""
     places = [step / _POINTS for step in range(_POINTS + 1)]
     if isinstance(polymer, Network):
         return _series_of_network(polymer, places)

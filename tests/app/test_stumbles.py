@@ -181,6 +181,7 @@ def test_a_wrong_value_in_an_address_gets_a_page(client):
     assert (page.status_code, "is not a whole number" in page.text, "<nav" in page.text) == (400, True, True)
 
 
+@pytest.mark.slow
 def test_a_first_batch_gets_the_note_on_its_unit_keeps_its_stock_and_has_a_lab_sheet(page, workspace, tmp_path):
     monomers = [("styrene",), ("methyl methacrylate",), ("vinyl acetate",), ("acrylonitrile",)]
     workspace.add_monomers(write_table(tmp_path / "shelf.csv", monomers, ("name",)))

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from types import SimpleNamespace
 
 import pytest
 
@@ -67,11 +68,14 @@ def test_the_app_has_the_library_beside_the_lab(with_library, shelf):
     add_a_lab(with_library)
     with served(with_library) as address:
         client = Client(address)
-        page = words(client.get("/polymer", params={"text": OPEN[0][0]}))
-        measured, simulated = page.split("From the library's measured data")[1].split(
-            "From the library's simulated data"
-        )
-        assert ("library.Tg" in measured, "library.density_md" in simulated) == (True, True)
+        page = client.get("/polymer", params={"text": OPEN[0][0]}).text
+        rows = [
+            words(SimpleNamespace(text=row)) for row in re.findall(r'<tr class="prediction">.*?</tr>', page, re.DOTALL)
+        ]
+        (own,) = (row for row in rows if row.startswith("Tg "))
+        (measured,) = (row for row in rows if row.startswith("Glass transition temperature"))
+        (simulated,) = (row for row in rows if row.startswith("Density by MD"))
+        assert ("yours" in own, " measured" in measured, " simulated" in simulated) == (True, True, True)
         assert not SAYS_MEASURED.findall(simulated)
         models = client.get("/models")
         assert all(text in words(models) for text in ("BSD 3-Clause", "Not here yet: Melting", "Fetch the rest"))

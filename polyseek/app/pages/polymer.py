@@ -85,6 +85,7 @@ def _predicted(visit: Visit, form: QueryParams, file: PostedFile | None = None) 
         "colouring": colouring_of(champions, form.get("colour"), given, conditions, estimates),
         "groups": datasheet(champions, {name: each for name, each in estimates.items() if name not in needless}),
         "solubilities": answers,
+        "warnings_of": {name: estimates[name].warnings for name in needless & estimates.keys()},
         "has_library": bool(from_library.predictions),
         "measured": known[None],
         "known": known,

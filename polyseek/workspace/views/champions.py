@@ -8,7 +8,10 @@ from typing import NamedTuple
 
 from polyseek.chem.drawing import draw
 from polyseek.chem.errors import RowError
+from polyseek.chem.networks.network import Network
+from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions, Setting, overruled
+from polyseek.chem.smiles import is_network
 from polyseek.etl.files.cdxml import BINARY_MARK, IS_BINARY
 from polyseek.etl.files.text import decode
 from polyseek.etl.monomers.library import load_library
@@ -195,8 +198,18 @@ class Champions:
                 self._ceilings.add_to(routes.routes, settings)
             neighbours = self._relatives.neighbours(polymer, settings)
             swaps = self._relatives.swaps(library, polymer, routes.routes[0], settings) if routes.routes else []
-            curves = composition_plots(self._store, self._leading, polymer, settings, {}, converter)
+            curves = composition_plots(self._store, self._able_to_vary(polymer), polymer, settings, {}, converter)
         return Surroundings(routes, neighbours, self._relatives.isomers(unit) if unit else None, swaps, curves)
+
+    def _able_to_vary(self, polymer: Polymer) -> dict[str, RegisteredModel]:
+        """The models for curves. One that has learnt no network knows nothing of what an excess of hardener does."""
+        if not isinstance(polymer, Network):
+            return self._leading
+        return {
+            label: model
+            for label, model in self._leading.items()
+            if any(is_network(row.psmiles or "") for row in self.rows_of(label))
+        }
 
     def _read(self, given: GivenPolymer, typed: Mapping[str, str]) -> Conditions:
         models = {**self.own, **able_to_join(self._store, self.own, self.library, typed)}

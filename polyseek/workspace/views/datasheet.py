@@ -18,7 +18,7 @@ _GROUPS = {
     "Gas transport": ("permeability",),
     "Ring opening": ("ring_opening", "ceiling_temperature"),
     "Thermal": ("Tg", "Tm", "Td", "Tc", "thermal_conductivity", "heat_capacity", "volume_expansion"),
-    "Density and mechanics": ("density", "molar_volume", "modulus", "tensile_strength", "elongation_at_break"),
+    "Density and strength": ("density", "molar_volume", "modulus", "tensile_strength", "elongation_at_break"),
     "Optical and electrical": (
         *("refractive_index", "dielectric_constant", "ionic_conductivity"),
         *("bandgap", "electron_affinity", "ionization_potential", "monomer_"),
@@ -26,7 +26,7 @@ _GROUPS = {
     "In solution": ("soluble", "chi", "LCST", "UCST"),
 }
 _OTHERS = "Other properties"
-_ORDER = (_OTHERS, "Thermal", "Density and mechanics", "Gas transport", "Optical and electrical", "In solution")
+_ORDER = (_OTHERS, "Thermal", "Density and strength", "Gas transport", "Optical and electrical", "In solution")
 
 
 class Place(NamedTuple):
