@@ -32,7 +32,7 @@ from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.requests import DesignRequest
 
 # Raise it when a change to the search makes earlier answers wrong, so that batches answer those requests again.
-_SEARCH_REVISION = 5
+_SEARCH_REVISION = 6
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,8 @@ def members_of(truth, shelf, request, answer):
     for made in units:
         has_share = not request.share or request.share.holds(truth, [made.monomers])
         if has_share and _has_kept_monomer([made], request) and not _is_excluded([made], request):
-            yield Member(frozenset([made.id]), made.values, truth.is_known(made), is_practical=made.is_practical)
+            is_known = truth.is_known(made) or bool(request.like and request.like.id == made.id)  # Others are wanted.
+            yield Member(frozenset([made.id]), made.values, is_known, is_practical=made.is_practical)
 
 
 def candidates_of(truth, shelf):
