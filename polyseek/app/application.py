@@ -28,7 +28,6 @@ from polyseek.app.site import Site
 from polyseek.app.visit import Visit
 from polyseek.chem.errors import PolyseekError, Remedy
 from polyseek.flows.guard import HEALTH_PATH
-from polyseek.schema.faults import fault_in_words
 
 _STATIC = {
     "page.css": ("polyseek.report", "page.css", "text/css"),
@@ -82,7 +81,7 @@ def _error_page(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         status, message = error.status_code, error.detail.replace("Not Found", "There is no page at this address.")
     elif isinstance(error, RequestValidationError):
-        status, message = 400, f"This address is not one of the app's: {fault_in_words(error.errors()[0])}."
+        status, message = 400, f"This address has a wrong value for '{error.errors()[0]['loc'][-1]}'."
     elif isinstance(error, PolyseekError):
         status, message = 400, str(error)
     else:

@@ -64,7 +64,7 @@ def prediction_row(prediction: Prediction) -> dict[str, Any]:
 
 def plain_row(prediction: Prediction) -> dict[str, Any]:
     """The same for a spreadsheet, as a page has it: a field of a record has a column of its own, and never JSON."""
-    row = {}
+    row: dict[str, Any] = {}
     for column, cell in prediction_row(prediction).items():
         if isinstance(cell, dict):
             row |= {f"{column} {field}": value for field, value in cell.items()}

@@ -178,7 +178,7 @@ def test_a_wrong_value_is_explained_in_our_words_beside_its_field(page, address,
 
 def test_a_wrong_value_in_an_address_gets_a_page(client):
     page = client.get("/history/undo?change=last")
-    assert (page.status_code, "is not a whole number" in page.text, "<nav" in page.text) == (400, True, True)
+    assert (page.status_code, "has a wrong value for" in page.text, "<nav" in page.text) == (400, True, True)
 
 
 @pytest.mark.slow

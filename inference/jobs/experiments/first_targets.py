@@ -1,5 +1,7 @@
 """Check the target of a property that has no model yet, as that of any other is checked."""
 
+from polyseek.chem.descriptors.counting import DescriptorSet
+from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.etl.columns.headers import read_header
 from polyseek.etl.columns.vocabulary import Common, common_property
 from polyseek.etl.results.typed_values import declared_properties
@@ -29,9 +31,20 @@ def first_target_notes(store: Store, name: str, target: Given) -> list[str]:
 
 
 def _card(name: str, unit: str | None, measured: tuple[float, float] | None, classes: tuple[str, ...]) -> QuantityCard:
-    """Return as much of a card as a target is read by."""
-    return QuantityCard.model_construct(
-        property=name, unit=unit, log_scale=False, measured_range=measured, classes=list(classes)
+    """Return the card of a model that has learnt nothing, since a target is read by a card."""
+    return QuantityCard(
+        property=name,
+        unit=unit,
+        log_scale=False,
+        measured_range=measured,
+        classes=list(classes),
+        descriptors=DescriptorSet.PER_ATOM,
+        rho=DEFAULT_RHO,
+        weights={},
+        intercept=0,
+        conditions={},
+        half_width=0,
+        largest={},
     )
 
 
