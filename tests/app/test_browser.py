@@ -89,7 +89,7 @@ def test_a_bad_file_is_explained_and_an_ambiguity_is_answered_on_the_page(page, 
     for text in ("stored as 473.1 to 513.1 K", "open ends", "Row 3 has this structure"):
         expect(page.locator("main")).to_contain_text(text)
 
-    page.get_by_role("group", name="Tm").get_by_label("Unit").fill("K")
+    page.get_by_role("group", name="Tm").get_by_role("textbox", name="Unit").fill("K")
     expect(page.get_by_role("button", name="Store and train")).to_be_hidden()
     page.get_by_role("button", name="Read again").click()
     expect(page.get_by_text("stored as 200 to 240 K")).to_be_visible()

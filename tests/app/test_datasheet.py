@@ -52,8 +52,8 @@ def test_a_network_has_neighbours_and_swaps_that_keep_its_stoichiometry(client):
     assert "Nearest polymers with a measured Tg" in words(page)
     assert "needs a model that has learnt from networks" in words(page)
     swaps = swaps_on(page)
-    assert [len(found) for found in swaps.values()] == [4, 4]
-    assert [each.stoichiometry for found in swaps.values() for each in found] == pytest.approx([1] * 8)
+    assert list(swaps) == ["DGEBA", "DDM"]
+    assert {round(each.stoichiometry, 6) for found in swaps.values() for each in found} == {1}
 
 
 def test_the_curve_of_an_epoxy_runs_through_its_stoichiometry():

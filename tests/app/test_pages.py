@@ -31,7 +31,7 @@ def table(header, rows):
         ({"low:Tg": "400", "high:Tg": "300"}, "low:Tg", "lower end"),
         ({"low:density": "3 MPa"}, "low:density", "this field takes g/cm³"),
         ({"low:Tg": "300", "copolymer": "2", "space": "atoms"}, "space", "known monomers"),
-        ({"low:Tg": "300", "count": "many"}, "count", "integer"),
+        ({"low:Tg": "300", "count": "many"}, "count", "not a whole number"),
         ({"low:Tg": "300", "count": "51"}, "count", "at most 50"),
         ({"low:Tg": "300", "elements": "C, Xx"}, "elements", "'Xx' is not an element"),
         ({"low:Tg": "300", "monomers": "unobtainium"}, "monomers", "'unobtainium'"),

@@ -125,11 +125,11 @@ def test_a_corrected_sheet_keeps_the_roles_and_units_that_were_set_on_the_page(p
     rows = [("PS", 100, 7, 1), ("PMMA", 105, 8, 1), ("PET", 75, 9, 1)]
     page.goto(address)
     drop(page, write_table(tmp_path / "lab.csv", rows, header))
-    page.get_by_role("group", name="Tg (K)").get_by_label("Unit").fill("°C")
+    page.get_by_role("group", name="Tg (K)").get_by_role("textbox", name="Unit").fill("°C")
     column = page.get_by_role("group", name="stickiness")
     column.get_by_label("Role").select_option("property")
     column.get_by_label("Read as").fill("tack")
-    column.get_by_label("Unit").fill("N")
+    column.get_by_role("textbox", name="Unit").fill("N")
     page.get_by_role("button", name="Read again").click()
     store(page)
 
