@@ -5,6 +5,7 @@ from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 from polyseek.etl.columns.headers import read_header
+from polyseek.etl.columns.units import stored_unit_of
 from polyseek.etl.shown_units import written_units
 from polyseek.schema.files import write_text
 from polyseek.schema.references import property_in
@@ -17,7 +18,6 @@ KINDS = {
     "Density": ("g/cm³", "kg/m³"),
     "Modulus and strength": ("MPa", "GPa", "psi"),
     "Molar energy": ("kJ/mol", "kcal/mol"),
-    "Molar mass": ("g/mol", "kg/mol"),
 }
 
 
@@ -52,11 +52,15 @@ class UnitChoice(NamedTuple):
         """
         chosen = {units[0]: unit for units in KINDS.values() for unit in units if unit in self.units}
         shown = dict(written)
-        for label, unit in stored.items() if chosen else ():
+        for label, unit in stored.items():
             needs_true_zero = unit == "K" and (label in on_log_scale or read_header(property_in(label)).is_difference)
             if unit in chosen and not needs_true_zero:
                 shown[label] = chosen[unit]
         return shown
+
+    def to_measure(self, planned: Mapping[str, str | None]) -> dict[str, str | None]:
+        """Return the units in which to enter the results of a batch, in place of those that it was planned with."""
+        return {**planned, **self.over({}, {name: stored_unit_of(unit) for name, unit in planned.items()})}
 
     def of_properties(self, store: Store) -> dict[str, str]:
         """Return the unit to show for each property of a workspace."""

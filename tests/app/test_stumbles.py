@@ -201,5 +201,8 @@ def test_a_first_batch_gets_the_note_on_its_unit_keeps_its_stock_and_has_a_lab_s
         page.goto(f"{address}/runs/{highest}")
         page.get_by_role("button", name="Plan design 2").click()
         page.get_by_role("link", name="Planned").click()
+        choose_units(page, Temperature="°F")
+        expect(page.get_by_label("Unit of Tg")).to_have_value("°F")
         sheet = openpyxl.load_workbook(io.BytesIO(downloaded(page, "Lab sheet"))).active
+        assert "Measured Tg (°F)" in next(sheet.values)
         assert [cell.value for cell in sheet["A"]] == ["Sample", workspace.experiments()[0].name]

@@ -83,7 +83,8 @@ def _bench(store: Store) -> Bench:
     converter = Converter(stored, written)
     units = {name: converter.symbol(name) for name in stored}
     for row in store.rows(_TO_MEASURE):
-        units |= {name: unit for name, unit in json.loads(row["names"]).items() if name not in units}
+        to_measure = choice.to_measure(json.loads(row["names"]))
+        units |= {name: unit for name, unit in to_measure.items() if name not in units}
     planned = {row["polymer_id"]: quantities.to_fill_in(json.loads(row["conditions"])) for row in store.rows(_PLANNED)}
     of_samples = [name for own in planned.values() for name in own if is_of_a_sample(name) and name not in units]
     offered = {name: list(dict.fromkeys([*quantities.offered_for(name), *of_samples])) for name in units}

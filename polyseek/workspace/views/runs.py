@@ -12,7 +12,6 @@ from polyseek.chem.copolymers.composition import MAX_UNITS
 from polyseek.chem.formulations.schemes import NETWORK_FAMILIES
 from polyseek.chem.reactions.families import FAMILIES
 from polyseek.chem.reactions.ladders import LADDER, LADDER_FAMILIES
-from polyseek.etl.columns.units import stored_unit_of
 from polyseek.etl.files.export import export_rows
 from polyseek.etl.results_sheet import write_sheet
 from polyseek.report.design_view import DesignView, design_view
@@ -116,8 +115,7 @@ def _for_a_sheet(result: DesignResult, choice: UnitChoice, only: Container[str] 
     polymers = [polymer for polymer in result.polymers if only is None or polymer.id in only]
     sheet = result.model_copy(update={"polymers": polymers})
     if isinstance(sheet, SuggestResult):
-        stored = {name: stored_unit_of(unit) for name, unit in sheet.to_measure.items()}
-        sheet.to_measure = sheet.to_measure | choice.over({}, stored)
+        sheet.to_measure = choice.to_measure(sheet.to_measure)
     return sheet
 
 
