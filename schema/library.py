@@ -102,6 +102,12 @@ def record_of(name: str) -> LibraryProperty | None:
     return _RECORDS.get(name.partition("@")[0].partition("[")[0].strip().casefold())
 
 
+def title_of(name: str) -> str:
+    """Return what a list of the lab's and the library's properties calls one."""
+    public = record_of(name)
+    return f"{public.label} (library)" if public and is_in_library(name) else name
+
+
 def is_simulated(name: str) -> bool:
     """Whether the values of a property, or of any part of a formula, are not measurements."""
     return any(record and record.origin is Origin.SIMULATED for record in map(record_of, re.findall(r"[\w.]+", name)))

@@ -15,6 +15,7 @@ from polyseek.app.pages import (
     design,
     editor,
     experiments,
+    explore,
     history,
     jobs,
     models,
@@ -29,13 +30,14 @@ from polyseek.app.visit import Visit
 from polyseek.chem.errors import PolyseekError, Remedy
 from polyseek.flows.guard import HEALTH_PATH
 
+_SCRIPTS = ("app.js", "editor.js", "canvas.js", "explore.js")
 _STATIC = {
     "page.css": ("polyseek.report", "page.css", "text/css"),
     "app.css": ("polyseek.app", "static/app.css", "text/css"),
     "datasheet.css": ("polyseek.app", "static/datasheet.css", "text/css"),
     "request.js": ("polyseek.app", "static/request.js", "text/javascript"),
     "openchemlib.js": ("polyseek.app", "static/openchemlib/openchemlib.js", "text/javascript"),
-    **{name: ("polyseek.app", f"static/{name}", "text/javascript") for name in ("app.js", "editor.js", "canvas.js")},
+    **{name: ("polyseek.app", f"static/{name}", "text/javascript") for name in _SCRIPTS},
 }
 
 
@@ -49,6 +51,7 @@ def application(site: Site, password: str | None) -> ASGIApp:
         results,
         history,
         models,
+        explore,
         design,
         runs,
         polymer,

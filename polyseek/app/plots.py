@@ -1,4 +1,4 @@
-"""The histogram under a target and the parity plot of a model, as coordinates for the pages."""
+"""The histogram under a target, the parity plot of a model and the marks of Explore, as coordinates for the pages."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +8,8 @@ from markupsafe import Markup
 
 from polyseek.report.front import Axis, Frame
 from polyseek.schema.library import how_known
+from polyseek.workspace.views.explore import Series
+from polyseek.workspace.views.points import PREDICTED
 
 _STRIP = Frame(left=10, right=390, top=4, bottom=62)
 _SQUARE = Frame(left=62, right=372, top=10, bottom=320)
@@ -74,3 +76,9 @@ def parity(
         for row in order
     )
     return Parity(frame, across, up, Markup("".join(dots)))
+
+
+def marks_path(series: Series) -> str:
+    """One path for all marks, which stays quick with thousands. A line of no length is drawn as a dot or a square."""
+    shape = "m0-3l3 3-3 3-3-3z" if series.how == PREDICTED else "h0"
+    return "".join(f"M{x} {y}{shape}" for x, y, _ in series.marks)

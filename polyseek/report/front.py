@@ -54,6 +54,11 @@ class Axis:
         """Between yes and no, a tick is a probability."""
         return self.classes[int(tick)] if tick in range(len(self.classes)) else f"{tick:g}"
 
+    @property
+    def scale(self) -> dict[str, float]:
+        """What a page's script needs to turn coordinates into values."""
+        return {"low": self.low, "high": self.high, "start": self.start, "end": self.end, "isLog": self.is_log}
+
     def place(self, value: float) -> float:
         share = ((log10(value) if self.is_log else value) - self.low) / (self.high - self.low)
         return round(self.start + (self.end - self.start) * min(max(share, 0), 1), 1)
@@ -114,13 +119,13 @@ def front_plots(
         measured[label] = {identity: converter.value(label, value) for identity, value in stored.items()}
     plots = []
     for pair in combinations(design.objectives, 2):
-        bounds = {order: _upper_bound(quantities, *order, converter) for order in (pair, pair[::-1])}
+        bounds = {order: upper_bound(quantities, *order, converter) for order in (pair, pair[::-1])}
         across, up = max(bounds, key=lambda order: bool(bounds[order]))  # Robeson has the permeability across.
         plots.append(_plot(design, across, up, measured, bounds[across, up]))
     return plots
 
 
-def _upper_bound(quantities: Mapping[str, Quantity], across: str, up: str, converter: Converter) -> UpperBound | None:
+def upper_bound(quantities: Mapping[str, Quantity], across: str, up: str, converter: Converter) -> UpperBound | None:
     """The bound in the units that are shown, if `up` is the selectivity of the gas whose permeability is `across`."""
     selectivity = quantities[up]
     if not isinstance(selectivity, Product) or selectivity.powers != [1, -1]:
@@ -150,7 +155,7 @@ def _plot(
         point = across.place(x.value), up.place(y.value)
         marks.append(Mark(polymer.rank, *point, *intervals, _free_place(point, [mark.badge for mark in marks], frame)))
     points = [(across.place(measured[first][identity]), up.place(measured[second][identity])) for identity in both]
-    return FrontPlot(frame, across, up, marks, points, _line_of(bound, across, up) if bound else None)
+    return FrontPlot(frame, across, up, marks, points, line_of(bound, across, up) if bound else None)
 
 
 def _free_place(point: tuple[float, float], taken: Sequence[tuple[float, float]], frame: Frame) -> tuple[float, float]:
@@ -166,7 +171,7 @@ def _free_place(point: tuple[float, float], taken: Sequence[tuple[float, float]]
     return next(filter(is_free, sorted(grid, key=lambda place: dist(place, point))), point)
 
 
-def _line_of(bound: UpperBound, across: Axis, up: Axis) -> Line:
+def line_of(bound: UpperBound, across: Axis, up: Axis) -> Line:
     """The part of the bound that lies inside the axes."""
     left, right = (log10(bound.k) + bound.n * log_selectivity for log_selectivity in (up.high, up.low))
     ends = max(left, across.low), min(right, across.high)

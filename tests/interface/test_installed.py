@@ -31,7 +31,7 @@ def test_the_app_and_the_demo_run_from_an_installed_wheel_outside_the_checkout(t
     assert where.stdout.startswith(str(tmp_path / "site"))
     with served(Workspace(tmp_path / "empty"), cwd=tmp_path, env=options["env"]) as address:
         client = Client(address)
-        static = ("app.js", "app.css", "page.css", "editor.js", "canvas.js", "openchemlib.js")
+        static = ("app.js", "app.css", "page.css", "editor.js", "canvas.js", "explore.js", "openchemlib.js")
         assert all(client.get(f"/static/{name}").is_success for name in static)
         assert (tmp_path / "site/polyseek/app/static/openchemlib/LICENSE").is_file()
         assert "1 can be stored" in client.upload("lab.csv", b"psmiles,Tg (K)\n*CC*,190\n").text

@@ -157,19 +157,14 @@ async function followJob(place) {
   }
 }
 
-function setUpTarget(target) {
-  const svg = target.querySelector("svg");
-  if (!svg) return;
-  const axis = JSON.parse(svg.dataset.axis);
-  const band = svg.querySelector(".wanted");
-  const [low, high] = all("input:not([type=hidden])", target);
+// An axis of a plot: where the number in a field lies on it, and a round number for a place.
+function scaleOf(axis) {
   const perPixel = (axis.high - axis.low) / (axis.end - axis.start);
-
   const placeOf = (input, ifOpen) => {
     const value = input.value.trim() ? Number(input.value.replace(",", ".")) : NaN;
     const scaled = axis.isLog ? Math.log10(Math.max(value, 0)) : value;
     if (Number.isNaN(scaled)) return ifOpen;
-    return Math.min(Math.max(axis.start + (scaled - axis.low) / perPixel, axis.start), axis.end);
+    return axis.start + (Math.min(Math.max(scaled, axis.low), axis.high) - axis.low) / perPixel;
   };
   const valueAt = (x) => {
     const scaled = axis.low + (x - axis.start) * perPixel;
@@ -177,8 +172,17 @@ function setUpTarget(target) {
     const step = 10 ** Math.floor(Math.log10((axis.high - axis.low) / 30));
     return Number((Math.round(scaled / step) * step).toPrecision(10));
   };
+  return { placeOf, valueAt, start: axis.start, end: axis.end };
+}
+
+function setUpTarget(target) {
+  const svg = target.querySelector("svg");
+  if (!svg) return;
+  const { placeOf, valueAt, start, end } = scaleOf(JSON.parse(svg.dataset.axis));
+  const band = svg.querySelector(".wanted");
+  const [low, high] = all("input:not([type=hidden])", target);
   const draw = () => {
-    const [left, right] = [placeOf(low, axis.start), placeOf(high, axis.end)];
+    const [left, right] = [placeOf(low, start), placeOf(high, end)];
     band.setAttribute("x", left);
     band.setAttribute("width", (low.value || high.value) && right >= left ? Math.max(right - left, 2) : 0);
   };
@@ -200,8 +204,12 @@ function setUpTarget(target) {
 
 function setUpParity(svg) {
   const points = all("[data-row]", svg).map((dot) => ({ x: +dot.getAttribute("cx"), y: +dot.getAttribute("cy"), row: dot.dataset.row }));
+  followPointing(svg, points, svg.dataset.points, svg.closest(".columns").querySelector(".point"));
+}
+
+// Ring the point that the pointer or the keys choose, and show in `place` what `address` says of its row.
+function followPointing(svg, points, address, place) {
   const ring = svg.querySelector(".pointed");
-  const place = svg.closest(".columns").querySelector(".point");
   let chosen = -1;
 
   async function choose(index) {
@@ -210,13 +218,14 @@ function setUpParity(svg) {
     for (const [name, value] of Object.entries({ cx: points[index].x, cy: points[index].y, r: 7 })) ring.setAttribute(name, value);
     await pause(TYPING_PAUSE_MS);
     try {
-      const html = index === chosen && await part(`${svg.dataset.points}&row=${points[index].row}`);
+      const html = index === chosen && await part(`${address}&row=${points[index].row}`);
       if (index === chosen) place.innerHTML = html;
     } catch (error) {
       showError(place, error);
     }
   }
   function chooseNearest(event) {
+    if (event.type === "pointermove" && svg.hasPointerCapture(event.pointerId)) return;
     const { x, y } = positionIn(svg, event);
     const distances = points.map((point) => Math.hypot(point.x - x, point.y - y));
     const nearest = distances.reduce((best, distance, index) => (distance < distances[best] ? index : best), 0);
@@ -226,6 +235,8 @@ function setUpParity(svg) {
   svg.addEventListener("pointerdown", chooseNearest);
   svg.addEventListener("keydown", (event) => {
     const next = { ArrowRight: chosen + 1, ArrowUp: chosen + 1, ArrowLeft: chosen - 1, ArrowDown: chosen - 1, Home: 0, End: points.length - 1 };
+    const leap = Math.ceil(points.length / 20);
+    Object.assign(next, { PageUp: Math.min(chosen + leap, next.End), PageDown: chosen - leap });
     if (!(event.key in next)) return;
     event.preventDefault();
     choose(Math.max(next[event.key], 0));

@@ -9,6 +9,7 @@ from polyseek.schema.store import Store
 from polyseek.workspace import Workspace
 from polyseek.workspace.views.bench import BenchView
 from polyseek.workspace.views.data import DataView
+from polyseek.workspace.views.explore import ExploreView
 from polyseek.workspace.views.lookout import Lookout
 from polyseek.workspace.views.models import ModelsView
 from polyseek.workspace.views.previews import UploadsView
@@ -30,6 +31,7 @@ class AppWorkspace(Workspace):
         self.data_view, self.uploads_view = DataView(lookout), UploadsView(lookout)
         self.models_view, self.runs_view = ModelsView(lookout), RunsView(lookout)
         self.bench_view, self.sketches_view = BenchView(lookout), SketchesView(lookout)
+        self.explore_view = ExploreView(lookout, self.models_view)
 
     @property
     def exists(self) -> bool:

@@ -2,16 +2,17 @@
 
 import threading
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 from polyseek.chem.drawing import draw
-from polyseek.chem.errors import RowError
+from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.chem.networks.network import Network
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions, Setting, overruled
-from polyseek.chem.smiles import is_network
+from polyseek.chem.smiles import is_network, parse_polymer
 from polyseek.etl.files.cdxml import BINARY_MARK, IS_BINARY
 from polyseek.etl.files.text import decode
 from polyseek.etl.monomers.library import load_library
@@ -54,6 +55,7 @@ from polyseek.workspace.views.condition_fields import ConditionField, fields_of
 
 # Reading this name starts OPSIN. Its polymer has a route, and fused rings, for which RDKit loads its templates.
 _TO_WARM_UP = "poly(6-heptyl-2-vinylnaphthalene)"
+_AT_ONCE = 25  # Between two batches, a typed polymer gets its turn.
 
 
 class Surroundings(NamedTuple):
@@ -167,6 +169,20 @@ class Champions:
         with self._predicting:
             return [predictor.estimate(given.polymer, {**others, name: setting}) for setting in settings]
 
+    def values(self, label: str, samples: Sequence[tuple[str, Conditions]]) -> list[float | None]:
+        """Predict stored polymers under stored conditions. One that is unlikely to have the property gets None."""
+        found: list[float | None] = []
+        for start in range(0, len(samples), _AT_ONCE):
+            model, some = self.models[label], samples[start : start + _AT_ONCE]
+            polymers = [parse_polymer(psmiles) for psmiles, _ in some]
+            given = {name for _, conditions in some for name in conditions}
+            is_understood = label in self.own or not given or able_to_join(self._store, self.own, {label: model}, given)
+            with self._predicting:
+                model.predictor.prepare(polymers)
+                for polymer, (_, conditions) in zip(polymers, some, strict=True):
+                    found.append(_value(model, polymer, conditions if is_understood else {}))
+        return found
+
     def attribution(self, label: str, given: GivenPolymer, conditions: Mapping[str, str]) -> Attribution:
         """What each atom adds to one model's prediction."""
         settings = self._read(given, conditions)
@@ -224,3 +240,10 @@ class Champions:
     def _leading(self) -> dict[str, RegisteredModel]:
         """The models by which relatives are found and compared: the lab's, or else the first of the library."""
         return self.own or dict(islice(self.library.items(), 1))
+
+
+def _value(model: RegisteredModel, polymer: Polymer, conditions: Conditions) -> float | None:
+    with suppress(PolyseekError):  # The model refuses these conditions.
+        if not model.predictor.reason_for_none(polymer, conditions):
+            return model.card.from_model_scale(model.predictor.value(polymer, conditions))
+    return None

@@ -11,7 +11,7 @@ from polyseek.chem.descriptors.counting import DescriptorSet
 from polyseek.chem.drawing import Halo, draw_polymer
 from polyseek.chem.errors import PolyseekError
 from polyseek.etl.polymers import GivenPolymer
-from polyseek.schema.library import is_in_library, record_of
+from polyseek.schema.library import title_of
 from polyseek.schema.records import Estimate, figure
 from polyseek.workspace.views.champions import Champions
 
@@ -27,12 +27,6 @@ class Colouring(NamedTuple):
     steps: Sequence[tuple[str, str]] = ()
     ends: Sequence[str] = ()
     note: str = ""
-
-
-def title_of(name: str) -> str:
-    """Return what a list of properties calls one."""
-    public = record_of(name)
-    return f"{public.label} (library)" if public and is_in_library(name) else name
 
 
 def colour_choices(champions: Champions) -> list[tuple[str, str]]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from rdkit import Chem, rdBase
-from rdkit.Chem.EnumerateStereoisomers import EnumerateStereoisomers, StereoEnumerationOptions
+from rdkit.Chem.rdEnumerateStereoisomers import StereoisomerEnumerator
 
 from polyseek.chem.errors import RowError
 from polyseek.chem.notation.one_line import unit_texts
@@ -16,7 +16,7 @@ from polyseek.etl.polymers import GivenPolymer, read_typed
 from polyseek.etl.stereo import implied_conditions, stereo_units
 from polyseek.workspace.views.lookout import View
 
-_FEW_STEREOISOMERS = StereoEnumerationOptions(maxIsomers=8)
+_MOST_STEREOISOMERS = 8
 _LONGEST_SMILES = 2000
 
 
@@ -101,7 +101,10 @@ def _with_one_stereoisomer(sketch: Sketch, given: GivenPolymer) -> list[Sketch]:
     """Return the drawing that has what a name states, as for cis-polyisoprene. If several have, none is guessed."""
     if not given.conditions or len(sketch.parts) > 1:
         return []
-    isomers = map(Chem.MolToSmiles, EnumerateStereoisomers(Chem.MolFromSmiles(sketch.parts[0]), _FEW_STEREOISOMERS))
+    enumerator = StereoisomerEnumerator(Chem.MolFromSmiles(sketch.parts[0]))
+    if enumerator.GetStereoisomerCount() > _MOST_STEREOISOMERS:
+        return []
+    isomers = map(Chem.MolToSmiles, iter(enumerator.next, None))
     fitting = [smiles for smiles in isomers if implied_conditions(None, smiles) == given.conditions]
     return [sketch._replace(parts=fitting)] if len(fitting) == 1 else []
 
