@@ -76,9 +76,7 @@ def time_the_frames(page: Page) -> None:
     gaps = page.evaluate("frameTimes.slice(1).map((time, place) => time - frameTimes[place])")
     slow = quantiles(gaps, n=20)[-1]
     figure = f"median {median(gaps):.0f} ms, 95% within {slow:.0f} ms, of {len(gaps)}"
-    judged(
-        f"Frames while pointing and dragging, with {points:,} points", figure, points >= POINTS and slow <= SMOOTH_MS
-    )
+    judged(f"Frames of pointing and dragging, with {points:,} points", figure, points >= POINTS and slow <= SMOOTH_MS)
 
 
 def main() -> None:

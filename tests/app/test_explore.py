@@ -60,7 +60,7 @@ def test_robesons_line_is_drawn_on_log_axes_either_way_round(workspace, tmp_path
     rows = [(psmiles, 10 ** (tg / 60 - 4), 10 ** (tg / 50 - 6)) for _, psmiles, tg in example_rows()[::8]]
     header = ("psmiles", "CO2 permeability (Barrer)", "CH4 permeability (Barrer)")
     workspace.ingest(write_table(tmp_path / "gases.csv", rows, header))
-    workspace.train()
+    workspace.train(log=True)
     dimensions = AppWorkspace(workspace.path, may_load_mlflow=True).explore_view.atlas().dimensions
     (ratio,) = (name for name, each in dimensions.items() if each.is_formula)
     gas, bound = dimensions[ratio].parts[0], UPPER_BOUNDS["CO2", "CH4"]

@@ -11,7 +11,7 @@ from polyseek.chem.samples.conditions import Conditions
 from polyseek.etl.columns.meanings import is_of_a_sample
 from polyseek.etl.counterparts import library_counterparts, own_counterparts
 from polyseek.schema.library import PREFIX, how_known, is_in_library
-from polyseek.schema.store import Store
+from polyseek.schema.store import Row, Store
 
 PREDICTED = "predicted"
 # The library's tables label one polymer differently each, so its samples are not told apart.
@@ -74,10 +74,7 @@ def points_of(store: Store, names: Sequence[str]) -> list[Point]:
     A property stands also for its counterpart, as a lab's Tg does for the library's. Bounds are left out.
     """
     units = {row["property"]: row["unit"] for row in store.rows("FROM properties")}
-    yours, library = (
-        list(_joined([_readings(store, group, name, _stored_as(name, group, units)) for name in names]))
-        for group in (Group.YOURS, Group.LIBRARY)
-    )
+    yours, library = (_known(store, group, names, units) for group in (Group.YOURS, Group.LIBRARY))
     with_a_value = {point.polymer_id for point in yours}
     for row in store.rows(_YOUR_POLYMERS, PREFIX):
         if (identity := row["polymer_id"]) not in with_a_value:
@@ -99,11 +96,19 @@ def _stored_as(name: str, group: Group, units: Mapping[str, str | None]) -> str 
     return next((other for other in others if other in units), None)
 
 
-def _readings(store: Store, group: Group, name: str, stored_as: str | None) -> list[Point]:
+def _known(store: Store, group: Group, names: Sequence[str], units: Mapping[str, str | None]) -> list[Point]:
+    """Return the points of a group with the values that its results give."""
+    stored = {name: stored_as for name in names if (stored_as := _stored_as(name, group, units))}
+    rows = {name: store.rows(_READINGS, group is Group.LIBRARY, stored_as) for name, stored_as in stored.items()}
+    if group is Group.LIBRARY:  # Most of its polymers have one property alone, and would only cost time.
+        with_all = set.intersection(*({row["polymer_id"] for row in rows.get(name, ())} for name in names))
+        rows = {name: [row for row in own if row["polymer_id"] in with_all] for name, own in rows.items()}
+    return list(_joined([_readings(own, group, name, how_known(stored[name])) for name, own in rows.items()]))
+
+
+def _readings(rows: Sequence[Row], group: Group, name: str, how: str) -> list[Point]:
     """Return a point for each sample and its conditions, with the median of its results."""
-    if not stored_as:
-        return []
-    how, read_conditions = how_known(stored_as), cache(json.loads)
+    read_conditions = cache(json.loads)
     return [
         Point(
             key=str(row["result_id"]),
@@ -115,7 +120,7 @@ def _readings(store: Store, group: Group, name: str, stored_as: str | None) -> l
             conditions=read_conditions(row["conditions"]),
             values={name: Value(row["value"], how, row["result_id"])},
         )
-        for row in store.rows(_READINGS, group is Group.LIBRARY, stored_as)
+        for row in rows
     ]
 
 
