@@ -1,16 +1,13 @@
 """Time the structure editor and the Explore page in Chromium, with the library and 10,000 made-up samples."""
 
-import argparse
 import random
-import shutil
-from pathlib import Path
 from statistics import median, quantiles
 
 from playwright.sync_api import Page
 
 from benchmarks.commands.app import report, seconds, served
-from benchmarks.learning.library_tables import make_mirror
-from benchmarks.reference import judged, scratch_workspace
+from benchmarks.commands.next_batch import library_workspace
+from benchmarks.reference import judged
 from polyseek import Workspace
 from tests.helpers import chromium, example_rows, write_table
 
@@ -80,14 +77,7 @@ def time_the_frames(page: Page) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--library", type=Path, help="Use a copy of this workspace, which has the library alone.")
-    library = parser.parse_args().library
-    with scratch_workspace() as workspace:
-        if library:
-            shutil.copytree(library, workspace.path)
-        else:
-            workspace.fetch("library", mirror=make_mirror(workspace.path.with_name("mirror")))
+    with library_workspace(__doc__) as workspace:
         add_samples(workspace)
         with served(workspace.path) as address, chromium() as browser:
             page = browser.new_page(viewport={"width": 1280, "height": 900})

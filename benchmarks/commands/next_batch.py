@@ -6,6 +6,8 @@ import random
 import re
 import shutil
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.commands.app import Client, report, served
@@ -45,8 +47,10 @@ def one_round(client: Client, run_id: str, polymer_id: str, value: float) -> flo
     return took
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+@contextmanager
+def library_workspace(description: str | None) -> Iterator[Workspace]:
+    """A workspace with the library alone, for a benchmark whose command line may name one to copy."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--library", type=Path, help="Use a copy of this workspace, which has the library alone.")
     library = parser.parse_args().library
     with scratch_workspace() as workspace:
@@ -54,6 +58,11 @@ def main() -> None:
             shutil.copytree(library, workspace.path)
         else:
             workspace.fetch("library", mirror=make_mirror(workspace.path.with_name("mirror")))
+        yield workspace
+
+
+def main() -> None:
+    with library_workspace(__doc__) as workspace:
         run_id = start_campaign(workspace)
         planned = [experiment.id for experiment in workspace.experiments()][:ROUNDS]
         with served(workspace.path) as address, Client(address) as client:

@@ -51,7 +51,8 @@ def test_from_a_sheet_of_names_to_designs_a_result_and_the_next_batch(page, work
         page.mouse.down()
         page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 20)
         page.mouse.up()
-        low, high = (float(page.get_by_label(end, exact=True).input_value()) for end in ("From", "To"))
+        target = page.get_by_role("group", name="Tg")
+        low, high = (float(target.get_by_label(end, exact=True).input_value()) for end in ("From", "To"))
         assert min(value for _, value in rows) < low < high < max(value for _, value in rows)
         press(page, "Design", "^5 designed polymers$")
         assert one(workspace, f"SELECT count(*) FROM designs WHERE value - 273.15 BETWEEN {low} AND {high}") == 5

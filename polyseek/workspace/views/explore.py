@@ -14,7 +14,7 @@ from polyseek.report.front import Axis, Frame, Line, line_of, upper_bound
 from polyseek.schema.library import PREFIX, is_in_library, title_of
 from polyseek.schema.records import Result
 from polyseek.schema.references import ROBESON
-from polyseek.schema.store import Store
+from polyseek.schema.store import Row, Store
 from polyseek.workspace.views.champions import Champions
 from polyseek.workspace.views.lookout import Lookout, View
 from polyseek.workspace.views.models import ModelsView
@@ -156,7 +156,7 @@ class Atlas:
         learnt_in = {name: model.card.unit for name, model in champions.models.items()}
         # Until it is trained again, a model may have another unit than its data, and the two cannot share an axis.
         rows = [row for row in store.rows(_NUMERIC) if learnt_in.get(row["property"], row["unit"]) == row["unit"]]
-        self._properties = {row["property"]: row for row in rows}
+        self._properties: dict[str, Row] = {row["property"]: row for row in rows}
         self._cloud = lru_cache(_KEPT_PLOTS)(self._new_cloud)
 
     @cached_property
