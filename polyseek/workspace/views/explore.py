@@ -22,7 +22,7 @@ from polyseek.workspace.views.points import PREDICTED, Group, Point, Value, poin
 
 MOST_PREDICTED = 500  # Of the designs, and as many of the lab's samples.
 _KEPT_PLOTS = 8
-_FRAME = Frame(left=58, right=452, top=8, bottom=338)
+_FRAME = Frame(left=70, right=460, top=8, bottom=338)
 _NUMERIC = """
     SELECT property, unit, log_scale, (SELECT count(*) FROM first_measurements f WHERE f.property = p.property) AS n
     FROM properties p WHERE classes IS NULL AND n > 0 ORDER BY property
