@@ -139,6 +139,14 @@ def test_only_a_sample_that_can_crystallise_gets_a_melting_point(sample_lab, pol
     assert (found.unlikely is None, "unlikely" not in str(found)) == (melts, melts)
 
 
+def test_a_polymer_without_stereocentres_melts_as_a_regular_one_does(workspace, tmp_path):
+    sides = ["C" * length for length in range(1, 7)] + [f"c1ccc({group})cc1" for group in ("F", "Cl", "C", "CC", "Br")]
+    rows = [(f"*CC(*){side}", pm, 300 + 150 * pm + len(side)) for side in sides for pm in (0.6, 0.75, 0.9, 1)]
+    workspace.ingest(write(tmp_path / "vinyls.csv", ["psmiles", "Pm", "Tm (K)"], rows))
+    workspace.train(alpha=0.003)
+    assert estimate(workspace, "polyethylene", "Tm").value == pytest.approx(450, abs=25)
+
+
 def test_a_plain_model_knows_that_an_atactic_chain_does_not_melt(workspace, tmp_path):
     rows = [(psmiles, 1.5 * tg) for _, psmiles, tg in POLYMERS]
     workspace.ingest(write(tmp_path / "plain.csv", ["psmiles", "Tm (K)"], rows))

@@ -113,7 +113,8 @@ class Variable(BaseModel):
     """`typical` stands in where a sample has no value. Training had `low` to `high`, or else the `levels`.
 
     A loading has the name of its additive as `owner`. A molar mass can be had from each of its `stand_ins`, by that
-    factor. `written_unit` is that of the lab's files.
+    factor. `written_unit` is that of the lab's files. A polymer to which it does not apply counts as `regular`, if that
+    is set: polyethylene melts as an isotactic chain does, and not as an atactic one.
     """
 
     name: str
@@ -128,6 +129,12 @@ class Variable(BaseModel):
     forms: list[Form] = []
     owner: str | None = None
     stand_ins: dict[str, float] = {}
+    regular: float | None = None
+
+    @property
+    def where_none(self) -> Setting:
+        """Its value for a polymer whose samples cannot differ in it."""
+        return self.typical if self.regular is None else self.regular
 
     @property
     def is_number(self) -> bool:
@@ -185,9 +192,10 @@ def completed(variables: Sequence[Variable], conditions: Conditions) -> dict[str
 
 
 def for_polymer(variables: Sequence[Variable], sample: Conditions, polymer: Polymer) -> dict[str, Setting]:
-    """Return the same sample, but typical in what this polymer cannot differ in, and with its own ring."""
+    """Return the same sample, but for what this polymer cannot differ in, and with its own ring."""
     own = {
-        v.name: sample[v.name] if sample[v.name] == v.typical or v.applies_to(polymer) else v.typical for v in variables
+        v.name: sample[v.name] if sample[v.name] == v.where_none or v.applies_to(polymer) else v.where_none
+        for v in variables
     }
     if own.get(RING) == NOT_STATED:
         own[RING] = ring_size(polymer) or NOT_STATED
@@ -202,11 +210,11 @@ def ring_size(polymer: Polymer) -> str | None:
 
 
 def stereo_variants(variables: Sequence[Variable], sample: Conditions) -> list[Conditions]:
-    """Return all that `for_polymer` can make of a sample."""
+    """Return all that `for_polymer` can make of a sample. The last is for a polymer without any stereochemistry."""
     variants = [sample]
     for variable in variables:
-        if variable.role in (Role.TACTICITY, Role.CIS_CONTENT) and sample[variable.name] != variable.typical:
-            variants += [{**variant, variable.name: variable.typical} for variant in variants]
+        if variable.role in (Role.TACTICITY, Role.CIS_CONTENT) and sample[variable.name] != variable.where_none:
+            variants += [{**variant, variable.name: variable.where_none} for variant in variants]
         if variable.role is Role.RING and sample[RING] == NOT_STATED:
             variants += [{**variant, RING: size} for variant in variants for size in RING_SIZES.values()]
     return variants

@@ -21,7 +21,7 @@ from polyseek.registry.models.kernel import Array
 from polyseek.registry.models.refinement import Refinement
 from polyseek.registry.models.samples.card import NoveltyCard, SampleCard
 from polyseek.registry.models.samples.process import Novelty
-from polyseek.registry.models.samples.variables import completed
+from polyseek.registry.models.samples.variables import completed, stereo_variants
 from polyseek.registry.tracking.refinement_files import digest_of
 from polyseek.registry.training.dataset import Dataset
 from polyseek.registry.training.samples import calibration
@@ -167,7 +167,7 @@ def _with_levels(dataset: Dataset, table: SampleTable, learnt: Learnt, slope: fl
         if table.classes:  # Their median would be that of the commonest class.
             measured = per_unit = [float(np.mean(measured))]
         samples.append(sample._replace(measured=measured, per_unit=per_unit))
-    usual = learnt.process.weights_at(completed(table.variables, {}))
+    usual = learnt.process.weights_at(stereo_variants(table.variables, completed(table.variables, {}))[-1])
     usual_part = slope * learnt.spread * float(learnt.process.common_effects(usual[None])[0])
     with_levels = replace(dataset, samples=samples, table=None, usual_part=usual_part)
     with_levels.folds, with_levels.splits = dataset.folds, dataset.splits

@@ -70,7 +70,7 @@ def sample_table(
     amorphous = [_result(row) for row in rows if row["value"] is None]
     if not results:
         return None
-    scale = Scale(unit, log_scale or _is_logarithm(name, unit, results))
+    scale = Scale(unit, log_scale or _is_logarithm(name, unit, results), needs_crystals(name, unit))
     variables = choose_variables([(each.polymer_id, each.conditions) for each in results + amorphous], declared, scale)
     is_plain = not (classes or amorphous) and all(each.qualifier == "=" for each in results)
     if is_plain and has_straight_effects(variables, [each.conditions for each in results]):
@@ -79,7 +79,7 @@ def sample_table(
         raise PolyseekError(f"{name} has classes, which have no logarithm.")
     if classes and len(seen := Counter(each.value for each in results)) < 2:
         raise PolyseekError(f"{name} is constant: every result is {classes[int(*seen)]}, so there is nothing to learn.")
-    if needs_crystals(name, unit) and any(variable.name == PM for variable in variables):
+    if scale.needs_crystals and any(variable.name == PM for variable in variables):
         results = list(map(_as_crystalline, results))
     restated = [variable.name for variable in variables if follows_from_structure(variable, rows)]
     variables = [each.model_copy(update={"forms": []}) if each.name in restated else each for each in variables]

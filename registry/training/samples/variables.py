@@ -9,7 +9,7 @@ import numpy as np
 
 from polyseek.chem.samples import conditions as names
 from polyseek.chem.samples.conditions import NONE, ConditionKind, Conditions
-from polyseek.chem.samples.regularity import ATACTIC
+from polyseek.chem.samples.regularity import ATACTIC, regularity
 from polyseek.etl.columns.known import Declared
 from polyseek.etl.columns.meanings import LOADING, MOLAR_MASSES
 from polyseek.etl.files.numbers import spans_decades
@@ -35,6 +35,7 @@ class Scale(NamedTuple):
 
     unit: str | None
     is_log: bool
+    needs_crystals: bool = False
 
 
 def choose_variables(
@@ -138,6 +139,8 @@ def _number(blank: Variable, values: list[float], scale: Scale, declared: Mappin
     spanned = [*values, typical, *[0.0] * (blank.role is Role.LOADING)]
     forms = [_form(shape, spanned, blank.role) for shape in _shapes(blank, spanned, scale)]
     fields = {"typical": typical, "low": min(spanned), "high": max(spanned), "forms": list(filter(None, forms))}
+    if blank.name == names.PM and scale.needs_crystals:
+        fields["regular"] = max(sorted(spanned, reverse=True), key=regularity)
     return blank.model_copy(update=fields)
 
 
