@@ -9,6 +9,7 @@ from rdkit import Chem
 from polyseek import PolyseekError
 from polyseek.chem.patterns import unstable_groups
 from polyseek.chem.reactions.backwards import formal_routes_of
+from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_psmiles
 from polyseek.etl.monomers.library import RULED_OUT
 from polyseek.etl.polymers import polymer_of_monomers
@@ -162,7 +163,9 @@ def _same_monomers(first, second):
 
 @cache
 def _polymerises(recipe):
-    """One refusal would fail a whole call of `predict`, so its reader is asked first."""
+    """One refusal would fail a whole call of `predict`, so its reader is asked first. It reads more than is designed."""
+    if not polymerise([Chem.CanonSmiles(monomer) for monomer in recipe]):
+        return False
     try:
         polymer_of_monomers(" + ".join(recipe), {})
     except PolyseekError:
