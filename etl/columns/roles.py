@@ -72,6 +72,7 @@ class Use(Enum):
     NAMED = auto()
     LABEL = auto()
     SHARES = auto()
+    WEIGHT = auto()
     SEQUENCE = auto()
     SETTING = auto()
     CLASSES = auto()
@@ -187,6 +188,8 @@ def uses_of_columns(table: Table, wanted: Mapping[str, str], known: Known, reque
             uses[column] = Use.REFUSES
         elif role is ColumnRole.NAME or column in layout.names:
             uses[column] = Use.LABEL
+        elif layout.comonomers and column in layout.comonomers.doubtful_columns:
+            uses[column] = Use.WEIGHT
         elif column == layout.sequence:
             uses[column] = Use.SEQUENCE
         elif role is ColumnRole.FRACTION and layout.name_shares and column in layout.name_shares.columns.values():

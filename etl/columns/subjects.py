@@ -69,7 +69,7 @@ ADDITIVE = _any_of(_KINDS_OF_ADDITIVE)
 _PROCEDURE = (
     r"catalysts?|cat|(?:photo|co)?initiators?|init|cta|raft|transfer|ligand|inhibitor|emulsifier|surfactant|terminator"
     r"|eluent|precipita\w+|(?:co|non|anti)?solvents?|cast from|medium|atmosphere|gas|purge|calibra\w+|standards?|std"
-    r"|substrate|support|pan|crucible|vial|mou?ld|filter|column|electrode|reactor|flask|polymeri[sz]ation|synthesis"
+    r"|substrate|support|pan|holder|crucible|vial|mou?ld|filter|column|electrode|reactor|flask|polymeri[sz]ation|synthesis"
     r"|reaction|route|mechanism|purifi\w+|work ?up|methods?|methode|technique|instrument|device|equipment|machine"
     r"|apparatus|gerät|norm|protocol|sop|scan|heating|end ?groups?|precursor|parent|katalysator|monomer conc\w*"
 )
@@ -86,14 +86,16 @@ _OF_HEADERS = {
         r"(?:lot|run|entry|exp|experiment|row|serial)(?: (?:no|nr|id|number|code))?$|^(?:no|nr|index)$",
         r"synonyms|abbreviations|trade ?names|iteration|unnamed|replicate|split|fold|inchi\w*|cid|formula",
     ),
-    Subject.REMARK: _any_of(r"notes?|comments?|remarks?|observations?|details?|info\w*|bemerkung\w*|kommentar\w*"),
+    Subject.REMARK: _any_of(
+        r"misc\w*|free text", r"notes?|comments?|remarks?|observations?|details?|info\w*|bemerkung\w*|kommentar\w*"
+    ),
     Subject.MEASUREMENT: _any_of(
         r"(?<!graft )(?<!grafting )yield|ausbeute|conv|conversion|crystallinity|xc|elongation|strain|eb|eab",
         r"loss|residu\w+",
         r"char|(?<!fly )(?<!husk )ash|uptake",
         r"\w*sorption|moisture|water content|purity|gel|sol|swell\w*|haze|transmit\w+|transmission|reflect\w+|gloss",
         r"shrink\w*|loi|oxygen index|porosity|recovery|fixity|retention|rebound|resilience|set|creep|efficiency|pce",
-        r"plqy|viability|\w*degradation|solids?",
+        r"plqy|viability|\w*degradation|solids|solid content",
         r"extract\w+|volatiles?|free volume|ffv|error|rsd|cv|selectivity|rejection",
         r"strength|modulus|hardness|toughness|density|viscosity|conductivity|permeab\w+|solubility|resist\w+|stability",
         r"t[gmdc]|onset|peak|enthalpy|energy|potential|angle|constant|coefficient|rate|half life|induction",
@@ -134,7 +136,12 @@ _ROUTINE = _any_of(
     r"(?:validat|duplicat|extrapolat|simulat|tabulat|evaporat|contaminat|terminat|saturat|conjugat|coat|relat|dat)ed",
     r"(?:\w*crystalli|synthesi|polymeri|characteri|analy|dialy|lyophili|pelleti|normali|optimi|digiti|finali)[sz]ed",
 )
-_A_PROCESS = _any_of(r"\w{2,}(?:i[sz]|at|ifi)ed")
+_SHAPED_OR_SEEN = _any_of(
+    r"(?:mou?ld|extrud|press|print|cast|machin|powder|wash|filter|colou?r|yellow|brown|crack|melt|bas)ed",
+    r"(?:approv|check|test|measur|finish|complet|fail|pass|reject|accept|publish|receiv|order|us|plann|clos|mix)ed",
+)
+_A_PARTICIPLE = _any_of(r"\w{3,}[^e]ed|frozen")
+_A_PROCESS = _any_of(r"\w{2,}(?:i[sz]|at|ifi)ed|(?:de)?protected|clicked|reduced with|ring opened|reacted|substituted")
 _YES = re.compile(r"yes|y|x|ja|true|✓|✔|\+")
 _DENIAL = re.compile(r"(?:\b(?:no|not|non|never|without|before|than|cf|vs|to be|unlike)(?: \w+)? |\bun)$")
 
@@ -181,6 +188,14 @@ def was_done(text: str) -> bool:
         return True
     verb = stated(_A_PROCESS, text)
     return bool(verb) and not any(known.search(verb or "") for known in (_ROUTINE, TREATED, FILLED, CHANGE, MODIFIED))
+
+
+def is_a_participle(text: str) -> bool:
+    """Whether a text says that something was done which is not known as a way to shape or to check a sample."""
+    verb = stated(_A_PARTICIPLE, text)
+    return bool(verb) and not any(
+        known.search(verb or "") for known in (_ROUTINE, _SHAPED_OR_SEEN, CHANGE, CROSS_LINKING)
+    )
 
 
 def is_about_amounts_of(header: str, other: str, is_next: bool = False) -> bool:

@@ -50,7 +50,7 @@ def _as_a_fraction(header: str, has_ratios: bool, others: Sequence[str]) -> str:
     has_a_comonomer = any((slot := slot_of(other)) and slot.mark == "co" for other in others)
     mark = mark_of(header)
     if not (has_a_comonomer or mark) and re.search("[A-Z0-9]{2}", substance_in(header)):
-        return ""  # It is that of some monomer, and nothing says of which.
+        return header  # It is that of a monomer, which the layout either knows or cannot place.
     return f"{'Comonomer fraction' if has_a_comonomer and not mark else f'fraction {mark or 1}'}{_terms_of(header)}"
 
 

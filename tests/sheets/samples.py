@@ -75,31 +75,36 @@ def listed(text):
 
 
 FILLERS = listed("""talc|glass fibre|Glass fiber|CaCO3|carbon black|silica|MWCNT|wollastonite|Cloisite 30B|basalt fibre
-    hemp|fly ash|Aerosil 200|graphene oxide|bamboo flour|TiO2|rice husk|POSS|Laponite|chitin whiskers""")
+    hemp|fly ash|Aerosil 200|graphene oxide|bamboo flour|TiO2|rice husk|POSS|Laponite|chitin whiskers
+    flax|biochar|Dellite 72T|eggshell|ZIF-8|aramid pulp|boehmite|Ti3C2""")
 AGENTS = listed("""DOP|triethyl citrate|ATBC|dibutyl sebacate|glycerol|Irganox 1010|Tinuvin 770|Millad 3988|limonene
-    sodium benzoate|Joncryl 4368|erucamide|cardanol|zinc stearate|curcumin|Hexamoll DINCH|sorbitol|LiTFSI""")
+    sodium benzoate|Joncryl 4368|erucamide|cardanol|zinc stearate|curcumin|Hexamoll DINCH|sorbitol|LiTFSI
+    thymol|Chimassorb 944|lauryl gallate|urea|PEG 400|beeswax""")
 OF_FILLERS = listed("""Filler|filler type|Reinforcement|Nanofiller|Füllstoff|Fibre|Particles|Inorganic phase|Mineral
-    Loaded with|Extender pigment|Charge|Nanoparticle|Second ingredient|Inclusion""")
+    Loaded with|Extender pigment|Charge|Nanoparticle|Second ingredient|Inclusion|Solid|Carga|Compounded with""")
 OF_AGENTS = listed("""Plasticizer|Plasticiser|Additive|Stabilizer|Nucleating agent|Weichmacher|Softener|Modifier|Dopant
-    Processing aid|Adjuvant|Co-formulant|Added|Active|Slip agent|Guest""")
+    Processing aid|Adjuvant|Co-formulant|Added|Active|Slip agent|Guest|Excipient|Antistat|Plastifiant""")
 CHANGES = listed("""sulfonated|Sulphonated|hydrogenated|chlorinated|brominated|epoxidised|maleated|MAH-grafted|nitrated
     partly hydrolysed|acetylated|quaternized|PEGylated|aminolysed|chloromethylated|phosphorylated|silanized|ozonolysed
     crosslinked|cross-linked (DCP)|peroxide cured|vulcanised|azidated|dehydrochlorinated|saponified|amine-functional
-    sulfonation, 2 h|g-MA|imidized|carboxylated|fluorinated (F2 gas)""")
+    sulfonation, 2 h|g-MA|imidized|carboxylated|fluorinated (F2 gas)|reduced with LiAlH4|deprotected
+    tosylated|thiol-ene clicked|borylated|alkali hydrolysis|ring-opened with amine|methanolysed""")
 OF_CHANGES = listed("""Treatment|Modification|Post-treatment|Chemistry|Functionalisation|Variant|Derivative|Type|Step 2
-    Post-polymerisation reaction|Nachbehandlung|State|Version|Notes|Comment|Description|After-treatment""")
+    Post-polymerisation reaction|Nachbehandlung|State|Version|Notes|Comment|Description|After-treatment
+    Derivatisation|Further steps|Finish""")
 DEGREES = listed("""Degree of sulfonation (%)|DS|Sulfonation (mol%)|% hydrolysis|Grafting degree (wt%)|Chlorination level
     Hydrogenation (%)|DoF (%)|Crosslinker (wt%)|DCP (phr)|Epoxidation %|Substitution degree|graft yield (%)|Br (mol%)
-    Quaternization|Acetyl content (%)|SO3H (mol%)|Extent of nitration (%)""")
+    Quaternization|Acetyl content (%)|SO3H (mol%)|Extent of nitration (%)|Azidation (%)|MAH (wt%)
+    Degree of functionalisation|Deprotection (%)""")
 TREATMENTS = listed("""annealed|quenched|aged 500 h|gamma 25 kGy|drawn 4x|UV 100 h|boiled|recycled 3x|weathered|stretched
-    heat-set|tempered|steam sterilised|soaked in water|cold rolled""")
+    heat-set|tempered|steam sterilised|soaked in water|cold rolled|baked 2 h|frozen|microwaved|ball-milled""")
 OF_TREATMENTS = listed(
     "Treatment|Thermal history|History|Conditioning|State|Pretreatment|Ageing|Exposure|Regime|Variant"
 )
 DOSES = listed("""Dose (kGy)|Annealing time (h)|UV exposure (h)|Draw ratio|Ageing (days)|Extrusion cycles|Days in soil
-    Irradiation (Mrad)|Immersion time (d)|Weeks outdoors""")
+    Irradiation (Mrad)|Immersion time (d)|Weeks outdoors|Xenon test (h)|Wash cycles|Fluence (ions/cm2)""")
 OF_PARTNERS = listed("""Polymer 2|Blended with|Second polymer|Component B|Partner|Minor phase|Dispersed phase|Mixed with
-    Polymer B|Other resin|Blend component|Co-component|plus|Mischungspartner|Alloyed with""")
+    Polymer B|Other resin|Blend component|Co-component|plus|Mischungspartner|Alloyed with|Rubber phase|2nd resin|Combined with""")
 OF_COMONOMERS = listed(
     "Comonomer|Co-monomer|Co-unit|Second monomer|Monomer 2|comonomer type|Copolymerised with|Minor unit"
 )
@@ -134,6 +139,8 @@ HARMLESS_TEXT = [
     ("Status|QC|Checked?|Sign-off|Confidence", "done|pending|approved|to do|final"),
     ("Class|Family|Category|Polymer type", "thermoplastic|commodity|engineering|polyester|vinyl"),
     ("Pan|Crucible|Holder", "Al|Tzero|hermetic|alumina|Pt"),
+    ("Bench|Hood|Shift|Team|Logged in|Shipment", "north|south|night|day|blue|red"),
+    ("Smell|Feel|Fracture|Handling", "waxy|tacky|crumbly|glassy|faint|sweet"),
     ("Use|Application|End use|Market", "packaging|medical|automotive|textiles"),
 ]
 # Headers, with the range of their numbers and their decimals.
@@ -148,6 +155,7 @@ HARMLESS_NUMBERS = [
     ("Sample mass (mg)|Mass (mg)|Weighed (mg)|Einwaage (mg)|Amount made (g)", 2, 15, 2),
     ("Heating rate (K/min)|Ramp (°C/min)|Scan rate", 10, 10, 0),
     ("Year|Page|Notebook page|Run|Position|Slot|Entry", 1, 90, 0),
+    ("Tan delta|Opacity (%)|Weight gain (%)|Izod (kJ/m2)|Vicat (°C)|L*|Roughness (nm)|Zeta (mV)", 1, 80, 1),
     ("Price (EUR/kg)|Cost|Stock (kg)", 1, 80, 2),
     ("MFI (g/10 min)|IV (dL/g)|Shore D|Contact angle (°)|Thickness (mm)|ΔCp (J/g K)|Acid value (mg KOH/g)", 1, 80, 1),
     ("Catalyst (mol%)|Initiator (wt%)|Reaction time (h)|Polymerisation temperature (°C)|[M]/[I]", 1, 60, 0),

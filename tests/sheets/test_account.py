@@ -101,6 +101,7 @@ def test_the_reference_list_of_monomers_is_refused(reference, workspace):
         ("Polymer,GA/LA,Tg (K)\nPLGA,25/75,324\nPLA,25/75,324", [f"{PLA}.{PGA}|75|25", NO_UNIT]),
         ("Polymer,SiO2 content (%),Tg (K)\nPLGA,5,324", ["a copolymer's name without a composition"]),
         ("Polymer,Type,Tg (K)\nPS,crosslinked,380\nPS,maleated,380\nPS,linear,373", ["a network", MODIFIED, PS]),
+        ("Polymer,MAH (wt%),Tg (K)\nPP,1,263\nPP,0,263", [NO_UNIT, PP]),
         ("Polymer,MMA:BA,Tg (K)\nPLGA,25:75,324", [NO_UNIT]),
         ("TPA,EG,NPG,AN,Tg (K)\n100,40,60,5.2,338", [f"{PET}.{PNT}|40|60"]),
         ("Polymer,Tg (K)\npolystyrene - PS,373\nPS / polypropylene,373\nSPS,458", [PS, BLEND, AMBIGUOUS]),
@@ -213,6 +214,7 @@ def test_a_column_that_explains_why_repeats_disagree_is_asked_about(workspace, s
         ("Moisture (wt%)", "PA6,0,328\nPA6,3,283"),
         ("IEC (meq/g)", "PEEK,1.4,470"),
         ("EO:Li", "PEO,20:1,230"),
+        ("erucamide (wt%)", "PP,0.3,263"),
         ("ZZ (mol%)", "PS,12,380"),
     ],
 )

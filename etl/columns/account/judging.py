@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 
 from polyseek.chem.errors import RowError, quote
 from polyseek.etl.columns.account import treatments
-from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, UNITS, Entry
+from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, UNITS, WEIGHTS, Entry
 from polyseek.etl.columns.account.evidence import Column, Samples
 from polyseek.etl.columns.account.headings import HEADING
 from polyseek.etl.columns.account.of_numbers import of_numbers, of_shares_beside_names
@@ -33,6 +33,7 @@ def account_for(table: Table, uses: Mapping[int, Use], ignored: Collection[int])
         Use.LABEL: of_names,
         Use.CLASSES: treatments.of_classes,
         Use.SHARES: of_shares_beside_names,
+        Use.WEIGHT: lambda column: Entry(question=WEIGHTS if column.samples.table.sample(column.place) else None),
         Use.SEQUENCE: of_remarks,
         Use.REFUSES: lambda column: column.refusing(_another_material),
     }

@@ -23,7 +23,7 @@ _A_DURATION = re.compile(r"\b(hours?|days?|weeks?|months?)\b")
 _A_SHARE_OF = re.compile(r"%|(?:[wx]|phi|φ)[(_]")
 _ION_EXCHANGE = re.compile(r"\biec\b|ion exchange")
 _ZERO = re.compile("0([.,]0*)?")
-_SAYS_LITTLE = re.compile(r"\S{1,4}|.*[a-z]ation\b.*|.*[0-9].*")  # An abbreviation, a process or a grade
+_SAYS_LITTLE = re.compile(r"[A-Z]\w?[A-Z]\w{0,2}|.*[a-z]ation\b.*|.*[0-9].*")  # An abbreviation, a process or a grade
 _MASSES = ("g", "mg", "kg", "mmol")
 _ROWS_TRIED = 30
 

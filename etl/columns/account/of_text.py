@@ -10,7 +10,7 @@ from polyseek.etl.columns.account.entries import COMPOUNDS, MONOMERS, POLYMERS, 
 from polyseek.etl.columns.account.evidence import Column
 from polyseek.etl.columns.account.statements import is_a_homopolymer, is_another_polymer
 from polyseek.etl.columns.settings import split_off_amount
-from polyseek.etl.columns.subjects import ADDITIVE, TREATED, Subject, plain, says_yes, stated, was_done
+from polyseek.etl.columns.subjects import ADDITIVE, TREATED, Subject, is_a_participle, plain, says_yes, stated, was_done
 from polyseek.etl.files.numbers import tidy
 from polyseek.etl.files.table import Record
 from polyseek.etl.layouts.marks import basis_of, name_rank
@@ -19,6 +19,7 @@ from polyseek.etl.layouts.sequences import is_a_sequence
 _A_DOSE = re.compile(r"[0-9] ?((wt|vol|mol)\.?[- ]?%|%(?![0-9])|phr|kGy)", re.IGNORECASE)
 _A_CHEMICAL = re.compile(r"\w{2}yl\b|(meth|eth|prop|but|hex|oct|phen|benz)(yl|an|ox)|\w (acid|\w*oxide|\w{3,}[ia]te)\b")
 _A_SMILES = re.compile(r"(?=.*[(=])(?:\[[^]]*\]|Cl|Br|[BCNOSPFIcnosp0-9=#%()/\\.+-]){6,}")
+_IS_COMBINED = re.compile(r"\b(with|plus|phase)$")
 _OF_MIXTURES = ("a blend", "a filled polymer", "a fraction without its unit")
 _LONGEST_LABEL = 4  # in words. Anything longer is prose.
 
@@ -26,7 +27,9 @@ _LONGEST_LABEL = 4  # in words. Anything longer is prose.
 def of_text(column: Column, amounts: Column | None) -> Entry:
     """`amounts` is the column that seems to say how much there is of whatever this one names."""
     subject = column.subject
-    if subject is Subject.MEASUREMENT or subject is Subject.PROCEDURE:
+    if subject is Subject.MEASUREMENT:
+        return Entry(question=COMPOUNDS) if any(map(_is_an_additive, column.texts)) else Entry(subject)
+    if subject is Subject.PROCEDURE:
         return Entry(subject)
     if subject is Subject.CHANGE:
         return treatments.of_a_change(column)
@@ -39,7 +42,10 @@ def of_text(column: Column, amounts: Column | None) -> Entry:
     if subject is None and not amounts and column.mostly(_A_SMILES.fullmatch):
         is_another_drawing = not (column.has_a_baseline or column.varies_within(column.samples.repeats))
         return Entry("follows from the polymer") if is_another_drawing else Entry(question=COMPOUNDS)
-    if question := _about_substances(column, amounts):
+    question = _about_substances(column, amounts)
+    if question == POLYMERS and (amounts or _IS_COMBINED.search(plain(column.header))):
+        return column.refusing(statements.a_blend, _is_not_its_own)
+    if question:
         return Entry(refused=treatments.of_classes(column).refused, question=question)
     return of_remarks(column, subject)
 
@@ -96,7 +102,7 @@ def _about_substances(column: Column, amounts: Column | None) -> Question | None
     if any(map(substances.polymer_ids, column.texts)) and (amounts or column.mostly(substances.polymer_ids)):
         is_own = column.mostly(lambda text: not is_another_polymer(text, column.filled[text][0]))
         return None if is_own and not amounts else POLYMERS
-    has_amounts = amounts or all(split_off_amount(text)[1] for text in column.texts)
+    has_amounts = amounts or all(map(statements.is_a_dose, column.texts))
     if has_amounts and subject is not Subject.DESCRIPTION and not column.mostly(substances.polymers_in):
         is_known = any(map(_is_known_as_an_additive, column.texts))
         return COMPOUNDS.plainly if is_known else COMPOUNDS
@@ -119,7 +125,9 @@ def _about_labels(column: Column, subject: Subject | None, labels: list[str], ha
         return TREATMENT.plainly
     if has_refused or (any(stated(TREATED, text) for text in labels) and not column.is_constant):
         return TREATMENT
-    if subject is Subject.DESCRIPTION or column.mostly(says_yes):
+    if any(map(is_a_participle, labels)) and not column.is_constant:
+        return TREATMENT
+    if column.mostly(says_yes) or (subject is Subject.DESCRIPTION and not column.has_a_baseline):
         return None
     if any(map(_A_DOSE.search, labels)):
         return COMPOUNDS

@@ -126,9 +126,12 @@ def _id_of(record: Record) -> str | None:
 
 
 def _has_a_dose(text: str) -> bool:
-    """Whether a text gives an amount of something that is no measurement, whatever that is."""
-    if _ADDED.search(text.lower()) or _FIBRE_GRADE.search(text) or _OF_AN_ABBREVIATION.search(text):
-        return True
+    is_in_prose = _ADDED.search(text.lower()) or _FIBRE_GRADE.search(text) or _OF_AN_ABBREVIATION.search(text)
+    return bool(is_in_prose) or is_a_dose(text)
+
+
+def is_a_dose(text: str) -> bool:
+    """Whether a text is an amount of something that is no measurement, whatever that is."""
     compound, amount = map(str, split_off_amount(text))
     is_a_name = len(compound.split()) <= _WORDS_IN_A_NAME and not _NO_SUBSTANCE.search(plain(compound))
     return bool(amount) and is_a_name and subject_of(compound) in (None, Subject.ADDITIVE)

@@ -9,7 +9,7 @@ from polyseek.chem.copolymers.composition import SUM_TOLERANCE
 from polyseek.chem.errors import PolyseekError, RowError
 from polyseek.etl.columns.additive_columns import added_as
 from polyseek.etl.columns.headers import read_header
-from polyseek.etl.columns.substances import is_a_liquid
+from polyseek.etl.columns.substances import is_a_liquid, is_a_monomer
 from polyseek.etl.columns.vocabulary import common_condition, common_property
 from polyseek.etl.files.numbers import Cell, tidy
 from polyseek.etl.layouts.marks import Rows, basis_of, is_blank, is_feed, slot_of, words
@@ -90,6 +90,11 @@ class AmountColumns:
     def amount_columns(self) -> list[int]:
         """The columns that were read."""
         return list(self.monomers)
+
+    @property
+    def doubtful_columns(self) -> list[int]:
+        """Beside a polymer, a weight of PEG 400 or of erucamide may be that of an additive."""
+        return [column for column, name in self.monomers.items() if self.by_weight and not is_a_monomer(name)]
 
     def charge_of(self, cells: Sequence[Cell], stock_names: Mapping[str, str]) -> Charge:
         """The monomers of which a row has some."""

@@ -62,6 +62,11 @@ class MonomerColumns:
         """The columns that give their amounts."""
         return [amounts.column for amounts in self.amounts]
 
+    @property
+    def doubtful_columns(self) -> list[int]:
+        """None: the headers say that they are monomers."""
+        return []
+
     def charge_of(self, cells: Sequence[Cell], stock_names: Mapping[str, str]) -> Charge:
         """The monomers of a row, without those at 0."""
         charges = {slot: self._read_slot(slot, cells, stock_names) for slot in self.slots}

@@ -12,7 +12,7 @@ from polyseek.chem.smiles import parse_polymer, write_aromatic
 from polyseek.etl.columns.substances import id_of, is_a_monomer, polymer_ids
 from polyseek.etl.layouts.monomers.charges import Charge, Portion
 from polyseek.etl.layouts.monomers.polymerising import polymer_of
-from polyseek.etl.layouts.monomers.reading import MadePolymer
+from polyseek.etl.layouts.monomers.reading import MadePolymer, is_chain_monomer, read_monomers
 from polyseek.etl.monomers.labels import read_label
 
 _CAUSE = "a fraction without its unit"
@@ -23,7 +23,8 @@ def with_comonomers(
 ) -> MadePolymer | None:
     """Return the copolymer of a polymer's own monomers and the added ones, or None if it has them all already.
 
-    Unless they `are_called_so`, a weight is that of a comonomer only if it is a common one. Erucamide is a slip agent.
+    Unless they `are_called_so`, a weight is that of a comonomer only if it is a common vinyl monomer. Erucamide is a
+    slip agent, and maleic anhydride is more often grafted.
     """
     polymer = parse_polymer(psmiles)
     units = [write_aromatic(each.unit) for each in as_composition(polymer).components] if is_linear(polymer) else []
@@ -34,7 +35,7 @@ def with_comonomers(
         if in_part and len(own) == 1:
             raise _no_copolymer(name, in_part[0], "Give the copolymer's name, or all its monomers.")
         return None
-    if charge.by_weight and not are_called_so and not all(is_a_monomer(portion.text) for portion in added):
+    if charge.by_weight and not are_called_so and not _are_common_vinyls(added, stock_names):
         raise _no_copolymer(name, added[0], "If it is an additive, say so with `roles=`. Otherwise list all monomers.")
     if not own:
         raise _no_copolymer(name, added[0], "Give all its monomers, or its structure.")
@@ -56,6 +57,11 @@ def places_of(monomer: str, units: Sequence[str], stock_names: Mapping[str, str]
         meant = {meaning.smiles for meaning in read_label(monomer, stock_names).meanings}
     alone |= {made.unit.id for smiles in meant if (made := polymerise([smiles]))}
     return [place for place, unit in enumerate(units) if id_of(unit) in alone or _is_made_from(unit, meant)]
+
+
+def _are_common_vinyls(portions: Sequence[Portion], stock_names: Mapping[str, str]) -> bool:
+    are_common = all(is_a_monomer(portion.text) for portion in portions)
+    return are_common and all(is_chain_monomer(each.smiles) for each in read_monomers(portions, stock_names))
 
 
 def _is_made_from(unit: str, compounds: set[str]) -> bool:
