@@ -87,7 +87,8 @@ _OF_HEADERS = {
         r"synonyms|abbreviations|trade ?names|iteration|unnamed|replicate|split|fold|inchi\w*|cid|formula",
     ),
     Subject.REMARK: _any_of(
-        r"misc\w*|free text", r"notes?|comments?|remarks?|observations?|details?|info\w*|bemerkung\w*|kommentar\w*"
+        r"misc|miscellaneous|free text",
+        r"notes?|comments?|remarks?|observations?|details?|info\w*|bemerkung\w*|kommentar\w*",
     ),
     Subject.MEASUREMENT: _any_of(
         r"(?<!graft )(?<!grafting )yield|ausbeute|conv|conversion|crystallinity|xc|elongation|strain|eb|eab",
@@ -104,7 +105,8 @@ _OF_HEADERS = {
         r"(?:hard|soft) segment|bio ?based|renewable",
     ),
     Subject.CHANGE: _any_of(
-        *(pattern.pattern for pattern in (CHANGE, CROSS_LINKING, MODIFIED)), r"substitution|^(?:ds|dh|dd|dda)\b|graft"
+        *(pattern.pattern for pattern in (CHANGE, CROSS_LINKING, MODIFIED)),
+        r"substitution|^(?:ds|dh|dd|dda)\b|graft|(?:dcp|peroxide|sulfur|sulphur)(?= phr)",
     ),
     Subject.BLEND: _any_of(
         BLEND.pattern,

@@ -179,7 +179,7 @@ def _copolymer(
         return None
     from polyseek.etl.layouts.monomers.comonomers import with_comonomers  # It loads the reactions.
 
-    return with_comonomers(name, psmiles, charge, stock_names, are_called_so=bool(layout.comonomers.monomer_columns))
+    return with_comonomers(name, psmiles, charge, stock_names, layout.comonomers.are_surely_monomers)
 
 
 def _settled(name: AmbiguousName, others: Sequence[NameReading | RowError]) -> NameReading | RowError:

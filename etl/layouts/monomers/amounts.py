@@ -69,7 +69,10 @@ def split_amount_header(header: str) -> AmountHeader:
 
 @dataclass(frozen=True)
 class AmountColumns:
-    """`monomers` has each column's monomer as its header writes it. `unknown` columns look alike, but name none."""
+    """`monomers` has each column's monomer as its header writes it. `unknown` columns look alike, but name none.
+
+    They `are_surely_monomers` if their amounts are said to be by mole, as an additive's are not.
+    """
 
     monomers: Mapping[int, str]
     unknown: Mapping[int, str]
@@ -80,6 +83,7 @@ class AmountColumns:
     by_weight: bool
     note: str
     unit: str | None = None
+    are_surely_monomers: bool = False
 
     @property
     def monomer_columns(self) -> list[int]:
@@ -94,7 +98,9 @@ class AmountColumns:
     @property
     def doubtful_columns(self) -> list[int]:
         """Beside a polymer, a weight of PEG 400 or of erucamide may be that of an additive."""
-        return [column for column, name in self.monomers.items() if self.by_weight and not is_a_monomer(name)]
+        return [
+            column for column, name in self.monomers.items() if not (self.are_surely_monomers or is_a_monomer(name))
+        ]
 
     def charge_of(self, cells: Sequence[Cell], stock_names: Mapping[str, str]) -> Charge:
         """The monomers of which a row has some."""
@@ -159,6 +165,7 @@ def find_amount_columns(
         by_weight=basis == "weight",
         note=f"The amounts of monomers in {listed} were read by {basis}.{assumed}",
         unit=unit_in(" ".join(markers)),
+        are_surely_monomers=basis == "mole" and not assumed,
     )
 
 

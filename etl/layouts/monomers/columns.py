@@ -63,6 +63,10 @@ class MonomerColumns:
         return [amounts.column for amounts in self.amounts]
 
     @property
+    def are_surely_monomers(self) -> bool:
+        return True
+
+    @property
     def doubtful_columns(self) -> list[int]:
         """None: the headers say that they are monomers."""
         return []

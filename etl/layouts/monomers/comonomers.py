@@ -1,5 +1,6 @@
 """A polymer with further monomers beside it, which complete its composition or make a copolymer of it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -15,16 +16,17 @@ from polyseek.etl.layouts.monomers.polymerising import polymer_of
 from polyseek.etl.layouts.monomers.reading import MadePolymer, is_chain_monomer, read_monomers
 from polyseek.etl.monomers.labels import read_label
 
+_ALKENE = re.compile(r"C[0-9]?=C")
 _CAUSE = "a fraction without its unit"
 
 
 def with_comonomers(
-    name: str, psmiles: str, charge: Charge, stock_names: Mapping[str, str], are_called_so: bool
+    name: str, psmiles: str, charge: Charge, stock_names: Mapping[str, str], are_surely_monomers: bool
 ) -> MadePolymer | None:
     """Return the copolymer of a polymer's own monomers and the added ones, or None if it has them all already.
 
-    Unless they `are_called_so`, a weight is that of a comonomer only if it is a common vinyl monomer. Erucamide is a
-    slip agent, and maleic anhydride is more often grafted.
+    Unless they `are_surely_monomers`, only common ones count. Erucamide is a slip agent, and maleic anhydride is more
+    often grafted.
     """
     polymer = parse_polymer(psmiles)
     units = [write_aromatic(each.unit) for each in as_composition(polymer).components] if is_linear(polymer) else []
@@ -35,7 +37,7 @@ def with_comonomers(
         if in_part and len(own) == 1:
             raise _no_copolymer(name, in_part[0], "Give the copolymer's name, or all its monomers.")
         return None
-    if charge.by_weight and not are_called_so and not _are_common_vinyls(added, stock_names):
+    if not (are_surely_monomers or _are_usual_comonomers(added, stock_names)):
         raise _no_copolymer(name, added[0], "If it is an additive, say so with `roles=`. Otherwise list all monomers.")
     if not own:
         raise _no_copolymer(name, added[0], "Give all its monomers, or its structure.")
@@ -59,9 +61,11 @@ def places_of(monomer: str, units: Sequence[str], stock_names: Mapping[str, str]
     return [place for place, unit in enumerate(units) if id_of(unit) in alone or _is_made_from(unit, meant)]
 
 
-def _are_common_vinyls(portions: Sequence[Portion], stock_names: Mapping[str, str]) -> bool:
-    are_common = all(is_a_monomer(portion.text) for portion in portions)
-    return are_common and all(is_chain_monomer(each.smiles) for each in read_monomers(portions, stock_names))
+def _are_usual_comonomers(portions: Sequence[Portion], stock_names: Mapping[str, str]) -> bool:
+    if not all(is_a_monomer(portion.text) for portion in portions):
+        return False
+    compounds = [monomer.smiles for monomer in read_monomers(portions, stock_names)]
+    return all(is_chain_monomer(smiles) or not _ALKENE.search(smiles) for smiles in compounds)
 
 
 def _is_made_from(unit: str, compounds: set[str]) -> bool:
