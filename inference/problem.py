@@ -5,9 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from polyseek.chem.model import BatchModel, Model, Unrefined
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
+
+Array = NDArray[np.float64]
 
 
 class Window(NamedTuple):
@@ -31,6 +36,10 @@ class Window(NamedTuple):
     def distance(self, value: float) -> float:
         return max(self.low - value, value - self.high, 0)
 
+    def best_between(self, low: Array, high: Array) -> Array:
+        """Return minus the least distance of any value between these ends."""
+        return np.minimum(np.minimum(high - self.low, self.high - low), 0)
+
 
 class Objective(NamedTuple):
     """`sign` is 1 to maximise the named model and -1 to minimise it."""
@@ -41,6 +50,10 @@ class Objective(NamedTuple):
     def at_least(self, score: float) -> Window:
         """The values that score so much or more."""
         return Window(low=score) if self.sign > 0 else Window(high=-score)
+
+    def best_between(self, low: Array, high: Array) -> Array:
+        """Return the highest score of any value between these ends."""
+        return high if self.sign > 0 else -low
 
 
 @dataclass(frozen=True)

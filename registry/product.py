@@ -190,6 +190,10 @@ class _ProductPredictor(Estimator):
     def needs_physics(self) -> bool:
         return any(part.needs_physics for part in self._parts)
 
+    @property
+    def comparisons(self) -> int:
+        return sum(part.comparisons for part in self._parts)
+
     def corrections(self, profiles: Sequence[Profile], sizes: Sequence[int]) -> Corrections:
         """A negative power swaps a part's ends."""
         of_parts = np.array([part.corrections(profiles, sizes) for part in self._parts])

@@ -5,6 +5,7 @@ than `RADIUS` bonds from an end, depend on the partner. And of the partner they 
 its ends. A residue is therefore kept as the counts that never change, and a small graph of its ends for the rest.
 """
 
+import json
 from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
@@ -41,6 +42,16 @@ class Ends(NamedTuple):
         """Those of the residue end for end."""
         return self._replace(head=self.tail, tail=self.head)
 
+    @property
+    def text(self) -> str:
+        return json.dumps(self)
+
+    @staticmethod
+    @lru_cache(maxsize=1 << 13)
+    def from_text(text: str) -> "Ends":
+        atoms, bonds, distances, *rest = json.loads(text)
+        return Ends(tuple(map(AtomLabels._make, atoms)), tuple(map(tuple, bonds)), tuple(distances), *rest)
+
     def as_seen_by_partner(self) -> "Ends":
         """Only what the partner's features can see. Many residues look alike in that."""
         count = sum(distance <= _NEAR for distance in self.distances)
@@ -68,7 +79,6 @@ def whole_sums(unit: RepeatUnit) -> dict[str, float]:
     return {name: amount * len(unit.atoms) for name, amount in physical_sums(unit).items()}
 
 
-@lru_cache(maxsize=1 << 16)
 def features_at_ends(ends: Ends, partner: Ends) -> dict[int, int]:
     """What a residue adds to its inner counts beside a partner: its neighbourhoods there, and the bond at its tail."""
     shift = len(ends.atoms)

@@ -48,5 +48,6 @@ def execute(plan: Plan) -> Executed:
         result.polymers = polymers
         result.closest = [describe_closest(plan, candidate) for candidate in shortfall.closest]
         result.solve_seconds = solve_seconds
+        plan.cache.save()
         result.seconds = clock.waited()
         return Executed(result, specification)

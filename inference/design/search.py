@@ -142,7 +142,9 @@ def _made_up(plan: Plan, searches: list[Searched], shares: tuple[int, int], time
 def _search(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> Searched:
     started, drafts = time.monotonic(), Drafts()
     if plan.request.is_front:
-        findings = _find_front(plan, scope, count, timetable)
+        parts = [scope] if scope.specs else [replace(scope, spaces=[space]) for space in reversed(scope.spaces)]
+        shares = (timetable.share(1 / (len(parts) - done)) for done in range(len(parts)))
+        findings = Findings.joined([_find_front(plan, part, count, next(shares)) for part in parts])
     elif plan.is_long and scope.is_pairs and not plan.objectives:
         findings = _find_in_parts(plan, scope, count, timetable, drafts)
     elif plan.objectives and not scope.specs:

@@ -17,6 +17,7 @@ from polyseek.etl.workers.parallel import Mapper
 from polyseek.inference.jobs.candidates import about_own_samples, read_candidates
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
+from polyseek.inference.plan.cache import Cache
 from polyseek.inference.plan.chemistry import Chemistry, with_rings_alone
 from polyseek.inference.plan.ladders import LadderChemistry, ladders_beside
 from polyseek.inference.plan.networks import NetworkChemistry, chemistry_asked_for
@@ -128,6 +129,7 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
         choices=choices,
         ladders=ladders,
         made=_samples_made(rows) if choices.samples and choices.asked else {},
+        cache=Cache(store.private / "cache"),
     )
 
 

@@ -15,6 +15,7 @@ from polyseek.chem.polymer import Polymer
 from polyseek.chem.samples.conditions import Conditions
 from polyseek.etl.monomers.tables import RULES
 from polyseek.etl.polymers import GivenPolymer
+from polyseek.inference.plan.cache import Cache
 from polyseek.inference.plan.chemistry import Chemistry
 from polyseek.inference.plan.ladders import LadderChemistry
 from polyseek.inference.plan.listed import CandidateList
@@ -43,7 +44,7 @@ class Plan:
     is the problem's too. `like` and `specs` are the request's polymers and specification, read.
     `shown_units` are the user's units, where they differ from the stored ones. If the request asks for samples,
     `made` has those of each known polymer that may be made again in another way. `ladders` compete with the linear
-    polymers of the `chemistry`.
+    polymers of the `chemistry`. The `cache` only saves time.
     """
 
     request: DesignRequest
@@ -67,6 +68,7 @@ class Plan:
     candidates: CandidateList | None = None
     ladders: LadderChemistry | None = None
     made: Mapping[str, list[Conditions]] = field(default_factory=dict)
+    cache: Cache = field(default_factory=Cache)
 
     @property
     def rho(self) -> int:
@@ -82,6 +84,18 @@ class Plan:
     def registered_models(self) -> dict[str, RegisteredModel]:
         """The models without the products."""
         return {label: model for label, model in self.models.items() if isinstance(model, RegisteredModel)}
+
+    @cached_property
+    def model_keys(self) -> dict[str, object]:
+        """All that decides each model's predictions: its version, and the conditions that it is under."""
+        return {
+            label: [
+                model.key,
+                model.predictor.bound,
+                [(part.card.refinement, part.ranges, part.samples) for part in model.parts],
+            ]
+            for label, model in self.models.items()
+        }
 
     @property
     def like_units(self) -> list[RepeatUnit]:

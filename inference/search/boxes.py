@@ -17,7 +17,7 @@ _MORE_TIME = 1.5
 # A box that has been tried counts as so many times smaller, so that a barren one does not take all the time.
 _TRIED_DISCOUNT = 4
 _BEYOND_THE_ENDS = 0.2  # of the front's extent: how much is thought to lie outside it.
-_RESOLUTION = 1e-6  # of an objective's scale
+RESOLUTION = 1e-6  # of an objective's scale
 
 
 class BoxSearch(NamedTuple):
@@ -76,7 +76,7 @@ class Boxes:
 
     def _just_above(self, score: float, place: int) -> float:
         """A window allows for floating point at its ends, and this step must exceed that."""
-        return score + max(_RESOLUTION * self._scales[place], 1e-8 * abs(score))
+        return score + max(RESOLUTION * self._scales[place], 1e-8 * abs(score))
 
     def _drop_empty(self) -> None:
         self.corners = [corner for corner in self.corners if not self._is_empty(corner)]

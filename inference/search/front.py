@@ -1,4 +1,7 @@
-"""The Pareto front of several objectives, found by searches for one objective at a time.
+"""The Pareto front of several objectives.
+
+A space that can bound all its polymers at once enters them in a contest. Any other is searched for one objective at a
+time, as follows.
 
 A design's *scores* are its objectives' values times their signs, so that more is better. The scores that no known
 design matches form a union of `Boxes`. A search in a box either finds a design or proves a part of the box empty. When
@@ -16,7 +19,8 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from polyseek.inference.problem import Objective, Problem, Window, narrowed_windows
-from polyseek.inference.search.boxes import Boxes, Scores, beats
+from polyseek.inference.search.boxes import RESOLUTION, Boxes, Scores, beats
+from polyseek.inference.search.contest import Bulk, FrontContest
 from polyseek.inference.search.drawing import search
 from polyseek.inference.search.findings import Candidate, Findings, Screen, SetAside
 from polyseek.inference.search.proof import Remainder
@@ -82,7 +86,14 @@ def search_front(
             set_aside[candidate.id] = SetAside(replace(candidate, score=0.0), objection)
         return Reply(points_of(found.candidates, objectives), found.best_possible)
 
-    front = trace_front(ask, objectives, tuple(scales.values()), count, deadline)
+    if len(spaces) == 1 and isinstance(spaces[0], Bulk):
+        contest = FrontContest(problem, [(each.name, each, scales[each]) for each in objectives], RESOLUTION, screen)
+        is_complete = spaces[0].enter_all(contest, deadline)
+        set_aside |= contest.set_aside
+        front = Front(unbeaten(points_of(contest.accepted, objectives)), is_complete)
+        front = _with_ties(ask, objectives, front, count, deadline)
+    else:
+        front = trace_front(ask, objectives, tuple(scales.values()), count, deadline)
     candidates = [replace(point.design, score=0.0) for point in front.points]
     remainders = [] if front.is_complete else [Remainder()]
     return Findings(candidates, remainders, list(set_aside.values()), is_timed_out=not front.is_complete)
@@ -105,7 +116,13 @@ def trace_front(
         for point in reply.points:
             boxes.split_at(point.scores)
         boxes.close_above(aim, place, reply.bound)
-    is_complete = not boxes.corners
+    return _with_ties(ask, objectives, Front(points, not boxes.corners), count, deadline)
+
+
+def _with_ties(
+    ask: Callable[[Query], Reply[T]], objectives: Sequence[Objective], front: Front[T], count: int, deadline: float
+) -> Front[T]:
+    points, is_complete = front
     for scores in dict.fromkeys(point.scores for point in points):
         if is_complete and len(points) < count:
             ties = ask(Query(_windows(objectives, scores), None, count, deadline)).points

@@ -71,6 +71,11 @@ class Estimator(ABC):
     def needs_physics(self) -> bool:
         """Whether `corrections` needs the physical descriptors in its profiles."""
 
+    @property
+    def comparisons(self) -> int:
+        """How many training polymers `corrections` compares each polymer with, which says how long it takes."""
+        return 0
+
     @abstractmethod
     def corrections(self, profiles: Sequence[Profile], sizes: Sequence[int]) -> Corrections:
         """What is added to the linear part of homopolymers that are known by their profiles and heavy atoms."""

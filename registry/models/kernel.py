@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from polyseek.chem.profiles import Profile
+from polyseek.chem.profiles import Profile, ProfileTable
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -41,15 +41,14 @@ class Polymers:
     def of(cls, profiles: Sequence[Profile], vocabulary: Indices) -> "Polymers":
         if not profiles:
             return cls.none(vocabulary)
-        rows = np.repeat(np.arange(len(profiles)), [len(profile.keys) for profile in profiles])
-        names = np.concatenate([profile.keys for profile in profiles])
-        amounts = np.concatenate([profile.amounts for profile in profiles]).astype(float)
-        columns = np.minimum(np.searchsorted(vocabulary, names), len(vocabulary) - 1)
-        known = vocabulary[columns] == names
-        starts = np.searchsorted(rows[known], np.arange(len(profiles) + 1))
-        matrix = sparse.csr_array((amounts[known], columns[known], starts), shape=(len(profiles), len(vocabulary)))
-        totals, squares = np.bincount(rows, amounts), np.bincount(rows, amounts**2 * (names & 1))
-        return cls(matrix, totals.astype(float), squares.astype(float), vocabulary & 1 == 1)
+        table = ProfileTable.of(profiles)
+        places = np.minimum(np.searchsorted(vocabulary, table.keys), len(vocabulary) - 1)
+        columns = np.where(vocabulary[places] == table.keys, places, -1).astype(np.int32).take(table.columns)
+        amounts, (known,) = table.amounts.astype(float), (columns >= 0).nonzero()
+        entries = amounts.take(known), columns.take(known), known.searchsorted(table.starts).astype(np.int32)
+        matrix = sparse.csr_array(entries, shape=(len(profiles), len(vocabulary)))
+        squares = amounts**2 * (table.keys & 1 == 1).take(table.columns)
+        return cls(matrix, table.totals(amounts), table.totals(squares), vocabulary & 1 == 1)
 
     @classmethod
     def none(cls, vocabulary: Indices) -> "Polymers":
@@ -68,7 +67,9 @@ class Polymers:
 
     @cached_property
     def roots(self) -> sparse.csr_array:
-        return self.amounts.sqrt()
+        """The method `sqrt` would first sort each row."""
+        amounts = self.amounts
+        return sparse.csr_array((np.sqrt(amounts.data), amounts.indices.copy(), amounts.indptr), amounts.shape)
 
     @cached_property
     def roots_by_feature(self) -> sparse.csr_array:

@@ -102,6 +102,10 @@ class Predictor(Estimator):
     def needs_physics(self) -> bool:
         return bool(self._refinement and self._refinement.traits)
 
+    @property
+    def comparisons(self) -> int:
+        return self._refinement.comparisons if self._refinement else 0
+
     def corrections(self, profiles: Sequence[Profile], sizes: Sequence[int]) -> Corrections:
         """The same steps as in `_correction_at`, on arrays."""
         if not (self._readings and self._refinement and self.bound):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from polyseek.chem.descriptors import keys
 from polyseek.chem.descriptors.counting import Amounts, DescriptorSet
 from polyseek.chem.polymer import Polymer
-from polyseek.chem.profiles import Profile, divisor_of, key_of, profile_of
+from polyseek.chem.profiles import Profile, ProfileTable, divisor_of, key_of, profile_of
 from polyseek.registry.models.card import ModelCard
 
 if TYPE_CHECKING:
@@ -97,14 +97,12 @@ class Readings:
     def lasso_values(self, profiles: Sequence[Profile], sizes: Array) -> tuple[Array, Array]:
         """The same from profiles, and how far their single precision can have moved each value."""
         linear, (weighted_keys, weights) = self._card.linear, self._weights_by_key
-        rows = np.repeat(np.arange(len(profiles)), [len(profile.keys) for profile in profiles])
-        present = np.concatenate([profile.keys for profile in profiles])
-        places = np.minimum(weighted_keys.searchsorted(present), len(weights) - 1)
-        amounts = np.concatenate([profile.amounts for profile in profiles])
-        terms = np.where(weighted_keys[places] == present, weights[places] * amounts, 0)
+        table = ProfileTable.of(profiles)
+        places = np.minimum(weighted_keys.searchsorted(table.keys), len(weights) - 1)
+        terms = np.where(weighted_keys[places] == table.keys, weights[places], 0).take(table.columns) * table.amounts
         factor = sizes if linear.descriptor_set is DescriptorSet.PER_UNIT else 1
-        per_atom = np.bincount(rows, terms) + linear.weights.get(keys.HEAVY_ATOMS, 0)
-        rounding = np.asarray(_SINGLE_PRECISION * factor * np.bincount(rows, np.abs(terms)))
+        per_atom = table.totals(terms) + linear.weights.get(keys.HEAVY_ATOMS, 0)
+        rounding = np.asarray(_SINGLE_PRECISION * factor * table.totals(np.abs(terms)))
         return linear.intercept + factor * per_atom, rounding
 
     @cached_property

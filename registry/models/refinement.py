@@ -19,6 +19,7 @@ from polyseek.registry.models.traits import TraitKernel, TraitTerm
 
 NEAREST = 32
 _AT_ONCE = 256  # More would save little, and their similarities to a large model would not fit the cache.
+_SIMILARITIES_AT_ONCE = 1 << 18
 
 
 class Measured(NamedTuple):
@@ -83,13 +84,19 @@ class Refinement:
     existence: Existence | None = None
     leaning: Leaning | None = None
 
+    @property
+    def comparisons(self) -> int:
+        """How many polymers it compares a new one with."""
+        return len(self.basis) + (len(self.lenders.basis) if self.lenders else 0)
+
     def means(self, profiles: Sequence[Profile]) -> Array:
         """The process's mean for any number of polymers. If it has `traits`, the profiles need their physics."""
         return np.array([reading.mean for reading in self.read(profiles)])
 
     def read(self, profiles: Sequence[Profile], with_surroundings: bool = False) -> list[Reading]:
         """What the process says of each polymer. Many at once take a fraction of the time for each."""
-        batches = (profiles[start : start + _AT_ONCE] for start in range(0, len(profiles), _AT_ONCE))
+        at_once = _AT_ONCE if with_surroundings else max(_AT_ONCE, _SIMILARITIES_AT_ONCE // (self.comparisons + 100))
+        batches = (profiles[start : start + at_once] for start in range(0, len(profiles), at_once))
         return [reading for batch in batches for reading in self._read(batch, with_surroundings)]
 
     def as_lender(self, model_id: str) -> Lenders:

@@ -1,6 +1,6 @@
 import csv
 import shutil
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -16,6 +16,7 @@ from polyseek.chem.reactions.families import REACTIONS
 from polyseek.chem.reactions.forwards import polymerise
 from polyseek.chem.smiles import parse_psmiles, write_psmiles
 from polyseek.inference.plan.chemistry import blocks_of
+from polyseek.inference.spaces.monomers.numbering import Numbering
 from polyseek.inference.spaces.monomers.pairings import Way, building_blocks
 from polyseek.inference.spaces.monomers.pairs import Tallies
 from polyseek.inference.spaces.monomers.space import MonomerSpace
@@ -62,7 +63,8 @@ def test_linear_predictions_add_over_the_monomers_in_every_family(descriptors):
     roles = {smiles: {block.role for block in blocks if block.smiles == smiles} for smiles in monomers}
     space = MonomerSpace(building_blocks(blocks), REACTIONS, roles, appeal=[])
     residues = [each.block.residue for each in space.blocks]
-    pairs = list(Tallies(residues, space.pairings, {}).all_pairs())
+    numbering = Numbering(space.pairings)
+    pairs = [numbering.pairs_at(np.arange(start, end)) for start, end in pairwise(numbering.starts)]
     units = [[space.offer(*pair) for pair in zip(*some, strict=True)] for some in pairs]
     counts = [[unit and count_descriptors(unit) for unit in some] for some in units]
     keys = sorted(

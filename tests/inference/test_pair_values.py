@@ -12,11 +12,12 @@ from polyseek.chem.model import predict
 from polyseek.chem.profiles import profile_of
 from polyseek.chem.reactions.families import REACTIONS
 from polyseek.inference.jobs.planning import make_plan
+from polyseek.inference.plan.cache import Cache
 from polyseek.inference.plan.chemistry import blocks_of
 from polyseek.inference.problem import Problem, Window
 from polyseek.inference.spaces.atoms import choose
+from polyseek.inference.spaces.monomers.numbering import Numbering
 from polyseek.inference.spaces.monomers.pairings import Way, building_blocks
-from polyseek.inference.spaces.monomers.pairs import Pairs
 from polyseek.inference.spaces.monomers.profiles import PairProfiles
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.inference.spec.toml_write import write_toml
@@ -52,15 +53,18 @@ def space():
 UNHURRIED = 3600
 
 
-def built_pairs(space, problem, every=1):
-    pairs = Pairs.joined(list(space.ready_for(problem).tallies.all_pairs())).take(slice(None, None, every))
-    units = [space.offer(*pair) for pair in pairs.each()]
-    return pairs.take(np.array([bool(unit) for unit in units])), list(filter(None, units))
+def built_pairs(space, every=1):
+    """Return the numbers of the pairs that give a polymer, those pairs, and their polymers."""
+    numbering, numbers = Numbering(space.pairings), np.arange(0, space.size, every)
+    units = [space.offer(*pair) for pair in numbering.pairs_at(numbers).each()]
+    numbers = numbers[[bool(unit) for unit in units]]
+    return numbers, numbering.pairs_at(numbers), list(filter(None, units))
 
 
 def test_the_sum_of_two_monomers_is_the_profile_of_their_polymer_in_every_family(space):
-    pairs, units = built_pairs(space, Problem())
-    added, sizes = PairProfiles(space.ready_for(Problem()).tallies, space.pairings).of(pairs, with_physics=True)
+    _, pairs, units = built_pairs(space)
+    profiles = PairProfiles(space.ready_for(Problem()).tallies, space.pairings, Cache())
+    added, sizes = profiles.of(pairs, with_physics=True)
     for profile, size, unit in zip(added, sizes, units, strict=True):
         expected = profile_of(unit, 2, with_physics=True)
         present = profile.amounts != 0
@@ -104,9 +108,9 @@ def test_a_valued_pair_has_the_range_of_its_polymers_prediction_and_no_more(spac
     model, settings = make()
     assert model.bound
     problem = Problem({"y": model}, conditions={name: Window(10, 50) for name in settings[0]})
-    pairs, units = built_pairs(space, problem, every=5)
+    numbers, pairs, units = built_pairs(space, every=5)
     tallies, valuer, _ = space.ready_for(problem)
-    low, high = tallies.predictions(pairs, "y") + np.array(valuer.value(pairs)["y"])
+    low, high = tallies.predictions(pairs, "y") + valuer.value(numbers, "y").T
     model.prepare(units)
     exact = np.array(
         [[predict(model, unit, at) - model.linear.condition_part(at) for at in settings] for unit in units]

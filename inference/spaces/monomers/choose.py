@@ -51,7 +51,7 @@ def monomer_space(plan: Plan) -> MonomerSpace:
     like = _like_monomers(plan)
     kept = _kept(plan.chemistry, like)
     space = _space(plan, kept, [monomer for monomers in like for monomer in monomers])
-    return replace(space, share_bounds=plan.chemistry.shares)
+    return replace(space, share_bounds=plan.chemistry.shares, cache_keys=plan.model_keys)
 
 
 def unit_space(plan: Plan) -> MonomerSpace:
@@ -129,6 +129,7 @@ def _space(plan: Plan, kept: _Kept, like: Sequence[str]) -> MonomerSpace:
         needs_kept=kept.needed,
         atoms=options.atoms,
         made={frozenset(monomers) for _, monomers in chemistry.library.routes.values()},
+        cache=plan.cache,
     )
 
 

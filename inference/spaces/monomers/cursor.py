@@ -1,10 +1,9 @@
 """One search's way through the pairs of monomers.
 
-The scan leaves the pairs that may fit. Each of those is valued once, and each that may still fit is built and offered
-once. So the remainder is the highest ceiling among the pairs that have not been valued, or not been offered.
+The scan leaves the pairs that may fit. Each of those is valued at most once by each model, and each that may still fit
+is built and offered once. So the remainder is the highest ceiling among the pairs that have not been offered.
 """
 
-import heapq
 import math
 import time
 from collections import deque
@@ -20,17 +19,20 @@ from polyseek.inference.problem import Problem
 from polyseek.inference.search.proof import Remainder
 from polyseek.inference.search.space import Supply, Turn
 from polyseek.inference.spaces.monomers.pair_order import PairOrder
-from polyseek.inference.spaces.monomers.pairs import Pair, Pairs
-from polyseek.inference.spaces.monomers.sieve import ROUNDING, Rated, Sieve
+from polyseek.inference.spaces.monomers.pairs import Array, Pair, Pairs
+from polyseek.inference.spaces.monomers.sieve import ROUNDING, Bounded, Places, Sieve
 
 # Pairs to value in a turn. A small batch wastes little where a few polymers are wanted, and a large one is quicker
 # for each pair and still takes only a fraction of a second.
 FEWEST_VALUED, MOST_VALUED = 48, 1024
 _VALUED_A_DESIGN = 3
 _MOST_WHILE_LEARNING = 256  # Each batch makes the next one a better guess.
+_BARREN_BATCHES = 3  # After so many in a row, a window is hard to hit.
 _FEWEST_BUILT, _MOST_BUILT, _DESIGNS_TO_A_BUILD = 4, 32, 4
 # With this share of its time gone, a search for the best offers what it has, although a better pair may be unvalued.
 _TIME_TO_SETTLE = 0.7
+# A search for the best holds so many pairs, or this share of all. That bounds both its memory and its number of scans.
+FEWEST_LEADERS, _SHARE_OF_LEADERS = 50_000, 1 / 32
 
 
 class PairSource(Protocol):
@@ -45,25 +47,26 @@ class PairSource(Protocol):
 
 
 class BestFirstCursor:
-    """Under an objective: value pairs by falling ceiling, and offer one as soon as no other can beat it."""
+    """Under an objective: value pairs by falling ceiling, and offer one as soon as no other can beat it.
+
+    It holds only the *leaders*, which have the highest ceilings. When those are done with, it scans again.
+    """
 
     def __init__(self, space: PairSource, sieve: Sieve) -> None:
         self._space = space
         self._sieve = sieve
         self._started = time.monotonic()
-        unvalued, valued = sieve.scan()
-        self._unvalued = unvalued.best_first()
-        self._batch, self._effort_left = FEWEST_VALUED, space.effort
-        # Each run is a valued batch, best first. The heap has the next pair of each: minus its ceiling, and its place.
-        self._runs: list[Rated] = []
-        self._heap: list[tuple[float, int, int]] = []
-        self._largest = float(np.abs(unvalued.ceilings).max(initial=0))
-        self._add_run(valued)
+        self._batches, self._effort_left = [FEWEST_VALUED] * len(sieve.names), space.effort
+        self._offered: list[int] = []
+        self._largest = 0.0
+        if math.isinf(space.effort):  # A given effort must always give the same answer.
+            sieve.recall()
+        self._choose_leaders()
 
     @property
     def remainder(self) -> Remainder:
         margin = ROUNDING * self._largest
-        return Remainder(max(self._best_unvalued, self._best_valued) + margin, 2 * margin)
+        return Remainder(max(self._best_unvalued, self._best_valued, self._best_of_the_rest) + margin, 2 * margin)
 
     def supply(self, floor: float) -> Supply:
         has_more = self.remainder.may_beat(floor) if self._effort_left > 0 else self._best_valued > floor
@@ -76,60 +79,82 @@ class BestFirstCursor:
         """The polymer of the best pair, or nothing if this turn goes to valuing more."""
         is_late = time.monotonic() > self._started + _TIME_TO_SETTLE * (turn.deadline - self._started)
         settles = (is_late or self._effort_left <= 0) and self._best_valued > turn.floor
-        if self._best_valued < self._best_unvalued and not settles:
+        if settles or self._best_valued >= max(self._best_unvalued, self._best_of_the_rest):
+            if unit := self._space.offer(*self._take_best()):
+                yield unit
+        elif self._best_unvalued >= self._best_of_the_rest:
             self._value_more()
-        elif unit := self._space.offer(*self._take_best()):
-            yield unit
+        else:
+            self._choose_leaders()
 
-    @property
-    def _best_unvalued(self) -> float:
-        return float(self._unvalued.ceilings[0]) if len(self._unvalued.ceilings) else -math.inf
-
-    @property
-    def _best_valued(self) -> float:
-        return -self._heap[0][0] if self._heap else -math.inf
+    def _choose_leaders(self) -> None:
+        sieve, held, rest = self._sieve, list[Bounded](), -math.inf
+        most = max(FEWEST_LEADERS, int(_SHARE_OF_LEADERS * sieve.numbering.size))
+        for pairs in sieve.scan():
+            ceilings = sieve.ceilings(pairs)
+            self._largest = float(np.abs(ceilings).max(initial=self._largest))
+            ceilings[np.isin(pairs.numbers, self._offered)] = -math.inf
+            held.append(pairs.take(ceilings > rest))
+            if sum(len(each.numbers) for each in held) > 2 * most:
+                ceilings = sieve.ceilings(pairs := Bounded.joined(held))
+                order = np.argpartition(-ceilings, most)
+                held, rest = [pairs.take(np.sort(order[:most]))], float(ceilings[order[most]])
+        self._leaders, self._best_of_the_rest = Bounded.joined(held), rest
+        # The ceilings of the leaders that every model has valued, and those of the others.
+        self._valued, self._unvalued = np.empty((2, len(self._leaders.numbers)))
+        self._rate(np.arange(len(self._leaders.numbers)), self._leaders)
 
     def _value_more(self) -> None:
-        (pairs, ceilings), count = self._unvalued, self._batch
-        batch = pairs.take(slice(count))
-        self._add_run(self._sieve.rate(batch, self._sieve.valuer.value(batch)))
-        self._unvalued = Rated(pairs.take(slice(count, None)), ceilings[count:])
-        self._batch = min(2 * count, MOST_VALUED)
+        """Let the quickest model that has not valued the best pair take a batch. The best of those go to all models."""
+        sieve, leaders = self._sieve, self._leaders
+        row = int(leaders.is_valued[:, self._unvalued.argmax()].argmin())
+        is_due = leaders.is_valued[:row].all(axis=0) & ~leaders.is_valued[row]
+        places = _highest(np.where(is_due, self._unvalued, -np.inf), count := self._batches[row])
+        sieve.value(batch := leaders.take(places), row)
+        is_limited = math.isfinite(self._effort_left)
+        best = _highest(sieve.ceilings(batch), count if is_limited else FEWEST_VALUED)
+        sieve.value_those_that_fit(finished := batch.take(best))
+        batch.put(best, finished)
+        leaders.put(places, batch)
+        self._rate(places, batch)
+        self._batches[row] = min(2 * count, MOST_VALUED if is_limited else sieve.most_at_once(sieve.names[row]))
         self._effort_left -= count
 
-    def _add_run(self, rated: Rated) -> None:
-        self._largest = float(np.abs(rated.ceilings).max(initial=self._largest))
-        self._runs.append(rated.best_first())
-        self._push(len(self._runs) - 1, 0)
-
-    def _push(self, run: int, place: int) -> None:
-        if place < len(ceilings := self._runs[run].ceilings):
-            heapq.heappush(self._heap, (-float(ceilings[place]), run, place))
+    def _rate(self, places: Places, pairs: Bounded) -> None:
+        ceilings, is_valued = self._sieve.ceilings(pairs), pairs.is_valued.all(axis=0)
+        self._valued[places] = np.where(is_valued, ceilings, -np.inf)
+        self._unvalued[places] = np.where(is_valued, -np.inf, ceilings)
+        self._best_valued = float(self._valued.max(initial=-math.inf))
+        self._best_unvalued = float(self._unvalued.max(initial=-math.inf))
 
     def _take_best(self) -> Pair:
-        _, run, place = heapq.heappop(self._heap)
-        self._push(run, place + 1)
-        return next(self._runs[run].pairs.take(slice(place, place + 1)).each())
+        place = int(self._valued.argmax())
+        self._valued[place] = -math.inf
+        self._best_valued = float(self._valued.max())
+        self._offered.append(int(self._leaders.numbers[place]))
+        return self._sieve.pair_at(self._leaders, place)
 
 
 class WindowCursor:
-    """Without an objective: value the most promising pairs, and offer the most appealing of those that fit."""
+    """Without an objective: value the most promising pairs, and offer the most appealing of those that fit.
+
+    So that a seed always gives the same polymers, it uses what earlier designs have valued only for a hard window.
+    """
 
     def __init__(self, space: PairSource, sieve: Sieve, order: PairOrder, problem: Problem, count: int) -> None:
         self._space = space
         self._sieve = sieve
         self._order = order
         self._problem = problem
-        unvalued, valued = sieve.scan()
-        self._unvalued, self._fitting = unvalued.pairs, valued.pairs
-        self._is_drawn = np.zeros(len(self._unvalued.first), dtype=bool)
-        self._undrawn, self._effort_left = len(self._is_drawn), space.effort
+        self._scan()
+        self._effort_left, self._barren, self._is_hard = space.effort, 0, False
         self._least_batch = self._batch = min(max(_VALUED_A_DESIGN * count, FEWEST_VALUED), _MOST_WHILE_LEARNING)
         self._to_build = min(max(count // _DESIGNS_TO_A_BUILD, _FEWEST_BUILT), _MOST_BUILT)
         self._built: deque[RepeatUnit] = deque()
         self._offered: set[str] = set()  # Several pairs can give one polymer.
         # A known polymer matters only once the new ones have run out.
         self._put_off: deque[Pair] = deque()
+        self._chosen: set[Pair] = set()
 
     @property
     def remainder(self) -> Remainder:
@@ -144,7 +169,7 @@ class WindowCursor:
 
     def offers(self, turn: Turn) -> Iterator[RepeatUnit]:
         if not self._built:
-            self._build_more()
+            self._build_more(turn.deadline)
         while self._built and time.monotonic() <= turn.deadline:
             yield self._built.popleft()
 
@@ -156,11 +181,13 @@ class WindowCursor:
     def _may_value_more(self) -> bool:
         return self._undrawn > 0 and self._effort_left > 0
 
-    def _build_more(self) -> None:
+    def _build_more(self, deadline: float) -> None:
         """Choosing among twice as many as are built lets a list avoid a monomer that it has just used."""
         if self._may_value_more and len(self._fitting.first) < 2 * self._to_build:
-            self._value_more()
+            self._value_more(deadline)
         chosen, self._fitting = self._order.most_appealing(self._fitting, self._to_build)
+        chosen = [pair for pair in chosen if pair not in self._chosen]  # A second scan brings them again.
+        self._chosen.update(chosen)
         self._put_off += [pair for pair in chosen if self._space.is_made(*pair[:2])]
         pairs = [pair for pair in chosen if not self._space.is_made(*pair[:2])]
         if self._put_off and not (pairs or self._may_value_more or len(self._fitting.first)):
@@ -173,18 +200,43 @@ class WindowCursor:
         self._problem.prepare(units, with_intervals=True)
         self._built += units
 
-    def _value_more(self) -> None:
+    def _scan(self) -> None:
+        unvalued, valued = [], []
+        for pairs in self._sieve.scan():
+            is_valued = pairs.is_valued.all(axis=0)
+            unvalued.append(pairs.numbers[~is_valued])
+            valued.append(pairs.numbers[is_valued])
+        self._unvalued, self._fitting = np.concatenate(unvalued), self._sieve.numbering.pairs_at(np.concatenate(valued))
+        self._is_drawn = np.zeros(len(self._unvalued), dtype=bool)
+        self._undrawn = len(self._unvalued)
+
+    def _value_more(self, deadline: float) -> None:
+        sieve, numbering = self._sieve, self._sieve.numbering
+        if self._barren == _BARREN_BATCHES and math.isinf(self._effort_left) and not self._is_hard:
+            self._is_hard = True
+            sieve.recall()
+            self._scan()
+            return
         if 2 * self._undrawn < len(self._is_drawn):  # Samples would be mostly of pairs that are done with.
-            self._unvalued = self._unvalued.take(~self._is_drawn)
+            self._unvalued = self._unvalued[~self._is_drawn]
             self._is_drawn = np.zeros(self._undrawn, dtype=bool)
-        places = self._order.next_places(self._unvalued, self._is_drawn, self._batch)
-        batch = self._unvalued.take(places)
-        corrections = self._sieve.valuer.value(batch)
-        self._order.learn(batch, corrections)
-        fitting = self._sieve.rate(batch, corrections).pairs
-        self._fitting = Pairs.joined([self._fitting, fitting])
-        self._is_drawn[places] = True
-        self._undrawn -= len(places)
-        self._effort_left -= len(places)
+        places = self._order.next_places(numbering, self._unvalued, self._is_drawn, self._batch)
+        batch = sieve.at(self._unvalued[places])
+        for row in range(len(sieve.names)):  # The order learns most if every model values every pair.
+            sieve.value(batch, row, sieve.may_fit(batch) if self._is_hard else True, deadline)
+        pairs, may_fit, is_valued = numbering.pairs_at(batch.numbers), sieve.may_fit(batch), batch.is_valued.all(axis=0)
+        self._order.learn(pairs, sieve.corrections(batch))
+        self._fitting = Pairs.joined([self._fitting, hits := pairs.take(may_fit & is_valued)])
+        self._is_drawn[done := places[is_valued | ~may_fit]] = True
+        self._undrawn -= len(done)
+        self._effort_left -= len(done)
+        self._barren = 0 if len(hits.first) else self._barren + 1
         # Where hits are rare, larger batches get to them, or to the proof, sooner.
-        self._batch = self._least_batch if len(fitting.first) >= self._to_build else min(2 * self._batch, MOST_VALUED)
+        most = sieve.most_at_once(sieve.names[0]) if self._is_hard else MOST_VALUED
+        self._batch = self._least_batch if len(hits.first) >= self._to_build else min(2 * self._batch, most)
+
+
+def _highest(ceilings: Array, count: int) -> Places:
+    """Return the places of up to `count` of the highest ceilings, of pairs that may fit."""
+    (places,) = (ceilings > -np.inf).nonzero()
+    return places if len(places) <= count else places[np.argpartition(-ceilings[places], count)[:count]]

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from polyseek.chem.model import Corrections
 from polyseek.chem.reactions.families import FAMILIES
 from polyseek.inference.problem import Problem, Window
+from polyseek.inference.spaces.monomers.numbering import Numbering, Numbers
 from polyseek.inference.spaces.monomers.pairings import Pairing
 from polyseek.inference.spaces.monomers.pairs import Array, Pair, Pairs, Tallies
 from polyseek.schema.options import LONG_LIST
 
 # A batch is the best of a random sample. Rating one this much larger takes a tenth of the time that valuing it does.
-_SAMPLE_TO_BATCH, _SMALLEST_SAMPLE = 100, 24_000
+_SAMPLE_TO_BATCH, _SMALLEST_SAMPLE, _LARGEST_SAMPLE = 100, 24_000, 100_000
 
 # In units of a model's bound: the deviation of a monomer's share before it is tried, and of what no share explains.
 # Most corrections lie well inside the bound, and two shares explain most of one.
@@ -80,14 +80,16 @@ class PairOrder:
         self._is_long = count > LONG_LIST
         self._for_first_use = np.append(np.full(len(appeal), _TRIED_MONOMER * self._is_long), 0.0)
 
-    def next_places(self, pairs: Pairs, is_drawn: NDArray[np.bool_], count: int) -> NDArray[np.intp]:
+    def next_places(
+        self, numbering: Numbering, numbers: Numbers, is_drawn: NDArray[np.bool_], count: int
+    ) -> NDArray[np.intp]:
         """The places of up to `count` promising pairs that have not been drawn. At most half of all have been."""
-        size = max(_SAMPLE_TO_BATCH * count, _SMALLEST_SAMPLE)
+        size = min(max(_SAMPLE_TO_BATCH * count, _SMALLEST_SAMPLE), _LARGEST_SAMPLE)
         places = np.arange(len(is_drawn)) if len(is_drawn) <= size else self._sample(len(is_drawn), size)
         places = places[~is_drawn[places]]
         if len(places) <= count:
             return places if len(places) else (~is_drawn).nonzero()[0][:count]
-        sample = pairs.take(places)
+        sample = numbering.pairs_at(numbers[places])
         log_odds = self._log_odds(sample) * (_ODDS_IN_A_LONG_LIST if self._is_long else 1)
         merits = self._appeal_of(sample) + log_odds + self._rng.gumbel(0, _NOISE, len(places))
         return np.asarray(places[np.argpartition(-merits, count)[:count]])
@@ -106,14 +108,15 @@ class PairOrder:
             self._family_appeal[self._family_of[hits.pairing[place]]] -= _SAME_FAMILY * self._variety
         return list(hits.take(np.array(chosen, dtype=np.intp)).each()), hits.take(np.isfinite(noise))
 
-    def learn(self, pairs: Pairs, corrections: Mapping[str, Corrections]) -> None:
+    def learn(self, pairs: Pairs, corrections: Mapping[str, Array]) -> None:
         """Take in valued pairs: a step of a Kalman filter on the shares of one side, and then on those of the other."""
         variances, blocks = self._variances, len(self._variances)
         for side, other in ((pairs.first, pairs.second), (pairs.second, pairs.first)):
             precisions = 1 / (variances[other] + _UNEXPLAINED**2)
             variances /= 1 + variances * np.bincount(side, precisions, blocks)
-            for name, shares in self._shares.items():
-                unexplained = (corrections[name].low + corrections[name].high) / 2 - shares[side] - shares[other]
+            for name, of_pairs in corrections.items():
+                shares = self._shares[name]
+                unexplained = np.nan_to_num(of_pairs - shares[side] - shares[other])
                 shares += variances * np.bincount(side, precisions * unexplained, blocks)
 
     def _sample(self, total: int, size: int) -> NDArray[np.intp]:

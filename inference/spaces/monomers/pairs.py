@@ -32,7 +32,6 @@ Pair = tuple[int, int, int]
 # The columns of a tally. One more follows for each model: its weights times the counts.
 ATOMS, HYDROGENS, MASS, SIGNATURE, _FIRST_MODEL = range(5)
 _SIGNATURE_SPAN = 1 << 44  # This leaves room in 63 bits for the number of a pairing.
-_PAIRS_AT_ONCE = 1_000_000  # This keeps the arrays of a scan to some tens of megabytes.
 
 
 class Pairs(NamedTuple):
@@ -94,13 +93,18 @@ class Tallies:
         """A block's residue, with its counts for the models' branch parameter."""
         return self._residues[block]
 
+    def kind_of_joints(self, pairing: Pairing) -> tuple[str, str, bool]:
+        """All that decides the `joint_change` of two residues."""
+        first, second = self._residues[pairing.firsts[0]], self._residues[pairing.seconds[0]]
+        return first.ends, second.ends, pairing.way is Way.TURNED
+
     def joint_change(self, pairing: Pairing) -> Mapping[str, int]:
         """What joining two residues adds to their counts, measured on the first pair with their kinds of ends."""
         first, second = int(pairing.firsts[0]), int(pairing.seconds[0])
         if second == self.empty_block:
             return {}
         residues, is_turned = (self._residues[first], self._residues[second]), pairing.way is Way.TURNED
-        if (kind := (residues[0].ends, residues[1].ends, is_turned)) not in self._joint_changes:
+        if (kind := self.kind_of_joints(pairing)) not in self._joint_changes:
             unit = join(residue_unit(residues[0].psmiles), residue_unit(residues[1].psmiles), is_turned)
             change = Counter({str(key): count for key, count in count_descriptors(unit, self.rho).items()})
             for residue in residues:
@@ -108,19 +112,10 @@ class Tallies:
             self._joint_changes[kind] = Counter({name: count for name, count in change.items() if count})
         return self._joint_changes[kind]
 
-    def all_pairs(self) -> Iterator[Pairs]:
-        """Every pair of every pairing, in batches."""
-        for number, (_, firsts, seconds, _) in enumerate(self._pairings):
-            rows = max(_PAIRS_AT_ONCE // len(seconds), 1)
-            for start in range(0, len(firsts), rows):
-                some = firsts[start : start + rows]
-                numbers = np.full(len(some) * len(seconds), number, np.int16)
-                yield Pairs(np.repeat(some, len(seconds)), np.tile(seconds, len(some)), numbers)
-
     def column(self, pairs: Pairs, column: int) -> Array:
         """One sum for each pair: that of its two blocks and its joints."""
         of_blocks, of_joints = self._of_blocks[:, column], self._of_joints[:, column]
-        return np.asarray(of_blocks[pairs.first] + of_blocks[pairs.second] + of_joints[pairs.pairing])
+        return np.asarray(of_blocks[pairs.first] + of_joints[pairs.pairing] + of_blocks[pairs.second])
 
     def predictions(self, pairs: Pairs, name: str) -> Array:
         """A model's linear predictions, without what the conditions add."""

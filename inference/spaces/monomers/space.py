@@ -1,6 +1,7 @@
 """The polymers of known monomers, paired in every way that a family allows."""
 
 import math
+import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
@@ -23,14 +24,17 @@ from polyseek.chem.reactions.roles import Role
 from polyseek.chem.recipes.shares import ShareBound
 from polyseek.chem.smiles import one_unit
 from polyseek.inference.isomers.counting import IsomerCount
+from polyseek.inference.plan.cache import Cache
 from polyseek.inference.problem import Problem
+from polyseek.inference.search.contest import Contest
+from polyseek.inference.spaces.monomers.contenders import contenders
 from polyseek.inference.spaces.monomers.cursor import BestFirstCursor, WindowCursor
 from polyseek.inference.spaces.monomers.pair_order import PairOrder, Shares
 from polyseek.inference.spaces.monomers.pairings import BuildingBlock, Pairing, Way, pairings_of
 from polyseek.inference.spaces.monomers.pairs import ATOMS, Pair, Pairs, Tallies
-from polyseek.inference.spaces.monomers.profiles import PairProfiles
 from polyseek.inference.spaces.monomers.shares import PairShares
-from polyseek.inference.spaces.monomers.sieve import Sieve, Valuer
+from polyseek.inference.spaces.monomers.sieve import Sieve
+from polyseek.inference.spaces.monomers.valuing import Valuer
 from polyseek.inference.spec.model import ANY, Bounds
 
 
@@ -56,6 +60,7 @@ class MonomerSpace:
     Two fields rule nothing out, and only say what to try first: the `appeal` of each block, and the sets of
     monomers whose polymer has been `made`, which are tried last. `built_from` has the monomers of each polymer offered.
     A search stops valuing pairs after about `effort` of them. Unlike a time limit, that always gives the same answer.
+    The `cache` keeps the corrections of the models that have `cache_keys`.
     """
 
     blocks: Sequence[BuildingBlock]
@@ -68,6 +73,8 @@ class MonomerSpace:
     share_bounds: Sequence[ShareBound] = ()
     made: Collection[frozenset[str]] = ()
     effort: float = math.inf
+    cache: Cache = field(default_factory=Cache)
+    cache_keys: Mapping[str, object] = field(default_factory=dict)
     built_from: dict[str, tuple[str, ...]] = field(default_factory=dict)
     _id_of_pair: dict[Pair, str] = field(default_factory=dict)
     _knowledge: _Knowledge | None = None
@@ -86,19 +93,29 @@ class MonomerSpace:
         """One cursor, which has scanned every pair. What is learnt of the pairs is kept for the next search."""
         if not self.pairings:
             return []
-        tallies, valuer, shares = self.ready_for(problem)
-        sieve = Sieve(tallies, valuer, problem, self._holds)
+        (tallies, _, shares), sieve = self.ready_for(problem), self._sieve(problem)
         if problem.objective:
             return [BestFirstCursor(self, sieve)]
         order = PairOrder(tallies, self.pairings, self.appeal, shares, problem, count, seed)
         return [WindowCursor(self, sieve, order, problem, count)]
+
+    def enter_all(self, contest: Contest, deadline: float) -> bool:
+        """Enter each polymer that may get past the contest's bars. Return whether there was time for all."""
+        if not self.pairings:
+            return True
+        for pair in contenders(self._sieve(contest.problem, contest.names), contest, deadline):
+            if time.monotonic() > deadline:
+                return False
+            if unit := self.offer(*pair):
+                contest.enter(unit, self)
+        return time.monotonic() <= deadline
 
     def ready_for(self, problem: Problem) -> _Knowledge:
         """What depends only on the blocks and the models."""
         if not self._knowledge or self._knowledge.valuer.models != problem.models:
             linear = {name: model.linear for name, model in problem.models.items()}
             tallies = Tallies([each.block.residue for each in self.blocks], self.pairings, linear)
-            valuer = Valuer(PairProfiles(tallies, self.pairings), len(self.blocks), problem.models)
+            valuer = Valuer(tallies, self.pairings, problem.models, self.cache, self.cache_keys)
             self._knowledge = _Knowledge(tallies, valuer, Shares.untried(problem, len(self.blocks)))
         return self._knowledge
 
@@ -182,6 +199,11 @@ class MonomerSpace:
         """Whether a known polymer has these two blocks, in any of their forms."""
         forms = product(*(each.forms for each in self._blocks_at(first, second)))
         return any(frozenset(monomers) in self.made for monomers in forms)
+
+    def _sieve(self, problem: Problem, others: Sequence[str] = ()) -> Sieve:
+        tallies, valuer, _ = self.ready_for(problem)
+        holds_all = self._part[1] == 1 and self.atoms == ANY and not self.share_bounds
+        return Sieve(tallies, valuer, problem, None if holds_all else self._holds, others)
 
     def _holds(self, pairs: Pairs) -> NDArray[np.bool_]:
         """Which pairs are in this part of the space, and have the size and the shares asked for."""
