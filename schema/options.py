@@ -159,7 +159,7 @@ class DesignOptions(SearchOptions, total=False):
         float | None,
         Option(
             f"Seconds to search; the answer follows within 3 more. Default: {SOLVING_SECONDS:g}, or until "
-            f"{PATIENCE_SECONDS:g} pass without progress; {FRONT_SECONDS:g} for a front."
+            f"progress stops; {FRONT_SECONDS:g} for a front."
         ),
     ]
     linear: Annotated[bool, Option("Use the Lasso alone, without its refinement.", False)]

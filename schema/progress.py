@@ -21,16 +21,20 @@ class Cancelled(KeyboardInterrupt):
 
 @dataclass
 class Stage:
-    """One step of a job in another process. If it has a `total`, it counts what is `done`."""
+    """One step of a job in another process. If it has a `total`, it counts what is `done`.
+
+    One with `findings` is no step, but a part of the answer.
+    """
 
     label: str
     total: int | None
     done: int = 0
     is_over: bool = False
+    findings: list[str] | None = None
 
 
 class Monitor:
-    """Watches one job, and shows nothing. A front end overrides `show`.
+    """Watches one job, and shows nothing. A front end overrides `show` and `tell`.
 
     The job's changes are stored with its `job_id`. So the workspace can say what it stored, however it ended.
     """
@@ -43,6 +47,9 @@ class Monitor:
     def show(self, label: str, total: int | None) -> AbstractContextManager[Advance]:
         """Show a stage for as long as the block runs."""
         return nullcontext(lambda steps: None)
+
+    def tell(self, headline: str, findings: list[str]) -> None:
+        """Show a part of the answer, while the job goes on."""
 
     def cancel(self) -> None:
         """Make the job stop at its next checkpoint. Any thread may call this."""
@@ -109,6 +116,11 @@ def stage(label: str, total: int | None = None) -> Iterator[Advance]:
             checkpoint()
 
         yield advance
+
+
+def tell(headline: str, findings: list[str]) -> None:
+    """Give out a part of the answer as soon as it is there."""
+    _monitor.get().tell(headline, findings)
 
 
 def is_interrupt(error: BaseException) -> bool:

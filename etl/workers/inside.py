@@ -54,6 +54,10 @@ class _Reporter(progress.Monitor):
         stage.is_over = True
         self._send()
 
+    def tell(self, headline: str, findings: list[str]) -> None:
+        self._stages.append(progress.Stage(headline, None, is_over=True, findings=findings))
+        self._send()
+
     def _send(self, outcome: Outcome | None = None) -> None:
         with self._sending, suppress(OSError):  # The parent has gone, which the listener sees too.
             self._connection.send((self._ticket, self._stages, outcome))

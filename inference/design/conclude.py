@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from polyseek.chem.smiles import is_one_unit, write_aromatic
+from polyseek.inference.design.concessions import Give
 from polyseek.inference.design.reach import Reach
 from polyseek.inference.design.shortfall import Shortfall
+from polyseek.inference.design.shortfall_notes import about_blocker, about_give, blocking_option, concession_of
 from polyseek.inference.plan.ladders import LadderChemistry
 from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.inference.plan.plan import Plan
@@ -13,10 +15,10 @@ from polyseek.inference.plan.shares import in_words
 from polyseek.inference.plan.units import OUTSIDE_THE_DATA
 from polyseek.inference.search.findings import Candidate, Findings, Ground, SetAside
 from polyseek.inference.search.proof import Status
-from polyseek.inference.search.verdict import Verdict, verdict_on
+from polyseek.inference.search.verdict import Verdict, known_if_nothing_new, verdict_on
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema.library import how_known
-from polyseek.schema.records import DesignResult, SetAsidePolymer
+from polyseek.schema.records import DesignResult, KnownMonomers, SetAsidePolymer
 
 # Of the polymers set aside on each ground, so many are in the result, and so many of those in its notes.
 SET_ASIDE_LISTED, SET_ASIDE_NAMED = 20, 3
@@ -25,12 +27,18 @@ _NOT_PROVED_CLOSEST = "The closest designs are the closest found: it is not prov
 
 
 def conclude(
-    plan: Plan, scope: Scope, findings: Findings, shown: Sequence[Candidate], shortfall: Shortfall
+    plan: Plan,
+    scope: Scope,
+    findings: Findings,
+    shown: Sequence[Candidate],
+    shortfall: Shortfall,
+    of_monomers: Findings | None,
 ) -> DesignResult:
     """The answer that shows these candidates, still without their descriptions and its times."""
     verdict = verdict_on(findings, shown, plan.objectives, plan.request.count)
     space = _space_of(plan, scope, verdict)
-    wording = _Wording(plan, scope, space, verdict)
+    known_monomers = _known_monomers(plan, of_monomers) if of_monomers else None
+    wording = _Wording(plan, scope, space, verdict, known_monomers)
     is_found = verdict.status is Status.FOUND
     listed = [entry for entries in _by_ground(verdict).values() for entry in entries[:SET_ASIDE_LISTED]]
     return DesignResult(
@@ -43,6 +51,9 @@ def conclude(
         bound=plan.bound_of(verdict.bound),
         set_aside=[_set_aside_polymer(plan, entry) for entry in listed],
         reachable={label: _ends(plan, label, found) for label, found in shortfall.reaches.items()},
+        known_monomers=known_monomers,
+        concessions={give.label: concession_of(plan, give) for give in shortfall.gives},
+        blocking_options=[blocking_option(plan, *each) for each in shortfall.blockers.items()],
         notes=[*plan.notes, *scope.notes, *(wording.of_list(shown) if is_found else wording.of_nothing(shortfall))],
     )
 
@@ -68,6 +79,12 @@ def describe_space(plan: Plan, scope: Scope) -> str:
     space = f"{scope.description}, without any made from {avoided}" if avoided else scope.description
     shares = " and ".join(map(in_words, plan.chemistry.shares))
     return f"{space}, with {shares}" if shares else space
+
+
+def _known_monomers(plan: Plan, findings: Findings) -> KnownMonomers:
+    proof = known_if_nothing_new(findings).proof
+    is_ranked = plan.objectives and proof.status is Status.FOUND
+    return KnownMonomers(status=proof.status.value, optimal=proof.optimal if is_ranked else None)
 
 
 def _space_of(plan: Plan, scope: Scope, verdict: Verdict) -> str:
@@ -105,7 +122,8 @@ def _ends(plan: Plan, label: str, found: Reach) -> tuple[float, float]:
 class _Wording:
     """Says in plain words what was found and proved, what that does not mean, and what to try next."""
 
-    def __init__(self, plan: Plan, scope: Scope, space: str, verdict: Verdict) -> None:
+    def __init__(self, plan: Plan, scope: Scope, space: str, verdict: Verdict, part: KnownMonomers | None) -> None:
+        self._of_monomers = part if len(scope.parts) > 1 else None
         self._plan = plan
         self._scope = scope
         self._space = space
@@ -130,6 +148,11 @@ class _Wording:
         """The notes of an answer without a polymer."""
         if self._verdict.status is Status.INFEASIBLE:
             outcome = self._about_the_proof()
+        elif self._of_monomers and self._of_monomers.status == Status.INFEASIBLE:
+            outcome = [
+                "Proved: no polymer of known monomers meets the request, as the models predict it. "
+                "No new monomer was found that does, which is no proof."
+            ]
         elif self._verdict.is_timed_out:
             outcome = ["Nothing new was found, and nothing proved, in the time allowed."]
         else:
@@ -139,9 +162,14 @@ class _Wording:
             *self._about_those_set_aside(),
             *(self._about_reach(label, found) for label, found in shortfall.reaches.items()),
             *shortfall.conflicts,
+            *(self._about_give(give) for give in shortfall.gives if len(shortfall.gives) > 1),
+            *(about_blocker(self._plan, *each) for each in shortfall.blockers.items()),
             *([_NOT_PROVED_CLOSEST] if shortfall.closest and not shortfall.is_closest_proved else []),
             f"Next, you could {'; or '.join(self._next_steps())}.",
         ]
+
+    def _about_give(self, give: Give) -> str:
+        return about_give(self._plan, give, self._plan.models[give.label].card.with_unit, len(self._scope.parts) > 1)
 
     def _why_so_few(self) -> str:
         if self._verdict.needless:
@@ -183,10 +211,10 @@ class _Wording:
         note = f"For {name}, the first is the best found, and not proved to be the best in this space."
         if (bound := plan.bound_of(verdict.bound)) is not None:
             note += f" None is predicted {'above' if sign > 0 else 'below'} {plan.models[name].card.with_unit(bound)}."
+        if self._of_monomers and self._of_monomers.optimal:
+            note += " It is proved that no new polymer of known monomers beats it."
         if plan.problem.score_bound and self._scope.specs:
-            note += " `linear=` proves the optimum of the Lasso alone."
-            if len(self._scope.specs) < len(self._scope.spaces):
-                note += " `space=monomers` proves the best polymer of known monomers."
+            note += " `time_limit=` allows more time, and `linear=` proves the optimum of the Lasso alone."
         return note
 
     def _about_the_front(self) -> str:
@@ -194,6 +222,10 @@ class _Wording:
         note = f"These are trade-offs between {', '.join(others)} and {last}: none beats another in every one."
         if not self._verdict.optimal:
             unproved = "They are the best found, and not proved to be the best in this space."
+            if self._of_monomers and self._of_monomers.optimal:
+                unproved += " It is proved that no new polymer of known monomers beats any of them."
+            elif self._scope.has_pairs:
+                unproved += " The work on known monomers is kept, so the same request gets further next time."
             return f"{note} {unproved} `time_limit=` allows more time."
         if self._plan.request.copolymer:
             return f"{note} It is proved that no polymer in this space beats any of them, {_BUT_FOR_ROUNDING}."
@@ -232,7 +264,7 @@ class _Wording:
         if card.classes:
             extent = " to ".join(dict.fromkeys(map(card.with_unit, (low, high))))
         where = "in this space and on the seed graphs for its lowest and highest" if found.further else "in this space"
-        note = f"{label} can reach {'' if found.is_proved else 'at least '}{extent} {where}."
+        note = f"{label} can reach {'' if all(found.proofs) else 'at least '}{extent} {where}."
         overlaps_target = windows[label].low <= found.high and found.low <= windows[label].high
         if overlaps_target and self._verdict.status is Status.INFEASIBLE:
             rivals = " and meets the others too" if len(windows) > 1 else ""

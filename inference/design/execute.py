@@ -30,7 +30,7 @@ def execute(plan: Plan) -> Executed:
     """Every design takes this way, whatever its spaces and however many objectives it has."""
     with clock.waiting():
         timetable = Timetable.starting_now(plan.request)
-        scope, findings, solve_seconds, drafts = search_spaces(plan, timetable)
+        scope, findings, solve_seconds, drafts, of_monomers = search_spaces(plan, timetable)
         findings = known_if_nothing_new(findings)
         shortfall = Shortfall() if findings.candidates else find_shortfall(plan, scope, findings, timetable)
         if shortfall.fitting:
@@ -43,10 +43,13 @@ def execute(plan: Plan) -> Executed:
             designs = findings.candidates
         chosen = choose_designs(plan, designs, drafts)
         polymers = in_order(plan, describe_designs(plan, chosen, timetable, drafts))
-        result = conclude(plan, scope, findings, chosen[: len(polymers)], shortfall)
+        result = conclude(plan, scope, findings, chosen[: len(polymers)], shortfall, of_monomers)
         specification = write_toml(scope.specs) if scope.specs else ""
         result.polymers = polymers
-        result.closest = [describe_closest(plan, candidate) for candidate in shortfall.closest]
+        near = {candidate.psmiles: candidate for candidate in [*shortfall.trade_offs, *shortfall.closest]}
+        described = {psmiles: describe_closest(plan, candidate) for psmiles, candidate in near.items()}
+        result.closest = [described[candidate.psmiles] for candidate in shortfall.closest]
+        result.near_misses = [described[candidate.psmiles] for candidate in shortfall.trade_offs]
         result.solve_seconds = solve_seconds
         plan.cache.save()
         result.seconds = clock.waited()

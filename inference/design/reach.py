@@ -8,22 +8,25 @@ from functools import partial
 from typing import NamedTuple
 
 from polyseek.etl.workers.forking import can_fork, side_by_side
+from polyseek.inference.assess import assess
 from polyseek.inference.design.choose import atom_scope
 from polyseek.inference.design.closest import CLOSEST
+from polyseek.inference.design.remembered import Outcome, Question
 from polyseek.inference.design.screen import ChemistScreen
 from polyseek.inference.plan.plan import Plan
-from polyseek.inference.plan.timetable import Timetable
+from polyseek.inference.plan.timetable import STALL_OF_AN_OBJECTIVE, Timetable
 from polyseek.inference.problem import Objective
-from polyseek.inference.search.drawing import search
+from polyseek.inference.search.drawing import Limits, search
 from polyseek.inference.search.findings import Candidate, Findings, Ground
 from polyseek.inference.spaces.atoms.choose import NoExample
 from polyseek.inference.spaces.scope import Scope
 
 _SECONDS_FOR_SEED_GRAPHS = 1.0  # With less, choosing them would overrun a time limit.
+_SECONDS_FOR_ALL_TARGETS, _LEAST_SECONDS = 4.0, 1.5  # on the seed graphs for the ends
 
 
 class Reach(NamedTuple):
-    """The lowest and highest prediction found, and whether both are proved.
+    """The lowest and highest prediction found. `proofs` says for each part of the scope whether both are proved.
 
     `designs` are the polymers near either end that could be shown. `further` are the seed graphs that were searched
     in place of the answer's own, which lie near the targets and so say little of the ends.
@@ -31,14 +34,9 @@ class Reach(NamedTuple):
 
     low: float
     high: float
-    is_proved: bool
+    proofs: list[bool]
     designs: list[Candidate]
     further: list[Scope]
-
-
-class _End(NamedTuple):
-    scope: Scope
-    findings: Findings
 
 
 def find_reaches(plan: Plan, scope: Scope, timetable: Timetable, counted: Sequence[Ground]) -> dict[str, Reach]:
@@ -47,13 +45,12 @@ def find_reaches(plan: Plan, scope: Scope, timetable: Timetable, counted: Sequen
     Known monomers go first and by themselves, because their ends are quickly proved. Atoms never run out of edits.
     """
     labels = list(plan.problem.windows)
-    ends: dict[Objective, list[_End]] = {Objective(label, sign): [] for label in labels for sign in (-1, 1)}
+    ends: dict[Objective, list[Outcome]] = {Objective(label, sign): [] for label in labels for sign in (-1, 1)}
     for part in scope.parts:
         for label in labels:
             directions = [Objective(label, -1), Objective(label, 1)]
             if part.specs:
-                seconds = timetable.to_explain(timetable.usual_patience / len(labels)) / (1 if can_fork() else 2)
-                found = side_by_side([partial(_end_of_atoms, plan, part, each, seconds) for each in directions])
+                found = side_by_side([partial(_end_of_atoms, plan, part, each, timetable) for each in directions])
             else:
                 found = [_end(plan, part, each, timetable.to_explain(timetable.usual_patience)) for each in directions]
             for direction, end in zip(directions, found, strict=True):
@@ -62,31 +59,47 @@ def find_reaches(plan: Plan, scope: Scope, timetable: Timetable, counted: Sequen
     return {label: reach for label, reach in reaches.items() if reach}
 
 
-def _end_of_atoms(plan: Plan, scope: Scope, direction: Objective, seconds: float) -> _End:
-    """Search the seed graphs that a request for this very end would get."""
-    deadline = time.monotonic() + seconds
-    if scope.derived and seconds >= _SECONDS_FOR_SEED_GRAPHS:
+def _end_of_atoms(plan: Plan, scope: Scope, direction: Objective, timetable: Timetable) -> Outcome:
+    """Search the seed graphs that a request for this very end would get, unless one has done so."""
+    wanted = max(_SECONDS_FOR_ALL_TARGETS / len(plan.targets), _LEAST_SECONDS)
+    seconds = timetable.to_explain(timetable.usual_patience / len(plan.targets)) / (1 if can_fork() else 2)
+    if not scope.derived:
+        return _end(plan, scope, direction, seconds)
+    seconds, alone = seconds if plan.request.time_limit else wanted, plan.asking_for(direction)
+    question = Question(alone, 1, seconds)
+
+    def search_anew() -> Outcome:
+        deadline = time.monotonic() + seconds
+        graphs = atom_scope(alone, 1, Timetable(deadline, deadline, seconds) if plan.request.time_limit else None)
+        deadline = deadline if plan.request.time_limit else time.monotonic() + seconds
+        screen, limits = ChemistScreen(alone, graphs), Limits(stall=STALL_OF_AN_OBJECTIVE)
+        return Outcome(
+            graphs, search(graphs.spaces, alone.problem, 1, deadline, plan.request.seed, screen, limits=limits)
+        )
+
+    found = question.recall(with_all_spaces=False)
+    if not found and seconds >= _SECONDS_FOR_SEED_GRAPHS:
         with suppress(NoExample):
-            timetable = Timetable(deadline, deadline, seconds)
-            scope = atom_scope(_asking_for(plan, direction), CLOSEST, timetable)
-            name, sign = direction
-            scope = replace(scope, description=f"seed graphs for the {'highest' if sign > 0 else 'lowest'} {name}")
-    return _end(plan, scope, direction, deadline - time.monotonic())
-
-
-def _end(plan: Plan, scope: Scope, direction: Objective, seconds: float) -> _End:
-    if seconds <= 0:
-        return _End(scope, Findings.unproved([]))
-    problem, deadline = _asking_for(plan, direction).problem, time.monotonic() + seconds
-    return _End(scope, search(scope.spaces, problem, CLOSEST, deadline, plan.request.seed, ChemistScreen(plan, scope)))
-
-
-def _asking_for(plan: Plan, direction: Objective) -> Plan:
+            found = question.answer(search_anew)
+    if not found:
+        return _end(plan, scope, direction, seconds)
+    name, sign = direction
     problem = replace(plan.problem, windows={}, objective=direction)
-    return replace(plan, targets={}, objectives=[direction], problem=problem)
+    assessed = ((candidate, assess(problem, candidate.polymer)) for candidate in found.findings.candidates)
+    designs = [replace(candidate, conditions=each.conditions, values=each.values) for candidate, each in assessed]
+    description = f"seed graphs for the {'highest' if sign > 0 else 'lowest'} {name}"
+    return Outcome(replace(found.scope, description=description), replace(found.findings, candidates=designs))
 
 
-def _reach(label: str, ends: dict[Objective, list[_End]], scope: Scope, counted: Sequence[Ground]) -> Reach | None:
+def _end(plan: Plan, scope: Scope, direction: Objective, seconds: float) -> Outcome:
+    if seconds <= 0:
+        return Outcome(scope, Findings.unproved([]))
+    problem, deadline = replace(plan.problem, windows={}, objective=direction), time.monotonic() + seconds
+    screen = ChemistScreen(plan, scope)
+    return Outcome(scope, search(scope.spaces, problem, CLOSEST, deadline, plan.request.seed, screen))
+
+
+def _reach(label: str, ends: dict[Objective, list[Outcome]], scope: Scope, counted: Sequence[Ground]) -> Reach | None:
     """None unless there was time to find a polymer at each end, among known monomers too."""
     both = [*ends[Objective(label, -1)], *ends[Objective(label, 1)]]
     values: list[float] = []
@@ -100,6 +113,9 @@ def _reach(label: str, ends: dict[Objective, list[_End]], scope: Scope, counted:
     if not values:
         return None
     further = [end.scope for end in both if end.scope.specs not in ([], scope.specs)]
-    is_proved = not further and all(end.findings.proof.optimal or end.findings.proof.complete for end in both)
+    proofs = [
+        all(end.scope not in further and (end.findings.proof.optimal or end.findings.proof.complete) for end in of_part)
+        for of_part in zip(ends[Objective(label, -1)], ends[Objective(label, 1)], strict=True)
+    ]
     designs = [candidate for end in both for candidate in end.findings.candidates]
-    return Reach(min(values), max(values), is_proved, designs, further)
+    return Reach(min(values), max(values), proofs, designs, further)

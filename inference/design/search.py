@@ -12,8 +12,10 @@ from polyseek.etl.workers.forking import can_fork, cores_to_fork, on_second_core
 from polyseek.inference.design.choose import atom_scope, monomer_scope, searches_atoms
 from polyseek.inference.design.describe import Describer, load_tables
 from polyseek.inference.design.drafts import DraftKey, Drafts
+from polyseek.inference.design.interim import tell_of_known_monomers
 from polyseek.inference.design.predictions import needless_units
 from polyseek.inference.design.rank import best_of, places_for_new_monomers
+from polyseek.inference.design.remembered import Outcome, Question
 from polyseek.inference.design.screen import ChemistScreen
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
@@ -34,22 +36,23 @@ FEWEST_SPARE, MOST_SPARE = 4, 50
 SECONDS_TO_BOUND = 2.0
 _FOUND_TWICE = 0.05  # Several pairs can give one polymer, so the parts of a space overlap by up to this share.
 _PAIRS_A_DESIGN = 1000  # With so many, nearly any window holds enough of them.
-_MOST_TO_EXHAUST = 3_000_000  # pairs. The scan leaves a few per cent of them to value, at 3,000 a second.
+_MOST_TO_EXHAUST = 3_000_000  # pairs. The scan leaves a few per cent of them to the slowest model.
 _MOST_MIXTURES = 20_000
 _SECONDS_TO_PICK = 1.0
 _TO_STORE_ONE = 0.0005  # seconds
 _NO_PAIRS = MonomerSpace([], [], {}, [])  # It stands in for a large space in what one process sends to another.
 _ISOMERS_OF_A_DRAFT = 100  # More could take the time that a second search needs.
-_MONOMERS_SHARE = 0.35  # of the time, where the two searches must take turns
+_MONOMERS_SHARE, _SHARE_OF_THEIR_FRONT = 0.35, 0.7  # of the time, where the two searches must take turns
 
 
 class Searched(NamedTuple):
-    """`seconds` leaves out the choice of the scope."""
+    """`seconds` leaves out the choice of the scope. `of_monomers` are the findings without those among atoms."""
 
     scope: Scope
     findings: Findings
     seconds: float
     drafts: Drafts
+    of_monomers: Findings | None = None
 
 
 def search_spaces(plan: Plan, timetable: Timetable) -> Searched:
@@ -60,6 +63,7 @@ def search_spaces(plan: Plan, timetable: Timetable) -> Searched:
         Findings.joined([searched.findings for searched in searches]),
         max(searched.seconds for searched in searches),
         reduce(or_, (searched.drafts for searched in searches)),
+        None if searches[0].scope.specs or plan.candidates else searches[0].findings,
     )
 
 
@@ -91,20 +95,26 @@ def _shares(plan: Plan) -> tuple[int, int]:
 def _side_by_side(plan: Plan, monomers: Scope, shares: tuple[int, int], timetable: Timetable) -> list[Searched]:
     """The results of both searches, or of the first alone if there is no example to design atoms around."""
     timetable = replace(timetable, seconds_each=2 * timetable.seconds_each)  # The other finds about as many.
-    for_monomers = timetable if can_fork() else timetable.share(_MONOMERS_SHARE)
+    is_brief = not (plan.request.time_limit or plan.request.linear)
+    in_turns = _SHARE_OF_THEIR_FRONT if is_brief and plan.request.is_front else _MONOMERS_SHARE
+    for_monomers = timetable if can_fork() else timetable.share(in_turns)
 
     def search_atoms() -> Searched:
         """Beside few pairs, the atoms may have to fill the whole list."""
         pairs = monomers.spaces[0]
         is_second = isinstance(pairs, MonomerSpace) and pairs.size > _PAIRS_A_DESIGN * plan.request.count
-        scope = atom_scope(plan, shares[1] if is_second and not plan.objectives else plan.request.count, timetable)
-        searched = _search(plan, scope, shares[1], timetable)
+        room = shares[1] if is_second and not plan.objectives else plan.request.count
+        if is_brief:
+            searched = _search_atoms_briefly(plan, room, shares[1], timetable)
+        else:
+            searched = _search(plan, atom_scope(plan, room, timetable), shares[1], timetable)
         if not plan.request.is_front:  # Their routes are still at hand here.
             best_of(plan, searched.findings.candidates, shares[1], searched.drafts)
         return searched
 
     with on_second_core(search_atoms) as wait_for_atoms:
         of_monomers = _search(plan, monomers, shares[0], for_monomers)
+        tell_of_known_monomers(plan, of_monomers.findings)
         with progress.stage("Designing new monomers"), progress.hidden():
             load_tables()
             if can_fork():
@@ -113,6 +123,20 @@ def _side_by_side(plan: Plan, monomers: Scope, shares: tuple[int, int], timetabl
                 return [of_monomers, wait_for_atoms()]
             except NoExample:
                 return [of_monomers]
+
+
+def _search_atoms_briefly(plan: Plan, room: int, count: int, timetable: Timetable) -> Searched:
+    """Look for `count` polymers on seed graphs with `room` for more, unless that has been done before."""
+    question, seconds = Question(plan, count, timetable.usual_patience), 0.0
+
+    def search_anew() -> Outcome:
+        nonlocal seconds
+        scope = atom_scope(plan, room, timetable)
+        _, findings, seconds, _, _ = _search(plan, scope, count, timetable.for_atoms_beside_monomers(plan.request))
+        return Outcome(scope, findings)
+
+    scope, findings = question.recall() or question.answer(search_anew)
+    return Searched(scope, findings, seconds, Drafts())
 
 
 def _draft(plan: Plan, searched: Searched, count: int, timetable: Timetable) -> None:
@@ -211,6 +235,7 @@ def _find_list(
         patience=math.inf if _can_be_exhausted(scope) else timetable.patience,
         seconds_to_bound=min(SECONDS_TO_BOUND, (timetable.describe_until - timetable.search_until) / 3),
         seconds_each=timetable.seconds_each,
+        stall=timetable.stall,
         enough=count if spare and scope.specs and is_refined else math.inf,  # A spare is not worth a solve there.
     )
 

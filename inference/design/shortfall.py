@@ -1,12 +1,16 @@
-"""For a design without a polymer: what the properties can reach, and the polymers that come closest."""
+"""For a design without a polymer: what can be reached, what comes closest, and what would have to give."""
 
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from polyseek.inference.assess import assess
-from polyseek.inference.design.closest import NearMisses
+from polyseek.inference.design.blockers import find_blockers
+from polyseek.inference.design.closest import CLOSEST, NearMisses
+from polyseek.inference.design.concessions import Give, find_gives
+from polyseek.inference.design.interim import tell_of_gives
 from polyseek.inference.design.reach import Reach, find_reaches
+from polyseek.inference.design.screen import ChemistScreen
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.problem import Problem
@@ -20,6 +24,7 @@ from polyseek.schema import progress
 _SECONDS_FOR_CONFLICTS = 3.0
 # Only a search that can end in a proof is worth the longer time.
 _SECONDS_TO_COME_CLOSE, _SECONDS_TO_PROVE_CLOSEST = 1.5, 4.0
+_SECONDS_FOR_ANY_POLYMER = 1.0  # Even a time limit gives way to this, so that no answer is empty.
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,7 @@ class Shortfall:
     """`reaches` has what each property with a target can reach. `conflicts` say why a space holds nothing at all.
 
     `fitting` are the polymers that these further searches came upon and that meet the targets after all.
+    `trade_offs` are a front of near misses, and `blockers` the options whose removal would be enough.
     """
 
     reaches: dict[str, Reach] = field(default_factory=dict)
@@ -34,6 +40,9 @@ class Shortfall:
     closest: list[Candidate] = field(default_factory=list)
     is_closest_proved: bool = True
     fitting: list[Candidate] = field(default_factory=list)
+    trade_offs: list[Candidate] = field(default_factory=list)
+    gives: list[Give] = field(default_factory=list)
+    blockers: dict[str, Candidate] = field(default_factory=dict)
 
     def scope_with_fitting(self, scope: Scope) -> Scope:
         """The answer's scope, and the seed graphs beyond it that gave a fitting polymer."""
@@ -45,23 +54,49 @@ class Shortfall:
 def find_shortfall(plan: Plan, scope: Scope, findings: Findings, timetable: Timetable) -> Shortfall:
     """Find out why a search has no polymer, in the time that is left for describing."""
     with progress.stage("Finding out why"), progress.hidden():
+        gives = find_gives(plan, scope.parts[0], timetable) if len(plan.targets) > 1 and scope.parts else []
+        if gives and len(scope.parts) > 1:
+            tell_of_gives(plan, gives)
         # Known polymers are in the space. So are impractical ones, unless the answer says that it is without them.
         counted = [Ground.KNOWN] if findings.set_aside_as(Ground.IMPRACTICAL) else [Ground.KNOWN, Ground.IMPRACTICAL]
         reaches = find_reaches(plan, scope, timetable, counted)
         may_be_empty = findings.proof.status is Status.INFEASIBLE and not reaches and not findings.set_aside
-        conflicts = _conflicts(scope, timetable) if may_be_empty else []
-        if not plan.problem.windows:
-            return Shortfall(conflicts=conflicts)
-        near = NearMisses(plan, scope)
-        near.consider([*findings.misses, *(design for reach in reaches.values() for design in reach.designs)])
-        if _lies_beyond_reach(plan, reaches) and near.closest:
-            is_proved = all(reach.is_proved for reach in reaches.values())
-        else:
-            proofs = [near.come_closer(part, _seconds_to_come_close(plan, part, timetable)) for part in scope.parts]
-            is_proved = all(proofs)
-        fitting = _fitting(plan, near.closest)
-        is_proved &= near.round_ratios()
-    return Shortfall(reaches, conflicts, near.closest, is_proved, fitting)
+        shortfall = Shortfall(reaches, _conflicts(scope, timetable) if may_be_empty else [], gives=gives)
+        if plan.problem.windows:
+            shortfall = _with_near_misses(plan, scope, findings, shortfall, timetable)
+        return shortfall if shortfall.fitting else replace(shortfall, blockers=find_blockers(plan, timetable))
+
+
+def _with_near_misses(
+    plan: Plan, scope: Scope, findings: Findings, shortfall: Shortfall, timetable: Timetable
+) -> Shortfall:
+    near, reaches = NearMisses(plan, scope), shortfall.reaches
+    near.consider(give.new for give in shortfall.gives if give.new)
+    near.consider([*findings.misses, *(design for reach in reaches.values() for design in reach.designs)])
+    if _lies_beyond_reach(plan, reaches) and near.closest:
+        proofs = [each for reach in reaches.values() for each in reach.proofs]
+    else:
+        # Beside known monomers, the search of atoms has already come as near as it could in a short time.
+        parts = scope.parts if plan.request.time_limit else scope.parts[:1]
+        proofs = [near.come_closer(part, _seconds_to_come_close(plan, part, timetable)) for part in parts]
+        proofs += [False] * (len(scope.parts) - len(parts))
+    if not near.closest and not all(proofs):
+        deadline, screen = time.monotonic() + _SECONDS_FOR_ANY_POLYMER, ChemistScreen(plan, scope)
+        problem = plan.problem.without_targets()
+        near.consider(search(scope.spaces, problem, CLOSEST, deadline, plan.request.seed, screen).candidates)
+    front = near.trade_offs(scope, timetable.to_explain(_SECONDS_TO_COME_CLOSE)) if len(plan.targets) > 1 else []
+    gives = shortfall.gives or [Give(label, None, None, all(proofs[:1])) for label in plan.targets]
+    gives = [give.improved_by(plan, front or near.closest) for give in gives]
+    fitting = _fitting(plan, near.closest)
+    is_proved = near.round_ratios() and all(proofs)
+    return replace(
+        shortfall,
+        closest=near.closest,
+        is_closest_proved=is_proved,
+        fitting=fitting,
+        trade_offs=near.spread(front),
+        gives=gives,
+    )
 
 
 def _lies_beyond_reach(plan: Plan, reaches: Mapping[str, Reach]) -> bool:

@@ -17,13 +17,13 @@ from polyseek.etl.workers.parallel import Mapper
 from polyseek.inference.jobs.candidates import about_own_samples, read_candidates
 from polyseek.inference.jobs.measured import already_meeting, measurements_of
 from polyseek.inference.jobs.spec_files import parse_spec
+from polyseek.inference.plan.allowed import allowed_chemistry
 from polyseek.inference.plan.cache import Cache
-from polyseek.inference.plan.chemistry import Chemistry, with_rings_alone
-from polyseek.inference.plan.ladders import LadderChemistry, ladders_beside
-from polyseek.inference.plan.networks import NetworkChemistry, chemistry_asked_for
+from polyseek.inference.plan.chemistry import Chemistry
+from polyseek.inference.plan.ladders import LadderChemistry
+from polyseek.inference.plan.networks import NetworkChemistry
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.samples import choices_of
-from polyseek.inference.plan.shares import with_shares
 from polyseek.inference.plan.structure import StructureOptions
 from polyseek.inference.plan.targets import Ends, closed, in_unit_of, on_scale_of
 from polyseek.inference.plan.units import bare_target_notes, unit_to_show
@@ -79,12 +79,8 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
     with about("like"):
         like = _like(request, library)
     options = StructureOptions.of(request)
-    asked = chemistry_asked_for(request, library, [given.polymer for given in like], notes)
-    chemistry = with_shares(asked, request, notes)
-    if of_rings := next((label for label in label_of.values() if models[label].card.is_of_rings), None):
-        chemistry = with_rings_alone(chemistry, request, of_rings)
-    ladders = ladders_beside(request, chemistry)
-    ladders = ladders and with_shares(ladders, request, [])
+    of_rings = next((label for label in label_of.values() if models[label].card.is_of_rings), None)
+    chemistry, ladders = allowed_chemistry(request, library, like, of_rings, notes)
     searched = [chemistry, ladders] if ladders else [chemistry]
     if any(map(gas_pair_in, named)) and not (ladders or chemistry.restricts or request.candidates or request.spec):
         notes.append(_NO_LADDERS)
@@ -101,8 +97,10 @@ def make_plan(store: Store, request: DesignRequest, mapper: Mapper | None = None
         ),
     )
     registered = {label: model for label, model in models.items() if isinstance(model, RegisteredModel)}
-    samples = [environment_sample(store, rows[label], model.card.rho) for label, model in registered.items()]
-    samples += [sample for model in registered.values() for sample in lent_samples(store, model)]
+    samples = {
+        label: [environment_sample(store, rows[label], model.card.rho), *lent_samples(store, model)]
+        for label, model in registered.items()
+    }
     listed = request.candidates and read_candidates(
         Path(request.candidates), models, problem, choices, library.stock_names, mapper
     )

@@ -4,8 +4,9 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 from polyseek.chem.copolymers.composition import linear_shares
 from polyseek.chem.descriptors.fringe import DEFAULT_RHO
@@ -32,6 +33,8 @@ from polyseek.schema.options import LONG_LIST, SOLVING_SECONDS
 from polyseek.schema.records import MeasuredPolymer
 from polyseek.schema.requests import DesignRequest
 
+T = TypeVar("T")
+
 # Raise it when a change to the search makes earlier answers wrong, so that batches answer those requests again.
 _SEARCH_REVISION = 6
 
@@ -54,7 +57,7 @@ class Plan:
     problem: Problem
     rows: dict[str, list[TrainingRow]]
     lent: dict[str, list[LentExample]]
-    samples: list[EnvironmentSample]
+    samples: dict[str, list[EnvironmentSample]]
     known_ids: frozenset[str]
     notes: list[str]
     options: StructureOptions
@@ -101,6 +104,26 @@ class Plan:
     def like_units(self) -> list[RepeatUnit]:
         """The repeat units of the polymers to stay near."""
         return [unit for given in self.like for (unit, _), _ in linear_shares(given.polymer)]
+
+    def asking_for(self, direction: Objective) -> "Plan":
+        """Return the plan of a request with the same options, for nothing but one extreme."""
+        keys = {part.key for part in self.models[direction.name].parts}
+        labels = [label for label, model in self.models.items() if label == direction.name or model.key in keys]
+
+        def of_those(by_label: Mapping[str, T]) -> dict[str, T]:
+            return {label: by_label[label] for label in labels if label in by_label}
+
+        return replace(
+            self,
+            request=self.request.model_copy(update={"targets": {}, "maximize": [], "minimize": [], "count": 1}),
+            models=of_those(self.models),
+            targets={},
+            objectives=[direction],
+            problem=replace(self.problem, models=of_those(self.problem.models), windows={}, objective=direction),
+            rows=of_those(self.rows),
+            lent=of_those(self.lent),
+            samples=of_those(self.samples),
+        )
 
     def prepare(self, polymers: Sequence[Polymer]) -> None:
         """Get every model ready to give these polymers' estimates, which is quicker for all at once."""

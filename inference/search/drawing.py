@@ -19,6 +19,7 @@ from polyseek.inference.search.space import Cursor, Space, Supply, Turn
 from polyseek.schema import progress
 
 MISSES_KEPT = 500  # Enough to pick the closest designs from, and quick to send between processes.
+_NEARER = 0.9  # A miss is a gain if it is at most this share of the least so far.
 
 
 class Limits(NamedTuple):
@@ -26,12 +27,14 @@ class Limits(NamedTuple):
 
     After that, it takes up to `seconds_to_bound` to bound the objective in spaces that it has not come to.
     Once it has `enough` polymers, it takes only edits, and ends when those run out.
+    It ends too after `stall` seconds without a gain: a polymer for the list, a nearer miss, or a space that is done with.
     """
 
     patience: float = math.inf
     seconds_to_bound: float = 0.0
     seconds_each: float = 0.0
     enough: float = math.inf
+    stall: float = math.inf
 
 
 DEADLINE_ALONE = Limits()
@@ -58,11 +61,14 @@ def search(
         progress.checkpoint()
         time_to_describe = limits.seconds_each * shortlist.size
         until = min(deadline - time_to_describe, shortlist.last_progress + limits.patience)
+        until = min(until, shortlist.last_gain + limits.stall)
         if time.monotonic() >= until:
             break
         space, cursor = queue.pop(place)
         queue.append((space, cursor))
         _take_turn(space, cursor, Turn(until, shortlist.floor, alone=len(queue) == 1), shortlist)
+        if cursor.supply(shortlist.worth_seeking) is Supply.NOTHING:
+            shortlist.note_gain()
     is_timed_out = time.monotonic() >= until
     cursors = [cursor for _, cursor in queue]
     _tighten(cursors, limits.seconds_to_bound)
@@ -74,6 +80,12 @@ def check(psmiles: str, space: Space, problem: Problem, conditions: Conditions) 
     polymer = parse_polymer(psmiles)
     if faults := [*space.faults(polymer), *missed_targets(polymer, problem, conditions)]:
         raise RuntimeError(f"the answer {psmiles} failed the independent check: {faults[0]}")
+
+
+def miss_of(problem: Problem, candidate: Candidate) -> float:
+    """Return how far a polymer is from the targets, each in units of its comfort."""
+    windows = problem.windows.items()
+    return sum(window.distance(candidate.values[name]) / (problem.comfort.get(name) or 1) for name, window in windows)
 
 
 class _Shortlist:
@@ -91,13 +103,22 @@ class _Shortlist:
         self._misses: deque[Candidate] = deque(maxlen=MISSES_KEPT)
         self._scores: list[float] = []  # of the accepted polymers, in rising order
         self._best_left_off = -math.inf
-        self._last_added = time.monotonic()
+        self._last_added = self._last_gain = time.monotonic()
+        self._least_miss = math.inf
         self.sources: set[int] = set()  # the `id` of each space that has given a polymer
 
     @property
     def last_progress(self) -> float:
         """When the list last grew towards its count. Proving a linear optimum counts as progress throughout."""
         return math.inf if self.is_full and not self.problem.score_bound else self._last_added
+
+    @property
+    def last_gain(self) -> float:
+        """A list in a window cannot stall once it has begun, and nor can the proof of a linear optimum."""
+        return math.inf if self._accepted and not self.problem.score_bound else self._last_gain
+
+    def note_gain(self) -> None:
+        self._last_gain = time.monotonic()
 
     @property
     def size(self) -> int:
@@ -125,6 +146,9 @@ class _Shortlist:
         candidate = Candidate(polymer, space, assessment.conditions, assessment.values, assessment.score)
         if not assessment.fits:
             self._misses.append(candidate)
+            if (miss := miss_of(self.problem, candidate)) < _NEARER * self._least_miss:
+                self._least_miss = miss
+                self.note_gain()
             return False
         if self.problem.objective and candidate.score <= self.floor:
             self._best_left_off = max(self._best_left_off, candidate.score)
@@ -161,6 +185,7 @@ class _Shortlist:
             self._on_found(candidate)
         if earlier := self._accepted.get(candidate.system):
             self._scores.remove(earlier.score)
+        self.note_gain()
         insort(self._scores, candidate.score)
         self._accepted[candidate.system] = candidate
         self.sources.add(id(candidate.space))

@@ -36,6 +36,10 @@ class Scope:
         return [replace(self, spaces=spaces) for spaces in (others, of_atoms) if spaces]
 
     @property
+    def has_pairs(self) -> bool:
+        return any(isinstance(space, MonomerSpace) for space in self.spaces)
+
+    @property
     def is_pairs(self) -> bool:
         """Whether it is just the polymers of known monomers."""
         return len(self.spaces) == 1 and isinstance(self.spaces[0], MonomerSpace)

@@ -18,6 +18,10 @@ class TerminalMonitor(Monitor):
     def show(self, label: str, total: int | None) -> AbstractContextManager[Advance]:
         return _bar(label, total) if sys.stderr.isatty() else _lines(label, total)
 
+    def tell(self, headline: str, findings: list[str]) -> None:
+        """A live bar stands in for standard error, and keeps itself below what is printed there."""
+        print(headline, *findings, sep="\n  ", file=sys.stderr, flush=True)
+
 
 @contextmanager
 def _bar(label: str, total: int | None) -> Iterator[Advance]:

@@ -49,6 +49,7 @@ class Converter:
         shown = result.model_copy(deep=True)
         shown.polymers = [self.prediction(polymer) for polymer in shown.polymers]
         shown.closest = [self.prediction(polymer) for polymer in shown.closest]
+        shown.near_misses = [self.prediction(polymer) for polymer in shown.near_misses]
         for polymer in shown.polymers:
             for label, neighbour in polymer.nearest.items():
                 polymer.nearest[label] = neighbour.model_copy(update={"value": self.value(label, neighbour.value)})

@@ -99,6 +99,35 @@ class DesignedPolymer(SampledPolymer):
     isomer_predictions: list[IsomerPrediction] = []
 
 
+class KnownMonomers(BaseModel):
+    """What an answer would claim of the polymers of known monomers alone."""
+
+    status: Literal["found", "infeasible", "time_limit"]
+    optimal: bool | None = None
+
+
+class Concession(BaseModel):
+    """The `value` nearest to one target among the new polymers that meet all the others, if there are any.
+
+    The target must move by `change` to take in that polymer. `known_value` is that of a known one that is nearer still.
+    `proved` says that no other comes nearer. Where both spaces were searched, it speaks of the known monomers.
+    """
+
+    value: float | None = None
+    change: float | None = None
+    psmiles: str | None = None
+    known_value: float | None = None
+    proved: bool
+
+
+class BlockingOption(BaseModel):
+    """An option whose removal would be enough, with a polymer that then meets the request, and its predictions."""
+
+    option: str
+    psmiles: str
+    values: dict[str, float]
+
+
 class DesignResult(BaseModel):
     """`optimal` says that the first polymer is proved best, and `bound` what none in the space can beat.
 
@@ -106,6 +135,7 @@ class DesignResult(BaseModel):
     any of them. `seconds` is the whole wait, and `solve_seconds` the part of it spent searching.
     Copolymers come at round ratios: they are best but for that rounding, and `bound` holds for every ratio.
     `measured` are known polymers that meet the request. An empty result has `closest`, and `notes` to explain it.
+    It has `concessions` by target, and with several targets a front of `near_misses`.
     `set_aside` are the polymers that would have been shown, were they new and practical.
     All values are in the stored `units`. `shown_units` are those that the user wrote, where they differ.
     `conditions` says in words which of those the search covers.
@@ -132,6 +162,10 @@ class DesignResult(BaseModel):
     run_id: str = ""
     classes: dict[str, list[str]] = {}
     conditions: str | None = None
+    known_monomers: KnownMonomers | None = None
+    near_misses: list[ClosestPolymer] = []
+    concessions: dict[str, Concession] = {}
+    blocking_options: list[BlockingOption] = []
 
     @property
     def measured_in_words(self) -> str:

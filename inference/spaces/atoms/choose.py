@@ -113,7 +113,7 @@ class _Deriver:
     @cached_property
     def _background(self) -> list[list[Environment]]:
         """The environments of each sampled training polymer that the options tolerate."""
-        sampled = dict(entry for sample in self._plan.samples for entry in sample.parsed().items())
+        sampled = dict(entry for sample in chain(*self._plan.samples.values()) for entry in sample.parsed().items())
         if self._options.elements is None and not self._options.exclude:
             return list(sampled.values())
         return [sampled[text] for text in sampled if self._options.tolerates(parse_psmiles(text))]

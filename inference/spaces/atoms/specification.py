@@ -33,6 +33,7 @@ from polyseek.inference.spec.seed import backbone_cases
 
 # In the solver's deterministic seconds. Most spaces answer within it, and one that does not gets three times as much.
 FIRST_EFFORT = 0.25
+_EFFORT_OF_A_GLANCE = 0.03
 FIRST_LISTING_SECONDS = 1.0
 LISTED_ISOMERS = 200
 MOST_BOND_SHIFTS = 512
@@ -112,6 +113,7 @@ class _CaseCursor:
         self._vectors: list[_Vector] = []
         self._example = example
         self._is_refined = any(model.bound for model in problem.models.values())
+        self._may_glance = self._is_refined and bool(example and problem.windows) and not problem.objective
 
     @cached_property
     def _climber(self) -> Climber:
@@ -141,6 +143,8 @@ class _CaseCursor:
         return Supply.ISOMERS if self._best_vector(floor) else Supply.NOTHING
 
     def offers(self, turn: Turn) -> Iterator[RepeatUnit]:
+        if self._is_refuted_at_a_glance(turn):
+            return
         if self._is_refined and self._climber.is_rising:
             yield from self._climber.climb(turn)
             return
@@ -161,6 +165,14 @@ class _CaseCursor:
         if self._problem.objective and self._program.ceiling == math.inf:
             self._program.lower_ceiling()
             self._unsolved = Remainder(self._program.ceiling + self._problem.score_bound, self._program.resolution)
+
+    def _is_refuted_at_a_glance(self, turn: Turn) -> bool:
+        """A space whose example lies far from the targets is often refuted sooner than one round of edits is judged."""
+        is_worth_it, self._may_glance = self._may_glance and not self._climber.is_near, False
+        if is_worth_it:
+            self._program.best(Budget(turn.deadline, _EFFORT_OF_A_GLANCE))
+            self._unsolved = Remainder(self._program.ceiling, self._program.resolution)
+        return is_worth_it and self._unsolved.ceiling == -math.inf
 
     def _best_vector(self, floor: float) -> _Vector | None:
         level = floor + self._unsolved.resolution

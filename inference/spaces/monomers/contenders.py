@@ -14,7 +14,7 @@ from polyseek.inference.search.contest import Contest
 from polyseek.inference.spaces.monomers.pairs import Array, Pair
 from polyseek.inference.spaces.monomers.sieve import Bounded, Mask, Sieve
 
-FIRST_BATCH, _LARGEST_BATCH = 512, 65_536
+FIRST_BATCH, _LARGEST_BATCH = 128, 65_536
 MOST_HELD = 2_000_000  # pairs, which take about 200 MB
 _DIRECTIONS = 12
 _UNLIKELY = 1000  # deviations of promise, for a pair that is not expected to meet the targets

@@ -39,12 +39,15 @@ class PairProfiles:
         self._pairings = pairings
         self._rows = cache.open(("counts", tallies.rho), CountRows)
         self._is_turned = np.array([pairing.way is Way.TURNED for pairing in pairings])
+        self._of_blocks = np.append(np.full(tallies.empty_block, -1), EMPTY)  # Their rows, as far as they are known.
 
     def of(self, pairs: Pairs, with_physics: bool) -> tuple[ProfileTable, list[int]]:
         """Return each pair's profile, and its number of heavy atoms."""
         is_lone = pairs.second == self._tallies.empty_block
-        first = _for_each_kind(pairs.first, lambda place: self._residue(pairs.first[place]))
-        second = _for_each_kind(pairs.second, lambda place: self._residue(pairs.second[place]))
+        blocks = np.concatenate(pairs[:2])
+        for block in np.unique(blocks[self._of_blocks[blocks] < 0]).tolist():
+            self._of_blocks[block] = self._residue(block)
+        first, second = self._of_blocks[pairs.first], self._of_blocks[pairs.second]
         labels = self._rows.labels
         own, other = labels[first, :_TURNED], labels[np.where(is_lone, first, second)]
         other = np.where(self._is_turned[pairs.pairing, None], other[:, _TURNED:], other[:, :_TURNED])
@@ -70,8 +73,6 @@ class PairProfiles:
 
     def _residue(self, block: int) -> int:
         """All that one residue brings, whatever its partner."""
-        if block == self._tallies.empty_block:
-            return EMPTY
         residue = self._tallies.residue(block)
 
         def work_out() -> Row:

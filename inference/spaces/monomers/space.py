@@ -37,6 +37,8 @@ from polyseek.inference.spaces.monomers.sieve import Sieve
 from polyseek.inference.spaces.monomers.valuing import Valuer
 from polyseek.inference.spec.model import ANY, Bounds
 
+_LATE_ENTRIES = 8  # A contest that has nothing yet gets so many after its deadline.
+
 
 class Built(NamedTuple):
     """A pair's polymer, with monomers in the order from which `polymerise` makes it."""
@@ -103,8 +105,10 @@ class MonomerSpace:
         """Enter each polymer that may get past the contest's bars. Return whether there was time for all."""
         if not self.pairings:
             return True
+        late = 0
         for pair in contenders(self._sieve(contest.problem, contest.names), contest, deadline):
-            if time.monotonic() > deadline:
+            late += time.monotonic() > deadline
+            if late > (0 if contest.bars else _LATE_ENTRIES):
                 return False
             if unit := self.offer(*pair):
                 contest.enter(unit, self)

@@ -47,6 +47,7 @@ def design(result: records.DesignResult) -> Iterator[str]:
     for closest in result.closest:
         yield f"  {closest.name}\n    {closest.smiles}" if closest.name else f"  {closest.smiles}"
         yield from _estimates(closest, result)
+    yield from _near_misses(result)
     yield from _measured(result)
     yield ""
     if count:
@@ -68,6 +69,16 @@ def _estimates(
     yield from (f"    Share of {share}" for share in polymer.shares)
     for best in polymer.routes[:1]:
         yield from route_lines(best)
+
+
+def _near_misses(result: records.DesignResult) -> Iterator[str]:
+    if len(result.near_misses) > 1:
+        yield "\nTrade-offs among the near misses:"
+        rows = [
+            [*(result.value_in_words(label, each.predictions[label].value) for label in result.targets), each.smiles]
+            for each in result.near_misses
+        ]
+        yield from (f"  {line}" for line in table([*result.targets, "polymer"], rows))
 
 
 def _measured(result: records.DesignResult) -> Iterator[str]:

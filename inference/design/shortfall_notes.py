@@ -1,0 +1,59 @@
+"""The records and the sentences that say what would have to give."""
+
+from collections.abc import Callable
+
+from polyseek.chem.smiles import write_aromatic
+from polyseek.inference.design.concessions import Give
+from polyseek.inference.plan.plan import Plan
+from polyseek.inference.plan.targets import closed
+from polyseek.inference.search.findings import Candidate
+from polyseek.schema.records import BlockingOption, Concession
+
+
+def concession_of(plan: Plan, give: Give) -> Concession:
+    """Return the record of how far one target must move, in the property's unit."""
+    concession = Concession(proved=give.is_proved)
+    if give.new:
+        concession.value, end = _value_and_end(plan, give.label, give.new)
+        concession.change, concession.psmiles = concession.value - end, give.new.psmiles
+    if give.known:
+        concession.known_value, _ = _value_and_end(plan, give.label, give.known)
+    return concession
+
+
+def about_give(plan: Plan, give: Give, amount: Callable[[float], str], is_of_part: bool) -> str:
+    """Say how far one target must move. `is_of_part` says that the proof covers only the known monomers."""
+    label = give.label
+    others = f"With {' and '.join(name for name in plan.targets if name != label)} as asked"
+    proof = f"That is proved{' for known monomers' if is_of_part else ''}." if give.is_proved else "That is not proved."
+    if not (nearest := give.new or give.known):
+        return f"{others}, no polymer {'is left' if give.is_proved else 'was found'}, whatever its {label}. {proof}"
+    value, end = _value_and_end(plan, label, nearest)
+    note = f"{others}, {label} comes no nearer than {amount(value)}"
+    if not plan.models[label].card.classes:
+        note += f", so its target must {'come down' if value < end else 'go up'} to that from {amount(end)}"
+    if give.known:
+        known = amount(_value_and_end(plan, label, give.known)[0])
+        return f"{note}. {proof} A known polymer has {known}{'' if give.new else ', and no new one was found'}."
+    return f"{note}. {proof}"
+
+
+def blocking_option(plan: Plan, option: str, candidate: Candidate) -> BlockingOption:
+    """Return the record of an option whose removal would be enough."""
+    values = {label: plan.models[label].card.from_model_scale(value) for label, value in candidate.values.items()}
+    return BlockingOption(option=option, psmiles=candidate.psmiles, values=values)
+
+
+def about_blocker(plan: Plan, option: str, candidate: Candidate) -> str:
+    """Say that the request can be met without an option."""
+    values = blocking_option(plan, option, candidate).values
+    at = " and ".join(f"{label} {plan.models[label].card.with_unit(values[label])}" for label in plan.targets)
+    polymer = write_aromatic(candidate.polymer)
+    return f"To drop `{option}=` would be enough: {polymer} then meets the request{f', at {at}' if at else ''}."
+
+
+def _value_and_end(plan: Plan, label: str, candidate: Candidate) -> tuple[float, float]:
+    """Return a polymer's prediction, and the nearest value in the target."""
+    value = plan.models[label].card.from_model_scale(candidate.values[label])
+    low, high = closed(plan.targets[label])
+    return value, min(max(value, low), high)
