@@ -169,8 +169,8 @@ def the_front(workspace: Workspace, units: dict[str, RepeatUnit], tg: dict[str, 
     judged("The proved front of Tg against density", figure, result.optimal and found == expected)
 
 
-def large_stock(workspace: Workspace) -> None:
-    """Ten thousand made-up diacids, diamines and diols."""
+def made_up_monomers(count: int) -> list[str]:
+    """Up to some ten thousand diacids, diamines and diols."""
     sides = ["", "C", "CC", "F", "Cl", "OC", "C(C)C", "C(F)(F)F", "C#N", "CCC", "OCC"]
     bridges = ["", "O", "S", "C", "C(=O)", "S(=O)(=O)", "C(C)(C)", "CC", "OCCO", "CCC", "OCCCCO", "C(C)"]
     ends = [("OC(=O)", "C(=O)O"), ("N", "N"), ("O", "O"), ("OC(=O)C", "CC(=O)O"), ("NC", "CN"), ("OCC", "CCO")]
@@ -178,8 +178,12 @@ def large_stock(workspace: Workspace) -> None:
     for first, second, bridge, (head, tail), ring in product(sides, sides, bridges, ends, ("ccc({})cc2", "cccc({})c2")):
         text = f"{head}c1cc({first})c({bridge}c2c({second}){ring.format(tail)[1:]})cc1".replace("()", "")
         monomers.add(Chem.CanonSmiles(text))
+    return random.Random(0).sample(sorted(monomers), count)
+
+
+def large_stock(workspace: Workspace) -> None:
     file = workspace.path / "large.smi"
-    file.write_text("\n".join(random.Random(0).sample(sorted(monomers), 10_000)), "utf-8")
+    file.write_text("\n".join(made_up_monomers(10_000)), "utf-8")
     adding, _ = measure("monomers", "add", file, "-w", workspace.path)
     print(f"Adding 10,000 monomers: {adding:.0f} s")
     for request in (("--target", "Tg=450:460", "--count", 20), ("--maximize", "Tg")):

@@ -23,7 +23,9 @@ from polyseek.inference.search.space import Space
 from polyseek.inference.spaces.scope import Scope
 
 CLOSEST, TRADE_OFFS = 3, 6
-_SAME_MISS, _SAME_TRADE_OFF = 1e-9, 0.05  # half-widths
+_SAME_MISS = 1e-9  # half-widths
+# A large space has hundreds of trade-offs, which are not worth building unless they differ by so many half-widths.
+_MANY_PAIRS, _SAME_TRADE_OFF = 5000, 0.05
 _DRAWN_A_ROUND = 12
 # The steps by which the targets are widened to find the conditions at which a polymer misses by least.
 _WIDENINGS = (0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10)
@@ -94,7 +96,8 @@ class NearMisses:
         """
         problem, deadline = self._plan.problem, time.monotonic() + seconds
         aims = [(name, window, _half_width(self._plan, name)) for name, window in problem.windows.items()]
-        contest = FrontContest(problem.without_targets(), aims, _SAME_TRADE_OFF, self._screen)
+        resolution = _SAME_TRADE_OFF if scope.pairs > _MANY_PAIRS else _SAME_MISS
+        contest = FrontContest(problem.without_targets(), aims, resolution, self._screen)
         for candidate in self._unbeaten():
             contest.accept(candidate)
         for space in scope.spaces:

@@ -35,7 +35,7 @@ class Give(NamedTuple):
 def find_gives(plan: Plan, scope: Scope, timetable: Timetable) -> list[Give]:
     """Search for each target's, where there are several."""
     labels = list(plan.problem.windows)
-    deadline = time.monotonic() + timetable.to_explain(_SECONDS_FOR_PAIRS if scope.has_pairs else _SECONDS_FOR_OTHERS)
+    deadline = time.monotonic() + timetable.to_explain(_SECONDS_FOR_PAIRS if scope.pairs else _SECONDS_FOR_OTHERS)
     gives = []
     for done, label in enumerate(labels):
         seconds = (deadline - time.monotonic()) / (len(labels) - done)

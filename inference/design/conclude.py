@@ -224,7 +224,7 @@ class _Wording:
             unproved = "They are the best found, and not proved to be the best in this space."
             if self._of_monomers and self._of_monomers.optimal:
                 unproved += " It is proved that no new polymer of known monomers beats any of them."
-            elif self._scope.has_pairs:
+            elif self._scope.pairs:
                 unproved += " The work on known monomers is kept, so the same request gets further next time."
             return f"{note} {unproved} `time_limit=` allows more time."
         if self._plan.request.copolymer:

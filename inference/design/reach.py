@@ -77,7 +77,7 @@ def _end_of_atoms(plan: Plan, scope: Scope, direction: Objective, timetable: Tim
             graphs, search(graphs.spaces, alone.problem, 1, deadline, plan.request.seed, screen, limits=limits)
         )
 
-    found = question.recall(with_all_spaces=False)
+    found = question.recall(with_all_spaces=bool(plan.like))
     if not found and seconds >= _SECONDS_FOR_SEED_GRAPHS:
         with suppress(NoExample):
             found = question.answer(search_anew)

@@ -14,7 +14,7 @@ from polyseek.inference.design.screen import ChemistScreen
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.problem import Problem
-from polyseek.inference.search.drawing import search
+from polyseek.inference.search.drawing import check, search
 from polyseek.inference.search.findings import Candidate, Findings, Ground
 from polyseek.inference.search.proof import Status
 from polyseek.inference.spaces.atoms.conflicts import explain_empty
@@ -87,6 +87,8 @@ def _with_near_misses(
     front = near.trade_offs(scope, timetable.to_explain(_SECONDS_TO_COME_CLOSE)) if len(plan.targets) > 1 else []
     gives = shortfall.gives or [Give(label, None, None, all(proofs[:1])) for label in plan.targets]
     gives = [give.improved_by(plan, front or near.closest) for give in gives]
+    for design in filter(None, (give.new for give in gives)):
+        check(design.psmiles, design.space, plan.problem.without_targets(), design.conditions)
     fitting = _fitting(plan, near.closest)
     is_proved = near.round_ratios() and all(proofs)
     return replace(

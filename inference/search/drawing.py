@@ -27,7 +27,7 @@ class Limits(NamedTuple):
 
     After that, it takes up to `seconds_to_bound` to bound the objective in spaces that it has not come to.
     Once it has `enough` polymers, it takes only edits, and ends when those run out.
-    It ends too after `stall` seconds without a gain: a polymer for the list, a nearer miss, or a space that is done with.
+    It ends too after `stall` seconds without a gain: a polymer for the list, a nearer miss, or a space done with.
     """
 
     patience: float = math.inf

@@ -36,8 +36,9 @@ class Scope:
         return [replace(self, spaces=spaces) for spaces in (others, of_atoms) if spaces]
 
     @property
-    def has_pairs(self) -> bool:
-        return any(isinstance(space, MonomerSpace) for space in self.spaces)
+    def pairs(self) -> int:
+        """How many pairs of known monomers it has."""
+        return sum(space.size for space in self.spaces if isinstance(space, MonomerSpace))
 
     @property
     def is_pairs(self) -> bool:

@@ -85,6 +85,20 @@ def test_the_judge_names_a_falsified_answer_without_a_polymer(vinyl_shelf, truth
         assert fault in "\n".join(judge(truth, VINYLS, request, answer.model_copy(update=changes)))
 
 
+def test_the_judge_names_a_falsified_conflict(vinyl_shelf, truth):
+    request = Request(targets={"Tg": (900, 1000), "density": (0.1, 2.0)})
+    answer = ask(vinyl_shelf, "vinyls", request)
+    assert judge(truth, VINYLS, request, answer) == []
+    nearer = answer.concessions["Tg"].model_copy(update={"change": answer.concessions["Tg"].change + 1})
+    for fault, changes in {
+        "false concession": {"concessions": answer.concessions | {"Tg": nearer}},
+        "missing concession": {"concessions": {}},
+        "false near miss": {"near_misses": answer.closest[1:]},
+        "missing near miss": {"near_misses": []},
+    }.items():
+        assert fault in "\n".join(judge(truth, VINYLS, request, answer.model_copy(update=changes)))
+
+
 def test_a_list_is_short_only_once_every_other_copolymer_is_set_aside(vinyl_shelf, truth):
     """Most units lie in these windows by themselves, so that most pairs have a needless one."""
     lowest, *_, second, first = sorted(made.values["Tg"] for made in truth.polymers_of(VINYLS))

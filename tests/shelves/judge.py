@@ -1,5 +1,6 @@
 """Ask `design` about a shelf, and list where its answer departs from building every polymer."""
 
+import math
 import random
 import shutil
 from itertools import pairwise
@@ -7,6 +8,7 @@ from typing import NamedTuple
 
 from polyseek import PolyseekError, Workspace
 from polyseek.chem.smiles import parse_polymer
+from polyseek.inference.design.closest import TRADE_OFFS
 from polyseek.inference.design.execute import execute
 from polyseek.inference.jobs.planning import make_plan
 from polyseek.schema.requests import DesignRequest
@@ -91,6 +93,8 @@ def judge(truth, shelf, request, answer):
         *_false_claims(fitting, request, answer, _rounding_costs(truth, members, request)),
         *_false_reach(members, request, answer),
         *_false_closest(truth, members, request, answer),
+        *_false_concessions(members, request, answer),
+        *_false_near_misses(truth, members, request, answer),
         *_missing_proofs(request, answer),
     ]
 
@@ -235,6 +239,51 @@ def _false_closest(truth, members, request, answer):
         slack = _tolerance(request) * sum(best.values[name] / truth.half_widths[name] for name in request.targets)
         if not misses or misses[0] > request.miss(best.values, truth.half_widths) + slack:
             yield f"false closest: {best.values} is closer"
+
+
+def _false_concessions(members, request, answer):
+    """How far a target must move is the least miss of it among the new polymers that meet the other targets."""
+    if answer.polymers or request.copolymer:
+        return
+    if answer.concessions.keys() != request.targets.keys():
+        yield "missing concession"
+    for name, concession in answer.concessions.items():
+        misses = [_misses(request, member.values) for member in members if member.is_practical and not member.is_known]
+        least = min(
+            (each[name] for each in misses if not any(each[other] for other in each if other != name)), default=None
+        )
+        if not concession.proved:
+            yield f"missing proof: how far {name} must move"
+        if (least is None) != (concession.change is None):
+            yield f"false concession: {name} by {concession.change}, and not {least}"
+        elif least is not None and abs(abs(concession.change) - least) > POLYMER_TOLERANCE * concession.value:
+            yield f"false concession: {name} by {concession.change}, and not {least}"
+
+
+def _false_near_misses(truth, members, request, answer):
+    """No new polymer of a stock beats a near miss. A short front is whole."""
+    if answer.polymers or len(request.targets) < 2 or request.copolymer or request.space == "list":
+        return
+    rivals = [_misses(request, member.values) for member in members if member.is_practical and not member.is_known]
+    shown = [_misses(request, values) for values in truth.values_of([each.psmiles for each in answer.near_misses])]
+    slacks = {name: POLYMER_TOLERANCE * truth.half_widths[name] for name in request.targets}
+
+    def matches(misses, others):
+        return all(misses[name] <= others[name] + slack for name, slack in slacks.items())
+
+    if any(matches(rival, misses) and not matches(misses, rival) for misses in shown for rival in rivals):
+        yield "false near miss: a polymer of the space beats it"
+    if len(shown) < TRADE_OFFS and not all(any(matches(misses, rival) for misses in shown) for rival in rivals):
+        yield "missing near miss"
+
+
+def _misses(request, values):
+    return {
+        name: max(
+            -math.inf if low is None else low - values[name], -math.inf if high is None else values[name] - high, 0
+        )
+        for name, (low, high) in request.targets.items()
+    }
 
 
 def _missing_proofs(request, answer):
