@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, overload
 
@@ -68,8 +68,9 @@ class ProfileTable(Sequence[Profile]):
             return Profile(one.keys[one.columns[order]], one.amounts[order], tuple(one.physics[0].tolist()))
         first, last, _ = which.indices(len(self))
         starts = self.starts[first : last + 1]
-        columns, amounts = (entries[starts[0] : starts[-1]] for entries in (self.columns, self.amounts))
-        return replace(self, starts=starts - starts[0], columns=columns, amounts=amounts, physics=self.physics[which])
+        entries = slice(starts[0], starts[-1])
+        columns, amounts = self.columns[entries], self.amounts[entries]
+        return ProfileTable(self.keys, starts - starts[0], columns, amounts, self.physics[which])
 
     def totals(self, of_entries: NDArray[np.float64]) -> NDArray[np.float64]:
         """Return the sum over the entries of each profile."""

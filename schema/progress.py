@@ -120,7 +120,8 @@ def stage(label: str, total: int | None = None) -> Iterator[Advance]:
 
 def tell(headline: str, findings: list[str]) -> None:
     """Give out a part of the answer as soon as it is there."""
-    _monitor.get().tell(headline, findings)
+    if not _is_hidden.get():
+        _monitor.get().tell(headline, findings)
 
 
 def is_interrupt(error: BaseException) -> bool:

@@ -53,10 +53,13 @@ class Shortfall:
 
 def find_shortfall(plan: Plan, scope: Scope, findings: Findings, timetable: Timetable) -> Shortfall:
     """Find out why a search has no polymer, in the time that is left for describing."""
-    with progress.stage("Finding out why"), progress.hidden():
-        gives = find_gives(plan, scope.parts[0], timetable) if len(plan.targets) > 1 and scope.parts else []
-        if gives and len(scope.parts) > 1:
+    gives = []
+    if len(plan.targets) > 1 and scope.parts:
+        with progress.stage("Finding what would have to give"):
+            gives = find_gives(plan, scope.parts[0], timetable)
+        if len(scope.parts) > 1:
             tell_of_gives(plan, gives)
+    with progress.stage("Finding out why"), progress.hidden():
         # Known polymers are in the space. So are impractical ones, unless the answer says that it is without them.
         counted = [Ground.KNOWN] if findings.set_aside_as(Ground.IMPRACTICAL) else [Ground.KNOWN, Ground.IMPRACTICAL]
         reaches = find_reaches(plan, scope, timetable, counted)
