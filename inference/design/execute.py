@@ -34,8 +34,10 @@ def execute(plan: Plan) -> Executed:
         findings = known_if_nothing_new(findings)
         shortfall = Shortfall() if findings.candidates else find_shortfall(plan, scope, findings, timetable)
         if shortfall.fitting:
-            findings = Findings.joined([findings, Findings.unproved(shortfall.fitting)])
-            scope, shortfall = shortfall.scope_with_fitting(scope), Shortfall()
+            wider = shortfall.scope_with_fitting(scope)
+            is_covered = len(wider.spaces) == len(scope.spaces)  # Then the first search's ceilings still hold.
+            more = Findings(shortfall.fitting, []) if is_covered else Findings.unproved(shortfall.fitting)
+            scope, findings, shortfall = wider, Findings.joined([findings, more]), Shortfall()
         designs = weighed_designs(plan, findings.candidates)
         if not plan.objectives:  # With one, the proof and the bound rest on the scores at the exact ratios.
             findings = replace(findings, candidates=designs)

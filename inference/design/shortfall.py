@@ -67,6 +67,8 @@ def find_shortfall(plan: Plan, scope: Scope, findings: Findings, timetable: Time
         shortfall = Shortfall(reaches, _conflicts(scope, timetable) if may_be_empty else [], gives=gives)
         if plan.problem.windows:
             shortfall = _with_near_misses(plan, scope, findings, shortfall, timetable)
+        elif findings.is_timed_out and scope.pairs:
+            shortfall = replace(shortfall, fitting=_drawn_in_a_moment(plan, scope.parts[0], plan.problem, 1))
         return shortfall if shortfall.fitting else replace(shortfall, blockers=find_blockers(plan, timetable))
 
 
@@ -84,9 +86,7 @@ def _with_near_misses(
         proofs = [near.come_closer(part, _seconds_to_come_close(plan, part, timetable)) for part in parts]
         proofs += [False] * (len(scope.parts) - len(parts))
     if not near.closest and not all(proofs):
-        deadline, screen = time.monotonic() + _SECONDS_FOR_ANY_POLYMER, ChemistScreen(plan, scope)
-        problem = plan.problem.without_targets()
-        near.consider(search(scope.spaces, problem, CLOSEST, deadline, plan.request.seed, screen).candidates)
+        near.consider(_drawn_in_a_moment(plan, scope, plan.problem.without_targets(), CLOSEST))
     front = near.trade_offs(scope, timetable.to_explain(_SECONDS_TO_COME_CLOSE)) if len(plan.targets) > 1 else []
     gives = shortfall.gives or [Give(label, None, None, all(proofs[:1])) for label in plan.targets]
     gives = [give.improved_by(plan, front or near.closest) for give in gives]
@@ -102,6 +102,11 @@ def _with_near_misses(
         trade_offs=near.spread(front),
         gives=gives,
     )
+
+
+def _drawn_in_a_moment(plan: Plan, scope: Scope, problem: Problem, count: int) -> list[Candidate]:
+    deadline = time.monotonic() + _SECONDS_FOR_ANY_POLYMER
+    return search(scope.spaces, problem, count, deadline, plan.request.seed, ChemistScreen(plan, scope)).candidates
 
 
 def _lies_beyond_reach(plan: Plan, reaches: Mapping[str, Reach]) -> bool:

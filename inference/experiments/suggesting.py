@@ -59,6 +59,7 @@ def suggest_batch(plan: Plan, bench: Bench) -> SuggestResult:
     timetable = Timetable.starting_now(plan.request)
     considered = _CONSIDERED_AT_FIRST if not plan.models else CONSIDERED_EACH if plan.candidates else _FOUND_EACH
     pool = gather(plan, goal, count * considered, timetable)
+    plan.cache.save()
     solve_seconds = time.monotonic() - started
 
     candidates = [weighed_experiment(plan, candidate) for candidate in pool.candidates]

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from polyseek.inference.design import remembered
+from polyseek.inference.design import remembered, shortfall
 from polyseek.inference.design import search as design_search
 from polyseek.inference.plan import cache, timetable
 from polyseek.inference.spaces.monomers import contenders, count_rows, cursor, numbering
@@ -122,6 +122,13 @@ def test_no_time_limit_is_too_short_for_a_near_miss(trained, monkeypatch):
     answer = trained.design(CONFLICT, space="monomers", time_limit=1e-6)
     assert answer.closest
     assert not any(concession.proved and concession.value for concession in answer.concessions.values())
+
+
+def test_nor_for_an_extreme_with_its_bound(trained, monkeypatch):
+    monkeypatch.setattr(shortfall, "_SECONDS_FOR_ANY_POLYMER", 600)
+    best, hurried = (trained.design(maximize="Tg", space="monomers", time_limit=limit) for limit in (600, 1e-6))
+    assert values_of(hurried.polymers) == values_of(best.polymers)
+    assert hurried.bound >= best.bound
 
 
 class Listener(progress.Monitor):
