@@ -2,11 +2,14 @@
 
 import time
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from polyseek.inference.design.closest import nearest_on_either_side
+from polyseek.inference.design.reach import LEAST_SECONDS, best_on_seed_graphs
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
+from polyseek.inference.problem import Objective, Window
 from polyseek.inference.search.findings import Candidate, Findings, Ground
 from polyseek.inference.spaces.scope import Scope
 
@@ -44,6 +47,19 @@ def find_gives(plan: Plan, scope: Scope, timetable: Timetable) -> list[Give]:
         known = _nearest(plan, label, [entry.candidate for entry in found.set_aside_as(Ground.KNOWN)])
         gives.append(Give(label, None, known, is_proved).improved_by(plan, found.candidates))
     return gives
+
+
+def designed_for(plan: Plan, give: Give, timetable: Timetable) -> list[Candidate]:
+    """Where only a known polymer meets the other targets, design a monomer that does so too."""
+    if give.new or not give.known:
+        return []
+    low, high = plan.problem.windows[give.label]
+    is_below = give.known.values[give.label] < low
+    direction, side = Objective(give.label, 1 if is_below else -1), Window(high=high) if is_below else Window(low=low)
+    problem = replace(plan.problem, windows={**plan.problem.windows, give.label: side}, objective=direction)
+    asking = replace(plan, objectives=[direction], problem=problem)
+    found = best_on_seed_graphs(asking, timetable.to_explain(LEAST_SECONDS))
+    return found.findings.candidates if found else []
 
 
 def _nearest(plan: Plan, label: str, candidates: Sequence[Candidate]) -> Candidate | None:

@@ -22,7 +22,7 @@ from polyseek.inference.spaces.atoms.choose import NoExample
 from polyseek.inference.spaces.scope import Scope
 
 _SECONDS_FOR_SEED_GRAPHS = 1.0  # With less, choosing them would overrun a time limit.
-_SECONDS_FOR_ALL_TARGETS, _LEAST_SECONDS = 4.0, 1.5  # on the seed graphs for the ends
+_SECONDS_FOR_ALL_TARGETS, LEAST_SECONDS = 4.0, 1.5  # on the seed graphs for the ends
 
 
 class Reach(NamedTuple):
@@ -59,29 +59,33 @@ def find_reaches(plan: Plan, scope: Scope, timetable: Timetable, counted: Sequen
     return {label: reach for label, reach in reaches.items() if reach}
 
 
-def _end_of_atoms(plan: Plan, scope: Scope, direction: Objective, timetable: Timetable) -> Outcome:
-    """Search the seed graphs that a request for this very end would get, unless one has done so."""
-    wanted = max(_SECONDS_FOR_ALL_TARGETS / len(plan.targets), _LEAST_SECONDS)
-    seconds = timetable.to_explain(timetable.usual_patience / len(plan.targets)) / (1 if can_fork() else 2)
-    if not scope.derived:
-        return _end(plan, scope, direction, seconds)
-    seconds, alone = seconds if plan.request.time_limit else wanted, plan.asking_for(direction)
-    question = Question(alone, 1, seconds)
+def best_on_seed_graphs(plan: Plan, seconds: float) -> Outcome | None:
+    """Search the seed graphs that a plan with one objective would get, unless that has been done before.
+
+    None if there is no example for them, or too little time.
+    """
+    question = Question(plan, 1, seconds)
 
     def search_anew() -> Outcome:
         deadline = time.monotonic() + seconds
-        graphs = atom_scope(alone, 1, Timetable(deadline, deadline, seconds) if plan.request.time_limit else None)
+        graphs = atom_scope(plan, 1, Timetable(deadline, deadline, seconds) if plan.request.time_limit else None)
         deadline = deadline if plan.request.time_limit else time.monotonic() + seconds
-        screen, limits = ChemistScreen(alone, graphs), Limits(stall=STALL_OF_AN_OBJECTIVE)
-        return Outcome(
-            graphs, search(graphs.spaces, alone.problem, 1, deadline, plan.request.seed, screen, limits=limits)
-        )
+        screen, limits = ChemistScreen(plan, graphs), Limits(stall=STALL_OF_AN_OBJECTIVE)
+        findings = search(graphs.spaces, plan.problem, 1, deadline, plan.request.seed, screen, limits=limits)
+        return Outcome(graphs, findings)
 
     found = question.recall(with_all_spaces=bool(plan.like))
     if not found and seconds >= _SECONDS_FOR_SEED_GRAPHS:
         with suppress(NoExample):
-            found = question.answer(search_anew)
-    if not found:
+            return question.answer(search_anew)
+    return found
+
+
+def _end_of_atoms(plan: Plan, scope: Scope, direction: Objective, timetable: Timetable) -> Outcome:
+    seconds = timetable.to_explain(timetable.usual_patience / len(plan.targets)) / (1 if can_fork() else 2)
+    if scope.derived and not plan.request.time_limit:
+        seconds = max(_SECONDS_FOR_ALL_TARGETS / len(plan.targets), LEAST_SECONDS)
+    if not scope.derived or not (found := best_on_seed_graphs(plan.asking_for(direction), seconds)):
         return _end(plan, scope, direction, seconds)
     name, sign = direction
     problem = replace(plan.problem, windows={}, objective=direction)

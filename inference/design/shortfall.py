@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from polyseek.inference.assess import assess
 from polyseek.inference.design.blockers import find_blockers
 from polyseek.inference.design.closest import CLOSEST, NearMisses
-from polyseek.inference.design.concessions import Give, find_gives
+from polyseek.inference.design.concessions import Give, designed_for, find_gives
 from polyseek.inference.design.interim import tell_of_gives
 from polyseek.inference.design.reach import Reach, find_reaches
 from polyseek.inference.design.screen import ChemistScreen
@@ -48,7 +48,9 @@ class Shortfall:
         """The answer's scope, and the seed graphs beyond it that gave a fitting polymer."""
         spaces = [candidate.space for candidate in self.fitting]
         further = [each for reach in self.reaches.values() for each in reach.further]
-        return Scope.joined([scope, *(each for each in further if any(space in spaces for space in each.spaces))])
+        wider = Scope.joined([scope, *(each for each in further if any(space in spaces for space in each.spaces))])
+        others = [space for space in spaces if space not in wider.spaces]
+        return Scope.joined([wider, Scope(others, "seed graphs for one of the targets")]) if others else wider
 
 
 def find_shortfall(plan: Plan, scope: Scope, findings: Findings, timetable: Timetable) -> Shortfall:
@@ -77,6 +79,8 @@ def _with_near_misses(
 ) -> Shortfall:
     near, reaches = NearMisses(plan, scope), shortfall.reaches
     near.consider(give.new for give in shortfall.gives if give.new)
+    if len(scope.parts) > 1:
+        near.consider(design for give in shortfall.gives for design in designed_for(plan, give, timetable))
     near.consider([*findings.misses, *(design for reach in reaches.values() for design in reach.designs)])
     if _lies_beyond_reach(plan, reaches) and near.closest:
         proofs = [each for reach in reaches.values() for each in reach.proofs]

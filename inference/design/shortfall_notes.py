@@ -25,16 +25,22 @@ def about_give(plan: Plan, give: Give, amount: Callable[[float], str], is_of_par
     """Say how far one target must move. `is_of_part` says that the proof covers only the known monomers."""
     label = give.label
     others = f"With {' and '.join(name for name in plan.targets if name != label)} as asked"
-    proof = f"That is proved{' for known monomers' if is_of_part else ''}." if give.is_proved else "That is not proved."
+    is_exact = give.is_proved and not is_of_part
     if not (nearest := give.new or give.known):
-        return f"{others}, no polymer {'is left' if give.is_proved else 'was found'}, whatever its {label}. {proof}"
+        if is_exact:
+            return f"{others}, no polymer is left, whatever its {label}. That is proved."
+        proof = "It is proved that known monomers give none." if give.is_proved else "That is no proof."
+        return f"{others}, no polymer was found, whatever its {label}. {proof}"
     value, end = _value_and_end(plan, label, nearest)
-    note = f"{others}, {label} comes no nearer than {amount(value)}"
+    note, proof = f"{others}, {label} comes no nearer than {amount(value)}", "That is proved."
+    if not is_exact:
+        note, proof = f"{others}, the nearest {label} found is {amount(value)}", "Another may come nearer."
+        proof = "It is proved that no new polymer of known monomers comes nearer." if give.is_proved else proof
     if not plan.models[label].card.classes:
         note += f", so its target must {'come down' if value < end else 'go up'} to that from {amount(end)}"
     if give.known:
         known = amount(_value_and_end(plan, label, give.known)[0])
-        return f"{note}. {proof} A known polymer has {known}{'' if give.new else ', and no new one was found'}."
+        return f"{note}. {proof} {f'A known polymer has {known}' if give.new else 'That polymer is a known one'}."
     return f"{note}. {proof}"
 
 
