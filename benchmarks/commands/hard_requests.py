@@ -87,6 +87,8 @@ def five_requests(now: Installation, before: Timed, prefix: str, after_a_window:
         is_proved = is_proved_for_monomers(answer)
         figure = f"{seconds:.1f} s, {seconds / window:.1f} windows, {'' if is_proved else 'not '}proved for monomers"
         judged(f"{label}, after one earlier request", figure, seconds <= most * window and is_proved)
+        if seconds > most * window:
+            print(f"{label}, once more: {ask(now, options, prefix)[0]:.1f} s")
 
 
 def table(kind: str, folder: Path, options: argparse.Namespace) -> None:

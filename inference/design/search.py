@@ -17,6 +17,7 @@ from polyseek.inference.design.predictions import needless_units
 from polyseek.inference.design.rank import best_of, places_for_new_monomers
 from polyseek.inference.design.remembered import Outcome, Question
 from polyseek.inference.design.screen import ChemistScreen
+from polyseek.inference.plan.cache import to_json
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.timetable import Timetable
 from polyseek.inference.search.drawing import Limits, search
@@ -27,9 +28,11 @@ from polyseek.inference.spaces.atoms.choose import NoExample
 from polyseek.inference.spaces.ladders import LadderSpace
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
+from polyseek.inference.spaces.monomers.valuing import seconds_to_value
 from polyseek.inference.spaces.networks.space import NetworkSpace
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
+from polyseek.schema.options import SOLVING_SECONDS
 
 # Ranking needs a few polymers to spare. Beyond fifty, finding them costs more than the choice gains.
 FEWEST_SPARE, MOST_SPARE = 4, 50
@@ -217,10 +220,21 @@ def _find_in_parts(plan: Plan, scope: Scope, count: int, timetable: Timetable, d
 def _find_front(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> Findings:
     scales = {objective: plan.models[objective.name].card.scale for objective in plan.objectives}
     screen = ChemistScreen(plan, scope)
+    deadline, cut_short = timetable.search_until, ("a front that was cut short", plan.key)
+    may_go_on = scope.is_pairs and not plan.request.time_limit and _is_within_reach(plan, scope)
+    if may_go_on and plan.cache.read(cut_short):
+        deadline = time.monotonic() + SOLVING_SECONDS
     with progress.stage("Tracing the front"):
-        return search_front(
-            scope.spaces, plan.problem, scales, count, timetable.search_until, plan.request.seed, screen
-        )
+        findings = search_front(scope.spaces, plan.problem, scales, count, deadline, plan.request.seed, screen)
+    if may_go_on and findings.is_timed_out:
+        plan.cache.write(cut_short, {"found": to_json(len(findings.candidates))})
+    return findings
+
+
+def _is_within_reach(plan: Plan, scope: Scope) -> bool:
+    """Whether the quickest objective can value all pairs in a search's time. It leaves few to the others."""
+    quickest = min(plan.models[name].predictor.comparisons for name, _ in plan.objectives)
+    return seconds_to_value(scope.pairs, quickest) < SOLVING_SECONDS
 
 
 def _find_list(

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from polyseek.chem.smiles import write_aromatic
+from polyseek.etl.shown_units import ShownUnit
 from polyseek.inference.design.concessions import Give
 from polyseek.inference.plan.plan import Plan
 from polyseek.inference.plan.targets import closed
 from polyseek.inference.search.findings import Candidate
-from polyseek.schema.records import BlockingOption, Concession
+from polyseek.schema.records import BlockingOption, Concession, figure
 
 
 def concession_of(plan: Plan, give: Give) -> Concession:
@@ -37,7 +38,7 @@ def about_give(plan: Plan, give: Give, amount: Callable[[float], str], is_of_par
         note, proof = f"{others}, the nearest {label} found is {amount(value)}", "Another may come nearer."
         proof = "It is proved that no new polymer of known monomers comes nearer." if give.is_proved else proof
     if not plan.models[label].card.classes:
-        note += f", so its target must {'come down' if value < end else 'go up'} to that from {amount(end)}"
+        note += f", so its target must {'come down' if value < end else 'go up'} by {_gap(plan, label, value - end)}"
     if give.known:
         known = amount(_value_and_end(plan, label, give.known)[0])
         return f"{note}. {proof} {f'A known polymer has {known}' if give.new else 'That polymer is a known one'}."
@@ -56,6 +57,14 @@ def about_blocker(plan: Plan, option: str, candidate: Candidate) -> str:
     at = " and ".join(f"{label} {plan.models[label].card.with_unit(values[label])}" for label in plan.targets)
     polymer = write_aromatic(candidate.polymer)
     return f"To drop `{option}=` would be enough: {polymer} then meets the request{f', at {at}' if at else ''}."
+
+
+def _gap(plan: Plan, label: str, change: float) -> str:
+    """It is in the user's unit already, because a front end would convert it as a value and not as a difference."""
+    stored = plan.models[label].card.unit
+    unit = ShownUnit.instead_of(stored, plan.shown_units.get(label))
+    size, symbol = (unit.difference(change), unit.symbol) if unit else (change, stored or "")
+    return f"{figure(abs(size))} {symbol}".strip()
 
 
 def _value_and_end(plan: Plan, label: str, candidate: Candidate) -> tuple[float, float]:

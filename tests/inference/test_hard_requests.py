@@ -7,6 +7,7 @@ import pytest
 from polyseek.inference.design import remembered, shortfall
 from polyseek.inference.design import search as design_search
 from polyseek.inference.plan import cache, timetable
+from polyseek.inference.spaces.atoms.choose import FEWEST_SPACES
 from polyseek.inference.spaces.monomers import contenders, count_rows, cursor, numbering
 from polyseek.inference.spaces.monomers.valuing import Valuer
 from polyseek.schema import progress
@@ -66,7 +67,7 @@ def test_damaged_files_and_other_code_count_as_nothing_kept(trained, valued, mon
 def test_the_values_of_an_earlier_model_support_no_proof(trained, tmp_path):
     request = {"space": "monomers", "count": 3}
     trained.design(maximize="Tg", **request)
-    upside_down = [[text, 800 - tg] for _, text, tg in example_rows()]
+    upside_down = [[text, 1500 - 2 * tg] for _, text, tg in example_rows()]
     trained.ingest(write_table(tmp_path / "other.csv", upside_down, ["psmiles", "Tg (K)"]))
     trained.train("Tg")
     after = trained.design(maximize="Tg@2", **request)
@@ -86,6 +87,13 @@ def test_a_space_that_is_held_in_many_pieces_gives_the_same_answers(trained, mon
     answers = [trained.design(**request) for request in requests]
     assert [values_of(answer.polymers) for answer in answers] == expected
     assert all(answer.optimal for answer in answers)
+
+
+def test_a_front_that_was_cut_short_goes_on_to_its_proof_when_it_is_asked_for_again(trained, monkeypatch):
+    monkeypatch.setattr(timetable, "FRONT_SECONDS", 0.0)
+    first, second = (trained.design(maximize="Tg", minimize="density", space="monomers") for _ in range(2))
+    assert first.polymers and not first.optimal
+    assert second.optimal
 
 
 def test_a_target_that_is_moved_as_far_as_it_must_is_met_and_not_before(trained):
@@ -113,7 +121,7 @@ def test_the_terminal_and_the_report_explain_a_conflict_in_the_users_unit(traine
     _, printed, _ = cli("design", *targets, "--out", tmp_path / "report.html")
     for text in (printed, (tmp_path / "report.html").read_text("utf-8")):
         assert f"Tg comes no nearer than {int(value - 273.15)}" in text
-        assert "from 250 °C" in text
+        assert f"come down by {int(523.15 - value)}" in text
         assert "Trade-offs among the near misses" in text
 
 
@@ -153,4 +161,5 @@ def test_known_monomers_are_told_first_and_their_seed_graphs_searched_once(train
     assert [polymer.id for polymer in again.polymers] == [polymer["id"] for polymer in first["polymers"]]
     assert (again.space, again.bound) == (first["space"], first["bound"])
     assert [len(findings) for _, findings in listener.told] == [2]
-    assert len(trained.sql("SELECT DISTINCT specification FROM design_runs")) == 1
+    recorded = trained.sql("SELECT specification FROM design_runs")["specification"]
+    assert [text.count("[[space]]") for text in recorded] == [FEWEST_SPACES] * 2

@@ -18,10 +18,15 @@ from polyseek.inference.spaces.monomers.pairings import Pairing, Way
 from polyseek.inference.spaces.monomers.pairs import Tallies
 from polyseek.inference.spaces.monomers.profiles import PairProfiles
 
-# A pair's profile costs as much as to compare it with so many training polymers. A batch takes a third of a second.
-_WORK_OF_A_PROFILE, _WORK_AT_ONCE = 500, 8_000_000
+# A pair's profile costs as much as to compare it with so many training polymers.
+_WORK_OF_A_PROFILE, _WORK_A_SECOND, _SECONDS_A_BATCH = 500, 24_000_000, 1 / 3
 _MOST_KEPT = 10_000_000  # pairs, of 16 bytes each
 _COLUMN_BITS = 32
+
+
+def seconds_to_value(pairs: int, comparisons: int) -> float:
+    """Return about how long a model takes that compares each pair with so many training polymers."""
+    return pairs * (comparisons + _WORK_OF_A_PROFILE) / _WORK_A_SECOND
 
 
 class Valued(NamedTuple):
@@ -62,7 +67,7 @@ class Valuer:
 
     def most_at_once(self, name: str) -> int:
         """Return how many pairs a model values in a fraction of a second."""
-        return max(_WORK_AT_ONCE // (self.refined[name].comparisons + _WORK_OF_A_PROFILE), 1)
+        return max(round(_SECONDS_A_BATCH / seconds_to_value(1, self.refined[name].comparisons)), 1)
 
     def value(self, numbers: Numbers, name: str) -> NDArray[np.float32]:
         """Return the least and the most of one model's correction for each of some pairs."""
