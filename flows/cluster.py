@@ -1,4 +1,7 @@
-"""Spread a job's batches over a Dask cluster. Workers get plain values and never see the workspace."""
+"""Spread a job's batches over a Dask cluster. Workers get plain values and never see the workspace.
+
+A request that keeps killing workers fails alone, after Dask's `allowed-failures` retries and a second round by itself.
+"""
 
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence

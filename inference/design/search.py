@@ -1,4 +1,7 @@
-"""Search the spaces of a design: known monomers on one core, atoms on the other."""
+"""Search the spaces of a design: known monomers on one core, atoms on the other.
+
+That needs a fork. Off Linux, and in a notebook, a batch or a flow, the two searches take turns with the same result.
+"""
 
 import math
 import time

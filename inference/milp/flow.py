@@ -1,4 +1,9 @@
-"""The structural half of the integer program: its solutions are the polymers of one specification."""
+"""The structural half of the integer program: its solutions are the polymers of one specification.
+
+A seed vertex takes one site: the ports of an atom, with the fringe trees that fill the rest of its valence. A seed edge
+of up to two bonds is a flow through layers. A longer one is only arc counts, kept connected by a second flow. Every
+count is then a sum of variables, and a per-atom window is multiplied through by the number of atoms.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -1,4 +1,8 @@
-"""Fit the refinement on top of a Lasso, bound it, and calibrate its intervals on held-out polymers."""
+"""Fit the refinement on top of a Lasso, bound it, and calibrate its intervals on held-out polymers.
+
+A model that leans on the library has two Lassos to choose from: its own, and the library's plus a constant. It takes
+the one that needs the smaller bound, over its own polymers and a sample of the library's.
+"""
 
 import math
 from collections import defaultdict
