@@ -1,8 +1,4 @@
-"""Fit the refinement on top of a Lasso, bound it, and calibrate its intervals on held-out polymers.
-
-A model that leans on the library has two Lassos to choose from: its own, and the library's plus a constant. It takes
-the one that needs the smaller bound, over its own polymers and a sample of the library's.
-"""
+"""Fit the refinement on top of a Lasso, bound it, and calibrate its intervals on held-out polymers."""
 
 import math
 from collections import defaultdict
