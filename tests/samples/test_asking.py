@@ -178,3 +178,13 @@ def test_designs_over_conditions_agree_with_enumeration(sample_lab, tmp_path, gr
     trials = judge.run_shelf(group, sample_lab, judge.Truth(sample_lab), tmp_path)
     assert [fault for _, _, faults in trials for fault in faults] == []
     assert {verdict for _, verdict, _ in trials} == {"found", "infeasible"}
+
+
+@pytest.mark.parametrize("pin", ["filler=talc", "filler_loading=20"])
+@pytest.mark.parametrize("beside", [{}, {"Modulus": ("1GPa", None)}])
+def test_a_target_for_an_additive_or_its_loading_has_both_in_a_design(lab, pin, beside):
+    name = f"Modulus[{pin}]"
+    (design,) = lab.design({name: ("2GPa", None), **beside}, count=1, space="monomers", isomers=0).polymers
+    found = design.predictions[name]
+    assert (found.conditions["filler"], found.conditions["filler loading"]) == ("talc", 20)
+    assert found.value == pytest.approx(lab.predict(design.psmiles, models=name)[0].predictions[name].value)

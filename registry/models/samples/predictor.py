@@ -17,7 +17,7 @@ from polyseek.chem.linear import LinearModel
 from polyseek.chem.model import Corrections
 from polyseek.chem.polymer import Polymer
 from polyseek.chem.profiles import Profile
-from polyseek.chem.samples.conditions import NO_RING, Conditions, Setting, overruled
+from polyseek.chem.samples.conditions import NO_RING, NONE, Conditions, Setting, overruled
 from polyseek.registry.models.anchors import Measured
 from polyseek.registry.models.card import ModelCard
 from polyseek.registry.models.chance import NORMAL_AT_90_PERCENT
@@ -140,9 +140,7 @@ class SamplePredictor(Predictor):
         if not self._existence:
             return None
         sample = for_polymer(self.card.variables, self._settings(conditions), polymer)
-        return self._existence.reason_for_none(
-            polymer, overruled(overruled(conditions, self._pinned), sample), self.card.rho
-        )
+        return self._existence.reason_for_none(polymer, overruled(self._under_pins(conditions), sample), self.card.rho)
 
     def warnings(self, polymer: Polymer, conditions: Conditions, estimate: Estimate) -> list[str]:
         """What is said of new polymers does not hold for a new sample of a known one."""
@@ -153,8 +151,18 @@ class SamplePredictor(Predictor):
         sample = for_polymer(card.variables, self._settings(conditions), polymer)
         return found + [f"The {card.property} model {words}." for words in beyond_training(card.variables, sample)]
 
+    def _under_pins(self, conditions: Conditions) -> dict[str, Setting]:
+        """Apply the pins. A pinned additive also overrules a loading of 0, and a pinned loading its absence."""
+        given, absent = overruled(conditions, self._pinned), (NONE, 0)
+        for pair in ({loading.name, loading.owner} for loading in self.card.variables if loading.owner):
+            if any(self._pinned[name] not in absent for name in pair & self._pinned.keys()):
+                for name in pair - self._pinned.keys():
+                    if given.get(name) in absent:
+                        del given[name]
+        return given
+
     def _settings(self, conditions: Conditions) -> dict[str, Setting]:
-        sample = completed(self.card.variables, overruled(conditions, self._pinned))
+        sample = completed(self.card.variables, self._under_pins(conditions))
         check_sample(self.card.variables, sample, self.card.property)
         return sample
 
@@ -169,7 +177,7 @@ class SamplePredictor(Predictor):
     def _half_width(self, polymer: Polymer, value: float, conditions: Conditions) -> float:
         """That of a class says how well its probability is known, and so leaves out the noise."""
         summary, effects = self._summary, self._effects_on(polymer, self._settings(conditions))
-        (sample,), placed, given = effects.samples, self._of(polymer), overruled(conditions, self._pinned)
+        (sample,), placed, given = effects.samples, self._of(polymer), self._under_pins(conditions)
         gaps = [variable.is_missing_from(given, polymer) for variable in self.card.variables]
         deviation, noise = self._process.deviation(placed, sample, gaps)
         novelty = summary.novelties[self._process.novelty(placed.known[0], sample)]

@@ -180,7 +180,7 @@ def completed(variables: Sequence[Variable], conditions: Conditions) -> dict[str
     sample = {v.name: v.typical if (value := given[v.name]) is None else value for v in variables}
     by_name = {variable.name: variable for variable in variables}
     for loading in variables:
-        if not loading.owner:
+        if loading.owner not in by_name:
             continue
         if given[loading.name] and given[loading.owner] is None:
             sample[loading.owner] = next(
