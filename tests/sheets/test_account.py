@@ -216,10 +216,20 @@ def test_a_column_that_explains_why_repeats_disagree_is_asked_about(workspace, s
         ("EO:Li", "PEO,20:1,230"),
         ("erucamide (wt%)", "PP,0.3,263"),
         ("ZZ (mol%)", "PS,12,380"),
+        ("S (wt%)", "PS,8.2,410"),
+        ("Cl content (wt%)", "PVC,66,390"),
     ],
 )
 def test_a_number_that_may_be_in_the_sample_is_asked_about(workspace, sheet, header, rows):
     assert question_about(workspace, sheet(f"Polymer,{header},Tg (K)\n{rows}")).item == header
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [("wt_F", "PVF,41.3,313\nPVDF,59.3,238"), ("Cl content (wt%)", "PVC,56.5,354\nPS,0,373")],
+)
+def test_an_elemental_analysis_that_fits_the_formulas_is_harmless(workspace, sheet, header, rows):
+    assert workspace.ingest(sheet(f"Polymer,{header},Tg (K)\n{rows}"), dry_run=True).accepted == 2
 
 
 def test_any_role_can_be_given(workspace, sheet):

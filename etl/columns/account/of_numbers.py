@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from polyseek.etl.columns import substances
 from polyseek.etl.columns.account import statements, treatments
+from polyseek.etl.columns.account.elements import of_an_element
 from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, IN_THE_SAMPLE, REACTION, UNITS, Entry
 from polyseek.etl.columns.account.evidence import RATIO, Column, number_in
 from polyseek.etl.columns.account.statements import is_a_homopolymer, is_another_polymer
@@ -85,6 +86,8 @@ def _is_named_without_ions(record: Record) -> bool:
 def _of_shares(column: Column) -> Entry:
     """Bare numbers and percentages are amounts if their header is a substance, or if they look chosen."""
     header, substance = column.header, substances.substance_in(column.header)
+    if entry := of_an_element(column):
+        return entry
     is_an_acid_number = header == "AN" and column.samples.table.layout.monomers
     if is_an_acid_number or _OF_AN_ANALYSIS.fullmatch(substance):
         return Entry(Subject.MEASUREMENT)
