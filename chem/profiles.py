@@ -72,7 +72,7 @@ class ProfileTable(Sequence[Profile]):
         columns, amounts = self.columns[entries], self.amounts[entries]
         return ProfileTable(self.keys, starts - starts[0], columns, amounts, self.physics[which])
 
-    def totals(self, of_entries: NDArray[np.float64]) -> NDArray[np.float64]:
+    def totals(self, of_entries: NDArray[np.floating]) -> NDArray[np.float64]:
         """Return the sum over the entries of each profile."""
         return np.add.reduceat(of_entries, self.starts[:-1])
 

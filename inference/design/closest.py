@@ -181,7 +181,8 @@ class _ClosestContest:
     def merits(self, low: Mapping[str, Array], high: Mapping[str, Array]) -> Array:
         windows = self._plan.problem.windows
         each = [windows[name].best_between(low[name], high[name]) / _half_width(self._plan, name) for name in windows]
-        return np.sum(each, axis=0, keepdims=True)
+        total: Array = np.sum(each, axis=0, keepdims=True)
+        return total
 
     def enter(self, polymer: Polymer, space: Space) -> None:
         found = assess(self._plan.problem, polymer)

@@ -148,7 +148,7 @@ class _Wording:
         """The notes of an answer without a polymer."""
         if self._verdict.status is Status.INFEASIBLE:
             outcome = self._about_the_proof()
-        elif self._of_monomers and self._of_monomers.status == Status.INFEASIBLE:
+        elif self._of_monomers and Status(self._of_monomers.status) is Status.INFEASIBLE:
             outcome = [
                 "Proved: no polymer of known monomers meets the request, as the models predict it. "
                 "No new monomer was found that does, which is no proof."

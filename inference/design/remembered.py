@@ -33,10 +33,10 @@ class Outcome(NamedTuple):
 
 
 class Question(NamedTuple):
-    """A search for `count` polymers that may take `seconds`. One that was allowed longer answers it too."""
+    """A search for `wanted` polymers that may take `seconds`. One that was allowed longer answers it too."""
 
     plan: Plan
-    count: int
+    wanted: int
     seconds: float
 
     def recall(self, with_all_spaces: bool = True) -> Outcome | None:
@@ -63,7 +63,7 @@ class Question(NamedTuple):
         goals: dict[str, object] = {"targets": {}, "maximize": [], "minimize": []}
         request = plan.request.model_copy(update=goals | {"isomers": 0, "time_limit": None})
         options = replace(plan, request=request, measured=[], shown_units={}, known_ids=frozenset()).key
-        asked = [problem.windows, problem.conditions, problem.samples, plan.objectives, self.count]
+        asked = [problem.windows, problem.conditions, problem.samples, plan.objectives, self.wanted]
         return ["seed graphs", options, plan.model_keys, asked]
 
 

@@ -171,7 +171,7 @@ def test_markup_in_a_name_stays_text_on_every_page(page, workspace, tmp_path):
         page.get_by_role("button", name="Save the results").click()
         shows(MARKUP)
         page.goto(f"{address}/design")
-        page.get_by_label("Goal").select_option("maximize")
+        page.get_by_role("group", name="Tg").get_by_label("Goal").select_option("maximize")
         press(page, "Design", "designed polymer")
         shows(MARKUP)
 

@@ -49,10 +49,12 @@ def free_atoms(page):
     return places
 
 
-def add_and_undo(page):
+def add_and_undo(page, field):
     """Make the editor write out what it shows."""
-    click(page, (300, 20))
-    click(page, UNDO)
+    for place in ((300, 20), UNDO):
+        before = field.input_value()
+        click(page, place)
+        expect(field).not_to_have_value(before)
 
 
 def test_the_editor_is_the_file_that_is_pinned():
@@ -100,7 +102,7 @@ def test_stereochemistry_salts_and_ends_come_back_from_the_editor(page, address)
     for text, expected in ({text: text for text in written} | others).items():
         show(page, text)
         expect(page.locator("[data-note]")).to_be_hidden()
-        add_and_undo(page)
+        add_and_undo(page, field)
         assert canonical(field.input_value()) == canonical(expected), text
 
 
@@ -112,7 +114,7 @@ def test_a_copolymer_is_edited_unit_by_unit_and_a_wedge_makes_it_isotactic(page,
     click(page, WEDGE)
     _, centre, methyl = free_atoms(page)
     click(page, [(one + other) / 2 for one, other in zip(centre, methyl, strict=True)])
-    assert re.fullmatch(r"\*CC\*\.[^.]*@[^.]*\|80\|20\|block", field.input_value())
+    expect(field).to_have_value(re.compile(r"^\*CC\*\.[^.]*@[^.]*\|80\|20\|block$"))
 
 
 def test_the_editor_says_what_it_cannot_show_and_leaves_the_text_alone(page, address):
@@ -132,7 +134,7 @@ def test_a_monomer_is_drawn_into_its_own_line_and_keeps_its_share(page, address)
     field.fill("isosorbide=:30%\nethylene glycol=10:20wt%")
     page.locator(".field", has=field).get_by_role("button", name="Draw").click()
     page.locator(".board:not(.stale)").wait_for()
-    add_and_undo(page)
+    add_and_undo(page, field)
     expect(field).to_have_value("isosorbide=:30%\nOCCO=10:20wt%")
     page.get_by_role("button", name="Draw another").click()
     page.locator(".board:not(.stale)").wait_for()

@@ -9,6 +9,7 @@ from polyseek.etl.workers import parallel
 from tests.helpers import example_rows, start, write_table
 
 SPACERS = ["", "C", "O", "S", "CC", "CO", "CCC", "CCO"]
+NESTED = ("conditions", "warnings")  # `approx` compares no such fields.
 BAD = {3: "*CC(", 700: "", 1100: "*CC(*)(*)C"}
 
 
@@ -38,7 +39,8 @@ def test_predictions_from_workers_are_those_of_each_polymer_alone(trained, long_
         assert row["warnings"] == alone.warnings
         for name, estimate in alone.predictions.items():
             fields = estimate.model_dump()
-            assert row["predictions"][name].pop("conditions") == fields.pop("conditions")
+            for nested in NESTED:
+                assert row["predictions"][name].pop(nested) == fields.pop(nested)
             assert row["predictions"][name] == pytest.approx(fields)
     with (tmp_path / "out.csv").open(encoding="utf-8") as file:
         exported = list(csv.DictReader(file))
@@ -71,7 +73,8 @@ def test_a_prediction_spread_over_a_dask_cluster_has_the_rows_of_one_process(tra
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 3
     for row, alone in zip(json.loads(out), expected, strict=True):
         for name, estimate in alone.pop("predictions").items():
-            assert row["predictions"][name].pop("conditions") == estimate.pop("conditions")
+            for nested in NESTED:
+                assert row["predictions"][name].pop(nested) == estimate.pop(nested)
             assert row["predictions"].pop(name) == pytest.approx(estimate)
         assert row.pop("predictions") == {}
         assert row == json.loads(json.dumps(alone))

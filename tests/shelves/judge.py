@@ -254,9 +254,8 @@ def _false_concessions(members, request, answer):
         )
         if not concession.proved:
             yield f"missing proof: how far {name} must move"
-        if (least is None) != (concession.change is None):
-            yield f"false concession: {name} by {concession.change}, and not {least}"
-        elif least is not None and abs(abs(concession.change) - least) > POLYMER_TOLERANCE * concession.value:
+        is_missing = (least is None) != (concession.change is None)
+        if is_missing or abs(abs(concession.change or 0) - (least or 0)) > POLYMER_TOLERANCE * (concession.value or 0):
             yield f"false concession: {name} by {concession.change}, and not {least}"
 
 

@@ -163,7 +163,7 @@ def _same_monomers(first, second):
 
 @cache
 def _polymerises(recipe):
-    """One refusal would fail a whole call of `predict`, so its reader is asked first. It reads more than is designed."""
+    """One refusal would fail a whole call of `predict`, so ask its reader first. That reads more than is designed."""
     if not polymerise([Chem.CanonSmiles(monomer) for monomer in recipe]):
         return False
     try:

@@ -92,7 +92,7 @@ def _gets_past(merits: Array, bars: Sequence[Scores]) -> Mask:
     """The latest bars are the highest, and leave few pairs for the others."""
     passes, places = np.zeros(merits.shape[1], dtype=bool), np.arange(merits.shape[1])
     for bar in reversed(bars):
-        (staying,) = (merits > np.array(bar)[:, None]).any(axis=0).nonzero()
+        staying = np.flatnonzero((merits > np.array(bar)[:, None]).any(axis=0))
         merits, places = merits.take(staying, axis=1), places[staying]
     passes[places] = True
     return passes

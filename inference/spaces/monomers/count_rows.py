@@ -41,8 +41,9 @@ class CountRows:
     """Rows, keys and labels are numbered as they come."""
 
     def __init__(self, kept: Arrays) -> None:
-        names, self._texts = from_json(kept["texts"]) if kept else ([""], [""])
-        self._arrays = {
+        names, texts = from_json(kept["texts"]) if kept else ([""], [""])
+        self._texts: list[str] = texts
+        empty: Arrays = {
             "keys": np.zeros(0, np.int64),
             "lengths": np.zeros(1, np.int32),
             "columns": np.zeros(0, np.int32),
@@ -50,7 +51,7 @@ class CountRows:
             "sums": np.zeros((1, len(SUMS))),
             "labels": np.zeros((1, _LABELS), np.int64),
         }
-        self._arrays = {name: kept.get(name, empty) for name, empty in self._arrays.items()}
+        self._arrays = {name: kept.get(name, array) for name, array in empty.items()}
         self._places, self._label_numbers = _numbered(names), _numbered(self._texts)
         self._columns = _numbered(self._arrays["keys"].tolist())
         self._new: list[Row] = []
@@ -64,7 +65,7 @@ class CountRows:
 
     def text_of(self, label: int) -> str:
         """Return the label with a number."""
-        return str(self._texts[label])
+        return self._texts[label]
 
     def place_of(self, name: str, work_out: Callable[[], Row]) -> int:
         """Return the place of a row, which is worked out if it is new."""

@@ -206,7 +206,8 @@ class WindowCursor:
             is_valued = pairs.is_valued.all(axis=0)
             unvalued.append(pairs.numbers[~is_valued])
             valued.append(pairs.numbers[is_valued])
-        self._unvalued, self._fitting = np.concatenate(unvalued), self._sieve.numbering.pairs_at(np.concatenate(valued))
+        self._unvalued = np.concatenate(unvalued)
+        self._fitting: Pairs = self._sieve.numbering.pairs_at(np.concatenate(valued))
         self._is_drawn = np.zeros(len(self._unvalued), dtype=bool)
         self._undrawn = len(self._unvalued)
 

@@ -37,7 +37,7 @@ class Bounded(NamedTuple):
     def take(self, which: Places | Mask) -> "Bounded":
         """Return a copy of some of the pairs."""
         places = which.nonzero()[0] if which.dtype == bool else which
-        return Bounded(*(array.take(places, axis=-1) for array in self))
+        return Bounded._make(array.take(places, axis=-1) for array in self)
 
     def put(self, places: Places, others: "Bounded") -> None:
         """Replace some of the pairs."""
