@@ -103,9 +103,15 @@ def record_of(name: str) -> LibraryProperty | None:
 
 
 def title_of(name: str) -> str:
-    """Return what a list of the lab's and the library's properties calls one."""
-    public = record_of(name)
-    return f"{public.label} (library)" if public and is_in_library(name) else name
+    """Return what a list of the lab's and the library's properties calls one. Conditions and versions stay.
+
+    >>> [title_of(name) for name in ("Tg", "library.O2", "library.soluble[water]", "library.O2/library.N2")]
+    ['Tg', 'O₂ permeability (library)', 'soluble[water] (library)', 'O2/N2 (library)']
+    """
+    if not all(is_in_library(part.strip("( ")) for part in re.split("[*/]", name)):
+        return name
+    public = _RECORDS.get(name.casefold())
+    return f"{public.label if public else name.replace(PREFIX, '')} (library)"
 
 
 def is_simulated(name: str) -> bool:

@@ -196,7 +196,7 @@ class UpOptions(TypedDict, total=False):
     prefect_port: Annotated[int, Option("Prefect's port; 0 picks a free one.", 4200)]
     mlflow_port: Annotated[int, Option("MLflow's port; 0 picks a free one.", 5000)]
     app_port: Annotated[int | None, Option(f"The app's port; 0 picks a free one. Default: {APP_PORT}, if it is free.")]
-    interval: Annotated[float, Option("Seconds between retraining runs.", 3600)]
+    interval: Annotated[float, Option("The time between retraining runs. A bare number is seconds.", 3600)]
     cron: Annotated[str | None, Option("Retrain on a cron schedule, in UTC, such as '0 2 * * *'.")]
     inbox: Annotated[PathLike | None, Option("Where new files arrive. Default: inbox in the workspace.")]
     services: Annotated[Sequence[ServiceName], Option("What to start. Default: all.", list(get_args(ServiceName)))]

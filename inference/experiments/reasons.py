@@ -7,6 +7,7 @@ from polyseek.inference.experiments.goal import Goal
 from polyseek.inference.plan.plan import Plan
 from polyseek.schema.library import how_known
 from polyseek.schema.records import DesignedPolymer
+from polyseek.schema.records.designs import chance_in_words
 
 
 class Standing(NamedTuple):
@@ -28,8 +29,7 @@ def reason_for(plan: Plan, goal: Goal, design: DesignedPolymer, standing: Standi
     elif not (goal.windows or goal.objectives):
         sentence = "It has not been tried"
     else:
-        likelihood = "less than 1%" if standing.chance < 0.005 else f"{min(standing.chance, 0.99):.0%}"
-        sentence = f"It is {likelihood} likely to {_aim(plan, goal)}"
+        sentence = f"It is {chance_in_words(standing.chance)} likely to {_aim(plan, goal)}"
         if standing.place == 1 or standing.has_best_prediction:
             merits.append(
                 f"has the best {'chance' if standing.place == 1 else 'prediction'} of {standing.weighed} weighed"

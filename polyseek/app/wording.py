@@ -75,6 +75,8 @@ def worded_for_data(message: str) -> str:
 def _worded(message: str, labels: Mapping[str, str]) -> str:
     def as_label(name: str, value: str) -> str:
         label = labels.get(name) or f"the command line's --{name.replace('_', '-')}"
+        if name == "log" and value:
+            return f"{value} a tick at {label}"
         if name == "units":  # Its value is an example of the command line's syntax.
             return label
         return f"{label} ({SPACES.get(value, value) if name == 'space' else value})" if value else label

@@ -17,6 +17,7 @@ from polyseek.registry.product import Product
 from polyseek.registry.quantities import find_quantity
 from polyseek.registry.robeson import bound_between
 from polyseek.report.units import Converter
+from polyseek.schema.library import how_known, title_of
 from polyseek.schema.records import DesignResult, Estimate
 from polyseek.schema.store import Store
 
@@ -69,8 +70,9 @@ class Axis:
         if len(self.classes) > 2:
             return [(self.place(place), place) for place in range(len(self.classes)) if self.low <= place <= self.high]
         low, high = (10**self.low, 10**self.high) if self.is_log else (self.low, self.high)
-        by_decades = self.is_log and self.high - self.low > 2
-        locator = LogLocator(numticks=7) if by_decades else MaxNLocator(5, steps=[1, 2, 5, 10])
+        decades = self.high - self.low if self.is_log else 0
+        within_a_decade = (1,) if decades > 2 else (1, 2, 5)
+        locator = LogLocator(subs=within_a_decade, numticks=7) if decades > 1 else MaxNLocator(5, steps=[1, 2, 5, 10])
         return [(self.place(value), value) for value in locator.tick_values(low, high) if low <= value <= high]
 
 
@@ -103,6 +105,7 @@ class FrontPlot:
     up: Axis
     designs: list[Mark]
     measured: list[tuple[float, float]]
+    how_known: str
     upper_bound: Line | None = None
 
 
@@ -155,7 +158,8 @@ def _plot(
         point = across.place(x.value), up.place(y.value)
         marks.append(Mark(polymer.rank, *point, *intervals, _free_place(point, [mark.badge for mark in marks], frame)))
     points = [(across.place(measured[first][identity]), up.place(measured[second][identity])) for identity in both]
-    return FrontPlot(frame, across, up, marks, points, line_of(bound, across, up) if bound else None)
+    line = line_of(bound, across, up) if bound else None
+    return FrontPlot(frame, across, up, marks, points, how_known(first, second), line)
 
 
 def _free_place(point: tuple[float, float], taken: Sequence[tuple[float, float]], frame: Frame) -> tuple[float, float]:
@@ -182,7 +186,8 @@ def line_of(bound: UpperBound, across: Axis, up: Axis) -> Line:
 def _axis(label: str, estimates: Sequence[Estimate], measured: Sequence[float], start: float, end: float) -> Axis:
     is_log, unit = estimates[0].log_scale, estimates[0].unit
     values = [*(estimate.value for estimate in estimates), *measured]
-    axis = Axis.around(f"{label} ({unit})" if unit else label, is_log, values, start, end)
+    title = title_of(label)
+    axis = Axis.around(f"{title} ({unit})" if unit else title, is_log, values, start, end)
     return replace(axis, classes=list(estimates[0].probabilities or ()))
 
 

@@ -11,9 +11,9 @@ from polyseek.chem.drawing import draw, draw_monomer
 from polyseek.chem.errors import reworded
 from polyseek.inference.plan.targets import Ends
 from polyseek.report.campaigns import best_by_round_png
-from polyseek.schema.library import how_known, record_of
+from polyseek.schema.library import how_known, record_of, title_of
 from polyseek.schema.records import Estimate, TrackRecord, figure
-from polyseek.schema.records.designs import in_words
+from polyseek.schema.records.designs import chance_in_words, in_words
 from polyseek.schema.records.monomers import HAZARD, MEANINGS, NOT_COMPLETE
 
 _KEPT_DRAWINGS = 2000
@@ -37,12 +37,13 @@ def environment(*more: jinja2.BaseLoader) -> jinja2.Environment:
         "figure": figure,
         "worded": _in_words,
         "percent": "{:.0%}".format,
+        "chance": chance_in_words,
         "thousands": "{:,}".format,
         "range": in_words,
         "breakable": _breakable,
     }
     templates.globals |= {"meanings": MEANINGS, "hazard": HAZARD, "not_complete": NOT_COMPLETE, "gauge": _gauge}
-    templates.globals |= {"how_known": how_known, "record_of": record_of}
+    templates.globals |= {"how_known": how_known, "record_of": record_of, "title_of": title_of}
     return templates
 
 

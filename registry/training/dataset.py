@@ -19,6 +19,7 @@ from polyseek.chem.descriptors.fringe import DEFAULT_RHO
 from polyseek.chem.descriptors.keys import Descriptor, Kind
 from polyseek.chem.errors import PolyseekError
 from polyseek.chem.graph.unit import Element
+from polyseek.chem.samples.conditions import STEREOISOMER, TACTICITY
 from polyseek.chem.smiles import has_fractions, is_network, parse_polymer
 from polyseek.etl.descriptor_tables import complete_counts, load_counts
 from polyseek.etl.files.numbers import spans_decades
@@ -267,11 +268,19 @@ def _numbers(rows: list[Row], name: str, notes: list[str]) -> list[Row]:
     return kept
 
 
+def _matters(condition: str, rows: list[Row]) -> bool:
+    """Whether it is worth saying that a condition is ignored. Stereochemistry is often only implied by a name."""
+    if condition not in (TACTICITY, STEREOISOMER):
+        return True
+    kinds = {(row["polymer_id"], row["conditions"].get(condition)) for row in rows}
+    return len(kinds) > len({row["polymer_id"] for row in rows})
+
+
 def _with_common_conditions(rows: list[Row], notes: list[str]) -> list[Row]:
     """Model the numbers that at least half the rows give, and leave out the rows that lack one."""
     settings = [item for row in rows for item in row["conditions"].items()]
     given = Counter(name for name, setting in settings if not isinstance(setting, str))
-    texts = sorted({name for name, setting in settings if isinstance(setting, str)})
+    texts = sorted({name for name, setting in settings if isinstance(setting, str) and _matters(name, rows)})
     notes += [f"The condition {name} is ignored, so samples that differ in it count as repeats." for name in texts]
     used = sorted(name for name, count in given.items() if 2 * count >= len(rows))
     notes += [

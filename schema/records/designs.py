@@ -10,6 +10,13 @@ from polyseek.schema.library import how_known, is_simulated
 from polyseek.schema.records.predictions import Estimate, Neighbour, Prediction, figure
 
 
+def chance_in_words(chance: float) -> str:
+    """Give a probability in whole percent, but never as a certainty."""
+    if chance < 0.005:
+        return "less than 1%"
+    return "more than 99%" if chance >= 0.995 else f"{chance:.0%}"
+
+
 def in_words(ends: tuple[float | None, float | None]) -> str:
     """A range, either end of which may be open."""
     low, high = ends

@@ -6,7 +6,6 @@ from starlette.responses import Response
 from polyseek.app import design_form, plots
 from polyseek.app.visit import ThisVisit, Visit
 from polyseek.chem.errors import PolyseekError
-from polyseek.schema.library import title_of
 from polyseek.workspace.views.explore import MOST_PREDICTED, Cloud
 from polyseek.workspace.views.points import Group
 
@@ -32,7 +31,7 @@ def point(visit: ThisVisit, row: str = "") -> Response:
     found, results = cloud.point(row)
     converter = visit.workspace.models_view.champions().converter()
     context = {"point": found, "results": results, "cloud": cloud, "converter": converter}
-    return visit.page("explore_point.html", groups=GROUPS, title_of=title_of, **context)
+    return visit.page("explore_point.html", groups=GROUPS, **context)
 
 
 def _cloud(visit: Visit) -> Cloud:

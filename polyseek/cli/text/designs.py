@@ -61,10 +61,12 @@ def design(result: records.DesignResult) -> Iterator[str]:
 def _estimates(
     polymer: records.DesignedPolymer | records.ClosestPolymer, result: records.DesignResult
 ) -> Iterator[str]:
+    from polyseek.schema.records.designs import chance_in_words
+
     yield from (f"    {estimate_line(name, estimate)}" for name, estimate in polymer.predictions.items())
     yield from (f"    {line}" for line in polymer.basis_lines)
     if result.targets and polymer.chance is not None:
-        yield f"    {result.test_in_words[0]}, {polymer.chance:.0%} {result.test_in_words[1]}"
+        yield f"    {result.test_in_words[0]}, {chance_in_words(polymer.chance)} {result.test_in_words[1]}"
     yield from unit_lines(polymer)
     yield from (f"    Share of {share}" for share in polymer.shares)
     for best in polymer.routes[:1]:
