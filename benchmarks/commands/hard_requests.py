@@ -14,7 +14,7 @@ from benchmarks.search.monomers import made_up_monomers
 from polyseek import Workspace
 
 EXAMPLE = CHECKOUT / "etl" / "example.csv"
-PARTS = ("example", "library", "random", "growth")
+PARTS = ("example", "library", "borrowing", "random", "growth")
 # Each with the most that it may take, in plain windows. The braces are for the prefix of the library's models.
 REQUESTS = {
     "A window": ("--target {0}Tg=400:420", 1),
@@ -31,16 +31,16 @@ Timed = dict[str, tuple[float, Answer]]
 
 
 def trained(checkout: Path, workspace: Path, kind: str) -> Installation:
-    """The example, or models of the library's two tables."""
+    """The example, or models of the library's two tables. As in the library, those borrow only if `kind` says so."""
     installation = Installation(checkout, workspace)
     python_in(checkout, "-m", "compileall", "-q", "-x", r"\.venv|build", ".")
     if not workspace.exists():
-        if kind == "library":
+        if kind != "example":
             installation.run("ingest", PUBLIC / "polymetrix_Tg.csv", "--property", "Tg=Exp_Tg(K)")
             installation.run("ingest", PUBLIC / "simpoly_experiment.csv", "--property", "density=density")
         else:
             installation.run("ingest", EXAMPLE)
-        installation.run("train")
+        installation.run("train", *(("--borrow", "none") if kind == "library" else ()))
     return installation
 
 

@@ -1,6 +1,7 @@
 """Decide what a design searches: the user's list or specification, copolymers, or known monomers and seed graphs."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 from polyseek.chem.descriptors.names import element_name
@@ -16,9 +17,11 @@ from polyseek.inference.spaces.copolymers.choose import copolymer_scope
 from polyseek.inference.spaces.ladders import NoLadders, ladder_scope
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.choose import describe_pairs, monomer_space
+from polyseek.inference.spaces.monomers.valuing import seconds_to_value
 from polyseek.inference.spaces.networks.choose import network_scope
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
+from polyseek.schema.options import SOLVING_SECONDS
 
 # Of the search's time, the most that choosing its space may take.
 _SEED_GRAPHS_SHARE, _UNIT_POOL_SHARE = 0.25, 0.3
@@ -113,3 +116,15 @@ def _given_scope(plan: Plan, name: str) -> Scope:
         needs_route=plan.chemistry.restricts,
         notes=list(dict.fromkeys(notes)),
     )
+
+
+def can_be_valued(plan: Plan, scope: Scope, names: Iterable[str]) -> bool:
+    """Whether the quickest of some models can value all pairs in a search's time. It leaves few to the others."""
+    quickest = min(plan.models[name].predictor.comparisons for name in names)
+    return seconds_to_value(scope.pairs, quickest) < SOLVING_SECONDS
+
+
+def may_prove_a_conflict(plan: Plan, scope: Scope) -> bool:
+    """Whether to spend time on proving what several targets can reach. A user's time limit says that it is wanted."""
+    targets = plan.problem.windows
+    return len(targets) < 2 or bool(plan.request.time_limit) or can_be_valued(plan, scope, targets)

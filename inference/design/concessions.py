@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from polyseek.inference.design.choose import may_prove_a_conflict
 from polyseek.inference.design.closest import nearest_on_either_side
 from polyseek.inference.design.reach import LEAST_SECONDS, best_on_seed_graphs
 from polyseek.inference.plan.plan import Plan
@@ -38,7 +39,8 @@ class Give(NamedTuple):
 def find_gives(plan: Plan, scope: Scope, timetable: Timetable) -> list[Give]:
     """Search for each target's, where there are several."""
     labels = list(plan.problem.windows)
-    deadline = time.monotonic() + timetable.to_explain(_SECONDS_FOR_PAIRS if scope.pairs else _SECONDS_FOR_OTHERS)
+    may_be_proved = scope.pairs and may_prove_a_conflict(plan, scope)
+    deadline = time.monotonic() + timetable.to_explain(_SECONDS_FOR_PAIRS if may_be_proved else _SECONDS_FOR_OTHERS)
     gives = []
     for done, label in enumerate(labels):
         seconds = (deadline - time.monotonic()) / (len(labels) - done)

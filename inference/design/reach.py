@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from polyseek.etl.workers.forking import can_fork, side_by_side
 from polyseek.inference.assess import assess
-from polyseek.inference.design.choose import atom_scope
+from polyseek.inference.design.choose import atom_scope, may_prove_a_conflict
 from polyseek.inference.design.closest import CLOSEST
 from polyseek.inference.design.remembered import Outcome, Question
 from polyseek.inference.design.screen import ChemistScreen
@@ -52,7 +52,8 @@ def find_reaches(plan: Plan, scope: Scope, timetable: Timetable, counted: Sequen
             if part.specs:
                 found = side_by_side([partial(_end_of_atoms, plan, part, each, timetable) for each in directions])
             else:
-                found = [_end(plan, part, each, timetable.to_explain(timetable.usual_patience)) for each in directions]
+                seconds = timetable.usual_patience if may_prove_a_conflict(plan, part) else LEAST_SECONDS
+                found = [_end(plan, part, each, timetable.to_explain(seconds)) for each in directions]
             for direction, end in zip(directions, found, strict=True):
                 ends[direction].append(end)
     reaches = {label: _reach(label, ends, scope, counted) for label in labels}

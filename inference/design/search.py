@@ -12,7 +12,7 @@ from operator import or_
 from typing import NamedTuple
 
 from polyseek.etl.workers.forking import can_fork, cores_to_fork, on_second_core, side_by_side
-from polyseek.inference.design.choose import atom_scope, monomer_scope, searches_atoms
+from polyseek.inference.design.choose import atom_scope, can_be_valued, monomer_scope, searches_atoms
 from polyseek.inference.design.describe import Describer, load_tables
 from polyseek.inference.design.drafts import DraftKey, Drafts
 from polyseek.inference.design.interim import tell_of_known_monomers
@@ -31,7 +31,6 @@ from polyseek.inference.spaces.atoms.choose import NoExample
 from polyseek.inference.spaces.ladders import LadderSpace
 from polyseek.inference.spaces.listed import ListedSpace
 from polyseek.inference.spaces.monomers.space import MonomerSpace
-from polyseek.inference.spaces.monomers.valuing import seconds_to_value
 from polyseek.inference.spaces.networks.space import NetworkSpace
 from polyseek.inference.spaces.scope import Scope
 from polyseek.schema import progress
@@ -224,7 +223,8 @@ def _find_front(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> F
     scales = {objective: plan.models[objective.name].card.scale for objective in plan.objectives}
     screen = ChemistScreen(plan, scope)
     deadline, cut_short = timetable.search_until, ("a front that was cut short", plan.key)
-    may_go_on = scope.is_pairs and not plan.request.time_limit and _is_within_reach(plan, scope)
+    names = [objective.name for objective in plan.objectives]
+    may_go_on = scope.is_pairs and not plan.request.time_limit and can_be_valued(plan, scope, names)
     if may_go_on and plan.cache.read(cut_short):
         deadline = time.monotonic() + SOLVING_SECONDS
     with progress.stage("Tracing the front"):
@@ -232,12 +232,6 @@ def _find_front(plan: Plan, scope: Scope, count: int, timetable: Timetable) -> F
     if may_go_on and findings.is_timed_out:
         plan.cache.write(cut_short, {"found": to_json(len(findings.candidates))})
     return findings
-
-
-def _is_within_reach(plan: Plan, scope: Scope) -> bool:
-    """Whether the quickest objective can value all pairs in a search's time. It leaves few to the others."""
-    quickest = min(plan.models[name].predictor.comparisons for name, _ in plan.objectives)
-    return seconds_to_value(scope.pairs, quickest) < SOLVING_SECONDS
 
 
 def _find_list(

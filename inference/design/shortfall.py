@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from polyseek.inference.assess import assess
 from polyseek.inference.design.blockers import find_blockers
+from polyseek.inference.design.choose import may_prove_a_conflict
 from polyseek.inference.design.closest import CLOSEST, NearMisses
 from polyseek.inference.design.concessions import Give, designed_for, find_gives
 from polyseek.inference.design.interim import tell_of_gives
@@ -123,6 +124,7 @@ def _lies_beyond_reach(plan: Plan, reaches: Mapping[str, Reach]) -> bool:
 
 def _seconds_to_come_close(plan: Plan, scope: Scope, timetable: Timetable) -> float:
     can_be_proved = not scope.specs and not (plan.request.copolymer and len(plan.problem.windows) > 1)
+    can_be_proved = can_be_proved and may_prove_a_conflict(plan, scope)
     return timetable.to_explain(_SECONDS_TO_PROVE_CLOSEST if can_be_proved else _SECONDS_TO_COME_CLOSE)
 
 

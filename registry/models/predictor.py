@@ -110,17 +110,16 @@ class Predictor(Estimator):
         """The same steps as in `_correction_at`, on arrays."""
         if not (self._readings and self._refinement and self.bound):
             return Corrections.within(0.0, len(profiles))
-        readings = self._refinement.read(profiles)
+        means, own_slopes = self._refinement.means_and_slopes(profiles)
         size = np.array(sizes, dtype=float)
         factor = size if self.card.descriptors is DescriptorSet.PER_UNIT else np.ones(len(size))
         lasso, rounding = self._readings.lasso_values(profiles, size)
-        means = np.array([reading.mean for reading in readings]) * factor
-        level = np.clip(means - lasso, -self._level_bound, self._level_bound)
+        level = np.clip(means * factor - lasso, -self._level_bound, self._level_bound)
         margin = rounding + _BATCH_ROUNDING * self.bound + self._readings.step * factor
         low, high = level - margin, level + margin
         ends = [self.card.steps(self._at_end(end)) for end in (0, 1)]
         for place, (name, limit) in enumerate(sorted(self._slope_bounds.items())):
-            slopes = np.clip(np.array([reading.slopes[place] for reading in readings]) * factor, -limit, limit)
+            slopes = np.clip(own_slopes[:, place] * factor, -limit, limit)
             at_ends = [slopes * steps[name] for steps in ends]
             low, high = low + np.minimum(*at_ends), high + np.maximum(*at_ends)
         return Corrections(low, high)

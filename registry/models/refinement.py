@@ -52,6 +52,14 @@ class Reading(NamedTuple):
     surroundings: Surroundings | None
 
 
+class _Batch(NamedTuple):
+    """The fields of some polymers' readings."""
+
+    means: Array
+    slopes: Array
+    surroundings: Sequence[Surroundings | None]
+
+
 @dataclass(frozen=True)
 class Refinement:
     """The mean is `offset`, plus a weight times the kernel for each polymer of the `basis`.
@@ -91,13 +99,23 @@ class Refinement:
 
     def means(self, profiles: Sequence[Profile]) -> Array:
         """The process's mean for any number of polymers. If it has `traits`, the profiles need their physics."""
-        return np.array([reading.mean for reading in self.read(profiles)])
+        return self.means_and_slopes(profiles)[0]
+
+    def means_and_slopes(self, profiles: Sequence[Profile]) -> tuple[Array, Array]:
+        """What `read` gives without surroundings, as arrays with a row for each polymer."""
+        at_once = max(_AT_ONCE, _SIMILARITIES_AT_ONCE // (self.comparisons + 100))
+        batches = [self._read(batch, with_surroundings=False) for batch in _in_batches(profiles, at_once)]
+        if not batches:
+            return np.zeros(0), np.zeros((0, 0))
+        return np.concatenate([each.means for each in batches]), np.concatenate([each.slopes for each in batches])
 
     def read(self, profiles: Sequence[Profile], with_surroundings: bool = False) -> list[Reading]:
         """What the process says of each polymer. Many at once take a fraction of the time for each."""
-        at_once = _AT_ONCE if with_surroundings else max(_AT_ONCE, _SIMILARITIES_AT_ONCE // (self.comparisons + 100))
-        batches = (profiles[start : start + at_once] for start in range(0, len(profiles), at_once))
-        return [reading for batch in batches for reading in self._read(batch, with_surroundings)]
+        readings: list[Reading] = []
+        for batch in _in_batches(profiles, _AT_ONCE):
+            means, slopes, around = self._read(batch, with_surroundings)
+            readings += map(Reading, means.tolist(), slopes.tolist(), around)
+        return readings
 
     def as_lender(self, model_id: str) -> Lenders:
         """The mean as another model keeps it, with all that it borrows itself."""
@@ -155,7 +173,7 @@ class Refinement:
             leaning=archive.read_leaning(arrays),
         )
 
-    def _read(self, profiles: Sequence[Profile], with_surroundings: bool) -> list[Reading]:
+    def _read(self, profiles: Sequence[Profile], with_surroundings: bool) -> _Batch:
         polymers = Polymers.of(profiles, self.vocabulary)
         alike, (_, intercept) = similarities(polymers, self.basis), self._linear_part
         means = alike @ self.weights + polymers.amounts @ self._slopes_of_all_columns + intercept
@@ -174,7 +192,7 @@ class Refinement:
         around: Sequence[Surroundings | None] = [None] * len(profiles)
         if with_surroundings:
             around = self._surroundings(polymers, alike, traits, doubts, of_library)
-        return list(map(Reading, means.tolist(), slopes.tolist(), around))
+        return _Batch(means, slopes, around)
 
     def _surroundings(
         self, polymers: Polymers, alike: Array, traits: Array | None, doubts: Array, of_library: Array
@@ -214,6 +232,10 @@ class Refinement:
         centre, total = self.kernel.centre, self.weights.sum()
         slopes = self.kernel.linear_weight * (self.basis.descriptors.T @ self.weights - total * centre)
         return slopes, float(self.offset + total - slopes @ centre)
+
+
+def _in_batches(profiles: Sequence[Profile], size: int) -> list[Sequence[Profile]]:
+    return [profiles[start : start + size] for start in range(0, len(profiles), size)]
 
 
 def nearest_first(alike: Array) -> Indices:

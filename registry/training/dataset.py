@@ -284,7 +284,7 @@ def _with_common_conditions(rows: list[Row], notes: list[str]) -> list[Row]:
     notes += [f"The condition {name} is ignored, so samples that differ in it count as repeats." for name in texts]
     used = sorted(name for name, count in given.items() if 2 * count >= len(rows))
     notes += [
-        f"The condition {name} is given for only {given[name]} rows and is ignored."
+        f"The condition {name} is given for only {given[name]} of the rows and is ignored."
         for name in given
         if name not in used
     ]

@@ -146,6 +146,7 @@ class WindowCursor:
         self._sieve = sieve
         self._order = order
         self._problem = problem
+        self._fitting: Pairs
         self._scan()
         self._effort_left, self._barren, self._is_hard = space.effort, 0, False
         self._least_batch = self._batch = min(max(_VALUED_A_DESIGN * count, FEWEST_VALUED), _MOST_WHILE_LEARNING)
@@ -207,7 +208,7 @@ class WindowCursor:
             unvalued.append(pairs.numbers[~is_valued])
             valued.append(pairs.numbers[is_valued])
         self._unvalued = np.concatenate(unvalued)
-        self._fitting: Pairs = self._sieve.numbering.pairs_at(np.concatenate(valued))
+        self._fitting = self._sieve.numbering.pairs_at(np.concatenate(valued))
         self._is_drawn = np.zeros(len(self._unvalued), dtype=bool)
         self._undrawn = len(self._unvalued)
 
