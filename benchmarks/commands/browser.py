@@ -1,4 +1,4 @@
-"""Time the structure editor and the Explore page in Chromium, with the library and 10,000 made-up samples."""
+"""Time the structure editor, the Explore plot and every page in Chromium, with the library and 10,000 made-up samples."""
 
 import random
 from statistics import median, quantiles
@@ -15,6 +15,8 @@ POINTS = 10_000
 SMOOTH_MS = 34  # Two frames at 60 Hz.
 DRAWN = ["PET", "PMMA", "nylon 6", "polystyrene", "PEEK", "Kapton", "PIM-1", "poly(2-ethylhexyl acrylate)"]
 PLOTS = ["", "?x=library.Tg&y=library.density_md", "?x=library.CO2&y=library.CO2/library.CH4", "?x=Tg&y=density"]
+PAGES = ["/", "/results", "/models", "/design", "/experiments", "/history", "/compare?polymers=PS%0APET%0APMMA"]
+PAGES += [f"/polymer?text={name}" for name in ("PBT", "PLGA (75:25)", "DGEBA %2B DDM", "PIM-7")]
 # Seconds from the release of the button until the frame after the new prediction is on the page.
 _TIME_A_DRAWING = """() => {
   let released;
@@ -90,6 +92,8 @@ def main() -> None:
                 page.locator("[data-figure]:not([data-awaits])").wait_for()
             report("Explore, with all that is known", loads, 1)
             time_the_frames(page)
+            loads = [seconds(page.goto, address + path) for path in PAGES]
+            report(f"The other pages, of which {PAGES[loads.index(max(loads))]} is the slowest", loads, 1)
 
 
 if __name__ == "__main__":

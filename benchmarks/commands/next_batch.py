@@ -65,7 +65,8 @@ def main() -> None:
     with library_workspace(__doc__) as workspace:
         run_id = start_campaign(workspace)
         planned = [experiment.id for experiment in workspace.experiments()][:ROUNDS]
-        with served(workspace.path) as address, Client(address) as client:
+        with served(workspace.path) as address:
+            client = Client(address)
             times = [one_round(client, run_id, polymer_id, 410 + 5 * turn) for turn, polymer_id in enumerate(planned)]
         (champion,) = (model for model in workspace.models() if model.property == "Tg" and model.champion)
         if champion.n_polymers != LAB_POLYMERS + len(planned):

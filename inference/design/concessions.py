@@ -3,8 +3,10 @@
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
+from polyseek.etl.workers.forking import side_by_side
 from polyseek.inference.design.choose import may_prove_a_conflict
 from polyseek.inference.design.closest import nearest_on_either_side
 from polyseek.inference.design.reach import LEAST_SECONDS, best_on_seed_graphs
@@ -51,10 +53,14 @@ def find_gives(plan: Plan, scope: Scope, timetable: Timetable) -> list[Give]:
     return gives
 
 
-def designed_for(plan: Plan, give: Give, timetable: Timetable) -> list[Candidate]:
+def designed_for(plan: Plan, gives: Sequence[Give], timetable: Timetable) -> list[Candidate]:
     """Where only a known polymer meets the other targets, design a monomer that does so too."""
-    if give.new or not give.known:
-        return []
+    searches = [partial(_designed_for, plan, give, timetable) for give in gives if give.known and not give.new]
+    return [design for designs in side_by_side(searches) for design in designs] if searches else []
+
+
+def _designed_for(plan: Plan, give: Give, timetable: Timetable) -> list[Candidate]:
+    assert give.known
     low, high = plan.problem.windows[give.label]
     is_below = give.known.values[give.label] < low
     direction, side = Objective(give.label, 1 if is_below else -1), Window(high=high) if is_below else Window(low=low)

@@ -81,7 +81,7 @@ def _with_near_misses(
     near, reaches = NearMisses(plan, scope), shortfall.reaches
     near.consider(give.new for give in shortfall.gives if give.new)
     if len(scope.parts) > 1:
-        near.consider(design for give in shortfall.gives for design in designed_for(plan, give, timetable))
+        near.consider(designed_for(plan, shortfall.gives, timetable))
     near.consider([*findings.misses, *(design for reach in reaches.values() for design in reach.designs)])
     if _lies_beyond_reach(plan, reaches) and near.closest:
         proofs = [each for reach in reaches.values() for each in reach.proofs]
