@@ -16,7 +16,7 @@ from polyseek.schema.library import LIBRARY_PROPERTIES
 from polyseek.schema.store import Store
 
 LAB_POLYMERS = 30
-OF_EVERY_POLYMER = [name for name in LIBRARY_PROPERTIES if "ring_opening" not in name]
+OF_EVERY_POLYMER = [record.label for name, record in LIBRARY_PROPERTIES.items() if "ring_opening" not in name]
 POLYSTYRENE = "*CC(*)c1ccccc1"
 
 
@@ -42,7 +42,7 @@ def answers_in_the_app(workspace: Path) -> None:
 
         def predict(text: str) -> None:
             page = client.submit("/polymer/prediction", {"text": text}).text
-            if missing := [name for name in OF_EVERY_POLYMER if f">{name}<" not in page]:
+            if missing := [label for label in OF_EVERY_POLYMER if f">{label}" not in page]:
                 raise SystemExit(f"{text} has no prediction of {', '.join(missing)}.")
 
         times = [app.TYPING_PAUSE + app.seconds(predict, text) for text in app.typed_polymers()]
