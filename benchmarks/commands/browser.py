@@ -1,4 +1,4 @@
-"""Time the structure editor, the Explore plot and every page in Chromium, with the library and 10,000 made-up samples."""
+"""Time the editor, the plot and every page in Chromium, with the library and 10,000 made-up samples."""
 
 import random
 from statistics import median, quantiles

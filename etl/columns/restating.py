@@ -64,7 +64,8 @@ def _as_an_additive(table: Table, column: int, taken: Sequence[str]) -> dict[int
     """A column of compounds, and the one of their amounts that is headed after it."""
     in_use = {meaning.name for header in taken if (meaning := meaning_of(header, False))}
     name = next(name for name in (f"additive {n}".removesuffix(" 1") for n in count(1)) if name not in in_use)
-    shares = [other for other in table.numeric_columns if _unit_of(table.headers[other]) or _is_an_amount(table, other)]
+    unused = [other for other in table.numeric_columns if other not in table.layout.amount_columns]
+    shares = [other for other in unused if _unit_of(table.headers[other]) or _is_an_amount(table, other)]
     named = [other for other in shares if is_about_amounts_of(table.headers[other], table.headers[column])]
     free = [other for other in shares if other > column and not _is_a_usual_loading(table.headers[other])]
     bare = [other for other in free if is_about_amounts_of(table.headers[other], "", is_next=other == column + 1)]

@@ -71,13 +71,15 @@ _PROCEDURE = (
     r"|eluent|precipita\w+|(?:co|non|anti)?solvents?|cast from|medium|atmosphere|gas|purge|calibra\w+|standards?|std"
     r"|substrate|support|pan|holder|crucible|vial|mou?ld|filter|column|electrode|reactor|flask|polymeri[sz]ation|synthesis"
     r"|reaction|route|mechanism|purifi\w+|work ?up|methods?|methode|technique|instrument|device|equipment|machine"
-    r"|apparatus|gerät|norm|protocol|sop|scan|heating|end ?groups?|precursor|parent|katalysator|monomer conc\w*"
+    r"|apparatus|rig|(?:measured|tested|determined) with|gerät|norm|protocol|sop|scan|heating"
+    r"|end ?groups?|precursor|parent|katalysator|monomer conc\w*"
 )
 # The first that fits counts: a filler's supplier is a record, and water uptake no amount of an additive.
 _OF_HEADERS = {
     Subject.RECORD: _any_of(
         r"dates?|datum|year|timestamp|(?:last|date) modified|refs?|references?|doi|url|link(?<!cross link)|isbn|cas",
-        r"publications?|citation|literature|lit|sources?|quelle|journal|paper|title|patent|pages?|\w*book|eln|file(?:name)?|path",
+        r"publications?|citation|taken from|literature|lit|sources?|quelle|journal|paper|title|patent",
+        r"pages?|\w*book|eln|file(?:name)?|path",
         r"authors?|operators?|analyst|person|student|technician|owner|who|initials|user|bearbeiter",
         r"(?:measured|tested|prepared|synthesi[sz]ed|entered|run|made) by",
         r"chemist|tester|responsible",
@@ -117,7 +119,7 @@ _OF_HEADERS = {
     Subject.COMONOMER: _any_of(r"co ?(?:monomer|unit)s?|termonomer|copolymeri[sz]ed with"),
     Subject.TREATMENT: _any_of(
         TREATED.pattern,
-        r"^(?:post|after)\b|(?:pre|post)?treatments?|history|conditioning|dose|kgy|draw|cycles|passes",
+        r"^(?:post|after)\b|(?:pre|post)?treatments?|history|conditioning|dose|fluence|kgy|draw|cycles|passes",
         r"\w*behandlung|traitement|tratamiento",
     ),
     Subject.PROCEDURE: _any_of(_PROCEDURE),

@@ -73,10 +73,14 @@ def _is_unit_row(line: Line) -> bool:
 
 
 def _texts(line: Line) -> list[str]:
-    """A line's cells as headers. The first of `%TPA, %EG` is no comment."""
+    """A line's cells as headers. The mark in `% talc` is no comment, but that in `% SMILES` is."""
     cells = [" ".join(cell.split()).removeprefix("'") if isinstance(cell, str) else tidy(cell) for cell in line.cells]
-    has_percentages = cells[0].startswith("%") and any(cell.startswith("%") for cell in cells[1:])
-    return [_COMMENT.sub("", cells[0], count=1), *cells[1:]] if is_comment(line) and not has_percentages else cells
+    if not is_comment(line):
+        return cells
+    first = _COMMENT.sub("", cells[0], count=1)
+    needs_no_percent = identifies_polymers(first) or STRUCTURE_HEADER.search(first) or read_header(first).unit
+    is_a_percentage = cells[0].startswith("%") and len(cells) > 1 and not needs_no_percent
+    return cells if is_a_percentage else [first, *cells[1:]]
 
 
 def _expected_names(cells: Sequence[str], width: int, wanted: Sequence[str]) -> int:

@@ -92,6 +92,10 @@ def test_the_reference_list_of_monomers_is_refused(reference, workspace):
             "Polymer,Notes,Tg (K)\nPS,not sulfonated,373\nPS,brominated,390\nPP,with 20% talc,263",
             [PS, MODIFIED, FILLED],
         ),
+        (
+            "Polymer,Notes,Tg (K)\nPVC,chlorinated,390\nPVC,dehydrochlorinated,360\nPTFE,fluorinated,390",
+            [MODIFIED, MODIFIED, PTFE],
+        ),
         ("Polymer,Degree of acetylation (%),Tg (K)\nPS,0,373\nPS,12,380", [PS, MODIFIED]),
         ("Polymer,Crosslinked?,Tg (K)\nPS,no,373\nPS,yes,390", [PS, "a network"]),
         ("Polymer,Class,Tg (K)\nPTFE,fluorinated,390\nPVC,chlorinated,354", [PTFE, PVC]),
@@ -217,6 +221,8 @@ def test_a_column_that_explains_why_repeats_disagree_is_asked_about(workspace, s
         ("erucamide (wt%)", "PP,0.3,263"),
         ("ZZ (mol%)", "PS,12,380"),
         ("S (wt%)", "PS,8.2,410"),
+        ("Suntest (h)", "PS,500,365"),
+        ("Flux (J/cm2)", "PS,0,373\nPP,50,263"),
         ("Cl content (wt%)", "PVC,66,390"),
     ],
 )
@@ -230,6 +236,23 @@ def test_a_number_that_may_be_in_the_sample_is_asked_about(workspace, sheet, hea
 )
 def test_an_elemental_analysis_that_fits_the_formulas_is_harmless(workspace, sheet, header, rows):
     assert workspace.ingest(sheet(f"Polymer,{header},Tg (K)\n{rows}"), dry_run=True).accepted == 2
+
+
+@pytest.mark.parametrize("header", ["PEG 400 content (%)", "%PEG 400"])
+def test_what_comes_on_top_of_a_whole_recipe_is_asked_about(workspace, sheet, header):
+    text = f"%TPA,%IPA,%EG,{header},Tg (K)\n100,0,100,5,340\n50,50,100,10,325"
+    assert question_about(workspace, sheet(text)).item == header
+
+
+def test_the_share_of_a_comonomer_is_not_the_loading_of_an_additive(workspace, sheet):
+    text = "Excipient,Polymer,Comonomer,Content (mol%),wt%,Tg (K)\nthymol,PVC,vinyl acetate,30,7.3,330"
+    workspace.ingest(sheet(text), roles={"Excipient": "additive"})
+    assert conditions_of(workspace)[0]["additive loading"] == 7.3
+
+
+def test_a_percent_sign_at_the_start_of_the_headers_is_no_comment(workspace, sheet):
+    assert question_about(workspace, sheet("% hemp,Polymer,Tg (K)\n0,PP,263\n7.3,PS,375")).item == "% hemp"
+    assert workspace.ingest(sheet("% Polymer,Tg (K)\nPP,263")).accepted == 1
 
 
 def test_any_role_can_be_given(workspace, sheet):

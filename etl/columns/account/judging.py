@@ -8,7 +8,7 @@ from polyseek.etl.columns.account import treatments
 from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, UNITS, WEIGHTS, Entry
 from polyseek.etl.columns.account.evidence import Column, Samples
 from polyseek.etl.columns.account.headings import HEADING
-from polyseek.etl.columns.account.of_numbers import of_numbers, of_shares_beside_names
+from polyseek.etl.columns.account.of_numbers import is_an_exposure, of_numbers, of_shares_beside_names
 from polyseek.etl.columns.account.of_text import of_names, of_remarks, of_text
 from polyseek.etl.columns.account.statements import is_a_homopolymer
 from polyseek.etl.columns.roles import Use
@@ -87,7 +87,8 @@ def _of_unused(columns: Sequence[Column]) -> dict[int, Entry]:
     entries, texts, amounts = {}, [], []
     for column in columns:
         if not column.filled:
-            entries[column.place] = Entry("empty" if column.subject in OF_THE_MATERIAL else None)
+            is_no_result = column.subject in OF_THE_MATERIAL or is_an_exposure(column)
+            entries[column.place] = Entry("empty" if is_no_result else None)
         elif column.subject is Subject.RECORD or all(map(_DATE.fullmatch, column.filled)):
             entries[column.place] = Entry(Subject.RECORD)
         elif column.samples.table.is_numeric(column.place) or column.has_ratios:

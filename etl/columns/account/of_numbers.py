@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from polyseek.etl.columns import substances
 from polyseek.etl.columns.account import statements, treatments
 from polyseek.etl.columns.account.elements import of_an_element
-from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, IN_THE_SAMPLE, REACTION, UNITS, Entry
+from polyseek.etl.columns.account.entries import AMOUNTS, COMPOSITION, IN_THE_SAMPLE, REACTION, SERIES, UNITS, Entry
 from polyseek.etl.columns.account.evidence import RATIO, Column, number_in
 from polyseek.etl.columns.account.statements import is_a_homopolymer, is_another_polymer
 from polyseek.etl.columns.headers import read_header
@@ -21,6 +21,7 @@ _ONLY_A_RECIPE_HAS = re.compile(r"\b(phr|pph|php|loading|dosage)\b")
 _OF_AN_ANALYSIS = re.compile("[CHNSO]|AV|OHN|OHV|IV")
 _OF_THE_FEED = re.compile("(monomer |molar )?(feed|target|nominal|theoretical)( ratio)?|(co)?polymer")
 _A_DURATION = re.compile(r"\b(hours?|days?|weeks?|months?)\b")
+_OF_A_SYNTHESIS = re.compile("t|time|duration|zeit")
 _A_SHARE_OF = re.compile(r"%|(?:[wx]|phi|φ)[(_]")
 _ION_EXCHANGE = re.compile(r"\biec\b|ion exchange")
 _ZERO = re.compile("0([.,]0*)?")
@@ -51,12 +52,22 @@ def of_numbers(column: Column) -> Entry:
         return Entry(subject)
     if _A_DURATION.search(plain(header)) and "%" not in header and column.has_a_baseline:
         return treatments.of_a_treatment(column)
-    return _of_shares(column) if is_a_share else _of_a_measurement(column, column.samples.repeats)
+    if is_a_share:
+        return _of_shares(column)
+    if is_an_exposure(column) or (column.has_a_baseline and _look_chosen(column)):
+        return Entry(question=SERIES)
+    return _of_a_measurement(column, column.samples.repeats)
 
 
 def of_shares_beside_names(column: Column) -> Entry:
     """Judge a column of compositions beside names, of which a homopolymer's row has used nothing."""
     return column.refusing(statements.a_comonomer, lambda text, row: is_a_homopolymer(row) and _is_a_part(text))
+
+
+def is_an_exposure(column: Column) -> bool:
+    """Whether a column has hours of something unknown. Few results are in hours, but weathering and ageing are."""
+    is_in_hours = stated_unit(column.samples.table, column.place) in ("h", "d")
+    return is_in_hours and not column.subject and not _OF_A_SYNTHESIS.fullmatch(plain(read_header(column.header).name))
 
 
 def is_an_amount(column: Column) -> bool:

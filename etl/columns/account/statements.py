@@ -36,7 +36,8 @@ _NAMES_A_DEGREE = re.compile(r"^\S+$|degree|%")
 _PARTS = re.compile(r"\b[1-9][0-9]? ?[:/] ?[1-9][0-9]?\b(?![:/])")
 _IS_MIXED_IN = re.compile(r"^(?:with|\+)|contain|added")
 # A polymer that has the group needs no change to get it: PTFE is fluorinated, and so is a drawn sulfonate sulfonated.
-_HALOGENS = {"fluor": "F", "chlor": "Cl", "brom": "Br", "halogen": "[F,Cl,Br,I]"}
+# But chlorinated PVC is another polymer, so chlorine counts only on an aromatic ring.
+_HALOGENS = {"^(per|semi)?fluorinat": "F", "^chlorinat": "cCl", "^brominat": "Br", "^halogenat": "[F,Cl,Br,I]"}
 _GROUPS = {"sul|so3": "S(=O)(=O)[OX1,OX2H,$(O[Na,K,Li])]", "quatern": "[NX4+,nX3+]", "epox": "C1OC1"}
 
 

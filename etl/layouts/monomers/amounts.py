@@ -1,6 +1,8 @@
 """Tables with a column of amounts for each monomer, such as `%TPA` and `EG (mol%)`."""
 
+import math
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -31,6 +33,8 @@ _AFTER = re.compile(rf"(?:[ _(\[,/]*{_WORD}[ _)\].]*)+$", re.IGNORECASE)
 _ANY_SCALE = re.compile(r"\b(mol|moles?|mmol|g|mg|kg|parts|phr|eq|equiv|equivalents|amount|ratio|mass|weight)\b")
 _A_SHARE = re.compile(r"%|\b(frac|fraction|percent|percentage|pct|content|share|anteil|x|w|f)\b")
 _A_COMPOSITION = re.compile(r"(mol|mole|molar|wt|weight|mass) %|% (mol|wt|by)|\b(frac|fraction|content|x|w)\b")
+_WHOLES, _TWO_SIDES = (1, 2, 100, 200), (2, 200)
+_ROUNDING = 0.001
 _NO_MONOMER = re.compile(
     r"yield|conv|crystal|elong|strain|loss|residue|char|uptake|absor|moisture|water|solid|purity|total|sum|sample|gel|"
     r"catalyst|initiator|solvent|swell|ash|haze|transm|humid|error",
@@ -135,7 +139,7 @@ def find_amount_columns(
     candidates = named or [column for column, header in enumerate(headers) if _may_name_a_monomer(header)]
     split = {c: split_amount_header(headers[c]) for c in candidates if named or holds_amounts(rows, c)}
     known = [c for c, header in split.items() if named or _is_a_monomer(header.subject, stock_names)]
-    if not (known := known if named else _without_analyses(known, split, rows)):
+    if not (known := known if named else _without_extras(_without_analyses(known, split, rows), split, rows)):
         return None
 
     def rank(column: int) -> tuple[bool, bool, bool]:
@@ -198,8 +202,28 @@ def _without_analyses(known: list[int], split: Mapping[int, AmountHeader], rows:
     if any(split[column].marker for column in marked):
         marked = [column for column in marked if split[column].marker]
     totals = [sum(rough_number(row[column]) for column in marked) for row in rows]
-    wholes = sum(any(abs(total / whole - 1) <= SUM_TOLERANCE for whole in (1, 2, 100, 200)) for total in totals)
+    wholes = sum(any(abs(total / whole - 1) <= SUM_TOLERANCE for whole in _WHOLES) for total in totals)
     return marked if 2 * wholes > len(rows) and _is_never_needed(known, marked, totals, rows) else known
+
+
+def _without_extras(known: list[int], split: Mapping[int, AmountHeader], rows: Rows) -> list[int]:
+    """What comes on top of a whole recipe may be an additive, as PEG 400 may. The account asks about it.
+
+    That is a column headed unlike the others, or an unusual monomer beside two sides that are both complete.
+    """
+
+    def always_make(columns: Sequence[int], wholes: Sequence[int]) -> bool:
+        totals = (sum(rough_number(row[column]) for column in columns) for row in rows)
+        return all(any(math.isclose(total, whole, rel_tol=_ROUNDING) for whole in wholes) for total in totals if total)
+
+    if len(known) < 3 or not all(split[column].is_share for column in known) or always_make(known, _WHOLES):
+        return known
+    markers = Counter(split[column].marker for column in known)
+    usual = [column for column in known if markers[split[column].marker] > 1]
+    if usual and always_make(usual, _WHOLES):
+        return usual
+    common = [column for column in known if is_a_monomer(split[column].subject)]
+    return common if common and always_make(common, _TWO_SIDES) else known
 
 
 def _is_never_needed(known: list[int], marked: list[int], totals: Sequence[float], rows: Rows) -> bool:
