@@ -143,6 +143,10 @@ def app(lab: Lab) -> None:
         preview = submit("/uploads", {}, files={"file": (file.name, file.read_bytes())})
         expect(f"{len(ALKYLS)} can be stored" in preview.text, "The preview did not read every row.")
         expect(f"{len(ALKYLS)} results added" in submit(preview.url.path, {"action": "store"}).text, "Nothing stored.")
+        expect("Editor" in client.get("/static/openchemlib.js").text, "The editor is not served.")
+        sketch = submit("/editor/sketch", {"kind": "polymer", "text": "PVC"}).json()
+        expect("Cl" in sketch["parts"][0], f"The editor got no drawing: {sketch}")
+        expect("Your samples" in client.get("/explore").text, "There is no plot.")
         long = {"token": token, "goal:Tg": "maximize", "time_limit": "600"}
         job = client.post("/design", data=long, follow_redirects=False).headers["location"]
         wait_for(lambda: "Solving" in client.get(f"{job}/progress").text, "the search to begin")
