@@ -46,6 +46,7 @@ def test_from_a_sheet_of_names_to_designs_a_result_and_the_next_batch(page, work
         expect(page.locator(".point")).to_contain_text(f"Measured {max(value for _, value in rows)} °C")
 
         page.get_by_role("link", name="Design polymers").click()
+        page.wait_for_url("**/design")  # Before its styles have come, the histogram has another size.
         box = page.locator(".histogram").bounding_box()
         page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 20)
         page.mouse.down()

@@ -36,8 +36,9 @@ _NAMES_A_DEGREE = re.compile(r"^\S+$|degree|%")
 _PARTS = re.compile(r"\b[1-9][0-9]? ?[:/] ?[1-9][0-9]?\b(?![:/])")
 _IS_MIXED_IN = re.compile(r"^(?:with|\+)|contain|added")
 # A polymer that has the group needs no change to get it: PTFE is fluorinated, and so is a drawn sulfonate sulfonated.
-# But chlorinated PVC is another polymer, so chlorine counts only on an aromatic ring.
+# But chlorinated PVC is another polymer, so chlorine counts only on an aromatic ring or under `Class`.
 _HALOGENS = {"^(per|semi)?fluorinat": "F", "^chlorinat": "cCl", "^brominat": "Br", "^halogenat": "[F,Cl,Br,I]"}
+_OF_CLASSES = re.compile(r"\b(class|family|category)\b")
 _GROUPS = {"sul|so3": "S(=O)(=O)[OX1,OX2H,$(O[Na,K,Li])]", "quatern": "[NX4+,nX3+]", "epox": "C1OC1"}
 
 
@@ -49,7 +50,8 @@ def refusal_for(place: str, text: str, record: Record, is_about_the_sample: bool
     word = stated(CHANGE, text) or stated(MODIFIED, text)
     # In prose, a hydrolysis is more often a test, and an arylation the way that the polymer was made.
     is_of_it = word and (is_about_the_sample or not word.endswith(("ion", "sis")) or _NAMES_A_DEGREE.search(text))
-    if word and is_of_it and not has_its_group(word, record, is_about_the_sample):
+    is_a_class = word == "chlorinated" and "Cl" in record.structure and _OF_CLASSES.search(plain(place))
+    if word and is_of_it and not (is_a_class or has_its_group(word, record, is_about_the_sample)):
         return a_modified_polymer(place)
     if stated(CROSS_LINKING, text) and not is_a_network(record):
         return a_network(place)
