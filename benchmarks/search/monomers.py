@@ -71,7 +71,7 @@ def routes(workspace: Workspace) -> None:
     started = time.perf_counter()
     complete_monomers(store)
     seconds = time.perf_counter() - started
-    trips = stream("", round_trips, workspace.sql("SELECT psmiles FROM polymers")["psmiles"].to_list())
+    trips = list(stream("", round_trips, workspace.sql("SELECT psmiles FROM polymers")["psmiles"].to_list()))
     judged(f"Routes and monomers of {len(trips):,} polymers", f"{seconds:.1f} s", seconds <= 15)
     judged("With a route", f"{mean(map(bool, trips)):.1%}", mean(map(bool, trips)) >= 0.8)
     every = [trip for own in trips for trip in own]

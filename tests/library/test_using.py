@@ -82,4 +82,5 @@ def test_the_app_has_the_library_beside_the_lab(with_library, shelf):
         assert re.search(r'name="unclear"[^>]* checked', models.text)
         assert "predicted against simulated" in client.get("/models", params={"show": "library.density_md"}).text
         fields = {"goal:Tg": "maximize", "goal:library.density_md": "minimize", "stock": shelf, "action": "design"}
-        assert "library.density_md as low as possible" in words(client.submit("/design", fields))
+        run = words(client.submit("/design", fields))
+        assert "Density by molecular dynamics (library) as low as possible" in run
