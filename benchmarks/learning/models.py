@@ -1,5 +1,8 @@
 """Reproduce the paper's Table 1, then score the default models."""
 
+from collections import defaultdict
+from statistics import fmean
+
 import numpy as np
 from rdkit import Chem
 from rdkit.Chem import rdFingerprintGenerator
@@ -85,8 +88,11 @@ def default_models(workspace: Workspace) -> None:
         trees = ExtraTreesRegressor(100, max_features=0.3, n_jobs=-1, random_state=0)
         guesses = cross_val_predict(trees, x, matrix.y, cv=PredefinedSplit(dataset.folds))
         rival = r2_score(matrix.measured, guesses[matrix.owners])
-        held_out = {(row.polymer_id, str(row.conditions)): row.predicted for row in training_rows(store, registered)}
-        predicted = [held_out[sample.polymer_id, str(sample.conditions)] for sample in dataset.samples]
+        held_out = defaultdict(list)  # A polymer's tacticities are one row for the trees.
+        for row in training_rows(store, registered):
+            linear = {key: value for key, value in row.conditions.items() if key in registered.card.conditions}
+            held_out[row.polymer_id, str(linear)].append(row.predicted)
+        predicted = [fmean(held_out[sample.polymer_id, str(sample.conditions)]) for sample in dataset.samples]
         scaled = np.array([registered.card.to_model_scale(value) for value in predicted])
         alike = r2_score(matrix.measured, scaled[matrix.owners])
         figure = f"R² {model.r2:.3f}, Lasso {model.linear_r2:.3f}, new chemistry {model.new_chemistry_r2:.3f}; "

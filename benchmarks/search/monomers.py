@@ -27,7 +27,6 @@ from polyseek.chem.recipes.obstacles import obstacle_to
 from polyseek.chem.smiles import parse_polymer, parse_psmiles
 from polyseek.etl.monomers.library import Library, load_library
 from polyseek.etl.monomers.tables import complete_monomers
-from polyseek.etl.workers.parallel import stream
 from polyseek.inference.spaces.monomers.pairings import building_blocks
 from polyseek.inference.spaces.monomers.space import MonomerSpace
 from polyseek.registry.catalogue import find_model
@@ -71,7 +70,7 @@ def routes(workspace: Workspace) -> None:
     started = time.perf_counter()
     complete_monomers(store)
     seconds = time.perf_counter() - started
-    trips = list(stream("", round_trips, workspace.sql("SELECT psmiles FROM polymers")["psmiles"].to_list()))
+    trips = round_trips(workspace.sql("SELECT psmiles FROM polymers")["psmiles"].to_list())
     judged(f"Routes and monomers of {len(trips):,} polymers", f"{seconds:.1f} s", seconds <= 15)
     judged("With a route", f"{mean(map(bool, trips)):.1%}", mean(map(bool, trips)) >= 0.8)
     every = [trip for own in trips for trip in own]
