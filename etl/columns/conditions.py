@@ -104,8 +104,6 @@ class ConditionFinder:
         """The usual condition that a column holds. A bare `Loading` is that of the nearest additive."""
         meaning = self._by_header(column)
         if meaning and meaning.name == LOADING:
-            if column in self.table.layout.amount_columns:  # It is a comonomer's.
-                return None
             for other in sorted(range(len(self.table.headers)), key=lambda other: abs(other + 0.5 - column)):
                 if (owner := self._by_header(other)) and owner.kind is ConditionKind.COMPOUND and _is_added(owner):
                     return meaning._replace(name=f"{owner.name} {LOADING}")
